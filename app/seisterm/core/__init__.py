@@ -1,0 +1,1 @@
+"""Plain immutable data, and the few services that every layer needs."""

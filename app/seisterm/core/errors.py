@@ -1,0 +1,62 @@
+"""Errors whose text is written for the user."""
+
+
+class SeistermError(Exception):
+    """Bad data or a bad parameter. The message names the cause, and nothing has changed."""
+
+
+class ParameterError(SeistermError):
+    """A value that cannot hold. `name` lets a form flag the field."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+class FormulaError(SeistermError):
+    """A fault at a zero-based column of a formula."""
+
+    def __init__(self, problem: str, column: int) -> None:
+        super().__init__(f"{problem} at column {column + 1}")
+        self.problem = problem
+        self.column = column
+
+
+class FormatError(SeistermError):
+    """A file that cannot be read."""
+
+
+class NotDataError(FormatError):
+    """A file of no known waveform format; in a folder it is skipped."""
+
+
+class OptionNeededError(FormatError):
+    """A file that can be read once the reading option `option` is given; the app asks for it."""
+
+    def __init__(self, option: str, message: str) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class ExistsError(SeistermError):
+    """A file is in the way; the app asks before replacing it."""
+
+    def __init__(self, path: object) -> None:
+        super().__init__(f"{path} exists; add overwrite=yes to replace it")
+        self.path = path
+
+
+class CancelledError(SeistermError):
+    def __init__(self) -> None:
+        super().__init__("Cancelled; nothing was changed")
+
+
+def explain(error: BaseException) -> str:
+    """One plain line for any exception, expected or not."""
+    if isinstance(error, SeistermError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory; nothing was changed. Work on a shorter span or fewer channels"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"Internal error, nothing was changed: {type(error).__name__}: {error}"

@@ -1,0 +1,42 @@
+"""How much may be held in memory, checked before it is allocated."""
+
+import sys
+from pathlib import Path
+
+from seisterm.core.errors import SeistermError
+
+MIB = 2**20
+_ALWAYS_FITS = 32 * MIB
+
+
+class TooLargeError(SeistermError):
+    """More samples than memory holds."""
+
+
+def available() -> int:
+    """Free bytes, within any limit set on this process or its container."""
+    import psutil
+
+    free = int(psutil.virtual_memory().available)
+    if sys.platform == "linux":
+        import resource
+
+        limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if limit != resource.RLIM_INFINITY:
+            free = min(free, limit - psutil.Process().memory_info().vms)
+        try:
+            ceiling = int(Path("/sys/fs/cgroup/memory.max").read_text())
+            free = min(free, ceiling - psutil.Process().memory_info().rss)
+        except (OSError, ValueError):
+            pass  # No container limit.
+    return max(free, 0)
+
+
+def require(samples: float, advice: str, bytes_each: int = 8) -> None:
+    """Refuse at once what would take more than half of the free memory."""
+    size = samples * bytes_each
+    if size > _ALWAYS_FITS and size > (room := available() // 2):
+        raise TooLargeError(
+            f"{samples:,.0f} samples need {size / MIB:,.0f} MiB, over the limit of {room / MIB:,.0f} MiB "
+            f"(half of the free memory); {advice}"
+        )

@@ -1,0 +1,69 @@
+"""Progress and cancellation for long work, without passing a handle through every function."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
+from typing import Any, Generic, TypeVar
+
+from seisterm.core.errors import CancelledError
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_job: ContextVar[Job[Any] | None] = ContextVar("job", default=None)
+_THREADS = min(os.cpu_count() or 1, 4)
+
+
+class Job(Generic[Value]):
+    """Work on its own thread. States are immutable, so cancelling only has to drop the result."""
+
+    def __init__(self, label: str, work: Callable[[], Value]) -> None:
+        self.label = label
+        self.fraction: float | None = None
+        self.cancelled = False
+        self.future: Future[Value] = Future()
+        self.future.set_running_or_notify_cancel()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _run(self, work: Callable[[], Value]) -> None:
+        _job.set(self)
+        try:
+            self.future.set_result(work())
+        except Exception as error:
+            self.future.set_exception(error)
+
+
+def checkpoint(fraction: float | None = None) -> None:
+    """Stop here if the job was cancelled; otherwise note how far it has come."""
+    if job := _job.get():
+        if job.cancelled:
+            raise CancelledError
+        if fraction is not None:
+            job.fraction = fraction
+
+
+def tracked(items: Sequence[Item]) -> Iterator[Item]:
+    for done, item in enumerate(items):
+        checkpoint(done / len(items))
+        yield item
+
+
+def in_parallel(work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
+    """Results in order, from a few threads. NumPy, SciPy and libmseed release the interpreter while they work."""
+    if len(items) < 2 or _THREADS < 2:
+        yield from map(work, tracked(items))
+        return
+    with ThreadPoolExecutor(_THREADS) as pool:
+        # Only a few results wait at a time, which bounds memory.
+        waiting: deque[Future[Value]] = deque()
+        for done in range(-_THREADS, len(items)):
+            if done >= 0:
+                checkpoint(done / len(items))
+                yield waiting.popleft().result()
+            if done + _THREADS < len(items):
+                waiting.append(pool.submit(copy_context().run, work, items[done + _THREADS]))

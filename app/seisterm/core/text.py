@@ -1,0 +1,43 @@
+"""Wording helpers shared by messages, tables and pictures."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a file name or header cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c in "\t\xa0" else ascii(c)[1:-1] for c in text)
+
+
+def excerpt(text: str, length: int = 40) -> str:
+    """A user's text in quotes, short enough for a message."""
+    return f"'{text if len(text) <= length else text[: length - 1] + '…'}'"
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def brief(value: float, digits: int = 4) -> str:
+    """A number for reading: `digits` significant digits, but every digit of a whole count."""
+    if 10 ** (digits - 1) <= abs(value) < 1e10:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Iterable[str], last: str = "or") -> str:
+    *first, final = words
+    return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """'; did you mean …?' if something known is close, else nothing."""
+    close = difflib.get_close_matches(word.lower()[:60], list(known), n=1)
+    return f"; did you mean '{close[0]}'?" if close else ""

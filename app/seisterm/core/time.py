@@ -1,0 +1,93 @@
+"""Times are integer nanoseconds since 1970, UTC."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import brief, excerpt
+
+SECOND = 10**9
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_ISO = re.compile(
+    r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?",
+    re.IGNORECASE,
+)
+
+
+def from_datetime(moment: datetime) -> int:
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
+
+
+def to_datetime(time: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=time // 1000)
+
+
+# Any two times in this range differ by less than a signed 64-bit integer holds.
+EARLIEST = from_datetime(datetime(1900, 1, 1))
+LATEST = from_datetime(datetime(2190, 1, 1))
+
+
+def checked(time: int) -> int:
+    if not EARLIEST <= time <= LATEST:
+        raise SeistermError("times must lie between the years 1900 and 2190")
+    return time
+
+
+def from_seconds(text: str) -> int:
+    """Decimal seconds as nanoseconds, without a float's rounding."""
+    if not abs(float(text)) < 1e10:
+        raise SeistermError(f"{excerpt(text)} seconds is beyond any record")
+    return round(Decimal(text) * SECOND) if float(text) else 0
+
+
+def to_seconds(span: int) -> str:
+    """Nanoseconds as exact decimal seconds."""
+    whole, fraction = divmod(abs(span), SECOND)
+    return f"{'-' if span < 0 else ''}{whole}.{fraction:09d}".rstrip("0").rstrip(".")
+
+
+def parse_iso(text: str) -> int | None:
+    """An ISO 8601 date or time, in UTC unless it names an offset; None if the text has another shape."""
+    match = _ISO.fullmatch(text)
+    if not match:
+        return None
+    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
+    try:
+        time = from_datetime(datetime(year, month, day, hour, minute, second))
+    except ValueError as error:
+        raise SeistermError(f"{excerpt(text)} is not a date: {error}") from None
+    return checked(time + int((match[7] or "").ljust(9, "0")[:9]) - zone_offset(match[8] or ""))
+
+
+def zone_offset(zone: str) -> int:
+    """'+02:00' in nanoseconds; 0 for Z, UTC or nothing."""
+    if not zone.startswith(("+", "-")):
+        return 0
+    digits = zone[1:].replace(":", "").ljust(4, "0")
+    return int(f"{zone[0]}1") * (int(digits[:2]) * HOUR + int(digits[2:]) * MINUTE)
+
+
+def iso(time: int) -> str:
+    """ISO 8601 UTC, to the microsecond, or the nanosecond where that matters."""
+    return f"{date(time)}T{clock(time, 9 if time % 1000 else 6)}Z"
+
+
+def date(time: int) -> str:
+    return f"{to_datetime(time):%Y-%m-%d}"
+
+
+def clock(time: int, decimals: int = 0) -> str:
+    fraction = f".{time % SECOND:09d}"[: decimals + 1] if decimals else ""
+    return f"{to_datetime(time):%H:%M:%S}{fraction}"
+
+
+def duration(span: int) -> str:
+    """A length of time in the unit that suits it."""
+    for least, size, name in ((2 * DAY, DAY, "d"), (2 * HOUR, HOUR, "h"), (5 * MINUTE, MINUTE, "min")):
+        if span >= least:
+            return f"{brief(span / size, 3)} {name}"
+    return f"{brief(span / SECOND)} s"

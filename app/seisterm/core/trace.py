@@ -1,0 +1,194 @@
+"""One channel, gaps included."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.core import units
+from seisterm.core.errors import SeistermError
+from seisterm.core.progress import checkpoint
+from seisterm.core.time import SECOND, checked
+
+Samples = NDArray[Any]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+LOWEST_RATE, HIGHEST_RATE = 1e-7, 1e7
+_ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+
+
+class Segment(NamedTuple):
+    """A gap-free run of samples, and the time of its first in nanoseconds since 1970."""
+
+    start: int
+    samples: Samples
+
+
+def elapsed(count: float, rate: float) -> int:
+    """The nanoseconds that `count` sample intervals take."""
+    return round(int(count) * SECOND / rate)
+
+
+def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
+    """Azimuth and dip by the last letter of a channel code."""
+    channel = trace_id.rsplit(".", 1)[-1]
+    return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
+
+
+def floats(samples: Samples) -> Floats:
+    return np.asarray(samples, dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A channel's finite samples, end to end in one read-only array, and where each gap-free segment starts.
+
+    Segment k is `samples[offsets[k]:offsets[k + 1]]` and begins at `starts[k]`. With one array, any window is one
+    slice, however many gaps it spans.
+    """
+
+    id: str
+    rate: float
+    samples: Samples
+    starts: Integers
+    offsets: Integers
+    unit: str = units.COUNTS
+    dated: bool = True
+    azimuth: float | None = None
+    dip: float | None = None
+    picks: Mapping[str, int] = field(default_factory=dict)
+    time_reversed: bool = False
+    shown_in_g: bool = False
+    hidden: bool = False
+    key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
+    original: Trace | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if not len(self.samples):
+            raise SeistermError(f"no samples would be left of {self.id}")
+        if not LOWEST_RATE <= self.rate <= HIGHEST_RATE:
+            raise SeistermError(f"{self.id}: a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
+        for array in (self.samples, self.starts, self.offsets):
+            array.flags.writeable = False
+        object.__setattr__(self, "picks", MappingProxyType(dict(self.picks)))
+        checked(self.start)
+        checked(self.end)
+
+    @classmethod
+    def whole(cls, id: str, rate: float, samples: Samples, start: int = 0, **details: Any) -> Trace:
+        """A trace without gaps."""
+        return cls(id, rate, samples, np.array([checked(start)]), np.array([0, len(samples)]), **details)
+
+    @property
+    def start(self) -> int:
+        return int(self.starts[0])
+
+    @property
+    def end(self) -> int:
+        """One interval after the last sample."""
+        return int(self.starts[-1]) + elapsed(self.offsets[-1] - self.offsets[-2], self.rate)
+
+    @property
+    def ends(self) -> Integers:
+        return self.starts + np.rint(np.diff(self.offsets) * (SECOND / self.rate)).astype(np.int64)
+
+    @property
+    def gaps(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def nyquist(self) -> float:
+        return self.rate / 2
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        return tuple(self.segments_in(slice(0, len(self.samples))))
+
+    def segments_in(self, span: slice) -> Iterator[Segment]:
+        """The gap-free parts of `samples[span]`."""
+        first = max(int(np.searchsorted(self.offsets, span.start, "right")) - 1, 0)
+        for number in range(first, int(np.searchsorted(self.offsets, span.stop))):
+            offset = int(self.offsets[number])
+            low, high = max(offset, span.start), min(int(self.offsets[number + 1]), span.stop)
+            if high > low:
+                yield Segment(int(self.starts[number]) + elapsed(low - offset, self.rate), self.samples[low:high])
+
+    def locate(self, times: Integers) -> tuple[Integers, Floats]:
+        """For each time, the last segment that starts by then (or the first), and the samples since its start."""
+        numbers = np.maximum(np.searchsorted(self.starts, times, "right") - 1, 0)
+        return numbers, (times - self.starts[numbers]) * (self.rate / SECOND)
+
+    def indices_at(self, times: Integers) -> Integers:
+        """The index of the first sample at or after each time."""
+        numbers, positions = self.locate(times)
+        # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
+        steps = np.ceil(positions - 0.75 * self.rate / SECOND)
+        lengths = self.offsets[numbers + 1] - self.offsets[numbers]
+        indices: Integers = self.offsets[numbers] + np.clip(steps, 0, lengths).astype(np.int64)
+        return indices
+
+    def span(self, start: int, end: int) -> slice:
+        """The samples from `start` up to, not including, `end`."""
+        low, high = self.indices_at(np.array([min(max(time, self.start), self.end) for time in (start, end)]))
+        return slice(int(low), int(max(low, high)))
+
+    def times(self, indices: Integers) -> Integers:
+        numbers = np.minimum(np.searchsorted(self.offsets, indices, "right") - 1, self.gaps)
+        since = np.rint((indices - self.offsets[numbers]) * (SECOND / self.rate)).astype(np.int64)
+        times: Integers = self.starts[numbers] + since
+        return times
+
+    def time_of(self, index: int) -> int:
+        return int(self.times(np.array([index]))[0])
+
+    def nearest(self, time: int) -> int | None:
+        """The sample at this time, or None in a gap or off the ends."""
+        half = elapsed(1, self.rate) // 2
+        span = self.span(time - half, time + half + 1)
+        return span.start if span.stop > span.start else None
+
+    def with_samples(self, samples: Samples, **changes: Any) -> Trace:
+        """Other values at the same times."""
+        return replace(self, samples=samples, **changes)
+
+    def with_segments(self, segments: Iterable[Segment], **changes: Any) -> Trace:
+        """Other segments, given in order of time; those that touch become one."""
+        rate = changes.get("rate", self.rate)
+        parts = [segment for segment in segments if len(segment.samples)]
+        if not parts:
+            raise SeistermError(f"no samples would be left of {self.id}")
+        starts, offsets = [checked(parts[0].start)], [0, 0]
+        for start, samples in parts:
+            if abs(start - starts[-1] - elapsed(offsets[-1] - offsets[-2], rate)) * rate > SECOND / 1000:
+                starts.append(checked(start))
+                offsets.append(offsets[-1])
+            offsets[-1] += len(samples)
+        joined = np.concatenate([samples for _, samples in parts])
+        return replace(self, samples=joined, starts=np.array(starts), offsets=np.array(offsets), **changes)
+
+    def map_segments(self, operation: Callable[[Samples], Samples], **changes: Any) -> Trace:
+        """Process each segment on its own, keeping its length, so that nothing crosses a gap."""
+        if not self.gaps:
+            return self.with_samples(operation(self.samples), **changes)
+        result = np.empty(len(self.samples))
+        for low, high in zip(self.offsets[:-1].tolist(), self.offsets[1:].tolist(), strict=True):
+            checkpoint()
+            result[low:high] = operation(self.samples[low:high])
+        return self.with_samples(result, **changes)
+
+    def keeping(self, wanted: NDArray[np.bool_]) -> Trace:
+        """The trace with a gap wherever `wanted` is false."""
+        kept = np.flatnonzero(wanted)
+        if len(kept) == len(wanted):
+            return self
+        begins = wanted.copy()
+        begins[1:] &= ~wanted[:-1]
+        begins[self.offsets[:-1]] = wanted[self.offsets[:-1]]
+        offsets = np.append(np.flatnonzero(begins[kept]), len(kept))
+        return replace(self, samples=self.samples[kept], starts=self.times(kept[offsets[:-1]]), offsets=offsets)

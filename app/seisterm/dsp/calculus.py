@@ -1,0 +1,32 @@
+"""Running integrals and derivatives."""
+
+import numpy as np
+
+from seisterm.core.trace import Floats, Samples, floats
+
+
+def trapezoid(samples: Samples, interval: float) -> Floats:
+    x = floats(samples)
+    return _accumulate((x[1:] + x[:-1]) * (interval / 2))
+
+
+def three_point(samples: Samples, interval: float) -> Floats:
+    x = floats(samples)
+    return _accumulate((3 * x[1:] - x[:-1]) * (interval / 2))
+
+
+def _accumulate(increments: Floats) -> Floats:
+    result = np.zeros(len(increments) + 1)
+    np.cumsum(increments, out=result[1:])
+    return result
+
+
+def rc_lowpass(samples: Samples, memory: float) -> Floats:
+    """y[i] = y[i−1] + (x[i] − y[i−1])/memory, starting at x[0]."""
+    from scipy import signal
+
+    # Filtering the departure from x[0] keeps a constant exactly constant.
+    first = float(samples[0])
+    result: Floats = signal.lfilter([1 / memory], [1, 1 / memory - 1], floats(samples) - first)
+    result += first
+    return result
