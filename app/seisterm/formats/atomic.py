@@ -1,0 +1,48 @@
+"""Writes a file completely or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from seisterm.core.errors import ExistsError, SeistermError
+from seisterm.core.progress import checkpoint
+
+
+def check_writable(path: Path, overwrite: bool) -> None:
+    if path.exists() and not path.is_file():
+        raise SeistermError(f"{path} is a folder or a device, not a file")
+    if not path.parent.is_dir():
+        raise SeistermError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.exists() and not overwrite:
+        raise ExistsError(path)
+
+
+@contextmanager
+def replacing(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
+    """A temporary file beside `path`, which takes its name once it is whole and on the disk."""
+    check_writable(path, overwrite)
+    target = path.resolve()
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    try:
+        with temporary.open("xb", buffering=1 << 20) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        checkpoint()
+        check_writable(path, overwrite)
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise SeistermError(f"cannot write {path}: {error.strerror or error}; nothing was changed") from None
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str, overwrite: bool) -> None:
+    with replacing(path, overwrite) as file:
+        file.write(text.encode("utf-8", "backslashreplace"))

@@ -1,0 +1,195 @@
+"""miniSEED 2 and 3, and the data records of full SEED, through libmseed."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+import pymseed
+from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError
+
+from seisterm.core import units
+from seisterm.core.errors import FormatError, NotDataError, SeistermError
+from seisterm.core.progress import checkpoint, tracked
+from seisterm.core.text import counted, exact
+from seisterm.core.time import EARLIEST, LATEST, iso
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, Trace, elapsed
+from seisterm.core.workspace import Log
+from seisterm.formats import mseed_framing as framing
+from seisterm.formats.naming import codes_for, unkept
+from seisterm.formats.source import Block, DamagedBlockError, Findings, Piece, ReadOptions, Source
+
+_EXTRA_HEADER, _EXTRA_VERSION = "Seisterm", 1
+_STEIM2_LIMIT = 2**29
+
+
+def matches(head: bytes) -> bool:
+    return framing.record_length(head, 0) >= 0 or framing.is_volume(head)
+
+
+def scan(source: Source, options: ReadOptions, found: Findings) -> None:
+    """Read the headers only; each block decodes its records when asked."""
+    details: dict[str, dict[str, Any]] = {}
+    losses, before = [], len(found.blocks) + len(found.logs)
+    for run in framing.frame(source):
+        checkpoint()
+        if isinstance(run, framing.Loss):
+            losses.append(run)
+            continue
+        try:
+            found.blocks.append(_headers(source, run, details))
+        except (PymseedError, ValueError):
+            _salvage(source, run, details, found)
+    if len(found.blocks) + len(found.logs) == before:
+        if framing.is_volume(source.read(0, 8)) and not losses:
+            raise NotDataError(f"{source.path}: dataless SEED holds metadata, not waveforms")
+        raise FormatError(f"{source.path}: damaged miniSEED, with no whole record")
+    for cut_short, what in ((True, "a record cut short"), (False, "data that is not miniSEED")):
+        if lost := [loss for loss in losses if loss.cut_short == cut_short]:
+            size = counted(sum(loss.length for loss in lost), "byte")
+            found.warnings.append(f"{source.path}: lost {size} of {what}, first at byte {lost[0].offset:,}")
+
+
+def _channel_id(source_id: str) -> str:
+    try:
+        return ".".join(pymseed.sourceid2nslc(source_id))
+    except ValueError:
+        return source_id
+
+
+def _details(record: MS3Record) -> dict[str, Any]:
+    """What Seisterm itself stored in a version 3 record's extra headers."""
+    try:
+        stored = json.loads(record.extra)[_EXTRA_HEADER] if record.formatversion == 3 else {}
+        angles = {name: float(stored[name.title()]) for name in ("azimuth", "dip") if name.title() in stored}
+        unit = {"unit": units.parse(stored["Unit"])[0]} if "Unit" in stored else {}
+    except (ValueError, LookupError, TypeError, AttributeError, SeistermError):
+        return {}
+    return angles | unit
+
+
+def _piece(source_id: str, run: Any, details: dict[str, Any]) -> Piece:
+    """For a record or a trace-list segment, which have the same fields."""
+    if not (LOWEST_RATE <= run.samprate <= HIGHEST_RATE and EARLIEST < run.starttime <= run.endtime < LATEST):
+        raise ValueError("no waveform")
+    end = run.endtime + elapsed(1, run.samprate)
+    return Piece(_channel_id(source_id), run.starttime, run.samprate, run.samplecnt, end, **details)
+
+
+def _headers(source: Source, run: framing.Run, details: dict[str, dict[str, Any]]) -> Block:
+    with MS3TraceList(buffer=run.data, validate_crc=False) as listing:
+        # libmseed sorts the channels, but they are lettered in the order first met.
+        unmet = set(listing.sourceids()) - details.keys()
+        records = MS3Record.from_buffer(run.data, validate_crc=False)
+        while unmet and (record := next(records, None)) is not None:
+            if record.sourceid in unmet:
+                unmet.remove(record.sourceid)
+                details[record.sourceid] = _details(record)
+        order = list(details)
+        channels = sorted(listing, key=lambda channel: order.index(channel.sourceid))
+        pieces = [_piece(c.sourceid, segment, details[c.sourceid]) for c in channels for segment in c]
+    return Block(source.path, pieces, partial(_decode, source, run.offset, len(run.data), pieces, details))
+
+
+def _decode(
+    source: Source, offset: int, length: int, pieces: list[Piece], details: dict[str, dict[str, Any]]
+) -> list[Samples]:
+    data = source.read(offset, length)
+    try:
+        with MS3TraceList(buffer=data, unpack_data=True) as listing:
+            suspect = any("integrity" in message for message in pymseed.get_error_messages())
+            order = list(details)
+            channels = sorted(listing, key=lambda channel: order.index(channel.sourceid))
+            arrays = [segment.take_np_datasamples() for channel in channels for segment in channel]
+        expected = [piece.count for piece in pieces]
+        if not suspect and [len(a) for a in arrays] == expected and all(a.dtype.kind in "if" for a in arrays):
+            return arrays
+    except (PymseedError, ValueError):
+        pass  # Found again below, record by record.
+    salvage = Findings()
+    _salvage(source, framing.Run(offset, memoryview(data)), details, salvage)
+    raise DamagedBlockError(salvage)
+
+
+def _salvage(source: Source, run: framing.Run, details: dict[str, dict[str, Any]], found: Findings) -> None:
+    """Record by record: the slow way, for runs with text or damage among the samples."""
+    decoded: list[tuple[Piece, Samples]] = []
+    unreadable, suspect, offset = [], [], 0
+    while offset < len(run.data):
+        checkpoint()
+        length = max(framing.record_length(run.data, offset), 0) or len(run.data) - offset
+        try:
+            record = next(MS3Record.from_buffer(run.data[offset : offset + length], unpack_data=True))
+            if any("integrity" in message for message in pymseed.get_error_messages()):
+                suspect.append(record.starttime)
+            name = record.sourceid
+            if record.sampletype == "t":
+                text = bytes(record.datasamples).decode("utf-8", "replace")
+                found.logs.append(Log(_channel_id(name), record.starttime, text))
+            elif record.numsamples:
+                piece = _piece(name, record, details.setdefault(name, _details(record)))
+                decoded.append((piece, record.np_datasamples.copy()))
+        except (PymseedError, ValueError):
+            unreadable.append(run.offset + offset)
+        offset += length
+    if decoded:
+        found.blocks.append(Block.holding(source.path, decoded))
+    if unreadable:
+        lost = counted(len(unreadable), "record")
+        found.warnings.append(f"{source.path}: lost {lost} that cannot be decoded, first at byte {unreadable[0]:,}")
+    if suspect:
+        found.warnings.append(
+            f"{source.path}: Steim's check failed in {counted(len(suspect), 'record')}, first at {iso(suspect[0])}; "
+            "the samples are kept but may be wrong"
+        )
+
+
+def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
+    """The most compact encoding that loses nothing, and libmseed's letter for the sample type."""
+    if samples.dtype == np.float32:
+        return DataEncoding.FLOAT32, "f"
+    if samples.dtype.kind == "f":
+        return DataEncoding.FLOAT64, "d"
+    low, high = int(samples.min()), int(samples.max())
+    if low < -(2**31) or high >= 2**31:
+        return DataEncoding.FLOAT64, "d"
+    fits = high - low < _STEIM2_LIMIT or np.abs(np.diff(samples.astype(np.int64))).max() < _STEIM2_LIMIT
+    return (DataEncoding.STEIM2 if fits else DataEncoding.INT32), "i"
+
+
+def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes]:
+    encoding, letter = _encoding(trace.samples)
+    record = MS3Record(reclen=4096, encoding=encoding)
+    record.formatversion = version
+    record.sourceid = pymseed.nslc2sourceid(*codes)
+    record.samprate = trace.rate
+    if version == 3:
+        stored = {"Version": _EXTRA_VERSION, "Unit": trace.unit, "Azimuth": trace.azimuth, "Dip": trace.dip}
+        record.extra = json.dumps({_EXTRA_HEADER: {key: value for key, value in stored.items() if value is not None}})
+    for start, samples in trace.segments:
+        record.starttime = start
+        yield from record.generate(np.ascontiguousarray(samples, dtype=letter), letter)
+
+
+def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
+    name = f"miniSEED {version}"
+    codes, notes = codes_for(traces, (2, 5, 2, 3) if version == 2 else (8, 8, 8, 3), name)
+    for trace, code in zip(tracked(traces), codes, strict=True):
+        try:
+            records = _records(trace, code, version)
+            file.write(first := next(records))
+            stored_rate = MS3Record.parse(first).samprate
+            for number, record in enumerate(records):
+                file.write(record)
+                if not number % 1024:
+                    checkpoint()
+        except PymseedError as error:
+            reason = re.sub(r"\s+", " ", str(error))
+            raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
+        if abs(stored_rate / trace.rate - 1) > 1e-14:
+            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz; .mseed3 holds it exactly")
+        if version == 2 and (trace.starts % 1000).any():
+            notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
+    return notes + unkept(traces, name, kept=("unit", "orientation", "date") if version == 3 else ("date",))

@@ -1,0 +1,44 @@
+"""Fits traces into what a format can hold, and says what it cannot."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from seisterm.core import units
+from seisterm.core.text import listed
+from seisterm.core.trace import Trace, default_orientation
+
+
+def _codes(trace_id: str, widths: Sequence[int]) -> list[str]:
+    parts = trace_id.split(".")
+    if len(parts) != 4:
+        parts = ["", trace_id.upper(), "", ""]
+    return [re.sub(r"[^A-Za-z0-9-]", "", part)[:width] for part, width in zip(parts, widths, strict=True)]
+
+
+def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) -> tuple[list[list[str]], list[str]]:
+    """Network, station, location and channel of each trace, all different, or they would be read back as one."""
+    wanted = [_codes(trace.id, widths) for trace in traces]
+    chosen: list[list[str]] = []
+    notes = []
+    for trace, codes in zip(traces, wanted, strict=True):
+        if codes in chosen:
+            candidates = ([codes[0], codes[1], f"{number:02X}", codes[3]] for number in range(1, len(traces) + 1))
+            codes = next(other for other in candidates if other not in wanted and other not in chosen)
+        chosen.append(codes)
+        if ".".join(codes) != trace.id:
+            notes.append(f"{trace.id} is written as {'.'.join(codes)}: {format_name} needs short, distinct codes")
+    return chosen, notes
+
+
+def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
+    """A note on whatever the traces have beyond their samples and the format does not keep."""
+    named_units = ", ".join(sorted({trace.unit for trace in traces} - {units.COUNTS}))
+    turned = any((t.azimuth, t.dip) not in ((None, None), default_orientation(t.id)) for t in traces)
+    present = {
+        "unit": f"the unit ({named_units})" if named_units else "",
+        "orientation": "the orientation" if turned else "",
+        "picks": "picks" if any(trace.picks for trace in traces) else "",
+        "date": "the date" if any(trace.dated for trace in traces) else "",
+    }
+    lost = [words for what, words in present.items() if words and what not in kept]
+    return [f"{format_name} does not hold {listed(lost)}"] if lost else []

@@ -1,0 +1,105 @@
+"""A file to read, and the pieces of signal that a reader finds in it."""
+
+from __future__ import annotations
+
+import io
+import stat
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.trace import Samples, elapsed
+from seisterm.core.workspace import Log
+
+HEAD_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may not say for itself."""
+
+    rate: float | None = None
+    unit: str | None = None
+    decimal: str | None = None  # "point" or "comma"
+    time_column: bool | None = None
+    date_order: str | None = None  # "dmy" or "mdy"
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    size: int
+
+    @classmethod
+    def at(cls, path: Path) -> Source:
+        try:
+            status = path.stat()
+        except FileNotFoundError:
+            raise FormatError(f"{path}: no such file") from None
+        if not stat.S_ISREG(status.st_mode):
+            raise NotDataError(f"{path}: not an ordinary file")
+        if not status.st_size:
+            raise NotDataError(f"{path}: the file is empty")
+        return cls(path, status.st_size)
+
+    def open(self) -> BinaryIO:
+        return self.path.open("rb")
+
+    def read(self, offset: int = 0, length: int = -1) -> bytes:
+        with self.open() as file:
+            file.seek(offset, io.SEEK_SET)
+            return file.read(length)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What is known of a gap-free run of samples before they are decoded."""
+
+    id: str
+    start: int
+    rate: float
+    count: int
+    stamped_end: int | None = None  # By the last record's own time, which may have drifted from start + count/rate.
+    unit: str | None = None
+    scale: float = 1.0  # From the file's numbers to `unit`.
+    dated: bool = True
+    joinable: bool = True  # Whether the id names a channel, so that pieces from other files belong with it.
+    azimuth: float | None = None
+    dip: float | None = None
+    picks: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def end(self) -> int:
+        return self.start + elapsed(self.count, self.rate) if self.stamped_end is None else self.stamped_end
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Pieces that are decoded together. Decoding waits until the memory for the whole trace is set aside."""
+
+    path: Path
+    pieces: Sequence[Piece]
+    decode: Callable[[], Sequence[Samples]]
+
+    @classmethod
+    def holding(cls, path: Path, decoded: Sequence[tuple[Piece, Samples]]) -> Block:
+        return cls(path, [piece for piece, _ in decoded], lambda: [samples for _, samples in decoded])
+
+
+@dataclass
+class Findings:
+    """What the readers found, added to as they go."""
+
+    blocks: list[Block] = field(default_factory=list)
+    logs: list[Log] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class DamagedBlockError(Exception):
+    """Raised by `Block.decode`, with what could be saved of the block."""
+
+    def __init__(self, salvage: Findings) -> None:
+        super().__init__()
+        self.salvage = salvage
