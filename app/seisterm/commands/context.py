@@ -1,0 +1,88 @@
+"""What a command's function is given, and what it may return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.commands.history import State
+from seisterm.commands.reports import Report
+from seisterm.commands.times import Window
+from seisterm.core import memory
+from seisterm.core.errors import SeistermError
+from seisterm.core.progress import in_parallel, tracked
+from seisterm.core.trace import Trace
+from seisterm.core.workspace import View, Workspace
+
+_WORTH_THREADS = 1 << 18
+
+
+class Message(NamedTuple):
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Context:
+    state: State
+    targets: tuple[Trace, ...] = ()
+    window: Window | None = None
+    messages: list[Message] = field(default_factory=list)
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.state.workspace
+
+    @property
+    def view(self) -> View:
+        return self.state.view
+
+    def letter(self, trace: Trace) -> str:
+        return self.workspace.letter_of(trace)
+
+    def span(self, trace: Trace) -> slice:
+        """The trace's samples in the window."""
+        return (self.window or Window()).span(self.workspace, trace)
+
+    def say(self, text: str) -> None:
+        self.messages.append(Message(text))
+
+    def warn(self, text: str) -> None:
+        self.messages.append(Message(text, warning=True))
+
+    def each(self, operation: Callable[[Trace], Trace]) -> Workspace:
+        """The workspace with the operation applied to every target."""
+
+        def checked(trace: Trace) -> Trace:
+            with np.errstate(all="ignore"):
+                result = operation(trace)
+            samples = result.samples
+            if samples is not trace.samples and not np.isfinite([samples.min(), samples.max()]).all():
+                raise SeistermError(f"the result for {self.letter(trace)} is too large to hold; scale the trace down")
+            return result
+
+        size = sum(len(trace.samples) for trace in self.targets)
+        memory.require(size, "cut first, or act on fewer traces")
+        if size < _WORTH_THREADS:
+            return self.workspace.replacing(map(checked, tracked(self.targets)))
+        return self.workspace.replacing(in_parallel(checked, self.targets))
+
+
+class Edit(NamedTuple):
+    """A change to the traces that also changes the view, as `cut` does."""
+
+    workspace: Workspace
+    view: View
+
+
+class Played(NamedTuple):
+    """The result of a command that runs other commands."""
+
+    state: State
+    reports: list[tuple[str, Report]]
+
+
+Result = Workspace | View | State | Edit | Played | Report | None

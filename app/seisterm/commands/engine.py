@@ -1,0 +1,79 @@
+"""Runs statements. This is the one way in, for the app, the command line, recipes and Python alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from seisterm.commands.binding import bind, read_statement
+from seisterm.commands.context import Context, Edit, Message, Played
+from seisterm.commands.history import History, State, Step
+from seisterm.commands.reports import Report, Request
+from seisterm.commands.syntax import statements
+from seisterm.core.errors import SeistermError
+from seisterm.core.progress import checkpoint
+from seisterm.core.workspace import View, Workspace
+
+
+@dataclass(frozen=True)
+class Outcome:
+    state: State
+    messages: list[Message] = field(default_factory=list)
+    reports: list[tuple[str, Report]] = field(default_factory=list)  # Each with the line that made it.
+
+    @property
+    def quits(self) -> bool:
+        return any(isinstance(report, Request) and report.title == "quit" for _, report in self.reports)
+
+    def then(self, later: Outcome) -> Outcome:
+        return Outcome(later.state, self.messages + later.messages, self.reports + later.reports)
+
+
+def perform(state: State, statement: str, changes: Mapping[str, str] | None = None) -> Outcome:
+    """One statement, with `changes` in place of the parameters that they name."""
+    checkpoint()
+    command, texts = read_statement(statement)
+    call = bind(command, {**texts, **(changes or {})}, state)
+    context = Context(state, call.targets, call.window)
+    result = command.function(context, **call.arguments)
+    reports: list[tuple[str, Report]] = []
+    if isinstance(result, Workspace):
+        result = Edit(result, state.view)
+    if isinstance(result, Edit):
+        state = State(state.history.adding(Step(call.line, result.workspace, command.reads_files)), result.view)
+    elif isinstance(result, View):
+        state = replace(state, view=result)
+    elif isinstance(result, State):
+        state = result
+    elif isinstance(result, Played):
+        state, reports = result
+    elif result is not None:
+        reports = [(call.line, result)]
+    return Outcome(replace(state, view=state.view.fitted(state.workspace)), context.messages, reports)
+
+
+def play(state: State, script: str, source: str = "") -> Iterator[Outcome]:
+    """Each statement's outcome in turn, up to a `quit`. An error in a file names its `source` and line."""
+    for statement in statements(script):
+        try:
+            outcome = perform(state, statement.text)
+        except SeistermError as error:
+            if source:
+                error.args = (f"{source}, line {statement.line}: {error}",)
+            raise
+        state = outcome.state
+        yield outcome
+        if outcome.quits:
+            return
+
+
+def execute(state: State, script: str, source: str = "") -> Outcome:
+    """A whole script. On an error the caller still holds `state`, unchanged."""
+    total = Outcome(state)
+    for outcome in play(state, script, source):
+        total = total.then(outcome)
+    return total
+
+
+def rerun(workspace: Workspace, line: str) -> Workspace:
+    return perform(State(History(workspace)), line).state.workspace

@@ -1,0 +1,142 @@
+"""Parses a formula into a tree. The text is never given to Python to run."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from seisterm.core.errors import FormulaError
+from seisterm.core.text import excerpt, suggestion
+
+LONGEST = 1000
+DEEPEST = 50
+# Each function's least and greatest number of arguments.
+FUNCTIONS = {
+    **dict.fromkeys(("g", "t"), (0, 0)),
+    **dict.fromkeys(("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sign", "mean", "rms", "std"), (1, 1)),
+    "atan2": (2, 2),
+    "hypot": (2, 8),
+    "min": (1, 8),
+    "max": (1, 8),
+}
+_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[A-Za-z]\w*|\*\*|\S|$)", re.ASCII)
+
+
+class Node(NamedTuple):
+    """`kind` is "number", "trace", "negate", an operator or a function's name."""
+
+    kind: str
+    column: int
+    operands: tuple[Node, ...] = ()
+    text: str = ""
+
+
+def resembles(text: str) -> bool:
+    """Whether text that is no command was meant as a formula: letters and functions joined by operators."""
+    names = re.findall(r"(?<![\d.])[A-Za-z]\w*", text)
+    known = all(len(name) <= 2 or name.lower() in FUNCTIONS for name in names)
+    return bool(names) and known and re.search(r"[-+*/^(]", text) is not None
+
+
+def parse(text: str) -> Node:
+    if len(text) > LONGEST:
+        raise FormulaError(f"the formula passes the limit of {LONGEST} characters", LONGEST)
+    parser = _Parser(text)
+    tree = parser.sum()
+    if parser.token:
+        hint = "unmatched" if parser.token == ")" else "expected an operator before"
+        raise FormulaError(f"{hint} {excerpt(parser.token)}", parser.column)
+    return tree
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text, self.position, self.depth = text, 0, 0
+        self.token, self.column = "", 0
+        self.advance()
+
+    def advance(self) -> tuple[str, int]:
+        taken = self.token, self.column
+        match = _TOKEN.match(self.text, self.position)
+        assert match is not None
+        self.token, self.column, self.position = match[1], match.start(1), match.end()
+        return taken
+
+    def sum(self) -> Node:
+        node = self.product()
+        while self.token in ("+", "-"):
+            node = Node(*self.advance(), (node, self.product()))
+        return node
+
+    def product(self) -> Node:
+        node = self.signed()
+        while self.token in ("*", "/"):
+            node = Node(*self.advance(), (node, self.signed()))
+        return node
+
+    def signed(self) -> Node:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            raise FormulaError(f"the formula nests deeper than the limit of {DEEPEST}", self.column)
+        if self.token in ("+", "-"):
+            sign, column = self.advance()
+            node = Node("negate", column, (self.signed(),)) if sign == "-" else self.signed()
+        else:
+            node = self.atom()
+            if self.token in ("^", "**"):
+                node = Node("^", self.advance()[1], (node, self.signed()))
+        self.depth -= 1
+        return node
+
+    def atom(self) -> Node:
+        token, column = self.advance()
+        if token == "(":
+            node = self.sum()
+            self.close(column)
+            return node
+        if re.match(r"\.?[0-9]", token):
+            if not math.isfinite(float(token)):
+                raise FormulaError(f"the number {excerpt(token)} is too large", column)
+            return Node("number", column, text=token)
+        if not (token.isascii() and token[:1].isalpha()):
+            found = f"not {excerpt(token)}," if token else "but the formula ends"
+            raise FormulaError(f"expected a trace, a number or '(', {found}", column)
+        if self.token == "(":
+            return self.call(token.lower(), column)
+        if token.lower() == "pi":
+            return Node("number", column, text=repr(math.pi))
+        return Node("trace", column, text=token.upper())
+
+    def call(self, name: str, column: int) -> Node:
+        if name not in FUNCTIONS:
+            raise FormulaError(f"unknown function {excerpt(name)}{suggestion(name, FUNCTIONS)}", column)
+        opened = self.advance()[1]
+        operands = [] if self.token == ")" else [self.sum()]
+        while self.token == ",":
+            self.advance()
+            operands.append(self.sum())
+        self.close(opened)
+        least, most = FUNCTIONS[name]
+        if not least <= len(operands) <= most:
+            wanted = least if least == most else f"{least} to {most}"
+            raise FormulaError(
+                f"{name} takes {wanted} argument{'' if most == 1 else 's'}, not {len(operands)},", column
+            )
+        return Node(name, column, tuple(operands))
+
+    def close(self, opened: int) -> None:
+        if not self.token:
+            raise FormulaError("nothing closes the '('", opened)
+        if self.token != ")":
+            raise FormulaError(f"expected an operator or ')' before {excerpt(self.token)}", self.column)
+        self.advance()
+
+
+def in_order(tree: Node) -> list[Node]:
+    """Operands before their operators, from left to right; a long sum would overflow a recursive walk."""
+    pending, reverse = [tree], []
+    while pending:
+        reverse.append(node := pending.pop())
+        pending += node.operands
+    return reverse[::-1]

@@ -1,0 +1,72 @@
+"""Splits text into statements and words. Backslashes are ordinary, so that Windows paths need no care."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import excerpt
+
+_QUOTED = r""""(?:[^"\n]|"")*"|'(?:[^'\n]|'')*'"""
+_WORD = re.compile(rf"""(?:(?P<key>[A-Za-z][\w-]*)=)?(?:(?P<quoted>{_QUOTED})|(?P<bare>[^\s;]*))""")
+
+
+class Word(NamedTuple):
+    key: str | None
+    value: str
+    start: int
+    end: int
+
+
+class Statement(NamedTuple):
+    text: str
+    line: int
+
+
+def _scan(line: str, lenient: bool) -> Iterator[Word | None]:
+    """Words, with None for each semicolon, up to a comment."""
+    position = 0
+    while position < len(line):
+        if line[position].isspace() or line[position] == ";":
+            if line[position] == ";":
+                yield None
+            position += 1
+            continue
+        if line[position] == "#":
+            return
+        match = _WORD.match(line, position)
+        assert match is not None
+        key, value, end = match["key"], match["bare"], match.end()
+        if quoted := match["quoted"]:
+            value = quoted[1:-1].replace(quoted[0] * 2, quoted[0])
+        elif value.startswith(("'", '"')):
+            if not lenient:
+                raise SeistermError(f"the quote in {excerpt(line[position:])} is never closed")
+            value, end = line[match.start("bare") + 1 :], len(line)
+        yield Word(key and key.lower(), value, position, end)
+        position = end
+
+
+def words(statement: str, lenient: bool = False) -> list[Word]:
+    """`lenient` accepts an open quote, as in a line that is still being typed."""
+    return [word for word in _scan(statement, lenient) if word]
+
+
+def statements(script: str, lenient: bool = False) -> list[Statement]:
+    found = []
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", script), 1):
+        pending: list[Word] = []
+        for word in [*_scan(line, lenient), None]:
+            if word:
+                pending.append(word)
+            elif pending:
+                found.append(Statement(line[pending[0].start : pending[-1].end], number))
+                pending = []
+    return found
+
+
+def quote(value: str) -> str:
+    """The value as one word."""
+    if value and not re.search(r"""[\s;]|^[#'"]|^[A-Za-z][\w-]*=""", value):
+        return value
+    return '"' + value.replace('"', '""') + '"'

@@ -1,0 +1,1 @@
+"""The Time Domain menu, in the order of COMPASS's."""

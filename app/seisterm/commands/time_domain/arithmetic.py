@@ -1,0 +1,73 @@
+"""Arithmetic: formulas of traces."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisterm.commands import formula_syntax
+from seisterm.commands.context import Context
+from seisterm.commands.formula_evaluation import evaluate
+from seisterm.commands.overlap import in_common
+from seisterm.commands.parameters import Letter, Parameter
+from seisterm.commands.registry import command
+from seisterm.core import memory, units
+from seisterm.core.errors import FormulaError, SeistermError
+from seisterm.core.text import counted
+from seisterm.core.trace import Trace
+from seisterm.core.workspace import Workspace
+
+
+def _operands(tree: formula_syntax.Node, workspace: Workspace) -> dict[str, Trace]:
+    found = {}
+    for node in formula_syntax.in_order(tree):
+        if node.kind == "trace":
+            try:
+                found[node.text] = workspace.find(node.text)
+            except SeistermError:
+                advice = (
+                    f" (the function is {node.text.lower()}())" if node.text.lower() in formula_syntax.FUNCTIONS else ""
+                )
+                raise FormulaError(f"there is no trace {node.text[:20]}{advice}", node.column) from None
+    return found
+
+
+@dataclass(frozen=True)
+class _Expression(Parameter):
+    def parse(self, text: str, workspace: Workspace) -> str:
+        _operands(formula_syntax.parse(text), workspace)
+        return text.strip()
+
+
+@command(
+    "formula",
+    _Expression("expression", "Such as (A + B)/2 or hypot(B, C)"),
+    Letter("into", "The trace to replace; a new one if left out", None),
+    menu="Time Domain > Arithmetic",
+    targets=False,
+)
+def formula(context: Context, expression: str, into: str | None) -> Workspace:
+    """Compute a trace: `= (A + B)/2` appends one, `B = B - 0.5*A` replaces B.
+
+    Operators are `+ - * / ^ **`; `pi`, `g()` is standard gravity and `t()` the seconds from the earliest trace's start.
+    Functions: abs, sqrt, exp, log, log10, sin, cos, tan, atan2, hypot, sign, min, max, mean, rms, std. `min` and `max`
+    of one trace give its extreme, and of several the extreme at each sample. Traces must share a rate; they are
+    aligned by time, and the result covers what they have in common. Samples that are not finite become gaps.
+    """
+    workspace, tree = context.workspace, formula_syntax.parse(expression)
+    traces = _operands(tree, workspace) or {into or "A": workspace.find(into or "A")}
+    memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=24)
+    traces = in_common(traces, context.warn)
+    value, unit = evaluate(tree, traces, workspace.start, context.warn)
+    timing = next(iter(traces.values()))
+    samples = np.array(np.broadcast_to(value, len(timing.samples)), dtype=np.float64)
+    finite = np.isfinite(samples)
+    if not finite.any():
+        raise SeistermError(f"{expression} is not a finite number at any sample")
+    if not finite.all():
+        context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
+    result = Trace(expression, timing.rate, samples, timing.starts, timing.offsets, unit or units.RATIO, timing.dated)
+    result = result.keeping(finite)
+    if into is None:
+        return workspace.appending([result])
+    changes = {name: getattr(result, name) for name in ("rate", "samples", "starts", "offsets", "unit")}
+    return workspace.replacing([replace(workspace.find(into), **changes)])
