@@ -1,0 +1,39 @@
+"""The public Python interface, which `seisterm` re-exports."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from seisterm.commands.context import Message
+from seisterm.commands.engine import execute
+from seisterm.commands.history import History, State
+from seisterm.commands.opening import begin
+from seisterm.core.errors import SeistermError
+from seisterm.core.trace import Trace
+from seisterm.core.workspace import Workspace
+from seisterm.formats.source import ReadOptions
+
+__all__ = ["SeistermError", "Trace", "read", "run"]
+
+
+def _pass_on(messages: Iterable[Message]) -> None:
+    for message in messages:
+        if message.warning:
+            warnings.warn(message.text, stacklevel=3)
+
+
+def read(*paths: str | os.PathLike[str], rate: float | None = None, unit: str | None = None) -> list[Trace]:
+    """The traces in the files. `rate` and `unit` are for files that lack them."""
+    outcome = begin([Path(path) for path in paths], ReadOptions(rate=rate, unit=unit))
+    _pass_on(outcome.messages)
+    return list(outcome.state.workspace.traces)
+
+
+def run(traces: Iterable[Trace], commands: str) -> list[Trace]:
+    """The traces after the commands, which are written as for `seisterm run -e`. The given ones stay unchanged."""
+    workspace = Workspace().appending(replace(trace, original=trace.original or trace) for trace in traces)
+    outcome = execute(State(History(workspace)), commands)
+    _pass_on(outcome.messages)
+    return list(outcome.state.workspace.traces)

@@ -1,0 +1,29 @@
+"""The command line. Each subcommand imports what it needs only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from seisterm.cli.arguments import parse
+from seisterm.core.errors import explain
+from seisterm.core.text import printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 when done and 1 for bad data or a bad parameter; bad usage exits with 2."""
+    arguments = parse(sys.argv[1:] if argv is None else list(argv))
+    module, function = arguments.handler.split(":")
+    try:
+        status: int = getattr(import_module(f"seisterm.cli.{module}"), function)(arguments) or 0
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python flushes standard output once more on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        print(f"seisterm: {printable(explain(error))}", file=sys.stderr)
+        return 1
+    return status

@@ -1,0 +1,55 @@
+"""Starts the app."""
+
+import sys
+from argparse import Namespace
+from concurrent import futures
+
+from seisterm.cli.options import read_options
+from seisterm.commands.samples import SAMPLES
+from seisterm.core.errors import OptionNeededError, SeistermError
+from seisterm.core.text import excerpt, listed, suggestion
+from seisterm.plot.terminal import colour_count
+from seisterm.plot.themes import DEFAULT
+from seisterm.tui.workbench import Workbench
+
+# Files that open within this long after Textual has loaded are in the first frame, or fail before it.
+_PATIENCE = 0.5
+
+
+def _workbench(arguments: Namespace) -> Workbench:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise SeistermError(
+            "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
+        )
+    return Workbench((arguments.theme or DEFAULT).lower(), colour_count())
+
+
+def _run(bench: Workbench) -> None:
+    # The files are being read on a worker while this import runs.
+    from seisterm.tui.app import SeistermApp
+
+    if bench.job and futures.wait([bench.job.future], _PATIENCE).done:
+        error = bench.job.future.exception()
+        if error and not isinstance(error, OptionNeededError):
+            raise error
+    SeistermApp(bench).run()
+
+
+def start(arguments: Namespace) -> None:
+    for path in arguments.files:
+        if not path.exists():
+            hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
+            raise SeistermError(f"{path}: no such file{hint}")
+    bench = _workbench(arguments)
+    if arguments.files:
+        bench.begin(arguments.files, read_options(arguments))
+    _run(bench)
+
+
+def demo(arguments: Namespace) -> None:
+    names = [sample.name for sample in SAMPLES]
+    if arguments.sample not in names:
+        raise SeistermError(f"there is no sample {excerpt(arguments.sample)}; there are {listed(names, 'and')}")
+    bench = _workbench(arguments)
+    bench.run(f"sample {arguments.sample}")
+    _run(bench)

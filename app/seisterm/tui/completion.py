@@ -1,0 +1,113 @@
+"""What the palette offers for the text typed so far."""
+
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from textual.fuzzy import FuzzySearch
+
+from seisterm.commands import binding
+from seisterm.commands.history import State
+from seisterm.commands.parameters import FilePath, Parameter
+from seisterm.commands.registry import Command, commands, names
+from seisterm.commands.syntax import Word, quote, statements, words
+from seisterm.core.errors import SeistermError
+
+_MOST_FILES = 5000
+_search = FuzzySearch()
+
+
+class Offer(NamedTuple):
+    label: str
+    detail: str
+    text: str  # The whole line if this is taken.
+
+
+class Advice(NamedTuple):
+    offers: Sequence[Offer] = ()
+    usage: str = ""
+    hint: str = ""
+    naming: bool = False  # Whether the command's name is still being typed.
+
+
+def path_completions(typed: str) -> list[str]:
+    """The entries that continue a path; folders end with a slash."""
+    folder = typed[: max(typed.rfind("/"), typed.rfind("\\")) + 1]
+    start = typed[len(folder) :]
+    try:
+        entries = islice(Path(folder or ".").expanduser().iterdir(), _MOST_FILES)
+        matching = (e for e in entries if e.name.startswith(start) and (start or not e.name.startswith(".")))
+        return sorted(folder + entry.name + ("/" if entry.is_dir() else "") for entry in matching)
+    except (OSError, ValueError, RuntimeError):
+        return []
+
+
+def _score(query: str, name: str, command: Command) -> float:
+    if name.startswith(query):
+        return 1000 + 500 * (name == query) - len(name) / 100
+    if len(query) <= 16 and (score := _search.match(query, name)[0]):
+        return 100 + score
+    described = f"{command.help} {' '.join(command.menu)}".lower()
+    return float(name == command.name and query in described)
+
+
+def _commands_for(query: str, before: str, state: State) -> list[Offer]:
+    usable = [command for command in commands() if state.workspace.traces or not command.needs_traces]
+    if not query:
+        return [Offer(command.name, command.help, f"{before}{command.name} ") for command in usable]
+    scored = [
+        (_score(query, name, command), name, command)
+        for command in usable
+        for name in (command.name, *command.aliases)
+        if name == command.name or len(name) > 5 or name == query
+    ]
+    scored.sort(key=lambda item: -item[0])
+    return [Offer(name, command.help, f"{before}{name} ") for score, name, command in scored if score]
+
+
+def _values_for(parameter: Parameter, word: Word, before: str, state: State) -> list[Offer]:
+    before += f"{word.key}=" if word.key else ""
+    if isinstance(parameter, FilePath):
+        return [
+            Offer(path, "", before + quote(path) + ("" if path.endswith("/") else " "))
+            for path in path_completions(word.value)
+        ]
+    options = parameter.options(state.workspace)
+    return [
+        Offer(option, "", f"{before}{option} ") for option in options if option.lower().startswith(word.value.lower())
+    ]
+
+
+def advise(text: str, state: State) -> Advice:
+    parts = statements(text, lenient=True)
+    offset = text.rindex(parts[-1].text) if parts and not text.rstrip().endswith(";") else len(text)
+    typed = words(text[offset:], lenient=True)
+    if not typed or typed[-1].end < len(text) - offset:
+        typed.append(Word(None, "", len(text) - offset, len(text) - offset))
+    first, word, before = typed[0], typed[-1], text[: offset + typed[-1].start]
+    if len(typed) == 1:
+        return Advice(_commands_for(word.value.lower(), before, state), naming=True)
+    if (command := names().get(name := first.value.lower())) is None:
+        return Advice()
+    try:
+        given = binding.assign(command, name, typed[1:-1])
+    except SeistermError as error:
+        return Advice(usage=command.usage(name), hint=str(error))
+    free = [
+        p
+        for p in command.parameters
+        if p.name not in given and (not p.only_when or p.only_when[0] not in given or p.applies(given))
+    ]
+    parameter = command.parameter(word.key) if word.key else next((p for p in free if p.positional), None)
+    offers = _values_for(parameter, word, before, state) if parameter else []
+    if not word.key:
+        offers += [
+            Offer(f"{p.name}=", p.help, f"{before}{p.name}=") for p in free if p.name.startswith(word.value.lower())
+        ]
+    if parameter is None:
+        return Advice(offers, command.usage(name), command.help)
+    limits = parameter.limits(binding.selected(state))
+    return Advice(
+        offers, command.usage(name), f"{parameter.name}: {parameter.help}" + (f" ({limits})" if limits else "")
+    )

@@ -1,0 +1,124 @@
+"""How keys move the view: each function gives a new View."""
+
+from dataclasses import replace
+
+from seisterm.core.trace import Trace, elapsed
+from seisterm.core.workspace import View, Workspace
+
+_PAN_STEPS = 8
+_FEWEST_SAMPLES = 4
+
+
+def settled(workspace: Workspace, view: View) -> View:
+    """With a focus, and with the cursor on the screen."""
+    start, end = view.shown(workspace)
+    trace = view.focused(workspace)
+    cursor = view.cursor if view.cursor is not None and start <= view.cursor < end else (start + end) // 2
+    return replace(view, cursor=cursor, focus=trace.key if trace else None)
+
+
+def showing(workspace: Workspace, view: View, start: int, length: int) -> View:
+    """That interval, moved if need be to lie within the data."""
+    first, last = view.extent(workspace)
+    if length >= last - first:
+        return replace(view, zoom=None)
+    start = max(min(start, last - length), first)
+    return replace(view, zoom=(start, start + length))
+
+
+def panned(workspace: Workspace, view: View, steps: int) -> View:
+    """The cursor keeps its place on the screen."""
+    start, end = view.shown(workspace)
+    moved = showing(workspace, view, start + steps * ((end - start) // _PAN_STEPS), end - start)
+    return replace(moved, cursor=(view.cursor or 0) + moved.shown(workspace)[0] - start)
+
+
+def zoomed(workspace: Workspace, view: View, factor: float) -> View:
+    """About the cursor."""
+    start, end = view.shown(workspace)
+    shortest = min(elapsed(_FEWEST_SAMPLES, max((trace.rate for trace in workspace.visible), default=1)), end - start)
+    length, cursor = max(round((end - start) * factor), shortest, 1), view.cursor or 0
+    return showing(workspace, view, cursor - (cursor - start) * length // (end - start), length)
+
+
+def with_cursor(workspace: Workspace, view: View, position: int) -> View:
+    """The view follows if the cursor leaves it."""
+    first, last = view.extent(workspace)
+    start, end = view.shown(workspace)
+    position = max(min(position, last - 1), first)
+    if not start <= position < end:
+        view = showing(workspace, view, position - (end - start) // 2, end - start)
+    return replace(view, cursor=position)
+
+
+def sample_at_cursor(workspace: Workspace, view: View) -> tuple[Trace, int, int] | None:
+    """The focused trace, its sample nearest to the cursor, and that sample's place on the axis."""
+    trace = view.focused(workspace)
+    if trace is None or view.cursor is None or (zero := view.zero(trace)) is None:
+        return None
+    index = trace.nearest(view.cursor + zero)
+    return None if index is None else (trace, index, trace.time_of(index) - zero)
+
+
+def cursor_time(workspace: Workspace, view: View) -> int:
+    """On a sample, where there is one."""
+    sample = sample_at_cursor(workspace, view)
+    return sample[2] if sample else view.cursor or 0
+
+
+def cursor_moved(workspace: Workspace, view: View, steps: int, columns: int) -> View:
+    """By columns, or by samples once those are wider."""
+    start, end = view.shown(workspace)
+    trace, column = view.focused(workspace), -(-(end - start) // max(columns, 1))
+    if trace and (interval := elapsed(1, trace.rate)) >= column and interval < end - start:
+        return with_cursor(workspace, view, cursor_time(workspace, view) + steps * interval)
+    return with_cursor(workspace, view, (view.cursor or 0) + steps * column)
+
+
+def marked(workspace: Workspace, view: View, opening: bool) -> View:
+    """A mark at the cursor. The other one is dropped if it would be on the wrong side."""
+    (low, high), time = view.marks, cursor_time(workspace, view)
+    if opening:
+        return replace(view, marks=(time, high if high is not None and high > time else None))
+    return replace(view, marks=(low if low is not None and low < time else None, time))
+
+
+def marked_interval(workspace: Workspace, view: View) -> tuple[int, int]:
+    low, high = (edge if mark is None else mark for mark, edge in zip(view.marks, view.extent(workspace), strict=True))
+    return low, high
+
+
+def zoomed_to_marks(workspace: Workspace, view: View) -> View:
+    if view.marks == (None, None):
+        return view
+    low, high = marked_interval(workspace, view)
+    return showing(workspace, replace(view, marks=(None, None)), low, max(high - low, 1))
+
+
+def focus_moved(workspace: Workspace, view: View, rows: int) -> View:
+    keys = [trace.key for trace in workspace.visible]
+    if view.focus not in keys:
+        return view
+    return replace(view, focus=keys[max(min(keys.index(view.focus) + rows, len(keys) - 1), 0)])
+
+
+def selection_toggled(workspace: Workspace, view: View) -> View:
+    keys = frozenset(trace.key for trace in workspace.traces)
+    chosen = (keys if view.selected is None else view.selected) ^ {view.focus or 0}
+    return replace(view, selected=None if chosen >= keys else chosen)
+
+
+def at_next_segment(workspace: Workspace, view: View, forward: bool) -> View | None:
+    """With the cursor at the start of the focused trace's next or previous run of data."""
+    trace = view.focused(workspace)
+    if trace is None or (zero := view.zero(trace)) is None:
+        return None
+    starts, now = trace.starts - zero, view.cursor or 0
+    beyond = starts[starts > now] if forward else starts[starts < now][::-1]
+    if not len(beyond):
+        return None
+    view = with_cursor(workspace, view, int(beyond[0]))
+    length = int((trace.ends - trace.starts)[starts == beyond[0]][0])
+    start, end = view.shown(workspace)
+    # After a clock jump the data can be narrower than a column.
+    return showing(workspace, view, int(beyond[0]), length) if length * 50 < end - start and trace.gaps else view

@@ -1,0 +1,70 @@
+"""Decides what the app shows for a command's report, and which errors it can offer to mend."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from seisterm.commands import binding
+from seisterm.commands.registry import names
+from seisterm.commands.reports import Report, Request, Table
+from seisterm.commands.syntax import statements
+from seisterm.core.errors import ExistsError, OptionNeededError
+from seisterm.formats.source import ReadOptions
+from seisterm.tui.screens.confirm import ConfirmScreen
+from seisterm.tui.screens.form import FormScreen
+from seisterm.tui.screens.reading import keys_screen, messages_screen, table_screen
+from seisterm.tui.workbench import Workbench
+
+
+def present(bench: Workbench, line: str, report: Report) -> None:
+    if isinstance(report, Table):
+        bench.open(table_screen(bench, report))
+    elif isinstance(report, Request):
+        _serve(bench, report)
+
+
+def _serve(bench: Workbench, request: Request) -> None:
+    if request.title == "quit":
+        bench.finished = True
+    elif request.title == "theme":
+        bench.set_theme(request.values["name"])
+    else:
+        bench.open({"keys": keys_screen, "messages": messages_screen}[request.title](bench))
+
+
+def recover(bench: Workbench, script: str, error: Exception) -> None:
+    """Ask before replacing a file, and for what a file does not say; report anything else."""
+    if isinstance(error, ExistsError | OptionNeededError):
+        parts = [statement.text for statement in statements(script)]
+        calls = [binding.read_statement(part) for part in parts]
+        wanted = "overwrite" if isinstance(error, ExistsError) else error.option
+        able = [number for number, (command, _) in enumerate(calls) if command.parameter(wanted)]
+        if len(able) == 1 and isinstance(error, ExistsError):
+            command, texts = calls[able[0]]
+            if texts.get("overwrite") != "yes":
+                parts[able[0]] = binding.spell(command, texts | {"overwrite": "yes"})
+                bench.open(
+                    ConfirmScreen(bench, f"{error.path} exists. Replace it?", lambda: bench.run("; ".join(parts)))
+                )
+                return
+        elif able and len(parts) == 1:
+            bench.open(FormScreen(bench, calls[0][0], calls[0][1], problem=(wanted, str(error))))
+            return
+    bench.fail(error)
+
+
+def recover_opening(bench: Workbench, paths: Sequence[Path], options: ReadOptions, error: Exception) -> None:
+    if not isinstance(error, OptionNeededError):
+        bench.fail(error)
+        return
+    command = names()["open"]
+    known = {
+        p.name: p.spell(value) for p in command.parameters[1:] if (value := getattr(options, p.argument)) is not None
+    }
+
+    def reopen(call: binding.Call) -> None:
+        bench.begin(
+            paths, replace(options, **{name: value for name, value in call.arguments.items() if name != "path"})
+        )
+
+    bench.open(FormScreen(bench, command, known, {"path": str(paths[0])}, (error.option, str(error)), reopen))

@@ -1,0 +1,87 @@
+"""Screens that are only read: tables, the keys, and past messages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
+
+from seisterm.commands.reports import Table
+from seisterm.plot.canvas import Canvas, Role
+from seisterm.plot.tables import Line, as_canvas, paragraph, table_lines
+from seisterm.tui.screen import Binding, Screen, draw_title, key_label
+from seisterm.tui.status import draw_status
+
+if TYPE_CHECKING:
+    from seisterm.tui.workbench import Workbench
+
+_SIDEWAYS = 20
+
+
+class ReadingScreen(Screen):
+    def __init__(
+        self, bench: Workbench, title: str, lines: Callable[[int], Sequence[Line]], at_end: bool = False
+    ) -> None:
+        """`lines` lays the text out for a width."""
+        super().__init__(bench)
+        self.title, self.lines = title, lru_cache(1)(lines)
+        self.top, self.left = 10**9 if at_end else 0, 0
+
+    def _scroll(self, rows: int, columns: int = 0) -> None:
+        last = len(self.lines(self.bench.size[0] - 2)) - (self.bench.size[1] - 3)
+        self.top, self.left = max(min(self.top + rows, last), 0), max(self.left + columns, 0)
+
+    def bindings(self) -> Sequence[Binding]:
+        page = max(self.bench.size[1] - 4, 1)
+        return [
+            Binding("up", ("up",), partial(self._scroll, -1), "Scroll up", "scroll"),
+            Binding("down", ("down",), partial(self._scroll, 1), "Scroll down", "scroll"),
+            Binding("page-up", ("pageup",), partial(self._scroll, -page), "A page up"),
+            Binding("page-down", ("pagedown", "space"), partial(self._scroll, page), "A page down"),
+            Binding("left", ("left",), partial(self._scroll, 0, -_SIDEWAYS), "Scroll left"),
+            Binding("right", ("right",), partial(self._scroll, 0, _SIDEWAYS), "Scroll right"),
+            Binding("done", ("enter",), self.close, "Go back"),
+            self.back(),
+        ]
+
+    def draw(self, canvas: Canvas) -> None:
+        self._scroll(0)
+        lines, height = self.lines(canvas.width - 2), max(canvas.height - 2, 0)
+        page = as_canvas(lines[self.top : self.top + height])
+        self.left = max(min(self.left, page.width - canvas.width + 2), 0)
+        more = "←→ more  " if page.width > canvas.width - 2 else ""
+        place = f"{self.top + 1}–{self.top + page.height} of {len(lines)}" if len(lines) > height else ""
+        draw_title(canvas, self.title, more + place).part(1, 0).paste(page.part(self.left, 0))
+        draw_status(canvas, self.bench)
+
+
+def table_screen(bench: Workbench, table: Table) -> Screen:
+    return ReadingScreen(bench, table.title, table.lines)
+
+
+def keys_screen(bench: Workbench) -> Screen:
+    """From the bindings of the screen that asked, in two columns where they fit."""
+    screen = bench.screens[-1]
+    rows = [
+        (" ".join(map(key_label, binding.keys)), binding.help) for binding in bench.bindings(screen) if binding.keys
+    ]
+
+    def lines(width: int) -> list[Line]:
+        half = (len(rows) + 1) // 2
+        paired = [(*left, *right) for left, right in zip(rows[:half], [*rows[half:], ("", "")], strict=False)]
+        table = table_lines(("",) * 4, paired, None)
+        if as_canvas(table).width > width or len(rows) < bench.size[1] - 3:
+            return table_lines(("", ""), rows, width)
+        return [[*line[:2], (line[2][0], Role.ACCENT), line[3]] for line in table]
+
+    return ReadingScreen(bench, f"Keys: {screen.title}", lines)
+
+
+def messages_screen(bench: Workbench) -> Screen:
+    def lines(width: int) -> list[Line]:
+        return [line for notice in notices for line in paragraph(notice.text, width, notice.role)] or paragraph(
+            "None yet.", width
+        )
+
+    notices = list(bench.log)
+    return ReadingScreen(bench, "Messages", lines, at_end=True)

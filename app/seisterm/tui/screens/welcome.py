@@ -1,0 +1,65 @@
+"""What shows while no trace is open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from seisterm import __version__
+from seisterm.commands.registry import names
+from seisterm.commands.samples import SAMPLES
+from seisterm.plot.canvas import Canvas, Role
+from seisterm.tui import launching
+from seisterm.tui.screen import Binding, Screen
+from seisterm.tui.screens.menu import click_menu_bar, draw_menu_bar
+from seisterm.tui.status import draw_status
+from seisterm.tui.widgets import ListCursor, draw_choice
+
+if TYPE_CHECKING:
+    from seisterm.tui.workbench import Workbench
+
+_WIDTH = 74
+
+
+class WelcomeScreen(Screen):
+    title = "Welcome"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.cursor = ListCursor(lambda: len(self.choices))
+
+    @property
+    def choices(self) -> list[tuple[str, str, Callable[[], None]]]:
+        bench = self.bench
+        return [
+            ("Open a file…", "miniSEED, SAC, text and more", partial(launching.launch, bench, names()["open"], {})),
+            *((f"Sample: {s.title}", s.description, partial(bench.run, f"sample {s.name}")) for s in SAMPLES),
+        ]
+
+    def bindings(self) -> Sequence[Binding]:
+        return [
+            *self.cursor.bindings(),
+            Binding("choose", ("enter",), lambda: self.choices[self.cursor.row][2](), "Open it", "open"),
+            *launching.entry_bindings(self.bench),
+            *(
+                binding._replace(hint="") if binding.name == "undo" else binding
+                for binding in launching.command_bindings(self.bench)
+            ),
+        ]
+
+    def click(self, x: int, y: int) -> None:
+        if y == 0:
+            click_menu_bar(self.bench, x)
+
+    def draw(self, canvas: Canvas) -> None:
+        draw_menu_bar(canvas.row(0))
+        choices = self.choices
+        top = max((canvas.height - len(choices) - 6) // 2, 1)
+        body = canvas.part((canvas.width - _WIDTH) // 2, top, _WIDTH, canvas.height - top - 1)
+        body.put_spans(1, 0, [("Seisterm", Role.ACCENT), (f" {__version__}", Role.DIM)])
+        body.put(1, 1, "A seismic workbench in the terminal. The samples are simulated.")
+        if not self.bench.job:
+            for y, number in enumerate(self.cursor.visible(body.height - 3), 3):
+                draw_choice(body.row(y), *choices[number][:2], number == self.cursor.row, column=28)
+        draw_status(canvas, self.bench)

@@ -1,0 +1,222 @@
+"""The running app's state: the traces, the stack of screens, and the commands that wait their turn."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from pathlib import Path
+
+from seisterm.commands import engine, opening
+from seisterm.commands.context import Message
+from seisterm.commands.engine import Outcome
+from seisterm.commands.history import State
+from seisterm.core.errors import CancelledError, explain
+from seisterm.core.progress import Job
+from seisterm.core.workspace import View, Workspace
+from seisterm.formats.source import ReadOptions
+from seisterm.plot import envelope
+from seisterm.plot.canvas import Canvas, Role
+from seisterm.plot.glyphs import BRAILLE
+from seisterm.plot.themes import Theme, load_theme
+from seisterm.tui import navigation
+from seisterm.tui.screen import Binding, Screen, draw_key_row
+
+
+@dataclass
+class Task:
+    """Work for the worker thread, and what to do with its result on the app's."""
+
+    label: str
+    work: Callable[[State], Outcome]
+    failed: Callable[[Exception], None] | None = None
+    done: Callable[[Outcome], None] | None = None
+
+
+@dataclass
+class Notice:
+    text: str
+    role: Role = Role.TEXT
+
+
+def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
+    outcome = work(state)
+    envelope.prepare(outcome.state.workspace.traces)
+    return outcome
+
+
+class Workbench:
+    def __init__(self, theme: str, colours: int = 256) -> None:
+        from seisterm.tui.screens.traces import TraceScreen
+        from seisterm.tui.screens.welcome import WelcomeScreen
+
+        self.state = State()
+        self.colours = colours
+        self.theme: Theme = load_theme(theme, colours)
+        self.glyphs = BRAILLE
+        self.notices: list[Notice] = []  # Shown until the next key.
+        self.log: list[Notice] = []
+        self.typed: list[str] = []
+        self.form_values: dict[str, dict[str, str]] = {}
+        self.folder = Path()  # Where the file picker opens.
+        self.size = (80, 24)
+        self.finished = False
+        self.job: Job[Outcome] | None = None
+        self.wake: Callable[[], None] = lambda: None  # Called from a worker when there is something to collect.
+        self._tasks: deque[Task] = deque()
+        self._view_before = View()
+        self._homes = (WelcomeScreen(self), TraceScreen(self))
+        self._screens: list[Screen] = []
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.state.workspace
+
+    @property
+    def view(self) -> View:
+        return self.state.view
+
+    @view.setter
+    def view(self, view: View) -> None:
+        self.state = replace(self.state, view=navigation.settled(self.workspace, view))
+
+    @property
+    def screens(self) -> list[Screen]:
+        return [self._homes[bool(self.workspace.traces)], *self._screens]
+
+    def open(self, screen: Screen) -> None:
+        self._screens.append(screen)
+
+    def close(self, screen: Screen) -> None:
+        if screen in self._screens:
+            self._screens.remove(screen)
+
+    def say(self, text: str, role: Role = Role.TEXT) -> None:
+        self.notices.append(Notice(text, role))
+        self.log.append(self.notices[-1])
+
+    def hint(self, text: str) -> None:
+        """A passing remark, not worth keeping."""
+        self.notices.append(Notice(text, Role.DIM))
+
+    def tell(self, messages: Sequence[Message]) -> None:
+        for message in messages:
+            self.say(message.text, Role.WARNING if message.warning else Role.GOOD)
+
+    def fail(self, error: Exception) -> None:
+        self.say(explain(error), Role.WARNING if isinstance(error, CancelledError) else Role.ERROR)
+
+    def guarded(self, action: Callable[[], object]) -> None:
+        """No fault in a key's action may take the app, and the work in it, down."""
+        try:
+            action()
+        except Exception as error:
+            self.fail(error)
+
+    def bindings(self, screen: Screen) -> list[Binding]:
+        cancel = [Binding("cancel", ("escape", "ctrl+c"), self.cancel, "Cancel the work", "cancel")] if self.job else []
+        return [*screen.bindings(), *cancel]
+
+    def press(self, key: str) -> None:
+        self.notices.clear()
+        screen = self.screens[-1]
+        binding = next((binding for binding in reversed(self.bindings(screen)) if key in binding.keys), None)
+        if binding is None and key == "ctrl+c":
+            self.guarded(screen.close if self._screens else lambda: self.run("quit"))
+        elif binding is None and key in ("f1", "?") and not (screen.types and key == "?"):
+            self.guarded(lambda: self.run_request("keys"))
+        else:
+            self.guarded(binding.action if binding else lambda: screen.unbound(key))
+
+    def run_request(self, title: str) -> None:
+        from seisterm.commands.reports import Request
+        from seisterm.tui.results import present
+
+        present(self, title, Request(title))
+
+    def run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
+        from seisterm.tui.results import recover
+
+        self.submit(Task(script, lambda state: engine.execute(state, script), failed or partial(recover, self, script)))
+
+    def begin(self, paths: Sequence[Path], options: ReadOptions) -> None:
+        """Start work on these files."""
+        from seisterm.tui.results import recover_opening
+
+        label = f"open {paths[0].name}" + (" …" if len(paths) > 1 else "")
+        self.submit(
+            Task(label, lambda _: opening.begin(paths, options), partial(recover_opening, self, paths, options))
+        )
+
+    def submit(self, task: Task) -> None:
+        self._tasks.append(task)
+        self._start_next()
+
+    def _start_next(self) -> None:
+        if self.job is None and self._tasks:
+            self._view_before = self.view
+            self.job = Job(self._tasks[0].label, partial(_prepared, self._tasks[0].work, self.state))
+            self.job.future.add_done_callback(self._job_ended)
+
+    def _job_ended(self, _: Future[Outcome]) -> None:
+        self.wake()
+
+    def cancel(self) -> None:
+        if self.job:
+            self.job.cancelled = True
+            self.job = None
+            self._tasks.clear()
+            self.fail(CancelledError())
+
+    def collect(self) -> None:
+        """Take over the result of a job that has ended, and start the next."""
+        if self.job is None or not self.job.future.done():
+            return
+        future, task, self.job = self.job.future, self._tasks.popleft(), None
+        if isinstance(error := future.exception(), Exception):
+            # What was typed ahead assumed that this would work.
+            dropped = [waiting.label for waiting in self._tasks]
+            self._tasks.clear()
+            self.guarded(lambda: (task.failed or self.fail)(error))
+            if dropped:
+                self.say(f"not run: {'; '.join(dropped)}", Role.WARNING)
+        else:
+            self.guarded(lambda: self._accept(task, future.result()))
+        self._start_next()
+
+    def _accept(self, task: Task, outcome: Outcome) -> None:
+        from seisterm.tui.results import present
+
+        # The user may have panned meanwhile, so only what the command changed in the view is taken over.
+        before, after = self._view_before, outcome.state.view
+        changed = {
+            f.name: getattr(after, f.name) for f in fields(View) if getattr(after, f.name) != getattr(before, f.name)
+        }
+        view, self.state = replace(self.view, **changed), outcome.state
+        self.view = view.fitted(self.workspace)
+        self.tell(outcome.messages)
+        if task.done:
+            task.done(outcome)
+        else:
+            for line, report in outcome.reports:
+                present(self, line, report)
+
+    def set_theme(self, name: str) -> None:
+        self.theme = load_theme(name, self.colours)
+        for problem in self.theme.problems:
+            self.say(problem, Role.WARNING)
+
+    def draw(self) -> Canvas:
+        canvas = Canvas.blank(*self.size)
+        screens = self.screens
+        first = max(number for number, screen in enumerate(screens) if not screen.floats)
+        try:
+            for screen in screens[first:]:
+                screen.draw(canvas.part(0, 0, None, canvas.height - 1))
+            draw_key_row(canvas.row(-1), self.bindings(screens[-1]))
+        except Exception as error:
+            canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
+        canvas.mend_wide_characters()
+        return canvas
