@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seisterm import __version__
 
+_ABOUT = "A seismic workbench in the terminal. With files or with nothing, it starts the app."
 _EXAMPLES = """\
 examples:
   seisterm demo
@@ -78,7 +79,7 @@ def parse(argv: list[str]) -> Namespace:
     parser = ArgumentParser(
         "seisterm",
         usage="seisterm [options] [FILE ...]\n       seisterm SUBCOMMAND ...",
-        description=f"A seismic workbench in the terminal. With files or with nothing, it starts the app.\n\nsubcommands:\n{listing}",
+        description=f"{_ABOUT}\n\nsubcommands:\n{listing}",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,

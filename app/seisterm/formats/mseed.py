@@ -54,9 +54,11 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
 
 def _channel_id(source_id: str) -> str:
     try:
-        return ".".join(pymseed.sourceid2nslc(source_id))
+        *place, channel = pymseed.sourceid2nslc(source_id)
     except ValueError:
         return source_id
+    # A channel code of fewer than three letters comes back with its separators.
+    return ".".join([*place, channel.replace("_", "") if len(channel) < 5 else channel]).replace(" ", "")
 
 
 def _details(record: MS3Record) -> dict[str, Any]:
@@ -163,7 +165,9 @@ def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes
     encoding, letter = _encoding(trace.samples)
     record = MS3Record(reclen=4096, encoding=encoding)
     record.formatversion = version
-    record.sourceid = pymseed.nslc2sourceid(*codes)
+    record.sourceid = "FDSN:" + "_".join(
+        [*codes[:3], *(codes[3].ljust(3) if version == 2 else [*codes[3], "", "", ""][:3])]
+    )
     record.samprate = trace.rate
     if version == 3:
         stored = {"Version": _EXTRA_VERSION, "Unit": trace.unit, "Azimuth": trace.azimuth, "Dip": trace.dip}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from pymseed import clibmseed, ffi
+from pymseed.clib import clibmseed, ffi
 
 from seisterm.formats.source import Source
 

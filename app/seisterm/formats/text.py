@@ -1,7 +1,7 @@
 """Columns of text: bare, with a header, or with a time column first."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
         raise FormatError(f"{table.shape[1]:,} columns are over the limit of {MOST_COLUMNS:,}; save a trace a column")
     columns = [
         (title, column)
-        for title, column in zip(titles or [None] * table.shape[1], table.T, strict=True)
+        for title, column in zip(titles or repeat(None), table.T, strict=False)
         if (title and title[0]) or not np.isnan(column).all()
     ]
     if len(columns) > 1 and times is None:

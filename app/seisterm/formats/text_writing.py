@@ -38,8 +38,9 @@ def _row_times(traces: Sequence[Trace]) -> Integers:
     if any(trace.rate != rate for trace in traces):
         raise SeistermError("columns of text share one rate, and these traces do not; save them apart with on=")
     memory.require(sum(len(trace.samples) for trace in traces), "cut first, or save as .mseed", bytes_each=32)
-    times = np.sort(np.concatenate([trace.times(np.arange(len(trace.samples))) for trace in traces]), kind="stable")
-    times = times[np.append(True, np.diff(times) > 0.01 * SECOND / rate)]
+    times: Integers = np.concatenate([trace.times(np.arange(len(trace.samples))) for trace in traces])
+    times.sort(kind="stable")
+    times = np.compress(np.append(True, np.diff(times) > 0.01 * SECOND / rate), times)
     if (np.diff(times) < 0.98 * SECOND / rate).any():
         raise SeistermError("these traces' samples fall at different times; save them apart with on=, or as .mseed")
     return times

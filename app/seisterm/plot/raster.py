@@ -36,11 +36,14 @@ def outline(trace: Trace, start: int, end: int, columns: int) -> Outline:
     times[-1] = end
     edges = trace.indices_at(times)
     lows, highs = extremes(trace.samples, edges)
-    limits = (float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs))) if edges[-1] > edges[0] else None
     # Each column reaches the line's value at both of its edges, so neighbours always touch.
     line = _line_at(trace, times)
+    sampled = lows, highs
     lows = np.fmin(lows, np.fmin(line[:-1], line[1:]))
     highs = np.fmax(highs, np.fmax(line[:-1], line[1:]))
+    # Among few samples, the line to the next one off the screen needs room too.
+    least, greatest = sampled if edges[-1] - edges[0] > columns / 4 else (lows, highs)
+    limits = None if np.isnan(least).all() else (float(np.fmin.reduce(least)), float(np.fmax.reduce(greatest)))
     gaps = np.zeros(columns, bool)
     if trace.gaps:
         begun = np.searchsorted(trace.ends[:-1], times[1:], "left")

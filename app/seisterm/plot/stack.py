@@ -1,6 +1,7 @@
 """The stack of traces over one time axis."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def traces_that_fit(height: int) -> int:
 def panel_rows(count: int, height: int) -> list[tuple[int, int]]:
     """The first row and the height of each trace's panel."""
     edges = [number * (height - 1) // count for number in range(count + 1)] if count else []
-    return [(top, bottom - top) for top, bottom in zip(edges, edges[1:], strict=False)]
+    return [(top, bottom - top) for top, bottom in pairwise(edges)]
 
 
 def _range_text(limits: tuple[float, float], factor: float) -> str:

@@ -1,0 +1,176 @@
+"""What many tests share."""
+
+import contextlib
+import io
+import json
+import shlex
+from concurrent import futures
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from seisterm.cli import main
+from seisterm.commands.engine import execute
+from seisterm.commands.history import History, State
+from seisterm.core.time import SECOND, parse_iso
+from seisterm.core.trace import Segment, Trace, default_orientation
+from seisterm.core.workspace import Workspace
+from seisterm.formats.reading import read
+from seisterm.formats.source import ReadOptions
+from seisterm.tui.workbench import Workbench
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "samples"
+QUAKE = SAMPLES / "quake.mseed3"
+OBSPY = Path(find_spec("obspy").origin).parent
+START = parse_iso("2024-03-01T12:00:00")
+
+
+def reference(name):
+    """A file of the reference recordings, which are not part of the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the reference recording {name} is absent")
+    return path
+
+
+def noise(count=2000, seed=0):
+    return np.random.default_rng(seed).standard_normal(count)
+
+
+def trace(samples, rate=100.0, id="XX.TEST..HHZ", start=0.0, **details):
+    azimuth, dip = default_orientation(id)
+    details = {"azimuth": azimuth, "dip": dip} | details
+    return Trace.whole(id, rate, np.array(samples), START + round(start * SECOND), **details)
+
+
+def gappy(*parts, **details):
+    """From pairs of a start in seconds and samples."""
+    segments = [Segment(START + round(start * SECOND), np.array(samples)) for start, samples in parts]
+    return trace([0], **details).with_segments(segments)
+
+
+def state_of(*traces):
+    return State(History(Workspace().appending(replace(each, original=each) for each in traces)))
+
+
+def run(script, *traces):
+    return execute(state_of(*traces), script)
+
+
+def after(script, *traces):
+    return run(script, *traces).state.workspace.traces
+
+
+def result(script, *traces):
+    """The last trace's samples after the script."""
+    return after(script, *traces)[-1].samples
+
+
+def report(script, *traces):
+    return run(script, *traces).reports[-1][1]
+
+
+def said(outcome):
+    return " ".join(message.text for message in outcome.messages)
+
+
+def opened(*paths, **options):
+    return read([Path(path) for path in paths], ReadOptions(**options))
+
+
+def same(first, second):
+    """Whether two traces have the same samples at the same times, bit for bit."""
+    return (first.rate, first.unit) == (second.rate, second.unit) and all(
+        np.array_equal(getattr(first, part), getattr(second, part)) for part in ("samples", "starts", "offsets")
+    )
+
+
+class Printed(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+def cli(*arguments):
+    """The command line, in this process. One argument is split as a shell would."""
+    words = shlex.split(arguments[0]) if len(arguments) == 1 else list(map(str, arguments))
+    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
+        try:
+            status = main(words)
+        except SystemExit as leaving:
+            status = leaving.code
+    return Printed(status, out.getvalue(), err.getvalue())
+
+
+class User:
+    """Presses keys in the app and reads its screen, without a terminal in between."""
+
+    def __init__(self, *inputs, size=(80, 24), bench=None):
+        self.bench = bench or Workbench("dark")
+        self.bench.size = size
+        if inputs and isinstance(inputs[0], Trace):
+            self.bench.state = state_of(*inputs)
+            self.bench.view = self.bench.view
+        elif inputs:
+            self.bench.begin([Path(path) for path in inputs], ReadOptions())
+        self.wait()
+
+    def wait(self):
+        while self.bench.job:
+            futures.wait([self.bench.job.future], 120)
+            self.bench.collect()
+
+    def press(self, *keys):
+        for key in keys:
+            self.bench.press(key)
+            self.wait()
+            assert "Cannot draw" not in (screen := self.screen), screen
+        return self
+
+    def type(self, text):
+        return self.press(*("space" if character == " " else character for character in text))
+
+    def command(self, text):
+        self.press(":").bench.screens[-1].paste(text)
+        return self.press("enter")
+
+    def menu(self, path):
+        """Walks the menus to an entry such as "File > Save", by arrow keys."""
+        title, *labels = path.split(" > ")
+        self.press("m", title[0])
+        for label in labels:
+            for _ in range(40):
+                if self.bench.screens[-1].item.label == label:
+                    break
+                self.press("down")
+            else:
+                pytest.fail(f"no menu entry {label}")
+            self.press("enter")
+        return self
+
+    @property
+    def screen(self):
+        return self.bench.draw().text()
+
+    @property
+    def words(self):
+        """The screen's text, whatever its line breaks and borders."""
+        return " ".join(self.screen.replace("│", " ").split())
+
+    @property
+    def traces(self):
+        return self.bench.workspace.traces
+
+    @property
+    def steps(self):
+        return self.bench.state.history.lines

@@ -1,0 +1,98 @@
+"""A program on a pseudo-terminal, and the screen that it draws."""
+
+import contextlib
+import os
+import select
+import struct
+import subprocess
+import sys
+import time
+
+import pyte
+import pytest
+
+SEISTERM = [sys.executable, "-m", "seisterm"]
+LEFT, RIGHT, UP, DOWN = (f"\x1b[{letter}" for letter in "DCAB")
+
+
+class Terminal:
+    def __init__(self, command, size=(80, 24), env=None, controlling=True, answers=True):
+        """Without `controlling`, closing the terminal sends no SIGHUP. `answers` replies to status queries."""
+        fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
+        self.screen = pyte.Screen(*size)
+        if answers:
+            self.screen.write_process_input = self.send
+        self.stream = pyte.ByteStream(self.screen)
+        self.received = bytearray()
+        self.master, slave = os.openpty()
+        self.resize(size)
+        inherited = {name: value for name, value in os.environ.items() if name not in ("COLUMNS", "LINES", "TMUX")}
+        self.process = subprocess.Popen(
+            list(map(str, command)),
+            stdin=slave,
+            stdout=slave,
+            stderr=slave,
+            env=inherited | (env or {}),
+            start_new_session=True,
+            preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controlling else None,
+        )
+        os.close(slave)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self.hang_up()
+
+    def hang_up(self):
+        if self.master is not None:
+            os.close(self.master)
+            self.master = None
+
+    def resize(self, size):
+        import fcntl
+        import termios
+
+        self.screen.resize(size[1], size[0])
+        fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
+
+    @property
+    def text(self):
+        return "\n".join(self.screen.display)
+
+    def send(self, keys):
+        os.write(self.master, keys.encode() if isinstance(keys, str) else keys)
+
+    def take(self, patience, most=1 << 16):
+        """What arrives within that many seconds, without showing it."""
+        with contextlib.suppress(OSError):
+            if select.select([self.master], [], [], patience)[0]:
+                return os.read(self.master, most)
+        return b""
+
+    def show(self, data):
+        self.received += data
+        self.stream.feed(data)
+        return len(data)
+
+    def settle(self, quiet=0.4):
+        """The number of bytes that arrive until there is silence."""
+        return sum(map(self.show, iter(lambda: self.take(quiet), b"")))
+
+    def expect(self, text, shown=True, limit=60):
+        deadline = time.monotonic() + limit
+        while (text in self.text) != shown:
+            assert time.monotonic() < deadline, f"waiting for {text!r}:\n{self.text}"
+            self.show(self.take(0.05))
+        return self
+
+    def exit_status(self, limit=30):
+        deadline = time.monotonic() + limit
+        while self.process.poll() is None:
+            assert time.monotonic() < deadline, f"still running:\n{self.text}"
+            self.show(self.take(0.05)) if self.master is not None else time.sleep(0.05)
+        if self.master is not None:
+            self.settle(0.05)
+        return self.process.returncode
