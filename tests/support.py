@@ -126,9 +126,13 @@ class User:
         self.wait()
 
     def wait(self):
-        while self.bench.job:
-            futures.wait([self.bench.job.future], 120)
+        while True:
             self.bench.collect()
+            self.bench.draw()
+            waiting = [job.future for job in self.bench.running if not job.future.done()]
+            if not waiting and not self.bench.job:
+                return
+            assert not futures.wait(waiting, 120).not_done
 
     def press(self, *keys):
         for key in keys:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from obspy.signal import filter as obspy_filter
 
-from tests.support import OBSPY, gappy, noise, result, trace
+from seisterm.commands.binding import bind, read_statement
+from tests.support import OBSPY, gappy, noise, result, state_of, trace
 
 
 def pitsa(suffix):
@@ -32,3 +33,37 @@ def test_a_narrow_low_band_is_stable():
 
 def test_nothing_crosses_a_gap():
     assert not result("lowpass 1", gappy((0, noise(100) + 1e6), (2, np.zeros(100))))[100:].any()
+
+
+def gain_at(script, frequency):
+    """Measured on a sine, once it has settled."""
+    sine = np.sin(2 * np.pi * frequency * np.arange(20_000) / 100)
+    return np.sqrt(2 * np.mean(result(script, trace(sine))[5000:15_000] ** 2))
+
+
+@pytest.mark.parametrize("kind", ["lowpass 2", "highpass 2", "bandpass 2 8", "bandstop 0.5 2"])
+def test_gain_at_the_corner(kind):
+    assert gain_at(f"bessel {kind}", 2) == pytest.approx(np.sqrt(0.5), rel=1e-6)
+    assert gain_at(f"bessel {kind} order=3 zerophase=yes", 2) == pytest.approx(0.5, rel=1e-6)
+    assert gain_at(f"fir {kind} length=20s", 2) == pytest.approx(0.5, rel=2e-3)
+
+
+@pytest.mark.parametrize("length", [11, 101, 3001])
+def test_fir_is_a_windowed_sinc_with_or_without_its_delay(length):
+    taps = np.sinc(0.1 * (np.arange(length) - length // 2)) * np.hamming(length)
+    x = noise(40_000)
+    full = np.convolve(x, taps / taps.sum())
+    delayed = result(f"fir lowpass 5 length={length} compensate=no", trace(x))
+    np.testing.assert_allclose(delayed, full[: len(x)], atol=1e-12)
+    np.testing.assert_allclose(
+        result(f"fir lowpass 5 length={length}", trace(x)), full[length // 2 :][: len(x)], atol=1e-12
+    )
+
+
+@pytest.mark.parametrize(
+    "line", ["bp 1 8", "bessel lowpass 2 zerophase=yes", "fir highpass 3", "rc-lowpass 1", "cr-highpass 0.05"]
+)
+def test_the_preview_shows_what_the_filter_does(line):
+    call = bind(*read_statement(line), state_of(trace([0.0])))
+    (curve,) = call.command.preview(call.targets[0], **call.arguments).curves
+    assert np.interp(2, curve.x, curve.y) == pytest.approx(20 * np.log10(gain_at(line, 2)), abs=0.02)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ import numpy as np
 from seisterm.commands.history import State
 from seisterm.commands.reports import Report
 from seisterm.commands.times import Window
-from seisterm.core import memory
+from seisterm.core import memory, units
 from seisterm.core.errors import SeistermError
 from seisterm.core.progress import in_parallel, tracked
 from seisterm.core.trace import Trace
 from seisterm.core.workspace import View, Workspace
+from seisterm.formats import atomic
 
 _WORTH_THREADS = 1 << 18
 
@@ -40,6 +42,10 @@ class Context:
     def view(self) -> View:
         return self.state.view
 
+    @property
+    def lettered(self) -> dict[str, Trace]:
+        return {self.letter(trace): trace for trace in self.targets}
+
     def letter(self, trace: Trace) -> str:
         return self.workspace.letter_of(trace)
 
@@ -52,6 +58,24 @@ class Context:
 
     def warn(self, text: str) -> None:
         self.messages.append(Message(text, warning=True))
+
+    def require_unit(self, unit: str, advice: str) -> None:
+        for trace in self.targets:
+            if trace.unit != unit:
+                raise SeistermError(f"{self.letter(trace)} is in {trace.unit}, not {unit}; {advice}")
+
+    def require_acceleration(self) -> None:
+        routes = {units.VELOCITY: "use differentiate", units.DISPLACEMENT: "use differentiate twice"}
+        other = next((trace.unit for trace in self.targets if trace.unit != units.ACCELERATION), "")
+        general = "attach a sensor and use `correct acceleration`, or if it is acceleration, say so with `set unit=`"
+        self.require_unit(units.ACCELERATION, f"this needs acceleration: {routes.get(other, general)}")
+
+    def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
+        """The report, which is first written as CSV if `out` is given."""
+        if out:
+            atomic.write_text(out, report.as_csv(), overwrite)
+            self.say(f"Saved {out}")
+        return report
 
     def each(self, operation: Callable[[Trace], Trace]) -> Workspace:
         """The workspace with the operation applied to every target."""

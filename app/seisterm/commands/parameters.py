@@ -65,6 +65,10 @@ class Parameter:
         """Values to offer for completion."""
         return ()
 
+    def suggested(self, targets: Lettered) -> str | None:
+        """A better first value for a form than the default."""
+        return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Parameter):

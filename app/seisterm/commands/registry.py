@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from seisterm.commands.context import Result
 from seisterm.commands.parameters import FROM, ON, REQUIRED, TO, Parameter
+from seisterm.plot.charts import Chart
 
 Function = TypeVar("Function", bound=Callable[..., Result])
 Preset = Mapping[str, str]
@@ -19,9 +20,19 @@ Preset = Mapping[str, str]
 _MODULES = (
     "file_menu",
     "view_menu",
+    "channels",
+    "picks",
+    "appearance",
+    "time_domain.duplicate",
     "time_domain.offsets",
+    "time_domain.reversal",
     "time_domain.filters",
+    "time_domain.shaping",
     "time_domain.calculus",
+    "time_domain.envelopes",
+    "time_domain.acceleration",
+    "time_domain.cutting",
+    "time_domain.rotation",
     "time_domain.arithmetic",
     "help_menu",
 )
@@ -40,6 +51,7 @@ class Command:
     window: Literal["view", "marks"] | None = None
     needs_traces: bool = True
     reads_files: bool = False
+    preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
 
     @property
     def targeted(self) -> bool:

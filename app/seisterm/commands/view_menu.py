@@ -1,14 +1,19 @@
-"""The View menu's commands that change only how traces are looked at."""
+"""The View menu's commands that only look at traces."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seisterm.commands.context import Context
-from seisterm.commands.parameters import Choice, Letters, Moment, Parameter
+from seisterm.commands.parameters import OUT, OVERWRITE, Choice, Letters, Moment
 from seisterm.commands.registry import command
-from seisterm.commands.reports import Request
+from seisterm.commands.reports import Report, Table
 from seisterm.commands.times import END, Time, Window
 from seisterm.core.errors import SeistermError
+from seisterm.core.time import iso
+from seisterm.core.trace import floats
 from seisterm.core.workspace import View, Workspace
 
 
@@ -81,13 +86,19 @@ def scale(context: Context, mode: str) -> View:
     return replace(context.view, common_scale=mode == "common")
 
 
-@command(
-    "theme",
-    Parameter("name", "dark, light, sunlight, or a theme file's name"),
-    menu={f"View > Theme > {name.title()}": {"name": name} for name in ("dark", "light", "sunlight")},
-    targets=False,
-    needs_traces=False,
-)
-def theme(context: Context, name: str) -> Request:
-    """Change the app's colours."""
-    return Request("theme", {"name": name.lower()})
+@command("stats", OUT, OVERWRITE, menu="View > Statistics", window="view")
+def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
+    """List each trace's extremes, mean and spread in the window.
+
+    `std` is the population standard deviation, and `peak_time` that of the sample of largest magnitude.
+    """
+    rows = []
+    for trace in context.targets:
+        span = context.span(trace)
+        samples = floats(trace.samples[span])
+        mean, std = float(samples.mean()), float(samples.std())
+        peak = iso(trace.time_of(span.start + int(np.abs(samples).argmax())))
+        numbers = (len(samples), samples.min(), samples.max(), mean, std, np.hypot(mean, std))
+        rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
+    columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
+    return context.export(Table("Statistics", columns, rows), out, overwrite)

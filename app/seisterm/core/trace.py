@@ -64,6 +64,7 @@ class Trace:
     dip: float | None = None
     picks: Mapping[str, int] = field(default_factory=dict)
     time_reversed: bool = False
+    retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
     shown_in_g: bool = False
     hidden: bool = False
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.

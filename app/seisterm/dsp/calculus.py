@@ -30,3 +30,12 @@ def rc_lowpass(samples: Samples, memory: float) -> Floats:
     result: Floats = signal.lfilter([1 / memory], [1, 1 / memory - 1], floats(samples) - first)
     result += first
     return result
+
+
+def rc_envelope(samples: Samples, memory: float) -> Floats:
+    """The same recursion on |x|. All its terms are positive, so it decays towards zero and never below."""
+    from scipy import signal
+
+    magnitude = np.abs(floats(samples))
+    keep = max(1 - 1 / memory, 0)
+    return floats(signal.lfilter([1 / memory], [1, -keep], magnitude, zi=keep * magnitude[:1])[0])

@@ -26,6 +26,7 @@ class Role(IntEnum):
     BAR_KEY = auto()
     CHOSEN = auto()
     FIELD = auto()
+    PLACEHOLDER = auto()
     CARET = auto()
     BORDER = auto()
     GOOD = auto()
@@ -114,6 +115,12 @@ class Canvas:
         x = max(self.width - width_of(text) - margin, 0)
         self.put(x, y, text, role)
         return x
+
+    def rule(self, x: int, character: str, role: Role) -> None:
+        """A vertical line that passes behind what is drawn."""
+        if 0 <= x < self.width:
+            self.codes[self.codes[:, x] == ord(" "), x] = ord(character)
+            self.roles[:, x] = role
 
     def paste(self, other: Canvas) -> None:
         """Copy as much of another canvas as fits."""

@@ -57,13 +57,6 @@ def _draw_header(row: Canvas, trace: Trace, name: str, selected: bool, focused: 
     row.put(row.put(x, 0, label, Role.STRONG if focused else Role.TEXT), 0, details, Role.DIM)
 
 
-def _draw_line(body: Canvas, x: int, character: str, role: Role) -> None:
-    """A vertical line that passes behind the trace."""
-    if 0 <= x < body.width:
-        body.codes[body.codes[:, x] == _BLANK, x] = ord(character)
-        body.roles[:, x] = role
-
-
 def _draw_body(
     body: Canvas,
     trace: Trace,
@@ -86,7 +79,7 @@ def _draw_body(
         x, role = axis.column(time - zero, body.width), Role.DIM if trace.time_reversed else Role.PICK
         if 0 <= x < body.width:
             label = f"{name}?" if trace.time_reversed else name
-            _draw_line(body, x, "│", role)
+            body.rule(x, "│", role)
             body.put(x + 1 if x + 1 + len(label) <= body.width else x - len(label), 0, label, role)
 
 
@@ -97,7 +90,7 @@ def _draw_marks(body: Canvas, view: View, axis: TimeAxis) -> None:
     for x, bracket in ((low, "["), (high, "]")):
         if x is not None:
             x -= bracket == "]" and x == body.width
-            _draw_line(body, x, "┊", Role.MARK)
+            body.rule(x, "┊", Role.MARK)
             body.put(x, 0, bracket, Role.MARK)
     body.roles[:, max(low or 0, 0) : None if high is None else max(high + 1, 0)] |= MARKED
 
@@ -131,7 +124,7 @@ def draw_stack(canvas: Canvas, workspace: Workspace, view: View, traces: Sequenc
             body.fill(Role.TRACE if selected else Role.TRACE_OFF)
             _draw_body(body, trace, shape, limits, axis, zero, glyphs)
             if view.cursor is not None:
-                _draw_line(body, axis.column(view.cursor, body.width), "│", Role.CURSOR)
+                body.rule(axis.column(view.cursor, body.width), "│", Role.CURSOR)
             _draw_marks(body, view, axis)
         scale = _range_text(limits, shown_unit(trace)[1]) if limits else "no samples here"
         focused = trace.key == view.focus

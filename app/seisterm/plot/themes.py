@@ -21,6 +21,7 @@ _ATTRIBUTES = {
     **dict.fromkeys(("chosen", "caret"), "reverse"),
     "bar_key": "bold",
     "field": "underline",
+    "placeholder": "underline",
 }
 
 

@@ -1,6 +1,6 @@
 """Decides what the app shows for a command's report, and which errors it can offer to mend."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +10,18 @@ from seisterm.commands.reports import Report, Request, Table
 from seisterm.commands.syntax import statements
 from seisterm.core.errors import ExistsError, OptionNeededError
 from seisterm.formats.source import ReadOptions
+from seisterm.tui.screen import Screen
+from seisterm.tui.screens.channels import ChannelsScreen
 from seisterm.tui.screens.confirm import ConfirmScreen
 from seisterm.tui.screens.form import FormScreen
 from seisterm.tui.screens.reading import keys_screen, messages_screen, table_screen
 from seisterm.tui.workbench import Workbench
+
+_SCREENS: dict[str, Callable[[Workbench], Screen]] = {
+    "keys": keys_screen,
+    "messages": messages_screen,
+    "channels": ChannelsScreen,
+}
 
 
 def present(bench: Workbench, line: str, report: Report) -> None:
@@ -29,7 +37,7 @@ def _serve(bench: Workbench, request: Request) -> None:
     elif request.title == "theme":
         bench.set_theme(request.values["name"])
     else:
-        bench.open({"keys": keys_screen, "messages": messages_screen}[request.title](bench))
+        bench.open(_SCREENS[request.title](bench))
 
 
 def recover(bench: Workbench, script: str, error: Exception) -> None:

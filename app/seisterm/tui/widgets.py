@@ -57,7 +57,7 @@ class LineEditor:
             first += 1
         row.put(0, 0, self.text[first:], Role.CHOSEN if focused and self.replaced_by_typing else role)
         if not self.text:
-            row.put(int(focused), 0, placeholder, Role.DIM)
+            row.put(int(focused), 0, placeholder, Role.DIM if role == Role.TEXT else Role.PLACEHOLDER)
         for position, mark in ((fault, Role.CHOSEN), (self.position if focused else None, Role.CARET)):
             if position is not None and position >= first:
                 row.put(width_of(self.text[first:position]), 0, self.text[position : position + 1] or " ", mark)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from seisterm.commands import engine, opening
 from seisterm.commands.context import Message
@@ -64,6 +64,7 @@ class Workbench:
         self.size = (80, 24)
         self.finished = False
         self.job: Job[Outcome] | None = None
+        self.running: list[Job[Any]] = []  # That job, and the screens' own.
         self.wake: Callable[[], None] = lambda: None  # Called from a worker when there is something to collect.
         self._tasks: deque[Task] = deque()
         self._view_before = View()
@@ -158,10 +159,12 @@ class Workbench:
         if self.job is None and self._tasks:
             self._view_before = self.view
             self.job = Job(self._tasks[0].label, partial(_prepared, self._tasks[0].work, self.state))
-            self.job.future.add_done_callback(self._job_ended)
+            self.watch(self.job)
 
-    def _job_ended(self, _: Future[Outcome]) -> None:
-        self.wake()
+    def watch(self, job: Job[Any]) -> None:
+        """Draw again when it ends."""
+        self.running = [*(other for other in self.running if not other.future.done()), job]
+        job.future.add_done_callback(lambda _: self.wake())
 
     def cancel(self) -> None:
         if self.job:

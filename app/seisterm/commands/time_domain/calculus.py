@@ -1,10 +1,14 @@
 """Integral and Differential."""
 
+import numpy as np
+
 from seisterm.commands.context import Context
 from seisterm.commands.parameters import Choice, Duration
 from seisterm.commands.registry import command
 from seisterm.core import units
-from seisterm.core.trace import Trace
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import counted
+from seisterm.core.trace import Trace, floats
 from seisterm.core.workspace import Workspace
 from seisterm.dsp import calculus
 
@@ -33,5 +37,25 @@ def integrate(context: Context, method: str, time: float | None) -> Workspace:
             return trace.map_segments(lambda samples: calculus.rc_lowpass(samples, time * trace.rate))
         rule = calculus.trapezoid if method == "trapezoidal" else calculus.three_point
         return trace.map_segments(lambda samples: rule(samples, 1 / trace.rate), unit=units.integrated(trace.unit))
+
+    return context.each(apply)
+
+
+@command("differentiate", menu="Time Domain > Differential", aliases=("dif",))
+def differentiate(context: Context) -> Workspace:
+    """Differentiate over time.
+
+    `y[i] = (x[i+1] − x[i−1])/(2dt)`, and one-sided at the ends.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        lengths = np.diff(trace.offsets)
+        if lengths.max() < 2:
+            raise SeistermError(f"{context.letter(trace)} has no two samples in a row to take a slope from")
+        if lone := int((lengths == 1).sum()):
+            context.warn(f"{context.letter(trace)} loses {counted(lone, 'lone sample')} between gaps, with no slope")
+            trace = trace.keeping(np.repeat(lengths > 1, lengths))
+        unit = units.differentiated(trace.unit)
+        return trace.map_segments(lambda samples: np.gradient(floats(samples), 1 / trace.rate), unit=unit)
 
     return context.each(apply)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from importlib import import_module
 from os.path import commonprefix
 from typing import TYPE_CHECKING
 
@@ -13,8 +14,12 @@ from seisterm.commands.parameters import REQUIRED, Choice, FilePath, Parameter
 from seisterm.commands.registry import Command
 from seisterm.commands.times import Window
 from seisterm.core.errors import ExistsError, FormulaError, OptionNeededError, SeistermError, explain
+from seisterm.core.units import pretty
 from seisterm.plot.canvas import Canvas, Role
+from seisterm.plot.chart_drawing import draw_chart
+from seisterm.plot.charts import Chart
 from seisterm.plot.tables import paragraph
+from seisterm.tui.aside import Aside
 from seisterm.tui.completion import path_completions
 from seisterm.tui.screen import Binding, Screen, dialog
 from seisterm.tui.widgets import LineEditor, ListCursor
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
 
 _WIDTH = 72
 _FOOTER_ROWS = 5
+_PREVIEW_ROWS = 12
 # These follow the selection and the view, or are too dangerous to remember.
 _NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out")
 
@@ -47,6 +53,13 @@ class FormScreen(Screen):
         self.command, self.fixed, self.problem, self.submit = command, fixed or {}, problem, submit
         self.title = title or next(iter(command.menu)).split(" > ", 1)[1]
         start = bench.form_values.get(command.name, {}) if values is None else values
+        chosen = binding.selected(bench.state)
+        start = {
+            **start,
+            **{p.name: text for p in command.parameters if (text := p.suggested(chosen))},
+            **(values or {}),
+        }
+        self.preview: Aside[Chart] = Aside(bench)
         self.editors = {p.name: LineEditor(start.get(p.name, _default_text(p)), True) for p in command.parameters}
         self.cursor = ListCursor(lambda: len(self.fields))
         if problem:
@@ -164,7 +177,7 @@ class FormScreen(Screen):
         row.put(0, 0, f"{'!' if faulty else '›' if focused else ' '} {parameter.name}", role)
         limits, x = parameter.limits(binding.selected(self.bench.state)), label_width + 4
         if isinstance(parameter, Choice):
-            box = row.part(x, 0, 21)
+            box = row.part(x, 0, max(21, len(editor.text) + 4))
             box.fill(Role.FIELD)
             box.put(0, 0, f"‹ {editor.text or '-'} ›", Role.CHOSEN if focused else Role.FIELD)
         else:
@@ -174,16 +187,52 @@ class FormScreen(Screen):
             x + box.width + 1, 0, [(f"{parameter.unit}  " if parameter.unit else "", Role.TEXT), (limits, Role.DIM)]
         )
 
+    def _previewed(self, call: Call) -> Chart | Exception | None:
+        preview = self.command.preview
+        if preview is None:
+            return None
+
+        def work() -> Chart:
+            import_module("plotext")
+            return preview(call.targets[0], **call.arguments)
+
+        return self.preview.get(call.line, work)
+
+    def _draw_formula_key(self, area: Canvas) -> None:
+        traces = list(self.bench.workspace.by_letter.items())[: 2 * area.height]
+        for number, (name, trace) in enumerate(traces):
+            cell = area.part(number // area.height * _WIDTH // 2, number % area.height, _WIDTH // 2 - 1, 1)
+            cell.put_spans(
+                2, 0, [(f"{name}  ", Role.ACCENT), (trace.id, Role.TEXT), (f"  {pretty(trace.unit)}", Role.DIM)]
+            )
+
     def draw(self, canvas: Canvas) -> None:
         call, fields = self._check(), self.fields
         problem = self.problem or (call if not isinstance(call, Call) and call[0] in self.texts else None)
-        inside = dialog(canvas, self.title, _WIDTH, len(self.command.parameters) - len(self.fixed) + 2 + _FOOTER_ROWS)
+        chart = self._previewed(call) if isinstance(call, Call) else None
+        if isinstance(chart, Exception):
+            problem = problem or _fault(chart)
+        rows = len(self.command.parameters) - len(self.fixed)
+        is_formula = self.command.name == binding.FORMULA
+        extra = (
+            _PREVIEW_ROWS if self.command.preview else min(len(self.bench.workspace.traces), 8) + 1 if is_formula else 0
+        )
+        inside = dialog(canvas, self.title, _WIDTH, rows + 2 + _FOOTER_ROWS + extra)
+        # A preview needs the spare rows more than the layout does.
+        top = 1 if self.command.preview and inside.height < rows + 2 + _FOOTER_ROWS + extra else 2
         inside.put(0, 0, self.command.help, Role.DIM)
         label_width = max(len(p.name) for p in self.command.parameters)
-        for y, number in enumerate(self.cursor.visible(inside.height - 2 - _FOOTER_ROWS), 2):
+        for y, number in enumerate(self.cursor.visible(inside.height - top - _FOOTER_ROWS), top):
             self._draw_field(
                 inside.row(y), fields[number], label_width, bool(problem and problem[0] == fields[number].name)
             )
+        spare = inside.part(0, top + rows, None, inside.height - top - rows - _FOOTER_ROWS + 1)
+        if isinstance(chart, Chart):
+            draw_chart(spare, chart, self.bench.glyphs)
+        elif self.command.preview:
+            spare.put(2, spare.height // 2, "The amplitude response shows here once the values are valid.", Role.DIM)
+        elif is_formula:
+            self._draw_formula_key(spare.part(0, 1, None, spare.height - 2))
         footer = inside.part(0, inside.height - _FOOTER_ROWS + 1)
         notes = paragraph(problem[1], footer.width, Role.ERROR) if problem else paragraph(self.field.help, footer.width)
         line = call.line if isinstance(call, Call) else binding.spell(self.command, self.texts)

@@ -16,7 +16,7 @@ from seisterm.core.workspace import View
 from seisterm.plot import stack
 from seisterm.plot.canvas import Canvas, Role, Span
 from seisterm.plot.time_axis import TimeAxis, decimals_for
-from seisterm.tui import launching, navigation
+from seisterm.tui import launching, navigation, picking
 from seisterm.tui.screen import Binding, Screen
 from seisterm.tui.screens.menu import click_menu_bar, draw_menu_bar
 from seisterm.tui.status import draw_status
@@ -82,6 +82,7 @@ class TraceScreen(Screen):
             Binding("only", ("i",), self._setting(selected=frozenset({bench.view.focus})), "Select only this trace"),
             Binding("all", ("a",), self._setting(selected=None), "Select all traces"),
             Binding("scale", ("y",), self._setting(common_scale=not bench.view.common_scale), "Own or common scale"),
+            *picking.pick_bindings(bench),
             *launching.command_bindings(bench),
         ]
 

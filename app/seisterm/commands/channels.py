@@ -1,0 +1,140 @@
+"""The View menu's commands that order, hide, restore and describe traces."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisterm.commands.context import Context, Edit
+from seisterm.commands.parameters import Letter, Letters, Number, Parameter
+from seisterm.commands.registry import command
+from seisterm.commands.reports import Request
+from seisterm.core import units
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import brief, excerpt
+from seisterm.core.time import checked
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, default_orientation, floats
+from seisterm.core.workspace import Workspace
+
+
+@command("channels", menu="View > Select Channels", key="c", targets=False)
+def channels(context: Context) -> Request:
+    """Choose, order, hide and restore traces on one screen."""
+    return Request("channels")
+
+
+@command("hide", menu="View > Traces > Hide", targets="positional")
+def hide(context: Context) -> Workspace:
+    """Take traces off the screen and out of the selection; they keep their letters."""
+    return context.workspace.replacing(replace(trace, hidden=True) for trace in context.targets)
+
+
+@command(
+    "show",
+    Letters("traces", "The traces to show; all if left out", None, aliases=("on",)),
+    menu={"View > Traces > Show All": {"traces": "all"}},
+    targets=False,
+)
+def show(context: Context, traces: tuple[str, ...] | None) -> Workspace:
+    """Bring hidden traces back."""
+    workspace = context.workspace
+    return workspace.replacing(replace(workspace.find(name), hidden=False) for name in traces or workspace.by_letter)
+
+
+@command(
+    "move",
+    Letter("trace", "The trace to move", aliases=("on",)),
+    Parameter("place", "Its new letter or row number, or up, down, top or bottom", aliases=("to",)),
+    menu="View > Traces > Move",
+    targets=False,
+)
+def move(context: Context, trace: str, place: str) -> Workspace:
+    """Move a trace in the stack; the letters follow the new order."""
+    workspace = context.workspace
+    order, names = list(workspace.traces), list(workspace.by_letter)
+    now = names.index(trace)
+    places = {name.lower(): row for row, name in enumerate(names)} | {str(row + 1): row for row in range(len(names))}
+    places |= {"up": now - 1, "down": now + 1, "top": 0, "bottom": len(names) - 1}
+    if place.lower() not in places:
+        raise ParameterError(
+            "place", f"{excerpt(place)} is not A to {names[-1]}, 1 to {len(names)}, up, down, top or bottom"
+        )
+    if not 0 <= places[place.lower()] < len(names):
+        raise ParameterError("place", f"{trace} cannot move further {place.lower()}")
+    order.insert(places[place.lower()], order.pop(now))
+    return replace(workspace, traces=tuple(order))
+
+
+@command("close", menu="View > Traces > Close", targets="positional")
+def close(context: Context) -> Workspace:
+    """Remove traces; those below take new letters."""
+    left = tuple(trace for trace in context.workspace.traces if trace not in context.targets)
+    return replace(context.workspace, traces=left)
+
+
+@command("original", menu="View > Traces > Restore Original", targets="positional")
+def original(context: Context) -> Edit:
+    """Go back to the samples as they were read.
+
+    Picks stay, unless they were moved in time with the samples.
+    """
+    restored = []
+    for trace in context.targets:
+        if trace.original is None:
+            context.warn(f"{context.letter(trace)} was computed, not read, so it stays as it is")
+            continue
+        moved = trace.retimed or trace.time_reversed
+        if moved and trace.picks:
+            context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
+        picks = trace.original.picks if moved else trace.picks
+        restored.append(
+            replace(trace.original, key=trace.key, hidden=trace.hidden, original=trace.original, picks=picks)
+        )
+    if not restored:
+        raise SeistermError("a computed trace has no original; undo takes back its steps")
+    return Edit(context.workspace.replacing(restored), context.view)
+
+
+def _at_rate(trace: Trace, rate: float) -> Trace:
+    def stretched(time: int) -> int:
+        return checked(trace.start + round((time - trace.start) * (trace.rate / rate)))
+
+    starts = np.array([stretched(start) for start in trace.starts.tolist()])
+    picks = {name: stretched(time) for name, time in trace.picks.items()}
+    return replace(trace, rate=rate, starts=starts, picks=picks, retimed=trace.retimed or rate != trace.rate)
+
+
+@command(
+    "set",
+    Number("rate", "The true sampling rate", None, unit="Hz", least=LOWEST_RATE, most=HIGHEST_RATE, positional=False),
+    Parameter("unit", "What the samples are in: counts, V, m/s, m/s^2, g, nm/s …", None, positional=False),
+    Parameter("name", "A label, or an id such as XX.ROOF..HHZ", None, positional=False),
+    Number("azimuth", "Clockwise from north", None, unit="°", least=0, most=360, positional=False),
+    Number("dip", "Down from horizontal; −90 is up", None, unit="°", least=-90, most=90, positional=False),
+    menu="View > Traces > Set Properties",
+)
+def set_properties(
+    context: Context, rate: float | None, unit: str | None, name: str | None, **angles: Any
+) -> Workspace:
+    """State a trace's rate, unit, name or orientation.
+
+    Nothing is resampled. A unit that is not SI, such as g, converts the samples to SI.
+    """
+    changes = {key: value for key, value in angles.items() if value is not None}
+    if not (changes or rate or unit or name):
+        raise SeistermError("set needs one of rate=, unit=, name=, azimuth= and dip=")
+    if name and len(context.targets) > 1:
+        raise ParameterError("name", "a name is for one trace; add on=A")
+    si, scale = units.parse(unit or units.COUNTS)
+    if scale != 1:
+        context.say(f"The samples are multiplied by {brief(scale, 6)}, from {unit} to {si}")
+
+    def apply(trace: Trace) -> Trace:
+        if name:
+            azimuth, dip = default_orientation(name) if trace.dip is None else (trace.azimuth, trace.dip)
+            trace = replace(trace, id=name, azimuth=trace.azimuth if azimuth is None else azimuth, dip=dip)
+        if unit:
+            trace = trace.with_samples(trace.samples if scale == 1 else floats(trace.samples) * scale, unit=si)
+        return replace(_at_rate(trace, rate) if rate else trace, **changes)
+
+    return context.each(apply)

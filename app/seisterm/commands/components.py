@@ -1,0 +1,44 @@
+"""Tells a sensor's components apart by their orientation."""
+
+from collections.abc import Mapping
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import brief, listed
+from seisterm.core.trace import Trace
+
+_SLACK = 0.5  # Degrees.
+
+
+def is_vertical(trace: Trace) -> bool:
+    return trace.dip is not None and abs(trace.dip) > 90 - _SLACK
+
+
+def is_horizontal(trace: Trace) -> bool:
+    """A trace of unknown dip, such as a channel named 1 or 2, counts as one."""
+    return trace.dip is None or abs(trace.dip) < _SLACK
+
+
+def require_one_unit(traces: Mapping[str, Trace]) -> str:
+    (first_name, first), *others = traces.items()
+    for name, trace in others:
+        if trace.unit != first.unit:
+            raise SeistermError(f"{first_name} is in {first.unit} and {name} in {trace.unit}; they need one unit")
+    return first.unit
+
+
+def horizontal_pair(traces: Mapping[str, Trace]) -> dict[str, Trace]:
+    """The two horizontals, the second 90° clockwise from the first; in their own order if azimuths are unknown."""
+    pair = [(name, trace) for name, trace in traces.items() if is_horizontal(trace)]
+    if len(pair) != 2:
+        found = f"{listed(dict(pair), 'and')} {'is' if len(pair) == 1 else 'are'}" if pair else "none is"
+        raise SeistermError(f"this needs two horizontal traces, and {found}; choose them with on=, or use `set dip=0`")
+    (first_name, first), (second_name, second) = pair
+    if first.azimuth is None or second.azimuth is None:
+        return dict(pair)
+    turn = (second.azimuth - first.azimuth) % 360
+    if abs(turn % 180 - 90) > _SLACK:
+        raise SeistermError(
+            f"{first_name} and {second_name} point to {brief(first.azimuth)}° and {brief(second.azimuth)}°, "
+            "not at a right angle; use `rotate zne` first"
+        )
+    return dict(pair if turn < 180 else pair[::-1])

@@ -1,0 +1,68 @@
+"""The Acceleration submenu."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from seisterm.commands.context import Context
+from seisterm.commands.parameters import Choice, Number
+from seisterm.commands.registry import command
+from seisterm.core import units
+from seisterm.core.trace import Floats, Samples
+from seisterm.core.workspace import Workspace
+from seisterm.dsp import oscillators, strong_motion
+
+DAMPING = Number("damping", "Share of critical damping", 0.05, least=0, below=1)
+
+
+def oscillator_unit(output: str) -> str:
+    return units.product(units.ACCELERATION, "s", oscillators.OUTPUTS[output])
+
+
+def _apply(context: Context, operation: Callable[[Samples, float], Floats], unit: str) -> Workspace:
+    context.require_acceleration()
+    return context.each(lambda trace: trace.map_segments(lambda x: operation(x, 1 / trace.rate), unit=unit))
+
+
+@command("arias", menu="Time Domain > Acceleration > Arias Intensity")
+def arias(context: Context) -> Workspace:
+    """Running Arias intensity, in m/s.
+
+    `π/(2g)·∫a²dt` by the trapezoidal rule, with g = 9.80665 m/s².
+    """
+    return _apply(context, strong_motion.arias, units.VELOCITY)
+
+
+@command("cav", menu="Time Domain > Acceleration > Cumulative Abs. Velocity")
+def cav(context: Context) -> Workspace:
+    """Running cumulative absolute velocity, in m/s.
+
+    `∫|a|dt` by the trapezoidal rule.
+    """
+    return _apply(context, strong_motion.cumulative_absolute_velocity, units.VELOCITY)
+
+
+@command("label-g", menu="Time Domain > Acceleration > Labels in g")
+def label_g(context: Context) -> Workspace:
+    """Show acceleration in g, or in m/s² again.
+
+    Samples and files stay in m/s².
+    """
+    context.require_acceleration()
+    wanted = not all(trace.shown_in_g for trace in context.targets)
+    return context.workspace.replacing(replace(trace, shown_in_g=wanted) for trace in context.targets)
+
+
+@command(
+    "rsp",
+    Number("period", "The oscillator's natural period", unit="s", least=1e-4, most=1000),
+    DAMPING,
+    Choice("type", "What to read off the oscillator", "acceleration", choices=tuple(oscillators.OUTPUTS)),
+    menu="Time Domain > Acceleration > RSP Filter",
+)
+def rsp(context: Context, period: float, damping: float, type: str) -> Workspace:
+    """Time history of an oscillator that the trace shakes.
+
+    `u″ + 2hωu′ + ω²u = −a`, exact for piecewise-linear a, from rest. Displacement and velocity are relative,
+    acceleration is absolute, pseudo-velocity is `ωu` and pseudo-acceleration `ω²u`.
+    """
+    return _apply(context, lambda x, dt: oscillators.response(x, dt, period, damping, type), oscillator_unit(type))

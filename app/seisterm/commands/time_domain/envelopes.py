@@ -1,0 +1,125 @@
+"""The Math submenu: envelopes, and statistics of a trailing window."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seisterm.commands.context import Context
+from seisterm.commands.parameters import Duration
+from seisterm.commands.registry import command
+from seisterm.commands.time_domain.filters import TIME_CONSTANT, with_rc
+from seisterm.core import units
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import brief, exact
+from seisterm.core.trace import Floats, Samples, Trace, floats
+from seisterm.core.workspace import Workspace
+from seisterm.dsp import calculus, trailing
+
+_WINDOW = Duration("time", "Length of the trailing window", aliases=("t",))
+
+
+def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> int:
+    length, longest = round(seconds * trace.rate), int(np.diff(trace.offsets).max())
+    if length > longest:
+        there = f"{context.letter(trace)}'s longest run of samples, {brief(longest / trace.rate)} s"
+        raise ParameterError(name, f"{exact(seconds)} s is longer than {there}")
+    return length
+
+
+@command("envelope", TIME_CONSTANT, menu="Time Domain > Math > Envelope STA")
+def envelope(context: Context, time: float) -> Workspace:
+    """Short-term average of the magnitude.
+
+    `y[i] = y[i−1] + (|x[i]| − y[i−1])·dt/T`, from `y[0] = |x[0]|`.
+    """
+    return with_rc(context, time, calculus.rc_envelope)
+
+
+@command("envelope-max", _WINDOW, menu="Time Domain > Math > Envelope STA max")
+def envelope_max(context: Context, time: float) -> Workspace:
+    """Largest magnitude in a trailing window.
+
+    The window is the last M = T/dt samples, to the nearest whole number, or as many as exist.
+    """
+    return context.each(lambda t: t.map_segments(lambda x: trailing.largest_magnitude(x, round(time * t.rate))))
+
+
+@command("log20", menu="Time Domain > Math > 20·log")
+def log20(context: Context) -> Workspace:
+    """Convert to decibels.
+
+    `y = 20·log10(x)`. Zeros take the trace's smallest positive value; negative samples are refused.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        samples, name = floats(trace.samples), context.letter(trace)
+        if (least := samples.min()) < 0:
+            raise SeistermError(f"{name} has negative samples, which have no logarithm; take its envelope first")
+        if not least:
+            if (least := samples.min(where=samples > 0, initial=np.inf)) == np.inf:
+                raise SeistermError(f"{name} is zero throughout, which has no logarithm")
+            context.say(f"{name}'s zeros take its smallest positive value, {brief(least)}")
+        return trace.with_samples(20 * np.log10(np.maximum(samples, least)), unit="dB")
+
+    return context.each(apply)
+
+
+@command("cut-negative", menu="Time Domain > Math > Cut < Zero")
+def cut_negative(context: Context) -> Workspace:
+    """Set negative samples to zero.
+
+    `y = max(x, 0)`.
+    """
+    return context.each(lambda trace: trace.with_samples(np.maximum(trace.samples, 0)))
+
+
+def _moment(context: Context, time: float, statistic: Callable[[Samples, int], Floats]) -> Workspace:
+    def apply(trace: Trace) -> Trace:
+        length = _full_window(context, trace, "time", time)
+        return trace.map_segments(lambda samples: statistic(samples, length), unit=units.RATIO)
+
+    return context.each(apply)
+
+
+@command("skew", _WINDOW, menu="Time Domain > Math > Skew")
+def skew(context: Context, time: float) -> Workspace:
+    """Skewness in a trailing window.
+
+    `m3/m2^1.5`, from the population moments of the last M = T/dt samples. It is 0 until the window is full, and
+    where the window is constant.
+    """
+    return _moment(context, time, trailing.skew)
+
+
+@command("kurtosis", _WINDOW, menu="Time Domain > Math > Kurtosis")
+def kurtosis(context: Context, time: float) -> Workspace:
+    """Excess kurtosis in a trailing window.
+
+    `m4/m2² − 3`, otherwise as `skew`.
+    """
+    return _moment(context, time, trailing.kurtosis)
+
+
+@command(
+    "stalta",
+    Duration("sta", "The short window"),
+    Duration("lta", "The long window"),
+    menu="Time Domain > Math > STA/LTA",
+)
+def stalta(context: Context, sta: float, lta: float) -> Workspace:
+    """Ratio of short-term to long-term energy.
+
+    The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 until the long window is
+    full, and where it holds only zeros.
+    """
+    if lta <= sta:
+        raise ParameterError("lta", f"the long window, {exact(lta)} s, must be longer than the short, {exact(sta)} s")
+
+    def apply(trace: Trace) -> Trace:
+        lengths = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
+        return trace.map_segments(
+            lambda samples: trailing.ratio(*(trailing.mean_square(samples, length) for length in lengths)),
+            unit=units.RATIO,
+        )
+
+    return context.each(apply)

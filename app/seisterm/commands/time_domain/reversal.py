@@ -1,0 +1,52 @@
+"""Reverse Sign and Reverse Time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisterm.commands.context import Context
+from seisterm.commands.registry import command
+from seisterm.core.trace import Trace
+from seisterm.core.workspace import Workspace
+
+
+@command("reverse-sign", menu="Time Domain > Reverse Sign")
+def reverse_sign(context: Context) -> Workspace:
+    """Change the sign of every sample.
+
+    `y = −x`. Azimuth and dip stay.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        samples = trace.samples
+        fits = samples.dtype.kind == "f" or (samples.dtype.kind == "i" and samples.min() > np.iinfo(samples.dtype).min)
+        return trace.with_samples(np.subtract(0, samples, dtype=samples.dtype if fits else np.float64))
+
+    return context.each(apply)
+
+
+@command("reverse-time", menu="Time Domain > Reverse Time")
+def reverse_time(context: Context) -> Workspace:
+    """Reverse the order of the samples, over the same span.
+
+    Gaps and picks are mirrored with them. The picks are flagged invalid until the trace is reversed back.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        lasts = trace.times(trace.offsets[1:] - 1)
+        last = int(lasts[-1])
+        return replace(
+            trace,
+            samples=trace.samples[::-1].copy(),
+            starts=trace.start + (last - lasts[::-1]),
+            offsets=len(trace.samples) - trace.offsets[::-1],
+            picks={name: trace.start + last - time for name, time in trace.picks.items()},
+            time_reversed=not trace.time_reversed,
+            retimed=trace.retimed or (trace.time_reversed and not _spans_original(trace)),
+        )
+
+    return context.each(apply)
+
+
+def _spans_original(trace: Trace) -> bool:
+    return trace.original is not None and (trace.start, trace.end) == (trace.original.start, trace.original.end)

@@ -1,0 +1,22 @@
+"""The baseline correction of the USGS program BAP."""
+
+import numpy as np
+
+from seisterm.core.trace import Floats
+from seisterm.dsp.calculus import trapezoid
+
+
+def without_velocity_parabola(acceleration: Floats, interval: float, onset: float) -> Floats:
+    """Fit v = c1·t + c2·t² from `onset`, in seconds after the first sample, and remove its derivative from there."""
+    first = int(np.ceil(onset / interval - 1e-6))
+    if len(acceleration) - first < 3:
+        return acceleration
+    velocity = trapezoid(acceleration, interval)[first:]
+    length = len(acceleration) * interval - onset
+    time = (np.arange(first, len(acceleration)) * interval - onset) / length
+    square = time * time
+    mixed = time @ square
+    c1, c2 = np.linalg.solve([[time @ time, mixed], [mixed, square @ square]], [time @ velocity, square @ velocity])
+    result = acceleration.copy()
+    result[first:] -= (c1 + 2 * c2 * time) / length
+    return result

@@ -1,0 +1,66 @@
+"""Where values lie along a chart's axis, and its round ticks."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisterm.core.text import brief
+from seisterm.core.trace import Floats, floats
+
+
+class Scale(NamedTuple):
+    low: float
+    high: float
+    log: bool = False
+
+    def share(self, values: Any) -> Floats:
+        """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
+        with np.errstate(all="ignore"):
+            if self.log:
+                return floats(np.log(floats(values) / self.low) / math.log(self.high / self.low))
+            return (floats(values) - self.low) / (self.high - self.low)
+
+    def value(self, shares: Any) -> Floats:
+        if self.log:
+            return floats(self.low * (self.high / self.low) ** floats(shares))
+        return self.low + floats(shares) * (self.high - self.low)
+
+    def cell(self, value: float, cells: int) -> int | None:
+        share = float(self.share(value))
+        return min(max(int(share * cells), 0), cells - 1) if -1e-9 <= share <= 1 + 1e-9 else None
+
+    def _tick_sets(self) -> list[list[float]]:
+        """From dense to sparse."""
+        if self.log and self.high / self.low > 3:
+            decades = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            dense = [
+                [float(f"{d}e{power}") for power in decades for d in digits]
+                for digits in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3))
+            ]
+            return dense + [
+                [10.0**power for power in decades if power % every == 0] for every in (1, 2, 3, 5, 10, 20, 50)
+            ]
+        size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
+        steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200)]
+        return [
+            [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
+        ]
+
+    def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
+        """The cell and label of as many round values as have room."""
+        best: list[tuple[int, str]] = []
+        for values in self._tick_sets():
+            placed = [(cell, brief(value, 9)) for value in values if (cell := self.cell(value, cells)) is not None]
+            if self.log and (self.low < 1e-4 or self.high > 1e5) and self.high / self.low > 3:
+                placed = [
+                    (cell, f"{float(label):.0e}".replace("e-0", "e-").replace("e+0", "e").replace("+", ""))
+                    for cell, label in placed
+                ]
+            room = (2 if cells < 24 else 3) if upright else 3 + max((len(label) for _, label in placed), default=0)
+            if len(placed) < 2 and best:
+                break
+            best = placed
+            if (np.diff([cell for cell, _ in placed]) >= room).all():
+                break
+        return best
