@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
     def __str__(self):
         ratio, unit = self.ours / self.theirs, self.unit
-        target = "" if self.target is None else f"≤ {self.target:g}{', MISSED' * (ratio > self.target)}"
+        target = "" if self.target is None else f"≤ {self.target:g}{', MISSED' if ratio > self.target else ''}"
         theirs = f"{self.peer}: {brief(self.theirs, 3)} {unit}"
         return f"| {self.work} | {brief(self.ours, 3)} {unit} | {theirs} | {ratio:.2f} | {target} |"
 

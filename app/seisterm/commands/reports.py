@@ -6,7 +6,7 @@ from typing import Any
 
 from seisterm.core.text import brief
 from seisterm.formats.text_writing import csv_rows
-from seisterm.plot.tables import Line, paragraph, table_lines
+from seisterm.plot.tables import Line, line_width, paragraph, table_lines
 
 Cell = str | float | None
 
@@ -38,6 +38,14 @@ class Table(Report):
     def lines(self, width: int | None) -> list[Line]:
         notes = [line for note in self.notes for line in paragraph(note, width or 100)]
         table = table_lines(self.columns, self.cells(), width) if self.rows else []
+        if width and table and max(map(line_width, table)) > width and len(self.rows) < len(self.columns):
+            header, *rows = zip(self.columns, *self.cells(), strict=True)
+            # Few, wide rows read better as columns, a screen's width at a time.
+            count = max((width - max(map(len, self.columns))) // (max(len(c) for row in rows for c in row[1:]) + 2), 1)
+            table = []
+            for first in range(1, len(header), count):
+                part = [[row[0], *row[first : first + count]] for row in (header, *rows)]
+                table += [*([[]] if table else []), *table_lines(part[0], part[1:], None)]
         return [*table, *([[]] if table and notes else []), *notes]
 
     def as_json(self) -> dict[str, Any]:

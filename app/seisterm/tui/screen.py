@@ -86,6 +86,7 @@ def draw_title(canvas: Canvas, title: str, right: str = "") -> Canvas:
 
 def dialog(canvas: Canvas, title: str, width: int, height: int) -> Canvas:
     """A centred box with room for `width` by `height`, or what fits; returns its inside."""
-    width, height = min(width + 4, canvas.width), min(height + 2, canvas.height)
+    # A sliver of the screen behind would only be clutter.
+    width, height = width + 4 if width + 12 < canvas.width else canvas.width, min(height + 2, canvas.height)
     inside = canvas.part((canvas.width - width) // 2, (canvas.height - height) // 2, width, height).box(title)
     return inside.part(1, 0, inside.width - 2)

@@ -46,8 +46,9 @@ class _Expression(Parameter):
     targets=False,
 )
 def formula(context: Context, expression: str, into: str | None) -> Workspace:
-    """Compute a trace: `= (A + B)/2` appends one, `B = B - 0.5*A` replaces B.
+    """Compute a trace from a formula.
 
+    `= (A + B)/2` appends a trace, and `B = B - 0.5*A` replaces B; the palette also takes a bare `A-B`.
     Operators are `+ - * / ^ **`; `pi`, `g()` is standard gravity and `t()` the seconds from the earliest trace's start.
     Functions: abs, sqrt, exp, log, log10, sin, cos, tan, atan2, hypot, sign, min, max, mean, rms, std. `min` and `max`
     of one trace give its extreme, and of several the extreme at each sample. Traces must share a rate; they are

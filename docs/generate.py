@@ -1,0 +1,85 @@
+"""Writes the command reference from the registry, and the pictures from the app: python -m docs.generate"""
+
+from pathlib import Path
+
+from matplotlib.font_manager import findfont
+from PIL import Image, ImageDraw, ImageFont
+
+from seisterm.commands.parameters import Parameter
+from seisterm.commands.registry import Command, commands
+from seisterm.plot.glyphs import BRAILLE
+from seisterm.tui.screen import key_label
+from tests.support import QUAKE, User
+
+DOCS = Path(__file__).parent
+_CELL = 10, 20
+_COMMON = ("on", "from", "to", "out", "overwrite")
+
+
+def _cell(text: str) -> str:
+    return text.replace("|", "\\|")
+
+
+def _parameter_row(parameter: Parameter) -> str:
+    values = parameter.limits({}) or parameter.unit
+    if parameter.only_when:
+        values += f"; only with {parameter.only_when[0]} {' or '.join(parameter.only_when[1])}"
+    return f"| `{parameter.name}` | {_cell(parameter.help)} | {_cell(values)} |"
+
+
+def _section(command: Command) -> list[str]:
+    paths = [path.split(" > ") for path in command.menu]
+    shared = [labels[0] for labels in zip(*paths, strict=False) if len(set(labels)) == 1]
+    facts = [f"Menu: {' > '.join(shared if len(shared) > 1 else paths[0])}."]
+    facts += [f"Key: `{command.key}`."] if command.key else []
+    facts += [f"Also {', '.join(f'`{alias}`' for alias in command.aliases)}."] if command.aliases else []
+    facts += ["Works on the window."] if command.window == "view" else []
+    own = [p for p in command.parameters if p.name not in _COMMON or (p.positional and p.name != "on")]
+    table = ["| Parameter | Meaning | Values |", "|---|---|---|", *map(_parameter_row, own), ""] if own else []
+    text = f"{command.help}. {command.definition}".strip()
+    return [f"### {command.name}", "", f"`{command.usage()}`", "", text, "", *table, " ".join(facts), ""]
+
+
+def reference() -> str:
+    lines = ["# Command reference", ""]
+    lines += ["Made from the commands' declarations by `python -m docs.generate`."]
+    lines += ["[The language](language.md) explains `on=`, windows and times."]
+    lines += ["In formulas x is the input, y the output and dt the sampling interval.", ""]
+    menu = ""
+    for command in commands():
+        if (title := next(iter(command.menu)).split(" > ")[0]) != menu:
+            lines += [f"## {(menu := title)}", ""]
+        lines += _section(command)
+    lines += ["## Keys of the trace view", "", "`?` lists the keys of any screen.", ""]
+    lines += ["| Keys | Action | Name in the settings |", "|---|---|---|"]
+    for binding in User(QUAKE).bench.screens[0].bindings():
+        lines.append(f"| {' '.join(f'`{key_label(key)}`' for key in binding.keys)} | {binding.help} | {binding.name} |")
+    return "\n".join([*lines, ""])
+
+
+def save_picture(user: User, name: str) -> None:
+    canvas, (width, height) = user.bench.draw(), _CELL
+    image = Image.new("RGB", (canvas.width * width, canvas.height * height))
+    pen, font = ImageDraw.Draw(image), ImageFont.truetype(findfont("DejaVu Sans Mono"), 16)
+    for y in range(canvas.height):
+        for x in range(canvas.width):
+            code, style = int(canvas.codes[y, x]), user.bench.theme.styles[int(canvas.roles[y, x])]
+            ink, left, top = style.color.get_truecolor().hex, x * width, y * height
+            pen.rectangle((left, top, left + width, top + height), style.bgcolor.get_truecolor().hex)
+            if code >> 8 != 0x28:
+                pen.text((left, top), chr(code), ink, font)
+                continue
+            for row, column in zip(*(BRAILLE.weights & (code & 0xFF)).nonzero(), strict=True):
+                corner = left + 1 + 5 * column, top + 1 + 5 * row
+                pen.rectangle((*corner, corner[0] + 2, corner[1] + 2), ink)
+    image.quantize(64).save(DOCS / "pictures" / f"{name}.png", optimize=True)
+
+
+def pictures() -> None:
+    user = User(QUAKE, size=(100, 28)).command("pick P 10; pick S 14.5; demean; zoom 6 32")
+    save_picture(user.press("down", ">"), "traces")
+
+
+if __name__ == "__main__":
+    (DOCS / "commands.md").write_text(reference(), encoding="utf-8")
+    pictures()
