@@ -78,6 +78,7 @@ def save_picture(user: User, name: str) -> None:
 def pictures() -> None:
     user = User(QUAKE, size=(100, 28)).command("pick P 10; pick S 14.5; demean; zoom 6 32")
     save_picture(user.press("down", ">"), "traces")
+    save_picture(User().command("sample step-table").press(*["down"] * 4), "dispcal")
 
 
 if __name__ == "__main__":

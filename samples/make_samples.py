@@ -1,6 +1,6 @@
 """Makes the bundled samples. All are simulated, from fixed seeds.
 
-python samples/make_samples.py [FOLDER]
+python -m samples.make_samples [FOLDER]
 """
 
 import sys
@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from samples.step_table import Table, simulate
 from seisterm.core.time import parse_iso
 from seisterm.core.trace import Floats, Trace, default_orientation
+from seisterm.formats import parameter_files
 from seisterm.formats.writing import save
 
 START = parse_iso("2024-03-01T12:00:00") or 0
@@ -57,7 +59,35 @@ def earthquake() -> list[Trace]:
     return traces
 
 
+def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict[str, str]) -> None:
+    program = "tiltcal" if table.tilt else "dispcal"
+    record = Trace.whole("XX.DEMO..BHE", float(table.rate), simulate(table, seed).counts, START)
+    save(folder / name, [record], "A", overwrite=True)
+    texts = {"title": "simulated tilt table", "data": name, "sensor": f"simulated, true G {table.gain:g}"}
+    numbers = {
+        "period": table.period,
+        "damping": table.damping,
+        "microvolts": table.microvolts,
+        "step": table.step * 1e3,
+    }
+    texts |= {key: f"{value:g}" for key, value in numbers.items()} | controls
+    (folder / f"{program}.par").write_text(parameter_files.as_text(program, texts), encoding="utf-8")
+
+
 def main(folder: Path) -> None:
+    steps = Table(
+        gain=1492.0,
+        directions=(1, -1) * 7,
+        microseism=4e-7,
+        coupling=0.005,
+        ringing=0.004,
+        spoiled=((4, 0.96),),
+        knocks=(8,),
+    )
+    controls = {"trend": "12", "degree": "3", "shortest": "2", "misfit": "5", "trim": "0.5", "evaluate": "1"}
+    calibration(folder, "steps.mseed", steps, 2, controls)
+    tilts = Table(tilt=True, period=30.0, gain=754.0, step=0.45e-3, rate=20, microseism=4e-7)
+    calibration(folder, "tilts.sfe", tilts, 3, {"safety": "0.5", "correction": "1"})
     save(folder / "quake.mseed3", earthquake(), "ABC", overwrite=True)
 
 

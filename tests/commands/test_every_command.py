@@ -10,7 +10,7 @@ from seisterm.commands.parameters import REQUIRED
 from seisterm.commands.registry import commands
 from seisterm.commands.reports import Request
 from seisterm.core.errors import SeistermError
-from tests.support import QUAKE, START, gappy, noise, same, state_of, trace
+from tests.support import QUAKE, SAMPLES, START, gappy, noise, same, state_of, trace
 
 # What to type after each command that needs something, or has more than one way.
 ARGUMENTS = {
@@ -51,6 +51,8 @@ ARGUMENTS = {
     "cut": ["0 13"],
     "excise": ["1 13"],
     "rotate": ["30", "zne"],
+    "dispcal": [f'par="{SAMPLES / "dispcal.par"}"', "period=1 damping=0.7 microvolts=1 step=1 on=A"],
+    "tiltcal": [f'par="{SAMPLES / "tiltcal.par"}"'],
     "formula": ["A*B-C"],
 }
 LINES = [f"{each.name} {words}".strip() for each in commands() for words in ARGUMENTS.get(each.name, [""])]
@@ -85,11 +87,11 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     try:
         outcome = execute(before, line)
     except SeistermError as refusal:
-        assert kind != "ordinary" or line in ("undo", "redo"), refusal
+        assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period")), refusal
         assert "\n" not in str(refusal)
         return
     for _, report in outcome.reports:
-        assert isinstance(report, Request) or (report.as_json() and report.as_csv())
+        assert isinstance(report, Request) or (report.as_json() and report.lines(80))
     traces = outcome.state.workspace.traces
     for each in traces:
         assert np.isfinite(each.samples).all()

@@ -2,7 +2,9 @@
 
 import argparse
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from seisterm import __version__
 
@@ -39,43 +41,77 @@ def _add_files(parser: ArgumentParser, count: str = "+") -> None:
     _add_reading(parser)
 
 
-def _subcommands() -> dict[str, ArgumentParser]:
-    parsers = {}
+def _demo(parser: ArgumentParser) -> None:
+    parser.add_argument("sample", nargs="?", default="quake", help="which one to start on; File > Samples has them all")
+    _add_display(parser)
 
-    def add(name: str, handler: str, description: str) -> ArgumentParser:
-        parsers[name] = ArgumentParser(f"seisterm {name}", description=description, allow_abbrev=False)
-        parsers[name].set_defaults(handler=handler, parser=parsers[name])
-        return parsers[name]
 
-    demo = add("demo", "interactive:demo", "the app on the bundled samples")
-    demo.add_argument("sample", nargs="?", default="quake", help="which one to start on; File > Samples has them all")
-    _add_display(demo)
+def _info(parser: ArgumentParser) -> None:
+    _add_files(parser)
+    _add_json(parser)
 
-    info = add("info", "headless:info", "what the files hold")
-    _add_files(info)
-    _add_json(info)
 
-    plot = add("plot", "headless:plot", "one picture on standard output")
-    _add_files(plot)
-    plot.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="commands to run first")
-    plot.add_argument("--size", metavar="COLUMNSxROWS", help="the picture's size; the terminal's if left out")
-    _add_display(plot)
+def _plot(parser: ArgumentParser) -> None:
+    _add_files(parser)
+    parser.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="commands to run first")
+    parser.add_argument("--size", metavar="COLUMNSxROWS", help="the picture's size; the terminal's if left out")
+    _add_display(parser)
 
-    run = add("run", "headless:run", "run commands or a recipe, without the app")
-    _add_files(run, "*")
-    script = run.add_mutually_exclusive_group(required=True)
+
+def _run(parser: ArgumentParser) -> None:
+    _add_files(parser, "*")
+    script = parser.add_mutually_exclusive_group(required=True)
     script.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="commands, separated by ;")
     script.add_argument("-r", dest="recipe", type=Path, metavar="RECIPE", help="a file of commands")
-    _add_json(run)
-    _add_display(run)
-    return parsers
+    _add_json(parser)
+    _add_display(parser)
+
+
+def _add_parameters(parser: ArgumentParser, *skipped: str) -> None:
+    """A flag for each parameter of the command that the subcommand is named after."""
+    from seisterm.commands.parameters import Flag
+    from seisterm.commands.registry import names
+
+    command = names()[parser.prog.split()[-1]]
+    parameters = [parameter for parameter in command.parameters if parameter.name not in (*skipped, "from", "to")]
+    for parameter in parameters:
+        text = (parameter.help + (f", in {parameter.unit}" if parameter.unit else "")).replace("%", "%%")
+        kind: dict[str, Any] = {"action": "store_const", "const": "yes"} if isinstance(parameter, Flag) else {}
+        parser.add_argument(f"--{parameter.name}", help=text[0].lower() + text[1:], **kind)
+    parser.add_argument("--tui", action="store_true", help="open the result in the app")
+    parser.set_defaults(command=command, parameters=parameters)
+    _add_json(parser)
+    _add_reading(parser)
+    _add_display(parser)
+
+
+def _step_table(parser: ArgumentParser) -> None:
+    default = f"{parser.prog.split()[-1]}.par"
+    parser.add_argument(
+        "file", nargs="?", type=Path, default=Path(default), metavar="PAR|DATA", help=f"default: {default}"
+    )
+    _add_parameters(parser, "par")
+
+
+# Each one's handler in this package, its description, and what adds its arguments.
+_SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
+    "demo": ("interactive:demo", "the app on the bundled samples", _demo),
+    "info": ("headless:info", "what the files hold", _info),
+    "plot": ("headless:plot", "one picture on standard output", _plot),
+    "run": ("headless:run", "run commands or a recipe, without the app", _run),
+    "dispcal": ("calibrating:step_table", "generator constant from steps of displacement", _step_table),
+    "tiltcal": ("calibrating:step_table", "generator constant from steps of tilt", _step_table),
+}
 
 
 def parse(argv: list[str]) -> Namespace:
-    subcommands = _subcommands()
-    if argv and argv[0] in subcommands:
-        return subcommands[argv[0]].parse_intermixed_args(argv[1:])
-    listing = "\n".join(f"  {name:<14}{parser.description}" for name, parser in subcommands.items())
+    if argv and argv[0] in _SUBCOMMANDS:
+        handler, description, add_arguments = _SUBCOMMANDS[argv[0]]
+        parser = ArgumentParser(f"seisterm {argv[0]}", description=description, allow_abbrev=False)
+        parser.set_defaults(handler=handler, parser=parser)
+        add_arguments(parser)
+        return parser.parse_intermixed_args(argv[1:])
+    listing = "\n".join(f"  {name:<14}{description}" for name, (_, description, _) in _SUBCOMMANDS.items())
     parser = ArgumentParser(
         "seisterm",
         usage="seisterm [options] [FILE ...]\n       seisterm SUBCOMMAND ...",
@@ -87,5 +123,5 @@ def parse(argv: list[str]) -> Namespace:
     parser.add_argument("--version", action="version", version=f"seisterm {__version__}")
     _add_files(parser, "*")
     _add_display(parser)
-    parser.set_defaults(handler="interactive:start", parser=parser, subcommands=list(subcommands))
+    parser.set_defaults(handler="interactive:start", parser=parser, subcommands=list(_SUBCOMMANDS))
     return parser.parse_intermixed_args(argv)

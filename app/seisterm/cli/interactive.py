@@ -16,7 +16,7 @@ from seisterm.tui.workbench import Workbench
 _PATIENCE = 0.5
 
 
-def _workbench(arguments: Namespace) -> Workbench:
+def workbench(arguments: Namespace) -> Workbench:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
@@ -24,7 +24,7 @@ def _workbench(arguments: Namespace) -> Workbench:
     return Workbench((arguments.theme or DEFAULT).lower(), colour_count())
 
 
-def _run(bench: Workbench) -> None:
+def run_app(bench: Workbench) -> None:
     # The files are being read on a worker while this import runs.
     from seisterm.tui.app import SeistermApp
 
@@ -40,16 +40,16 @@ def start(arguments: Namespace) -> None:
         if not path.exists():
             hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
             raise SeistermError(f"{path}: no such file{hint}")
-    bench = _workbench(arguments)
+    bench = workbench(arguments)
     if arguments.files:
         bench.begin(arguments.files, read_options(arguments))
-    _run(bench)
+    run_app(bench)
 
 
 def demo(arguments: Namespace) -> None:
     names = [sample.name for sample in SAMPLES]
     if arguments.sample not in names:
         raise SeistermError(f"there is no sample {excerpt(arguments.sample)}; there are {listed(names, 'and')}")
-    bench = _workbench(arguments)
+    bench = workbench(arguments)
     bench.run(f"sample {arguments.sample}")
-    _run(bench)
+    run_app(bench)

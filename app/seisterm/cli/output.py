@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from seisterm.commands.context import Message
-from seisterm.commands.reports import Report, Table
+from seisterm.commands.reports import Report
 from seisterm.core.text import printable
 from seisterm.plot.canvas import Canvas
 from seisterm.plot.tables import as_canvas
@@ -53,7 +53,4 @@ def print_canvas(canvas: Canvas, theme: str | None = None) -> None:
 
 
 def print_report(report: Report, theme: str | None = None) -> None:
-    if isinstance(report, Table):
-        print_canvas(
-            as_canvas(report.lines(shutil.get_terminal_size().columns if sys.stdout.isatty() else None)), theme
-        )
+    print_canvas(as_canvas(report.lines(shutil.get_terminal_size().columns if sys.stdout.isatty() else None)), theme)

@@ -152,10 +152,10 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
             values[parameter.name] = _value(command, parameter, texts, values, state)
         targets: Lettered = {}
         if command.targeted:
-            values["on"] = values["on"] or tuple(selected(state))
-            if not values["on"]:
+            values["on"] = values["on"] or tuple(selected(state)) or None
+            if not values["on"] and command.needs_traces:
                 raise SeistermError("no trace is selected; use select all, or add on=A")
-            targets = {name: workspace.by_letter[name] for name in values["on"]}
+            targets = {name: workspace.by_letter[name] for name in values["on"] or ()}
         for parameter in command.parameters:
             if values[parameter.name] is not None:
                 parameter.check(values[parameter.name], targets)

@@ -53,6 +53,11 @@ class Context:
         """The trace's samples in the window."""
         return (self.window or Window()).span(self.workspace, trace)
 
+    def windowed(self, trace: Trace) -> Trace:
+        """The trace cut to the window."""
+        span = self.span(trace)
+        return trace if span.stop - span.start == len(trace.samples) else trace.with_segments(trace.segments_in(span))
+
     def say(self, text: str) -> None:
         self.messages.append(Message(text))
 

@@ -13,6 +13,7 @@ from seisterm.commands.parameters import OVERWRITE, Choice, FilePath, Flag, Numb
 from seisterm.commands.registry import command
 from seisterm.commands.reports import Request, Table
 from seisterm.commands.samples import SAMPLES
+from seisterm.commands.syntax import quote
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.core.workspace import Workspace
@@ -52,9 +53,12 @@ def open_file(context: Context, path: Path, **options: Any) -> Workspace:
     needs_traces=False,
     reads_files=True,
 )
-def open_sample(context: Context, name: str) -> Workspace | State:
-    """Add a bundled, simulated recording."""
+def open_sample(context: Context, name: str) -> Workspace | State | Played:
+    """Open a bundled, simulated recording or calibration."""
     sample = next(sample for sample in SAMPLES if sample.name == name)
+    if sample.parameter_file:
+        outcome = engine.perform(context.state, f"{sample.then} par={quote(str(sample.parameter_file))}")
+        return Played(outcome.state, outcome.reports)
     if context.workspace.traces or context.state.history.steps:
         return add_files(context.workspace, sample.paths, sample.options)[0]
     return begin(sample.paths, sample.options, context.state.history.budget).state

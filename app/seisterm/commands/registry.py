@@ -34,6 +34,7 @@ _MODULES = (
     "time_domain.cutting",
     "time_domain.rotation",
     "time_domain.arithmetic",
+    "calibrate.step_tables",
     "help_menu",
 )
 
@@ -51,6 +52,7 @@ class Command:
     window: Literal["view", "marks"] | None = None
     needs_traces: bool = True
     reads_files: bool = False
+    own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
 
     @property

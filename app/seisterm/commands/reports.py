@@ -14,6 +14,9 @@ Cell = str | float | None
 class Report:
     title: str
 
+    def lines(self, width: int | None) -> list[Line]:
+        raise NotImplementedError
+
     def as_json(self) -> dict[str, Any]:
         raise NotImplementedError
 

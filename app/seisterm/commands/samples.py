@@ -13,10 +13,19 @@ class Sample(NamedTuple):
     description: str
     files: tuple[str, ...]
     options: ReadOptions = ReadOptions()
+    then: str = ""  # The calibration that its parameter file is for.
 
     @property
     def paths(self) -> list[Path]:
-        return [bundled("samples") / name for name in self.files]
+        return [bundled("samples") / name for name in self.files if not name.endswith(".par")]
+
+    @property
+    def parameter_file(self) -> Path | None:
+        return next((bundled("samples") / name for name in self.files if name.endswith(".par")), None)
 
 
-SAMPLES = (Sample("quake", "Earthquake", "three components of acceleration", ("quake.mseed3",)),)
+SAMPLES = (
+    Sample("quake", "Earthquake", "three components of acceleration", ("quake.mseed3",)),
+    Sample("step-table", "Step Table", "a calibration with DISPCAL", ("steps.mseed", "dispcal.par"), then="dispcal"),
+    Sample("tilt-table", "Tilt Table", "a calibration with TILTCAL", ("tilts.sfe", "tiltcal.par"), then="tiltcal"),
+)

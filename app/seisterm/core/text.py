@@ -1,6 +1,7 @@
 """Wording helpers shared by messages, tables and pictures."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 
@@ -41,3 +42,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """'; did you mean …?' if something known is close, else nothing."""
     close = difflib.get_close_matches(word.lower()[:60], list(known), n=1)
     return f"; did you mean '{close[0]}'?" if close else ""
+
+
+def with_uncertainty(value: float, uncertainty: float) -> str:
+    """Both to the uncertainty's second digit."""
+    least = max(uncertainty, abs(value) * 1e-7) or 1
+    if not 1e-7 < least < 1e7:
+        return f"{brief(value, 6)} ± {brief(uncertainty, 2)}"
+    decimals = max(1 - math.floor(math.log10(least)), 0)
+    return f"{value:.{decimals}f} ± {uncertainty:.{decimals}f}"

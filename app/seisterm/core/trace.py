@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -67,6 +68,8 @@ class Trace:
     retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
     shown_in_g: bool = False
     hidden: bool = False
+    files: tuple[Path, ...] = ()  # What it was read from.
+    shaded: tuple[tuple[int, int], ...] = ()  # Intervals to draw on another ground, such as a table's moves.
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
     original: Trace | None = field(default=None, repr=False)
 

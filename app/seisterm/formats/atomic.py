@@ -2,8 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -46,3 +46,19 @@ def replacing(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str, overwrite: bool) -> None:
     with replacing(path, overwrite) as file:
         file.write(text.encode("utf-8", "backslashreplace"))
+
+
+def write_together(files: Mapping[Path, bytes], overwrite: bool, folder: Path | None = None) -> None:
+    """All are written before any is renamed. `folder` is made if need be, and removed again on a failure."""
+    made = folder if folder and not folder.exists() else None
+    try:
+        if made:
+            made.mkdir(parents=True)
+        with ExitStack() as stack:
+            for path, content in files.items():
+                file = stack.enter_context(replacing(path, overwrite))
+                file.write(content)
+                file.flush()
+    finally:
+        if made and made.is_dir() and not any(made.iterdir()):
+            made.rmdir()

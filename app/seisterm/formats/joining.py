@@ -99,6 +99,7 @@ class _Channel:
             dated=first.dated,
             azimuth=azimuth if first.azimuth is None else first.azimuth,
             dip=dip if first.dip is None else first.dip,
+            files=tuple(dict.fromkeys(part.block.path for part in self.parts)),
             picks={name: time for part in self.parts for name, time in part.piece.picks.items()},
         )
         if self.drift and (trace.ends[:-1] > starts[1:]).any():

@@ -9,9 +9,9 @@ from seisterm.core import memory, units
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Integers, Samples, elapsed
+from seisterm.core.trace import Floats, Integers, elapsed
 from seisterm.formats.source import Block, Findings, Piece, ReadOptions, Source
-from seisterm.formats.text_cells import read_cells
+from seisterm.formats.text_cells import narrowed, read_cells
 from seisterm.formats.text_decoding import decode, is_text
 from seisterm.formats.text_layout import column_titles, find_layout
 from seisterm.formats.text_timing import Timing, even_timing
@@ -59,21 +59,13 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
             found.warnings.append(f"{source.path}: column {excerpt(name)} is converted from {spelled} to {unit}")
         name = name or (source.path.stem if len(columns) == 1 else f"{source.path.stem}-{number}")
         dated = times is not None and abs(int(times[0])) > _UNIX_TIMES_FROM
-        samples, decoded = _narrowed(column), []
+        samples, decoded = narrowed(column), []
         for low, high in pairwise(timing.offsets.tolist()):
             start = 0 if times is None else int(times[low])
             end = elapsed(high, timing.rate) if times is None else int(times[high - 1]) + elapsed(1, timing.rate)
             piece = Piece(name, start, timing.rate, high - low, end, unit, scale, dated, joinable=False)
             decoded.append((piece, samples[low:high]))
         found.blocks.append(Block.holding(source.path, decoded))
-
-
-def _narrowed(column: Floats) -> Samples:
-    """Whole numbers stay integers, so that they are saved compactly."""
-    for part in (column[:100], column):
-        if not ((np.abs(part) < 2**31).all() and (part == np.rint(part)).all()):
-            return column
-    return column.astype(np.int32)
 
 
 def _seconds_column(title: tuple[str, str] | None, column: Floats, options: ReadOptions) -> Integers | None:

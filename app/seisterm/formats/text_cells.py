@@ -9,7 +9,7 @@ import numpy as np
 from seisterm.core.errors import FormatError
 from seisterm.core.progress import checkpoint
 from seisterm.core.text import counted, excerpt
-from seisterm.core.trace import Floats, Integers
+from seisterm.core.trace import Floats, Integers, Samples
 from seisterm.formats.text_dates import STAMP, stamp_times
 from seisterm.formats.text_decoding import numbered_lines
 from seisterm.formats.text_layout import MISSING, Layout, is_blank, is_comment, split
@@ -69,3 +69,11 @@ def _read_carefully(text: str, layout: Layout, date_order: str | None) -> tuple[
     if not width:
         raise FormatError("the rows hold times but no values")
     return np.array(values).reshape(-1, width), stamp_times(stamps, numbers, date_order) if stamps else None
+
+
+def narrowed(column: Floats) -> Samples:
+    """Whole numbers stay integers, so that they are saved compactly."""
+    for part in (column[:100], column):
+        if not ((np.abs(part) < 2**31).all() and (part == np.rint(part)).all()):
+            return column
+    return column.astype(np.int32)

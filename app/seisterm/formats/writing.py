@@ -24,6 +24,7 @@ _WRITERS = {
     ".miniseed": _Writer("mseed", arguments=(2,)),
     ".mseed3": _Writer("mseed", arguments=(3,)),
     ".sac": _Writer("sac", one_trace_a_file=True),
+    ".sfe": _Writer("seife", one_trace_a_file=True),
     ".csv": _Writer("text_writing", "write_csv"),
     ".txt": _Writer("text_writing", "write_columns"),
     ".dat": _Writer("text_writing", "write_columns"),

@@ -126,7 +126,7 @@ def draw_chart(
     height = canvas.height - 3
     if height < 1:
         return
-    across = Scale(*(span or chart.extent), chart.x.log)
+    across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
     up = (
         Scale(across.low, across.high)
         if chart.equal

@@ -15,6 +15,7 @@ class Axis(NamedTuple):
     unit: str = ""
     log: bool = False
     limits: tuple[float, float] | None = None  # Fitted to the curves if left out.
+    whole: bool = False  # Whether only whole numbers make sense.
 
     @property
     def label(self) -> str:

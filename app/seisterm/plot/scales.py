@@ -13,6 +13,7 @@ class Scale(NamedTuple):
     low: float
     high: float
     log: bool = False
+    whole: bool = False
 
     def share(self, values: Any) -> Floats:
         """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
@@ -42,7 +43,7 @@ class Scale(NamedTuple):
                 [10.0**power for power in decades if power % every == 0] for every in (1, 2, 3, 5, 10, 20, 50)
             ]
         size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
-        steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200)]
+        steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200) if size * multiple >= self.whole]
         return [
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]

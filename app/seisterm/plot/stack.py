@@ -75,6 +75,9 @@ def _draw_body(
         rows = dot_rows(floats(trace.samples[shape.span]), limits, body.height * glyphs.down) // glyphs.down
         for time, y in zip(trace.times(np.arange(shape.span.start, shape.span.stop)).tolist(), rows, strict=True):
             body.put(axis.column(time - zero, body.width), int(y), "•", Role.STRONG)
+    for interval in trace.shaded:
+        low, high = (axis.column(time - zero, body.width) for time in interval)
+        body.roles[:, max(low, 0) : max(high + 1, 0)] |= MARKED
     for name, time in trace.picks.items():
         x, role = axis.column(time - zero, body.width), Role.DIM if trace.time_reversed else Role.PICK
         if 0 <= x < body.width:

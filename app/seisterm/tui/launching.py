@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from seisterm.commands.binding import spell
+from seisterm.calibration.setup import Program
+from seisterm.commands.binding import selected, spell
+from seisterm.commands.context import Context
 from seisterm.commands.registry import Command, Preset, commands
+from seisterm.commands.times import Window
 from seisterm.core.errors import SeistermError
 from seisterm.tui.screen import Binding
 
@@ -24,6 +27,16 @@ def asks(command: Command, preset: Preset) -> bool:
     )
 
 
+def _open_step_table(bench: Workbench, program: Program) -> None:
+    """For the only selected trace, or else the focused one, in the window."""
+    from seisterm.tui.screens.step_table import StepTableScreen
+
+    chosen = list(selected(bench.state).values())
+    trace = chosen[0] if len(chosen) == 1 else bench.view.focused(bench.workspace)
+    context = Context(bench.state, window=Window.of_view(bench.workspace, bench.view))
+    bench.open(StepTableScreen(bench, program, trace and context.windowed(trace)))
+
+
 def launch(bench: Workbench, command: Command, preset: Preset, title: str = "") -> None:
     from seisterm.tui.screens.form import FormScreen
     from seisterm.tui.screens.picker import FilePicker
@@ -32,6 +45,8 @@ def launch(bench: Workbench, command: Command, preset: Preset, title: str = "") 
         raise SeistermError("no traces are open; press o to open a file")
     if command.name == "open":
         bench.open(FilePicker(bench))
+    elif command.own_screen:
+        _open_step_table(bench, cast(Program, command.name))
     elif asks(command, preset):
         bench.open(FormScreen(bench, command, fixed=preset, title=title))
     else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisterm.commands import binding
+from seisterm.commands.calibrate.step_report import StepReport
 from seisterm.commands.registry import names
 from seisterm.commands.reports import Report, Request, Table
 from seisterm.commands.syntax import statements
@@ -15,6 +16,7 @@ from seisterm.tui.screens.channels import ChannelsScreen
 from seisterm.tui.screens.confirm import ConfirmScreen
 from seisterm.tui.screens.form import FormScreen
 from seisterm.tui.screens.reading import keys_screen, messages_screen, table_screen
+from seisterm.tui.screens.step_table import StepTableScreen
 from seisterm.tui.workbench import Workbench
 
 _SCREENS: dict[str, Callable[[Workbench], Screen]] = {
@@ -27,6 +29,8 @@ _SCREENS: dict[str, Callable[[Workbench], Screen]] = {
 def present(bench: Workbench, line: str, report: Report) -> None:
     if isinstance(report, Table):
         bench.open(table_screen(bench, report))
+    elif isinstance(report, StepReport):
+        bench.open(StepTableScreen(bench, report.program, report.trace, report.values))
     elif isinstance(report, Request):
         _serve(bench, report)
 

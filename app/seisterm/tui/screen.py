@@ -41,6 +41,9 @@ class Screen:
     def back(self, hint: str = "back") -> Binding:
         return Binding("back", ("escape",) if self.types else ("escape", "q"), self.close, "Go back", hint)
 
+    def help(self) -> Binding:
+        return Binding("keys", ("?",), lambda: self.bench.run_request("keys"), "List the keys", "help")
+
     def close(self) -> None:
         self.bench.close(self)
 

@@ -151,6 +151,12 @@ class Workbench:
             Task(label, lambda _: opening.begin(paths, options), partial(recover_opening, self, paths, options))
         )
 
+    def start_from(self, opened: Outcome) -> None:
+        """With files that have been read already."""
+        self.state = opened.state
+        self.view = opened.state.view
+        self.tell(opened.messages)
+
     def submit(self, task: Task) -> None:
         self._tasks.append(task)
         self._start_next()

@@ -48,8 +48,7 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
 @command("cut", menu="Time Domain > Cut Signal", window="view", positional_window=True)
 def cut(context: Context) -> Edit:
     """Keep only the window."""
-    workspace = context.each(lambda trace: trace.with_segments(trace.segments_in(context.span(trace))))
-    return Edit(workspace, context.view.whole())
+    return Edit(context.each(context.windowed), context.view.whole())
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:

@@ -116,8 +116,9 @@ class Palette(Screen):
             bench.typed.append(text)
         command = names().get(text.lower())
         preset = command.aliases.get(text.lower(), {}) if command else {}
-        if command and any(
-            p.default is REQUIRED and p.name not in preset and not p.only_when for p in command.parameters
+        if command and (
+            command.own_screen
+            or any(p.default is REQUIRED and p.name not in preset and not p.only_when for p in command.parameters)
         ):
             if command.name == "open" or not preset or not bench.workspace.traces:
                 launching.launch(bench, command, {})

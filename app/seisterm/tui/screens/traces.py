@@ -2,167 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from seisterm.commands.binding import abridged
-from seisterm.core.text import brief
-from seisterm.core.time import duration
-from seisterm.core.trace import Trace, elapsed
-from seisterm.core.workspace import View
-from seisterm.plot import stack
 from seisterm.plot.canvas import Canvas, Role, Span
-from seisterm.plot.time_axis import TimeAxis, decimals_for
 from seisterm.tui import launching, navigation, picking
-from seisterm.tui.screen import Binding, Screen
+from seisterm.tui.screen import Binding
 from seisterm.tui.screens.menu import click_menu_bar, draw_menu_bar
-from seisterm.tui.status import draw_status
+from seisterm.tui.screens.stack import StackScreen
 
 if TYPE_CHECKING:
     from seisterm.tui.workbench import Workbench
 
 
-class TraceScreen(Screen):
+class TraceScreen(StackScreen):
     title = "Traces"
 
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.top = 0
-        self.enlarged = False
-
-    @property
-    def columns(self) -> int:
-        return max(self.bench.size[0] - stack.MARGIN, 1)
-
-    @property
-    def stack_height(self) -> int:
-        return self.bench.size[1] - 3
-
-    def _moving(self, move: Callable[..., View], *arguments: Any) -> Callable[[], None]:
-        def action() -> None:
-            self.bench.view = move(self.bench.workspace, self.bench.view, *arguments)
-
-        return action
-
-    def _setting(self, **changes: Any) -> Callable[[], None]:
-        return self._moving(lambda _, view: replace(view, **changes))
+        super().__init__(bench, bench)
 
     def bindings(self) -> Sequence[Binding]:
-        bench, go, page = self.bench, self._moving, stack.traces_that_fit(self.stack_height)
-        first, last = bench.view.extent(bench.workspace)
+        bench, go = self.bench, self._moving
         return [
             *launching.entry_bindings(bench),
             Binding("formula", ("=",), partial(launching.open_palette, bench, "= "), "Type a formula"),
-            Binding("pan-left", ("left",), partial(self._pan, -1), "Pan left", "pan"),
-            Binding("pan-right", ("right",), partial(self._pan, 1), "Pan right", "pan"),
-            Binding("zoom-in", ("+",), go(navigation.zoomed, 0.5), "Zoom in on the cursor", "zoom"),
-            Binding("zoom-out", ("-",), go(navigation.zoomed, 2), "Zoom out", "zoom"),
-            Binding("zoom-all", ("0",), self._setting(zoom=None), "Show everything"),
-            Binding("cursor-left", (",",), go(navigation.cursor_moved, -1, self.columns), "Cursor left", "cursor"),
-            Binding("cursor-right", (".",), go(navigation.cursor_moved, 1, self.columns), "Cursor right", "cursor"),
-            Binding("leap-left", ("<",), go(navigation.cursor_moved, -8, self.columns), "Cursor far left"),
-            Binding("leap-right", (">",), go(navigation.cursor_moved, 8, self.columns), "Cursor far right"),
-            Binding("to-start", ("home",), go(navigation.with_cursor, first), "Go to the start"),
-            Binding("to-end", ("end",), go(navigation.with_cursor, last), "Go to the end"),
-            Binding("next-data", ("g",), partial(self._past_gap, True), "Go past the next gap"),
-            Binding("previous-data", ("G",), partial(self._past_gap, False), "Go to the data before"),
+            *(binding._replace(hint="") if binding.hint == "trace" else binding for binding in super().bindings()),
             Binding("mark-start", ("[",), go(navigation.marked, True), "Mark the window's start", "mark"),
             Binding("mark-end", ("]",), go(navigation.marked, False), "Mark the window's end", "mark"),
             Binding("zoom-marks", ("z",), go(navigation.zoomed_to_marks), "Zoom to the marks"),
             Binding("clear-marks", ("escape",), self._setting(marks=(None, None)), "Clear the marks"),
-            Binding("focus-up", ("up",), go(navigation.focus_moved, -1), "Focus the trace above", "trace"),
-            Binding("focus-down", ("down",), go(navigation.focus_moved, 1), "Focus the trace below", "trace"),
-            Binding("page-up", ("pageup",), go(navigation.focus_moved, -page), "A page of traces up"),
-            Binding("page-down", ("pagedown",), go(navigation.focus_moved, page), "A page of traces down"),
-            Binding("enlarge", ("enter",), self._enlarge, "Show the focused trace alone, or all again"),
             Binding("toggle", ("space",), go(navigation.selection_toggled), "Select or deselect the trace", "select"),
             Binding("only", ("i",), self._setting(selected=frozenset({bench.view.focus})), "Select only this trace"),
             Binding("all", ("a",), self._setting(selected=None), "Select all traces"),
-            Binding("scale", ("y",), self._setting(common_scale=not bench.view.common_scale), "Own or common scale"),
             *picking.pick_bindings(bench),
             *launching.command_bindings(bench),
         ]
 
-    def _pan(self, steps: int) -> None:
-        if self.bench.view.zoom is None:
-            self.bench.hint("Everything is in view: + zooms in, and , . move the cursor")
-        self._moving(navigation.panned, steps)()
-
-    def _past_gap(self, forward: bool) -> None:
-        if view := navigation.at_next_segment(self.bench.workspace, self.bench.view, forward):
-            self.bench.view = view
-        else:
-            self.bench.hint(f"No gap {'after' if forward else 'before'} the cursor on this trace")
-
-    def _enlarge(self) -> None:
-        self.enlarged = not self.enlarged
-
-    def _page(self) -> Sequence[Trace]:
-        """The traces in view, scrolled so that the focused one is among them."""
-        visible = self.bench.workspace.visible
-        count = 1 if self.enlarged else stack.traces_that_fit(self.stack_height)
-        focus = next((row for row, trace in enumerate(visible) if trace.key == self.bench.view.focus), 0)
-        self.top = max(min(self.top, focus, len(visible) - count), focus - count + 1, 0)
-        return visible[self.top : self.top + count]
-
     def click(self, x: int, y: int) -> None:
-        bench, page = self.bench, self._page()
         if y == 0:
-            click_menu_bar(bench, x)
-        for trace, (top, height) in zip(page, stack.panel_rows(len(page), self.stack_height), strict=True):
-            if top <= y - 1 < top + height:
-                start, end = bench.view.shown(bench.workspace)
-                cursor = start + (2 * max(x - stack.MARGIN, 0) + 1) * (end - start) // (2 * self.columns)
-                bench.view = replace(bench.view, focus=trace.key, cursor=cursor)
+            click_menu_bar(self.bench, x)
+        super().click(x, y)
 
-    def scroll(self, down: bool) -> None:
-        self._moving(navigation.zoomed, 2 if down else 0.5)()
-
-    def _caption(self, page: Sequence[Trace]) -> str:
+    def _draw_top(self, row: Canvas, place: str) -> None:
         workspace, inputs = self.bench.workspace, self.bench.state.history.inputs
-        parts = [Path(inputs[0]).name + (f" +{len(inputs) - 1}" if len(inputs) > 1 else "")] if inputs else []
-        if 0 < len(page) < len(workspace.visible):
-            names = dict.fromkeys(map(workspace.letter_of, (page[0], page[-1])))
-            parts = [f"{'–'.join(names)} of {len(workspace.visible)}", *parts]
-        if hidden := len(workspace.traces) - len(workspace.visible):
-            parts.insert(0, f"{hidden} hidden")
-        return "  ".join(parts)
+        hidden = len(workspace.traces) - len(workspace.visible)
+        name = Path(inputs[0]).name + (f" +{len(inputs) - 1}" if len(inputs) > 1 else "") if inputs else ""
+        draw_menu_bar(row, "  ".join(filter(None, (f"{hidden} hidden" if hidden else "", place, name))))
 
     def _readout(self) -> list[Span]:
-        workspace, view = self.bench.workspace, self.bench.view
-        axis, trace = TimeAxis.of(workspace, view), view.focused(workspace)
-        if trace is None:
-            return []
-        decimals = min(max(decimals_for(elapsed(1, trace.rate)), 3), 6)
-        spans = [
-            (
-                axis.spell(navigation.cursor_time(workspace, view), decimals) + ("" if axis.origin is None else " s"),
-                Role.STRONG,
-            )
-        ]
-        value = "no sample"
-        if sample := navigation.sample_at_cursor(workspace, view):
-            unit, factor = stack.shown_unit(trace)
-            value = f"{brief(float(trace.samples[sample[1]]) * factor, 5)} {unit}".strip()
-        spans += [(f"  {workspace.letter_of(trace)} ", Role.ACCENT), (value, Role.TEXT)]
-        if view.marks == (None, None):
-            spans.append((f"   window {duration(axis.end - axis.start)}", Role.DIM))
-        else:
-            low, high = navigation.marked_interval(workspace, view)
-            spans.append((f"   marked {duration(high - low)}", Role.MARK))
-        if lines := self.bench.state.history.lines:
-            spans.append((f"   last: {abridged(lines[-1])}", Role.DIM))
-        return spans
-
-    def draw(self, canvas: Canvas) -> None:
-        bench, page = self.bench, self._page()
-        draw_menu_bar(canvas.row(0), self._caption(page))
-        body = canvas.part(0, 1, None, self.stack_height)
-        if page:
-            stack.draw_stack(body, bench.workspace, bench.view, page, bench.glyphs)
-        else:
-            body.put(2, body.height // 2, "All traces are hidden; the command `show all` brings them back.", Role.DIM)
-        draw_status(canvas, bench, self._readout())
+        lines = self.bench.state.history.lines
+        return [*super()._readout(), *([(f"   last: {abridged(lines[-1])}", Role.DIM)] if lines else [])]

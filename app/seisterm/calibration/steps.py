@@ -1,0 +1,237 @@
+"""DISPCAL and TILTCAL: the generator constant from known steps of displacement or tilt."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.calibration import classic, statistics
+from seisterm.calibration.estimation import Measured, measure
+from seisterm.calibration.restoring import restored
+from seisterm.calibration.rests import Division, Rest, Straightness, trimmed
+from seisterm.calibration.setup import CalibrationError, Controls, Setup
+from seisterm.core.text import brief, counted, exact
+from seisterm.core.trace import Floats, Samples, floats
+from seisterm.dsp import filters
+from seisterm.dsp.clipping import clipped
+
+FEWEST_STEPS = 3
+_SAFETY_DISTANCES = (0.125, 0.25, 0.5, 1.0, 2.0)
+_SHORTEST_REST = 1.5
+_TRIM = 0.15
+_WAIT = "wait 5 to 10 s between steps"
+_NUDGE = 1.01
+
+
+class Step(NamedTuple):
+    time: float
+    rising: bool
+    value: float  # NaN if it cannot be measured.
+    reason: str  # Why it is dropped; empty if it is used.
+
+    @property
+    def used(self) -> bool:
+        return not self.reason
+
+
+@dataclass(frozen=True)
+class Result:
+    setup: Setup  # With the controls that were found.
+    steps: list[Step]
+    constant: float
+    uncertainty: float
+    scatter: float
+    classic_constant: float
+    per_period: float  # The percent change in G for 1% more in the period entered.
+    per_damping: float
+    up_less_down: float | None  # Relative.
+    knocks: list[float]
+    signals: list[classic.Signal]
+    warnings: list[str]
+
+
+def _checked_volts(samples: Samples, rate: float, setup: Setup) -> Floats:
+    if rate < 2 or len(samples) < max(6 * rate, 30):
+        raise CalibrationError("no steps found: the record must last at least 6 s, at 2 Hz or more")
+    if samples.min() == samples.max():
+        raise CalibrationError("no steps found: the record is constant")
+    level = float(np.median(samples[: round(3 * rate)]))
+    if len(flat := clipped(samples, level)):
+        raise CalibrationError(
+            f"the record is clipped at {brief(float(samples[flat[0]]), 7)}, first at {flat[0] / rate:.1f} s; "
+            "repeat with slower or smaller steps, or a lower gain"
+        )
+    volts = (floats(samples) - level) * setup.volts
+    if setup.lowpass:
+        period, order = setup.lowpass
+        if period <= 2 / rate:
+            raise CalibrationError(
+                f"the low-pass period, {exact(period)} s, must be above two samples, {brief(2 / rate)} s"
+            )
+        volts = filters.apply_sections(filters.butterworth("lowpass", (1 / period,), order, rate), volts)
+    return volts
+
+
+def _divide(velocity: Floats, rate: float, setup: Setup, warnings: list[str]) -> tuple[Division, Controls]:
+    given, straightness = setup.controls, Straightness(velocity, rate, setup.tilt)
+    shortest = given.shortest or _SHORTEST_REST
+    first = straightness.first_misfit(shortest)
+    best = straightness.best_threshold(_SHORTEST_REST)
+    misfit = given.misfit or float(f"{best / first:.3g}")
+    division = straightness.divide(misfit * first, shortest)
+    if (possible := straightness.divide(best, _SHORTEST_REST).alike) > max(division.alike, FEWEST_STEPS - 1):
+        too_short = straightness.divide(best, shortest).alike < possible
+        cause = (
+            f"rests are shorter than shortest={exact(shortest)} s"
+            if too_short
+            else f"misfit={exact(misfit)} does not suit the noise"
+        )
+        problem = (
+            f"{cause}, which leaves {division.alike} of {possible} steps; automatic controls (--auto) find them all"
+        )
+        if division.alike < FEWEST_STEPS:
+            raise CalibrationError(problem)
+        warnings.append(problem)
+    # Steps without a rest between them are lost, or worse, pass for one of twice the size.
+    hurried = straightness.divide(straightness.best_threshold(0), 0).alike
+    if hurried > max(possible, FEWEST_STEPS):
+        if max(possible, division.alike) < 0.75 * hurried:
+            raise CalibrationError(f"the rests are too short, under {_SHORTEST_REST} s; {_WAIT}")
+        if hurried > division.alike:
+            warnings.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used")
+    if division.alike < FEWEST_STEPS:
+        raise _no_steps(division, straightness)
+    return division, replace(given, shortest=shortest, misfit=misfit)
+
+
+def _no_steps(division: Division, straightness: Straightness) -> CalibrationError:
+    """Says which: a step or two, or only shaking. A step goes one way, while shaking goes to and fro."""
+    velocity, rate, block, tilt = straightness.velocity, straightness.rate, straightness.block, straightness.tilt
+    clean = 0
+    for (before, after), size in zip(pairwise(division.rests), division.sizes, strict=True):
+        move = velocity[before[-1][1] // block - 1 : after[0][0] // block + 1]
+        swing = (
+            np.ptp(np.diff(move)) * rate
+            if tilt
+            else np.abs(move - np.linspace(move[0], move[-1], len(move))).sum() / rate
+        )
+        clean += abs(size) > max(0.5 * swing, 50 * straightness.noise) and len(move) < 10 * rate
+    resting = sum(end - start for rest in division.rests for start, end in rest) / (block * len(velocity))
+    if 0 < clean < FEWEST_STEPS and resting > 0.6:
+        return CalibrationError(f"too few steps for statistics: {clean} found, and at least {FEWEST_STEPS} are needed")
+    other = "a displacement, for dispcal" if tilt else "a tilt, for tiltcal"
+    return CalibrationError(f"no steps found between rests; the record looks like noise or shaking. Or is it {other}?")
+
+
+def _safety_distance(velocity: Floats, rate: float, rests: list[Rest]) -> float:
+    """The one that gives the steadiest steps, of those that lose none."""
+
+    def rank(distance: float) -> tuple[int, float]:
+        samples = max(round(distance * rate), 2)
+        sizes = np.abs(classic.slope_changes(velocity, rate, trimmed(rests, samples, max(samples, round(rate)))))
+        # Each against the last but one, which usually goes the same way and so drifts alike.
+        changes = np.abs(sizes[2:] - sizes[:-2])
+        return int(np.isnan(sizes).sum()), float(np.median(np.nan_to_num(changes, nan=np.inf)))
+
+    return min(_SAFETY_DISTANCES, key=rank)
+
+
+def _judged(measured: Measured, setup: Setup) -> tuple[list[str], statistics.Flags]:
+    """The reason for dropping each step, if any, and which of them are outliers."""
+    sizes, count = np.abs(measured.sizes[:, 0]), len(measured.sizes)
+    if beyond := [number for number in setup.dropped | setup.kept if number >= count]:
+        raise CalibrationError(f"there is no step {max(beyond) + 1}; {counted(count, 'step')} were found")
+    reasons = ["rest too short" if np.isnan(size) else "by hand" * (n in setup.dropped) for n, size in enumerate(sizes)]
+    judged = np.array([n for n, reason in enumerate(reasons) if not reason], np.int64)
+    if len(judged) < FEWEST_STEPS:
+        cause = (
+            "too many are dropped by hand" if setup.dropped else "the rests are too short once their ends are trimmed"
+        )
+        raise CalibrationError(f"too few steps for statistics, {len(judged)} of {count}: {cause}")
+    outlying = np.zeros(count, bool)
+    errors, rising = np.sqrt(measured.variances[judged]), measured.sizes[judged, 0] > 0
+    for number in judged[statistics.outliers(sizes[judged], rising, errors, (len(judged) - 1) // 2)]:
+        if number not in setup.kept:
+            reasons[number], outlying[number] = "outlier", True
+    return reasons, outlying
+
+
+def _doubts(result: Result, significant: bool) -> list[str]:
+    used = [step for step in result.steps if step.used]
+    doubts = []
+    if significant and abs(result.up_less_down or 0) > 0.002:
+        doubts.append(
+            f"up and down steps disagree by {abs(result.up_less_down or 0):.2%}: check the table for play, "
+            "and the sensor's mass position"
+        )
+    if len({step.rising for step in used}) == 1:
+        doubts.append("all steps used go one way, so a drift could pass for part of them; step back down too")
+    if len(used) < 6:
+        doubts.append(f"only {len(used)} steps are used; ten or more give a dependable uncertainty")
+    if result.uncertainty > 0.01 * result.constant:
+        doubts.append(
+            f"G is uncertain by {result.uncertainty / result.constant:.1%}: "
+            "use larger steps or longer rests, or a quieter place"
+        )
+    return doubts
+
+
+def calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
+    volts, warnings = _checked_volts(samples, rate, setup), list[str]()
+    sensors = [
+        (setup.period, setup.damping),
+        (setup.period * _NUDGE, setup.damping),
+        (setup.period, setup.damping * _NUDGE),
+    ]
+    velocities = [restored(volts, 1 / rate, *sensor) for sensor in sensors]
+    division, controls = _divide(velocities[0], rate, setup, warnings)
+    if setup.tilt:
+        trim = controls.trim or _safety_distance(velocities[0], rate, division.rests)
+        controls = Controls(trim=trim)
+    else:
+        trim = _TRIM if controls.trim is None else controls.trim
+        degree = 3 if controls.degree is None else controls.degree
+        controls = replace(
+            controls, trend=controls.trend or 0.0, degree=degree, trim=trim, evaluate=controls.evaluate or 1.0
+        )
+    setup = replace(setup, controls=controls)
+    rests = trimmed(division.rests, round(trim * rate), max(round((trim if setup.tilt else 0.2) * rate), 3))
+    if not any(before and after for before, after in pairwise(rests)):
+        raise CalibrationError(f"the rests are too short to lose {exact(trim)} s at each end")
+    if np.median([sum(end - start for start, end in rest) for rest in rests]) < 0.9 * rate:
+        raise CalibrationError(f"the rests are too short: less than a second of most is usable; {_WAIT}")
+    measured = measure(volts, velocities, rests, rate, setup.tilt)
+    reasons, outlying = _judged(measured, setup)
+    used, factor = np.array([not reason for reason in reasons]), setup.correction / setup.step
+    values, rising = np.abs(measured.sizes) * factor, division.sizes > 0
+    constant, *nudged = values[used].mean(axis=0).tolist()
+    scatter = float(values[used, 0].std(ddof=1))
+    if not setup.kept and max(scatter, np.sqrt(np.median(measured.variances[used])) * factor) > 0.1 * constant:
+        raise CalibrationError(
+            f"no steps of one size found: {counted(len(used), 'move')} scatter by {scatter / constant:.0%}. "
+            "Check the period and damping, and that this is a record of steps"
+        )
+    if setup.tilt:
+        signals = classic.tilt_signals(velocities[0], rate, rests, values[:, 0] / constant - 1)
+        classic_sizes = classic.slope_changes(velocities[0], rate, rests)
+    else:
+        signals, classic_sizes = classic.displacement_signals(volts, rate, rests, setup)
+    middles = [(before[-1][1] + after[0][0]) / 2 / rate for before, after in pairwise(division.rests)]
+    times = np.where(np.isnan(measured.times), middles, measured.times)
+    difference = statistics.up_down_difference(values[used, 0], rising[used])
+    result = Result(
+        setup,
+        [Step(*step) for step in zip(times.tolist(), rising.tolist(), values[:, 0].tolist(), reasons, strict=True)],
+        constant,
+        statistics.half_width(measured, used, outlying) * factor,
+        scatter,
+        float(np.abs(classic_sizes[used]).mean()) * factor,
+        100 * (nudged[0] / constant - 1),
+        100 * (nudged[1] / constant - 1),
+        difference and difference[0] / constant,
+        [(left[1] + right[0]) / 2 / rate for rest in division.rests for left, right in pairwise(rest)],
+        signals,
+        warnings,
+    )
+    return replace(result, warnings=warnings + _doubts(result, bool(difference and difference[1])))

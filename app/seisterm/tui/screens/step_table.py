@@ -1,0 +1,276 @@
+"""DISPCAL and TILTCAL: parameters, steps and signals under one result, which follows every change."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seisterm.calibration.setup import Program
+from seisterm.commands.calibrate import step_parameters, step_tables
+from seisterm.commands.calibrate.step_report import StepReport
+from seisterm.commands.context import Message
+from seisterm.commands.engine import Outcome
+from seisterm.commands.history import State
+from seisterm.commands.parameters import Number, Parameter
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.trace import Trace
+from seisterm.formats import parameter_files
+from seisterm.formats.source import ReadOptions
+from seisterm.plot.canvas import Canvas, Role
+from seisterm.plot.chart_drawing import draw_chart
+from seisterm.plot.tables import Line, as_canvas, paragraph, table_lines
+from seisterm.tui.aside import Aside
+from seisterm.tui.fields import Fields
+from seisterm.tui.screen import Binding, Screen, draw_title
+from seisterm.tui.screens.asking import ask_and_write
+from seisterm.tui.screens.form import fault_of
+from seisterm.tui.screens.picker import FilePicker
+from seisterm.tui.screens.reading import ReadingScreen
+from seisterm.tui.screens.stack import SignalsScreen
+from seisterm.tui.status import draw_status
+from seisterm.tui.widgets import ListCursor
+from seisterm.tui.workbench import Task
+
+if TYPE_CHECKING:
+    from seisterm.tui.workbench import Workbench
+
+_LEFT = 38
+# These are offered again for the next record.
+_OF_THE_SENSOR = ("period", "damping", "microvolts", "step", "angle", "lift", "base", "nominal", "sensor", "correction")
+
+
+class StepTableScreen(Screen):
+    def __init__(
+        self, bench: Workbench, program: Program, trace: Trace | None, values: Mapping[str, Any] | None = None
+    ) -> None:
+        """Without `values`, the sensor and the table are as last time, and the screen opens on the parameters."""
+        super().__init__(bench)
+        self.program, self.title = program, program.upper()
+        self.parameters = step_parameters.settings(program)
+        self.work: Aside[StepReport] = Aside(bench)
+        self.cursor = ListCursor(lambda: len(self.report.result.steps) if self.report else 0)
+        self._take(trace, values)
+
+    def _take(self, trace: Trace | None, values: Mapping[str, Any] | None) -> None:
+        texts = {p.name: p.spell(values[p.name]) for p in self.parameters if p.name in values} if values else None
+        self.fields = Fields(self.parameters, texts or self.bench.form_values.get(self.program, {}), {})
+        self.trace, self.types = trace, not values
+        self.work.latest = None
+
+    def _compute(self, trace: Trace | None, texts: Mapping[str, str]) -> StepReport:
+        if trace is None:
+            raise SeistermError("there is no record yet: ctrl+o loads a parameter file with its data")
+        values = {}
+        for parameter in (p for p in self.parameters if p.name in texts):
+            try:
+                values[parameter.name] = parameter.parse(texts[parameter.name], self.bench.workspace)
+            except SeistermError as error:
+                raise ParameterError(parameter.name, str(error)) from None
+        import_module("plotext")
+        return StepReport.of(self.program, trace, values)
+
+    @property
+    def outcome(self) -> StepReport | Exception | None:
+        texts = self.fields.texts
+        return self.work.get((self.trace, *texts.items()), partial(self._compute, self.trace, texts))
+
+    @property
+    def report(self) -> StepReport | None:
+        return outcome if isinstance(outcome := self.outcome, StepReport) else None
+
+    def _current_report(self) -> StepReport:
+        if (report := self.report) is None or self.work.busy:
+            raise SeistermError("there is no result yet")
+        return report
+
+    def _remember(self) -> None:
+        self.bench.form_values[self.program] = {k: v for k, v in self.fields.texts.items() if k in _OF_THE_SENSOR}
+
+    def close(self) -> None:
+        self._remember()
+        self.work.stop()
+        super().close()
+
+    def bindings(self) -> Sequence[Binding]:
+        # Among the parameters, plain letters are text.
+        load = Binding(
+            "load",
+            ("ctrl+o",) if self.types else ("o", "ctrl+o"),
+            self._choose_file,
+            "Load a parameter file, or another record",
+            "load" * self.types,
+        )
+        save = Binding(
+            "save-par",
+            ("ctrl+s",) if self.types else ("s", "ctrl+s"),
+            partial(self._write, "save_par"),
+            "Save a parameter file",
+            "save" * self.types,
+        )
+        if self.types:
+            auto = Binding("auto", ("ctrl+r",), self._automatic, "Find all controls automatically", "auto")
+            return [
+                *self.fields.bindings(),
+                Binding("steps", ("enter", "tab"), self._switch, "Show the steps", "steps"),
+                auto,
+                load,
+                save,
+                self.back(),
+            ]
+        return [
+            *self.cursor.bindings(""),
+            Binding("toggle", ("space",), self._toggle, "Drop the step, or use it again", "drop/use"),
+            Binding("edit", ("e", "enter", "tab"), self._switch, "Edit the parameters", "edit"),
+            Binding("signals", ("v",), self._signals, "View the intermediate signals", "signals"),
+            Binding("protocol", ("i",), self._protocol, "Read the whole protocol", "protocol"),
+            Binding("report", ("w",), partial(self._write, "report"), "Write the calibration record", "report"),
+            Binding("out", ("x",), partial(self._write, "out"), "Export the signals and the protocol"),
+            Binding("auto", ("a",), self._automatic, "Find all controls automatically"),
+            load,
+            save,
+            self.help(),
+            self.back(),
+        ]
+
+    def _switch(self) -> None:
+        self.types = not self.types
+
+    def unbound(self, key: str) -> None:
+        if self.types:
+            self.fields.press(key)
+
+    def paste(self, text: str) -> None:
+        if self.types:
+            self.fields.paste(text)
+
+    def _automatic(self) -> None:
+        for name in self.fields.editors.keys() & {*step_parameters.CONTROLS, "drop", "keep"}:
+            self.fields.editors[name].set("")
+
+    def _toggle(self) -> None:
+        if (report := self.report) is None:
+            return
+        number, editors = str(self.cursor.row + 1), self.fields.editors
+        lists = {name: [part for part in editors[name].text.split(",") if part] for name in ("drop", "keep")}
+        if listed := [name for name, numbers in lists.items() if number in numbers]:
+            lists[listed[0]].remove(number)
+        else:
+            lists["drop" if report.result.steps[self.cursor.row].used else "keep"].append(number)
+        for name, numbers in lists.items():
+            editors[name].set(",".join(numbers))
+
+    def _signals(self) -> None:
+        self.bench.open(
+            SignalsScreen(
+                self.bench, f"{self.title} signals; motion is shaded", self._current_report().signals().values()
+            )
+        )
+
+    def _protocol(self) -> None:
+        self.bench.open(ReadingScreen(self.bench, f"{self.title} protocol", self._current_report().lines))
+
+    def _write(self, what: str) -> None:
+        report, state = self._current_report(), self.bench.state
+        title, help, name = {
+            "report": ("Write Record", "Markdown if it ends in .md, else plain text", f"{self.program}.md"),
+            "out": ("Export Signals", "A folder for the signals and the protocol", f"{self.program}-signals"),
+            "save_par": ("Save Parameters", "With the controls that were found", f"{self.program}.par"),
+        }[what]
+
+        def writer(path: Path, overwrite: bool) -> list[Message]:
+            return step_tables.write_files(report, state, {what: path, "overwrite": overwrite})
+
+        ask_and_write(self.bench, title, help, name, writer)
+
+    def _choose_file(self) -> None:
+        self.bench.open(FilePicker(self.bench, f"Load a {self.program}.par, or a record", self._load))
+
+    def _load(self, path: Path) -> None:
+        loaded: dict[str, Any] = {}
+
+        def work(state: State) -> Outcome:
+            is_par = parameter_files.resembles(path)
+            loaded["values"], data = step_parameters.load(path, self.program) if is_par else (None, path)
+            loaded["trace"], messages = step_tables.read_record(data, ReadOptions())
+            return Outcome(state, messages)
+
+        self._remember()
+        self.bench.submit(Task(f"open {path.name}", work, done=lambda _: self._take(**loaded)))
+
+    def _placeholder(self, parameter: Parameter) -> str:
+        report = self.report
+        if report and isinstance(parameter, Number) and parameter.name in (values := report.settled_values):
+            return ("auto " if parameter.name in step_parameters.CONTROLS else "") + f"{values[parameter.name]:.6g}"
+        return "auto" if parameter.name in step_parameters.CONTROLS else ""
+
+    def _draw_steps(self, area: Canvas, report: StepReport) -> None:
+        table = report.steps_table()
+        rows = [[*row[:5], row[5].removeprefix("dropped: ") and "×"] for row in table.cells()]
+        header, *lines = table_lines(("step", "s", "way", "G", "off %", ""), rows, None)
+        area.put_spans(1, 0, header)
+        for y, number in enumerate(self.cursor.visible(area.height - 1), 1):
+            chosen, used = number == self.cursor.row, report.result.steps[number].used
+            role = Role.CHOSEN if chosen else Role.TEXT if used else Role.ERROR
+            area.put(
+                0, y, ("›" if chosen else " ") + "".join(text for text, _ in lines[number]).ljust(area.width - 2), role
+            )
+
+    def _footer(self, report: StepReport | None, width: int) -> list[Line]:
+        warnings = [
+            line
+            for text in (report.result.warnings if report else ())
+            for line in paragraph(f"Warning: {text}", width, Role.WARNING)
+        ]
+        if self.types or report is None:
+            return warnings[:2]
+        result = report.result
+        facts = f"scatter {result.scatter / result.constant:.2%}   "
+        facts += f"G per 1% of period {result.per_period:+.2f}%, of damping {result.per_damping:+.2f}%"
+        return [*warnings[:4], [(facts, Role.DIM)]]
+
+    def draw(self, canvas: Canvas) -> None:
+        outcome, report, texts = self.outcome, self.report, self.fields.texts
+        subject = "  ".join(filter(None, (texts.get("sensor"), self.trace.id if self.trace else "")))
+        body = draw_title(canvas, f"{self.title}: {'Parameters' if self.types else 'Steps'}", subject).part(
+            1, 0, canvas.width - 2
+        )
+        faulty, top = "", 3
+        if report:
+            body.put_spans(
+                0,
+                1,
+                [
+                    (f" {report.headline} ", Role.DIM if self.work.busy else Role.CHOSEN),
+                    (f"  {report.verdict}", Role.STRONG),
+                ],
+            )
+        elif isinstance(outcome, Exception):
+            faulty, message = fault_of(outcome)
+            lacking = self.trace is None or (faulty and faulty not in texts)
+            lines = paragraph(f"No G: {message}", body.width, Role.TEXT if lacking else Role.ERROR)
+            body.part(0, int(len(lines) < 3), None, 3).paste(as_canvas(lines))
+        else:
+            body.put(1, 1, "Working …", Role.DIM)
+        footer = self._footer(report, body.width)
+        middle = body.part(0, top, None, body.height - top - 1 - len(footer))
+        body.part(0, top + middle.height).paste(as_canvas(footer))
+        readout = self.fields.current.help
+        if self.types:
+            self.fields.draw(middle.part(0, 0, _LEFT - 1), faulty, self._placeholder, None)
+        elif report:
+            self._draw_steps(middle.part(0, 0, _LEFT + 3), report)
+            reason = report.result.steps[self.cursor.row].reason
+            readout = f"Step {self.cursor.row + 1} is {f'dropped: {reason}' if reason else 'used'}"
+        else:
+            readout = "e edits the parameters, and a finds all controls automatically"
+        if report:
+            draw_chart(
+                middle.part(_LEFT + 3, 0),
+                report.chart,
+                self.bench.glyphs,
+                cursor=None if self.types else self.cursor.row + 1,
+            )
+        draw_status(canvas, self.bench, [(readout, Role.TEXT)])

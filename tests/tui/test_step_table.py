@@ -1,0 +1,37 @@
+import re
+from pathlib import Path
+
+from tests.support import SAMPLES, User, cli
+
+
+def shown_constant(user):
+    return float(re.search(r"G = ([\d.]+)", user.screen)[1])
+
+
+def test_steps_are_toggled_and_parameters_act_at_once():
+    user = User().command("sample step-table")
+    before = shown_constant(user)
+    assert "13 of 14 steps" in user.screen
+    assert "12 of 14 steps" in user.press("space").screen
+    assert "14 of 14 steps" in user.press("space", *["down"] * 4, "space").screen
+    user.press("space", "e", "down", "down", "down", "2")
+    assert abs(shown_constant(user) - before / 2) < 0.1
+    assert "No G: 'x' is not a number" in user.press("backspace", "x").words
+
+
+def test_an_open_trace_from_the_menu_to_the_files():
+    user = User(SAMPLES / "tilts.sfe").menu("Calibrate > TILTCAL: Tilt Table")
+    assert "needs period" in user.screen
+    for value in ("30", "0.707", "2.384", "0.45"):
+        user.type(value).press("down")
+    assert abs(shown_constant(user) - 754) < 1
+    assert "vel: restored velocity" in user.press("enter", "v").screen
+    user.press("escape", "w", "enter", "s", "enter", "w", "enter")
+    assert "Replace it?" in user.screen
+    assert "SHA-256" in Path("tiltcal.md").read_text(encoding="utf-8")
+    assert f"G = {shown_constant(user.press('y'))}" in cli("tiltcal --pulses").out
+
+
+def test_a_parameter_file_is_loaded():
+    user = User().command("dispcal").press("ctrl+o").type(str(SAMPLES / "dispcal.par")).press("enter")
+    assert abs(shown_constant(user) - 1492) < 3
