@@ -79,6 +79,7 @@ def pictures() -> None:
     user = User(QUAKE, size=(100, 28)).command("pick P 10; pick S 14.5; demean; zoom 6 32")
     save_picture(user.press("down", ">"), "traces")
     save_picture(User().command("sample step-table").press(*["down"] * 4), "dispcal")
+    save_picture(User(size=(100, 28)).command("sample building").command("excise 118 142; ratio B A 2048"), "ratio")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from samples.step_table import Table, simulate
+from seisterm.core.response import Sensor
 from seisterm.core.time import parse_iso
 from seisterm.core.trace import Floats, Trace, default_orientation
 from seisterm.formats import parameter_files
@@ -59,6 +60,36 @@ def earthquake() -> list[Trace]:
     return traces
 
 
+def building(folder: Path) -> None:
+    """Five minutes in volts at 62.5 Hz. The building sways at 2.5 Hz with 4% damping, 25° off the first roof sensor."""
+    random, rate, count = np.random.default_rng(4), 62.5, 18_750
+    time, frequency = np.arange(count) / rate, np.fft.rfftfreq(count, 1 / rate)
+    ground = 2e-6 * shaped_noise(random, count, frequency / (0.1 + frequency**2) / (1 + (frequency / 15) ** 2))
+    lorry = (
+        4e-5 * np.exp(-(((time - 130) / 4) ** 2)) * shaped_noise(random, count, np.exp(-(((frequency - 9) / 3) ** 2)))
+    )
+
+    def swaying(base: Floats, natural: float) -> Floats:
+        dashpot = 2j * 0.04 * frequency / natural
+        return np.fft.irfft(np.fft.rfft(base) * (1 + dashpot) / (1 + dashpot - (frequency / natural) ** 2), count)
+
+    sway, cross = swaying(ground + lorry, 2.5), 0.2 * swaying(np.roll(ground, 5000), 3.4)
+    cosine, sine = np.cos(np.radians(25)), np.sin(np.radians(25))
+    for name, velocity, sensor in (
+        ("ground", ground + lorry, Sensor(1 / 1.045, 0.64, 157)),
+        ("roof", cosine * sway - sine * cross, Sensor(1 / 0.965, 0.75, 158.7)),
+        ("roof-across", sine * sway + cosine * cross, Sensor(1 / 1.02, 0.7, 154.2)),
+    ):
+        volts = np.fft.irfft(np.fft.rfft(velocity) * sensor.response.at(frequency), count)
+        np.savetxt(
+            folder / f"{name}.txt",
+            volts + 5e-7 * random.standard_normal(count),
+            "%.7f",
+            header="simulated, in volts at 62.5 Hz",
+            comments="% ",
+        )
+
+
 def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict[str, str]) -> None:
     program = "tiltcal" if table.tilt else "dispcal"
     record = Trace.whole("XX.DEMO..BHE", float(table.rate), simulate(table, seed).counts, START)
@@ -75,6 +106,7 @@ def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict
 
 
 def main(folder: Path) -> None:
+    building(folder)
     steps = Table(
         gain=1492.0,
         directions=(1, -1) * 7,

@@ -8,7 +8,7 @@ from samples.step_table import Table, simulate
 from seisterm.calibration.setup import CalibrationError, Controls
 from seisterm.calibration.steps import calibrate
 from tests.calibration.draws import draw, setup_for, trial
-from tests.support import QUAKE, cli, noise, opened, reference
+from tests.support import QUAKE, after, cli, noise, opened, reference
 
 CASES = [
     *(
@@ -111,7 +111,7 @@ def test_low_pass_and_correction():
 @either
 @pytest.mark.parametrize("seed", range(12))
 def test_noise_and_earthquakes_give_no_number(tilt, seed):
-    quake = opened(QUAKE).traces[seed % 3].samples
+    quake = after("demean", opened(QUAKE).traces[seed % 3])[0].samples
     records = [
         noise(12_000, seed),
         np.cumsum(noise(12_000, seed)),

@@ -5,11 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seisterm.commands.analysis import Analysis
 from seisterm.commands.engine import execute
 from seisterm.commands.parameters import REQUIRED
 from seisterm.commands.registry import commands
 from seisterm.commands.reports import Request
 from seisterm.core.errors import SeistermError
+from seisterm.plot.glyphs import BRAILLE
 from tests.support import QUAKE, SAMPLES, START, gappy, noise, same, state_of, trace
 
 # What to type after each command that needs something, or has more than one way.
@@ -53,6 +55,16 @@ ARGUMENTS = {
     "rotate": ["30", "zne"],
     "dispcal": [f'par="{SAMPLES / "dispcal.par"}"', "period=1 damping=0.7 microvolts=1 step=1 on=A"],
     "tiltcal": [f'par="{SAMPLES / "tiltcal.par"}"'],
+    "figure": ["out.png"],
+    "psd": ["", "256 scaling=matlab motion=velocity"],
+    "ratio": ["B A"],
+    "hv": ["5s fmin=1", "5s fmin=1 reject=yes"],
+    "response-spectrum": ["periods=0.02,1"],
+    "particle": ["B C", "A B"],
+    "sensor": ["STS-2 microvolts=1"],
+    "metadata": ["given.pz"],
+    "correct": ["velocity", "displacement band=0.1,0.2,10,20"],
+    "save-sensor": ["mine period=1 damping=0.7 gain=100"],
     "formula": ["A*B-C"],
 }
 LINES = [f"{each.name} {words}".strip() for each in commands() for words in ARGUMENTS.get(each.name, [""])]
@@ -66,10 +78,9 @@ KINDS = {
 }
 
 
-def sensor(kind, convert=lambda samples: samples):
-    traces = (
-        KINDS[kind](seed, id=f"XX.A..HN{code}", unit="m/s^2", picks={"P": START}) for seed, code in enumerate("ZNE")
-    )
+def sensor(kind, line, convert=lambda samples: samples):
+    unit = "counts" if line.startswith(("sensor", "metadata")) else "m/s^2"
+    traces = (KINDS[kind](seed, id=f"XX.A..HN{code}", unit=unit, picks={"P": START}) for seed, code in enumerate("ZNE"))
     return state_of(*(each.with_samples(convert(each.samples)) for each in traces))
 
 
@@ -83,7 +94,8 @@ def test_every_command_has_what_it_needs_here():
 @pytest.mark.parametrize("line", LINES)
 def test_a_valid_result_or_a_plain_refusal(line, kind):
     Path("given.recipe").write_text("demean")
-    before = sensor(kind)
+    Path("given.pz").write_text("ZEROS 3\nPOLES 2\n-4 4\n-4 -4\nCONSTANT 1e8")
+    before = sensor(kind, line)
     try:
         outcome = execute(before, line)
     except SeistermError as refusal:
@@ -92,6 +104,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
         return
     for _, report in outcome.reports:
         assert isinstance(report, Request) or (report.as_json() and report.lines(80))
+        assert not isinstance(report, Analysis) or (report.as_csv() and report.picture(80, 24, BRAILLE).text())
     traces = outcome.state.workspace.traces
     for each in traces:
         assert np.isfinite(each.samples).all()
@@ -105,5 +118,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     replayed = execute(before, "replay steps.recipe").state.workspace.traces
     assert all(same(one, other) and one.picks == other.picks for one, other in zip(traces, replayed, strict=True))
     if kind == "near 2^31":
-        for ours, exact in zip(traces, execute(sensor(kind, np.float64), line).state.workspace.traces, strict=True):
+        for ours, exact in zip(
+            traces, execute(sensor(kind, line, np.float64), line).state.workspace.traces, strict=True
+        ):
             np.testing.assert_allclose(ours.samples, exact.samples, rtol=1e-12)

@@ -101,14 +101,14 @@ def _divide(velocity: Floats, rate: float, setup: Setup, warnings: list[str]) ->
         if hurried > division.alike:
             warnings.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used")
     if division.alike < FEWEST_STEPS:
-        raise _no_steps(division, straightness)
+        raise _no_steps(straightness)
     return division, replace(given, shortest=shortest, misfit=misfit)
 
 
-def _no_steps(division: Division, straightness: Straightness) -> CalibrationError:
+def _no_steps(straightness: Straightness) -> CalibrationError:
     """Says which: a step or two, or only shaking. A step goes one way, while shaking goes to and fro."""
     velocity, rate, block, tilt = straightness.velocity, straightness.rate, straightness.block, straightness.tilt
-    clean = 0
+    division, clean = straightness.divide(6 * straightness.noise, _SHORTEST_REST), 0
     for (before, after), size in zip(pairwise(division.rests), division.sizes, strict=True):
         move = velocity[before[-1][1] // block - 1 : after[0][0] // block + 1]
         swing = (

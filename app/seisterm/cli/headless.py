@@ -9,7 +9,7 @@ from seisterm.cli.output import print_canvas, print_json, print_messages, print_
 from seisterm.commands import engine, recipes
 from seisterm.commands.engine import Outcome
 from seisterm.commands.opening import begin
-from seisterm.commands.reports import Request
+from seisterm.commands.reports import Request, Table
 from seisterm.commands.summary import describe, overview
 from seisterm.core.errors import SeistermError
 from seisterm.plot.canvas import Canvas
@@ -74,12 +74,17 @@ def _size(arguments: Namespace) -> tuple[int, int]:
 def plot(arguments: Namespace) -> None:
     width, height = _size(arguments)
     outcome = _work(arguments, "\n".join(arguments.commands or ()))
-    workspace = outcome.state.workspace
-    if not workspace.visible:
+    workspace, shown = outcome.state.workspace, outcome.state.shown
+    if shown:
+        print_canvas(shown.analysis.picture(width, height - len(shown.analysis.facts), BRAILLE), arguments.theme)
+        print_report(Table("", (), (), shown.analysis.facts))
+    elif workspace.visible:
+        canvas = Canvas.blank(width, max(height, LEAST_HEIGHT * len(workspace.visible) + 1))
+        draw_stack(canvas, workspace, outcome.state.view, workspace.visible, BRAILLE)
+        print_canvas(canvas, arguments.theme)
+    else:
         raise SeistermError("there is no trace to plot")
-    canvas = Canvas.blank(width, max(height, LEAST_HEIGHT * len(workspace.visible) + 1))
-    draw_stack(canvas, workspace, outcome.state.view, workspace.visible, BRAILLE)
-    print_canvas(canvas, arguments.theme)
     for _, report in outcome.reports:
-        print_report(report, arguments.theme)
+        if isinstance(report, Table):
+            print_report(report, arguments.theme)
     print_messages(outcome.messages)

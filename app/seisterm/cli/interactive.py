@@ -1,5 +1,6 @@
 """Starts the app."""
 
+import os
 import sys
 from argparse import Namespace
 from concurrent import futures
@@ -32,6 +33,8 @@ def run_app(bench: Workbench) -> None:
         error = bench.job.future.exception()
         if error and not isinstance(error, OptionNeededError):
             raise error
+    # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
+    sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8")  # type: ignore[misc]
     SeistermApp(bench).run()
 
 

@@ -7,10 +7,12 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+from seisterm.commands.analysis import Analysis
 from seisterm.commands.context import Message
 from seisterm.commands.reports import Report
 from seisterm.core.text import printable
 from seisterm.plot.canvas import Canvas
+from seisterm.plot.glyphs import BRAILLE
 from seisterm.plot.tables import as_canvas
 from seisterm.plot.terminal import colour_count
 
@@ -53,4 +55,7 @@ def print_canvas(canvas: Canvas, theme: str | None = None) -> None:
 
 
 def print_report(report: Report, theme: str | None = None) -> None:
+    if isinstance(report, Analysis):
+        columns, rows = shutil.get_terminal_size()
+        print_canvas(report.picture(columns, min(max(rows - 4, 16), 32), BRAILLE), theme)
     print_canvas(as_canvas(report.lines(shutil.get_terminal_size().columns if sys.stdout.isatty() else None)), theme)

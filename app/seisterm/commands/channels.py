@@ -86,9 +86,18 @@ def original(context: Context) -> Edit:
         moved = trace.retimed or trace.time_reversed
         if moved and trace.picks:
             context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
+        fits = trace.response and trace.response.unit_behind(trace.original.unit)
+        response = trace.response if fits else trace.original.response
         picks = trace.original.picks if moved else trace.picks
         restored.append(
-            replace(trace.original, key=trace.key, hidden=trace.hidden, original=trace.original, picks=picks)
+            replace(
+                trace.original,
+                key=trace.key,
+                hidden=trace.hidden,
+                original=trace.original,
+                picks=picks,
+                response=response,
+            )
         )
     if not restored:
         raise SeistermError("a computed trace has no original; undo takes back its steps")

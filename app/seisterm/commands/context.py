@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -56,7 +56,7 @@ class Context:
     def windowed(self, trace: Trace) -> Trace:
         """The trace cut to the window."""
         span = self.span(trace)
-        return trace if span.stop - span.start == len(trace.samples) else trace.with_segments(trace.segments_in(span))
+        return trace if span.stop - span.start == len(trace.samples) else trace.part(span)
 
     def say(self, text: str) -> None:
         self.messages.append(Message(text))
@@ -105,6 +105,7 @@ class Edit(NamedTuple):
 
     workspace: Workspace
     view: View
+    recorded: Mapping[str, str] | None = None  # The parameters for the history, if not those given.
 
 
 class Played(NamedTuple):

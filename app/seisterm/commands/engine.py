@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from seisterm.commands.binding import bind, read_statement
+from seisterm.commands.analysis import Analysis, Shown
+from seisterm.commands.binding import bind, read_statement, spell
 from seisterm.commands.context import Context, Edit, Message, Played
 from seisterm.commands.history import History, State, Step
 from seisterm.commands.reports import Report, Request
@@ -40,15 +41,18 @@ def perform(state: State, statement: str, changes: Mapping[str, str] | None = No
     if isinstance(result, Workspace):
         result = Edit(result, state.view)
     if isinstance(result, Edit):
-        state = State(state.history.adding(Step(call.line, result.workspace, command.reads_files)), result.view)
+        line = call.line if result.recorded is None else spell(command, result.recorded)
+        state = State(state.history.adding(Step(line, result.workspace, command.reads_files)), result.view)
     elif isinstance(result, View):
-        state = replace(state, view=result)
+        state = State(state.history, result)
     elif isinstance(result, State):
-        state = result
+        state = replace(result, shown=None)
     elif isinstance(result, Played):
         state, reports = result
     elif result is not None:
         reports = [(call.line, result)]
+        if isinstance(result, Analysis):
+            state = replace(state, shown=Shown(call.line, result))
     return Outcome(replace(state, view=state.view.fitted(state.workspace)), context.messages, reports)
 
 

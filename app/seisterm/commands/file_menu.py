@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from seisterm.commands import engine, recipes
+from seisterm.commands import engine, figure, recipes
 from seisterm.commands.context import Context, Played
 from seisterm.commands.history import State
 from seisterm.commands.opening import add_files, begin
@@ -82,6 +82,15 @@ def save(context: Context, path: Path, overwrite: bool) -> None:
     context.say(f"Saved {counted(len(context.targets), 'trace')} to {where}")
     for note in notes:
         context.warn(note)
+
+
+@command("figure", *figure.PARAMETERS, menu="File > Save Figure", key="f", targets=False)
+def save_figure(context: Context, path: Path, overwrite: bool) -> None:
+    """Write the current view as a figure for a report.
+
+    That is the chart of the last analysis, or the traces if they or their view have changed since.
+    """
+    figure.write_figure(context, path, overwrite)
 
 
 def _move(context: Context, count: int) -> State:

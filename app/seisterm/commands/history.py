@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+from seisterm.commands.analysis import Shown
 from seisterm.core.errors import SeistermError
 from seisterm.core.memory import MIB
 from seisterm.core.trace import Samples
@@ -82,6 +83,7 @@ class State:
 
     history: History = field(default_factory=History)
     view: View = field(default_factory=View)
+    shown: Shown | None = None
 
     @property
     def workspace(self) -> Workspace:

@@ -111,6 +111,17 @@ class Integer(Number):
         return int(value)
 
 
+@dataclass(frozen=True)
+class Numbers(Number):
+    """Separated by commas."""
+
+    def parse(self, text: str, workspace: Workspace) -> Any:
+        return tuple(Number.parse(self, part.strip(), workspace) for part in text.split(","))
+
+    def spell(self, value: tuple[float, ...]) -> str:
+        return ",".join(map(exact, value))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Frequency(Number):
     """A frequency that every target can hold."""

@@ -34,6 +34,11 @@ _MODULES = (
     "time_domain.cutting",
     "time_domain.rotation",
     "time_domain.arithmetic",
+    "spectra.densities",
+    "spectra.site",
+    "spectra.strong_motion",
+    "spectra.motion",
+    "spectra.responses",
     "calibrate.step_tables",
     "help_menu",
 )

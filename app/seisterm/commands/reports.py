@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seisterm.core.text import brief
-from seisterm.formats.text_writing import csv_rows
+from seisterm.formats.text_writing import csv_comments, csv_rows
 from seisterm.plot.tables import Line, line_width, paragraph, table_lines
 
 Cell = str | float | None
@@ -55,7 +55,7 @@ class Table(Report):
         return {"rows": [dict(zip(self.columns, row, strict=True)) for row in self.rows]}
 
     def as_csv(self) -> str:
-        return "".join(f"# {note}\n" for note in self.notes) + csv_rows([self.columns, *self.rows])
+        return csv_comments(self.notes) + csv_rows([self.columns, *self.rows])
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,13 @@ class Sample(NamedTuple):
 
 SAMPLES = (
     Sample("quake", "Earthquake", "three components of acceleration", ("quake.mseed3",)),
+    Sample(
+        "building",
+        "Building",
+        "ambient vibration on two floors",
+        ("ground.txt", "roof.txt", "roof-across.txt"),
+        ReadOptions(rate=62.5, unit="V"),
+    ),
     Sample("step-table", "Step Table", "a calibration with DISPCAL", ("steps.mseed", "dispcal.par"), then="dispcal"),
     Sample("tilt-table", "Tilt Table", "a calibration with TILTCAL", ("tilts.sfe", "tiltcal.par"), then="tiltcal"),
 )

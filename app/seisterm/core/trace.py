@@ -9,11 +9,12 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.progress import checkpoint
+from seisterm.core.response import Response
 from seisterm.core.time import SECOND, checked
 
 Samples = NDArray[Any]
@@ -42,7 +43,7 @@ def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
     return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
 
 
-def floats(samples: Samples) -> Floats:
+def floats(samples: ArrayLike) -> Floats:
     return np.asarray(samples, dtype=np.float64)
 
 
@@ -63,6 +64,7 @@ class Trace:
     dated: bool = True
     azimuth: float | None = None
     dip: float | None = None
+    response: Response | None = None
     picks: Mapping[str, int] = field(default_factory=dict)
     time_reversed: bool = False
     retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
@@ -175,6 +177,11 @@ class Trace:
             offsets[-1] += len(samples)
         joined = np.concatenate([samples for _, samples in parts])
         return replace(self, samples=joined, starts=np.array(starts), offsets=np.array(offsets), **changes)
+
+    def part(self, span: slice) -> Trace:
+        """Those samples, shared and not copied."""
+        offsets = np.unique(np.clip(self.offsets, span.start, span.stop))
+        return replace(self, samples=self.samples[span], starts=self.times(offsets[:-1]), offsets=offsets - span.start)
 
     def map_segments(self, operation: Callable[[Samples], Samples], **changes: Any) -> Trace:
         """Process each segment on its own, keeping its length, so that nothing crosses a gap."""

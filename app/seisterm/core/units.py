@@ -17,7 +17,7 @@ GRAVITY = 9.80665
 
 _PREFIXES = {"n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3}
 _SPELLINGS: dict[str, tuple[str, float]] = {
-    **dict.fromkeys(("count", "counts", "cnt", "cts"), (COUNTS, 1.0)),
+    **dict.fromkeys(("count", "counts", "cnt", "cts", "du"), (COUNTS, 1.0)),
     **dict.fromkeys(("v", "volt", "volts"), (VOLTS, 1.0)),
     **dict.fromkeys(("s", "sec"), ("s", 1.0)),
     **{prefix + base.lower(): (base, scale) for prefix, scale in _PREFIXES.items() for base in ("m", "V")},

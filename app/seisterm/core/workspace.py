@@ -55,6 +55,12 @@ class Workspace:
     def end(self) -> int:
         return max((trace.end for trace in self.traces), default=0)
 
+    @cached_property
+    def caption(self) -> str:
+        """The name of the first file that the traces come from, and how many more there are."""
+        files = list(dict.fromkeys(file for trace in self.traces for file in trace.files))
+        return files[0].name + (f" +{len(files) - 1}" if len(files) > 1 else "") if files else ""
+
     def letter_of(self, trace: Trace) -> str:
         return self.letters[trace.key]
 

@@ -2,9 +2,11 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from seisterm.core.progress import tracked
 from seisterm.core.trace import Floats, Samples, floats
 
 # What can be read off an oscillator, and how many times more than the acceleration it is integrated.
@@ -41,3 +43,37 @@ def response(acceleration: Samples, interval: float, period: float, damping: flo
     state = (c * last * conjugate).imag * acceleration[..., :1]
     denominator = [1, -2 * decay.real, abs(decay) ** 2]
     return floats(signal.lfilter(numerator, denominator, floats(acceleration), zi=state)[0])
+
+
+def _subdivided(acceleration: Floats, parts: int) -> Floats:
+    if parts == 1:
+        return acceleration
+    between = acceleration[:, :-1, None] + np.diff(acceleration)[:, :, None] * (np.arange(parts) / parts)
+    return np.hstack([between.reshape(len(acceleration), -1), acceleration[:, -1:]])
+
+
+def subdivisions(interval: float, period: float) -> int:
+    """The parts into which an interval must be cut for ten to a period, so that no peak falls between samples."""
+    return max(math.ceil(10 * interval / period - 1e-9), 1)
+
+
+def histories(accelerations: Floats, interval: float, periods: Floats, damping: float, output: str) -> Iterator[Floats]:
+    """For each period, a row for each row of accelerations."""
+    parts, fine = 1, accelerations
+    for period in tracked(periods.tolist()):
+        if (needed := subdivisions(interval, period)) != parts:
+            parts, fine = needed, _subdivided(accelerations, needed)
+        yield response(fine, interval / parts, period, damping, output)
+
+
+def rotated_peaks(pair: Floats) -> Floats:
+    """The peak along each of 180 directions, a degree apart."""
+    angles = np.radians(np.arange(180))
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    # A few extreme points give a least peak; no point nearer to the centre than that can matter.
+    extremes = pair[:, np.abs(directions[::45] @ pair).argmax(axis=1)]
+    peaks = np.abs(directions @ extremes).max(axis=1)
+    outer = pair[:, pair[0] ** 2 + pair[1] ** 2 > peaks.min() ** 2]
+    for low in range(0, outer.shape[1], 2048):
+        peaks = np.maximum(peaks, np.abs(directions @ outer[:, low : low + 2048]).max(axis=1))
+    return floats(peaks)

@@ -48,17 +48,18 @@ def write_text(path: Path, text: str, overwrite: bool) -> None:
         file.write(text.encode("utf-8", "backslashreplace"))
 
 
-def write_together(files: Mapping[Path, bytes], overwrite: bool, folder: Path | None = None) -> None:
-    """All are written before any is renamed. `folder` is made if need be, and removed again on a failure."""
-    made = folder if folder and not folder.exists() else None
+def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path) -> None:
+    """All are written before any is renamed. `folders` are made if need be, and removed again on a failure."""
+    made = [folder for folder in folders if not folder.exists()]
     try:
-        if made:
-            made.mkdir(parents=True)
+        for folder in made:
+            folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             for path, content in files.items():
                 file = stack.enter_context(replacing(path, overwrite))
                 file.write(content)
                 file.flush()
     finally:
-        if made and made.is_dir() and not any(made.iterdir()):
-            made.rmdir()
+        for folder in made:
+            if folder.is_dir() and not any(folder.iterdir()):
+                folder.rmdir()

@@ -16,7 +16,7 @@ from seisterm.formats.source import HEAD_BYTES, Findings, ReadOptions, Source
 
 # Each module has `matches(head)` and `scan(source, options, found)`. The first that matches reads the file alone,
 # so that a damaged file gets its own format's error.
-_READERS = {"mseed": "miniSEED", "sac": "SAC", "seife": "SEIFE", "text": "text"}
+_READERS = {"mseed": "miniSEED", "sac": "SAC", "peer": "PEER file", "seife": "SEIFE", "text": "text"}
 
 
 class Recording(NamedTuple):

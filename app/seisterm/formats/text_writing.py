@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
@@ -21,6 +22,11 @@ _ROWS_AT_ONCE = 1 << 15
 def as_text(cell: str) -> str:
     """A name that a spreadsheet will not take for a formula."""
     return f"'{printable(cell)}" if cell.lstrip().startswith(("=", "+", "-", "@")) else printable(cell)
+
+
+def csv_comments(notes: Iterable[str]) -> str:
+    """A spreadsheet splits these lines too, so no part of one may start a formula."""
+    return "".join("# " + re.sub(r"([,;][\s\"]*)(?=[=+@-])", r"\1'", printable(note)) + "\n" for note in notes)
 
 
 def csv_rows(rows: Iterable[Sequence[str | float | None]]) -> str:

@@ -1,5 +1,7 @@
 """Draws any chart on a canvas: legend, axes, curves, notes and a cursor."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seisterm.core import units
@@ -18,8 +20,8 @@ _CELL_SHAPE = 2  # A terminal's cell is about twice as tall as it is wide.
 
 
 def curve_role(chart: Chart, curve: Curve) -> Role:
-    if curve.style in ("guide", "crosses"):
-        return Role.TRACE_OFF if curve.style == "guide" else Role.ERROR
+    if curve.faint or curve.style == "crosses":
+        return Role.TRACE_OFF if curve.faint else Role.ERROR
     return CURVE_ROLES[chart.main_curves.index(curve) % len(CURVE_ROLES)]
 
 
@@ -38,14 +40,12 @@ def _draw_legend(row: Canvas, chart: Chart) -> None:
             [(f"{low} ", Role.DIM), (_SHADES[1:], Role.TRACE), (f" {high} {units.pretty(shading.unit)}", Role.DIM)],
         )
     named = [curve for curve in chart.curves if curve.label]
-    entries = [f"{_POINTS.get(c.style, '┄' if c.style == 'guide' else '─')} {c.label}" for c in named]
+    entries = [f"{_POINTS.get(c.style, '┄' if c.faint else '─')} {c.label}" for c in named]
     if x + sum(width_of(entry) + 2 for entry in entries) > row.width + 1:
-        entries = [
-            entry if c.style == "guide" else f"{entry[0]} {_tag(c)}" for entry, c in zip(entries, named, strict=True)
-        ]
+        entries = [entry if c.faint else f"{entry[0]} {_tag(c)}" for entry, c in zip(entries, named, strict=True)]
     for entry, curve in zip(entries, named, strict=True):
         if x + width_of(entry) <= row.width:
-            x = row.put(x, 0, entry, Role.DIM if curve.style == "guide" else curve_role(chart, curve)) + 2
+            x = row.put(x, 0, entry, Role.DIM if curve.faint else curve_role(chart, curve)) + 2
 
 
 def _draw_axes(canvas: Canvas, area: Canvas, gutter: int, chart: Chart, across: Scale, up: Scale) -> None:
@@ -86,14 +86,14 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
     lines = [curve for curve in chart.main_curves if curve.style not in _POINTS]
     columns, rows = area.width * glyphs.across, area.height * glyphs.down
     drawn = np.zeros((rows, columns), bool)
-    for curve in [*(curve for curve in chart.curves if curve.style == "guide"), *lines[::-1]]:
+    for curve in [*(curve for curve in chart.curves if curve.faint), *lines[::-1]]:
         dots = curve_dots(curve, across, up, columns, rows)
-        if curve.style == "guide":
+        if curve.faint:
             dots = dots & (np.arange(columns) % 2 == 0)
         else:
             drawn |= dots
         covered = glyphs.cells(dots) != ord(" ")
-        area.codes[covered] = glyphs.cells(dots if curve.style == "guide" else drawn)[covered]
+        area.codes[covered] = glyphs.cells(dots if curve.faint else drawn)[covered]
         area.roles[covered] = curve_role(chart, curve)
     for number, curve in enumerate(lines if len(lines) > 1 else ()):
         dots = curve_dots(curve, across, up, columns, rows)
@@ -120,10 +120,15 @@ def _draw_notes(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
 
 
 def draw_chart(
-    canvas: Canvas, chart: Chart, glyphs: Glyphs, span: tuple[float, float] | None = None, cursor: float | None = None
+    canvas: Canvas,
+    chart: Chart,
+    glyphs: Glyphs,
+    span: tuple[float, float] | None = None,
+    cursor: float | None = None,
+    upper: bool = False,
 ) -> None:
-    """`span` is the part of the x axis to show."""
-    height = canvas.height - 3
+    """`span` is the part of the x axis to show. An `upper` chart leaves the labels of that axis to the one below."""
+    height = canvas.height - 3 + upper
     if height < 1:
         return
     across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
@@ -148,3 +153,16 @@ def draw_chart(
     if cursor is not None and (column := across.cell(cursor, width)) is not None:
         area.rule(column, "│", Role.CURSOR)
     _draw_notes(area, chart, across, up)
+
+
+def draw_charts(
+    canvas: Canvas,
+    charts: Sequence[Chart],
+    glyphs: Glyphs,
+    span: tuple[float, float] | None = None,
+    cursor: float | None = None,
+) -> None:
+    """One above the other, so that a frequency is in one column throughout."""
+    edges = [number * (canvas.height - 1) // len(charts) for number in range(len(charts))] + [canvas.height]
+    for chart, top, bottom in zip(charts, edges, edges[1:], strict=False):
+        draw_chart(canvas.part(0, top, None, bottom - top), chart, glyphs, span, cursor, bottom < canvas.height)

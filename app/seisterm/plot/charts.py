@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -24,12 +25,19 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """x ascends, except in a path. A guide, such as a confidence limit, is faint and does not set the scale."""
+    """x ascends, except in a path. A guide, such as a confidence limit, is faint.
+
+    So is a model, but the scale only reaches out far enough to show some of it.
+    """
 
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "guide", "path", "points", "crosses"] = "line"
+    style: Literal["line", "guide", "model", "path", "points", "crosses"] = "line"
+
+    @property
+    def faint(self) -> bool:
+        return self.style in ("guide", "model")
 
     def nearest(self, x: float) -> int:
         after = int(np.clip(np.searchsorted(self.x, x), 1, max(len(self.x) - 1, 1)))
@@ -66,25 +74,31 @@ class Chart:
 
     @property
     def main_curves(self) -> list[Curve]:
-        return [curve for curve in self.curves if curve.style != "guide"]
+        return [curve for curve in self.curves if not curve.faint]
 
-    @property
+    @cached_property
     def extent(self) -> tuple[float, float]:
         if self.x.limits:
             return self.x.limits
         xs = [self.shading.x] if self.shading else [curve.x for curve in self.main_curves]
-        return widened(min(float(x.min()) for x in xs), max(float(x.max()) for x in xs), self.x.log)
+        return widened(min(float(x[0]) for x in xs), max(float(x[-1]) for x in xs), self.x.log)
 
     def y_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         """Of what lies in that span of x, with a margin."""
-        if self.y.limits:
-            return self.y.limits
-        parts = [curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.main_curves]
+        return self.y.limits or _fitted_limits(self, span)
+
+    def fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
+        parts = [
+            curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.curves if curve.style != "model"
+        ]
         values = np.concatenate(parts)
         values = values[np.isfinite(values) & ((values > 0) | (not self.y.log))]
         if not len(values):
             return 1, 10
         low, high = float(values.min()), float(values.max())
+        models = [c.y[(c.x >= span[0]) & (c.x <= span[1])] for c in self.curves if c.style == "model"]
+        if len(modelled := np.concatenate([[], *models])):
+            low, high = min(low, float(np.quantile(modelled, 0.7))), max(high, float(np.quantile(modelled, 0.3)))
         if self.y.log:
             # A notch at Nyquist or a filtered band must not squeeze the rest.
             low, high = widened(max(low, high * 1e-14), high, True)
@@ -92,6 +106,9 @@ class Chart:
             return low / margin, high * margin
         low, high = widened(low, high, False)
         return low - 0.06 * (high - low), high + 0.06 * (high - low)
+
+
+_fitted_limits = lru_cache(maxsize=8)(Chart.fitted_limits)  # A cursor step must not search millions of points again.
 
 
 def widened(low: float, high: float, log: bool) -> tuple[float, float]:

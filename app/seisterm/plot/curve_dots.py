@@ -29,6 +29,7 @@ def thinned(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:
 def _thinned_path(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The point farthest from the centre in each stretch, which keeps the path's outline."""
     stretch = -(-len(x) // _MOST_PATH_POINTS)
+    x, y = np.clip(x, -20, 20), np.clip(y, -20, 20)
     distance = np.pad(np.hypot(x - 0.5, y - 0.5), (0, -len(x) % stretch)).reshape(-1, stretch)
     kept = np.minimum(np.arange(0, len(x), stretch) + distance.argmax(axis=1), len(x) - 1)
     return x[kept], y[kept]

@@ -48,6 +48,10 @@ class Scale(NamedTuple):
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]
 
+    def round_values(self, most: int) -> list[float]:
+        within = ([value for value in values if self.low <= value <= self.high] for values in self._tick_sets())
+        return next((values for values in within if len(values) <= most), [])
+
     def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
         """The cell and label of as many round values as have room."""
         best: list[tuple[int, str]] = []

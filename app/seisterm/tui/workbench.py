@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -44,11 +45,14 @@ class Notice:
 def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
     outcome = work(state)
     envelope.prepare(outcome.state.workspace.traces)
+    if outcome.state.shown:
+        import_module("plotext")
     return outcome
 
 
 class Workbench:
     def __init__(self, theme: str, colours: int = 256) -> None:
+        from seisterm.tui.screens.chart import ChartScreen
         from seisterm.tui.screens.traces import TraceScreen
         from seisterm.tui.screens.welcome import WelcomeScreen
 
@@ -67,8 +71,9 @@ class Workbench:
         self.running: list[Job[Any]] = []  # That job, and the screens' own.
         self.wake: Callable[[], None] = lambda: None  # Called from a worker when there is something to collect.
         self._tasks: deque[Task] = deque()
-        self._view_before = View()
+        self._before = self.state
         self._homes = (WelcomeScreen(self), TraceScreen(self))
+        self._chart = ChartScreen(self)
         self._screens: list[Screen] = []
 
     @property
@@ -85,7 +90,7 @@ class Workbench:
 
     @property
     def screens(self) -> list[Screen]:
-        return [self._homes[bool(self.workspace.traces)], *self._screens]
+        return [self._homes[bool(self.workspace.traces)], *([self._chart] if self.state.shown else []), *self._screens]
 
     def open(self, screen: Screen) -> None:
         self._screens.append(screen)
@@ -125,7 +130,7 @@ class Workbench:
         screen = self.screens[-1]
         binding = next((binding for binding in reversed(self.bindings(screen)) if key in binding.keys), None)
         if binding is None and key == "ctrl+c":
-            self.guarded(screen.close if self._screens else lambda: self.run("quit"))
+            self.guarded(screen.close if len(self.screens) > 1 else lambda: self.run("quit"))
         elif binding is None and key in ("f1", "?") and not (screen.types and key == "?"):
             self.guarded(lambda: self.run_request("keys"))
         else:
@@ -163,7 +168,7 @@ class Workbench:
 
     def _start_next(self) -> None:
         if self.job is None and self._tasks:
-            self._view_before = self.view
+            self._before = self.state
             self.job = Job(self._tasks[0].label, partial(_prepared, self._tasks[0].work, self.state))
             self.watch(self.job)
 
@@ -199,11 +204,12 @@ class Workbench:
         from seisterm.tui.results import present
 
         # The user may have panned meanwhile, so only what the command changed in the view is taken over.
-        before, after = self._view_before, outcome.state.view
+        before, after = self._before.view, outcome.state.view
         changed = {
             f.name: getattr(after, f.name) for f in fields(View) if getattr(after, f.name) != getattr(before, f.name)
         }
-        view, self.state = replace(self.view, **changed), outcome.state
+        shown = self.state.shown if outcome.state.shown is self._before.shown else outcome.state.shown
+        view, self.state = replace(self.view, **changed), replace(outcome.state, shown=shown)
         self.view = view.fitted(self.workspace)
         self.tell(outcome.messages)
         if task.done:

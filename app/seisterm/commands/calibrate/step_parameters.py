@@ -84,6 +84,7 @@ FILES = (
     FilePath("out", "A folder for the signals and the protocol", None),
     FilePath("report", "A file for the calibration record, as text or as .md", None),
     FilePath("save-par", "A parameter file to write", None),
+    Parameter("save-sensor", "A name to save the result under, for `sensor NAME`", None),
     OVERWRITE,
 )
 

@@ -11,10 +11,12 @@ from seisterm.commands.calibrate.step_report import StepReport
 from seisterm.commands.context import Context, Message
 from seisterm.commands.history import State
 from seisterm.commands.registry import command
+from seisterm.core import units
 from seisterm.core.errors import ParameterError
+from seisterm.core.response import Sensor
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
-from seisterm.formats import atomic
+from seisterm.formats import atomic, saved_sensors
 from seisterm.formats.reading import read
 from seisterm.formats.source import ReadOptions
 
@@ -31,7 +33,7 @@ def read_record(path: Path, options: ReadOptions) -> tuple[Trace, list[Message]]
 
 
 def write_files(report: StepReport, state: State, wanted: Mapping[str, Any]) -> list[Message]:
-    """Those of `out`, `report` and `save_par` that are given: all of them, or none."""
+    """Those of `out`, `report`, `save_par` and `save_sensor` that are given: all of them, or none."""
     trace, files = report.trace, step_files.Files()
     out, record, par = (wanted.get(name) for name in ("out", "report", "save_par"))
     if out:
@@ -41,8 +43,19 @@ def write_files(report: StepReport, state: State, wanted: Mapping[str, Any]) -> 
         files |= step_files.record_file(report, record, [] if as_read else state.history.lines)
     if par:
         files |= step_files.parameter_file(report, par)
-    atomic.write_together(files, wanted.get("overwrite", False), out)
-    messages = [Message(f"Saved {path}") for path in (out, record, par) if path]
+    folders = [out] if out else []
+    if name := wanted.get("save_sensor"):
+        setup = report.result.setup
+        sensor = Sensor(
+            setup.period,
+            setup.damping,
+            report.result.constant,
+            report.values.get("microvolts") if trace.unit == units.COUNTS else None,
+        )
+        stored = saved_sensors.as_file(name, sensor, f"{report.program} of {trace.id}: {report.headline}")
+        files, folders = files | stored, [*folders, next(iter(stored)).parent]
+    atomic.write_together(files, wanted.get("overwrite", False), *folders)
+    messages = [Message(f"Saved {what}") for what in (out, record, par, name and f"the sensor {name}") if what]
     if par and (extra := [name for name in ("drop", "keep", "nominal") if name in report.values]):
         messages.append(Message(f"a parameter file has no line for {' or '.join(extra)}", warning=True))
     return messages

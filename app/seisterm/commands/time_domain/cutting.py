@@ -48,7 +48,12 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
 @command("cut", menu="Time Domain > Cut Signal", window="view", positional_window=True)
 def cut(context: Context) -> Edit:
     """Keep only the window."""
-    return Edit(context.each(context.windowed), context.view.whole())
+
+    def apply(trace: Trace) -> Trace:
+        part = context.windowed(trace)
+        return part if part is trace else part.with_samples(part.samples.copy())  # So that the rest can be freed.
+
+    return Edit(context.each(apply), context.view.whole())
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:

@@ -88,6 +88,8 @@ def rotate(context: Context, angle: float | str) -> Workspace:
     chosen = context.lettered
     traces, matrix, directions = _to_zne(chosen) if isinstance(angle, str) else _by_angle(chosen, angle)
     require_one_unit(traces)
+    if len({t.response and (t.response.sensitivity, t.response.sensor) for t in traces.values()}) > 1:
+        context.warn(f"{listed(traces, 'and')} have different responses, which this mixes; undo, and `correct` first")
     memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=16)
     shared = list(in_common(traces, context.warn).values())
     if any(len(part.samples) < len(trace.samples) for part, trace in zip(shared, traces.values(), strict=True)):

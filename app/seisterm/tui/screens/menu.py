@@ -138,6 +138,8 @@ class MenuScreen(Screen):
 
     def draw(self, canvas: Canvas) -> None:
         x, y, self.places = _left_edge(self.position), 1, []
+        if self.bench.state.shown:
+            draw_menu_bar(canvas.row(0))
         canvas.put(x, 0, f" {menus()[self.position].label} ", Role.CHOSEN)
         for level, (items, cursor) in enumerate(self.levels):
             texts = [_texts(item) for item in items]

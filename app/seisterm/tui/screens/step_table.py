@@ -25,7 +25,7 @@ from seisterm.plot.tables import Line, as_canvas, paragraph, table_lines
 from seisterm.tui.aside import Aside
 from seisterm.tui.fields import Fields
 from seisterm.tui.screen import Binding, Screen, draw_title
-from seisterm.tui.screens.asking import ask_and_write
+from seisterm.tui.screens.asking import AskScreen, ask_and_write, write
 from seisterm.tui.screens.form import fault_of
 from seisterm.tui.screens.picker import FilePicker
 from seisterm.tui.screens.reading import ReadingScreen
@@ -128,6 +128,7 @@ class StepTableScreen(Screen):
             Binding("protocol", ("i",), self._protocol, "Read the whole protocol", "protocol"),
             Binding("report", ("w",), partial(self._write, "report"), "Write the calibration record", "report"),
             Binding("out", ("x",), partial(self._write, "out"), "Export the signals and the protocol"),
+            Binding("keep-sensor", ("k",), self._keep, "Keep the result as a saved sensor"),
             Binding("auto", ("a",), self._automatic, "Find all controls automatically"),
             load,
             save,
@@ -184,6 +185,23 @@ class StepTableScreen(Screen):
             return step_tables.write_files(report, state, {what: path, "overwrite": overwrite})
 
         ask_and_write(self.bench, title, help, name, writer)
+
+    def _keep(self) -> None:
+        report, state = self._current_report(), self.bench.state
+
+        def writer(name: str, overwrite: bool) -> list[Message]:
+            return step_tables.write_files(report, state, {"save_sensor": name, "overwrite": overwrite})
+
+        name = Parameter("name", "What to call the sensor, such as its serial number")
+        self.bench.open(
+            AskScreen(
+                self.bench,
+                "Save Sensor",
+                name,
+                report.values.get("sensor", ""),
+                lambda text: write(self.bench, "save sensor", partial(writer, text)),
+            )
+        )
 
     def _choose_file(self) -> None:
         self.bench.open(FilePicker(self.bench, f"Load a {self.program}.par, or a record", self._load))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisterm.commands.binding import abridged
@@ -47,10 +46,9 @@ class TraceScreen(StackScreen):
         super().click(x, y)
 
     def _draw_top(self, row: Canvas, place: str) -> None:
-        workspace, inputs = self.bench.workspace, self.bench.state.history.inputs
+        workspace = self.bench.workspace
         hidden = len(workspace.traces) - len(workspace.visible)
-        name = Path(inputs[0]).name + (f" +{len(inputs) - 1}" if len(inputs) > 1 else "") if inputs else ""
-        draw_menu_bar(row, "  ".join(filter(None, (f"{hidden} hidden" if hidden else "", place, name))))
+        draw_menu_bar(row, "  ".join(filter(None, (f"{hidden} hidden" if hidden else "", place, workspace.caption))))
 
     def _readout(self) -> list[Span]:
         lines = self.bench.state.history.lines

@@ -1,0 +1,126 @@
+"""Spectra averaged over sections."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from seisterm.core.progress import checkpoint
+from seisterm.core.response import Complexes
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Integers, Samples, Trace, floats
+from seisterm.dsp.polynomials import without_line
+
+DETRENDS = ("linear", "constant", "none")
+_BATCH = 1 << 17  # Samples at a time, which bounds memory.
+
+
+class Sections(NamedTuple):
+    firsts: Integers  # Each one's first sample.
+    numbers: Integers  # Its place on an even grid that runs through the gaps.
+    length: int
+    step: int
+    skipped: int  # Those of the grid that touch a gap.
+
+
+def sections(trace: Trace, length: int, step: int) -> Sections:
+    positions = np.rint((trace.starts - trace.start) * (trace.rate / SECOND)).astype(np.int64)
+    ends = positions + np.diff(trace.offsets)
+    lows, highs = -(-positions // step), (ends - length) // step + 1
+    numbers = np.concatenate([np.arange(low, high) for low, high in zip(lows, highs, strict=True)])
+    firsts = numbers * step + np.repeat(trace.offsets[:-1] - positions, np.maximum(highs - lows, 0))
+    return Sections(firsts, numbers, length, step, max(int(highs[-1]), 0) - len(numbers))
+
+
+def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Iterator[Complexes]:
+    """A row for each section, in batches."""
+    from scipy import fft
+
+    every, count = sliding_window_view(samples, parts.length), max(_BATCH // parts.length, 1)
+    for low in range(0, len(parts.firsts), count):
+        checkpoint(low / len(parts.firsts))
+        rows = floats(every[parts.firsts[low : low + count]])
+        if detrend == "linear":
+            rows = without_line(rows)
+        elif detrend == "constant":
+            rows -= rows.mean(axis=1, keepdims=True)
+        rows *= weights
+        yield fft.rfft(rows)
+
+
+def power(transform: Complexes) -> Floats:
+    return transform.real**2 + transform.imag**2
+
+
+def density_scale(weights: Floats, rate: float) -> Floats:
+    """From |DFT|² to a one-sided density."""
+    scale = np.full(len(weights) // 2 + 1, 1 / (rate * (weights @ weights)))
+    scale[1 : (len(weights) + 1) // 2] *= 2
+    return scale
+
+
+def mean_power(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Floats:
+    return floats(sum(power(batch).sum(axis=0) for batch in transforms(samples, parts, weights, detrend))) / len(
+        parts.firsts
+    )
+
+
+def cross_powers(
+    pair: Sequence[Samples], parts: Sections, weights: Floats, detrend: str
+) -> tuple[Floats, Floats, Complexes]:
+    """The mean |X|², |Y|² and X*·Y."""
+    sums = np.zeros((3, parts.length // 2 + 1), np.complex128)
+    for x, y in zip(*(transforms(samples, parts, weights, detrend) for samples in pair), strict=True):
+        sums += [power(x).sum(axis=0), power(y).sum(axis=0), (x.conj() * y).sum(axis=0)]
+    sums /= len(parts.firsts)
+    return sums[0].real, sums[1].real, sums[2]
+
+
+def degrees_of_freedom(parts: Sections, weights: Floats) -> float:
+    """Of a mean power, by Welch's formula: sections that overlap are partly the same."""
+    from scipy import fft
+
+    count = len(parts.numbers)
+    overlap = fft.irfft(power(fft.rfft(weights, 2 * parts.length)))[: parts.length : parts.step] / (weights @ weights)
+    # Sections within a length of each other lie in one segment, so they are that many places apart in the list too.
+    pairs = [
+        np.count_nonzero(parts.numbers[lag:] - parts.numbers[:-lag] == lag)
+        for lag in range(1, min(len(overlap), count))
+    ]
+    return float(2 * count / (1 + 2 * np.dot(pairs, overlap[1 : len(pairs) + 1] ** 2) / count))
+
+
+def confidence_factors(parts: Sections, weights: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Times a density, these are the limits of its chi-squared interval. The transform is real at Nyquist."""
+    from scipy import special
+
+    freedom = degrees_of_freedom(parts, weights) * np.array([1, 0.5])
+    is_real = (2 * np.arange(parts.length // 2 + 1) % parts.length == 0).astype(int)
+    low, high = (freedom / special.chdtri(freedom, tail) for tail in ((1 - confidence) / 2, (1 + confidence) / 2))
+    return low[is_real], high[is_real]
+
+
+def half_power_width(frequencies: Floats, powers: Floats, peak: int) -> float | None:
+    """None if the curve does not fall to half on both sides."""
+    edges = []
+    for side in (slice(peak, None, -1), slice(peak, None)):
+        x, y = frequencies[side], powers[side] / powers[peak]
+        if not (below := int((y <= 0.5).argmax())):
+            return None
+        edges.append(float(np.interp(0.5, y[[below, below - 1]], x[[below, below - 1]])))
+    return edges[1] - edges[0]
+
+
+def prominent_peaks(values: Floats, count: int) -> Integers:
+    """The indices of the peaks that stand out most on a log scale, and by a factor of four at least."""
+    from scipy import signal
+
+    usable = np.isfinite(values) & (values > 0)
+    if not usable.any():
+        return np.zeros(0, np.int64)
+    peaks, details = signal.find_peaks(
+        np.log(np.where(usable, values, values[usable].min())), prominence=np.log(4), wlen=2001
+    )
+    rank = details["prominences"] + 0.5 * np.log(values[peaks])
+    return np.asarray(peaks[np.argsort(-rank)[:count]])

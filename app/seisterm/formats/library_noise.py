@@ -1,0 +1,29 @@
+"""Keeps what libraries print and warn off the screen."""
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_in_use = threading.RLock()  # Warning filters and descriptors belong to the whole process.
+
+
+@contextmanager
+def quietly() -> Iterator[list[warnings.WarningMessage]]:
+    """Collects Python's warnings, and drops what C code writes to standard error.
+
+    The app draws through a descriptor of its own, so it is not disturbed.
+    """
+    with _in_use, warnings.catch_warnings(record=True) as caught, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        warnings.simplefilter("always")
+        with suppress(OSError, ValueError):
+            sys.stderr.flush()
+        kept = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield caught
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
