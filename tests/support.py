@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 from seisterm.cli import main
 from seisterm.commands.engine import execute
@@ -88,6 +89,21 @@ def same(first, second):
     return (first.rate, first.unit) == (second.rate, second.unit) and all(
         np.array_equal(getattr(first, part), getattr(second, part)) for part in ("samples", "starts", "offsets")
     )
+
+
+def mutations(text):
+    """The text with a few stretches replaced."""
+
+    def apply(changes):
+        changed = text
+        for at, length, new in changes:
+            changed = changed[:at] + new + changed[at + length :]
+        return changed
+
+    change = st.tuples(
+        st.integers(0, len(text)), st.integers(0, 6), st.text("0123456789 .,;-+eEdD()*'\"%\n\tx", max_size=4)
+    )
+    return st.lists(change, min_size=1, max_size=3).map(apply)
 
 
 class Printed(NamedTuple):

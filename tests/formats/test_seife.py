@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from seisterm.core.errors import SeistermError
 from seisterm.formats import parameter_files
-from tests.support import SAMPLES, opened, run, same, trace
+from tests.support import SAMPLES, mutations, opened, run, same, trace
 
 VALUES = [1.5, -2.25, 300.0, 0.0, -0.125]
 
@@ -16,21 +16,6 @@ VALUES = [1.5, -2.25, 300.0, 0.0, -0.125]
 def seife(header, *rows):
     Path("a.sfe").write_text("\n".join(["a title, 5 (five) samples", "% a comment", header, *rows]))
     return opened("a.sfe").traces[0]
-
-
-def mutations(text):
-    """The text with a few stretches replaced."""
-
-    def apply(changes):
-        changed = text
-        for at, length, new in changes:
-            changed = changed[:at] + new + changed[at + length :]
-        return changed
-
-    change = st.tuples(
-        st.integers(0, len(text)), st.integers(0, 6), st.text("0123456789 .,;-+eEdD()*'\"%\n\tx", max_size=4)
-    )
-    return st.lists(change, min_size=1, max_size=3).map(apply)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +81,7 @@ def test_a_mutated_file_is_read_or_refused(text):
     try:
         assert all(np.isfinite(each.samples).all() for each in opened("a.sfe").traces)
     except SeistermError as refusal:
-        assert "damaged" not in str(refusal), "an unforeseen exception"
+        assert refusal.__cause__ is None, "an unforeseen exception"
 
 
 PAR = (SAMPLES / "tiltcal.par").read_text().replace("0.0,0 ", "0.2,2 ")

@@ -22,6 +22,10 @@ def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--rate", type=float, metavar="HZ", help="sampling rate, for files that lack it")
     group.add_argument("--unit", metavar="U", help="unit, for files that lack it: counts, V, m/s, g, ...")
+    group.add_argument("--metadata", type=Path, metavar="FILE", help="StationXML, SEED, RESP or SAC pole-zero")
+    group.add_argument("--from", dest="start", metavar="T", help="read from this UTC time, or seconds from the start")
+    group.add_argument("--to", dest="end", metavar="T", help="read up to this time")
+    group.add_argument("--channels", metavar="PATTERN", help="read only these, such as 'HH?' or '*.ROOF.*,BHZ'")
     group.add_argument("--decimal", choices=("point", "comma"), help="decimal sign, where a text file is ambiguous")
     group.add_argument("--time-column", choices=("yes", "no"), help="whether a text file's first column is the time")
     group.add_argument("--date-order", choices=("dmy", "mdy"), help="day or month first in a text file's dates")
@@ -37,7 +41,7 @@ def _add_json(parser: ArgumentParser) -> None:
 
 
 def _add_files(parser: ArgumentParser, count: str = "+") -> None:
-    parser.add_argument("files", nargs=count, type=Path, metavar="FILE")
+    parser.add_argument("files", nargs=count, type=Path, metavar="FILE|FOLDER")
     _add_reading(parser)
 
 
@@ -114,7 +118,7 @@ def parse(argv: list[str]) -> Namespace:
     listing = "\n".join(f"  {name:<14}{description}" for name, (_, description, _) in _SUBCOMMANDS.items())
     parser = ArgumentParser(
         "seisterm",
-        usage="seisterm [options] [FILE ...]\n       seisterm SUBCOMMAND ...",
+        usage="seisterm [options] [FILE|FOLDER ...]\n       seisterm SUBCOMMAND ...",
         description=f"{_ABOUT}\n\nsubcommands:\n{listing}",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -12,6 +12,7 @@ from seisterm.commands.opening import begin
 from seisterm.commands.reports import Request, Table
 from seisterm.commands.summary import describe, overview
 from seisterm.core.errors import SeistermError
+from seisterm.core.time import iso
 from seisterm.plot.canvas import Canvas
 from seisterm.plot.glyphs import BRAILLE
 from seisterm.plot.stack import LEAST_HEIGHT, draw_stack
@@ -22,6 +23,7 @@ _LARGEST_PICTURE = 2000
 def _document(outcome: Outcome) -> dict[str, object]:
     return {
         "traces": [describe(trace) for trace in outcome.state.workspace.traces],
+        "logs": [{"id": log.id, "start": iso(log.start), "text": log.text} for log in outcome.state.workspace.logs],
         "warnings": [message.text for message in outcome.messages if message.warning],
     }
 
@@ -32,6 +34,8 @@ def info(arguments: Namespace) -> None:
         print_json(_document(outcome))
     else:
         print_report(overview(outcome.state.workspace))
+        if not outcome.state.workspace.traces:
+            print_report(engine.perform(outcome.state, "logs").reports[0][1])
         print_messages(outcome.messages)
 
 

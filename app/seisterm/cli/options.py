@@ -11,5 +11,9 @@ def read_options(arguments: Namespace) -> ReadOptions:
         unit=arguments.unit,
         decimal=arguments.decimal,
         time_column=None if arguments.time_column is None else arguments.time_column == "yes",
+        metadata=arguments.metadata,
+        channels=arguments.channels,
+        start=arguments.start,
+        end=arguments.end,
         date_order=arguments.date_order,
     )

@@ -25,9 +25,13 @@ _replaying: ContextVar[tuple[Path, ...]] = ContextVar("replaying", default=())
 
 @command(
     "open",
-    FilePath("path", "The file to read"),
+    FilePath("path", "The file or folder to read"),
     Number("rate", "Sampling rate, for a file that lacks it", None, unit="Hz", least=1e-7, most=1e7, positional=False),
     Parameter("unit", "Unit, for a file that lacks it: counts, V, m/s, g …", None, positional=False),
+    FilePath("metadata", "StationXML, SEED, RESP or SAC pole-zero", None, positional=False),
+    Parameter("channels", "Only these, such as HH? or *.ROOF.*,BHZ", None, positional=False),
+    Parameter("start", "Read from this UTC time, or seconds from the start", None, aliases=("from",), positional=False),
+    Parameter("end", "Read up to this time", None, aliases=("to",), positional=False),
     Choice("decimal", "Decimal sign in a text file", None, choices=("point", "comma"), positional=False),
     Flag("time-column", "Whether a text file's first column is the time", None, positional=False),
     Choice("date-order", "Order of day and month in a text file", None, choices=("dmy", "mdy"), positional=False),
@@ -39,7 +43,7 @@ _replaying: ContextVar[tuple[Path, ...]] = ContextVar("replaying", default=())
     reads_files=True,
 )
 def open_file(context: Context, path: Path, **options: Any) -> Workspace:
-    """Read a file and add its traces at the bottom."""
+    """Read a file or a folder, and add its traces at the bottom."""
     workspace, messages = add_files(context.workspace, [path], ReadOptions(**options))
     context.messages.extend(messages)
     return workspace

@@ -16,6 +16,9 @@ def add_files(workspace: Workspace, paths: Sequence[Path], options: ReadOptions)
     recording = read(paths, options)
     added = workspace.appending(replace(trace, original=trace) for trace in recording.traces)
     messages = [Message(warning, warning=True) for warning in recording.warnings]
+    if recording.logs:
+        names = ", ".join(list(dict.fromkeys(log.id for log in recording.logs))[:3])
+        messages.append(Message(f"{names}: text and not samples, which the command `logs` shows", warning=True))
     return replace(added, logs=(*added.logs, *recording.logs)), messages
 
 

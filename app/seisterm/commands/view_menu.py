@@ -102,3 +102,15 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
         rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
     columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
     return context.export(Table("Statistics", columns, rows), out, overwrite)
+
+
+@command("logs", menu="View > Log Channels", targets=False, needs_traces=False)
+def logs(context: Context) -> Table:
+    """Show the text of channels without samples, such as a digitizer's LOG."""
+    rows = [
+        (log.id, iso(log.start)[:19], line.rstrip())
+        for log in sorted(context.workspace.logs, key=lambda log: (log.id, log.start))
+        for line in log.text.replace("\0", "").splitlines()
+        if line.strip()
+    ]
+    return Table("Log Channels", ("id", "time", "text"), rows, () if rows else ("No open file has any.",))

@@ -23,3 +23,7 @@ def _user_folder(kind: str) -> Path:
 def config_folder() -> Path:
     """For settings, themes and sensors."""
     return _user_folder("config")
+
+
+def cache_folder() -> Path:
+    return _user_folder("cache")

@@ -63,3 +63,13 @@ def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path)
         for folder in made:
             if folder.is_dir() and not any(folder.iterdir()):
                 folder.rmdir()
+
+
+def write_cache(path: Path, text: str) -> None:
+    """Whole or not at all, but without waiting for the disk, and whether or not the work was cancelled."""
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        temporary.write_text(text, encoding="utf-8")
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -17,6 +17,8 @@ from seisterm.core.trace import Samples, Trace, default_orientation, elapsed, fl
 from seisterm.formats.source import Block, DamagedBlockError, Findings, Piece, ReadOptions
 
 RATE_TOLERANCE = 1e-4
+BYTES_A_SAMPLE = 5  # Four, and the picture's index.
+ADVICE = "open a part with --from, --to or --channels"
 _NO_SAMPLES = np.empty(0)
 
 
@@ -145,7 +147,7 @@ def _fill(channels: list[_Channel], found: Findings) -> bool:
         for part, repeated, offset in channel.lay_out():
             places[part.block].append((channel, part, repeated, offset))
     total = sum(channel.offsets[-1] for channel in channels)
-    memory.require(total, "open a part with --from, --to or --channels", bytes_each=5)
+    memory.require(total, ADVICE, BYTES_A_SAMPLE)
     sound: list[Block] = []
     for block, decoded in zip(found.blocks, in_parallel(_decode, found.blocks), strict=True):
         if isinstance(decoded, Findings):

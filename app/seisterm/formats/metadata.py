@@ -88,8 +88,7 @@ def _control_headers(source: Source) -> bytes:
 
 
 def read_epochs(path: Path) -> list[Epoch]:
-    source = Source.at(path)
-    head = source.read(0, 8192)
+    head, source = Source.head_of(path), Source.at(path)
     volume = mseed_framing.is_volume(head)
     if not volume and not is_text(head):
         raise FormatError(f"{path}: not StationXML, SEED, RESP or a SAC pole-zero file")

@@ -3,8 +3,8 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import Any, BinaryIO
+from contextlib import suppress
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 import pymseed
@@ -14,14 +14,16 @@ from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError, SeistermError
 from seisterm.core.progress import checkpoint, tracked
 from seisterm.core.text import counted, exact
-from seisterm.core.time import EARLIEST, LATEST, iso
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, Trace, elapsed
+from seisterm.core.time import SECOND, iso
+from seisterm.core.trace import LOWEST_RATE, Samples, Trace, elapsed
 from seisterm.core.workspace import Log
 from seisterm.formats import mseed_framing as framing
 from seisterm.formats.naming import codes_for, unkept
 from seisterm.formats.source import Block, DamagedBlockError, Findings, Piece, ReadOptions, Source
 
 _EXTRA_HEADER, _EXTRA_VERSION = "Seisterm", 1
+_Details = dict[str, dict[str, Any]]  # By source id, in the order first met.
+_Wanted = Sequence[dict[str, Any]]  # Selections for libmseed.
 _STEIM2_LIMIT = 2**29
 
 
@@ -31,17 +33,18 @@ def matches(head: bytes) -> bool:
 
 def scan(source: Source, options: ReadOptions, found: Findings) -> None:
     """Read the headers only; each block decodes its records when asked."""
-    details: dict[str, dict[str, Any]] = {}
+    details: _Details = {}
     losses, before = [], len(found.blocks) + len(found.logs)
     for run in framing.frame(source):
         checkpoint()
         if isinstance(run, framing.Loss):
             losses.append(run)
             continue
-        try:
-            found.blocks.append(_headers(source, run, details))
-        except (PymseedError, ValueError):
-            _salvage(source, run, details, found)
+        with suppress(PymseedError, ValueError):
+            if framing.states_length(run):
+                found.blocks.append(_headers(source, run, details))
+                continue
+        _salvage(source, run, details, found)
     if len(found.blocks) + len(found.logs) == before:
         if framing.is_volume(source.read(0, 8)) and not losses:
             raise NotDataError(f"{source.path}: dataless SEED holds metadata, not waveforms")
@@ -74,48 +77,71 @@ def _details(record: MS3Record) -> dict[str, Any]:
 
 def _piece(source_id: str, run: Any, details: dict[str, Any]) -> Piece:
     """For a record or a trace-list segment, which have the same fields."""
-    if not (LOWEST_RATE <= run.samprate <= HIGHEST_RATE and EARLIEST < run.starttime <= run.endtime < LATEST):
-        raise ValueError("no waveform")
-    end = run.endtime + elapsed(1, run.samprate)
-    return Piece(_channel_id(source_id), run.starttime, run.samprate, run.samplecnt, end, **details)
+    end = run.endtime + elapsed(1, max(run.samprate, LOWEST_RATE))
+    return Piece(_channel_id(source_id), run.starttime, run.samprate, run.samplecnt, end, **details).checked()
 
 
-def _headers(source: Source, run: framing.Run, details: dict[str, dict[str, Any]]) -> Block:
-    with MS3TraceList(buffer=run.data, validate_crc=False) as listing:
-        # libmseed sorts the channels, but they are lettered in the order first met.
-        unmet = set(listing.sourceids()) - details.keys()
-        records = MS3Record.from_buffer(run.data, validate_crc=False)
-        while unmet and (record := next(records, None)) is not None:
+def _segments(
+    listing: MS3TraceList, data: Any, details: _Details, wanted: _Wanted, unpack: bool
+) -> list[tuple[str, Any]]:
+    """libmseed sorts the channels, but they are lettered in the order first met."""
+    for selection in wanted:
+        listing.add_buffer(data, unpack_data=unpack, validate_crc=unpack, **selection)
+    if unmet := set(listing.sourceids()) - details.keys():
+        for record in MS3Record.from_buffer(data, validate_crc=False):
             if record.sourceid in unmet:
                 unmet.remove(record.sourceid)
                 details[record.sourceid] = _details(record)
-        order = list(details)
-        channels = sorted(listing, key=lambda channel: order.index(channel.sourceid))
-        pieces = [_piece(c.sourceid, segment, details[c.sourceid]) for c in channels for segment in c]
-    return Block(source.path, pieces, partial(_decode, source, run.offset, len(run.data), pieces, details))
+            if not unmet:
+                break
+    order = {name: number for number, name in enumerate(details)}
+    return [
+        (c.sourceid, segment) for c in sorted(listing, key=lambda channel: order[channel.sourceid]) for segment in c
+    ]
 
 
-def _decode(
-    source: Source, offset: int, length: int, pieces: list[Piece], details: dict[str, dict[str, Any]]
-) -> list[Samples]:
-    data = source.read(offset, length)
-    try:
-        with MS3TraceList(buffer=data, unpack_data=True) as listing:
+def _headers(source: Source, run: framing.Run, details: _Details, wanted: _Wanted = ({},)) -> Block:
+    with MS3TraceList() as listing:
+        pieces = [
+            _piece(name, part, details[name]) for name, part in _segments(listing, run.data, details, wanted, False)
+        ]
+    offset, length = run.offset, len(run.data)
+
+    def decode() -> list[Samples]:
+        data = source.read(offset, length)
+        with suppress(PymseedError, ValueError), MS3TraceList() as listing:
+            arrays = [part.take_np_datasamples() for _, part in _segments(listing, data, details, wanted, True)]
             suspect = any("integrity" in message for message in pymseed.get_error_messages())
-            order = list(details)
-            channels = sorted(listing, key=lambda channel: order.index(channel.sourceid))
-            arrays = [segment.take_np_datasamples() for channel in channels for segment in channel]
-        expected = [piece.count for piece in pieces]
-        if not suspect and [len(a) for a in arrays] == expected and all(a.dtype.kind in "if" for a in arrays):
-            return arrays
-    except (PymseedError, ValueError):
-        pass  # Found again below, record by record.
-    salvage = Findings()
-    _salvage(source, framing.Run(offset, memoryview(data)), details, salvage)
-    raise DamagedBlockError(salvage)
+            expected = [piece.count for piece in pieces]
+            if not suspect and list(map(len, arrays)) == expected and all(a.dtype.kind in "if" for a in arrays):
+                return arrays
+        # Whatever is wrong is found again, record by record.
+        _salvage(source, framing.Run(offset, memoryview(data)), details, salvage := Findings())
+        raise DamagedBlockError(salvage)
+
+    def narrowed(ids: set[str], start: int, end: int) -> Block:
+        # A record's span ends at its last sample, so a little more is asked for.
+        margin = max(elapsed(2, piece.rate) for piece in pieces)
+        first, last = min(piece.start for piece in pieces), max(piece.end for piece in pieces)
+        times = {"starttime": iso(max(start - margin, first)), "endtime": iso(min(end + margin, last))}
+        names = [name for name in details if _channel_id(name) in ids]
+        chosen = (
+            [times | {"sourceid": name} for name in names] if not re.search(r"[*?[\\]", "".join(names)) else [times]
+        )
+        return _headers(source, framing.Run(offset, memoryview(source.read(offset, length))), details, chosen)
+
+    return Block(source.path, pieces, decode, narrowed)
 
 
-def _salvage(source: Source, run: framing.Run, details: dict[str, dict[str, Any]], found: Findings) -> None:
+def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
+    """Some digitizers round a time up to 10,000 ten-thousandths, which libmseed refuses. Gives the time taken out."""
+    order: Literal["big", "little"] = "big" if 1900 <= int.from_bytes(record[20:22], "big") <= 2100 else "little"
+    if record.startswith(b"MS") or int.from_bytes(record[28:30], order) != 10_000:
+        return record, 0
+    return record[:28] + bytes(2) + record[30:], SECOND
+
+
+def _salvage(source: Source, run: framing.Run, details: _Details, found: Findings) -> None:
     """Record by record: the slow way, for runs with text or damage among the samples."""
     decoded: list[tuple[Piece, Samples]] = []
     unreadable, suspect, offset = [], [], 0
@@ -123,7 +149,9 @@ def _salvage(source: Source, run: framing.Run, details: dict[str, dict[str, Any]
         checkpoint()
         length = max(framing.record_length(run.data, offset), 0) or len(run.data) - offset
         try:
-            record = next(MS3Record.from_buffer(run.data[offset : offset + length], unpack_data=True))
+            data, carried = _without_full_fraction(bytes(run.data[offset : offset + length]))
+            record = next(MS3Record.from_buffer(data, unpack_data=True))
+            record.starttime += carried
             if any("integrity" in message for message in pymseed.get_error_messages()):
                 suspect.append(record.starttime)
             name = record.sourceid
@@ -133,7 +161,7 @@ def _salvage(source: Source, run: framing.Run, details: dict[str, dict[str, Any]
             elif record.numsamples:
                 piece = _piece(name, record, details.setdefault(name, _details(record)))
                 decoded.append((piece, record.np_datasamples.copy()))
-        except (PymseedError, ValueError):
+        except (PymseedError, ValueError, StopIteration):
             unreadable.append(run.offset + offset)
         offset += length
     if decoded:

@@ -38,6 +38,11 @@ def record_length(data: bytes | memoryview, offset: int) -> int:
     return int(clibmseed.ms3_detect(ffi.from_buffer(view), len(view), ffi.new("uint8_t *")))
 
 
+def states_length(run: Run) -> bool:
+    """Without blockette 1000, a record ends where the next begins, and libmseed's trace list drops the last one."""
+    return record_length(run.data[: record_length(run.data, 0)], 0) > 0
+
+
 def next_record(data: bytes, offset: int, end: int | None = None) -> int | None:
     for tries, match in enumerate(_HEADER.finditer(data, offset, len(data) if end is None else end)):
         if record_length(data, match.start()) >= 0:

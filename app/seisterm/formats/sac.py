@@ -1,6 +1,8 @@
 """Binary SAC in either byte order, through ObsPy."""
 
+import io
 import math
+import re
 import struct
 from collections.abc import Sequence
 from datetime import datetime
@@ -8,19 +10,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from seisterm.core import units
+from seisterm.core import memory, units
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import exact
 from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, from_datetime, to_datetime
 from seisterm.core.trace import Trace
+from seisterm.formats.library_noise import quietly
 from seisterm.formats.naming import codes_for, unkept
 from seisterm.formats.rates import simplest_rate
 from seisterm.formats.source import Block, Findings, Piece, ReadOptions, Source
 
 _HEADER_BYTES = 632
-# SAC defines these kinds of data in nanometres.
-_KINDS = {"idisp": "nm", "ivel": "nm/s", "iacc": "nm/s^2", "ivolts": "V"}
-# Other units are spelled in kuser1, and this label in kuser0 says so; the digit is the version of that convention.
+_NAMES_AT = 440
+_KINDS = {"idisp": "m", "ivel": "m/s", "iacc": "m/s^2"}
+# The unit is spelled in kuser1, and this label in kuser0 says so; the digit is the version of that convention.
 _UNIT_LABEL = "unit1"
 _PICK_FIELDS = ("a", *(f"t{number}" for number in range(10)))
 
@@ -39,8 +42,9 @@ def matches(head: bytes) -> bool:
 
 
 def _nanoseconds(seconds: float) -> int:
-    """A float32 header value by its shortest decimal, so that 0.1 s is not read as 0.100000001 s."""
-    return round(float(str(np.float32(seconds))) * SECOND)
+    """A float32 header value by its shortest decimal where that is within a microsecond: 0.1, not 0.100000001."""
+    stored, shortest = float(np.float32(seconds)), float(str(np.float32(seconds)))
+    return round((shortest if abs(shortest - stored) < 5e-7 else stored) * SECOND)
 
 
 def _rate(delta: float) -> float:
@@ -62,8 +66,13 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
     stated, held = struct.unpack_from(f"{_byte_order(head)}i", head, 316)[0], (source.size - _HEADER_BYTES) // 4
     if stated > held:
         raise FormatError(f"{source.path}: damaged SAC: its header states {stated:,} samples but it holds {held:,}")
-    with source.open() as file:
-        sac = SACTrace.read(file, byteorder="little" if _byte_order(head) == "<" else "big", encoding="latin-1")
+    if held > stated + (44 if 7 in (head[304], head[307]) else 0):  # Version 7 has a footer.
+        found.warnings.append(f"{source.path}: what follows the {stated:,} samples that the header states is not read")
+    memory.require(stated, "cut it into parts", bytes_each=16)
+    names = re.sub(rb"[\x80-\xff]", b"?", head[_NAMES_AT:])  # Their encoding is unknown.
+    file = io.BytesIO(head[:_NAMES_AT] + names + source.read(_HEADER_BYTES, 4 * stated))
+    with quietly():
+        sac = SACTrace.read(file, byteorder="little" if _byte_order(head) == "<" else "big")
     if sac.leven is False or sac.iftype not in (None, "itime", "iunkn", "ixy"):
         raise FormatError(f"{source.path}: this SAC file is a spectrum or is unevenly sampled")
     if sac.delta is None or not 0 < sac.delta < math.inf:
@@ -75,10 +84,12 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
             label = (getattr(sac, f"k{field}") or "").upper()
             usable = label.isascii() and label.isalnum() and label[0].isalpha() and label not in picks
             picks[label if usable else field.upper()] = (reference or 0) + _nanoseconds(seconds)
-    spelled = sac.kuser1 if sac.kuser0 == _UNIT_LABEL else _KINDS.get(sac.idep)
-    unit, scale = units.recognise(spelled or "") or (None, 1.0)
-    if scale != 1:
-        found.warnings.append(f"{source.path}: converted from {spelled}, SAC's unit for {sac.idep.upper()}, to {unit}")
+    unit, scale = units.recognise(sac.kuser1 or "") or (None, 1.0) if sac.kuser0 == _UNIT_LABEL else (None, 1.0)
+    unit = unit or (units.VOLTS if sac.idep == "ivolts" else None)
+    if not unit and not options.unit and sac.idep in _KINDS:
+        unit = units.UNKNOWN
+        both = f"--unit n{_KINDS[sac.idep]}, as SAC defines it, or --unit {_KINDS[sac.idep]}, as many programs write it"
+        found.warnings.append(f"{source.path}: the unit of {sac.idep.upper()} is not certain; choose {both}")
     codes = [(code or "").strip() for code in (sac.knetwk, sac.kstnm, sac.khole, sac.kcmpnm)]
     piece = Piece(
         ".".join(codes) if any(codes) else source.path.stem,
@@ -93,7 +104,7 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
         dip=None if sac.cmpinc is None else sac.cmpinc - 90,
         picks=picks,
     )
-    found.blocks.append(Block.holding(source.path, [(piece, sac.data)]))
+    found.blocks.append(Block.holding(source.path, [(piece.checked(), sac.data)]))
 
 
 def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:

@@ -1,8 +1,9 @@
 """Turns the rows of a table of text into numbers."""
 
-import io
 import re
 from array import array
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from seisterm.core.progress import checkpoint
 from seisterm.core.text import counted, excerpt
 from seisterm.core.trace import Floats, Integers, Samples
 from seisterm.formats.text_dates import STAMP, stamp_times
-from seisterm.formats.text_decoding import numbered_lines
+from seisterm.formats.text_decoding import LONGEST_LINE, numbered_lines
 from seisterm.formats.text_layout import MISSING, Layout, is_blank, is_comment, split
 
+_CHUNK = 1 << 17
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = {
     ".": re.compile(r"[-+]?\d{1,3}(?:[, '’\xa0\u202f]\d{3})+(?:\.\d*)?"),
@@ -34,14 +36,27 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 def read_cells(text: str, layout: Layout, date_order: str | None) -> tuple[Floats, Integers | None]:
     """The table, with NaN for empty cells, and the rows' time stamps if they have them."""
-    body = text[layout.offset :]
-    if not layout.stamped and not (layout.decimal == "," and (layout.separator == "," or "." in body)):
-        try:
-            plain = body.replace(",", ".") if layout.decimal == "," else body
-            return np.loadtxt(io.StringIO(plain), delimiter=layout.separator, comments=None, ndmin=2), None
-        except ValueError:
-            pass  # Something unusual, which the careful way either reads or names.
+    if not layout.stamped and not (
+        layout.decimal == "," and (layout.separator == "," or text.find(".", layout.offset) >= 0)
+    ):
+        # Anything unusual raises, and the careful way then either reads it or names it.
+        with suppress(ValueError):
+            return np.concatenate(list(_plain_tables(text, layout))), None
     return _read_carefully(text, layout, date_order)
+
+
+def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
+    """In chunks that fit the cache, and between which the work can be cancelled."""
+    low = layout.offset
+    while low < len(text):
+        checkpoint(low / len(text))
+        high = text.find("\n", low + _CHUNK) + 1 or len(text)
+        if high - low > LONGEST_LINE:
+            raise ValueError("a long line")
+        if (chunk := text[low:high]).strip():
+            lines = (chunk.replace(",", ".") if layout.decimal == "," else chunk).split("\n")
+            yield np.loadtxt(lines, delimiter=layout.separator, comments=None, ndmin=2)
+        low = high
 
 
 def _read_carefully(text: str, layout: Layout, date_order: str | None) -> tuple[Floats, Integers | None]:

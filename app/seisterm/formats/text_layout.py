@@ -15,6 +15,7 @@ from seisterm.formats.text_decoding import numbered_lines
 MISSING = frozenset(("", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "inf", "-inf", "+inf"))
 _LOOK_AHEAD = 600
 _NUMBERS_ONLY = re.compile(r"(?:[-+−\d.,;|\s\"'’]|(?<=[\d.,])[ed](?=[-+−\d])|nan|#?n/?a|#nv|null|none|inf)*+", re.I)
+_CELL_ERROR = re.compile(r"\s*#(n/a|nv\b|[a-z/0]{3,6}[!?])", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 _COMMA_NUMBER = re.compile(r"[-+−]?[\d.]*,[\d,.]+(?:[eEdD][-+]?\d+)?")
@@ -34,7 +35,8 @@ class Layout:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//", "!")) and not line.lstrip().lower().startswith(("#n/a", "#nv"))
+    """A spreadsheet's #N/A or #DIV/0! is a value."""
+    return line.lstrip().startswith(("#", "%", "//", "!")) and not _CELL_ERROR.match(line)
 
 
 def is_blank(line: str) -> bool:
@@ -73,7 +75,7 @@ def _two_ways(sample: str, first: str, second: str) -> OptionNeededError:
 def _separator(rows: Sequence[str], body: str, header: str, decimal: str | None) -> str | None:
     bare = [_QUOTED.sub("0", row).strip(" ") for row in rows]
     for separator in ";\t|":
-        if any(separator in row for row in bare):
+        if any(separator in row.rstrip() for row in bare):
             # Tabs that only align columns are spaces.
             ragged = separator == "\t" and len({row.rstrip().count("\t") for row in bare}) > 1
             return None if ragged and len({len(row.split()) for row in bare}) == 1 else separator
@@ -113,6 +115,18 @@ def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str 
     raise _two_ways(commas[0], "a decimal fraction", "a number of thousands")
 
 
+def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) -> bool:
+    """Whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
+    line, width = preamble[-1], len(split(row, separator))
+    cells = split(_values(line), separator)
+    if is_comment(line) or len(cells) != width:
+        return False
+    starts_as_data = re.match(r"\s*[-+]?\.?\d", line) and all(re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells)
+    under_header = len(preamble) > 1 and len(split(preamble[-2], separator)) == len(split(line, separator))
+    has_fraction = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?", cell) for cell in cells)
+    return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_fraction or STAMP.match(line))))
+
+
 def find_layout(text: str, decimal: str | None) -> Layout:
     lines = [line for line in islice(numbered_lines(text), _LOOK_AHEAD) if not is_blank(line[2])]
     is_row = [not is_comment(line) and _is_row(line) for _, _, line in lines]
@@ -131,12 +145,9 @@ def find_layout(text: str, decimal: str | None) -> Layout:
     if stamped:
         rows, body = [_values(row) for row in rows], ""
     separator = _separator(rows, body, preamble[-1] if preamble else "", decimal)
-    if preamble and re.match(r"\s*[-+]?\.?\d", above := preamble[-1]):
-        cells = split(_values(above), separator)
-        if len(cells) == len(split(rows[0], separator)) and all(
-            re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells
-        ):
-            raise FormatError(f"line {lines[first - 1][0]}: {excerpt(above)} is neither a header nor a row of numbers")
+    if preamble and _is_spoiled_row(preamble, rows[0], separator):
+        above = excerpt(preamble[-1])
+        raise FormatError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
     return Layout(offset, number, separator, _decimal(rows, separator, body, decimal), stamped, preamble)
 
 

@@ -75,8 +75,8 @@ def response_spectrum(
     """Peak response of oscillators, with RotD50 and RotD100 of two horizontals.
 
     The oscillator is that of `rsp`. For a period T under 10·dt, each interval is divided linearly into `⌈10·dt/T⌉`
-    parts. RotD50 and RotD100 are the median and the greatest peak over 180 directions. Columns: `period_s`, a trace each,
-    `rotd50`, `rotd100`.
+    parts. RotD50 and RotD100 are the median and the greatest peak over 180 directions. Columns: `period_s`, a trace
+    each, `rotd50`, `rotd100`.
     """
     shaking, grid = _Shaking.of(context, corrected), floats(periods or np.geomspace(0.01, 10, 121))
     pair, peaks = _rotatable(context, shaking.traces), dict[str, Floats]()

@@ -73,6 +73,7 @@ class FilePicker(Screen):
         return [
             *self.cursor.bindings(),
             Binding("open", ("enter", "right"), self._open, "Open the file, or enter the folder", "open"),
+            Binding("folder", ("tab",), self._open_folder, "Open the folder with all that is in it", "whole folder"),
             Binding("parent", ("left",), lambda: self._enter(self.folder.parent), "Go to the folder above", "up"),
             self.back("cancel"),
         ]
@@ -89,6 +90,10 @@ class FilePicker(Screen):
             self._enter(path)
         elif path:
             self._take(path)
+
+    def _open_folder(self) -> None:
+        """The highlighted one, or else the one that is listed."""
+        self._take(path if (path := self.path) and path.is_dir() and path.name != ".." else self.folder)
 
     def _take(self, path: Path) -> None:
         self.close()
