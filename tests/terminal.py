@@ -21,7 +21,7 @@ class Terminal:
         fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
         self.screen = pyte.Screen(*size)
         if answers:
-            self.screen.write_process_input = self.send
+            self.screen.write_process_input = self.answer
         self.stream = pyte.ByteStream(self.screen)
         self.received = bytearray()
         self.master, slave = os.openpty()
@@ -64,6 +64,10 @@ class Terminal:
 
     def send(self, keys):
         os.write(self.master, keys.encode() if isinstance(keys, str) else keys)
+
+    def answer(self, text):
+        with contextlib.suppress(OSError):
+            self.send(text)
 
     def take(self, patience, most=1 << 16):
         """What arrives within that many seconds, without showing it."""

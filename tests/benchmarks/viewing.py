@@ -1,5 +1,6 @@
 """From launch to picture, and from key to frame."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -59,4 +60,8 @@ def measure(folder):
     yield Row("Launch to first picture, day file", took, "ObsPy's read and plot", obspy_took, "s", 0.3)
     yield Row("Peak memory while viewing it", memory, "ObsPy", obspy_memory, "MiB", round(280 / obspy_memory, 2))
     on_day, (on_minute,) = list(pans(day, (1, 6, 12, 18))), pans(day_file(folder, count=6000), (1,))
+    with Terminal([sys.executable, "-m", "tests.benchmarks.bare_widget"], LARGE) as terminal:
+        terminal.expect("ready").settle()
+        bare = key_to_frame(terminal, [RIGHT, LEFT] * 8)
+    yield Row("Key to frame at 200×50, the slowest zoom", max(on_day), "a bare Textual widget", bare, "ms", 2)
     yield Row("A pan at 200×50 on a day", on_day[0], "on a minute", on_minute, "ms", None)

@@ -30,6 +30,7 @@ ARGUMENTS = {
     "pick": ["S 0"],
     "unpick": ["P"],
     "align": ["P"],
+    "glyphs": ["ascii"],
     "theme": ["light"],
     "detrend": ["", "10"],
     "bap": ["", "1", "-1"],

@@ -6,15 +6,18 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from seisterm.cli.arguments import parse
+from seisterm.cli.encoding import set_encoding
 from seisterm.core.errors import explain
 from seisterm.core.text import printable
+from seisterm.plot.terminal import speaks_utf8
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done and 1 for bad data or a bad parameter; bad usage exits with 2."""
-    arguments = parse(sys.argv[1:] if argv is None else list(argv))
-    module, function = arguments.handler.split(":")
+    set_encoding(speaks_utf8())
     try:
+        arguments = parse(sys.argv[1:] if argv is None else list(argv))
+        module, function = arguments.handler.split(":")
         status: int = getattr(import_module(f"seisterm.cli.{module}"), function)(arguments) or 0
         sys.stdout.flush()
     except KeyboardInterrupt:

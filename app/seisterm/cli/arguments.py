@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from seisterm import __version__
+from seisterm.plot.terminal import GLYPH_SETS
 
 _ABOUT = "A seismic workbench in the terminal. With files or with nothing, it starts the app."
 _EXAMPLES = """\
@@ -33,7 +34,8 @@ def _add_reading(parser: ArgumentParser) -> None:
 
 def _add_display(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("display")
-    group.add_argument("--theme", metavar="NAME", help="dark, light or sunlight")
+    group.add_argument("--theme", metavar="NAME", help="dark, light, sunlight, or your own")
+    group.add_argument("--glyphs", choices=GLYPH_SETS, help="the characters to draw with")
 
 
 def _add_json(parser: ArgumentParser) -> None:
@@ -67,6 +69,8 @@ def _run(parser: ArgumentParser) -> None:
     script = parser.add_mutually_exclusive_group(required=True)
     script.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="commands, separated by ;")
     script.add_argument("-r", dest="recipe", type=Path, metavar="RECIPE", help="a file of commands")
+    parser.add_argument("--each", action="store_true", help="treat each file on its own; {name} in a path is its name")
+    parser.add_argument("--jobs", type=int, metavar="N", help="processes for --each; one a core if left out")
     _add_json(parser)
     _add_display(parser)
 
@@ -125,6 +129,7 @@ def parse(argv: list[str]) -> Namespace:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"seisterm {__version__}")
+    parser.add_argument("--resume", action="store_true", help="the app as it was left")
     _add_files(parser, "*")
     _add_display(parser)
     parser.set_defaults(handler="interactive:start", parser=parser, subcommands=list(_SUBCOMMANDS))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from seisterm.cli.options import read_options
-from seisterm.cli.output import print_json, print_messages, print_report
+from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.commands.calibrate import step_parameters, step_tables
 from seisterm.commands.calibrate.step_report import StepReport
 from seisterm.commands.engine import Outcome
@@ -29,7 +29,7 @@ def _print(arguments: Namespace, report: Report, outcome: Outcome) -> None:
         print_json(document | {"warnings": [*warnings, *document.get("warnings", ())]})
     else:
         print_messages(outcome.messages)
-        print_report(report, arguments.theme)
+        Printer(arguments).report(report)
 
 
 def step_table(arguments: Namespace) -> None:

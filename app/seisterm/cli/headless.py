@@ -3,65 +3,60 @@
 import re
 import shutil
 from argparse import Namespace
+from typing import Any
 
 from seisterm.cli.options import read_options
-from seisterm.cli.output import print_canvas, print_json, print_messages, print_report
-from seisterm.commands import engine, recipes
-from seisterm.commands.engine import Outcome
+from seisterm.cli.output import Printer, print_json, print_messages
+from seisterm.cli.scripts import as_document, run_script
+from seisterm.commands import engine, paging, recipes, summary
+from seisterm.commands.context import Message
 from seisterm.commands.opening import begin
-from seisterm.commands.reports import Request, Table
-from seisterm.commands.summary import describe, overview
+from seisterm.commands.reports import Table
 from seisterm.core.errors import SeistermError
-from seisterm.core.time import iso
+from seisterm.formats.selection import Selection
 from seisterm.plot.canvas import Canvas
-from seisterm.plot.glyphs import BRAILLE
 from seisterm.plot.stack import LEAST_HEIGHT, draw_stack
 
 _LARGEST_PICTURE = 2000
 
 
-def _document(outcome: Outcome) -> dict[str, object]:
-    return {
-        "traces": [describe(trace) for trace in outcome.state.workspace.traces],
-        "logs": [{"id": log.id, "start": iso(log.start), "text": log.text} for log in outcome.state.workspace.logs],
-        "warnings": [message.text for message in outcome.messages if message.warning],
-    }
-
-
 def info(arguments: Namespace) -> None:
-    outcome = begin(arguments.files, read_options(arguments))
-    if arguments.json:
-        print_json(_document(outcome))
+    options, printer = read_options(arguments), Printer(arguments)
+    if index := paging.index_if_too_large(arguments.files, options):
+        channels = summary.from_headers(index, Selection.of(options, index.pieces))
+        warnings = [*index.warnings, "there is too much to decode at once, so min and max are left out"]
+        document: dict[str, Any] = {"traces": channels, "logs": [], "warnings": warnings}
     else:
-        print_report(overview(outcome.state.workspace))
-        if not outcome.state.workspace.traces:
-            print_report(engine.perform(outcome.state, "logs").reports[0][1])
+        outcome = begin(arguments.files, options)
+        document = as_document(outcome)
+        del document["reports"]
+        channels, warnings = document["traces"], document["warnings"]
+        if not channels and not arguments.json:
+            printer.report(engine.perform(outcome.state, "logs").reports[0][1])
+    if arguments.json:
+        print_json(document)
+    else:
+        printer.report(summary.overview(channels))
+        print_messages(Message(text, warning=True) for text in warnings)
+
+
+def run(arguments: Namespace) -> int:
+    printer, source = Printer(arguments), str(arguments.recipe or "")
+    script = recipes.load(arguments.recipe) if arguments.recipe else "\n".join(arguments.commands)
+    if arguments.jobs is not None and (arguments.jobs < 1 or not arguments.each):
+        arguments.parser.error("--jobs is 1 or more, and goes with --each")
+    if arguments.each:
+        from seisterm.cli.batch import run_each
+
+        return run_each(arguments, script, source)
+    outcome = run_script(arguments.files, read_options(arguments), script, source)
+    if arguments.json:
+        print_json(as_document(outcome))
+    else:
+        for _, report in outcome.reports:
+            printer.report(report)
         print_messages(outcome.messages)
-
-
-def _work(arguments: Namespace, script: str, source: str = "") -> Outcome:
-    # Without a user to press undo, no earlier state is kept; a script's own undo computes it again.
-    total = begin(arguments.files, read_options(arguments), budget=0)
-    for outcome in engine.play(total.state, script, source):
-        for line, report in outcome.reports:
-            if isinstance(report, Request) and not outcome.quits:
-                raise SeistermError(f"{line.split()[0]} works only in the app")
-        total = total.then(outcome)
-    return Outcome(total.state, total.messages, [item for item in total.reports if not isinstance(item[1], Request)])
-
-
-def run(arguments: Namespace) -> None:
-    if arguments.recipe:
-        outcome = _work(arguments, recipes.load(arguments.recipe), str(arguments.recipe))
-    else:
-        outcome = _work(arguments, "\n".join(arguments.commands))
-    if arguments.json:
-        reports = [{"command": line, **report.as_json()} for line, report in outcome.reports]
-        print_json(_document(outcome) | {"reports": reports})
-        return
-    for _, report in outcome.reports:
-        print_report(report, arguments.theme)
-    print_messages(outcome.messages)
+    return 0
 
 
 def _size(arguments: Namespace) -> tuple[int, int]:
@@ -76,19 +71,19 @@ def _size(arguments: Namespace) -> tuple[int, int]:
 
 
 def plot(arguments: Namespace) -> None:
-    width, height = _size(arguments)
-    outcome = _work(arguments, "\n".join(arguments.commands or ()))
+    (width, height), printer = _size(arguments), Printer(arguments)
+    outcome = run_script(arguments.files, read_options(arguments), "\n".join(arguments.commands or ()))
     workspace, shown = outcome.state.workspace, outcome.state.shown
     if shown:
-        print_canvas(shown.analysis.picture(width, height - len(shown.analysis.facts), BRAILLE), arguments.theme)
-        print_report(Table("", (), (), shown.analysis.facts))
+        printer.picture(shown.analysis.picture(width, height - len(shown.analysis.facts), printer.glyphs))
+        printer.report(Table("", (), (), shown.analysis.facts))
     elif workspace.visible:
         canvas = Canvas.blank(width, max(height, LEAST_HEIGHT * len(workspace.visible) + 1))
-        draw_stack(canvas, workspace, outcome.state.view, workspace.visible, BRAILLE)
-        print_canvas(canvas, arguments.theme)
+        draw_stack(canvas, workspace, outcome.state.view, workspace.visible, printer.glyphs)
+        printer.picture(canvas)
     else:
         raise SeistermError("there is no trace to plot")
     for _, report in outcome.reports:
         if isinstance(report, Table):
-            print_report(report, arguments.theme)
+            printer.report(report)
     print_messages(outcome.messages)

@@ -5,12 +5,13 @@ import sys
 from argparse import Namespace
 from concurrent import futures
 
-from seisterm.cli.options import read_options
+from seisterm.cli.options import chosen_glyphs, read_options
 from seisterm.commands.samples import SAMPLES
 from seisterm.core.errors import OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
+from seisterm.formats import settings
 from seisterm.plot.terminal import colour_count
-from seisterm.plot.themes import DEFAULT
+from seisterm.tui import resuming
 from seisterm.tui.workbench import Workbench
 
 # Files that open within this long after Textual has loaded are in the first frame, or fail before it.
@@ -18,11 +19,12 @@ _PATIENCE = 0.5
 
 
 def workbench(arguments: Namespace) -> Workbench:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()) or os.environ.get("TERM") == "dumb":
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
-    return Workbench((arguments.theme or DEFAULT).lower(), colour_count())
+    preferences = settings.load()
+    return Workbench(arguments.theme, colour_count(), chosen_glyphs(arguments, preferences), preferences)
 
 
 def run_app(bench: Workbench) -> None:
@@ -34,18 +36,24 @@ def run_app(bench: Workbench) -> None:
         if error and not isinstance(error, OptionNeededError):
             raise error
     # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
-    sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8")  # type: ignore[misc]
-    SeistermApp(bench).run()
+    sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", errors="replace")  # type: ignore[misc]
+    SeistermApp(bench).run(mouse=bench.settings.mouse)
+    bench.journal.close() if bench.finished else bench.journal.flush()
 
 
 def start(arguments: Namespace) -> None:
+    if arguments.resume and arguments.files:
+        arguments.parser.error("--resume takes no files")
     for path in arguments.files:
         if not path.exists():
             hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
             raise SeistermError(f"{path}: no such file{hint}")
     bench = workbench(arguments)
-    if arguments.files:
+    if arguments.resume:
+        resuming.resume_latest(bench)
+    elif arguments.files:
         bench.begin(arguments.files, read_options(arguments))
+        resuming.offer(bench)
     run_app(bench)
 
 
@@ -55,4 +63,5 @@ def demo(arguments: Namespace) -> None:
         raise SeistermError(f"there is no sample {excerpt(arguments.sample)}; there are {listed(names, 'and')}")
     bench = workbench(arguments)
     bench.run(f"sample {arguments.sample}")
+    resuming.offer(bench)
     run_app(bench)

@@ -2,7 +2,10 @@
 
 from argparse import Namespace
 
+from seisterm.formats.settings import Settings
 from seisterm.formats.source import ReadOptions
+from seisterm.plot.glyphs import BY_NAME, Glyphs
+from seisterm.plot.terminal import likely_glyphs
 
 
 def read_options(arguments: Namespace) -> ReadOptions:
@@ -17,3 +20,8 @@ def read_options(arguments: Namespace) -> ReadOptions:
         end=arguments.end,
         date_order=arguments.date_order,
     )
+
+
+def chosen_glyphs(arguments: Namespace, settings: Settings) -> Glyphs:
+    """The flag wins over the setting, and that over the guess."""
+    return BY_NAME.get(getattr(arguments, "glyphs", None) or settings.glyphs) or BY_NAME[likely_glyphs()]

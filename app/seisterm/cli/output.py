@@ -4,15 +4,19 @@ import json
 import math
 import shutil
 import sys
+from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
+from seisterm.cli.encoding import set_encoding
+from seisterm.cli.options import chosen_glyphs
 from seisterm.commands.analysis import Analysis
 from seisterm.commands.context import Message
 from seisterm.commands.reports import Report
 from seisterm.core.text import printable
+from seisterm.formats import settings
 from seisterm.plot.canvas import Canvas
-from seisterm.plot.glyphs import BRAILLE
+from seisterm.plot.glyphs import ASCII
 from seisterm.plot.tables import as_canvas
 from seisterm.plot.terminal import colour_count
 
@@ -37,25 +41,34 @@ def print_messages(messages: Iterable[Message]) -> None:
         print(("warning: " if message.warning else "") + printable(message.text), file=sys.stderr)
 
 
-def print_canvas(canvas: Canvas, theme: str | None = None) -> None:
+class Printer:
     """In colour only on a terminal, and on its own background unless a theme is named."""
-    colours = colour_count() if sys.stdout.isatty() else 0
-    if theme or colours:
-        from rich.color import ColorSystem
 
-        from seisterm.plot.themes import load_theme, plain_theme
+    def __init__(self, arguments: Namespace) -> None:
+        preferences, name = settings.load(), getattr(arguments, "theme", None)
+        self.glyphs = chosen_glyphs(arguments, preferences)
+        colours, self.theme = colour_count() if sys.stdout.isatty() else 0, None
+        if name or colours:
+            from seisterm.plot.themes import load_theme, plain_theme
 
-        styles = (load_theme(theme, colours) if theme else plain_theme()).styles
-    if not colours:
-        print(canvas.text())
-        return
-    system = ColorSystem.STANDARD if colours == 16 else ColorSystem.EIGHT_BIT
-    for y in range(canvas.height):
-        print("".join(styles[role].render(text, color_system=system) for text, role in canvas.runs(y)).rstrip(" "))
+            theme = load_theme(name.lower(), colours) if name else plain_theme()
+            self.theme = theme if colours else None
+        set_encoding(self.glyphs is not ASCII)
+        print_messages(Message(problem, warning=True) for problem in preferences.problems)
 
+    def _print(self, canvas: Canvas) -> None:
+        if self.theme is None:
+            print(canvas.text(), end="\n" * bool(canvas.height))
+            return
+        for y in range(canvas.height):
+            print("".join(self.theme.sequence(role) + text for text, role in canvas.runs(y)).rstrip(" ") + "\x1b[0m")
 
-def print_report(report: Report, theme: str | None = None) -> None:
-    if isinstance(report, Analysis):
+    def picture(self, canvas: Canvas) -> None:
+        self.glyphs.restrict(canvas)
+        self._print(canvas)
+
+    def report(self, report: Report) -> None:
         columns, rows = shutil.get_terminal_size()
-        print_canvas(report.picture(columns, min(max(rows - 4, 16), 32), BRAILLE), theme)
-    print_canvas(as_canvas(report.lines(shutil.get_terminal_size().columns if sys.stdout.isatty() else None)), theme)
+        if isinstance(report, Analysis):
+            self.picture(report.picture(columns, min(max(rows - 4, 16), 32), self.glyphs))
+        self._print(as_canvas(report.lines(columns if sys.stdout.isatty() else None)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from seisterm.commands.analysis import Analysis, Shown
@@ -10,7 +9,7 @@ from seisterm.commands.binding import bind, read_statement, spell
 from seisterm.commands.context import Context, Edit, Message, Played
 from seisterm.commands.history import History, State, Step
 from seisterm.commands.reports import Report, Request
-from seisterm.commands.syntax import statements
+from seisterm.commands.syntax import Statement, statements
 from seisterm.core.errors import SeistermError
 from seisterm.core.progress import checkpoint
 from seisterm.core.workspace import View, Workspace
@@ -30,11 +29,10 @@ class Outcome:
         return Outcome(later.state, self.messages + later.messages, self.reports + later.reports)
 
 
-def perform(state: State, statement: str, changes: Mapping[str, str] | None = None) -> Outcome:
-    """One statement, with `changes` in place of the parameters that they name."""
+def perform(state: State, statement: str) -> Outcome:
     checkpoint()
     command, texts = read_statement(statement)
-    call = bind(command, {**texts, **(changes or {})}, state)
+    call = bind(command, texts, state)
     context = Context(state, call.targets, call.window)
     result = command.function(context, **call.arguments)
     reports: list[tuple[str, Report]] = []
@@ -56,26 +54,23 @@ def perform(state: State, statement: str, changes: Mapping[str, str] | None = No
     return Outcome(replace(state, view=state.view.fitted(state.workspace)), context.messages, reports)
 
 
-def play(state: State, script: str, source: str = "") -> Iterator[Outcome]:
-    """Each statement's outcome in turn, up to a `quit`. An error in a file names its `source` and line."""
-    for statement in statements(script):
-        try:
-            outcome = perform(state, statement.text)
-        except SeistermError as error:
-            if source:
-                error.args = (f"{source}, line {statement.line}: {error}",)
-            raise
-        state = outcome.state
-        yield outcome
-        if outcome.quits:
-            return
+def perform_from(state: State, statement: Statement, source: str) -> Outcome:
+    """An error in a file names its `source` and line."""
+    try:
+        return perform(state, statement.text)
+    except SeistermError as error:
+        if source:
+            error.args = (f"{source}, line {statement.line}: {error}",)
+        raise
 
 
 def execute(state: State, script: str, source: str = "") -> Outcome:
-    """A whole script. On an error the caller still holds `state`, unchanged."""
+    """A whole script, up to a `quit`. On an error the caller still holds `state`, unchanged."""
     total = Outcome(state)
-    for outcome in play(state, script, source):
-        total = total.then(outcome)
+    for statement in statements(script):
+        total = total.then(perform_from(total.state, statement, source))
+        if total.quits:
+            break
     return total
 
 

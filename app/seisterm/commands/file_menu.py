@@ -68,6 +68,12 @@ def open_sample(context: Context, name: str) -> Workspace | State | Played:
     return begin(sample.paths, sample.options, context.state.history.budget).state
 
 
+@command("resume", menu="File > Resume", targets=False, needs_traces=False)
+def resume(context: Context) -> Request:
+    """Take up earlier work, as it was left or cut off."""
+    return Request("resume")
+
+
 @command(
     "save",
     FilePath("path", f"The file to write: {' '.join(writing.EXTENSIONS)}"),

@@ -10,6 +10,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.memory import MIB
 from seisterm.core.trace import Samples
 from seisterm.core.workspace import View, Workspace
+from seisterm.formats.source import ReadOptions
 
 UNDO_BUDGET = 512 * MIB
 Rerun = Callable[[Workspace, str], Workspace]
@@ -31,6 +32,7 @@ def _arrays(workspace: Workspace | None) -> Iterator[Samples]:
 class History:
     base: Workspace = field(default_factory=Workspace)
     inputs: tuple[str, ...] = ()  # The files that `base` was read from.
+    options: ReadOptions = field(default_factory=ReadOptions)
     steps: tuple[Step, ...] = ()
     done: int = 0  # Steps beyond this many were undone, and can be redone.
     budget: int = UNDO_BUDGET

@@ -25,4 +25,4 @@ def add_files(workspace: Workspace, paths: Sequence[Path], options: ReadOptions)
 def begin(paths: Sequence[Path], options: ReadOptions, budget: int = UNDO_BUDGET) -> Outcome:
     """The state that work starts from. These files are its input, not a step, so its recipe suits other files too."""
     workspace, messages = add_files(Workspace(), paths, options) if paths else (Workspace(), [])
-    return Outcome(State(History(workspace, tuple(map(str, paths)), budget=budget)), messages)
+    return Outcome(State(History(workspace, tuple(map(str, paths)), options, budget=budget)), messages)

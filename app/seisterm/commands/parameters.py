@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +18,8 @@ from seisterm.core.trace import Trace
 from seisterm.core.workspace import Workspace
 
 REQUIRED: Any = object()
+NAME = "{name}"
+input_name: ContextVar[str | None] = ContextVar("input_name", default=None)  # What NAME in a path stands for.
 Lettered = Mapping[str, Trace]
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
@@ -233,10 +237,7 @@ class FilePath(Parameter):
     def parse(self, text: str, workspace: Workspace) -> Path:
         if not text or re.search("[\0\n\r]", text):
             raise SeistermError(f"{excerpt(text)} is not a file name")
-        try:
-            return Path(text).expanduser()
-        except RuntimeError:
-            return Path(text)
+        return Path(os.path.expanduser(text).replace(NAME, input_name.get() or NAME))  # noqa: PTH111 (It never raises.)
 
 
 def _pick_names(workspace: Workspace) -> list[str]:

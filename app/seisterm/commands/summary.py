@@ -1,11 +1,17 @@
-"""What is open, as `info` reports it."""
+"""What files hold, as `info` reports it."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from seisterm.commands.reports import Table
+from seisterm.core import units
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
-from seisterm.core.workspace import Workspace
+from seisterm.core.workspace import letter
+from seisterm.formats.index import Index
+from seisterm.formats.selection import Selection
 
 _COLUMNS = ("id", "start", "rate", "samples", "gaps", "unit", "min", "max")
 
@@ -16,5 +22,16 @@ def describe(trace: Trace) -> dict[str, Any]:
     return dict(zip(_COLUMNS, values, strict=True))
 
 
-def overview(workspace: Workspace) -> Table:
-    return Table("Traces", ("", *_COLUMNS), [(name, *describe(t).values()) for name, t in workspace.by_letter.items()])
+def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
+    found = []
+    for channel in index.channels:
+        runs = np.clip(channel.runs, selection.start, selection.end)
+        if selection.names(channel.id) and len(runs := runs[runs[:, 1] > runs[:, 0]]):
+            count, unit = channel._replace(runs=runs).samples, channel.unit or units.COUNTS
+            values = (channel.id, iso(int(runs[0, 0])), channel.rate, count, len(runs) - 1, unit, None, None)
+            found.append(dict(zip(_COLUMNS, values, strict=True)))
+    return found
+
+
+def overview(channels: Sequence[Mapping[str, Any]]) -> Table:
+    return Table("Traces", ("", *_COLUMNS), [(letter(row), *channel.values()) for row, channel in enumerate(channels)])

@@ -9,7 +9,7 @@ import numpy as np
 from seisterm.commands.context import Context
 from seisterm.commands.parameters import OUT, OVERWRITE, Choice, Letters, Moment
 from seisterm.commands.registry import command
-from seisterm.commands.reports import Report, Table
+from seisterm.commands.reports import Report, Request, Table
 from seisterm.commands.times import END, Time, Window
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import iso
@@ -114,3 +114,24 @@ def logs(context: Context) -> Table:
         if line.strip()
     ]
     return Table("Log Channels", ("id", "time", "text"), rows, () if rows else ("No open file has any.",))
+
+
+@command("timeline", menu="View > Timeline > Show", key="t", targets=False)
+def timeline(context: Context) -> Request:
+    """Show what the files cover, and choose a span to open."""
+    return Request("timeline")
+
+
+@command("next-span", menu="View > Timeline > Next Span", key="}", targets=False)
+def next_span(context: Context) -> Request:
+    """Open the next span of the same length.
+
+    Steps that name no particular time, such as filters, are done again on it.
+    """
+    return Request("span", {"forward": True})
+
+
+@command("previous-span", menu="View > Timeline > Previous Span", key="{", targets=False)
+def previous_span(context: Context) -> Request:
+    """Open the previous span of the same length."""
+    return Request("span", {"forward": False})

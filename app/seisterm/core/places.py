@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+SETTINGS_FILE = "settings.toml"
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -27,3 +28,8 @@ def config_folder() -> Path:
 
 def cache_folder() -> Path:
     return _user_folder("cache")
+
+
+def state_folder() -> Path:
+    """For recovery files."""
+    return _user_folder("state")

@@ -79,6 +79,9 @@ class Canvas:
         shape = (max(height, 0), max(width, 0))
         return cls(np.full(shape, ord(" "), np.uint32), np.zeros(shape, np.uint8))
 
+    def copy(self) -> Canvas:
+        return Canvas(self.codes.copy(), self.roles.copy())
+
     def part(self, x: int, y: int, width: int | None = None, height: int | None = None) -> Canvas:
         """A window onto this canvas, to its edge if no size is given; drawing is clipped to it."""
         x, y = max(x, 0), max(y, 0)

@@ -3,16 +3,31 @@
 import os
 import sys
 
+GLYPH_SETS = ("braille", "block", "ascii")
+
 
 def colour_count() -> int:
     """256 for that many or more, 16, or 0."""
     term = os.environ.get("TERM", "")
     if os.environ.get("NO_COLOR") or term == "dumb" or term.startswith("vt") or term.endswith(("-m", "-mono")):
         return 0
-    rich = (
-        "256" in term
-        or "direct" in term
-        or "kitty" in term
-        or term in ("alacritty", "foot", "wezterm", "xterm-ghostty")
-    )
+    rich = any(word in term for word in ("256", "direct", "kitty", "alacritty", "foot", "wezterm", "ghostty"))
     return 256 if rich or os.environ.get("COLORTERM") in ("truecolor", "24bit") or sys.platform == "win32" else 16
+
+
+def speaks_utf8() -> bool:
+    if sys.platform == "win32":
+        return True
+    settings = {name: os.environ.get(name, "") for name in ("LC_ALL", "LC_CTYPE", "LANG")}
+    # In the C locale, Python itself sets LC_CTYPE to C.UTF-8 and turns its UTF-8 mode on.
+    if sys.flags.utf8_mode and not os.environ.get("PYTHONUTF8") and settings["LC_CTYPE"] == "C.UTF-8":
+        del settings["LC_CTYPE"]
+    return "utf8" in next(filter(None, settings.values()), "").lower().replace("-", "")
+
+
+def likely_glyphs() -> str:
+    term = os.environ.get("TERM", "")
+    if not speaks_utf8() or term.startswith("vt"):
+        return "ascii"
+    old_console = sys.platform == "win32" and "WT_SESSION" not in os.environ
+    return "block" if old_console or "linux" in term or term.startswith(("putty", "cons25")) else "braille"

@@ -72,9 +72,9 @@ class TimeAxis(NamedTuple):
                 return ticks
         return []
 
-    def draw(self, row: Canvas, margin: int) -> None:
+    def draw(self, row: Canvas, margin: int, date_at: int | None = None) -> None:
         """`margin` is the number of columns left of the traces."""
-        left = row.put(margin, 0, time.date(self.start), Role.DIM) + 1 if self.origin is None else 0
+        left = row.put(date_at or margin, 0, time.date(self.start), Role.DIM) + 1 if self.origin is None else 0
         right = row.put_right(0, self.caption, Role.DIM, margin=0)
         for position, label in self.ticks(row.width - margin):
             x = margin + self.column(position, row.width - margin)

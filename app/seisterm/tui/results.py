@@ -9,10 +9,15 @@ from seisterm.commands.calibrate.step_report import StepReport
 from seisterm.commands.registry import names
 from seisterm.commands.reports import Report, Request, Table
 from seisterm.commands.syntax import statements
-from seisterm.core.errors import ExistsError, OptionNeededError
+from seisterm.core.errors import ExistsError, OptionNeededError, SeistermError
+from seisterm.formats.settings import settings_path
 from seisterm.formats.source import ReadOptions
+from seisterm.plot.glyphs import BY_NAME
+from seisterm.tui import resuming
 from seisterm.tui.screen import Screen
+from seisterm.tui.screens import timeline
 from seisterm.tui.screens.channels import ChannelsScreen
+from seisterm.tui.screens.choosing import ChooseScreen
 from seisterm.tui.screens.confirm import ConfirmScreen
 from seisterm.tui.screens.form import FormScreen
 from seisterm.tui.screens.reading import keys_screen, messages_screen, table_screen
@@ -40,6 +45,20 @@ def _serve(bench: Workbench, request: Request) -> None:
         bench.finished = True
     elif request.title == "theme":
         bench.set_theme(request.values["name"])
+        bench.hint(f'To keep it, put theme = "{bench.theme.name}" in {settings_path()}')
+    elif request.title == "glyphs":
+        bench.glyphs = BY_NAME[request.values["name"]]
+        bench.hint(f'To keep them, put glyphs = "{bench.glyphs.name}" in {settings_path()}')
+    elif request.title == "resume":
+        if not (options := resuming.options(bench)):
+            raise SeistermError("there is no earlier work to resume")
+        bench.open(ChooseScreen(bench, "Resume", options))
+    elif request.title == "timeline":
+        bench.open(timeline.TimelineScreen(bench, **request.values)) if request.values else timeline.open_timeline(
+            bench
+        )
+    elif request.title == "span":
+        timeline.turn_page(bench, request.values["forward"])
     else:
         bench.open(_SCREENS[request.title](bench))
 

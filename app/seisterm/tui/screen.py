@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.plot.canvas import Canvas, Role, width_of
@@ -13,8 +13,13 @@ if TYPE_CHECKING:
 _LABELS = {"left": "←", "right": "→", "up": "↑", "down": "↓", "escape": "esc", "pageup": "PgUp", "pagedown": "PgDn"}
 
 
-def key_label(key: str) -> str:
-    return _LABELS.get(key, key.upper() if key[0] == "f" and key[1:].isdigit() else key)
+def key_label(key: str, in_words: bool = False) -> str:
+    """Without arrows to draw, < and > would pass for keys of their own."""
+    return (
+        key
+        if in_words and not _LABELS.get(key, "").isascii()
+        else _LABELS.get(key, key.upper() if key[0] == "f" and key[1:].isdigit() else key)
+    )
 
 
 class Binding(NamedTuple):
@@ -23,6 +28,14 @@ class Binding(NamedTuple):
     action: Callable[[], object]
     help: str
     hint: str = ""  # Its word in the key row; neighbours with the same word share it.
+
+
+def rebound(bindings: Sequence[Binding], keys: Mapping[str, tuple[str, ...]], typing: bool) -> Sequence[Binding]:
+    """With the user's own keys, which are taken from whatever had them. Where text is typed, the defaults stay."""
+    if typing or not keys:
+        return bindings
+    taken = {key for binding in bindings for key in keys.get(binding.name, ())}
+    return [b._replace(keys=keys.get(b.name, tuple(key for key in b.keys if key not in taken))) for b in bindings]
 
 
 class Screen:
@@ -64,11 +77,11 @@ class Screen:
         self.bench.press("down" if down else "up")
 
 
-def draw_key_row(row: Canvas, bindings: Sequence[Binding]) -> None:
+def draw_key_row(row: Canvas, bindings: Sequence[Binding], in_words: bool) -> None:
     hints: dict[str, list[str]] = {}
     for binding in bindings:
         if binding.hint and binding.keys:
-            hints.setdefault(binding.hint, []).append(key_label(binding.keys[0]))
+            hints.setdefault(binding.hint, []).append(key_label(binding.keys[0], in_words))
     items = [(("" if all(len(key) == 1 for key in keys) else "/").join(keys), hint) for hint, keys in hints.items()]
     # The last hints say how to get help and how to leave, so those before them give way.
     while len(items) > 2 and sum(width_of(keys + hint) + 3 for keys, hint in items) > row.width + 1:

@@ -10,20 +10,24 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from seisterm.commands import engine, opening
+from seisterm.commands import engine, paging
 from seisterm.commands.context import Message
 from seisterm.commands.engine import Outcome
 from seisterm.commands.history import State
-from seisterm.core.errors import CancelledError, explain
+from seisterm.commands.registry import commands
+from seisterm.core.errors import CancelledError, SeistermError, explain
 from seisterm.core.progress import Job
+from seisterm.core.text import suggestion
 from seisterm.core.workspace import View, Workspace
+from seisterm.formats.settings import Settings
 from seisterm.formats.source import ReadOptions
 from seisterm.plot import envelope
 from seisterm.plot.canvas import Canvas, Role
-from seisterm.plot.glyphs import BRAILLE
-from seisterm.plot.themes import Theme, load_theme
+from seisterm.plot.glyphs import ASCII, BRAILLE, Glyphs
+from seisterm.plot.themes import DEFAULT, load_theme
 from seisterm.tui import navigation
-from seisterm.tui.screen import Binding, Screen, draw_key_row
+from seisterm.tui.journal import Journal
+from seisterm.tui.screen import Binding, Screen, draw_key_row, rebound
 
 
 @dataclass
@@ -51,15 +55,18 @@ def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
 
 
 class Workbench:
-    def __init__(self, theme: str, colours: int = 256) -> None:
+    def __init__(
+        self, theme: str | None = None, colours: int = 256, glyphs: Glyphs = BRAILLE, settings: Settings | None = None
+    ) -> None:
         from seisterm.tui.screens.chart import ChartScreen
         from seisterm.tui.screens.traces import TraceScreen
         from seisterm.tui.screens.welcome import WelcomeScreen
 
         self.state = State()
         self.colours = colours
-        self.theme: Theme = load_theme(theme, colours)
-        self.glyphs = BRAILLE
+        self.glyphs = glyphs
+        self.settings = settings or Settings()
+        self.journal = Journal(self._warn_from_thread)
         self.notices: list[Notice] = []  # Shown until the next key.
         self.log: list[Notice] = []
         self.typed: list[str] = []
@@ -75,6 +82,27 @@ class Workbench:
         self._homes = (WelcomeScreen(self), TraceScreen(self))
         self._chart = ChartScreen(self)
         self._screens: list[Screen] = []
+        self._apply_settings(theme)
+
+    def _apply_settings(self, theme: str | None) -> None:
+        settings = self.settings
+        try:
+            self.set_theme(theme or settings.theme or DEFAULT)
+        except SeistermError as error:
+            if theme or not settings.theme:
+                raise
+            settings.skip("theme", str(error))
+            self.set_theme(DEFAULT)
+        if settings.keys:
+            known = {binding.name for binding in self._homes[1].bindings()} | {c.name for c in commands() if c.key}
+            for name in sorted(settings.keys.keys() - known):
+                settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
+                del settings.keys[name]
+        self.tell([Message(problem, warning=True) for problem in settings.problems])
+
+    def _warn_from_thread(self, text: str) -> None:
+        self.say(text, Role.WARNING)
+        self.wake()
 
     @property
     def workspace(self) -> Workspace:
@@ -123,7 +151,7 @@ class Workbench:
 
     def bindings(self, screen: Screen) -> list[Binding]:
         cancel = [Binding("cancel", ("escape", "ctrl+c"), self.cancel, "Cancel the work", "cancel")] if self.job else []
-        return [*screen.bindings(), *cancel]
+        return [*rebound(screen.bindings(), self.settings.keys, screen.types), *cancel]
 
     def press(self, key: str) -> None:
         self.notices.clear()
@@ -153,7 +181,9 @@ class Workbench:
 
         label = f"open {paths[0].name}" + (" …" if len(paths) > 1 else "")
         self.submit(
-            Task(label, lambda _: opening.begin(paths, options), partial(recover_opening, self, paths, options))
+            Task(
+                label, lambda _: paging.begin_or_survey(paths, options), partial(recover_opening, self, paths, options)
+            )
         )
 
     def start_from(self, opened: Outcome) -> None:
@@ -185,7 +215,12 @@ class Workbench:
             self.fail(CancelledError())
 
     def collect(self) -> None:
-        """Take over the result of a job that has ended, and start the next."""
+        """Take over the result of a job that has ended, start the next, and bring the journal up to date."""
+        self._collect_job()
+        forms = {name: dict(values) for name, values in self.form_values.items()}
+        self.journal.note(self.state, {"typed": self.typed[-100:], "forms": forms})
+
+    def _collect_job(self) -> None:
         if self.job is None or not self.job.future.done():
             return
         future, task, self.job = self.job.future, self._tasks.popleft(), None
@@ -203,6 +238,11 @@ class Workbench:
     def _accept(self, task: Task, outcome: Outcome) -> None:
         from seisterm.tui.results import present
 
+        old, new = self.state.history, outcome.state.history
+        if new.base is not old.base and (new.inputs, new.lines) != (old.inputs, old.lines):
+            # Other work begins, and the present work keeps its own recovery file.
+            self.journal.close()
+            self.journal = Journal(self._warn_from_thread)
         # The user may have panned meanwhile, so only what the command changed in the view is taken over.
         before, after = self._before.view, outcome.state.view
         changed = {
@@ -219,7 +259,7 @@ class Workbench:
                 present(self, line, report)
 
     def set_theme(self, name: str) -> None:
-        self.theme = load_theme(name, self.colours)
+        self.theme = load_theme(name.lower(), self.colours)
         for problem in self.theme.problems:
             self.say(problem, Role.WARNING)
 
@@ -230,8 +270,9 @@ class Workbench:
         try:
             for screen in screens[first:]:
                 screen.draw(canvas.part(0, 0, None, canvas.height - 1))
-            draw_key_row(canvas.row(-1), self.bindings(screens[-1]))
+            draw_key_row(canvas.row(-1), self.bindings(screens[-1]), self.glyphs is ASCII)
         except Exception as error:
             canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
         canvas.mend_wide_characters()
+        self.glyphs.restrict(canvas)
         return canvas

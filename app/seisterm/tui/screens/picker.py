@@ -37,8 +37,8 @@ def _size(path: Path) -> str:
 
 
 def open_path(bench: Workbench, path: Path) -> None:
-    """The first file is the work's input; a later one is a step."""
-    if bench.workspace.traces or bench.state.history.steps:
+    """The first file is the work's input; a later one is a step. A folder begins new work."""
+    if (bench.workspace.traces or bench.state.history.steps) and not path.is_dir():
         bench.run(f"open {quote(str(path))}")
     else:
         bench.begin([path], ReadOptions())

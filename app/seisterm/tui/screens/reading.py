@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from seisterm.commands.reports import Table
 from seisterm.plot.canvas import Canvas, Role
+from seisterm.plot.glyphs import ASCII
 from seisterm.plot.tables import Line, as_canvas, paragraph, table_lines
 from seisterm.tui.screen import Binding, Screen, draw_title, key_label
 from seisterm.tui.status import draw_status
@@ -63,7 +64,9 @@ def keys_screen(bench: Workbench) -> Screen:
     """From the bindings of the screen that asked, in two columns where they fit."""
     screen = bench.screens[-1]
     rows = [
-        (" ".join(map(key_label, binding.keys)), binding.help) for binding in bench.bindings(screen) if binding.keys
+        (" ".join(key_label(key, bench.glyphs is ASCII) for key in binding.keys), binding.help)
+        for binding in bench.bindings(screen)
+        if binding.keys
     ]
 
     def lines(width: int) -> list[Line]:

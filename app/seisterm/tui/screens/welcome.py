@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from seisterm import __version__
 from seisterm.commands.registry import names
 from seisterm.commands.samples import SAMPLES
-from seisterm.plot.canvas import Canvas, Role
-from seisterm.tui import launching
+from seisterm.plot.canvas import Canvas, Role, shortened
+from seisterm.tui import launching, resuming
 from seisterm.tui.screen import Binding, Screen
+from seisterm.tui.screens.choosing import Option
 from seisterm.tui.screens.menu import click_menu_bar, draw_menu_bar
 from seisterm.tui.status import draw_status
 from seisterm.tui.widgets import ListCursor, draw_choice
@@ -29,18 +30,26 @@ class WelcomeScreen(Screen):
         super().__init__(bench)
         self.cursor = ListCursor(lambda: len(self.choices))
 
-    @property
-    def choices(self) -> list[tuple[str, str, Callable[[], None]]]:
+    @cached_property
+    def choices(self) -> list[Option]:
         bench = self.bench
+        earlier = [
+            option._replace(label=f"Resume {shortened(option.label, 19)}") for option in resuming.options(bench)[:3]
+        ]
         return [
-            ("Open a file…", "miniSEED, SAC, text and more", partial(launching.launch, bench, names()["open"], {})),
-            *((f"Sample: {s.title}", s.description, partial(bench.run, f"sample {s.name}")) for s in SAMPLES),
+            Option(
+                "Open a file…",
+                "miniSEED, SAC, text and more, or a folder",
+                partial(launching.launch, bench, names()["open"], {}),
+            ),
+            *earlier,
+            *(Option(f"Sample: {s.title}", s.description, partial(bench.run, f"sample {s.name}")) for s in SAMPLES),
         ]
 
     def bindings(self) -> Sequence[Binding]:
         return [
             *self.cursor.bindings(),
-            Binding("choose", ("enter",), lambda: self.choices[self.cursor.row][2](), "Open it", "open"),
+            Binding("choose", ("enter",), lambda: self.choices[self.cursor.row].action(), "Open it", "open"),
             *launching.entry_bindings(self.bench),
             *(
                 binding._replace(hint="") if binding.name == "undo" else binding

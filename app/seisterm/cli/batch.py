@@ -1,0 +1,140 @@
+"""`run --each`: one script on many files, in a pool of processes."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from seisterm.cli.options import read_options
+from seisterm.cli.output import print_json, print_messages
+from seisterm.cli.scripts import as_document, run_script
+from seisterm.commands import binding
+from seisterm.commands.context import Message
+from seisterm.commands.parameters import NAME, FilePath
+from seisterm.commands.syntax import statements
+from seisterm.core.errors import NotDataError, SeistermError, explain
+from seisterm.core.text import counted, printable
+from seisterm.formats.folders import files_in
+from seisterm.formats.source import ReadOptions
+from seisterm.plot.tables import as_canvas
+
+
+class _Task(NamedTuple):
+    path: Path
+    name: str
+    options: ReadOptions
+    script: str
+    source: str
+    json: bool
+
+
+class _Done(NamedTuple):
+    document: dict[str, Any]
+    text: str = ""
+    messages: tuple[Message, ...] = ()
+    foreign: bool = False
+
+
+def _perform(task: _Task) -> _Done:
+    try:
+        outcome = run_script([task.path], task.options, task.script, task.source, task.name)
+    except Exception as error:
+        return _Done({"error": explain(error).removeprefix(f"{task.path}: ")}, foreign=isinstance(error, NotDataError))
+    if task.json:
+        return _Done(as_document(outcome))
+    return _Done(
+        {}, "\n".join(as_canvas(report.lines(None)).text() for _, report in outcome.reports), tuple(outcome.messages)
+    )
+
+
+def _in_pool(tasks: list[_Task], jobs: int) -> Iterator[tuple[_Task, _Done]]:
+    """If a process dies, as when memory runs out, what was unfinished is tried again one file to a process."""
+    unfinished = []
+    ignore_interrupts = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), **ignore_interrupts)  # type: ignore[call-overload]
+    try:
+        submitted = {pool.submit(_perform, task): task for task in tasks}
+        for future in as_completed(submitted):
+            if isinstance(future.exception(), BrokenProcessPool):
+                unfinished.append(submitted[future])
+            else:
+                yield submitted[future], future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    for task in unfinished:
+        yield from (
+            _in_pool([task], 1) if len(tasks) > 1 else [(task, _Done({"error": "its process died; is memory short?"}))]
+        )
+
+
+def _names(paths: list[Path]) -> list[str]:
+    """The shortest kind that tells all apart: without the extension, with it, or with the folders."""
+    common = os.path.commonpath([path.absolute().parent for path in paths])
+    for names in ([path.stem for path in paths], [path.name for path in paths]):
+        if len({name.lower() for name in names}) == len(paths):
+            return names
+    return ["_".join(path.absolute().relative_to(common).parts) for path in paths]
+
+
+def _check_script(script: str, count: int) -> None:
+    for statement in statements(script):
+        command, texts = binding.read_statement(statement.text)
+        for parameter in command.parameters:
+            written = parameter.name != "par" and command.parameter("overwrite") and isinstance(parameter, FilePath)
+            if written and count > 1 and NAME not in texts.get(parameter.name, NAME):
+                raise SeistermError(f"every file would write to {texts[parameter.name]}; put {NAME} in that path")
+
+
+def run_each(arguments: Namespace, script: str, source: str) -> int:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    warnings: list[str] = []
+    if not (files := files_in(arguments.files, warnings)):
+        raise SeistermError("--each needs files, or a folder with some")
+    _check_script(script, len(files))
+    paths = [path for path, named in files.items() if named or not path.name.startswith(".")]
+    options = read_options(arguments)
+    tasks = [
+        _Task(path, name, options, script, source, arguments.json)
+        for path, name in zip(paths, _names(paths or [Path()]), strict=False)
+    ]
+    jobs, documents, foreign = min(arguments.jobs or os.cpu_count() or 1, len(tasks)), {}, len(files) - len(paths)
+    results = _in_pool(tasks, jobs) if jobs > 1 else ((task, _perform(task)) for task in tasks)
+    with Progress(
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=sys.stdout.isatty(),
+        disable=not sys.stderr.isatty(),
+    ) as progress:
+        bar = progress.add_task(counted(len(tasks), "file"), total=len(tasks))
+        for task, done in results:
+            progress.update(bar, advance=1, refresh=True)
+            if done.foreign and not files[task.path]:
+                foreign += 1
+                continue
+            documents[task.path] = {"file": str(task.path), **done.document}
+            if done.text:
+                print(f"{printable(str(task.path))}:\n{done.text}")
+            problems = [Message(f"failed: {done.document['error']}")] if "error" in done.document else []
+            print_messages(
+                message._replace(text=f"{task.path}: {message.text}") for message in (*done.messages, *problems)
+            )
+    warnings += [f"skipped {counted(foreign, 'file')} without waveform data"] * bool(foreign)
+    failed = sum("error" in document for document in documents.values())
+    if arguments.json:
+        print_json({"files": [documents[path] for path in paths if path in documents], "warnings": warnings})
+    print_messages(
+        [
+            *(Message(text, warning=True) for text in warnings),
+            Message(f"{len(documents) - failed:,} done, {failed:,} failed"),
+        ]
+    )
+    return int(bool(failed) or not documents)

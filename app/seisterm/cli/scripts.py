@@ -1,0 +1,74 @@
+"""Runs a script without the app."""
+
+import re
+import threading
+from collections.abc import Sequence
+from contextvars import copy_context
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from seisterm.commands import engine
+from seisterm.commands.engine import Outcome
+from seisterm.commands.history import State
+from seisterm.commands.opening import begin
+from seisterm.commands.parameters import input_name
+from seisterm.commands.reports import Request
+from seisterm.commands.summary import describe
+from seisterm.commands.syntax import statements
+from seisterm.core.errors import SeistermError
+from seisterm.core.time import iso
+from seisterm.formats.source import ReadOptions
+
+_LOOKS_BACK = re.compile(r"\b(undo|original|replay|dispcal|tiltcal)\b", re.IGNORECASE)
+_FILTERS = re.compile(
+    r"\b(butterworth|bessel|fir|bap|lp|hp|bp|br|(low|high|band)(pass|stop)|decimate|rsp|psd|hv)\b", re.IGNORECASE
+)
+
+
+def _forgetting(state: State) -> State:
+    """Without the samples as they were read, which would otherwise stay in memory to the end."""
+    history, workspace = state.history, state.workspace
+    bare = workspace.replacing(replace(trace, original=None) for trace in workspace.traces)
+    steps = tuple(
+        replace(step, result=bare if n == history.done else None, pinned=False)
+        for n, step in enumerate(history.steps, 1)
+    )
+    return replace(state, history=replace(history, base=replace(bare, traces=()) if steps else bare, steps=steps))
+
+
+def run_script(
+    paths: Sequence[Path], options: ReadOptions, script: str, source: str = "", name: str | None = None
+) -> Outcome:
+    """`name` is what {name} in a path stands for."""
+    context = copy_context()
+    context.run(input_name.set, name or (paths[0].stem if len(paths) == 1 else None))
+    return context.run(_run, paths, options, script, source)
+
+
+def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str) -> Outcome:
+    parsed = statements(script)
+    if _FILTERS.search(script):
+        # The import and the reading each wait for things that the other does not.
+        threading.Thread(target=import_module, args=("scipy.signal",)).start()
+    # Without a user to press undo, no earlier state is kept; a script's own undo computes it again.
+    total, forgets = begin(paths, options, budget=0), not _LOOKS_BACK.search(script)
+    for statement in parsed:
+        total = total.then(engine.perform_from(total.state, statement, source))
+        total = replace(total, state=_forgetting(total.state)) if forgets else total
+        if total.quits:
+            break
+        if line := next((line for line, report in total.reports if isinstance(report, Request)), None):
+            raise SeistermError(f"{line.split()[0]} works only in the app")
+    return replace(total, reports=[item for item in total.reports if not isinstance(item[1], Request)])
+
+
+def as_document(outcome: Outcome) -> dict[str, Any]:
+    workspace = outcome.state.workspace
+    return {
+        "traces": [describe(trace) for trace in workspace.traces],
+        "logs": [{"id": log.id, "start": iso(log.start), "text": log.text} for log in workspace.logs],
+        "warnings": [message.text for message in outcome.messages if message.warning],
+        "reports": [{"command": line, **report.as_json()} for line, report in outcome.reports],
+    }

@@ -1,0 +1,55 @@
+"""Judges how much the link to the terminal can carry.
+
+Writing never blocks: SSH buffers megabytes, and would play stale frames long after the last key. So the terminal is
+asked for its cursor position after each large frame, and the time until it answers gives the link's speed.
+"""
+
+from collections import deque
+
+QUERY = "\x1b[6n"
+_LARGE = 1000  # Bytes.
+_ASSUMED_RATE = 8000  # Bytes a second, for held keys, until the terminal has answered.
+_REPEAT = 0.11  # The same key again within this time is being held.
+_SMOOTH = 0.08  # A frame that takes the link no longer than this may follow a held key.
+
+
+class Link:
+    def __init__(self) -> None:
+        self.rate: float | None = None
+        self.unanswered: deque[tuple[float, int]] = deque()  # When each query was sent, and the bytes before it.
+        self.round_trip: float | None = None
+        self._free_at = self._released_at = self._pressed_at = 0.0
+        self._key, self._repeats = "", 0
+
+    def pressed(self, key: str, now: float) -> None:
+        pause = now - self._pressed_at
+        self._repeats = self._repeats + 1 if key == self._key and pause < _REPEAT else 0
+        self._key, self._pressed_at = key, now
+        self._released_at = now + _REPEAT + 0.01 if self._repeats >= 2 else 0
+
+    def wait(self, size: int, now: float) -> float:
+        """The seconds for which a frame of this size should be held back."""
+        if size < _LARGE:
+            return max(self._free_at - now - 0.3, 0)
+        crowding = size / (self.rate or _ASSUMED_RATE) > _SMOOTH
+        return max(self._free_at - now, self._released_at - now if crowding else 0, 0)
+
+    def sending(self, size: int, now: float) -> bool:
+        """Whether a query should follow."""
+        if self.rate:
+            self._free_at = max(self._free_at, now) + size / self.rate
+        asks = (size >= _LARGE or not size) and len(self.unanswered) < (3 if self.round_trip is None else 100)
+        if asks:
+            self.unanswered.append((now, size))
+        return asks
+
+    def answered(self, now: float) -> None:
+        if not self.unanswered:
+            return
+        sent, size = self.unanswered.popleft()
+        self.round_trip = min(self.round_trip or now - sent, now - sent)
+        if size:
+            # The floor keeps one stall from freezing the picture.
+            self.rate = max(size / max(now - sent - self.round_trip, 0.001), 1000)
+        if not self.unanswered:
+            self._free_at = min(self._free_at, now)

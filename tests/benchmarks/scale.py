@@ -1,0 +1,58 @@
+"""Ten days, a month, many steps and many channels."""
+
+import time
+from functools import partial
+
+from seisterm.commands.engine import execute
+from seisterm.commands.history import UNDO_BUDGET
+from seisterm.formats.writing import save
+from tests.benchmarks.measuring import DAY_SAMPLES, MIB, Row, allocated, day_file, ground_noise
+from tests.benchmarks.viewing import LARGE, key_to_frame, launch, peak_memory
+from tests.support import state_of, trace
+from tests.terminal import DOWN, LEFT, RIGHT, SEISTERM, Terminal
+
+
+def timeline(folder):
+    start = time.perf_counter()
+    with Terminal([*SEISTERM, folder]) as terminal:
+        terminal.expect("30 files")
+        took = time.perf_counter() - start
+        terminal.settle(3)
+        terminal.send("\r")
+        terminal.expect("A ● XX.DAY").send("}}}}")
+        terminal.expect("2024-03-02").settle(1)
+        return took, peak_memory(terminal)
+
+
+def scrolling(folder, count):
+    path = folder / f"{count}-channels.mseed"
+    save(path, [trace(ground_noise(60_000, n), id=f"XX.S{n}..HHZ") for n in range(count)], "A" * count, overwrite=True)
+    with Terminal([*SEISTERM, path], LARGE) as terminal:
+        terminal.expect("XX.S2..HHZ").send("++" + DOWN * 12)
+        terminal.settle(3)
+        return key_to_frame(terminal, [DOWN] * 16 if count > 12 else [RIGHT, LEFT] * 8)
+
+
+def measure(folder):
+    month = folder / "month"
+    month.mkdir()
+    days = [day_file(month, day) for day in range(30)]
+    (one, one_memory), (ten, ten_memory) = launch(days[0]), launch(*days[:10])
+    yield Row("Launch to first picture, ten days", ten, "10 × one day", 10 * one, "s", 1)
+    yield Row(
+        "Memory for each further sample", (ten_memory - one_memory) * MIB / (27 * DAY_SAMPLES), "the aim", 5, "bytes", 1
+    )
+    (first, memory), (again, _) = timeline(month), timeline(month)
+    yield Row("Timeline of 30 days, then four spans: memory", memory, "the limit", 300, "MiB", 1)
+    yield Row("Launch to that timeline, index cached", again, "the first time", first, "s", None)
+    day = state_of(trace(ground_noise(DAY_SAMPLES)))
+    held = allocated(partial(execute, day, "bandpass 1 8;" * 30))
+    yield Row(
+        "Memory for 30 filters in a row on a day",
+        held,
+        "the undo budget and two states",
+        (UNDO_BUDGET + 16 * DAY_SAMPLES) / MIB,
+        "MiB",
+        1,
+    )
+    yield Row("Scrolling 300 channels", scrolling(folder, 300), "panning 3", scrolling(folder, 3), "ms", None)

@@ -1,0 +1,106 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from seisterm.formats import journals
+from seisterm.tui import resuming
+from tests.support import QUAKE, User, same
+
+
+@pytest.fixture
+def user():
+    shutil.copy(QUAKE, "a.mseed3")
+    return User("a.mseed3")
+
+
+def resumed():
+    again = User()
+    resuming.resume_latest(again.bench)
+    again.wait()
+    return again
+
+
+def test_everything_comes_back_from_another_folder_and_nothing_is_written(user):
+    user.command("demean; open a.mseed3; save out.mseed; pick P 10; = A-B; int; undo; align P").press(
+        "+", "down", "space", "[", ">", "]"
+    )
+    user.command("psd 64 on=A out=psd.csv").press("+").bench.journal.close()
+    for name in ("out.mseed", "psd.csv"):
+        Path(name).unlink()
+    os.chdir("..")
+    again = resumed()
+    assert all(
+        same(one, other) and one.picks == other.picks for one, other in zip(user.traces, again.traces, strict=True)
+    )
+    assert (again.bench.view, again.bench.state.shown.span) == (user.bench.view, user.bench.state.shown.span)
+    assert again.press("escape", "r").traces[0].unit == "m/s"
+    assert not [*Path().rglob("*.mseed"), *Path().rglob("*.csv")]
+
+
+def test_a_changed_source_is_named_and_the_old_file_kept(user):
+    user.command("demean").bench.journal.close()
+    os.utime("a.mseed3", (1, 1))
+    again = resumed()
+    assert "a.mseed3 has changed" in again.words
+    again.bench.journal.flush()
+    assert len(journals.stored()) == 2
+
+
+def test_a_step_that_fails_now_waits_as_redo(user):
+    shutil.copy(QUAKE, "b.mseed3")
+    user.command("demean; open b.mseed3; int").bench.journal.close()
+    Path("b.mseed3").rename("c")
+    again = resumed()
+    assert "step 2" in again.words
+    Path("c").rename("b.mseed3")
+    assert again.press("r", "r").steps == user.steps
+
+
+def test_running_work_is_not_taken_but_can_be_copied(user):
+    user.command("demean").bench.journal.flush()
+    again = resumed()
+    assert not again.traces
+    assert "still running" in again.screen
+    again.press("down", "enter").command("int").bench.journal.flush()
+    assert sorted(work.document["done"] for work in journals.stored()) == [1, 2]
+
+
+def test_an_unwritable_home_costs_only_the_recovery(monkeypatch):
+    Path("file").touch()
+    monkeypatch.setenv("SEISTERM_HOME", "file")
+    user = User(QUAKE).command("demean; int")
+    user.bench.journal.flush()
+    assert len(user.steps) == 2
+    assert ["no recovery" in notice.text for notice in user.bench.log] == [True]
+
+
+def test_a_version_1_file_resumes_and_a_damaged_one_is_passed_over():
+    options = dict.fromkeys(("rate", "unit", "decimal", "time_column", "date_order", "metadata", "start", "end")) | {
+        "channels": "HNZ"
+    }
+    view = {
+        "selected": None,
+        "zoom": None,
+        "marks": [None, None],
+        "align": "P",
+        "common_scale": False,
+        "cursor": 0,
+        "focus": 1,
+    }
+    document = {
+        "version": 1,
+        "owner": {"host": "field", "pid": 1, "began": 1},
+        "closed": False,
+        "folder": str(QUAKE.parent),
+    }
+    document |= {"caption": "quake.mseed3", "inputs": ["quake.mseed3"], "options": options, "sources": {}, "view": view}
+    document |= {"steps": ["pick P 10 on=A"], "done": 1, "shown": None, "typed": ["pick P 10"], "forms": {}}
+    journals.new_path().parent.mkdir(parents=True)
+    journals.new_path().write_text(json.dumps(document))
+    journals.new_path().write_text('{"version": 1, "ow')
+    assert "1 step, cut off" in User().screen
+    again = resumed()
+    assert (len(again.traces), again.bench.view.align, again.bench.typed) == (1, "P", ["pick P 10"])

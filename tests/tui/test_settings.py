@@ -1,0 +1,49 @@
+import pytest
+
+from seisterm.core.places import config_folder
+from seisterm.formats import settings
+from seisterm.plot.canvas import Role
+from seisterm.tui.workbench import Workbench
+from tests.support import QUAKE, User, cli
+
+
+def started_with(text, **themes):
+    (config_folder() / "themes").mkdir(parents=True, exist_ok=True)
+    settings.settings_path().write_text(text)
+    for name, content in themes.items():
+        (config_folder() / "themes" / f"{name}.toml").write_text(content)
+    return User(QUAKE, bench=Workbench(settings=settings.load()))
+
+
+def test_a_version_1_file():
+    text = 'version = 1\ntheme = "mine"\nglyphs = "ascii"\nmouse = false\n[keys]\nzoom-in = ["x", "u"]\n'
+    user = started_with(text, mine='version = 1\nbase = "light"\n[styles]\ntrace = "red"\n')
+    assert user.bench.log == []
+    assert user.bench.theme.styles[Role.TRACE].color.name == "red"
+    assert "window 15 s" in user.press("x", "u", "+").screen
+    assert "x u Zoom in" in user.press("?").words
+    assert cli("plot", QUAKE).out.isascii()
+    assert not cli("plot", QUAKE, "--glyphs", "block").out.isascii()
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ('glyphs = "fancy"', "glyphs is skipped"),
+        ('thme = "dark"', "did you mean 'theme'"),
+        ("glyphs = ascii", "line 2 is skipped"),
+        ('keys.zoom-inn = "x"', "did you mean 'zoom-in'"),
+        ('keys.undo = "hyper+z"', "keys.undo is skipped"),
+    ],
+)
+def test_a_bad_entry_is_named_and_the_rest_hold(line, complaint):
+    user = started_with(f'theme = "light"\n{line}\n')
+    assert complaint in user.words
+    assert user.bench.theme.name == "light"
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"), [("[styles]\ntrace = 'reddish'", "trace is skipped"), ("[styles", "not a theme")]
+)
+def test_a_bad_theme_is_named(content, complaint):
+    assert complaint in started_with('theme = "mine"', mine=content).words
