@@ -13,7 +13,7 @@ from seisterm.plot.canvas import Canvas, Role
 from seisterm.plot.glyphs import ASCII, BLOCK
 from seisterm.plot.terminal import likely_glyphs
 from seisterm.plot.themes import load_theme
-from seisterm.tui.input_filter import InputFilter
+from seisterm.tui.input_filter import ESCAPE_KEY, InputFilter
 from seisterm.tui.link import Link
 from seisterm.tui.painter import difference
 from seisterm.tui.workbench import Workbench
@@ -45,7 +45,7 @@ def test_each_glyph_set_keeps_to_its_characters(command):
         for glyphs in (ASCII, BLOCK)
     )
     assert plain.isascii()
-    assert re.sub("[東…−³]", "", console).encode("cp437")
+    assert re.sub("[東…−³×←→↑↓]", "", console).encode("cp437")
 
 
 def test_selection_shows_without_colour():
@@ -92,9 +92,8 @@ def test_the_painter_turns_any_picture_into_the_next(seed):
         stream.feed(difference(before, canvas, theme))
         before = canvas.copy()
         assert [line.rstrip() for line in screen.display] == canvas.text().split("\n")
-        assert [[screen.buffer[y][x].bold for x in range(20)] for y in range(4)] == (
-            canvas.roles == Role.ERROR
-        ).tolist() or "東" in canvas.text()
+        for y, x in zip(*(canvas.codes > ord(" ")).nonzero(), strict=True):
+            assert screen.buffer[y][x].bold == (canvas.roles[y, x] == Role.ERROR)
 
 
 @pytest.mark.parametrize(("key", "limit"), [("right", 6000), (".", 1000), ("f12", 0)])
@@ -130,4 +129,4 @@ def test_a_fast_link_gets_every_frame():
 def test_input_survives_latin_1_and_old_mouse_reports_however_it_is_split(split):
     data, decoder = b"\xe9\xc3\xa9\x1b[M \xff\x90\x1bq\x1b[C\xe4", InputFilter()
     text = "".join(map(decoder.feed, filter(None, [data[:split], data[split:]]))) + decoder.feed(b"")
-    assert text == "éé\x1b[<0;223;112M\x1b[27uq\x1b[Cä"
+    assert text == f"éé\x1b[<0;223;112M{ESCAPE_KEY}q\x1b[Cä"

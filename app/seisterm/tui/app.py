@@ -19,6 +19,7 @@ from textual.message import Message
 from seisterm.plot.canvas import Canvas
 from seisterm.plot.themes import Theme
 from seisterm.tui import painter
+from seisterm.tui.input_filter import ESCAPE_KEY
 from seisterm.tui.link import QUERY, Link
 from seisterm.tui.workbench import Workbench
 
@@ -97,6 +98,7 @@ class SeistermApp(App[None], inherit_bindings=False):
 
     def _press(self, event: events.Key) -> None:
         key = event.character if event.is_printable and event.character and event.key != "space" else event.key
+        key = "escape" if event.character == ESCAPE_KEY else key
         self.link.pressed(key, time.monotonic())
         if key == "ctrl+l":
             self._painted = None

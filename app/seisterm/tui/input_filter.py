@@ -3,6 +3,7 @@
 import codecs
 import re
 
+ESCAPE_KEY = "\uf81b"  # From the private area, to pass through the parser as a key of its own.
 _LATIN_1 = "seisterm-latin-1"
 _OLD_MOUSE = re.compile(rb"\x1b\[M(.)(.)(.)", re.DOTALL)
 _UNFINISHED = re.compile(rb"\x1b(\[(M.{0,2})?)?\Z", re.DOTALL)
@@ -34,4 +35,4 @@ class InputFilter:
         end = unfinished.start() if unfinished else len(joined)
         self._held = joined[end:]
         # A slow link delivers escape and the next key together, which must not read as alt and that key.
-        return _LONE_ESCAPE.sub("\x1b[27u", self._decoder.decode(joined[:end], final=not data))
+        return _LONE_ESCAPE.sub(ESCAPE_KEY, self._decoder.decode(joined[:end], final=not data))

@@ -15,14 +15,16 @@ def difference(before: Canvas | None, after: Canvas, theme: Theme) -> str:
         changed = np.ones(after.codes.shape, bool)
     else:
         changed = (before.codes != after.codes) | (before.roles != after.roles)
-        tails = (after.codes == WIDE_TAIL)[:, 1:]
-        changed[:, :-1] |= changed[:, 1:] & tails
         behind, ahead = changed.copy(), changed.copy()
         for shift in range(1, _WORTH_SKIPPING):
             alike = after.roles[:, shift:] == after.roles[:, :-shift]
             behind[:, shift:] |= changed[:, :-shift] & alike
             ahead[:, :-shift] |= changed[:, shift:] & alike
-        changed |= behind & ahead & (after.codes != WIDE_TAIL)
+        changed |= behind & ahead
+        # Both halves of a double-width character go together.
+        pairs = (after.codes == WIDE_TAIL)[:, 1:] & (changed[:, 1:] | changed[:, :-1])
+        changed[:, 1:] |= pairs
+        changed[:, :-1] |= pairs
     if not changed.any():
         return ""
     keys = np.where(changed, after.roles, _UNCHANGED)
