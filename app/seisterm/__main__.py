@@ -1,6 +1,6 @@
 import sys
 
-from seisterm.cli import main
+from seisterm.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -1,11 +1,14 @@
 import gzip
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from obspy.signal import filter as obspy_filter
+from scipy import signal
 
 from seisterm.commands.binding import bind, read_statement
-from tests.support import OBSPY, gappy, noise, result, state_of, trace
+from tests.support import OBSPY, QUAKE, after, gappy, noise, opened, result, same, state_of, trace
 
 
 def pitsa(suffix):
@@ -67,3 +70,23 @@ def test_the_preview_shows_what_the_filter_does(line):
     call = bind(*read_statement(line), state_of(trace([0.0])))
     (curve,) = call.command.preview(call.targets[0], **call.arguments).curves
     assert np.interp(2, curve.x, curve.y) == pytest.approx(20 * np.log10(gain_at(line, 2)), abs=0.02)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 9, 20])
+@pytest.mark.parametrize("corners", [(0.05,), (49,), (1, 8), (0.05, 45), (9.9, 10)])
+@pytest.mark.parametrize("passes", [True, False])
+def test_butterworth_has_scipys_response(order, corners, passes):
+    kind = [["highpass", "lowpass"], ["bandstop", "bandpass"]][len(corners) - 1][passes]
+    design = signal.butter(order, np.squeeze(corners), kind, fs=100, output="zpk")
+    impulse = result(f"{kind} {' '.join(map(str, corners))} order={order}", trace(signal.unit_impulse(2**18)))
+    expected = signal.freqz_zpk(*design, np.fft.rfftfreq(2**18)[::16], fs=1)[1]
+    np.testing.assert_allclose(np.fft.rfft(impulse)[::16], expected, atol=1e-8)
+
+
+def test_the_direct_kernel_gives_the_same_bits_without_scipy_signal():
+    script = "import sys, seisterm; seisterm.run(seisterm.read(sys.argv[1]), 'bp 1 8 zerophase=yes; save a.mseed3')"
+    subprocess.run(
+        [sys.executable, "-c", f"{script}; assert 'scipy.signal' not in sys.modules; import scipy.signal", QUAKE],
+        check=True,
+    )
+    assert all(map(same, opened("a.mseed3").traces, after("bp 1 8 zerophase=yes", *opened(QUAKE).traces)))

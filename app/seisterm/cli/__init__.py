@@ -1,5 +1,6 @@
 """The command line. Each subcommand imports what it needs only when it runs."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -29,4 +30,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         print(f"seisterm: {printable(explain(error))}", file=sys.stderr)
         return 1
+    return status
+
+
+def program() -> int:
+    """`main`, for a process of its own."""
+    # Most objects come from imports and live to the end, so searching them for cycles would only cost time.
+    gc.set_threshold(50_000)
+    # A reading thread needs the interpreter only for moments, and should not wait 5 ms for each.
+    sys.setswitchinterval(0.0005)
+    status = main()
+    gc.freeze()
     return status

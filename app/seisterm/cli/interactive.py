@@ -28,9 +28,10 @@ def workbench(arguments: Namespace) -> Workbench:
 
 
 def run_app(bench: Workbench) -> None:
-    # The files are being read on a worker while this import runs.
+    # The files are being read on a worker while Textual is imported, and with a first drawing the screens and commands.
     from seisterm.tui.app import SeistermApp
 
+    bench.draw()
     if bench.job and futures.wait([bench.job.future], _PATIENCE).done:
         error = bench.job.future.exception()
         if error and not isinstance(error, OptionNeededError):

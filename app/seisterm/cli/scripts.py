@@ -1,11 +1,9 @@
 """Runs a script without the app."""
 
 import re
-import threading
 from collections.abc import Sequence
 from contextvars import copy_context
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +20,6 @@ from seisterm.core.time import iso
 from seisterm.formats.source import ReadOptions
 
 _LOOKS_BACK = re.compile(r"\b(undo|original|replay|dispcal|tiltcal)\b", re.IGNORECASE)
-_FILTERS = re.compile(
-    r"\b(butterworth|bessel|fir|bap|lp|hp|bp|br|(low|high|band)(pass|stop)|decimate|rsp|psd|hv)\b", re.IGNORECASE
-)
 
 
 def _forgetting(state: State) -> State:
@@ -49,9 +44,6 @@ def run_script(
 
 def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str) -> Outcome:
     parsed = statements(script)
-    if _FILTERS.search(script):
-        # The import and the reading each wait for things that the other does not.
-        threading.Thread(target=import_module, args=("scipy.signal",)).start()
     # Without a user to press undo, no earlier state is kept; a script's own undo computes it again.
     total, forgets = begin(paths, options, budget=0), not _LOOKS_BACK.search(script)
     for statement in parsed:

@@ -88,8 +88,9 @@ class Context:
         def checked(trace: Trace) -> Trace:
             with np.errstate(all="ignore"):
                 result = operation(trace)
-            samples = result.samples
-            if samples is not trace.samples and not np.isfinite([samples.min(), samples.max()]).all():
+                # One quick pass: the sum is finite only if every sample is.
+                finite = result.samples is trace.samples or np.isfinite(np.sum(result.samples, dtype=np.float64))
+            if not finite:
                 raise SeistermError(f"the result for {self.letter(trace)} is too large to hold; scale the trace down")
             return result
 

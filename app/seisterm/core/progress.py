@@ -16,7 +16,8 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _job: ContextVar[Job[Any] | None] = ContextVar("job", default=None)
-_THREADS = min(os.cpu_count() or 1, 4)
+# Three at least, so that on two cores a sensor's third component does not wait for a round of its own.
+_THREADS = min(max(os.cpu_count() or 1, 3), 4) if os.cpu_count() != 1 else 1
 
 
 class Job(Generic[Value]):

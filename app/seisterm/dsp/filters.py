@@ -5,6 +5,7 @@ import numpy as np
 from seisterm.core.errors import SeistermError
 from seisterm.core.progress import checkpoint
 from seisterm.core.trace import Floats, Samples, floats
+from seisterm.dsp import section_kernel
 from seisterm.dsp.windows import scipy_name
 
 KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
@@ -12,9 +13,32 @@ _CHUNK = 1 << 16
 
 
 def butterworth(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Floats:
-    from scipy import signal
-
-    return _stable(signal.butter(order, np.squeeze(corners), kind, fs=rate, output="sos"))
+    """By the bilinear transform, in closed form, so that the commonest filter does not wait for `scipy.signal`."""
+    warped = np.tan(np.pi * np.array(corners) / rate)
+    centre, width = np.sqrt(warped[0] * warped[-1]), warped[-1] - warped[0]
+    poles: list[tuple[complex, ...]] = []
+    # From the most damped on. A band's low and high sections stay together, which keeps rounding errors small.
+    for angle in np.pi * np.arange(1 - order % 2, order, 2) / (2 * order):
+        pole = -np.exp(1j * angle)
+        if len(corners) == 1:
+            poles.append((centre * pole, centre * pole.conjugate()) if angle else (centre * pole,))
+            continue
+        outer = width * pole / 2 * (1 + np.sqrt(1 - (2 * centre / (width * pole)) ** 2))
+        inner = centre**2 / outer
+        poles += [(outer, outer.conjugate()), (inner, inner.conjugate())] if angle else [(outer, inner)]
+    sections = np.zeros((len(poles), 6))
+    for section, group in zip(sections, map(np.array, poles), strict=True):
+        count = len(group)
+        # Each numerator is scaled for a gain of 1 in the pass band.
+        numerator = {
+            "lowpass": np.poly([-1] * count) * np.prod(-group),
+            "highpass": np.poly([1] * count),
+            "bandpass": np.array([1, 0, -1]) * width,
+            "bandstop": np.array([1, -2, 1]) + centre**2 * np.array([1, 2, 1]),
+        }[kind]
+        section[: count + 1] = (numerator / np.prod(1 - group)).real
+        section[3 : count + 4] = np.poly((1 + group) / (1 - group)).real
+    return _stable(sections)
 
 
 def bessel(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Floats:
@@ -57,9 +81,9 @@ def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False) 
 
 def _run(sections: Floats, source: Samples, target: Floats) -> None:
     """In chunks, which need no second copy of a long record and can be cancelled."""
-    from scipy import signal
-
-    state = np.zeros((len(sections), 2))
+    advance, states = section_kernel.kernel(), np.zeros((1, len(sections), 2))
     for low in range(0, len(source), _CHUNK):
         checkpoint()
-        target[low : low + _CHUNK], state = signal.sosfilt(sections, source[low : low + _CHUNK], zi=state)
+        rows = np.array(source[None, low : low + _CHUNK], np.float64, order="C")
+        advance(sections, rows, states)
+        target[low : low + _CHUNK] = rows[0]

@@ -93,8 +93,9 @@ class SeistermApp(App[None], inherit_bindings=False):
                 self.post_message(Redraw())
 
     def on_resize(self, event: events.Resize) -> None:
-        self.bench.size = event.size
-        self._repaint()
+        if event.size != self.bench.size:
+            self.bench.size = event.size
+            self._repaint()
 
     def _press(self, event: events.Key) -> None:
         key = event.character if event.is_printable and event.character and event.key != "space" else event.key

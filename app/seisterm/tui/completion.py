@@ -1,11 +1,10 @@
 """What the palette offers for the text typed so far."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
-
-from textual.fuzzy import FuzzySearch
 
 from seisterm.commands import binding
 from seisterm.commands.history import State
@@ -15,7 +14,6 @@ from seisterm.commands.syntax import Word, quote, statements, words
 from seisterm.core.errors import SeistermError
 
 _MOST_FILES = 5000
-_search = FuzzySearch()
 
 
 class Offer(NamedTuple):
@@ -43,10 +41,17 @@ def path_completions(typed: str) -> list[str]:
         return []
 
 
+@cache
+def _fuzzy() -> Callable[[str, str], tuple[float, Sequence[int]]]:
+    from textual.fuzzy import FuzzySearch  # Not at the top, so that files are being read while Textual loads.
+
+    return FuzzySearch().match
+
+
 def _score(query: str, name: str, command: Command) -> float:
     if name.startswith(query):
         return 1000 + 500 * (name == query) - len(name) / 100
-    if len(query) <= 16 and (score := _search.match(query, name)[0]):
+    if len(query) <= 16 and (score := _fuzzy()(query, name)[0]):
         return 100 + score
     described = f"{command.help} {' '.join(command.menu)}".lower()
     return float(name == command.name and query in described)

@@ -33,7 +33,7 @@ def difference(before: Canvas | None, after: Canvas, theme: Theme) -> str:
     edges = np.append(np.flatnonzero(begins), keys.size)
     roles, text = keys.ravel()[edges[:-1]], after.codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
     parts = []
-    for role in np.unique(roles[roles != _UNCHANGED]).tolist():
+    for role in sorted(set(roles.tolist()) - {_UNCHANGED}):
         parts.append(theme.sequence(role))
         runs, row, end = np.flatnonzero(roles == role), -1, 0
         for low, high in zip(edges[runs].tolist(), edges[runs + 1].tolist(), strict=True):

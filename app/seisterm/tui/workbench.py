@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -58,10 +58,6 @@ class Workbench:
     def __init__(
         self, theme: str | None = None, colours: int = 256, glyphs: Glyphs = BRAILLE, settings: Settings | None = None
     ) -> None:
-        from seisterm.tui.screens.chart import ChartScreen
-        from seisterm.tui.screens.traces import TraceScreen
-        from seisterm.tui.screens.welcome import WelcomeScreen
-
         self.state = State()
         self.colours = colours
         self.glyphs = glyphs
@@ -79,10 +75,17 @@ class Workbench:
         self.wake: Callable[[], None] = lambda: None  # Called from a worker when there is something to collect.
         self._tasks: deque[Task] = deque()
         self._before = self.state
-        self._homes = (WelcomeScreen(self), TraceScreen(self))
-        self._chart = ChartScreen(self)
         self._screens: list[Screen] = []
         self._apply_settings(theme)
+
+    @cached_property
+    def _standing(self) -> tuple[Screen, Screen, Screen]:
+        """The screens that follow from the state, rather than being opened."""
+        from seisterm.tui.screens.chart import ChartScreen
+        from seisterm.tui.screens.traces import TraceScreen
+        from seisterm.tui.screens.welcome import WelcomeScreen
+
+        return WelcomeScreen(self), TraceScreen(self), ChartScreen(self)
 
     def _apply_settings(self, theme: str | None) -> None:
         settings = self.settings
@@ -94,7 +97,7 @@ class Workbench:
             settings.skip("theme", str(error))
             self.set_theme(DEFAULT)
         if settings.keys:
-            known = {binding.name for binding in self._homes[1].bindings()} | {c.name for c in commands() if c.key}
+            known = {binding.name for binding in self._standing[1].bindings()} | {c.name for c in commands() if c.key}
             for name in sorted(settings.keys.keys() - known):
                 settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
                 del settings.keys[name]
@@ -118,7 +121,8 @@ class Workbench:
 
     @property
     def screens(self) -> list[Screen]:
-        return [self._homes[bool(self.workspace.traces)], *([self._chart] if self.state.shown else []), *self._screens]
+        welcome, traces, chart = self._standing
+        return [traces if self.workspace.traces else welcome, *([chart] if self.state.shown else []), *self._screens]
 
     def open(self, screen: Screen) -> None:
         self._screens.append(screen)

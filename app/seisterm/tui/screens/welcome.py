@@ -63,7 +63,7 @@ class WelcomeScreen(Screen):
 
     def draw(self, canvas: Canvas) -> None:
         draw_menu_bar(canvas.row(0))
-        choices = self.choices
+        choices = [] if self.bench.job else self.choices
         top = max((canvas.height - len(choices) - 6) // 2, 1)
         body = canvas.part((canvas.width - _WIDTH) // 2, top, _WIDTH, canvas.height - top - 1)
         body.put_spans(1, 0, [("Seisterm", Role.ACCENT), (f" {__version__}", Role.DIM)])
