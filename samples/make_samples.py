@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from samples import coil
 from samples.step_table import Table, simulate
 from seisterm.core.response import Sensor
 from seisterm.core.time import parse_iso
@@ -90,6 +91,38 @@ def building(folder: Path) -> None:
         )
 
 
+def site_visit(folder: Path) -> None:
+    """A coil sweep (1.02 s, damping 0.68), a sensor of 1185 V/(m/s) beside one of 1500, and a faulty station."""
+    random, rate, count = np.random.default_rng(5), 40.0, 24_000
+    frequency = np.fft.rfftfreq(count, 1 / rate)
+    shape = frequency / (0.04 + frequency**2) / (1 + (frequency / 12) ** 8)
+
+    def write(name: str, rate: float, channels: dict[str, Floats]) -> None:
+        traces = [
+            Trace.whole(f"XX.DEMO.{code}", rate, np.rint(x).astype(np.int32), START) for code, x in channels.items()
+        ]
+        kept = ~((np.arange(count) >= 9000) & (np.arange(count) < 9480))
+        save(folder / name, [t.keeping(kept) if t.id.endswith("BHN") else t for t in traces], "ABC", overwrite=True)
+
+    output, signal = coil.simulate("sweep", 1.02, 0.68, 100, 6, delay=0.004)
+    write("coil-output.mseed", 100, {".EHZ": output})
+    write("coil-input.mseed", 100, {".ECZ": signal})
+    ground = np.fft.rfft(0.6 * shaped_noise(random, count, shape))
+    for name, code, sensor in (
+        ("reference", "00.BHZ", Sensor(120, 0.707, 1500)),
+        ("unknown", "10.BHZ", Sensor(30, 0.707, 1185)),
+    ):
+        write(
+            f"pier-{name}.mseed",
+            rate,
+            {code: np.fft.irfft(ground * sensor.response.at(frequency)) + 8 * random.standard_normal(count)},
+        )
+    vertical, north, east = (400 * shaped_noise(random, count, shape) for _ in range(3))
+    north[17_000] += 9000
+    east[4000:6400] = east[4000]
+    write("station.mseed", rate, {".BHZ": vertical, ".BHN": north, ".BHE": east})
+
+
 def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict[str, str]) -> None:
     program = "tiltcal" if table.tilt else "dispcal"
     record = Trace.whole("XX.DEMO..BHE", float(table.rate), simulate(table, seed).counts, START)
@@ -107,6 +140,7 @@ def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict
 
 def main(folder: Path) -> None:
     building(folder)
+    site_visit(folder)
     steps = Table(
         gain=1492.0,
         directions=(1, -1) * 7,

@@ -66,6 +66,9 @@ ARGUMENTS = {
     "metadata": ["given.pz"],
     "correct": ["velocity", "displacement band=0.1,0.2,10,20"],
     "save-sensor": ["mine period=1 damping=0.7 gain=100"],
+    "export-sensor": ["out.pz STS-2", "out.xml STS-2"],
+    "fit-response": ["A B", "A step=yes"],
+    "compare": ["A B 1500"],
     "formula": ["A*B-C"],
 }
 LINES = [f"{each.name} {words}".strip() for each in commands() for words in ARGUMENTS.get(each.name, [""])]
@@ -100,7 +103,9 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     try:
         outcome = execute(before, line)
     except SeistermError as refusal:
-        assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period")), refusal
+        assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period", "fit-response", "compare")), (
+            refusal
+        )
         assert "\n" not in str(refusal)
         return
     for _, report in outcome.reports:

@@ -1,6 +1,9 @@
 import re
 from pathlib import Path
 
+import pytest
+
+from seisterm.formats import saved_sensors
 from tests.support import SAMPLES, User, cli
 
 
@@ -35,3 +38,23 @@ def test_an_open_trace_from_the_menu_to_the_files():
 def test_a_parameter_file_is_loaded():
     user = User().command("dispcal").press("ctrl+o").type(str(SAMPLES / "dispcal.par")).press("enter")
     assert abs(shown_constant(user) - 1492) < 3
+
+
+def test_period_and_damping_are_carried_with_one_key():
+    user = User().command("sample coil")
+    assert all(name in user.press("v").screen for name in ("observed", "modelled", "residual"))
+    texts = user.press("escape", "d").bench.screens[-1].fields.texts
+    assert (round(float(texts["period"]), 2), round(float(texts["damping"]), 2)) == (1.02, 0.68)
+
+
+def test_a_fit_and_a_comparison_make_one_saved_sensor():
+    user = (
+        User()
+        .command("save-sensor mine period=1 damping=1 gain=1; sample coil")
+        .press("k")
+        .type("mine")
+        .press("enter", "y")
+    )
+    user.command("sample pier").press("k").type("mine").press("enter", "y")
+    sensor = saved_sensors.find("mine").sensor
+    assert (sensor.period, sensor.damping, sensor.gain) == pytest.approx((1.02, 0.68, 1185), rel=0.003)

@@ -101,14 +101,32 @@ def _step_table(parser: ArgumentParser) -> None:
     _add_parameters(parser, "par")
 
 
+def _fit_response(parser: ArgumentParser) -> None:
+    parser.add_argument("output", type=Path, metavar="OUTPUT", help="the sensor's output")
+    kind = parser.add_mutually_exclusive_group(required=True)
+    kind.add_argument("--input", type=Path, metavar="INPUT", help="the coil's signal: a sweep, random or steps")
+    kind.add_argument("--step", action="store_true", help="the output answers coil steps or weight lifts")
+    _add_parameters(parser, "output", "input", "step")
+
+
+def _compare(parser: ArgumentParser) -> None:
+    parser.add_argument("reference", type=Path, metavar="REFERENCE", help="the known sensor's record")
+    parser.add_argument("unknown", type=Path, metavar="UNKNOWN", help="the record of the one beside it")
+    parser.add_argument("--band", nargs=2, metavar=("F1", "F2"), help="in Hz; the flattest coherent decade if left out")
+    _add_parameters(parser, "reference", "unknown", "band")
+
+
 # Each one's handler in this package, its description, and what adds its arguments.
 _SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "demo": ("interactive:demo", "the app on the bundled samples", _demo),
     "info": ("headless:info", "what the files hold", _info),
     "plot": ("headless:plot", "one picture on standard output", _plot),
     "run": ("headless:run", "run commands or a recipe, without the app", _run),
+    "check": ("calibrating:check", "station health, a line for each channel", _info),
     "dispcal": ("calibrating:step_table", "generator constant from steps of displacement", _step_table),
     "tiltcal": ("calibrating:step_table", "generator constant from steps of tilt", _step_table),
+    "fit-response": ("calibrating:fit_response", "period and damping from a coil signal", _fit_response),
+    "compare": ("calibrating:compare", "generator constant against a sensor beside it", _compare),
 }
 
 

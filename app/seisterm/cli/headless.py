@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from seisterm.cli.options import read_options
-from seisterm.cli.output import Printer, print_json, print_messages
+from seisterm.cli.output import Printer, print_json, print_messages, with_progress
 from seisterm.cli.scripts import as_document, run_script
 from seisterm.commands import engine, paging, recipes, summary
 from seisterm.commands.context import Message
@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
         from seisterm.cli.batch import run_each
 
         return run_each(arguments, script, source)
-    outcome = run_script(arguments.files, read_options(arguments), script, source)
+    outcome = with_progress("run", lambda: run_script(arguments.files, read_options(arguments), script, source))
     if arguments.json:
         print_json(as_document(outcome))
     else:

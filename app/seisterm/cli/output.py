@@ -5,20 +5,24 @@ import math
 import shutil
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from concurrent import futures
+from typing import Any, TypeVar
 
 from seisterm.cli.encoding import set_encoding
 from seisterm.cli.options import chosen_glyphs
 from seisterm.commands.analysis import Analysis
 from seisterm.commands.context import Message
 from seisterm.commands.reports import Report
+from seisterm.core.progress import Job
 from seisterm.core.text import printable
 from seisterm.formats import settings
 from seisterm.plot.canvas import Canvas
 from seisterm.plot.glyphs import ASCII
 from seisterm.plot.tables import as_canvas
 from seisterm.plot.terminal import colour_count
+
+Value = TypeVar("Value")
 
 
 def _finite(value: Any) -> Any:
@@ -39,6 +43,24 @@ def print_messages(messages: Iterable[Message]) -> None:
     """On standard error, which leaves standard output to results."""
     for message in messages:
         print(("warning: " if message.warning else "") + printable(message.text), file=sys.stderr)
+
+
+def with_progress(label: str, work: Callable[[], Value]) -> Value:
+    """On a terminal, work that takes over a second shows how far it has come."""
+    if not sys.stderr.isatty():
+        return work()
+    job, shown = Job(label, work), False
+    try:
+        while not futures.wait([job.future], 0.5 if shown else 1).done:
+            shown = True
+            print(f"\r{label} {job.fraction or 0:4.0%}", end="", file=sys.stderr, flush=True)
+    except KeyboardInterrupt:
+        job.cancelled = True
+        futures.wait([job.future], 5)  # So that a file being written is removed.
+        raise
+    finally:
+        print("\r\x1b[K" * shown, end="", file=sys.stderr)
+    return job.future.result()
 
 
 class Printer:

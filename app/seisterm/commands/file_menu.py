@@ -57,15 +57,20 @@ def open_file(context: Context, path: Path, **options: Any) -> Workspace:
     needs_traces=False,
     reads_files=True,
 )
-def open_sample(context: Context, name: str) -> Workspace | State | Played:
-    """Open a bundled, simulated recording or calibration."""
+def open_sample(context: Context, name: str) -> Workspace | Played:
+    """Open a bundled, simulated recording or calibration.
+
+    The earthquake and the building are added to what is open. The others begin new work.
+    """
     sample = next(sample for sample in SAMPLES if sample.name == name)
     if sample.parameter_file:
         outcome = engine.perform(context.state, f"{sample.then} par={quote(str(sample.parameter_file))}")
         return Played(outcome.state, outcome.reports)
-    if context.workspace.traces or context.state.history.steps:
+    if (context.workspace.traces or context.state.history.steps) and not sample.then:
         return add_files(context.workspace, sample.paths, sample.options)[0]
-    return begin(sample.paths, sample.options, context.state.history.budget).state
+    outcome = engine.execute(begin(sample.paths, sample.options, context.state.history.budget).state, sample.then)
+    context.messages.extend(outcome.messages)
+    return Played(outcome.state, outcome.reports)
 
 
 @command("resume", menu="File > Resume", targets=False, needs_traces=False)

@@ -40,6 +40,9 @@ _MODULES = (
     "spectra.motion",
     "spectra.responses",
     "calibrate.step_tables",
+    "calibrate.period_and_damping",
+    "calibrate.side_by_side",
+    "calibrate.station_health",
     "help_menu",
 )
 

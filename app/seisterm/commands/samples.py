@@ -13,7 +13,7 @@ class Sample(NamedTuple):
     description: str
     files: tuple[str, ...]
     options: ReadOptions = ReadOptions()
-    then: str = ""  # The calibration that its parameter file is for.
+    then: str = ""  # What it is a sample for: a command on its traces, or on its parameter file.
 
     @property
     def paths(self) -> list[Path]:
@@ -32,6 +32,21 @@ SAMPLES = (
         "ambient vibration on two floors",
         ("ground.txt", "roof.txt", "roof-across.txt"),
         ReadOptions(rate=62.5, unit="V"),
+    ),
+    Sample("station", "Station Health", "ten minutes of noise with faults to find", ("station.mseed",), then="check"),
+    Sample(
+        "coil",
+        "Coil Sweep",
+        "period and damping of a 1 Hz sensor",
+        ("coil-output.mseed", "coil-input.mseed"),
+        then="fit-response A B",
+    ),
+    Sample(
+        "pier",
+        "Side by Side",
+        "an unknown sensor beside a reference",
+        ("pier-reference.mseed", "pier-unknown.mseed"),
+        then="compare A B gain=1500",
     ),
     Sample("step-table", "Step Table", "a calibration with DISPCAL", ("steps.mseed", "dispcal.par"), then="dispcal"),
     Sample("tilt-table", "Tilt Table", "a calibration with TILTCAL", ("tilts.sfe", "tiltcal.par"), then="tiltcal"),

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from seisterm.commands.reports import Table
 from seisterm.core import units
 from seisterm.core.time import iso
@@ -23,14 +21,11 @@ def describe(trace: Trace) -> dict[str, Any]:
 
 
 def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
-    found = []
-    for channel in index.channels:
-        runs = np.clip(channel.runs, selection.start, selection.end)
-        if selection.names(channel.id) and len(runs := runs[runs[:, 1] > runs[:, 0]]):
-            count, unit = channel._replace(runs=runs).samples, channel.unit or units.COUNTS
-            values = (channel.id, iso(int(runs[0, 0])), channel.rate, count, len(runs) - 1, unit, None, None)
-            found.append(dict(zip(_COLUMNS, values, strict=True)))
-    return found
+    rows = (
+        (c.id, iso(int(c.runs[0, 0])), c.rate, c.samples, len(c.runs) - 1, c.unit or units.COUNTS, None, None)
+        for c in selection.clipped(index.channels)
+    )
+    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
 
 
 def overview(channels: Sequence[Mapping[str, Any]]) -> Table:

@@ -7,6 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from typing import Any, Generic, TypeVar
 
@@ -15,6 +16,7 @@ from seisterm.core.errors import CancelledError
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+_share: ContextVar[tuple[float, float]] = ContextVar("share", default=(0.0, 1.0))
 _job: ContextVar[Job[Any] | None] = ContextVar("job", default=None)
 # Three at least, so that on two cores a sensor's third component does not wait for a round of its own.
 _THREADS = min(max(os.cpu_count() or 1, 3), 4) if os.cpu_count() != 1 else 1
@@ -45,7 +47,20 @@ def checkpoint(fraction: float | None = None) -> None:
         if job.cancelled:
             raise CancelledError
         if fraction is not None:
-            job.fraction = fraction
+            done, size = _share.get()
+            job.fraction = done + size * fraction
+
+
+@contextmanager
+def share_of(number: int, count: int) -> Iterator[None]:
+    """Progress inside counts as that one of so many equal parts."""
+    done, size = _share.get()
+    token = _share.set((done + size * number / count, size / count))
+    try:
+        checkpoint(0)
+        yield
+    finally:
+        _share.reset(token)
 
 
 def tracked(items: Sequence[Item]) -> Iterator[Item]:

@@ -10,12 +10,14 @@ from seisterm.core import memory, units
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import brief
 from seisterm.core.time import DAY, duration, iso
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace
+from seisterm.core.trace import Trace
 from seisterm.core.workspace import Log
 from seisterm.formats import folders, unpacking
 from seisterm.formats.detection import scan_file
-from seisterm.formats.index import survey
+from seisterm.formats.epochs import attached
+from seisterm.formats.index import Index, survey
 from seisterm.formats.joining import ADVICE, BYTES_A_SAMPLE, join
+from seisterm.formats.metadata import read_epochs
 from seisterm.formats.selection import Selection
 from seisterm.formats.source import Findings, ReadOptions
 
@@ -28,13 +30,8 @@ class Recording(NamedTuple):
     warnings: list[str]
 
 
-def _scan(paths: Sequence[Path], options: ReadOptions) -> Findings:
-    found, selection, spent = Findings(), None, 0
-    files = folders.files_in(paths, found.warnings)
-    if options.selects and (len(files) > _MANY_FILES or not all(files.values())):
-        index = survey(paths, options)
-        selection, found.warnings = Selection.of(options, index.pieces), list(index.warnings)
-        files = {path: True for path, pieces in index.files.items() if any(map(selection.touches, pieces))}
+def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | None, found: Findings) -> Findings:
+    spent = 0
     for _, more in folders.each_file(files, lambda path: scan_file(path, options), found.warnings):
         more = selection.applied(more) if selection else more
         found.add(more)
@@ -42,43 +39,60 @@ def _scan(paths: Sequence[Path], options: ReadOptions) -> Findings:
         spent += sum(piece.count for block in more.blocks for piece in block.pieces)
         if selection or not options.selects:
             memory.require(spent, ADVICE, BYTES_A_SAMPLE)
-    if options.selects and not selection:
-        return Selection.of(options, [piece for block in found.blocks for piece in block.pieces]).applied(found)
     return found
 
 
-def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
-    if options.rate is not None and not LOWEST_RATE <= options.rate <= HIGHEST_RATE:
-        raise SeistermError(f"a rate of {options.rate:g} Hz is outside 1e-7 to 1e7 Hz")
+def _recording(found: Findings, options: ReadOptions) -> Recording:
     try:
-        found = _scan(paths, options)
         traces = join(found, options)
     finally:
         unpacking.unpacked.cache_clear()
-    if not traces and not found.logs:
-        reason = f": {found.warnings[0]}" if found.warnings else ""
-        raise FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{reason}")
     warnings = found.warnings + _unused_options(traces, options) + _clock_jumps(traces)
-    if options.metadata:
-        traces = _with_metadata(traces, options.metadata, warnings)
+    if options.metadata and traces:
+        describer, problems = Describer(options.metadata), list[str]()
+        traces = [describer.described(trace, problems) for trace in traces]
+        # A card also holds state-of-health channels, so it is an error only if no trace is described.
+        if len(problems) == len(traces):
+            raise SeistermError(problems[0])
+        warnings += problems
     return Recording(traces, found.logs, warnings)
 
 
-def _with_metadata(traces: list[Trace], path: Path, warnings: list[str]) -> list[Trace]:
-    """It is an error only if no trace is described, since a card also holds state-of-health channels."""
-    from seisterm.formats import epochs, metadata
+def read_selected(index: Index, selection: Selection, options: ReadOptions) -> Recording:
+    files = {path: True for path, pieces in index.files.items() if any(map(selection.touches, pieces))}
+    return _recording(_scan(files, options, selection, Findings()), options)
 
-    described, attached, problems = metadata.read_epochs(path), [], []
-    for trace in traces:
+
+def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    found = Findings()
+    files = folders.files_in(paths, found.warnings)
+    if options.selects and (len(files) > _MANY_FILES or not all(files.values())):
+        index = survey(paths, options)
+        recording = read_selected(index, Selection.of(options, index.pieces), options)
+        recording.warnings[:0] = index.warnings
+    else:
+        _scan(files, options, None, found)
+        if options.selects:
+            found = Selection.of(options, [piece for block in found.blocks for piece in block.pieces]).applied(found)
+        recording = _recording(found, options)
+    if not recording.traces and not recording.logs:
+        reason = f": {recording.warnings[0]}" if recording.warnings else ""
+        raise FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{reason}")
+    return recording
+
+
+class Describer:
+    """Attaches the responses of one metadata file."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.epochs = path, read_epochs(path)
+
+    def described(self, trace: Trace, problems: list[str]) -> Trace:
         try:
-            attached.append(epochs.attached(trace, described, path))
+            return attached(trace, self.epochs, self.path)
         except SeistermError as error:
-            attached.append(trace)
-            problems.append(error)
-    if problems and len(problems) == len(traces):
-        raise problems[0]
-    warnings += map(str, problems)
-    return attached
+            problems.append(str(error))
+            return trace
 
 
 def _clock_jumps(traces: Sequence[Trace]) -> list[str]:

@@ -8,10 +8,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
+import numpy as np
+
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, parse_iso
-from seisterm.core.trace import Samples, elapsed
+from seisterm.core.trace import Integers, Samples, elapsed
+from seisterm.formats.index import Coverage
 from seisterm.formats.source import Block, DamagedBlockError, Findings, Piece, ReadOptions
 
 
@@ -105,3 +108,13 @@ class Selection:
     def applied(self, found: Findings) -> Findings:
         logs = [log for log in found.logs if self.names(log.id) and self.start <= log.start < self.end]
         return Findings(list(self._blocks(found.blocks)), logs, found.warnings)
+
+    def clipped(self, channels: Iterable[Coverage]) -> list[Coverage]:
+        """What is left of each channel's coverage."""
+
+        def inside(intervals: Integers) -> Integers:
+            limited: Integers = np.clip(intervals, self.start, self.end)
+            return limited[np.flatnonzero(limited[:, 1] > limited[:, 0])]
+
+        parts = (c._replace(runs=inside(c.runs), overlaps=inside(c.overlaps)) for c in channels if self.names(c.id))
+        return [part for part in parts if len(part.runs)]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.errors import FormatError, NotDataError, SeistermError
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
 from seisterm.core.workspace import Log
@@ -31,6 +31,10 @@ class ReadOptions:
     channels: str | None = None  # Patterns, separated by commas.
     start: str | None = None  # UTC, or seconds from the earliest sample.
     end: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and not LOWEST_RATE <= self.rate <= HIGHEST_RATE:
+            raise SeistermError(f"a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
 
     @property
     def selects(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisterm.commands import binding
+from seisterm.commands.calibrate.station_health import HealthReport
 from seisterm.commands.calibrate.step_report import StepReport
 from seisterm.commands.registry import names
 from seisterm.commands.reports import Report, Request, Table
@@ -20,6 +21,7 @@ from seisterm.tui.screens.channels import ChannelsScreen
 from seisterm.tui.screens.choosing import ChooseScreen
 from seisterm.tui.screens.confirm import ConfirmScreen
 from seisterm.tui.screens.form import FormScreen
+from seisterm.tui.screens.health import HealthScreen
 from seisterm.tui.screens.reading import keys_screen, messages_screen, table_screen
 from seisterm.tui.screens.step_table import StepTableScreen
 from seisterm.tui.workbench import Workbench
@@ -36,6 +38,8 @@ def present(bench: Workbench, line: str, report: Report) -> None:
         bench.open(table_screen(bench, report))
     elif isinstance(report, StepReport):
         bench.open(StepTableScreen(bench, report.program, report.trace, report.values))
+    elif isinstance(report, HealthReport):
+        bench.open(HealthScreen(bench, report))
     elif isinstance(report, Request):
         _serve(bench, report)
 

@@ -15,7 +15,7 @@ from seisterm.core.response import Sensor
 from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Trace, floats
 from seisterm.core.workspace import Workspace
-from seisterm.formats import epochs, saved_sensors
+from seisterm.formats import atomic, epochs, saved_sensors, sensor_export
 from seisterm.formats.metadata import read_epochs
 
 _SHEET = ("g0", "rc", "rx", "cdr", "h0")
@@ -208,10 +208,48 @@ def attached_sensor(context: Context) -> Sensor | None:
 def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, **given: Any) -> None:
     """Save a sensor by name, for `sensor NAME`.
 
-    Without constants, it is the sensor attached to the traces.
+    Without constants, it is the sensor attached to the traces. With some, the rest stay as saved under that name.
     """
-    chosen = sensor_from(
-        given, None if any(value is not None for value in given.values()) else attached_sensor(context)
-    )
-    saved_sensors.save(name, chosen, note or "", overwrite)
+    earlier = next((named for named in saved_sensors.listing()[0] if named.name.lower() == name.lower()), None)
+    if any(value is not None for value in given.values()):
+        chosen = sensor_from(given, earlier.sensor if earlier else None)
+    else:
+        chosen = sensor_from(given, attached_sensor(context))
+    saved_sensors.save(name, chosen, note or (earlier.note if earlier and not earlier.nominal else ""), overwrite)
     context.say(f"Saved {name}, a {chosen.response.description}")
+
+
+@command(
+    "export-sensor",
+    FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
+    SensorName("name", "A saved sensor; the one attached to the traces if left out", None),
+    Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
+    Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
+    OVERWRITE,
+    menu="Spectra > Sensors > Export",
+    needs_traces=False,
+)
+def export_sensor(
+    context: Context, path: Path, name: str | None, id: str | None, rate: float | None, overwrite: bool
+) -> None:
+    """Write a sensor as a SAC pole-zero file or as StationXML.
+
+    With one trace, id and rate are that trace's. The response is the sensor's and the digitizer's gain, without the
+    digitizer's filters, and StationXML's position is zero.
+    """
+    if not (chosen := saved_sensors.find(name).sensor if name else attached_sensor(context)):
+        raise ParameterError("name", "name a saved sensor, or choose a trace that has one attached with on=")
+    only = context.targets[0] if len(context.targets) == 1 else None
+    id, rate = id or (only.id if only and only.id.count(".") == 3 else None), rate or (only.rate if only else None)
+    if path.suffix.lower() in sensor_export.POLE_ZERO:
+        content = sensor_export.pole_zero(chosen, name or "attached", id)
+    elif path.suffix.lower() in sensor_export.STATION_XML:
+        content = sensor_export.station_xml(chosen, name or chosen.response.description, id, rate or 100)
+        if not (id and rate):
+            context.warn(
+                f"it is written for {id or 'XX.STA..HHZ'} at {brief(rate or 100)} Hz; set these with id= and rate="
+            )
+    else:
+        raise ParameterError("path", f"{path.name}: the extension picks the format; use .pz, .sacpz or .xml")
+    atomic.write_together({path: content}, overwrite)
+    context.say(f"Saved {path}")

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from seisterm.calibration.setup import Program
 from seisterm.commands import binding
 from seisterm.commands.analysis import Shown
+from seisterm.commands.calibrate.sensor_fit import SensorFit
 from seisterm.commands.context import Message
 from seisterm.commands.registry import names
 from seisterm.core import units
@@ -24,6 +26,8 @@ from seisterm.tui.screen import Binding, Screen, draw_title
 from seisterm.tui.screens.asking import ask_and_write
 from seisterm.tui.screens.form import FormScreen
 from seisterm.tui.screens.reading import ReadingScreen
+from seisterm.tui.screens.stack import SignalsScreen
+from seisterm.tui.screens.step_table import StepTableScreen
 from seisterm.tui.status import draw_status
 
 if TYPE_CHECKING:
@@ -133,6 +137,46 @@ class ChartScreen(Screen):
             self.bench, "Write CSV", "The method and the numbers", f"{self.shown.line.split()[0]}.csv", writer
         )
 
+    def _to_step_table(self, fit: SensorFit, program: Program) -> None:
+        """With another open trace as the record, if there is one."""
+        carried = {"nominal" if name == "gain" else name: f"{value:.6g}" for name, value in fit.constants.items()}
+        used = {trace.key for trace in fit.sources}
+        record = next((trace for trace in self.bench.workspace.visible if trace.key not in used), None)
+        self.bench.open(StepTableScreen(self.bench, program, record, carried=carried))
+
+    def _carrying(self, fit: SensorFit) -> list[Binding]:
+        bench, texts = self.bench, {name: f"{value:.6g}" for name, value in fit.constants.items()}
+        return [
+            Binding(
+                "signals",
+                ("v",),
+                lambda: bench.open(SignalsScreen(bench, fit.title, fit.signals)),
+                "View the traces and the fit",
+                "traces",
+            ),
+            Binding(
+                "to-dispcal",
+                ("d",),
+                partial(self._to_step_table, fit, "dispcal"),
+                "Carry the result into DISPCAL",
+                "DISPCAL",
+            ),
+            Binding(
+                "to-tiltcal",
+                ("t",),
+                partial(self._to_step_table, fit, "tiltcal"),
+                "Carry the result into TILTCAL",
+                "TILTCAL",
+            ),
+            Binding(
+                "keep-sensor",
+                ("k",),
+                lambda: bench.open(FormScreen(bench, names()["save-sensor"], texts)),
+                "Keep it in a saved sensor",
+                "keep",
+            ),
+        ]
+
     def bindings(self) -> Sequence[Binding]:
         bench, analysis = self.bench, self.shown.analysis
         paged, read = len(analysis.pages) > 1, not self.shown.charts[0].equal
@@ -146,11 +190,12 @@ class ChartScreen(Screen):
             Binding("next-peak", ("j",), self._next_peak, "Jump to the next labelled peak"),
         ]
         return [
+            Binding("next-view", ("tab", "down"), partial(self._turn, 1), "The next view", "view" * paged),
             *(across if read else []),
+            *(self._carrying(analysis) if isinstance(analysis, SensorFit) else []),
             Binding("zoom-in", ("+",), partial(self._zoom, 0.5), "Zoom in", "zoom"),
             Binding("zoom-out", ("-",), partial(self._zoom, 2), "Zoom out", "zoom"),
             Binding("zoom-all", ("0",), partial(self._show, span=None), "Show everything"),
-            Binding("next-view", ("tab", "down"), partial(self._turn, 1), "The next view", "view" * paged),
             Binding("previous-view", ("up",), partial(self._turn, -1), "The previous view"),
             Binding("edit", ("e",), self._edit, "Edit the parameters", "edit"),
             Binding("export", ("w",), self._export, "Write the numbers as CSV", "CSV"),
@@ -195,7 +240,7 @@ class ChartScreen(Screen):
         place = f"{pages[shown.page].name}  {shown.page + 1}/{len(pages)}" if len(pages) > 1 else ""
         body, facts = draw_title(canvas, shown.analysis.title, place), shown.analysis.facts
         for y, fact in enumerate(facts):
-            body.put(1, y, fact, Role.ACCENT)
+            body.put(1, y, fact, Role.TEXT if y else Role.ACCENT)
         area = body.part(0, len(facts), None, body.height - len(facts) - 1)
         draw_charts(area, shown.charts, self.bench.glyphs, shown.span, None if shown.charts[0].equal else self.cursor)
         draw_status(canvas, self.bench, self._readout())

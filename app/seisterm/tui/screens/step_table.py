@@ -16,6 +16,7 @@ from seisterm.commands.engine import Outcome
 from seisterm.commands.history import State
 from seisterm.commands.parameters import Number, Parameter
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import listed
 from seisterm.core.trace import Trace
 from seisterm.formats import parameter_files
 from seisterm.formats.source import ReadOptions
@@ -44,11 +45,20 @@ _OF_THE_SENSOR = ("period", "damping", "microvolts", "step", "angle", "lift", "b
 
 class StepTableScreen(Screen):
     def __init__(
-        self, bench: Workbench, program: Program, trace: Trace | None, values: Mapping[str, Any] | None = None
+        self,
+        bench: Workbench,
+        program: Program,
+        trace: Trace | None,
+        values: Mapping[str, Any] | None = None,
+        carried: Mapping[str, str] | None = None,
     ) -> None:
-        """Without `values`, the sensor and the table are as last time, and the screen opens on the parameters."""
+        """Without `values`, the sensor and the table are as last time, and the screen opens on the parameters.
+
+        `carried` values were just measured, so they also win over those of a parameter file.
+        """
         super().__init__(bench)
         self.program, self.title = program, program.upper()
+        self.carried = dict(carried or {})
         self.parameters = step_parameters.settings(program)
         self.work: Aside[StepReport] = Aside(bench)
         self.cursor = ListCursor(lambda: len(self.report.result.steps) if self.report else 0)
@@ -56,7 +66,11 @@ class StepTableScreen(Screen):
 
     def _take(self, trace: Trace | None, values: Mapping[str, Any] | None) -> None:
         texts = {p.name: p.spell(values[p.name]) for p in self.parameters if p.name in values} if values else None
-        self.fields = Fields(self.parameters, texts or self.bench.form_values.get(self.program, {}), {})
+        self.fields = Fields(
+            self.parameters, (texts or self.bench.form_values.get(self.program, {})) | self.carried, {}
+        )
+        if texts and self.carried:
+            self.bench.say(f"the measured {listed(self.carried, 'and')} stand in place of the file's", Role.WARNING)
         self.trace, self.types = trace, not values
         self.work.latest = None
 

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisterm.commands import paging
+from seisterm.commands.calibrate.station_health import ChannelHealth, HealthReport, check_files
+from seisterm.commands.context import Message
 from seisterm.commands.engine import Outcome
 from seisterm.commands.history import State
 from seisterm.core.errors import SeistermError
@@ -27,6 +29,7 @@ from seisterm.plot.canvas import MARKED, Canvas, Role, shortened
 from seisterm.plot.time_axis import TimeAxis
 from seisterm.tui.screen import Binding, Screen, draw_title
 from seisterm.tui.screens.confirm import ConfirmScreen
+from seisterm.tui.screens.health import HealthScreen
 from seisterm.tui.status import draw_status
 from seisterm.tui.widgets import ListCursor
 from seisterm.tui.workbench import Task
@@ -88,6 +91,7 @@ class TimelineScreen(Screen):
     def __init__(self, bench: Workbench, paths: Sequence[Path], options: ReadOptions, index: Index) -> None:
         super().__init__(bench)
         self.paths, self.options, self.channels, self.file_count = paths, options, index.channels, len(index.files)
+        self.index = index
         if not self.channels:
             raise SeistermError("these files hold no samples")
         self.cursor = ListCursor(lambda: len(self.channels))
@@ -125,7 +129,25 @@ class TimelineScreen(Screen):
     def _choose(self, ids: set[str]) -> None:
         self.chosen = ids
 
-    def _open(self) -> None:
+    def _check(self) -> None:
+        bench, options, found = (
+            self.bench,
+            replace(self.options, channels=None, start=None, end=None),
+            list[HealthReport](),
+        )
+
+        def work(state: State) -> Outcome:
+            found.append(check_files(self.paths, options, self.index))
+            return Outcome(state, [Message(text, warning=True) for text in found[0].warnings])
+
+        def opener(channel: ChannelHealth, time: int, then: Callable[[], None]) -> None:
+            self.chosen |= {channel.coverage.id}
+            self.start = time - self.length // 2
+            self._open(then)
+
+        bench.submit(Task("check", work, done=lambda _: bench.open(HealthScreen(bench, found[0], opener))))
+
+    def _open(self, then: Callable[[], None] = lambda: None) -> None:
         if not self.chosen:
             raise SeistermError("no channel is selected; space selects one")
         everything = len(self.chosen) == len({channel.id for channel in self.channels})
@@ -136,6 +158,7 @@ class TimelineScreen(Screen):
         def opened(_: Outcome) -> None:
             self.close()
             self.bench.hint("{ and } go to the spans before and after, and t back to the timeline")
+            then()
 
         task = Task("open the span", lambda _: paging.open_span(self.paths, options, steps), done=opened)
         _leaving(self.bench, partial(self.bench.submit, task))
@@ -152,7 +175,8 @@ class TimelineScreen(Screen):
             Binding("to-end", ("end",), partial(self._go_to, self.last), "Go to the end"),
             Binding("zoom-in", ("+",), partial(self._resize, False), "A shorter span", "zoom"),
             Binding("zoom-out", ("-",), partial(self._resize, True), "A longer span", "zoom"),
-            Binding("next-data", ("g",), self._past_gap, "Go to the channel's next gap", "gap"),
+            Binding("check", ("c",), self._check, "Check the station's health over all the data", "check"),
+            Binding("next-data", ("g",), self._past_gap, "Go past the channel's next gap"),
             *self.cursor.bindings(""),
             Binding(
                 "toggle",

@@ -1,0 +1,102 @@
+"""The gain of one sensor against another on the same pier."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.calibration.setup import CalibrationError
+from seisterm.calibration.statistics import student
+from seisterm.core.response import Complexes
+from seisterm.core.text import brief
+from seisterm.core.trace import Floats, floats
+
+COHERENT = 0.9
+_FEWEST_BINS = 6
+_PARTS = 6  # Of the band, whose differences show how flat the ratio is.
+
+
+class Comparison(NamedTuple):
+    gain: float
+    uncertainty: float
+    polarity: int
+    delay: float
+    coherence: float
+    band: tuple[float, float]
+    used: NDArray[np.bool_]
+    slope: float  # The ratio's relative range over the band.
+    phase_error: float  # Rms, in degrees, after polarity and delay.
+
+
+def _weights(coherence: Floats) -> Floats:
+    """The inverse variance, but capped, so that a few superb bins do not decide alone."""
+    return coherence / np.maximum(1 - coherence, 0.005)
+
+
+def _part_means(frequencies: Floats, logs: Floats, weights: Floats) -> Floats:
+    edges = np.searchsorted(frequencies, np.geomspace(frequencies[0], frequencies[-1], _PARTS + 1)[1:-1])
+    parts = zip(np.split(logs, edges), np.split(weights, edges), strict=True)
+    return floats([np.average(values, weights=part) for values, part in parts if len(values)])
+
+
+def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tuple[float, float]:
+    """The decade, or failing that the octave, that is coherent and over which the ratio changes least."""
+    for width in (10, 4, 2):
+        candidates = []
+        for low in np.geomspace(4 * frequencies[0], max(0.8 * frequencies[-1] / width, 4 * frequencies[0]), 40):
+            inside = (frequencies >= low) & (frequencies <= low * width)
+            good = inside & (coherence >= COHERENT)
+            if good.sum() >= _FEWEST_BINS and np.average(good[inside], weights=1 / frequencies[inside]) >= 0.7:
+                means = _part_means(frequencies[good], logs[good], _weights(coherence[good]))
+                candidates.append((float(np.ptp(means) + (1 - coherence[good].mean()) / 2), float(f"{low:.2g}")))
+        if candidates:
+            return (low := min(candidates)[1]), low * width
+    return float(frequencies[0]), float(0.8 * frequencies[-1])
+
+
+def _timing(frequencies: Floats, transfer: Complexes, weights: Floats) -> tuple[int, float, float]:
+    """Polarity and delay, from the highest peak of the whitened cross-correlation, and the phase that they leave."""
+    numbers = np.rint(frequencies / np.diff(frequencies).min()).astype(np.int64)
+    spectrum = np.zeros(32 * int(numbers[-1]) + 1, np.complex128)
+    spectrum[numbers] = transfer / np.abs(transfer) * weights / np.sqrt(frequencies)
+    correlation = np.fft.irfft(spectrum)
+    peak = int(np.abs(correlation).argmax())
+    polarity = int(np.sign(correlation[peak]))
+    delay = float(np.fft.fftfreq(len(correlation), frequencies[-1] / numbers[-1])[peak])
+    phases = np.angle(polarity * transfer * np.exp(2j * np.pi * frequencies * delay))
+    # Corners that differ turn the phase as 1/f, which must not pass for a delay.
+    roots = np.sqrt(weights)
+    tilt = float(np.linalg.lstsq(np.column_stack([roots * frequencies, roots / frequencies]), roots * phases)[0][0])
+    return (
+        polarity,
+        delay - tilt / (2 * np.pi),
+        float(np.degrees(np.sqrt(np.average((phases - tilt * frequencies) ** 2, weights=weights)))),
+    )
+
+
+def compare(
+    frequencies: Floats, transfer: Complexes, coherence: Floats, band: tuple[float, float] | None
+) -> Comparison:
+    """`transfer` has the cross-spectrum's phase and the root of the power ratio, which equal noise does not bias."""
+    usable = np.isfinite(transfer) & (transfer != 0)
+    coherence, logs = np.where(usable, np.nan_to_num(coherence), 0), np.log(np.abs(np.where(usable, transfer, 1)))
+    band = band or _flattest_band(frequencies, logs, coherence)
+    inside = (frequencies >= band[0]) & (frequencies <= band[1])
+    used = inside & (coherence >= COHERENT)
+    if inside.sum() < _FEWEST_BINS:
+        raise CalibrationError(f"the band holds under {_FEWEST_BINS} frequencies; widen it, or record for longer")
+    if used.sum() < max(_FEWEST_BINS, 0.01 * inside.sum()):
+        raise CalibrationError(
+            f"the two sensors are not coherent from {brief(band[0], 3)} to {brief(band[1], 3)} Hz "
+            f"(median {np.median(coherence[inside]):.2f}); check that they stand side by side, point the same way "
+            "and have the same time"
+        )
+    chosen, weights = frequencies[used], _weights(coherence[used])
+    mean, parts = float(np.average(logs[used], weights=weights)), _part_means(chosen, logs[used], weights)
+    typical = float(np.average(coherence[used], weights=weights))
+    spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
+    # If all the noise is in one sensor, the ratio is off by half of what coherence lacks.
+    relative = float(np.hypot(spread, (1 - typical) / 2))
+    polarity, delay, phase_error = _timing(chosen, transfer[used], weights)
+    gain = float(np.exp(mean))
+    return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)

@@ -1,0 +1,262 @@
+"""Looks for the faults of a station in its samples, a stretch at a time, keeping only a summary."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.progress import checkpoint
+from seisterm.core.text import brief, counted
+from seisterm.core.time import SECOND, duration
+from seisterm.core.trace import Floats, Integers, Trace, elapsed, floats
+from seisterm.dsp import noise_models, spectra, windows
+from seisterm.dsp.clipping import clipped, runs
+
+_STRETCH = 1 << 20
+_FULL_SCALE = 2**23
+_DERIVATIVES = {units.DISPLACEMENT: 2, units.VELOCITY: 1, units.ACCELERATION: 0}
+
+
+class Finding(NamedTuple):
+    kind: str
+    fails: bool  # Otherwise it is a warning.
+    text: str
+    start: int | None = None  # Where the first or the worst case is.
+    end: int | None = None
+
+
+@dataclass
+class _Tally:
+    count: int = 0
+    total: int = 0  # Nanoseconds.
+    worst: tuple[float, int, int] = (-1.0, 0, 0)
+
+    def add(self, trace: Trace, spans: Integers, sizes: Floats | None = None) -> None:
+        if len(spans):
+            lengths = np.diff(spans)[:, 0]
+            rank = lengths if sizes is None else sizes
+            low, high = spans[rank.argmax()].tolist()
+            self.count, self.total = self.count + len(spans), self.total + elapsed(lengths.sum(), trace.rate)
+            self.worst = max(
+                self.worst, (float(rank.max()), trace.time_of(low), trace.time_of(high)), key=lambda case: case[0]
+            )
+
+
+def _spikes(x: Floats) -> tuple[Integers, Floats]:
+    """Samples that stand off their neighbours far more than any nearby does. Ground motion is never that sudden."""
+    bends = np.abs(np.diff(x, 2)) / 2
+    typical = max(float(np.median(bends[::7])), 0.5 if (x[:1000] == np.rint(x[:1000])).all() else 0)
+    found = np.flatnonzero(bends > 12 * typical)
+    found = np.sort(found[np.argsort(-bends[found])[:5000]])
+    padded = np.pad(bends, 25)
+    around = padded[found[:, None] + np.arange(51)]
+    own, others = around[:, 20:31].max(axis=1), np.maximum(around[:, :20].max(axis=1), around[:, 31:].max(axis=1))
+    found = found[(bends[found] == own) & (own > 4 * others)]
+    found = found[np.diff(found, prepend=-9) > 5]
+    return found + 1, bends[found]
+
+
+@dataclass
+class Examination:
+    """Of one channel."""
+
+    like: Trace | None = None  # A few of its samples, for its rate, unit and response.
+    stuck: _Tally = field(default_factory=_Tally)
+    dead: _Tally = field(default_factory=_Tally)
+    clips: _Tally = field(default_factory=_Tally)
+    spikes: _Tally = field(default_factory=_Tally)
+    levels: list[float] = field(default_factory=list)
+    amplitudes: list[float] = field(default_factory=list)
+    log_densities: list[Floats] = field(default_factory=list)
+
+    def add(self, trace: Trace) -> None:
+        self.like = self.like or Trace.whole(
+            trace.id, trace.rate, trace.samples[:1].copy(), unit=trace.unit, response=trace.response, dip=trace.dip
+        )
+        for first, last in zip(trace.offsets[:-1].tolist(), trace.offsets[1:].tolist(), strict=True):
+            edges = np.linspace(first, last, -(-(last - first) // _STRETCH) + 1).astype(np.int64).tolist()
+            for low, high in pairwise(edges):
+                checkpoint()
+                if high - low >= 10:
+                    self._add_stretch(trace.part(slice(low, high)))
+
+    def _add_stretch(self, part: Trace) -> None:
+        x = floats(part.samples)
+        level, still = float(np.median(x[::5])), x[1:] == x[:-1]
+        # A coarse channel repeats values by chance.
+        least = max(20, round(part.rate / 2)) if still.mean() < 0.5 or still.all() else max(600, round(60 * part.rate))
+        repeats = runs(still)
+        repeats[:, 1] += 1
+        repeats = repeats[np.diff(repeats)[:, 0] > min(least, len(still))]
+        flat, moving = np.zeros(len(x), bool), np.ones(len(x), bool)
+        flat[clipped(part.samples, level)] = True
+        places, sizes = _spikes(x)
+        self.spikes.add(part, np.column_stack([places, places + 1]), sizes)
+        flat[np.clip(places[:, None] + np.arange(-3, 4), 0, len(x) - 1)] = False
+        for low, high in repeats.tolist():
+            moving[low:high] = False
+        # One long stay at a value is stuck, even if that is the extreme; many visits are clipping.
+        if len(visits := runs(flat)) > 2 or (flat & moving).any():
+            self.clips.add(part, visits)
+            repeats = repeats[~flat[repeats[:, 0]]]
+        self.stuck.add(part, repeats)
+        self.levels.append(level)
+        self._add_amplitudes(part, x, moving)
+        self._add_spectrum(part)
+
+    def _add_amplitudes(self, part: Trace, x: Floats, moving: np.ndarray) -> None:
+        size = min(max(round(2 * part.rate), 50), len(x))
+        count = len(x) // size
+        spreads = x[: count * size].reshape(count, size).std(axis=1)
+        alive = moving[: count * size].reshape(count, size).all(axis=1)
+        if not alive.any():
+            return
+        self.amplitudes.append(float(np.median(spreads[alive])))
+        quiet = runs(alive & (spreads < np.quantile(spreads[alive], 0.8) / 30))
+        # Shaking dies away slowly and follows a quiet start; a channel that dies does so at once.
+        sudden = [
+            (low > 0 and spreads[max(low - 2, 0)] > 15 * spreads[low:high].max())
+            or (part.unit == units.COUNTS and spreads[low:high].max() <= 3)
+            for low, high in quiet.tolist()
+        ]
+        self.dead.add(part, quiet[np.array(sudden, bool)] * size)
+
+    def _add_spectrum(self, part: Trace) -> None:
+        length = _section_length(part.rate)
+        parts = spectra.sections(part, length, max(length // 2, len(part.samples) // 40))
+        if len(parts.firsts):
+            weights = windows.window("hann", length, periodic=True)
+            powers = np.vstack(
+                [spectra.power(batch) for batch in spectra.transforms(part.samples, parts, weights, "linear")]
+            )
+            # The median of a chi-squared with two degrees of freedom is ln 2 of its mean.
+            density = np.median(powers, axis=0) / np.log(2) * spectra.density_scale(weights, part.rate)
+            self.log_densities.append(np.log(density + 1e-300).astype(np.float32))
+
+    @property
+    def amplitude(self) -> float:
+        return float(np.median(self.amplitudes)) if self.amplitudes else 0.0
+
+    def findings(self) -> list[Finding]:
+        if self.like is None or not self.levels:
+            return [Finding("short", False, "too few samples in a row to judge")]
+        unit, found = units.pretty(self.like.unit), []
+        is_counts, level = self.like.unit == units.COUNTS, float(np.median(self.levels))
+        if not self.amplitudes:
+            return [Finding("dead", True, f"dead: constant at {brief(level)} {unit}", *self.stuck.worst[1:])]
+        if is_counts and self.like.samples.dtype.kind == "i" and self.amplitude <= 1.5:
+            found.append(Finding("dead", True, f"dead: only {brief(self.amplitude, 2)} counts rms"))
+        for kind, tally in (("stuck", self.stuck), ("dead", self.dead)):
+            if tally.count:
+                found.append(Finding(kind, True, f"{kind} for {duration(tally.total)}", *tally.worst[1:]))
+        if self.clips.count:
+            found.append(
+                Finding("clipping", True, f"clipped {counted(self.clips.count, 'time')}", *self.clips.worst[1:])
+            )
+        if self.spikes.count:
+            words = f"{counted(self.spikes.count, 'spike')}, up to {brief(self.spikes.worst[0], 3)} {unit}"
+            found.append(Finding("spikes", False, words, *self.spikes.worst[1:]))
+        far = max(30 * self.amplitude, 30_000) if is_counts else 1000 * self.amplitude
+        if abs(level) > (min(far, 0.1 * _FULL_SCALE) if is_counts else far):
+            found.append(Finding("offset", False, f"offset of {brief(level, 3)} {unit}"))
+        if self.log_densities:
+            density = np.exp(floats(np.median(self.log_densities, axis=0)))[1:]
+            frequencies = np.arange(1, len(density) + 1) * self.like.rate / _section_length(self.like.rate)
+            found += _hum(frequencies, density, self.like.rate, self.amplitude) + _against_peterson(
+                frequencies, density, self.like
+            )
+        return found
+
+
+def _section_length(rate: float) -> int:
+    return int(2 ** np.clip(round(np.log2(20 * rate)), 8, 14))
+
+
+def _hum(frequencies: Floats, density: Floats, rate: float, amplitude: float) -> list[Finding]:
+    """A line that stands clear of its surroundings, and is large enough to matter."""
+    found = []
+    for mains in (50, 60) if rate >= 80 else ():
+        seen = abs(mains - round(mains / rate) * rate)
+        line, around = (np.abs(frequencies - seen) <= reach for reach in (0.3, 3))
+        rms = float(np.sqrt(density[line].sum() * frequencies[0]))
+        if density[line].max() > 30 * np.median(density[around]) and rms > 0.05 * amplitude:
+            alias = f", seen at {brief(seen)} Hz" if seen != mains else ""
+            found.append(Finding("hum", False, f"{mains} Hz hum{alias}, {min(rms / amplitude, 1):.0%} of the rms"))
+    return found
+
+
+def _against_peterson(frequencies: Floats, density: Floats, like: Trace) -> list[Finding]:
+    """By octaves, where the sensor passes at least a tenth."""
+    if not like.response or (power := _DERIVATIVES.get(like.response.unit_behind(like.unit) or "")) is None:
+        return []
+    gain = np.abs(like.response.at(frequencies))
+    judged = (
+        (gain > 0.1 * abs(like.response.sensitivity))
+        & (frequencies >= 3 * frequencies[0])
+        & (frequencies <= min(0.35 * like.rate, 10))
+    )
+    frequencies = frequencies[judged]
+    decibels = 10 * np.log10(density[judged] / gain[judged] ** 2 * (2 * np.pi * frequencies) ** (2 * power))
+    octaves, found = np.floor(np.log2(frequencies)), []
+    for high, words in (
+        (False, "below Peterson's low-noise model; is the response right?"),
+        (True, "above Peterson's high-noise model"),
+    ):
+        excess = (decibels - noise_models.peterson(frequencies, high)) * (1 if high else -1)
+        means = [(float(excess[octaves == octave].mean()), float(2 ** (octave + 0.5))) for octave in np.unique(octaves)]
+        if means and max(means)[0] > 5:
+            found.append(Finding("noise", not high, f"at {brief(max(means)[1], 2)} Hz, {max(means)[0]:.0f} dB {words}"))
+    return found
+
+
+def weakness(own: Examination, fellows: list[Examination]) -> list[Finding]:
+    """On soft ground or a roof, the vertical is weaker by nature."""
+
+    def motion(each: Examination) -> float:
+        return each.amplitude / (abs(each.like.response.sensitivity) if each.like and each.like.response else 1)
+
+    alike = [
+        motion(f)
+        for f in fellows
+        if f.like and own.like and (f.like.unit, not f.like.response) == (own.like.unit, not own.like.response)
+    ]
+    if not (own.like and own.amplitude and alike):
+        return []
+    factor = float(np.median(alike)) / motion(own)
+    lively = min(alike) > 0.3 * motion(own)
+    return (
+        [Finding("weak", True, f"{factor:.0f} times weaker than its fellows")]
+        if lively and factor > (8 if own.like.dip else 5)
+        else []
+    )
+
+
+def of_coverage(runs_of_data: Integers, overlaps: Integers, span: tuple[int, int], rate: float) -> list[Finding]:
+    """`span` is that of the sensor's components together."""
+    found = []
+    if len(gaps := np.column_stack([runs_of_data[:-1, 1], runs_of_data[1:, 0]])):
+        lengths = np.diff(gaps)[:, 0]
+        words = f"{counted(len(gaps), 'gap')} of {duration(int(lengths.sum()))}{' in all' * (len(gaps) > 1)}"
+        found.append(
+            Finding("gaps", bool(lengths.sum() > 0.1 * (span[1] - span[0])), words, *gaps[lengths.argmax()].tolist())
+        )
+    if len(overlaps):
+        found.append(
+            Finding(
+                "overlaps", False, counted(len(overlaps), "overlap"), *overlaps[np.diff(overlaps).argmax()].tolist()
+            )
+        )
+    for start, end, words in (
+        (span[0], int(runs_of_data[0, 0]), "starts {} late"),
+        (int(runs_of_data[-1, 1]), span[1], "ends {} early"),
+    ):
+        # Components start and end a record apart in any case.
+        if end - start > max(0.01 * (span[1] - span[0]), 1000 * SECOND / rate):
+            found.append(
+                Finding(
+                    "coverage", end - start > 0.1 * (span[1] - span[0]), words.format(duration(end - start)), start, end
+                )
+            )
+    return found

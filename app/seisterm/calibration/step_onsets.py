@@ -1,0 +1,59 @@
+"""Finds coil steps or weight lifts in a sensor's output, and rough values for its period and damping."""
+
+import numpy as np
+
+from seisterm.calibration.setup import CalibrationError
+from seisterm.core.trace import Floats
+from seisterm.dsp.clipping import runs
+from seisterm.dsp.polynomials import without_line
+
+_BLOCKS_IN_A_PULSE = 6
+MOST_STEPS = 40
+
+
+def _pulse_width(output: Floats) -> int:
+    """In samples, of the largest pulse at half its height."""
+    level = without_line(output)
+    level -= np.median(level)
+    width = 1
+    # Noise and spikes hide a slow pulse until the record is smoothed to its scale.
+    for block in 4 ** np.arange(int(np.log(len(output) / 100) / np.log(4)), -1, -1):
+        means = level[: len(level) // block * block].reshape(-1, block).mean(axis=1)
+        peak = int(np.abs(means).argmax())
+        stretches = runs(means / means[peak] > 0.5)
+        width = int(np.diff(stretches[np.searchsorted(stretches[:, 1], peak, "right")])[0])
+        if width >= _BLOCKS_IN_A_PULSE:
+            return width * int(block)
+    return width
+
+
+def find_steps(output: Floats, rate: float) -> tuple[float, float, list[float]]:
+    """ω, h and the onsets in seconds. A freely swinging mass can be predicted from two samples; at a step it cannot."""
+    block = max(_pulse_width(output) // _BLOCKS_IN_A_PULSE, 1)
+    x = output[: len(output) // block * block].reshape(-1, block).mean(axis=1)
+    x -= np.median(x)
+    known = np.column_stack([x[1:-1], x[:-2], np.ones(len(x) - 2), np.linspace(-1, 1, len(x) - 2)])
+    weights, floor = np.ones(len(known)), 1e-3 * np.abs(x).max()
+    for _ in range(30):  # Least absolute deviations, so that the steps themselves do not count.
+        coefficients = np.linalg.lstsq(known * weights[:, None], x[2:] * weights)[0]
+        surprise = x[2:] - known @ coefficients
+        weights = 1 / np.sqrt(np.maximum(np.abs(surprise), floor))
+    kicks = np.abs(np.convolve(surprise, np.ones(3), "same"))
+    roots = np.roots([1, -coefficients[0], -coefficients[1]]).astype(complex)
+    if kicks.max() < 12 * np.median(kicks) or not (np.abs(roots) > 0).all():
+        raise CalibrationError(
+            "no step stands out from the noise; for a sweep or a random signal, give the coil's input"
+        )
+    onsets: list[float] = []
+    least = max(0.2 * kicks.max(), 8 * np.median(kicks))
+    while kicks[peak := int(kicks.argmax())] > least:
+        near = np.arange(max(peak - 1, 0), min(peak + 2, len(kicks)))
+        onsets.append(((np.average(near, weights=np.abs(surprise[near])) + 1.5) * block - 0.5) / rate)
+        kicks[max(peak - 4, 0) : peak + 5] = 0
+    if len(onsets) > MOST_STEPS:
+        raise CalibrationError(f"there are {len(onsets)} steps, over the limit of {MOST_STEPS}; choose a shorter part")
+    poles = np.log(roots) * rate / block
+    omega, guess = float(np.sqrt(np.abs(poles.prod()))), 2.3 * rate / (block * _BLOCKS_IN_A_PULSE)
+    if not guess / 4 < omega < 4 * guess:
+        return guess, 0.7, sorted(onsets)
+    return omega, float(np.clip(-poles.sum().real / (2 * omega), 0.02, 3)), sorted(onsets)

@@ -1,0 +1,137 @@
+"""fit-response."""
+
+from pathlib import Path
+
+import numpy as np
+
+from seisterm.calibration import response_fit
+from seisterm.commands.analysis import Page
+from seisterm.commands.calibrate.sensor_fit import SensorFit, cross_spectra
+from seisterm.commands.calibrate.step_report import require_no_gap
+from seisterm.commands.context import Context
+from seisterm.commands.parameters import OUT, OVERWRITE, Flag, Letter
+from seisterm.commands.registry import command
+from seisterm.commands.reports import Report
+from seisterm.commands.spectra.sectioning import FREQUENCY, paired
+from seisterm.core import memory
+from seisterm.core.errors import ParameterError
+from seisterm.core.text import brief, counted, with_uncertainty
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import spectra
+from seisterm.plot.charts import Axis, Chart, Curve, Note
+
+
+def _pages(fit: response_fit.Fit, output: Trace, coil: Trace | None) -> tuple[list[Page], dict[str, Floats]]:
+    s, omega = 2j * np.pi * fit.frequencies, 2 * np.pi / fit.period.value
+    model = fit.gain.value * s / (s * s + 2 * fit.damping.value * omega * s + omega**2)
+    # Where the input has no energy, the ratio is only noise.
+    strength = np.abs(fit.driving_transform * model)
+    shown = strength > min(
+        3 * np.median(np.abs(fit.observed_transform - fit.driving_transform * model)), np.median(strength)
+    )
+    frequencies, model, observed = (
+        fit.frequencies[shown],
+        model[shown],
+        fit.observed_transform[shown] / fit.driving_transform[shown],
+    )
+    phases = (np.degrees(np.angle(each * np.sign(fit.gain.value))) for each in (observed, model))
+    columns = {"frequency_hz": frequencies, "amplitude": np.abs(observed), "model_amplitude": np.abs(model)}
+    columns |= dict(zip(("phase_deg", "model_phase_deg"), phases, strict=True))
+    corner = Note(
+        1 / fit.period.value, abs(fit.gain.value) / (2 * fit.damping.value * omega), f"{brief(fit.period.value)} s"
+    )
+
+    def chart(axis: Axis, name: str, notes: list[Note]) -> Chart:
+        curves = [Curve("fit", frequencies, columns[f"model_{name}"]), Curve("data", frequencies, columns[name])]
+        return Chart(FREQUENCY, axis, curves, notes)
+
+    amplitude = chart(Axis("amplitude", log=True), "amplitude", [corner])
+    pages = [Page("amplitude and phase", [amplitude, chart(Axis("phase", "°", limits=(-110, 110)), "phase_deg", [])])]
+    if coil:
+        length = len(output.samples) // 4
+        grid, _, coherence = cross_spectra(coil, output, spectra.sections(output, length, length // 2))
+        columns["coherence"] = floats(np.interp(frequencies, grid, coherence))
+        pages.append(
+            Page(
+                "coherence",
+                [
+                    amplitude,
+                    Chart(FREQUENCY, Axis("coherence", limits=(0, 1)), [Curve("", frequencies, columns["coherence"])]),
+                ],
+            )
+        )
+    return pages, columns
+
+
+@command(
+    "fit-response",
+    Letter("output", "The sensor's output"),
+    Letter("input", "The coil's signal: a sweep, random or steps", None),
+    Flag("step", "There is no input: the output answers coil steps or weight lifts", False),
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Period and Damping",
+    window="view",
+    targets=False,
+)
+def fit_response(
+    context: Context, output: str, input: str | None, step: bool, out: Path | None, overwrite: bool
+) -> Report:
+    """Free period and damping from the answer to a coil signal.
+
+    The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values. With
+    `step=yes`, the steps are found in the output; `gain` is then the largest one's size and `delay` the first onset.
+    """
+    if bool(input) == step or input == output:
+        raise ParameterError("input", "give the coil's signal as another trace, or step=yes if it was not recorded")
+    traces = paired(context, {name: context.windowed(context.workspace.find(name)) for name in (output, input) if name})
+    recorded, coil = traces[output], traces.get(input or "")
+    require_no_gap(recorded)
+    memory.require(len(recorded.samples), "zoom to the calibration", bytes_each=120)
+    if coil:
+        fit = response_fit.fit_with_input(recorded.samples, coil.samples, recorded.rate)
+    else:
+        fit = response_fit.fit_steps(recorded.samples, recorded.rate)
+    estimates = {"period": fit.period, "damping": fit.damping, "gain": fit.gain, "delay": fit.times[0]}
+    summary = {
+        f"{name}{suffix}": value
+        for name, pair in estimates.items()
+        for suffix, value in zip(("", "_uncertainty"), pair, strict=True)
+    }
+    timing = (
+        f"delay {with_uncertainty(*fit.times[0])} s"
+        if coil
+        else f"{counted(len(fit.times), 'step')} from {fit.times[0].value:.2f} s"
+    )
+    facts = [
+        f"Period {with_uncertainty(*fit.period)} s   damping {with_uncertainty(*fit.damping)}   misfit {brief(100 * fit.misfit, 2)}%",
+        f"gain {with_uncertainty(*fit.gain)}, {timing}",
+    ]
+    if fit.misfit > 0.1:
+        context.warn(f"a misfit of {fit.misfit:.0%} is large: noise, or a sensor that is no plain mass and spring")
+    method = [f"Least squares up to {brief(fit.highest, 3)} Hz; the ± are 95% intervals from the residual alone"]
+    method += [f"{role} is {trace.id}" for role, trace in (("The output", recorded), ("The input", coil)) if trace]
+    signals = [
+        recorded.with_samples(x, id=name)
+        for name, x in (
+            ("observed", recorded.samples),
+            ("modelled", fit.modelled),
+            ("residual", recorded.samples - fit.modelled),
+        )
+    ]
+    pages, columns = _pages(fit, recorded, coil)
+    findings = summary | {"misfit": fit.misfit} | ({} if coil else {"onsets": [time.value for time in fit.times]})
+    constants = {"period": fit.period.value, "damping": fit.damping.value}
+    report = SensorFit(
+        "Period and damping",
+        pages,
+        columns,
+        facts,
+        method,
+        findings,
+        None,
+        constants,
+        signals + ([coil] if coil else []),
+        list(traces.values()),
+    )
+    return context.export(report, out, overwrite)

@@ -1,0 +1,94 @@
+"""Writes a sensor's response for other programs."""
+
+import io
+
+import numpy as np
+
+from seisterm import __version__
+from seisterm.core import units
+from seisterm.core.errors import ParameterError
+from seisterm.core.response import Sensor
+from seisterm.core.text import excerpt, printable
+from seisterm.core.trace import default_orientation
+
+POLE_ZERO, STATION_XML = (".pz", ".sacpz"), (".xml",)
+
+
+def _codes(trace_id: str | None) -> list[str]:
+    codes = (trace_id or "XX.STA..HHZ").split(".")
+    if (
+        len(codes) != 4
+        or not all(code.isalnum() and code.isascii() for code in codes if code)
+        or not all(codes[:2] + codes[3:])
+    ):
+        raise ParameterError("id", f"{excerpt(trace_id or '')} is not a channel's id, such as XX.ROOF..HHZ")
+    return codes
+
+
+def pole_zero(sensor: Sensor, name: str, trace_id: str | None) -> bytes:
+    """For displacement in metres, as SAC expects. Without an id, it applies to any channel."""
+    response = sensor.response
+    notes = dict(zip(("NETWORK", "STATION", "LOCATION", "CHANNEL"), _codes(trace_id), strict=True)) if trace_id else {}
+    notes |= {"DESCRIPTION": printable(f"{name}, {response.description}").replace("µ", "u"), "INPUT UNIT": "M"}
+    notes |= {"OUTPUT UNIT": response.output_unit.upper(), "SENSITIVITY": f"{response.sensitivity:.12e} (M/S)"}
+    lines = [f"* {key:<12}: {text}" for key, text in notes.items()]
+    lines += [
+        "ZEROS 3",
+        *[f"{0:+.12e} {0:+.12e}"] * 3,
+        "POLES 2",
+        *(f"{p.real:+.12e} {p.imag:+.12e}" for p in sensor.poles),
+    ]
+    return "\n".join([*lines, f"CONSTANT {response.sensitivity:.12e}", ""]).encode("ascii", "replace")
+
+
+def station_xml(sensor: Sensor, name: str, trace_id: str | None, rate: float) -> bytes:
+    """The format demands a position, which is given as zero."""
+    from obspy.core import inventory as kinds
+
+    network, station, location, code = _codes(trace_id)
+    frequency = float(f"{min(max(1, 20 / sensor.period), 0.4 * rate):.2g}")
+    gain = float(
+        np.abs(Sensor(sensor.period, sensor.damping, sensor.gain).response.at(np.array([frequency]))[0])
+        * np.sign(sensor.gain)
+    )
+    shape = {"zeros": [0j, 0j], "poles": list(sensor.poles), "normalization_factor": sensor.gain / gain}
+    stages = [
+        kinds.PolesZerosResponseStage(1, gain, frequency, "m/s", "V", "LAPLACE (RADIANS/SECOND)", frequency, **shape)
+    ]
+    counts = 1e6 / sensor.microvolts if sensor.microvolts else None
+    if counts:
+        sampling = {
+            "decimation_input_sample_rate": rate,
+            "decimation_factor": 1,
+            "decimation_offset": 0,
+            "decimation_delay": 0,
+            "decimation_correction": 0,
+        }
+        stages.append(
+            kinds.CoefficientsTypeResponseStage(
+                2, counts, frequency, "V", "count", "DIGITAL", numerator=[], denominator=[], **sampling
+            )
+        )
+    overall = kinds.InstrumentSensitivity(gain * (counts or 1), frequency, units.VELOCITY, "count" if counts else "V")
+    azimuth, dip = default_orientation(code)
+    details = {
+        "azimuth": azimuth,
+        "dip": dip,
+        "sample_rate": rate,
+        "sensor": kinds.Equipment(description=printable(name)),
+    }
+    channel = kinds.Channel(
+        code,
+        location,
+        0,
+        0,
+        0,
+        0,
+        response=kinds.Response(instrument_sensitivity=overall, response_stages=stages),
+        **details,
+    )
+    networks = [kinds.Network(network, [kinds.Station(station, 0, 0, 0, channels=[channel])])]
+    kinds.Inventory(networks, "Seisterm", module=f"Seisterm {__version__}", module_uri=None).write(
+        file := io.BytesIO(), format="STATIONXML"
+    )
+    return file.getvalue()
