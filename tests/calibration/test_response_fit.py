@@ -113,9 +113,8 @@ def test_sensors_without_coherence_give_no_number(pier):
 @pytest.mark.parametrize(("digitizer", "factor"), [("", 1), ("microvolts=2.5", 4e5)])
 @pytest.mark.parametrize("damping", [0.7, 1.4])
 def test_obspy_reads_an_exported_sensor_back(digitizer, factor, damping):
-    run(
-        f"save-sensor mine period=2 damping={damping} gain=400 {digitizer}; export-sensor a.pz mine; export-sensor a.xml mine id=XX.TEST..HHZ"
-    )
+    run(f"save-sensor mine period=2 damping={damping} gain=400 {digitizer}")
+    run("export-sensor a.pz mine; export-sensor a.xml mine id=XX.TEST..HHZ")
     frequencies = np.geomspace(0.01, 40, 30)
     expected = signal.freqs([400 * factor, 0, 0], [1, 2 * damping * np.pi, np.pi**2], 2 * np.pi * frequencies)[1]
     response = obspy.read_inventory("a.xml")[0][0][0].response

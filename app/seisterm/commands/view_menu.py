@@ -49,7 +49,7 @@ def _on_axis(context: Context, window: Window) -> tuple[int, int]:
     targets=False,
 )
 def zoom(context: Context, **edges: Time | str | None) -> View:
-    """Show an interval, or everything with `zoom all`.
+    """Show an interval, or all.
 
     Commands that use the window then work on that interval. Marks are cleared.
     """

@@ -140,4 +140,7 @@ def draw_stack(canvas: Canvas, workspace: Workspace, view: View, traces: Sequenc
             f"common {scale}" if common and limits else scale,
         )
         if focused:
+            # A dense trace hides the cursor's line, and without colour nothing else would show it.
+            if view.cursor is not None:
+                panel.row(0).rule(MARGIN + axis.column(view.cursor, body.width), "▼", Role.CURSOR)
             panel.part(0, 0, 1).fill(Role.ACCENT, "▌")

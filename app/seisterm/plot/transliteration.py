@@ -9,8 +9,8 @@ _CONSOLE = dict(zip("┊┄›‹●○▼►′″", ":->< ov>'\"".replace(" ",
 _ASCII = _CONSOLE | dict(
     zip("─│┌┐└┘┤┬▌█▓▒░•·×…–−—←→↑↓µ°±≥≤√∫∬πωθλΣσ⌈⌉⌊⌋", "-|++++++>#%+:o.x~---<>^vuo~><VSSpwtlSs[][]", strict=True)
 )
-# These take the spaces beside them.
-_PHRASES = {" ± ": "+/-", " ±": "+-", " … ": "...", " …": ".."}
+# These take the cells beside them into account.
+_PHRASES = {" ± ": "+/-", " ±": "+-", " … ": "...", " …": "..", "└─": "+-", "└": "|"}
 _IN_RUNNING_TEXT = {
     "±": "+/-",
     "…": "...",

@@ -104,7 +104,8 @@ def fit_response(
         else f"{counted(len(fit.times), 'step')} from {fit.times[0].value:.2f} s"
     )
     facts = [
-        f"Period {with_uncertainty(*fit.period)} s   damping {with_uncertainty(*fit.damping)}   misfit {brief(100 * fit.misfit, 2)}%",
+        f"Period {with_uncertainty(*fit.period)} s   damping {with_uncertainty(*fit.damping)}   "
+        f"misfit {brief(100 * fit.misfit, 2)}%",
         f"gain {with_uncertainty(*fit.gain)}, {timing}",
     ]
     if fit.misfit > 0.1:

@@ -221,6 +221,7 @@ class ChartScreen(Screen):
                 if curve.style == "line":
                     index = curve.nearest(self.cursor)
                     x, name = float(curve.x[index]), curve.label.split(" ")[0] or chart.y.name
+                    name = f"{chart.y.name} {name}" if any(text == f"  {name} " for text, _ in spans) else name
                     spans += [(f"  {name} ", curve_role(chart, curve)), (brief(curve.y[index]), Role.TEXT)]
             if shading := chart.shading:
                 values = shading.values[np.abs(shading.x - x).argmin()]

@@ -34,7 +34,7 @@ class WelcomeScreen(Screen):
     def choices(self) -> list[Option]:
         bench = self.bench
         earlier = [
-            option._replace(label=f"Resume {shortened(option.label, 19)}") for option in resuming.options(bench)[:3]
+            option._replace(label=f"Resume {shortened(option.label, 19)}") for option in resuming.options(bench)[:2]
         ]
         return [
             Option(
