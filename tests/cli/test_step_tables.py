@@ -47,7 +47,7 @@ def test_signals_and_protocol(program, names):
     assert {path.suffix[1:] for path in Path("signals").iterdir()} == {*names.split(), "out", "recipe"}
     assert "G = " in Path(f"signals/{program}.out").read_text(encoding="utf-8")
     assert len(cli(f"run -r signals/{program}.recipe --json").json["traces"]) == len(names.split())
-    assert "exists" in cli(f"{program} --out signals").err
+    assert "exists; add --overwrite" in cli(f"{program} --out signals").err
 
 
 def test_the_displacement_signal_steps_by_g_times_the_step():

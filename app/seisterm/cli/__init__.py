@@ -8,7 +8,7 @@ from importlib import import_module
 
 from seisterm.cli.arguments import parse
 from seisterm.cli.encoding import set_encoding
-from seisterm.core.errors import explain
+from seisterm.core.errors import ExistsError, explain
 from seisterm.core.text import printable
 from seisterm.plot.terminal import speaks_utf8
 
@@ -28,7 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        print(f"seisterm: {printable(explain(error))}", file=sys.stderr)
+        message = explain(error)
+        if isinstance(error, ExistsError) and "overwrite" in arguments:
+            message = message.replace("overwrite=yes", "--overwrite")
+        print(f"seisterm: {printable(message)}", file=sys.stderr)
         return 1
     return status
 

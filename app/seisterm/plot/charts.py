@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -85,9 +85,16 @@ class Chart:
 
     def y_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         """Of what lies in that span of x, with a margin."""
-        return self.y.limits or _fitted_limits(self, span)
+        if not self.y.limits and span not in self._fitted:
+            self._fitted[span] = self._fitted_limits(span)
+        return self.y.limits or self._fitted[span]
 
-    def fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
+    @cached_property
+    def _fitted(self) -> dict[tuple[float, float], tuple[float, float]]:
+        """By span, since a cursor step must not search millions of points again."""
+        return {}
+
+    def _fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         parts = [
             curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.curves if curve.style != "model"
         ]
@@ -106,9 +113,6 @@ class Chart:
             return low / margin, high * margin
         low, high = widened(low, high, False)
         return low - 0.06 * (high - low), high + 0.06 * (high - low)
-
-
-_fitted_limits = lru_cache(maxsize=8)(Chart.fitted_limits)  # A cursor step must not search millions of points again.
 
 
 def widened(low: float, high: float, log: bool) -> tuple[float, float]:

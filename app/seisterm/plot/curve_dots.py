@@ -1,7 +1,7 @@
 """Turns a curve into dots, through plotext."""
 
 import threading
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from seisterm.plot.glyphs import BRAILLE
 from seisterm.plot.scales import Scale
 
 _figure_in_use = threading.Lock()  # plotext has one figure.
+_drawn: WeakKeyDictionary[Curve, tuple[object, NDArray[np.bool_]]] = WeakKeyDictionary()
 _MOST_PATH_POINTS = 6000
 
 
@@ -51,8 +52,15 @@ def _points(curve: Curve, across: Scale, up: Scale, columns: int) -> tuple[Float
     return x, np.clip(y, -20, 20)
 
 
-@lru_cache(maxsize=64)
 def curve_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
+    """The last picture of each curve is kept while the curve lives, so that a cursor step draws none again."""
+    view = across, up, columns, rows
+    if curve not in _drawn or _drawn[curve][0] != view:
+        _drawn[curve] = view, _draw(curve, *view)
+    return _drawn[curve][1]
+
+
+def _draw(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
     import plotext
 
     width, height = -(-columns // 2), -(-rows // 4)

@@ -30,7 +30,7 @@ class Journal:
 
     def note(self, state: State, extras: dict[str, Any]) -> None:
         before = self._latest[0] if self._latest else None
-        if self._closed or not (state.workspace.traces or state.history.steps) or (before is state):
+        if self._closed or not (state.workspace.traces or state.history.steps) or self._latest == (state, extras):
             return
         with self._changed:
             delay = _VIEW_DELAY if before and before.history is state.history else 0

@@ -156,6 +156,7 @@ class StepTableScreen(Screen):
     def unbound(self, key: str) -> None:
         if self.types:
             self.fields.press(key)
+            self._remember()
 
     def paste(self, text: str) -> None:
         if self.types:
