@@ -99,7 +99,7 @@ def test_enter_jumps_to_the_place():
     user = User().command("sample station")
     assert "1 ok, 1 warn, 1 fail" in user.screen
     assert "12:07:05.000  B" in user.press("enter", "f12").screen
-    assert "12:03:45.000  B no sample" in user.command("zoom all; check").press("right", "enter", "f12").screen
+    assert "12:03:45.000  B no sample" in user.press("escape", "right", "enter", "f12").screen
 
 
 def test_from_the_timeline_it_opens_the_span():

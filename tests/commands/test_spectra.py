@@ -174,7 +174,7 @@ def test_the_spectrogram_equals_scipys():
 
 def test_one_bin_peak_survives_thinning():
     tone = np.sin(2 * np.pi * 31.7 * np.arange(400_000) / 100)
-    top_rows = report("spectrum", trace(noise(400_000) + tone)).picture(80, 24, BRAILLE).text().splitlines()[1:4]
+    top_rows = report("spectrum", trace(noise(400_000) + tone)).picture(80, 24, BRAILLE).text().splitlines()[1:5]
     assert "31.7 Hz" in "".join(top_rows)
     assert any("⠀" < character <= "⣿" for character in top_rows[-1])
 

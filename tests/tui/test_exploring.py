@@ -119,3 +119,21 @@ def test_help_lists_the_real_keys(user):
 def test_every_size_can_be_drawn(size):
     user = User(QUAKE, size=size).press("m", "down", "escape", ":", "escape", "w", "escape", "?", "escape")
     assert user.bench.draw().codes.shape == size[::-1]
+
+
+def test_the_picker_follows_a_typed_path_and_opens_no_folder_unasked():
+    Path("card").mkdir()
+    Path("card/a.mseed3").write_bytes(QUAKE.read_bytes())
+    user = User().press("o").type("nowhere").press("tab")
+    assert not user.traces
+    assert "a.mseed3" in user.press("ctrl+u").type("card/").screen
+    assert len(user.press("tab").traces) == 3
+
+
+def test_a_long_message_leaves_the_axis_in_view(user):
+    assert "12:00:20" in user.command("= sqrt(A) + log(B)*C + t(); save a.txt").screen
+
+
+def test_a_name_that_is_not_enough_opens_its_form(user):
+    assert "a sensor needs period" in user.command("sensor").words
+    assert ": ratio B A" in user.press("escape").command("ratio").screen

@@ -34,7 +34,7 @@ def test_the_timeline_shows_gaps_and_overlaps():
 
 
 def test_choosing_and_paging_past_a_gap_with_the_steps_repeated():
-    user = User("archive").press(*"++++", "home", "space", "enter")
+    user = User("archive").press(*"+++", "home", "space", "enter")
     assert [(t.id, t.start, len(t.samples)) for t in user.traces] == [("XX.A..VHN", START - 12 * HOUR, 8640)]
     assert user.command("reverse-sign").press("}", "}").traces[0].samples[0] == -3 * 8640
     assert user.press("{").traces[0].samples[0] == -8640

@@ -104,3 +104,10 @@ def test_a_version_1_file_resumes_and_a_damaged_one_is_passed_over():
     assert "1 step, cut off" in User().screen
     again = resumed()
     assert (len(again.traces), again.bench.view.align, again.bench.typed) == (1, "P", ["pick P 10"])
+
+
+def test_steps_that_were_cut_off_come_before_a_later_look(user, monkeypatch):
+    user.command("demean").bench.journal.flush()
+    User("a.mseed3").bench.journal.close()
+    monkeypatch.setattr(journals.Stored, "running", False)
+    assert len(resumed().steps) == 1

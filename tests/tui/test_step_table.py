@@ -58,3 +58,14 @@ def test_a_fit_and_a_comparison_make_one_saved_sensor():
     user.command("sample pier").press("k").type("mine").press("enter", "y")
     sensor = saved_sensors.find("mine").sensor
     assert (sensor.period, sensor.damping, sensor.gain) == pytest.approx((1.02, 0.68, 1185), rel=0.003)
+
+
+def test_enter_goes_on_to_the_next_missing_value():
+    user = User(SAMPLES / "steps.mseed").command("dispcal")
+    for value in ("120", "0.707", "2.384", "1"):
+        user.type(value).press("enter")
+    assert "DISPCAL: Steps" in user.screen
+
+
+def test_the_picker_opens_a_parameter_file():
+    assert "DISPCAL: Steps" in User().press("o").type(str(SAMPLES / "dispcal.par")).press("enter").screen

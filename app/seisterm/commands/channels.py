@@ -131,7 +131,7 @@ def set_properties(
     """
     changes = {key: value for key, value in angles.items() if value is not None}
     if not (changes or rate or unit or name):
-        raise SeistermError("set needs one of rate=, unit=, name=, azimuth= and dip=")
+        raise ParameterError("rate", "set needs one of rate=, unit=, name=, azimuth= and dip=")
     if name and len(context.targets) > 1:
         raise ParameterError("name", "a name is for one trace; add on=A")
     si, scale = units.parse(unit or units.COUNTS)

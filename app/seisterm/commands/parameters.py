@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,6 +49,12 @@ class Parameter:
     def argument(self) -> str:
         """Its name in the command's function."""
         return self.name.replace("-", "_")
+
+    @property
+    def caption(self) -> str:
+        """The help, after the name that it may refer to."""
+        starts_plainly = re.match("[A-Z][a-z]*[ ,:;]", self.help)
+        return f"{self.name}: {self.help[0].lower() + self.help[1:] if starts_plainly else self.help}"
 
     def applies(self, values: Mapping[str, Any]) -> bool:
         return self.only_when is None or values.get(self.only_when[0]) in self.only_when[1]
@@ -103,7 +109,12 @@ class Number(Parameter):
         return exact(value)
 
     def limits(self, targets: Lettered) -> str:
-        return self._range()
+        """Without the bounds that only keep the arithmetic safe."""
+        tiny = self.least is not None and 0 < self.least < 1e-6
+        least = None if tiny or (self.least or 0) < -1e5 else self.least
+        return replace(
+            self, least=least, above=0 if tiny else self.above, most=None if (self.most or 0) >= 1e5 else self.most
+        )._range()
 
 
 @dataclass(frozen=True)
@@ -270,6 +281,15 @@ class PickName(Parameter):
 @dataclass(frozen=True)
 class Letter(Parameter):
     """One trace; the value is its letter."""
+
+    usually: int | None = field(default=None, kw_only=True)  # Which of the selected traces a form starts with.
+
+    def suggested(self, targets: Lettered) -> str | None:
+        return (
+            list(targets)[self.usually]
+            if self.usually is not None and -len(targets) <= self.usually < len(targets)
+            else None
+        )
 
     def parse(self, text: str, workspace: Workspace) -> str:
         return workspace.letter_of(workspace.find(text))

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, NotDataError, SeistermError
-from seisterm.formats import mseed_framing, sac_pole_zero
+from seisterm.formats import mseed_framing, parameter_files, sac_pole_zero
 from seisterm.formats.source import Findings, ReadOptions, Source
 from seisterm.formats.text_decoding import decode, is_text
 
@@ -33,6 +33,8 @@ def _refuse_foreign(path: Path, head: bytes) -> None:
         if re.match(pattern, head, re.DOTALL):
             raise NotDataError(f"{path}: not a waveform file but {what}")
     text = decode(head) if is_text(head) else ""
+    if text.lstrip().startswith(("'", '"')) and (program := parameter_files.program_of(path)):
+        raise NotDataError(f"{path}: not a waveform file but a parameter file; run it with `seisterm {program}`")
     if "FDSNStationXML" in text or re.search("(?m)^B050F03", text) or sac_pole_zero.matches(text):
         raise NotDataError(f"{path}: not a waveform file but station metadata; give it with --metadata")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -138,6 +139,15 @@ def load(path: Path, program: str) -> ParameterFile:
         except FormatError:
             raise FormatError(f"{path}: {error}") from None
         raise FormatError(f"{path}: {error}; it reads as a file for {other}") from None
+
+
+def program_of(path: Path) -> str | None:
+    """Which program a sound parameter file is for."""
+    for program in ENTRIES if resembles(path) else ():
+        with suppress(FormatError):
+            load(path, program)
+            return program
+    return None
 
 
 def data_path(parameter_file: Path, name: str) -> Path:

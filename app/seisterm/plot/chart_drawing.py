@@ -86,7 +86,9 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
     lines = [curve for curve in chart.main_curves if curve.style not in _POINTS]
     columns, rows = area.width * glyphs.across, area.height * glyphs.down
     drawn = np.zeros((rows, columns), bool)
-    for curve in [*(curve for curve in chart.curves if curve.faint), *lines[::-1]]:
+    guides = [curve for curve in chart.curves if curve.faint]
+    # A path can fill its area, so there the guides go on top.
+    for curve in [*lines, *guides] if chart.equal else [*guides, *lines[::-1]]:
         dots = curve_dots(curve, across, up, columns, rows)
         if curve.faint:
             dots = dots & (np.arange(columns) % 2 == 0)
@@ -97,7 +99,7 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
         area.roles[covered] = curve_role(chart, curve)
     for number, curve in enumerate(lines if len(lines) > 1 else ()):
         dots = curve_dots(curve, across, up, columns, rows)
-        for share in np.arange((number + 0.5) / len(lines), 2) / 2:
+        for share in np.arange((number + 0.5) / len(lines), 2)[: 2 if len(_tag(curve)) < 3 else 1] / 2:
             column = int(share * area.width)
             if len(hits := np.flatnonzero(dots[:, column * glyphs.across])):
                 area.put(column, int(hits[len(hits) // 2]) // glyphs.down, _tag(curve), curve_role(chart, curve))
@@ -135,7 +137,7 @@ def draw_chart(
     up = (
         Scale(across.low, across.high)
         if chart.equal
-        else Scale(*chart.y_limits((across.low, across.high)), chart.y.log)
+        else Scale(*chart.y_limits((across.low, across.high)), chart.y.log, degrees=chart.y.unit == "°")
     )
     gutter = max([_GUTTER, *(len(label) + 2 for _, label in up.ticks(height, upright=True))])
     width = canvas.width - gutter - 1

@@ -110,7 +110,7 @@ class Chart:
             # A notch at Nyquist or a filtered band must not squeeze the rest.
             low, high = widened(max(low, high * 1e-14), high, True)
             margin = (high / low) ** 0.06
-            return low / margin, high * margin
+            return low / margin, high * margin ** (3 if self.notes else 1)
         low, high = widened(low, high, False)
         return low - 0.06 * (high - low), high + 0.06 * (high - low)
 

@@ -14,6 +14,7 @@ class Scale(NamedTuple):
     high: float
     log: bool = False
     whole: bool = False
+    degrees: bool = False
 
     def share(self, values: Any) -> Floats:
         """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
@@ -44,6 +45,7 @@ class Scale(NamedTuple):
             ]
         size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
         steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200) if size * multiple >= self.whole]
+        steps = [45, 90, 180] if self.degrees else steps
         return [
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]

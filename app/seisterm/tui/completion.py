@@ -113,6 +113,4 @@ def advise(text: str, state: State) -> Advice:
     if parameter is None:
         return Advice(offers, command.usage(name), command.help)
     limits = parameter.limits(binding.selected(state))
-    return Advice(
-        offers, command.usage(name), f"{parameter.name}: {parameter.help}" + (f" ({limits})" if limits else "")
-    )
+    return Advice(offers, command.usage(name), parameter.caption + (f" ({limits})" if limits else ""))

@@ -1,5 +1,6 @@
 """Decides what the app shows for a command's report, and which errors it can offer to mend."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -67,6 +68,11 @@ def _serve(bench: Workbench, request: Request) -> None:
         bench.open(_SCREENS[request.title](bench))
 
 
+def _without_flags(error: Exception) -> str:
+    """A form has fields where the command line has flags."""
+    return re.sub(r" --(rate|decimal|time-column|date-order)( HZ)?", r" \1", str(error))
+
+
 def recover(bench: Workbench, script: str, error: Exception) -> None:
     """Ask before replacing a file, and for what a file does not say; report anything else."""
     if isinstance(error, ExistsError | OptionNeededError):
@@ -83,7 +89,7 @@ def recover(bench: Workbench, script: str, error: Exception) -> None:
                 )
                 return
         elif able and len(parts) == 1:
-            bench.open(FormScreen(bench, calls[0][0], calls[0][1], problem=(wanted, str(error))))
+            bench.open(FormScreen(bench, calls[0][0], calls[0][1], problem=(wanted, _without_flags(error))))
             return
     bench.fail(error)
 
@@ -102,4 +108,6 @@ def recover_opening(bench: Workbench, paths: Sequence[Path], options: ReadOption
             paths, replace(options, **{name: value for name, value in call.arguments.items() if name != "path"})
         )
 
-    bench.open(FormScreen(bench, command, known, {"path": str(paths[0])}, (error.option, str(error)), reopen))
+    bench.open(
+        FormScreen(bench, command, known, {"path": str(paths[0])}, (error.option, _without_flags(error)), reopen)
+    )

@@ -29,7 +29,12 @@ def summary(work: Stored) -> str:
 
 
 def others(bench: Workbench) -> list[Stored]:
-    return [work for work in journals.stored() if work.path != bench.journal.path]
+    """The newest first, but mere looking does not come before steps that were cut off, and else only once."""
+    stored = [work for work in journals.stored() if work.path != bench.journal.path]
+    worked = [work for work in stored if work.document["done"]]
+    looked = [work for work in stored if not work.document["done"]]
+    first = looked[:1] if looked[:1] == stored[:1] and (not worked or worked[0].document["closed"]) else []
+    return [*first, *worked, *looked[len(first) :]]
 
 
 def resume(bench: Workbench, work: Stored) -> None:

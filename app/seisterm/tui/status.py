@@ -16,16 +16,25 @@ _SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
 _BAR = 16
 
 
-def draw_status(canvas: Canvas, bench: Workbench, readout: Sequence[Span] = ()) -> None:
-    """On the canvas's last row. Long messages cover the rows above until the next key."""
+def _message_rows(bench: Workbench, width: int) -> list[Span]:
     lines = [
         (line, notice.role)
         for notice in bench.notices
-        for line in wrapped(_SIGNS.get(notice.role, "") + notice.text, canvas.width - 2)
+        for line in wrapped(_SIGNS.get(notice.role, "") + notice.text, width - 2)
     ]
     if len(lines) > _MOST_ROWS:
         lines[_MOST_ROWS - 1 :] = [("… and more: see Help > Messages", Role.DIM)]
-    rows: list[Sequence[Span]] = [[line] for line in lines]
+    return lines
+
+
+def status_height(bench: Workbench, width: int) -> int:
+    """Pictures leave this much room, so that a long message does not hide their axis."""
+    return max(len(_message_rows(bench, width)) + bool(bench.job), 1)
+
+
+def draw_status(canvas: Canvas, bench: Workbench, readout: Sequence[Span] = ()) -> None:
+    """On the canvas's last row. Long messages take the rows above too, until the next key."""
+    rows: list[Sequence[Span]] = [[line] for line in _message_rows(bench, canvas.width)]
     if job := bench.job:
         filled = round((job.fraction or 0) * _BAR)
         share = "" if job.fraction is None else f"{job.fraction:.0%} "

@@ -69,6 +69,7 @@ class Workbench:
         self.form_values: dict[str, dict[str, str]] = {}
         self.folder = Path()  # Where the file picker opens.
         self.size = (80, 24)
+        self.came_from: Screen | None = None  # Where escape leads from the traces.
         self.finished = False
         self.job: Job[Outcome] | None = None
         self.running: list[Job[Any]] = []  # That job, and the screens' own.
@@ -254,7 +255,10 @@ class Workbench:
         }
         shown = self.state.shown if outcome.state.shown is self._before.shown else outcome.state.shown
         view, self.state = replace(self.view, **changed), replace(outcome.state, shown=shown)
-        self.view = view.fitted(self.workspace)
+        added = new.base is old.base and new.workspace.keys_issued > old.workspace.keys_issued
+        self.view = replace(view, focus=new.workspace.keys_issued if added else view.focus).fitted(self.workspace)
+        if new is not old:
+            self.came_from = None
         self.tell(outcome.messages)
         if task.done:
             task.done(outcome)

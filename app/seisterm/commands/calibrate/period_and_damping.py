@@ -65,8 +65,8 @@ def _pages(fit: response_fit.Fit, output: Trace, coil: Trace | None) -> tuple[li
 
 @command(
     "fit-response",
-    Letter("output", "The sensor's output"),
-    Letter("input", "The coil's signal: a sweep, random or steps", None),
+    Letter("output", "The sensor's output", usually=0),
+    Letter("input", "The coil's signal: a sweep, random or steps", None, usually=1),
     Flag("step", "There is no input: the output answers coil steps or weight lifts", False),
     OUT,
     OVERWRITE,

@@ -69,8 +69,8 @@ def _signals(reference: Trace, unknown: Trace, found: comparison.Comparison, rat
 
 @command(
     "compare",
-    Letter("reference", "The sensor that is known"),
-    Letter("unknown", "The one beside it"),
+    Letter("reference", "The sensor that is known", usually=0),
+    Letter("unknown", "The one beside it", usually=1),
     Number("gain", "The reference's generator constant, if it has no response attached", None, unit="V/(m/s)", above=0),
     Numbers("band", "F1,F2; the flattest coherent decade if left out", None, unit="Hz", above=0),
     replace(PERIOD, help="The unknown's free period, to take out its roll-off"),
@@ -87,7 +87,7 @@ def _signals(reference: Trace, unknown: Trace, found: comparison.Comparison, rat
 def compare(
     context: Context, reference: str, unknown: str, out: Path | None, overwrite: bool, **options: Any
 ) -> Report:
-    """Generator constant, polarity and delay against a known sensor on the same pier.
+    """Generator constant and polarity against a known sensor beside it.
 
     The ratio of the two spectra is averaged where their coherence is 0.9 or more. With `period` and `damping`, the
     unknown sensor's roll-off is taken out first. A positive delay means that the unknown lags.

@@ -51,8 +51,10 @@ class HealthReport(Report):
     def lines(self, width: int | None) -> list[Line]:
         rows = []
         for channel in self.channels:
-            place = next((f" ({iso(f.start)[:19]})" for f in channel.findings[:1] if f.start is not None), "")
-            rows.append((channel.coverage.id, channel.verdict, f"{channel.share:.1%}", channel.reason + place))
+            reasons = (f.text + ("" if f.start is None else f" at {iso(f.start)[:19]}") for f in channel.findings)
+            rows.append(
+                (channel.coverage.id, channel.verdict, f"{channel.share:.1%}", "; ".join(reasons) or channel.reason)
+            )
         return Table("", ("channel", "verdict", "covered", "reason"), rows).lines(None)
 
     def as_json(self) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.dsp.clipping import runs
 from seisterm.plot.canvas import Role
-from seisterm.plot.charts import Axis, Chart, Curve
+from seisterm.plot.charts import Axis, Chart, Curve, Note
 from seisterm.plot.tables import Line, paragraph
 
 
@@ -151,7 +151,7 @@ class StepReport(Report):
 
     @cached_property
     def chart(self) -> Chart:
-        """A dropped step far off the scale is drawn at its edge."""
+        """A dropped step far off the scale is drawn at its edge, with its value."""
         result, count = self.result, len(self.result.steps)
         numbers, used = np.arange(1.0, count + 1), np.array([step.used for step in result.steps])
         off = 100 * (np.array([step.value for step in result.steps]) / result.constant - 1)
@@ -162,9 +162,17 @@ class StepReport(Report):
         curves += (
             [] if used.all() else [Curve("dropped", numbers[~used], np.clip(off[~used], -reach, reach), "crosses")]
         )
-        curves += [Curve(label, ends, np.full(2, level), "guide") for label, level in (("95%", width), ("", -width))]
+        curves += [Curve(label, ends, np.full(2, level), "guide") for label, level in (("± of G", width), ("", -width))]
+        beyond = [
+            Note(n, float(np.clip(value, -reach, reach)), f"{value:+.2g}%")
+            for n, value in zip(numbers, off, strict=True)
+            if abs(value) > reach
+        ]
         return Chart(
-            Axis("step", limits=(0.5, count + 0.5), whole=True), Axis("off G", "%", limits=(-reach, reach)), curves
+            Axis("step", limits=(0.5, count + 0.5), whole=True),
+            Axis("off G", "%", limits=(-reach, reach)),
+            curves,
+            beyond,
         )
 
     def lines(self, width: int | None) -> list[Line]:

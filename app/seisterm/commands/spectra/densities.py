@@ -166,24 +166,20 @@ def psd(
     )
 
 
-def _resonance(
-    context: Context, frequencies: Floats, ratio: Floats, band: tuple[float, float]
-) -> tuple[int, float | None]:
+def _resonance(frequencies: Floats, ratio: Floats, band: tuple[float, float]) -> tuple[int, float | None]:
     """The highest point's index, and its half-power damping."""
     searched = np.where((frequencies >= band[0]) & (frequencies <= band[1]) & np.isfinite(ratio), ratio, 0)
     if not searched.any():
         raise ParameterError("fmin", "there is no ratio from fmin to fmax; check those, and that neither trace is flat")
     peak = int(searched.argmax())
     width = spectra.half_power_width(frequencies, ratio, peak)
-    if width and width < 4 * frequencies[0]:
-        context.warn("the peak is under 4 bins wide, so its damping is overstated; raise length=")
     return peak, width and width / (2 * float(frequencies[peak]))
 
 
 @command(
     "ratio",
-    Letter("numerator", "The trace above the line, such as the roof"),
-    Letter("denominator", "The trace below it, such as the ground floor"),
+    Letter("numerator", "The trace above the line, such as the roof", usually=1),
+    Letter("denominator", "The trace below it, such as the ground floor", usually=0),
     *_WELCH,
     Number("fmin", "Where the search for the peak starts", None, unit="Hz", above=0, positional=False),
     Number("fmax", "Where it ends", None, unit="Hz", above=0, positional=False),
@@ -232,7 +228,7 @@ def ratio(
             floats((spectra.power(cross) / powers[0] / powers[1])[1:]),
         )
     amplitude = np.sqrt(power_ratio)
-    peak, damping = _resonance(context, frequencies, power_ratio, (options["fmin"] or 0, options["fmax"] or np.inf))
+    peak, damping = _resonance(frequencies, power_ratio, (options["fmin"] or 0, options["fmax"] or np.inf))
     summary = {
         "peak_frequency": frequencies[peak],
         "peak_amplitude_ratio": amplitude[peak],
@@ -240,7 +236,12 @@ def ratio(
         "peak_coherence": coherence[peak],
     }
     fact = f"Peak {brief(amplitude[peak], 3)} at {brief(frequencies[peak])} Hz, coherence {coherence[peak]:.2f}"
-    fact += f"; half-power damping {damping:.1%}" if damping else ""
+    if coherence[peak] < 0.5:
+        fact += ", too low for a resonance"
+    elif damping:
+        fact += f"; half-power damping {damping:.1%}"
+        if 2 * damping * frequencies[peak] < 4 * frequencies[0]:
+            context.warn("a peak under 4 bins wide overstates the damping; raise length=")
     note = Note(float(frequencies[peak]), float(amplitude[peak]), f"{brief(frequencies[peak])} Hz")
     quotient = Chart(
         FREQUENCY, Axis(f"amplitude {numerator}/{denominator}", log=True), [Curve("", frequencies, amplitude)], [note]
@@ -249,7 +250,11 @@ def ratio(
         Curve(f"{name} {traces[name].id}", frequencies, density)
         for name, density in zip(names, (below, above), strict=True)
     ]
-    both = Chart(FREQUENCY, _density_axis(found[denominator].unit, options["scaling"]), curves)
+    both = Chart(
+        FREQUENCY,
+        _density_axis(found[denominator].unit, options["scaling"]),
+        sorted(curves, key=lambda curve: curve.label),
+    )
     alike = Chart(FREQUENCY, Axis("coherence", limits=(0, 1)), [Curve("", frequencies, coherence)])
     pages = [
         Page("ratio and spectra", [quotient, both]),

@@ -41,8 +41,8 @@ def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
 
 @command(
     "particle",
-    Letter("first", "One component"),
-    Letter("second", "Another, at an angle to it"),
+    Letter("first", "One component", usually=-2),
+    Letter("second", "Another, at an angle to it", usually=-1),
     CORRECTED,
     OUT,
     OVERWRITE,
@@ -77,7 +77,7 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
         Curve("", x, y, "path"),
         Curve("main axis", main[1, np.argsort(main[1])], main[0, np.argsort(main[1])], "guide"),
     ]
-    chart = Chart(Axis(right, limits=(-reach, reach)), Axis(up, unit), curves, equal=True)
+    chart = Chart(Axis(right, unit, limits=(-reach, reach)), Axis(up, unit), curves, equal=True)
     fact = f"Main azimuth {angle:.1f}°" if compass else f"Main axis {angle:.1f}° from {up} towards {right}"
     times = (timing.times(np.arange(len(timing.samples))) - context.workspace.start) / SECOND
     columns = {"time_s": times} | {name: floats(trace.samples) for name, trace in traces.items()}

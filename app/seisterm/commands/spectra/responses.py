@@ -126,6 +126,9 @@ def metadata(context: Context, path: Path) -> Workspace:
 
 @dataclass(frozen=True)
 class _Band(Numbers):
+    def limits(self, targets: Lettered) -> str:
+        return "such as 0.05,0.1,20,25"
+
     def check(self, value: tuple[float, ...], targets: Lettered) -> None:
         if len(value) != 4 or not value[0] < value[1] <= value[2] < value[3]:
             raise SeistermError("the band is four rising frequencies, such as 0.05,0.1,20,25")

@@ -37,7 +37,7 @@ def _components(context: Context) -> dict[str, Trace]:
 @command(
     "hv",
     LengthOf("length", "Of each section", Length(60, True), least=16),
-    Number("smoothing", "Konno and Ohmachi's bandwidth; less is smoother", 40, least=1, most=1000),
+    Number("smoothing", "The Konno-Ohmachi bandwidth; less is smoother", 40, least=1, most=1000),
     Frequency("fmin", "The lowest frequency", 0.2),
     Frequency("fmax", "The highest frequency", 20),
     Integer("points", "Frequencies, evenly on a log axis", 256, least=3, most=20_000),

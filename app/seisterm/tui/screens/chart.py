@@ -28,7 +28,7 @@ from seisterm.tui.screens.form import FormScreen
 from seisterm.tui.screens.reading import ReadingScreen
 from seisterm.tui.screens.stack import SignalsScreen
 from seisterm.tui.screens.step_table import StepTableScreen
-from seisterm.tui.status import draw_status
+from seisterm.tui.status import draw_status, status_height
 
 if TYPE_CHECKING:
     from seisterm.tui.workbench import Workbench
@@ -126,6 +126,9 @@ class ChartScreen(Screen):
             FormScreen(self.bench, command, {k: v for k, v in texts.items() if k not in ("out", "overwrite")})
         )
 
+    def _figure(self) -> None:
+        self.bench.open(FormScreen(self.bench, names()["figure"], {"path": f"{self.shown.line.split()[0]}.png"}))
+
     def _export(self) -> None:
         analysis = self.shown.analysis
 
@@ -199,9 +202,7 @@ class ChartScreen(Screen):
             Binding("previous-view", ("up",), partial(self._turn, -1), "The previous view"),
             Binding("edit", ("e",), self._edit, "Edit the parameters", "edit"),
             Binding("export", ("w",), self._export, "Write the numbers as CSV", "CSV"),
-            Binding(
-                "figure", ("f",), partial(launching.launch, bench, names()["figure"], {}), "Write a figure", "figure"
-            ),
+            Binding("figure", ("f",), self._figure, "Write a figure", "figure"),
             Binding(
                 "protocol",
                 ("i",),
@@ -242,6 +243,6 @@ class ChartScreen(Screen):
         body, facts = draw_title(canvas, shown.analysis.title, place), shown.analysis.facts
         for y, fact in enumerate(facts):
             body.put(1, y, fact, Role.TEXT if y else Role.ACCENT)
-        area = body.part(0, len(facts), None, body.height - len(facts) - 1)
+        area = body.part(0, len(facts), None, body.height - len(facts) - status_height(self.bench, canvas.width))
         draw_charts(area, shown.charts, self.bench.glyphs, shown.span, None if shown.charts[0].equal else self.cursor)
         draw_status(canvas, self.bench, self._readout())

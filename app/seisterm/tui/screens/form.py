@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from seisterm.commands import binding
 from seisterm.commands.binding import Call
-from seisterm.commands.parameters import Parameter
+from seisterm.commands.parameters import REQUIRED, Letter, Parameter
 from seisterm.commands.registry import Command
 from seisterm.commands.times import Window
 from seisterm.core.errors import ExistsError, FormulaError, OptionNeededError, SeistermError, explain
@@ -119,7 +119,7 @@ class FormScreen(Screen):
             window = Window.of_view(bench.workspace, bench.view, self.command.window == "marks")
             if window or self.command.window == "view":
                 return str((window or Window()).start if parameter.name == "from" else (window or Window()).end)
-        return ""
+        return "required" if parameter.default is REQUIRED else ""
 
     def _previewed(self, call: Call) -> Chart | Exception | None:
         preview = self.command.preview
@@ -132,7 +132,7 @@ class FormScreen(Screen):
 
         return self.preview.get(call.line, work)
 
-    def _draw_formula_key(self, area: Canvas) -> None:
+    def _draw_letters(self, area: Canvas) -> None:
         traces = list(self.bench.workspace.by_letter.items())[: 2 * area.height]
         for number, (name, trace) in enumerate(traces):
             cell = area.part(number // area.height * _WIDTH // 2, number % area.height, _WIDTH // 2 - 1, 1)
@@ -146,8 +146,13 @@ class FormScreen(Screen):
         problem = self.problem if fields.texts == self.flagged_texts else None
         problem = problem or (call if not isinstance(call, Call) and call[0] in fields.texts else None)
         problem = problem or (fault_of(chart) if isinstance(chart, Exception) else None)
-        rows, is_formula = len(fields.parameters), command.name == binding.FORMULA
-        extra = _PREVIEW_ROWS if command.preview else min(len(self.bench.workspace.traces), 8) + 1 if is_formula else 0
+        rows, takes_letters = (
+            len(fields.parameters),
+            any(isinstance(parameter, Letter) for parameter in command.parameters),
+        )
+        extra = (
+            _PREVIEW_ROWS if command.preview else min(len(self.bench.workspace.traces), 8) + 1 if takes_letters else 0
+        )
         wanted = rows + 2 + _FOOTER_ROWS + extra
         inside = dialog(canvas, self.title, _WIDTH, wanted)
         inside.put(0, 0, command.help, Role.DIM)
@@ -159,11 +164,13 @@ class FormScreen(Screen):
             draw_chart(spare, chart, self.bench.glyphs)
         elif command.preview:
             spare.put(2, spare.height // 2, "The amplitude response shows here once the values are valid.", Role.DIM)
-        elif is_formula:
-            self._draw_formula_key(spare.part(0, 1, None, spare.height - 2))
+        elif takes_letters:
+            self._draw_letters(spare.part(0, int(spare.height > 2), None, max(spare.height - 2, min(spare.height, 2))))
         footer = inside.part(0, inside.height - _FOOTER_ROWS + 1)
         notes = (
-            paragraph(problem[1], footer.width, Role.ERROR) if problem else paragraph(fields.current.help, footer.width)
+            paragraph(problem[1], footer.width, Role.ERROR)
+            if problem
+            else paragraph(fields.current.caption, footer.width)
         )
         line = call.line if isinstance(call, Call) else binding.spell(command, fields.texts)
         typed = paragraph(f": {line}", footer.width, Role.ACCENT if isinstance(call, Call) else Role.DIM)[:2]

@@ -70,7 +70,8 @@ class HealthScreen(Screen):
         self.bench.state = replace(self.bench.state, shown=None)
         self.bench.view = view
         self.close()
-        self.bench.hint(channel.findings[self.number].text if channel.findings else channel.reason)
+        self.bench.came_from = self
+        self.bench.hint(f"{channel.findings[self.number].text if channel.findings else channel.reason}; esc goes back")
 
     def _jump(self) -> None:
         if self.opener:

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 from seisterm.commands import binding
 from seisterm.commands.parameters import REQUIRED
-from seisterm.commands.registry import names
-from seisterm.core.errors import FormulaError, SeistermError
+from seisterm.commands.registry import Command, names
+from seisterm.core.errors import FormulaError, ParameterError, SeistermError
 from seisterm.core.units import pretty
 from seisterm.plot.canvas import Canvas, Role, Span
 from seisterm.tui import launching
 from seisterm.tui.completion import Advice, Offer, advise
 from seisterm.tui.screen import Binding, Screen
-from seisterm.tui.screens.form import FormScreen
+from seisterm.tui.screens.form import FormScreen, fault_of
 from seisterm.tui.widgets import LineEditor, ListCursor, draw_choice
 
 if TYPE_CHECKING:
@@ -125,7 +125,14 @@ class Palette(Screen):
             else:
                 bench.open(FormScreen(bench, command, {**bench.form_values.get(command.name, {}), **preset}))
         else:
-            bench.run(text)
+            bench.run(text, partial(self._ask_instead, command) if command and command.parameters else None)
+
+    def _ask_instead(self, command: Command, error: Exception) -> None:
+        """A name alone was not enough."""
+        if isinstance(error, ParameterError) and command.parameter(error.name):
+            self.bench.open(FormScreen(self.bench, command, problem=fault_of(error)))
+        else:
+            self.bench.fail(error)
 
     def _formula_check(self, parts: dict[str, str]) -> tuple[Span, int | None]:
         """What to say of the formula so far, and where in the line its fault is."""

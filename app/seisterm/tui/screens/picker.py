@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.commands.syntax import quote
 from seisterm.core.text import brief
+from seisterm.formats import parameter_files
 from seisterm.formats.source import ReadOptions
 from seisterm.plot.canvas import Canvas, Role, shortened
 from seisterm.tui.screen import Binding, Screen, draw_title
@@ -38,7 +39,9 @@ def _size(path: Path) -> str:
 
 def open_path(bench: Workbench, path: Path) -> None:
     """The first file is the work's input; a later one is a step. A folder begins new work."""
-    if (bench.workspace.traces or bench.state.history.steps) and not path.is_dir():
+    if program := parameter_files.program_of(path):
+        bench.run(f"{program} par={quote(str(path))}")
+    elif (bench.workspace.traces or bench.state.history.steps) and not path.is_dir():
         bench.run(f"open {quote(str(path))}")
     else:
         bench.begin([path], ReadOptions())
@@ -92,8 +95,13 @@ class FilePicker(Screen):
             self._take(path)
 
     def _open_folder(self) -> None:
-        """The highlighted one, or else the one that is listed."""
-        self._take(path if (path := self.path) and path.is_dir() and path.name != ".." else self.folder)
+        """The highlighted one, or with nothing typed, the one that is listed."""
+        if (path := self.path) and path.is_dir() and path.name != "..":
+            self._take(path)
+        elif self.filter.text:
+            self.bench.hint("That is not a folder; enter opens a file")
+        else:
+            self._take(self.folder)
 
     def _take(self, path: Path) -> None:
         self.close()
@@ -102,6 +110,8 @@ class FilePicker(Screen):
     def unbound(self, key: str) -> None:
         self.filter.press(key)
         self.cursor.row = 0
+        if key in "/\\" and (typed := self.folder / Path(self.filter.text).expanduser()).is_dir():
+            self._enter(typed)
 
     def paste(self, text: str) -> None:
         self.filter.insert(text.strip())

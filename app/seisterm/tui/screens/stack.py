@@ -16,7 +16,7 @@ from seisterm.plot.canvas import Canvas, Role, Span
 from seisterm.plot.time_axis import TimeAxis, decimals_for
 from seisterm.tui import navigation
 from seisterm.tui.screen import Binding, Screen, draw_title
-from seisterm.tui.status import draw_status
+from seisterm.tui.status import draw_status, status_height
 
 if TYPE_CHECKING:
     from seisterm.tui.workbench import Workbench
@@ -151,7 +151,7 @@ class StackScreen(Screen):
     def draw(self, canvas: Canvas) -> None:
         bench, page = self.bench, self._page()
         self._draw_top(canvas.row(0), self._place(page))
-        body = canvas.part(0, 1, None, self.stack_height)
+        body = canvas.part(0, 1, None, self.stack_height + 1 - status_height(bench, canvas.width))
         if page:
             stack.draw_stack(body, self.subject.workspace, self.subject.view, page, bench.glyphs)
         else:

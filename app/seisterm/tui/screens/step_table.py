@@ -76,7 +76,7 @@ class StepTableScreen(Screen):
 
     def _compute(self, trace: Trace | None, texts: Mapping[str, str]) -> StepReport:
         if trace is None:
-            raise SeistermError("there is no record yet: ctrl+o loads a parameter file with its data")
+            raise SeistermError("no trace is open: ctrl+o loads a parameter file, or a data file")
         values = {}
         for parameter in (p for p in self.parameters if p.name in texts):
             try:
@@ -114,7 +114,7 @@ class StepTableScreen(Screen):
             "load",
             ("ctrl+o",) if self.types else ("o", "ctrl+o"),
             self._choose_file,
-            "Load a parameter file, or another record",
+            "Load a parameter file, or a data file",
             "load" * self.types,
         )
         save = Binding(
@@ -140,7 +140,7 @@ class StepTableScreen(Screen):
             Binding("edit", ("e", "enter", "tab"), self._switch, "Edit the parameters", "edit"),
             Binding("signals", ("v",), self._signals, "View the intermediate signals", "signals"),
             Binding("protocol", ("i",), self._protocol, "Read the whole protocol", "protocol"),
-            Binding("report", ("w",), partial(self._write, "report"), "Write the calibration record", "report"),
+            Binding("report", ("w",), partial(self._write, "report"), "Write the report", "report"),
             Binding("out", ("x",), partial(self._write, "out"), "Export the signals and the protocol"),
             Binding("keep-sensor", ("k",), self._keep, "Keep the result as a saved sensor"),
             Binding("auto", ("a",), self._automatic, "Find all controls automatically"),
@@ -151,7 +151,12 @@ class StepTableScreen(Screen):
         ]
 
     def _switch(self) -> None:
-        self.types = not self.types
+        """As in a form, enter goes on to the next value that is needed."""
+        faulty = fault_of(outcome)[0] if isinstance(outcome := self.outcome, Exception) else ""
+        if faulty in self.fields.editors:
+            self.fields.go_to(faulty)
+            self.fields.step(0)
+        self.types = faulty in self.fields.editors or not self.types
 
     def unbound(self, key: str) -> None:
         if self.types:
@@ -191,7 +196,7 @@ class StepTableScreen(Screen):
     def _write(self, what: str) -> None:
         report, state = self._current_report(), self.bench.state
         title, help, name = {
-            "report": ("Write Record", "Markdown if it ends in .md, else plain text", f"{self.program}.md"),
+            "report": ("Write Report", "Markdown if it ends in .md, else plain text", f"{self.program}.md"),
             "out": ("Export Signals", "A folder for the signals and the protocol", f"{self.program}-signals"),
             "save_par": ("Save Parameters", "With the controls that were found", f"{self.program}.par"),
         }[what]
@@ -219,7 +224,7 @@ class StepTableScreen(Screen):
         )
 
     def _choose_file(self) -> None:
-        self.bench.open(FilePicker(self.bench, f"Load a {self.program}.par, or a record", self._load))
+        self.bench.open(FilePicker(self.bench, f"Load a {self.program}.par, or a data file", self._load))
 
     def _load(self, path: Path) -> None:
         loaded: dict[str, Any] = {}

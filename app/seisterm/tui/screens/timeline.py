@@ -103,6 +103,7 @@ class TimelineScreen(Screen):
         self.chosen = {channel.id for channel in self.channels if selection.names(channel.id)}
         rate = sum(channel.rate for channel in self.channels if channel.id in self.chosen)
         self.length = max((span for span in _SPANS if span * rate / SECOND <= _COMFORTABLE), default=MINUTE)
+        self.length = min(self.length, next((span for span in _SPANS if span >= self.last - self.first), DAY))
         self.start = max(selection.start, self.first // self.length * self.length)
         if options.start and options.end:
             self.start, self.length = selection.start, min(selection.end - selection.start, _SPANS[-1])

@@ -32,13 +32,18 @@ class TraceScreen(StackScreen):
             Binding("mark-start", ("[",), go(navigation.marked, True), "Mark the window's start", "mark"),
             Binding("mark-end", ("]",), go(navigation.marked, False), "Mark the window's end", "mark"),
             Binding("zoom-marks", ("z",), go(navigation.zoomed_to_marks), "Zoom to the marks"),
-            Binding("clear-marks", ("escape",), self._setting(marks=(None, None)), "Clear the marks"),
+            Binding("clear-marks", ("escape",), self._escape, "Clear the marks, or go back to a list of faults"),
             Binding("toggle", ("space",), go(navigation.selection_toggled), "Select or deselect the trace", "select"),
             Binding("only", ("i",), self._setting(selected=frozenset({bench.view.focus})), "Select only this trace"),
             Binding("all", ("a",), self._setting(selected=None), "Select all traces"),
             *picking.pick_bindings(bench),
             *launching.command_bindings(bench),
         ]
+
+    def _escape(self) -> None:
+        if self.bench.came_from and self.bench.view.marks == (None, None):
+            self.bench.open(self.bench.came_from)
+        self._setting(marks=(None, None))()
 
     def click(self, x: int, y: int) -> None:
         if y == 0:
