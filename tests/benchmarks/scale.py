@@ -6,7 +6,7 @@ from functools import partial
 from seisterm.commands.engine import execute
 from seisterm.commands.history import UNDO_BUDGET
 from seisterm.formats.writing import save
-from tests.benchmarks.measuring import DAY_SAMPLES, MIB, Row, allocated, day_file, ground_noise
+from tests.benchmarks.measuring import DAY_SAMPLES, MIB, Row, allocated, day_file, ground_noise, process
 from tests.benchmarks.viewing import LARGE, key_to_frame, launch, peak_memory
 from tests.support import state_of, trace
 from tests.terminal import DOWN, LEFT, RIGHT, SEISTERM, Terminal
@@ -45,6 +45,14 @@ def measure(folder):
     (first, memory), (again, _) = timeline(month), timeline(month)
     yield Row("Timeline of 30 days, then four spans: memory", memory, "the limit", 300, "MiB", 1)
     yield Row("Launch to that timeline, index cached", again, "the first time", first, "s", None)
+    yield Row(
+        "`check` of those 30 days: memory",
+        process("-m", "seisterm", "check", month, repeats=1)[1],
+        "the limit",
+        300,
+        "MiB",
+        1,
+    )
     day = state_of(trace(ground_noise(DAY_SAMPLES)))
     held = allocated(partial(execute, day, "bandpass 1 8;" * 30))
     yield Row(

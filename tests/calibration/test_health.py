@@ -5,7 +5,7 @@ import pytest
 
 from seisterm.commands.calibrate import station_health
 from seisterm.core.time import SECOND, parse_iso
-from tests.support import OBSPY, SAMPLES, User, cli, opened, reference, run
+from tests.support import OBSPY, SAMPLES, User, cli, noise, opened, reference, run
 
 NOISE = "ambient-noise/UT.STN11.A2_C50.miniseed"
 
@@ -34,6 +34,12 @@ FAULTS = {
     "offset": (lambda x: x + 200_000, "offset", None),
     "50 Hz": (hum(50), "hum", None),
     "60 Hz": (hum(60), "hum", None),
+    "spike pair": (lambda x: put(x, [12_345, 12_355], 50 * x.std()), "spikes", 123.5),
+    "noisy clipping": (lambda x: np.clip(x, *np.quantile(x, [0.02, 0.98])) + 2 * noise(len(x)), "clipping", None),
+    "hum for a while": (lambda x: put(x, slice(60_000), hum(60)(x)[:60_000]), "hum", None),
+    "drift": (lambda x: x + np.linspace(-1e5, 1e5, len(x)), "offset", None),
+    "gain falls": (lambda x: put(x, slice(120_000, None), (x[120_000:] + 9 * x[120_000]) / 10), "gain", None),
+    "strong": (lambda x: x * 15, "weak", None),
     "weak": (lambda x: x / 20, "weak", None),
 }
 

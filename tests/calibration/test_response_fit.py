@@ -130,3 +130,29 @@ def test_obspy_reads_an_exported_sensor_back(digitizer, factor, damping):
     for path in Path().iterdir():
         ours = after(f"metadata {path}", trace(noise(), unit="counts" if digitizer else "V"))[0].response
         np.testing.assert_allclose(ours.at(frequencies), expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize("delay", [-0.2, 0.2, 0.5, 2.0])
+def test_a_long_delay_is_found(delay):
+    found = fitted("random", 1.0, 0.7, 100, delay=delay)
+    assert [found[name] for name in ("period", "damping", "delay")] == pytest.approx([1, 0.7, delay], rel=0.003)
+
+
+def test_an_input_that_is_straight_between_samples_at_a_low_rate():
+    output = signal.lsim(([1, 0], [1, 4.4 * np.pi, 4 * np.pi**2]), noise(4000), np.arange(4000) / 20)[1]
+    found = report("fit-response A B", trace(output, 20), trace(noise(4000), 20)).summary
+    assert (found["period"], found["damping"]) == pytest.approx((1, 1.1), rel=0.003)
+
+
+@pytest.mark.parametrize("noisy", [0, 1])
+def test_noise_in_one_sensor_stays_inside_the_interval(noisy):
+    pair = [trace(noise(60_000) + 0.15 * (number == noisy) * noise(60_000, 1)) for number in range(2)]
+    found = report("compare A B 750", *pair).summary
+    assert abs(found["generator_constant"] - 750) < found["uncertainty"] < 15
+
+
+def test_a_corner_in_the_band_is_no_reversal():
+    short_period = signal.lfilter(*signal.bilinear([1, 0, 0], [1, 2.8 * np.pi, 4 * np.pi**2], 100), noise(60_000))
+    outcome = run("compare A B 1500 band=0.3,3", trace(noise(60_000)), trace(short_period))
+    assert outcome.reports[0][1].summary["polarity"] == 1
+    assert "differ in shape" in said(outcome)

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from samples.step_table import Table, simulate
 from seisterm.calibration.setup import CalibrationError, Controls
@@ -148,3 +149,21 @@ def test_clipping_is_named(tilt, period, jitter):
 def test_what_cannot_be_solved_is_named(tilt, changes, controls, message):
     with pytest.raises(CalibrationError, match=message):
         solved(replace(Table(tilt=tilt), **changes), controls=controls)
+
+
+@pytest.mark.parametrize("period", [1.0, 20.0])
+def test_clipping_before_a_digitizers_filter_is_named(period):
+    table = Table(period=period, microvolts=0.5, rate=200, moves=(1.0, 1.3))
+    counts = simulate(table, 0).counts
+    filtered = signal.resample_poly(np.clip(counts, *(0.8 * np.array([counts.min(), counts.max()]))), 1, 4)
+    with pytest.raises(CalibrationError, match="clipped"):
+        calibrate(np.rint(filtered + 30 * noise(len(filtered))), 50, setup_for(table))
+
+
+@either
+def test_hum_is_filtered_away_and_said(tilt):
+    table = Table(tilt=tilt)
+    counts = simulate(table, 0).counts
+    result = calibrate(counts + 0.04 * counts.max() * np.sin(np.arange(len(counts))), 50, setup_for(table))
+    assert result.constant == pytest.approx(table.gain, rel=0.002)
+    assert "low-pass" in result.warnings[0]

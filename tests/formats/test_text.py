@@ -142,3 +142,14 @@ def test_a_mutated_file_is_read_or_refused(content):
 
 def test_stray_tabs_and_spaces_after_a_column():
     assert text("1.5 \t\n2\n \t\n3  \n", rate=1)[0].samples.tolist() == [1.5, 2, 3]
+
+
+def test_a_quoted_empty_cell_and_milliseconds():
+    assert text('a\n1\n""\n3\n', rate=1)[0].gaps == 1
+    assert text("millis,x\n0,1\n10,5\n20,2\n")[0].rate == 100
+
+
+@pytest.mark.parametrize("content", ["1 234,5\n2 345,5\n", "time,x\n45352.5,1\n45352.500001157,2\n45352.500002315,4\n"])
+def test_spaced_thousands_and_spreadsheet_days_are_not_guessed(content):
+    with pytest.raises(SeistermError, match="can be"):
+        text(content, rate=10)

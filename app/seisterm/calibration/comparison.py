@@ -95,8 +95,11 @@ def compare(
     mean, parts = float(np.average(logs[used], weights=weights)), _part_means(chosen, logs[used], weights)
     typical = float(np.average(coherence[used], weights=weights))
     spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
-    # If all the noise is in one sensor, the ratio is off by half of what coherence lacks.
-    relative = float(np.hypot(spread, (1 - typical) / 2))
-    polarity, delay, phase_error = _timing(chosen, transfer[used], weights)
+    # If all the noise is in one sensor, the ratio is off by about half of what coherence lacks.
+    relative = float(spread + 1.1 * (typical**-0.5 - 1))
+    # Below a corner the phase turns by up to half a cycle, which would pass for a reversal. Higher up, it does not.
+    higher = (frequencies >= chosen[-1] / 1.5) & (frequencies <= 0.8 * frequencies[-1]) & (coherence >= COHERENT)
+    timed = higher if np.ptp(parts) > 0.1 and higher.sum() >= _FEWEST_BINS else used
+    polarity, delay, phase_error = _timing(frequencies[timed], transfer[timed], _weights(coherence[timed]))
     gain = float(np.exp(mean))
     return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from seisterm.core import units
 from seisterm.core.progress import checkpoint
@@ -52,8 +53,9 @@ def _spikes(x: Floats) -> tuple[Integers, Floats]:
     found = np.sort(found[np.argsort(-bends[found])[:5000]])
     padded = np.pad(bends, 25)
     around = padded[found[:, None] + np.arange(51)]
-    own, others = around[:, 20:31].max(axis=1), np.maximum(around[:, :20].max(axis=1), around[:, 31:].max(axis=1))
-    found = found[(bends[found] == own) & (own > 4 * others)]
+    own, others = around[:, 20:31].max(axis=1), np.sort(np.delete(around, np.s_[20:31], axis=1))
+    # Two more spikes nearby bend six more samples, and must not hide this one.
+    found = found[(bends[found] == own) & (own > np.minimum(4 * others[:, -1], 10 * others[:, -7]))]
     found = found[np.diff(found, prepend=-9) > 5]
     return found + 1, bends[found]
 
@@ -67,6 +69,9 @@ class Examination:
     dead: _Tally = field(default_factory=_Tally)
     clips: _Tally = field(default_factory=_Tally)
     spikes: _Tally = field(default_factory=_Tally)
+    gain_changes: _Tally = field(default_factory=_Tally)
+    hums: dict[int, Finding] = field(default_factory=dict)
+    drift: float = 0.0
     levels: list[float] = field(default_factory=list)
     amplitudes: list[float] = field(default_factory=list)
     log_densities: list[Floats] = field(default_factory=list)
@@ -105,6 +110,8 @@ class Examination:
         self.levels.append(level)
         self._add_amplitudes(part, x, moving)
         self._add_spectrum(part)
+        if moving.all():
+            self.drift = max(self.drift, float(np.ptp([np.median(eighth[::5]) for eighth in np.array_split(x, 8)])))
 
     def _add_amplitudes(self, part: Trace, x: Floats, moving: np.ndarray) -> None:
         size = min(max(round(2 * part.rate), 50), len(x))
@@ -122,6 +129,15 @@ class Examination:
             for low, high in quiet.tolist()
         ]
         self.dead.add(part, quiet[np.array(sudden, bool)] * size)
+        if alive.all() and not any(sudden) and count >= 240:
+            minutes = np.log(np.median(spreads[: count // 30 * 30].reshape(-1, 30), axis=1))
+            # The minute in which it happens is left out. The level must hold for three minutes on both sides.
+            sides = sliding_window_view(minutes, 7)
+            before, after = sides[:, :3], sides[:, 4:]
+            changes = np.maximum(before.min(axis=1) - after.max(axis=1), after.min(axis=1) - before.max(axis=1))
+            if changes.max() > np.log(4):
+                at = int(np.argmax(changes + 1e-3 * np.abs(before.mean(axis=1) - after.mean(axis=1)))) + 3
+                self.gain_changes.add(part, np.array([[at - 1, at + 2]]) * 30 * size, np.exp([changes.max()]))
 
     def _add_spectrum(self, part: Trace) -> None:
         length = _section_length(part.rate)
@@ -134,6 +150,12 @@ class Examination:
             # The median of a chi-squared with two degrees of freedom is ln 2 of its mean.
             density = np.median(powers, axis=0) / np.log(2) * spectra.density_scale(weights, part.rate)
             self.log_densities.append(np.log(density + 1e-300).astype(np.float32))
+            # By the upper quartile, so that hum for a part of the time counts.
+            loud = np.quantile(powers, 0.75, axis=0) / np.log(4) * spectra.density_scale(weights, part.rate)
+            self.hums = (
+                _hum(floats(np.fft.rfftfreq(length, 1 / part.rate))[1:], loud[1:], part.rate, self.amplitude)
+                | self.hums
+            )
 
     @property
     def amplitude(self) -> float:
@@ -156,17 +178,21 @@ class Examination:
                 Finding("clipping", True, f"clipped {counted(self.clips.count, 'time')}", *self.clips.worst[1:])
             )
         if self.spikes.count:
-            words = f"{counted(self.spikes.count, 'spike')}, up to {brief(self.spikes.worst[0], 3)} {unit}"
+            words = f"{counted(self.spikes.count, 'spike')} or jump{'s' * (self.spikes.count > 1)}"
+            words += f", up to {brief(self.spikes.worst[0], 3)} {unit}"
             found.append(Finding("spikes", False, words, *self.spikes.worst[1:]))
         far = max(30 * self.amplitude, 30_000) if is_counts else 1000 * self.amplitude
         if abs(level) > (min(far, 0.1 * _FULL_SCALE) if is_counts else far):
             found.append(Finding("offset", False, f"offset of {brief(level, 3)} {unit}"))
+        elif self.drift > 50 * self.amplitude:
+            found.append(Finding("offset", False, f"offset drifts by {brief(self.drift, 3)} {unit}"))
+        if self.gain_changes.count:
+            words = f"amplitude changes {self.gain_changes.worst[0]:.0f} times at once, and stays"
+            found.append(Finding("gain", False, words, *self.gain_changes.worst[1:]))
         if self.log_densities:
             density = np.exp(floats(np.median(self.log_densities, axis=0)))[1:]
             frequencies = np.arange(1, len(density) + 1) * self.like.rate / _section_length(self.like.rate)
-            found += _hum(frequencies, density, self.like.rate, self.amplitude) + _against_peterson(
-                frequencies, density, self.like
-            )
+            found += [*self.hums.values(), *_against_peterson(frequencies, density, self.like)]
         return found
 
 
@@ -174,16 +200,16 @@ def _section_length(rate: float) -> int:
     return int(2 ** np.clip(round(np.log2(20 * rate)), 8, 14))
 
 
-def _hum(frequencies: Floats, density: Floats, rate: float, amplitude: float) -> list[Finding]:
+def _hum(frequencies: Floats, density: Floats, rate: float, amplitude: float) -> dict[int, Finding]:
     """A line that stands clear of its surroundings, and is large enough to matter."""
-    found = []
-    for mains in (50, 60) if rate >= 80 else ():
+    found = {}
+    for mains in (50, 60) if rate >= 80 and amplitude else ():
         seen = abs(mains - round(mains / rate) * rate)
         line, around = (np.abs(frequencies - seen) <= reach for reach in (0.3, 3))
         rms = float(np.sqrt(density[line].sum() * frequencies[0]))
         if density[line].max() > 30 * np.median(density[around]) and rms > 0.05 * amplitude:
             alias = f", seen at {brief(seen)} Hz" if seen != mains else ""
-            found.append(Finding("hum", False, f"{mains} Hz hum{alias}, {min(rms / amplitude, 1):.0%} of the rms"))
+            found[mains] = Finding("hum", False, f"{mains} Hz hum{alias}, {min(rms / amplitude, 1):.0%} of the rms")
     return found
 
 
@@ -224,13 +250,13 @@ def weakness(own: Examination, fellows: list[Examination]) -> list[Finding]:
     ]
     if not (own.like and own.amplitude and alike):
         return []
-    factor = float(np.median(alike)) / motion(own)
-    lively = min(alike) > 0.3 * motion(own)
-    return (
-        [Finding("weak", True, f"{factor:.0f} times weaker than its fellows")]
-        if lively and factor > (8 if own.like.dip else 5)
-        else []
-    )
+    # The odd one out is named, so it must differ from each of the others. Dead ones do not count.
+    alike = [amplitude for amplitude in alike if amplitude] or [motion(own)]
+    if (factor := min(alike) / motion(own)) > (8 if own.like.dip else 5):
+        return [Finding("weak", True, f"{factor:.0f} times weaker than its fellows")]
+    if len(alike) > 1 and (factor := motion(own) / max(alike)) > 6:
+        return [Finding("weak", True, f"its fellows are {factor:.0f} times weaker")]
+    return []
 
 
 def of_coverage(runs_of_data: Integers, overlaps: Integers, span: tuple[int, int], rate: float) -> list[Finding]:

@@ -5,6 +5,7 @@ fitted along with the response, so nothing is tapered away.
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -79,11 +80,14 @@ class _Problem:
         coefficients = np.linalg.lstsq(matrix / scale, _stacked(observed * self.weights), rcond=1e-11)[0] / scale
         return floats(coefficients), observed - shapes @ coefficients
 
+    def cost(self, parameters: Floats) -> float:
+        return float(np.linalg.norm(self.solve(parameters)[1] * self.weights))
+
     def refine(self, start: Floats) -> Floats:
         from scipy import optimize
 
         scale = np.append([1, 1], np.full(len(start) - 2, np.exp(-start[0])))
-        size = np.linalg.norm(self.solve(start)[1] * self.weights) + 1e-300
+        size = self.cost(start) + 1e-300
 
         def residual(change: Floats) -> Floats:
             return floats(_stacked(self.solve(start + change * scale)[1] * self.weights) / size)
@@ -136,7 +140,8 @@ def _checked(samples: Samples, name: str) -> None:
 def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
     """`inputs` is how many of the coefficients are gains."""
     for band in (3, _BAND):
-        problem.limit(band * np.exp(parameters[0]) / (2 * np.pi))
+        natural = np.exp(parameters[0]) / (2 * np.pi)
+        problem.limit(min(band * natural, max(0.125 * problem.rate, 2 * natural)))
         parameters = problem.refine(parameters)
     for _ in range(2):
         problem.weigh(parameters)
@@ -177,17 +182,61 @@ def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
     )
 
 
+def _start(output: Samples, coil: Samples, rate: float) -> tuple[_Problem, Floats]:
+    """The problem, and the best of a grid of values; the one whose amplitudes fit best also tries a delay."""
+    driving = np.fft.rfft(floats(coil) - np.mean(coil))
+
+    def drive(held: int, s: Complexes, response: Complexes, times: Floats, bins: Integers) -> list[Complexes]:
+        return [response * driving[bins] * np.exp(-s * times[0]) * np.sinc(bins / len(output)) ** held]
+
+    problem = _Problem(output, rate, partial(drive, 0))
+    problem.limit(0.4 * rate, most=400)
+    lowest, highest = np.log(2 * np.pi * rate * np.array([0.5 / len(output), 0.3]))
+    starts = [np.array([omega, np.log(h), 0]) for omega in np.arange(lowest, highest, 0.2) for h in (0.1, 0.35, 0.7, 2)]
+
+    def likeness(start: Floats) -> float:
+        amplitudes = np.abs(problem.shapes(start, problem.bins)[:, 0])
+        return float(amplitudes @ np.abs(problem.transform[problem.bins]) / (np.linalg.norm(amplitudes) or 1))
+
+    alike, every = max(starts, key=likeness), np.arange(1, len(driving))
+    expected = np.concatenate(
+        [problem.shapes(alike, part)[:, 0] for part in np.array_split(every, len(every) // 2**14 + 1)]
+    )
+    correlation = np.fft.irfft(np.append(0, problem.transform[1:] * expected.conj()), len(output))
+    lags = np.fft.fftfreq(len(output), rate / len(output))
+    # A signal that repeats has equal peaks, of which the nearest is meant.
+    starts.append(
+        np.append(alike[:2], lags[(np.abs(correlation) * (1 - 2 * np.abs(lags) * rate / len(output))).argmax()])
+    )
+    undelayed, delayed = min(starts[:-1], key=problem.cost), starts[-1]
+    problem.limit(3 * np.exp(max(undelayed[0], delayed[0])) / (2 * np.pi), most=400)
+    undelayed, delayed = problem.refine(undelayed), problem.refine(delayed)
+    best = delayed if problem.cost(delayed) < 0.8 * problem.cost(undelayed) else undelayed
+    # A digitizer records a smooth signal. But a generator's own samples reach the coil as stairs (1) or ramps (2).
+    problem.limit(min(6 * np.exp(best[0]) / (2 * np.pi), 0.3 * rate), most=1500)
+    problem.weigh(best := problem.refine(best))
+    trials = []
+    for held in range(3):
+        problem.drive = partial(drive, held)
+        trials.append((problem.cost(refined := problem.refine(best)) * (1.03 if held else 1), held, refined))
+    _, held, best = min(trials)
+    problem.drive = partial(drive, held)
+    return problem, best
+
+
 def fit_with_input(output: Samples, coil: Samples, rate: float) -> Fit:
     _checked(output, "output")
     _checked(coil, "input")
-    driving = np.fft.rfft(floats(coil) - np.mean(coil))
-    problem = _Problem(
-        output, rate, lambda s, response, times, bins: [response * driving[bins] * np.exp(-s * times[0])]
-    )
-    problem.limit(0.4 * rate, most=400)
-    lowest, highest = np.log(2 * np.pi * rate * np.array([0.5 / len(output), 0.3]))
-    starts = [np.array([omega, np.log(h), 0]) for omega in np.arange(lowest, highest, 0.25) for h in (0.1, 0.7, 2)]
-    return _finish(problem, min(starts, key=lambda start: float(np.linalg.norm(problem.solve(start)[1]))), 1)
+    problem, start = _start(output, coil, rate)
+    lag = round(float(start[2]) * rate)
+    if not 1 < abs(lag) < len(output) / 3:
+        return _finish(problem, start, 1)
+    # Whole samples of the delay are taken out first, or each end would hold input whose answer is missing.
+    kept, early = slice(max(lag, 0), len(output) + min(lag, 0)), slice(max(-lag, 0), len(output) - max(lag, 0))
+    fit = _finish(_start(output[kept], coil[early], rate)[0], start - [0, 0, lag / rate], 1)
+    modelled = output.astype(np.float64)
+    modelled[kept] = fit.modelled
+    return fit._replace(modelled=modelled, times=[Estimate(fit.times[0].value + lag / rate, fit.times[0].uncertainty)])
 
 
 def fit_steps(output: Samples, rate: float) -> Fit:

@@ -45,7 +45,7 @@ def find_steps(output: Floats, rate: float) -> tuple[float, float, list[float]]:
             "no step stands out from the noise; for a sweep or a random signal, give the coil's input"
         )
     onsets: list[float] = []
-    least = max(0.2 * kicks.max(), 8 * np.median(kicks))
+    least = max(0.06 * kicks.max(), 8 * np.median(kicks))
     while kicks[peak := int(kicks.argmax())] > least:
         near = np.arange(max(peak - 1, 0), min(peak + 2, len(kicks)))
         onsets.append(((np.average(near, weights=np.abs(surprise[near])) + 1.5) * block - 0.5) / rate)

@@ -21,6 +21,8 @@ _SAFETY_DISTANCES = (0.125, 0.25, 0.5, 1.0, 2.0)
 _SHORTEST_REST = 1.5
 _TRIM = 0.15
 _WAIT = "wait 5 to 10 s between steps"
+_RESCUE = 0.5, 4
+_LONGEST_MOVE = 12.0
 _NUDGE = 1.01
 
 
@@ -102,6 +104,11 @@ def _divide(velocity: Floats, rate: float, setup: Setup, warnings: list[str]) ->
             warnings.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used")
     if division.alike < FEWEST_STEPS:
         raise _no_steps(straightness)
+    pieces = [piece for rest in division.rests for piece in rest]
+    if len(pieces) > 2.5 * len(division.rests):
+        warnings.append("many moves were taken for knocks, so steps may be missing; look at the signals")
+    if restless := [left[1] / rate for left, right in pairwise(pieces) if right[0] - left[1] > _LONGEST_MOVE * rate]:
+        warnings.append(f"no rest was found for a long while after {restless[0]:.0f} s, so steps may be missing")
     return division, replace(given, shortest=shortest, misfit=misfit)
 
 
@@ -178,6 +185,23 @@ def _doubts(result: Result, significant: bool) -> list[str]:
 
 
 def calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
+    """If hum or vibration hides the rests, a low-pass brings them out. It changes no step's size."""
+    try:
+        return _calibrate(samples, rate, setup)
+    except CalibrationError as error:
+        if setup.lowpass or rate < 10 or not str(error).startswith(("no steps", "the rests are too short")):
+            raise
+        try:
+            result = _calibrate(samples, rate, replace(setup, lowpass=_RESCUE))
+        except CalibrationError:
+            raise error from None
+    return replace(
+        result,
+        warnings=[f"vibration hid the rests, so a low-pass at {1 / _RESCUE[0]:g} Hz was applied", *result.warnings],
+    )
+
+
+def _calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
     volts, warnings = _checked_volts(samples, rate, setup), list[str]()
     sensors = [
         (setup.period, setup.damping),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from seisterm.commands.analysis import Analysis, Shown
 from seisterm.commands.binding import bind, read_statement, spell
 from seisterm.commands.context import Context, Edit, Message, Played
@@ -34,7 +36,8 @@ def perform(state: State, statement: str) -> Outcome:
     command, texts = read_statement(statement)
     call = bind(command, texts, state)
     context = Context(state, call.targets, call.window)
-    result = command.function(context, **call.arguments)
+    with np.errstate(all="ignore"):  # Commands check their results, and say what is wrong in their own words.
+        result = command.function(context, **call.arguments)
     reports: list[tuple[str, Report]] = []
     if isinstance(result, Workspace):
         result = Edit(result, state.view)

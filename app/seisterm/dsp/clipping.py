@@ -3,14 +3,35 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.trace import Integers, Samples
+from seisterm.core.trace import Floats, Integers, Samples, floats
 
 _RESOLVED = 25  # Counts below an extreme, within which a true peak has several times the samples that it has at it.
+_NARROW, _WIDE, _SEARCHED = 0.004, 0.04, 0.25  # Shares of the distance from the resting level to the extreme.
 
 
 def runs(flags: NDArray[np.bool_]) -> Integers:
     """The start and the end of each stretch of true flags, as rows."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _piled_up(near: Integers, depths: Floats, reach: float, whole_counts: bool) -> Integers:
+    """Of the samples near an extreme, with their depths below it."""
+    top = near[depths == 0]
+    if ((top[2:] - top[:-2] == 2).any() or len(top) >= 12) and 2 * len(top) >= (
+        depths <= _RESOLVED * whole_counts
+    ).sum():
+        return np.asarray(top)
+    # Noise, or the ringing of a digitizer's filter, overshoots a limit further up the chain.
+    ordered = np.sort(depths)
+    counts = np.searchsorted(ordered, ordered + _NARROW * reach, "right") - np.arange(len(ordered))
+    limit = ordered[counts.argmax()] + _NARROW * reach / 2
+    if (
+        counts.max() >= 12
+        and limit < _SEARCHED * reach
+        and counts.max() >= 0.55 * (depths <= limit + _WIDE * reach).sum()
+    ):
+        return np.asarray(near[depths <= limit + _NARROW * reach])
+    return np.zeros(0, np.int64)
 
 
 def clipped(samples: Samples, level: float) -> Integers:
@@ -23,16 +44,8 @@ def clipped(samples: Samples, level: float) -> Integers:
     found = [np.zeros(0, np.int64)]
     for extreme in (low, high):
         reach = abs(extreme - level)
-        if reach <= 0.1 * (high - low) or (whole_counts and reach < 4 * _RESOLVED):
-            continue
-        bands = ((0.0, _RESOLVED * whole_counts, 3, 0.5), (0.003 * reach, 0.03 * reach, 12, 0.75))
-        depth = max(band[1] for band in bands)
-        near = np.flatnonzero(samples >= high - depth if extreme == high else samples <= low + depth)
-        depths = np.abs(samples[near].astype(np.float64) - extreme)
-        for tight, wide, least, share in bands:
-            top = near[depths <= tight]
-            in_a_row = (top[2:] - top[:-2] == 2).any()
-            if (in_a_row or len(top) >= 4 * least) and len(top) >= max(least, share * (depths <= wide).sum()):
-                found.append(top)
-                break
+        if reach > 0.1 * (high - low) and (reach >= 4 * _RESOLVED or not whole_counts):
+            depth = (_SEARCHED + _WIDE) * reach
+            near = np.flatnonzero(samples >= high - depth if extreme == high else samples <= low + depth)
+            found.append(_piled_up(near, np.abs(floats(samples[near]) - extreme), reach, whole_counts))
     return np.sort(np.concatenate(found))

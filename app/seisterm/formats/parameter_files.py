@@ -52,7 +52,7 @@ ENTRIES = {
 _QUOTED = re.compile(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)"|[‘’“”„]([^‘’“”]*)[‘’“”]""")
 # A comma between digits is a decimal comma: read as Fortran would, 0,68 would silently be 0.
 _NUMBER = r"[-+]?(?:\d+,\d+(?![\d.]*\.)|\d+\.?\d*|[.,]\d+)(?:[edq][-+]?\d+)?"
-_END = r"(?=$|[\s;/!#%]|,(?!\d))"
+_END = r"(?=$|[\s;!#%]|[,/](?!\d))"
 _SINGLE = re.compile(rf"({_NUMBER}){_END}", re.IGNORECASE)
 _PAIR = re.compile(rf"({_NUMBER})(?:\s*[,;]\s*|\s+)(\d+)(?:\.0*)?{_END}", re.IGNORECASE)
 _LOGICAL = re.compile(r"\.?(?:(t|true|yes)|f|false|no)\b", re.IGNORECASE)

@@ -25,7 +25,7 @@ from seisterm.formats.text_decoding import decode, is_text, numbered_lines
 
 _HEADER = re.compile(
     r"[ \t\"]*(\d{1,12})[ \t,;\"]*"
-    r"(\( *(?:\*|[-\d ,px(]*(?:[ifedg]|e[sn]) *\d.{0,60}) *\)|\*)"
+    r"(\( *(?:\*|[-\d ,px(]*(?:[ifedg]|e[sn]) *\d.{0,60}) *\)|(?<= )\*(?= ))"
     r"([^a-z()]*(?:[ed][-+]?\d[^a-z()]*)*)(?: [a-z].*)?",
     re.I,
 )

@@ -18,10 +18,22 @@ from seisterm.formats.text_timing import Timing, even_timing
 
 MOST_COLUMNS = 2000
 _TIME_NAME = re.compile(
-    r"(t|s|ms|secs?|seconds?|(elapsed|rel\w*|unix)?\W?time\w*|zeit|temps|tiempo|tempo)(\W.*)?", re.I
+    r"(t|s|ms|(milli|micro)s(econds)?|secs?|seconds?|(elapsed|rel\w*|unix)?\W?time\w*|zeit|temps|tiempo|tempo)(\W.*)?",
+    re.I,
 )
 _INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row", re.I)
-_TIME_UNITS = {"ms": 10**6, "us": 10**3, "µs": 10**3, "ns": 1, "min": 60 * SECOND, "h": 3600 * SECOND}
+_TIME_UNITS = {
+    "millis": 10**6,
+    "milliseconds": 10**6,
+    "micros": 10**3,
+    "microseconds": 10**3,
+    "ms": 10**6,
+    "us": 10**3,
+    "µs": 10**3,
+    "ns": 1,
+    "min": 60 * SECOND,
+    "h": 3600 * SECOND,
+}
 _UNIX_TIMES_FROM = 10**8 * SECOND
 
 matches = is_text
@@ -49,6 +61,14 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
             columns.pop(0)
     if len(columns) > 1 and times is None and (times := _seconds_column(*columns[0], options)) is not None:
         columns.pop(0)
+    first, rest = table[0], table[1:100]
+    if (
+        not titles
+        and len(rest) > 2
+        and (first == np.rint(first)).all()
+        and (np.abs(first) > 100 * np.abs(rest).max(axis=0)).all()
+    ):
+        found.warnings.append(f"{source.path}: the first row is read as samples; if it is a header, start it with #")
     timing = _timing(times, len(table), options, source, found)
     for number, (title, column) in enumerate(columns, 1):
         name, spelled = title or ("", "")
@@ -85,6 +105,12 @@ def _seconds_column(title: tuple[str, str] | None, column: Floats, options: Read
     times: Integers = round(int(np.rint(column[0] * size)), digits) + np.rint((column - column[0]) * size).astype(
         np.int64
     )
+    if size == SECOND and not options.time_column and 2e4 < column[0] < 8e4 and 0 < np.median(np.diff(column)) < 2e-5:
+        raise OptionNeededError(
+            "time-column",
+            "the first column can be seconds, or a spreadsheet's days; for seconds choose --time-column yes, "
+            "and for days export it formatted as date and time",
+        )
     if named or options.time_column:
         return times
     try:

@@ -64,7 +64,7 @@ def _read_carefully(text: str, layout: Layout, date_order: str | None) -> tuple[
     for number, offset, line in numbered_lines(text, layout.offset, layout.line):
         if not number % 4096:
             checkpoint(offset / len(text))
-        if is_blank(line) or is_comment(line):
+        if (is_blank(line) and not (width == 1 and line.strip() == '""')) or is_comment(line):
             continue
         if layout.stamped:
             if not (stamp := STAMP.match(line)):

@@ -84,6 +84,11 @@ def _separator(rows: Sequence[str], body: str, header: str, decimal: str | None)
         return None
     if re.search(r",[^\d]|[^\d],|,$", values):
         return ","
+    if " " in values and all(re.fullmatch(r"[-+−]?\d{1,3}( \d{3})*,\d+", row) for row in bare):
+        raise FormatError(
+            f"{excerpt(max(bare, key=len))} can be one number or two; "
+            "save it without spaces in numbers, or with ; between them"
+        )
     if re.search(r"\d +[-+−]?\d", values):
         return None
     if decimal == "point" or "." in values or re.search(r",\d+,", values):

@@ -80,7 +80,7 @@ def fit_response(
     """Free period and damping from the answer to a coil signal.
 
     The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values. With
-    `step=yes`, the steps are found in the output; `gain` is then the largest one's size and `delay` the first onset.
+    `step=yes`, the steps are found in the output; `gain` is then the largest one's size and `delay` is 0.
     """
     if bool(input) == step or input == output:
         raise ParameterError("input", "give the coil's signal as another trace, or step=yes if it was not recorded")
@@ -92,7 +92,12 @@ def fit_response(
         fit = response_fit.fit_with_input(recorded.samples, coil.samples, recorded.rate)
     else:
         fit = response_fit.fit_steps(recorded.samples, recorded.rate)
-    estimates = {"period": fit.period, "damping": fit.damping, "gain": fit.gain, "delay": fit.times[0]}
+    estimates = {
+        "period": fit.period,
+        "damping": fit.damping,
+        "gain": fit.gain,
+        "delay": fit.times[0] if coil else response_fit.Estimate(0, 0),
+    }
     summary = {
         f"{name}{suffix}": value
         for name, pair in estimates.items()
