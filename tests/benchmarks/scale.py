@@ -63,4 +63,6 @@ def measure(folder):
         "MiB",
         1,
     )
-    yield Row("Scrolling 300 channels", scrolling(folder, 300), "panning 3", scrolling(folder, 3), "ms", None)
+    many = scrolling(folder, 300)
+    yield Row("Scrolling 300 channels, 11 in view", many, "panning 3", scrolling(folder, 3), "ms", None)
+    yield Row("The same", many, "panning 11", scrolling(folder, 11), "ms", None)

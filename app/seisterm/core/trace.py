@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -91,11 +92,11 @@ class Trace:
         """A trace without gaps."""
         return cls(id, rate, samples, np.array([checked(start)]), np.array([0, len(samples)]), **details)
 
-    @property
+    @cached_property
     def start(self) -> int:
         return int(self.starts[0])
 
-    @property
+    @cached_property
     def end(self) -> int:
         """One interval after the last sample."""
         return int(self.starts[-1]) + elapsed(self.offsets[-1] - self.offsets[-2], self.rate)
