@@ -31,6 +31,7 @@ def until(condition):
 def work(terminal):
     terminal.expect("XX.DEMO..HNE").send(f":integrate\r++{RIGHT}p")
     terminal.expect("last: pick P")
+    until(lambda: any(stored.document["done"] == 2 for stored in journals.stored()))  # For a slow disk.
 
 
 def assert_resumed(terminal):
