@@ -261,7 +261,7 @@ class Moment(Parameter):
         return Time.parse(text)
 
     def limits(self, targets: Lettered) -> str:
-        return "12.5, P-2, @600, start, end or UTC"
+        return "12.5, P-2, @600, end or UTC"
 
     def options(self, workspace: Workspace) -> Sequence[str]:
         return ["start", "end", *_pick_names(workspace)]

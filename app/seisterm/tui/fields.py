@@ -113,5 +113,5 @@ class Fields:
                     x, 0, None if type(parameter) in (Parameter, FilePath) or parameter.name == "expression" else width
                 )
                 editor.draw(box, Role.FIELD, focused, placeholder(parameter))
-            unit = f"{pretty(parameter.unit)}  " if parameter.unit else ""
-            row.put_spans(x + box.width + 1, 0, [(unit, Role.TEXT), (limits, Role.DIM)])
+            unit = f"{pretty(parameter.unit)}  " if parameter.unit and not limits.endswith(f" {parameter.unit}") else ""
+            row.put_spans(x + box.width + 1, 0, [(unit, Role.TEXT), (pretty(limits), Role.DIM)])
