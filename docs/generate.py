@@ -5,6 +5,7 @@ from pathlib import Path
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
+from docs.formats_page import formats_page
 from seisterm.language.declaration import Command
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import commands
@@ -86,4 +87,5 @@ def pictures() -> None:
 
 if __name__ == "__main__":
     (DOCS / "commands.md").write_text(reference(), encoding="utf-8")
+    (DOCS / "formats.md").write_text(formats_page(), encoding="utf-8")
     pictures()

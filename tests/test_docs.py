@@ -54,6 +54,10 @@ def test_the_reference_is_current():
     assert (ROOT / "docs/commands.md").read_text(encoding="utf-8") == reference(), "run python -m docs.generate"
 
 
+def test_the_page_on_formats_is_current():
+    assert (ROOT / "docs/formats.md").read_text(encoding="utf-8") == formats_page(), "run python -m docs.generate"
+
+
 def test_ci_runs_the_readmes_test_command():
     (command,) = [text.strip() for _, _, text in blocks(ROOT / "README.md") if "pytest" in text]
     assert command in (ROOT / ".ci/run").read_text(encoding="utf-8")

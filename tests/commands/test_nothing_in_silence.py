@@ -9,7 +9,7 @@ import pytest
 from seisterm.core.errors import SeistermError
 from seisterm.session.engine import execute
 from tests.metadata import GAIN, accelerogram, channel, write_xml
-from tests.support import SAMPLES, cli, noise, opened, report, run, trace, warned
+from tests.support import OBSPY, SAMPLES, cli, noise, opened, report, run, trace, warned
 
 VOLTS = trace(noise(4000), unit="V")
 SENSOR = "sensor period=1 damping=0.7 gain=100"
@@ -106,18 +106,18 @@ def test_letters_that_a_figure_cannot_show():
 
 
 def test_what_a_library_warns_of_is_passed_on(monkeypatch):
-    from obspy.io.sac import SACTrace
+    from obspy.io.gse2 import libgse2
 
-    read = SACTrace.read
+    read = libgse2.read
 
     def complaining(*arguments, **options):
         warnings.warn("Something odd.", stacklevel=1)
         warnings.warn("For programmers.", DeprecationWarning, stacklevel=1)
         return read(*arguments, **options)
 
-    run("save a.sac", trace(noise()))
-    monkeypatch.setattr(SACTrace, "read", complaining)
-    assert opened("a.sac").warnings == ["a.sac: ObsPy says: Something odd"]
+    Path("a.gse").write_bytes((OBSPY / "io/gse2/tests/data/loc_RNON20040609200559.z").read_bytes())
+    monkeypatch.setattr(libgse2, "read", complaining)
+    assert opened("a.gse").warnings == ["a.gse: ObsPy says: Something odd"]
 
 
 def test_two_outputs_cannot_share_a_file():

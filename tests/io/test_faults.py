@@ -15,7 +15,7 @@ import pytest
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import DAY, SECOND, iso
-from seisterm.io.waveforms import mseed
+from seisterm.io.waveforms.mseed import writer
 from tests.support import OBSPY, QUAKE, START, User, cli, noise, opened, report, run, trace
 
 X = (noise(20_000) * 1000).astype(np.int32)
@@ -169,7 +169,7 @@ def test_a_full_disk_leaves_the_old_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("a.mseed").write_text("old")
-    monkeypatch.setattr(mseed, "write", fill)
+    monkeypatch.setattr(writer, "write", fill)
     with pytest.raises(SeistermError, match="No space left"):
         run("save a.mseed overwrite=yes", trace(X))
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.mseed", "old")]

@@ -17,7 +17,8 @@ from seisterm.runtime.termination import Terminated, unwinding_on_signals
 def _handle(arguments: Namespace) -> int:
     module, function = arguments.handler.split(":")
     try:
-        return int(getattr(import_module(f"seisterm.cli.{module}"), function)(arguments) or 0)
+        with import_module("seisterm.cli.inputs").resolved(arguments):
+            return int(getattr(import_module(f"seisterm.cli.{module}"), function)(arguments) or 0)
     except ExistsError as error:
         if "overwrite" in arguments:
             error.args = (str(error).replace("overwrite=yes", "--overwrite"),)

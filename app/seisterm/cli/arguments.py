@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from seisterm import __version__
+from seisterm.io.options import TIME_UNITS
 from seisterm.render.cells.terminal import GLYPH_SETS
 
 _ABOUT = "A seismic workbench in the terminal. With files or with nothing, it starts the app."
@@ -30,6 +31,9 @@ def _add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--decimal", choices=("point", "comma"), help="decimal sign, where a text file is ambiguous")
     group.add_argument("--time-column", choices=("yes", "no"), help="whether a text file's first column is the time")
     group.add_argument("--date-order", choices=("dmy", "mdy"), help="day or month first in a text file's dates")
+    group.add_argument("--time-unit", choices=TIME_UNITS, help="unit of a text file's time column")
+    group.add_argument("--wrapped", choices=("yes", "no"), help="whether a text file's columns are one series")
+    group.add_argument("--use-gain", choices=("yes", "no"), help="apply the gain per count that a header offers")
 
 
 def _add_display(parser: ArgumentParser) -> None:

@@ -19,6 +19,7 @@ from seisterm.core.errors import NotDataError, SeistermError, explain
 from seisterm.core.text import counted, printable
 from seisterm.io.folders import files_in
 from seisterm.io.options import ReadOptions
+from seisterm.io.stamps import PIPED, location
 from seisterm.language.parameters import NAME, FilePath
 from seisterm.language.statements import read_statement
 from seisterm.language.syntax import statements
@@ -109,6 +110,8 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
         for path, name in zip(paths, _names(paths or [Path()]), strict=False)
     ]
     jobs, documents, foreign = min(arguments.jobs or os.cpu_count() or 1, len(tasks)), {}, len(files) - len(paths)
+    if location(PIPED) != PIPED:
+        jobs = 1  # Only this process has what was piped in.
     results = _in_pool(tasks, jobs) if jobs > 1 else ((task, _perform(task)) for task in tasks)
     progress = Progress(
         console=Console(stderr=True),

@@ -5,13 +5,16 @@ import sys
 from argparse import Namespace
 from concurrent import futures
 
+from seisterm.cli.inputs import take_keyboard
 from seisterm.cli.options import chosen_glyphs, read_options
 from seisterm.core.errors import OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
+from seisterm.io.source import archive_around
+from seisterm.io.stamps import PIPED, Stamp, location
 from seisterm.render.cells.terminal import colour_count
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
-from seisterm.session import settings
+from seisterm.session import kept_files, settings
 from seisterm.session.samples import SAMPLES
 from seisterm.tui import resuming
 from seisterm.tui.workbench import Workbench
@@ -21,6 +24,10 @@ _PATIENCE = 0.5
 
 
 def workbench(arguments: Namespace) -> Workbench:
+    if (piped := location(PIPED)) != PIPED:
+        take_keyboard()
+        # No file holds it, so resuming needs a copy.
+        kept_files.keep(Stamp.of(PIPED), piped, by_link=True)
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()) or os.environ.get("TERM") == "dumb":
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
@@ -52,7 +59,7 @@ def start(arguments: Namespace) -> None:
     if arguments.resume and len(arguments.files) > 1:
         arguments.parser.error("--resume takes at most one path: the place that the work's files have moved to")
     for path in arguments.files:
-        if reason := absence(path):
+        if reason := absence(location(archive_around(path) or path)):
             hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
             raise SeistermError(f"{reason}{hint}")
     bench = workbench(arguments)

@@ -8,12 +8,19 @@ from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.session.settings import Settings
 
 
+def _answer(word: str | None) -> bool | None:
+    return None if word is None else word == "yes"
+
+
 def read_options(arguments: Namespace) -> ReadOptions:
     return ReadOptions(
         rate=arguments.rate,
         unit=arguments.unit,
         decimal=arguments.decimal,
-        time_column=None if arguments.time_column is None else arguments.time_column == "yes",
+        time_column=_answer(arguments.time_column),
+        time_unit=arguments.time_unit,
+        wrapped=_answer(arguments.wrapped),
+        use_gain=_answer(arguments.use_gain),
         metadata=arguments.metadata,
         channels=arguments.channels,
         start=arguments.start,

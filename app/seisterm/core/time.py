@@ -22,6 +22,11 @@ def from_datetime(moment: datetime) -> int:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
 
 
+def day_of_year(year: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
+    """A time as seismic headers give it."""
+    return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND
+
+
 def to_datetime(time: int) -> datetime:
     return _EPOCH + timedelta(microseconds=time // 1000)
 

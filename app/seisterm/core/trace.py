@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.header import Header, RecordState
 from seisterm.core.response import Response
 from seisterm.core.time import SECOND, checked
 
@@ -49,6 +51,12 @@ def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
     """Azimuth and dip by the last letter of a channel code."""
     channel = trace_id.rsplit(".", 1)[-1]
     return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
+
+
+def pick_key(name: str) -> str:
+    """What tells picks apart. Letter case does not, but for the p or s that begins a depth phase: pP is not PP."""
+    is_depth_phase = name[:1] in ("p", "s") and name[1:2].isupper()
+    return name[:1] + name[1:].upper() if is_depth_phase else name.upper()
 
 
 def floats(samples: ArrayLike) -> Floats:
@@ -96,6 +104,7 @@ class Trace:
     read_in_part: bool = False  # Whether those hold more of it, before or after.
     steps: tuple[Applied, ...] = ()
     removed: tuple[Response, ...] = ()  # The responses that were divided out of its samples.
+    header: Header | None = field(default=None, repr=False)
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
     original: Trace | None = field(default=None, repr=False)
 
@@ -123,6 +132,10 @@ class Trace:
     def processing(self) -> str:
         """Its steps in short."""
         return ", ".join(step.short for step in self.steps if step.short)
+
+    def pick_name(self, name: str) -> str:
+        """As this trace spells it, if it has that pick."""
+        return next((own for own in self.picks if pick_key(own) == pick_key(name)), name)
 
     @cached_property
     def start(self) -> int:
@@ -162,6 +175,20 @@ class Trace:
             low, high = max(offset, span.start), min(int(self.offsets[number + 1]), span.stop)
             if high > low:
                 yield Segment(int(self.starts[number]) + elapsed(low - offset, self.rate), self.samples[low:high])
+
+    def annotated(self) -> list[tuple[slice, RecordState]]:
+        """All of its samples, in stretches on which the same was noted."""
+        annotations = self.header.annotations if self.header else ()
+        if not annotations or self.retimed or self.time_reversed:
+            # Of the samples that have moved, only what was true of all is still known.
+            versions = {annotation.state.version for annotation in annotations}
+            return [(slice(0, len(self.samples)), RecordState(versions.pop() if len(versions) == 1 else 0))]
+        times = np.array([annotation.start for annotation in annotations[1:]], np.int64)
+        inner = self.indices_at(np.clip(times - elapsed(1, self.rate) // 2, self.start, self.end))
+        edges = pairwise([0, *inner.tolist(), len(self.samples)])
+        return [
+            (slice(low, high), each.state) for (low, high), each in zip(edges, annotations, strict=True) if high > low
+        ]
 
     def locate(self, times: Integers) -> tuple[Integers, Floats]:
         """For each time, the last segment that starts by then (or the first), and the samples since its start."""

@@ -1,42 +1,91 @@
-"""Goes through the files named and those in folders, passing over what is not data."""
+"""Goes through the files named and those in folders and archives, passing over what is not data."""
 
+import glob
 import os
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
 from seisterm.core.text import counted
-from seisterm.io.stamps import recorded_in
+from seisterm.io.source import Source, archive_around, is_archive
+from seisterm.io.stamps import location, recorded_in, recorded_like
 from seisterm.runtime.jobs import checkpoint, tracked
+from seisterm.runtime.memory import TooLargeError
 
 Value = TypeVar("Value")
 _MOST_NAMED = 10
+_WILDCARD = re.compile(r"[*?[]")
+
+
+def matching(path: Path) -> list[Path]:
+    """What a wildcard stands for, unless something has that very name. A shell may leave wildcards, as on Windows."""
+    if not _WILDCARD.search(str(path)) or os.path.lexists(location(path)) or archive_around(path):
+        return [path]
+    found = recorded_like(path)
+    if found is None:
+        found = sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207 (Path.glob takes no absolute pattern.)
+    return found or [path]
+
+
+def _walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
+    """Links to folders are followed once."""
+    for folder, folders, names in os.walk(
+        top, onerror=lambda error: warnings.append(f"{error.filename}: {error.strerror}"), followlinks=True
+    ):
+        checkpoint()
+        if (real := os.path.realpath(folder)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names))
+
+
+def _members(archive: Path, warnings: list[str]) -> list[Path]:
+    contents = Source.at(archive).contents()
+    warnings += contents.warnings
+    return [archive / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
+
+
+def _with_archives_opened(files: list[Path], warnings: list[str]) -> Iterator[Path]:
+    """Of a folder's files. An archive that was unpacked there already would give everything twice."""
+    names = {file.name for file in files}
+    for file in tracked(files):
+        if file.name.startswith(".") or not is_archive(file):
+            yield file
+            continue
+        try:
+            members = _members(file, warnings)
+        except NotDataError:
+            yield file
+        except (FormatError, TooLargeError) as error:
+            warnings.append(f"skipped {error}")
+        else:
+            if all(member.name in names or member.name.startswith(".") for member in members):
+                warnings.append(f"skipped {file}: the folder holds its files already")
+            else:
+                yield from members
 
 
 def files_in(paths: Sequence[Path], warnings: list[str]) -> dict[Path, bool]:
-    """Each file, and whether it was named itself. Links to folders are followed once."""
+    """Each file, and whether it was named itself. An archive counts as a folder."""
     found: dict[Path, bool] = {}
     seen: set[str] = set()
-    for path in paths:
+    for path in (each for named in paths for each in matching(named)):
+        inside: Iterable[Path]
         if recorded := recorded_in(path):
-            for file in recorded:
-                found.setdefault(file, False)
-            continue
-        if not path.is_dir():
+            inside = _with_archives_opened(recorded, warnings)
+        elif location(path).is_dir():
+            inside = _with_archives_opened(list(_walk(path, seen, warnings)), warnings)
+        elif is_archive(path):
+            inside = _members(path, warnings)
+        else:
             found[path] = True
             continue
-        for folder, folders, names in os.walk(
-            path, onerror=lambda e: warnings.append(f"{e.filename}: {e.strerror}"), followlinks=True
-        ):
-            checkpoint()
-            if (real := os.path.realpath(folder)) in seen:
-                folders.clear()
-                continue
-            seen.add(real)
-            folders[:] = sorted(name for name in folders if not name.startswith("."))
-            for name in sorted(names):
-                found.setdefault(Path(folder, name), False)
+        for file in inside:
+            found.setdefault(file, False)
     return found
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
 
+TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -16,6 +18,9 @@ class ReadOptions:
     decimal: str | None = None  # "point" or "comma"
     time_column: bool | None = None
     date_order: str | None = None  # "dmy" or "mdy"
+    time_unit: str | None = None  # One of TIME_UNITS.
+    wrapped: bool | None = None  # Whether the columns of a text file are one series.
+    use_gain: bool | None = None  # Whether to apply a gain that the header only offers.
     metadata: Path | None = None
     channels: str | None = None  # Patterns, separated by commas.
     start: str | None = None  # UTC, or seconds from the earliest sample.

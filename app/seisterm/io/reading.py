@@ -10,10 +10,10 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import CancelledError, FormatError, SeistermError
 from seisterm.core.log import Log
-from seisterm.core.text import brief
+from seisterm.core.text import brief, some_of
 from seisterm.core.time import DAY, duration, iso
 from seisterm.core.trace import Trace
-from seisterm.io import folders, gzip_files
+from seisterm.io import folders
 from seisterm.io.archive.index import Index, survey
 from seisterm.io.archive.joining import ADVICE, BYTES_A_SAMPLE, join
 from seisterm.io.archive.selection import Selection
@@ -22,6 +22,7 @@ from seisterm.io.metadata.attaching import Choices, attached
 from seisterm.io.metadata.epochs import Metadata
 from seisterm.io.metadata.inventory import read_metadata
 from seisterm.io.options import ReadOptions
+from seisterm.io.source import archive_around, forget_unpacked, stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Findings, Piece
 from seisterm.runtime import memory
@@ -50,12 +51,9 @@ def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | 
 
 def _recording(found: Findings, options: ReadOptions, shortened: Collection[str] = ()) -> Recording:
     """`shortened` are the ids of the channels of which only a part is read."""
-    try:
-        traces = join(found, options)
-    finally:
-        gzip_files.unpacked.cache_clear()
+    traces = join(found, options)
     traces = [replace(trace, read_in_part=True) if trace.id in shortened else trace for trace in traces]
-    warnings = found.warnings + _unused_options(found, traces, options) + _clock_jumps(traces)
+    warnings = found.warnings + _offers(found, options) + _unused_options(found, traces, options) + _clock_jumps(traces)
     if options.metadata and traces:
         metadata = read_metadata(options.metadata)
         found.sources.append(metadata.stamp)
@@ -64,7 +62,7 @@ def _recording(found: Findings, options: ReadOptions, shortened: Collection[str]
         if len(problems) == len(traces):
             raise SeistermError(problems[0])
         warnings += problems
-    return Recording(traces, found.logs, warnings, found.sources)
+    return Recording(traces, found.logs, warnings, list(dict.fromkeys(found.sources)))
 
 
 def read_selected(
@@ -81,12 +79,21 @@ def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
     recording.warnings[:0] = index.warnings
     # Times in seconds count from the earliest sample, so the result depends on that file too.
     starts = [(p.start, path) for path, pieces in index.files.items() for p in pieces if selection.names(p.id)]
-    if starts and (earliest := Stamp.of(min(starts)[1])) not in recording.sources:
+    if starts and (earliest := stamp_of(min(starts)[1])) not in recording.sources:
         recording.sources.append(earliest)
     return recording
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    try:
+        return _read(paths, options)
+    finally:
+        # Whoever names one file in an archive, as `run --each` does, will want the next.
+        if not all(map(archive_around, paths)):
+            forget_unpacked()
+
+
+def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     found = Findings()
     files = folders.files_in(paths, found.warnings)
     if options.selects and (len(files) > _MANY_FILES or not all(files.values())):
@@ -144,3 +151,14 @@ def _unused_options(found: Findings, traces: Sequence[Trace], options: ReadOptio
     if options.unit and traces and all(_has_other_unit(piece, options.unit) for piece in found.pieces):
         notes.append(f"--unit is not used: the file gives {traces[0].unit}. `set unit=` overrides a file")
     return notes
+
+
+def _offers(found: Findings, options: ReadOptions) -> list[str]:
+    """Names the gains that headers state, which are applied only on request."""
+    gains = {piece.id: piece.gain for piece in found.pieces if piece.gain}
+    if options.use_gain:
+        return [] if gains else ["--use-gain is not used: no file offers a gain"]
+    if not gains or options.unit:
+        return []
+    stated = [f"{brief(gain.factor, 6)} {gain.unit} per count for {name}" for name, gain in gains.items()]
+    return [f"the header gives {some_of(stated, 3)}; --use-gain yes applies that"]

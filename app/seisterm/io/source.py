@@ -1,14 +1,16 @@
-"""A file to read."""
+"""A file to read: on the disk, compressed, or inside an archive."""
 
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import lru_cache, partial
+from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
-from seisterm.core.errors import NotDataError
-from seisterm.io import gzip_files
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.io import compression, containers
 from seisterm.io.stamps import Stamp, location
 
 HEAD_BYTES = 1 << 16
@@ -16,44 +18,112 @@ HEAD_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content, unpacked if it is gzip."""
+    """A file's content, unpacked if it is packed."""
 
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
-    stamp: Stamp
+    stamp: Stamp  # Of its archive, if it is in one.
     size: int
-    packed: bool = False
-    cut_short: bool = False
+    unpacked: Callable[[], bytes] | None = None
+    remark: str = ""  # On what unpacking has lost.
 
     @classmethod
     def _as_stored(cls, path: Path) -> Source:
-        stamp = Stamp.of(path)
-        if not stamp.size:
+        if holder := archive_around(path):
+            source = cls._member(cls.at(holder), path)
+        else:
+            stamp = Stamp.of(path)
+            source = cls(path, location(path), stamp, stamp.size)
+        if not source.size:
             raise NotDataError(f"{path}: the file is empty")
-        return cls(path, location(path), stamp, stamp.size)
+        return source
+
+    @classmethod
+    def _member(cls, archive: Source, path: Path) -> Source:
+        name = PurePosixPath(*path.relative_to(archive.path).parts)
+        contents = archive.contents()
+        if name not in contents.files:
+            raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
+        return cls(
+            path, archive.place, archive.stamp, len(contents.files[name]), lambda: archive.contents().files[name]
+        )
 
     @classmethod
     def at(cls, path: Path) -> Source:
         source = cls._as_stored(path)
-        if source.read(0, 3) != gzip_files.MAGIC:
+        if not (method := source._compression()):
             return source
-        content, whole = source._unpacked()
-        return replace(source, size=len(content), packed=True, cut_short=not whole)
+        content, whole = _unpacked(source, method)
+        remark = "" if whole else f"{path}: the {method.name} stream is cut short, so the end of the data is lost"
+        return replace(source, size=len(content), unpacked=partial(_unpacked_content, source, method), remark=remark)
 
     @classmethod
-    def head_of(cls, path: Path) -> bytes:
+    def head_of(cls, path: Path, length: int = HEAD_BYTES) -> bytes:
         """Enough to tell the format, without unpacking the rest."""
         source = cls._as_stored(path)
-        head = source.read(0, HEAD_BYTES)
-        return gzip_files.unpacked_head(source.place, HEAD_BYTES) if head.startswith(gzip_files.MAGIC) else head
+        if not (method := source._compression()):
+            return source.read(0, length)
+        with source.open() as file:
+            return compression.unpacked_head(file, method, length) or cls.at(path).read(0, length)
 
-    def _unpacked(self) -> tuple[bytes, bool]:
-        return gzip_files.unpacked(self.place, (self.stamp.size, self.stamp.modified))
+    def _compression(self) -> compression.Method | None:
+        """What is in an archive was unpacked with it."""
+        return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
+
+    def contents(self) -> containers.Contents:
+        """Of an archive."""
+        return _contents(self.path, self.place, self.stamp)
 
     def open(self) -> BinaryIO:
-        return io.BytesIO(self._unpacked()[0]) if self.packed else self.place.open("rb")
+        return io.BytesIO(self.unpacked()) if self.unpacked else self.place.open("rb")
 
     def read(self, offset: int = 0, length: int = -1) -> bytes:
         with self.open() as file:
             file.seek(offset)
             return file.read(length)
+
+
+@lru_cache(maxsize=3)
+def _unpacked(source: Source, method: compression.Method) -> compression.Unpacked:
+    with source.open() as file:
+        return compression.unpack(file, method, compression.Allowance(source.path, method.program))
+
+
+def _unpacked_content(source: Source, method: compression.Method) -> bytes:
+    return _unpacked(source, method).content
+
+
+@lru_cache(maxsize=2)
+def _contents(path: Path, place: Path, stamp: Stamp) -> containers.Contents:
+    stored = Source(path, place, stamp, stamp.size)
+    method = stored._compression()
+    with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
+        return containers.contents_of(file, path)
+
+
+def forget_unpacked() -> None:
+    _unpacked.cache_clear()
+    _contents.cache_clear()
+
+
+def is_archive(path: Path) -> bool:
+    try:
+        return containers.is_archive(Source.head_of(path, containers.SIGNATURE_BYTES))
+    except (FormatError, OSError):
+        return False  # Reading it will say what is wrong.
+
+
+def archive_around(path: Path) -> Path | None:
+    """The archive that a path such as records.zip/a.mseed leads into."""
+    try:
+        location(path).stat()
+    except (NotADirectoryError, FileNotFoundError):
+        holder = next((parent for parent in path.parents if location(parent).is_file()), None)
+        return holder if holder and is_archive(holder) else None
+    except OSError:
+        pass
+    return None
+
+
+def stamp_of(path: Path) -> Stamp:
+    return Stamp.of(archive_around(path) or path)

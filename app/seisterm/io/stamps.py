@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.runtime.paths import absence
+from seisterm.runtime.paths import absence, with_folders
 
 # While work is replayed: the files that it had read, and where the content of each is now.
 _recorded: ContextVar[Mapping[Path, Path] | None] = ContextVar("recorded", default=None)
+# What came through a pipe is kept in a temporary file, and goes by this name.
+PIPED = Path("standard-input")
+_piped_place: Path | None = None
 
 
 class Stamp(NamedTuple):
@@ -48,9 +51,24 @@ def reading_from(places: Mapping[Path, Path] | None) -> Iterator[None]:
         _recorded.reset(token)
 
 
+def hold_piped(place: Path | None) -> None:
+    global _piped_place
+    _piped_place = place
+
+
 def location(path: Path) -> Path:
     recorded = _recorded.get()
-    return recorded.get(path.absolute(), path) if recorded else path
+    if recorded and path.absolute() in recorded:
+        return recorded[path.absolute()]
+    return _piped_place if _piped_place and path == PIPED else path
+
+
+def recorded_like(pattern: Path) -> list[Path] | None:
+    """The files that a wildcard stood for, or whose folders it did. None unless work is being replayed."""
+    if not (recorded := _recorded.get()):
+        return None
+    whole = pattern.absolute()
+    return sorted(path for path in recorded if any(each.match(str(whole)) for each in with_folders(path)))
 
 
 def recorded_in(folder: Path) -> list[Path]:

@@ -19,24 +19,23 @@ class _Writer(NamedTuple):
     one_trace_a_file: bool = False
 
 
-_WRITERS = {
-    ".mseed": _Writer("mseed", arguments=(2,)),
-    ".miniseed": _Writer("mseed", arguments=(2,)),
-    ".mseed3": _Writer("mseed", arguments=(3,)),
-    ".sac": _Writer("sac", one_trace_a_file=True),
+WRITERS = {
+    ".mseed": _Writer("mseed.writer", arguments=(2,)),
+    ".miniseed": _Writer("mseed.writer", arguments=(2,)),
+    ".mseed3": _Writer("mseed.writer", arguments=(3,)),
+    ".sac": _Writer("sac.writer", one_trace_a_file=True),
     ".sfe": _Writer("seife", one_trace_a_file=True),
     ".csv": _Writer("text.writers", "write_csv"),
     ".txt": _Writer("text.writers", "write_columns"),
     ".dat": _Writer("text.writers", "write_columns"),
 }
-EXTENSIONS = tuple(_WRITERS)
 
 
 def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite: bool) -> tuple[list[Path], list[str]]:
     """The files written, and notes on what they could not hold."""
-    writer = _WRITERS.get(path.suffix.lower())
+    writer = WRITERS.get(path.suffix.lower())
     if writer is None:
-        raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(EXTENSIONS)}")
+        raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(WRITERS)}")
     write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
     files = {path: list(traces)}
     if writer.one_trace_a_file and len(traces) > 1:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief, exact, excerpt, listed, suggestion
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Trace, pick_key
 from seisterm.language.scope import Scope
 from seisterm.language.times import PICK_NAME, Time
 from seisterm.language.typed_numbers import parse_number
@@ -258,7 +258,7 @@ class PickName(Parameter):
     def parse(self, text: str, scope: Scope) -> str:
         if not re.fullmatch(PICK_NAME, text) or text.lower() in ("start", "end"):
             raise SeistermError(f"{excerpt(text)} cannot name a pick: use up to 8 letters and digits, such as P or S2")
-        return text.upper()
+        return pick_key(text)
 
     def options(self, scope: Scope) -> Sequence[str]:
         return _pick_names(scope)

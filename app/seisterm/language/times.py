@@ -9,7 +9,7 @@ from typing import Literal
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
 from seisterm.core.time import checked, from_seconds, iso, parse_iso, to_seconds
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Trace, pick_key
 from seisterm.language.scope import Scope
 
 PICK_NAME = r"[A-Za-z][A-Za-z0-9_]{0,7}"
@@ -32,9 +32,9 @@ class Time:
         if match := _SAMPLE.fullmatch(text):
             return cls("sample", int(match[1]))
         if match := _NAMED.fullmatch(text):
-            name = match[1].upper()
+            name = pick_key(match[1])
             shift = from_seconds(match[2] or "0")
-            if name == "START":
+            if name.upper() == "START":
                 return cls("start", shift)
             if name == "END":
                 return cls("end", shift)
@@ -64,11 +64,12 @@ class Time:
                 raise SeistermError(f"{self} is past the end of {name}, which has {len(trace.samples):,} samples")
             return trace.time_of(self.amount)
         if self.kind == "pick":
-            if self.pick not in trace.picks:
+            pick = trace.pick_name(self.pick)
+            if pick not in trace.picks:
                 raise SeistermError(f"{name} has no pick {self.pick}")
             if trace.time_reversed:
                 raise SeistermError(f"{name}'s picks are invalid while its time is reversed; reverse it back first")
-            return checked(trace.picks[self.pick] + self.amount)
+            return checked(trace.picks[pick] + self.amount)
         return checked({"utc": 0, "end": scope.end}.get(self.kind, scope.start) + self.amount)
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 from seisterm import __version__
 from seisterm.core.text import brief, printable
 from seisterm.core.time import SECOND, duration, iso
+from seisterm.io.source import archive_around
+from seisterm.io.stamps import location
 from seisterm.render.cells.reports import report_text
 from seisterm.results.basis import Basis
 from seisterm.results.reports import Table
@@ -17,8 +19,9 @@ RECORD_VERSION = 1
 
 
 def _checksum(path: Path) -> str:
+    """Of a file in an archive, it is that of the archive."""
     try:
-        with path.open("rb") as file:
+        with location(archive_around(path) or path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         return f"unknown: {error.strerror}"

@@ -1,7 +1,9 @@
-"""Notes a step on each trace that it changed, and carries out its declared effect on the response."""
+"""Notes a step on each trace that it changed, and carries out its declared effect on the response and the header."""
 
 from dataclasses import replace
 
+from seisterm.core import units
+from seisterm.core.header import Header
 from seisterm.core.trace import Applied, Trace
 from seisterm.language.effects import Effect
 from seisterm.session.binding import Call
@@ -22,6 +24,24 @@ def _with_response_after(trace: Trace, effect: Effect, call: Call) -> Trace:
     return trace
 
 
+def _twin(trace: Trace, before: Workspace) -> Trace | None:
+    """The trace that a new one was made from, as far as its header tells."""
+    return next((other for other in before.traces if trace.header and other.header is trace.header), None)
+
+
+def _header_after(earlier: Trace | None, trace: Trace, effect: Effect, call: Call) -> Header | None:
+    if trace.header is None or earlier is None:
+        return trace.header and trace.header.converted()
+    if trace.original and trace.samples is trace.original.samples and trace.unit == trace.original.unit:
+        return trace.original.header
+    may_have_changed = trace.unit == units.UNKNOWN and effect.unit and trace.samples is not earlier.samples
+    if trace.unit != earlier.unit or may_have_changed:
+        return trace.header.converted()
+    if effect.response in ("dropped", "removed") or effect.casts_doubt(call.texts):
+        return trace.header.amplified()
+    return trace.header
+
+
 def noted(before: Workspace, after: Workspace, call: Call, line: str) -> Workspace:
     earlier = {trace.key: trace for trace in before.traces}
     just_read = call.command.reads_files and not call.command.effect
@@ -33,5 +53,10 @@ def noted(before: Workspace, after: Workspace, call: Call, line: str) -> Workspa
     number = 1 + max((trace.steps[-1].number for trace in before.traces if trace.steps), default=0)
     step = Applied(number, line, effect.label(call.texts))
     return after.replacing(
-        replace(_with_response_after(trace, effect, call), steps=(*trace.steps, step)) for trace in changed
+        replace(
+            _with_response_after(trace, effect, call),
+            steps=(*trace.steps, step),
+            header=_header_after(earlier.get(trace.key) or _twin(trace, before), trace, effect, call),
+        )
+        for trace in changed
     )

@@ -43,7 +43,8 @@ def _judged(
         span = min(int(channels[n].runs[0, 0]) for n in group), max(int(channels[n].runs[-1, 1]) for n in group)
         for number in group:
             channel, own = channels[number], examinations[number]
-            findings = own.findings() + weakness(own, [examinations[n] for n in group if n != number])
+            findings = own.findings() + own.remarks.findings()
+            findings += weakness(own, [examinations[n] for n in group if n != number])
             findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
             share = int(np.diff(channel.runs).sum()) / (span[1] - span[0])
             found[number] = ChannelHealth(

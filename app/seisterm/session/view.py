@@ -51,7 +51,7 @@ class View:
         """The trace's time at the axis's zero; None if it lacks the pick that the view is aligned on."""
         if self.align is None:
             return 0
-        return None if trace.time_reversed else trace.picks.get(self.align)
+        return None if trace.time_reversed else trace.picks.get(trace.pick_name(self.align))
 
     def extent(self, workspace: Workspace) -> tuple[int, int]:
         """The part of the axis that holds data."""

@@ -82,7 +82,7 @@ def serve(bench: Workbench, request: Request) -> None:
 
 def _without_flags(error: Exception) -> str:
     """A form has fields where the command line has flags."""
-    return re.sub(r" --(rate|decimal|time-column|date-order)( HZ)?", r" \1", str(error))
+    return re.sub(r" --(rate|unit|decimal|time-column|time-unit|date-order|wrapped)( HZ)?", r" \1", str(error))
 
 
 def recover(bench: Workbench, script: str, error: Exception) -> None:

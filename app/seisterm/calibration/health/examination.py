@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from seisterm.calibration.health.findings import Finding
+from seisterm.calibration.health.remarks import Remarks
 from seisterm.calibration.health.spectrum import against_peterson, hum
 from seisterm.core import units
 from seisterm.core.text import brief, counted
@@ -63,6 +64,7 @@ class Examination:
     spikes: _Tally = field(default_factory=_Tally)
     gain_changes: _Tally = field(default_factory=_Tally)
     hums: dict[int, Finding] = field(default_factory=dict)
+    remarks: Remarks = field(default_factory=Remarks)
     drift: float = 0.0
     levels: list[float] = field(default_factory=list)
     amplitudes: list[float] = field(default_factory=list)
@@ -72,6 +74,7 @@ class Examination:
         self.like = self.like or Trace.whole(
             trace.id, trace.rate, trace.samples[:1].copy(), unit=trace.unit, response=trace.response, dip=trace.dip
         )
+        self.remarks.add(trace)
         for first, last in zip(trace.offsets[:-1].tolist(), trace.offsets[1:].tolist(), strict=True):
             edges = np.linspace(first, last, -(-(last - first) // _STRETCH) + 1).astype(np.int64).tolist()
             for low, high in pairwise(edges):

@@ -8,7 +8,7 @@ from seisterm.core.errors import FormatError
 from seisterm.core.text import counted, listed, some_of
 from seisterm.io import writing
 from seisterm.io.archive.index import survey
-from seisterm.io.options import ReadOptions
+from seisterm.io.options import TIME_UNITS, ReadOptions
 from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Number, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
@@ -22,7 +22,7 @@ from seisterm.session.workspace import Workspace
 
 @command(
     "open",
-    FilePath("path", "The file or folder to read"),
+    FilePath("path", "The file, folder, archive or wildcard to read"),
     Number("rate", "Sampling rate, for a file that lacks it", None, unit="Hz", least=1e-7, most=1e7, positional=False),
     Parameter("unit", "Unit, for a file that lacks it: counts, V, m/s, g …", None, positional=False),
     FilePath("metadata", "StationXML, SEED, RESP or SAC pole-zero", None, positional=False),
@@ -32,6 +32,9 @@ from seisterm.session.workspace import Workspace
     Choice("decimal", "Decimal sign in a text file", None, choices=("point", "comma"), positional=False),
     Flag("time-column", "Whether a text file's first column is the time", None, positional=False),
     Choice("date-order", "Order of day and month in a text file", None, choices=("dmy", "mdy"), positional=False),
+    Choice("time-unit", "Unit of a text file's time column", None, choices=TIME_UNITS, positional=False),
+    Flag("wrapped", "Whether a text file's columns are one series", None, positional=False),
+    Flag("use-gain", "Apply the gain per count that the header offers", None, positional=False),
     menu="File > Open",
     example="open quake.mseed3",
     aliases=("r", "read"),
@@ -53,14 +56,20 @@ def open_file(
     decimal: str | None,
     time_column: bool | None,
     date_order: str | None,
+    time_unit: str | None,
+    wrapped: bool | None,
+    use_gain: bool | None,
 ) -> Workspace:
-    """Read a file or a folder, and add its traces at the bottom."""
+    """Read a file, a folder or an archive, and add its traces at the bottom."""
     options = ReadOptions(
         rate=rate,
         unit=unit,
         decimal=decimal,
         time_column=time_column,
         date_order=date_order,
+        time_unit=time_unit,
+        wrapped=wrapped,
+        use_gain=use_gain,
         metadata=metadata,
         channels=channels,
         start=start,
@@ -114,7 +123,7 @@ def _lost_from_source(context: Context, path: Path) -> list[str]:
 
 @command(
     "save",
-    FilePath("path", f"The file to write: {' '.join(writing.EXTENSIONS)}"),
+    FilePath("path", f"The file to write: {' '.join(writing.WRITERS)}"),
     OVERWRITE,
     menu="File > Save",
     example="save out.mseed",

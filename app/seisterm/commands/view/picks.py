@@ -5,7 +5,7 @@ from pathlib import Path
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Trace, pick_key
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import OUT, OVERWRITE, Moment, PickName
 from seisterm.language.registry import command
@@ -25,7 +25,10 @@ from seisterm.session.workspace import Workspace
     effect=Effect("", response="kept", changes=("picks",)),
 )
 def pick(context: Context, name: str, time: Time) -> Edit:
-    """Set a named pick, or move it."""
+    """Set a named pick, or move it.
+
+    Letter case does not matter, except in depth phases: `pP` and `sP` are not `PP` and `SP`.
+    """
     if name == "OFF":
         raise ParameterError("name", "'off' cannot name a pick, since `align off` ends alignment")
 
@@ -37,7 +40,7 @@ def pick(context: Context, name: str, time: Time) -> Edit:
             raise ParameterError(
                 "time", f"{time} is outside {letter}, which runs from {iso(trace.start)} to {iso(trace.end)}"
             )
-        return replace(trace, picks={**trace.picks, name: moment})
+        return replace(trace, picks={**trace.picks, trace.pick_name(name): moment})
 
     view = context.view
     return Edit(context.each(apply), replace(view, cursor=0) if view.align == name else view)
@@ -52,9 +55,13 @@ def pick(context: Context, name: str, time: Time) -> Edit:
 )
 def unpick(context: Context, name: str) -> Workspace:
     """Delete a pick."""
-    if not any(name in trace.picks for trace in context.targets):
+    if not any(trace.pick_name(name) in trace.picks for trace in context.targets):
         raise ParameterError("name", f"there is no pick {name} on {', '.join(context.lettered)}")
-    return context.each(lambda trace: replace(trace, picks={key: t for key, t in trace.picks.items() if key != name}))
+
+    def apply(trace: Trace) -> Trace:
+        return replace(trace, picks={own: time for own, time in trace.picks.items() if pick_key(own) != name})
+
+    return context.each(apply)
 
 
 @command("picks", OUT, OVERWRITE, menu="View > Picks > List")

@@ -19,12 +19,12 @@ from seisterm.io import folders
 from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
-from seisterm.io.stamps import Stamp
+from seisterm.io.source import stamp_of
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime import atomic
 from seisterm.runtime.user_folders import cache_folder
 
-VERSION = 1
+VERSION = 2
 
 
 class Coverage(NamedTuple):
@@ -127,12 +127,14 @@ def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
         options.decimal,
         options.time_column,
         options.date_order,
+        options.time_unit,
+        options.wrapped,
     )
     cache = cache_folder() / f"index-{hashlib.sha256(json.dumps(subject).encode()).hexdigest()[:24]}.json"
     known, entries, warnings = _cached(cache), dict[str, Any](), list[str]()
 
     def pieces_in(path: Path) -> list[Piece]:
-        _, size, modified = Stamp.of(path)
+        _, size, modified = stamp_of(path)
         name, stamp = str(path.absolute()), [size, modified]
         entries[name] = known[name] if name in known and known[name][0] == stamp else (stamp, _rows(path, options))
         return [Piece(*row) for row in entries[name][1]]

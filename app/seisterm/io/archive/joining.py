@@ -11,9 +11,12 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
+from seisterm.core.header import Header, joined
+from seisterm.core.leap_seconds import leap_words
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Samples, Trace, default_orientation, elapsed, floats
+from seisterm.io.archive.leaps import without_repeated_seconds
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime import memory
@@ -41,6 +44,7 @@ class _Channel:
     samples: Samples = field(default_factory=lambda: _NO_SAMPLES)
     repeats: list[tuple[_Part, Samples]] = field(default_factory=list)
     drift: int = 0
+    leaps: list[int] = field(default_factory=list)
 
     @property
     def first(self) -> Piece:
@@ -48,6 +52,7 @@ class _Channel:
 
     def lay_out(self) -> list[tuple[_Part, int, int]]:
         """Each part, how many of its samples repeat earlier times, and where the rest go."""
+        self._mend_leap_seconds()
         self.parts.sort(key=lambda part: part.piece.start)
         rate, end, places = self.first.rate, 0, []
         for part in self.parts:
@@ -90,6 +95,21 @@ class _Channel:
                 found.append((part, len(samples)))
         return found
 
+    def _header(self) -> Header | None:
+        if not (headers := [part.piece.header for part in self.parts if part.piece.header]):
+            return None
+        return joined(headers).converted() if self.first.scale != 1 else joined(headers)
+
+    def _mend_leap_seconds(self) -> None:
+        """The parts are still in the order in which they were met, which alone tells the two seconds apart."""
+        firsts: dict[Block, int] = {}
+        for part in self.parts:
+            firsts.setdefault(part.block, part.piece.start)
+        self.parts.sort(key=lambda part: firsts[part.block])
+        pieces, self.leaps = without_repeated_seconds([part.piece for part in self.parts])
+        if self.leaps:
+            self.parts = [part._replace(piece=piece) for part, piece in zip(self.parts, pieces, strict=True)]
+
     def trace(self) -> Trace:
         first = self.first
         azimuth, dip = default_orientation(first.id)
@@ -106,6 +126,7 @@ class _Channel:
             dip=dip if first.dip is None else first.dip,
             files=tuple(dict.fromkeys(part.block.path for part in self.parts)),
             picks={name: time for part in self.parts for name, time in part.piece.picks.items()},
+            header=self._header(),
         )
         if self.drift and (trace.ends[:-1] > starts[1:]).any():
             # A slow clock can carry a segment's nominal end past a short gap; segments must stay in order.
@@ -123,10 +144,12 @@ def _channels(blocks: Sequence[Block], apart: set[tuple[Path, str]], options: Re
         for number, piece in enumerate(block.pieces):
             if not piece.count:
                 continue
+            if piece.gain and options.use_gain:
+                piece = replace(piece, unit=piece.gain.unit, scale=piece.gain.factor)
             if piece.unit is None:
                 piece = replace(piece, unit=unit, scale=piece.scale * scale)
             owner = (block.path if (block.path, piece.id) in apart else None) if piece.joinable else block
-            namesakes = by_name.setdefault((piece.id, piece.unit, owner), [])
+            namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, owner), [])
             channel = next((c for c in namesakes if abs(c.first.rate / piece.rate - 1) < RATE_TOLERANCE), None)
             if channel is None:
                 channel = _Channel([])
@@ -202,6 +225,7 @@ def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]],
             f"{trace.id}: overlapping records conflict, first at {iso(when)}; "
             f"the earlier ones are kept and {counted(lost, 'sample')} dropped"
         )
+    warnings += [leap_words(trace.id, leap) for leap in channel.leaps]
     if turned := next((part for part in channel.parts if are_turned(part.piece, channel.first)), None):
         warnings.append(
             f"{trace.id}: it starts with {orientation_words(channel.first)}, which is used, "

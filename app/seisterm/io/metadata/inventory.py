@@ -13,7 +13,7 @@ from seisterm.io.metadata import sac_pole_zero
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata, location_code
 from seisterm.io.metadata.stages import instrument_of
 from seisterm.io.source import Source
-from seisterm.io.waveforms import mseed_framing, seed_volume
+from seisterm.io.waveforms.mseed import framing, volume
 from seisterm.runtime import memory
 from seisterm.runtime.library_output import quietly, remarks_in
 
@@ -72,9 +72,9 @@ def read_metadata(path: Path) -> Metadata:
     head = Source.head_of(path)
     source = Source.at(path)
     text = ""
-    if mseed_framing.is_volume(head):
+    if framing.is_volume(head):
         format = "SEED"
-        data = seed_volume.as_dataless(source)
+        data = volume.as_dataless(source)
     else:
         memory.require(source.size, "use the metadata of fewer stations", bytes_each=20)
         data = source.read() if is_text(head) else b""

@@ -23,7 +23,7 @@ from seisterm.io.metadata.pole_zero_notes import (
     note_in,
     time_in,
 )
-from seisterm.io.metadata.unit_names import Unit, recognised
+from seisterm.io.unit_names import Unit, recognised
 from seisterm.io.numbers import parse_number
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)[\s,;]+[-+\d.]", re.IGNORECASE | re.MULTILINE)

@@ -17,7 +17,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, root_doubts
-from seisterm.io.metadata.unit_names import Unit, recognised
+from seisterm.io.unit_names import Unit, recognised
 from seisterm.runtime.library_output import quietly
 
 _evalresp_in_use = threading.Lock()  # It keeps its state in globals.

@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 
 from seisterm.core import units
-from seisterm.core.text import listed
+from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace, default_orientation
+
+_PLAIN_VERSION = 2  # Quality code D, which says nothing of the data.
 
 
 def _codes(trace_id: str, widths: Sequence[int]) -> list[str]:
@@ -30,6 +32,22 @@ def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) 
     return chosen, notes
 
 
+def _annotation_words(traces: Sequence[Trace]) -> str:
+    states = {each.state for trace in traces if trace.header for each in trace.header.annotations}
+    present = {
+        "quality code": any(state.version > _PLAIN_VERSION for state in states),
+        "timing quality": any(state.timing_quality for state in states),
+        "flags": any(state.flags or '"Flags"' in state.extra for state in states),
+    }
+    names = [name for name, is_present in present.items() if is_present]
+    return f"miniSEED's {listed(names, 'and')}" if names else ""
+
+
+def _sac_words(traces: Sequence[Trace]) -> str:
+    names = dict.fromkeys(name for trace in traces if trace.header for name in trace.header.notable_sac_fields)
+    return f"SAC's header values ({some_of(list(names), 6)})" if names else ""
+
+
 def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
     """A note on whatever the traces have beyond their samples and the format does not keep."""
     named_units = ", ".join(sorted({trace.unit for trace in traces} - {units.COUNTS}))
@@ -39,6 +57,8 @@ def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()
         "orientation": "the orientation" if turned else "",
         "picks": "picks" if any(trace.picks for trace in traces) else "",
         "date": "the date" if any(trace.dated for trace in traces) else "",
+        "annotations": _annotation_words(traces),
+        "sac": _sac_words(traces),
     }
     lost = [words for what, words in present.items() if words and what not in kept]
     return [f"{format_name} does not hold {listed(lost)}"] if lost else []

@@ -2,19 +2,28 @@
 
 import io
 import struct
+from datetime import datetime
+from typing import Any
+
+import numpy as np
 
 from seisterm.core.errors import NotDataError
+from seisterm.core.log import Log
 from seisterm.core.text import counted
+from seisterm.core.time import DAY, SECOND, from_datetime
+from seisterm.core.trace import Samples
 from seisterm.io.decoding import is_text
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms.obspy_readers import Decoded, Warn, converted, scan_whole
-from seisterm.io.waveforms.pieces import Findings
+from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
+from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.pieces import Piece
 
 _BLOCK = 1024
+_RATE_AT = 13
+_EPOCH = from_datetime(datetime(1989, 11, 17))
+_MASS_POSITIONS = {"M8": "MMZ", "M9": "MMN", "MA": "MME"}
 
 
-def matches(head: bytes) -> bool:
+def _is_block(head: bytes) -> bool:
     """It has no signature, so the first header must make sense: time of day, compression and record count."""
     if len(head) < 24 or is_text(head):
         return False
@@ -29,23 +38,56 @@ def matches(head: bytes) -> bool:
     )
 
 
-def _traces(data: bytes, warn: Warn) -> Decoded:
-    from obspy.io.gcf.core import _read_gcf
+def _named(trace: Any) -> tuple[Piece, Samples]:
+    """A stream id ends in the component and the tap. Odd taps are the digitizer's second sensor."""
+    stream_id = trace.stats.gcf.stream_id
+    ending = stream_id[-2:]
+    if ending.startswith("M"):
+        trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
+    elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
+        trace.stats.location = "01"
+    return converted(trace, stream=stream_id)
 
+
+def _log(block: bytes, scan: Scan) -> Log:
+    stream, time = struct.unpack_from(">2I", block, 4)
+    start = _EPOCH + (time >> 17) * DAY + (time & 0x1FFFF) * SECOND
+    text = block[16 : 16 + 4 * block[15]].decode("latin-1").rstrip("\0 ")
+    return Log(f".{np.base_repr(stream, 36)[:4]}..SOH", start, text, scan.source.path)
+
+
+def _is_whole(block: bytes) -> bool:
+    first_and_last_value = 8 if block[_RATE_AT : _RATE_AT + 1] != b"\0" else 0
+    return _is_block(block) and len(block) >= 16 + 4 * block[15] + first_and_last_value
+
+
+def _read(scan: Scan) -> None:
+    data = scan.data()
     blocks = [data[low : low + _BLOCK] for low in range(0, len(data), _BLOCK)]
-    sound = [
-        block.ljust(_BLOCK, b"\0")
-        for block in blocks
-        if matches(block) and len(block) >= 16 + 4 * block[15] + 8 * bool(block[13])
-    ]
-    lost, waveforms = len(blocks) - len(sound), [block for block in sound if block[13]]
-    stream = _read_gcf(io.BytesIO(b"".join(waveforms)), blockmerge=False, errorret=True) if waveforms else ()
-    if not (good := [trace for trace in stream if not trace.stats.gcf.stat]):
-        raise NotDataError("not a waveform file of any known format, or GCF without a whole block of samples")
-    yield from map(converted, good)
-    if lost := lost + len(stream) - len(good):
-        warn(f"lost {counted(lost, 'block')} that cannot be decoded")
+    whole = [block.ljust(_BLOCK, b"\0") for block in blocks if _is_whole(block)]
+    waveforms = b"".join(block for block in whole if block[_RATE_AT])
+    with remarks_passed_on(scan):
+        stream = reader_of("GCF")(io.BytesIO(waveforms), blockmerge=False, errorret=True) if waveforms else ()
+    sound = [trace for trace in stream if not trace.stats.gcf.stat]
+    # Streams that end in 00 are text; other blocks without a rate are binary.
+    statuses = [block for block in whole if not block[_RATE_AT] and not int.from_bytes(block[4:8]) % 36**2]
+    if not sound and not statuses:
+        raise NotDataError(f"{UNKNOWN_FORMAT}, or GCF without a whole block of samples")
+    scan.add(*map(_named, sound))
+    scan.found.logs += [_log(block, scan) for block in statuses]
+    if lost := len(blocks) - len(whole) + len(stream) - len(sound):
+        scan.warn(f"lost {counted(lost, 'block')} that cannot be decoded")
 
 
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    scan_whole("GCF", _traces, source, found)
+FORMAT = Format(
+    name="Güralp GCF",
+    matches=lambda head: _is_block(head.data),
+    read=_read,
+    certainty=Certainty.PLAUSIBLE,
+    recognised_by="A block header that makes sense",
+    used=(
+        "A trace for each stream id: the second sensor has location `01`, and M8, M9 and MA are MMZ, MMN and MME. "
+        "The check value of each block. `logs` shows the status"
+    ),
+    unused="The system id and the digitizer's gain setting",
+)

@@ -1,29 +1,35 @@
 """K-NET and KiK-net text."""
 
 import io
+import math
+from dataclasses import replace
 
-from seisterm.io.decoding import decode
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms.obspy_readers import Decoded, Warn, as_acceleration, is_text_with, scan_whole
-from seisterm.io.waveforms.pieces import Findings
+from seisterm.core import units
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
 
 _DIRECTIONS = {"NS": (0.0, 0.0), "EW": (90.0, 0.0), "UD": (0.0, -90.0)}
 
 
-def _traces(data: bytes, warn: Warn) -> Decoded:
-    from obspy.io.nied.knet import _read_knet_ascii
+def _read(scan: Scan) -> None:
+    with remarks_passed_on(scan):
+        (trace,) = reader_of("KNET")(io.BytesIO(scan.text().encode()))
+    if len(trace.data) < (stated := round(trace.stats.knet.duration * trace.stats.sampling_rate)):
+        scan.warn(f"the header states {stated:,} samples, but the file holds {len(trace.data):,}")
+    azimuth, dip = _DIRECTIONS.get(trace.stats.channel[:2], (None, None))
+    piece, samples = converted(trace, azimuth=azimuth, dip=dip)
+    if 0 < abs(trace.stats.calib) < math.inf:
+        piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))
+    else:
+        scan.warn(f"{trace.id} has no calibration factor, and stays in counts")
+    scan.add((piece, samples))
 
-    for trace in _read_knet_ascii(io.BytesIO(decode(data).encode())):
-        if len(trace.data) < (stated := round(trace.stats.knet.duration * trace.stats.sampling_rate)):
-            warn(f"the header states {stated:,} samples, but the file holds {len(trace.data):,}")
-        azimuth, dip = _DIRECTIONS.get(trace.stats.channel[:2], (None, None))
-        yield as_acceleration(trace, warn, azimuth=azimuth, dip=dip)
 
-
-def matches(head: bytes) -> bool:
-    return is_text_with(r"\AOrigin Time", head)
-
-
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    scan_whole("K-NET", _traces, source, found)
+FORMAT = Format(
+    name="K-NET",
+    matches=lambda head: head.has_text(r"\AOrigin Time"),
+    read=_read,
+    recognised_by="`Origin Time` first; KiK-net too",
+    used="Scale factor and direction. The start is in UTC, less the trigger's delay of 15 s",
+    unused="The event and the stated peak",
+)

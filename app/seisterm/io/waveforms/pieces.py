@@ -5,11 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
+from seisterm.core.header import Header
 from seisterm.core.log import Log
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
 from seisterm.io.stamps import Stamp
+
+
+class Gain(NamedTuple):
+    """What one count is, by a header whose format does not call for applying it."""
+
+    factor: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,9 @@ class Piece:
     azimuth: float | None = None
     dip: float | None = None
     picks: Mapping[str, int] = field(default_factory=dict)
+    stream: str = ""  # Keeps apart the channels that have one id.
+    gain: Gain | None = None
+    header: Header | None = None
 
     @property
     def end(self) -> int:

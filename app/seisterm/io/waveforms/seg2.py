@@ -1,45 +1,62 @@
 """SEG-2."""
 
 import io
-import re
+import math
 import struct
+from collections.abc import Mapping
+from typing import Any
 
+from seisterm.core import units
 from seisterm.core.errors import FormatError
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms.obspy_readers import Decoded, Warn, converted, scan_whole
-from seisterm.io.waveforms.pieces import Findings
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.pieces import Gain
 
 
-def _traces(data: bytes, warn: Warn) -> Decoded:
-    from obspy.io.seg2.seg2 import SEG2
-
+def _stated_counts(data: bytes) -> list[int]:
     order = "<" if data[0] == 0x55 else ">"
     (count,) = struct.unpack_from(f"{order}H", data, 6)
-    stated = [
-        struct.unpack_from(f"{order}I", data, at + 8)[0] for at in struct.unpack_from(f"{order}{count}I", data, 32)
-    ]
-    if 2 * sum(stated) > len(data):
+    offsets = struct.unpack_from(f"{order}{count}I", data, 32)
+    counts = [struct.unpack_from(f"{order}I", data, offset + 8)[0] for offset in offsets]
+    if 2 * sum(counts) > len(data):
         raise FormatError("damaged SEG-2: its traces state more samples than the file holds")
-    for number, (trace, length) in enumerate(zip(SEG2().read_file(io.BytesIO(data)), stated, strict=True), 1):
+    return counts
+
+
+def _gain(header: Mapping[str, Any]) -> Gain | None:
+    """The descaling factor gives millivolts, summed over the stack."""
+    try:
+        factor = float(header["DESCALING_FACTOR"]) / max(int(header.get("STACK", 1)), 1)
+    except (KeyError, ValueError):
+        return None
+    # Vibration monitors use the field for a unit of their own.
+    unit, scale = units.recognise(header.get("SCALE_UNIT", "mV")) or (units.UNKNOWN, 1.0)
+    return Gain(factor * scale, unit) if 0 < abs(factor) < math.inf else None
+
+
+def _read(scan: Scan) -> None:
+    data = scan.data()
+    counts = _stated_counts(data)
+    with remarks_passed_on(scan):
+        stream = reader_of("SEG2")(io.BytesIO(data))
+    for number, (trace, stated) in enumerate(zip(stream, counts, strict=True), 1):
         header = trace.stats.seg2
-        if len(trace.data) < length:
-            warn(f"trace {number} is cut short, at {len(trace.data):,} of {length:,} samples")
+        if len(trace.data) < stated:
+            scan.warn(f"trace {number} is cut short, at {len(trace.data):,} of {stated:,} samples")
         if delay := float(header.get("DELAY", 0)):
-            warn(f"the start is the trigger's time; the recording delay of {delay:g} s is not added")
-        if "DESCALING_FACTOR" in header:
-            warn("the samples are as stored; SEG-2's descaling factor is not applied")
-        yield converted(
-            trace,
-            id=f"channel {header.get('CHANNEL_NUMBER', number)}",
-            joinable=False,
-            dated=bool(trace.stats.starttime.ns),
-        )
+            scan.warn(f"the start is the trigger's time; the recording delay of {delay:g} s is not added")
+        if "ACQUISITION_TIME_UTC" in header and header["ACQUISITION_TIME_UTC"] != header.get("ACQUISITION_TIME"):
+            scan.warn(f"the start is in local time; in UTC the header gives {header['ACQUISITION_TIME_UTC']}")
+        name = f"channel {header.get('CHANNEL_NUMBER', number)}"
+        is_dated = bool(trace.stats.starttime.ns)
+        scan.add(converted(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
 
 
-def matches(head: bytes) -> bool:
-    return re.match(rb"\x55\x3a\x01\0|\x3a\x55\0\x01", head) is not None
-
-
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    scan_whole("SEG-2", _traces, source, found)
+FORMAT = Format(
+    name="SEG-2",
+    matches=lambda head: head.starts_with(rb"\x55\x3a\x01\0|\x3a\x55\0\x01"),
+    read=_read,
+    recognised_by="Its block id",
+    used="The acquisition time, taken for UTC. The descaling factor and stack, with `--use-gain yes`",
+    unused="Positions, polarity and skew. A delay is warned of",
+)

@@ -16,12 +16,11 @@ from seisterm.core.text import exact, excerpt, printable
 from seisterm.core.time import DAY, MINUTE, SECOND, date, parse_iso
 from seisterm.core.trace import Trace
 from seisterm.io import fortran
-from seisterm.io.decoding import decode, is_text, numbered_lines
+from seisterm.io.decoding import numbered_lines
 from seisterm.io.numbers import narrowed
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
+from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.format_limits import unkept
-from seisterm.io.waveforms.pieces import Block, Findings, Piece
+from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import checkpoint, tracked
@@ -45,10 +44,6 @@ def _find_header(text: str) -> tuple[int, int, re.Match[str]] | None:
         elif line.strip() and not line.lstrip().startswith("%") and (found or (titles := titles + 1) > 5):
             break
     return found
-
-
-def matches(head: bytes) -> bool:
-    return is_text(head) and _find_header(decode(head)) is not None
 
 
 def _timing(number: int, header: re.Match[str]) -> tuple[float, int]:
@@ -123,9 +118,9 @@ def _in_words(lines: _Lines, count: int, implied: bool) -> array[float]:
     return values
 
 
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    memory.require(source.size / 4, "split the file", bytes_each=32)
-    text = decode(source.read())
+def _read(scan: Scan) -> None:
+    text = scan.text()
+    path = scan.source.path
     located = _find_header(text)
     assert located
     number, offset, header = located
@@ -145,13 +140,14 @@ def scan(source: Source, options: ReadOptions, found: Findings) -> None:
     if len(values) < count:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")
     if len(values) > count:
-        found.warnings.append(f"{source.path}: what follows the {count:,} samples that the header states is not read")
+        scan.warn_of_surplus(count)
+    scan.warn_of_cut_number(text)
     stated = dict(_STATED.findall(text[:offset]))
     unit, scale = units.recognise(stated.get("unit", "")) or (None, 1.0)
     midnight = parse_iso(stated.get("date", ""))
-    name = source.path.stem if source.path.suffix.lower() == ".sfe" else source.path.name
+    name = path.stem if path.suffix.lower() == ".sfe" else path.name
     piece = Piece(name, start + (midnight or 0), rate, count, None, unit, scale, midnight is not None, joinable=False)
-    found.blocks.append(Block.holding(source.path, [(piece, narrowed(np.array(values[:count])))]))
+    scan.add((piece, narrowed(np.array(values[:count]))))
 
 
 def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
@@ -175,3 +171,13 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
     if abs((stored := rate_of_written_interval(interval, float(interval))) / trace.rate - 1) > 1e-14:
         notes.append(f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz")
     return notes + ["SEIFE rounds the start to the microsecond"] * bool(trace.start % 1000)
+
+
+FORMAT = Format(
+    name="SEIFE",
+    matches=lambda head: _find_header(head.text) is not None,
+    read=_read,
+    certainty=Certainty.PLAUSIBLE,
+    recognised_by="A count, then Fortran's I, F, E, D, G, P and X, or `(*)`",
+    used="The time of day. The unit and date, where Seisterm wrote them",
+)

@@ -2,31 +2,33 @@
 
 import io
 
-from seisterm.core import units
-from seisterm.io.decoding import decode
+from seisterm.core.text import excerpt
+from seisterm.io import unit_names
 from seisterm.io.numbers import narrowed
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms.obspy_readers import Decoded, Warn, converted, is_text_with, scan_whole
-from seisterm.io.waveforms.pieces import Findings
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
 
 
-def _traces(data: bytes, warn: Warn) -> Decoded:
-    from obspy.io.ascii.core import _read_slist, _read_tspair
-
-    text = decode(data).lstrip()
-    reader = _read_tspair if "TSPAIR" in text.partition("\n")[0] else _read_slist
-    for trace in reader(io.BytesIO(text.encode("ascii", "replace"))):
-        if trace.stats.npts != len(trace.data):
-            warn(f"{trace.id} states {trace.stats.npts:,} samples, but holds {len(trace.data):,}")
-        unit, scale = units.recognise(trace.stats.ascii.unit) or (None, 1.0)
+def _read(scan: Scan) -> None:
+    text = scan.text().lstrip()
+    reader = reader_of("TSPAIR" if "TSPAIR" in text.partition("\n")[0] else "SLIST")
+    with remarks_passed_on(scan):
+        stream = reader(io.BytesIO(text.encode("ascii", "replace")))
+    for trace in stream:
+        warn_of_other_length(trace, trace.stats.npts, scan)
+        spelled = trace.stats.ascii.unit
+        unit, scale = unit_names.recognised(spelled) or (None, 1.0)
+        if spelled and not unit:
+            scan.warn(f"the unit {excerpt(spelled)} is not known, and is not used")
         piece, samples = converted(trace, unit=unit, scale=scale)
-        yield piece, narrowed(samples) if samples.dtype.kind == "i" else samples
+        scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
 
 
-def matches(head: bytes) -> bool:
-    return is_text_with(r"\A\s*TIMESERIES .*(SLIST|TSPAIR)", head)
-
-
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    scan_whole("SLIST or TSPAIR", _traces, source, found)
+FORMAT = Format(
+    name="SLIST, TSPAIR",
+    matches=lambda head: head.has_text(r"\A\s*TIMESERIES .*(SLIST|TSPAIR)"),
+    read=_read,
+    recognised_by="`TIMESERIES` first",
+    used="The unit",
+    unused="The quality code, and TSPAIR's time on each row",
+)

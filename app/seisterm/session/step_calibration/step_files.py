@@ -47,7 +47,7 @@ def _holds_just(path: Path, trace: Trace) -> bool:
 def parameter_file(report: StepReport, path: Path) -> Files:
     """With the record beside it as SEIFE, unless its own file holds exactly these samples."""
     trace, values = report.trace, {"correction": 1.0, "order": 2, **report.settled_values}
-    own = len(trace.files) == 1 and _holds_just(trace.files[0], trace)
+    own = len(trace.files) == 1 and trace.files[0].is_file() and _holds_just(trace.files[0], trace)
     data = trace.files[0] if own else path.with_suffix(".sfe")
     texts = spelled(report.program, values)
     same_drive = data.resolve().drive == path.resolve().drive

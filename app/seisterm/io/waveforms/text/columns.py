@@ -12,21 +12,18 @@ from seisterm.core import units
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt
 from seisterm.core.trace import Floats, Integers, Samples, elapsed
-from seisterm.io.decoding import decode, is_text
 from seisterm.io.numbers import narrowed
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import Source
+from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
 from seisterm.io.waveforms.text.cells import read_cells
 from seisterm.io.waveforms.text.layout import Title, column_titles, find_layout
 from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, as_times
 from seisterm.io.waveforms.text.timing import Timing, even_timing
-from seisterm.runtime import memory
 
 MOST_COLUMNS = 2000
 _INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row", re.I)
-
-matches = is_text
 
 
 class _Column(NamedTuple):
@@ -34,9 +31,9 @@ class _Column(NamedTuple):
     values: Floats
 
 
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    memory.require(source.size / 4, "split the file, or convert it to miniSEED", bytes_each=32)
-    text = decode(source.read())
+def _read(scan: Scan) -> None:
+    source, options, found = scan.source, scan.options, scan.found
+    text = scan.text()
     layout = find_layout(text, options.decimal)
     table, times = read_cells(text, layout, options.date_order)
     titles = column_titles(layout, table.shape[1])
@@ -115,3 +112,13 @@ def _timing(times: Integers | None, rows: int, options: ReadOptions, source: Sou
             f"{source.path}: the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz"
         )
     return timing
+
+
+FORMAT = Format(
+    name="Text",
+    matches=lambda head: bool(head.text),
+    read=_read,
+    certainty=Certainty.ANY_TEXT,
+    recognised_by="Rows of numbers",
+    used="Names, units and times",
+)

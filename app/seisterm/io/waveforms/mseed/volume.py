@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
-from seisterm.core.time import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND, from_datetime
+from seisterm.core.time import EARLIEST, LATEST, day_of_year
 from seisterm.io.source import HEAD_BYTES, Source
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.jobs import checkpoint
@@ -81,8 +80,7 @@ def _station_headers(source: Source) -> list[bytes]:
 def _time(text: str, otherwise: int) -> int:
     if not (match := _TIME.match(text)) or not 1900 < int(match[1]) < 2190:
         return otherwise
-    year, day, hour, minute, second = (int(part or 0) for part in match.groups())
-    return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND
+    return day_of_year(*(int(part or 0) for part in match.groups()))
 
 
 def _channel(station: str, text: str) -> Channel:

@@ -1,68 +1,86 @@
 """miniSEED 2 and 3, and the data records of full SEED, through libmseed."""
 
-import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, BinaryIO, Literal
+from dataclasses import replace
+from typing import Any, Literal
 
-import numpy as np
 import pymseed
-from pymseed import DataEncoding, MS3Record, MS3TraceList, PymseedError
+from pymseed import MS3Record, MS3TraceList, PymseedError
 
-from seisterm.core import units
-from seisterm.core.errors import FormatError, NotDataError, SeistermError
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.header import Annotation, Header
+from seisterm.core.leap_seconds import leap_between
 from seisterm.core.log import Log
-from seisterm.core.text import counted, exact
+from seisterm.core.text import counted
 from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import LOWEST_RATE, Samples, Trace, elapsed
-from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms import mseed_framing as framing
-from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.core.trace import LOWEST_RATE, Samples, elapsed
+from seisterm.io.decoding import is_text
+from seisterm.io.source import HEAD_BYTES, Source
+from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
+from seisterm.io.waveforms.mseed import framing
+from seisterm.io.waveforms.mseed.annotations import annotations_in, during, state_of
+from seisterm.io.waveforms.mseed.extra_headers import Stored, stored_in
+from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
-from seisterm.io.waveforms.seed_volume import read_volume
-from seisterm.runtime.jobs import checkpoint, tracked
+from seisterm.runtime.jobs import checkpoint
 
-_EXTRA_HEADER, _EXTRA_VERSION = "Seisterm", 1
-_Details = dict[str, dict[str, Any]]  # By source id, in the order first met.
+_Details = dict[str, Stored]  # By source id, in the order first met.
 _Wanted = Sequence[dict[str, Any]]  # Selections for libmseed.
-_STEIM2_LIMIT = 2**29
 
 
-def matches(head: bytes) -> bool:
-    return framing.record_length(head, 0) >= 0 or framing.is_volume(head)
+def _matches(head: Head) -> bool:
+    """Text can happen to begin as a record does, but a record's header holds bytes that text does not."""
+    return framing.is_volume(head.data) or (framing.record_length(head.data, 0) >= 0 and not is_text(head.data[:64]))
 
 
-def scan(source: Source, options: ReadOptions, found: Findings) -> None:
-    """Read the headers only; each block decodes its records when asked."""
+def _read(scan: Scan) -> None:
+    """Reads the headers only; each block decodes its records when asked."""
+    source, found = scan.source, scan.found
     details: _Details = {}
-    losses, before = [], len(found.blocks) + len(found.logs)
+    losses = []
     for run in framing.frame(source):
         checkpoint()
         if isinstance(run, framing.Loss):
             losses.append(run)
             continue
         with suppress(PymseedError, ValueError):
-            if framing.states_length(run):
-                found.blocks.append(_headers(source, run, details))
+            if framing.states_length(run) and not _meets_a_leap_second(block := _headers(source, run, details)):
+                found.blocks.append(block)
                 continue
         _salvage(source, run, details, found)
-    if len(found.blocks) + len(found.logs) == before:
-        if framing.is_volume(source.read(0, 8)) and not losses:
-            raise NotDataError(f"{source.path}: dataless SEED holds metadata, not waveforms")
-        raise FormatError(f"{source.path}: damaged miniSEED, with no whole record")
+    is_volume = framing.is_volume(source.read(0, 8))
+    if not found.blocks and not found.logs:
+        if is_volume and not losses:
+            raise NotDataError("dataless SEED holds metadata, not waveforms")
+        if not _matches(Head(source.read(0, HEAD_BYTES))):
+            raise NotDataError(UNKNOWN_FORMAT)
+        raise FormatError("damaged miniSEED, with no whole record")
     for cut_short, what in ((True, "a record cut short"), (False, "data that is not miniSEED")):
         if lost := [loss for loss in losses if loss.cut_short == cut_short]:
             size = counted(sum(loss.length for loss in lost), "byte")
-            found.warnings.append(f"{source.path}: lost {size} of {what}, first at byte {lost[0].offset:,}")
-    if framing.is_volume(source.read(0, 8)):
+            scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
+    for name in (name for name, stored in details.items() if stored.is_damaged):
+        scan.warn(f"the unit and orientation that were saved with {_channel_id(name)} cannot be read")
+    if is_volume:
         volume = read_volume(source, found.warnings)
         found.blocks = [block.described(volume.oriented) for block in found.blocks]
-        if volume.has_responses and not options.metadata:
+        if volume.has_responses and not scan.options.metadata:
             found.warnings.append(
                 f"{source.path} is full SEED and holds its own responses: attach them with --metadata or `metadata`"
             )
+
+
+def _meets_a_leap_second(block: Block) -> bool:
+    """There libmseed takes a second off a record's length, whether or not the digitizer's clock did."""
+    if not block.pieces:
+        return False
+    first = min(piece.start for piece in block.pieces)
+    last = max(piece.end for piece in block.pieces)
+    if leap_between(first, last + SECOND) is None:
+        return False
+    return any(leap_between(piece.start, piece.end + SECOND) is not None for piece in block.pieces)
 
 
 def _channel_id(source_id: str) -> str:
@@ -74,21 +92,21 @@ def _channel_id(source_id: str) -> str:
     return ".".join([*place, channel.replace("_", "") if len(channel) < 5 else channel]).replace(" ", "")
 
 
-def _details(record: MS3Record) -> dict[str, Any]:
-    """What Seisterm itself stored in a version 3 record's extra headers."""
-    try:
-        stored = json.loads(record.extra)[_EXTRA_HEADER] if record.formatversion == 3 else {}
-        angles = {name: float(stored[name.title()]) for name in ("azimuth", "dip") if name.title() in stored}
-        unit = {"unit": units.parse(stored["Unit"])[0]} if "Unit" in stored else {}
-    except (ValueError, LookupError, TypeError, AttributeError, SeistermError):
-        return {}
-    return angles | unit
-
-
-def _piece(source_id: str, run: Any, details: dict[str, Any]) -> Piece:
+def _piece(source_id: str, run: Any, stored: Stored, annotations: Sequence[Annotation]) -> Piece:
     """For a record or a trace-list segment, which have the same fields."""
+    start = run.starttime
     end = run.endtime + elapsed(1, max(run.samprate, LOWEST_RATE))
-    return Piece(_channel_id(source_id), run.starttime, run.samprate, run.samplecnt, end, **details).checked()
+    return Piece(
+        _channel_id(source_id),
+        start,
+        run.samprate,
+        run.samplecnt,
+        end,
+        unit=stored.unit,
+        azimuth=stored.azimuth,
+        dip=stored.dip,
+        header=Header(annotations=during(annotations, start, end)),
+    ).checked()
 
 
 def _segments(
@@ -101,7 +119,7 @@ def _segments(
         for record in MS3Record.from_buffer(data, validate_crc=False):
             if record.sourceid in unmet:
                 unmet.remove(record.sourceid)
-                details[record.sourceid] = _details(record)
+                details[record.sourceid] = stored_in(record)
             if not unmet:
                 break
     order = {name: number for number, name in enumerate(details)}
@@ -111,9 +129,11 @@ def _segments(
 
 
 def _headers(source: Source, run: framing.Run, details: _Details, wanted: _Wanted = ({},)) -> Block:
+    annotations = annotations_in(run.data)
     with MS3TraceList() as listing:
         pieces = [
-            _piece(name, part, details[name]) for name, part in _segments(listing, run.data, details, wanted, False)
+            _piece(name, part, details[name], annotations.get(name, ()))
+            for name, part in _segments(listing, run.data, details, wanted, False)
         ]
     offset, length = run.offset, len(run.data)
 
@@ -152,7 +172,7 @@ def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
 
 
 def _salvage(source: Source, run: framing.Run, details: _Details, found: Findings) -> None:
-    """Record by record: the slow way, for runs with text or damage among the samples."""
+    """Record by record: the slow way, for runs with text, damage or a leap second among the samples."""
     decoded: list[tuple[Piece, Samples]] = []
     unreadable, suspect, offset = [], [], 0
     while offset < len(run.data):
@@ -169,8 +189,9 @@ def _salvage(source: Source, run: framing.Run, details: _Details, found: Finding
                 text = bytes(record.datasamples).decode("utf-8", "replace")
                 found.logs.append(Log(_channel_id(name), record.starttime, text, source.path))
             elif record.numsamples:
-                piece = _piece(name, record, details.setdefault(name, _details(record)))
-                decoded.append((piece, record.np_datasamples.copy()))
+                stored = details.setdefault(name, stored_in(record))
+                piece = _piece(name, record, stored, [Annotation(record.starttime, state_of(record))])
+                decoded.append((replace(piece, stamped_end=None), record.np_datasamples.copy()))
         except (PymseedError, ValueError, StopIteration):
             unreadable.append(run.offset + offset)
         offset += length
@@ -186,52 +207,12 @@ def _salvage(source: Source, run: framing.Run, details: _Details, found: Finding
         )
 
 
-def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
-    """The most compact encoding that loses nothing, and libmseed's letter for the sample type."""
-    if samples.dtype == np.float32:
-        return DataEncoding.FLOAT32, "f"
-    if samples.dtype.kind == "f":
-        return DataEncoding.FLOAT64, "d"
-    low, high = int(samples.min()), int(samples.max())
-    if low < -(2**31) or high >= 2**31:
-        return DataEncoding.FLOAT64, "d"
-    fits = high - low < _STEIM2_LIMIT or np.abs(np.diff(samples.astype(np.int64))).max() < _STEIM2_LIMIT
-    return (DataEncoding.STEIM2 if fits else DataEncoding.INT32), "i"
-
-
-def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes]:
-    encoding, letter = _encoding(trace.samples)
-    record = MS3Record(reclen=4096, encoding=encoding)
-    record.formatversion = version
-    record.sourceid = "FDSN:" + "_".join(
-        [*codes[:3], *(codes[3].ljust(3) if version == 2 else [*codes[3], "", "", ""][:3])]
-    )
-    record.samprate = trace.rate
-    if version == 3:
-        stored = {"Version": _EXTRA_VERSION, "Unit": trace.unit, "Azimuth": trace.azimuth, "Dip": trace.dip}
-        record.extra = json.dumps({_EXTRA_HEADER: {key: value for key, value in stored.items() if value is not None}})
-    for start, samples in trace.segments:
-        record.starttime = start
-        yield from record.generate(np.ascontiguousarray(samples, dtype=letter), letter)
-
-
-def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
-    name = f"miniSEED {version}"
-    codes, notes = codes_for(traces, (2, 5, 2, 3) if version == 2 else (8, 8, 8, 3), name)
-    for trace, code in zip(tracked(traces), codes, strict=True):
-        try:
-            records = _records(trace, code, version)
-            file.write(first := next(records))
-            stored_rate = MS3Record.parse(first).samprate
-            for number, record in enumerate(records):
-                file.write(record)
-                if not number % 1024:
-                    checkpoint()
-        except PymseedError as error:
-            reason = re.sub(r"\s+", " ", str(error))
-            raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
-        if abs(stored_rate / trace.rate - 1) > 1e-14:
-            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz; .mseed3 holds it exactly")
-        if version == 2 and (trace.starts % 1000).any():
-            notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
-    return notes + unkept(traces, name, kept=("unit", "orientation", "date") if version == 3 else ("date",))
+FORMAT = Format(
+    name="miniSEED",
+    matches=_matches,
+    read=_read,
+    recognised_by="A record of version 2 or 3, or the volume header of full SEED",
+    used="Time corrections, CRC and Steim checks, quality code, timing quality, flags, LOG text; "
+    "full SEED's orientation",
+    unused="Full SEED's responses, until they are attached",
+)

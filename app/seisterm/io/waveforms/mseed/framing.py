@@ -1,12 +1,14 @@
 """Finds the whole records in a miniSEED file, and accounts for every byte that is not one."""
 
 import re
+import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from pymseed.clib import clibmseed, ffi
 
+from seisterm.core.trace import Integers
 from seisterm.io.source import Source
 
 _RUN_BYTES = 1 << 21
@@ -15,6 +17,9 @@ _HEADER = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03")
 _CONTROL_HEADER = re.compile(rb"[0-9]{6}[VAST][ *]")
 _BLANK_RECORDS = re.compile(rb"(?:[0-9]{6})?[ \0\n]*(?:[0-9]{6}[ \0\n]+)*")
 _MOST_FALSE_HEADERS = 10_000
+_BLOCKETTE_1000 = (b"\x03\xe8", b"\xe8\x03")
+_FIXED_BYTES_3 = 40
+_LENGTHS_3 = struct.Struct("<33xBHI")  # Of version 3's source id, extra headers and data.
 
 
 class Run(NamedTuple):
@@ -57,19 +62,32 @@ def is_volume(head: bytes) -> bool:
     return bool(_CONTROL_HEADER.match(head)) and head[6:7] == b"V"
 
 
-def _alike(data: bytes, offset: int, length: int) -> int:
+def _alike(data: bytes | memoryview, offset: int, length: int) -> int:
     """How many version 2 records from here are laid out like the first: checked at once, not one by one."""
     count = (len(data) - offset) // length
-    if count < 2 or length < 64 or data[offset + 48 : offset + 50] not in (b"\x03\xe8", b"\xe8\x03"):
+    place = next((at for at in (48, 56) if data[offset + at : offset + at + 2] in _BLOCKETTE_1000), None)
+    if count < 2 or length < 64 or place is None or data[offset] == ord("M"):
         return 1
     rows = np.frombuffer(data, np.uint8, count * length, offset).reshape(count, length)
-    # Quality code, first blockette's place and type, and the record length in blockette 1000.
-    layout = [6, 7, 46, 47, 48, 49, 54]
+    # Quality code, first blockette's place and type, and blockette 1000's type and record length.
+    layout = [6, 7, 46, 47, 48, 49, place, place + 1, place + 6]
     for checked in (min(count, 16), count):
         same = (rows[:checked, layout] == rows[0, layout]).all(axis=1)
         if not same.all():
             return int(same.argmin())
     return count
+
+
+def record_bounds(data: memoryview) -> Integers:
+    """Where each record of a run starts, and then where the last one ends."""
+    bounds = [0]
+    while (offset := bounds[-1]) < len(data):
+        if data[offset] == ord("M"):
+            bounds.append(offset + _FIXED_BYTES_3 + sum(_LENGTHS_3.unpack_from(data, offset)))
+            continue
+        length = max(record_length(data, offset), 0) or len(data) - offset
+        bounds += range(offset + length, offset + length * _alike(data, offset, length) + 1, length)
+    return np.array(bounds)
 
 
 def _whole_records(data: bytes, start: int, at_end: bool) -> int:

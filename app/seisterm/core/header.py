@@ -1,0 +1,101 @@
+"""What a file said of a trace beyond its samples, name, times and orientation. It is kept so that it can be saved."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+_SAC_ROUTINE = ("reference", "iztype", "iftype", "lpspol", "lovrok", "lcalda", "internal", "unused", "kt", "ka")
+_SAC_DEFAULTS = {"idep": 5, "ievtyp": 5, "scale": 1.0}  # 5 stands for unknown.
+
+
+class RecordState(NamedTuple):
+    """What a digitizer or a data centre noted on a miniSEED record."""
+
+    version: int = 0  # Of the publication. Version 2's quality codes R, D, Q and M are 1 to 4.
+    flags: int = 0  # As in miniSEED 3.
+    extra: str = ""  # miniSEED 3's extra headers, which also stand for version 2's other flags and blockettes.
+
+    @property
+    def is_calibrating(self) -> bool:
+        return bool(self.flags & 1)
+
+    @property
+    def has_doubtful_time(self) -> bool:
+        return bool(self.flags & 2)
+
+    @property
+    def is_clipped(self) -> bool:
+        return any(self._standard("Flags", name) is True for name in ("DigitizerClipping", "AmplifierSaturation"))
+
+    @property
+    def timing_quality(self) -> int | None:
+        """In percent, on the maker's own scale."""
+        quality = self._standard("Time", "Quality")
+        return quality if isinstance(quality, int) else None
+
+    def _standard(self, group: str, name: str) -> object:
+        try:
+            return json.loads(self.extra)["FDSN"][group][name]
+        except (ValueError, LookupError, TypeError):
+            return None
+
+
+class Annotation(NamedTuple):
+    """It holds from its start until that of the next."""
+
+    start: int
+    state: RecordState
+
+
+@dataclass(frozen=True)
+class Header:
+    annotations: Sequence[Annotation] = ()
+    sac: Mapping[str, float | int | str] = field(default_factory=dict)  # By field; times are nanoseconds since 1970.
+    pick_fields: Mapping[str, str] = field(default_factory=dict)  # The SAC field that each pick came from.
+    disputed: tuple[str, ...] = ()  # SAC fields on which the trace's files differ.
+    # Whether what the header says of the samples' unit and size is still true.
+    same_unit: bool = True
+    same_gain: bool = True
+
+    @property
+    def notable_sac_fields(self) -> list[str]:
+        """Those that say something which a user would miss."""
+        return [
+            name
+            for name, value in self.sac.items()
+            if value and value != _SAC_DEFAULTS.get(name) and not name.startswith(_SAC_ROUTINE)
+        ]
+
+    def converted(self) -> "Header":
+        return replace(self, same_unit=False, same_gain=False)
+
+    def amplified(self) -> "Header":
+        return replace(self, same_gain=False)
+
+
+# These belong to a file's own span, so files that differ in them do not disagree.
+_OF_THE_SPAN = ("reference", "iztype")
+
+
+def joined(headers: Sequence[Header]) -> Header:
+    """For a trace that is made of several pieces."""
+    first, *others = {id(header): header for header in headers}.values()
+    if not others:
+        return first
+    disputed = {
+        name
+        for header in others
+        for name, value in header.sac.items()
+        if first.sac.get(name, value) != value and name not in _OF_THE_SPAN
+    }
+    everything = (*reversed(others), first)
+    annotations = sorted((each for header in (first, *others) for each in header.annotations), key=lambda a: a.start)
+    return Header(
+        annotations=[each for n, each in enumerate(annotations) if not n or each.state != annotations[n - 1].state],
+        sac={name: value for header in everything for name, value in header.sac.items() if name not in disputed},
+        pick_fields={name: slot for header in everything for name, slot in header.pick_fields.items()},
+        disputed=tuple(sorted(disputed)),
+        same_unit=all(header.same_unit for header in everything),
+        same_gain=all(header.same_gain for header in everything),
+    )

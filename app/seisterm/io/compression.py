@@ -1,0 +1,95 @@
+"""Reads through gzip, bzip2 and xz, within a limit."""
+
+import io
+import re
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from seisterm.core.errors import CancelledError, FormatError
+from seisterm.runtime import memory
+from seisterm.runtime.jobs import checkpoint
+
+LARGEST = 512 * memory.MIB
+SIGNATURE_BYTES = 10
+_STEP = 4 * memory.MIB
+
+
+class Method(NamedTuple):
+    name: str
+    signature: bytes  # A pattern.
+    module: str
+    program: str  # That unpacks it.
+
+    def open(self, file: BinaryIO) -> io.BufferedIOBase:
+        stream: io.BufferedIOBase = import_module(self.module).open(file)
+        return stream
+
+
+_METHODS = (
+    Method("gzip", rb"\x1f\x8b\x08", "gzip", "gunzip"),
+    Method("bzip2", rb"BZh\d1AY&SY", "bz2", "bunzip2"),
+    Method("xz", rb"\xfd7zXZ\0", "lzma", "unxz"),
+)
+
+
+class Unpacked(NamedTuple):
+    content: bytes
+    whole: bool
+
+
+class Allowance:
+    """How much more may come out of one file. All that is packed inside it draws on the same."""
+
+    def __init__(self, path: Path, program: str) -> None:
+        self.limit = min(LARGEST, memory.available() // 4)
+        self.left = self.limit
+        self.path = path
+        self.program = program
+
+    def spend(self, size: int) -> None:
+        checkpoint()
+        self.left -= size
+        if self.left < 0:
+            raise memory.TooLargeError(
+                f"{self.path} unpacks to over the limit of {self.limit // memory.MIB:,} MiB; "
+                f"unpack it with {self.program} first"
+            )
+
+    def pour(self, read: Callable[[int], bytes], into: BinaryIO) -> None:
+        """A stated size can lie, so the bytes are counted as they come."""
+        while chunk := read(_STEP):
+            self.spend(len(chunk))
+            into.write(chunk)
+
+
+def method_of(head: bytes) -> Method | None:
+    return next((method for method in _METHODS if re.match(method.signature, head)), None)
+
+
+def unpacked_head(file: BinaryIO, method: Method, length: int) -> bytes:
+    """As much of the start as can be had. Damage is named when the whole is unpacked."""
+    head = b""
+    with suppress(Exception), method.open(file) as stream:
+        while len(head) < length and (chunk := stream.read1(length - len(head))):
+            head += chunk
+    return head
+
+
+def unpack(file: BinaryIO, method: Method, allowance: Allowance) -> Unpacked:
+    content = io.BytesIO()
+    try:
+        with method.open(file) as stream:
+            allowance.pour(stream.read1, content)
+    except EOFError:
+        return Unpacked(content.getvalue(), whole=False)
+    except (memory.TooLargeError, CancelledError, MemoryError):
+        raise
+    except Exception as error:  # Each library has an error of its own.
+        is_padding = not isinstance(error, zlib.error) and str(error).startswith("Not a gzipped file")
+        if not is_padding:
+            raise FormatError(f"{allowance.path}: damaged {method.name}: {error}") from None
+    return Unpacked(content.getvalue(), whole=True)

@@ -1,0 +1,103 @@
+"""What a format's module declares, as `FORMAT`, and what its reader is handed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+from seisterm.core.errors import FormatError
+from seisterm.core.text import brief
+from seisterm.core.trace import Samples
+from seisterm.io.decoding import decode, is_text
+from seisterm.io.free_format import ends_within_a_number
+from seisterm.io.options import ReadOptions
+from seisterm.io.source import Source
+from seisterm.io.waveforms.pieces import Block, Findings, Piece
+from seisterm.runtime import memory
+
+UNKNOWN_FORMAT = "an unknown format, or not a waveform file"
+
+
+@dataclass(frozen=True)
+class Head:
+    """The start of a file, by which its format is told."""
+
+    data: bytes
+
+    @cached_property
+    def text(self) -> str:
+        """Empty if it is not text."""
+        return decode(self.data) if is_text(self.data) else ""
+
+    def starts_with(self, pattern: bytes) -> bool:
+        return re.match(pattern, self.data, re.DOTALL) is not None
+
+    def has_text(self, pattern: str) -> bool:
+        """Within its first few pages."""
+        return re.search(pattern, self.text[:8192]) is not None
+
+
+class Certainty(IntEnum):
+    """Formats are asked in this order, and the first that knows a file reads it alone."""
+
+    SIGNATURE = 0
+    PLAUSIBLE = 1  # It has no signature, but its header must make sense.
+    ANY_TEXT = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    name: str
+    matches: Callable[[Head], bool]
+    read: Callable[[Scan], None]
+    certainty: Certainty = Certainty.SIGNATURE
+    # For the manual's table.
+    recognised_by: str
+    used: str
+    unused: str = ""
+
+
+@dataclass
+class Scan:
+    """The reading of one file."""
+
+    source: Source
+    options: ReadOptions
+    found: Findings = field(default_factory=Findings)
+
+    def warn(self, text: str) -> None:
+        warning = f"{self.source.path}: {text}"
+        if warning not in self.found.warnings[-20:]:
+            self.found.warnings.append(warning)
+
+    def warn_of_surplus(self, stated: int) -> None:
+        self.warn(f"what follows the {stated:,} samples that the header states is not read")
+
+    def warn_of_cut_number(self, text: str) -> None:
+        if ends_within_a_number(text):
+            self.warn("the file seems cut short within its last number, which may be wrong")
+
+    def add(self, *segments: tuple[Piece, Samples]) -> None:
+        """Pieces that are not joinable join only those that are added with them."""
+        self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in segments]))
+
+    def data(self) -> bytes:
+        """The whole file, for a reader that decodes it at once."""
+        memory.require(self.source.size, "convert it to miniSEED in parts", bytes_each=16)
+        return self.source.read()
+
+    def text(self) -> str:
+        memory.require(self.source.size / 4, "split the file, or convert it to miniSEED", bytes_each=32)
+        return decode(self.source.read())
+
+    def confirm_rate(self, stated: float) -> None:
+        """A rate in lines of text is one that the user can read too, so to contradict it is a mistake."""
+        given = self.options.rate
+        if given and abs(given / stated - 1) > 1e-4:
+            raise FormatError(
+                f"the header states {brief(stated, 8)} Hz, but --rate is {brief(given, 8)}; leave --rate out, "
+                "and if the header is wrong use `set rate=`"
+            )

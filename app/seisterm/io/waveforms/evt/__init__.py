@@ -1,0 +1,1 @@
+"""Kinemetrics EVT."""

@@ -1,0 +1,98 @@
+"""Writes miniSEED 2 and 3 without loss, through libmseed."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO
+
+import numpy as np
+from pymseed import DataEncoding, MS3Record, PymseedError
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.header import RecordState
+from seisterm.core.text import exact, listed
+from seisterm.core.trace import Samples, Trace
+from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.io.waveforms.mseed import extra_headers
+from seisterm.runtime.jobs import checkpoint, tracked
+
+_STEIM2_LIMIT = 2**29
+_LONG_RECORD, _SHORT_RECORD = 4096, 512
+_HIGHEST_QUALITY_CODE = 4
+
+
+def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
+    """The most compact encoding that loses nothing, and libmseed's letter for the sample type."""
+    if samples.dtype == np.float32:
+        return DataEncoding.FLOAT32, "f"
+    if samples.dtype.kind == "f":
+        return DataEncoding.FLOAT64, "d"
+    low, high = int(samples.min()), int(samples.max())
+    if low < -(2**31) or high >= 2**31:
+        return DataEncoding.FLOAT64, "d"
+    fits = high - low < _STEIM2_LIMIT or np.abs(np.diff(samples.astype(np.int64))).max() < _STEIM2_LIMIT
+    return (DataEncoding.STEIM2 if fits else DataEncoding.INT32), "i"
+
+
+def _extra(trace: Trace, state: RecordState, version: int) -> str:
+    headers = json.loads(state.extra or "{}") | (extra_headers.to_store(trace) if version == 3 else {})
+    return json.dumps(headers) if headers else ""
+
+
+def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes]:
+    encoding, letter = _encoding(trace.samples)
+    stretches = trace.annotated()
+    # A record has one state, so where that changes often, long records of version 2 would be mostly padding.
+    are_short = version == 2 and len(stretches) > 1 + len(trace.samples) // _LONG_RECORD
+    channel = codes[3].ljust(3) if version == 2 else [*codes[3], "", "", ""][:3]
+    for span, state in stretches:
+        record = MS3Record(reclen=_SHORT_RECORD if are_short else _LONG_RECORD, encoding=encoding)
+        record.formatversion = version
+        record.sourceid = "FDSN:" + "_".join([*codes[:3], *channel])
+        record.samprate = trace.rate
+        record.pubversion = state.version
+        record.flags = state.flags
+        if extra := _extra(trace, state, version):
+            record.extra = extra
+        for start, samples in trace.segments_in(span):
+            record.starttime = start
+            yield from record.generate(np.ascontiguousarray(samples, dtype=letter), letter)
+
+
+def _lost_annotations(trace: Trace, version: int) -> list[str]:
+    states = {annotation.state for annotation in trace.header.annotations} if trace.header else set()
+    if trace.retimed or trace.time_reversed:
+        if any(state.flags or state.extra for state in states):
+            return [f"{trace.id}'s samples have moved in time, so its timing quality and flags are left out"]
+        return []
+    if version == 3:
+        return []
+    lost = sorted({f"the extra header {key}" for state in states for key in json.loads(state.extra or "{}")})
+    lost = [words for words in lost if not words.endswith(" FDSN")]
+    if any(state.version > _HIGHEST_QUALITY_CODE for state in states):
+        lost.append("a publication version above 4")
+    return [f"miniSEED 2 does not hold {listed(lost)}; .mseed3 does"] if lost else []
+
+
+def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
+    name = f"miniSEED {version}"
+    codes, notes = codes_for(traces, (2, 5, 2, 3) if version == 2 else (8, 8, 8, 3), name)
+    for trace, code in zip(tracked(traces), codes, strict=True):
+        try:
+            records = _records(trace, code, version)
+            file.write(first := next(records))
+            stored_rate = MS3Record.parse(first).samprate
+            for number, record in enumerate(records):
+                file.write(record)
+                if not number % 1024:
+                    checkpoint()
+        except PymseedError as error:
+            reason = re.sub(r"\s+", " ", str(error))
+            raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
+        if abs(stored_rate / trace.rate - 1) > 1e-14:
+            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz; .mseed3 holds it exactly")
+        if version == 2 and (trace.starts % 1000).any():
+            notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
+        notes += _lost_annotations(trace, version)
+    kept = ("date", "annotations", "unit", "orientation") if version == 3 else ("date", "annotations")
+    return notes + unkept(traces, name, kept)

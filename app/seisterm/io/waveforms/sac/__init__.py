@@ -1,0 +1,1 @@
+"""SAC, binary and alphanumeric."""

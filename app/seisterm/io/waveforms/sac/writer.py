@@ -1,0 +1,158 @@
+"""Writes binary SAC of version 6, with every value of the source's header that is still true."""
+
+from collections.abc import Mapping, Sequence
+from typing import BinaryIO
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.errors import SeistermError
+from seisterm.core.header import Header
+from seisterm.core.text import brief, exact, listed, some_of
+from seisterm.core.time import SECOND, to_datetime
+from seisterm.core.trace import Samples, Trace
+from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.io.waveforms.sac import fields
+from seisterm.io.waveforms.sac.fields import Value
+
+_DEFAULTS: dict[str, Value] = {"iftype": fields.TIME_SERIES, "lpspol": 1, "lovrok": 1, "lcalda": 0, "internal0": 2.0}
+_OF_THE_GAIN = ("scale", *(f"resp{number}" for number in range(10)))
+_MILLISECOND = 10**6
+_NOTICEABLE = 10**4  # Nanoseconds.
+
+
+def _rounding(time: int, reference: int) -> int:
+    """By how much a 32-bit field misses the time."""
+    return abs(reference + fields.nanoseconds(float(np.float32((time - reference) / SECOND))) - time)
+
+
+def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
+    header = trace.header or Header()
+    untrue = [
+        *(() if header.same_unit else ("idep",)),
+        *(() if header.same_gain else _OF_THE_GAIN),
+        *(() if trace.rate == trace.recorded_rate else ("odelta",)),
+        *(("f", "kf") if trace.retimed or trace.time_reversed else ()),
+    ]
+    if lost := [name for name in header.notable_sac_fields if name in untrue]:
+        notes.append(f"After these steps, SAC's {listed(lost, 'and')} would be untrue, and so left out")
+    if header.disputed:
+        notes.append(f"{trace.id}'s files differ in {some_of(header.disputed, 6)}, which is left out")
+    return {name: value for name, value in header.sac.items() if name not in untrue}
+
+
+def _reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
+    """The source's own, as long as the start can be told from it to a hundredth of a sample."""
+    if "reference" in header:
+        own = int(header.pop("reference"))
+        rounding = _rounding(trace.start, own)
+        if rounding * trace.rate <= SECOND / 100:
+            if rounding > _NOTICEABLE:
+                notes.append(f"SAC rounds {trace.id}'s start by {brief(rounding / 1000, 2)} µs")
+            header.setdefault("iztype", fields.UNKNOWN)
+            return own
+        notes.append(f"SAC's reference time moves to {trace.id}'s start, which it could not give precisely")
+    header["iztype"] = fields.FROM_BEGIN
+    return trace.start // _MILLISECOND * _MILLISECOND
+
+
+def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, str]:
+    """A pick keeps the field that it came from, and a new one takes the first that is free."""
+    own = trace.header.pick_fields if trace.header else {}
+    slots: dict[str, str] = {}
+    for name in trace.picks:
+        if name in own and own[name] not in slots.values():
+            slots[name] = own[name]
+    free = [slot for slot in (*fields.PICKS[1:], "a") if slot not in slots.values()]
+    free.sort(key=lambda slot: f"k{slot}" in header and slot not in own.values())
+    return slots | dict(zip([name for name in trace.picks if name not in slots], free, strict=False))
+
+
+def _add_times(trace: Trace, header: dict[str, Value], reference: int, notes: list[str]) -> None:
+    own = trace.header.pick_fields if trace.header else {}
+    slots = {} if trace.time_reversed else _pick_slots(trace, header)
+    for slot in set(own.values()) - set(slots.values()):
+        header.pop(f"k{slot}", None)
+    times = {name: (f"the time {name.upper()}", int(header[name])) for name in fields.OTHER_TIMES if name in header}
+    for name, slot in slots.items():
+        times[slot] = f"the time of pick {name}", trace.picks[name]
+        if own.get(name) != slot or name != slot.upper():
+            header[f"k{slot}"] = name
+    for slot, (words, time) in times.items():
+        header[slot] = (time - reference) / SECOND
+        if _rounding(time, reference) > _NOTICEABLE:
+            notes.append(f"SAC rounds {words} to 32-bit precision")
+    if lost := [name for name in trace.picks if name not in slots]:
+        notes.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}")
+
+
+def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
+    """Whether the file will give the unit."""
+    kind = int(header.get("idep", fields.UNKNOWN))
+    implied = units.VOLTS if kind == fields.VOLTS else units.UNKNOWN if kind in fields.MOTIONS else None
+    if trace.unit == implied:
+        return True
+    if len(trace.unit) > 8 or "kuser0" in header or "kuser1" in header:
+        return False
+    if trace.unit != units.COUNTS or implied or not (trace.header and trace.header.sac):
+        header |= {"kuser0": fields.UNIT_LABEL, "kuser1": trace.unit}
+    return True
+
+
+def _derived(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]:
+    begin = (trace.start - reference) / SECOND
+    header: dict[str, Value] = {
+        "nvhdr": 6,
+        "leven": 1,
+        "npts": len(samples),
+        "delta": 1 / trace.rate,
+        "b": begin,
+        "e": begin + (len(samples) - 1) / trace.rate,
+        "depmin": float(samples.min()),
+        "depmax": float(samples.max()),
+        "depmen": float(samples.mean(dtype=np.float64)),
+    }
+    if trace.azimuth is not None:
+        header["cmpaz"] = trace.azimuth
+    if trace.dip is not None:
+        header["cmpinc"] = trace.dip + 90
+    if trace.dated or not (trace.header and trace.header.sac) or reference:
+        moment = to_datetime(reference)
+        day, milli = moment.timetuple().tm_yday, moment.microsecond // 1000
+        parts = moment.year, day, moment.hour, moment.minute, moment.second, milli
+        header |= dict(zip(fields.REFERENCE, parts, strict=True))
+    return header
+
+
+def _write_arrays(file: BinaryIO, header: Mapping[str, Value], samples: Samples) -> None:
+    from obspy.io.sac.arrayio import write_sac
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    reals = np.array([header.get(name, fields.UNSET) for name in FLOATHDRS], "<f4")
+    integers = np.array([header.get(name, fields.UNSET) for name in INTHDRS], "<i4")
+    unset = {"kevnm2": "" if "kevnm" in header else fields.UNSET}  # The event's name takes two fields.
+    texts = [str(header.get(name, unset.get(name, fields.UNSET))) for name in STRHDRS]
+    padded = np.array([text.ljust(8).encode("latin-1", "replace") for text in texts], "S8")
+    write_sac(file, reals, integers, padded, samples, byteorder="little")
+
+
+def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
+    (trace,) = traces
+    if trace.gaps:
+        raise SeistermError(f"SAC cannot hold the gaps in {trace.id}; save as .mseed, or cut to a part without gaps")
+    if max(abs(float(trace.samples.min())), float(trace.samples.max())) > float(np.finfo(np.float32).max):
+        raise SeistermError(f"{trace.id} has values beyond SAC's 32-bit range; save as .mseed")
+    (codes,), notes = codes_for(traces, (8, 8, 8, 8), "SAC")
+    samples = trace.samples.astype(np.float32)
+    header = _DEFAULTS | _still_true(trace, notes)
+    reference = _reference(trace, header, notes)
+    _add_times(trace, header, reference, notes)
+    has_unit = _add_unit(trace, header)
+    header |= _derived(trace, samples, reference)
+    header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
+    if not np.array_equal(samples, trace.samples):
+        notes.append(f"SAC rounds {trace.id} to 32-bit precision, about 7 digits; .mseed keeps every digit")
+    if (stored := fields.rate_of(np.float32(1 / trace.rate).item())) != trace.rate:
+        notes.append(f"SAC holds {trace.id}'s rate as {exact(stored)} Hz")
+    _write_arrays(file, header, samples)
+    return notes + unkept(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
