@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from docs.formats_page import formats_page
 from docs.generate import reference
 from seisterm.render.cells.canvas import Role
 from tests.support import ROOT, SAMPLES, User, cli

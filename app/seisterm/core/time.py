@@ -1,6 +1,7 @@
 """Times are integer nanoseconds since 1970, UTC."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
@@ -25,6 +26,14 @@ def from_datetime(moment: datetime) -> int:
 def day_of_year(year: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
     """A time as seismic headers give it."""
     return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND
+
+
+def calendar_time(parts: Sequence[str]) -> int:
+    """From a header's year, month, day, hour, minute and decimal seconds. Raises ValueError if they are no time."""
+    year, month, day, hour, minute = map(int, parts[:5])
+    if not 0 <= float(parts[5]) < 61:
+        raise ValueError(f"a time has {parts[5]} seconds")
+    return checked(from_datetime(datetime(year, month, day, hour, minute)) + from_seconds(parts[5]))
 
 
 def to_datetime(time: int) -> datetime:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, NotDataError, SeistermError
+from seisterm.io.foreign import foreign_kind
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import Source
 from seisterm.io.waveforms.catalogue import formats
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Head, Scan
-from seisterm.io.waveforms.foreign import foreign_kind
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed import reader as miniseed
 from seisterm.io.waveforms.pieces import Findings

@@ -1,4 +1,4 @@
-"""Units as station metadata spells them."""
+"""Units as station metadata and headers of text spell them."""
 
 import re
 from collections.abc import Callable
@@ -12,6 +12,10 @@ _WORDS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"(nano|micro|milli|centi)?met(?:er|re)s?": lambda match: f"{_PREFIXES[match[1]]}m",
     r"(nano|micro|milli)?volts?": lambda match: f"{_PREFIXES[match[1]]}v",
     r"sec(?:ond)?s?": "s",
+    r"in(?=/)|inches": "inch",
+    r"ips": "inch/s",
+    r"gals": "gal",
+    r"g's": "g",
     r"pascals?": "pa",
     r"radians?": "rad",
     r"per": "/",

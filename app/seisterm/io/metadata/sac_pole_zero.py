@@ -23,8 +23,8 @@ from seisterm.io.metadata.pole_zero_notes import (
     note_in,
     time_in,
 )
-from seisterm.io.unit_names import Unit, recognised
 from seisterm.io.numbers import parse_number
+from seisterm.io.unit_names import Unit, recognised
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)[\s,;]+[-+\d.]", re.IGNORECASE | re.MULTILINE)
 _BAND = 0.01, 100.0  # Hz, in which the gain is looked for.

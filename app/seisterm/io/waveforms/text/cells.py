@@ -1,8 +1,10 @@
 """Turns the rows of a table of text into numbers."""
 
+import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,22 +13,32 @@ from seisterm.core.text import counted, excerpt
 from seisterm.core.trace import Floats, Integers
 from seisterm.io.decoding import LONGEST_LINE, numbered_lines
 from seisterm.io.numbers import parse_number
-from seisterm.io.waveforms.text.dates import STAMP, stamp_times
+from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, stamp_times
 from seisterm.io.waveforms.text.layout import MISSING, Layout, is_blank, is_comment, split
 from seisterm.runtime.jobs import checkpoint
 
 _CHUNK = 1 << 17
 
 
-def read_cells(text: str, layout: Layout, date_order: str | None) -> tuple[Floats, Integers | None]:
-    """The table, with NaN for empty cells, and the rows' time stamps if they have them."""
-    if not layout.stamped and not (
-        layout.decimal == "," and (layout.separator == "," or text.find(".", layout.offset) >= 0)
-    ):
+class Cells(NamedTuple):
+    values: Floats  # With NaN for empty cells.
+    stamps: Integers | None = None
+    remainder: Floats | None = None  # A last row that is shorter than the others.
+    comment_line: int | None = None  # Of the first comment that stands between rows.
+
+
+class RaggedError(FormatError):
+    """Rows of different lengths."""
+
+
+def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
+    has_other_marks = layout.decimal == "," and (layout.separator == "," or text.find(".", layout.offset) >= 0)
+    if not layout.stamped and not has_other_marks:
         # Anything unusual raises, and the careful way then either reads it or names it.
         with suppress(ValueError):
-            return np.concatenate(list(_plain_tables(text, layout))), None
-    return _read_carefully(text, layout, date_order)
+            return Cells(np.concatenate(list(_plain_tables(text, layout))))
+    return _CarefulReader(layout, scan).read(text)
 
 
 def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
@@ -43,28 +55,73 @@ def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
         low = high
 
 
-def _read_carefully(text: str, layout: Layout, date_order: str | None) -> tuple[Floats, Integers | None]:
-    values, stamps, numbers, width = array("d"), [], [], 0
-    for number, offset, line in numbered_lines(text, layout.offset, layout.line):
-        if not number % 4096:
-            checkpoint(offset / len(text))
-        if (is_blank(line) and not (width == 1 and line.strip() == '""')) or is_comment(line):
-            continue
-        if layout.stamped:
-            if not (stamp := STAMP.match(line)):
-                raise FormatError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
-            stamps.append(stamp)
-            numbers.append(number)
-            line = line[stamp.end() :].lstrip(" ").removeprefix(layout.separator or " ")
-        cells = split(line, layout.separator)
-        width = width or len(cells)
-        if any(cells[width:]) or len(cells) < width:
-            raise FormatError(f"line {number} has {counted(len(cells), 'value')}, but the rows before it have {width}")
-        for cell in cells[:width]:
-            value = parse_number(cell, layout.decimal)
+class _CarefulReader:
+    def __init__(self, layout: Layout, scan: Scan) -> None:
+        self.layout = layout
+        self.scan = scan
+        self.width = 0
+        self.values = array("d")
+        self.stamps: list[re.Match[str]] = []
+        self.stamp_lines: list[int] = []
+
+    def _is_skipped(self, line: str) -> bool:
+        return is_blank(line) and not (self.width == 1 and line.strip() == '""')
+
+    def _numbers(self, number: int, cells: Sequence[str]) -> list[float]:
+        numbers = []
+        for cell in cells:
+            value = parse_number(cell, self.layout.decimal)
             if value is None and cell.lower() not in MISSING:
                 raise FormatError(f"line {number}: {excerpt(cell)} is not a number")
-            values.append(np.nan if value is None else value)
-    if not width:
-        raise FormatError("the rows hold times but no values")
-    return np.array(values).reshape(-1, width), stamp_times(stamps, numbers, date_order) if stamps else None
+            numbers.append(np.nan if value is None else value)
+        return numbers
+
+    def _add_row(self, number: int, line: str) -> None:
+        stamp = STAMP.match(line) if self.layout.stamped else None
+        if self.layout.stamped and not stamp:
+            raise RaggedError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
+        if stamp:
+            line = line[stamp.end() :].lstrip(" ").removeprefix(self.layout.separator or " ")
+        cells = split(line, self.layout.separator)
+        self.width = self.width or len(cells)
+        if any(cells[self.width :]) or len(cells) < self.width:
+            raise RaggedError(
+                f"its rows change from {counted(self.width, 'value')} to {len(cells)} at line {number}: {excerpt(line)}"
+            )
+        self.values.extend(self._numbers(number, cells[: self.width]))
+        if stamp:
+            self.stamps.append(stamp)
+            self.stamp_lines.append(number)
+
+    def _times(self) -> Integers | None:
+        if not self.stamps:
+            return None
+        options = self.scan.options
+        if (
+            has_two_parts(self.stamps[0])
+            and not options.time_unit
+            and not are_minutes_and_seconds(self.stamps, options)
+        ):
+            self.scan.warn("the times are read as hours and minutes; for minutes and seconds add --time-unit s")
+        return stamp_times(self.stamps, self.stamp_lines, options)
+
+    def read(self, text: str) -> Cells:
+        end = len(text.rstrip())
+        remainder = comment = comment_between = None
+        for number, offset, line in numbered_lines(text, self.layout.offset, self.layout.line):
+            if not number % 4096:
+                checkpoint(offset / len(text))
+            if is_comment(line):
+                comment = comment or number
+            elif not self._is_skipped(line):
+                comment_between = comment
+                try:
+                    self._add_row(number, line)
+                except RaggedError:
+                    cells = [] if self.layout.stamped else split(line, self.layout.separator)
+                    if offset + len(line) < end or len(cells) > self.width or len(self.values) < 3 * self.width:
+                        raise
+                    remainder = np.array(self._numbers(number, cells))
+        if not self.width:
+            raise FormatError("the rows hold times but no values")
+        return Cells(np.array(self.values).reshape(-1, self.width), self._times(), remainder, comment_between)

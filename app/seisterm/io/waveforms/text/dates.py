@@ -11,6 +11,7 @@ from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import excerpt
 from seisterm.core.time import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND, from_datetime, zone_offset
 from seisterm.core.trace import Integers
+from seisterm.io.options import ReadOptions
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
@@ -18,8 +19,10 @@ _DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[/.]\d\d?[/.]\d\d(?!\d)|\d{4}[-.]\d{3}(?=[T ]\d\d:)"
     rf"|\d\d?\.?[- ]{_MONTH}[- ]\d\d(?:\d\d)?|{_MONTH} \d\d?,? \d{{4}}"
 )
+_FRACTION_MARK = r"(?:\.|,(?=\d+(?:[;\t\"Z|]| +[-+\d])))"
+# Two parts with a fraction are minutes and seconds.
 _CLOCK = (
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:(?:\.|,(?=\d+(?:[;\t\"Z|]| +[-+\d])))(?P<fraction>\d+))?)?"
+    rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d))?(?:{_FRACTION_MARK}(?P<fraction>\d+))?"
     r"(?: ?(?P<half>[AP]M))?(?P<zone> ?Z| ?UTC| ?GMT|[+-]\d\d(?::?\d\d)?(?![\d.]))?"
 )
 # A date and a time may stand in one cell or in two.
@@ -49,8 +52,10 @@ def _midnight(date: str, order: str) -> int | None:
     return time if EARLIEST <= time < LATEST else None
 
 
-def _time_of_day(stamp: re.Match[str]) -> int | None:
+def _time_of_day(stamp: re.Match[str], in_minutes: bool) -> int | None:
     hour, minute, second = (int(stamp[part] or 0) for part in ("hour", "minute", "second"))
+    if in_minutes:
+        hour, minute, second = *divmod(hour, 60), minute
     if stamp["half"]:
         hour = hour % 12 + (12 if stamp["half"].upper() == "PM" else 0)
     if hour > 24 or minute > 59 or second > 60:
@@ -71,16 +76,30 @@ def _date_order(dates: Sequence[str], chosen: str | None) -> str:
     )
 
 
-def stamp_times(stamps: Sequence[re.Match[str]], lines: Sequence[int], date_order: str | None) -> Integers:
-    """Nanoseconds for each stamp; times of day without a date run on across midnight."""
-    order = _date_order(list(dict.fromkeys(stamp["date"] for stamp in stamps if stamp["date"])), date_order)
+def has_two_parts(stamp: re.Match[str]) -> bool:
+    """Such as 12:30, which can be hours and minutes, or minutes and seconds."""
+    return not (stamp["date"] or stamp["second"] or stamp["half"] or stamp["zone"])
+
+
+def are_minutes_and_seconds(stamps: Sequence[re.Match[str]], options: ReadOptions) -> bool:
+    if not all(map(has_two_parts, stamps)):
+        return False
+    return options.time_unit == "s" or any(stamp["fraction"] or int(stamp["hour"]) > 24 for stamp in stamps)
+
+
+def stamp_times(stamps: Sequence[re.Match[str]], lines: Sequence[int], options: ReadOptions) -> Integers:
+    """Nanoseconds for each stamp; times without a date run on across midnight, or across the hour."""
+    order = _date_order(list(dict.fromkeys(stamp["date"] for stamp in stamps if stamp["date"])), options.date_order)
+    in_minutes = are_minutes_and_seconds(stamps, options)
     times = []
     for stamp, line in zip(stamps, lines, strict=True):
-        midnight, since = _midnight(stamp["date"], order) if stamp["date"] else 0, _time_of_day(stamp)
-        if midnight is None or since is None:
+        midnight = _midnight(stamp["date"], order) if stamp["date"] else 0
+        since = _time_of_day(stamp, in_minutes)
+        if midnight is None or since is None or (stamp["fraction"] and not stamp["second"] and not in_minutes):
             raise FormatError(f"line {line}: {excerpt(stamp[0].strip())} is not a date and time")
         times.append(midnight + since)
     result = np.array(times, dtype=np.int64)
     if not stamps[0]["date"]:
-        result[1:] += np.cumsum(np.diff(result) < -DAY // 2) * DAY
+        turn = HOUR if in_minutes else DAY
+        result[1:] += np.cumsum(np.diff(result) < -turn // 2) * turn
     return result

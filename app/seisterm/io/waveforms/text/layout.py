@@ -1,16 +1,15 @@
-"""Works out how a table of text is laid out: where it starts, its separator, its decimal sign and its header."""
+"""Works out how a table of text is laid out: where it starts, its separator and its decimal sign."""
 
 import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
 
-from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
 from seisterm.core.text import excerpt
 from seisterm.io.decoding import numbered_lines
+from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT
 from seisterm.io.waveforms.text.dates import STAMP
 
 MISSING = frozenset(("", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "inf", "-inf", "+inf"))
@@ -22,14 +21,6 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 _COMMA_NUMBER = re.compile(r"[-+−]?[\d.]*,[\d,.]+(?:[eEdD][-+]?\d+)?")
 # No integer is written with a leading zero or as minus zero, and an exponent belongs to a fraction.
 _SURELY_DECIMAL = re.compile(r",0\d|[-−]0,|,\d+[eEdD]")
-_NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
-
-
-class Title(NamedTuple):
-    """Of a column, as written; either part may be empty."""
-
-    name: str
-    unit: str
 
 
 @dataclass(frozen=True)
@@ -68,7 +59,7 @@ def _values(line: str) -> str:
     return line[stamp.end() :] if stamp else line
 
 
-def _is_row(line: str) -> bool:
+def holds_numbers(line: str) -> bool:
     values = _values(line)
     has_value = any(c.isdigit() for c in values) or "nan" in values.lower() or (values != line and values != "")
     return has_value and _NUMBERS_ONLY.fullmatch(values) is not None
@@ -140,11 +131,11 @@ def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) ->
     return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_fraction or STAMP.match(line))))
 
 
-def find_layout(text: str, decimal: str | None) -> Layout:
-    lines = [line for line in islice(numbered_lines(text), _LOOK_AHEAD) if not is_blank(line[2])]
-    is_row = [not is_comment(line) and _is_row(line) for _, _, line in lines]
+def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
+    lines = [line for line in islice(numbered_lines(text, 0, first_line), _LOOK_AHEAD) if not is_blank(line[2])]
+    is_row = [not is_comment(line) and holds_numbers(line) for _, _, line in lines]
     if not any(is_row):
-        raise NotDataError("not a waveform file of any known format, nor a table of numbers")
+        raise NotDataError(f"{UNKNOWN_FORMAT}, nor a table of numbers")
     first = is_row.index(True)
     if is_row[first : first + 2] == [True, False] and True in is_row[first + 2 :]:
         # A lone number above the header, such as a year, is part of the title if the table has another shape.
@@ -162,33 +153,3 @@ def find_layout(text: str, decimal: str | None) -> Layout:
         above = excerpt(preamble[-1])
         raise FormatError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
     return Layout(offset, number, separator, _decimal(rows, separator, body, decimal), stamped, preamble)
-
-
-def _header_cells(line: str, separator: str | None) -> list[str]:
-    line = line.lstrip("#% ")
-    if separator is None and '"' not in line:
-        return re.findall(r"\S+(?: [\[(][^\])]*[\])])?", line)
-    return [cell.removeprefix("'") for cell in split(line, separator)]
-
-
-def _title(cell: str) -> Title:
-    if match := _NAME_AND_UNIT.fullmatch(cell[:200]):
-        return Title(match[1], match[2] or match[3] or "")
-    return Title(cell, "")
-
-
-def column_titles(layout: Layout, count: int) -> list[Title] | None:
-    """Of the last `count` columns, if a header gives them."""
-    rows = []
-    for line in layout.preamble[-2:]:
-        cells = _header_cells(line, layout.separator)
-        while len(cells) > count + layout.stamped and not cells[-1]:
-            cells.pop()
-        extra = len(cells) - count
-        rows.append(cells[extra:] if extra in ((1, 2) if layout.stamped else (0,)) else None)
-    if not rows or rows[-1] is None:
-        return None
-    spelled = [cell.strip("[]()") for cell in rows[-1]]
-    if len(rows) == 2 and rows[0] and all(not cell or cell == "ms" or units.recognise(cell) for cell in spelled):
-        return list(map(Title, rows[0], spelled))
-    return list(map(_title, rows[-1]))

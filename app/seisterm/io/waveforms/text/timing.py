@@ -10,11 +10,17 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.waveforms.rates import simplest_rate
 
+_MOST_DRIFT = 0.005  # Of the length. More is a change of rate, which would move every frequency.
+
 
 class Timing(NamedTuple):
     rate: float
     offsets: Integers  # The row at which each segment starts, then the number of rows.
     jitter: float  # The largest departure from even sampling, in samples.
+
+    @property
+    def drifts(self) -> bool:
+        return self.jitter > 0.5
 
 
 def even_timing(times: Integers, stated_rate: float | None) -> Timing:
@@ -29,11 +35,15 @@ def even_timing(times: Integers, stated_rate: float | None) -> Timing:
     firsts = np.repeat(offsets[:-1], np.diff(offsets))
     interval = float(steps[~breaks].mean())
     departure = float(np.abs(times - times[firsts] - (np.arange(len(times)) - firsts) * interval).max())
-    if departure > interval / 2 or breaks.sum() > max(3, len(steps) / 5):
+    longest = int(np.diff(offsets).max())
+    if departure > max(0.5, _MOST_DRIFT * longest) * interval or breaks.sum() > max(3, len(steps) / 5):
+        advice = "resample the data" if stated_rate else "resample the data, or give --rate if they were only rounded"
         raise FormatError(
             f"the times are uneven, in steps from {brief(steps.min() / SECOND)} to {brief(steps.max() / SECOND)} s; "
-            "resample the data, or give --rate if the times were only rounded"
+            + advice
         )
+    if departure > interval / 2:
+        return Timing(float(f"{SECOND / interval:.7g}"), offsets, departure / interval)
     uncertainty = (2 * departure + 1) * (len(offsets) - 1) / int((~breaks).sum()) / SECOND
     agrees = stated_rate and abs(1 / stated_rate - interval / SECOND) <= uncertainty
     rate = stated_rate if stated_rate and agrees else simplest_rate(interval / SECOND, uncertainty)

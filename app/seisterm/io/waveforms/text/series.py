@@ -1,0 +1,173 @@
+"""Makes traces of a table's columns, with the times that belong to each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.errors import FormatError, OptionNeededError
+from seisterm.core.text import brief, excerpt
+from seisterm.core.trace import Floats, Integers, Samples, elapsed
+from seisterm.io.numbers import narrowed
+from seisterm.io.unit_names import recognised
+from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.pieces import Piece
+from seisterm.io.waveforms.text.statements import Stated
+from seisterm.io.waveforms.text.table import Column, Table
+from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, times_in
+from seisterm.io.waveforms.text.time_units import names_time
+from seisterm.io.waveforms.text.timing import Timing, even_timing
+from seisterm.io.waveforms.text.titles import Title
+
+Series = list[tuple[Piece, Samples]]  # The segments of one trace.
+_INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row|record|sample[ _]?(no\.?|number|index)", re.I)
+_DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vertical", re.I)
+
+
+class _Group(NamedTuple):
+    """Columns that share their times."""
+
+    times: Integers | None
+    columns: list[Column]
+
+
+def _counts_rows(column: Column) -> bool:
+    is_named = _INDEX_NAME.fullmatch(column.title.name) or column.title.unit.lower() in ("sample", "samples")
+    return bool(is_named and len(column.values) > 1 and (np.diff(column.values) == 1).all())
+
+
+def filled_part(values: Floats) -> Floats:
+    """A channel with times of its own may end before the others."""
+    return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))]
+
+
+def _is_further_time(column: Column) -> bool:
+    if not names_time(column.title.name):
+        return False
+    values = filled_part(column.values)
+    return len(values) > 2 and bool((np.diff(values) > 0).all())
+
+
+def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
+    columns = table.columns
+    times = table.cells.stamps
+    keeps_first = times is not None and not (columns and columns[0].title.name)
+    if len(columns) > 1 and table.titles and not keeps_first and _counts_rows(columns[0]):
+        del columns[0]
+    if times is None and len(columns) > 1 and is_first_column_time(*columns[0], rate, scan.options):
+        title, values = columns.pop(0)
+        has_further = any(map(_is_further_time, columns))
+        times = times_in(title, filled_part(values) if has_further else values, rate, scan)
+    groups = [_Group(times, [])]
+    for place, column in enumerate(columns):
+        if times is None or len(columns) == 1 or not _is_further_time(column):
+            groups[-1].columns.append(column)
+        elif groups[-1].columns and place + 1 < len(columns):
+            groups.append(_Group(times_in(column.title, filled_part(column.values), rate, scan), []))
+        else:
+            scan.warn(f"column {excerpt(column.title.name)} repeats the time, and is skipped")
+    return groups
+
+
+def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: Scan) -> Timing:
+    rate = stated_rate or scan.options.rate
+    if times is None or rows < 2:
+        if not rate:
+            raise OptionNeededError("rate", "the file does not give its sampling rate; add --rate HZ")
+        if stated_rate:
+            scan.confirm_rate(stated_rate)
+        return Timing(rate, np.array([0, rows]), 0)
+    timing = even_timing(times, rate)
+    if stated_rate and abs(timing.rate / stated_rate - 1) > 1e-3:
+        scan.warn(
+            f"the header states {brief(stated_rate, 6)} Hz, but the times give {brief(timing.rate, 6)}, which is used"
+        )
+    elif stated_rate:
+        scan.confirm_rate(stated_rate)
+    if timing.drifts:
+        scan.warn(
+            f"the times drift by up to {brief(timing.jitter / timing.rate, 2)} s from an even "
+            f"{brief(timing.rate, 5)} Hz; samples are timed by that rate"
+        )
+    elif timing.jitter > 0.1:
+        scan.warn(f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz")
+    return timing
+
+
+def _described(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
+    """A column's name and unit, as a piece without samples."""
+    name, spelled = title.name, title.unit
+    if spelled and not recognised(spelled) and not title.is_surely_unit:
+        name, spelled = f"{name} ({spelled})", ""
+    spelled = spelled or stated_unit
+    unit, scale = recognised(spelled) or (None, 1.0)
+    name = name or unnamed
+    if spelled and not unit and not scan.options.unit:
+        unit = units.UNKNOWN
+        if spelled != units.UNKNOWN:
+            scan.warn(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
+    if scale != 1:
+        scan.warn(f"column {excerpt(name)} is converted from {spelled} to {unit}")
+    azimuth, dip = direction_named(name) if _DIRECTION_NAME.fullmatch(name) else (None, None)
+    return Piece(name, 0, 1.0, 0, unit=unit, scale=scale, dated=False, joinable=False, azimuth=azimuth, dip=dip)
+
+
+def _segments(template: Piece, samples: Samples, times: Integers | None, timing: Timing, start: int | None) -> Series:
+    if times is None:
+        return [(replace(template, start=start or 0, count=len(samples), dated=start is not None), samples)]
+    is_dated = abs(int(times[0])) > UNIX_TIMES_FROM
+    shift = 0 if is_dated or start is None else start - int(times[0])
+    segments = []
+    for low, high in pairwise(timing.offsets.tolist()):
+        first = int(times[low]) + shift
+        end = int(times[high - 1]) + shift + elapsed(1, timing.rate)
+        piece = replace(template, start=first, count=high - low, stamped_end=end, dated=is_dated or start is not None)
+        segments.append((piece, samples[low:high]))
+    return segments
+
+
+def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[Series]:
+    """`stem` names the columns that have no name, in place of the file's."""
+    rows = len(table.cells.values)
+    if table.cells.remainder is not None:
+        scan.warn("the last row is cut short, and is left out")
+    if stated.count not in (None, rows):
+        scan.warn(f"the header states {stated.count:,} samples, but the file holds {rows:,}")
+    groups = _groups(table, stated.rate or scan.options.rate, scan)
+    total = sum(len(group.columns) for group in groups)
+    stem = stem or scan.source.path.stem
+    found: list[Series] = []
+    for times, columns in groups:
+        count = rows if times is None else len(times)
+        timing = _timing(times, count, stated.rate, scan)
+        for title, values in columns:
+            if not np.isnan(values[count:]).all():
+                raise FormatError(f"the time in data row {count + 1} is missing")
+            unnamed = stem if total == 1 else f"{stem}-{len(found) + 1}"
+            template = replace(_described(title, unnamed, stated.unit, scan), rate=timing.rate)
+            found.append(_segments(template, narrowed(values[:count]), times, timing, stated.start))
+    return found
+
+
+def _continues(earlier: Sequence[Series], later: Sequence[Series]) -> bool:
+    def follows(first: Piece, second: Piece) -> bool:
+        return first.id == second.id and second.start > first.end - elapsed(1, first.rate) // 2
+
+    return len(earlier) == len(later) and all(follows(a[-1][0], b[0][0]) for a, b in zip(earlier, later, strict=True))
+
+
+def add_blocks(blocks: Sequence[Sequence[Series]], scan: Scan) -> None:
+    """Of a file with its header repeated. They join if their times run on, and else are numbered."""
+    if all(_continues(*pair) for pair in pairwise(blocks)):
+        for parts in zip(*blocks, strict=True):
+            scan.add(*chain.from_iterable(parts))
+        return
+    scan.warn(f"the file holds {len(blocks):,} blocks, each under a header; they are traces of their own")
+    for number, block in enumerate(blocks, 1):
+        for series in block:
+            scan.add(*((replace(piece, id=f"{piece.id}-{number}"), samples) for piece, samples in series))
