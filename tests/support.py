@@ -198,3 +198,13 @@ class User:
     @property
     def steps(self):
         return self.bench.state.history.lines
+
+
+def reading(content, name="a.txt", **options):
+    """Opens a file of this text or of these bytes."""
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return opened(name, **options)
+
+
+def notes(recording):
+    return " ".join(recording.warnings)

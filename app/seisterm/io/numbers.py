@@ -30,3 +30,10 @@ def narrowed(column: Floats) -> Samples:
         if not ((np.abs(part) < 2**31).all() and (part == np.rint(part)).all()):
             return column
     return column.astype(np.int32)
+
+
+def odd_share(reals: Samples) -> float:
+    """Of values that no recording has, as when bytes are swapped or integers are taken for reals."""
+    with np.errstate(invalid="ignore"):
+        sizes = np.abs(reals[reals != 0])
+        return float(np.mean(~((sizes > 1e-30) & (sizes < 1e20)))) if len(sizes) else 0.0

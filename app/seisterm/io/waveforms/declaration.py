@@ -9,10 +9,10 @@ from enum import IntEnum
 from functools import cached_property
 
 from seisterm.core.errors import FormatError
-from seisterm.core.text import brief
+from seisterm.core.text import brief, excerpt
 from seisterm.core.trace import Samples
 from seisterm.io.decoding import decode, is_text
-from seisterm.io.free_format import ends_within_a_number
+from seisterm.io.free_format import without_cut_number
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import Source
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
@@ -76,9 +76,9 @@ class Scan:
     def warn_of_surplus(self, stated: int) -> None:
         self.warn(f"what follows the {stated:,} samples that the header states is not read")
 
-    def warn_of_cut_number(self, text: str) -> None:
-        if ends_within_a_number(text):
-            self.warn("the file seems cut short within its last number, which may be wrong")
+    def warn_of_other_count(self, stated: int | None, held: int) -> None:
+        if stated not in (None, held):
+            self.warn(f"the header states {stated:,} samples, but the file holds {held:,}")
 
     def add(self, *segments: tuple[Piece, Samples]) -> None:
         """Pieces that are not joinable join only those that are added with them."""
@@ -91,7 +91,11 @@ class Scan:
 
     def text(self) -> str:
         memory.require(self.source.size / 4, "split the file, or convert it to miniSEED", bytes_each=32)
-        return decode(self.source.read())
+        text = decode(self.source.read())
+        whole = without_cut_number(text)
+        if len(whole) < len(text):
+            self.warn(f"the file seems cut short within its last number, so {excerpt(text[len(whole) :])} is left out")
+        return whole
 
     def confirm_rate(self, stated: float) -> None:
         """A rate in lines of text is one that the user can read too, so to contradict it is a mistake."""

@@ -41,7 +41,6 @@ def _read(scan: Scan) -> None:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")
     if values[count:].any():
         scan.warn_of_surplus(count)
-    scan.warn_of_cut_number(text)
     azimuth, dip = direction_named(_description(text[: (stated or header).start()]))
     piece = Piece(
         id=scan.source.path.stem,

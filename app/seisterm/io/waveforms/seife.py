@@ -141,7 +141,6 @@ def _read(scan: Scan) -> None:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")
     if len(values) > count:
         scan.warn_of_surplus(count)
-    scan.warn_of_cut_number(text)
     stated = dict(_STATED.findall(text[:offset]))
     unit, scale = units.recognise(stated.get("unit", "")) or (None, 1.0)
     midnight = parse_iso(stated.get("date", ""))

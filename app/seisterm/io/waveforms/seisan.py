@@ -14,6 +14,7 @@ from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_pa
 _CHANNEL_HEADER = re.compile(
     rb"[ -~]{9}[ \d]{3}[ -~][ \d]{3}[ -~][ \d]\d[ -~][ \d]\d [ \d]\d [ \d]\d([ -~])[ \d]{2}\.\d{3} [ \d.]{7}[ \d]{7}"
 )
+_FILE_HEADER_BYTES = 12 * 80  # At least.
 _GAIN_FLAG_AT = 75
 _GAIN_AT = 147
 
@@ -43,7 +44,7 @@ def _read(scan: Scan) -> None:
     with tempfile.TemporaryDirectory() as folder, remarks_passed_on(scan):
         Path(folder, "data").write_bytes(data)
         stream = reader_of("SEISAN")(str(Path(folder, "data")))
-    offset = 0
+    offset = _FILE_HEADER_BYTES
     for trace in stream:
         warn_of_other_length(trace, trace.stats.npts, scan)
         factor = 1.0

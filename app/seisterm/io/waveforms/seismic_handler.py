@@ -7,7 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seisterm.core.errors import FormatError
+from seisterm.io.numbers import odd_share
 from seisterm.io.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
@@ -25,11 +28,14 @@ def _q_traces(header: str, scan: Scan) -> Any:
     except (OSError, FormatError):
         raise FormatError(f"the samples of this Q file belong in {path.stem}{suffix}, which is missing") from None
     scan.found.sources.append(samples.stamp)
+    data = Scan(samples, scan.options).data()
+    # Older headers do not state the byte order.
+    order = min("<>", key=lambda order: odd_share(np.frombuffer(data, f"{order}f4", len(data) // 4)))
     # This reader takes only a file's name.
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "data.QHD").write_text(header, "ascii", "replace")
-        Path(folder, "data.QBN").write_bytes(Scan(samples, scan.options).data())
-        return reader_of("Q")(str(Path(folder, "data.QHD")))
+        Path(folder, "data.QBN").write_bytes(data)
+        return reader_of("Q")(str(Path(folder, "data.QHD")), byteorder=order)
 
 
 def _picks(header: Mapping[str, Any]) -> dict[str, int]:

@@ -6,6 +6,7 @@ import struct
 import numpy as np
 
 from seisterm.core.errors import NotDataError
+from seisterm.io.numbers import odd_share
 from seisterm.io.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
 from seisterm.io.waveforms.segy import add_traces
@@ -39,11 +40,8 @@ def _byte_orders(data: bytes, is_whole: bool) -> list[str]:
 
 
 def _oddness(data: bytes, order: str) -> float:
-    """The share of the first trace's values that no recording has, as when integers are taken for reals."""
-    with np.errstate(invalid="ignore"):
-        values = np.abs(np.frombuffer(data[_HEADER_BYTES : _record_bytes(data, order)], f"{order}f4"))
-    values = values[values != 0]
-    return float(np.mean(~((values > 1e-30) & (values < 1e20)))) if len(values) else 0.0
+    """Of the first trace."""
+    return odd_share(np.frombuffer(data[_HEADER_BYTES : _record_bytes(data, order)], f"{order}f4"))
 
 
 def _read(scan: Scan) -> None:

@@ -115,7 +115,6 @@ def alphanumeric(scan: Scan) -> Contents:
     texts = [line[low : low + 8] for line in match[3].split("\n")[:8] for low in (0, 8, 16)]
     header = _named(reals, map(int, match[2].split()), texts)
     values = numbers_in(text[match.end() :], 1 + text.count("\n", 0, match.end()))
-    scan.warn_of_cut_number(text)
     count = max(int(header.get("npts", 0)), 0)
     has_footer = header["nvhdr"] == 7
     _check_count(count, len(values), len(_FOOTER) if has_footer else 0, scan)

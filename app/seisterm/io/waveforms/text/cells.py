@@ -27,6 +27,10 @@ class Cells(NamedTuple):
     remainder: Floats | None = None  # A last row that is shorter than the others.
     comment_line: int | None = None  # Of the first comment that stands between rows.
 
+    @property
+    def size(self) -> int:
+        return self.values.size + (0 if self.remainder is None else len(self.remainder))
+
 
 class RaggedError(FormatError):
     """Rows of different lengths."""

@@ -92,7 +92,6 @@ def _read(scan: Scan) -> None:
         add_blocks(_blocks(text, layout, scan), scan)
     except RaggedError as error:
         raise FormatError(f"an unknown format, or a damaged table: {error}") from None
-    scan.warn_of_cut_number(text)
 
 
 FORMAT = Format(

@@ -23,7 +23,7 @@ def _is_borne_out(table: Table, count: int, interval: float) -> bool:
         return True
     if len(values) > 2 and np.allclose(np.diff(values[:10, 0]), interval, rtol=0.01, atol=0):
         return bool(abs(values[0, 0]) < count * interval)
-    return count in (len(values), values.size) and not (values == np.rint(values)).all(axis=0).any()
+    return count in (len(values), table.cells.size) and not (values == np.rint(values)).all(axis=0).any()
 
 
 def counted_table(text: str, layout: Layout, scan: Scan) -> tuple[Table, Stated] | None:

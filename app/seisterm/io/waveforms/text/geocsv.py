@@ -70,7 +70,6 @@ def _read(scan: Scan) -> None:
         if re.match(_DATASET, dataset):
             _read_dataset(dataset, line, scan)
         line += dataset.count("\n")
-    scan.warn_of_cut_number(text)
 
 
 FORMAT = Format(

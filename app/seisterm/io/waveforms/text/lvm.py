@@ -121,7 +121,6 @@ def _read(scan: Scan) -> None:
     if not blocks:
         raise FormatError("damaged LabVIEW file: it has no rows under a line of X_Value")
     add_blocks(blocks, scan)
-    scan.warn_of_cut_number(text)
 
 
 FORMAT = Format(

@@ -59,7 +59,6 @@ def _read(scan: Scan) -> None:
     for component, series in zip(components, series_in(titled, stated, scan), strict=True):
         azimuth, dip = orientations[component]
         scan.add(*((replace(piece, azimuth=azimuth, dip=dip), samples) for piece, samples in series))
-    scan.warn_of_cut_number(text)
 
 
 FORMAT = Format(

@@ -136,8 +136,7 @@ def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[
     rows = len(table.cells.values)
     if table.cells.remainder is not None:
         scan.warn("the last row is cut short, and is left out")
-    if stated.count not in (None, rows):
-        scan.warn(f"the header states {stated.count:,} samples, but the file holds {rows:,}")
+    scan.warn_of_other_count(stated.count, rows)
     groups = _groups(table, stated.rate or scan.options.rate, scan)
     total = sum(len(group.columns) for group in groups)
     stem = stem or scan.source.path.stem

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt, listed
@@ -75,9 +76,11 @@ def _rates(lines: Sequence[str]) -> list[float]:
     for number, written in _quantities(_INTERVAL, lines):
         # An interval of 5, without a unit, is more likely milliseconds than seconds.
         if unit := unit_spelled(written) or ("s" if not written and float(number) < 1 else None):
-            rate = rate_of_written_interval(number, float(number) * SIZES[unit] / SECOND)
-            if not any(abs(rate / other - 1) < 0.01 for other in rates):  # Else it is the same, rounded.
-                rates.append(rate)
+            size = SIZES[unit] / SECOND
+            last_digit = 10.0 ** int(Decimal(number).as_tuple().exponent)
+            is_known_rounded = any(abs(1 / rate / size - float(number)) <= last_digit / 2 for rate in rates)
+            if not is_known_rounded:
+                rates.append(rate_of_written_interval(number, float(number) * size))
     return [rate for rate in dict.fromkeys(rates) if LOWEST_RATE <= rate <= HIGHEST_RATE]
 
 

@@ -23,7 +23,6 @@ def _read(scan: Scan) -> None:
         table = table._replace(cells=table.cells._replace(values=table.cells.values[:, 1:]), titles=table.titles[1:])
     scan.options = replace(scan.options, time_column=False)
     add_blocks([series_in(table, Stated(), scan)], scan)
-    scan.warn_of_cut_number(text)
 
 
 FORMAT = Format(

@@ -43,7 +43,7 @@ def is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: S
     has_remainder = cells.remainder is not None
     if width == 1 or stated_count == rows:
         return False
-    if stated_count == cells.values.size + (0 if cells.remainder is None else len(cells.remainder)):
+    if stated_count == cells.size:
         return True
     table = cells.values[:_MOST_ROWS]
     both = f"the numbers can be {width} traces, or one that is wrapped over {width} columns"

@@ -1,0 +1,1 @@
+"""The text formats in which agencies publish strong motion."""

@@ -1,0 +1,118 @@
+"""Names the components of a strong-motion record, puts them in order, and tests them against their headers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.errors import FormatError
+from seisterm.core.text import brief, counted, excerpt
+from seisterm.core.trace import Floats
+from seisterm.io import fortran
+from seisterm.io.numbers import narrowed
+from seisterm.io.unit_names import recognised
+from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.directions import Orientation
+from seisterm.io.waveforms.pieces import Gain, Piece
+
+# The instrument letter of a channel code, in the order in which the traces come.
+_LETTERS = {units.ACCELERATION: "N", units.VELOCITY: "V", units.DISPLACEMENT: "D"}
+_PEAK_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    station: str
+    orientation: Orientation
+    start: int | None
+    rate: float
+    unit: str  # As spelled.
+    samples: Floats
+    network: str = ""
+    location: str = ""
+    channel: str = ""  # Made from the rate, unit and direction if the file has none.
+    number: int | None = None  # Of the channel at its station.
+    peak: str = ""  # As the header writes it, in the samples' unit.
+    gain: Gain | None = None
+
+
+def _direction_letter(orientation: Orientation) -> str:
+    azimuth, dip = orientation
+    if dip is not None and abs(dip) == 90:
+        return "Z"
+    if azimuth is None:
+        return "X"
+    if azimuth in (0, 90):
+        return "E" if azimuth else "N"
+    return "2" if 45 < azimuth % 180 <= 135 else "1"
+
+
+def _si_unit(component: Component) -> tuple[str, float]:
+    if not (unit := recognised(component.unit)):
+        raise FormatError(f"the unit {excerpt(component.unit)} is not known")
+    return unit
+
+
+def _codes(component: Component) -> tuple[str, ...]:
+    letter = _LETTERS.get(_si_unit(component)[0], "N")
+    channel = component.channel or f"{'H' if component.rate >= 80 else 'B'}N{_direction_letter(component.orientation)}"
+    if len(channel) == 3 and channel[1] in "NG" and letter != "N":  # Integrated from an accelerometer.
+        channel = channel[0] + letter + channel[2]
+    codes = (component.network, component.station, component.location, channel)
+    return tuple(code.strip().replace(".", "_") for code in codes)
+
+
+def _ids(components: Sequence[Component]) -> list[str]:
+    """Channels of a building that point the same way are told apart by their numbers."""
+    codes = [_codes(component) for component in components]
+    if len(set(codes)) < len(codes):
+        codes = [_codes(replace(each, location=f"{each.number or n:02d}")) for n, each in enumerate(components, 1)]
+    return [".".join(each) for each in codes]
+
+
+def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None:
+    samples = component.samples[np.isfinite(component.samples)]
+    if not (stated := abs(fortran.number(component.peak) or 0)) or not len(samples) or math.isinf(stated):
+        return
+    decimals = len(component.peak.partition(".")[2])
+    slack = max(_PEAK_TOLERANCE * stated, 10.0**-decimals)
+    # Some agencies take the peak from the mean.
+    peaks = [float(np.abs(samples - level).max()) for level in (0, np.median(samples))]
+    if all(abs(peak - stated) > slack for peak in peaks):
+        scan.warn(f"{trace_id} peaks at {brief(peaks[0], 6)} {component.unit}, but its header states {component.peak}")
+
+
+def add_components(components: Iterable[Component], scan: Scan) -> None:
+    """If the file breaks off, the components that are whole are kept."""
+    whole: list[Component] = []
+    try:
+        for component in components:
+            _si_unit(component)
+            whole.append(component)
+    except (FormatError, ValueError) as error:
+        if not whole:
+            raise
+        scan.warn(f"only {counted(len(whole), 'trace')} can be read: {error}")
+    order = {unit: place for place, unit in enumerate(_LETTERS)}
+    whole.sort(key=lambda component: order.get(_si_unit(component)[0], 0))
+    for component, trace_id in zip(whole, _ids(whole), strict=True):
+        scan.confirm_rate(component.rate)
+        _warn_of_other_peak(component, trace_id, scan)
+        unit, scale = _si_unit(component)
+        is_raw = unit == units.COUNTS
+        piece = Piece(
+            id=trace_id,
+            start=component.start or 0,
+            rate=component.rate,
+            count=len(component.samples),
+            unit=None if is_raw else unit,
+            scale=scale,
+            dated=component.start is not None,
+            joinable=False,  # A raw and a corrected version have one id and one time.
+            azimuth=component.orientation[0],
+            dip=component.orientation[1],
+            gain=component.gain if is_raw else None,
+        )
+        scan.add((piece, narrowed(component.samples) if is_raw else component.samples))

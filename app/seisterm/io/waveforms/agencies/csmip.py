@@ -1,0 +1,104 @@
+"""Volumes 1 and 2 of the California Strong Motion Instrumentation Program."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.text import excerpt
+from seisterm.core.time import HOUR, calendar_time
+from seisterm.core.trace import Floats
+from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.declaration import Format
+from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.rates import rate_of_written_interval, simplest_rate
+
+_NUMBERS = re.compile(r"[-+\d. E]{10,}$")
+_END = re.compile(r" */&")
+_BLOCK = re.compile(r"(?i) *(\d{1,9}) +(?:accelerogram points|points of (accel|veloc|displ)\w* data)(.*)")
+_TIME = re.compile(
+    r"(?i)(?:start|trigger) time: *(\d\d?)/ ?(\d\d?)/ ?(\d{4}|\d\d),? +"
+    r"(\d\d?): ?(\d\d?): ?(\d\d?(?:\.\d*)?|\.\d+) *([A-Z]{3})"
+)
+_HOURS_BEHIND_UTC = {"UTC": 0, "GMT": 0, "PDT": 7, "PST": 8, "MDT": 6, "MST": 7}
+_PEAKS = {
+    "": r"\bmax *= *(-?[\d.]+)",
+    "accel": r"peak +acceleration *= *(-?[\d.]+)",
+    "veloc": r"peak +velocity *= *(-?[\d.]+)",
+    "displ": r"peak +displacement *= *(-?[\d.]+)",
+}
+
+
+def _start(text: str) -> int | None:
+    if not (match := _TIME.search(text)) or match[7].upper() not in _HOURS_BEHIND_UTC:
+        return None
+    month, day, year, *clock, zone = match.groups()
+    if len(year) == 2:
+        year = f"{20 if int(year) < 60 else 19}{year}"
+    return calendar_time([year, month, day, *clock]) + _HOURS_BEHIND_UTC[zone.upper()] * HOUR
+
+
+def _described(text: str, rate: float, unit: str, samples: Floats, kind: str = "") -> Component:
+    return Component(
+        network="CE",
+        station=found(r"station no\. *(\w+)", text),
+        number=int(found(r"sta ch(?:a?n)?: *(\d{1,3})", text) or found(r"^ *chan +(\d{1,3}) *:", text) or 0),
+        orientation=direction_named(found(r"^ *chan +\d+ *: *(\w+)", text)),
+        start=_start(text),
+        rate=rate,
+        unit=unit,
+        samples=samples,
+        peak=found(_PEAKS[kind], text),
+    )
+
+
+def _block(text: str, line: re.Match[str], cards: Cards) -> Component:
+    kind, details = (line[2] or "").lower(), line[3]
+    interval = found(r"spaced at *(\d*\.\d+)", details)
+    rate = float(found(r"at *(\d+\.?\d*) *pts/sec", details) or 0)
+    if not rate and not float(interval or 0):
+        raise FormatError(f"damaged CSMIP: {excerpt(line[0].strip())} gives no sampling interval")
+    unit = found(r"(?:units of|units:|, in) *([a-z][a-z/*\d]*)", details)
+    samples = cards.numbers(int(line[1]), found(r"(\(\d+[fe][\d.]+\))", details) or "(8f10.3)")
+    return _described(text, rate or rate_of_written_interval(interval, float(interval)), unit, samples, kind)
+
+
+def _paired(text: str, cards: Cards) -> Component:
+    """Older files of volume 1 give each sample's time."""
+    count = int(found(r"no\. of points *= *(\d{1,9})", text) or 0)
+    unit = found(r"sec and (g(?:/10)?)", text).lower()
+    if count < 3 or not unit:
+        raise FormatError("damaged CSMIP: no line announces its samples")
+    times, samples = cards.numbers(2 * count, "(10f7.3)").reshape(-1, 2).T
+    interval = (times[-1] - times[0]) / (count - 1)
+    if not interval > 0 or np.abs(times - times[0] - interval * np.arange(count)).max() > 0.001:
+        raise NotDataError("this CSMIP V1 file is unevenly sampled; open the V2 file")
+    in_g = samples / 10 if unit == "g/10" else samples
+    return replace(_described(text, simplest_rate(interval, 0.001 / count), "g", in_g), peak="")
+
+
+def _components(cards: Cards) -> Iterator[Component]:
+    while cards.are_left:
+        text = cards.text_before(_NUMBERS)
+        is_corrected = text.lstrip().lower().startswith("corrected")
+        # The numeric header repeats the text: 100 integers, then 50 or 100 reals.
+        cards.take(20 if is_corrected else 14)
+        if not cards.next_matches(_BLOCK):
+            yield _paired(text, cards)
+        while cards.next_matches(_BLOCK):
+            yield _block(text, cards.announcement(_BLOCK)[1], cards)
+        if not cards.take_while(_END):
+            raise FormatError("a channel's closing line is missing")
+
+
+FORMAT = Format(
+    name="CSMIP",
+    matches=lambda head: head.has_text(r"(?i)\A\s*(un)?corrected accelerogram") and head.has_text(r"(?i)chan +\d+ *:"),
+    read=lambda scan: add_components(_components(Cards(scan.text())), scan),
+    recognised_by="`Corrected` or `Uncorrected accelerogram` first, and a `Chan` line; V1 and V2",
+    used="Station, start in UTC, unit and direction. The stated peaks are tested",
+    unused="The filter, the sensor's constants, and a building's reference north",
+)

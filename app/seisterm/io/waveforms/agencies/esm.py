@@ -1,0 +1,63 @@
+"""The text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
+
+import re
+
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.text import excerpt
+from seisterm.core.time import calendar_time
+from seisterm.io.free_format import numbers_in
+from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
+from seisterm.io.waveforms.key_values import KeyValues
+from seisterm.io.waveforms.rates import rate_of_written_interval
+
+_FIRST_SAMPLE = re.compile(r"^[ \t]*[-+]?[.,]?\d[-+\d.,eE]*[ \t]*$", re.MULTILINE)
+_TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)?)")
+
+
+def _start(header: KeyValues, scan: Scan) -> int | None:
+    _, text = header.starting("DATE_TIME_FIRST_SAMPLE_Y")
+    if match := _TIME.match(text):
+        return calendar_time(match.groups())
+    if text:
+        scan.warn(f"the start is not used, since {excerpt(text)} is not a date and time")
+    return None
+
+
+def _read(scan: Scan) -> None:
+    text = scan.text()
+    first = _FIRST_SAMPLE.search(text)
+    lines = text[: first.start() if first else None].split("\n")
+    header = KeyValues(lines)
+    if re.search("SPECTR|FOURIER", header.text("DATA_TYPE").upper()):
+        raise NotDataError("this ESM file holds a spectrum; open the accelerogram")
+    if not first:
+        raise FormatError("damaged ESM: it holds no samples")
+    samples = numbers_in(text[first.start() :], len(lines))
+    scan.warn_of_other_count(header.count("NDATA"), len(samples))
+    stream = header.text("STREAM")
+    direction = direction_named(stream)
+    component = Component(
+        network=header.text("NETWORK"),
+        station=header.text("STATION_CODE"),
+        location=header.text("LOCATION"),
+        channel=stream if direction == UNKNOWN_DIRECTION else "",
+        orientation=direction,
+        start=_start(header, scan),
+        rate=rate_of_written_interval(header.text("SAMPLING_INTERVAL_S"), header.positive("SAMPLING_INTERVAL_S")),
+        unit=header.text("UNITS"),
+        samples=samples,
+        peak=header.starting("PG")[1],
+    )
+    add_components([component], scan)
+
+
+FORMAT = Format(
+    name="ESM",
+    matches=lambda head: head.has_text(r"\A\s*EVENT_NAME:"),
+    read=_read,
+    recognised_by="`EVENT_NAME:` first",
+    used="Codes, start and unit. The stated peak is tested",
+    unused="The filter, and the instrument's constants",
+)

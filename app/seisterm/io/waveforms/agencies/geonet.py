@@ -1,0 +1,64 @@
+"""GeoNet's volumes 1 and 2, from New Zealand. Header values go by their places, counted from 0."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from seisterm.core.errors import FormatError
+from seisterm.core.time import calendar_time
+from seisterm.core.trace import elapsed
+from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.declaration import Format
+from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.rates import rate_of_written_interval
+
+_INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){9}$")
+_START = (8, 9, 18, 19, 38)  # Year to minute.
+_START_MILLISECONDS = 39
+_PREPENDED = 31
+_INTERVAL = 25
+# The place of the count, the unit, and the word before the stated peak.
+_MOTIONS = ((33, "mm/s^2", "Acceleration"), (34, "mm/s", "Velocity"), (35, "mm", "Displacement"))
+
+
+def _start(integers: Sequence[int], rate: float) -> int | None:
+    """The header gives the first recorded sample, and processing puts zeros before that."""
+    if not integers[_START[0]]:
+        return None
+    recorded = calendar_time([*(str(integers[place]) for place in _START), repr(integers[_START_MILLISECONDS] / 1000)])
+    return recorded - elapsed(integers[_PREPENDED], rate)
+
+
+def _components(cards: Cards) -> Iterator[Component]:
+    number = 0
+    while cards.are_left:
+        number += 1
+        text = cards.text_before(_INTEGERS)
+        integers = [int(value) for value in cards.numbers(40, "(10i8)")]
+        interval = float(cards.numbers(60, "(10f8.0)")[_INTERVAL])
+        if interval <= 0 or integers[_MOTIONS[0][0]] <= 0:
+            raise FormatError("damaged GeoNet file: its header has no sampling interval or no count")
+        rate = rate_of_written_interval(repr(interval), interval)
+        for place, unit, word in _MOTIONS:
+            if integers[place] > 0:
+                yield Component(
+                    network="NZ",
+                    station=found(r"^Site +(\w+)", text),
+                    number=number,
+                    orientation=direction_named(found(r"^Component +(\w+)", text)),
+                    start=_start(integers, rate),
+                    rate=rate,
+                    unit=unit,
+                    samples=cards.numbers(integers[place], "(10f8.0)"),
+                    peak=found(rf"^{word}: +peak +(-?[\d.]+)", text),
+                )
+
+
+FORMAT = Format(
+    name="GeoNet",
+    matches=lambda head: head.has_text(r"(?i)\A\s*(un)?corrected accelerogram.*\s+Site "),
+    read=lambda scan: add_components(_components(Cards(scan.text())), scan),
+    recognised_by="`Corrected` or `Uncorrected accelerogram`, then `Site`; V1A and V2A",
+    used="Site, direction, and the start less the samples that processing put before it. The stated peaks are tested",
+    unused="The filter, and the sensor's constants",
+)

@@ -1,0 +1,76 @@
+"""The US Geological Survey's SMC. Header values go by their numbers in its description, which count from 1."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.time import day_of_year
+from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.directions import Orientation, direction_named
+
+_FIRST_LINE = r"\A\s*[0-6] (UNKNOWN|(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER AMP)"
+_INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){7}$")
+_COMMENT = re.compile(r"\|")
+_UNITS = {"1": "cm/s^2", "2": "cm/s^2", "3": "cm/s", "4": "cm"}
+_UNKNOWN_INTEGER = -32768
+_UNKNOWN_REAL = 1e38  # Or more.
+
+
+def _start(integers: Mapping[int, int]) -> int | None:
+    if any(number not in integers for number in (2, 3, 4, 5)):
+        return None
+    year = integers[2] + (1900 if integers[2] < 100 else 0)
+    return day_of_year(year, integers[3], integers[4], integers[5], integers.get(6, 0)) + integers.get(7, 0) * 10**6
+
+
+def _orientation(integers: Mapping[int, int], text: str) -> Orientation:
+    from_up = integers.get(13)
+    if from_up in (0, 180):
+        return 0.0, from_up - 90.0
+    if 14 in integers:
+        return integers[14] % 360.0, (from_up or 90) - 90.0
+    return direction_named(found(r"component *= *(\w+)", text))
+
+
+def _read(scan: Scan) -> None:
+    cards = Cards(scan.text())
+    text = cards.text_before(_INTEGERS).lstrip()
+    if text[0] not in _UNITS:
+        raise NotDataError("this SMC file holds no time series of a known kind; open the accelerogram")
+    integers = {n: int(value) for n, value in enumerate(cards.numbers(48, "(8i10)"), 1) if value != _UNKNOWN_INTEGER}
+    reals = {n: float(value) for n, value in enumerate(cards.numbers(50, "(5e15.7)"), 1) if abs(value) < _UNKNOWN_REAL}
+    if 2 not in reals:
+        raise NotDataError("this SMC file is unevenly sampled; open the corrected record")
+    if integers.get(17, 0) <= 0:
+        raise FormatError("damaged SMC: its header gives no number of samples")
+    cards.take_while(_COMMENT)
+    samples = cards.numbers(integers[17], "(8e10.4)")
+    if cards.are_left:
+        scan.warn_of_surplus(len(samples))
+    if integers.get(18) == 1:
+        scan.warn("the header flags a problem with this record; its comments say which")
+    peak = max(abs(reals.get(number, 0)) for number in (30, 32))
+    component = Component(
+        station=str(integers.get(30, "")) or found(r"\A.*\n.*\n *(\w+)", text),
+        orientation=_orientation(integers, text),
+        start=_start(integers),
+        rate=reals[2],
+        unit=_UNITS[text[0]],
+        samples=np.where(np.abs(samples) < _UNKNOWN_REAL, samples, np.nan),
+        peak=f"{peak:.4f}",
+    )
+    add_components([component], scan)
+
+
+FORMAT = Format(
+    name="SMC",
+    matches=lambda head: head.has_text(_FIRST_LINE),
+    read=_read,
+    recognised_by="Its first line, such as `2 CORRECTED ACCELEROGRAM`",
+    used="Station, start, kind of motion and both angles. The stated peak is tested, and a problem flag is warned of",
+    unused="The clock correction, the filter, and the sensor's constants",
+)

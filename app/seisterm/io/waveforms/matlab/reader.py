@@ -1,0 +1,122 @@
+"""Makes traces of the vectors and matrices in a MATLAB file."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.text import brief, some_of
+from seisterm.core.trace import Floats, floats
+from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.matlab.elements import checked_file
+from seisterm.io.waveforms.obspy_readers import remarks_passed_on
+from seisterm.io.waveforms.rates import simplest_rate
+from seisterm.io.waveforms.text.cells import Cells
+from seisterm.io.waveforms.text.series import add_blocks, series_in
+from seisterm.io.waveforms.text.statements import Stated
+from seisterm.io.waveforms.text.table import Table
+from seisterm.io.waveforms.text.time_units import names_time
+from seisterm.io.waveforms.text.titles import Title
+
+_RATE = re.compile(r"(?i)fs|f_s|sps|sr|srate|rate|samp(le|ling)?_?(rate|freq(uency)?)")
+_INTERVAL = re.compile(r"(?i)dt|delta_?t|sampl(e|ing)_?(interval|period)")
+_VERSION_4_BYTES = {0: 8, 10: 4, 20: 4, 30: 2, 40: 2, 50: 1}  # Of a number, by the matrix's type.
+
+
+def _is_version_4(head: bytes) -> bool:
+    """It has no signature, so the first matrix must have a known type and a name."""
+    if len(head) < 24:
+        return False
+    for order, machine in (("<", 0), (">", 1000)):
+        kind, _, _, is_complex, length = struct.unpack_from(f"{order}5I", head)
+        name = head[20 : 20 + min(length, 80)]
+        if (kind - machine) // 2 * 2 in _VERSION_4_BYTES and is_complex < 2 and re.fullmatch(rb"[A-Za-z]\w*\0", name):
+            return True
+    return False
+
+
+def _arrays(variables: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
+    """A structure's fields count as variables."""
+    for name, value in variables.items():
+        if name.startswith("__") or not isinstance(value, np.ndarray) or not value.size:
+            continue
+        if value.dtype.names:
+            fields = {field: value.flat[0][field] for field in value.dtype.names}
+            yield from ((f"{name}.{field}", values) for field, values in _arrays(fields))
+        elif value.dtype.kind in "iuf":
+            with np.errstate(invalid="ignore"):
+                yield name, floats(value)
+
+
+def _own_name(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _stated_rate(scalars: Mapping[str, float]) -> float | None:
+    positive = {_own_name(name): value for name, value in scalars.items() if 1e-7 <= value <= 1e7}
+    rates = [value for name, value in positive.items() if _RATE.fullmatch(name)]
+    rates += [simplest_rate(value, value * 1e-7) for name, value in positive.items() if _INTERVAL.fullmatch(name)]
+    if rates and max(rates) > min(rates) * 1.0001:
+        raise FormatError(f"its variables state both {brief(min(rates), 8)} and {brief(max(rates), 8)} Hz")
+    return rates[0] if rates else None
+
+
+def _as_columns(values: Floats) -> Floats:
+    """Time runs along the longer side."""
+    matrix = values.squeeze().reshape(len(values.squeeze()), -1)
+    return matrix.T if matrix.shape[1] > len(matrix) else matrix
+
+
+def _is_time(name: str, columns: Floats) -> bool:
+    return names_time(_own_name(name)) and columns.shape[1] == 1 and bool((np.diff(columns[:, 0]) > 0).all())
+
+
+def _table(name: str, columns: Floats, times: Mapping[str, Floats]) -> Table:
+    fitting = [each for each, values in times.items() if len(values) == len(columns)]
+    if not fitting:
+        return Table(Cells(columns), None)
+    if len(fitting) > 1 and not all(np.array_equal(times[each], times[fitting[0]]) for each in fitting):
+        own = [each for each in fitting if each.rpartition(".")[0] == name.rpartition(".")[0]]
+        if len(fitting := own) != 1:
+            raise FormatError(f"more than one variable can be the time of {name}; save it with its own alone")
+    titles = [Title(_own_name(fitting[0]))] + [Title()] * columns.shape[1]
+    return Table(Cells(np.hstack([times[fitting[0]], columns])), titles)
+
+
+def _read(scan: Scan) -> None:
+    from scipy.io import loadmat
+
+    data = scan.data()
+    with remarks_passed_on(scan, "SciPy"):
+        arrays = dict(_arrays(loadmat(io.BytesIO(data if _is_version_4(data) else checked_file(data, scan)))))
+    stated = Stated(rate=_stated_rate({name: values.item() for name, values in arrays.items() if values.size == 1}))
+    shaped = {
+        name: _as_columns(values) for name, values in arrays.items() if values.size > 1 and values.squeeze().ndim < 3
+    }
+    times = {name: columns for name, columns in shaped.items() if _is_time(name, columns)}
+    longest = max(map(len, shaped.values()), default=0)
+    # Short vectors beside long ones are settings, such as a filter's corners.
+    signals = {name: each for name, each in shaped.items() if name not in times and len(each) >= min(longest, 16)}
+    if not signals:
+        raise NotDataError("this MATLAB file holds no real vector or matrix")
+    if skipped := [name for name, values in arrays.items() if values.size > 1 and name not in signals | times]:
+        scan.warn(f"skipped {some_of(skipped, 4)}: too short for a trace, or of more than two dimensions")
+    for name, columns in signals.items():
+        add_blocks([series_in(_table(name, columns, times), stated, scan, name)], scan)
+
+
+FORMAT = Format(
+    name="MATLAB",
+    matches=lambda head: head.starts_with(rb"MATLAB 5\.0.{114}(\0\x01IM|\x01\0MI)") or _is_version_4(head.data),
+    read=_read,
+    recognised_by="Its header; versions 4 to 7, but not 7.3",
+    used=(
+        "Real vectors and matrices, also in a structure, with time along the longer side. "
+        "A rate such as `fs`, an interval `dt`, or a time vector `t`"
+    ),
+    unused="Cells, text, objects, and complex or sparse arrays",
+)
