@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisterm.core.errors import SeistermError
-from tests.support import QUAKE, noise, opened, reading, same
+from tests.support import OBSPY, QUAKE, noise, opened, reading, same
 
 RECORD = QUAKE.read_bytes()
 
@@ -114,3 +114,7 @@ def test_a_wildcard_is_expanded_unless_a_file_has_that_name():
     assert [each.id for each in opened("a?.txt", rate=1).traces] == ["a1", "a2"]
     Path("a[12].txt").write_text("1\n2\n")
     assert [each.id for each in opened("a[12].txt", rate=1).traces] == ["a[12]"]
+
+
+def test_a_tar_of_the_oldest_kind():
+    assert len(opened(OBSPY / "core/tests/data/test.tar").traces[0].samples) == 635

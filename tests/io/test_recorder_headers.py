@@ -161,6 +161,7 @@ def test_seisan_gain_factor_and_doubtful_time():
     assert "flagged as uncertain" in notes(recording)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_seg2_offers_its_descaling_factor():
     path = OBSPY / "io/seg2/tests/data/20180307_031245000.0.seg2"
     header = obspy.read(path)[0].stats.seg2

@@ -50,6 +50,14 @@ def test_separators_change_nothing(name, separator):
     assert same(clean, reading(FILES[name].text.replace(",", separator)).traces[0])
 
 
+@pytest.mark.parametrize("name", ["TOA5", "Tektronix", "GeoCSV"])
+def test_a_spreadsheets_quotes_and_padding_change_nothing(name):
+    text = FILES[name].text
+    rows = [",".join(f'"{cell}"' for cell in line.replace('"', "").split(",")) + "," for line in text.splitlines()]
+    (clean,), (saved,) = reading(text).traces, reading(made.joined("sep=,", *rows)).traces
+    assert (same(clean, saved), clean.id) == (True, saved.id)
+
+
 def test_labview_with_commas_as_separator_or_decimal_sign():
     (clean,) = reading(made.lvm()).traces
     assert same(clean, reading(made.lvm().replace("\t", ",")).traces[0])

@@ -46,6 +46,10 @@ def test_a_stated_rate(line, rate):
             reading(f"{line}\n{COLUMN}")
 
 
+def test_a_given_rate_that_agrees_with_a_rounded_one_is_used():
+    assert reading(f"SAMP_FREQ: 200.000004\n{COLUMN}", rate=200).traces[0].rate == 200
+
+
 def test_times_that_contradict_the_stated_rate():
     recording = reading("Sample rate: 50 Hz\nt,a\n0,1\n0.01,5\n0.02,2\n")
     assert (recording.traces[0].rate, "states 50 Hz, but the times give 100" in notes(recording)) == (100, True)
@@ -140,6 +144,11 @@ def test_a_second_time_column_is_no_trace():
     assert [each.id for each in reading(text).traces] == ["z"]
     text = joined("t,a,t,b", *(f"{row / 4},{row % 2},{row / 8},{row % 3}" for row in range(5)))
     assert [(each.id, each.rate) for each in reading(text).traces] == [("a", 4), ("b", 8)]
+
+
+def test_a_named_time_column_need_not_come_first():
+    (ours,) = reading("a,time\n5,0\n2,0.25\n7,0.5\n").traces
+    assert (ours.id, ours.rate) == ("a", 4)
 
 
 def test_drift_is_warned_of_and_a_change_of_rate_refused():

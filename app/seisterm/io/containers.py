@@ -12,11 +12,11 @@ from seisterm.core.errors import FormatError, NotDataError, SeistermError
 from seisterm.io import compression
 from seisterm.io.compression import Allowance
 
-SIGNATURE_BYTES = 262
+SIGNATURE_BYTES = 512
 MOST_MEMBERS = 100_000
 DEEPEST = 3  # Of archives inside archives.
 _ZIP = re.compile(rb"PK\x03\x04|PK\x05\x06")
-_TAR = re.compile(rb".{257}ustar", re.DOTALL)
+_TAR_CHECKSUM = slice(148, 156)
 # Documents that are .zip files inside, by a file that each holds.
 _DOCUMENTS = {
     r"xl/workbook\.\w+": "an Excel workbook; save the sheet as CSV",
@@ -52,8 +52,15 @@ class Contents:
         return wanted
 
 
+def _is_tar(head: bytes) -> bool:
+    """The oldest kind has no signature, but its header has a checksum."""
+    stated = head[_TAR_CHECKSUM].strip(b" \0")
+    total = sum(head[:SIGNATURE_BYTES]) - sum(head[_TAR_CHECKSUM]) + 8 * ord(" ")
+    return head[257:262] == b"ustar" or stated.lstrip(b"0") == b"%o" % total
+
+
 def is_archive(head: bytes) -> bool:
-    return bool(_ZIP.match(head) or _TAR.match(head))
+    return bool(_ZIP.match(head)) or _is_tar(head)
 
 
 def _safe_name(stated: str) -> PurePosixPath:

@@ -30,7 +30,7 @@ class Head:
     @cached_property
     def text(self) -> str:
         """Empty if it is not text."""
-        return decode(self.data) if is_text(self.data) else ""
+        return decode(self.data).replace("\xa0", " ") if is_text(self.data) else ""
 
     def starts_with(self, pattern: bytes) -> bool:
         return re.match(pattern, self.data, re.DOTALL) is not None

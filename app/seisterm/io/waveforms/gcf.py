@@ -72,7 +72,8 @@ def _read(scan: Scan) -> None:
     # Streams that end in 00 are text; other blocks without a rate are binary.
     statuses = [block for block in whole if not block[_RATE_AT] and not int.from_bytes(block[4:8]) % 36**2]
     if not sound and not statuses:
-        raise NotDataError(f"{UNKNOWN_FORMAT}, or GCF without a whole block of samples")
+        may_be_gcf = len(data) < _BLOCK or not len(data) % _BLOCK
+        raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples" * may_be_gcf)
     scan.add(*map(_named, sound))
     scan.found.logs += [_log(block, scan) for block in statuses]
     if lost := len(blocks) - len(whole) + len(stream) - len(sound):

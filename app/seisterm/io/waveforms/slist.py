@@ -18,7 +18,7 @@ def _read(scan: Scan) -> None:
         warn_of_other_length(trace, trace.stats.npts, scan)
         spelled = trace.stats.ascii.unit
         unit, scale = unit_names.recognised(spelled) or (None, 1.0)
-        if spelled and not unit:
+        if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
             scan.warn(f"the unit {excerpt(spelled)} is not known, and is not used")
         piece, samples = converted(trace, unit=unit, scale=scale)
         scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))

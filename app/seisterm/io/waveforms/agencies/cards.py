@@ -20,6 +20,7 @@ _MOST_HEADER_LINES = 300
 
 class Cards:
     def __init__(self, text: str) -> None:
+        text = text.replace("\xa0", " ")
         self._lines = [(number, line.rstrip()) for number, _, line in numbered_lines(text) if line.strip(" \t\0\x1a")]
         self._at = 0
         self._unfinished_line = text.count("\n") + 1

@@ -15,7 +15,7 @@ from seisterm.io.decoding import LONGEST_LINE, numbered_lines
 from seisterm.io.numbers import parse_number
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, stamp_times
-from seisterm.io.waveforms.text.layout import MISSING, Layout, is_blank, is_comment, split
+from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split
 from seisterm.runtime.jobs import checkpoint
 
 _CHUNK = 1 << 17
@@ -32,7 +32,7 @@ class Cells(NamedTuple):
         return self.values.size + (0 if self.remainder is None else len(self.remainder))
 
 
-class RaggedError(FormatError):
+class _RaggedError(RowError):
     """Rows of different lengths."""
 
 
@@ -76,20 +76,20 @@ class _CarefulReader:
         for cell in cells:
             value = parse_number(cell, self.layout.decimal)
             if value is None and cell.lower() not in MISSING:
-                raise FormatError(f"line {number}: {excerpt(cell)} is not a number")
+                raise RowError(f"line {number}: {excerpt(cell)} is not a number")
             numbers.append(np.nan if value is None else value)
         return numbers
 
     def _add_row(self, number: int, line: str) -> None:
         stamp = STAMP.match(line) if self.layout.stamped else None
         if self.layout.stamped and not stamp:
-            raise RaggedError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
+            raise _RaggedError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
         if stamp:
             line = line[stamp.end() :].lstrip(" ").removeprefix(self.layout.separator or " ")
         cells = split(line, self.layout.separator)
         self.width = self.width or len(cells)
         if any(cells[self.width :]) or len(cells) < self.width:
-            raise RaggedError(
+            raise _RaggedError(
                 f"its rows change from {counted(self.width, 'value')} to {len(cells)} at line {number}: {excerpt(line)}"
             )
         self.values.extend(self._numbers(number, cells[: self.width]))
@@ -121,7 +121,7 @@ class _CarefulReader:
                 comment_between = comment
                 try:
                     self._add_row(number, line)
-                except RaggedError:
+                except _RaggedError:
                     cells = [] if self.layout.stamped else split(line, self.layout.separator)
                     if offset + len(line) < end or len(cells) > self.width or len(self.values) < 3 * self.width:
                         raise

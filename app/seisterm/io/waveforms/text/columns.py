@@ -10,9 +10,9 @@ from seisterm.core.errors import FormatError
 from seisterm.core.trace import Floats
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.text.blocks import Part, split_at_headers
-from seisterm.io.waveforms.text.cells import Cells, RaggedError
+from seisterm.io.waveforms.text.cells import Cells
 from seisterm.io.waveforms.text.count_row import counted_table
-from seisterm.io.waveforms.text.layout import Layout, find_layout, is_comment
+from seisterm.io.waveforms.text.layout import Layout, RowError, find_layout, is_comment
 from seisterm.io.waveforms.text.series import Series, add_blocks, series_in
 from seisterm.io.waveforms.text.statements import Stated, stated_in
 from seisterm.io.waveforms.text.table import Table, read_table
@@ -43,7 +43,7 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     columns = table.columns
     if len(columns) < 2 or options.time_column is False:
         return False
-    if is_titled_as_time(columns[0].title) or (np.diff(columns[0].values) > 0).all():
+    if any(is_titled_as_time(column.title) for column in columns) or (np.diff(columns[0].values) > 0).all():
         return False
     filled = table.cells._replace(values=table.cells.values[:, : len(columns)])  # Rows may end in a separator.
     return is_wrapped(filled, bool(table.titles), stated.count, scan)
@@ -90,8 +90,8 @@ def _read(scan: Scan) -> None:
         layout = find_layout(text, scan.options.decimal)
     try:
         add_blocks(_blocks(text, layout, scan), scan)
-    except RaggedError as error:
-        raise FormatError(f"an unknown format, or a damaged table: {error}") from None
+    except RowError as error:
+        raise FormatError(f"an unknown format, or a table with a fault: {error}") from None
 
 
 FORMAT = Format(

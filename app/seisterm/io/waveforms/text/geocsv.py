@@ -35,15 +35,19 @@ def _gain(header: KeyValues) -> Gain | None:
 
 def _read_dataset(text: str, first_line: int, scan: Scan) -> None:
     table = read_table(text, scan, first_line)
-    header = KeyValues(line.strip('",') for line in table.preamble if line.lstrip(' "').startswith("#"))
+    # A spreadsheet quotes these lines, and pads them with separators.
+    lines = [line.replace('"', "").strip(" ,;\t") for line in table.preamble]
+    header = KeyValues(line for line in lines if line.startswith("#"))
     count = table.cells.values.shape[1]
     spelled = [unit.strip() for unit in re.split(r"[,;|\t]", header.text("field_unit"))]
     names = [title.name for title in table.titles] if table.titles else [""] * count
     trace_id = _trace_id(header.text("SID"))
-    if trace_id and count == 1:
-        names = [trace_id]
-    spelled = spelled[-count:] if len(spelled) >= count else [""] * count
-    titles = [Title(name, unit, is_surely_unit=True) for name, unit in zip(names, spelled, strict=True)]
+    if trace_id and not any(names[1:]):
+        names[0] = trace_id
+    if table.cells.stamps is not None and len(spelled) > 1:
+        del spelled[0]
+    spelled += [""] * count
+    titles = [Title(name, unit, is_surely_unit=True) for name, unit in zip(names, spelled, strict=False)]
     start = parse_iso(header.text("start_time"))
     if header.text("start_time") and start is None:
         raise FormatError(f"the start {excerpt(header.text('start_time'))} is not a date and time")
@@ -74,7 +78,7 @@ def _read(scan: Scan) -> None:
 
 FORMAT = Format(
     name="GeoCSV",
-    matches=lambda head: head.has_text(r"(?i)\A[\s\"]*# *dataset *: *GeoCSV"),
+    matches=lambda head: head.has_text(_DATASET),
     read=_read,
     recognised_by="`# dataset: GeoCSV`, above each trace",
     used="SID, start, unit, azimuth and dip. The scale factor, with `--use-gain yes`",

@@ -23,6 +23,10 @@ _COMMA_NUMBER = re.compile(r"[-+−]?[\d.]*,[\d,.]+(?:[eEdD][-+]?\d+)?")
 _SURELY_DECIMAL = re.compile(r",0\d|[-−]0,|,\d+[eEdD]")
 
 
+class RowError(FormatError):
+    """A line that is not a row like the others."""
+
+
 @dataclass(frozen=True)
 class Layout:
     offset: int  # Of the first row of numbers, in characters.
@@ -151,5 +155,5 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
     separator = _separator(rows, body, preamble[-1] if preamble else "", decimal)
     if preamble and _is_spoiled_row(preamble, rows[0], separator):
         above = excerpt(preamble[-1])
-        raise FormatError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
+        raise RowError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
     return Layout(offset, number, separator, _decimal(rows, separator, body, decimal), stamped, preamble)

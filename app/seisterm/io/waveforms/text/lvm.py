@@ -16,7 +16,7 @@ from seisterm.io.decoding import numbered_lines
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells
-from seisterm.io.waveforms.text.layout import Layout
+from seisterm.io.waveforms.text.layout import Layout, split
 from seisterm.io.waveforms.text.series import Series, add_blocks, filled_part, series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
@@ -24,6 +24,7 @@ from seisterm.io.waveforms.text.titles import Title
 from seisterm.runtime.jobs import checkpoint
 
 _TIME_COLUMN = "X_Value"
+_NAMES_LINE = r'(?m)^"?X_Value"?([,;\t])'
 _Header = dict[str, list[str]]  # A cell for each column, the first of which is the key.
 
 
@@ -40,7 +41,7 @@ def _segments(text: str, separator: str) -> Iterator[_Segment]:
     for number, _, line in numbered_lines(text):
         if not number % 4096:
             checkpoint()
-        cells = line.split(separator)
+        cells = split(line, separator)
         if segment and not cells[0].startswith(("Channels", "Notes", _TIME_COLUMN, "***")):
             segment.rows.append(cells)
             continue
@@ -101,7 +102,7 @@ def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
 
 def _read(scan: Scan) -> None:
     text = scan.text()
-    separator = "," if re.search(r"(?m)^Separator,", text[:2000]) else "\t"
+    separator = re.findall(_NAMES_LINE, text[:8192])[0]
     blocks: list[list[Series]] = []
     origins: dict[int, int] = {}  # The time at which each column's X is zero.
     for segment in _segments(text, separator):
@@ -125,7 +126,7 @@ def _read(scan: Scan) -> None:
 
 FORMAT = Format(
     name="LabVIEW LVM",
-    matches=lambda head: head.has_text(r"\A\s*LabVIEW Measurement") and head.has_text(r"(?m)^X_Value[,\t]"),
+    matches=lambda head: head.has_text(r'\A\s*"?LabVIEW Measurement') and head.has_text(_NAMES_LINE),
     read=_read,
     recognised_by="`LabVIEW Measurement` first",
     used="Names, units, each channel's times or Delta_X, and the date, taken for UTC",

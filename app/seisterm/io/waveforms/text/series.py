@@ -19,7 +19,7 @@ from seisterm.io.waveforms.directions import direction_named
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Column, Table
-from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, times_in
+from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, is_titled_as_time, times_in
 from seisterm.io.waveforms.text.time_units import names_time
 from seisterm.io.waveforms.text.timing import Timing, even_timing
 from seisterm.io.waveforms.text.titles import Title
@@ -59,6 +59,8 @@ def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
     keeps_first = times is not None and not (columns and columns[0].title.name)
     if len(columns) > 1 and table.titles and not keeps_first and _counts_rows(columns[0]):
         del columns[0]
+    if times is None and scan.options.time_column is None and not any(is_titled_as_time(c.title) for c in columns[:1]):
+        columns.sort(key=lambda column: not _is_further_time(column))  # A time that is named need not come first.
     if times is None and len(columns) > 1 and is_first_column_time(*columns[0], rate, scan.options):
         title, values = columns.pop(0)
         has_further = any(map(_is_further_time, columns))
@@ -81,7 +83,8 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
             raise OptionNeededError("rate", "the file does not give its sampling rate; add --rate HZ")
         if stated_rate:
             scan.confirm_rate(stated_rate)
-        return Timing(rate, np.array([0, rows]), 0)
+        # One that agrees with the header's may be less rounded.
+        return Timing(scan.options.rate or rate, np.array([0, rows]), 0)
     timing = even_timing(times, rate)
     if stated_rate and abs(timing.rate / stated_rate - 1) > 1e-3:
         scan.warn(

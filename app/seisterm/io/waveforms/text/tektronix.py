@@ -1,5 +1,6 @@
 """CSV from Tektronix oscilloscopes, where the settings stand in columns beside the samples."""
 
+import re
 from collections.abc import Sequence
 
 from seisterm.core.errors import FormatError
@@ -15,6 +16,7 @@ from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title
 from seisterm.runtime.jobs import tracked
 
+_FIRST_ROW = r'(?m)^ *"?Record Length"? *([,;\t])(?:(?:(?!\1).)*\1){2}[ "]*[-+.\d]'
 _COLUMNS_A_CHANNEL = 6  # Key, value, its unit, time, sample and a spacer.
 
 
@@ -33,16 +35,17 @@ def _channel(rows: Sequence[Sequence[str]], first: int, scan: Scan) -> list[Seri
 
 def _read(scan: Scan) -> None:
     text = scan.text()
-    separator = next(mark for mark in ";\t," if mark in text.lstrip().partition("\n")[0])
-    rows = [split(line, separator) for line in tracked(text.lstrip().split("\n"))]
+    first_row = re.search(_FIRST_ROW, text[:8192].replace("\xa0", " "))
+    assert first_row
+    rows = [split(line, first_row[1]) for line in tracked(text[first_row.start() :].split("\n"))]
     for first in range(0, len(rows[0]), _COLUMNS_A_CHANNEL):
-        if rows[0][first] == "Record Length":
+        if rows[0][first].split() == ["Record", "Length"]:
             add_blocks([_channel(rows, first, scan)], scan)
 
 
 FORMAT = Format(
     name="Tektronix CSV",
-    matches=lambda head: head.has_text(r'\A\s*"?Record Length"?([,;\t])(?:(?:(?!\1).)*\1){3} *[-+.\d]'),
+    matches=lambda head: head.has_text(_FIRST_ROW),
     read=_read,
     recognised_by="`Record Length` beside the first sample",
     used="Source, vertical unit and times",

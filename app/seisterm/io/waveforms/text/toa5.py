@@ -1,5 +1,6 @@
 """Campbell Scientific's TOA5."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 
@@ -9,11 +10,14 @@ from seisterm.io.waveforms.text.series import add_blocks, series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import read_table
 
+_FIRST_LINE = r'(?m)^ *"?TOA5"? *[,;\t]'
+
 
 def _read(scan: Scan) -> None:
     text = scan.text()
     lines = text.split("\n")
-    header = list(islice((index for index, line in enumerate(lines) if line.strip()), 4))
+    first = next(index for index, line in enumerate(lines) if re.match(_FIRST_LINE, line))
+    header = list(islice((index for index in range(first, len(lines)) if lines[index].strip()), 4))
     if len(header) < 4:
         raise FormatError("damaged TOA5: its header is not whole")
     # Names and units stand between a line on the logger and one on the processing.
@@ -27,7 +31,7 @@ def _read(scan: Scan) -> None:
 
 FORMAT = Format(
     name="Campbell TOA5",
-    matches=lambda head: head.has_text(r'\A\s*"?TOA5"?[,;\t]'),
+    matches=lambda head: head.has_text(_FIRST_LINE),
     read=_read,
     recognised_by="`TOA5` first",
     used="Names, units and time stamps, taken for UTC",
