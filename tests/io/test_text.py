@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisterm.core.errors import OptionNeededError, SeistermError
-from tests.support import START, mutations, opened, reference
+from tests.support import START, mutations, noise, opened, reference
 
 FORMS = "decimal-comma-column.txt dos-exponents.sfe german-excel.csv implied-decimals.sfe"
 FORMS += " matlab-column.001 touching-fields.sfe unicode-text.txt"
@@ -153,3 +153,25 @@ def test_a_quoted_empty_cell_and_milliseconds():
 def test_spaced_thousands_and_spreadsheet_days_are_not_guessed(content):
     with pytest.raises(SeistermError, match="can be"):
         text(content, rate=10)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda content: content,
+        lambda content: "\ufeff" + content.replace("\n", "\r\n"),
+        lambda content: content.replace("\n", "\r"),
+        lambda content: content.replace(".", ","),
+        lambda content: content[:-160_000] + "\n \n# remark\n" + content[-160_000:],
+        lambda content: content.rstrip(),
+    ],
+)
+def test_a_long_file_gives_what_a_short_one_does(change):
+    lines = [f"{value:15.7e}\n" for value in noise(80_000)]
+    (ours,) = text(change("Sample rate: 50 Hz\nroof [V]\n" + "".join(lines)))
+    assert (ours.id, ours.rate, ours.unit, ours.samples.tolist()) == ("roof", 50, "V", list(map(float, lines)))
+
+
+def test_a_fault_late_in_a_long_file_is_named():
+    with pytest.raises(SeistermError, match="line 300002"):
+        text("1.25\n" * 300_000 + "\n1 2\n1.25\n", rate=1)

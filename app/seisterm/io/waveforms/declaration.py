@@ -89,8 +89,11 @@ class Scan:
         memory.require(self.source.size, "convert it to miniSEED in parts", bytes_each=16)
         return self.source.read()
 
-    def text(self) -> str:
+    def require_room_for_text(self) -> None:
         memory.require(self.source.size / 4, "split the file, or convert it to miniSEED", bytes_each=32)
+
+    def text(self) -> str:
+        self.require_room_for_text()
         text = decode(self.source.read())
         whole = without_cut_number(text)
         if len(whole) < len(text):

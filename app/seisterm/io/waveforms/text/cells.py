@@ -45,17 +45,27 @@ def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
     return _CarefulReader(layout, scan).read(text)
 
 
+def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
+    """`width` is that of the rows before. One column is parsed as one row, which saves making a string of each line."""
+    if width == 1 and separator is None and ";" not in chunk:
+        with suppress(ValueError):
+            return np.loadtxt([chunk.replace("\n", ";").removesuffix(";")], delimiter=";", comments=None, ndmin=2).T
+    return np.loadtxt(chunk.split("\n"), delimiter=separator, comments=None, ndmin=2)
+
+
 def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
     """In chunks that fit the cache, and between which the work can be cancelled."""
     low = layout.offset
+    width = 0
     while low < len(text):
         checkpoint(low / len(text))
         high = text.find("\n", low + _CHUNK) + 1 or len(text)
         if high - low > LONGEST_LINE:
             raise ValueError("a long line")
         if (chunk := text[low:high]).strip():
-            lines = (chunk.replace(",", ".") if layout.decimal == "," else chunk).split("\n")
-            yield np.loadtxt(lines, delimiter=layout.separator, comments=None, ndmin=2)
+            table = plain_rows(chunk.replace(",", ".") if layout.decimal == "," else chunk, layout.separator, width)
+            width = table.shape[1]
+            yield table
         low = high
 
 

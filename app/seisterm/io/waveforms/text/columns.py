@@ -15,6 +15,7 @@ from seisterm.io.waveforms.text.count_row import counted_table
 from seisterm.io.waveforms.text.layout import Layout, RowError, find_layout, is_comment
 from seisterm.io.waveforms.text.series import Series, add_blocks, series_in
 from seisterm.io.waveforms.text.statements import Stated, stated_in
+from seisterm.io.waveforms.text.streaming import streamed_table
 from seisterm.io.waveforms.text.table import Table, read_table
 from seisterm.io.waveforms.text.time_column import is_titled_as_time
 from seisterm.io.waveforms.text.wrapping import is_wrapped, unwrapped
@@ -70,10 +71,10 @@ def _are_blocks(parts: Sequence[Part], tables: Sequence[Table]) -> bool:
 def _blocks(text: str, layout: Layout | None, scan: Scan) -> list[list[Series]]:
     if layout and (counted := counted_table(text, layout, scan)):
         return [_series(*counted, scan)]
-    parts = split_at_headers(text, layout) if layout else [Part(text, 1)]
-    tables = [read_table(part.text, scan, part.first_line) for part in parts]
-    if len(parts) > 1 and not _are_blocks(parts, tables):
-        tables = [read_table(text, scan)]
+    parts = split_at_headers(text, layout) if layout else []
+    tables = [read_table(part.text, scan, part.first_line) for part in parts] if len(parts) > 1 else []
+    if not tables or not _are_blocks(parts, tables):
+        tables = [read_table(text, scan, layout=layout)]
     blocks = []
     stated = Stated()
     for table in tables:
@@ -84,6 +85,9 @@ def _blocks(text: str, layout: Layout | None, scan: Scan) -> list[list[Series]]:
 
 
 def _read(scan: Scan) -> None:
+    if table := streamed_table(scan):
+        add_blocks([_series(table, stated_in(table.preamble, scan), scan)], scan)
+        return
     text = scan.text()
     layout = None
     with suppress(FormatError):  # Columns of words hide the table, and reading it will find them.

@@ -26,17 +26,22 @@ def _is_borne_out(table: Table, count: int, interval: float) -> bool:
     return count in (len(values), table.cells.size) and not (values == np.rint(values)).all(axis=0).any()
 
 
+def count_row_at(text: str, layout: Layout) -> re.Match[str] | None:
+    """The first row, if it has the shape of one."""
+    end = text.find("\n", layout.offset, layout.offset + 200)
+    return _ROW.fullmatch(text, layout.offset, end) if end >= 0 else None
+
+
 def counted_table(text: str, layout: Layout, scan: Scan) -> tuple[Table, Stated] | None:
     """The table below such a row and what the row states, or None if the row is data."""
-    end = text.find("\n", layout.offset, layout.offset + 200)
-    if end < 0 or not (row := _ROW.fullmatch(text, layout.offset, end)):
+    if not (row := count_row_at(text, layout)):
         return None
     count = int(row[1] or row[4])
     written = row[2] or row[3]
     if not 1e-7 <= float(written) <= 1e3:
         return None
     try:
-        table = read_table(text[end:], scan, layout.line)
+        table = read_table(text[row.end() :], scan, layout.line)
     except FormatError:
         return None
     if not _is_borne_out(table, count, float(written)):

@@ -12,7 +12,7 @@ from seisterm.core.text import counted, some_of
 from seisterm.core.trace import Floats
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, read_cells
-from seisterm.io.waveforms.text.layout import find_layout
+from seisterm.io.waveforms.text.layout import Layout, find_layout
 from seisterm.io.waveforms.text.titles import Title, column_titles
 from seisterm.io.waveforms.text.word_columns import without_word_columns
 
@@ -40,8 +40,8 @@ class Table(NamedTuple):
         return [column for column in columns if column.title.name or not np.isnan(column.values).all()]
 
 
-def _table(text: str, scan: Scan, first_line: int, has_units_row: bool) -> Table:
-    layout = find_layout(text, scan.options.decimal, first_line)
+def _table(text: str, scan: Scan, first_line: int, has_units_row: bool, layout: Layout | None = None) -> Table:
+    layout = layout or find_layout(text, scan.options.decimal, first_line)
     cells = read_cells(text, layout, scan)
     return Table(cells, column_titles(layout, cells.values.shape[1], has_units_row), layout.preamble)
 
@@ -52,9 +52,12 @@ def _parted(text: str) -> str:
     return "\n".join(line if re.search(r"[^-+.\deEdD ]", line) else _TOUCHING.sub(" -", line) for line in lines)
 
 
-def read_table(text: str, scan: Scan, first_line: int = 1, has_units_row: bool = False) -> Table:
+def read_table(
+    text: str, scan: Scan, first_line: int = 1, has_units_row: bool = False, layout: Layout | None = None
+) -> Table:
+    """`layout` is the text's, if it is known already."""
     try:
-        return _table(text, scan, first_line, has_units_row)
+        return _table(text, scan, first_line, has_units_row, layout)
     except OptionNeededError:
         raise
     except FormatError:

@@ -1,0 +1,55 @@
+"""Reads a long, plain table a chunk at a time, so that its text is never in memory as a whole."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import BinaryIO
+
+import numpy as np
+
+from seisterm.core.errors import FormatError
+from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.text.cells import Cells, plain_rows
+from seisterm.io.waveforms.text.count_row import count_row_at
+from seisterm.io.waveforms.text.layout import Layout, find_layout
+from seisterm.io.waveforms.text.table import Table
+from seisterm.io.waveforms.text.titles import column_titles
+from seisterm.runtime.jobs import checkpoint
+
+_CHUNK = 1 << 17
+_LEAST_BYTES = 1 << 20
+
+
+def _chunks(file: BinaryIO) -> Iterator[str]:
+    while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
+        if not chunk.endswith(b"\n"):
+            raise ValueError("a long line, or a last number that may be cut")
+        text = chunk.decode("utf-8")
+        yield text.replace("\r\n", "\n") if "\r" in text else text
+
+
+def _is_settled(layout: Layout, head: str) -> bool:
+    """Whether no later row can change how the first ones are read."""
+    if layout.stamped or layout.decimal != "." or "\r" in head or count_row_at(head, layout):
+        return False
+    return layout.separator != "," or head.find(".", layout.offset) >= 0
+
+
+def streamed_table(scan: Scan) -> Table | None:
+    """None if the file is short or has anything unusual, which the other ways then read or name."""
+    if scan.source.size < _LEAST_BYTES:
+        return None
+    scan.require_room_for_text()
+    with suppress(ValueError, FormatError), scan.source.open() as file:
+        chunks = _chunks(file)
+        head = next(chunks).lstrip("\ufeff")
+        layout = find_layout(head, scan.options.decimal)
+        if not _is_settled(layout, head):
+            return None
+        tables = [plain_rows(head[layout.offset :], layout.separator, 0)]
+        width = tables[0].shape[1]
+        for chunk in chunks:
+            checkpoint(file.tell() / scan.source.size)
+            if not chunk.isspace():
+                tables.append(plain_rows(chunk, layout.separator, width))
+        return Table(Cells(np.concatenate(tables)), column_titles(layout, width), layout.preamble)
+    return None
