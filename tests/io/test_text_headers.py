@@ -192,6 +192,11 @@ def test_columns_stay_apart_even_if_they_are_alike(width, count, seed, own_share
     assert len(recording.traces) == width
 
 
+def test_columns_of_high_frequencies_stay_apart():
+    phases = 2 * np.pi * np.arange(2000)
+    assert len(reading(joined(*rows("%.5f %.5f", np.sin(0.43 * phases), np.sin(0.47 * phases))), rate=1).traces) == 2
+
+
 def test_where_wrapping_is_in_doubt_both_readings_are_named():
     text = joined(*in_fields(signal.lfilter([1], [1, -0.35], noise(5000)), "%15.7E", 5))
     with pytest.raises(OptionNeededError, match="5 traces, or one that is wrapped"):

@@ -17,6 +17,7 @@ from seisterm.io.waveforms.directions import direction_named
 from seisterm.io.waveforms.rates import rate_of_written_interval, simplest_rate
 
 _NUMBERS = re.compile(r"[-+\d. E]{10,}$")
+_NUMERIC_LINES_OF_V1 = 14
 _END = re.compile(r" */&")
 _BLOCK = re.compile(r"(?i) *(\d{1,9}) +(?:accelerogram points|points of (accel|veloc|displ)\w* data)(.*)")
 _TIME = re.compile(
@@ -83,9 +84,10 @@ def _paired(text: str, cards: Cards) -> Component:
 def _components(cards: Cards) -> Iterator[Component]:
     while cards.are_left:
         text = cards.text_before(_NUMBERS)
-        is_corrected = text.lstrip().lower().startswith("corrected")
-        # The numeric header repeats the text: 100 integers, then 50 or 100 reals.
-        cards.take(20 if is_corrected else 14)
+        # The numeric header only repeats the text.
+        cards.take(_NUMERIC_LINES_OF_V1)
+        if text.lstrip().lower().startswith("corrected"):
+            cards.text_before(_BLOCK)
         if not cards.next_matches(_BLOCK):
             yield _paired(text, cards)
         while cards.next_matches(_BLOCK):

@@ -24,7 +24,10 @@ def _roughness(table: Floats) -> float:
     following = np.roll(table, -1)[:-1]
     along = np.abs(following - table[:-1]).mean(axis=0)
     down = np.abs(np.diff(table, axis=0)).mean(axis=0)
-    return float(along.max() / down.min()) if down.min() else math.inf
+    # A high frequency steps further down a column than unrelated values do, which says nothing of wrapping.
+    unrelated = math.sqrt(2) * np.abs(table - table.mean(axis=0)).mean(axis=0)
+    least = min(down.min(), unrelated.min())
+    return float(along.max() / least) if least else math.inf
 
 
 def _are_alike(table: Floats) -> bool:
