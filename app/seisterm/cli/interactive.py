@@ -9,7 +9,7 @@ from seisterm.cli.inputs import take_keyboard
 from seisterm.cli.options import chosen_glyphs, read_options
 from seisterm.core.errors import OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
-from seisterm.io.source import archive_around
+from seisterm.io.source import stored_file
 from seisterm.io.stamps import PIPED, Stamp, location
 from seisterm.render.cells.terminal import colour_count
 from seisterm.runtime import atomic
@@ -59,7 +59,7 @@ def start(arguments: Namespace) -> None:
     if arguments.resume and len(arguments.files) > 1:
         arguments.parser.error("--resume takes at most one path: the place that the work's files have moved to")
     for path in arguments.files:
-        if reason := absence(location(archive_around(path) or path)):
+        if reason := absence(location(stored_file(path))):
             hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
             raise SeistermError(f"{reason}{hint}")
     bench = workbench(arguments)

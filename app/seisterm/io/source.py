@@ -125,5 +125,10 @@ def archive_around(path: Path) -> Path | None:
     return None
 
 
+def stored_file(path: Path) -> Path:
+    """The file itself, or the archive that holds it."""
+    return archive_around(path) or path
+
+
 def stamp_of(path: Path) -> Stamp:
-    return Stamp.of(archive_around(path) or path)
+    return Stamp.of(stored_file(path))

@@ -8,7 +8,7 @@ from pathlib import Path
 from seisterm import __version__
 from seisterm.core.text import brief, printable
 from seisterm.core.time import SECOND, duration, iso
-from seisterm.io.source import archive_around
+from seisterm.io.source import stored_file
 from seisterm.io.stamps import location
 from seisterm.render.cells.reports import report_text
 from seisterm.results.basis import Basis
@@ -21,7 +21,7 @@ RECORD_VERSION = 1
 def _checksum(path: Path) -> str:
     """Of a file in an archive, it is that of the archive."""
     try:
-        with location(archive_around(path) or path).open("rb") as file:
+        with location(stored_file(path)).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         return f"unknown: {error.strerror}"

@@ -80,6 +80,10 @@ class Scan:
         if stated not in (None, held):
             self.warn(f"the header states {stated:,} samples, but the file holds {held:,}")
 
+    def warn_of_unread_start(self, written: str) -> None:
+        if written:
+            self.warn(f"the start is not used, since {excerpt(written)} is not a date and time")
+
     def add(self, *segments: tuple[Piece, Samples]) -> None:
         """Pieces that are not joinable join only those that are added with them."""
         self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in segments]))

@@ -50,7 +50,7 @@ def _waveform(section: str) -> tuple[Piece, Samples]:
         dip=dip,
         stream=fields["gse2"]["auxid"],
     )
-    return piece.checked(), samples
+    return piece, samples
 
 
 def _read(scan: Scan) -> None:

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from seisterm.core import units
 from seisterm.io.waveforms.declaration import Format, Scan
+from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
-
-_DIRECTIONS = {"NS": (0.0, 0.0), "EW": (90.0, 0.0), "UD": (0.0, -90.0)}
 
 
 def _read(scan: Scan) -> None:
     with remarks_passed_on(scan):
         (trace,) = reader_of("KNET")(io.BytesIO(scan.text().encode()))
     if len(trace.data) < (stated := round(trace.stats.knet.duration * trace.stats.sampling_rate)):
-        scan.warn(f"the header states {stated:,} samples, but the file holds {len(trace.data):,}")
-    azimuth, dip = _DIRECTIONS.get(trace.stats.channel[:2], (None, None))
+        scan.warn_of_other_count(stated, len(trace.data))
+    direction = trace.stats.channel[:2]
+    azimuth, dip = direction_named(direction) if direction.isalpha() else UNKNOWN_DIRECTION
     piece, samples = converted(trace, azimuth=azimuth, dip=dip)
     if 0 < abs(trace.stats.calib) < math.inf:
         piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))

@@ -12,7 +12,7 @@ from seisterm.core.text import brief, counted, excerpt
 from seisterm.core.trace import Floats
 from seisterm.io import fortran
 from seisterm.io.numbers import narrowed
-from seisterm.io.unit_names import recognised
+from seisterm.io.unit_names import Unit, recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.directions import Orientation
 from seisterm.io.waveforms.pieces import Gain, Piece
@@ -37,6 +37,16 @@ class Component:
     peak: str = ""  # As the header writes it, in the samples' unit.
     gain: Gain | None = None
 
+    def __post_init__(self) -> None:
+        if not recognised(self.unit):
+            raise FormatError(f"the unit {excerpt(self.unit)} is not known")
+
+    @property
+    def si_unit(self) -> Unit:
+        unit = recognised(self.unit)
+        assert unit
+        return unit
+
 
 def _direction_letter(orientation: Orientation) -> str:
     azimuth, dip = orientation
@@ -49,14 +59,8 @@ def _direction_letter(orientation: Orientation) -> str:
     return "2" if 45 < azimuth % 180 <= 135 else "1"
 
 
-def _si_unit(component: Component) -> tuple[str, float]:
-    if not (unit := recognised(component.unit)):
-        raise FormatError(f"the unit {excerpt(component.unit)} is not known")
-    return unit
-
-
 def _codes(component: Component) -> tuple[str, ...]:
-    letter = _LETTERS.get(_si_unit(component)[0], "N")
+    letter = _LETTERS.get(component.si_unit.name, "N")
     channel = component.channel or f"{'H' if component.rate >= 80 else 'B'}N{_direction_letter(component.orientation)}"
     if len(channel) == 3 and channel[1] in "NG" and letter != "N":  # Integrated from an accelerometer.
         channel = channel[0] + letter + channel[2]
@@ -89,18 +93,17 @@ def add_components(components: Iterable[Component], scan: Scan) -> None:
     whole: list[Component] = []
     try:
         for component in components:
-            _si_unit(component)
             whole.append(component)
     except (FormatError, ValueError) as error:
         if not whole:
             raise
         scan.warn(f"only {counted(len(whole), 'trace')} can be read: {error}")
     order = {unit: place for place, unit in enumerate(_LETTERS)}
-    whole.sort(key=lambda component: order.get(_si_unit(component)[0], 0))
+    whole.sort(key=lambda component: order.get(component.si_unit.name, 0))
     for component, trace_id in zip(whole, _ids(whole), strict=True):
         scan.confirm_rate(component.rate)
         _warn_of_other_peak(component, trace_id, scan)
-        unit, scale = _si_unit(component)
+        unit, scale = component.si_unit
         is_raw = unit == units.COUNTS
         piece = Piece(
             id=trace_id,

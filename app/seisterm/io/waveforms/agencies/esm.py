@@ -3,7 +3,6 @@
 import re
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.text import excerpt
 from seisterm.core.time import calendar_time
 from seisterm.io.free_format import numbers_in
 from seisterm.io.waveforms.agencies.components import Component, add_components
@@ -20,8 +19,7 @@ def _start(header: KeyValues, scan: Scan) -> int | None:
     _, text = header.starting("DATE_TIME_FIRST_SAMPLE_Y")
     if match := _TIME.match(text):
         return calendar_time(match.groups())
-    if text:
-        scan.warn(f"the start is not used, since {excerpt(text)} is not a date and time")
+    scan.warn_of_unread_start(text)
     return None
 
 

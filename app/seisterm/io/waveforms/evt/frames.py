@@ -16,8 +16,6 @@ from seisterm.core.time import SECOND, from_datetime
 from seisterm.core.trace import elapsed
 from seisterm.runtime.jobs import checkpoint
 
-HEADER = 1
-FRAME = 2
 TAG_BYTES = 16
 _EPOCH = from_datetime(datetime(1980, 1, 1))
 _FRAME_BYTES = 32
@@ -26,7 +24,6 @@ _FRAME_TAG = re.compile(rb"K(?:\x01\x01.\0\0\0\x02\0\x20|\0\x01.\x02\0\0\0\x20\0
 
 class Structure(NamedTuple):
     order: str
-    kind: int
     body: bytes
     is_sound: bool  # By its length and checksum.
 
@@ -43,16 +40,16 @@ class Frame(NamedTuple):
         return len(self.data) // (self.width * self.channels.bit_count())
 
 
-def time_of(seconds: int, milliseconds: int) -> int:
+def _time_of(seconds: int, milliseconds: int) -> int:
     return _EPOCH + seconds * SECOND + milliseconds * 10**6
 
 
 def structure_at(data: bytes, offset: int) -> Structure:
     order = ">" if data[offset + 1] else "<"
-    kind, length, data_length, _, checksum = struct.unpack_from(f"{order}L4H", data, offset + 4)
+    length, data_length, _, checksum = struct.unpack_from(f"{order}4H", data, offset + 8)
     body = data[offset + TAG_BYTES : offset + TAG_BYTES + length + data_length]
     is_sound = len(body) == length + data_length and sum(body) & 0xFFFF == checksum
-    return Structure(order, kind, body, is_sound)
+    return Structure(order, body, is_sound)
 
 
 def _frame(structure: Structure) -> Frame | None:
@@ -68,7 +65,7 @@ def _frame(structure: Structure) -> Frame | None:
     is_compressed = status & 0x20
     if width < 2 or is_compressed or not channels or not data or len(data) % (width * channels.bit_count()):
         return None
-    return Frame(time_of(seconds, milliseconds), rate, channels, width, data)
+    return Frame(_time_of(seconds, milliseconds), rate, channels, width, data)
 
 
 def frames_in(data: bytes, offset: int) -> Iterator[Frame]:

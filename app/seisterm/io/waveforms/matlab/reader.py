@@ -24,7 +24,7 @@ from seisterm.io.waveforms.text.titles import Title
 
 _RATE = re.compile(r"(?i)fs|f_s|sps|sr|srate|rate|samp(le|ling)?_?(rate|freq(uency)?)")
 _INTERVAL = re.compile(r"(?i)dt|delta_?t|sampl(e|ing)_?(interval|period)")
-_VERSION_4_BYTES = {0: 8, 10: 4, 20: 4, 30: 2, 40: 2, 50: 1}  # Of a number, by the matrix's type.
+_VERSION_4_TYPES = (0, 10, 20, 30, 40, 50)  # One more for text.
 
 
 def _is_version_4(head: bytes) -> bool:
@@ -34,7 +34,7 @@ def _is_version_4(head: bytes) -> bool:
     for order, machine in (("<", 0), (">", 1000)):
         kind, _, _, is_complex, length = struct.unpack_from(f"{order}5I", head)
         name = head[20 : 20 + min(length, 80)]
-        if (kind - machine) // 2 * 2 in _VERSION_4_BYTES and is_complex < 2 and re.fullmatch(rb"[A-Za-z]\w*\0", name):
+        if (kind - machine) // 2 * 2 in _VERSION_4_TYPES and is_complex < 2 and re.fullmatch(rb"[A-Za-z]\w*\0", name):
             return True
     return False
 

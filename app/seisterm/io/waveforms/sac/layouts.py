@@ -15,7 +15,7 @@ from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.sac.fields import UNSET, Value
 from seisterm.runtime import memory
 
-_HEADER_BYTES = 632
+HEADER_BYTES = 632
 _VERSION_AT = 304
 # Version 7 repeats these after the samples, in double precision.
 _FOOTER = (
@@ -46,7 +46,7 @@ class Contents(NamedTuple):
 
 
 def byte_order(head: bytes) -> str | None:
-    if len(head) >= _HEADER_BYTES:
+    if len(head) >= HEADER_BYTES:
         for order in "<>":
             version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
             if version in (6, 7) and count >= 0:
@@ -91,10 +91,10 @@ def binary(scan: Scan) -> Contents:
     from obspy.io.sac.arrayio import read_sac
 
     source = scan.source
-    head = source.read(0, _HEADER_BYTES)
+    head = source.read(0, HEADER_BYTES)
     order = byte_order(head)
     version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
-    _check_count(count, (source.size - _HEADER_BYTES) // 4, 2 * len(_FOOTER) if version == 7 else 0, scan)
+    _check_count(count, (source.size - HEADER_BYTES) // 4, 2 * len(_FOOTER) if version == 7 else 0, scan)
     memory.require(count, "cut it into parts", bytes_each=16)
     with source.open() as file:
         reals, integers, texts, samples = read_sac(file, byteorder="little" if order == "<" else "big")

@@ -9,7 +9,6 @@ from seisterm.core.errors import FormatError
 from seisterm.core.header import Header
 from seisterm.core.time import day_of_year
 from seisterm.core.trace import pick_key
-from seisterm.io.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.sac import fields, layouts
@@ -84,7 +83,7 @@ def _orientation(header: Mapping[str, Value]) -> tuple[float | None, float | Non
 
 
 def _read(scan: Scan) -> None:
-    is_binary = layouts.byte_order(scan.source.read(0, HEAD_BYTES))
+    is_binary = layouts.byte_order(scan.source.read(0, layouts.HEADER_BYTES))
     header, samples = layouts.binary(scan) if is_binary else layouts.alphanumeric(scan)
     series = (fields.TIME_SERIES, fields.UNKNOWN, fields.XY)
     if header.get("leven") == 0 or header.get("iftype", fields.TIME_SERIES) not in series:

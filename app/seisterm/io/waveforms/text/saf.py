@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.text import excerpt
 from seisterm.core.time import calendar_time
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.directions import UP
@@ -34,8 +33,7 @@ def _start(text: str, scan: Scan) -> int | None:
     if match := _START.fullmatch(text):
         with suppress(ValueError, SeistermError):
             return calendar_time(match.groups())
-    if text:
-        scan.warn(f"the start is not used, since {excerpt(text)} is not a date and time")
+    scan.warn_of_unread_start(text)
     return None
 
 

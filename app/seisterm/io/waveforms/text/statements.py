@@ -112,7 +112,7 @@ def _start(lines: Sequence[str], scan: Scan) -> int | None:
             except OptionNeededError as doubt:
                 scan.warn(f"the start is not used, since {doubt}")
             except FormatError:
-                scan.warn(f"the start is not used, since {excerpt(text)} is not a date and time")
+                scan.warn_of_unread_start(text)
             break
     return None
 
