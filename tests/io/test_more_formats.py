@@ -130,6 +130,13 @@ def test_matlab_rates(variables):
     assert (ours.rate, ours.samples.tolist()) == (50, VALUES.tolist())
 
 
+def test_matlab_structures_keep_their_own_rates():
+    variables = {"a": {"fs": 100, "x": VALUES}, "b": {"fs": 200, "x": VALUES}}
+    assert [each.rate for each in reading(mat(variables)).traces] == [100, 200]
+    with pytest.raises(SeistermError, match="both 100 and 200 Hz"):
+        reading(mat(variables | {"loose": VALUES}))
+
+
 def test_matlab_without_a_rate_or_with_two():
     with pytest.raises(OptionNeededError, match="--rate"):
         reading(mat({"x": VALUES}))

@@ -119,6 +119,22 @@ def test_rt130_with_one_bad_header_field(offset, field, words):
     assert words in notes(recording)
 
 
+def test_rt130_with_a_rate_that_its_packets_contradict():
+    assert "states 200 Hz, which is used, but its packets' times give 100" in notes(
+        reading(RT130[:88] + b"200 " + RT130[92:])
+    )
+
+
+def test_rt130_with_overscale_flagging():
+    data = bytearray(RT130)
+    data[23::1024] = b"\xc3" * (len(data) // 1024)
+    assert all(same(*pair) for pair in zip(reading(bytes(data)).traces, reading(RT130).traces, strict=True))
+
+
+def test_a_unit_that_a_gain_overrides_is_named():
+    assert "--unit is not used" in notes(reading(RT130, use_gain=True, unit="m/s"))
+
+
 def test_rt130_data_packets_alone():
     recording = reading(without_trailer(RT130)[1024:])
     assert all(same(*pair) for pair in zip(recording.traces, reading(RT130).traces, strict=True))

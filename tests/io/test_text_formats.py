@@ -135,6 +135,22 @@ def test_a_peak_that_contradicts_the_header_is_warned_of():
     assert "but its header states 9.000000" in notes(reading(made.esm(peak=9)))
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (made.cosmos({3: 2}), "unit as g, which is used, and as 'cm/sec2'"),
+        (made.cosmos(reals={62: 50.0}), "10.15 s, but its header states about 2"),
+        (made.afad().replace("01/03/2024", "March"), "start is not used"),
+        (made.cwb().replace("2024/03/01-", ""), "start is not used"),
+        (made.csmip_v1().replace("PST", "HST"), "start is not used"),
+        (made.esm().replace("20240301_", "March "), "start is not used"),
+    ],
+    ids=itertools.count(),
+)
+def test_a_header_that_contradicts_itself_or_is_not_understood(text, words):
+    assert words in notes(reading(text))
+
+
 def test_a_stated_sensitivity_is_offered():
     raw = made.cosmos({3: 50}, {22: 2.0, 42: 0.5, 47: 4.0}, np.arange(COUNT))
     assert "9.80665e-6 m/s^2 per count" in notes(reading(raw))

@@ -34,6 +34,8 @@ COLUMN = "1.5\n-2\n0.25\n"
         ("Filter: 50 Hz", None),
         ("dt = 5", None),
         ("Sample rate: 1,000 Hz", None),
+        ("Sample rate: 1 000 Hz", None),
+        ("Sample rate: 1/60 Hz", None),
         ("Sample rate: 5 min", None),
         ("Sample rate: 100 Hz\nfs = 50", None),
     ],
@@ -74,6 +76,13 @@ def test_a_stated_unit(line, unit, first):
 @pytest.mark.parametrize("lines", ["Start time: 2024-03-01T13:00:00+01:00", "Date: 01.03.2024\nStart time: 12:00:00"])
 def test_a_stated_start(lines):
     assert reading(f"{lines}\n{COLUMN}", rate=1).traces[0].start == START
+
+
+@pytest.mark.parametrize("date", ["", "2024-03-01 "])
+def test_a_stated_start_that_the_rows_contradict(date):
+    table = f"time,a\n{date}12:00:00,1\n{date}12:00:01,5\n"
+    assert "differs from the first row" in notes(reading(f"Date: 2024-03-01 11:50:00\n{table}"))
+    assert reading(f"Date: 2024-03-01 12:00:00\n{table}").warnings == []
 
 
 def test_a_start_that_can_be_two_days_is_not_guessed():

@@ -156,6 +156,8 @@ def _unused_options(found: Findings, traces: Sequence[Trace], options: ReadOptio
 def _offers(found: Findings, options: ReadOptions) -> list[str]:
     """Names the gains that headers state, which are applied only on request."""
     gains = {piece.id: piece.gain for piece in found.pieces if piece.gain}
+    if options.use_gain and gains and options.unit:
+        return [f"--unit is not used for {some_of(list(gains), 3)}: --use-gain gives the unit"]
     if options.use_gain:
         return [] if gains else ["--use-gain is not used: no file offers a gain"]
     if not gains or options.unit:

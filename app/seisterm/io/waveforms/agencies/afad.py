@@ -36,6 +36,7 @@ def _read(scan: Scan) -> None:
             station=header.text("STATION ID"),
             orientation=direction_named(name),
             start=_start(header.text("RECORD TIME")),
+            written_start=header.text("RECORD TIME"),
             rate=rate_of_written_interval(header.text(_INTERVAL), header.positive(_INTERVAL)),
             unit=found(r"\((.*)\)", peaks_key) or "gal",
             samples=samples,

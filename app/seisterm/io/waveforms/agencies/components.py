@@ -36,6 +36,8 @@ class Component:
     number: int | None = None  # Of the channel at its station.
     peak: str = ""  # As the header writes it, in the samples' unit.
     gain: Gain | None = None
+    written_start: str = ""  # To be named if it gave no start.
+    doubts: Sequence[str] = ()  # Where the header contradicts itself.
 
     def __post_init__(self) -> None:
         if not recognised(self.unit):
@@ -103,6 +105,10 @@ def add_components(components: Iterable[Component], scan: Scan) -> None:
     for component, trace_id in zip(whole, _ids(whole), strict=True):
         scan.confirm_rate(component.rate)
         _warn_of_other_peak(component, trace_id, scan)
+        if component.start is None:
+            scan.warn_of_unread_start(component.written_start)
+        for doubt in component.doubts:
+            scan.warn(f"{trace_id} {doubt}")
         unit, scale = component.si_unit
         is_raw = unit == units.COUNTS
         piece = Piece(

@@ -1,12 +1,15 @@
 """COSMOS, volumes 0 to 2. Header values go by their numbers in the format's description, which count from 1."""
 
+import math
 import re
 from collections.abc import Iterator
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.text import brief, excerpt
 from seisterm.core.time import calendar_time
 from seisterm.io import fortran
+from seisterm.io.unit_names import recognised
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format
@@ -67,6 +70,17 @@ def _gain(integers: _Values, reals: _Values) -> Gain | None:
     return Gain(microvolts_per_count * 1e-6 / volts_per_g * units.GRAVITY, units.ACCELERATION)
 
 
+def _doubts(line: re.Match[str], unit: str, rate: float) -> Iterator[str]:
+    """The line above the samples gives their unit and their length again."""
+    spelled = line[2].strip()
+    again, used = recognised(spelled), recognised(unit)
+    if again and used and (again.name != used.name or not math.isclose(again.scale, used.scale)):
+        yield f"has its unit as {unit}, which is used, and as {excerpt(spelled)}"
+    length = int(line[1]) / rate
+    if (stated := found(r"approx *(\d+)", line[0])) and abs(length - int(stated)) > 1 + 0.01 * length:
+        yield f"lasts {brief(length)} s, but its header states about {stated}"
+
+
 def _component(cards: Cards) -> Component:
     text, line = cards.announcement(_INTEGERS)
     if re.match(r"(?i)\s*Response spectra", text):
@@ -86,6 +100,8 @@ def _component(cards: Cards) -> Component:
             "",
         ]
     station, channel, network, location = codes
+    rate = _rate(reals)
+    unit = _UNITS.get(int(integers.get(3, 0)), line[2].strip())
     return Component(
         network=network,
         station=station,
@@ -94,8 +110,9 @@ def _component(cards: Cards) -> Component:
         number=int(integers.get(50, 0)),
         orientation=_orientation(integers),
         start=_start(integers, reals),
-        rate=_rate(reals),
-        unit=_UNITS.get(int(integers.get(3, 0)), line[2].strip()),
+        rate=rate,
+        unit=unit,
+        doubts=list(_doubts(line, unit, rate)),
         samples=cards.numbers(int(line[1]), line[3]),
         peak=found(r"^Processed.*Max *= *(-?[\d.]+)", text),
         gain=_gain(integers, reals),

@@ -49,6 +49,7 @@ def _described(text: str, rate: float, unit: str, samples: Floats, kind: str = "
         number=int(found(r"sta ch(?:a?n)?: *(\d{1,3})", text) or found(r"^ *chan +(\d{1,3}) *:", text) or 0),
         orientation=direction_named(found(r"^ *chan +\d+ *: *(\w+)", text)),
         start=_start(text),
+        written_start=found(r"(?:start|trigger) time:(.*)", text),
         rate=rate,
         unit=unit,
         samples=samples,

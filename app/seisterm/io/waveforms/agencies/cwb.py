@@ -42,6 +42,7 @@ def _read(scan: Scan) -> None:
             station=header.text("StationCode"),
             orientation=direction_named(direction),
             start=_start(header),
+            written_start=header.starting("StartTime")[1],
             rate=rate,
             unit=found(r"^([a-z/\d^]+)", header.text("AmplitudeUnit")),
             samples=samples,

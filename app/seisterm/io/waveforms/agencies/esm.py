@@ -15,14 +15,6 @@ _FIRST_SAMPLE = re.compile(r"^[ \t]*[-+]?[.,]?\d[-+\d.,eE]*[ \t]*$", re.MULTILIN
 _TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)?)")
 
 
-def _start(header: KeyValues, scan: Scan) -> int | None:
-    _, text = header.starting("DATE_TIME_FIRST_SAMPLE_Y")
-    if match := _TIME.match(text):
-        return calendar_time(match.groups())
-    scan.warn_of_unread_start(text)
-    return None
-
-
 def _read(scan: Scan) -> None:
     text = scan.text()
     first = _FIRST_SAMPLE.search(text)
@@ -36,13 +28,16 @@ def _read(scan: Scan) -> None:
     scan.warn_of_other_count(header.count("NDATA"), len(samples))
     stream = header.text("STREAM")
     direction = direction_named(stream)
+    _, written_start = header.starting("DATE_TIME_FIRST_SAMPLE_Y")
+    time = _TIME.match(written_start)
     component = Component(
         network=header.text("NETWORK"),
         station=header.text("STATION_CODE"),
         location=header.text("LOCATION"),
         channel=stream if direction == UNKNOWN_DIRECTION else "",
         orientation=direction,
-        start=_start(header, scan),
+        start=calendar_time(time.groups()) if time else None,
+        written_start=written_start,
         rate=rate_of_written_interval(header.text("SAMPLING_INTERVAL_S"), header.positive("SAMPLING_INTERVAL_S")),
         unit=header.text("UNITS"),
         samples=samples,

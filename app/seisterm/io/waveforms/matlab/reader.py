@@ -56,10 +56,22 @@ def _own_name(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _stated_rate(scalars: Mapping[str, float]) -> float | None:
-    positive = {_own_name(name): value for name, value in scalars.items() if 1e-7 <= value <= 1e7}
-    rates = [value for name, value in positive.items() if _RATE.fullmatch(name)]
-    rates += [simplest_rate(value, value * 1e-7) for name, value in positive.items() if _INTERVAL.fullmatch(name)]
+def _structure_of(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _stated_rate(signal: str, scalars: Mapping[str, float]) -> float | None:
+    """One in the signal's own structure comes before any other."""
+    stated: dict[str, float] = {}
+    for name, value in scalars.items():
+        if not 1e-7 <= value <= 1e7:
+            continue
+        if _RATE.fullmatch(_own_name(name)):
+            stated[name] = value
+        elif _INTERVAL.fullmatch(_own_name(name)):
+            stated[name] = simplest_rate(value, value * 1e-7)
+    own = [rate for name, rate in stated.items() if _structure_of(name) == _structure_of(signal)]
+    rates = own or list(stated.values())
     if rates and max(rates) > min(rates) * 1.0001:
         raise FormatError(f"its variables state both {brief(min(rates), 8)} and {brief(max(rates), 8)} Hz")
     return rates[0] if rates else None
@@ -80,7 +92,7 @@ def _table(name: str, columns: Floats, times: Mapping[str, Floats]) -> Table:
     if not fitting:
         return Table(Cells(columns), None)
     if len(fitting) > 1 and not all(np.array_equal(times[each], times[fitting[0]]) for each in fitting):
-        own = [each for each in fitting if each.rpartition(".")[0] == name.rpartition(".")[0]]
+        own = [each for each in fitting if _structure_of(each) == _structure_of(name)]
         if len(fitting := own) != 1:
             raise FormatError(f"more than one variable can be the time of {name}; save it with its own alone")
     titles = [Title(_own_name(fitting[0]))] + [Title()] * columns.shape[1]
@@ -93,7 +105,7 @@ def _read(scan: Scan) -> None:
     data = scan.data()
     with remarks_passed_on(scan, "SciPy"):
         arrays = dict(_arrays(loadmat(io.BytesIO(data if _is_version_4(data) else checked_file(data, scan)))))
-    stated = Stated(rate=_stated_rate({name: values.item() for name, values in arrays.items() if values.size == 1}))
+    scalars = {name: values.item() for name, values in arrays.items() if values.size == 1}
     shaped = {
         name: _as_columns(values) for name, values in arrays.items() if values.size > 1 and values.squeeze().ndim < 3
     }
@@ -106,6 +118,7 @@ def _read(scan: Scan) -> None:
     if skipped := [name for name, values in arrays.items() if values.size > 1 and name not in signals | times]:
         scan.warn(f"skipped {some_of(skipped, 4)}: too short for a trace, or of more than two dimensions")
     for name, columns in signals.items():
+        stated = Stated(rate=_stated_rate(name, scalars))
         add_blocks([series_in(_table(name, columns, times), stated, scan, name)], scan)
 
 

@@ -15,6 +15,7 @@ from seisterm.io.waveforms.reftek.packets import PACKET_BYTES, channel_of, count
 
 _PAYLOAD_AT = 24
 _CHANNELS = 16
+_ENOUGH_PACKETS = 100  # To test a rate by.
 _CLOCK_QUALITY = 34
 _NAMES = slice(35, 56)  # Of the station and the stream.
 _RATE = slice(64, 68)
@@ -65,12 +66,14 @@ class EventHeader:
             return None
         return Gain(float(weight[1]) * units.parse(weight[2])[1], units.VOLTS)
 
-    def remarks(self, rate: float) -> Iterator[str]:
+    def remarks(self, rate: float, packets: Sequence[bytes]) -> Iterator[str]:
         if self._is_absent:
             yield f"an event has no header; its packets' times give {rate:g} Hz, and its channels go by number"
             return
         if not self._stated_rate:
             yield f"an event header has no rate; its packets' times give {rate:g} Hz"
+        elif (timed := _rate_by_times(packets[:_ENOUGH_PACKETS])) and abs(timed / rate - 1) > 0.01:
+            yield f"an event header states {rate:g} Hz, which is used, but its packets' times give {timed:g}"
         if not re.fullmatch(rf"(?:{_LONG_TIME}| {{16}}){{4}}", self._text[_TIMES]):
             yield "an event header has a damaged time; the packets' own times are used"
         if not self._text[_INSTALLED].strip().isdigit():

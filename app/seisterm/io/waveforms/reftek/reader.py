@@ -82,7 +82,7 @@ def _read_event(header: EventHeader, packets: Sequence[bytes], scan: Scan) -> in
     rate = header.rate(packets)
     if rate is None or float(f"{rate:<4g}"[:4]) != rate:
         return len(packets)
-    for remark in header.remarks(rate):
+    for remark in header.remarks(rate, packets):
         scan.warn(remark)
     with remarks_passed_on(scan):
         usable = any(_salvaged(header, rate, [packet])[0] for packet in packets[:20])

@@ -11,6 +11,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt
+from seisterm.core.time import DAY, SECOND, iso
 from seisterm.core.trace import Floats, Integers, Samples, elapsed
 from seisterm.io.numbers import narrowed
 from seisterm.io.unit_names import recognised
@@ -134,12 +135,23 @@ def _segments(template: Piece, samples: Samples, times: Integers | None, timing:
     return segments
 
 
+def _warn_of_other_start(stamps: Integers | None, start: int | None, scan: Scan) -> None:
+    if stamps is None or start is None:
+        return
+    first = int(stamps[0])
+    is_dated = abs(first) > UNIX_TIMES_FROM
+    if abs(first - (start if is_dated else start % DAY)) >= SECOND:
+        used = "the row's" if is_dated else "the header's"
+        scan.warn(f"the header's start, {iso(start)}, differs from the first row's time; {used} is used")
+
+
 def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[Series]:
     """`stem` names the columns that have no name, in place of the file's."""
     rows = len(table.cells.values)
     if table.cells.remainder is not None:
         scan.warn("the last row is cut short, and is left out")
     scan.warn_of_other_count(stated.count, rows)
+    _warn_of_other_start(table.cells.stamps, stated.start, scan)
     groups = _groups(table, stated.rate or scan.options.rate, scan)
     total = sum(len(group.columns) for group in groups)
     stem = stem or scan.source.path.stem

@@ -15,7 +15,7 @@ from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.io.waveforms.text.dates import STAMP, stamp_times
 from seisterm.io.waveforms.text.time_units import SIZES, unit_spelled
 
-_NUMBER = r"(?P<number>(?:\d+(?:\.\d*|(?(comma)|,\d+))?|\.\d+)(?:e[-+]?\d{1,2})?)(?![\d:]|\.\d)"
+_NUMBER = r"(?P<number>(?:\d+(?:\.\d*|(?(comma)|,\d+))?|\.\d+)(?:e[-+]?\d{1,2})?)(?![\d:]|[./]\d|[ '’]\d{3}\b)"
 _WORD = r"[^\W\d_]+(?:/[a-z]+)?"
 # A key, perhaps with its unit, then a number, perhaps with its unit.
 _VALUE = (
