@@ -1,7 +1,7 @@
 """Simulates a seismometer on a step or tilt table that is worked by hand."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -9,6 +9,8 @@ from scipy import signal
 from seisterm.core.trace import Floats, Samples
 
 _FINE_RATE = 1000
+# From the softest end to the hardest. A "stop" arrives at speed, and a motor is "cruising" at a steady one.
+Motion = Literal["cycloid", "least jerk", "cosine", "cruising", "stop"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Table:
     lead: float = 15.0
     rests: tuple[float, float] = (5.0, 10.0)
     moves: tuple[float, float] = (0.8, 2.0)
-    cruising: bool = False  # At a steady speed, as by a motor.
+    motion: Motion = "cycloid"
     microseism: float = 1e-7  # m/s, rms.
     vibration: float = 1e-7
     counts_noise: float = 3.0
@@ -32,6 +34,9 @@ class Table:
     drift: float = 0.3  # Counts a second.
     coupling: float = 0.0  # The table's tilt: m/s² for each m.
     ringing: float = 0.0  # Of the step.
+    ringing_frequency: float = 4.0
+    ringing_decay: float = 0.25  # Seconds to 1/e.
+    ringing_rise: float = 0.05
     nonlinearity: float = 0.0  # The spring's quadratic term: m/s² for each m² of the mass's excursion.
     spoiled: tuple[tuple[int, float], ...] = ()  # Steps, each with its relative size.
     knocks: tuple[int, ...] = ()  # In the rests after these steps.
@@ -42,12 +47,18 @@ class Simulated(NamedTuple):
     times: Floats  # The middle of each move.
 
 
-def _move(share: Floats, skew: float, cruising: bool) -> Floats:
+def _move(share: Floats, skew: float, motion: Motion) -> Floats:
     share = np.clip(share, 0, 1)
-    if cruising:
+    if motion == "cruising":
         distance = np.cumsum(np.sin(np.pi / 2 * np.clip(np.minimum(share, 1 - share) / 0.08, 0, 1)) ** 2)
         return distance / distance[-1]
     share = share + skew * share * (1 - share)
+    if motion == "least jerk":
+        return share**3 * (10 - 15 * share + 6 * share**2)
+    if motion == "cosine":
+        return (1 - np.cos(np.pi * share)) / 2
+    if motion == "stop":
+        return (1 - np.cos(0.8 * np.pi * share)) / (1 - np.cos(0.8 * np.pi))
     return share - np.sin(2 * np.pi * share) / (2 * np.pi)
 
 
@@ -70,10 +81,11 @@ def simulate(table: Table, seed: int) -> Simulated:
             direction * table.step * dict(table.spoiled).get(number, 1),
             slice(*np.searchsorted(time, [start, start + 12])),
         )
-        position[near] += size * _move((time[near] - start) / move, random.uniform(-0.5, 0.5), table.cruising)
+        position[near] += size * _move((time[near] - start) / move, random.uniform(-0.5, 0.5), table.motion)
         position[near.stop :] += size
         since = np.maximum(time[near] - start - move, 0)
-        ring = np.exp(-since / 0.25) * (1 - np.exp(-since / 0.05)) ** 2 * np.sin(2 * np.pi * 4 * since)
+        envelope = np.exp(-since / table.ringing_decay) * (1 - np.exp(-since / table.ringing_rise)) ** 2
+        ring = envelope * np.sin(2 * np.pi * table.ringing_frequency * since)
         shaking[near] += size * table.ringing * ring / (100 if table.tilt else 1)
         if number in table.knocks:
             since = time[near] - start - move - random.uniform(0.3, 0.7) * rests[number]

@@ -3,7 +3,7 @@
 from functools import partial
 
 from samples.step_table import Table, simulate
-from seisterm.calibration.steps import calibrate
+from seisterm.calibration.generator_constant import calibrate
 from tests.benchmarks.measuring import Row, seconds
 from tests.calibration.draws import setup_for
 from tests.support import run, trace

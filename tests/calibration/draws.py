@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from samples.step_table import Table, simulate
+from seisterm.calibration.generator_constant import calibrate
 from seisterm.calibration.setup import CalibrationError, Setup
-from seisterm.calibration.steps import calibrate
 
 
 def setup_for(table, **changes):

@@ -6,8 +6,8 @@ import pytest
 from scipy import signal
 
 from samples.step_table import Table, simulate
+from seisterm.calibration.generator_constant import calibrate
 from seisterm.calibration.setup import CalibrationError, Controls
-from seisterm.calibration.steps import calibrate
 from tests.calibration.draws import draw, setup_for, trial
 from tests.support import QUAKE, after, cli, noise, opened, reference
 
@@ -61,7 +61,7 @@ def test_two_hundred_random_tables():
         {"lead": 2.5},
         {"rests": (3.5, 25.0)},
         {"moves": (0.5, 4.0)},
-        {"cruising": True, "moves": (2.0, 4.0)},
+        {"motion": "cruising", "moves": (2.0, 4.0)},
         {"directions": (1,) * 10},
         {"microseism": 0, "vibration": 0, "counts_noise": 0},
         {"rate": 10},

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.calibration.setup import CalibrationError
+from seisterm.calibration.statistics import Estimate
 from seisterm.calibration.step_onsets import find_steps
 from seisterm.core.response import Complexes
 from seisterm.core.text import brief
@@ -24,11 +25,6 @@ _Drive = Callable[[Complexes, Complexes, Floats, Integers], list[Complexes]]
 _BAND = 10  # Times the natural frequency. Above that, a real sensor is more than a mass on a spring.
 _FEWEST_BINS, _MOST_BINS = 80, 6000
 _WORST_MISFIT = 0.5
-
-
-class Estimate(NamedTuple):
-    value: float
-    uncertainty: float  # Half the 95% interval.
 
 
 class Fit(NamedTuple):

@@ -14,6 +14,10 @@ class CalibrationError(SeistermError):
     """The record does not support a result."""
 
 
+class NoStepsError(CalibrationError):
+    """Steps of one size, between usable rests, do not show. Wrong constants or vibration can hide them."""
+
+
 @dataclass(frozen=True)
 class Controls:
     """None stands for a control that is to be found. Times are in seconds."""
@@ -38,6 +42,7 @@ class Setup:
     correction: float = 1.0
     dropped: frozenset[int] = frozenset()  # Steps ruled out by hand, counted from 0.
     kept: frozenset[int] = frozenset()
+    automatic: frozenset[str] = frozenset()  # Of "period" and "damping", those that are to come from the record.
 
     @property
     def tilt(self) -> bool:

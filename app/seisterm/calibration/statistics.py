@@ -1,5 +1,7 @@
 """Which steps to drop, and how sure their mean is."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,10 +13,20 @@ _FALSE_DROP = 0.01
 _NEGLIGIBLE = 2e-4  # A step this close to the others is never dropped.
 
 
+class Estimate(NamedTuple):
+    value: float
+    uncertainty: float  # Half the 95% interval.
+
+
 def student(probability: float, freedom: float) -> float:
     from scipy import special
 
     return float(special.stdtrit(freedom, probability))
+
+
+def mean_of(values: Floats) -> Estimate:
+    error = float(values.std(ddof=1) / np.sqrt(len(values)))
+    return Estimate(float(values.mean()), student(0.975, len(values) - 1) * error)
 
 
 def _levelled(values: Floats, rising: Flags) -> Floats:

@@ -9,20 +9,16 @@ import numpy as np
 from seisterm.calibration import classic, statistics
 from seisterm.calibration.estimation import Measured, measure
 from seisterm.calibration.restored_velocity import restored
-from seisterm.calibration.rests import Division, Rest, Straightness, trimmed
-from seisterm.calibration.setup import CalibrationError, Controls, Setup
-from seisterm.core.text import brief, counted, exact
+from seisterm.calibration.rests import Division
+from seisterm.calibration.setup import CalibrationError, NoStepsError, Setup
+from seisterm.calibration.statistics import Estimate
+from seisterm.calibration.step_finding import FEWEST_STEPS, divide_record, settled_controls, usable_rests
+from seisterm.core.text import brief, counted, exact, with_uncertainty
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import filters
 from seisterm.dsp.clipping import clipped
 
-FEWEST_STEPS = 3
-_SAFETY_DISTANCES = (0.125, 0.25, 0.5, 1.0, 2.0)
-_SHORTEST_REST = 1.5
-_TRIM = 0.15
-_WAIT = "wait 5 to 10 s between steps"
 _RESCUE = 0.5, 4
-_LONGEST_MOVE = 12.0
 _NUDGE = 1.01
 
 
@@ -37,6 +33,15 @@ class Step(NamedTuple):
         return not self.reason
 
 
+class Own(NamedTuple):
+    """What the record itself says of the sensor."""
+
+    period: Estimate
+    damping: Estimate
+    constant: Estimate  # With that period and damping, and their uncertainty.
+    contradicts: tuple[str, ...]  # Of "period" and "damping" as they were entered.
+
+
 @dataclass(frozen=True)
 class Result:
     setup: Setup  # With the controls that were found.
@@ -45,15 +50,22 @@ class Result:
     uncertainty: float
     scatter: float
     classic_constant: float
+    classic_uncertainty: float
     per_period: float  # The percent change in G for 1% more in the period entered.
     per_damping: float
     up_less_down: float | None  # Relative.
     knocks: list[float]
     signals: list[classic.Signal]
     warnings: list[str]
+    own: Own | None = None
+
+    @property
+    def mean_of_all(self) -> float:
+        """Before any step is dropped."""
+        return float(np.nanmean([step.value for step in self.steps]))
 
 
-def _checked_volts(samples: Samples, rate: float, setup: Setup) -> Floats:
+def checked_volts(samples: Samples, rate: float, volts_each: float) -> Floats:
     if rate < 2 or len(samples) < max(6 * rate, 30):
         raise CalibrationError("no steps found: the record must last at least 6 s, at 2 Hz or more")
     if samples.min() == samples.max():
@@ -64,84 +76,15 @@ def _checked_volts(samples: Samples, rate: float, setup: Setup) -> Floats:
             f"the record is clipped at {brief(float(samples[flat[0]]), 7)}, first at {flat[0] / rate:.1f} s; "
             "repeat with slower or smaller steps, or a lower gain"
         )
-    volts = (floats(samples) - level) * setup.volts
-    if setup.lowpass:
-        period, order = setup.lowpass
-        if period <= 2 / rate:
-            raise CalibrationError(
-                f"the low-pass period, {exact(period)} s, must be above two samples, {brief(2 / rate)} s"
-            )
-        volts = filters.apply_sections(filters.butterworth("lowpass", (1 / period,), order, rate), volts)
-    return volts
+    return (floats(samples) - level) * volts_each
 
 
-def _divide(velocity: Floats, rate: float, setup: Setup, warnings: list[str]) -> tuple[Division, Controls]:
-    given, straightness = setup.controls, Straightness(velocity, rate, setup.tilt)
-    shortest = given.shortest or _SHORTEST_REST
-    first = straightness.first_misfit(shortest)
-    best = straightness.best_threshold(_SHORTEST_REST)
-    misfit = given.misfit or float(f"{best / first:.3g}")
-    division = straightness.divide(misfit * first, shortest)
-    if (possible := straightness.divide(best, _SHORTEST_REST).alike) > max(division.alike, FEWEST_STEPS - 1):
-        too_short = straightness.divide(best, shortest).alike < possible
-        cause = (
-            f"rests are shorter than shortest={exact(shortest)} s"
-            if too_short
-            else f"misfit={exact(misfit)} does not suit the noise"
+def _low_passed(volts: Floats, rate: float, period: float, order: int) -> Floats:
+    if period <= 2 / rate:
+        raise CalibrationError(
+            f"the low-pass period, {exact(period)} s, must be above two samples, {brief(2 / rate)} s"
         )
-        problem = (
-            f"{cause}, which leaves {division.alike} of {possible} steps; automatic controls (--auto) find them all"
-        )
-        if division.alike < FEWEST_STEPS:
-            raise CalibrationError(problem)
-        warnings.append(problem)
-    # Steps without a rest between them are lost, or worse, pass for one of twice the size.
-    hurried = straightness.divide(straightness.best_threshold(0), 0).alike
-    if hurried > max(possible, FEWEST_STEPS):
-        if max(possible, division.alike) < 0.75 * hurried:
-            raise CalibrationError(f"the rests are too short, under {_SHORTEST_REST} s; {_WAIT}")
-        if hurried > division.alike:
-            warnings.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used")
-    if division.alike < FEWEST_STEPS:
-        raise _no_steps(straightness)
-    pieces = [piece for rest in division.rests for piece in rest]
-    if len(pieces) > 2.5 * len(division.rests):
-        warnings.append("many moves were taken for knocks, so steps may be missing; look at the signals")
-    if restless := [left[1] / rate for left, right in pairwise(pieces) if right[0] - left[1] > _LONGEST_MOVE * rate]:
-        warnings.append(f"no rest was found for a long while after {restless[0]:.0f} s, so steps may be missing")
-    return division, replace(given, shortest=shortest, misfit=misfit)
-
-
-def _no_steps(straightness: Straightness) -> CalibrationError:
-    """Says which: a step or two, or only shaking. A step goes one way, while shaking goes to and fro."""
-    velocity, rate, block, tilt = straightness.velocity, straightness.rate, straightness.block, straightness.tilt
-    division, clean = straightness.divide(6 * straightness.noise, _SHORTEST_REST), 0
-    for (before, after), size in zip(pairwise(division.rests), division.sizes, strict=True):
-        move = velocity[before[-1][1] // block - 1 : after[0][0] // block + 1]
-        swing = (
-            np.ptp(np.diff(move)) * rate
-            if tilt
-            else np.abs(move - np.linspace(move[0], move[-1], len(move))).sum() / rate
-        )
-        clean += abs(size) > max(0.5 * swing, 50 * straightness.noise) and len(move) < 10 * rate
-    resting = sum(end - start for rest in division.rests for start, end in rest) / (block * len(velocity))
-    if 0 < clean < FEWEST_STEPS and resting > 0.6:
-        return CalibrationError(f"too few steps for statistics: {clean} found, and at least {FEWEST_STEPS} are needed")
-    other = "a displacement, for dispcal" if tilt else "a tilt, for tiltcal"
-    return CalibrationError(f"no steps found between rests; the record looks like noise or shaking. Or is it {other}?")
-
-
-def _safety_distance(velocity: Floats, rate: float, rests: list[Rest]) -> float:
-    """The one that gives the steadiest steps, of those that lose none."""
-
-    def rank(distance: float) -> tuple[int, float]:
-        samples = max(round(distance * rate), 2)
-        sizes = np.abs(classic.slope_changes(velocity, rate, trimmed(rests, samples, max(samples, round(rate)))))
-        # Each against the last but one, which usually goes the same way and so drifts alike.
-        changes = np.abs(sizes[2:] - sizes[:-2])
-        return int(np.isnan(sizes).sum()), float(np.median(np.nan_to_num(changes, nan=np.inf)))
-
-    return min(_SAFETY_DISTANCES, key=rank)
+    return filters.apply_sections(filters.butterworth("lowpass", (1 / period,), order, rate), volts)
 
 
 def _judged(measured: Measured, setup: Setup) -> tuple[list[str], statistics.Flags]:
@@ -181,49 +124,33 @@ def _doubts(result: Result, significant: bool) -> list[str]:
             f"G is uncertain by {result.uncertainty / result.constant:.1%}: "
             "use larger steps or longer rests, or a quieter place"
         )
+    apart = abs(result.classic_constant - result.constant)
+    if apart > max(result.uncertainty + result.classic_uncertainty, 0.002 * result.constant):
+        doubts.append(
+            f"the classic method gives {with_uncertainty(result.classic_constant, result.classic_uncertainty)}, "
+            f"{apart / result.constant:.1%} from G: the rests are not straight, or the table tilts as it moves"
+        )
     return doubts
 
 
-def calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
-    """If hum or vibration hides the rests, a low-pass brings them out. It changes no step's size."""
+def solve(volts: Floats, rate: float, setup: Setup) -> Result:
+    """G for the period and damping as they are given.
+
+    If hum or vibration hides the rests, a low-pass brings them out. It changes no step's size.
+    """
     try:
-        return _calibrate(samples, rate, setup)
-    except CalibrationError as error:
-        if setup.lowpass or rate < 10 or not str(error).startswith(("no steps", "the rests are too short")):
+        return _solve(volts, rate, setup)
+    except NoStepsError as error:
+        if setup.lowpass or rate < 10:
             raise
         try:
-            result = _calibrate(samples, rate, replace(setup, lowpass=_RESCUE))
+            result = _solve(volts, rate, replace(setup, lowpass=_RESCUE))
         except CalibrationError:
             raise error from None
     return replace(
         result,
         warnings=[f"vibration hid the rests, so a low-pass at {1 / _RESCUE[0]:g} Hz was applied", *result.warnings],
     )
-
-
-def _settled(setup: Setup, controls: Controls, velocity: Floats, rate: float, division: Division) -> Controls:
-    """With a value for each control that was left to be found."""
-    if setup.tilt:
-        return Controls(trim=controls.trim or _safety_distance(velocity, rate, division.rests))
-    return replace(
-        controls,
-        trend=controls.trend or 0.0,
-        degree=3 if controls.degree is None else controls.degree,
-        trim=_TRIM if controls.trim is None else controls.trim,
-        evaluate=controls.evaluate or 1.0,
-    )
-
-
-def _usable_rests(division: Division, rate: float, setup: Setup) -> list[Rest]:
-    trim = setup.controls.trim or 0.0
-    least_seconds = trim if setup.tilt else 0.2
-    rests = trimmed(division.rests, round(trim * rate), max(round(least_seconds * rate), 3))
-    if not any(before and after for before, after in pairwise(rests)):
-        raise CalibrationError(f"the rests are too short to lose {exact(trim)} s at each end")
-    lengths = [sum(end - start for start, end in rest) for rest in rests]
-    if np.median(lengths) < 0.9 * rate:
-        raise CalibrationError(f"the rests are too short: less than a second of most is usable; {_WAIT}")
-    return rests
 
 
 def _steps(division: Division, measured: Measured, values: Floats, reasons: list[str], rate: float) -> list[Step]:
@@ -240,16 +167,17 @@ def _knock_times(division: Division, rate: float) -> list[float]:
     return [(left[1] + right[0]) / 2 / rate for rest in division.rests for left, right in pairwise(rest)]
 
 
-def _calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
+def _solve(volts: Floats, rate: float, setup: Setup) -> Result:
     warnings: list[str] = []
-    volts = _checked_volts(samples, rate, setup)
+    if setup.lowpass:
+        volts = _low_passed(volts, rate, *setup.lowpass)
     velocity = restored(volts, 1 / rate, setup.period, setup.damping)
     with_longer_period = restored(volts, 1 / rate, setup.period * _NUDGE, setup.damping)
     with_more_damping = restored(volts, 1 / rate, setup.period, setup.damping * _NUDGE)
 
-    division, controls = _divide(velocity, rate, setup, warnings)
-    setup = replace(setup, controls=_settled(setup, controls, velocity, rate, division))
-    rests = _usable_rests(division, rate, setup)
+    division, controls = divide_record(velocity, rate, setup, warnings)
+    setup = replace(setup, controls=settled_controls(setup, controls, velocity, rate, division))
+    rests = usable_rests(division, rate, setup)
     measured = measure(volts, [velocity, with_longer_period, with_more_damping], rests, rate, setup.tilt)
     reasons, outlying = _judged(measured, setup)
     used = np.array([not reason for reason in reasons])
@@ -261,7 +189,7 @@ def _calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
     scatter = float(values[used].std(ddof=1))
     typical_error = np.sqrt(np.median(measured.variances[used])) * factor
     if not setup.kept and max(scatter, typical_error) > 0.1 * constant:
-        raise CalibrationError(
+        raise NoStepsError(
             f"no steps of one size found: {counted(len(used), 'move')} scatter by {scatter / constant:.0%}. "
             "Check the period and damping, and that this is a record of steps"
         )
@@ -271,6 +199,7 @@ def _calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
         classic_sizes = classic.slope_changes(velocity, rate, rests)
     else:
         signals, classic_sizes = classic.displacement_signals(volts, rate, rests, setup)
+    classic_mean = statistics.mean_of(np.abs(classic_sizes[used]) * factor)
     difference = statistics.up_down_difference(values[used], (division.sizes > 0)[used])
     up_less_down, significant = None, False
     if difference:
@@ -282,7 +211,8 @@ def _calibrate(samples: Samples, rate: float, setup: Setup) -> Result:
         constant=constant,
         uncertainty=statistics.half_width(measured, used, outlying) * factor,
         scatter=scatter,
-        classic_constant=float(np.abs(classic_sizes[used]).mean()) * factor,
+        classic_constant=classic_mean.value,
+        classic_uncertainty=classic_mean.uncertainty,
         per_period=100 * (for_longer_period / constant - 1),
         per_damping=100 * (for_more_damping / constant - 1),
         up_less_down=up_less_down,

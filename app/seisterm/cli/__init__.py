@@ -1,6 +1,7 @@
 """The command line. Each subcommand imports what it needs only when it runs."""
 
 import gc
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -47,6 +48,8 @@ def program() -> int:
     gc.set_threshold(200_000)
     # A reading thread needs the interpreter only for moments, and should not wait 5 ms for each.
     sys.setswitchinterval(0.0005)
+    # On the small matrices of a fit, OpenBLAS's threads only wait for each other, and for minutes on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = main()
     gc.freeze()
     return status

@@ -7,6 +7,7 @@ import numpy as np
 
 from seisterm.calibration import response_fit
 from seisterm.calibration.setup import require_unbroken
+from seisterm.calibration.statistics import Estimate
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, counted, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
@@ -77,7 +78,7 @@ def _facts(fit: response_fit.Fit, step: bool) -> list[str]:
 
 
 def _summary(fit: response_fit.Fit, step: bool) -> dict[str, Any]:
-    delay = response_fit.Estimate(0, 0) if step else fit.times[0]
+    delay = Estimate(0, 0) if step else fit.times[0]
     estimates = {"period": fit.period, "damping": fit.damping, "gain": fit.gain, "delay": delay}
     summary: dict[str, Any] = {}
     for name, (value, uncertainty) in estimates.items():

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from seisterm.calibration.generator_constant import calibrate
 from seisterm.calibration.setup import Controls, Program, Setup, require_unbroken
-from seisterm.calibration.steps import calibrate
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.trace import Trace
