@@ -5,7 +5,6 @@ fitted along with the response, so nothing is tapered away.
 """
 
 from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +12,6 @@ import numpy as np
 
 from seisterm.calibration.setup import CalibrationError
 from seisterm.calibration.statistics import Estimate
-from seisterm.calibration.step_onsets import find_steps
 from seisterm.core.response import Complexes
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Integers, Samples, floats
@@ -23,8 +21,10 @@ from seisterm.runtime.jobs import checkpoint
 # From s, the response without its gain, the times and the bins, to the shapes that the input gives.
 _Drive = Callable[[Complexes, Complexes, Floats, Integers], list[Complexes]]
 _BAND = 10  # Times the natural frequency. Above that, a real sensor is more than a mass on a spring.
-_FEWEST_BINS, _MOST_BINS = 80, 6000
+_FEWEST_BINS = 80
 _WORST_MISFIT = 0.5
+_NUDGE = 1e-7
+_OF_THE_ENDS = 5  # Shapes.
 
 
 class Fit(NamedTuple):
@@ -32,6 +32,7 @@ class Fit(NamedTuple):
     damping: Estimate
     gain: Estimate
     times: list[Estimate]  # The delay, or each step's onset.
+    gains: list[Estimate]  # One for each of the times.
     misfit: float
     highest: float  # The top of the band fitted, in Hz.
     modelled: Floats
@@ -40,17 +41,19 @@ class Fit(NamedTuple):
     driving_transform: Complexes
 
 
-class _Problem:
+class Problem:
     """Its parameters are ln ω, ln h and the times; all else is linear, and solved for."""
 
-    def __init__(self, output: Samples, rate: float, drive: _Drive) -> None:
+    def __init__(self, output: Samples, rate: float, drive: _Drive, most_bins: int = 6000, patience: int = 40) -> None:
+        self.most_bins, self.patience = most_bins, patience
         self.rate, self.count, self.drive = rate, len(output), drive
         self.level = float(np.mean(output, dtype=np.float64))
         self.transform = np.fft.rfft(floats(output) - self.level)
         self.bins, self.weights = np.arange(1, len(self.transform)), np.ones(len(self.transform) - 1)
 
-    def limit(self, highest: float, most: int = _MOST_BINS) -> None:
+    def limit(self, highest: float, most: int | None = None) -> None:
         """Of a long record, the strongest bin of each few is enough."""
+        most = most or self.most_bins
         top = min(max(int(highest * self.count / self.rate), _FEWEST_BINS), int(0.4 * self.count))
         edges = np.unique(np.geomspace(1, top + 1, most).astype(np.int64)) if top > most else np.arange(1, top + 2)
         strength = np.abs(self.transform[: top + 1])
@@ -71,10 +74,21 @@ class _Problem:
         """The linear coefficients, and the residual."""
         checkpoint()
         shapes, observed = self.shapes(parameters, self.bins), self.transform[self.bins]
-        matrix = _stacked(shapes * self.weights[:, None])
-        scale = np.linalg.norm(matrix, axis=0) + 1e-300
-        coefficients = np.linalg.lstsq(matrix / scale, _stacked(observed * self.weights), rcond=1e-11)[0] / scale
-        return floats(coefficients), observed - shapes @ coefficients
+        coefficients = _least_squares(_stacked(shapes * self.weights[:, None]), _stacked(observed * self.weights))
+        return coefficients, observed - shapes @ coefficients
+
+    def _columns(self, parameters: Floats) -> Floats:
+        """How the weighted model changes with each parameter, then with each coefficient."""
+        coefficients, shapes = self.solve(parameters)[0], self.shapes(parameters, self.bins)
+        slopes = [
+            (self.shapes(parameters + nudge, self.bins) - shapes) @ coefficients / _NUDGE
+            for nudge in _NUDGE * np.eye(len(parameters))[:2]
+        ]
+        # The driven shapes belong to the times in turn, and each is delayed by its own.
+        driven = shapes[:, :-_OF_THE_ENDS] * coefficients[:-_OF_THE_ENDS]
+        by_time = driven.reshape(len(shapes), -1, len(parameters) - 2).sum(axis=1)
+        s = 2j * np.pi * self.bins * self.rate / self.count
+        return _stacked(np.column_stack([*slopes, -s[:, None] * by_time, shapes]) * self.weights[:, None])
 
     def cost(self, parameters: Floats) -> float:
         return float(np.linalg.norm(self.solve(parameters)[1] * self.weights))
@@ -88,9 +102,15 @@ class _Problem:
         def residual(change: Floats) -> Floats:
             return floats(_stacked(self.solve(start + change * scale)[1] * self.weights) / size)
 
-        return floats(
-            start + scale * optimize.least_squares(residual, 0 * start, bounds=(-4, 4), max_nfev=40, gtol=1e-12).x
+        def jacobian(change: Floats) -> Floats:
+            columns = self._columns(start + change * scale)
+            slopes, shapes = columns[:, : len(start)], columns[:, len(start) :]
+            return floats((shapes @ _least_squares(shapes, slopes) - slopes) * scale / size)
+
+        found = optimize.least_squares(
+            residual, 0 * start, jacobian, bounds=(-4, 4), max_nfev=self.patience, gtol=1e-12
         )
+        return floats(start + scale * found.x)
 
     def weigh(self, parameters: Floats) -> None:
         """By the noise that the residual shows around each bin, so that a band of microseism counts for less."""
@@ -101,15 +121,7 @@ class _Problem:
 
     def half_widths(self, parameters: Floats) -> Floats:
         """For the parameters, then the coefficients. Each bin's own residual counts, since weights are estimates."""
-        coefficients, residual = self.solve(parameters)
-        steps = 1e-6 * np.append([1, 1], np.full(len(parameters) - 2, np.exp(-parameters[0])))
-        slopes = [
-            (self.shapes(parameters + step, self.bins) - self.shapes(parameters - step, self.bins))
-            @ coefficients
-            / (2 * step.sum())
-            for step in np.diag(steps)
-        ]
-        jacobian = _stacked(np.column_stack([*slopes, self.shapes(parameters, self.bins)]) * self.weights[:, None])
+        residual, jacobian = self.solve(parameters)[1], self._columns(parameters)
         scale = np.linalg.norm(jacobian, axis=0) + 1e-300
         inverse = np.linalg.pinv(jacobian / scale, rcond=1e-11)
         leverage = np.minimum(np.einsum("ij,ji->i", jacobian / scale, inverse), 0.8)
@@ -120,11 +132,16 @@ class _Problem:
         return floats(2.2 * np.sqrt(variances) / scale)
 
 
+def _least_squares(matrix: Floats, observed: Floats) -> Floats:
+    scale = np.linalg.norm(matrix, axis=0) + 1e-300
+    return floats((np.linalg.lstsq(matrix / scale, observed, rcond=1e-11)[0].T / scale).T)
+
+
 def _stacked(values: Samples) -> Floats:
     return floats(np.concatenate([values.real, values.imag]))
 
 
-def _checked(samples: Samples, name: str) -> None:
+def require_usable(samples: Samples, name: str) -> None:
     if len(samples) < 100 or samples.min() == samples.max():
         raise CalibrationError(f"the {name} is {'constant' if len(samples) >= 100 else 'under 100 samples long'}")
     if name == "output" and len(flat := clipped(samples, float(np.median(samples)))):
@@ -133,7 +150,7 @@ def _checked(samples: Samples, name: str) -> None:
         )
 
 
-def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
+def finished(problem: Problem, parameters: Floats, inputs: int) -> Fit:
     """`inputs` is how many of the coefficients are gains."""
     for band in (3, _BAND):
         natural = np.exp(parameters[0]) / (2 * np.pi)
@@ -159,9 +176,11 @@ def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
             f"{min(widths[0], 9.99):.0%}); check which trace is which, and that the signal covers the sensor's period"
         )
     whole = np.zeros(len(problem.transform), np.complex128)
+    # The further driven shapes hold only within the band. Beyond it they would draw spikes.
+    drawn = np.r_[:inputs, -_OF_THE_ENDS:-2]
     for low in range(1, len(whole), 1 << 14):
         part = np.arange(low, min(low + (1 << 14), len(whole)))
-        whole[part] = problem.shapes(parameters, part)[:, :-2] @ coefficients[:-2]
+        whole[part] = problem.shapes(parameters, part)[:, drawn] @ coefficients[drawn]
     frequencies = bins * problem.rate / problem.count
     s, omega = 2j * np.pi * frequencies, 2 * np.pi / period
     return Fit(
@@ -169,6 +188,10 @@ def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
         Estimate(damping, damping * float(widths[1])),
         Estimate(float(coefficients[strongest]), float(widths[len(parameters) + strongest])),
         [Estimate(float(time), float(width)) for time, width in zip(parameters[2:], widths[2:], strict=False)],
+        [
+            Estimate(float(gain), float(width))
+            for gain, width in zip(coefficients[:inputs], widths[len(parameters) :], strict=False)
+        ],
         misfit,
         float(frequencies[-1]),
         np.fft.irfft(whole, problem.count) + problem.level,
@@ -176,72 +199,3 @@ def _finish(problem: _Problem, parameters: Floats, inputs: int) -> Fit:
         explained + residual,
         explained * (s * s + 2 * damping * omega * s + omega**2) / (s * coefficients[strongest]),
     )
-
-
-def _start(output: Samples, coil: Samples, rate: float) -> tuple[_Problem, Floats]:
-    """The problem, and the best of a grid of values; the one whose amplitudes fit best also tries a delay."""
-    driving = np.fft.rfft(floats(coil) - np.mean(coil))
-
-    def drive(held: int, s: Complexes, response: Complexes, times: Floats, bins: Integers) -> list[Complexes]:
-        return [response * driving[bins] * np.exp(-s * times[0]) * np.sinc(bins / len(output)) ** held]
-
-    problem = _Problem(output, rate, partial(drive, 0))
-    problem.limit(0.4 * rate, most=400)
-    lowest, highest = np.log(2 * np.pi * rate * np.array([0.5 / len(output), 0.3]))
-    starts = [np.array([omega, np.log(h), 0]) for omega in np.arange(lowest, highest, 0.2) for h in (0.1, 0.35, 0.7, 2)]
-
-    def likeness(start: Floats) -> float:
-        amplitudes = np.abs(problem.shapes(start, problem.bins)[:, 0])
-        return float(amplitudes @ np.abs(problem.transform[problem.bins]) / (np.linalg.norm(amplitudes) or 1))
-
-    alike, every = max(starts, key=likeness), np.arange(1, len(driving))
-    expected = np.concatenate(
-        [problem.shapes(alike, part)[:, 0] for part in np.array_split(every, len(every) // 2**14 + 1)]
-    )
-    correlation = np.fft.irfft(np.append(0, problem.transform[1:] * expected.conj()), len(output))
-    lags = np.fft.fftfreq(len(output), rate / len(output))
-    # A signal that repeats has equal peaks, of which the nearest is meant.
-    starts.append(
-        np.append(alike[:2], lags[(np.abs(correlation) * (1 - 2 * np.abs(lags) * rate / len(output))).argmax()])
-    )
-    undelayed, delayed = min(starts[:-1], key=problem.cost), starts[-1]
-    problem.limit(3 * np.exp(max(undelayed[0], delayed[0])) / (2 * np.pi), most=400)
-    undelayed, delayed = problem.refine(undelayed), problem.refine(delayed)
-    best = delayed if problem.cost(delayed) < 0.8 * problem.cost(undelayed) else undelayed
-    # A digitizer records a smooth signal. But a generator's own samples reach the coil as stairs (1) or ramps (2).
-    problem.limit(min(6 * np.exp(best[0]) / (2 * np.pi), 0.3 * rate), most=1500)
-    problem.weigh(best := problem.refine(best))
-    trials = []
-    for held in range(3):
-        problem.drive = partial(drive, held)
-        trials.append((problem.cost(refined := problem.refine(best)) * (1.03 if held else 1), held, refined))
-    _, held, best = min(trials)
-    problem.drive = partial(drive, held)
-    return problem, best
-
-
-def fit_with_input(output: Samples, coil: Samples, rate: float) -> Fit:
-    _checked(output, "output")
-    _checked(coil, "input")
-    problem, start = _start(output, coil, rate)
-    lag = round(float(start[2]) * rate)
-    if not 1 < abs(lag) < len(output) / 3:
-        return _finish(problem, start, 1)
-    # Whole samples of the delay are taken out first, or each end would hold input whose answer is missing.
-    kept, early = slice(max(lag, 0), len(output) + min(lag, 0)), slice(max(-lag, 0), len(output) - max(lag, 0))
-    fit = _finish(_start(output[kept], coil[early], rate)[0], start - [0, 0, lag / rate], 1)
-    modelled = output.astype(np.float64)
-    modelled[kept] = fit.modelled
-    return fit._replace(modelled=modelled, times=[Estimate(fit.times[0].value + lag / rate, fit.times[0].uncertainty)])
-
-
-def fit_steps(output: Samples, rate: float) -> Fit:
-    """A step's second shape takes up its rise time, and what sampling does to its corner."""
-    _checked(output, "output")
-    omega, damping, onsets = find_steps(floats(output), rate)
-
-    def drive(s: Complexes, response: Complexes, times: Floats, bins: Integers) -> list[Complexes]:
-        shifts = [rate * np.exp(-s * time) for time in times]
-        return [*(shift * response / s for shift in shifts), *shifts]
-
-    return _finish(_Problem(output, rate, drive), np.array([np.log(omega), np.log(damping), *onsets]), len(onsets))
