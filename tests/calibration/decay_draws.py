@@ -10,7 +10,7 @@ from seisterm.calibration.generator_constant import calibrate
 from seisterm.core.errors import SeistermError
 from tests.calibration.draws import setup_for
 
-UNKNOWN = {"period": 1.0, "damping": 0.65, "automatic": frozenset({"period", "damping"})}
+UNKNOWN = {"period": np.nan, "damping": np.nan, "automatic": frozenset({"period", "damping"})}
 MOTIONS = ("cycloid", "least jerk", "cosine", "cruising", "stop")
 
 

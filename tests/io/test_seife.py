@@ -96,6 +96,8 @@ PAR = (SAMPLES / "tiltcal.par").read_text().replace("0.0,0 ", "0.2,2 ")
         lambda text: text.replace("\n", "\r").replace(".false.", "F").encode(),
         lambda text: text.replace("0.", "0,").replace("2.", "2,").encode(),
         lambda text: text.replace("0.2,2", "2D-1 ; 2").replace("'", '"').replace("    ", "\t").encode(),
+        lambda text: text.replace("0.2,2", "0.2  corner\n2").encode(),
+        lambda text: text.replace("0.2,2", "0.2,\n2").encode(),
         lambda text: ("Vault 2, März\n" + text + "\x1a").encode("cp1252"),
     ],
 )
@@ -114,6 +116,20 @@ def test_parameter_round_trip(name, period):
 def test_a_mutated_parameter_file_is_read_or_refused(text):
     with contextlib.suppress(SeistermError):
         assert len(parameter_files.parse(text, "tiltcal").texts) == 12
+
+
+@pytest.mark.parametrize(("line", "name"), [(0, "title"), (2, "sensor")])
+@pytest.mark.parametrize("blank", ["", "   ", "''"])
+def test_a_blank_line_can_stand_for_a_text(line, name, blank):
+    lines = PAR.split("\n")
+    lines[line] = blank
+    expected = parameter_files.parse(PAR, "tiltcal").texts | {name: ""}
+    assert parameter_files.parse("\n".join(lines), "tiltcal").texts == expected
+
+
+def test_period_and_damping_may_be_auto():
+    texts = parameter_files.parse(PAR.replace("\n30 ", "\nAuto ").replace("0.707", "auto"), "tiltcal").texts
+    assert (texts["period"], texts["damping"], texts["microvolts"]) == ("auto", "auto", "2.384")
 
 
 def test_a_dos_path_is_found():

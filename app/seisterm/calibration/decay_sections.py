@@ -138,6 +138,10 @@ def settled(sections: Sections, modes: Modes) -> Decays:
     return decays
 
 
+def relocated(sections: Sections, decays: Decays, modes: Modes) -> Decays:
+    return _located(sections, modes, decays.whitening, _IMPERFECT)
+
+
 def head_start(sections: Sections, new: Decays, old: Decays) -> float:
     """By how many points the new modes explain a decay earlier than the old ones, on average."""
     if not new.enough:

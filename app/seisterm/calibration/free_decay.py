@@ -11,6 +11,7 @@ from seisterm.calibration.decay_sections import (
     Sections,
     head_start,
     likeliest_ringing,
+    relocated,
     settled,
     weighted,
 )
@@ -92,17 +93,37 @@ def _with_build_up(sections: Sections, decays: Decays) -> Decays:
     return decays._replace(modes=best) if variance(best) < 0.85 * variance(plain) else decays
 
 
-def _evened(rows: Floats, projection: Projection) -> tuple[Floats, float]:
-    """Where decays differ by more than their noise, as at two tilts, the loudest must not outvote the others.
-
-    Gives the rows weighted for that, and the relative spread of the period.
-    """
+def _period_changes(rows: Floats, projection: Projection) -> tuple[Floats, Floats]:
+    """How far each decay's own period lies from the common one, relative, and the variance of that."""
     slopes = projection.softening(rows)
     residuals = projection.residuals(rows)
     steepness = np.sum(slopes**2, axis=1) + 1e-200
     changes = np.sum(slopes * residuals, axis=1) / steepness
     noise = np.mean(np.sum(residuals**2, axis=1) - changes**2 * steepness) / (POINTS - len(projection.values) - 2)
-    variances = max(noise, 1e-12) / steepness
+    return changes, max(noise, 1e-12) / steepness
+
+
+def _between_tilts(sections: Sections, decays: Decays) -> Decays:
+    """A fit can settle on the period at one tilt, and take up the decays at the other only when they have faded."""
+    if not decays.enough:
+        return decays
+    projection = Projection(decays.modes.values, decays.whitening)
+    changes, variances = _period_changes(weighted(sections, decays, 0), projection)
+    told = variances < _VAGUEST**2
+    if told.sum() < 4 or abs(changes[told].mean()) < max(3 * np.sqrt(variances[told].sum()) / told.sum(), 0.008):
+        return decays
+    values = decays.modes.values.copy()
+    values[:2] += changes[told].mean()
+    between = relocated(sections, decays, decays.modes._replace(values=values))
+    return between if head_start(sections, between, decays) > 0.5 else decays
+
+
+def _evened(rows: Floats, projection: Projection) -> tuple[Floats, float]:
+    """Where decays differ by more than their noise, as at two tilts, the loudest must not outvote the others.
+
+    Gives the rows weighted for that, and the relative spread of the period.
+    """
+    changes, variances = _period_changes(rows, projection)
     between = 0.02**2
     for _ in range(10):
         weights = 1 / (variances + between)
@@ -195,7 +216,7 @@ def near(output: Floats, rate: float, period: float, damping: float) -> FreeDeca
         decays = (
             settled(sections, sensor)
             if period > LONGEST_PERIOD
-            else _with_build_up(sections, _with_ringing(sections, sensor))
+            else _with_build_up(sections, _between_tilts(sections, _with_ringing(sections, sensor)))
         )
         if found := _measured(sections, decays):
             return found

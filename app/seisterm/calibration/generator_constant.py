@@ -21,6 +21,7 @@ _BEYOND_DOUBT = 1.4  # Times the half-width of the 95% interval, which is about 
 _MATTERS = 0.01  # In G.
 _MATTERS_IN_PERIOD = 0.02
 _GROSS = 0.2  # The little that a rest shows of a slow swing is believed only against so large an error.
+_USUAL_DAMPING = 0.65
 _STEEPEST_TILT = 2.0  # m/s² for each m, or 0.2 mrad for a step of 1 mm.
 
 
@@ -69,7 +70,8 @@ def _own(volts: Floats, rate: float, setup: Setup, decay: FreeDecay) -> Own | No
 
 
 def _decays(volts: Floats, rate: float, setup: Setup) -> Iterator[FreeDecay]:
-    if "period" not in setup.automatic and (decay := free_decay.near(volts, rate, setup.period, setup.damping)):
+    damping = _USUAL_DAMPING if "damping" in setup.automatic else setup.damping
+    if "period" not in setup.automatic and (decay := free_decay.near(volts, rate, setup.period, damping)):
         yield decay
     else:
         yield from free_decay.candidates(volts, rate)

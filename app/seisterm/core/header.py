@@ -54,6 +54,7 @@ class Header:
     sac: Mapping[str, float | int | str] = field(default_factory=dict)  # By field; times are nanoseconds since 1970.
     pick_fields: Mapping[str, str] = field(default_factory=dict)  # The SAC field that each pick came from.
     disputed: tuple[str, ...] = ()  # SAC fields on which the trace's files differ.
+    title: str = ""  # The free line at the top of a SEIFE file.
     # Whether what the header says of the samples' unit and size is still true.
     same_unit: bool = True
     same_gain: bool = True
@@ -96,6 +97,7 @@ def joined(headers: Sequence[Header]) -> Header:
         sac={name: value for header in everything for name, value in header.sac.items() if name not in disputed},
         pick_fields={name: slot for header in everything for name, slot in header.pick_fields.items()},
         disputed=tuple(sorted(disputed)),
+        title=first.title,
         same_unit=all(header.same_unit for header in everything),
         same_gain=all(header.same_gain for header in everything),
     )

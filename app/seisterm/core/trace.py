@@ -151,6 +151,10 @@ class Trace:
         return self.starts + np.rint(np.diff(self.offsets) * (SECOND / self.rate)).astype(np.int64)
 
     @property
+    def title(self) -> str:
+        return self.header.title if self.header else ""
+
+    @property
     def gaps(self) -> int:
         return len(self.starts) - 1
 

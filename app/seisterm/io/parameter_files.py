@@ -1,7 +1,7 @@
 """dispcal.par and tiltcal.par: one entry a line, the value first and anything after it a comment."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -55,7 +55,9 @@ _NUMBER = r"[-+]?(?:\d+,\d+(?![\d.]*\.)|\d+\.?\d*|[.,]\d+)(?:[edq][-+]?\d+)?"
 _END = r"(?=$|[\s;!#%]|[,/](?!\d))"
 _SINGLE = re.compile(rf"({_NUMBER}){_END}", re.IGNORECASE)
 _PAIR = re.compile(rf"({_NUMBER})(?:\s*[,;]\s*|\s+)(\d+)(?:\.0*)?{_END}", re.IGNORECASE)
+_AUTO = re.compile(rf"auto{_END}", re.IGNORECASE)
 _LOGICAL = re.compile(r"\.?(?:(t|true|yes)|f|false|no)\b", re.IGNORECASE)
+_Lines = list[tuple[int, str]]
 
 
 class ParameterFile(NamedTuple):
@@ -75,6 +77,8 @@ def resembles(path: Path) -> bool:
 
 def _parse(entry: Entry, line: str) -> dict[str, str] | None:
     if entry.kind == "text":
+        if not line:
+            return None if entry is _DATA else {entry.name: ""}
         if quoted := _QUOTED.match(line):
             return {
                 entry.name: next(part for part in quoted.groups() if part is not None)
@@ -86,6 +90,8 @@ def _parse(entry: Entry, line: str) -> dict[str, str] | None:
             if line[0] in "'\""
             else {entry.name: re.split(r"\s" if entry is _DATA else r"\s\s|\t", line)[0].rstrip(",;")}
         )
+    if entry.name in ("period", "damping") and _AUTO.match(line):
+        return {entry.name: "auto"}
     if entry.kind == "logical":
         return (match := _LOGICAL.match(line)) and {entry.name: "yes" if match[1] else "no"}
     match = (_PAIR if entry.kind == "pair" else _SINGLE).match(line)
@@ -94,22 +100,34 @@ def _parse(entry: Entry, line: str) -> dict[str, str] | None:
     return {entry.name: exact(value)} | ({"order": match[2]} if entry.kind == "pair" else {})
 
 
-def parse(text: str, program: str) -> ParameterFile:
+def _is_number(line: str) -> bool:
+    return bool(_SINGLE.match(line) or _AUTO.match(line))
+
+
+def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
+    """Unquoted lines above the entries are a heading, if the entries are complete without them."""
+    words = next((n for n, (_, line) in enumerate(lines) if _is_number(line) and n >= 2), len(lines))
+    extra = words - sum(entry.kind == "text" for entry in entries)
+    if extra <= 0 or len(lines) - extra < len(entries):
+        return lines
+    quoted = [bool(_QUOTED.match(line)) for _, line in lines[:words]]
+    return lines[extra:] if all(quoted[extra:]) and not any(quoted[:extra]) else lines
+
+
+def _with_pairs_joined(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
+    """Fortran goes on to the next line for a value that is missing."""
+    lines = list(lines)
+    for position, entry in enumerate(entries[: len(lines) - 1]):
+        if entry.kind == "pair" and not _PAIR.match(lines[position][1]):
+            (number, line), (_, following) = lines[position : position + 2]
+            if (first := _SINGLE.match(line)) and _SINGLE.match(following):
+                lines[position : position + 2] = [(number, f"{first[1]} {following}")]
+    return lines
+
+
+def _entries(lines: _Lines, program: str) -> ParameterFile:
     entries = ENTRIES[program]
-    lines = [
-        (n, line.strip())
-        for n, line in enumerate(text.split("\n"), 1)
-        if line.strip(" \t;,") and line.lstrip()[0] not in "#%!"
-    ]
-    words = next((n for n, (_, line) in enumerate(lines) if _SINGLE.match(line) and n >= 2), len(lines))
-    titles = words - sum(entry.kind == "text" for entry in entries)
-    # Unquoted lines above the entries are a title, if the entries are complete without them.
-    if (
-        titles > 0
-        and len(lines) - titles >= len(entries)
-        and not any(_QUOTED.match(line) for _, line in lines[:titles])
-    ):
-        lines = lines[titles:] if all(_QUOTED.match(line) for _, line in lines[titles:words]) else lines
+    lines = _with_pairs_joined(lines, entries)
     found = ParameterFile({}, {})
     for position, entry in enumerate(entries):
         if position >= len(lines):
@@ -126,6 +144,21 @@ def parse(text: str, program: str) -> ParameterFile:
         found.texts.update(values)
         found.lines.update(dict.fromkeys(values, number))
     return found
+
+
+def parse(text: str, program: str) -> ParameterFile:
+    """Blank lines are skipped, unless the file only makes sense with one as its title or its sensor's name."""
+    entries = ENTRIES[program]
+    stripped = (line.strip() if line.strip(" \t;,") else "" for line in text.split("\n"))
+    lines = [(number, line) for number, line in enumerate(stripped, 1) if not line.startswith(("#", "%", "!"))]
+    filled = [(number, line) for number, line in lines if line]
+    try:
+        return _entries(_without_heading(filled, entries), program)
+    except FormatError:
+        texts = sum(entry.kind == "text" for entry in entries)
+        with suppress(FormatError):
+            return _entries(lines[:texts] + [(number, line) for number, line in lines[texts:] if line], program)
+        raise
 
 
 def load(path: Path, program: str) -> ParameterFile:

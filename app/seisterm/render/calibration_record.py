@@ -49,6 +49,8 @@ def _facts(report: StepReport) -> Table:
     facts = [("sensor", report.values.get("sensor", "not named")), ("channel", trace.id)]
     for file in trace.files:
         facts += [("data file", str(file)), ("SHA-256", _checksum(file))]
+    if trace.title:
+        facts.append(("its header", trace.title))
     facts += [
         ("start", iso(trace.start) if trace.dated else "no date"),
         ("samples", f"{len(trace.samples)} at {brief(trace.rate, 10)} Hz, in {trace.unit}"),

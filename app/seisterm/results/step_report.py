@@ -11,7 +11,7 @@ import numpy as np
 from seisterm.calibration.setup import Program
 from seisterm.calibration.steps import Result
 from seisterm.core import units
-from seisterm.core.text import brief, counted, with_uncertainty
+from seisterm.core.text import brief, counted, listed, with_uncertainty
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.clipping import runs
@@ -45,6 +45,23 @@ class StepReport(Report):
         parts.append(f"{sum(step.used for step in result.steps)} of {len(result.steps)} steps")
         return ", ".join(parts + ([] if self.deviation is None else [f"{self.deviation:+.2f}% from nominal"]))
 
+    def _own_decay(self) -> str:
+        if (own := self.result.own) is None:
+            return "The record shows too little of a free swing to test the period and damping entered."
+        return (
+            f"The record's own decay has a period of {with_uncertainty(*own.period)} s and a damping of "
+            f"{with_uncertainty(*own.damping)}, which give G = {with_uncertainty(*own.constant)}."
+        )
+
+    def _left_out(self) -> str:
+        result, automatic = self.result, self.result.setup.automatic
+        effects = {"period": result.per_period, "damping": result.per_damping, "step": -1.0, "microvolts": 1.0}
+        entered = [f"{effect:+.2f}% for the {name}" for name, effect in effects.items() if name not in automatic]
+        words = f"Not in the uncertainty: errors in what was entered. 1% more moves G by {listed(entered, 'and')}."
+        if automatic:
+            words += f" The uncertainty of the record's own {listed(sorted(automatic, reverse=True), 'and')} is in it."
+        return words
+
     def remarks(self) -> list[str]:
         result, correction = self.result, self.result.setup.correction
         remarks = [
@@ -53,14 +70,13 @@ class StepReport(Report):
         ]
         if result.up_less_down is not None:
             remarks.append(f"Up steps less down steps: {result.up_less_down:+.2%}.")
-        remarks.append(
-            f"Not in the uncertainty: 1% more in the period moves G by {result.per_period:+.2f}%, in the damping by "
-            f"{result.per_damping:+.2f}%, and in the step by -1%."
-        )
+        remarks.append(f"Mean of all steps, before any is dropped: {brief(result.mean_of_all, 6)} V/(m/s).")
+        remarks += [self._own_decay(), self._left_out()]
         if correction != 1:
             remarks.append(
                 f"G is {brief(result.constant / correction, 6)} before the correction factor of {correction:g}, "
-                f"and {brief(result.constant, 6)} after."
+                f"and {brief(result.constant, 6)} after. That the factor multiplies G is an assumption, "
+                "since TILTCAL's description does not say."
             )
         if any(step.reason == "outlier" for step in result.steps):
             remarks.append("An outlier lies too far from the other steps for chance (Rosner's test at 1%).")
@@ -87,6 +103,13 @@ class StepReport(Report):
         (motion,) = (signal.samples for signal in self.result.signals if signal.extension == "str")
         return [(low / self.trace.rate, high / self.trace.rate) for low, high in runs(motion > 0).tolist()]
 
+    def pulses_table(self) -> Table:
+        """The record's ends count as motion only because they are trimmed, so they are no pulses."""
+        end = len(self.trace.samples) / self.trace.rate
+        pulses = [(low, high) for low, high in self.moves if low > 0 and high < end]
+        rows = [(str(number), low, high) for number, (low, high) in enumerate(pulses, 1)]
+        return Table("Pulses", ("pulse", "move from, s", "to, s"), rows)
+
     @property
     def move_times(self) -> list[tuple[int, int]]:
         start = self.trace.start
@@ -94,8 +117,9 @@ class StepReport(Report):
 
     def signals(self) -> dict[str, Trace]:
         """By file name."""
-        plain = replace(self.trace, picks={}, original=None)
-        traces = {f"{self.program}.dat": replace(plain, id="dat: input")}
+        copy = replace(self.trace, id="dat: input", picks={}, original=None)
+        plain = replace(copy, header=None)
+        traces = {f"{self.program}.dat": copy}
         for signal in self.result.signals:
             name = f"{signal.extension}: {signal.meaning}"
             unit = units.parse(signal.unit)[0]
@@ -132,13 +156,24 @@ class StepReport(Report):
         """The protocol."""
         trace = self.trace
         record = f"{self.program.upper()} of {trace.id}: {len(trace.samples):,} samples at {brief(trace.rate, 8)} Hz"
-        parts: list[Part] = [Paragraph(record, "strong"), BLANK_LINE]
-        parts += [self.parameters, BLANK_LINE, self.steps_table(), BLANK_LINE]
+        parts: list[Part] = [Paragraph(record, "strong")]
+        if trace.title:
+            parts.append(Paragraph(f"Header of the data file: {trace.title}"))
+        parts += [BLANK_LINE, self.parameters, BLANK_LINE, self.steps_table(), BLANK_LINE]
         if self.values.get("pulses"):
-            parts += [Table("Moves", ("move from, s", "to, s"), self.moves), BLANK_LINE]
+            parts += [self.pulses_table(), BLANK_LINE]
         parts += map(Paragraph, self.remarks())
         parts += [Paragraph(f"Warning: {warning}.", "warning") for warning in self.result.warnings]
         return [*parts, BLANK_LINE, Headline(self.headline, self.verdict)]
+
+    def _own_findings(self) -> dict[str, float | None]:
+        own = self.result.own
+        estimates = (own.period, own.damping, own.constant) if own else [(None, None)] * 3
+        findings = {}
+        for name, (value, uncertainty) in zip(("period", "damping", "generator_constant"), estimates, strict=True):
+            findings[f"own_{name}"] = value
+            findings[f"own_{name}_uncertainty"] = uncertainty
+        return findings
 
     def findings(self) -> dict[str, Any]:
         result = self.result
@@ -158,10 +193,13 @@ class StepReport(Report):
             "scatter": result.scatter,
             "steps": steps,
             "warnings": result.warnings,
+            **self._own_findings(),
+            "mean_of_all_steps": result.mean_of_all,
             "nominal": self.values.get("nominal"),
             "deviation_percent": self.deviation,
             "before_correction": result.constant / result.setup.correction,
             "classic_constant": result.classic_constant,
+            "classic_uncertainty": result.classic_uncertainty,
             "up_less_down_percent": result.up_less_down and 100 * result.up_less_down,
             "percent_per_percent": {"period": result.per_period, "damping": result.per_damping},
             "knocks": result.knocks,

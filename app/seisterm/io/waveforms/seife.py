@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core.header import Header
 from seisterm.core.text import exact, excerpt, printable
 from seisterm.core.time import DAY, MINUTE, SECOND, date, parse_iso
 from seisterm.core.trace import Trace
@@ -32,6 +34,7 @@ _HEADER = re.compile(
     re.I,
 )
 _STATED = re.compile(r"^% (unit|date): (\S+)$", re.MULTILINE)
+_LONGEST_TITLE = 400
 _Lines = list[tuple[int, str]]
 
 
@@ -44,6 +47,11 @@ def _find_header(text: str) -> tuple[int, int, re.Match[str]] | None:
         elif line.strip() and not line.lstrip().startswith("%") and (found or (titles := titles + 1) > 5):
             break
     return found
+
+
+def _title(text: str, header_number: int) -> str:
+    above = (line.strip() for _, _, line in islice(numbered_lines(text), header_number - 1))
+    return next((line[:_LONGEST_TITLE] for line in above if line and not line.startswith("%")), "")
 
 
 def _timing(number: int, header: re.Match[str]) -> tuple[float, int]:
@@ -146,6 +154,8 @@ def _read(scan: Scan) -> None:
     midnight = parse_iso(stated.get("date", ""))
     name = path.stem if path.suffix.lower() == ".sfe" else path.name
     piece = Piece(name, start + (midnight or 0), rate, count, None, unit, scale, midnight is not None, joinable=False)
+    if title := _title(text, number):
+        piece = replace(piece, header=Header(title=title))
     scan.add((piece, narrowed(np.array(values[:count]))))
 
 
@@ -162,7 +172,7 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
     minutes, rest = divmod(trace.start % DAY if trace.dated else trace.start, MINUTE)
     comments = [f"% unit: {trace.unit}", *([f"% date: {date(trace.start)}"] if trace.dated else [])]
     header = f"{len(trace.samples):10d}{layout:<20}{interval:>10}{minutes:9d}.{rest / SECOND:10.6f}"
-    file.write("\n".join([printable(trace.id).lstrip("%") or "trace", *comments, header, ""]).encode())
+    file.write("\n".join([printable(trace.title or trace.id).lstrip("%") or "trace", *comments, header, ""]).encode())
     for low in tracked(range(0, len(trace.samples), 6000)):
         cells = [style % value for value in trace.samples[low : low + 6000].tolist()]
         file.write("".join("".join(cells[n : n + in_line]) + "\n" for n in range(0, len(cells), in_line)).encode())
@@ -178,5 +188,5 @@ FORMAT = Format(
     read=_read,
     certainty=Certainty.PLAUSIBLE,
     recognised_by="A count, then Fortran's I, F, E, D, G, P and X, or `(*)`",
-    used="The time of day. The unit and date, where Seisterm wrote them",
+    used="The title and the time of day. The unit and date, where Seisterm wrote them",
 )

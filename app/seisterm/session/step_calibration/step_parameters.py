@@ -16,6 +16,8 @@ from seisterm.language.scope import Scope
 from seisterm.language.typed_numbers import parse_number
 from seisterm.session.workspace import Workspace
 
+AUTO = "auto"
+MEASURABLE = ("period", "damping")
 _DEGREES_IN = {"mrad": 0.18 / math.pi, "urad": 0.18e-3 / math.pi, "rad": 180 / math.pi, "arcsec": 1 / 3600, "deg": 1}
 
 
@@ -23,6 +25,20 @@ class _Angle(Number):
     def parse(self, text: str, scope: Scope) -> Any:
         unit = next((unit for unit in _DEGREES_IN if text.lower().endswith(unit)), "")
         return super().parse(repr(parse_number(text, unit) * _DEGREES_IN[unit]) if unit else text, scope)
+
+
+class _Measurable(Number):
+    """A constant of the sensor that the record may be able to tell."""
+
+    def parse(self, text: str, scope: Scope) -> Any:
+        return AUTO if text.lower() == AUTO else super().parse(text, scope)
+
+    def spell(self, value: Any) -> str:
+        return AUTO if value == AUTO else super().spell(value)
+
+
+def _or_auto(number: Number) -> _Measurable:
+    return _Measurable(**{**vars(number), "help": f"{number.help}; auto or none for the record's own"})
 
 
 class _Steps(Parameter):
@@ -91,7 +107,7 @@ def settings(program: Program) -> tuple[Parameter, ...]:
     """All that bears on the result or its record."""
     named = Parameter("sensor", "The sensor's name or serial number", None)
     by_hand = _Steps("drop", "Steps to leave out, such as 3,8", None), _Steps("keep", "Outliers to use anyway", None)
-    every = (PERIOD, DAMPING, MICROVOLTS, *_OWN[program], named, *by_hand)
+    every = (_or_auto(PERIOD), _or_auto(DAMPING), MICROVOLTS, *_OWN[program], named, *by_hand)
     return tuple(replace(parameter, positional=False) for parameter in every)
 
 

@@ -12,7 +12,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.trace import Trace
 from seisterm.results.reports import Table
 from seisterm.results.step_report import StepReport
-from seisterm.session.step_calibration.step_parameters import CONTROLS, DAMPING, PERIOD, settings
+from seisterm.session.step_calibration.step_parameters import AUTO, CONTROLS, MEASURABLE, settings
 
 _TILT_FORMS = ("step", "angle", "lift", "base")
 
@@ -50,17 +50,15 @@ def volts_per_unit(unit: str, microvolts: float | None) -> float:
 
 
 def _setup(program: Program, values: Mapping[str, Any], unit: str) -> Setup:
-    for parameter in (PERIOD, DAMPING):
-        if parameter.name not in values:
-            raise ParameterError(parameter.name, f"{program} needs {parameter.name}: t{parameter.help[1:]}")
+    automatic = frozenset(name for name in MEASURABLE if values.get(name, AUTO) == AUTO)
     controls = {name: values[name] for name in CONTROLS if name in values}
     if "safety" in controls:
         controls["trim"] = controls.pop("safety")
     lowpass = values.get("lowpass", 0), values.get("order", 2)
     return Setup(
         program=program,
-        period=values["period"],
-        damping=values["damping"],
+        period=math.nan if "period" in automatic else values["period"],
+        damping=math.nan if "damping" in automatic else values["damping"],
         volts=volts_per_unit(unit, values.get("microvolts")),
         step=_step(program, values),
         controls=Controls(**controls),
@@ -68,6 +66,7 @@ def _setup(program: Program, values: Mapping[str, Any], unit: str) -> Setup:
         correction=values.get("correction", 1.0),
         dropped=frozenset(number - 1 for number in values.get("drop", ())),
         kept=frozenset(number - 1 for number in values.get("keep", ())),
+        automatic=automatic,
     )
 
 
@@ -76,6 +75,8 @@ def _settled_values(values: Mapping[str, Any], setup: Setup) -> dict[str, Any]:
     return {
         **values,
         **found,
+        "period": setup.period,
+        "damping": setup.damping,
         "microvolts": values.get("microvolts", 1e6),
         "step": float(f"{setup.step * 1000:.12g}"),
     }

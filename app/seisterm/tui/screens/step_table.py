@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from seisterm.calibration.setup import Program
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import listed
+from seisterm.core.text import listed, with_uncertainty
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.io import parameter_files
@@ -28,6 +28,7 @@ from seisterm.session.history import History, State
 from seisterm.session.opening import read_record
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.step_calibration import step_parameters
+from seisterm.session.step_calibration.step_parameters import AUTO, MEASURABLE
 from seisterm.session.workspace import Workspace
 from seisterm.tui.aside import Aside
 from seisterm.tui.fields import Fields
@@ -149,11 +150,19 @@ class StepTableScreen(Screen):
             "Save a parameter file",
             "save" * self.types,
         )
+        own = Binding(
+            "own",
+            ("ctrl+t",) if self.types else ("t", "ctrl+t"),
+            self._take_own,
+            "Take the period and damping from the record",
+            "take own" * self._is_contradicted,
+        )
         if self.types:
             auto = Binding("auto", ("ctrl+r",), self._automatic, "Find all controls automatically", "auto")
             return [
                 *self.fields.bindings(),
                 Binding("steps", ("enter", "tab"), self._switch, "Show the steps", "steps"),
+                own,
                 auto,
                 load,
                 save,
@@ -162,6 +171,7 @@ class StepTableScreen(Screen):
         return [
             *self.cursor.bindings(""),
             whole_binding(self.bench, Basis(windowed=bool(self.window)), self.window.clear),
+            own,
             Binding("toggle", ("space",), self._toggle, "Drop the step, or use it again", "drop/use"),
             Binding("edit", ("e", "enter", "tab"), self._switch, "Edit the parameters", "edit"),
             Binding("signals", ("v",), self._signals, "View the intermediate signals", "signals"),
@@ -179,6 +189,8 @@ class StepTableScreen(Screen):
     def _switch(self) -> None:
         """As in a form, enter goes on to the next value that is needed."""
         faulty = fault_of(outcome)[0] if isinstance(outcome := self.outcome, Exception) else ""
+        if faulty and self.fields.current.name == "period" and self.fields.texts.keys() & MEASURABLE == {"period"}:
+            faulty = "damping"
         if faulty in self.fields.editors:
             self.fields.go_to(faulty)
             self.fields.step(0)
@@ -195,6 +207,17 @@ class StepTableScreen(Screen):
 
     def _automatic(self) -> None:
         for name in self.fields.editors.keys() & {*step_parameters.CONTROLS, "drop", "keep"}:
+            self.fields.editors[name].set("")
+
+    @property
+    def _is_contradicted(self) -> bool:
+        report = self.report
+        return bool(report and report.result.own and report.result.own.contradicts)
+
+    def _take_own(self) -> None:
+        if self.report and not self.report.result.own:
+            raise SeistermError("this record shows no free swing to take them from")
+        for name in MEASURABLE:
             self.fields.editors[name].set("")
 
     def _toggle(self) -> None:
@@ -258,9 +281,10 @@ class StepTableScreen(Screen):
 
     def _placeholder(self, parameter: Parameter) -> str:
         report = self.report
-        if report and isinstance(parameter, Number) and parameter.name in (values := report.settled_values):
-            return ("auto " if parameter.name in step_parameters.CONTROLS else "") + f"{values[parameter.name]:.6g}"
-        return "auto" if parameter.name in step_parameters.CONTROLS else ""
+        words = [AUTO] if parameter.name in (*step_parameters.CONTROLS, *MEASURABLE) else []
+        if report and isinstance(parameter, Number) and parameter.name in report.settled_values:
+            words.append(f"{report.settled_values[parameter.name]:.6g}")
+        return " ".join(words)
 
     def _draw_steps(self, area: Canvas, report: StepReport) -> None:
         table = report.steps_table()
@@ -285,6 +309,9 @@ class StepTableScreen(Screen):
         result = report.result
         facts = f"scatter {result.scatter / result.constant:.2%}   "
         facts += f"G per 1% of period {result.per_period:+.2f}%, of damping {result.per_damping:+.2f}%"
+        if own := result.own:
+            facts = f"scatter {result.scatter / result.constant:.2%}   own period {with_uncertainty(*own.period)} s"
+            facts += f"   own damping {with_uncertainty(*own.damping)}"
         return [*warnings[:4], [(facts, Role.DIM)]]
 
     def draw(self, canvas: Canvas) -> None:
