@@ -8,7 +8,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("viewing", "running", "scale", "link", "operations", "calibration", "spectra", "text")
+SECTIONS = ("viewing", "running", "scale", "link", "operations", "calibration", "health", "spectra", "text")
 
 
 def main(sections):

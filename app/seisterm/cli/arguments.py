@@ -61,6 +61,11 @@ def _info(parser: ArgumentParser) -> None:
     _add_json(parser)
 
 
+def _check(parser: ArgumentParser) -> None:
+    _info(parser)
+    parser.add_argument("--strict", action="store_true", help="exit with status 3 if a channel fails")
+
+
 def _plot(parser: ArgumentParser) -> None:
     _add_files(parser)
     parser.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="commands to run first")
@@ -126,7 +131,7 @@ _SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "info": ("headless:info", "what the files hold", _info),
     "plot": ("headless:plot", "one picture on standard output", _plot),
     "run": ("headless:run", "run commands or a recipe, without the app", _run),
-    "check": ("calibration:check", "station health, a line for each channel", _info),
+    "check": ("calibration:check", "station health, a line for each channel", _check),
     "dispcal": ("calibration:step_table", "generator constant from steps of displacement", _step_table),
     "tiltcal": ("calibration:step_table", "generator constant from steps of tilt", _step_table),
     "fit-response": ("calibration:fit_response", "period and damping from a coil signal", _fit_response),

@@ -16,12 +16,15 @@ from seisterm.io import parameter_files
 from seisterm.language.parameters import ON
 from seisterm.language.registry import names
 from seisterm.language.statements import reading_texts, spell
+from seisterm.results.health_report import HealthReport
 from seisterm.session import engine
 from seisterm.session.binding import bind
 from seisterm.session.opening import begin, only_trace, unopened
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.step_calibration import step_parameters
 from seisterm.session.workspace import Workspace
+
+_FAILED = 3
 
 
 def _texts(arguments: Namespace) -> dict[str, str]:
@@ -112,7 +115,7 @@ def compare(arguments: Namespace) -> None:
     _on_records(arguments, records, {"band": ",".join(arguments.band)} if arguments.band else {})
 
 
-def check(arguments: Namespace) -> None:
+def check(arguments: Namespace) -> int:
     state = unopened(arguments.files, read_options(arguments))
     outcome = with_progress("check", lambda: engine.perform(state, "check files=yes"))
     ((_, report),) = outcome.reports
@@ -122,3 +125,5 @@ def check(arguments: Namespace) -> None:
         # Standard output keeps to a line for each channel.
         Printer(arguments).report(replace(report, basis=None))
         print_messages([Message(report.basis.short if report.basis else ""), *outcome.messages])
+    assert isinstance(report, HealthReport)
+    return _FAILED if arguments.strict and report.fails else 0

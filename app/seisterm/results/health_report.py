@@ -15,6 +15,12 @@ class ChannelHealth(NamedTuple):
     share: float  # Of the time that its sensor's components span.
     findings: list[Finding]  # The gravest first.
     key: int | None  # Of its trace, if that is open.
+    events: Sequence[Finding] = ()  # What stands out, but is the ground's doing.
+    note: str = ""
+
+    @property
+    def observations(self) -> list[Finding]:
+        return [*self.findings, *self.events]
 
     @property
     def verdict(self) -> str:
@@ -22,7 +28,7 @@ class ChannelHealth(NamedTuple):
 
     @property
     def reason(self) -> str:
-        return "; ".join(finding.text for finding in self.findings) or "no fault found"
+        return "; ".join(finding.text for finding in self.findings) or self.note or "no fault found"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +36,15 @@ class HealthReport(Report):
     channels: Sequence[ChannelHealth]
     warnings: Sequence[str] = ()
 
+    @property
+    def fails(self) -> bool:
+        return any(channel.verdict == "fail" for channel in self.channels)
+
     def parts(self) -> list[Part]:
         rows = []
         for channel in self.channels:
-            reasons = "; ".join(map(_with_time, channel.findings)) or channel.reason
+            faults = [_with_time(finding) for finding in channel.findings] or [channel.reason]
+            reasons = "; ".join([*faults, *map(_with_time, channel.events)])
             rows.append((channel.coverage.id, channel.verdict, f"{channel.share:.1%}", reasons))
         return [Table("", ("channel", "verdict", "covered", "reason"), rows, wraps=False)]
 
@@ -48,7 +59,7 @@ def _with_time(finding: Finding) -> str:
 def _finding_json(finding: Finding) -> dict[str, Any]:
     return {
         "kind": finding.kind,
-        "verdict": "fail" if finding.fails else "warn",
+        "verdict": "fail" if finding.fails else "ok" if finding.kind == "event" else "warn",
         "text": finding.text,
         "start": None if finding.start is None else iso(finding.start),
         "end": None if finding.end is None else iso(finding.end),
@@ -64,4 +75,5 @@ def _channel_json(channel: ChannelHealth) -> dict[str, Any]:
         "gaps": len(channel.coverage.runs) - 1,
         "overlaps": len(channel.coverage.overlaps),
         "findings": list(map(_finding_json, channel.findings)),
+        "events": list(map(_finding_json, channel.events)),
     }

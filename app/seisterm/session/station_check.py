@@ -1,6 +1,6 @@
 """Examines the channels of open traces, or of files too large to open, and judges them."""
 
-import glob
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,64 +9,83 @@ import numpy as np
 
 from seisterm.calibration.health.coverage import of_coverage
 from seisterm.calibration.health.examination import Examination
-from seisterm.calibration.health.fellows import weakness
+from seisterm.calibration.health.judgement import judged
+from seisterm.calibration.health.station import companies, examine, sensors
 from seisterm.core.errors import FormatError, OptionNeededError, SeistermError
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.io import reading
-from seisterm.io.archive.index import Coverage, survey
+from seisterm.io.archive.index import Coverage, coverage_of, survey
 from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.selection import Selection
 from seisterm.io.metadata.inventory import read_metadata
 from seisterm.io.options import ReadOptions
+from seisterm.io.waveforms.pieces import Piece
 from seisterm.results.basis import Basis, Used
 from seisterm.results.health_report import ChannelHealth, HealthReport
-from seisterm.runtime.jobs import share_of, tracked
+from seisterm.runtime.jobs import share_of
 from seisterm.session.usage import used_response
 
 _AT_ONCE = 13_000_000  # Samples: half a day of three channels at 100 Hz.
 
 
-def _sensors(channels: Sequence[Coverage]) -> list[list[int]]:
-    """The channels' numbers, grouped by all of the id but its last letter."""
-    groups: dict[tuple[str, str], list[int]] = {}
-    for number, channel in enumerate(channels):
-        groups.setdefault((channel.id[:-1], f"{channel.rate:.3g}"), []).append(number)
-    return list(groups.values())
+def _span(channels: Sequence[Coverage]) -> tuple[int, int]:
+    return min(int(channel.runs[0, 0]) for channel in channels), max(int(channel.runs[-1, 1]) for channel in channels)
 
 
-def _judged(
+def _verdicts(
     channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None]
 ) -> list[ChannelHealth]:
-    found = {}
-    for group in _sensors(channels):
-        span = min(int(channels[n].runs[0, 0]) for n in group), max(int(channels[n].runs[-1, 1]) for n in group)
+    names = [(channel.id, channel.rate) for channel in channels]
+    company, found = companies(names, examinations), {}
+    for group in sensors(names):
+        span = _span([channels[number] for number in group])
         for number in group:
             channel, own = channels[number], examinations[number]
-            findings = own.findings() + own.remarks.findings()
-            findings += weakness(own, [examinations[n] for n in group if n != number])
+            findings, events, note = judged(own, company[number])
+            findings += own.remarks.findings()
             findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
+            findings.sort(key=lambda finding: not finding.fails)
             share = int(np.diff(channel.runs).sum()) / (span[1] - span[0])
-            found[number] = ChannelHealth(
-                channel, share, sorted(findings, key=lambda finding: not finding.fails), keys[number]
-            )
+            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note)
     return [found[number] for number in sorted(found)]
 
 
-def _is_of(channel: Coverage, trace: Trace) -> bool:
-    return channel.id == trace.id and abs(channel.rate / trace.rate - 1) < RATE_TOLERANCE
+def _has_rate_of(channel: Coverage, trace: Trace) -> bool:
+    return abs(channel.rate / trace.rate - 1) < RATE_TOLERANCE
+
+
+def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
+    """Whole sensors, as many as fit at once. Channels that share an id cannot be read apart."""
+    by_sensor = defaultdict(list)
+    for channel in channels:
+        by_sensor[channel.id[:-1]].append(channel)
+    batch: list[Coverage] = []
+    held = 0
+    for _, sensor in sorted(by_sensor.items()):
+        samples = sum(channel.samples for channel in sensor)
+        if batch and held + samples > _AT_ONCE:
+            yield batch
+            batch, held = [], 0
+        batch += sensor
+        held += samples
+    yield batch
 
 
 def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
-    """A sensor at a time, and of that as much as fits; time without data costs nothing."""
-    for group in _sensors(channels):
-        length = int(min(_AT_ONCE / sum(channels[n].rate for n in group), 1e9) * SECOND)
-        patterns, end = tuple(glob.escape(channels[n].id).upper() for n in group), None
-        for first, last in sorted(run for n in group for run in channels[n].runs.tolist()):
-            while end is None or end < last:
-                start = first if end is None else max(first, end)
-                end = min(start + length, max(int(channels[n].runs[-1, 1]) for n in group))
-                yield Selection(patterns, start, end)
+    """Of a sensor that does not fit, as much as does. Time without data costs nothing."""
+    for batch in _batches(channels):
+        ids, (start, stop) = frozenset(channel.id for channel in batch), _span(batch)
+        if sum(channel.samples for channel in batch) <= _AT_ONCE:
+            yield Selection(start=start, end=stop, ids=ids)
+            continue
+        length = int(min(_AT_ONCE / sum(channel.rate for channel in batch), 1e9) * SECOND)
+        end = start
+        for first, last in sorted(run for channel in batch for run in channel.runs.tolist()):
+            while end < last:
+                start = max(first, end)
+                end = min(start + length, stop)
+                yield Selection(start=start, end=end, ids=ids)
 
 
 def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
@@ -77,6 +96,9 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     if not channels:
         raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
     examinations, stretches = [Examination() for _ in channels], list(_stretches(channels))
+    by_id = defaultdict(list)
+    for channel, examination in zip(channels, examinations, strict=True):
+        by_id[channel.id].append((channel, examination))
     metadata = read_metadata(options.metadata) if options.metadata else None
     for number, selection in enumerate(stretches):
         with share_of(number, len(stretches)):
@@ -85,11 +107,11 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
             if metadata:
                 traces, problems = reading.described(traces, metadata, warnings)
                 warnings += problems
-            for trace in traces:
-                for channel, examination in zip(channels, examinations, strict=True):
-                    if _is_of(channel, trace):
-                        examination.add(trace)
-            del traces
+            pairs = [
+                (trace, each) for trace in traces for channel, each in by_id[trace.id] if _has_rate_of(channel, trace)
+            ]
+            examine([trace for trace, _ in pairs], [each for _, each in pairs])
+            del traces, pairs
     warnings = list(dict.fromkeys(warnings))
     responses = [each.like.response if each.like else None for each in examinations]
     basis = Basis(
@@ -99,21 +121,33 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
         warnings=warnings,
         read_in_part=bool(wanted.shortened(index.pieces)),
     )
-    return HealthReport(_judged(channels, examinations, [None] * len(channels)), warnings, basis=basis)
+    return HealthReport(_verdicts(channels, examinations, [None] * len(channels)), warnings, basis=basis)
 
 
-def _coverage(trace: Trace, options: ReadOptions, warnings: list[str]) -> Coverage:
+def _pieces(traces: Sequence[Trace], options: ReadOptions, warnings: list[str]) -> dict[tuple[Path, str], list[Piece]]:
+    """By file and id."""
+    files = list(dict.fromkeys(path for trace in traces if not trace.retimed for path in trace.files))
+    pieces = defaultdict(list)
+    try:
+        for path, held in survey(files, options).files.items() if files else ():
+            for piece in held:
+                pieces[path, piece.id].append(piece)
+    except (OptionNeededError, FormatError) as error:
+        if len(traces) > 1:
+            # The files of the other traces may still tell.
+            for alike in {trace.files: trace for trace in traces}.values():
+                pieces.update(_pieces([alike], options, warnings))
+        elif not isinstance(error, OptionNeededError):  # That is a table of text, which cannot overlap.
+            warnings.append(f"overlaps are not checked: {error}")
+    return pieces
+
+
+def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Coverage:
     """Overlaps were merged on reading, so the files are asked for them."""
     overlaps = np.zeros((0, 2), np.int64)
-    try:
-        channels = survey(trace.files, options).channels if trace.files and not trace.retimed else []
-    except OptionNeededError:
-        channels = []  # A table of text, which cannot overlap.
-    except FormatError as error:
-        warnings.append(f"overlaps are not checked: {error}")
-        channels = []
-    for channel in channels:
-        if _is_of(channel, trace):
+    own = [] if trace.retimed else [piece for path in trace.files for piece in pieces.get((path, trace.id), ())]
+    for channel in coverage_of(own) if len(own) > 1 else ():
+        if _has_rate_of(channel, trace):
             starts, ends = channel.overlaps.T
             overlaps = channel.overlaps[(ends > trace.start) & (starts < trace.end)]
     return Coverage(trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps)
@@ -121,9 +155,9 @@ def _coverage(trace: Trace, options: ReadOptions, warnings: list[str]) -> Covera
 
 def check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:
     examinations = [Examination() for _ in traces]
-    for trace, examination in zip(tracked(traces), examinations, strict=True):
-        examination.add(trace)
+    examine(traces, examinations)
     warnings: list[str] = []
-    channels = [_coverage(trace, options, warnings) for trace in traces]
-    judged = _judged(channels, examinations, [trace.key for trace in traces])
-    return HealthReport(judged, list(dict.fromkeys(warnings)))
+    pieces = _pieces(traces, options, warnings)
+    channels = [_coverage(trace, pieces) for trace in traces]
+    verdicts = _verdicts(channels, examinations, [trace.key for trace in traces])
+    return HealthReport(verdicts, list(dict.fromkeys(warnings)))

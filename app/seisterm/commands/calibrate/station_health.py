@@ -23,8 +23,9 @@ from seisterm.session.station_check import check_files, check_traces
 def check(context: Context, files: bool | None) -> HealthReport:
     """Judge each channel: gaps, dead stretches, clipping, spikes, offset, hum and noise.
 
-    It is meant for raw records of background noise. With a response attached, the noise is held against Peterson's
-    models. With `files=yes` the files are read a part at a time, so they may hold more than memory does.
+    It is meant for raw records. What all components share is listed as an event, not a fault. With a response attached,
+    the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
+    hold more than memory does.
     """
     history = context.state.history
     if files:

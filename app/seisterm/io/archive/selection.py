@@ -34,6 +34,7 @@ class Selection:
     patterns: tuple[str, ...] = ("*",)
     start: int = EARLIEST
     end: int = LATEST
+    ids: frozenset[str] | None = None  # If given, they stand in place of the patterns.
 
     @classmethod
     def of(cls, options: ReadOptions, pieces: Sequence[Piece]) -> Selection:
@@ -56,7 +57,9 @@ class Selection:
 
     def names(self, trace_id: str) -> bool:
         """A pattern is for the whole id, or for its last codes."""
-        return any(
+        if self.ids is not None:
+            return trace_id in self.ids
+        return "*" in self.patterns or any(
             trace_id.upper() == pattern
             or fnmatchcase(trace_id.upper(), pattern)
             or fnmatchcase(trace_id.upper(), f"*.{pattern}")
@@ -64,6 +67,8 @@ class Selection:
         )
 
     def span(self, piece: Piece) -> range:
+        if self.start <= piece.start and self.end >= piece.end:
+            return range(piece.count)
         # The rate as the records' own times give it, so that a drifting clock does not shift the cut.
         rate = (
             piece.count / max(piece.end - piece.start, 1)
@@ -76,7 +81,7 @@ class Selection:
         return range(low, high)
 
     def touches(self, piece: Piece) -> bool:
-        return bool(self.span(piece)) and self.names(piece.id)
+        return self.names(piece.id) and bool(self.span(piece))
 
     def _covers(self, piece: Piece) -> bool:
         return len(self.span(piece)) == piece.count and self.names(piece.id)

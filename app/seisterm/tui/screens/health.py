@@ -48,13 +48,13 @@ class HealthScreen(Screen):
     @property
     def number(self) -> int:
         """Of the chosen finding."""
-        return self.turns % max(len(self.channel.findings), 1)
+        return self.turns % max(len(self.channel.observations), 1)
 
     def _turn(self, steps: int) -> None:
         self.turns = self.number + steps
 
     def _place(self) -> tuple[int, int] | None:
-        finding = self.channel.findings[self.number] if self.channel.findings else None
+        finding = self.channel.observations[self.number] if self.channel.observations else None
         return (
             (finding.start, finding.end) if finding and finding.start is not None and finding.end is not None else None
         )
@@ -78,7 +78,9 @@ class HealthScreen(Screen):
         self.bench.view = view
         self.close()
         self.bench.came_from = self
-        self.bench.hint(f"{channel.findings[self.number].text if channel.findings else channel.reason}; esc goes back")
+        self.bench.hint(
+            f"{channel.observations[self.number].text if channel.observations else channel.reason}; esc goes back"
+        )
 
     def _jump(self) -> None:
         if self.opener:
@@ -119,12 +121,9 @@ class HealthScreen(Screen):
             body.row(y).fill(Role.CHOSEN if chosen else Role.TEXT)
             body.put_spans(0, y, [(text, Role.CHOSEN if chosen else role) for text, role in spans])
         first = max(self.number - _DETAIL_ROWS + 1, 0)
-        for y, finding in enumerate(self.channel.findings[first : first + _DETAIL_ROWS]):
+        for y, finding in enumerate(self.channel.observations[first : first + _DETAIL_ROWS]):
             when = "" if finding.start is None else f"  at {iso(finding.start)[:19].replace('T', ' ')}"
             sign = " › " if first + y == self.number else "   "
-            body.put_spans(
-                0,
-                len(rows) + 2 + y,
-                [(sign + finding.text, Role.ERROR if finding.fails else Role.WARNING), (when, Role.DIM)],
-            )
+            role = Role.ERROR if finding.fails else Role.TEXT if finding.kind == "event" else Role.WARNING
+            body.put_spans(0, len(rows) + 2 + y, [(sign + finding.text, role), (when, Role.DIM)])
         draw_status(canvas, self.bench)
