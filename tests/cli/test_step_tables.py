@@ -74,6 +74,7 @@ def test_a_saved_parameter_file_gives_the_same_number(program):
     ("change", "message"),
     [
         (lambda lines: lines[:7], "line 8 is missing (degree of the baseline)"),
+        (lambda lines: [], "line 1 is missing (data file)"),
         (lambda lines: [*lines[:3], "high", *lines[4:]], "line 4 (damping) needs a number, not 'high'"),
         (lambda lines: [*lines[:2], "-120", *lines[3:]], "line 3: period must be"),
         (lambda lines: ["'gone.sfe'", *lines[1:]], "line 1: there is no data file"),

@@ -117,7 +117,7 @@ def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
 def _with_pairs_joined(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
     """Fortran goes on to the next line for a value that is missing."""
     lines = list(lines)
-    for position, entry in enumerate(entries[: len(lines) - 1]):
+    for position, entry in enumerate(entries[: max(len(lines) - 1, 0)]):
         if entry.kind == "pair" and not _PAIR.match(lines[position][1]):
             (number, line), (_, following) = lines[position : position + 2]
             if (first := _SINGLE.match(line)) and _SINGLE.match(following):

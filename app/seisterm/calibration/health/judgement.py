@@ -102,7 +102,7 @@ def _at_limits(own: Examination) -> list[Finding]:
     if (stuck := own.seen("stuck")).number:
         found.append(Finding("stuck", True, f"stuck for {duration(stuck.total)}", *stuck.worst))
     if (wraps := own.seen("wrapped")).number:
-        words = f"clipped: the counts wrap around at full scale, in {counted(wraps.number, 'jump')}"
+        words = f"clipped: the counts wrap around in {counted(wraps.number, 'jump')}"
         found.append(Finding("clipping", True, words, *wraps.worst))
     elif (clips := own.seen("clipped")).number:
         found.append(Finding("clipping", True, f"clipped {counted(clips.number, 'time')}", *clips.worst))

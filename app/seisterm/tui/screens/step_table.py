@@ -283,7 +283,7 @@ class StepTableScreen(Screen):
         report = self.report
         words = [AUTO] if parameter.name in (*step_parameters.CONTROLS, *MEASURABLE) else []
         if report and isinstance(parameter, Number) and parameter.name in report.settled_values:
-            words.append(f"{report.settled_values[parameter.name]:.6g}")
+            words.append(f"{report.settled_values[parameter.name]:.4g}")
         return " ".join(words)
 
     def _draw_steps(self, area: Canvas, report: StepReport) -> None:
