@@ -14,7 +14,7 @@ from seisterm.render.cells.reports import basis_rows
 from seisterm.render.cells.tables import as_canvas
 from seisterm.results.basis import Basis
 from seisterm.results.health_report import ChannelHealth, HealthReport
-from seisterm.tui import navigation
+from seisterm.tui import launching, navigation
 from seisterm.tui.screen import Binding, Screen, draw_title
 from seisterm.tui.screens.reading import basis_binding
 from seisterm.tui.status import draw_status
@@ -96,6 +96,7 @@ class HealthScreen(Screen):
             Binding("choose", ("enter",), self._jump, "Go to the place in the trace", "go there"),
             rerun_binding(self, self.basis, self.line),
             basis_binding(self.bench, self.title, self.basis),
+            *(entry._replace(hint="") for entry in launching.entry_bindings(self.bench)),
             self.help(),
             self.back(),
         ]
