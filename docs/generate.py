@@ -4,17 +4,20 @@ from pathlib import Path
 
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
+from rich.color import Color
 
 from docs.formats_page import formats_page
 from seisterm.language.declaration import Command
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import commands
 from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.tui.screen import key_label
-from tests.support import QUAKE, User
+from seisterm.tui.keys import actions_of, key_label
+from tests.support import QUAKE
+from tests.user import User, close_all
 
 DOCS = Path(__file__).parent
 _CELL = 10, 20
+_REVERSE = 7
 _COMMON = ("on", "from", "to", "out", "overwrite")
 
 
@@ -55,27 +58,42 @@ def reference() -> str:
         lines += _section(command)
     lines += ["## Keys of the trace view", "", "`?` lists the keys of any screen.", ""]
     lines += ["| Keys | Action | Name in the settings |", "|---|---|---|"]
-    for binding in User(QUAKE).bench.screens[0].bindings():
-        lines.append(f"| {' '.join(f'`{key_label(key)}`' for key in binding.keys)} | {binding.help} | {binding.name} |")
+    for action in actions_of(User(QUAKE).top):
+        keys = " ".join(f"`{key_label(key)}`" for key in action.keys)
+        lines.append(f"| {keys} | {action.binding.tooltip} | {action.binding.id or ''} |")
     return "\n".join([*lines, ""])
 
 
-def save_picture(user: User, name: str) -> None:
-    canvas, (width, height) = user.bench.draw(), _CELL
+def _colours(user: User, number: int) -> tuple[str, str]:
+    """Of a pen: the ink and the ground."""
+    pen = user.app.output.pens.all[number]
+    ink, ground = (Color.from_ansi(int(code.split(";")[-1])).get_truecolor().hex for code in pen[1:])
+    return (ground, ink) if _REVERSE in pen.attributes else (ink, ground)
+
+
+def picture_of(user: User) -> Image.Image:
+    canvas = user.picture
+    width, height = _CELL
     image = Image.new("RGB", (canvas.width * width, canvas.height * height))
-    pen, font = ImageDraw.Draw(image), ImageFont.truetype(findfont("DejaVu Sans Mono"), 16)
+    pen = ImageDraw.Draw(image)
+    font = ImageFont.truetype(findfont("DejaVu Sans Mono"), 16)
     for y in range(canvas.height):
         for x in range(canvas.width):
-            code, style = int(canvas.codes[y, x]), user.bench.theme.styles[int(canvas.roles[y, x])]
-            ink, left, top = style.color.get_truecolor().hex, x * width, y * height
-            pen.rectangle((left, top, left + width, top + height), style.bgcolor.get_truecolor().hex)
+            code = int(canvas.codes[y, x])
+            ink, ground = _colours(user, int(canvas.roles[y, x]))
+            left, top = x * width, y * height
+            pen.rectangle((left, top, left + width, top + height), ground)
             if code >> 8 != 0x28:
                 pen.text((left, top), chr(code), ink, font)
                 continue
             for row, column in zip(*(BRAILLE.weights & (code & 0xFF)).nonzero(), strict=True):
                 corner = left + 1 + 5 * column, top + 1 + 5 * row
                 pen.rectangle((*corner, corner[0] + 2, corner[1] + 2), ink)
-    image.quantize(64).save(DOCS / "pictures" / f"{name}.png", optimize=True)
+    return image
+
+
+def save_picture(user: User, name: str) -> None:
+    picture_of(user).quantize(64).save(DOCS / "pictures" / f"{name}.png", optimize=True)
 
 
 def pictures() -> None:
@@ -89,3 +107,4 @@ if __name__ == "__main__":
     (DOCS / "commands.md").write_text(reference(), encoding="utf-8")
     (DOCS / "formats.md").write_text(formats_page(), encoding="utf-8")
     pictures()
+    close_all()

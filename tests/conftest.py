@@ -1,7 +1,10 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import seisterm.tui  # noqa: F401 (It sets what Textual reads on import.)
 
 # As the program does. The workers inherit it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -21,3 +24,6 @@ def own_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("TERM", "xterm-256color")
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.delenv("NO_COLOR", raising=False)
+    yield
+    if users := sys.modules.get("tests.user"):
+        users.close_all()

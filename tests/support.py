@@ -4,7 +4,6 @@ import contextlib
 import io
 import json
 import shlex
-from concurrent import futures
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,7 +21,6 @@ from seisterm.io.reading import read
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
-from seisterm.tui.workbench import Workbench
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
@@ -130,74 +128,6 @@ def cli(*arguments):
         except SystemExit as leaving:
             status = leaving.code
     return Printed(status, out.getvalue(), err.getvalue())
-
-
-class User:
-    """Presses keys in the app and reads its screen, without a terminal in between."""
-
-    def __init__(self, *inputs, size=(80, 24), bench=None):
-        self.bench = bench or Workbench("dark")
-        self.bench.size = size
-        if inputs and isinstance(inputs[0], Trace):
-            self.bench.state = state_of(*inputs)
-            self.bench.view = self.bench.view
-        elif inputs:
-            self.bench.begin([Path(path) for path in inputs], ReadOptions())
-        self.wait()
-
-    def wait(self):
-        while True:
-            self.bench.collect()
-            self.bench.draw()
-            waiting = [job.future for job in self.bench.running if not job.future.done()]
-            if not waiting and not self.bench.job:
-                return
-            assert not futures.wait(waiting, 120).not_done
-
-    def press(self, *keys):
-        for key in keys:
-            self.bench.press(key)
-            self.wait()
-            assert "Cannot draw" not in (screen := self.screen), screen
-        return self
-
-    def type(self, text):
-        return self.press(*("space" if character == " " else character for character in text))
-
-    def command(self, text):
-        self.press(":").bench.screens[-1].paste(text)
-        return self.press("enter")
-
-    def menu(self, path):
-        """Walks the menus to an entry such as "File > Save", by arrow keys."""
-        title, *labels = path.split(" > ")
-        self.press("m", title[0])
-        for label in labels:
-            for _ in range(40):
-                if self.bench.screens[-1].item.label == label:
-                    break
-                self.press("down")
-            else:
-                pytest.fail(f"no menu entry {label}")
-            self.press("enter")
-        return self
-
-    @property
-    def screen(self):
-        return self.bench.draw().text()
-
-    @property
-    def words(self):
-        """The screen's text, whatever its line breaks and borders."""
-        return " ".join(self.screen.replace("│", " ").split())
-
-    @property
-    def traces(self):
-        return self.bench.workspace.traces
-
-    @property
-    def steps(self):
-        return self.bench.state.history.lines
 
 
 def reading(content, name="a.txt", **options):

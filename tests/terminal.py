@@ -13,6 +13,22 @@ import pytest
 
 SEISTERM = [sys.executable, "-m", "seisterm"]
 LEFT, RIGHT, UP, DOWN = (f"\x1b[{letter}" for letter in "DCAB")
+_KEYS = {
+    **{"left": LEFT, "right": RIGHT, "up": UP, "down": DOWN, "home": "\x1b[H", "end": "\x1b[F"},
+    **{"pageup": "\x1b[5~", "pagedown": "\x1b[6~", "delete": "\x1b[3~", "shift+tab": "\x1b[Z"},
+    **{"enter": "\r", "escape": "\x1b", "tab": "\t", "space": " ", "backspace": "\x7f"},
+    **{"f1": "\x1bOP", "f5": "\x1b[15~", "f10": "\x1b[21~", "f12": "\x1b[24~"},
+    **{"ctrl+left": "\x1b[1;5D", "ctrl+right": "\x1b[1;5C", "ctrl+up": "\x1b[1;5A"},
+    **{"shift+left": "\x1b[1;2D", "shift+right": "\x1b[1;2C", "alt+left": "\x1b[1;3D", "alt+right": "\x1b[1;3C"},
+}
+
+
+def key_bytes(key):
+    """What xterm sends for a key, named as in the settings."""
+    if key in _KEYS or len(key) == 1:
+        return _KEYS.get(key, key)
+    modifier, _, rest = key.partition("+")
+    return chr(ord(rest) & 0x1F) if modifier == "ctrl" else "\x1b" + key_bytes(rest)
 
 
 class Terminal:

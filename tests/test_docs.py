@@ -9,7 +9,8 @@ import pytest
 from docs.formats_page import formats_page
 from docs.generate import reference
 from seisterm.render.cells.canvas import Role
-from tests.support import ROOT, SAMPLES, User, cli
+from tests.support import ROOT, SAMPLES, cli
+from tests.user import User
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 _BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -41,7 +42,7 @@ def test_examples_run(page):
             for line in text.splitlines():
                 user.command(line)
                 assert not [notice for notice in user.bench.log if notice.role == Role.ERROR], line
-                while len(user.bench.screens) > 1:
+                while len(user.screens) > 1:
                     user.press("escape")
 
 

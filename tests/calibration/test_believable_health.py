@@ -8,7 +8,8 @@ from scipy import signal
 
 from seisterm.calibration.health import examination
 from seisterm.core.time import SECOND, parse_iso
-from tests.support import SAMPLES, START, User, cli, noise, reference, report, run, trace
+from tests.support import SAMPLES, START, cli, noise, reference, report, run, trace
+from tests.user import User
 
 RATE = 20
 HOUR = 3600 * RATE

@@ -5,7 +5,8 @@ import pytest
 
 from seisterm.core.time import SECOND, parse_iso
 from seisterm.session import station_check
-from tests.support import OBSPY, SAMPLES, User, cli, noise, opened, reference, run
+from tests.support import OBSPY, SAMPLES, cli, noise, opened, reference, run
+from tests.user import User
 
 NOISE = "ambient-noise/UT.STN11.A2_C50.miniseed"
 

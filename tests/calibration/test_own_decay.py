@@ -10,7 +10,8 @@ from samples.step_table import Table, simulate
 from seisterm.calibration.generator_constant import calibrate
 from seisterm.core.errors import SeistermError
 from tests.calibration import decay_draws, draws
-from tests.support import SAMPLES, User, cli, reference, report, run, trace
+from tests.support import SAMPLES, cli, reference, report, run, trace
+from tests.user import User
 
 GEOPHONE = Table(period=1.0, damping=0.6, gain=150.0, microvolts=0.1, step=2e-3, rate=100, moves=(0.6, 1.2))
 DISPCAL = "dispcal microvolts=0.1 step=2"

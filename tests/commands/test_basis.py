@@ -13,19 +13,8 @@ from seisterm.core.time import SECOND, parse_iso
 from seisterm.language.registry import commands
 from seisterm.results.reports import Report
 from tests.metadata import accelerogram, channel, write_xml
-from tests.support import (
-    QUAKE,
-    SAMPLES,
-    User,
-    cli,
-    noise,
-    opened,
-    reference,
-    report,
-    run,
-    trace,
-    warned,
-)
+from tests.support import QUAKE, SAMPLES, cli, noise, opened, reference, report, run, trace, warned
+from tests.user import User
 
 # The files for each command that the earthquake does not suit, and the line to run on them.
 OWN_RECORDS = {

@@ -16,7 +16,8 @@ import pytest
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import DAY, SECOND, iso
 from seisterm.io.waveforms.mseed import writer
-from tests.support import OBSPY, QUAKE, START, User, cli, noise, opened, report, run, trace
+from tests.support import OBSPY, QUAKE, START, cli, noise, opened, report, run, trace
+from tests.user import User
 
 X = (noise(20_000) * 1000).astype(np.int32)
 

@@ -14,7 +14,9 @@ from pathlib import Path
 import seisterm
 from seisterm.language.parameters import REQUIRED, Choice
 from seisterm.language.registry import commands
-from tests.support import QUAKE, SAMPLES, User, cli
+from seisterm.tui.keys import actions_of
+from tests.support import QUAKE, SAMPLES, cli
+from tests.user import User
 
 SUBCOMMANDS = ("", "demo", "info", "plot", "run", "check", "dispcal", "tiltcal", "fit-response", "compare")
 TRACE_MEMBERS = ("id", "rate", "unit", "samples", "start", "end", "segments", "picks", "azimuth", "dip", "whole")
@@ -123,9 +125,9 @@ def output_facts():
 
 def key_facts():
     for screen, line in SCREENS.items():
-        for binding in User(QUAKE).command(line).bench.screens[-1].bindings():
-            for key in binding.keys:
-                yield f"key {screen}: {binding.name} on {key}"
+        for action in actions_of(User(QUAKE).command(line).top):
+            for key in action.keys if action.binding.id else ():
+                yield f"key {screen}: {action.binding.id} on {key}"
 
 
 def signature_facts(name, function):

@@ -15,7 +15,8 @@ from seisterm.runtime.user_folders import config_folder, state_folder
 from seisterm.session import settings
 from seisterm.tui import resuming
 from seisterm.tui.workbench import Workbench
-from tests.support import QUAKE, SAMPLES, START, User, after, cli, noise, opened, trace
+from tests.support import QUAKE, SAMPLES, START, after, cli, noise, opened, trace
+from tests.user import User
 
 STORED = Path(__file__).parent / "0.1.0"
 RESULTS = json.loads((STORED / "results.json").read_text())

@@ -8,7 +8,8 @@ from seisterm.core.time import DAY, SECOND
 from seisterm.render.envelope import extremes, limits_in
 from seisterm.render.outline import outline
 from seisterm.render.time_axis import TimeAxis
-from tests.support import START, User, gappy, noise, trace
+from tests.support import START, gappy, noise, trace
+from tests.user import User
 
 LONG = trace(noise(300_000))
 

@@ -18,8 +18,9 @@ from seisterm.runtime.user_folders import state_folder
 from seisterm.session import kept_files
 from seisterm.session.recovery import store
 from seisterm.tui import resuming
-from tests.support import QUAKE, User, cli, noise, run, same, trace
+from tests.support import QUAKE, cli, noise, run, same, trace
 from tests.terminal import SEISTERM, Terminal, until
+from tests.user import User, close_all
 
 RECORD = trace(noise(500))
 
@@ -91,16 +92,19 @@ def test_steps_saves_kills_and_resumes(source, actions):
         user = User(source)
         for action in [*actions, "kill"]:
             if action not in ("kill", "quit"):
-                user.command(action)
-                while len(user.bench.screens) > 1:
+                user.bench.run(action)
+                user.wait()
+                while len(user.screens) > 1:
                     user.press("escape")
                 continue
             shown, steps = user.traces, user.steps
             leave(user, killed=action == "kill")
+            close_all()
             user = resumed()
             assert (complaints(user), user.steps) == ("", steps)
             assert_same(user.traces, shown)
         leave(user)
+        close_all()
 
 
 @pytest.fixture

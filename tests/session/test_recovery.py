@@ -7,7 +7,8 @@ import pytest
 
 from seisterm.session.recovery import store
 from seisterm.tui import resuming
-from tests.support import QUAKE, User, cli, same
+from tests.support import QUAKE, cli, same
+from tests.user import User
 
 
 @pytest.fixture

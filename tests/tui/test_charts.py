@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import User
+from tests.user import User
 
 
 @pytest.fixture

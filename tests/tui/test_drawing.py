@@ -1,25 +1,21 @@
-"""Glyphs, themes and the bytes that go to the terminal."""
+"""Glyphs and themes."""
 
-import random
 import re
 
 import numpy as np
-import pyte
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import ASCII, BLOCK
 from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.render.cells.themes import load_theme
-from seisterm.tui.input_filter import ESCAPE_KEY, InputFilter
-from seisterm.tui.link import Link
-from seisterm.tui.painter import difference
+from seisterm.tui.terminal.pens import Pen
 from seisterm.tui.workbench import Workbench
-from tests.support import QUAKE, User, noise, trace
+from tests.support import QUAKE
+from tests.user import User
 
 TOUR = ["pick P 10", "psd", "spectrogram", "particle B C", "channels", "timeline", "lowpass", "sample step-table"]
+TOUR += ["keys", "check", "ratio", "open", "help", "save out.mseed; save out.mseed"]
 
 
 @pytest.mark.parametrize(
@@ -51,9 +47,18 @@ def test_each_glyph_set_keeps_to_its_characters(command):
 def test_selection_shows_without_colour():
     user = User(QUAKE, bench=Workbench(colours=0, glyphs=ASCII)).press("space")
     assert [line[:4] for line in user.screen.splitlines() if "XX.DEMO" in line] == [">A o", " B *", " C *"]
-    assert not re.search(
-        r"[;\[](3|4|9|10)\d", re.sub(r"\x1b\[[\d;]*[HC]", "", difference(None, user.bench.draw(), user.bench.theme))
-    )
+    assert {pen[1:] for pen in user.press("m").app.output.pens.all} == {Pen()[1:]}
+
+
+@pytest.mark.parametrize("theme", ["dark", "light", "sunlight"])
+def test_sixteen_colours_are_the_themes_own_on_every_widget(theme):
+    user = User(QUAKE, bench=Workbench(theme, colours=16))
+    user.press("m", "escape", "?", "escape", "c", "escape", "o", "escape").command("lowpass").press("up", "space")
+    own = {user.app.output.pens.number(user.bench.theme.sequence(role)[2:-1]) for role in user.bench.theme.styles}
+    pens = user.app.output.pens.all
+    colours = {code for number in own for code in pens[number][1:]} | set(Pen()[1:])
+    assert {code for pen in pens for code in pen[1:]} <= colours
+    assert all(int(code) < 108 for code in colours)
 
 
 def luminance(colour):
@@ -73,60 +78,3 @@ def test_every_role_is_legible(name):
         assert (light + 0.05) / (dark + 0.05) > (6 if name == "sunlight" else 4), role.name
         basic = load_theme(name, 16).styles[role]
         assert basic.color != basic.bgcolor
-
-
-@given(st.integers(0, 10**6))
-def test_the_painter_turns_any_picture_into_the_next(seed):
-    chance, theme, screen = random.Random(seed), load_theme("dark"), pyte.Screen(20, 4)
-    stream, before, canvas = pyte.Stream(screen), None, Canvas.blank(20, 4)
-    stream.feed("\x1b[?7l")
-    for _ in range(12):
-        for _ in range(3):
-            canvas.put(
-                chance.randrange(20),
-                chance.randrange(4),
-                "".join(chance.choices("ab ⣿東", k=4)),
-                chance.choice([Role.TEXT, Role.ERROR]),
-            )
-        canvas.mend_wide_characters()
-        stream.feed(difference(before, canvas, theme))
-        before = canvas.copy()
-        assert [line.rstrip() for line in screen.display] == canvas.text().split("\n")
-        for y, x in zip(*(canvas.codes > ord(" ")).nonzero(), strict=True):
-            assert screen.buffer[y][x].bold == (canvas.roles[y, x] == Role.ERROR)
-
-
-@pytest.mark.parametrize(("key", "limit"), [("right", 6000), (".", 1000), ("f12", 0)])
-def test_bytes_for_a_key(key, limit):
-    user = User(*(trace(np.sign(noise(5000, seed))) for seed in range(5))).press(*"++++")
-    before = user.bench.draw()
-    assert len(difference(before, user.press(key).bench.draw(), user.bench.theme).encode()) <= limit
-
-
-def test_a_slow_link_gets_no_large_frames_while_a_key_is_held():
-    link = Link()
-    for size, sent, answered in ((0, 0, 0.6), (4000, 1, 2.1)):
-        assert link.sending(size, sent)
-        link.answered(answered)
-    assert link.rate == pytest.approx(8000)
-    for press in range(30):
-        link.pressed("right", now := 3 + press / 30)
-    assert (link.wait(4000, now) > 0, link.wait(200, now), link.wait(4000, now + 0.15)) == (True, 0, 0)
-
-
-def test_a_fast_link_gets_every_frame():
-    link = Link()
-    link.sending(0, 0)
-    link.answered(0.001)
-    for press in range(30):
-        link.pressed("right", now := 1 + press / 30)
-        assert link.wait(20_000, now) == 0
-        link.sending(20_000, now)
-        link.answered(now + 0.005)
-
-
-@given(st.integers(0, 14))
-def test_input_survives_latin_1_and_old_mouse_reports_however_it_is_split(split):
-    data, decoder = b"\xe9\xc3\xa9\x1b[M \xff\x90\x1bq\x1b[C\xe4", InputFilter()
-    text = "".join(map(decoder.feed, filter(None, [data[:split], data[split:]]))) + decoder.feed(b"")
-    assert text == f"éé\x1b[<0;223;112M{ESCAPE_KEY}q\x1b[Cä"

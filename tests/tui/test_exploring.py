@@ -4,7 +4,8 @@ import pytest
 
 from seisterm.core.errors import SeistermError
 from seisterm.dsp import filters
-from tests.support import QUAKE, User, noise, opened, trace
+from tests.support import QUAKE, noise, opened, trace
+from tests.user import User
 
 
 @pytest.fixture
@@ -48,7 +49,7 @@ def test_a_common_scale(user):
 
 def test_a_form_flags_a_field_shows_its_command_and_remembers(user):
     path = "Time Domain > Filters > IIR Butterworth"
-    user.menu(path).press("b", "down", "1", "down", "8", "0")
+    user.menu(path).press("up", "b", "down", "1", "down", "8", "0")
     assert "80 Hz is above A's Nyquist frequency, 50 Hz" in user.words
     user.press("enter", "backspace")
     assert ": butterworth bandpass 1 8 order=4" in user.words
@@ -112,13 +113,13 @@ def test_the_picker_opens_a_file_and_a_form_asks_for_its_rate():
 
 
 def test_help_lists_the_real_keys(user):
-    assert "Zoom in on the cursor" in user.press("?").screen
+    assert "+ Zoom in on the cursor" in user.press("?").words
 
 
 @pytest.mark.parametrize("size", [(1, 1), (20, 5), (40, 12), (300, 100)])
 def test_every_size_can_be_drawn(size):
     user = User(QUAKE, size=size).press("m", "down", "escape", ":", "escape", "w", "escape", "?", "escape")
-    assert user.bench.draw().codes.shape == size[::-1]
+    assert user.picture.codes.shape == size[::-1]
 
 
 def test_the_picker_follows_a_typed_path_and_opens_no_folder_unasked():

@@ -1,16 +1,14 @@
-import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from seisterm.core.time import HOUR
-from seisterm.dsp import filters
 from seisterm.io.archive import index
 from seisterm.io.options import ReadOptions
-from seisterm.runtime.jobs import checkpoint
 from seisterm.session import paging
-from tests.support import QUAKE, START, User, cli, run, trace
+from tests.support import START, cli, run, trace
+from tests.user import User
 
 
 @pytest.fixture(autouse=True)
@@ -73,27 +71,3 @@ def test_each_goes_on_past_a_bad_file(jobs):
 
 def test_each_refuses_one_output_for_all():
     assert "put {name} in that path" in cli("run archive --each -e 'save all.mseed overwrite=yes'").err
-
-
-def test_long_work_shows_progress_answers_keys_and_cancels(monkeypatch):
-    begun, released = threading.Event(), threading.Event()
-
-    def slow(*_):
-        checkpoint(0.5)
-        begun.set()
-        released.wait(60)
-        checkpoint()
-
-    monkeypatch.setattr(filters, "apply_sections", slow)
-    user = User(QUAKE)
-    bench, before = user.bench, user.bench.workspace
-    bench.run("lowpass 1")
-    assert begun.wait(60)
-    bench.press("+")
-    assert bench.view.zoom
-    assert "50% lowpass 1" in user.screen
-    bench.press("escape")
-    released.set()
-    assert "Cancelled" in user.screen
-    user.wait()
-    assert bench.workspace is before

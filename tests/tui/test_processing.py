@@ -2,7 +2,8 @@ import pytest
 
 from seisterm.language.registry import menu_entries
 from seisterm.tui.screens.form import FormScreen
-from tests.support import QUAKE, User
+from tests.support import QUAKE
+from tests.user import User
 
 
 @pytest.fixture
@@ -13,7 +14,7 @@ def user():
 @pytest.mark.parametrize("entry", menu_entries(), ids=lambda entry: " > ".join(entry.path))
 def test_every_menu_entry_can_be_reached_and_run(user, entry):
     user.menu(" > ".join(entry.path))
-    if isinstance(form := user.bench.screens[-1], FormScreen):
+    if isinstance(form := user.top, FormScreen):
         assert form.command is entry.command
         user.press("enter")
     assert "Internal error" not in user.screen
@@ -41,7 +42,7 @@ def test_the_marks_are_used(user, entry, name):
 
 
 def test_a_filters_response_follows_the_typing(user):
-    user.command("lowpass").press("down", "1")
+    user.command("lowpass").press("1")
     at_one = user.screen.splitlines()[9:16]
     assert "gain, dB" in user.screen
     assert user.press("0").screen.splitlines()[9:16] != at_one

@@ -6,60 +6,65 @@ import pytest
 
 from seisterm.language.registry import menu_entries
 from seisterm.render.cells.glyphs import BY_NAME
+from seisterm.tui.keys import actions_of
+from seisterm.tui.screens.file_picker import FilePicker
 from seisterm.tui.workbench import Workbench
 from tests.commands.test_every_command import LINES
-from tests.support import QUAKE, SAMPLES, User
+from tests.support import QUAKE, SAMPLES
+from tests.user import LEFT_BUTTON, RIGHT_BUTTON, WHEEL_DOWN, WHEEL_UP, User
 
 # No key here can spell a path that leads out of the test's own folder.
-ANYWHERE = [
-    "up",
-    "down",
-    "left",
-    "right",
-    "enter",
-    "enter",
-    "escape",
-    "tab",
-    "space",
-    "backspace",
-    "home",
-    "end",
-    "pageup",
-    "pagedown",
-    "f1",
-    "ctrl+u",
-]
+ANYWHERE = ["up", "down", "left", "right", "enter", "enter", "escape", "tab", "space", "backspace", "home", "end"]
+ANYWHERE += ["pageup", "pagedown", "f1", "ctrl+u", "alt+b", "alt+backspace"]
 ANYWHERE += list("0123456789-+,:=?[]<>abcdefghijklmnpqrstuvwxyzABPU")
-STARTS = ["sample step-table", "sample tilt-table", "sample building", "sample quake", *LINES]
+STARTS = ["sample step-table", "sample tilt-table", "sample building", "sample quake", "sample station", *LINES]
+SIZES = [(80, 24), (80, 24), (140, 40), (41, 13), (9, 4)]
+
+
+def start_afresh(user, chance):
+    while len(user.screens) > 1 and user.top.title != "Welcome":
+        user.press("escape")
+    user.resize(chance.choice(SIZES))
+    if len(user.traces) > 9 or not user.traces:
+        user.command("close all; sample quake" if user.traces else "sample quake")
+    if chance.random() < 0.6:
+        user.command(chance.choice(STARTS))
+    else:
+        user.menu(" > ".join(chance.choice(menu_entries()).path))
+
+
+def use_the_mouse(user, chance):
+    start, end = (tuple(map(chance.randrange, user.app.size)) for _ in range(2))
+    kind = chance.randrange(5)
+    if kind == 0:
+        user.drag(start, end, chance.choice([LEFT_BUTTON, RIGHT_BUTTON]))
+    elif kind == 1:
+        user.mouse(chance.choice([WHEEL_UP, WHEEL_DOWN]), *start)
+    else:
+        user.click(start)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_thousand_random_keys(seed, monkeypatch):
+def test_random_keys_and_clicks(seed):
     for sample in SAMPLES.glob("*.mseed*"):
         shutil.copy(sample, sample.name)
-    chance, here = random.Random(seed), Path.cwd()
+    chance = random.Random(seed)
+    here = Path.cwd()
     user = User(QUAKE.name, bench=Workbench(glyphs=list(BY_NAME.values())[seed % 3]))
-    bench, seen = user.bench, set()
-    for number in range(1000):
-        bench.finished, screen = False, bench.screens[-1]
+    seen = set()
+    for number in range(400):
+        screen = user.top
         seen.add(type(screen).__name__)
-        if number % 25 == 0:
-            for _ in range(6):
-                user.press("escape")
-            bench.size = chance.choice([(80, 24), (80, 24), (120, 40), (41, 13), (9, 4)])
-            if len(user.traces) > 9 or not user.traces:
-                user.command("close all; sample quake" if user.traces else "sample quake")
-            user.command(chance.choice(STARTS)) if chance.random() < 0.6 else user.menu(
-                " > ".join(chance.choice(menu_entries()).path)
-            )
-        elif getattr(screen, "folder", here) != here:
+        if number % 20 == 0:
+            start_afresh(user, chance)
+        elif isinstance(screen, FilePicker) and screen.listing.folder != here:
             user.press("escape")
-        elif chance.random() < 0.03:
-            bench.guarded(lambda screen=screen: screen.click(chance.randrange(80), chance.randrange(24)))
-            user.wait()
+            user.bench.folder = here
+        elif chance.random() < 0.1:
+            use_the_mouse(user, chance)
         else:
-            own = [key for binding in bench.bindings(screen) for key in binding.keys if key not in ("a-z", "A-Z")]
+            own = [key for action in actions_of(screen) for key in action.keys if key != "ctrl+z"]
             user.press(chance.choice(own if chance.random() < 0.5 else ANYWHERE))
-        faults = [notice.text for notice in bench.log if "Internal error" in notice.text]
+        faults = [text for text in user.errors if "Internal error" in text]
         assert not faults and "Internal error" not in user.screen, (number, type(screen).__name__, faults, user.screen)
     assert len(seen) >= 7

@@ -4,7 +4,8 @@ from seisterm.render.cells.canvas import Role
 from seisterm.runtime.user_folders import config_folder
 from seisterm.session import settings
 from seisterm.tui.workbench import Workbench
-from tests.support import QUAKE, User, cli
+from tests.support import QUAKE, cli
+from tests.user import User
 
 
 def started_with(text, **themes):
@@ -47,3 +48,24 @@ def test_a_bad_entry_is_named_and_the_rest_hold(line, complaint):
 )
 def test_a_bad_theme_is_named(content, complaint):
     assert complaint in started_with('theme = "mine"', mine=content).words
+
+
+def test_a_theme_from_the_menu_is_remembered_and_the_rest_of_the_file_is_kept():
+    text = '# Mine.\nversion = 1\ntheme = "dark"  # For the vault.\n\n[keys]\nundo = "ctrl+z"\n'
+    user = started_with(text)
+    before = user.picture.roles.copy()
+    user.menu("View > Theme > Sunlight")
+    assert (user.picture.roles != before).all()
+    assert settings.settings_path().read_text() == text.replace("dark", "sunlight")
+    assert Workbench(settings=settings.load()).theme.name == "sunlight"
+
+
+def test_a_theme_is_remembered_without_a_settings_file():
+    User(QUAKE).command("theme light")
+    assert (settings.load().theme, settings.load().problems) == ("light", [])
+
+
+def test_a_key_of_the_settings_holds_on_every_screen():
+    user = started_with('[keys]\nzoom-in = "x"\nundo = "ctrl+z"\n').command("demean").press("ctrl+z")
+    assert user.steps == []
+    assert user.command("psd").press("x").bench.state.shown.span is not None

@@ -5,7 +5,8 @@ import pytest
 
 from seisterm.core.response import Sensor
 from seisterm.io.metadata import saved_sensors
-from tests.support import SAMPLES, User, cli
+from tests.support import SAMPLES, cli
+from tests.user import User
 
 
 def shown_constant(user):
@@ -44,7 +45,7 @@ def test_a_parameter_file_is_loaded():
 def test_period_and_damping_are_carried_with_one_key():
     user = User().command("sample coil")
     assert all(name in user.press("v").screen for name in ("observed", "modelled", "residual"))
-    texts = user.press("escape", "d").bench.screens[-1].fields.texts
+    texts = user.press("escape", "d").top.fields.texts
     assert (round(float(texts["period"]), 2), round(float(texts["damping"]), 2)) == (1.02, 0.68)
 
 

@@ -17,6 +17,7 @@ from seisterm.language.parameters import ON
 from seisterm.language.registry import names
 from seisterm.language.statements import reading_texts, spell
 from seisterm.results.health_report import HealthReport
+from seisterm.results.requests import ChooseCalibration
 from seisterm.session import engine
 from seisterm.session.binding import bind
 from seisterm.session.opening import begin, only_trace, unopened
@@ -74,13 +75,11 @@ def step_table(arguments: Namespace) -> None:
         opened.messages.append(
             Message(f"--{unused[0]} is not used with --tui; ? lists the keys that save", warning=True)
         )
-    from seisterm.tui.screens.step_table import StepTableScreen
-
     values = bind(arguments.command, texts, opened.state).values
     given = {p.name: values[p.name] for p in step_parameters.settings(program) if p.name in texts}
     bench = workbench(arguments)
     bench.start_from(opened)
-    bench.open(StepTableScreen(bench, program, trace, given))
+    bench.request(ChooseCalibration(program, trace, given))
     run_app(bench)
 
 

@@ -37,17 +37,17 @@ def workbench(arguments: Namespace) -> Workbench:
 
 
 def run_app(bench: Workbench) -> None:
-    # The files are being read on a worker while Textual is imported, and with a first drawing the screens and commands.
+    # The files are being read on a worker while Textual and the commands are imported.
     from seisterm.tui.app import SeistermApp
 
-    bench.draw()
+    app = SeistermApp(bench)
     if bench.job and futures.wait([bench.job.future], _PATIENCE).done:
         error = bench.job.future.exception()
         if error and not isinstance(error, OptionNeededError):
             raise error
     # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
     sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", errors="replace")  # type: ignore[misc]
-    SeistermApp(bench).run(mouse=bench.settings.mouse)
+    app.run(mouse=bench.settings.mouse)
     if bench.finished:
         bench.journal.close()
     else:

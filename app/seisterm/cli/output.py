@@ -88,8 +88,8 @@ class Printer:
         if self.theme is None:
             put_out(canvas.text() + "\n" * bool(canvas.height))
             return
-        for y in range(canvas.height):
-            row = "".join(self.theme.sequence(role) + text for text, role in canvas.runs(y))
+        for runs in canvas.rows():
+            row = "".join(self.theme.sequence(role) + text for text, role in runs)
             put_out(row.rstrip(" ") + "\x1b[0m\n")
 
     def paragraphs(self, lines: Sequence[Line]) -> None:

@@ -96,7 +96,7 @@ def date(time: int) -> str:
 
 def clock(time: int, decimals: int = 0) -> str:
     fraction = f".{time % SECOND:09d}"[: decimals + 1] if decimals else ""
-    return f"{to_datetime(time):%H:%M:%S}{fraction}"
+    return f"{time % DAY // HOUR:02}:{time % HOUR // MINUTE:02}:{time % MINUTE // SECOND:02}{fraction}"
 
 
 def duration(span: int) -> str:

@@ -205,7 +205,7 @@ class Trace:
         # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
         steps = np.ceil(positions - 0.75 * self.rate / SECOND)
         lengths = self.offsets[numbers + 1] - self.offsets[numbers]
-        indices: Integers = self.offsets[numbers] + np.clip(steps, 0, lengths).astype(np.int64)
+        indices: Integers = self.offsets[numbers] + np.minimum(np.maximum(steps, 0), lengths).astype(np.int64)
         return indices
 
     def span(self, start: int, end: int) -> slice:

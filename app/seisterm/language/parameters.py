@@ -31,6 +31,7 @@ class Parameter:
     help: str
     default: Any = REQUIRED
     _: KW_ONLY
+    label: str = ""  # What a form calls it, where neither its name nor `labels.py` says it well.
     unit: str = ""
     aliases: tuple[str, ...] = ()
     only_when: tuple[str, tuple[str, ...]] | None = None  # Another parameter, and its values that call for this one.

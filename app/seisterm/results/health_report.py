@@ -17,6 +17,7 @@ class ChannelHealth(NamedTuple):
     key: int | None  # Of its trace, if that is open.
     events: Sequence[Finding] = ()  # What stands out, but is the ground's doing.
     note: str = ""
+    level: float = 0.0  # The usual rms, in the channel's unit; 0 if it is no ground motion, or never moves.
 
     @property
     def observations(self) -> list[Finding]:

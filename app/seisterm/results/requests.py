@@ -1,9 +1,12 @@
 """What a command can ask of the app, since only the app can do it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from seisterm.calibration.setup import Program
+from seisterm.core.trace import Trace
 from seisterm.io.archive.index import Index
 from seisterm.io.options import ReadOptions
 
@@ -43,6 +46,15 @@ class ChooseSpan(Request):
     paths: Sequence[Path]
     options: ReadOptions
     index: Index
+
+
+@dataclass(frozen=True)
+class ChooseCalibration(Request):
+    """DISPCAL's or TILTCAL's screen, with as many of its values as have been given."""
+
+    program: Program
+    trace: Trace
+    values: Mapping[str, Any]
 
 
 @dataclass(frozen=True)

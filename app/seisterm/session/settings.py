@@ -1,5 +1,6 @@
 """The settings file. A bad entry is named and skipped."""
 
+import json
 import re
 import tomllib
 from collections.abc import Callable
@@ -10,12 +11,15 @@ from typing import Any
 from seisterm.core.errors import SeistermError, explain
 from seisterm.core.text import suggestion
 from seisterm.io.decoding import read_small
+from seisterm.runtime import atomic
 from seisterm.runtime.user_folders import SETTINGS_FILE, config_folder
 
 VERSION = 1
 _KEY = re.compile(
     r"\S|ctrl\+[a-z]|f[1-9]|f1[0-2]|space|enter|tab|escape|backspace|delete|insert|home|end|pageup|pagedown|(ctrl\+|shift\+)?(left|right|up|down)"
 )
+_TABLE = re.compile(r"\s*\[")
+_THEME = re.compile(r"""\s*["']?theme["']?\s*=\s*("(\\.|[^"\\])*"|'[^']*'|[^#]*)""")
 _ENTRIES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "version": (lambda value: value == VERSION, f"this Seisterm knows version {VERSION}"),
     "theme": (lambda value: isinstance(value, str), "it is a name in quotes"),
@@ -80,3 +84,20 @@ def load() -> Settings:
         elif name != "version":
             setattr(settings, name, value)
     return settings
+
+
+def remember_theme(name: str) -> None:
+    """Changes that one line of the file, and leaves the user's other lines and comments as they are."""
+    path = settings_path()
+    text = read_small(path, "settings file") if path.exists() else f"version = {VERSION}\n"
+    lines = text.removesuffix("\n").split("\n")
+    first_table = next((number for number, line in enumerate(lines) if _TABLE.match(line)), len(lines))
+    entry = f"theme = {json.dumps(name, ensure_ascii=False)}"
+    for number, line in enumerate(lines[:first_table]):
+        if old := _THEME.match(line):
+            lines[number] = entry + line[old.end() :]
+            break
+    else:
+        lines.insert(0, entry)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    atomic.write_text(path, "\n".join([*lines, ""]), overwrite=True)

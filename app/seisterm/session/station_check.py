@@ -47,7 +47,7 @@ def _verdicts(
             findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
             findings.sort(key=lambda finding: not finding.fails)
             share = int(np.diff(channel.runs).sum()) / (span[1] - span[0])
-            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note)
+            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
     return [found[number] for number in sorted(found)]
 
 

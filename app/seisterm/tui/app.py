@@ -1,179 +1,187 @@
-"""Joins the workbench to the terminal through Textual."""
+"""The app: it answers the screens' messages."""
 
-import asyncio
-import signal
-import sys
+import gc
 import threading
-import time
-from concurrent import futures
-from contextlib import suppress
+from functools import cached_property
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-from textual import constants, events
-from textual.app import App
+from textual.binding import Binding
 from textual.driver import Driver
-from textual.message import Message
 
-from seisterm.render.cells.canvas import Canvas
-from seisterm.render.cells.themes import Theme
-from seisterm.runtime.termination import end_now
-from seisterm.tui import painter
-from seisterm.tui.input_filter import ESCAPE_KEY
-from seisterm.tui.link import QUERY, Link
+from seisterm.core.text import suggestion
+from seisterm.language.registry import names
+from seisterm.render.cells.canvas import Role
+from seisterm.tui import messages
+from seisterm.tui.keys import Action, actions_of, keymap
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import BaseScreen
+from seisterm.tui.screens.stack import StackScreen
+from seisterm.tui.screens.traces import TraceScreen
+from seisterm.tui.tasks import Ended
+from seisterm.tui.work_app import WorkApp
 from seisterm.tui.workbench import Workbench
 
-# A command this quick is waited for, so that the next key sees its result and no progress bar flashes.
-_BRIEF_WAIT = 0.08
-_PROGRESS_INTERVAL = 0.3
-_GLIMPSE_ROWS, _GLIMPSE_INTERVAL = 3, 0.25
-_LAST_ANSWER = 3.0
+if TYPE_CHECKING:
+    from seisterm.tui.flows.flows import Flows
+
+# The first picture needs none of these, and the first menu or filter should not wait for them.
+_WARMED_UP = ("seisterm.tui.flows.flows", "scipy.signal")
+_WARM_UP_DELAY = 0.2
 
 
-class Redraw(Message):
-    pass
+def _skip_unknown_actions(bench: Workbench) -> None:
+    settings = bench.settings
+    bindings = (*BaseScreen.BINDINGS, *StackScreen.BINDINGS, *TraceScreen.BINDINGS)
+    known = {binding.id for binding in bindings if isinstance(binding, Binding) and binding.id} - {"back"}
+    for name in sorted(settings.keys.keys() - known):
+        settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
+        bench.say(settings.problems[-1], Role.WARNING)
+        del settings.keys[name]
 
 
-class SeistermApp(App[None], inherit_bindings=False):
-    ENABLE_COMMAND_PALETTE = False
+def _import_all(modules: tuple[str, ...]) -> None:
+    for name in modules:
+        import_module(name)
+        gc.freeze()  # Modules stay to the end, and searching them for cycles would stall a key by a tenth of a second.
 
-    def __init__(self, bench: Workbench) -> None:
-        # With that protocol, a terminal reports even the shift key.
-        constants.DISABLE_KITTY_KEY = True  # type: ignore[misc]
-        super().__init__(ansi_color=True)
-        self.bench, self.link = bench, Link()
-        self._painted: Canvas | None = None
-        self._painted_theme: Theme | None = None
-        self._redraw_posted = False
-        self._redraw_timer: asyncio.TimerHandle | None = None
-        self._glimpsed_at = 0.0
-        self._leave_by: float | None = None
 
-    def get_driver_class(self) -> type[Driver]:
-        if sys.platform == "win32":
-            return super().get_driver_class()
-        from seisterm.tui.posix_driver import PosixDriver
+class SeistermApp(WorkApp):
+    def __init__(self, bench: Workbench, driver_class: type[Driver] | None = None) -> None:
+        super().__init__(bench, driver_class)
+        _skip_unknown_actions(bench)
 
-        return PosixDriver
+    @cached_property
+    def flows(self) -> "Flows":
+        from seisterm.tui.flows.flows import Flows
 
-    def _display(self, screen: Any, renderable: Any) -> None:
-        """Textual sends whole rows, which is too much for a slow link; the painter sends cells instead."""
+        return Flows(self.bench, self)
 
     def on_mount(self) -> None:
-        self.bench.wake, self.bench.size = self._redraw_soon, self.size
-        if sys.platform != "win32":
-            signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=self.hang_up).start())
-            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self.exit)
-        self.app_resume_signal.subscribe(self, lambda _: self._repaint())
-        self._send("")
-        self._redraw_soon()
-        # SciPy takes over a second to import; by the first filter it is there.
-        self.set_timer(0.5, self._warm_up)
+        self.set_keymap(keymap(self.bench.settings.keys))
+        self.set_timer(_WARM_UP_DELAY, self.warm_up)
 
-    def _warm_up(self) -> None:
+    def warm_up(self) -> None:
         if self.bench.job:
-            self.set_timer(0.5, self._warm_up)
+            self.set_timer(_WARM_UP_DELAY, self.warm_up)
         else:
-            threading.Thread(target=import_module, args=("scipy.signal",), daemon=True).start()
+            threading.Thread(target=_import_all, args=(_WARMED_UP,), daemon=True).start()
 
-    def hang_up(self) -> None:
-        """There is no terminal left to restore, and writing to it could block."""
-        self.bench.journal.flush()
-        end_now(129)
+    def open_standing_screens(self) -> None:
+        state = self.bench.state
+        if not state.workspace.traces and len(self.screens) == 1 and not self.bench.job:
+            self.open(self.flows.welcome())
+        if state.shown:
+            self.flows.show_chart(state.shown, self.screens)
 
-    def _repaint(self) -> None:
-        self._painted = None
-        self._redraw_soon()
-
-    def _redraw_soon(self) -> None:
-        """From any thread. The message waits behind the keys that have arrived, so they share one frame."""
-        if not self._redraw_posted:
-            self._redraw_posted = True
-            with suppress(RuntimeError):  # The app has closed.
-                self.post_message(Redraw())
-
-    def on_resize(self, event: events.Resize) -> None:
-        if event.size != self.bench.size:
-            self.bench.size = event.size
-            self._repaint()
-
-    def _press(self, event: events.Key) -> None:
-        key = event.character if event.is_printable and event.character and event.key != "space" else event.key
-        key = "escape" if event.character == ESCAPE_KEY else key
-        self.link.pressed(key, time.monotonic())
-        if key == "ctrl+l":
-            self._painted = None
+    def conclude(self, ended: Ended) -> None:
+        task, result = ended
+        if isinstance(result, Exception) and task.failed:
+            task.failed(result)
+        elif isinstance(result, Exception):
+            self.flows.recover(task, result)
+        elif task.done:
+            task.done(result)
         else:
-            self.bench.press(key)
+            for line, report in result.reports:
+                self.flows.present(line, report)
+            for _, request in result.requests:
+                self.flows.serve(request)
 
-    async def on_event(self, event: events.Event) -> None:
-        bench, job = self.bench, self.bench.job
-        screen = bench.screens[-1]
-        if isinstance(event, events.CursorPosition):
-            self.link.answered(event.time)
-        elif not isinstance(event, events.InputEvent | events.Paste):
-            await super().on_event(event)
-            return
-        elif bench.finished:
-            return
-        elif isinstance(event, events.Key):
-            self._press(event)
-        elif isinstance(event, events.Paste):
-            bench.guarded(lambda: screen.paste(event.text))
-        elif isinstance(event, events.MouseDown):
-            bench.guarded(lambda: screen.click(event.screen_x, event.screen_y))
-        elif isinstance(event, events.MouseScrollDown | events.MouseScrollUp):
-            bench.guarded(lambda: screen.scroll(isinstance(event, events.MouseScrollDown)))
-        else:
-            return
-        if bench.job and bench.job is not job:
-            await asyncio.to_thread(futures.wait, [bench.job.future], _BRIEF_WAIT)
-            bench.collect()
-        if not isinstance(event, events.CursorPosition) or self._redraw_timer:
-            self._redraw_soon()
+    def open_help(self) -> None:
+        def chosen(action: Action) -> None:
+            self.call_later(self.run_action, action.binding.action, action.active.node)
 
-    def on_redraw(self) -> None:
-        self._redraw_posted = False
-        if self._redraw_timer:
-            self._redraw_timer.cancel()
-        self.bench.collect()
-        wait = self._leave() if self.bench.finished else self._paint() or (_PROGRESS_INTERVAL if self.bench.job else 0)
-        self._redraw_timer = asyncio.get_running_loop().call_later(wait, self._redraw_soon) if wait else None
+        self.flows.show_help(str(self.screen.title), actions_of(self.screen), chosen)
 
-    def _leave(self) -> float:
-        """An answer that is still on its way would be typed into the shell."""
-        self._leave_by = self._leave_by or time.monotonic() + _LAST_ANSWER
-        if self.link.unanswered and self.link.round_trip is not None and time.monotonic() < self._leave_by:
-            return 0.1
-        if self._driver:
-            self._driver.write("\x1b[0m\x1b[2J\x1b[H")  # The Linux console has no second screen to go back to.
-        self.exit()
-        return 0
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """A ctrl+z that the settings have given to an action suspends on no screen."""
+        return action != "suspend_to_shell" or not any("ctrl+z" in keys for keys in self.bench.settings.keys.values())
 
-    def _paint(self) -> float:
-        """The seconds until it should be tried again, or 0 if the picture is up to date."""
-        canvas, theme, now = self.bench.draw(), self.bench.theme, time.monotonic()
-        before = self._painted if theme is self._painted_theme else None
-        text = painter.difference(before, canvas, theme)
-        if text and (wait := self.link.wait(len(text.encode()), now)):
-            # Meanwhile the time axis and the status row show where a held key has got to.
-            if (
-                before
-                and before.codes.shape == canvas.codes.shape
-                and now > self._glimpsed_at + _GLIMPSE_INTERVAL
-                and not self.link.wait(0, now)
-            ):
-                glimpse, top = before.copy(), canvas.height - _GLIMPSE_ROWS
-                glimpse.part(0, top).paste(canvas.part(0, top))
-                self._glimpsed_at, self._painted = now, glimpse
-                if text := painter.difference(before, glimpse, theme):
-                    self._send(text)
-            return wait
-        if text:
-            self._send(text)
-        self._painted, self._painted_theme = canvas, theme
-        return 0
+    def action_suspend_to_shell(self) -> None:
+        async def suspend() -> None:
+            await self.output.drain()
+            self.action_suspend_process()
 
-    def _send(self, text: str) -> None:
-        if self._driver:
-            self._driver.write(text + QUERY * self.link.sending(len(text.encode()), time.monotonic()))
+        self.run_worker(suspend())
+
+    def action_redraw(self) -> None:
+        self.output.redraw()
+
+    @guarded
+    def on_run(self, message: messages.Run) -> None:
+        self.bench.run(message.script)
+
+    @guarded
+    def on_launch(self, message: messages.Launch) -> None:
+        self.flows.commands.launch(names()[message.name], {})
+
+    @guarded
+    def on_open_form(self, message: messages.OpenForm) -> None:
+        command = names()[message.name]
+        usual = self.flows.commands.remembered(command) if message.with_remembered else {}
+        self.flows.commands.open_form(command, {**usual, **message.values})
+
+    @guarded
+    def on_open_palette(self, message: messages.OpenPalette) -> None:
+        self.flows.commands.open_palette(message.text)
+
+    @guarded
+    def on_open_menu(self, message: messages.OpenMenu) -> None:
+        self.flows.commands.open_menu(message.position)
+
+    @guarded
+    def on_open_help(self) -> None:
+        self.open_help()
+
+    @guarded
+    def on_open_step_table(self, message: messages.OpenStepTable) -> None:
+        self.flows.commands.open_step_table(message.program, message.trace, carried=message.carried)
+
+    @guarded
+    def on_choose_file(self, message: messages.ChooseFile) -> None:
+        self.flows.commands.choose_file(message.title, message.chosen)
+
+    @guarded
+    def on_write(self, message: messages.Write) -> None:
+        self.flows.ask_and_write(message)
+
+    @guarded
+    def on_open_span(self, message: messages.OpenSpan) -> None:
+        self.flows.archive.open_span(message.choice)
+
+    @guarded
+    def on_check_archive(self, message: messages.CheckArchive) -> None:
+        self.flows.archive.check(message.choice)
+
+    @guarded
+    def on_go_to_finding(self, message: messages.GoToFinding) -> None:
+        self.flows.archive.go_to(message.findings)
+
+    @guarded
+    def on_return_to_findings(self) -> None:
+        self.flows.archive.return_to_findings()
+
+    @guarded
+    def on_set_view(self, message: messages.SetView) -> None:
+        self.bench.view = message.view
+        self.follow_state()
+
+    def on_set_shown(self, message: messages.SetShown) -> None:
+        self.bench.show(message.shown)
+
+    def on_remember(self, message: messages.Remember) -> None:
+        self.bench.form_values[message.name] = dict(message.values)
+
+    def on_tell(self, message: messages.Tell) -> None:
+        self.bench.tell(message.messages)
+
+    def on_hint(self, message: messages.Hint) -> None:
+        self.bench.hint(message.text)
+
+    def on_failed(self, message: messages.Failed) -> None:
+        self.bench.fail(message.error)
+        self.stir()
+
+    def on_computed(self) -> None:
+        self.stir()

@@ -1,10 +1,11 @@
 """What the palette offers for the text typed so far."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+
+from textual.fuzzy import Matcher
 
 from seisterm.core.errors import SeistermError
 from seisterm.language.declaration import Command
@@ -18,17 +19,18 @@ from seisterm.session.history import State
 _MOST_FILES = 5000
 
 
-class Offer(NamedTuple):
+class Completion(NamedTuple):
     label: str
     detail: str
     text: str  # The whole line if this is taken.
 
 
 class Advice(NamedTuple):
-    offers: Sequence[Offer] = ()
+    offers: Sequence[Completion] = ()
     usage: str = ""
     hint: str = ""
-    naming: bool = False  # Whether the command's name is still being typed.
+    is_naming: bool = False  # Whether the command's name is still being typed.
+    is_unfinished_name: bool = False  # Whether what there is of it names no command, but has matches.
 
 
 def path_completions(typed: str) -> list[str]:
@@ -43,26 +45,19 @@ def path_completions(typed: str) -> list[str]:
         return []
 
 
-@cache
-def _fuzzy() -> Callable[[str, str], tuple[float, Sequence[int]]]:
-    from textual.fuzzy import FuzzySearch  # Not at the top, so that files are being read while Textual loads.
-
-    return FuzzySearch().match
-
-
 def _score(query: str, name: str, command: Command) -> float:
     if name.startswith(query):
         return 1000 + 500 * (name == query) - len(name) / 100
-    if len(query) <= 16 and (score := _fuzzy()(query, name)[0]):
+    if len(query) <= 16 and (score := Matcher(query).match(name)):
         return 100 + score
     described = f"{command.help} {' '.join(command.menu)}".lower()
     return float(name == command.name and query in described)
 
 
-def _commands_for(query: str, before: str, state: State) -> list[Offer]:
+def _commands_for(query: str, before: str, state: State) -> list[Completion]:
     usable = [command for command in commands() if state.workspace.traces or not command.needs_traces]
     if not query:
-        return [Offer(command.name, command.help, f"{before}{command.name} ") for command in usable]
+        return [Completion(command.name, command.help, f"{before}{command.name} ") for command in usable]
     scored = [
         (_score(query, name, command), name, command)
         for command in usable
@@ -70,20 +65,18 @@ def _commands_for(query: str, before: str, state: State) -> list[Offer]:
         if name == command.name or len(name) > 5 or name == query
     ]
     scored.sort(key=lambda item: -item[0])
-    return [Offer(name, command.help, f"{before}{name} ") for score, name, command in scored if score]
+    return [Completion(name, command.help, f"{before}{name} ") for score, name, command in scored if score]
 
 
-def _values_for(parameter: Parameter, word: Word, before: str, state: State) -> list[Offer]:
+def _values_for(parameter: Parameter, word: Word, before: str, state: State) -> list[Completion]:
     before += f"{word.key}=" if word.key else ""
     if isinstance(parameter, FilePath):
         return [
-            Offer(path, "", before + quote(path) + ("" if path.endswith("/") else " "))
+            Completion(path, "", before + quote(path) + ("" if path.endswith("/") else " "))
             for path in path_completions(word.value)
         ]
-    options = parameter.options(state.workspace)
-    return [
-        Offer(option, "", f"{before}{option} ") for option in options if option.lower().startswith(word.value.lower())
-    ]
+    options = [option for option in parameter.options(state.workspace) if option.lower().startswith(word.value.lower())]
+    return [Completion(option, "", f"{before}{option} ") for option in options]
 
 
 def advise(text: str, state: State) -> Advice:
@@ -94,7 +87,10 @@ def advise(text: str, state: State) -> Advice:
         typed.append(Word(None, "", len(text) - offset, len(text) - offset))
     first, word, before = typed[0], typed[-1], text[: offset + typed[-1].start]
     if len(typed) == 1:
-        return Advice(_commands_for(word.value.lower(), before, state), naming=True)
+        query = word.value.lower()
+        matches = _commands_for(query, before, state)
+        is_unfinished = bool(query and matches) and query not in names() and word.key is None
+        return Advice(matches, is_naming=True, is_unfinished_name=is_unfinished)
     if (command := names().get(name := first.value.lower())) is None:
         return Advice()
     try:
@@ -109,9 +105,8 @@ def advise(text: str, state: State) -> Advice:
     parameter = command.parameter(word.key) if word.key else next((p for p in free if p.positional), None)
     offers = _values_for(parameter, word, before, state) if parameter else []
     if not word.key:
-        offers += [
-            Offer(f"{p.name}=", p.help, f"{before}{p.name}=") for p in free if p.name.startswith(word.value.lower())
-        ]
+        named = [p for p in free if p.name.startswith(word.value.lower())]
+        offers += [Completion(f"{p.name}=", p.help, f"{before}{p.name}=") for p in named]
     if parameter is None:
         return Advice(offers, command.usage(name), command.help)
     limits = parameter.limits(binding.selected(state))

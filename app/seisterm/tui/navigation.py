@@ -27,11 +27,16 @@ def showing(workspace: Workspace, view: View, start: int, length: int) -> View:
     return replace(view, zoom=(start, start + length))
 
 
-def panned(workspace: Workspace, view: View, steps: int) -> View:
+def shifted(workspace: Workspace, view: View, later: int) -> View:
     """The cursor keeps its place on the screen."""
     start, end = view.shown(workspace)
-    moved = showing(workspace, view, start + steps * ((end - start) // _PAN_STEPS), end - start)
+    moved = showing(workspace, view, start + later, end - start)
     return replace(moved, cursor=(view.cursor or 0) + moved.shown(workspace)[0] - start)
+
+
+def panned(workspace: Workspace, view: View, steps: int) -> View:
+    start, end = view.shown(workspace)
+    return shifted(workspace, view, steps * ((end - start) // _PAN_STEPS))
 
 
 def zoomed(workspace: Workspace, view: View, factor: float) -> View:
@@ -82,6 +87,20 @@ def marked(workspace: Workspace, view: View, opening: bool) -> View:
     if opening:
         return replace(view, marks=(time, high if high is not None and high > time else None))
     return replace(view, marks=(low if low is not None and low < time else None, time))
+
+
+def dragged(workspace: Workspace, view: View, position: int) -> View:
+    """Marked from the cursor to that place, where the cursor then stands."""
+    moved = replace(view, cursor=position)
+    low, high = sorted((cursor_time(workspace, view), cursor_time(workspace, moved)))
+    return replace(moved, marks=(low, high)) if low < high else moved
+
+
+def around(workspace: Workspace, view: View, interval: tuple[int, int], rate: float) -> View:
+    """With as much again on each side, or a hundred samples, and the cursor at its start."""
+    start, end = interval
+    margin = max(end - start, elapsed(100, rate))
+    return replace(showing(workspace, view, start - margin, end - start + 2 * margin), cursor=start)
 
 
 def marked_interval(workspace: Workspace, view: View) -> tuple[int, int]:

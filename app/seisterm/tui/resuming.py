@@ -1,65 +1,41 @@
 """Takes up earlier work again."""
 
-from __future__ import annotations
-
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from seisterm.core.errors import SeistermError
-from seisterm.language.parameters import FilePath
 from seisterm.render.cells.canvas import Role
 from seisterm.session.history import State
 from seisterm.session.outcome import Outcome
 from seisterm.session.recovery import store
 from seisterm.session.recovery.rebuild import rebuild
-from seisterm.session.recovery.sources import SourceMovedError
 from seisterm.session.recovery.store import Stored
-from seisterm.tui.screens.choosing import Option
-
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+from seisterm.tui.tasks import Task
+from seisterm.tui.workbench import Workbench
 
 
-def resume(bench: Workbench, work: Stored, place: Path | None = None) -> None:
-    """`place` is where its files have moved to."""
-    from seisterm.tui.screens.asking import AskScreen
-    from seisterm.tui.workbench import Task
+class Resumption(Task):
+    def __init__(self, bench: Workbench, stored: Stored, place: Path | None = None) -> None:
+        """`place` is where the work's files have moved to."""
+        super().__init__("resume", self._rebuild, self._take_over)
+        self.bench = bench
+        self.stored = stored
+        self.place = place
+        self._is_whole = False
 
-    intact = []
-
-    def rebuilt(_: State) -> Outcome:
+    def _rebuild(self, _: State) -> Outcome:
         try:
-            outcome, whole = rebuild(work.document, place)
+            outcome, self._is_whole = rebuild(self.stored.document, self.place)
         except (LookupError, TypeError, AttributeError, ValueError) as error:
-            raise SeistermError(f"{work.path}: damaged recovery file: {error}") from None
-        intact.append(whole)
+            raise SeistermError(f"{self.stored.path}: damaged recovery file: {error}") from None
         return outcome
 
-    def done(outcome: Outcome) -> None:
+    def _take_over(self, outcome: Outcome) -> None:
+        bench = self.bench
         bench.view = outcome.state.view
-        bench.typed, bench.form_values = work.document.get("typed", []), work.document.get("forms", {})
-        bench.journal.provisional = None if all(intact) else outcome.state.history
-        bench.journal.replaces = work.path if all(intact) and not work.running else None
-
-    def failed(error: Exception) -> None:
-        bench.fail(error)
-        if isinstance(error, SourceMovedError):
-            field = FilePath("place", f"Where is {error.path.name} now? Give it, or its folder")
-            bench.open(
-                AskScreen(
-                    bench, "Resume", field, "", lambda text: resume(bench, work, field.parse(text, bench.workspace))
-                )
-            )
-
-    bench.submit(Task("resume", rebuilt, failed, done))
-
-
-def options(bench: Workbench) -> list[Option]:
-    return [
-        Option(work.document["caption"] or "no file", work.summary, partial(resume, bench, work))
-        for work in store.offered(bench.journal.path)
-    ]
+        bench.typed = self.stored.document.get("typed", [])
+        bench.form_values = self.stored.document.get("forms", {})
+        bench.journal.provisional = None if self._is_whole else outcome.state.history
+        bench.journal.replaces = self.stored.path if self._is_whole and not self.stored.running else None
 
 
 def resume_latest(bench: Workbench, place: Path | None = None) -> None:
@@ -68,7 +44,7 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
     if not stored:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
-        resume(bench, ended[0], place)
+        bench.submit(Resumption(bench, ended[0], place))
     if stored[0].running:
         bench.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
 

@@ -1,26 +1,22 @@
-"""The running app's state: the traces, the stack of screens, and the commands that wait their turn."""
-
-from __future__ import annotations
+"""The running app's work: its state, what it has said, and the command that runs. It knows of no screen."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, partial
+from dataclasses import fields, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from seisterm.core.errors import CancelledError, SeistermError, explain
-from seisterm.core.text import suggestion
 from seisterm.io.options import ReadOptions
-from seisterm.language.registry import commands
 from seisterm.render import envelope
-from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.glyphs import ASCII, BRAILLE, Glyphs
+from seisterm.render.cells.canvas import Role
+from seisterm.render.cells.glyphs import BRAILLE, Glyphs
 from seisterm.render.cells.themes import DEFAULT, load_theme
-from seisterm.results.requests import ShowKeys
+from seisterm.results.analysis import Shown
+from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
-from seisterm.session import engine, kept_files, paging
+from seisterm.session import kept_files
 from seisterm.session.history import State
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.journal import Journal
@@ -28,23 +24,8 @@ from seisterm.session.settings import Settings
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 from seisterm.tui import navigation
-from seisterm.tui.screen import Binding, Screen, draw_key_row, rebound
-
-
-@dataclass
-class Task:
-    """Work for the worker thread, and what to do with its result on the app's."""
-
-    label: str
-    work: Callable[[State], Outcome]
-    failed: Callable[[Exception], None] | None = None
-    done: Callable[[Outcome], None] | None = None
-
-
-@dataclass
-class Notice:
-    text: str
-    role: Role = Role.TEXT
+from seisterm.tui.notices import Notice
+from seisterm.tui.tasks import Beginning, Ended, Script, Task
 
 
 def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
@@ -70,45 +51,27 @@ class Workbench:
         self.typed: list[str] = []
         self.form_values: dict[str, dict[str, str]] = {}
         self.folder = Path()  # Where the file picker opens.
-        self.size = (80, 24)
-        self.came_from: Screen | None = None  # Where escape leads from the traces.
         self.finished = False
         self.job: Job[Outcome] | None = None
-        self.running: list[Job[Any]] = []  # That job, and the screens' own.
-        self.wake: Callable[[], None] = lambda: None  # Called from a worker when there is something to collect.
+        self.wake: Callable[[], None] = lambda: None  # Called from any thread when there is something to collect.
         self._tasks: deque[Task] = deque()
         self._before = self.state
-        self._screens: list[Screen] = []
-        self._apply_settings(theme)
+        self._choose_first_theme(theme)
+        self.tell([Message(problem, warning=True) for problem in self.settings.problems])
 
-    @cached_property
-    def _standing(self) -> tuple[Screen, Screen, Screen]:
-        """The screens that follow from the state, rather than being opened."""
-        from seisterm.tui.screens.chart import ChartScreen
-        from seisterm.tui.screens.traces import TraceScreen
-        from seisterm.tui.screens.welcome import WelcomeScreen
-
-        return WelcomeScreen(self), TraceScreen(self), ChartScreen(self)
-
-    def _apply_settings(self, theme: str | None) -> None:
-        settings = self.settings
+    def _choose_first_theme(self, asked_for: str | None) -> None:
         try:
-            self.set_theme(theme or settings.theme or DEFAULT)
+            self.set_theme(asked_for or self.settings.theme or DEFAULT)
         except SeistermError as error:
-            if theme or not settings.theme:
+            if asked_for or not self.settings.theme:
                 raise
-            settings.skip("theme", str(error))
+            self.settings.skip("theme", str(error))
             self.set_theme(DEFAULT)
-        if settings.keys:
-            known = {binding.name for binding in self._standing[1].bindings()} | {c.name for c in commands() if c.key}
-            for name in sorted(settings.keys.keys() - known):
-                settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
-                del settings.keys[name]
-        self.tell([Message(problem, warning=True) for problem in settings.problems])
 
-    def _warn_from_thread(self, text: str) -> None:
-        self.say(text, Role.WARNING)
-        self.wake()
+    def set_theme(self, name: str) -> None:
+        self.theme = load_theme(name.lower(), self.colours)
+        for problem in self.theme.problems:
+            self.say(problem, Role.WARNING)
 
     @property
     def workspace(self) -> Workspace:
@@ -122,21 +85,12 @@ class Workbench:
     def view(self, view: View) -> None:
         self.state = replace(self.state, view=navigation.settled(self.workspace, view))
 
-    @property
-    def screens(self) -> list[Screen]:
-        welcome, traces, chart = self._standing
-        return [traces if self.workspace.traces else welcome, *([chart] if self.state.shown else []), *self._screens]
-
-    def open(self, screen: Screen) -> None:
-        self._screens.append(screen)
-
-    def close(self, screen: Screen) -> None:
-        if screen in self._screens:
-            self._screens.remove(screen)
+    def show(self, shown: Shown | None) -> None:
+        self.state = replace(self.state, shown=shown)
 
     def say(self, text: str, role: Role = Role.TEXT) -> None:
         self.notices.append(Notice(text, role))
-        self.log.append(self.notices[-1])
+        self.log.append(Notice(text, role))
 
     def hint(self, text: str) -> None:
         """A passing remark, not worth keeping."""
@@ -149,48 +103,18 @@ class Workbench:
     def fail(self, error: Exception) -> None:
         self.say(explain(error), Role.WARNING if isinstance(error, CancelledError) else Role.ERROR)
 
-    def guarded(self, action: Callable[[], object]) -> None:
-        """No fault in a key's action may take the app, and the work in it, down."""
-        try:
-            action()
-        except Exception as error:
-            self.fail(error)
-
-    def bindings(self, screen: Screen) -> list[Binding]:
-        cancel = [Binding("cancel", ("escape", "ctrl+c"), self.cancel, "Cancel the work", "cancel")] if self.job else []
-        return [*rebound(screen.bindings(), self.settings.keys, screen.types), *cancel]
-
-    def press(self, key: str) -> None:
-        self.notices.clear()
-        screen = self.screens[-1]
-        binding = next((binding for binding in reversed(self.bindings(screen)) if key in binding.keys), None)
-        if binding is None and key == "ctrl+c":
-            self.guarded(screen.close if len(self.screens) > 1 else lambda: self.run("quit"))
-        elif binding is None and key in ("f1", "?") and not (screen.types and key == "?"):
-            self.guarded(self.show_keys)
-        else:
-            self.guarded(binding.action if binding else lambda: screen.unbound(key))
-
-    def show_keys(self) -> None:
-        from seisterm.tui.results import serve
-
-        serve(self, ShowKeys())
+    def _warn_from_thread(self, text: str) -> None:
+        self.say(text, Role.WARNING)
+        self.wake()
 
     def run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
-        from seisterm.tui.results import recover
-
-        self.submit(Task(script, lambda state: engine.execute(state, script), failed or partial(recover, self, script)))
+        self.submit(Script(script, failed))
 
     def begin(self, paths: Sequence[Path], options: ReadOptions) -> None:
-        """Start work on these files."""
-        from seisterm.tui.results import recover_opening
+        self.submit(Beginning(paths, options))
 
-        label = f"open {paths[0].name}" + (" …" if len(paths) > 1 else "")
-        self.submit(
-            Task(
-                label, lambda _: paging.begin_or_survey(paths, options), partial(recover_opening, self, paths, options)
-            )
-        )
+    def request(self, request: Request) -> None:
+        self.submit(Task("", lambda state: Outcome(state, requests=[("", request)])))
 
     def start_from(self, opened: Outcome) -> None:
         """With files that have been read already."""
@@ -204,86 +128,53 @@ class Workbench:
 
     def _start_next(self) -> None:
         if self.job is None and self._tasks:
+            task = self._tasks[0]
             self._before = self.state
-            self.job = Job(self._tasks[0].label, partial(_prepared, self._tasks[0].work, self.state))
-            self.watch(self.job)
-
-    def watch(self, job: Job[Any]) -> None:
-        """Draw again when it ends."""
-        self.running = [*(other for other in self.running if not other.future.done()), job]
-        job.future.add_done_callback(lambda _: self.wake())
+            self.job = Job(task.label, partial(_prepared, task.work, self.state))
+            self.job.future.add_done_callback(lambda _: self.wake())
 
     def cancel(self) -> None:
         if self.job:
             self.job.cancelled = True
             self.job = None
             self._tasks.clear()
-            self.fail(CancelledError())
 
-    def collect(self) -> None:
-        """Take over the result of a job that has ended, start the next, and bring the journal up to date."""
-        self._collect_job()
-        forms = {name: dict(values) for name, values in self.form_values.items()}
-        self.journal.note(self.state, {"typed": self.typed[-100:], "forms": forms})
-
-    def _collect_job(self) -> None:
+    def collect(self) -> Ended | None:
+        """Takes over the state from a job that has ended, and starts the next."""
         if self.job is None or not self.job.future.done():
-            return
-        future, task, self.job = self.job.future, self._tasks.popleft(), None
+            return None
+        future = self.job.future
+        task = self._tasks.popleft()
+        self.job = None
         if isinstance(error := future.exception(), Exception):
-            # What was typed ahead assumed that this would work.
-            dropped = [waiting.label for waiting in self._tasks]
-            self._tasks.clear()
-            self.guarded(lambda: (task.failed or self.fail)(error))
-            if dropped:
-                self.say(f"not run: {'; '.join(dropped)}", Role.WARNING)
+            ended = Ended(task, error)
         else:
-            self.guarded(lambda: self._accept(task, future.result()))
+            ended = Ended(task, future.result())
+            self._accept(future.result())
         self._start_next()
+        return ended
 
-    def _accept(self, task: Task, outcome: Outcome) -> None:
-        from seisterm.tui.results import present, serve
-
-        old, new = self.state.history, outcome.state.history
+    def _accept(self, outcome: Outcome) -> None:
+        old = self.state.history
+        new = outcome.state.history
         if new.base is not old.base and (new.inputs, new.lines) != (old.inputs, old.lines):
             # Other work begins, and the present work keeps its own recovery file.
             self.journal.close()
             self.journal = Journal(self._warn_from_thread)
         # The user may have panned meanwhile, so only what the command changed in the view is taken over.
-        before, after = self._before.view, outcome.state.view
+        before = self._before.view
+        after = outcome.state.view
         changed = {
             f.name: getattr(after, f.name) for f in fields(View) if getattr(after, f.name) != getattr(before, f.name)
         }
+        view = replace(self.view, **changed)
+        if new.base is old.base and new.workspace.keys_issued > old.workspace.keys_issued:
+            view = replace(view, focus=new.workspace.keys_issued)
         shown = self.state.shown if outcome.state.shown is self._before.shown else outcome.state.shown
-        view, self.state = replace(self.view, **changed), replace(outcome.state, shown=shown)
-        added = new.base is old.base and new.workspace.keys_issued > old.workspace.keys_issued
-        self.view = replace(view, focus=new.workspace.keys_issued if added else view.focus).fitted(self.workspace)
-        if new is not old:
-            self.came_from = None
+        self.state = replace(outcome.state, shown=shown)
+        self.view = view.fitted(self.workspace)
         self.tell(outcome.messages)
-        if task.done:
-            task.done(outcome)
-        else:
-            for line, report in outcome.reports:
-                present(self, line, report)
-            for _, request in outcome.requests:
-                serve(self, request)
 
-    def set_theme(self, name: str) -> None:
-        self.theme = load_theme(name.lower(), self.colours)
-        for problem in self.theme.problems:
-            self.say(problem, Role.WARNING)
-
-    def draw(self) -> Canvas:
-        canvas = Canvas.blank(*self.size)
-        screens = self.screens
-        first = max(number for number, screen in enumerate(screens) if not screen.floats)
-        try:
-            for screen in screens[first:]:
-                screen.draw(canvas.part(0, 0, None, canvas.height - 1))
-            draw_key_row(canvas.row(-1), self.bindings(screens[-1]), self.glyphs is ASCII)
-        except Exception as error:
-            canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
-        canvas.mend_wide_characters()
-        self.glyphs.restrict(canvas)
-        return canvas
+    def note_in_journal(self) -> None:
+        forms = {name: dict(values) for name, values in self.form_values.items()}
+        self.journal.note(self.state, {"typed": self.typed[-100:], "forms": forms})

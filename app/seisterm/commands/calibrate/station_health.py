@@ -8,7 +8,6 @@ from seisterm.language.registry import command
 from seisterm.language.times import Window
 from seisterm.results.health_report import HealthReport
 from seisterm.session.context import Context
-from seisterm.session.station_check import check_files, check_traces
 
 
 @command(
@@ -27,6 +26,8 @@ def check(context: Context, files: bool | None) -> HealthReport:
     the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
     hold more than memory does.
     """
+    from seisterm.session.station_check import check_files, check_traces
+
     history = context.state.history
     if files:
         if not history.inputs:

@@ -19,7 +19,6 @@ from seisterm.session.context import Context
 from seisterm.session.opening import read_record
 from seisterm.session.step_calibration import step_parameters
 from seisterm.session.step_calibration.step_files import Files, encoded, parameter_file, signal_files
-from seisterm.session.step_calibration.step_setup import step_report
 
 _PROTOCOL_WIDTH = 100
 
@@ -100,6 +99,8 @@ def _calibrate(
     overwrite: bool,
     **settings: Any,
 ) -> StepReport:
+    from seisterm.session.step_calibration.step_setup import step_report
+
     record, part, from_file = _input(context, program, par)
     values = step_parameters.merged(from_file, settings, auto)
     result = context.grounded(step_report(program, record, part, values))

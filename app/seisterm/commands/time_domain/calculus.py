@@ -24,7 +24,7 @@ def _integral_label(texts: Mapping[str, str]) -> str:
 @command(
     "integrate",
     Choice("method", "The rule", "trapezoidal", choices=("trapezoidal", "three-point", "rc")),
-    Duration("time", "The RC time constant", aliases=("t",), only_when=("method", ("rc",))),
+    Duration("time", "The RC time constant", label="Time constant", aliases=("t",), only_when=("method", ("rc",))),
     menu={
         "Time Domain > Integral > Trapezoidal": {"method": "trapezoidal"},
         "Time Domain > Integral > Three Point": {"method": "three-point"},

@@ -17,7 +17,7 @@ from seisterm.language.registry import command
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-_WINDOW = Duration("time", "Length of the trailing window", aliases=("t",))
+_WINDOW = Duration("time", "Length of the trailing window", label="Window", aliases=("t",))
 
 
 def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> int:

@@ -27,7 +27,7 @@ _RECURSION = (
     Integer("order", "Poles for each corner", 4, least=1, most=20),
     Flag("zerophase", "Run forward and backward: no delay, and the gain squared", False),
 )
-TIME_CONSTANT = Duration("time", "The time constant", aliases=("t",))
+TIME_CONSTANT = Duration("time", "The time constant", label="Time constant", aliases=("t",))
 _SHORT_NAMES = {kind: kind for kind in filters.KINDS} | dict(zip(("lp", "hp", "bp", "br"), filters.KINDS, strict=True))
 _Design = Callable[[str, tuple[float, ...], int, float], Floats]
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum, auto
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +71,7 @@ def shortened(text: str, width: int) -> str:
 
 
 class Canvas:
-    def __init__(self, codes: NDArray[np.uint32], roles: NDArray[np.uint8]) -> None:
+    def __init__(self, codes: NDArray[np.uint32], roles: NDArray[np.unsignedinteger[Any]]) -> None:
         self.codes, self.roles = codes, roles
         self.height, self.width = codes.shape
 
@@ -130,23 +131,16 @@ class Canvas:
         area = np.s_[: min(self.height, other.height), : min(self.width, other.width)]
         self.codes[area], self.roles[area] = other.codes[area], other.roles[area]
 
-    def box(self, title: str = "") -> Canvas:
-        """Clear the canvas, draw a border, and return the inside."""
-        self.fill()
-        if self.width >= 2 and self.height >= 2:
-            self.codes[[0, -1], :], self.codes[:, [0, -1]] = ord("─"), ord("│")
-            self.codes[[0, 0, -1, -1], [0, -1, 0, -1]] = list(map(ord, "┌┐└┘"))
-            self.roles[[0, -1], :] = self.roles[:, [0, -1]] = Role.BORDER
-        if title:
-            self.part(0, 0, self.width - 1).put(2, 0, f" {title} ", Role.STRONG)
-        return self.part(1, 1, self.width - 2, self.height - 2)
-
-    def runs(self, y: int) -> list[tuple[str, int]]:
-        """One row as text in runs of one role."""
-        text = self.codes[y].astype("<u4").tobytes().decode("utf-32-le", "replace")
-        roles = self.roles[y]
-        edges = [0, *(np.flatnonzero(roles[1:] != roles[:-1]) + 1).tolist(), self.width]
-        return [(text[low:high].replace("\0", ""), int(roles[low])) for low, high in pairwise(edges) if high > low]
+    def rows(self) -> list[list[tuple[str, int]]]:
+        """Each as text in runs of one role."""
+        text = self.codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
+        begins = np.ones(self.roles.shape, bool)
+        begins[:, 1:] = self.roles[:, 1:] != self.roles[:, :-1]
+        edges = [*np.flatnonzero(begins).tolist(), begins.size]
+        rows: list[list[tuple[str, int]]] = [[] for _ in range(self.height)]
+        for (low, high), role in zip(pairwise(edges), self.roles[begins].tolist(), strict=True):
+            rows[low // self.width].append((text[low:high].replace("\0", ""), role))
+        return rows
 
     def mend_wide_characters(self) -> None:
         """Blank the half of a double-width character that something else was drawn over."""
@@ -157,4 +151,4 @@ class Canvas:
             row[(wide & ~np.append(tail[1:], False)) | (tail & ~np.append(False, wide[:-1]))] = ord(" ")
 
     def text(self) -> str:
-        return "\n".join("".join(text for text, _ in self.runs(y)).rstrip() for y in range(self.height))
+        return "\n".join("".join(text for text, _ in row).rstrip() for row in self.rows())

@@ -128,11 +128,14 @@ def draw_chart(
     span: tuple[float, float] | None = None,
     cursor: float | None = None,
     upper: bool = False,
-) -> None:
-    """`span` is the part of the x axis to show. An `upper` chart leaves the labels of that axis to the one below."""
+) -> range:
+    """`span` is the part of the x axis to show. An `upper` chart leaves the labels of that axis to the one below.
+
+    Returns the columns that the x axis takes.
+    """
     height = canvas.height - 3 + upper
     if height < 1:
-        return
+        return range(0)
     across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
     up = (
         Scale(across.low, across.high)
@@ -145,7 +148,7 @@ def draw_chart(
         height = min(height, width // _CELL_SHAPE)
         width = height * _CELL_SHAPE
     if width < 4:
-        return
+        return range(0)
     area = canvas.part(gutter, 1, width, height)
     _draw_legend(canvas.row(0), chart)
     _draw_axes(canvas, area, gutter, chart, across, up)
@@ -155,6 +158,7 @@ def draw_chart(
     if cursor is not None and (column := across.cell(cursor, width)) is not None:
         area.rule(column, "│", Role.CURSOR)
     _draw_notes(area, chart, across, up)
+    return range(gutter, gutter + width)
 
 
 def draw_charts(
@@ -163,8 +167,11 @@ def draw_charts(
     glyphs: Glyphs,
     span: tuple[float, float] | None = None,
     cursor: float | None = None,
-) -> None:
-    """One above the other, so that a frequency is in one column throughout."""
+) -> range:
+    """One above the other, so that a frequency is in one column throughout. Returns the columns of the x axis."""
+    columns = range(0)
     edges = [number * (canvas.height - 1) // len(charts) for number in range(len(charts))] + [canvas.height]
     for chart, top, bottom in zip(charts, edges, edges[1:], strict=False):
-        draw_chart(canvas.part(0, top, None, bottom - top), chart, glyphs, span, cursor, bottom < canvas.height)
+        part = canvas.part(0, top, None, bottom - top)
+        columns = draw_chart(part, chart, glyphs, span, cursor, bottom < canvas.height)
+    return columns

@@ -36,7 +36,7 @@ class Glyphs:
         bits = np.zeros((dots.shape[0] // self.down, dots.shape[1] // self.across), np.uint8)
         for (row, column), weight in np.ndenumerate(self.weights):
             bits |= dots[row :: self.down, column :: self.across] * weight
-        return self.characters[bits]
+        return self.characters.take(bits)
 
 
 def _glyphs(

@@ -15,12 +15,13 @@ def dot_rows(values: Floats, limits: tuple[float, float], rows: int) -> Floats:
         return values * 0 + rows // 2
     # Halved first, so that the widest range of floats does not overflow.
     with np.errstate(all="ignore"):
-        rows_down: Floats = np.clip(np.rint((high / 2 - values / 2) / (high / 2 - low / 2) * (rows - 1)), 0, rows - 1)
+        share = (high / 2 - values / 2) / (high / 2 - low / 2)
+        rows_down: Floats = np.rint(share * (rows - 1)).clip(0, rows - 1)
     return rows_down
 
 
 def rasterise(shape: Outline, limits: tuple[float, float], height: int, glyphs: Glyphs) -> NDArray[np.uint32]:
     rows = height * glyphs.down
-    top, bottom = dot_rows(shape.highs, limits, rows), dot_rows(shape.lows, limits, rows)
+    top, bottom = dot_rows(np.array([shape.highs, shape.lows]), limits, rows).astype(np.float32)
     down = np.arange(rows, dtype=np.float32)[:, None]
-    return glyphs.cells((down >= top.astype(np.float32)) & (down <= bottom.astype(np.float32)))
+    return glyphs.cells((down >= top) & (down <= bottom))

@@ -53,8 +53,9 @@ def _processing(trace: Trace, width: int, glyphs: Glyphs) -> str:
     return shortened(text, width) if width > 1 else ""
 
 
-def _draw_header(row: Canvas, workspace: Workspace, view: View, trace: Trace, limits: str, glyphs: Glyphs) -> None:
-    name = workspace.letter_of(trace)
+def _draw_header(
+    row: Canvas, workspace: Workspace, view: View, trace: Trace, limits: str, glyphs: Glyphs, is_lettered: bool
+) -> None:
     selected = view.is_selected(workspace, trace)
     focused = trace.key == view.focus
     right = row.put_right(0, limits, Role.DIM)
@@ -63,7 +64,10 @@ def _draw_header(row: Canvas, workspace: Workspace, view: View, trace: Trace, li
     facts += ["time reversed"] if trace.time_reversed else []
     details = "".join(f"  {fact}" for fact in facts if fact)
     row = row.part(0, 0, right - 1)
-    x = row.put(MARGIN, 0, f"{name} {'●' if selected else '○'} ", Role.ACCENT if selected else Role.DIM)
+    x = MARGIN
+    if is_lettered:
+        sign = f"{workspace.letter_of(trace)} {'●' if selected else '○'} "
+        x = row.put(x, 0, sign, Role.ACCENT if selected else Role.DIM)
     label = shortened(trace.id, max(row.width - x - width_of(details), 12))
     x = row.put(x, 0, label, Role.STRONG if focused else Role.TEXT)
     x = row.put(x, 0, details, Role.DIM) + 2
@@ -86,8 +90,12 @@ def _draw_body(
         body.codes[shaded], body.roles[shaded] = ord("░"), Role.GAP
     if limits and (axis.end - axis.start) * trace.rate / 1e9 <= body.width / 3:
         rows = dot_rows(floats(trace.samples[shape.span]), limits, body.height * glyphs.down) // glyphs.down
-        for time, y in zip(trace.times(np.arange(shape.span.start, shape.span.stop)).tolist(), rows, strict=True):
-            body.put(axis.column(time - zero, body.width), int(y), "•", Role.STRONG)
+        times = trace.times(np.arange(shape.span.start, shape.span.stop)).tolist()
+        columns = np.array([axis.column(time - zero, body.width) for time in times], int)
+        inside = (columns >= 0) & (columns < body.width)
+        cells = rows[inside].astype(int), columns[inside]
+        body.codes[cells] = ord("•")
+        body.roles[cells] = Role.STRONG
     for name, time in trace.picks.items():
         x, role = axis.column(time - zero, body.width), Role.DIM if trace.time_reversed else Role.PICK
         if 0 <= x < body.width:
@@ -134,7 +142,13 @@ def _shade(body: Canvas, intervals: Intervals, axis: TimeAxis) -> None:
 
 
 def draw_stack(
-    canvas: Canvas, workspace: Workspace, view: View, traces: Sequence[Trace], glyphs: Glyphs, shaded: Intervals = ()
+    canvas: Canvas,
+    workspace: Workspace,
+    view: View,
+    traces: Sequence[Trace],
+    glyphs: Glyphs,
+    shaded: Intervals = (),
+    is_lettered: bool = True,
 ) -> None:
     """`traces` are those that fit; the last row is the axis. The cursor and the focus show if the view has them.
 
@@ -164,7 +178,7 @@ def draw_stack(
         scale = "no samples here"
         if limits:
             scale = "common " * bool(common) + _range_text(limits, workspace.shown_unit(trace)[1])
-        _draw_header(panel.row(0), workspace, view, trace, scale, glyphs)
+        _draw_header(panel.row(0), workspace, view, trace, scale, glyphs, is_lettered)
         if trace.key == view.focus:
             if view.cursor is not None:
                 _point_at(panel, MARGIN + axis.column(view.cursor, body.width))

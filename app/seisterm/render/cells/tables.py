@@ -19,10 +19,16 @@ def paragraph(text: str, width: int, role: Role = Role.TEXT) -> list[Line]:
     return [[(line, role)] for line in wrapped(text, width)]
 
 
+def numeric_columns(rows: Sequence[Sequence[str]]) -> set[int]:
+    columns = zip(*rows, strict=True)
+    return {number for number, texts in enumerate(columns) if all(map(_NUMBER.fullmatch, texts))}
+
+
 def table_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int | None) -> list[Line]:
     """Numbers align right. If the table is too wide, its widest column of text wraps."""
     sizes = [max(width_of(row[number]) for row in (columns, *rows)) for number in range(len(columns))]
-    numeric = [bool(rows) and all(_NUMBER.fullmatch(row[number]) for row in rows) for number in range(len(columns))]
+    of_numbers = numeric_columns(rows)
+    numeric = [number in of_numbers for number in range(len(columns))]
     excess = sum(sizes) + 2 * (len(sizes) - 1) - (width or 10**9)
     widest = max(range(len(sizes)), key=lambda number: (not numeric[number], sizes[number]))
     wraps = excess > 0 and sizes[widest] - excess >= 16

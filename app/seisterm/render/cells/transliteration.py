@@ -5,10 +5,12 @@ import unicodedata
 from functools import lru_cache
 
 # One cell for one, so that a layout stays as it is.
-_CONSOLE = dict(zip("┊┄›‹●○▼►′″", ":->< ov>'\"".replace(" ", "*"), strict=True))
-_ASCII = _CONSOLE | dict(
+_CONSOLE = dict(zip("┊┄›‹●○▼▲►′″╭╮╰╯━╸╺", ":-><*ov^>'\"┌┐└┘───", strict=True))
+_CONSOLE |= dict.fromkeys("▁▂▃▏▎▍", " ") | dict.fromkeys("▅▆▇▋▊▉", "█")  # The ends of scrollbars.
+_SYMBOLS = dict(
     zip("─│┌┐└┘┤┬▌█▓▒░•·×…–−—←→↑↓µ°±≥≤√∫∬πωθλΣσ⌈⌉⌊⌋", "-|++++++>#%+:o.x~---<>^vuo~><VSSpwtlSs[][]", strict=True)
 )
+_ASCII = _CONSOLE | _SYMBOLS | dict.fromkeys("╭╮╰╯", "+") | dict.fromkeys("━╸╺", "-") | dict.fromkeys("▄▅▆▇▋▊▉", "#")
 # These take the cells beside them into account.
 _PHRASES = {" ± ": "+/-", " ±": "+-", " … ": "...", " …": "..", "└─": "+-", "└": "|"}
 _IN_RUNNING_TEXT = {

@@ -1,1 +1,1 @@
-"""One module a screen."""
+"""The screens. Each is given its data, and asks the app for the rest by messages."""

@@ -1,28 +1,28 @@
 """Select Channels: choose, order, hide and restore traces."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
 
 from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.core.time import duration
 from seisterm.core.trace import Trace
-from seisterm.language.registry import names
-from seisterm.render.cells.canvas import Canvas, Role, shortened
-from seisterm.tui import navigation
-from seisterm.tui.screen import Binding, Screen, draw_title
-from seisterm.tui.screens.form import FormScreen
-from seisterm.tui.status import draw_status
-from seisterm.tui.widgets import ListCursor, draw_choice
+from seisterm.render.cells.canvas import Role, shortened
+from seisterm.render.cells.tables import Line
+from seisterm.session.history import State
+from seisterm.tui import messages, navigation
+from seisterm.tui.keys import key, topic
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import Page
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.lists import Rows, list_keys
 
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
-
-_DETAILS = "{:>8} {:<7} {:>8} {:>9}  {}"
+_HEADINGS = ("", "channel", "Hz", "unit", "length", "azim/dip", "state")
+_NUMBERS = (2, 4, 5)
+_OTHER_COLUMNS = 58
 
 
 def _condition(trace: Trace) -> str:
@@ -31,74 +31,103 @@ def _condition(trace: Trace) -> str:
     return "as read" if trace.samples is trace.original.samples else "processed"
 
 
-class ChannelsScreen(Screen):
-    title = "Select Channels"
+class ChannelsScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys("trace"),
+        *topic(
+            "Traces",
+            key("toggle", "space", "Select or deselect the trace", "select", "toggle_trace"),
+            key("only", "i", "Select only this trace", action="on_trace('select {}')"),
+            key("all", "a", "Select all traces", action="on_trace('select all')"),
+            key("raise", "<", "Move it up", "move", "on_trace('move {} up')"),
+            key("lower", ">", "Move it down", "move", "on_trace('move {} down')"),
+            key("hide", "h", "Hide or show it", "hide"),
+            key("restore", "o", "Restore its original", "original", "on_trace('original {}')"),
+            key("remove", "x", "Close it", "close", "on_trace('close {}')"),
+            key("edit", "e", "Set its name, unit, rate or orientation", "edit"),
+            key("undo", "u", "Undo", action="on_trace('undo')"),
+            key("redo", "r", "Redo", action="on_trace('redo')"),
+            key("done", "enter", "Go back"),
+        ),
+    ]
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.cursor = ListCursor(lambda: len(bench.workspace.traces))
-        self.following = bench.view.focus  # The cursor stays on this trace while it moves.
+    def __init__(self, state: State) -> None:
+        super().__init__("Select Channels")
+        self._state = state
+        self._following = state.view.focus  # The cursor stays on this trace while it moves.
+        self._title_bar = TitleBar()
+        self._rows = Rows()
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._rows
+
+    def follow(self, state: State) -> None:
+        if state is not self._state:
+            self._state = state
+            self.update()
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        return bool(state.workspace.traces)
 
     @property
-    def trace(self) -> Trace | None:
-        traces = self.bench.workspace.traces
-        self.cursor.row = next((row for row, t in enumerate(traces) if t.key == self.following), self.cursor.row)
-        self.cursor.move(0)
-        return traces[self.cursor.row] if traces else None
+    def _trace(self) -> Trace:
+        return self._state.workspace.traces[self._rows.cursor_row]
 
-    def _step(self, rows: int) -> None:
-        self.cursor.move(rows)
-        if traces := self.bench.workspace.traces:
-            self.following = traces[self.cursor.row].key
+    def _cells(self, trace: Trace) -> list[Line]:
+        workspace = self._state.workspace
+        is_selected = self._state.view.is_selected(workspace, trace)
+        texts = (
+            shortened(trace.id, max(self.app.size.width - _OTHER_COLUMNS, 12)),
+            brief(trace.rate, 7),
+            units.pretty(trace.unit),
+            duration(trace.end - trace.start),
+            "/".join("-" if angle is None else brief(angle) for angle in (trace.azimuth, trace.dip)),
+            _condition(trace) + ", hidden" * (trace.key in workspace.hidden),
+        )
+        sign = f"{workspace.letter_of(trace):<2} {'●' if is_selected else '○'}"
+        role = Role.TEXT if is_selected else Role.DIM
+        return [[(sign, Role.ACCENT if is_selected else Role.DIM)], *([(text, role)] for text in texts)]
 
-    def bindings(self) -> Sequence[Binding]:
-        bench, trace, page = self.bench, self.trace, self.cursor.page
-        common = [Binding("undo", ("u",), partial(bench.run, "undo"), "Undo"), self.back()]
-        if trace is None:
-            return common
-        name, run = bench.workspace.letter_of(trace), bench.run
-        hiding = f"{'show' if trace.key in bench.workspace.hidden else 'hide'} {name}"
-        return [
-            *(
-                binding._replace(action=partial(self._step, rows))
-                for binding, rows in zip(self.cursor.bindings(""), (-1, 1, -page, page), strict=True)
-            ),
-            Binding("toggle", ("space",), partial(self._toggle, trace), "Select or deselect the trace", "select"),
-            Binding("only", ("i",), partial(run, f"select {name}"), "Select only this trace"),
-            Binding("all", ("a",), partial(run, "select all"), "Select all traces"),
-            Binding("raise", ("<",), partial(run, f"move {name} up"), "Move it up", "move"),
-            Binding("lower", (">",), partial(run, f"move {name} down"), "Move it down", "move"),
-            Binding("hide", ("h",), partial(run, hiding), "Hide or show it", "hide"),
-            Binding("restore", ("o",), partial(run, f"original {name}"), "Restore its original", "original"),
-            Binding("remove", ("x",), partial(run, f"close {name}"), "Close it", "close"),
-            Binding("edit", ("e",), partial(self._edit, name), "Set its name, unit, rate or orientation", "edit"),
-            Binding("done", ("enter",), self.close, "Go back"),
-            *common,
-        ]
+    def show(self) -> None:
+        workspace = self._state.workspace
+        chosen = sum(self._state.view.is_selected(workspace, trace) for trace in workspace.traces)
+        self._title_bar.show_title(str(self.title), f"{chosen} of {len(workspace.traces)} selected")
+        self._rows.show(_HEADINGS, list(map(self._cells, workspace.traces)), _NUMBERS)
+        keys = [trace.key for trace in workspace.traces]
+        if self._following in keys:
+            self._rows.move_cursor(row=keys.index(self._following))
 
-    def _toggle(self, trace: Trace) -> None:
-        if trace.key in self.bench.workspace.hidden:
-            self.bench.hint("A hidden trace cannot be selected; h shows it")
+    @guarded
+    def on_data_table_row_highlighted(self) -> None:
+        self._following = self._trace.key
+
+    @guarded
+    def on_data_table_row_selected(self) -> None:
+        self.action_toggle_trace()
+
+    def action_move(self, rows: int) -> None:
+        self._rows.move(rows)
+
+    def action_turn(self, pages: int) -> None:
+        self._rows.turn(pages)
+
+    def action_on_trace(self, line: str) -> None:
+        self.send(messages.Run(line.format(self._state.workspace.letter_of(self._trace))))
+
+    def action_hide(self) -> None:
+        self.action_on_trace("show {}" if self._trace.key in self._state.workspace.hidden else "hide {}")
+
+    def action_toggle_trace(self) -> None:
+        workspace = self._state.workspace
+        if self._trace.key in workspace.hidden:
+            self.send(messages.Hint("A hidden trace cannot be selected; h shows it"))
         else:
-            self.bench.view = navigation.selection_toggled(
-                self.bench.workspace, replace(self.bench.view, focus=trace.key)
-            )
+            view = replace(self._state.view, focus=self._trace.key)
+            self.send(messages.SetView(navigation.selection_toggled(workspace, view)))
 
-    def _edit(self, name: str) -> None:
-        self.bench.open(FormScreen(self.bench, names()["set"], {"on": name}))
+    def action_edit(self) -> None:
+        self.send(messages.OpenForm("set", {"on": self._state.workspace.letter_of(self._trace)}))
 
-    def draw(self, canvas: Canvas) -> None:
-        workspace, view, current = self.bench.workspace, self.bench.view, self.trace
-        chosen = sum(view.is_selected(workspace, trace) for trace in workspace.traces)
-        body = draw_title(canvas, self.title, f"{chosen} of {len(workspace.traces)} selected")
-        column = max(min(canvas.width - 54, 40), 12)
-        body.put(column, 0, _DETAILS.format("Hz", "unit", "length", "azim/dip", "state"), Role.DIM)
-        for y, row in enumerate(self.cursor.visible(body.height - 2), 1):
-            trace = workspace.traces[row]
-            sign = "●" if view.is_selected(workspace, trace) else "○"
-            label = f"{workspace.letter_of(trace):<2} {sign} {shortened(trace.id, column - 7)}"
-            angles = "/".join("-" if angle is None else brief(angle) for angle in (trace.azimuth, trace.dip))
-            state = _condition(trace) + ", hidden" * (trace.key in workspace.hidden)
-            details = (brief(trace.rate, 7), units.pretty(trace.unit), duration(trace.end - trace.start), angles, state)
-            draw_choice(body.row(y), label, _DETAILS.format(*details), trace is current, column)
-        draw_status(canvas, self.bench)
+    def action_done(self) -> None:
+        self.dismiss()

@@ -1,44 +1,62 @@
 """A short list to choose from."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import ClassVar, NamedTuple
 
-from seisterm.render.cells.canvas import Canvas
-from seisterm.tui.screen import Binding, Screen, dialog
-from seisterm.tui.widgets import ListCursor, draw_choice
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.content import Content
 
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+from seisterm.render.cells.canvas import shortened, width_of
+from seisterm.render.cells.tables import Line
+from seisterm.tui.keys import key, topic
+from seisterm.tui.screens.base import Dialog
+from seisterm.tui.widgets.lists import Choices, labelled, list_keys
+
+_LONGEST_LABEL = 28
 
 
-class Option(NamedTuple):
+class Offer(NamedTuple):
     label: str
     detail: str
-    action: Callable[[], object]
+    take: Callable[[], object]
 
 
-class ChooseScreen(Screen):
-    floats = True
+def offer_rows(offers: Sequence[Offer]) -> list[Line]:
+    labels = [shortened(offer.label, _LONGEST_LABEL) for offer in offers]
+    column = max(map(width_of, labels), default=0) + 3
+    return [labelled(label, offer.detail, column) for label, offer in zip(labels, offers, strict=True)]
 
-    def __init__(self, bench: Workbench, title: str, options: Sequence[Option]) -> None:
-        super().__init__(bench)
-        self.title, self.options = title, options
-        self.cursor = ListCursor(lambda: len(options))
 
-    def _choose(self) -> None:
-        self.close()
-        self.options[self.cursor.row].action()
+class ChooseScreen(Dialog[Offer]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys(hint="choose"),
+        *topic("Choose", key("choose", "enter", "Take it", "take")),
+    ]
 
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            *self.cursor.bindings(),
-            Binding("choose", ("enter",), self._choose, "Take it", "take"),
-            self.back("cancel"),
-        ]
+    def __init__(self, title: str, offers: Sequence[Offer]) -> None:
+        super().__init__(title)
+        self._offers = offers
+        self._list = Choices()
+        self._list.add_class("box")
+        self._list.border_title = Content(title)
 
-    def draw(self, canvas: Canvas) -> None:
-        inside = dialog(canvas, self.title, 66, len(self.options))
-        for y, number in enumerate(self.cursor.visible(inside.height)):
-            draw_choice(inside.row(y), *self.options[number][:2], number == self.cursor.row)
+    def compose(self) -> ComposeResult:
+        yield self._list
+        yield self.key_row
+
+    def show(self) -> None:
+        self._list.show(offer_rows(self._offers))
+        self._list.move(0)
+
+    def action_move(self, rows: int) -> None:
+        self._list.move(rows)
+
+    def action_turn(self, pages: int) -> None:
+        self._list.turn(pages)
+
+    def action_choose(self) -> None:
+        self.dismiss(self._offers[self._list.highlighted or 0])
+
+    def on_option_list_option_selected(self) -> None:
+        self.action_choose()

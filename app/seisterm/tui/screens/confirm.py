@@ -1,38 +1,52 @@
 """A yes-or-no question."""
 
-from __future__ import annotations
+from typing import ClassVar
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Button
 
-from seisterm.render.cells.canvas import Canvas
-from seisterm.render.cells.tables import wrapped
-from seisterm.tui.screen import Binding, Screen, dialog
+from seisterm.render.cells.tables import paragraph
+from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.screens.base import Dialog
+from seisterm.tui.widgets.prose import Prose
 
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+_WIDTH = 60
 
 
-class ConfirmScreen(Screen):
-    title = "Confirm"
-    floats = True
+class ConfirmScreen(Dialog[bool]):
+    """Its result is True, or none."""
 
-    def __init__(self, bench: Workbench, question: str, on_yes: Callable[[], object]) -> None:
-        super().__init__(bench)
-        self.question, self.on_yes = question, on_yes
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Answer", fixed_key("yes", "y,Y", "Yes", "yes"), fixed_key("no", "n,N", "No", "no")
+    )
 
-    def _yes(self) -> None:
-        self.close()
-        self.on_yes()
+    def __init__(self, question: str) -> None:
+        super().__init__("Confirm")
+        self._question = question
+        self._text = Prose()
 
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            Binding("yes", ("y", "Y"), self._yes, "Yes", "yes"),
-            Binding("no", ("n", "N", "escape"), self.close, "No", "no"),
-        ]
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box") as box:
+            box.border_title = Content("Confirm")
+            yield self._text
+            with Horizontal():
+                for label, action in (("Yes", "screen.yes"), ("No", "screen.no")):
+                    button = Button(label, action=action, compact=True)
+                    button.can_focus = False
+                    yield button
+        yield self.key_row
 
-    def draw(self, canvas: Canvas) -> None:
-        lines = wrapped(f"{self.question} (y/n)", min(60, canvas.width - 4))
-        inside = dialog(canvas, self.title, max(map(len, lines)), len(lines) + 2)
-        for y, line in enumerate(lines, 1):
-            inside.put(0, y, line)
+    def is_hinted(self, binding: Binding) -> bool:
+        return binding.action in ("yes", "no")
+
+    def show(self) -> None:
+        self._text.show(paragraph(f"{self._question} (y/n)", min(_WIDTH, self.app.size.width - 4)))
+
+    def action_yes(self) -> None:
+        self.dismiss(True)
+
+    def action_no(self) -> None:
+        self.dismiss()

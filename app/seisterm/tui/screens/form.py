@@ -1,179 +1,183 @@
 """A command's form, generated from its parameters."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import ClassVar, NamedTuple
 
-from seisterm.core.errors import ExistsError, FormulaError, OptionNeededError, SeistermError, explain
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Vertical
+from textual.content import Content
+
+from seisterm.core.errors import SeistermError
 from seisterm.core.units import pretty
 from seisterm.language.declaration import Command
 from seisterm.language.parameters import REQUIRED, Letter, Parameter
 from seisterm.language.statements import spell
 from seisterm.language.times import Window
-from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.chart_drawing import draw_chart
-from seisterm.render.cells.tables import paragraph
+from seisterm.render.cells.canvas import Role, shortened, width_of
+from seisterm.render.cells.tables import Line, paragraph
 from seisterm.results.charts import Chart
 from seisterm.session import binding
 from seisterm.session.binding import Call
-from seisterm.tui.aside import Aside
-from seisterm.tui.fields import Fields
-from seisterm.tui.screen import Binding, Screen, dialog
-
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+from seisterm.session.history import State
+from seisterm.tui.faults import Fault, fault_of
+from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.recomputed import Recomputed
+from seisterm.tui.screens.base import TypingDialog
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.fields import Fields
+from seisterm.tui.widgets.prose import Prose
 
 _WIDTH = 76
-_FOOTER_ROWS = 5
-_PREVIEW_ROWS = 12
-# These follow the selection and the view, or are too dangerous to remember.
-_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out")
-Fault = tuple[str, str]  # A field's name, and what is wrong with it.
+_NOTE_ROWS = 2
+_LINE_ROWS = 2
+_OTHER_ROWS = 1 + 2 + 2 + 1 + _NOTE_ROWS + _LINE_ROWS  # The key row, the frame, the heading, a gap, and the footer.
+_PREVIEW_ROWS = range(6, 15)
+_MOST_LETTER_ROWS = 4
 
 
-def fault_of(error: Exception) -> Fault:
-    return "expression" if isinstance(error, FormulaError) else getattr(error, "name", None) or "", explain(error)
+class Filled(NamedTuple):
+    call: Call
+    texts: dict[str, str]
 
 
-class FormScreen(Screen):
-    floats = True
-    types = True
+def _preview(call: Call, command: Command) -> Chart:
+    assert command.preview
+    import_module("plotext")
+    return command.preview(call.targets[0], **call.arguments)
+
+
+class FormScreen(TypingDialog[Filled]):
+    BINDINGS: ClassVar[list[BindingType]] = topic("Fields", fixed_key("run", "enter", "Run the command", "run"))
 
     def __init__(
         self,
-        bench: Workbench,
+        title: str,
         command: Command,
-        values: Mapping[str, str] | None = None,
-        fixed: Mapping[str, str] | None = None,
+        state: State,
+        values: Mapping[str, str],
+        fixed: Mapping[str, str],
         problem: Fault | None = None,
-        submit: Callable[[Call], None] | None = None,
-        title: str = "",
     ) -> None:
-        """`values` fill fields in, and `fixed` ones have no field."""
-        super().__init__(bench)
-        self.command, self.submit = command, submit
-        self.title = title or next(iter(command.menu)).split(" > ", 1)[1]
-        remembered, chosen = bench.form_values.get(command.name, {}), binding.selected(bench.state)
-        suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
-        self.fields = Fields(command.parameters, remembered | suggested if values is None else values, fixed or {})
-        self.preview: Aside[Chart] = Aside(bench)
-        self._flag(problem)
+        """`values` fill fields in, and `fixed` ones have no field. `problem` shows until something is typed."""
+        super().__init__(title)
+        self.command = command
+        self.fields = Fields(command.parameters, values, fixed)
+        self._state = state
+        self._problem = problem
+        self._flagged_texts = self.fields.texts
+        self._preview: Recomputed[Chart] = self.recomputed()
+        self._heading = Prose(classes="heading")
+        self._chart = ChartPlot() if command.preview else None
+        self._letters = Prose(id="letters") if any(isinstance(p, Letter) for p in command.parameters) else None
+        self._footer = Prose(id="form-footer")
 
-    def _flag(self, problem: Fault | None) -> None:
-        """It shows until something is typed."""
-        self.problem, self.flagged_texts = problem, self.fields.texts
-        if problem:
-            self.fields.go_to(problem[0])
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box") as box:
+            box.border_title = Content(str(self.title))
+            yield self._heading
+            yield self.fields
+            yield from (part for part in (self._chart, self._letters) if part is not None)
+            yield self._footer
+        yield self.key_row
+
+    def on_mount(self) -> None:
+        self.fields.go_to(self._problem.field if self._problem else "")
+
+    def follow(self, state: State) -> None:
+        if state is not self._state:
+            self._state = state
+            self.update()
+
+    def on_fields_changed(self) -> None:
+        self.update()
 
     def _check(self) -> Call | Fault:
         try:
-            return binding.bind(self.command, self.fields.texts, self.bench.state)
+            return binding.bind(self.command, self.fields.texts, self._state)
         except SeistermError as error:
             return fault_of(error)
 
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            *self.fields.bindings(),
-            Binding("run", ("enter",), self._run, "Run the command", "run"),
-            self.back("cancel"),
-        ]
-
-    def unbound(self, key: str) -> None:
-        self.fields.press(key)
-
-    def paste(self, text: str) -> None:
-        self.fields.paste(text)
-
-    def _run(self) -> None:
-        call, texts = self._check(), self.fields.texts
-        if not isinstance(call, Call):
-            # Enter after a value moves on to the next one that is needed, without scolding.
-            others = [field.name for field in self.fields.shown if field is not self.fields.current]
-            self._flag(None if call[0] in others and call[0] not in texts else call)
-            self.fields.go_to(call[0])
+    def action_run(self) -> None:
+        checked = self._check()
+        texts = self.fields.texts
+        if isinstance(checked, Call):
+            self.dismiss(Filled(checked, texts))
             return
-        self.bench.form_values[self.command.name] = {k: v for k, v in texts.items() if k not in _NOT_REMEMBERED}
-        self.close()
-        if self.submit:
-            self.submit(call)
-        else:
-            self.bench.typed.append(call.line)
-            self.bench.run(call.line, partial(self._failed, call.line))
-
-    def _failed(self, line: str, error: Exception) -> None:
-        from seisterm.tui.results import recover
-
-        if isinstance(error, ExistsError | OptionNeededError):
-            recover(self.bench, line, error)
-        else:
-            self._flag(fault_of(error))
-            self.bench.open(self)
+        # Enter after a value moves on to the next one that is needed, without scolding.
+        others = [parameter.name for parameter in self.fields.shown if parameter is not self.fields.current]
+        self._problem = None if checked.field in others and checked.field not in texts else checked
+        self._flagged_texts = texts
+        self.fields.go_to(checked.field)
+        self.update()
 
     def _placeholder(self, parameter: Parameter) -> str:
-        bench = self.bench
+        state = self._state
         if parameter.name == "on":
-            return ",".join(binding.selected(bench.state))
+            return ",".join(binding.selected(state))
         if parameter.name in ("from", "to") and self.command.window:
-            window = bench.view.window(bench.workspace, self.command.window == "marks")
+            window = state.view.window(state.workspace, self.command.window == "marks")
             if window or self.command.window == "view":
-                return str((window or Window()).start if parameter.name == "from" else (window or Window()).end)
+                window = window or Window()
+                return str(window.start if parameter.name == "from" else window.end)
         return "required" if parameter.default is REQUIRED else ""
 
-    def _previewed(self, call: Call) -> Chart | Exception | None:
-        preview = self.command.preview
-        if preview is None:
-            return None
+    def _shown_problem(self, checked: Call | Fault) -> Fault | None:
+        texts = self.fields.texts
+        if self._problem and texts == self._flagged_texts:
+            return self._problem
+        if isinstance(checked, Fault):
+            return checked if checked.field in texts else None
+        if isinstance(self._preview.latest, Exception) and not self._preview.job:
+            return fault_of(self._preview.latest)
+        return None
 
-        def work() -> Chart:
-            import_module("plotext")
-            return preview(call.targets[0], **call.arguments)
+    def show(self) -> None:
+        checked = self._check()
+        if self._chart and isinstance(checked, Call):
+            self._preview.request(checked.line, "preview", partial(_preview, checked, self.command))
+        problem = self._shown_problem(checked)
+        width = min(_WIDTH, self.app.size.width - 4)
+        self._heading.show([[(self.command.help, Role.DIM)]])
+        self.fields.show(problem.field if problem else "", self._placeholder, binding.selected(self._state))
+        footer = self._footer_lines(checked, problem, width)
+        self._footer.show(footer)
+        room = max(self.app.size.height - _OTHER_ROWS - (len(footer) - _NOTE_ROWS - _LINE_ROWS), 1)
+        if self._letters:
+            letters = self._letter_lines(width)
+            self._letters.show(letters)
+            room -= len(letters) + 1
+        rows = max(min(len(self.fields.shown), room), 1)
+        self.fields.styles.height = rows
+        if self._chart:
+            self._show_preview(self._chart, isinstance(checked, Call), room - rows)
 
-        return self.preview.get(call.line, work)
+    def _show_preview(self, plot: ChartPlot, is_valid: bool, room: int) -> None:
+        plot.display = room >= _PREVIEW_ROWS[0]
+        plot.styles.height = max(min(room, _PREVIEW_ROWS[-1]), 1)
+        chart = self._preview.latest
+        if is_valid and isinstance(chart, Chart):
+            plot.show([chart])
+        else:
+            plot.show([], remark="" if is_valid else "The amplitude response shows here once the values are valid.")
 
-    def _draw_letters(self, area: Canvas) -> None:
-        traces = list(self.bench.workspace.by_letter.items())[: 2 * area.height]
-        for number, (name, trace) in enumerate(traces):
-            cell = area.part(number // area.height * _WIDTH // 2, number % area.height, _WIDTH // 2 - 1, 1)
-            cell.put_spans(
-                2, 0, [(f"{name}  ", Role.ACCENT), (trace.id, Role.TEXT), (f"  {pretty(trace.unit)}", Role.DIM)]
-            )
+    def _letter_lines(self, width: int) -> list[Line]:
+        """The traces, in two columns."""
+        cells: list[Line] = []
+        for name, trace in list(self._state.workspace.by_letter.items())[: 2 * _MOST_LETTER_ROWS]:
+            unit = f"  {pretty(trace.unit)}"
+            label = shortened(trace.id, max(width // 2 - 6 - width_of(unit), 4))
+            padded = unit.ljust(width // 2 - 5 - width_of(label))
+            cells.append([(f"  {name:<3}", Role.ACCENT), (label, Role.TEXT), (padded, Role.DIM)])
+        return [[span for cell in cells[first : first + 2] for span in cell] for first in range(0, len(cells), 2)]
 
-    def draw(self, canvas: Canvas) -> None:
-        call, fields, command = self._check(), self.fields, self.command
-        chart = self._previewed(call) if isinstance(call, Call) else None
-        problem = self.problem if fields.texts == self.flagged_texts else None
-        problem = problem or (call if not isinstance(call, Call) and call[0] in fields.texts else None)
-        problem = problem or (fault_of(chart) if isinstance(chart, Exception) else None)
-        rows, takes_letters = (
-            len(fields.parameters),
-            any(isinstance(parameter, Letter) for parameter in command.parameters),
-        )
-        extra = (
-            _PREVIEW_ROWS if command.preview else min(len(self.bench.workspace.traces), 8) + 1 if takes_letters else 0
-        )
-        wanted = rows + 2 + _FOOTER_ROWS + extra
-        inside = dialog(canvas, self.title, _WIDTH, wanted)
-        inside.put(0, 0, command.help, Role.DIM)
-        top = 1 if inside.height < wanted else 2
-        body = inside.part(0, top, None, inside.height - top - _FOOTER_ROWS + 1)
-        fields.draw(body, problem[0] if problem else "", self._placeholder, binding.selected(self.bench.state))
-        spare = body.part(0, rows)
-        if isinstance(chart, Chart):
-            draw_chart(spare, chart, self.bench.glyphs)
-        elif command.preview:
-            spare.put(2, spare.height // 2, "The amplitude response shows here once the values are valid.", Role.DIM)
-        elif takes_letters:
-            self._draw_letters(spare.part(0, int(spare.height > 2), None, max(spare.height - 2, min(spare.height, 2))))
-        footer = inside.part(0, inside.height - _FOOTER_ROWS + 1)
-        notes = (
-            paragraph(problem[1], footer.width, Role.ERROR)
-            if problem
-            else paragraph(fields.current.caption, footer.width)
-        )
-        line = call.line if isinstance(call, Call) else spell(command, fields.texts)
-        typed = paragraph(f": {line}", footer.width, Role.ACCENT if isinstance(call, Call) else Role.DIM)[:2]
-        for y, spans in enumerate([*notes, [], []][: max(len(notes), 2)] + typed):
-            footer.put_spans(0, y, spans)
+    def _footer_lines(self, checked: Call | Fault, problem: Fault | None, width: int) -> list[Line]:
+        notes = paragraph(problem.text, width, Role.ERROR) if problem else paragraph(self.fields.current.caption, width)
+        if isinstance(checked, Call):
+            line = paragraph(f": {checked.line}", width, Role.ACCENT)
+        else:
+            line = paragraph(f": {spell(self.command, self.fields.texts)}", width, Role.DIM)
+        notes += [[]] * (_NOTE_ROWS - len(notes))
+        return [*notes, *[*line, []][:_LINE_ROWS]]

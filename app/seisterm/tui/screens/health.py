@@ -1,130 +1,218 @@
-"""Station health: a line for each channel, and a way to each fault."""
+"""Station health: a line for each channel, the evidence for each finding, and a way to it in the traces."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+import textwrap
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import ClassVar, NamedTuple
 
-from seisterm.core.errors import SeistermError
-from seisterm.core.time import SECOND, iso
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.content import Content
+
+from seisterm.calibration.health.findings import Finding
+from seisterm.core import units
+from seisterm.core.errors import explain
+from seisterm.core.text import brief, printable
+from seisterm.core.time import duration, iso
+from seisterm.core.trace import Trace
+from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role, shortened
+from seisterm.render.cells.coverage_bar import draw_coverage
 from seisterm.render.cells.reports import basis_rows
-from seisterm.render.cells.tables import as_canvas
+from seisterm.render.cells.tables import Line
 from seisterm.results.basis import Basis
-from seisterm.results.health_report import ChannelHealth, HealthReport
-from seisterm.tui import launching, navigation
-from seisterm.tui.screen import Binding, Screen, draw_title
-from seisterm.tui.screens.reading import basis_binding
-from seisterm.tui.status import draw_status
-from seisterm.tui.whole_record import rerun_binding
-from seisterm.tui.widgets import ListCursor
-
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+from seisterm.results.charts import Chart
+from seisterm.results.health_report import ChannelHealth
+from seisterm.session.health_evidence import Files, excerpt_of, spectrum_of
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+from seisterm.tui import messages, navigation
+from seisterm.tui.findings import Findings
+from seisterm.tui.keys import key, topic
+from seisterm.tui.recomputed import Recomputed
+from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.reading import basis_screen
+from seisterm.tui.screens.whole_record import WHOLE, again_on_whole, is_windowed
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.lists import Choices, Rows, list_keys, table_width
+from seisterm.tui.widgets.prose import Prose
+from seisterm.tui.widgets.stack_plot import StackPlot
 
 _ROLES = {"ok": Role.GOOD, "warn": Role.WARNING, "fail": Role.ERROR}
-_DETAIL_ROWS = 6
-Opener = Callable[[ChannelHealth, int, Callable[[], None]], None]  # Opens the data at a time, and then calls back.
+_HEADINGS = ("channel", "verdict", "covered", "usual rms")
+_LONGEST_ID = 24
+_WIDE = 120  # Columns from which coverage is drawn too.
+_BAR = 24
 
 
-class HealthScreen(Screen):
-    title = "Station Health"
+class _Evidence(NamedTuple):
+    workspace: Workspace
+    view: View
+    shaded: list[tuple[int, int]]
+    spectrum: Chart | None
 
-    def __init__(self, bench: Workbench, line: str, report: HealthReport, opener: Opener | None = None) -> None:
-        """`line` is the command that made the report."""
-        super().__init__(bench)
-        self.line, self.basis = line, report.basis or Basis()
-        self.channels, self.opener = report.channels, opener
-        self.cursor = ListCursor(lambda: len(self.channels))
-        self.cursor.row = next((row for row, channel in enumerate(self.channels) if channel.findings), 0)
-        self.turns = 0
 
-    @property
-    def channel(self) -> ChannelHealth:
-        return self.channels[self.cursor.row]
+def _evidence(findings: Findings, trace: Trace | None, files: Files) -> _Evidence:
+    coverage = findings.channel.coverage
+    place = findings.place
+    trace = trace or excerpt_of(coverage, place[0] if place else int(coverage.runs[0, 0]), files)
+    workspace = Workspace().appending([trace])
+    envelope.prepare(workspace.traces)
+    import_module("plotext")
+    view = replace(navigation.around(workspace, View(), place, trace.rate), cursor=None) if place else View()
+    return _Evidence(workspace, view, [place] if place else [], spectrum_of(trace))
 
-    @property
-    def number(self) -> int:
-        """Of the chosen finding."""
-        return self.turns % max(len(self.channel.observations), 1)
 
-    def _turn(self, steps: int) -> None:
-        self.turns = self.number + steps
+def _finding_line(finding: Finding) -> Line:
+    role = Role.WARNING
+    if finding.fails:
+        role = Role.ERROR
+    elif finding.kind == "event":
+        role = Role.TEXT
+    when = "" if finding.start is None else f"  at {iso(finding.start)[:19].replace('T', ' ')}"
+    return [(finding.text, role), (when, Role.DIM)]
 
-    def _place(self) -> tuple[int, int] | None:
-        finding = self.channel.observations[self.number] if self.channel.observations else None
-        return (
-            (finding.start, finding.end) if finding and finding.start is not None and finding.end is not None else None
-        )
 
-    def _show(self) -> None:
-        workspace, channel = self.bench.workspace, self.channel
-        trace = next(
-            (t for t in workspace.visible if (t.key == channel.key if channel.key else t.id == channel.coverage.id)),
-            None,
-        )
-        if trace is None:
-            raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
-        view = replace(self.bench.view.whole(), align=None, focus=trace.key)
-        if place := self._place():
-            margin = max(place[1] - place[0], round(100 * SECOND / trace.rate))
-            view = replace(
-                navigation.showing(workspace, view, place[0] - margin, place[1] - place[0] + 2 * margin),
-                cursor=place[0],
-            )
-        self.bench.state = replace(self.bench.state, shown=None)
-        self.bench.view = view
-        self.close()
-        self.bench.came_from = self
-        self.bench.hint(
-            f"{channel.observations[self.number].text if channel.observations else channel.reason}; esc goes back"
-        )
+class HealthScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys("channel", "channel"),
+        *topic(
+            "Findings",
+            key("previous", "left", "The previous finding", "finding", "next_finding(-1)"),
+            key("next", "right,tab", "The next finding", "finding", "next_finding(1)"),
+            key("choose", "enter", "Go to the place in the trace", "go there"),
+        ),
+        *topic("Result", WHOLE, key("protocol", "i", "Read what it rests on", "info")),
+    ]
 
-    def _jump(self) -> None:
-        if self.opener:
-            self.opener(self.channel, (self._place() or self.channel.coverage.runs[0].tolist())[0], self._show)
-        else:
-            self._show()
+    def __init__(self, findings: Findings, workspace: Workspace, files: Files) -> None:
+        """A channel that is not in the workspace is read from the files."""
+        super().__init__("Station Health")
+        self._findings = findings
+        self._channels = findings.report.channels
+        self._basis = findings.report.basis or Basis()
+        self._traces = {trace.key: trace for trace in workspace.traces}
+        self._files = files
+        self._evidence: Recomputed[_Evidence] = self.recomputed(self._show_evidence)
+        self._title_bar = TitleBar()
+        self._basis_rows = Prose(classes="margined")
+        self._rows = Rows()
+        self._list = Choices(id="findings")
+        self._waveform = StackPlot(id="waveform", is_lettered=False)
+        self._spectrum = ChartPlot(id="spectrum")
 
-    def bindings(self) -> Sequence[Binding]:
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._basis_rows
+        yield self._rows
+        yield self._list
+        with Horizontal(id="evidence"):
+            yield self._waveform
+            yield self._spectrum
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return is_windowed(self._basis) if binding.id == "whole" else super().is_hinted(binding)
+
+    def _coverage(self, channel: ChannelHealth, span: tuple[int, int]) -> Line:
+        share = f"{channel.share:>6.1%}"
+        if self.app.size.width < _WIDE:
+            return [(share, Role.TEXT)]
+        bar = Canvas.blank(_BAR, 1)
+        draw_coverage(bar, channel.coverage, *span)
+        # Full blocks would be a dark hole in the highlighted row, and pass for no data.
+        spans = [(text.replace("█", "━"), Role(role)) for text, role in bar.rows()[0]]
+        return [*spans, (f" {share}", Role.TEXT)]
+
+    def _cells(self, channel: ChannelHealth, span: tuple[int, int]) -> list[Line]:
+        unit = units.pretty(channel.coverage.unit or "")
+        level = f"{brief(channel.level, 3)} {unit}".strip() if channel.level else "-"
         return [
-            *self.cursor.bindings("channel"),
-            Binding("previous", ("left",), partial(self._turn, -1), "The previous finding", "finding"),
-            Binding("next", ("right", "tab"), partial(self._turn, 1), "The next finding", "finding"),
-            Binding("choose", ("enter",), self._jump, "Go to the place in the trace", "go there"),
-            rerun_binding(self, self.basis, self.line),
-            basis_binding(self.bench, self.title, self.basis),
-            *(entry._replace(hint="") for entry in launching.entry_bindings(self.bench)),
-            self.help(),
-            self.back(),
+            [(shortened(channel.coverage.id, _LONGEST_ID), Role.TEXT)],
+            [(channel.verdict, _ROLES[channel.verdict])],
+            self._coverage(channel, span),
+            [(level, Role.TEXT)],
         ]
 
-    def draw(self, canvas: Canvas) -> None:
-        verdicts = [channel.verdict for channel in self.channels]
-        body = draw_title(
-            canvas, self.title, ", ".join(f"{verdicts.count(word)} {word}" for word in _ROLES if word in verdicts)
-        )
-        basis = basis_rows(self.basis, body.width - 2)
-        body.part(1, 0).paste(as_canvas(basis))
-        body = body.part(0, len(basis) + 1)
-        width = min(max(len(channel.coverage.id) for channel in self.channels), 24)
-        body.put(1, 0, f"{'channel':<{width}}  verdict  covered  reason", Role.DIM)
-        rows = self.cursor.visible(body.height - _DETAIL_ROWS - 3)
-        for y, number in enumerate(rows, 1):
-            channel, chosen = self.channels[number], number == self.cursor.row
-            spans = [
-                (f"{'›' if chosen else ' '}{shortened(channel.coverage.id, width):<{width}}  ", Role.TEXT),
-                (f"{channel.verdict:<7}", _ROLES[channel.verdict]),
-                (f"  {channel.share:>7.1%}  {channel.reason}", Role.TEXT),
-            ]
-            body.row(y).fill(Role.CHOSEN if chosen else Role.TEXT)
-            body.put_spans(0, y, [(text, Role.CHOSEN if chosen else role) for text, role in spans])
-        first = max(self.number - _DETAIL_ROWS + 1, 0)
-        for y, finding in enumerate(self.channel.observations[first : first + _DETAIL_ROWS]):
-            when = "" if finding.start is None else f"  at {iso(finding.start)[:19].replace('T', ' ')}"
-            sign = " › " if first + y == self.number else "   "
-            role = Role.ERROR if finding.fails else Role.TEXT if finding.kind == "event" else Role.WARNING
-            body.put_spans(0, len(rows) + 2 + y, [(sign + finding.text, role), (when, Role.DIM)])
-        draw_status(canvas, self.bench)
+    def show(self) -> None:
+        channels = self._channels
+        verdicts = [channel.verdict for channel in channels]
+        counts = ", ".join(f"{verdicts.count(word)} {word}" for word in _ROLES if word in verdicts)
+        self._title_bar.show_title(str(self.title), counts)
+        self._basis_rows.show(basis_rows(self._basis, self.app.size.width - 2))
+        first = min(int(channel.coverage.runs[0, 0]) for channel in channels)
+        last = max(int(channel.coverage.runs[-1, 1]) for channel in channels)
+        rows = [self._cells(channel, (first, last)) for channel in channels]
+        room = self.app.size.width - table_width(_HEADINGS, rows) - 3
+        for row, channel in zip(rows, channels, strict=True):
+            row.append([(textwrap.shorten(channel.reason, max(room, 12), placeholder=" …"), Role.TEXT)])
+        self._rows.show((*_HEADINGS, "reason"), rows, right=(2, 3))
+        self._rows.styles.height = min(len(channels), max(self.app.size.height // 3 - 2, 1)) + 1
+        self._rows.move_cursor(row=self._findings.row)
+        most = max(len(channel.observations) for channel in channels)
+        self._list.styles.height = max(min(most, self.app.size.height // 8), 1) + 1
+        self._show_channel()
+
+    def _show_channel(self) -> None:
+        findings = self._findings
+        channel = findings.channel
+        self._list.border_title = Content(printable(f"Findings of {channel.coverage.id}"))
+        self._list.show(list(map(_finding_line, channel.observations)) or [[(channel.reason, Role.DIM)]])
+        self._list.highlighted = findings.number if channel.observations else None
+        work = partial(_evidence, findings, self._traces.get(channel.key or 0), self._files)
+        self._evidence.request((findings.row, findings.number), "evidence", work)
+        self._show_evidence()
+
+    def _show_evidence(self) -> None:
+        """That of another channel never stands under this one's name."""
+        evidence = None if self._evidence.job else self._evidence.latest
+        self._waveform.border_title = Content("Waveform")
+        self._spectrum.border_title = Content("Spectrum")
+        if not isinstance(evidence, _Evidence):
+            self._waveform.show(Workspace(), View())
+            self._spectrum.show([], remark=explain(evidence) if evidence else "")
+            return
+        (trace,) = evidence.workspace.traces
+        self._waveform.show(evidence.workspace, evidence.view, evidence.shaded)
+        self._spectrum.border_title = Content(f"Spectrum of {duration(trace.end - trace.start)}")
+        self._spectrum.show([evidence.spectrum] if evidence.spectrum else [], remark="Too short or flat for one.")
+
+    def _go(self, findings: Findings) -> None:
+        self._findings = findings
+        self._show_channel()
+
+    def on_data_table_row_highlighted(self) -> None:
+        if self._rows.cursor_row != self._findings.row:
+            self._go(replace(self._findings, row=self._rows.cursor_row, number=0))
+
+    def on_data_table_row_selected(self) -> None:
+        self.action_choose()
+
+    def on_option_list_option_selected(self) -> None:
+        number = self._list.highlighted or 0
+        if number == self._findings.number:
+            self.action_choose()
+        else:
+            self._go(replace(self._findings, number=number))
+
+    def action_move(self, rows: int) -> None:
+        self._rows.move(rows)
+
+    def action_turn(self, pages: int) -> None:
+        self._rows.turn(pages)
+
+    def action_next_finding(self, steps: int) -> None:
+        self._go(self._findings.turned(steps))
+
+    def action_choose(self) -> None:
+        self.send(messages.GoToFinding(self._findings))
+
+    def action_whole(self) -> None:
+        if is_windowed(self._basis):
+            self.dismiss()
+        self.send(again_on_whole(self._findings.line, self._basis))
+
+    def action_protocol(self) -> None:
+        self.app.push_screen(basis_screen(str(self.title), self._basis))

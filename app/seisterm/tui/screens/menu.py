@@ -1,166 +1,173 @@
-"""The menu bar and its menus, built from the commands' menu paths."""
+"""The menus that drop from the menu bar."""
 
-from __future__ import annotations
+from typing import ClassVar
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cache, partial
-from typing import TYPE_CHECKING
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.widgets import OptionList
 
-from seisterm.language.registry import MenuEntry, menu_entries
-from seisterm.render.cells.canvas import Canvas, Role, shortened
-from seisterm.tui import launching
-from seisterm.tui.screen import Binding, Screen
-from seisterm.tui.widgets import ListCursor, draw_choice
+from seisterm.language.registry import MenuEntry
+from seisterm.render.cells.canvas import Role, width_of
+from seisterm.render.cells.tables import Line
+from seisterm.tui import messages
+from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.menus import Item, asks, left_edge, menus
+from seisterm.tui.screens.base import Dialog
+from seisterm.tui.widgets.bars import MenuBar
+from seisterm.tui.widgets.lists import Choices
+from seisterm.tui.widgets.prose import Prose
 
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
-
-
-@dataclass
-class Item:
-    label: str
-    entry: MenuEntry | None = None
-    children: list[Item] = field(default_factory=list)
-
-
-@cache
-def menus() -> list[Item]:
-    root = Item("")
-    for entry in menu_entries():
-        item = root
-        for label in entry.path:
-            if not any(child.label == label for child in item.children):
-                item.children.append(Item(label))
-            item = next(child for child in item.children if child.label == label)
-        item.entry = entry
-    return root.children
-
-
-def _left_edge(position: int) -> int:
-    return sum(len(menu.label) + 2 for menu in menus()[:position])
-
-
-def draw_menu_bar(row: Canvas, caption: str = "") -> None:
-    row.fill(Role.BAR)
-    end = row.put(0, 0, "".join(f" {menu.label} " for menu in menus()), Role.BAR)
-    if row.width - end > 8:
-        row.put_right(0, shortened(caption, row.width - end - 2), Role.BAR)
-
-
-def click_menu_bar(bench: Workbench, x: int) -> None:
-    if x < _left_edge(len(menus())):
-        launching.open_menu(bench, max(position for position in range(len(menus())) if _left_edge(position) <= x))
-
-
-class MenuScreen(Screen):
-    title = "Menus"
-    floats = True
-
-    def __init__(self, bench: Workbench, position: int) -> None:
-        super().__init__(bench)
-        self.position = position
-        self.levels: list[tuple[list[Item], ListCursor]] = []
-        self.places: list[
-            tuple[int, int, int, int, int]
-        ] = []  # Left, right and row of each item; its level and number.
-        self._switch(0)
-
-    @property
-    def item(self) -> Item:
-        items, cursor = self.levels[-1]
-        return items[cursor.row]
-
-    def _descend(self, items: list[Item]) -> None:
-        self.levels.append((items, ListCursor(lambda: len(items))))
-
-    def _switch(self, step: int) -> None:
-        self.position, self.levels = (self.position + step) % len(menus()), []
-        self._descend(menus()[self.position].children)
-
-    def _step(self, rows: int) -> None:
-        items, cursor = self.levels[-1]
-        cursor.row = (cursor.row + rows) % len(items)
-
-    def _right(self) -> None:
-        if self.item.children:
-            self._descend(self.item.children)
-        else:
-            self._switch(1)
-
-    def _out(self, at_top: partial[None]) -> None:
-        if len(self.levels) > 1:
-            self.levels.pop()
-        else:
-            at_top()
-
-    def _choose(self) -> None:
-        if entry := self.item.entry:
-            self.close()
-            launching.launch(self.bench, entry.command, entry.preset, " > ".join(entry.path[1:]))
-        else:
-            self._descend(self.item.children)
-
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            Binding("up", ("up",), partial(self._step, -1), "Previous entry", "entry"),
-            Binding("down", ("down",), partial(self._step, 1), "Next entry", "entry"),
-            Binding("left", ("left",), partial(self._out, partial(self._switch, -1)), "Previous menu", "menu"),
-            Binding("right", ("right",), self._right, "Submenu, or next menu", "menu"),
-            Binding("next", ("tab",), partial(self._switch, 1), "Next menu"),
-            Binding("letter", ("a-z",), self._choose, "Go to the next entry with that first letter", "jump"),
-            Binding("title", ("A-Z",), self._choose, "Go to the menu with that first letter"),
-            Binding("choose", ("enter", "space"), self._choose, "Run the entry", "run"),
-            Binding("close", ("f10",), self.close, "Close the menus"),
-            Binding("back", ("escape",), partial(self._out, partial(self.close)), "Go back", "back"),
-        ]
-
-    def unbound(self, key: str) -> None:
-        items, cursor = self.levels[-1]
-        following = [*range(cursor.row + 1, len(items)), *range(cursor.row + 1)]
-        row = next((row for row in following if items[row].label[0].lower() == key), None)
-        titles = [menu.label[0] for menu in menus()]
-        if row is not None:
-            cursor.row = row
-        elif key.upper() in titles:
-            self._switch(titles.index(key.upper()) - self.position)
-
-    def click(self, x: int, y: int) -> None:
-        for left, right, row, level, number in reversed(self.places):
-            if left <= x < right and y == row:
-                del self.levels[level + 1 :]
-                self.levels[-1][1].row = number
-                self._choose()
-                return
-        self.close()
-        if y == 0:
-            click_menu_bar(self.bench, x)
-
-    def draw(self, canvas: Canvas) -> None:
-        x, y, self.places = _left_edge(self.position), 1, []
-        if self.bench.state.shown:
-            draw_menu_bar(canvas.row(0))
-        canvas.put(x, 0, f" {menus()[self.position].label} ", Role.CHOSEN)
-        for level, (items, cursor) in enumerate(self.levels):
-            texts = [_texts(item) for item in items]
-            width = max(len(label) + len(detail) for label, detail in texts) + 7
-            height = min(len(items) + 2, canvas.height - 2)
-            x, y = max(min(x, canvas.width - width), 0), max(min(y, canvas.height - 1 - height), 1)
-            frame = canvas.part(x, y, width, height)
-            inside, rows = frame.box(), cursor.visible(height - 2)
-            for offset, number in enumerate(rows):
-                draw_choice(inside.row(offset), *texts[number], number == cursor.row)
-                self.places.append((x, x + width, y + 1 + offset, level, number))
-            if rows.stop < len(items):
-                frame.put_right(height - 1, " ↓ more ", Role.DIM, margin=2)
-            x, y = x + width - 1, y + cursor.row - cursor.top
-        canvas.row(-1).fill()
-        if entry := self.item.entry:
-            canvas.row(-1).put_spans(1, 0, [(entry.command.name, Role.ACCENT), (f"  {entry.command.help}", Role.TEXT)])
+_FRAME = 2
+_ROWS_BELOW = 2  # The entry's help, and the key row.
 
 
 def _texts(item: Item) -> tuple[str, str]:
     if item.entry is None:
         return item.label, "►"
-    command, preset = item.entry.command, item.entry.preset
-    return item.label + ("…" if launching.asks(command, preset) else ""), command.key
+    command = item.entry.command
+    return item.label + ("…" if asks(command, item.entry.preset) else ""), command.key
+
+
+def _rows(items: list[Item]) -> list[Line]:
+    texts = [_texts(item) for item in items]
+    column = max(width_of(label) for label, _ in texts) + 3
+    return [[(label.ljust(column), Role.TEXT), (f"{sign:1} ", Role.DIM)] for label, sign in texts]
+
+
+class MenuScreen(Dialog[MenuEntry]):
+    """A small letter goes to the next entry that starts with it, and a capital to a menu."""
+
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Menus",
+        fixed_key("step(-1)", "up", "Previous entry", "entry"),
+        fixed_key("step(1)", "down", "Next entry", "entry"),
+        fixed_key("left", "left", "Previous menu", "menu"),
+        fixed_key("right", "right", "Submenu, or next menu", "menu"),
+        fixed_key("switch(1)", "tab", "Next menu"),
+        fixed_key("choose", "enter,space", "Run the entry; a letter goes to the next that starts with it", "run"),
+        fixed_key("interrupt", "f10", "Close the menus"),
+    )
+
+    def __init__(self, position: int) -> None:
+        super().__init__("Menus")
+        self._position = position
+        self._path = [0]  # The current row of each open menu.
+        self._bar = MenuBar()
+        self._lists = [Choices() for _ in range(max(menu.depth for menu in menus()))]
+        self._help = Prose(id="menu-help", classes="fixed")
+
+    def compose(self) -> ComposeResult:
+        yield self._bar
+        yield from self._lists
+        yield self._help
+        yield self.key_row
+
+    def _items(self, level: int) -> list[Item]:
+        items = menus()[self._position].children
+        for row in self._path[:level]:
+            items = items[row].children
+        return items
+
+    @property
+    def item(self) -> Item:
+        return self._items(len(self._path) - 1)[self._path[-1]]
+
+    def show(self) -> None:
+        self._bar.show_menus(opened=self._position)
+        columns, lines = self.app.size
+        x = left_edge(self._position)
+        y = 1
+        for level, choices in enumerate(self._lists):
+            choices.display = level < len(self._path)
+            if not choices.display:
+                continue
+            rows = _rows(self._items(level))
+            height = min(len(rows) + _FRAME, max(lines - 1 - _ROWS_BELOW, 3))
+            scrolls = height < len(rows) + _FRAME
+            width = sum(width_of(text) for text, _ in rows[0]) + 1 + _FRAME + scrolls
+            x = max(min(x, columns - width), 0)
+            y = max(min(y, lines - _ROWS_BELOW - height), 1)
+            choices.styles.offset = x, y
+            choices.styles.width = width
+            choices.styles.height = height
+            choices.show(rows)
+            choices.highlighted = self._path[level]
+            x += width - 1
+            y += self._path[level] - choices.scroll_offset.y
+        entry = self.item.entry
+        self._help.show([[(entry.command.name, Role.ACCENT), (f"  {entry.command.help}", Role.TEXT)]] if entry else [])
+
+    def _open(self, position: int) -> None:
+        self._position = position % len(menus())
+        self._path = [0]
+        self.update()
+
+    def action_switch(self, step: int) -> None:
+        self._open(self._position + step)
+
+    def action_step(self, rows: int) -> None:
+        self._path[-1] = (self._path[-1] + rows) % len(self._items(len(self._path) - 1))
+        self.update()
+
+    def action_right(self) -> None:
+        if self.item.children:
+            self.action_choose()
+        else:
+            self.action_switch(1)
+
+    def action_left(self) -> None:
+        if len(self._path) > 1:
+            self.action_back()
+        else:
+            self.action_switch(-1)
+
+    def action_back(self) -> None:
+        if len(self._path) > 1:
+            self._path.pop()
+            self.update()
+        else:
+            self.dismiss()
+
+    def action_interrupt(self) -> None:
+        self.dismiss()
+
+    def action_menu(self) -> None:
+        self.dismiss()
+
+    def action_palette(self) -> None:
+        self.dismiss()
+        self.send(messages.OpenPalette())
+
+    def action_choose(self) -> None:
+        if entry := self.item.entry:
+            self.dismiss(entry)
+        else:
+            self._path.append(0)
+            self.update()
+
+    def on_key(self, event: events.Key) -> None:
+        letter = event.character or ""
+        if not letter.isalpha():
+            return
+        items = self._items(len(self._path) - 1)
+        following = [*range(self._path[-1] + 1, len(items)), *range(self._path[-1] + 1)]
+        row = next((row for row in following if items[row].label[0].lower() == letter), None)
+        titles = [menu.label[0] for menu in menus()]
+        if row is not None:
+            event.stop()
+            self.action_step(row - self._path[-1])
+        elif letter.upper() in titles:
+            event.stop()
+            self._open(titles.index(letter.upper()))
+
+    def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
+        if event.position == self._position:
+            self.dismiss()
+        else:
+            self._open(event.position)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        level = next(level for level, choices in enumerate(self._lists) if choices is event.option_list)
+        self._path[level:] = [event.option_index]
+        self.action_choose()

@@ -1,170 +1,190 @@
-"""The command palette."""
-
-from __future__ import annotations
+"""The command palette. Textual's own has neither completion of values, nor hints, nor a history."""
 
 from collections.abc import Sequence
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import ClassVar, NamedTuple
 
-from seisterm.core.errors import FormulaError, ParameterError, SeistermError
+from rich.highlighter import Highlighter
+from rich.style import Style
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Static
+
+from seisterm.core.errors import FormulaError, SeistermError
 from seisterm.core.units import pretty
-from seisterm.language.declaration import Command
-from seisterm.language.parameters import REQUIRED
 from seisterm.language.registry import names
 from seisterm.language.statements import FORMULA, as_formula
-from seisterm.render.cells.canvas import Canvas, Role, Span
+from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.session import binding
-from seisterm.tui import launching
-from seisterm.tui.completion import Advice, Offer, advise
-from seisterm.tui.screen import Binding, Screen
-from seisterm.tui.screens.form import FormScreen, fault_of
-from seisterm.tui.widgets import LineEditor, ListCursor, draw_choice
-
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
+from seisterm.session.history import State
+from seisterm.tui import messages
+from seisterm.tui.completion import Advice, Completion, advise
+from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.look import look_of
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import TypingDialog
+from seisterm.tui.widgets.line_input import LineInput
+from seisterm.tui.widgets.lists import Choices, labelled
+from seisterm.tui.widgets.prose import Prose
 
 _MOST_OFFERS = 7
 
 
-class Palette(Screen):
-    title = "Command"
-    floats = True
-    types = True
+def _as_one_line(lines: list[str]) -> str:
+    """Comments are dropped, or one would swallow the lines after it."""
+    return "; ".join(line for line in lines if not line.lstrip().startswith("#"))
 
-    def __init__(self, bench: Workbench, text: str = "") -> None:
-        super().__init__(bench)
-        self.editor = LineEditor(text)
-        self.cursor = ListCursor(lambda: len(self.advice.offers))
-        self.choosing = False  # Whether an offer is highlighted.
-        self.recalled = len(bench.typed)
-        self._advised: tuple[str, Advice] | None = None
+
+class _FaultMark(Highlighter):
+    position: int | None = None
+    style = Style()
+
+    def highlight(self, text: Text) -> None:
+        if self.position is not None:
+            text.stylize(self.style, self.position, self.position + 1)
+
+
+class _Verdict(NamedTuple):
+    note: Span
+    fault: int | None = None  # Its place in the line.
+
+
+class Palette(TypingDialog[str]):
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Command",
+        fixed_key("run", "enter", "Run it, or the top match; a name alone may open its form", "run"),
+        fixed_key("complete", "tab", "Take the highlighted offer, or the first", "complete"),
+        fixed_key("up", "up", "An earlier command, or up the offers", "history"),
+        fixed_key("down", "down", "Down the offers, or a later command", "choose"),
+        fixed_key("recall(-1)", "ctrl+p", "An earlier command"),
+    )
+
+    def __init__(self, state: State, typed: Sequence[str], text: str = "") -> None:
+        super().__init__("Command")
+        self._state = state
+        self._typed = typed
+        self._recalled = len(typed)
+        self._text = text
+        self._advice = self._advise()
+        self._chosen: int | None = None  # The offer that the arrows or the mouse have gone to.
+        self._offers = Choices()
+        self._notes = Prose()
+        self._fault = _FaultMark()
+        self._input = LineInput(text, joined=_as_one_line)
+        self._input.highlighter = self._fault
+
+    def compose(self) -> ComposeResult:
+        with Vertical(id="palette"):
+            yield self._offers
+            yield self._notes
+            with Horizontal():
+                yield Static(":", id="prompt")
+                yield self._input
+        yield self.key_row
+
+    def on_mount(self) -> None:
+        self.set_focus(self._input, scroll_visible=False)
+
+    def clicked_outside(self) -> None:
+        if not self._text:
+            self.dismiss()
 
     @property
-    def formula(self) -> dict[str, str] | None:
-        return None if ";" in self.editor.text else as_formula(self.editor.text.strip())
+    def _formula(self) -> dict[str, str] | None:
+        return None if ";" in self._text else as_formula(self._text.strip())
+
+    def _advise(self) -> Advice:
+        if self._formula is None:
+            return advise(self._text, self._state)
+        traces = self._state.workspace.by_letter.items()
+        return Advice([Completion(name, f"{t.id}  {pretty(t.unit)}", self._text + name) for name, t in traces])
 
     @property
-    def advice(self) -> Advice:
-        text = self.editor.text
-        if self._advised is None or self._advised[0] != text:
-            if self.formula is None:
-                self._advised = text, advise(text, self.bench.state)
-            else:
-                traces = self.bench.workspace.by_letter.items()
-                self._advised = (
-                    text,
-                    Advice([Offer(name, f"{t.id}  {pretty(t.unit)}", text + name) for name, t in traces]),
-                )
-        return self._advised[1]
+    def _highlighted(self) -> int | None:
+        """The offer that enter takes."""
+        if self._chosen is None and self._advice.is_unfinished_name:
+            return 0
+        return self._chosen
 
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            Binding("run", ("enter",), self._run, "Run it; a name alone opens the command's form", "run"),
-            Binding("complete", ("tab",), self._complete, "Take the highlighted offer, or the first", "complete"),
-            Binding("up", ("up",), self._up, "An earlier command, or up the offers", "history"),
-            Binding("down", ("down",), self._down, "Down the offers, or a later command", "choose"),
-            Binding("earlier", ("ctrl+p",), partial(self._recall, -1), "An earlier command"),
-            self.back("cancel"),
-        ]
-
-    def _recall(self, step: int) -> None:
-        typed = self.bench.typed
-        self.recalled = max(min(self.recalled + step, len(typed)), 0)
-        if typed:
-            self.editor.set(typed[self.recalled] if self.recalled < len(typed) else "")
-
-    def _up(self) -> None:
-        if not self.choosing:
-            self._recall(-1)
-        self.choosing &= self.cursor.row > 0
-        self.cursor.move(-1)
-
-    def _down(self) -> None:
-        if self.recalled < len(self.bench.typed):
-            self._recall(1)
-        else:
-            self.cursor.move(self.choosing)
-            self.choosing = bool(self.advice.offers)
-
-    def _edited(self) -> None:
-        self.choosing, self.cursor.row, self.recalled = False, 0, len(self.bench.typed)
-
-    def _complete(self) -> None:
-        if offers := self.advice.offers:
-            self.editor.set(offers[self.cursor.row].text)
-            self._edited()
-
-    def unbound(self, key: str) -> None:
-        self.editor.press(key)
-        self._edited()
-
-    def paste(self, text: str) -> None:
-        # Comments are dropped, or one would swallow the lines after it.
-        lines = [line for line in text.splitlines() if not line.lstrip().startswith("#")]
-        self.editor.insert("; ".join(lines))
-        self._edited()
-
-    def _run(self) -> None:
-        if self.choosing:
-            naming = self.advice.naming
-            self._complete()
-            if not naming:
-                return
-        bench, text = self.bench, self.editor.text.strip()
-        self.close()
-        if not text:
-            return
-        if bench.typed[-1:] != [text]:
-            bench.typed.append(text)
-        command = names().get(text.lower())
-        preset = command.aliases.get(text.lower(), {}) if command else {}
-        if command and (
-            command.own_screen
-            or any(p.default is REQUIRED and p.name not in preset and not p.only_when for p in command.parameters)
-        ):
-            if command.name == "open" or not preset or not bench.workspace.traces:
-                launching.launch(bench, command, {})
-            else:
-                bench.open(FormScreen(bench, command, {**bench.form_values.get(command.name, {}), **preset}))
-        else:
-            bench.run(text, partial(self._ask_instead, command) if command and command.parameters else None)
-
-    def _ask_instead(self, command: Command, error: Exception) -> None:
-        """A name alone was not enough."""
-        if isinstance(error, ParameterError) and command.parameter(error.name):
-            self.bench.open(FormScreen(self.bench, command, problem=fault_of(error)))
-        else:
-            self.bench.fail(error)
-
-    def _formula_check(self, parts: dict[str, str]) -> tuple[Span, int | None]:
-        """What to say of the formula so far, and where in the line its fault is."""
+    def _check_formula(self, parts: dict[str, str]) -> _Verdict:
         if not parts["expression"]:
-            return ("Letters are traces: (A + B)/2, hypot(B, C), A - mean(A)", Role.DIM), None
+            return _Verdict(("Letters are traces: (A + B)/2, hypot(B, C), A - mean(A)", Role.DIM))
         try:
-            binding.bind(names()[FORMULA], parts, self.bench.state)
+            binding.bind(names()[FORMULA], parts, self._state)
         except FormulaError as error:
-            return (str(error), Role.ERROR), self.editor.text.rindex(parts["expression"]) + error.column
+            return _Verdict((str(error), Role.ERROR), self._text.rindex(parts["expression"]) + error.column)
         except SeistermError as error:
-            return (str(error), Role.ERROR), None
-        return (f"Replaces {parts['into'].upper()}" if "into" in parts else "Appends a trace", Role.GOOD), None
+            return _Verdict((str(error), Role.ERROR))
+        return _Verdict((f"Replaces {parts['into'].upper()}" if "into" in parts else "Appends a trace", Role.GOOD))
 
-    def draw(self, canvas: Canvas) -> None:
-        advice, fault = self.advice, None
-        notes: list[Span] = [note for note in ((advice.usage, Role.STRONG), (advice.hint, Role.TEXT)) if note[0]]
-        if (parts := self.formula) is not None:
-            note, fault = self._formula_check(parts)
+    def show(self) -> None:
+        advice = self._advice
+        notes = [note for note in ((advice.usage, Role.STRONG), (advice.hint, Role.TEXT)) if note[0]]
+        self._fault.position = None
+        if (parts := self._formula) is not None:
+            note, self._fault.position = self._check_formula(parts)
+            self._fault.style = look_of(self).theme.styles[Role.CHOSEN]
+            self._input.refresh()
             notes = [note]
-        rows = self.cursor.visible(min(_MOST_OFFERS, max(canvas.height - 5, 1)))
-        panel = canvas.part(0, canvas.height - len(rows) - len(notes) - 2)
-        panel.fill()
-        panel.row(0).fill(Role.BORDER, "─")
-        if more := len(advice.offers) - rows.stop:
-            panel.put_right(0, f" {more} more ", Role.DIM, margin=2)
-        column = max((len(advice.offers[number].label) for number in rows), default=0) + 4
-        for y, number in enumerate(rows, 1):
-            offer = advice.offers[number]
-            draw_choice(panel.row(y), offer.label, offer.detail, self.choosing and number == self.cursor.row, column)
-        for y, note in enumerate(notes, len(rows) + 1):
-            panel.put(1, y, *note)
-        panel.row(-1).put(0, 0, ":", Role.ACCENT)
-        self.editor.draw(panel.row(-1).part(1, 0), Role.STRONG, fault=fault)
+        self._notes.show([[note] for note in notes])
+        column = max((width_of(offer.label) for offer in advice.offers), default=0) + 2
+        self._offers.show([labelled(offer.label, offer.detail, column) for offer in advice.offers])
+        self._offers.highlighted = self._highlighted
+        self._offers.styles.height = min(len(advice.offers), _MOST_OFFERS, max(self.app.size.height - 5, 1))
+
+    def _take_text(self, text: str) -> None:
+        self._text = text
+        self._chosen = None
+        self._advice = self._advise()
+        if text != self._input.value:
+            self._input.set_text(text)
+        self.update()
+
+    @guarded
+    def on_input_changed(self) -> None:
+        if self._input.value != self._text:
+            self._recalled = len(self._typed)
+            self._take_text(self._input.value)
+
+    @guarded
+    def on_option_list_option_selected(self) -> None:
+        self._chosen = self._offers.highlighted
+        self.action_run()
+
+    def action_menu(self) -> None:
+        self.dismiss()
+        self.send(messages.OpenMenu())
+
+    def action_recall(self, step: int) -> None:
+        if self._typed:
+            self._recalled = max(min(self._recalled + step, len(self._typed)), 0)
+            self._take_text(self._typed[self._recalled] if self._recalled < len(self._typed) else "")
+
+    def action_up(self) -> None:
+        if self._chosen is None:
+            self.action_recall(-1)
+        else:
+            self._chosen = self._chosen - 1 if self._chosen else None
+            self.update()
+
+    def action_down(self) -> None:
+        if self._recalled < len(self._typed):
+            self.action_recall(1)
+        elif self._advice.offers:
+            row = self._highlighted
+            self._chosen = 0 if row is None else min(row + 1, len(self._advice.offers) - 1)
+            self.update()
+
+    def action_complete(self) -> None:
+        if offers := self._advice.offers:
+            self._recalled = len(self._typed)
+            self._take_text(offers[self._chosen or 0].text)
+
+    def action_run(self) -> None:
+        if self._highlighted is not None:
+            is_name = self._advice.is_naming
+            self.action_complete()
+            if not is_name:
+                return
+        self.dismiss(self._text.strip() or None)

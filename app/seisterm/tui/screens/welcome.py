@@ -1,74 +1,82 @@
 """What shows while no trace is open."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import CenterMiddle, Vertical
+from textual.content import Content
 
 from seisterm import __version__
-from seisterm.language.registry import names
-from seisterm.render.cells.canvas import Canvas, Role, shortened
-from seisterm.session.samples import SAMPLES
-from seisterm.tui import launching, resuming
-from seisterm.tui.screen import Binding, Screen
-from seisterm.tui.screens.choosing import Option
-from seisterm.tui.screens.menu import click_menu_bar, draw_menu_bar
-from seisterm.tui.status import draw_status
-from seisterm.tui.widgets import ListCursor, draw_choice
-
-if TYPE_CHECKING:
-    from seisterm.tui.workbench import Workbench
-
-_WIDTH = 74
+from seisterm.render.cells.canvas import Role
+from seisterm.session.history import State
+from seisterm.tui import messages
+from seisterm.tui.keys import key, topic
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.choosing import Offer, offer_rows
+from seisterm.tui.screens.command_keys import command_keys
+from seisterm.tui.widgets.bars import MenuBar
+from seisterm.tui.widgets.lists import Choices, list_keys
+from seisterm.tui.widgets.prose import Prose
 
 
-class WelcomeScreen(Screen):
-    title = "Welcome"
+class WelcomeScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys(hint="choose"),
+        *topic("Move", key("choose", "enter", "Open it", "open")),
+        *command_keys(with_traces=False),
+    ]
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.cursor = ListCursor(lambda: len(self.choices))
+    def __init__(self, offers: Sequence[Offer]) -> None:
+        super().__init__("Welcome")
+        self._offers = offers
+        self._menu_bar = MenuBar()
+        self._greeting = Prose(id="greeting")
+        self._list = Choices()
 
-    @cached_property
-    def choices(self) -> list[Option]:
-        bench = self.bench
-        earlier = [
-            option._replace(label=f"Resume {shortened(option.label, 19)}") for option in resuming.options(bench)[:2]
-        ]
-        return [
-            Option(
-                "Open a file…",
-                "miniSEED, SAC, text and more, or a folder",
-                partial(launching.launch, bench, names()["open"], {}),
-            ),
-            *earlier,
-            *(Option(f"Sample: {s.title}", s.description, partial(bench.run, f"sample {s.name}")) for s in SAMPLES),
-        ]
+    def compose_body(self) -> ComposeResult:
+        yield self._menu_bar
+        with CenterMiddle(), Vertical(classes="box") as box:
+            box.border_title = Content("Seisterm")
+            box.border_subtitle = Content(__version__)
+            yield self._greeting
+            yield self._list
 
-    def bindings(self) -> Sequence[Binding]:
-        return [
-            *self.cursor.bindings(),
-            Binding("choose", ("enter",), lambda: self.choices[self.cursor.row].action(), "Open it", "open"),
-            *launching.entry_bindings(self.bench),
-            *(
-                binding._replace(hint="") if binding.name == "undo" else binding
-                for binding in launching.command_bindings(self.bench)
-            ),
-        ]
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        return not state.workspace.traces
 
-    def click(self, x: int, y: int) -> None:
-        if y == 0:
-            click_menu_bar(self.bench, x)
+    def is_hinted(self, binding: Binding) -> bool:
+        return binding.id != "undo"
 
-    def draw(self, canvas: Canvas) -> None:
-        draw_menu_bar(canvas.row(0))
-        choices = [] if self.bench.job else self.choices
-        top = max((canvas.height - len(choices) - 6) // 2, 1)
-        body = canvas.part((canvas.width - _WIDTH) // 2, top, _WIDTH, canvas.height - top - 1)
-        body.put_spans(1, 0, [("Seisterm", Role.ACCENT), (f" {__version__}", Role.DIM)])
-        body.put(1, 1, "A seismic workbench in the terminal. The samples are simulated.")
-        if not self.bench.job:
-            for y, number in enumerate(self.cursor.visible(body.height - 3), 3):
-                draw_choice(body.row(y), *choices[number][:2], number == self.cursor.row, column=28)
-        draw_status(canvas, self.bench)
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "back"
+
+    def show(self) -> None:
+        self._menu_bar.show_menus()
+        self._greeting.show([[("A seismic workbench in the terminal. The samples are simulated.", Role.TEXT)]])
+        self._list.show(offer_rows(self._offers))
+        self._list.move(0)
+
+    def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
+        self.send(messages.OpenMenu(event.position))
+
+    def action_launch(self, name: str) -> None:
+        self.send(messages.Launch(name))
+
+    def action_interrupt(self) -> None:
+        self.action_launch("quit")
+
+    def action_move(self, rows: int) -> None:
+        self._list.move(rows)
+
+    def action_turn(self, pages: int) -> None:
+        self._list.turn(pages)
+
+    def action_choose(self) -> None:
+        self._offers[self._list.highlighted or 0].take()
+
+    @guarded
+    def on_option_list_option_selected(self) -> None:
+        self.action_choose()

@@ -1,0 +1,148 @@
+"""What a screen asks of the app."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from textual.dom import DOMNode
+from textual.message import Message
+
+from seisterm.calibration.setup import Program
+from seisterm.core.trace import Trace
+from seisterm.results.analysis import Shown
+from seisterm.session import outcome
+from seisterm.session.view import View
+from seisterm.tui.findings import Findings
+from seisterm.tui.span_choice import SpanChoice
+
+Node = TypeVar("Node", bound=DOMNode)
+Arguments = ParamSpec("Arguments")
+Writer = Callable[[str, bool], list[outcome.Message]]  # Given the name, and whether it may replace what exists.
+
+
+@dataclass
+class Run(Message):
+    script: str
+
+
+@dataclass
+class Launch(Message):
+    """Start a command: at once if nothing is left to ask, else through its form."""
+
+    name: str
+
+
+@dataclass
+class OpenForm(Message):
+    name: str
+    values: Mapping[str, str]
+    with_remembered: bool = False  # Whether the other fields are as last time.
+
+
+@dataclass
+class OpenPalette(Message):
+    text: str = ""
+
+
+@dataclass
+class OpenMenu(Message):
+    position: int = 0
+
+
+class OpenHelp(Message):
+    pass
+
+
+@dataclass
+class OpenStepTable(Message):
+    program: Program
+    trace: Trace | None
+    carried: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class ChooseFile(Message):
+    title: str
+    chosen: Callable[[Path], None]
+
+
+@dataclass
+class Write(Message):
+    """Ask for a name, and write under it."""
+
+    title: str
+    help: str
+    name: str
+    writer: Writer
+    is_path: bool = True
+
+
+@dataclass
+class SetView(Message):
+    view: View
+
+
+@dataclass
+class SetShown(Message):
+    shown: Shown | None
+
+
+@dataclass
+class Remember(Message):
+    """A form's values, for the next time."""
+
+    name: str
+    values: Mapping[str, str]
+
+
+@dataclass
+class OpenSpan(Message):
+    choice: SpanChoice
+
+
+@dataclass
+class CheckArchive(Message):
+    choice: SpanChoice
+
+
+@dataclass
+class GoToFinding(Message):
+    findings: Findings
+
+
+class ReturnToFindings(Message):
+    pass
+
+
+@dataclass
+class Tell(Message):
+    messages: list[outcome.Message]
+
+
+@dataclass
+class Hint(Message):
+    text: str
+
+
+@dataclass
+class Failed(Message):
+    error: Exception
+
+
+class Computed(Message):
+    """A screen's own work has ended."""
+
+
+def guarded(handler: Callable[Concatenate[Node, Arguments], Any]) -> Callable[Concatenate[Node, Arguments], None]:
+    """Textual ends the app when a handler raises. No fault may take the work down, so it is reported instead."""
+
+    @wraps(handler)
+    def reporting(node: Node, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        try:
+            handler(node, *arguments, **keywords)
+        except Exception as error:
+            node.app.post_message(Failed(error))
+
+    return reporting

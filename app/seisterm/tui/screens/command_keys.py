@@ -1,0 +1,17 @@
+"""The keys that commands declare, for the screens that stand for the work itself."""
+
+from textual.binding import Binding, BindingType
+
+from seisterm.language.registry import commands
+from seisterm.tui.keys import key, topic
+
+_HINTED = ("undo", "quit")
+
+
+def _binding(name: str, keys: str, help: str) -> Binding:
+    return key(name, keys, help, name if name in _HINTED else "", f"launch({name!r})")
+
+
+def command_keys(with_traces: bool) -> list[BindingType]:
+    usable = (c for c in commands() if c.key and c.name != "keys" and (with_traces or not c.needs_traces))
+    return topic("Commands", *(_binding(command.name, command.key, command.help) for command in usable))

@@ -1,0 +1,24 @@
+"""The key that computes a result again on the whole record."""
+
+from textual.message import Message
+
+from seisterm.language.statements import read_statement, spell
+from seisterm.results.basis import Basis
+from seisterm.tui.keys import key
+from seisterm.tui.messages import Hint, Run
+
+WHOLE = key("whole", "W", "Compute it again on the whole record", "whole")
+NO_WINDOW = "No window limits this result"
+
+
+def is_windowed(basis: Basis | None) -> bool:
+    return bool(basis and basis.windowed)
+
+
+def again_on_whole(line: str, basis: Basis | None) -> Message:
+    """The same command without a window, and without the files that it wrote."""
+    if not is_windowed(basis):
+        return Hint(NO_WINDOW)
+    command, texts = read_statement(line)
+    kept = {name: text for name, text in texts.items() if name not in ("out", "overwrite")}
+    return Run(spell(command, kept | {"from": "start", "to": "end"}))

@@ -1,0 +1,65 @@
+"""The picture that Textual believes the terminal to show."""
+
+import re
+import unicodedata
+
+import numpy as np
+from rich.cells import cell_len
+
+from seisterm.render.cells.canvas import WIDE_TAIL, Canvas
+from seisterm.tui.terminal.pens import Pens
+
+# Textual draws with cursor moves, styles and text alone. Each line begins with a move, and each style is complete.
+_PIECE = re.compile(r"\x1b\[([\d;]*)([Hm])([^\x1b\n]*)")
+_OF_UNCERTAIN_WIDTH = re.compile("[^\x1b\n -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc\u2800-\u28ff]")
+
+
+def blank_picture(width: int, height: int) -> Canvas:
+    """A canvas whose roles are the numbers of pens."""
+    canvas = Canvas.blank(width, height)
+    return Canvas(canvas.codes, canvas.roles.astype(np.uint16))
+
+
+def _cell_by_cell(text: str) -> str:
+    """With as many characters as cells."""
+    return "".join((c + chr(WIDE_TAIL))[: cell_len(c)] for c in unicodedata.normalize("NFC", text))
+
+
+class ScreenCopy:
+    def __init__(self, pens: Pens) -> None:
+        self.pens = pens
+        self.picture = blank_picture(0, 0)
+
+    def resize(self, width: int, height: int) -> None:
+        resized = blank_picture(width, height)
+        resized.paste(self.picture)
+        self.picture = resized
+
+    def feed(self, output: str) -> None:
+        """Any other sequence is dropped."""
+        runs = []
+        pen = x = y = 0
+        height, width = self.picture.codes.shape
+        is_plain = not _OF_UNCERTAIN_WIDTH.search(output)
+        for parameters, final, text in _PIECE.findall(output):
+            if final == "m":
+                pen = self.pens.number(parameters)
+            else:
+                row, _, column = parameters.partition(";")
+                y = int(row or 1) - 1
+                x = int(column or 1) - 1
+            if text and y < height and x < width:
+                cells = (text if is_plain else _cell_by_cell(text))[: width - x]
+                runs.append((y * width + x, cells, pen))
+                x += len(cells)
+        if runs:
+            self._put(runs)
+
+    def _put(self, runs: list[tuple[int, str, int]]) -> None:
+        """Each is its first cell's number, its characters and its pen."""
+        firsts, texts, pens = zip(*runs, strict=True)
+        lengths = np.array(list(map(len, texts)))
+        codes = np.frombuffer("".join(texts).encode("utf-32-le", "replace"), "<u4")
+        cells = np.arange(len(codes)) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)
+        self.picture.codes.ravel()[cells] = codes
+        self.picture.roles.ravel()[cells] = np.repeat(pens, lengths)

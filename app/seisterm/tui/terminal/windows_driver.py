@@ -1,0 +1,9 @@
+"""The driver for Windows, whose console reports keys by itself."""
+
+from textual.drivers.windows_driver import WindowsDriver
+
+from seisterm.tui.terminal.driver import CopyingDriver
+
+
+class ConsoleDriver(CopyingDriver, WindowsDriver):
+    pass

@@ -1,0 +1,80 @@
+"""The rows at the top of a screen: the menus, or a title."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from textual import events
+from textual.message import Message
+
+from seisterm.render.cells.canvas import Role, Span, shortened, width_of
+from seisterm.render.cells.tables import line_width
+from seisterm.tui.look import look_of
+from seisterm.tui.menus import menu_at, menus
+from seisterm.tui.widgets.prose import Prose
+
+_LEAST_CAPTION = 8
+
+
+def _spread(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Span]:
+    gap = max(width - line_width([*left, *right]), 1)
+    return [*left, (" " * gap, Role.BAR), *right]
+
+
+def _caption(text: str, room: int) -> list[Span]:
+    return [(shortened(text, room - 2) + " ", Role.BAR)] if room > _LEAST_CAPTION else []
+
+
+class MenuBar(Prose):
+    @dataclass
+    class Clicked(Message):
+        position: int
+
+    _asked_for: object = None
+
+    def show_menus(self, caption: str = "", opened: int | None = None) -> None:
+        width = self.app.size.width
+        if (asked_for := (caption, opened, width, look_of(self))) == self._asked_for:
+            return
+        self._asked_for = asked_for
+        titles = [
+            (f" {menu.label} ", Role.CHOSEN if position == opened else Role.BAR)
+            for position, menu in enumerate(menus())
+        ]
+        self.show([_spread(titles, _caption(caption, width - line_width(titles)), width) if caption else titles])
+
+    def on_click(self, event: events.Click) -> None:
+        if (position := menu_at(event.x)) is not None:
+            event.stop()
+            self.post_message(self.Clicked(position))
+
+
+class TitleBar(Prose):
+    @dataclass
+    class TabClicked(Message):
+        number: int
+
+    _tabs: Sequence[tuple[range, int]] = ()  # The columns of each, and its number.
+
+    def show_title(self, title: str, caption: str = "") -> None:
+        width = self.app.size.width
+        self.show([_spread([(f" {title}", Role.BAR_KEY)], _caption(caption, width - width_of(title) - 1), width)])
+
+    def show_tabs(self, title: str, names: Sequence[str], current: int) -> None:
+        """The names of a screen's views. Where they do not fit, only the current one shows, and leads to the next."""
+        width = self.app.size.width
+        tabs = {number: f" {name} " for number, name in enumerate(names)} if len(names) > 1 else {}
+        if tabs and sum(map(width_of, tabs.values())) + width_of(title) + 2 > width:
+            tabs = {current + 1: f"{names[current]}  {current + 1}/{len(names)} "}
+        spans = [(text, Role.CHOSEN if number == current else Role.BAR) for number, text in tabs.items()]
+        x = width - line_width(spans)
+        left = [(f" {shortened(title, max(x - 2, 1))}", Role.BAR_KEY)]
+        self._tabs = []
+        for number, text in tabs.items():
+            self._tabs.append((range(x, x + width_of(text)), number))
+            x += width_of(text)
+        self.show([_spread(left, spans, width)])
+
+    def on_click(self, event: events.Click) -> None:
+        for columns, number in self._tabs:
+            if event.x in columns:
+                self.post_message(self.TabClicked(number))

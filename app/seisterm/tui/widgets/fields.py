@@ -1,0 +1,215 @@
+"""A column of fields, one for each of some parameters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os.path import commonprefix
+from typing import ClassVar, NamedTuple
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Input, Select
+
+from seisterm.core.text import printable
+from seisterm.core.units import pretty
+from seisterm.language.labels import label_of
+from seisterm.language.parameters import REQUIRED, Choice, FilePath, Lettered, Parameter
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.tables import Line
+from seisterm.tui.completion import path_completions
+from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.widgets.line_input import LineInput
+from seisterm.tui.widgets.prose import Prose
+
+
+def _default_text(parameter: Parameter) -> str:
+    if parameter.default is REQUIRED:
+        return parameter.choices[0] if isinstance(parameter, Choice) else ""
+    return "" if parameter.default is None else parameter.spell(parameter.default)
+
+
+def _is_long(parameter: Parameter) -> bool:
+    return type(parameter) in (Parameter, FilePath) or parameter.name == "expression"
+
+
+class ChoiceInput(Select[str], inherit_bindings=False):
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Choose",
+        fixed_key("cycle(-1)", "left", "Previous choice", "choice"),
+        fixed_key("cycle(1)", "right", "Next choice", "choice"),
+        fixed_key("show_overlay", "space", "List the choices", "list"),
+    )
+
+    def __init__(self, parameter: Choice, text: str) -> None:
+        self.choices = [*([""] if parameter.default is None else []), *parameter.choices]
+        if text not in self.choices:
+            self.choices.append(text)
+        options = [(Content(printable(choice) or "-"), choice) for choice in self.choices]
+        # Textual's search by typing forgets after a time, so a burst would choose differently.
+        super().__init__(options, allow_blank=False, value=text, type_to_search=False)
+
+    def set_text(self, text: str) -> None:
+        self.value = text
+
+    def action_cycle(self, step: int, initial: str = "") -> None:
+        at = self.choices.index(str(self.value))
+        count = len(self.choices)
+        following = (self.choices[(at + step * number) % count] for number in range(1, count + 1))
+        self.value = next((choice for choice in following if choice.startswith(initial)), self.value)
+
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        return character is not None and character.isprintable()
+
+    def on_key(self, event: events.Key) -> None:
+        if event.is_printable and event.character and event.key != "space":
+            event.stop()
+            self.action_cycle(1, event.character.lower())
+
+
+class _Field(NamedTuple):
+    parameter: Parameter
+    editor: LineInput | ChoiceInput
+
+
+def _field(parameter: Parameter, text: str) -> _Field:
+    if isinstance(parameter, Choice):
+        return _Field(parameter, ChoiceInput(parameter, text))
+    return _Field(parameter, LineInput(text, select_on_focus=True))
+
+
+class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Fields",
+        fixed_key("step(-1)", "up,shift+tab", "Previous field", "field"),
+        fixed_key("step(1)", "down", "Next field", "field"),
+        fixed_key("complete", "tab", "Complete a path, or go to the next field"),
+    )
+
+    class Changed(Message):
+        """A value has, or the current field."""
+
+    def __init__(
+        self,
+        parameters: Sequence[Parameter],
+        values: Mapping[str, str],
+        fixed: Mapping[str, str] | None = None,
+        box_width: int = 20,
+    ) -> None:
+        """`fixed` values have no field."""
+        super().__init__()
+        self._fixed = dict(fixed or {})
+        own = [parameter for parameter in parameters if parameter.name not in self._fixed]
+        self.values = {p.name: values.get(p.name, _default_text(p)) for p in own}
+        self._fields = {p.name: _field(p, self.values[p.name]) for p in own}
+        self.current = self.first_needed
+        self._box_width = box_width
+        self._label_width = max(len(label_of(parameter)) for parameter in own) + 3
+        # One widget holds all labels and limits, behind the editors: three to a row take twice as long to open.
+        self._labels = Prose()
+        for parameter, editor in self._fields.values():
+            editor.styles.margin = 0, 0, 0, self._label_width
+            editor.styles.width = "1fr" if _is_long(parameter) else box_width
+            editor.display = parameter in self.shown
+
+    def compose(self) -> ComposeResult:
+        yield self._labels
+        for field in self._fields.values():
+            yield field.editor
+
+    @property
+    def shown(self) -> list[Parameter]:
+        texts = self.values | self._fixed
+        return [field.parameter for field in self._fields.values() if field.parameter.applies(texts)]
+
+    @property
+    def first_needed(self) -> Parameter:
+        """The first that is empty and must not be, or else the first."""
+        shown = self.shown
+        return next((p for p in shown if p.default is REQUIRED and not self.values[p.name]), shown[0])
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """Of the fields that are filled in."""
+        texts = {p.name: self.values[p.name].strip() for p in self.shown} | self._fixed
+        return {name: text for name, text in texts.items() if text}
+
+    def set_text(self, name: str, text: str) -> None:
+        editor = self._fields[name].editor
+        self.values[name] = text
+        editor.set_text(text)
+
+    def reset(self, values: Mapping[str, str]) -> None:
+        for name, field in self._fields.items():
+            self.set_text(name, values.get(name, _default_text(field.parameter)))
+
+    def go_to(self, name: str) -> None:
+        """To that field if there is one, and else to the current."""
+        self.current = next((parameter for parameter in self.shown if parameter.name == name), self.current)
+        editor = self._fields[self.current.name].editor
+        self.screen.set_focus(editor, scroll_visible=False)
+        self.call_after_refresh(self.scroll_to_widget, editor, animate=False, immediate=True)
+
+    def show(self, faulty: str, placeholder: Callable[[Parameter], str], targets: Lettered | None) -> None:
+        """With `targets`, each field's limits stand beside it."""
+        shown = self.shown
+        for parameter, editor in self._fields.values():
+            editor.display = parameter in shown
+            if isinstance(editor, LineInput):
+                editor.placeholder = printable(placeholder(parameter))
+        gap = " " * (self._box_width + 1), Role.TEXT
+        self._labels.show([[self._label(parameter, faulty), gap, *_limits(parameter, targets)] for parameter in shown])
+
+    def _label(self, parameter: Parameter, faulty: str) -> Span:
+        text = label_of(parameter).ljust(self._label_width - 2)
+        if parameter.name == faulty:
+            return f"! {text}", Role.ERROR
+        if parameter is self.current and self.screen.focused is not None:
+            return f"› {text}", Role.ACCENT
+        return f"  {text}", Role.TEXT
+
+    def action_step(self, rows: int) -> None:
+        names = [parameter.name for parameter in self.shown]
+        self.go_to(names[(names.index(self.current.name) + rows) % len(names)])
+
+    def action_complete(self) -> None:
+        text = self.values[self.current.name]
+        longer = commonprefix(path_completions(text)) if isinstance(self.current, FilePath) and text else ""
+        if len(longer) > len(text):
+            self.set_text(self.current.name, longer)
+        else:
+            self.action_step(1)
+
+    def _field_of(self, widget: object) -> _Field | None:
+        return next((field for field in self._fields.values() if widget is field.editor), None)
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        event.stop()
+        self._take(event.input, event.input.value)
+
+    def on_select_changed(self, event: Select.Changed) -> None:
+        event.stop()
+        self._take(event.select, str(event.select.value))
+
+    def _take(self, editor: object, text: str) -> None:
+        field = self._field_of(editor)
+        if field and text != self.values[field.parameter.name]:
+            self.values[field.parameter.name] = text
+            self.post_message(self.Changed())
+
+    def on_descendant_focus(self) -> None:
+        if field := self._field_of(self.screen.focused):
+            self.current = field.parameter
+            self.post_message(self.Changed())
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self._labels:
+            self.go_to(self.shown[event.screen_y - self._labels.region.y].name)
+
+
+def _limits(parameter: Parameter, targets: Lettered | None) -> Line:
+    limits = "" if targets is None else parameter.limits(targets)
+    has_unit = parameter.unit and not limits.endswith(f" {parameter.unit}")
+    unit = pretty(parameter.unit) if has_unit else ""
+    return [(unit, Role.TEXT), (f"{'  ' if unit and limits else ''}{pretty(limits)}", Role.DIM)]

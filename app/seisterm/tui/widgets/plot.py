@@ -1,0 +1,45 @@
+"""The base of all pictures: a Line API widget that draws on a canvas of cells."""
+
+from rich.segment import Segment
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from seisterm.core.errors import explain
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.glyphs import Glyphs
+from seisterm.tui.look import look_of
+
+
+class Plot(Widget):
+    _rows: list[Strip] | None = None
+    _drawn_for: object = None
+
+    def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        self._rows = None
+        self.refresh()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if self._rows is None or self._drawn_for != (self.size, look_of(self)):
+            self._rows = self._drawn()
+        if crop.size == self.outer_size == self.size:
+            return self._rows  # Without a frame there is nothing to add, and adding nothing takes a sixth of a pan.
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        return self._rows[y] if self._rows and y < len(self._rows) else Strip.blank(0)
+
+    def _drawn(self) -> list[Strip]:
+        look = look_of(self)
+        self._drawn_for = self.size, look
+        canvas = Canvas.blank(*self.size)
+        try:
+            self.draw(canvas, look.glyphs)
+        except Exception as error:
+            canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
+        canvas.mend_wide_characters()
+        styles = look.theme.styles
+        return [Strip([Segment(text, styles[role]) for text, role in row], canvas.width) for row in canvas.rows()]
