@@ -1,0 +1,44 @@
+"""The way to every screen."""
+
+import shutil
+
+from tests.support import QUAKE, SAMPLES
+from tests.user import User
+
+# The sample that is opened, and then what is typed.
+WAYS = {
+    "welcome": ("", ""),
+    "traces": ("quake", ":pick P 10; pick S 14.5 on=B\r+[>>]\x1b[B "),
+    "menu": ("quake", "mTff\x1b[C"),
+    "palette": ("quake", ":de"),
+    "formula": ("quake", "=(A + D)/2"),
+    "form": ("quake", ":bandpass\r1\r8"),
+    "long-form": ("quake", ":save-sensor\r"),
+    "confirm": ("quake", ":save quake.mseed3\r"),
+    "question": ("quake", ":psd\rw"),
+    "file-picker": ("quake", "o"),
+    "help": ("quake", "?"),
+    "channels": ("quake", "c\x1b[B "),
+    "chart": ("quake", ":psd\r"),
+    "table": ("quake", ":stats\r"),
+    "reading": ("quake", ":psd on=A\ri"),
+    "timeline": ("station", "t"),
+    "health": ("station", ":check\r"),
+    "steps": ("", ":sample step-table\r\x1b[B\x1b[B"),
+    "parameters": ("", ":sample step-table\re"),
+    "signals": ("", ":sample step-table\rv"),
+    "resume": ("station", ":resume\r"),
+}
+_FILES = {"quake": QUAKE, "station": SAMPLES / "station.mseed"}
+
+
+def _copied(sample):
+    """Into the present folder, so that no screen shows where the project lies."""
+    return [shutil.copy(_FILES[sample], _FILES[sample].name)] if sample else []
+
+
+def visit(name, **options):
+    sample, keys = WAYS[name]
+    if name == "resume":
+        User(*_copied("quake")).command("demean").bench.journal.flush()
+    return User(*_copied(sample), **options).burst(keys)
