@@ -37,6 +37,6 @@ def measure(folder):
             yield Row(f"Settling after 2 s of a held arrow, terminal {kind}", settled, "the limit", 1.5, "s", 1)
             if answers:
                 continue
-            for name, key, limit in (("A pan", RIGHT, 6000), ("A cursor step", ".", 1000)):
+            for name, key, limit in (("A pan", RIGHT, 3500), ("A cursor step", ".", 700)):
                 terminal.send(key)
                 yield Row(f"{name} at 80×24", terminal.settle(1), "the limit", limit, "bytes", 1)

@@ -10,6 +10,7 @@ from tests.benchmarks.measuring import Row, day_file, process
 from tests.terminal import LEFT, RIGHT, SEISTERM, Terminal
 
 _OBSPY = "import obspy, sys; obspy.read(sys.argv[1]).plot(outfile=sys.argv[2])"
+_BARE = [sys.executable, "-m", "tests.benchmarks.bare_widget"]
 LARGE = 200, 50
 
 
@@ -29,10 +30,13 @@ def launch(*paths, shown="XX.DAY..HHE"):
         return took, peak_memory(terminal)
 
 
-def key_to_frame(terminal, keys):
-    """The median milliseconds from a key to its frame's last byte."""
+def key_to_frame(terminal, keys, before="", after=""):
+    """The median milliseconds from a key to its frame's last byte. `before` and `after` each key are not timed."""
     times = []
     for key in keys:
+        if before:
+            terminal.send(before)
+            terminal.settle()
         start, received = time.perf_counter(), b""
         terminal.send(key)
         while data := terminal.take(0.08 if received else 5):
@@ -40,28 +44,54 @@ def key_to_frame(terminal, keys):
         times.append(end - start)
         terminal.show(received)
         terminal.settle(0.03)
+        if after:
+            terminal.send(after)
+            terminal.settle()
     return 1000 * float(np.median(times))
 
 
 def pans(path, zooms):
-    """At each number of halvings."""
-    with Terminal([*SEISTERM, path], LARGE) as terminal:
+    """At each number of halvings: ours, and a bare widget's. They take turns, since a machine's speed drifts."""
+    with Terminal([*SEISTERM, path], LARGE) as terminal, Terminal(_BARE, LARGE) as bare:
+        bare.expect("ready").settle()
         terminal.expect("XX.DAY..HHE").settle(3)
         for count in zooms:
             terminal.send("0" + "+" * count)
             terminal.settle()
-            yield key_to_frame(terminal, [RIGHT, LEFT] * 8)
+            turns = [[key_to_frame(each, [key]) for each in (terminal, bare)] for key in [RIGHT, LEFT] * 10]
+            yield np.median(turns, axis=0)
+
+
+def openings(path):
+    """At 80×24: the milliseconds of a pan, and of opening a menu, a short form and the longest."""
+    with Terminal([*SEISTERM, path]) as terminal:
+        terminal.expect("XX.DAY..HHE").settle(3)
+        terminal.send("++++")
+        terminal.settle()
+        turns = [
+            (
+                key_to_frame(terminal, [RIGHT, LEFT] * 2),
+                key_to_frame(terminal, ["m"], after="\x1b"),
+                key_to_frame(terminal, ["\r"], before=":lowpass", after="\x1b"),
+                key_to_frame(terminal, ["\r"], before=":save-sensor", after="\x1b"),
+            )
+            for _ in range(11)
+        ]
+        return np.median(turns, axis=0)
 
 
 def measure(folder):
     day = day_file(folder)
-    took, memory = np.min([launch(day) for _ in range(3)], axis=0)
-    obspy_took, obspy_memory = process("-c", _OBSPY, day, folder / "day.png")
+    turns = [(launch(day), process("-c", _OBSPY, day, folder / "day.png", repeats=1)) for _ in range(5)]
+    (took, memory), (obspy_took, obspy_memory) = np.min(turns, axis=0)
     yield Row("Launch to first picture, day file", took, "ObsPy's read and plot", obspy_took, "s", 0.3)
     yield Row("Peak memory while viewing it", memory, "ObsPy", obspy_memory, "MiB", round(280 / obspy_memory, 2))
-    on_day, (on_minute,) = list(pans(day, (1, 6, 12, 18))), pans(day_file(folder, count=6000), (1,))
-    with Terminal([sys.executable, "-m", "tests.benchmarks.bare_widget"], LARGE) as terminal:
-        terminal.expect("ready").settle()
-        bare = key_to_frame(terminal, [RIGHT, LEFT] * 8)
-    yield Row("Key to frame at 200×50, the slowest zoom", max(on_day), "a bare Textual widget", bare, "ms", 2)
-    yield Row("A pan at 200×50 on a day", on_day[0], "on a minute", on_minute, "ms", None)
+    on_day = list(pans(day, (1, 6, 12, 18)))
+    (on_minute,) = pans(day_file(folder, count=6000), (1,))
+    slowest, bare = max(on_day, key=lambda pair: pair[0] / pair[1])
+    yield Row("Key to frame at 200×50, the slowest zoom", slowest, "a bare Textual widget", bare, "ms", 2)
+    yield Row("A pan at 200×50 on a day", on_day[0][0], "on a minute", on_minute[0], "ms", None)
+    pan, menu, form, longest_form = openings(day)
+    yield Row("Opening a menu at 80×24", menu, "a pan", pan, "ms", 8)
+    yield Row("Opening a filter's form, with its preview", form, "a pan", pan, "ms", 20)
+    yield Row("Opening the longest form", longest_form, "a pan", pan, "ms", 20)
