@@ -40,7 +40,7 @@ def _rows(notices: Sequence[Notice], width: int) -> list[Line]:
 class StatusRow(Plot):
     """Long messages take more rows, until the next key. It changes with every key, and a `Static` draws slowly."""
 
-    _lines: Sequence[Line] = ()
+    _shown_lines: Sequence[Line] = ()
 
     def show_status(self, status: Status, readout: Sequence[Span]) -> None:
         width = self.app.size.width - 2
@@ -51,12 +51,12 @@ class StatusRow(Plot):
         if status.caution and all(notice.text != status.caution for notice in status.notices):
             lasting = _rows([Notice(status.caution, Role.WARNING)], width)
         lines = [*lasting, *(rows or [list(readout)])]
-        if len(lines) != len(self._lines):
+        if len(lines) != len(self._shown_lines):
             self.styles.height = len(lines)
-        if lines != self._lines:
-            self._lines = lines
+        if lines != self._shown_lines:
+            self._shown_lines = lines
             self.redraw()
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
-        for y, line in enumerate(self._lines):
+        for y, line in enumerate(self._shown_lines):
             canvas.part(1, 0, canvas.width - 2).put_spans(0, y, line)
