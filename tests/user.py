@@ -47,7 +47,7 @@ class StayingApp(SeistermApp):
 
 def close_all():
     while _running:
-        _running.pop().close()
+        _running[-1].close()
 
 
 class User:
@@ -72,8 +72,17 @@ class User:
         return self._runner.run(coroutine)
 
     def close(self):
-        self.run(self._exits.aclose())
+        _running.remove(self)
+        self.run(self._end())
         self._runner.close()
+
+    async def _end(self):
+        """As a real run ends: workers first. The harness alone would take the screens from under them."""
+        self.app.exit()
+        async with asyncio.timeout(_PATIENCE):
+            while self.app.is_running:
+                await asyncio.sleep(0.001)
+        await self._exits.aclose()
 
     async def _rest(self, is_done):
         async with asyncio.timeout(_PATIENCE):

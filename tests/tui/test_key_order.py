@@ -1,5 +1,6 @@
 """Keys act in order, also behind a command that takes its time."""
 
+import asyncio
 import threading
 
 import pytest
@@ -91,3 +92,12 @@ def test_an_error_is_still_shown_after_keys_that_were_typed_ahead():
     user = User(QUAKE).burst(":lowpass 900\r++")
     assert user.bench.view.zoom is not None
     assert user.errors[0] in user.words
+
+
+@pytest.mark.parametrize("turns", [0, 3, 9, 27])
+def test_the_app_can_end_while_its_queue_is_busy(turns):
+    user = User(QUAKE).send("mF")
+    for _ in range(turns):
+        user.run(asyncio.sleep(0))
+    user.close()
+    assert user.app.return_code == 0
