@@ -1,10 +1,12 @@
 """What the driver sends is compared with what Textual wrote, by an independent terminal."""
 
 import random
+import unicodedata
 
 import pyte
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.cells import cell_len
 
 from seisterm.tui.terminal.painter import difference
 from seisterm.tui.terminal.pens import Pens
@@ -71,6 +73,20 @@ def test_a_row_that_is_written_again_costs_only_its_changes():
     assert difference(before, copy.picture, copy.pens) == ""
     copy.feed("\x1b[2;1H\x1b[31mone too three\x1b[0m")
     assert difference(before, copy.picture, copy.pens) == "\x1b[0;31m\x1b[2;6Ho"
+
+
+def test_text_after_a_reset_has_no_style():
+    copy = copy_of("\x1b[1;1H\x1b[31ma\x1b[0mb\x1b[31mc\x1b[0m\x1b[2;1Hd")
+    assert copy.picture.text().split() == ["abc", "d"]
+    assert copy.picture.roles[:2, :3].astype(bool).tolist() == [[True, False, True], [False, False, False]]
+
+
+def test_each_character_takes_the_cells_that_textual_gives_it():
+    copy = copy_of("")
+    for character in filter(str.isprintable, map(chr, range(0x2900))):
+        if unicodedata.is_normalized("NFC", character):
+            copy.feed(f"\x1b[1;1H    \x1b[1;1H\x1b[1m{character}\x1b[0m")
+            assert copy.picture.roles[0].astype(bool).sum() == cell_len(character), ascii(character)
 
 
 def test_what_lies_outside_the_screen_is_dropped():

@@ -151,6 +151,8 @@ class FormScreen(TypingDialog[Filled]):
             room -= len(letters) + 1
         rows = max(min(len(self.fields.shown), room), 1)
         self.fields.styles.height = rows
+        # A scrollbar that takes its column only after the first layout has every field drawn again.
+        self.fields.styles.scrollbar_gutter = "stable" if rows < len(self.fields.shown) else "auto"
         if self._chart:
             self._show_preview(self._chart, isinstance(checked, Call), room - rows)
 

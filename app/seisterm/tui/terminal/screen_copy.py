@@ -11,7 +11,8 @@ from seisterm.tui.terminal.pens import Pens
 
 # Textual draws with cursor moves, styles and text alone. Each line begins with a move, and each style is complete.
 _PIECE = re.compile(r"\x1b\[([\d;]*)([Hm])([^\x1b\n]*)")
-_OF_UNCERTAIN_WIDTH = re.compile("[^\x1b\n -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2190-\u22ff\u2500-\u25fc\u2800-\u28ff]")
+_ONE_CELL_WIDE = " -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2030-\u205e\u2190-\u22ff\u2500-\u25fc\u2800-\u28ff"
+_PLAIN = re.compile(f"[\x1b\n{_ONE_CELL_WIDE}]*")
 
 
 def blank_picture(width: int, height: int) -> Canvas:
@@ -40,7 +41,7 @@ class ScreenCopy:
         runs = []
         pen = x = y = 0
         height, width = self.picture.codes.shape
-        is_plain = not _OF_UNCERTAIN_WIDTH.search(output)
+        is_plain = _PLAIN.fullmatch(output)
         for parameters, final, text in _PIECE.findall(output):
             if final == "m":
                 pen = self.pens.number(parameters)
