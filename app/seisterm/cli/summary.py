@@ -22,7 +22,7 @@ def describe(trace: Trace) -> dict[str, Any]:
 
 def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
     rows = (
-        (c.id, iso(int(c.runs[0, 0])), c.rate, c.samples, len(c.runs) - 1, c.unit or units.COUNTS, None, None)
+        (c.id, iso(c.start), c.rate, c.samples, len(c.runs) - 1, c.unit or units.COUNTS, None, None)
         for c in selection.clipped(index.channels)
     )
     return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]

@@ -48,12 +48,10 @@ def _usage_word(parameter: Parameter, preset: Preset) -> str:
     name = parameter.name
     if name in preset or (name in ("on", "from", "to") and not parameter.positional):
         return ""
-    depends_on_preset = parameter.only_when is not None and parameter.only_when[0] in preset
-    if depends_on_preset and not parameter.applies(preset):
+    if parameter.is_ruled_out(preset):
         return ""
     if parameter.default is REQUIRED:
-        always_needed = depends_on_preset or not parameter.only_when
-        return name.upper() if always_needed else f"[{name.upper()}]"
+        return name.upper() if parameter.applies(preset) else f"[{name.upper()}]"
     if parameter.default is None:
         return f"[{name.upper()}]" if parameter.positional else f"[{name}=]"
     return f"{name}={parameter.spell(parameter.default)}"

@@ -51,6 +51,10 @@ class Parameter:
     def applies(self, values: Mapping[str, Any]) -> bool:
         return self.only_when is None or values.get(self.only_when[0]) in self.only_when[1]
 
+    def is_ruled_out(self, given: Mapping[str, Any]) -> bool:
+        """By the values given so far. While the one that it depends on is open, it may still apply."""
+        return self.only_when is not None and self.only_when[0] in given and not self.applies(given)
+
     def parse(self, text: str, scope: Scope) -> Any:
         return text
 

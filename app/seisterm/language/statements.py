@@ -74,6 +74,12 @@ def read_statement(statement: str) -> tuple[Command, dict[str, str]]:
     return command, assign(command, name, rest)
 
 
+def without_output(statement: str) -> tuple[Command, dict[str, str]]:
+    """For running it again, without writing its file again."""
+    command, texts = read_statement(statement)
+    return command, {name: text for name, text in texts.items() if name not in ("out", "overwrite")}
+
+
 def abridged(line: str) -> str:
     """A step as one would type it, without its defaults, window and targets."""
     command, texts = read_statement(line)

@@ -43,6 +43,9 @@ class TimeAxis(NamedTuple):
     def column(self, position: int, width: int) -> int:
         return (position - self.start) * width // (self.end - self.start)
 
+    def middle_of(self, column: int, width: int) -> int:
+        return self.start + (2 * column + 1) * (self.end - self.start) // (2 * width)
+
     def spell(self, position: int, decimals: int) -> str:
         half = 10 ** (9 - decimals) // 2
         if self.origin is None:

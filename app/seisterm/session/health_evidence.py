@@ -30,7 +30,7 @@ class Files(NamedTuple):
 def excerpt_of(channel: Coverage, time: int, files: Files) -> Trace:
     """Of a channel that is not open: a stretch that begins a little before that time."""
     length = elapsed(_MOST_READ, channel.rate)
-    start = max(time - length // 4, int(channel.runs[0, 0]))
+    start = max(time - length // 4, channel.start)
     selection = Selection(start=start, end=start + length, ids=frozenset({channel.id}))
     options = replace(files.options, metadata=None)
     traces = reading.read_selected(survey(files.paths, options), selection, options).traces

@@ -15,7 +15,7 @@ from seisterm.core.errors import FormatError, OptionNeededError, SeistermError
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.io import reading
-from seisterm.io.archive.index import Coverage, coverage_of, survey
+from seisterm.io.archive.index import Coverage, coverage_of, extent_of, survey
 from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.selection import Selection
 from seisterm.io.metadata.inventory import read_metadata
@@ -29,24 +29,20 @@ from seisterm.session.usage import used_response
 _AT_ONCE = 13_000_000  # Samples: half a day of three channels at 100 Hz.
 
 
-def _span(channels: Sequence[Coverage]) -> tuple[int, int]:
-    return min(int(channel.runs[0, 0]) for channel in channels), max(int(channel.runs[-1, 1]) for channel in channels)
-
-
 def _verdicts(
     channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None]
 ) -> list[ChannelHealth]:
     names = [(channel.id, channel.rate) for channel in channels]
     company, found = companies(names, examinations), {}
     for group in sensors(names):
-        span = _span([channels[number] for number in group])
+        span = extent_of([channels[number] for number in group])
         for number in group:
             channel, own = channels[number], examinations[number]
             findings, events, note = judged(own, company[number])
             findings += own.remarks.findings()
             findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
             findings.sort(key=lambda finding: not finding.fails)
-            share = int(np.diff(channel.runs).sum()) / (span[1] - span[0])
+            share = channel.covered / (span[1] - span[0])
             found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
     return [found[number] for number in sorted(found)]
 
@@ -75,7 +71,7 @@ def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
 def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
     """Of a sensor that does not fit, as much as does. Time without data costs nothing."""
     for batch in _batches(channels):
-        ids, (start, stop) = frozenset(channel.id for channel in batch), _span(batch)
+        ids, (start, stop) = frozenset(channel.id for channel in batch), extent_of(batch)
         if sum(channel.samples for channel in batch) <= _AT_ONCE:
             yield Selection(start=start, end=stop, ids=ids)
             continue
@@ -115,7 +111,7 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     warnings = list(dict.fromkeys(warnings))
     responses = [each.like.response if each.like else None for each in examinations]
     basis = Basis(
-        traces=[Used("", c.id, int(c.runs[0, 0]), int(c.runs[-1, 1]), c.rate, c.unit) for c in channels],
+        traces=[Used("", c.id, c.start, c.end, c.rate, c.unit) for c in channels],
         files=[path for path, pieces in index.files.items() if any(map(wanted.touches, pieces))],
         responses=[used_response(c.id, response) for c, response in zip(channels, responses, strict=True) if response],
         warnings=warnings,

@@ -97,11 +97,7 @@ def advise(text: str, state: State) -> Advice:
         given = assign(command, name, typed[1:-1])
     except SeistermError as error:
         return Advice(usage=command.usage(name), hint=str(error))
-    free = [
-        p
-        for p in command.parameters
-        if p.name not in given and (not p.only_when or p.only_when[0] not in given or p.applies(given))
-    ]
+    free = [p for p in command.parameters if p.name not in given and not p.is_ruled_out(given)]
     parameter = command.parameter(word.key) if word.key else next((p for p in free if p.positional), None)
     offers = _values_for(parameter, word, before, state) if parameter else []
     if not word.key:

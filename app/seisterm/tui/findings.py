@@ -32,6 +32,11 @@ class Findings:
             return None
         return finding.start, finding.end
 
+    @property
+    def time(self) -> int:
+        """Where to look: at the finding, or else at the channel's start."""
+        return self.place[0] if self.place else self.channel.coverage.start
+
     def at_first_fault(self) -> Self:
         return replace(self, row=next((row for row, channel in enumerate(self.report.channels) if channel.findings), 0))
 

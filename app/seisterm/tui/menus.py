@@ -45,8 +45,5 @@ def menu_at(column: int) -> int | None:
 
 def asks(command: Command, preset: Preset) -> bool:
     """Whether the entry opens a form."""
-    return any(
-        p.name not in (*preset, "on", "out", "overwrite")
-        and (not p.only_when or p.only_when[0] not in preset or p.applies(preset))
-        for p in command.parameters
-    )
+    settled = *preset, "on", "out", "overwrite"
+    return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)

@@ -122,6 +122,11 @@ def focus_moved(workspace: Workspace, view: View, rows: int) -> View:
     return replace(view, focus=keys[max(min(keys.index(view.focus) + rows, len(keys) - 1), 0)])
 
 
+def scrolled_to(row: int, top: int, fitting: int, count: int) -> int:
+    """The first of the rows in view: as near to `top` as still shows that row, and leaves no room unused."""
+    return max(min(top, row, count - fitting), row - fitting + 1, 0)
+
+
 def selection_toggled(workspace: Workspace, view: View) -> View:
     keys = frozenset(trace.key for trace in workspace.traces)
     chosen = (keys if view.selected is None else view.selected) ^ {view.focus or 0}

@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, iso
-from seisterm.io.archive.index import Coverage, Index
+from seisterm.io.archive.index import Coverage, Index, extent_of
 from seisterm.io.archive.selection import Selection
 from seisterm.io.options import ReadOptions
 from seisterm.render.cells.coverage_bar import covered
@@ -36,8 +36,7 @@ class SpanChoice:
         channels = index.channels
         if not channels:
             raise SeistermError("these files hold no samples")
-        first = min(int(channel.runs[0, 0]) for channel in channels)
-        last = max(int(channel.runs[-1, 1]) for channel in channels)
+        first, last = extent_of(channels)
         selection = Selection.of(options, index.pieces)
         chosen = frozenset(channel.id for channel in channels if selection.names(channel.id))
         rate = sum(channel.rate for channel in channels if channel.id in chosen)

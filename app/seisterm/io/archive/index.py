@@ -37,8 +37,25 @@ class Coverage(NamedTuple):
     overlaps: Integers
 
     @property
+    def start(self) -> int:
+        return int(self.runs[0, 0])
+
+    @property
+    def end(self) -> int:
+        return int(self.runs[-1, 1])
+
+    @property
+    def covered(self) -> int:
+        """In nanoseconds."""
+        return int(np.diff(self.runs).sum())
+
+    @property
     def samples(self) -> int:
-        return round(int(np.diff(self.runs).sum()) * self.rate / SECOND)
+        return round(self.covered * self.rate / SECOND)
+
+
+def extent_of(channels: Sequence[Coverage]) -> tuple[int, int]:
+    return min(channel.start for channel in channels), max(channel.end for channel in channels)
 
 
 def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:

@@ -94,9 +94,8 @@ class Archive:
         if (choice := findings.archive) is None:
             self._look_at(findings)
             return
-        coverage = findings.channel.coverage
-        time = findings.place[0] if findings.place else int(coverage.runs[0, 0])
-        around = replace(choice, chosen=choice.chosen | {coverage.id}, start=time - choice.length // 2)
+        chosen = choice.chosen | {findings.channel.coverage.id}
+        around = replace(choice, chosen=chosen, start=findings.time - choice.length // 2)
         self.open_span(around, lambda: self._look_at(findings))
 
     def _look_at(self, findings: Findings) -> None:

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from seisterm.calibration.setup import Program
-from seisterm.language.statements import read_statement
+from seisterm.language.statements import without_output
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.reports import basis_rows, report_lines
 from seisterm.results.analysis import Analysis, Shown
@@ -175,9 +175,8 @@ class ChartScreen(Page[None]):
         self.send(again_on_whole(self._place.shown.line, self.analysis.basis))
 
     def action_edit(self) -> None:
-        command, texts = read_statement(self._place.shown.line)
-        kept = {name: text for name, text in texts.items() if name not in ("out", "overwrite")}
-        self.send(messages.OpenForm(command.name, kept))
+        command, texts = without_output(self._place.shown.line)
+        self.send(messages.OpenForm(command.name, texts))
 
     @property
     def _command_name(self) -> str:

@@ -15,8 +15,9 @@ from seisterm.calibration.health.findings import Finding
 from seisterm.core import units
 from seisterm.core.errors import explain
 from seisterm.core.text import brief, printable
-from seisterm.core.time import duration, iso
+from seisterm.core.time import clock, date, duration
 from seisterm.core.trace import Trace
+from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role, shortened
 from seisterm.render.cells.coverage_bar import draw_coverage
@@ -56,9 +57,8 @@ class _Evidence(NamedTuple):
 
 
 def _evidence(findings: Findings, trace: Trace | None, files: Files) -> _Evidence:
-    coverage = findings.channel.coverage
     place = findings.place
-    trace = trace or excerpt_of(coverage, place[0] if place else int(coverage.runs[0, 0]), files)
+    trace = trace or excerpt_of(findings.channel.coverage, findings.time, files)
     workspace = Workspace().appending([trace])
     envelope.prepare(workspace.traces)
     import_module("plotext")
@@ -72,7 +72,7 @@ def _finding_line(finding: Finding) -> Line:
         role = Role.ERROR
     elif finding.kind == "event":
         role = Role.TEXT
-    when = "" if finding.start is None else f"  at {iso(finding.start)[:19].replace('T', ' ')}"
+    when = "" if finding.start is None else f"  at {date(finding.start)} {clock(finding.start)}"
     return [(finding.text, role), (when, Role.DIM)]
 
 
@@ -142,9 +142,8 @@ class HealthScreen(Page[None]):
         counts = ", ".join(f"{verdicts.count(word)} {word}" for word in _ROLES if word in verdicts)
         self._title_bar.show_title(str(self.title), counts)
         self._basis_rows.show(basis_rows(self._basis, self.app.size.width - 2))
-        first = min(int(channel.coverage.runs[0, 0]) for channel in channels)
-        last = max(int(channel.coverage.runs[-1, 1]) for channel in channels)
-        rows = [self._cells(channel, (first, last)) for channel in channels]
+        extent = extent_of([channel.coverage for channel in channels])
+        rows = [self._cells(channel, extent) for channel in channels]
         room = self.app.size.width - table_width(_HEADINGS, rows) - 3
         for row, channel in zip(rows, channels, strict=True):
             row.append([(textwrap.shorten(channel.reason, max(room, 12), placeholder=" …"), Role.TEXT)])

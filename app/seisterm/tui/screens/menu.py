@@ -9,7 +9,7 @@ from textual.widgets import OptionList
 
 from seisterm.language.registry import MenuEntry
 from seisterm.render.cells.canvas import Role, width_of
-from seisterm.render.cells.tables import Line
+from seisterm.render.cells.tables import Line, line_width
 from seisterm.tui import messages
 from seisterm.tui.keys import fixed_key, topic
 from seisterm.tui.menus import Item, asks, left_edge, menus
@@ -85,7 +85,7 @@ class MenuScreen(Dialog[MenuEntry]):
             rows = _rows(self._items(level))
             height = min(len(rows) + _FRAME, max(lines - 1 - _ROWS_BELOW, 3))
             scrolls = height < len(rows) + _FRAME
-            width = sum(width_of(text) for text, _ in rows[0]) + 1 + _FRAME + scrolls
+            width = line_width(rows[0]) + 1 + _FRAME + scrolls
             x = max(min(x, columns - width), 0)
             y = max(min(y, lines - _ROWS_BELOW - height), 1)
             choices.styles.offset = x, y

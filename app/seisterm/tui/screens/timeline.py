@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-import numpy as np
 from textual.app import ComposeResult
 from textual.binding import BindingType
 
@@ -75,7 +74,7 @@ class TimelineScreen(Page[None]):
         place = choice.paths[0].name or choice.paths[0]
         self._title_bar.show_title(f"Timeline: {place}", f"{counted(choice.file_count, 'file')}, {duration(whole)}")
         self._plot.show(choice, self._row)
-        facts = f"{brief(channel.rate, 7)} Hz, {int(np.diff(channel.runs).sum()) / whole:.2%} covered, "
+        facts = f"{brief(channel.rate, 7)} Hz, {channel.covered / whole:.2%} covered, "
         facts += f"{counted(len(channel.runs) - 1, 'gap')}, {counted(len(channel.overlaps), 'overlap')}"
         self._facts.show([[(channel.id, Role.ACCENT), (f"  {facts}", Role.TEXT)]])
 

@@ -2,7 +2,7 @@
 
 from textual.message import Message
 
-from seisterm.language.statements import read_statement, spell
+from seisterm.language.statements import spell, without_output
 from seisterm.results.basis import Basis
 from seisterm.tui.keys import key
 from seisterm.tui.messages import Hint, Run
@@ -19,6 +19,5 @@ def again_on_whole(line: str, basis: Basis | None) -> Message:
     """The same command without a window, and without the files that it wrote."""
     if not is_windowed(basis):
         return Hint(NO_WINDOW)
-    command, texts = read_statement(line)
-    kept = {name: text for name, text in texts.items() if name not in ("out", "overwrite")}
-    return Run(spell(command, kept | {"from": "start", "to": "end"}))
+    command, texts = without_output(line)
+    return Run(spell(command, texts | {"from": "start", "to": "end"}))

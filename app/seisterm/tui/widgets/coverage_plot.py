@@ -10,6 +10,7 @@ from seisterm.render.cells.canvas import MARKED, Canvas, Role, shortened
 from seisterm.render.cells.coverage_bar import LEGEND, draw_coverage
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.time_axis import TimeAxis
+from seisterm.tui import navigation
 from seisterm.tui.span_choice import SpanChoice
 from seisterm.tui.widgets.plot import Plot
 
@@ -47,18 +48,22 @@ class CoveragePlot(Plot):
     def _bar_width(self) -> int:
         return max(self.size.width - _LABELS - 1, 1)
 
+    @property
+    def _axis(self) -> TimeAxis:
+        return TimeAxis(self._choice.first, self._choice.last, None, "UTC")
+
     def _in_view(self) -> dict[int, int]:
         """The channels' numbers, by their rows in the picture."""
         count = len(self._choice.channels)
         fitting = self.rows_that_fit
-        self._top = max(min(self._top, self._row, count - fitting), self._row - fitting + 1, 0)
+        self._top = navigation.scrolled_to(self._row, self._top, fitting, count)
         numbers = range(self._top, min(self._top + fitting, count))
         return {_FIRST_ROW + (number - self._top) * self._pitch: number for number in numbers}
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         choice = self._choice
         width = self._bar_width
-        axis = TimeAxis(choice.first, choice.last, None, "UTC")
+        axis = self._axis
         in_view = self._in_view()
         canvas.put_spans(1, 0, LEGEND)
         if len(in_view) < len(choice.channels):
@@ -79,11 +84,7 @@ class CoveragePlot(Plot):
         draw_axis(axis, canvas.part(0, below, _LABELS + width, 1), _LABELS, date_at=1)
 
     def _time_at(self, x: int) -> int | None:
-        if x < _LABELS:
-            return None
-        return self._choice.first + (2 * (x - _LABELS) + 1) * (self._choice.last - self._choice.first) // (
-            2 * self._bar_width
-        )
+        return None if x < _LABELS else self._axis.middle_of(x - _LABELS, self._bar_width)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self.post_message(self.Pointed(self._in_view().get(event.y), self._time_at(event.x)))

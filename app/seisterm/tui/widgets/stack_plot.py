@@ -11,6 +11,7 @@ from seisterm.core.trace import Trace
 from seisterm.render.cells import stack
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 from seisterm.tui import navigation
@@ -67,7 +68,7 @@ class StackPlot(Plot):
         visible = self.workspace.visible
         count = 1 if self.is_enlarged else self.traces_that_fit
         focus = next((row for row, trace in enumerate(visible) if trace.key == self.view.focus), 0)
-        self._top = max(min(self._top, focus, len(visible) - count), focus - count + 1, 0)
+        self._top = navigation.scrolled_to(focus, self._top, count, len(visible))
         return visible[self._top : self._top + count]
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
@@ -81,9 +82,8 @@ class StackPlot(Plot):
         return event.get_content_offset_capture(self).x - stack.MARGIN
 
     def _time_at(self, column: int, view: View) -> int:
-        start, end = view.shown(self.workspace)
         column = max(min(column, self.columns - 1), 0)
-        return start + (2 * column + 1) * (end - start) // (2 * self.columns)
+        return TimeAxis.of(self.workspace, view).middle_of(column, self.columns)
 
     def _trace_at(self, event: events.MouseEvent) -> Trace | None:
         page = self.page

@@ -137,6 +137,10 @@ class StepTableScreen(Page[None]):
     def _fault(self) -> Fault | None:
         return fault_of(self._result.latest) if isinstance(self._result.latest, Exception) else None
 
+    @property
+    def _sensor_texts(self) -> dict[str, str]:
+        return {name: text for name, text in self.fields.texts.items() if name in _OF_THE_SENSOR}
+
     def _needed_report(self) -> StepReport:
         if self.report is None:
             raise SeistermError("there is no result yet")
@@ -193,8 +197,7 @@ class StepTableScreen(Page[None]):
 
     def on_fields_changed(self) -> None:
         self._is_editing |= self.focused is not None
-        of_the_sensor = {name: text for name, text in self.fields.texts.items() if name in _OF_THE_SENSOR}
-        self.send(messages.Remember(self._record.program, of_the_sensor))
+        self.send(messages.Remember(self._record.program, self._sensor_texts))
         self.update()
 
     def on_data_table_row_highlighted(self) -> None:
@@ -298,7 +301,7 @@ class StepTableScreen(Page[None]):
             self.send(messages.Failed(loaded or SeistermError("nothing was loaded")))
             return
         said = list(loaded.messages)
-        texts = {name: text for name, text in self.fields.texts.items() if name in _OF_THE_SENSOR}
+        texts = self._sensor_texts
         if loaded.values:
             texts = {**step_parameters.spelled(self._record.program, loaded.values), **self._carried}
             if self._carried:
