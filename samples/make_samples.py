@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from samples import coil
+from samples import coil, swarm
 from samples.step_table import Table, simulate
 from seisterm.core.response import Sensor
 from seisterm.core.time import parse_iso
@@ -61,6 +61,13 @@ def earthquake() -> list[Trace]:
     return traces
 
 
+def swaying(base: Floats, rate: float, natural: float, damping: float) -> Floats:
+    """The motion of a damped oscillator on a moving base."""
+    share = np.fft.rfftfreq(len(base), 1 / rate) / natural
+    dashpot = 2j * damping * share
+    return np.fft.irfft(np.fft.rfft(base) * (1 + dashpot) / (1 + dashpot - share**2), len(base))
+
+
 def building(folder: Path) -> None:
     """Five minutes in volts at 62.5 Hz. The building sways at 2.5 Hz with 4% damping, 25° off the first roof sensor."""
     random, rate, count = np.random.default_rng(4), 62.5, 18_750
@@ -70,11 +77,8 @@ def building(folder: Path) -> None:
         4e-5 * np.exp(-(((time - 130) / 4) ** 2)) * shaped_noise(random, count, np.exp(-(((frequency - 9) / 3) ** 2)))
     )
 
-    def swaying(base: Floats, natural: float) -> Floats:
-        dashpot = 2j * 0.04 * frequency / natural
-        return np.fft.irfft(np.fft.rfft(base) * (1 + dashpot) / (1 + dashpot - (frequency / natural) ** 2), count)
-
-    sway, cross = swaying(ground + lorry, 2.5), 0.2 * swaying(np.roll(ground, 5000), 3.4)
+    sway = swaying(ground + lorry, rate, 2.5, 0.04)
+    cross = 0.2 * swaying(np.roll(ground, 5000), rate, 3.4, 0.04)
     cosine, sine = np.cos(np.radians(25)), np.sin(np.radians(25))
     for name, velocity, sensor in (
         ("ground", ground + lorry, Sensor(1 / 1.045, 0.64, 157)),
@@ -89,6 +93,51 @@ def building(folder: Path) -> None:
             header="simulated, in volts at 62.5 Hz",
             comments="% ",
         )
+
+
+def survey(folder: Path) -> None:
+    """Two buildings, each with four minutes in volts from the ground floor and the roof, by the same two sensors."""
+    random = np.random.default_rng(6)
+    rate = 62.5
+    count = 15_000
+    frequency = np.fft.rfftfreq(count, 1 / rate)
+    folder.mkdir(exist_ok=True)
+    for site, natural, damping, level in (("library", 2.5, 0.04, 2e-6), ("school", 4.2, 0.07, 7e-6)):
+        ground = level * shaped_noise(random, count, frequency / (0.1 + frequency**2) / (1 + (frequency / 15) ** 2))
+        traces = []
+        for floor, velocity, sensor in (
+            ("00", ground, Sensor(1 / 1.045, 0.64, 157)),
+            ("05", swaying(ground, rate, natural, damping), Sensor(1 / 0.965, 0.75, 158.7)),
+        ):
+            volts = np.fft.irfft(np.fft.rfft(velocity) * sensor.response.at(frequency), count)
+            volts += 5e-7 * random.standard_normal(count)
+            traces.append(Trace.whole(f"XX.DEMO.{floor}.SHN", rate, volts.astype(np.float32), START, unit="V"))
+        save(folder / f"{site}.mseed3", traces, "AB", overwrite=True)
+
+
+def ambient_noise() -> list[Trace]:
+    """Twelve minutes on a soft layer that resonates at 1.8 Hz. Someone leans on the sensor in minutes 3 and 8."""
+    random = np.random.default_rng(7)
+    rate = 50.0
+    count = 36_000
+    time = np.arange(count) / rate
+    frequency = np.fft.rfftfreq(count, 1 / rate)
+    rock = frequency / (0.05 + frequency**2) ** 0.6 / (1 + (frequency / 8) ** 2)
+    layer = 1 + 3.2 * np.exp(-((np.log(np.maximum(frequency, 1e-3) / 1.8) / 0.15) ** 2))
+    leaning = sum(np.exp(-(((time - moment) / 6) ** 2)) for moment in (152, 447))
+    traces = []
+    for channel, size, shape in (("BHZ", 12, rock), ("BHN", 26, rock * layer), ("BHE", 26, rock * layer)):
+        samples = size * shaped_noise(random, count, shape)
+        if channel != "BHZ":
+            samples += 250 * leaning * shaped_noise(random, count, np.exp(-(((frequency - 0.5) / 0.25) ** 2)))
+        traces.append(Trace.whole(f"XX.DEMO..{channel}", rate, np.rint(samples).astype(np.int32), START))
+    return traces
+
+
+def events(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for number, recording in enumerate(swarm.recordings(30, seed=8), 1):
+        save(folder / f"event-{number:02}.mseed3", recording.traces, "ABC", overwrite=True)
 
 
 def site_visit(folder: Path) -> None:
@@ -140,6 +189,9 @@ def calibration(folder: Path, name: str, table: Table, seed: int, controls: dict
 
 def main(folder: Path) -> None:
     building(folder)
+    survey(folder / "sites")
+    events(folder / "events")
+    save(folder / "noise.mseed", ambient_noise(), "ABC", overwrite=True)
     site_visit(folder)
     steps = Table(
         gain=1492.0,

@@ -16,8 +16,9 @@ def main(site):
     asked = "from seisterm.runtime.user_folders import bundled; print(bundled('themes'))"
     assert subprocess.check_output([sys.executable, "-c", asked], text=True).startswith(str(site))
     for folder in ("samples", "themes"):
-        for path in filter(Path.is_file, (ROOT / folder).iterdir()):
-            assert (site / "seisterm" / folder / path.name).is_file(), f"{path.name} is not installed"
+        for path in filter(Path.is_file, (ROOT / folder).rglob("*")):
+            is_installed = (site / "seisterm" / path.relative_to(ROOT)).is_file()
+            assert is_installed or path.suffix == ".pyc", f"{path.name} is not installed"
     with Terminal([*SEISTERM, "demo", "--theme", "sunlight"]) as terminal:
         terminal.expect("XX.DEMO..HNE").send("q")
         assert terminal.exit_status() == 0

@@ -18,6 +18,8 @@ from seisterm.core.time import SECOND, parse_iso
 from seisterm.core.trace import Segment, Trace, default_orientation
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
+from seisterm.render.cells.glyphs import BRAILLE
+from seisterm.render.cells.reports import picture_of
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
@@ -72,6 +74,11 @@ def result(script, *traces):
 
 def report(script, *traces):
     return run(script, *traces).reports[-1][1]
+
+
+def picture(analysis, width=80, height=24):
+    """Of its first page."""
+    return picture_of(analysis.pages[0].charts, width, height, BRAILLE)
 
 
 def said(outcome):

@@ -30,7 +30,7 @@ REPORTING = [
     for each in commands()
     if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report)
 ]
-ON_DATA = [each for each in REPORTING if each.name not in WITHOUT_DATA]
+ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections")]  # That has its chart's basis.
 STEP = "reverse-sign"
 
 

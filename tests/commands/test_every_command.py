@@ -11,11 +11,10 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import PolesAndZeros, Response
 from seisterm.language.registry import commands
 from seisterm.language.statements import read_statement
-from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.reports import analysis_picture, report_lines
+from seisterm.render.cells.reports import report_lines
 from seisterm.results.analysis import Analysis
 from seisterm.session.engine import execute
-from tests.support import SAMPLES, START, gappy, noise, same, state_of, trace
+from tests.support import SAMPLES, START, gappy, noise, picture, same, state_of, trace
 
 # Besides each command's own example.
 OTHER_WAYS = [
@@ -41,6 +40,8 @@ OTHER_WAYS = [
     "fit-response A step=yes",
 ]
 LINES = [each.example for each in commands()] + OTHER_WAYS
+# What must come first for a command to have something to work on.
+PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "psd 256", "view": "psd 256"}
 BIG = 2**31 - 1 - np.abs(noise(3000) * 1000).astype(np.int32)
 KINDS = {
     "ordinary": lambda seed, **details: trace(noise(3000, seed) + 9 * (seed == 0), **details),
@@ -60,6 +61,7 @@ def sensor(kind, line, convert=lambda samples: samples):
 def lay_out_files():
     """Those that the examples name."""
     Path("steps.recipe").write_text("demean")
+    Path("picks.csv").write_text("id,phase,time\nXX.A..HNZ,S,2024-03-01T12:00:01\n")
     Path("sensor.pz").write_text("ZEROS 3\nPOLES 2\n-4 4\n-4 -4\nCONSTANT 1e8")
     for name in ("quake.mseed3", "dispcal.par", "steps.mseed", "tiltcal.par", "tilts.sfe"):
         shutil.copy(SAMPLES / name, name)
@@ -77,7 +79,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     lay_out_files()
     before = sensor(kind, line)
     try:
-        outcome = execute(before, line)
+        outcome = execute(before, f"{PRELUDES.get(line.split()[0], '')}; {line}")
     except SeistermError as refusal:
         assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period", "fit-response", "compare")), (
             refusal
@@ -86,9 +88,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
         return
     for _, report in outcome.reports:
         assert report.as_json() and report_lines(report, 80)
-        assert not isinstance(report, Analysis) or (
-            report.as_csv() and analysis_picture(report, 80, 24, BRAILLE).text()
-        )
+        assert not isinstance(report, Analysis) or (report.as_csv() and picture(report).text())
     traces = outcome.state.workspace.traces
     for each in traces:
         assert np.isfinite(each.samples).all()
@@ -100,7 +100,9 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     assert execute(outcome.state, "undo").state.workspace is before.workspace
     execute(outcome.state, "recipe done.recipe")
     replayed = execute(before, "replay done.recipe").state.workspace.traces
-    assert all(same(one, other) and one.picks == other.picks for one, other in zip(traces, replayed, strict=True))
+    assert all(
+        same(one, other) and one.catalogue == other.catalogue for one, other in zip(traces, replayed, strict=True)
+    )
     if kind == "near 2^31":
         for ours, exact in zip(
             traces, execute(sensor(kind, line, np.float64), line).state.workspace.traces, strict=True
@@ -114,7 +116,7 @@ def header_of(each):
         "rate": each.rate,
         "times": (each.starts.tolist(), each.offsets.tolist()),
         "orientation": (each.azimuth, each.dip),
-        "picks": dict(each.picks),
+        "picks": each.catalogue,
     }
 
 

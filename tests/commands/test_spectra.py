@@ -9,9 +9,7 @@ from scipy import signal
 from seisterm.core.errors import SeistermError
 from seisterm.dsp.noise_models import peterson
 from seisterm.render.cells.canvas import Role
-from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.reports import analysis_picture
-from tests.support import SAMPLES, cli, gappy, noise, opened, reference, report, run, said, trace
+from tests.support import SAMPLES, cli, gappy, noise, opened, picture, reference, report, run, said, trace
 
 X = noise(20_000) + np.linspace(5, 9, 20_000)
 
@@ -69,7 +67,7 @@ def test_a_sensor_is_divided_out_and_0_hz_is_left_out():
 def test_petersons_models_agree_with_obspys_tables():
     for high, (periods, decibels) in enumerate((get_nlnm(), get_nhnm())):
         assert_allclose(peterson(1 / periods, high), decibels, atol=0.5)
-    assert "Peterson" in analysis_picture(report("psd", trace(X * 1e-7, unit="m/s")), 80, 24, BRAILLE).text()
+    assert "Peterson" in picture(report("psd", trace(X * 1e-7, unit="m/s"))).text()
 
 
 def test_ratio_coherence_and_damping_of_an_oscillator():
@@ -162,7 +160,7 @@ def test_particle_motion_recovers_the_azimuth(azimuth, axes):
 def test_a_circle_looks_round(size):
     phase = np.linspace(0, 20 * np.pi, 5000)
     found = report("particle A B", trace(np.cos(phase), id="N"), trace(np.sin(phase), id="E"))
-    rows, columns = (analysis_picture(found, *size, BRAILLE).roles == Role.CURVE_1).nonzero()
+    rows, columns = (picture(found, *size).roles == Role.CURVE_1).nonzero()
     assert np.ptp(columns) + 1 == pytest.approx(2 * (np.ptp(rows) + 1), abs=2)
 
 
@@ -175,9 +173,7 @@ def test_the_spectrogram_equals_scipys():
 
 def test_one_bin_peak_survives_thinning():
     tone = np.sin(2 * np.pi * 31.7 * np.arange(400_000) / 100)
-    top_rows = (
-        analysis_picture(report("spectrum", trace(noise(400_000) + tone)), 80, 24, BRAILLE).text().splitlines()[1:5]
-    )
+    top_rows = picture(report("spectrum", trace(noise(400_000) + tone))).text().splitlines()[1:5]
     assert "31.7 Hz" in "".join(top_rows)
     assert any("⠀" < character <= "⣿" for character in top_rows[-1])
 
@@ -193,7 +189,7 @@ def test_figures(script, name, start):
     ("script", "message"),
     [
         ("ratio B A", "bring them to one rate with decimate"),
-        ("psd on=A to=5", "lower length=, or widen the window"),
+        ("psd 1024 on=A to=5", "lower length=, or widen the window"),
         ("hv", "open the missing one"),
         ("response-spectrum", "needs acceleration"),
         ("correct velocity", "attach its response"),

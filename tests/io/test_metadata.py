@@ -9,11 +9,23 @@ import pytest
 from hypothesis import given
 
 from seisterm.core.errors import SeistermError
-from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.reports import analysis_picture
 from seisterm.session.engine import execute
 from tests.metadata import BROADBAND, GAIN, accelerogram, burst, channel, pole_zero_block, write_pole_zero, write_xml
-from tests.support import OBSPY, after, cli, mutations, opened, reference, report, result, run, said, trace, warned
+from tests.support import (
+    OBSPY,
+    after,
+    cli,
+    mutations,
+    opened,
+    picture,
+    reference,
+    report,
+    result,
+    run,
+    said,
+    trace,
+    warned,
+)
 
 FULL_SEED = OBSPY / "io/xseed/tests/data/arclink_full.seed"
 WAYS = ["correct gain", "correct acceleration"]
@@ -132,7 +144,7 @@ class TestRates:
         frequencies, missing = found.columns["frequency_hz"], np.isnan(found.columns["A"])
         assert missing[frequencies > 18].all()
         assert not missing[frequencies < 16].any()
-        assert analysis_picture(found, 80, 24, BRAILLE).text()
+        assert picture(found).text()
 
     def test_no_band_reaches_into_their_stop_band(self):
         hiss = trace(GAIN * burst(2, 40) + 100 * np.random.default_rng(0).standard_normal(800), 40, "XX.TEST..BHZ")

@@ -14,7 +14,16 @@ def released(kinds):
     return {fact for fact in facts if fact.split()[0] in kinds}
 
 
+def with_earlier_headings(facts):
+    """A CSV may gain columns, but only after those that it had."""
+    for fact in facts:
+        yield fact
+        while fact.startswith("csv ") and "," in fact:
+            fact = fact.rpartition(",")[0]
+            yield fact
+
+
 @pytest.mark.parametrize("kinds", SOURCES, ids="-".join)
 def test_nothing_is_taken_away(kinds):
     assert released(kinds)
-    assert sorted(released(kinds) - set(SOURCES[kinds]())) == []
+    assert sorted(released(kinds) - set(with_earlier_headings(SOURCES[kinds]()))) == []

@@ -22,7 +22,7 @@ def test_the_first_screen(user):
 
 def test_zooming_ends_at_single_samples_with_their_values():
     user = User(trace(range(1000))).press(*"+" * 20, ".")
-    assert "12:00:05.010  A 501 counts" in user.screen
+    assert "12:00:05.010 @501  A 501 counts" in user.screen
     assert "•" in user.screen
 
 

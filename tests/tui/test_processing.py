@@ -31,6 +31,8 @@ def test_picks_are_set_moved_visited_and_deleted_by_key(user):
 def test_an_aligned_view_counts_from_the_pick(user):
     user.command("pick U 10 on=A; pick U 20 on=B; align U")
     assert "s from U" in user.screen
+    assert "no pick U to align on" not in user.screen
+    user.command("set name=other on=C")
     assert "no pick U to align on" in user.screen
 
 

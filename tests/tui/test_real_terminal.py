@@ -30,7 +30,7 @@ def modes(terminal):
 def test_the_mouse_reports_movement_only_with_a_button_down_and_the_terminal_is_left_as_it_was():
     with Terminal([*SEISTERM, QUAKE]) as terminal:
         terminal.expect("XX.DEMO..HNE").send("\x1b[<0;20;5M\x1b[<32;40;5M\x1b[<0;40;5m")
-        terminal.expect("marked 15.19 s")
+        terminal.expect("Δt 15.19 s")
         assert {number for number, is_set in modes(terminal).items() if is_set} == {1049, 1000, 1002, 1006, 2004}
         terminal.send("q")
         assert terminal.exit_status() == 0

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 from seisterm.cli.options import read_options
 from seisterm.cli.output import print_json, print_messages
-from seisterm.cli.scripts import as_document, name_of, run_script
+from seisterm.cli.scripts import as_document, run_script
 from seisterm.cli.streams import put_out
 from seisterm.core.errors import NotDataError, SeistermError, explain
 from seisterm.core.text import counted, printable
 from seisterm.io.folders import files_in
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import PIPED, location
-from seisterm.language.parameters import NAME, FilePath
+from seisterm.language.parameters import NAME, FilePath, name_of
 from seisterm.language.statements import read_statement
 from seisterm.language.syntax import statements
 from seisterm.render.cells.reports import report_text

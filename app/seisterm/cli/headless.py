@@ -12,13 +12,15 @@ from seisterm.cli.scripts import as_document, run_script
 from seisterm.core.errors import SeistermError
 from seisterm.io.archive.selection import Selection
 from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.reports import analysis_picture
-from seisterm.render.cells.stack import LEAST_HEIGHT, draw_stack
+from seisterm.render.cells.reports import picture_of
+from seisterm.render.cells.stack.drawing import Stack
+from seisterm.render.cells.stack.layout import least_height
 from seisterm.render.cells.tables import paragraph
 from seisterm.results.reports import Table
 from seisterm.session import engine, paging, recipes
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message
+from seisterm.session.view_filtering import filtered_in_view
 
 _LARGEST_PICTURE = 2000
 
@@ -57,7 +59,7 @@ def run(arguments: Namespace) -> int:
         print_json(as_document(outcome))
     else:
         for _, report in outcome.reports:
-            printer.report(report)
+            printer.report(report, outcome.state.shown)
         print_messages(outcome.messages)
     return 0
 
@@ -76,16 +78,19 @@ def _size(arguments: Namespace) -> tuple[int, int]:
 def plot(arguments: Namespace) -> None:
     (width, height), printer = _size(arguments), Printer(arguments)
     outcome = run_script(arguments.files, read_options(arguments), "\n".join(arguments.commands or ()))
-    workspace, shown = outcome.state.workspace, outcome.state.shown
-    if shown:
+    workspace = outcome.state.workspace
+    view = outcome.state.view
+    if shown := outcome.state.shown:
         analysis = shown.analysis
         caption = [line for fact in analysis.facts for line in paragraph(fact, width)]
+        caption += paragraph(shown.overshoot, width, Role.WARNING) if shown.overshoot else []
         caption += paragraph(analysis.basis.short, width, Role.DIM) if analysis.basis else []
-        printer.picture(analysis_picture(analysis, width, max(height - len(caption), 4), printer.glyphs))
+        height = max(height - len(caption), 4)
+        printer.picture(picture_of(shown.charts, width, height, printer.glyphs, printer.in_colour))
         printer.paragraphs(caption)
-    elif workspace.visible:
-        canvas = Canvas.blank(width, max(height, LEAST_HEIGHT * len(workspace.visible) + 1))
-        draw_stack(canvas, workspace, outcome.state.view, workspace.visible, printer.glyphs)
+    elif rows := view.rows(workspace):
+        canvas = Canvas.blank(width, max(height, least_height(view.compact) * len(rows) + 1))
+        Stack(workspace, view, rows, filtered_in_view(workspace, view)).draw(canvas, printer.glyphs)
         printer.picture(canvas)
     else:
         raise SeistermError("there is no trace to plot")

@@ -4,13 +4,16 @@ import os
 import sys
 from argparse import Namespace
 from concurrent import futures
+from pathlib import Path
 
 from seisterm.cli.inputs import take_keyboard
 from seisterm.cli.options import chosen_glyphs, read_options
 from seisterm.core.errors import OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
+from seisterm.io import parameter_files
 from seisterm.io.source import stored_file
 from seisterm.io.stamps import PIPED, Stamp, location
+from seisterm.language.syntax import quote
 from seisterm.render.cells.terminal import colour_count
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
@@ -55,6 +58,13 @@ def run_app(bench: Workbench) -> None:
     atomic.abandon()  # A save may still be running, after SIGTERM.
 
 
+def _program_for(path: Path) -> str | None:
+    """A faulty parameter file goes to the program that it is named after, which says what is wrong with it."""
+    if path.suffix.lower() != ".par":
+        return parameter_files.program_of(path)
+    return parameter_files.program_of(path) or ("tiltcal" if "tilt" in path.name.lower() else "dispcal")
+
+
 def start(arguments: Namespace) -> None:
     if arguments.resume and len(arguments.files) > 1:
         arguments.parser.error("--resume takes at most one path: the place that the work's files have moved to")
@@ -65,6 +75,8 @@ def start(arguments: Namespace) -> None:
     bench = workbench(arguments)
     if arguments.resume:
         resuming.resume_latest(bench, *arguments.files)
+    elif len(arguments.files) == 1 and (program := _program_for(arguments.files[0])):
+        bench.run(f"{program} par={quote(str(arguments.files[0]))}")
     elif arguments.files:
         bench.begin(arguments.files, read_options(arguments))
         resuming.offer(bench)

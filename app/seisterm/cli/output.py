@@ -14,10 +14,10 @@ from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.glyphs import ASCII
-from seisterm.render.cells.reports import analysis_picture, report_lines
+from seisterm.render.cells.reports import picture_of, report_lines
 from seisterm.render.cells.tables import Line, as_canvas
 from seisterm.render.cells.terminal import colour_count
-from seisterm.results.analysis import Analysis
+from seisterm.results.analysis import Analysis, Shown
 from seisterm.results.reports import Report
 from seisterm.runtime.jobs import Job
 from seisterm.session import settings
@@ -79,10 +79,14 @@ class Printer:
         if name or colours:
             from seisterm.render.cells.themes import load_theme, plain_theme
 
-            theme = load_theme(name.lower(), colours) if name else plain_theme()
+            theme = load_theme(name.lower(), colours) if name else plain_theme(colours)
             self.theme = theme if colours else None
         set_encoding(self.glyphs is not ASCII)
         print_messages(Message(problem, warning=True) for problem in preferences.problems)
+
+    @property
+    def in_colour(self) -> bool:
+        return self.theme is not None and self.theme.has_colour_map
 
     def _print(self, canvas: Canvas) -> None:
         if self.theme is None:
@@ -99,8 +103,11 @@ class Printer:
         self.glyphs.restrict(canvas)
         self._print(canvas)
 
-    def report(self, report: Report) -> None:
+    def report(self, report: Report, shown: Shown | None = None) -> None:
+        """An analysis that is still `shown` has the view and the limits that it was given."""
         columns, rows = shutil.get_terminal_size()
         if isinstance(report, Analysis):
-            self.picture(analysis_picture(report, columns, min(max(rows - 4, 16), 32), self.glyphs))
+            height = min(max(rows - 4, 16), 32)
+            charts = shown.charts if shown and shown.analysis is report else report.pages[0].charts
+            self.picture(picture_of(charts, columns, height, self.glyphs, self.in_colour))
         self._print(as_canvas(report_lines(report, columns if sys.stdout.isatty() else None)))

@@ -1,6 +1,5 @@
 """Runs a script without the app."""
 
-import os
 import re
 from collections.abc import Sequence
 from contextvars import copy_context
@@ -12,7 +11,7 @@ from seisterm.cli.summary import describe
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import iso
 from seisterm.io.options import ReadOptions
-from seisterm.language.parameters import input_name
+from seisterm.language.parameters import input_name, name_of
 from seisterm.language.syntax import statements
 from seisterm.session import engine
 from seisterm.session.history import State
@@ -31,12 +30,6 @@ def _forgetting(state: State) -> State:
         for n, step in enumerate(history.steps, 1)
     )
     return replace(state, history=replace(history, base=replace(bare, traces=()) if steps else bare, steps=steps))
-
-
-def name_of(path: Path) -> str:
-    """What {name} stands for. It is never a name such as "..", which would lead out of the folder meant."""
-    named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
-    return named.stem if named.stem.strip(". ") else named.name
 
 
 def run_script(

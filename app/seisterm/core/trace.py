@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
+from seisterm.core.picks import Pick, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.time import SECOND, checked
 
@@ -51,12 +52,6 @@ def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
     """Azimuth and dip by the last letter of a channel code."""
     channel = trace_id.rsplit(".", 1)[-1]
     return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
-
-
-def pick_key(name: str) -> str:
-    """What tells picks apart. Letter case does not, but for the p or s that begins a depth phase: pP is not PP."""
-    is_depth_phase = name[:1] in ("p", "s") and name[1:2].isupper()
-    return name[:1] + name[1:].upper() if is_depth_phase else name.upper()
 
 
 def floats(samples: ArrayLike) -> Floats:
@@ -97,7 +92,7 @@ class Trace:
     azimuth: float | None = None
     dip: float | None = None
     response: Response | None = None
-    picks: Mapping[str, int] = field(default_factory=dict)
+    catalogue: tuple[Pick, ...] = ()  # All of its picks, in the order in which they were made.
     time_reversed: bool = False
     retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
     files: tuple[Path, ...] = ()  # What it was read from.
@@ -115,7 +110,6 @@ class Trace:
             raise SeistermError(f"{self.id}: a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
         for array in (self.samples, self.starts, self.offsets):
             array.flags.writeable = False
-        object.__setattr__(self, "picks", MappingProxyType(dict(self.picks)))
         checked(self.start)
         checked(self.end)
 
@@ -125,6 +119,8 @@ class Trace:
         values, present = _numbers(samples, id)
         if not isinstance(start, int | float | np.integer) or start % 1:
             raise SeistermError(f"{id}: start is a whole number of nanoseconds since 1970, not {start!r}")
+        if "picks" in details:
+            details["catalogue"] = plain_picks(details.pop("picks"))
         trace = cls(id, rate, values, np.array([checked(int(start))]), np.array([0, len(values)]), **details)
         return trace.keeping(present)
 
@@ -133,9 +129,21 @@ class Trace:
         """Its steps in short."""
         return ", ".join(step.short for step in self.steps if step.short)
 
-    def pick_name(self, name: str) -> str:
-        """As this trace spells it, if it has that pick."""
-        return next((own for own in self.picks if pick_key(own) == pick_key(name)), name)
+    @cached_property
+    def _picks_by_key(self) -> dict[str, list[Pick]]:
+        found: dict[str, list[Pick]] = {}
+        for pick in sorted(self.catalogue, key=lambda pick: pick.time):
+            found.setdefault(pick_key(pick.name), []).append(pick)
+        return found
+
+    def picks_named(self, name: str) -> Sequence[Pick]:
+        """In order of time."""
+        return self._picks_by_key.get(pick_key(name), ())
+
+    @property
+    def picks(self) -> Mapping[str, int]:
+        """The time of the earliest pick of each name."""
+        return MappingProxyType({first.name: first.time for first, *_ in self._picks_by_key.values()})
 
     @cached_property
     def start(self) -> int:
@@ -212,6 +220,10 @@ class Trace:
         """The samples from `start` up to, not including, `end`."""
         low, high = self.indices_at(np.array([min(max(time, self.start), self.end) for time in (start, end)]))
         return slice(int(low), int(max(low, high)))
+
+    def has_samples_in(self, start: int, end: int) -> bool:
+        span = self.span(start, end)
+        return bool(span.stop > span.start)
 
     def times(self, indices: Integers) -> Integers:
         numbers = np.minimum(np.searchsorted(self.offsets, indices, "right") - 1, self.gaps)

@@ -49,6 +49,10 @@ def _chosen() -> Kernel:
         return public_kernel
 
 
+def is_loaded() -> bool:
+    return bool(_chosen.cache_info().currsize)
+
+
 def kernel() -> Kernel:
     with _loading:
         return _chosen()

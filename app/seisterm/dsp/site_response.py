@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from seisterm.core.trace import Floats, Samples, floats
-from seisterm.dsp.polynomials import without_line
-from seisterm.dsp.spectra import Sections
+from seisterm.core.trace import Floats
 from seisterm.runtime.jobs import checkpoint
 
 # Below each frequency: the greatest scatter of f0 as a share of it, and of the amplitude as a factor.
@@ -34,17 +31,6 @@ def konno_ohmachi(frequencies: Floats, spectra: Floats, centres: Floats, bandwid
         weights = np.sinc(logs[low:high] - centre) ** 4
         smoothed[:, column] = spectra[:, low:high] @ weights / weights.sum()
     return smoothed
-
-
-def transients(samples: Samples, parts: Sections, rate: float, factor: float) -> NDArray[np.bool_]:
-    """The sections in which some second's mean magnitude is over `factor` times that of the typical section."""
-    every, second = sliding_window_view(samples, parts.length), min(max(round(rate), 1), parts.length)
-    means, peaks = [], []
-    for first in parts.firsts:
-        magnitude = np.abs(without_line(floats(every[first])))
-        means.append(magnitude.mean())
-        peaks.append(magnitude[: len(magnitude) // second * second].reshape(-1, second).mean(axis=1).max())
-    return np.asarray(np.array(peaks) > factor * np.median(means))
 
 
 def highest_peak(curve: Floats) -> int | None:
@@ -78,10 +64,10 @@ def sesame(
     clear = {
         "H/V falls to half between f0/4 and f0": mean[between(0.25, 1)].min() < height / 2,
         "H/V falls to half between f0 and 4·f0": mean[between(1, 4)].min() < height / 2,
-        f"the peak, {height:.3g}, is above 2": height > 2,
+        f"the peak is above 2; it is {height:.3g}": height > 2,
         "the low and high curves peak within 5% of f0": stays,
-        f"the sections' peaks scatter by {scatter:.2g} Hz, under {share * f0:.2g}": scatter < share * f0,
-        f"the spread at f0, {factor[peak]:.3g}, is under {steady}": factor[peak] < steady,
+        f"the sections' peaks scatter by under {share * f0:.2g} Hz; it is {scatter:.2g}": scatter < share * f0,
+        f"the spread at f0 is under {steady}; it is {factor[peak]:.3g}": factor[peak] < steady,
     }
     groups = (("reliable", reliable), ("clear", clear))
     return [Criterion(name, words, bool(met)) for name, group in groups for words, met in group.items()]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from seisterm.core.response import Complexes
 from seisterm.core.time import SECOND
@@ -24,6 +25,9 @@ class Sections(NamedTuple):
     step: int
     skipped: int  # Those of the grid that touch a gap.
 
+    def only(self, chosen: NDArray[np.bool_]) -> "Sections":
+        return self._replace(firsts=self.firsts[chosen], numbers=self.numbers[chosen])
+
 
 def sections(trace: Trace, length: int, step: int) -> Sections:
     positions = np.rint((trace.starts - trace.start) * (trace.rate / SECOND)).astype(np.int64)
@@ -34,11 +38,10 @@ def sections(trace: Trace, length: int, step: int) -> Sections:
     return Sections(firsts, numbers, length, step, max(int(highs[-1]), 0) - len(numbers))
 
 
-def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Iterator[Complexes]:
+def _detrended(samples: Samples, parts: Sections, detrend: str) -> Iterator[Floats]:
     """A row for each section, in batches."""
-    from scipy import fft
-
-    every, count = sliding_window_view(samples, parts.length), max(_BATCH // parts.length, 1)
+    every = sliding_window_view(samples, parts.length)
+    count = max(_BATCH // parts.length, 1)
     for low in range(0, len(parts.firsts), count):
         checkpoint(low / len(parts.firsts))
         rows = floats(every[parts.firsts[low : low + count]])
@@ -46,8 +49,31 @@ def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str)
             rows = without_line(rows)
         elif detrend == "constant":
             rows -= rows.mean(axis=1, keepdims=True)
+        yield rows
+
+
+def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Iterator[Complexes]:
+    """A row for each section, in batches."""
+    from scipy import fft
+
+    for rows in _detrended(samples, parts, detrend):
         rows *= weights
         yield fft.rfft(rows)
+
+
+def levels(samples: Samples, parts: Sections, rate: float) -> Floats:
+    """For each section, the mean magnitude of its loudest second over that of the typical section."""
+    second = min(max(round(rate), 1), parts.length)
+    means = []
+    peaks = []
+    for rows in _detrended(samples, parts, "linear"):
+        magnitudes = np.abs(rows)
+        seconds = magnitudes[:, : parts.length // second * second].reshape(len(rows), -1, second)
+        means.append(magnitudes.mean(axis=1))
+        peaks.append(seconds.mean(axis=2).max(axis=1))
+    loudest = np.concatenate(peaks)
+    with np.errstate(all="ignore"):
+        return floats(np.where(loudest > 0, loudest / np.median(np.concatenate(means)), 0))
 
 
 def power(transform: Complexes) -> Floats:

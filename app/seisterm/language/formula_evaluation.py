@@ -40,6 +40,7 @@ _OF_LIKE_UNITS: dict[str, Callable[[Any, Any], Any]] = {
     "hypot": np.hypot,
     "atan2": np.arctan2,
 }
+_ANGLES = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
 
 
 def _common_unit(node: Node, operands: list[Quantity], warn: Callable[[str], None]) -> str | None:
@@ -82,7 +83,9 @@ def _apply(node: Node, operands: list[Quantity], warn: Callable[[str], None]) ->
         return _power(node, first, operands[1] if kind == "^" else Quantity(0.5, None))
     if kind in ("negate", "abs"):
         return Quantity(np.negative(first.value) if kind == "negate" else np.abs(first.value), first.unit)
-    return Quantity(getattr(np, kind)(first.value), None)
+    if kind in _ANGLES:
+        return Quantity(_ANGLES[kind](first.value), "rad")
+    return Quantity(getattr(np, "log" if kind == "ln" else kind)(first.value), None)
 
 
 def evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callable[[str], None]) -> Quantity:

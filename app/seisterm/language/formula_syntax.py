@@ -14,7 +14,8 @@ DEEPEST = 50
 # Each function's least and greatest number of arguments.
 FUNCTIONS = {
     **dict.fromkeys(("g", "t"), (0, 0)),
-    **dict.fromkeys(("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "sign", "mean", "rms", "std"), (1, 1)),
+    **dict.fromkeys(("abs", "sqrt", "exp", "ln", "log", "log10", "sign", "mean", "rms", "std"), (1, 1)),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan"), (1, 1)),
     "atan2": (2, 2),
     "hypot": (2, 8),
     "min": (1, 8),

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import brief, exact, excerpt, listed, suggestion
-from seisterm.core.trace import Trace, pick_key
+from seisterm.core.picks import PICK_NAME, pick_key
+from seisterm.core.text import brief, exact, excerpt, listed, some_of, suggestion
+from seisterm.core.trace import Trace
 from seisterm.language.scope import Scope
-from seisterm.language.times import PICK_NAME, Time
+from seisterm.language.times import Time
+from seisterm.language.trace_names import letters_named
 from seisterm.language.typed_numbers import parse_number
 
 REQUIRED: Any = object()
 NAME = "{name}"
 input_name: ContextVar[str | None] = ContextVar("input_name", default=None)  # What NAME in a path stands for.
 Lettered = Mapping[str, Trace]
+# For a default that may not hold. Given it, the traces cut to the window, and the values before it, this returns
+# another value with the reason, or None if it holds.
+Shrinking = Callable[[Any, Lettered, Mapping[str, Any]], tuple[Any, str] | None]
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Parameter:
     aliases: tuple[str, ...] = ()
     only_when: tuple[str, tuple[str, ...]] | None = None  # Another parameter, and its values that call for this one.
     positional: bool = True
+    shrinks: Shrinking | None = None
 
     @property
     def argument(self) -> str:
@@ -212,8 +218,10 @@ class LengthOf(Parameter):
 @dataclass(frozen=True, kw_only=True)
 class Choice(Parameter):
     choices: tuple[str, ...]
+    synonyms: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def parse(self, text: str, scope: Scope) -> Any:
+        text = self.synonyms.get(text.lower(), text)
         if text.lower() not in self.choices:
             hint = suggestion(text, self.choices)
             raise SeistermError(f"{self.name} is {listed(self.choices)}, not {excerpt(text)}{hint}")
@@ -237,11 +245,21 @@ class Flag(Choice):
         return "yes" if value else "no"
 
 
+def with_input_name(text: str) -> str:
+    return text.replace(NAME, input_name.get() or NAME)
+
+
+def name_of(path: Path) -> str:
+    """What NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
+    named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
+    return named.stem if named.stem.strip(". ") else named.name
+
+
 class FilePath(Parameter):
     def parse(self, text: str, scope: Scope) -> Path:
         if not text or "\0" in text:
             raise SeistermError(f"{excerpt(text)} is not a file name")
-        return Path(os.path.expanduser(text).replace(NAME, input_name.get() or NAME))  # noqa: PTH111 (It never raises.)
+        return Path(with_input_name(os.path.expanduser(text)))  # noqa: PTH111 (It never raises.)
 
 
 def _pick_names(scope: Scope) -> list[str]:
@@ -283,33 +301,31 @@ class Letter(Parameter):
         )
 
     def parse(self, text: str, scope: Scope) -> str:
-        return scope.letter_of(scope.find(text))
+        first, *others = letters_named(text, scope)
+        if others:
+            raise SeistermError(f"{self.name} is one trace, but {excerpt(text)} names {some_of([first, *others], 6)}")
+        return first
 
     def limits(self, targets: Lettered) -> str:
-        return "a trace's letter"
+        return "a letter, or a pattern such as *Z"
 
     def options(self, scope: Scope) -> Sequence[str]:
         return list(scope.by_letter)
 
 
 class Letters(Parameter):
-    """Traces, as `A,C`, `A-F` or `all`; the value is their letters."""
+    """Traces, as `A,C`, `A-F`, `*Z` or `all`; the value is their letters."""
 
     def parse(self, text: str, scope: Scope) -> tuple[str, ...]:
-        names = list(scope.by_letter)
         if text.lower() == "all":
-            return tuple(names)
-        chosen: list[str] = []
-        for part in text.split(","):
-            ends = [names.index(scope.letter_of(scope.find(end.strip()))) for end in part.split("-", 1)]
-            chosen += names[min(ends) : max(ends) + 1]
-        return tuple(dict.fromkeys(chosen))
+            return tuple(scope.by_letter)
+        return tuple(dict.fromkeys(name for part in text.split(",") for name in letters_named(part.strip(), scope)))
 
     def spell(self, value: tuple[str, ...]) -> str:
         return ",".join(value)
 
     def limits(self, targets: Lettered) -> str:
-        return "A,C or A-F or all"
+        return "A,C or A-F or *Z or all"
 
     def options(self, scope: Scope) -> Sequence[str]:
         return ["all", *scope.by_letter]

@@ -1,6 +1,6 @@
 """What the words of a command can refer to."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from seisterm.core.trace import Trace
@@ -19,5 +19,7 @@ class Scope(Protocol):
     def end(self) -> int: ...
 
     def letter_of(self, trace: Trace) -> str: ...
+
+    def sisters_of(self, trace: Trace) -> Sequence[Trace]: ...
 
     def find(self, name: str) -> Trace: ...

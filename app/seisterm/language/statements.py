@@ -8,6 +8,7 @@ from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.io.options import ReadOptions
 from seisterm.language import formula_syntax
 from seisterm.language.declaration import Command
+from seisterm.language.habits import SAC_HABITS
 from seisterm.language.parameters import REQUIRED
 from seisterm.language.registry import names
 from seisterm.language.syntax import Word, quote, words
@@ -37,6 +38,8 @@ def as_formula(statement: str) -> dict[str, str] | None:
 
 
 def lookup(name: str) -> Command:
+    if name.lower() in SAC_HABITS:
+        raise SeistermError(f"{name.lower()} is SAC's; {SAC_HABITS[name.lower()]}")
     if name.lower() not in names():
         raise SeistermError(f"unknown command {excerpt(name)}{suggestion(name, names()) or '; help lists them all'}")
     return names()[name.lower()]

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.events import Interval
+from seisterm.core.picks import PICK_NAME, Pick, pick_key
 from seisterm.core.text import excerpt
 from seisterm.core.time import checked, from_seconds, iso, parse_iso, to_seconds
-from seisterm.core.trace import Trace, pick_key
+from seisterm.core.trace import Trace
+from seisterm.language.pick_times import picks_meant
 from seisterm.language.scope import Scope
 
-PICK_NAME = r"[A-Za-z][A-Za-z0-9_]{0,7}"
 _SECONDS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _PLAIN = re.compile(rf"([-+]?{_SECONDS})s?", re.ASCII)
-_NAMED = re.compile(rf"({PICK_NAME})(?:([-+]{_SECONDS})s?)?", re.ASCII)
+_WITHIN = rf"\[(?P<first>-?{_SECONDS}),(?P<last>-?{_SECONDS})\]"
+_NAMED = re.compile(rf"(?P<name>{PICK_NAME})(?:{_WITHIN})?(?:(?P<shift>[-+]{_SECONDS})s?)?", re.ASCII)
 _SAMPLE = re.compile(r"@(\d{1,15})", re.ASCII)
 
 
@@ -24,6 +27,7 @@ class Time:
     kind: Literal["seconds", "utc", "start", "end", "pick", "sample"]
     amount: int = 0  # Nanoseconds, or a sample's number.
     pick: str = ""
+    within: Interval | None = None  # Where the pick is sought, from the earliest trace's start.
 
     @classmethod
     def parse(cls, text: str) -> Time:
@@ -32,8 +36,10 @@ class Time:
         if match := _SAMPLE.fullmatch(text):
             return cls("sample", int(match[1]))
         if match := _NAMED.fullmatch(text):
-            name = pick_key(match[1])
-            shift = from_seconds(match[2] or "0")
+            name = pick_key(match["name"])
+            shift = from_seconds(match["shift"] or "0")
+            if match["first"]:
+                return cls("pick", shift, name, (from_seconds(match["first"]), from_seconds(match["last"])))
             if name.upper() == "START":
                 return cls("start", shift)
             if name == "END":
@@ -54,22 +60,39 @@ class Time:
         seconds = to_seconds(self.amount) or "0"
         if self.kind == "seconds":
             return seconds
-        return (self.pick or self.kind) + ("" if not self.amount else seconds if self.amount < 0 else f"+{seconds}")
+        return (self._pick_words or self.kind) + (
+            "" if not self.amount else seconds if self.amount < 0 else f"+{seconds}"
+        )
+
+    @property
+    def _pick_words(self) -> str:
+        if self.within is None:
+            return self.pick
+        return f"{self.pick}[{','.join(to_seconds(edge) or '0' for edge in self.within)}]"
+
+    def sought_in(self, interval: Interval | None, scope: Scope) -> Time:
+        """`interval` is in absolute times."""
+        return replace(self, within=interval and (interval[0] - scope.start, interval[1] - scope.start))
+
+    def picks(self, scope: Scope, trace: Trace) -> list[Pick]:
+        """Those that it could mean. It stands for the first."""
+        within = self.within and (self.within[0] + scope.start, self.within[1] + scope.start)
+        return picks_meant(scope, trace, self.pick, within)
 
     def resolve(self, scope: Scope, trace: Trace) -> int:
-        """Nanoseconds since 1970. Picks and samples are the trace's own."""
+        """Nanoseconds since 1970. Samples are the trace's own, and picks its own or a sister component's."""
         name = scope.letter_of(trace)
         if self.kind == "sample":
             if self.amount > len(trace.samples):
                 raise SeistermError(f"{self} is past the end of {name}, which has {len(trace.samples):,} samples")
             return trace.time_of(self.amount)
         if self.kind == "pick":
-            pick = trace.pick_name(self.pick)
-            if pick not in trace.picks:
-                raise SeistermError(f"{name} has no pick {self.pick}")
+            if picks := self.picks(scope, trace):
+                return checked(picks[0].time + self.amount)
             if trace.time_reversed:
                 raise SeistermError(f"{name}'s picks are invalid while its time is reversed; reverse it back first")
-            return checked(trace.picks[pick] + self.amount)
+            where = " from {} to {} s".format(*(to_seconds(edge) or 0 for edge in self.within)) if self.within else ""
+            raise SeistermError(f"{name} has no pick {self.pick}{where}")
         return checked({"utc": 0, "end": scope.end}.get(self.kind, scope.start) + self.amount)
 
 

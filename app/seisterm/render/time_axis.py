@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from seisterm.core import time
 from seisterm.core.time import DAY, HOUR, MINUTE, SECOND
+from seisterm.core.trace import Trace
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -30,15 +31,21 @@ class TimeAxis(NamedTuple):
     end: int
     origin: int | None  # Where an axis of seconds has its zero; None for UTC.
     caption: str
+    counted: tuple[Trace, int] | None = None  # For an axis of sample numbers: whose, and its time at the axis's zero.
 
     @classmethod
     def of(cls, workspace: Workspace, view: View) -> "TimeAxis":
         start, end = view.shown(workspace)
+        first = view.event[0] if view.event else workspace.start
+        focused = view.focused(workspace)
+        if view.axis == "samples" and focused and (zero := view.zero(workspace, focused)) is not None:
+            caption = f"samples of {workspace.letter_of(focused)}"
+            return cls(start, end, 0 if view.align else first, caption, (focused, zero))
         if view.align:
             return cls(start, end, 0, f"s from {view.align}")
-        if any(trace.dated for trace in workspace.visible):
+        if view.axis == "utc" or (view.axis == "auto" and any(trace.dated for trace in view.rows(workspace))):
             return cls(start, end, None, "UTC")
-        return cls(start, end, workspace.start, "s")
+        return cls(start, end, first, "s")
 
     def column(self, position: int, width: int) -> int:
         return (position - self.start) * width // (self.end - self.start)
@@ -66,8 +73,18 @@ class TimeAxis(NamedTuple):
                 label = time.date(position)[5:] if position % DAY == 0 else label[:5]
             yield position, label
 
+    def _sample_ticks(self, trace: Trace, zero: int, width: int) -> list[tuple[int, str]]:
+        span = trace.span(self.start + zero, self.end + zero)
+        room = max(len(str(span.stop)) + 3, 8)
+        least = room * (self.end - self.start) * trace.rate / SECOND / max(width, 1)
+        step = next((step for step in _DECIMAL_STEPS if step >= least), _DECIMAL_STEPS[-1])
+        numbers = range(-(-span.start // step) * step, span.stop, step)
+        return [(trace.time_of(number) - zero, str(number)) for number in numbers]
+
     def ticks(self, width: int) -> list[tuple[int, str]]:
         """As many round times as have room for their labels."""
+        if self.counted:
+            return self._sample_ticks(*self.counted, width)
         for step in _CLOCK_STEPS if self.origin is None else _DECIMAL_STEPS:
             spacing = step * width / (self.end - self.start)
             ticks = list(self._ticks(step)) if spacing >= 8 else []

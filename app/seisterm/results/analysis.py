@@ -1,13 +1,16 @@
 """A result that is looked at as charts, and exported as columns of numbers."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from seisterm.core.trace import Floats
 from seisterm.io.csv_text import csv_rows
 from seisterm.results.charts import Chart
+from seisterm.results.framing import AxisSetting, framed
 from seisterm.results.reports import BLANK_LINE, Paragraph, Part, Report, Table
+from seisterm.results.sectioning import Sectioning
 from seisterm.runtime.jobs import tracked
 
 _ROWS_AT_ONCE = 1 << 15
@@ -18,6 +21,7 @@ class Page(NamedTuple):
 
     name: str
     charts: Sequence[Chart]
+    main: int = 0  # The one that limits of y are meant for.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,8 @@ class Analysis(Report):
     method: Sequence[str] = ()
     summary: Mapping[str, Any] = field(default_factory=dict)  # The findings, for JSON.
     details: Table | None = None
+    sections: Sectioning | None = field(default=None, kw_only=True)  # What an average is taken over.
+    section_chart: Callable[[int], Chart] | None = field(default=None, kw_only=True)  # For a section's number.
 
     def parts(self) -> list[Part]:
         parts: list[Part] = [Paragraph(fact, "strong") for fact in self.facts]
@@ -49,14 +55,45 @@ class Analysis(Report):
         return "".join(parts)
 
 
-class Shown(NamedTuple):
+@dataclass(frozen=True)
+class Shown:
     """The analysis that stands in front of the traces, and the part of it in view."""
 
     line: str
     analysis: Analysis
     page: int = 0
     span: tuple[float, float] | None = None
+    axes: tuple[AxisSetting, ...] = ()
 
     @property
+    def command(self) -> str:
+        return self.line.split()[0]
+
+    @cached_property
     def charts(self) -> Sequence[Chart]:
-        return self.analysis.pages[self.page].charts
+        return [framed(chart, self.command, self.axes) for chart in self.analysis.pages[self.page].charts]
+
+    @property
+    def chart(self) -> Chart:
+        """The one that the page is about."""
+        return self.charts[self.analysis.pages[self.page].main]
+
+    @property
+    def unframed_chart(self) -> Chart:
+        page = self.analysis.pages[self.page]
+        return page.charts[page.main]
+
+    @cached_property
+    def overshoot(self) -> str:
+        """What the user's limits hide, if anything."""
+        return self.chart.overshoot(self.span or self.chart.extent) if self.is_limited else ""
+
+    @property
+    def is_limited(self) -> bool:
+        chart = self.chart
+        unframed = self.unframed_chart
+        return (chart.x.limits, chart.y.limits) != (unframed.x.limits, unframed.y.limits)
+
+    def on_page(self, page: int) -> "Shown":
+        turned = replace(self, page=page)
+        return turned if turned.chart.x.kind == self.chart.x.kind else replace(turned, span=None)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats
 
 
@@ -22,6 +23,11 @@ class Axis(NamedTuple):
     def label(self) -> str:
         return ", ".join(part for part in (self.name, units.pretty(self.unit)) if part)
 
+    @property
+    def kind(self) -> str:
+        """What axes have in common that can share a scale, such as `power B/A` and `power D/C`."""
+        return f"{self.name.split(' ')[0]} {self.unit}".strip()
+
 
 FREQUENCY = Axis("", "Hz", log=True)
 
@@ -30,13 +36,13 @@ FREQUENCY = Axis("", "Hz", log=True)
 class Curve:
     """x ascends, except in a path. A guide, such as a confidence limit, is faint.
 
-    So is a model, but the scale only reaches out far enough to show some of it.
+    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
     """
 
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "guide", "model", "path", "points", "crosses"] = "line"
+    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses"] = "line"
 
     @property
     def faint(self) -> bool:
@@ -74,6 +80,7 @@ class Chart:
     notes: Sequence[Note] = ()
     equal: bool = False  # Whether a unit is as long on one axis as on the other.
     shading: Shading | None = None
+    height: int = 1  # Against the others on its page.
 
     @property
     def main_curves(self) -> list[Curve]:
@@ -85,6 +92,27 @@ class Chart:
             return self.x.limits
         xs = [self.shading.x] if self.shading else [curve.x for curve in self.main_curves]
         return widened(min(float(x[0]) for x in xs), max(float(x[-1]) for x in xs), self.x.log)
+
+    def can_be_log(self, upright: bool) -> bool:
+        if (self.y if upright else self.x).log:
+            return True
+        if self.equal or (self.shading and not upright):
+            return False
+        values = [self.shading.y] if self.shading else [c.y if upright else c.x for c in self.main_curves]
+        return not any((each <= 0).any() for each in values)
+
+    def overshoot(self, span: tuple[float, float]) -> str:
+        """Says what fixed limits hide of the curves' top, if anything."""
+        if not self.y.limits or self.shading:
+            return ""
+        parts = [curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.main_curves]
+        top = float(np.fmax.reduce(np.concatenate([[np.nan], *parts])))
+        low, high = self.y.limits
+        if np.isnan(top):
+            return "nothing lies within the limits of x"
+        if low <= top <= high + 1e-9 * (high - low):
+            return ""
+        return f"{self.y.name} reaches {brief(top, 3)}, outside the limits {brief(low)} to {brief(high)}"
 
     def y_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         """Of what lies in that span of x, with a margin."""
@@ -98,6 +126,8 @@ class Chart:
         return {}
 
     def _fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
+        if self.shading:
+            return widened(float(self.shading.y[0]), float(self.shading.y[-1]), self.y.log)
         parts = [
             curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.curves if curve.style != "model"
         ]

@@ -35,6 +35,21 @@ def noise_guides(unit: str, frequencies: Floats) -> list[Curve]:
     ]
 
 
+def _in_decibels(curve: Curve, unit: str) -> Curve:
+    acceleration = curve.y / np.abs(conversion(curve.x, units.ACCELERATION, unit)) ** 2
+    decibels = 10 * np.log10(np.where(acceleration > 0, acceleration, np.nan))
+    return Curve(curve.label, 1 / curve.x[::-1], decibels[::-1], curve.style)
+
+
+def noise_pages(densities: dict[str, list[Curve]], frequencies: Floats) -> list[Page]:
+    """As station noise is usually shown. Empty unless some of the densities, by unit, are of ground motion."""
+    curves = [_in_decibels(curve, unit) for unit, group in densities.items() if is_motion(unit) for curve in group]
+    if not curves:
+        return []
+    curves += [_in_decibels(model, units.ACCELERATION) for model in noise_guides(units.ACCELERATION, frequencies)]
+    return [Page("dB", [Chart(Axis("period", "s", log=True), Axis("dB of 1 (m/s²)²/Hz"), curves)])]
+
+
 def pages_by_unit(curves: dict[str, list[Curve]], axis: Callable[[str], Axis]) -> list[Page]:
     return [
         Page(units.pretty(unit), [Chart(FREQUENCY, axis(unit), group, peak_notes(group))])

@@ -117,7 +117,7 @@ class StepReport(Report):
 
     def signals(self) -> dict[str, Trace]:
         """By file name."""
-        copy = replace(self.trace, id="dat: input", picks={}, original=None)
+        copy = replace(self.trace, id="dat: input", catalogue=(), original=None)
         plain = replace(copy, header=None)
         traces = {f"{self.program}.dat": copy}
         for signal in self.result.signals:

@@ -15,9 +15,11 @@ from seisterm.session.context import Context
 
 
 def sections_of(context: Context, name: str, trace: Trace, length: Length, overlap: float) -> spectra.Sections:
-    """`trace` is already cut to the window."""
+    """`trace` is already cut to the window. An `overlap` below 1 is a share, and any other is in samples."""
     count = length.samples(trace.rate)
-    parts = spectra.sections(trace, count, count - int(count * overlap))
+    if overlap >= count:
+        raise ParameterError("overlap", f"an overlap of {overlap:,.0f} samples needs longer sections than {count:,}")
+    parts = spectra.sections(trace, count, count - int(count * overlap if overlap < 1 else overlap))
     if not len(parts.firsts):
         longest = int(np.diff(trace.offsets).max())
         raise ParameterError(

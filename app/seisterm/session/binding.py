@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from seisterm.core.errors import FormulaError, ParameterError, SeistermError
-from seisterm.core.text import listed
+from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.language.declaration import Command
-from seisterm.language.parameters import REQUIRED, Lettered, Parameter
+from seisterm.language.parameters import REQUIRED, Letter, Lettered, Parameter
 from seisterm.language.statements import spell
-from seisterm.language.times import END, START, Time, Window
+from seisterm.language.times import Time, Window
 from seisterm.session.history import State
 
 
@@ -22,6 +23,7 @@ class Call:
     values: Mapping[str, Any]
     targets: tuple[Trace, ...]
     window: Window | None
+    warnings: Sequence[str] = ()  # Of what had to be settled for the user.
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -44,6 +46,16 @@ class Call:
         return spell(self.command, self.texts)
 
 
+@contextmanager
+def _blamed_on(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FormulaError:
+        raise
+    except SeistermError as error:
+        raise ParameterError(name, str(error)) from None
+
+
 def _value(
     command: Command, parameter: Parameter, texts: Mapping[str, str], known: Mapping[str, Any], state: State
 ) -> Any:
@@ -54,49 +66,101 @@ def _value(
         return None
     if parameter.name in texts:
         value = parameter.parse(texts[parameter.name], state.workspace)
-        return state.view.anchored(value) if isinstance(value, Time) else value
+        return state.view.anchored(value, state.workspace) if isinstance(value, Time) else value
     if parameter.default is REQUIRED:
         raise SeistermError(f"{command.name} needs {parameter.name}: {parameter.help[0].lower()}{parameter.help[1:]}")
     return parameter.default
 
 
-def selected(state: State) -> Lettered:
-    return {
-        name: trace
-        for name, trace in state.workspace.by_letter.items()
-        if state.view.is_selected(state.workspace, trace)
-    }
+def selected(state: State, in_event: bool = False) -> Lettered:
+    """`in_event` leaves out the traces that did not record the event in view."""
+    workspace = state.workspace
+    traces = state.view.rows(workspace) if in_event else workspace.traces
+    return {workspace.letter_of(trace): trace for trace in traces if state.view.is_selected(workspace, trace)}
+
+
+def _targets(command: Command, values: dict[str, Any], state: State) -> Lettered:
+    if not command.targeted:
+        return {}
+    is_of_a_time = command.window == "view" or any(isinstance(value, Time) for value in values.values())
+    values["on"] = values["on"] or tuple(selected(state, in_event=is_of_a_time)) or None
+    if not values["on"] and command.needs_traces:
+        raise ParameterError("on", "no trace is selected; use select all, or add on=A")
+    return {name: state.workspace.by_letter[name] for name in values["on"] or ()}
+
+
+def _window(command: Command, values: dict[str, Any], state: State) -> Window | None:
+    if not command.window:
+        return None
+    window: Window | None
+    if values["from"] or values["to"]:
+        everything = state.view.event_window
+        window = Window(values["from"] or everything.start, values["to"] or everything.end)
+    else:
+        window = state.view.window(state.workspace, marks_only=command.window == "marks")
+    if window or command.window == "view":
+        window = window or Window()
+        values["from"], values["to"] = window.start, window.end
+    return window
+
+
+def _shrunk_defaults(
+    parameters: Sequence[Parameter], values: dict[str, Any], traces: Lettered, window: Window | None, state: State
+) -> list[str]:
+    """Changes the values, and returns what there is to say of that."""
+    try:
+        spans = {name: (window or Window()).span(state.workspace, trace) for name, trace in traces.items()}
+    except SeistermError:
+        return []  # The command will say so.
+    parts = {name: trace.part(spans[name]) for name, trace in traces.items()}
+    notes = []
+    for parameter in parameters:
+        assert parameter.shrinks
+        if change := parameter.shrinks(parameter.default, parts, values):
+            values[parameter.name], reason = change
+            new, usual = map(parameter.spell, (values[parameter.name], parameter.default))
+            if reason:
+                notes.append(f"{parameter.name} is {new} in place of the usual {usual}, since {reason}")
+    return notes
+
+
+def _ambiguous_picks(values: Mapping[str, Any], traces: Lettered, state: State) -> list[str]:
+    notes = []
+    for time in (value for value in values.values() if isinstance(value, Time) and value.kind == "pick"):
+        if names := [name for name, trace in traces.items() if len(time.picks(state.workspace, trace)) > 1]:
+            notes.append(f"the window holds several picks {time.pick} for {some_of(names, 4)}; the first is taken")
+    return list(dict.fromkeys(notes))
 
 
 def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
-    workspace = state.workspace
-    if command.needs_traces and not workspace.traces:
+    if command.needs_traces and not state.workspace.traces:
         raise SeistermError("no traces are open; use open PATH")
     values: dict[str, Any] = {}
-    parameter = None
-    try:
-        for parameter in command.parameters:
+    for parameter in command.parameters:
+        with _blamed_on(parameter.name):
             values[parameter.name] = _value(command, parameter, texts, values, state)
-        targets: Lettered = {}
-        if command.targeted:
-            values["on"] = values["on"] or tuple(selected(state)) or None
-            if not values["on"] and command.needs_traces:
-                raise SeistermError("no trace is selected; use select all, or add on=A")
-            targets = {name: workspace.by_letter[name] for name in values["on"] or ()}
-        for parameter in command.parameters:
-            if values[parameter.name] is not None:
+    targets = _targets(command, values, state)
+    window = _window(command, values, state)
+    named = (values[p.name] for p in command.parameters if isinstance(p, Letter) and values[p.name])
+    concerned = targets or {name: state.workspace.by_letter[name] for name in named}
+    warnings = _ambiguous_picks(values, concerned, state)
+    if concerned and (shrinking := [p for p in command.parameters if p.shrinks and p.name not in texts]):
+        warnings += _shrunk_defaults(shrinking, values, concerned, window, state)
+    for parameter in command.parameters:
+        if values[parameter.name] is not None:
+            with _blamed_on(parameter.name):
                 parameter.check(values[parameter.name], targets)
-    except FormulaError:
-        raise
-    except SeistermError as error:
-        raise ParameterError(parameter.name if parameter else "", str(error)) from None
-    window = None
-    if command.window:
-        if values["from"] or values["to"]:
-            window = Window(values["from"] or START, values["to"] or END)
-        else:
-            window = state.view.window(workspace, marks_only=command.window == "marks")
-        if window or command.window == "view":
-            window = window or Window()
-            values["from"], values["to"] = window.start, window.end
-    return Call(command, values, tuple(targets.values()), window)
+    return Call(command, values, tuple(targets.values()), window, warnings)
+
+
+def shrunk_texts(command: Command, texts: Mapping[str, str], state: State) -> dict[str, str]:
+    """For a form: what stands in for the defaults that cannot hold, among the values that are still the default."""
+    usual = {p.name: p.spell(p.default) for p in command.parameters if p.shrinks}
+    names = [name for name, text in usual.items() if texts.get(name, text) == text]
+    if not names:
+        return {}
+    try:
+        call = bind(command, {name: text for name, text in texts.items() if name not in names}, state)
+    except SeistermError:
+        return {}  # The form will say so.
+    return {name: call.texts[name] for name in names}

@@ -34,6 +34,7 @@ class Context:
     state: State
     targets: tuple[Trace, ...] = ()
     window: Window | None = None
+    texts: Mapping[str, str] = field(default_factory=dict)  # The call's parameters, as the history spells them.
     messages: list[Message] = field(default_factory=list)
     sources: list[Stamp] = field(default_factory=list)  # The files that a step has read.
 

@@ -45,7 +45,8 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
         case Outcome():
             return result
         case Analysis():
-            return Outcome(replace(state, shown=Shown(call.line, result)), reports=[(call.line, result)])
+            shown = Shown(call.line, result, axes=state.view.chart_axes)
+            return Outcome(replace(state, shown=shown), reports=[(call.line, result)])
         case Report():
             return Outcome(state, reports=[(call.line, result)])
         case Request():
@@ -57,7 +58,8 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
     """`texts` are the values as they would be typed, by the names of the parameters."""
     checkpoint()
     call = bind(command, texts, state)
-    context = Context(state, call.targets, call.window)
+    context = Context(state, call.targets, call.window, call.texts)
+    context.warn(*call.warnings)
     # Commands check their results, and say what is wrong in their own words.
     with np.errstate(all="ignore"), kept_files.guarding_too(state.history):
         result = command.function(context, **call.arguments)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import ParameterError
+from seisterm.core.events import look_like_events
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
@@ -37,6 +38,16 @@ def begin(paths: Sequence[Path], options: ReadOptions, budget: int = UNDO_BUDGET
     added = add_files(Workspace(), paths, options) if paths else Added(Workspace(), [], [])
     history = History(added.workspace, tuple(map(str, paths)), options, sources=tuple(added.sources), budget=budget)
     return Outcome(State(history), added.messages)
+
+
+def on_first_event(opened: Outcome) -> Outcome:
+    """For the app, if the files are the recordings of several events."""
+    state = opened.state
+    events = state.workspace.events if len(state.history.sources) > 1 else []
+    if not look_like_events(events):
+        return opened
+    way = Message(f"{len(events):,} events: }} and {{ go through them, E lists them, and `event all` shows all")
+    return opened.then(Outcome(replace(state, view=state.view.on_event(events[0])), [way]))
 
 
 def only_trace(path: Path, traces: Sequence[Trace]) -> Trace:

@@ -16,7 +16,7 @@ from seisterm.results.requests import ChooseSpan
 from seisterm.runtime import memory
 from seisterm.session import engine, kept_files
 from seisterm.session.history import Caution, History, State, Step
-from seisterm.session.opening import begin
+from seisterm.session.opening import begin, on_first_event
 from seisterm.session.outcome import Message, Outcome
 
 MOST_SAMPLES = 300_000_000  # Eleven days of three channels at 100 Hz.
@@ -34,7 +34,7 @@ def index_if_too_large(paths: Sequence[Path], options: ReadOptions) -> Index | N
 
 def begin_or_survey(paths: Sequence[Path], options: ReadOptions) -> Outcome:
     if (index := index_if_too_large(paths, options)) is None:
-        return begin(paths, options)
+        return on_first_event(begin(paths, options))
     return replace(
         begin([], options),
         messages=[Message(text, warning=True) for text in index.warnings],

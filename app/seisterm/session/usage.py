@@ -97,8 +97,8 @@ def basis_of_view(workspace: Workspace, view: View) -> Basis:
     """Of a picture of the traces."""
     usage = Usage(workspace)
     start, end = view.shown(workspace)
-    for trace in workspace.visible:
-        if (zero := view.zero(trace)) is not None:
+    for trace in view.rows(workspace):
+        if (zero := view.zero(workspace, trace)) is not None:
             span = trace.span(start + zero, end + zero)
             if span.stop > span.start:
                 usage.add(trace, span)

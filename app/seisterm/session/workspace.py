@@ -8,10 +8,20 @@ from functools import cached_property
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.events import Interval, events_in
 from seisterm.core.log import Log
+from seisterm.core.patterns import sensor_of
 from seisterm.core.provenance import files_of
 from seisterm.core.text import excerpt, letter
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Trace, elapsed
+
+
+def _are_sisters(trace: Trace, other: Trace) -> bool:
+    if other.id == trace.id or other.time_reversed or other.end <= trace.start or other.start >= trace.end:
+        return False
+    if trace.retimed or other.retimed:
+        return trace.retimed == other.retimed and abs(trace.end - other.end) <= elapsed(2, trace.rate)
+    return True
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,29 @@ class Workspace:
         """The name of the first file that the traces come from, and how many more there are."""
         files = files_of(self.traces)
         return files[0].name + (f" +{len(files) - 1}" if len(files) > 1 else "") if files else ""
+
+    @cached_property
+    def longest_id(self) -> str:
+        return max((trace.id for trace in self.traces), key=len, default="")
+
+    @cached_property
+    def events(self) -> list[Interval]:
+        return events_in(self.traces)
+
+    def visible_in(self, interval: Interval) -> tuple[Trace, ...]:
+        return tuple(trace for trace in self.visible if trace.has_samples_in(*interval))
+
+    @cached_property
+    def _by_sensor(self) -> dict[str | None, list[Trace]]:
+        found: dict[str | None, list[Trace]] = {}
+        for trace in self.traces:
+            if sensor := sensor_of(trace.id):
+                found.setdefault(sensor, []).append(trace)
+        return found
+
+    def sisters_of(self, trace: Trace) -> list[Trace]:
+        """The sensor's other components, as far as their times still mean the same."""
+        return [other for other in self._by_sensor.get(sensor_of(trace.id), ()) if _are_sisters(trace, other)]
 
     def letter_of(self, trace: Trace) -> str:
         return self.letters[trace.key]

@@ -47,20 +47,29 @@ class ChartPlace:
         return float(low), float(high)
 
     def on_main_peak(self) -> Self:
-        notes = self.shown.charts[0].notes
-        return replace(self, cursor=notes[0].x if notes else float(self._whole.value(0.5)))
+        low, high = self.shown.span or self.shown.chart.extent
+        peaks = [note.x for note in self.shown.chart.notes if low <= note.x <= high]
+        return replace(self, cursor=peaks[0] if peaks else float(self._whole.value(sum(self._shares) / 2)))
 
     def _viewing(self, low: float, width: float) -> Self:
         low = max(min(low, 1 - width), 0)
         left, right = self._whole.value([low, low + width]).tolist()
-        shown = self.shown._replace(span=None if width >= 1 else (left, right))
+        shown = replace(self.shown, span=None if width >= 1 else (left, right))
         return replace(self, shown=shown, cursor=min(max(self.cursor, left), right))
 
     def whole(self) -> Self:
-        return replace(self, shown=self.shown._replace(span=None))
+        return replace(self, shown=replace(self.shown, span=None))
 
     def on_page(self, page: int) -> Self:
-        return replace(self, shown=self.shown._replace(page=page % len(self.shown.analysis.pages)))
+        return self.following(self.shown.on_page(page % len(self.shown.analysis.pages)))
+
+    def following(self, shown: Shown) -> Self:
+        """The cursor stays, if that chart has its place in view."""
+        place = replace(self, shown=shown)
+        low, high = shown.span or shown.chart.extent
+        if shown.chart.x.kind != self.shown.chart.x.kind:
+            return place.on_main_peak()
+        return place if low <= self.cursor <= high else place.on_main_peak()
 
     def shifted(self, share_of_view: float) -> Self:
         low, high = self._shares
@@ -97,10 +106,12 @@ class ChartPlace:
             if index == curve.nearest(self.cursor):
                 index += 1 if steps > 0 else -1
             x = float(curve.x[np.clip(index, 0, len(curve.x) - 1)])
+        x = min(max(x, self._whole.low), self._whole.high)
         return self._going_to(x)
 
     def on_next_peak(self) -> Self:
         peaks = sorted({note.x for chart in self.shown.charts for note in chart.notes})
+        peaks = [x for x in peaks if self._whole.low <= x <= self._whole.high]
         return self._going_to(next((x for x in peaks if x > self.cursor), peaks[0])) if peaks else self
 
     def readout(self) -> list[Span]:

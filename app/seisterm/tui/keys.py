@@ -14,6 +14,7 @@ _LABELS = {"escape": "esc", "pageup": "PgUp", "pagedown": "PgDn"}
 LOOKING = {
     *("pan-left", "pan-right", "zoom-in", "zoom-out", "zoom-all", "to-start", "to-end", "next-data", "previous-data"),
     *("cursor-left", "cursor-right", "leap-left", "leap-right", "focus-up", "focus-down", "redraw"),
+    *("more-gain", "less-gain", "low-down", "low-up", "high-down", "high-up"),
 }
 
 

@@ -42,7 +42,9 @@ def panned(workspace: Workspace, view: View, steps: int) -> View:
 def zoomed(workspace: Workspace, view: View, factor: float) -> View:
     """About the cursor."""
     start, end = view.shown(workspace)
-    shortest = min(elapsed(_FEWEST_SAMPLES, max((trace.rate for trace in workspace.visible), default=1)), end - start)
+    shortest = min(
+        elapsed(_FEWEST_SAMPLES, max((trace.rate for trace in view.rows(workspace)), default=1)), end - start
+    )
     length, cursor = max(round((end - start) * factor), shortest, 1), view.cursor or 0
     return showing(workspace, view, cursor - (cursor - start) * length // (end - start), length)
 
@@ -60,7 +62,7 @@ def with_cursor(workspace: Workspace, view: View, position: int) -> View:
 def sample_at_cursor(workspace: Workspace, view: View) -> tuple[Trace, int, int] | None:
     """The focused trace, its sample nearest to the cursor, and that sample's place on the axis."""
     trace = view.focused(workspace)
-    if trace is None or view.cursor is None or (zero := view.zero(trace)) is None:
+    if trace is None or view.cursor is None or (zero := view.zero(workspace, trace)) is None:
         return None
     index = trace.nearest(view.cursor + zero)
     return None if index is None else (trace, index, trace.time_of(index) - zero)
@@ -103,23 +105,18 @@ def around(workspace: Workspace, view: View, interval: tuple[int, int], rate: fl
     return replace(showing(workspace, view, start - margin, end - start + 2 * margin), cursor=start)
 
 
-def marked_interval(workspace: Workspace, view: View) -> tuple[int, int]:
-    low, high = (edge if mark is None else mark for mark, edge in zip(view.marks, view.extent(workspace), strict=True))
-    return low, high
-
-
 def zoomed_to_marks(workspace: Workspace, view: View) -> View:
     if view.marks == (None, None):
         return view
-    low, high = marked_interval(workspace, view)
+    low, high = view.marked(workspace)
     return showing(workspace, replace(view, marks=(None, None)), low, max(high - low, 1))
 
 
 def focus_moved(workspace: Workspace, view: View, rows: int) -> View:
-    keys = [trace.key for trace in workspace.visible]
-    if view.focus not in keys:
+    stack = view.rows(workspace)
+    if not stack:
         return view
-    return replace(view, focus=keys[max(min(keys.index(view.focus) + rows, len(keys) - 1), 0)])
+    return replace(view, focus=stack[max(min(view.focused_row(workspace) + rows, len(stack) - 1), 0)].key)
 
 
 def scrolled_to(row: int, top: int, fitting: int, count: int) -> int:
@@ -136,11 +133,12 @@ def selection_toggled(workspace: Workspace, view: View) -> View:
 def at_next_segment(workspace: Workspace, view: View, forward: bool) -> View | None:
     """With the cursor at the start of the focused trace's next or previous run of data."""
     trace = view.focused(workspace)
-    if trace is None or (zero := view.zero(trace)) is None:
+    if trace is None or (zero := view.zero(workspace, trace)) is None:
         return None
     starts, now = trace.starts - zero, view.cursor or 0
     beyond = starts[starts > now] if forward else starts[starts < now][::-1]
-    if not len(beyond):
+    first, last = view.extent(workspace)
+    if not len(beyond) or not first <= beyond[0] < last:
         return None
     view = with_cursor(workspace, view, int(beyond[0]))
     length = int((trace.ends - trace.starts)[starts == beyond[0]][0])

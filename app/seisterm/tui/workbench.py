@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from dataclasses import fields, replace
 from functools import partial
 from importlib import import_module
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from seisterm.core.errors import CancelledError, SeistermError, explain
 from seisterm.io.options import ReadOptions
+from seisterm.language.parameters import input_name, name_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs
@@ -28,9 +30,16 @@ from seisterm.tui.notices import Notice
 from seisterm.tui.tasks import Beginning, Ended, Script, Task
 
 
-def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
+def _guarded(work: Callable[[State], Outcome], state: State) -> Outcome:
     with kept_files.guarding(state.history):
-        outcome = work(state)
+        return work(state)
+
+
+def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
+    inputs = state.history.inputs
+    context = copy_context()
+    context.run(input_name.set, name_of(Path(inputs[0])) if len(inputs) == 1 else None)
+    outcome = context.run(_guarded, work, state)
     envelope.prepare(outcome.state.workspace.traces)
     if outcome.state.shown:
         import_module("plotext")

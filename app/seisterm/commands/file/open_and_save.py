@@ -14,7 +14,7 @@ from seisterm.language.registry import command
 from seisterm.language.syntax import quote
 from seisterm.session import engine
 from seisterm.session.context import Context
-from seisterm.session.opening import add_files, begin
+from seisterm.session.opening import add_files, begin, on_first_event
 from seisterm.session.outcome import Outcome
 from seisterm.session.samples import SAMPLES
 from seisterm.session.workspace import Workspace
@@ -101,7 +101,8 @@ def open_sample(context: Context, name: str) -> Workspace | Outcome:
         return engine.perform(context.state, f"{sample.then} par={quote(str(sample.parameter_file))}")
     if (context.workspace.traces or history.steps) and not sample.then:
         return add_files(context.workspace, sample.paths, sample.options).workspace
-    return engine.execute(begin(sample.paths, sample.options, history.budget).state, sample.then)
+    opened = on_first_event(begin(sample.paths, sample.options, history.budget))
+    return opened.then(engine.execute(opened.state, sample.then))
 
 
 def _lost_from_source(context: Context, path: Path) -> list[str]:

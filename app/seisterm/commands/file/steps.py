@@ -84,14 +84,14 @@ def recipe(context: Context, path: Path, overwrite: bool) -> None:
 def replay(context: Context, path: Path) -> Outcome:
     """Run a recipe on the open traces.
 
-    It starts without zoom, marks or alignment. If a line fails, the traces stay as they were.
+    It starts without zoom, marks or alignment, and with all events. If a line fails, the traces stay as they were.
     """
     script = recipes.load(path)
     if Path(os.path.realpath(path)) in _replaying.get():
         raise SeistermError(f"{path} replays itself")
     token = _replaying.set((*_replaying.get(), Path(os.path.realpath(path))))
     try:
-        plain = replace(context.state, view=replace(context.view.whole(), align=None))
+        plain = replace(context.state, view=context.view.unconfined())
         outcome = engine.execute(plain, script, str(path))
     finally:
         _replaying.reset(token)

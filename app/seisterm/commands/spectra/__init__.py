@@ -10,6 +10,7 @@ declare_menu(
         "Power Spectral Density",
         "Spectral Ratio",
         "H/V Ratio",
+        "Sections",
         "Response Spectrum",
         "Intensity Measures",
         "Particle Motion",

@@ -1,6 +1,8 @@
 """H/V: the ratio of horizontal to vertical noise."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +15,17 @@ from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import site_response, spectra
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import frequencies_of
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Flag, Frequency, Integer, Length, LengthOf, Number
+from seisterm.language.parameters import (
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    Frequency,
+    Integer,
+    Length,
+    LengthOf,
+    Lettered,
+    Number,
+)
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
@@ -22,8 +34,10 @@ from seisterm.runtime import memory
 from seisterm.session.analysis_inputs import paired, section_words, sections_of
 from seisterm.session.context import Context
 from seisterm.session.corrections import corrections
+from seisterm.session.section_choice import DROP, KEEP, REJECT, THRESHOLD, chosen_sections, shorter_length
 
-_TRANSIENT = 4.0
+_RATIO = Axis("H/V", log=True)
+_BELOW_NYQUIST = 0.8  # Above it, a digitizer's own filter sets in.
 
 
 def _components(context: Context) -> dict[str, Trace]:
@@ -38,12 +52,26 @@ def _components(context: Context) -> dict[str, Trace]:
     return verticals | horizontal_pair(context.lettered)
 
 
-def _without_transients(traces: Iterable[Trace], parts: spectra.Sections) -> spectra.Sections:
-    disturbed = [site_response.transients(trace.samples, parts, trace.rate, _TRANSIENT) for trace in traces]
-    calm = ~np.any(disturbed, axis=0)
-    if not calm.any():
-        raise ParameterError("reject", "every section holds a transient; lower length=, or use reject=no")
-    return parts._replace(firsts=parts.firsts[calm], numbers=parts.numbers[calm])
+def _higher_fmin(usual: float, traces: Lettered, values: Mapping[str, Any]) -> tuple[float, str] | None:
+    rate = next(iter(traces.values())).rate
+    seconds = max(values["length"].samples(rate), 1) / rate
+    if usual >= 1 / seconds:
+        return None
+    decimals = 1 - math.floor(math.log10(1 / seconds))
+    rounded_up = round(math.ceil(10**decimals / seconds) / 10**decimals, decimals)
+    return rounded_up, f"a section of {brief(seconds)} s holds no cycle of a lower frequency"
+
+
+def _lower_fmax(usual: float, traces: Lettered, values: Mapping[str, Any]) -> tuple[float, str] | None:
+    nyquist = min(trace.nyquist for trace in traces.values())
+    if usual < nyquist:
+        return None
+    return float(f"{_BELOW_NYQUIST * nyquist:.3g}"), f"the Nyquist frequency is {brief(nyquist)} Hz"
+
+
+def _on_with_threshold(usual: bool, traces: Lettered, values: Mapping[str, Any]) -> tuple[bool, str] | None:
+    """That is what was asked for, so there is no reason to give."""
+    return (True, "") if values["threshold"] else None
 
 
 def _amplitudes(trace: Trace, parts: spectra.Sections, correction: Correction) -> Floats:
@@ -89,12 +117,15 @@ def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, 
 
 @command(
     "hv",
-    LengthOf("length", "Of each section", Length(60, True), least=16),
+    LengthOf("length", "Of each section", Length(60, True), least=16, shrinks=shorter_length),
     Number("smoothing", "The Konno-Ohmachi bandwidth; less is smoother", 40, least=1, most=1000),
-    Frequency("fmin", "The lowest frequency", 0.2),
-    Frequency("fmax", "The highest frequency", 20),
+    Frequency("fmin", "The lowest frequency", 0.2, shrinks=_higher_fmin),
+    Frequency("fmax", "The highest frequency", 20, shrinks=_lower_fmax),
     Integer("points", "Frequencies, evenly on a log axis", 256, least=3, most=20_000),
-    Flag("reject", "Leave out sections with transients", False),
+    replace(REJECT, default=False, positional=True, shrinks=_on_with_threshold),
+    THRESHOLD,
+    DROP,
+    KEEP,
     CORRECTED,
     OUT,
     OVERWRITE,
@@ -110,16 +141,16 @@ def hv(
     fmin: float,
     fmax: float,
     points: int,
-    reject: bool,
     corrected: bool,
     out: Path | None,
     overwrite: bool,
+    **choosing: Any,
 ) -> Report:
     """Horizontal-to-vertical ratio of noise, with f0 and the SESAME criteria.
 
     For each section, without overlap: linear detrend, Tukey 0.1, then `√((N²+E²)/2)` and Z, each smoothed, are divided.
     `hv` is the geometric mean of the sections, and `low` and `high` lie one standard deviation of the logarithm away.
-    f0 is the mean's highest peak. A transient is a second whose mean magnitude is over 4 times the typical section's.
+    f0 is the mean's highest peak. `sections` lists the sections, with the levels that `reject` goes by.
     Columns: `frequency_hz`, `hv`, `low`, `high`.
     """
     traces = paired(context, {name: context.windowed(trace) for name, trace in _components(context).items()})
@@ -133,24 +164,40 @@ def hv(
         raise ParameterError(
             "fmin", f"fmin must be below fmax, and at least one cycle a section, {brief(1 / seconds)} Hz"
         )
-    parts = _without_transients(traces.values(), every) if reject else every
-    rejected = len(every.firsts) - len(parts.firsts)
+    sections = chosen_sections(context, traces, dict.fromkeys(traces, every), choosing)
+    parts = sections.used_of(next(iter(traces)))
+    rejected = int(sections.rejected.sum())
     memory.require(len(parts.firsts) * (3 * parts.length + 4 * points), "zoom in, or lower points=")
-
     frequencies = frequencies_of(parts.length, first.rate)
     centres = floats(np.geomspace(fmin, fmax, points))
-    vertical, one, other = (_amplitudes(trace, parts, found[name]) for name, trace in traces.items())
-    above, below = (
-        site_response.konno_ohmachi(frequencies, np.nan_to_num(amplitudes), centres, smoothing)
-        for amplitudes in (np.hypot(one, other) / np.sqrt(2), vertical)
-    )
-    if not (above.all() and below.all()):
-        raise SeistermError("a component is flat in some section; zoom to a part where all three move")
-    ratios = above / below
+
+    def ratios_of(chosen: spectra.Sections) -> Floats:
+        """A row for each section, which is NaN if a component is flat."""
+        vertical, one, other = (_amplitudes(trace, chosen, found[name]) for name, trace in traces.items())
+        above, below = (
+            site_response.konno_ohmachi(frequencies, np.nan_to_num(amplitudes), centres, smoothing)
+            for amplitudes in (np.hypot(one, other) / np.sqrt(2), vertical)
+        )
+        moves = above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True)
+        return np.where(moves, above, np.nan) / below
+
+    ratios = ratios_of(parts)
+    if flat := (parts.numbers[np.isnan(ratios[:, 0])] + 1).tolist():
+        remedy = f"add drop={DROP.spell(tuple(sorted({*flat, *sections.choice.drop})))}, or " * (
+            len(flat) < len(ratios)
+        )
+        raise SeistermError(f"a component is flat in {counted(len(flat), 'section')}; {remedy}zoom to where all move")
     logs = np.log(ratios)
     mean = np.exp(logs.mean(axis=0))
     factor = np.exp(logs.std(axis=0, ddof=int(len(logs) > 1)))
     peak = _judged_peak(centres, ratios, mean, factor, seconds)
+
+    def section_chart(number: int) -> Chart:
+        (own,) = ratios_of(sections.alone(next(iter(traces)), number))
+        top = site_response.highest_peak(own)
+        notes = [] if top is None else [Note(float(centres[top]), float(own[top]), f"{brief(centres[top], 3)} Hz")]
+        curves = [Curve(f"section {number}", centres, own), Curve("mean", centres, mean, "guide")]
+        return Chart(FREQUENCY, _RATIO, curves, notes)
 
     columns = {"frequency_hz": centres, "hv": mean, "low": mean / factor, "high": mean * factor}
     curves = [
@@ -160,13 +207,16 @@ def hv(
     ]
     method = [f"{section_words(first, parts)}, {rejected} rejected; Konno-Ohmachi {smoothing:g}"]
     method += [found[name].words(name, trace) for name, trace in traces.items()]
+    counts = {"sections": len(logs), "skipped": parts.skipped, "rejected": rejected}
     analysis = Analysis(
         title="H/V ratio",
-        pages=[Page("H/V", [Chart(FREQUENCY, Axis("H/V", log=True), curves, peak.notes)])],
+        pages=[Page("H/V", [Chart(FREQUENCY, _RATIO, curves, peak.notes)])],
         columns=columns,
-        facts=[peak.fact],
+        facts=[peak.fact, *sections.facts],
         method=method,
-        summary=peak.summary | {"sections": len(logs), "skipped": parts.skipped, "rejected": rejected},
+        summary=peak.summary | counts | sections.summary,
         details=peak.details,
+        sections=sections,
+        section_chart=section_chart,
     )
     return context.export(analysis, out, overwrite)

@@ -56,9 +56,10 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
 
     `= (A + B)/2` appends a trace, and `B = B - 0.5*A` replaces B; the palette also takes a bare `A-B`.
     Operators are `+ - * / ^ **`; `pi`, `g()` is standard gravity and `t()` the seconds from the earliest trace's start.
-    Functions: abs, sqrt, exp, log, log10, sin, cos, tan, atan2, hypot, sign, min, max, mean, rms, std. `min` and `max`
-    of one trace give its extreme, and of several the extreme at each sample. Traces must share a rate; they are
-    aligned by time, and the result covers what they have in common. Samples that are not finite become gaps.
+    Functions: abs, sqrt, exp, ln (or log), log10, sin, cos, tan, asin, acos, atan, atan2, hypot, sign, min, max, mean,
+    rms, std. `min` and `max` of one trace give its extreme, and of several the extreme at each sample. Traces must
+    share a rate; they are aligned by time, and the result covers what they have in common. Samples that are not finite
+    become gaps.
     """
     workspace, tree = context.workspace, formula_syntax.parse(expression)
     traces = _operands(tree, workspace) or {into or "A": workspace.find(into or "A")}

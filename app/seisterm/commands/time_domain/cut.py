@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.picks import retimed
 from seisterm.core.text import listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Segment, Trace, elapsed
@@ -66,10 +67,11 @@ def excise(context: Context) -> Edit:
         (start, end), span = intervals[trace.key], spans[trace.key]
         shift = _removed_time(trace, span, start, end) if joins else 0
         later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
-        picks = {name: t - shift * (t >= end) for name, t in trace.picks.items() if not start <= t < end}
-        if dropped := [name for name in trace.picks if name not in picks]:
+        kept = [pick for pick in trace.catalogue if not start <= pick.time < end]
+        picks = retimed(kept, lambda time: time - shift * (time >= end))
+        if dropped := dict.fromkeys(pick.name for pick in trace.catalogue if start <= pick.time < end):
             context.warn(f"{context.letter(trace)} loses the pick {listed(dropped, 'and')} with the section")
         joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
-        return replace(joined, picks=picks, retimed=trace.retimed or bool(shift))
+        return replace(joined, catalogue=picks, retimed=trace.retimed or bool(shift))
 
     return Edit(context.each(apply), context.view.whole())

@@ -62,7 +62,7 @@ def detrend(context: Context, degree: int) -> Workspace:
 
 class _Onset(Moment):
     def suggested(self, targets: Lettered) -> str | None:
-        return "P" if targets and all(trace.pick_name("P") in trace.picks for trace in targets.values()) else None
+        return "P" if targets and all(trace.picks_named("P") for trace in targets.values()) else None
 
 
 @command(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seisterm.core.picks import retimed
 from seisterm.core.trace import Trace
 from seisterm.language.effects import Effect
 from seisterm.language.registry import command
@@ -11,17 +12,18 @@ from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
 
-@command("reverse-sign", menu="Time Domain > Reverse Sign", effect=Effect("×−1", response="kept"))
+@command("reverse-sign", menu="Time Domain > Reverse Sign", effect=Effect("×−1", response="kept", changes=("picks",)))
 def reverse_sign(context: Context) -> Workspace:
     """Change the sign of every sample.
 
-    `y = −x`. Azimuth and dip stay.
+    `y = −x`. Azimuth and dip stay, and the picks' polarities turn over with the samples.
     """
 
     def apply(trace: Trace) -> Trace:
         samples = trace.samples
         fits = samples.dtype.kind == "f" or (samples.dtype.kind == "i" and samples.min() > np.iinfo(samples.dtype).min)
-        return trace.with_samples(np.subtract(0, samples, dtype=samples.dtype if fits else np.float64))
+        negated = np.subtract(0, samples, dtype=samples.dtype if fits else np.float64)
+        return trace.with_samples(negated, catalogue=tuple(pick.inverted() for pick in trace.catalogue))
 
     return context.each(apply)
 
@@ -45,7 +47,7 @@ def reverse_time(context: Context) -> Workspace:
             samples=trace.samples[::-1].copy(),
             starts=trace.start + (last - lasts[::-1]),
             offsets=len(trace.samples) - trace.offsets[::-1],
-            picks={name: trace.start + last - time for name, time in trace.picks.items()},
+            catalogue=retimed(trace.catalogue, lambda time: trace.start + last - time),
             time_reversed=not trace.time_reversed,
             retimed=trace.retimed or (trace.time_reversed and not _spans_original(trace)),
         )

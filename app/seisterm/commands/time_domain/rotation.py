@@ -1,6 +1,7 @@
 """Rotate."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -91,7 +92,7 @@ def _renamed(trace: Trace, direction: _Direction, number: int) -> str:
     _AngleOrZne("angle", "Clockwise turn of the axes", least=-360, most=360),
     menu="Time Domain > Rotate",
     example="rotate 30",
-    effect=Effect("rotate {angle}", response="kept", changes=("name", "times", "orientation")),
+    effect=Effect("rotate {angle}", response="kept", changes=("name", "times", "orientation", "picks")),
 )
 def rotate(context: Context, angle: float | str) -> Workspace:
     """Turn two horizontals clockwise, or three components to Z, N and E.
@@ -122,5 +123,8 @@ def rotate(context: Context, angle: float | str) -> Workspace:
         response = trace.response and reduce(Response.upset, carried, trace.response)
         azimuth, dip = direction
         trace = trace.with_samples(samples, id=name, azimuth=azimuth, dip=dip, response=response)
+        if (weights != np.eye(len(weights))[number - 1]).any() and any(pick.polarity for pick in trace.catalogue):
+            context.warn(f"{context.letter(trace)} now points elsewhere, so its picks lose their polarity")
+            trace = replace(trace, catalogue=tuple(pick._replace(polarity="") for pick in trace.catalogue))
         turned.append(drawing_on(trace, shared))
     return context.workspace.replacing(turned)

@@ -1,85 +1,161 @@
-"""Picks, and aligning traces on them."""
+"""Setting and deleting picks, and aligning traces on them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import Trace, pick_key
+from seisterm.core.picks import Pick, nearest_pick
+from seisterm.core.text import counted, some_of
+from seisterm.core.time import iso
+from seisterm.core.trace import Trace
 from seisterm.language.effects import Effect
-from seisterm.language.parameters import OUT, OVERWRITE, Moment, PickName
+from seisterm.language.parameters import FROM, TO, Choice, Flag, Moment, Number, PickName
+from seisterm.language.pick_times import picks_meant
 from seisterm.language.registry import command
-from seisterm.language.times import Time
-from seisterm.results.reports import Report, Table
+from seisterm.language.times import END, START, Time, Window
 from seisterm.session.context import Context, Edit
 from seisterm.session.view import View
-from seisterm.session.workspace import Workspace
+
+CHANGES_PICKS = Effect("", response="kept", changes=("picks",))
+_AMONG = (
+    replace(FROM, help="Leave picks before this time alone"),
+    replace(TO, help="Leave picks from this time on alone"),
+)
+
+
+def _reach(context: Context, name: str, edges: dict[str, Time | None]) -> Window | None:
+    """Unless it is given, the event in view shields the picks of other events."""
+    if edges["from"] or edges["to"]:
+        return Window(edges["from"] or START, edges["to"] or END)
+    event = context.view.event
+    times = (pick.time for trace in context.targets for pick in trace.picks_named(name))
+    if event and any(not event[0] <= time < event[1] for time in times):
+        return context.view.event_window
+    return None
+
+
+def _within(context: Context, trace: Trace, name: str, reach: Window | None) -> Sequence[Pick]:
+    if reach is None:
+        return trace.picks_named(name)
+    start, end = reach.resolve(context.workspace, trace)
+    return [pick for pick in trace.picks_named(name) if start <= pick.time < end]
+
+
+def _recorded(context: Context, reach: Window | None) -> dict[str, str]:
+    edges = {"from": str(reach.start), "to": str(reach.end)} if reach else {}
+    return {**context.texts, **edges}
+
+
+def require_forward_time(context: Context, trace: Trace) -> None:
+    if trace.time_reversed:
+        raise SeistermError(f"{context.letter(trace)}'s time is reversed; reverse it back before picking")
+
+
+def require_free_name(name: str) -> None:
+    if name == "OFF":
+        raise ParameterError("name", "'off' cannot name a pick, since `align off` ends alignment")
+
+
+def _moment_on(context: Context, trace: Trace, time: Time) -> int:
+    moment = time.resolve(context.workspace, trace)
+    require_forward_time(context, trace)
+    if not trace.start <= moment <= trace.end:
+        extent = f"runs from {iso(trace.start)} to {iso(trace.end)}"
+        raise ParameterError("time", f"{time} is outside {context.letter(trace)}, which {extent}")
+    return moment
+
+
+def _warn_if_out_of_view(context: Context, trace: Trace, moved: Pick) -> None:
+    zoom = context.view.zoom
+    zero = context.view.zero(context.workspace, trace)
+    if zoom and zero is not None and not zoom[0] <= moved.time - zero < zoom[1]:
+        context.warn(
+            f"{context.letter(trace)}'s {moved.name} was moved here from {iso(moved.time)}; add=yes keeps both"
+        )
 
 
 @command(
     "pick",
     PickName("name", "Such as P, S or U"),
     Moment("time", "Where it goes"),
+    Choice("polarity", "The direction of the first motion", None, choices=("up", "down", "none"), positional=False),
+    Number("uncertainty", "To either side; 0 for none", None, unit="s", least=0, most=1e6, positional=False),
+    Flag("add", "Add it beside those of that name", None, label="Add another", positional=False),
+    *_AMONG,
     menu="View > Picks > Set",
     example="pick S 0",
-    effect=Effect("", response="kept", changes=("picks",)),
+    effect=CHANGES_PICKS,
 )
-def pick(context: Context, name: str, time: Time) -> Edit:
-    """Set a named pick, or move it.
+def pick(
+    context: Context,
+    name: str,
+    time: Time,
+    polarity: str | None,
+    uncertainty: float | None,
+    add: bool | None,
+    **edges: Time | None,
+) -> Edit:
+    """Set a named pick, move it, or add another of that name.
 
-    Letter case does not matter, except in depth phases: `pP` and `sP` are not `PP` and `SP`.
+    Of several, the nearest is moved, and it keeps its polarity and uncertainty unless they are given. Picks of other
+    events than the one in view stay. Letter case does not matter, except in depth phases: `pP` and `sP` are not `PP`
+    and `SP`.
     """
-    if name == "OFF":
-        raise ParameterError("name", "'off' cannot name a pick, since `align off` ends alignment")
+    require_free_name(name)
+    reach = None if add else _reach(context, name, edges)
+    given: dict[str, Any] = {}
+    if polarity:
+        given["polarity"] = "" if polarity == "none" else polarity
+    if uncertainty is not None:
+        given["uncertainty"] = uncertainty or None
 
     def apply(trace: Trace) -> Trace:
-        moment, letter = time.resolve(context.workspace, trace), context.letter(trace)
-        if trace.time_reversed:
-            raise SeistermError(f"{letter}'s time is reversed; reverse it back before picking")
-        if not trace.start <= moment <= trace.end:
-            raise ParameterError(
-                "time", f"{time} is outside {letter}, which runs from {iso(trace.start)} to {iso(trace.end)}"
-            )
-        return replace(trace, picks={**trace.picks, trace.pick_name(name): moment})
+        moment = _moment_on(context, trace, time)
+        namesakes = trace.picks_named(name)
+        old = nearest_pick(() if add else _within(context, trace, name, reach), moment)
+        if any(other.time == moment and other is not old for other in namesakes):
+            raise ParameterError("time", f"{context.letter(trace)} has a pick {name} at that time already")
+        if old is None:
+            new = Pick(namesakes[0].name if namesakes else name, moment, **given)
+            return replace(trace, catalogue=(*trace.catalogue, new))
+        if old.time != moment:
+            _warn_if_out_of_view(context, trace, old)
+        new = old._replace(time=moment, automatic=old.automatic and old.time == moment, **given)
+        return replace(trace, catalogue=tuple(new if each is old else each for each in trace.catalogue))
 
     view = context.view
-    return Edit(context.each(apply), replace(view, cursor=0) if view.align == name else view)
+    return Edit(context.each(apply), replace(view, cursor=0) if view.align == name else view, _recorded(context, reach))
 
 
 @command(
     "unpick",
     PickName("name", "The pick to delete"),
+    Moment("time", "Only the one nearest to this; all of that name if left out", None, label="Nearest to"),
+    *_AMONG,
     menu="View > Picks > Delete",
     example="unpick P",
-    effect=Effect("", response="kept", changes=("picks",)),
+    effect=CHANGES_PICKS,
 )
-def unpick(context: Context, name: str) -> Workspace:
-    """Delete a pick."""
-    if not any(trace.pick_name(name) in trace.picks for trace in context.targets):
-        raise ParameterError("name", f"there is no pick {name} on {', '.join(context.lettered)}")
+def unpick(context: Context, name: str, time: Time | None, **edges: Time | None) -> Edit:
+    """Delete the picks of a name, or one of them.
+
+    Picks of other events than the one in view stay.
+    """
+    reach = _reach(context, name, edges)
+    doomed: dict[int, set[Pick | None]] = {}
+    for trace in context.targets:
+        if picks := _within(context, trace, name, reach):
+            doomed[trace.key] = {nearest_pick(picks, time.resolve(context.workspace, trace))} if time else set(picks)
+    if not doomed:
+        raise ParameterError("name", f"there is no pick {name} on {some_of(list(context.lettered), 12)}")
+    if (count := sum(map(len, doomed.values()))) > len(doomed):
+        context.say(f"Deleted {counted(count, 'pick')}")
 
     def apply(trace: Trace) -> Trace:
-        return replace(trace, picks={own: time for own, time in trace.picks.items() if pick_key(own) != name})
+        return replace(trace, catalogue=tuple(p for p in trace.catalogue if p not in doomed.get(trace.key, ())))
 
-    return context.each(apply)
-
-
-@command("picks", OUT, OVERWRITE, menu="View > Picks > List")
-def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
-    """List the picks, or export them with `out=`.
-
-    `seconds` count from the earliest trace's start.
-    """
-    start = context.workspace.start
-    rows = [
-        (letter, trace.id, name, iso(time), (time - start) / SECOND, "no" if trace.time_reversed else "yes")
-        for letter, trace in context.lettered.items()
-        for name, time in sorted(trace.picks.items(), key=lambda item: item[1])
-    ]
-    notes = () if rows else ("No picks yet.",)
-    columns = ("trace", "id", "pick", "time", "seconds", "valid")
-    headings = ("trace", "id", "pick", "time, UTC", "from the start, s", "valid")
-    return context.export(Table("Picks", columns, rows, notes, headings), out, overwrite)
+    return Edit(context.each(apply), context.view, _recorded(context, reach))
 
 
 @command(
@@ -92,15 +168,21 @@ def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
 def align(context: Context, name: str) -> View:
     """Draw each trace with its pick at time zero, or stop with `align off`.
 
-    Windows and times in seconds then count from the pick, trace by trace.
+    Windows and times in seconds then count from the pick, trace by trace. Of several picks, it is the one in the
+    window.
     """
+    workspace = context.workspace
     if name == "OFF":
-        return replace(context.view.whole(), align=None) if context.view.align else context.view
-    view = replace(context.view.whole(), align=name, cursor=0)
-    visible = context.workspace.visible
-    lacking = [context.letter(trace) for trace in visible if view.zero(trace) is None]
-    if len(lacking) == len(visible):
-        raise ParameterError("name", f"no trace has a valid pick {name}; set it with pick {name} TIME")
+        return context.view.unaligned() if context.view.align else context.view
+    home = context.view.home_of(name, workspace)
+    view = replace(context.view.whole(), align=name, align_within=home, cursor=0)
+    rows = view.rows(workspace)
+    lacking = [context.letter(trace) for trace in rows if view.zero(workspace, trace) is None]
+    if len(lacking) == len(rows):
+        where = " in the window" if home else ""
+        raise ParameterError("name", f"no trace has a valid pick {name}{where}; set it with pick {name} TIME")
     if lacking:
-        context.warn(f"no valid pick {name} on {', '.join(lacking)}: not drawn while aligned")
+        context.warn(f"no valid pick {name} on {some_of(lacking, 12)}: not drawn while aligned")
+    if several := [context.letter(trace) for trace in rows if len(picks_meant(workspace, trace, name, home)) > 1]:
+        context.warn(f"the window holds several picks {name} for {some_of(several, 4)}; the first is taken")
     return view

@@ -1,10 +1,10 @@
-"""Statistics, and the text of log channels."""
+"""Statistics, measurements, and the text of log channels."""
 
 from pathlib import Path
 
 import numpy as np
 
-from seisterm.core.time import iso
+from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import floats
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
@@ -30,6 +30,27 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
     headings = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "time of peak", "id")
     return context.export(Table("Statistics", columns, rows, headings=headings), out, overwrite)
+
+
+@command("measure", OUT, OVERWRITE, menu="View > Measure", window="view", positional_window=True)
+def measure(context: Context, out: Path | None, overwrite: bool) -> Report:
+    """List the window's length, its inverse, and each trace's peak-to-peak amplitude in it.
+
+    A sample at the window's end counts, as one under the closing mark does on the screen.
+    """
+    assert context.window
+    if context.view.active_filter:
+        context.warn("these are the samples as they are; the status row reads them through the view filter")
+    rows = []
+    for trace in context.targets:
+        start, end = context.window.resolve(context.workspace, trace)
+        samples = trace.samples[context.span(trace).start : trace.span(start, end + 1).stop]
+        seconds = (end - start) / SECOND
+        swing = float(samples.max()) - float(samples.min())
+        rows.append((context.letter(trace), seconds, 1 / seconds, swing, trace.unit, trace.id))
+    columns = ("trace", "seconds", "frequency_hz", "peak_to_peak", "unit", "id")
+    headings = ("trace", "Δt, s", "1/Δt, Hz", "peak to peak", "unit", "id")
+    return context.export(Table("Measure", columns, rows, headings=headings), out, overwrite)
 
 
 @command("logs", menu="View > Log Channels", targets=False, needs_traces=False)

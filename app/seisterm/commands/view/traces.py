@@ -7,6 +7,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.picks import Pick, retimed
 from seisterm.core.response import Response
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import checked
@@ -76,6 +77,16 @@ def close(context: Context) -> Workspace:
     return replace(context.workspace, traces=left)
 
 
+def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
+    """With the polarity that they have on the original."""
+    names = [step.line.split()[0] for step in trace.steps]
+    if "rotate" in names:
+        return tuple(pick._replace(polarity="") for pick in trace.catalogue)
+    if names.count("reverse-sign") % 2:
+        return tuple(pick.inverted() for pick in trace.catalogue)
+    return trace.catalogue
+
+
 @command(
     "original",
     menu="View > Traces > Restore Original",
@@ -96,7 +107,7 @@ def original(context: Context) -> Workspace:
             context.warn(f"{context.letter(trace)} was computed, not read, so it stays as it is")
             continue
         moved = trace.retimed or trace.time_reversed
-        if moved and trace.picks:
+        if moved and trace.catalogue:
             context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
         fits = trace.response and trace.response.unit_behind(trace.original.unit)
         response = trace.response if fits else trace.original.response
@@ -105,13 +116,13 @@ def original(context: Context) -> Workspace:
         response = response and replace(response, upsets=())
         if trace.removed and not response:
             context.warn(f"{context.letter(trace)} is as it was read, without a response; attach that again")
-        picks = trace.original.picks if moved else trace.picks
+        picks = trace.original.catalogue if moved else _picks_as_read(trace)
         restored.append(
             replace(
                 trace.original,
                 key=trace.key,
                 original=trace.original,
-                picks=picks,
+                catalogue=picks,
                 response=response,
             )
         )
@@ -147,8 +158,8 @@ def _at_rate(trace: Trace, rate: float) -> Trace:
         return checked(trace.start + round((time - trace.start) * (trace.rate / rate)))
 
     starts = np.array([stretched(start) for start in trace.starts.tolist()])
-    picks = {name: stretched(time) for name, time in trace.picks.items()}
-    return replace(trace, rate=rate, starts=starts, picks=picks, retimed=trace.retimed or rate != trace.rate)
+    picks = retimed(trace.catalogue, stretched)
+    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=trace.retimed or rate != trace.rate)
 
 
 @command(

@@ -1,13 +1,15 @@
-"""Zoom, Select and Scale."""
+"""Where the view is: zoom, cursor, selection and search."""
 
 from dataclasses import replace
 from typing import Any
 
-from seisterm.core.errors import SeistermError
-from seisterm.language.parameters import Choice, Letters, Moment
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import excerpt
+from seisterm.language.parameters import Letter, Letters, Moment, Parameter
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.language.times import END, Time, Window
+from seisterm.language.trace_names import letters_matching
 from seisterm.session.context import Context
 from seisterm.session.view import View
 
@@ -17,14 +19,14 @@ class _MomentOrAll(Moment):
         return "all" if text.lower() == "all" else super().parse(text, scope)
 
 
-def _on_axis(context: Context, window: Window) -> tuple[int, int]:
+def on_axis(context: Context, window: Window) -> tuple[int, int]:
     """The window's place on the axis, by the first trace that it makes sense for, the focused one before others."""
     view, workspace = context.view, context.workspace
     extent, problem = view.extent(workspace), SeistermError("no trace is shown")
     for trace in sorted(
-        workspace.visible, key=lambda trace: (trace.key != view.focus, not view.is_selected(workspace, trace))
+        view.rows(workspace), key=lambda trace: (trace.key != view.focus, not view.is_selected(workspace, trace))
     ):
-        if (zero := view.zero(trace)) is None:
+        if (zero := view.zero(workspace, trace)) is None:
             continue
         try:
             start, end = (time - zero for time in window.resolve(workspace, trace))
@@ -32,7 +34,8 @@ def _on_axis(context: Context, window: Window) -> tuple[int, int]:
             problem = error
             continue
         if end <= extent[0] or start >= extent[1]:
-            raise SeistermError(f"there are no samples from {window.start} to {window.end}")
+            where = " in this event" if view.event else ""
+            raise SeistermError(f"there are no samples from {window.start} to {window.end}{where}")
         return extent[0] if window.start == Window().start else start, extent[1] if window.end == END else end
     raise problem
 
@@ -53,7 +56,7 @@ def zoom(context: Context, **edges: Time | str | None) -> View:
     start, end = edges["from"], edges["to"]
     if not isinstance(start, Time):
         return context.view.whole()
-    return replace(context.view.whole(), zoom=_on_axis(context, Window(start, end if isinstance(end, Time) else END)))
+    return replace(context.view.whole(), zoom=on_axis(context, Window(start, end if isinstance(end, Time) else END)))
 
 
 @command(
@@ -74,12 +77,54 @@ def select(context: Context, traces: tuple[str, ...]) -> View:
 
 
 @command(
-    "scale",
-    Choice("mode", "Fit each trace to its own range, or all to one", choices=("each", "common")),
-    menu={"View > Scale > Each Trace": {"mode": "each"}, "View > Scale > Common": {"mode": "common"}},
-    example="scale common",
+    "find",
+    Parameter("name", "Part of an id, or a pattern such as *.ROOF.*Z; the last one if left out", None),
+    menu="View > Find",
+    example="find N",
     targets=False,
 )
-def scale(context: Context, mode: str) -> View:
-    """Scale each trace to its own range, or all traces of a unit to a common one."""
-    return replace(context.view, common_scale=mode == "common")
+def find(context: Context, name: str | None) -> View:
+    """Move the focus to the next trace whose id matches."""
+    view = context.view
+    workspace = context.workspace
+    if not (sought := name or view.search):
+        raise ParameterError("name", "find needs a part of an id, or a pattern")
+    letters = set(letters_matching(sought, workspace))
+    rows = view.rows(workspace)
+    found = [row for row, t in enumerate(rows) if sought.lower() in t.id.lower() or context.letter(t) in letters]
+    if not found:
+        raise ParameterError("name", f"no trace in the stack matches {excerpt(sought)}")
+    row = next((row for row in found if row > view.focused_row(workspace)), found[0])
+    context.say(f"Match {found.index(row) + 1} of {len(found):,}; N goes to the next")
+    return replace(view, focus=rows[row].key, search=sought)
+
+
+@command(
+    "cursor",
+    Moment("time", "Where it goes"),
+    Letter("trace", "The trace to focus; the focused one if left out", None),
+    menu="View > Cursor",
+    example="cursor 0",
+    targets=False,
+)
+def cursor(context: Context, time: Time, trace: str | None) -> View:
+    """Put the cursor at a time, and bring that into view."""
+    workspace = context.workspace
+    view = context.view
+    target = workspace.find(trace) if trace else view.focused(workspace)
+    if target is None or target.key in workspace.hidden:
+        raise ParameterError("trace", "that trace is hidden; show it first")
+    moment = time.resolve(workspace, target)
+    length = view.zoom and view.zoom[1] - view.zoom[0]
+    if view.event and not view.event[0] <= moment <= view.event[1]:
+        view = view.on_event(next((e for e in workspace.events if e[0] <= moment <= e[1]), None))
+    if view.zero(workspace, target) is None:
+        view = view.unaligned()
+    place = moment - (view.zero(workspace, target) or 0)
+    first, last = view.extent(workspace)
+    if not first <= place <= last:
+        raise ParameterError("time", f"{time} is outside the traces")
+    if length and length < last - first and not (view.zoom and view.zoom[0] <= place < view.zoom[1]):
+        start = max(min(place - length // 2, last - length), first)
+        view = replace(view, zoom=(start, start + length))
+    return replace(view, cursor=min(place, last - 1), focus=target.key)

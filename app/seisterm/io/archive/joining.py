@@ -13,6 +13,7 @@ from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.header import Header, joined
 from seisterm.core.leap_seconds import leap_words
+from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Samples, Trace, default_orientation, elapsed, floats
@@ -125,7 +126,7 @@ class _Channel:
             azimuth=azimuth if first.azimuth is None else first.azimuth,
             dip=dip if first.dip is None else first.dip,
             files=tuple(dict.fromkeys(part.block.path for part in self.parts)),
-            picks={name: time for part in self.parts for name, time in part.piece.picks.items()},
+            catalogue=tuple(dict.fromkeys(pick for part in self.parts for pick in plain_picks(part.piece.picks))),
             header=self._header(),
         )
         if self.drift and (trace.ends[:-1] > starts[1:]).any():

@@ -6,11 +6,11 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.patterns import id_matches
 from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, parse_iso
 from seisterm.core.trace import Integers, Samples, elapsed
@@ -56,15 +56,9 @@ class Selection:
         return selection
 
     def names(self, trace_id: str) -> bool:
-        """A pattern is for the whole id, or for its last codes."""
         if self.ids is not None:
             return trace_id in self.ids
-        return "*" in self.patterns or any(
-            trace_id.upper() == pattern
-            or fnmatchcase(trace_id.upper(), pattern)
-            or fnmatchcase(trace_id.upper(), f"*.{pattern}")
-            for pattern in self.patterns
-        )
+        return "*" in self.patterns or any(id_matches(trace_id, pattern) for pattern in self.patterns)
 
     def span(self, piece: Piece) -> range:
         if self.start <= piece.start and self.end >= piece.end:

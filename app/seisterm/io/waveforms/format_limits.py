@@ -55,7 +55,7 @@ def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()
     present = {
         "unit": f"the unit ({named_units})" if named_units else "",
         "orientation": "the orientation" if turned else "",
-        "picks": "picks" if any(trace.picks for trace in traces) else "",
+        "picks": "picks" if any(trace.catalogue for trace in traces) else "",
         "date": "the date" if any(trace.dated for trace in traces) else "",
         "annotations": _annotation_words(traces),
         "sac": _sac_words(traces),

@@ -11,7 +11,6 @@ def draw_axis(axis: TimeAxis, row: Canvas, margin: int, date_at: int | None = No
     right = row.put_right(0, axis.caption, Role.DIM, margin=0)
     for position, label in axis.ticks(row.width - margin):
         x = margin + axis.column(position, row.width - margin)
-        if left <= x < right - 1:
+        if left <= x < right - len(label) - 1:
             row.put(x, 0, "└", Role.DIM)
-            if x + len(label) + 1 < right:
-                row.put(x + 1, 0, label)
+            row.put(x + 1, 0, label)

@@ -15,6 +15,7 @@ from rich.cells import cell_len
 from seisterm.core.text import printable
 
 MARKED = 0x80  # Added to a role inside the marked window.
+HEAT = 0x100  # The first of the roles that stand for a pair of colours in a colour map.
 WIDE_TAIL = 0  # The second cell of a double-width character.
 
 
@@ -78,7 +79,7 @@ class Canvas:
     @classmethod
     def blank(cls, width: int, height: int) -> Canvas:
         shape = (max(height, 0), max(width, 0))
-        return cls(np.full(shape, ord(" "), np.uint32), np.zeros(shape, np.uint8))
+        return cls(np.full(shape, ord(" "), np.uint32), np.zeros(shape, np.uint16))
 
     def copy(self) -> Canvas:
         return Canvas(self.codes.copy(), self.roles.copy())

@@ -1,6 +1,9 @@
 """Draws any chart on a canvas: legend, axes, curves, notes and a cursor."""
 
+import re
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +11,13 @@ from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.render.cells.canvas import Canvas, Role, shortened, width_of
 from seisterm.render.cells.curve_dots import curve_dots
-from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.cells.glyphs import ASCII, Glyphs
+from seisterm.render.cells.heat import draw_ramp, draw_shading
 from seisterm.render.scales import Scale
-from seisterm.results.charts import Chart, Curve, Shading
+from seisterm.results.charts import Chart, Curve
 
 CURVE_ROLES = (Role.CURVE_1, Role.CURVE_2, Role.CURVE_3, Role.CURVE_4)
 _POINTS = {"points": "●", "crosses": "×"}
-_SHADES = " ·░▒▓█"
 _GUTTER = 7
 _CELL_SHAPE = 2  # A terminal's cell is about twice as tall as it is wide.
 
@@ -30,15 +33,13 @@ def _tag(curve: Curve) -> str:
     return curve.label.split(" ")[0]
 
 
-def _draw_legend(row: Canvas, chart: Chart) -> None:
+def _draw_legend(row: Canvas, chart: Chart, in_colour: bool) -> None:
     x = row.put(1, 0, chart.y.label, Role.STRONG) + 2
     if shading := chart.shading:
         low, high = (brief(limit) for limit in shading.limits)
-        row.put_spans(
-            x,
-            0,
-            [(f"{low} ", Role.DIM), (_SHADES[1:], Role.TRACE), (f" {high} {units.pretty(shading.unit)}", Role.DIM)],
-        )
+        x = row.put(x, 0, f"{low} ", Role.DIM)
+        x += draw_ramp(row.part(x, 0), in_colour)
+        row.put(x, 0, f" {high} {units.pretty(shading.unit)}", Role.DIM)
     named = [curve for curve in chart.curves if curve.label]
     entries = [f"{_POINTS.get(c.style, '┄' if c.faint else '─')} {c.label}" for c in named]
     if x + sum(width_of(entry) + 2 for entry in entries) > row.width + 1:
@@ -48,6 +49,17 @@ def _draw_legend(row: Canvas, chart: Chart) -> None:
             x = row.put(x, 0, entry, Role.DIM if curve.faint else curve_role(chart, curve)) + 2
 
 
+def _draw_title(rule: Canvas, labels: Canvas, title: str) -> None:
+    """After the last label if it has room there, and otherwise on the axis, between two ticks."""
+    size = width_of(title)
+    if width_of(labels.text()) + 2 + size <= labels.width:
+        labels.put_right(0, title, Role.STRONG, margin=0)
+        return
+    stretches = list(re.finditer(f"─{{{size + 2},}}", rule.text()))
+    end = stretches[-1].end() if stretches else rule.width
+    rule.put(max(end - size - 2, 0), 0, f" {title} ", Role.STRONG)
+
+
 def _draw_axes(canvas: Canvas, area: Canvas, gutter: int, chart: Chart, across: Scale, up: Scale) -> None:
     bottom = area.height + 1
     canvas.part(gutter - 1, 1, 1, area.height).fill(Role.BORDER, "│")
@@ -55,25 +67,12 @@ def _draw_axes(canvas: Canvas, area: Canvas, gutter: int, chart: Chart, across: 
     canvas.put(gutter - 1, bottom, "└", Role.BORDER)
     for cell, label in up.ticks(area.height, upright=True):
         canvas.put_spans(gutter - 1 - len(label), area.height - cell, [(label, Role.DIM), ("┤", Role.BORDER)])
-    labels = canvas.part(0, bottom + 1, gutter + area.width + (len(chart.x.label) + 4 if chart.equal else 0), 1)
-    end = labels.put_right(0, shortened(chart.x.label, canvas.width // 3), Role.STRONG, margin=0)
+    labels = canvas.part(0, bottom + 1, gutter + area.width + (len(chart.x.label) + 6 if chart.equal else 1), 1)
     for cell, label in across.ticks(area.width, upright=False):
         canvas.put(gutter + cell, bottom, "┬", Role.BORDER)
-        if (x := gutter + cell - len(label) // 2) + len(label) < end:
-            labels.put(x, 0, label, Role.DIM)
-
-
-def _draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale) -> None:
-    """Each cell shows the greatest value in it."""
-    values = shading.values
-    for axis, (scale, places, cells) in enumerate(((across, shading.x, area.width), (up, shading.y, area.height))):
-        borders = (places[1:] + places[:-1]) / 2
-        edges = np.searchsorted(borders, scale.value(np.arange(cells + 1) / cells))
-        values = np.fmax.reduceat(values.take(range(edges[-1] + 1), axis), edges[:-1], axis)
-    low, high = shading.limits
-    levels = np.clip(np.nan_to_num((values - low) / (high - low), nan=0) * len(_SHADES), 0, len(_SHADES) - 1)
-    area.codes[:] = np.array(list(map(ord, _SHADES)))[levels.astype(int)].T[::-1]
-    area.roles[:] = Role.TRACE
+        labels.put(min(gutter + cell - len(label) // 2, labels.width - len(label)), 0, label, Role.DIM)
+    if labels.height:
+        _draw_title(canvas.part(gutter, bottom, area.width, 1), labels, shortened(chart.x.label, canvas.width // 3))
 
 
 def _put_at(area: Canvas, across: Scale, up: Scale, x: float, y: float, text: str, role: Role) -> None:
@@ -121,28 +120,38 @@ def _draw_notes(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
             taken[y, x : x + len(text)] = True
 
 
-def draw_chart(
-    canvas: Canvas,
-    chart: Chart,
-    glyphs: Glyphs,
-    span: tuple[float, float] | None = None,
-    cursor: float | None = None,
-    upper: bool = False,
-) -> range:
-    """`span` is the part of the x axis to show. An `upper` chart leaves the labels of that axis to the one below.
+class _Frame(NamedTuple):
+    """A chart, its part of the canvas, and its scales."""
 
-    Returns the columns that the x axis takes.
-    """
-    height = canvas.height - 3 + upper
-    if height < 1:
-        return range(0)
-    across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
-    up = (
-        Scale(across.low, across.high)
-        if chart.equal
-        else Scale(*chart.y_limits((across.low, across.high)), chart.y.log, degrees=chart.y.unit == "°")
-    )
-    gutter = max([_GUTTER, *(len(label) + 2 for _, label in up.ticks(height, upright=True))])
+    chart: Chart
+    canvas: Canvas
+    height: int  # Of the area for curves.
+    across: Scale
+    up: Scale
+
+    @property
+    def gutter(self) -> int:
+        return max([_GUTTER, *(len(label) + 2 for _, label in self.up.ticks(self.height, upright=True))])
+
+
+def _frames(canvas: Canvas, charts: Sequence[Chart], span: tuple[float, float] | None) -> list[_Frame]:
+    """Only the lowest has the labels of the x axis, in the last row."""
+    sums = [0, *accumulate(chart.height for chart in charts)]
+    edges = [each * (canvas.height - 1) // sums[-1] for each in sums]
+    frames = []
+    for chart, (top, bottom) in zip(charts, pairwise(edges), strict=True):
+        across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
+        if chart.equal:
+            up = Scale(across.low, across.high)
+        else:
+            up = Scale(*chart.y_limits((across.low, across.high)), chart.y.log, degrees=chart.y.unit == "°")
+        part = canvas.part(0, top, None, None if chart is charts[-1] else bottom - top)
+        frames.append(_Frame(chart, part, bottom - top - 2, across, up))
+    return [frame for frame in frames if frame.height > 0]
+
+
+def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, cursor: float | None, in_colour: bool) -> range:
+    chart, canvas, height, across, up = frame
     width = canvas.width - gutter - 1
     if chart.equal:
         height = min(height, width // _CELL_SHAPE)
@@ -150,12 +159,14 @@ def draw_chart(
     if width < 4:
         return range(0)
     area = canvas.part(gutter, 1, width, height)
-    _draw_legend(canvas.row(0), chart)
+    _draw_legend(canvas.row(0), chart, in_colour)
     _draw_axes(canvas, area, gutter, chart, across, up)
     if chart.shading:
-        _draw_shading(area, chart.shading, across, up)
+        draw_shading(area, chart.shading, across, up, in_colour)
     _draw_curves(area, chart, across, up, glyphs)
     if cursor is not None and (column := across.cell(cursor, width)) is not None:
+        if chart.shading and in_colour:
+            area.part(column, 0, 1).fill()
         area.rule(column, "│", Role.CURSOR)
     _draw_notes(area, chart, across, up)
     return range(gutter, gutter + width)
@@ -167,11 +178,15 @@ def draw_charts(
     glyphs: Glyphs,
     span: tuple[float, float] | None = None,
     cursor: float | None = None,
+    in_colour: bool = False,
 ) -> range:
-    """One above the other, so that a frequency is in one column throughout. Returns the columns of the x axis."""
+    """One above the other, so that a frequency is in one column throughout. Returns the columns of the x axis.
+
+    `span` is the part of that axis to show. `in_colour` says that the terminal can show the colour map.
+    """
+    frames = _frames(canvas, charts, span)
+    gutter = max((frame.gutter for frame in frames), default=0)
     columns = range(0)
-    edges = [number * (canvas.height - 1) // len(charts) for number in range(len(charts))] + [canvas.height]
-    for chart, top, bottom in zip(charts, edges, edges[1:], strict=False):
-        part = canvas.part(0, top, None, bottom - top)
-        columns = draw_chart(part, chart, glyphs, span, cursor, bottom < canvas.height)
+    for frame in frames:
+        columns = _draw_chart(frame, gutter, glyphs, cursor, in_colour and glyphs is not ASCII)
     return columns

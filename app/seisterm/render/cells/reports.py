@@ -1,14 +1,14 @@
 """Lays a report out as lines, and an analysis as a picture."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from seisterm.core.text import counted
 from seisterm.render.cells.canvas import Canvas, Role, width_of
 from seisterm.render.cells.chart_drawing import draw_charts
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.tables import Line, as_canvas, line_width, paragraph, table_lines, wrapped
-from seisterm.results.analysis import Analysis
 from seisterm.results.basis import Basis
+from seisterm.results.charts import Chart
 from seisterm.results.reports import Headline, Part, Report, Table
 
 _ROLES = {"plain": Role.TEXT, "strong": Role.STRONG, "warning": Role.WARNING}
@@ -93,7 +93,7 @@ def report_text(report: Report, width: int | None = None) -> str:
     return as_canvas(report_lines(report, width)).text()
 
 
-def analysis_picture(analysis: Analysis, width: int, height: int, glyphs: Glyphs) -> Canvas:
+def picture_of(charts: Sequence[Chart], width: int, height: int, glyphs: Glyphs, in_colour: bool = False) -> Canvas:
     canvas = Canvas.blank(width, height)
-    draw_charts(canvas, analysis.pages[0].charts, glyphs)
+    draw_charts(canvas, charts, glyphs, in_colour=in_colour)
     return canvas

@@ -12,6 +12,7 @@ from rich.style import Style
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.render.cells.canvas import MARKED, Role
+from seisterm.render.cells.heat import heat_style
 from seisterm.runtime.user_folders import SETTINGS_FILE, bundled, config_folder
 
 VERSION = 1
@@ -25,12 +26,23 @@ _ATTRIBUTES = {
 }
 
 
+class _Styles(dict[int, Style]):
+    def __missing__(self, role: int) -> Style:
+        """The colour map has too many to make for every theme."""
+        self[role] = self[Role.TEXT] + heat_style(role)
+        return self[role]
+
+
 @dataclass(frozen=True, eq=False)
 class Theme:
     name: str
     styles: dict[int, Style]
     colours: int
     problems: tuple[str, ...] = ()
+
+    @property
+    def has_colour_map(self) -> bool:
+        return self.colours >= 256
 
     def sequence(self, role: int) -> str:
         """What switches a terminal to the role's style, from any other."""
@@ -88,12 +100,11 @@ def _theme(name: str, entries: dict[str, str], colours: int, problems: list[str]
     parsed = {role: Style.parse(entries.get(role, "none")) for role in _ROLES}
     styles = {int(role): parsed["text"] + parsed[role.name.lower()] for role in Role}
     styles |= {role | MARKED: style + parsed["marked"] for role, style in styles.items()}
-    return Theme(name, styles, colours, tuple(problems))
+    return Theme(name, _Styles(styles), colours, tuple(problems))
 
 
-def plain_theme() -> Theme:
+def plain_theme(colours: int) -> Theme:
     """For printing into a terminal whose background is unknown."""
     curves = {f"curve_{number}": colour for number, colour in enumerate(("cyan", "yellow", "green", "magenta"), 1)}
-    return _theme(
-        "plain", _ATTRIBUTES | curves | {"trace": "cyan", "gap": "red", "pick": "magenta", "error": "bold red"}, 16, []
-    )
+    others = {"trace": "cyan", "gap": "red", "pick": "magenta", "error": "bold red"}
+    return _theme("plain", _ATTRIBUTES | curves | others, colours, [])

@@ -8,7 +8,7 @@ from functools import lru_cache
 _CONSOLE = dict(zip("┊┄›‹●○▼▲►′″╭╮╰╯━╸╺", ":-><*ov^>'\"┌┐└┘───", strict=True))
 _CONSOLE |= dict.fromkeys("▁▂▃▏▎▍", " ") | dict.fromkeys("▅▆▇▋▊▉", "█")  # The ends of scrollbars.
 _SYMBOLS = dict(
-    zip("─│┌┐└┘┤┬▌█▓▒░•·×…–−—←→↑↓µ°±≥≤√∫∬πωθλΣσ⌈⌉⌊⌋", "-|++++++>#%+:o.x~---<>^vuo~><VSSpwtlSs[][]", strict=True)
+    zip("Δ┴─│┌┐└┘┤┬▌█▓▒░•·×…–−—←→↑↓µ°±≥≤√∫∬πωθλΣσ⌈⌉⌊⌋", "d+-|++++++>#%+:o.x~---<>^vuo~><VSSpwtlSs[][]", strict=True)
 )
 _ASCII = _CONSOLE | _SYMBOLS | dict.fromkeys("╭╮╰╯", "+") | dict.fromkeys("━╸╺", "-") | dict.fromkeys("▄▅▆▇▋▊▉", "#")
 # These take the cells beside them into account.

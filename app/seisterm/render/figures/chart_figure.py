@@ -31,12 +31,13 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
                 color=colour,
                 linestyle="none" if marker else dashes,
                 marker=marker,
-                linewidth=0.4 if chart.equal else 1,
+                linewidth=0.4 if chart.equal or curve.style == "outline" else 1,
                 label=label,
             )
     if shading := chart.shading:
+        low, high = shading.limits
         mesh = axes.pcolormesh(
-            shading.x, shading.y, shading.values.T, vmin=shading.limits[0], vmax=shading.limits[1], rasterized=True
+            shading.x, shading.y, shading.values.T, vmin=low, vmax=high, cmap="magma", rasterized=True
         )
         axes.figure.colorbar(mesh, ax=axes, label=units.pretty(shading.unit))
     for note in chart.notes:
@@ -55,7 +56,9 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
 
 
 def of_charts(charts: Sequence[Chart], span: tuple[float, float] | None, title: str, facts: Sequence[str]) -> Any:
-    figure, rows = new_figure(len(charts), 3 if len(charts) > 1 else 6 if charts[0].equal else 4, title)
+    whole = 6 if len(charts) > 1 or charts[0].equal else 4
+    shares = sum(chart.height for chart in charts)
+    figure, rows = new_figure([whole * chart.height / shares for chart in charts], title)
     for axes, chart in zip(rows, charts, strict=True):
         _draw_chart(axes, chart, span or chart.extent)
     rows[0].set_title(plain("; ".join(facts)), fontsize=8, wrap=True)

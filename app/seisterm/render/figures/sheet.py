@@ -21,12 +21,13 @@ def plain(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def new_figure(rows: int, row_height: float, title: str) -> tuple[Any, Any]:
+def new_figure(heights: Sequence[float], title: str) -> tuple[Any, Any]:
+    """With a row of axes for each height, in inches."""
     from matplotlib.figure import Figure
 
-    figure = Figure((_WIDTH, 1 + rows * row_height), dpi=200, layout="constrained")
-    figure.suptitle(plain(title), fontsize=11)
-    return figure, figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
+    figure = Figure((_WIDTH, 1 + sum(heights)), dpi=200, layout="constrained")
+    figure.suptitle(plain(title), fontsize=11, wrap=True)
+    return figure, figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
 
 
 def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:

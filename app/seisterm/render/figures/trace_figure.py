@@ -1,5 +1,6 @@
 """The stack of traces as a figure."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,23 @@ import numpy as np
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
+from seisterm.dsp.view_filter import Filtered
+from seisterm.render.amplitude import Limits, common_limits, fixed_limits, magnified
+from seisterm.render.envelope import limits_in
 from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
 from seisterm.render.outline import outline
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
+from seisterm.session.view_filtering import filtered_in_view
 from seisterm.session.workspace import Workspace
 
 MOST_TRACES = 60
+_HEIGHT = 1.4  # Inches.
+_MARGIN = 0.05  # Of the range of values.
+_LABEL_LETTERS = 100  # As many fit under the figure.
 
 
-def _draw_trace(axes: Any, trace: Trace, start: int, end: int, origin: int, factor: float) -> None:
+def _draw_samples(axes: Any, trace: Trace, start: int, end: int, origin: int, factor: float) -> None:
     span = trace.span(start, end)
     if span.stop - span.start > 4 * COLUMNS:
         shape = outline(trace, start, end, COLUMNS)
@@ -26,35 +34,63 @@ def _draw_trace(axes: Any, trace: Trace, start: int, end: int, origin: int, fact
         for first, samples in trace.segments_in(span):
             times = (first - origin) / SECOND + np.arange(len(samples)) / trace.rate
             axes.plot(times, samples * factor, color="black", linewidth=0.5)
-    for name, time in trace.picks.items():
-        if start <= time < end and not trace.time_reversed:
-            axes.axvline((time - origin) / SECOND, color=COLOURS[1], linewidth=0.8)
-            axes.annotate(
-                name,
-                ((time - origin) / SECOND, 0.04),
-                (3, 0),
-                ("data", "axes fraction"),
-                "offset points",
-                color=COLOURS[1],
-            )
+
+
+def _draw_picks(axes: Any, trace: Trace, start: int, end: int, origin: int) -> None:
+    for pick in trace.catalogue:
+        if start <= pick.time < end and not trace.time_reversed:
+            x = (pick.time - origin) / SECOND
+            axes.axvline(x, color=COLOURS[1], linewidth=0.8)
+            axes.annotate(pick.label, (x, 0.04), (3, 0), ("data", "axes fraction"), "offset points", color=COLOURS[1])
+            if pick.uncertainty:
+                axes.axvspan(x - pick.uncertainty, x + pick.uncertainty, color=COLOURS[1], alpha=0.15, linewidth=0)
+
+
+def _set_limits(axes: Any, limits: Limits | None, factor: float, margin: float) -> None:
+    if limits and limits[1] > limits[0]:
+        low, high = (limit * factor for limit in limits)
+        axes.set_ylim(low - margin * (high - low), high + margin * (high - low))
+
+
+def _heading(workspace: Workspace, view: View, trace: Trace, filtered: Mapping[int, Filtered]) -> str:
+    facts = [f"{workspace.letter_of(trace)}  {trace.id}", f"{brief(trace.rate, 7)} Hz", trace.processing]
+    if view.active_filter:
+        facts.append(f"view filter {filtered[trace.key].band.short}" if trace.key in filtered else "not filtered")
+    return plain(", ".join(filter(None, facts)))
+
+
+def _label_time(axes: Any, axis: TimeAxis, origin: int) -> None:
+    if axis.counted:
+        ticks = axis.ticks(_LABEL_LETTERS)
+        axes.set_xticks([(position - origin) / SECOND for position, _ in ticks], [label for _, label in ticks])
+        axes.set_xlabel(axis.caption)
+    elif axis.origin is None:
+        axes.set_xlabel(f"seconds after {iso(origin)[:19]} UTC")
+    else:
+        axes.set_xlabel(axis.caption.replace("s", "seconds", 1))
 
 
 def of_traces(workspace: Workspace, view: View, title: str) -> Any:
     axis = TimeAxis.of(workspace, view)
     origin = axis.start // SECOND * SECOND if axis.origin is None else axis.origin
-    figure, rows = new_figure(len(workspace.visible), 1.4, title)
-    first_of_unit: dict[str, Any] = {}
-    for axes, trace in zip(rows, workspace.visible, strict=True):
+    traces = view.rows(workspace)
+    filtered = filtered_in_view(workspace, view)
+    common = common_limits(workspace, view, filtered) if view.common_scale else {}
+    figure, rows = new_figure([_HEIGHT] * len(traces), title)
+    for axes, trace in zip(rows, traces, strict=True):
         unit, factor = workspace.shown_unit(trace)
-        if view.common_scale and first_of_unit.setdefault(unit, axes) is not axes:
-            axes.sharey(first_of_unit[unit])
-        if (zero := view.zero(trace)) is not None:
-            _draw_trace(axes, trace, axis.start + zero, axis.end + zero, origin + zero, factor)
-        facts = [f"{workspace.letter_of(trace)}  {trace.id}", f"{brief(trace.rate, 7)} Hz", trace.processing]
-        axes.set_title(plain(", ".join(filter(None, facts))), loc="left", fontsize=9, pad=3)
+        if (zero := view.zero(workspace, trace)) is not None:
+            start = axis.start + zero
+            end = axis.end + zero
+            drawn = filtered[trace.key].trace if trace.key in filtered else trace
+            calm = filtered[trace.key].calm if trace.key in filtered else trace
+            _draw_samples(axes, drawn, start, end, origin + zero, factor)
+            _draw_picks(axes, trace, start, end, origin + zero)
+            limits = fixed_limits(workspace, view, trace) or common.get(trace.unit) or limits_in(calm, start, end)
+            limits = limits and magnified(limits, outline(drawn, start, end, COLUMNS), view.gain)
+            _set_limits(axes, limits, factor, 0 if view.amplitudes else _MARGIN)
+        axes.set_title(_heading(workspace, view, trace, filtered), loc="left", fontsize=9, pad=3)
         axes.set_ylabel(unit)
         axes.set_xlim((axis.start - origin) / SECOND, (axis.end - origin) / SECOND)
-    rows[-1].set_xlabel(
-        f"seconds after {iso(origin)[:19]} UTC" if axis.origin is None else axis.caption.replace("s", "seconds", 1)
-    )
+    _label_time(rows[-1], axis, origin)
     return figure

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.trace import Trace, floats
+from seisterm.dsp.view_filter import ViewFilter
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import FilePath
 from seisterm.language.statements import read_statement, spell
+from seisterm.results.framing import AxisSetting
 from seisterm.runtime.paths import with_folders
 from seisterm.session import kept_files
 from seisterm.session.history import State
@@ -114,11 +116,19 @@ def _from_version_1(document: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
 def _view(stored: Mapping[str, Any]) -> View:
-    values: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()
-    }
-    return replace(View(**values), selected=None if stored["selected"] is None else frozenset(stored["selected"]))
+    """What a file lacks, since its release did not know of it, takes the default."""
+    view = View(**{name: _as_tuples(value) for name, value in stored.items()})
+    return replace(
+        view,
+        selected=None if view.selected is None else frozenset(view.selected),
+        filter=view.filter and ViewFilter(*view.filter),
+        chart_axes=tuple(AxisSetting(*setting) for setting in view.chart_axes),
+    )
 
 
 @dataclass(frozen=True)

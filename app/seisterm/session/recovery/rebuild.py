@@ -67,14 +67,15 @@ def _replayed(state: State, steps: Sequence[Step], files: Sequence[Examined]) ->
 
 def _with_chart(state: State, stored: Mapping[str, Any]) -> Outcome:
     try:
-        outcome = engine.perform(replace(state, view=View()), stored["line"])
+        view = View(event=state.view.event, chart_axes=state.view.chart_axes)
+        outcome = engine.perform(replace(state, view=view), stored["line"])
     except CancelledError:
         raise
     except SeistermError as error:
         return Outcome(state, [Message(f"the chart cannot be drawn again: {error}", warning=True)])
     shown = outcome.state.shown
     span = stored["span"] and tuple(stored["span"])
-    return Outcome(replace(state, shown=shown and shown._replace(page=stored["page"], span=span)))
+    return Outcome(replace(state, shown=shown and replace(shown, page=stored["page"], span=span)))
 
 
 def _is_as_it_was(state: State, work: Description) -> bool:

@@ -106,7 +106,7 @@ class Archive:
                 break
         else:
             raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
-        view = replace(bench.view.whole(), align=None, focus=trace.key)
+        view = replace(bench.view.unconfined(), focus=trace.key)
         bench.show(None)
         bench.view = navigation.around(bench.workspace, view, findings.place, trace.rate) if findings.place else view
         self._came_from = findings, bench.state.history

@@ -34,7 +34,7 @@ from seisterm.tui.tasks import Beginning
 from seisterm.tui.workbench import Workbench
 
 # These follow the selection and the view, or are too dangerous to remember.
-_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out")
+_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out", "drop", "keep", "add", "polarity", "uncertainty")
 
 
 def _without_flags(error: Exception) -> str:
@@ -113,6 +113,7 @@ class Commands:
             chosen = binding.selected(self._bench.state)
             suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
             values = {**self.remembered(command), **suggested}
+            values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, self._bench.state)
         form = FormScreen(title or _title_of(command), command, self._bench.state, values, fixed or {}, problem)
         self._stage.open(form, partial(self._run_filled, command, fixed, title))
 

@@ -10,8 +10,11 @@ from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import BY_NAME
 from seisterm.results import requests
 from seisterm.results.analysis import Shown
+from seisterm.results.event_list import EventList
 from seisterm.results.health_report import HealthReport
+from seisterm.results.pick_list import PickList
 from seisterm.results.reports import Report, Table
+from seisterm.results.section_list import SectionList
 from seisterm.results.step_report import StepReport
 from seisterm.session import settings
 from seisterm.session.recovery import store
@@ -29,8 +32,10 @@ from seisterm.tui.screens.channels import ChannelsScreen
 from seisterm.tui.screens.chart import ChartScreen
 from seisterm.tui.screens.choosing import ChooseScreen, Offer
 from seisterm.tui.screens.help import HelpScreen
+from seisterm.tui.screens.places import EventsScreen, PicksScreen
 from seisterm.tui.screens.question import QuestionScreen
 from seisterm.tui.screens.reading import messages_screen
+from seisterm.tui.screens.sections import SectionsScreen
 from seisterm.tui.screens.table import TableScreen
 from seisterm.tui.screens.timeline import TimelineScreen
 from seisterm.tui.screens.welcome import WelcomeScreen
@@ -74,7 +79,14 @@ class Flows:
 
     def present(self, line: str, report: Report) -> None:
         """An analysis is in the state, and needs nothing here."""
-        if isinstance(report, Table):
+        state = self._bench.state
+        if isinstance(report, SectionList) and state.shown and state.shown.analysis.basis is report.basis:
+            self._stage.open(SectionsScreen(state.shown, report, state.workspace))
+        elif isinstance(report, PickList) and report.rows:
+            self._stage.open(PicksScreen(line, report, state.view))
+        elif isinstance(report, EventList):
+            self._stage.open(EventsScreen(line, report))
+        elif isinstance(report, Table):
             self._stage.open(TableScreen(line, report))
         elif isinstance(report, StepReport):
             self.commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)

@@ -1,6 +1,7 @@
 """An analysis: its charts, with a cursor to read them by."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
@@ -15,8 +16,10 @@ from seisterm.render.cells.reports import basis_rows, report_lines
 from seisterm.results.analysis import Analysis, Shown
 from seisterm.results.sensor_fit import SensorFit
 from seisterm.runtime import atomic
+from seisterm.session.chart_framing import limit_texts
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
+from seisterm.session.section_choice import differ_only_in_choice
 from seisterm.session.workspace import Workspace
 from seisterm.tui import messages
 from seisterm.tui.chart_place import ChartPlace
@@ -32,6 +35,7 @@ from seisterm.tui.widgets.prose import Prose
 
 _AXIS_LABELS = 9  # Columns.
 _ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
+_FREEING = "; L changes them"
 _OF_A_FIT = ("signals", "carry", "keep_sensor")
 
 
@@ -44,7 +48,7 @@ class ChartScreen(Page[None]):
     """Shows whatever analysis the state holds, for as long as it holds one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        *topic("Result", WHOLE),
+        *topic("Result", WHOLE, key("sections", "s", "Look at the sections, and drop some", "sections")),
         *topic(
             "Look",
             key("next-view", "tab,down", "The next view", "view", "turn(1)"),
@@ -69,6 +73,9 @@ class ChartScreen(Page[None]):
             key("zoom-in", "+", "Zoom in", "zoom", "zoom(0.5)"),
             key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
             key("zoom-all", "0", "Show everything"),
+            key("log-x", "x", "A linear or a log x axis", action="flip_scale(False)"),
+            key("log-y", "y", "A linear or a log y axis", action="flip_scale(True)"),
+            key("limits", "L", "Fix the limits of the axes"),
         ),
         *topic(
             "Result",
@@ -95,13 +102,30 @@ class ChartScreen(Page[None]):
 
     def follow(self, state: State) -> None:
         self._workspace = state.workspace
+        shown = state.shown
+        if shown is None or shown is self._place.shown:
+            return
+        if shown.analysis is not self.analysis:
+            shown = replace(shown, page=self._place.shown.page, span=self._place.shown.span)
+            self.send(messages.SetShown(shown))
+            self.analysis = shown.analysis
+            self._place = ChartPlace(shown).on_main_peak()
+        self._place = self._place.following(shown)
+        self.update()
 
     def holds_for(self, state: State, traces_changed: bool) -> bool:
-        return state.shown is not None and state.shown.analysis is self.analysis
+        """It stays open while sections are dropped."""
+        shown = state.shown
+        if shown is None or shown.analysis is self.analysis:
+            return shown is not None
+        line = self._place.shown.line
+        return not traces_changed and shown.analysis.sections is not None and differ_only_in_choice(shown.line, line)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in _ALONG_THE_AXIS:
             return self._place.has_cursor
+        if action == "sections":
+            return self.analysis.sections is not None
         return action not in _OF_A_FIT or isinstance(self.analysis, SensorFit)
 
     def is_hinted(self, binding: Binding) -> bool:
@@ -115,6 +139,11 @@ class ChartScreen(Page[None]):
         place = self._place
         self._title_bar.show_tabs(self.analysis.title, [page.name for page in self.analysis.pages], place.shown.page)
         facts = [[(fact, Role.TEXT if row else Role.ACCENT)] for row, fact in enumerate(self.analysis.facts)]
+        if place.shown.is_limited:
+            overshoot = place.shown.overshoot
+            facts.append(
+                [(overshoot or "The limits are fixed", Role.WARNING if overshoot else Role.DIM), (_FREEING, Role.DIM)]
+            )
         self._facts.show([*facts, *basis_rows(self.analysis.basis, self.app.size.width - 2)])
         self._plot.show(place.shown.charts, place.shown.span, place.cursor if place.has_cursor else None)
 
@@ -167,6 +196,17 @@ class ChartScreen(Page[None]):
 
     def action_zoom_all(self) -> None:
         self._go(self._place.whole())
+
+    def action_flip_scale(self, upright: bool) -> None:
+        chart = self._place.shown.chart
+        is_log = (chart.y if upright else chart.x).log
+        self.send(messages.Run(f"axes {'y' if upright else 'x'}={'linear' if is_log else 'log'}"))
+
+    def action_limits(self) -> None:
+        self.send(messages.OpenForm("limits", limit_texts(self._place.shown)))
+
+    def action_sections(self) -> None:
+        self.send(messages.Run("sections"))
 
     def action_back(self) -> None:
         self.send(messages.SetShown(None))

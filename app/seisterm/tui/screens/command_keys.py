@@ -5,11 +5,11 @@ from textual.binding import Binding, BindingType
 from seisterm.language.registry import commands
 from seisterm.tui.keys import key, topic
 
-_HINTED = ("undo", "quit")
+_HINTS = {"undo": "undo", "quit": "quit", "keep-filter": "apply", "previous-span": "event", "next-span": "event"}
 
 
 def _binding(name: str, keys: str, help: str) -> Binding:
-    return key(name, keys, help, name if name in _HINTED else "", f"launch({name!r})")
+    return key(name, keys, help, _HINTS.get(name, ""), f"launch({name!r})")
 
 
 def command_keys(with_traces: bool) -> list[BindingType]:

@@ -116,7 +116,7 @@ class FormScreen(TypingDialog[Filled]):
     def _placeholder(self, parameter: Parameter) -> str:
         state = self._state
         if parameter.name == "on":
-            return ",".join(binding.selected(state))
+            return ",".join(binding.selected(state, in_event=self.command.window == "view"))
         if parameter.name in ("from", "to") and self.command.window:
             window = state.view.window(state.workspace, self.command.window == "marks")
             if window or self.command.window == "view":

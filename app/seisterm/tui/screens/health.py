@@ -174,7 +174,7 @@ class HealthScreen(Page[None]):
             self._spectrum.show([], remark=explain(evidence) if evidence else "")
             return
         (trace,) = evidence.workspace.traces
-        self._waveform.show(evidence.workspace, evidence.view, evidence.shaded)
+        self._waveform.show(evidence.workspace, evidence.view, {trace.key: evidence.shaded})
         self._spectrum.border_title = Content(f"Spectrum of {duration(trace.end - trace.start)}")
         self._spectrum.show([evidence.spectrum] if evidence.spectrum else [], remark="Too short or flat for one.")
 

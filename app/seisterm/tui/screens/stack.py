@@ -7,15 +7,14 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import BindingType
 
-from seisterm.core.text import brief
-from seisterm.core.time import duration
-from seisterm.core.trace import Trace, elapsed
-from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.stack import Intervals
-from seisterm.render.time_axis import TimeAxis, decimals_for
-from seisterm.session.view import View
+from seisterm.core.errors import SeistermError
+from seisterm.core.events import Interval
+from seisterm.core.trace import Trace
+from seisterm.render.cells.canvas import Span
+from seisterm.render.time_axis import TimeAxis
+from seisterm.session.view import LEAST_GAIN, MOST_GAIN, View
 from seisterm.session.workspace import Workspace
-from seisterm.tui import navigation
+from seisterm.tui import measuring, navigation
 from seisterm.tui.keys import key, topic
 from seisterm.tui.messages import Hint
 from seisterm.tui.screens.base import Page
@@ -31,7 +30,7 @@ class StackScreen(Page[None]):
             key("pan-right", "right", "Pan right", "pan", "pan(1)"),
             key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
             key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
-            key("zoom-all", "0", "Show everything"),
+            key("zoom-all", "0", "Show everything, at a gain of 1"),
             key("cursor-left", "comma", "Cursor left", "cursor", "cursor(-1)"),
             key("cursor-right", ".", "Cursor right", "cursor", "cursor(1)"),
             key("leap-left", "<", "Cursor far left", action="cursor(-8)"),
@@ -48,7 +47,17 @@ class StackScreen(Page[None]):
             key("page-up", "pageup", "A page of traces up", action="turn(-1)"),
             key("page-down", "pagedown", "A page of traces down", action="turn(1)"),
             key("enlarge", "enter", "Show the focused trace alone, or all again"),
+            key("compact", "C", "Compact rows, or roomy ones"),
+        ),
+        *topic(
+            "Measuring",
+            key("peak", "k", "Go to the largest swing in view"),
+            key("next-extremum", "x", "Go to the next peak or trough", action="extremum(True)"),
+            key("previous-extremum", "X", "Go to the one before", action="extremum(False)"),
+            key("more-gain", "*", "Double the gain", action="gain(2)"),
+            key("less-gain", "_", "Halve the gain", action="gain(0.5)"),
             key("scale", "y", "Own or common scale"),
+            key("axis", "A", "An axis of UTC, seconds or samples"),
         ),
     ]
 
@@ -77,7 +86,7 @@ class StackScreen(Page[None]):
         self.go(navigation.zoomed, factor)
 
     def action_zoom_all(self) -> None:
-        self.set_view(replace(self.view, zoom=None))
+        self.set_view(replace(self.view, zoom=None, gain=1.0))
 
     def action_cursor(self, steps: int) -> None:
         self.go(navigation.cursor_moved, steps, self.plot.columns)
@@ -106,44 +115,58 @@ class StackScreen(Page[None]):
         self.update()
 
     def action_scale(self) -> None:
-        self.set_view(replace(self.view, common_scale=not self.view.common_scale))
+        self.set_view(replace(self.view, common_scale=not self.view.common_scale, amplitudes=None))
+
+    def action_gain(self, factor: float) -> None:
+        self.set_view(replace(self.view, gain=min(max(self.view.gain * factor, LEAST_GAIN), MOST_GAIN)))
+
+    def action_axis(self) -> None:
+        axis = TimeAxis.of(self.workspace, self.view)
+        if axis.counted:
+            self.set_view(replace(self.view, axis="auto"))
+        else:
+            self.set_view(replace(self.view, axis="seconds" if axis.origin is None else "samples"))
+
+    def action_compact(self) -> None:
+        self.set_view(replace(self.view, compact=not self.view.compact))
+
+    def action_extremum(self, forward: bool) -> None:
+        if view := measuring.at_next_turn(self._gauge(), forward):
+            self.set_view(view)
+        else:
+            self.send(
+                Hint(f"No peak or trough {'after' if forward else 'before'} the cursor; a higher gain finds more")
+            )
+
+    def action_peak(self) -> None:
+        self.set_view(measuring.at_largest_swing(self._gauge()))
+
+    def _gauge(self) -> measuring.Gauge:
+        gauge = measuring.Gauge.of(self.workspace, self.view, self.plot.filtered)
+        if gauge is None:
+            raise SeistermError("the focused trace has no samples in view")
+        return gauge
 
     def place(self) -> str:
         """Which traces are in view, if not all."""
         page = self.plot.page
-        if not 0 < len(page) < len(self.workspace.visible):
+        count = len(self.view.rows(self.workspace))
+        if not 0 < len(page) < count:
             return ""
         ends = dict.fromkeys(map(self.workspace.letter_of, (page[0], page[-1])))
-        return f"{'–'.join(ends)} of {len(self.workspace.visible)}"
+        return f"{'–'.join(ends)} of {count}"
 
     def readout(self) -> Sequence[Span]:
-        workspace = self.workspace
-        view = self.view
-        trace = view.focused(workspace)
-        if trace is None:
-            return []
-        axis = TimeAxis.of(workspace, view)
-        decimals = min(max(decimals_for(elapsed(1, trace.rate)), 3), 6)
-        sample = navigation.sample_at_cursor(workspace, view)
-        time = axis.spell(sample[2] if sample else view.cursor or 0, decimals) + ("" if axis.origin is None else " s")
-        value = "no sample"
-        if sample:
-            unit, factor = workspace.shown_unit(trace)
-            value = f"{brief(float(trace.samples[sample[1]]) * factor, 5)} {unit}".strip()
-        length = f"   window {duration(axis.end - axis.start)}", Role.DIM
-        if view.marks != (None, None):
-            low, high = navigation.marked_interval(workspace, view)
-            length = f"   marked {duration(high - low)}", Role.MARK
-        return [(time, Role.STRONG), (f"  {workspace.letter_of(trace)} ", Role.ACCENT), (value, Role.TEXT), length]
+        return measuring.readout(self.workspace, self.view, self.plot.filtered)
 
 
 class SignalsScreen(StackScreen):
     """Traces that belong to a result, and not to the work."""
 
-    def __init__(self, title: str, traces: Iterable[Trace], shaded: Intervals = ()) -> None:
+    def __init__(self, title: str, traces: Iterable[Trace], shaded: Sequence[Interval] = ()) -> None:
         workspace = Workspace().appending(traces)
         super().__init__(title, workspace, navigation.settled(workspace, View()), StackPlot())
-        self._shaded = shaded
+        self._shaded = dict.fromkeys(workspace.letters, shaded)
         self._title_bar = TitleBar()
 
     def compose_body(self) -> ComposeResult:

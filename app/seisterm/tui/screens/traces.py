@@ -1,23 +1,32 @@
 """The main screen: the stack of traces."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.message import Message
 
-from seisterm.core.errors import SeistermError
-from seisterm.language.statements import abridged
+from seisterm.core.picks import Pick
+from seisterm.language.registry import names
+from seisterm.language.statements import abridged, spell
 from seisterm.render.cells.canvas import Role, Span
+from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.session.view import View
-from seisterm.tui import messages, navigation
+from seisterm.tui import filter_keys, messages, navigation
+from seisterm.tui.filter_filling import Filling
 from seisterm.tui.keys import key, topic
+from seisterm.tui.pick_keys import Picker
 from seisterm.tui.screens.command_keys import command_keys
 from seisterm.tui.screens.stack import StackScreen
 from seisterm.tui.widgets.bars import MenuBar
 from seisterm.tui.widgets.stack_plot import StackPlot
+
+_FILTER_HINTS = ("low", "high", "raw", "apply")
+_READING_THE_PICTURE = ("peak", "next-extremum", "previous-extremum")
 
 
 class TraceScreen(StackScreen):
@@ -31,13 +40,27 @@ class TraceScreen(StackScreen):
             key("toggle", "space", "Select or deselect the trace", "select", "toggle_trace"),
             key("only", "i", "Select only this trace"),
             key("all", "a", "Select all traces"),
+            key("find", "/", "Find a trace by its name"),
+            key("find-next", "N", "Find the next such trace"),
+        ),
+        *topic(
+            "View filter",
+            key("low-down", "1", "Lower the low corner", "low", "corner(False, -1)"),
+            key("low-up", "2", "Raise the low corner", "low", "corner(False, 1)"),
+            key("high-down", "3", "Lower the high corner", "high", "corner(True, -1)"),
+            key("high-up", "4", "Raise the high corner", "high", "corner(True, 1)"),
+            key("flip-filter", "b", "Filtered or raw", "raw"),
         ),
         *topic(
             "Picks",
-            key("pick-p", "p,P", "Set or move the P pick", action="pick('P')"),
-            key("pick-s", "s,S", "Set or move the S pick", action="pick('S')"),
-            key("pick-u", "U", "Set or move the U pick", action="pick('U')"),
+            key("pick-p", "p,P", "Move the P in view here, or add one", action="pick('P')"),
+            key("pick-s", "s,S", "The same for S", action="pick('S')"),
+            key("pick-u", "U", "The same for U", action="pick('U')"),
             key("pick-named", "n", "Set a pick of any name"),
+            key("polarity-up", "^,V", "The nearest pick's first motion is up", action="polarity('up')"),
+            key("polarity-down", "v", "It is down", action="polarity('down')"),
+            key("uncertainty", "~", "Its uncertainty reaches to the cursor"),
+            key("edit-pick", "e", "Edit the nearest pick"),
             key("unpick", "d", "Delete the nearest pick"),
             key("next-pick", "j", "Jump to the next pick"),
         ),
@@ -49,6 +72,8 @@ class TraceScreen(StackScreen):
         super().__init__("Traces", state.workspace, state.view, StackPlot(can_mark=True))
         self._menu_bar = MenuBar()
         self._history = state.history
+        self._filling = Filling(self.recomputed(self._filter_arrived))
+        self._hinted_key_sets = self._key_sets
 
     def compose_body(self) -> ComposeResult:
         yield self._menu_bar
@@ -62,17 +87,59 @@ class TraceScreen(StackScreen):
             self.update()
 
     def is_hinted(self, binding: Binding) -> bool:
-        return binding.description != "trace"
+        """The keys of the view filter and of events take the place of the commonest, while they apply."""
+        has_filter, has_event = self._key_sets
+        if binding.description in _FILTER_HINTS:
+            return has_filter
+        if binding.description == "event":
+            return has_event
+        if binding.description in ("pan", "mark", "select") and (has_filter or has_event):
+            return binding.description == "pan" and not has_filter
+        return binding.description != "trace" and not (has_filter and binding.description in ("zoom", "cursor", "undo"))
+
+    @property
+    def _key_sets(self) -> tuple[bool, bool]:
+        return self.view.active_filter is not None, self.view.event is not None
+
+    @property
+    def awaited_job(self) -> Job[Any] | None:
+        return self._filling.work.job
+
+    def acts_during_job(self, event: events.Event) -> bool:
+        active = self.active_bindings.get(event.key) if isinstance(event, events.Key) else None
+        return active is None or active.binding.id not in _READING_THE_PICTURE
+
+    def _caption(self) -> str:
+        view = self.view
+        workspace = self.workspace
+        hidden = len(workspace.traces) - len(workspace.visible)
+        parts = [f"{hidden} hidden" if hidden else "", self.place()]
+        if view.compact and view.active_filter:  # Such rows have no header to say so.
+            parts.append(view.active_filter.short)
+        if view.event and view.event in workspace.events:
+            parts.append(f"event {workspace.events.index(view.event) + 1} of {len(workspace.events)}")
+        elif not (view.compact and view.active_filter):
+            parts.append(workspace.caption)
+        return "  ".join(filter(None, parts))
 
     def show(self) -> None:
         self.plot.show(self.workspace, self.view)
-        hidden = len(self.workspace.traces) - len(self.workspace.visible)
-        parts = f"{hidden} hidden" if hidden else "", self.place(), self.workspace.caption
-        self._menu_bar.show_menus("  ".join(filter(None, parts)))
+        traces = self.view.rows(self.workspace) if self.view.common_scale else self.plot.page
+        self.plot.show_filtered(self._filling.filtered(self.workspace, self.view, traces))
+        self._menu_bar.show_menus(self._caption())
+        if self._key_sets != self._hinted_key_sets:
+            self._hinted_key_sets = self._key_sets
+            self.key_row.show_keys()
+
+    def _filter_arrived(self) -> None:
+        if problem := self._filling.take_over():
+            self.send(messages.Failed(problem))
+        self.update()
 
     def readout(self) -> Sequence[Span]:
-        if lines := self._history.lines:
-            return [*super().readout(), (f"   last: {abridged(lines[-1])}", Role.DIM)]
+        if self._history.done and None in self.view.marks:
+            last = self._history.steps[self._history.done - 1].line
+            return [*super().readout(), (f"   last: {abridged(last)}", Role.DIM)]
         return super().readout()
 
     def set_view(self, view: View) -> None:
@@ -113,37 +180,48 @@ class TraceScreen(StackScreen):
     def action_all(self) -> None:
         self.set_view(replace(self.view, selected=None))
 
-    def _focused_picks(self) -> tuple[str, dict[str, int]]:
-        """The focused trace's letter, and its picks' places on the axis."""
-        trace = self.view.focused(self.workspace)
-        if trace is None or (zero := self.view.zero(trace)) is None:
-            raise SeistermError("the focused trace is not drawn; use `align off`, or `show all`")
-        return self.workspace.letter_of(trace), {name: time - zero for name, time in trace.picks.items()}
+    def action_find(self) -> None:
+        self.send(messages.OpenPalette("find "))
 
-    def _at_cursor(self) -> dict[str, str]:
-        time = self.view.time_at(navigation.cursor_time(self.workspace, self.view), self.workspace)
-        return {"time": str(time), "on": self._focused_picks()[0]}
+    def action_find_next(self) -> None:
+        self.send(messages.Run("find"))
+
+    def action_flip_filter(self) -> None:
+        self.go(filter_keys.flipped)
+
+    def action_corner(self, is_high: bool, steps: int) -> None:
+        self.go(filter_keys.nudged, is_high, steps)
+
+    @property
+    def _picker(self) -> Picker:
+        return Picker.at_cursor(self.workspace, self.view)
 
     def action_pick(self, name: str) -> None:
-        place = self._at_cursor()
-        self.send(messages.Run(f"pick {name} {place['time']} on={place['on']}"))
+        self.send(messages.Run(spell(names()["pick"], self._picker.placing(name))))
 
     def action_pick_named(self) -> None:
-        self.send(messages.OpenForm("pick", self._at_cursor(), with_remembered=True))
+        self.send(messages.OpenForm("pick", self._picker.placing_any(), with_remembered=True))
+
+    def _with_nearest(self, ask: Callable[[Picker, Pick], Message]) -> None:
+        picker = self._picker
+        pick = picker.nearest_in_view()
+        self.send(ask(picker, pick) if pick else messages.Hint(f"{picker.letter} has no picks in view"))
 
     def action_unpick(self) -> None:
-        letter, picks = self._focused_picks()
-        if picks:
-            nearest = min(picks, key=lambda name: abs(picks[name] - (self.view.cursor or 0)))
-            self.send(messages.Run(f"unpick {nearest} on={letter}"))
-        else:
-            self.send(messages.Hint(f"{letter} has no picks"))
+        self._with_nearest(lambda picker, pick: messages.Run(picker.deleting(pick)))
+
+    def action_polarity(self, polarity: str) -> None:
+        self._with_nearest(lambda picker, pick: messages.Run(picker.turning(pick, polarity)))
+
+    def action_uncertainty(self) -> None:
+        self._with_nearest(lambda picker, pick: messages.Run(picker.widening(pick)))
+
+    def action_edit_pick(self) -> None:
+        self._with_nearest(lambda picker, pick: messages.OpenForm("pick", picker.texts_of(pick)))
 
     def action_next_pick(self) -> None:
-        letter, picks = self._focused_picks()
-        first, last = self.view.extent(self.workspace)
-        if places := sorted(place for place in picks.values() if first <= place < last):
-            later = (place for place in places if place > (self.view.cursor or 0))
-            self.go(navigation.with_cursor, next(later, places[0]))
+        picker = self._picker
+        if (place := picker.next_place()) is None:
+            self.send(messages.Hint(f"{picker.letter} has no picks"))
         else:
-            self.send(messages.Hint(f"{letter} has no picks"))
+            self.go(navigation.with_cursor, place)

@@ -4,6 +4,7 @@ from textual.message import Message
 
 from seisterm.language.statements import spell, without_output
 from seisterm.results.basis import Basis
+from seisterm.session.section_choice import DROP, KEEP
 from seisterm.tui.keys import key
 from seisterm.tui.messages import Hint, Run
 
@@ -20,4 +21,6 @@ def again_on_whole(line: str, basis: Basis | None) -> Message:
     if not is_windowed(basis):
         return Hint(NO_WINDOW)
     command, texts = without_output(line)
+    if command.parameter("drop") is DROP:  # Those numbers count from the window's start.
+        texts = {name: text for name, text in texts.items() if name not in (DROP.name, KEEP.name)}
     return Run(spell(command, texts | {"from": "start", "to": "end"}))

@@ -11,6 +11,7 @@ from seisterm.render.cells.chart_drawing import draw_charts
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.tables import wrapped
 from seisterm.results.charts import Chart
+from seisterm.tui.look import look_of
 from seisterm.tui.widgets.plot import Plot
 
 
@@ -56,7 +57,8 @@ class ChartPlot(Plot):
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         if self._charts:
-            self._columns = draw_charts(canvas, self._charts, glyphs, self._span, self._cursor) or range(1)
+            in_colour = look_of(self).theme.has_colour_map
+            self._columns = draw_charts(canvas, self._charts, glyphs, self._span, self._cursor, in_colour) or range(1)
             return
         for y, line in enumerate(wrapped(self._remark, canvas.width - 4), (canvas.height - 1) // 2):
             canvas.put(2, y, line, Role.DIM)

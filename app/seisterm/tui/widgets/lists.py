@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
+from textual import events
 from textual.binding import BindingType
 from textual.coordinate import Coordinate
 from textual.message import Message
@@ -134,7 +135,7 @@ class Rows(DataTable[Text], can_focus=False):
         self.add_rows([self._text(cell, column in right) for column, cell in enumerate(row)] for row in rows)
         self.move_cursor(row=cursor)
 
-    def on_click(self) -> None:
+    def on_click(self, event: events.Click) -> None:
         self.post_message(self.Clicked())
 
     def move(self, rows: int) -> None:

@@ -1,6 +1,6 @@
 """A stack of traces, which the mouse can point at, mark, drag and zoom."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ from textual import events
 from textual.message import Message
 
 from seisterm.core.trace import Trace
-from seisterm.render.cells import stack
+from seisterm.dsp.view_filter import Filtered
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.cells.stack import layout
+from seisterm.render.cells.stack.drawing import Bodies, Shaded, Stack
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -35,51 +37,74 @@ class StackPlot(Plot):
     class Moved(Message):
         view: View
 
-    def __init__(self, id: str | None = None, can_mark: bool = False, is_lettered: bool = True) -> None:
+    def __init__(
+        self, id: str | None = None, can_mark: bool = False, is_lettered: bool = True, is_struck: bool = False
+    ) -> None:
         super().__init__(id=id)
         self.workspace = Workspace()
         self.view = View()
-        self.shaded: stack.Intervals = ()
+        self.shaded: Shaded = {}
+        self.filtered: Mapping[int, Filtered] = {}
+        self._bodies: Bodies = {}
         self.is_enlarged = False
         self._can_mark = can_mark
         self._is_lettered = is_lettered
+        self._is_struck = is_struck
         self._top = 0
         self._grip: _Grip | None = None
 
-    def show(self, workspace: Workspace, view: View, shaded: stack.Intervals = ()) -> None:
-        if workspace is not self.workspace or view != self.view or shaded != self.shaded:
+    def show(self, workspace: Workspace, view: View, shaded: Shaded | None = None) -> None:
+        if workspace is not self.workspace or view != self.view or (shaded or {}) != self.shaded:
             self.workspace = workspace
             self.view = view
-            self.shaded = shaded
+            self.shaded = shaded or {}
+            self.redraw()
+
+    def show_filtered(self, filtered: Mapping[int, Filtered]) -> None:
+        if filtered != self.filtered:
+            self.filtered = filtered
             self.redraw()
 
     @property
+    def _drawn_view(self) -> View:
+        return replace(self.view, compact=False) if self.is_enlarged else self.view
+
+    @property
+    def _stack_layout(self) -> layout.Layout:
+        return layout.Layout.of(self.workspace, self.page, *self.size, self._drawn_view.compact)
+
+    @property
     def columns(self) -> int:
-        return max(self.size.width - stack.MARGIN, 1)
+        return max(self.size.width - self._stack_layout.margin, 1)
 
     @property
     def traces_that_fit(self) -> int:
         """By the terminal's height, so that a long message squeezes the traces and turns no page."""
-        return stack.traces_that_fit(self.app.size.height - _OTHER_ROWS)
+        height = self.app.size.height - _OTHER_ROWS
+        if self.view.compact:  # Such rows cannot be squeezed.
+            height = self.size.height or height
+        return layout.traces_that_fit(height, self.view.compact)
 
     @property
     def page(self) -> Sequence[Trace]:
         """The traces in view, scrolled so that the focused one is among them."""
-        visible = self.workspace.visible
+        rows = self.view.rows(self.workspace)
         count = 1 if self.is_enlarged else self.traces_that_fit
-        focus = next((row for row, trace in enumerate(visible) if trace.key == self.view.focus), 0)
-        self._top = navigation.scrolled_to(focus, self._top, count, len(visible))
-        return visible[self._top : self._top + count]
+        self._top = navigation.scrolled_to(self.view.focused_row(self.workspace), self._top, count, len(rows))
+        return rows[self._top : self._top + count]
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         if page := self.page:
-            stack.draw_stack(canvas, self.workspace, self.view, page, glyphs, self.shaded, self._is_lettered)
+            stack = Stack(
+                self.workspace, self._drawn_view, page, self.filtered, self.shaded, self._is_lettered, self._is_struck
+            )
+            self._bodies = stack.draw(canvas, glyphs, self._bodies)
         elif self.workspace.traces:
             words = "All traces are hidden; the command `show all` brings them back."
             canvas.put(2, canvas.height // 2, words, Role.DIM)
 
     def _column(self, event: events.MouseEvent) -> int:
-        return event.get_content_offset_capture(self).x - stack.MARGIN
+        return event.get_content_offset_capture(self).x - self._stack_layout.margin
 
     def _time_at(self, column: int, view: View) -> int:
         column = max(min(column, self.columns - 1), 0)
@@ -88,7 +113,7 @@ class StackPlot(Plot):
     def _trace_at(self, event: events.MouseEvent) -> Trace | None:
         page = self.page
         y = event.get_content_offset_capture(self).y
-        panels = stack.panel_rows(len(page), self.size.height)
+        panels = self._stack_layout.panels
         return next((trace for trace, (top, height) in zip(page, panels, strict=True) if top <= y < top + height), None)
 
     def _move(self, view: View) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Header
+from seisterm.core.picks import RESERVED_NAMES, pick_key
 from seisterm.core.time import day_of_year
-from seisterm.core.trace import pick_key
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.sac import fields, layouts
@@ -43,7 +43,7 @@ def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
         if _time(header, slot, 0) is None:
             continue
         name = str(header.get(f"k{slot}", "")).strip()
-        taken = {"START", "END", "OFF", *map(pick_key, slots), *(s.upper() for s in fields.PICKS if s in header)}
+        taken = {*RESERVED_NAMES, *map(pick_key, slots), *(s.upper() for s in fields.PICKS if s in header)}
         if not re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) or pick_key(name) in taken:
             name = slot.upper()
         slots[name] = slot

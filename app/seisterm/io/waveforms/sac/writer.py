@@ -1,6 +1,6 @@
 """Writes binary SAC of version 6, with every value of the source's header that is still true."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header
+from seisterm.core.picks import Pick
 from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
@@ -56,34 +57,47 @@ def _reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
     return trace.start // _MILLISECOND * _MILLISECOND
 
 
-def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, str]:
+def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
     """A pick keeps the field that it came from, and a new one takes the first that is free."""
     own = trace.header.pick_fields if trace.header else {}
-    slots: dict[str, str] = {}
-    for name in trace.picks:
-        if name in own and own[name] not in slots.values():
-            slots[name] = own[name]
-    free = [slot for slot in (*fields.PICKS[1:], "a") if slot not in slots.values()]
+    slots: dict[str, Pick] = {}
+    others = []
+    for pick in trace.catalogue:
+        if pick.name in own and own[pick.name] not in slots:
+            slots[own[pick.name]] = pick
+        else:
+            others.append(pick)
+    free = [slot for slot in (*fields.PICKS[1:], "a") if slot not in slots]
     free.sort(key=lambda slot: f"k{slot}" in header and slot not in own.values())
-    return slots | dict(zip([name for name in trace.picks if name not in slots], free, strict=False))
+    return slots | dict(zip(free, others, strict=False))
+
+
+def _pick_notes(trace: Trace, written: Collection[Pick]) -> list[str]:
+    notes = []
+    if lost := [pick.name for pick in trace.catalogue if pick not in written]:
+        notes.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}")
+    if any(pick.polarity or pick.uncertainty for pick in written):
+        notes.append("SAC does not hold the picks' polarity and uncertainty; `picks out=` writes them")
+    if len({pick.name for pick in written}) < len(written):
+        notes.append("In SAC, a second pick of one name is read back under its field's name, such as T1")
+    return notes
 
 
 def _add_times(trace: Trace, header: dict[str, Value], reference: int, notes: list[str]) -> None:
     own = trace.header.pick_fields if trace.header else {}
     slots = {} if trace.time_reversed else _pick_slots(trace, header)
-    for slot in set(own.values()) - set(slots.values()):
+    for slot in set(own.values()) - set(slots):
         header.pop(f"k{slot}", None)
     times = {name: (f"the time {name.upper()}", int(header[name])) for name in fields.OTHER_TIMES if name in header}
-    for name, slot in slots.items():
-        times[slot] = f"the time of pick {name}", trace.picks[name]
-        if own.get(name) != slot or name != slot.upper():
-            header[f"k{slot}"] = name
+    for slot, pick in slots.items():
+        times[slot] = f"the time of pick {pick.name}", pick.time
+        if own.get(pick.name) != slot or pick.name != slot.upper():
+            header[f"k{slot}"] = pick.name
     for slot, (words, time) in times.items():
         header[slot] = (time - reference) / SECOND
         if _rounding(time, reference) > _NOTICEABLE:
             notes.append(f"SAC rounds {words} to 32-bit precision")
-    if lost := [name for name in trace.picks if name not in slots]:
-        notes.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}")
+    notes += _pick_notes(trace, slots.values())
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:

@@ -49,4 +49,5 @@ class Panes(Horizontal):
         row = self.steps.cursor_row
         self._chart.show([calibrated.report.chart], cursor=row + 1 if self.steps.display else None)
         self._signal.border_title = Content(f"Restored signal at step {row + 1}; motion is shaded")
-        self._signal.show(calibrated.restored, calibrated.view_of_step(row), calibrated.moves)
+        moves = dict.fromkeys(calibrated.restored.letters, calibrated.moves)
+        self._signal.show(calibrated.restored, calibrated.view_of_step(row), moves)

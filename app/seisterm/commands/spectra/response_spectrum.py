@@ -1,0 +1,158 @@
+"""Response spectra."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from seisterm.commands.spectra.strong_motion import Shaking
+from seisterm.core import units
+from seisterm.core.components import horizontal_pair, is_horizontal
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import brief, exact, listed
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import oscillators
+from seisterm.dsp.oscillators import oscillator_unit
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Numbers
+from seisterm.language.registry import command
+from seisterm.results.analysis import Analysis, Page
+from seisterm.results.charts import Axis, Chart, Curve, Note
+from seisterm.results.reports import Report
+from seisterm.runtime import memory
+from seisterm.session.analysis_inputs import in_step
+from seisterm.session.context import Context
+
+_ROTATED = {"rotd50": "RotD50", "rotd100": "RotD100"}
+Spectra = Mapping[str, Floats]  # By the name of a trace, or a key of _ROTATED.
+
+
+def _rotatable(context: Context, traces: dict[str, Trace]) -> dict[str, Trace]:
+    if sum(map(is_horizontal, traces.values())) != 2:
+        return {}
+    try:
+        pair = in_step(context, horizontal_pair(traces))
+    except SeistermError as error:
+        context.warn(f"no RotD50 or RotD100: {error}")
+        return {}
+    context.expect_one_station(pair)
+    share = min(len(part.samples) / len(traces[name].samples) for name, part in pair.items())
+    if share < 0.99:
+        context.warn(f"RotD50 and RotD100 rest on the {share:.0%} of the time that {listed(pair, 'and')} share")
+    return pair
+
+
+def _spectra(traces: dict[str, Trace], pair: dict[str, Trace], periods: Floats, damping: float, output: str) -> Spectra:
+    peaks: dict[str, Floats] = {}
+    rotated: dict[str, Floats] = {}
+    if pair:
+        rows = floats(np.array([trace.samples for trace in pair.values()]))
+        histories = oscillators.histories(rows, 1 / next(iter(pair.values())).rate, periods, damping, output)
+        found = np.array([oscillators.rotated_peaks(history) for history in histories])
+        rotated = {"rotd50": np.median(found, axis=1), "rotd100": found.max(axis=1)}
+        # At 0° and 90° these are the components' own, unless the pair had to be cut to fit.
+        for name, angle in zip(pair, (0, 90), strict=True):
+            if len(pair[name].samples) == len(traces[name].samples):
+                peaks[name] = found[:, angle]
+    for name, trace in traces.items():
+        if name not in peaks:
+            histories = oscillators.histories(floats(trace.samples)[None], 1 / trace.rate, periods, damping, output)
+            peaks[name] = np.array([max(history.max(), -history.min()) for history in histories])
+    return {name: peaks[name] for name in traces} | rotated
+
+
+def _page(name: str, periods: Floats, labelled: Spectra, axis: Axis) -> Page:
+    order = np.argsort(periods)
+    top = max(labelled.values(), key=lambda values: values.max())
+    period = float(periods[top.argmax()])
+    note = Note(period, float(top.max()), f"{brief(period, 3)} s")
+    curves = [Curve(label, periods[order], values[order]) for label, values in labelled.items()]
+    return Page(name, [Chart(Axis("period", "s", True), axis, curves, [note])])
+
+
+def _pages(traces: dict[str, Trace], periods: Floats, by_damping: Mapping[float, Spectra], axis: Axis) -> list[Page]:
+    """Traces side by side, or else dampings."""
+    spectra, *others = by_damping.values()
+    if others:
+        groups = {
+            _ROTATED.get(name, name): {f"{100 * damping:g}%": each[name] for damping, each in by_damping.items()}
+            for name in spectra
+        }
+    else:
+        groups = {
+            "components": {f"{name} {trace.id}": spectra[name] for name, trace in traces.items()},
+            "RotD": {label: spectra[name] for name, label in _ROTATED.items() if name in spectra},
+        }
+    return [_page(name, periods, labelled, axis) for name, labelled in groups.items() if labelled]
+
+
+def _fact(damping: float, spectra: Spectra, unit: str) -> str:
+    largest = ", ".join(f"{_ROTATED.get(name, name)} {brief(values.max(), 3)}" for name, values in spectra.items())
+    return f"Damping {100 * damping:g}%; largest: {largest} {units.pretty(unit)}"
+
+
+@command(
+    "response-spectrum",
+    Numbers("damping", "Share of critical damping; several as 0.02,0.05", (0.05,), least=0, below=1),
+    Numbers(
+        "periods", "The oscillators' periods; 121 from 0.01 to 10 s if left out", None, unit="s", least=0.001, most=1000
+    ),
+    Choice("type", "What to read off the oscillators", "pseudo-acceleration", choices=tuple(oscillators.OUTPUTS)),
+    Choice(
+        "unit",
+        "Of the result; m/s^2 if left out",
+        None,
+        choices=(units.ACCELERATION, "g"),
+        only_when=("type", ("acceleration", "pseudo-acceleration")),
+        positional=False,
+    ),
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    menu="Spectra > Response Spectrum",
+    example="response-spectrum periods=0.02,1",
+    window="view",
+)
+def response_spectrum(
+    context: Context,
+    *,
+    damping: Sequence[float],
+    periods: Sequence[float] | None,
+    type: str,
+    unit: str | None,
+    corrected: bool,
+    out: Path | None,
+    overwrite: bool,
+) -> Report:
+    """Peak response of oscillators, with RotD50 and RotD100 of two horizontals.
+
+    The oscillator is that of `rsp`. For a period T under 10·dt, each interval is divided linearly into `⌈10·dt/T⌉`
+    parts. RotD50 and RotD100 are the median and the greatest peak over 180 directions. g is 9.80665 m/s². Columns:
+    `period_s`, a trace each, `rotd50`, `rotd100`; with several dampings, each name ends in one, as in `A_0.02`.
+    """
+    if len(set(damping)) < len(damping):
+        raise ParameterError("damping", "a damping is given twice")
+    shaking = Shaking.of(context, corrected)
+    grid = floats(periods or np.geomspace(0.01, 10, 121))
+    pair = _rotatable(context, shaking.traces)
+    for trace in shaking.traces.values():
+        count = len(trace.samples) * oscillators.subdivisions(1 / trace.rate, grid.min())
+        memory.require(count, "zoom in, or give longer periods=", 64)
+    unit = unit or oscillator_unit(type)
+    size = units.GRAVITY if unit == "g" else 1
+
+    by_damping: dict[float, Spectra] = {}
+    columns = {"period_s": grid}
+    for each in damping:
+        spectra = {name: peaks / size for name, peaks in _spectra(shaking.traces, pair, grid, each, type).items()}
+        ending = f"_{exact(each)}" if len(damping) > 1 else ""
+        columns |= {name + ending: peaks for name, peaks in spectra.items()}
+        by_damping[each] = spectra
+    analysis = Analysis(
+        title="Response spectrum",
+        pages=_pages(shaking.traces, grid, by_damping, Axis(type, unit, True)),
+        columns=columns,
+        facts=[_fact(each, spectra, unit) for each, spectra in by_damping.items()],
+        method=[f"Peak {type} in {unit}, damping {', '.join(f'{each:g}' for each in damping)}", *shaking.method],
+        summary={"unit": unit},
+    )
+    return context.export(analysis, out, overwrite)

@@ -1,0 +1,86 @@
+"""Automatic picks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisterm.commands.view.picks import CHANGES_PICKS, require_forward_time, require_free_name
+from seisterm.core.errors import ParameterError
+from seisterm.core.picks import Pick
+from seisterm.core.text import counted, exact
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace, elapsed
+from seisterm.dsp.onsets import Trigger, onsets
+from seisterm.language.parameters import Duration, Number, PickName
+from seisterm.language.registry import command
+from seisterm.runtime import memory
+from seisterm.session.context import Context
+from seisterm.session.workspace import Workspace
+
+
+def _onset_times(trace: Trace, span: slice, settings: Trigger) -> list[int]:
+    """The samples before the window fill the long average, and those after it help to place an onset."""
+    wider = slice(max(span.start - 2 * settings.long, 0), min(span.stop + settings.short, len(trace.samples)))
+    memory.require(wider.stop - wider.start, "zoom in", bytes_each=48)
+    first = trace.time_of(span.start)
+    last = trace.time_of(span.stop - 1)
+    times = (
+        start + elapsed(index, trace.rate)
+        for start, samples in trace.segments_in(wider)
+        for index in onsets(samples, settings)
+    )
+    return [time for time in times if first <= time <= last]
+
+
+def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
+    if not known:
+        return times
+    places = np.searchsorted(known, times).tolist()
+    neighbours = (known[max(place - 1, 0) : place + 1] for place in places)
+    return [time for time, near in zip(times, neighbours, strict=True) if all(abs(time - t) > least for t in near)]
+
+
+@command(
+    "trigger",
+    Duration("sta", "The short window"),
+    Duration("lta", "The long window"),
+    Number("on-at", "The ratio that switches it on", above=1),
+    Number("off-at", "The ratio below which it is ready again", aliases=("off",), above=0),
+    PickName("name", "For the picks", "P", positional=False),
+    menu="View > Picks > Trigger",
+    example="trigger 0.5 10 3 1",
+    effect=CHANGES_PICKS,
+    window="view",
+)
+def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: float, name: str) -> Workspace:
+    """Add a pick wherever the STA/LTA ratio switches on.
+
+    The ratio is that of `stalta`, after a two-pole high-pass at 1/(2·STA), and over the samples that exist until the
+    long window is full. Each pick is then moved back to the least of Akaike's information criterion in the 4·STA before
+    it. None is added within STA of a pick of that name. The view filter plays no part, so filter first if need be.
+    """
+    require_free_name(name)
+    if lta <= sta:
+        raise ParameterError("lta", f"the long window, {exact(lta)} s, must be longer than the short, {exact(sta)} s")
+    if off_at > on_at:
+        raise ParameterError("off-at", f"it must switch off at or below {exact(on_at)}, where it switches on")
+    if on_at >= lta / sta:
+        raise ParameterError("on-at", f"the ratio cannot pass LTA/STA, which is {lta / sta:.3g}; lengthen LTA")
+
+    def apply(trace: Trace) -> Trace:
+        require_forward_time(context, trace)
+        most = len(trace.samples) + 1
+        settings = Trigger(min(round(sta * trace.rate), most), min(round(lta * trace.rate), most), on_at, off_at)
+        times = _onset_times(trace, context.span(trace), settings)
+        namesakes = trace.picks_named(name)
+        times = _apart_from(times, [pick.time for pick in namesakes], sta * SECOND)
+        added = (Pick(namesakes[0].name if namesakes else name, time, automatic=True) for time in times)
+        return replace(trace, catalogue=(*trace.catalogue, *added))
+
+    workspace = context.each(apply)
+    after, before = (sum(len(trace.catalogue) for trace in each.traces) for each in (workspace, context.workspace))
+    if after > before:
+        context.say(f"Added {counted(after - before, 'pick')} {name}")
+    else:
+        context.warn(f"no new onset lifts the ratio above {exact(on_at)}")
+    return workspace

@@ -1,0 +1,36 @@
+"""Tells the recordings of separate events apart, by the pauses between them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisterm.core.time import HOUR
+from seisterm.core.trace import Integers, Trace
+
+Interval = tuple[int, int]
+_LONGEST_DROPOUT = 0.25  # Of the longer run beside it. A shorter pause is a gap within one recording.
+_LONGEST_EVENT = 3 * HOUR
+
+
+def _joined(starts: Integers, ends: Integers, is_break: np.typing.NDArray[np.bool_]) -> tuple[Integers, Integers]:
+    return starts[np.append(True, is_break)], ends[np.append(is_break, True)]
+
+
+def events_in(traces: Sequence[Trace]) -> list[Interval]:
+    """The stretches of time in which any of the traces has samples."""
+    if not traces:
+        return []
+    starts = np.concatenate([trace.starts for trace in traces])
+    order = np.argsort(starts)
+    starts = starts[order]
+    reached = np.maximum.accumulate(np.concatenate([trace.ends for trace in traces])[order])
+    starts, ends = _joined(starts, reached, starts[1:] > reached[:-1])
+    lengths = ends - starts
+    is_pause = starts[1:] - ends[:-1] > _LONGEST_DROPOUT * np.maximum(lengths[1:], lengths[:-1])
+    starts, ends = _joined(starts, ends, is_pause)
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
+def look_like_events(intervals: Sequence[Interval]) -> bool:
+    """And not like a continuous recording that has lost some days."""
+    return len(intervals) > 1 and bool(np.median([end - start for start, end in intervals]) <= _LONGEST_EVENT)

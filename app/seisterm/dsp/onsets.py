@@ -1,0 +1,76 @@
+"""Finds onsets by the ratio of short-term to long-term energy, and places them by Akaike's information criterion."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.trace import Floats, Samples, floats
+from seisterm.dsp import filters, trailing
+from seisterm.runtime.jobs import checkpoint
+
+_MARGIN = 5  # The fewest samples that give a variance.
+
+
+class Trigger(NamedTuple):
+    short: int  # Samples.
+    long: int
+    on: float
+    off: float
+
+
+def _without_drift(samples: Samples, short: int) -> Floats:
+    """Swings that outlast the short window would count as energy, and hide an onset under the microseism."""
+    sections = filters.butterworth("highpass", (min(0.5 / short, 0.1),), 2, 1.0)
+    return filters.apply_sections(sections, floats(samples) - float(samples[0]))
+
+
+def _mean_square(samples: Floats, length: int) -> Floats:
+    """Of the samples that exist, near the start: an event's file often begins shortly before its onset."""
+    result = trailing.mean_square(samples, length)
+    head = samples[: length - 1] ** 2
+    result[: len(head)] = np.cumsum(head) / np.arange(1, len(head) + 1)
+    return result
+
+
+def _switchings(ratio: Floats, trigger: Trigger) -> Iterator[tuple[int, int]]:
+    """Where the ratio rises above `on`, and where it next falls below `off`."""
+    above = np.flatnonzero(ratio > trigger.on)
+    below = np.append(np.flatnonzero(ratio < trigger.off), len(ratio))
+    end = 0
+    while (place := int(np.searchsorted(above, end))) < len(above):
+        start = int(above[place])
+        end = int(below[np.searchsorted(below, start, "right")])
+        yield start, end
+
+
+def _running_variance(values: Floats) -> Floats:
+    counts = np.arange(1, len(values) + 1)
+    variance = np.cumsum(values**2) / counts - (np.cumsum(values) / counts) ** 2
+    return floats(np.maximum(variance, max(variance[-1] * 1e-20, 1e-300)))
+
+
+def change_point(values: Floats) -> int | None:
+    """The first sample of the second part, where `k·ln var(x[:k]) + (n−k)·ln var(x[k:])` is least (Maeda, 1985)."""
+    count = len(values)
+    if count < 2 * _MARGIN + 1:
+        return None
+    splits = np.arange(_MARGIN, count - _MARGIN + 1)
+    before = _running_variance(values)[splits - 1]
+    after = _running_variance(values[::-1])[::-1][splits]
+    criterion = splits * np.log(before) + (count - splits) * np.log(after)
+    rises = after > before
+    return int(splits[rises][criterion[rises].argmin()]) if rises.any() else None
+
+
+def onsets(samples: Samples, trigger: Trigger) -> Iterator[int]:
+    """In one gap-free run of samples."""
+    calm = _without_drift(samples, trigger.short)
+    ratio = trailing.ratio(_mean_square(calm, trigger.short), _mean_square(calm, trigger.long))
+    last_end = 0
+    for start, end in _switchings(ratio, trigger):
+        checkpoint()
+        low = max(start - 4 * trigger.short, last_end)
+        found = change_point(calm[low : start + trigger.short // 2 + _MARGIN])
+        yield start if found is None else min(low + found, start)
+        last_end = end

@@ -1,0 +1,1 @@
+"""Files of picks, in CSV and QuakeML."""

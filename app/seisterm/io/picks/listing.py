@@ -1,0 +1,29 @@
+"""What a file of picks holds."""
+
+import math
+import re
+from typing import NamedTuple
+
+from seisterm.core.errors import FormatError
+from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
+
+
+class Listed(NamedTuple):
+    id: str  # Of its trace.
+    pick: Pick
+    letter: str = ""  # It tells apart traces that have one id.
+
+
+class Listing(NamedTuple):
+    picks: list[Listed]
+    warnings: list[str]
+
+
+def is_pick_name(name: str) -> bool:
+    return bool(re.fullmatch(PICK_NAME, name)) and name.upper() not in RESERVED_NAMES
+
+
+def checked_uncertainty(seconds: float) -> float | None:
+    if not (math.isfinite(seconds) and seconds >= 0):
+        raise FormatError(f"an uncertainty is a number of seconds, not {seconds}")
+    return seconds or None

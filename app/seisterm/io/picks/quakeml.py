@@ -1,0 +1,119 @@
+"""Picks in QuakeML 1.2, through ObsPy."""
+
+import hashlib
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from seisterm.core.errors import FormatError, explain
+from seisterm.core.patterns import codes_of
+from seisterm.core.picks import Pick, Polarity
+from seisterm.core.text import counted, printable, some_of
+from seisterm.core.time import checked, iso
+from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
+from seisterm.runtime.jobs import tracked
+from seisterm.runtime.library_output import quietly, remarks_in
+
+_POLARITIES: dict[Polarity, str] = {"up": "positive", "down": "negative"}
+_LONGEST_CODE = 8
+_OWN_NAME = "trace: "  # Begins the comment that holds a name which is no SEED id.
+
+
+def _identifier(kind: str, subject: object) -> str:
+    """The same picks get the same identifiers in each export, and other picks do not."""
+    return f"smi:local/seisterm/{kind}/{hashlib.sha256(repr(subject).encode()).hexdigest()[:20]}"
+
+
+def _obspy_pick(listed: Listed) -> Any:
+    from obspy import UTCDateTime
+    from obspy.core import event
+
+    pick = listed.pick
+    name = printable(listed.id)
+    codes = [code[:_LONGEST_CODE] for code in codes_of(name)]
+    made = event.Pick(
+        resource_id=_identifier("pick", listed),
+        time=UTCDateTime(ns=pick.time),
+        time_errors=event.QuantityError(uncertainty=pick.uncertainty),
+        waveform_id=event.WaveformStreamID(*codes),
+        phase_hint=pick.name,
+        polarity=_POLARITIES.get(pick.polarity),
+        evaluation_mode="automatic" if pick.automatic else "manual",
+    )
+    if ".".join(codes) != name:
+        made.comments.append(event.Comment(text=_OWN_NAME + name, force_resource_id=False))
+    return made
+
+
+def as_quakeml(events: Sequence[Sequence[Listed]]) -> bytes:
+    from obspy.core import event
+
+    with quietly():
+        catalogue = event.Catalog(resource_id=_identifier("catalogue", events))
+        for picks in tracked(events):
+            catalogue.append(event.Event(resource_id=_identifier("event", picks), picks=list(map(_obspy_pick, picks))))
+        catalogue.write(written := io.BytesIO(), format="QUAKEML")
+    return written.getvalue()
+
+
+def _trace_id(pick: Any) -> str:
+    for comment in pick.comments:
+        if (comment.text or "").startswith(_OWN_NAME):
+            return str(comment.text.removeprefix(_OWN_NAME))
+    stream = pick.waveform_id
+    codes = stream.network_code, stream.station_code, stream.location_code, stream.channel_code
+    return ".".join("" if code in (None, "--") else code.strip() for code in codes)
+
+
+def _uncertainty(errors: Any) -> float | None:
+    """Of two unequal sides, the larger."""
+    sides = (errors.uncertainty, errors.lower_uncertainty, errors.upper_uncertainty) if errors else ()
+    known = [abs(float(side)) for side in sides if side is not None]
+    return checked_uncertainty(known[0] if errors and errors.uncertainty is not None else max(known, default=0))
+
+
+def _events(text: str) -> tuple[Any, list[str]]:
+    import obspy
+
+    if "<!DOCTYPE" in text:
+        raise FormatError("QuakeML has no DOCTYPE, and this file has one")
+    body = text.lstrip()
+    if body.startswith("<?xml"):  # It is decoded already, whatever encoding it declares.
+        body = body.partition("?>")[2]
+    try:
+        with quietly() as caught:
+            events = obspy.read_events(io.BytesIO(body.encode()), format="QUAKEML")
+    except Exception as error:
+        reason = explain(error).removeprefix("Internal error, nothing was changed: ")
+        raise FormatError(f"not QuakeML, or damaged: {reason.split(':')[0]}") from None
+    return events, remarks_in(caught)[:3]
+
+
+def read_quakeml(text: str) -> Listing:
+    events, warnings = _events(text)
+    polarities = {theirs: ours for ours, theirs in _POLARITIES.items()}
+    picks = []
+    unnamed = []
+    unusable = 0
+    for event in tracked(events):
+        phases = {str(arrival.pick_id): arrival.phase for origin in event.origins for arrival in origin.arrivals}
+        for pick in event.picks:
+            name = str(pick.phase_hint or phases.get(str(pick.resource_id)) or "").strip()
+            if pick.time is None or pick.waveform_id is None or pick.evaluation_status == "rejected":
+                unusable += 1
+            elif not is_pick_name(name):
+                unnamed.append(f"{name or 'no name'} at {iso(checked(pick.time.ns))}")
+            else:
+                own = Pick(
+                    name,
+                    checked(pick.time.ns),
+                    polarities.get(pick.polarity, ""),
+                    _uncertainty(pick.time_errors),
+                    automatic=pick.evaluation_mode == "automatic",
+                )
+                picks.append(Listed(_trace_id(pick), own))
+    if unusable:
+        warnings.append(f"skipped {counted(unusable, 'pick')} without a time or a channel, or marked as rejected")
+    if unnamed:
+        warnings.append(f"skipped {counted(len(unnamed), 'pick')} whose phase cannot name one: {some_of(unnamed, 2)}")
+    return Listing(picks, warnings)

@@ -1,0 +1,91 @@
+"""Reads picks from CSV, as `picks out=` writes it or as a spreadsheet saves that again."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping
+
+from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core.picks import Pick, Polarity
+from seisterm.core.text import counted, excerpt, listed
+from seisterm.core.time import parse_iso
+from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
+
+_NEEDED = ("id", "pick", "time")
+_OTHER_NAMES = {"phase": "pick", "name": "pick", "channel": "id"}
+_POLARITIES: dict[str, Polarity] = {
+    **dict.fromkeys(("", "none", "undecidable"), ""),
+    **dict.fromkeys(("up", "positive", "u", "c", "+"), "up"),
+    **dict.fromkeys(("down", "negative", "d", "-"), "down"),
+}
+_WITH_SECONDS = re.compile(r"[T ]\d\d?:\d\d:\d\d", re.IGNORECASE)
+_SEPARATOR_HINT = re.compile(r'"?sep=."?', re.IGNORECASE)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        bare = line.strip(' \t\xa0,;"')
+        if bare and not bare.startswith("#") and not _SEPARATOR_HINT.fullmatch(line.strip()):
+            yield number, line
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+    (row,) = csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t")
+    return [re.sub(r"^'(?=\s*[=+@-])", "", cell.strip()) for cell in row]
+
+
+def _uncertainty(text: str) -> float | None:
+    try:
+        return checked_uncertainty(float(text.replace(",", ".") or 0))
+    except ValueError:
+        raise FormatError(f"an uncertainty is a number of seconds, not {excerpt(text)}") from None
+
+
+def _listed(row: Mapping[str, str]) -> Listed:
+    name = row.get("pick", "")
+    polarity = row.get("polarity", "").lower()
+    time_text = row.get("time", "")
+    if not row.get("id"):
+        raise FormatError("the id is missing")
+    if not is_pick_name(name):
+        raise FormatError(f"{excerpt(name)} cannot name a pick: use up to 8 letters and digits")
+    if not _WITH_SECONDS.search(time_text) or (time := parse_iso(time_text)) is None:
+        raise FormatError(f"{excerpt(time_text)} is not a UTC time such as 2024-03-01T12:00:10.25")
+    if polarity not in _POLARITIES:
+        raise FormatError(f"a polarity is up or down, not {excerpt(polarity)}")
+    is_automatic = row.get("mode", "").lower() == "automatic"
+    pick = Pick(name, time, _POLARITIES[polarity], _uncertainty(row.get("uncertainty", "")), is_automatic)
+    return Listed(row["id"], pick, row.get("trace", "").upper())
+
+
+def _heading(line: str) -> tuple[str, list[str]]:
+    separator = max(",;\t", key=line.count)
+    columns = [cell.lower() for cell in _cells(line, separator)]
+    columns = [name if _OTHER_NAMES.get(name) in columns else _OTHER_NAMES.get(name, name) for name in columns]
+    if missing := [name for name in _NEEDED if name not in columns]:
+        raise FormatError(f"not QuakeML, and not a table of picks: its first row lacks {listed(missing, 'and')}")
+    if doubled := [name for name in columns if name and columns.count(name) > 1]:
+        raise FormatError(f"the column {excerpt(doubled[0])} is there twice")
+    return separator, columns
+
+
+def read_table(text: str) -> Listing:
+    lines = _lines(text)
+    number, first = next(lines, (1, ""))
+    picks = []
+    invalid = 0
+    try:
+        separator, columns = _heading(first or ",")
+        for number, line in lines:  # noqa: B007 (An error names it.)
+            cells = _cells(line, separator)
+            if any(cells[len(columns) :]):
+                raise FormatError(f"there are {len(cells)} cells under {len(columns)} headings")
+            row = dict(zip(columns, cells, strict=False))
+            if row.get("valid", "").lower() == "no":
+                invalid += 1
+            elif row.get("time", "").lower() != "time":  # Files that were joined repeat their heading.
+                picks.append(_listed(row))
+    except (SeistermError, csv.Error) as error:
+        raise FormatError(f"line {number}: {error}") from None
+    warnings = [f"skipped {counted(invalid, 'pick')} that the file flags as not valid"] if invalid else []
+    return Listing(picks, warnings)

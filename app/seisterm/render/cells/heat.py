@@ -1,0 +1,57 @@
+"""Values on a grid, in a colour map or in shades."""
+
+import numpy as np
+from rich.color import Color
+from rich.style import Style
+
+from seisterm.core.trace import Floats
+from seisterm.render.cells.canvas import HEAT, Canvas, Role
+from seisterm.render.scales import Scale
+from seisterm.results.charts import Shading
+
+# Of the terminal's 256, those nearest to Matplotlib's magma. Each is lighter than the one before.
+RAMP = (16, 17, 53, 89, 125, 161, 167, 203, 209, 215, 222, 229)
+_SHADES = " ·░▒▓█"
+_NOTHING = "░"  # In colour, where there are no samples.
+
+
+def heat_style(role: int) -> Style:
+    """For an upper half block."""
+    upper, lower = divmod(role - HEAT, len(RAMP))
+    return Style.from_color(Color.from_ansi(RAMP[upper]), Color.from_ansi(RAMP[lower]))
+
+
+def draw_ramp(row: Canvas, in_colour: bool) -> int:
+    """For the legend. Returns its width."""
+    if not in_colour:
+        return row.put(0, 0, _SHADES[1:], Role.TRACE)
+    ramp = row.part(0, 0, len(RAMP))
+    ramp.codes[:] = ord("▀")
+    ramp.roles[:] = HEAT + np.arange(ramp.width) * (len(RAMP) + 1)
+    return len(RAMP)
+
+
+def _greatest(values: Floats, places: Floats, scale: Scale, cells: int) -> Floats:
+    """Along the first axis, the greatest value in each cell; NaN beyond the grid."""
+    edges = scale.value(np.arange(cells + 1) / cells)
+    firsts = np.searchsorted((places[1:] + places[:-1]) / 2, edges)
+    greatest: Floats = np.fmax.reduceat(values[: firsts[-1] + 1], firsts[:-1])
+    reach = 1.01 * (places[1] - places[0]) if len(places) > 1 else np.inf
+    greatest[(edges[1:] < places[0] - reach) | (edges[:-1] > places[-1] + reach)] = np.nan
+    return greatest
+
+
+def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_colour: bool) -> None:
+    """A cell shows the greatest value in it. In colour, each of its halves does."""
+    by_column = _greatest(shading.values, shading.x, across, area.width)
+    values = _greatest(by_column.T, shading.y, up, area.height * (2 if in_colour else 1))[::-1]
+    low, high = shading.limits
+    count = len(RAMP if in_colour else _SHADES)
+    levels = np.clip(np.nan_to_num((values - low) / (high - low), nan=0) * count, 0, count - 1).astype(int)
+    if not in_colour:
+        area.codes[:] = np.array(list(map(ord, _SHADES)))[levels]
+        area.roles[:] = Role.TRACE
+        return
+    is_empty = np.isnan(values[::2]) & np.isnan(values[1::2])
+    area.codes[:] = np.where(is_empty, ord(_NOTHING), ord("▀"))
+    area.roles[:] = np.where(is_empty, Role.BORDER, HEAT + levels[::2] * count + levels[1::2])

@@ -1,0 +1,1 @@
+"""The stack of traces over one time axis."""

@@ -1,0 +1,59 @@
+"""The catalogue of picks, as a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from seisterm.core.picks import Pick
+from seisterm.core.time import SECOND, iso
+from seisterm.core.trace import Trace
+from seisterm.results.reports import Cell, Table
+
+_HEADINGS = {
+    "trace": "trace",
+    "id": "id",
+    "pick": "pick",
+    "time": "time, UTC",
+    "seconds": "from the start, s",
+    "valid": "valid",
+    "polarity": "polarity",
+    "uncertainty": "±, s",
+    "s_minus_p": "S−P, s",
+    "event": "event",
+    "mode": "mode",
+}
+
+
+class Entry(NamedTuple):
+    letter: str
+    trace: Trace
+    pick: Pick
+    event: int  # From 1.
+    s_minus_p: float | None = None  # Of an S, in seconds.
+
+    def row(self, start: int) -> list[Cell]:
+        pick = self.pick
+        return [
+            self.letter,
+            self.trace.id,
+            pick.name,
+            iso(pick.time),
+            (pick.time - start) / SECOND,
+            "no" if self.trace.time_reversed else "yes",
+            pick.polarity or None,
+            pick.uncertainty,
+            self.s_minus_p,
+            self.event,
+            "automatic" if pick.automatic else "manual",
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class PickList(Table):
+    entries: Sequence[Entry] = field(default=(), kw_only=True)
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry], start: int) -> "PickList":
+        rows = [entry.row(start) for entry in entries]
+        notes = () if rows else ("No picks yet.",)
+        return cls("Picks", list(_HEADINGS), rows, notes, list(_HEADINGS.values()), entries=entries)

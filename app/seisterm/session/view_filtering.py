@@ -1,0 +1,60 @@
+"""What the view filter has to work on, for the traces in view."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.trace import Trace
+from seisterm.dsp.view_filter import Filtered, ViewFilter, filtered, needed_span
+from seisterm.runtime import memory
+from seisterm.runtime.jobs import tracked
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+
+_COST_OF_A_SEGMENT = 10_000  # In samples that take as long.
+
+
+class Wanted(NamedTuple):
+    trace: Trace
+    span: slice
+    band: ViewFilter
+
+    @property
+    def cost(self) -> int:
+        """In samples."""
+        needed = needed_span(*self)
+        first, last = np.searchsorted(self.trace.offsets, [needed.start, needed.stop]).tolist()
+        return int(needed.stop - needed.start + _COST_OF_A_SEGMENT * (last - first)) * (1 + self.band.zerophase)
+
+    def has_same_samples(self, trace: Trace) -> bool:
+        """A pick makes a new trace of them."""
+        return self.trace.samples is trace.samples and self.trace.starts is trace.starts
+
+    def covers(self, other: "Wanted") -> bool:
+        is_inside = self.span.start <= other.span.start and other.span.stop <= self.span.stop
+        return is_inside and self.band == other.band and self.has_same_samples(other.trace)
+
+
+def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) -> list[Wanted]:
+    """With a sample beyond each edge, to which the line is drawn."""
+    start, end = view.shown(workspace)
+    wanted = []
+    for trace in traces:
+        band = view.active_filter and view.active_filter.at_rate(trace.rate)
+        zero = view.zero(workspace, trace)
+        if band and zero is not None:
+            span = trace.span(start + zero, end + zero)
+            wanted.append(Wanted(trace, slice(max(span.start - 1, 0), min(span.stop + 1, len(trace.samples))), band))
+    return wanted
+
+
+def filter_all(wanted: Sequence[Wanted]) -> dict[int, Filtered]:
+    """By the traces' keys."""
+    memory.require(sum(each.cost for each in wanted), "zoom in, or switch the view filter off", bytes_each=12)
+    with np.errstate(all="ignore"):
+        return {each.trace.key: filtered(*each) for each in tracked(wanted)}
+
+
+def filtered_in_view(workspace: Workspace, view: View) -> dict[int, Filtered]:
+    return filter_all(wanted_in_view(workspace, view, view.rows(workspace)))

@@ -1,0 +1,166 @@
+"""The lists of picks and of events, from which to jump to one."""
+
+from collections.abc import Collection, Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from seisterm.core.text import brief, counted
+from seisterm.core.time import clock, date, iso
+from seisterm.language.registry import names
+from seisterm.language.statements import spell, without_output
+from seisterm.render.cells.canvas import Role, Span, shortened
+from seisterm.render.cells.reports import basis_rows
+from seisterm.render.cells.tables import Line
+from seisterm.results.event_list import EventList
+from seisterm.results.pick_list import PickList
+from seisterm.results.reports import Table
+from seisterm.session.view import View
+from seisterm.tui import messages
+from seisterm.tui.keys import key, topic
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.reading import basis_screen
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.lists import list_keys
+from seisterm.tui.widgets.long_rows import LongRows
+from seisterm.tui.widgets.prose import Prose
+
+_LONGEST_ID = 16
+_NARROW = 80
+
+
+class PlacesScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys("row", "move"),
+        *topic(
+            "List",
+            key("choose", "enter", "Go there in the traces", "go there"),
+            key("export", "w", "Write the list to a file", "export"),
+            key("protocol", "i", "Read what it rests on", "info"),
+        ),
+    ]
+    headings: Sequence[str]
+    right: Collection[int]
+    file_name: str
+
+    def __init__(self, line: str, table: Table, current: int) -> None:
+        """`line` is the command that made it."""
+        super().__init__(table.title)
+        self._line = line
+        self._table = table
+        self._title_bar = TitleBar()
+        self._basis = Prose(classes="margined")
+        self._rows = LongRows()
+        self._rows.current = current
+
+    def cells_of(self, row: int) -> Sequence[Line]:
+        raise NotImplementedError
+
+    def command_for(self, row: int) -> str:
+        """The one that goes there."""
+        raise NotImplementedError
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._basis
+        yield self._rows
+
+    def show(self) -> None:
+        count = len(self._table.rows)
+        self._basis.show(basis_rows(self._table.basis, self.app.size.width - 2, most=2))
+        self._rows.show_rows(self.headings, count, self.cells_of, self.right)
+        self._title_bar.show_title(str(self.title), f"{self._rows.current + 1:,} of {count:,}")
+
+    def on_long_rows_moved(self) -> None:
+        self.update()
+
+    @guarded
+    def on_long_rows_chosen(self) -> None:
+        self.action_choose()
+
+    def action_move(self, rows: int) -> None:
+        self._rows.move(rows)
+        self.update()
+
+    def action_turn(self, pages: int) -> None:
+        self._rows.turn(pages)
+        self.update()
+
+    def action_choose(self) -> None:
+        self.dismiss()
+        self.send(messages.Run(self.command_for(self._rows.current)))
+
+    def action_export(self) -> None:
+        command, texts = without_output(self._line)
+        self.dismiss()
+        self.send(messages.OpenForm(command.name, texts | {"out": self.file_name}))
+
+    def action_protocol(self) -> None:
+        if self._table.basis:
+            self.app.push_screen(basis_screen(str(self.title), self._table.basis))
+
+
+class PicksScreen(PlacesScreen):
+    right = (0, 5, 6)
+    file_name = "picks.xml"
+
+    def __init__(self, line: str, picks: PickList, view: View) -> None:
+        """It starts on the pick that is nearest to the cursor."""
+        times = [entry.pick.time for entry in picks.entries]
+        here = view.cursor if view.cursor is not None and not view.align else times[0]
+        super().__init__(line, picks, min(range(len(times)), key=lambda row: abs(times[row] - here)))
+        self._entries = picks.entries
+        self.headings = "event", "", "id", "pick", "time, UTC", "±, s", "S−P, s"
+
+    def cells_of(self, row: int) -> Sequence[Line]:
+        letter, trace, pick, event, s_minus_p = self._entries[row]
+        label = f"{pick.name}?" if trace.time_reversed else pick.label
+        return [
+            [(str(event), Role.DIM)],
+            [(letter, Role.ACCENT)],
+            [(shortened(trace.id, _LONGEST_ID + max(self.app.size.width - _NARROW, 0)), Role.TEXT)],
+            [(label, Role.PICK)],
+            [(f"{date(pick.time)} " * trace.dated, Role.DIM), (clock(pick.time + 500_000, 3), Role.TEXT)],
+            [(brief(pick.uncertainty, 2) if pick.uncertainty else "", Role.TEXT)],
+            [("" if s_minus_p is None else f"{s_minus_p:.3f}", Role.TEXT)],
+        ]
+
+    def readout(self) -> Sequence[Span]:
+        entry = self._entries[self._rows.current]
+        words = [f"first motion {entry.pick.polarity}" if entry.pick.polarity else ""]
+        words.append("automatic" if entry.pick.automatic else "set by hand")
+        words.append("not valid while the trace is reversed" * entry.trace.time_reversed)
+        return [(entry.trace.id, Role.STRONG), (f"  {', '.join(filter(None, words))}", Role.TEXT)]
+
+    def command_for(self, row: int) -> str:
+        entry = self._entries[row]
+        return spell(names()["cursor"], {"time": iso(entry.pick.time), "trace": entry.letter})
+
+
+class EventsScreen(PlacesScreen):
+    right = (0, 2, 3, 4)
+    file_name = "events.csv"
+
+    def __init__(self, line: str, events: EventList) -> None:
+        super().__init__(line, events, events.current)
+        self.headings = events.heading_row
+        self._unpicked = sum(not picks for *_, picks, _ in events.rows)
+
+    def cells_of(self, row: int) -> Sequence[Line]:
+        number, start, seconds, traces, picks, labels = self._table.rows[row]
+        return [
+            [(str(number), Role.ACCENT)],
+            [(str(start)[:19].replace("T", " "), Role.TEXT)],
+            [(brief(float(seconds or 0), 6), Role.TEXT)],
+            [(str(traces), Role.TEXT)],
+            [(str(picks), Role.TEXT if picks else Role.DIM)],
+            [(shortened(str(labels), max(self.app.size.width - 57, 8)), Role.PICK)],
+        ]
+
+    def readout(self) -> Sequence[Span]:
+        return [(f"{counted(self._unpicked, 'event')} without picks", Role.DIM)]
+
+    def command_for(self, row: int) -> str:
+        return f"event {row + 1}"
