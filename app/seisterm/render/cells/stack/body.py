@@ -7,7 +7,7 @@ import numpy as np
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Trace, floats
+from seisterm.core.trace import Integers, Trace, elapsed, floats
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, magnified
 from seisterm.render.cells.canvas import Canvas, Role
@@ -52,6 +52,8 @@ class Body(NamedTuple):
         limits = self._limits(shape)
         if limits:
             canvas.codes[:] = rasterise(shape, limits, self.height, self.glyphs)
+        if self.filtered and self.filtered.calm is not source:
+            canvas.roles[:, self._start_up_columns(self.filtered.calm)] = Role.DIM
         if source.gaps:
             shaded = shape.gaps.reshape(self.width, -1).any(axis=1) & (canvas.codes == _BLANK)
             canvas.codes[shaded] = ord("░")
@@ -64,6 +66,14 @@ class Body(NamedTuple):
             self._draw_samples(canvas, source, shape.span, limits)
         self._draw_picks(canvas)
         return Drawn(canvas, limits)
+
+    def _start_up_columns(self, calm: Trace) -> Integers:
+        """Those that show only the swing with which the view filter starts, which could pass for an arrival."""
+        edges = self.start + np.linspace(0, self.end - self.start, self.width + 1).astype(np.int64)
+        interval = elapsed(1, calm.rate)
+        firsts = calm.indices_at(np.clip(edges[:-1] - interval, calm.start, calm.end))
+        stops = calm.indices_at(np.clip(edges[1:] + interval, calm.start, calm.end))
+        return np.flatnonzero(firsts == stops)
 
     def _limits(self, shape: Outline) -> Limits | None:
         limits = self.limits
