@@ -18,6 +18,8 @@ _POLARITIES: dict[str, Polarity] = {
     **dict.fromkeys(("down", "negative", "d", "-"), "down"),
 }
 _WITH_SECONDS = re.compile(r"[T ]\d\d?:\d\d:\d\d", re.IGNORECASE)
+_TIME_COLUMN = re.compile(r'(^|[,;\t])[ "]*time[ "\r]*([,;\t]|$)', re.IGNORECASE)
+_MOST_TITLE_ROWS = 10
 _SEPARATOR_HINT = re.compile(r'"?sep=."?', re.IGNORECASE)
 
 
@@ -69,8 +71,15 @@ def _heading(line: str) -> tuple[str, list[str]]:
     return separator, columns
 
 
+def _from_heading(text: str) -> Iterator[tuple[int, str]]:
+    """Without any title above the table."""
+    lines = list(_lines(text))
+    headings = (row for row, (_, line) in enumerate(lines[:_MOST_TITLE_ROWS]) if _TIME_COLUMN.search(line))
+    return iter(lines[next(headings, 0) :])
+
+
 def read_table(text: str) -> Listing:
-    lines = _lines(text)
+    lines = _from_heading(text)
     number, first = next(lines, (1, ""))
     picks = []
     invalid = 0
