@@ -3,6 +3,8 @@
 import time
 from functools import partial
 
+import numpy as np
+
 from seisterm.io.writing import save
 from seisterm.session.engine import execute
 from seisterm.session.history import UNDO_BUDGET
@@ -22,6 +24,18 @@ def timeline(folder):
         terminal.expect("A ● XX.DAY").send("}}}}")
         terminal.expect("2024-03-02").settle(1)
         return took, peak_memory(terminal)
+
+
+def compact_scrolling(folder):
+    """At 80×24: scrolling 300 channels, and panning three. They take turns, since a machine's speed drifts."""
+    many, few = ([*SEISTERM, folder / f"{count}-channels.mseed"] for count in (300, 3))
+    with Terminal(many) as crowded, Terminal(few) as three:
+        crowded.expect("XX.S2..HHZ").send("C++" + DOWN * 20)
+        three.expect("XX.S2..HHZ").send("C++")
+        crowded.settle(3)
+        three.settle(3)
+        turns = [(key_to_frame(crowded, [DOWN]), key_to_frame(three, [key])) for key in [RIGHT, LEFT] * 12]
+        return np.median(turns, axis=0)
 
 
 def scrolling(folder, count):
@@ -66,3 +80,5 @@ def measure(folder):
     many = scrolling(folder, 300)
     yield Row("Scrolling 300 channels, 11 in view", many, "panning 3", scrolling(folder, 3), "ms", None)
     yield Row("The same", many, "panning 11", scrolling(folder, 11), "ms", None)
+    many, few = compact_scrolling(folder)
+    yield Row("Scrolling 300 channels in compact rows at 80×24", many, "panning 3", few, "ms", 2)

@@ -62,6 +62,17 @@ def pans(path, zooms):
             yield np.median(turns, axis=0)
 
 
+def nudges(path):
+    """The milliseconds to move a corner of the view filter with all in view, and to pan the raw traces."""
+    with Terminal([*SEISTERM, path], LARGE) as filtered, Terminal([*SEISTERM, path], LARGE) as raw:
+        filtered.expect("XX.DAY..HHE").send("b")
+        raw.expect("XX.DAY..HHE").send("+")
+        filtered.settle(3)
+        raw.settle(3)
+        keys = zip("2143" * 6, [RIGHT, LEFT] * 12, strict=True)
+        return np.median([(key_to_frame(filtered, [nudge]), key_to_frame(raw, [pan])) for nudge, pan in keys], axis=0)
+
+
 def openings(path):
     """At 80×24: the milliseconds of a pan, and of opening a menu, a short form and the longest."""
     with Terminal([*SEISTERM, path]) as terminal:
@@ -91,6 +102,8 @@ def measure(folder):
     slowest, bare = max(on_day, key=lambda pair: pair[0] / pair[1])
     yield Row("Key to frame at 200×50, the slowest zoom", slowest, "a bare Textual widget", bare, "ms", 2)
     yield Row("A pan at 200×50 on a day", on_day[0][0], "on a minute", on_minute[0], "ms", None)
+    nudge, pan = nudges(day_file(folder, count=60_000))
+    yield Row("Moving a corner of the view filter, ten minutes of three channels", nudge, "a pan", pan, "ms", 3)
     pan, menu, form, longest_form = openings(day)
     yield Row("Opening a menu at 80×24", menu, "a pan", pan, "ms", 8)
     yield Row("Opening a filter's form, with its preview", form, "a pan", pan, "ms", 20)
