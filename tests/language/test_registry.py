@@ -11,8 +11,8 @@ import pytest
 import seisterm.commands
 from seisterm.language.registry import command, commands, menu_entries
 from seisterm.session.binding import Call
+from tests.guides import blocks
 from tests.support import QUAKE, ROOT
-from tests.test_docs import blocks
 
 MODULES = [
     each.name for each in pkgutil.walk_packages(seisterm.commands.__path__, "seisterm.commands.") if not each.ispkg
