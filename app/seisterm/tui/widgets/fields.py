@@ -15,13 +15,15 @@ from textual.widgets import Input, Select
 from seisterm.core.text import printable
 from seisterm.core.units import pretty
 from seisterm.language.labels import label_of
-from seisterm.language.parameters import REQUIRED, Choice, FilePath, Lettered, Parameter
+from seisterm.language.parameters import REQUIRED, Choice, FilePath, Letter, Lettered, Letters, Moment, Parameter
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.tables import Line
 from seisterm.tui.completion import path_completions
 from seisterm.tui.keys import fixed_key, topic
 from seisterm.tui.widgets.line_input import LineInput
 from seisterm.tui.widgets.prose import Prose
+
+_UTC_WIDTH = 28
 
 
 def _default_text(parameter: Parameter) -> str:
@@ -104,13 +106,14 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.values = {p.name: values.get(p.name, _default_text(p)) for p in own}
         self._fields = {p.name: _field(p, self.values[p.name]) for p in own}
         self.current = self.first_needed
-        self._box_width = box_width
+        has_utc = any(isinstance(p, Moment) and len(self.values[p.name]) >= box_width for p in own)
+        self._box_width = max(box_width, _UTC_WIDTH) if has_utc else box_width
         self._label_width = max(len(label_of(parameter)) for parameter in own) + 3
         # One widget holds all labels and limits, behind the editors: three to a row take twice as long to open.
         self._labels = Prose()
         for parameter, editor in self._fields.values():
             editor.styles.margin = 0, 0, 0, self._label_width
-            editor.styles.width = "1fr" if _is_long(parameter) else box_width
+            editor.styles.width = "1fr" if _is_long(parameter) else self._box_width
             editor.display = parameter in self.shown
 
     def compose(self) -> ComposeResult:
@@ -212,4 +215,6 @@ def _limits(parameter: Parameter, targets: Lettered | None) -> Line:
     limits = "" if targets is None else parameter.limits(targets)
     has_unit = parameter.unit and not limits.endswith(f" {parameter.unit}")
     unit = pretty(parameter.unit) if has_unit else ""
-    return [(unit, Role.TEXT), (f"{'  ' if unit and limits else ''}{pretty(limits)}", Role.DIM)]
+    if not isinstance(parameter, Letter | Letters):  # Their star is a wildcard, and not a product of units.
+        limits = pretty(limits)
+    return [(unit, Role.TEXT), (f"{'  ' if unit and limits else ''}{limits}", Role.DIM)]

@@ -54,6 +54,11 @@ class LineInput(Input, inherit_bindings=False):
         self.value = text
         self.cursor_position = len(text)
 
+    def on_resize(self) -> None:
+        """A long value was scrolled to its end before the field had a width, and so out of sight."""
+        past_the_edge = self.cursor_position + 1 - self.size.width if self.has_focus else 0
+        self.scroll_to(x=max(past_the_edge, 0), animate=False, force=True, immediate=True)
+
     def takes_alt_key(self, key: str) -> bool:
         """Escape and f or d are keys of other screens too. As alt keys they are of no use at the end of the line."""
         self._has_left_the_end |= self.selection.end < len(self.value)
