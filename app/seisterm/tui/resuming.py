@@ -44,7 +44,9 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
     if not stored:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
-        bench.submit(Resumption(bench, ended[0], place))
+        # Files that were only looked at since must not stand in front of work with steps.
+        worthwhile = (work for work in ended if work.document["steps"] or not work.document["closed"])
+        bench.submit(Resumption(bench, next(worthwhile, ended[0]), place))
     if stored[0].running:
         bench.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
 
