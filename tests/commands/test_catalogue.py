@@ -62,12 +62,30 @@ def test_undo_and_redo():
 
 def test_s_minus_p_pairs_each_s_with_its_own_p():
     rows = report(f"{TWO_EVENTS}; picks", Z, N).as_json()["rows"]
-    assert [(row["pick"], row["event"], row["s_minus_p"]) for row in rows] == [
+    assert [(row["pick"], row["shock"], row["s_minus_p"]) for row in rows] == [
         ("P", 1, None),
         ("P", 2, None),
         ("S", 1, 4),
         ("S", 2, 7.5),
     ]
+
+
+def test_a_stray_pick_parts_no_other_stations_p_and_s():
+    other = trace(noise(10_000), id="XX.OTHER..HHZ")
+    script = "pick P 20 on=A; pick S 22 on=A; pick Pg 24 on=A; pick P 23 on=B; pick S 28 on=B; picks"
+    rows = report(script, Z, other).as_json()["rows"]
+    assert [(row["shock"], row["s_minus_p"]) for row in rows] == [(1, None), (1, 2), (2, None), (1, None), (1, 5)]
+
+
+def test_phases_keep_their_usual_spelling_in_quakeml():
+    run("pick pn 10; pick PKiKP 20; pick PKIKP 30; picks out=a.xml", Z)
+    assert [pick.phase_hint for pick in obspy.read_events("a.xml")[0].picks] == ["Pn", "PKiKP", "PKIKP"]
+
+
+def test_a_formula_may_turn_a_trace_over_so_polarities_go():
+    outcome = run("pick P 10 polarity=up; A = -A", Z)
+    assert outcome.state.workspace.traces[0].catalogue[0].polarity == ""
+    assert "lose their polarity" in warned(outcome)
 
 
 def test_a_polarity_follows_the_samples_sign():
@@ -118,6 +136,18 @@ class TestEvents:
         first = after("event 1; pick P 5; event 3; pick P 4; unpick P on=B; recipe a.recipe", *swarm)
         assert "event" not in Path("a.recipe").read_text().partition("pick")[2]
         assert [each.catalogue for each in after("event 2; replay a.recipe", *swarm)] == [t.catalogue for t in first]
+
+    def test_start_and_end_are_the_events(self, swarm):
+        assert report("event 2; stats from=start to=end on=A", *swarm).as_json()["rows"][0]["samples"] == 1600
+
+    def test_the_list_counts_events_as_the_app_does(self, swarm):
+        picks = report("event 3; pick P 5.125 on=A; picks", *swarm)
+        assert picks.as_json()["rows"][0]["event"] == 3
+        assert picks.cells()[0][4].endswith(".125")
+
+    @pytest.mark.parametrize(("line", "words"), [("cut 2 9", "other events are cut away"), ("pick P 99", "no sample")])
+    def test_what_reaches_beyond_it_is_warned_of(self, swarm, line, words):
+        assert words in warned(run(f"event 2; {line}", *swarm))
 
     def test_there_is_none_after_the_last(self, swarm):
         with pytest.raises(SeistermError, match="last event"):

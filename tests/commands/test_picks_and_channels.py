@@ -19,9 +19,9 @@ def test_a_pick_keeps_its_time_through_cut_pad_and_decimate():
 def test_picks_are_exported_and_names_stay_text():
     run("pick S 2.5; pick P @10; picks out=picks.csv", trace(noise(), id="=1+1"))
     assert [line for line in Path("picks.csv").read_text().splitlines() if not line.startswith("#")] == [
-        "trace,id,pick,time,seconds,valid,polarity,uncertainty,s_minus_p,event,mode",
-        "A,'=1+1,P,2024-03-01T12:00:00.100000Z,0.1,yes,,,,1,manual",
-        "A,'=1+1,S,2024-03-01T12:00:02.500000Z,2.5,yes,,,2.4,1,manual",
+        "trace,id,pick,time,seconds,valid,polarity,uncertainty,s_minus_p,event,shock,mode",
+        "A,'=1+1,P,2024-03-01T12:00:00.100000Z,0.1,yes,,,,1,1,manual",
+        "A,'=1+1,S,2024-03-01T12:00:02.500000Z,2.5,yes,,,2.4,1,1,manual",
     ]
 
 

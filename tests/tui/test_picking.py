@@ -1,5 +1,6 @@
 """The keys for the view filter, measuring, picks, events and sections."""
 
+import re
 import shutil
 
 import numpy as np
@@ -12,6 +13,8 @@ from seisterm.render.cells.glyphs import BRAILLE
 from seisterm.render.cells.stack.drawing import Stack
 from seisterm.session.view_filtering import filtered_in_view
 from seisterm.tui import filter_filling
+from seisterm.tui.resuming import resume_latest
+from seisterm.tui.workbench import Workbench
 from tests.support import QUAKE, SAMPLES, START, after, noise, trace
 from tests.user import User
 
@@ -120,6 +123,20 @@ class TestPicks:
         assert resumed.traces[0].catalogue == picked
         assert "event 3 of 30" in resumed.screen
         assert "view BP 1.5–10" in resumed.screen
+
+
+def test_a_long_value_shows_in_its_field():
+    user = User().command("sample events").type("b2kpe")
+    assert re.search(r"Time 2024-03-01T12:00:04\.\d+Z", user.words)
+    assert "*Z" in user.screen
+
+
+def test_resume_passes_over_files_that_were_only_looked_at():
+    for keys in ("p", "+"):
+        User(QUAKE).press(keys).bench.journal.close()
+    bench = Workbench("dark")
+    resume_latest(bench)
+    assert User(bench=bench).steps == ["pick P 30 on=A"]
 
 
 class TestManyTraces:

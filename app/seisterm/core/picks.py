@@ -11,9 +11,10 @@ _ARROWS = {"": "", "up": "↑", "down": "↓"}
 
 
 def pick_key(name: str) -> str:
-    """What tells picks apart. Letter case does not, but for the p or s that begins a depth phase: pP is not PP."""
+    """What tells picks apart. Letter case does not, but pP is not PP, and PKiKP is not PKIKP."""
     is_depth_phase = name[:1] in ("p", "s") and name[1:2].isupper()
-    return name[:1] + name[1:].upper() if is_depth_phase else name.upper()
+    key = name[:1] + name[1:].upper() if is_depth_phase else name.upper()
+    return key.replace("KIK", "KiK") if "KiK" in name else key
 
 
 class Pick(NamedTuple):

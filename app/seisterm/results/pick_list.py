@@ -20,6 +20,7 @@ _HEADINGS = {
     "uncertainty": "±, s",
     "s_minus_p": "S−P, s",
     "event": "event",
+    "shock": "shock",
     "mode": "mode",
 }
 
@@ -28,7 +29,8 @@ class Entry(NamedTuple):
     letter: str
     trace: Trace
     pick: Pick
-    event: int  # From 1.
+    event: int  # From 1, as the app counts them.
+    shock: int  # From 1 in each event.
     s_minus_p: float | None = None  # Of an S, in seconds.
 
     def row(self, start: int) -> list[Cell]:
@@ -44,6 +46,7 @@ class Entry(NamedTuple):
             pick.uncertainty,
             self.s_minus_p,
             self.event,
+            self.shock,
             "automatic" if pick.automatic else "manual",
         ]
 
@@ -51,6 +54,14 @@ class Entry(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class PickList(Table):
     entries: Sequence[Entry] = field(default=(), kw_only=True)
+
+    def cells(self) -> list[list[str]]:
+        """Six digits would lose the fraction of a second within an hour."""
+        column = self.columns.index("seconds")
+        cells = super().cells()
+        for shown, row in zip(cells, self.rows, strict=True):
+            shown[column] = f"{row[column]:.6f}".rstrip("0").rstrip(".")
+        return cells
 
     @classmethod
     def of(cls, entries: Sequence[Entry], start: int) -> "PickList":

@@ -1,7 +1,8 @@
-"""Sorts the picks of many traces into events, and pairs each S with its P."""
+"""Sorts the picks of many traces into events and shocks, and pairs each S with its P."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from seisterm.core.patterns import sensor_of
 from seisterm.core.picks import Pick, pick_key
@@ -10,7 +11,7 @@ from seisterm.core.trace import Trace
 from seisterm.results.pick_list import Entry
 from seisterm.session.workspace import Workspace
 
-_LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one event. S follows P by under 15 minutes anywhere on Earth.
+_LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one shock. S follows P by under 15 minutes anywhere on Earth.
 _FIRST_ARRIVALS = ("", "G", "N", "B")  # After P or S: the crustal phases stand in where there is no plain one.
 _Picked = tuple[Trace, Pick]
 
@@ -20,30 +21,52 @@ def _is_wave(pick: Pick, wave: str) -> bool:
     return key[0] == wave and key[1:] in _FIRST_ARRIVALS
 
 
-def _events(workspace: Workspace) -> Iterator[list[_Picked]]:
-    """A new event begins with a new recording, after a long pause, or when a station starts over."""
+class _Round(NamedTuple):
+    """One sensor's picks of one shock."""
+
+    sensor: object
+    event: int
+    picked: list[_Picked]
+
+    def is_over_at(self, event: int, trace: Trace, pick: Pick) -> bool:
+        if event != self.event or pick.time - self.picked[-1][1].time > _LONGEST_PAUSE:
+            return True
+        recurs = any(own is trace and pick_key(other.name) == pick_key(pick.name) for own, other in self.picked)
+        return recurs or (_is_wave(pick, "P") and any(_is_wave(other, "S") for _, other in self.picked))
+
+
+def _rounds(workspace: Workspace) -> list[_Round]:
+    """In order of time. A sensor starts over with a new recording, after a long pause, or with a second P."""
     picked = sorted(((t, pick) for t in workspace.traces for pick in t.catalogue), key=lambda pair: pair[1].time)
     starts = [start for start, _ in workspace.events] if picked else []
-    event: list[_Picked] = []
-    names: set[tuple[int, str]] = set()
-    past_s: set[object] = set()
+    rounds: list[_Round] = []
+    latest: dict[object, _Round] = {}
     for trace, pick in picked:
         sensor = sensor_of(trace.id) or trace.key
-        if event:
-            before = event[-1][1].time
-            is_apart = bisect_right(starts, before) != bisect_right(starts, pick.time)
-            starts_over = (trace.key, pick_key(pick.name)) in names or (_is_wave(pick, "P") and sensor in past_s)
-            if is_apart or starts_over or pick.time - before > _LONGEST_PAUSE:
-                yield event
-                event = []
-                names.clear()
-                past_s.clear()
-        event.append((trace, pick))
-        names.add((trace.key, pick_key(pick.name)))
-        if _is_wave(pick, "S"):
-            past_s.add(sensor)
-    if event:
-        yield event
+        event = max(bisect_right(starts, pick.time), 1)
+        if sensor not in latest or latest[sensor].is_over_at(event, trace, pick):
+            latest[sensor] = _Round(sensor, event, [])
+            rounds.append(latest[sensor])
+        latest[sensor].picked.append((trace, pick))
+    return rounds
+
+
+def _numbered(rounds: Sequence[_Round]) -> Iterator[tuple[int, _Round]]:
+    """Each with its shock, of which an event has several if a sensor starts over in it."""
+    shock = 0
+    sensors: set[object] = set()
+    event = 0
+    last_time = 0
+    for each in rounds:
+        if each.event != event:
+            shock = 0
+        if each.event != event or each.sensor in sensors or each.picked[0][1].time - last_time > _LONGEST_PAUSE:
+            shock += 1
+            sensors.clear()
+        sensors.add(each.sensor)
+        event = each.event
+        last_time = max(last_time, each.picked[-1][1].time) if len(sensors) > 1 else each.picked[-1][1].time
+        yield shock, each
 
 
 def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int, int]) -> float | None:
@@ -55,12 +78,12 @@ def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int
 
 
 def entries_of(workspace: Workspace, traces: Sequence[Trace]) -> list[Entry]:
-    """Trace by trace, and in order of time on each. The picks of other traces help to tell events apart."""
+    """Trace by trace, and in order of time on each. The picks of other traces help to tell shocks apart."""
     entries: dict[int, list[Entry]] = {trace.key: [] for trace in traces}
-    for number, event in enumerate(_events(workspace), 1):
-        first_p = {trace.key: pick.time for trace, pick in reversed(event) if _is_wave(pick, "P")}
-        for trace, pick in event:
+    for shock, each in _numbered(_rounds(workspace)):
+        first_p = {trace.key: pick.time for trace, pick in reversed(each.picked) if _is_wave(pick, "P")}
+        for trace, pick in each.picked:
             if trace.key in entries:
                 delay = _s_minus_p(workspace, trace, pick, first_p)
-                entries[trace.key].append(Entry(workspace.letter_of(trace), trace, pick, number, delay))
+                entries[trace.key].append(Entry(workspace.letter_of(trace), trace, pick, each.event, shock, delay))
     return [entry for own in entries.values() for entry in own]

@@ -77,6 +77,8 @@ class View:
             return self._from_pick(time.amount, workspace)
         if self.event and time.kind == "seconds":
             return Time("utc", self.event[0] + time.amount)
+        if self.event and time.kind in ("start", "end"):
+            return Time("utc", self.event[time.kind == "end"] + time.amount)
         if time.kind == "pick" and time.within is None:
             return time.sought_in(self.home_of(time.pick, workspace), workspace)
         return time

@@ -79,7 +79,10 @@ def save_figure(
             turned = on_view(shown, view, "view") if view else shown
             drawn, basis = _of_chart(context, with_limits(turned, xlim, ylim), title)
         else:
-            drawn, basis = _of_traces(context, traces_within(context, xlim, ylim), title)
+            within = traces_within(context, xlim, ylim)
+            if isinstance(xlim, tuple) and within.axis == "auto":  # So that the axis reads as the limits do.
+                within = replace(within, axis="seconds")
+            drawn, basis = _of_traces(context, within, title)
         add_caption(drawn, [basis.short, *basis.warning_lines])
         write_figure(drawn, file, format)
     context.say(f"Saved {path}")

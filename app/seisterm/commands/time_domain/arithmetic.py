@@ -48,7 +48,7 @@ class _Expression(Parameter):
     Letter("into", "The trace to replace; a new one if left out", None),
     menu="Time Domain > Arithmetic",
     example="formula A*B-C",
-    effect=Effect("= {expression}", response="doubted", unit="that of the formula", changes=("rate", "times")),
+    effect=Effect("= {expression}", response="doubted", unit="that of the formula", changes=("rate", "times", "picks")),
     targets=False,
 )
 def formula(context: Context, expression: str, into: str | None) -> Workspace:
@@ -78,4 +78,8 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     if into is None:
         return workspace.appending([drawing_on(result, traces.values())])
     changes = {name: getattr(result, name) for name in ("rate", "samples", "starts", "offsets", "unit")}
-    return workspace.replacing([drawing_on(replace(workspace.find(into), **changes), traces.values())])
+    replaced = workspace.find(into)
+    if any(pick.polarity for pick in replaced.catalogue):
+        context.warn(f"a formula may turn {into} over, so its picks lose their polarity")
+        changes["catalogue"] = tuple(pick._replace(polarity="") for pick in replaced.catalogue)
+    return workspace.replacing([drawing_on(replace(replaced, **changes), traces.values())])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import retimed
-from seisterm.core.text import listed
+from seisterm.core.text import listed, some_of
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Segment, Trace, elapsed
 from seisterm.language.effects import Effect
@@ -28,6 +28,10 @@ def cut(context: Context) -> Edit:
         part = context.windowed(trace)
         return part if part is trace else part.with_samples(part.samples.copy())  # So that the rest can be freed.
 
+    if event := context.view.event:
+        others = [name for name, trace in context.lettered.items() if trace.start < event[0] or trace.end > event[1]]
+        if others:
+            context.warn(f"the other events are cut away from {some_of(others, 6)}; undo brings them back")
     return Edit(context.each(apply), context.view.whole())
 
 

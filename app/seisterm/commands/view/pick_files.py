@@ -30,7 +30,7 @@ _SAME_TIME = 1000  # Nanoseconds. QuakeML holds microseconds.
 
 
 def _write_quakeml(context: Context, entries: Sequence[Entry], out: Path, overwrite: bool) -> None:
-    events: dict[int, list[Listed]] = {}
+    events: dict[tuple[int, int], list[Listed]] = {}
     for entry in sorted(entries, key=lambda entry: entry.pick.time):
         if entry.trace.time_reversed:
             context.warn(f"{entry.letter}'s picks are left out, since its time is reversed")
@@ -39,7 +39,7 @@ def _write_quakeml(context: Context, entries: Sequence[Entry], out: Path, overwr
             context.warn(f"{entry.letter}'s samples were moved in time, so its picks may not be at true UTC times")
         if not entry.trace.dated:
             context.warn(f"{entry.letter} has no date, so its picks count from 1970-01-01")
-        events.setdefault(entry.event, []).append(Listed(entry.trace.id, entry.pick, entry.letter))
+        events.setdefault((entry.event, entry.shock), []).append(Listed(entry.trace.id, entry.pick, entry.letter))
     if not events:
         raise ParameterError("out", "there are no picks to write")
     with atomic.replacing(out, overwrite) as file:
@@ -58,9 +58,9 @@ def _write_quakeml(context: Context, entries: Sequence[Entry], out: Path, overwr
 def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
     """List the picks, or export them as CSV or QuakeML.
 
-    `seconds` count from the earliest trace's start. An S has `s_minus_p` if its event has a P on the same sensor.
-    A new `event` begins with a new recording, after 30 minutes without a pick, when a name recurs on a trace, or when
-    a P follows a sensor's S.
+    `seconds` count from the earliest trace's start. An S has `s_minus_p` if it follows a P on the same sensor. `event`
+    is the recording, as `events` counts them. A further `shock` in it begins after 30 minutes without a pick, when a
+    name recurs on a trace, or when a P follows a sensor's S. QuakeML has an event for each shock.
     """
     entries = entries_of(context.workspace, context.targets)
     if left_out := sum(len(trace.catalogue) for trace in context.workspace.traces) - len(entries):
@@ -74,7 +74,7 @@ def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
 
 def _is_on_station(trace: Trace, wanted: str) -> bool:
     """For a pick that names no channel. Codes that it leaves empty match any."""
-    codes = codes_of(wanted)
+    codes = [*wanted.split("."), "", ""] if wanted.count(".") == 1 else codes_of(wanted)
     return not codes[3] and all(code in ("", own) for code, own in zip(codes, codes_of(trace.id), strict=True))
 
 

@@ -63,6 +63,11 @@ def _moment_on(context: Context, trace: Trace, time: Time) -> int:
     if not trace.start <= moment <= trace.end:
         extent = f"runs from {iso(trace.start)} to {iso(trace.end)}"
         raise ParameterError("time", f"{time} is outside {context.letter(trace)}, which {extent}")
+    event = context.view.event
+    if trace.gaps and trace.nearest(moment) is None:
+        context.warn(f"{context.letter(trace)} has no sample at {iso(moment)}, where the pick now lies")
+    elif event and not event[0] <= moment <= event[1]:
+        context.warn(f"{iso(moment)} is outside the event in view")
     return moment
 
 
@@ -99,8 +104,8 @@ def pick(
     """Set a named pick, move it, or add another of that name.
 
     Of several, the nearest is moved, and it keeps its polarity and uncertainty unless they are given. Picks of other
-    events than the one in view stay. Letter case does not matter, except in depth phases: `pP` and `sP` are not `PP`
-    and `SP`.
+    events than the one in view stay. Letter case does not matter, except that `pP`, `sP` and `PKiKP` are not
+    `PP`, `SP` and `PKIKP`.
     """
     require_free_name(name)
     reach = None if add else _reach(context, name, edges)

@@ -73,7 +73,8 @@ def sort(context: Context, by: str, reverse: bool) -> Workspace:
     known = [trace for trace, value in values.items() if value is not None]
     lacking = [trace for trace, value in values.items() if value is None]
     if not known:
-        raise ParameterError("by", f"no trace has a {by} to be sorted by")
+        joined = "; open one event's files alone" if by == "distance" and len(workspace.events) > 1 else ""
+        raise ParameterError("by", f"no trace has a {by} to be sorted by{joined}")
     if lacking:
         context.warn(f"no {by} for {some_of([trace.id for trace in lacking], 3)}: put last")
     return replace(workspace, traces=(*sorted(known, key=values.__getitem__, reverse=reverse), *lacking))

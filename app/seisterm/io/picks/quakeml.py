@@ -15,6 +15,11 @@ from seisterm.runtime.jobs import tracked
 from seisterm.runtime.library_output import quietly, remarks_in
 
 _POLARITIES: dict[Polarity, str] = {"up": "positive", "down": "negative"}
+# A name that is typed becomes capitals, but location programs know these phases only as IASPEI spells them.
+_SPELLINGS = (
+    "Pg Pb Pn Sg Sb Sn Lg Rg PmP SmS PmS SmP PcP ScS PcS ScP Pdif Sdif Pdiff Sdiff PKPab PKPbc PKPdf SKSac SKSdf"
+)
+_PHASES = {phase.upper(): phase for phase in _SPELLINGS.split()}
 _LONGEST_CODE = 8
 _OWN_NAME = "trace: "  # Begins the comment that holds a name which is no SEED id.
 
@@ -36,7 +41,7 @@ def _obspy_pick(listed: Listed) -> Any:
         time=UTCDateTime(ns=pick.time),
         time_errors=event.QuantityError(uncertainty=pick.uncertainty),
         waveform_id=event.WaveformStreamID(*codes),
-        phase_hint=pick.name,
+        phase_hint=_PHASES.get(pick.name, pick.name),
         polarity=_POLARITIES.get(pick.polarity),
         evaluation_mode="automatic" if pick.automatic else "manual",
     )

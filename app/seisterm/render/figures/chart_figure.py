@@ -1,5 +1,6 @@
 """An analysis's charts as a figure."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -10,6 +11,8 @@ from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
 from seisterm.render.scales import Scale
 from seisterm.render.thinning import thinned
 from seisterm.results.charts import Chart
+
+_FACT_LETTERS = 110  # As many fit over the axes.
 
 
 def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
@@ -61,6 +64,6 @@ def of_charts(charts: Sequence[Chart], span: tuple[float, float] | None, title: 
     figure, rows = new_figure([whole * chart.height / shares for chart in charts], title)
     for axes, chart in zip(rows, charts, strict=True):
         _draw_chart(axes, chart, span or chart.extent)
-    rows[0].set_title(plain("; ".join(facts)), fontsize=8, wrap=True)
+    rows[0].set_title("\n".join(map(plain, textwrap.wrap("; ".join(facts), _FACT_LETTERS))), fontsize=8)
     rows[-1].set_xlabel(plain({"Hz": "frequency, Hz"}.get(label := charts[-1].x.label, label)))
     return figure

@@ -115,10 +115,10 @@ class PicksScreen(PlacesScreen):
         self.headings = "event", "", "id", "pick", "time, UTC", "±, s", "S−P, s"
 
     def cells_of(self, row: int) -> Sequence[Line]:
-        letter, trace, pick, event, s_minus_p = self._entries[row]
+        letter, trace, pick, event, shock, s_minus_p = self._entries[row]
         label = f"{pick.name}?" if trace.time_reversed else pick.label
         return [
-            [(str(event), Role.DIM)],
+            [(f"{event}.{shock}" if shock > 1 else str(event), Role.DIM)],
             [(letter, Role.ACCENT)],
             [(shortened(trace.id, _LONGEST_ID + max(self.app.size.width - _NARROW, 0)), Role.TEXT)],
             [(label, Role.PICK)],
@@ -130,7 +130,7 @@ class PicksScreen(PlacesScreen):
     def readout(self) -> Sequence[Span]:
         entry = self._entries[self._rows.current]
         words = [f"first motion {entry.pick.polarity}" if entry.pick.polarity else ""]
-        words.append("automatic" if entry.pick.automatic else "set by hand")
+        words.append("automatic" if entry.pick.automatic else "manual")
         words.append("not valid while the trace is reversed" * entry.trace.time_reversed)
         return [(entry.trace.id, Role.STRONG), (f"  {', '.join(filter(None, words))}", Role.TEXT)]
 

@@ -153,6 +153,8 @@ class StackScreen(Page[None]):
         count = len(self.view.rows(self.workspace))
         if not 0 < len(page) < count:
             return ""
+        if count < len(self.workspace.traces):  # Letters would skip some.
+            return f"{len(page)} of {count} traces"
         ends = dict.fromkeys(map(self.workspace.letter_of, (page[0], page[-1])))
         return f"{'–'.join(ends)} of {count}"
 
