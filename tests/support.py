@@ -19,7 +19,8 @@ from seisterm.core.trace import Segment, Trace, default_orientation
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.reports import picture_of
+from seisterm.render.cells.reports import picture_of_shown
+from seisterm.results.analysis import Shown
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
@@ -78,7 +79,7 @@ def report(script, *traces):
 
 def picture(analysis, width=80, height=24):
     """Of its first page."""
-    return picture_of(analysis.pages[0].charts, width, height, BRAILLE)
+    return picture_of_shown(Shown("chart", analysis), width, height, BRAILLE)
 
 
 def said(outcome):

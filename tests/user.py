@@ -53,7 +53,7 @@ def close_all():
 class User:
     """Presses keys and clicks, as the bytes that a terminal sends, and reads the screen."""
 
-    def __init__(self, *inputs, size=(80, 24), bench=None):
+    def __init__(self, *inputs, size=(80, 24), bench=None, waits=True):
         self.bench = bench or Workbench("dark")
         if inputs and isinstance(inputs[0], Trace):
             self.bench.state = state_of(*inputs)
@@ -66,7 +66,7 @@ class User:
         self.app = StayingApp(self.bench, NoTerminal)
         self.pilot = self.run(self._exits.enter_async_context(self.app.run_test(headless=False, size=size)))
         _running.append(self)
-        self.wait()
+        self.wait(None if waits else lambda: True)
 
     def run(self, coroutine):
         return self._runner.run(coroutine)

@@ -36,4 +36,4 @@ def run(traces: Iterable[Trace], commands: str) -> list[Trace]:
     workspace = Workspace().appending(replace(trace, original=trace.original or trace) for trace in traces)
     outcome = execute(State(History(workspace)), commands)
     _pass_on(outcome.messages)
-    return list(outcome.state.workspace.traces)
+    return [trace.loaded() for trace in outcome.state.workspace.traces]  # `open` may have left some in their files.

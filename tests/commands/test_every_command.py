@@ -13,8 +13,10 @@ from seisterm.language.registry import commands
 from seisterm.language.statements import read_statement
 from seisterm.render.cells.reports import report_lines
 from seisterm.results.analysis import Analysis
+from seisterm.runtime.user_folders import config_folder
 from seisterm.session.engine import execute
-from tests.support import SAMPLES, START, gappy, noise, picture, same, state_of, trace
+from tests.archives import archive_state, write
+from tests.support import SAMPLES, START, gappy, noise, opened, picture, same, state_of, trace
 
 # Besides each command's own example.
 OTHER_WAYS = [
@@ -58,6 +60,10 @@ def sensor(kind, line, convert=lambda samples: samples):
     return state_of(*(each.with_samples(convert(each.samples)) for each in traces))
 
 
+def with_prelude(line):
+    return f"{PRELUDES.get(line.split()[0], '')}; {line}"
+
+
 def lay_out_files():
     """Those that the examples name."""
     Path("steps.recipe").write_text("demean")
@@ -79,7 +85,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     lay_out_files()
     before = sensor(kind, line)
     try:
-        outcome = execute(before, f"{PRELUDES.get(line.split()[0], '')}; {line}")
+        outcome = execute(before, with_prelude(line))
     except SeistermError as refusal:
         assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period", "fit-response", "compare")), (
             refusal
@@ -105,9 +111,30 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     )
     if kind == "near 2^31":
         for ours, exact in zip(
-            traces, execute(sensor(kind, line, np.float64), line).state.workspace.traces, strict=True
+            traces, execute(sensor(kind, line, np.float64), with_prelude(line)).state.workspace.traces, strict=True
         ):
             np.testing.assert_allclose(ours.samples, exact.samples, rtol=1e-12)
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_on_an_archive_it_gives_what_it_does_in_memory(line):
+    lay_out_files()
+    for number, each in enumerate(sensor("gappy", line).workspace.traces):
+        write(f"{number}.mseed3", each)
+    script = f"pick P 0; {with_prelude(line)}"
+    results = []
+    for state in (archive_state(), state_of(*opened("archive").traces)):
+        for written in (*Path().glob("out*"), *config_folder().rglob("*.toml")):
+            written.unlink()
+        try:
+            outcome = execute(state, script)
+        except SeistermError as refusal:
+            results.append(str(refusal))
+            continue
+        traces = [each.loaded() for each in outcome.state.workspace.traces]
+        findings = [report.findings() for _, report in outcome.reports]
+        results.append([[(header_of(each), each.unit, each.samples) for each in traces], findings, outcome.messages])
+    np.testing.assert_equal(*results)
 
 
 def header_of(each):

@@ -1,7 +1,11 @@
+import threading
 from pathlib import Path
 
 import pytest
 
+from seisterm.render.cells.chart_drawing import draw_charts
+from seisterm.tui.widgets import chart_plot
+from tests.support import noise, trace
 from tests.user import User
 
 
@@ -33,3 +37,20 @@ def test_numbers_and_figures_are_written(user):
 
 def test_a_change_to_the_traces_closes_the_stale_chart(user):
     assert "Ratio B/A" not in user.command("demean").screen
+
+
+@pytest.mark.parametrize("line", ["spectrum on=A", "particle A B"])
+def test_a_long_chart_is_drawn_off_the_apps_thread(line, monkeypatch):
+    threads = set()
+
+    def noting(*arguments):
+        threads.add(threading.current_thread())
+        return draw_charts(*arguments)
+
+    monkeypatch.setattr(chart_plot, "draw_charts", noting)
+    traces = [trace(noise(100_000, seed), id=f"XX.TEST..HH{code}") for seed, code in enumerate("NE")]
+    screen = User(*traces).command(line).burst("++.").screen
+    assert threads
+    assert threading.main_thread() not in threads
+    monkeypatch.setattr(chart_plot, "_is_long", lambda chart: False)
+    assert User(*traces).command(line).burst("++.").screen == screen

@@ -6,7 +6,7 @@ import pytest
 from seisterm.core.time import HOUR
 from seisterm.io.archive import index
 from seisterm.io.options import ReadOptions
-from seisterm.session import paging
+from seisterm.session import large_data
 from tests.support import START, cli, run, trace
 from tests.user import User
 
@@ -14,7 +14,7 @@ from tests.user import User
 @pytest.fixture(autouse=True)
 def archive(monkeypatch):
     """Six days at 0.1 Hz, of which the third is missing and an hour of the fifth is there twice."""
-    monkeypatch.setattr(paging, "MOST_SAMPLES", 30_000)
+    monkeypatch.setattr(large_data, "MOST_SAMPLES", 30_000)
     Path("archive").mkdir()
     for name, day, count in [*((day, day, 8640) for day in (0, 1, 3, 4, 5)), ("again", 4, 360)]:
         traces = [
@@ -25,14 +25,14 @@ def archive(monkeypatch):
 
 
 def test_the_timeline_shows_gaps_and_overlaps():
-    screen = User("archive").screen
+    screen = User("archive").press("t").screen
     bar = next(line for line in screen.splitlines() if "● XX.A..VHZ" in line)
     assert all(part in bar for part in ("█" * 18, "·" * 8, "x"))
     assert "83.33% covered, 1 gap, 1 overlap" in screen
 
 
 def test_choosing_and_paging_past_a_gap_with_the_steps_repeated():
-    user = User("archive").press(*"+++", "home", "space", "enter")
+    user = User("archive").press("t", *"+++", "home", "space", "enter")
     assert [(t.id, t.start, len(t.samples)) for t in user.traces] == [("XX.A..VHN", START - 12 * HOUR, 8640)]
     assert user.command("reverse-sign").press("}", "}").traces[0].samples[0] == -3 * 8640
     assert user.press("{").traces[0].samples[0] == -8640

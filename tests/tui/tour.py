@@ -27,6 +27,7 @@ WAYS = {
     "picks": ("quake", ":pick P 10 polarity=up on=A; pick S 14.5 uncertainty=0.1 on=B\rl"),
     "events": ("", ":sample events\r}pE"),
     "sections": ("", ":sample noise\rs\x1b[B\x1b[B "),
+    "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),
     "health": ("station", ":check\r"),
     "steps": ("", ":sample step-table\r\x1b[B\x1b[B"),

@@ -11,13 +11,15 @@ from seisterm.cli.output import Printer, print_json, print_messages, with_progre
 from seisterm.cli.scripts import as_document, run_script
 from seisterm.core.errors import SeistermError
 from seisterm.io.archive.selection import Selection
+from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.reports import picture_of
+from seisterm.render.cells.reports import picture_of_shown
 from seisterm.render.cells.stack.drawing import Stack
 from seisterm.render.cells.stack.layout import least_height
 from seisterm.render.cells.tables import paragraph
+from seisterm.render.sources import fetch_all, lacking
 from seisterm.results.reports import Table
-from seisterm.session import engine, paging, recipes
+from seisterm.session import engine, large_data, recipes
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message
 from seisterm.session.view_filtering import filtered_in_view
@@ -27,7 +29,7 @@ _LARGEST_PICTURE = 2000
 
 def info(arguments: Namespace) -> None:
     options, printer = read_options(arguments), Printer(arguments)
-    if index := paging.index_if_too_large(arguments.files, options):
+    if index := large_data.index_if_too_large(arguments.files, options):
         channels = summary.from_headers(index, Selection.of(options, index.pieces))
         warnings = [*index.warnings, "there is too much to decode at once, so min and max are left out"]
         document: dict[str, Any] = {"traces": channels, "logs": [], "warnings": warnings}
@@ -77,7 +79,12 @@ def _size(arguments: Namespace) -> tuple[int, int]:
 
 def plot(arguments: Namespace) -> None:
     (width, height), printer = _size(arguments), Printer(arguments)
-    outcome = run_script(arguments.files, read_options(arguments), "\n".join(arguments.commands or ()))
+    outcome = run_script(
+        arguments.files,
+        read_options(arguments),
+        "\n".join(arguments.commands or ()),
+        purpose=large_data.Purpose.PICTURE,
+    )
     workspace = outcome.state.workspace
     view = outcome.state.view
     if shown := outcome.state.shown:
@@ -86,10 +93,12 @@ def plot(arguments: Namespace) -> None:
         caption += paragraph(shown.overshoot, width, Role.WARNING) if shown.overshoot else []
         caption += paragraph(analysis.basis.short, width, Role.DIM) if analysis.basis else []
         height = max(height - len(caption), 4)
-        printer.picture(picture_of(shown.charts, width, height, printer.glyphs, printer.in_colour))
+        printer.picture(picture_of_shown(shown, width, height, printer.glyphs, printer.in_colour))
         printer.paragraphs(caption)
     elif rows := view.rows(workspace):
         canvas = Canvas.blank(width, max(height, least_height(view.compact) * len(rows) + 1))
+        with reading_warnings(lambda text: outcome.messages.append(Message(text, warning=True))):
+            fetch_all(lacking(workspace, view, rows, width * printer.glyphs.across))
         Stack(workspace, view, rows, filtered_in_view(workspace, view)).draw(canvas, printer.glyphs)
         printer.picture(canvas)
     else:

@@ -14,7 +14,7 @@ from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.glyphs import ASCII
-from seisterm.render.cells.reports import picture_of, report_lines
+from seisterm.render.cells.reports import picture_of_shown, report_lines
 from seisterm.render.cells.tables import Line, as_canvas
 from seisterm.render.cells.terminal import colour_count
 from seisterm.results.analysis import Analysis, Shown
@@ -108,6 +108,6 @@ class Printer:
         columns, rows = shutil.get_terminal_size()
         if isinstance(report, Analysis):
             height = min(max(rows - 4, 16), 32)
-            charts = shown.charts if shown and shown.analysis is report else report.pages[0].charts
-            self.picture(picture_of(charts, columns, height, self.glyphs, self.in_colour))
+            own = shown if shown and shown.analysis is report else Shown(report.title, report)
+            self.picture(picture_of_shown(own, columns, height, self.glyphs, self.in_colour))
         self._print(as_canvas(report_lines(report, columns if sys.stdout.isatty() else None)))

@@ -15,6 +15,7 @@ from seisterm.language.parameters import input_name, name_of
 from seisterm.language.syntax import statements
 from seisterm.session import engine
 from seisterm.session.history import State
+from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome
 
@@ -33,18 +34,23 @@ def _forgetting(state: State) -> State:
 
 
 def run_script(
-    paths: Sequence[Path], options: ReadOptions, script: str, source: str = "", name: str | None = None
+    paths: Sequence[Path],
+    options: ReadOptions,
+    script: str,
+    source: str = "",
+    name: str | None = None,
+    purpose: Purpose = Purpose.SCRIPT,
 ) -> Outcome:
     """`name` is what {name} in a path stands for."""
     context = copy_context()
     context.run(input_name.set, name or (name_of(paths[0]) if len(paths) == 1 else None))
-    return context.run(_run, paths, options, script, source)
+    return context.run(_run, paths, options, script, source, purpose)
 
 
-def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str) -> Outcome:
+def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, purpose: Purpose) -> Outcome:
     parsed = statements(script)
     # Without a user to press undo, no earlier state is kept; a script's own undo computes it again.
-    total, forgets = begin(paths, options, budget=0), not _LOOKS_BACK.search(script)
+    total, forgets = begin(paths, options, purpose, budget=0), not _LOOKS_BACK.search(script)
     for statement in parsed:
         total = total.then(engine.perform_from(total.state, statement, source))
         total = replace(total, state=_forgetting(total.state)) if forgets else total

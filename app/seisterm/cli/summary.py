@@ -9,13 +9,22 @@ from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.io.archive.index import Index
 from seisterm.io.archive.selection import Selection
+from seisterm.render.sources import source_of
 from seisterm.results.reports import Table
 
 _COLUMNS = ("id", "start", "rate", "samples", "gaps", "unit", "min", "max")
 
 
+def _extremes(trace: Trace) -> tuple[float, float]:
+    if trace.stored is None:
+        return trace.samples.min().item(), trace.samples.max().item()
+    spans = (trace.span(time, time + 1) for time in source_of(trace).extreme_times(trace.start, trace.end))
+    low, high = (trace.samples[span].item() for span in spans)
+    return low, high
+
+
 def describe(trace: Trace) -> dict[str, Any]:
-    low, high = trace.samples.min().item(), trace.samples.max().item()
+    low, high = _extremes(trace)
     values = (trace.id, iso(trace.start), trace.rate, len(trace.samples), trace.gaps, trace.unit, low, high)
     return dict(zip(_COLUMNS, values, strict=True))
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
 from seisterm.core.picks import Pick, pick_key, plain_picks
 from seisterm.core.response import Response
+from seisterm.core.stored import StoredSamples
 from seisterm.core.time import SECOND, checked
 
 Samples = NDArray[Any]
@@ -79,7 +80,7 @@ class Trace:
     """A channel's finite samples, end to end in one read-only array, and where each gap-free segment starts.
 
     Segment k is `samples[offsets[k]:offsets[k + 1]]` and begins at `starts[k]`. With one array, any window is one
-    slice, however many gaps it spans.
+    slice, however many gaps it spans. In an archive the samples are `stored`, and `loaded` reads them.
     """
 
     id: str
@@ -108,7 +109,7 @@ class Trace:
             raise SeistermError(f"no samples would be left of {self.id}")
         if not LOWEST_RATE <= self.rate <= HIGHEST_RATE:
             raise SeistermError(f"{self.id}: a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
-        for array in (self.samples, self.starts, self.offsets):
+        for array in (self.starts, self.offsets) if self.stored else (self.samples, self.starts, self.offsets):
             array.flags.writeable = False
         checked(self.start)
         checked(self.end)
@@ -123,6 +124,19 @@ class Trace:
             details["catalogue"] = plain_picks(details.pop("picks"))
         trace = cls(id, rate, values, np.array([checked(int(start))]), np.array([0, len(values)]), **details)
         return trace.keeping(present)
+
+    @property
+    def stored(self) -> StoredSamples | None:
+        samples: object = self.samples
+        return samples if isinstance(samples, StoredSamples) else None
+
+    def loaded(self) -> Trace:
+        """With its samples in memory. Those that cannot be read become gaps."""
+        if (stored := self.stored) is None:
+            return self
+        values, present, header = stored.read()
+        trace = replace(self, samples=values, header=header, files=stored.files)
+        return trace if present is None else trace.keeping(present)
 
     @property
     def processing(self) -> str:
@@ -262,7 +276,8 @@ class Trace:
     def part(self, span: slice) -> Trace:
         """Those samples, shared and not copied."""
         offsets = np.unique(np.clip(self.offsets, span.start, span.stop))
-        return replace(self, samples=self.samples[span], starts=self.times(offsets[:-1]), offsets=offsets - span.start)
+        samples = cast(Samples, self.stored.part(span)) if self.stored else self.samples[span]
+        return replace(self, samples=samples, starts=self.times(offsets[:-1]), offsets=offsets - span.start)
 
     def keeping(self, wanted: NDArray[np.bool_]) -> Trace:
         """The trace with a gap wherever `wanted` is false."""

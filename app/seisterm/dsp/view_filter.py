@@ -94,6 +94,10 @@ def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
     """`band` suits the trace's rate, and `span` holds samples."""
     design = _design(band, trace.rate)
     needed = needed_span(trace, span, band)
+    if trace.stored:
+        near = trace.part(needed).loaded()
+        inside = near.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
+        return filtered(near, inside if inside.stop > inside.start else slice(0, len(near.samples)), band)
     source = trace.part(needed)
     output = np.empty(len(source.samples))
     start_ups = []

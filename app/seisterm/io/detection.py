@@ -1,5 +1,7 @@
 """Finds a file's format from its content, and hands it to that format's reader."""
 
+import threading
+from contextlib import nullcontext
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, NotDataError, SeistermError
@@ -11,6 +13,9 @@ from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format,
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed import reader as miniseed
 from seisterm.io.waveforms.pieces import Findings
+
+# Other readers catch what libraries print and warn of, which is not for two threads at once.
+_one_at_a_time = threading.RLock()
 
 
 def format_of(path: Path) -> Format:
@@ -36,7 +41,8 @@ def scan_file(path: Path, options: ReadOptions) -> Findings:
         format = format_of(path)
         name = format.name
         scan = Scan(Source.at(path), options)
-        format.read(scan)
+        with nullcontext() if format is miniseed.FORMAT else _one_at_a_time:
+            format.read(scan)
     except SeistermError as error:
         if not str(error).startswith(str(path)):
             error.args = (f"{path}: {error}",)

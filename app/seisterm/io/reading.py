@@ -17,6 +17,7 @@ from seisterm.io import folders
 from seisterm.io.archive.index import Index, survey
 from seisterm.io.archive.joining import ADVICE, BYTES_A_SAMPLE, join
 from seisterm.io.archive.selection import Selection
+from seisterm.io.archive.stored_traces import Stored
 from seisterm.io.detection import scan_file
 from seisterm.io.metadata.attaching import Choices, attached
 from seisterm.io.metadata.epochs import Metadata
@@ -53,7 +54,14 @@ def _recording(found: Findings, options: ReadOptions, shortened: Collection[str]
     """`shortened` are the ids of the channels of which only a part is read."""
     traces = join(found, options)
     traces = [replace(trace, read_in_part=True) if trace.id in shortened else trace for trace in traces]
-    warnings = found.warnings + _offers(found, options) + _unused_options(found, traces, options) + _clock_jumps(traces)
+    return _completed(traces, found, found.pieces, options)
+
+
+def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
+    """With their metadata, and all that there is to say of them."""
+    warnings = (
+        found.warnings + _offers(pieces, options) + _unused_options(pieces, traces, options) + _clock_jumps(traces)
+    )
     if options.metadata and traces:
         metadata = read_metadata(options.metadata)
         found.sources.append(metadata.stamp)
@@ -70,6 +78,11 @@ def read_selected(
 ) -> Recording:
     files = {path: True for path, pieces in index.files.items() if any(map(selection.touches, pieces))}
     return _recording(_scan(files, options, selection, Findings()), options, shortened)
+
+
+def as_recording(stored: Stored, index: Index, options: ReadOptions) -> Recording:
+    found = Findings(warnings=index.warnings + stored.warnings, sources=[index.stamps[path] for path in index.files])
+    return _completed(stored.traces, found, index.pieces, options)
 
 
 def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
@@ -144,18 +157,18 @@ def _has_other_unit(piece: Piece, given: str) -> bool:
     return piece.unit is not None and (piece.unit != unit or scale not in (1, piece.scale))
 
 
-def _unused_options(found: Findings, traces: Sequence[Trace], options: ReadOptions) -> list[str]:
+def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: ReadOptions) -> list[str]:
     notes = []
     if options.rate and traces and all(trace.rate != options.rate for trace in traces):
         notes.append(f"--rate is not used: the file gives {brief(traces[0].rate, 8)} Hz. `set rate=` overrides a file")
-    if options.unit and traces and all(_has_other_unit(piece, options.unit) for piece in found.pieces):
+    if options.unit and traces and all(_has_other_unit(piece, options.unit) for piece in pieces):
         notes.append(f"--unit is not used: the file gives {traces[0].unit}. `set unit=` overrides a file")
     return notes
 
 
-def _offers(found: Findings, options: ReadOptions) -> list[str]:
+def _offers(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
     """Names the gains that headers state, which are applied only on request."""
-    gains = {piece.id: piece.gain for piece in found.pieces if piece.gain}
+    gains = {piece.id: piece.gain for piece in pieces if piece.gain}
     if options.use_gain and gains and options.unit:
         return [f"--unit is not used for {some_of(list(gains), 3)}: --use-gain gives the unit"]
     if options.use_gain:

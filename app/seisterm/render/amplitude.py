@@ -6,8 +6,8 @@ import numpy as np
 
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import Filtered
-from seisterm.render.envelope import limits_in
 from seisterm.render.outline import Outline
+from seisterm.render.sources import source_of
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -21,7 +21,7 @@ def common_limits(workspace: Workspace, view: View, filtered: Mapping[int, Filte
     for trace in view.rows(workspace):
         zero = view.zero(workspace, trace)
         drawn = filtered[trace.key].calm if trace.key in filtered else trace
-        if zero is not None and (limits := limits_in(drawn, start + zero, end + zero)):
+        if zero is not None and (limits := source_of(drawn).limits(start + zero, end + zero)):
             low, high = common.get(trace.unit, limits)
             common[trace.unit] = min(low, limits[0]), max(high, limits[1])
     return common

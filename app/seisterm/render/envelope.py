@@ -45,7 +45,9 @@ def _levels(samples: Samples) -> list[_Level]:
 
 def prepare(traces: Iterable[Trace]) -> None:
     """Build the pyramids now, on a worker, so that drawing never has to."""
-    new = {id(trace.samples): trace.samples for trace in traces if id(trace.samples) not in _pyramids}
+    new = {
+        id(trace.samples): trace.samples for trace in traces if not trace.stored and id(trace.samples) not in _pyramids
+    }
     list(in_parallel(_pyramid, list(new.values())))
 
 
@@ -97,3 +99,10 @@ def limits_in(trace: Trace, start: int, end: int) -> tuple[float, float] | None:
     """The least and greatest sample between two times."""
     span = trace.span(start, end)
     return _exact(_levels(trace.samples), span.start, span.stop) if span.stop > span.start else None
+
+
+def extreme_indices(trace: Trace, start: int, end: int) -> tuple[int, int]:
+    """Of those two samples. There must be one."""
+    span = trace.span(start, end)
+    samples = trace.samples[span]
+    return span.start + int(samples.argmin()), span.start + int(samples.argmax())

@@ -15,8 +15,8 @@ class Outline(NamedTuple):
     lows: Floats
     highs: Floats
     gaps: NDArray[np.bool_]
-    span: slice  # The samples in view.
-    limits: tuple[float, float] | None  # Their least and greatest.
+    limits: tuple[float, float] | None  # The least and greatest sample in view.
+    pending: NDArray[np.bool_] | None = None  # The columns whose samples are yet to be read.
 
 
 def _line_at(trace: Trace, times: Integers) -> Floats:
@@ -30,9 +30,23 @@ def _line_at(trace: Trace, times: Integers) -> Floats:
     return values
 
 
-def outline(trace: Trace, start: int, end: int, columns: int) -> Outline:
+def column_times(start: int, end: int, columns: int) -> Integers:
+    """Where each begins, and where the last ends."""
     times = start + (np.arange(columns + 1) * ((end - start) / columns)).astype(np.int64)
     times[-1] = end
+    return times
+
+
+def gap_columns(trace: Trace, times: Integers) -> NDArray[np.bool_]:
+    if not trace.gaps:
+        return np.zeros(len(times) - 1, bool)
+    begun = np.searchsorted(trace.ends[:-1], times[1:], "left")
+    return begun > np.searchsorted(trace.starts[1:], times[:-1], "right")
+
+
+def outline(trace: Trace, start: int, end: int, columns: int) -> Outline:
+    """Of a trace in memory."""
+    times = column_times(start, end, columns)
     edges = trace.indices_at(times)
     lows, highs = extremes(trace.samples, edges)
     # Each column reaches the line's value at both of its edges, so neighbours always touch.
@@ -43,8 +57,4 @@ def outline(trace: Trace, start: int, end: int, columns: int) -> Outline:
     # Among few samples, the line to the next one off the screen needs room too.
     least, greatest = sampled if edges[-1] - edges[0] > columns / 4 else (lows, highs)
     limits = None if np.isnan(least).all() else (float(np.fmin.reduce(least)), float(np.fmax.reduce(greatest)))
-    gaps = np.zeros(columns, bool)
-    if trace.gaps:
-        begun = np.searchsorted(trace.ends[:-1], times[1:], "left")
-        gaps = begun > np.searchsorted(trace.starts[1:], times[:-1], "right")
-    return Outline(lows, highs, gaps, slice(int(edges[0]), int(edges[-1])), limits)
+    return Outline(lows, highs, gap_columns(trace, times), limits)

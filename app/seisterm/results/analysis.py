@@ -90,10 +90,14 @@ class Shown:
 
     @property
     def is_limited(self) -> bool:
+        if not self.axes or not self.charts:
+            return False
         chart = self.chart
         unframed = self.unframed_chart
         return (chart.x.limits, chart.y.limits) != (unframed.x.limits, unframed.y.limits)
 
     def on_page(self, page: int) -> "Shown":
+        if page == self.page:
+            return self
         turned = replace(self, page=page)
         return turned if turned.chart.x.kind == self.chart.x.kind else replace(turned, span=None)

@@ -116,14 +116,7 @@ class Chart:
 
     def y_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         """Of what lies in that span of x, with a margin."""
-        if not self.y.limits and span not in self._fitted:
-            self._fitted[span] = self._fitted_limits(span)
-        return self.y.limits or self._fitted[span]
-
-    @cached_property
-    def _fitted(self) -> dict[tuple[float, float], tuple[float, float]]:
-        """By span, since a cursor step must not search millions of points again."""
-        return {}
+        return self.y.limits or self._fitted_limits(span)
 
     def _fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
         if self.shading:

@@ -156,11 +156,11 @@ def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path)
                 folder.rmdir()
 
 
-def write_cache(path: Path, text: str) -> None:
+def write_cache(path: Path, content: bytes) -> None:
     """Whole or not at all, but without waiting for the disk, and whether or not the work was cancelled."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.part")
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.{threading.get_ident()}.part")
     try:
-        temporary.write_text(text, encoding="utf-8")
+        temporary.write_bytes(content)
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
+from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
 from seisterm.language.times import Window
 from seisterm.results.reports import Report
@@ -26,7 +27,14 @@ from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
 _WORTH_THREADS = 1 << 18
+_CUT_FIRST = "this takes the traces whole, so zoom to a part and use `cut` first, or open a span with t"
 AnyReport = TypeVar("AnyReport", bound=Report)
+
+
+def _require_room(traces: Sequence[Trace], advice: str) -> None:
+    """For those that are in an archive."""
+    if stored := [trace.stored for trace in traces if trace.stored]:
+        require_room(sum(map(len, stored)), stored[0].store.most_samples, advice)
 
 
 @dataclass(frozen=True)
@@ -64,13 +72,26 @@ class Context:
     def span(self, trace: Trace) -> slice:
         """The trace's samples in the window, which become part of the result's basis."""
         span = (self.window or Window()).span(self.workspace, trace)
+        if trace.stored:
+            _require_room(self._stored_windows, ZOOM_IN)
         self.usage.add(trace, span)
         return span
 
+    @cached_property
+    def _stored_windows(self) -> list[Trace]:
+        window = self.window or Window()
+        spans = ((t, t.span(*window.resolve(self.workspace, t))) for t in self.targets if t.stored)
+        return [trace.part(span) for trace, span in spans if span.stop > span.start]
+
     def windowed(self, trace: Trace) -> Trace:
-        """The trace cut to the window."""
+        """The trace cut to the window, and in memory."""
         span = self.span(trace)
-        return trace if span.stop - span.start == len(trace.samples) else trace.part(span)
+        return (trace if span.stop - span.start == len(trace.samples) else trace.part(span)).loaded()
+
+    def loaded(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
+        """Whole, and in memory."""
+        _require_room(list(traces.values()), _CUT_FIRST)
+        return {name: trace.loaded() for name, trace in traces.items()}
 
     def say(self, text: str) -> None:
         self.messages.append(Message(text))
@@ -129,10 +150,15 @@ class Context:
             self.say(f"Saved {out}")
         return report
 
+    def each_as_it_is(self, operation: Callable[[Trace], Trace]) -> Workspace:
+        """For an operation that needs few samples or none, so that an archive's can stay in their files."""
+        return self.workspace.replacing(map(operation, tracked(self.targets)))
+
     def each(self, operation: Callable[[Trace], Trace]) -> Workspace:
-        """The workspace with the operation applied to every target."""
+        """The workspace with the operation applied to every target, whole and in memory."""
 
         def checked(trace: Trace) -> Trace:
+            trace = trace.loaded()
             with np.errstate(all="ignore"):
                 result = operation(trace)
                 # One quick pass: the sum is finite only if every sample is.
@@ -141,6 +167,7 @@ class Context:
                 raise SeistermError(f"the result for {self.letter(trace)} is too large to hold; scale the trace down")
             return result
 
+        _require_room(self.targets, _CUT_FIRST)
         size = sum(len(trace.samples) for trace in self.targets)
         memory.require(size, "cut first, or act on fewer traces")
         if size < _WORTH_THREADS:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.declaration import Command
 from seisterm.language.statements import read_statement, spell
 from seisterm.language.syntax import Statement, statements
@@ -61,7 +62,7 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
     context = Context(state, call.targets, call.window, call.texts)
     context.warn(*call.warnings)
     # Commands check their results, and say what is wrong in their own words.
-    with np.errstate(all="ignore"), kept_files.guarding_too(state.history):
+    with np.errstate(all="ignore"), kept_files.guarding_too(state.history), reading_warnings(context.warn):
         result = command.function(context, **call.arguments)
     if isinstance(result, Report):
         result = context.grounded(result)

@@ -13,6 +13,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.io.stamps import Stamp
 from seisterm.session.history import UNDO_BUDGET, History, State
+from seisterm.session.large_data import Purpose, read_any_size
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.workspace import Workspace
 
@@ -23,8 +24,10 @@ class Added(NamedTuple):
     sources: list[Stamp]
 
 
-def add_files(workspace: Workspace, paths: Sequence[Path], options: ReadOptions) -> Added:
-    recording = read(paths, options)
+def add_files(
+    workspace: Workspace, paths: Sequence[Path], options: ReadOptions, purpose: Purpose = Purpose.SCRIPT
+) -> Added:
+    recording = read_any_size(paths, options, purpose)
     added = workspace.appending(replace(trace, original=trace) for trace in recording.traces)
     messages = [Message(warning, warning=True) for warning in recording.warnings]
     if recording.logs:
@@ -33,9 +36,11 @@ def add_files(workspace: Workspace, paths: Sequence[Path], options: ReadOptions)
     return Added(replace(added, logs=(*added.logs, *recording.logs)), messages, recording.sources)
 
 
-def begin(paths: Sequence[Path], options: ReadOptions, budget: int = UNDO_BUDGET) -> Outcome:
+def begin(
+    paths: Sequence[Path], options: ReadOptions, purpose: Purpose = Purpose.MEMORY, budget: int = UNDO_BUDGET
+) -> Outcome:
     """The state that work starts from. These files are its input, not a step, so its recipe suits other files too."""
-    added = add_files(Workspace(), paths, options) if paths else Added(Workspace(), [], [])
+    added = add_files(Workspace(), paths, options, purpose) if paths else Added(Workspace(), [], [])
     history = History(added.workspace, tuple(map(str, paths)), options, sources=tuple(added.sources), budget=budget)
     return Outcome(State(history), added.messages)
 

@@ -1,4 +1,4 @@
-"""More data than memory holds is gone through a span at a time."""
+"""Goes through an archive a span at a time, and takes the steps again on each."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,40 +6,16 @@ from pathlib import Path
 
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.time import iso
-from seisterm.io.archive.index import Index, survey
-from seisterm.io.archive.joining import BYTES_A_SAMPLE
+from seisterm.io.archive.index import survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import Moment
 from seisterm.language.statements import read_statement
-from seisterm.results.requests import ChooseSpan
-from seisterm.runtime import memory
 from seisterm.session import engine, kept_files
 from seisterm.session.history import Caution, History, State, Step
-from seisterm.session.opening import begin, on_first_event
+from seisterm.session.large_data import Purpose
+from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
-
-MOST_SAMPLES = 300_000_000  # Eleven days of three channels at 100 Hz.
-_SURELY_FITS = 64 * memory.MIB  # Of files.
-
-
-def index_if_too_large(paths: Sequence[Path], options: ReadOptions) -> Index | None:
-    if sum(path.stat().st_size if path.is_file() else _SURELY_FITS for path in paths) < _SURELY_FITS:
-        return None
-    index = survey(paths, options)
-    selection = Selection.of(options, index.pieces)
-    count = sum(len(selection.span(piece)) for piece in index.pieces if selection.names(piece.id))
-    return index if count > min(MOST_SAMPLES, memory.available() // 2 // BYTES_A_SAMPLE) else None
-
-
-def begin_or_survey(paths: Sequence[Path], options: ReadOptions) -> Outcome:
-    if (index := index_if_too_large(paths, options)) is None:
-        return on_first_event(begin(paths, options))
-    return replace(
-        begin([], options),
-        messages=[Message(text, warning=True) for text in index.warnings],
-        requests=[("open", ChooseSpan(paths, options, index))],
-    )
 
 
 def suits_any_span(line: str) -> bool:
@@ -71,7 +47,7 @@ def neighbour(history: History, forward: bool) -> ReadOptions:
 
 def open_span(paths: Sequence[Path], options: ReadOptions, earlier: History | None) -> Outcome:
     """With those of the earlier steps that suit any span done again, unless it may hold their result already."""
-    outcome = begin(paths, options)
+    outcome = begin(paths, options, Purpose.APP)
     lines = list(filter(suits_any_span, earlier.lines)) if earlier else []
     history = outcome.state.history
     if earlier and lines and (saved := kept_files.own_output(history.sources, earlier.sources)):

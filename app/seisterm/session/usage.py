@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from seisterm.core.provenance import files_of, steps_of
@@ -44,6 +45,8 @@ class Usage:
         span = span or slice(0, len(trace.samples))
         if trace.key not in self._uses:
             end = trace.time_of(span.stop - 1) + elapsed(1, trace.rate)
+            if trace.stored:  # Of an archive's many files, only those in the window count.
+                trace = replace(trace, files=trace.stored.part(span).files)
             self._uses[trace.key] = _Use(trace, trace.time_of(span.start), end, span.stop - span.start)
             self._windowed |= span.stop - span.start < len(trace.samples)
 

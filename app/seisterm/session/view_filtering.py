@@ -37,7 +37,7 @@ class Wanted(NamedTuple):
 
 
 def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) -> list[Wanted]:
-    """With a sample beyond each edge, to which the line is drawn."""
+    """With a sample beyond each edge, to which the line is drawn. Too much of an archive is left raw."""
     start, end = view.shown(workspace)
     wanted = []
     for trace in traces:
@@ -46,6 +46,9 @@ def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) ->
         if band and zero is not None:
             span = trace.span(start + zero, end + zero)
             wanted.append(Wanted(trace, slice(max(span.start - 1, 0), min(span.stop + 1, len(trace.samples))), band))
+    stored = [(each.cost, each.trace.stored.store.most_samples) for each in wanted if each.trace.stored]
+    if stored and sum(cost for cost, _ in stored) > stored[0][1]:
+        return [each for each in wanted if not each.trace.stored]
     return wanted
 
 

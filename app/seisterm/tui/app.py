@@ -167,6 +167,10 @@ class SeistermApp(WorkApp):
         self.bench.view = message.view
         self.follow_state()
 
+    @guarded
+    def on_seek(self, message: messages.Seek) -> None:
+        self.flows.archive.seek(message.find, message.otherwise)
+
     def on_set_shown(self, message: messages.SetShown) -> None:
         self.bench.show(message.shown)
 

@@ -41,7 +41,8 @@ class Filling:
             if key in wanted and earlier.has_same_samples(wanted[key].trace)
         }
         missing = [each for key, each in wanted.items() if not (key in self._done and self._done[key][0].covers(each))]
-        if not missing or (section_kernel.is_loaded() and sum(each.cost for each in missing) <= AT_ONCE):
+        is_brief = sum(each.cost for each in missing) <= AT_ONCE and not any(each.trace.stored for each in missing)
+        if not missing or (is_brief and section_kernel.is_loaded()):
             self.work.stop()
             self._done |= _compute(missing)
         else:

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from seisterm.core.text import brief
 from seisterm.core.time import HOUR, SECOND, duration
 from seisterm.core.trace import Trace, elapsed
@@ -13,7 +11,7 @@ from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, baseline
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.envelope import limits_in
-from seisterm.render.outline import outline
+from seisterm.render.sources import source_of
 from seisterm.render.time_axis import TimeAxis, decimals_for
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -38,11 +36,11 @@ class Gauge(NamedTuple):
             return None
         drawn = filtered[trace.key].calm if trace.key in filtered else trace
         start, end = view.shown(workspace)
-        limits = limits_in(drawn, start + zero, end + zero)
+        limits = source_of(drawn).limits(start + zero, end + zero)
         return limits and cls(workspace, view, drawn, zero, limits)
 
-    def with_cursor_on(self, index: int) -> View:
-        return navigation.with_cursor(self.workspace, self.view, self.trace.time_of(index) - self.zero)
+    def with_cursor_at(self, time: int) -> View:
+        return navigation.with_cursor(self.workspace, self.view, time - self.zero)
 
 
 def at_next_turn(gauge: Gauge, forward: bool) -> View | None:
@@ -53,19 +51,20 @@ def at_next_turn(gauge: Gauge, forward: bool) -> View | None:
     here = trace.nearest(time)
     here = min(max(trace.span(time, time).start if here is None else here, reach.start), reach.stop - 1)
     low = max(here - _FARTHEST, reach.start)
-    samples = trace.samples[low : min(here + _FARTHEST, reach.stop)]
+    near = trace.part(slice(low, min(here + _FARTHEST, reach.stop))).loaded()
+    moment = trace.time_of(here)
     swing = _LEAST_SWING * (gauge.limits[1] - gauge.limits[0]) / gauge.view.gain
-    found = (next_turn if forward else previous_turn)(samples, here - low, swing)
-    return None if found is None else gauge.with_cursor_on(low + found)
+    found = (next_turn if forward else previous_turn)(near.samples, near.span(moment, moment).start, swing)
+    return None if found is None else gauge.with_cursor_at(near.time_of(found))
 
 
 def at_largest_swing(gauge: Gauge) -> View:
     start, end = (time + gauge.zero for time in gauge.view.shown(gauge.workspace))
-    level = baseline(outline(gauge.trace, start, end, _COLUMNS))
+    source = source_of(gauge.trace)
+    level = baseline(source.outline(start, end, _COLUMNS))
     low, high = gauge.limits
-    span = gauge.trace.span(start, end)
-    find = np.argmax if high - level >= level - low else np.argmin
-    return gauge.with_cursor_on(span.start + int(find(gauge.trace.samples[span])))
+    least, greatest = source.extreme_times(start, end)
+    return gauge.with_cursor_at(greatest if high - level >= level - low else least)
 
 
 def _between_marks(workspace: Workspace, view: View, drawn: Trace | None, zero: int, factor: float) -> str:
@@ -77,7 +76,8 @@ def _between_marks(workspace: Workspace, view: View, drawn: Trace | None, zero: 
     words.append(f"1/Δt {brief(1 / seconds)} Hz")
     start, end = view.shown(workspace)
     is_known = not view.active_filter or start <= low < high <= end  # Only what is in view is filtered.
-    if drawn and is_known and (limits := limits_in(drawn, low + zero, high + zero + 1)):
+    near = drawn and source_of(drawn).samples(low + zero, high + zero + 1)
+    if near and is_known and (limits := limits_in(near, low + zero, high + zero + 1)):
         words.append(f"p-p {brief((limits[1] - limits[0]) * factor, 5)}")
     return "  ".join(words)
 
@@ -104,8 +104,9 @@ def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) 
     place = navigation.cursor_time(workspace, view)
     value = "no sample"
     if sample:
-        index = drawn.nearest(place + zero) if drawn else None
-        value = f"{brief(float(drawn.samples[index]) * factor, 5)} {unit}" if drawn and index is not None else "…"
+        near = drawn and source_of(drawn).samples(place + zero, place + zero + 1)
+        index = near.nearest(place + zero) if near else None
+        value = f"{brief(float(near.samples[index]) * factor, 5)} {unit}" if near and index is not None else "…"
     spans = [
         (axis.spell(place, decimals) + ("" if axis.origin is None else " s"), Role.STRONG),
         (f" @{sample[1]}" if sample else "", Role.DIM),

@@ -122,6 +122,14 @@ class Tell(Message):
 
 
 @dataclass
+class Seek(Message):
+    """Go to a place that takes reading files to find."""
+
+    find: Callable[[], View | None]
+    otherwise: str
+
+
+@dataclass
 class Hint(Message):
     text: str
 

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.io.options import ReadOptions
-from seisterm.session import engine, paging
+from seisterm.session import engine
 from seisterm.session.history import State
+from seisterm.session.large_data import Purpose
+from seisterm.session.opening import begin, on_first_event
 from seisterm.session.outcome import Outcome
 
 
@@ -32,7 +34,7 @@ class Beginning(Task):
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
         label = f"open {paths[0].name}" + (" …" if len(paths) > 1 else "")
-        super().__init__(label, lambda _: paging.begin_or_survey(paths, options))
+        super().__init__(label, lambda _: on_first_event(begin(paths, options, Purpose.APP)))
         self.paths = paths
         self.options = options
 

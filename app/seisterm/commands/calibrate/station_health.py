@@ -24,12 +24,13 @@ def check(context: Context, files: bool | None) -> HealthReport:
 
     It is meant for raw records. What all components share is listed as an event, not a fault. With a response attached,
     the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
-    hold more than memory does.
+    hold more than memory does. An archive that is wholly in view is checked that way.
     """
     from seisterm.session.station_check import check_files, check_traces
 
     history = context.state.history
-    if files:
+    is_whole_archive = any(t.stored for t in context.targets) and context.window == Window() and not history.done
+    if files or (files is None and is_whole_archive and len(context.targets) == len(context.workspace.traces)):
         if not history.inputs:
             raise ParameterError(
                 "files", "this work did not begin with files; leave files out to check the open traces"

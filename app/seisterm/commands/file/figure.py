@@ -9,10 +9,12 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.language.parameters import OVERWRITE, FilePath, Parameter, with_input_name
 from seisterm.language.registry import command
 from seisterm.render.figures.chart_figure import of_charts
+from seisterm.render.figures.helicorder_figure import of_helicorder
 from seisterm.render.figures.sheet import FORMATS, add_caption, write_figure
 from seisterm.render.figures.trace_figure import MOST_TRACES, of_traces
 from seisterm.results.analysis import Shown
 from seisterm.results.basis import Basis
+from seisterm.results.helicorder import Helicorder
 from seisterm.runtime import atomic
 from seisterm.runtime.library_output import quietly, remarks_in
 from seisterm.session.chart_framing import XLIM, YLIM, Bounds, on_view, with_limits
@@ -23,6 +25,8 @@ from seisterm.session.view import View
 
 def _of_chart(context: Context, shown: Shown, title: str | None) -> tuple[Any, Basis]:
     analysis = shown.analysis
+    if isinstance(analysis, Helicorder) and analysis.basis:
+        return of_helicorder(analysis, title or analysis.title), analysis.basis
     if overshoot := shown.overshoot:
         context.warn(f"in the figure, {overshoot}")
     facts = [analysis.title, *analysis.facts] if title else analysis.facts
@@ -74,10 +78,12 @@ def save_figure(
         raise ParameterError("path", f"{path.name}: the extension picks the format; use .png, .svg or .pdf")
     if view and not shown:
         raise ParameterError("view", "only a chart has views, and the traces are in front")
+    if shown and not shown.charts and (xlim or ylim):
+        raise ParameterError("xlim", "a day plot takes no limits; its parameters are days= and minutes=")
     with atomic.replacing(path, overwrite) as file, quietly() as caught:
         if shown:
             turned = on_view(shown, view, "view") if view else shown
-            drawn, basis = _of_chart(context, with_limits(turned, xlim, ylim), title)
+            drawn, basis = _of_chart(context, with_limits(turned, xlim, ylim) if xlim or ylim else turned, title)
         else:
             within = traces_within(context, xlim, ylim)
             if isinstance(xlim, tuple) and within.axis == "auto":  # So that the axis reads as the limits do.

@@ -101,7 +101,7 @@ def open_sample(context: Context, name: str) -> Workspace | Outcome:
         return engine.perform(context.state, f"{sample.then} par={quote(str(sample.parameter_file))}")
     if (context.workspace.traces or history.steps) and not sample.then:
         return add_files(context.workspace, sample.paths, sample.options).workspace
-    opened = on_first_event(begin(sample.paths, sample.options, history.budget))
+    opened = on_first_event(begin(sample.paths, sample.options, budget=history.budget))
     return opened.then(engine.execute(opened.state, sample.then))
 
 
@@ -137,7 +137,8 @@ def save(context: Context, path: Path, overwrite: bool) -> None:
     Cut first to save a part. A format that holds one trace a file gets one file each, as in `out.A.sac`.
     """
     lost = _lost_from_source(context, path) if overwrite else []
-    written, notes = writing.save(path, context.targets, list(map(context.letter, context.targets)), overwrite)
+    traces = context.loaded(context.lettered)
+    written, notes = writing.save(path, list(traces.values()), list(traces), overwrite)
     where = written[0] if len(written) == 1 else f"{written[0]} … {written[-1].name}"
     context.say(f"Saved {counted(len(context.targets), 'trace')} to {where}")
     if lost and path in written:

@@ -62,7 +62,7 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     become gaps.
     """
     workspace, tree = context.workspace, formula_syntax.parse(expression)
-    traces = _operands(tree, workspace) or {into or "A": workspace.find(into or "A")}
+    traces = context.loaded(_operands(tree, workspace) or {into or "A": workspace.find(into or "A")})
     memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=24)
     traces = in_common(traces, context.warn)
     value, unit = evaluate(tree, traces, workspace.start, context.warn)

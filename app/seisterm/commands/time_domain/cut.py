@@ -26,13 +26,14 @@ def cut(context: Context) -> Edit:
 
     def apply(trace: Trace) -> Trace:
         part = context.windowed(trace)
-        return part if part is trace else part.with_samples(part.samples.copy())  # So that the rest can be freed.
+        # A copy, so that the rest can be freed.
+        return part if part is trace or trace.stored else part.with_samples(part.samples.copy())
 
     if event := context.view.event:
         others = [name for name, trace in context.lettered.items() if trace.start < event[0] or trace.end > event[1]]
         if others:
             context.warn(f"the other events are cut away from {some_of(others, 6)}; undo brings them back")
-    return Edit(context.each(apply), context.view.whole())
+    return Edit(context.each_as_it_is(apply), context.view.whole())
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:

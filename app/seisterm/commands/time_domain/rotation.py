@@ -104,6 +104,7 @@ def rotate(context: Context, angle: float | str) -> Workspace:
     chosen = context.lettered
     traces, matrix, directions = _to_zne(chosen) if isinstance(angle, str) else _by_angle(chosen, angle)
     require_one_unit(traces)
+    traces = context.loaded(traces)
     mixed = _mixed_responses(traces)
     if mixed:
         context.warn(mixed)

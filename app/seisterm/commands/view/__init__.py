@@ -19,6 +19,7 @@ declare_menu(
         "Statistics",
         "Log Channels",
         "Events",
+        "Day Plot",
         "Timeline",
         "Select Channels",
         "Traces",

@@ -25,6 +25,8 @@ _EDGES = (
 def _chart_of(context: Context) -> Shown:
     if context.state.shown is None:
         raise SeistermError("no chart is in view; first run an analysis, such as psd")
+    if not context.state.shown.charts:
+        raise SeistermError("a day plot has no axes to set; its parameters are days= and minutes=")
     return context.state.shown
 
 
@@ -57,7 +59,7 @@ def limits(context: Context, xlim: Bounds | None, ylim: Bounds | None) -> Outcom
         raise ParameterError("xlim", "limits needs xlim or ylim")
     if context.state.shown is None:
         return traces_within(context, xlim, ylim)
-    shown = with_limits(context.state.shown, xlim, ylim)
+    shown = with_limits(_chart_of(context), xlim, ylim)
     if shown.axes != context.state.shown.axes and {xlim, ylim} - {None, OFF}:
         context.say(f"These limits hold for later charts of {shown.command} too, until you set them off")
     return _showing(context, shown)

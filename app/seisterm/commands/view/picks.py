@@ -130,7 +130,9 @@ def pick(
         return replace(trace, catalogue=tuple(new if each is old else each for each in trace.catalogue))
 
     view = context.view
-    return Edit(context.each(apply), replace(view, cursor=0) if view.align == name else view, _recorded(context, reach))
+    return Edit(
+        context.each_as_it_is(apply), replace(view, cursor=0) if view.align == name else view, _recorded(context, reach)
+    )
 
 
 @command(
@@ -160,7 +162,7 @@ def unpick(context: Context, name: str, time: Time | None, **edges: Time | None)
     def apply(trace: Trace) -> Trace:
         return replace(trace, catalogue=tuple(p for p in trace.catalogue if p not in doomed.get(trace.key, ())))
 
-    return Edit(context.each(apply), context.view, _recorded(context, reach))
+    return Edit(context.each_as_it_is(apply), context.view, _recorded(context, reach))
 
 
 @command(

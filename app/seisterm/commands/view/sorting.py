@@ -31,8 +31,11 @@ def _first_pick(context: Context, trace: Trace) -> int | None:
 def _range(context: Context, trace: Trace) -> float | None:
     """The largest comes first."""
     assert context.window
-    samples = trace.samples[trace.span(*context.window.resolve(context.workspace, trace))]
-    return float(samples.min()) - float(samples.max()) if len(samples) else None
+    span = trace.span(*context.window.resolve(context.workspace, trace))
+    if span.start == span.stop:
+        return None
+    samples = trace.part(span).loaded().samples
+    return float(samples.min()) - float(samples.max())
 
 
 def _distance(context: Context, trace: Trace) -> float | None:

@@ -21,10 +21,10 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     """
     rows = []
     for trace in context.targets:
-        span = context.span(trace)
-        samples = floats(trace.samples[span])
+        part = context.windowed(trace)
+        samples = floats(part.samples)
         mean, std = float(samples.mean()), float(samples.std())
-        peak = iso(trace.time_of(span.start + int(np.abs(samples).argmax())))
+        peak = iso(part.time_of(int(np.abs(samples).argmax())))
         numbers = (len(samples), samples.min(), samples.max(), mean, std, np.hypot(mean, std))
         rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
     columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
@@ -44,7 +44,7 @@ def measure(context: Context, out: Path | None, overwrite: bool) -> Report:
     rows = []
     for trace in context.targets:
         start, end = context.window.resolve(context.workspace, trace)
-        samples = trace.samples[context.span(trace).start : trace.span(start, end + 1).stop]
+        samples = trace.part(slice(context.span(trace).start, trace.span(start, end + 1).stop)).loaded().samples
         seconds = (end - start) / SECOND
         swing = float(samples.max()) - float(samples.min())
         rows.append((context.letter(trace), seconds, 1 / seconds, swing, trace.unit, trace.id))

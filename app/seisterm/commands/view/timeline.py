@@ -1,6 +1,10 @@
 """The timeline, and paging through it."""
 
+from dataclasses import replace
+
 from seisterm.commands.view.events import on_neighbouring_event
+from seisterm.core.errors import SeistermError
+from seisterm.core.events import Interval
 from seisterm.language.registry import command
 from seisterm.results.requests import Request, ShowTimeline, TurnPage
 from seisterm.session.context import Context
@@ -13,10 +17,29 @@ def timeline(context: Context) -> Request:
     return ShowTimeline()
 
 
+def _shifted(context: Context, zoom: Interval, forward: bool) -> View:
+    """By the length of the window, or past a gap that is longer."""
+    start, end = zoom
+    traces = context.view.rows(context.workspace)
+    spans = [(trace, trace.span(start, end)) for trace in traces]
+    if forward:
+        times = [trace.time_of(span.stop) for trace, span in spans if span.stop < len(trace.samples)]
+    else:
+        times = [trace.time_of(span.start - 1) for trace, span in spans if span.start]
+    if not times:
+        raise SeistermError(f"there is no data {'after' if forward else 'before'} this span")
+    shift = ((min(times) if forward else max(times)) - start) // (end - start) * (end - start)
+    cursor = context.view.cursor
+    return replace(context.view, zoom=(start + shift, end + shift), cursor=cursor and cursor + shift)
+
+
 def _turned(context: Context, forward: bool) -> Request | View:
     options = context.state.history.options
+    view = context.view
     is_a_span = options.start is not None and options.end is not None
-    if context.view.event or (not is_a_span and len(context.workspace.events) > 1):
+    if view.zoom and not (is_a_span or view.event or view.align):
+        return _shifted(context, view.zoom, forward)
+    if view.event or (not is_a_span and len(context.workspace.events) > 1):
         return on_neighbouring_event(context, forward)
     return TurnPage(forward)
 
@@ -29,8 +52,8 @@ def previous_span(context: Context) -> Request | View:
 
 @command("next-span", menu="View > Timeline > Next Span", key="}", targets=False)
 def next_span(context: Context) -> Request | View:
-    """Go to the next event, or open the next span of the same length.
+    """Go to the next event, or to the next span of the same length.
 
-    On a new span, the steps that name no particular time, such as filters, are done again.
+    On a span that has to be opened, the steps that name no particular time, such as filters, are done again.
     """
     return _turned(context, forward=True)

@@ -207,4 +207,4 @@ def set_properties(
             trace = replace(trace, dip=dip)
         return trace
 
-    return context.each(apply)
+    return context.each_as_it_is(apply) if scale == 1 else context.each(apply)

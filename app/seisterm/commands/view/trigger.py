@@ -26,7 +26,7 @@ def _onset_times(trace: Trace, span: slice, settings: Trigger) -> list[int]:
     last = trace.time_of(span.stop - 1)
     times = (
         start + elapsed(index, trace.rate)
-        for start, samples in trace.segments_in(wider)
+        for start, samples in trace.part(wider).loaded().segments
         for index in onsets(samples, settings)
     )
     return [time for time in times if first <= time <= last]
@@ -77,7 +77,7 @@ def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: floa
         added = (Pick(namesakes[0].name if namesakes else name, time, automatic=True) for time in times)
         return replace(trace, catalogue=(*trace.catalogue, *added))
 
-    workspace = context.each(apply)
+    workspace = context.each_as_it_is(apply)
     after, before = (sum(len(trace.catalogue) for trace in each.traces) for each in (workspace, context.workspace))
     if after > before:
         context.say(f"Added {counted(after - before, 'pick')} {name}")

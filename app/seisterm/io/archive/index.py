@@ -1,30 +1,32 @@
 """What many files hold, from their headers. The answer is cached by each file's size and modification time."""
 
-import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core.errors import SeistermError
+from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io import folders
+from seisterm.io.archive import cache
 from seisterm.io.archive.joining import RATE_TOLERANCE
+from seisterm.io.archive.runs import runs_in
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import stamp_of
-from seisterm.io.waveforms.pieces import Piece
-from seisterm.runtime import atomic
-from seisterm.runtime.user_folders import cache_folder
+from seisterm.io.stamps import Stamp
+from seisterm.io.waveforms.pieces import Gain, Piece
+from seisterm.runtime.jobs import in_parallel
 
-VERSION = 2
+_DETAILS = ("unit", "scale", "dated", "joinable", "azimuth", "dip", "picks", "stream", "gain")
+_PLAIN = Piece("", 0, 1.0, 0)
 
 
 class Coverage(NamedTuple):
@@ -84,8 +86,10 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    files: dict[Path, list[Piece]]
+    files: dict[Path, list[Piece]]  # A piece for each of its runs.
     warnings: list[str]
+    stamps: dict[Path, Stamp]
+    has_logs: bool
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -96,74 +100,81 @@ class Index:
         return coverage_of(self.pieces)
 
 
-class _Row(NamedTuple):
-    """A piece as the cache holds it."""
-
-    id: str
-    start: int
-    rate: float
-    samples: int
-    end: int
-    unit: str | None
+def _as_row(piece: Piece) -> list[Any]:
+    numbers = [int(piece.start), float(piece.rate), int(piece.count), int(piece.end)]
+    details = {name: value for name in _DETAILS if (value := getattr(piece, name)) != getattr(_PLAIN, name)}
+    return [piece.id, *numbers, details]
 
 
-def _rows(path: Path, options: ReadOptions) -> list[_Row]:
-    """Pieces that follow each other become one row, which keeps the cache small."""
-    rows: list[_Row] = []
-    latest: dict[tuple[str, float], int] = {}
-    for piece in (piece for block in scan_file(path, options).blocks for piece in block.pieces if piece.count):
-        place = latest.get((piece.id, piece.rate))
-        if place is not None and abs(piece.start - rows[place].end) * piece.rate < SECOND / 2:
-            rows[place] = rows[place]._replace(samples=rows[place].samples + int(piece.count), end=int(piece.end))
-        else:
-            latest[piece.id, piece.rate] = len(rows)
-            rows.append(
-                _Row(piece.id, int(piece.start), float(piece.rate), int(piece.count), int(piece.end), piece.unit)
-            )
-    return rows
+def _as_piece(row: list[Any]) -> Piece:
+    name, start, rate, count, end, details = row
+    gain = {"gain": Gain(*details["gain"])} if "gain" in details else {}
+    return Piece(name, start, rate, count, end, **(details | gain))
 
 
-def _cached(path: Path) -> dict[str, Any]:
-    """A cache that is missing, damaged or from another version is only slower."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        stored = json.loads(path.read_bytes())
-        if stored["version"] == VERSION:
-            kinds = (str, int, float, int, int)
-            return {
-                name: (stamp, rows)
-                for name, (stamp, rows) in stored["files"].items()
-                if all(tuple(map(type, row[:-1])) == kinds for row in rows)
-            }
-    return {}
+class _Entry(NamedTuple):
+    """What the cache holds of a file."""
+
+    size: int
+    modified: int
+    rows: list[list[Any]]
+    has_logs: bool
+
+
+def _scanned(path: Path, options: ReadOptions) -> _Entry | SeistermError:
+    try:
+        _, size, modified = stamp_of(path)
+        found = scan_file(path, options)
+    except FormatError as error:
+        return error
+    return _Entry(size, modified, [_as_row(run.piece) for run in runs_in(found.blocks)], bool(found.logs))
+
+
+def _cached(place: Path) -> dict[str, _Entry]:
+    parts = cache.read_parts(place, 1)
+    return {name: _Entry(*entry) for name, entry in json.loads(parts[0]).items()} if parts else {}
+
+
+def _keep(place: Path, entries: dict[str, _Entry], listed: Collection[str]) -> None:
+    kept = {name: entry for name, entry in entries.items() if name in listed or Path(name).exists()}
+    cache.write_parts(place, [json.dumps(kept, default=lambda number: number.item()).encode()])
+    cache.prune()
 
 
 def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
-    subject = (
-        [os.path.realpath(path) for path in paths],
-        options.rate,
-        options.decimal,
-        options.time_column,
-        options.date_order,
-        options.time_unit,
-        options.wrapped,
-    )
-    cache = cache_folder() / f"index-{hashlib.sha256(json.dumps(subject).encode()).hexdigest()[:24]}.json"
-    known, entries, warnings = _cached(cache), dict[str, Any](), list[str]()
+    place = cache.place_of("index", [os.path.realpath(path) for path in paths], options)
+    entries = _cached(place)
+    warnings: list[str] = []
+    files = folders.files_in(paths, warnings)
+    names = {path: str(path.absolute()) for path in files}
+    stamps: dict[Path, Stamp] = {}
+    for path in files:
+        with suppress(FormatError):  # Scanning it will say so.
+            stamps[path] = stamp_of(path)
+
+    def is_known(path: Path) -> bool:
+        entry = entries.get(names[path])
+        return bool(entry and path in stamps and (entry.size, entry.modified) == stamps[path][1:])
+
+    new = [path for path, named in files.items() if not is_known(path) and (named or not path.name.startswith("."))]
+    faults: dict[Path, SeistermError] = {}
+    done = 0
+    try:
+        for path, entry in zip(new, in_parallel(partial(_scanned, options=options), new), strict=True):
+            if isinstance(entry, SeistermError):
+                faults[path] = entry
+            else:
+                entries[names[path]] = entry
+                stamps[path] = stamps[path]._replace(size=entry.size, modified=entry.modified)
+                done += 1
+    finally:
+        if done:  # Also after a cancel, so that the next try goes on from there.
+            _keep(place, entries, set(names.values()))
 
     def pieces_in(path: Path) -> list[Piece]:
-        _, size, modified = stamp_of(path)
-        name, stamp = str(path.absolute()), [size, modified]
-        entries[name] = known[name] if name in known and known[name][0] == stamp else (stamp, _rows(path, options))
-        return [Piece(*row) for row in entries[name][1]]
+        if path in faults:
+            raise faults[path]
+        return list(map(_as_piece, entries[names[path]].rows))
 
-    try:
-        return Index(dict(folders.each_file(folders.files_in(paths, warnings), pieces_in, warnings)), warnings)
-    finally:
-        # Also after a cancel, so that the next try goes on from there.
-        if any(entry is not known.get(name) for name, entry in entries.items()):
-            with suppress(OSError, SeistermError):
-                cache.parent.mkdir(parents=True, exist_ok=True)
-                kept = {
-                    name: entry for name, entry in (known | entries).items() if name in entries or Path(name).exists()
-                }
-                atomic.write_cache(cache, json.dumps({"version": VERSION, "files": kept}))
+    found = dict(folders.each_file(files, pieces_in, warnings))
+    return Index(found, warnings, stamps, any(entries[names[path]].has_logs for path in found))

@@ -136,19 +136,25 @@ class _Channel:
         return trace
 
 
+def in_its_unit(piece: Piece, options: ReadOptions) -> Piece:
+    """With the unit and the scale that the options give it."""
+    if piece.gain and options.use_gain:
+        return replace(piece, unit=piece.gain.unit, scale=piece.gain.factor)
+    if piece.unit is None:
+        unit, scale = units.parse(options.unit or units.COUNTS)
+        return replace(piece, unit=unit, scale=piece.scale * scale)
+    return piece
+
+
 def _channels(blocks: Sequence[Block], apart: set[tuple[Path, str]], options: ReadOptions) -> list[_Channel]:
     """In the order first met."""
-    unit, scale = units.parse(options.unit or units.COUNTS)
     channels: list[_Channel] = []
     by_name: dict[object, list[_Channel]] = {}
     for block in blocks:
         for number, piece in enumerate(block.pieces):
             if not piece.count:
                 continue
-            if piece.gain and options.use_gain:
-                piece = replace(piece, unit=piece.gain.unit, scale=piece.gain.factor)
-            if piece.unit is None:
-                piece = replace(piece, unit=unit, scale=piece.scale * scale)
+            piece = in_its_unit(piece, options)
             owner = (block.path if (block.path, piece.id) in apart else None) if piece.joinable else block
             namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, owner), [])
             channel = next((c for c in namesakes if abs(c.first.rate / piece.rate - 1) < RATE_TOLERANCE), None)

@@ -125,6 +125,7 @@ class _Frame(NamedTuple):
 
     chart: Chart
     canvas: Canvas
+    top: int
     height: int  # Of the area for curves.
     across: Scale
     up: Scale
@@ -146,30 +147,47 @@ def _frames(canvas: Canvas, charts: Sequence[Chart], span: tuple[float, float] |
         else:
             up = Scale(*chart.y_limits((across.low, across.high)), chart.y.log, degrees=chart.y.unit == "°")
         part = canvas.part(0, top, None, None if chart is charts[-1] else bottom - top)
-        frames.append(_Frame(chart, part, bottom - top - 2, across, up))
+        frames.append(_Frame(chart, part, top, bottom - top - 2, across, up))
     return [frame for frame in frames if frame.height > 0]
 
 
-def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, cursor: float | None, in_colour: bool) -> range:
-    chart, canvas, height, across, up = frame
+class Area(NamedTuple):
+    """Where a chart's curves lie on the canvas."""
+
+    columns: range
+    rows: range
+    across: Scale
+    is_filled: bool  # With colour, which a line could not pass behind.
+
+
+def draw_cursor(canvas: Canvas, areas: Sequence[Area], cursor: float) -> None:
+    """It passes behind the notes."""
+    for columns, rows, across, is_filled in areas:
+        if (column := across.cell(cursor, len(columns))) is not None:
+            line = canvas.part(columns[column], rows.start, 1, len(rows))
+            is_free = line.roles != Role.STRONG
+            line.codes[is_free & (is_filled | (line.codes == ord(" ")))] = ord("│")
+            line.roles[is_free] = Role.CURSOR
+
+
+def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool) -> Area | None:
+    chart, canvas, top, height, across, up = frame
     width = canvas.width - gutter - 1
     if chart.equal:
         height = min(height, width // _CELL_SHAPE)
         width = height * _CELL_SHAPE
     if width < 4:
-        return range(0)
+        return None
     area = canvas.part(gutter, 1, width, height)
     _draw_legend(canvas.row(0), chart, in_colour)
     _draw_axes(canvas, area, gutter, chart, across, up)
     if chart.shading:
         draw_shading(area, chart.shading, across, up, in_colour)
     _draw_curves(area, chart, across, up, glyphs)
-    if cursor is not None and (column := across.cell(cursor, width)) is not None:
-        if chart.shading and in_colour:
-            area.part(column, 0, 1).fill()
-        area.rule(column, "│", Role.CURSOR)
     _draw_notes(area, chart, across, up)
-    return range(gutter, gutter + width)
+    return Area(
+        range(gutter, gutter + width), range(top + 1, top + 1 + height), across, bool(chart.shading and in_colour)
+    )
 
 
 def draw_charts(
@@ -177,16 +195,13 @@ def draw_charts(
     charts: Sequence[Chart],
     glyphs: Glyphs,
     span: tuple[float, float] | None = None,
-    cursor: float | None = None,
     in_colour: bool = False,
-) -> range:
-    """One above the other, so that a frequency is in one column throughout. Returns the columns of the x axis.
+) -> list[Area]:
+    """One above the other, so that a frequency is in one column throughout.
 
     `span` is the part of that axis to show. `in_colour` says that the terminal can show the colour map.
     """
     frames = _frames(canvas, charts, span)
     gutter = max((frame.gutter for frame in frames), default=0)
-    columns = range(0)
-    for frame in frames:
-        columns = _draw_chart(frame, gutter, glyphs, cursor, in_colour and glyphs is not ASCII)
-    return columns
+    areas = (_draw_chart(frame, gutter, glyphs, in_colour and glyphs is not ASCII) for frame in frames)
+    return [area for area in areas if area]

@@ -10,9 +10,8 @@ from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, common_limits, fixed_limits, magnified
-from seisterm.render.envelope import limits_in
 from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
-from seisterm.render.outline import outline
+from seisterm.render.sources import fetch_all, lacking, source_of
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.view_filtering import filtered_in_view
@@ -26,12 +25,13 @@ _LABEL_LETTERS = 100  # As many fit under the figure.
 
 def _draw_samples(axes: Any, trace: Trace, start: int, end: int, origin: int, factor: float) -> None:
     span = trace.span(start, end)
+    source = source_of(trace)
     if span.stop - span.start > 4 * COLUMNS:
-        shape = outline(trace, start, end, COLUMNS)
+        shape = source.outline(start, end, COLUMNS)
         times = np.repeat(np.linspace(start - origin, end - origin, COLUMNS) / SECOND, 2)
         axes.plot(times, np.column_stack([shape.lows, shape.highs]).ravel() * factor, color="black", linewidth=0.5)
-    else:
-        for first, samples in trace.segments_in(span):
+    elif near := source.samples(start, end):
+        for first, samples in near.segments_in(near.span(start, end)):
             times = (first - origin) / SECOND + np.arange(len(samples)) / trace.rate
             axes.plot(times, samples * factor, color="black", linewidth=0.5)
 
@@ -74,6 +74,7 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
     axis = TimeAxis.of(workspace, view)
     origin = axis.start // SECOND * SECOND if axis.origin is None else axis.origin
     traces = view.rows(workspace)
+    fetch_all(lacking(workspace, view, traces, COLUMNS))
     filtered = filtered_in_view(workspace, view)
     common = common_limits(workspace, view, filtered) if view.common_scale else {}
     figure, rows = new_figure([_HEIGHT] * len(traces), title)
@@ -86,8 +87,10 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
             calm = filtered[trace.key].calm if trace.key in filtered else trace
             _draw_samples(axes, drawn, start, end, origin + zero, factor)
             _draw_picks(axes, trace, start, end, origin + zero)
-            limits = fixed_limits(workspace, view, trace) or common.get(trace.unit) or limits_in(calm, start, end)
-            limits = limits and magnified(limits, outline(drawn, start, end, COLUMNS), view.gain)
+            limits = (
+                fixed_limits(workspace, view, trace) or common.get(trace.unit) or source_of(calm).limits(start, end)
+            )
+            limits = limits and magnified(limits, source_of(drawn).outline(start, end, COLUMNS), view.gain)
             _set_limits(axes, limits, factor, 0 if view.amplitudes else _MARGIN)
         axes.set_title(_heading(workspace, view, trace, filtered), loc="left", fontsize=9, pad=3)
         axes.set_ylabel(unit)

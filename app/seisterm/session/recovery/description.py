@@ -21,6 +21,7 @@ from seisterm.runtime.paths import with_folders
 from seisterm.session import kept_files
 from seisterm.session.history import State
 from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
 
 _PROBES = 1000  # Samples of each trace that go into its fingerprint.
 
@@ -43,19 +44,25 @@ class Fingerprint(NamedTuple):
     id: str
     start: int
     samples: int
-    size: float
+    size: float | None  # None for samples that are not in memory.
 
     @classmethod
     def of(cls, trace: Trace) -> Fingerprint:
+        if trace.stored:
+            return cls(trace.id, trace.start, len(trace.samples), None)
         probes = floats(trace.samples[:: max(len(trace.samples) // _PROBES, 1)])
         return cls(trace.id, trace.start, len(trace.samples), float(np.abs(probes / len(probes)).sum()))
 
     def matches(self, other: Fingerprint) -> bool:
-        return self._replace(size=0) == other._replace(size=0) and math.isclose(self.size, other.size, rel_tol=1e-6)
+        if self._replace(size=0) != other._replace(size=0):
+            return False
+        return self.size is None or other.size is None or math.isclose(self.size, other.size, rel_tol=1e-6)
 
 
-def _rows(stamps: Sequence[Stamp]) -> list[list[Any]]:
-    return [[str(stamp.path), stamp.size, stamp.modified, kept_files.checksum(stamp)] for stamp in stamps]
+def _rows(stamps: Sequence[Stamp], workspace: Workspace | None) -> list[list[Any]]:
+    """Of the files that gave this workspace. An archive's go by size and time, since checksums would read it all."""
+    is_archive = workspace is not None and any(trace.stored for trace in workspace.traces)
+    return [[str(s.path), s.size, s.modified, None if is_archive else kept_files.checksum(s)] for s in stamps]
 
 
 def describe(state: State) -> dict[str, Any]:
@@ -68,9 +75,9 @@ def describe(state: State) -> dict[str, Any]:
         "caption": state.workspace.caption,
         "inputs": list(history.inputs),
         "options": options,
-        "input_files": _rows(history.sources),
+        "input_files": _rows(history.sources, history.base),
         "steps": [step.line for step in history.steps],
-        "step_files": [_rows(step.sources) for step in history.steps],
+        "step_files": [_rows(step.sources, step.result) for step in history.steps],
         "done": history.done,
         "caution": caution.text if caution and caution.lasting else "",
         "traces": [Fingerprint.of(trace) for trace in state.workspace.traces],

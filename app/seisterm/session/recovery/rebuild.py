@@ -12,6 +12,7 @@ from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import with_folders
 from seisterm.session import engine, kept_files
 from seisterm.session.history import Caution, State, Step
+from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.description import Description, Fingerprint
@@ -47,7 +48,7 @@ def _opened(work: Description, files: Examined) -> State:
         if lost := [path for path in files.missing if path.is_relative_to(top)]:
             raise SourceMovedError(lost[0])
     with kept_files.as_they_were(files.stamps):
-        return begin(work.inputs, work.options).state
+        return begin(work.inputs, work.options, Purpose.APP).state
 
 
 def _replayed(state: State, steps: Sequence[Step], files: Sequence[Examined]) -> tuple[State, Caution | None]:
@@ -67,7 +68,7 @@ def _replayed(state: State, steps: Sequence[Step], files: Sequence[Examined]) ->
 
 def _with_chart(state: State, stored: Mapping[str, Any]) -> Outcome:
     try:
-        view = View(event=state.view.event, chart_axes=state.view.chart_axes)
+        view = View(event=state.view.event, filter=state.view.filter, chart_axes=state.view.chart_axes)
         outcome = engine.perform(replace(state, view=view), stored["line"])
     except CancelledError:
         raise

@@ -13,7 +13,8 @@ from seisterm.session import engine, paging
 from seisterm.session.health_evidence import Files
 from seisterm.session.history import History, State
 from seisterm.session.opening import unopened
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Message, Outcome
+from seisterm.session.view import View
 from seisterm.tui import navigation
 from seisterm.tui.findings import Findings
 from seisterm.tui.flows.stage import Stage
@@ -42,6 +43,13 @@ class Archive:
             return
         question = f"{counted(len(tied), 'step')} such as '{tied[0]}' will stay behind, under File > Resume. Go on?"
         self._stage.open(ConfirmScreen(question), lambda _: self._bench.submit(task))
+
+    def seek(self, find: Callable[[], View | None], otherwise: str) -> None:
+        def work(state: State) -> Outcome:
+            view = find()
+            return Outcome(replace(state, view=view)) if view else Outcome(state, [Message(otherwise)])
+
+        self._bench.submit(Task("read the archive", work))
 
     def turn_page(self, forward: bool) -> None:
         def work(state: State) -> Outcome:

@@ -19,7 +19,6 @@ from seisterm.language.registry import MenuEntry, names
 from seisterm.language.statements import read_statement, reading_texts, spell
 from seisterm.language.syntax import quote, statements
 from seisterm.session import binding
-from seisterm.session.context import Context
 from seisterm.tui.faults import Fault, fault_of
 from seisterm.tui.flows.stage import Stage
 from seisterm.tui.menus import asks
@@ -189,8 +188,10 @@ class Commands:
         state = self._bench.state
         chosen = list(binding.selected(state).values())
         trace = chosen[0] if len(chosen) == 1 else state.view.focused(state.workspace)
-        context = Context(state, window=state.view.window(state.workspace))
-        self.open_step_table(program, trace, part=trace and context.windowed(trace))
+        window = state.view.window(state.workspace)
+        span = window.span(state.workspace, trace) if trace and window else None
+        is_part = trace and span and span.stop - span.start < len(trace.samples)
+        self.open_step_table(program, trace, part=trace.part(span) if trace and span and is_part else trace)
 
     def open_step_table(
         self,

@@ -12,6 +12,7 @@ from seisterm.results import requests
 from seisterm.results.analysis import Shown
 from seisterm.results.event_list import EventList
 from seisterm.results.health_report import HealthReport
+from seisterm.results.helicorder import Helicorder
 from seisterm.results.pick_list import PickList
 from seisterm.results.reports import Report, Table
 from seisterm.results.section_list import SectionList
@@ -31,6 +32,7 @@ from seisterm.tui.resuming import Resumption
 from seisterm.tui.screens.channels import ChannelsScreen
 from seisterm.tui.screens.chart import ChartScreen
 from seisterm.tui.screens.choosing import ChooseScreen, Offer
+from seisterm.tui.screens.dayplot import DayplotScreen
 from seisterm.tui.screens.help import HelpScreen
 from seisterm.tui.screens.places import EventsScreen, PicksScreen
 from seisterm.tui.screens.question import QuestionScreen
@@ -68,7 +70,11 @@ class Flows:
         return WelcomeScreen(offers)
 
     def show_chart(self, shown: Shown, open_screens: Sequence[object]) -> None:
-        if not any(isinstance(screen, ChartScreen) for screen in open_screens):
+        if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in open_screens):
+            return
+        if isinstance(shown.analysis, Helicorder):
+            self._stage.open(DayplotScreen(self._bench.state))
+        else:
             self._stage.open(ChartScreen(shown, self._bench.workspace))
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:

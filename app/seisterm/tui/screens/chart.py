@@ -93,7 +93,7 @@ class ChartScreen(Page[None]):
         self._workspace = workspace
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
-        self._plot = ChartPlot()
+        self._plot = ChartPlot(recomputed=self.recomputed)
 
     def compose_body(self) -> ComposeResult:
         yield self._title_bar

@@ -58,7 +58,8 @@ class _Evidence(NamedTuple):
 
 def _evidence(findings: Findings, trace: Trace | None, files: Files) -> _Evidence:
     place = findings.place
-    trace = trace or excerpt_of(findings.channel.coverage, findings.time, files)
+    if trace is None or trace.stored:
+        trace = excerpt_of(findings.channel.coverage, findings.time, files)
     workspace = Workspace().appending([trace])
     envelope.prepare(workspace.traces)
     import_module("plotext")

@@ -82,7 +82,7 @@ class SectionsScreen(Page[None]):
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
         self._rows = LongRows()
-        self._curve = ChartPlot()
+        self._curve = ChartPlot(recomputed=self.recomputed)
         self._stack = StackPlot(is_struck=True)
 
     def _adopt(self, shown: Shown) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -130,16 +131,19 @@ class StackScreen(Page[None]):
     def action_compact(self) -> None:
         self.set_view(replace(self.view, compact=not self.view.compact))
 
-    def action_extremum(self, forward: bool) -> None:
-        if view := measuring.at_next_turn(self._gauge(), forward):
+    def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
+        """Goes to a place that has to be found among the samples."""
+        if view := find():
             self.set_view(view)
         else:
-            self.send(
-                Hint(f"No peak or trough {'after' if forward else 'before'} the cursor; a higher gain finds more")
-            )
+            self.send(Hint(otherwise))
+
+    def action_extremum(self, forward: bool) -> None:
+        otherwise = f"No peak or trough {'after' if forward else 'before'} the cursor; a higher gain finds more"
+        self.seek(partial(measuring.at_next_turn, self._gauge(), forward), otherwise)
 
     def action_peak(self) -> None:
-        self.set_view(measuring.at_largest_swing(self._gauge()))
+        self.seek(partial(measuring.at_largest_swing, self._gauge()))
 
     def _gauge(self) -> measuring.Gauge:
         gauge = measuring.Gauge.of(self.workspace, self.view, self.plot.filtered)

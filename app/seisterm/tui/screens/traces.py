@@ -15,8 +15,10 @@ from seisterm.language.statements import abridged, spell
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
+from seisterm.session.outcome import Message as Remark
 from seisterm.session.view import View
 from seisterm.tui import filter_keys, messages, navigation
+from seisterm.tui.fetching import Fetching
 from seisterm.tui.filter_filling import Filling
 from seisterm.tui.keys import key, topic
 from seisterm.tui.pick_keys import Picker
@@ -64,7 +66,9 @@ class TraceScreen(StackScreen):
             key("unpick", "d", "Delete the nearest pick"),
             key("next-pick", "j", "Jump to the next pick"),
         ),
-        *topic("Commands", key("formula", "=", "Type a formula")),
+        *topic(
+            "Commands", key("formula", "=", "Type a formula"), key("dayplot", "D", "The focused trace's day, in rows")
+        ),
         *command_keys(with_traces=True),
     ]
 
@@ -73,6 +77,7 @@ class TraceScreen(StackScreen):
         self._menu_bar = MenuBar()
         self._history = state.history
         self._filling = Filling(self.recomputed(self._filter_arrived))
+        self._fetching = Fetching(self.recomputed(self._fetched))
         self._hinted_key_sets = self._key_sets
 
     def compose_body(self) -> ComposeResult:
@@ -103,7 +108,7 @@ class TraceScreen(StackScreen):
 
     @property
     def awaited_job(self) -> Job[Any] | None:
-        return self._filling.work.job
+        return self._fetching.work.job or self._filling.work.job
 
     def acts_during_job(self, event: events.Event) -> bool:
         active = self.active_bindings.get(event.key) if isinstance(event, events.Key) else None
@@ -125,11 +130,33 @@ class TraceScreen(StackScreen):
     def show(self) -> None:
         self.plot.show(self.workspace, self.view)
         traces = self.view.rows(self.workspace) if self.view.common_scale else self.plot.page
+        self._fetching.follow(self.workspace, self.view, traces, self.plot.dots_across)
         self.plot.show_filtered(self._filling.filtered(self.workspace, self.view, traces))
         self._menu_bar.show_menus(self._caption())
         if self._key_sets != self._hinted_key_sets:
             self._hinted_key_sets = self._key_sets
             self.key_row.show_keys()
+
+    def collect(self) -> bool:
+        """An archive's picture fills in while it is being read."""
+        has_ended = super().collect()
+        if warnings := self._fetching.new_warnings():
+            self.send(messages.Tell([Remark(text, warning=True) for text in warnings]))
+        if has_more := self._fetching.has_more():
+            self.plot.redraw()
+        return has_ended or has_more
+
+    def _fetched(self) -> None:
+        if isinstance(problem := self._fetching.work.latest, Exception):
+            self.send(messages.Failed(problem))
+        self.update()
+
+    def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
+        focused = self.view.focused(self.workspace)
+        if focused and focused.stored and focused.key not in self.plot.filtered:
+            self.send(messages.Seek(find, otherwise))
+        else:
+            super().seek(find, otherwise)
 
     def _filter_arrived(self) -> None:
         if problem := self._filling.take_over():
@@ -151,6 +178,9 @@ class TraceScreen(StackScreen):
 
     def action_launch(self, name: str) -> None:
         self.send(messages.Launch(name))
+
+    def action_dayplot(self) -> None:
+        self.send(messages.Run("dayplot"))
 
     def action_formula(self) -> None:
         self.send(messages.OpenPalette("= "))

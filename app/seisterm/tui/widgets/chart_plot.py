@@ -1,18 +1,52 @@
 """Charts that share their x axis, which the mouse can point at, drag and zoom."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 from textual import events
 from textual.message import Message
 
 from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.chart_drawing import draw_charts
+from seisterm.render.cells.chart_drawing import Area, draw_charts, draw_cursor
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.tables import wrapped
 from seisterm.results.charts import Chart
 from seisterm.tui.look import look_of
+from seisterm.tui.recomputed import Recomputed
 from seisterm.tui.widgets.plot import Plot
+
+_MOST_POINTS_AT_ONCE = 20_000
+_MOST_PATH_POINTS_AT_ONCE = 500  # A path's points cannot be thinned to two a column.
+
+
+class _Sheet(NamedTuple):
+    """All that a picture depends on, but for the cursor."""
+
+    charts: tuple[Chart, ...]
+    span: tuple[float, float] | None
+    width: int
+    height: int
+    glyphs: Glyphs
+    in_colour: bool
+
+
+class _Picture(NamedTuple):
+    sheet: _Sheet
+    canvas: Canvas
+    areas: list[Area]
+
+
+def _is_long(chart: Chart) -> bool:
+    most = _MOST_PATH_POINTS_AT_ONCE if chart.equal else _MOST_POINTS_AT_ONCE
+    points = sum(len(curve.x) for curve in chart.curves)
+    return points > most or (chart.shading is not None and chart.shading.values.size > 10 * most)
+
+
+def _drawn(sheet: _Sheet) -> _Picture:
+    canvas = Canvas.blank(sheet.width, sheet.height)
+    return _Picture(sheet, canvas, draw_charts(canvas, sheet.charts, sheet.glyphs, sheet.span, sheet.in_colour))
 
 
 class ChartPlot(Plot):
@@ -31,8 +65,13 @@ class ChartPlot(Plot):
         share: float
         factor: float
 
-    def __init__(self, id: str | None = None) -> None:
+    def __init__(
+        self, id: str | None = None, recomputed: Callable[[Callable[[], None]], Recomputed[Any]] | None = None
+    ) -> None:
+        """`recomputed` is its screen's. Without it, every chart is drawn at once."""
         super().__init__(id=id)
+        self._work: Recomputed[_Picture] | None = recomputed(self.redraw) if recomputed else None
+        self._latest: _Picture | None = None
         self._charts: list[Chart] = []
         self._span: tuple[float, float] | None = None
         self._cursor: float | None = None
@@ -55,12 +94,35 @@ class ChartPlot(Plot):
             self._remark = remark
             self.redraw()
 
+    def _picture(self, sheet: _Sheet) -> _Picture | None:
+        """A long chart is drawn on a worker, and the last picture stands in meanwhile."""
+        if self._work is None or not any(map(_is_long, sheet.charts)):
+            if self._work:
+                self._work.stop()
+            if self._latest is None or self._latest.sheet != sheet:
+                self._latest = _drawn(sheet)
+            return self._latest
+        if self._work.job is None:  # One at a time, however fast the keys come. The next follows when it ends.
+            self._work.request(sheet, "draw", partial(_drawn, sheet))
+        if isinstance(self._work.latest, Exception) and self._work.job is None:
+            raise self._work.latest
+        if isinstance(self._work.latest, _Picture):
+            self._latest = self._work.latest
+        return self._latest
+
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        remark = self._remark
         if self._charts:
             in_colour = look_of(self).theme.has_colour_map
-            self._columns = draw_charts(canvas, self._charts, glyphs, self._span, self._cursor, in_colour) or range(1)
-            return
-        for y, line in enumerate(wrapped(self._remark, canvas.width - 4), (canvas.height - 1) // 2):
+            sheet = _Sheet(tuple(self._charts), self._span, canvas.width, canvas.height, glyphs, in_colour)
+            if picture := self._picture(sheet):
+                canvas.paste(picture.canvas)
+                self._columns = picture.areas[-1].columns if picture.areas else range(1)
+                if self._cursor is not None:
+                    draw_cursor(canvas, picture.areas, self._cursor)
+                return
+            remark = "Drawing…"
+        for y, line in enumerate(wrapped(remark, canvas.width - 4), (canvas.height - 1) // 2):
             canvas.put(2, y, line, Role.DIM)
 
     def _share(self, event: events.MouseEvent) -> float:

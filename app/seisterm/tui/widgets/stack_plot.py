@@ -17,6 +17,7 @@ from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 from seisterm.tui import navigation
+from seisterm.tui.look import look_of
 from seisterm.tui.messages import guarded
 from seisterm.tui.widgets.plot import Plot
 
@@ -76,6 +77,11 @@ class StackPlot(Plot):
     @property
     def columns(self) -> int:
         return max(self.size.width - self._stack_layout.margin, 1)
+
+    @property
+    def dots_across(self) -> int:
+        """At most; it is known before the widget has a size."""
+        return self.app.size.width * look_of(self).glyphs.across
 
     @property
     def traces_that_fit(self) -> int:

@@ -14,8 +14,9 @@ from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.raster import dot_rows, rasterise
 from seisterm.render.envelope import limits_in
-from seisterm.render.outline import Outline, outline
+from seisterm.render.outline import Outline
 from seisterm.render.scales import Scale
+from seisterm.render.sources import source_of
 
 _BLANK = ord(" ")
 _ROWS_A_TICK = 2
@@ -40,6 +41,7 @@ class Body(NamedTuple):
     role: Role
     has_zero_line: bool
     glyphs: Glyphs
+    revision: object  # Of the trace's source.
 
     def _column(self, time: int) -> int:
         return (time - self.start) * self.width // (self.end - self.start)
@@ -47,14 +49,20 @@ class Body(NamedTuple):
     def drawn(self) -> Drawn:
         canvas = Canvas.blank(self.width, self.height)
         canvas.roles[:] = self.role
-        source = self.filtered.trace if self.filtered else self.trace
-        shape = outline(source, self.start, self.end, self.width * self.glyphs.across)
+        trace = self.filtered.trace if self.filtered else self.trace
+        source = source_of(trace)
+        shape = source.outline(self.start, self.end, self.width * self.glyphs.across)
         limits = self._limits(shape)
         if limits:
             canvas.codes[:] = rasterise(shape, limits, self.height, self.glyphs)
-        if self.filtered and self.filtered.calm is not source:
+        if self.filtered and self.filtered.calm is not trace:
             canvas.roles[:, self._start_up_columns(self.filtered.calm)] = Role.DIM
-        if source.gaps:
+        if shape.pending is not None:
+            row = canvas.row(self.height // 2)
+            waiting = shape.pending.reshape(self.width, -1).any(axis=1) & (row.codes[0] == _BLANK)
+            row.codes[0, waiting] = ord("·")
+            row.roles[0, waiting] = Role.DIM
+        if shape.gaps.any():
             shaded = shape.gaps.reshape(self.width, -1).any(axis=1) & (canvas.codes == _BLANK)
             canvas.codes[shaded] = ord("░")
             canvas.roles[shaded] = Role.GAP
@@ -62,8 +70,8 @@ class Body(NamedTuple):
             row = canvas.row(row_of(0, limits, self.height, self.glyphs))
             row.roles[row.codes == _BLANK] = Role.BORDER
             row.codes[row.codes == _BLANK] = ord("┄")
-        if limits and self.height > 1 and (self.end - self.start) * source.rate / SECOND <= self.width / 3:
-            self._draw_samples(canvas, source, shape.span, limits)
+        if limits and self.height > 1 and (self.end - self.start) * trace.rate / SECOND <= self.width / 3:
+            self._draw_samples(canvas, source.samples(self.start, self.end), limits)
         self._draw_picks(canvas)
         return Drawn(canvas, limits)
 
@@ -82,7 +90,10 @@ class Body(NamedTuple):
         limits = limits or shape.limits
         return limits and magnified(limits, shape, self.gain)
 
-    def _draw_samples(self, canvas: Canvas, source: Trace, span: slice, limits: Limits) -> None:
+    def _draw_samples(self, canvas: Canvas, source: Trace | None, limits: Limits) -> None:
+        if source is None:
+            return
+        span = source.span(self.start, self.end)
         rows = dot_rows(floats(source.samples[span]), limits, self.height * self.glyphs.down) // self.glyphs.down
         columns = np.array(
             [self._column(time) for time in source.times(np.arange(span.start, span.stop)).tolist()], int

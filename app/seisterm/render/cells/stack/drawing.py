@@ -15,6 +15,7 @@ from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack.body import Body, Drawn, draw_ticks
 from seisterm.render.cells.stack.header import Name, draw_header, draw_margin_name, range_text
 from seisterm.render.cells.stack.layout import Layout
+from seisterm.render.sources import source_of
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -118,6 +119,7 @@ class Stack:
             role=Role.TRACE if is_bright else Role.TRACE_OFF,
             has_zero_line=layout.has_ticks,
             glyphs=glyphs,
+            revision=source_of(trace).revision,
         )
 
     def _draw_cursor_and_marks(self, area: Canvas) -> None:
@@ -137,9 +139,11 @@ class Stack:
         filtered = self.filtered.get(trace.key)
         return f"view {filtered.band.short}" if filtered else "not filtered"
 
-    def _scale_words(self, limits: Limits | None, factor: float) -> str:
+    def _scale_words(self, trace: Trace, limits: Limits | None, factor: float) -> str:
         if limits is None:
-            return "no samples here"
+            zero = self.view.zero(self.workspace, trace)
+            is_unread = zero is not None and trace.has_samples_in(self._axis.start + zero, self._axis.end + zero)
+            return "not read yet" if trace.stored and is_unread else "no samples here"
         words = ["fixed"] if self.view.amplitudes else ["common"] * self.view.common_scale
         if self.view.gain != 1:
             words.append(f"×{brief(self.view.gain, 3)}")
@@ -160,7 +164,9 @@ class Stack:
             draw_margin_name(panel.part(0, 0, layout.margin), name, layout.letter_width)
         else:
             unit, factor = self.workspace.shown_unit(trace)
-            draw_header(panel.row(0), name, unit, self._filter_words(trace), self._scale_words(limits, factor), glyphs)
+            draw_header(
+                panel.row(0), name, unit, self._filter_words(trace), self._scale_words(trace, limits, factor), glyphs
+            )
             if limits and layout.has_ticks:
                 draw_ticks(panel.part(0, 1, layout.margin), limits, factor, glyphs)
         if not name.is_focused:

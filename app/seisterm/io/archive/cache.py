@@ -1,0 +1,71 @@
+"""The folder of what has been learnt of archives. Whatever in it is lost or damaged is only made again."""
+
+import hashlib
+import json
+import os
+import struct
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from seisterm.core.errors import SeistermError
+from seisterm.io.options import ReadOptions
+from seisterm.runtime import atomic
+from seisterm.runtime.memory import MIB
+from seisterm.runtime.user_folders import cache_folder
+
+VERSION = 3
+MOST_BYTES = 1024 * MIB
+_SIGNATURE = b"seisterm cache %d\n" % VERSION
+_PART_HEAD = struct.Struct("<QI")  # Its length and its CRC.
+_KINDS = ("index-", "overview-")
+
+
+def place_of(kind: str, paths: Sequence[str], options: ReadOptions) -> Path:
+    """By the options that change what a file is found to hold."""
+    subject = (
+        paths,
+        options.rate,
+        options.decimal,
+        options.time_column,
+        options.date_order,
+        options.time_unit,
+        options.wrapped,
+    )
+    return cache_folder() / f"{kind}-{hashlib.sha256(json.dumps(subject).encode()).hexdigest()[:24]}"
+
+
+def read_parts(place: Path, count: int) -> list[bytes] | None:
+    """The first so many."""
+    parts = []
+    with suppress(OSError, struct.error), place.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        if file.read(len(_SIGNATURE)) != _SIGNATURE:
+            return None
+        for _ in range(count):
+            length, check = _PART_HEAD.unpack(file.read(_PART_HEAD.size))
+            parts.append(file.read(min(length, size)))
+            if zlib.crc32(parts[-1]) != check:
+                return None
+        with suppress(OSError):
+            os.utime(place)  # What was used last is pruned last.
+        return parts
+    return None
+
+
+def write_parts(place: Path, parts: Sequence[bytes]) -> None:
+    framed = (_PART_HEAD.pack(len(part), zlib.crc32(part)) + part for part in parts)
+    with suppress(OSError, SeistermError):
+        place.parent.mkdir(parents=True, exist_ok=True)
+        atomic.write_cache(place, b"".join((_SIGNATURE, *framed)))
+
+
+def prune() -> None:
+    with suppress(OSError):
+        files = [(path.stat(), path) for path in cache_folder().iterdir() if path.name.lstrip(".").startswith(_KINDS)]
+        size = 0
+        for status, path in sorted(files, key=lambda file: -file[0].st_mtime_ns):
+            size += status.st_size
+            if size > MOST_BYTES:
+                path.unlink(missing_ok=True)

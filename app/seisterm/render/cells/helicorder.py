@@ -1,0 +1,95 @@
+"""Draws a helicorder, with a line of cells for each of its rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.time import HOUR, MINUTE, SECOND
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.scales import Scale
+from seisterm.results.helicorder import Folded, Helicorder
+
+_REACH = 2  # Rows to either side, at which a large swing is cut off.
+_ROLES = (Role.CURVE_1, Role.CURVE_3)
+
+
+def axis_unit(length: int) -> tuple[str, int]:
+    """For a row of that length."""
+    if length > 2 * HOUR:
+        return "h", HOUR
+    return ("min", MINUTE) if length > 2 * MINUTE else ("s", SECOND)
+
+
+class Drum(NamedTuple):
+    helicorder: Helicorder
+    folded: Folded
+    margin: int  # The columns of the rows' labels.
+    glyphs: Glyphs
+
+    @classmethod
+    def of(cls, helicorder: Helicorder, length: int, width: int, glyphs: Glyphs) -> "Drum":
+        margin = len(helicorder.label_of(helicorder.end, length)) + 2
+        return cls(helicorder, helicorder.folded(length, max(width - margin - 1, 1) * glyphs.across), margin, glyphs)
+
+    @property
+    def rows(self) -> int:
+        return len(self.folded.starts)
+
+    @property
+    def columns(self) -> int:
+        return int(self.folded.lows.shape[1]) // self.glyphs.across
+
+    def lines_a_row(self, height: int) -> int:
+        return max((height - 1) // self.rows, 1)
+
+    def draw(self, canvas: Canvas, top: int = 0, gain: float = 1.0, cursor: int | None = None) -> None:
+        """From the row `top` on. The last line is the axis."""
+        lines = self.lines_a_row(canvas.height)
+        shown = range(top, min(top + (canvas.height - 1) // lines, self.rows))
+        area = canvas.part(self.margin, 0, self.columns, len(shown) * lines)
+        if area.width < self.columns or not area.height:
+            return
+        self._draw_rows(area, shown, gain)
+        for row in shown:
+            label = self.helicorder.label_of(int(self.folded.starts[row]), self.folded.length)
+            canvas.put(self.margin - 1 - len(label), (row - top) * lines + lines // 2, label, _ROLES[row % 2])
+        for pick in self.helicorder.trace.catalogue:
+            if self.helicorder.start <= pick.time < self.helicorder.end:
+                row, column = self.folded.place_of(pick.time)
+                area.put(column // self.glyphs.across, (row - top) * lines, pick.label, Role.PICK)
+        if cursor is not None:
+            row, column = self.folded.place_of(cursor)
+            canvas.put(0, (row - top) * lines + lines // 2, "›", Role.CURSOR)
+            area.part(column // self.glyphs.across, (row - top) * lines, 1, lines).fill(Role.CURSOR, "█")
+        self._draw_axis(canvas.part(self.margin, area.height, None, 1))
+
+    def _draw_rows(self, area: Canvas, shown: range, gain: float) -> None:
+        height = area.height * self.glyphs.down
+        spacing = height // len(shown)
+        down = np.arange(height)[:, None]
+        dots = np.zeros((height, area.width * self.glyphs.across), bool)
+        for place, row in enumerate(shown):
+            swings = np.array([self.folded.highs[row], self.folded.lows[row]]) * (gain / self.folded.spacing)
+            tops, bottoms = np.floor(spacing * (place + 0.5 - swings.clip(-_REACH, _REACH)))
+            own = (down >= tops) & (down <= bottoms)
+            dots |= own
+            area.roles[self.glyphs.cells(own) != ord(" ")] = _ROLES[row % 2]
+        area.codes[:] = self.glyphs.cells(dots)
+
+    def _draw_axis(self, line: Canvas) -> None:
+        name, unit = axis_unit(self.folded.length)
+        right = line.put_right(0, name, Role.DIM, margin=0)
+        length = self.folded.length / unit
+        for value in tick_values(length, self.columns // 8):
+            x = int(value / length * self.columns)
+            if x + len(label := f"{value:g}") + 1 < right:
+                line.put_spans(x, 0, [("└", Role.DIM), (label, Role.TEXT)])
+
+
+def tick_values(length: float, most: int) -> list[float]:
+    """From 0, in steps that suit a clock."""
+    step = next(
+        (step for step in (1, 2, 3, 5, 6, 10, 15, 20, 30) if length % step == 0 and 3 <= length / step <= most), 0
+    )
+    return list(np.arange(0, length, step)) if step else [float(value) for value in Scale(0, length).round_values(most)]

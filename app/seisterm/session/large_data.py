@@ -1,0 +1,75 @@
+"""Decides whether files are read into memory, or left where they are as an archive."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from pathlib import Path
+
+from seisterm.io import folders
+from seisterm.io.archive.index import Index, survey
+from seisterm.io.archive.joining import BYTES_A_SAMPLE
+from seisterm.io.archive.selection import Selection
+from seisterm.io.archive.stored_traces import stored_traces
+from seisterm.io.options import ReadOptions
+from seisterm.io.reading import Recording, as_recording, read
+from seisterm.io.stamps import location
+from seisterm.runtime import memory
+
+MOST_SAMPLES = 300_000_000  # Eleven days of three channels at 100 Hz.
+_MOST_SAMPLES_A_BYTE = 5  # Steim-2 holds under 2, and compression may add to that.
+
+
+class Purpose(Enum):
+    MEMORY = auto()  # All of it is read, or it is refused.
+    APP = auto()  # It never holds more than MOST_SAMPLES at once.
+    PICTURE = auto()  # A step may take all that memory holds.
+    SCRIPT = auto()  # The same; and if memory holds them, files with overlaps are compared sample by sample.
+
+
+def _sizes(path: Path) -> Iterator[int]:
+    if path.is_file():
+        yield path.stat().st_size
+        return
+    seen = set()
+    for folder, inner, names in os.walk(path, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            inner.clear()
+            continue
+        seen.add(real)
+        yield from (file.stat().st_size for name in names if (file := Path(folder, name)).is_file())
+
+
+def _surely_fit(paths: Sequence[Path]) -> bool:
+    total = 0
+    for size in (size for named in paths for path in folders.matching(named) for size in _sizes(location(path))):
+        total += size
+        if total * _MOST_SAMPLES_A_BYTE > MOST_SAMPLES:
+            return False
+    return True
+
+
+def _count(index: Index, options: ReadOptions) -> int:
+    selection = Selection.of(options, index.pieces)
+    return sum(len(selection.span(piece)) for piece in index.pieces if selection.names(piece.id))
+
+
+def _fits_in_memory(count: int) -> bool:
+    return count <= memory.available() // 2 // BYTES_A_SAMPLE
+
+
+def index_if_too_large(paths: Sequence[Path], options: ReadOptions) -> Index | None:
+    if _surely_fit(paths):
+        return None
+    index = survey(paths, options)
+    count = _count(index, options)
+    return index if count > MOST_SAMPLES or not _fits_in_memory(count) else None
+
+
+def read_any_size(paths: Sequence[Path], options: ReadOptions, purpose: Purpose) -> Recording:
+    if purpose == Purpose.MEMORY or (index := index_if_too_large(paths, options)) is None:
+        return read(paths, options)
+    stored = stored_traces(index, options, MOST_SAMPLES if purpose == Purpose.APP else math.inf)
+    if purpose == Purpose.SCRIPT and not stored.is_plain and _fits_in_memory(_count(index, options)):
+        return read(paths, options)
+    return as_recording(stored, index, options)

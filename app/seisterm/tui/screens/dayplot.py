@@ -1,0 +1,194 @@
+"""A helicorder, with a cursor from which to go to the traces."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from seisterm.core.text import brief
+from seisterm.core.time import DAY, SECOND, clock, date, iso
+from seisterm.language.statements import spell, without_output
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.helicorder import Drum
+from seisterm.results.analysis import Shown
+from seisterm.results.helicorder import ROW_LENGTHS, Helicorder
+from seisterm.session.history import State
+from seisterm.session.view import LEAST_GAIN, MOST_GAIN
+from seisterm.tui import messages
+from seisterm.tui.keys import key, topic
+from seisterm.tui.look import look_of
+from seisterm.tui.messages import guarded
+from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.reading import basis_screen
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.drum_plot import DrumPlot
+
+_OTHER_ROWS = 4  # The title, the axis, the status and the keys.
+_MOST_ROWS = 300
+_COLUMNS_AROUND = 3  # To each side of the cursor, in the window that enter opens.
+
+
+class DayplotScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *topic(
+            "Look",
+            key("choose", "enter", "Go there in the traces", "go there"),
+            key("cursor-left", "left,comma", "Cursor left", action="move(0, -1)"),
+            key("cursor-right", "right,.", "Cursor right", action="move(0, 1)"),
+            key("leap-left", "<", "Cursor far left", action="move(0, -8)"),
+            key("leap-right", ">", "Cursor far right", action="move(0, 8)"),
+            key("focus-up", "up", "A row up", action="move(-1, 0)"),
+            key("focus-down", "down", "A row down", action="move(1, 0)"),
+            key("peak", "k", "Go to the largest swing", "peak"),
+            key("zoom-in", "+", "Shorter rows", "rows", "resize(False)"),
+            key("zoom-out", "-", "Longer rows", "rows", "resize(True)"),
+            key("more-gain", "*", "Double the gain", "gain", "gain(2)"),
+            key("less-gain", "_", "Halve the gain", "gain", "gain(0.5)"),
+            key("previous-span", "{", "The day before", "day", "turn(False)"),
+            key("next-span", "}", "The day after", "day", "turn(True)"),
+        ),
+        *topic(
+            "Result",
+            key("edit", "e", "Edit the parameters"),
+            key("figure", "f", "Write a figure", "figure"),
+            key("protocol", "i", "Read what it rests on"),
+        ),
+    ]
+
+    def __init__(self, state: State) -> None:
+        super().__init__("Day plot")
+        self._title_bar = TitleBar()
+        self._plot = DrumPlot()
+        self._gain = 1.0
+        self._length: int | None = None  # Of a row, once a key has chosen it.
+        self._drawn: tuple[object, Drum] | None = None
+        self._adopt(state)
+        self._cursor = self._within(state.view.cursor or 0)
+
+    def _adopt(self, state: State) -> None:
+        assert state.shown and isinstance(state.shown.analysis, Helicorder)
+        self._state = state
+        self._shown: Shown = state.shown
+        self._helicorder = state.shown.analysis
+
+    def _within(self, time: int) -> int:
+        return min(max(time, self._helicorder.start), self._helicorder.end - 1)
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._plot
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        return state.shown is not None and isinstance(state.shown.analysis, Helicorder)
+
+    def follow(self, state: State) -> None:
+        if state.shown and state.shown.analysis is not self._helicorder:
+            earlier = self._helicorder
+            self._adopt(state)
+            self._cursor = self._within(self._cursor + (self._helicorder.start // DAY - earlier.start // DAY) * DAY)
+            is_too_long = self._length and self._helicorder.row_count(self._length) > _MOST_ROWS
+            if is_too_long or self._helicorder.row_length != earlier.row_length:
+                self._length = None
+            self.update()
+
+    @property
+    def _drum(self) -> Drum:
+        length = self._length or self._helicorder.length_for(self.app.size.height - _OTHER_ROWS)
+        settings = self._helicorder, length, self.app.size.width, look_of(self).glyphs
+        if self._drawn is None or self._drawn[0] != settings:
+            self._drawn = settings, Drum.of(*settings)
+        return self._drawn[1]
+
+    def show(self) -> None:
+        drum = self._drum
+        self._title_bar.show_title(
+            self._helicorder.title, self._helicorder.spacing_words(drum.folded.spacing / self._gain)
+        )
+        self._plot.show(drum, self._gain, self._cursor)
+
+    def readout(self) -> Sequence[Span]:
+        drum = self._drum
+        row, column = drum.folded.place_of(self._cursor)
+        first = column // drum.glyphs.across * drum.glyphs.across
+        cell = np.s_[row, first : first + drum.glyphs.across]
+        swing = float(np.fmax.reduce(drum.folded.highs[cell]) - np.fmin.reduce(drum.folded.lows[cell]))
+        is_dated = self._helicorder.trace.dated
+        time = f"{date(self._cursor)} {clock(self._cursor)}" if is_dated else f"{self._cursor / SECOND:.1f} s"
+        words = "no samples" if np.isnan(swing) else f"p-p {brief(swing, 3)} {self._helicorder.unit}"
+        return [(time, Role.STRONG), (f"  {words}", Role.TEXT)]
+
+    def _go(self, time: int) -> None:
+        self._cursor = self._within(time)
+        self.update()
+
+    @guarded
+    def on_drum_plot_pointed(self, event: DrumPlot.Pointed) -> None:
+        self._go(event.moment)
+
+    def action_move(self, rows: int, columns: int) -> None:
+        length = self._drum.folded.length
+        time = self._cursor + rows * length + columns * -(-length // self._drum.columns)
+        if columns or time == self._within(time):
+            self._go(time)
+
+    def action_peak(self) -> None:
+        values = self._helicorder.columns
+        folded = self._drum.folded
+        row, column = np.unravel_index(np.nan_to_num(np.fmax(folded.highs, -folded.lows)).argmax(), folded.lows.shape)
+        middle = folded.time_at(int(row), int(column))
+        reach = folded.length // folded.lows.shape[1]
+        low, high = np.searchsorted(self._helicorder.edges, [middle - reach, middle + reach])
+        near = slice(max(low - 1, 0), max(high, 1))
+        best = near.start + int(np.nan_to_num(values["max"][near] - values["min"][near]).argmax())
+        self._go(int(self._helicorder.edges[best : best + 2].sum()) // 2)
+
+    def action_resize(self, longer: bool) -> None:
+        now = self._drum.folded.length
+        others = [length for length in ROW_LENGTHS if (length > now if longer else length < now)]
+        length = min(others, key=lambda length: abs(length - now), default=now)
+        if self._helicorder.row_count(length) <= _MOST_ROWS and not (longer and self._drum.rows == 1):
+            self._length = length
+            self.update()
+
+    def action_gain(self, factor: float) -> None:
+        self._gain = min(max(self._gain * factor, LEAST_GAIN), MOST_GAIN)
+        self.update()
+
+    def action_turn(self, forward: bool) -> None:
+        """To the nearest day that has samples."""
+        command, texts = without_output(self._shown.line)
+        trace = self._helicorder.trace
+        span = trace.span(self._helicorder.start, self._helicorder.end)
+        index = span.stop if forward else span.start - 1
+        if not 0 <= index < len(trace.samples):
+            self.send(messages.Hint(f"There is no data {'after' if forward else 'before'} this"))
+            return
+        back = 0 if forward else (int(texts["days"]) - 1) * DAY
+        self.send(messages.Run(spell(command, texts | {"day": iso(trace.time_of(index) - back)})))
+
+    def action_choose(self) -> None:
+        reach = _COLUMNS_AROUND * self._drum.folded.length // self._drum.columns
+        trace = self._helicorder.trace
+        place = min(max(self._cursor, trace.start), trace.end - 1)
+        reach = max(reach, round(10 * SECOND / trace.rate))
+        view = self._state.view
+        lines = ["align off"] * bool(view.align) + ["event all"] * bool(view.event)
+        lines.append(f"zoom {iso(max(place - reach, trace.start))} {iso(min(place + reach, trace.end))}")
+        lines.append(f"cursor {iso(place)} {self._state.workspace.letter_of(trace)}")
+        self.send(messages.Run("; ".join(lines)))
+
+    def action_back(self) -> None:
+        self.send(messages.SetShown(None))
+
+    def action_edit(self) -> None:
+        command, texts = without_output(self._shown.line)
+        self.send(messages.OpenForm(command.name, texts))
+
+    def action_figure(self) -> None:
+        self.send(messages.OpenForm("figure", {"path": "dayplot.png"}))
+
+    def action_protocol(self) -> None:
+        if self._helicorder.basis:
+            self.app.push_screen(basis_screen(self._helicorder.title, self._helicorder.basis))
