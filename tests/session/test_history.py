@@ -5,6 +5,7 @@ import pytest
 
 from seisterm.core.errors import SeistermError
 from seisterm.session.engine import execute
+from seisterm.session.history import History
 from tests.support import after, noise, result, run, same, state_of, trace
 
 RECORD = trace(noise())
@@ -53,3 +54,16 @@ def test_a_version_1_recipe_runs_in_any_encoding(encoding):
     text = "# seisterm recipe 1\r\n# made on Bühl.mseed\r\ndemean from=start to=end on=A\r\n"
     Path("r.txt").write_bytes(text.encode(encoding))
     assert abs(result("replay r.txt", RECORD).mean()) < 1e-15
+
+
+def test_a_long_history_is_not_counted_again_at_every_step(monkeypatch):
+    counts = []
+    within_budget = History._within_budget
+    monkeypatch.setattr(History, "_within_budget", lambda self: counts.append(1) or within_budget(self))
+    state = state_of(trace(noise(1000)))
+    state = replace(state, history=replace(state.history, budget=2_000_000))
+    state = execute(state, "reverse-sign;" * 1000).state
+    kept = [step.result for step in state.history.steps if step.result]
+    assert len(counts) < 100
+    assert 64 < len(kept) <= 2_000_000 // 8000
+    assert same(execute(state, "undo;" * 400).state.workspace.traces[0], trace(noise(1000)))

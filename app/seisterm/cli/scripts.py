@@ -19,18 +19,22 @@ from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome
 
-_LOOKS_BACK = re.compile(r"\b(undo|original|replay|dispcal|tiltcal)\b", re.IGNORECASE)
+_UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
+_NEEDS_ORIGINALS = re.compile(r"\b(original|dispcal|tiltcal)\b", re.IGNORECASE)
 
 
-def _forgetting(state: State) -> State:
-    """Without the samples as they were read, which would otherwise stay in memory to the end."""
-    history, workspace = state.history, state.workspace
-    bare = workspace.replacing(replace(trace, original=None) for trace in workspace.traces)
-    steps = tuple(
-        replace(step, result=bare if n == history.done else None, pinned=False)
-        for n, step in enumerate(history.steps, 1)
-    )
-    return replace(state, history=replace(history, base=replace(bare, traces=()) if steps else bare, steps=steps))
+def _forgetting(state: State, keeps_originals: bool) -> State:
+    """Without the earlier results and the samples as they were read, which would otherwise stay in memory."""
+    history = state.history
+    workspace = state.workspace
+    base = history.base
+    if not keeps_originals:
+        workspace = workspace.replacing(replace(trace, original=None) for trace in workspace.traces if trace.original)
+        base = replace(workspace, traces=()) if history.steps else workspace
+    steps = list(history.steps)
+    for number in range(max(history.done - 2, 0), history.done):  # Those before are forgotten already.
+        steps[number] = replace(steps[number], result=workspace if number + 1 == history.done else None, pinned=False)
+    return replace(state, history=replace(history, base=base, steps=tuple(steps)))
 
 
 def run_script(
@@ -49,11 +53,13 @@ def run_script(
 
 def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, purpose: Purpose) -> Outcome:
     parsed = statements(script)
-    # Without a user to press undo, no earlier state is kept; a script's own undo computes it again.
-    total, forgets = begin(paths, options, purpose, budget=0), not _LOOKS_BACK.search(script)
+    undoes = _UNDOES.search(script)
+    keeps_originals = bool(_NEEDS_ORIGINALS.search(script))
+    total = begin(paths, options, purpose)
     for statement in parsed:
         total = total.then(engine.perform_from(total.state, statement, source))
-        total = replace(total, state=_forgetting(total.state)) if forgets else total
+        if not undoes:
+            total = replace(total, state=_forgetting(total.state, keeps_originals))
         if total.quits:
             break
         if total.requests:

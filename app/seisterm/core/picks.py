@@ -1,6 +1,8 @@
 """A pick: a named time on a trace."""
 
-from collections.abc import Callable, Iterable, Mapping
+from bisect import bisect_left, insort
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 PICK_NAME = r"[A-Za-z][A-Za-z0-9_]{0,7}"
@@ -30,6 +32,48 @@ class Pick(NamedTuple):
 
     def inverted(self) -> "Pick":
         return self._replace(polarity=_OPPOSITE[self.polarity])
+
+
+def _time_of(pick: Pick) -> int:
+    return pick.time
+
+
+class Catalogue(tuple[Pick, ...]):
+    """A trace's picks, in the order in which they were made. Changing one does not sort the others again."""
+
+    @cached_property
+    def by_key(self) -> dict[str, list[Pick]]:
+        """Each name's in order of time."""
+        found: dict[str, list[Pick]] = {}
+        for pick in sorted(self, key=_time_of):
+            found.setdefault(pick_key(pick.name), []).append(pick)
+        return found
+
+    def with_pick(self, new: Pick, old: Pick | None = None) -> "Catalogue":
+        """Added, or in place of one of the same name."""
+        key = pick_key(new.name)
+        namesakes = list(self.by_key.get(key, ()))
+        picks = list(self)
+        if old:
+            namesakes.remove(old)
+            picks[picks.index(old)] = new
+        else:
+            picks.append(new)
+        insort(namesakes, new, key=_time_of)
+        changed = Catalogue(picks)
+        changed.by_key = self.by_key | {key: namesakes}
+        return changed
+
+
+def between(picks: Sequence[Pick], start: int, end: int) -> Sequence[Pick]:
+    """Of picks in order of time, those from `start` up to, not including, `end`."""
+    return picks[bisect_left(picks, start, key=_time_of) : bisect_left(picks, end, key=_time_of)]
+
+
+def around(picks: Sequence[Pick], time: int) -> Sequence[Pick]:
+    """Of picks in order of time, the last one before then and the next."""
+    place = bisect_left(picks, time, key=_time_of)
+    return picks[max(place - 1, 0) : place + 1]
 
 
 def plain_picks(times: Mapping[str, int]) -> tuple[Pick, ...]:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
-from seisterm.core.picks import Pick, pick_key, plain_picks
+from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples
 from seisterm.core.time import SECOND, checked
@@ -111,6 +111,8 @@ class Trace:
             raise SeistermError(f"{self.id}: a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
         for array in (self.starts, self.offsets) if self.stored else (self.samples, self.starts, self.offsets):
             array.flags.writeable = False
+        if not isinstance(self.catalogue, Catalogue):
+            object.__setattr__(self, "catalogue", Catalogue(self.catalogue))
         checked(self.start)
         checked(self.end)
 
@@ -143,21 +145,23 @@ class Trace:
         """Its steps in short."""
         return ", ".join(step.short for step in self.steps if step.short)
 
-    @cached_property
-    def _picks_by_key(self) -> dict[str, list[Pick]]:
-        found: dict[str, list[Pick]] = {}
-        for pick in sorted(self.catalogue, key=lambda pick: pick.time):
-            found.setdefault(pick_key(pick.name), []).append(pick)
-        return found
+    @property
+    def _catalogue(self) -> Catalogue:
+        return cast(Catalogue, self.catalogue)
+
+    def with_pick(self, new: Pick, old: Pick | None = None) -> Trace:
+        """Added, or in place of one of the same name."""
+        return replace(self, catalogue=self._catalogue.with_pick(new, old))
 
     def picks_named(self, name: str) -> Sequence[Pick]:
         """In order of time."""
-        return self._picks_by_key.get(pick_key(name), ())
+        return self._catalogue.by_key.get(pick_key(name), ())
 
     @property
     def picks(self) -> Mapping[str, int]:
         """The time of the earliest pick of each name."""
-        return MappingProxyType({first.name: first.time for first, *_ in self._picks_by_key.values()})
+        firsts = sorted((namesakes[0] for namesakes in self._catalogue.by_key.values()), key=lambda pick: pick.time)
+        return MappingProxyType({first.name: first.time for first in firsts})
 
     @cached_property
     def start(self) -> int:

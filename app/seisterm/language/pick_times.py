@@ -1,13 +1,14 @@
 """Which pick a name means."""
 
 from seisterm.core.events import Interval
-from seisterm.core.picks import Pick
+from seisterm.core.picks import Pick, between
 from seisterm.core.trace import Trace
 from seisterm.language.scope import Scope
 
 
 def _own(trace: Trace, name: str, within: Interval | None) -> list[Pick]:
-    return [pick for pick in trace.picks_named(name) if within is None or within[0] <= pick.time <= within[1]]
+    picks = trace.picks_named(name)
+    return list(picks if within is None else between(picks, within[0], within[1] + 1))
 
 
 def picks_meant(scope: Scope, trace: Trace, name: str, within: Interval | None) -> list[Pick]:

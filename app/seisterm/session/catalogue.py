@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from seisterm.core.patterns import sensor_of
 from seisterm.core.picks import Pick, pick_key
@@ -21,18 +21,25 @@ def _is_wave(pick: Pick, wave: str) -> bool:
     return key[0] == wave and key[1:] in _FIRST_ARRIVALS
 
 
-class _Round(NamedTuple):
+@dataclass
+class _Round:
     """One sensor's picks of one shock."""
 
     sensor: object
     event: int
-    picked: list[_Picked]
+    picked: list[_Picked] = field(default_factory=list)
+    names: set[tuple[int, str]] = field(default_factory=set)  # With their traces' keys.
+    has_s: bool = False
+
+    def add(self, trace: Trace, pick: Pick) -> None:
+        self.picked.append((trace, pick))
+        self.names.add((trace.key, pick_key(pick.name)))
+        self.has_s |= _is_wave(pick, "S")
 
     def is_over_at(self, event: int, trace: Trace, pick: Pick) -> bool:
         if event != self.event or pick.time - self.picked[-1][1].time > _LONGEST_PAUSE:
             return True
-        recurs = any(own is trace and pick_key(other.name) == pick_key(pick.name) for own, other in self.picked)
-        return recurs or (_is_wave(pick, "P") and any(_is_wave(other, "S") for _, other in self.picked))
+        return (trace.key, pick_key(pick.name)) in self.names or (self.has_s and _is_wave(pick, "P"))
 
 
 def _rounds(workspace: Workspace) -> list[_Round]:
@@ -45,9 +52,9 @@ def _rounds(workspace: Workspace) -> list[_Round]:
         sensor = sensor_of(trace.id) or trace.key
         event = max(bisect_right(starts, pick.time), 1)
         if sensor not in latest or latest[sensor].is_over_at(event, trace, pick):
-            latest[sensor] = _Round(sensor, event, [])
+            latest[sensor] = _Round(sensor, event)
             rounds.append(latest[sensor])
-        latest[sensor].picked.append((trace, pick))
+        latest[sensor].add(trace, pick)
     return rounds
 
 

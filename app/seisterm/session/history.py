@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
-from seisterm.core.trace import Samples
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
 from seisterm.results.analysis import Shown
@@ -17,6 +16,9 @@ from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
 UNDO_BUDGET = 512 * MIB
+_MANY_RESULTS = 64
+_MANY_ITEMS = 64  # Fewer steps or picks on a trace are not worth counting.
+_BYTES_AN_ITEM = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +32,14 @@ class Step:
 Rerun = Callable[[Workspace, Step], Step]  # Takes the step again on that workspace.
 
 
-def _arrays(workspace: Workspace | None) -> Iterator[Samples]:
+def _sizes(workspace: Workspace | None) -> dict[int, int]:
+    """The bytes of what its traces hold, by the objects' identities."""
+    sizes = {}
     for trace in workspace.traces if workspace else ():
-        yield trace.samples
+        sizes[id(trace.samples)] = trace.samples.nbytes
+        for items in (trace.steps, trace.catalogue):
+            sizes[id(items)] = _BYTES_AN_ITEM * len(items) if len(items) > _MANY_ITEMS else 0
+    return sizes
 
 
 class Caution(NamedTuple):
@@ -51,6 +58,7 @@ class History:
     steps: tuple[Step, ...] = ()
     done: int = 0  # Steps beyond this many were undone, and can be redone.
     budget: int = UNDO_BUDGET
+    room: int = 0  # Of the budget, at least.
     caution: Caution | None = None
 
     @property
@@ -80,7 +88,15 @@ class History:
         return f"{caution.text}. {counted(len(self.steps) - self.done, 'step')} left undone; r redoes one at a time"
 
     def adding(self, step: Step) -> History:
-        return replace(self, steps=(*self.steps[: self.done], step), done=self.done + 1, caution=None)._within_budget()
+        return replace(self, steps=self.steps[: self.done], caution=None)._taking(step)
+
+    def _taking(self, step: Step) -> History:
+        """As the next one. Results are counted again only when those left behind since may have used up the room."""
+        still_held = _sizes(step.result)
+        left_behind = sum(size for place, size in _sizes(self.workspace).items() if place not in still_held)
+        steps = (*self.steps[: self.done], step, *self.steps[self.done + 1 :])
+        history = replace(self, steps=steps, done=self.done + 1, room=self.room - left_behind)
+        return history if history.room >= 0 else history._within_budget()
 
     def moved(self, count: int, rerun: Rerun) -> History:
         """Undo (negative) or redo, computing the result again from the nearest kept one if it was dropped."""
@@ -88,26 +104,28 @@ class History:
         if not 0 <= done <= len(self.steps):
             raise SeistermError(f"there is nothing to {'undo' if count < 0 else 'redo'}")
         kept = next((n for n in range(done, 0, -1) if self.steps[n - 1].result is not None), 0)
-        history = replace(self, done=kept)
+        history = replace(self, done=kept, room=self.room if kept == done else 0)
         for number in range(kept, done):
-            again = rerun(history.workspace, self.steps[number])
-            steps = (*history.steps[:number], again, *history.steps[number + 1 :])
-            history = replace(history, steps=steps, done=number + 1)._within_budget()
+            history = history._taking(rerun(history.workspace, self.steps[number]))
         return history
 
     def _within_budget(self) -> History:
-        """Keep the results nearest to the present; arrays that states share count once."""
-        held = [self.base, self.workspace, *(step.result for step in self.steps if step.pinned)]
-        counted = {id(array) for workspace in held for array in _arrays(workspace)}
-        steps, spent = list(self.steps), 0
-        for number in sorted(range(len(steps)), key=lambda n: abs(n + 1 - self.done)):
-            new = {id(array): array.nbytes for array in _arrays(steps[number].result) if id(array) not in counted}
-            if spent + sum(new.values()) > self.budget:
+        """Keep the results nearest to the present; what states share counts once."""
+        steps = list(self.steps)
+        kept = [number for number, step in enumerate(steps) if step.result is not None]
+        held = [self.base, self.workspace, *(steps[number].result for number in kept if steps[number].pinned)]
+        counted = {place for workspace in held for place in _sizes(workspace)}
+        # Of many small results, a part goes at once, so that they are not all counted again at every step.
+        most = self.budget - self.budget // 8 * (len(kept) > _MANY_RESULTS)
+        spent = 0
+        for number in sorted(kept, key=lambda n: abs(n + 1 - self.done)):
+            new = {place: size for place, size in _sizes(steps[number].result).items() if place not in counted}
+            if spent + sum(new.values()) > most:
                 steps[number] = replace(steps[number], result=None)
             else:
                 spent += sum(new.values())
                 counted |= new.keys()
-        return replace(self, steps=tuple(steps))
+        return replace(self, steps=tuple(steps), room=self.budget - spent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.picks import Pick, nearest_pick
+from seisterm.core.picks import Pick, around, between, nearest_pick
 from seisterm.core.text import counted, some_of
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
@@ -29,8 +29,8 @@ def _reach(context: Context, name: str, edges: dict[str, Time | None]) -> Window
     if edges["from"] or edges["to"]:
         return Window(edges["from"] or START, edges["to"] or END)
     event = context.view.event
-    times = (pick.time for trace in context.targets for pick in trace.picks_named(name))
-    if event and any(not event[0] <= time < event[1] for time in times):
+    namesakes = (trace.picks_named(name) for trace in context.targets)
+    if event and any(len(between(picks, *event)) < len(picks) for picks in namesakes):
         return context.view.event_window
     return None
 
@@ -39,7 +39,11 @@ def _within(context: Context, trace: Trace, name: str, reach: Window | None) -> 
     if reach is None:
         return trace.picks_named(name)
     start, end = reach.resolve(context.workspace, trace)
-    return [pick for pick in trace.picks_named(name) if start <= pick.time < end]
+    return between(trace.picks_named(name), start, end)
+
+
+def _nearest(picks: Sequence[Pick], time: int) -> Pick | None:
+    return nearest_pick(around(picks, time), time)
 
 
 def _recorded(context: Context, reach: Window | None) -> dict[str, str]:
@@ -118,16 +122,16 @@ def pick(
     def apply(trace: Trace) -> Trace:
         moment = _moment_on(context, trace, time)
         namesakes = trace.picks_named(name)
-        old = nearest_pick(() if add else _within(context, trace, name, reach), moment)
-        if any(other.time == moment and other is not old for other in namesakes):
+        old = None if add else _nearest(_within(context, trace, name, reach), moment)
+        if any(other is not old for other in between(namesakes, moment, moment + 1)):
             raise ParameterError("time", f"{context.letter(trace)} has a pick {name} at that time already")
         if old is None:
             new = Pick(namesakes[0].name if namesakes else name, moment, **given)
-            return replace(trace, catalogue=(*trace.catalogue, new))
+            return trace.with_pick(new)
         if old.time != moment:
             _warn_if_out_of_view(context, trace, old)
         new = old._replace(time=moment, automatic=old.automatic and old.time == moment, **given)
-        return replace(trace, catalogue=tuple(new if each is old else each for each in trace.catalogue))
+        return trace.with_pick(new, old)
 
     view = context.view
     return Edit(
@@ -153,7 +157,7 @@ def unpick(context: Context, name: str, time: Time | None, **edges: Time | None)
     doomed: dict[int, set[Pick | None]] = {}
     for trace in context.targets:
         if picks := _within(context, trace, name, reach):
-            doomed[trace.key] = {nearest_pick(picks, time.resolve(context.workspace, trace))} if time else set(picks)
+            doomed[trace.key] = {_nearest(picks, time.resolve(context.workspace, trace))} if time else set(picks)
     if not doomed:
         raise ParameterError("name", f"there is no pick {name} on {some_of(list(context.lettered), 12)}")
     if (count := sum(map(len, doomed.values()))) > len(doomed):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -197,13 +198,14 @@ def _fill(channels: list[_Channel], found: Findings) -> bool:
 
 def _other_versions(channel: _Channel, conflicts: list[tuple[_Part, int]]) -> set[tuple[Path, str]]:
     """Files that hold the channel's times again with other values, such as a filtered copy beside the raw one."""
-    paths = {part.block.path for part, _ in conflicts} - {channel.parts[0].block.path}
-    return {
-        (path, channel.first.id)
-        for path in paths
-        if sum(count for part, count in conflicts if part.block.path == path)
-        >= 0.9 * sum(part.piece.count for part in channel.parts if part.block.path == path)
-    }
+    held = Counter[Path]()
+    for part in channel.parts if conflicts else ():
+        held[part.block.path] += part.piece.count
+    disputed = Counter[Path]()
+    for part, count in conflicts:
+        disputed[part.block.path] += count
+    del disputed[channel.parts[0].block.path]
+    return {(path, channel.first.id) for path, count in disputed.items() if count >= 0.9 * held[path]}
 
 
 def join(found: Findings, options: ReadOptions) -> list[Trace]:
