@@ -1,5 +1,7 @@
 """A script on the day file, beside the same in ObsPy."""
 
+import numpy as np
+
 from tests.benchmarks.measuring import Row, day_file, process
 
 _OBSPY = """
@@ -11,9 +13,8 @@ stream.write(sys.argv[2], format="MSEED", encoding="FLOAT64")
 
 def measure(folder):
     day, out = day_file(folder), folder / "out.mseed"
-    ours = process(
-        "-m", "seisterm", "run", day, "-e", f"demean; taper; bandpass 1 8 zerophase=yes; save {out} overwrite=yes"
-    )
-    theirs = process("-c", _OBSPY, day, out)
-    yield Row("`run`: demean, taper, zero-phase band-pass, save", ours[0], "ObsPy", theirs[0], "s", 0.55)
+    script = f"demean; taper; bandpass 1 8 zerophase=yes; save {out} overwrite=yes"
+    calls = ("-m", "seisterm", "run", day, "-e", script), ("-c", _OBSPY, day, out)
+    ours, theirs = np.min([[process(*call, repeats=1) for call in calls] for _ in range(5)], axis=0)
+    yield Row("`run`: demean, taper, zero-phase band-pass, save", ours[0], "ObsPy", theirs[0], "s", 0.3)
     yield Row("Its peak memory", ours[1], "ObsPy", theirs[1], "MiB", 1)

@@ -19,6 +19,7 @@ before_writing: ContextVar[Callable[[Path], None] | None] = ContextVar("before_w
 _in_use = threading.RLock()
 _unfinished: set[Path] = set()
 _abandoned = threading.Event()
+_SYNC_INTERVAL = 0.05
 _COARSEST_CLOCK = 2 * 10**9  # Nanoseconds, as on a FAT card.
 
 
@@ -64,6 +65,30 @@ def _succeed(draft: _Draft) -> None:
             os.utime(draft.temporary, ns=(new.st_atime_ns, old.st_mtime_ns + _COARSEST_CLOCK))
 
 
+@contextmanager
+def _syncing(descriptor: int) -> Iterator[None]:
+    """The disk works while a long file is still being made, which leaves little to wait for at its end."""
+    is_made = threading.Event()
+    failures: list[OSError] = []
+
+    def keep_syncing() -> None:
+        try:
+            while not is_made.wait(_SYNC_INTERVAL):
+                os.fsync(descriptor)
+        except OSError as error:
+            failures.append(error)  # The system tells of it only once.
+
+    thread = threading.Thread(target=keep_syncing, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_made.set()
+        thread.join()
+    if failures:
+        raise failures[0]
+
+
 class Batch:
     """Files that take their names together, once all are whole and on the disk. Only one is open at a time."""
 
@@ -97,7 +122,8 @@ class Batch:
                 _unfinished.add(temporary)
                 file = temporary.open("xb", buffering=1 << 20)
             with file:
-                yield file
+                with _syncing(file.fileno()):
+                    yield file
                 file.flush()
                 os.fsync(file.fileno())
 
