@@ -1,5 +1,6 @@
 import os
 import sys
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +9,9 @@ import seisterm.tui  # noqa: F401 (It sets what Textual reads on import.)
 
 # As the program does. The workers inherit it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Importing the app fills a cache, before any test has its own folders.
+_home_while_collecting = tempfile.TemporaryDirectory()
+os.environ["SEISTERM_HOME"] = _home_while_collecting.name
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)

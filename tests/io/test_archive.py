@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import HOUR, SECOND
-from seisterm.io.archive import cache, overview, stored_file
+from seisterm.io.archive import overview, stored_file
 from seisterm.render.outline import column_times
 from seisterm.render.sources import source_of
+from seisterm.runtime import cache
 from seisterm.runtime.user_folders import cache_folder
 from seisterm.session.engine import execute
 from tests.archives import archive_state, as_archive, counts, write, write_hours

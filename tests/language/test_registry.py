@@ -59,8 +59,19 @@ def test_the_manuals_example_adds_an_operation_with_one_file_and_its_test():
         Path(name).write_text(text, encoding="utf-8")
     copy = {"PYTHONPATH": str(Path("app").absolute())}
     tests = ["tests/commands/test_clip.py", "tests/commands/test_every_command.py"]
-    assert "8 passed" in python("-m", "pytest", "-n0", "-k", "clip", *tests, **copy)
+    assert "9 passed" in python("-m", "pytest", "-n0", "-k", "clip", *tests, **copy)
     assert "'Math', 'Clip')" in python("-c", f"import seisterm.commands.time_domain.clip; {LIST_MENUS}", **copy)
     printed = python("-m", "seisterm", "run", QUAKE, "-e", "clip 0.001; history; help clip", **copy)
     assert "clip 0.001 on=A,B,C" in printed
     assert "Limit the magnitude" in printed
+
+
+def test_the_first_picture_has_the_commands_keys_without_importing_them_again():
+    script = (
+        "import sys; import seisterm.tui.app; from seisterm.tui.declared import declared; "
+        "print(declared(), 'seisterm.commands' in sys.modules)"
+    )
+    first, second = (python("-c", script).rsplit(maxsplit=1) for _ in range(2))
+    assert (first[1], second[1]) == ("True", "False")
+    assert first[0] == second[0]
+    assert "CommandKey(name='undo', key='u'" in second[0]

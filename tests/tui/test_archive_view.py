@@ -51,7 +51,7 @@ def test_coverage_shows_and_keys_act_while_the_waveforms_are_read(monkeypatch):
 
     monkeypatch.setattr(overview, "computed", held_up)
     user = User("archive", waits=False)
-    user.wait(lambda: "read the archive" in user.screen and "⣿" in user.screen)
+    user.wait(lambda: "read the files" in user.screen and "⣿" in user.screen)
     assert all(sign in user.screen for sign in "·░")
     user.send("\x1b[B").wait(lambda: "▌B" in user.screen)
     may_go_on.set()

@@ -5,7 +5,6 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, NotDataError, SeistermError
-from seisterm.io.foreign import foreign_kind
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import Source
 from seisterm.io.waveforms.catalogue import formats
@@ -23,6 +22,8 @@ def format_of(path: Path) -> Format:
     # Asked before the others are imported, which keeps the usual launch short.
     if miniseed.FORMAT.matches(head):
         return miniseed.FORMAT
+    from seisterm.io.foreign import foreign_kind
+
     known = next((format for format in formats() if format.matches(head)), None)
     if known and known.certainty == Certainty.SIGNATURE:
         return known

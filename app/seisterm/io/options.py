@@ -31,5 +31,10 @@ class ReadOptions:
             raise SeistermError(f"a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
 
     @property
+    def of_content(self) -> tuple[object, ...]:
+        """Those that change what a file is found to hold."""
+        return self.rate, self.decimal, self.time_column, self.date_order, self.time_unit, self.wrapped
+
+    @property
     def selects(self) -> bool:
         return (self.channels, self.start, self.end) != (None, None, None)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,14 +19,14 @@ from seisterm.io.archive.joining import ADVICE, BYTES_A_SAMPLE, join
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_traces import Stored
 from seisterm.io.detection import scan_file
-from seisterm.io.metadata.attaching import Choices, attached
-from seisterm.io.metadata.epochs import Metadata
-from seisterm.io.metadata.inventory import read_metadata
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import archive_around, forget_unpacked, stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Findings, Piece
 from seisterm.runtime import memory
+
+if TYPE_CHECKING:  # The readers of metadata are imported when there is some, which keeps the usual launch short.
+    from seisterm.io.metadata.epochs import Metadata
 
 _MANY_FILES = 20
 
@@ -63,6 +63,8 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
         found.warnings + _offers(pieces, options) + _unused_options(pieces, traces, options) + _clock_jumps(traces)
     )
     if options.metadata and traces:
+        from seisterm.io.metadata.inventory import read_metadata
+
         metadata = read_metadata(options.metadata)
         found.sources.append(metadata.stamp)
         traces, problems = described(traces, metadata, warnings)
@@ -123,8 +125,10 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def described(traces: Sequence[Trace], metadata: Metadata, warnings: list[str]) -> tuple[list[Trace], list[str]]:
+def described(traces: Sequence[Trace], metadata: "Metadata", warnings: list[str]) -> tuple[list[Trace], list[str]]:
     """The traces with their responses, and the reason for each that the metadata does not describe."""
+    from seisterm.io.metadata.attaching import Choices, attached
+
     results, problems = [], []
     for trace in traces:
         try:

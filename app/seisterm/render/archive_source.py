@@ -9,12 +9,12 @@ import numpy as np
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Integers, Trace
-from seisterm.io.archive import cache
 from seisterm.io.archive.overview import COARSE, FINE
 from seisterm.io.archive.stored_channel import Bins, StoredChannel
 from seisterm.io.archive.stored_file import StoredFile
 from seisterm.render import envelope
 from seisterm.render.outline import Outline, column_times, gap_columns, outline
+from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
 _SAMPLES = 1  # The finest size of bin.

@@ -1,14 +1,18 @@
 """What a command can ask of the app, since only the app can do it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from seisterm.calibration.setup import Program
 from seisterm.core.trace import Trace
 from seisterm.io.archive.index import Index
 from seisterm.io.options import ReadOptions
+
+if TYPE_CHECKING:
+    from seisterm.calibration.setup import Program
 
 
 class Request:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from typing import Any, Generic, TypeVar
 
@@ -20,6 +21,7 @@ _share: ContextVar[tuple[float, float]] = ContextVar("share", default=(0.0, 1.0)
 _job: ContextVar[Job[Any] | None] = ContextVar("job", default=None)
 # Three at least, so that on two cores a sensor's third component does not wait for a round of its own.
 _THREADS = min(max(os.cpu_count() or 1, 3), 4) if os.cpu_count() != 1 else 1
+_NICENESS = 10
 
 
 class Job(Generic[Value]):
@@ -69,12 +71,19 @@ def tracked(items: Sequence[Item]) -> Iterator[Item]:
         yield item
 
 
+def _give_way() -> None:
+    """So that a job's threads leave a core to the screen. Only Linux gives each thread a priority of its own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
+
+
 def in_parallel(work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
     """Results in order, from a few threads. NumPy, SciPy and libmseed release the interpreter while they work."""
     if len(items) < 2 or _THREADS < 2:
         yield from map(work, tracked(items))
         return
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(_THREADS, initializer=_give_way if _job.get() else None) as pool:
         # Only a few results wait at a time, which bounds memory.
         waiting: deque[Future[Value]] = deque()
         for done in range(-_THREADS, len(items)):

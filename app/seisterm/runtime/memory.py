@@ -1,5 +1,6 @@
 """How much may be held in memory, checked before it is allocated."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -13,6 +14,13 @@ class TooLargeError(SeistermError):
     """More samples than memory holds."""
 
 
+def _container_limit() -> int | None:
+    try:
+        return int(Path("/sys/fs/cgroup/memory.max").read_text())
+    except (OSError, ValueError):
+        return None
+
+
 def available() -> int:
     """Free bytes, within any limit set on this process or its container."""
     import psutil
@@ -24,18 +32,34 @@ def available() -> int:
         limit = resource.getrlimit(resource.RLIMIT_AS)[0]
         if limit != resource.RLIM_INFINITY:
             free = min(free, limit - psutil.Process().memory_info().vms)
-        try:
-            ceiling = int(Path("/sys/fs/cgroup/memory.max").read_text())
+        if ceiling := _container_limit():
             free = min(free, ceiling - psutil.Process().memory_info().rss)
-        except (OSError, ValueError):
-            pass  # No container limit.
     return max(free, 0)
+
+
+def _surely_free() -> int:
+    """No more than `available`, without the time that psutil takes to import. It is 0 where that cannot be told."""
+    if sys.platform != "linux":
+        return 0
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        return 0
+    unused = os.sysconf("SC_AVPHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    ceiling = _container_limit()
+    return min(unused, ceiling - 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) if ceiling else unused
+
+
+def fits(size: float) -> bool:
+    """Whether so many bytes take no more than half of the free memory."""
+    return size <= _ALWAYS_FITS or size <= _surely_free() // 4 or size <= available() // 2
 
 
 def require(samples: float, advice: str, bytes_each: int = 8) -> None:
     """Refuse at once what would take more than half of the free memory."""
     size = samples * bytes_each
-    if size > _ALWAYS_FITS and size > (room := available() // 2):
+    if not fits(size):
+        room = available() // 2
         raise TooLargeError(
             f"{samples:,.0f} samples need {size / MIB:,.0f} MiB, over the limit of {room / MIB:,.0f} MiB "
             f"(half of the free memory); {advice}"

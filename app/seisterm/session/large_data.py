@@ -55,7 +55,7 @@ def _count(index: Index, options: ReadOptions) -> int:
 
 
 def _fits_in_memory(count: int) -> bool:
-    return count <= memory.available() // 2 // BYTES_A_SAMPLE
+    return memory.fits(count * BYTES_A_SAMPLE)
 
 
 def index_if_too_large(paths: Sequence[Path], options: ReadOptions) -> Index | None:

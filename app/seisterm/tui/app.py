@@ -41,6 +41,7 @@ def _skip_unknown_actions(bench: Workbench) -> None:
 
 
 def _import_all(modules: tuple[str, ...]) -> None:
+    names()
     for name in modules:
         import_module(name)
         gc.freeze()  # Modules stay to the end, and searching them for cycles would stall a key by a tenth of a second.

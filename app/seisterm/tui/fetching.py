@@ -31,7 +31,7 @@ class Fetching:
             archive_source.release_all_but(stored)
         if wishes := lacking(workspace, view, stored, columns):
             subject = [(trace.key, view.shown(workspace), columns) for trace in stored]
-            self.work.request(tuple(subject), "read the archive", partial(self._fetch, wishes))
+            self.work.request(tuple(subject), "read the files", partial(self._fetch, wishes))
         else:
             self.work.stop()
 

@@ -7,6 +7,7 @@ from functools import cache
 
 from seisterm.language.declaration import Command, Preset
 from seisterm.language.registry import MenuEntry, menu_entries
+from seisterm.tui.declared import declared
 
 
 @dataclass
@@ -36,11 +37,11 @@ def menus() -> list[Item]:
 
 def left_edge(position: int) -> int:
     """The column of that menu's title."""
-    return sum(len(menu.label) + 2 for menu in menus()[:position])
+    return sum(len(title) + 2 for title in declared().menu_titles[:position])
 
 
 def menu_at(column: int) -> int | None:
-    return next((position for position in range(len(menus())) if column < left_edge(position + 1)), None)
+    return next((position for position in range(len(declared().menu_titles)) if column < left_edge(position + 1)), None)
 
 
 def asks(command: Command, preset: Preset) -> bool:

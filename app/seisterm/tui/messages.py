@@ -1,52 +1,56 @@
 """What a screen asks of the app."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from textual.dom import DOMNode
 from textual.message import Message
 
-from seisterm.calibration.setup import Program
 from seisterm.core.trace import Trace
 from seisterm.results.analysis import Shown
 from seisterm.session import outcome
 from seisterm.session.view import View
-from seisterm.tui.findings import Findings
-from seisterm.tui.span_choice import SpanChoice
+
+if TYPE_CHECKING:
+    from seisterm.calibration.setup import Program
+    from seisterm.tui.findings import Findings
+    from seisterm.tui.span_choice import SpanChoice
 
 Node = TypeVar("Node", bound=DOMNode)
 Arguments = ParamSpec("Arguments")
 Writer = Callable[[str, bool], list[outcome.Message]]  # Given the name, and whether it may replace what exists.
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Run(Message):
     script: str
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Launch(Message):
     """Start a command: at once if nothing is left to ask, else through its form."""
 
     name: str
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class OpenForm(Message):
     name: str
     values: Mapping[str, str]
     with_remembered: bool = False  # Whether the other fields are as last time.
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class OpenPalette(Message):
     text: str = ""
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class OpenMenu(Message):
     position: int = 0
 
@@ -55,20 +59,20 @@ class OpenHelp(Message):
     pass
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class OpenStepTable(Message):
     program: Program
     trace: Trace | None
     carried: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class ChooseFile(Message):
     title: str
     chosen: Callable[[Path], None]
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Write(Message):
     """Ask for a name, and write under it."""
 
@@ -79,17 +83,17 @@ class Write(Message):
     is_path: bool = True
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class SetView(Message):
     view: View
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class SetShown(Message):
     shown: Shown | None
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Remember(Message):
     """A form's values, for the next time."""
 
@@ -97,17 +101,17 @@ class Remember(Message):
     values: Mapping[str, str]
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class OpenSpan(Message):
     choice: SpanChoice
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class CheckArchive(Message):
     choice: SpanChoice
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class GoToFinding(Message):
     findings: Findings
 
@@ -116,12 +120,12 @@ class ReturnToFindings(Message):
     pass
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Tell(Message):
     messages: list[outcome.Message]
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Seek(Message):
     """Go to a place that takes reading files to find."""
 
@@ -129,12 +133,12 @@ class Seek(Message):
     otherwise: str
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Hint(Message):
     text: str
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Failed(Message):
     error: Exception
 

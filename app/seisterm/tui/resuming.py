@@ -7,7 +7,6 @@ from seisterm.render.cells.canvas import Role
 from seisterm.session.history import State
 from seisterm.session.outcome import Outcome
 from seisterm.session.recovery import store
-from seisterm.session.recovery.rebuild import rebuild
 from seisterm.session.recovery.store import Stored
 from seisterm.tui.tasks import Task
 from seisterm.tui.workbench import Workbench
@@ -23,6 +22,8 @@ class Resumption(Task):
         self._is_whole = False
 
     def _rebuild(self, _: State) -> Outcome:
+        from seisterm.session.recovery.rebuild import rebuild
+
         try:
             outcome, self._is_whole = rebuild(self.stored.document, self.place)
         except (LookupError, TypeError, AttributeError, ValueError) as error:
@@ -45,7 +46,7 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
         # Files that were only looked at since must not stand in front of work with steps.
-        worthwhile = (work for work in ended if work.document["steps"] or not work.document["closed"])
+        worthwhile = (work for work in ended if work.has_steps or not work.document["closed"])
         bench.submit(Resumption(bench, next(worthwhile, ended[0]), place))
     if stored[0].running:
         bench.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
@@ -53,6 +54,9 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
 
 def offer(bench: Workbench) -> None:
     """If the last work was cut off."""
-    last = next((work for work in store.offered(bench.journal.path) if not work.running), None)
+    offered = store.offered(bench.journal.path)
+    if not any(work.document["done"] and not work.document["closed"] for work in offered):
+        return  # Asking which still run takes time.
+    last = next((work for work in offered if not work.running), None)
     if last and last.document["done"] and not last.document["closed"]:
         bench.say(f"work on {last.document['caption']} was cut off; File > Resume brings it back", Role.WARNING)

@@ -38,6 +38,14 @@ class WorkApp(OrderedApp):
         self._followed = bench.state
         self._shown_status = Status()
         self._apply_theme()
+        self._styled_with = self.get_css_variables()
+        self.stylesheet.set_variables(self._styled_with)
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Textual asks for this once more as it starts, which would parse every style and draw the screen twice."""
+        if (variables := self.get_css_variables()) != self._styled_with:
+            self._styled_with = variables
+            super().refresh_css(animate)
 
     def conclude(self, ended: Ended) -> None:
         """Show what a task has left."""

@@ -15,7 +15,6 @@ from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io import folders
-from seisterm.io.archive import cache
 from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.runs import runs_in
 from seisterm.io.detection import scan_file
@@ -23,6 +22,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.io.source import stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Gain, Piece
+from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
 _DETAILS = ("unit", "scale", "dated", "joinable", "azimuth", "dip", "picks", "stream", "gain")
@@ -142,7 +142,7 @@ def _keep(place: Path, entries: dict[str, _Entry], listed: Collection[str]) -> N
 
 
 def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
-    place = cache.place_of("index", [os.path.realpath(path) for path in paths], options)
+    place = cache.place_of("index", ([os.path.realpath(path) for path in paths], options.of_content))
     entries = _cached(place)
     warnings: list[str] = []
     files = folders.files_in(paths, warnings)

@@ -12,11 +12,11 @@ import numpy as np
 
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers, Samples
-from seisterm.io.archive import cache
 from seisterm.io.archive.decoding import decode
 from seisterm.io.archive.runs import Place, Run
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Block
+from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint
 
 # Samples in a bin. A fine one takes 8 bytes, which is about 1% of what its samples take in the tightest Steim-2.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from seisterm.core.errors import FormatError
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers
-from seisterm.io.archive import cache, overview
+from seisterm.io.archive import overview
 from seisterm.io.archive.decoding import Decoded, Recent, decode
 from seisterm.io.archive.overview import COARSE, Overview
 from seisterm.io.archive.runs import Run, runs_in
@@ -20,6 +20,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.io.source import stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Piece
+from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint
 from seisterm.runtime.memory import MIB
 
@@ -66,7 +67,7 @@ class StoredFile:
 
     @cached_property
     def _cache_place(self) -> Path:
-        return cache.place_of("overview", [str(self.path.absolute())], self._options)
+        return cache.place_of("overview", (str(self.path.absolute()), self._options.of_content))
 
     def first_bins(self, size: int) -> Integers:
         return overview.first_bins([piece.count for piece in self.pieces], size)

@@ -36,12 +36,12 @@ class Journal:
         if self._closed or not (state.workspace.traces or state.history.steps) or self._latest == (state, extras):
             return
         with self._changed:
-            delay = _VIEW_DELAY if before and before.history is state.history else 0
+            delay = _VIEW_DELAY if not state.history.steps or (before and before.history is state.history) else 0
             self._latest, self._due = (state, extras), min(self._due or float("inf"), time.monotonic() + delay)
             self._changed.notify_all()
         if before is None:
             threading.Thread(target=self._keep_writing, daemon=True).start()
-        if not delay and state.history.steps:
+        if not delay:
             # So that a step is on the disk by the time it is on the screen, unless the disk is slow.
             with self._changed:
                 self._changed.wait_for(lambda: self._written is state, _PATIENCE)

@@ -49,7 +49,7 @@ class Archive:
             view = find()
             return Outcome(replace(state, view=view)) if view else Outcome(state, [Message(otherwise)])
 
-        self._bench.submit(Task("read the archive", work))
+        self._bench.submit(Task("read the files", work))
 
     def turn_page(self, forward: bool) -> None:
         def work(state: State) -> Outcome:

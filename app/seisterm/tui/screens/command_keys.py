@@ -2,7 +2,7 @@
 
 from textual.binding import Binding, BindingType
 
-from seisterm.language.registry import commands
+from seisterm.tui.declared import declared
 from seisterm.tui.keys import key, topic
 
 _HINTS = {"undo": "undo", "quit": "quit", "keep-filter": "apply", "previous-span": "event", "next-span": "event"}
@@ -13,5 +13,5 @@ def _binding(name: str, keys: str, help: str) -> Binding:
 
 
 def command_keys(with_traces: bool) -> list[BindingType]:
-    usable = (c for c in commands() if c.key and c.name != "keys" and (with_traces or not c.needs_traces))
+    usable = (c for c in declared().keys if c.name != "keys" and (with_traces or not c.needs_traces))
     return topic("Commands", *(_binding(command.name, command.key, command.help) for command in usable))

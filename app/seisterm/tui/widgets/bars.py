@@ -8,8 +8,9 @@ from textual.message import Message
 
 from seisterm.render.cells.canvas import Role, Span, shortened, width_of
 from seisterm.render.cells.tables import line_width
+from seisterm.tui.declared import declared
 from seisterm.tui.look import look_of
-from seisterm.tui.menus import menu_at, menus
+from seisterm.tui.menus import menu_at
 from seisterm.tui.widgets.prose import Prose
 
 _LEAST_CAPTION = 8
@@ -37,8 +38,8 @@ class MenuBar(Prose):
             return
         self._asked_for = asked_for
         titles = [
-            (f" {menu.label} ", Role.CHOSEN if position == opened else Role.BAR)
-            for position, menu in enumerate(menus())
+            (f" {title} ", Role.CHOSEN if position == opened else Role.BAR)
+            for position, title in enumerate(declared().menu_titles)
         ]
         self.show([_spread(titles, _caption(caption, width - line_width(titles)), width) if caption else titles])
 

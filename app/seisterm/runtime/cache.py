@@ -1,4 +1,4 @@
-"""The folder of what has been learnt of archives. Whatever in it is lost or damaged is only made again."""
+"""The user's cache folder. Whatever in it is lost or damaged is only made again."""
 
 import hashlib
 import json
@@ -10,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from seisterm.core.errors import SeistermError
-from seisterm.io.options import ReadOptions
 from seisterm.runtime import atomic
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.user_folders import cache_folder
@@ -19,20 +18,10 @@ VERSION = 3
 MOST_BYTES = 1024 * MIB
 _SIGNATURE = b"seisterm cache %d\n" % VERSION
 _PART_HEAD = struct.Struct("<QI")  # Its length and its CRC.
-_KINDS = ("index-", "overview-")
+_KINDS = ("index-", "overview-", "keys-")
 
 
-def place_of(kind: str, paths: Sequence[str], options: ReadOptions) -> Path:
-    """By the options that change what a file is found to hold."""
-    subject = (
-        paths,
-        options.rate,
-        options.decimal,
-        options.time_column,
-        options.date_order,
-        options.time_unit,
-        options.wrapped,
-    )
+def place_of(kind: str, subject: object) -> Path:
     return cache_folder() / f"{kind}-{hashlib.sha256(json.dumps(subject).encode()).hexdigest()[:24]}"
 
 
