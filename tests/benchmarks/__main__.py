@@ -8,7 +8,19 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-SECTIONS = ("viewing", "running", "scale", "link", "operations", "calibration", "health", "spectra", "text")
+SECTIONS = (
+    "viewing",
+    "running",
+    "archive",
+    "scale",
+    "growth",
+    "link",
+    "operations",
+    "calibration",
+    "health",
+    "spectra",
+    "text",
+)
 
 
 def main(sections):

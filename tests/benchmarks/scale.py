@@ -1,6 +1,5 @@
 """Ten days, a month, many steps and many channels."""
 
-import time
 from functools import partial
 
 import numpy as np
@@ -8,22 +7,11 @@ import numpy as np
 from seisterm.io.writing import save
 from seisterm.session.engine import execute
 from seisterm.session.history import UNDO_BUDGET
+from tests.benchmarks.archive import days_in
 from tests.benchmarks.measuring import DAY_SAMPLES, MIB, Row, allocated, day_file, ground_noise, process
-from tests.benchmarks.viewing import LARGE, key_to_frame, launch, peak_memory
+from tests.benchmarks.viewing import LARGE, key_to_frame, launch
 from tests.support import state_of, trace
 from tests.terminal import DOWN, LEFT, RIGHT, SEISTERM, Terminal
-
-
-def timeline(folder):
-    start = time.perf_counter()
-    with Terminal([*SEISTERM, folder]) as terminal:
-        terminal.expect("30 files")
-        took = time.perf_counter() - start
-        terminal.settle(3)
-        terminal.send("\r")
-        terminal.expect("A ● XX.DAY").send("}}}}")
-        terminal.expect("2024-03-02").settle(1)
-        return took, peak_memory(terminal)
 
 
 def compact_scrolling(folder):
@@ -48,19 +36,15 @@ def scrolling(folder, count):
 
 
 def measure(folder):
-    month = folder / "month"
-    month.mkdir()
-    days = [day_file(month, day) for day in range(30)]
+    month = days_in(folder / "month", 30, day_file(folder))
+    days = sorted(month.iterdir())
     (one, one_memory), (ten, ten_memory) = launch(days[0]), launch(*days[:10])
     yield Row("Launch to first picture, ten days", ten, "10 × one day", 10 * one, "s", 1)
     yield Row(
         "Memory for each further sample", (ten_memory - one_memory) * MIB / (27 * DAY_SAMPLES), "the aim", 5, "bytes", 1
     )
-    (first, memory), (again, _) = timeline(month), timeline(month)
-    yield Row("Timeline of 30 days, then four spans: memory", memory, "the limit", 300, "MiB", 1)
-    yield Row("Launch to that timeline, index cached", again, "the first time", first, "s", None)
     yield Row(
-        "`check` of those 30 days: memory",
+        "`check` of the month: memory",
         process("-m", "seisterm", "check", month, repeats=1)[1],
         "the limit",
         300,

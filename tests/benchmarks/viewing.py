@@ -9,7 +9,7 @@ import numpy as np
 from tests.benchmarks.measuring import Row, day_file, process
 from tests.terminal import LEFT, RIGHT, SEISTERM, Terminal
 
-_OBSPY = "import obspy, sys; obspy.read(sys.argv[1]).plot(outfile=sys.argv[2])"
+OBSPY_PLOT = "import obspy, sys; obspy.read(sys.argv[1]).plot(outfile=sys.argv[2])"
 _BARE = [sys.executable, "-m", "tests.benchmarks.bare_widget"]
 LARGE = 200, 50
 
@@ -48,6 +48,20 @@ def key_to_frame(terminal, keys, before="", after=""):
             terminal.send(after)
             terminal.settle()
     return 1000 * float(np.median(times))
+
+
+def first_frame(terminal, key):
+    """The milliseconds to the end of the key's first frame, whatever fills in after it."""
+    start = time.perf_counter()
+    terminal.send(key)
+    received = terminal.take(5)
+    end = time.perf_counter()
+    while data := terminal.take(0.002):
+        received += data
+        end = time.perf_counter()
+    terminal.show(received)
+    terminal.settle(0.15)
+    return 1000 * (end - start)
 
 
 def pans(path, zooms):
@@ -93,9 +107,9 @@ def openings(path):
 
 def measure(folder):
     day = day_file(folder)
-    turns = [(launch(day), process("-c", _OBSPY, day, folder / "day.png", repeats=1)) for _ in range(5)]
+    turns = [(launch(day), process("-c", OBSPY_PLOT, day, folder / "day.png", repeats=1)) for _ in range(5)]
     (took, memory), (obspy_took, obspy_memory) = np.min(turns, axis=0)
-    yield Row("Launch to first picture, day file", took, "ObsPy's read and plot", obspy_took, "s", 0.3)
+    yield Row("Launch to first picture, day file", took, "ObsPy's read and plot", obspy_took, "s", 0.22)
     yield Row("Peak memory while viewing it", memory, "ObsPy", obspy_memory, "MiB", round(280 / obspy_memory, 2))
     on_day = list(pans(day, (1, 6, 12, 18)))
     (on_minute,) = pans(day_file(folder, count=6000), (1,))
