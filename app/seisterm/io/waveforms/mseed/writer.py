@@ -3,8 +3,6 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
@@ -21,7 +19,6 @@ from seisterm.runtime.jobs import checkpoint, tracked
 _STEIM2_LIMIT = 2**29
 _LONG_RECORD, _SHORT_RECORD = 4096, 512
 _HIGHEST_QUALITY_CODE = 4
-_RECORDS_AT_ONCE = 256
 
 
 def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
@@ -77,19 +74,6 @@ def _lost_annotations(trace: Trace, version: int) -> list[str]:
     return [f"miniSEED 2 does not hold {listed(lost)}; .mseed3 does"] if lost else []
 
 
-def _write_behind(file: BinaryIO, records: Iterator[bytes]) -> None:
-    """The next records are packed while these are written."""
-    with ThreadPoolExecutor(1) as writer:
-        writing: Future[int] | None = None
-        while batch := b"".join(islice(records, _RECORDS_AT_ONCE)):
-            checkpoint()
-            if writing:
-                writing.result()
-            writing = writer.submit(file.write, batch)
-        if writing:
-            writing.result()
-
-
 def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
     name = f"miniSEED {version}"
     codes, notes = codes_for(traces, (2, 5, 2, 3) if version == 2 else (8, 8, 8, 3), name)
@@ -98,7 +82,10 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
             records = _records(trace, code, version)
             file.write(first := next(records))
             stored_rate = MS3Record.parse(first).samprate
-            _write_behind(file, records)
+            for number, record in enumerate(records):
+                file.write(record)
+                if not number % 1024:
+                    checkpoint()
         except PymseedError as error:
             reason = re.sub(r"\s+", " ", str(error))
             raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
