@@ -1,5 +1,6 @@
 """Ten times as many steps, picks, undos or files should take ten times as long."""
 
+import gc
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,10 @@ _RECIPES = {
 
 
 def running(*arguments):
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)  # As the program does.
     assert cli("run", *arguments).status == 0
+    gc.set_threshold(*usual)
 
 
 def recipe(folder, lines):

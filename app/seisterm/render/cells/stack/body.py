@@ -130,8 +130,13 @@ def draw_ticks(margin: Canvas, limits: Limits, factor: float, glyphs: Glyphs) ->
     low, high = (limit * factor for limit in limits)
     if not 1e-12 * max(abs(low), abs(high), 1e-280) < high - low < 1e300:
         return
-    for value in Scale(low, high).round_values(margin.height // _ROWS_A_TICK + 1):
-        label = min(brief(value, 9), f"{value:.3g}".replace("e-0", "e-"), key=lambda text: len(text) + 2 > margin.width)
+    values = Scale(low, high).round_values(margin.height // _ROWS_A_TICK + 1)
+    rows = dot_rows(np.array(values) / factor, limits, margin.height * glyphs.down) // glyphs.down
+    margin.roles[:, :-1] = Role.DIM
+    margin.roles[:, -1:] = Role.BORDER
+    for value, y in zip(values, rows.astype(int).tolist(), strict=True):
+        label = brief(value, 9)
+        if len(label) + 2 > margin.width:
+            label = f"{value:.3g}".replace("e-0", "e-")
         if len(label) + 2 <= margin.width and abs(float(label) - value) < 1e-6 * (high - low):
-            y = row_of(value / factor, limits, margin.height, glyphs)
-            margin.put_spans(margin.width - 1 - len(label), y, [(label, Role.DIM), ("┤", Role.BORDER)])
+            margin.codes[y, -1 - len(label) :] = [*map(ord, label), ord("┤")]
