@@ -111,6 +111,28 @@ def test_work_on_it_is_resumed():
     assert [notice.text for notice in user.bench.log] == ["Resumed with 1 step"]
 
 
+def test_a_file_that_has_grown_or_is_new_does_not_stand_in_the_way_of_resuming():
+    User("archive").type("k++++++p").bench.journal.flush()
+    write("more.mseed", trace(counts(9000), id="XX.A..HHZ", start=4 * 3600))
+    with Path("archive/3.mseed").open("ab") as file:
+        file.write(Path("archive/more.mseed").read_bytes())
+    Path("archive/more.mseed").unlink()
+    write("5.mseed", trace(counts(9000), id="XX.A..HHZ", start=5 * 3600))
+    user = User().command("resume").press("enter")
+    assert len(user.steps) == 1
+    assert "without 2 newer files" in user.words
+    assert not user.command("zoom 14000 14400; stats").errors
+
+
+def test_a_channel_that_comes_later_does_not_stand_in_the_way_of_a_window():
+    write("late.mseed", trace(counts(900_000), 50, "XX.A..HHE", 4 * 3600))
+    user = User("archive").command("zoom 100 200; stats")
+    assert "left out, without samples in the window: D" in user.press("i").words
+    user.press("escape", "escape").command("cut; bandpass 1 8")
+    assert not user.errors
+    assert user.bench.view.shown(user.bench.workspace) == (START + 100 * SECOND, START + 200 * SECOND)
+
+
 def test_check_goes_through_the_files_and_leads_to_the_spike():
     user = User("archive").command("check")
     assert not user.errors

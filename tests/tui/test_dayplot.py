@@ -58,6 +58,17 @@ def test_keys_and_the_mouse_move_the_cursor_and_turn_the_days():
     assert len(user.press("escape").screens) == 1
 
 
+def test_in_ascii_only_the_burst_stands_out():
+    write("0.mseed", day(0))
+    rows = cli("plot archive/0.mseed --glyphs ascii --size 80x20 -e dayplot").out.splitlines()[1:17]
+    assert [row[1:6] for row in rows if set(row[7:]) - set("- ")] == ["12:00", "13:30", "15:00", "16:30", "18:00"]
+
+
+def test_several_days_are_filled_whatever_the_cursor():
+    user = User(trace(counts(4 * 86_400), 1, start=-43_200)).command("dayplot days=4")
+    assert "4 days from 2024-03-01" in user.screen
+
+
 def test_it_comes_back_on_resuming():
     write("0.mseed", day(0))
     User("archive/0.mseed").press("b", "D").bench.journal.flush()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -104,6 +104,16 @@ def _window(command: Command, values: dict[str, Any], state: State) -> Window | 
     return window
 
 
+def _absent(targets: Lettered, window: Window, state: State) -> list[str]:
+    """Over months, channels come and go. None count as absent if all are, which is an error."""
+    absent = []
+    with suppress(SeistermError):  # The command will say so.
+        for name, trace in targets.items():
+            if trace.stored and not trace.has_samples_in(*window.resolve(state.workspace, trace)):
+                absent.append(name)
+    return absent if len(absent) < len(targets) else []
+
+
 def _shrunk_defaults(
     parameters: Sequence[Parameter], values: dict[str, Any], traces: Lettered, window: Window | None, state: State
 ) -> list[str]:
@@ -141,9 +151,14 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
             values[parameter.name] = _value(command, parameter, texts, values, state)
     targets = _targets(command, values, state)
     window = _window(command, values, state)
+    warnings: list[str] = []
+    if window and command.window == "view" and "on" not in texts and (absent := _absent(targets, window, state)):
+        targets = {name: trace for name, trace in targets.items() if name not in absent}
+        values["on"] = tuple(targets)
+        warnings.append(f"left out, without samples in the window: {some_of(absent, 6)}")
     named = (values[p.name] for p in command.parameters if isinstance(p, Letter) and values[p.name])
     concerned = targets or {name: state.workspace.by_letter[name] for name in named}
-    warnings = _ambiguous_picks(values, concerned, state)
+    warnings += _ambiguous_picks(values, concerned, state)
     if concerned and (shrinking := [p for p in command.parameters if p.shrinks and p.name not in texts]):
         warnings += _shrunk_defaults(shrinking, values, concerned, window, state)
     for parameter in command.parameters:

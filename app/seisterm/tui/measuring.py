@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from seisterm.core.text import brief
-from seisterm.core.time import HOUR, SECOND, duration
+from seisterm.core.time import DAY, HOUR, SECOND, date, duration
 from seisterm.core.trace import Trace, elapsed
 from seisterm.dsp.turning_points import next_turn, previous_turn
 from seisterm.dsp.view_filter import Filtered
@@ -108,6 +108,7 @@ def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) 
         index = near.nearest(place + zero) if near else None
         value = f"{brief(float(near.samples[index]) * factor, 5)} {unit}" if near and index is not None else "…"
     spans = [
+        (f"{date(place)[5:]} " if axis.origin is None and axis.end - axis.start > DAY else "", Role.DIM),
         (axis.spell(place, decimals) + ("" if axis.origin is None else " s"), Role.STRONG),
         (f" @{sample[1]}" if sample else "", Role.DIM),
         (f"  {workspace.letter_of(trace)} ", Role.ACCENT),

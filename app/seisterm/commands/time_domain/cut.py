@@ -11,6 +11,7 @@ from seisterm.language.effects import Effect
 from seisterm.language.registry import command
 from seisterm.language.times import Window
 from seisterm.session.context import Context, Edit
+from seisterm.session.workspace import Workspace
 
 
 @command(
@@ -33,7 +34,17 @@ def cut(context: Context) -> Edit:
         others = [name for name, trace in context.lettered.items() if trace.start < event[0] or trace.end > event[1]]
         if others:
             context.warn(f"the other events are cut away from {some_of(others, 6)}; undo brings them back")
-    return Edit(context.each_as_it_is(apply), context.view.whole())
+    return Edit(_without_absent(context, context.each_as_it_is(apply)), context.view.whole())
+
+
+def _without_absent(context: Context, workspace: Workspace) -> Workspace:
+    """An archive's channels that have nothing in the window are hidden, or later steps would take them whole."""
+    start = min(workspace.find(name).start for name in context.lettered)
+    end = max(workspace.find(name).end for name in context.lettered)
+    absent = [trace for trace in workspace.visible if trace.stored and not trace.has_samples_in(start, end)]
+    if absent:
+        context.say(f"Hid {some_of(list(map(context.letter, absent)), 6)}")
+    return replace(workspace, hidden=workspace.hidden | {trace.key for trace in absent})
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:

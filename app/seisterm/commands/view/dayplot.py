@@ -56,13 +56,14 @@ def _extremes(trace: Trace, edges: Integers, band: ViewFilter | None) -> Floats:
     return np.concatenate(parts, axis=1)
 
 
-def _usual_day(context: Context, trace: Trace) -> int:
+def _usual_day(context: Context, trace: Trace, days: int) -> int:
+    """The cursor's, or an earlier one if the trace would end before the last day."""
     view = context.view
     zero = view.zero(context.workspace, trace)
     if zero is None or (view.cursor is None and view.zoom is None and view.event is None):
         return trace.start
     place = view.shown(context.workspace)[0] if view.cursor is None else view.cursor
-    return min(max(place + zero, trace.start), trace.end - 1)
+    return max(min(place + zero, trace.end - 1 - (days - 1) * DAY), trace.start)
 
 
 @command(
@@ -99,7 +100,7 @@ def dayplot(
     chosen = workspace.find(trace) if trace else context.view.focused(workspace)
     if chosen is None:
         raise ParameterError("trace", "no trace is shown; name one")
-    midnight = (day.resolve(workspace, chosen) if day else _usual_day(context, chosen)) // DAY * DAY
+    midnight = (day.resolve(workspace, chosen) if day else _usual_day(context, chosen, days)) // DAY * DAY
     span = chosen.span(midnight, midnight + days * DAY)
     if span.start == span.stop:
         raise ParameterError("day", f"{context.letter(chosen)} has no samples on {date(midnight)}")
@@ -113,11 +114,12 @@ def dayplot(
     context.usage.add(chosen, span)
     when = f"{date(midnight)}" if days == 1 else f"{counted(days, 'day')} from {date(midnight)}"
     seconds = exact((edges[1] - edges[0]) / SECOND)
+    since = f" from {iso(int(edges[0]))}" * chosen.dated
     helicorder = Helicorder(
         title="  ".join(filter(None, (chosen.id, when * chosen.dated, band and f"view {band.short}"))),
         pages=[Page("day plot", [])],
         columns={"time_s": (edges[:-1] - edges[0]) / SECOND, "min": lows, "max": highs},
-        method=[f"The least and greatest value in {unit} of each {seconds} s from {iso(int(edges[0]))}"],
+        method=[f"The least and greatest value in {unit} of each {seconds} s{since}"],
         trace=chosen,
         edges=edges,
         row_length=row_length,

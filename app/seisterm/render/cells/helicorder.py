@@ -30,7 +30,10 @@ class Drum(NamedTuple):
     @classmethod
     def of(cls, helicorder: Helicorder, length: int, width: int, glyphs: Glyphs) -> "Drum":
         margin = len(helicorder.label_of(helicorder.end, length)) + 2
-        return cls(helicorder, helicorder.folded(length, max(width - margin - 1, 1) * glyphs.across), margin, glyphs)
+        folded = helicorder.folded(length, max(width - margin - 1, 1) * glyphs.across)
+        if glyphs.down % 2:  # The noise must keep to the middle dot, or nothing would stand out from it.
+            folded = folded._replace(spacing=2 * folded.spacing)
+        return cls(helicorder, folded, margin, glyphs)
 
     @property
     def rows(self) -> int:

@@ -34,5 +34,7 @@ def of_helicorder(helicorder: Helicorder, title: str) -> Any:
     axes.set_xticks(tick_values(length, 12))
     axes.set(xlim=(0, length), ylim=(len(folded.starts), -1), xlabel=name, ylabel="UTC" * helicorder.trace.dated)
     facts = [helicorder.title] * (title != helicorder.title) + [helicorder.spacing_words(folded.spacing)]
+    if (np.fmax(folded.highs, -folded.lows) > _REACH * folded.spacing).any():
+        facts.append(f"swings are cut off at {_REACH} rows")
     axes.set_title(plain("; ".join(facts)), fontsize=8)
     return figure

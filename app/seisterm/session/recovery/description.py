@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,12 +18,14 @@ from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import FilePath
 from seisterm.language.statements import read_statement, spell
 from seisterm.results.framing import AxisSetting
+from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import with_folders
 from seisterm.session import kept_files
 from seisterm.session.history import State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
+_MOST_SUMMED = 128 * MIB
 _PROBES = 1000  # Samples of each trace that go into its fingerprint.
 
 
@@ -59,10 +62,18 @@ class Fingerprint(NamedTuple):
         return self.size is None or other.size is None or math.isclose(self.size, other.size, rel_tol=1e-6)
 
 
+def _likely_to_grow(stamps: Sequence[Stamp]) -> set[Stamp]:
+    """The newest, which a recorder may still be writing."""
+    newest = sorted(stamps, key=lambda stamp: (-stamp.modified, str(stamp.path)))
+    sizes = accumulate(stamp.size for stamp in newest)
+    return {stamp for stamp, size in zip(newest, sizes, strict=True) if size <= _MOST_SUMMED}
+
+
 def _rows(stamps: Sequence[Stamp], workspace: Workspace | None) -> list[list[Any]]:
-    """Of the files that gave this workspace. An archive's go by size and time, since checksums would read it all."""
+    """Of the files that gave this workspace. Most of an archive's go by size and time, or all would have to be read."""
     is_archive = workspace is not None and any(trace.stored for trace in workspace.traces)
-    return [[str(s.path), s.size, s.modified, None if is_archive else kept_files.checksum(s)] for s in stamps]
+    summed = _likely_to_grow(stamps) if is_archive else set(stamps)
+    return [[str(s.path), s.size, s.modified, kept_files.checksum(s) if s in summed else None] for s in stamps]
 
 
 def describe(state: State) -> dict[str, Any]:

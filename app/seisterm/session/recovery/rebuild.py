@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.text import counted
+from seisterm.io.archive.index import survey
 from seisterm.language.statements import read_statement
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import with_folders
@@ -93,6 +94,16 @@ def _caution(work: Description, reason: Caution | None, waiting: Sequence[Examin
     return reason or next(filter(None, map(_objection, waiting)), None)
 
 
+def _newer_data(work: Description, state: State) -> list[Message]:
+    """An archive is often still being filled."""
+    if not any(trace.stored for trace in state.history.base.traces):
+        return []
+    index = survey(work.inputs, work.options)
+    newer = {index.stamps[path] for path in index.files} - set(state.history.sources)
+    words = f"it is as it was then, without {counted(len(newer), 'newer file')}; open the folder again to see all"
+    return [Message(words, warning=True)] if newer else []
+
+
 def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
     """`place` is where its files have moved to."""
     work = relocated(Description.of(document), place)
@@ -116,6 +127,7 @@ def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
     state = State(history, work.view.fitted(state.workspace))
 
     outcome = Outcome(state, [Message(f"Resumed with {counted(done, 'step')}")])
+    outcome.messages.extend(_newer_data(work, state))
     if caution:
         outcome.messages.append(Message(history.caution_words or caution.text, warning=True))
     if reason:

@@ -148,7 +148,7 @@ class StackScreen(Page[None]):
     def _gauge(self) -> measuring.Gauge:
         gauge = measuring.Gauge.of(self.workspace, self.view, self.plot.filtered)
         if gauge is None:
-            raise SeistermError("the focused trace has no samples in view")
+            raise SeistermError("no samples of the focused trace are drawn here")
         return gauge
 
     def place(self) -> str:

@@ -137,7 +137,11 @@ class Stack:
         if self.view.active_filter is None:
             return ""
         filtered = self.filtered.get(trace.key)
-        return f"view {filtered.band.short}" if filtered else "not filtered"
+        if filtered:
+            return f"view {filtered.band.short}"
+        return (
+            "not filtered; zoom in" if trace.stored and self.view.active_filter.at_rate(trace.rate) else "not filtered"
+        )
 
     def _scale_words(self, trace: Trace, limits: Limits | None, factor: float) -> str:
         if limits is None:
