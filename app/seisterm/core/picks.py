@@ -30,9 +30,6 @@ class Pick(NamedTuple):
     def label(self) -> str:
         return self.name + _ARROWS[self.polarity]
 
-    def inverted(self) -> "Pick":
-        return self._replace(polarity=_OPPOSITE[self.polarity])
-
 
 def _time_of(pick: Pick) -> int:
     return pick.time
@@ -82,6 +79,14 @@ def plain_picks(times: Mapping[str, int]) -> tuple[Pick, ...]:
 
 def retimed(picks: Iterable[Pick], new_time: Callable[[int], int]) -> tuple[Pick, ...]:
     return tuple(pick._replace(time=new_time(pick.time)) for pick in picks)
+
+
+def inverted(picks: Iterable[Pick]) -> tuple[Pick, ...]:
+    return tuple(pick._replace(polarity=_OPPOSITE[pick.polarity]) for pick in picks)
+
+
+def without_polarity(picks: Iterable[Pick]) -> tuple[Pick, ...]:
+    return tuple(pick._replace(polarity="") for pick in picks)
 
 
 def nearest_pick(picks: Iterable[Pick], time: int) -> Pick | None:

@@ -14,6 +14,12 @@ from seisterm.core.header import Header
 from seisterm.core.text import some_of
 
 
+def parts_touched(edges: NDArray[np.int64], span: slice) -> slice:
+    """Of the parts between ascending sample numbers, those that hold any of the span."""
+    first = int(np.searchsorted(edges, span.start, "right")) - 1
+    return slice(first, int(np.searchsorted(edges, span.stop)) if span.stop > span.start else first)
+
+
 class Reading(NamedTuple):
     values: NDArray[Any]
     present: NDArray[np.bool_] | None = None  # If some are lost to damage, or are not numbers.

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.stored import parts_touched
 from seisterm.core.trace import Integers, Trace
 from seisterm.io.archive.overview import COARSE, FINE
 from seisterm.io.archive.stored_channel import Bins, StoredChannel
@@ -43,11 +44,6 @@ _at_hand: WeakKeyDictionary[StoredChannel, _AtHand] = WeakKeyDictionary()
 
 def _covers(bins: Bins | None, span: slice) -> bool:
     return bins is not None and bins.edges[0] <= span.start and span.stop <= bins.edges[-1]
-
-
-def _touched(bins: Bins, span: slice) -> slice:
-    first = int(np.searchsorted(bins.edges, span.start, "right")) - 1
-    return slice(first, int(np.searchsorted(bins.edges, span.stop)) if span.stop > span.start else first)
 
 
 def _limits(lows: np.ndarray, highs: np.ndarray) -> tuple[float, float] | None:
@@ -116,7 +112,7 @@ class ArchiveSource:
         span = self._trace.span(start, end)
         size = self._bin_size(start, end, columns)
         if size == COARSE:
-            return not self._coarse.pending[_touched(self._coarse, span)].any()
+            return not self._coarse.pending[parts_touched(self._coarse.edges, span)].any()
         if size == FINE:
             return _covers(self._held.fine, span)
         return self._records_of(self._widened(span, 1)) is not None
@@ -174,7 +170,7 @@ class ArchiveSource:
     def outline(self, start: int, end: int, columns: int) -> Outline:
         span = self._trace.span(start, end)
         bins = self._best_bins(span)
-        touched = _touched(bins, span)
+        touched = parts_touched(bins.edges, span)
         is_narrow = self._bin_size(start, end, columns) == _SAMPLES and touched.stop - touched.start < _FEWEST_BINS
         if is_narrow or self._records_of(span):
             return self._outline_of_records(start, end, columns)
@@ -185,7 +181,7 @@ class ArchiveSource:
             return envelope.limits_in(near, start, end)
         span = self._trace.span(start, end)
         bins = self._best_bins(span)
-        touched = _touched(bins, span)
+        touched = parts_touched(bins.edges, span)
         return _limits(bins.lows[touched], bins.highs[touched])
 
     def samples(self, start: int, end: int) -> Trace | None:

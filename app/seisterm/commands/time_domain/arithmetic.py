@@ -8,6 +8,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.common_time import in_common
 from seisterm.core.errors import FormulaError, SeistermError
+from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
@@ -81,5 +82,5 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     replaced = workspace.find(into)
     if any(pick.polarity for pick in replaced.catalogue):
         context.warn(f"a formula may turn {into} over, so its picks lose their polarity")
-        changes["catalogue"] = tuple(pick._replace(polarity="") for pick in replaced.catalogue)
+        changes["catalogue"] = without_polarity(replaced.catalogue)
     return workspace.replacing([drawing_on(replace(replaced, **changes), traces.values())])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisterm.core.picks import retimed
+from seisterm.core.picks import inverted, retimed
 from seisterm.core.trace import Trace
 from seisterm.language.effects import Effect
 from seisterm.language.registry import command
@@ -23,7 +23,7 @@ def reverse_sign(context: Context) -> Workspace:
         samples = trace.samples
         fits = samples.dtype.kind == "f" or (samples.dtype.kind == "i" and samples.min() > np.iinfo(samples.dtype).min)
         negated = np.subtract(0, samples, dtype=samples.dtype if fits else np.float64)
-        return trace.with_samples(negated, catalogue=tuple(pick.inverted() for pick in trace.catalogue))
+        return trace.with_samples(negated, catalogue=inverted(trace.catalogue))
 
     return context.each(apply)
 

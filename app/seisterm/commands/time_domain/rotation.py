@@ -10,6 +10,7 @@ import numpy as np
 from seisterm.core.common_time import in_common
 from seisterm.core.components import horizontal_pair, is_horizontal, require_one_unit
 from seisterm.core.errors import SeistermError
+from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
 from seisterm.core.response import Response, responses_agree
 from seisterm.core.text import listed
@@ -126,6 +127,6 @@ def rotate(context: Context, angle: float | str) -> Workspace:
         trace = trace.with_samples(samples, id=name, azimuth=azimuth, dip=dip, response=response)
         if (weights != np.eye(len(weights))[number - 1]).any() and any(pick.polarity for pick in trace.catalogue):
             context.warn(f"{context.letter(trace)} now points elsewhere, so its picks lose their polarity")
-            trace = replace(trace, catalogue=tuple(pick._replace(polarity="") for pick in trace.catalogue))
+            trace = replace(trace, catalogue=without_polarity(trace.catalogue))
         turned.append(drawing_on(trace, shared))
     return context.workspace.replacing(turned)

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.picks import Pick, retimed
+from seisterm.core.picks import Pick, inverted, retimed, without_polarity
 from seisterm.core.response import Response
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import checked
@@ -81,9 +81,9 @@ def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
     """With the polarity that they have on the original."""
     names = [step.line.split()[0] for step in trace.steps]
     if "rotate" in names:
-        return tuple(pick._replace(polarity="") for pick in trace.catalogue)
+        return without_polarity(trace.catalogue)
     if names.count("reverse-sign") % 2:
-        return tuple(pick.inverted() for pick in trace.catalogue)
+        return inverted(trace.catalogue)
     return trace.catalogue
 
 

@@ -89,12 +89,6 @@ class Selection:
     def _trimmed(self, block: Block) -> Block:
         spans = {number: self.span(piece) for number, piece in enumerate(block.pieces) if self.touches(piece)}
 
-        def part(piece: Piece, span: range) -> Piece:
-            start, end = (
-                piece.start + (piece.end - piece.start) * index // piece.count for index in (span.start, span.stop)
-            )
-            return replace(piece, start=start, count=len(span), stamped_end=end)
-
         def decode() -> list[Samples]:
             try:
                 arrays = block.decode()
@@ -102,7 +96,7 @@ class Selection:
                 raise DamagedBlockError(self.applied(damage.salvage)) from None
             return [arrays[number][span.start : span.stop] for number, span in spans.items()]
 
-        return Block(block.path, [part(block.pieces[number], span) for number, span in spans.items()], decode)
+        return Block(block.path, [block.pieces[number].part(span) for number, span in spans.items()], decode)
 
     def _blocks(self, blocks: Iterable[Block]) -> Iterable[Block]:
         for block in blocks:

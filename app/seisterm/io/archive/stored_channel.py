@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.header import joined
-from seisterm.core.stored import Reading
+from seisterm.core.stored import Reading, parts_touched
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.io.archive.joining import BYTES_A_SAMPLE
 from seisterm.io.archive.overview import COARSE
@@ -51,8 +51,8 @@ class StoredChannel:
         self._offsets = np.append(0, np.cumsum([extent.samples for extent in extents]))
 
     def _numbers_in(self, span: slice) -> range:
-        first = int(np.searchsorted(self._offsets, span.start, "right")) - 1
-        return range(first, int(np.searchsorted(self._offsets, span.stop)) if span.stop > span.start else first)
+        touched = parts_touched(self._offsets, span)
+        return range(touched.start, touched.stop)
 
     def stored_files_in(self, span: slice) -> list[StoredFile]:
         return list(dict.fromkeys(self._extents[number].file for number in self._numbers_in(span)))

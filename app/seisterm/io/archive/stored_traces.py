@@ -106,13 +106,6 @@ class _Layout:
         return notes
 
 
-def _cut(piece: Piece, span: range) -> Piece:
-    if len(span) == piece.count:
-        return piece
-    start, end = (piece.start + (piece.end - piece.start) * index // piece.count for index in (span.start, span.stop))
-    return replace(piece, start=start, count=len(span), stamped_end=end)
-
-
 def _by_channel(files: Sequence[StoredFile], selection: Selection, options: ReadOptions) -> list[list[_Wanted]]:
     """In the order first met."""
     channels: list[list[_Wanted]] = []
@@ -122,7 +115,7 @@ def _by_channel(files: Sequence[StoredFile], selection: Selection, options: Read
             if not selection.touches(whole):
                 continue
             span = selection.span(whole)
-            piece = in_its_unit(_cut(whole, span), options)
+            piece = in_its_unit(whole.part(span), options)
             namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, None if piece.joinable else file), [])
             channel = next((c for c in namesakes if abs(c[0].piece.rate / piece.rate - 1) < RATE_TOLERANCE), None)
             if channel is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,6 +44,13 @@ class Piece:
     @property
     def end(self) -> int:
         return self.start + elapsed(self.count, self.rate) if self.stamped_end is None else self.stamped_end
+
+    def part(self, span: range) -> Piece:
+        """Those samples alone, with their share of any drift."""
+        if len(span) == self.count:
+            return self
+        start, end = (self.start + (self.end - self.start) * index // self.count for index in (span.start, span.stop))
+        return replace(self, start=start, count=len(span), stamped_end=end)
 
     def checked(self) -> Piece:
         if not (LOWEST_RATE <= self.rate <= HIGHEST_RATE and EARLIEST < self.start <= self.end < LATEST):

@@ -90,7 +90,8 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
             limits = (
                 fixed_limits(workspace, view, trace) or common.get(trace.unit) or source_of(calm).limits(start, end)
             )
-            limits = limits and magnified(limits, source_of(drawn).outline(start, end, COLUMNS), view.gain)
+            if limits and view.gain != 1:
+                limits = magnified(limits, source_of(drawn).outline(start, end, COLUMNS), view.gain)
             _set_limits(axes, limits, factor, 0 if view.amplitudes else _MARGIN)
         axes.set_title(_heading(workspace, view, trace, filtered), loc="left", fontsize=9, pad=3)
         axes.set_ylabel(unit)

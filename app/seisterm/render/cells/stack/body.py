@@ -14,7 +14,7 @@ from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.raster import dot_rows, rasterise
 from seisterm.render.envelope import limits_in
-from seisterm.render.outline import Outline
+from seisterm.render.outline import Outline, column_times
 from seisterm.render.scales import Scale
 from seisterm.render.sources import source_of
 
@@ -77,7 +77,7 @@ class Body(NamedTuple):
 
     def _start_up_columns(self, calm: Trace) -> Integers:
         """Those that show only the swing with which the view filter starts, which could pass for an arrival."""
-        edges = self.start + np.linspace(0, self.end - self.start, self.width + 1).astype(np.int64)
+        edges = column_times(self.start, self.end, self.width)
         interval = elapsed(1, calm.rate)
         firsts = calm.indices_at(np.clip(edges[:-1] - interval, calm.start, calm.end))
         stops = calm.indices_at(np.clip(edges[1:] + interval, calm.start, calm.end))
