@@ -38,6 +38,11 @@ def test_an_archive_gives_the_same_and_so_does_its_view_filter():
         np.testing.assert_allclose(ours["max"], report(script, *opened("archive").traces).columns["max"], atol=1e-6)
 
 
+def test_the_method_says_when_the_values_are_filtered():
+    assert "filter" not in " ".join(report("dayplot", day(0)).method)
+    assert "view filter, BP 1–3 Hz" in " ".join(report("view-filter 1 3; dayplot", day(0)).method)
+
+
 def test_a_day_fits_the_screen_and_enter_goes_to_the_place():
     user = User(trace(counts(9)), day(0)).press("down", "D")
     assert all(label in user.screen for label in ("XX.TEST..HHZ  2024-03-01", "00:00", "22:30"))

@@ -9,6 +9,6 @@ SAC_HABITS = {
     **dict.fromkeys(("psp", "plotsp"), "`spectrum` computes the amplitude spectrum and shows it"),
     **dict.fromkeys(
         ("transfer", "trans"),
-        "here `metadata FILE` attaches a response, and `correct velocity` removes them",
+        "here `metadata FILE` attaches a response, and `correct velocity` removes it",
     ),
 }

@@ -115,11 +115,14 @@ def dayplot(
     when = f"{date(midnight)}" if days == 1 else f"{counted(days, 'day')} from {date(midnight)}"
     seconds = exact((edges[1] - edges[0]) / SECOND)
     since = f" from {iso(int(edges[0]))}" * chosen.dated
+    method = [f"The least and greatest value in {unit} of each {seconds} s{since}"]
+    if band:
+        method.append(f"Through the view filter, {band.short} Hz, without any large swing with which it starts")
     helicorder = Helicorder(
         title="  ".join(filter(None, (chosen.id, when * chosen.dated, band and f"view {band.short}"))),
         pages=[Page("day plot", [])],
         columns={"time_s": (edges[:-1] - edges[0]) / SECOND, "min": lows, "max": highs},
-        method=[f"The least and greatest value in {unit} of each {seconds} s{since}"],
+        method=method,
         trace=chosen,
         edges=edges,
         row_length=row_length,
