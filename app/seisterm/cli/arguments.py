@@ -84,6 +84,24 @@ def _run(parser: ArgumentParser) -> None:
     _add_display(parser)
 
 
+def _live(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="+",
+        type=Path,
+        metavar="HOST[:PORT]|FILE|FOLDER",
+        help="a SeedLink server, on port 18000 if none is given; or miniSEED that a digitizer is writing",
+    )
+    parser.add_argument("--channels", metavar="PATTERN", help="only these, such as 'HH?' or '*.ROOF.*,BHZ'")
+    parser.add_argument("--back", type=float, metavar="SECONDS", help="begin this long before the newest record")
+    parser.add_argument("--record", type=Path, metavar="FOLDER", help="append the records to day files there, as SDS")
+    parser.add_argument(
+        "--for", dest="seconds", type=float, metavar="SECONDS", help="listen this long without the app, then summarise"
+    )
+    _add_json(parser)
+    _add_display(parser)
+
+
 def _add_parameters(parser: ArgumentParser, *skipped: str) -> None:
     """A flag for each parameter of the command that the subcommand is named after."""
     from seisterm.language.parameters import Flag
@@ -131,6 +149,7 @@ _SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "info": ("headless:info", "what the files hold", _info),
     "plot": ("headless:plot", "one picture on standard output", _plot),
     "run": ("headless:run", "run commands or a recipe, without the app", _run),
+    "live": ("live:live", "watch a station: SeedLink, or files that are being written", _live),
     "check": ("calibration:check", "station health, a line for each channel", _check),
     "dispcal": ("calibration:step_table", "generator constant from steps of displacement", _step_table),
     "tiltcal": ("calibration:step_table", "generator constant from steps of tilt", _step_table),

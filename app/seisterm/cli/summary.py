@@ -1,7 +1,7 @@
 """What files hold, as `info` reports it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from seisterm.core import units
 from seisterm.core.text import letter
@@ -11,6 +11,9 @@ from seisterm.io.archive.index import Index
 from seisterm.io.archive.selection import Selection
 from seisterm.render.sources import source_of
 from seisterm.results.reports import Table
+
+if TYPE_CHECKING:
+    from seisterm.io.live.channel import Channel
 
 _COLUMNS = ("id", "start", "rate", "samples", "gaps", "unit", "min", "max")
 
@@ -37,5 +40,12 @@ def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
     return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
 
 
+def of_live(channel: "Channel") -> dict[str, Any]:
+    tally = channel.tally
+    values = channel.id, iso(tally.start), channel.rate, tally.samples, tally.gaps, channel.unit
+    return dict(zip(_COLUMNS, (*values, tally.least, tally.greatest), strict=True))
+
+
 def overview(channels: Sequence[Mapping[str, Any]]) -> Table:
-    return Table("Traces", ("", *_COLUMNS), [(letter(row), *channel.values()) for row, channel in enumerate(channels)])
+    rows = [(letter(row), *channel.values()) for row, channel in enumerate(channels)]
+    return Table("Traces", ("", *(channels[0] if channels else _COLUMNS)), rows)

@@ -29,7 +29,7 @@ def matching(path: Path) -> list[Path]:
     return found or [path]
 
 
-def _walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
+def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
     """Links to folders are followed once."""
     for folder, folders, names in os.walk(
         top, onerror=lambda error: warnings.append(f"{error.filename}: {error.strerror}"), followlinks=True
@@ -78,7 +78,7 @@ def files_in(paths: Sequence[Path], warnings: list[str]) -> dict[Path, bool]:
         if recorded := recorded_in(path):
             inside = _with_archives_opened(recorded, warnings)
         elif location(path).is_dir():
-            inside = _with_archives_opened(list(_walk(path, seen, warnings)), warnings)
+            inside = _with_archives_opened(list(walk(path, seen, warnings)), warnings)
         elif is_archive(path):
             inside = _members(path, warnings)
         else:

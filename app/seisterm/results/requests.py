@@ -13,6 +13,7 @@ from seisterm.io.options import ReadOptions
 
 if TYPE_CHECKING:
     from seisterm.calibration.setup import Program
+    from seisterm.io.live.origin import LiveOptions
 
 
 class Request:
@@ -59,6 +60,23 @@ class ChooseCalibration(Request):
     program: Program
     trace: Trace
     values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class StartLive(Request):
+    options: LiveOptions
+
+
+class ShowLive(Request):
+    pass
+
+
+class FreezeLive(Request):
+    pass
+
+
+class StopLive(Request):
+    pass
 
 
 @dataclass(frozen=True)

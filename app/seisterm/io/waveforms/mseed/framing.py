@@ -19,6 +19,7 @@ _BLANK_RECORDS = re.compile(rb"(?:[0-9]{6})?[ \0\n]*(?:[0-9]{6}[ \0\n]+)*")
 _MOST_FALSE_HEADERS = 10_000
 _BLOCKETTE_1000 = (b"\x03\xe8", b"\xe8\x03")
 _FIXED_BYTES_3 = 40
+_LONGEST_HEADER = 128  # As far as it takes to tell the length.
 _LENGTHS_3 = struct.Struct("<33xBHI")  # Of version 3's source id, extra headers and data.
 
 
@@ -41,6 +42,11 @@ def record_length(data: bytes | memoryview, offset: int) -> int:
     if len(view) < clibmseed.MINRECLEN:
         return -1
     return int(clibmseed.ms3_detect(ffi.from_buffer(view), len(view), ffi.new("uint8_t *")))
+
+
+def is_cut_short(data: bytes) -> bool:
+    """Whether this is the start of a record, and no more."""
+    return record_length(data, 0) > len(data) or (len(data) < _LONGEST_HEADER and bool(_HEADER.match(data)))
 
 
 def states_length(run: Run) -> bool:

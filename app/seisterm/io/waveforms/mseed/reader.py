@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
-import pymseed
 from pymseed import MS3Record, MS3TraceList, PymseedError
 
 from seisterm.core.errors import FormatError, NotDataError
@@ -22,6 +21,7 @@ from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.annotations import annotations_in, during, state_of
 from seisterm.io.waveforms.mseed.extra_headers import Stored, stored_in
+from seisterm.io.waveforms.mseed.one_record import channel_id, steims_check_failed, unpacked
 from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime.jobs import checkpoint
@@ -62,7 +62,7 @@ def _read(scan: Scan) -> None:
             size = counted(sum(loss.length for loss in lost), "byte")
             scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
     for name in (name for name, stored in details.items() if stored.is_damaged):
-        scan.warn(f"the unit and orientation that were saved with {_channel_id(name)} cannot be read")
+        scan.warn(f"the unit and orientation that were saved with {channel_id(name)} cannot be read")
     if is_volume:
         volume = read_volume(source, found.warnings)
         found.blocks = [block.described(volume.oriented) for block in found.blocks]
@@ -83,21 +83,12 @@ def _meets_a_leap_second(block: Block) -> bool:
     return any(leap_between(piece.start, piece.end + SECOND) is not None for piece in block.pieces)
 
 
-def _channel_id(source_id: str) -> str:
-    try:
-        *place, channel = pymseed.sourceid2nslc(source_id)
-    except ValueError:
-        return source_id
-    # A channel code of fewer than three letters comes back with its separators.
-    return ".".join([*place, channel.replace("_", "") if len(channel) < 5 else channel]).replace(" ", "")
-
-
 def _piece(source_id: str, run: Any, stored: Stored, annotations: Sequence[Annotation]) -> Piece:
     """For a record or a trace-list segment, which have the same fields."""
     start = run.starttime
     end = run.endtime + elapsed(1, max(run.samprate, LOWEST_RATE))
     return Piece(
-        _channel_id(source_id),
+        channel_id(source_id),
         start,
         run.samprate,
         run.samplecnt,
@@ -141,7 +132,7 @@ def _headers(source: Source, run: framing.Run, details: _Details, wanted: _Wante
         data = source.read(offset, length)
         with suppress(PymseedError, ValueError), MS3TraceList() as listing:
             arrays = [part.take_np_datasamples() for _, part in _segments(listing, data, details, wanted, True)]
-            suspect = any("integrity" in message for message in pymseed.get_error_messages())
+            suspect = steims_check_failed()
             expected = [piece.count for piece in pieces]
             if not suspect and list(map(len, arrays)) == expected and all(a.dtype.kind in "if" for a in arrays):
                 return arrays
@@ -154,21 +145,13 @@ def _headers(source: Source, run: framing.Run, details: _Details, wanted: _Wante
         margin = max(elapsed(2, piece.rate) for piece in pieces)
         first, last = min(piece.start for piece in pieces), max(piece.end for piece in pieces)
         times = {"starttime": iso(max(start - margin, first)), "endtime": iso(min(end + margin, last))}
-        names = [name for name in details if _channel_id(name) in ids]
+        names = [name for name in details if channel_id(name) in ids]
         chosen = (
             [times | {"sourceid": name} for name in names] if not re.search(r"[*?[\\]", "".join(names)) else [times]
         )
         return _headers(source, framing.Run(offset, memoryview(source.read(offset, length))), details, chosen)
 
     return Block(source.path, pieces, decode, narrowed)
-
-
-def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
-    """Some digitizers round a time up to 10,000 ten-thousandths, which libmseed refuses. Gives the time taken out."""
-    order: Literal["big", "little"] = "big" if 1900 <= int.from_bytes(record[20:22], "big") <= 2100 else "little"
-    if record.startswith(b"MS") or int.from_bytes(record[28:30], order) != 10_000:
-        return record, 0
-    return record[:28] + bytes(2) + record[30:], SECOND
 
 
 def _salvage(source: Source, run: framing.Run, details: _Details, found: Findings) -> None:
@@ -179,15 +162,13 @@ def _salvage(source: Source, run: framing.Run, details: _Details, found: Finding
         checkpoint()
         length = max(framing.record_length(run.data, offset), 0) or len(run.data) - offset
         try:
-            data, carried = _without_full_fraction(bytes(run.data[offset : offset + length]))
-            record = next(MS3Record.from_buffer(data, unpack_data=True))
-            record.starttime += carried
-            if any("integrity" in message for message in pymseed.get_error_messages()):
+            record, is_suspect = unpacked(bytes(run.data[offset : offset + length]))
+            if is_suspect:
                 suspect.append(record.starttime)
             name = record.sourceid
             if record.sampletype == "t":
                 text = bytes(record.datasamples).decode("utf-8", "replace")
-                found.logs.append(Log(_channel_id(name), record.starttime, text, source.path))
+                found.logs.append(Log(channel_id(name), record.starttime, text, source.path))
             elif record.numsamples:
                 stored = details.setdefault(name, stored_in(record))
                 piece = _piece(name, record, stored, [Annotation(record.starttime, state_of(record))])

@@ -1,0 +1,86 @@
+"""One record as it was received, and how it stands to those that came before."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+from pymseed import PymseedError
+
+from seisterm.core import units
+from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core.time import SECOND, checked
+from seisterm.core.trace import Samples
+from seisterm.io.archive.joining import RATE_TOLERANCE
+from seisterm.io.waveforms.mseed.extra_headers import stored_in
+from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
+from seisterm.io.waveforms.pieces import Piece
+
+JITTER = 2  # Samples by which stamps may make neighbours overlap, without the clock having been set.
+_SEQUENCE_BYTES = 8  # Of version 2, which a server may number anew.
+_NO_SAMPLES = np.empty(0, np.int32)
+
+
+class DamagedRecordError(FormatError):
+    pass
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Record:
+    data: bytes
+    id: str
+    start: int
+    end: int
+    rate: float = 0.0
+    samples: Samples = field(default_factory=lambda: _NO_SAMPLES)  # None in a log, or a record of blockettes alone.
+    unit: str = units.COUNTS
+    text: str = ""
+    is_suspect: bool = False  # Whether Steim's check failed.
+
+    def has_rate(self, rate: float) -> bool:
+        return abs(self.rate - rate) <= RATE_TOLERANCE * rate
+
+
+def decode(data: bytes) -> Record:
+    try:
+        record, is_suspect = unpacked(data)
+        name = channel_id(record.sourceid)
+        start = record.starttime
+        if record.sampletype == "t" or not record.numsamples:
+            text = bytes(record.datasamples).decode("utf-8", "replace") if record.numsamples else ""
+            return Record(data, name, checked(start), start, text=text)
+        piece = Piece(name, start, record.samprate, record.numsamples).checked()
+        unit = stored_in(record).unit or units.COUNTS
+        return Record(data, name, start, piece.end, piece.rate, record.np_datasamples.copy(), unit, "", is_suspect)
+    except (PymseedError, SeistermError, ValueError, StopIteration):
+        raise DamagedRecordError("a record cannot be decoded") from None
+
+
+class Relation(Enum):
+    NEW = auto()
+    REPEATED = auto()
+    CONFLICTING = auto()  # Other samples at the same times: the clock was set back.
+
+
+def relation(record: Record, earlier: Iterable[Record]) -> Relation:
+    """By times and samples, since sequence numbers start anew, and a server may change a record's version."""
+    namesakes = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
+    if not len(record.samples):
+        content = record.data[_SEQUENCE_BYTES:]
+        is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in namesakes)
+        return Relation.REPEATED if is_known else Relation.NEW
+    known = np.zeros(len(record.samples), bool)
+    conflicts = False
+    for other in namesakes:
+        shift = round((other.start - record.start) * record.rate / SECOND)
+        low = max(shift, 0)
+        high = min(shift + len(other.samples), len(record.samples))
+        if high <= low:
+            continue
+        if np.array_equal(record.samples[low:high], other.samples[low - shift : high - shift], equal_nan=True):
+            known[low:high] = True
+        elif high - low > JITTER:
+            conflicts = True
+    if known.all():
+        return Relation.REPEATED
+    return Relation.CONFLICTING if conflicts else Relation.NEW

@@ -1,0 +1,1 @@
+"""SeedLink 3 and 4, through seedlink-client. Nothing else in Seisterm uses the network."""

@@ -1,0 +1,44 @@
+"""What a channel has brought in all, also when its samples are no longer in memory."""
+
+import math
+from bisect import bisect_left, bisect_right
+
+import numpy as np
+
+from seisterm.core.time import SECOND
+from seisterm.io.live.records import Record
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.samples = 0
+        self.least = math.inf
+        self.greatest = -math.inf
+        # Of the stretches without a gap.
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+
+    @property
+    def start(self) -> int:
+        return self._starts[0]
+
+    @property
+    def gaps(self) -> int:
+        return len(self._starts) - 1
+
+    def add(self, record: Record) -> None:
+        """A time counts once."""
+        half = SECOND / record.rate / 2
+        first = bisect_left(self._ends, record.start - int(half))
+        stop = bisect_right(self._starts, record.end + int(half))
+        starts = self._starts[first:stop]
+        ends = self._ends[first:stop]
+        overlaps = (min(end, record.end) - max(start, record.start) for start, end in zip(starts, ends, strict=True))
+        known = sum(max(round(overlap * record.rate / SECOND), 0) for overlap in overlaps)
+        self.samples += max(len(record.samples) - known, 0)
+        self._starts[first:stop] = [min([record.start, *starts])]
+        self._ends[first:stop] = [max([record.end, *ends])]
+        finite = record.samples[np.isfinite(record.samples)]
+        if len(finite):
+            self.least = min(self.least, finite.min().item())
+            self.greatest = max(self.greatest, finite.max().item())

@@ -1,0 +1,198 @@
+"""Runs a feed on its own thread, keeps and records what it brings, and says how things stand."""
+
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from seisterm.core.errors import explain
+from seisterm.core.time import MINUTE, SECOND, duration, iso
+from seisterm.core.trace import Trace
+from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
+from seisterm.io.live.channel import Channel
+from seisterm.io.live.feed import Feed
+from seisterm.io.live.pace import Pace
+from seisterm.io.live.recorder import Recorder
+from seisterm.io.live.records import JITTER, Record, Relation, relation
+
+_QUIET = 3.0  # Seconds without a record, after which the status counts them.
+_SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
+_MOST_NOTES = 200
+_HABITUAL = 3  # Records in a row that fail Steim's check. Then it is the digitizer's way, and no damage.
+
+
+class Note(NamedTuple):
+    text: str
+    is_of_link: bool = False
+
+
+class Status(NamedTuple):
+    word: str  # Connecting, choosing, waiting, receiving, stalled, retrying or stopped.
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.word}: {self.reason}" if self.reason else self.word
+
+
+class Watch:
+    """Its methods may be called from any thread."""
+
+    def __init__(self, feed: Feed, folder: Path | None = None, seconds: float = KEPT_SECONDS) -> None:
+        """`folder` is recorded to, and `seconds` of each channel are kept."""
+        self.feed = feed
+        self.error: Exception | None = None  # What has ended the feed.
+        self.ended = threading.Event()
+        self.wake: Callable[[], None] = lambda: None  # Called from the feed's thread when there is news.
+        self._buffer = Buffer(seconds)
+        self._pace = Pace(time.monotonic())
+        self._lock = threading.Lock()
+        self._writing = threading.Lock()
+        self._notes: deque[Note] = deque(maxlen=_MOST_NOTES)
+        self._warned_at: dict[str, float] = {}
+        self._suspects = Counter[str]()
+        self.recorder = Recorder(folder, self.warn) if folder else None
+        feed.wake = lambda: self.wake()
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def _run(self) -> None:
+        try:
+            self.feed.run(self)
+        except Exception as error:
+            self.error = error
+        self.ended.set()
+        self.wake()
+
+    def stop(self) -> None:
+        """No record is taken or written after this."""
+        with self._writing:
+            self.feed.stop()
+
+    # For the feed.
+
+    def take(self, record: Record) -> bool:
+        with self._writing:
+            if self.feed.stopped.is_set() or not self._is_sound(record):
+                return False
+            with self._lock:
+                is_new = self._keep(record) if len(record.samples) else self._keep_log(record)
+            if is_new:
+                self.wake()
+                if self.recorder:
+                    self.recorder.write(record)
+        return is_new
+
+    def _is_sound(self, record: Record) -> bool:
+        if not record.is_suspect:
+            self._suspects.pop(record.id, None)
+            return True
+        self._suspects[record.id] += 1
+        if self._suspects[record.id] < _HABITUAL:
+            self.warn(f"{record.id}: left out a damaged record at {iso(record.start)}: Steim's check failed", "damage")
+            return False
+        words = f"{record.id}: Steim's check fails in every record; the samples are kept but may be wrong"
+        self.warn(words, f"check {record.id}")
+        return True
+
+    def _keep_log(self, record: Record) -> bool:
+        if relation(record, self._buffer.logs) is Relation.REPEATED:
+            return False
+        self._buffer.logs.append(record)
+        return True
+
+    def _keep(self, record: Record) -> bool:
+        now = time.monotonic()
+        channel = self._buffer.channel_for(record)
+        if channel is None:
+            self.warn(f"only the first {MOST_CHANNELS:,} channels are kept in memory; choose fewer", "channels")
+        else:
+            head = channel.head
+            found = channel.add(record, now)
+            if found is Relation.REPEATED:
+                return False
+            self._buffer.trim(channel)
+            self._warn_of_jump(record, found, head)
+        self._pace.came(now)
+        return True
+
+    def _warn_of_jump(self, record: Record, found: Relation, head: int) -> None:
+        step = record.start - head
+        if found is Relation.CONFLICTING and step < -JITTER * SECOND / record.rate:
+            words = f"goes back by {duration(-step)} to {iso(record.start)}, with other samples: its clock was set"
+        elif step > MINUTE:
+            words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
+        else:
+            return
+        self.warn(f"{record.id}: time {words}", f"clock {record.id.rsplit('.', 2)[0]} {step > 0}")
+
+    def warn(self, text: str, topic: str = "") -> None:
+        now = time.monotonic()
+        if topic:
+            if topic in self._warned_at and now < self._warned_at[topic] + _SAME_TOPIC:
+                return
+            self._warned_at[topic] = now
+        self._notes.append(Note(text))
+        self.wake()
+
+    def note(self, text: str) -> None:
+        self._notes.append(Note(text, is_of_link=True))
+        self.wake()
+
+    def heads(self) -> Mapping[str, int]:
+        with self._lock:
+            return {channel.id: channel.head for channel in self._buffer.channels}
+
+    def _record_seconds(self) -> float:
+        with self._lock:
+            return min((channel.record_seconds for channel in self._buffer.channels), default=0.0)
+
+    def patience(self) -> float:
+        return self._pace.patience(self._record_seconds())
+
+    def silence(self) -> float:
+        return time.monotonic() - self._pace.last
+
+    # For whoever watches.
+
+    def new_notes(self) -> list[Note]:
+        return [self._notes.popleft() for _ in range(len(self._notes))]
+
+    def status(self) -> Status:
+        if self.ended.is_set():
+            return Status("stopped", explain(self.error) if self.error else "")
+        if activity := self.feed.activity:
+            return Status(*activity)
+        silence = self.silence()
+        has_begun = bool(self._buffer.channels)
+        if silence < _QUIET:
+            return Status("receiving") if has_begun else Status("waiting", "for the first record")
+        quiet = f"no record {'for' if has_begun else 'yet, after'} {duration(int(silence) * SECOND)}"
+        if silence < self.patience():
+            usual = round(self._pace.usual(self._record_seconds()))
+            return Status("waiting", f"{quiet}; one is due about every {duration(usual * SECOND)}")
+        return Status("stalled", "; ".join(filter(None, (quiet, self.feed.why_silent))))
+
+    @property
+    def channels(self) -> list[Channel]:
+        return self._buffer.channels
+
+    def traces(self) -> list[Trace]:
+        with self._lock:
+            return list(filter(None, (channel.trace() for channel in self._buffer.channels)))
+
+    def latencies(self) -> dict[int, float]:
+        """By the traces' keys: the seconds from each channel's last sample until now, by this computer's clock."""
+        now = time.time_ns()
+        return {channel.key: (now - channel.head) / SECOND + 1 / channel.rate for channel in self._buffer.channels}
+
+    def records(self) -> list[Record]:
+        """All that are kept, channel by channel."""
+        with self._lock:
+            return [*(record for channel in self._buffer.channels for record in channel.records), *self._buffer.logs]
+
+    def logs(self) -> list[Record]:
+        with self._lock:
+            return [record for record in self._buffer.logs if record.text]

@@ -1,0 +1,38 @@
+"""Unpacks a single miniSEED record."""
+
+from typing import Literal
+
+import pymseed
+from pymseed import MS3Record
+
+from seisterm.core.time import SECOND
+
+
+def channel_id(source_id: str) -> str:
+    try:
+        *place, channel = pymseed.sourceid2nslc(source_id)
+    except ValueError:
+        return source_id
+    # A channel code of fewer than three letters comes back with its separators.
+    return ".".join([*place, channel.replace("_", "") if len(channel) < 5 else channel]).replace(" ", "")
+
+
+def steims_check_failed() -> bool:
+    """In what this thread has just unpacked. libmseed only logs it."""
+    return any("integrity" in message for message in pymseed.get_error_messages())
+
+
+def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
+    """Some digitizers round a time up to 10,000 ten-thousandths, which libmseed refuses. Gives the time taken out."""
+    order: Literal["big", "little"] = "big" if 1900 <= int.from_bytes(record[20:22], "big") <= 2100 else "little"
+    if record.startswith(b"MS") or int.from_bytes(record[28:30], order) != 10_000:
+        return record, 0
+    return record[:28] + bytes(2) + record[30:], SECOND
+
+
+def unpacked(data: bytes) -> tuple[MS3Record, bool]:
+    """The record, and whether Steim's check failed in it. Raises PymseedError, ValueError or StopIteration."""
+    data, carried = _without_full_fraction(data)
+    record = next(MS3Record.from_buffer(data, unpack_data=True))
+    record.starttime += carried
+    return record, steims_check_failed()
