@@ -224,9 +224,12 @@ def test_damage_is_named_and_costs_no_other_record(protocol, format, damage, las
     assert recorded() == by_channel(records)
     assert [trace.gaps for trace in watcher.watch.traces()] == [lasts, 0]
     assert ("left out" in watcher.said) == lasts
-    if lasts or damage != "64 KiB":
-        assert "damaged record" in watcher.said or "oversized frame" in watcher.said
-    assert damage != "2 GiB" or protocol == 3 or "oversized frame" in watcher.said
+    # Where the rest of the frame might yet come, its first sending is a stall.
+    is_awaited = damage == "64 KiB" or (damage, protocol, format) == ("2 GiB", 3, 2)
+    if is_awaited and not lasts:
+        assert "connecting again" in watcher.said
+    else:
+        assert ("oversized frame" if "iB" in damage else "damaged record") in watcher.said
 
 
 @both_protocols

@@ -20,6 +20,7 @@ from seisterm.io.live.seedlink.listing import channels_in
 from seisterm.io.live.seedlink.subscription import ALL_STATIONS
 
 _MOST_WAITING = 64
+_LONGEST_RECORD = 1 << 20
 _GLANCE = 0.2  # Seconds for which the reading thread waits for room, before it looks whether it is still wanted.
 _log = logging.getLogger("seedlink_client")
 _log.addHandler(logging.NullHandler())  # Or Python would print its warnings over the app.
@@ -59,6 +60,14 @@ def _stations_in(refusals: Sequence[str]) -> list[str]:
     return [line.split()[1] for line in refusals if line.startswith("Station")]
 
 
+class _Client(SeedLink):
+    def _take(self, n: int) -> bytes:
+        """In version 3 the library sets aside whatever length a record claims, and it offers no public limit."""
+        if n > _LONGEST_RECORD:
+            raise SeedLinkError(f"{faults.OVERSIZED} {n}")
+        return super()._take(n)
+
+
 class Refused(NamedTuple):
     stations: list[str]
     selection: bool
@@ -70,7 +79,7 @@ class Connection:
 
     def __init__(self, address: Address, timeout: float) -> None:
         self._address = address
-        self._client = SeedLink(
+        self._client = _Client(
             *address, timeout=timeout, idle_timeout=math.inf, clientname="seisterm", clientversion=__version__
         )
         self._packets: queue.Queue[SeedLinkPacket | LinkError] = queue.Queue(_MOST_WAITING)

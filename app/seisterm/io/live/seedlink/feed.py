@@ -30,6 +30,8 @@ _LONGEST_GRACE = 60.0
 _SECOND_LOOKS = 10.0  # Between asking again for records that came damaged.
 _SHORT_LIST = 1000  # Channels. A longer one is not fetched for every stall.
 _MOST_UNASKED = 100  # Channels that are taken without a choice.
+_NO_TIME = "the server refuses to go back in time, so only new records come"
+_NO_SELECTORS = "the server refuses to select channels, so it sends all, and the others are dropped here"
 
 
 class SeedLinkFeed(Feed):
@@ -50,6 +52,7 @@ class SeedLinkFeed(Feed):
         self._has_list = True
         self._takes_time = True
         self._takes_selectors = True
+        self._told: set[str] = set()
         self._is_settled = False  # Whether the channels are.
         self._has_streamed = False
         self._trouble = ""  # That has been told, and is not over.
@@ -176,28 +179,46 @@ class SeedLinkFeed(Feed):
         try:
             refused = connection.ask_for(selectors, start)
         except LinkError as error:
-            # Version 4 does not tell which command it refuses, so one thing after the other is left out.
-            if error.kind is not Kind.REFUSED or not self._do_without(start, any(selectors.values()), sink):
+            if error.kind is not Kind.REFUSED or not self._ask_for_less(start, any(selectors.values())):
                 raise
             return False
         if refused.stations and not self._has_streamed:
             sink.warn(lacks_stations(self._address, refused.stations))
-        if refused.start and self._do_without(start, False, sink):
+        if refused.start and (start.sequences or start.time is not None):
+            self._do_without(start)
             return False
-        return not (refused.selection and self._do_without(Start(), True, sink))
+        if refused.selection and self._takes_selectors:
+            self._takes_selectors = False
+            return False
+        self._tell_of_lacks(sink)
+        return True
 
-    def _do_without(self, start: Start, has_selectors: bool, sink: Sink) -> bool:
+    def _do_without(self, start: Start) -> None:
         if start.sequences:
             self._bookmark.is_lost = True
-        elif start.time is not None:
+        else:
             self._takes_time = False
-            sink.warn("the server refuses to go back in time, so only new records come")
+
+    def _ask_for_less(self, start: Start, has_selectors: bool) -> bool:
+        """Version 4 need not tell which command it refuses. So the selectors are left out, then the time, then both."""
+        if start.sequences:
+            self._do_without(start)
         elif has_selectors:
             self._takes_selectors = False
-            sink.warn("the server refuses to select channels, so it sends all, and the others are dropped here")
+        elif start.time is not None:
+            self._do_without(start)
+            self._takes_selectors = True
         else:
+            self._takes_time = True
+            self._takes_selectors = True
             return False
         return True
+
+    def _tell_of_lacks(self, sink: Sink) -> None:
+        for is_taken, words in ((self._takes_time, _NO_TIME), (self._takes_selectors, _NO_SELECTORS)):
+            if not is_taken and words not in self._told:
+                self._told.add(words)
+                sink.warn(words)
 
     def _listen(self, connection: Connection, sink: Sink) -> None:
         bookmark = self._bookmark
