@@ -73,6 +73,7 @@ class User:
 
     def close(self):
         _running.remove(self)
+        self.bench.stop_watching()
         self.run(self._end())
         self._runner.close()
 

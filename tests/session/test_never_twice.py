@@ -129,7 +129,7 @@ def test_through_a_real_terminal_and_a_real_kill():
         terminal.expect("XX.TEST..HHZ").send(":A = A*10\r")
         terminal.expect("last: A = A*10").send(":save card/a.mseed3 overwrite=yes\r")
         terminal.expect("Saved 1 trace")
-        until(lambda: any(work.has_steps for work in store.stored()))  # The disk may be slow.
+        until(lambda: any(work.has_work for work in store.stored()))  # The disk may be slow.
     shutil.move("card", "elsewhere")
     with Terminal([*SEISTERM, "--resume"]) as terminal:
         terminal.expect("Resumed with 1 step").send(":save out.mseed3\r")

@@ -51,6 +51,7 @@ def run_app(bench: Workbench) -> None:
     # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
     sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", errors="replace")  # type: ignore[misc]
     app.run(mouse=bench.settings.mouse)
+    bench.stop_watching()
     if bench.finished:
         bench.journal.close()
     else:

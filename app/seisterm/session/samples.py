@@ -11,7 +11,7 @@ class Sample(NamedTuple):
     name: str
     title: str
     description: str
-    files: tuple[str, ...]
+    files: tuple[str, ...]  # None for the station that is simulated as it plays.
     options: ReadOptions = ReadOptions()
     then: str = ""  # What it is a sample for: a command on its traces, or on its parameter file.
 
@@ -52,4 +52,5 @@ SAMPLES = (
     ),
     Sample("step-table", "Step Table", "a calibration with DISPCAL", ("steps.mseed", "dispcal.par"), then="dispcal"),
     Sample("tilt-table", "Tilt Table", "a calibration with TILTCAL", ("tilts.sfe", "tiltcal.par"), then="tiltcal"),
+    Sample("live", "Live Station", "steps and stamps as they are recorded", ()),
 )

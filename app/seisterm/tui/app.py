@@ -74,6 +74,8 @@ class SeistermApp(WorkApp):
             self.open(self.flows.welcome())
         if state.shown:
             self.flows.show_chart(state.shown, self.screens)
+        if self.bench.watch:
+            self.flows.live.follow()
 
     def conclude(self, ended: Ended) -> None:
         task, result = ended

@@ -46,7 +46,7 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
         # Files that were only looked at since must not stand in front of work with steps.
-        worthwhile = (work for work in ended if work.has_steps or not work.document["closed"])
+        worthwhile = (work for work in ended if work.has_work or not work.document["closed"])
         bench.submit(Resumption(bench, next(worthwhile, ended[0]), place))
     if stored[0].running:
         bench.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
@@ -55,8 +55,8 @@ def resume_latest(bench: Workbench, place: Path | None = None) -> None:
 def offer(bench: Workbench) -> None:
     """If the last work was cut off."""
     offered = store.offered(bench.journal.path)
-    if not any(work.document["done"] and not work.document["closed"] for work in offered):
+    if not any(work.was_cut_off for work in offered):
         return  # Asking which still run takes time.
     last = next((work for work in offered if not work.running), None)
-    if last and last.document["done"] and not last.document["closed"]:
+    if last and last.was_cut_off:
         bench.say(f"work on {last.document['caption']} was cut off; File > Resume brings it back", Role.WARNING)

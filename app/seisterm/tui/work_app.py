@@ -66,6 +66,7 @@ class WorkApp(OrderedApp):
 
     def hang_up(self) -> None:
         """There is no terminal left to restore, and writing to it could block."""
+        self.bench.stop_watching()
         self.bench.journal.flush()
         end_now(129)
 

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seisterm.core.errors import CancelledError, SeistermError, explain
 from seisterm.io.options import ReadOptions
@@ -28,6 +29,9 @@ from seisterm.session.workspace import Workspace
 from seisterm.tui import navigation
 from seisterm.tui.notices import Notice
 from seisterm.tui.tasks import Beginning, Ended, Script, Task
+
+if TYPE_CHECKING:
+    from seisterm.io.live.watch import Watch
 
 
 def _guarded(work: Callable[[State], Outcome], state: State) -> Outcome:
@@ -60,6 +64,7 @@ class Workbench:
         self.typed: list[str] = []
         self.form_values: dict[str, dict[str, str]] = {}
         self.folder = Path()  # Where the file picker opens.
+        self.watch: Watch | None = None
         self.finished = False
         self.job: Job[Outcome] | None = None
         self.wake: Callable[[], None] = lambda: None  # Called from any thread when there is something to collect.
@@ -183,6 +188,12 @@ class Workbench:
         self.state = replace(outcome.state, shown=shown)
         self.view = view.fitted(self.workspace)
         self.tell(outcome.messages)
+
+    def stop_watching(self) -> None:
+        """It waits for a record that is being written."""
+        if self.watch:
+            self.watch.stop()
+            self.watch = None
 
     def note_in_journal(self) -> None:
         forms = {name: dict(values) for name, values in self.form_values.items()}

@@ -8,6 +8,7 @@ declare_menu(
     order=(
         "Open",
         "Samples",
+        "Live",
         "Resume",
         "Save",
         "Save Figure",

@@ -8,10 +8,12 @@ from seisterm.core.errors import FormatError
 from seisterm.core.text import counted, listed, some_of
 from seisterm.io import writing
 from seisterm.io.archive.index import survey
+from seisterm.io.live.origin import LiveOptions, Simulated
 from seisterm.io.options import TIME_UNITS, ReadOptions
 from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Number, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
+from seisterm.results.requests import StartLive
 from seisterm.session import engine
 from seisterm.session.context import Context
 from seisterm.session.opening import add_files, begin, on_first_event
@@ -90,13 +92,16 @@ def open_file(
     needs_traces=False,
     reads_files=True,
 )
-def open_sample(context: Context, name: str) -> Workspace | Outcome:
+def open_sample(context: Context, name: str) -> Workspace | Outcome | StartLive:
     """Open a bundled, simulated recording or calibration.
 
-    The earthquake and the building are added to what is open. The others begin new work.
+    The earthquake and the building are added to what is open. The live station plays as if it were
+    connected, and the others begin new work.
     """
     sample = next(sample for sample in SAMPLES if sample.name == name)
     history = context.state.history
+    if not sample.files:
+        return StartLive(LiveOptions(Simulated()))
     if sample.parameter_file:
         return engine.perform(context.state, f"{sample.then} par={quote(str(sample.parameter_file))}")
     if (context.workspace.traces or history.steps) and not sample.then:

@@ -10,6 +10,7 @@ from seisterm.core.text import counted
 from seisterm.language.parameters import OVERWRITE, FilePath
 from seisterm.language.registry import command
 from seisterm.results.reports import Table
+from seisterm.results.requests import StartLive
 from seisterm.runtime import atomic
 from seisterm.session import engine, recipes
 from seisterm.session.context import Context
@@ -95,4 +96,6 @@ def replay(context: Context, path: Path) -> Outcome:
         outcome = engine.execute(plain, script, str(path))
     finally:
         _replaying.reset(token)
+    if any(isinstance(request, StartLive) for _, request in outcome.requests):
+        raise SeistermError(f"{path} would watch a station, which a recipe may not; type the command `live` yourself")
     return outcome.then(Outcome(outcome.state, [Message(f"Replayed {path}")]))

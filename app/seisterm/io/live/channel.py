@@ -13,6 +13,7 @@ from seisterm.io.live.tally import Tally
 
 _START = attrgetter("start")
 _LEAST_WAIT = 3.0  # Seconds for which only late records come before they are taken for the present.
+_OVERDUE = 5.0
 _SLACK = 1.05  # Trimming joins all anew, so it waits until there is this much too much.
 _BYTES_OF_ITS_OBJECTS = 400
 
@@ -32,6 +33,7 @@ class Channel:
         self.head = first.start  # Its present: the end of the newest record, unless the clock has been set back.
         self._first = first
         self.key = key
+        self.came = 0.0  # When its last new record did.
         self._head_came = 0.0
         self._lengths: deque[int] = deque(maxlen=8)  # Of the latest records.
         self._longest = 0
@@ -44,6 +46,9 @@ class Channel:
     def record_seconds(self) -> float:
         """How long it may take to fill the next record."""
         return max(self._lengths) / SECOND
+
+    def is_overdue(self, now: float) -> bool:
+        return now - self.came > _OVERDUE + 2 * self.record_seconds
 
     def _starting_in(self, start: int, end: int) -> slice:
         return slice(bisect_left(self.records, start, key=_START), bisect_left(self.records, end, key=_START))
@@ -59,8 +64,9 @@ class Channel:
             self._remove(self._starting_in(record.start - slack, record.end - slack))
         self._insert(record)
         self.tally.add(record)
-        is_overdue = now - self._head_came > max(_LEAST_WAIT, 2 * self.record_seconds)
-        if record.end > self.head or found is Relation.CONFLICTING or is_overdue:
+        self.came = now
+        is_head_stale = now - self._head_came > max(_LEAST_WAIT, 2 * self.record_seconds)
+        if record.end > self.head or found is Relation.CONFLICTING or is_head_stale:
             self.head = record.end
             self._head_came = now
         return found

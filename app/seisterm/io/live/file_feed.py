@@ -26,7 +26,7 @@ class FileFeed(Feed):
     def __init__(self, paths: Sequence[Path], patterns: Sequence[str], back: float) -> None:
         super().__init__(patterns)
         self.name = (paths[0].resolve().name or str(paths[0])) + (f" +{len(paths) - 1}" if len(paths) > 1 else "")
-        self.activity = Activity("connecting", f"reading {self.name}")
+        self.activity = Activity("connecting", f"to {self.name}")
         self.why_silent = "no file has grown"
         self._paths = paths
         self._back = round(back * SECOND)

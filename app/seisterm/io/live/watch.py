@@ -44,7 +44,9 @@ class Watch:
         self.feed = feed
         self.error: Exception | None = None  # What has ended the feed.
         self.ended = threading.Event()
-        self.wake: Callable[[], None] = lambda: None  # Called from the feed's thread when there is news.
+        # These are called from the feed's thread: for each new record, and for a note or another activity.
+        self.brought: Callable[[], None] = lambda: None
+        self.wake: Callable[[], None] = lambda: None
         self._buffer = Buffer(seconds)
         self._pace = Pace(time.monotonic())
         self._lock = threading.Lock()
@@ -80,7 +82,7 @@ class Watch:
             with self._lock:
                 is_new = self._keep(record) if len(record.samples) else self._keep_log(record)
             if is_new:
-                self.wake()
+                self.brought()
                 if self.recorder:
                     self.recorder.write(record)
         return is_new
@@ -182,6 +184,22 @@ class Watch:
     def traces(self) -> list[Trace]:
         with self._lock:
             return list(filter(None, (channel.trace() for channel in self._buffer.channels)))
+
+    def present(self, key: int | None, reach: int) -> int:
+        """The newest time, going by that trace while it comes. A clock that is more than `reach` ahead is ignored."""
+        now = time.monotonic()
+        with self._lock:
+            channels = self._buffer.channels
+            guide = next((each for each in channels if each.key == key and not each.is_overdue(now)), None)
+            guide = guide or max(channels, key=lambda each: each.came)
+            furthest = guide.head + reach + round(2 * guide.record_seconds * SECOND)
+            return max(each.head for each in channels if each.head <= furthest)
+
+    def overdue(self) -> set[int]:
+        """The keys of the traces that have stopped."""
+        now = time.monotonic()
+        with self._lock:
+            return {channel.key for channel in self._buffer.channels if channel.is_overdue(now)}
 
     def latencies(self) -> dict[int, float]:
         """By the traces' keys: the seconds from each channel's last sample until now, by this computer's clock."""

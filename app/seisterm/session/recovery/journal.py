@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from seisterm.core.errors import SeistermError, explain
+from seisterm.session.frozen import is_frozen
 from seisterm.session.history import History, State
 from seisterm.session.recovery import store
 from seisterm.session.recovery.description import describe
@@ -36,7 +37,8 @@ class Journal:
         if self._closed or not (state.workspace.traces or state.history.steps) or self._latest == (state, extras):
             return
         with self._changed:
-            delay = _VIEW_DELAY if not state.history.steps or (before and before.history is state.history) else 0
+            has_work = state.history.steps or is_frozen(state.history.inputs)
+            delay = _VIEW_DELAY if not has_work or (before and before.history is state.history) else 0
             self._latest, self._due = (state, extras), min(self._due or float("inf"), time.monotonic() + delay)
             self._changed.notify_all()
         if before is None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from seisterm.core.text import counted
 from seisterm.runtime import atomic
 from seisterm.runtime.user_folders import state_folder
-from seisterm.session import kept_files
+from seisterm.session import frozen, kept_files
 from seisterm.session.recovery.description import stamps_in
 
 VERSION = 2
@@ -33,13 +33,23 @@ class Stored(NamedTuple):
         )
 
     @property
-    def has_steps(self) -> bool:
-        """Those that wait after a file has changed count too."""
-        return bool(self.document["done"] or self.document.get("caution"))
+    def is_frozen(self) -> bool:
+        with suppress(LookupError, TypeError):
+            return frozen.is_frozen(self.document["inputs"])
+        return False
+
+    @property
+    def has_work(self) -> bool:
+        """Steps, also those that wait after a file has changed, or live data that no other file may hold."""
+        return bool(self.document["done"] or self.document.get("caution")) or self.is_frozen
+
+    @property
+    def was_cut_off(self) -> bool:
+        return bool(self.document["done"] or self.is_frozen) and not self.document["closed"]
 
     @property
     def summary(self) -> str:
-        steps = counted(self.document["done"], "step")
+        steps = "frozen, " * self.is_frozen + counted(self.document["done"], "step")
         if self.running:
             return f"{steps}, still running; opens a copy"
         ending = "left" if self.document["closed"] else "cut off"
@@ -91,8 +101,8 @@ def stored() -> list[Stored]:
 def offered(own: Path) -> list[Stored]:
     """Other work, the newest first. Mere looking does not come before steps that were cut off, and else only once."""
     others = [work for work in stored() if work.path != own]
-    worked = [work for work in others if work.has_steps]
-    looked = [work for work in others if not work.has_steps]
+    worked = [work for work in others if work.has_work]
+    looked = [work for work in others if not work.has_work]
     latest_is_a_look = bool(looked) and looked[0] is others[0]
     steps_were_cut_off = bool(worked) and not worked[0].document["closed"]
     if latest_is_a_look and not steps_were_cut_off:
@@ -103,8 +113,10 @@ def offered(own: Path) -> list[Stored]:
 def prune() -> None:
     """Work with steps is not pushed out by mere looking."""
     ended = [each for each in stored() if not each.running]
-    for has_steps in (False, True):
-        for old in [each for each in ended if each.has_steps == has_steps][_KEPT if has_steps else 3 :]:
+    for has_work in (False, True):
+        for old in [each for each in ended if each.has_work == has_work][_KEPT if has_work else 3 :]:
             old.path.unlink(missing_ok=True)
     with suppress(LookupError, TypeError, ValueError):  # With a damaged file, no copy is known to be unneeded.
-        kept_files.prune([stamp for work in stored() for stamp in stamps_in(work.document)])
+        needed = [stamp for work in stored() for stamp in stamps_in(work.document)]
+        kept_files.prune(needed)
+        frozen.prune(needed)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from seisterm.calibration.setup import Program
 from seisterm.core.errors import ExistsError, OptionNeededError, ParameterError, SeistermError
@@ -19,8 +19,10 @@ from seisterm.language.registry import MenuEntry, names
 from seisterm.language.statements import read_statement, reading_texts, spell
 from seisterm.language.syntax import quote, statements
 from seisterm.session import binding
+from seisterm.session.history import State
 from seisterm.tui.faults import Fault, fault_of
 from seisterm.tui.flows.stage import Stage
+from seisterm.tui.live.setup import WORK_LIVE
 from seisterm.tui.menus import asks
 from seisterm.tui.screens.confirm import ConfirmScreen
 from seisterm.tui.screens.file_picker import FilePicker
@@ -32,8 +34,11 @@ from seisterm.tui.screens.step_table.screen import StepTableScreen
 from seisterm.tui.tasks import Beginning
 from seisterm.tui.workbench import Workbench
 
+if TYPE_CHECKING:
+    from seisterm.tui.screens.live.screen import LiveScreen
+
 # These follow the selection and the view, or are too dangerous to remember.
-_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out", "drop", "keep", "add", "polarity", "uncertainty")
+_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out", "drop", "keep", "add", "polarity", "uncertainty", "source")
 
 
 def _without_flags(error: Exception) -> str:
@@ -50,6 +55,40 @@ class Commands:
         self._bench = bench
         self._stage = stage
 
+    @property
+    def _live(self) -> "LiveScreen | None":
+        """If it is open, it hides the work's traces, and commands are not meant for those."""
+        if self._bench.watch is None:
+            return None
+        from seisterm.tui.screens.live.screen import LiveScreen
+
+        return next((screen for screen in self._stage.screens if isinstance(screen, LiveScreen)), None)
+
+    @property
+    def _state(self) -> State:
+        return live.state if (live := self._live) else self._bench.state
+
+    def _require_usable(self, command: Command) -> None:
+        if self._live and (command.needs_traces or command.own_screen) and command.name not in WORK_LIVE:
+            raise SeistermError(f"{command.name} works on frozen data; press f to freeze what has come")
+        if command.needs_traces and not self._state.workspace.traces:
+            raise SeistermError(
+                "no samples have come yet" if self._live else "no traces are open; press o to open a file"
+            )
+
+    def _run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
+        live = self._live
+        if live is None:
+            self._bench.run(script, failed)
+            return
+        lines = {statement.text: read_statement(statement.text)[0] for statement in statements(script)}
+        for command in lines.values():
+            self._require_usable(command)
+        for line in (line for line, command in lines.items() if command.name in WORK_LIVE):
+            live.perform(line)
+        if others := [line for line, command in lines.items() if command.name not in WORK_LIVE]:
+            self._bench.run("; ".join(others), failed)
+
     def open_menu(self, position: int) -> None:
         self._stage.open(MenuScreen(position), self._launch_entry)
 
@@ -57,8 +96,7 @@ class Commands:
         self.launch(entry.command, entry.preset, " > ".join(entry.path[1:]))
 
     def launch(self, command: Command, preset: Preset, title: str = "") -> None:
-        if command.needs_traces and not self._bench.workspace.traces:
-            raise SeistermError("no traces are open; press o to open a file")
+        self._require_usable(command)
         if command.name == "open":
             self.choose_file("Open", self._open_path)
         elif command.own_screen:
@@ -66,10 +104,10 @@ class Commands:
         elif asks(command, preset):
             self.open_form(command, fixed=preset, title=title)
         else:
-            self._bench.run(spell(command, {name: text for name, text in preset.items() if text}))
+            self._run(spell(command, {name: text for name, text in preset.items() if text}))
 
     def open_palette(self, text: str) -> None:
-        self._stage.open(Palette(self._bench.state, self._bench.typed, text), self._run_typed)
+        self._stage.open(Palette(self._state, self._bench.typed, text), self._run_typed)
 
     def _run_typed(self, text: str) -> None:
         bench = self._bench
@@ -77,13 +115,14 @@ class Commands:
             bench.typed.append(text)
         command = names().get(text.lower())
         if command is None:
-            bench.run(text)
+            self._run(text)
             return
         preset = command.aliases.get(text.lower(), {})
         needs_more = any(p.default is REQUIRED and p.name not in preset and not p.only_when for p in command.parameters)
         if not needs_more and not command.own_screen:
-            bench.run(text, partial(self._ask_instead, command))
-        elif preset and bench.workspace.traces and command.name != "open":
+            self._run(text, partial(self._ask_instead, command))
+        elif preset and self._state.workspace.traces and command.name != "open":
+            self._require_usable(command)
             self.open_form(command, {**self.remembered(command), **preset})
         else:
             self.launch(command, {})
@@ -109,11 +148,11 @@ class Commands:
     ) -> None:
         """Without `values`, it is filled in as last time."""
         if values is None:
-            chosen = binding.selected(self._bench.state)
+            chosen = binding.selected(self._state)
             suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
             values = {**self.remembered(command), **suggested}
-            values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, self._bench.state)
-        form = FormScreen(title or _title_of(command), command, self._bench.state, values, fixed or {}, problem)
+            values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, self._state)
+        form = FormScreen(title or _title_of(command), command, self._state, values, fixed or {}, problem)
         self._stage.open(form, partial(self._run_filled, command, fixed, title))
 
     def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: Filled) -> None:
@@ -127,7 +166,7 @@ class Commands:
 
         self._bench.form_values[command.name] = {k: v for k, v in filled.texts.items() if k not in _NOT_REMEMBERED}
         self._bench.typed.append(line)
-        self._bench.run(line, failed)
+        self._run(line, failed)
 
     def recover(self, script: str, error: Exception) -> None:
         """Ask before replacing a file, and for what a file does not say; report anything else."""

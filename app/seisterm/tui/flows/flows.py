@@ -1,7 +1,8 @@
 """The app's way to every screen but the traces: for what a task has left, and through the other flows."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from seisterm.core.errors import SeistermError, explain
 from seisterm.language.parameters import FilePath
@@ -45,6 +46,9 @@ from seisterm.tui.span_choice import SpanChoice
 from seisterm.tui.tasks import Beginning, Script, Task
 from seisterm.tui.workbench import Workbench
 
+if TYPE_CHECKING:
+    from seisterm.tui.flows.live import Live
+
 
 class Flows:
     def __init__(self, bench: Workbench, stage: Stage) -> None:
@@ -52,6 +56,12 @@ class Flows:
         self.archive = Archive(bench, stage)
         self._bench = bench
         self._stage = stage
+
+    @cached_property
+    def live(self) -> "Live":
+        from seisterm.tui.flows.live import Live
+
+        return Live(self._bench, self._stage)
 
     def _earlier_work(self) -> list[Offer]:
         bench = self._bench
@@ -121,6 +131,14 @@ class Flows:
                 self.archive.survey_inputs()
             case requests.TurnPage(forward):
                 self.archive.turn_page(forward)
+            case requests.StartLive(options):
+                self.live.start(options)
+            case requests.ShowLive():
+                self.live.show()
+            case requests.FreezeLive():
+                self.live.freeze()
+            case requests.StopLive():
+                self.live.stop()
             case requests.ShowKeys():
                 self._stage.open_help()
             case requests.ShowMessages():

@@ -15,12 +15,21 @@ from seisterm.render.cells.canvas import Span
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import LEAST_GAIN, MOST_GAIN, View
 from seisterm.session.workspace import Workspace
-from seisterm.tui import measuring, navigation
+from seisterm.tui import filter_keys, measuring, navigation
 from seisterm.tui.keys import key, topic
 from seisterm.tui.messages import Hint
 from seisterm.tui.screens.base import Page
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.stack_plot import StackPlot
+
+FILTER_KEYS = topic(
+    "View filter",
+    key("low-down", "1", "Lower the low corner", "low", "corner(False, -1)"),
+    key("low-up", "2", "Raise the low corner", "low", "corner(False, 1)"),
+    key("high-down", "3", "Lower the high corner", "high", "corner(True, -1)"),
+    key("high-up", "4", "Raise the high corner", "high", "corner(True, 1)"),
+    key("flip-filter", "b", "Filtered or raw", "raw"),
+)
 
 
 class StackScreen(Page[None]):
@@ -130,6 +139,12 @@ class StackScreen(Page[None]):
 
     def action_compact(self) -> None:
         self.set_view(replace(self.view, compact=not self.view.compact))
+
+    def action_flip_filter(self) -> None:
+        self.go(filter_keys.flipped)
+
+    def action_corner(self, is_high: bool, steps: int) -> None:
+        self.go(filter_keys.nudged, is_high, steps)
 
     def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
         """Goes to a place that has to be found among the samples."""

@@ -17,13 +17,13 @@ from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.session.outcome import Message as Remark
 from seisterm.session.view import View
-from seisterm.tui import filter_keys, messages, navigation
+from seisterm.tui import messages, navigation
 from seisterm.tui.fetching import Fetching
 from seisterm.tui.filter_filling import Filling
 from seisterm.tui.keys import key, topic
 from seisterm.tui.pick_keys import Picker
 from seisterm.tui.screens.command_keys import command_keys
-from seisterm.tui.screens.stack import StackScreen
+from seisterm.tui.screens.stack import FILTER_KEYS, StackScreen
 from seisterm.tui.widgets.bars import MenuBar
 from seisterm.tui.widgets.stack_plot import StackPlot
 
@@ -45,14 +45,7 @@ class TraceScreen(StackScreen):
             key("find", "/", "Find a trace by its name"),
             key("find-next", "N", "Find the next such trace"),
         ),
-        *topic(
-            "View filter",
-            key("low-down", "1", "Lower the low corner", "low", "corner(False, -1)"),
-            key("low-up", "2", "Raise the low corner", "low", "corner(False, 1)"),
-            key("high-down", "3", "Lower the high corner", "high", "corner(True, -1)"),
-            key("high-up", "4", "Raise the high corner", "high", "corner(True, 1)"),
-            key("flip-filter", "b", "Filtered or raw", "raw"),
-        ),
+        *FILTER_KEYS,
         *topic(
             "Picks",
             key("pick-p", "p,P", "Move the P in view here, or add one", action="pick('P')"),
@@ -215,12 +208,6 @@ class TraceScreen(StackScreen):
 
     def action_find_next(self) -> None:
         self.send(messages.Run("find"))
-
-    def action_flip_filter(self) -> None:
-        self.go(filter_keys.flipped)
-
-    def action_corner(self, is_high: bool, steps: int) -> None:
-        self.go(filter_keys.nudged, is_high, steps)
 
     @property
     def _picker(self) -> Picker:

@@ -16,6 +16,7 @@ _SMOOTH = 0.08  # A frame that takes the link no longer than this may follow a h
 class Link:
     def __init__(self) -> None:
         self.rate: float | None = None
+        self.sent = 0  # Bytes, in all.
         self.unanswered: deque[tuple[float, int]] = deque()  # When each query was sent, and the bytes before it.
         self.round_trip: float | None = None
         self._free_at = self._released_at = self._pressed_at = 0.0
@@ -36,6 +37,7 @@ class Link:
 
     def sending(self, size: int, now: float) -> bool:
         """Whether a query should follow."""
+        self.sent += size
         if self.rate:
             self._free_at = max(self._free_at, now) + size / self.rate
         asks = (size >= _LARGE or not size) and len(self.unanswered) < (3 if self.round_trip is None else 100)

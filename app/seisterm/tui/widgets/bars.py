@@ -7,7 +7,7 @@ from textual import events
 from textual.message import Message
 
 from seisterm.render.cells.canvas import Role, Span, shortened, width_of
-from seisterm.render.cells.tables import line_width
+from seisterm.render.cells.tables import line_width, wrapped
 from seisterm.tui.declared import declared
 from seisterm.tui.look import look_of
 from seisterm.tui.menus import menu_at
@@ -47,6 +47,22 @@ class MenuBar(Prose):
         if (position := menu_at(event.x)) is not None:
             event.stop()
             self.post_message(self.Clicked(position))
+
+
+class LinkBar(Prose):
+    def show_link(self, title: str, words: Span, caption: Span) -> None:
+        """Words that do not fit go on in a second row."""
+        width = self.app.size.width
+        text, role = words
+        right = [(f" {shortened(caption[0], width // 2)} ", caption[1])] if caption[0] else []
+        left = [(f" {title} ", Role.BAR_KEY)]
+        room = width - line_width([*left, *right]) - 3
+        first, *rest = wrapped(text, max(room, 12))
+        rows = [_spread([*left, (f" {first} ", role)], right, width)]
+        if rest:
+            indent = (" " * line_width(left), Role.BAR)
+            rows.append([indent, (f" {shortened(' '.join(rest), width - line_width(left) - 2)} ", role)])
+        self.show(rows)
 
 
 class TitleBar(Prose):

@@ -9,7 +9,7 @@ from textual.message import Message
 
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import Filtered
-from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.canvas import Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack import layout
 from seisterm.render.cells.stack.drawing import Bodies, Shaded, Stack
@@ -46,6 +46,7 @@ class StackPlot(Plot):
         self.view = View()
         self.shaded: Shaded = {}
         self.filtered: Mapping[int, Filtered] = {}
+        self._remarks: Mapping[int, Span] = {}
         self._bodies: Bodies = {}
         self.is_enlarged = False
         self._can_mark = can_mark
@@ -66,6 +67,11 @@ class StackPlot(Plot):
             self.filtered = filtered
             self.redraw()
 
+    def show_remarks(self, remarks: Mapping[int, Span]) -> None:
+        if remarks != self._remarks:
+            self._remarks = remarks
+            self.redraw()
+
     @property
     def _drawn_view(self) -> View:
         return replace(self.view, compact=False) if self.is_enlarged else self.view
@@ -75,8 +81,13 @@ class StackPlot(Plot):
         return layout.Layout.of(self.workspace, self.page, *self.size, self._drawn_view.compact)
 
     @property
+    def margin(self) -> int:
+        """The columns left of the samples."""
+        return self._stack_layout.margin
+
+    @property
     def columns(self) -> int:
-        return max(self.size.width - self._stack_layout.margin, 1)
+        return max(self.size.width - self.margin, 1)
 
     @property
     def dots_across(self) -> int:
@@ -93,24 +104,26 @@ class StackPlot(Plot):
 
     @property
     def page(self) -> Sequence[Trace]:
+        return self.page_of(self.workspace, self.view)
+
+    def page_of(self, workspace: Workspace, view: View) -> Sequence[Trace]:
         """The traces in view, scrolled so that the focused one is among them."""
-        rows = self.view.rows(self.workspace)
+        rows = view.rows(workspace)
         count = 1 if self.is_enlarged else self.traces_that_fit
-        self._top = navigation.scrolled_to(self.view.focused_row(self.workspace), self._top, count, len(rows))
+        self._top = navigation.scrolled_to(view.focused_row(workspace), self._top, count, len(rows))
         return rows[self._top : self._top + count]
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         if page := self.page:
-            stack = Stack(
-                self.workspace, self._drawn_view, page, self.filtered, self.shaded, self._is_lettered, self._is_struck
-            )
+            looks = self._is_lettered, self._is_struck, self._remarks
+            stack = Stack(self.workspace, self._drawn_view, page, self.filtered, self.shaded, *looks)
             self._bodies = stack.draw(canvas, glyphs, self._bodies)
         elif self.workspace.traces:
             words = "All traces are hidden; the command `show all` brings them back."
             canvas.put(2, canvas.height // 2, words, Role.DIM)
 
     def _column(self, event: events.MouseEvent) -> int:
-        return event.get_content_offset_capture(self).x - self._stack_layout.margin
+        return event.get_content_offset_capture(self).x - self.margin
 
     def _time_at(self, column: int, view: View) -> int:
         column = max(min(column, self.columns - 1), 0)

@@ -10,7 +10,7 @@ from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, common_limits, fixed_limits
 from seisterm.render.cells.axis_row import draw_axis
-from seisterm.render.cells.canvas import MARKED, Canvas, Role
+from seisterm.render.cells.canvas import MARKED, Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack.body import Body, Drawn, draw_ticks
 from seisterm.render.cells.stack.header import Name, draw_header, draw_margin_name, range_text
@@ -69,6 +69,7 @@ class Stack:
     shaded: Shaded = field(default_factory=dict)
     is_lettered: bool = True
     is_struck: bool = False  # Whether what is shaded is also crossed out.
+    remarks: Mapping[int, Span] = field(default_factory=dict)  # Beside the traces' names, by their keys.
 
     @cached_property
     def _axis(self) -> TimeAxis:
@@ -164,8 +165,11 @@ class Stack:
         view = self.view
         letter = self.workspace.letter_of(trace) if self.is_lettered else ""
         name = Name(trace, letter, view.is_selected(self.workspace, trace), trace.key == view.focus, self._gaps(trace))
+        if trace.key in self.remarks:
+            name = name._replace(remark=self.remarks[trace.key])
         if layout.compact:
             draw_margin_name(panel.part(0, 0, layout.margin), name, layout.letter_width)
+            panel.put(layout.margin, (panel.height - 1) // 2, *name.remark)
         else:
             unit, factor = self.workspace.shown_unit(trace)
             draw_header(

@@ -16,6 +16,7 @@ class Name(NamedTuple):
     is_selected: bool
     is_focused: bool
     gaps: int
+    remark: Span = ("", Role.DIM)
 
     def sign(self, letter_width: int = 0) -> Span:
         text = f"{self.letter:<{letter_width}} {'●' if self.is_selected else '○'} " if self.letter else ""
@@ -55,7 +56,10 @@ def draw_header(row: Canvas, name: Name, unit: str, filter_words: str, scale: st
     details = "".join(f"  {fact}" for fact in facts if fact)
     row = row.part(0, 0, right - 1)
     x = row.put(1, 0, *name.sign())
-    x = row.put(x, 0, *name.label(max(row.width - x - width_of(details), _LEAST_ID)))
+    remark, role = name.remark
+    remark = remark and f"  {remark}"
+    x = row.put(x, 0, *name.label(max(row.width - x - width_of(remark + details), _LEAST_ID)))
+    x = row.put(x, 0, remark, role)
     x = row.put(x, 0, details, Role.DIM) + 2
     row.put(x, 0, _processing(trace, row.width - x, glyphs), Role.ACCENT)
 

@@ -1,0 +1,49 @@
+"""Watching a station as it records."""
+
+from pathlib import Path
+
+from seisterm.io.live.origin import LiveOptions, origin_of
+from seisterm.language.parameters import FilePath, Number, Parameter
+from seisterm.language.registry import command
+from seisterm.results.requests import FreezeLive, Request, ShowLive, StartLive, StopLive
+from seisterm.session.context import Context
+
+
+@command(
+    "live",
+    FilePath("source", "A SeedLink server as HOST or HOST:PORT, or a growing miniSEED file or folder"),
+    Parameter("channels", "Only these, such as HH? or *.ROOF.*; else choose from the server's list", None),
+    Number("back", "Begin this long before the newest record", None, unit="s", least=0, most=1e9, positional=False),
+    FilePath("record", "A folder for day files of all that comes", None, label="Record to", positional=False),
+    menu="File > Live > Watch",
+    example="live 127.0.0.1:18000 HH?",
+    targets=False,
+    needs_traces=False,
+)
+def live(context: Context, source: Path, channels: str | None, back: float | None, record: Path | None) -> Request:
+    """Watch a station's data as it comes.
+
+    It takes the place of any station that is being watched. A recipe cannot use it.
+    """
+    return StartLive(LiveOptions(origin_of([source]), channels, back, record))
+
+
+@command("show-live", menu="File > Live > Show", key="L", targets=False, needs_traces=False)
+def show_live(context: Context) -> Request:
+    """Go back to the station that is being watched."""
+    return ShowLive()
+
+
+@command("freeze", menu="File > Live > Freeze", targets=False, needs_traces=False)
+def freeze(context: Context) -> Request:
+    """Open what has come from the station as new work, while the watching goes on.
+
+    The work that was open stays under File > Resume.
+    """
+    return FreezeLive()
+
+
+@command("stop-live", menu="File > Live > Stop", targets=False, needs_traces=False)
+def stop_live(context: Context) -> Request:
+    """Stop watching and recording the station."""
+    return StopLive()

@@ -1,0 +1,1 @@
+"""What the live screen works with, apart from its widgets."""

@@ -1,0 +1,88 @@
+"""Commands that run again as the live window moves: STA/LTA marks, and a spectrum or spectrogram."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from seisterm.core.errors import CancelledError, SeistermError
+from seisterm.core.events import Interval
+from seisterm.core.picks import Pick
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace
+from seisterm.language.statements import read_statement
+from seisterm.results.analysis import Shown
+from seisterm.session import engine
+from seisterm.session.history import History, State
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+from seisterm.tui.recomputed import Recomputed
+
+Catalogues = Mapping[int, tuple[Pick, ...]]  # By the traces' keys.
+
+
+def _run(line: str, workspace: Workspace, trace: Trace, window: Interval) -> State:
+    """On that trace and window, whichever the line names."""
+    if not trace.has_samples_in(*window):
+        raise SeistermError(f"{trace.id} has no samples in view")
+    command, texts = read_statement(line)
+    own = {name: text for name, text in texts.items() if name not in ("on", "from", "to")}
+    view = View(selected=frozenset({trace.key}), zoom=(max(window[0], trace.start), min(window[1], trace.end)))
+    return engine.perform_command(State(History(workspace), view), command, own).state
+
+
+class Spectrum(NamedTuple):
+    shown: Shown
+    zero: int  # The time from which a spectrogram's seconds count.
+
+
+def spectrum_of(line: str, workspace: Workspace, trace: Trace, window: Interval) -> Spectrum:
+    shown = _run(line, workspace, trace, window).shown
+    assert shown
+    return Spectrum(shown, workspace.start)
+
+
+def _onsets_in(line: str, traces: Sequence[Trace], window: Interval) -> Catalogues:
+    """A trace whose rate cannot hold the short window goes without, unless all do."""
+    found = {}
+    refusal = None
+    for trace in traces:
+        try:
+            if trace.has_samples_in(*window):
+                found[trace.key] = _run(line, Workspace((trace,)), trace, window).workspace.traces[0].catalogue
+        except CancelledError:
+            raise
+        except SeistermError as error:
+            refusal = error
+    if refusal and not found:
+        raise refusal
+    return found
+
+
+class Onsets:
+    def __init__(self, work: Recomputed[Catalogues]) -> None:
+        self.work = work
+        self._marked: dict[int, tuple[Trace, Trace]] = {}  # Each trace without its marks, and with them.
+
+    def follow(self, line: str, traces: Sequence[Trace], window: Interval) -> None:
+        if traces and self.work.job is None:
+            newest = min(max(trace.end for trace in traces), window[1])
+            subject = line, window, newest // SECOND, tuple(trace.key for trace in traces)
+            self.work.request(subject, "trigger", partial(_onsets_in, line, traces, window))
+
+    def forget(self) -> None:
+        self.work.stop()
+        self.work.latest = None
+        self._marked = {}
+
+    def marked(self, trace: Trace) -> Trace:
+        """One that has not changed stays the same object, and is not drawn again."""
+        latest = self.work.latest
+        catalogue = latest.get(trace.key) if isinstance(latest, Mapping) else None
+        if not catalogue:
+            return trace
+        plain, marked = self._marked.get(trace.key, (None, trace))
+        if plain is not trace or marked.catalogue != catalogue:
+            marked = replace(trace, catalogue=catalogue)
+            self._marked[trace.key] = trace, marked
+        return marked

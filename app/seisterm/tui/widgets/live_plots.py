@@ -1,0 +1,68 @@
+"""The live screen's stack, and the spectrogram under it."""
+
+from seisterm.core import units
+from seisterm.core.events import Interval
+from seisterm.core.text import brief
+from seisterm.core.time import SECOND
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.glyphs import ASCII, Glyphs
+from seisterm.render.cells.heat import draw_ramp, draw_shading
+from seisterm.render.scales import Scale
+from seisterm.tui.live.companions import Spectrum
+from seisterm.tui.look import look_of
+from seisterm.tui.widgets.plot import Plot
+from seisterm.tui.widgets.stack_plot import StackPlot
+
+_LEAST_HEIGHT = 3  # So that two sensors fit on 24 rows.
+_OTHER_ROWS = 3
+
+
+class LivePlot(StackPlot):
+    shares_screen = False  # With a spectrum.
+
+    @property
+    def traces_that_fit(self) -> int:
+        if self.view.compact:
+            return super().traces_that_fit
+        height = (self.app.size.height - _OTHER_ROWS) // (2 if self.shares_screen else 1)
+        return max((height - 1) // _LEAST_HEIGHT, 1)
+
+    def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        if self.workspace.traces:
+            super().draw(canvas, glyphs)
+        else:
+            words = "No samples have come yet."
+            canvas.put((canvas.width - len(words)) // 2, canvas.height // 2, words, Role.DIM)
+
+
+class SpectrogramStrip(Plot):
+    """Each time lies in the same column as in the stack above it, whose axis serves both."""
+
+    _shown: tuple[Spectrum, Interval, int] | None = None
+
+    def show(self, spectrum: Spectrum, window: Interval, margin: int) -> None:
+        if self._shown is None or spectrum is not self._shown[0] or (window, margin) != self._shown[1:]:
+            self._shown = spectrum, window, margin
+            self.redraw()
+
+    def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        if self._shown is None:
+            return
+        spectrum, (start, end), margin = self._shown
+        chart = spectrum.shown.chart
+        shading = chart.shading
+        area = canvas.part(margin, 1)
+        if shading is None or not area.height or not area.width:
+            return
+        in_colour = look_of(self).theme.has_colour_map and glyphs is not ASCII
+        low, high = map(brief, shading.limits)
+        x = canvas.put(1, 0, spectrum.shown.analysis.pages[0].name, Role.STRONG)
+        x = canvas.put(x, 0, f"  {low} ", Role.DIM)
+        x += draw_ramp(canvas.part(x, 0, None, 1), in_colour)
+        canvas.put(x, 0, f" {high} {units.pretty(shading.unit)}", Role.DIM)
+        across = Scale((start - spectrum.zero) / SECOND, (end - spectrum.zero) / SECOND)
+        up = Scale(*chart.y_limits(chart.extent))
+        draw_shading(area, shading, across, up, in_colour)
+        for cell, label in up.ticks(area.height, upright=True):
+            text = f"{label} Hz"
+            canvas.put(max(margin - len(text) - 1, 1), area.height - cell, text, Role.TEXT)
