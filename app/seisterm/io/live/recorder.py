@@ -19,6 +19,7 @@ from seisterm.io.waveforms.mseed import framing
 
 _STRETCH_BYTES = 1 << 16
 _LONGEST_RECORD = 1 << 20
+_TELLING_BYTES = 8  # Fewer cannot be told from the beginning of a record.
 _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 
 
@@ -43,6 +44,10 @@ class _Stretch(NamedTuple):
 def _times_of(record: Record) -> tuple[int, int]:
     """Of its first sample, and a time between its last sample and the next record's first."""
     return record.start, record.end - (record.end - record.start) // max(2 * len(record.samples), 1)
+
+
+def _is_cut_short(tail: bytes) -> bool:
+    return len(tail) < _TELLING_BYTES or framing.is_cut_short(tail)
 
 
 class _DayFile:
@@ -114,7 +119,7 @@ class _DayFile:
                 length += more
             if length:
                 self._note(length, *(span_of(data[:length]) or (EARLIEST, LATEST)))
-            elif (following := framing.next_record(data, 1)) or not framing.is_cut_short(data):
+            elif (following := framing.next_record(data, 1)) or not _is_cut_short(data):
                 self._note(following or len(data), LATEST, EARLIEST)  # Whatever it is, it stays.
             else:
                 file.truncate(self._size)

@@ -27,7 +27,7 @@ from seisterm.tui.screens.stack import FILTER_KEYS
 from seisterm.tui.terminal.link import Link
 from seisterm.tui.widgets.bars import LinkBar
 
-_ALWAYS_HINTED = ("pan", "zoom", "freeze", "help", "back", "quit")
+_ALWAYS_HINTED = ("command", "pan", "zoom", "freeze", "help", "back", "quit")
 
 
 class LiveScreen(ScrollingStack):
