@@ -15,6 +15,7 @@ SECTIONS = (
     "scale",
     "growth",
     "link",
+    "live",
     "operations",
     "calibration",
     "health",

@@ -9,8 +9,8 @@ from tests.terminal import RIGHT, SEISTERM, Terminal
 _RATE, _DELAY = 8000, 0.3
 
 
-def relay(terminal, keys, answers):
-    """Sends each key at its second. Gives the seconds from the last key to the last byte that changes the screen."""
+def relay(terminal, keys, answers, until=None):
+    """Sends each key at its second. Gives the seconds from the last key to the last change, or `until` a text shows."""
     upward, downward = deque((at + _DELAY, key) for at, key in keys), deque()
     start, free, changed = time.perf_counter(), 0, 0
     replies = deque()
@@ -26,6 +26,8 @@ def relay(terminal, keys, answers):
         while downward and downward[0][0] <= now:
             terminal.show(downward.popleft()[1])
             changed = now
+        if until and changed == now and until in terminal.text:
+            break
     return changed - keys[-1][0]
 
 

@@ -3,7 +3,6 @@
 import errno
 import os
 import signal
-import sys
 from pathlib import Path
 
 import obspy
@@ -16,10 +15,9 @@ from seisterm.session.recovery import store
 from tests.live.server import Server
 from tests.live.station import Digitizer, log_record
 from tests.support import QUAKE, cli, opened
-from tests.terminal import Terminal, until
+from tests.terminal import SEISTERM, Terminal, until
 from tests.user import User
 
-SEISTERM = [sys.executable, "-m", "seisterm"]
 
 
 def frozen(digitizer, user=None, extra=()):

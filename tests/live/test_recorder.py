@@ -3,7 +3,6 @@
 import resource
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from seisterm.io.live.records import decode
 from tests.live.server import Server
 from tests.live.station import Digitizer, by_channel, packed, recorded
 from tests.support import opened
+from tests.terminal import SEISTERM
 
 ID = "XX.LIVE.00.HHZ"
 
@@ -88,7 +88,7 @@ def test_a_disk_that_fills_in_the_middle_of_a_record_keeps_the_rest_whole():
     digitizer = Digitizer([ID])
     with Server() as server:
         server.add(*digitizer.next(10))
-        command = [sys.executable, "-m", "seisterm", "live", server.address, "--back=60", "--record=sds", "--for=3"]
+        command = [*SEISTERM, "live", server.address, "--back=60", "--record=sds", "--for=3"]
         ended = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit_files, check=False)
     assert ended.returncode == 0, ended.stderr
     assert "the recording to sds has stopped: File too large" in ended.stderr
