@@ -96,11 +96,18 @@ def save_picture(user: User, name: str) -> None:
     picture_of(user).quantize(64).save(DOCS / "pictures" / f"{name}.png", optimize=True)
 
 
+def _live_station() -> User:
+    user = User(size=(100, 28)).command("sample live")
+    user.wait(lambda: len(user.top.plot.workspace.traces) == 3 and len(user.bench.watch.records()) >= 3 * 208)
+    return user.press("t", "s", "s", "down")
+
+
 def pictures() -> None:
     user = User(QUAKE, size=(100, 28)).command("pick P 10; pick S 14.5; demean; zoom 6 32")
     save_picture(user.press("down", ">"), "traces")
     save_picture(User().command("sample step-table").press(*["down"] * 4), "dispcal")
     save_picture(User(size=(100, 28)).command("sample building").command("excise 118 142; ratio B A 2048"), "ratio")
+    save_picture(_live_station(), "live")
 
 
 if __name__ == "__main__":

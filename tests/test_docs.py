@@ -19,7 +19,7 @@ from tests.user import User
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GUIDES = ROOT / "docs/guides"
 # These are run below, where their results are checked too.
-CHECKED = [GUIDES / name for name in ("picking.md", "amplitude-and-period.md", "building.md")]
+CHECKED = [GUIDES / name for name in ("picking.md", "amplitude-and-period.md", "building.md", "live-calibration.md")]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p) and p not in CHECKED], ids=lambda page: page.name)

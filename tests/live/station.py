@@ -1,14 +1,18 @@
 """Records of a simulated digitizer, and what became of them."""
 
 import contextlib
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from pymseed import DataEncoding, MS3Record
 
 from seisterm.core.time import SECOND
+from seisterm.io.live import simulation
+from seisterm.io.live.feed import Offered
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.starting import watch_for
+from seisterm.io.live.watch import Status, Watch
 from tests.support import START
 from tests.terminal import until
 
@@ -91,6 +95,27 @@ class Watcher:
 
     def until_it_is(self, word, reason=""):
         until(lambda: (status := self.watch.status()).word == word and reason in status.reason)
+
+
+class StillWatch(Watch):
+    """The simulated station at one moment, so that its picture is always the same."""
+
+    def __init__(self, is_choosing):
+        super().__init__(simulation.SimulatedFeed(()))
+        if is_choosing:
+            self.feed.offered = [Offered(f"XX.DEMO..{band}{axis}", None) for band in ("HH", "LH") for axis in "ENZ"]
+        for records in islice(simulation._seconds(START), 0 if is_choosing else 190):
+            for record in records:
+                self.take(record)
+
+    def status(self):
+        return Status("receiving")
+
+    def latencies(self):
+        return {channel.key: 0.4 for channel in self.channels}
+
+    def overdue(self):
+        return set()
 
 
 @contextlib.contextmanager

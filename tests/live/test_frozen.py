@@ -19,7 +19,6 @@ from tests.terminal import SEISTERM, Terminal, until
 from tests.user import User
 
 
-
 def frozen(digitizer, user=None, extra=()):
     Path("today.mseed").write_bytes(b"".join([*digitizer.next(20), *extra]))
     user = (user or User()).command("live today.mseed")

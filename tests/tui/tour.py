@@ -2,6 +2,7 @@
 
 import shutil
 
+from tests.live.station import StillWatch
 from tests.support import QUAKE, SAMPLES
 from tests.user import User
 
@@ -33,6 +34,9 @@ WAYS = {
     "steps": ("", ":sample step-table\r\x1b[B\x1b[B"),
     "parameters": ("", ":sample step-table\re"),
     "signals": ("", ":sample step-table\rv"),
+    "live": ("", "Lss"),
+    "live-paused": ("quake", "Lbt,"),
+    "live-offers": ("", "L\x1b[B "),
     "resume": ("station", ":resume\r"),
 }
 _FILES = {"quake": QUAKE, "station": SAMPLES / "station.mseed"}
@@ -47,4 +51,9 @@ def visit(name, **options):
     sample, keys = WAYS[name]
     if name == "resume":
         User(*_copied("quake")).command("demean").bench.journal.flush()
-    return User(*_copied(sample), **options).burst(keys)
+    user = User(*_copied(sample), **options)
+    if name.startswith("live"):
+        user.bench.watch = StillWatch(is_choosing=name == "live-offers")
+        user.press(keys[0])
+        keys = keys[1:]
+    return user.burst(keys)
