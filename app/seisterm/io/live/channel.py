@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections import deque
-from itertools import islice
 from operator import attrgetter
 
 from seisterm.core.time import SECOND
@@ -109,7 +108,7 @@ class Channel:
         if self._trace is None:
             count = bisect_left(self.records, self.head, key=_START)
             joined = self._joined if count == len(self.records) else None
-            joined = joined or Joined(self._first, islice(self.records, count))
+            joined = joined or Joined(self._first, self.records[:count])
             self._joined = joined if count == len(self.records) else None
             self._trace = joined.trace(self.key)
         return self._trace

@@ -1,6 +1,8 @@
 """A channel's records end to end, in an array that grows in place."""
 
-from collections.abc import Iterable
+import mmap
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,15 +11,22 @@ from seisterm.core.trace import Samples, Trace, default_orientation, elapsed
 from seisterm.io.live.records import Record
 
 _GROWTH = 1.25
+_LARGE = 1 << 17  # Bytes.
+
+
+def _room_for(count: int, kind: np.dtype[Any]) -> Samples:
+    """Pages of its own go back to the system whole. On the heap, hours of such arrays leave ever more holes."""
+    size = int(count * _GROWTH) * kind.itemsize
+    return np.frombuffer(mmap.mmap(-1, size) if size >= _LARGE else bytearray(size), kind)
 
 
 class Joined:
     """Records come in order of their starts. Gaps and overlaps are settled as they are in files."""
 
-    def __init__(self, first: Record, records: Iterable[Record]) -> None:
+    def __init__(self, first: Record, records: Sequence[Record]) -> None:
         """`first` gives the name, the rate and the unit."""
         self._first = first
-        self._array: Samples = np.empty(0, first.samples.dtype)
+        self._array: Samples = _room_for(sum(len(record.samples) for record in records), first.samples.dtype)
         self._count = 0
         self._starts: list[int] = []
         self._offsets: list[int] = []
@@ -50,7 +59,7 @@ class Joined:
         """Traces that were handed out keep the old array."""
         needed = self._count + len(fresh)
         if needed > len(self._array) or not np.can_cast(fresh.dtype, self._array.dtype):
-            larger = np.empty(int(needed * _GROWTH), np.result_type(self._array, fresh))
+            larger = _room_for(needed, np.result_type(self._array, fresh))
             larger[: self._count] = self._array[: self._count]
             self._array = larger
 
