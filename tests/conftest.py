@@ -1,4 +1,5 @@
 import os
+import socket
 import sys
 import tempfile
 
@@ -17,6 +18,19 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+_look_up = socket.getaddrinfo
+
+
+def _own_servers_only(host, port, *more, **options):
+    if host != "127.0.0.1" or port == 18000:
+        raise socket.gaierror(socket.EAI_NONAME, "Name or service not known")
+    return _look_up(host, port, *more, **options)
+
+
+# Random keys can reach `live`, and its example names the usual port, where a real server may listen.
+socket.getaddrinfo = _own_servers_only
 
 
 @pytest.fixture(autouse=True)

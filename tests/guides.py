@@ -32,12 +32,17 @@ def run_commands(user, text):
             user.press("escape")
 
 
+def _typed(word):
+    """A key, or a number."""
+    return word if re.fullmatch(r"[\d.]+", word) else key_bytes(word)
+
+
 def press_line(user, line):
     """Keys, or a command after a colon. Returns the words that its comment says are then on the screen."""
     keys, _, comment = line.partition(" # ")
     repeats = re.match(r"(\d+) times", comment)
     for _ in range(int(repeats[1]) if repeats else 1):
-        user.burst(f"{keys.strip()}\r" if keys.startswith(":") else "".join(map(key_bytes, keys.split())))
+        user.burst(f"{keys.strip()}\r" if keys.startswith(":") else "".join(map(_typed, keys.split())))
     assert not user.errors, line
     return re.findall("“(.*?)”", comment)
 

@@ -1,6 +1,8 @@
 """Records in any order make the traces that a file of them would."""
 
+import itertools
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 from seisterm.core.time import DAY, HOUR, SECOND
 from seisterm.io.live import buffer
+from seisterm.io.live import watch as watch_module
 from seisterm.io.live.feed import Feed
 from seisterm.io.live.records import DamagedRecordError, decode
 from seisterm.io.live.watch import Watch
@@ -93,6 +96,17 @@ def test_after_a_clock_is_set_back_the_new_samples_are_the_present():
     assert np.array_equal(trace.samples, [*before.truth[ID][:400], *after.truth[ID]])
     assert not trace.gaps
     assert "time goes back by 6 s" in watcher.said
+
+
+def test_each_step_back_is_told_also_to_before_all_that_has_come(monkeypatch):
+    clock = itertools.count(1000)
+    monkeypatch.setattr(watch_module, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    starts = [START, START - HOUR, START - HOUR + 4 * SECOND]
+    watcher = fed(Digitizer([ID], start=starts[0]).next(10))
+    for data in (*Digitizer([ID], start=starts[1]).next(10), *Digitizer([ID, "a.b.c.HHZ"], start=starts[2]).next()[:1]):
+        watcher.watch.take(decode(data))
+    far, near = watcher.said.splitlines()
+    assert "time goes back by 60.1 min" in far and "time goes back by 6 s" in near
 
 
 def test_another_rate_is_another_trace():

@@ -8,20 +8,21 @@ from pathlib import Path
 import obspy
 import pytest
 
+from seisterm.core.time import DAY, SECOND
 from seisterm.io.live import simulation
 from seisterm.runtime import atomic
 from seisterm.runtime.user_folders import state_folder
 from seisterm.session.recovery import store
 from tests.live.server import Server
 from tests.live.station import Digitizer, log_record
-from tests.support import QUAKE, cli, opened
+from tests.support import QUAKE, START, cli, opened
 from tests.terminal import SEISTERM, Terminal, until
 from tests.user import User
 
 
 def frozen(digitizer, user=None, extra=()):
     Path("today.mseed").write_bytes(b"".join([*digitizer.next(20), *extra]))
-    user = (user or User()).command("live today.mseed")
+    user = (user or User()).command("live today.mseed back=1e9")
     return user.wait(lambda: len(user.bench.watch.records()) == 40 + len(extra)).press("f")
 
 
@@ -91,6 +92,16 @@ def test_dispcal_finds_the_simulated_sensors_constant():
     user.command("save steps.mseed on=A")
     flags = "--period", 120, "--damping", 0.707, "--microvolts", 2.384, "--step", 1, "--json"
     assert cli("dispcal", "steps.mseed", *flags).json["generator_constant"] == pytest.approx(1492, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "change", [{"rate": 200.0}, {"version": 3}, {"start": START + 7168 * DAY}, {"start": START - DAY}]
+)
+def test_it_holds_every_sample_after_the_digitizer_has_changed(change):
+    later = Digitizer(**{"start": START + 20 * SECOND} | change).next(5)
+    user = frozen(Digitizer(), extra=later)
+    assert sum(len(trace.samples) for trace in user.traces) == 5000
+    assert not user.errors
 
 
 def test_a_script_cannot_watch():

@@ -78,7 +78,7 @@ def test_moving_about_pauses_and_one_key_returns_to_now(server, key, back):
     digitizer = Digitizer()
     user = watcher(server, digitizer).press(key)
     held = window(user)
-    assert "paused" in user.screen and "end now" in user.screen
+    assert "paused" in user.screen and "end now" in user.screen and "no sample" not in user.screen
     server.add(*digitizer.next(30))
     user.wait(lambda: digitizer.is_in(user.bench.watch.traces()))
     assert window(user.press("down", "up")) == held
@@ -102,7 +102,7 @@ def test_the_screen_tells_a_stall_a_refusal_and_the_recovery(server):
     server.listen()
     draws(user, digitizer.total)
     assert not user.bench.notices
-    assert "records are coming again" in [notice.text for notice in user.bench.log]
+    assert any("records are coming again" in notice.text for notice in user.bench.log)
     user.command("stop-live")
     assert "Stopped watching" in user.screen and "Seisterm" in user.screen
     assert digitizer.is_in(opened("sds").traces)
@@ -124,6 +124,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_display(server, monkeypatch
     monkeypatch.setattr(recorder._DayFile, "append", fail)
     server.add(*digitizer.next(5))
     sees(draws(user, digitizer.total), "the recording to sds has stopped: No space left")
+    assert "not recording" in user.screen.splitlines()[0]
     assert "not recording: No space left on device" in user.press("down").screen
 
 
@@ -144,11 +145,11 @@ def test_without_channels_the_servers_list_is_offered(server):
     assert user.bench.watch is None and "Seisterm" in user.screen
 
 
-def with_a_burst(server):
+def with_a_burst(server, channels="HHZ"):
     times = np.arange(9000) / 100
     burst = 3000 * np.sin(2 * np.pi * 12.5 * times) * (times >= 70) * (times < 73)
     server.add(*packed(np.rint(burst + np.random.default_rng(0).normal(0, 30, 9000)).astype(int)))
-    return draws(User().command(f"live {server.address} HHZ back=600"), 9000)
+    return draws(User().command(f"live {server.address} {channels} back=600"), 9000)
 
 
 def test_marks_show_where_the_trigger_switches_on(server):
@@ -184,6 +185,17 @@ def test_a_form_sets_what_works_live(server):
     sees(user, "view HP 2")
 
 
+def test_the_triggers_form_has_the_live_values_and_a_slow_channel_goes_without(server):
+    server.add(*packed(np.arange(90), "XX.LIVE.00.LHZ", rate=1.0))
+    user = with_a_burst(server, "?HZ").command("trigger")
+    assert re.search(r"0.5 .* 10 .* 4 .* 1.5 .* T ", user.words)
+    while len(user.screens) > 2:
+        user.press("enter")
+    user.wait(lambda: [len(trace.catalogue) for trace in user.top.plot.workspace.traces] == [1, 0])
+    assert not user.errors
+    assert "bandpass works on frozen data" in user.command("bandpass 1 8").words
+
+
 def test_other_commands_never_act_on_the_work_behind(server):
     user = watcher(server, Digitizer(), user=User(QUAKE))
     for line in ("demean", "bandpass", "view-filter 1 2; save a.mseed", "dispcal"):
@@ -198,7 +210,7 @@ def test_the_watch_goes_on_behind_frozen_data(server):
     user = watcher(server, digitizer, more="record=sds").press("b", "f")
     assert digitizer.is_in(user.traces) and user.bench.view.filter
     server.shut_down()
-    sees(user, f"{server.address}: the connection was cut")
+    sees(user, "live, [0-9:]+ UTC: the connection was cut")
     server.add(*digitizer.next(5))
     server.listen()
     assert "view BP" in draws(user.press("L"), digitizer.total).screen

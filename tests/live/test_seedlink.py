@@ -370,6 +370,14 @@ def test_an_unknown_station(protocol):
         )
 
 
+def test_a_listed_channel_that_sends_nothing_is_named():
+    with Server() as server:
+        server.add(*Digitizer(["XX.LIVE.00.LHZ"], start=START - HOUR).next(), *Digitizer().next())
+        summary = cli("live", server.address, "--back", 10, "--for", 2, "--json").json
+    assert len(summary["traces"]) == 2
+    assert "no record came in that time from XX.LIVE.00.LHZ" in summary["warnings"]
+
+
 def test_a_large_server_needs_a_choice():
     with Server() as server:
         server.add(*Digitizer([f"XX.S{number}..HHZ" for number in range(101)]).next())

@@ -11,7 +11,7 @@ from seisterm.cli import summary
 from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.streams import put_error
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import printable
+from seisterm.core.text import printable, some_of
 from seisterm.core.time import iso
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.recorder import require_writable
@@ -91,6 +91,9 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
     latencies = watch.latencies()
     if watch.channels and status.word not in ("receiving", "waiting"):
         watch.warn(f"at the end it was {status}")
+    heard = {*watch.heads(), *(record.id for record in watch.logs())}
+    if heard and (silent := [name for name in watch.feed.expected() if name not in heard]):
+        watch.warn(f"no record came in that time from {some_of(silent, 12)}")
     remarks.tell()
     if not watch.channels and not watch.logs():
         print_messages(Message(text, warning=True) for text in remarks.warnings if arguments.json)

@@ -12,7 +12,6 @@ from seisterm.io.live.tally import Tally
 
 _START = attrgetter("start")
 _LEAST_WAIT = 3.0  # Seconds for which only late records come before they are taken for the present.
-_OVERDUE = 5.0
 _SLACK = 1.05  # Trimming joins all anew, so it waits until there is this much too much.
 _BYTES_OF_ITS_OBJECTS = 400
 
@@ -47,7 +46,7 @@ class Channel:
         return max(self._lengths) / SECOND
 
     def is_overdue(self, now: float) -> bool:
-        return now - self.came > _OVERDUE + 2 * self.record_seconds
+        return now - self.came > _LEAST_WAIT + 1.25 * self.record_seconds
 
     def _starting_in(self, start: int, end: int) -> slice:
         return slice(bisect_left(self.records, start, key=_START), bisect_left(self.records, end, key=_START))

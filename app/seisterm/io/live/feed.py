@@ -65,6 +65,10 @@ class Feed:
     def choose(self, ids: Sequence[str]) -> None:
         raise NotImplementedError
 
+    def expected(self) -> list[str]:
+        """The wanted channels that the source says it has."""
+        return []
+
     def wants(self, channel: str) -> bool:
         if channel not in self._wanted:
             self._wanted[channel] = not self.patterns or any(id_matches(channel, each) for each in self.patterns)

@@ -43,8 +43,8 @@ class LiveOptions:
     folder: Path | None = None  # To record to.
 
     def __post_init__(self) -> None:
-        if self.back is not None and not 0 <= self.back < 1e10:
-            raise SeistermError("back is a number of seconds, 0 or more")
+        if self.back is not None and not 0 <= self.back <= 1e9:
+            raise SeistermError("back is a number of seconds from 0 to 1e9")
         if self.channels is not None and not self.patterns:
             raise SeistermError("channels needs a pattern, such as HH? or *.ROOF.*")
         if self.folder and isinstance(self.origin, Files):

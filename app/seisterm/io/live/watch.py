@@ -19,6 +19,7 @@ from seisterm.io.live.records import JITTER, Record, Relation, relation
 
 _QUIET = 3.0  # Seconds without a record, after which the status counts them.
 _SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
+_SAME_JUMP = 3.0  # Seconds within which a station's channels all show a jump of its clock.
 _MOST_NOTES = 200
 _HABITUAL = 3  # Records in a row that fail Steim's check. Then it is the digitizer's way, and no damage.
 
@@ -116,24 +117,29 @@ class Watch:
             if found is Relation.REPEATED:
                 return False
             self._buffer.trim(channel)
-            self._warn_of_jump(record, found, head)
+            self._warn_of_jump(record, found, head, is_present=channel.head == record.end)
         self._pace.came(now)
         return True
 
-    def _warn_of_jump(self, record: Record, found: Relation, head: int) -> None:
+    def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
+        """`head` is where its channel had got to."""
         step = record.start - head
         if found is Relation.CONFLICTING and step < -JITTER * SECOND / record.rate:
             words = f"goes back by {duration(-step)} to {iso(record.start)}, with other samples: its clock was set"
+        elif is_present and step < -MINUTE:
+            words = (
+                f"goes back by {duration(-step)} to {iso(record.start)}: only old records come, or its clock was set"
+            )
         elif step > MINUTE:
             words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
         else:
             return
-        self.warn(f"{record.id}: time {words}", f"clock {record.id.rsplit('.', 2)[0]} {step > 0}")
+        self.warn(f"{record.id}: time {words}", f"clock {record.id.rsplit('.', 2)[0]} {step > 0}", _SAME_JUMP)
 
-    def warn(self, text: str, topic: str = "") -> None:
+    def warn(self, text: str, topic: str = "", pause: float = _SAME_TOPIC) -> None:
         now = time.monotonic()
         if topic:
-            if topic in self._warned_at and now < self._warned_at[topic] + _SAME_TOPIC:
+            if topic in self._warned_at and now < self._warned_at[topic] + pause:
                 return
             self._warned_at[topic] = now
         self._notes.append(Note(text))
@@ -170,7 +176,7 @@ class Watch:
         silence = self.silence()
         has_begun = bool(self._buffer.channels)
         if silence < _QUIET:
-            return Status("receiving") if has_begun else Status("waiting", "for the first record")
+            return Status("receiving") if has_begun else Status("waiting", "no record has come yet")
         quiet = f"no record {'for' if has_begun else 'yet, after'} {duration(int(silence) * SECOND)}"
         if silence < self.patience():
             usual = round(self._pace.usual(self._record_seconds()))

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 
 # These follow the selection and the view, or are too dangerous to remember.
 _NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out", "drop", "keep", "add", "polarity", "uncertainty", "source")
+_NOT_LIVE = ("on", "from", "to", "out", "overwrite")
 
 
 def _without_flags(error: Exception) -> str:
@@ -68,9 +69,9 @@ class Commands:
     def _state(self) -> State:
         return live.state if (live := self._live) else self._bench.state
 
-    def _require_usable(self, command: Command) -> None:
+    def _require_usable(self, command: Command, typed: str = "") -> None:
         if self._live and (command.needs_traces or command.own_screen) and command.name not in WORK_LIVE:
-            raise SeistermError(f"{command.name} works on frozen data; press f to freeze what has come")
+            raise SeistermError(f"{typed or command.name} works on frozen data; press f to freeze what has come")
         if command.needs_traces and not self._state.workspace.traces:
             raise SeistermError(
                 "no samples have come yet" if self._live else "no traces are open; press o to open a file"
@@ -82,8 +83,8 @@ class Commands:
             self._bench.run(script, failed)
             return
         lines = {statement.text: read_statement(statement.text)[0] for statement in statements(script)}
-        for command in lines.values():
-            self._require_usable(command)
+        for line, command in lines.items():
+            self._require_usable(command, line.split()[0] if line.split()[0] in command.aliases else "")
         for line in (line for line, command in lines.items() if command.name in WORK_LIVE):
             live.perform(line)
         if others := [line for line, command in lines.items() if command.name not in WORK_LIVE]:
@@ -122,7 +123,7 @@ class Commands:
         if not needs_more and not command.own_screen:
             self._run(text, partial(self._ask_instead, command))
         elif preset and self._state.workspace.traces and command.name != "open":
-            self._require_usable(command)
+            self._require_usable(command, text)
             self.open_form(command, {**self.remembered(command), **preset})
         else:
             self.launch(command, {})
@@ -147,6 +148,9 @@ class Commands:
         title: str = "",
     ) -> None:
         """Without `values`, it is filled in as last time."""
+        if (live := self._live) and command.name in WORK_LIVE:
+            fixed = {**{name: "" for name in _NOT_LIVE if command.parameter(name)}, **(fixed or {})}
+            values = values or live.texts_of(command.name) or None
         if values is None:
             chosen = binding.selected(self._state)
             suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}

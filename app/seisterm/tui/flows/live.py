@@ -1,10 +1,12 @@
 """Starts, shows, freezes and stops the watch on a station. It goes on while other screens are open."""
 
+import time
 from dataclasses import replace
 from functools import partial
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
+from seisterm.core.time import clock
 from seisterm.core.trace import Trace
 from seisterm.io.live.origin import LiveOptions
 from seisterm.io.live.starting import watch_for
@@ -98,11 +100,12 @@ class Live:
         watch = self._watch
         screen = self._screen
         if notes := watch.new_notes():
-            for text, is_of_link in notes:
+            for words, is_of_link in notes:
+                text = f"{clock(time.time_ns())} UTC: {words}"  # It may stand there for long.
                 if screen and is_of_link:  # Its top row says so.
                     bench.log.append(Notice(text, Role.WARNING))
                 else:
-                    bench.say(text if screen else f"{watch.feed.name}: {text}", Role.WARNING)
+                    bench.say(text if screen else f"live, {text}", Role.WARNING)
             del bench.log[:-_MOST_LOGGED]
             if screen:
                 del bench.notices[:-_MOST_NOTICES]

@@ -50,18 +50,19 @@ class MenuBar(Prose):
 
 
 class LinkBar(Prose):
-    def show_link(self, title: str, words: Span, caption: Span) -> None:
-        """Words that do not fit go on in a second row."""
+    def show_link(self, title: Span, words: Span, caption: Sequence[Span]) -> None:
+        """Long words push the caption aside, and go on in a second row."""
         width = self.app.size.width
         text, role = words
-        right = [(f" {shortened(caption[0], width // 2)} ", caption[1])] if caption[0] else []
-        left = [(f" {title} ", Role.BAR_KEY)]
-        room = width - line_width([*left, *right]) - 3
-        first, *rest = wrapped(text, max(room, 12))
-        rows = [_spread([*left, (f" {first} ", role)], right, width)]
+        indent = width_of(title[0])
+        first, *rest = wrapped(text, max(width - indent - 2, 8))
+        left = [title, (f" {first} ", role)]
+        right = list(caption)
+        while right and (rest or line_width([*left, *right]) >= width):
+            right.pop()
+        rows = [_spread(left, right, width) if right else left]
         if rest:
-            indent = (" " * line_width(left), Role.BAR)
-            rows.append([indent, (f" {shortened(' '.join(rest), width - line_width(left) - 2)} ", role)])
+            rows.append([(" " * indent, Role.BAR), (f" {shortened(' '.join(rest), width - indent - 2)} ", role)])
         self.show(rows)
 
 

@@ -19,6 +19,13 @@ _OTHER_ROWS = 3
 
 class LivePlot(StackPlot):
     shares_screen = False  # With a spectrum.
+    _absence = ""
+
+    def show_absence(self, words: str) -> None:
+        """What stands in the place of the traces while there are none."""
+        if words != self._absence:
+            self._absence = words
+            self.redraw()
 
     @property
     def traces_that_fit(self) -> int:
@@ -31,8 +38,7 @@ class LivePlot(StackPlot):
         if self.workspace.traces:
             super().draw(canvas, glyphs)
         else:
-            words = "No samples have come yet."
-            canvas.put((canvas.width - len(words)) // 2, canvas.height // 2, words, Role.DIM)
+            canvas.put(max(canvas.width - len(self._absence), 0) // 2, canvas.height // 2, self._absence, Role.DIM)
 
 
 class SpectrogramStrip(Plot):
@@ -64,5 +70,5 @@ class SpectrogramStrip(Plot):
         up = Scale(*chart.y_limits(chart.extent))
         draw_shading(area, shading, across, up, in_colour)
         for cell, label in up.ticks(area.height, upright=True):
-            text = f"{label} Hz"
-            canvas.put(max(margin - len(text) - 1, 1), area.height - cell, text, Role.TEXT)
+            text = f"{label} Hz "
+            canvas.put(max(margin - len(text), 1), area.height - cell, text, Role.TEXT)

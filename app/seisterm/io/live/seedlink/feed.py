@@ -74,6 +74,9 @@ class SeedLinkFeed(Feed):
         self.turn_to(Activity("connecting", f"to {self._address}"))
         self._chosen.set()
 
+    def expected(self) -> list[str]:
+        return [each.id for each in self._listing if self.wants(each.id)]
+
     def run(self, sink: Sink) -> None:
         while not self.stopped.is_set():
             try:

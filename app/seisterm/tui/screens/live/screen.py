@@ -27,6 +27,7 @@ from seisterm.tui.screens.stack import FILTER_KEYS
 from seisterm.tui.terminal.link import Link
 from seisterm.tui.widgets.bars import LinkBar
 
+_NOTHING_WILL_COME = "Nothing will come. The command `live` takes another source."
 _ALWAYS_HINTED = ("command", "pan", "zoom", "freeze", "help", "back", "quit")
 
 
@@ -59,8 +60,13 @@ class LiveScreen(ScrollingStack):
 
     @property
     def state(self) -> State:
-        """For a form to check its values against."""
-        return State(History(self.workspace), replace(self.view, zoom=None))
+        """For a form to check its values against, on the focused trace."""
+        selected = None if self.view.focus is None else frozenset({self.view.focus})
+        return State(History(self.workspace), replace(self.view, zoom=None, selected=selected))
+
+    def texts_of(self, name: str) -> dict[str, str]:
+        """A command's values as they hold here."""
+        return read_statement(self.setup.lines[name])[1] if name in self.setup.lines else {}
 
     def _hints(self) -> tuple[str, ...]:
         if self.is_paused:
@@ -85,8 +91,9 @@ class LiveScreen(ScrollingStack):
         line = self.setup.lines.get(self.setup.spectrum, "")
         self._pane.show(line, self.workspace, focused, self.plot.view.shown(self.plot.workspace), self.plot.margin)
         self.plot.show_remarks(wording.latencies(self.station))
-        caption = (" paused ", Role.CHOSEN) if self.is_paused else (self.station.feed.name, Role.BAR)
-        self._bar.show_link(str(self.title), wording.link_words(self.station), caption)
+        self.plot.show_absence(_NOTHING_WILL_COME if self.station.ended.is_set() else "No samples have come yet.")
+        title = (" Live, paused ", Role.CHOSEN) if self.is_paused else (" Live ", Role.BAR_KEY)
+        self._bar.show_link(title, wording.link_words(self.station), wording.caption(self.station))
         if self._hints() != self._hinted:
             self._hinted = self._hints()
             self.key_row.show_keys()

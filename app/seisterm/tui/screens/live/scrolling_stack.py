@@ -87,7 +87,9 @@ class ScrollingStack(StackScreen):
         length = self.setup.length
         present = min(self.station.present(self.view.focus, length // 2), self.workspace.end)
         window = scrolling.window_at(present, length, self.plot.columns, self.setup.spectrum == "spectrogram")
-        self.view = navigation.settled(self.workspace, replace(self.view, zoom=window, cursor=present - 1))
+        focused = self.view.focused(self.workspace)
+        last_sample = focused.time_of(len(focused.samples) - 1) if focused else None
+        self.view = navigation.settled(self.workspace, replace(self.view, zoom=window, cursor=last_sample))
 
     def set_view(self, view: View) -> None:
         if self.workspace.traces:
