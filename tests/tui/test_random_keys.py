@@ -23,7 +23,10 @@ SIZES = [(80, 24), (80, 24), (140, 40), (41, 13), (9, 4)]
 
 def start_afresh(user, chance):
     while len(user.screens) > 1 and user.top.title != "Welcome":
-        user.press("escape")
+        if user.top.title == "Live":
+            user.command("stop-live")
+        else:
+            user.press("escape")
     user.resize(chance.choice(SIZES))
     if len(user.traces) > 9 or not user.traces:
         user.command("close all; sample quake" if user.traces else "sample quake")
