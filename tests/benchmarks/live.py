@@ -18,7 +18,7 @@ from tests.terminal import SEISTERM, Terminal
 
 _IDS = [f"XX.LIVE.00.{band}{axis}" for band in ("HH", "HN") for axis in "ZNE"]
 _RATE = 200
-_PAST = 120
+_PAST = 3600  # Seconds, so that memory is as full as it gets.
 _SECONDS = 30
 
 
@@ -32,7 +32,7 @@ class Station(threading.Thread):
         self.stopped = threading.Event()
         self._server = server
         self._start = (time.time_ns() // SECOND - _PAST) * SECOND
-        self._noise = [ground_noise(1000 * _RATE, seed) for seed in range(len(_IDS))]
+        self._noise = [ground_noise((_PAST + 1000) * _RATE, seed) for seed in range(len(_IDS))]
         for id, samples in zip(_IDS, self._noise, strict=True):
             server.add(*packed(samples[: _PAST * _RATE], id, self._start, _RATE))
 
@@ -57,7 +57,7 @@ def watching(folder, answers=True):
     with Server() as server:
         station = Station(server)
         station.start()
-        command = [*SEISTERM, "live", server.address, "--channels", "H??", "--record", folder / "sds"]
+        command = [*SEISTERM, "live", server.address, "--channels=H??", f"--back={_PAST}", "--record", folder / "sds"]
         with Terminal(command, answers=answers) as terminal:
             yield station, terminal
         station.stopped.set()
@@ -75,7 +75,7 @@ def shown_for(terminal, seconds):
 def cost(terminal):
     """The share of a core, and the kbit/s."""
     process = psutil.Process(terminal.process.pid)
-    shown_for(terminal, 5)
+    shown_for(terminal, 15)
     before = sum(process.cpu_times()[:2])
     sent = shown_for(terminal, _SECONDS)
     return (sum(process.cpu_times()[:2]) - before) / _SECONDS, sent * 8 / 1000 / _SECONDS
@@ -107,7 +107,7 @@ def display(folder):
 
 def keys(folder):
     with watching(folder, answers=False) as (_, terminal):
-        answered = relay(terminal, [(20, " ")], answers=True, until="paused")
+        answered = relay(terminal, [(30, " ")], answers=True, until="paused")
         yield Row("A key's answer while live, on the slow link", answered, "the limit", 1.5, "s", 1)
 
 
@@ -130,7 +130,9 @@ def a_day(folder):
                 while sum(path.stat().st_size for path in sds.rglob("XX.*")) < total:
                     shown_for(terminal, 0.2)
                 sizes.append(psutil.Process(terminal.process.pid).memory_info().rss / MIB)
-    yield Row("Memory after a simulated day of them", sizes[-1], "after three hours", sizes[2], "MiB", 1.05)
+    # Medians, since a frame holds the samples before it for a moment.
+    early, late = statistics.median(sizes[1:6]), statistics.median(sizes[-5:])
+    yield Row("Memory in the last 5 hours of a simulated day", late, "in hours 2 to 6", early, "MiB", 1.05)
 
 
 def measure(folder):

@@ -1,5 +1,6 @@
 """Starts, shows, freezes and stops the watch on a station. It goes on while other screens are open."""
 
+import gc
 import time
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,8 @@ from seisterm.tui.workbench import Workbench
 # Nobody may press a key for days.
 _MOST_NOTICES = 2
 _MOST_LOGGED = 5000
+# Python's own. The program starts with a far higher one, under which old frames would hold their samples for hours.
+_COLLECTING_THRESHOLD = 700
 
 
 def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> Outcome:
@@ -66,6 +69,7 @@ class Live:
         self._bench.watch = watch
         self._setup = Setup()
         watch.wake = self._bench.wake
+        gc.set_threshold(_COLLECTING_THRESHOLD)
         watch.start()
         self.show()
 
