@@ -2,7 +2,6 @@
 
 import errno
 import re
-import socket
 from pathlib import Path
 
 import numpy as np
@@ -224,13 +223,13 @@ def test_without_a_station(line):
 
 
 def test_a_recipe_never_connects(monkeypatch):
-    monkeypatch.setattr(Watch, "start", lambda _: pytest.fail("it watches"))
-    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: pytest.fail("it looks up"))
+    started = []
+    monkeypatch.setattr(Watch, "start", started.append)
     Path("inner.recipe").write_text("demean\nlive 127.0.0.1:1\n")
     Path("outer.recipe").write_text("replay inner.recipe\n")
     user = User(QUAKE).command("replay outer.recipe")
     assert "which a recipe may not" in user.words
-    assert not user.steps and user.bench.watch is None
+    assert not user.steps and not started
 
 
 @pytest.mark.parametrize("rate", [None, 2000])

@@ -39,10 +39,10 @@ def _by_topic(actions: Sequence[Action]) -> dict[str, list[Action]]:
 
 
 def _in_two(topics: list[list[_Row]]) -> list[list[_Row]]:
-    """Of about the same length, and with no topic torn apart."""
+    """Of about the same length, and with no topic torn apart. They begin without the blank row."""
     lengths = list(map(len, topics))
     cut = min(range(len(topics), 0, -1), key=lambda count: max(sum(lengths[:count]), sum(lengths[count:])))
-    return [list(chain(*topics[:cut])), list(chain(*topics[cut:]))]
+    return [list(chain(*part))[1:] for part in (topics[:cut], topics[cut:])]
 
 
 class HelpScreen(Page[Action]):
