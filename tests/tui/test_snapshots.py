@@ -11,6 +11,7 @@ import pytest
 from seisterm.tui import screens
 from seisterm.tui.screens.base import BaseScreen, Dialog, Page, TypingDialog
 from seisterm.tui.screens.live.scrolling_stack import ScrollingStack
+from seisterm.tui.screens.long_list import LongListPage
 from seisterm.tui.screens.places import PlacesScreen
 from seisterm.tui.screens.stack import StackScreen
 from tests.tui.tour import WAYS, visit
@@ -54,6 +55,6 @@ def descendants(base):
 def test_no_screen_is_without_one():
     for module in walk_packages(screens.__path__, f"{screens.__name__}."):
         import_module(module.name)
-    bases = {Page, Dialog, TypingDialog, StackScreen, PlacesScreen, ScrollingStack}
+    bases = {Page, Dialog, TypingDialog, StackScreen, LongListPage, PlacesScreen, ScrollingStack}
     wanted = {each.__name__ for each in descendants(BaseScreen) - bases}
     assert wanted == {path.read_text(encoding="utf-8").split("\n")[0] for path in STORED.iterdir()}

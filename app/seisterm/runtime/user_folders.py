@@ -33,3 +33,9 @@ def cache_folder() -> Path:
 def state_folder() -> Path:
     """For recovery files."""
     return _user_folder("state")
+
+
+def make_private(folder: Path) -> None:
+    """One within the recovery folder, and that too: only the user may read them."""
+    for each in (folder.parent, folder):
+        each.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
 from seisterm.runtime import atomic
-from seisterm.runtime.user_folders import state_folder
+from seisterm.runtime.user_folders import make_private, state_folder
 from seisterm.session.history import History, State
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
@@ -35,8 +35,7 @@ def _new_path() -> Path:
 
 
 def _write(path: Path, records: Iterable[bytes]) -> None:
-    for folder in (path.parent.parent, path.parent):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_private(path.parent)
     with atomic.replacing(path, overwrite=False) as file:
         file.writelines(records)
 

@@ -16,7 +16,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.io.stamps import Stamp, reading_from
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import checkpoint
-from seisterm.runtime.user_folders import state_folder
+from seisterm.runtime.user_folders import make_private, state_folder
 from seisterm.session.history import History
 
 _CHUNK = 1 << 22
@@ -89,8 +89,7 @@ def keep(stamp: Stamp, place: Path, by_link: bool) -> None:
     """The first `stamp.size` bytes at that place. If there is no room for them, resuming will find the file changed."""
     copy = copy_of(stamp)
     with suppress(OSError, SeistermError):
-        for folder in (copy.parent.parent, copy.parent):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        make_private(copy.parent)
         copy.unlink(missing_ok=True)
         if not (by_link and _linked(copy, place)):
             with atomic.replacing(copy, overwrite=True) as file:

@@ -11,7 +11,7 @@ class Sample(NamedTuple):
     name: str
     title: str
     description: str
-    files: tuple[str, ...]  # None for the station that is simulated as it plays.
+    files: tuple[str, ...]  # Empty for the station that is simulated as it plays.
     options: ReadOptions = ReadOptions()
     then: str = ""  # What it is a sample for: a command on its traces, or on its parameter file.
 

@@ -12,8 +12,7 @@ from seisterm.io.live.records import Record
 from seisterm.io.live.splitting import record_at, records_in, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
-_LONGEST_RECORD = 1 << 20
-_READ_BYTES = 2 * _LONGEST_RECORD
+_READ_BYTES = 2 * framing.LONGEST_RECORD
 _STRIDE = 1 << 16
 _TELLING_BYTES = 128
 _MOST_SET_ASIDE = 1 << 26
@@ -126,8 +125,8 @@ class GrowingFile:
         """What cannot be read counts as damage only once a record follows it: the rest of it may be yet to come."""
         if following:
             return following - at
-        is_hopeless = at == 0 and len(data) == _READ_BYTES and data[_LONGEST_RECORD:].strip(b"\0")
-        return _LONGEST_RECORD if is_hopeless else 0
+        is_hopeless = at == 0 and len(data) == _READ_BYTES and data[framing.LONGEST_RECORD :].strip(b"\0")
+        return framing.LONGEST_RECORD if is_hopeless else 0
 
     def _pass_damage(self, data: bytes) -> None:
         if data.strip(b"\0 "):

@@ -35,6 +35,10 @@ class Simulated(NamedTuple):
 Origin = Address | Files | Simulated
 
 
+def patterns_in(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, (part.strip().upper() for part in text.split(","))))
+
+
 @dataclass(frozen=True)
 class LiveOptions:
     origin: Origin
@@ -52,7 +56,7 @@ class LiveOptions:
 
     @property
     def patterns(self) -> tuple[str, ...]:
-        return tuple(filter(None, (part.strip().upper() for part in (self.channels or "").split(","))))
+        return patterns_in(self.channels or "")
 
 
 def _require_apart(folder: Path, followed: Sequence[Path]) -> None:

@@ -18,7 +18,6 @@ from seisterm.io.live.splitting import records_in, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
 _STRETCH_BYTES = 1 << 16
-_LONGEST_RECORD = 1 << 20
 _TELLING_BYTES = 8  # Fewer cannot be told from the beginning of a record.
 _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 
@@ -113,7 +112,7 @@ class _DayFile:
             self._decoded = {}
         while self._size < size:
             file.seek(self._size)
-            data = file.read(_STRETCH_BYTES + _LONGEST_RECORD)
+            data = file.read(_STRETCH_BYTES + framing.LONGEST_RECORD)
             length = 0
             while length < _STRETCH_BYTES and (more := whole_length(data, length)):
                 length += more

@@ -61,9 +61,9 @@ class Commands:
         """If it is open, it hides the work's traces, and commands are not meant for those."""
         if self._bench.watch is None:
             return None
-        from seisterm.tui.screens.live.screen import LiveScreen
+        from seisterm.tui.screens.live.screen import live_screen_among
 
-        return next((screen for screen in self._stage.screens if isinstance(screen, LiveScreen)), None)
+        return live_screen_among(self._stage.screens)
 
     @property
     def _state(self) -> State:

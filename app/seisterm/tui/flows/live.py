@@ -22,7 +22,7 @@ from seisterm.tui.flows.stage import Stage
 from seisterm.tui.live.setup import Setup
 from seisterm.tui.notices import Notice
 from seisterm.tui.screens.live.offers import OffersScreen
-from seisterm.tui.screens.live.screen import LiveScreen, OnlyLiveScreen
+from seisterm.tui.screens.live.screen import LiveScreen, OnlyLiveScreen, live_screen_among
 from seisterm.tui.tasks import Task
 from seisterm.tui.workbench import Workbench
 
@@ -60,7 +60,7 @@ class Live:
 
     @property
     def _screen(self) -> LiveScreen | None:
-        return next((screen for screen in self._stage.screens if isinstance(screen, LiveScreen)), None)
+        return live_screen_among(self._stage.screens)
 
     def start(self, options: LiveOptions) -> None:
         watch = watch_for(options, is_attended=True)

@@ -127,6 +127,9 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
         for work in self._works:
             work.cancel()
 
+    def action_launch(self, name: str) -> None:
+        self.send(messages.Launch(name))
+
     def action_palette(self) -> None:
         self.send(messages.OpenPalette())
 

@@ -19,19 +19,17 @@ from seisterm.results.reports import Table
 from seisterm.session.view import View
 from seisterm.tui import messages
 from seisterm.tui.keys import key, topic
-from seisterm.tui.messages import guarded
-from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.long_list import LongListPage
 from seisterm.tui.screens.reading import basis_screen
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.long_rows import LongRows
 from seisterm.tui.widgets.prose import Prose
 
 _LONGEST_ID = 16
 _NARROW = 80
 
 
-class PlacesScreen(Page[None]):
+class PlacesScreen(LongListPage[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("row", "move"),
         *topic(
@@ -52,8 +50,7 @@ class PlacesScreen(Page[None]):
         self._table = table
         self._title_bar = TitleBar()
         self._basis = Prose(classes="margined")
-        self._rows = LongRows()
-        self._rows.current = current
+        self.rows.current = current
 
     def cells_of(self, row: int) -> Sequence[Line]:
         raise NotImplementedError
@@ -65,32 +62,20 @@ class PlacesScreen(Page[None]):
     def compose_body(self) -> ComposeResult:
         yield self._title_bar
         yield self._basis
-        yield self._rows
+        yield self.rows
 
     def show(self) -> None:
         count = len(self._table.rows)
         self._basis.show(basis_rows(self._table.basis, self.app.size.width - 2, most=2))
-        self._rows.show_rows(self.headings, count, self.cells_of, self.right)
-        self._title_bar.show_title(str(self.title), f"{self._rows.current + 1:,} of {count:,}")
+        self.rows.show_rows(self.headings, count, self.cells_of, self.right)
+        self._title_bar.show_title(str(self.title), f"{self.rows.current + 1:,} of {count:,}")
 
-    def on_long_rows_moved(self) -> None:
-        self.update()
-
-    @guarded
-    def on_long_rows_chosen(self) -> None:
+    def row_clicked(self) -> None:
         self.action_choose()
-
-    def action_move(self, rows: int) -> None:
-        self._rows.move(rows)
-        self.update()
-
-    def action_turn(self, pages: int) -> None:
-        self._rows.turn(pages)
-        self.update()
 
     def action_choose(self) -> None:
         self.dismiss()
-        self.send(messages.Run(self.command_for(self._rows.current)))
+        self.send(messages.Run(self.command_for(self.rows.current)))
 
     def action_export(self) -> None:
         command, texts = without_output(self._line)
@@ -128,7 +113,7 @@ class PicksScreen(PlacesScreen):
         ]
 
     def readout(self) -> Sequence[Span]:
-        entry = self._entries[self._rows.current]
+        entry = self._entries[self.rows.current]
         words = [f"first motion {entry.pick.polarity}" if entry.pick.polarity else ""]
         words.append("automatic" if entry.pick.automatic else "manual")
         words.append("not valid while the trace is reversed" * entry.trace.time_reversed)

@@ -30,12 +30,11 @@ from seisterm.tui import messages
 from seisterm.tui.keys import key, topic
 from seisterm.tui.messages import guarded
 from seisterm.tui.recomputed import Recomputed
-from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.long_list import LongListPage
 from seisterm.tui.screens.reading import ReadingScreen
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.long_rows import LongRows
 from seisterm.tui.widgets.prose import Prose
 from seisterm.tui.widgets.stack_plot import StackPlot
 
@@ -56,7 +55,7 @@ def _chart_of(shown: Shown, number: int) -> Chart:
     return framed(shown.analysis.section_chart(number), shown.command, shown.axes)
 
 
-class SectionsScreen(Page[None]):
+class SectionsScreen(LongListPage[None]):
     """A key runs the analysis again with another choice, and the screen follows the state."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -81,7 +80,6 @@ class SectionsScreen(Page[None]):
         self._chart: Recomputed[Chart] = self.recomputed()
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
-        self._rows = LongRows()
         self._curve = ChartPlot(recomputed=self.recomputed)
         self._stack = StackPlot(is_struck=True)
 
@@ -96,7 +94,7 @@ class SectionsScreen(Page[None]):
         yield self._title_bar
         yield self._facts
         with Horizontal():
-            yield self._rows
+            yield self.rows
             yield self._curve
         yield self._stack
 
@@ -135,12 +133,12 @@ class SectionsScreen(Page[None]):
 
     @property
     def _number(self) -> int:
-        return int(self._sections.numbers[self._rows.current])
+        return int(self._sections.numbers[self.rows.current])
 
     def show(self) -> None:
         self._title_bar.show_title(f"{self._shown.analysis.title}: sections")
         self._facts.show(self._fact_lines())
-        self._rows.show_rows(_HEADINGS, len(self._sections.numbers), self._cells_of, right=(0, 1, 2))
+        self.rows.show_rows(_HEADINGS, len(self._sections.numbers), self._cells_of, right=(0, 1, 2))
         self._show_curve()
         self._show_traces()
 
@@ -159,21 +157,17 @@ class SectionsScreen(Page[None]):
         self._stack.styles.height = (room // count * count or room) + 1
         self._traces.request(self._listing, "traces", partial(_averaged, self._workspace, self._sections))
         if isinstance(workspace := self._traces.latest, Workspace):
-            view = View(marks=self._listing.intervals[self._rows.current], compact=True)
+            view = View(marks=self._listing.intervals[self.rows.current], compact=True)
             self._stack.show(workspace, view, self._left_out)
 
     def readout(self) -> Sequence[Span]:
-        row = self._rows.current
+        row = self.rows.current
         start, end = self._listing.intervals[row]
         day = f"{date(start)} " * next(iter(self._sections.traces.values())).dated
         words = f"  {day}{clock(start, 2)} to {clock(end, 2)}, {self._sections.verdict(row)}"
         return [(f"Section {self._number}", Role.STRONG), (words, Role.TEXT)]
 
-    def on_long_rows_moved(self) -> None:
-        self.update()
-
-    @guarded
-    def on_long_rows_chosen(self) -> None:
+    def row_clicked(self) -> None:
         self.action_toggle_section()
 
     @guarded
@@ -181,15 +175,7 @@ class SectionsScreen(Page[None]):
         """A click on the traces goes to the section there."""
         if (time := event.view.cursor) is not None:
             distances = [abs(start + end - 2 * time) for start, end in self._listing.intervals]
-            self._rows.move(distances.index(min(distances)) - self._rows.current)
-        self.update()
-
-    def action_move(self, rows: int) -> None:
-        self._rows.move(rows)
-        self.update()
-
-    def action_turn(self, pages: int) -> None:
-        self._rows.turn(pages)
+            self.rows.move(distances.index(min(distances)) - self.rows.current)
         self.update()
 
     def _choose(self, choice: SectionChoice) -> None:
@@ -197,7 +183,7 @@ class SectionsScreen(Page[None]):
             self.send(messages.Run(with_choice(self._shown.line, choice)))
 
     def action_toggle_section(self) -> None:
-        self._choose(self._sections.choice.toggled(self._number, self._listing.levels[self._rows.current]))
+        self._choose(self._sections.choice.toggled(self._number, self._listing.levels[self.rows.current]))
 
     def action_reject(self) -> None:
         choice = self._sections.choice

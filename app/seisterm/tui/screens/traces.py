@@ -169,9 +169,6 @@ class TraceScreen(StackScreen):
     def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
         self.send(messages.OpenMenu(event.position))
 
-    def action_launch(self, name: str) -> None:
-        self.send(messages.Launch(name))
-
     def action_dayplot(self) -> None:
         self.send(messages.Run("dayplot"))
 

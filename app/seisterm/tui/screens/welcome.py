@@ -62,9 +62,6 @@ class WelcomeScreen(Page[None]):
     def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
         self.send(messages.OpenMenu(event.position))
 
-    def action_launch(self, name: str) -> None:
-        self.send(messages.Launch(name))
-
     def action_interrupt(self) -> None:
         self.action_launch("quit")
 

@@ -11,10 +11,9 @@ from seisterm.render.scales import Scale
 from seisterm.tui.live.companions import Spectrum
 from seisterm.tui.look import look_of
 from seisterm.tui.widgets.plot import Plot
-from seisterm.tui.widgets.stack_plot import StackPlot
+from seisterm.tui.widgets.stack_plot import OTHER_ROWS, StackPlot
 
 _LEAST_HEIGHT = 3  # So that two sensors fit on 24 rows.
-_OTHER_ROWS = 3
 
 
 class LivePlot(StackPlot):
@@ -31,7 +30,7 @@ class LivePlot(StackPlot):
     def traces_that_fit(self) -> int:
         if self.view.compact:
             return super().traces_that_fit
-        height = (self.app.size.height - _OTHER_ROWS) // (2 if self.shares_screen else 1)
+        height = (self.app.size.height - OTHER_ROWS) // (2 if self.shares_screen else 1)
         return max((height - 1) // _LEAST_HEIGHT, 1)
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:

@@ -22,7 +22,7 @@ from seisterm.tui.messages import guarded
 from seisterm.tui.widgets.plot import Plot
 
 _LEFT_BUTTON = 1
-_OTHER_ROWS = 3  # Of a screen that the stack fills.
+OTHER_ROWS = 3  # Of a screen that the stack fills.
 
 
 class _Grip(NamedTuple):
@@ -97,7 +97,7 @@ class StackPlot(Plot):
     @property
     def traces_that_fit(self) -> int:
         """By the terminal's height, so that a long message squeezes the traces and turns no page."""
-        height = self.app.size.height - _OTHER_ROWS
+        height = self.app.size.height - OTHER_ROWS
         if self.view.compact:  # Such rows cannot be squeezed.
             height = self.size.height or height
         return layout.traces_that_fit(height, self.view.compact)

@@ -18,9 +18,9 @@ from seisterm.io.live.seedlink import faults
 from seisterm.io.live.seedlink.faults import Kind, LinkError
 from seisterm.io.live.seedlink.listing import channels_in
 from seisterm.io.live.seedlink.subscription import ALL_STATIONS
+from seisterm.io.waveforms.mseed import framing
 
 _MOST_WAITING = 64
-_LONGEST_RECORD = 1 << 20
 _GLANCE = 0.2  # Seconds for which the reading thread waits for room, before it looks whether it is still wanted.
 _log = logging.getLogger("seedlink_client")
 _log.addHandler(logging.NullHandler())  # Or Python would print its warnings over the app.
@@ -63,7 +63,7 @@ def _stations_in(refusals: Sequence[str]) -> list[str]:
 class _Client(SeedLink):
     def _take(self, n: int) -> bytes:
         """In version 3 the library sets aside whatever length a record claims, and it offers no public limit."""
-        if n > _LONGEST_RECORD:
+        if n > framing.LONGEST_RECORD:
             raise SeedLinkError(f"{faults.OVERSIZED} {n}")
         return super()._take(n)
 

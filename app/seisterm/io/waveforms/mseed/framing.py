@@ -12,7 +12,7 @@ from seisterm.core.trace import Integers
 from seisterm.io.source import Source
 
 _RUN_BYTES = 1 << 21
-_LONGEST_RECORD = 1 << 20
+LONGEST_RECORD = 1 << 20
 _HEADER = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]|MS\x03")
 _CONTROL_HEADER = re.compile(rb"[0-9]{6}[VAST][ *]")
 _BLANK_RECORDS = re.compile(rb"(?:[0-9]{6})?[ \0\n]*(?:[0-9]{6}[ \0\n]+)*")
@@ -38,7 +38,7 @@ class Loss(NamedTuple):
 
 def record_length(data: bytes | memoryview, offset: int) -> int:
     """The length stated by the record here; 0 if it cannot be told, negative if no record starts here."""
-    view = memoryview(data)[offset : offset + _LONGEST_RECORD]
+    view = memoryview(data)[offset : offset + LONGEST_RECORD]
     if len(view) < clibmseed.MINRECLEN:
         return -1
     return int(clibmseed.ms3_detect(ffi.from_buffer(view), len(view), ffi.new("uint8_t *")))
@@ -116,7 +116,7 @@ def _whole_records(data: bytes, start: int, at_end: bool) -> int:
 def frame(source: Source) -> Iterator[Run | Loss]:
     position, volume = 0, is_volume(source.read(0, 8))
     while position < source.size:
-        data = source.read(position, _RUN_BYTES + _LONGEST_RECORD)
+        data = source.read(position, _RUN_BYTES + LONGEST_RECORD)
         at_end = position + len(data) >= source.size
         if not data:
             return

@@ -12,17 +12,17 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import SECOND, clock, date, duration
 from seisterm.io.live.buffer import place_in_stack
 from seisterm.io.live.feed import Offered
+from seisterm.io.live.origin import patterns_in
 from seisterm.language.parameters import Parameter
 from seisterm.render.cells.canvas import Role, Span, shortened
 from seisterm.render.cells.tables import Line
 from seisterm.tui import messages
 from seisterm.tui.keys import key, topic
 from seisterm.tui.messages import guarded
-from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.long_list import LongListPage
 from seisterm.tui.screens.question import QuestionScreen
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.long_rows import LongRows
 
 _HEADINGS = ("", "channel", "newest sample, UTC", "ago")
 _LONGEST_ID = 32
@@ -33,7 +33,7 @@ def _station_of(name: str) -> str:
     return name.rsplit(".", 2)[0]
 
 
-class OffersScreen(Page[list[str]]):
+class OffersScreen(LongListPage[list[str]]):
     """Its result is the chosen ids, and none if the user goes back."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -56,11 +56,10 @@ class OffersScreen(Page[list[str]]):
         self._selected: set[str] = set()
         self._listed_at = time.time_ns()
         self._title_bar = TitleBar()
-        self._rows = LongRows()
 
     def compose_body(self) -> ComposeResult:
         yield self._title_bar
-        yield self._rows
+        yield self.rows
 
     def _cells_of(self, row: int) -> Sequence[Line]:
         name, end = self._offers[row]
@@ -75,35 +74,23 @@ class OffersScreen(Page[list[str]]):
 
     def show(self) -> None:
         self._title_bar.show_title(str(self.title), self._server)
-        self._rows.show_rows(_HEADINGS, len(self._offers), self._cells_of, (3,))
+        self.rows.show_rows(_HEADINGS, len(self._offers), self._cells_of, (3,))
 
     @property
     def _current(self) -> str:
-        return self._names[self._rows.current]
+        return self._names[self.rows.current]
 
     def readout(self) -> Sequence[Span]:
         if self._selected:
             return [(f"{len(self._selected):,} of {len(self._names):,} selected", Role.TEXT)]
         return [(f"None is selected, so enter watches {self._current[:-1]}?", Role.DIM)]
 
-    def on_long_rows_moved(self) -> None:
-        self.update()
-
-    @guarded
-    def on_long_rows_chosen(self) -> None:
+    def row_clicked(self) -> None:
         self.action_toggle_channel()
 
     def _toggle(self, names: Iterable[str]) -> None:
         group = set(names)
         self._selected = self._selected - group if group <= self._selected else self._selected | group
-        self.update()
-
-    def action_move(self, rows: int) -> None:
-        self._rows.move(rows)
-        self.update()
-
-    def action_turn(self, pages: int) -> None:
-        self._rows.turn(pages)
         self.update()
 
     def action_toggle_channel(self) -> None:
@@ -122,13 +109,13 @@ class OffersScreen(Page[list[str]]):
     def _select_matching(self, text: str | None) -> None:
         if not text:
             return
-        patterns = [part.strip().upper() for part in text.split(",")]
+        patterns = patterns_in(text)
         found = [name for name in self._names if any(id_matches(name, each) for each in patterns)]
         if not found:
             self.send(messages.Hint(f"No channel matches {excerpt(text)}"))
             return
         self._selected.update(found)
-        self._rows.current = self._names.index(found[0])
+        self.rows.current = self._names.index(found[0])
         self.update()
 
     def action_choose(self) -> None:

@@ -1,6 +1,6 @@
 """A station's traces as they come, with the state of the link."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -37,7 +37,7 @@ class LiveScreen(ScrollingStack):
             "Live",
             key("to-end", "end", "Return to now", "now"),
             key("pause", "space", "Pause, or return to now"),
-            key("freeze", "f", "Freeze what has come, to work on it", "freeze"),
+            key("freeze", "f", "Freeze what has come, to work on it", "freeze", "launch('freeze')"),
             key("spectrum", "s", "The trace's spectrum, its spectrogram, or neither", "spectrum"),
             key("onsets", "t", "Mark where STA/LTA triggers, or stop", "STA/LTA"),
         ),
@@ -168,8 +168,9 @@ class LiveScreen(ScrollingStack):
         self.setup.turn_spectrum()
         self.update()
 
-    def action_freeze(self) -> None:
-        self.send(messages.Launch("freeze"))
+
+def live_screen_among(screens: Iterable[object]) -> LiveScreen | None:
+    return next((screen for screen in screens if isinstance(screen, LiveScreen)), None)
 
 
 class OnlyLiveScreen(LiveScreen):
@@ -183,9 +184,6 @@ class OnlyLiveScreen(LiveScreen):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "back"
-
-    def action_launch(self, name: str) -> None:
-        self.send(messages.Launch(name))
 
     def action_interrupt(self) -> None:
         self.action_launch("quit")
