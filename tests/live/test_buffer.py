@@ -98,6 +98,15 @@ def test_after_a_clock_is_set_back_the_new_samples_are_the_present():
     assert "time goes back by 6 s" in watcher.said
 
 
+def test_a_splice_is_forgotten_once_it_has_left_memory():
+    after = Digitizer([ID, "XX.LIVE.00.HHN"], start=START + 4 * SECOND)
+    watch = fed([*Digitizer([ID]).next(10), *after.next(20)[::2]], seconds=60).watch
+    assert watch.splices() == {ID: START + 4 * SECOND}
+    for data in after.next(100)[::2]:
+        watch.take(decode(data))
+    assert not watch.splices()
+
+
 def test_each_step_back_is_told_also_to_before_all_that_has_come(monkeypatch):
     clock = itertools.count(1000)
     monkeypatch.setattr(watch_module, "time", SimpleNamespace(monotonic=lambda: next(clock)))

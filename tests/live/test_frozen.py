@@ -104,5 +104,15 @@ def test_it_holds_every_sample_after_the_digitizer_has_changed(change):
     assert not user.errors
 
 
+def test_samples_from_before_and_after_a_clock_was_set_back_are_not_joined_in_silence():
+    Path("today.mseed").write_bytes(b"".join([*Digitizer().next(20), *Digitizer(start=START + 8 * SECOND).next(3)]))
+    user = User().command("live today.mseed")
+    user.wait(lambda: [trace.end for trace in user.bench.watch.traces()] == [START + 11 * SECOND] * 2).press("f")
+    assert [trace.gaps for trace in user.traces] == [0, 0]
+    assert "XX.LIVE.00.HHZ, XX.LIVE.00.HHN: the clock was set back" in user.words
+    assert "2024-03-01T12:00:08" in user.words
+    assert "set back" not in frozen(Digitizer()).words
+
+
 def test_a_script_cannot_watch():
     assert "live works only in the app" in cli("run", QUAKE, "-e", "live 127.0.0.1:1").err

@@ -204,6 +204,20 @@ def test_other_commands_never_act_on_the_work_behind(server):
     assert "latency" in user.press("L").screen
 
 
+def test_a_statement_that_is_typed_twice_runs_twice(server):
+    user = watcher(server, Digitizer(), user=User(QUAKE).command("demean; reverse-sign"))
+    assert not user.command("undo; undo").steps
+
+
+def test_the_menu_freezes_shows_and_stops(server):
+    digitizer = Digitizer()
+    user = watcher(server, digitizer).menu("File > Live > Freeze")
+    assert digitizer.is_in(user.traces)
+    assert "latency" in user.menu("File > Live > Show").screen
+    assert user.menu("File > Live > Stop").bench.watch is None
+    assert "SeedLink server" in user.menu("File > Live > Watch").words
+
+
 def test_the_watch_goes_on_behind_frozen_data(server):
     digitizer = Digitizer()
     user = watcher(server, digitizer, more="record=sds").press("b", "f")

@@ -33,6 +33,7 @@ class Channel:
         self.key = key
         self.came = 0.0  # When its last new record did.
         self._head_came = 0.0
+        self._splice: int | None = None
         self._lengths: deque[int] = deque(maxlen=8)  # Of the latest records.
         self._longest = 0
         self._samples = 0
@@ -44,6 +45,11 @@ class Channel:
     def record_seconds(self) -> float:
         """How long it may take to fill the next record."""
         return max(self._lengths) / SECOND
+
+    @property
+    def splice(self) -> int | None:
+        """Where the clock was last set back to, while samples from before that are kept. No gap shows it."""
+        return self._splice if self._splice is not None and self.records[0].start <= self._splice else None
 
     def is_overdue(self, now: float) -> bool:
         return now - self.came > _LEAST_WAIT + 1.25 * self.record_seconds
@@ -59,6 +65,8 @@ class Channel:
         if found is Relation.CONFLICTING:
             # After the clock was set back, each record takes the place of those that began during it.
             slack = elapsed(JITTER, self.rate)
+            if record.start < self.head - slack:
+                self._splice = record.start
             self._remove(self._starting_in(record.start - slack, record.end - slack))
         self._insert(record)
         self.tally.add(record)

@@ -201,6 +201,11 @@ class Watch:
             furthest = guide.head + reach + round(2 * guide.record_seconds * SECOND)
             return max(each.head for each in channels if each.head <= furthest)
 
+    def splices(self) -> dict[str, int]:
+        """By the channels' ids."""
+        with self._lock:
+            return {each.id: each.splice for each in self._buffer.channels if each.splice is not None}
+
     def overdue(self) -> set[int]:
         """The keys of the traces that have stopped."""
         now = time.monotonic()

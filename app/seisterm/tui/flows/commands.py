@@ -82,12 +82,17 @@ class Commands:
         if live is None:
             self._bench.run(script, failed)
             return
-        lines = {statement.text: read_statement(statement.text)[0] for statement in statements(script)}
-        for line, command in lines.items():
-            self._require_usable(command, line.split()[0] if line.split()[0] in command.aliases else "")
-        for line in (line for line, command in lines.items() if command.name in WORK_LIVE):
-            live.perform(line)
-        if others := [line for line, command in lines.items() if command.name not in WORK_LIVE]:
+        lines = [(statement.text, read_statement(statement.text)[0]) for statement in statements(script)]
+        for line, command in lines:
+            typed = line.split()[0]
+            self._require_usable(command, typed if typed in command.aliases else "")
+        others = []
+        for line, command in lines:
+            if command.name in WORK_LIVE:
+                live.perform(line)
+            else:
+                others.append(line)
+        if others:
             self._bench.run("; ".join(others), failed)
 
     def open_menu(self, position: int) -> None:

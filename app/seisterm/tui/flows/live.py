@@ -2,12 +2,13 @@
 
 import gc
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import counted
-from seisterm.core.time import clock
+from seisterm.core.text import counted, some_of
+from seisterm.core.time import clock, iso
 from seisterm.core.trace import Trace
 from seisterm.io.live.origin import LiveOptions
 from seisterm.io.live.starting import watch_for
@@ -33,7 +34,14 @@ _MOST_LOGGED = 5000
 _COLLECTING_THRESHOLD = 700
 
 
-def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> Outcome:
+def _splice_warnings(splices: Mapping[str, int]) -> list[Message]:
+    if not splices:
+        return []
+    cause = f"{some_of(list(splices), 6)}: the clock was set back to {iso(min(splices.values()))}"
+    return [Message(f"{cause}, so samples that do not follow each other are joined without a gap", warning=True)]
+
+
+def _frozen(records: list[bytes], traces: list[Trace], view: View, warnings: list[Message], _: State) -> Outcome:
     """It looks as the live screen did."""
     opened = freeze(records, traces)
     workspace = opened.state.workspace
@@ -43,7 +51,7 @@ def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> 
         view = navigation.showing(workspace, view, view.zoom[0], view.zoom[1] - view.zoom[0])
     ways = "0 shows all of it, and L returns to live" if view.zoom else "L returns to live"
     words = Message(f"Froze {counted(len(workspace.traces), 'channel')}; {ways}")
-    return opened.then(Outcome(replace(opened.state, view=view), [words]))
+    return opened.then(Outcome(replace(opened.state, view=view), [words, *warnings]))
 
 
 class Live:
@@ -96,7 +104,8 @@ class Live:
             raise SeistermError("no samples have come yet")
         view = self._setup.view if self._screen else replace(self._setup.view, zoom=None)
         records = [record.data for record in watch.records()]
-        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view)))
+        warnings = _splice_warnings(watch.splices())
+        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view, warnings)))
 
     def follow(self) -> None:
         """Takes over what the watch has to say, and asks what it needs to know."""
