@@ -32,7 +32,7 @@ def test_the_menu_is_in_the_order_of_compass():
     labels = dict.fromkeys(entry.path[1] for entry in menu_entries() if entry.path[0] == "Time Domain")
     assert ", ".join(labels) == (
         "Duplicate, Remove Offset, Reverse Sign, Reverse Time, Filters, Smooth, Zero Pad, Taper, Integral, "
-        "Differential, Math, Acceleration, Decimation, Cut Signal, Remove Section, Rotate, Arithmetic"
+        "Differential, Math, Acceleration, Decimation, Cut Signal, Remove Section, Rotate, Arithmetic, Resample"
     )
 
 

@@ -17,7 +17,7 @@ def require_one_rate(traces: Mapping[str, Trace]) -> float:
         if abs(trace.rate / first.rate - 1) * max(len(trace.samples), 10**4) > 0.1:
             raise SeistermError(
                 f"{first_name} has {brief(first.rate, 9)} Hz and {name} has {brief(trace.rate, 9)} Hz; "
-                "bring them to one rate with decimate"
+                "bring them to one rate with decimate or resample"
             )
     return first.rate
 

@@ -8,7 +8,9 @@ from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp.convolution import convolve
 
 MODES = ("antialias", "max", "average", "none")
-_HALF_LENGTH = 33  # In output samples.
+HALF_LENGTH = 33  # Of the anti-alias filter, in samples at the lower rate.
+CUTOFF = 0.9  # Of the lower Nyquist frequency.
+KAISER_BETA = 10.2
 
 
 @lru_cache(maxsize=2)
@@ -16,7 +18,7 @@ def _antialias(factor: int) -> Floats:
     """Flat to 0.8 of the new Nyquist frequency, and 100 dB down from it on."""
     from scipy import signal
 
-    return floats(signal.firwin(2 * _HALF_LENGTH * factor + 1, 0.9 / factor, window=("kaiser", 10.2)))
+    return floats(signal.firwin(2 * HALF_LENGTH * factor + 1, CUTOFF / factor, window=("kaiser", KAISER_BETA)))
 
 
 def decimated(samples: Samples, factor: int, mode: str) -> Samples:
@@ -24,7 +26,7 @@ def decimated(samples: Samples, factor: int, mode: str) -> Samples:
         return samples[::factor]
     if mode == "antialias":
         # Mirrored ends keep an offset from ringing.
-        half = _HALF_LENGTH * factor
+        half = HALF_LENGTH * factor
         return convolve(np.pad(samples, half, "reflect"), _antialias(factor), 2 * half)[: len(samples) : factor]
     edges = np.arange(0, len(samples), factor)
     magnitudes = np.abs(floats(samples))

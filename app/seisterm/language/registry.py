@@ -110,15 +110,17 @@ def _load() -> None:
         import_module(module.name)
 
 
-def _menu_position(declared: Command) -> tuple[float, str, int, str]:
-    """It does not depend on which module was imported first. Within a module, the sort keeps the order written."""
-    title, label, *_ = next(iter(declared.menu)).split(" > ")
-    module = declared.function.__module__
+def _place(path: Sequence[str]) -> tuple[float, str, int]:
+    title, label, *_ = path
     if title not in _menus:
-        return math.inf, title, 0, module
+        return math.inf, title, 0
     place, order = _menus[title]
-    rank = order.index(label) if label in order else len(order)
-    return place, title, rank, module
+    return place, title, order.index(label) if label in order else len(order)
+
+
+def _menu_position(declared: Command) -> tuple[tuple[float, str, int], str]:
+    """It does not depend on which module was imported first. Within a module, the sort keeps the order written."""
+    return _place(next(iter(declared.menu)).split(" > ")), declared.function.__module__
 
 
 @cache
@@ -135,8 +137,9 @@ def names() -> Mapping[str, Command]:
 
 
 def menu_entries() -> list[MenuEntry]:
-    return [
+    entries = [
         MenuEntry(tuple(path.split(" > ")), declared, preset)
         for declared in commands()
         for path, preset in declared.menu.items()
     ]
+    return sorted(entries, key=lambda entry: _place(entry.path))

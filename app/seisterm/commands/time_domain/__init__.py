@@ -23,5 +23,6 @@ declare_menu(
         "Remove Section",
         "Rotate",
         "Arithmetic",
+        "Resample",
     ),
 )

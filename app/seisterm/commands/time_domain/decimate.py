@@ -1,14 +1,12 @@
 """Decimation."""
 
-import math
+from functools import partial
 
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Segment, Trace, elapsed
 from seisterm.dsp import decimation
+from seisterm.dsp.segments import at_new_rate
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Choice, Integer
 from seisterm.language.registry import command
-from seisterm.runtime.jobs import tracked
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
@@ -30,17 +28,5 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
     100 dB down from it on, with the ends mirrored. Of each block, `max` keeps the sample of largest magnitude,
     `average` the mean of |x| and `none` the first. A block's time is that of its first sample.
     """
-
-    def apply(trace: Trace) -> Trace:
-        parts: list[Segment] = []
-        free = trace.start
-        for start, samples in tracked(trace.segments):
-            # After a short gap, the samples that the previous block's interval covers are passed over.
-            covered = max(math.ceil((free - start) * trace.rate / SECOND - 1e-3), 0)
-            if covered < len(samples):
-                start += elapsed(covered, trace.rate)
-                parts.append(Segment(start, decimation.decimated(samples[covered:], factor, mode)))
-                free = start + elapsed(len(parts[-1].samples) * factor, trace.rate)
-        return trace.with_segments(parts, rate=trace.rate / factor)
-
-    return context.each(apply)
+    operation = partial(decimation.decimated, factor=factor, mode=mode)
+    return context.each(lambda trace: at_new_rate(trace, operation, trace.rate / factor))

@@ -1,0 +1,78 @@
+"""A signal's values between its samples, by a windowed sinc that runs as a polyphase filter."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Samples, Trace, floats
+from seisterm.dsp.decimation import CUTOFF, HALF_LENGTH, KAISER_BETA
+from seisterm.runtime.jobs import checkpoint
+
+LARGEST_TERM = 10_000  # Of the ratio of two rates.
+_AT_ONCE = 1 << 17  # Samples at the higher rate.
+_MOST_DRIFT = 0.01  # Samples, where the ratio is not quite that of two whole numbers.
+
+
+def whole_ratio(step: float) -> Fraction:
+    """The nearest one whose terms are small enough."""
+    if step <= 1:
+        return max(Fraction(step).limit_denominator(LARGEST_TERM), Fraction(1, LARGEST_TERM))
+    return 1 / whole_ratio(1 / step)
+
+
+@lru_cache(maxsize=2)
+def _taps(ratio: Fraction, middle: int, fraction: float) -> Floats:
+    """At the common multiple of both rates, with the middle moved by that fraction of an input sample."""
+    from scipy import special
+
+    up = ratio.denominator
+    count = -(-(2 * middle + 1) // up) * up
+    places = ((np.arange(count) - middle) / up + fraction) / max(float(ratio), 1)
+    inside = np.maximum(1 - (places / HALF_LENGTH) ** 2, 0)
+    taps = np.sinc(CUTOFF * places) * special.i0(KAISER_BETA * np.sqrt(inside)) * (np.abs(places) <= HALF_LENGTH)
+    # Each phase passes an offset exactly, or a large one would leave a ripple.
+    phases = taps.reshape(-1, up)
+    return floats((phases / phases.sum(axis=0)).ravel())
+
+
+def interpolated(samples: Samples, first: float, step: float, count: int) -> Floats:
+    """The values at the places `first + k·step`, counted in samples, without what the new rate cannot hold."""
+    from scipy import signal
+
+    ratio = whole_ratio(step)
+    down = ratio.numerator
+    up = ratio.denominator
+    margin = math.ceil(HALF_LENGTH * max(step, 1)) + 1
+    middle = margin * up + -2 * margin * up % down  # So that an output falls on a chunk's first place.
+    skipped = (middle + margin * up) // down
+    # Mirrored ends keep an offset from ringing. On the way up, a slope carries on as well.
+    mirrored = np.pad(floats(samples), margin + 1, "reflect", reflect_type="even" if step > 1 else "odd")
+    drift = abs(step - float(ratio))
+    at_once = max(int(min(_AT_ONCE / max(step, 1), _MOST_DRIFT / (drift or 1e-30))) // up, 1) * up
+    result = np.empty(count)
+    for low in range(0, count, at_once):
+        checkpoint(low / count)
+        size = min(at_once, count - low)
+        place = round(first + low * step, 6)
+        base = math.floor(place)
+        chunk = mirrored[base + 1 : base + 2 * margin + math.ceil(size * step) + 2]
+        filtered = signal.upfirdn(_taps(ratio, middle, round(place - base, 6)), chunk, up, down)
+        result[low : low + size] = filtered[skipped : skipped + size]
+    return result
+
+
+def at_times_of(trace: Trace, other: Trace) -> Floats:
+    """The trace's values at the other's samples, with NaN where it has none."""
+    result = np.full(len(other.samples), np.nan)
+    for start, samples in trace.segments:
+        last = start + math.ceil((len(samples) - 1) * SECOND / trace.rate)
+        span = other.span(start, last + 1)
+        offset = span.start
+        for time, own in other.segments_in(span):
+            first = (time - start) * trace.rate / SECOND
+            result[offset : offset + len(own)] = interpolated(samples, first, trace.rate / other.rate, len(own))
+            offset += len(own)
+    return result
