@@ -101,5 +101,5 @@ def test_a_knock_is_not_counted_as_a_step():
 
 def test_the_modelled_signal_has_no_spike_at_a_slow_onset():
     current = np.convolve(steps(12, 28, 44), np.ones(8) / 8)[: len(TIME)]
-    observed, modelled, _ = fitted("fit-response A step=yes", answer(current))[1].reports[0][1].signals
+    observed, modelled, _ = fitted("fit-response A step=yes", answer(current))[1].reports[0][1].signals()
     assert np.abs(observed.samples - modelled.samples).max() < 0.2 * observed.samples.max()

@@ -10,6 +10,7 @@ from seisterm.calibration.statistics import student
 from seisterm.core.response import Complexes
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, floats
+from seisterm.dsp.cross_spectra import CrossSpectra
 
 COHERENT = 0.9
 _FEWEST_BINS = 6
@@ -26,6 +27,11 @@ class Comparison(NamedTuple):
     used: NDArray[np.bool_]
     slope: float  # The ratio's relative range over the band.
     phase_error: float  # Rms, in degrees, after polarity and delay.
+
+
+def power_ratio(cross: CrossSpectra) -> Complexes:
+    """The second trace over the first: by the powers in size, and by the cross-spectrum in phase."""
+    return np.asarray(np.sqrt(cross.power(1) / cross.power(0)) * np.exp(1j * np.angle(cross.matrix[0, 1])))
 
 
 def _weights(coherence: Floats) -> Floats:

@@ -21,6 +21,7 @@ from seisterm.session.outcome import Outcome
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
 _NEEDS_ORIGINALS = re.compile(r"\b(original|dispcal|tiltcal)\b", re.IGNORECASE)
+_SURVEYING = {"ppsd", "metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
 
 
 def _forgetting(state: State, keeps_originals: bool) -> State:
@@ -55,6 +56,9 @@ def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, 
     parsed = statements(script)
     undoes = _UNDOES.search(script)
     keeps_originals = bool(_NEEDS_ORIGINALS.search(script))
+    first_words = {statement.text.split()[0].lower() for statement in parsed}
+    if "ppsd" in first_words and first_words <= _SURVEYING:
+        purpose = Purpose.SURVEY
     total = begin(paths, options, purpose)
     for statement in parsed:
         total = total.then(engine.perform_from(total.state, statement, source))

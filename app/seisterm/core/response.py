@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,19 @@ class PolesAndZeros:
         for pole in self.poles:
             value /= s - pole
         return value
+
+
+class Roots(NamedTuple):
+    """A response's analogue poles and zeros, in rad/s."""
+
+    zeros: tuple[complex, ...]
+    poles: tuple[complex, ...]
+    frequency: float | None = None  # Where its gain is stated.
+    microvolts: float | None = None  # For each count, if the digitizer's part of the gain is known.
+
+    @property
+    def shape(self) -> PolesAndZeros:
+        return PolesAndZeros(self.zeros, self.poles, 1)
 
 
 @dataclass(frozen=True)
@@ -91,6 +104,7 @@ class Sensor:
             at=self.shape,
             sensor=self,
             band=self.band,
+            roots=Roots(self.shape.zeros, self.shape.poles, self.gain_frequency, self.microvolts),
         )
 
 
@@ -103,6 +117,7 @@ class Response:
     at: TransferFunction  # The same at any frequency.
     sensor: Sensor | None = None
     band: tuple[float, float] | None = None  # Where it is known to hold, if that has limits.
+    roots: Roots | None = None  # If poles and zeros describe all of its analogue part.
     stop_band: float = math.inf  # Where the digitizer's filters begin to pass next to nothing.
     doubts: tuple[str, ...] = ()  # What its test found. They are repeated with every result that uses it.
     upsets: tuple[str, ...] = ()  # The same, for steps after which it may no longer describe the samples.

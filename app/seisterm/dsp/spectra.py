@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from seisterm.core.response import Complexes
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Samples, Trace, floats
-from seisterm.dsp import windows
 from seisterm.dsp.polynomials import without_line
 from seisterm.runtime.jobs import checkpoint
 
@@ -156,19 +155,3 @@ def prominent_peaks(values: Floats, count: int) -> Integers:
 def frequencies_of(length: int, rate: float) -> Floats:
     """Without 0 Hz."""
     return np.arange(1, length // 2 + 1) * rate / length
-
-
-class Transfer(NamedTuple):
-    frequencies: Floats
-    ratio: Complexes  # By the powers in size, and by the cross-spectrum in phase.
-    coherence: Floats
-
-
-def transfer_between(first: Trace, second: Trace, parts: Sections) -> Transfer:
-    """The second over the first, without 0 Hz."""
-    weights = windows.window("hann", parts.length, periodic=True)
-    below, above, cross = cross_powers([first.samples, second.samples], parts, weights, "linear")
-    with np.errstate(all="ignore"):
-        ratio = np.sqrt(above / below) * cross / np.abs(cross)
-        coherence = np.abs(cross) ** 2 / below / above
-    return Transfer(frequencies_of(parts.length, first.rate), ratio[1:].astype(np.complex128), floats(coherence[1:]))

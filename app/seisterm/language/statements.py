@@ -80,7 +80,7 @@ def read_statement(statement: str) -> tuple[Command, dict[str, str]]:
 def without_output(statement: str) -> tuple[Command, dict[str, str]]:
     """For running it again, without writing its file again."""
     command, texts = read_statement(statement)
-    return command, {name: text for name, text in texts.items() if name not in ("out", "overwrite")}
+    return command, {name: text for name, text in texts.items() if name not in ("out", "save-sensor", "overwrite")}
 
 
 def abridged(line: str) -> str:

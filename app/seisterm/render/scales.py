@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.text import brief
+from seisterm.core.time import EARLIEST, LATEST, SECOND
 from seisterm.core.trace import Floats, floats
+from seisterm.render.time_axis import TimeAxis
 
 
 class Scale(NamedTuple):
@@ -15,6 +17,7 @@ class Scale(NamedTuple):
     log: bool = False
     whole: bool = False
     degrees: bool = False
+    origin: int | None = None  # For seconds that are labelled in UTC.
 
     def share(self, values: Any) -> Floats:
         """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
@@ -45,7 +48,7 @@ class Scale(NamedTuple):
             ]
         size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
         steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200) if size * multiple >= self.whole]
-        steps = [45, 90, 180] if self.degrees else steps
+        steps = [45, 90, 180] if self.degrees and self.high - self.low > 135 else steps
         return [
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]
@@ -54,8 +57,16 @@ class Scale(NamedTuple):
         within = ([value for value in values if self.low <= value <= self.high] for values in self._tick_sets())
         return next((values for values in within if len(values) <= most), [])
 
+    def round_times(self, columns: int) -> list[tuple[float, str]]:
+        origin = self.origin or 0
+        start, end = (min(max(origin + round(edge * SECOND), EARLIEST), LATEST) for edge in (self.low, self.high))
+        ticks = TimeAxis(start, end, None, "UTC").ticks(columns) if end > start else []
+        return [((time - origin) / SECOND, label) for time, label in ticks]
+
     def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
         """The cell and label of as many round values as have room."""
+        if self.origin is not None:
+            return [(self.cell(value, cells) or 0, label) for value, label in self.round_times(cells)]
         best: list[tuple[int, str]] = []
         for values in self._tick_sets():
             placed = [(cell, brief(value, 9)) for value in values if (cell := self.cell(value, cells)) is not None]

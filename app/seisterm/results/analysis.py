@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from seisterm.core.events import Interval
 from seisterm.core.trace import Floats
 from seisterm.io.csv_text import csv_rows
 from seisterm.results.charts import Chart
@@ -16,12 +17,24 @@ from seisterm.runtime.jobs import tracked
 _ROWS_AT_ONCE = 1 << 15
 
 
+class Places(NamedTuple):
+    """The stretches of the record that a chart against time has a point for."""
+
+    letter: str  # Of the trace to go to.
+    x: Floats
+    intervals: Sequence[Interval]
+
+    def nearest(self, x: float) -> Interval:
+        return self.intervals[int(abs(self.x - x).argmin())]
+
+
 class Page(NamedTuple):
     """Charts that are seen together, and share their x axis."""
 
     name: str
     charts: Sequence[Chart]
     main: int = 0  # The one that limits of y are meant for.
+    places: Places | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,12 @@ class Analysis(Report):
         return "".join(parts)
 
 
+class Several(NamedTuple):
+    """What a command returns that gives an analysis for each trace."""
+
+    analyses: tuple[Analysis, ...]
+
+
 @dataclass(frozen=True)
 class Shown:
     """The analysis that stands in front of the traces, and the part of it in view."""
@@ -64,6 +83,7 @@ class Shown:
     page: int = 0
     span: tuple[float, float] | None = None
     axes: tuple[AxisSetting, ...] = ()
+    peers: tuple[Analysis, ...] = ()  # If the command gave one for each trace, all of those.
 
     @property
     def command(self) -> str:
@@ -95,6 +115,10 @@ class Shown:
         chart = self.chart
         unframed = self.unframed_chart
         return (chart.x.limits, chart.y.limits) != (unframed.x.limits, unframed.y.limits)
+
+    def on_peer(self, steps: int) -> "Shown":
+        peer = self.peers[(self.peers.index(self.analysis) + steps) % len(self.peers)]
+        return replace(self, analysis=peer, span=None)
 
     def on_page(self, page: int) -> "Shown":
         if page == self.page:

@@ -18,6 +18,7 @@ class Axis(NamedTuple):
     log: bool = False
     limits: tuple[float, float] | None = None  # Fitted to the curves if left out.
     whole: bool = False  # Whether only whole numbers make sense.
+    origin: int | None = None  # For an axis of seconds that is labelled in UTC, the time of its zero.
 
     @property
     def label(self) -> str:
@@ -30,19 +31,22 @@ class Axis(NamedTuple):
 
 
 FREQUENCY = Axis("", "Hz", log=True)
+PERIOD = Axis("period", "s", log=True)
+COHERENCE = Axis("coherence", limits=(0, 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """x ascends, except in a path. A guide, such as a confidence limit, is faint.
 
-    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
+    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read,
+    and a hidden curve has only those.
     """
 
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses"] = "line"
+    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses", "hidden"] = "line"
 
     @property
     def faint(self) -> bool:
@@ -70,6 +74,7 @@ class Shading:
     values: Floats
     unit: str
     limits: tuple[float, float]
+    is_sparse: bool = False  # Whether NaN means that nothing occurred there, and not that nothing is known.
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +89,7 @@ class Chart:
 
     @property
     def main_curves(self) -> list[Curve]:
-        return [curve for curve in self.curves if not curve.faint]
+        return [curve for curve in self.curves if not curve.faint and curve.style != "hidden"]
 
     @cached_property
     def extent(self) -> tuple[float, float]:
@@ -96,7 +101,7 @@ class Chart:
     def can_be_log(self, upright: bool) -> bool:
         if (self.y if upright else self.x).log:
             return True
-        if self.equal or (self.shading and not upright):
+        if self.equal or (not upright and (self.shading or self.x.origin is not None)):
             return False
         values = [self.shading.y] if self.shading else [c.y if upright else c.x for c in self.main_curves]
         return not any((each <= 0).any() for each in values)

@@ -50,6 +50,7 @@ class Sectioning:
     traces: Mapping[str, Trace]  # Cut to the window.
     grids: Mapping[str, spectra.Sections]
     choice: SectionChoice
+    known_levels: Floats | None = None  # For each number, if they are not to go by loudness.
 
     @cached_property
     def numbers(self) -> Integers:
@@ -58,6 +59,8 @@ class Sectioning:
     @cached_property
     def levels(self) -> Floats:
         """For each number, the highest among the traces."""
+        if self.known_levels is not None:
+            return self.known_levels
         highest = np.zeros(len(self.numbers))
         for name, trace in self.traces.items():
             rows = self._rows_of(name)
@@ -107,6 +110,17 @@ class Sectioning:
         for name, grid in reversed(list(self.grids.items())):
             found |= zip(grid.numbers.tolist(), self._intervals(name, grid), strict=True)
         return [found[number] for number in sorted(found)]
+
+    def left_out(self) -> list[Interval]:
+        """Those that overlap count as one."""
+        joined: list[Interval] = []
+        for (start, end), is_used in zip(self.intervals(), self.used, strict=True):
+            if is_used:
+                continue
+            if joined and start <= joined[-1][1]:
+                start = joined.pop()[0]
+            joined.append((start, end))
+        return joined
 
     @property
     def facts(self) -> list[str]:

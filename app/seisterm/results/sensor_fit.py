@@ -1,9 +1,11 @@
 """An analysis that yields some of a sensor's constants."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from seisterm.core.response import Sensor
+from seisterm.core.time import date
 from seisterm.core.trace import Trace
 from seisterm.results.analysis import Analysis
 
@@ -11,9 +13,24 @@ from seisterm.results.analysis import Analysis
 @dataclass(frozen=True, eq=False)
 class SensorFit(Analysis):
     constants: Mapping[str, float] = field(default_factory=dict)  # By the names that `sensor` takes.
-    signals: Sequence[Trace] = ()  # Observed, modelled and residual.
+    signals: Callable[[], Sequence[Trace]] | None = None  # Observed, modelled and residual, when they are wanted.
     sources: Sequence[Trace] = ()
 
     def findings(self) -> dict[str, Any]:
         """The findings alone; `out=` writes the curves."""
         return {**self.summary, "method": list(self.method)}
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseFit(SensorFit):
+    """One that yields a whole response. Its last source is the sensor's output."""
+
+    sensor: Sensor | None = None
+    caution: str = ""  # On saving the sensor; or, if there is none, why not.
+
+    @property
+    def note(self) -> str:
+        """For a saved sensor."""
+        output = self.sources[-1]
+        when = f" on {date(output.start)}" if output.dated else ""
+        return f"fit-poles of {output.id}{when}; the gain is not measured"

@@ -10,7 +10,7 @@ from seisterm.core.trace import Floats, floats
 from seisterm.dsp import noise_models, spectra
 from seisterm.dsp.correction import conversion, is_motion
 from seisterm.results.analysis import Page
-from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
+from seisterm.results.charts import FREQUENCY, PERIOD, Axis, Chart, Curve, Note
 
 
 def peak_notes(curves: list[Curve], unit: str = "Hz") -> list[Note]:
@@ -47,7 +47,7 @@ def noise_pages(densities: dict[str, list[Curve]], frequencies: Floats) -> list[
     if not curves:
         return []
     curves += [_in_decibels(model, units.ACCELERATION) for model in noise_guides(units.ACCELERATION, frequencies)]
-    return [Page("dB", [Chart(Axis("period", "s", log=True), Axis("dB of 1 (m/s²)²/Hz"), curves)])]
+    return [Page("dB", [Chart(PERIOD, Axis("dB of 1 (m/s²)²/Hz"), curves)])]
 
 
 def pages_by_unit(curves: dict[str, list[Curve]], axis: Callable[[str], Axis]) -> list[Page]:

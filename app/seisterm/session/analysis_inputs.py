@@ -39,13 +39,17 @@ def section_words(trace: Trace, parts: spectra.Sections) -> str:
     return f"{counted(len(parts.firsts), 'section')} of {parts.length:,} samples{since}{skipped}"
 
 
-def in_step(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:
-    """Traces already cut to the window, sample by sample. If it counts from a pick, they are paired from there."""
+def pick_shifts(context: Context, traces: Mapping[str, Trace]) -> dict[str, int] | None:
+    """If the window counts from a pick or a sample, where it starts in each trace. They are paired from there."""
     edge = context.window.start if context.window else None
-    shifts = None
     if edge and edge.kind in ("pick", "sample"):
-        shifts = {name: edge.resolve(context.workspace, trace) for name, trace in traces.items()}
-    return in_common(traces, context.warn, shifts)
+        return {name: edge.resolve(context.workspace, trace) for name, trace in traces.items()}
+    return None
+
+
+def in_step(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:
+    """Traces already cut to the window, sample by sample."""
+    return in_common(traces, context.warn, pick_shifts(context, traces))
 
 
 def paired(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:

@@ -88,6 +88,12 @@ class Context:
         span = self.span(trace)
         return (trace if span.stop - span.start == len(trace.samples) else trace.part(span)).loaded()
 
+    def in_window(self, trace: Trace) -> Trace:
+        """The same for a command that reads a part at a time. An archive's samples stay in their files."""
+        span = (self.window or Window()).span(self.workspace, trace)
+        self.usage.add(trace, span)
+        return trace.part(span)
+
     def loaded(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
         """Whole, and in memory."""
         _require_room(list(traces.values()), _CUT_FIRST)

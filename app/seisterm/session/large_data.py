@@ -17,6 +17,7 @@ from seisterm.io.stamps import location
 from seisterm.runtime import memory
 
 MOST_SAMPLES = 300_000_000  # Eleven days of three channels at 100 Hz.
+_MOST_SURVEYED = 30_000_000
 _MOST_SAMPLES_A_BYTE = 5  # Steim-2 holds under 2, and compression may add to that.
 
 
@@ -25,6 +26,7 @@ class Purpose(Enum):
     APP = auto()  # It never holds more than MOST_SAMPLES at once.
     PICTURE = auto()  # A step may take all that memory holds.
     SCRIPT = auto()  # The same; and if memory holds them, files with overlaps are compared sample by sample.
+    SURVEY = auto()  # It is only gone through, a part at a time, so far less is worth holding.
 
 
 def _sizes(path: Path) -> Iterator[int]:
@@ -40,11 +42,11 @@ def _sizes(path: Path) -> Iterator[int]:
         yield from (file.stat().st_size for name in names if (file := Path(folder, name)).is_file())
 
 
-def _surely_fit(paths: Sequence[Path]) -> bool:
+def _surely_fit(paths: Sequence[Path], most: int) -> bool:
     total = 0
     for size in (size for named in paths for path in folders.matching(named) for size in _sizes(location(path))):
         total += size
-        if total * _MOST_SAMPLES_A_BYTE > MOST_SAMPLES:
+        if total * _MOST_SAMPLES_A_BYTE > most:
             return False
     return True
 
@@ -58,16 +60,18 @@ def _fits_in_memory(count: int) -> bool:
     return memory.fits(count * BYTES_A_SAMPLE)
 
 
-def index_if_too_large(paths: Sequence[Path], options: ReadOptions) -> Index | None:
-    if _surely_fit(paths):
+def index_if_too_large(paths: Sequence[Path], options: ReadOptions, most: int | None = None) -> Index | None:
+    most = most or MOST_SAMPLES
+    if _surely_fit(paths, most):
         return None
     index = survey(paths, options)
     count = _count(index, options)
-    return index if count > MOST_SAMPLES or not _fits_in_memory(count) else None
+    return index if count > most or not _fits_in_memory(count) else None
 
 
 def read_any_size(paths: Sequence[Path], options: ReadOptions, purpose: Purpose) -> Recording:
-    if purpose == Purpose.MEMORY or (index := index_if_too_large(paths, options)) is None:
+    most = _MOST_SURVEYED if purpose == Purpose.SURVEY else None
+    if purpose == Purpose.MEMORY or (index := index_if_too_large(paths, options, most)) is None:
         return read(paths, options)
     stored = stored_traces(index, options, MOST_SAMPLES if purpose == Purpose.APP else math.inf)
     if purpose == Purpose.SCRIPT and not stored.is_plain and _fits_in_memory(_count(index, options)):

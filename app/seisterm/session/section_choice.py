@@ -9,7 +9,7 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted, exact, excerpt, listed
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import spectra
 from seisterm.language.parameters import Flag, Length, Lettered, Number, Parameter
 from seisterm.language.scope import Scope
@@ -67,11 +67,15 @@ def _choice_of(context: Context, values: Mapping[str, Any]) -> SectionChoice:
 
 
 def chosen_sections(
-    context: Context, traces: Mapping[str, Trace], grids: Mapping[str, spectra.Sections], values: Mapping[str, Any]
+    context: Context,
+    traces: Mapping[str, Trace],
+    grids: Mapping[str, spectra.Sections],
+    values: Mapping[str, Any],
+    levels: Floats | None = None,
 ) -> Sectioning:
     """`values` are those of `CHOOSING`."""
     choice = _choice_of(context, values)
-    sections = Sectioning(traces, grids, choice)
+    sections = Sectioning(traces, grids, choice, levels)
     last = int(sections.numbers[-1])
     for name, numbers in (("drop", choice.drop), ("keep", choice.keep)):
         if len(unknown := np.setdiff1d(numbers, sections.numbers)):
@@ -93,6 +97,8 @@ def with_choice(line: str, choice: SectionChoice) -> str:
         texts.pop(parameter.name, None)
     if choice.threshold:
         texts["threshold"] = exact(choice.threshold)
+    elif (reject := command.parameter(REJECT.name)) and reject.default:
+        texts[REJECT.name] = REJECT.spell(False)
     if choice.drop:
         texts["drop"] = DROP.spell(choice.drop)
     if choice.keep:

@@ -7,22 +7,42 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.text import brief
+from seisterm.core.time import EARLIEST, LATEST, SECOND, clock, date
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.chart_drawing import curve_role
 from seisterm.render.scales import Scale
 from seisterm.results.analysis import Shown
-from seisterm.results.charts import Shading
+from seisterm.results.charts import Axis, Chart, Curve, Shading
 
 _NARROWEST = 1e-6  # Of the whole axis.
 _PAN_STEPS = 8
 
 
-def _strongest(shading: Shading, x: float) -> str:
+def _strongest(shading: Shading, axis: Axis, x: float) -> str:
     values = shading.values[np.abs(shading.x - x).argmin()]
     top = int(np.nan_to_num(values, nan=-np.inf).argmax())
     if np.isnan(values[top]):
         return "no samples"
-    return f"strongest at {brief(shading.y[top])} Hz, {values[top]:.1f} dB"
+    if shading.is_sparse:
+        return f"most often {brief(shading.y[top])}, in {values[top]:.0f}{shading.unit}"
+    return f"strongest at {brief(shading.y[top])} {axis.unit}, {values[top]:.1f} dB"
+
+
+def _spelled(x: float, axis: Axis) -> str:
+    if axis.origin is None:
+        return f"{brief(x, 5)} {units.pretty(axis.unit)}"
+    time = min(max(axis.origin + round(x * SECOND), EARLIEST), LATEST)
+    return f"{date(time)} {clock(time)}"
+
+
+def _readable(chart: Chart) -> list[Curve]:
+    """Points and crosses are read as one curve."""
+    curves = [curve for curve in chart.curves if curve.style in ("line", "hidden")]
+    if marked := [curve for curve in chart.curves if curve.style in ("points", "crosses")]:
+        x = np.concatenate([curve.x for curve in marked])
+        order = x.argsort()
+        curves.append(Curve("", x[order], np.concatenate([curve.y for curve in marked])[order], "hidden"))
+    return curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +120,7 @@ class ChartPlace:
         low, high = self._shares
         at = float(self._whole.share(self.cursor)) + steps * (high - low) / columns
         x = float(self._whole.value(min(max(at, 0), 1)))
-        curve = next((curve for curve in self.shown.charts[0].curves if curve.style == "line"), None)
+        curve = next(iter(_readable(self.shown.charts[0])), None)
         if curve is not None:
             index = curve.nearest(x)
             if index == curve.nearest(self.cursor):
@@ -118,7 +138,7 @@ class ChartPlace:
         x = self.cursor
         spans: list[Span] = []
         for chart in self.shown.charts:
-            for curve in (curve for curve in chart.curves if curve.style == "line"):
+            for curve in _readable(chart):
                 index = curve.nearest(self.cursor)
                 x = float(curve.x[index])
                 name = curve.label.split(" ")[0] or chart.y.name
@@ -126,7 +146,7 @@ class ChartPlace:
                     name = f"{chart.y.name} {name}"
                 spans += [(f"  {name} ", curve_role(chart, curve)), (brief(curve.y[index]), Role.TEXT)]
             if chart.shading:
-                spans.append((f"  {_strongest(chart.shading, x)}", Role.TEXT))
+                spans.append((f"  {_strongest(chart.shading, chart.y, x)}", Role.TEXT))
         if not spans:
             return []
-        return [(f"{brief(x, 5)} {units.pretty(self.shown.charts[0].x.unit)}", Role.STRONG), *spans]
+        return [(_spelled(x, self.shown.charts[0].x), Role.STRONG), *spans]

@@ -13,11 +13,12 @@ from seisterm.calibration.step_fit import fit_steps
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
-from seisterm.dsp import spectra
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.dsp.shared_sections import shared_sections
 from seisterm.language.parameters import OUT, OVERWRITE, Flag, Letter
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
-from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
+from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import SensorFit
 from seisterm.runtime import memory
@@ -54,15 +55,14 @@ def _pages(fit: response_fit.Fit, output: Trace, coil: Trace | None) -> tuple[li
     amplitude = chart(Axis("amplitude", log=True), "amplitude", [corner])
     pages = [Page("amplitude and phase", [amplitude, chart(Axis("phase", "°", limits=(-110, 110)), "phase_deg", [])])]
     if coil:
-        length = len(output.samples) // 4
-        grid, _, coherence = spectra.transfer_between(coil, output, spectra.sections(output, length, length // 2))
-        columns["coherence"] = floats(np.interp(frequencies, grid, coherence))
+        cross = CrossSpectra.of([coil, output], shared_sections([coil, output], len(output.samples) // 8 * 2))
+        columns["coherence"] = floats(np.interp(frequencies, cross.frequencies, cross.coherence()))
         pages.append(
             Page(
                 "coherence",
                 [
                     amplitude,
-                    Chart(FREQUENCY, Axis("coherence", limits=(0, 1)), [Curve("", frequencies, columns["coherence"])]),
+                    Chart(FREQUENCY, COHERENCE, [Curve("", frequencies, columns["coherence"])]),
                 ],
             )
         )
@@ -188,7 +188,7 @@ def fit_response(
         method=method,
         summary=_summary(fit, step),
         constants={"period": fit.period.value, "damping": fit.damping.value},
-        signals=signals,
+        signals=lambda: signals,
         sources=list(traces.values()),
     )
     return context.export(report, out, overwrite)

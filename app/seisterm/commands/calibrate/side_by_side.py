@@ -2,32 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from seisterm.calibration import comparison
+from seisterm.calibration.disturbances import change_in
+from seisterm.calibration.modelled_signals import modelled_signals
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
-from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.errors import ParameterError
 from seisterm.core.response import Sensor
 from seisterm.core.text import brief, with_uncertainty
-from seisterm.core.trace import Floats, Trace
-from seisterm.dsp import filters, spectra
-from seisterm.dsp.segments import map_segments
-from seisterm.language.parameters import OUT, OVERWRITE, Length, Letter, Number, Numbers
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.language.parameters import OUT, OVERWRITE, Letter, Number, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
-from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
+from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import SensorFit
-from seisterm.runtime import memory
-from seisterm.session.analysis_inputs import paired, section_words, sections_of
 from seisterm.session.context import Context
 from seisterm.session.corrections import correction_for
+from seisterm.session.joint_spectra import (
+    LEAVING_OUT,
+    Joint,
+    Plan,
+    checked_band,
+    joint_spectra,
+    lowest_rate,
+    named_traces,
+)
 from seisterm.session.step_calibration.step_parameters import DAMPING, NOMINAL, PERIOD
 
-_FEWEST_SECTIONS = 8
+_NOTABLE_CHANGE = 0.02
+_ROOMY_SECTION = 1024  # Samples.
 _LONGEST_SECTION = 200.0  # Seconds.
 
 
@@ -50,14 +62,6 @@ def _digitizer_ratio(reference: Trace, unknown: Trace, own: float | None, theirs
     return 1.0
 
 
-def _sections(context: Context, trace: Trace) -> spectra.Sections:
-    longest = min(int(np.diff(trace.offsets).max()) / 8, max(_LONGEST_SECTION * trace.rate, 1024))
-    parts = sections_of(context, "the record", trace, Length(2 ** int(np.log2(max(longest, 32)))), 0.5)
-    if len(parts.firsts) < _FEWEST_SECTIONS:
-        raise SeistermError("the two records share too little time to judge their coherence; record for some minutes")
-    return parts
-
-
 def _facts(found: comparison.Comparison, unit: str, deviation: float | None) -> list[str]:
     headline = f"G = {with_uncertainty(found.gain, found.uncertainty)} {unit}"
     headline += f"   polarity {'normal' if found.polarity > 0 else 'REVERSED'}"
@@ -74,27 +78,28 @@ def _pages(columns: Mapping[str, Floats], found: comparison.Comparison, unit: st
     level = Curve("G in the band", np.array(found.band), np.full(2, found.gain), "guide")
     amplitude = chart(Axis("gain", unit, limits=(0, 1.6 * found.gain)), "gain", level)
     return [
-        Page("gain and coherence", [amplitude, chart(Axis("coherence", limits=(0, 1)), "coherence")]),
+        Page("gain and coherence", [amplitude, chart(COHERENCE, "coherence")]),
         Page("gain and phase", [amplitude, chart(Axis("phase", "°", limits=(-180, 180)), "phase_deg")]),
     ]
 
 
-def _signals(reference: Trace, unknown: Trace, found: comparison.Comparison, ratio: float) -> list[Trace]:
-    """Both in the band used, the reference scaled and delayed as the fit says."""
-    sections = filters.butterworth(
-        "bandpass", (found.band[0], min(found.band[1], 0.45 * reference.rate)), 4, reference.rate
+def _by_section(every: CrossSpectra, ratio: Floats, found: comparison.Comparison) -> Floats:
+    """G in each section, from the frequencies that gave the result."""
+    usual = np.median(spectra.power(every.transforms[0][:, found.used]), axis=0)
+    known, other = spectra.power(every.transforms[:, :, found.used]) / usual
+    return floats(found.gain * np.sqrt((other / ratio[found.used] ** 2).sum(axis=1) / known.sum(axis=1)))
+
+
+def _allowing_for_change(context: Context, joint: Joint, gains: Floats, found: comparison.Comparison) -> float:
+    """The uncertainty, which covers both values if G steps during the record."""
+    change = change_in(gains[joint.sections.used], _NOTABLE_CHANGE * found.gain)
+    if change is None:
+        return found.uncertainty
+    context.warn(
+        f"G changes from {brief(change.before)} to {brief(change.after)} at about {joint.time_of_used(change.place)}; "
+        "a gain was switched or a sensor turned, so choose one side with from= or to="
     )
-
-    def passed(samples: np.ndarray) -> Floats:
-        return filters.apply_sections(sections, samples - samples.mean(), zerophase=True)
-
-    def delayed(samples: np.ndarray) -> Floats:
-        shift = np.exp(-2j * np.pi * np.fft.rfftfreq(len(samples), 1 / reference.rate) * found.delay)
-        return np.fft.irfft(np.fft.rfft(passed(samples)) * shift, len(samples)) * ratio * found.polarity
-
-    observed, modelled = map_segments(unknown, passed).samples, map_segments(reference, delayed).samples
-    named = (("observed", observed), ("modelled from the reference", modelled), ("residual", observed - modelled))
-    return [unknown.with_samples(samples, id=name) for name, samples in named]
+    return found.uncertainty + max(abs(change.before - found.gain), abs(change.after - found.gain))
 
 
 @command(
@@ -108,6 +113,7 @@ def _signals(reference: Trace, unknown: Trace, found: comparison.Comparison, rat
     Number("microvolts", "The unknown's digitizer, if the two differ", None, unit="µV/count", above=0),
     Number("reference-microvolts", "The reference's digitizer", None, unit="µV/count", above=0),
     NOMINAL,
+    *LEAVING_OUT,
     OUT,
     OVERWRITE,
     menu="Calibrate > Side by Side",
@@ -129,25 +135,26 @@ def compare(
     nominal: float | None,
     out: Path | None,
     overwrite: bool,
+    **choosing: Any,
 ) -> Report:
     """Generator constant and polarity against a known sensor beside it.
 
     The ratio of the two spectra is averaged where their coherence is 0.9 or more. With `period` and `damping`, the
-    unknown sensor's roll-off is taken out first. A positive delay means that the unknown lags.
+    unknown sensor's roll-off is taken out first. A positive delay means that the unknown lags. The two may differ in
+    rate, start and gaps, and sections in which one of them was disturbed are left out.
     """
     if reference == unknown:
         raise ParameterError("unknown", "compare needs two different traces")
     if (period is None) != (damping is None):
         raise ParameterError("damping", "give the unknown sensor's period and damping together, or neither")
-    windowed = {name: context.windowed(context.workspace.find(name)) for name in (reference, unknown)}
-    known, other = paired(context, windowed).values()
-    if band and not (len(band) == 2 and band[0] < band[1] <= known.nyquist):
-        raise ParameterError(
-            "band", f"the band is two rising frequencies, up to the Nyquist frequency, {brief(known.nyquist)} Hz"
-        )
-    memory.require(len(known.samples), "zoom in, or decimate both", bytes_each=80)
-    parts = _sections(context, known)
-    frequencies, ratio, coherence = spectra.transfer_between(known, other, parts)
+    traces = named_traces(context, {"reference": reference, "unknown": unknown})
+    known, other = traces.values()
+    chosen_band = checked_band(band, traces) if band else None
+    seconds = max(_LONGEST_SECTION, _ROOMY_SECTION / lowest_rate(traces))
+    joint = joint_spectra(context, traces, Plan(seconds, band=chosen_band), choosing)
+    frequencies = joint.used.frequencies
+    coherence = joint.used.coherence()
+    ratio = comparison.power_ratio(joint.used)
 
     output = units.VOLTS
     if gain is not None:
@@ -173,7 +180,10 @@ def compare(
     if period and damping:
         transfer /= Sensor(period, damping, 1).response.at(frequencies)
 
-    found = comparison.compare(frequencies, transfer, coherence, (band[0], band[1]) if band else None)
+    with joint.explaining():
+        found = comparison.compare(frequencies, transfer, coherence, chosen_band)
+    gains = _by_section(joint.every, np.abs(ratio), found)
+    found = found._replace(uncertainty=_allowing_for_change(context, joint, gains, found))
     if found.polarity < 0:
         context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
     if found.slope > 0.05 or found.phase_error > 20:
@@ -193,13 +203,15 @@ def compare(
     constants = {"period": period, "damping": damping, "microvolts": microvolts}
     if output == units.VOLTS:
         constants["gain"] = found.gain
+    scale = found.polarity * float(np.median(np.abs(ratio[found.used])))
     report = SensorFit(
         title="Side by side",
-        pages=_pages(columns, found, unit),
+        pages=[*_pages(columns, found, unit), joint.scatter_page((Axis("G", unit), gains, found.gain))],
         columns=columns,
-        facts=_facts(found, unit, deviation),
+        facts=[*_facts(found, unit, deviation), joint.fact],
         method=[
-            f"{other.id} against {known.id}; {section_words(known, parts)}",
+            f"{other.id} against {known.id}",
+            *joint.method,
             "The ± is a 95% interval, without the reference's own error",
         ],
         summary={
@@ -211,9 +223,12 @@ def compare(
             "band": found.band,
             "unit": unit,
             "deviation_percent": deviation,
+            **joint.summary,
         },
         constants={name: value for name, value in constants.items() if value},
-        signals=_signals(known, other, found, float(np.median(np.abs(ratio[found.used])))),
+        signals=partial(modelled_signals, other, [(known, scale)], found.band, found.delay),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
         sources=[known, other],
     )
     return context.export(report, out, overwrite)

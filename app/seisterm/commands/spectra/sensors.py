@@ -20,6 +20,7 @@ from seisterm.language.sensor_constants import CONSTANTS, as_typed, sensor_from
 from seisterm.results.reports import Table
 from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
+from seisterm.session.fitted_sensor import fit_in_view, sensor_of
 
 
 class SensorName(Parameter):
@@ -106,11 +107,15 @@ def _attached_sensor(context: Context) -> Sensor | None:
 def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, **given: Any) -> None:
     """Save a sensor by name, for `sensor NAME`.
 
-    Without constants, it is the sensor attached to the traces. With some, the rest stay as saved under that name.
+    Without constants, it is the result of `fit-poles` if that is in view, and else the sensor attached to the traces.
+    With some, the rest stay as saved under that name.
     """
     earlier = next((named for named in saved_sensors.listing()[0] if named.name.lower() == name.lower()), None)
     if any(value is not None for value in given.values()):
         base = earlier.constants if earlier else {}
+    elif fit := fit_in_view(context):
+        base = constants_of(sensor_of(context, fit))
+        note = note or fit.note
     else:
         base = constants_of(attached) if (attached := _attached_sensor(context)) else {}
     chosen = sensor_from(given, base)
@@ -121,7 +126,7 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
 @command(
     "export-sensor",
     FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    SensorName("name", "A saved sensor; the one attached to the traces if left out", None),
+    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     OVERWRITE,
@@ -137,12 +142,18 @@ def export_sensor(
     With one trace, id, rate and orientation are its own. The response is the sensor's and the digitizer's gain,
     without the digitizer's filters, and StationXML's position is zero.
     """
-    chosen = sensor_from({}, _named_constants(context, name)) if name else _attached_sensor(context)
+    traces = context.targets
+    chosen = _attached_sensor(context)
+    if name:
+        chosen = sensor_from({}, _named_constants(context, name))
+    elif fit := fit_in_view(context):
+        chosen = sensor_of(context, fit)
+        traces = (fit.sources[-1],)
     if not chosen:
         raise ParameterError("name", "name a saved sensor, or choose a trace that has one attached with on=")
     orientation = default_orientation(id or sensor_export.PLACEHOLDER_ID)
-    if len(context.targets) == 1:
-        (only,) = context.targets
+    if len(traces) == 1:
+        (only,) = traces
         rate = rate or only.rate
         if only.id.count(".") == 3 and id in (None, only.id):
             id = only.id

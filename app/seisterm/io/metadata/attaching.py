@@ -156,6 +156,7 @@ def _digitized(response: Response, microvolts: float) -> Response:
         output_unit=units.COUNTS,
         sensitivity=response.sensitivity * counts,
         at=partial(scaled, response.at, counts),
+        roots=response.roots and response.roots._replace(microvolts=microvolts),
     )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import USABLE_SHARE, Complexes, PolesAndZeros, Response, TransferFunction, gain_words
+from seisterm.core.response import USABLE_SHARE, Complexes, PolesAndZeros, Response, Roots, TransferFunction, gain_words
 from seisterm.core.text import brief
 from seisterm.dsp.pass_band import pass_band, polarity
 
@@ -42,6 +42,7 @@ class Instrument:
     rate: float | None = None  # The channel's.
     filter_rate: float | None = None  # That in which the digital filters end.
     band: tuple[float, float] | None = None
+    roots: Roots | None = None
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # The parser's, which matter only if the gain cannot be confirmed.
 
@@ -163,6 +164,7 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
     """The response for a trace recorded at that rate, with what is doubtful about it. `source` is the file's name."""
     doubts = list(instrument.doubts)
     stop_band = math.inf
+    roots = None
     try:
         if not instrument.analogue:
             raise NoResponseError("it has no stages that can be used")
@@ -171,6 +173,7 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         gain, shape = _sensitivity_alone(instrument, use, str(error))
     else:
         shape = instrument.analogue
+        roots = instrument.roots
         if doubt := _rate_doubt(instrument, rate):
             doubts.append(doubt)
         elif instrument.filtered:
@@ -187,6 +190,7 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         sensitivity=gain.sensitivity,
         at=shape if gain.factor == 1 else partial(scaled, shape, gain.factor),
         band=instrument.band,
+        roots=roots,
         stop_band=stop_band,
         doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
         for_rate=partial(tested, instrument, source, channel, use),

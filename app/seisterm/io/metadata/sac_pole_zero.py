@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
-from seisterm.core.response import PolesAndZeros
+from seisterm.core.response import PolesAndZeros, Roots
 from seisterm.core.text import excerpt
 from seisterm.dsp.pass_band import pass_band, polarity
 from seisterm.io.metadata.epochs import Epoch
@@ -140,7 +140,10 @@ def _instrument(block: _Block, of_dates: Sequence[str]) -> Instrument:
     if stated and (factor := parse_number(block.notes.get("A0", ""))) and 0.5 < abs(constant / factor / product) < 2:
         product = math.copysign(constant / factor, product)
     sensitivity = stated and stated * output.scale
-    return Instrument(unit, output.name, sensitivity, analogue=shape, product=product, doubts=tuple(doubts))
+    roots = Roots(shape.zeros, shape.poles)
+    return Instrument(
+        unit, output.name, sensitivity, analogue=shape, product=product, roots=roots, doubts=tuple(doubts)
+    )
 
 
 def _times(notes: Mapping[str, str], doubts: list[str]) -> list[int | None]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import Complexes, PolesAndZeros
+from seisterm.core.response import Complexes, PolesAndZeros, Roots
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
@@ -129,6 +129,25 @@ def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
     return (max(known[0] for known in lists), min(known[-1] for known in lists)) if lists else None
 
 
+def _microvolts(stages: Sequence[Any]) -> float | None:
+    """For each count, by the gains from the first stage that takes volts and gives counts."""
+    for number, stage in enumerate(stages):
+        given, made = recognised(stage.input_units or ""), recognised(stage.output_units or "")
+        if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
+            return 1e6 * given.scale / math.prod(float(each.stage_gain or 1) for each in stages[number:])
+    return None
+
+
+def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
+    """None if an analogue stage is given in another way."""
+    if any(_is_analogue_ratio(stage) or len(_listed(stage)) for stage in stages):
+        return None
+    analogue = list(filter(_is_laplace, stages))
+    zeros = tuple(zero for stage in analogue for zero in _in_radians(stage, stage.zeros))
+    poles = tuple(pole for stage in analogue for pole in _in_radians(stage, stage.poles))
+    return Roots(zeros, poles, frequency, _microvolts(stages))
+
+
 def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrument:
     """`scale` brings the stages' values to SI. It is applied here and not by ObsPy, so that it happens exactly once."""
     response = copy.deepcopy(response)
@@ -140,6 +159,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     for stage in filter(_is_laplace, stages):
         doubts += root_doubts(_in_radians(stage, stage.poles), _in_radians(stage, stage.zeros), instrument.highest)
     instrument = replace(instrument, filter_rate=_filter_rate(stages), band=_listed_band(stages))
+    instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
         response.instrument_sensitivity = None
     whole = partial(_by_evalresp, response, factor)

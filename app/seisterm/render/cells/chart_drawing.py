@@ -23,6 +23,8 @@ _CELL_SHAPE = 2  # A terminal's cell is about twice as tall as it is wide.
 
 
 def curve_role(chart: Chart, curve: Curve) -> Role:
+    if curve.style == "hidden":
+        return Role.DIM
     if curve.faint or curve.style == "crosses":
         return Role.TRACE_OFF if curve.faint else Role.ERROR
     return CURVE_ROLES[chart.main_curves.index(curve) % len(CURVE_ROLES)]
@@ -40,7 +42,7 @@ def _draw_legend(row: Canvas, chart: Chart, in_colour: bool) -> None:
         x = row.put(x, 0, f"{low} ", Role.DIM)
         x += draw_ramp(row.part(x, 0), in_colour)
         row.put(x, 0, f" {high} {units.pretty(shading.unit)}", Role.DIM)
-    named = [curve for curve in chart.curves if curve.label]
+    named = [curve for curve in chart.curves if curve.label and curve.style != "hidden"]
     entries = [f"{_POINTS.get(c.style, '┄' if c.faint else '─')} {c.label}" for c in named]
     if x + sum(width_of(entry) + 2 for entry in entries) > row.width + 1:
         entries = [entry if c.faint else f"{entry[0]} {_tag(c)}" for entry, c in zip(entries, named, strict=True)]
@@ -85,6 +87,7 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
     lines = [curve for curve in chart.main_curves if curve.style not in _POINTS]
     columns, rows = area.width * glyphs.across, area.height * glyphs.down
     drawn = np.zeros((rows, columns), bool)
+    is_free = area.codes == ord(" ")
     guides = [curve for curve in chart.curves if curve.faint]
     # A path can fill its area, so there the guides go on top.
     for curve in [*lines, *guides] if chart.equal else [*guides, *lines[::-1]]:
@@ -94,6 +97,8 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
         else:
             drawn |= dots
         covered = glyphs.cells(dots) != ord(" ")
+        if chart.shading and chart.shading.is_sparse:
+            covered &= is_free
         area.codes[covered] = glyphs.cells(dots if curve.faint else drawn)[covered]
         area.roles[covered] = curve_role(chart, curve)
     for number, curve in enumerate(lines if len(lines) > 1 else ()):
@@ -141,7 +146,7 @@ def _frames(canvas: Canvas, charts: Sequence[Chart], span: tuple[float, float] |
     edges = [each * (canvas.height - 1) // sums[-1] for each in sums]
     frames = []
     for chart, (top, bottom) in zip(charts, pairwise(edges), strict=True):
-        across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole)
+        across = Scale(*(span or chart.extent), chart.x.log, chart.x.whole, origin=chart.x.origin)
         if chart.equal:
             up = Scale(across.low, across.high)
         else:

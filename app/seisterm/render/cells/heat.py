@@ -36,8 +36,8 @@ def _greatest(values: Floats, places: Floats, scale: Scale, cells: int) -> Float
     edges = scale.value(np.arange(cells + 1) / cells)
     firsts = np.searchsorted((places[1:] + places[:-1]) / 2, edges)
     greatest: Floats = np.fmax.reduceat(values[: firsts[-1] + 1], firsts[:-1])
-    reach = 1.01 * (places[1] - places[0]) if len(places) > 1 else np.inf
-    greatest[(edges[1:] < places[0] - reach) | (edges[:-1] > places[-1] + reach)] = np.nan
+    before, after = 1.01 * np.diff(places)[[0, -1]] if len(places) > 1 else (np.inf, np.inf)
+    greatest[(edges[1:] < places[0] - before) | (edges[:-1] > places[-1] + after)] = np.nan
     return greatest
 
 
@@ -48,10 +48,12 @@ def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_co
     low, high = shading.limits
     count = len(RAMP if in_colour else _SHADES)
     levels = np.clip(np.nan_to_num((values - low) / (high - low), nan=0) * count, 0, count - 1).astype(int)
+    if shading.is_sparse:  # What is rare still shows.
+        levels = np.where(np.isnan(values), 0, np.maximum(levels, 1 + in_colour))
     if not in_colour:
         area.codes[:] = np.array(list(map(ord, _SHADES)))[levels]
         area.roles[:] = Role.TRACE
         return
     is_empty = np.isnan(values[::2]) & np.isnan(values[1::2])
-    area.codes[:] = np.where(is_empty, ord(_NOTHING), ord("▀"))
+    area.codes[:] = np.where(is_empty, ord(" " if shading.is_sparse else _NOTHING), ord("▀"))
     area.roles[:] = np.where(is_empty, Role.BORDER, HEAT + levels[::2] * count + levels[1::2])

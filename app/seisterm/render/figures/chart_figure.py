@@ -12,6 +12,9 @@ from seisterm.render.scales import Scale
 from seisterm.render.thinning import thinned
 from seisterm.results.charts import Chart
 
+_TIME_COLUMNS = 80
+_MANY_POINTS = 50
+_LARGE_MARKER = 6
 _FACT_LETTERS = 110  # As many fit over the axes.
 
 
@@ -23,6 +26,8 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
         if curve.style != "path" and len(x) > 2 * COLUMNS:
             shares, y = thinned(across.share(x), y, COLUMNS)
             x = across.value(shares)
+        if curve.style == "hidden":
+            continue
         if curve.faint:
             axes.plot(x, y, color="0.6", linewidth=0.6, label=label, zorder=1)
         else:
@@ -32,6 +37,7 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
                 x,
                 y,
                 color=colour,
+                markersize=_LARGE_MARKER if len(x) < _MANY_POINTS else _LARGE_MARKER / 2,
                 linestyle="none" if marker else dashes,
                 marker=marker,
                 linewidth=0.4 if chart.equal or curve.style == "outline" else 1,
@@ -40,7 +46,13 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
     if shading := chart.shading:
         low, high = shading.limits
         mesh = axes.pcolormesh(
-            shading.x, shading.y, shading.values.T, vmin=low, vmax=high, cmap="magma", rasterized=True
+            shading.x,
+            shading.y,
+            shading.values.T,
+            vmin=low,
+            vmax=high,
+            cmap="magma_r" if shading.is_sparse else "magma",
+            rasterized=True,
         )
         axes.figure.colorbar(mesh, ax=axes, label=units.pretty(shading.unit))
     for note in chart.notes:
@@ -52,6 +64,8 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
             ticks = Scale(low, high, True).round_values(14)
             axis.set_ticks(ticks, [brief(tick, 9) for tick in ticks])
             axis.set_ticklabels([], minor=True)
+    if chart.x.origin is not None and (times := Scale(*span, origin=chart.x.origin).round_times(_TIME_COLUMNS)):
+        axes.set_xticks(*zip(*times, strict=True))
     axes.set_aspect("equal" if chart.equal else "auto")
     axes.grid(not shading, "both", color="0.92", linewidth=0.5)
     if any(curve.label for curve in chart.curves):

@@ -109,6 +109,7 @@ def _with_paths(line: str, change: Callable[[Path], Path]) -> str:
         if isinstance(parameter, FilePath) and parameter.name in texts:
             texts[parameter.name] = str(change(Path(texts[parameter.name])))
     texts.pop("out", None)
+    texts.pop("save-sensor", None)
     return spell(command, texts)
 
 

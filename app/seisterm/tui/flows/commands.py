@@ -38,7 +38,10 @@ if TYPE_CHECKING:
     from seisterm.tui.screens.live.screen import LiveScreen
 
 # These follow the selection and the view, or are too dangerous to remember.
-_NOT_REMEMBERED = ("on", "from", "to", "overwrite", "out", "drop", "keep", "add", "polarity", "uncertainty", "source")
+_NOT_REMEMBERED = (
+    *("on", "from", "to", "overwrite", "out", "save-sensor"),
+    *("drop", "keep", "add", "polarity", "uncertainty", "source"),
+)
 _NOT_LIVE = ("on", "from", "to", "out", "overwrite")
 
 

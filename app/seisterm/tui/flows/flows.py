@@ -85,7 +85,7 @@ class Flows:
         if isinstance(shown.analysis, Helicorder):
             self._stage.open(DayplotScreen(self._bench.state))
         else:
-            self._stage.open(ChartScreen(shown, self._bench.workspace))
+            self._stage.open(ChartScreen(shown, self._bench.state))
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
         self._stage.open(HelpScreen(subject, actions), chosen)

@@ -4,28 +4,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from seisterm.calibration.setup import Program
+from seisterm.core.trace import Trace
 from seisterm.language.statements import without_output
+from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.reports import basis_rows, report_lines
-from seisterm.results.analysis import Analysis, Shown
-from seisterm.results.sensor_fit import SensorFit
+from seisterm.results.analysis import Analysis, Places, Shown
+from seisterm.results.sensor_fit import ResponseFit, SensorFit
 from seisterm.runtime import atomic
+from seisterm.runtime.jobs import Job
 from seisterm.session.chart_framing import limit_texts
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
 from seisterm.session.section_choice import differ_only_in_choice
-from seisterm.session.workspace import Workspace
 from seisterm.tui import messages
 from seisterm.tui.chart_place import ChartPlace
 from seisterm.tui.keys import key, topic
 from seisterm.tui.messages import guarded
+from seisterm.tui.recomputed import Recomputed
 from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.going_there import script_to
 from seisterm.tui.screens.reading import ReadingScreen
 from seisterm.tui.screens.stack import SignalsScreen
 from seisterm.tui.screens.whole_record import WHOLE, again_on_whole, is_windowed
@@ -36,7 +40,6 @@ from seisterm.tui.widgets.prose import Prose
 _AXIS_LABELS = 9  # Columns.
 _ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
 _FREEING = "; L changes them"
-_OF_A_FIT = ("signals", "carry", "keep_sensor")
 
 
 def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Message]:
@@ -44,11 +47,23 @@ def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Messa
     return [Message(f"Saved {name}")]
 
 
+def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
+    signals = fit.signals() if fit.signals else ()
+    envelope.prepare(signals)
+    return signals
+
+
 class ChartScreen(Page[None]):
     """Shows whatever analysis the state holds, for as long as it holds one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        *topic("Result", WHOLE, key("sections", "s", "Look at the sections, and drop some", "sections")),
+        *topic(
+            "Result",
+            WHOLE,
+            key("visit", "enter", "Go to that time in the traces", "go there"),
+            key("next-result", "n", "The next trace's result", "next trace"),
+            key("sections", "s", "Look at the sections, and drop some", "sections"),
+        ),
         *topic(
             "Look",
             key("next-view", "tab,down", "The next view", "view", "turn(1)"),
@@ -86,11 +101,13 @@ class ChartScreen(Page[None]):
         ),
     ]
 
-    def __init__(self, shown: Shown, workspace: Workspace) -> None:
+    def __init__(self, shown: Shown, state: State) -> None:
         super().__init__("Chart")
         self.analysis = shown.analysis
         self._place = ChartPlace(shown).on_main_peak()
-        self._workspace = workspace
+        self._workspace = state.workspace
+        self._view = state.view
+        self._signals: Recomputed[Sequence[Trace]] = self.recomputed(self._show_signals)
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
         self._plot = ChartPlot(recomputed=self.recomputed)
@@ -102,6 +119,7 @@ class ChartScreen(Page[None]):
 
     def follow(self, state: State) -> None:
         self._workspace = state.workspace
+        self._view = state.view
         shown = state.shown
         if shown is None or shown is self._place.shown:
             return
@@ -109,14 +127,16 @@ class ChartScreen(Page[None]):
             shown = replace(shown, page=self._place.shown.page, span=self._place.shown.span)
             self.send(messages.SetShown(shown))
             self.analysis = shown.analysis
-            self._place = ChartPlace(shown).on_main_peak()
+            self._place = ChartPlace(shown, self._place.cursor)
+            if not shown.peers:
+                self._place = self._place.on_main_peak()
         self._place = self._place.following(shown)
         self.update()
 
     def holds_for(self, state: State, traces_changed: bool) -> bool:
         """It stays open while sections are dropped."""
         shown = state.shown
-        if shown is None or shown.analysis is self.analysis:
+        if shown is None or shown.analysis in (self.analysis, *self._place.shown.peers):
             return shown is not None
         line = self._place.shown.line
         return not traces_changed and shown.analysis.sections is not None and differ_only_in_choice(shown.line, line)
@@ -126,7 +146,28 @@ class ChartScreen(Page[None]):
             return self._place.has_cursor
         if action == "sections":
             return self.analysis.sections is not None
-        return action not in _OF_A_FIT or isinstance(self.analysis, SensorFit)
+        if action == "visit":
+            return self._places is not None
+        if action == "next_result":
+            return len(self._place.shown.peers) > 1
+        fit = self.analysis
+        if action == "signals":
+            return isinstance(fit, SensorFit) and fit.signals is not None
+        if action == "keep_sensor" and isinstance(fit, ResponseFit):
+            return fit.sensor is not None
+        if action in ("carry", "keep_sensor"):
+            return (
+                isinstance(fit, SensorFit) and bool(fit.constants or fit.sources) and not isinstance(fit, ResponseFit)
+            )
+        return True
+
+    @property
+    def awaited_job(self) -> Job[Any] | None:
+        return self._signals.job
+
+    @property
+    def _places(self) -> Places | None:
+        return self.analysis.pages[self._place.shown.page].places
 
     def is_hinted(self, binding: Binding) -> bool:
         if binding.id == "whole":
@@ -208,6 +249,14 @@ class ChartScreen(Page[None]):
     def action_sections(self) -> None:
         self.send(messages.Run("sections"))
 
+    def action_visit(self) -> None:
+        if places := self._places:
+            start, end = places.nearest(self._place.cursor)
+            self.send(messages.Run(script_to(self._view, places.letter, (start, end), (start + end) // 2)))
+
+    def action_next_result(self) -> None:
+        self.send(messages.SetShown(self._place.shown.on_peer(1)))
+
     def action_back(self) -> None:
         self.send(messages.SetShown(None))
 
@@ -242,7 +291,13 @@ class ChartScreen(Page[None]):
         return {name: f"{value:.6g}" for name, value in self._fit.constants.items()}
 
     def action_signals(self) -> None:
-        self.app.push_screen(SignalsScreen(self._fit.title, self._fit.signals))
+        self._signals.request(object(), "model the traces", partial(_prepared_signals, self._fit))
+
+    def _show_signals(self) -> None:
+        if isinstance(signals := self._signals.latest, Exception):
+            self.send(messages.Failed(signals))
+        elif signals:
+            self.app.push_screen(SignalsScreen(self._fit.title, signals))
 
     def action_carry(self, program: Program) -> None:
         """With another open trace as the record, if there is one."""

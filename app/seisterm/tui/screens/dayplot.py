@@ -21,6 +21,7 @@ from seisterm.tui.keys import key, topic
 from seisterm.tui.look import look_of
 from seisterm.tui.messages import guarded
 from seisterm.tui.screens.base import Page
+from seisterm.tui.screens.going_there import script_to
 from seisterm.tui.screens.reading import basis_screen
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.drum_plot import DrumPlot
@@ -173,11 +174,8 @@ class DayplotScreen(Page[None]):
         trace = self._helicorder.trace
         place = min(max(self._cursor, trace.start), trace.end - 1)
         reach = max(reach, round(10 * SECOND / trace.rate))
-        view = self._state.view
-        lines = ["align off"] * bool(view.align) + ["event all"] * bool(view.event)
-        lines.append(f"zoom {iso(max(place - reach, trace.start))} {iso(min(place + reach, trace.end))}")
-        lines.append(f"cursor {iso(place)} {self._state.workspace.letter_of(trace)}")
-        self.send(messages.Run("; ".join(lines)))
+        span = max(place - reach, trace.start), min(place + reach, trace.end)
+        self.send(messages.Run(script_to(self._state.view, self._state.workspace.letter_of(trace), span, place)))
 
     def action_back(self) -> None:
         self.send(messages.SetShown(None))

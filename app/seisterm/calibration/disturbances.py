@@ -1,0 +1,97 @@
+"""Finds the sections in which a sensor was disturbed, by what it recorded and the others did not."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.trace import Floats, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.runtime.jobs import checkpoint
+
+_GROUP = 12  # Neighbouring frequencies, over which the ratio of two responses is taken as constant.
+_GROUPS_AN_OCTAVE = 12
+_EXPLAINED = 0.1  # With no more than this share of its own, a loud trace recorded the ground.
+_COHERENT = 0.5
+_RESOLVED = 1e-9  # The least share that rounding lets show.
+_DEAD = 1000.0  # The level of a section in which a trace does not move.
+_FEWEST_ON_A_SIDE = 3
+
+
+def _octaves(count: int) -> list[np.typing.NDArray[np.int64]]:
+    """For each, a row of bins for each group. The first bin holds what the detrend left."""
+    width = min(_GROUP, count - 1)
+    octaves = []
+    low = 1
+    while low + width <= count:
+        high = min(2 * low + width, count)
+        starts = np.arange(low, high - width + 1, width)
+        starts = starts[:: -(-len(starts) // _GROUPS_AN_OCTAVE)]
+        octaves.append(starts[:, None] + np.arange(width))
+        low = high
+    return octaves
+
+
+class _Powers(NamedTuple):
+    """[trace, section, octave]"""
+
+    whole: Floats
+    own: Floats  # What the other traces do not explain, within that section.
+
+
+def _powers(cross: CrossSpectra) -> _Powers:
+    whole = []
+    own = []
+    for bins in _octaves(len(cross.frequencies)):
+        checkpoint()
+        groups = cross.transforms[:, :, bins]
+        powers = spectra.power(groups).sum(axis=-1)
+        units = groups / np.sqrt(np.where(powers > 0, powers, 1))[..., None]
+        correlations = np.einsum("isgf,jsgf->sgij", units.conj(), units) + _RESOLVED * np.eye(len(groups))
+        shares = 1 / np.einsum("sgii->isg", np.linalg.inv(correlations)).real
+        whole.append(powers.sum(axis=-1))
+        own.append((powers * shares).sum(axis=-1))
+    return _Powers(np.stack(whole, axis=-1), np.stack(own, axis=-1))
+
+
+def levels(cross: CrossSpectra, of_noise: bool) -> Floats:
+    """For each section, the amplitude of what one trace alone recorded, over that in the usual good section.
+
+    It is the highest among the traces and octaves. For a ratio, only coherent octaves matter, and an earthquake that
+    all recorded alike does no harm. For a measurement `of_noise`, everything counts.
+    """
+    whole, own = _powers(cross)
+    is_alive = (whole > 0).all(axis=(0, 2))
+    if not is_alive.any():
+        return np.ones(cross.count)
+    shares = own / np.where(whole > 0, whole, 1)
+    # The more coherent half sets the standard, so most of the record may be disturbed.
+    badness = np.log(shares + _RESOLVED).mean(axis=(0, 2))
+    is_good = is_alive & (badness <= np.median(badness[is_alive]))
+    excess = own / np.median(own[:, is_good], axis=1, keepdims=True)
+    if not of_noise:
+        is_coherent = np.median(shares[:, is_good], axis=1).min(axis=0) < _COHERENT
+        excess = np.where(is_coherent & (shares > _EXPLAINED), excess, np.minimum(excess, 1))
+    return floats(np.where(is_alive, np.sqrt(excess.max(axis=(0, 2))), _DEAD))
+
+
+class Change(NamedTuple):
+    place: int  # Of the first value after it.
+    before: float
+    after: float
+
+
+def change_in(values: Floats, least: float) -> Change | None:
+    """Where the sections' values step by `least` or more, and by far more than they scatter."""
+    count = len(values)
+    if count < 2 * _FEWEST_ON_A_SIDE:
+        return None
+    lengths = np.arange(_FEWEST_ON_A_SIDE, count - _FEWEST_ON_A_SIDE + 1)
+    sums = np.cumsum(values - values.mean())[lengths - 1]
+    place = int(lengths[(sums**2 / (lengths * (count - lengths))).argmax()])
+    before = float(np.median(values[:place]))
+    after = float(np.median(values[place:]))
+    scatter = 1.4826 * max(np.median(np.abs(values[:place] - before)), np.median(np.abs(values[place:] - after)))
+    usual = 1.05 * np.median(np.abs(np.diff(values)))
+    chance = 10 * max(scatter, usual) * np.sqrt(1 / place + 1 / (count - place))
+    return Change(place, before, after) if abs(after - before) > max(least, chance) else None

@@ -1,0 +1,173 @@
+"""Finds the stretches of a coil signal that are steady sines."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from seisterm.core.trace import Floats, Samples, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.polynomials import without_line
+from seisterm.runtime.jobs import checkpoint
+
+FEWEST_CYCLES = 4
+_SHORTEST_WINDOW = 32
+_SEED_CYCLES = range(3, 7)
+_PURE = 0.75  # The share of a window's power that its peak holds. A square wave's fundamental has 0.81.
+_WEAKEST = 3e-4  # Of the signal's range.
+_STEADY = 0.03  # How far a block may depart from the tone.
+_NOISIEST = 0.5  # What is not the tone, over the tone.
+_MOST_BEND = 0.004  # Radians, by which the phase of the middle may differ from that of the ends.
+_MOST_FAILURES = 300
+_AT_ONCE = 1 << 20
+
+
+class Tone(NamedTuple):
+    start: int  # In samples.
+    stop: int
+    frequency: float  # In cycles a sample.
+
+    @property
+    def cycles(self) -> float:
+        return (self.stop - self.start) * self.frequency
+
+
+class _Seed(NamedTuple):
+    purity: float
+    tone: Tone
+
+
+def _seeds_of_length(samples: Samples, length: int, least: float) -> Iterator[_Seed]:
+    """The windows that one frequency rules. It makes a few cycles in them, or in the shortest any number."""
+    hop = length // 4
+    windows = sliding_window_view(samples, length)[::hop]
+    weights = np.hanning(length + 1)[:-1]
+    count = max(_AT_ONCE // length, 1)
+    for low in range(0, len(windows), count):
+        checkpoint()
+        power = spectra.power(np.fft.rfft(without_line(windows[low : low + count]) * weights))
+        peaks = np.clip(power.argmax(axis=1), 1, power.shape[1] - 2)
+        near = np.take_along_axis(power, peaks[:, None] + np.arange(-1, 2), axis=1)
+        purities = near.sum(axis=1) / (power.sum(axis=1) + 1e-300)
+        is_wanted = (peaks >= _SEED_CYCLES[0]) & ((peaks <= _SEED_CYCLES[-1]) | (length == _SHORTEST_WINDOW))
+        for row in np.flatnonzero(is_wanted & (purities > _PURE) & (4 * np.sqrt(near[:, 1]) / length > least)):
+            below, at, above = np.sqrt(near[row])
+            cycles = peaks[row] + 2 * (above - below) / (below + 2 * at + above)
+            start = int(low + row) * hop
+            yield _Seed(float(purities[row]), Tone(start, start + length, float(cycles / length)))
+
+
+def _seeds(samples: Samples) -> list[Tone]:
+    """The purest first."""
+    least = _WEAKEST * float(np.ptp(floats(samples)))
+    seeds: list[_Seed] = []
+    length = _SHORTEST_WINDOW
+    while length <= len(samples):
+        seeds += _seeds_of_length(samples, length, least)
+        length = length * 3 // 2 if length.bit_count() == 1 else length * 4 // 3
+    return [seed.tone for seed in sorted(seeds, reverse=True)]
+
+
+class _Blocks(NamedTuple):
+    """A sine and an offset, fitted to each of some equal blocks."""
+
+    amplitudes: np.typing.NDArray[np.complex128]  # With the phase at the first sample of all.
+    errors: Floats
+    others: Floats  # The rms of what is left.
+
+
+def _blocks(samples: Samples, start: int, count: int, length: int, frequency: float) -> _Blocks:
+    angles = 2 * np.pi * frequency * np.arange(length)
+    design = np.column_stack([np.cos(angles), -np.sin(angles), np.ones(length)])
+    rows = floats(samples[start : start + count * length]).reshape(count, length)
+    fitted = rows @ np.linalg.pinv(design).T
+    left = rows - fitted @ design.T
+    turned_back = np.exp(-2j * np.pi * frequency * (start + length * np.arange(count)))
+    # Harmonics are the same in every block, and so no noise. From one sample to the next they hardly show.
+    noise = np.sqrt(np.mean(np.diff(left, axis=1) ** 2, axis=1) / 2)
+    return _Blocks((fitted[:, 0] + 1j * fitted[:, 1]) * turned_back, noise * np.sqrt(4 / length), left.std(axis=1))
+
+
+def _block_length(frequency: float) -> int:
+    """Whole cycles, nearly."""
+    return max(round(np.ceil(8 * frequency) / frequency), 8)
+
+
+def _tuned(samples: Samples, tone: Tone) -> Tone:
+    """With the frequency at which the phase stays put."""
+    for _ in range(2):
+        length = _block_length(tone.frequency)
+        count = (tone.stop - tone.start) // length
+        if count < 2:
+            break
+        phases = np.unwrap(np.angle(_blocks(samples, tone.start, count, length, tone.frequency).amplitudes))
+        drift = np.polyfit(np.arange(count), phases, 1)[0] / (2 * np.pi * length)
+        tone = tone._replace(frequency=float(np.clip(tone.frequency + drift, tone.frequency / 2, 0.499)))
+    return tone
+
+
+def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
+    """It at most triples at a time, so that the frequency is always known well enough for the next blocks."""
+    tone = seed
+    for _ in range(40):
+        checkpoint()
+        tone = _tuned(samples, tone)
+        length = _block_length(tone.frequency)
+        count = (tone.stop - tone.start) // length
+        if count < 2:
+            return None
+        before = min(count, (tone.start - room.start) // length)
+        after = min(count + 1, (room.stop - tone.start) // length - count)
+        first = tone.start - before * length
+        amplitudes, errors, others = _blocks(samples, first, before + count + after, length, tone.frequency)
+        own = slice(before, before + count)
+        usual = complex(np.median(amplitudes[own].real), np.median(amplitudes[own].imag))
+        if np.median(others[own]) > _NOISIEST * abs(usual) / np.sqrt(2):
+            return None
+        allowed = np.clip(4 * np.median(errors[own]), _STEADY * abs(usual), 0.3 * abs(usual))
+        breaks = np.flatnonzero(np.abs(amplitudes - usual) > allowed)
+        middle = before + count // 2
+        low = int(breaks[breaks < middle].max(initial=-1)) + 1
+        high = int(breaks[breaks >= middle].min(initial=len(amplitudes)))
+        grown = Tone(first + low * length, first + high * length, tone.frequency)
+        if high - low <= count:
+            return _tuned(samples, grown)
+        tone = grown
+    return tone
+
+
+def _is_steady(samples: Samples, tone: Tone) -> bool:
+    """A part of a sweep, or of a narrow band of noise, has a phase that bends. An end block may hold a switching."""
+    length = _block_length(tone.frequency)
+    count = (tone.stop - tone.start) // length
+    if count < 3:
+        return False
+    amplitudes, errors, _ = _blocks(samples, tone.start, count, length, tone.frequency)
+    inner = amplitudes[1:-1] if count > 4 else amplitudes
+    first, middle, last = (part.mean() for part in np.array_split(inner, 3))
+    noise = np.median(errors) / abs(middle) * np.sqrt(2.25 / len(inner))
+    # Noise excuses a bend only in a tone so long that chance cannot have made it.
+    allowed = _MOST_BEND + 4 * noise * (count >= 8)
+    return bool(abs(np.log(first * last / middle**2).imag) / 2 < allowed and abs(abs(first / last) - 1) < 2 * _STEADY)
+
+
+def tones_in(samples: Samples) -> list[Tone]:
+    """In order of time, with those that are too short to measure."""
+    found: list[Tone] = []
+    is_tried = np.zeros(len(samples), bool)
+    failures = 0
+    for seed in _seeds(samples):
+        if is_tried[(seed.start + seed.stop) // 2] or any(t.start < seed.stop and seed.start < t.stop for t in found):
+            continue
+        low = max((tone.stop for tone in found if tone.stop <= seed.start), default=0)
+        high = min((tone.start for tone in found if tone.start >= seed.stop), default=len(samples))
+        tone = _grown(samples, seed, range(low, high))
+        if tone and _is_steady(samples, tone):
+            found.append(tone)
+            continue
+        quarter = (seed.stop - seed.start) // 4
+        is_tried[seed.start + quarter : seed.stop - quarter] = True
+        if (failures := failures + 1) > _MOST_FAILURES:
+            break
+    return sorted(found)

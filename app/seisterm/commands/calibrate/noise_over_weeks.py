@@ -1,0 +1,185 @@
+"""ppsd."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seisterm.core.errors import ParameterError
+from seisterm.core.text import brief, counted
+from seisterm.core.time import SECOND, duration, iso
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, LengthOf, Number
+from seisterm.language.registry import command
+from seisterm.results.analysis import Analysis, Page, Several
+from seisterm.results.charts import PERIOD, Chart, Curve, Shading
+from seisterm.results.time_charts import Clock
+from seisterm.runtime import atomic
+from seisterm.runtime.jobs import share_of
+from seisterm.session.context import Context
+from seisterm.session.noise_levels import decibel_axis, models_by_period, noise_correction
+from seisterm.session.noise_survey import NoiseSurvey, survey
+
+_FEW_SECTIONS = 10
+_MARGIN = 5  # dB.
+_FOLLOWED = (0.2, 1.0, 6.0, 100.0)  # The periods that are drawn against time.
+_MOST_SLOTS = 20_000
+
+
+def _histogram(levels: Floats) -> tuple[Floats, Floats]:
+    """The middles of the 1 dB bins, and the percentage of the sections in each, with a row for each period."""
+    lowest = math.floor(levels.min()) - 1
+    bins = np.floor(levels).astype(np.int64) - lowest
+    counts = np.array([np.bincount(column, minlength=bins.max() + 2) for column in bins.T])
+    return lowest + 0.5 + np.arange(counts.shape[1]), 100 * counts / len(levels)
+
+
+def _columns(found: NoiseSurvey) -> dict[str, Floats]:
+    """The median's limits are ranks, for as many sections as would not overlap."""
+    middles, shares = _histogram(found.levels)
+    independent = max(len(found.levels) * found.step / found.length, 1)
+    reach = min(0.98 / math.sqrt(independent), 0.5)
+    median, p10, p90, low, high = np.quantile(found.levels, [0.5, 0.1, 0.9, 0.5 - reach, 0.5 + reach], axis=0)
+    return {
+        "period_s": found.periods,
+        "median_db": median,
+        "mode_db": middles[shares.argmax(axis=1)],
+        "p10_db": p10,
+        "p90_db": p90,
+        "median_low_db": low,
+        "median_high_db": high,
+    }
+
+
+def _level_pages(found: NoiseSurvey, columns: dict[str, Floats], unit: str) -> list[Page]:
+    models = models_by_period(unit, 1 / found.periods[::-1])
+    middles, shares = _histogram(found.levels)
+    reached = np.concatenate([*np.quantile(found.levels, [0.01, 0.99], axis=0), *(model.y for model in models)])
+    limits = math.floor(reached.min()) - _MARGIN, math.ceil(reached.max()) + _MARGIN
+    axis = decibel_axis(unit)._replace(limits=limits)
+    top = float(np.ceil(np.median(shares.max(axis=1))))
+    shading = Shading(found.periods, middles, np.where(shares > 0, shares, np.nan), "%", (0, top), is_sparse=True)
+    named = {"median": "median_db", "mode": "mode_db", "10%": "p10_db", "90%": "p90_db"}
+    curves = [Curve(label, found.periods, columns[key]) for label, key in named.items()]
+    return [
+        Page("density", [Chart(PERIOD, axis, [replace(curves[0], style="hidden"), *models], shading=shading)]),
+        Page("curves", [Chart(PERIOD, axis, [*curves, *models])]),
+    ]
+
+
+def _time_pages(found: NoiseSurvey, median: Floats, clock: Clock, name: str, unit: str) -> list[Page]:
+    """On an even grid, so that gaps stay empty."""
+    places = clock.places(name, [(start, start + found.length) for start in found.starts.tolist()])
+    step = max(found.step / SECOND, np.ptp(places.x) / _MOST_SLOTS)
+    slots = np.rint((places.x - places.x[0]) / step).astype(np.int64)
+    levels = np.full((slots[-1] + 1, len(found.periods)), np.nan)
+    levels[slots] = found.levels
+    times = floats(places.x[0] + step * np.arange(len(levels)))
+    x = clock.axis(places.intervals[0][0], places.intervals[-1][1])
+    followed = dict.fromkeys(int(np.abs(np.log(found.periods / period)).argmin()) for period in _FOLLOWED)
+    curves = [Curve(f"{brief(found.periods[column], 2)}s", times, levels[:, column]) for column in followed]
+    excess = levels - median
+    shading = Shading(times, found.periods, excess, "dB over the median", (-5, 20))
+    return [
+        Page("time", [Chart(x, decibel_axis(unit), curves)], places=places),
+        Page("spectrogram", [Chart(x, PERIOD, [], shading=shading)], places=places),
+    ]
+
+
+def _against_models(found: NoiseSurvey, median: Floats, unit: str) -> list[str]:
+    models = models_by_period(unit, 1 / found.periods[::-1])
+    if not models:
+        return []
+    low, high = (np.interp(found.periods, model.x, model.y, np.nan, np.nan) for model in models)
+    count = np.isfinite(low).sum()
+    sides = {"above Peterson's high model": (median > high).sum(), "below Peterson's low model": (median < low).sum()}
+    outside = [f"{words} at {number / count:.0%} of the periods" for words, number in sides.items() if number]
+    return [f"The median lies {' and '.join(outside) or 'between the models of Peterson'}"]
+
+
+def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap: float, corrected: bool) -> Analysis:
+    trace = context.in_window(whole)
+    correction = noise_correction(context, name, trace, corrected)
+    found = survey(name, trace, length.samples(trace.rate), overlap, correction)
+    count = len(found.starts)
+    if found.unused:
+        context.warn(f"{name}: {counted(found.unused, 'section')} left out, being constant or damaged")
+    if count < _FEW_SECTIONS:
+        context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
+    columns = _columns(found)
+    unit = correction.unit
+    clock = Clock(trace.start if trace.dated else context.workspace.start, trace.dated)
+    density, curves = _level_pages(found, columns, unit)
+    covered = int(np.minimum(np.diff(found.starts), found.length).sum()) + found.length
+    share = covered / (trace.end - trace.start)
+    extent = f"{counted(count, 'section')} of {duration(found.length)}"
+    return context.grounded(
+        Analysis(
+            title=f"Noise of {trace.id}",
+            pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
+            columns=columns,
+            facts=[
+                f"{extent} cover {share:.0%} of {duration(trace.end - trace.start)}",
+                *_against_models(found, columns["median_db"], unit),
+            ],
+            method=[
+                correction.words(name, trace),
+                f"By McNamara and Buland: each section is the mean of parts of {found.part_length:,} samples that "
+                "overlap by three quarters, with 10% tapered at each end. Its decibels are averaged over an octave, "
+                "in steps of an eighth. Gaps are left out",
+            ],
+            summary={
+                "id": trace.id,
+                "unit": unit,
+                "sections": count,
+                "coverage": share,
+                "first": iso(int(found.starts[0])),
+                "last": iso(int(found.starts[-1])),
+            },
+        )
+    )
+
+
+@command(
+    "ppsd",
+    LengthOf("length", "Of each section", Length(3600, in_seconds=True)),
+    Number("overlap", "The share that sections have in common", 0.5, least=0, most=0.95),
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Noise over Weeks",
+    example="ppsd length=5s",
+    window="view",
+)
+def ppsd(
+    context: Context, length: Length, overlap: float, corrected: bool, out: Path | None, overwrite: bool
+) -> Several:
+    """How often each level of noise occurs at each period, over days or months.
+
+    The probabilistic power spectral density of McNamara and Buland, with ObsPy's defaults, for each trace. It is in dB
+    of (m/s²)²/Hz with a response, and of the trace's own unit without. An archive is read a few hours at a time.
+    Columns: `period_s`, `median_db`, `mode_db`, `p10_db`, `p90_db`, and the median's 95% limits. Several traces are
+    written to a file each, as in `out.A.csv`.
+    """
+    analyses = {}
+    refusals = []
+    for number, (name, trace) in enumerate(context.lettered.items()):
+        own = replace(context, targets=(trace,), messages=[])  # Each result has a basis of its own.
+        try:
+            with share_of(number, len(context.targets)):
+                analyses[name] = _analysis(own, name, trace, length, overlap, corrected)
+        except ParameterError as refusal:
+            refusals.append(refusal)
+        context.messages.extend(own.messages)
+    if not analyses:
+        raise refusals[0]
+    context.warn(*(f"left out: {refusal}" for refusal in refusals))
+    if out:
+        paths = {
+            name: out.with_suffix(f".{name}{out.suffix}") if len(context.targets) > 1 else out for name in analyses
+        }
+        files = {paths[name]: each.as_csv().encode("utf-8", "backslashreplace") for name, each in analyses.items()}
+        atomic.write_together(files, overwrite)
+        context.say(f"Saved {', '.join(map(str, files))}")
+    return Several(tuple(analyses.values()))

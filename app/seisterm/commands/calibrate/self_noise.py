@@ -1,0 +1,183 @@
+"""self-noise."""
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisterm.calibration import self_noise
+from seisterm.calibration.self_noise import BandLevel, SelfNoise
+from seisterm.core.components import are_turned, orientation_words
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import brief, listed, with_uncertainty
+from seisterm.core.trace import Floats
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Duration, Letter, Numbers
+from seisterm.language.registry import command
+from seisterm.results.analysis import Analysis, Page
+from seisterm.results.charts import COHERENCE, PERIOD, Chart, Curve
+from seisterm.results.reports import Report, Table
+from seisterm.session.context import Context
+from seisterm.session.joint_spectra import LEAVING_OUT, Plan, checked_band, joint_spectra, lowest_rate, named_traces
+from seisterm.session.noise_levels import by_period, decibel_axis, decibels, models_by_period, noise_correction
+
+_BANDS = tuple(pairwise((0.001, 1 / 300, 0.01, 1 / 30, 0.1, 1 / 3, 1.0, 3.0, 10.0, 30.0, 100.0)))
+_USUAL_BAND = 2  # 30 to 100 s.
+_LONGEST_SECTION = 4096.0  # Seconds.
+_MOST_SAMPLES = 1 << 18  # In a section.
+_FEWEST_SAMPLES = 256
+_TOP = 0.45  # Of the rate.
+
+
+def _band_words(band: tuple[float, float]) -> str:
+    if band[1] <= 1:
+        return f"{brief(1 / band[1], 3)} to {brief(1 / band[0], 3)} s"
+    return f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz"
+
+
+def _noise_words(level: BandLevel) -> str:
+    return with_uncertainty(*level.noise) if level.noise else "unresolved"
+
+
+def _columns(found: SelfNoise) -> dict[str, Floats]:
+    columns = {"frequency_hz": found.frequencies}
+    for pattern, densities in (
+        ("psd_{}", found.powers),
+        ("noise_{}", found.noises),
+        ("noise_{}_low", found.noises - found.half_widths),
+        ("noise_{}_high", found.noises + found.half_widths),
+    ):
+        columns |= {pattern.format(number): decibels(row) for number, row in enumerate(densities, 1)}
+    return columns
+
+
+def _pages(found: SelfNoise, names: list[str], unit: str) -> list[Page]:
+    columns = _columns(found)
+    models = models_by_period(unit, found.frequencies)
+
+    def curve(label: str, column: str) -> Curve:
+        return by_period(label, found.frequencies, columns[column])
+
+    noises = [curve(name, f"noise_{number}") for number, name in enumerate(names, 1)]
+    ground = curve(f"PSD of {names[0]}", "psd_1")
+    pages = [Page("noise", [Chart(PERIOD, decibel_axis(unit), [*noises, ground, *models])])]
+    for number, name in enumerate(names, 1):
+        curves = [curve("noise", f"noise_{number}"), curve("PSD", f"psd_{number}")]
+        curves.append(replace(curve("95%", f"noise_{number}_high"), style="guide"))
+        curves.append(replace(curve("", f"noise_{number}_low"), style="model"))
+        pages.append(Page(name, [Chart(PERIOD, decibel_axis(unit), [*curves, *models])]))
+    pairs = zip(combinations(names, 2), found.coherences, strict=True)
+    coherences = [by_period("–".join(pair), found.frequencies, values) for pair, values in pairs]
+    return [*pages, Page("coherence", [Chart(PERIOD, COHERENCE, coherences)])]
+
+
+def _table(found: SelfNoise, names: list[str]) -> Table:
+    rows = []
+    for band, levels in sorted(found.bands.items()):
+        rows.append([_band_words(band), *map(_noise_words, levels), *(f"{level.psd:.1f}" for level in levels)])
+    headings = ["means in dB", *(f"noise {name}" for name in names), *(f"PSD {name}" for name in names)]
+    return Table("", headings, rows)
+
+
+def _band_json(band: tuple[float, float], levels: list[BandLevel]) -> dict[str, Any]:
+    return {
+        "band": list(band),
+        "psd": [level.psd for level in levels],
+        "noise": [level.noise and level.noise.value for level in levels],
+        "uncertainty": [level.noise and level.noise.uncertainty for level in levels],
+    }
+
+
+def _headline_band(found: SelfNoise, chosen: tuple[float, float] | None) -> tuple[float, float]:
+    reach = f"the sections reach from {brief(found.frequencies[0], 3)} to {brief(found.frequencies[-1], 3)} Hz"
+    if chosen and chosen not in found.bands:
+        raise ParameterError("band", f"the record is too short for that band, or the band too narrow: {reach}")
+    if not found.bands:
+        raise SeistermError(f"{reach}; give a band within that")
+    return chosen or min(found.bands, key=lambda band: abs(_BANDS.index(band) - _USUAL_BAND))
+
+
+@command(
+    "self-noise",
+    Letter("first", "One of three sensors that stand together and point the same way", usually=0),
+    Letter("second", "Another", usually=1),
+    Letter("third", "The last", usually=2),
+    Numbers("band", "F1,F2 for the headline; 30 to 100 s if left out", None, unit="Hz", above=0),
+    Duration("length", "Of each section; about a twentieth of the record if left out", None, positional=False),
+    CORRECTED,
+    *LEAVING_OUT,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Self-Noise",
+    example="self-noise A B C",
+    window="view",
+    targets=False,
+)
+def sleeman(
+    context: Context,
+    *,
+    first: str,
+    second: str,
+    third: str,
+    band: tuple[float, ...] | None,
+    length: float | None,
+    corrected: bool,
+    out: Path | None,
+    overwrite: bool,
+    **choosing: Any,
+) -> Report:
+    """Each of three sensors' own noise, from what they do not share.
+
+    Sleeman's `N₁ = P₁₁ − P₂₁·P₁₃/P₂₃`, smoothed over a quarter of an octave. It is in dB of (m/s²)²/Hz with
+    responses, and of the traces' own unit without. Columns: `frequency_hz`, `psd_1` to `psd_3`, `noise_1` to
+    `noise_3`, and the noises' 95% limits, such as `noise_1_low` and `noise_1_high`.
+    """
+    traces = named_traces(context, {"first": first, "second": second, "third": third})
+    chosen = checked_band(band, traces) if band else None
+    corrections = [noise_correction(context, name, trace, corrected) for name, trace in traces.items()]
+    unit = corrections[0].unit
+    if any(each.unit != unit for each in corrections):
+        kinds = listed([f"{name} gives {each.unit}" for name, each in zip(traces, corrections, strict=True)], "and")
+        raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
+    for (name, trace), (other_name, other) in combinations(traces.items(), 2):
+        if are_turned(trace, other):
+            context.warn(f"{name} has {orientation_words(trace)}, but {other_name} has {orientation_words(other)}")
+    rate = lowest_rate(traces)
+    if length and length * rate < _FEWEST_SAMPLES / 4:
+        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / 4 / rate)} s")
+    seconds = length or max(min(_LONGEST_SECTION, _MOST_SAMPLES / rate), _FEWEST_SAMPLES / rate)
+    plan = Plan(seconds, length or _FEWEST_SAMPLES / rate, 16, highest=_TOP * rate, of_noise=True)
+    joint = joint_spectra(context, traces, plan, choosing)
+    gains = np.array([each.gain(joint.used.frequencies) for each in corrections])
+    is_passed = np.logical_and.accumulate(np.isfinite(gains).all(axis=0))
+    names = list(traces)
+    with joint.explaining():
+        cross = joint.used.at(is_passed).divided(list(gains[:, is_passed]))
+        found = self_noise.measured(cross, names, [*_BANDS, *filter(None, [chosen])])
+    headline = _headline_band(found, chosen)
+    levels = found.bands[headline]
+    noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
+    report = Analysis(
+        title="Self-noise",
+        pages=[*_pages(found, names, unit), joint.level_page()],
+        columns=_columns(found),
+        facts=[noises, f"Mean noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
+        method=[
+            "Sleeman's three-sensor method, smoothed over a quarter of an octave",
+            *(each.words(name, trace) for each, (name, trace) in zip(corrections, traces.items(), strict=True)),
+            *joint.method,
+            "The ± is a 95% interval, without errors in the responses. Sensors that point 1° apart turn ground motion "
+            "into noise 35 dB under it, which shows as a bump at the microseism",
+        ],
+        summary={
+            "unit": unit,
+            **_band_json(headline, levels),
+            "bands": [_band_json(*entry) for entry in sorted(found.bands.items())],
+            **joint.summary,
+        },
+        details=_table(found, names),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+    )
+    return context.export(report, out, overwrite)

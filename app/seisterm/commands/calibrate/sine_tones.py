@@ -1,0 +1,212 @@
+"""sine-response."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.calibration import sine_response
+from seisterm.calibration.sine_response import Answer, Wave
+from seisterm.core import units
+from seisterm.core.response import Complexes
+from seisterm.core.text import brief, counted, with_uncertainty
+from seisterm.core.time import SECOND, iso
+from seisterm.core.trace import Floats, Segment, Trace, floats
+from seisterm.language.parameters import OUT, OVERWRITE
+from seisterm.language.registry import command
+from seisterm.results.analysis import Page
+from seisterm.results.charts import PERIOD, Axis, Chart, Curve
+from seisterm.results.reports import Report, Table
+from seisterm.results.sensor_fit import SensorFit
+from seisterm.runtime import memory
+from seisterm.session.coil_records import INPUT, OUTPUT, coil_records
+from seisterm.session.context import Context
+from seisterm.session.corrections import correction_for
+
+_MOST_FACTS = 4
+_OFF_IN_SIZE = 0.05
+_OFF_IN_PHASE = 5.0  # Degrees.
+_DISTORTED = 0.03
+_CYCLE_POINTS = 48
+
+
+class _Prediction(NamedTuple):
+    """The attached response to acceleration, scaled to the tones, since the coil's own constant is unknown."""
+
+    at_tones: Complexes
+    periods: Floats
+    curve: Complexes
+
+
+def _period_axis(answers: Sequence[Answer]) -> Axis:
+    periods = [answer.period for answer in answers]
+    return PERIOD._replace(limits=(min(periods) / 2, max(periods) * 2))
+
+
+def _prediction(context: Context, name: str, output: Trace, answers: Sequence[Answer]) -> _Prediction | None:
+    if not output.response:
+        return None
+    correction = correction_for(context, name, output, True, units.ACCELERATION)
+    at_tones = correction.transfer(1 / floats([answer.period for answer in answers]))
+    departures = np.array([answer.transfer for answer in answers]) / at_tones
+    scale = float(np.exp(np.median(np.log(np.abs(departures)))))
+    if np.median(np.cos(np.angle(departures))) < 0:
+        context.say("The output is opposed to the input, as the coil's wiring allows; the prediction is turned by 180°")
+        scale = -scale
+    for answer, departure in zip(answers, departures / scale, strict=True):
+        size = abs(departure) - 1
+        phase = float(np.degrees(np.angle(departure)))
+        if abs(size) > _OFF_IN_SIZE + answer.error or abs(phase) > _OFF_IN_PHASE + np.degrees(answer.error):
+            context.warn(f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response")
+    low, high = _period_axis(answers).limits or (1, 1)
+    periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
+    return _Prediction(scale * at_tones, periods, scale * correction.transfer(1 / periods))
+
+
+def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[str, Floats]:
+    transfers = np.array([answer.transfer for answer in answers])
+    errors = floats([answer.error for answer in answers])
+    predicted = prediction.at_tones if prediction else np.full(len(answers), complex(np.nan, np.nan))
+    return {
+        "period": floats([answer.period for answer in answers]),
+        "ratio": np.abs(transfers),
+        "phase": np.degrees(np.angle(transfers)),
+        "ratio_uncertainty": errors * np.abs(transfers),
+        "phase_uncertainty": np.degrees(errors),
+        "predicted_ratio": np.abs(predicted),
+        "predicted_phase": np.degrees(np.angle(predicted)),
+        "distortion": np.array([answer.distortion for answer in answers], np.float64),
+        "cycles": floats([answer.cycles for answer in answers]),
+    }
+
+
+def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
+    headings = ["period, s", "ratio", "phase, °", "cycles", "harmonics"]
+    rows = []
+    for answer in answers:
+        size = abs(answer.transfer)
+        phase = with_uncertainty(np.degrees(np.angle(answer.transfer)), np.degrees(answer.error))
+        distortion = "-" if answer.distortion is None else f"{answer.distortion:.2%}"
+        ratio = with_uncertainty(size, size * answer.error)
+        rows.append([brief(answer.period, 5), ratio, phase, str(answer.cycles), distortion])
+    if prediction:
+        headings += ["predicted ratio", "and phase"]
+        for row, predicted in zip(rows, prediction.at_tones, strict=True):
+            row += [brief(abs(predicted), 5), f"{np.degrees(np.angle(predicted)):.2f}"]
+    return Table("", headings, rows)
+
+
+def _facts(table: Table) -> list[str]:
+    facts = []
+    for period, ratio, phase, _, _, *predicted in table.cells():
+        beside = f"   predicted {predicted[0]}, {predicted[1]}°" if predicted else ""
+        facts.append(f"{period} s: ratio {ratio}, phase {phase}°{beside}")
+    if len(facts) > _MOST_FACTS:
+        periods = sorted(float(row[0]) for row in table.cells())
+        return [f"{counted(len(facts), 'tone')} from {brief(periods[0])} to {brief(periods[-1])} s"]
+    return facts
+
+
+def _response_page(answers: Sequence[Answer], columns: dict[str, Floats], prediction: _Prediction | None) -> Page:
+    order = np.argsort(columns["period"])
+    ratio, phase = (
+        [Curve("measured", columns["period"][order], columns[y][order], "points")] for y in ("ratio", "phase")
+    )
+    if prediction:
+        ratio.append(Curve("predicted", prediction.periods, np.abs(prediction.curve), "guide"))
+        phase.append(Curve("predicted", prediction.periods, np.degrees(np.angle(prediction.curve)), "guide"))
+    x = _period_axis(answers)
+    return Page("tones", [Chart(x, Axis("ratio", log=True), ratio), Chart(x, Axis("phase", "°"), phase)])
+
+
+def _left_by(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
+    """The output during a tone, and the sine that was fitted to it, with the level of its last cycles."""
+    wave = Wave.of(output, answer.tone)
+    used = Wave.of(output, answer.used)
+    (amplitude,) = used.amplitudes(answer.cycles * answer.period, [answer.cycles])
+    seconds = wave.seconds - (answer.used[0] - answer.tone[0]) / SECOND
+    return wave, (amplitude * np.exp(2j * np.pi * seconds / answer.period)).real + used.values.mean()
+
+
+def _residual_page(answers: Sequence[Answer], output: Trace) -> Page:
+    """Cycle by cycle, which shows the sensor settling."""
+    curves = []
+    for answer in answers:
+        wave, modelled = _left_by(answer, output)
+        cycles = max(round(wave.seconds[-1] / answer.period), 1)
+        edges = np.linspace(0, len(modelled), min(cycles, _CYCLE_POINTS), endpoint=False).astype(int)
+        counts = np.diff(edges, append=len(modelled))
+        left = np.sqrt(np.add.reduceat((wave.values - modelled) ** 2, edges) / counts) / modelled.std()
+        curves.append(Curve(f"{brief(answer.period, 3)}s", 100 * (edges + counts / 2) / len(modelled), 100 * left))
+    return Page("settling", [Chart(Axis("of the tone", "%", limits=(0, 100)), Axis("residual", "%", log=True), curves)])
+
+
+def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trace]:
+    modelled = []
+    residual = []
+    for answer in answers:
+        wave, sine = _left_by(answer, output)
+        start = output.time_of(output.span(*answer.tone).start)
+        modelled.append(Segment(start, sine))
+        residual.append(Segment(start, wave.values - sine))
+    return [
+        output.with_samples(output.samples, id="observed"),
+        output.with_segments(modelled, id="modelled"),
+        output.with_segments(residual, id="residual"),
+        coil,
+    ]
+
+
+@command(
+    "sine-response",
+    INPUT,
+    OUTPUT,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Sine Response",
+    example="sine-response A B",
+    window="view",
+    targets=False,
+)
+def sine_tones(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
+    """Ratio and phase of the output over the input, for each steady tone in a coil's signal.
+
+    The tones are found in the input, one after another, and each is measured over its last whole cycles. A negative
+    phase is a lag. Coil current acts as acceleration, so a response that is attached to the output predicts the phases,
+    and the ratios but for one factor.
+    """
+    coil, recorded = coil_records(context, input, output).values()
+    memory.require(len(coil.samples) + len(recorded.samples), "zoom to the calibration", bytes_each=80)
+    answers, remarks = sine_response.measured(coil, recorded)
+    context.warn(*(f"{remark}, so it is left out" for remark in remarks))
+    for answer in answers:
+        if (answer.distortion or 0) > _DISTORTED + 2 * answer.error:
+            context.warn(
+                f"at {brief(answer.period)} s the output has {answer.distortion:.0%} of harmonics; "
+                "unless the input has them too, repeat with a weaker signal"
+            )
+    prediction = _prediction(context, output, recorded, answers)
+    columns = _columns(answers, prediction)
+    table = _table(answers, prediction)
+    tones = [
+        {**{key: float(column[row]) for key, column in columns.items()}, "from": iso(start), "to": iso(end)}
+        for row, (start, end) in enumerate(answer.used for answer in answers)
+    ]
+    method = [
+        f"{recorded.id} over {coil.id}, under a Hann window over each tone's last whole cycles",
+        "The ± are 95% intervals, from the noise at the neighbouring frequencies",
+    ]
+    if prediction:
+        method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
+    report = SensorFit(
+        title="Sine response",
+        pages=[_response_page(answers, columns, prediction), _residual_page(answers, recorded)],
+        columns=columns,
+        facts=_facts(table),
+        method=method,
+        summary={"tones": tones},
+        details=table,
+        signals=lambda: _signals(answers, coil, recorded),
+    )
+    return context.export(report, out, overwrite)

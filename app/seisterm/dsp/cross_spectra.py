@@ -1,0 +1,110 @@
+"""The spectra of several traces against each other, section by section.
+
+Each trace is transformed at its own rate. Sections of one duration have the same frequencies at any rate, and a turn
+of the phase makes up for samples that fall at other times. So nothing is resampled.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.core.response import Complexes
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.shared_sections import Placed
+from seisterm.runtime.jobs import checkpoint, share_of
+
+Matrix = Complexes  # [i, j, frequency] is the mean of conj(Xᵢ)·Xⱼ, as a one-sided density.
+_BLOCKS = 16
+
+
+def _summed(transforms: Complexes) -> Matrix:
+    checkpoint()
+    return np.asarray(np.einsum("isf,jsf->ijf", transforms.conj(), transforms))
+
+
+def coherence_in(matrix: Matrix, first: int, second: int) -> Floats:
+    """0 where a trace has no power."""
+    powers = matrix[first, first].real * matrix[second, second].real
+    return floats(spectra.power(matrix[first, second]) / np.where(powers > 0, powers, np.inf))
+
+
+@dataclass(frozen=True, eq=False)
+class CrossSpectra:
+    frequencies: Floats  # Without 0 Hz.
+    transforms: Complexes  # [trace, section, frequency], scaled so that the squared size is a density.
+
+    @classmethod
+    def of(cls, traces: Sequence[Trace], places: Sequence[Placed], highest: float = np.inf) -> Self:
+        """After a linear detrend and a Hann window, up to that frequency or the lowest Nyquist frequency."""
+        shortest = min(each.sections.length for each in places)
+        frequencies = spectra.frequencies_of(shortest, min(trace.rate for trace in traces))
+        frequencies = frequencies[frequencies <= max(highest, frequencies[0])]
+        bins = np.arange(1, len(frequencies) + 1)
+        transforms = np.empty((len(traces), len(places[0].middles), len(bins)), np.complex128)
+        for row, (trace, (parts, middles)) in enumerate(zip(traces, places, strict=True)):
+            weights = np.hanning(parts.length + 1)[:-1]
+            scale = np.sqrt(spectra.density_scale(weights, trace.rate)[bins])
+            done = 0
+            with share_of(row, len(traces)):
+                for batch in spectra.transforms(trace.samples, parts, weights, "linear"):
+                    rows = slice(done, done + len(batch))
+                    to_middle = np.exp(2j * np.pi / parts.length * np.outer(middles[rows], bins))
+                    transforms[row, rows] = batch[:, 1 : len(bins) + 1] * to_middle * scale
+                    done = rows.stop
+        return cls(frequencies, transforms)
+
+    @property
+    def count(self) -> int:
+        """Of the sections."""
+        return int(self.transforms.shape[1])
+
+    def only(self, sections: NDArray[np.bool_]) -> Self:
+        return self if sections.all() else type(self)(self.frequencies, self.transforms[:, sections])
+
+    def at(self, chosen: NDArray[np.bool_]) -> Self:
+        return type(self)(self.frequencies[chosen], self.transforms[:, :, chosen])
+
+    def within(self, low: float, high: float) -> Self:
+        return self.at((self.frequencies >= low) & (self.frequencies <= high))
+
+    def divided(self, transfers: Sequence[Complexes]) -> Self:
+        """Each trace by its own."""
+        return type(self)(self.frequencies, self.transforms / np.array(transfers)[:, None])
+
+    def mixed(self, weights: Floats) -> Self:
+        """For traces that are sums of these, with a row of weights each."""
+        return type(self)(self.frequencies, np.tensordot(weights, self.transforms, 1))
+
+    def _blocks(self) -> list[Complexes]:
+        return np.array_split(self.transforms, min(self.count, _BLOCKS), axis=1)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return np.asarray(sum(map(_summed, self._blocks())) / self.count)
+
+    def power(self, row: int) -> Floats:
+        return floats(self.matrix[row, row].real)
+
+    def coherence(self, first: int = 0, second: int = 1) -> Floats:
+        return coherence_in(self.matrix, first, second)
+
+    def _without_each_block(self) -> Iterator[Matrix]:
+        for block in self._blocks():
+            yield (self.matrix * self.count - _summed(block)) / (self.count - block.shape[1])
+
+    def half_widths(self, estimate: Callable[[Matrix], Floats]) -> Floats:
+        """Of the 95% intervals of anything that follows from the matrix.
+
+        It is computed again without each stretch of time in turn (the jackknife), so the interval also holds what
+        changes during the record.
+        """
+        from scipy import special
+
+        values = np.array([estimate(matrix) for matrix in self._without_each_block()])
+        freedom = len(values) - 1
+        return floats(special.stdtrit(freedom, 0.975) * np.sqrt(freedom * values.var(axis=0)))

@@ -1,0 +1,54 @@
+"""Charts that have a point for each stretch of a record."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.core.events import Interval
+from seisterm.core.time import SECOND, clock, date
+from seisterm.core.trace import Floats, floats
+from seisterm.results.analysis import Places
+from seisterm.results.charts import Axis, Chart, Curve
+
+_REACH = 6  # Times the usual departure, to which the scale reaches.
+
+
+class Clock(NamedTuple):
+    """How a result tells the time."""
+
+    origin: int
+    dated: bool
+
+    def seconds(self, times: Sequence[int]) -> Floats:
+        return floats([(time - self.origin) / SECOND for time in times])
+
+    def places(self, letter: str, intervals: Sequence[Interval]) -> Places:
+        return Places(letter, self.seconds([(start + end) // 2 for start, end in intervals]), intervals)
+
+    def axis(self, start: int, end: int) -> Axis:
+        low, high = self.seconds([start, end]).tolist()
+        if self.dated:
+            return Axis("UTC", limits=(low, high), origin=self.origin)
+        return Axis("time", "s", limits=(low, high))
+
+    def spell(self, time: int) -> str:
+        if not self.dated:
+            return f"{(time - self.origin) / SECOND:.0f} s"
+        return clock(time) if date(time) == date(self.origin) else f"{date(time)} {clock(time)}"
+
+    def span(self, interval: Interval) -> str:
+        return " to ".join(map(self.spell, interval))
+
+
+def scatter_chart(x: Axis, y: Axis, places: Places, values: Floats, used: NDArray[np.bool_], level: float) -> Chart:
+    """The sections' values about the result. Those that lie off the scale are drawn at its edge."""
+    departures = np.nan_to_num(np.abs(values[used] - level))
+    reach = max(min(1.15 * departures.max(), _REACH * np.quantile(departures, 0.9)), 1e-6 * abs(level), 1e-9)
+    shown = np.clip(np.nan_to_num(values, nan=level + reach), level - 0.97 * reach, level + 0.97 * reach)
+    curves = [Curve("used", places.x[used], shown[used], "points")]
+    if not used.all():
+        curves.append(Curve("left out", places.x[~used], shown[~used], "crosses"))
+    curves.append(Curve("result", floats(x.limits or places.x[[0, -1]]), np.full(2, level), "guide"))
+    return Chart(x, y._replace(limits=(level - reach, level + reach)), curves)

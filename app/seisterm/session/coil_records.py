@@ -1,0 +1,26 @@
+"""The two records of a calibration through the coil, and what the sensor's response says of them."""
+
+from seisterm.calibration.setup import CalibrationError
+from seisterm.core.trace import Trace
+from seisterm.language.parameters import Letter
+from seisterm.session.context import Context
+from seisterm.session.joint_spectra import named_traces
+
+INPUT = Letter("input", "The coil's signal", usually=0)
+OUTPUT = Letter("output", "The sensor's output", usually=1)
+
+
+def _is_coil_channel(trace: Trace) -> bool:
+    """By the instrument's letter in a SEED code, such as BC0."""
+    code = trace.id.rpartition(".")[2]
+    return trace.id.count(".") == 3 and len(code) == 3 and code[1] == "C"
+
+
+def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
+    traces = named_traces(context, {"input": input, "output": output})
+    if _is_coil_channel(traces[output]) and not _is_coil_channel(traces[input]):
+        raise CalibrationError(
+            f"input and output seem swapped: by its code, the output {traces[output].id} is a calibration signal. "
+            "Give the input first"
+        )
+    return traces
