@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from samples import coil, swarm
+from samples import coil, swarm, vault_samples
 from samples.step_table import Table, simulate
 from seisterm.core.response import Sensor
 from seisterm.core.time import parse_iso
@@ -193,6 +193,7 @@ def main(folder: Path) -> None:
     events(folder / "events")
     save(folder / "noise.mseed", ambient_noise(), "ABC", overwrite=True)
     site_visit(folder)
+    vault_samples.write_all(folder / "vault", START)
     steps = Table(
         gain=1492.0,
         directions=(1, -1) * 7,

@@ -118,12 +118,15 @@ def require_two_directions(cross: CrossSpectra, names: str) -> None:
 
 
 def by_section(every: CrossSpectra, used: CrossSpectra, azimuth: float) -> Floats:
-    """Each section's own azimuth, with the gains of the whole. It lies within 180° of the one given."""
+    """Each section's own azimuth, with the gains of the whole. They lie about the one given, unwrapped."""
     north_and_east = every.transforms[:2] * _gains(used.matrix, azimuth)
     normal = np.einsum("isf,jsf->sij", north_and_east.conj(), north_and_east).real
     right = np.einsum("isf,sf->si", north_and_east.conj(), every.transforms[2]).real
     north, east = np.einsum("sij,sj->is", np.linalg.pinv(normal), right)
-    return azimuth + turn(azimuth, np.degrees(np.arctan2(east, north)))
+    azimuths = floats(np.degrees(np.arctan2(east, north)))
+    # If some are opposed to the rest, the circle is cut between the two groups, and not through one.
+    middle = azimuth + 90 * (np.mean(np.abs(turn(azimuth, azimuths)) > 150) > 0.1)
+    return middle + turn(middle, azimuths)
 
 
 def oriented(cross: CrossSpectra) -> Orientation:

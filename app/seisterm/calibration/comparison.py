@@ -34,7 +34,7 @@ def power_ratio(cross: CrossSpectra) -> Complexes:
     return np.asarray(np.sqrt(cross.power(1) / cross.power(0)) * np.exp(1j * np.angle(cross.matrix[0, 1])))
 
 
-def _weights(coherence: Floats) -> Floats:
+def weights_of(coherence: Floats) -> Floats:
     """The inverse variance, but capped, so that a few superb bins do not decide alone."""
     return coherence / np.maximum(1 - coherence, 0.005)
 
@@ -53,7 +53,7 @@ def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tupl
             inside = (frequencies >= low) & (frequencies <= low * width)
             good = inside & (coherence >= COHERENT)
             if good.sum() >= _FEWEST_BINS and np.average(good[inside], weights=1 / frequencies[inside]) >= 0.7:
-                means = _part_means(frequencies[good], logs[good], _weights(coherence[good]))
+                means = _part_means(frequencies[good], logs[good], weights_of(coherence[good]))
                 candidates.append((float(np.ptp(means) + (1 - coherence[good].mean()) / 2), float(f"{low:.2g}")))
         if candidates:
             return (low := min(candidates)[1]), low * width
@@ -97,7 +97,7 @@ def compare(
             f"(median {np.median(coherence[inside]):.2f}); check that they stand side by side, point the same way "
             "and have the same time"
         )
-    chosen, weights = frequencies[used], _weights(coherence[used])
+    chosen, weights = frequencies[used], weights_of(coherence[used])
     mean, parts = float(np.average(logs[used], weights=weights)), _part_means(chosen, logs[used], weights)
     typical = float(np.average(coherence[used], weights=weights))
     spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
@@ -106,6 +106,6 @@ def compare(
     # Below a corner the phase turns by up to half a cycle, which would pass for a reversal. Higher up, it does not.
     higher = (frequencies >= chosen[-1] / 1.5) & (frequencies <= 0.8 * frequencies[-1]) & (coherence >= COHERENT)
     timed = higher if np.ptp(parts) > 0.1 and higher.sum() >= _FEWEST_BINS else used
-    polarity, delay, phase_error = _timing(frequencies[timed], transfer[timed], _weights(coherence[timed]))
+    polarity, delay, phase_error = _timing(frequencies[timed], transfer[timed], weights_of(coherence[timed]))
     gain = float(np.exp(mean))
     return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)

@@ -11,9 +11,11 @@ from seisterm.calibration.statistics import Estimate
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.dsp.cross_spectra import CrossSpectra, Matrix, coherence_in
 
+_FIRST_BIN = 4
 _ROWS_AN_OCTAVE = 24
 _HALF_WIDTH = 0.09  # Of the frequency, on each side: about a quarter of an octave in all.
-_COHERENT = 0.6
+_COHERENT = 0.3  # Over what chance gives.
+_CHANCE = 3.0  # Over the number of sections.
 _FEWEST_COHERENT = 8  # Rows.
 _SAME_SAMPLES = 1e-10  # What their coherence lacks.
 _INDEPENDENT = 0.95  # Of Hann sections that overlap by half.
@@ -28,9 +30,9 @@ class Smoothing(NamedTuple):
 
     @classmethod
     def of(cls, count: int) -> "Smoothing":
-        """The first frequency is left out, since the detrend takes a part of it."""
-        rows = round(_ROWS_AN_OCTAVE * np.log2(count)) + 1
-        numbers = np.unique(np.rint(np.geomspace(2, count, rows)).astype(np.int64))
+        """The first frequencies are left out, since drift and the sections' ends leak into them."""
+        rows = round(_ROWS_AN_OCTAVE * np.log2(count / _FIRST_BIN)) + 1
+        numbers = np.unique(np.rint(np.geomspace(_FIRST_BIN, count, rows)).astype(np.int64))
         halves = np.minimum(np.rint(_HALF_WIDTH * numbers).astype(np.int64), count - numbers)
         # Near the top, too few neighbours are left for a mean.
         kept = halves >= _HALF_WIDTH * numbers / 2 - 1
@@ -73,12 +75,12 @@ class SelfNoise(NamedTuple):
     bands: dict[tuple[float, float], list[BandLevel]]
 
 
-def _require_shared_ground(coherences: Floats, names: Sequence[str]) -> None:
+def _require_shared_ground(coherences: Floats, sections: int, names: Sequence[str]) -> None:
     pairs = list(combinations(names, 2))
     for (first, second), coherence in zip(pairs, coherences, strict=True):
         if np.median(1 - coherence) < _SAME_SAMPLES:
             raise CalibrationError(f"{first} and {second} hold the same samples; this needs three sensors")
-    is_coherent = (coherences >= _COHERENT).sum(axis=1) >= _FEWEST_COHERENT
+    is_coherent = (coherences >= _COHERENT + _CHANCE / sections).sum(axis=1) >= _FEWEST_COHERENT
     if is_coherent.all():
         return
     coherent = {name for pair, good in zip(pairs, is_coherent, strict=True) if good for name in pair}
@@ -95,7 +97,7 @@ def measured(cross: CrossSpectra, names: Sequence[str], bands: Sequence[tuple[fl
     smoothed = Smoothing.of(len(cross.frequencies))
     frequencies = cross.frequencies[smoothed.middles]
     coherences = smoothed(floats([cross.coherence(*pair) for pair in combinations(range(3), 2)]))
-    _require_shared_ground(coherences, names)
+    _require_shared_ground(coherences, cross.count, names)
     powers = smoothed(floats([cross.power(row) for row in range(3)]))
     noises = smoothed(_own_noise(cross.matrix, cross.count))
     spanned = [band for band in bands if frequencies[0] <= band[0] and band[1] <= 1.1 * frequencies[-1]]

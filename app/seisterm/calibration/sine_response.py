@@ -133,6 +133,13 @@ def _strays(trace: Trace, answer: Answer) -> tuple[float, float]:
     return float(np.sqrt(np.mean(first**2))), float(np.sqrt(np.mean(last**2)))
 
 
+def _from_either_start(answer: Answer, in_output: Sequence[Found]) -> Answer:
+    """A tone is found only once it has settled, so the output's may begin earlier if it is the true input."""
+    start, end = answer.tone
+    alike = (tone.interval for tone in in_output if abs(tone.period / answer.period - 1) < 0.01)
+    return answer._replace(tone=(min([start, *(first for first, last in alike if start < last)]), end))
+
+
 def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> None:
     """A generator starts at once and is clean. A sensor takes time to settle, and lags more as the period shortens."""
     driving = floats([_strays(coil, answer) for answer in answers])
@@ -170,7 +177,8 @@ def _lack(coil: Trace, output: Trace, tone: Found) -> str:
 def measured(coil: Trace, output: Trace) -> SineResponse:
     runs = shared_runs([coil, output])
     tones = _tones(coil, runs)
-    if not tones and _tones(output, runs):
+    in_output = _tones(output, runs)
+    if not tones and in_output:
         raise CalibrationError(f"the input holds no steady tone, but the output does; {SWAPPED}")
     if not tones:
         raise CalibrationError(
@@ -189,5 +197,5 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
         remarks.append(f"the tone of {brief(tone.period)} s {lack}")
     if not answers:
         raise CalibrationError(remarks[0])
-    _require_order(coil, output, answers)
+    _require_order(coil, output, [_from_either_start(answer, in_output) for answer in answers])
     return SineResponse(answers, remarks)

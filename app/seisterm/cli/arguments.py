@@ -102,7 +102,7 @@ def _live(parser: ArgumentParser) -> None:
     _add_display(parser)
 
 
-def _add_parameters(parser: ArgumentParser, *skipped: str) -> None:
+def _add_parameters(parser: ArgumentParser, *skipped: str, with_app: bool = True) -> None:
     """A flag for each parameter of the command that the subcommand is named after."""
     from seisterm.language.parameters import Flag
     from seisterm.language.registry import names
@@ -112,8 +112,11 @@ def _add_parameters(parser: ArgumentParser, *skipped: str) -> None:
     for parameter in parameters:
         text = (parameter.help + (f", in {parameter.unit}" if parameter.unit else "")).replace("%", "%%")
         kind: dict[str, Any] = {"action": "store_const", "const": "yes"} if isinstance(parameter, Flag) else {}
+        if kind and parameter.default:
+            kind = {"choices": ("yes", "no")}
         parser.add_argument(f"--{parameter.name}", help=text[0].lower() + text[1:], **kind)
-    parser.add_argument("--tui", action="store_true", help="open the result in the app")
+    if with_app:
+        parser.add_argument("--tui", action="store_true", help="open the result in the app")
     parser.set_defaults(command=command, parameters=parameters)
     _add_json(parser)
     _add_reading(parser)
@@ -140,7 +143,76 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("reference", type=Path, metavar="REFERENCE", help="the known sensor's record")
     parser.add_argument("unknown", type=Path, metavar="UNKNOWN", help="the record of the one beside it")
     parser.add_argument("--band", nargs=2, metavar=("F1", "F2"), help="in Hz; the flattest coherent decade if left out")
+    _add_match(parser)
     _add_parameters(parser, "reference", "unknown", "band")
+
+
+def _add_records(parser: ArgumentParser, records: dict[str, str], band: str = "") -> None:
+    """A file for each trace that the command names. A name in brackets may be left out."""
+    for name, text in records.items():
+        count: dict[str, Any] = {"nargs": "?"} if name.startswith("[") else {}
+        parser.add_argument(name.strip("[]"), type=Path, metavar=name.strip("[]").upper(), help=text, **count)
+    if band:
+        parser.add_argument("--band", nargs=2, metavar=("F1", "F2"), help=f"in Hz; {band} if left out")
+    names = [name.strip("[]") for name in records]
+    _add_match(parser)
+    _add_parameters(parser, *names, "band")
+    parser.set_defaults(records=names)
+
+
+def _add_match(parser: ArgumentParser) -> None:
+    parser.add_argument("--match", choices=("yes", "no"), help="no attaches a nominal --metadata whatever its codes")
+
+
+_COIL_RECORDS = {"input": "the coil's signal", "output": "the sensor's output, which --metadata is for"}
+
+
+def _sine_response(parser: ArgumentParser) -> None:
+    _add_records(parser, _COIL_RECORDS)
+
+
+def _fit_poles(parser: ArgumentParser) -> None:
+    _add_records(parser, _COIL_RECORDS, "all that is coherent")
+
+
+def _orient(parser: ArgumentParser) -> None:
+    records = {
+        "north": "the reference's first horizontal",
+        "east": "its second, 90° clockwise from the first",
+        "unknown": "the horizontal whose azimuth is wanted",
+        "[second]": "that sensor's other horizontal",
+    }
+    _add_records(parser, records, "0.125 and 0.333")
+
+
+def _self_noise(parser: ArgumentParser) -> None:
+    records = {"first": "one of three sensors that stand together", "second": "another", "third": "the last"}
+    _add_records(parser, records, "the headline is for 30 to 100 s")
+
+
+def _ppsd(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE|FOLDER")
+    _add_match(parser)
+    _add_parameters(parser)
+
+
+def _resample(parser: ArgumentParser) -> None:
+    parser.add_argument("new_rate", metavar="RATE", help="the new sampling rate, in Hz")
+    _add_files(parser)
+    parser.add_argument(
+        "--out", required=True, metavar="FILE", help="the file to write; its extension picks the format"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+    _add_json(parser)
+
+
+def _report(parser: ArgumentParser) -> None:
+    parser.add_argument("path", metavar="REPORT", help="the file to write: .pdf or .html")
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE|FOLDER")
+    script = parser.add_mutually_exclusive_group()
+    script.add_argument("-e", dest="commands", action="append", metavar="COMMANDS", help="the tests; check if left out")
+    script.add_argument("-r", dest="recipe", type=Path, metavar="RECIPE", help="a file of them")
+    _add_parameters(parser, "path", with_app=False)
 
 
 # Each one's handler in this package, its description, and what adds its arguments.
@@ -155,6 +227,13 @@ _SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "tiltcal": ("calibration:step_table", "generator constant from steps of tilt", _step_table),
     "fit-response": ("calibration:fit_response", "period and damping from a coil signal", _fit_response),
     "compare": ("calibration:compare", "generator constant against a sensor beside it", _compare),
+    "sine-response": ("calibration:coil_test", "ratio and phase of each tone in a coil signal", _sine_response),
+    "fit-poles": ("calibration:coil_test", "poles and zeros from a random coil signal", _fit_poles),
+    "orient": ("calibration:huddle_test", "azimuth against a reference pair", _orient),
+    "self-noise": ("calibration:huddle_test", "the own noise of three sensors side by side", _self_noise),
+    "ppsd": ("calibration:ppsd", "noise levels over days or months", _ppsd),
+    "resample": ("headless:resample", "the files at another sampling rate", _resample),
+    "report": ("calibration:report", "the results of a visit as PDF or HTML", _report),
 }
 
 
@@ -165,7 +244,7 @@ def parse(argv: list[str]) -> Namespace:
         parser.set_defaults(handler=handler, parser=parser)
         add_arguments(parser)
         return parser.parse_intermixed_args(argv[1:])
-    listing = "\n".join(f"  {name:<14}{description}" for name, (_, description, _) in _SUBCOMMANDS.items())
+    listing = "\n".join(f"  {name:<15}{description}" for name, (_, description, _) in _SUBCOMMANDS.items())
     parser = ArgumentParser(
         "seisterm",
         usage="seisterm [options] [FILE|FOLDER ...]\n       seisterm SUBCOMMAND ...",

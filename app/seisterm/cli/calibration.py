@@ -1,7 +1,7 @@
 """The calibration subcommands."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from seisterm.cli.interactive import run_app, workbench
 from seisterm.cli.options import read_options
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
+from seisterm.cli.scripts import print_outcome, run_script
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
@@ -18,8 +19,9 @@ from seisterm.language.registry import names
 from seisterm.language.statements import reading_texts, spell
 from seisterm.results.health_report import HealthReport
 from seisterm.results.requests import ChooseCalibration
-from seisterm.session import engine
+from seisterm.session import engine, recipes
 from seisterm.session.binding import bind
+from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.step_calibration import step_parameters
@@ -34,8 +36,13 @@ def _texts(arguments: Namespace) -> dict[str, str]:
     return {name: text for name, text in texts.items() if text is not None}
 
 
+def _performed(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> Outcome:
+    command = arguments.command
+    return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
+
+
 def _perform_and_print(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
-    outcome = opened.then(engine.perform_command(opened.state, arguments.command, texts))
+    outcome = _performed(arguments, opened, texts)
     ((_, report),) = outcome.reports
     if arguments.json:
         document = report.as_json()
@@ -83,18 +90,7 @@ def step_table(arguments: Namespace) -> None:
     run_app(bench)
 
 
-def _on_records(arguments: Namespace, records: dict[str, Path], texts: dict[str, str]) -> None:
-    """Runs the subcommand's command on one trace from each file. Metadata is for the first."""
-    options = read_options(arguments)
-    first, *others = records.values()
-    opened = begin([first], options)
-    only_trace(first, opened.state.workspace.traces)
-    for path in others:
-        reading = {"path": str(path), **reading_texts(replace(options, metadata=None))}
-        opened = opened.then(engine.perform_command(opened.state, names()["open"], reading))
-        only_trace(path, opened.state.workspace.traces[1:])
-    letters = dict(zip(records, "AB", strict=False))
-    texts = letters | texts | _texts(arguments)
+def _show_or_print(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
     if arguments.tui:
         bench = workbench(arguments)
         bench.start_from(opened)
@@ -104,14 +100,82 @@ def _on_records(arguments: Namespace, records: dict[str, Path], texts: dict[str,
         _perform_and_print(arguments, opened, texts)
 
 
+def _is_nominal(arguments: Namespace) -> bool:
+    if getattr(arguments, "match", None) and not arguments.metadata:
+        arguments.parser.error("--match goes with --metadata")
+    return getattr(arguments, "match", None) == "no"
+
+
+def _with_nominal(arguments: Namespace, opened: Outcome, letters: str = "all") -> Outcome:
+    attaching = {"path": str(arguments.metadata), "match": "no", "on": letters}
+    return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
+
+
+def _on_records(
+    arguments: Namespace, records: dict[str, Path], texts: dict[str, str], described: Sequence[str]
+) -> None:
+    """Runs the subcommand's command on one trace from each file. Metadata is for the `described` ones."""
+    options = read_options(arguments)
+    is_nominal = _is_nominal(arguments)
+    letters = dict(zip(records, "ABCD", strict=False))
+    opened = None
+    for name, path in records.items():
+        own = options if name in described and not is_nominal else replace(options, metadata=None)
+        count = len(opened.state.workspace.traces) if opened else 0
+        if opened:
+            reading = {"path": str(path), **reading_texts(own)}
+            opened = opened.then(engine.perform_command(opened.state, names()["open"], reading))
+        else:
+            opened = begin([path], own)
+        only_trace(path, opened.state.workspace.traces[count:])
+    assert opened
+    if is_nominal:
+        opened = _with_nominal(arguments, opened, ",".join(letters[name] for name in described))
+    if getattr(arguments, "band", None):
+        texts = texts | {"band": ",".join(arguments.band)}
+    _show_or_print(arguments, opened, letters | texts | _texts(arguments))
+
+
 def fit_response(arguments: Namespace) -> None:
     records = {"output": arguments.output} | ({} if arguments.step else {"input": arguments.input})
-    _on_records(arguments, records, {"step": "yes"} if arguments.step else {})
+    _on_records(arguments, records, {"step": "yes"} if arguments.step else {}, ["output"])
 
 
 def compare(arguments: Namespace) -> None:
-    records = {"reference": arguments.reference, "unknown": arguments.unknown}
-    _on_records(arguments, records, {"band": ",".join(arguments.band)} if arguments.band else {})
+    _on_records(arguments, {"reference": arguments.reference, "unknown": arguments.unknown}, {}, ["reference"])
+
+
+def _records(arguments: Namespace) -> dict[str, Path]:
+    return {name: path for name in arguments.records if (path := getattr(arguments, name))}
+
+
+def coil_test(arguments: Namespace) -> None:
+    _on_records(arguments, _records(arguments), {}, ["output"])
+
+
+def huddle_test(arguments: Namespace) -> None:
+    _on_records(arguments, _records(arguments), {}, list(_records(arguments)))
+
+
+def ppsd(arguments: Namespace) -> None:
+    options = read_options(arguments)
+    is_nominal = _is_nominal(arguments)
+    purpose = Purpose.APP if arguments.tui else Purpose.SURVEY
+    opened = begin(arguments.files, replace(options, metadata=None) if is_nominal else options, purpose)
+    if is_nominal:
+        opened = _with_nominal(arguments, opened)
+    if arguments.tui:
+        _show_or_print(arguments, opened, _texts(arguments))
+    else:
+        print_outcome(arguments, _performed(arguments, opened, _texts(arguments)))
+
+
+def report(arguments: Namespace) -> None:
+    """Only the list of what was written is printed."""
+    script = recipes.load(arguments.recipe) if arguments.recipe else "\n".join(arguments.commands or ())
+    source = str(arguments.recipe or "")
+    tested = with_progress("report", lambda: run_script(arguments.files, read_options(arguments), script, source))
+    _perform_and_print(arguments, replace(tested, reports=[]), {"path": arguments.path, **_texts(arguments)})
 
 
 def check(arguments: Namespace) -> int:

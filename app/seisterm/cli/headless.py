@@ -8,10 +8,11 @@ from typing import Any
 from seisterm.cli import summary
 from seisterm.cli.options import read_options
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
-from seisterm.cli.scripts import as_document, run_script
+from seisterm.cli.scripts import as_document, print_outcome, run_script
 from seisterm.core.errors import SeistermError
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_file import reading_warnings
+from seisterm.language.syntax import quote
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.reports import picture_of_shown
 from seisterm.render.cells.stack.drawing import Stack
@@ -57,13 +58,16 @@ def run(arguments: Namespace) -> int:
 
         return run_each(arguments, script, source)
     outcome = with_progress("run", lambda: run_script(arguments.files, read_options(arguments), script, source))
-    if arguments.json:
-        print_json(as_document(outcome))
-    else:
-        for _, report in outcome.reports:
-            printer.report(report, outcome.state.shown)
-        print_messages(outcome.messages)
+    print_outcome(arguments, outcome, printer)
     return 0
+
+
+def resample(arguments: Namespace) -> None:
+    saving = f"save {quote(arguments.out)}{' overwrite=yes' * arguments.overwrite}"
+    script = f"resample {quote(arguments.new_rate)}; {saving}"
+    print_outcome(
+        arguments, with_progress("resample", lambda: run_script(arguments.files, read_options(arguments), script))
+    )
 
 
 def _size(arguments: Namespace) -> tuple[int, int]:

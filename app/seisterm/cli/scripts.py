@@ -1,12 +1,14 @@
 """Runs a script without the app."""
 
 import re
+from argparse import Namespace
 from collections.abc import Sequence
 from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.summary import describe
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import iso
@@ -80,3 +82,13 @@ def as_document(outcome: Outcome) -> dict[str, Any]:
         "warnings": [message.text for message in outcome.messages if message.warning],
         "reports": [{"command": line, **report.as_json()} for line, report in outcome.reports],
     }
+
+
+def print_outcome(arguments: Namespace, outcome: Outcome, printer: Printer | None = None) -> None:
+    if arguments.json:
+        print_json(as_document(outcome))
+        return
+    printer = printer or Printer(arguments)
+    for _, report in outcome.reports:
+        printer.report(report, outcome.state.shown)
+    print_messages(outcome.messages)

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.response import Complexes
+from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.shared_sections import Placed
@@ -27,6 +27,17 @@ def _summed(transforms: Complexes) -> Matrix:
     return np.asarray(np.einsum("isf,jsf->ijf", transforms.conj(), transforms))
 
 
+def _corrected(trace: Trace, parts: spectra.Sections, response: Complexes) -> Iterator[Complexes]:
+    """The response is divided out before the Hann window, which in the spectrum is a sum of three neighbours.
+
+    The window blurs each frequency with the next. Sensors with other corners would weigh those differently, and
+    the ground's motion would then seem to differ between them.
+    """
+    for batch in spectra.transforms(trace.samples, parts, np.ones(parts.length), "linear"):
+        ground = np.pad(batch[:, 1 : len(response) + 1] / response, ((0, 0), (1, 0)))
+        yield ground[:, 1:-1] / 2 - (ground[:, :-2] + ground[:, 2:]) / 4
+
+
 def coherence_in(matrix: Matrix, first: int, second: int) -> Floats:
     """0 where a trace has no power."""
     powers = matrix[first, first].real * matrix[second, second].real
@@ -39,22 +50,35 @@ class CrossSpectra:
     transforms: Complexes  # [trace, section, frequency], scaled so that the squared size is a density.
 
     @classmethod
-    def of(cls, traces: Sequence[Trace], places: Sequence[Placed], highest: float = np.inf) -> Self:
-        """After a linear detrend and a Hann window, up to that frequency or the lowest Nyquist frequency."""
+    def of(
+        cls,
+        traces: Sequence[Trace],
+        places: Sequence[Placed],
+        highest: float = np.inf,
+        responses: Sequence[TransferFunction] = (),
+    ) -> Self:
+        """After a linear detrend and a Hann window, up to that frequency or the lowest Nyquist frequency.
+
+        `responses` are divided out. Then `highest` must lie below the Nyquist frequency.
+        """
         shortest = min(each.sections.length for each in places)
-        frequencies = spectra.frequencies_of(shortest, min(trace.rate for trace in traces))
-        frequencies = frequencies[frequencies <= max(highest, frequencies[0])]
+        every = spectra.frequencies_of(shortest, min(trace.rate for trace in traces))
+        frequencies = every[every <= max(highest, every[0])]
         bins = np.arange(1, len(frequencies) + 1)
         transforms = np.empty((len(traces), len(places[0].middles), len(bins)), np.complex128)
         for row, (trace, (parts, middles)) in enumerate(zip(traces, places, strict=True)):
             weights = np.hanning(parts.length + 1)[:-1]
             scale = np.sqrt(spectra.density_scale(weights, trace.rate)[bins])
+            if responses:
+                batches = _corrected(trace, parts, responses[row](every[: len(bins) + 1]))
+            else:
+                batches = (batch[:, bins] for batch in spectra.transforms(trace.samples, parts, weights, "linear"))
             done = 0
             with share_of(row, len(traces)):
-                for batch in spectra.transforms(trace.samples, parts, weights, "linear"):
+                for batch in batches:
                     rows = slice(done, done + len(batch))
                     to_middle = np.exp(2j * np.pi / parts.length * np.outer(middles[rows], bins))
-                    transforms[row, rows] = batch[:, 1 : len(bins) + 1] * to_middle * scale
+                    transforms[row, rows] = batch * to_middle * scale
                     done = rows.stop
         return cls(frequencies, transforms)
 

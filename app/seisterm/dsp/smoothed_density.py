@@ -39,9 +39,9 @@ class SmoothedDensity:
 
     @cached_property
     def _edges(self) -> tuple[Integers, Integers]:
-        """Of each octave among the frequencies."""
+        """Of each octave among the frequencies. One on the lower edge is in it, and one on the upper is not."""
         lows = np.searchsorted(self.frequencies, (1 - _ON_THE_EDGE) / np.sqrt(2) / self.periods)
-        return lows, np.searchsorted(self.frequencies, (1 + _ON_THE_EDGE) * np.sqrt(2) / self.periods)
+        return lows, np.searchsorted(self.frequencies, (1 - _ON_THE_EDGE) * np.sqrt(2) / self.periods)
 
     @cached_property
     def _weights(self) -> Floats:

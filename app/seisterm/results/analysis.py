@@ -35,6 +35,7 @@ class Page(NamedTuple):
     charts: Sequence[Chart]
     main: int = 0  # The one that limits of y are meant for.
     places: Places | None = None
+    is_reported: bool = False  # Whether a report shows it, as well as the first.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Analysis(Report):
     method: Sequence[str] = ()
     summary: Mapping[str, Any] = field(default_factory=dict)  # The findings, for JSON.
     details: Table | None = None
+    headline_count: int = field(default=1, kw_only=True)  # How many of the facts are the result itself.
     sections: Sectioning | None = field(default=None, kw_only=True)  # What an average is taken over.
     section_chart: Callable[[int], Chart] | None = field(default=None, kw_only=True)  # For a section's number.
 

@@ -39,14 +39,14 @@ COHERENCE = Axis("coherence", limits=(0, 1))
 class Curve:
     """x ascends, except in a path. A guide, such as a confidence limit, is faint.
 
-    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read,
-    and a hidden curve has only those.
+    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
+    An overlay lies on a shading, which it would cover in a terminal, so there it is only read.
     """
 
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses", "hidden"] = "line"
+    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses", "overlay"] = "line"
 
     @property
     def faint(self) -> bool:
@@ -89,7 +89,7 @@ class Chart:
 
     @property
     def main_curves(self) -> list[Curve]:
-        return [curve for curve in self.curves if not curve.faint and curve.style != "hidden"]
+        return [curve for curve in self.curves if not curve.faint and curve.style != "overlay"]
 
     @cached_property
     def extent(self) -> tuple[float, float]:

@@ -42,12 +42,16 @@ class HealthReport(Report):
         return any(channel.verdict == "fail" for channel in self.channels)
 
     def parts(self) -> list[Part]:
+        return [self.table]
+
+    @property
+    def table(self) -> Table:
         rows = []
         for channel in self.channels:
             faults = [_with_time(finding) for finding in channel.findings] or [channel.reason]
             reasons = "; ".join([*faults, *map(_with_time, channel.events)])
             rows.append((channel.coverage.id, channel.verdict, f"{channel.share:.1%}", reasons))
-        return [Table("", ("channel", "verdict", "covered", "reason"), rows, wraps=False)]
+        return Table("", ("channel", "verdict", "covered", "reason"), rows, wraps=False)
 
     def findings(self) -> dict[str, Any]:
         return {"channels": list(map(_channel_json, self.channels)), "warnings": list(self.warnings)}

@@ -46,12 +46,10 @@ def pages(values: Mapping[str, Floats]) -> list[Page]:
         Curve(name, x, 100 * (values["amplitude"] / values[f"{key}_amplitude"] - 1)) for name, key in models.items()
     ]
     phases = [Curve(name, x, values["phase_deg"] - values[f"{key}_phase_deg"]) for name, key in models.items()]
+    residuals = [Chart(FREQUENCY, Axis("size off", "%"), sizes), Chart(FREQUENCY, Axis("phase off", "°"), phases)]
     return [
         Page("fit", [chart(Axis("amplitude", log=True), "amplitude"), chart(Axis("phase", "°"), "phase_deg")]),
-        Page(
-            "residual",
-            [Chart(FREQUENCY, Axis("size off", "%"), sizes), Chart(FREQUENCY, Axis("phase off", "°"), phases)],
-        ),
+        Page("residual", residuals, is_reported=True),
         Page("coherence", [Chart(FREQUENCY, COHERENCE, [Curve("", x, values["coherence"])])]),
     ]
 

@@ -1,9 +1,15 @@
 """The two records of a calibration through the coil, and what the sensor's response says of them."""
 
+import numpy as np
+
+from seisterm.calibration.pole_fit import Model
 from seisterm.calibration.setup import CalibrationError
+from seisterm.core import units
 from seisterm.core.trace import Trace
+from seisterm.dsp.correction import conversion
 from seisterm.language.parameters import Letter
 from seisterm.session.context import Context
+from seisterm.session.corrections import correction_for
 from seisterm.session.joint_spectra import named_traces
 
 INPUT = Letter("input", "The coil's signal", usually=0)
@@ -24,3 +30,12 @@ def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
             "Give the input first"
         )
     return traces
+
+
+def coil_model(context: Context, name: str, output: Trace) -> Model | None:
+    """The attached poles and zeros, for acceleration. The digitizer's filters act on the input too, and so cancel."""
+    if not (output.response and output.response.roots and output.response.roots.poles):
+        return None
+    correction = correction_for(context, name, output, True, units.ACCELERATION)
+    (at_two_radians,) = conversion(np.array([1 / np.pi]), units.ACCELERATION, correction.native)
+    return Model(output.response.roots, round(np.log2(abs(at_two_radians))))

@@ -38,9 +38,9 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
             line = call.line if result.recorded is None else spell(call.command, result.recorded)
             workspace = noted(state.workspace, result.workspace, call, line)
             step = Step(line, workspace, pinned=call.command.reads_files, sources=tuple(context.sources))
-            return Outcome(State(state.history.adding(step), result.view))
+            return Outcome(replace(state, history=state.history.adding(step), view=result.view, shown=None))
         case View():
-            return Outcome(State(state.history, result))
+            return Outcome(replace(state, view=result, shown=None))
         case State():
             return Outcome(replace(result, shown=None))
         case Outcome():
@@ -71,6 +71,13 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
         result = context.grounded(result)
     outcome = _outcome_of(result, call, context)
     after = outcome.state
+    if outcome.reports and not isinstance(result, Outcome):
+        from seisterm.session.keeping_results import (
+            with_result,
+        )  # It needs every kind of result, which is slow to load.
+
+        for line, report in outcome.reports:
+            after = with_result(after, line, report)
     fitted = replace(after, view=after.view.fitted(after.workspace))
     return replace(outcome, state=fitted, messages=context.messages + outcome.messages)
 

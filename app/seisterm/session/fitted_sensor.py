@@ -1,5 +1,6 @@
 """Turns fitted poles and zeros into a sensor that can be saved and exported."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +33,7 @@ def fitted_sensor(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
     roots = roots._replace(frequency=frequency)
     at = np.array([min(frequency, USABLE_SHARE / 4 * output.recorded_rate)])
     gain = response.at(at)[0] / replace(start, gain_frequency=frequency).shape(at)[0]
-    size = float(abs(gain)) * (1 if gain.real > 0 else -1)
+    size = math.copysign(abs(gain), response.sensitivity)
     return as_sensor(roots._replace(zeros=fitted.zeros, poles=fitted.poles), size), caution
 
 

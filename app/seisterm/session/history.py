@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
@@ -14,6 +14,9 @@ from seisterm.results.analysis import Shown
 from seisterm.runtime.memory import MIB
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
+
+if TYPE_CHECKING:
+    from seisterm.results.kept_result import KeptResult
 
 UNDO_BUDGET = 512 * MIB
 _MANY_RESULTS = 64
@@ -135,6 +138,7 @@ class State:
     history: History = field(default_factory=History)
     view: View = field(default_factory=View)
     shown: Shown | None = None
+    results: tuple[KeptResult, ...] = ()  # For the report.
 
     @property
     def workspace(self) -> Workspace:

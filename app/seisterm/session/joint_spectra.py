@@ -1,6 +1,6 @@
 """Takes the cross-spectra of sensors that recorded together, and leaves out the disturbed sections."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +11,7 @@ import numpy as np
 from seisterm.calibration import disturbances
 from seisterm.calibration.setup import CalibrationError
 from seisterm.core.errors import ParameterError
-from seisterm.core.response import USABLE_SHARE
+from seisterm.core.response import USABLE_SHARE, TransferFunction
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Floats, Trace
@@ -50,6 +50,7 @@ class Plan(NamedTuple):
     band: tuple[float, float] | None = None  # If disturbances matter only around there.
     highest: float = np.inf
     of_noise: bool = False
+    responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
 def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[str, Trace]:
@@ -137,7 +138,7 @@ class Joint:
         """Each is an axis, every section's value, and the result."""
         used = self.sections.used
         charts = [scatter_chart(self._time_axis, y, self.places, values, used, at) for y, values, at in quantities]
-        return Page("time", charts, places=self.places)
+        return Page("time", charts, places=self.places, is_reported=True)
 
     def level_page(self) -> Page:
         x = self.places.x
@@ -208,7 +209,7 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, cho
         raise _too_short(traces, length)
     kept = len(places[0].middles) * min(length / 2, plan.highest * length / rate)
     memory.require(kept * len(traces), "zoom in, or decimate first", bytes_each=40)
-    every = CrossSpectra.of(list(traces.values()), places, plan.highest)
+    every = CrossSpectra.of(list(traces.values()), places, plan.highest, plan.responses)
     levels = disturbances.levels(_judged(every, plan, rate), plan.of_noise)
     if choosing["reject"] and not choosing["threshold"]:
         choosing = {**choosing, "threshold": _DISTURBED}

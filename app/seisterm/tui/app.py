@@ -177,6 +177,10 @@ class SeistermApp(WorkApp):
     def on_set_shown(self, message: messages.SetShown) -> None:
         self.bench.show(message.shown)
 
+    @guarded
+    def on_keep_result(self, message: messages.KeepResult) -> None:
+        self.flows.keep_result(message.line, message.report)
+
     def on_remember(self, message: messages.Remember) -> None:
         self.bench.form_values[message.name] = dict(message.values)
 

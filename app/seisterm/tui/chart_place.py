@@ -37,11 +37,11 @@ def _spelled(x: float, axis: Axis) -> str:
 
 def _readable(chart: Chart) -> list[Curve]:
     """Points and crosses are read as one curve."""
-    curves = [curve for curve in chart.curves if curve.style in ("line", "hidden")]
+    curves = [curve for curve in chart.curves if curve.style in ("line", "overlay")]
     if marked := [curve for curve in chart.curves if curve.style in ("points", "crosses")]:
         x = np.concatenate([curve.x for curve in marked])
         order = x.argsort()
-        curves.append(Curve("", x[order], np.concatenate([curve.y for curve in marked])[order], "hidden"))
+        curves.append(Curve("", x[order], np.concatenate([curve.y for curve in marked])[order], "overlay"))
     return curves
 
 

@@ -13,6 +13,7 @@ from textual.message import Message
 
 from seisterm.core.trace import Trace
 from seisterm.results.analysis import Shown
+from seisterm.results.reports import Report
 from seisterm.session import outcome
 from seisterm.session.view import View
 
@@ -91,6 +92,14 @@ class SetView(Message):
 @dataclass(repr=False, eq=False)
 class SetShown(Message):
     shown: Shown | None
+
+
+@dataclass(repr=False, eq=False)
+class KeepResult(Message):
+    """One that a screen has computed itself, for the report."""
+
+    line: str
+    report: Report
 
 
 @dataclass(repr=False, eq=False)

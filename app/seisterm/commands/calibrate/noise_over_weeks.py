@@ -63,7 +63,7 @@ def _level_pages(found: NoiseSurvey, columns: dict[str, Floats], unit: str) -> l
     named = {"median": "median_db", "mode": "mode_db", "10%": "p10_db", "90%": "p90_db"}
     curves = [Curve(label, found.periods, columns[key]) for label, key in named.items()]
     return [
-        Page("density", [Chart(PERIOD, axis, [replace(curves[0], style="hidden"), *models], shading=shading)]),
+        Page("density", [Chart(PERIOD, axis, [replace(curves[0], style="overlay"), *models], shading=shading)]),
         Page("curves", [Chart(PERIOD, axis, [*curves, *models])]),
     ]
 
@@ -120,8 +120,8 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
             pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
             columns=columns,
             facts=[
-                f"{extent} cover {share:.0%} of {duration(trace.end - trace.start)}",
                 *_against_models(found, columns["median_db"], unit),
+                f"{extent} cover {share:.0%} of {duration(trace.end - trace.start)}",
             ],
             method=[
                 correction.words(name, trace),

@@ -248,6 +248,7 @@ def orient(
         ],
         columns=columns,
         facts=facts,
+        headline_count=len(found),
         method=[
             f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
             *joint.method,

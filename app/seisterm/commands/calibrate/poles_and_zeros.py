@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,10 @@ from seisterm.calibration import pole_fit
 from seisterm.calibration.pole_fit import Measured, Model
 from seisterm.calibration.root_groups import RootGroup, groups_of
 from seisterm.calibration.setup import CalibrationError
-from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import USABLE_SHARE
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.trace import Trace
-from seisterm.dsp.correction import conversion
 from seisterm.io.metadata import saved_sensors
 from seisterm.language.parameters import OUT, OVERWRITE, Flag, Lettered, Numbers, Parameter
 from seisterm.language.registry import command
@@ -26,9 +25,8 @@ from seisterm.results import pole_report
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import ResponseFit
 from seisterm.runtime import atomic
-from seisterm.session.coil_records import INPUT, OUTPUT, coil_records
+from seisterm.session.coil_records import INPUT, OUTPUT, coil_model, coil_records
 from seisterm.session.context import Context
-from seisterm.session.corrections import correction_for
 from seisterm.session.fitted_sensor import fitted_sensor, sensor_of
 from seisterm.session.joint_spectra import LEAVING_OUT, Joint, Plan, checked_band, joint_spectra, lowest_rate
 
@@ -62,11 +60,9 @@ def _starting_model(context: Context, traces: Mapping[str, Trace]) -> Model:
         raise ParameterError(
             "output", f"fit-poles starts from a response, so attach one to {name} with `metadata` or `sensor`{swapped}"
         )
-    if not output.response.roots or not output.response.roots.poles:
+    if (model := coil_model(context, name, output)) is None:
         raise ParameterError("output", f"{name}'s response is not given by poles and zeros")
-    correction = correction_for(context, name, output, True, units.ACCELERATION)
-    (factor,) = conversion(np.array([1 / np.pi]), units.ACCELERATION, correction.native)
-    return Model(output.response.roots, round(np.log2(abs(factor))))
+    return model
 
 
 def _listing(groups: Sequence[RootGroup]) -> str:
@@ -119,6 +115,18 @@ def _judge(context: Context, fit: pole_fit.PoleFit, misfit: float) -> None:
         context.warn(f"a misfit of {misfit:.1%} is large; look at the residual, and {advice}")
     if vague := [name for each in fit.moved if each.errors.max() > _VAGUE for name in each.end.names]:
         context.warn(f"the record hardly fixes {listed(vague, 'and')}; the curve holds in the band, but those may not")
+
+
+def _warn_of_delay(context: Context, measured: Measured, fit: pole_fit.PoleFit, misfit: float) -> None:
+    """Poles above the band can stand in for much of a delay, and are then wrong."""
+    with suppress(CalibrationError):
+        other = pole_fit.fitted(measured, fit.before, [moved.start for moved in fit.moved], with_delay=True)
+        less = pole_fit.misfit_of(measured, other.after, pole_fit.ratio_in(measured.cross.matrix))
+        if less < misfit / 2:
+            context.warn(
+                f"with a delay of {brief(1e3 * other.after.delay, 2)} ms the misfit would be {100 * less:.2g}%; "
+                "if the two channels are not timed alike, use delay=yes"
+            )
 
 
 @command(
@@ -177,6 +185,8 @@ def fit_poles(
     misfits = {"before": pole_fit.misfit_of(measured, fit.before, ratio)}
     misfits["after"] = pole_fit.misfit_of(measured, fit.after, ratio)
     _judge(context, fit, misfits["after"])
+    if not delay:
+        _warn_of_delay(context, measured, fit, misfits["after"])
     columns = pole_report.columns(measured, fit)
     sensor, caution = fitted_sensor(recorded, fit.after.roots)
     fit_fact = f"{brief(chosen[0], 3)} to {brief(chosen[1], 3)} Hz, misfit {100 * misfits['before']:.3g}% before"
@@ -185,6 +195,7 @@ def fit_poles(
         pages=[*pole_report.pages(columns), joint.level_page()],
         columns=columns,
         facts=[*pole_report.facts(fit), f"{fit_fact} and {100 * misfits['after']:.2g}% after", joint.fact],
+        headline_count=len(pole_report.facts(fit)),
         method=[
             f"{recorded.id} over {coil.id}, by least squares on the logarithm of amplitude and phase",
             *joint.method,

@@ -5,8 +5,6 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from seisterm.calibration import self_noise
 from seisterm.calibration.self_noise import BandLevel, SelfNoise
 from seisterm.core.components import are_turned, orientation_words
@@ -144,17 +142,22 @@ def sleeman(
         if are_turned(trace, other):
             context.warn(f"{name} has {orientation_words(trace)}, but {other_name} has {orientation_words(other)}")
     rate = lowest_rate(traces)
-    if length and length * rate < _FEWEST_SAMPLES / 4:
-        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / 4 / rate)} s")
+    if length and length * rate < _FEWEST_SAMPLES:
+        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / rate)} s")
     seconds = length or max(min(_LONGEST_SECTION, _MOST_SAMPLES / rate), _FEWEST_SAMPLES / rate)
-    plan = Plan(seconds, length or _FEWEST_SAMPLES / rate, 16, highest=_TOP * rate, of_noise=True)
+    stop_bands = [each.response.stop_band for each in corrections if each.response]
+    plan = Plan(
+        seconds,
+        shortest=length or _FEWEST_SAMPLES / rate,
+        in_a_run=16,
+        highest=_TOP * min([rate, *(2 * stop for stop in stop_bands)]),
+        of_noise=True,
+        responses=[each.transfer for each in corrections] if any(each.changes for each in corrections) else (),
+    )
     joint = joint_spectra(context, traces, plan, choosing)
-    gains = np.array([each.gain(joint.used.frequencies) for each in corrections])
-    is_passed = np.logical_and.accumulate(np.isfinite(gains).all(axis=0))
     names = list(traces)
     with joint.explaining():
-        cross = joint.used.at(is_passed).divided(list(gains[:, is_passed]))
-        found = self_noise.measured(cross, names, [*_BANDS, *filter(None, [chosen])])
+        found = self_noise.measured(joint.used, names, [*_BANDS, *filter(None, [chosen])])
     headline = _headline_band(found, chosen)
     levels = found.bands[headline]
     noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
@@ -162,7 +165,8 @@ def sleeman(
         title="Self-noise",
         pages=[*_pages(found, names, unit), joint.level_page()],
         columns=_columns(found),
-        facts=[noises, f"Mean noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
+        facts=[noises, f"Mean self-noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
+        headline_count=2,
         method=[
             "Sleeman's three-sensor method, smoothed over a quarter of an octave",
             *(each.words(name, trace) for each, (name, trace) in zip(corrections, traces.items(), strict=True)),

@@ -18,7 +18,6 @@ from seisterm.core.response import Sensor
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
-from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.language.parameters import OUT, OVERWRITE, Letter, Number, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
@@ -83,10 +82,10 @@ def _pages(columns: Mapping[str, Floats], found: comparison.Comparison, unit: st
     ]
 
 
-def _by_section(every: CrossSpectra, ratio: Floats, found: comparison.Comparison) -> Floats:
+def _by_section(joint: Joint, ratio: Floats, found: comparison.Comparison) -> Floats:
     """G in each section, from the frequencies that gave the result."""
-    usual = np.median(spectra.power(every.transforms[0][:, found.used]), axis=0)
-    known, other = spectra.power(every.transforms[:, :, found.used]) / usual
+    weights = comparison.weights_of(joint.used.coherence()[found.used]) / joint.used.power(0)[found.used]
+    known, other = spectra.power(joint.every.transforms[:, :, found.used]) * weights
     return floats(found.gain * np.sqrt((other / ratio[found.used] ** 2).sum(axis=1) / known.sum(axis=1)))
 
 
@@ -182,7 +181,7 @@ def compare(
 
     with joint.explaining():
         found = comparison.compare(frequencies, transfer, coherence, chosen_band)
-    gains = _by_section(joint.every, np.abs(ratio), found)
+    gains = _by_section(joint, np.abs(ratio), found)
     found = found._replace(uncertainty=_allowing_for_change(context, joint, gains, found))
     if found.polarity < 0:
         context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")

@@ -20,7 +20,7 @@ from seisterm.results.charts import PERIOD, Axis, Chart, Curve
 from seisterm.results.reports import Report, Table
 from seisterm.results.sensor_fit import SensorFit
 from seisterm.runtime import memory
-from seisterm.session.coil_records import INPUT, OUTPUT, coil_records
+from seisterm.session.coil_records import INPUT, OUTPUT, coil_model, coil_records
 from seisterm.session.context import Context
 from seisterm.session.corrections import correction_for
 
@@ -47,8 +47,10 @@ def _period_axis(answers: Sequence[Answer]) -> Axis:
 def _prediction(context: Context, name: str, output: Trace, answers: Sequence[Answer]) -> _Prediction | None:
     if not output.response:
         return None
-    correction = correction_for(context, name, output, True, units.ACCELERATION)
-    at_tones = correction.transfer(1 / floats([answer.period for answer in answers]))
+    model = (
+        coil_model(context, name, output) or correction_for(context, name, output, True, units.ACCELERATION).transfer
+    )
+    at_tones = model(1 / floats([answer.period for answer in answers]))
     departures = np.array([answer.transfer for answer in answers]) / at_tones
     scale = float(np.exp(np.median(np.log(np.abs(departures)))))
     if np.median(np.cos(np.angle(departures))) < 0:
@@ -61,7 +63,7 @@ def _prediction(context: Context, name: str, output: Trace, answers: Sequence[An
             context.warn(f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response")
     low, high = _period_axis(answers).limits or (1, 1)
     periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
-    return _Prediction(scale * at_tones, periods, scale * correction.transfer(1 / periods))
+    return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
 
 
 def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[str, Floats]:
@@ -204,6 +206,7 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
         pages=[_response_page(answers, columns, prediction), _residual_page(answers, recorded)],
         columns=columns,
         facts=_facts(table),
+        headline_count=_MOST_FACTS,
         method=method,
         summary={"tones": tones},
         details=table,

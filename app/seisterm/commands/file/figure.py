@@ -10,7 +10,7 @@ from seisterm.language.parameters import OVERWRITE, FilePath, Parameter, with_in
 from seisterm.language.registry import command
 from seisterm.render.figures.chart_figure import of_charts
 from seisterm.render.figures.helicorder_figure import of_helicorder
-from seisterm.render.figures.sheet import FORMATS, add_caption, write_figure
+from seisterm.render.figures.sheet import FORMATS, add_caption, font_warnings, write_figure
 from seisterm.render.figures.trace_figure import MOST_TRACES, of_traces
 from seisterm.results.analysis import Shown
 from seisterm.results.basis import Basis
@@ -92,5 +92,4 @@ def save_figure(
         add_caption(drawn, [basis.short, *basis.warning_lines])
         write_figure(drawn, file, format)
     context.say(f"Saved {path}")
-    if any("missing from" in remark for remark in remarks_in(caught)):
-        context.warn("the figure's font lacks some letters, which show as boxes; use `set name=` or another title")
+    context.warn(*font_warnings(remarks_in(caught), "figure", "use `set name=` or another title"))

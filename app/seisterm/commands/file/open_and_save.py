@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from seisterm.core.errors import FormatError
@@ -107,7 +108,13 @@ def open_sample(context: Context, name: str) -> Workspace | Outcome | StartLive:
     if (context.workspace.traces or history.steps) and not sample.then:
         return add_files(context.workspace, sample.paths, sample.options).workspace
     opened = on_first_event(begin(sample.paths, sample.options, budget=history.budget))
-    return opened.then(engine.execute(opened.state, sample.then))
+    if sample.nominal:
+        attaching = f"metadata {quote(str(sample.nominal_file))} match=no on={sample.nominal}"
+        opened = replace(opened, state=engine.perform(opened.state, attaching).state)
+    outcome = opened.then(engine.execute(opened.state, sample.then))
+    if len(outcome.reports) > 1:  # The last one lists the others.
+        return replace(outcome, state=replace(outcome.state, shown=None), reports=outcome.reports[-1:])
+    return outcome
 
 
 def _lost_from_source(context: Context, path: Path) -> list[str]:

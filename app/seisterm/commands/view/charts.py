@@ -11,7 +11,6 @@ from seisterm.language.times import Time, Window
 from seisterm.results.analysis import Shown
 from seisterm.session.chart_framing import OFF, XLIM, YLIM, Bounds, on_view, with_limits, with_scale
 from seisterm.session.context import Context
-from seisterm.session.history import State
 from seisterm.session.outcome import Outcome
 from seisterm.session.view import View
 
@@ -31,7 +30,7 @@ def _chart_of(context: Context) -> Shown:
 
 
 def _showing(context: Context, shown: Shown) -> Outcome:
-    return Outcome(State(context.state.history, replace(context.view, chart_axes=shown.axes), shown))
+    return Outcome(replace(context.state, view=replace(context.view, chart_axes=shown.axes), shown=shown))
 
 
 def _zoomed(context: Context, low: str, high: str) -> View:

@@ -23,7 +23,7 @@ _CELL_SHAPE = 2  # A terminal's cell is about twice as tall as it is wide.
 
 
 def curve_role(chart: Chart, curve: Curve) -> Role:
-    if curve.style == "hidden":
+    if curve.style == "overlay":
         return Role.DIM
     if curve.faint or curve.style == "crosses":
         return Role.TRACE_OFF if curve.faint else Role.ERROR
@@ -41,8 +41,8 @@ def _draw_legend(row: Canvas, chart: Chart, in_colour: bool) -> None:
         low, high = (brief(limit) for limit in shading.limits)
         x = row.put(x, 0, f"{low} ", Role.DIM)
         x += draw_ramp(row.part(x, 0), in_colour)
-        row.put(x, 0, f" {high} {units.pretty(shading.unit)}", Role.DIM)
-    named = [curve for curve in chart.curves if curve.label and curve.style != "hidden"]
+        x = row.put(x, 0, f" {high} {units.pretty(shading.unit)}", Role.DIM) + 2
+    named = [curve for curve in chart.curves if curve.label and curve.style != "overlay"]
     entries = [f"{_POINTS.get(c.style, '┄' if c.faint else '─')} {c.label}" for c in named]
     if x + sum(width_of(entry) + 2 for entry in entries) > row.width + 1:
         entries = [entry if c.faint else f"{entry[0]} {_tag(c)}" for entry, c in zip(entries, named, strict=True)]

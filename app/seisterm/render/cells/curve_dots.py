@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats
+from seisterm.dsp.thinning import thinned
 from seisterm.render.cells.glyphs import BRAILLE
 from seisterm.render.scales import Scale
-from seisterm.render.thinning import thinned
 from seisterm.results.charts import Curve
 
 _figure_in_use = threading.Lock()  # plotext has one figure.

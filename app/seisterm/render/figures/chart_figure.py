@@ -7,9 +7,9 @@ from typing import Any
 
 from seisterm.core import units
 from seisterm.core.text import brief
+from seisterm.dsp.thinning import thinned
 from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
 from seisterm.render.scales import Scale
-from seisterm.render.thinning import thinned
 from seisterm.results.charts import Chart
 
 _TIME_COLUMNS = 80
@@ -18,7 +18,7 @@ _LARGE_MARKER = 6
 _FACT_LETTERS = 110  # As many fit over the axes.
 
 
-def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
+def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
     styles, across = zip(cycle(COLOURS), cycle(("-", "--", "-.", ":"))), Scale(*span, chart.x.log)
     for curve in chart.curves:
@@ -26,8 +26,6 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
         if curve.style != "path" and len(x) > 2 * COLUMNS:
             shares, y = thinned(across.share(x), y, COLUMNS)
             x = across.value(shares)
-        if curve.style == "hidden":
-            continue
         if curve.faint:
             axes.plot(x, y, color="0.6", linewidth=0.6, label=label, zorder=1)
         else:
@@ -69,7 +67,11 @@ def _draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
     axes.set_aspect("equal" if chart.equal else "auto")
     axes.grid(not shading, "both", color="0.92", linewidth=0.5)
     if any(curve.label for curve in chart.curves):
-        axes.legend(fontsize=8, loc="upper right")
+        axes.legend(fontsize=8, loc="best" if sum(len(curve.x) for curve in chart.curves) < COLUMNS else "upper right")
+
+
+def label_x(axes: Any, chart: Chart) -> None:
+    axes.set_xlabel(plain({"Hz": "frequency, Hz"}.get(chart.x.label, chart.x.label)))
 
 
 def of_charts(charts: Sequence[Chart], span: tuple[float, float] | None, title: str, facts: Sequence[str]) -> Any:
@@ -77,7 +79,7 @@ def of_charts(charts: Sequence[Chart], span: tuple[float, float] | None, title: 
     shares = sum(chart.height for chart in charts)
     figure, rows = new_figure([whole * chart.height / shares for chart in charts], title)
     for axes, chart in zip(rows, charts, strict=True):
-        _draw_chart(axes, chart, span or chart.extent)
+        draw_chart(axes, chart, span or chart.extent)
     rows[0].set_title("\n".join(map(plain, textwrap.wrap("; ".join(facts), _FACT_LETTERS))), fontsize=8)
-    rows[-1].set_xlabel(plain({"Hz": "frequency, Hz"}.get(label := charts[-1].x.label, label)))
+    label_x(rows[-1], charts[-1])
     return figure

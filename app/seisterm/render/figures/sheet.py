@@ -2,7 +2,8 @@
 
 import textwrap
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from seisterm.core.text import printable
@@ -37,8 +38,21 @@ def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:
     figure.supxlabel("\n".join(map(plain, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
 
 
-def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
+@contextmanager
+def drawing(settings: dict[Any, Any] | None = None) -> Iterator[None]:
+    """Matplotlib's settings are global, so one thread draws at a time."""
     import matplotlib
 
-    with _matplotlib_in_use, matplotlib.rc_context({"agg.path.chunksize": 10_000}):
+    with _matplotlib_in_use, matplotlib.rc_context({"agg.path.chunksize": 10_000, **(settings or {})}):
+        yield
+
+
+def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
+    with drawing():
         figure.savefig(file, format=format)
+
+
+def font_warnings(remarks: Sequence[str], subject: str, advice: str) -> list[str]:
+    """From what Matplotlib remarked while it drew."""
+    lacking = any("missing from" in remark for remark in remarks)
+    return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"] * lacking

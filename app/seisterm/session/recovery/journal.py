@@ -34,7 +34,8 @@ class Journal:
         if state.history is self.provisional:
             return
         before = self._latest[0] if self._latest else None
-        if self._closed or not (state.workspace.traces or state.history.steps) or self._latest == (state, extras):
+        has_anything = state.workspace.traces or state.history.steps or state.results
+        if self._closed or not has_anything or self._latest == (state, extras):
             return
         with self._changed:
             has_work = state.history.steps or is_frozen(state.history.inputs)

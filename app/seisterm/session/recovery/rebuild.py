@@ -9,6 +9,7 @@ from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.text import counted
 from seisterm.io.archive.index import survey
 from seisterm.language.statements import read_statement
+from seisterm.results.kept_result import KeptResult
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import with_folders
 from seisterm.session import engine, kept_files
@@ -104,6 +105,11 @@ def _newer_data(work: Description, state: State) -> list[Message]:
     return [Message(words, warning=True)] if newer else []
 
 
+def _results(document: Mapping[str, Any]) -> tuple[KeptResult, ...]:
+    """As they were found, whatever has become of the files since."""
+    return tuple(map(KeptResult.from_stored, document.get("results", ())))
+
+
 def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
     """`place` is where its files have moved to."""
     work = relocated(Description.of(document), place)
@@ -124,7 +130,7 @@ def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
     done = state.history.done
     caution = _caution(work, reason, files[done:])
     history = replace(state.history, steps=(*state.history.steps, *steps[done:]), caution=caution)
-    state = State(history, work.view.fitted(state.workspace))
+    state = State(history, work.view.fitted(state.workspace), results=_results(document))
 
     outcome = Outcome(state, [Message(f"Resumed with {counted(done, 'step')}")])
     outcome.messages.extend(_newer_data(work, state))

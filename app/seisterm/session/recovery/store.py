@@ -39,17 +39,24 @@ class Stored(NamedTuple):
         return False
 
     @property
+    def tests(self) -> int:
+        """How many of its results are those of a sensor's or a station's test."""
+        return sum(bool(result["is_test"]) for result in self.document.get("results", ()))
+
+    @property
     def has_work(self) -> bool:
-        """Steps, also those that wait after a file has changed, or live data that no other file may hold."""
-        return bool(self.document["done"] or self.document.get("caution")) or self.is_frozen
+        """Steps, also those that wait after a file has changed; tests; or live data that no other file may hold."""
+        return bool(self.document["done"] or self.document.get("caution") or self.tests) or self.is_frozen
 
     @property
     def was_cut_off(self) -> bool:
-        return bool(self.document["done"] or self.is_frozen) and not self.document["closed"]
+        return bool(self.document["done"] or self.tests or self.is_frozen) and not self.document["closed"]
 
     @property
     def summary(self) -> str:
         steps = "frozen, " * self.is_frozen + counted(self.document["done"], "step")
+        if self.tests:
+            steps += f", {counted(self.tests, 'test')}"
         if self.running:
             return f"{steps}, still running; opens a copy"
         ending = "left" if self.document["closed"] else "cut off"

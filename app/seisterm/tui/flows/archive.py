@@ -12,6 +12,7 @@ from seisterm.results.requests import ChooseSpan
 from seisterm.session import engine, paging
 from seisterm.session.health_evidence import Files
 from seisterm.session.history import History, State
+from seisterm.session.keeping_results import with_result
 from seisterm.session.opening import unopened
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.view import View
@@ -88,6 +89,7 @@ class Archive:
         def show(outcome: Outcome) -> None:
             ((line, report),) = outcome.reports
             assert isinstance(report, HealthReport)
+            self._bench.state = with_result(self._bench.state, line, report)
             self.show_findings(Findings(line, report, choice).at_first_fault())
 
         self._bench.submit(Task("check", work, show))

@@ -19,6 +19,7 @@ from seisterm.results.reports import Report, Table
 from seisterm.results.section_list import SectionList
 from seisterm.results.step_report import StepReport
 from seisterm.session import settings
+from seisterm.session.keeping_results import with_result
 from seisterm.session.recovery import store
 from seisterm.session.recovery.sources import SourceMovedError
 from seisterm.session.samples import SAMPLES
@@ -89,6 +90,9 @@ class Flows:
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
         self._stage.open(HelpScreen(subject, actions), chosen)
+
+    def keep_result(self, line: str, report: Report) -> None:
+        self._bench.state = with_result(self._bench.state, line, report)
 
     def ask_and_write(self, request: Write) -> None:
         writing.ask_and_write(self._bench, self._stage, request)

@@ -179,7 +179,8 @@ class ChartScreen(Page[None]):
     def show(self) -> None:
         place = self._place
         self._title_bar.show_tabs(self.analysis.title, [page.name for page in self.analysis.pages], place.shown.page)
-        facts = [[(fact, Role.TEXT if row else Role.ACCENT)] for row, fact in enumerate(self.analysis.facts)]
+        count = self.analysis.headline_count
+        facts = [[(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.facts)]
         if place.shown.is_limited:
             overshoot = place.shown.overshoot
             facts.append(

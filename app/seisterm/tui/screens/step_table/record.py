@@ -28,6 +28,7 @@ _RESTORED = ("v_1", "int", "vel", "acc")  # Of each program, the velocity and wh
 
 
 class Calibrated(NamedTuple):
+    line: str
     report: StepReport
     restored: Workspace
     moves: list[tuple[int, int]]
@@ -54,12 +55,12 @@ class Record:
         return engine.perform_command(state, names()[self.program], {**texts, **self.window})
 
     def calibrate(self, texts: Mapping[str, str]) -> Calibrated:
-        ((_, report),) = self._perform(texts).reports
+        ((line, report),) = self._perform(texts).reports
         assert isinstance(report, StepReport)
         restored = [trace for name, trace in report.signals().items() if name.endswith(_RESTORED)]
         envelope.prepare(restored)
         import_module("plotext")
-        return Calibrated(report, Workspace().appending(restored), report.move_times)
+        return Calibrated(line, report, Workspace().appending(restored), report.move_times)
 
     def write(self, texts: Mapping[str, str], parameter: str, name: str, overwrite: bool) -> list[Message]:
         """Through that parameter of the command."""

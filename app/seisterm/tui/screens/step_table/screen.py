@@ -88,6 +88,7 @@ class StepTableScreen(Page[None]):
         self._is_editing = not values
         self._result: Recomputed[Calibrated] = self.recomputed()
         self._loading: Recomputed[Loaded] = self.recomputed(self._take_loaded)
+        self._kept: Calibrated | None = None
         self._title_bar = TitleBar()
         self._headline = Prose(classes="margined")
         self._panes = Panes(self.fields)
@@ -175,6 +176,14 @@ class StepTableScreen(Page[None]):
             footer = [*lines.warnings(report, width - 2, max(height // 6, 2)), lines.facts(report)]
         self._footer.show(footer or [[]])
         self.refresh_bindings()
+        self._keep_result()
+
+    def _keep_result(self) -> None:
+        """Not while values are typed, since half a number gives a result too."""
+        latest = self._result.latest
+        if isinstance(latest, Calibrated) and latest is not self._kept and not (self._is_editing or self._result.job):
+            self._kept = latest
+            self.send(messages.KeepResult(latest.line, latest.report))
 
     def readout(self) -> Sequence[Span]:
         if self._is_editing:

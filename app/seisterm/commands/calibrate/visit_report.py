@@ -1,0 +1,120 @@
+"""results and report."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import counted, excerpt, some_of
+from seisterm.core.time import SECOND
+from seisterm.io.stamps import PIPED, Stamp, location
+from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
+from seisterm.language.registry import command
+from seisterm.render.document.html_file import as_html
+from seisterm.render.document.pdf_file import as_pdf
+from seisterm.render.document.visit import Visit, headline, visit_document
+from seisterm.render.figures.sheet import font_warnings
+from seisterm.results.basis import Basis
+from seisterm.results.kept_result import KeptResult
+from seisterm.results.reports import Table
+from seisterm.runtime import atomic
+from seisterm.runtime.jobs import share_of, tracked
+from seisterm.runtime.library_output import quietly, remarks_in
+from seisterm.session import engine, kept_files
+from seisterm.session.context import Context
+
+_WRITERS = {".pdf": as_pdf, ".html": as_html, ".htm": as_html}
+
+
+def _listing(title: str, results: Sequence[KeptResult], note: str) -> Table:
+    rows = [
+        (number, result.command, some_of(result.ids, 3), headline(result), len(result.warnings))
+        for number, result in enumerate(results, 1)
+    ]
+    return Table(title, ("number", "command", "traces", "result", "warnings"), rows, [note], basis=Basis())
+
+
+@command("results", menu="Calibrate > Results So Far", targets=False, needs_traces=False)
+def results(context: Context) -> Table:
+    """List the results of the present work, which `report` would write.
+
+    A result takes the place of an earlier one by the same command on the same traces, unless that was of another time.
+    """
+    kept = context.state.results
+    note = "Calibrate > Write Report puts these in one file." if kept else "There are none yet."
+    return _listing("Results so far", kept, note)
+
+
+def _chosen(kept: Sequence[KeptResult], without: str | None) -> list[KeptResult]:
+    names = [{str(number), result.command} for number, result in enumerate(kept, 1)]
+    unwanted = {word.strip().lower() for word in without.split(",")} if without else set()
+    if unknown := sorted(unwanted.difference(*names)):
+        raise ParameterError("without", f"there is no result {excerpt(unknown[0])}; `results` lists them")
+    chosen = [result for result, own in zip(kept, names, strict=True) if not own & unwanted]
+    if not chosen:
+        raise ParameterError("without", "that leaves no result to report")
+    return chosen
+
+
+def _checksum(stamp: Stamp) -> str | None:
+    if stamp.path == PIPED.absolute():
+        return kept_files.digest(location(PIPED), stamp.size)
+    return kept_files.checksum(stamp)
+
+
+def _results_or_health(context: Context) -> Sequence[KeptResult]:
+    if context.state.results:
+        return context.state.results
+    if not context.workspace.traces:
+        raise SeistermError("there is no result to report; run a calibration or `check` first")
+    context.say("There was no result yet, so the report holds a check of the open traces")
+    return engine.perform(context.state, "check").state.results
+
+
+@command(
+    "report",
+    FilePath("path", "The file to write: .pdf .html"),
+    Parameter("station", "Its name; the traces' codes if left out", None, positional=False),
+    Parameter("sensor", "Its model and serial number", None, positional=False),
+    Parameter("operator", "Who made the tests", None, positional=False),
+    Parameter("notes", "What was done and seen at the site", None, positional=False),
+    Parameter("without", "Results to leave out, by number or command, as in 2,psd", None, positional=False),
+    OVERWRITE,
+    menu="Calibrate > Write Report",
+    example="report out.html",
+    targets=False,
+    needs_traces=False,
+)
+def report(
+    context: Context,
+    *,
+    path: Path,
+    station: str | None,
+    sensor: str | None,
+    operator: str | None,
+    notes: str | None,
+    without: str | None,
+    overwrite: bool,
+) -> Table:
+    """Write the results of the present work as one PDF, or one HTML file that needs no other.
+
+    Each result comes with its figure, parameters, warnings and what it rests on. The files that they came from are
+    listed with their SHA-256. If there is no result yet, the open traces are checked for their health.
+    """
+    write = _WRITERS.get(path.suffix.lower())
+    if write is None:
+        raise ParameterError("path", f"{path.name}: the extension picks the format; use .pdf or .html")
+    atomic.check_writable(path, overwrite)
+    chosen = _chosen(_results_or_health(context), without)
+    stamps = list(dict.fromkeys(stamp for result in chosen for stamp in result.files))
+    with share_of(0, 2):
+        checksums = {stamp: _checksum(stamp) for stamp in tracked(stamps)}
+    visit = Visit(chosen, checksums, int(time.time()) * SECOND, station, sensor, operator, notes)
+    with share_of(1, 2), quietly() as caught:
+        content = write(visit_document(visit))
+    atomic.write_together({path: content}, overwrite)
+    context.say(f"Saved {path}")
+    context.warn(*font_warnings(remarks_in(caught), "report", "an HTML report shows them, outside its figures"))
+    if lost := [stamp.path.name for stamp, checksum in checksums.items() if checksum is None]:
+        context.warn(f"the report has no checksum for what has changed or gone since it was read: {some_of(lost, 3)}")
+    return _listing("Report", chosen, f"{counted(len(chosen), 'result')} written to {path}.")

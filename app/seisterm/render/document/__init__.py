@@ -1,0 +1,1 @@
+"""The report of a visit, as a PDF or an HTML file."""

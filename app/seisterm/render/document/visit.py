@@ -1,0 +1,105 @@
+"""Lays out the report of a visit."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from seisterm import __version__
+from seisterm.core.text import counted, some_of
+from seisterm.core.time import clock, date
+from seisterm.io.stamps import Stamp
+from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
+from seisterm.results.kept_result import KeptResult
+
+REPORT_VERSION = 1
+_MOST_NAMED = 4
+
+
+class Visit(NamedTuple):
+    results: Sequence[KeptResult]
+    checksums: Mapping[Stamp, str | None]
+    written: int
+    station: str | None
+    sensor: str | None
+    operator: str | None
+    notes: str | None
+
+    @property
+    def station_words(self) -> str:
+        ids = [name for result in self.results for name in result.ids]
+        codes = dict.fromkeys(name.rsplit(".", 2)[0].strip(".") for name in ids if name.count(".") == 3)
+        return self.station or some_of(list(codes), _MOST_NAMED) or "not named"
+
+
+def _moment(time: int) -> str:
+    return f"{date(time)} {clock(time)}"
+
+
+def _sentence(text: str) -> str:
+    """Facts are set apart by spaces on the screen."""
+    return re.sub(r" {3,}", "; ", text)
+
+
+def headline(result: KeptResult) -> str:
+    return "; ".join(map(_sentence, result.headlines))
+
+
+def _head(visit: Visit) -> Iterator[Block]:
+    rows = [("Station", visit.station_words), ("Sensor", visit.sensor or "not named")]
+    rows.append(("Operator", visit.operator or "not named"))
+    if edges := [edge for result in visit.results for edge in result.interval]:
+        rows.append(("Recorded", f"{_moment(min(edges))} to {_moment(max(edges))} UTC"))
+    rows += [("Written", f"{_moment(visit.written)} UTC"), ("Program", f"Seisterm {__version__}")]
+    yield Rows((), rows)
+    if visit.notes:
+        yield Heading("Operator's notes")
+        yield from map(Text, visit.notes.splitlines())
+
+
+def _summary(results: Sequence[KeptResult]) -> Iterator[Block]:
+    rows = []
+    for number, result in enumerate(results, 1):
+        warnings = str(len(result.warnings) or "none")
+        rows.append((str(number), result.title, some_of(result.ids, _MOST_NAMED), headline(result), warnings))
+    yield Heading("Summary")
+    yield Rows(("No.", "Test", "Channels", "Result", "Warnings"), rows)
+    yield Text("Each ± is half of a 95% interval. The test's own section says what it leaves out.", "small")
+    if not any(result.command == "check" for result in results):
+        yield Text("The station's health was not checked.", "warning")
+
+
+def _section(number: int, result: KeptResult) -> Iterator[Block]:
+    yield Heading(f"{number}. {result.title}")
+    for place, fact in enumerate(result.facts):
+        yield Text(_sentence(fact), "result" if place < len(result.headlines) else "plain")
+    for warning in result.warnings:
+        yield Text(f"Warning: {warning}.", "warning")
+    for charts in result.figures:
+        yield Picture(charts, f"{result.title}: {' and '.join(chart.y.name for chart in charts)}")
+    for table in result.tables:
+        yield Rows(table.headings, table.rows)
+    rows = [("Parameters", result.line)]
+    if result.method:
+        rows.append(("Method", " ".join(line.removesuffix(".") + "." for line in result.method)))
+    rows += [(name, text) for name, _, text in (line.partition(": ") for line in result.basis)]
+    if result.files:
+        rows.append(("Files", some_of([stamp.path.name for stamp in result.files], 2 * _MOST_NAMED)))
+    yield Rows((), rows, is_small=True)
+
+
+def _files(checksums: Mapping[Stamp, str | None]) -> Iterator[Block]:
+    unknown = "unknown, since the file has changed or gone"
+    rows = [(str(stamp.path), f"{stamp.size:,}", checksum or unknown) for stamp, checksum in checksums.items()]
+    yield Heading("Files")
+    yield Text(f"The results rest on {counted(len(rows), 'file')}. The checksums are of the files as they were read.")
+    if rows:
+        yield Rows(("File", "Bytes", "SHA-256"), rows, is_small=True)
+
+
+def visit_document(visit: Visit) -> Document:
+    blocks = [*_head(visit), *_summary(visit.results)]
+    for number, result in enumerate(visit.results, 1):
+        blocks += _section(number, result)
+    blocks += _files(visit.checksums)
+    footer = f"Seisterm {__version__}, visit report format {REPORT_VERSION}, written {date(visit.written)}"
+    return Document("Station test report", visit.station_words, footer, blocks)

@@ -1,0 +1,36 @@
+"""Keeps the work's results, with the versions of the files that they came from."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from seisterm.core.errors import SeistermError
+from seisterm.io.source import stored_file
+from seisterm.io.stamps import Stamp
+from seisterm.language.registry import names
+from seisterm.results.basis import Basis
+from seisterm.results.kept_result import kept_result
+from seisterm.results.reports import Report
+from seisterm.session.history import History, State
+
+
+def _stamps(basis: Basis, history: History) -> list[Stamp]:
+    """The files as they were read, and then the metadata whose responses were used."""
+    read = {stamp.path: stamp for stamp in history.all_sources}
+    stamps = []
+    for path in basis.files:
+        with suppress(SeistermError, OSError):
+            place = path if path.absolute() in read else stored_file(path)
+            stamps.append(read.get(place.absolute()) or Stamp.of(place))
+    descriptions = {response.description for response in basis.responses}
+    stamps += [stamp for stamp in read.values() if any(f"from {stamp.path.name}" in text for text in descriptions)]
+    return list(dict.fromkeys(stamps))
+
+
+def with_result(state: State, line: str, report: Report) -> State:
+    """In place of any that it corrects."""
+    if (kept := kept_result(line, report)) is None:
+        return state
+    is_test = any(path.startswith("Calibrate") for path in names()[kept.command].menu)
+    kept = replace(kept, files=_stamps(report.basis or Basis(), state.history), is_test=is_test)
+    results = [kept if kept.replaces(earlier) else earlier for earlier in state.results]
+    return replace(state, results=tuple(dict.fromkeys([*results, kept])))
