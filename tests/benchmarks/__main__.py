@@ -19,6 +19,7 @@ SECTIONS = (
     "operations",
     "calibration",
     "health",
+    "noise",
     "spectra",
     "text",
 )

@@ -79,6 +79,13 @@ def _gains(matrix: Matrix, azimuth: float) -> Complexes:
     return np.asarray(cross[0] / power[0])
 
 
+def correlations(matrix: Matrix, azimuth: float, trials: Floats) -> Floats:
+    """Of the unknown with the ground's motion in each direction, through the gains at the azimuth found."""
+    gains = _gains(matrix, azimuth)
+    power, cross = along(matrix, trials)
+    return floats((cross @ gains.conj()).real / np.sqrt(power @ spectra.power(gains) * matrix[2, 2].real.sum()))
+
+
 def _gain(cross: CrossSpectra, axis: float) -> Gain:
     """A response that rises as fⁿ leads by n·90°, so a geophone below its corner is not taken as reversed."""
     gains = _gains(cross.matrix, axis)

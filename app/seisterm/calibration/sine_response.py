@@ -22,6 +22,7 @@ _SKIPPED = (0.1, 0.3, 0.5)  # Shares of a tone, in which the sensor may still be
 _NEIGHBOURS = 12  # Frequencies on each side, which show the noise.
 _VAGUEST = 0.2
 _HARMONICS = 3
+_RUNNING = 30  # Places in a tone, at which its ratio is shown.
 _SHARE_OF_A_TONE = 0.05  # That tones must have of the signal's power, or they are chance.
 SWAPPED = "input and output seem swapped"
 
@@ -90,6 +91,21 @@ def _settled_answer(coil: Trace, output: Trace, tone: Interval, period: float) -
         if other.error < best.error / 2:
             best = other
     return best
+
+
+def running_ratios(coil: Trace, output: Trace, answer: Answer) -> tuple[Floats, Complexes]:
+    """The ratio over a few cycles at a time, and the share of the tone that has passed at their middles."""
+    start, end = answer.tone
+    whole = (end - start) / SECOND / answer.period
+    cycles = max(int(whole / _RUNNING * 2), 2)
+    length = round(cycles * answer.period * SECOND)
+    shares = np.linspace(0, 1 - cycles / whole, min(round(2 * whole), _RUNNING))
+    ratios = []
+    for share in shares.tolist():
+        first = start + int(share * (end - start))
+        driving, answering = (Wave.of(trace, (first, first + length)) for trace in (coil, output))
+        ratios += list(answering.amplitudes(length / SECOND, [cycles]) / driving.amplitudes(length / SECOND, [cycles]))
+    return shares + cycles / whole / 2, np.array(ratios)
 
 
 class Found(NamedTuple):

@@ -85,6 +85,7 @@ class Shown:
     page: int = 0
     span: tuple[float, float] | None = None
     axes: tuple[AxisSetting, ...] = ()
+    cursor: float | None = None  # Where it opens, if not on the main peak.
     peers: tuple[Analysis, ...] = ()  # If the command gave one for each trace, all of those.
 
     @property

@@ -40,7 +40,8 @@ class Curve:
     """x ascends, except in a path. A guide, such as a confidence limit, is faint.
 
     So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
-    An overlay lies on a shading, which it would cover in a terminal, so there it is only read.
+    An overlay lies on a shading, which it would cover in a terminal, so there it is only read. Crosses mark
+    what was left out, and one that lies off the scale is drawn at its edge.
     """
 
     label: str

@@ -42,6 +42,7 @@ class KeptResult:
     warnings: Sequence[str] = ()
     basis: Sequence[str] = ()
     ids: Sequence[str] = ()
+    channels: Sequence[str] = ()  # The same, with the letters by which the facts name them.
     interval: Sequence[int] = ()  # Empty for traces without a date.
     files: Sequence[Stamp] = ()
     headline_count: int = 1  # Of the facts.
@@ -123,5 +124,6 @@ def kept_result(line: str, report: Report) -> KeptResult | None:
         warnings=list(dict.fromkeys([*kept.warnings, *basis.warnings])),
         basis=replace(basis, files=()).lines,
         ids=list(dict.fromkeys(used.id for used in basis.traces)),
+        channels=[used.name for used in basis.traces],
         interval=(basis.start, basis.end) if basis.traces and basis.origin is None else (),
     )

@@ -12,8 +12,6 @@ from seisterm.core.trace import Floats, floats
 from seisterm.results.analysis import Places
 from seisterm.results.charts import Axis, Chart, Curve
 
-_REACH = 6  # Times the usual departure, to which the scale reaches.
-
 
 class Clock(NamedTuple):
     """How a result tells the time."""
@@ -43,12 +41,10 @@ class Clock(NamedTuple):
 
 
 def scatter_chart(x: Axis, y: Axis, places: Places, values: Floats, used: NDArray[np.bool_], level: float) -> Chart:
-    """The sections' values about the result. Those that lie off the scale are drawn at its edge."""
-    departures = np.nan_to_num(np.abs(values[used] - level))
-    reach = max(min(1.15 * departures.max(), _REACH * np.quantile(departures, 0.9)), 1e-6 * abs(level), 1e-9)
-    shown = np.clip(np.nan_to_num(values, nan=level + reach), level - 0.97 * reach, level + 0.97 * reach)
-    curves = [Curve("used", places.x[used], shown[used], "points")]
+    """The sections' values about the result."""
+    reach = max(1.15 * float(np.nan_to_num(np.abs(values[used] - level)).max()), 1e-6 * abs(level), 1e-9)
+    curves = [Curve("used", places.x[used], values[used], "points")]
     if not used.all():
-        curves.append(Curve("left out", places.x[~used], shown[~used], "crosses"))
+        curves.append(Curve("left out", places.x[~used], np.nan_to_num(values[~used]), "crosses"))
     curves.append(Curve("result", floats(x.limits or places.x[[0, -1]]), np.full(2, level), "guide"))
     return Chart(x, y._replace(limits=(level - reach, level + reach)), curves)

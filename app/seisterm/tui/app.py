@@ -162,6 +162,10 @@ class SeistermApp(WorkApp):
         self.flows.archive.go_to(message.findings)
 
     @guarded
+    def on_leave_chart(self, message: messages.LeaveChart) -> None:
+        self.flows.archive.leave_chart(message.script, message.shown)
+
+    @guarded
     def on_return_to_findings(self) -> None:
         self.flows.archive.return_to_findings()
 

@@ -125,8 +125,16 @@ class GoToFinding(Message):
     findings: Findings
 
 
+@dataclass(repr=False, eq=False)
+class LeaveChart(Message):
+    """For a place in the traces, from where escape leads back."""
+
+    script: str
+    shown: Shown
+
+
 class ReturnToFindings(Message):
-    pass
+    """Or to the chart that was left."""
 
 
 @dataclass(repr=False, eq=False)

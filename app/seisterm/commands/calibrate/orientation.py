@@ -135,11 +135,7 @@ def _fit_page(spectra_of: Mapping[str, CrossSpectra], found: Mapping[str, Orient
     curves = []
     notes = []
     for name, each in found.items():
-        matrix = spectra_of[name].matrix
-        signs = np.sign(
-            (azimuth.along(matrix, trials)[1] @ azimuth.along(matrix, each.azimuth.value)[1][0].conj()).real
-        )
-        curves.append(Curve(name, trials, signs * np.sqrt(azimuth.explained(matrix, trials))))
+        curves.append(Curve(name, trials, azimuth.correlations(spectra_of[name].matrix, each.azimuth.value, trials)))
         notes.append(Note(each.azimuth.value, math.sqrt(each.coherence), f"{each.azimuth.value:.1f}°"))
     return Page("fit", [Chart(Axis("azimuth", "°"), Axis("correlation", limits=(-1.05, 1.3)), curves, notes)])
 

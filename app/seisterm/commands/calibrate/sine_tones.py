@@ -28,7 +28,6 @@ _MOST_FACTS = 4
 _OFF_IN_SIZE = 0.05
 _OFF_IN_PHASE = 5.0  # Degrees.
 _DISTORTED = 0.03
-_CYCLE_POINTS = 48
 
 
 class _Prediction(NamedTuple):
@@ -99,15 +98,20 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     return Table("", headings, rows)
 
 
-def _facts(table: Table) -> list[str]:
-    facts = []
-    for period, ratio, phase, _, _, *predicted in table.cells():
-        beside = f"   predicted {predicted[0]}, {predicted[1]}°" if predicted else ""
-        facts.append(f"{period} s: ratio {ratio}, phase {phase}°{beside}")
-    if len(facts) > _MOST_FACTS:
-        periods = sorted(float(row[0]) for row in table.cells())
-        return [f"{counted(len(facts), 'tone')} from {brief(periods[0])} to {brief(periods[-1])} s"]
-    return facts
+def _tone_facts(table: Table) -> list[str]:
+    rows = table.cells()
+    if len(rows) > _MOST_FACTS:
+        periods = sorted(float(row[0]) for row in rows)
+        return [f"{counted(len(rows), 'tone')} from {brief(periods[0])} to {brief(periods[-1])} s"]
+    return [f"{period} s: ratio {ratio}, phase {phase}°" for period, ratio, phase, *_ in rows]
+
+
+def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
+    if prediction is None:
+        return []
+    departures = np.array([answer.transfer for answer in answers]) / prediction.at_tones
+    size = f"{np.abs(np.abs(departures) - 1).max():.1%} and " * (len(answers) > 1)
+    return [f"Off the attached response by up to {size}{np.abs(np.angle(departures, deg=True)).max():.1f}°"]
 
 
 def _response_page(answers: Sequence[Answer], columns: dict[str, Floats], prediction: _Prediction | None) -> Page:
@@ -131,17 +135,13 @@ def _left_by(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
     return wave, (amplitude * np.exp(2j * np.pi * seconds / answer.period)).real + used.values.mean()
 
 
-def _residual_page(answers: Sequence[Answer], output: Trace) -> Page:
-    """Cycle by cycle, which shows the sensor settling."""
+def _settling_page(answers: Sequence[Answer], coil: Trace, output: Trace) -> Page:
+    """How far the ratio over a few cycles lies from the result, in size and phase together."""
     curves = []
     for answer in answers:
-        wave, modelled = _left_by(answer, output)
-        cycles = max(round(wave.seconds[-1] / answer.period), 1)
-        edges = np.linspace(0, len(modelled), min(cycles, _CYCLE_POINTS), endpoint=False).astype(int)
-        counts = np.diff(edges, append=len(modelled))
-        left = np.sqrt(np.add.reduceat((wave.values - modelled) ** 2, edges) / counts) / modelled.std()
-        curves.append(Curve(f"{brief(answer.period, 3)}s", 100 * (edges + counts / 2) / len(modelled), 100 * left))
-    return Page("settling", [Chart(Axis("of the tone", "%", limits=(0, 100)), Axis("residual", "%", log=True), curves)])
+        shares, ratios = sine_response.running_ratios(coil, output, answer)
+        curves.append(Curve(f"{brief(answer.period, 3)}s", 100 * shares, 100 * np.abs(ratios / answer.transfer - 1)))
+    return Page("settling", [Chart(Axis("of the tone", "%", limits=(0, 100)), Axis("off", "%", log=True), curves)])
 
 
 def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trace]:
@@ -203,10 +203,10 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
         method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
     report = SensorFit(
         title="Sine response",
-        pages=[_response_page(answers, columns, prediction), _residual_page(answers, recorded)],
+        pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
         columns=columns,
-        facts=_facts(table),
-        headline_count=_MOST_FACTS,
+        facts=[*_tone_facts(table), *_prediction_facts(answers, prediction)],
+        headline_count=len(_tone_facts(table)),
         method=method,
         summary={"tones": tones},
         details=table,

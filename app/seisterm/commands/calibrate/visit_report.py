@@ -26,12 +26,24 @@ from seisterm.session.context import Context
 _WRITERS = {".pdf": as_pdf, ".html": as_html, ".htm": as_html}
 
 
+class _ResultList(Table):
+    """For people, each result is one cell, which can wrap on a narrow screen."""
+
+    def cells(self) -> list[list[str]]:
+        cells = []
+        for number, name, traces, result, warnings in super().cells():
+            warned = f" ({counted(int(warnings), 'warning')})" * (warnings != "0")
+            cells.append([number, f"{name} of {traces}: {result}{warned}"])
+        return cells
+
+
 def _listing(title: str, results: Sequence[KeptResult], note: str) -> Table:
     rows = [
-        (number, result.command, some_of(result.ids, 3), headline(result), len(result.warnings))
+        (number, result.command, some_of(result.channels, 4), headline(result), len(result.warnings))
         for number, result in enumerate(results, 1)
     ]
-    return Table(title, ("number", "command", "traces", "result", "warnings"), rows, [note], basis=Basis())
+    columns = "number", "command", "traces", "result", "warnings"
+    return _ResultList(title, columns, rows, [note], ("no.", "result"), basis=Basis())
 
 
 @command("results", menu="Calibrate > Results So Far", targets=False, needs_traces=False)
@@ -96,10 +108,11 @@ def report(
     without: str | None,
     overwrite: bool,
 ) -> Table:
-    """Write the results of the present work as one PDF, or one HTML file that needs no other.
+    """Write the results of the present work as one PDF or HTML file.
 
     Each result comes with its figure, parameters, warnings and what it rests on. The files that they came from are
-    listed with their SHA-256. If there is no result yet, the open traces are checked for their health.
+    listed with their SHA-256. An HTML file needs no other. If there is no result yet, the open traces are checked for
+    their health.
     """
     write = _WRITERS.get(path.suffix.lower())
     if write is None:

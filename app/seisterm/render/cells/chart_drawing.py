@@ -108,7 +108,8 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
             if len(hits := np.flatnonzero(dots[:, column * glyphs.across])):
                 area.put(column, int(hits[len(hits) // 2]) // glyphs.down, _tag(curve), curve_role(chart, curve))
     for curve in chart.curves:
-        for x, y in zip(curve.x, curve.y, strict=True) if curve.style in _POINTS else ():
+        heights = np.clip(curve.y, up.low, up.high) if curve.style == "crosses" else curve.y
+        for x, y in zip(curve.x, heights, strict=True) if curve.style in _POINTS else ():
             _put_at(area, across, up, x, y, _POINTS[curve.style], curve_role(chart, curve))
 
 

@@ -54,6 +54,8 @@ def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_co
         area.codes[:] = np.array(list(map(ord, _SHADES)))[levels]
         area.roles[:] = Role.TRACE
         return
+    if shading.is_sparse:  # A half without a value would take the map's darkest colour, and not the background.
+        levels = np.where(levels > 0, levels, np.repeat(np.maximum(levels[::2], levels[1::2]), 2, axis=0))
     is_empty = np.isnan(values[::2]) & np.isnan(values[1::2])
     area.codes[:] = np.where(is_empty, ord(" " if shading.is_sparse else _NOTHING), ord("▀"))
     area.roles[:] = np.where(is_empty, Role.BORDER, HEAT + levels[::2] * count + levels[1::2])

@@ -20,7 +20,7 @@ class Text(NamedTuple):
 
 class Rows(NamedTuple):
     headings: Sequence[str]  # Empty for a list of names and values.
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[str]]  # A cell may have several lines.
     is_small: bool = False
 
 

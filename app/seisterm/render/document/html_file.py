@@ -25,14 +25,15 @@ p { margin: 0.25em 0; min-height: 0.7em; white-space: pre-wrap; }
 .small, footer { font-size: 0.8em; color: #555; }
 footer { margin-top: 3em; }
 .rows { overflow-x: auto; margin: 0.7em 0; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+table { font-size: 0.92em; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; vertical-align: top; padding: 0.15em 1.2em 0.15em 0; }
 thead th { border-bottom: 1px solid #777; }
 thead + tbody td { border-bottom: 1px solid #e2e2e2; }
-tbody th { white-space: nowrap; }
+tbody th, td.short { white-space: nowrap; }
 td.long { overflow-wrap: anywhere; }
 img { display: block; width: 100%; margin: 0.7em 0; }
 """
+_SHORT_LINE = 22
 _LONG_WORD = 30
 
 
@@ -43,8 +44,13 @@ def _escaped(text: str) -> str:
 def _cell(text: str) -> str:
     if text in ALARMING:
         return f'<td style="color: {ALARMING[text]}; font-weight: 600">{text}</td>'
-    is_long = any(len(word) > _LONG_WORD for word in text.split())
-    return f'<td class="long">{_escaped(text)}</td>' if is_long else f"<td>{_escaped(text)}</td>"
+    lines = text.split("\n")
+    kind = ""
+    if max(map(len, lines)) <= _SHORT_LINE:
+        kind = ' class="short"'
+    elif any(len(word) > _LONG_WORD for word in text.split()):
+        kind = ' class="long"'
+    return f"<td{kind}>{'<br>'.join(map(_escaped, lines))}</td>"
 
 
 def _row(cells: Sequence[str], is_named: bool) -> str:

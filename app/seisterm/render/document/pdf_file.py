@@ -68,7 +68,7 @@ class _Pages:
         return True
 
     def text(self, text: str, type: Type) -> None:
-        for line in type.wrapped(printable(text), WIDTH):
+        for line in type.wrapped(text, WIDTH):
             self._make_room(type.line_height)
             self.marks[-1].append(partial(_write, line, _LEFT, self._y, type))
             self._y += type.line_height
@@ -97,7 +97,7 @@ class _Pages:
         self, cells: Sequence[str], types: Sequence[Type], widths: Sequence[float], again: Callable[[], None]
     ) -> None:
         """A row that is taller than a page runs on to the next. `again` repeats the headings there."""
-        columns = [type.wrapped(printable(text), width) for text, type, width in zip(cells, types, widths, strict=True)]
+        columns = [type.wrapped(text, width) for text, type, width in zip(cells, types, widths, strict=True)]
         count = max(map(len, columns))
         if self._make_room(count * types[0].line_height):
             again()
@@ -121,8 +121,8 @@ class _Pages:
                 return [bold, *[plain] * (len(row) - 1)]
             return [bold._replace(colour=ALARMING[text]) if text in ALARMING else plain for text in row]
 
-        wanted = [[type.width(printable(text)) for text, type in zip(r, types_of(r), strict=True)] for r in table.rows]
-        wanted += [[bold.width(printable(text)) for text in table.headings]] * bool(table.headings)
+        wanted = [[type.widest(text) for text, type in zip(r, types_of(r), strict=True)] for r in table.rows]
+        wanted += [[bold.widest(text) for text in table.headings]] * bool(table.headings)
         gaps = _COLUMN_GAP * (len(wanted[0]) - 1)
         widths = shared_out([max(column) for column in zip(*wanted, strict=True)], WIDTH - gaps)
 

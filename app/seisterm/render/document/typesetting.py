@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from seisterm.core.text import printable
+
 FAMILY = "DejaVu Sans"
 _LEADING = 1.35
 _POINTS_AN_INCH = 72
@@ -40,7 +42,13 @@ class Type(NamedTuple):
     def width(self, text: str) -> float:
         return sum(_advance(character, self.is_bold) for character in text) * self.size / _POINTS_AN_INCH
 
+    def widest(self, text: str) -> float:
+        return max(self.width(printable(line)) for line in text.split("\n"))
+
     def wrapped(self, text: str, room: float) -> list[str]:
+        return [line for part in text.split("\n") for line in self._broken(printable(part), room)]
+
+    def _broken(self, text: str, room: float) -> list[str]:
         """A word is broken only if no line can hold it."""
         lines = [""]
         filled = 0.0

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from seisterm import __version__
 from seisterm.core.text import counted, some_of
 from seisterm.core.time import clock, date
 from seisterm.io.stamps import Stamp
+from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
 from seisterm.results.kept_result import KeptResult
 
@@ -60,7 +62,8 @@ def _summary(results: Sequence[KeptResult]) -> Iterator[Block]:
     rows = []
     for number, result in enumerate(results, 1):
         warnings = str(len(result.warnings) or "none")
-        rows.append((str(number), result.title, some_of(result.ids, _MOST_NAMED), headline(result), warnings))
+        channels = some_of(result.channels, _MOST_NAMED).replace(", ", "\n")
+        rows.append((str(number), result.title, channels, "\n".join(map(_sentence, result.headlines)), warnings))
     yield Heading("Summary")
     yield Rows(("No.", "Test", "Channels", "Result", "Warnings"), rows)
     yield Text("Each ± is half of a 95% interval. The test's own section says what it leaves out.", "small")
@@ -68,8 +71,15 @@ def _summary(results: Sequence[KeptResult]) -> Iterator[Block]:
         yield Text("The station's health was not checked.", "warning")
 
 
+def _telling_part(line: str) -> str:
+    """With every parameter that shapes the result, defaults too. The traces and the interval are given apart."""
+    command, texts = without_output(line)
+    return spell(command, {name: text for name, text in texts.items() if name not in ("on", "from", "to")})
+
+
 def _section(number: int, result: KeptResult) -> Iterator[Block]:
     yield Heading(f"{number}. {result.title}")
+    yield Text(some_of(result.channels, 3 * _MOST_NAMED), "small")
     for place, fact in enumerate(result.facts):
         yield Text(_sentence(fact), "result" if place < len(result.headlines) else "plain")
     for warning in result.warnings:
@@ -78,10 +88,11 @@ def _section(number: int, result: KeptResult) -> Iterator[Block]:
         yield Picture(charts, f"{result.title}: {' and '.join(chart.y.name for chart in charts)}")
     for table in result.tables:
         yield Rows(table.headings, table.rows)
-    rows = [("Parameters", result.line)]
+    rows = [("Command", _telling_part(result.line))]
     if result.method:
         rows.append(("Method", " ".join(line.removesuffix(".") + "." for line in result.method)))
-    rows += [(name, text) for name, _, text in (line.partition(": ") for line in result.basis)]
+    for name, parts in groupby((line.partition(": ") for line in result.basis), lambda parts: parts[0]):
+        rows.append((name, "\n".join(text for _, _, text in parts)))
     if result.files:
         rows.append(("Files", some_of([stamp.path.name for stamp in result.files], 2 * _MOST_NAMED)))
     yield Rows((), rows, is_small=True)

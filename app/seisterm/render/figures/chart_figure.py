@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
+import numpy as np
+
 from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.dsp.thinning import thinned
@@ -13,6 +15,7 @@ from seisterm.render.scales import Scale
 from seisterm.results.charts import Chart
 
 _TIME_COLUMNS = 80
+_EDGE = 0.02  # Of the scale.
 _MANY_POINTS = 50
 _LARGE_MARKER = 6
 _FACT_LETTERS = 110  # As many fit over the axes.
@@ -26,6 +29,9 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
         if curve.style != "path" and len(x) > 2 * COLUMNS:
             shares, y = thinned(across.share(x), y, COLUMNS)
             x = across.value(shares)
+        if curve.style == "crosses":
+            low, high = chart.y_limits(span)
+            y = y if chart.y.log else np.clip(y, low + _EDGE * (high - low), high - _EDGE * (high - low))
         if curve.faint:
             axes.plot(x, y, color="0.6", linewidth=0.6, label=label, zorder=1)
         else:

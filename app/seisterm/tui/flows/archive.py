@@ -1,4 +1,4 @@
-"""From the timeline to a span of an archive, and from a health report to a finding and back."""
+"""From the timeline to a span of an archive, and from a result to a place in the traces and back."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,6 +7,7 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.io.archive.index import survey
+from seisterm.results.analysis import Shown
 from seisterm.results.health_report import HealthReport
 from seisterm.results.requests import ChooseSpan
 from seisterm.session import engine, paging
@@ -34,7 +35,7 @@ class Archive:
     def __init__(self, bench: Workbench, stage: Stage) -> None:
         self._bench = bench
         self._stage = stage
-        self._came_from: tuple[Findings, History] | None = None  # It holds until the history changes.
+        self._came_from: tuple[Findings | Shown, History] | None = None  # It holds until the history changes.
 
     def _submit_leaving(self, task: Task) -> None:
         """Asks first if steps cannot come along."""
@@ -123,8 +124,19 @@ class Archive:
         self._stage.return_to_traces()
         bench.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
+    def leave_chart(self, script: str, shown: Shown) -> None:
+        def arrived(outcome: Outcome) -> None:
+            self._came_from = shown, outcome.state.history
+            self._bench.hint("esc goes back to the chart")
+
+        self._bench.submit(Task(script, lambda state: engine.execute(state, script), arrived))
+
     def return_to_findings(self) -> None:
         came_from = self._came_from
         self._came_from = None
-        if came_from and came_from[1] is self._bench.state.history:
+        if came_from is None or came_from[1] is not self._bench.state.history:
+            return
+        if isinstance(came_from[0], Shown):
+            self._bench.show(came_from[0])
+        else:
             self.show_findings(came_from[0])

@@ -104,7 +104,7 @@ class ChartScreen(Page[None]):
     def __init__(self, shown: Shown, state: State) -> None:
         super().__init__("Chart")
         self.analysis = shown.analysis
-        self._place = ChartPlace(shown).on_main_peak()
+        self._place = ChartPlace(shown).on_main_peak() if shown.cursor is None else ChartPlace(shown, shown.cursor)
         self._workspace = state.workspace
         self._view = state.view
         self._signals: Recomputed[Sequence[Trace]] = self.recomputed(self._show_signals)
@@ -253,7 +253,8 @@ class ChartScreen(Page[None]):
     def action_visit(self) -> None:
         if places := self._places:
             start, end = places.nearest(self._place.cursor)
-            self.send(messages.Run(script_to(self._view, places.letter, (start, end), (start + end) // 2)))
+            script = script_to(self._view, places.letter, (start, end), (start + end) // 2)
+            self.send(messages.LeaveChart(script, replace(self._place.shown, cursor=self._place.cursor)))
 
     def action_next_result(self) -> None:
         self.send(messages.SetShown(self._place.shown.on_peer(1)))

@@ -55,7 +55,7 @@ class WelcomeScreen(Page[None]):
 
     def show(self) -> None:
         self._menu_bar.show_menus()
-        self._greeting.show([[("A seismic workbench in the terminal. The samples are simulated.", Role.TEXT)]])
+        self._greeting.show([[("A seismic workbench in the terminal. The samples are simulated.", Role.DIM)]])
         self._list.show(offer_rows(self._offers))
         self._list.move(0)
 
