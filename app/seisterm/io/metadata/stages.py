@@ -12,11 +12,12 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import Complexes, PolesAndZeros, Roots
+from seisterm.core.response import Complexes, PolesAndZeros, Roots, TransferFunction
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, root_doubts
+from seisterm.io.metadata.plain_stages import plain_response
 from seisterm.io.unit_names import Unit, recognised
 from seisterm.runtime.library_output import quietly
 
@@ -24,13 +25,7 @@ _evalresp_in_use = threading.Lock()  # It keeps its state in globals.
 _MOST_FREQUENCIES = 30_000
 
 
-def _by_evalresp(response: Any, factor: float, frequencies: Floats) -> Complexes:
-    if len(frequencies) > _MOST_FREQUENCIES:
-        # FIR stages are slow to evaluate, and the response is smooth.
-        low, high = frequencies[frequencies > 0].min(), frequencies.max()
-        count = _MOST_FREQUENCIES // 3
-        grid = np.union1d(np.geomspace(low, high, count), np.linspace(low, high, count))
-        return np.asarray(np.interp(frequencies, grid, _by_evalresp(response, factor, grid)))
+def _by_evalresp(response: Any, frequencies: Floats) -> Complexes:
     try:
         # What it would warn of is tested here: the units, the sensitivity, and the ends of a listed response.
         with _evalresp_in_use, quietly():
@@ -39,7 +34,17 @@ def _by_evalresp(response: Any, factor: float, frequencies: Floats) -> Complexes
             )
     except Exception as error:
         raise SeistermError(f"its stages cannot be evaluated ({' '.join(str(error).split())[:80]})") from None
-    return np.asarray(values * factor)
+    return np.asarray(values)
+
+
+def _whole(stages: TransferFunction, factor: float, frequencies: Floats) -> Complexes:
+    if len(frequencies) <= _MOST_FREQUENCIES:
+        return np.asarray(stages(frequencies) * factor)
+    # FIR stages are slow to evaluate, and the response is smooth.
+    low, high = frequencies[frequencies > 0].min(), frequencies.max()
+    count = _MOST_FREQUENCIES // 3
+    grid = np.union1d(np.geomspace(low, high, count), np.linspace(low, high, count))
+    return np.asarray(np.interp(frequencies, grid, stages(grid) * factor))
 
 
 def _is_laplace(stage: Any) -> bool:
@@ -162,7 +167,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
         response.instrument_sensitivity = None
-    whole = partial(_by_evalresp, response, factor)
+    whole = partial(_whole, plain_response(response) or partial(_by_evalresp, response), factor)
     frequencies = floats(np.geomspace(instrument.highest / 100, instrument.highest / 2, 15))
     try:
         if any(map(_is_analogue_ratio, stages)):
