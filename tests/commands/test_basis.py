@@ -11,6 +11,7 @@ import pytest
 from seisterm.core.text import with_uncertainty
 from seisterm.core.time import SECOND, parse_iso
 from seisterm.language.registry import commands
+from seisterm.results.analysis import Several
 from seisterm.results.reports import Report
 from tests.metadata import accelerogram, channel, write_xml
 from tests.support import QUAKE, SAMPLES, cli, noise, opened, reference, report, run, trace, warned
@@ -22,24 +23,34 @@ OWN_RECORDS = {
     "tiltcal": (["tilts.sfe"], "tiltcal period=120 damping=0.707 microvolts=2.384 step=0.45"),
     "fit-response": (["coil-output.mseed", "coil-input.mseed"], "fit-response A B"),
     "compare": (["pier-reference.mseed", "pier-unknown.mseed"], "compare A B 1500"),
+    "sine-response": (["sine-input.mseed", "sine-output.mseed"], "sine-response A B"),
+    "fit-poles": (["random-input.mseed", "random-output.mseed"], "metadata nominal.xml match=no; fit-poles A B"),
+    "orient": (["north.mseed", "east.mseed", "unknown-1.mseed"], "orient A B C"),
+    "self-noise": (["huddle-1.mseed", "huddle-2.mseed", "huddle-3.mseed"], "self-noise A B C"),
+    "ppsd": (["north.mseed"], "ppsd 300s"),
 }
 # These use no samples, and their basis is empty.
-WITHOUT_DATA = ("history", "sensors", "help", "logs")
+WITHOUT_DATA = ("history", "sensors", "help", "logs", "results")
 REPORTING = [
     each
     for each in commands()
-    if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report)
+    if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report | Several)
 ]
-ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections")]  # That has its chart's basis.
+# The list of sections has its chart's basis, and a report has that of each result in it.
+ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections", "report")]
 STEP = "reverse-sign"
 
 
 def scene(command):
     """The files, and a line that leaves out the first second where the command has a window."""
     names, line = OWN_RECORDS.get(command.name, (["quake.mseed3"], command.example))
-    for name in names:
-        shutil.copy(SAMPLES / name, name)
+    for name in [*names, "nominal.xml"]:
+        shutil.copy(next(SAMPLES.rglob(name)), name)
     return names, f"{line} from=1" if command.window else line
+
+
+def attaching(line):
+    return ["metadata"] * line.startswith("metadata")
 
 
 def squeezed(text):
@@ -61,7 +72,7 @@ class TestEveryResult:
         assert parse_iso(basis["from"]) == traces[0].start + SECOND * bool(command.window)
         assert parse_iso(basis["to"]) == traces[0].end
         assert basis["whole"] == (not command.window)
-        assert [step.split()[0] for step in basis["steps"]] == [STEP]
+        assert [step.split()[0] for step in basis["steps"]] == [STEP, *attaching(line)]
         printed = cli("run", *names, "-e", f"{STEP}; {line}").out
         assert all(words in printed for words in (*basis["ids"], *names, *basis["steps"], "Interval: ", "Response"))
 
@@ -77,7 +88,7 @@ class TestEveryResult:
         names, line = scene(command)
         user = User(*names).command(line).press("W")
         assert "the whole record" in user.words
-        assert user.steps == []
+        assert [step.split()[0] for step in user.steps] == attaching(line)
 
     def test_in_the_files_that_it_writes(self, command):
         names, line = scene(command)
@@ -109,6 +120,9 @@ def test_a_result_without_data_has_an_empty_basis(name):
         "dispcal dispcal.par",
         "fit-response coil-output.mseed --input coil-input.mseed",
         "compare pier-reference.mseed pier-unknown.mseed --gain 1500",
+        "sine-response vault/sine-input.mseed vault/sine-output.mseed",
+        "orient vault/north.mseed vault/east.mseed vault/unknown-1.mseed vault/unknown-2.mseed",
+        "self-noise vault/huddle-1.mseed vault/huddle-2.mseed vault/huddle-3.mseed",
     ],
 )
 def test_the_subcommands_give_it_too(call):

@@ -40,10 +40,17 @@ OTHER_WAYS = [
     "correct displacement band=0.1,0.2,10,20",
     "export-sensor out.xml STS-2",
     "fit-response A step=yes",
+    "orient B C A band=2,10",
+    "resample 250",
 ]
 LINES = [each.example for each in commands()] + OTHER_WAYS
 # What must come first for a command to have something to work on.
 PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "psd 256", "view": "psd 256"}
+# These have nothing to work on in three traces of unrelated noise.
+NOT_FOR_NOISE = (
+    *("undo", "redo", "dispcal period", "fit-response", "compare"),
+    *("sine-response", "fit-poles", "orient", "self-noise"),
+)
 BIG = 2**31 - 1 - np.abs(noise(3000) * 1000).astype(np.int32)
 KINDS = {
     "ordinary": lambda seed, **details: trace(noise(3000, seed) + 9 * (seed == 0), **details),
@@ -87,9 +94,7 @@ def test_a_valid_result_or_a_plain_refusal(line, kind):
     try:
         outcome = execute(before, with_prelude(line))
     except SeistermError as refusal:
-        assert kind != "ordinary" or line.startswith(("undo", "redo", "dispcal period", "fit-response", "compare")), (
-            refusal
-        )
+        assert kind != "ordinary" or line.startswith(NOT_FOR_NOISE), refusal
         assert "\n" not in str(refusal)
         return
     for _, report in outcome.reports:

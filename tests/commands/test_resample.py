@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND
 from seisterm.dsp.resampling import at_times_of
-from tests.support import START, after, gappy, noise, result, trace
+from tests.support import QUAKE, START, after, cli, gappy, noise, opened, result, trace
 
 
 def seconds_of(each):
@@ -75,3 +75,10 @@ def test_one_trace_at_the_times_of_another(rate):
     time = seconds_of(grid)
     assert np.array_equal(np.isnan(values), time < 0)
     np.testing.assert_allclose(values[time > 3], tones(time, 5)[time > 3], atol=0.02 if rate % 1 else 6e-5)
+
+
+def test_the_subcommand_writes_a_file_and_replaces_none_unasked():
+    call = "resample", 40, QUAKE, "--out", "a b.mseed3"
+    assert [each["rate"] for each in cli(*call, "--json").json["traces"]] == [40] * 3
+    assert len(opened("a b.mseed3").traces[0].samples) == 2400
+    assert "add --overwrite" in cli(*call).err

@@ -20,7 +20,9 @@ def agrees(response, rate):
         return None
     frequencies = np.geomspace(1e-4, 0.5, 40) * rate
     with warnings.catch_warnings(action="ignore"):
-        theirs = response.get_evalresp_response_for_frequencies(frequencies, "DEF", hide_sensitivity_mismatch_warning=True)
+        theirs = response.get_evalresp_response_for_frequencies(
+            frequencies, "DEF", hide_sensitivity_mismatch_warning=True
+        )
     return bool(np.abs(ours(frequencies) - theirs).max() < 1e-9 * np.abs(theirs).max())
 
 
@@ -41,7 +43,9 @@ def responses(draw):
     kind = draw(st.sampled_from(["LAPLACE (RADIANS/SECOND)", "LAPLACE (HERTZ)"]))
     roots = [0j] * draw(st.integers(0, 2)), [-1 + 2j, -1 - 2j, -30 + 0j]
     factor = draw(st.sampled_from([1.0, 31.0]))
-    stages = [kinds.PolesZerosResponseStage(1, 800, draw(FREQUENCIES), "M/S", "V", kind, draw(FREQUENCIES), *roots, factor)]
+    stages = [
+        kinds.PolesZerosResponseStage(1, 800, draw(FREQUENCIES), "M/S", "V", kind, draw(FREQUENCIES), *roots, factor)
+    ]
     for number in range(2, draw(st.integers(2, 4))):
         taps = np.array(draw(st.lists(st.sampled_from([0.1, 0.25, 0.5, 0.51, 3.0]), max_size=5)))
         common = number, 7.0, draw(st.sampled_from([0.0, 0.02, 1.0])), stages[-1].output_units, "COUNTS"
@@ -50,7 +54,9 @@ def responses(draw):
             stages.append(kinds.FIRResponseStage(*common, symmetry, coefficients=list(taps), **sampling))
         else:
             stages.append(
-                kinds.CoefficientsTypeResponseStage(*common, "DIGITAL", numerator=list(taps), denominator=[], **sampling)
+                kinds.CoefficientsTypeResponseStage(
+                    *common, "DIGITAL", numerator=list(taps), denominator=[], **sampling
+                )
             )
     overall = kinds.InstrumentSensitivity(5000, draw(FREQUENCIES), "M/S", stages[-1].output_units)
     return kinds.Response(instrument_sensitivity=overall, response_stages=stages)

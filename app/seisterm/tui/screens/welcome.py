@@ -21,6 +21,8 @@ from seisterm.tui.widgets.bars import MenuBar
 from seisterm.tui.widgets.lists import Choices, list_keys
 from seisterm.tui.widgets.prose import Prose
 
+_OTHER_ROWS = 6  # The menus, the border, the greeting, the status and the keys.
+
 
 class WelcomeScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -33,7 +35,7 @@ class WelcomeScreen(Page[None]):
         super().__init__("Welcome")
         self._offers = offers
         self._menu_bar = MenuBar()
-        self._greeting = Prose(id="greeting")
+        self._greeting = Prose()
         self._list = Choices()
 
     def compose_body(self) -> ComposeResult:
@@ -56,6 +58,9 @@ class WelcomeScreen(Page[None]):
     def show(self) -> None:
         self._menu_bar.show_menus()
         self._greeting.show([[("A seismic workbench in the terminal. The samples are simulated.", Role.DIM)]])
+        room = self.app.size.height - _OTHER_ROWS
+        self._greeting.styles.margin = (int(room > len(self._offers) + 1), 1)
+        self._list.styles.max_height = max(room, 1)
         self._list.show(offer_rows(self._offers))
         self._list.move(0)
 
