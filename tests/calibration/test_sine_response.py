@@ -68,6 +68,21 @@ def test_twenty_tones_a_third_of_an_octave_apart():
     )
 
 
+@pytest.mark.parametrize("seed", [1043, 1059, 1183, 1254, 1261, 1591, 1707])
+def test_a_tone_is_neither_lost_nor_split_when_the_search_begins_on_its_edge(seed):
+    _, periods, traces = sine_traces(seed)
+    assert [tone["period"] for tone in tones_of(*traces)] == pytest.approx(periods, rel=1e-3)
+
+
+def test_what_is_no_tone_is_named():
+    driving, answer = calibration([(5, 40, 1e4)])
+    samples = driving.samples.copy()
+    samples[-500:] += 1e4 * noise(500)
+    assert "holds no steady tone, from 12:05:0" in warned(
+        run("sine-response A B", driving.with_samples(samples), answer)
+    )
+
+
 def test_a_gap_in_a_tone_leaves_two():
     driving, answer = calibration([(5, 100, 1e4)])
     tones = tones_of(driving, answer.keeping(np.abs(np.arange(len(answer.samples)) - 4000) > 33))
@@ -138,7 +153,9 @@ def test_other_coil_signals_hold_no_tone(kind):
 
 def test_a_real_calibration():
     files = [reference(f"coil-sine/{name}.mseed") for name in ("input", "output")]
-    tones = cli("sine-response", *files, "--json").json["tones"]
+    found = cli("sine-response", *files, "--json").json
+    tones = found["tones"]
+    assert not found["warnings"]
     assert [tone["period"] for tone in tones] == pytest.approx([250, 50, 10, 1], rel=1e-4)
     assert [tone["ratio"] for tone in tones] == pytest.approx([35.794, 7.9013, 1.5937, 0.16057], rel=0.002)
     assert [tone["phase"] for tone in tones] == pytest.approx([-29.12, -78.90, -87.92, -93.77], abs=0.2)

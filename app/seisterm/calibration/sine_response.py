@@ -22,6 +22,7 @@ _SKIPPED = (0.1, 0.3, 0.5)  # Shares of a tone, in which the sensor may still be
 _NEIGHBOURS = 12  # Frequencies on each side, which show the noise.
 _VAGUEST = 0.2
 _HARMONICS = 3
+_OTHER_SIGNAL = 0.25  # Of the weakest tone.
 _RUNNING = 30  # Places in a tone, at which its ratio is shown.
 _SHARE_OF_A_TONE = 0.05  # That tones must have of the signal's power, or they are chance.
 SWAPPED = "input and output seem swapped"
@@ -169,9 +170,29 @@ def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> Non
         raise CalibrationError(f"{SWAPPED}: the output's phase rises with frequency, as no sensor's does")
 
 
+def _restlessness(values: Floats) -> float:
+    """A few jumps, as when the coil is connected, do not raise it."""
+    lag = len(values) // 32
+    return float(np.quantile(np.abs(values[lag:] - values[:-lag]), 0.8)) if lag else 0.0
+
+
+def _other_signals(coil: Trace, runs: Sequence[Interval], tones: Sequence[Found], weakest: float) -> list[Interval]:
+    """The stretches between the tones in which the input moves too. A tone's ragged ends do not count."""
+    is_free = np.zeros(len(coil.samples), bool)
+    for run in runs:
+        is_free[coil.span(*run)] = True
+    for (start, end), period in tones:
+        margin = max(round(1.5 * period * SECOND), elapsed(32, coil.rate))
+        is_free[coil.span(start - margin, end + margin)] = False
+    stretches = coil.keeping(is_free).segments if is_free.any() else ()
+    moving = [each for each in stretches if _restlessness(floats(each.samples)) > _OTHER_SIGNAL * weakest]
+    return [(start, start + elapsed(len(samples), coil.rate)) for start, samples in moving]
+
+
 class SineResponse(NamedTuple):
     answers: list[Answer]  # In order of time.
     remarks: list[str]  # On the tones that gave none.
+    others: list[Interval]  # In which the input holds something else.
 
 
 def _lack(coil: Trace, output: Trace, tone: Found) -> str:
@@ -214,4 +235,4 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
     if not answers:
         raise CalibrationError(remarks[0])
     _require_order(coil, output, [_from_either_start(answer, in_output) for answer in answers])
-    return SineResponse(answers, remarks)
+    return SineResponse(answers, remarks, _other_signals(coil, runs, tones, min(answer.drive for answer in answers)))

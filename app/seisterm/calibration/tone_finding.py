@@ -19,6 +19,8 @@ _WEAKEST = 3e-4  # Of the signal's range.
 _STEADY = 0.03  # How far a block may depart from the tone.
 _NOISIEST = 0.5  # What is not the tone, over the tone.
 _MOST_BEND = 0.004  # Radians, by which the phase of the middle may differ from that of the ends.
+_MOST_STALLS = 3
+_TRIES = 3  # At one place.
 _MOST_FAILURES = 300
 _AT_ONCE = 1 << 20
 
@@ -110,6 +112,7 @@ def _tuned(samples: Samples, tone: Tone) -> Tone:
 def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
     """It at most triples at a time, so that the frequency is always known well enough for the next blocks."""
     tone = seed
+    stalls = 0
     for _ in range(40):
         checkpoint()
         tone = _tuned(samples, tone)
@@ -131,7 +134,9 @@ def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
         low = int(breaks[breaks < middle].max(initial=-1)) + 1
         high = int(breaks[breaks >= middle].min(initial=len(amplitudes)))
         grown = Tone(first + low * length, first + high * length, tone.frequency)
-        if high - low <= count:
+        # A seed that reached into a neighbour shrinks first, and only then has the frequency with which to grow.
+        stalls += high - low <= count
+        if (low, high) == (own.start, own.stop) or stalls > _MOST_STALLS:
             return _tuned(samples, grown)
         tone = grown
     return tone
@@ -155,10 +160,11 @@ def _is_steady(samples: Samples, tone: Tone) -> bool:
 def tones_in(samples: Samples) -> list[Tone]:
     """In order of time, with those that are too short to measure."""
     found: list[Tone] = []
-    is_tried = np.zeros(len(samples), bool)
+    tries = np.zeros(len(samples), np.uint16)
     failures = 0
     for seed in _seeds(samples):
-        if is_tried[(seed.start + seed.stop) // 2] or any(t.start < seed.stop and seed.start < t.stop for t in found):
+        is_taken = any(tone.start < seed.stop and seed.start < tone.stop for tone in found)
+        if is_taken or tries[(seed.start + seed.stop) // 2] >= _TRIES:
             continue
         low = max((tone.stop for tone in found if tone.stop <= seed.start), default=0)
         high = min((tone.start for tone in found if tone.start >= seed.stop), default=len(samples))
@@ -167,7 +173,7 @@ def tones_in(samples: Samples) -> list[Tone]:
             found.append(tone)
             continue
         quarter = (seed.stop - seed.start) // 4
-        is_tried[seed.start + quarter : seed.stop - quarter] = True
+        tries[seed.start + quarter : seed.stop - quarter] += 1
         if (failures := failures + 1) > _MOST_FAILURES:
             break
     return sorted(found)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.events import Interval
 from seisterm.core.time import SECOND, clock, date
-from seisterm.core.trace import Floats, floats
+from seisterm.core.trace import Floats, Trace, floats
 from seisterm.results.analysis import Places
 from seisterm.results.charts import Axis, Chart, Curve
 
@@ -18,6 +18,11 @@ class Clock(NamedTuple):
 
     origin: int
     dated: bool
+
+    @classmethod
+    def of(cls, trace: Trace, zero: int) -> "Clock":
+        """`zero` is where seconds count from, for a trace without a date."""
+        return cls(trace.start if trace.dated else zero, trace.dated)
 
     def seconds(self, times: Sequence[int]) -> Floats:
         return floats([(time - self.origin) / SECOND for time in times])

@@ -216,7 +216,7 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, cho
     grids = {name: placed.sections for name, placed in zip(traces, places, strict=True)}
     sections = chosen_sections(context, traces, grids, choosing, levels)
     first = next(iter(traces.values()))
-    joint = Joint(every, sections, Clock(first.start if first.dated else context.workspace.start, first.dated))
+    joint = Joint(every, sections, Clock.of(first, context.workspace.start))
     if joint.used.count < FEWEST_SECTIONS:
         raise CalibrationError(
             f"the undisturbed record is too short: {joint.used.count} of {every.count} sections are left, and "

@@ -109,7 +109,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
         context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
     columns = _columns(found)
     unit = correction.unit
-    clock = Clock(trace.start if trace.dated else context.workspace.start, trace.dated)
+    clock = Clock.of(trace, context.workspace.start)
     density, curves = _level_pages(found, columns, unit)
     covered = int(np.minimum(np.diff(found.starts), found.length).sum()) + found.length
     share = covered / (trace.end - trace.start)

@@ -10,7 +10,7 @@ from seisterm.calibration import sine_response
 from seisterm.calibration.sine_response import Answer, Wave
 from seisterm.core import units
 from seisterm.core.response import Complexes
-from seisterm.core.text import brief, counted, with_uncertainty
+from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
 from seisterm.language.parameters import OUT, OVERWRITE
@@ -19,6 +19,7 @@ from seisterm.results.analysis import Page
 from seisterm.results.charts import PERIOD, Axis, Chart, Curve
 from seisterm.results.reports import Report, Table
 from seisterm.results.sensor_fit import SensorFit
+from seisterm.results.time_charts import Clock
 from seisterm.runtime import memory
 from seisterm.session.coil_records import INPUT, OUTPUT, coil_model, coil_records
 from seisterm.session.context import Context
@@ -180,8 +181,11 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
     """
     coil, recorded = coil_records(context, input, output).values()
     memory.require(len(coil.samples) + len(recorded.samples), "zoom to the calibration", bytes_each=80)
-    answers, remarks = sine_response.measured(coil, recorded)
+    answers, remarks, others = sine_response.measured(coil, recorded)
     context.warn(*(f"{remark}, so it is left out" for remark in remarks))
+    if others:
+        spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
+        context.warn(f"{input} moves, but holds no steady tone, from {spans}")
     for answer in answers:
         if (answer.distortion or 0) > _DISTORTED + 2 * answer.error:
             context.warn(

@@ -100,11 +100,11 @@ def _section(number: int, result: KeptResult) -> Iterator[Block]:
 
 def _files(checksums: Mapping[Stamp, str | None]) -> Iterator[Block]:
     unknown = "unknown, since the file has changed or gone"
-    rows = [(str(stamp.path), f"{stamp.size:,}", checksum or unknown) for stamp, checksum in checksums.items()]
+    rows = [(f"{stamp.path}\n{checksum or unknown}", f"{stamp.size:,}") for stamp, checksum in checksums.items()]
     yield Heading("Files")
     yield Text(f"The results rest on {counted(len(rows), 'file')}. The checksums are of the files as they were read.")
     if rows:
-        yield Rows(("File", "Bytes", "SHA-256"), rows, is_small=True)
+        yield Rows(("File, and its SHA-256", "Bytes"), rows, is_small=True)
 
 
 def visit_document(visit: Visit) -> Document:
