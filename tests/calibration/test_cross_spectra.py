@@ -128,6 +128,34 @@ def test_a_gain_that_is_switched_warns_and_widens_the_interval():
     assert abs(found["generator_constant"] - 1185) < found["uncertainty"]
 
 
+def clipped_at(each, percent):
+    return each.with_samples(np.clip(each.samples, *np.percentile(each.samples, [percent, 100 - percent])))
+
+
+def test_clipping_gives_its_cause_and_no_number():
+    known, other = pier_traces(6)
+    with pytest.raises(SeistermError, match="clipped, in B"):
+        run("compare A B 1500", known, clipped_at(other, 5))
+
+
+def test_an_earthquake_that_clips_is_left_out():
+    known, other = pier_traces(6)
+    loud = []
+    for each in (known, other):
+        seconds = (each.times(np.arange(len(each.samples))) - START) / SECOND
+        loud.append(each.with_samples((each.samples - 4000) * (1 + 9 * np.exp(-(((seconds - 1800) / 200) ** 2)))))
+    outcome = run("compare A B 1500", loud[0], clipped_at(loud[1], 0.5))
+    assert outcome.reports[0][1].summary["generator_constant"] == pytest.approx(1185, rel=0.003)
+    assert "B is clipped" in warned(outcome)
+
+
+def test_a_clock_that_is_seconds_off_warns():
+    known, other = pier_traces(1)
+    assert "5 s ahead of A's" in warned(
+        run("compare A B 1500", known, replace(other, starts=other.starts - 5 * SECOND))
+    )
+
+
 def test_the_choice_of_sections_is_the_users():
     pair = pier_traces(2)
     pair[0] = bumped(pair[0], np.random.default_rng(0))

@@ -1,4 +1,5 @@
 import re
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import Sensor
 from tests.calibration import vault_draws
 from tests.calibration.vault_draws import orientation_traces
-from tests.support import cli, noise, reference, report, run, warned
+from tests.support import SAMPLES, cli, noise, reference, report, run, warned
 
 GEOPHONE = Sensor(1, 0.7, 400, 0.1)
 
@@ -147,3 +148,24 @@ def test_a_real_day():
     assert found["azimuth"] == pytest.approx(345, abs=1)
     assert abs(found["azimuth"] - 344.8) < found["uncertainty"] < 0.5
     assert not found["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("set name=XX.A.00.LH2 on=A; set name=XX.A.00.LH1 on=B", "they are swapped"),
+        ("set name=XX.A.10.LH2 on=B", "not one sensor's"),
+        ("formula B*4 into=B", "times as strong as A"),
+    ],
+)
+def test_a_doubtful_reference_pair_warns(script, words):
+    assert words in warned(run(f"{script}; orient A B C", *orientation_traces(1, 20)))
+
+
+def test_channels_from_one_file():
+    shutil.copytree(SAMPLES / "vault", "v")
+    assert cli("run v/north.mseed v/east.mseed -e 'save pair.mseed'").status == 0
+    assert cli("orient pair.mseed:LHN pair.mseed:LHE v/unknown-1.mseed --json").json["azimuth"] == pytest.approx(
+        37.5, abs=0.1
+    )
+    assert "as pair.mseed:CHANNEL" in cli("orient pair.mseed v/east.mseed v/unknown-1.mseed").err

@@ -6,7 +6,7 @@ import pytest
 from obspy.io.stationxml.core import validate_stationxml
 from scipy import signal
 
-from samples.vault import MEASURED, NOMINAL
+from samples.vault import MEASURED, NOMINAL, coil_response
 from seisterm.core.errors import SeistermError
 from seisterm.core.response import Sensor
 from seisterm.io.metadata import saved_sensors
@@ -185,3 +185,18 @@ def test_a_real_calibration():
     np.testing.assert_allclose(read_back("a.xml")[low], read_back(nominal)[low], rtol=2e-3)
     with pytest.raises(SeistermError, match="swapped"):
         run(f"{NAMELESS}; metadata {nominal} match=no; fit-poles B A band=0.2,20", *opened(*files).traces)
+
+
+def test_a_clock_that_is_a_second_off_can_be_fitted(records):
+    found = report(f"{FIT} delay=yes", records[0], replace(records[1], starts=records[1].starts + 10**9)).summary
+    assert (found["delay"], roots(found["poles"])[2]) == pytest.approx((1, MEASURED.poles[0]), rel=0.01)
+
+
+def test_a_clipped_output_is_refused_but_a_telegraph_input_is_not_clipped(records):
+    driving = np.sign(noise(30_000))
+    frequencies = np.maximum(np.fft.rfftfreq(30_000, 0.01), 1e-9)
+    answer = np.fft.irfft(np.fft.rfft(driving) * coil_response(MEASURED)(frequencies))
+    traces = records[0].with_samples(driving), records[1].with_samples(answer)
+    assert not warned(run(FIT, *traces))
+    with pytest.raises(SeistermError, match="clipped, in B"):
+        run(FIT, traces[0], traces[1].with_samples(np.clip(answer, *np.percentile(answer, [30, 70]))))

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from seisterm.core.errors import SeistermError
 from tests.calibration import vault_draws
 from tests.calibration.vault_draws import huddle_traces, true_noise
-from tests.support import cli, noise, reference, report, run, trace, warned
+from tests.support import SAMPLES, cli, noise, reference, report, run, trace, warned
 
 
 @pytest.mark.parametrize("under", [5, 10, 20, 30])
@@ -106,3 +107,29 @@ def test_a_real_huddle():
     assert means["psd"] == pytest.approx([-159.63, -161.01, -157.70], abs=0.3)
     assert means["noise"] == pytest.approx([-161.23, -162.94, -158.75], abs=1.5)
     assert found["noise"] == pytest.approx(means["noise"])
+
+
+@pytest.mark.parametrize("which", range(3))
+def test_a_wrong_clock_is_allowed_for_and_named(which):
+    traces = huddle_traces(3, 25)
+    expected = report("self-noise A B C", *traces).summary["noise"]
+    traces[which] = replace(traces[which], starts=traces[which].starts + 18 * 10**9)
+    outcome = run("self-noise A B C", *traces)
+    assert outcome.reports[0][1].summary["noise"] == pytest.approx(expected, abs=0.3)
+    assert warned(outcome).startswith(f"{'ABC'[which]}'s record runs 18 s behind")
+
+
+def test_a_response_that_the_ground_contradicts_warns():
+    assert warned(run("self-noise A B C", *huddle_traces(3, 15))) == ""
+    first, second, third = huddle_traces(3, 15)
+    outcome = run("self-noise A B C", first, second, third.with_samples(4 * third.samples))
+    assert "C shows the ground's motion 12.0 dB higher" in warned(outcome)
+
+
+def test_a_metadata_file_for_each_record():
+    shutil.copytree(SAMPLES / "vault", ".", dirs_exist_ok=True)
+    shutil.copy("nominal.xml", "other.xml")
+    call = "self-noise huddle-1.mseed huddle-2.mseed huddle-3.mseed --match no --json --metadata nominal.xml"
+    responses = cli(f"{call} --metadata other.xml --metadata nominal.xml").json["basis"]["responses"]
+    assert ["other.xml" in each for each in responses] == [False, True, False]
+    assert "only the last is used" in cli(f"{call} --metadata other.xml").err

@@ -168,3 +168,27 @@ def test_a_real_calibration():
 def test_real_records_without_tones(folder):
     files = [reference(f"{folder}/{name}.mseed") for name in ("input", "output")]
     assert "no steady tone" in cli("sine-response", *files).err
+
+
+@pytest.mark.parametrize("share", [0.6, 0.95])
+def test_a_clipped_input_gives_no_number(share):
+    driving, answer = calibration([(10, 30, 1e4)])
+    with pytest.raises(SeistermError, match="clipped in the input"):
+        run("sine-response A B", driving.with_samples(np.clip(driving.samples, -share * 1e4, share * 1e4)), answer)
+
+
+def test_a_generator_that_is_itself_distorted_does_no_harm():
+    angles = 2 * np.pi * np.arange(12_000) / 200
+    outcome = run(
+        "sine-response A B",
+        trace(np.sin(angles) + 0.1 * np.sin(3 * angles)),
+        trace(-np.cos(angles) - np.cos(3 * angles) / 30),
+    )
+    assert (outcome.reports[0][1].summary["tones"][0]["ratio"], warned(outcome)) == (pytest.approx(1), "")
+
+
+def test_a_sensor_that_saturates_softly_warns():
+    angles = 2 * np.pi * np.arange(12_000) / 200
+    assert "of harmonics" in warned(
+        run("sine-response A B", trace(np.sin(angles)), trace(np.tanh(0.4 * np.cos(angles))))
+    )

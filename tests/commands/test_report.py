@@ -123,6 +123,7 @@ def test_a_test_that_is_done_again_takes_the_place_of_the_first():
     (kept,) = on_pier("compare A B 1500; compare A B 750 from=100").state.results
     assert kept.facts[0].startswith("G = 592")
     assert len(on_pier("compare A B 1500 to=300; compare A B 1500 from=300").state.results) == 2
+    assert len(on_pier("compare A B 1500 0.1,1; compare A B 1500 1,10; compare A B 1500 2,12").state.results) == 2
 
 
 def test_new_work_begins_without_results():

@@ -117,3 +117,9 @@ def test_from_the_menu_to_the_report():
     )
     assert "3 results written" in user.words
     assert "[b]Vault" in Path("visit.html").read_text()
+
+
+def test_among_many_traces_a_form_starts_with_the_newest_and_lists_them():
+    user = User(*(trace(noise(), id=f"XX.S{number}..HHZ") for number in range(13))).menu("Calibrate > Azimuth")
+    assert ": orient K L M band" in user.words
+    assert "M XX.S12..HHZ" in user.words and "and 6 more, from A to M" in user.words

@@ -14,7 +14,7 @@ _GROUPS_AN_OCTAVE = 12
 _EXPLAINED = 0.1  # With no more than this share of its own, a loud trace recorded the ground.
 _COHERENT = 0.5
 _RESOLVED = 1e-9  # The least share that rounding lets show.
-_DEAD = 1000.0  # The level of a section in which a trace does not move.
+USELESS = 1000.0  # The level of a section in which a trace does not move, or is clipped.
 _FEWEST_ON_A_SIDE = 3
 
 
@@ -72,7 +72,7 @@ def levels(cross: CrossSpectra, of_noise: bool) -> Floats:
     if not of_noise:
         is_coherent = np.median(shares[:, is_good], axis=1).min(axis=0) < _COHERENT
         excess = np.where(is_coherent & (shares > _EXPLAINED), excess, np.minimum(excess, 1))
-    return floats(np.where(is_alive, np.sqrt(excess.max(axis=(0, 2))), _DEAD))
+    return floats(np.where(is_alive, np.sqrt(excess.max(axis=(0, 2))), USELESS))
 
 
 class Change(NamedTuple):

@@ -26,6 +26,7 @@ _BEST_ERROR = 0.002  # No row counts for more than one this good, so that a clea
 _PULL = 0.002  # Towards the starting values, which holds a pole and a zero that nearly cancel.
 _FARTHEST = 2.5  # The natural logarithm of a factor.
 _PARTS = 8
+_LONG_DELAY = 0.25  # Cycles, at the top of the band.
 
 
 class Measured(NamedTuple):
@@ -46,8 +47,8 @@ class Measured(NamedTuple):
         if is_coherent.sum() < _FEWEST_BINS or share < 0.3:
             raise CalibrationError(
                 f"the output is not coherent with the input from {brief(band[0], 3)} to {brief(band[1], 3)} Hz "
-                f"(median {np.median(coherence):.2f}); check that the coil was connected, and that its signal "
-                "covers the band"
+                f"(only {share:.0%} of that reaches {COHERENT}); check that the coil was connected, and that its "
+                "signal is random and covers the band"
             )
         used = inside.at(is_coherent)
         rows = np.floor(_ROWS_AN_OCTAVE * np.log2(used.frequencies))
@@ -147,7 +148,7 @@ class _Problem(NamedTuple):
         middle = np.sqrt(frequencies[:1] * frequencies[-1])
         level = abs(self.start.roots.shape(middle)[0] / roots.shape(middle)[0]) * np.exp(parameters[self.root_count])
         delay = parameters[self.root_count + 1 :].sum() / (2 * np.pi * frequencies[-1])
-        return self.start._replace(roots=roots, factor=self.start.factor * level, delay=float(delay))
+        return self.start._replace(roots=roots, factor=self.start.factor * level, delay=self.start.delay + float(delay))
 
     def weighted(self, left: Complexes) -> Floats:
         weights = self.measured.row_weights
@@ -186,13 +187,24 @@ def _reach(group: RootGroup, errors: Floats, correlation: Floats) -> tuple[compl
     nudges = np.diag(np.minimum(errors, 1))
     slopes = np.array([np.subtract(group.moved(n).values, group.moved(-n).values) / 2 for n in nudges])
     real, imaginary = (np.sqrt(np.abs(np.einsum("ik,ij,jk->k", p, correlation, p))) for p in (slopes.real, slopes.imag))
+    if group.values[0].imag:  # Near critical damping, a nudge may part the pair.
+        return (complex(real.max(), imaginary.max()),) * len(group.values)
     return tuple(map(complex, real, imaginary))
+
+
+def _rough_delay(measured: Measured, start: Model) -> float:
+    """0 unless it is too long for the fit to find its way to."""
+    cross = measured.cross
+    lag = cross.divided([np.ones(len(cross.frequencies), np.complex128), start(cross.frequencies)]).lag(0, 1)
+    return start.delay + (lag if abs(lag) * cross.frequencies[-1] > _LONG_DELAY else 0)
 
 
 def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_delay: bool) -> PoleFit:
     from scipy import optimize
 
     ratio = ratio_in(measured.cross.matrix)
+    if with_delay:
+        start = start._replace(delay=_rough_delay(measured, start))
     before = levelled(measured, start, ratio)
     problem = _Problem(measured, before, groups, ratio)
     parameters = np.zeros(problem.root_count + 1 + with_delay)

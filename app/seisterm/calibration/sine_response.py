@@ -10,7 +10,7 @@ from seisterm.calibration.setup import CalibrationError
 from seisterm.calibration.statistics import student
 from seisterm.calibration.tone_finding import FEWEST_CYCLES, tones_in
 from seisterm.core.events import Interval
-from seisterm.core.response import Complexes
+from seisterm.core.response import USABLE_SHARE, Complexes
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, elapsed, floats
@@ -22,6 +22,10 @@ _SKIPPED = (0.1, 0.3, 0.5)  # Shares of a tone, in which the sensor may still be
 _NEIGHBOURS = 12  # Frequencies on each side, which show the noise.
 _VAGUEST = 0.2
 _HARMONICS = 3
+_DISTORTED = 0.003
+# How a sensor can weigh a harmonic against its tone.
+_MOST_DAMPED = 40
+_MOST_RAISED = 10
 _OTHER_SIGNAL = 0.25  # Of the weakest tone.
 _RUNNING = 30  # Places in a tone, at which its ratio is shown.
 _SHARE_OF_A_TONE = 0.05  # That tones must have of the signal's power, or they are chance.
@@ -49,11 +53,29 @@ class Wave(NamedTuple):
         return np.array([weighted @ np.exp(-2j * np.pi * count / duration * self.seconds) for count in cycles])
 
 
+class Harmonics(NamedTuple):
+    """The second and third, as shares of the tone."""
+
+    input: float
+    output: float
+    input_noise: float  # What noise alone would give.
+    output_noise: float
+
+    @property
+    def of_monitor(self) -> bool:
+        """Whether the input shows some that never reached the coil."""
+        return self.input > max(_DISTORTED, 4 * self.input_noise, _MOST_DAMPED * (self.output - 3 * self.output_noise))
+
+    @property
+    def of_sensor(self) -> bool:
+        return self.output > _DISTORTED + 4 * self.output_noise + _MOST_RAISED * self.input
+
+
 class Answer(NamedTuple):
     period: float
     transfer: complex  # Output over input.
     error: float  # Half the 95% interval, as a share of the size and in radians.
-    distortion: float | None  # The output's second and third harmonics over its tone.
+    harmonics: Harmonics | None  # None if the rate is too low for any.
     tone: Interval
     used: Interval
     drive: float  # The input's amplitude.
@@ -71,16 +93,29 @@ def _answer(coil: Trace, output: Trace, tone: Interval, period: float, cycles: i
     around = range(cycles - _NEIGHBOURS - 1, cycles + _NEIGHBOURS + 2)
     neighbours = [n for n in around if 2 <= n < highest - 1 and abs(n - cycles) > 1 and abs(n - 2 * cycles) > 1]
     neighbours = [n for n in neighbours if cycles / 2 <= n <= 1.5 * cycles]
-    harmonics = [n * cycles for n in range(2, _HARMONICS + 1) if n * cycles < 0.8 * highest]
-    driving, answering = (
-        Wave.of(t, used).amplitudes(duration, [cycles, *neighbours, *harmonics]) for t in (coil, output)
-    )
+    driving, answering = (Wave.of(trace, used).amplitudes(duration, [cycles, *neighbours]) for trace in (coil, output))
     transfer = answering[0] / driving[0]
-    noise = (answering / answering[0] - driving / driving[0])[1 : 1 + len(neighbours)]
+    noise = (answering / answering[0] - driving / driving[0])[1:]
     # Under the window, neighbours are about half independent, but each has two parts.
     error = student(0.975, len(neighbours) + 1) * float(np.sqrt(np.mean(np.abs(noise) ** 2) / 2))
-    distortion = float(np.linalg.norm(answering[1 + len(neighbours) :]) / abs(answering[0])) if harmonics else None
-    return Answer(period, complex(transfer), error, distortion, tone, used, float(abs(driving[0])))
+    return Answer(period, complex(transfer), error, None, tone, used, float(abs(driving[0])))
+
+
+def _harmonics(coil: Trace, output: Trace, answer: Answer) -> Harmonics | None:
+    cycles = answer.cycles
+    duration = cycles * answer.period
+    highest = USABLE_SHARE * duration * min(coil.rate, output.rate)
+    multiples = [n * cycles for n in range(2, _HARMONICS + 1) if n * cycles < highest]
+    if not multiples:
+        return None
+    beside = [multiple + offset for multiple in multiples for offset in (-2, 2)]
+    shares = []
+    noises = []
+    for trace in (coil, output):
+        tone, *others = np.abs(Wave.of(trace, answer.used).amplitudes(duration, [cycles, *multiples, *beside]))
+        shares.append(float(np.linalg.norm(others[: len(multiples)]) / tone))
+        noises.append(float(np.linalg.norm(others[len(multiples) :]) / np.sqrt(2) / tone))
+    return Harmonics(shares[0], shares[1], noises[0], noises[1])
 
 
 def _settled_answer(coil: Trace, output: Trace, tone: Interval, period: float) -> Answer:
@@ -91,7 +126,7 @@ def _settled_answer(coil: Trace, output: Trace, tone: Interval, period: float) -
     for other in others:
         if other.error < best.error / 2:
             best = other
-    return best
+    return best._replace(harmonics=_harmonics(coil, output, best))
 
 
 def running_ratios(coil: Trace, output: Trace, answer: Answer) -> tuple[Floats, Complexes]:
@@ -230,9 +265,17 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
             if answer.error < _VAGUEST:
                 answers.append(answer)
                 continue
-            lack = "does not stand out in the output, which is not coherent with the input there"
+            lack = "does not stand out in the output, which is not coherent with the input there, or has not settled"
         remarks.append(f"the tone of {brief(tone.period)} s {lack}")
     if not answers:
         raise CalibrationError(remarks[0])
     _require_order(coil, output, [_from_either_start(answer, in_output) for answer in answers])
-    return SineResponse(answers, remarks, _other_signals(coil, runs, tones, min(answer.drive for answer in answers)))
+    others = _other_signals(coil, runs, tones, min(answer.drive for answer in answers))
+    for answer in [answer for answer in answers if answer.harmonics and answer.harmonics.of_monitor]:
+        remarks.append(
+            f"the tone of {brief(answer.period)} s is clipped in the input, whose harmonics the output lacks"
+        )
+        answers.remove(answer)
+    if not answers:
+        raise CalibrationError(remarks[-1])
+    return SineResponse(answers, remarks, others)

@@ -13,6 +13,7 @@ from seisterm.runtime.jobs import checkpoint
 
 FEWEST_CYCLES = 4
 _SHORTEST_WINDOW = 32
+_FEWEST_POINTS = 64  # In a window of block means.
 _SEED_CYCLES = range(3, 7)
 _PURE = 0.75  # The share of a window's power that its peak holds. A square wave's fundamental has 0.81.
 _WEAKEST = 3e-4  # Of the signal's range.
@@ -40,33 +41,51 @@ class _Seed(NamedTuple):
     tone: Tone
 
 
-def _seeds_of_length(samples: Samples, length: int, least: float) -> Iterator[_Seed]:
+class _Coarse(NamedTuple):
+    """A signal as the means of blocks, which is all that a long window needs."""
+
+    means: Floats
+    spreads: Floats  # The variance within each block.
+    block: int
+
+    def halved(self) -> "_Coarse":
+        means, spreads = (values[: len(values) // 2 * 2].reshape(-1, 2) for values in (self.means, self.spreads))
+        return _Coarse(means.mean(axis=1), spreads.mean(axis=1) + means.var(axis=1), 2 * self.block)
+
+
+def _seeds_of_length(signal: _Coarse, length: int, least: float) -> Iterator[_Seed]:
     """The windows that one frequency rules. It makes a few cycles in them, or in the shortest any number."""
-    hop = length // 4
-    windows = sliding_window_view(samples, length)[::hop]
-    weights = np.hanning(length + 1)[:-1]
-    count = max(_AT_ONCE // length, 1)
+    points = length // signal.block
+    windows, spreads = (
+        sliding_window_view(values, points)[:: points // 4] for values in (signal.means, signal.spreads)
+    )
+    weights = np.hanning(points + 1)[:-1]
+    count = _AT_ONCE // points
     for low in range(0, len(windows), count):
         checkpoint()
         power = spectra.power(np.fft.rfft(without_line(windows[low : low + count]) * weights))
         peaks = np.clip(power.argmax(axis=1), 1, power.shape[1] - 2)
         near = np.take_along_axis(power, peaks[:, None] + np.arange(-1, 2), axis=1)
-        purities = near.sum(axis=1) / (power.sum(axis=1) + 1e-300)
+        within_blocks = spreads[low : low + count] @ weights**2 * points / 2
+        purities = near.sum(axis=1) / (power.sum(axis=1) + within_blocks + 1e-300)
         is_wanted = (peaks >= _SEED_CYCLES[0]) & ((peaks <= _SEED_CYCLES[-1]) | (length == _SHORTEST_WINDOW))
-        for row in np.flatnonzero(is_wanted & (purities > _PURE) & (4 * np.sqrt(near[:, 1]) / length > least)):
+        for row in np.flatnonzero(is_wanted & (purities > _PURE) & (4 * np.sqrt(near[:, 1]) / points > least)):
             below, at, above = np.sqrt(near[row])
             cycles = peaks[row] + 2 * (above - below) / (below + 2 * at + above)
-            start = int(low + row) * hop
+            start = int(low + row) * length // 4
             yield _Seed(float(purities[row]), Tone(start, start + length, float(cycles / length)))
 
 
 def _seeds(samples: Samples) -> list[Tone]:
     """The purest first."""
-    least = _WEAKEST * float(np.ptp(floats(samples)))
+    signal = _Coarse(floats(samples), np.zeros(len(samples)), 1)
+    least = _WEAKEST * float(np.ptp(signal.means))
     seeds: list[_Seed] = []
     length = _SHORTEST_WINDOW
     while length <= len(samples):
-        seeds += _seeds_of_length(samples, length, least)
+        if length >= 2 * _FEWEST_POINTS * signal.block:
+            signal = signal.halved()
+        seeds += _seeds_of_length(signal, length, least)
         length = length * 3 // 2 if length.bit_count() == 1 else length * 4 // 3
     return [seed.tone for seed in sorted(seeds, reverse=True)]
 

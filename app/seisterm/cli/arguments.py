@@ -20,11 +20,21 @@ examples:
 `seisterm SUBCOMMAND --help` gives a subcommand's options, and `seisterm run -e help` the commands."""
 
 
+class _Metadata(argparse.Action):
+    """The last one counts, except in a subcommand that takes one for each record."""
+
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
+        namespace.metadata = values
+        namespace.every_metadata = [*getattr(namespace, "every_metadata", ()), values]
+
+
 def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--rate", type=float, metavar="HZ", help="sampling rate, for files that lack it")
     group.add_argument("--unit", metavar="U", help="unit, for files that lack it: counts, V, m/s, g, ...")
-    group.add_argument("--metadata", type=Path, metavar="FILE", help="StationXML, SEED, RESP or SAC pole-zero")
+    group.add_argument(
+        "--metadata", type=Path, action=_Metadata, metavar="FILE", help="StationXML, SEED, RESP or SAC pole-zero"
+    )
     group.add_argument("--from", dest="start", metavar="T", help="read from this UTC time, or seconds from the start")
     group.add_argument("--to", dest="end", metavar="T", help="read up to this time")
     group.add_argument("--channels", metavar="PATTERN", help="read only these, such as 'HH?' or '*.ROOF.*,BHZ'")
@@ -110,11 +120,13 @@ def _add_parameters(parser: ArgumentParser, *skipped: str, with_app: bool = True
     command = names()[parser.prog.split()[-1]]
     parameters = [parameter for parameter in command.parameters if parameter.name not in (*skipped, "from", "to")]
     for parameter in parameters:
-        text = (parameter.help + (f", in {parameter.unit}" if parameter.unit else "")).replace("%", "%%")
+        text = (parameter.caption.partition(": ")[2] + (f", in {parameter.unit}" if parameter.unit else "")).replace(
+            "%", "%%"
+        )
         kind: dict[str, Any] = {"action": "store_const", "const": "yes"} if isinstance(parameter, Flag) else {}
         if kind and parameter.default:
             kind = {"choices": ("yes", "no")}
-        parser.add_argument(f"--{parameter.name}", help=text[0].lower() + text[1:], **kind)
+        parser.add_argument(f"--{parameter.name}", help=text, **kind)
     if with_app:
         parser.add_argument("--tui", action="store_true", help="open the result in the app")
     parser.set_defaults(command=command, parameters=parameters)
@@ -158,6 +170,7 @@ def _add_records(parser: ArgumentParser, records: dict[str, str], band: str = ""
     _add_match(parser)
     _add_parameters(parser, *names, "band")
     parser.set_defaults(records=names)
+    parser.epilog = "To take one channel from a file of several, write FILE:CHANNEL, as in day.mseed:BHN."
 
 
 def _add_match(parser: ArgumentParser) -> None:

@@ -1,5 +1,6 @@
 """The calibration subcommands."""
 
+import os
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -106,31 +107,50 @@ def _is_nominal(arguments: Namespace) -> bool:
     return getattr(arguments, "match", None) == "no"
 
 
-def _with_nominal(arguments: Namespace, opened: Outcome, letters: str = "all") -> Outcome:
-    attaching = {"path": str(arguments.metadata), "match": "no", "on": letters}
+def _with_nominal(opened: Outcome, path: Path, letters: str = "all") -> Outcome:
+    attaching = {"path": str(path), "match": "no", "on": letters}
     return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
+
+
+def _metadata_of(arguments: Namespace, described: Sequence[str]) -> dict[str, Path]:
+    """One file for all those records, or one for each."""
+    given = getattr(arguments, "every_metadata", ())
+    if len(given) == len(described):
+        del arguments.every_metadata
+        return dict(zip(described, given, strict=True))
+    return dict.fromkeys(described, arguments.metadata) if given else {}
+
+
+def _file_and_channel(named: Path) -> tuple[Path, str | None]:
+    """FILE:CHANNEL, unless a file has that very name."""
+    name, colon, channel = named.name.rpartition(":")
+    return (named.with_name(name), channel) if colon and name and not os.path.lexists(named) else (named, None)
 
 
 def _on_records(
     arguments: Namespace, records: dict[str, Path], texts: dict[str, str], described: Sequence[str]
 ) -> None:
     """Runs the subcommand's command on one trace from each file. Metadata is for the `described` ones."""
-    options = read_options(arguments)
     is_nominal = _is_nominal(arguments)
+    metadata = _metadata_of(arguments, described)
+    options = read_options(arguments)
     letters = dict(zip(records, "ABCD", strict=False))
     opened = None
-    for name, path in records.items():
-        own = options if name in described and not is_nominal else replace(options, metadata=None)
+    for name, named in records.items():
+        path, channel = _file_and_channel(named)
+        own = replace(
+            options, metadata=None if is_nominal else metadata.get(name), channels=channel or options.channels
+        )
         count = len(opened.state.workspace.traces) if opened else 0
         if opened:
             reading = {"path": str(path), **reading_texts(own)}
             opened = opened.then(engine.perform_command(opened.state, names()["open"], reading))
         else:
             opened = begin([path], own)
-        only_trace(path, opened.state.workspace.traces[count:])
+        only_trace(path, opened.state.workspace.traces[count:], f"--channels, or as {path.name}:CHANNEL")
+        if is_nominal and name in metadata:
+            opened = _with_nominal(opened, metadata[name], letters[name])
     assert opened
-    if is_nominal:
-        opened = _with_nominal(arguments, opened, ",".join(letters[name] for name in described))
     if getattr(arguments, "band", None):
         texts = texts | {"band": ",".join(arguments.band)}
     _show_or_print(arguments, opened, letters | texts | _texts(arguments))
@@ -163,7 +183,7 @@ def ppsd(arguments: Namespace) -> None:
     purpose = Purpose.APP if arguments.tui else Purpose.SURVEY
     opened = begin(arguments.files, replace(options, metadata=None) if is_nominal else options, purpose)
     if is_nominal:
-        opened = _with_nominal(arguments, opened)
+        opened = _with_nominal(opened, arguments.metadata)
     if arguments.tui:
         _show_or_print(arguments, opened, _texts(arguments))
     else:

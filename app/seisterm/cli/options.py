@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from seisterm.cli.streams import put_error
 from seisterm.io.options import ReadOptions
 from seisterm.render.cells.glyphs import BY_NAME, Glyphs
 from seisterm.render.cells.terminal import likely_glyphs
@@ -13,6 +14,8 @@ def _answer(word: str | None) -> bool | None:
 
 
 def read_options(arguments: Namespace) -> ReadOptions:
+    if len(given := getattr(arguments, "every_metadata", ())) > 1:
+        put_error(f"warning: --metadata is given {len(given)} times, and only the last is used\n")
     return ReadOptions(
         rate=arguments.rate,
         unit=arguments.unit,

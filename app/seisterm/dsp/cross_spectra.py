@@ -117,6 +117,14 @@ class CrossSpectra:
     def coherence(self, first: int = 0, second: int = 1) -> Floats:
         return coherence_in(self.matrix, first, second)
 
+    def lag(self, first: int, second: int) -> float:
+        """The seconds by which the second trace is later, from the peak of the whitened correlation's envelope."""
+        spacing = float(np.diff(self.frequencies).min())
+        places = np.rint((self.frequencies - self.frequencies[0]) / spacing).astype(np.int64)
+        spectrum = np.zeros(8 * (places[-1] + 1), np.complex128)
+        spectrum[places] = self.coherence(first, second) ** 2 * np.exp(1j * np.angle(self.matrix[first, second]))
+        return float(np.fft.fftfreq(len(spectrum), spacing)[np.abs(np.fft.ifft(spectrum)).argmax()])
+
     def _without_each_block(self) -> Iterator[Matrix]:
         for block in self._blocks():
             yield (self.matrix * self.count - _summed(block)) / (self.count - block.shape[1])

@@ -31,6 +31,12 @@ class Grid(NamedTuple):
         return cls(list(table.heading_row), table.cells())
 
 
+def _are_alike(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Whether two bands share over half of the narrower one's octaves."""
+    shared = min(first[1], second[1]) / max(first[0], second[0])
+    return shared**2 > min(first[1] / first[0], second[1] / second[0])
+
+
 @dataclass(frozen=True, eq=False)
 class KeptResult:
     line: str  # The command.
@@ -44,6 +50,7 @@ class KeptResult:
     ids: Sequence[str] = ()
     channels: Sequence[str] = ()  # The same, with the letters by which the facts name them.
     interval: Sequence[int] = ()  # Empty for traces without a date.
+    band: Sequence[float] = ()
     files: Sequence[Stamp] = ()
     headline_count: int = 1  # Of the facts.
     is_test: bool = False  # Of a sensor or a station, and so worth resuming for its own sake.
@@ -57,8 +64,10 @@ class KeptResult:
         return self.facts[: self.headline_count]
 
     def replaces(self, earlier: "KeptResult") -> bool:
-        """The same test of the same recording is a correction. One of another time is a test of its own."""
+        """The same test of the same recording is a correction. One of another time or band is a test of its own."""
         if (self.command, set(self.ids)) != (earlier.command, set(earlier.ids)):
+            return False
+        if self.band and earlier.band and not _are_alike(self.band, earlier.band):
             return False
         if self.interval and earlier.interval:
             return self.interval[0] < earlier.interval[1] and earlier.interval[0] < self.interval[1]
@@ -87,8 +96,9 @@ def _of_analysis(line: str, analysis: Analysis) -> KeptResult:
     pages = [page for number, page in enumerate(analysis.pages) if page.is_reported or not number]
     figures = [list(map(smaller, page.charts)) for page in pages]
     tables = [Grid.of(analysis.details)] if analysis.details else []
+    band = tuple(map(float, analysis.summary.get("band") or ()))
     kept = KeptResult(line, analysis.title, analysis.facts, figures, tables, analysis.method)
-    return replace(kept, headline_count=analysis.headline_count)
+    return replace(kept, headline_count=analysis.headline_count, band=band)
 
 
 def _of_steps(line: str, report: StepReport) -> KeptResult:

@@ -12,8 +12,8 @@ from seisterm.session.context import Context
 from seisterm.session.corrections import correction_for
 from seisterm.session.joint_spectra import named_traces
 
-INPUT = Letter("input", "The coil's signal", usually=0)
-OUTPUT = Letter("output", "The sensor's output", usually=1)
+INPUT = Letter("input", "The coil's signal", usually=-2)
+OUTPUT = Letter("output", "The sensor's output", usually=-1)
 
 
 def _is_coil_channel(trace: Trace) -> bool:

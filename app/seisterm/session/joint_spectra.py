@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisterm.calibration import disturbances
 from seisterm.calibration.setup import CalibrationError
@@ -16,6 +17,7 @@ from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import spectra
+from seisterm.dsp.clipping import clipped
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_runs, shared_sections, whole_length
 from seisterm.language.parameters import Flag
@@ -31,6 +33,7 @@ from seisterm.session.section_choice import DROP, KEEP, THRESHOLD, chosen_sectio
 FEWEST_SECTIONS = 8
 _DISTURBED = 3.0
 _SHORTEST = 32  # Samples.
+_PROBES = 100_000
 _AROUND_BAND = 2  # A factor.
 _FEWEST_JUDGED = 26  # Frequencies.
 LEAVING_OUT = (
@@ -50,6 +53,7 @@ class Plan(NamedTuple):
     band: tuple[float, float] | None = None  # If disturbances matter only around there.
     highest: float = np.inf
     of_noise: bool = False
+    generated: str = ""  # The trace that comes from a generator, whose flat tops are no clipping.
     responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
@@ -66,7 +70,13 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
         traces = {name: replace(each, starts=each.starts - (shifts[name] - first)) for name, each in traces.items()}
     runs = shared_runs(list(traces.values()))
     if not runs or not all(trace.has_samples_in(runs[0][0], runs[-1][1]) for trace in traces.values()):
-        raise CalibrationError(f"{listed(traces, 'and')} have no time in common")
+        undated = [name for name, trace in traces.items() if not trace.dated]
+        hint = (
+            f"; {undated[0]} has no date, so pair them from a pick or a sample, as in from=@0"
+            if 0 < len(undated) < len(traces)
+            else ""
+        )
+        raise CalibrationError(f"{listed(traces, 'and')} have no time in common{hint}")
     for name, trace in traces.items():
         half = round(SECOND / trace.rate / 2)
         traces[name] = part = trace.part(trace.span(runs[0][0] - half, runs[-1][1]))
@@ -200,6 +210,16 @@ def _judged(every: CrossSpectra, plan: Plan, rate: float) -> CrossSpectra:
     return CrossSpectra(every.frequencies[judged], every.transforms[:, :, judged])
 
 
+def _clipped_sections(context: Context, name: str, trace: Trace, parts: spectra.Sections) -> NDArray[np.bool_]:
+    """Clipping lowers a gain while the coherence stays high, so the levels would not show it."""
+    flat = clipped(trace.samples, float(np.median(trace.samples[:: len(trace.samples) // _PROBES + 1])))
+    touched = np.searchsorted(flat, parts.firsts + parts.length) > np.searchsorted(flat, parts.firsts)
+    if touched.any():
+        value = brief(float(trace.samples[flat[0]]), 7)
+        context.warn(f"{name} is clipped or stuck at {value}, in {touched.sum():,} of {len(touched):,} sections")
+    return touched
+
+
 def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, choosing: Mapping[str, Any]) -> Joint:
     """`traces` come from `named_traces`, and `choosing` holds the values of `LEAVING_OUT`."""
     rate = lowest_rate(traces)
@@ -211,9 +231,17 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, cho
     memory.require(kept * len(traces), "zoom in, or decimate first", bytes_each=40)
     every = CrossSpectra.of(list(traces.values()), places, plan.highest, plan.responses)
     levels = disturbances.levels(_judged(every, plan, rate), plan.of_noise)
+    grids = {name: placed.sections for name, placed in zip(traces, places, strict=True)}
+    clipping = {n: _clipped_sections(context, n, traces[n], grids[n]) for n in traces if n != plan.generated}
+    is_clipped = np.any(list(clipping.values()), axis=0)
+    if choosing["reject"] and is_clipped.any() and (~is_clipped).sum() < FEWEST_SECTIONS:
+        names = listed([name for name, touched in clipping.items() if touched.any()], "and")
+        raise CalibrationError(
+            f"nearly every section is clipped, in {names}; repeat with a weaker signal or a lower gain"
+        )
+    levels[is_clipped] = np.maximum(levels[is_clipped], disturbances.USELESS)
     if choosing["reject"] and not choosing["threshold"]:
         choosing = {**choosing, "threshold": _DISTURBED}
-    grids = {name: placed.sections for name, placed in zip(traces, places, strict=True)}
     sections = chosen_sections(context, traces, grids, choosing, levels)
     first = next(iter(traces.values()))
     joint = Joint(every, sections, Clock.of(first, context.workspace.start))
@@ -223,3 +251,7 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, cho
             f"{FEWEST_SECTIONS} are needed; record for longer, or use reject=no"
         )
     return joint
+
+
+def lag_words(seconds: float) -> str:
+    return f"{brief(abs(seconds), 2)} s {'behind' if seconds > 0 else 'ahead of'}"

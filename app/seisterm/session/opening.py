@@ -55,12 +55,10 @@ def on_first_event(opened: Outcome) -> Outcome:
     return opened.then(Outcome(replace(state, view=state.view.on_event(events[0])), [way]))
 
 
-def only_trace(path: Path, traces: Sequence[Trace]) -> Trace:
+def only_trace(path: Path, traces: Sequence[Trace], way: str = "--channels") -> Trace:
     if len(traces) != 1:
         names = ", ".join(trace.id for trace in traces[:6])
-        raise ParameterError(
-            "on", f"{path} holds {counted(len(traces), 'trace')} ({names}); choose one with --channels"
-        )
+        raise ParameterError("on", f"{path} holds {counted(len(traces), 'trace')} ({names}); choose one with {way}")
     return traces[0]
 
 

@@ -121,7 +121,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
             columns=columns,
             facts=[
                 *_against_models(found, columns["median_db"], unit),
-                f"{extent} cover {share:.0%} of {duration(trace.end - trace.start)}",
+                f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}",
             ],
             method=[
                 correction.words(name, trace),

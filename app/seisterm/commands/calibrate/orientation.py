@@ -13,65 +13,46 @@ from seisterm.calibration.azimuth import Orientation
 from seisterm.calibration.disturbances import change_in
 from seisterm.calibration.modelled_signals import modelled_signals
 from seisterm.calibration.setup import CalibrationError
-from seisterm.core import units
 from seisterm.core.components import orientation_words
-from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.response import Complexes
+from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
-from seisterm.dsp.correction import is_motion
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.language.parameters import OUT, OVERWRITE, Letter, Numbers
+from seisterm.language.parameters import OUT, OVERWRITE, Letter, Lettered, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import SensorFit
 from seisterm.session.context import Context
-from seisterm.session.corrections import correction_for
-from seisterm.session.joint_spectra import LEAVING_OUT, Joint, Plan, checked_band, joint_spectra, named_traces
+from seisterm.session.joint_spectra import (
+    LEAVING_OUT,
+    Joint,
+    Plan,
+    checked_band,
+    joint_spectra,
+    lag_words,
+    named_traces,
+)
+from seisterm.session.reference_pair import SQUARE, to_right_angle, to_velocity, warn_of_pair
 
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
 _FEWEST_BINS = 8
 _SHOWN_AROUND = 4  # A factor on the band's ends.
 _TURNED = 2.0  # Degrees.
-_SQUARE = 2.0
 _VAGUE = 2.0
 _LEVEL = 5.0
 _STEEP = 0.3
 _LATE = 0.5  # Seconds.
 
 
-def _to_right_angle(context: Context, pair: Mapping[str, Trace]) -> Floats:
-    """The weights of the pair in NORTH's direction, and in that 90° clockwise from it."""
-    (north_name, north), (east_name, east) = pair.items()
-    angle = 90.0 if north.azimuth is None or east.azimuth is None else (east.azimuth - north.azimuth) % 360
-    sine = math.sin(math.radians(angle))
-    pointing = f"{east_name} points {brief(angle)}° clockwise from {north_name} by its name or metadata"
-    if abs(sine) < 0.5:
-        raise ParameterError("east", f"{pointing}; the reference pair must be at about a right angle")
-    if abs(angle - 90) > _SQUARE:
-        context.warn(f"{pointing}, and not 90°; that is allowed for")
-    return floats([[1.0, 0.0], [-math.cos(math.radians(angle)) / sine, 1 / sine]])
+class _Component(Letter):
+    """A form starts with all of four traces, and otherwise with the last three."""
 
-
-def _transfers(context: Context, traces: Mapping[str, Trace], frequencies: Floats) -> list[Complexes]:
-    """To velocity, for each trace that allows it."""
-    transfers = []
-    behind = []
-    for name, trace in traces.items():
-        unit = units.VELOCITY if trace.response or is_motion(trace.unit) else None
-        correction = correction_for(context, name, trace, True, unit)
-        transfers.append(correction.transfer(frequencies))
-        behind.append(correction.unit)
-    if behind[0] != behind[1]:
-        north, east, *_ = traces
-        raise SeistermError(
-            f"{north} gives {behind[0]} and {east} gives {behind[1]}; the reference pair needs one unit, "
-            "so attach a response to both or to neither"
-        )
-    return transfers
+    def suggested(self, targets: Lettered) -> str | None:
+        letters = list(targets) if len(targets) == 4 else list(targets)[-3:]
+        return dict(enumerate(letters)).get(self.usually or 0)
 
 
 def _require_steady(joint: Joint, name: str, azimuths: Floats) -> None:
@@ -91,7 +72,9 @@ def _warn_of(context: Context, name: str, found: Orientation) -> None:
             "it points along its axis is inferred from that slope; attach both responses to be sure"
         )
     elif abs(found.gain.delay) > _LATE:
-        context.warn(f"{name} lags the reference by {brief(found.gain.delay, 2)} s; check its clock and its response")
+        context.warn(
+            f"{name}'s record runs {lag_words(found.gain.delay)} the reference's; check its clock and response"
+        )
 
 
 def _right_angle(context: Context, found: Mapping[str, Orientation]) -> tuple[str, dict[str, Any]]:
@@ -106,7 +89,7 @@ def _right_angle(context: Context, found: Mapping[str, Orientation]) -> tuple[st
             f"{second_name} lies counterclockwise from {first_name}: one of the four components is reversed, "
             "or a pair is swapped. If that is in the reference, both azimuths are mirrored"
         )
-    if abs(abs(turn) - 90) > _SQUARE + uncertainty:
+    if abs(abs(turn) - 90) > SQUARE + uncertainty:
         context.warn(
             f"{first_name} and {second_name} seem {abs(turn):.1f}° apart, and not 90°; "
             "unequal gains in the reference pair look the same"
@@ -158,10 +141,10 @@ def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Or
 
 @command(
     "orient",
-    Letter("north", "The reference's first horizontal", usually=0),
-    Letter("east", "Its second, 90° clockwise from the first", usually=1),
-    Letter("unknown", "The horizontal whose azimuth is wanted", usually=2),
-    Letter("second", "That sensor's other horizontal", None, usually=3),
+    _Component("north", "The reference's first horizontal", usually=0),
+    _Component("east", "Its second, 90° clockwise from the first", usually=1),
+    _Component("unknown", "The horizontal whose azimuth is wanted", usually=2),
+    _Component("second", "That sensor's other horizontal", None, usually=3),
     Numbers("band", "F1,F2: where the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
     *LEAVING_OUT,
     OUT,
@@ -191,14 +174,15 @@ def orient(
     """
     traces = named_traces(context, {"north": north, "east": east, "unknown": unknown, "second": second})
     low, high = checked_band(band, traces)
-    square = _to_right_angle(context, {name: traces[name] for name in (north, east)})
+    pair = {name: traces[name] for name in (north, east)}
+    square = to_right_angle(context, pair)
     for name, trace in traces.items():
         if abs(trace.dip or 0) > _LEVEL:
             raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
     shortest = max(_FEWEST_BINS / (high - low), 4 / low)
     plan = Plan(max(_CYCLES / low, 2 * shortest), shortest, 16, (low, high), highest=_SHOWN_AROUND * high)
     joint = joint_spectra(context, traces, plan, choosing)
-    corrected = joint.every.divided(_transfers(context, traces, joint.every.frequencies))
+    corrected = joint.every.divided(to_velocity(context, traces, joint.every.frequencies))
 
     found: dict[str, Orientation] = {}
     in_band: dict[str, CrossSpectra] = {}
@@ -222,6 +206,7 @@ def orient(
             every.only(joint.sections.used), result
         )
 
+    warn_of_pair(context, pair, in_band[unknown])
     summary = _summary(found[unknown], traces[north], "")
     facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {north}"]
     if summary["true_azimuth"] is not None:

@@ -58,7 +58,7 @@ def _starting_model(context: Context, traces: Mapping[str, Trace]) -> Model:
     if not output.response:
         swapped = f"; {input_name} has one, so input and output may be swapped" if coil.response else ""
         raise ParameterError(
-            "output", f"fit-poles starts from a response, so attach one to {name} with `metadata` or `sensor`{swapped}"
+            "output", f"fit-poles starts from {name}'s response; attach it with `metadata PATH on={name}`{swapped}"
         )
     if (model := coil_model(context, name, output)) is None:
         raise ParameterError("output", f"{name}'s response is not given by poles and zeros")
@@ -105,7 +105,7 @@ def _require_order(measured: Measured, start: Model) -> None:
 
 
 def _judge(context: Context, fit: pole_fit.PoleFit, misfit: float) -> None:
-    advice = "narrow the band, free other poles and zeros, or fit a delay with delay=yes"
+    advice = "narrow the band or free other poles and zeros" + ", or fit a delay with delay=yes" * (fit.delay is None)
     if misfit > _NO_FIT:
         raise CalibrationError(
             f"no values of these poles and zeros fit the record (misfit {misfit:.0%}); check that the response is "
@@ -173,7 +173,7 @@ def fit_poles(
     if chosen:
         shortest = max(_FIRST_BIN / chosen[0], 12 / (chosen[1] - chosen[0]))
         plan = Plan(max(2 * _CYCLES / chosen[0], 4 * shortest), shortest, band=chosen, highest=_NEAR * chosen[1])
-    joint = joint_spectra(context, traces, plan, choosing)
+    joint = joint_spectra(context, traces, plan._replace(generated=input), choosing)
     chosen = chosen or _coherent_band(joint, rate)
     if chosen[1] > USABLE_SHARE * rate and coil.rate != recorded.rate:
         context.warn(f"above {brief(USABLE_SHARE * rate)} Hz, the digitizer's filters for the two rates differ")

@@ -5,19 +5,32 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seisterm.calibration import self_noise
 from seisterm.calibration.self_noise import BandLevel, SelfNoise
+from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, listed, with_uncertainty
-from seisterm.core.trace import Floats
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Trace
+from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Duration, Letter, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import COHERENCE, PERIOD, Chart, Curve
 from seisterm.results.reports import Report, Table
 from seisterm.session.context import Context
-from seisterm.session.joint_spectra import LEAVING_OUT, Plan, checked_band, joint_spectra, lowest_rate, named_traces
+from seisterm.session.joint_spectra import (
+    LEAVING_OUT,
+    Plan,
+    checked_band,
+    joint_spectra,
+    lag_words,
+    lowest_rate,
+    named_traces,
+)
 from seisterm.session.noise_levels import by_period, decibel_axis, decibels, models_by_period, noise_correction
 
 _BANDS = tuple(pairwise((0.001, 1 / 300, 0.01, 1 / 30, 0.1, 1 / 3, 1.0, 3.0, 10.0, 30.0, 100.0)))
@@ -26,6 +39,9 @@ _LONGEST_SECTION = 4096.0  # Seconds.
 _MOST_SAMPLES = 1 << 18  # In a section.
 _FEWEST_SAMPLES = 256
 _TOP = 0.45  # Of the rate.
+_LATE = 5e-4  # Of a section.
+_COHERENT = 0.8
+_OTHER_GAIN = 1.0  # dB.
 
 
 def _band_words(band: tuple[float, float]) -> str:
@@ -96,11 +112,39 @@ def _headline_band(found: SelfNoise, chosen: tuple[float, float] | None) -> tupl
     return chosen or min(found.bands, key=lambda band: abs(_BANDS.index(band) - _USUAL_BAND))
 
 
+def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectra) -> dict[str, Trace] | None:
+    """Sections that do not cover the same motion would turn some of it into noise. None if they do already."""
+    lags = np.array([0, cross.lag(0, 1), cross.lag(0, 2)])
+    lags -= np.median(lags)
+    lags[np.abs(lags) < max(_LATE / cross.frequencies[0], 2 / lowest_rate(traces))] = 0
+    if not lags.any():
+        return None
+    timed = {}
+    for (name, trace), lag in zip(traces.items(), lags.tolist(), strict=True):
+        timed[name] = replace(trace, starts=trace.starts - round(lag * SECOND))
+        if lag:
+            context.warn(f"{name}'s record runs {lag_words(lag)} the others', which is allowed for; check its clock")
+    return timed
+
+
+def _warn_of_gains(context: Context, found: SelfNoise, names: list[str]) -> None:
+    """Where the sensors agree on the ground's motion, their responses must agree on its size."""
+    grounds = decibels(found.powers - found.noises)[:, found.coherences.min(axis=0) > _COHERENT]
+    if grounds.size:
+        levels = np.median(grounds - np.median(grounds, axis=0), axis=1)
+        for name, level in zip(names, levels, strict=True):
+            if abs(level) > _OTHER_GAIN:
+                context.warn(
+                    f"{name} shows the ground's motion {abs(level):.1f} dB {'higher' if level > 0 else 'lower'} than "
+                    "the others, so its response is probably wrong, and its noise off by as much"
+                )
+
+
 @command(
     "self-noise",
-    Letter("first", "One of three sensors that stand together and point the same way", usually=0),
-    Letter("second", "Another", usually=1),
-    Letter("third", "The last", usually=2),
+    Letter("first", "One of three sensors that stand together and point the same way", usually=-3),
+    Letter("second", "Another", usually=-2),
+    Letter("third", "The last", usually=-1),
     Numbers("band", "F1,F2 for the headline; 30 to 100 s if left out", None, unit="Hz", above=0),
     Duration("length", "Of each section; about a twentieth of the record if left out", None, positional=False),
     CORRECTED,
@@ -156,8 +200,14 @@ def sleeman(
     )
     joint = joint_spectra(context, traces, plan, choosing)
     names = list(traces)
+    bands = [*_BANDS, *filter(None, [chosen])]
     with joint.explaining():
-        found = self_noise.measured(joint.used, names, [*_BANDS, *filter(None, [chosen])])
+        found = self_noise.measured(joint.used, names, bands)
+    if timed := _on_one_clock(context, traces, joint.used):
+        joint = joint_spectra(context, timed, plan, choosing)
+        found = self_noise.measured(joint.used, names, bands)
+    if unit == units.ACCELERATION:
+        _warn_of_gains(context, found, names)
     headline = _headline_band(found, chosen)
     levels = found.bands[headline]
     noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))

@@ -32,12 +32,14 @@ from seisterm.session.joint_spectra import (
     Plan,
     checked_band,
     joint_spectra,
+    lag_words,
     lowest_rate,
     named_traces,
 )
 from seisterm.session.step_calibration.step_parameters import DAMPING, NOMINAL, PERIOD
 
 _NOTABLE_CHANGE = 0.02
+_LATE = 0.5  # Seconds.
 _ROOMY_SECTION = 1024  # Samples.
 _LONGEST_SECTION = 200.0  # Seconds.
 
@@ -185,6 +187,8 @@ def compare(
     found = found._replace(uncertainty=_allowing_for_change(context, joint, gains, found))
     if found.polarity < 0:
         context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
+    if abs(found.delay) > _LATE:
+        context.warn(f"{unknown}'s record runs {lag_words(found.delay)} {reference}'s; check their clocks")
     if found.slope > 0.05 or found.phase_error > 20:
         context.warn(
             f"the two responses differ in shape by {found.slope:.0%} and {found.phase_error:.0f}° in the band; "

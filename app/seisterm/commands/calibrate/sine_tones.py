@@ -28,7 +28,6 @@ from seisterm.session.corrections import correction_for
 _MOST_FACTS = 4
 _OFF_IN_SIZE = 0.05
 _OFF_IN_PHASE = 5.0  # Degrees.
-_DISTORTED = 0.03
 
 
 class _Prediction(NamedTuple):
@@ -78,7 +77,7 @@ def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[
         "phase_uncertainty": np.degrees(errors),
         "predicted_ratio": np.abs(predicted),
         "predicted_phase": np.degrees(np.angle(predicted)),
-        "distortion": np.array([answer.distortion for answer in answers], np.float64),
+        "distortion": floats([answer.harmonics.output if answer.harmonics else np.nan for answer in answers]),
         "cycles": floats([answer.cycles for answer in answers]),
     }
 
@@ -89,7 +88,7 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     for answer in answers:
         size = abs(answer.transfer)
         phase = with_uncertainty(np.degrees(np.angle(answer.transfer)), np.degrees(answer.error))
-        distortion = "-" if answer.distortion is None else f"{answer.distortion:.2%}"
+        distortion = f"{answer.harmonics.output:.2%}" if answer.harmonics else "-"
         ratio = with_uncertainty(size, size * answer.error)
         rows.append([brief(answer.period, 5), ratio, phase, str(answer.cycles), distortion])
     if prediction:
@@ -187,10 +186,10 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
         spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
         context.warn(f"{input} moves, but holds no steady tone, from {spans}")
     for answer in answers:
-        if (answer.distortion or 0) > _DISTORTED + 2 * answer.error:
+        if answer.harmonics and answer.harmonics.of_sensor:
             context.warn(
-                f"at {brief(answer.period)} s the output has {answer.distortion:.0%} of harmonics; "
-                "unless the input has them too, repeat with a weaker signal"
+                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so the ratio "
+                "may be off by three times that; repeat with a weaker signal"
             )
     prediction = _prediction(context, output, recorded, answers)
     columns = _columns(answers, prediction)

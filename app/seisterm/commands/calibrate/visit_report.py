@@ -50,7 +50,7 @@ def _listing(title: str, results: Sequence[KeptResult], note: str) -> Table:
 def results(context: Context) -> Table:
     """List the results of the present work, which `report` would write.
 
-    A result takes the place of an earlier one by the same command on the same traces, unless that was of another time.
+    A result takes the place of an earlier one by the same command on the same traces, time and band.
     """
     kept = context.state.results
     note = "Calibrate > Write Report puts these in one file." if kept else "There are none yet."

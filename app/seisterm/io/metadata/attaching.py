@@ -61,6 +61,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
     advice = "rename the trace with `set name=`, or choose traces with on="
     if len(names) == 1:
         advice = "if that response is the trace's too, attach it with `metadata PATH match=no`"
+        advice += ", and otherwise choose traces with on="
     remark = next((f" ({remark})" for remark in metadata.remarks if trace.id in remark), "")
     raise SeistermError(f"{metadata.path} has no channel {trace.id}{remark}, but {there}; {advice}")
 
@@ -94,7 +95,9 @@ def _require_cover(options: Sequence[_Option], trace: Trace) -> None:
         if option.epoch.since <= reached:
             reached = max(reached, option.epoch.until)
     if reached < _last_time(trace):
-        raise SeistermError(f"the response of {trace.id} ends within it, at {iso(reached)}; cut it there first")
+        raise SeistermError(
+            f"the response of {trace.id} ends within it, at {iso(reached)}; cut it there first, or read it with --to"
+        )
 
 
 def _by_date(options: Sequence[_Option], trace: Trace, source: str) -> tuple[_Option, list[str]]:

@@ -15,6 +15,8 @@ from seisterm.render.scales import Scale
 from seisterm.results.charts import Chart
 
 _TIME_COLUMNS = 80
+_MOST_TICKS = 14
+_TICKS_AN_INCH = 6
 _EDGE = 0.02  # Of the scale.
 _MANY_POINTS = 50
 _LARGE_MARKER = 6
@@ -64,8 +66,12 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
     axes.set(xlim=span, ylim=span if chart.equal else chart.y_limits(span), ylabel=plain(chart.y.label))
     for axis, kind in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
         low, high = axis.get_view_interval()
+        if not kind.log and (axis is axes.yaxis or kind.origin is None):
+            axis.get_major_formatter().set_useOffset(False)
         if kind.log and low > 1e-4 and high < min(1e5, 1e4 * low):
-            ticks = Scale(low, high, True).round_values(14)
+            inches = axes.get_position().height * axes.figure.get_figheight()
+            most = _MOST_TICKS if axis is axes.xaxis else min(int(_TICKS_AN_INCH * inches), _MOST_TICKS)
+            ticks = Scale(low, high, True).round_values(most)
             axis.set_ticks(ticks, [brief(tick, 9) for tick in ticks])
             axis.set_ticklabels([], minor=True)
     if chart.x.origin is not None and (times := Scale(*span, origin=chart.x.origin).round_times(_TIME_COLUMNS)):

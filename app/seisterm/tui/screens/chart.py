@@ -11,6 +11,7 @@ from textual.binding import Binding, BindingType
 
 from seisterm.calibration.setup import Program
 from seisterm.core.trace import Trace
+from seisterm.io.metadata import saved_sensors
 from seisterm.language.statements import without_output
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
@@ -45,6 +46,12 @@ _FREEING = "; L changes them"
 def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Message]:
     atomic.write_text(Path(name), analysis.as_csv(), overwrite)
     return [Message(f"Saved {name}")]
+
+
+def _save_sensor(fit: ResponseFit, name: str, overwrite: bool) -> list[Message]:
+    assert fit.sensor
+    saved_sensors.save(name, fit.sensor, fit.note, overwrite)
+    return [Message(f"Saved the sensor {name}"), *[Message(fit.caution, warning=True)] * bool(fit.caution)]
 
 
 def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
@@ -309,4 +316,8 @@ class ChartScreen(Page[None]):
         self.send(messages.OpenStepTable(program, record, carried))
 
     def action_keep_sensor(self) -> None:
-        self.send(messages.OpenForm("save-sensor", self._constants))
+        if isinstance(fit := self.analysis, ResponseFit):
+            help = "What to call the fitted sensor, such as its serial number"
+            self.send(messages.Write("Save Sensor", help, "", partial(_save_sensor, fit), is_path=False))
+        else:
+            self.send(messages.OpenForm("save-sensor", self._constants))

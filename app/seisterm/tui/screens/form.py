@@ -166,13 +166,22 @@ class FormScreen(TypingDialog[Filled]):
             plot.show([], remark="" if is_valid else "The amplitude response shows here once the values are valid.")
 
     def _letter_lines(self, width: int) -> list[Line]:
-        """The traces, in two columns."""
+        """The traces, in two columns. Of many, those around the one that the present field names."""
+        traces = self._state.workspace.by_letter
+        letters = list(traces)
+        count = len(letters) if len(letters) <= 2 * _MOST_LETTER_ROWS else 2 * _MOST_LETTER_ROWS - 1
+        named = self.fields.texts.get(self.fields.current.name, "").upper()
+        middle = letters.index(named) if named in traces else len(letters)
+        start = max(min(middle - count // 2, len(letters) - count), 0)
         cells: list[Line] = []
-        for name, trace in list(self._state.workspace.by_letter.items())[: 2 * _MOST_LETTER_ROWS]:
+        for name in letters[start : start + count]:
+            trace = traces[name]
             unit = f"  {pretty(trace.unit)}"
             label = shortened(trace.id, max(width // 2 - 6 - width_of(unit), 4))
             padded = unit.ljust(width // 2 - 5 - width_of(label))
             cells.append([(f"  {name:<3}", Role.ACCENT), (label, Role.TEXT), (padded, Role.DIM)])
+        if count < len(letters):
+            cells.append([(f"  and {len(letters) - count:,} more, from A to {letters[-1]}", Role.DIM)])
         return [[span for cell in cells[first : first + 2] for span in cell] for first in range(0, len(cells), 2)]
 
     def _footer_lines(self, checked: Call | Fault, problem: Fault | None, width: int) -> list[Line]:
