@@ -75,6 +75,13 @@ def test_a_pole_and_a_zero_that_nearly_cancel_stay_near():
     assert roots(found["poles"])[2:4] == pytest.approx(MEASURED.poles, rel=0.003)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pole_and_a_zero_that_the_record_cannot_place_do_not_wander(seed):
+    sensor = replace(NOMINAL, poles=(*NOMINAL.poles, -15.64), zeros=(-15.63,))
+    found = report(FIT, *coil_traces(seed, sensor, 100, 300, sensor, noise=0.1)).summary
+    assert roots(found["poles"])[4] == pytest.approx(-15.64, rel=0.3)
+
+
 def test_a_pair_may_part_into_two_real_poles():
     truth = Sensor(1.1, 1.3, 100, 1)
     found = report("fit-poles A B band=0.1,20", *coil_traces(4, truth, 100, 300, Sensor(1, 0.7, 100, 1))).summary

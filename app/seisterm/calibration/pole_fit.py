@@ -23,7 +23,8 @@ COHERENT = 0.8
 _FEWEST_BINS = 10
 _ROWS_AN_OCTAVE = 12
 _BEST_ERROR = 0.002  # No row counts for more than one this good, so that a clean record weighs all octaves alike.
-_PULL = 0.002  # Towards the starting values, which holds a pole and a zero that nearly cancel.
+_PULL = 0.002  # At first. It is towards the starting values, which holds a pole and a zero that nearly cancel.
+_NOMINAL_ERROR = 0.3  # How far a starting value is likely to be off.
 _FARTHEST = 2.5  # The natural logarithm of a factor.
 _PARTS = 8
 _LONG_DELAY = 0.25  # Cycles, at the top of the band.
@@ -211,13 +212,13 @@ def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_d
     if len(measured.firsts) < len(parameters) + 2:
         raise CalibrationError(f"the band is too narrow to fit {problem.root_count} values; widen it, or free fewer")
     limits = np.where(np.arange(len(parameters)) < problem.root_count, _FARTHEST, np.inf)
-    # The pull is one row's error for a factor of e, so it gives way wherever the record can tell.
+    # A starting value counts as one more row, so it gives way wherever the record can tell.
     pull = _PULL
     for _ in range(3):
         found = optimize.least_squares(problem.residual, parameters, bounds=(-limits, limits), args=(pull,), gtol=1e-14)
         parameters = found.x
         rows = len(measured.firsts)
-        pull = float(np.linalg.norm(found.fun[: 2 * rows])) / np.sqrt(2 * rows)
+        pull = float(np.linalg.norm(found.fun[: 2 * rows])) / np.sqrt(2 * rows) / _NOMINAL_ERROR
     correlation, widths = _covariance(problem, parameters, found.jac)
     moved = []
     for group, end, own in zip(groups, problem.groups_at(parameters), parameter_places(groups), strict=True):

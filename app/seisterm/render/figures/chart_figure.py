@@ -77,6 +77,7 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
     if chart.x.origin is not None and (times := Scale(*span, origin=chart.x.origin).round_times(_TIME_COLUMNS)):
         axes.set_xticks(*zip(*times, strict=True))
     axes.set_aspect("equal" if chart.equal else "auto")
+    axes.set_axisbelow(True)
     axes.grid(not shading, "both", color="0.92", linewidth=0.5)
     if any(curve.label for curve in chart.curves):
         axes.legend(fontsize=8, loc="best" if sum(len(curve.x) for curve in chart.curves) < COLUMNS else "upper right")
