@@ -66,13 +66,17 @@ class Measured(NamedTuple):
         return self.in_rows(self.cross.frequencies)
 
     @property
+    def ratio(self) -> Complexes:
+        return _ratio_in(self.cross.matrix)
+
+    @property
     def row_weights(self) -> Floats:
         """A row of few frequencies at the low end stands for more than its share of the band."""
         widths = np.sqrt(np.maximum(self.spacing / self.frequencies * _ROWS_AN_OCTAVE / np.log(2), 1))
         return floats(1 / np.sqrt(2 / np.add.reduceat(self.weights, self.firsts) + (_BEST_ERROR / widths) ** 2))
 
 
-def ratio_in(matrix: Matrix) -> Complexes:
+def _ratio_in(matrix: Matrix) -> Complexes:
     """Noise in the output does not bias it."""
     return np.asarray(matrix[0, 1] / matrix[0, 0])
 
@@ -124,6 +128,8 @@ class PoleFit(NamedTuple):
     after: Model
     moved: list[Moved]
     delay: Estimate | None
+    misfit_before: float
+    misfit_after: float
 
 
 class _Problem(NamedTuple):
@@ -171,7 +177,9 @@ def _covariance(problem: _Problem, parameters: Floats, jacobian: Floats) -> tupl
     model = problem.model(parameters)
     rows = len(measured.firsts)
     inverse = np.linalg.pinv(jacobian[: 2 * rows], rcond=1e-8)
-    by_time = measured.cross.half_widths(lambda m: inverse @ problem.weighted(departures(measured, model, ratio_in(m))))
+    by_time = measured.cross.half_widths(
+        lambda m: inverse @ problem.weighted(departures(measured, model, _ratio_in(m)))
+    )
     residual = problem.residual(parameters, 0)[: 2 * rows]
     parts = np.tile(np.arange(rows) * min(_PARTS, rows) // rows, 2)
     pulled = np.linalg.pinv(jacobian, rcond=1e-8)[:, : 2 * rows]
@@ -203,7 +211,7 @@ def _rough_delay(measured: Measured, start: Model) -> float:
 def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_delay: bool) -> PoleFit:
     from scipy import optimize
 
-    ratio = ratio_in(measured.cross.matrix)
+    ratio = measured.ratio
     if with_delay:
         start = start._replace(delay=_rough_delay(measured, start))
     before = levelled(measured, start, ratio)
@@ -225,4 +233,4 @@ def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_d
         moved.append(Moved(group, end, widths[own], _reach(end, widths[own], correlation[own, own])))
     after = problem.model(parameters)
     delay = Estimate(after.delay, widths[-1] / (2 * np.pi * measured.cross.frequencies[-1])) if with_delay else None
-    return PoleFit(before, after, moved, delay)
+    return PoleFit(before, after, moved, delay, misfit_of(measured, before, ratio), misfit_of(measured, after, ratio))

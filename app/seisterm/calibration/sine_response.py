@@ -29,7 +29,7 @@ _MOST_RAISED = 10
 _OTHER_SIGNAL = 0.25  # Of the weakest tone.
 _RUNNING = 30  # Places in a tone, at which its ratio is shown.
 _SHARE_OF_A_TONE = 0.05  # That tones must have of the signal's power, or they are chance.
-SWAPPED = "input and output seem swapped"
+_SWAPPED = "input and output seem swapped"
 
 
 class Wave(NamedTuple):
@@ -198,11 +198,11 @@ def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> Non
     answering = floats([_strays(output, answer) for answer in answers])
     settles = (driving[:, 0] > 0.003) & (driving[:, 0] > 3 * driving[:, 1]) & (driving[:, 0] > 5 * answering[:, 0])
     if settles.any() and not (answering[:, 0] > 5 * driving[:, 0]).any():
-        raise CalibrationError(f"{SWAPPED}: the input takes time to settle into its tone, and the output does not")
+        raise CalibrationError(f"{_SWAPPED}: the input takes time to settle into its tone, and the output does not")
     ordered = sorted(answers, key=lambda answer: -answer.period)
     steps = np.degrees([np.angle(after.transfer / before.transfer) for before, after in pairwise(ordered)])
     if len(steps) and steps.sum() > 10 and steps.min() > -1 and np.median(driving / answering) > 1:
-        raise CalibrationError(f"{SWAPPED}: the output's phase rises with frequency, as no sensor's does")
+        raise CalibrationError(f"{_SWAPPED}: the output's phase rises with frequency, as no sensor's does")
 
 
 def _restlessness(values: Floats) -> float:
@@ -251,7 +251,7 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
     tones = _tones(coil, runs)
     in_output = _tones(output, runs)
     if not tones and in_output:
-        raise CalibrationError(f"the input holds no steady tone, but the output does; {SWAPPED}")
+        raise CalibrationError(f"the input holds no steady tone, but the output does; {_SWAPPED}")
     if not tones:
         raise CalibrationError(
             f"the input holds no steady tone of {FEWEST_CYCLES} cycles or more, or the record is too short; "

@@ -31,10 +31,6 @@ class Tone(NamedTuple):
     stop: int
     frequency: float  # In cycles a sample.
 
-    @property
-    def cycles(self) -> float:
-        return (self.stop - self.start) * self.frequency
-
 
 class _Seed(NamedTuple):
     purity: float

@@ -152,11 +152,8 @@ def _fit_response(parser: ArgumentParser) -> None:
 
 
 def _compare(parser: ArgumentParser) -> None:
-    parser.add_argument("reference", type=Path, metavar="REFERENCE", help="the known sensor's record")
-    parser.add_argument("unknown", type=Path, metavar="UNKNOWN", help="the record of the one beside it")
-    parser.add_argument("--band", nargs=2, metavar=("F1", "F2"), help="in Hz; the flattest coherent decade if left out")
-    _add_match(parser)
-    _add_parameters(parser, "reference", "unknown", "band")
+    records = {"reference": "the known sensor's record", "unknown": "the record of the one beside it"}
+    _add_records(parser, records, "the flattest coherent decade")
 
 
 def _add_records(parser: ArgumentParser, records: dict[str, str], band: str = "") -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from seisterm.cli.interactive import run_app, workbench
 from seisterm.cli.options import read_options
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
-from seisterm.cli.scripts import print_outcome, run_script
+from seisterm.cli.scripts import given_script, print_outcome, run_script
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
@@ -20,7 +20,7 @@ from seisterm.language.registry import names
 from seisterm.language.statements import reading_texts, spell
 from seisterm.results.health_report import HealthReport
 from seisterm.results.requests import ChooseCalibration
-from seisterm.session import engine, recipes
+from seisterm.session import engine
 from seisterm.session.binding import bind
 from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
@@ -162,7 +162,7 @@ def fit_response(arguments: Namespace) -> None:
 
 
 def compare(arguments: Namespace) -> None:
-    _on_records(arguments, {"reference": arguments.reference, "unknown": arguments.unknown}, {}, ["reference"])
+    _on_records(arguments, _records(arguments), {}, ["reference"])
 
 
 def _records(arguments: Namespace) -> dict[str, Path]:
@@ -192,8 +192,7 @@ def ppsd(arguments: Namespace) -> None:
 
 def report(arguments: Namespace) -> None:
     """Only the list of what was written is printed."""
-    script = recipes.load(arguments.recipe) if arguments.recipe else "\n".join(arguments.commands or ())
-    source = str(arguments.recipe or "")
+    script, source = given_script(arguments)
     tested = with_progress("report", lambda: run_script(arguments.files, read_options(arguments), script, source))
     _perform_and_print(arguments, replace(tested, reports=[]), {"path": arguments.path, **_texts(arguments)})
 

@@ -8,7 +8,7 @@ from typing import Any
 from seisterm.cli import summary
 from seisterm.cli.options import read_options
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
-from seisterm.cli.scripts import as_document, print_outcome, run_script
+from seisterm.cli.scripts import as_document, given_script, print_outcome, run_script
 from seisterm.core.errors import SeistermError
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_file import reading_warnings
@@ -20,7 +20,7 @@ from seisterm.render.cells.stack.layout import least_height
 from seisterm.render.cells.tables import paragraph
 from seisterm.render.sources import fetch_all, lacking
 from seisterm.results.reports import Table
-from seisterm.session import engine, large_data, recipes
+from seisterm.session import engine, large_data
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message
 from seisterm.session.view_filtering import filtered_in_view
@@ -49,8 +49,8 @@ def info(arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    printer, source = Printer(arguments), str(arguments.recipe or "")
-    script = recipes.load(arguments.recipe) if arguments.recipe else "\n".join(arguments.commands)
+    printer = Printer(arguments)
+    script, source = given_script(arguments)
     if arguments.jobs is not None and (arguments.jobs < 1 or not arguments.each):
         arguments.parser.error("--jobs is 1 or more, and goes with --each")
     if arguments.each:

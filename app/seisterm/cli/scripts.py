@@ -15,7 +15,7 @@ from seisterm.core.time import iso
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import input_name, name_of
 from seisterm.language.syntax import statements
-from seisterm.session import engine
+from seisterm.session import engine, recipes
 from seisterm.session.history import State
 from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
@@ -38,6 +38,13 @@ def _forgetting(state: State, keeps_originals: bool) -> State:
     for number in range(max(history.done - 2, 0), history.done):  # Those before are forgotten already.
         steps[number] = replace(steps[number], result=workspace if number + 1 == history.done else None, pinned=False)
     return replace(state, history=replace(history, base=base, steps=tuple(steps)))
+
+
+def given_script(arguments: Namespace) -> tuple[str, str]:
+    """From -r or -e, and the name of its file for errors."""
+    if arguments.recipe:
+        return recipes.load(arguments.recipe), str(arguments.recipe)
+    return "\n".join(arguments.commands or ()), ""
 
 
 def run_script(

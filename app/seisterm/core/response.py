@@ -65,11 +65,14 @@ class Sensor:
     label: str | None = None
 
     @property
+    def scaling_frequency(self) -> float:
+        return self.gain_frequency or max(1, 15 / self.period)
+
+    @property
     def _further_factor(self) -> float:
         if not self.poles and not self.zeros:
             return 1.0
-        frequency = self.gain_frequency or max(1, 15 / self.period)
-        (value,) = PolesAndZeros(self.zeros, self.poles, 1)(np.array([frequency]))
+        (value,) = PolesAndZeros(self.zeros, self.poles, 1)(np.array([self.scaling_frequency]))
         return math.copysign(1 / abs(value), value.real)
 
     @property

@@ -99,6 +99,15 @@ def clock(time: int, decimals: int = 0) -> str:
     return f"{time % DAY // HOUR:02}:{time % HOUR // MINUTE:02}:{time % MINUTE // SECOND:02}{fraction}"
 
 
+def date_and_clock(time: int) -> str:
+    return f"{date(time)} {clock(time)}"
+
+
+def seconds_after(origin: int, seconds: float) -> int:
+    """The nearest time that can be held."""
+    return min(max(origin + round(seconds * SECOND), EARLIEST), LATEST)
+
+
 def duration(span: int) -> str:
     """A length of time in the unit that suits it."""
     for least, size, name in ((2 * DAY, DAY, "d"), (2 * HOUR, HOUR, "h"), (5 * MINUTE, MINUTE, "min")):

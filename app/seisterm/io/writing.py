@@ -10,6 +10,7 @@ from seisterm.core.text import listed
 from seisterm.core.trace import Trace
 from seisterm.runtime.atomic import Batch, check_writable
 from seisterm.runtime.jobs import share_of
+from seisterm.runtime.paths import for_trace
 
 
 class _Writer(NamedTuple):
@@ -39,9 +40,7 @@ def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite:
     write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
     files = {path: list(traces)}
     if writer.one_trace_a_file and len(traces) > 1:
-        files = {
-            path.with_suffix(f".{name}{path.suffix}"): [trace] for name, trace in zip(letters, traces, strict=True)
-        }
+        files = {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
     for target in files:
         check_writable(target, overwrite)
     notes: list[str] = []

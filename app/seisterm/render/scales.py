@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.text import brief
-from seisterm.core.time import EARLIEST, LATEST, SECOND
+from seisterm.core.time import SECOND, seconds_after
 from seisterm.core.trace import Floats, floats
 from seisterm.render.time_axis import TimeAxis
 
@@ -59,7 +59,7 @@ class Scale(NamedTuple):
 
     def round_times(self, columns: int) -> list[tuple[float, str]]:
         origin = self.origin or 0
-        start, end = (min(max(origin + round(edge * SECOND), EARLIEST), LATEST) for edge in (self.low, self.high))
+        start, end = (seconds_after(origin, edge) for edge in (self.low, self.high))
         ticks = TimeAxis(start, end, None, "UTC").ticks(columns) if end > start else []
         return [((time - origin) / SECOND, label) for time, label in ticks]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.calibration.pole_fit import Measured, Moved, PoleFit, departures, ratio_in
+from seisterm.calibration.pole_fit import Measured, Moved, PoleFit, departures
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.results.analysis import Page
@@ -19,7 +19,7 @@ def columns(measured: Measured, fit: PoleFit) -> dict[str, Floats]:
     """The ratio as measured, and as the response has it before and after the fit."""
     frequencies = measured.frequencies
     fitted = fit.after(frequencies)
-    left = departures(measured, fit.after, ratio_in(measured.cross.matrix))
+    left = departures(measured, fit.after, measured.ratio)
     phase = np.unwrap(np.angle(fitted))
     before = fit.before(frequencies)
     return {

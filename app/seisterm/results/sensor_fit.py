@@ -14,7 +14,7 @@ from seisterm.results.analysis import Analysis
 class SensorFit(Analysis):
     constants: Mapping[str, float] = field(default_factory=dict)  # By the names that `sensor` takes.
     signals: Callable[[], Sequence[Trace]] | None = None  # Observed, modelled and residual, when they are wanted.
-    sources: Sequence[Trace] = ()
+    sources: Sequence[Trace] = ()  # Of a fit whose constants can be carried into a step table, and kept.
 
     def findings(self) -> dict[str, Any]:
         """The findings alone; `out=` writes the curves."""
@@ -23,14 +23,15 @@ class SensorFit(Analysis):
 
 @dataclass(frozen=True, eq=False)
 class ResponseFit(SensorFit):
-    """One that yields a whole response. Its last source is the sensor's output."""
+    """One that yields a whole response."""
 
+    output: Trace = field(kw_only=True)  # The sensor's record.
     sensor: Sensor | None = None
     caution: str = ""  # On saving the sensor; or, if there is none, why not.
 
     @property
     def note(self) -> str:
         """For a saved sensor."""
-        output = self.sources[-1]
+        output = self.output
         when = f" on {date(output.start)}" if output.dated else ""
         return f"fit-poles of {output.id}{when}; the gain is not measured"

@@ -1,6 +1,7 @@
 """What the charts of spectra share: labelled peaks, noise models, and a page for each unit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,10 +36,29 @@ def noise_guides(unit: str, frequencies: Floats) -> list[Curve]:
     ]
 
 
+def decibels(densities: Floats) -> Floats:
+    """NaN for what is not above 0."""
+    return floats(10 * np.log10(np.where(densities > 0, densities, np.nan)))
+
+
+def decibel_axis(unit: str) -> Axis:
+    pretty = units.pretty(unit) or "1"
+    return Axis(f"dB of 1 {pretty if pretty.isalnum() else f'({pretty})'}²/Hz")
+
+
+def by_period(curve: Curve) -> Curve:
+    """From one against frequency."""
+    return replace(curve, x=1 / curve.x[::-1], y=curve.y[::-1])
+
+
+def models_by_period(unit: str, frequencies: Floats) -> list[Curve]:
+    """Peterson's, in dB of that unit. There are none unless it is one of ground motion."""
+    return [by_period(replace(model, y=decibels(model.y))) for model in noise_guides(unit, frequencies)]
+
+
 def _in_decibels(curve: Curve, unit: str) -> Curve:
     acceleration = curve.y / np.abs(conversion(curve.x, units.ACCELERATION, unit)) ** 2
-    decibels = 10 * np.log10(np.where(acceleration > 0, acceleration, np.nan))
-    return Curve(curve.label, 1 / curve.x[::-1], decibels[::-1], curve.style)
+    return by_period(replace(curve, y=decibels(acceleration)))
 
 
 def noise_pages(densities: dict[str, list[Curve]], frequencies: Floats) -> list[Page]:
@@ -46,8 +66,8 @@ def noise_pages(densities: dict[str, list[Curve]], frequencies: Floats) -> list[
     curves = [_in_decibels(curve, unit) for unit, group in densities.items() if is_motion(unit) for curve in group]
     if not curves:
         return []
-    curves += [_in_decibels(model, units.ACCELERATION) for model in noise_guides(units.ACCELERATION, frequencies)]
-    return [Page("dB", [Chart(PERIOD, Axis("dB of 1 (m/s²)²/Hz"), curves)])]
+    curves += models_by_period(units.ACCELERATION, frequencies)
+    return [Page("dB", [Chart(PERIOD, decibel_axis(units.ACCELERATION), curves)])]
 
 
 def pages_by_unit(curves: dict[str, list[Curve]], axis: Callable[[str], Axis]) -> list[Page]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.events import Interval
-from seisterm.core.time import SECOND, clock, date
+from seisterm.core.time import SECOND, clock, date, date_and_clock
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.results.analysis import Places
 from seisterm.results.charts import Axis, Chart, Curve
@@ -39,17 +39,22 @@ class Clock(NamedTuple):
     def spell(self, time: int) -> str:
         if not self.dated:
             return f"{(time - self.origin) / SECOND:.0f} s"
-        return clock(time) if date(time) == date(self.origin) else f"{date(time)} {clock(time)}"
+        return clock(time) if date(time) == date(self.origin) else date_and_clock(time)
 
     def span(self, interval: Interval) -> str:
         return " to ".join(map(self.spell, interval))
 
 
-def scatter_chart(x: Axis, y: Axis, places: Places, values: Floats, used: NDArray[np.bool_], level: float) -> Chart:
-    """The sections' values about the result."""
-    reach = max(1.15 * float(np.nan_to_num(np.abs(values[used] - level)).max()), 1e-6 * abs(level), 1e-9)
+def section_marks(places: Places, values: Floats, used: NDArray[np.bool_]) -> list[Curve]:
     curves = [Curve("used", places.x[used], values[used], "points")]
     if not used.all():
         curves.append(Curve("left out", places.x[~used], np.nan_to_num(values[~used]), "crosses"))
+    return curves
+
+
+def scatter_chart(x: Axis, y: Axis, places: Places, values: Floats, used: NDArray[np.bool_], level: float) -> Chart:
+    """The sections' values about the result."""
+    reach = max(1.15 * float(np.nan_to_num(np.abs(values[used] - level)).max()), 1e-6 * abs(level), 1e-9)
+    curves = section_marks(places, values, used)
     curves.append(Curve("result", floats(x.limits or places.x[[0, -1]]), np.full(2, level), "guide"))
     return Chart(x, y._replace(limits=(level - reach, level + reach)), curves)

@@ -160,9 +160,13 @@ def replacing(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
         yield file
 
 
+def encoded(text: str) -> bytes:
+    return text.encode("utf-8", "backslashreplace")
+
+
 def write_text(path: Path, text: str, overwrite: bool) -> None:
     with replacing(path, overwrite) as file:
-        file.write(text.encode("utf-8", "backslashreplace"))
+        file.write(encoded(text))
 
 
 def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path) -> None:

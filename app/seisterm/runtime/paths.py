@@ -31,3 +31,8 @@ def refuse_loop(path: Path) -> None:
 def with_folders(path: Path) -> set[Path]:
     """The path, and each folder that it lies in."""
     return {path, *path.parents}
+
+
+def for_trace(path: Path, letter: str) -> Path:
+    """Where each trace gets a file of its own, as in out.A.sac."""
+    return path.with_suffix(f".{letter}{path.suffix}")

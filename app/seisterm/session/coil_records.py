@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisterm.calibration.health.channel_codes import is_coil_signal
 from seisterm.calibration.pole_fit import Model
 from seisterm.calibration.setup import CalibrationError
 from seisterm.core import units
@@ -16,15 +17,9 @@ INPUT = Letter("input", "The coil's signal", usually=-2)
 OUTPUT = Letter("output", "The sensor's output", usually=-1)
 
 
-def _is_coil_channel(trace: Trace) -> bool:
-    """By the instrument's letter in a SEED code, such as BC0."""
-    code = trace.id.rpartition(".")[2]
-    return trace.id.count(".") == 3 and len(code) == 3 and code[1] == "C"
-
-
 def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
     traces = named_traces(context, {"input": input, "output": output})
-    if _is_coil_channel(traces[output]) and not _is_coil_channel(traces[input]):
+    if is_coil_signal(traces[output].id) and not is_coil_signal(traces[input].id):
         raise CalibrationError(
             f"input and output seem swapped: by its code, the output {traces[output].id} is a calibration signal. "
             "Give the input first"

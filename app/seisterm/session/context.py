@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
@@ -119,6 +121,12 @@ class Context:
         stations = dict.fromkeys(t.id.rsplit(".", 2)[0] for t in traces.values() if t.id.count(".") == 3)
         if len(stations) > 1:
             self.warn(f"{listed(traces, 'and')} are taken as one sensor's, but come from {listed(stations, 'and')}")
+
+    def expect_one_direction(self, traces: Mapping[str, Trace]) -> None:
+        """For sensors side by side."""
+        for (name, trace), (other_name, other) in combinations(traces.items(), 2):
+            if are_turned(trace, other):
+                self.warn(f"{name} has {orientation_words(trace)}, but {other_name} has {orientation_words(other)}")
 
     def require_targets(self) -> None:
         """For a command that needs them only in some of its forms."""

@@ -72,9 +72,8 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
     outcome = _outcome_of(result, call, context)
     after = outcome.state
     if outcome.reports and not isinstance(result, Outcome):
-        from seisterm.session.keeping_results import (
-            with_result,
-        )  # It needs every kind of result, which is slow to load.
+        # It needs every kind of result, which the first picture should not wait for.
+        from seisterm.session.keeping_results import with_result
 
         for line, report in outcome.reports:
             after = with_result(after, line, report)

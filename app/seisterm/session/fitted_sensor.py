@@ -29,7 +29,7 @@ def fitted_sensor(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
     if start is None or response.input_unit != units.VELOCITY:
         return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
     # Both are scaled at one frequency, in the pass band and clear of the digitizer's filters.
-    frequency = roots.frequency or max(1, 15 / start.period)
+    frequency = roots.frequency or start.scaling_frequency
     roots = roots._replace(frequency=frequency)
     at = np.array([min(frequency, USABLE_SHARE / 4 * output.recorded_rate)])
     gain = response.at(at)[0] / replace(start, gain_frequency=frequency).shape(at)[0]
@@ -42,7 +42,7 @@ def fit_in_view(context: Context) -> ResponseFit | None:
     return shown.analysis if shown and isinstance(shown.analysis, ResponseFit) else None
 
 
-def sensor_of(context: Context, fit: ResponseFit) -> Sensor:
+def sensor_to_save(context: Context, fit: ResponseFit) -> Sensor:
     if fit.sensor is None:
         raise SeistermError(fit.caution)
     context.warn(*filter(None, [fit.caution]))

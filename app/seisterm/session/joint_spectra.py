@@ -24,7 +24,7 @@ from seisterm.language.parameters import Flag
 from seisterm.results.analysis import Page, Places
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.sectioning import Sectioning
-from seisterm.results.time_charts import Clock, scatter_chart
+from seisterm.results.time_charts import Clock, scatter_chart, section_marks
 from seisterm.runtime import memory
 from seisterm.session.analysis_inputs import pick_shifts
 from seisterm.session.context import Context
@@ -117,13 +117,17 @@ class Joint:
     def _time_axis(self) -> Axis:
         return self.clock.axis(self.places.intervals[0][0], self.places.intervals[-1][1])
 
+    @cached_property
+    def _spans_left_out(self) -> list[str]:
+        return list(map(self.clock.span, self.sections.left_out()))
+
     def time_of_used(self, place: int) -> str:
         start, end = self.places.intervals[np.flatnonzero(self.sections.used)[place]]
         return self.clock.spell((3 * start + end) // 4)
 
     @property
     def fact(self) -> str:
-        spans = [self.clock.span(interval) for interval in self.sections.left_out()]
+        spans = self._spans_left_out
         length = f"of {duration(round(SECOND / self.every.frequencies[0]))}"
         if not spans:
             return f"All {counted(self.every.count, 'section')} {length} used"
@@ -135,7 +139,7 @@ class Joint:
         skipped = f", and {grid.skipped:,} skipped at gaps" if grid.skipped else ""
         length = brief(1 / self.every.frequencies[0])
         lines = [f"{counted(self.every.count, 'section')} of {length} s that overlap by half, Hann window{skipped}"]
-        if spans := [self.clock.span(interval) for interval in self.sections.left_out()]:
+        if spans := self._spans_left_out:
             lines += [*self.sections.facts, f"Left out: {some_of(spans, 20)}"]
         return lines
 
@@ -151,13 +155,9 @@ class Joint:
         return Page("time", charts, places=self.places, is_reported=True)
 
     def level_page(self) -> Page:
-        x = self.places.x
-        used = self.sections.used
-        curves = [Curve("used", x[used], self.sections.levels[used], "points")]
-        if not used.all():
-            curves.append(Curve("left out", x[~used], self.sections.levels[~used], "crosses"))
+        curves = section_marks(self.places, self.sections.levels, self.sections.used)
         if threshold := self.sections.choice.threshold:
-            curves.append(Curve("threshold", x[[0, -1]], np.full(2, threshold), "guide"))
+            curves.append(Curve("threshold", self.places.x[[0, -1]], np.full(2, threshold), "guide"))
         return Page("time", [Chart(self._time_axis, Axis("disturbance", log=True), curves)], places=self.places)
 
     def section_chart(self, number: int) -> Chart:

@@ -1,6 +1,7 @@
 """Goes through a trace of any length, a few hours at a time, and keeps only each section's smoothed density."""
 
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,7 @@ class NoiseSurvey(NamedTuple):
 
 def _firsts(trace: Trace, length: int, step: int) -> Integers:
     """They start afresh after each gap."""
-    ranges = [
-        np.arange(low, high - length + 1, step) for low, high in zip(trace.offsets, trace.offsets[1:], strict=False)
-    ]
+    ranges = [np.arange(low, high - length + 1, step) for low, high in pairwise(trace.offsets)]
     return np.concatenate(ranges)
 
 

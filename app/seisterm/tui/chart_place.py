@@ -7,7 +7,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.text import brief
-from seisterm.core.time import EARLIEST, LATEST, SECOND, clock, date
+from seisterm.core.time import date_and_clock, seconds_after
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.chart_drawing import curve_role
 from seisterm.render.scales import Scale
@@ -31,8 +31,7 @@ def _strongest(shading: Shading, axis: Axis, x: float) -> str:
 def _spelled(x: float, axis: Axis) -> str:
     if axis.origin is None:
         return f"{brief(x, 5)} {units.pretty(axis.unit)}"
-    time = min(max(axis.origin + round(x * SECOND), EARLIEST), LATEST)
-    return f"{date(time)} {clock(time)}"
+    return date_and_clock(seconds_after(axis.origin, x))
 
 
 def _readable(chart: Chart) -> list[Curve]:

@@ -20,6 +20,12 @@ def is_ground_motion(trace_id: str, rate: float) -> bool:
     return rate >= _SLOWEST_OTHER_SIGNAL or not _OTHER_INSTRUMENT.fullmatch(code)
 
 
+def is_coil_signal(trace_id: str) -> bool:
+    """Such as BC0."""
+    code = _channel_code(trace_id)
+    return len(code) == 3 and code[1] == "C"
+
+
 def is_low_gain(trace_id: str) -> bool:
     """Such a channel need not resolve the background noise."""
     return bool(_LOW_GAIN.fullmatch(_channel_code(trace_id)))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Leng
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page, Several
 from seisterm.results.charts import PERIOD, Chart, Curve, Shading
+from seisterm.results.spectrum_charts import decibel_axis, models_by_period
 from seisterm.results.time_charts import Clock
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import share_of
+from seisterm.runtime.paths import for_trace
 from seisterm.session.context import Context
-from seisterm.session.noise_levels import decibel_axis, models_by_period, noise_correction
+from seisterm.session.noise_levels import noise_correction
 from seisterm.session.noise_survey import NoiseSurvey, survey
 
 _FEW_SECTIONS = 10
@@ -27,24 +30,27 @@ _FOLLOWED = (0.2, 1.0, 6.0, 100.0)  # The periods that are drawn against time.
 _MOST_SLOTS = 20_000
 
 
-def _histogram(levels: Floats) -> tuple[Floats, Floats]:
-    """The middles of the 1 dB bins, and the percentage of the sections in each, with a row for each period."""
+class _Histogram(NamedTuple):
+    middles: Floats  # Of the 1 dB bins.
+    shares: Floats  # The percentage of the sections in each, with a row for each period.
+
+
+def _histogram(levels: Floats) -> _Histogram:
     lowest = math.floor(levels.min()) - 1
     bins = np.floor(levels).astype(np.int64) - lowest
     counts = np.array([np.bincount(column, minlength=bins.max() + 2) for column in bins.T])
-    return lowest + 0.5 + np.arange(counts.shape[1]), 100 * counts / len(levels)
+    return _Histogram(lowest + 0.5 + np.arange(counts.shape[1]), 100 * counts / len(levels))
 
 
-def _columns(found: NoiseSurvey) -> dict[str, Floats]:
+def _columns(found: NoiseSurvey, histogram: _Histogram) -> dict[str, Floats]:
     """The median's limits are ranks, for as many sections as would not overlap."""
-    middles, shares = _histogram(found.levels)
     independent = max(len(found.levels) * found.step / found.length, 1)
     reach = min(0.98 / math.sqrt(independent), 0.5)
     median, p10, p90, low, high = np.quantile(found.levels, [0.5, 0.1, 0.9, 0.5 - reach, 0.5 + reach], axis=0)
     return {
         "period_s": found.periods,
         "median_db": median,
-        "mode_db": middles[shares.argmax(axis=1)],
+        "mode_db": histogram.middles[histogram.shares.argmax(axis=1)],
         "p10_db": p10,
         "p90_db": p90,
         "median_low_db": low,
@@ -52,9 +58,10 @@ def _columns(found: NoiseSurvey) -> dict[str, Floats]:
     }
 
 
-def _level_pages(found: NoiseSurvey, columns: dict[str, Floats], unit: str) -> list[Page]:
-    models = models_by_period(unit, 1 / found.periods[::-1])
-    middles, shares = _histogram(found.levels)
+def _level_pages(
+    found: NoiseSurvey, histogram: _Histogram, columns: dict[str, Floats], models: list[Curve], unit: str
+) -> list[Page]:
+    middles, shares = histogram
     reached = np.concatenate([*np.quantile(found.levels, [0.01, 0.99], axis=0), *(model.y for model in models)])
     limits = math.floor(reached.min()) - _MARGIN, math.ceil(reached.max()) + _MARGIN
     axis = decibel_axis(unit)._replace(limits=limits)
@@ -87,8 +94,7 @@ def _time_pages(found: NoiseSurvey, median: Floats, clock: Clock, name: str, uni
     ]
 
 
-def _against_models(found: NoiseSurvey, median: Floats, unit: str) -> list[str]:
-    models = models_by_period(unit, 1 / found.periods[::-1])
+def _against_models(found: NoiseSurvey, median: Floats, models: list[Curve]) -> list[str]:
     if not models:
         return []
     low, high = (np.interp(found.periods, model.x, model.y, np.nan, np.nan) for model in models)
@@ -107,10 +113,12 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
         context.warn(f"{name}: {counted(found.unused, 'section')} left out, being constant or damaged")
     if count < _FEW_SECTIONS:
         context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
-    columns = _columns(found)
+    histogram = _histogram(found.levels)
+    columns = _columns(found, histogram)
     unit = correction.unit
+    models = models_by_period(unit, 1 / found.periods[::-1])
     clock = Clock.of(trace, context.workspace.start)
-    density, curves = _level_pages(found, columns, unit)
+    density, curves = _level_pages(found, histogram, columns, models, unit)
     covered = int(np.minimum(np.diff(found.starts), found.length).sum()) + found.length
     share = covered / (trace.end - trace.start)
     extent = f"{counted(count, 'section')} of {duration(found.length)}"
@@ -120,7 +128,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
             pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
             columns=columns,
             facts=[
-                *_against_models(found, columns["median_db"], unit),
+                *_against_models(found, columns["median_db"], models),
                 f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}",
             ],
             method=[
@@ -176,10 +184,8 @@ def ppsd(
         raise refusals[0]
     context.warn(*(f"left out: {refusal}" for refusal in refusals))
     if out:
-        paths = {
-            name: out.with_suffix(f".{name}{out.suffix}") if len(context.targets) > 1 else out for name in analyses
-        }
-        files = {paths[name]: each.as_csv().encode("utf-8", "backslashreplace") for name, each in analyses.items()}
+        paths = {name: for_trace(out, name) if len(context.targets) > 1 else out for name in analyses}
+        files = {paths[name]: atomic.encoded(each.as_csv()) for name, each in analyses.items()}
         atomic.write_together(files, overwrite)
         context.say(f"Saved {', '.join(map(str, files))}")
     return Several(tuple(analyses.values()))

@@ -193,11 +193,12 @@ def orient(
         weights[:2, :2] = square
         weights[2, row] = 1
         every = corrected.mixed(weights)
-        in_band[name] = every.within(low, high).only(joint.sections.used)
+        every_in_band = every.within(low, high)
+        in_band[name] = every_in_band.only(joint.sections.used)
         with joint.explaining():
             azimuth.require_two_directions(in_band[name], f"{north} and {east}")
             found[name] = result = azimuth.oriented(in_band[name])
-            azimuths = azimuth.by_section(every.within(low, high), in_band[name], result.azimuth.value)
+            azimuths = azimuth.by_section(every_in_band, in_band[name], result.azimuth.value)
             _require_steady(joint, name, azimuths)
             azimuth.require_sound(result, name)
         _warn_of(context, name, result)

@@ -27,7 +27,7 @@ from seisterm.results.sensor_fit import ResponseFit
 from seisterm.runtime import atomic
 from seisterm.session.coil_records import INPUT, OUTPUT, coil_model, coil_records
 from seisterm.session.context import Context
-from seisterm.session.fitted_sensor import fitted_sensor, sensor_of
+from seisterm.session.fitted_sensor import fitted_sensor, sensor_to_save
 from seisterm.session.joint_spectra import LEAVING_OUT, Joint, Plan, checked_band, joint_spectra, lowest_rate
 
 _NEAR = 2.0  # A factor on the band's ends.
@@ -95,7 +95,7 @@ def _coherent_band(joint: Joint, rate: float) -> tuple[float, float]:
 
 
 def _require_order(measured: Measured, start: Model) -> None:
-    ratio = pole_fit.ratio_in(measured.cross.matrix)
+    ratio = measured.ratio
     own, inverse = (pole_fit.misfit_of(measured, pole_fit.levelled(measured, start, r), r) for r in (ratio, 1 / ratio))
     if own > _NO_FIT and inverse < own / 2:
         raise CalibrationError(
@@ -104,7 +104,8 @@ def _require_order(measured: Measured, start: Model) -> None:
         )
 
 
-def _judge(context: Context, fit: pole_fit.PoleFit, misfit: float) -> None:
+def _judge(context: Context, fit: pole_fit.PoleFit) -> None:
+    misfit = fit.misfit_after
     advice = "narrow the band or free other poles and zeros" + ", or fit a delay with delay=yes" * (fit.delay is None)
     if misfit > _NO_FIT:
         raise CalibrationError(
@@ -117,12 +118,12 @@ def _judge(context: Context, fit: pole_fit.PoleFit, misfit: float) -> None:
         context.warn(f"the record hardly fixes {listed(vague, 'and')}; the curve holds in the band, but those may not")
 
 
-def _warn_of_delay(context: Context, measured: Measured, fit: pole_fit.PoleFit, misfit: float) -> None:
+def _warn_of_delay(context: Context, measured: Measured, fit: pole_fit.PoleFit) -> None:
     """Poles above the band can stand in for much of a delay, and are then wrong."""
     with suppress(CalibrationError):
         other = pole_fit.fitted(measured, fit.before, [moved.start for moved in fit.moved], with_delay=True)
-        less = pole_fit.misfit_of(measured, other.after, pole_fit.ratio_in(measured.cross.matrix))
-        if less < misfit / 2:
+        less = other.misfit_after
+        if less < fit.misfit_after / 2:
             context.warn(
                 f"with a delay of {brief(1e3 * other.after.delay, 2)} ms the misfit would be {100 * less:.2g}%; "
                 "if the two channels are not timed alike, use delay=yes"
@@ -181,21 +182,20 @@ def fit_poles(
         measured = Measured.of(joint.used, chosen)
     _require_order(measured, start)
     fit = pole_fit.fitted(measured, start, _freed(start, free, chosen), delay)
-    ratio = pole_fit.ratio_in(measured.cross.matrix)
-    misfits = {"before": pole_fit.misfit_of(measured, fit.before, ratio)}
-    misfits["after"] = pole_fit.misfit_of(measured, fit.after, ratio)
-    _judge(context, fit, misfits["after"])
+    _judge(context, fit)
     if not delay:
-        _warn_of_delay(context, measured, fit, misfits["after"])
+        _warn_of_delay(context, measured, fit)
     columns = pole_report.columns(measured, fit)
     sensor, caution = fitted_sensor(recorded, fit.after.roots)
-    fit_fact = f"{brief(chosen[0], 3)} to {brief(chosen[1], 3)} Hz, misfit {100 * misfits['before']:.3g}% before"
+    fit_fact = f"{brief(chosen[0], 3)} to {brief(chosen[1], 3)} Hz, misfit {100 * fit.misfit_before:.3g}% before"
+    misfits = {"before": fit.misfit_before, "after": fit.misfit_after}
+    headlines = pole_report.facts(fit)
     report = ResponseFit(
         title="Poles and zeros",
         pages=[*pole_report.pages(columns), joint.level_page()],
         columns=columns,
-        facts=[*pole_report.facts(fit), f"{fit_fact} and {100 * misfits['after']:.2g}% after", joint.fact],
-        headline_count=len(pole_report.facts(fit)),
+        facts=[*headlines, f"{fit_fact} and {100 * fit.misfit_after:.2g}% after", joint.fact],
+        headline_count=len(headlines),
         method=[
             f"{recorded.id} over {coil.id}, by least squares on the logarithm of amplitude and phase",
             *joint.method,
@@ -203,15 +203,15 @@ def fit_poles(
         ],
         summary={**pole_report.summary(fit), "misfit": misfits, "band": list(chosen), **joint.summary},
         details=pole_report.table(fit),
-        sources=[coil, recorded],
+        output=recorded,
         sensor=sensor and replace(sensor, label=f"fit to {recorded.id}"),
         caution=caution,
         sections=joint.sections,
         section_chart=joint.section_chart,
     )
     report = context.grounded(report)
-    files = {out: report.as_csv().encode("utf-8", "backslashreplace")} if out else {}
-    stored = saved_sensors.as_file(save_sensor, sensor_of(context, report), report.note) if save_sensor else {}
+    files = {out: atomic.encoded(report.as_csv())} if out else {}
+    stored = saved_sensors.as_file(save_sensor, sensor_to_save(context, report), report.note) if save_sensor else {}
     atomic.write_together(files | stored, overwrite, *(path.parent for path in stored))
     for name in filter(None, (out, save_sensor and f"the sensor {save_sensor}")):
         context.say(f"Saved {name}")

@@ -10,7 +10,6 @@ import numpy as np
 from seisterm.calibration import self_noise
 from seisterm.calibration.self_noise import BandLevel, SelfNoise
 from seisterm.core import units
-from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, listed, with_uncertainty
 from seisterm.core.time import SECOND
@@ -21,6 +20,7 @@ from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import COHERENCE, PERIOD, Chart, Curve
 from seisterm.results.reports import Report, Table
+from seisterm.results.spectrum_charts import by_period, decibel_axis, decibels, models_by_period
 from seisterm.session.context import Context
 from seisterm.session.joint_spectra import (
     LEAVING_OUT,
@@ -31,7 +31,7 @@ from seisterm.session.joint_spectra import (
     lowest_rate,
     named_traces,
 )
-from seisterm.session.noise_levels import by_period, decibel_axis, decibels, models_by_period, noise_correction
+from seisterm.session.noise_levels import noise_correction
 
 _BANDS = tuple(pairwise((0.001, 1 / 300, 0.01, 1 / 30, 0.1, 1 / 3, 1.0, 3.0, 10.0, 30.0, 100.0)))
 _USUAL_BAND = 2  # 30 to 100 s.
@@ -66,12 +66,11 @@ def _columns(found: SelfNoise) -> dict[str, Floats]:
     return columns
 
 
-def _pages(found: SelfNoise, names: list[str], unit: str) -> list[Page]:
-    columns = _columns(found)
+def _pages(found: SelfNoise, columns: dict[str, Floats], names: list[str], unit: str) -> list[Page]:
     models = models_by_period(unit, found.frequencies)
 
     def curve(label: str, column: str) -> Curve:
-        return by_period(label, found.frequencies, columns[column])
+        return by_period(Curve(label, found.frequencies, columns[column]))
 
     noises = [curve(name, f"noise_{number}") for number, name in enumerate(names, 1)]
     ground = curve(f"PSD of {names[0]}", "psd_1")
@@ -82,7 +81,7 @@ def _pages(found: SelfNoise, names: list[str], unit: str) -> list[Page]:
         curves.append(replace(curve("", f"noise_{number}_low"), style="model"))
         pages.append(Page(name, [Chart(PERIOD, decibel_axis(unit), [*curves, *models])]))
     pairs = zip(combinations(names, 2), found.coherences, strict=True)
-    coherences = [by_period("–".join(pair), found.frequencies, values) for pair, values in pairs]
+    coherences = [by_period(Curve("–".join(pair), found.frequencies, values)) for pair, values in pairs]
     return [*pages, Page("coherence", [Chart(PERIOD, COHERENCE, coherences)])]
 
 
@@ -182,9 +181,7 @@ def sleeman(
     if any(each.unit != unit for each in corrections):
         kinds = listed([f"{name} gives {each.unit}" for name, each in zip(traces, corrections, strict=True)], "and")
         raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
-    for (name, trace), (other_name, other) in combinations(traces.items(), 2):
-        if are_turned(trace, other):
-            context.warn(f"{name} has {orientation_words(trace)}, but {other_name} has {orientation_words(other)}")
+    context.expect_one_direction(traces)
     rate = lowest_rate(traces)
     if length and length * rate < _FEWEST_SAMPLES:
         raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / rate)} s")
@@ -211,10 +208,11 @@ def sleeman(
     headline = _headline_band(found, chosen)
     levels = found.bands[headline]
     noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
+    columns = _columns(found)
     report = Analysis(
         title="Self-noise",
-        pages=[*_pages(found, names, unit), joint.level_page()],
-        columns=_columns(found),
+        pages=[*_pages(found, columns, names, unit), joint.level_page()],
+        columns=columns,
         facts=[noises, f"Mean self-noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
         headline_count=2,
         method=[

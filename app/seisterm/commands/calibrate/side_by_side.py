@@ -12,7 +12,6 @@ from seisterm.calibration import comparison
 from seisterm.calibration.disturbances import change_in
 from seisterm.calibration.modelled_signals import modelled_signals
 from seisterm.core import units
-from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError
 from seisterm.core.response import Sensor
 from seisterm.core.text import brief, with_uncertainty
@@ -176,8 +175,7 @@ def compare(
         )
     if nominal and output != units.VOLTS:
         raise ParameterError("microvolts", f"nominal is in V/(m/s), but {unknown} is in {output}; give microvolts")
-    if are_turned(known, other):
-        context.warn(f"{reference} has {orientation_words(known)}, but {unknown} has {orientation_words(other)}")
+    context.expect_one_direction(traces)
     if period and damping:
         transfer /= Sensor(period, damping, 1).response.at(frequencies)
 

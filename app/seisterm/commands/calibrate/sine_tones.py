@@ -204,12 +204,13 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
     ]
     if prediction:
         method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
+    headlines = _tone_facts(table)
     report = SensorFit(
         title="Sine response",
         pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
         columns=columns,
-        facts=[*_tone_facts(table), *_prediction_facts(answers, prediction)],
-        headline_count=len(_tone_facts(table)),
+        facts=[*headlines, *_prediction_facts(answers, prediction)],
+        headline_count=len(headlines),
         method=method,
         summary={"tones": tones},
         details=table,

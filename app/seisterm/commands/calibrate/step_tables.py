@@ -18,7 +18,7 @@ from seisterm.runtime import atomic
 from seisterm.session.context import Context
 from seisterm.session.opening import read_record
 from seisterm.session.step_calibration import step_parameters
-from seisterm.session.step_calibration.step_files import Files, encoded, parameter_file, signal_files
+from seisterm.session.step_calibration.step_files import Files, parameter_file, signal_files
 
 _PROTOCOL_WIDTH = 100
 
@@ -45,11 +45,11 @@ def _write(context: Context, report: StepReport, wanted: _Outputs, overwrite: bo
     folders = []
     if wanted.signals:
         files |= signal_files(report, wanted.signals)
-        files[wanted.signals / f"{report.program}.out"] = encoded(report_text(report, _PROTOCOL_WIDTH) + "\n")
+        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(report_text(report, _PROTOCOL_WIDTH) + "\n")
         folders.append(wanted.signals)
     if wanted.record:
         markdown = wanted.record.suffix.lower() in (".md", ".markdown")
-        files[wanted.record] = encoded(record_text(report, markdown))
+        files[wanted.record] = atomic.encoded(record_text(report, markdown))
     if wanted.parameters:
         files |= parameter_file(report, wanted.parameters)
     if wanted.sensor:

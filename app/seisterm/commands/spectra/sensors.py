@@ -20,7 +20,7 @@ from seisterm.language.sensor_constants import CONSTANTS, as_typed, sensor_from
 from seisterm.results.reports import Table
 from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
-from seisterm.session.fitted_sensor import fit_in_view, sensor_of
+from seisterm.session.fitted_sensor import fit_in_view, sensor_to_save
 
 
 class SensorName(Parameter):
@@ -114,7 +114,7 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
     if any(value is not None for value in given.values()):
         base = earlier.constants if earlier else {}
     elif fit := fit_in_view(context):
-        base = constants_of(sensor_of(context, fit))
+        base = constants_of(sensor_to_save(context, fit))
         note = note or fit.note
     else:
         base = constants_of(attached) if (attached := _attached_sensor(context)) else {}
@@ -147,8 +147,8 @@ def export_sensor(
     if name:
         chosen = sensor_from({}, _named_constants(context, name))
     elif fit := fit_in_view(context):
-        chosen = sensor_of(context, fit)
-        traces = (fit.sources[-1],)
+        chosen = sensor_to_save(context, fit)
+        traces = (fit.output,)
     if not chosen:
         raise ParameterError("name", "name a saved sensor, or choose a trace that has one attached with on=")
     orientation = default_orientation(id or sensor_export.PLACEHOLDER_ID)

@@ -5,7 +5,7 @@ these values to evalresp's on all the metadata that comes with ObsPy. Whatever i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -23,6 +23,18 @@ _NEARLY_ONE = 0.02  # Taps whose sum is further off are scaled to 1.
 
 class _UnusualError(Exception):
     pass
+
+
+def is_laplace(stage: Any) -> bool:
+    return str(getattr(stage, "pz_transfer_function_type", "")).startswith("LAPLACE")
+
+
+def _radians_a_unit(stage: Any) -> float:
+    return 2 * math.pi if "HERTZ" in stage.pz_transfer_function_type else 1
+
+
+def in_radians(stage: Any, roots: Iterable[complex]) -> tuple[complex, ...]:
+    return tuple(complex(root) * _radians_a_unit(stage) for root in roots)
 
 
 def _filter(taps: Floats, rate: float, advance: float | None, frequencies: Floats) -> Complexes:
@@ -52,10 +64,10 @@ def _shape(stage: Any, frequency: float) -> tuple[TransferFunction | None, bool]
     is_at_frequency = stage.stage_gain_frequency == frequency
     if kind == "ResponseStage" and set(sampling) == {None}:
         return None, True
-    if kind == "PolesZerosResponseStage" and stage.pz_transfer_function_type.startswith("LAPLACE"):
-        scale = 2 * math.pi if "HERTZ" in stage.pz_transfer_function_type else 1
-        zeros, poles = (tuple(complex(root) * scale for root in roots) for roots in (stage.zeros, stage.poles))
-        shape = PolesAndZeros(zeros, poles, scale ** (len(poles) - len(zeros)))
+    if is_laplace(stage):
+        zeros = in_radians(stage, stage.zeros)
+        poles = in_radians(stage, stage.poles)
+        shape = PolesAndZeros(zeros, poles, _radians_a_unit(stage) ** (len(poles) - len(zeros)))
         if is_at_frequency and stage.normalization_frequency == frequency:
             return replace(shape, factor=shape.factor * stage.normalization_factor), True
         return shape, False

@@ -3,7 +3,7 @@
 import copy
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, root_doubts
-from seisterm.io.metadata.plain_stages import plain_response
+from seisterm.io.metadata.plain_stages import in_radians, is_laplace, plain_response
 from seisterm.io.unit_names import Unit, recognised
 from seisterm.runtime.library_output import quietly
 
@@ -47,25 +47,16 @@ def _whole(stages: TransferFunction, factor: float, frequencies: Floats) -> Comp
     return np.asarray(np.interp(frequencies, grid, stages(grid) * factor))
 
 
-def _is_laplace(stage: Any) -> bool:
-    return str(getattr(stage, "pz_transfer_function_type", "")).startswith("LAPLACE")
-
-
 def _is_analogue_ratio(stage: Any) -> bool:
     return str(getattr(stage, "cf_transfer_function_type", "")).startswith("ANALOG") and bool(stage.numerator)
 
 
 def _is_digital_filter(stage: Any) -> bool:
-    if _is_laplace(stage) or _is_analogue_ratio(stage):
+    if is_laplace(stage) or _is_analogue_ratio(stage):
         return False
     terms = ("coefficients", "numerator", "denominator")
     roots = ("poles", "zeros")
     return any(len(getattr(stage, name, ())) > 1 for name in terms) or any(getattr(stage, n, ()) for n in roots)
-
-
-def _in_radians(stage: Any, roots: Iterable[complex]) -> tuple[complex, ...]:
-    scale = 2 * math.pi if "HERTZ" in stage.pz_transfer_function_type else 1
-    return tuple(complex(root) * scale for root in roots)
 
 
 def _listed(stage: Any) -> Floats:
@@ -76,8 +67,8 @@ def _listed(stage: Any) -> Floats:
 
 def _stage_shape(stage: Any, frequencies: Floats) -> Complexes:
     """1 for a digital stage."""
-    if _is_laplace(stage):
-        return PolesAndZeros(_in_radians(stage, stage.zeros), _in_radians(stage, stage.poles), 1)(frequencies)
+    if is_laplace(stage):
+        return PolesAndZeros(in_radians(stage, stage.zeros), in_radians(stage, stage.poles), 1)(frequencies)
     if _is_analogue_ratio(stage):
         s = 1j * frequencies * (1 if "HERTZ" in stage.cf_transfer_function_type else 2 * math.pi)
         above, below = (np.polyval(floats(terms or [1])[::-1], s) for terms in (stage.numerator, stage.denominator))
@@ -147,9 +138,9 @@ def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
     """None if an analogue stage is given in another way."""
     if any(_is_analogue_ratio(stage) or len(_listed(stage)) for stage in stages):
         return None
-    analogue = list(filter(_is_laplace, stages))
-    zeros = tuple(zero for stage in analogue for zero in _in_radians(stage, stage.zeros))
-    poles = tuple(pole for stage in analogue for pole in _in_radians(stage, stage.poles))
+    analogue = list(filter(is_laplace, stages))
+    zeros = tuple(zero for stage in analogue for zero in in_radians(stage, stage.zeros))
+    poles = tuple(pole for stage in analogue for pole in in_radians(stage, stage.poles))
     return Roots(zeros, poles, frequency, _microvolts(stages))
 
 
@@ -161,8 +152,8 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     stages[0].input_units = "M/S"  # evalresp then converts nothing.
     filtered = any(map(_is_digital_filter, stages))
     doubts = list(instrument.doubts)
-    for stage in filter(_is_laplace, stages):
-        doubts += root_doubts(_in_radians(stage, stage.poles), _in_radians(stage, stage.zeros), instrument.highest)
+    for stage in filter(is_laplace, stages):
+        doubts += root_doubts(in_radians(stage, stage.poles), in_radians(stage, stage.zeros), instrument.highest)
     instrument = replace(instrument, filter_rate=_filter_rate(stages), band=_listed_band(stages))
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):

@@ -6,8 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from seisterm import __version__
+from seisterm.calibration.health.channel_codes import station_of
 from seisterm.core.text import counted, some_of
-from seisterm.core.time import clock, date
+from seisterm.core.time import date, date_and_clock
 from seisterm.io.stamps import Stamp
 from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
@@ -29,12 +30,8 @@ class Visit(NamedTuple):
     @property
     def station_words(self) -> str:
         ids = [name for result in self.results for name in result.ids]
-        codes = dict.fromkeys(name.rsplit(".", 2)[0].strip(".") for name in ids if name.count(".") == 3)
+        codes = dict.fromkeys(station.strip(".") for station in map(station_of, ids) if station)
         return self.station or some_of(list(codes), _MOST_NAMED) or "not named"
-
-
-def _moment(time: int) -> str:
-    return f"{date(time)} {clock(time)}"
 
 
 def _sentence(text: str) -> str:
@@ -50,8 +47,8 @@ def _head(visit: Visit) -> Iterator[Block]:
     rows = [("Station", visit.station_words), ("Sensor", visit.sensor or "not named")]
     rows.append(("Operator", visit.operator or "not named"))
     if edges := [edge for result in visit.results for edge in result.interval]:
-        rows.append(("Recorded", f"{_moment(min(edges))} to {_moment(max(edges))} UTC"))
-    rows += [("Written", f"{_moment(visit.written)} UTC"), ("Program", f"Seisterm {__version__}")]
+        rows.append(("Recorded", f"{date_and_clock(min(edges))} to {date_and_clock(max(edges))} UTC"))
+    rows += [("Written", f"{date_and_clock(visit.written)} UTC"), ("Program", f"Seisterm {__version__}")]
     yield Rows((), rows)
     if visit.notes:
         yield Heading("Operator's notes")

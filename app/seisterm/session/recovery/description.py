@@ -16,7 +16,7 @@ from seisterm.dsp.view_filter import ViewFilter
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import FilePath
-from seisterm.language.statements import read_statement, spell
+from seisterm.language.statements import read_statement, spell, without_output
 from seisterm.results.framing import AxisSetting
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import with_folders
@@ -105,12 +105,10 @@ def paths_in(line: str) -> list[Path]:
 
 def _with_paths(line: str, change: Callable[[Path], Path]) -> str:
     """And without a file that it would write."""
-    command, texts = read_statement(line)
+    command, texts = without_output(line)
     for parameter in command.parameters:
         if isinstance(parameter, FilePath) and parameter.name in texts:
             texts[parameter.name] = str(change(Path(texts[parameter.name])))
-    texts.pop("out", None)
-    texts.pop("save-sensor", None)
     return spell(command, texts)
 
 

@@ -14,6 +14,7 @@ from seisterm.io.reading import read
 from seisterm.io.waveforms import seife
 from seisterm.language.syntax import quote
 from seisterm.results.step_report import StepReport
+from seisterm.runtime.atomic import encoded
 from seisterm.session import recipes
 from seisterm.session.step_calibration.step_parameters import spelled
 
@@ -23,10 +24,6 @@ Files = dict[Path, bytes]
 def _as_seife(trace: Trace) -> bytes:
     seife.write(file := io.BytesIO(), [trace])
     return file.getvalue()
-
-
-def encoded(text: str) -> bytes:
-    return text.encode("utf-8", "backslashreplace")
 
 
 def signal_files(report: StepReport, folder: Path) -> Files:

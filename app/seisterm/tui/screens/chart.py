@@ -163,9 +163,7 @@ class ChartScreen(Page[None]):
         if action == "keep_sensor" and isinstance(fit, ResponseFit):
             return fit.sensor is not None
         if action in ("carry", "keep_sensor"):
-            return (
-                isinstance(fit, SensorFit) and bool(fit.constants or fit.sources) and not isinstance(fit, ResponseFit)
-            )
+            return isinstance(fit, SensorFit) and bool(fit.sources)
         return True
 
     @property

@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from seisterm.core.text import brief
-from seisterm.core.time import DAY, SECOND, clock, date, iso
+from seisterm.core.time import DAY, SECOND, date_and_clock, iso
 from seisterm.language.statements import spell, without_output
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.helicorder import Drum
@@ -116,7 +116,7 @@ class DayplotScreen(Page[None]):
         cell = np.s_[row, first : first + drum.glyphs.across]
         swing = float(np.fmax.reduce(drum.folded.highs[cell]) - np.fmin.reduce(drum.folded.lows[cell]))
         is_dated = self._helicorder.trace.dated
-        time = f"{date(self._cursor)} {clock(self._cursor)}" if is_dated else f"{self._cursor / SECOND:.1f} s"
+        time = date_and_clock(self._cursor) if is_dated else f"{self._cursor / SECOND:.1f} s"
         words = "no samples" if np.isnan(swing) else f"p-p {brief(swing, 3)} {self._helicorder.unit}"
         return [(time, Role.STRONG), (f"  {words}", Role.TEXT)]
 

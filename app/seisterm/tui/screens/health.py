@@ -15,7 +15,7 @@ from seisterm.calibration.health.findings import Finding
 from seisterm.core import units
 from seisterm.core.errors import explain
 from seisterm.core.text import brief, printable
-from seisterm.core.time import clock, date, duration
+from seisterm.core.time import date_and_clock, duration
 from seisterm.core.trace import Trace
 from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
@@ -73,7 +73,7 @@ def _finding_line(finding: Finding) -> Line:
         role = Role.ERROR
     elif finding.kind == "event":
         role = Role.TEXT
-    when = "" if finding.start is None else f"  at {date(finding.start)} {clock(finding.start)}"
+    when = "" if finding.start is None else f"  at {date_and_clock(finding.start)}"
     return [(finding.text, role), (when, Role.DIM)]
 
 

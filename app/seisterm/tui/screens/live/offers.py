@@ -9,7 +9,7 @@ from textual.binding import BindingType
 
 from seisterm.core.patterns import id_matches
 from seisterm.core.text import excerpt
-from seisterm.core.time import SECOND, clock, date, duration
+from seisterm.core.time import SECOND, date_and_clock, duration
 from seisterm.io.live.buffer import place_in_stack
 from seisterm.io.live.feed import Offered
 from seisterm.io.live.origin import patterns_in
@@ -68,7 +68,7 @@ class OffersScreen(LongListPage[list[str]]):
         return [
             [("●", Role.ACCENT) if is_selected else ("○", Role.DIM)],
             [(shortened(name, _LONGEST_ID), Role.TEXT)],
-            [(f"{date(end)} {clock(end)}" if end else "", Role.DIM)],
+            [(date_and_clock(end) if end else "", Role.DIM)],
             [("" if age is None or age < 0 else duration(age // SECOND * SECOND), Role.TEXT)],
         ]
 
