@@ -177,10 +177,17 @@ def test_the_view_filter_gives_what_it_does_on_frozen_data(server):
     np.testing.assert_allclose(live.samples, frozen.samples[-len(live.samples) :], atol=1e-6)
 
 
+def accept_form(user):
+    """Enter may first go through the fields that are needed."""
+    for _ in range(10):
+        if len(user.screens) > 2:
+            user.press("enter")
+    assert len(user.screens) == 2, user.screen
+
+
 def test_a_form_sets_what_works_live(server):
     user = with_a_burst(server).menu("View > Filter > Set").type("2").press("enter")
-    while len(user.screens) > 2:
-        user.press("enter")
+    accept_form(user)
     sees(user, "view HP 2")
 
 
@@ -188,11 +195,18 @@ def test_the_triggers_form_has_the_live_values_and_a_slow_channel_goes_without(s
     server.add(*packed(np.arange(90), "XX.LIVE.00.LHZ", rate=1.0))
     user = with_a_burst(server, "?HZ").command("trigger")
     assert re.search(r"0.5 .* 10 .* 4 .* 1.5 .* T ", user.words)
-    while len(user.screens) > 2:
-        user.press("enter")
+    accept_form(user)
     user.wait(lambda: [len(trace.catalogue) for trace in user.top.plot.workspace.traces] == [1, 0])
     assert not user.errors
     assert "bandpass works on frozen data" in user.command("bandpass 1 8").words
+
+
+def test_the_triggers_form_runs_when_the_slow_channel_came_first(server):
+    server.add(*packed(np.arange(90), "XX.LIVE.00.LHZ", rate=1.0))
+    user = draws(User().command(f"live {server.address} ?HZ back=600"), 90)
+    server.add(*packed(np.arange(9000) % 50))
+    accept_form(draws(user, 9090).command("trigger"))
+    assert user.top.setup.shows_onsets
 
 
 def test_other_commands_never_act_on_the_work_behind(server):

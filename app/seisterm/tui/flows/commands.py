@@ -156,15 +156,17 @@ class Commands:
         title: str = "",
     ) -> None:
         """Without `values`, it is filled in as last time."""
+        state = self._state
         if (live := self._live) and command.name in WORK_LIVE:
+            state = live.state_for(command.name)
             fixed = {**{name: "" for name in _NOT_LIVE if command.parameter(name)}, **(fixed or {})}
             values = values or live.texts_of(command.name) or None
         if values is None:
-            chosen = binding.selected(self._state)
+            chosen = binding.selected(state)
             suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
             values = {**self.remembered(command), **suggested}
-            values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, self._state)
-        form = FormScreen(title or _title_of(command), command, self._state, values, fixed or {}, problem)
+            values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, state)
+        form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem)
         self._stage.open(form, partial(self._run_filled, command, fixed, title))
 
     def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: Filled) -> None:

@@ -64,6 +64,14 @@ class LiveScreen(ScrollingStack):
         selected = None if self.view.focus is None else frozenset({self.view.focus})
         return State(History(self.workspace), replace(self.view, zoom=None, selected=selected))
 
+    def state_for(self, name: str) -> State:
+        """The trigger marks every trace that can hold its windows, so its values need only suit the fastest."""
+        state = self.state
+        if name != "trigger" or not state.workspace.traces:
+            return state
+        fastest = max(state.workspace.traces, key=lambda trace: trace.rate)
+        return replace(state, view=replace(state.view, selected=frozenset({fastest.key})))
+
     def texts_of(self, name: str) -> dict[str, str]:
         """A command's values as they hold here."""
         return read_statement(self.setup.lines[name])[1] if name in self.setup.lines else {}
