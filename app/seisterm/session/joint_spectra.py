@@ -21,6 +21,7 @@ from seisterm.dsp.clipping import clipped
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_runs, shared_sections, whole_length
 from seisterm.language.parameters import Flag
+from seisterm.language.statements import read_statement, spell
 from seisterm.results.analysis import Page, Places
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.sectioning import Sectioning
@@ -36,6 +37,7 @@ _SHORTEST = 32  # Samples.
 _PROBES = 100_000
 _AROUND_BAND = 2  # A factor.
 _FEWEST_JUDGED = 26  # Frequencies.
+_FILTERING = ("Time Domain > Filters", "Time Domain > Smooth")  # The menus of such commands.
 LEAVING_OUT = (
     Flag("reject", "Leave out disturbed sections", True, label="Reject disturbances", positional=False),
     replace(THRESHOLD, help=f"The level above which a section is disturbed; {_DISTURBED:g} if left out"),
@@ -57,6 +59,26 @@ class Plan(NamedTuple):
     responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
+def _filters_of(trace: Trace) -> list[str]:
+    """The steps that shaped its spectrum, without the traces that each was for."""
+    lines = []
+    for command, texts in (read_statement(step.line) for step in trace.steps):
+        if any(path.startswith(_FILTERING) for path in command.menu):
+            lines.append(spell(command, {name: text for name, text in texts.items() if name != "on"}))
+    return sorted(lines)
+
+
+def _warn_of_filters(context: Context, traces: Mapping[str, Trace]) -> None:
+    """What all went through cancels in a ratio. Anything else would pass for a part of the sensor."""
+    (first_name, first), *others = traces.items()
+    for name, trace in others:
+        if _filters_of(trace) != _filters_of(first):
+            context.warn(
+                f"{first_name} and {name} went through different filters, which count as part of the sensors here; "
+                "undo them, or filter all alike"
+            )
+
+
 def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[str, Trace]:
     """By their letters, from the parameters that name them. They are cut to the window, and then to the shared time."""
     traces: dict[str, Trace] = {}
@@ -65,6 +87,7 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
             raise ParameterError(parameter, f"{name} is named twice; this needs different traces")
         if name:
             traces[name] = context.windowed(context.workspace.find(name))
+    _warn_of_filters(context, traces)
     if shifts := pick_shifts(context, traces):
         first = next(iter(shifts.values()))
         traces = {name: replace(each, starts=each.starts - (shifts[name] - first)) for name, each in traces.items()}
