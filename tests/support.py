@@ -19,7 +19,7 @@ from seisterm.core.trace import Segment, Trace, default_orientation
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.reports import picture_of_shown
+from seisterm.render.still import Medium, still_of_shown
 from seisterm.results.analysis import Shown
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
@@ -79,7 +79,7 @@ def report(script, *traces):
 
 def picture(analysis, width=80, height=24):
     """Of its first page."""
-    return picture_of_shown(Shown("chart", analysis), width, height, BRAILLE)
+    return still_of_shown(Shown("chart", analysis), width, height, Medium(BRAILLE)).canvas
 
 
 def said(outcome):

@@ -8,7 +8,7 @@ from typing import Any
 
 from seisterm import __version__
 from seisterm.io.options import TIME_UNITS
-from seisterm.render.cells.terminal import GLYPH_SETS
+from seisterm.render.cells.terminal import GLYPH_CHOICES
 
 _ABOUT = "A seismic workbench in the terminal. With files or with nothing, it starts the app."
 _EXAMPLES = """\
@@ -49,7 +49,7 @@ def _add_reading(parser: ArgumentParser) -> None:
 def _add_display(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("display")
     group.add_argument("--theme", metavar="NAME", help="dark, light, sunlight, or your own")
-    group.add_argument("--glyphs", choices=GLYPH_SETS, help="the characters to draw with")
+    group.add_argument("--glyphs", choices=GLYPH_CHOICES, help="the pixels or characters to draw with")
 
 
 def _add_json(parser: ArgumentParser) -> None:

@@ -13,12 +13,12 @@ from seisterm.core.errors import SeistermError
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.syntax import quote
-from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.reports import picture_of_shown
+from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.stack.drawing import Stack
 from seisterm.render.cells.stack.layout import least_height
 from seisterm.render.cells.tables import paragraph
 from seisterm.render.sources import fetch_all, lacking
+from seisterm.render.still import still_of_shown, still_of_stack
 from seisterm.results.reports import Table
 from seisterm.session import engine, large_data
 from seisterm.session.opening import begin
@@ -97,14 +97,15 @@ def plot(arguments: Namespace) -> None:
         caption += paragraph(shown.overshoot, width, Role.WARNING) if shown.overshoot else []
         caption += paragraph(analysis.basis.short, width, Role.DIM) if analysis.basis else []
         height = max(height - len(caption), 4)
-        printer.picture(picture_of_shown(shown, width, height, printer.glyphs, printer.in_colour))
+        printer.picture(still_of_shown(shown, width, height, printer.medium(width)))
         printer.paragraphs(caption)
     elif rows := view.rows(workspace):
-        canvas = Canvas.blank(width, max(height, least_height(view.compact) * len(rows) + 1))
+        height = max(height, least_height(view.compact) * len(rows) + 1)
+        medium = printer.medium(width)
         with reading_warnings(lambda text: outcome.messages.append(Message(text, warning=True))):
-            fetch_all(lacking(workspace, view, rows, width * printer.glyphs.across))
-        Stack(workspace, view, rows, filtered_in_view(workspace, view)).draw(canvas, printer.glyphs)
-        printer.picture(canvas)
+            fetch_all(lacking(workspace, view, rows, width * medium.dots_across))
+        stack = Stack(workspace, view, rows, filtered_in_view(workspace, view))
+        printer.picture(still_of_stack(stack, width, height, medium))
     else:
         raise SeistermError("there is no trace to plot")
     for _, report in outcome.reports:

@@ -7,14 +7,15 @@ from concurrent import futures
 from pathlib import Path
 
 from seisterm.cli.inputs import take_keyboard
-from seisterm.cli.options import chosen_glyphs, read_options
+from seisterm.cli.options import glyph_choice, read_options
 from seisterm.core.errors import OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.io import parameter_files
 from seisterm.io.source import stored_file
 from seisterm.io.stamps import PIPED, Stamp, location
 from seisterm.language.syntax import quote
-from seisterm.render.cells.terminal import colour_count
+from seisterm.render.cells.glyphs import glyphs_for
+from seisterm.render.cells.terminal import colour_count, pixels_for
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
 from seisterm.session import kept_files, settings
@@ -36,7 +37,9 @@ def workbench(arguments: Namespace) -> Workbench:
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
     preferences = settings.load()
-    return Workbench(arguments.theme, colour_count(), chosen_glyphs(arguments, preferences), preferences)
+    choice = glyph_choice(arguments, preferences)
+    colours = colour_count()
+    return Workbench(arguments.theme, colours, glyphs_for(choice), preferences, pixels_for(choice, colours))
 
 
 def run_app(bench: Workbench) -> None:

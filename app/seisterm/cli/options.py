@@ -4,8 +4,6 @@ from argparse import Namespace
 
 from seisterm.cli.streams import put_error
 from seisterm.io.options import ReadOptions
-from seisterm.render.cells.glyphs import BY_NAME, Glyphs
-from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.session.settings import Settings
 
 
@@ -32,6 +30,6 @@ def read_options(arguments: Namespace) -> ReadOptions:
     )
 
 
-def chosen_glyphs(arguments: Namespace, settings: Settings) -> Glyphs:
-    """The flag wins over the setting, and that over the guess."""
-    return BY_NAME.get(getattr(arguments, "glyphs", None) or settings.glyphs) or BY_NAME[likely_glyphs()]
+def glyph_choice(arguments: Namespace, settings: Settings) -> str:
+    """The flag wins over the setting."""
+    return getattr(arguments, "glyphs", None) or settings.glyphs

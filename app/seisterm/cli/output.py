@@ -9,14 +9,18 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import Any, TypeVar
 
-from seisterm.cli.options import chosen_glyphs
+from seisterm.cli.options import glyph_choice
+from seisterm.cli.printed_pixels import images_above
 from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
-from seisterm.render.cells.canvas import Canvas
-from seisterm.render.cells.glyphs import ASCII
-from seisterm.render.cells.reports import picture_of_shown, report_lines
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.glyphs import ASCII, glyphs_for
+from seisterm.render.cells.reports import report_lines
 from seisterm.render.cells.tables import Line, as_canvas
-from seisterm.render.cells.terminal import colour_count
+from seisterm.render.cells.terminal import ALL_COLOURS, colour_count, pixels_for
+from seisterm.render.pixels.enquiry import Graphics
+from seisterm.render.pixels.palette import palette_of
+from seisterm.render.still import Medium, Still, still_of_shown
 from seisterm.results.analysis import Analysis, Shown
 from seisterm.results.reports import Report
 from seisterm.runtime.jobs import Job
@@ -73,20 +77,39 @@ class Printer:
     """In colour only on a terminal, and on its own background unless a theme is named."""
 
     def __init__(self, arguments: Namespace) -> None:
-        preferences, name = settings.load(), getattr(arguments, "theme", None)
-        self.glyphs = chosen_glyphs(arguments, preferences)
-        colours, self.theme = colour_count() if sys.stdout.isatty() else 0, None
+        preferences = settings.load()
+        choice = glyph_choice(arguments, preferences)
+        colours = colour_count() if sys.stdout.isatty() else 0
+        self.glyphs = glyphs_for(choice)
+        self._pixels = pixels_for(choice, colours) if sys.stdout.isatty() else None
+        self._graphics: Graphics | None = None
+        self._theme_name: str | None = getattr(arguments, "theme", None)
+        self._use_colours(colours)
+        set_encoding(self.glyphs is not ASCII)
+        print_messages(Message(problem, warning=True) for problem in preferences.problems)
+
+    def _use_colours(self, colours: int) -> None:
+        name = self._theme_name
+        self.theme = None
         if name or colours:
             from seisterm.render.cells.themes import load_theme, plain_theme
 
             theme = load_theme(name.lower(), colours) if name else plain_theme(colours)
             self.theme = theme if colours else None
-        set_encoding(self.glyphs is not ASCII)
-        print_messages(Message(problem, warning=True) for problem in preferences.problems)
 
-    @property
-    def in_colour(self) -> bool:
-        return self.theme is not None and self.theme.has_colour_map
+    def medium(self, width: int) -> Medium:
+        """For a picture of so many columns. The terminal is asked when the first one is due."""
+        if self._pixels:
+            from seisterm.cli.asking import graphics_of_terminal
+
+            self._graphics = graphics_of_terminal(self._pixels)
+            self._pixels = None
+            if self._graphics:
+                self._use_colours(ALL_COLOURS)
+        if self._graphics and width <= shutil.get_terminal_size().columns:
+            return Medium(self.glyphs, True, self._graphics.cell)
+        has_colour_map = self.theme is not None and self.theme.has_colour_map
+        return Medium(self.glyphs, has_colour_map and self.glyphs is not ASCII)
 
     def _print(self, canvas: Canvas) -> None:
         if self.theme is None:
@@ -99,9 +122,21 @@ class Printer:
     def paragraphs(self, lines: Sequence[Line]) -> None:
         self._print(as_canvas(lines))
 
-    def picture(self, canvas: Canvas) -> None:
+    def picture(self, still: Still) -> None:
+        canvas, picture, top = still
         self.glyphs.restrict(canvas)
-        self._print(canvas)
+        if not (picture and self._graphics and self.theme):
+            self._print(canvas)
+            return
+        under_pixels = canvas.part(0, top)
+        under_pixels.codes[picture.covered] = ord(" ")
+        under_pixels.roles[picture.covered] = Role.TEXT
+        most_rows = max(shutil.get_terminal_size().lines - 2, 1)  # The cursor cannot go back to what has scrolled off.
+        for first in range(0, canvas.height, most_rows):
+            part = canvas.part(0, first, None, most_rows)
+            self._print(part)
+            rows = range(first - top, first + part.height - top)
+            put_out(images_above(picture, rows, palette_of(self.theme), self._graphics))
 
     def report(self, report: Report, shown: Shown | None = None) -> None:
         """An analysis that is still `shown` has the view and the limits that it was given."""
@@ -109,5 +144,5 @@ class Printer:
         if isinstance(report, Analysis):
             height = min(max(rows - 4, 16), 32)
             own = shown if shown and shown.analysis is report else Shown(report.title, report)
-            self.picture(picture_of_shown(own, columns, height, self.glyphs, self.in_colour))
+            self.picture(still_of_shown(own, columns, height, self.medium(columns)))
         self._print(as_canvas(report_lines(report, columns if sys.stdout.isatty() else None)))

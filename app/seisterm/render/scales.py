@@ -11,6 +11,12 @@ from seisterm.core.trace import Floats, floats
 from seisterm.render.time_axis import TimeAxis
 
 
+class Tick(NamedTuple):
+    value: float
+    cell: int
+    label: str
+
+
 class Scale(NamedTuple):
     low: float
     high: float
@@ -64,21 +70,30 @@ class Scale(NamedTuple):
         return [((time - origin) / SECOND, label) for time, label in ticks]
 
     def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
-        """The cell and label of as many round values as have room."""
+        """The cell and label of each."""
+        return [(tick.cell, tick.label) for tick in self.labelled(cells, upright)]
+
+    def _label(self, value: float) -> str:
+        label = brief(value, 9)
+        if self.log and (self.low < 1e-4 or self.high > 1e5) and self.high / self.low > 3:
+            return f"{float(label):.0e}".replace("e-0", "e-").replace("e+0", "e").replace("+", "")
+        return label
+
+    def labelled(self, cells: int, upright: bool) -> list[Tick]:
+        """As many round values as have room."""
         if self.origin is not None:
-            return [(self.cell(value, cells) or 0, label) for value, label in self.round_times(cells)]
-        best: list[tuple[int, str]] = []
+            return [Tick(value, self.cell(value, cells) or 0, label) for value, label in self.round_times(cells)]
+        best: list[Tick] = []
         for values in self._tick_sets():
-            placed = [(cell, brief(value, 9)) for value in values if (cell := self.cell(value, cells)) is not None]
-            if self.log and (self.low < 1e-4 or self.high > 1e5) and self.high / self.low > 3:
-                placed = [
-                    (cell, f"{float(label):.0e}".replace("e-0", "e-").replace("e+0", "e").replace("+", ""))
-                    for cell, label in placed
-                ]
-            room = (2 if cells < 24 else 3) if upright else 3 + max((len(label) for _, label in placed), default=0)
+            placed = [
+                Tick(value, cell, self._label(value))
+                for value in values
+                if (cell := self.cell(value, cells)) is not None
+            ]
+            room = (2 if cells < 24 else 3) if upright else 3 + max((len(tick.label) for tick in placed), default=0)
             if len(placed) < 2 and best:
                 break
             best = placed
-            if (np.diff([cell for cell, _ in placed]) >= room).all():
+            if (np.diff([tick.cell for tick in placed]) >= room).all():
                 break
         return best

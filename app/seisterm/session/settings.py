@@ -24,8 +24,8 @@ _ENTRIES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "version": (lambda value: value == VERSION, f"this Seisterm knows version {VERSION}"),
     "theme": (lambda value: isinstance(value, str), "it is a name in quotes"),
     "glyphs": (
-        lambda value: value in ("auto", "braille", "block", "ascii"),
-        'it is "auto", "braille", "block" or "ascii"',
+        lambda value: value in ("auto", "sixel", "kitty", "braille", "block", "ascii"),
+        'it is "auto", "sixel", "kitty", "braille", "block" or "ascii"',
     ),
     "mouse": (lambda value: isinstance(value, bool), "it is true or false"),
     "keys": (lambda value: isinstance(value, dict), "it is a table, [keys]"),

@@ -1,4 +1,4 @@
-"""A theme file and a set of glyphs, as Textual and the widgets use them."""
+"""A theme file, a set of glyphs and the terminal's pixels, as Textual and the widgets use them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.glyphs import ASCII, Glyphs
 from seisterm.render.cells.themes import Theme
+from seisterm.render.pixels.enquiry import Graphics
 
 _BASIC = ("black", "red", "green", "yellow", "blue", "magenta", "cyan", "white")
 _ATTRIBUTES = ("bold", "dim", "italic", "underline", "reverse")
@@ -38,6 +39,16 @@ def _css_attributes(style: RichStyle) -> str:
 class Look:
     theme: Theme
     glyphs: Glyphs
+    graphics: Graphics | None = None  # If pictures are shown in pixels.
+
+    @property
+    def has_colour_map(self) -> bool:
+        return self.graphics is not None or (self.theme.has_colour_map and self.glyphs is not ASCII)
+
+    @property
+    def dots_across(self) -> int:
+        """In a cell, of the finest picture."""
+        return self.graphics.cell.width if self.graphics else self.glyphs.across
 
     @property
     def keys_in_words(self) -> bool:

@@ -9,6 +9,8 @@ from textual.driver import Driver
 
 from seisterm.core.errors import CancelledError
 from seisterm.render.cells.canvas import Role
+from seisterm.render.pixels.enquiry import Enquiry, Graphics, window_cell_size
+from seisterm.render.pixels.palette import palette_of
 from seisterm.runtime.jobs import Job
 from seisterm.runtime.termination import end_now
 from seisterm.session.history import State
@@ -18,6 +20,8 @@ from seisterm.tui.screens.base import BaseScreen, Page
 from seisterm.tui.screens.traces import TraceScreen
 from seisterm.tui.tasks import Ended
 from seisterm.tui.terminal.ordered_app import OrderedApp
+from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.widgets.plot import Plot
 from seisterm.tui.widgets.status_row import Progress, Status
 from seisterm.tui.workbench import Workbench
 
@@ -134,18 +138,40 @@ class WorkApp(OrderedApp):
         self.register_theme(self.look.textual_theme(name))
         self.theme = name
 
+    def _graphics(self) -> Graphics | None:
+        """As far as the terminal has answered."""
+        output = self.output
+        choice = self.bench.pixels
+        if choice is None:
+            return None
+        if output.enquiry is None or output.enquiry.choice != choice:
+            output.enquiry = Enquiry(choice)
+        return output.enquiry.graphics(window_cell_size())
+
     def _follow_look(self) -> bool:
         old = self.look
-        if (old.theme, old.glyphs) == (self.bench.theme, self.bench.glyphs):
+        bench = self.bench
+        graphics = self._graphics()
+        if graphics:
+            self.attempt(bench.use_all_colours)
+        if (old.theme, old.glyphs, old.graphics) == (bench.theme, bench.glyphs, graphics):
             return False
-        self.look = Look(self.bench.theme, self.bench.glyphs)
-        self.output.use_glyphs(self.look.glyphs)
-        self._apply_theme()
+        self.look = Look(bench.theme, bench.glyphs, graphics)
+        self.output.pens.use_colours(bench.colours)
+        self.output.use_glyphs(bench.glyphs)
+        self.output.use_pixels(graphics, palette_of(bench.theme))
+        if bench.theme is not old.theme:
+            self._apply_theme()
         for screen in self.screens:
             screen.restyle()
             for widget in screen.walk_children():
                 widget.refresh()
         return True
+
+    def pictures_in_view(self) -> list[Placed]:
+        screens = [screen for screen in self.screen_stack if screen.is_current]
+        plots = [plot for screen in screens for plot in screen.walk_children(Plot)]
+        return [placed for plot in plots if (placed := plot.placed_picture())]
 
     def _show_status(self) -> bool:
         job = self.work_in_progress() if self.shows_progress else None

@@ -15,6 +15,7 @@ from seisterm.language.parameters import input_name, name_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs
+from seisterm.render.cells.terminal import ALL_COLOURS
 from seisterm.render.cells.themes import DEFAULT, load_theme
 from seisterm.results.analysis import Shown
 from seisterm.results.requests import Request
@@ -52,11 +53,18 @@ def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
 
 class Workbench:
     def __init__(
-        self, theme: str | None = None, colours: int = 256, glyphs: Glyphs = BRAILLE, settings: Settings | None = None
+        self,
+        theme: str | None = None,
+        colours: int = 256,
+        glyphs: Glyphs = BRAILLE,
+        settings: Settings | None = None,
+        pixels: str | None = None,
     ) -> None:
+        """`pixels` is "auto" or a protocol, if pictures are not to stay in cells."""
         self.state = State()
         self.colours = colours
         self.glyphs = glyphs
+        self.pixels = pixels
         self.settings = settings or Settings()
         self.journal = Journal(self._warn_from_thread)
         self.notices: list[Notice] = []  # Shown until the next key.
@@ -86,6 +94,12 @@ class Workbench:
         self.theme = load_theme(name.lower(), self.colours)
         for problem in self.theme.problems:
             self.say(problem, Role.WARNING)
+
+    def use_all_colours(self) -> None:
+        """A terminal that shows pictures has them, whatever its name says, and a picture's ground must be known."""
+        if self.colours < ALL_COLOURS:
+            self.colours = ALL_COLOURS
+            self.set_theme(self.theme.name)
 
     @property
     def workspace(self) -> Workspace:

@@ -2,7 +2,7 @@
 
 from seisterm.language.parameters import Choice, Parameter
 from seisterm.language.registry import command
-from seisterm.render.cells.terminal import GLYPH_SETS
+from seisterm.render.cells.terminal import GLYPH_CHOICES
 from seisterm.results.requests import Request, SetGlyphs, SetTheme
 from seisterm.session.context import Context
 
@@ -23,12 +23,15 @@ def theme(context: Context, name: str) -> Request:
 
 @command(
     "glyphs",
-    Choice("name", "Braille is finest; block and ascii need less of the font", choices=GLYPH_SETS),
-    menu={f"View > Glyphs > {label}": {"name": label.lower()} for label in ("Braille", "Block", "ASCII")},
+    Choice("name", "Auto asks the terminal; sixel and kitty are pixels, the others characters", choices=GLYPH_CHOICES),
+    menu={
+        f"View > Glyphs > {label}": {"name": label.lower()}
+        for label in ("Auto", "Sixel", "Kitty", "Braille", "Block", "ASCII")
+    },
     example="glyphs ascii",
     targets=False,
     needs_traces=False,
 )
 def glyphs(context: Context, name: str) -> Request:
-    """Change the characters that the app draws with."""
+    """Change the pixels or characters that the app draws with."""
     return SetGlyphs(name)

@@ -16,6 +16,7 @@ from seisterm.core.text import printable
 
 MARKED = 0x80  # Added to a role inside the marked window.
 HEAT = 0x100  # The first of the roles that stand for a pair of colours in a colour map.
+PICTURED = 0x1000  # Added to the role of a cell that pixels may replace.
 WIDE_TAIL = 0  # The second cell of a double-width character.
 
 

@@ -11,7 +11,7 @@ from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.render.cells.canvas import Canvas, Role, shortened, width_of
 from seisterm.render.cells.curve_dots import curve_dots
-from seisterm.render.cells.glyphs import ASCII, Glyphs
+from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.heat import draw_ramp, draw_shading
 from seisterm.render.scales import Scale
 from seisterm.results.charts import Chart, Curve
@@ -19,7 +19,7 @@ from seisterm.results.charts import Chart, Curve
 CURVE_ROLES = (Role.CURVE_1, Role.CURVE_2, Role.CURVE_3, Role.CURVE_4)
 _POINTS = {"points": "●", "crosses": "×"}
 _GUTTER = 7
-_CELL_SHAPE = 2  # A terminal's cell is about twice as tall as it is wide.
+CELL_SHAPE = 2.0  # A terminal's cell is about twice as tall as it is wide.
 
 
 def curve_role(chart: Chart, curve: Curve) -> Role:
@@ -162,26 +162,28 @@ class Area(NamedTuple):
 
     columns: range
     rows: range
+    chart: Chart
     across: Scale
+    up: Scale
     is_filled: bool  # With colour, which a line could not pass behind.
 
 
 def draw_cursor(canvas: Canvas, areas: Sequence[Area], cursor: float) -> None:
     """It passes behind the notes."""
-    for columns, rows, across, is_filled in areas:
-        if (column := across.cell(cursor, len(columns))) is not None:
-            line = canvas.part(columns[column], rows.start, 1, len(rows))
+    for area in areas:
+        if (column := area.across.cell(cursor, len(area.columns))) is not None:
+            line = canvas.part(area.columns[column], area.rows.start, 1, len(area.rows))
             is_free = line.roles != Role.STRONG
-            line.codes[is_free & (is_filled | (line.codes == ord(" ")))] = ord("│")
+            line.codes[is_free & (area.is_filled | (line.codes == ord(" ")))] = ord("│")
             line.roles[is_free] = Role.CURSOR
 
 
-def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool) -> Area | None:
+def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool, cell_shape: float) -> Area | None:
     chart, canvas, top, height, across, up = frame
     width = canvas.width - gutter - 1
     if chart.equal:
-        height = min(height, width // _CELL_SHAPE)
-        width = height * _CELL_SHAPE
+        height = min(height, int(width / cell_shape))
+        width = round(height * cell_shape)
     if width < 4:
         return None
     area = canvas.part(gutter, 1, width, height)
@@ -191,9 +193,9 @@ def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool) -> 
         draw_shading(area, chart.shading, across, up, in_colour)
     _draw_curves(area, chart, across, up, glyphs)
     _draw_notes(area, chart, across, up)
-    return Area(
-        range(gutter, gutter + width), range(top + 1, top + 1 + height), across, bool(chart.shading and in_colour)
-    )
+    columns = range(gutter, gutter + width)
+    rows = range(top + 1, top + 1 + height)
+    return Area(columns, rows, chart, across, up, is_filled=bool(chart.shading and in_colour))
 
 
 def draw_charts(
@@ -202,12 +204,14 @@ def draw_charts(
     glyphs: Glyphs,
     span: tuple[float, float] | None = None,
     in_colour: bool = False,
+    cell_shape: float = CELL_SHAPE,
 ) -> list[Area]:
     """One above the other, so that a frequency is in one column throughout.
 
     `span` is the part of that axis to show. `in_colour` says that the terminal can show the colour map.
+    `cell_shape` is a cell's height over its width.
     """
     frames = _frames(canvas, charts, span)
     gutter = max((frame.gutter for frame in frames), default=0)
-    areas = (_draw_chart(frame, gutter, glyphs, in_colour and glyphs is not ASCII) for frame in frames)
+    areas = (_draw_chart(frame, gutter, glyphs, in_colour, cell_shape) for frame in frames)
     return [area for area in areas if area]

@@ -6,40 +6,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.trace import Floats
-from seisterm.dsp.thinning import thinned
 from seisterm.render.cells.glyphs import BRAILLE
+from seisterm.render.curve_points import curve_points
 from seisterm.render.scales import Scale
 from seisterm.results.charts import Curve
 
 _figure_in_use = threading.Lock()  # plotext has one figure.
 _drawn: WeakKeyDictionary[Curve, tuple[object, NDArray[np.bool_]]] = WeakKeyDictionary()
 _MOST_PATH_POINTS = 6000
-
-
-def _thinned_path(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The point farthest from the centre in each stretch, which keeps the path's outline."""
-    stretch = -(-len(x) // _MOST_PATH_POINTS)
-    x, y = np.clip(x, -20, 20), np.clip(y, -20, 20)
-    distance = np.pad(np.hypot(x - 0.5, y - 0.5), (0, -len(x) % stretch)).reshape(-1, stretch)
-    kept = np.minimum(np.arange(0, len(x), stretch) + distance.argmax(axis=1), len(x) - 1)
-    return x[kept], y[kept]
-
-
-def _points(curve: Curve, across: Scale, up: Scale, columns: int) -> tuple[Floats, Floats]:
-    if curve.style == "path":
-        return _thinned_path(across.share(curve.x), up.share(curve.y))
-    low, high = np.searchsorted(curve.x, [across.low, across.high])
-    part = slice(max(low - 1, 0), high + 1)
-    x, y = thinned(across.share(curve.x[part]), up.share(curve.y[part]), columns)
-    if len(x) > 1:
-        # The neighbours off the chart are brought to its edge, along their lines.
-        inside = np.clip(x, 0, 1)
-        with np.errstate(all="ignore"):
-            x, y = inside, np.where(inside == x, y, np.interp(inside, x, y))
-        if curve.x[0] > across.high or curve.x[-1] < across.low:
-            return x[:0], y[:0]
-    return x, np.clip(y, -20, 20)
 
 
 def curve_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
@@ -54,7 +28,7 @@ def _draw(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> ND
     import plotext
 
     width, height = -(-columns // 2), -(-rows // 4)
-    x, y = _points(curve, across, up, columns)
+    x, y = curve_points(curve, across, up, columns, _MOST_PATH_POINTS)
     known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     dots = np.zeros((4 * height, 2 * width), bool)
     if not len(known):

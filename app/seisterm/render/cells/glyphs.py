@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.render.cells.canvas import Canvas
+from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.render.cells.transliteration import cells_for_console, cells_in_ascii
 
 
@@ -49,3 +50,8 @@ BRAILLE = _glyphs("braille", [[1, 8], [2, 16], [4, 32], [64, 128]], " " + "".joi
 BLOCK = _glyphs("block", [[1], [2]], " ▀▄█", cells_for_console)
 ASCII = _glyphs("ascii", [[1], [2], [4]], " '-!_:;|", cells_in_ascii)
 BY_NAME = {glyphs.name: glyphs for glyphs in (BRAILLE, BLOCK, ASCII)}
+
+
+def glyphs_for(choice: str) -> Glyphs:
+    """A choice that is not one of characters leaves them to a guess."""
+    return BY_NAME.get(choice) or BY_NAME[likely_glyphs()]

@@ -4,8 +4,8 @@ import numpy as np
 from rich.color import Color
 from rich.style import Style
 
-from seisterm.core.trace import Floats
 from seisterm.render.cells.canvas import HEAT, Canvas, Role
+from seisterm.render.grid import greatest_values
 from seisterm.render.scales import Scale
 from seisterm.results.charts import Shading
 
@@ -31,20 +31,9 @@ def draw_ramp(row: Canvas, in_colour: bool) -> int:
     return len(RAMP)
 
 
-def _greatest(values: Floats, places: Floats, scale: Scale, cells: int) -> Floats:
-    """Along the first axis, the greatest value in each cell; NaN beyond the grid."""
-    edges = scale.value(np.arange(cells + 1) / cells)
-    firsts = np.searchsorted((places[1:] + places[:-1]) / 2, edges)
-    greatest: Floats = np.fmax.reduceat(values[: firsts[-1] + 1], firsts[:-1])
-    before, after = 1.01 * np.diff(places)[[0, -1]] if len(places) > 1 else (np.inf, np.inf)
-    greatest[(edges[1:] < places[0] - before) | (edges[:-1] > places[-1] + after)] = np.nan
-    return greatest
-
-
 def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_colour: bool) -> None:
     """A cell shows the greatest value in it. In colour, each of its halves does."""
-    by_column = _greatest(shading.values, shading.x, across, area.width)
-    values = _greatest(by_column.T, shading.y, up, area.height * (2 if in_colour else 1))[::-1]
+    values = greatest_values(shading, across, up, area.width, area.height * (2 if in_colour else 1))
     low, high = shading.limits
     count = len(RAMP if in_colour else _SHADES)
     levels = np.clip(np.nan_to_num((values - low) / (high - low), nan=0) * count, 0, count - 1).astype(int)

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisterm.core.picks import Pick
 from seisterm.core.time import HOUR, MINUTE, SECOND
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.scales import Scale
 from seisterm.results.helicorder import Folded, Helicorder
 
-_REACH = 2  # Rows to either side, at which a large swing is cut off.
-_ROLES = (Role.CURVE_1, Role.CURVE_3)
+REACH = 2  # Rows to either side, at which a large swing is cut off.
+ROLES = (Role.CURVE_1, Role.CURVE_3)
 
 
 def axis_unit(length: int) -> tuple[str, int]:
@@ -46,21 +47,38 @@ class Drum(NamedTuple):
     def lines_a_row(self, height: int) -> int:
         return max((height - 1) // self.rows, 1)
 
+    def rows_shown(self, top: int, height: int) -> range:
+        return range(top, min(top + (height - 1) // self.lines_a_row(height), self.rows))
+
+    @property
+    def picks(self) -> list[Pick]:
+        helicorder = self.helicorder
+        return [pick for pick in helicorder.trace.catalogue if helicorder.start <= pick.time < helicorder.end]
+
+    def label_place(self, pick: Pick, top: int, lines: int) -> tuple[int, int]:
+        """Its column and line among the rows' cells."""
+        row, column = self.folded.place_of(pick.time)
+        return column // self.glyphs.across, (row - top) * lines
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        """Each as a share of a row, and its label."""
+        length = self.folded.length / axis_unit(self.folded.length)[1]
+        return [(value / length, f"{value:g}") for value in tick_values(length, self.columns // 8)]
+
     def draw(self, canvas: Canvas, top: int = 0, gain: float = 1.0, cursor: int | None = None) -> None:
         """From the row `top` on. The last line is the axis."""
         lines = self.lines_a_row(canvas.height)
-        shown = range(top, min(top + (canvas.height - 1) // lines, self.rows))
+        shown = self.rows_shown(top, canvas.height)
         area = canvas.part(self.margin, 0, self.columns, len(shown) * lines)
         if area.width < self.columns or not area.height:
             return
         self._draw_rows(area, shown, gain)
         for row in shown:
             label = self.helicorder.label_of(int(self.folded.starts[row]), self.folded.length)
-            canvas.put(self.margin - 1 - len(label), (row - top) * lines + lines // 2, label, _ROLES[row % 2])
-        for pick in self.helicorder.trace.catalogue:
-            if self.helicorder.start <= pick.time < self.helicorder.end:
-                row, column = self.folded.place_of(pick.time)
-                area.put(column // self.glyphs.across, (row - top) * lines, pick.label, Role.PICK)
+            canvas.put(self.margin - 1 - len(label), (row - top) * lines + lines // 2, label, ROLES[row % 2])
+        for pick in self.picks:
+            area.put(*self.label_place(pick, top, lines), pick.label, Role.PICK)
         if cursor is not None:
             row, column = self.folded.place_of(cursor)
             canvas.put(0, (row - top) * lines + lines // 2, "›", Role.CURSOR)
@@ -74,19 +92,18 @@ class Drum(NamedTuple):
         dots = np.zeros((height, area.width * self.glyphs.across), bool)
         for place, row in enumerate(shown):
             swings = np.array([self.folded.highs[row], self.folded.lows[row]]) * (gain / self.folded.spacing)
-            tops, bottoms = np.floor(spacing * (place + 0.5 - swings.clip(-_REACH, _REACH)))
+            tops, bottoms = np.floor(spacing * (place + 0.5 - swings.clip(-REACH, REACH)))
             own = (down >= tops) & (down <= bottoms)
             dots |= own
-            area.roles[self.glyphs.cells(own) != ord(" ")] = _ROLES[row % 2]
+            area.roles[self.glyphs.cells(own) != ord(" ")] = ROLES[row % 2]
         area.codes[:] = self.glyphs.cells(dots)
 
     def _draw_axis(self, line: Canvas) -> None:
-        name, unit = axis_unit(self.folded.length)
+        name, _ = axis_unit(self.folded.length)
         right = line.put_right(0, name, Role.DIM, margin=0)
-        length = self.folded.length / unit
-        for value in tick_values(length, self.columns // 8):
-            x = int(value / length * self.columns)
-            if x + len(label := f"{value:g}") + 1 < right:
+        for share, label in self.ticks:
+            x = int(share * self.columns)
+            if x + len(label) + 1 < right:
                 line.put_spans(x, 0, [("└", Role.DIM), (label, Role.TEXT)])
 
 

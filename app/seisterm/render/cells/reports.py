@@ -1,17 +1,11 @@
-"""Lays a report out as lines, and an analysis as a picture."""
+"""Lays a report out as lines."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from seisterm.core.text import counted
-from seisterm.render.cells.canvas import Canvas, Role, width_of
-from seisterm.render.cells.chart_drawing import draw_charts
-from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.cells.helicorder import Drum
+from seisterm.render.cells.canvas import Role, width_of
 from seisterm.render.cells.tables import Line, as_canvas, line_width, paragraph, table_lines, wrapped
-from seisterm.results.analysis import Shown
 from seisterm.results.basis import Basis
-from seisterm.results.charts import Chart
-from seisterm.results.helicorder import Helicorder
 from seisterm.results.reports import Headline, Part, Report, Table
 
 _ROLES = {"plain": Role.TEXT, "strong": Role.STRONG, "warning": Role.WARNING}
@@ -94,21 +88,3 @@ def basis_rows(basis: Basis | None, width: int, most: int = 3) -> list[Line]:
 
 def report_text(report: Report, width: int | None = None) -> str:
     return as_canvas(report_lines(report, width)).text()
-
-
-def picture_of_shown(shown: Shown, width: int, height: int, glyphs: Glyphs, in_colour: bool = False) -> Canvas:
-    """A helicorder takes more lines if its rows need them."""
-    helicorder = shown.analysis
-    if not isinstance(helicorder, Helicorder):
-        return picture_of(shown.charts, width, height, glyphs, in_colour)
-    drum = Drum.of(helicorder, helicorder.length_for(height - 2), width, glyphs)
-    canvas = Canvas.blank(width, drum.rows * drum.lines_a_row(height - 1) + 2)
-    canvas.put(1, 0, f"{helicorder.title}  {helicorder.spacing_words(drum.folded.spacing)}", Role.STRONG)
-    drum.draw(canvas.part(0, 1))
-    return canvas
-
-
-def picture_of(charts: Sequence[Chart], width: int, height: int, glyphs: Glyphs, in_colour: bool = False) -> Canvas:
-    canvas = Canvas.blank(width, height)
-    draw_charts(canvas, charts, glyphs, in_colour=in_colour)
-    return canvas

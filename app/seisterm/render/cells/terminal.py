@@ -3,7 +3,9 @@
 import os
 import sys
 
-GLYPH_SETS = ("braille", "block", "ascii")
+ALL_COLOURS = 256
+PROTOCOLS = ("sixel", "kitty")
+GLYPH_CHOICES = ("auto", *PROTOCOLS, "braille", "block", "ascii")
 
 
 def colour_count() -> int:
@@ -31,3 +33,9 @@ def likely_glyphs() -> str:
         return "ascii"
     old_console = sys.platform == "win32" and "WT_SESSION" not in os.environ
     return "block" if old_console or "linux" in term or term.startswith(("putty", "cons25")) else "braille"
+
+
+def pixels_for(choice: str, colours: int) -> str | None:
+    """What that choice of glyphs asks for: a protocol, "auto", or None for cells alone."""
+    is_open = choice == "auto" and colours > 0
+    return choice if is_open or choice in PROTOCOLS else None

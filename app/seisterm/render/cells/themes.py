@@ -11,7 +11,7 @@ from rich.style import Style
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
-from seisterm.render.cells.canvas import MARKED, Role
+from seisterm.render.cells.canvas import MARKED, PICTURED, Role
 from seisterm.render.cells.heat import heat_style
 from seisterm.runtime.user_folders import SETTINGS_FILE, bundled, config_folder
 
@@ -24,12 +24,17 @@ _ATTRIBUTES = {
     **dict.fromkeys(("chosen", "caret"), "reverse"),
     **dict.fromkeys(("field", "placeholder"), "underline"),
 }
+# An attribute that nothing else uses, by which the driver knows these cells among all that Textual has drawn.
+_PICTURED_SIGN = Style(encircle=True)
 
 
 class _Styles(dict[int, Style]):
     def __missing__(self, role: int) -> Style:
         """The colour map has too many to make for every theme."""
-        self[role] = self[Role.TEXT] + heat_style(role)
+        if role & PICTURED:
+            self[role] = self[role - PICTURED] + _PICTURED_SIGN
+        else:
+            self[role] = self[Role.TEXT] + heat_style(role)
         return self[role]
 
 

@@ -8,7 +8,8 @@ from seisterm.core.errors import SeistermError, explain
 from seisterm.language.parameters import FilePath
 from seisterm.language.registry import names
 from seisterm.render.cells.canvas import Role
-from seisterm.render.cells.glyphs import BY_NAME
+from seisterm.render.cells.glyphs import glyphs_for
+from seisterm.render.cells.terminal import pixels_for
 from seisterm.results import requests
 from seisterm.results.analysis import Shown
 from seisterm.results.event_list import EventList
@@ -121,7 +122,8 @@ class Flows:
             case requests.SetTheme(name):
                 self._choose_theme(name)
             case requests.SetGlyphs(name):
-                bench.glyphs = BY_NAME[name]
+                bench.glyphs = glyphs_for(name)
+                bench.pixels = pixels_for(name, bench.colours)
                 bench.hint(f'To keep them, put glyphs = "{name}" in {settings.settings_path()}')
             case requests.ChooseEarlierWork():
                 if not (offers := self._earlier_work()):

@@ -15,16 +15,20 @@ class Pacing:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._counted = link.sent
+        self._images_counted = link.images_sent
         self._paid_at = 0.0  # When all that was sent will have been within the allowance.
         self._drawn_at = 0.0
 
     def wait(self, now: float, cells: int) -> float:
         """The seconds until the next frame, on a screen of so many cells."""
         link = self._link
-        allowance = min(_BYTES_A_CELL * max(cells, 1), _SHARE_OF_LINK * (link.rate or math.inf))
-        owed = (link.sent - self._counted) / allowance
+        capacity = _SHARE_OF_LINK * (link.rate or math.inf)
+        allowance = min(_BYTES_A_CELL * max(cells, 1), capacity)
+        of_images = link.images_sent - self._images_counted  # These go only over a link that has room for them.
+        owed = (link.sent - self._counted - of_images) / allowance + of_images / capacity
         self._paid_at = min(max(self._paid_at, self._drawn_at) + owed, now + _LONGEST_DEBT)
         self._counted = link.sent
+        self._images_counted = link.images_sent
         return max(self._paid_at - _BURST - now, self._drawn_at + _LEAST_INTERVAL - now, 0)
 
     def drawn(self, now: float) -> None:

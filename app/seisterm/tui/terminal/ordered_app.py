@@ -17,8 +17,9 @@ from textual.driver import Driver
 from textual.message import Message
 
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.tui.terminal.key_reader import ALT_KEYS
+from seisterm.tui.terminal.key_reader import ALT_KEYS, Answer
 from seisterm.tui.terminal.output import Output
+from seisterm.tui.terminal.pixel_layer import Placed
 from seisterm.tui.terminal.settling import handled, settled
 
 _CANCELLING = ("escape", "ctrl+c")
@@ -46,12 +47,17 @@ def _escape_and_key(event: events.Key) -> list[events.Event]:
     return [*pair]
 
 
+def _arrival(event: events.Event) -> float:
+    age = Message().time - event.time  # On Windows the events have a clock of their own.
+    return time.monotonic() - age
+
+
 class OrderedApp(App[None], inherit_bindings=False):
     """A subclass says what work is going on, by the methods under "The work"."""
 
     def __init__(self, colours: int, glyphs: Glyphs, driver_class: type[Driver] | None = None) -> None:
         super().__init__(driver_class or _driver_of_this_system(), ansi_color=True)
-        self.output = Output(colours, glyphs)
+        self.output = Output(colours, glyphs, self.pictures_in_view)
         self.at_rest = asyncio.Event()  # Set while no key is being handled.
         self._waiting: deque[events.Event] = deque()
         self._stirred = asyncio.Event()
@@ -60,6 +66,10 @@ class OrderedApp(App[None], inherit_bindings=False):
         self._work_began = 0.0
         self._progress_since: float | None = None
         self._progress_timer: asyncio.TimerHandle | None = None
+
+    def pictures_in_view(self) -> Sequence[Placed]:
+        """From the back to the front."""
+        return ()
 
     # The work.
 
@@ -108,8 +118,10 @@ class OrderedApp(App[None], inherit_bindings=False):
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.CursorPosition):
-            age = Message().time - event.time  # On Windows the events have a clock of their own.
-            self.output.answered(time.monotonic() - age)
+            self.output.answered(_arrival(event))
+        elif isinstance(event, Answer):
+            self.output.hear(event.text, _arrival(event))
+            self.stir()
         elif isinstance(event, events.InputEvent | events.Paste) and not event.is_forwarded:
             self.enqueue(event)
         else:

@@ -2,13 +2,18 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.pixels.enquiry import Enquiry, Graphics
+from seisterm.render.pixels.palette import Palette
 from seisterm.tui.terminal import painter
 from seisterm.tui.terminal.link import QUERY, Link
 from seisterm.tui.terminal.pens import Pens
+from seisterm.tui.terminal.pixel_layer import PixelLayer, Placed, Plan
 from seisterm.tui.terminal.screen_copy import ScreenCopy
 
 _GLIMPSE_ROWS = 3
@@ -17,13 +22,18 @@ _LAST_ANSWER = 3.0
 
 
 class Output:
-    def __init__(self, colours: int, glyphs: Glyphs) -> None:
+    def __init__(self, colours: int, glyphs: Glyphs, pictures: Callable[[], Sequence[Placed]] = tuple) -> None:
+        """`pictures` gives those of the widgets in view, from the back to the front."""
         self.glyphs = glyphs
         self.pens = Pens(colours)
         self.copy = ScreenCopy(self.pens)
         self.link = Link()
+        self.enquiry: Enquiry | None = None
+        self._pictures = pictures
+        self._layer: PixelLayer | None = None
         self._write: Callable[[str], None] | None = None
         self._sent: Canvas | None = None
+        self._clearing = ""  # It goes before the next frame.
         self._is_stale = False  # Whether the copy may differ from what has been sent.
         self._held = True
         self._timer: asyncio.Handle | None = None
@@ -36,7 +46,10 @@ class Output:
 
     def disconnect(self) -> None:
         if self._write:
-            self._write("\x1b[0m\x1b[2J\x1b[H")  # The Linux console has no second screen to go back to.
+            self._forget_screen()
+            # The Linux console has no second screen to go back to.
+            self._write(f"{self._clearing}\x1b[0m\x1b[2J\x1b[H")
+            self._clearing = ""
         self._write = None
 
     def take(self, output: str) -> None:
@@ -48,14 +61,25 @@ class Output:
     def resize(self, width: int, height: int) -> None:
         if (height, width) != self.copy.picture.codes.shape:
             self.copy.resize(width, height)
-            self._sent = None
+            self._forget_screen()
+        if self.enquiry and not self.enquiry.unanswered:
+            self._ask(self.enquiry.resized())
 
     def redraw(self) -> None:
-        self._sent = None
+        self._forget_screen()
         self._paint_in(0)
 
     def use_glyphs(self, glyphs: Glyphs) -> None:
         self.glyphs = glyphs
+        self._is_stale = True
+
+    def use_pixels(self, graphics: Graphics | None, palette: Palette) -> None:
+        layer = self._layer
+        if layer and layer.graphics == graphics and layer.palette is palette:
+            return
+        if layer:
+            self._forget_screen()
+        self._layer = graphics and PixelLayer(graphics, palette)
         self._is_stale = True
 
     def hold(self) -> None:
@@ -72,10 +96,15 @@ class Output:
         if self._timer:
             self._paint_in(0)
 
+    def hear(self, answer: str, now: float) -> None:
+        """Something that the terminal has said of its pictures."""
+        if self.enquiry:
+            self._ask(self.enquiry.hear(answer, now))
+
     async def drain(self) -> None:
         """Before the shell gets the terminal: an answer that is still on its way would be typed into it."""
         deadline = time.monotonic() + _LAST_ANSWER
-        while self.link.unanswered and self.link.round_trip is not None and time.monotonic() < deadline:
+        while self._awaits_answer() and self.link.round_trip is not None and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
 
     def picture(self) -> Canvas:
@@ -84,6 +113,23 @@ class Output:
         picture.mend_wide_characters()
         self.glyphs.restrict(picture)
         return picture
+
+    def _awaits_answer(self) -> bool:
+        return bool(self.link.unanswered or (self.enquiry and self.enquiry.unanswered))
+
+    def _ask(self, questions: str) -> None:
+        """A terminal that prints a question in spite of all gets its first row again."""
+        if not (questions and self._write):
+            return
+        self._write(f"\x1b[H{questions}")
+        if self._sent is not None:
+            first_row = self._sent.row(0)
+            self._write(painter.difference(None, first_row, self.pens))
+
+    def _forget_screen(self) -> None:
+        if self._layer and self._sent is not None:
+            self._clearing += self._layer.clear()
+        self._sent = None
 
     def _paint_in(self, seconds: float) -> None:
         if self._timer:
@@ -96,27 +142,53 @@ class Output:
             self._timer = None
         if self._held or not self._write or not (self._is_stale or self._sent is None):
             return
-        picture = self.picture()
-        text = painter.difference(self._sent, picture, self.pens)
-        self._is_stale = bool(text)
-        if not text:
-            return
         now = time.monotonic()
-        if wait := self.link.wait(len(text.encode()), now):
+        picture = self.picture()
+        plan = self._plan_pixels(picture, now)
+        text = painter.difference(self._sent, picture, self.pens)
+        size = len(text.encode()) + (plan.size if plan else 0)
+        if size and (wait := self.link.wait(size, now)):
             self._glimpse(picture, now)
             self._paint_in(wait)
-        else:
-            self._send(text)
+            return
+        if size:
+            self._send_frame(text, plan, now)
             self._sent = picture
-            self._is_stale = False
+        self._is_stale = False
+        if plan and plan.more_in is not None:
+            self._is_stale = True
+            self._paint_in(max(plan.more_in, self.link.blind_pause(plan.size)))
+
+    def _plan_pixels(self, picture: Canvas, now: float) -> Plan | None:
+        """It also empties the cells in which they will show."""
+        if self._layer is None or not picture.codes.size:
+            return None
+        free = self.pens.are_pictured.take(picture.roles)
+        showing = np.zeros_like(free) if self._sent is None else self._sent.codes == painter.UNDER_PIXELS
+        plan = self._layer.plan(self._pictures(), free, showing, self.link, now)
+        picture.codes[plan.showing] = painter.UNDER_PIXELS
+        if self._sent is not None:  # Writing to such a cell would take its pixels away.
+            picture.roles[plan.showing & showing] = self._sent.roles[plan.showing & showing]
+        return plan
+
+    def _send_frame(self, text: str, plan: Plan | None, now: float) -> None:
+        images = self._layer.carry_out(plan) if self._layer and plan else ""
+        self.link.images_sent += len(images)
+        if text and self.enquiry and not self.enquiry.has_begun:
+            # With the frame, which so does not wait, and before it, so that a slow link does not make the answer late.
+            text = self.enquiry.begin(now) + text
+        self._send(self._clearing + text + images)
+        self._clearing = ""
 
     def _glimpse(self, picture: Canvas, now: float) -> None:
         """While a frame is held back, the time axis and the status row show where a held key has got to."""
         if self._sent is None or now < self._glimpsed_at + _GLIMPSE_INTERVAL or self.link.wait(0, now):
             return
-        top = picture.height - _GLIMPSE_ROWS
+        is_text = (self._sent.codes != painter.UNDER_PIXELS) & (picture.codes != painter.UNDER_PIXELS)
+        is_text[:-_GLIMPSE_ROWS] = False
         glimpse = self._sent.copy()
-        glimpse.part(0, top).paste(picture.part(0, top))
+        glimpse.codes[is_text] = picture.codes[is_text]
+        glimpse.roles[is_text] = picture.roles[is_text]
         if text := painter.difference(self._sent, glimpse, self.pens):
             self._send(text)
         self._sent = glimpse

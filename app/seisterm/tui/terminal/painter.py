@@ -7,6 +7,7 @@ from seisterm.core.trace import Integers
 from seisterm.render.cells.canvas import WIDE_TAIL, Canvas
 from seisterm.tui.terminal.pens import Pens
 
+UNDER_PIXELS = 1  # The code of a cell that an image covers. It is written as a blank.
 _UNCHANGED = -1
 _BLANK = ord(" ")
 _MOVE_BYTES = 4  # Of the shortest sequence that moves the cursor.
@@ -37,7 +38,7 @@ def _pens_to_use(after: Canvas, pens: Pens) -> NDArray[np.int32]:
 
 def _bridge(changed: NDArray[np.bool_], after: Canvas, used: NDArray[np.int32]) -> None:
     """Adds the unchanged cells that are cheaper to write again than to move the cursor over."""
-    cheap = (after.codes < 128) & (after.codes != WIDE_TAIL)
+    cheap = (after.codes < 128) & (after.codes >= _BLANK)
     alike = used[:, 1:] == used[:, :-1]
     behind = changed.copy()
     ahead = changed.copy()
@@ -45,7 +46,7 @@ def _bridge(changed: NDArray[np.bool_], after: Canvas, used: NDArray[np.int32]) 
         behind[:, 1:] |= behind[:, :-1] & alike & cheap[:, 1:]
         ahead[:, :-1] |= ahead[:, 1:] & alike & cheap[:, :-1]
     between = changed[:, :-2] & changed[:, 2:] & alike[:, :-1] & alike[:, 1:]
-    changed[:, 1:-1] |= between & (after.codes[:, 1:-1] != WIDE_TAIL) & (after.codes[:, 2:] != WIDE_TAIL)
+    changed[:, 1:-1] |= between & (after.codes[:, 1:-1] >= _BLANK) & (after.codes[:, 2:] != WIDE_TAIL)
     changed |= behind & ahead
 
 
@@ -83,4 +84,4 @@ def difference(before: Canvas | None, after: Canvas, pens: Pens) -> str:
             parts.append(f"\x1b[{y + 1};{x + 1}H{text[low:high]}")
             row_end = (y + 1) * after.width
         end = high
-    return "".join(parts).replace(chr(WIDE_TAIL), "")
+    return "".join(parts).replace(chr(WIDE_TAIL), "").replace(chr(UNDER_PIXELS), " ")

@@ -7,6 +7,7 @@ from rich.color import Color, ColorSystem
 
 _ATTRIBUTES = {1, 2, 3, 4, 7}  # Bold, dim, italic, underline and reverse.
 _SHOW_ON_A_BLANK = {4, 7}
+_PICTURED = 52  # Encircled, which stands for a cell that pixels may replace, and is never sent.
 _FOREGROUNDS = {*range(30, 38), *range(90, 98)}
 _BACKGROUNDS = {*range(40, 48), *range(100, 108)}
 _EXTENDED_FOREGROUND = 38
@@ -18,6 +19,7 @@ class Pen(NamedTuple):
     attributes: frozenset[int] = frozenset()
     foreground: str = "39"
     background: str = "49"
+    is_pictured: bool = False
 
     @property
     def on_a_blank(self) -> "Pen":
@@ -48,8 +50,14 @@ class Pens:
         self.colours = colours
         self.all = [Pen()]
         self.grounds = np.zeros(1, np.uint16)  # For each pen, the number of one that looks the same on a blank.
+        self.are_pictured = np.zeros(1, bool)
         self._by_parameters: dict[str, int] = {}
         self._switches: dict[tuple[int | None, int], str] = {}
+
+    def use_colours(self, colours: int) -> None:
+        if colours != self.colours:
+            self.colours = colours
+            self._by_parameters.clear()
 
     def number(self, parameters: str) -> int:
         """Of the style that `ESC [ parameters m` sets, starting from none."""
@@ -69,6 +77,7 @@ class Pens:
             ground = len(self.all) if pen.on_a_blank == pen else self._numbered(pen.on_a_blank)
             self.all.append(pen)
             self.grounds = np.append(self.grounds, np.uint16(ground))
+            self.are_pictured = np.append(self.are_pictured, pen.is_pictured)
         return self.all.index(pen)
 
     def _parsed(self, parameters: str) -> Pen:
@@ -84,6 +93,8 @@ class Pens:
                 colour = self._reduced(exact, code == _EXTENDED_FOREGROUND)
             if code in _ATTRIBUTES:
                 pen = pen._replace(attributes=pen.attributes | {code})
+            elif code == _PICTURED:
+                pen = pen._replace(is_pictured=True)
             elif self.colours and (code in _FOREGROUNDS or code == _EXTENDED_FOREGROUND):
                 pen = pen._replace(foreground=colour)
             elif self.colours and (code in _BACKGROUNDS or code == _EXTENDED_BACKGROUND):

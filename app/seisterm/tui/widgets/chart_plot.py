@@ -9,9 +9,11 @@ from textual import events
 from textual.message import Message
 
 from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.chart_drawing import Area, draw_charts, draw_cursor
+from seisterm.render.cells.chart_drawing import CELL_SHAPE, Area, draw_charts, draw_cursor
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.tables import wrapped
+from seisterm.render.pixels import charts as pixel_charts
+from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.results.charts import Chart
 from seisterm.tui.look import look_of
 from seisterm.tui.recomputed import Recomputed
@@ -30,12 +32,14 @@ class _Sheet(NamedTuple):
     height: int
     glyphs: Glyphs
     in_colour: bool
+    cell: CellSize | None  # If it is drawn in pixels too.
 
 
-class _Picture(NamedTuple):
+class _Drawing(NamedTuple):
     sheet: _Sheet
     canvas: Canvas
     areas: list[Area]
+    picture: Picture | None
 
 
 def _is_long(chart: Chart) -> bool:
@@ -44,9 +48,12 @@ def _is_long(chart: Chart) -> bool:
     return points > most or (chart.shading is not None and chart.shading.values.size > 10 * most)
 
 
-def _drawn(sheet: _Sheet) -> _Picture:
+def _drawn(sheet: _Sheet) -> _Drawing:
     canvas = Canvas.blank(sheet.width, sheet.height)
-    return _Picture(sheet, canvas, draw_charts(canvas, sheet.charts, sheet.glyphs, sheet.span, sheet.in_colour))
+    cell = sheet.cell
+    shape = cell.shape if cell else CELL_SHAPE
+    areas = draw_charts(canvas, sheet.charts, sheet.glyphs, sheet.span, sheet.in_colour, shape)
+    return _Drawing(sheet, canvas, areas, cell and pixel_charts.charts_picture(canvas, areas, cell))
 
 
 class ChartPlot(Plot):
@@ -70,8 +77,8 @@ class ChartPlot(Plot):
     ) -> None:
         """`recomputed` is its screen's. Without it, every chart is drawn at once."""
         super().__init__(id=id)
-        self._work: Recomputed[_Picture] | None = recomputed(self.redraw) if recomputed else None
-        self._latest: _Picture | None = None
+        self._work: Recomputed[_Drawing] | None = recomputed(self.redraw) if recomputed else None
+        self._latest: _Drawing | None = None
         self._charts: list[Chart] = []
         self._span: tuple[float, float] | None = None
         self._cursor: float | None = None
@@ -94,7 +101,7 @@ class ChartPlot(Plot):
             self._remark = remark
             self.redraw()
 
-    def _picture(self, sheet: _Sheet) -> _Picture | None:
+    def _drawing(self, sheet: _Sheet) -> _Drawing | None:
         """A long chart is drawn on a worker, and the last picture stands in meanwhile."""
         if self._work is None or not any(map(_is_long, sheet.charts)):
             if self._work:
@@ -106,24 +113,37 @@ class ChartPlot(Plot):
             self._work.request(sheet, "draw", partial(_drawn, sheet))
         if isinstance(self._work.latest, Exception) and self._work.job is None:
             raise self._work.latest
-        if isinstance(self._work.latest, _Picture):
+        if isinstance(self._work.latest, _Drawing):
             self._latest = self._work.latest
         return self._latest
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         remark = self._remark
         if self._charts:
-            in_colour = look_of(self).theme.has_colour_map
-            sheet = _Sheet(tuple(self._charts), self._span, canvas.width, canvas.height, glyphs, in_colour)
-            if picture := self._picture(sheet):
-                canvas.paste(picture.canvas)
-                self._columns = picture.areas[-1].columns if picture.areas else range(1)
+            look = look_of(self)
+            cell = look.graphics and look.graphics.cell
+            charts = tuple(self._charts)
+            sheet = _Sheet(charts, self._span, canvas.width, canvas.height, glyphs, look.has_colour_map, cell)
+            if drawing := self._drawing(sheet):
+                canvas.paste(drawing.canvas)
+                self._columns = drawing.areas[-1].columns if drawing.areas else range(1)
                 if self._cursor is not None:
-                    draw_cursor(canvas, picture.areas, self._cursor)
+                    draw_cursor(canvas, drawing.areas, self._cursor)
                 return
             remark = "Drawing…"
         for y, line in enumerate(wrapped(remark, canvas.width - 4), (canvas.height - 1) // 2):
             canvas.put(2, y, line, Role.DIM)
+
+    def draw_pixels(self, canvas: Canvas, cell: CellSize) -> Picture | None:
+        drawing = self._latest if self._charts else None
+        if drawing is None or drawing.picture is None:
+            return None
+        if drawing.sheet.cell != cell or drawing.canvas.codes.shape != canvas.codes.shape:
+            return None
+        picture = drawing.picture.copy()
+        if self._cursor is not None:
+            pixel_charts.draw_cursor(picture, drawing.areas, self._cursor)
+        return picture
 
     def _share(self, event: events.MouseEvent) -> float:
         return (event.get_content_offset_capture(self).x - self._columns.start + 0.5) / len(self._columns)

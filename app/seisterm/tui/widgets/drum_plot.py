@@ -8,6 +8,8 @@ from textual.message import Message
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.helicorder import Drum
+from seisterm.render.pixels.helicorder import FineDrum
+from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.tui import navigation
 from seisterm.tui.widgets.plot import Plot
 
@@ -20,6 +22,7 @@ class DrumPlot(Plot):
     def __init__(self) -> None:
         super().__init__()
         self._drum: Drum | None = None
+        self._fine: FineDrum | None = None
         self._gain = 1.0
         self._cursor = 0
         self._top = 0
@@ -35,6 +38,13 @@ class DrumPlot(Plot):
             fitting = (canvas.height - 1) // drum.lines_a_row(canvas.height)
             self._top = navigation.scrolled_to(drum.folded.place_of(self._cursor)[0], self._top, fitting, drum.rows)
             drum.draw(canvas, self._top, self._gain, self._cursor)
+
+    def draw_pixels(self, canvas: Canvas, cell: CellSize) -> Picture | None:
+        if self._drum is None:
+            return None
+        if self._fine is None or self._fine.drum is not self._drum or self._fine.cell != cell:
+            self._fine = FineDrum(self._drum, cell)
+        return self._fine.picture(canvas, self._top, self._gain, self._cursor)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         if drum := self._drum:

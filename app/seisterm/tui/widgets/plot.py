@@ -1,22 +1,40 @@
-"""The base of all pictures: a Line API widget that draws on a canvas of cells."""
+"""The base of all pictures: a Line API widget that draws on a canvas of cells, and perhaps in pixels too."""
 
 from rich.segment import Segment
+from textual.errors import NoWidget
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from seisterm.core.errors import explain
-from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.canvas import PICTURED, Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.pixels.picture import CellSize, Picture
+from seisterm.render.pixels.rectangles import Rectangle
 from seisterm.tui.look import look_of
+from seisterm.tui.terminal.pixel_layer import Placed
 
 
 class Plot(Widget):
     _rows: list[Strip] | None = None
+    _picture: Picture | None = None
     _drawn_for: object = None
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         raise NotImplementedError
+
+    def draw_pixels(self, canvas: Canvas, cell: CellSize) -> Picture | None:
+        """What `draw` has just drawn on that canvas, once more for a terminal that shows pictures."""
+        return None
+
+    def placed_picture(self) -> Placed | None:
+        if self._picture is None or self._drawn_for != (self.size, look_of(self)):
+            return None
+        try:
+            visible = self.screen.find_widget(self).visible_region
+        except NoWidget:
+            return None
+        return Placed(self._picture, *self.content_region.offset, Rectangle(*visible))
 
     def redraw(self) -> None:
         self._rows = None
@@ -36,10 +54,15 @@ class Plot(Widget):
         look = look_of(self)
         self._drawn_for = self.size, look
         canvas = Canvas.blank(*self.size)
+        self._picture = None
         try:
             self.draw(canvas, look.glyphs)
+            if look.graphics:
+                self._picture = self.draw_pixels(canvas, look.graphics.cell)
         except Exception as error:
             canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
+        if self._picture:
+            canvas.roles[self._picture.covered] |= PICTURED
         canvas.mend_wide_characters()
         styles = look.theme.styles
         return [Strip([Segment(text, styles[role]) for text, role in row], canvas.width) for row in canvas.rows()]

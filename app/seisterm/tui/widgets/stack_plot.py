@@ -13,6 +13,8 @@ from seisterm.render.cells.canvas import Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack import layout
 from seisterm.render.cells.stack.drawing import Bodies, Shaded, Stack
+from seisterm.render.pixels.picture import CellSize, Picture
+from seisterm.render.pixels.stack import stack_picture
 from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -47,6 +49,7 @@ class StackPlot(Plot):
         self.shaded: Shaded = {}
         self.filtered: Mapping[int, Filtered] = {}
         self._remarks: Mapping[int, Span] = {}
+        self._stack: Stack | None = None
         self._bodies: Bodies = {}
         self.is_enlarged = False
         self._can_mark = can_mark
@@ -92,7 +95,7 @@ class StackPlot(Plot):
     @property
     def dots_across(self) -> int:
         """At most; it is known before the widget has a size."""
-        return self.app.size.width * look_of(self).glyphs.across
+        return self.app.size.width * look_of(self).dots_across
 
     @property
     def traces_that_fit(self) -> int:
@@ -114,13 +117,17 @@ class StackPlot(Plot):
         return rows[self._top : self._top + count]
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        self._stack = None
         if page := self.page:
             looks = self._is_lettered, self._is_struck, self._remarks
-            stack = Stack(self.workspace, self._drawn_view, page, self.filtered, self.shaded, *looks)
-            self._bodies = stack.draw(canvas, glyphs, self._bodies)
+            self._stack = Stack(self.workspace, self._drawn_view, page, self.filtered, self.shaded, *looks)
+            self._bodies = self._stack.draw(canvas, glyphs, self._bodies)
         elif self.workspace.traces:
             words = "All traces are hidden; the command `show all` brings them back."
             canvas.put(2, canvas.height // 2, words, Role.DIM)
+
+    def draw_pixels(self, canvas: Canvas, cell: CellSize) -> Picture | None:
+        return stack_picture(self._stack, canvas, self._bodies, cell) if self._stack else None
 
     def _column(self, event: events.MouseEvent) -> int:
         return event.get_content_offset_capture(self).x - self.margin

@@ -7,7 +7,7 @@ import numpy as np
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Integers, Trace, elapsed, floats
+from seisterm.core.trace import Floats, Integers, Trace, elapsed, floats
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, magnified
 from seisterm.render.cells.canvas import Canvas, Role
@@ -27,6 +27,12 @@ class Drawn(NamedTuple):
     limits: Limits | None
 
 
+class Label(NamedTuple):
+    pick: Pick
+    x: int  # The column of its first letter.
+    text: str
+
+
 class Body(NamedTuple):
     """All that its picture depends on, so that an equal one need not be drawn again."""
 
@@ -43,20 +49,37 @@ class Body(NamedTuple):
     glyphs: Glyphs
     revision: object  # Of the trace's source.
 
+    @property
+    def shown_trace(self) -> Trace:
+        return self.filtered.trace if self.filtered else self.trace
+
+    @property
+    def sample_count(self) -> float:
+        """In view, if there are no gaps."""
+        return (self.end - self.start) * self.shown_trace.rate / SECOND
+
+    @property
+    def picks(self) -> list[Pick]:
+        return [pick for pick in self.trace.catalogue if self.start <= pick.time < self.end]
+
+    @property
+    def pick_role(self) -> Role:
+        return Role.DIM if self.trace.time_reversed else Role.PICK
+
+    def column(self, time: int, columns: int) -> int:
+        return (time - self.start) * columns // (self.end - self.start)
+
     def _column(self, time: int) -> int:
-        return (time - self.start) * self.width // (self.end - self.start)
+        return self.column(time, self.width)
 
     def drawn(self) -> Drawn:
         canvas = Canvas.blank(self.width, self.height)
         canvas.roles[:] = self.role
-        trace = self.filtered.trace if self.filtered else self.trace
-        source = source_of(trace)
-        shape = source.outline(self.start, self.end, self.width * self.glyphs.across)
+        shape = source_of(self.shown_trace).outline(self.start, self.end, self.width * self.glyphs.across)
         limits = self._limits(shape)
         if limits:
             canvas.codes[:] = rasterise(shape, limits, self.height, self.glyphs)
-        if self.filtered and self.filtered.calm is not trace:
-            canvas.roles[:, self._start_up_columns(self.filtered.calm)] = Role.DIM
+        canvas.roles[:, self.start_up_columns(self.width)] = Role.DIM
         if shape.pending is not None:
             row = canvas.row(self.height // 2)
             waiting = shape.pending.reshape(self.width, -1).any(axis=1) & (row.codes[0] == _BLANK)
@@ -70,14 +93,17 @@ class Body(NamedTuple):
             row = canvas.row(row_of(0, limits, self.height, self.glyphs))
             row.roles[row.codes == _BLANK] = Role.BORDER
             row.codes[row.codes == _BLANK] = ord("┄")
-        if limits and self.height > 1 and (self.end - self.start) * trace.rate / SECOND <= self.width / 3:
-            self._draw_samples(canvas, source.samples(self.start, self.end), limits)
+        if limits and self.height > 1 and self.sample_count <= self.width / 3:
+            self._draw_samples(canvas, limits)
         self._draw_picks(canvas)
         return Drawn(canvas, limits)
 
-    def _start_up_columns(self, calm: Trace) -> Integers:
+    def start_up_columns(self, columns: int) -> Integers:
         """Those that show only the swing with which the view filter starts, which could pass for an arrival."""
-        edges = column_times(self.start, self.end, self.width)
+        if self.filtered is None or self.filtered.calm is self.filtered.trace:
+            return np.zeros(0, np.int64)
+        calm = self.filtered.calm
+        edges = column_times(self.start, self.end, columns)
         interval = elapsed(1, calm.rate)
         firsts = calm.indices_at(np.clip(edges[:-1] - interval, calm.start, calm.end))
         stops = calm.indices_at(np.clip(edges[1:] + interval, calm.start, calm.end))
@@ -90,27 +116,39 @@ class Body(NamedTuple):
         limits = limits or shape.limits
         return limits and magnified(limits, shape, self.gain)
 
-    def _draw_samples(self, canvas: Canvas, source: Trace | None, limits: Limits) -> None:
+    def sample_places(self, columns: int) -> tuple[Integers, Floats]:
+        """The column and the value of each sample in view that is at hand."""
+        source = source_of(self.shown_trace).samples(self.start, self.end)
         if source is None:
-            return
+            return np.zeros(0, np.int64), np.zeros(0)
         span = source.span(self.start, self.end)
-        rows = dot_rows(floats(source.samples[span]), limits, self.height * self.glyphs.down) // self.glyphs.down
-        columns = np.array(
-            [self._column(time) for time in source.times(np.arange(span.start, span.stop)).tolist()], int
-        )
-        inside = (columns >= 0) & (columns < self.width)
-        cells = rows[inside].astype(int), columns[inside]
+        times = source.times(np.arange(span.start, span.stop)).tolist()
+        places = np.array([self.column(time, columns) for time in times], np.int64)
+        inside = (places >= 0) & (places < columns)
+        return places[inside], floats(source.samples[span])[inside]
+
+    def _draw_samples(self, canvas: Canvas, limits: Limits) -> None:
+        columns, values = self.sample_places(self.width)
+        rows = dot_rows(values, limits, self.height * self.glyphs.down) // self.glyphs.down
+        cells = rows.astype(int), columns
         canvas.codes[cells] = ord("•")
         canvas.roles[cells] = Role.STRONG
 
+    def labels(self) -> list[Label]:
+        """Of the picks in view, from left to right, and one for a column."""
+        by_column = {self._column(pick.time): pick for pick in self.picks}
+        labels = []
+        for x, pick in sorted(by_column.items()):
+            text = f"{pick.name}?" if self.trace.time_reversed else pick.label
+            fits_after = x + 1 + len(text) <= self.width
+            labels.append(Label(pick, x + 1 if fits_after else x - len(text), text))
+        return labels
+
     def _draw_picks(self, canvas: Canvas) -> None:
-        in_view = {self._column(pick.time): pick for pick in self.trace.catalogue if self.start <= pick.time < self.end}
-        role = Role.DIM if self.trace.time_reversed else Role.PICK
-        for x, pick in sorted(in_view.items()):
-            label = f"{pick.name}?" if self.trace.time_reversed else pick.label
-            self._draw_uncertainty(canvas, pick, role)
-            canvas.rule(x, "│", role)
-            canvas.put(x + 1 if x + 1 + len(label) <= self.width else x - len(label), 0, label, role)
+        for label in self.labels():
+            self._draw_uncertainty(canvas, label.pick, self.pick_role)
+            canvas.rule(self._column(label.pick.time), "│", self.pick_role)
+            canvas.put(label.x, 0, label.text, self.pick_role)
 
     def _draw_uncertainty(self, canvas: Canvas, pick: Pick, role: Role) -> None:
         reach = round((pick.uncertainty or 0) * SECOND)
@@ -125,18 +163,26 @@ def row_of(value: float, limits: Limits, height: int, glyphs: Glyphs) -> int:
     return int(dot_rows(np.array([value]), limits, height * glyphs.down)[0]) // glyphs.down
 
 
-def draw_ticks(margin: Canvas, limits: Limits, factor: float, glyphs: Glyphs) -> None:
-    """`factor` leads from the samples to the unit on screen."""
+def amplitude_ticks(limits: Limits, factor: float, width: int, height: int) -> list[tuple[float, str]]:
+    """The values and labels that a margin has room for. `factor` leads from the samples to the unit on screen."""
     low, high = (limit * factor for limit in limits)
     if not 1e-12 * max(abs(low), abs(high), 1e-280) < high - low < 1e300:
-        return
-    values = Scale(low, high).round_values(margin.height // _ROWS_A_TICK + 1)
-    rows = dot_rows(np.array(values) / factor, limits, margin.height * glyphs.down) // glyphs.down
+        return []
+    ticks = []
+    for value in Scale(low, high).round_values(height // _ROWS_A_TICK + 1):
+        label = brief(value, 9)
+        if len(label) + 2 > width:
+            label = f"{value:.3g}".replace("e-0", "e-")
+        if len(label) + 2 <= width and abs(float(label) - value) < 1e-6 * (high - low):
+            ticks.append((value, label))
+    return ticks
+
+
+def draw_ticks(margin: Canvas, limits: Limits, factor: float, glyphs: Glyphs) -> None:
+    ticks = amplitude_ticks(limits, factor, margin.width, margin.height)
+    values = np.array([value for value, _ in ticks])
+    rows = dot_rows(values / factor, limits, margin.height * glyphs.down) // glyphs.down
     margin.roles[:, :-1] = Role.DIM
     margin.roles[:, -1:] = Role.BORDER
-    for value, y in zip(values, rows.astype(int).tolist(), strict=True):
-        label = brief(value, 9)
-        if len(label) + 2 > margin.width:
-            label = f"{value:.3g}".replace("e-0", "e-")
-        if len(label) + 2 <= margin.width and abs(float(label) - value) < 1e-6 * (high - low):
-            margin.codes[y, -1 - len(label) :] = [*map(ord, label), ord("┤")]
+    for (_, label), y in zip(ticks, rows.astype(int).tolist(), strict=True):
+        margin.codes[y, -1 - len(label) :] = [*map(ord, label), ord("┤")]

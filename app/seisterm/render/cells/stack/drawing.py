@@ -42,18 +42,18 @@ def _point_at(panel: Canvas, x: int) -> None:
     panel.put(x, int(in_header_text), "▼", Role.CURSOR)
 
 
-def _columns_of(intervals: Sequence[Interval], axis: TimeAxis, width: int) -> set[tuple[int, int]]:
+def columns_of(intervals: Sequence[Interval], axis: TimeAxis, width: int) -> set[tuple[int, int]]:
     """The first of each, and the one after its last."""
     return {(max(axis.column(start, width), 0), max(axis.column(end - 1, width) + 1, 0)) for start, end in intervals}
 
 
 def _shade(area: Canvas, intervals: Sequence[Interval], axis: TimeAxis) -> None:
-    for low, high in _columns_of(intervals, axis, area.width):
+    for low, high in columns_of(intervals, axis, area.width):
         area.roles[:, low:high] |= MARKED
 
 
 def _strike(area: Canvas, intervals: Sequence[Interval], axis: TimeAxis) -> None:
-    for low, high in _columns_of(intervals, axis, area.width):
+    for low, high in columns_of(intervals, axis, area.width):
         area.put((low + high - 1) // 2, 0, "×", Role.ERROR)
         area.roles[:, low:high] = Role.ERROR | MARKED
 
@@ -72,7 +72,7 @@ class Stack:
     remarks: Mapping[int, Span] = field(default_factory=dict)  # Beside the traces' names, by their keys.
 
     @cached_property
-    def _axis(self) -> TimeAxis:
+    def axis(self) -> TimeAxis:
         return TimeAxis.of(self.workspace, self.view)
 
     @cached_property
@@ -80,12 +80,15 @@ class Stack:
         is_needed = self.view.common_scale and not self.view.amplitudes
         return common_limits(self.workspace, self.view, self.filtered) if is_needed else {}
 
+    def layout(self, canvas: Canvas) -> Layout:
+        return Layout.of(self.workspace, self.page, canvas.width, canvas.height, self.view.compact)
+
     def draw(self, canvas: Canvas, glyphs: Glyphs, earlier: Bodies | None = None) -> Bodies:
         """The last row is the axis. Returns what it drew, which spares the next call the traces that stay the same."""
-        layout = Layout.of(self.workspace, self.page, canvas.width, canvas.height, self.view.compact)
+        layout = self.layout(canvas)
         if canvas.width <= layout.margin or canvas.height < 2:
             return {}
-        draw_axis(self._axis, canvas.row(-1), layout.margin, date_at=1)
+        draw_axis(self.axis, canvas.row(-1), layout.margin, date_at=1)
         bodies: Bodies = {}
         for trace, (top, height) in zip(self.page, layout.panels, strict=True):
             panel = canvas.part(0, top, None, height)
@@ -98,7 +101,7 @@ class Stack:
                 bodies[body] = (earlier or {}).get(body) or body.drawn()
                 limits = bodies[body].limits
                 area.paste(bodies[body].canvas)
-                (_strike if self.is_struck else _shade)(area, self.shaded.get(trace.key, ()), self._axis)
+                (_strike if self.is_struck else _shade)(area, self.shaded.get(trace.key, ()), self.axis)
                 if not layout.compact:
                     self._draw_cursor_and_marks(area)
             self._draw_words(panel, trace, limits, layout, glyphs)
@@ -111,8 +114,8 @@ class Stack:
         return Body(
             trace=trace,
             filtered=self.filtered.get(trace.key),
-            start=self._axis.start + zero,
-            end=self._axis.end + zero,
+            start=self.axis.start + zero,
+            end=self.axis.end + zero,
             width=area.width,
             height=area.height,
             limits=fixed_limits(self.workspace, self.view, trace) or self._common.get(trace.unit),
@@ -125,8 +128,8 @@ class Stack:
 
     def _draw_cursor_and_marks(self, area: Canvas) -> None:
         if self.view.cursor is not None:
-            area.rule(self._axis.column(self.view.cursor, area.width), "│", Role.CURSOR)
-        _draw_marks(area, self.view, self._axis)
+            area.rule(self.axis.column(self.view.cursor, area.width), "│", Role.CURSOR)
+        _draw_marks(area, self.view, self.axis)
 
     def _is_as_asked(self, trace: Trace) -> bool:
         """Not while the view filter has yet to catch up, nor if the trace's rate cannot hold it."""
@@ -147,7 +150,7 @@ class Stack:
     def _scale_words(self, trace: Trace, limits: Limits | None, factor: float) -> str:
         if limits is None:
             zero = self.view.zero(self.workspace, trace)
-            is_unread = zero is not None and trace.has_samples_in(self._axis.start + zero, self._axis.end + zero)
+            is_unread = zero is not None and trace.has_samples_in(self.axis.start + zero, self.axis.end + zero)
             return "not read yet" if trace.stored and is_unread else "no samples here"
         words = ["fixed"] if self.view.amplitudes else ["common"] * self.view.common_scale
         if self.view.gain != 1:
@@ -180,6 +183,6 @@ class Stack:
         if not name.is_focused:
             return
         columns = panel.width - layout.margin
-        if view.cursor is not None and 0 <= (column := self._axis.column(view.cursor, columns)) < columns:
+        if view.cursor is not None and 0 <= (column := self.axis.column(view.cursor, columns)) < columns:
             _point_at(panel, layout.margin + column)
         panel.part(0, 0, 1).fill(Role.ACCENT, "▌")

@@ -1,0 +1,135 @@
+"""Charts in pixels: their axes, grid, curves and cursor."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisterm.core.trace import Floats, Integers, floats
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.chart_drawing import Area, curve_role
+from seisterm.render.curve_points import curve_points
+from seisterm.render.pixels.bitmap import Bitmap, cross, disc
+from seisterm.render.pixels.palette import GRID, ink
+from seisterm.render.pixels.picture import CellSize, Picture
+from seisterm.render.pixels.shading import draw_ramp, draw_shading
+from seisterm.render.scales import Scale
+from seisterm.results.charts import Curve
+
+_MOST_PATH_POINTS = 60_000
+_HAIR = 1e-6  # Keeps a value at the axis's far end in the last pixel.
+
+
+class _Plane:
+    """A chart's area, in which shares of its axes have their pixels."""
+
+    def __init__(self, picture: Picture, area: Area) -> None:
+        self.area = area
+        self.cell = picture.cell
+        bitmap = picture.bitmap(area.columns.start, area.rows.start, len(area.columns), len(area.rows))
+        if area.chart.equal:
+            side = min(bitmap.width, bitmap.height)
+            bitmap = bitmap.part(0, bitmap.height - side, side, side)
+        self.bitmap = bitmap
+
+    def _along(self, shares: Floats, pixels: int) -> Floats:
+        room = pixels - self.bitmap.stroke + 1
+        return floats(shares * (room - 2 * _HAIR) + _HAIR)
+
+    def xs(self, shares: Floats) -> Floats:
+        return self._along(shares, self.bitmap.width)
+
+    def ys(self, shares: Floats) -> Floats:
+        return self._along(1 - shares, self.bitmap.height)
+
+    def places(self, x: Floats, y: Floats) -> tuple[Integers, Integers]:
+        """The columns and rows of those points that lie in the area."""
+        across = self.area.across.share(x)
+        up = self.area.up.share(y)
+        is_inside = (abs(across - 0.5) <= 0.5 + 1e-9) & (abs(up - 0.5) <= 0.5 + 1e-9)
+        return self.xs(across[is_inside]).astype(int), self.ys(up[is_inside]).astype(int)
+
+
+def _tick_shares(scale: Scale, cells: int, upright: bool) -> Floats:
+    return scale.share([tick.value for tick in scale.labelled(cells, upright)]).clip(0, 1)
+
+
+def _draw_axes(picture: Picture, plane: _Plane) -> None:
+    area = plane.area
+    cell = picture.cell
+    bitmap = plane.bitmap
+    border = ink(Role.BORDER)
+    frame = picture.cover(area.columns.start - 1, area.rows.start, len(area.columns) + 1, len(area.rows) + 1)
+    bottom = frame.height - cell.height
+    left = frame.part(0, bottom - bitmap.height, cell.width, bitmap.height + bitmap.stroke)
+    below = frame.part(cell.width, bottom, bitmap.width, cell.height // 3)
+    left.upright(cell.width - bitmap.stroke, border)
+    below.level(0, border)
+    for x in plane.xs(_tick_shares(area.across, len(area.columns), upright=False)).astype(int).tolist():
+        bitmap.upright(x, GRID)
+        below.upright(x, border)
+    for y in plane.ys(_tick_shares(area.up, len(area.rows), upright=True)).astype(int).tolist():
+        bitmap.level(y, GRID)
+        left.part(cell.width // 2, y, cell.width, bitmap.stroke).fill(border)
+
+
+def _draw_curve(plane: _Plane, curve: Curve) -> None:
+    area = plane.area
+    colour = ink(curve_role(area.chart, curve))
+    size = max(plane.cell.height // 6, 2)
+    if curve.style == "points":
+        plane.bitmap.stamp(*plane.places(curve.x, curve.y), disc(size), colour)
+    elif curve.style == "crosses":
+        on_scale = np.clip(curve.y, area.up.low, area.up.high)
+        plane.bitmap.stamp(*plane.places(curve.x, on_scale), cross(size + 1), colour)
+    else:
+        across, up = curve_points(curve, area.across, area.up, plane.bitmap.width, _MOST_PATH_POINTS)
+        dash = plane.cell.height // 4 if curve.style == "guide" else 0
+        plane.bitmap.line(plane.xs(across), plane.ys(up), colour, dash)
+
+
+def _draw_curves(plane: _Plane) -> None:
+    chart = plane.area.chart
+    guides = [curve for curve in chart.curves if curve.faint]
+    points = [curve for curve in chart.main_curves if curve.style in ("points", "crosses")]
+    lines = [curve for curve in chart.main_curves if curve not in points]
+    # A path can fill its area, so there the guides go on top.
+    ordered = [*lines, *guides] if chart.equal else [*guides, *lines[::-1]]
+    for curve in [*ordered, *points]:
+        _draw_curve(plane, curve)
+
+
+def _draw_notes(plane: _Plane) -> None:
+    size = plane.cell.height // 3
+    for note in plane.area.chart.notes:
+        for x, y in zip(*plane.places(np.array([note.x]), np.array([note.y])), strict=True):
+            plane.bitmap.pointer(int(x), max(int(y) - size // 2, size), size, ink(Role.STRONG))
+
+
+def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Picture:
+    """For the canvas on which the charts have been drawn, without a cursor."""
+    picture = Picture.over(canvas, cell)
+    for area in areas:
+        plane = _Plane(picture, area)
+        _draw_axes(picture, plane)
+        if area.chart.shading:
+            draw_shading(plane.bitmap, area.chart.shading, area.across, area.up)
+            draw_ramp(picture, canvas, area.rows.start - 1)
+        _draw_curves(plane)
+        _draw_notes(plane)
+    # The notes, and a title on the axis.
+    picture.covered[(canvas.roles == Role.STRONG) & (canvas.codes != ord("▼"))] = False
+    return picture
+
+
+def draw_cursor(picture: Picture, areas: Sequence[Area], cursor: float) -> None:
+    for area in areas:
+        share = area.across.share([cursor])
+        if abs(share[0] - 0.5) <= 0.5 + 1e-9:
+            plane = _Plane(picture, area)
+            _draw_cursor_line(plane.bitmap, int(plane.xs(share)[0]), area.is_filled)
+
+
+def _draw_cursor_line(bitmap: Bitmap, x: int, is_filled: bool) -> None:
+    """It passes behind curves, so that it cannot hide a narrow peak."""
+    line = bitmap.part(x, 0, bitmap.stroke, bitmap.height).pixels
+    line[(line <= GRID) | is_filled] = ink(Role.CURSOR)

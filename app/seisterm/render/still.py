@@ -1,0 +1,59 @@
+"""Traces or an analysis as one picture, for printing."""
+
+from typing import NamedTuple
+
+from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.chart_drawing import CELL_SHAPE, draw_charts
+from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.cells.helicorder import Drum
+from seisterm.render.cells.stack.drawing import Stack
+from seisterm.render.pixels.charts import charts_picture
+from seisterm.render.pixels.helicorder import FineDrum
+from seisterm.render.pixels.picture import CellSize, Picture
+from seisterm.render.pixels.stack import stack_picture
+from seisterm.results.analysis import Shown
+from seisterm.results.helicorder import Helicorder
+
+
+class Medium(NamedTuple):
+    """What a picture is drawn with."""
+
+    glyphs: Glyphs
+    in_colour: bool = False  # Whether the colour map can be shown.
+    cell: CellSize | None = None  # If pixels can.
+
+    @property
+    def dots_across(self) -> int:
+        """In a cell."""
+        return self.cell.width if self.cell else self.glyphs.across
+
+
+class Still(NamedTuple):
+    canvas: Canvas
+    picture: Picture | None
+    top: int = 0  # The canvas's row at which the picture begins.
+
+
+def still_of_stack(stack: Stack, width: int, height: int, medium: Medium) -> Still:
+    canvas = Canvas.blank(width, height)
+    bodies = stack.draw(canvas, medium.glyphs)
+    return Still(canvas, medium.cell and stack_picture(stack, canvas, bodies, medium.cell))
+
+
+def still_of_shown(shown: Shown, width: int, height: int, medium: Medium) -> Still:
+    if isinstance(shown.analysis, Helicorder):
+        return _still_of_helicorder(shown.analysis, width, height, medium)
+    canvas = Canvas.blank(width, height)
+    shape = medium.cell.shape if medium.cell else CELL_SHAPE
+    areas = draw_charts(canvas, shown.charts, medium.glyphs, None, medium.in_colour, shape)
+    return Still(canvas, medium.cell and charts_picture(canvas, areas, medium.cell))
+
+
+def _still_of_helicorder(helicorder: Helicorder, width: int, height: int, medium: Medium) -> Still:
+    """It takes more lines if its rows need them."""
+    drum = Drum.of(helicorder, helicorder.length_for(height - 2), width, medium.glyphs)
+    canvas = Canvas.blank(width, drum.rows * drum.lines_a_row(height - 1) + 2)
+    canvas.put(1, 0, f"{helicorder.title}  {helicorder.spacing_words(drum.folded.spacing)}", Role.STRONG)
+    below_title = canvas.part(0, 1)
+    drum.draw(below_title)
+    return Still(canvas, medium.cell and FineDrum(drum, medium.cell).picture(below_title), top=1)

@@ -1,0 +1,163 @@
+"""Decides which cells of a frame show pixels, and which of those have to be sent.
+
+Textual always draws the pictures in cells. Where the link can carry the pixels at once, they take the cells' place.
+Where it cannot, the cells follow the keys, and the pixels come in pieces once the picture is at rest.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.render.pixels.bitmap import Pixels
+from seisterm.render.pixels.enquiry import Graphics
+from seisterm.render.pixels.palette import Palette
+from seisterm.render.pixels.picture import Picture
+from seisterm.render.pixels.rectangles import Rectangle, rectangles
+from seisterm.tui.terminal.images import Cells, images_for
+from seisterm.tui.terminal.link import Link
+
+_REST = 0.3  # Seconds without a change.
+_SMALL = 3000  # Bytes that go at once on any link, as those of a cursor step do.
+_LARGE = 250_000  # More than this would hold up the keys while it is encoded.
+_FAST = 100_000  # Bytes a second, from which on a moving picture is shown in pixels.
+_SAMPLED_ROWS = 6
+_BYTES_AN_EDGE = {"sixel": 2.0, "kitty": 1.5}
+
+
+class Placed(NamedTuple):
+    picture: Picture
+    x: int  # Of its first cell, on the screen.
+    y: int
+    visible: Rectangle  # The part of the screen in which it may show.
+
+
+class Plan(NamedTuple):
+    showing: Cells  # Those that show pixels once it has been carried out.
+    to_send: list[Rectangle]
+    size: int  # About as many bytes as these take.
+    more_in: float | None  # The seconds after which more is to be sent, if any is.
+
+
+def _widened(stale: Cells, wanted: Cells) -> Cells:
+    """A few large images cost less than many small ones, and some terminals keep only a few."""
+    rows = np.flatnonzero(stale.any(axis=1))
+    columns = np.asarray(stale.any(axis=0))
+    widened = np.zeros_like(stale)
+    if not len(rows):
+        return widened
+    first, last = np.flatnonzero(columns)[[0, -1]]
+    if np.count_nonzero(columns) > (last - first) / 4:
+        columns[first:last] = True
+    widened[rows[0] : rows[-1] + 1] = columns
+    return widened & wanted
+
+
+class PixelLayer:
+    def __init__(self, graphics: Graphics, palette: Palette) -> None:
+        self.graphics = graphics
+        self.palette = palette
+        self._images = images_for(graphics)
+        self._wanted: Pixels = np.zeros((0, 0), np.uint8)  # The whole screen's.
+        self._sent = self._wanted
+        self._pictures: list[Picture] = []
+        self._is_in_cells = False  # Whether the cells are following the keys.
+        self._rests_at = 0.0
+
+    def clear(self) -> str:
+        """What takes all images off the terminal."""
+        return self._images.clear()
+
+    def plan(self, placed: Sequence[Placed], free: Cells, showing: Cells, link: Link, now: float) -> Plan:
+        """`free` are the cells that a picture may replace, and `showing` those in which one shows now."""
+        if (link.best_rate or _FAST) < _FAST:
+            placed = [each for each in placed if not each.picture.keeps_moving]
+        self._note_change(placed, now)
+        owned = self._compose(placed, free)
+        wanted = np.logical_or.reduce([np.zeros_like(free), *owned])
+        kept = wanted & showing
+        changed = kept & self._by_cell(self._wanted != self._sent)
+        stale = changed | (wanted & ~showing)
+        if not stale.any():
+            self._is_in_cells = False
+            return Plan(wanted, [], 0, None)
+        costs = self._costs()
+        allowance = min(max(link.allowance(now), _SMALL), _LARGE)
+        sending = np.logical_or.reduce([_widened(stale & cells, cells) for cells in owned])
+        if costs[sending].sum() <= allowance and (not self._is_in_cells or now >= self._rests_at):
+            return Plan(wanted, rectangles(sending), int(costs[sending].sum()), None)
+        self._is_in_cells = True
+        sending = _widened(changed, kept)
+        if costs[sending].sum() > _SMALL:
+            sending[:] = False
+            kept &= ~np.logical_or.reduce([cells for cells in owned if (cells & changed).any()])
+        if now >= self._rests_at:
+            sending |= _first_piece(wanted & ~kept, costs, min(link.piece, _LARGE))
+        return Plan(kept | sending, rectangles(sending), int(costs[sending].sum()), max(self._rests_at - now, 0))
+
+    def carry_out(self, plan: Plan) -> str:
+        """What is to follow the frame's text."""
+        cell = self.graphics.cell
+        commands = []
+        for place in plan.to_send:
+            pixels = place.cut_from(self._wanted, cell)
+            place.cut_from(self._sent, cell)[:] = pixels
+            commands.append(self._images.draw(place, pixels, self.palette))
+        commands.append(self._images.keep_to(plan.showing))
+        if plan.more_in is None:
+            self._is_in_cells = False
+        return "".join(commands)
+
+    def _note_change(self, placed: Sequence[Placed], now: float) -> None:
+        pictures = [each.picture for each in placed]
+        if pictures != self._pictures:
+            self._pictures = pictures
+            self._rests_at = now + _REST
+
+    def _compose(self, placed: Sequence[Placed], free: Cells) -> list[Cells]:
+        """Lays the pictures over one another. Returns the cells of each."""
+        cell = self.graphics.cell
+        height, width = free.shape
+        if self._wanted.shape != (height * cell.height, width * cell.width):
+            self._wanted = np.zeros((height * cell.height, width * cell.width), np.uint8)
+            self._sent = self._wanted.copy()
+        unclaimed = free.copy()
+        owned = []
+        for picture, x, y, visible in reversed(placed):
+            rows, columns = picture.covered.shape
+            place = Rectangle(x, y, columns, rows).within(visible).within(Rectangle(0, 0, width, height))
+            part = place._replace(x=place.x - x, y=place.y - y)
+            cells = np.zeros_like(free)
+            cells[place.cells] = picture.covered[part.cells] & unclaimed[place.cells]
+            unclaimed &= ~cells
+            for each in rectangles(cells):
+                source = each._replace(x=each.x - x, y=each.y - y)
+                each.cut_from(self._wanted, cell)[:] = source.cut_from(picture.pixels, cell)
+            owned.append(cells)
+        return owned
+
+    def _by_cell(self, pixels: NDArray[np.bool_]) -> Cells:
+        """Whether any of its pixels is set."""
+        across, down = self.graphics.cell
+        by_row = np.asarray(pixels.reshape(-1, down, pixels.shape[1]).any(axis=1))
+        return np.asarray(by_row.reshape(len(by_row), -1, across).any(axis=2))
+
+    def _costs(self) -> NDArray[np.float64]:
+        """About the bytes of each cell, from the changes of colour along a few of its rows."""
+        across, down = self.graphics.cell
+        sampled = self._wanted.reshape(-1, down, self._wanted.shape[1])[:, _SAMPLED_ROWS // 2 :: _SAMPLED_ROWS]
+        edges = (sampled != np.roll(sampled, 1, axis=2)).sum(axis=1, dtype=np.uint16)
+        by_cell = edges.reshape(len(edges), -1, across).sum(axis=2)
+        costs: NDArray[np.float64] = 1 + by_cell * _BYTES_AN_EDGE[self.graphics.protocol]
+        return costs
+
+
+def _first_piece(missing: Cells, costs: NDArray[np.float64], size: float) -> Cells:
+    """In reading order, as many cells as that size holds, and at least one. Whole rows, if it holds one."""
+    spent_before = (np.cumsum(costs * missing) - (costs * missing).ravel()).reshape(missing.shape)
+    piece: Cells = missing & (spent_before < size)
+    is_whole = (piece == missing).all(axis=1)
+    if piece[is_whole].any():
+        piece[~is_whole] = False
+    return piece
