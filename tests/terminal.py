@@ -32,13 +32,14 @@ def key_bytes(key):
 
 
 class Terminal:
+    cell = 0, 0  # In pixels, as the system is told.
+
     def __init__(self, command, size=(80, 24), env=None, controlling=True, answers=True):
         """Without `controlling`, closing the terminal sends no SIGHUP. `answers` replies to status queries."""
         fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
-        self.screen = pyte.Screen(*size)
+        self.screen, self.stream = self.new_screen(size)
         if answers:
             self.screen.write_process_input = self.answer
-        self.stream = pyte.ByteStream(self.screen)
         self.received = bytearray()
         self.master, slave = os.openpty()
         self.resize(size)
@@ -53,6 +54,11 @@ class Terminal:
             preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controlling else None,
         )
         os.close(slave)
+
+    def new_screen(self, size):
+        """And what feeds it."""
+        screen = pyte.Screen(*size)
+        return screen, pyte.ByteStream(screen)
 
     def __enter__(self):
         return self
@@ -72,7 +78,8 @@ class Terminal:
         import termios
 
         self.screen.resize(size[1], size[0])
-        fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
+        window = struct.pack("4H", size[1], size[0], size[0] * self.cell[0], size[1] * self.cell[1])
+        fcntl.ioctl(self.master, termios.TIOCSWINSZ, window)
 
     @property
     def text(self):

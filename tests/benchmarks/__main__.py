@@ -15,6 +15,7 @@ SECTIONS = (
     "scale",
     "growth",
     "link",
+    "pixels",
     "live",
     "operations",
     "calibration",

@@ -9,8 +9,11 @@ from tests.terminal import RIGHT, SEISTERM, Terminal
 _RATE, _DELAY = 8000, 0.3
 
 
-def relay(terminal, keys, answers, until=None):
-    """Sends each key at its second. Gives the seconds from the last key to the last change, or `until` a text shows."""
+def relay(terminal, keys, answers, until=None, watch=None):
+    """Sends each key at its second. Gives the seconds from the last key to the last change, or `until` a text shows.
+
+    `watch` is called after each change, with the seconds since the last key.
+    """
     upward, downward = deque((at + _DELAY, key) for at, key in keys), deque()
     start, free, changed = time.perf_counter(), 0, 0
     replies = deque()
@@ -26,6 +29,8 @@ def relay(terminal, keys, answers, until=None):
         while downward and downward[0][0] <= now:
             terminal.show(downward.popleft()[1])
             changed = now
+            if watch:
+                watch(now - keys[-1][0])
         if until and changed == now and until in terminal.text:
             break
     return changed - keys[-1][0]

@@ -136,7 +136,7 @@ class Printer:
             part = canvas.part(0, first, None, most_rows)
             self._print(part)
             rows = range(first - top, first + part.height - top)
-            put_out(images_above(picture, rows, palette_of(self.theme), self._graphics))
+            put_out(images_above(picture, rows, palette_of(self.theme, may_be_clear=True), self._graphics))
 
     def report(self, report: Report, shown: Shown | None = None) -> None:
         """An analysis that is still `shown` has the view and the limits that it was given."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Integers
+from seisterm.render.pixels.palette import FIRST_SHADE
 
 Pixels = NDArray[np.uint8]
 
@@ -41,6 +42,11 @@ class Bitmap:
 
     def upright(self, x: int, colour: int) -> None:
         self.part(x, 0, self.stroke, self.height).fill(colour)
+
+    def upright_behind(self, x: int, colour: int) -> None:
+        """It shows only on the ground, so that it cannot hide a spike."""
+        line = self.part(x, 0, self.stroke, self.height).pixels
+        line[line < FIRST_SHADE] = colour
 
     def level(self, y: int, colour: int) -> None:
         self.part(0, y, self.width, self.stroke).fill(colour)

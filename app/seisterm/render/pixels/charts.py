@@ -8,7 +8,7 @@ from seisterm.core.trace import Floats, Integers, floats
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.chart_drawing import Area, curve_role
 from seisterm.render.curve_points import curve_points
-from seisterm.render.pixels.bitmap import Bitmap, cross, disc
+from seisterm.render.pixels.bitmap import cross, disc
 from seisterm.render.pixels.palette import GRID, ink
 from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.render.pixels.shading import draw_ramp, draw_shading
@@ -80,7 +80,9 @@ def _draw_curve(plane: _Plane, curve: Curve) -> None:
         plane.bitmap.stamp(*plane.places(curve.x, curve.y), disc(size), colour)
     elif curve.style == "crosses":
         on_scale = np.clip(curve.y, area.up.low, area.up.high)
-        plane.bitmap.stamp(*plane.places(curve.x, on_scale), cross(size + 1), colour)
+        columns, rows = plane.places(curve.x, on_scale)
+        whole = rows.clip(size + 1, plane.bitmap.height - size - 2)
+        plane.bitmap.stamp(columns, whole, cross(size + 1), colour)
     else:
         across, up = curve_points(curve, area.across, area.up, plane.bitmap.width, _MOST_PATH_POINTS)
         dash = plane.cell.height // 4 if curve.style == "guide" else 0
@@ -102,7 +104,8 @@ def _draw_notes(plane: _Plane) -> None:
     size = plane.cell.height // 3
     for note in plane.area.chart.notes:
         for x, y in zip(*plane.places(np.array([note.x]), np.array([note.y])), strict=True):
-            plane.bitmap.pointer(int(x), max(int(y) - size // 2, size), size, ink(Role.STRONG))
+            tip = min(int(y) - size // 2, plane.bitmap.height - 2 * size)  # Clear of a cross at the lower edge.
+            plane.bitmap.pointer(int(x), max(tip, size), size, ink(Role.STRONG))
 
 
 def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Picture:
@@ -113,7 +116,7 @@ def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Pic
         _draw_axes(picture, plane)
         if area.chart.shading:
             draw_shading(plane.bitmap, area.chart.shading, area.across, area.up)
-            draw_ramp(picture, canvas, area.rows.start - 1)
+            draw_ramp(picture, canvas, area.rows.start - 1, area.chart.shading)
         _draw_curves(plane)
         _draw_notes(plane)
     # The notes, and a title on the axis.
@@ -126,10 +129,6 @@ def draw_cursor(picture: Picture, areas: Sequence[Area], cursor: float) -> None:
         share = area.across.share([cursor])
         if abs(share[0] - 0.5) <= 0.5 + 1e-9:
             plane = _Plane(picture, area)
-            _draw_cursor_line(plane.bitmap, int(plane.xs(share)[0]), area.is_filled)
-
-
-def _draw_cursor_line(bitmap: Bitmap, x: int, is_filled: bool) -> None:
-    """It passes behind curves, so that it cannot hide a narrow peak."""
-    line = bitmap.part(x, 0, bitmap.stroke, bitmap.height).pixels
-    line[(line <= GRID) | is_filled] = ink(Role.CURSOR)
+            bitmap = plane.bitmap
+            draw = bitmap.upright if area.is_filled else bitmap.upright_behind
+            draw(int(plane.xs(share)[0]), ink(Role.CURSOR))

@@ -25,6 +25,7 @@ _VT100 = 1  # Its further numbers mean other things. tmux and screen pass for on
 _VT220 = 62  # From this class on, a terminal skips sequences that it does not know.
 _USUAL_CELL = CellSize(10, 20)  # A VT340's, which Windows Terminal keeps whatever its font.
 _USUAL_REGISTERS = 256
+_XTERM_REGISTERS = 16
 
 
 class Graphics(NamedTuple):
@@ -33,6 +34,11 @@ class Graphics(NamedTuple):
     protocol: str  # "sixel" or "kitty".
     cell: CellSize
     registers: int = _USUAL_REGISTERS  # The colours that a sixel image may have.
+
+    @property
+    def is_forgetful(self) -> bool:
+        """xterm remembers only sixteen images, and loses the others when its window has been hidden."""
+        return self.protocol == "sixel" and (self.registers == _XTERM_REGISTERS or "XTERM_VERSION" in os.environ)
 
 
 def _plausible(width: int, height: int) -> CellSize | None:

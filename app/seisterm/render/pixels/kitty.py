@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 
 from seisterm.render.pixels.bitmap import Pixels
-from seisterm.render.pixels.palette import GROUND, Palette
+from seisterm.render.pixels.palette import Palette
 from seisterm.render.pixels.picture import CellSize
 from seisterm.render.pixels.rectangles import Rectangle
 
@@ -45,8 +45,8 @@ def _png(pixels: Pixels, palette: Palette) -> bytes:
         _png_chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, depth, _INDEXED, 0, 0, 0)),
         _png_chunk(b"PLTE", palette.colours[list(used)].tobytes()),
     ]
-    if palette.is_clear and used[0] == GROUND:
-        chunks.append(_png_chunk(b"tRNS", b"\0"))
+    if clear := sum(number < palette.first_painted for number in used):
+        chunks.append(_png_chunk(b"tRNS", bytes(clear)))
     chunks.append(_png_chunk(b"IDAT", packer.compress(lines.tobytes()) + packer.flush()))
     chunks.append(_png_chunk(b"IEND", b""))
     return b"\x89PNG\r\n\x1a\n" + b"".join(chunks)

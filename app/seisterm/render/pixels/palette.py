@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.color import Color, ColorSystem
+from rich.color import Color, ColorSystem, parse_rgb_hex
 from rich.terminal_theme import TerminalTheme
 
 from seisterm.render.cells.canvas import MARKED, Role
@@ -13,8 +13,8 @@ from seisterm.render.cells.themes import Theme
 
 GROUND = 0
 MARKED_GROUND = 1
-GAP_GROUND = 2
-GRID = 3
+GRID = 2
+GAP_GROUND = 3
 FIRST_SHADE = 4  # Of the colour map.
 SHADES = 32
 _FIRST_INK = FIRST_SHADE + SHADES
@@ -23,10 +23,13 @@ _FIRST_INK = FIRST_SHADE + SHADES
 _MAGMA = ("000004", "1d1147", "51127c", "832681", "b73779", "e75263", "fc8961", "fec488", "fcfdbf")
 # The terminal's own sixteen colours are unknown. These show on black and on white.
 _MIDDLE_TONES = ("000000", "dc3c3c", "32a03c", "c88c00", "3c6edc", "be50c8", "14a0be", "a0a0a0")
+_BRIGHT_TONES = ("808080", "ff5555", "55ff55", "ffff55", "5c5cff", "ff55ff", "55ffff", "ffffff")
+_GREY = (128, 128, 128)
 _UNKNOWN_TERMINAL = TerminalTheme(
-    background=(128, 128, 128),
-    foreground=(128, 128, 128),
-    normal=[Color.parse(f"#{digits}").get_truecolor() for digits in _MIDDLE_TONES],
+    background=_GREY,
+    foreground=_GREY,
+    normal=[parse_rgb_hex(digits) for digits in _MIDDLE_TONES],
+    bright=[parse_rgb_hex(digits) for digits in _BRIGHT_TONES],
 )
 _GRID_STRENGTH = 0.2
 _GAP_STRENGTH = 0.35
@@ -38,7 +41,7 @@ def ink(role: Role) -> int:
 
 class Palette(NamedTuple):
     colours: NDArray[np.uint8]  # Red, green and blue for each number.
-    is_clear: bool  # Whether the ground is the terminal's own, and so is left unpainted.
+    first_painted: int  # Through the colours before it, the terminal's own ground shows.
 
 
 def _as_in_cells(colour: Color | None) -> NDArray[np.float64]:
@@ -61,16 +64,21 @@ def _ink_of(theme: Theme, role: Role) -> NDArray[np.float64]:
 
 
 @lru_cache(maxsize=4)
-def palette_of(theme: Theme) -> Palette:
+def palette_of(theme: Theme, may_be_clear: bool = False) -> Palette:
+    """A theme may leave the ground to the terminal. A picture that covers another cannot, and takes black or white."""
     text = theme.styles[Role.TEXT]
+    letters = _as_in_cells(text.color)
+    has_ground = text.bgcolor is not None and not text.bgcolor.is_default
+    is_clear = may_be_clear and not has_ground
     ground = _as_in_cells(text.bgcolor)
+    if not (has_ground or is_clear):
+        ground = np.full(3, 0 if letters.mean() >= _GREY[0] else 255)
     colours = [
         ground,
         _as_in_cells(theme.styles[Role.TEXT | MARKED].bgcolor),
+        ground + _GRID_STRENGTH * (letters - ground),
         ground + _GAP_STRENGTH * (_ink_of(theme, Role.GAP) - ground),
-        ground + _GRID_STRENGTH * (_as_in_cells(text.color) - ground),
         *_shades(),
         *(_ink_of(theme, role) for role in Role),
     ]
-    is_clear = text.bgcolor is None or text.bgcolor.is_default
-    return Palette(np.rint(colours).astype(np.uint8), is_clear)
+    return Palette(np.rint(colours).astype(np.uint8), GAP_GROUND if is_clear else GROUND)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.enquiry import Graphics
-from seisterm.render.pixels.palette import GROUND, Palette
+from seisterm.render.pixels.palette import Palette
 from seisterm.render.pixels.rectangles import Rectangle
 
 _LARGEST = 1000  # Pixels on a side. xterm cuts off what is larger.
@@ -110,9 +110,7 @@ def _image(shape: tuple[int, ...], colours: NDArray[np.uint8], lines: Sequence[l
 def _images(pixels: Pixels, palette: Palette, registers: int) -> list[str]:
     """Each is drawn at the same place. There are several if the terminal has too few colour registers for one."""
     passes = _passes(pixels)
-    if palette.is_clear:
-        passes.pop(GROUND, None)
-    numbers = list(passes)
+    numbers = [number for number in passes if number >= palette.first_painted]
     groups = [numbers[first : first + registers] for first in range(0, len(numbers), registers)]
     return [
         _image(pixels.shape, palette.colours[group], [_lines(passes[number]) for number in group]) for group in groups

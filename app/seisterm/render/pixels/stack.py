@@ -29,10 +29,16 @@ class _Lane:
         self.limits = limits
         self.cell = cell
 
+    @property
+    def _margin(self) -> int:
+        """Beside labels it is braille's, so that each lies at its value. Elsewhere it has room for the pointers."""
+        if self.body.has_zero_line:
+            return self.cell.height // 8
+        return min(self.cell.height // 2, self.bitmap.height // 10)
+
     def rows_of(self, values: Floats) -> Floats:
-        """With the margin that braille leaves, so that each value lies beside its label."""
         assert self.limits
-        margin = self.cell.height // 8
+        margin = self._margin
         return margin + dot_rows(values, self.limits, self.bitmap.height - 2 * margin)
 
     def draw_samples(self) -> None:
@@ -61,7 +67,7 @@ class _Lane:
         bitmap = self.bitmap
         colour = ink(body.pick_role)
         for pick in body.picks:
-            bitmap.upright(body.column(pick.time, bitmap.width), colour)
+            bitmap.upright_behind(body.column(pick.time, bitmap.width), colour)
             reach = round((pick.uncertainty or 0) * SECOND)
             left = body.column(pick.time - reach, bitmap.width)
             right = body.column(pick.time + reach, bitmap.width)
@@ -96,13 +102,11 @@ class _Drawing:
             bitmap.upright(x, GRID)
         if limits and self.layout.has_ticks:
             self._draw_scale(lane, top, limits)
-        elif limits and body.height > 1 and limits[0] < 0 < limits[1]:
-            bitmap.level(int(lane.rows_of(np.zeros(1))[0]), GRID)
         lane.draw_samples()
         if self.stack.is_struck:
             self._strike(lane)
-        self._draw_cursor_and_marks(bitmap, is_focused=body.trace.key == self.stack.view.focus)
         lane.draw_picks()
+        self._draw_cursor_and_marks(bitmap, is_focused=body.trace.key == self.stack.view.focus)
         self._leave_words(top, body)
 
     def _shaded_columns(self, lane: _Lane) -> set[tuple[int, int]]:
@@ -142,12 +146,10 @@ class _Drawing:
         for mark, serif_from in zip(view.marks, (0, 1 - size), strict=True):
             if mark is not None and 0 <= self._x(mark) <= self.width:
                 x = min(self._x(mark), self.width - bitmap.stroke)
-                bitmap.upright(x, ink(Role.MARK))
+                bitmap.upright_behind(x, ink(Role.MARK))
                 bitmap.part(x + serif_from, 0, size, 2 * bitmap.stroke).fill(ink(Role.MARK))
         if view.cursor is not None and 0 <= (x := self._x(view.cursor)) < self.width:
-            # Behind the trace, so that it cannot hide a spike.
-            line = bitmap.part(x, 0, bitmap.stroke, bitmap.height).pixels
-            line[line <= GRID] = ink(Role.CURSOR)
+            bitmap.upright_behind(x, ink(Role.CURSOR))
             if is_focused:
                 bitmap.pointer(x, size - 1, size, ink(Role.CURSOR))
 
@@ -162,8 +164,7 @@ class _Drawing:
         row = self.picture.bitmap(self.layout.margin, bottom - 1, self.columns, 1)
         foot = row.part(0, row.height * 3 // 4, row.width, row.height)
         for x in self.ticks:
-            tick = foot.part(x, 0, foot.stroke, foot.height).pixels
-            tick[tick <= GRID] = ink(Role.DIM)
+            foot.upright_behind(x, ink(Role.DIM))
 
 
 def stack_picture(stack: Stack, canvas: Canvas, bodies: Bodies, cell: CellSize) -> Picture:

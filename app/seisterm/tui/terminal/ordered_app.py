@@ -122,6 +122,10 @@ class OrderedApp(App[None], inherit_bindings=False):
         elif isinstance(event, Answer):
             self.output.hear(event.text, _arrival(event))
             self.stir()
+        elif isinstance(event, events.AppFocus):
+            self.output.focused()
+        elif isinstance(event, events.AppBlur):
+            pass  # Textual would take the focus from the field that has it.
         elif isinstance(event, events.InputEvent | events.Paste) and not event.is_forwarded:
             self.enqueue(event)
         else:

@@ -19,6 +19,7 @@ from seisterm.tui.terminal.screen_copy import ScreenCopy
 _GLIMPSE_ROWS = 3
 _GLIMPSE_INTERVAL = 0.25
 _LAST_ANSWER = 3.0
+_FOCUS_REPORTS = "\x1b[?1004"
 
 
 class Output:
@@ -38,14 +39,17 @@ class Output:
         self._held = True
         self._timer: asyncio.Handle | None = None
         self._glimpsed_at = 0.0
+        self._reports_focus = False
 
     def connect(self, write: Callable[[str], None]) -> None:
         self._write = write
         self._send("")  # The answer gives the link's round trip.
+        self._report_focus(self._layer is not None and self._layer.graphics.is_forgetful)
         self.redraw()
 
     def disconnect(self) -> None:
         if self._write:
+            self._report_focus(False)
             self._forget_screen()
             # The Linux console has no second screen to go back to.
             self._write(f"{self._clearing}\x1b[0m\x1b[2J\x1b[H")
@@ -81,6 +85,14 @@ class Output:
             self._forget_screen()
         self._layer = graphics and PixelLayer(graphics, palette)
         self._is_stale = True
+        self._report_focus(graphics is not None and graphics.is_forgetful)
+
+    def focused(self) -> None:
+        """The terminal's window has come to the front."""
+        if self._layer:
+            self._layer.distrust()
+            self._is_stale = True
+            self._paint_in(0)
 
     def hold(self) -> None:
         """Nothing is sent until `release`, so that a dialog's half-built states cost no bytes."""
@@ -113,6 +125,11 @@ class Output:
         picture.mend_wide_characters()
         self.glyphs.restrict(picture)
         return picture
+
+    def _report_focus(self, is_wanted: bool) -> None:
+        if self._write and is_wanted != self._reports_focus:
+            self._write(_FOCUS_REPORTS + ("h" if is_wanted else "l"))
+            self._reports_focus = is_wanted
 
     def _awaits_answer(self) -> bool:
         return bool(self.link.unanswered or (self.enquiry and self.enquiry.unanswered))

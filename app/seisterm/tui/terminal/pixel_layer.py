@@ -20,8 +20,10 @@ from seisterm.tui.terminal.link import Link
 
 _REST = 0.3  # Seconds without a change.
 _SMALL = 3000  # Bytes that go at once on any link, as those of a cursor step do.
+_SMALL_SHARE = 0.1  # So does this much of a picture, which is better than to send all of it again.
 _LARGE = 250_000  # More than this would hold up the keys while it is encoded.
 _FAST = 100_000  # Bytes a second, from which on a moving picture is shown in pixels.
+_NO_COLOUR = 255
 _SAMPLED_ROWS = 6
 _BYTES_AN_EDGE = {"sixel": 2.0, "kitty": 1.5}
 
@@ -69,6 +71,10 @@ class PixelLayer:
         """What takes all images off the terminal."""
         return self._images.clear()
 
+    def distrust(self) -> None:
+        """The terminal may have lost some of what it was sent."""
+        self._sent[:] = _NO_COLOUR
+
     def plan(self, placed: Sequence[Placed], free: Cells, showing: Cells, link: Link, now: float) -> Plan:
         """`free` are the cells that a picture may replace, and `showing` those in which one shows now."""
         if (link.best_rate or _FAST) < _FAST:
@@ -89,7 +95,7 @@ class PixelLayer:
             return Plan(wanted, rectangles(sending), int(costs[sending].sum()), None)
         self._is_in_cells = True
         sending = _widened(changed, kept)
-        if costs[sending].sum() > _SMALL:
+        if costs[sending].sum() > max(_SMALL, _SMALL_SHARE * costs[kept].sum()):
             sending[:] = False
             kept &= ~np.logical_or.reduce([cells for cells in owned if (cells & changed).any()])
         if now >= self._rests_at:

@@ -99,6 +99,6 @@ class SpectrogramStrip(Plot):
         picture = Picture.over(canvas, cell)
         bitmap = picture.cover(margin, 1, canvas.width - margin, canvas.height - 1)
         pixel_shading.draw_shading(bitmap, shading, across, up)
-        pixel_shading.draw_ramp(picture, canvas, 0)
+        pixel_shading.draw_ramp(picture, canvas, 0, shading)
         picture.covered[canvas.roles == Role.TEXT] = False  # Labels that the margin has no room for.
         return replace(picture, keeps_moving=True)
