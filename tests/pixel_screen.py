@@ -41,7 +41,7 @@ MODELS = {"sixel": FOOT, "kitty": KITTY}
 def decoded_sixel(image):
     """Red, green, blue and opacity. libsixel leaves unpainted pixels in its last register."""
     head = re.match(rb'\x1bP[\d;]*q"[\d;]*', image)[0]
-    marked = head + b"#%d;2;1;99;1" % _UNPAINTED + image[len(head) :]
+    marked = head + b"#%d;2;1;99;1?$" % _UNPAINTED + image[len(head) :]
     png = subprocess.run(["sixel2png"], input=marked, capture_output=True, check=True).stdout
     pixels = np.array(Image.open(io.BytesIO(png)).convert("RGBA"))
     pixels[(abs(pixels[..., :3].astype(int) - (3, 252, 3)) <= 1).all(axis=2)] = 0

@@ -53,6 +53,8 @@ def close_all():
 class User:
     """Presses keys and clicks, as the bytes that a terminal sends, and reads the screen."""
 
+    driver_class = NoTerminal
+
     def __init__(self, *inputs, size=(80, 24), bench=None, waits=True):
         self.bench = bench or Workbench("dark")
         if inputs and isinstance(inputs[0], Trace):
@@ -63,7 +65,7 @@ class User:
         self._runner = asyncio.Runner()
         self._exits = contextlib.AsyncExitStack()
         self._reader = KeyReader()
-        self.app = StayingApp(self.bench, NoTerminal)
+        self.app = StayingApp(self.bench, self.driver_class)
         self.pilot = self.run(self._exits.enter_async_context(self.app.run_test(headless=False, size=size)))
         _running.append(self)
         self.wait(None if waits else lambda: True)

@@ -50,11 +50,11 @@ def _copied(sample):
     return [shutil.copy(_FILES[sample], _FILES[sample].name)] if sample else []
 
 
-def visit(name, **options):
+def visit(name, user_class=User, **options):
     sample, keys = WAYS[name]
     if name == "resume":
         User(*_copied("quake")).command("demean").bench.journal.flush()
-    user = User(*_copied(sample), **options)
+    user = user_class(*_copied(sample), **options)
     if name.startswith("live"):
         user.bench.watch = StillWatch(is_choosing=name == "live-offers")
         user.press(keys[0])

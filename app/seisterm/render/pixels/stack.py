@@ -17,6 +17,7 @@ from seisterm.render.pixels.palette import GAP_GROUND, GRID, MARKED_GROUND, ink
 from seisterm.render.pixels.picture import CellSize, Picture, drop_signs
 from seisterm.render.sources import source_of
 
+_DASH = 6  # Pixels. It fills one of sixel's bands, so that the next costs nothing.
 _PIXELS_A_DOT = 8  # Samples that lie this far apart are drawn as dots.
 
 
@@ -34,7 +35,7 @@ class _Lane:
         """Beside labels it is braille's, so that each lies at its value. Elsewhere it has room for the pointers."""
         if self.body.has_zero_line:
             return self.cell.height // 8
-        return min(self.cell.height // 2, self.bitmap.height // 10)
+        return min(self.cell.height, self.bitmap.height // 9)
 
     def rows_of(self, values: Floats) -> Floats:
         assert self.limits
@@ -98,8 +99,7 @@ class _Drawing:
         bitmap = self.picture.cover(self.layout.margin, top, body.width, body.height)
         lane = _Lane(bitmap, body, limits, self.picture.cell)
         self._draw_grounds(lane)
-        for x in self.ticks:
-            bitmap.upright(x, GRID)
+        self._draw_grid(bitmap)
         if limits and self.layout.has_ticks:
             self._draw_scale(lane, top, limits)
         lane.draw_samples()
@@ -121,6 +121,14 @@ class _Drawing:
             low = 0 if first is None else max(self._x(first), 0)
             high = self.width if last is None else max(self._x(last), 0)
             pixels[:, low:high] = MARKED_GROUND
+
+    def _draw_grid(self, bitmap: Bitmap) -> None:
+        """Without a scale it is dashed, to stay apart from picks and marks in so low a lane."""
+        rows = np.arange(bitmap.height)
+        if not self.layout.has_ticks:
+            rows = rows[rows // _DASH % 2 == 1]
+        for x in self.ticks:
+            bitmap.pixels[rows, x : x + bitmap.stroke] = GRID
 
     def _draw_scale(self, lane: _Lane, top: int, limits: Limits) -> None:
         margin = self.layout.margin

@@ -41,6 +41,10 @@ class Output:
         self._glimpsed_at = 0.0
         self._reports_focus = False
 
+    @property
+    def is_up_to_date(self) -> bool:
+        return self._sent is not None and not self._is_stale
+
     def connect(self, write: Callable[[str], None]) -> None:
         self._write = write
         self._send("")  # The answer gives the link's round trip.
@@ -157,7 +161,7 @@ class Output:
         if self._timer:
             self._timer.cancel()
             self._timer = None
-        if self._held or not self._write or not (self._is_stale or self._sent is None):
+        if self._held or not self._write or self.is_up_to_date:
             return
         now = time.monotonic()
         picture = self.picture()
