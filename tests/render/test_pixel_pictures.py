@@ -41,7 +41,7 @@ def chart_area(chart, cell=CELL):
     canvas = Canvas.blank(88, 23)
     (area,) = draw_charts(canvas, [chart], BRAILLE, None, True, cell.shape)
     picture = charts_picture(canvas, [area], cell)
-    return picture.bitmap(area.columns.start, area.rows.start, len(area.columns), len(area.rows)).pixels
+    return picture.bitmap(area.columns.start, area.rows.start, len(area.columns), len(area.rows)).pixels[:-1]
 
 
 SPIKY = np.zeros(2**21, np.int32)

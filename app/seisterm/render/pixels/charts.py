@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.render.cells.canvas import Canvas, Role
@@ -26,6 +27,7 @@ class _Plane:
         self.area = area
         self.cell = picture.cell
         bitmap = picture.bitmap(area.columns.start, area.rows.start, len(area.columns), len(area.rows))
+        bitmap = bitmap.part(0, 0, bitmap.width, bitmap.height - bitmap.stroke)  # The rest is the axis.
         if area.chart.equal:
             side = min(bitmap.width, bitmap.height)
             bitmap = bitmap.part(0, bitmap.height - side, side, side)
@@ -59,7 +61,7 @@ def _draw_axes(picture: Picture, plane: _Plane) -> None:
     bitmap = plane.bitmap
     border = ink(Role.BORDER)
     frame = picture.cover(area.columns.start - 1, area.rows.start, len(area.columns) + 1, len(area.rows) + 1)
-    bottom = frame.height - cell.height
+    bottom = frame.height - cell.height - bitmap.stroke
     left = frame.part(0, bottom - bitmap.height, cell.width, bitmap.height + bitmap.stroke)
     below = frame.part(cell.width, bottom, bitmap.width, cell.height // 3)
     left.upright(cell.width - bitmap.stroke, border)
@@ -108,6 +110,14 @@ def _draw_notes(plane: _Plane) -> None:
             plane.bitmap.pointer(int(x), max(tip, size), size, ink(Role.STRONG))
 
 
+def _words(canvas: Canvas) -> NDArray[np.bool_]:
+    """The cells of the notes, without their pointers, and of a title on the axis."""
+    is_pointer = canvas.codes == ord("▼")
+    is_beside = (np.roll(is_pointer, 1, axis=1) | np.roll(is_pointer, -1, axis=1)) & (canvas.codes == ord(" "))
+    words: NDArray[np.bool_] = (canvas.roles == Role.STRONG) & ~is_pointer & ~is_beside
+    return words
+
+
 def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Picture:
     """For the canvas on which the charts have been drawn, without a cursor."""
     picture = Picture.over(canvas, cell)
@@ -119,8 +129,7 @@ def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Pic
             draw_ramp(picture, canvas, area.rows.start - 1, area.chart.shading)
         _draw_curves(plane)
         _draw_notes(plane)
-    # The notes, and a title on the axis.
-    picture.covered[(canvas.roles == Role.STRONG) & (canvas.codes != ord("▼"))] = False
+    picture.covered[_words(canvas)] = False
     return picture
 
 

@@ -6,7 +6,7 @@ from seisterm.core.trace import Floats
 from seisterm.render.cells.canvas import HEAT, Canvas
 from seisterm.render.grid import greatest_values
 from seisterm.render.pixels.bitmap import Bitmap, Pixels
-from seisterm.render.pixels.palette import FIRST_SHADE, GAP_GROUND, SHADES
+from seisterm.render.pixels.palette import FIRST_SHADE, GRID, SHADES
 from seisterm.render.pixels.picture import Picture
 from seisterm.render.scales import Scale
 from seisterm.results.charts import Shading
@@ -25,7 +25,7 @@ def draw_shading(bitmap: Bitmap, shading: Shading, across: Scale, up: Scale) -> 
     values = greatest_values(shading, across, up, bitmap.width, bitmap.height)
     low, high = shading.limits
     if not shading.is_sparse:
-        bitmap.fill(GAP_GROUND)
+        bitmap.fill(GRID)
     np.copyto(bitmap.pixels, _shades((values - low) / (high - low), shading), where=~np.isnan(values))
 
 

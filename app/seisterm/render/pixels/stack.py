@@ -155,7 +155,8 @@ class _Drawing:
             if mark is not None and 0 <= self._x(mark) <= self.width:
                 x = min(self._x(mark), self.width - bitmap.stroke)
                 bitmap.upright_behind(x, ink(Role.MARK))
-                bitmap.part(x + serif_from, 0, size, 2 * bitmap.stroke).fill(ink(Role.MARK))
+                if not self.layout.compact:
+                    bitmap.part(x + serif_from, 0, size, 2 * bitmap.stroke).fill(ink(Role.MARK))
         if view.cursor is not None and 0 <= (x := self._x(view.cursor)) < self.width:
             bitmap.upright_behind(x, ink(Role.CURSOR))
             if is_focused:

@@ -21,6 +21,7 @@ from seisterm.tui.widgets.plot import Plot
 
 _MOST_POINTS_AT_ONCE = 20_000
 _MOST_PATH_POINTS_AT_ONCE = 500  # A path's points cannot be thinned to two a column.
+_MOST_SHADED_PIXELS_AT_ONCE = 500_000
 
 
 class _Sheet(NamedTuple):
@@ -46,6 +47,12 @@ def _is_long(chart: Chart) -> bool:
     most = _MOST_PATH_POINTS_AT_ONCE if chart.equal else _MOST_POINTS_AT_ONCE
     points = sum(len(curve.x) for curve in chart.curves)
     return points > most or (chart.shading is not None and chart.shading.values.size > 10 * most)
+
+
+def _is_slow(sheet: _Sheet) -> bool:
+    pixels = sheet.width * sheet.height * sheet.cell.width * sheet.cell.height if sheet.cell else 0
+    is_shaded = any(chart.shading for chart in sheet.charts)
+    return any(map(_is_long, sheet.charts)) or (is_shaded and pixels > _MOST_SHADED_PIXELS_AT_ONCE)
 
 
 def _drawn(sheet: _Sheet) -> _Drawing:
@@ -103,7 +110,7 @@ class ChartPlot(Plot):
 
     def _drawing(self, sheet: _Sheet) -> _Drawing | None:
         """A long chart is drawn on a worker, and the last picture stands in meanwhile."""
-        if self._work is None or not any(map(_is_long, sheet.charts)):
+        if self._work is None or not _is_slow(sheet):
             if self._work:
                 self._work.stop()
             if self._latest is None or self._latest.sheet != sheet:
