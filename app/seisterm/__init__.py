@@ -7,10 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seisterm.api import SeistermError, Trace, read, run
+    from seisterm.api import Result, SeistermError, Trace, analyse, from_obspy, read, run, to_obspy, view
 
 __version__ = "0.1.0"
-__all__ = ["SeistermError", "Trace", "__version__", "read", "run"]
+__all__ = [
+    "Result",
+    "SeistermError",
+    "Trace",
+    "__version__",
+    "analyse",
+    "from_obspy",
+    "read",
+    "run",
+    "to_obspy",
+    "view",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -18,3 +29,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module("seisterm.api"), name)
     raise AttributeError(f"module 'seisterm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})

@@ -87,6 +87,6 @@ def measure(folder):
         settled, complete = np.median([_settling(day, glyphs) for _ in range(3)], axis=0)
         yield Row(f"Settling after a held arrow at 64 kbit/s, {glyphs}", settled, "in braille", in_cells, "s", 1.1)
         yield Row("The same, until the pixels are complete", complete, "in braille", in_cells, "s", None)
-    turns = [[_first_picture(day, glyphs) for glyphs in ("sixel", "braille")] for _ in range(9)]
-    asking, not_asking = np.min(turns, axis=0)
+    turns = [[_first_picture(day, glyphs) for glyphs in ("sixel", "braille")] for _ in range(21)]
+    asking, not_asking = np.median(turns, axis=0)
     yield Row("Launch to first picture, asking the terminal", asking, "with --glyphs braille", not_asking, "s", 1.05)

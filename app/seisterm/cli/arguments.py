@@ -19,6 +19,12 @@ examples:
 
 `seisterm SUBCOMMAND --help` gives a subcommand's options, and `seisterm run -e help` the commands."""
 
+_COMPLETION = """\
+Add the line for your shell to its start-up file:
+  ~/.bashrc                   source <(seisterm completion bash)
+  ~/.zshrc, after compinit    source <(seisterm completion zsh)
+  ~/.config/fish/config.fish  seisterm completion fish | source"""
+
 
 class _Metadata(argparse.Action):
     """The last one counts, except in a subcommand that takes one for each record."""
@@ -225,8 +231,14 @@ def _report(parser: ArgumentParser) -> None:
     _add_parameters(parser, "path", with_app=False)
 
 
+def _completion(parser: ArgumentParser) -> None:
+    parser.add_argument("shell", choices=("bash", "zsh", "fish"))
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = _COMPLETION
+
+
 # Each one's handler in this package, its description, and what adds its arguments.
-_SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
+SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "demo": ("interactive:demo", "the app on the bundled samples", _demo),
     "info": ("headless:info", "what the files hold", _info),
     "plot": ("headless:plot", "one picture on standard output", _plot),
@@ -244,17 +256,20 @@ _SUBCOMMANDS: dict[str, tuple[str, str, Callable[[ArgumentParser], None]]] = {
     "ppsd": ("calibration:ppsd", "noise levels over days or months", _ppsd),
     "resample": ("headless:resample", "the files at another sampling rate", _resample),
     "report": ("calibration:report", "the results of a visit as PDF or HTML", _report),
+    "completion": ("completion:print_script", "the script that lets a shell complete these words", _completion),
 }
 
 
-def parse(argv: list[str]) -> Namespace:
-    if argv and argv[0] in _SUBCOMMANDS:
-        handler, description, add_arguments = _SUBCOMMANDS[argv[0]]
-        parser = ArgumentParser(f"seisterm {argv[0]}", description=description, allow_abbrev=False)
-        parser.set_defaults(handler=handler, parser=parser)
-        add_arguments(parser)
-        return parser.parse_intermixed_args(argv[1:])
-    listing = "\n".join(f"  {name:<15}{description}" for name, (_, description, _) in _SUBCOMMANDS.items())
+def subcommand_parser(name: str) -> ArgumentParser:
+    handler, description, add_arguments = SUBCOMMANDS[name]
+    parser = ArgumentParser(f"seisterm {name}", description=description, allow_abbrev=False)
+    parser.set_defaults(handler=handler, parser=parser)
+    add_arguments(parser)
+    return parser
+
+
+def app_parser() -> ArgumentParser:
+    listing = "\n".join(f"  {name:<15}{description}" for name, (_, description, _) in SUBCOMMANDS.items())
     parser = ArgumentParser(
         "seisterm",
         usage="seisterm [options] [FILE|FOLDER ...]\n       seisterm SUBCOMMAND ...",
@@ -269,5 +284,11 @@ def parse(argv: list[str]) -> Namespace:
     )
     _add_files(parser, "*")
     _add_display(parser)
-    parser.set_defaults(handler="interactive:start", parser=parser, subcommands=list(_SUBCOMMANDS))
-    return parser.parse_intermixed_args(argv)
+    parser.set_defaults(handler="interactive:start", parser=parser, subcommands=list(SUBCOMMANDS))
+    return parser
+
+
+def parse(argv: list[str]) -> Namespace:
+    if argv and argv[0] in SUBCOMMANDS:
+        return subcommand_parser(argv[0]).parse_intermixed_args(argv[1:])
+    return app_parser().parse_intermixed_args(argv)

@@ -1,5 +1,6 @@
 """Runs the subcommand that the arguments name, and turns a failure into a message and an exit status."""
 
+import os
 from argparse import Namespace
 from importlib import import_module
 
@@ -23,6 +24,8 @@ def _handle(arguments: Namespace) -> int:
 
 
 def dispatch(argv: list[str]) -> int:
+    if "_ARGCOMPLETE" in os.environ:  # The shell's script sets it.
+        import_module("seisterm.cli.completion").complete()
     stand_in_for_closed()
     set_encoding(speaks_utf8())
     try:

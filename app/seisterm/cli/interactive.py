@@ -1,30 +1,22 @@
 """Starts the app."""
 
-import os
-import sys
 from argparse import Namespace
-from concurrent import futures
 from pathlib import Path
 
 from seisterm.cli.inputs import take_keyboard
-from seisterm.cli.options import glyph_choice, read_options
-from seisterm.core.errors import OptionNeededError, SeistermError
+from seisterm.cli.options import read_options
+from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.io import parameter_files
 from seisterm.io.source import stored_file
 from seisterm.io.stamps import PIPED, Stamp, location
 from seisterm.language.syntax import quote
-from seisterm.render.cells.glyphs import glyphs_for
-from seisterm.render.cells.terminal import colour_count, pixels_for
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
-from seisterm.session import kept_files, settings
+from seisterm.session import kept_files
 from seisterm.session.samples import SAMPLES
-from seisterm.tui import resuming
+from seisterm.tui import launching, resuming
 from seisterm.tui.workbench import Workbench
-
-# Files that open within this long after Textual has loaded are in the first frame, or fail before it.
-_PATIENCE = 0.5
 
 
 def workbench(arguments: Namespace) -> Workbench:
@@ -32,33 +24,15 @@ def workbench(arguments: Namespace) -> Workbench:
         take_keyboard()
         # No file holds it, so resuming needs a copy.
         kept_files.keep(Stamp.of(PIPED), piped, by_link=True)
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()) or os.environ.get("TERM") == "dumb":
+    if not launching.has_terminal():
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
-    preferences = settings.load()
-    choice = glyph_choice(arguments, preferences)
-    colours = colour_count()
-    return Workbench(arguments.theme, colours, glyphs_for(choice), preferences, pixels_for(choice, colours))
+    return launching.workbench(arguments.theme, arguments.glyphs)
 
 
 def run_app(bench: Workbench) -> None:
-    # The files are being read on a worker while Textual and the commands are imported.
-    from seisterm.tui.app import SeistermApp
-
-    app = SeistermApp(bench)
-    if bench.job and futures.wait([bench.job.future], _PATIENCE).done:
-        error = bench.job.future.exception()
-        if error and not isinstance(error, OptionNeededError):
-            raise error
-    # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
-    sys.__stderr__ = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", errors="replace")  # type: ignore[misc]
-    app.run(mouse=bench.settings.mouse)
-    bench.stop_watching()
-    if bench.finished:
-        bench.journal.close()
-    else:
-        bench.journal.flush()
+    launching.run_app(bench)
     atomic.abandon()  # A save may still be running, after SIGTERM.
 
 

@@ -1,8 +1,18 @@
 """Errors whose text is written for the user."""
 
+from typing import Any
+
 
 class SeistermError(Exception):
     """Bad data or a bad parameter. The message names the cause, and nothing has changed."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For a process pool. The default would call `__init__` with the message, which the subclasses do not take."""
+        return _rebuilt, (type(self), self.args), self.__dict__
+
+
+def _rebuilt(kind: type[SeistermError], arguments: tuple[object, ...]) -> SeistermError:
+    return kind.__new__(kind, *arguments)
 
 
 class ParameterError(SeistermError):

@@ -125,6 +125,7 @@ class Response:
     doubts: tuple[str, ...] = ()  # What its test found. They are repeated with every result that uses it.
     upsets: tuple[str, ...] = ()  # The same, for steps after which it may no longer describe the samples.
     for_rate: Callable[[float], Response] | None = None  # If it depends on the rate at which the trace was recorded.
+    original: Any = None  # As ObsPy holds it, if it was read through ObsPy.
 
     @property
     def gain_words(self) -> str:

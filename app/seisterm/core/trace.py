@@ -42,6 +42,7 @@ class Applied(NamedTuple):
     number: int  # Orders the steps of different traces.
     line: str
     short: str  # For a header, such as "BP 1–10"; empty if the samples stayed as they were.
+    is_foreign: bool = False  # Whether another program took it, so that its line is no command.
 
 
 def elapsed(count: float, rate: float) -> int:
@@ -116,9 +117,19 @@ class Trace:
         checked(self.start)
         checked(self.end)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Arrays come out of a pickle writable."""
+        self.__dict__.update(state)
+        self.__post_init__()
+
     @classmethod
     def whole(cls, id: str, rate: float, samples: ArrayLike, start: int = 0, **details: Any) -> Trace:
-        """A trace from a copy of evenly spaced samples. Those that are masked or not finite become gaps."""
+        """A trace from a copy of evenly spaced samples. Those that are masked or not finite become gaps.
+
+        >>> trace = Trace.whole("XX.ROOF..HHZ", 100, [1, 2, float("nan"), 4], unit="m/s")
+        >>> len(trace.segments)
+        2
+        """
         values, present = _numbers(samples, id)
         if not isinstance(start, int | float | np.integer) or start % 1:
             raise SeistermError(f"{id}: start is a whole number of nanoseconds since 1970, not {start!r}")

@@ -61,8 +61,8 @@ class Plan(NamedTuple):
 
 def _filters_of(trace: Trace) -> list[str]:
     """The steps that shaped its spectrum, without the traces that each was for."""
-    lines = []
-    for command, texts in (read_statement(step.line) for step in trace.steps):
+    lines = [step.line for step in trace.steps if step.is_foreign and step.short == "filter"]
+    for command, texts in (read_statement(step.line) for step in trace.steps if not step.is_foreign):
         if any(path.startswith(_FILTERING) for path in command.menu):
             lines.append(spell(command, {name: text for name, text in texts.items() if name != "on"}))
     return sorted(lines)

@@ -7,12 +7,11 @@ from pathlib import Path
 from seisterm.commands.view.picks import CHANGES_PICKS
 from seisterm.core.components import is_vertical
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.patterns import codes_of
 from seisterm.core.picks import Pick, nearest_pick
 from seisterm.core.text import counted, printable, some_of
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
-from seisterm.io.picks.listing import Listed
+from seisterm.io.picks.listing import Listed, is_on_station
 from seisterm.io.picks.quakeml import as_quakeml
 from seisterm.io.picks.reading import read_picks
 from seisterm.io.source import stamp_of
@@ -72,14 +71,8 @@ def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
     return context.export(table, out, overwrite)
 
 
-def _is_on_station(trace: Trace, wanted: str) -> bool:
-    """For a pick that names no channel. Codes that it leaves empty match any."""
-    codes = [*wanted.split("."), "", ""] if wanted.count(".") == 1 else codes_of(wanted)
-    return not codes[3] and all(code in ("", own) for code, own in zip(codes, codes_of(trace.id), strict=True))
-
-
 def _home(context: Context, listed: Listed, by_id: dict[str, list[Trace]]) -> Trace | None:
-    named = by_id.get(listed.id) or [trace for trace in context.targets if _is_on_station(trace, listed.id)]
+    named = by_id.get(listed.id) or [trace for trace in context.targets if is_on_station(trace, listed.id)]
     able = [trace for trace in named if trace.start <= listed.pick.time <= trace.end and not trace.time_reversed]
     return min(able, key=lambda trace: (context.letter(trace) != listed.letter, not is_vertical(trace)), default=None)
 

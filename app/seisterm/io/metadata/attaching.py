@@ -165,13 +165,14 @@ def _digitized(response: Response, microvolts: float) -> Response:
 
 def _completed(response: Response, doubts: Sequence[str], microvolts: float | None) -> Response:
     """With the doubts about its epoch and with a digitizer, which stay if it is tested again for another rate."""
-
-    def for_rate(rate: float) -> Response:
-        assert response.for_rate
-        return _completed(response.for_rate(rate), doubts, microvolts)
-
+    for_rate = partial(_completed_for_rate, response, doubts, microvolts)
     completed = replace(response, doubts=(*doubts, *response.doubts), for_rate=for_rate)
     return _digitized(completed, microvolts) if microvolts else completed
+
+
+def _completed_for_rate(response: Response, doubts: Sequence[str], microvolts: float | None, rate: float) -> Response:
+    assert response.for_rate
+    return _completed(response.for_rate(rate), doubts, microvolts)
 
 
 def _require_fit(response: Response, trace: Trace) -> None:

@@ -45,6 +45,7 @@ class Instrument:
     roots: Roots | None = None
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # The parser's, which matter only if the gain cannot be confirmed.
+    original: Any = None  # As ObsPy holds it.
 
     @property
     def highest(self) -> float:
@@ -194,4 +195,5 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         stop_band=stop_band,
         doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
         for_rate=partial(tested, instrument, source, channel, use),
+        original=instrument.original,
     )

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,11 @@ def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
         # From memory and with the format named, ObsPy neither guesses nor opens anything.
         inventory = obspy.read_inventory(io.BytesIO(data), format=format)
     remarks = [remark for remark in remarks_in(caught) if not _HARMLESS.search(remark)]
+    return Metadata(source.path, source.stamp, epochs_of(inventory, format, remarks), remarks)
+
+
+def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> list[Epoch]:
+    """Of an inventory as ObsPy holds it. `remarks` are those that its parser made."""
     epochs = []
     for network in inventory:
         for station in network:
@@ -52,7 +58,7 @@ def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
                     instrument=cache(partial(instrument_of, channel.response, channel.sample_rate, own[:1])),
                 )
                 epochs.append(epoch)
-    return Metadata(source.path, source.stamp, epochs, remarks)
+    return epochs
 
 
 def _text_format(text: str, path: Path) -> str:

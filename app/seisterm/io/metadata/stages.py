@@ -216,6 +216,7 @@ def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> 
         rate=rate if rate and rate > 0 else None,
         doubts=tuple(doubts),
         remarks=tuple(remarks),
+        original=response,
     )
     if any(hasattr(stage, "approximation_type") and len(stage.coefficients) > 1 for stage in stages):
         if stated is None:

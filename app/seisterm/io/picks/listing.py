@@ -5,7 +5,9 @@ import re
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
+from seisterm.core.patterns import codes_of
 from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
+from seisterm.core.trace import Trace
 
 
 class Listed(NamedTuple):
@@ -27,3 +29,9 @@ def checked_uncertainty(seconds: float) -> float | None:
     if not (math.isfinite(seconds) and seconds >= 0):
         raise FormatError(f"an uncertainty is a number of seconds, not {seconds}")
     return seconds or None
+
+
+def is_on_station(trace: Trace, wanted: str) -> bool:
+    """For a pick that names no channel. Codes that it leaves empty match any."""
+    codes = [*wanted.split("."), "", ""] if wanted.count(".") == 1 else codes_of(wanted)
+    return not codes[3] and all(code in ("", own) for code, own in zip(codes, codes_of(trace.id), strict=True))

@@ -29,7 +29,7 @@ def _identifier(kind: str, subject: object) -> str:
     return f"smi:local/seisterm/{kind}/{hashlib.sha256(repr(subject).encode()).hexdigest()[:20]}"
 
 
-def _obspy_pick(listed: Listed) -> Any:
+def obspy_pick(listed: Listed) -> Any:
     from obspy import UTCDateTime
     from obspy.core import event
 
@@ -56,7 +56,7 @@ def as_quakeml(events: Sequence[Sequence[Listed]]) -> bytes:
     with quietly():
         catalogue = event.Catalog(resource_id=_identifier("catalogue", events))
         for picks in tracked(events):
-            catalogue.append(event.Event(resource_id=_identifier("event", picks), picks=list(map(_obspy_pick, picks))))
+            catalogue.append(event.Event(resource_id=_identifier("event", picks), picks=list(map(obspy_pick, picks))))
         catalogue.write(written := io.BytesIO(), format="QUAKEML")
     return written.getvalue()
 
@@ -95,7 +95,14 @@ def _events(text: str) -> tuple[Any, list[str]]:
 
 
 def read_quakeml(text: str) -> Listing:
-    events, warnings = _events(text)
+    events, remarks = _events(text)
+    listing = listing_of(events)
+    return Listing(listing.picks, remarks + listing.warnings)
+
+
+def listing_of(events: Sequence[Any]) -> Listing:
+    """Of events as ObsPy holds them."""
+    warnings = []
     polarities = {theirs: ours for ours, theirs in _POLARITIES.items()}
     picks = []
     unnamed = []

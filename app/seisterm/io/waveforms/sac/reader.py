@@ -50,6 +50,11 @@ def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
     return slots
 
 
+def pick_times(header: Mapping[str, Value]) -> dict[str, int]:
+    reference = _reference(header) or 0
+    return {name: reference + fields.nanoseconds(float(header[slot])) for name, slot in _pick_fields(header).items()}
+
+
 def _kept(header: Mapping[str, Value], reference: int | None) -> dict[str, Value]:
     kept = {name: value for name, value in header.items() if name not in _DERIVED and name not in fields.OTHER_TIMES}
     if header.get("kuser0") == fields.UNIT_LABEL:
@@ -76,7 +81,7 @@ def _unit(header: Mapping[str, Value], scan: Scan) -> tuple[str | None, float]:
     return units.UNKNOWN, 1.0
 
 
-def _orientation(header: Mapping[str, Value]) -> tuple[float | None, float | None]:
+def orientation(header: Mapping[str, Value]) -> tuple[float | None, float | None]:
     azimuth = float(header["cmpaz"]) if "cmpaz" in header else None
     dip = float(header["cmpinc"]) - 90 if "cmpinc" in header else None
     return azimuth, dip
@@ -94,8 +99,7 @@ def _read(scan: Scan) -> None:
     unit, scale = _unit(header, scan)
     codes = [re.sub("[^\0-\x7f]", "?", str(header.get(name, ""))).strip() for name in fields.CODES]
     _, station, _, channel = codes
-    azimuth, dip = _orientation(header)
-    slots = _pick_fields(header)
+    azimuth, dip = orientation(header)
     piece = Piece(
         id=".".join(codes) if any(codes) else scan.source.path.stem,
         start=(reference or 0) + fields.nanoseconds(float(header.get("b", 0))),
@@ -107,8 +111,8 @@ def _read(scan: Scan) -> None:
         joinable=bool(station and channel),
         azimuth=azimuth,
         dip=dip,
-        picks={name: (reference or 0) + fields.nanoseconds(float(header[slot])) for name, slot in slots.items()},
-        header=Header(sac=_kept(header, reference), pick_fields=slots),
+        picks=pick_times(header),
+        header=Header(sac=_kept(header, reference), pick_fields=_pick_fields(header)),
     )
     scan.add((piece, samples))
 

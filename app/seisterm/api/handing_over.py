@@ -1,0 +1,46 @@
+"""What the public functions share: the way of traces into the work and out of it, and of warnings to the caller."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.trace import Trace
+from seisterm.session.history import History, State
+from seisterm.session.outcome import Outcome
+from seisterm.session.workspace import Workspace
+
+
+def warn_caller(texts: Iterable[str]) -> None:
+    """For a public function, whose caller's line the warnings then name."""
+    for text in dict.fromkeys(texts):
+        warnings.warn(text, stacklevel=3)
+
+
+def warnings_of(outcome: Outcome) -> list[str]:
+    return [message.text for message in outcome.messages if message.warning]
+
+
+def own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
+    listed: list[object] = list(traces) if isinstance(traces, Iterable) and not isinstance(traces, str) else [traces]
+    for each in listed:
+        if not isinstance(each, Trace):
+            way = "convert it with from_obspy()" if hasattr(each, "stats") else "read() and from_obspy() give them"
+            kind = f"{type(each).__module__.partition('.')[0]}.{type(each).__name__}".removeprefix("builtins.")
+            raise SeistermError(f"this needs Seisterm's traces, and got a {kind}; {way}")
+    return [each for each in listed if isinstance(each, Trace)]
+
+
+def state_with(traces: Trace | Iterable[Trace]) -> State:
+    with_originals = (replace(trace, original=trace.original or trace) for trace in own_traces(traces))
+    return State(History(Workspace().appending(with_originals)))
+
+
+def _in_memory(trace: Trace) -> Trace:
+    """`open` may have left an archive's samples in their files."""
+    loaded = trace.loaded()
+    return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
+
+
+def traces_of(state: State) -> list[Trace]:
+    return list(map(_in_memory, state.workspace.traces))

@@ -1,0 +1,80 @@
+"""The app, from Python."""
+
+import asyncio
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from seisterm.api.handing_over import state_with, traces_of
+from seisterm.core.errors import SeistermError
+from seisterm.core.trace import Trace
+from seisterm.runtime import atomic
+from seisterm.session.outcome import Message, Outcome
+
+if TYPE_CHECKING:
+    import obspy
+
+_TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
+
+
+@contextmanager
+def _signals_restored() -> Iterator[None]:
+    numbers = [getattr(signal, name) for name in _TAKEN_OVER if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            if handler is not None:
+                signal.signal(number, handler)
+
+
+def _require_own_loop() -> None:
+    is_in_loop = False
+    with suppress(RuntimeError):
+        is_in_loop = asyncio.get_running_loop() is not None
+    if is_in_loop or threading.current_thread() is not threading.main_thread():
+        raise SeistermError("view() takes over the terminal, so call it from the main thread and not from a coroutine")
+
+
+def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Outcome:
+    """What there is to say of a stream is said in the app, since the terminal's lines will be hidden."""
+    listed: list[Any] = list(given) if isinstance(given, Iterable) and not hasattr(given, "stats") else [given]
+    if not (listed and all(hasattr(each, "stats") for each in listed)):
+        return Outcome(state_with(listed))
+    from seisterm.io.obspy_objects.taking import traces_from
+
+    warnings: list[str] = []
+    traces = traces_from(listed, None, None, None, warnings)
+    return Outcome(state_with(traces), [Message(text, warning=True) for text in warnings])
+
+
+def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> list[Trace]:
+    """Opens the app on the traces, and when it is quit returns them as they were left, processed and picked.
+
+    What is given stays unchanged. No file holds these traces, so this work cannot be resumed after a hang-up.
+
+    >>> picked = seisterm.view(obspy.read())
+    >>> stream = seisterm.to_obspy(picked)
+    """
+    from seisterm.render import envelope
+    from seisterm.tui import launching
+
+    opened = _opened(traces_or_stream)
+    if not launching.has_terminal():
+        raise SeistermError("view() needs a terminal, which a notebook lacks; there, use to_obspy(traces).plot()")
+    _require_own_loop()
+    envelope.prepare(opened.state.workspace.traces)
+    bench = launching.workbench()
+    bench.journal.close()
+    bench.start_from(opened)
+    with _signals_restored():
+        was_terminated = launching.run_app(bench)
+    if was_terminated:
+        bench.cancel()
+        if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            atomic.abandon()
+        signal.raise_signal(signal.SIGTERM)
+    return traces_of(bench.state)

@@ -1,0 +1,1 @@
+"""Traces as ObsPy holds them in memory."""

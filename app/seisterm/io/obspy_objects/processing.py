@@ -1,0 +1,58 @@
+"""What ObsPy has done to a trace, by the lines in its `stats.processing`."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from seisterm.core import units
+from seisterm.core.trace import Applied
+
+OWN_PREFIX = "Seisterm: "
+_CALL = re.compile(r"ObsPy [^:]*: (\w+)\((.*)\)", re.DOTALL)
+_OUTPUTS = {"DISP": units.DISPLACEMENT, "VEL": units.VELOCITY, "ACC": units.ACCELERATION}
+_LEAVING_SAMPLES = ("trim", "split")
+_LINEAR = ("filter", "detrend", "taper", "decimate", "resample", "interpolate", *_LEAVING_SAMPLES)
+_LONGEST_LINE = 300  # An inventory that was passed along is spelled out in full.
+
+
+class Processed(NamedTuple):
+    unit: str
+    keeps_response: bool  # Whether the channel's response still describes the samples.
+    steps: tuple[Applied, ...]
+    unknown_since: str = ""  # The method after which the unit cannot be told.
+
+
+def _unit_after(method: str, arguments: str, unit: str, sensed: str | None) -> str:
+    if method == "integrate":
+        return units.integrated(unit)
+    if method == "differentiate":
+        return units.differentiated(unit)
+    if method == "remove_response" and (output := re.search(r"output='(\w+)'", arguments)):
+        return _OUTPUTS.get(output[1].upper()) or sensed or units.UNKNOWN
+    if method == "remove_sensitivity":
+        return sensed or units.UNKNOWN
+    return unit if method in _LINEAR else units.UNKNOWN
+
+
+def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
+    """`unit` is that before ObsPy's first line, and `sensed` the SI unit that the channel's response takes."""
+    keeps_response = True
+    unknown_since = ""
+    steps = []
+    for number, line in enumerate(map(str, lines), 1):
+        call = _CALL.fullmatch(line)
+        method = call[1] if call else ""
+        short = "" if method in _LEAVING_SAMPLES else method
+        if line.startswith(OWN_PREFIX):
+            short = line.removeprefix(OWN_PREFIX).partition(" ")[0]
+        steps.append(Applied(number, " ".join(line.split())[:_LONGEST_LINE], short, is_foreign=True))
+        if call is None:
+            continue
+        after = _unit_after(method, call[2], unit, sensed)
+        if method.startswith("remove_") and unit not in (units.COUNTS, units.VOLTS):
+            after = units.UNKNOWN  # ObsPy takes the samples for the digitizer's, whatever they have become.
+        if after == units.UNKNOWN != unit:
+            unknown_since = method
+        unit = after
+        keeps_response &= method in (*_LINEAR, "integrate", "differentiate")
+    return Processed(unit, keeps_response, tuple(steps), unknown_since)
