@@ -1,5 +1,7 @@
 """Writes the command reference from the registry, and the pictures from the app: python -m docs.generate"""
 
+import re
+from itertools import groupby
 from pathlib import Path
 
 from matplotlib.font_manager import findfont
@@ -19,6 +21,15 @@ DOCS = Path(__file__).parent
 _CELL = 10, 20
 _REVERSE = 7
 _COMMON = ("on", "from", "to", "out", "overwrite")
+_INTRODUCTION = """\
+Type a command after `:` in the app, or give it to `seisterm run -e`. Under each name, capitals stand for a value that
+you give, brackets for what may be left out, and `key=value` for a default. In formulas x is the input, y the output and
+dt the sampling interval. [The language](language.md) explains times, the window, and `on=`, `from=` and `to=`, which
+most commands take. `out=` writes a result's numbers as CSV. [The keys](#keys-of-the-trace-view) are at the end.
+`python -m docs.generate` makes this page from the commands' declarations."""
+_OTHER_KEYS = """\
+`?` lists the keys of any screen. [The app](app.md) lists [the editing keys](app.md#forms) and
+[what the mouse does](app.md#the-mouse)."""
 
 
 def _cell(text: str) -> str:
@@ -43,20 +54,29 @@ def _section(command: Command) -> list[str]:
     table = ["| Parameter | Meaning | Values |", "|---|---|---|", *map(_parameter_row, own), ""] if own else []
     text = f"{command.help}. {command.definition}".strip()
     facts += [command.effect.words] if command.effect else []
-    return [f"### {command.name}", "", f"`{command.usage()}`", "", text, "", *table, " ".join(facts), ""]
+    example = f"Example: `{command.example}`"
+    return [f"### {command.name}", "", f"`{command.usage()}`", "", text, "", *table, " ".join(facts), "", example, ""]
+
+
+def _menu_of(command: Command) -> str:
+    return next(iter(command.menu)).split(" > ")[0]
+
+
+def _index() -> list[str]:
+    lines = ["| Menu | Commands |", "|---|---|"]
+    for menu, members in groupby(commands(), _menu_of):
+        links = ", ".join(f"[{command.name}](#{command.name})" for command in members)
+        lines.append(f"| {menu} | {links} |")
+    return [*lines, ""]
 
 
 def reference() -> str:
-    lines = ["# Command reference", ""]
-    lines += ["Made from the commands' declarations by `python -m docs.generate`."]
-    lines += ["[The language](language.md) explains `on=`, windows and times."]
-    lines += ["In formulas x is the input, y the output and dt the sampling interval.", ""]
-    menu = ""
-    for command in commands():
-        if (title := next(iter(command.menu)).split(" > ")[0]) != menu:
-            lines += [f"## {(menu := title)}", ""]
-        lines += _section(command)
-    lines += ["## Keys of the trace view", "", "`?` lists the keys of any screen.", ""]
+    lines = ["# Command reference", "", _INTRODUCTION, "", *_index()]
+    for menu, members in groupby(commands(), _menu_of):
+        lines += [f"## {menu} menu", ""]
+        for command in members:
+            lines += _section(command)
+    lines += ["## Keys of the trace view", "", _OTHER_KEYS, ""]
     lines += ["| Keys | Action | Name in the settings |", "|---|---|---|"]
     for action in actions_of(User(QUAKE).top):
         keys = " ".join(f"`{key_label(key)}`" for key in action.keys)
@@ -67,7 +87,8 @@ def reference() -> str:
 def _colours(user: User, number: int) -> tuple[str, str]:
     """Of a pen: the ink and the ground."""
     pen = user.app.output.pens.all[number]
-    ink, ground = (Color.from_ansi(int(code.split(";")[-1])).get_truecolor().hex for code in pen[1:])
+    codes = pen.foreground, pen.background
+    ink, ground = (Color.from_ansi(int(code.split(";")[-1])).get_truecolor().hex for code in codes)
     return (ground, ink) if _REVERSE in pen.attributes else (ink, ground)
 
 
@@ -102,16 +123,27 @@ def _live_station() -> User:
     return user.press("t", "s", "s", "down")
 
 
+def _building_ratio() -> User:
+    """As its guide computes it."""
+    guide = (DOCS / "guides" / "building.md").read_text(encoding="utf-8")
+    user = User(size=(100, 28)).command("sample building")
+    for line in re.findall(r"(?m)^(?:excise|sensor frequency|ratio B A).*", guide):
+        user.command(line)
+    return user
+
+
 def pictures() -> None:
     user = User(QUAKE, size=(100, 28)).command("pick P 10; pick S 14.5; demean; zoom 6 32")
     save_picture(user.press("down", ">"), "traces")
     save_picture(User().command("sample step-table").press(*["down"] * 4), "dispcal")
-    save_picture(User(size=(100, 28)).command("sample building").command("excise 118 142; ratio B A 2048"), "ratio")
+    save_picture(_building_ratio(), "ratio")
     save_picture(_live_station(), "live")
 
 
 if __name__ == "__main__":
     (DOCS / "commands.md").write_text(reference(), encoding="utf-8")
     (DOCS / "formats.md").write_text(formats_page(), encoding="utf-8")
-    pictures()
-    close_all()
+    try:
+        pictures()
+    finally:
+        close_all()  # A running app would swallow the traceback.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from seisterm.api import Result, SeistermError, Trace, analyse, from_obspy, read, run, to_obspy, view
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Result",
     "SeistermError",

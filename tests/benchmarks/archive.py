@@ -73,15 +73,22 @@ def measure(folder):
     month = days_in(folder / "month", 30, day)
     turns = [(*opening_afresh(month), process("-c", _DECODING, month, repeats=1)[0]) for _ in range(3)]
     covered, drawn, memory, decoding = np.min(turns, axis=0)
-    yield Row("The month, first time, fully drawn", drawn, "pymseed's decoding on one core", decoding, "s", 1.2)
-    yield Row("Its coverage on the screen", covered, "fully drawn", drawn, "s", None)
-    yield Row("Its memory", memory, "the limit", 300, "MiB", 1)
+    yield Row(
+        "Opening the month for the first time, until it is fully drawn",
+        drawn,
+        "pymseed's decoding on one core",
+        decoding,
+        "s",
+        1.2,
+    )
+    yield Row("The same, until the times that it covers show", covered, "until fully drawn", drawn, "s", None)
+    yield Row("Peak memory meanwhile", memory, "the limit", 300, "MiB", 1)
     turns = [(opening(month)[1], process("-c", OBSPY_PLOT, day, folder / "day.png", repeats=1)[0]) for _ in range(5)]
     again, obspy = np.min(turns, axis=0)
-    yield Row("The month again, launch to waveforms", again, "ObsPy's read and plot of one day", obspy, "s", 0.25)
+    yield Row("Opening the month again, from its cache", again, "ObsPy's read and plot of one day", obspy, "s", 0.25)
     key, pan, memory = moving(month, day)
-    yield Row("A pan or zoom in it at 200×50, the slowest zoom", key, "a pan in memory", pan, "ms", 3)
-    yield Row("Memory from the month down to its samples", memory, "the limit", 300, "MiB", 1)
+    yield Row("A pan or zoom in the month at 200×50, the slowest zoom", key, "a pan in a day in memory", pan, "ms", 3)
+    yield Row("Peak memory while zooming from the month down to single samples", memory, "the limit", 300, "MiB", 1)
     yield Row("`plot` of the month: memory", process("-m", "seisterm", "plot", month)[1], "the limit", 300, "MiB", 1)
 
     year = days_in(folder / "year", 365, day)
@@ -89,6 +96,6 @@ def measure(folder):
     cached, stored = (sum(path.stat().st_size for path in place.iterdir()) / 2**20 for place in (cache_folder(), year))
     opening(month)
     of_year, of_month = np.min([(opening(year)[1], opening(month)[1]) for _ in range(5)], axis=0)
-    yield Row("A year from its cache, launch to waveforms", of_year, "the month", of_month, "s", 2)
-    yield Row("That cache", cached, "2% of the data", 0.02 * stored, "MiB", 1)
+    yield Row("Opening the year from its cache", of_year, "the month", of_month, "s", 2)
+    yield Row("Size of the year's cache", cached, "the year's files", stored, "MiB", 0.02)
     shutil.rmtree(year)

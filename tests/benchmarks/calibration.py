@@ -17,5 +17,5 @@ def measure(folder):
             seconds(partial(calibrate, counts[: minutes * 12_000], 200, setup_for(table))) for minutes in (10, 40)
         )
         bandpass = seconds(partial(run, "bandpass 1 8 zerophase=yes", trace(counts[:120_000], 200)))
-        yield Row(f"{name}, 10 min at 200 Hz", short, "10 zero-phase band-passes + 0.2 s", 10 * bandpass + 0.2, "s", 1)
+        yield Row(f"{name}, 10 min at 200 Hz", short, "the limit", 10 * bandpass + 0.2, "s", 1)
         yield Row(f"{name}, 40 min", long, "4 × 10 min", 4 * short, "s", 1.2)

@@ -39,5 +39,12 @@ def conflicting(folder, count):
 def measure(folder):
     for name, lines in _RECIPES.items():
         many, few = (recipe(folder, lines(count)) for count in (3000, 300))
-        yield Row(f"A recipe of 3,000 {name}", many, "10 × 300", 10 * few, "s", 1.3)
-    yield Row("3,000 conflicting files", conflicting(folder, 3000), "10 × 300", 10 * conflicting(folder, 300), "s", 1.3)
+        yield Row(f"A recipe of 3,000 {name}", many, "10 × the time for 300", 10 * few, "s", 1.3)
+    yield Row(
+        "Opening 3,000 files that hold the same times",
+        conflicting(folder, 3000),
+        "10 × the time for 300",
+        10 * conflicting(folder, 300),
+        "s",
+        1.3,
+    )

@@ -41,9 +41,16 @@ def measure(folder):
         with Terminal([*SEISTERM, day_file(folder)], answers=False) as terminal:
             relay(terminal, [(3, "+" * 12)], answers)
             settled = relay(terminal, [(n / 30, RIGHT) for n in range(60)], answers)
-            yield Row(f"Settling after 2 s of a held arrow, terminal {kind}", settled, "the limit", 1.5, "s", 1)
+            yield Row(
+                f"From releasing a held arrow to the last picture, on a terminal {kind}",
+                settled,
+                "the limit",
+                1.5,
+                "s",
+                1,
+            )
             if answers:
                 continue
-            for name, key, limit in (("A pan", RIGHT, 3500), ("A cursor step", ".", 700)):
+            for name, key, limit in (("A pan", RIGHT, 3500), ("A move of the cursor", ".", 700)):
                 terminal.send(key)
                 yield Row(f"{name} at 80×24", terminal.settle(1), "the limit", limit, "bytes", 1)

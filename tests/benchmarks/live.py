@@ -94,21 +94,28 @@ def display(folder):
     with watching(folder) as (station, terminal):
         terminal.expect("receiving")
         share, bits = cost(terminal)
-        yield Row("Live, six channels at 200 Hz, recorded", share, "the limit", 0.1, "core", 1)
-        yield Row("Its output at 80×24", bits, "the limit", 64, "kbit/s", 1)
+        yield Row("Processor load, while recording", share, "the limit", 0.1, "core", 1)
+        yield Row("Output to the terminal meanwhile", bits, "the limit", 64, "kbit/s", 1)
         found = list(delays(station, terminal))
-        yield Row("From a record to the screen, slowest of 30", max(found), "the limit", 0.2, "s", 1)
-        yield Row("The median", statistics.median(found), "the limit", 0.2, "s", 1)
+        yield Row("From a record's arrival to the screen, slowest of 30", max(found), "the limit", 0.2, "s", 1)
+        yield Row("The same, median", statistics.median(found), "the limit", 0.2, "s", 1)
         terminal.send("btss")
         share, bits = cost(terminal)
-        yield Row("With the view filter, marks and a spectrogram", share, "the limit", 0.1, "core", None)
-        yield Row("Its output at 80×24", bits, "the limit", 64, "kbit/s", 1)
+        yield Row(
+            "Processor load with the view filter, STA/LTA marks and a spectrogram",
+            share,
+            "the limit",
+            0.1,
+            "core",
+            None,
+        )
+        yield Row("Output to the terminal meanwhile", bits, "the limit", 64, "kbit/s", 1)
 
 
 def keys(folder):
     with watching(folder, answers=False) as (_, terminal):
         answered = relay(terminal, [(30, " ")], answers=True, until="paused")
-        yield Row("A key's answer while live, on the slow link", answered, "the limit", 1.5, "s", 1)
+        yield Row("From a key to its effect, on the slow link", answered, "the limit", 1.5, "s", 1)
 
 
 def a_day(folder):

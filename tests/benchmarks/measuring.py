@@ -37,11 +37,17 @@ class Row(NamedTuple):
     unit: str
     target: float | None
 
+    @property
+    def is_missed(self):
+        return self.target is not None and self.ours / self.theirs > self.target
+
     def __str__(self):
-        ratio, unit = self.ours / self.theirs, self.unit
-        target = "" if self.target is None else f"≤ {self.target:g}{', MISSED' if ratio > self.target else ''}"
-        theirs = f"{self.peer}: {brief(self.theirs, 3)} {unit}"
-        return f"| {self.work} | {brief(self.ours, 3)} {unit} | {theirs} | {ratio:.2f} | {target} |"
+        """As the manual gives it. A limit is no measurement, so it is left out."""
+        ours = f"{brief(self.ours, 3)} {self.unit}"
+        if self.peer == "the limit":
+            return f"| {self.work} | {ours} | | |"
+        theirs = f"{self.peer}: {brief(self.theirs, 3)} {self.unit}"
+        return f"| {self.work} | {ours} | {theirs} | {self.ours / self.theirs:.2f} |"
 
 
 def seconds(work, repeats=3):

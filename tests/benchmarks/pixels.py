@@ -80,13 +80,20 @@ def measure(folder):
     for glyphs in MODELS:
         pan, step, _ = pans[glyphs].max(axis=0)
         yield Row(f"A pan as {glyphs}, the largest of 18 zooms", pan, "the limit", 20_000, "bytes", 1)
-        yield Row(f"A cursor step as {glyphs}, the largest", step, "the limit", 3000, "bytes", 1)
+        yield Row(f"A move of the cursor as {glyphs}, the largest", step, "the limit", 3000, "bytes", 1)
         slowest = np.argmax(pans[glyphs][:, 2] / pans["braille"][:, 2])
         took, in_braille = pans[glyphs][slowest, 2], pans["braille"][slowest, 2]
         yield Row(f"A pan as {glyphs}, the slowest zoom", took, "in braille", in_braille, "ms", 3)
         settled, complete = np.median([_settling(day, glyphs) for _ in range(3)], axis=0)
-        yield Row(f"Settling after a held arrow at 64 kbit/s, {glyphs}", settled, "in braille", in_cells, "s", 1.1)
-        yield Row("The same, until the pixels are complete", complete, "in braille", in_cells, "s", None)
+        yield Row(
+            f"From releasing a held arrow to the last picture in characters, {glyphs}",
+            settled,
+            "without pixels",
+            in_cells,
+            "s",
+            1.1,
+        )
+        yield Row("The same, until the pixels are complete", complete, "without pixels", in_cells, "s", None)
     turns = [[_first_picture(day, glyphs) for glyphs in ("sixel", "braille")] for _ in range(21)]
     asking, not_asking = np.median(turns, axis=0)
     yield Row("Launch to first picture, asking the terminal", asking, "with --glyphs braille", not_asking, "s", 1.05)

@@ -39,9 +39,14 @@ def measure(folder):
     month = days_in(folder / "month", 30, day_file(folder))
     days = sorted(month.iterdir())
     (one, one_memory), (ten, ten_memory) = launch(days[0]), launch(*days[:10])
-    yield Row("Launch to first picture, ten days", ten, "10 × one day", 10 * one, "s", 1)
+    yield Row("Launch to first picture, ten days in memory", ten, "10 × one day", 10 * one, "s", 1)
     yield Row(
-        "Memory for each further sample", (ten_memory - one_memory) * MIB / (27 * DAY_SAMPLES), "the aim", 5, "bytes", 1
+        "Memory for each sample beyond the first day",
+        (ten_memory - one_memory) * MIB / (27 * DAY_SAMPLES),
+        "the limit",
+        5,
+        "bytes",
+        1,
     )
     yield Row(
         "`check` of the month: memory",
@@ -56,13 +61,13 @@ def measure(folder):
     yield Row(
         "Memory for 30 filters in a row on a day",
         held,
-        "the undo budget and two states",
+        "the limit",
         (UNDO_BUDGET + 16 * DAY_SAMPLES) / MIB,
         "MiB",
         1,
     )
     many = scrolling(folder, 300)
-    yield Row("Scrolling 300 channels, 11 in view", many, "panning 3", scrolling(folder, 3), "ms", None)
-    yield Row("The same", many, "panning 11", scrolling(folder, 11), "ms", None)
+    yield Row("Scrolling 300 channels, 11 in view", many, "panning 3 channels", scrolling(folder, 3), "ms", None)
+    yield Row("The same", many, "panning 11 channels", scrolling(folder, 11), "ms", None)
     many, few = compact_scrolling(folder)
-    yield Row("Scrolling 300 channels in compact rows at 80×24", many, "panning 3", few, "ms", 2)
+    yield Row("Scrolling 300 channels in compact rows at 80×24", many, "panning 3 channels", few, "ms", 2)

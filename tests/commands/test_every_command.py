@@ -21,6 +21,7 @@ from tests.support import SAMPLES, START, gappy, noise, opened, picture, same, s
 # Besides each command's own example.
 OTHER_WAYS = [
     *(f"save out.{extension}" for extension in ("mseed3", "sac", "csv", "txt")),
+    *("measure", "stats", "dayplot", "show", "demean", "detrend", "bap", "taper", "psd", "spectrogram", "help"),
     "zoom all",
     "detrend 10",
     "bap 1",

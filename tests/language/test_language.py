@@ -99,3 +99,9 @@ def test_commands_act_on_the_selection_unless_told_otherwise():
 def test_refusals_name_their_cause(script, message):
     with pytest.raises(SeistermError, match=message):
         run(script, RAMP, trace(noise(), 62.5))
+
+
+@pytest.mark.parametrize("line", ["psd A", "demean A", "lowpass 5 A", "integrate A", "spectrogram A B C D"])
+def test_a_letter_in_place_of_a_value_is_pointed_to_on(line):
+    with pytest.raises(SeistermError, match="to choose traces, write on="):
+        run(line, trace(noise()))

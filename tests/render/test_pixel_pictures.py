@@ -98,6 +98,16 @@ def test_a_circle_is_round_whatever_the_shape_of_a_cell(cell):
     assert abs(np.ptp(rows) - np.ptp(columns)) <= 1
 
 
+@pytest.mark.parametrize(("names", "expected"), [("ABCD", ""), ("ABCDE", "ABCDE")])
+def test_curves_keep_their_letters_once_colours_repeat(names, expected):
+    curves = [Curve(name, np.array([0.0, 1]), np.full(2, float(place))) for place, name in enumerate(names)]
+    canvas = Canvas.blank(88, 23)
+    (area,) = draw_charts(canvas, [Chart(Axis("x"), Axis("y"), curves)], BRAILLE)
+    cells = np.ix_(area.rows, area.columns)
+    text = canvas.codes[cells][~charts_picture(canvas, [area], CELL).covered[cells]]
+    assert set(map(chr, text)) == set(expected)
+
+
 def test_one_bright_bin_among_many_shows_at_its_place():
     values = np.zeros((5000, 1001))
     values[3750, 250] = 1

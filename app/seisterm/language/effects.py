@@ -10,7 +10,7 @@ HeaderValue = Literal["name", "rate", "times", "orientation", "picks"]
 
 _RESPONSE_WORDS = {
     "kept": "A response stays attached",
-    "doubted": "A response stays attached, but results that use it warn of this step",
+    "doubted": "A response stays attached, but results that use it warn of this operation",
     "dropped": "A response is dropped, since it cannot describe the result",
     "removed": "The response is used up",
     "replaced": "The response is replaced",

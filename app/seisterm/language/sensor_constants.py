@@ -54,7 +54,7 @@ CONSTANTS = (
     _constant("frequency", "The natural frequency", "Hz", 1e-5, 1e4),
     _constant("damping", "As a share of critical", most=100),
     _constant("gain", "The generator constant as loaded; negative for a reversed sensor", "V/(m/s)", -1e12),
-    _constant("microvolts", "The digitizer's step, for a trace in counts", "µV/count"),
+    _constant("microvolts", "The voltage of one count, for a trace in counts", "µV/count"),
     _constant("g0", "From a calibration sheet: the open-circuit generator constant", "V/(m/s)"),
     _constant("rc", "From a sheet: the coil's resistance", "ohm"),
     _constant("rx", "From a sheet: the external resistance", "ohm"),

@@ -45,6 +45,12 @@ def lookup(name: str) -> Command:
     return names()[name.lower()]
 
 
+def targets_advice(command: Command, text: str) -> str:
+    """For a value that the command cannot take, if it may be meant for traces, as in `psd A`."""
+    is_letters = re.fullmatch(r"[A-Za-z]([,-][A-Za-z])*", text)
+    return f"to choose traces, write on={text}" if is_letters and command.targeted else ""
+
+
 def assign(command: Command, name: str, given: list[Word]) -> dict[str, str]:
     """Each word's text under its parameter's name."""
     texts = dict(command.aliases.get(name.lower(), {}))
@@ -63,7 +69,8 @@ def assign(command: Command, name: str, given: list[Word]) -> dict[str, str]:
     for word in given:
         if word.key is None:
             if (parameter := next(free, None)) is None:
-                raise SeistermError(f"{excerpt(word.value)} is one value too many; write {command.usage(name.lower())}")
+                advice = targets_advice(command, word.value) or f"write {command.usage(name.lower())}"
+                raise SeistermError(f"{excerpt(word.value)} is one value too many; {advice}")
             texts[parameter.name] = word.value
     return texts
 

@@ -11,8 +11,8 @@ from seisterm.core.errors import FormulaError, ParameterError, SeistermError
 from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.language.declaration import Command
-from seisterm.language.parameters import REQUIRED, Letter, Lettered, Parameter
-from seisterm.language.statements import spell
+from seisterm.language.parameters import REQUIRED, Choice, LengthOf, Letter, Lettered, Number, Parameter
+from seisterm.language.statements import spell, targets_advice
 from seisterm.language.times import Time, Window
 from seisterm.session.history import State
 
@@ -56,16 +56,28 @@ def _blamed_on(name: str) -> Iterator[None]:
         raise ParameterError(name, str(error)) from None
 
 
+def _parsed(command: Command, parameter: Parameter, text: str, state: State) -> Any:
+    try:
+        return parameter.parse(text, state.workspace)
+    except SeistermError as error:
+        advice = targets_advice(command, text)
+        if advice and isinstance(parameter, Number | LengthOf | Choice):
+            raise SeistermError(f"{error}; {advice}") from None
+        raise
+
+
 def _value(
     command: Command, parameter: Parameter, texts: Mapping[str, str], known: Mapping[str, Any], state: State
 ) -> Any:
     if parameter.only_when and not parameter.applies(known):
         if parameter.name in texts:
             other, choices = parameter.only_when
-            raise SeistermError(f"{parameter.name} is only for {other} {listed(choices)}")
+            problem = f"{parameter.name} is only for {other} {listed(choices)}"
+            advice = targets_advice(command, texts[parameter.name])
+            raise SeistermError(f"{problem}; {advice}" if advice else problem)
         return None
     if parameter.name in texts:
-        value = parameter.parse(texts[parameter.name], state.workspace)
+        value = _parsed(command, parameter, texts[parameter.name], state)
         return state.view.anchored(value, state.workspace) if isinstance(value, Time) else value
     if parameter.default is REQUIRED:
         raise SeistermError(f"{command.name} needs {parameter.name}: {parameter.help[0].lower()}{parameter.help[1:]}")

@@ -87,4 +87,4 @@ class Welch(NamedTuple):
         if self.scaling == "matlab":
             kind = "MATLAB's psd(): rate/2 times the density"
         overlap = f"{self.overlap:g}" if self.overlap < 1 else f"{self.overlap:,.0f} samples"
-        return f"{kind}; {self.window} window, overlap {overlap}, detrend {self.detrend}"
+        return f"{kind}; {self.window} taper, overlap {overlap}, detrend {self.detrend}"

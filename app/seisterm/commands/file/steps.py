@@ -54,7 +54,7 @@ def redo(context: Context) -> State:
 
 @command("history", menu="File > History", key="h", targets=False, needs_traces=False)
 def history(context: Context) -> Table:
-    """List the steps taken, as a recipe holds them."""
+    """List the processing steps, as a recipe holds them."""
     rows = list(enumerate(context.state.history.lines, 1))
     return Table("History", ("step", "command"), rows, () if rows else ("No steps yet.",))
 

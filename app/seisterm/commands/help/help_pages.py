@@ -23,6 +23,7 @@ def messages(context: Context) -> Request:
 @command(
     "help",
     Parameter("command", "A command's name; all of them if left out", None),
+    example="help psd",
     menu={"Help > Commands": {"command": ""}},
     targets=False,
     needs_traces=False,

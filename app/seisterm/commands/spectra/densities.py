@@ -85,7 +85,16 @@ def _density_fact(columns: dict[str, Floats], counts: dict[str, dict[str, Any]],
 
 
 @command(
-    "psd", *WELCH, _MOTION, *CHOOSING, CORRECTED, OUT, OVERWRITE, menu="Spectra > Power Spectral Density", window="view"
+    "psd",
+    *WELCH,
+    _MOTION,
+    *CHOOSING,
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    example="psd 512",
+    menu="Spectra > Power Spectral Density",
+    window="view",
 )
 def psd(
     context: Context,

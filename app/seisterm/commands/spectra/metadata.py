@@ -26,7 +26,7 @@ from seisterm.session.workspace import Workspace
     Flag("match", "Go by id and date; no is for a nominal response without a station", None, positional=False),
     Number(
         "microvolts",
-        "The digitizer's step, for a response that ends in volts",
+        "The voltage of one count, for a response that ends in volts",
         None,
         unit="µV/count",
         least=1e-9,

@@ -91,6 +91,7 @@ def _page(context: Context, trace: Trace, shading: Shading) -> Page:
     CORRECTED,
     OUT,
     OVERWRITE,
+    example="spectrogram 128",
     menu="Spectra > Spectrogram",
     window="view",
 )

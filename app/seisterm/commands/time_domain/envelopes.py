@@ -1,4 +1,4 @@
-"""The Math submenu: envelopes, and statistics of a trailing window."""
+"""The Math submenu: envelopes, and statistics of the latest samples."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ from seisterm.language.registry import command
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-_WINDOW = Duration("time", "Length of the trailing window", label="Window", aliases=("t",))
+_LENGTH = Duration("time", "How far back each value looks", label="Length", aliases=("t",))
 
 
 def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> int:
@@ -45,15 +45,15 @@ def envelope(context: Context, time: float) -> Workspace:
 
 @command(
     "envelope-max",
-    _WINDOW,
+    _LENGTH,
     menu="Time Domain > Math > Envelope STA max",
     example="envelope-max 0.5",
     effect=Effect("max {time} s", response="doubted"),
 )
 def envelope_max(context: Context, time: float) -> Workspace:
-    """Largest magnitude in a trailing window.
+    """Largest magnitude among the latest samples.
 
-    The window is the last M = T/dt samples, to the nearest whole number, or as many as exist.
+    These are the last M = T/dt samples, to the nearest whole number, or as many as exist.
     """
     return context.each(lambda t: map_segments(t, lambda x: trailing.largest_magnitude(x, round(time * t.rate))))
 
@@ -102,29 +102,29 @@ def _moment(context: Context, time: float, statistic: Callable[[Samples, int], F
 
 @command(
     "skew",
-    _WINDOW,
+    _LENGTH,
     menu="Time Domain > Math > Skew",
     example="skew 0.5",
     effect=Effect("skew {time} s", response="dropped", unit="1"),
 )
 def skew(context: Context, time: float) -> Workspace:
-    """Skewness in a trailing window.
+    """Skewness of the latest samples.
 
-    `m3/m2^1.5`, from the population moments of the last M = T/dt samples. It is 0 until the window is full, and
-    where the window is constant.
+    `m3/m2^1.5`, from the population moments of the last M = T/dt samples. It is 0 until there are M samples, and
+    where they are all equal.
     """
     return _moment(context, time, trailing.skew)
 
 
 @command(
     "kurtosis",
-    _WINDOW,
+    _LENGTH,
     menu="Time Domain > Math > Kurtosis",
     example="kurtosis 0.5",
     effect=Effect("kurtosis {time} s", response="dropped", unit="1"),
 )
 def kurtosis(context: Context, time: float) -> Workspace:
-    """Excess kurtosis in a trailing window.
+    """Excess kurtosis of the latest samples.
 
     `m4/m2² − 3`, otherwise as `skew`.
     """
@@ -133,8 +133,8 @@ def kurtosis(context: Context, time: float) -> Workspace:
 
 @command(
     "stalta",
-    Duration("sta", "The short window"),
-    Duration("lta", "The long window"),
+    Duration("sta", "Length of the short-term average"),
+    Duration("lta", "Length of the long-term average"),
     menu="Time Domain > Math > STA/LTA",
     example="stalta 0.1 1",
     effect=Effect("STA/LTA {sta}/{lta}", response="dropped", unit="1"),
@@ -142,11 +142,11 @@ def kurtosis(context: Context, time: float) -> Workspace:
 def stalta(context: Context, sta: float, lta: float) -> Workspace:
     """Ratio of short-term to long-term energy.
 
-    The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 until the long window is
-    full, and where it holds only zeros.
+    The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 for the first LTA
+    seconds, and where those hold only zeros.
     """
     if lta <= sta:
-        raise ParameterError("lta", f"the long window, {exact(lta)} s, must be longer than the short, {exact(sta)} s")
+        raise ParameterError("lta", f"the LTA, {exact(lta)} s, must be longer than the STA, {exact(sta)} s")
 
     def apply(trace: Trace) -> Trace:
         lengths = round(sta * trace.rate), _full_window(context, trace, "lta", lta)

@@ -124,7 +124,7 @@ def _fir_gain(
     "fir",
     *_BAND,
     LengthOf("length", "Longer is steeper", Length(101), least=3, most=200_001),
-    Choice("window", "Applied to the sinc", "hamming", choices=windows.SHAPES),
+    Choice("window", "The taper that is applied to the sinc", "hamming", choices=windows.SHAPES),
     Flag("compensate", "Take out the delay of half the length", True),
     menu="Time Domain > Filters > FIR",
     example="fir highpass 5",

@@ -18,6 +18,7 @@ from seisterm.session.workspace import Workspace
 
 @command(
     "demean",
+    example="demean to=5",
     menu="Time Domain > Remove Offset > Mean",
     effect=Effect("demean", response="kept"),
     aliases=("rmean",),
@@ -31,6 +32,7 @@ def demean(context: Context) -> Workspace:
 @command(
     "detrend",
     Integer("degree", "1 is a line, 2 a parabola", 1, least=0, most=10),
+    example="detrend 2",
     menu="Time Domain > Remove Offset > Polynomial",
     effect=Effect("detrend {degree}", response="kept"),
     aliases=("rtr", "rtrend"),
@@ -69,6 +71,7 @@ class _Onset(Moment):
     "bap",
     _Onset("onset", "Where shaking begins; 0 for the whole record's mean, negative for no mean", Time("seconds")),
     Frequency("corner", "Of the final high-pass; 0 for none", 0.02, above=None, least=0),
+    example="bap onset=5",
     menu="Time Domain > Remove Offset > BAP V² Fit",
     effect=Effect("BAP", response="kept"),
 )

@@ -15,7 +15,8 @@ from seisterm.session.workspace import Workspace
 @command(
     "taper",
     Number("fraction", "The share tapered at each end, when nothing is marked", 0.05, least=0, most=0.5),
-    Choice("window", "The shape", "hann", choices=windows.TAPERS),
+    Choice("window", "The shape", "hann", choices=windows.TAPERS, label="Shape"),
+    example="taper 0.1",
     menu="Time Domain > Taper",
     effect=Effect("taper", response="kept"),
     window="marks",

@@ -77,7 +77,7 @@ def _usual_day(context: Context, trace: Trace, days: int) -> int:
     OUT,
     OVERWRITE,
     menu="View > Day Plot",
-    example="dayplot",
+    example="dayplot A minutes=1",
     targets=False,
 )
 def dayplot(

@@ -13,7 +13,7 @@ from seisterm.results.reports import Report, Table
 from seisterm.session.context import Context
 
 
-@command("stats", OUT, OVERWRITE, menu="View > Statistics", window="view")
+@command("stats", OUT, OVERWRITE, example="stats from=1 to=5", menu="View > Statistics", window="view")
 def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     """List each trace's extremes, mean and spread in the window.
 
@@ -32,7 +32,7 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     return context.export(Table("Statistics", columns, rows, headings=headings), out, overwrite)
 
 
-@command("measure", OUT, OVERWRITE, menu="View > Measure", window="view", positional_window=True)
+@command("measure", OUT, OVERWRITE, example="measure 1 5", menu="View > Measure", window="view", positional_window=True)
 def measure(context: Context, out: Path | None, overwrite: bool) -> Report:
     """List the window's length, its inverse, and each trace's peak-to-peak amplitude in it.
 

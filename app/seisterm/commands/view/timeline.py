@@ -54,6 +54,6 @@ def previous_span(context: Context) -> Request | View:
 def next_span(context: Context) -> Request | View:
     """Go to the next event, or to the next span of the same length.
 
-    On a span that has to be opened, the steps that name no particular time, such as filters, are done again.
+    On a span that has to be opened, the processing steps that name no time, such as filters, are done again.
     """
     return _turned(context, forward=True)

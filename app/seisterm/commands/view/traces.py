@@ -35,6 +35,7 @@ def hide(context: Context) -> Workspace:
 @command(
     "show",
     Letters("traces", "The traces to show; all if left out", None, aliases=("on",)),
+    example="show all",
     menu={"View > Traces > Show All": {"traces": "all"}},
     targets=False,
 )

@@ -42,8 +42,8 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
 
 @command(
     "trigger",
-    Duration("sta", "The short window"),
-    Duration("lta", "The long window"),
+    Duration("sta", "Length of the short-term average"),
+    Duration("lta", "Length of the long-term average"),
     Number("on-at", "The ratio that switches it on", above=1),
     Number("off-at", "The ratio below which it is ready again", aliases=("off",), above=0),
     PickName("name", "For the picks", "P", positional=False),
@@ -55,13 +55,13 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
 def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: float, name: str) -> Workspace:
     """Add a pick wherever the STA/LTA ratio switches on.
 
-    The ratio is that of `stalta`, after a two-pole high-pass at 1/(2·STA), and over the samples that exist until the
-    long window is full. Each pick is then moved back to the least of Akaike's information criterion in the 4·STA before
+    The ratio is that of `stalta`, after a two-pole high-pass at 1/(2·STA), and over the samples that exist during the
+    first LTA seconds. Each pick is then moved back to the least of Akaike's information criterion in the 4·STA before
     it. None is added within STA of a pick of that name. The view filter plays no part, so filter first if need be.
     """
     require_free_name(name)
     if lta <= sta:
-        raise ParameterError("lta", f"the long window, {exact(lta)} s, must be longer than the short, {exact(sta)} s")
+        raise ParameterError("lta", f"the LTA, {exact(lta)} s, must be longer than the STA, {exact(sta)} s")
     if off_at > on_at:
         raise ParameterError("off-at", f"it must switch off at or below {exact(on_at)}, where it switches on")
     if on_at >= lta / sta:

@@ -80,7 +80,7 @@ def view_filter(context: Context, f1: float | str, f2: float | None, order: int,
 
 @command("keep-filter", menu="View > Filter > Make It a Step", key="B")
 def keep_filter(context: Context) -> Outcome:
-    """Apply the view filter to the selected traces, as a step.
+    """Apply the view filter to the selected traces, as a processing step.
 
     The history holds it as `butterworth`, and the view goes back to showing the samples as they are.
     """

@@ -180,7 +180,7 @@ def _require_fit(response: Response, trace: Trace) -> None:
         return
     advice = "go back with `original`, or use `set unit=`"
     if (trace.unit, response.output_unit) == (units.COUNTS, units.VOLTS):
-        advice = "give the digitizer's step with `metadata PATH microvolts=`, or if it is volts use `set unit=V`"
+        advice = "give the voltage of one count with `metadata PATH microvolts=`, or if it is volts use `set unit=V`"
     raise SeistermError(
         f"{trace.id} is in {trace.unit}, but its response is for a record in {response.output_unit}; {advice}"
     )

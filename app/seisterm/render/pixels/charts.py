@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.chart_drawing import Area, curve_role
+from seisterm.render.cells.chart_drawing import CURVE_ROLES, Area, curve_role
 from seisterm.render.curve_points import curve_points
 from seisterm.render.pixels.bitmap import cross, disc
 from seisterm.render.pixels.palette import GRID, ink
@@ -110,6 +110,16 @@ def _draw_notes(plane: _Plane) -> None:
             plane.bitmap.pointer(int(x), max(tip, size), size, ink(Role.STRONG))
 
 
+def _leave_tags(picture: Picture, canvas: Canvas, area: Area) -> None:
+    """The letters on the curves stay where there are too many curves for a colour each."""
+    if len(area.chart.main_curves) <= len(CURVE_ROLES):
+        return
+    for y in area.rows:
+        for x in area.columns:
+            if canvas.roles[y, x] in CURVE_ROLES and chr(canvas.codes[y, x]).isalnum():
+                picture.leave_text(x, y, 1)
+
+
 def _words(canvas: Canvas) -> NDArray[np.bool_]:
     """The cells of the notes, without their pointers, and of a title on the axis."""
     is_pointer = canvas.codes == ord("▼")
@@ -129,6 +139,7 @@ def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Pic
             draw_ramp(picture, canvas, area.rows.start - 1, area.chart.shading)
         _draw_curves(plane)
         _draw_notes(plane)
+        _leave_tags(picture, canvas, area)
     picture.covered[_words(canvas)] = False
     return picture
 

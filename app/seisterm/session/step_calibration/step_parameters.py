@@ -57,7 +57,7 @@ def _positive(name: str, help: str, unit: str = "", most: float = 1e9) -> Number
 
 PERIOD = Number("period", "The sensor's free period", None, unit="s", least=0.001, most=10_000)
 DAMPING = Number("damping", "The sensor's damping, as a share of critical", None, above=0, most=100)
-MICROVOLTS = _positive("microvolts", "The digitizer's step; not needed for a record in volts", "µV/count")
+MICROVOLTS = _positive("microvolts", "The voltage of one count; not needed for a record in volts", "µV/count")
 NOMINAL = _positive("nominal", "The expected G, to show the deviation from", "V/(m/s)")
 _OWN: dict[Program, tuple[Parameter, ...]] = {
     "dispcal": (

@@ -45,8 +45,8 @@ class ChannelsScreen(Page[None]):
             key("restore", "o", "Restore its original", "original", "on_trace('original {}')"),
             key("remove", "x", "Close it", "close", "on_trace('close {}')"),
             key("edit", "e", "Set its name, unit, rate or orientation", "edit"),
-            key("undo", "u", "Undo", action="on_trace('undo')"),
-            key("redo", "r", "Redo", action="on_trace('redo')"),
+            key("undo", "u", "Take back the last change to traces or picks", action="on_trace('undo')"),
+            key("redo", "r", "Do again what was undone", action="on_trace('redo')"),
             key("done", "enter", "Go back"),
         ),
     ]

@@ -92,7 +92,7 @@ class ChartScreen(Page[None]):
         ),
         *topic(
             "Look",
-            key("zoom-in", "+", "Zoom in", "zoom", "zoom(0.5)"),
+            key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
             key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
             key("zoom-all", "0", "Show everything"),
             key("log-x", "x", "A linear or a log x axis", action="flip_scale(False)"),

@@ -62,7 +62,7 @@ class SectionsScreen(LongListPage[None]):
         *list_keys("section", "section"),
         *topic(
             "Sections",
-            key("toggle", "space", "Drop the section, or take it back", "drop", "toggle_section"),
+            key("toggle", "space", "Drop the section, or use it again", "drop", "toggle_section"),
             key("reject", "r", "Reject loud sections, or stop that", "reject"),
             key("threshold-up", "+", "Raise the threshold", "threshold", "threshold(True)"),
             key("threshold-down", "-", "Lower the threshold", "threshold", "threshold(False)"),

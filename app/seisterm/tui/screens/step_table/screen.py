@@ -55,7 +55,7 @@ class StepTableScreen(Page[None]):
             "Calibration",
             WHOLE,
             key("own", "t,ctrl+t", "Take the period and damping from the record", "take own"),
-            key("toggle", "space", "Drop the step, or use it again", "drop/use", "toggle_step"),
+            key("toggle", "space", "Drop the step, or use it again", "drop", "toggle_step"),
             key("edit", "e,enter,tab", "Edit the parameters", "edit"),
             key("steps", "enter", "Go to the next value that is needed, or to the steps", "steps"),
             key("signals", "v", "View the intermediate signals", "signals"),
