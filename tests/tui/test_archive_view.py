@@ -11,7 +11,7 @@ from seisterm.core.time import HOUR, SECOND
 from seisterm.io.archive import overview, stored_file
 from seisterm.session import large_data, opening
 from tests.archives import counts, write, write_hours
-from tests.support import START, cli, opened, same, trace
+from tests.support import START, cli, noise, opened, same, trace
 from tests.user import User
 
 SPIKE = 123_456
@@ -169,3 +169,9 @@ class TestWithoutTheApp:
     def test_python_always_gets_arrays(self):
         for traces in (seisterm.read("archive"), seisterm.run([], "open archive")):
             assert all(isinstance(each.samples, np.ndarray) for each in traces)
+
+
+def test_a_finding_without_a_time_leads_to_its_own_channels_record():
+    dead = trace(np.zeros(6000), id="XX.DEAD..HHZ", start=86400 * 400)
+    user = User(trace(100 * noise(6000)), dead).command("check").press("enter")
+    assert user.bench.view.shown(user.bench.workspace) == (dead.start, dead.end)

@@ -71,3 +71,16 @@ def test_enter_goes_on_to_the_next_missing_value():
 
 def test_the_picker_opens_a_parameter_file():
     assert "DISPCAL: Steps" in User().press("o").type(str(SAMPLES / "dispcal.par")).press("enter").screen
+
+
+def test_f_writes_a_figure_of_the_steps_against_g():
+    user = User().command("sample step-table").press("f", "ctrl+u").type("steps.svg\r")
+    assert "Saved steps.svg" in user.words
+    drawn = Path("steps.svg").read_text(encoding="utf-8")
+    assert f"G = {shown_constant(user)}" in drawn
+    assert "13 of 14 steps" in drawn
+
+
+def test_a_calibration_without_open_traces_is_offered_in_plain_words():
+    User().command("sample step-table").bench.journal.flush()
+    assert re.search(r"no traces open +1 test", User().command("resume").screen)

@@ -68,7 +68,12 @@ def _add_files(parser: ArgumentParser, count: str = "+") -> None:
 
 
 def _demo(parser: ArgumentParser) -> None:
-    parser.add_argument("sample", nargs="?", default="quake", help="which one to start on; File > Samples has them all")
+    from seisterm.session.samples import SAMPLES
+
+    parser.add_argument("sample", nargs="?", default="quake", help="which one to start on; quake if left out")
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    lines = [f"  {sample.name:<12}{sample.title}: {sample.description}" for sample in SAMPLES]
+    parser.epilog = "\n".join(["samples, as in File > Samples:", *lines])
     _add_display(parser)
 
 

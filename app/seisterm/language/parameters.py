@@ -307,7 +307,7 @@ class Letter(Parameter):
         return first
 
     def limits(self, targets: Lettered) -> str:
-        return "a letter, or a pattern such as *Z"
+        return "such as A or *Z"
 
     def options(self, scope: Scope) -> Sequence[str]:
         return list(scope.by_letter)

@@ -139,7 +139,7 @@ class StepReport(Report):
         curves += (
             [] if used.all() else [Curve("dropped", numbers[~used], np.clip(off[~used], -reach, reach), "crosses")]
         )
-        curves += [Curve(label, ends, np.full(2, level), "guide") for label, level in (("G ±", width), ("", -width))]
+        curves += [Curve(label, ends, np.full(2, level), "guide") for label, level in (("95%", width), ("", -width))]
         beyond = [
             Note(n, float(np.clip(value, -reach, reach)), f"{value:+.2g}%")
             for n, value in zip(numbers, off, strict=True)

@@ -48,7 +48,7 @@ class Clock(NamedTuple):
 def section_marks(places: Places, values: Floats, used: NDArray[np.bool_]) -> list[Curve]:
     curves = [Curve("used", places.x[used], values[used], "points")]
     if not used.all():
-        curves.append(Curve("left out", places.x[~used], np.nan_to_num(values[~used]), "crosses"))
+        curves.append(Curve("not used", places.x[~used], np.nan_to_num(values[~used]), "crosses"))
     return curves
 
 

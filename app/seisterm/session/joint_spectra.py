@@ -39,7 +39,7 @@ _AROUND_BAND = 2  # A factor.
 _FEWEST_JUDGED = 26  # Frequencies.
 _FILTERING = ("Time Domain > Filters", "Time Domain > Smooth")  # The menus of such commands.
 LEAVING_OUT = (
-    Flag("reject", "Leave out disturbed sections", True, label="Reject disturbances", positional=False),
+    Flag("reject", "Leave out disturbed sections", True, positional=False),
     replace(THRESHOLD, help=f"The level above which a section is disturbed; {_DISTURBED:g} if left out"),
     DROP,
     KEEP,
@@ -161,7 +161,7 @@ class Joint:
         grid = next(iter(self.sections.grids.values()))
         skipped = f", and {grid.skipped:,} skipped at gaps" if grid.skipped else ""
         length = brief(1 / self.every.frequencies[0])
-        lines = [f"{counted(self.every.count, 'section')} of {length} s that overlap by half, Hann window{skipped}"]
+        lines = [f"{counted(self.every.count, 'section')} of {length} s that overlap by half, Hann taper{skipped}"]
         if spans := self._spans_left_out:
             lines += [*self.sections.facts, f"Left out: {some_of(spans, 20)}"]
         return lines

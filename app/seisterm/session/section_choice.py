@@ -45,7 +45,9 @@ class _SectionNumbers(Parameter):
         return "3,8 or 3-8"
 
 
-REJECT = Flag("reject", f"Leave out sections whose level is above {USUAL_THRESHOLD:g}", None, positional=False)
+REJECT = Flag(
+    "reject", f"Leave out sections whose level is above {USUAL_THRESHOLD:g}; no if left out", None, positional=False
+)
 THRESHOLD = Number("threshold", "Reject above this level instead", None, least=1, most=1e6, positional=False)
 DROP = _SectionNumbers("drop", "Sections to leave out", None, label="Drop sections", positional=False)
 KEEP = _SectionNumbers("keep", "Sections to use whatever their level", None, label="Keep sections", positional=False)

@@ -123,7 +123,7 @@ class SeistermApp(WorkApp):
     def on_open_form(self, message: messages.OpenForm) -> None:
         command = names()[message.name]
         usual = self.flows.commands.remembered(command) if message.with_remembered else {}
-        self.flows.commands.open_form(command, {**usual, **message.values})
+        self.flows.commands.open_form(command, {**usual, **message.values}, title=message.title)
 
     @guarded
     def on_open_palette(self, message: messages.OpenPalette) -> None:

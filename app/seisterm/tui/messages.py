@@ -44,6 +44,7 @@ class OpenForm(Message):
     name: str
     values: Mapping[str, str]
     with_remembered: bool = False  # Whether the other fields are as last time.
+    title: str = ""  # In place of the command's place in the menus.
 
 
 @dataclass(repr=False, eq=False)

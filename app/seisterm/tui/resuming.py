@@ -59,4 +59,5 @@ def offer(bench: Workbench) -> None:
         return  # Asking which still run takes time.
     last = next((work for work in offered if not work.running), None)
     if last and last.was_cut_off:
-        bench.say(f"work on {last.document['caption']} was cut off; File > Resume brings it back", Role.WARNING)
+        work = f"work on {last.document['caption']}" if last.document["caption"] else "the last work"
+        bench.say(f"{work} was cut off; File > Resume brings it back", Role.WARNING)

@@ -145,7 +145,7 @@ def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Or
     _Component("east", "Its second, 90° clockwise from the first", usually=1),
     _Component("unknown", "The horizontal whose azimuth is wanted", usually=2),
     _Component("second", "That sensor's other horizontal", None, usually=3),
-    Numbers("band", "F1,F2: where the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
+    Numbers("band", "Two frequencies, between which the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
     *LEAVING_OUT,
     OUT,
     OVERWRITE,

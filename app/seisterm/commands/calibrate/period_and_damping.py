@@ -131,7 +131,7 @@ def _driven_seconds(fit: response_fit.Fit, recorded: Trace, coil: Trace | None) 
     "fit-response",
     Letter("output", "The sensor's output", usually=0),
     Letter("input", "The coil's signal: a sweep, random or steps", None, usually=1),
-    Flag("step", "There is no input: the output answers coil steps or weight lifts", False, label="Steps, no input"),
+    Flag("step", "There is no input: the output answers current steps or weight lifts", False, label="Current steps"),
     OUT,
     OVERWRITE,
     menu="Calibrate > Period and Damping",

@@ -134,7 +134,7 @@ def _warn_of_delay(context: Context, measured: Measured, fit: pole_fit.PoleFit) 
     "fit-poles",
     INPUT,
     OUTPUT,
-    Numbers("band", "F1,F2; all that is coherent if left out", None, unit="Hz", above=0),
+    Numbers("band", "Such as 0.01,20; all that is coherent if left out", None, unit="Hz", above=0),
     _RootNames("free", "The poles and zeros to fit; those in or near the band if left out", None, positional=False),
     Flag("delay", "Also fit a delay of the output", False, label="Fit a delay", positional=False),
     *LEAVING_OUT,

@@ -144,7 +144,7 @@ def _warn_of_gains(context: Context, found: SelfNoise, names: list[str]) -> None
     Letter("first", "One of three sensors that stand together and point the same way", usually=-3),
     Letter("second", "Another", usually=-2),
     Letter("third", "The last", usually=-1),
-    Numbers("band", "F1,F2 for the headline; 30 to 100 s if left out", None, unit="Hz", above=0),
+    Numbers("band", "For the headline, such as 0.1,1; 30 to 100 s if left out", None, unit="Hz", above=0),
     Duration("length", "Of each section; about a twentieth of the record if left out", None, positional=False),
     CORRECTED,
     *LEAVING_OUT,

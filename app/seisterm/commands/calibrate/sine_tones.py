@@ -199,7 +199,7 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
         for row, (start, end) in enumerate(answer.used for answer in answers)
     ]
     method = [
-        f"{recorded.id} over {coil.id}, under a Hann window over each tone's last whole cycles",
+        f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",
         "The ± are 95% intervals, from the noise at the neighbouring frequencies",
     ]
     if prediction:

@@ -13,7 +13,10 @@ from seisterm.session.context import Context
 @command(
     "check",
     Flag(
-        "files", "Check all of the files that the work began with, in place of the open traces", None, positional=False
+        "files",
+        "Check the files that the work began with, and not the open traces; if left out, only for an archive",
+        None,
+        positional=False,
     ),
     menu="Calibrate > Station Health",
     window="view",

@@ -23,7 +23,7 @@ from seisterm.session.workspace import Workspace
         choices=("sensitivity", "stages"),
         positional=False,
     ),
-    Flag("match", "Go by id and date; no is for a nominal response without a station", None, positional=False),
+    Flag("match", "Go by id and date; yes if left out. No is for a nominal response", None, positional=False),
     Number(
         "microvolts",
         "The voltage of one count, for a response that ends in volts",

@@ -60,7 +60,7 @@ def _peak_fact(context: Context, columns: Mapping[str, Floats], peak: int, dampi
     frequency, power, amplitude, coherence = (column[peak] for column in columns.values())
     fact = f"Peak {brief(amplitude, 3)} at {brief(frequency)} Hz (power {brief(power, 3)}), coherence {coherence:.2f}"
     if coherence < 0.5:
-        return f"{fact}, too low for a resonance"
+        return f"{fact}, too low to trust"
     if not damping:
         return fact
     if 2 * damping * frequency < 4 * columns["frequency_hz"][0]:

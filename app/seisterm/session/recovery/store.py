@@ -54,9 +54,12 @@ class Stored(NamedTuple):
 
     @property
     def summary(self) -> str:
-        steps = "frozen, " * self.is_frozen + counted(self.document["done"], "step")
+        parts = ["frozen"] if self.is_frozen else []
+        if self.document["done"] or not self.tests:  # Beside a calibration, "0 steps" would read as its failure.
+            parts.append(counted(self.document["done"], "step"))
         if self.tests:
-            steps += f", {counted(self.tests, 'test')}"
+            parts.append(counted(self.tests, "test"))
+        steps = ", ".join(parts)
         if self.running:
             return f"{steps}, still running; opens a copy"
         ending = "left" if self.document["closed"] else "cut off"

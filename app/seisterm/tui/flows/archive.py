@@ -119,7 +119,12 @@ class Archive:
             raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
         view = replace(bench.view.unconfined(), focus=trace.key)
         bench.show(None)
-        bench.view = navigation.around(bench.workspace, view, findings.place, trace.rate) if findings.place else view
+        start, end = view.shown(bench.workspace)
+        if findings.place:
+            view = navigation.around(bench.workspace, view, findings.place, trace.rate)
+        elif min(trace.end, end) - max(trace.start, start) < (end - start) / 2:  # Others were recorded at other times.
+            view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
+        bench.view = view
         self._came_from = findings, bench.state.history
         self._stage.return_to_traces()
         bench.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")

@@ -68,7 +68,11 @@ class Flows:
     def _earlier_work(self) -> list[Offer]:
         bench = self._bench
         return [
-            Offer(work.document["caption"] or "no file", work.summary, partial(bench.submit, Resumption(bench, work)))
+            Offer(
+                work.document["caption"] or "no traces open",
+                work.summary,
+                partial(bench.submit, Resumption(bench, work)),
+            )
             for work in store.offered(bench.journal.path)
         ]
 

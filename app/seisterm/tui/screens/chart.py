@@ -85,10 +85,10 @@ class ChartScreen(Page[None]):
         ),
         *topic(
             "The fit",
-            key("signals", "v", "View the traces and the fit", "traces"),
+            key("signals", "v", "View the traces and the fit", "signals"),
             key("to-dispcal", "d", "Carry the result into DISPCAL", "DISPCAL", "carry('dispcal')"),
             key("to-tiltcal", "t", "Carry the result into TILTCAL", "TILTCAL", "carry('tiltcal')"),
-            key("keep-sensor", "k", "Keep it in a saved sensor", "keep"),
+            key("keep-sensor", "k", "Save the result as a sensor", "sensor"),
         ),
         *topic(
             "Look",
@@ -177,6 +177,8 @@ class ChartScreen(Page[None]):
     def is_hinted(self, binding: Binding) -> bool:
         if binding.id == "whole":
             return is_windowed(self.analysis.basis)
+        if binding.description in ("cursor", "zoom") and isinstance(self.analysis, SensorFit):
+            return False  # The row has no room for these beside the fit's own keys.
         if binding.id == "next-view":
             return len(self.analysis.pages) > 1
         return super().is_hinted(binding)

@@ -54,7 +54,7 @@ class DayplotScreen(Page[None]):
             "Result",
             key("edit", "e", "Edit the parameters"),
             key("figure", "f", "Write a figure", "figure"),
-            key("protocol", "i", "Read what it rests on"),
+            key("protocol", "i", "Read what it rests on", "info"),
         ),
     ]
 

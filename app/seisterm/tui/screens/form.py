@@ -185,7 +185,9 @@ class FormScreen(TypingDialog[Filled]):
         return [[span for cell in cells[first : first + 2] for span in cell] for first in range(0, len(cells), 2)]
 
     def _footer_lines(self, checked: Call | Fault, problem: Fault | None, width: int) -> list[Line]:
-        notes = paragraph(problem.text, width, Role.ERROR) if problem else paragraph(self.fields.current.caption, width)
+        current = self.fields.current
+        hint = f"{current.help} ({current.name}= in a command)"
+        notes = paragraph(problem.text, width, Role.ERROR) if problem else paragraph(hint, width)
         if isinstance(checked, Call):
             line = paragraph(f": {checked.line}", width, Role.ACCENT)
         else:

@@ -51,7 +51,7 @@ class HelpScreen(Page[Action]):
         *topic(
             "Help",
             fixed_key("search", "slash", "Search the keys", "search"),
-            fixed_key("choose", "enter", "Do what the chosen key does", "do it"),
+            fixed_key("choose", "enter", "Do what the chosen key does", "run"),
         ),
     ]
 

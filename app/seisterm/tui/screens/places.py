@@ -80,7 +80,7 @@ class PlacesScreen(LongListPage[None]):
     def action_export(self) -> None:
         command, texts = without_output(self._line)
         self.dismiss()
-        self.send(messages.OpenForm(command.name, texts | {"out": self.file_name}))
+        self.send(messages.OpenForm(command.name, texts | {"out": self.file_name}, title=f"Export {self.title}"))
 
     def action_protocol(self) -> None:
         if self._table.basis:

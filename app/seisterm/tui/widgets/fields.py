@@ -1,7 +1,7 @@
 """A column of fields, one for each of some parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
-from os.path import commonprefix
+from itertools import takewhile
 from typing import ClassVar, NamedTuple
 
 from textual import events
@@ -34,6 +34,11 @@ def _default_text(parameter: Parameter) -> str:
 
 def _is_long(parameter: Parameter) -> bool:
     return type(parameter) in (Parameter, FilePath) or parameter.name == "expression"
+
+
+def _shared_start(texts: Sequence[str]) -> str:
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return "".join(letters[0] for letters in shared)
 
 
 class ChoiceInput(Select[str], inherit_bindings=False):
@@ -178,7 +183,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def action_complete(self) -> None:
         text = self.values[self.current.name]
-        longer = commonprefix(path_completions(text)) if isinstance(self.current, FilePath) and text else ""
+        longer = _shared_start(path_completions(text)) if isinstance(self.current, FilePath) and text else ""
         if len(longer) > len(text):
             self.set_text(self.current.name, longer)
         else:

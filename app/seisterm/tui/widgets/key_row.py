@@ -65,7 +65,7 @@ class KeyRow(Prose):
             self.show([[(" esc", Role.BAR_KEY), (" cancel", Role.BAR)]])
             return
         if isinstance(self.screen.focused, OptionList):  # A field's choices are listed, with Textual's own keys.
-            self.show([[(" enter", Role.BAR_KEY), (" take ", Role.BAR), (" esc", Role.BAR_KEY), (" back", Role.BAR)]])
+            self.show([[(" enter", Role.BAR_KEY), (" accept ", Role.BAR), (" esc", Role.BAR_KEY), (" back", Role.BAR)]])
             return
         spans: list[Span] = []
         x = 1

@@ -15,6 +15,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import OVERWRITE
 from seisterm.language.registry import names
 from seisterm.render import envelope
+from seisterm.results.analysis import Analysis, Page, Shown
 from seisterm.results.step_report import StepReport
 from seisterm.session import engine
 from seisterm.session.history import History, State
@@ -65,6 +66,15 @@ class Record:
     def write(self, texts: Mapping[str, str], parameter: str, name: str, overwrite: bool) -> list[Message]:
         """Through that parameter of the command."""
         return self._perform({**texts, parameter: name, "overwrite": OVERWRITE.spell(overwrite)}).messages
+
+
+def write_figure(report: StepReport, name: str, overwrite: bool) -> list[Message]:
+    """Of each table step against G."""
+    facts = [report.headline, report.verdict]
+    analysis = Analysis(report.program.upper(), [Page("steps", [report.chart])], {}, facts, basis=report.basis)
+    state = State(History(Workspace().appending([report.record])), shown=Shown(report.program, analysis))
+    texts = {"path": name, "overwrite": OVERWRITE.spell(overwrite)}
+    return engine.perform_command(state, names()["figure"], texts).messages
 
 
 class Loaded(NamedTuple):

@@ -31,7 +31,7 @@ from seisterm.tui.screens.reading import ReadingScreen
 from seisterm.tui.screens.stack import SignalsScreen
 from seisterm.tui.screens.step_table import lines
 from seisterm.tui.screens.step_table.panes import Panes
-from seisterm.tui.screens.step_table.record import Calibrated, Loaded, Record, load
+from seisterm.tui.screens.step_table.record import Calibrated, Loaded, Record, load, write_figure
 from seisterm.tui.screens.whole_record import NO_WINDOW, WHOLE
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.fields import Fields
@@ -41,7 +41,7 @@ from seisterm.tui.widgets.prose import Prose
 # These are offered again for the next record.
 _OF_THE_SENSOR = ("period", "damping", "microvolts", "step", "angle", "lift", "base", "nominal", "sensor", "correction")
 _OUTPUTS = {
-    "report": ("Write Report", "Markdown if it ends in .md, else plain text", "{}.md"),
+    "report": ("Write the Calibration Report", "Markdown if it ends in .md, else plain text", "{}.md"),
     "out": ("Export Signals", "A folder for the signals and the protocol", "{}-signals"),
     "save-par": ("Save Parameters", "With the controls that were found", "{}.par"),
 }
@@ -59,14 +59,15 @@ class StepTableScreen(Page[None]):
             key("edit", "e,enter,tab", "Edit the parameters", "edit"),
             key("steps", "enter", "Go to the next value that is needed, or to the steps", "steps"),
             key("signals", "v", "View the intermediate signals", "signals"),
-            key("protocol", "i", "Read the whole protocol", "protocol"),
+            key("protocol", "i", "Read the whole protocol, and what it rests on", "info"),
             key("auto", "a,ctrl+r", "Find all controls automatically", "auto"),
         ),
         *topic(
             "Files",
             key("report", "w", "Write the report", "report", "write('report')"),
+            key("figure", "f", "Write a figure", "figure"),
             key("out", "x", "Export the signals and the protocol", action="write('out')"),
-            key("keep-sensor", "k", "Keep the result as a saved sensor"),
+            key("keep-sensor", "k", "Save the result as a sensor"),
             key("load", "o,ctrl+o", "Load a parameter file, or a data file", "load"),
             key("save-par", "s,ctrl+s", "Save a parameter file", "save", "write('save-par')"),
         ),
@@ -291,6 +292,11 @@ class StepTableScreen(Page[None]):
         title, help, name = _OUTPUTS[parameter]
         writer = partial(self._record.write, self.fields.texts, parameter)
         self.send(messages.Write(title, help, name.format(self._record.program), writer))
+
+    def action_figure(self) -> None:
+        writer = partial(write_figure, self._needed_report())
+        name = f"{self._record.program}.png"
+        self.send(messages.Write("Save Figure", "The file to write: .png .svg .pdf", name, writer))
 
     def action_keep_sensor(self) -> None:
         name = self._needed_report().values.get("sensor", "")
