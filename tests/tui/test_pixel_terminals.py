@@ -8,8 +8,9 @@ import time
 import pytest
 
 from seisterm.render.pixels.enquiry import PATIENCE
+from seisterm.session.settings import settings_path
 from tests.pixel_screen import FOOT, KITTY, PLAIN_XTERM, XTERM, PixelTerminal, needs_libsixel
-from tests.support import QUAKE
+from tests.support import QUAKE, cli
 from tests.terminal import SEISTERM, Terminal, until
 
 BOTH = [pytest.param(XTERM, marks=needs_libsixel, id="sixel"), pytest.param(KITTY, id="kitty")]
@@ -100,3 +101,10 @@ def test_plot_leaves_what_was_typed_ahead_to_the_shell():
     with PixelTerminal(["sh", "-c", script], KITTY) as terminal:
         terminal.send("typed\n")
         terminal.expect("got:typed:")
+
+
+def test_only_the_flag_puts_pixels_into_a_pipe():
+    settings_path().parent.mkdir(parents=True, exist_ok=True)
+    settings_path().write_text('version = 1\nglyphs = "sixel"\n')
+    assert "\x1b" not in cli("plot", QUAKE).out
+    assert "\x1bP" in cli("plot", QUAKE, "--glyphs", "sixel", "--size", "120x30").out

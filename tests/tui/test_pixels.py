@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from seisterm.render.cells.canvas import Role
+from seisterm.render.pixels import enquiry
 from seisterm.runtime.user_folders import config_folder
+from seisterm.tui.terminal.link import Link
 from tests.pixel_screen import FOOT, KITTY, PLAIN_XTERM, VT100, Model, needs_libsixel
 from tests.pixel_user import PixelUser
 from tests.support import QUAKE, trace
@@ -14,6 +16,13 @@ FEW_COLOURS = FOOT._replace(registers=16)
 SIXEL = pytest.param(FOOT, marks=needs_libsixel, id="sixel")
 BOTH = [SIXEL, pytest.param(KITTY, id="kitty")]
 PICTURED = ["traces", "form", "chart", "filtered", "compact", "sections", "noise-density", "dayplot", "steps", "live"]
+
+
+@pytest.fixture(autouse=True)
+def prompt_terminal(monkeypatch):
+    """However busy the machine is."""
+    monkeypatch.setattr(enquiry, "PATIENCE", 120)
+    monkeypatch.setattr(Link, "best_rate", 1e7)
 
 
 def has_braille(user):
@@ -71,7 +80,7 @@ def test_a_cursor_step_is_small_and_at_rest_nothing_is_sent(model):
 @pytest.mark.parametrize("model", BOTH)
 def test_on_a_slow_link_cells_follow_the_keys_and_pixels_come_in_pieces(model, monkeypatch):
     user = PixelUser(QUAKE, model=model).press("+", "+").check()
-    monkeypatch.setattr(type(user.app.output.link), "best_rate", 8000)
+    monkeypatch.setattr(Link, "best_rate", 8000)
     user.written.clear()
     user.press("right").check()
     first, *pieces = user.written
@@ -85,7 +94,7 @@ def test_on_a_slow_link_cells_follow_the_keys_and_pixels_come_in_pieces(model, m
 
 def test_a_live_picture_stays_in_cells_on_a_slow_link(monkeypatch):
     user = visit("live", PixelUser).check()
-    monkeypatch.setattr(type(user.app.output.link), "best_rate", 8000)
+    monkeypatch.setattr(Link, "best_rate", 8000)
     user.press("+").at_rest()
     assert has_braille(user)
     assert not user.terminal.pixels().any()
@@ -141,3 +150,11 @@ def test_xterm_gets_the_pictures_again_when_its_window_returns():
     assert user.steps[0].startswith("demean")
     user.app.output.disconnect()
     assert "\x1b[?1004l" in user.written
+
+
+def test_after_a_change_of_font_the_pictures_have_the_new_cells_size():
+    user = PixelUser(QUAKE).check()
+    user.terminal.decodes = False
+    user.terminal.write_process_input = lambda answer: user.send(answer.replace("6;20;10t", "6;30;15t"))
+    user.resize((60, 18)).at_rest()
+    assert [placed.picture.cell for placed in user.app.pictures_in_view()] == [(15, 30)]

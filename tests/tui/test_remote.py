@@ -118,7 +118,7 @@ def ssh():
         Path("/run/sshd").mkdir(exist_ok=True)  # The server wants this folder when it is run as root.
     with subprocess.Popen([SSHD, "-D", "-f", here / "sshd_config", "-E", here / "sshd.log"]) as server:
         try:
-            until(lambda: server.poll() is not None or psutil.Process(server.pid).net_connections())
+            until(lambda: server.poll() is not None or any(each.pid == server.pid for each in psutil.net_connections()))
             assert server.poll() is None, Path("sshd.log").read_text()
             identity = [
                 "-F",

@@ -17,7 +17,7 @@ from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import ASCII, glyphs_for
 from seisterm.render.cells.reports import report_lines
 from seisterm.render.cells.tables import Line, as_canvas
-from seisterm.render.cells.terminal import ALL_COLOURS, colour_count, pixels_for
+from seisterm.render.cells.terminal import ALL_COLOURS, PROTOCOLS, colour_count, pixels_for
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import palette_of
 from seisterm.render.still import Medium, Still, still_of_shown
@@ -81,7 +81,8 @@ class Printer:
         choice = glyph_choice(arguments, preferences)
         colours = colour_count() if sys.stdout.isatty() else 0
         self.glyphs = glyphs_for(choice)
-        self._pixels = pixels_for(choice, colours) if sys.stdout.isatty() else None
+        is_forced = getattr(arguments, "glyphs", None) in PROTOCOLS  # A setting alone puts no image into a pipe.
+        self._pixels = pixels_for(choice, colours) if sys.stdout.isatty() or is_forced else None
         self._graphics: Graphics | None = None
         self._theme_name: str | None = getattr(arguments, "theme", None)
         self._use_colours(colours)
@@ -106,7 +107,8 @@ class Printer:
             self._pixels = None
             if self._graphics:
                 self._use_colours(ALL_COLOURS)
-        if self._graphics and width <= shutil.get_terminal_size().columns:
+        would_wrap = sys.stdout.isatty() and width > shutil.get_terminal_size().columns
+        if self._graphics and not would_wrap:
             return Medium(self.glyphs, True, self._graphics.cell)
         has_colour_map = self.theme is not None and self.theme.has_colour_map
         return Medium(self.glyphs, has_colour_map and self.glyphs is not ASCII)

@@ -70,7 +70,7 @@ class Output:
         if (height, width) != self.copy.picture.codes.shape:
             self.copy.resize(width, height)
             self._forget_screen()
-        if self.enquiry and not self.enquiry.unanswered:
+        if self.enquiry:
             self._ask(self.enquiry.resized())
 
     def redraw(self) -> None:
