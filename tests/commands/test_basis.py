@@ -29,6 +29,8 @@ OWN_RECORDS = {
     "self-noise": (["huddle-1.mseed", "huddle-2.mseed", "huddle-3.mseed"], "self-noise A B C"),
     "ppsd": (["north.mseed"], "ppsd 300s"),
 }
+# The examples of these give a window, which the tests choose themselves.
+WITH_OWN_WINDOW = ("measure", "stats")
 # These use no samples, and their basis is empty.
 WITHOUT_DATA = ("history", "sensors", "help", "logs", "results")
 REPORTING = [
@@ -43,7 +45,8 @@ STEP = "reverse-sign"
 
 def scene(command):
     """The files, and a line that leaves out the first second where the command has a window."""
-    names, line = OWN_RECORDS.get(command.name, (["quake.mseed3"], command.example))
+    example = command.name if command.name in WITH_OWN_WINDOW else command.example
+    names, line = OWN_RECORDS.get(command.name, (["quake.mseed3"], example))
     for name in [*names, "nominal.xml"]:
         shutil.copy(next(SAMPLES.rglob(name)), name)
     return names, f"{line} from=1" if command.window else line

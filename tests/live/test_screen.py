@@ -158,7 +158,7 @@ def test_marks_show_where_the_trigger_switches_on(server):
     assert not user.press("t").top.plot.workspace.traces[0].catalogue
     user.command("trigger 0.2 5 3 1 name=STAMP")
     sees(user, "STAMP")
-    sees(user.command("trigger 5 1 3 1"), "must be longer than the short")
+    sees(user.command("trigger 5 1 3 1"), "must be longer than the STA")
 
 
 def test_a_spectrum_and_a_spectrogram(server):

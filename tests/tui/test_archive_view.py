@@ -172,6 +172,6 @@ class TestWithoutTheApp:
 
 
 def test_a_finding_without_a_time_leads_to_its_own_channels_record():
-    dead = trace(np.zeros(6000), id="XX.DEAD..HHZ", start=86400 * 400)
+    dead = trace(np.rint(noise(6000, 1)).astype(np.int32), id="XX.DEAD..HHZ", start=86400 * 400)
     user = User(trace(100 * noise(6000)), dead).command("check").press("enter")
     assert user.bench.view.shown(user.bench.workspace) == (dead.start, dead.end)
