@@ -59,9 +59,10 @@ def complete() -> None:
     """Answers the shell, and ends the process. Only the parser of the subcommand that has been typed is built."""
     typed = os.environ.get("COMP_LINE", "")[: int(os.environ.get("COMP_POINT", 0))]
     finished = f"{typed}…".split()[1:-1]
-    parser = app_parser()
     if finished and finished[0] in SUBCOMMANDS:
         parser = ArgumentParser("seisterm", add_help=False)
         parser.add_subparsers().add_parser(finished[0], parents=[subcommand_parser(finished[0])], add_help=False)
+    else:
+        parser = app_parser()
     values = _values if finished else _values_or_subcommands
     argcomplete.autocomplete(parser, always_complete_options=False, default_completer=values)  # type: ignore[arg-type]

@@ -14,6 +14,7 @@ from seisterm.dsp.segments import map_segments
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Duration
 from seisterm.language.registry import command
+from seisterm.language.sta_lta import LTA, STA, require_longer_lta
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
@@ -133,8 +134,8 @@ def kurtosis(context: Context, time: float) -> Workspace:
 
 @command(
     "stalta",
-    Duration("sta", "Length of the short-term average"),
-    Duration("lta", "Length of the long-term average"),
+    STA,
+    LTA,
     menu="Time Domain > Math > STA/LTA",
     example="stalta 0.1 1",
     effect=Effect("STA/LTA {sta}/{lta}", response="dropped", unit="1"),
@@ -145,8 +146,7 @@ def stalta(context: Context, sta: float, lta: float) -> Workspace:
     The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 for the first LTA
     seconds, and where those hold only zeros.
     """
-    if lta <= sta:
-        raise ParameterError("lta", f"the LTA, {exact(lta)} s, must be longer than the STA, {exact(sta)} s")
+    require_longer_lta(sta, lta)
 
     def apply(trace: Trace) -> Trace:
         lengths = round(sta * trace.rate), _full_window(context, trace, "lta", lta)

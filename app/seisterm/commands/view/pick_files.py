@@ -9,7 +9,6 @@ from seisterm.core.components import is_vertical
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.picks import Pick, nearest_pick
 from seisterm.core.text import counted, printable, some_of
-from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.io.picks.listing import Listed, is_on_station
 from seisterm.io.picks.quakeml import as_quakeml
@@ -113,7 +112,7 @@ def load_picks(context: Context, path: Path) -> Workspace:
         if home := _home(context, listed, by_id):
             loaded.setdefault(home, []).append(listed.pick)
         else:
-            homeless.append(f"{listed.pick.name} on {listed.id} at {iso(listed.pick.time)}")
+            homeless.append(listed.description)
     if not loaded:
         reason = f"none of its picks lies on a selected trace, such as {homeless[0]}" if homeless else "it has no picks"
         raise SeistermError("; ".join([f"{path}: {reason}", *listing.warnings]))

@@ -11,8 +11,9 @@ from seisterm.core.text import counted, exact
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace, elapsed
 from seisterm.dsp.onsets import Trigger, onsets
-from seisterm.language.parameters import Duration, Number, PickName
+from seisterm.language.parameters import Number, PickName
 from seisterm.language.registry import command
+from seisterm.language.sta_lta import LTA, STA, require_longer_lta
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
@@ -42,8 +43,8 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
 
 @command(
     "trigger",
-    Duration("sta", "Length of the short-term average"),
-    Duration("lta", "Length of the long-term average"),
+    STA,
+    LTA,
     Number("on-at", "The ratio that switches it on", above=1),
     Number("off-at", "The ratio below which it is ready again", aliases=("off",), above=0),
     PickName("name", "For the picks", "P", positional=False),
@@ -60,8 +61,7 @@ def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: floa
     it. None is added within STA of a pick of that name. The view filter plays no part, so filter first if need be.
     """
     require_free_name(name)
-    if lta <= sta:
-        raise ParameterError("lta", f"the LTA, {exact(lta)} s, must be longer than the STA, {exact(sta)} s")
+    require_longer_lta(sta, lta)
     if off_at > on_at:
         raise ParameterError("off-at", f"it must switch off at or below {exact(on_at)}, where it switches on")
     if on_at >= lta / sta:

@@ -13,7 +13,6 @@ from seisterm.core.components import is_vertical
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief, counted, some_of
-from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.io.archive.joining import join
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
@@ -84,7 +83,9 @@ def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: 
         warnings.append(f"{given.id} holds no samples and is left out")
         return None
     note = _note(stats)
-    history = processed(stats.get("processing", ()), note.get("unit", units.COUNTS), _sensed_unit(given, inventory))
+    lines = stats.get("processing", ())
+    sensed = _sensed_unit(given, inventory) if lines else None
+    history = processed(lines, note.get("unit", units.COUNTS), sensed)
     name, scale = units.parse(unit) if unit else (history.unit, 1.0)
     if history.unknown_since and not unit:
         warnings.append(f"{given.id}: its unit is not known after ObsPy's {history.unknown_since}(); give unit=")
@@ -169,7 +170,7 @@ def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str
         for home in homes:
             found[home].append(listed.pick)
         if not homes:
-            homeless.append(f"{listed.pick.name} on {listed.id} at {iso(listed.pick.time)}")
+            homeless.append(listed.description)
     if homeless:
         warnings.append(f"skipped {counted(len(homeless), 'pick')} on none of the traces: {some_of(homeless, 2)}")
     return [_adding(trace, own) for trace, own in found.items()]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from seisterm.core.errors import FormatError
 from seisterm.core.patterns import codes_of
 from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
+from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 
 
@@ -14,6 +15,10 @@ class Listed(NamedTuple):
     id: str  # Of its trace.
     pick: Pick
     letter: str = ""  # It tells apart traces that have one id.
+
+    @property
+    def description(self) -> str:
+        return f"{self.pick.name} on {self.id} at {iso(self.pick.time)}"
 
 
 class Listing(NamedTuple):

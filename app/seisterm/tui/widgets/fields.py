@@ -37,6 +37,7 @@ def _is_long(parameter: Parameter) -> bool:
 
 
 def _shared_start(texts: Sequence[str]) -> str:
+    """In place of `os.path.commonprefix`, which Python 3.15 deprecates."""
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
     return "".join(letters[0] for letters in shared)
 
