@@ -2,6 +2,7 @@
 
 import errno
 import re
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -230,6 +231,15 @@ def test_the_menu_freezes_shows_and_stops(server):
     assert "latency" in user.menu("File > Live > Show").screen
     assert user.menu("File > Live > Stop").bench.watch is None
     assert "SeedLink server" in user.menu("File > Live > Watch").words
+
+
+def test_a_frame_that_is_due_within_a_moment_is_not_lost(server, monkeypatch):
+    digitizer = Digitizer()
+    user = watcher(server, digitizer)
+    waits = cycle([1e-9, 1e-9, 1e-9, 0])
+    monkeypatch.setattr(pacing.Pacing, "wait", lambda *_: next(waits))
+    server.add(*digitizer.next(5))
+    assert digitizer.is_in(draws(user, digitizer.total).top.plot.workspace.traces)
 
 
 def test_the_watch_goes_on_behind_frozen_data(server):

@@ -1,12 +1,12 @@
 """A stack that keeps up with a station's newest samples, until the user moves about in it."""
 
+import asyncio
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from textual.message import Message
-from textual.timer import Timer
 
 from seisterm.io.live.watch import Watch
 from seisterm.session.view import View
@@ -37,7 +37,7 @@ class ScrollingStack(StackScreen):
         self.setup = setup
         self.is_paused = False
         self._pacing = Pacing(link)
-        self._timer: Timer | None = None
+        self._timer: asyncio.TimerHandle | None = None
         self._is_frame_wanted = False
 
     def on_mount(self) -> None:
@@ -45,6 +45,8 @@ class ScrollingStack(StackScreen):
         self._draw_when_due()
 
     def on_unmount(self) -> None:
+        if self._timer:
+            self._timer.cancel()
         if self.station.brought == self._note_record:
             self.station.brought = lambda: None
 
@@ -61,9 +63,10 @@ class ScrollingStack(StackScreen):
     @guarded
     def _draw_when_due(self) -> None:
         if self._timer:
-            self._timer.stop()
+            self._timer.cancel()
         wait = self._pacing.wait(time.monotonic(), self.app.size.area)
-        self._timer = self.set_timer(wait or _HEARTBEAT, self._draw_when_due)
+        # Textual's timer never fires if its delay has passed before it starts, and the picture would stop for good.
+        self._timer = asyncio.get_running_loop().call_later(wait or _HEARTBEAT, self.call_next, self._draw_when_due)
         if wait or not self.is_current:
             return
         self._is_frame_wanted = False
