@@ -156,6 +156,40 @@ def test_obspys_steps_are_in_the_basis_and_a_filter_of_one_sensor_is_noticed():
     assert "different filters" in warning
 
 
+@pytest.mark.parametrize(
+    ("commands", "obspy_filters", "is_noticed"),
+    [
+        ("lowpass 45 on=A", 0, True),
+        ("lowpass 45 on=A; lowpass 45 on=B", 0, False),
+        ("demean", 1, True),
+        ("demean", 2, False),
+    ],
+)
+def test_different_filters_are_still_noticed_after_a_round_trip(commands, obspy_filters, is_noticed):
+    stream = to_obspy([trace(noise(20_000)), trace(noise(20_000), id="XX.OTHER..HHZ")])
+    stream[:obspy_filters].filter("lowpass", freq=45)
+    first, second = seisterm.run(from_obspy(stream), commands)
+    _, warning = said(seisterm.analyse, [*from_obspy(to_obspy(first)), second], "compare A B gain=1")
+    assert ("different filters" in warning) == is_noticed
+
+
+@pytest.mark.parametrize("remark", ["", "# checked", "it's a \"filter", "gain = 2"])
+def test_a_users_own_remark_among_the_processing_is_no_filter(remark):
+    stream = to_obspy([trace(noise(20_000)), trace(noise(20_000), id="XX.OTHER..HHZ")])
+    stream[0].stats.processing.append(remark)
+    for traces in (from_obspy(stream), from_obspy(to_obspy(from_obspy(stream)))):
+        assert "different filters" not in said(seisterm.analyse, traces, "compare A B gain=1")[1]
+
+
+def test_a_given_unit_that_contradicts_the_stream_is_named():
+    velocity = example()[:1].remove_response()
+    (taken,), warning = said(from_obspy, velocity, unit="m/s^2")
+    assert taken.unit == "m/s^2"
+    assert "records that it is in m/s," in warning
+    assert not said(from_obspy, velocity, unit="nm/s")[1]
+    assert not said(from_obspy, bare().integrate(), unit="m")[1]
+
+
 def test_a_given_unit_is_brought_to_si_and_calib_is_named():
     (converted,) = from_obspy(obspy.Trace(np.array([1000, 2000])), unit="nm/s")
     assert converted.unit == "m/s"

@@ -40,9 +40,8 @@ class Applied(NamedTuple):
     """A step that a trace has been through."""
 
     number: int  # Orders the steps of different traces.
-    line: str
+    line: str  # A command, or any text if it came with one of ObsPy's streams.
     short: str  # For a header, such as "BP 1–10"; empty if the samples stayed as they were.
-    is_foreign: bool = False  # Whether another program took it, so that its line is no command.
 
 
 def elapsed(count: float, rate: float) -> int:

@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from seisterm.calibration import disturbances
 from seisterm.calibration.setup import CalibrationError
-from seisterm.core.errors import ParameterError
+from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import USABLE_SHARE, TransferFunction
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.trace import Applied, Floats, Trace
 from seisterm.dsp import spectra
 from seisterm.dsp.clipping import clipped
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_runs, shared_sections, whole_length
+from seisterm.io.obspy_objects.processing import OWN_PREFIX
 from seisterm.language.parameters import Flag
+from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, spell
 from seisterm.results.analysis import Page, Places
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
@@ -59,13 +61,22 @@ class Plan(NamedTuple):
     responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
+def _as_filter(step: Applied) -> str:
+    """Empty if it is no filter. A command counts also after a trip through ObsPy."""
+    line = step.line.removeprefix(OWN_PREFIX)
+    command = names().get(line.partition(" ")[0])
+    if command is None or not any(path.startswith(_FILTERING) for path in command.menu):
+        return line if step.short == "filter" else ""  # As ObsPy calls its own.
+    try:
+        _, texts = read_statement(line)
+    except SeistermError:  # A user's remark in a stream, which names a filter.
+        return line
+    return spell(command, {name: text for name, text in texts.items() if name != "on"})
+
+
 def _filters_of(trace: Trace) -> list[str]:
     """The steps that shaped its spectrum, without the traces that each was for."""
-    lines = [step.line for step in trace.steps if step.is_foreign and step.short == "filter"]
-    for command, texts in (read_statement(step.line) for step in trace.steps if not step.is_foreign):
-        if any(path.startswith(_FILTERING) for path in command.menu):
-            lines.append(spell(command, {name: text for name, text in texts.items() if name != "on"}))
-    return sorted(lines)
+    return sorted(filter(None, map(_as_filter, trace.steps)))
 
 
 def _warn_of_filters(context: Context, traces: Mapping[str, Trace]) -> None:
@@ -258,9 +269,9 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, cho
     clipping = {n: _clipped_sections(context, n, traces[n], grids[n]) for n in traces if n != plan.generated}
     is_clipped = np.any(list(clipping.values()), axis=0)
     if choosing["reject"] and is_clipped.any() and (~is_clipped).sum() < FEWEST_SECTIONS:
-        names = listed([name for name, touched in clipping.items() if touched.any()], "and")
+        touched_traces = listed([name for name, touched in clipping.items() if touched.any()], "and")
         raise CalibrationError(
-            f"nearly every section is clipped, in {names}; repeat with a weaker signal or a lower gain"
+            f"nearly every section is clipped, in {touched_traces}; repeat with a weaker signal or a lower gain"
         )
     levels[is_clipped] = np.maximum(levels[is_clipped], disturbances.USELESS)
     if choosing["reject"] and not choosing["threshold"]:

@@ -40,13 +40,14 @@ def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
     unknown_since = ""
     steps = []
     for number, line in enumerate(map(str, lines), 1):
-        call = _CALL.fullmatch(line)
+        was_handed_on = line.startswith(OWN_PREFIX)
+        call = _CALL.fullmatch(line.removeprefix(OWN_PREFIX))
         method = call[1] if call else ""
         short = "" if method in _LEAVING_SAMPLES else method
-        if line.startswith(OWN_PREFIX):
+        if was_handed_on and call is None:
             short = line.removeprefix(OWN_PREFIX).partition(" ")[0]
-        steps.append(Applied(number, " ".join(line.split())[:_LONGEST_LINE], short, is_foreign=True))
-        if call is None:
+        steps.append(Applied(number, " ".join(line.split())[:_LONGEST_LINE], short))
+        if call is None or was_handed_on:  # `unit` already allows for the lines that `to_obspy` wrote.
             continue
         after = _unit_after(method, call[2], unit, sensed)
         if method.startswith("remove_") and unit not in (units.COUNTS, units.VOLTS):

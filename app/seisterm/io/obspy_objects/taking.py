@@ -89,6 +89,8 @@ def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: 
     name, scale = units.parse(unit) if unit else (history.unit, 1.0)
     if history.unknown_since and not unit:
         warnings.append(f"{given.id}: its unit is not known after ObsPy's {history.unknown_since}(); give unit=")
+    if history.unit != name and history.unit in (units.DISPLACEMENT, units.VELOCITY, units.ACCELERATION):
+        warnings.append(f"{given.id}: the stream records that it is in {history.unit}, but unit={unit} is used")
     if stats.calib != 1:
         warnings.append(f"{given.id}: stats.calib is {brief(stats.calib, 6)}, and is not applied to the samples")
     sac = _sac_header(stats)
