@@ -1,8 +1,8 @@
-"""The baseline correction of the USGS program BAP."""
+"""Removes a record's baseline: its mean, or a parabola in velocity as the USGS program BAP does."""
 
 import numpy as np
 
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp.calculus import trapezoid
 
 
@@ -24,3 +24,8 @@ def without_velocity_parabola(acceleration: Floats, interval: float, onset: floa
 
 def without_mean(trace: Trace, span: slice) -> Trace:
     return trace.with_samples(np.subtract(trace.samples, trace.samples[span].mean(dtype=np.float64), dtype=np.float64))
+
+
+def centred(samples: Samples) -> Floats:
+    """Return the samples less their mean."""
+    return floats(np.subtract(samples, samples.mean(dtype=np.float64), dtype=np.float64))

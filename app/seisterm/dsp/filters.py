@@ -1,11 +1,10 @@
-"""Filter design, and recursive filtering in second-order sections."""
+"""Designs recursive filters, and runs them in second-order sections."""
 
 import numpy as np
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import section_kernel
-from seisterm.dsp.windows import scipy_name
 from seisterm.runtime.jobs import checkpoint
 
 KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
@@ -47,20 +46,9 @@ def bessel(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Fl
     return _stable(signal.bessel(order, np.squeeze(corners), kind, norm="mag", fs=rate, output="sos"))
 
 
-def windowed_sinc(kind: str, corners: tuple[float, ...], length: int, shape: str, rate: float) -> Floats:
-    from scipy import signal
-
-    return floats(signal.firwin(length, corners, window=scipy_name(shape), pass_zero=kind, fs=rate))
-
-
 def gain_of_sections(sections: Floats, frequencies: Floats, rate: float) -> Floats:
     delays = np.exp(-2j * np.pi * np.outer(np.arange(3), frequencies / rate))
     return floats(np.abs((sections[:, :3] @ delays) / (sections[:, 3:] @ delays)).prod(axis=0))
-
-
-def gain_of_taps(taps: Floats, frequencies: Floats, rate: float) -> Floats:
-    size = max(1 << 14, 1 << (8 * len(taps)).bit_length())
-    return floats(np.interp(frequencies, np.fft.rfftfreq(size, 1 / rate), np.abs(np.fft.rfft(taps, size))))
 
 
 def _stable(sections: Floats) -> Floats:
@@ -70,20 +58,29 @@ def _stable(sections: Floats) -> Floats:
     return sections
 
 
-def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False) -> Floats:
-    """Filter from rest; for zero phase, forward and then backward, unpadded."""
+def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False, steady: bool = False) -> Floats:
+    """Return the samples filtered forward, and for zero phase then backward, without padding.
+
+    `sections` has a row of six coefficients each, as in SciPy. The filter starts from rest, or if `steady`, as if the
+    first sample had always been there.
+    """
     result = np.empty(len(samples))
-    _run(sections, samples, result)
+    _run(sections, samples, result, steady)
     if zerophase:
-        _run(sections, result[::-1], result[::-1])
+        _run(sections, result[::-1], result[::-1], steady)
     return result
 
 
-def _run(sections: Floats, source: Samples, target: Floats) -> None:
-    """In chunks, which need no second copy of a long record and can be cancelled."""
+def _run(sections: Floats, source: Samples, target: Floats, steady: bool) -> None:
+    """Filter into `target`, in chunks, which need no second copy of a long record and can be cancelled."""
     advance, states = section_kernel.kernel(), np.zeros((1, len(sections), 2))
+    # Filtering the departure from the first sample is the steady start, and a large offset then costs no digits.
+    level = float(source[0]) if steady and len(source) else 0.0
+    passes_offset = abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5
     for low in range(0, len(source), _CHUNK):
         checkpoint()
-        rows = np.array(source[None, low : low + _CHUNK], np.float64, order="C")
+        rows = np.subtract(source[None, low : low + _CHUNK], level, dtype=np.float64, order="C")
         advance(sections, rows, states)
+        if level and passes_offset:
+            rows += level
         target[low : low + _CHUNK] = rows[0]

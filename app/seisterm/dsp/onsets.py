@@ -10,6 +10,7 @@ from seisterm.dsp import filters, trailing
 from seisterm.runtime.jobs import checkpoint
 
 _MARGIN = 5  # The fewest samples that give a variance.
+_SURER = 3  # How many times the usual rise an onset needs while the long average is not yet full.
 
 
 class Trigger(NamedTuple):
@@ -22,7 +23,7 @@ class Trigger(NamedTuple):
 def _without_drift(samples: Samples, short: int) -> Floats:
     """Swings that outlast the short window would count as energy, and hide an onset under the microseism."""
     sections = filters.butterworth("highpass", (min(0.5 / short, 0.1),), 2, 1.0)
-    return filters.apply_sections(sections, floats(samples) - float(samples[0]))
+    return filters.apply_sections(sections, samples, steady=True)
 
 
 def _mean_square(samples: Floats, length: int) -> Floats:
@@ -63,10 +64,24 @@ def change_point(values: Floats) -> int | None:
     return int(splits[rises][criterion[rises].argmin()]) if rises.any() else None
 
 
+def _without_early_wobbles(ratio: Floats, short_term: Floats, long_term: Floats, trigger: Trigger) -> Floats:
+    """Return the ratio with zeros where it switches on, before the long average is full, for no clear onset.
+
+    So few samples give a poor measure of the noise, all the more after a taper or as a filter settles.
+    """
+    early = slice(0, trigger.long - 1)
+    for start, end in _switchings(ratio[early], trigger):
+        noise = long_term[max(start - trigger.short, 0)]
+        if short_term[start : start + 2 * trigger.short].max() < _SURER * trigger.on * noise:
+            ratio[start:end] = 0
+    return ratio
+
+
 def onsets(samples: Samples, trigger: Trigger) -> Iterator[int]:
-    """In one gap-free run of samples."""
+    """Yield the index of each onset in one gap-free run of samples."""
     calm = _without_drift(samples, trigger.short)
-    ratio = trailing.ratio(_mean_square(calm, trigger.short), _mean_square(calm, trigger.long))
+    short_term, long_term = _mean_square(calm, trigger.short), _mean_square(calm, trigger.long)
+    ratio = _without_early_wobbles(trailing.ratio(short_term, long_term), short_term, long_term, trigger)
     last_end = 0
     for start, end in _switchings(ratio, trigger):
         checkpoint()

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
-from itertools import pairwise
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import filters
+from seisterm.dsp.segments import map_segments
 
 LOWEST_CORNER = 1e-7  # Of the rate. Below it, the coefficients lose their digits.
 _FORGOTTEN = 1e-12  # What may be left of anything before the run-in. A 24-bit offset then leaves 1e-5 counts.
@@ -64,7 +64,6 @@ def _design(band: ViewFilter, rate: float) -> _Design:
 
 class Filtered(NamedTuple):
     trace: Trace  # The part that was asked for.
-    calm: Trace  # The same without the swings with which the filter starts, where those would dwarf the rest.
     band: ViewFilter
 
 
@@ -76,22 +75,8 @@ def needed_span(trace: Trace, span: slice, band: ViewFilter) -> slice:
     return slice(max(span.start - run_in, first), min(span.stop + run_in * band.zerophase, last))
 
 
-def _start_up(output: Floats, level: float, design: _Design, band: ViewFilter) -> int:
-    """How many samples at the start of a segment show mainly its offset, which meets the filter as a step."""
-    count = min(design.run_in, len(output))
-    step = level * filters.apply_sections(design.sections, np.ones(count), band.zerophase)
-    if band.low is None:
-        step -= level
-    if band.zerophase:
-        step[count // 2 :] = 0
-    rest = output.copy()
-    rest[:count] -= step
-    large = np.flatnonzero(np.abs(step) > np.ptp(rest) / 2)
-    return int(large[-1]) + 1 if len(large) else 0
-
-
 def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
-    """`band` suits the trace's rate, and `span` holds samples."""
+    """Return that span of the filtered trace. `band` suits the trace's rate, and `span` holds samples."""
     design = _design(band, trace.rate)
     needed = needed_span(trace, span, band)
     if trace.stored:
@@ -99,18 +84,7 @@ def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
         inside = near.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
         return filtered(near, inside if inside.stop > inside.start else slice(0, len(near.samples)), band)
     source = trace.part(needed)
-    output = np.empty(len(source.samples))
-    start_ups = []
-    for low, high in pairwise(source.offsets.tolist()):
-        output[low:high] = filters.apply_sections(design.sections, source.samples[low:high], band.zerophase)
-        if low or needed.start in trace.offsets:
-            count = _start_up(output[low:high], float(source.samples[low]), design, band)
-            start_ups.append(slice(low, low + count))
-    wanted = slice(span.start - needed.start, span.stop - needed.start)
-    part = source.with_samples(output).part(wanted)
-    if all(start_up.stop <= max(start_up.start, wanted.start) for start_up in start_ups):
-        return Filtered(part, part, band)
-    is_calm = np.ones(len(output), bool)
-    for start_up in start_ups:
-        is_calm[start_up] = False
-    return Filtered(part, part.keeping(is_calm[wanted]) if is_calm[wanted].any() else part, band)
+    output = map_segments(
+        source, partial(filters.apply_sections, design.sections, zerophase=band.zerophase, steady=True)
+    )
+    return Filtered(output.part(slice(span.start - needed.start, span.stop - needed.start)), band)

@@ -20,7 +20,7 @@ def common_limits(workspace: Workspace, view: View, filtered: Mapping[int, Filte
     common: dict[str, Limits] = {}
     for trace in view.rows(workspace):
         zero = view.zero(workspace, trace)
-        drawn = filtered[trace.key].calm if trace.key in filtered else trace
+        drawn = filtered[trace.key].trace if trace.key in filtered else trace
         if zero is not None and (limits := source_of(drawn).limits(start + zero, end + zero)):
             low, high = common.get(trace.unit, limits)
             common[trace.unit] = min(low, limits[0]), max(high, limits[1])

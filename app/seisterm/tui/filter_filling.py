@@ -23,7 +23,7 @@ def _compute(wanted: Sequence[Wanted]) -> Done:
 
 def _compute_and_prepare(wanted: Sequence[Wanted]) -> Done:
     done = _compute(wanted)
-    envelope.prepare(trace for _, result in done.values() for trace in (result.trace, result.calm))
+    envelope.prepare(result.trace for _, result in done.values())
     return done
 
 

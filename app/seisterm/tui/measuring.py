@@ -34,7 +34,7 @@ class Gauge(NamedTuple):
         trace = view.focused(workspace)
         if trace is None or (zero := view.zero(workspace, trace)) is None:
             return None
-        drawn = filtered[trace.key].calm if trace.key in filtered else trace
+        drawn = filtered[trace.key].trace if trace.key in filtered else trace
         start, end = view.shown(workspace)
         limits = source_of(drawn).limits(start + zero, end + zero)
         return limits and cls(workspace, view, drawn, zero, limits)

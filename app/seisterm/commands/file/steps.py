@@ -85,14 +85,17 @@ def recipe(context: Context, path: Path, overwrite: bool) -> None:
 def replay(context: Context, path: Path) -> Outcome:
     """Run a recipe on the open traces.
 
-    It starts without zoom, marks or alignment, and with all events. If a line fails, the traces stay as they were.
+    It starts without zoom, marks, alignment or view filter, and with all events. If a line fails, the traces stay as
+    they were.
     """
     script = recipes.load(path)
     if Path(os.path.realpath(path)) in _replaying.get():
         raise SeistermError(f"{path} replays itself")
     token = _replaying.set((*_replaying.get(), Path(os.path.realpath(path))))
     try:
-        plain = replace(context.state, view=context.view.unconfined())
+        band = context.view.filter
+        view = replace(context.view.unconfined(), filter=band and band._replace(is_on=False))
+        plain = replace(context.state, view=view)
         outcome = engine.execute(plain, script, str(path))
     finally:
         _replaying.reset(token)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from seisterm.core import units
 from seisterm.core.trace import Floats, Samples
 from seisterm.dsp import oscillators, strong_motion
+from seisterm.dsp.baseline import centred
 from seisterm.dsp.oscillators import oscillator_unit
 from seisterm.dsp.segments import map_segments
 from seisterm.language.effects import Effect
@@ -19,7 +20,7 @@ DAMPING = Number("damping", "Share of critical damping", 0.05, least=0, below=1)
 
 def _apply(context: Context, operation: Callable[[Samples, float], Floats], unit: str) -> Workspace:
     context.require_acceleration()
-    return context.each(lambda trace: map_segments(trace, lambda x: operation(x, 1 / trace.rate), unit=unit))
+    return context.each(lambda trace: map_segments(trace, lambda x: operation(centred(x), 1 / trace.rate), unit=unit))
 
 
 @command(
@@ -28,7 +29,7 @@ def _apply(context: Context, operation: Callable[[Samples, float], Floats], unit
 def arias(context: Context) -> Workspace:
     """Running Arias intensity, in m/s.
 
-    `π/(2g)·∫a²dt` by the trapezoidal rule, with g = 9.80665 m/s².
+    `π/(2g)·∫a²dt` by the trapezoidal rule, with g = 9.80665 m/s². Each segment loses its mean first.
     """
     return _apply(context, strong_motion.arias, units.VELOCITY)
 
@@ -41,7 +42,7 @@ def arias(context: Context) -> Workspace:
 def cav(context: Context) -> Workspace:
     """Running cumulative absolute velocity, in m/s.
 
-    `∫|a|dt` by the trapezoidal rule.
+    `∫|a|dt` by the trapezoidal rule. Each segment loses its mean first.
     """
     return _apply(context, strong_motion.cumulative_absolute_velocity, units.VELOCITY)
 
@@ -72,6 +73,6 @@ def rsp(context: Context, period: float, damping: float, type: str) -> Workspace
     """Time history of an oscillator that the trace shakes.
 
     `u″ + 2hωu′ + ω²u = −a`, exact for piecewise-linear a, from rest. Displacement and velocity are relative,
-    acceleration is absolute, pseudo-velocity is `ωu` and pseudo-acceleration `ω²u`.
+    acceleration is absolute, pseudo-velocity is `ωu` and pseudo-acceleration `ω²u`. Each segment loses its mean first.
     """
     return _apply(context, lambda x, dt: oscillators.response(x, dt, period, damping, type), oscillator_unit(type))

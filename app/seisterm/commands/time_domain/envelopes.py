@@ -10,6 +10,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact
 from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import calculus, trailing
+from seisterm.dsp.baseline import centred
 from seisterm.dsp.segments import map_segments
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Duration
@@ -144,16 +145,17 @@ def stalta(context: Context, sta: float, lta: float) -> Workspace:
     """Ratio of short-term to long-term energy.
 
     The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 for the first LTA
-    seconds, and where those hold only zeros.
+    seconds, and where those hold only zeros. Each segment loses its mean first.
     """
     require_longer_lta(sta, lta)
 
     def apply(trace: Trace) -> Trace:
-        lengths = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
-        return map_segments(
-            trace,
-            lambda samples: trailing.ratio(*(trailing.mean_square(samples, length) for length in lengths)),
-            unit=units.RATIO,
-        )
+        short, long = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
+
+        def ratio(samples: Samples) -> Floats:
+            motion = centred(samples)
+            return trailing.ratio(trailing.mean_square(motion, short), trailing.mean_square(motion, long))
+
+        return map_segments(trace, ratio, unit=units.RATIO)
 
     return context.each(apply)

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from seisterm.core.errors import ParameterError
-from seisterm.core.text import exact
+from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Samples, Trace
 from seisterm.dsp import calculus, filters, windows
-from seisterm.dsp.convolution import convolve
+from seisterm.dsp import fir as fir_design
 from seisterm.dsp.segments import map_segments
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Choice, Duration, Flag, Frequency, Integer, Length, LengthOf
@@ -23,9 +23,18 @@ _BAND = (
     Frequency("f1", "The corner, or the lower of two"),
     Frequency("f2", "The upper corner", only_when=("kind", ("bandpass", "bandstop"))),
 )
+_START = Choice(
+    "start",
+    "As if the first sample had always been there, or from rest as in SAC",
+    "steady",
+    choices=("steady", "rest"),
+    positional=False,
+)
+_MOST_TAPS = 200_001
 _RECURSION = (
     Integer("order", "Poles for each corner", 4, least=1, most=20),
     Flag("zerophase", "Run forward and backward: no delay, and the gain squared", False),
+    _START,
 )
 TIME_CONSTANT = Duration("time", "The time constant", label="Time constant", aliases=("t",))
 _SHORT_NAMES = {kind: kind for kind in filters.KINDS} | dict(zip(("lp", "hp", "bp", "br"), filters.KINDS, strict=True))
@@ -51,18 +60,20 @@ def _gain_chart(trace: Trace, lowest_corner: float, gain: Callable[[Floats], Flo
 
 
 def _recursive_gain(
-    design: _Design, trace: Trace, kind: str, f1: float, f2: float | None, order: int, zerophase: bool
+    design: _Design, trace: Trace, kind: str, f1: float, f2: float | None, order: int, zerophase: bool, start: str
 ) -> Chart:
     sections = design(kind, _corners(f1, f2), order, trace.rate)
     return _gain_chart(trace, f1, lambda at: filters.gain_of_sections(sections, at, trace.rate) ** (1 + zerophase))
 
 
 def _recursive(
-    context: Context, design: _Design, kind: str, corners: tuple[float, ...], order: int, zerophase: bool
+    context: Context, design: _Design, kind: str, corners: tuple[float, ...], order: int, zerophase: bool, start: str
 ) -> Workspace:
     def apply(trace: Trace) -> Trace:
         sections = design(kind, corners, order, trace.rate)
-        return map_segments(trace, lambda samples: filters.apply_sections(sections, samples, zerophase))
+        return map_segments(
+            trace, lambda samples: filters.apply_sections(sections, samples, zerophase, start == "steady")
+        )
 
     return context.each(apply)
 
@@ -77,13 +88,16 @@ def _recursive(
     aliases={name: {"kind": kind} for name, kind in _SHORT_NAMES.items()},
     preview=partial(_recursive_gain, filters.butterworth),
 )
-def butterworth(context: Context, kind: str, f1: float, f2: float | None, order: int, zerophase: bool) -> Workspace:
+def butterworth(
+    context: Context, kind: str, f1: float, f2: float | None, order: int, zerophase: bool, start: str
+) -> Workspace:
     """Butterworth filter, with the flattest pass band.
 
-    Second-order sections, from rest; the order is as in SciPy and ObsPy. Zero phase is forward and then backward,
-    unpadded.
+    Second-order sections; the order is as in SciPy and ObsPy. Each segment starts as if its first sample had always
+    been there, as with SciPy's `sosfilt_zi`, so an offset causes no swing. `start=rest` gives the result of SAC, PITSA
+    and ObsPy. Zero phase is forward and then backward, unpadded.
     """
-    return _recursive(context, filters.butterworth, kind, _corners(f1, f2), order, zerophase)
+    return _recursive(context, filters.butterworth, kind, _corners(f1, f2), order, zerophase, start)
 
 
 @command(
@@ -95,54 +109,97 @@ def butterworth(context: Context, kind: str, f1: float, f2: float | None, order:
     effect=Effect(partial(_band_label, "Bessel "), response="kept"),
     preview=partial(_recursive_gain, filters.bessel),
 )
-def bessel(context: Context, kind: str, f1: float, f2: float | None, order: int, zerophase: bool) -> Workspace:
+def bessel(
+    context: Context, kind: str, f1: float, f2: float | None, order: int, zerophase: bool, start: str
+) -> Workspace:
     """Bessel filter, which keeps the shape of pulses.
 
     As `butterworth`, with a gain of −3 dB at the corners.
     """
-    return _recursive(context, filters.bessel, kind, _corners(f1, f2), order, zerophase)
+    return _recursive(context, filters.bessel, kind, _corners(f1, f2), order, zerophase, start)
 
 
-def _taps(
-    trace: Trace, kind: str, f1: float, f2: float | None, length: Length, window: str, compensate: bool
-) -> Floats:
+def _tap_count(
+    trace: Trace, kind: str, corners: tuple[float, ...], length: Length | None, window: str, compensate: bool
+) -> int:
+    """Return the length that was given, or else the one that the corners need."""
+    if length is None:
+        count = fir_design.needed_length(corners, window, trace.rate)
+        if count > _MOST_TAPS:
+            problem = f"at {brief(trace.rate)} Hz these corners need {count:,} taps, and the limit is {_MOST_TAPS:,}"
+            raise ParameterError("f1", f"{problem}; decimate first, or use `butterworth`")
+        return count
     count = length.samples(trace.rate) | length.in_seconds
     if not count % 2 and (compensate or kind in ("highpass", "bandstop")):
         reason = "to compensate its delay" if compensate else f"for a {kind}"
         raise ParameterError("length", f"the length must be odd {reason}; use {count + 1}")
-    return filters.windowed_sinc(kind, _corners(f1, f2), count, window, trace.rate)
+    return count
 
 
 def _fir_gain(
-    trace: Trace, kind: str, f1: float, f2: float | None, length: Length, window: str, compensate: bool
+    trace: Trace,
+    kind: str,
+    f1: float,
+    f2: float | None,
+    length: Length | None,
+    window: str,
+    compensate: bool,
+    start: str,
 ) -> Chart:
-    taps = _taps(trace, kind, f1, f2, length, window, compensate)
-    return _gain_chart(trace, f1, lambda at: filters.gain_of_taps(taps, at, trace.rate))
+    corners = _corners(f1, f2)
+    count = _tap_count(trace, kind, corners, length, window, compensate)
+    taps = fir_design.windowed_sinc(kind, corners, count, window, trace.rate)
+    return _gain_chart(trace, f1, lambda at: fir_design.gain(taps, at, trace.rate))
+
+
+def _name_true_corners(context: Context, taps: Floats, corners: tuple[float, ...], rate: float) -> None:
+    true = [brief(corner, 3) for corner in fir_design.true_corners(taps, rate)]
+    found = f"the true corner lies at {listed(true, 'and')} Hz" if true else "the gain never passes a half"
+    asked = listed(map(exact, corners), "and")
+    context.warn(
+        f"{len(taps):,} taps are too few for {asked} Hz at a rate of {brief(rate)} Hz: {found}; leave length out"
+    )
 
 
 @command(
     "fir",
     *_BAND,
-    LengthOf("length", "Longer is steeper", Length(101), least=3, most=200_001),
+    LengthOf("length", "Longer is steeper; what the corners need if left out", None, least=3, most=_MOST_TAPS),
     Choice("window", "The taper that is applied to the sinc", "hamming", choices=windows.SHAPES),
     Flag("compensate", "Take out the delay of half the length", True),
+    _START,
     menu="Time Domain > Filters > FIR",
     example="fir highpass 5",
     effect=Effect(partial(_band_label, "FIR "), response="kept"),
     preview=_fir_gain,
 )
 def fir(
-    context: Context, kind: str, f1: float, f2: float | None, length: Length, window: str, compensate: bool
+    context: Context,
+    kind: str,
+    f1: float,
+    f2: float | None,
+    length: Length | None,
+    window: str,
+    compensate: bool,
+    start: str,
 ) -> Workspace:
     """Windowed-sinc filter, with linear phase.
 
-    The gain is −6 dB at the corners, and samples beyond the ends count as zero. A length in seconds takes the odd
-    number of taps that spans it. `compensate=no` leaves the delay in, as COMPASS does.
+    The gain is −6 dB at the corners. Without `length` there are at least 101 taps, and with the Hamming taper four
+    times the rate over the least distance between 0 Hz, the corners and the Nyquist frequency. A length in seconds
+    takes the odd number of taps that spans it; if that is too short, the true corners are named. The first and the last
+    sample go on beyond the ends, and a high-pass or band-pass lets no offset through; with `start=rest` there are zeros
+    beyond the ends. `compensate=no` leaves the delay in, as COMPASS does.
     """
+    corners = _corners(f1, f2)
 
     def apply(trace: Trace) -> Trace:
-        taps = _taps(trace, kind, f1, f2, length, window, compensate)
-        return map_segments(trace, lambda samples: convolve(samples, taps, len(taps) // 2 if compensate else 0))
+        count = _tap_count(trace, kind, corners, length, window, compensate)
+        taps = fir_design.windowed_sinc(kind, corners, count, window, trace.rate)
+        if not fir_design.meets_corners(taps, corners, trace.rate):
+            _name_true_corners(context, taps, corners, trace.rate)
+        advance = count // 2 if compensate else 0
+        return map_segments(trace, lambda samples: fir_design.apply_taps(taps, samples, advance, start == "steady"))
 
     return context.each(apply)
 

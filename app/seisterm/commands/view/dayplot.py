@@ -39,7 +39,7 @@ def _extremes_of_part(trace: Trace, edges: Integers, band: ViewFilter | None) ->
     if span.start == span.stop:
         return np.full(count, np.nan), np.full(count, np.nan)
     if band:
-        trace = filtered(trace, span, band).calm
+        trace = filtered(trace, span, band).trace
     source = source_of(trace)
     source.fetch(start, end, count)
     shape = source.outline(start, end, count)

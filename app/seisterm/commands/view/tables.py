@@ -11,6 +11,7 @@ from seisterm.language.registry import command
 from seisterm.results.basis import Basis, Used
 from seisterm.results.reports import Report, Table
 from seisterm.session.context import Context
+from seisterm.session.shown_samples import THROUGH_FILTER, Corners, as_shown, filter_in_force, filter_words
 
 
 @command("stats", OUT, OVERWRITE, example="stats from=1 to=5", menu="View > Statistics", window="view")
@@ -32,25 +33,37 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     return context.export(Table("Statistics", columns, rows, headings=headings), out, overwrite)
 
 
-@command("measure", OUT, OVERWRITE, example="measure 1 5", menu="View > Measure", window="view", positional_window=True)
-def measure(context: Context, out: Path | None, overwrite: bool) -> Report:
+@command(
+    "measure",
+    *THROUGH_FILTER,
+    OUT,
+    OVERWRITE,
+    example="measure 1 5",
+    menu="View > Measure",
+    window="view",
+    positional_window=True,
+)
+def measure(
+    context: Context, filter: Corners, order: int | None, zerophase: bool | None, out: Path | None, overwrite: bool
+) -> Report:
     """List the window's length, its inverse, and each trace's peak-to-peak amplitude in it.
 
-    A sample at the window's end counts, as one under the closing mark does on the screen.
+    It reads what is shown: the samples through the view filter. A sample at the window's end counts, as one under the
+    closing mark does on the screen.
     """
     assert context.window
-    if context.view.active_filter:
-        context.warn("these are the samples as they are; the status row reads them through the view filter")
+    band = filter_in_force(context, filter, order, zerophase)
     rows = []
     for trace in context.targets:
         start, end = context.window.resolve(context.workspace, trace)
-        samples = trace.part(slice(context.span(trace).start, trace.span(start, end + 1).stop)).loaded().samples
+        samples = as_shown(trace, slice(context.span(trace).start, trace.span(start, end + 1).stop), band).samples
         seconds = (end - start) / SECOND
         swing = float(samples.max()) - float(samples.min())
         rows.append((context.letter(trace), seconds, 1 / seconds, swing, trace.unit, trace.id))
     columns = ("trace", "seconds", "frequency_hz", "peak_to_peak", "unit", "id")
     headings = ("trace", "Δt, s", "1/Δt, Hz", "peak to peak", "unit", "id")
-    return context.export(Table("Measure", columns, rows, headings=headings), out, overwrite)
+    notes = [f"Read {filter_words(band)}"] if band else []
+    return context.export(Table("Measure", columns, rows, notes, headings=headings), out, overwrite)
 
 
 @command("logs", menu="View > Log Channels", targets=False, needs_traces=False)

@@ -11,23 +11,31 @@ from seisterm.core.text import counted, exact
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace, elapsed
 from seisterm.dsp.onsets import Trigger, onsets
+from seisterm.dsp.view_filter import ViewFilter
 from seisterm.language.parameters import Number, PickName
 from seisterm.language.registry import command
 from seisterm.language.sta_lta import LTA, STA, require_longer_lta
 from seisterm.runtime import memory
-from seisterm.session.context import Context
-from seisterm.session.workspace import Workspace
+from seisterm.session.context import Context, Edit
+from seisterm.session.shown_samples import (
+    THROUGH_FILTER,
+    Corners,
+    as_shown,
+    filter_in_force,
+    filter_texts,
+    filter_words,
+)
 
 
-def _onset_times(trace: Trace, span: slice, settings: Trigger) -> list[int]:
-    """The samples before the window fill the long average, and those after it help to place an onset."""
+def _onset_times(trace: Trace, span: slice, settings: Trigger, band: ViewFilter | None) -> list[int]:
+    """Return the onsets in the span. Earlier samples fill the long average, and later ones help to place an onset."""
     wider = slice(max(span.start - 2 * settings.long, 0), min(span.stop + settings.short, len(trace.samples)))
     memory.require(wider.stop - wider.start, "zoom in", bytes_each=48)
     first = trace.time_of(span.start)
     last = trace.time_of(span.stop - 1)
     times = (
         start + elapsed(index, trace.rate)
-        for start, samples in trace.part(wider).loaded().segments
+        for start, samples in as_shown(trace, wider, band).segments
         for index in onsets(samples, settings)
     )
     return [time for time in times if first <= time <= last]
@@ -48,18 +56,31 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
     Number("on-at", "The ratio that switches it on", above=1),
     Number("off-at", "The ratio below which it is ready again", aliases=("off",), above=0),
     PickName("name", "For the picks", "P", positional=False),
+    *THROUGH_FILTER,
     menu="View > Picks > Trigger",
     example="trigger 0.5 10 3 1",
     effect=CHANGES_PICKS,
     window="view",
 )
-def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: float, name: str) -> Workspace:
+def trigger(
+    context: Context,
+    sta: float,
+    lta: float,
+    on_at: float,
+    off_at: float,
+    name: str,
+    filter: Corners,
+    order: int | None,
+    zerophase: bool | None,
+) -> Edit:
     """Add a pick wherever the STA/LTA ratio switches on.
 
-    The ratio is that of `stalta`, after a two-pole high-pass at 1/(2·STA), and over the samples that exist during the
-    first LTA seconds. Each pick is then moved back to the least of Akaike's information criterion in the 4·STA before
-    it. None is added within STA of a pick of that name. The view filter plays no part, so filter first if need be.
+    It reads what is shown: the samples through the view filter, which the history then spells. The ratio is that of
+    `stalta`, after a two-pole high-pass at 1/(2·STA). During the first LTA seconds it is taken over the samples that
+    exist, and the energy must also rise to 3·ON-AT times that before. Each pick is then moved back to the least of
+    Akaike's information criterion in the 4·STA before it. None is added within STA of a pick of that name.
     """
+    band = filter_in_force(context, filter, order, zerophase)
     require_free_name(name)
     require_longer_lta(sta, lta)
     if off_at > on_at:
@@ -71,7 +92,7 @@ def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: floa
         require_forward_time(context, trace)
         most = len(trace.samples) + 1
         settings = Trigger(min(round(sta * trace.rate), most), min(round(lta * trace.rate), most), on_at, off_at)
-        times = _onset_times(trace, context.span(trace), settings)
+        times = _onset_times(trace, context.span(trace), settings, band)
         namesakes = trace.picks_named(name)
         times = _apart_from(times, [pick.time for pick in namesakes], sta * SECOND)
         added = (Pick(namesakes[0].name if namesakes else name, time, automatic=True) for time in times)
@@ -79,8 +100,9 @@ def trigger(context: Context, sta: float, lta: float, on_at: float, off_at: floa
 
     workspace = context.each_as_it_is(apply)
     after, before = (sum(len(trace.catalogue) for trace in each.traces) for each in (workspace, context.workspace))
+    read = f", reading {filter_words(band)}" if band else ""
     if after > before:
-        context.say(f"Added {counted(after - before, 'pick')} {name}")
+        context.say(f"Added {counted(after - before, 'pick')} {name}{read}")
     else:
-        context.warn(f"no new onset lifts the ratio above {exact(on_at)}")
-    return workspace
+        context.say(f"No new onset lifts the ratio above {exact(on_at)}{read}")
+    return Edit(workspace, context.view, {**context.texts, **filter_texts(band)} if band else None)

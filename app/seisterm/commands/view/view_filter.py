@@ -61,8 +61,8 @@ def _check_rates(context: Context, band: ViewFilter) -> None:
 def view_filter(context: Context, f1: float | str, f2: float | None, order: int, zerophase: bool) -> View:
     """Look at the traces through a filter, without changing them.
 
-    It shows what `butterworth` on the whole trace would give. The cursor's readings and a figure of the traces follow
-    it, and no analysis or saved file does. Where an offset makes the filter swing as it starts, the scale ignores that.
+    It shows what `butterworth` on the whole trace would give. The cursor's readings, `measure`, `trigger` and a
+    figure of the traces follow it, and no other analysis or saved file does.
     """
     view = context.view
     if isinstance(f1, str):

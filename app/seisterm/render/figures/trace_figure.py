@@ -84,11 +84,10 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
             start = axis.start + zero
             end = axis.end + zero
             drawn = filtered[trace.key].trace if trace.key in filtered else trace
-            calm = filtered[trace.key].calm if trace.key in filtered else trace
             _draw_samples(axes, drawn, start, end, origin + zero, factor)
             _draw_picks(axes, trace, start, end, origin + zero)
             limits = (
-                fixed_limits(workspace, view, trace) or common.get(trace.unit) or source_of(calm).limits(start, end)
+                fixed_limits(workspace, view, trace) or common.get(trace.unit) or source_of(drawn).limits(start, end)
             )
             if limits and view.gain != 1:
                 limits = magnified(limits, source_of(drawn).outline(start, end, COLUMNS), view.gain)

@@ -50,7 +50,6 @@ class _Lane:
         if self.limits is None:
             return
         colours = np.full(width, ink(body.role), np.uint8)
-        colours[body.start_up_columns(width)] = ink(Role.DIM)
         self.bitmap.spans(self.rows_of(shape.highs), self.rows_of(shape.lows), colours)
         if body.height > 1 and body.sample_count * _PIXELS_A_DOT <= width:
             columns, values = body.sample_places(width)

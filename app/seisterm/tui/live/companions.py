@@ -10,6 +10,7 @@ from seisterm.core.events import Interval
 from seisterm.core.picks import Pick
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
+from seisterm.dsp.view_filter import ViewFilter
 from seisterm.language.statements import read_statement
 from seisterm.results.analysis import Shown
 from seisterm.session import engine
@@ -21,13 +22,15 @@ from seisterm.tui.recomputed import Recomputed
 Catalogues = Mapping[int, tuple[Pick, ...]]  # By the traces' keys.
 
 
-def _run(line: str, workspace: Workspace, trace: Trace, window: Interval) -> State:
+def _run(line: str, workspace: Workspace, trace: Trace, window: Interval, band: ViewFilter | None = None) -> State:
     """On that trace and window, whichever the line names."""
     if not trace.has_samples_in(*window):
         raise SeistermError(f"{trace.id} has no samples in view")
     command, texts = read_statement(line)
     own = {name: text for name, text in texts.items() if name not in ("on", "from", "to")}
-    view = View(selected=frozenset({trace.key}), zoom=(max(window[0], trace.start), min(window[1], trace.end)))
+    view = View(
+        selected=frozenset({trace.key}), zoom=(max(window[0], trace.start), min(window[1], trace.end)), filter=band
+    )
     return engine.perform_command(State(History(workspace), view), command, own).state
 
 
@@ -42,14 +45,14 @@ def spectrum_of(line: str, workspace: Workspace, trace: Trace, window: Interval)
     return Spectrum(shown, workspace.start)
 
 
-def _onsets_in(line: str, traces: Sequence[Trace], window: Interval) -> Catalogues:
+def _onsets_in(line: str, traces: Sequence[Trace], window: Interval, band: ViewFilter | None) -> Catalogues:
     """A trace whose rate cannot hold the short window goes without, unless all do."""
     found = {}
     refusal = None
     for trace in traces:
         try:
             if trace.has_samples_in(*window):
-                found[trace.key] = _run(line, Workspace((trace,)), trace, window).workspace.traces[0].catalogue
+                found[trace.key] = _run(line, Workspace((trace,)), trace, window, band).workspace.traces[0].catalogue
         except CancelledError:
             raise
         except SeistermError as error:
@@ -64,11 +67,11 @@ class Onsets:
         self.work = work
         self._marked: dict[int, tuple[Trace, Trace]] = {}  # Each trace without its marks, and with them.
 
-    def follow(self, line: str, traces: Sequence[Trace], window: Interval) -> None:
+    def follow(self, line: str, traces: Sequence[Trace], window: Interval, band: ViewFilter | None) -> None:
         if traces and self.work.job is None:
             newest = min(max(trace.end for trace in traces), window[1])
-            subject = line, window, newest // SECOND, tuple(trace.key for trace in traces)
-            self.work.request(subject, "trigger", partial(_onsets_in, line, traces, window))
+            subject = line, window, band, newest // SECOND, tuple(trace.key for trace in traces)
+            self.work.request(subject, "trigger", partial(_onsets_in, line, traces, window, band))
 
     def forget(self) -> None:
         self.work.stop()

@@ -7,14 +7,13 @@ import numpy as np
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Integers, Trace, elapsed, floats
+from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.amplitude import Limits, magnified
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.raster import dot_rows, rasterise
-from seisterm.render.envelope import limits_in
-from seisterm.render.outline import Outline, column_times
+from seisterm.render.outline import Outline
 from seisterm.render.scales import Scale
 from seisterm.render.sources import source_of
 
@@ -79,7 +78,6 @@ class Body(NamedTuple):
         limits = self._limits(shape)
         if limits:
             canvas.codes[:] = rasterise(shape, limits, self.height, self.glyphs)
-        canvas.roles[:, self.start_up_columns(self.width)] = Role.DIM
         if shape.pending is not None:
             row = canvas.row(self.height // 2)
             waiting = shape.pending.reshape(self.width, -1).any(axis=1) & (row.codes[0] == _BLANK)
@@ -98,22 +96,8 @@ class Body(NamedTuple):
         self._draw_picks(canvas)
         return Drawn(canvas, limits)
 
-    def start_up_columns(self, columns: int) -> Integers:
-        """Those that show only the swing with which the view filter starts, which could pass for an arrival."""
-        if self.filtered is None or self.filtered.calm is self.filtered.trace:
-            return np.zeros(0, np.int64)
-        calm = self.filtered.calm
-        edges = column_times(self.start, self.end, columns)
-        interval = elapsed(1, calm.rate)
-        firsts = calm.indices_at(np.clip(edges[:-1] - interval, calm.start, calm.end))
-        stops = calm.indices_at(np.clip(edges[1:] + interval, calm.start, calm.end))
-        return np.flatnonzero(firsts == stops)
-
     def _limits(self, shape: Outline) -> Limits | None:
-        limits = self.limits
-        if limits is None and self.filtered and self.filtered.calm is not self.filtered.trace:
-            limits = limits_in(self.filtered.calm, self.start, self.end)
-        limits = limits or shape.limits
+        limits = self.limits or shape.limits
         return limits and magnified(limits, shape, self.gain)
 
     def sample_places(self, columns: int) -> tuple[Integers, Floats]:

@@ -116,7 +116,7 @@ class LiveScreen(ScrollingStack):
         if self._filling.work.job and plot.filtered and not self.is_paused:
             return  # The raw samples would flash up.
         if self.setup.shows_onsets:
-            self._onsets.follow(self.setup.lines["trigger"], page, view.shown(self.workspace))
+            self._onsets.follow(self.setup.lines["trigger"], page, view.shown(self.workspace), view.active_filter)
         traces = tuple(map(self._onsets.marked, self.workspace.traces))
         plot.show(plot.workspace if traces == plot.workspace.traces else Workspace(traces), view)
         plot.show_filtered(filtered)
