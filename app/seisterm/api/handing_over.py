@@ -11,10 +11,10 @@ from seisterm.session.outcome import Outcome
 from seisterm.session.workspace import Workspace
 
 
-def warn_caller(texts: Iterable[str]) -> None:
-    """For a public function, whose caller's line the warnings then name."""
+def warn_caller(texts: Iterable[str], depth: int = 1) -> None:
+    """Give Python warnings that name the user's line, from so many calls inside the package."""
     for text in dict.fromkeys(texts):
-        warnings.warn(text, stacklevel=3)
+        warnings.warn(text, stacklevel=depth + 2)
 
 
 def warnings_of(outcome: Outcome) -> list[str]:

@@ -6,10 +6,23 @@ from pathlib import Path
 
 from seisterm.api.handing_over import state_with, traces_of, warn_caller, warnings_of
 from seisterm.api.result import Result, result_of
+from seisterm.core.errors import SeistermError, warnings_before
 from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
 from seisterm.session.engine import execute
 from seisterm.session.opening import begin
+from seisterm.session.outcome import Outcome
+
+
+def _executed(traces: Trace | Iterable[Trace], commands: str) -> Outcome:
+    """Return what the commands leave. The caller gets their warnings, also if a later one fails."""
+    try:
+        outcome = execute(state_with(traces), commands)
+    except SeistermError as error:
+        warn_caller(warnings_before(error), depth=2)
+        raise
+    warn_caller(warnings_of(outcome), depth=2)
+    return outcome
 
 
 def read(*paths: str | os.PathLike[str], rate: float | None = None, unit: str | None = None) -> list[Trace]:
@@ -31,8 +44,7 @@ def run(traces: Trace | Iterable[Trace], commands: str) -> list[Trace]:
     >>> velocity[0].unit
     'm/s'
     """
-    outcome = execute(state_with(traces), commands)
-    warn_caller(warnings_of(outcome))
+    outcome = _executed(traces, commands)
     return traces_of(outcome.state)
 
 
@@ -45,6 +57,5 @@ def analyse(traces: Trace | Iterable[Trace], commands: str) -> list[Result]:
     >>> psd.basis["ids"]
     ['XX.DEMO..HNZ']
     """
-    outcome = execute(state_with(traces), commands)
-    warn_caller(warnings_of(outcome))
+    outcome = _executed(traces, commands)
     return [result_of(line, report) for line, report in outcome.reports]

@@ -41,6 +41,7 @@ def _add_reading(parser: ArgumentParser) -> None:
     group.add_argument(
         "--metadata", type=Path, action=_Metadata, metavar="FILE", help="StationXML, SEED, RESP or SAC pole-zero"
     )
+    group.add_argument("--epoch", metavar="N", help="which holds, where epochs of the metadata overlap and differ")
     group.add_argument("--from", dest="start", metavar="T", help="read from this UTC time, or seconds from the start")
     group.add_argument("--to", dest="end", metavar="T", help="read up to this time")
     group.add_argument("--channels", metavar="PATTERN", help="read only these, such as 'HH?' or '*.ROOF.*,BHZ'")

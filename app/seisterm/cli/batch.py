@@ -15,7 +15,7 @@ from seisterm.cli.options import read_options
 from seisterm.cli.output import print_json, print_messages
 from seisterm.cli.scripts import as_document, run_script
 from seisterm.cli.streams import put_out
-from seisterm.core.errors import NotDataError, SeistermError, explain
+from seisterm.core.errors import NotDataError, SeistermError, explain, warnings_before
 from seisterm.core.text import counted, printable
 from seisterm.io.folders import files_in
 from seisterm.io.options import ReadOptions
@@ -48,7 +48,10 @@ def _perform(task: _Task) -> _Done:
     try:
         outcome = run_script([task.path], task.options, task.script, task.source, task.name)
     except Exception as error:
-        return _Done({"error": explain(error).removeprefix(f"{task.path}: ")}, foreign=isinstance(error, NotDataError))
+        warnings = warnings_before(error)
+        document = {"error": explain(error).removeprefix(f"{task.path}: "), "warnings": warnings}
+        messages = () if task.json else tuple(Message(text, warning=True) for text in warnings)
+        return _Done(document, messages=messages, foreign=isinstance(error, NotDataError))
     if task.json:
         return _Done(as_document(outcome))
     return _Done({}, "\n".join(report_text(report) for _, report in outcome.reports), tuple(outcome.messages))

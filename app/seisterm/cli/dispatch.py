@@ -6,7 +6,7 @@ from importlib import import_module
 
 from seisterm.cli.arguments import parse
 from seisterm.cli.streams import put_error, set_encoding, stand_in_for_closed
-from seisterm.core.errors import ExistsError, explain
+from seisterm.core.errors import ExistsError, explain, warnings_before
 from seisterm.core.text import printable
 from seisterm.render.cells.terminal import speaks_utf8
 from seisterm.runtime.termination import Terminated, unwinding_on_signals
@@ -36,5 +36,7 @@ def dispatch(argv: list[str]) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
+        for warning in warnings_before(error):
+            put_error(f"warning: {printable(warning)}\n")
         put_error(f"seisterm: {printable(explain(error))}\n")
         return 1

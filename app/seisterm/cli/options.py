@@ -23,6 +23,7 @@ def read_options(arguments: Namespace) -> ReadOptions:
         wrapped=_answer(arguments.wrapped),
         use_gain=_answer(arguments.use_gain),
         metadata=arguments.metadata,
+        epoch=arguments.epoch,
         channels=arguments.channels,
         start=arguments.start,
         end=arguments.end,

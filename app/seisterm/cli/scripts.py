@@ -14,20 +14,27 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.time import iso
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import input_name, name_of
-from seisterm.language.syntax import statements
+from seisterm.language.registry import names
+from seisterm.language.syntax import Statement, statements
 from seisterm.session import engine, recipes
 from seisterm.session.history import State
 from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Outcome, warnings_kept
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
-_NEEDS_ORIGINALS = re.compile(r"\b(original|dispcal|tiltcal)\b", re.IGNORECASE)
 _SURVEYING = {"ppsd", "metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
 
 
+def _last_to_look_back(parsed: Sequence[Statement]) -> int:
+    """Return the number of the last statement that needs the samples as they were read, or −1."""
+    commands = (names().get(statement.text.split()[0].lower()) for statement in parsed)
+    looking = [number for number, each in enumerate(commands) if each and (each.needs_originals or each.calibrates)]
+    return max(looking, default=-1)
+
+
 def _forgetting(state: State, keeps_originals: bool) -> State:
-    """Without the earlier results and the samples as they were read, which would otherwise stay in memory."""
+    """Return the state without the earlier results and the samples as they were read, which would stay in memory."""
     history = state.history
     workspace = state.workspace
     base = history.base
@@ -64,20 +71,21 @@ def run_script(
 def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, purpose: Purpose) -> Outcome:
     parsed = statements(script)
     undoes = _UNDOES.search(script)
-    keeps_originals = bool(_NEEDS_ORIGINALS.search(script))
+    last_to_look_back = _last_to_look_back(parsed)
     first_words = {statement.text.split()[0].lower() for statement in parsed}
     if "ppsd" in first_words and first_words <= _SURVEYING:
         purpose = Purpose.SURVEY
     total = begin(paths, options, purpose)
-    for statement in parsed:
-        total = total.then(engine.perform_from(total.state, statement, source))
+    for number, statement in enumerate(parsed):
+        with warnings_kept(total.messages):
+            total = total.then(engine.perform_from(total.state, statement, source))
+            if total.requests and not total.quits:
+                line, _ = total.requests[0]
+                raise SeistermError(f"{line.split()[0]} works only in the app")
         if not undoes:
-            total = replace(total, state=_forgetting(total.state, keeps_originals))
+            total = replace(total, state=_forgetting(total.state, number < last_to_look_back))
         if total.quits:
             break
-        if total.requests:
-            line, _ = total.requests[0]
-            raise SeistermError(f"{line.split()[0]} works only in the app")
     return total
 
 

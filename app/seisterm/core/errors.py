@@ -70,3 +70,8 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return f"Internal error, nothing was changed: {type(error).__name__}: {error}"
+
+
+def warnings_before(error: BaseException) -> list[str]:
+    """Return the warnings that the work gave before it failed, which often hold the cause."""
+    return list(getattr(error, "__notes__", ()))

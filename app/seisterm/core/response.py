@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,20 +124,43 @@ class Response:
     roots: Roots | None = None  # If poles and zeros describe all of its analogue part.
     stop_band: float = math.inf  # Where the digitizer's filters begin to pass next to nothing.
     doubts: tuple[str, ...] = ()  # What its test found. They are repeated with every result that uses it.
-    upsets: tuple[str, ...] = ()  # The same, for steps after which it may no longer describe the samples.
     for_rate: Callable[[float], Response] | None = None  # If it depends on the rate at which the trace was recorded.
     original: Any = None  # As ObsPy holds it, if it was read through ObsPy.
+    polynomial: tuple[float, ...] = ()  # The input in rising powers of the output, for a sensor described that way.
 
     @property
     def gain_words(self) -> str:
         return gain_words(self.sensitivity, self.input_unit, self.output_unit)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.doubts + self.upsets))
+    def is_remainder(self) -> bool:
+        """Return whether it is what is left of a response once its gain has been divided out."""
+        return self.input_unit == self.output_unit and self.sensitivity == 1
 
-    def upset(self, reason: str) -> Response:
-        return replace(self, upsets=tuple(dict.fromkeys((*self.upsets, reason))))
+    def remainder(self, level: float) -> Response:
+        """Return the response of samples that have been divided by that gain."""
+        return replace(
+            self,
+            description=f"rest of the {self.description}",
+            output_unit=self.input_unit,
+            sensitivity=1.0,
+            at=partial(scaled, self.at, 1 / level),
+            sensor=None,
+            roots=self.roots and self.roots._replace(microvolts=None),
+            for_rate=None,
+            original=None,
+            polynomial=(),
+        )
+
+    def gain_alone(self, level: float) -> Response:
+        """Return a response that has that gain at every frequency."""
+        description = self.description if self.description.startswith("gain of") else f"gain of the {self.description}"
+        flat = PolesAndZeros((), (), level)
+        return Response(description, self.input_unit, self.output_unit, level, flat, doubts=self.doubts)
+
+    def reversed_in_time(self) -> Response:
+        """Return the response of samples in reverse order, which has the opposite phase."""
+        return replace(self, at=partial(_conjugated, self.at), sensor=None, roots=None, for_rate=None, original=None)
 
     def unit_behind(self, recorded: str) -> str | None:
         """The unit of a trace once corrected. It may have been integrated or differentiated, but nothing else."""
@@ -144,6 +168,15 @@ class Response:
             if units.product(self.output_unit, "s", power) == recorded:
                 return units.product(self.input_unit, "s", power)
         return None
+
+
+def scaled(response: TransferFunction, factor: float, frequencies: NDArray[Any]) -> Complexes:
+    """Return the response's values times the factor."""
+    return response(frequencies) * factor
+
+
+def _conjugated(response: TransferFunction, frequencies: NDArray[Any]) -> Complexes:
+    return response(frequencies).conj()
 
 
 def gain_words(gain: float, input_unit: str, output_unit: str) -> str:
@@ -154,7 +187,10 @@ def responses_agree(first: Response | None, second: Response | None, rate: float
     """Within 0.1% in size and phase, over the top four decades that are usable at that rate; or both are missing."""
     if first is None or second is None:
         return first is second
-    if (first.input_unit, first.output_unit) != (second.input_unit, second.output_unit):
+    if (first.input_unit, first.output_unit) != (
+        second.input_unit,
+        second.output_unit,
+    ) or first.polynomial != second.polynomial:
         return False
     highest = USABLE_SHARE * rate
     frequencies = np.geomspace(highest / 1e4, highest, 25)

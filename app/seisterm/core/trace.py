@@ -8,12 +8,13 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
+from seisterm.core.band_codes import with_band_code
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
 from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
@@ -24,6 +25,7 @@ from seisterm.core.time import SECOND, checked
 Samples = NDArray[Any]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Value = TypeVar("Value")
 
 LOWEST_RATE, HIGHEST_RATE = 1e-7, 1e7
 _ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
@@ -42,6 +44,21 @@ class Applied(NamedTuple):
     number: int  # Orders the steps of different traces.
     line: str  # A command, or any text if it came with one of ObsPy's streams.
     short: str  # For a header, such as "BP 1–10"; empty if the samples stayed as they were.
+
+
+class Installation(NamedTuple):
+    """How a channel was set up from that time until the next installation."""
+
+    since: int
+    azimuth: float | None
+    dip: float | None
+    response: Response | None
+
+
+def _shared(values: Iterable[Value]) -> Value | None:
+    """Return the value that all have, or None if they differ."""
+    first, *others = values
+    return first if all(other == first for other in others) else None
 
 
 def elapsed(count: float, rate: float) -> int:
@@ -93,6 +110,9 @@ class Trace:
     azimuth: float | None = None
     dip: float | None = None
     response: Response | None = None
+    # Only if one of those three changes within the trace. It is then None above, and a part of the trace has its own.
+    installations: tuple[Installation, ...] = ()
+    is_unit_stated: bool = False  # By the user, and so not to be doubted.
     catalogue: tuple[Pick, ...] = ()  # All of its picks, in the order in which they were made.
     time_reversed: bool = False
     retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
@@ -200,6 +220,13 @@ class Trace:
         return self.original.rate if self.original and not self.retimed else self.rate
 
     @property
+    def recorded_id(self) -> str:
+        """Return the id with the band code that it had before any resampling here."""
+        if self.original and self.id == with_band_code(self.original.id, self.rate) and self.rate != self.recorded_rate:
+            return self.original.id
+        return self.id
+
+    @property
     def nyquist(self) -> float:
         return self.rate / 2
 
@@ -291,7 +318,30 @@ class Trace:
         """Those samples, shared and not copied."""
         offsets = np.unique(np.clip(self.offsets, span.start, span.stop))
         samples = cast(Samples, self.stored.part(span)) if self.stored else self.samples[span]
-        return replace(self, samples=samples, starts=self.times(offsets[:-1]), offsets=offsets - span.start)
+        part = replace(self, samples=samples, starts=self.times(offsets[:-1]), offsets=offsets - span.start)
+        return part.installed(self.every_installation) if self.installations else part
+
+    @property
+    def every_installation(self) -> list[Installation]:
+        """Return at least one. What the whole trace has been given since holds for them all."""
+        common = {name: value for name in ("azimuth", "dip", "response") if (value := getattr(self, name)) is not None}
+        return [each._replace(**common) for each in self.installations or [Installation(self.start, None, None, None)]]
+
+    def installed(self, installations: Sequence[Installation]) -> Trace:
+        """Return the trace with those of the installations, in order of time, during which it has samples."""
+        changes = np.clip([each.since for each in installations[1:]], self.start, self.end).astype(np.int64)
+        counts = np.diff([0, *self.indices_at(changes), len(self.samples)])
+        kept: list[Installation] = []
+        for each, count in zip(installations, counts, strict=True):
+            if count and not (kept and kept[-1][1:] == each[1:]):
+                kept.append(each)
+        return replace(
+            self,
+            azimuth=_shared(each.azimuth for each in kept),
+            dip=_shared(each.dip for each in kept),
+            response=_shared(each.response for each in kept),
+            installations=tuple(kept) if len(kept) > 1 else (),
+        )
 
     def keeping(self, wanted: NDArray[np.bool_]) -> Trace:
         """The trace with a gap wherever `wanted` is false."""

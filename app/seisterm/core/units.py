@@ -1,6 +1,7 @@
 """Units are canonical text, such as `m/s^2`; this module does their algebra."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 
 from seisterm.core.errors import SeistermError
@@ -32,6 +33,9 @@ _SPELLINGS: dict[str, tuple[str, float]] = {
     "rad": ("rad", 1.0),
     "db": ("dB", 1.0),
 }
+# Of sensors beside the seismometer. In a file's header most could be a column's name, so `recognise` omits them.
+OTHER_QUANTITIES = ("degC", "K", "deg", "T", "A", "N", "J", "W", "Hz", "ohm", "cd", "strain", "percent")
+TALLIES = ("byte", "bit", "gap", "reboot", "hit")
 _FACTOR = re.compile(r"([*/]?)([^\W\d]+|1)(?:\^?(-?\d{1,2}(?:\.\d{1,6})?))?")
 
 
@@ -74,17 +78,23 @@ def differentiated(unit: str) -> str:
 
 
 def parse(text: str) -> tuple[str, float]:
-    """The SI unit for a spelling such as `CM/S**2`, and the factor that converts samples to it."""
+    """Return the SI unit for a spelling such as `CM/S**2`, and the factor that converts samples to it."""
+    return parse_with(text, {name.lower(): (name, 1.0) for name in (*OTHER_QUANTITIES, *TALLIES)})
+
+
+def parse_with(text: str, further: Mapping[str, tuple[str, float]]) -> tuple[str, float]:
+    """Return the same where those words, in lower case, are known besides the units of seismometry."""
+    spellings = {**_SPELLINGS, **further}
     plain = text.replace(" ", "").replace("**", "^").replace("²", "^2").replace("³", "^3").replace("·", "*")
     if plain == UNKNOWN:
         return UNKNOWN, 1.0
     factors = list(_FACTOR.finditer(plain))
-    known = all(factor[2] == "1" or factor[2].lower() in _SPELLINGS for factor in factors)
+    known = all(factor[2] == "1" or factor[2].lower() in spellings for factor in factors)
     if not factors or not known or "".join(factor[0] for factor in factors) != plain:
         raise SeistermError(f"unknown unit {excerpt(text)}; use counts, V, m, m/s, m/s^2, or a multiple such as nm/s")
     unit, scale = RATIO, 1.0
     for operator, name, power in (factor.groups() for factor in factors):
-        base, size = _SPELLINGS.get(name.lower(), (RATIO, 1.0))
+        base, size = spellings.get(name.lower(), (RATIO, 1.0))
         exponent = float(power or 1) * (-1 if operator == "/" else 1)
         if abs(exponent) > 12:
             raise SeistermError(f"the power in the unit {excerpt(text)} is too high")
@@ -95,7 +105,7 @@ def parse(text: str) -> tuple[str, float]:
 def recognise(text: str) -> tuple[str, float] | None:
     """As `parse`, for a file's header, where an unknown word is no error."""
     try:
-        return parse(text)
+        return parse_with(text, {})
     except SeistermError:
         return None
 

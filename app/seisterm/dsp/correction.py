@@ -1,5 +1,6 @@
 """Takes a trace's response into account, in a spectrum or in time."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,16 +9,18 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import Complexes, Response
+from seisterm.core.installations import require_one_response
+from seisterm.core.response import USABLE_SHARE, Complexes, Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.deconvolution import Band, deconvolved
-from seisterm.dsp.pass_band import pass_band
+from seisterm.dsp.pass_band import pass_band, peak_band
 from seisterm.dsp.segments import map_segments
 from seisterm.runtime import memory
 
 MOTIONS = {"displacement": units.DISPLACEMENT, "velocity": units.VELOCITY, "acceleration": units.ACCELERATION}
-TAPER = 0.025
+_AS_STATED = 0.01  # A pass band that near to the sensitivity has it for its level.
+_NOT_FLAT = 3.0  # A factor between the sensitivity and the top of a mere peak.
 # For a response that is not flat in its own unit, the powers of frequency that lead to a likelier one.
 _POWERS = {units.DISPLACEMENT: (1, 2), units.ACCELERATION: (-1,), units.VELOCITY: (1,)}
 _DERIVATIVES = {unit: number for number, unit in enumerate((*MOTIONS.values(), "m/s^3"))}
@@ -44,11 +47,17 @@ class Correction(NamedTuple):
     @classmethod
     def of(cls, name: str, trace: Trace, corrected: bool = True, unit: str | None = None) -> "Correction":
         response, native = trace.response if corrected else None, trace.unit
+        if corrected:
+            require_one_response(name, trace)
         if response:
+            if len(response.polynomial) > 2:
+                raise SeistermError(f"{name}'s response is not linear; use `correct` first, or add corrected=no")
             if (behind := response.unit_behind(trace.unit)) is None:
                 raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; add corrected=no")
             native = behind
         if unit not in (None, native) and not (is_motion(native) and is_motion(unit or "")):
+            if response:
+                raise SeistermError(f"{name}'s sensor measures {native}, not {unit}; `correct` alone gives that")
             raise SeistermError(
                 f"{name} is in {native}, not {unit}; attach its response with `sensor` or `metadata`, "
                 "or use `set unit=`"
@@ -65,15 +74,44 @@ class Correction(NamedTuple):
         return converting * self.response.at(frequencies) if self.response else converting
 
     def gain(self, frequencies: Floats) -> Floats:
-        """NaN where the instrument passes nothing, or its digitizer next to nothing."""
+        """Return the transfer's size, with NaN where it is next to nothing, or above where the response is known."""
         gain = np.abs(self.transfer(frequencies))
-        stop_band = self.response.stop_band if self.response else np.inf
-        return np.where((gain > 0) & (frequencies < stop_band), gain, np.nan)
+        is_known = gain > 0
+        if self.response:
+            is_known &= frequencies < self.response.stop_band
+        if self.response and self.response.band:
+            is_known &= frequencies <= self.response.band[1]
+        return np.where(is_known, gain, np.nan)
 
     def words(self, name: str, trace: Trace) -> str:
         return f"{name} is {trace.id} in {self.unit}" + (
             f", corrected for the {self.response.description}" if self.response else ""
         )
+
+
+def pass_band_level(response: Response, rate: float) -> float | None:
+    """Return the gain, with its sign, where the response is flat in its own unit; None if it is nowhere.
+
+    Sound metadata often states the sensitivity at the edge of the pass band, where the gain is 15% lower.
+    """
+    if response.sensor:  # Its gain is that of its pass band by definition.
+        return response.sensitivity
+    stated = abs(response.sensitivity)
+    band = pass_band(response.at, USABLE_SHARE * rate)
+    if band is None:
+        band = peak_band(response.at, USABLE_SHARE * rate)
+        if band is None or not 1 / _NOT_FLAT < band.gain / stated < _NOT_FLAT:
+            return None
+    level = stated if abs(band.gain / stated - 1) <= _AS_STATED else band.gain
+    return math.copysign(level, response.sensitivity)
+
+
+def gain_alone(rate: float, response: Response) -> Response | None:
+    """Return what still describes samples that kept only their scale, such as an envelope; None if nothing does."""
+    if response.is_remainder or len(response.polynomial) > 2:
+        return None
+    level = pass_band_level(response, rate)
+    return None if level is None else response.gain_alone(level)
 
 
 def _over_power(response: Response, power: int, frequencies: Floats) -> Complexes:
@@ -93,19 +131,25 @@ def _corner(response: Response, frequencies: Floats) -> float:
 
 
 def default_band(trace: Trace) -> Band:
-    """From a tenth of the sensor's corner, or two cycles in the record, to 0.8 of Nyquist."""
+    """Return the band from a tenth of the sensor's corner, or two cycles in the record, to 0.8 of Nyquist.
+
+    It ends sooner where the digitizer stops, or where the response is not known.
+    """
     lowest = 2 * trace.rate / int(np.diff(trace.offsets).max())
     rate = trace.rate
-    if trace.response and lowest < trace.nyquist:
-        lowest = max(lowest, _corner(trace.response, np.geomspace(lowest, trace.nyquist, 200)) / 10)
-        if trace.response.stop_band < rate * 9 / 20:
-            rate = 2 * trace.response.stop_band
+    if (response := trace.response) and lowest < trace.nyquist:
+        lowest = max(lowest, _corner(response, np.geomspace(lowest, trace.nyquist, 200)) / 10)
+        if response.stop_band < rate * 9 / 20:
+            rate = 2 * response.stop_band
+        if response.band:
+            lowest, rate = max(lowest, response.band[0]), min(rate, response.band[1] * 5 / 2)
     if (lowest := float(f"{lowest:.2g}")) >= 0.2 * rate:
         raise SeistermError(f"{trace.id} is too short to correct; use a longer record, or `correct gain`")
     return lowest / 2, lowest, rate * 2 / 5, rate * 9 / 20
 
 
-def removed(trace: Trace, correction: Correction, band: Band, taper: float = TAPER) -> Trace:
+def removed(trace: Trace, correction: Correction, band: Band, taper: float | None) -> Trace:
+    """Return the trace in the correction's unit within the band, with the response noted as removed."""
     memory.require(int(np.diff(trace.offsets).max()), "cut or decimate first", bytes_each=100)
     taken_out = trace.removed
     if response := correction.response:

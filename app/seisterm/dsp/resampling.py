@@ -13,7 +13,8 @@ from seisterm.runtime.jobs import checkpoint
 
 LARGEST_TERM = 10_000  # Of the ratio of two rates.
 _AT_ONCE = 1 << 17  # Samples at the higher rate.
-_MOST_DRIFT = 0.01  # Samples, where the ratio is not quite that of two whole numbers.
+_MOST_DRIFT = 0.005  # Samples, where the ratio is not quite that of two whole numbers.
+_NO_DRIFT = 1e-6
 
 
 def whole_ratio(step: float) -> Fraction:
@@ -24,7 +25,7 @@ def whole_ratio(step: float) -> Fraction:
 
 
 @lru_cache(maxsize=2)
-def _taps(ratio: Fraction, middle: int, fraction: float) -> Floats:
+def _taps(ratio: Fraction, middle: int, fraction: float, cutoff: float) -> Floats:
     """At the common multiple of both rates, with the middle moved by that fraction of an input sample."""
     from scipy import special
 
@@ -32,14 +33,18 @@ def _taps(ratio: Fraction, middle: int, fraction: float) -> Floats:
     count = -(-(2 * middle + 1) // up) * up
     places = ((np.arange(count) - middle) / up + fraction) / max(float(ratio), 1)
     inside = np.maximum(1 - (places / HALF_LENGTH) ** 2, 0)
-    taps = np.sinc(CUTOFF * places) * special.i0(KAISER_BETA * np.sqrt(inside)) * (np.abs(places) <= HALF_LENGTH)
+    taps = np.sinc(cutoff * places) * special.i0(KAISER_BETA * np.sqrt(inside)) * (np.abs(places) <= HALF_LENGTH)
     # Each phase passes an offset exactly, or a large one would leave a ripple.
     phases = taps.reshape(-1, up)
     return floats((phases / phases.sum(axis=0)).ravel())
 
 
-def interpolated(samples: Samples, first: float, step: float, count: int) -> Floats:
-    """The values at the places `first + k·step`, counted in samples, without what the new rate cannot hold."""
+def interpolated(samples: Samples, first: float, step: float, count: int, cutoff: float = CUTOFF) -> Floats:
+    """Return the values at the places `first + k·step`, counted in samples, without what the new rate cannot hold.
+
+    `first` is −1 or more, and `step` within a factor of `LARGEST_TERM` of 1. `cutoff` is a share of the lower Nyquist
+    frequency.
+    """
     from scipy import signal
 
     ratio = whole_ratio(step)
@@ -49,18 +54,27 @@ def interpolated(samples: Samples, first: float, step: float, count: int) -> Flo
     middle = margin * up + -2 * margin * up % down  # So that an output falls on a chunk's first place.
     skipped = (middle + margin * up) // down
     # Mirrored ends keep an offset from ringing. On the way up, a slope carries on as well.
-    mirrored = np.pad(floats(samples), margin + 1, "reflect", reflect_type="even" if step > 1 else "odd")
-    drift = abs(step - float(ratio))
-    at_once = max(int(min(_AT_ONCE / max(step, 1), _MOST_DRIFT / (drift or 1e-30))) // up, 1) * up
+    mirrored = np.pad(floats(samples), margin + 2, "reflect", reflect_type="even" if ratio > 1 else "odd")
+
+    def by_whole_ratio(place: float, size: int) -> Floats:
+        place = round(place, 6)
+        base = math.floor(place)
+        chunk = mirrored[base + 2 : base + 2 * margin + math.ceil(size * step) + 3]
+        filtered = signal.upfirdn(_taps(ratio, middle, round(place - base, 6), cutoff), chunk, up, down)
+        return floats(filtered[skipped : skipped + size])
+
+    drift = step - float(ratio)
+    at_once = max(int(min(_AT_ONCE / max(step, 1), _MOST_DRIFT / (abs(drift) or 1e-30))) // up, 1) * up
     result = np.empty(count)
     for low in range(0, count, at_once):
         checkpoint(low / count)
         size = min(at_once, count - low)
-        place = round(first + low * step, 6)
-        base = math.floor(place)
-        chunk = mirrored[base + 1 : base + 2 * margin + math.ceil(size * step) + 2]
-        filtered = signal.upfirdn(_taps(ratio, middle, round(place - base, 6)), chunk, up, down)
-        result[low : low + size] = filtered[skipped : skipped + size]
+        values = by_whole_ratio(first + low * step, size)
+        if abs(drift) * size > _NO_DRIFT:
+            # These are on time at the chunk's start, and the next at its end. In between, their errors cancel.
+            at_end = by_whole_ratio(first + low * step + drift * size, size)
+            values += (at_end - values) * (np.arange(size) / size)
+        result[low : low + size] = values
     return result
 
 

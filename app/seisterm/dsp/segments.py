@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -23,16 +24,21 @@ def map_segments(trace: Trace, operation: Callable[[Samples], Samples], **change
     return trace.with_samples(result, **changes)
 
 
-def at_new_rate(trace: Trace, operation: Callable[[Samples], Samples], rate: float) -> Trace:
-    """The same for an operation that changes the rate, and leaves the first sample's time as it is."""
+def at_new_rate(trace: Trace, rate: float, origin: int, operation: Callable[[Segment, float], Segment]) -> Trace:
+    """Return the trace at another rate, with its samples on the grid that runs through the time `origin`.
+
+    `operation` gets each segment, and the grid's first place in it, counted in its samples.
+    """
     parts: list[Segment] = []
     free = trace.start
-    for number, (start, samples) in enumerate(trace.segments):
-        # After a short gap, the samples that the previous one's longer interval covers are passed over.
-        covered = max(math.ceil((free - start) * trace.rate / SECOND - 1e-3), 0)
-        if covered < len(samples):
-            start += elapsed(covered, trace.rate)
+    half = elapsed(1, trace.rate) // 2
+    for number, segment in enumerate(trace.segments):
+        # A place just before the first sample still counts. After a short gap, one may have been filled already.
+        earliest = max(segment.start - min(half, elapsed(1, rate) // 2), free - elapsed(1, rate) // 2)
+        first = origin + round(math.ceil((earliest - origin) * Fraction(rate) / SECOND) * SECOND / Fraction(rate))
+        place = (first - segment.start) * trace.rate / SECOND
+        if round(place) < len(segment.samples):
             with share_of(number, trace.gaps + 1):
-                parts.append(Segment(start, operation(samples[covered:])))
-            free = start + elapsed(len(parts[-1].samples), rate)
+                parts.append(operation(segment, place))
+            free = parts[-1].start + elapsed(len(parts[-1].samples), rate)
     return trace.with_segments(parts, rate=rate)

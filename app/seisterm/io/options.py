@@ -22,6 +22,7 @@ class ReadOptions:
     wrapped: bool | None = None  # Whether the columns of a text file are one series.
     use_gain: bool | None = None  # Whether to apply a gain that the header only offers.
     metadata: Path | None = None
+    epoch: str | None = None  # Which holds, where those of the metadata overlap and differ.
     channels: str | None = None  # Patterns, separated by commas.
     start: str | None = None  # UTC, or seconds from the earliest sample.
     end: str | None = None

@@ -62,12 +62,14 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
     warnings = (
         found.warnings + _offers(pieces, options) + _unused_options(pieces, traces, options) + _clock_jumps(traces)
     )
+    if options.unit:
+        traces = [replace(trace, is_unit_stated=True) for trace in traces]
     if options.metadata and traces:
         from seisterm.io.metadata.inventory import read_metadata
 
         metadata = read_metadata(options.metadata)
         found.sources.append(metadata.stamp)
-        traces, problems = described(traces, metadata, warnings)
+        traces, problems = described(traces, metadata, warnings, options.epoch)
         # A card also holds state-of-health channels, so it is an error only if no trace is described.
         if len(problems) == len(traces):
             raise SeistermError(problems[0])
@@ -125,14 +127,17 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def described(traces: Sequence[Trace], metadata: "Metadata", warnings: list[str]) -> tuple[list[Trace], list[str]]:
+def described(
+    traces: Sequence[Trace], metadata: "Metadata", warnings: list[str], epoch: str | None = None
+) -> tuple[list[Trace], list[str]]:
     """The traces with their responses, and the reason for each that the metadata does not describe."""
-    from seisterm.io.metadata.attaching import Choices, attached
+    from seisterm.io.metadata.attaching import attached
+    from seisterm.io.metadata.epoch_choice import Choices
 
     results, problems = [], []
     for trace in traces:
         try:
-            trace, doubts = attached(trace, metadata, Choices())
+            trace, doubts = attached(trace, metadata, Choices(epoch=epoch))
             warnings += doubts
         except CancelledError:
             raise

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from seisterm.core import units
+from seisterm.core.errors import SeistermError
 
 _PREFIXES = {None: "", "nano": "n", "micro": "u", "milli": "m", "centi": "c"}
 _WORDS: dict[str, str | Callable[[re.Match[str]], str]] = {
@@ -24,6 +25,43 @@ _WORDS: dict[str, str | Callable[[re.Match[str]], str]] = {
 
 
 _PRESSURES = {"hpa": 100.0, "mbar": 100.0, "kpa": 1000.0, "bar": 1e5}
+_FDSN_NAMES = {
+    ("s", 1e-3): "millisecond ms",
+    ("s", 1e-6): "microsecond us",
+    ("s", 1e-9): "nanosecond ns",
+    ("s", 60.0): "minute min",
+    ("s", 3600.0): "hour",
+    ("rad", 1e-6): "microradian urad",
+    ("rad", 1e-9): "nanoradian nrad",
+    ("deg", 1.0): "degree",
+    ("K", 1.0): "kelvin",
+    ("degC", 1.0): "celsius c",
+    ("cd", 1.0): "candela",
+    ("Pa", 100.0): "hectopascal millibar",
+    ("Pa", 1e3): "kilopascal",
+    ("Pa", 1e5): "bar",
+    ("A", 1.0): "ampere",
+    ("A", 1e-3): "milliamp ma",
+    ("Hz", 1.0): "hertz",
+    ("N", 1.0): "newton",
+    ("J", 1.0): "joule",
+    ("T", 1.0): "tesla",
+    ("T", 1e-9): "nanotesla nt",
+    ("strain", 1e-6): "microstrain",
+    ("W", 1.0): "watt",
+    ("W", 1e-3): "milliwatt mw",
+    **{(name, 1.0): name.lower() for name in ("ohm", "strain", "percent", *units.TALLIES)},
+}
+_FDSN_WORDS = {
+    **{word + "s": unit for unit, words in _FDSN_NAMES.items() for word in words.split() if len(word) > 2},
+    **{word: unit for unit, words in _FDSN_NAMES.items() for word in words.split()},
+    **{name.lower(): (name, 1.0) for name in units.OTHER_QUANTITIES},
+}
+_PURE_NUMBERS = {
+    **dict.fromkeys(("m/m", "cm/cm", "mm/mm", "um/um", "nm/nm", "m**3/m**3"), ("strain", 1.0)),
+    **dict.fromkeys(("number", "unitless"), (units.RATIO, 1.0)),
+    "%": ("percent", 1.0),
+}
 
 
 class Unit(NamedTuple):
@@ -41,3 +79,17 @@ def recognised(spelled: str | None) -> Unit | None:
     text = re.sub(r"\(([a-z]+(?:\*\*|\^)?\d?)\)", r"\1", text)
     found = units.recognise(text)
     return Unit(*found) if found and found[0] != units.UNKNOWN else None
+
+
+def in_metadata(spelled: str | None) -> Unit | None:
+    """Return the unit for any name on the FDSN's list for StationXML, or for one that `recognised` knows."""
+    text = (spelled or "").partition(" - ")[0].strip().lower().replace(" ", "")
+    if text in _PURE_NUMBERS:
+        return Unit(*_PURE_NUMBERS[text])
+    if unit := recognised(spelled):
+        return unit
+    text = re.sub(r"/\(([a-z]+(?:\*\*\d)?)\*([a-z]+)\)", r"/\1/\2", text)
+    try:
+        return Unit(*units.parse_with(text, _FDSN_WORDS)) if text != units.UNKNOWN else None
+    except SeistermError:
+        return None

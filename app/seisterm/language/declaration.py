@@ -26,6 +26,8 @@ class Command:
     window: Literal["view", "marks"] | None = None
     needs_traces: bool = True
     reads_files: bool = False
+    needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
+    calibrates: bool = False  # Whether it measures the sensor, and so gets the traces without any filter's work.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
 

@@ -107,3 +107,22 @@ def evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callabl
             with np.errstate(all="ignore"):
                 stack.append(_apply(node, operands, warn))
     return stack[0]
+
+
+def is_linear(tree: Node) -> bool:
+    """Return whether the formula is a sum of traces times constants, plus a constant."""
+    # For each part: 0 if it is constant in time, 1 if it is linear in the traces, and 2 otherwise.
+    degrees: list[int] = []
+    for node in in_order(tree):
+        operands = [degrees.pop() for _ in node.operands][::-1]
+        if node.kind in ("trace", "t"):
+            degrees.append(1)
+        elif node.kind in _REDUCTIONS and len(operands) == 1:
+            degrees.append(0)
+        elif node.kind in ("+", "-", "negate"):
+            degrees.append(max(operands))
+        elif node.kind == "*" or (node.kind == "/" and not operands[1]):
+            degrees.append(min(sum(operands), 2))
+        else:
+            degrees.append(2 if any(operands) else 0)
+    return degrees[0] == 1

@@ -41,6 +41,7 @@ class Parameter:
     aliases: tuple[str, ...] = ()
     only_when: tuple[str, tuple[str, ...]] | None = None  # Another parameter, and its values that call for this one.
     positional: bool = True
+    is_bare: bool = False  # Whether a recipe spells it without its name, although it has a default.
     shrinks: Shrinking | None = None
 
     @property
@@ -337,3 +338,6 @@ TO = Moment("to", "End of the window, not included", None, aliases=("t2",), posi
 OVERWRITE = Flag("overwrite", "Replace the file if it exists", False, positional=False)
 OUT = FilePath("out", "CSV file to write the numbers to", None, positional=False)
 CORRECTED = Flag("corrected", "Correct for the response, where one is attached", True, positional=False)
+EPOCH = Parameter(
+    "epoch", "Which holds where epochs overlap and differ: 1, 2, or its first day", None, positional=False
+)

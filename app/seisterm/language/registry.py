@@ -53,6 +53,8 @@ def command(
     positional_window: bool = False,
     needs_traces: bool = True,
     reads_files: bool = False,
+    needs_originals: bool = False,
+    calibrates: bool = False,
     own_screen: bool = False,
     preview: Callable[..., Chart] | None = None,
 ) -> Callable[[Function], Function]:
@@ -84,6 +86,8 @@ def command(
             window=window,
             needs_traces=needs_traces,
             reads_files=reads_files,
+            needs_originals=needs_originals,
+            calibrates=calibrates,
             own_screen=own_screen,
             preview=preview,
         )

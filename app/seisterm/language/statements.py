@@ -23,7 +23,7 @@ def spell(command: Command, texts: Mapping[str, str]) -> str:
     parts, in_order = [command.name], True
     for parameter in command.parameters:
         given = parameter.name in texts
-        in_order &= given and parameter.default is REQUIRED and parameter.positional
+        in_order &= given and (parameter.default is REQUIRED or parameter.is_bare) and parameter.positional
         if given:
             parts.append(("" if in_order else f"{parameter.name}=") + quote(texts[parameter.name]))
     return " ".join(parts)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seisterm.core.common_time import in_common
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.dsp import spectra
+from seisterm.dsp.common_time import in_common
 from seisterm.language.parameters import Length
 from seisterm.session.context import Context
 
@@ -49,7 +49,7 @@ def pick_shifts(context: Context, traces: Mapping[str, Trace]) -> dict[str, int]
 
 def in_step(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:
     """Traces already cut to the window, sample by sample."""
-    return in_common(traces, context.warn, pick_shifts(context, traces))
+    return in_common(traces, pick_shifts(context, traces))
 
 
 def paired(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:

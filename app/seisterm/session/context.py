@@ -16,8 +16,10 @@ from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
+from seisterm.dsp.equalising import with_one_response
 from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
+from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
@@ -47,6 +49,8 @@ class Context:
     texts: Mapping[str, str] = field(default_factory=dict)  # The call's parameters, as the history spells them.
     messages: list[Message] = field(default_factory=list)
     sources: list[Stamp] = field(default_factory=list)  # The files that a step has read.
+    # For a calibration: the filters and the like that its traces are taken without, in short, by the traces' keys.
+    left_out: Mapping[int, Sequence[str]] | None = None
 
     @cached_property
     def usage(self) -> Usage:
@@ -86,9 +90,12 @@ class Context:
         return [trace.part(span) for trace, span in spans if span.stop > span.start]
 
     def windowed(self, trace: Trace) -> Trace:
-        """The trace cut to the window, and in memory."""
+        """Return the trace cut to the window, and in memory. For an analysis that corrects, it has one response."""
         span = self.span(trace)
-        return (trace if span.stop - span.start == len(trace.samples) else trace.part(span)).loaded()
+        part = (trace if span.stop - span.start == len(trace.samples) else trace.part(span)).loaded()
+        if part.installations and self.texts.get(CORRECTED.name) == CORRECTED.spell(True):
+            return with_one_response(part)
+        return part
 
     def in_window(self, trace: Trace) -> Trace:
         """The same for a command that reads a part at a time. An archive's samples stay in their files."""
@@ -102,7 +109,9 @@ class Context:
         return {name: trace.loaded() for name, trace in traces.items()}
 
     def say(self, text: str) -> None:
-        self.messages.append(Message(text))
+        """Add a note, which asks for no action. Each is said once."""
+        if (message := Message(text)) not in self.messages:
+            self.messages.append(message)
 
     def warn(self, *texts: str) -> None:
         """Each is said once."""
@@ -114,7 +123,7 @@ class Context:
         """Whatever is doubtful about it is said again."""
         if trace.response:
             self.usage.add_response(trace, trace.response)
-            self.warn(*trace.response.warnings)
+            self.warn(*trace.response.doubts)
 
     def expect_one_station(self, traces: Mapping[str, Trace]) -> None:
         """For components that are taken as one sensor's."""

@@ -1,37 +1,31 @@
 """Puts a trace's response to use in a command, and says what is doubtful about that."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
+from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.installations import by_installation, rejoined, responses_of
 from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
+from seisterm.core.time import iso
 from seisterm.core.trace import Trace, floats
-from seisterm.dsp.correction import TAPER, Correction, default_band, is_motion, removed
+from seisterm.dsp.correction import Correction, default_band, is_motion, pass_band_level, removed
 from seisterm.dsp.deconvolution import Band
-from seisterm.dsp.pass_band import pass_band, peak_band
 from seisterm.session.context import Context
 
-# How far the pass band's level may lie from the sensitivity. Sound metadata is often 15% off, by stating it at 0.02 Hz.
-_NEGLIGIBLE = 0.05
-_RIPPLE = 0.2
-_NOT_FLAT = 3.0  # A factor.
+_FLAT = 0.01  # What is left of a response that departs no further from 1 is not worth keeping.
+_PASSES_OFFSET = 0.2  # How near the gain at 0 Hz is to the sensitivity, if it does.
+_NEARLY_STILL = 1e-9  # Hz.
 
 
-def correction_for(
-    context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None, band: Band | None = None
-) -> Correction:
-    """`band` is the one that will be passed, for a correction in time."""
+def correction_for(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> Correction:
+    """Return what stands between the samples and the unit, and note the response in the result's basis."""
     correction = Correction.of(name, trace, corrected, unit)
-    if response := correction.response:
+    if correction.response:
         context.uses_response(trace)
-        low, high = (band[1], band[2]) if band else (math.inf, USABLE_SHARE * trace.rate)
-        if response.band and (low < response.band[0] or high > response.band[1]):
-            known = f"{brief(response.band[0])} to {brief(response.band[1])} Hz"
-            context.warn(f"{name}'s response is known only from {known}, and the result reaches beyond that")
     return correction
 
 
@@ -50,16 +44,6 @@ def corrections(context: Context, traces: Mapping[str, Trace], corrected: bool) 
     return found
 
 
-def _peak_is_tapered(trace: Trace, taper: float) -> bool:
-    """As in a triggered record, whose shaking may begin at once."""
-    ends = int(taper * len(trace.samples))
-    if trace.gaps or not 0 < 2 * ends < len(trace.samples):
-        return False
-    mean = trace.samples.mean(dtype=np.float64)
-    whole, inner = (max(part.max() - mean, mean - part.min()) for part in (trace.samples, trace.samples[ends:-ends]))
-    return bool(whole > 1.5 * inner)
-
-
 def _below_stop_band(context: Context, name: str, band: Band, stop: float) -> Band:
     """Dividing by next to nothing would turn the digitizer's own noise into a huge signal."""
     if band[3] <= stop:
@@ -71,65 +55,97 @@ def _below_stop_band(context: Context, name: str, band: Band, stop: float) -> Ba
     top = 0.9 * stop
     if top < band[1]:
         raise ParameterError("band", f"{reason}; choose a band below that")
-    context.warn(f"{reason}, so the band ends at {brief(top, 3)} Hz")
+    context.say(f"{reason}, so the band ends at {brief(top, 3)} Hz")
     return band[0], band[1], top, stop
 
 
 def without_response(
-    context: Context, name: str, trace: Trace, unit: str | None, band: Band, taper: float = TAPER
+    context: Context, name: str, trace: Trace, unit: str | None, band: Band, taper: float | None = None
 ) -> Trace:
-    correction = correction_for(context, name, trace, True, unit, band)
-    if trace.response:
-        band = _below_stop_band(context, name, band, trace.response.stop_band)
-    if _peak_is_tapered(trace, taper):
-        context.warn(
-            f"{name}'s largest swing lies in the {100 * taper:g}% at an end that is tapered, and comes out too small; "
-            "use `correct` with taper=0, or `correct gain`"
-        )
+    """Return a trace that has one response, or none, in that unit and band. None stands for the sensor's own unit."""
+    correction = correction_for(context, name, trace, True, unit)
+    if response := trace.response:
+        band = _below_stop_band(context, name, band, response.stop_band)
+        if response.band and (band[1] < response.band[0] or band[2] > response.band[1]):
+            known = f"{brief(response.band[0])} to {brief(response.band[1])} Hz"
+            context.warn(f"{name}'s response is known only from {known}; keep the band within that")
     return removed(trace, correction, band, taper)
 
 
+def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
+    """Return the trace's parts between changes of its sensor. Either all have a response, or none has."""
+    parts = by_installation(trace) if trace.response is None and responses_of(trace) else [trace]
+    if len(parts) > 1 and (bare := next((part for part in parts if part.response is None), None)):
+        raise SeistermError(f"{name} has no response from {iso(bare.start)}; cut it there, or attach one with `sensor`")
+    return parts
+
+
+def _whole_segments(trace: Trace, span: slice) -> slice:
+    """Return the span widened to the gaps on either side, or to the trace's ends."""
+    first = trace.offsets[np.searchsorted(trace.offsets, span.start, "right") - 1]
+    return slice(int(first), int(trace.offsets[np.searchsorted(trace.offsets, span.stop)]))
+
+
 def in_time(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> tuple[Trace, str]:
-    """The trace in the window, corrected beforehand if it has a response, and a line that says so."""
-    part = context.windowed(trace)
-    if not (corrected and trace.response):
-        return part, f"{name} is {trace.id} in {trace.unit}"
-    band = default_band(trace)
-    result = without_response(context, name, trace, unit, band)
-    words = f"{name} is {trace.id}, corrected to {result.unit} from {brief(band[1])} to {brief(band[2])} Hz"
-    return context.windowed(result), f"{words}; `correct` takes another band"
+    """Return the trace in the window, corrected beforehand if it has a response, and a line that says so."""
+    span = context.span(trace)
+    if not (corrected and responses_of(trace.part(span))):
+        return trace.part(span).loaded(), f"{name} is {trace.id} in {trace.unit}"
+    around = trace.part(span if trace.stored else _whole_segments(trace, span)).loaded()
+    parts = parts_with_responses(name, around)
+    bands = list(map(default_band, parts))
+    done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
+    result = rejoined(around, done)
+    passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
+    inside = result.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
+    return result.part(
+        inside
+    ), f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
 
 
-def _as_gain(context: Context, name: str, trace: Trace, response: Response) -> Response:
-    """The response as used by its sensitivity alone, which is right only where it is flat and just that high."""
-    used = replace(response, description=f"gain of the {response.description}")
-    if response.sensor:  # Its gain is that of its pass band by definition.
-        return used
-    highest = USABLE_SHARE * trace.recorded_rate
-    band = pass_band(response.at, highest) or peak_band(response.at, highest)
-    ratio = band.gain / abs(response.sensitivity) if band else math.inf
-    if not band or not 1 / _NOT_FLAT < ratio < _NOT_FLAT:
-        raise SeistermError(
-            f"{name}'s response is not flat in {response.input_unit} where its sensitivity is stated, so the gain "
-            "alone would be wrong; use `correct velocity`, `correct acceleration` or `correct displacement`"
-        )
-    if abs(ratio - 1) <= _NEGLIGIBLE:
-        return used
-    departure = f"{abs(ratio - 1):.0%} too {'large' if ratio > 1 else 'small'}"
-    departure += f" from {brief(band.low, 2)} to {brief(band.high, 2)} Hz"
-    remark = f"{trace.id}: the gain is stated off the level of the pass band, so `correct gain` is about {departure}"
-    used = replace(used, description=f"{used.description}, about {departure}")
-    if abs(ratio - 1) <= _RIPPLE:
-        context.say(remark)
-        return used
-    context.warn(remark)
-    return used.upset(remark)
+def is_static(response: Response) -> bool:
+    """Return whether the sensor's level means something, as a thermometer's or a tiltmeter's does."""
+    if response.polynomial:
+        return True
+    if response.input_unit in (units.VELOCITY, units.ACCELERATION):
+        return False
+    return bool(abs(response.at(floats([_NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
 
 
-def by_sensitivity(context: Context, name: str, trace: Trace) -> Trace:
-    assert trace.response
-    unit = Correction.of(name, trace).unit
+def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
+    """Return the sensor's quantity; or only its changes, if the samples have lost the level at which they were read."""
+    series = Polynomial(response.polynomial)
+    samples = floats(trace.samples)
+    as_read = trace.original or trace
+    if as_read.has_samples_in(trace.start, trace.end):
+        as_read = as_read.part(as_read.span(trace.start, trace.end))
+    counts = floats(as_read.loaded().samples)
+    level = counts.mean()
+    has_level = trace.unit == response.output_unit and abs(samples.mean() - level) <= counts.std() + 1e-9 * abs(level)
+    values = series(samples) if has_level else samples * series.deriv()(level)
+    return trace.with_samples(values, unit=unit, response=None, removed=(*trace.removed, response))
+
+
+def by_gain(context: Context, name: str, trace: Trace) -> Trace:
+    """Return the trace divided by the level of its response's pass band. It keeps the rest of the response."""
+    response = trace.response
+    assert response
+    unit = response.unit_behind(trace.unit) or Correction.of(name, trace).unit
     context.uses_response(trace)
-    used = _as_gain(context, name, trace, trace.response)
-    samples = floats(trace.samples) / used.sensitivity
-    return trace.with_samples(samples, unit=unit, response=None, removed=(*trace.removed, used))
+    if response.polynomial:
+        return _by_polynomial(trace, response, unit)
+    level = pass_band_level(response, trace.recorded_rate)
+    if level is None:
+        raise SeistermError(
+            f"{name}'s response is nowhere flat in {response.input_unit}, so the gain alone would be wrong; "
+            "use `correct velocity`, `correct acceleration` or `correct displacement`"
+        )
+    used = replace(response.gain_alone(level), sensor=response.sensor)
+    if level != response.sensitivity:
+        context.say(f"{name} is divided by the level of its pass band, {used.gain_words}, not the stated sensitivity")
+    rest = response.remainder(level)
+    highest = min(USABLE_SHARE * trace.rate, response.stop_band)
+    is_flat = np.allclose(rest.at(np.geomspace(highest / 1e5, highest, 50)), 1, rtol=0, atol=_FLAT)
+    return trace.with_samples(
+        floats(trace.samples) / level, unit=unit, response=None if is_flat else rest, removed=(*trace.removed, used)
+    )

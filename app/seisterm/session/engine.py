@@ -21,7 +21,8 @@ from seisterm.session.binding import Call, bind
 from seisterm.session.context import Context, Edit
 from seisterm.session.history import History, State, Step
 from seisterm.session.lineage import noted
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Outcome, warnings_kept
+from seisterm.session.unshaped import without_shaping
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -61,15 +62,21 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
 def perform_command(state: State, command: Command, texts: Mapping[str, str]) -> Outcome:
     """`texts` are the values as they would be typed, by the names of the parameters."""
     checkpoint()
-    call = bind(command, texts, state)
-    context = Context(state, call.targets, call.window, call.texts)
+    seen, left_out = without_shaping(state, rerun) if command.calibrates else (state, None)
+    call = bind(command, texts, seen)
+    context = Context(seen, call.targets, call.window, call.texts, left_out=left_out)
     context.warn(*call.warnings)
     # Commands check their results, and say what is wrong in their own words.
-    with np.errstate(all="ignore"), kept_files.guarding_too(state.history), reading_warnings(context.warn):
+    with (
+        np.errstate(all="ignore"),
+        kept_files.guarding_too(state.history),
+        reading_warnings(context.warn),
+        warnings_kept(context.messages),
+    ):
         result = command.function(context, **call.arguments)
     if isinstance(result, Report):
         result = context.grounded(result)
-    outcome = _outcome_of(result, call, context)
+    outcome = _outcome_of(result, call, replace(context, state=state))
     after = outcome.state
     if outcome.reports and not isinstance(result, Outcome):
         # It needs every kind of result, which the first picture should not wait for.
@@ -99,7 +106,8 @@ def execute(state: State, script: str, source: str = "") -> Outcome:
     """A whole script, up to a `quit`. On an error the caller still holds `state`, unchanged."""
     total = Outcome(state)
     for statement in statements(script):
-        total = total.then(perform_from(total.state, statement, source))
+        with warnings_kept(total.messages):
+            total = total.then(perform_from(total.state, statement, source))
         if total.quits:
             break
     return total

@@ -1,26 +1,26 @@
 """Notes a step on each trace that it changed, and carries out its declared effect on the response and the header."""
 
 from dataclasses import replace
+from functools import partial
 
 from seisterm.core import units
 from seisterm.core.header import Header
+from seisterm.core.installations import with_responses
 from seisterm.core.trace import Applied, Trace
+from seisterm.dsp.correction import gain_alone
 from seisterm.language.effects import Effect
 from seisterm.session.binding import Call
 from seisterm.session.workspace import Workspace
 
 
-def _with_response_after(trace: Trace, effect: Effect, call: Call) -> Trace:
-    if trace.response is None:
-        return trace
+def _with_response_after(earlier: Trace | None, trace: Trace, effect: Effect, call: Call) -> Trace:
+    if trace.installations and (trace.time_reversed or trace.retimed):
+        # The samples have left the times at which the sensor was changed, so only what held throughout is known.
+        trace = replace(trace, installations=())
     if effect.response == "dropped":
-        return replace(trace, response=None)
-    if effect.casts_doubt(call.texts):
-        reason = (
-            f"{trace.id} went through `{call.command.name}` after its response was attached, so that may no longer "
-            "describe it; `correct` first, or if it still holds, attach it again"
-        )
-        return replace(trace, response=trace.response.upset(reason))
+        return with_responses(trace, lambda _: None)
+    if effect.leaves_only_gain(call.texts):
+        return with_responses(trace, partial(gain_alone, (earlier or trace).recorded_rate))
     return trace
 
 
@@ -37,7 +37,7 @@ def _header_after(earlier: Trace | None, trace: Trace, effect: Effect, call: Cal
     may_have_changed = trace.unit == units.UNKNOWN and effect.unit and trace.samples is not earlier.samples
     if trace.unit != earlier.unit or may_have_changed:
         return trace.header.converted()
-    if effect.response in ("dropped", "removed") or effect.casts_doubt(call.texts):
+    if effect.response in ("dropped", "removed", "adapted") or effect.leaves_only_gain(call.texts):
         return trace.header.amplified()
     return trace.header
 
@@ -49,12 +49,12 @@ def noted(before: Workspace, after: Workspace, call: Call, line: str) -> Workspa
     if just_read or not changed:
         return after
     # Of an operation that declares nothing, the least is assumed.
-    effect = call.command.effect or Effect(call.command.name, response="doubted")
+    effect = call.command.effect or Effect(call.command.name, response="gain")
     number = 1 + max((trace.steps[-1].number for trace in before.traces if trace.steps), default=0)
     step = Applied(number, line, effect.label(call.texts))
     return after.replacing(
         replace(
-            _with_response_after(trace, effect, call),
+            _with_response_after(earlier.get(trace.key), trace, effect, call),
             steps=(*trace.steps, step),
             header=_header_after(earlier.get(trace.key) or _twin(trace, before), trace, effect, call),
         )

@@ -1,6 +1,6 @@
 """Goes through a trace of any length, a few hours at a time, and keeps only each section's smoothed density."""
 
-from functools import partial
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ def _firsts(trace: Trace, length: int, step: int) -> Integers:
     return np.concatenate(ranges)
 
 
-def _levels(trace: Trace, method: SmoothedDensity, gains: Floats, firsts: Integers) -> Floats:
+def _levels(method: SmoothedDensity, trace: Trace, gains: Floats, firsts: Integers) -> Floats:
     """NaN for a section without a density."""
     levels = np.full((len(firsts), len(method.periods)), np.nan)
     span = slice(int(firsts[0]), int(firsts[-1]) + method.length)
@@ -51,25 +51,35 @@ def _levels(trace: Trace, method: SmoothedDensity, gains: Floats, firsts: Intege
     return levels
 
 
-def survey(name: str, trace: Trace, length: int, overlap: float, correction: Correction) -> NoiseSurvey:
-    """`length` is in samples. The trace may be in an archive."""
+def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, overlap: float) -> NoiseSurvey:
+    """Return the levels of a trace's parts, each with its own correction, in sections of so many samples.
+
+    The trace may be in an archive.
+    """
+    rate = parts[0][0].rate
     if length < _FEWEST_SAMPLES:
         raise ParameterError("length", f"a section holds only {length} of {name}'s samples; it needs {_FEWEST_SAMPLES}")
     step = max(round(length * (1 - overlap)), 1)
-    firsts = _firsts(trace, length, step)
-    if not len(firsts):
-        longest = duration(elapsed(int(np.diff(trace.offsets).max()), trace.rate))
+    firsts = [_firsts(part, length, step) for part, _ in parts]
+    if not any(map(len, firsts)):
+        longest = duration(elapsed(max(int(np.diff(part.offsets).max()) for part, _ in parts), rate))
+        between = " between gaps" if len(parts) > 1 or parts[0][0].gaps else ""
         raise ParameterError(
             "length",
-            f"the record is too short: {name} has {longest}{' between gaps' * bool(trace.gaps)}, and a section takes "
-            f"{duration(elapsed(length, trace.rate))}; lower length=, or give more data",
+            f"the record is too short: {name} has {longest}{between}, and a section takes "
+            f"{duration(elapsed(length, rate))}; lower length=, or give more data",
         )
-    method = SmoothedDensity(length, trace.rate)
-    memory.require(len(firsts) * len(method.periods), "raise length=, or lower overlap=", bytes_each=40)
+    method = SmoothedDensity(length, rate)
+    memory.require(sum(map(len, firsts)) * len(method.periods), "raise length=, or lower overlap=", bytes_each=40)
     memory.require(length, "lower length=", bytes_each=100)
-    gains = 20 * np.log10(correction.gain(method.frequencies))
-    batches = np.split(firsts, np.flatnonzero(np.diff(firsts // _AT_ONCE)) + 1)
-    levels = np.concatenate(list(in_parallel(partial(_levels, trace, method, gains), batches)))
+    batches = []
+    for (part, correction), own in zip(parts, firsts, strict=True):
+        gains = 20 * np.log10(correction.gain(method.frequencies))
+        batches += [
+            (part, gains, each) for each in np.split(own, np.flatnonzero(np.diff(own // _AT_ONCE)) + 1) if len(each)
+        ]
+    levels = np.concatenate(list(in_parallel(lambda batch: _levels(method, *batch), batches)))
+    starts = np.concatenate([part.times(each) for part, _, each in batches])
     has_level = np.isfinite(levels)
     rows = has_level.any(axis=1)
     if not rows.any():
@@ -77,9 +87,9 @@ def survey(name: str, trace: Trace, length: int, overlap: float, correction: Cor
     columns = has_level[rows].all(axis=0)
     return NoiseSurvey(
         periods=method.periods[columns],
-        starts=trace.times(firsts[rows]),
-        length=elapsed(length, trace.rate),
-        step=elapsed(step, trace.rate),
+        starts=starts[rows],
+        length=elapsed(length, rate),
+        step=elapsed(step, rate),
         levels=floats(levels[rows][:, columns]),
         part_length=method.part_length,
         unused=int((~rows).sum()),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from seisterm.core.errors import warnings_before
 from seisterm.results.reports import Report
 from seisterm.results.requests import Quit, Request
 from seisterm.session.history import State
@@ -34,3 +37,15 @@ class Outcome:
             self.reports + later.reports,
             self.requests + later.requests,
         )
+
+
+@contextmanager
+def warnings_kept(messages: Sequence[Message]) -> Iterator[None]:
+    """Let an error inside carry the warnings among these messages, as notes, before any that it has."""
+    try:
+        yield
+    except Exception as error:
+        earlier = [message.text for message in messages if message.warning]
+        if earlier:
+            error.__notes__ = list(dict.fromkeys([*earlier, *warnings_before(error)]))
+        raise

@@ -6,10 +6,46 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import printable
 from seisterm.io.decoding import read_small
+from seisterm.io.metadata import saved_sensors
+from seisterm.language.statements import read_statement, spell
+from seisterm.language.syntax import statements
 from seisterm.session.history import History
 
-VERSION = 1
+VERSION = 2
 _HEADER = re.compile(r"\s*#\s*seisterm recipe (\d{1,6})\b", re.IGNORECASE)
+# What these names stood for in version 1.
+_MODELS_MEANT = {"sts-2": "STS-2-gen3", "le-3dlite": "LE-3Dlite-MkII"}
+_USUAL_TAPER = "0.025"
+
+
+def from_version_1(line: str) -> str:
+    """Return a statement of version 1 as it is spelled today, so that it does what it did.
+
+    A line that Seisterm wrote ends with its traces, and has every default spelled out.
+    """
+    try:
+        command, texts = read_statement(line)
+    except SeistermError:  # Running it will say what is wrong.
+        return line
+    changed = dict(texts)
+    if command.name in ("butterworth", "bessel", "fir") and "on" in texts and texts.keys() & {"order", "compensate"}:
+        changed.setdefault("start", "rest")
+    elif command.name == "correct" and "on" in texts and texts.get("taper") == _USUAL_TAPER:
+        del changed["taper"]
+    elif command.name in ("sensor", "export-sensor") and texts.get("name", "").lower() in _MODELS_MEANT:
+        saved = {named.name.lower() for named in saved_sensors.listing()[0]}
+        if texts["name"].lower() not in saved:
+            changed["name"] = _MODELS_MEANT[texts["name"].lower()]
+    return line if changed == texts else spell(command, changed)
+
+
+def _migrated(script: str) -> str:
+    """Return a recipe of version 1 as one of today, with each statement still on its line."""
+    lines = re.split(r"\r\n|\r|\n", script)
+    for number, line in enumerate(lines):
+        if found := statements(line, lenient=True):
+            lines[number] = "; ".join(from_version_1(statement.text) for statement in found)
+    return "\n".join(lines)
 
 
 def as_recipe(lines: list[str], comments: list[str]) -> str:
@@ -21,10 +57,10 @@ def from_history(history: History) -> str:
 
 
 def load(path: Path) -> str:
-    """A recipe written by hand needs no header."""
+    """Return the recipe's commands. One that was written by hand needs no header, and is then of this version."""
     text = read_small(path, "recipe", signature=b"# seisterm recipe ")
     if (header := _HEADER.match(text)) and int(header[1]) > VERSION:
         raise SeistermError(
             f"{path} is a version {header[1]} recipe; this Seisterm reads up to {VERSION}, so upgrade it"
         )
-    return text
+    return _migrated(text) if header and int(header[1]) == 1 else text

@@ -22,7 +22,7 @@ class _Use(NamedTuple):
 
 
 def used_response(trace: str, response: Response) -> UsedResponse:
-    details = "" if response.sensor else f", {response.gain_words}"
+    details = "" if response.sensor or response.is_remainder else f", {response.gain_words}"
     if response.band:
         details += f", known from {brief(response.band[0])} to {brief(response.band[1])} Hz"
     if math.isfinite(response.stop_band):
@@ -71,7 +71,7 @@ class Usage:
     @property
     def warnings(self) -> list[str]:
         """What is doubtful about those responses."""
-        return list(dict.fromkeys(warning for _, response in self.responses for warning in response.warnings))
+        return list(dict.fromkeys(warning for _, response in self.responses for warning in response.doubts))
 
     def basis(self, warnings: Sequence[str]) -> Basis:
         if not self._uses:

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seisterm.core.errors import CancelledError, SeistermError, explain
+from seisterm.core.errors import CancelledError, SeistermError, explain, warnings_before
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import input_name, name_of
 from seisterm.render import envelope
@@ -129,6 +129,8 @@ class Workbench:
             self.say(message.text, Role.WARNING if message.warning else Role.GOOD)
 
     def fail(self, error: Exception) -> None:
+        for warning in warnings_before(error):
+            self.say(warning, Role.WARNING)
         self.say(explain(error), Role.WARNING if isinstance(error, CancelledError) else Role.ERROR)
 
     def _warn_from_thread(self, text: str) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import ParameterError
+from seisterm.core.installations import require_one_response
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Floats, Trace, floats
@@ -21,6 +22,7 @@ from seisterm.runtime import atomic
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import for_trace
 from seisterm.session.context import Context
+from seisterm.session.corrections import parts_with_responses
 from seisterm.session.noise_levels import noise_correction
 from seisterm.session.noise_survey import NoiseSurvey, survey
 
@@ -106,11 +108,13 @@ def _against_models(found: NoiseSurvey, median: Floats, models: list[Curve]) -> 
 
 def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap: float, corrected: bool) -> Analysis:
     trace = context.in_window(whole)
-    correction = noise_correction(context, name, trace, corrected)
-    found = survey(name, trace, length.samples(trace.rate), overlap, correction)
+    parts = parts_with_responses(name, trace) if corrected else [trace]
+    corrections = [noise_correction(context, name, part, corrected) for part in parts]
+    if len({each.unit for each in corrections}) > 1:
+        require_one_response(name, trace)
+    correction = corrections[0]
+    found = survey(name, list(zip(parts, corrections, strict=True)), length.samples(trace.rate), overlap)
     count = len(found.starts)
-    if found.unused:
-        context.warn(f"{name}: {counted(found.unused, 'section')} left out, being constant or damaged")
     if count < _FEW_SECTIONS:
         context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
     histogram = _histogram(found.levels)
@@ -122,6 +126,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     covered = int(np.minimum(np.diff(found.starts), found.length).sum()) + found.length
     share = covered / (trace.end - trace.start)
     extent = f"{counted(count, 'section')} of {duration(found.length)}"
+    unused = f"; {found.unused:,} more are constant or damaged" if found.unused else ""
     return context.grounded(
         Analysis(
             title=f"Noise of {trace.id}",
@@ -129,7 +134,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
             columns=columns,
             facts=[
                 *_against_models(found, columns["median_db"], models),
-                f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}",
+                f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}{unused}",
             ],
             method=[
                 correction.words(name, trace),

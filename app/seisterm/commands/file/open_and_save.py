@@ -11,7 +11,7 @@ from seisterm.io import writing
 from seisterm.io.archive.index import survey
 from seisterm.io.live.origin import LiveOptions, Simulated
 from seisterm.io.options import TIME_UNITS, ReadOptions
-from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Number, Parameter
+from seisterm.language.parameters import EPOCH, OVERWRITE, Choice, FilePath, Flag, Number, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
 from seisterm.results.requests import StartLive
@@ -38,6 +38,7 @@ from seisterm.session.workspace import Workspace
     Choice("time-unit", "Unit of a text file's time column", None, choices=TIME_UNITS, positional=False),
     Flag("wrapped", "Whether a text file's columns are one series", None, positional=False),
     Flag("use-gain", "Apply the gain per count that the header offers", None, positional=False),
+    EPOCH,
     menu="File > Open",
     example="open quake.mseed3",
     aliases=("r", "read"),
@@ -62,6 +63,7 @@ def open_file(
     time_unit: str | None,
     wrapped: bool | None,
     use_gain: bool | None,
+    epoch: str | None,
 ) -> Workspace:
     """Read a file, a folder or an archive, and add its traces at the bottom."""
     options = ReadOptions(
@@ -74,6 +76,7 @@ def open_file(
         wrapped=wrapped,
         use_gain=use_gain,
         metadata=metadata,
+        epoch=epoch,
         channels=channels,
         start=start,
         end=end,
@@ -158,4 +161,4 @@ def save(context: Context, path: Path, overwrite: bool) -> None:
     context.warn(*notes)
     for trace in context.targets:
         for response in trace.removed:
-            context.warn(*response.warnings)
+            context.warn(*response.doubts)

@@ -1,15 +1,21 @@
 """Correct for Response."""
 
+from collections.abc import Mapping
+
 from seisterm.core.errors import SeistermError
+from seisterm.core.installations import rejoined
 from seisterm.core.text import brief, exact
 from seisterm.core.trace import Trace
-from seisterm.dsp.correction import MOTIONS, TAPER, Correction, default_band
+from seisterm.dsp.correction import MOTIONS, Correction, default_band
+from seisterm.dsp.deconvolution import USUAL_TAPER, Band, peaks_at_an_end
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Choice, Lettered, Number, Numbers
 from seisterm.language.registry import command
 from seisterm.session.context import Context
-from seisterm.session.corrections import by_sensitivity, without_response
+from seisterm.session.corrections import by_gain, is_static, parts_with_responses, without_response
 from seisterm.session.workspace import Workspace
+
+_WITH_BAND = ("output", ("own", *MOTIONS))
 
 
 class _Band(Numbers):
@@ -26,12 +32,35 @@ class _Band(Numbers):
                 )
 
 
+def _label(texts: Mapping[str, str]) -> str:
+    return f"correct {texts['output']}".removesuffix(" own")
+
+
+def _taper_with_band(trace: Trace, taper: float | None) -> float | None:
+    """Return the taper that was given, or else that of SAC and ObsPy, unless it would lower the largest swing."""
+    if taper is None and not any(peaks_at_an_end(samples) for _, samples in trace.segments):
+        return USUAL_TAPER
+    return taper
+
+
+def _require_work(name: str, trace: Trace, output: str) -> None:
+    """Refuse a trace that the correction would leave as it is."""
+    response = trace.response
+    if response and response.is_remainder and output == "gain":
+        raise SeistermError(f"{name} is in {trace.unit}, and its gain is removed already; `correct` removes the rest")
+    if response is None and not Correction.of(name, trace, True, MOTIONS.get(output)).changes:
+        advice = "it is corrected already" if trace.removed else "attach one with `sensor` or `metadata`"
+        raise SeistermError(f"{name} is in {trace.unit} and has no response to remove; {advice}")
+
+
 @command(
     "correct",
     Choice(
         "output",
-        "The ground motion wanted, or gain for the sensitivity alone",
-        choices=("velocity", "acceleration", "displacement", "gain"),
+        "The sensor's own quantity, a ground motion, or the gain alone",
+        "own",
+        choices=("own", "velocity", "acceleration", "displacement", "gain"),
+        is_bare=True,
     ),
     _Band(
         "band",
@@ -39,35 +68,38 @@ class _Band(Numbers):
         None,
         unit="Hz",
         least=0,
-        only_when=("output", tuple(MOTIONS)),
+        only_when=_WITH_BAND,
     ),
-    Number("taper", "The share tapered at each end", TAPER, least=0, most=0.5, only_when=("output", tuple(MOTIONS))),
+    Number("taper", "The share to taper at each end", None, least=0, most=0.5, only_when=_WITH_BAND),
     menu="Spectra > Correct for Response",
     example="correct velocity",
-    effect=Effect("correct {output}", response="removed", unit="that of the ground motion"),
+    effect=Effect(_label, response="removed", unit="that of the sensor's quantity"),
+    needs_originals=True,
 )
-def correct(
-    context: Context, output: str, band: tuple[float, float, float, float] | None, taper: float | None
-) -> Workspace:
-    """Remove the response, to give ground motion in SI units.
+def correct(context: Context, output: str, band: Band | None, taper: float | None) -> Workspace:
+    """Remove the response, to give ground motion or the sensor's own quantity in SI units.
 
-    Each segment loses its mean, is tapered by a quarter sine, and is divided by the response in the frequency domain,
-    with cosine flanks on the band and no water level. Without `band`, F2 is a tenth of the sensor's corner or two
-    cycles in the record, and F3 is 0.8 of Nyquist. `correct gain` only divides by the sensitivity, and is refused if
-    the response is not flat in its own unit.
+    Each segment loses its mean, and is divided by the response in the frequency domain, with cosine flanks on the band
+    and no water level. Without `band`, F2 is a tenth of the sensor's corner or two cycles in the record, F3 is 0.8 of
+    Nyquist, and the record is carried on beyond its ends by linear prediction, so that none of it is tapered. With
+    `band`, 2.5% at each end is tapered by a quarter sine, as in ObsPy, unless the largest swing lies there.
+    `correct gain` only divides by the level of the pass band, and the trace keeps the rest of its response. `correct`
+    alone does the same for a sensor whose level has a meaning, such as a tiltmeter, and applies a polynomial.
     """
+
+    def corrected(name: str, trace: Trace) -> Trace:
+        _require_work(name, trace, output)
+        response = trace.response
+        if output == "gain" or (output == "own" and band is None and response and is_static(response)):
+            return by_gain(context, name, trace)
+        if band:
+            return without_response(context, name, trace, MOTIONS.get(output), band, _taper_with_band(trace, taper))
+        passed = default_band(trace)
+        context.say(f"{name}: band={','.join(map(brief, passed))}")
+        return without_response(context, name, trace, MOTIONS.get(output), passed, taper)
 
     def apply(trace: Trace) -> Trace:
         name = context.letter(trace)
-        if not Correction.of(name, trace, True, MOTIONS.get(output)).changes:
-            raise SeistermError(
-                f"{name} is in {trace.unit} and has no response to remove; attach one with `sensor` or `metadata`"
-            )
-        if output == "gain":
-            return by_sensitivity(context, name, trace)
-        passed = band or default_band(trace)
-        if not band:
-            context.say(f"{name}: band={','.join(map(brief, passed))}")
-        return without_response(context, name, trace, MOTIONS[output], passed, taper or 0)
+        return rejoined(trace, [corrected(name, part) for part in parts_with_responses(name, trace)])
 
     return context.each(apply)

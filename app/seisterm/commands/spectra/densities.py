@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.core.common_time import require_one_rate
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief, counted
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp import spectra
+from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import MOTIONS
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Length
@@ -124,8 +124,8 @@ def psd(
     rate = require_one_rate(context.lettered)
     traces = {name: context.windowed(whole) for name, whole in context.lettered.items()}
     found = {
-        name: correction_for(context, name, whole, corrected, MOTIONS.get(motion or ""))
-        for name, whole in context.lettered.items()
+        name: correction_for(context, name, trace, corrected, MOTIONS.get(motion or ""))
+        for name, trace in traces.items()
     }
     grids = {name: sections_of(context, name, trace, length, overlap) for name, trace in traces.items()}
     sections = chosen_sections(context, traces, grids, choosing)

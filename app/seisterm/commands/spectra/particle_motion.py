@@ -6,6 +6,7 @@ import numpy as np
 
 from seisterm.core.components import is_horizontal, is_vertical, require_one_unit
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.installations import require_one_orientation
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Letter
@@ -61,6 +62,8 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
     if first == second:
         raise ParameterError("second", "particle motion needs two different traces")
     found = {name: in_time(context, name, context.workspace.find(name), corrected) for name in (first, second)}
+    for name, (trace, _) in found.items():
+        require_one_orientation(name, trace)
     traces = paired(context, {name: trace for name, (trace, _) in found.items()})
     unit, timing = require_one_unit(traces), traces[first]
     memory.require(len(timing.samples), "zoom in", bytes_each=80)

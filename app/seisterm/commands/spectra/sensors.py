@@ -11,6 +11,7 @@ from seisterm.core.response import Sensor
 from seisterm.core.text import brief
 from seisterm.core.trace import default_orientation
 from seisterm.io.metadata import saved_sensors, sensor_export
+from seisterm.io.metadata.attaching import remembered, require_true_counts
 from seisterm.io.metadata.saved_sensors import constants_of
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import OVERWRITE, FilePath, Number, Parameter
@@ -42,6 +43,7 @@ def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
     menu="Spectra > Attach Sensor",
     example="sensor STS-2-gen3 microvolts=1",
     effect=Effect("", response="replaced"),
+    needs_originals=True,
 )
 def sensor(context: Context, name: str | None, **given: Any) -> Edit:
     """Attach a velocity sensor as the traces' response.
@@ -64,8 +66,9 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
                 "microvolts",
                 f"{letter} is in {trace.unit}; {advice.get(trace.unit, 'a sensor is for a record in counts or V')}",
             )
+        require_true_counts(trace)
     context.say(f"Attached a {response.description}")
-    workspace = context.workspace.replacing(replace(trace, response=response) for trace in context.targets)
+    workspace = context.workspace.replacing(remembered(replace(trace, response=response)) for trace in context.targets)
     return Edit(workspace, context.view, as_typed(chosen) | {"on": ",".join(context.lettered)})
 
 

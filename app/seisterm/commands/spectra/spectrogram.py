@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.common_time import require_one_rate
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp import spectra, windows
+from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number

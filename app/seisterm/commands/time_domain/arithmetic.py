@@ -2,24 +2,27 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.common_time import in_common
 from seisterm.core.errors import FormulaError, SeistermError
+from seisterm.core.installations import rejoined, with_responses
 from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
+from seisterm.dsp.correction import gain_alone
 from seisterm.language import formula_syntax
 from seisterm.language.effects import Effect
-from seisterm.language.formula_evaluation import evaluate
+from seisterm.language.formula_evaluation import evaluate, is_linear
 from seisterm.language.parameters import Letter, Parameter
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.runtime import memory
 from seisterm.session.context import Context
+from seisterm.session.mixing import mixable
 from seisterm.session.workspace import Workspace
 
 
@@ -43,13 +46,27 @@ class _Expression(Parameter):
         return re.sub(r"\s", " ", text.strip())
 
 
+def _computed(context: Context, tree: formula_syntax.Node, traces: dict[str, Trace]) -> Trace:
+    """Return the formula's values, which may not all be finite, as a trace with the first one's header."""
+    shared, stretches = mixable(context, traces)
+    whole = {name: rejoined(trace, [stretch[name] for stretch in stretches]) for name, trace in shared.items()}
+    value, unit = evaluate(tree, whole, context.workspace.start, context.warn)
+    first = next(iter(whole.values()))
+    if unit != first.unit:
+        first = with_responses(first, lambda _: None)
+    elif not is_linear(tree):
+        first = with_responses(first, partial(gain_alone, first.recorded_rate))
+    samples = np.array(np.broadcast_to(value, len(first.samples)), dtype=np.float64)
+    return first.with_samples(samples, unit=unit or units.RATIO)
+
+
 @command(
     "formula",
     _Expression("expression", "Such as (A + B)/2 or hypot(B, C)"),
     Letter("into", "The trace to replace; a new one if left out", None),
     menu="Time Domain > Arithmetic",
     example="formula A*B-C",
-    effect=Effect("= {expression}", response="doubted", unit="that of the formula", changes=("rate", "times", "picks")),
+    effect=Effect("= {expression}", response="adapted", unit="that of the formula", changes=("rate", "times", "picks")),
     targets=False,
 )
 def formula(context: Context, expression: str, into: str | None) -> Workspace:
@@ -60,27 +77,27 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     Functions: abs, sqrt, exp, ln (or log), log10, sin, cos, tan, asin, acos, atan, atan2, hypot, sign, min, max, mean,
     rms, std. `min` and `max` of one trace give its extreme, and of several the extreme at each sample. Traces must
     share a rate; they are aligned by time, and the result covers what they have in common. Samples that are not finite
-    become gaps.
+    become gaps. Unlike responses are made alike first. A sum of multiples keeps the response, another result in the
+    traces' unit only its gain, and any other none.
     """
     workspace, tree = context.workspace, formula_syntax.parse(expression)
     traces = context.loaded(_operands(tree, workspace) or {into or "A": workspace.find(into or "A")})
     memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=24)
-    traces = in_common(traces, context.warn)
-    value, unit = evaluate(tree, traces, workspace.start, context.warn)
-    timing = next(iter(traces.values()))
-    samples = np.array(np.broadcast_to(value, len(timing.samples)), dtype=np.float64)
-    finite = np.isfinite(samples)
+    computed = _computed(context, tree, traces)
+    finite = np.isfinite(computed.samples)
     if not finite.any():
         raise SeistermError(f"{expression} is not a finite number at any sample")
     if not finite.all():
         context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
-    result = Trace(expression, timing.rate, samples, timing.starts, timing.offsets, unit or units.RATIO, timing.dated)
-    result = result.keeping(finite)
+    computed = computed.keeping(finite)
+    values = {name: getattr(computed, name) for name in ("rate", "samples", "starts", "offsets", "unit")}
+    result = workspace.find(into) if into else Trace(expression, **values, dated=computed.dated)
+    result = replace(result, **values).installed(
+        [each._replace(azimuth=result.azimuth, dip=result.dip) for each in computed.every_installation]
+    )
     if into is None:
         return workspace.appending([drawing_on(result, traces.values())])
-    changes = {name: getattr(result, name) for name in ("rate", "samples", "starts", "offsets", "unit")}
-    replaced = workspace.find(into)
-    if any(pick.polarity for pick in replaced.catalogue):
-        context.warn(f"a formula may turn {into} over, so its picks lose their polarity")
-        changes["catalogue"] = without_polarity(replaced.catalogue)
-    return workspace.replacing([drawing_on(replace(replaced, **changes), traces.values())])
+    if any(pick.polarity for pick in result.catalogue):
+        context.say(f"A formula may turn {into} over, so its picks lose their polarity")
+        result = replace(result, catalogue=without_polarity(result.catalogue))
+    return workspace.replacing([drawing_on(result, traces.values())])

@@ -30,7 +30,13 @@ def _integral_label(texts: Mapping[str, str]) -> str:
         "Time Domain > Integral > Three Point": {"method": "three-point"},
         "Time Domain > Integral > RC Method": {"method": "rc"},
     },
-    effect=Effect(_integral_label, response="kept", unit="that times s, except with `rc`"),
+    effect=Effect(
+        _integral_label,
+        response="kept",
+        unit="that times s, except with `rc`",
+        shapes=True,
+        only_when=("method", ("rc",)),
+    ),
     aliases=("int",),
 )
 def integrate(context: Context, method: str, time: float | None) -> Workspace:

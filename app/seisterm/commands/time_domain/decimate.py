@@ -1,7 +1,6 @@
 """Decimation."""
 
-from functools import partial
-
+from seisterm.core.trace import Segment, Trace, elapsed
 from seisterm.dsp import decimation
 from seisterm.dsp.segments import at_new_rate
 from seisterm.language.effects import Effect
@@ -18,7 +17,7 @@ from seisterm.session.workspace import Workspace
     menu="Time Domain > Decimation",
     example="decimate 4",
     effect=Effect(
-        "decimate {factor}", response="doubted", changes=("rate", "times"), only_when=("mode", ("max", "average"))
+        "decimate {factor}", response="gain", changes=("rate", "times"), only_when=("mode", ("max", "average"))
     ),
 )
 def decimate(context: Context, factor: int, mode: str) -> Workspace:
@@ -26,7 +25,17 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
 
     `antialias` first applies a zero-phase FIR low-pass, flat within 0.002% to 0.8 of the new Nyquist frequency and
     100 dB down from it on, with the ends mirrored. Of each block, `max` keeps the sample of largest magnitude,
-    `average` the mean of |x| and `none` the first. A block's time is that of its first sample.
+    `average` the mean of |x| and `none` the first. A block's time is that of its first sample. Traces of one rate
+    stay on one grid, which runs through the earliest one's start, so a later one may lose its first few samples.
     """
-    operation = partial(decimation.decimated, factor=factor, mode=mode)
-    return context.each(lambda trace: at_new_rate(trace, operation, trace.rate / factor))
+
+    def apply(trace: Trace) -> Trace:
+        def thinned(segment: Segment, place: float) -> Segment:
+            first = max(round(place), 0)
+            samples = decimation.decimated(segment.samples[first:], factor, mode)
+            return Segment(segment.start + elapsed(first, trace.rate), samples)
+
+        return at_new_rate(trace, trace.rate / factor, origins[trace.rate], thinned)
+
+    origins = {trace.rate: trace.start for trace in sorted(context.targets, key=lambda trace: -trace.start)}
+    return context.each(apply)

@@ -35,7 +35,7 @@ def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> i
     TIME_CONSTANT,
     menu="Time Domain > Math > Envelope STA",
     example="envelope 0.5",
-    effect=Effect("envelope {time} s", response="doubted"),
+    effect=Effect("envelope {time} s", response="gain"),
 )
 def envelope(context: Context, time: float) -> Workspace:
     """Short-term average of the magnitude.
@@ -50,7 +50,7 @@ def envelope(context: Context, time: float) -> Workspace:
     _LENGTH,
     menu="Time Domain > Math > Envelope STA max",
     example="envelope-max 0.5",
-    effect=Effect("max {time} s", response="doubted"),
+    effect=Effect("max {time} s", response="gain"),
 )
 def envelope_max(context: Context, time: float) -> Workspace:
     """Largest magnitude among the latest samples.
@@ -85,7 +85,7 @@ def log20(context: Context) -> Workspace:
     return context.each(apply)
 
 
-@command("cut-negative", menu="Time Domain > Math > Cut < Zero", effect=Effect("≥0", response="doubted"))
+@command("cut-negative", menu="Time Domain > Math > Cut < Zero", effect=Effect("≥0", response="gain"))
 def cut_negative(context: Context) -> Workspace:
     """Set negative samples to zero.
 

@@ -84,7 +84,7 @@ def _recursive(
     *_RECURSION,
     menu="Time Domain > Filters > IIR Butterworth",
     example="butterworth bandpass 1 8 zerophase=yes",
-    effect=Effect(partial(_band_label, ""), response="kept"),
+    effect=Effect(partial(_band_label, ""), response="kept", shapes=True),
     aliases={name: {"kind": kind} for name, kind in _SHORT_NAMES.items()},
     preview=partial(_recursive_gain, filters.butterworth),
 )
@@ -106,7 +106,7 @@ def butterworth(
     *_RECURSION,
     menu="Time Domain > Filters > IIR Bessel",
     example="bessel lowpass 5",
-    effect=Effect(partial(_band_label, "Bessel "), response="kept"),
+    effect=Effect(partial(_band_label, "Bessel "), response="kept", shapes=True),
     preview=partial(_recursive_gain, filters.bessel),
 )
 def bessel(
@@ -170,7 +170,7 @@ def _name_true_corners(context: Context, taps: Floats, corners: tuple[float, ...
     _START,
     menu="Time Domain > Filters > FIR",
     example="fir highpass 5",
-    effect=Effect(partial(_band_label, "FIR "), response="kept"),
+    effect=Effect(partial(_band_label, "FIR "), response="kept", shapes=True),
     preview=_fir_gain,
 )
 def fir(
@@ -219,7 +219,7 @@ def with_rc(context: Context, time: float, operation: Callable[[Samples, float],
     TIME_CONSTANT,
     menu="Time Domain > Filters > RC Low-pass",
     example="rc-lowpass 0.5",
-    effect=Effect("RC {time} s", response="kept"),
+    effect=Effect("RC {time} s", response="kept", shapes=True),
     preview=partial(_rc_gain, False),
 )
 def rc_lowpass(context: Context, time: float) -> Workspace:
@@ -235,7 +235,7 @@ def rc_lowpass(context: Context, time: float) -> Workspace:
     TIME_CONSTANT,
     menu="Time Domain > Filters > CR High-pass",
     example="cr-highpass 0.5",
-    effect=Effect("CR {time} s", response="kept"),
+    effect=Effect("CR {time} s", response="kept", shapes=True),
     preview=partial(_rc_gain, True),
 )
 def cr_highpass(context: Context, time: float) -> Workspace:

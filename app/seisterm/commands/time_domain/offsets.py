@@ -34,7 +34,7 @@ def demean(context: Context) -> Workspace:
     Integer("degree", "1 is a line, 2 a parabola", 1, least=0, most=10),
     example="detrend 2",
     menu="Time Domain > Remove Offset > Polynomial",
-    effect=Effect("detrend {degree}", response="kept"),
+    effect=Effect("detrend {degree}", response="kept", shapes=True),
     aliases=("rtr", "rtrend"),
     window="view",
 )

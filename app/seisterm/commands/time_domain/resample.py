@@ -1,11 +1,12 @@
 """Resampling."""
 
 import math
+from dataclasses import replace
 
-from seisterm.core.errors import ParameterError
-from seisterm.core.text import brief, exact
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Floats, Samples, Trace
-from seisterm.dsp.resampling import LARGEST_TERM, interpolated, whole_ratio
+from seisterm.core.band_codes import with_band_code
+from seisterm.core.time import SECOND
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Segment, Trace
+from seisterm.dsp.resampling import LARGEST_TERM, interpolated
 from seisterm.dsp.segments import at_new_rate
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Number
@@ -14,17 +15,19 @@ from seisterm.runtime import memory
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-_SAME = 1e-9
 
+def _resampled(trace: Trace, rate: float, origin: int) -> Trace:
+    """Return the trace at that rate, in several stages if the filter would be too long for one."""
+    step = trace.rate / rate
+    if not 1 / LARGEST_TERM <= step <= LARGEST_TERM:
+        return _resampled(_resampled(trace, math.sqrt(trace.rate * rate), origin), rate, origin)
 
-def _require_whole_ratio(name: str, trace: Trace, rate: float) -> None:
-    nearest = trace.rate / whole_ratio(trace.rate / rate)
-    if abs(nearest / rate - 1) > _SAME:
-        raise ParameterError(
-            "rate",
-            f"{name}'s {brief(trace.rate, 9)} Hz and {exact(rate)} Hz are not in a ratio of whole numbers up to "
-            f"{LARGEST_TERM:,}; the nearest rate that is would be {brief(nearest, 12)} Hz",
-        )
+    def on_grid(segment: Segment, place: float) -> Segment:
+        count = max(math.floor((len(segment.samples) - 1 - place) / step + 1e-6) + 1, 1)
+        start = segment.start + round(place * SECOND / trace.rate)
+        return Segment(start, interpolated(segment.samples, place, step, count))
+
+    return at_new_rate(trace, rate, origin, on_grid)
 
 
 @command(
@@ -32,27 +35,21 @@ def _require_whole_ratio(name: str, trace: Trace, rate: float) -> None:
     Number("rate", "The new sampling rate", unit="Hz", least=LOWEST_RATE, most=HIGHEST_RATE),
     menu={"Time Domain > Resample": {}, "Calibrate > Resample": {}},
     example="resample 40",
-    effect=Effect("resample {rate}", response="kept", changes=("rate", "times")),
+    effect=Effect("resample {rate}", response="kept", changes=("name", "rate", "times")),
 )
 def resample(context: Context, rate: float) -> Workspace:
-    """Change the sampling rate by a ratio of whole numbers, without a shift in time.
+    """Change the sampling rate to any other, without a shift in time.
 
     The filter is that of `decimate`: flat within 0.002% to 0.8 of the lower Nyquist frequency, and 100 dB down from
-    it on, with the ends mirrored. Each stretch between gaps keeps the time of its first sample. A trace that has the
-    rate already is left as it is.
+    it on, with the ends mirrored. A trace that has the rate already is left as it is. The others share the times of
+    its samples, or else a grid through the earliest start. The band code follows the rate, as from HHZ to BHZ.
     """
-    for name, trace in context.lettered.items():
-        _require_whole_ratio(name, trace, rate)
     memory.require(sum(len(t.samples) * rate / t.rate for t in context.targets), "cut first, or choose a lower rate")
+    origin = min(context.targets, key=lambda trace: (trace.rate != rate, trace.start)).start
 
     def apply(trace: Trace) -> Trace:
-        step = whole_ratio(trace.rate / rate)
-        if step == 1:
+        if trace.rate == rate:
             return trace
-
-        def operation(samples: Samples) -> Floats:
-            return interpolated(samples, 0, float(step), math.floor((len(samples) - 1) / step) + 1)
-
-        return at_new_rate(trace, operation, rate)
+        return replace(_resampled(trace, rate, origin), id=with_band_code(trace.id, rate))
 
     return context.each(apply)

@@ -31,7 +31,7 @@ def reverse_sign(context: Context) -> Workspace:
 @command(
     "reverse-time",
     menu="Time Domain > Reverse Time",
-    effect=Effect("reversed", response="doubted", changes=("times", "picks")),
+    effect=Effect("reversed", response="adapted", changes=("times", "picks")),
 )
 def reverse_time(context: Context) -> Workspace:
     """Reverse the order of the samples, over the same span.
@@ -44,6 +44,7 @@ def reverse_time(context: Context) -> Workspace:
         last = int(lasts[-1])
         return replace(
             trace,
+            response=trace.response and trace.response.reversed_in_time(),
             samples=trace.samples[::-1].copy(),
             starts=trace.start + (last - lasts[::-1]),
             offsets=len(trace.samples) - trace.offsets[::-1],

@@ -1,18 +1,16 @@
 """Rotate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from seisterm.core.common_time import in_common
 from seisterm.core.components import horizontal_pair, is_horizontal, require_one_unit
 from seisterm.core.errors import SeistermError
+from seisterm.core.installations import by_installation, rejoined
 from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
-from seisterm.core.response import Response, responses_agree
 from seisterm.core.text import listed
 from seisterm.core.trace import Floats, Trace, default_orientation
 from seisterm.language.effects import Effect
@@ -21,6 +19,7 @@ from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.runtime import memory
 from seisterm.session.context import Context
+from seisterm.session.mixing import mixable
 from seisterm.session.workspace import Workspace
 
 _Direction = tuple[float | None, float | None]
@@ -71,14 +70,6 @@ def _to_zne(traces: Lettered) -> tuple[Lettered, Floats, list[_Direction]]:
     return {name: traces[name] for name in order}, np.asarray(np.linalg.inv(matrix), np.float64), directions
 
 
-def _mixed_responses(traces: Lettered) -> str:
-    """A warning, unless they all have the same response or none."""
-    first, *others = traces.values()
-    if all(responses_agree(first.response, other.response, first.rate) for other in others):
-        return ""
-    return f"{listed(traces, 'and')} have different responses, which `rotate` mixes; undo, and `correct` first"
-
-
 def _renamed(trace: Trace, direction: _Direction, number: int) -> str:
     """A channel code must not claim a direction that it no longer has."""
     named: Mapping[_Direction, str] = {default_orientation(code): code for code in "NEZ"}
@@ -86,6 +77,31 @@ def _renamed(trace: Trace, direction: _Direction, number: int) -> str:
     if is_code or default_orientation(trace.id) != (None, None):
         return trace.id[:-1] + named.get(direction, str(number))
     return trace.id
+
+
+def _solved(traces: Lettered, angle: float | str) -> tuple[Lettered, Floats, list[_Direction]]:
+    """Return the traces that take part, in order, the matrix from them to the results, and the results' directions."""
+    return _to_zne(traces) if isinstance(angle, str) else _by_angle(traces, angle)
+
+
+def _components(traces: Lettered, angle: float | str) -> Lettered:
+    """Return the traces that take part, in the order that the orientation of their first epochs gives."""
+    order, _, _ = _solved({name: by_installation(trace)[0] for name, trace in traces.items()}, angle)
+    return {name: traces[name] for name in order}
+
+
+def _turned(stretch: Lettered, angle: float | str, slots: Sequence[str]) -> Lettered:
+    """Return the turned traces of a stretch with one orientation. They take the places of `slots`, in that order."""
+    sources, matrix, directions = _solved(stretch, angle)
+    turned = {}
+    for number, (name, weights, direction) in enumerate(zip(slots, matrix, directions, strict=True), 1):
+        trace = stretch[name]
+        samples = np.zeros(len(trace.samples))
+        for weight, source in zip(weights, sources.values(), strict=True):
+            samples += weight * source.samples
+        azimuth, dip = direction
+        turned[name] = trace.with_samples(samples, id=_renamed(trace, direction, number), azimuth=azimuth, dip=dip)
+    return turned
 
 
 @command(
@@ -100,33 +116,25 @@ def rotate(context: Context, angle: float | str) -> Workspace:
 
     `x1 = N·cos θ + E·sin θ` and `x2 = −N·sin θ + E·cos θ`; a selected vertical is left alone. `zne` solves from the
     azimuths and dips, which need not be orthogonal. Azimuths and the channel codes' last letters follow, and the result
-    covers the time that the traces share.
+    covers the time that the traces share. Unlike responses are made alike first, samples that lie apart are
+    interpolated, and each time is turned by the orientation of its own epoch.
     """
-    chosen = context.lettered
-    traces, matrix, directions = _to_zne(chosen) if isinstance(angle, str) else _by_angle(chosen, angle)
-    require_one_unit(traces)
-    traces = context.loaded(traces)
-    mixed = _mixed_responses(traces)
-    if mixed:
-        context.warn(mixed)
-    context.expect_one_station(traces)
-    memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=16)
-    shared = list(in_common(traces, context.warn).values())
-    if any(len(part.samples) < len(trace.samples) for part, trace in zip(shared, traces.values(), strict=True)):
-        context.warn(f"{listed(traces, 'and')} are cut to the time that they share")
-    # Each result holds some of every component, so it inherits the doubts about all of them.
-    carried = [text for trace in shared if trace.response for text in trace.response.warnings] + [mixed] * bool(mixed)
-    turned = []
-    for number, (trace, weights, direction) in enumerate(zip(shared, matrix, directions, strict=True), 1):
-        samples = np.zeros(len(trace.samples))
-        for weight, source in zip(weights, shared, strict=True):
-            samples += weight * source.samples
-        name = _renamed(trace, direction, number)
-        response = trace.response and reduce(Response.upset, carried, trace.response)
-        azimuth, dip = direction
-        trace = trace.with_samples(samples, id=name, azimuth=azimuth, dip=dip, response=response)
-        if (weights != np.eye(len(weights))[number - 1]).any() and any(pick.polarity for pick in trace.catalogue):
-            context.warn(f"{context.letter(trace)} now points elsewhere, so its picks lose their polarity")
+    chosen = _components(context.lettered, angle)
+    require_one_unit(chosen)
+    context.expect_one_station(chosen)
+    memory.require(sum(len(trace.samples) for trace in chosen.values()), "cut first", bytes_each=16)
+    shared, stretches = mixable(context, context.loaded(chosen))
+    if any(len(shared[name].samples) < len(trace.samples) for name, trace in chosen.items()):
+        context.say(f"{listed(chosen, 'and')} are cut to the time that they share")
+    turned = [_turned(stretch, angle, list(chosen)) for stretch in stretches]
+    results = []
+    for name, whole in shared.items():
+        trace = rejoined(whole, [stretch[name] for stretch in turned])
+        pairs = zip(turned, stretches, strict=True)
+        if any(pick.polarity for pick in trace.catalogue) and any(
+            not np.array_equal(new[name].samples, old[name].samples) for new, old in pairs
+        ):
+            context.say(f"{name} now points elsewhere, so its picks lose their polarity")
             trace = replace(trace, catalogue=without_polarity(trace.catalogue))
-        turned.append(drawing_on(trace, shared))
-    return context.workspace.replacing(turned)
+        results.append(drawing_on(trace, list(shared.values())))
+    return context.workspace.replacing(results)

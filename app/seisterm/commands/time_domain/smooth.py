@@ -17,7 +17,7 @@ from seisterm.session.workspace import Workspace
     Choice("window", "The weights", "boxcar", choices=windows.SHAPES, label="Weights"),
     menu="Time Domain > Smooth",
     example="smooth 10",
-    effect=Effect("smooth {length}", response="kept"),
+    effect=Effect("smooth {length}", response="kept", shapes=True),
 )
 def smooth(context: Context, length: Length, window: str) -> Workspace:
     """Centred running mean.

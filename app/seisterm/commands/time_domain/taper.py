@@ -18,7 +18,7 @@ from seisterm.session.workspace import Workspace
     Choice("window", "The shape", "hann", choices=windows.TAPERS, label="Shape"),
     example="taper 0.1",
     menu="Time Domain > Taper",
-    effect=Effect("taper", response="kept"),
+    effect=Effect("taper", response="kept", shapes=True),
     window="marks",
 )
 def taper(context: Context, fraction: float, window: str) -> Workspace:

@@ -95,38 +95,24 @@ def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
         "", response="kept", unit="that of the file", changes=("name", "rate", "times", "orientation", "picks")
     ),
     targets="positional",
+    needs_originals=True,
 )
 def original(context: Context) -> Workspace:
     """Go back to the samples as they were read.
 
-    Picks stay, unless they were moved in time with the samples. A response that `correct` used up does not come back,
-    unless it came with `--metadata`.
+    Picks stay, unless they were moved in time with the samples. The response and orientation that were attached stay,
+    or come back.
     """
     restored = []
     for trace in context.targets:
         if trace.original is None:
-            context.warn(f"{context.letter(trace)} was computed, not read, so it stays as it is")
+            context.say(f"{context.letter(trace)} was computed, not read, so it stays as it is")
             continue
         moved = trace.retimed or trace.time_reversed
         if moved and trace.catalogue:
             context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
-        fits = trace.response and trace.response.unit_behind(trace.original.unit)
-        response = trace.response if fits else trace.original.response
-        if response and response.for_rate and trace.retimed:
-            response = response.for_rate(trace.original.rate)
-        response = response and replace(response, upsets=())
-        if trace.removed and not response:
-            context.warn(f"{context.letter(trace)} is as it was read, without a response; attach that again")
         picks = trace.original.catalogue if moved else _picks_as_read(trace)
-        restored.append(
-            replace(
-                trace.original,
-                key=trace.key,
-                original=trace.original,
-                catalogue=picks,
-                response=response,
-            )
-        )
+        restored.append(replace(trace.original, key=trace.key, original=trace.original, catalogue=picks))
     if not restored:
         raise SeistermError("a computed trace has no original; undo takes back its steps")
     workspace = context.workspace.replacing(restored)
@@ -149,7 +135,7 @@ def _retested(context: Context, response: Response, rate: float) -> Response:
     """Its digital filters hold only at their own rate."""
     if response.for_rate is None:
         return response
-    retested = replace(response.for_rate(rate), upsets=response.upsets)
+    retested = response.for_rate(rate)
     context.warn(*retested.doubts)
     return retested
 
@@ -198,7 +184,9 @@ def set_properties(
         if name:
             trace = _renamed(trace, name)
         if unit:
-            trace = trace.with_samples(trace.samples if scale == 1 else floats(trace.samples) * scale, unit=si)
+            trace = trace.with_samples(
+                trace.samples if scale == 1 else floats(trace.samples) * scale, unit=si, is_unit_stated=True
+            )
         if rate:
             trace = _at_rate(trace, rate)
             trace = replace(trace, response=trace.response and _retested(context, trace.response, rate))

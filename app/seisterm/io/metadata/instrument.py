@@ -7,11 +7,18 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import USABLE_SHARE, Complexes, PolesAndZeros, Response, Roots, TransferFunction, gain_words
+from seisterm.core.response import (
+    USABLE_SHARE,
+    PolesAndZeros,
+    Response,
+    Roots,
+    TransferFunction,
+    gain_words,
+    scaled,
+)
 from seisterm.core.text import brief
 from seisterm.dsp.pass_band import pass_band, polarity
 
@@ -43,6 +50,7 @@ class Instrument:
     filter_rate: float | None = None  # That in which the digital filters end.
     band: tuple[float, float] | None = None
     roots: Roots | None = None
+    polynomial: tuple[float, ...] = ()  # The input in rising powers of the output. `stated` is then its slope at 0.
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # The parser's, which matter only if the gain cannot be confirmed.
     original: Any = None  # As ObsPy holds it.
@@ -68,6 +76,23 @@ def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: flo
                 doubts.append(f"the {kind} {root:.5g} lacks its complex conjugate, so the response is wrong")
                 break
     return doubts
+
+
+def mended_roots(
+    poles: Sequence[complex], zeros: Sequence[complex], highest: float
+) -> tuple[tuple[complex, ...], tuple[complex, ...], list[str]]:
+    """Return the poles and zeros with plain slips of a sign put right, and a warning for each fault, mended or not."""
+    doubts = []
+    within_reach = _REACH * 2 * math.pi * highest
+    if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
+        doubts.append(f"the pole {unstable[0]:.5g} has a positive real part, as no sensor's has; its sign is turned")
+    mended = {"pole": [-pole.conjugate() if pole in unstable else pole for pole in poles], "zero": list(zeros)}
+    for kind, roots in mended.items():
+        for number, root in enumerate(roots):
+            if root.imag and root in roots[:number] and root.conjugate() not in roots:
+                doubts.append(f"the {kind} {root:.5g} stands twice; the second is taken as its complex conjugate")
+                roots[number] = root.conjugate()
+    return tuple(mended["pole"]), tuple(mended["zero"]), doubts + root_doubts(mended["pole"], mended["zero"], highest)
 
 
 def _is_near(first: float, second: float) -> bool:
@@ -122,21 +147,18 @@ def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoic
         return _Gain(stated)
     both = f"the stated sensitivity is {instrument.words(stated)}, but the stages give {brief(gain, 6)}"
     if in_pass_band and _is_near(in_pass_band, stated):
-        return _Gain(stated, doubt=f"{both} at {brief(instrument.frequency or 0)} Hz; in the pass band the two agree")
+        return _Gain(stated)  # Only the frequency at which it is said to hold is off.
     if use == "stages":
-        return _Gain(gain, chosen="by its stages", doubt=f"{both}; the stages are used")
-    other = "" if use else ", unless you attach it with `metadata PATH use=stages`"
-    return _Gain(stated, stated / gain, "by its stated sensitivity", f"{both}; the sensitivity is used{other}")
+        return _Gain(gain, chosen="by its stages")
+    doubt = "" if use else f"{both}; the sensitivity is used, unless you attach it with `metadata PATH use=stages`"
+    return _Gain(stated, stated / gain, "by its stated sensitivity", doubt)
 
 
-def _rate_doubt(instrument: Instrument, rate: float) -> str:
-    """Empty if the digital filters are those that the trace went through."""
-    stated = (("the channel's rate is", instrument.rate), ("its digital filters end at", instrument.filter_rate))
-    for words, own in stated:
-        if own and abs(own / rate - 1) > _SAME_RATE:
-            rates = f"{words} {brief(own, 7)} Hz, but the trace's rate is {brief(rate, 7)} Hz"
-            return f"{rates}; only the analogue stages and the gain are used"
-    return ""
+def _other_rate(instrument: Instrument, rate: float) -> float | None:
+    """Return the rate that the response is for, unless its digital filters are those that the trace went through."""
+    return next(
+        (own for own in (instrument.rate, instrument.filter_rate) if own and abs(own / rate - 1) > _SAME_RATE), None
+    )
 
 
 def _stop_band(analogue: TransferFunction, filtered: TransferFunction, rate: float) -> float:
@@ -145,19 +167,17 @@ def _stop_band(analogue: TransferFunction, filtered: TransferFunction, rate: flo
     return float(frequencies[stopped.argmax()]) if stopped.any() else math.inf
 
 
-def scaled(response: TransferFunction, factor: float, frequencies: NDArray[Any]) -> Complexes:
-    return response(frequencies) * factor
-
-
 def _sensitivity_alone(instrument: Instrument, use: GainChoice | None, reason: str) -> tuple[_Gain, TransferFunction]:
     if instrument.stated is None:
         raise NoResponseError(reason)
     if use == "stages":
         raise SeistermError(f"{reason}; leave use= out")
-    # An accelerometer is flat in any case.
-    flat_anyway = instrument.input_unit == units.ACCELERATION and not instrument.analogue
+    # Seismometers and microphones lose the long periods. Other sensors are flat in any case.
+    has_corner = instrument.input_unit in (units.VELOCITY, units.DISPLACEMENT, "Pa")
+    flat_anyway = instrument.polynomial or not (has_corner or instrument.analogue)
     doubt = "" if flat_anyway else f"{reason}, so the response is taken as flat, which holds only in the pass band"
-    gain = _Gain(instrument.stated, chosen="by its sensitivity alone", doubt=doubt)
+    chosen = "by its polynomial" if instrument.polynomial else "by its sensitivity alone"
+    gain = _Gain(instrument.stated, chosen=chosen, doubt=doubt)
     return gain, PolesAndZeros((), (), instrument.stated)
 
 
@@ -175,8 +195,9 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
     else:
         shape = instrument.analogue
         roots = instrument.roots
-        if doubt := _rate_doubt(instrument, rate):
-            doubts.append(doubt)
+        if other := _other_rate(instrument, rate):
+            left_out = f"without its digital filters, which are for {brief(other, 7)} Hz"
+            gain = gain._replace(chosen=f"{gain.chosen} {left_out}".strip())
         elif instrument.filtered:
             stop_band = _stop_band(shape, instrument.filtered, rate)
             shape = instrument.filtered
@@ -196,4 +217,5 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
         for_rate=partial(tested, instrument, source, channel, use),
         original=instrument.original,
+        polynomial=instrument.polynomial,
     )

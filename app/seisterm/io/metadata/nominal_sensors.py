@@ -10,7 +10,6 @@ class Nominal(NamedTuple):
     label: str
     constants: Mapping[str, Any]  # By the names of Sensor's fields. What varies from one to the next is left out.
     source: str
-    caution: str = ""  # For a name that several models share.
 
 
 def _pair(real: float, imaginary: float) -> tuple[complex, complex]:
@@ -81,28 +80,18 @@ _LE_3DLITE = _constants(-4.44 + 4.44j, gain=400, band=(0.05, 80), poles=(-1.083,
 
 _LIBRARY = "Nominal Response Library"
 NOMINAL_SENSORS = (
-    Nominal(
-        "STS-2",
-        "third-generation STS-2",
-        _STS2_GENERATION_3,
-        "as STS-2-gen3",
-        "the third generation is taken, and the others differ by up to 21% at 20 Hz; "
-        "name yours as STS-2-gen1, STS-2-gen2 or STS-2-gen3",
-    ),
     Nominal("STS-2-gen1", "first-generation STS-2", _STS2_GENERATION_1, f"{_LIBRARY}, NS081"),
     Nominal("STS-2-gen2", "second-generation STS-2", _STS2_GENERATION_2, f"{_LIBRARY}, NS083"),
     Nominal("STS-2-gen3", "third-generation STS-2", _STS2_GENERATION_3, f"{_LIBRARY}, NS085"),
     Nominal("CMG-3T", "50 Hz CMG-3T", _CMG_3T, f"{_LIBRARY}, NS007"),
     Nominal("CMG-40T", "50 Hz CMG-40T", _CMG_40T, "GeoNet's response library"),
     Nominal("Trillium-Compact", "Trillium Compact", _TRILLIUM_COMPACT, "Nanometrics' guide 16889R10"),
-    Nominal(
-        "LE-3Dlite",
-        "LE-3Dlite MkI or MkII",
-        _LE_3DLITE,
-        "as LE-3Dlite-MkII",
-        "MkI or MkII is taken, and a MkIII has twice the gain; name yours as LE-3Dlite-MkII or LE-3Dlite-MkIII",
-    ),
     Nominal("LE-3Dlite-MkII", "LE-3Dlite MkI or MkII", _LE_3DLITE, "GeoNet's response library"),
     Nominal("LE-3Dlite-MkIII", "LE-3Dlite MkIII", _LE_3DLITE | {"gain": 800}, "GeoNet's response library"),
     Nominal("SS-1", "Kinemetrics SS-1", {"period": 1.0}, "damping and gain come from its sheet"),
 )
+# Names that several models share, with what tells them apart.
+FAMILIES = {
+    "sts-2": "STS-2-gen1, STS-2-gen2 or STS-2-gen3, which differ by up to 21% at 20 Hz",
+    "le-3dlite": "LE-3Dlite-MkII, which is also the MkI, or LE-3Dlite-MkIII, which has twice the gain",
+}

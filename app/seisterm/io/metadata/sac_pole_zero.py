@@ -14,7 +14,7 @@ from seisterm.core.response import PolesAndZeros, Roots
 from seisterm.core.text import excerpt
 from seisterm.dsp.pass_band import pass_band, polarity
 from seisterm.io.metadata.epochs import Epoch
-from seisterm.io.metadata.instrument import Instrument, NoResponseError, root_doubts
+from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 from seisterm.io.metadata.pole_zero_notes import (
     codes_in_name,
     codes_in_notes,
@@ -24,7 +24,7 @@ from seisterm.io.metadata.pole_zero_notes import (
     time_in,
 )
 from seisterm.io.numbers import parse_number
-from seisterm.io.unit_names import Unit, recognised
+from seisterm.io.unit_names import Unit, in_metadata
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)[\s,;]+[-+\d.]", re.IGNORECASE | re.MULTILINE)
 _BAND = 0.01, 100.0  # Hz, in which the gain is looked for.
@@ -86,7 +86,7 @@ def _blocks(text: str) -> list[_Block]:
 
 def _unit(block: _Block, key: str, usual: str) -> Unit:
     spelled = block.notes.get(key) or usual
-    if unit := recognised(spelled):
+    if unit := in_metadata(spelled):
         return unit
     raise NoResponseError(f"its {key.lower()}, {excerpt(spelled)}, is unknown")
 
@@ -120,7 +120,7 @@ def _flattest_gain(shape: PolesAndZeros) -> float:
 def _stated(block: _Block, unit: str) -> float | None:
     """The sensitivity, if the comments give it for that unit."""
     written, _, spelled = block.notes.get("SENSITIVITY", "").partition(" ")
-    own = recognised(spelled.strip("() ")) if spelled else Unit(unit, 1)
+    own = in_metadata(spelled.strip("() ")) if spelled else Unit(unit, 1)
     value = parse_number(written)
     return value / own.scale if value and own and own.name == unit else None
 
@@ -129,9 +129,9 @@ def _instrument(block: _Block, of_dates: Sequence[str]) -> Instrument:
     given = _unit(block, "INPUT UNIT", units.DISPLACEMENT)
     output = _unit(block, "OUTPUT UNIT", units.COUNTS)
     constant = block.lists["CONSTANT"][0].real * output.scale / given.scale
-    whole = PolesAndZeros(tuple(block.lists.get("ZEROS", ())), tuple(block.lists["POLES"]), constant)
-    shape, unit = _in_flat_unit(whole, given.name)
-    doubts = [*of_dates, *root_doubts(shape.poles, shape.zeros, _BAND[1])]
+    poles, zeros, faults = mended_roots(block.lists["POLES"], block.lists.get("ZEROS", ()), _BAND[1])
+    shape, unit = _in_flat_unit(PolesAndZeros(zeros, poles, constant), given.name)
+    doubts = [*of_dates, *faults]
     if unit == units.DISPLACEMENT and "INPUT UNIT" not in block.notes:
         doubts.append("it names no unit and is taken for metres, as in SAC; if it is for velocity, add a zero at 0")
     stated = _stated(block, unit)

@@ -14,7 +14,7 @@ from seisterm.core.response import Sensor
 from seisterm.core.text import excerpt, listed, printable, suggestion
 from seisterm.io.decoding import read_small
 from seisterm.io.metadata.instrument import root_doubts
-from seisterm.io.metadata.nominal_sensors import NOMINAL_SENSORS
+from seisterm.io.metadata.nominal_sensors import FAMILIES, NOMINAL_SENSORS
 from seisterm.runtime import atomic
 from seisterm.runtime.user_folders import config_folder
 
@@ -104,7 +104,7 @@ def listing() -> tuple[list[Named], list[str]]:
             problems.append(explain(error))
     for each in NOMINAL_SENSORS:
         constants = {**each.constants, "label": f"nominal {each.label}"}
-        found.append(Named(each.name, constants, f"nominal, not measured; {each.source}", True, each.caution))
+        found.append(Named(each.name, constants, f"nominal, not measured; {each.source}", nominal=True))
     return found, problems
 
 
@@ -115,6 +115,8 @@ def find(name: str) -> Named:
     for named in known:
         if named.name.lower() == name.lower():
             return named
+    if models := FAMILIES.get(name.lower()):
+        raise SeistermError(f"{name} names several models; write {models}")
     hint = suggestion(name, [named.name.lower() for named in known]) or "; `sensors` lists them"
     raise SeistermError(f"there is no sensor {excerpt(name)}{f'; {problems[0]}' if problems else hint}")
 

@@ -16,9 +16,9 @@ from seisterm.core.response import Complexes, PolesAndZeros, Roots, TransferFunc
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
-from seisterm.io.metadata.instrument import Instrument, NoResponseError, root_doubts
+from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 from seisterm.io.metadata.plain_stages import in_radians, is_laplace, plain_response
-from seisterm.io.unit_names import Unit, recognised
+from seisterm.io.unit_names import Unit, in_metadata
 from seisterm.runtime.library_output import quietly
 
 _evalresp_in_use = threading.Lock()  # It keeps its state in globals.
@@ -128,7 +128,7 @@ def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
 def _microvolts(stages: Sequence[Any]) -> float | None:
     """For each count, by the gains from the first stage that takes volts and gives counts."""
     for number, stage in enumerate(stages):
-        given, made = recognised(stage.input_units or ""), recognised(stage.output_units or "")
+        given, made = in_metadata(stage.input_units or ""), in_metadata(stage.output_units or "")
         if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
             return 1e6 * given.scale / math.prod(float(each.stage_gain or 1) for each in stages[number:])
     return None
@@ -153,7 +153,12 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     filtered = any(map(_is_digital_filter, stages))
     doubts = list(instrument.doubts)
     for stage in filter(is_laplace, stages):
-        doubts += root_doubts(in_radians(stage, stage.poles), in_radians(stage, stage.zeros), instrument.highest)
+        (radians,) = in_radians(stage, [1])
+        given = in_radians(stage, stage.poles), in_radians(stage, stage.zeros)
+        poles, zeros, faults = mended_roots(*given, instrument.highest)
+        if (poles, zeros) != given:
+            stage.poles, stage.zeros = [pole / radians for pole in poles], [zero / radians for zero in zeros]
+        doubts += faults
     instrument = replace(instrument, filter_rate=_filter_rate(stages), band=_listed_band(stages))
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
@@ -179,27 +184,55 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
 def _unit(*spellings: str | None, what: str) -> Unit:
     """By the first spelling that is given."""
     spelled = next(filter(None, spellings), "")
-    if unit := recognised(spelled):
+    if unit := in_metadata(spelled):
         return unit
     raise NoResponseError(f"its {what} unit, {excerpt(spelled)}, is unknown" if spelled else f"it names no {what} unit")
 
 
 def _stated(overall: Any, unit: Unit, output: Unit, doubts: list[str]) -> float:
     """The overall sensitivity, for the first stage's input unit."""
-    own = recognised(overall.input_units) or unit
+    own = in_metadata(overall.input_units) or unit
     value = float(overall.value * output.scale / own.scale)
     if own.name == unit.name:
         return value
     if is_motion(own.name) and is_motion(unit.name) and overall.frequency:
-        doubts.append(f"the sensitivity is for {own.name}, but the stages for {unit.name}; it is converted to those")
         return value * float(abs(conversion(floats([overall.frequency]), unit.name, own.name)[0]))
     doubts.append(f"the sensitivity is for {own.name}, but the stages for {unit.name}, which is used")
     return float(overall.value * output.scale / unit.scale)
 
 
+def _is_polynomial(stage: Any) -> bool:
+    return hasattr(stage, "approximation_type") and len(stage.coefficients) > 1
+
+
+def _by_polynomial(response: Any) -> Instrument:
+    """Return a sensor whose input is a Maclaurin series in its output, as a thermometer's or a mass position's is."""
+    whole = response.instrument_polynomial
+    stages = response.response_stages
+    if _is_polynomial(whole):
+        series, gain, last = whole, 1.0, whole
+    elif _is_polynomial(stages[0]) and not any(map(_is_polynomial, stages[1:])):
+        series, gain, last = stages[0], math.prod(float(stage.stage_gain or 1) for stage in stages[1:]), stages[-1]
+    else:
+        raise NoResponseError("it has a polynomial after its first stage, and none for the whole")
+    unit = _unit(series.input_units, what="input")
+    output = _unit(last.output_units, units.COUNTS, what="output")
+    terms = [
+        float(term) * unit.scale / (gain * output.scale) ** power for power, term in enumerate(series.coefficients)
+    ]
+    if not terms[1]:
+        raise NoResponseError("its polynomial has no linear term")
+    return Instrument(
+        unit.name, output.name, 1 / terms[1], polynomial=tuple(np.trim_zeros(terms, "b")), original=response
+    )
+
+
 def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> Instrument:
+    """Return what a response, as ObsPy holds it, says of a channel with that rate."""
     overall = response and response.instrument_sensitivity
     stages = response.response_stages if response else []
+    if response and any(map(_is_polynomial, [response.instrument_polynomial, *stages])):
+        return _by_polynomial(response)
     if not stages and not (overall and overall.value):
         raise NoResponseError(remarks[0] if remarks else "it has neither stages nor a sensitivity")
     first, last = (stages[0], stages[-1]) if stages else (None, None)
@@ -218,8 +251,4 @@ def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> 
         remarks=tuple(remarks),
         original=response,
     )
-    if any(hasattr(stage, "approximation_type") and len(stage.coefficients) > 1 for stage in stages):
-        if stated is None:
-            raise NoResponseError("it is a polynomial, which Seisterm does not apply")
-        return instrument
     return _with_stages(instrument, response, output.scale / unit.scale) if stages else instrument

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import obspy
 
+from seisterm.core.installations import by_installation
 from seisterm.core.patterns import codes_of
 from seisterm.core.trace import Trace
 from seisterm.io.obspy_objects.processing import OWN_PREFIX
@@ -32,15 +33,17 @@ def _header(trace: Trace, number: int) -> dict[str, Any]:
 
 def _pieces(trace: Trace, number: int, warnings: list[str]) -> list[Any]:
     """A pick in a gap goes to the piece before it."""
-    response = obspy_response(trace, warnings)
     pieces = []
-    for start, samples in trace.segments:
-        header: dict[str, Any] = _header(trace, number) | {"starttime": obspy.UTCDateTime(ns=start), "picks": []}
-        if response is not None:
-            header["response"] = response
-        pieces.append(obspy.Trace(np.array(samples), header))
+    for part in by_installation(trace):
+        response = obspy_response(part, warnings)
+        for start, samples in part.segments:
+            header: dict[str, Any] = _header(part, number) | {"starttime": obspy.UTCDateTime(ns=start), "picks": []}
+            if response is not None:
+                header["response"] = response
+            pieces.append(obspy.Trace(np.array(samples), header))
+    starts = [piece.stats.starttime.ns for piece in pieces]
     for pick in trace.catalogue:
-        place = max(int(np.searchsorted(trace.starts, pick.time, "right")) - 1, 0)
+        place = max(int(np.searchsorted(starts, pick.time, "right")) - 1, 0)
         pieces[place].stats.picks.append(obspy_pick(Listed(trace.id, pick)))
     return pieces
 

@@ -9,7 +9,7 @@ from seisterm.core import units
 from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
-from seisterm.io.unit_names import recognised
+from seisterm.io.unit_names import in_metadata
 from seisterm.runtime.library_output import quietly
 
 _SPELLINGS = {units.ACCELERATION: "m/s**2", units.COUNTS: "count"}
@@ -57,7 +57,7 @@ def _fitting_original(response: Response) -> Any:
     if original is None or not original.response_stages:
         return None
     overall = original.instrument_sensitivity
-    output = recognised(overall.output_units if overall else original.response_stages[-1].output_units)
+    output = in_metadata(overall.output_units if overall else original.response_stages[-1].output_units)
     return copy.deepcopy(original) if output is None or output.name == response.output_unit else None
 
 
@@ -86,7 +86,9 @@ def obspy_response(trace: Trace, warnings: list[str]) -> Any:
         return None
     frequencies = _frequencies(trace, response)
     theirs = _fitting_original(response) or _made(response, frequencies)
-    warnings += response.warnings
+    warnings += response.doubts
+    if response.is_remainder:  # It goes without its digital filters, which leave the usable band as it is.
+        return theirs
     if disagreement := _disagreement(theirs, response, frequencies):
         warnings.append(f"{trace.id}: {disagreement}")
     return theirs

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,7 +25,7 @@ from seisterm.io.picks.listing import Listed, is_on_station
 from seisterm.io.picks.quakeml import listing_of
 from seisterm.io.reading import described
 from seisterm.io.stamps import Stamp
-from seisterm.io.unit_names import recognised
+from seisterm.io.unit_names import in_metadata
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.reader import orientation, pick_times
@@ -63,7 +64,7 @@ def _sensed_unit(given: Any, inventory: Any) -> str | None:
         during = inventory.select(*codes, time=given.stats.starttime) if codes else ()
         response = next((channel.response for network in during for station in network for channel in station), None)
     overall = response and response.instrument_sensitivity
-    unit = recognised(overall.input_units) if overall else None
+    unit = in_metadata(overall.input_units) if overall else None
     return unit.name if unit and unit.scale == 1 else None
 
 
@@ -118,15 +119,18 @@ def _metadata(name: str, epochs: Sequence[Epoch]) -> Metadata:
 
 
 def _attached_metadata(parts: Sequence[_Given]) -> Metadata | None:
-    """Each piece's response holds from its start, so that one which changes within the trace is noticed."""
-    epochs = []
+    """Return the pieces' responses as epochs, each from its piece's start until the next response."""
+    responses: dict[int, Any] = {}
     last = None
     for part in sorted(parts, key=lambda part: part.stats.starttime):
         response = part.stats.get("response")
         if response is not None and response is not last:
-            last = response
-            start = part.block.pieces[0].start
-            epochs.append(Epoch(Codes(), start, None, None, None, partial(instrument_of, response, None, ())))
+            last = responses[part.block.pieces[0].start] = response
+    epochs = [
+        Epoch(Codes(), start, end, None, None, partial(instrument_of, responses[start], None, ()))
+        for start, end in pairwise([*responses, None])
+        if start is not None
+    ]
     return _metadata("stats.response", epochs) if epochs else None
 
 
@@ -138,8 +142,8 @@ def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | 
         (trace,), problems = described([trace], metadata, warnings)
         warnings += problems
         return trace
-    (oriented,), _ = described([replace(trace, unit=units.COUNTS)], metadata, [])
-    return replace(trace, azimuth=oriented.azimuth, dip=oriented.dip)
+    (oriented,), _ = described([replace(trace, unit=units.COUNTS, is_unit_stated=True)], metadata, [])
+    return trace.installed([each._replace(response=None) for each in oriented.every_installation])
 
 
 def _listed(picks: Any, warnings: list[str]) -> list[Listed]:
@@ -198,6 +202,8 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
     for joined in join(found, ReadOptions()):
         parts = [by_path[path] for path in joined.files]
         trace = replace(joined, files=(), steps=parts[0].history.steps)
+        # What ObsPy has made of counts need not look like them.
+        trace = replace(trace, is_unit_stated=bool(unit or trace.processing), original=trace)
         own = _listed([pick for part in parts for pick in part.stats.get("picks", ())], warnings)
         traces.append(_adding(_with_response(trace, parts, metadata, warnings), (listed.pick for listed in own)))
     if picks is not None:

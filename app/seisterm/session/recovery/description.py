@@ -20,7 +20,7 @@ from seisterm.language.statements import read_statement, spell, without_output
 from seisterm.results.framing import AxisSetting
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import with_folders
-from seisterm.session import kept_files
+from seisterm.session import kept_files, recipes
 from seisterm.session.history import State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -134,6 +134,22 @@ def _from_version_1(document: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _with_last_epoch(line: str) -> str:
+    command, texts = read_statement(line)
+    is_attaching = command.name == "metadata" or (command.name == "open" and "metadata" in texts)
+    return spell(command, texts | {"epoch": "last"}) if is_attaching else line
+
+
+def _from_version_2(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Return it with its steps as they are spelled today. Of epochs that overlap, it took the last."""
+    options = document["options"]
+    return {
+        **document,
+        "options": options | {"epoch": "last"} if options.get("metadata") else options,
+        "steps": [_with_last_epoch(recipes.from_version_1(line)) for line in document["steps"]],
+    }
+
+
 def _as_tuples(value: Any) -> Any:
     return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
 
@@ -166,6 +182,8 @@ class Description:
         """With its paths as seen from the present folder."""
         if document["version"] == 1:
             document = _from_version_1(document)
+        if document["version"] <= 2:
+            document = _from_version_2(document)
         folder = Path() if document["folder"] == str(Path.cwd()) else Path(document["folder"])
         steps = zip(document["steps"], document["step_files"], strict=True)
         description = cls(

@@ -19,6 +19,7 @@ from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.description import Description, Fingerprint
 from seisterm.session.recovery.sources import Examined, SourceMovedError, examined, moved_words, relocated
+from seisterm.session.recovery.store import VERSION
 from seisterm.session.view import View
 
 
@@ -140,6 +141,10 @@ def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
         return Rebuilt(outcome, intact=False)
     if not _is_as_it_was(state, work):
         doubt = "the traces are not quite those that were on the screen; check the steps under File > History"
+        if document["version"] < VERSION:
+            doubt = (
+                "the traces differ from those that an earlier release showed; its changelog names what was corrected"
+            )
         return Rebuilt(outcome.then(Outcome(state, [Message(doubt, warning=True)])), intact=False)
     charted = _with_chart(state, work.shown) if work.shown else Outcome(state)
     return Rebuilt(outcome.then(charted), intact=not charted.messages)

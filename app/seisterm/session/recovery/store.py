@@ -15,7 +15,7 @@ from seisterm.runtime.user_folders import state_folder
 from seisterm.session import frozen, kept_files
 from seisterm.session.recovery.description import stamps_in
 
-VERSION = 2
+VERSION = 3
 _KEPT = 30
 
 

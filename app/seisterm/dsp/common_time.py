@@ -1,0 +1,86 @@
+"""Lines traces up sample by sample, over the times that they have in common."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import brief, listed
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Samples, Segment, Trace, elapsed
+from seisterm.dsp.decimation import HALF_LENGTH
+from seisterm.dsp.resampling import interpolated
+
+_ON_TIME = 0.001  # Samples.
+
+
+def require_one_rate(traces: Mapping[str, Trace]) -> float:
+    (first_name, first), *others = traces.items()
+    for name, trace in others:
+        # Rates that differ in their last digits count as one if the traces stay within a tenth of a sample.
+        if abs(trace.rate / first.rate - 1) * max(len(trace.samples), 10**4) > 0.1:
+            raise SeistermError(
+                f"{first_name} has {brief(first.rate, 9)} Hz and {name} has {brief(trace.rate, 9)} Hz; "
+                "bring them to one rate with decimate or resample"
+            )
+    return first.rate
+
+
+class _Run(NamedTuple):
+    """A stretch without a gap that several traces share."""
+
+    start: int
+    length: int
+    places: list[float]  # Where it begins in each trace's samples, which may be between two.
+
+
+def _shared_runs(runs: list[_Run], trace: Trace, shift: int, rate: float) -> list[_Run]:
+    """Return what is left of the runs where that trace, moved earlier by the shift, has samples too."""
+    starts, ends = trace.starts - shift, trace.ends - shift
+    shared = []
+    for start, length, places in runs:
+        for number in range(np.searchsorted(ends, start), np.searchsorted(starts, start + elapsed(length, rate))):
+            exact_lag = (int(starts[number]) - start) * rate / SECOND
+            lag, offset = round(exact_lag), int(trace.offsets[number])
+            low, high = max(lag, 0), min(length, lag + int(trace.offsets[number + 1]) - offset)
+            if high > low:
+                place = offset + low - (exact_lag if abs(exact_lag - lag) > _ON_TIME else lag)
+                shared.append(_Run(start + elapsed(low, rate), high - low, [*(p + low for p in places), place]))
+    return shared
+
+
+def _values_from(trace: Trace, place: float, length: int) -> Samples:
+    """Return so many values from that place on. Between samples they are interpolated, within their own segment."""
+    if place == int(place):
+        return trace.samples[int(place) : int(place) + length]
+    number = np.searchsorted(trace.offsets, math.floor(place + length / 2), "right") - 1
+    low = max(int(trace.offsets[number]), round(place) - HALF_LENGTH)
+    high = min(int(trace.offsets[number + 1]), round(place) + length + HALF_LENGTH)
+    # The rate stays, so nothing can alias, and the whole band is kept.
+    return interpolated(trace.samples[low:high], place - low, 1, length, cutoff=1)
+
+
+def in_common(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = None) -> dict[str, Trace]:
+    """Return the traces cut to what they share, at the first one's times. Each is first moved earlier by its shift."""
+    rate = require_one_rate(traces)
+    (first_name, first), *others = traces.items()
+    moved = {name: (shifts or {}).get(name, 0) - (shifts or {}).get(first_name, 0) for name in traces}
+    if all(
+        np.array_equal(trace.starts - moved[name], first.starts) and np.array_equal(trace.offsets, first.offsets)
+        for name, trace in others
+    ):
+        return dict(traces)
+    edges = zip(first.starts.tolist(), first.offsets.tolist(), first.offsets[1:].tolist(), strict=False)
+    runs = [_Run(start, high - low, [low]) for start, low, high in edges]
+    for name, trace in others:
+        runs = _shared_runs(runs, trace, moved[name], rate)
+    if not runs:
+        raise SeistermError(f"{listed(traces, 'and')} have no time in common")
+    return {
+        name: trace.with_segments(
+            (Segment(start, _values_from(trace, places[number], length)) for start, length, places in runs), rate=rate
+        )
+        for number, (name, trace) in enumerate(traces.items())
+    }
