@@ -1,17 +1,20 @@
-"""Whatever a release offered is still offered."""
+"""Whatever a release's manual offered is still offered, unless the changelog says how to do without it."""
 
 from pathlib import Path
 
 import pytest
 
 from tests.release.interface import SOURCES
+from tests.support import ROOT
 
 LISTS = sorted(Path(__file__).parent.glob("*/interface.txt"))
+# Each fact that was given up because users gain by it, with the words in CHANGELOG.md that give the upgrade step.
+WITHDRAWN: dict[str, str] = {}
 
 
 def released(kinds):
     facts = {fact for path in LISTS for fact in path.read_text(encoding="utf-8").splitlines()}
-    return {fact for fact in facts if fact.split()[0] in kinds}
+    return {fact for fact in facts if fact.split()[0] in kinds and fact not in WITHDRAWN}
 
 
 def with_earlier_headings(facts):
@@ -27,3 +30,8 @@ def with_earlier_headings(facts):
 def test_nothing_is_taken_away(kinds):
     assert released(kinds)
     assert sorted(released(kinds) - set(with_earlier_headings(SOURCES[kinds]()))) == []
+
+
+def test_what_is_withdrawn_has_its_upgrade_step():
+    changelog = " ".join((ROOT / "CHANGELOG.md").read_text(encoding="utf-8").split())
+    assert [fact for fact, step in WITHDRAWN.items() if step not in changelog] == []
