@@ -179,7 +179,7 @@ class WorkApp(OrderedApp):
         status = Status(list(self.bench.notices), caution, Progress(job.label, job.fraction) if job else None)
         [*_, page] = (screen for screen in self.screens if isinstance(screen, Page))
         page.set_status(status)
-        self.screens[-1].key_row.set_busy(job is not None)
+        self.screens[-1].set_busy(job is not None)
         is_new = status != self._shown_status
         self._shown_status = status
         return is_new

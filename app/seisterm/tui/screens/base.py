@@ -69,22 +69,34 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
         """Straight to the app, so that it arrives even if this screen closes."""
         self.app.post_message(message)
 
+    @property
+    def _has_widgets(self) -> bool:
+        """Textual mounts them some time after a screen joins the stack, and removes them after it has left."""
+        return self._is_composed and self in self.app.screen_stack
+
     @guarded
     def update(self) -> None:
-        if self._is_composed:
+        if self._has_widgets:
             self.show()
 
     def restyle(self) -> None:
         """For another theme, or another size."""
         self.update()
-        self._take_bindings()
+        self.show_keys()
 
     def on_mount(self) -> None:
         self._is_composed = True
-        self.bindings_updated_signal.subscribe(self, lambda _: self._take_bindings())
+        self.bindings_updated_signal.subscribe(self, lambda _: self.show_keys())
         self.restyle()
 
-    def _take_bindings(self) -> None:
+    def set_busy(self, is_busy: bool) -> None:
+        if is_busy != self.key_row.is_busy:
+            self.key_row.is_busy = is_busy
+            self.show_keys()
+
+    def show_keys(self) -> None:
+        if not self._has_widgets:
+            return
         self.keys_that_look = {key for key, active in self.active_bindings.items() if active.binding.id in LOOKING}
         self.key_row.show_keys()
 
@@ -177,7 +189,7 @@ class Page(BaseScreen[Result]):
 
     @guarded
     def _show_status(self) -> None:
-        if self._is_composed:
+        if self._has_widgets:
             self.status_row.show_status(self._status, self.readout())
 
 

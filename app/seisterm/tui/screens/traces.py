@@ -128,7 +128,7 @@ class TraceScreen(StackScreen):
         self._menu_bar.show_menus(self._caption())
         if self._key_sets != self._hinted_key_sets:
             self._hinted_key_sets = self._key_sets
-            self.key_row.show_keys()
+            self.show_keys()
 
     def collect(self) -> bool:
         """An archive's picture fills in while it is being read."""

@@ -38,13 +38,8 @@ class KeyRow(Prose):
     def __init__(self, is_hinted: Callable[[Binding], bool]) -> None:
         super().__init__(classes="fixed")
         self._is_hinted = is_hinted
-        self._is_busy = False
+        self.is_busy = False
         self._targets: list[_Target] = []
-
-    def set_busy(self, is_busy: bool) -> None:
-        if is_busy != self._is_busy:
-            self._is_busy = is_busy
-            self.show_keys()
 
     def _hints(self) -> list[_Hint]:
         by_word: dict[str, _Hint] = {}
@@ -61,7 +56,7 @@ class KeyRow(Prose):
 
     def show_keys(self) -> None:
         self._targets = []
-        if self._is_busy:
+        if self.is_busy:
             self.show([[(" esc", Role.BAR_KEY), (" cancel", Role.BAR)]])
             return
         if isinstance(self.screen.focused, OptionList):  # A field's choices are listed, with Textual's own keys.

@@ -104,7 +104,7 @@ class LiveScreen(ScrollingStack):
         self._bar.show_link(title, wording.link_words(self.station), wording.caption(self.station))
         if self._hints() != self._hinted:
             self._hinted = self._hints()
-            self.key_row.show_keys()
+            self.show_keys()
 
     def _show_traces(self) -> None:
         plot = self.plot
