@@ -1,6 +1,7 @@
 """Puts a trace's response to use in a command, and says what is doubtful about that."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
