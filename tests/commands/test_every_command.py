@@ -39,7 +39,7 @@ OTHER_WAYS = [
     "hv 5s fmin=1 reject=yes",
     "particle A B",
     "correct displacement band=0.1,0.2,10,20",
-    "export-sensor out.xml STS-2",
+    "export-sensor out.xml STS-2-gen3",
     "fit-response A step=yes",
     "orient B C A band=2,10",
     "resample 250",
