@@ -85,7 +85,7 @@ def test_phases_keep_their_usual_spelling_in_quakeml():
 def test_a_formula_may_turn_a_trace_over_so_polarities_go():
     outcome = run("pick P 10 polarity=up; A = -A", Z)
     assert outcome.state.workspace.traces[0].catalogue[0].polarity == ""
-    assert "lose their polarity" in warned(outcome)
+    assert "lose their polarity" in said(outcome)
 
 
 def test_a_polarity_follows_the_samples_sign():
@@ -108,7 +108,7 @@ class TestTrigger:
         outcome = run("trigger 0.5 10 3 1.2; trigger 0.5 10 3 1.2", raw)
         assert seconds(*outcome.state.workspace.traces, "P") == pytest.approx([25, 100], abs=0.05)
         assert "Added 2 picks P" in said(outcome)
-        assert "no new onset" in warned(outcome)
+        assert "No new onset" in said(outcome)
 
     @pytest.mark.parametrize(
         ("settings", "cause"), [("5 1 3 1", "must be longer"), ("1 10 2 3", "switch off"), ("1 2 3 1", "cannot pass")]

@@ -175,6 +175,7 @@ def test_an_operation_does_what_it_declares(line, kind):
         assert read_statement(new.steps[-1].line)[0] is command
         assert effect.unit or new.unit == old.unit
         assert {name for name, value in header_of(new).items() if value != header_of(old)[name]} <= set(effect.changes)
-        assert (new.response is None) == (effect.response in ("dropped", "removed"))
-        if effect.response in ("kept", "doubted"):
-            assert (new.response.at, bool(new.response.upsets)) == (response.at, effect.casts_doubt(texts))
+        if effect.response != "adapted":
+            assert (new.response is None) == (effect.response in ("dropped", "removed"))
+        if effect.response in ("kept", "gain"):
+            assert new.response.description == ("gain of the flat" if effect.leaves_only_gain(texts) else "flat")

@@ -19,7 +19,7 @@ def pitsa(suffix):
 
 @pytest.mark.parametrize(("kind", "corners"), [("lowpass", "5"), ("highpass", "10"), ("bandpass", "5 10")])
 def test_butterworth_matches_pitsa(kind, corners):
-    ours, theirs = result(f"{kind} {corners}", trace(pitsa(""), 200)), pitsa(f"_{kind}")
+    ours, theirs = result(f"{kind} {corners} start=rest", trace(pitsa(""), 200)), pitsa(f"_{kind}")
     assert np.linalg.norm(ours - theirs) / np.linalg.norm(theirs) < 1e-5
 
 
@@ -27,7 +27,7 @@ def test_butterworth_matches_pitsa(kind, corners):
 def test_zero_phase_matches_obspy_across_chunks(kind):
     x = noise(150_000)
     expected = getattr(obspy_filter, kind)(x, 1, 8, 100, corners=3, zerophase=True)
-    np.testing.assert_allclose(result(f"{kind} 1 8 order=3 zerophase=yes", trace(x)), expected, atol=1e-12)
+    np.testing.assert_allclose(result(f"{kind} 1 8 order=3 zerophase=yes start=rest", trace(x)), expected, atol=1e-12)
 
 
 def test_a_narrow_low_band_is_stable():
@@ -57,10 +57,10 @@ def test_fir_is_a_windowed_sinc_with_or_without_its_delay(length):
     taps = np.sinc(0.1 * (np.arange(length) - length // 2)) * np.hamming(length)
     x = noise(40_000)
     full = np.convolve(x, taps / taps.sum())
-    delayed = result(f"fir lowpass 5 length={length} compensate=no", trace(x))
+    delayed = result(f"fir lowpass 5 length={length} compensate=no start=rest", trace(x))
     np.testing.assert_allclose(delayed, full[: len(x)], atol=1e-12)
     np.testing.assert_allclose(
-        result(f"fir lowpass 5 length={length}", trace(x)), full[length // 2 :][: len(x)], atol=1e-12
+        result(f"fir lowpass 5 length={length} start=rest", trace(x)), full[length // 2 :][: len(x)], atol=1e-12
     )
 
 
@@ -79,7 +79,9 @@ def test_the_preview_shows_what_the_filter_does(line):
 def test_butterworth_has_scipys_response(order, corners, passes):
     kind = [["highpass", "lowpass"], ["bandstop", "bandpass"]][len(corners) - 1][passes]
     design = signal.butter(order, np.squeeze(corners), kind, fs=100, output="zpk")
-    impulse = result(f"{kind} {' '.join(map(str, corners))} order={order}", trace(signal.unit_impulse(2**18)))
+    impulse = result(
+        f"{kind} {' '.join(map(str, corners))} order={order} start=rest", trace(signal.unit_impulse(2**18))
+    )
     expected = signal.freqz_zpk(*design, np.fft.rfftfreq(2**18)[::16], fs=1)[1]
     np.testing.assert_allclose(np.fft.rfft(impulse)[::16], expected, atol=1e-8)
 

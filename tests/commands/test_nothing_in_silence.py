@@ -3,7 +3,6 @@
 import warnings
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from seisterm.core.errors import SeistermError
@@ -15,22 +14,18 @@ VOLTS = trace(noise(4000), unit="V")
 SENSOR = "sensor period=1 damping=0.7 gain=100"
 
 
-@pytest.mark.parametrize("step", ["A = A/100", "envelope 1", "cut-negative", "reverse-time", "decimate 2 max"])
-def test_a_response_is_doubted_after_a_step_that_it_does_not_describe(step):
-    assert "may no longer describe it" in warned(run(f"{SENSOR}; {step}; psd", VOLTS))
+@pytest.mark.parametrize("step", ["A = abs(A)", "envelope 1", "cut-negative", "decimate 2 max"])
+def test_the_basis_says_that_only_the_gain_is_left_after_a_step_that_is_not_linear(step):
+    assert report(f"{SENSOR}; {step}; psd", VOLTS).basis.responses[0].description.startswith("gain of the sensor")
     for mended in (SENSOR, "original", "undo"):
-        assert warned(run(f"{SENSOR}; {step}; {mended}; psd", VOLTS)) == ""
+        assert report(f"{SENSOR}; {step}; {mended}; psd", VOLTS).basis.responses[0].description.startswith("sensor")
 
 
-@pytest.mark.parametrize("step", ["bp 1 10", "int", "decimate 2", "reverse-sign", "cut 1 30", "demean; taper"])
+@pytest.mark.parametrize(
+    "step", ["bp 1 10", "int", "decimate 2", "reverse-sign", "cut 1 30", "demean; taper", "A = A/100"]
+)
 def test_but_not_after_a_linear_one(step):
-    assert warned(run(f"{SENSOR}; {step}; psd", VOLTS)) == ""
-
-
-def test_rotation_that_mixes_responses_warns_in_later_results_too():
-    pair = (trace(noise(4000, seed), id=f"XX.A..HH{code}", unit="V") for seed, code in enumerate("NE"))
-    state = run(f"{SENSOR}; sensor period=2 damping=0.7 gain=100 on=B; rotate 30", *pair).state
-    assert "different responses" in warned(execute(state, "psd on=A"))
+    assert report(f"{SENSOR}; {step}; psd", VOLTS).basis.responses[0].description.startswith("sensor")
 
 
 @pytest.mark.parametrize("line", ["rotate 30", "hv 5s fmin=1", "response-spectrum periods=1"])
@@ -43,12 +38,6 @@ def test_components_from_two_stations(line):
 def test_rotd_on_less_than_the_components():
     north, east = trace(noise(), id="X.A..HNN", unit="m/s^2"), trace(noise(1000), id="X.A..HNE", unit="m/s^2")
     assert "rest on the 50% of the time" in warned(run("response-spectrum periods=1", north, east))
-
-
-def test_a_peak_that_the_correction_tapers_away():
-    time = np.arange(4000) / 100
-    triggered = trace(GAIN * np.sin(10 * np.pi * time) * np.exp(-time), id="XX.TEST..HNE")
-    assert "tapered" in warned(run(f"metadata {write_xml(channel())}; intensity", triggered))
 
 
 def test_a_vertical_that_points_down_is_drawn_upright():
@@ -88,12 +77,6 @@ def test_a_unit_that_the_file_overrules(unit, warns):
     assert bool(opened("a.mseed3", unit=unit).warnings) == warns
 
 
-def test_files_that_disagree_on_a_channels_orientation():
-    for name, start, azimuth in (("a", 0, 10), ("b", 20, 190)):
-        run(f"save {name}.mseed3", trace(noise(), id="XX.A..HH1", start=start, azimuth=azimuth, dip=0))
-    assert "b.mseed3 gives azimuth 190°" in opened("a.mseed3", "b.mseed3").warnings[0]
-
-
 def test_overlaps_that_cannot_be_checked():
     run("save a.mseed", trace(noise()))
     traces = opened("a.mseed").traces
@@ -128,10 +111,6 @@ def test_rotation_passes_on_the_doubts_about_each_component():
     write_xml(channel("HNN", azimuth=0), channel("HNE", gains=(2, GAIN)))
     state = run("metadata station.xml; rotate 30", accelerogram("XX.TEST..HNN"), accelerogram()).state
     assert "HNE in station.xml: the stated sensitivity" in warned(execute(state, "intensity on=A"))
-
-
-def test_the_original_of_a_corrected_trace_says_that_it_has_no_response():
-    assert "without a response" in warned(run(f"{SENSOR}; correct velocity; original", VOLTS))
 
 
 @pytest.mark.parametrize("line", ["check files=yes to=10", "check files=yes on=A", "select B; check files=yes"])

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND
 from seisterm.dsp.resampling import at_times_of
 from tests.support import QUAKE, START, after, cli, gappy, noise, opened, result, trace
@@ -44,19 +43,14 @@ def test_a_whole_factor_gives_what_decimate_does():
     np.testing.assert_allclose(result("resample 25", trace(noise())), result("decimate 4", trace(noise())), atol=1e-9)
 
 
-def test_each_stretch_keeps_its_start():
+def test_each_stretch_lies_on_the_first_ones_grid():
     (resampled,) = after("resample 40", gappy((0, np.full(500, 3)), (7.013, np.full(300, -4))))
-    assert (resampled.starts - START).tolist() == [0, 7_013_000_000]
+    assert (resampled.starts - START).tolist() == [0, 7_025_000_000]
     np.testing.assert_allclose(resampled.samples, [3] * 200 + [-4] * 120)
 
 
 def test_a_trace_at_that_rate_is_not_filtered():
     assert np.array_equal(result("resample 100", trace(noise())), noise())
-
-
-def test_a_rate_in_no_whole_ratio_is_refused_with_the_nearest():
-    with pytest.raises(SeistermError, match=r"nearest rate that is would be 99\.9997 Hz"):
-        result("resample 100", trace(noise(), 99.9997))
 
 
 @settings(max_examples=40)

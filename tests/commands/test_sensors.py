@@ -8,18 +8,16 @@ from numpy.testing import assert_allclose
 
 from seisterm.core.errors import SeistermError
 from seisterm.runtime.user_folders import config_folder
-from tests.support import OBSPY, after, cli, noise, reference, report, run, trace, warned
+from tests.support import OBSPY, after, cli, noise, reference, report, run, said, trace, warned
 
 XSEED = OBSPY / "io/xseed/tests/data"
 # A file with each one's published response, and how many times its gain the sensor has.
 PUBLISHED = {
-    "STS-2": (XSEED / "RESP.XX.NS085..BHZ.STS2_gen3.120.1500", 1),
     "STS-2-gen2": (OBSPY / "io/seiscomp/tests/data/EB_response_stationXML", 1),
     "STS-2-gen3": (XSEED / "RESP.XX.NS085..BHZ.STS2_gen3.120.1500", 1),
     "CMG-3T": (OBSPY / "clients/nrl/tests/data/IRIS/sensors/guralp/RESP.XX.NS007..BHZ.CMG3T.120.1500", 1),
     "CMG-40T": (OBSPY / "io/arclink/tests/data/station_afc.xml", 1),
     "Trillium-Compact": ("huddle/compact.resp", 1),
-    "LE-3Dlite": (XSEED / "RESP.BW.FURT..EHZ", 1),
     "LE-3Dlite-MkII": (XSEED / "RESP.BW.FURT..EHZ", 1),
     "LE-3Dlite-MkIII": (XSEED / "RESP.BW.FURT..EHZ", 2),
 }
@@ -66,20 +64,17 @@ def test_what_the_further_poles_change():
     def over_two_poles(name, two_poles, frequency):
         return abs(response(name).at(np.array([frequency])) / response(two_poles).at(np.array([frequency])))[0]
 
-    assert over_two_poles("LE-3Dlite", "period=1 damping=0.707 gain=400", 0.2) == pytest.approx(0.76, abs=0.005)
+    assert over_two_poles("LE-3Dlite-MkII", "period=1 damping=0.707 gain=400", 0.2) == pytest.approx(0.76, abs=0.005)
     assert over_two_poles("STS-2-gen3", "period=120 damping=0.707 gain=1500", 20) == pytest.approx(1.14, abs=0.01)
 
 
-def test_a_name_that_several_models_share_says_which_is_taken():
-    assert "third generation" in warned(run("sensor STS-2", VOLTS))
-    assert "MkIII has twice the gain" in warned(run("sensor LE-3Dlite", VOLTS))
-    assert warned(run("sensor STS-2-gen3; psd; correct velocity", VOLTS)) == ""
-
-
-def test_a_result_beyond_the_band_says_so():
+def test_no_result_reaches_beyond_the_band_unless_it_is_asked_to():
     fast = trace(noise(4000), 500, unit="V")
-    assert "known only from 0.001 to 50 Hz" in warned(run("sensor CMG-3T; psd", fast))
-    assert warned(run("sensor CMG-3T; correct velocity band=0.5,1,40,45", fast)) == ""
+    outcome = run("sensor CMG-3T; psd; correct", fast)
+    columns = outcome.reports[0][1].columns
+    assert (np.isnan(columns["A"]) == (columns["frequency_hz"] > 50)).all()
+    assert "band=0.125,0.25,50," in said(outcome) and not warned(outcome)
+    assert "known only from 0.001 to 50 Hz" in warned(run("sensor CMG-3T; correct velocity band=0.5,1,90,95", fast))
 
 
 def test_the_ss_1_takes_its_damping_and_gain_from_the_sheet():

@@ -54,9 +54,9 @@ def test_the_menu_is_in_the_order_of_compass():
         ("A = A - 4; envelope-max 0.2", [np.abs(X - 4)[max(i - 19, 0) : i + 1].max() for i in range(2000)], "m/s^2"),
         ("A = A - 3; cut-negative", np.maximum(X - 3, 0), "m/s^2"),
         ("A = A*A; log20", 40 * np.log10(np.abs(X)), "dB"),
-        ("stalta 0.2 3", classic_sta_lta_py(X, 20, 300), "1"),
-        ("arias", np.pi / 2 / 9.80665 * integrate.cumulative_trapezoid(X**2, dx=DT, initial=0), "m/s"),
-        ("cav", integrate.cumulative_trapezoid(np.abs(X), dx=DT, initial=0), "m/s"),
+        ("stalta 0.2 3", classic_sta_lta_py(X - X.mean(), 20, 300), "1"),
+        ("arias", np.pi / 2 / 9.80665 * integrate.cumulative_trapezoid((X - X.mean()) ** 2, dx=DT, initial=0), "m/s"),
+        ("cav", integrate.cumulative_trapezoid(np.abs(X - X.mean()), dx=DT, initial=0), "m/s"),
         ("label-g", X, "m/s^2"),
         ("taper", obspy.Trace(X.copy()).taper(0.05).data, "m/s^2"),
         ("taper 0.2 blackman", obspy.Trace(X.copy()).taper(0.2, "blackman").data, "m/s^2"),
@@ -129,7 +129,7 @@ def test_zerocross_clears_both_ends():
 def test_the_oscillator_against_a_state_space_simulation(period, damping):
     w = 2 * np.pi / period
     system = ([[0, 1], [-w * w, -2 * damping * w]], [[0], [-1]], np.eye(2), [[0], [0]])
-    u, v = signal.lsim(system, X, TIME)[1].T
+    u, v = signal.lsim(system, X - X.mean(), TIME)[1].T
     for kind, expected, unit in (
         ("displacement", u, "m"),
         ("velocity", v, "m/s"),

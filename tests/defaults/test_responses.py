@@ -202,6 +202,18 @@ class TestEpochs:
         with pytest.raises(SeistermError, match="was turned at 2024-03-01T"):
             run("metadata station.xml; particle A B", *self.turned())
 
+    def test_files_with_different_orientations_in_their_headers_keep_each_its_own(self):
+        for code, turn in (("1", 0), ("2", 90)):
+            for start, azimuth in ((0, 10), (20, 190)):
+                north = burst() * np.cos(np.radians(azimuth + turn))
+                run(
+                    f"save {code}-{start}.sac",
+                    trace(north, id=f"XX.A..HH{code}", start=start, azimuth=azimuth + turn, dip=0),
+                )
+        recording = opened(*sorted(Path().glob("*.sac")))
+        np.testing.assert_allclose(after("rotate zne", *recording.traces)[0].samples, np.tile(burst(), 2), atol=1e-6)
+        assert not recording.warnings
+
     def test_they_survive_a_pickle_and_obspy(self):
         traces = pickle.loads(pickle.dumps(after("metadata station.xml", *self.turned())))  # noqa: S301
         stream = seisterm.to_obspy(traces)

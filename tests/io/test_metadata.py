@@ -66,7 +66,8 @@ class TestSensitivityAgainstStages:
             r"sensitivity is 400000 .* stages give 1\.6e11; the sensitivity is used",
             warned(run("metadata station.xml", accelerogram())),
         )
-        assert "the stages are used" in warned(run("metadata station.xml use=stages", accelerogram()))
+        chosen = run("metadata station.xml use=stages", accelerogram())
+        assert "by its stages" in said(chosen) and not warned(chosen)
 
     def test_the_flag_tests_it_too(self):
         run("save a.mseed", accelerogram())
@@ -124,12 +125,12 @@ class TestRates:
 
     def test_another_rate_uses_the_analogue_stages(self):
         outcome = run("metadata station.xml; correct velocity", seismogram(100, frequency=19))
-        assert "rate is 40 Hz, but the trace's rate is 100 Hz" in warned(outcome)
+        assert "without its digital filters, which are for 40 Hz" in said(outcome) and not warned(outcome)
         assert outcome.state.workspace.traces[0].samples[1000] == pytest.approx(1, rel=0.01)
 
     def test_so_does_a_rate_that_is_set_later(self):
         outcome = run("metadata station.xml; set rate=100; correct velocity", seismogram(40, frequency=7.6))
-        assert "analogue" in warned(outcome)
+        assert "without its digital filters" in outcome.state.workspace.traces[0].removed[0].description
         assert outcome.state.workspace.traces[0].samples.max() == pytest.approx(1, rel=0.01)
 
     @pytest.mark.parametrize("before", ["", "decimate 2"])
@@ -155,27 +156,19 @@ class TestRates:
 
 
 class TestEpochs:
-    def test_overlapping_ones_with_different_responses(self):
-        write_xml(channel(end="2024-03-01T23:59:59"), channel(start="2024-03-01", gains=(32, GAIN), stated=32 * GAIN))
-        state = run("metadata station.xml", accelerogram()).state
-        assert re.search(r"epochs overlap.* 12800000 .*which is used.* 400000", warned(execute(state, "intensity")))
-
     def test_one_that_begins_within_the_trace_while_the_first_never_ends(self):
         write_xml(channel(), channel(start="2024-03-01T12:00:10", gains=(2, GAIN), stated=2 * GAIN))
-        assert "epochs overlap" in warned(run("metadata station.xml", accelerogram()))
-
-    def test_overlapping_ones_with_different_orientations(self):
-        write_xml(channel(), channel(start="2021-01-01", azimuth=270))
-        assert "epochs give different orientations" in warned(run("metadata station.xml", accelerogram()))
+        with pytest.raises(SeistermError, match="epochs overlap"):
+            run("metadata station.xml", accelerogram())
 
     @pytest.mark.parametrize("end", [None, "2024-03-01T12:00:10"])
     def test_those_that_agree_are_no_trouble(self, end):
         write_xml(channel(end=end), channel(start=end or "2021-01-01"))
         assert warned(run("metadata station.xml", accelerogram())) == ""
 
-    def test_a_change_within_the_trace_is_refused(self):
+    def test_samples_without_an_epoch_are_refused(self):
         change = "2024-03-01T12:00:10"
-        write_xml(channel(end=change), channel(start=change, gains=(2, GAIN), stated=2 * GAIN))
+        write_xml(channel(end=change), channel(start="2024-03-01T12:00:15", gains=(2, GAIN), stated=2 * GAIN))
         with pytest.raises(SeistermError, match="ends within it, at 2024-03-01T12:00:10"):
             run("metadata station.xml", accelerogram())
 
@@ -207,7 +200,7 @@ def test_other_spellings_work(made, id, way):
 def test_an_accelerometer_described_in_metres(frequency):
     gain = (2 * np.pi * frequency) ** 2
     write_xml(channel(unit="M", zeros=[0j, 0j], frequency=frequency, gains=(gain, GAIN), stated=gain * GAIN))
-    with pytest.raises(SeistermError, match=r"not flat in m .*`correct displacement`"):
+    with pytest.raises(SeistermError, match=r"nowhere flat in m,.*`correct displacement`"):
         run("metadata station.xml; correct gain", accelerogram())
     outcome = run("metadata station.xml; correct displacement", accelerogram())
     assert warned(outcome) == ""
@@ -216,22 +209,11 @@ def test_an_accelerometer_described_in_metres(frequency):
     assert pga("metadata station.xml", slow) == pytest.approx(1, rel=0.01)
 
 
-def test_a_sensitivity_stated_at_a_geophones_corner_is_not_taken_for_its_pass_band():
-    write_xml(channel("BHZ", "M/S", zeros=[0j, 0j], poles=[-4.443 + 4.443j, -4.443 - 4.443j]))
-    assert "41% too large" in warned(run("metadata station.xml; correct gain", seismogram()))
-
-
-def test_one_stated_far_below_the_corner_is_refused_as_a_gain():
-    write_xml(channel("BHZ", "M/S", zeros=[0j, 0j], poles=[-4.443 + 4.443j, -4.443 - 4.443j], frequency=0.3))
-    with pytest.raises(SeistermError, match="not flat in m/s where its sensitivity is stated"):
-        run("metadata station.xml; correct gain", seismogram())
-
-
 @pytest.mark.parametrize(
     ("made", "words"),
     [
         ({"poles": [0.037 + 0.037j, 0.037 - 0.037j]}, "positive real part"),
-        ({"poles": [-0.037 + 0.037j, -0.037 + 0.037j]}, "lacks its complex conjugate"),
+        ({"poles": [-0.037 + 0.037j, -0.037 + 0.05j]}, "lacks its complex conjugate"),
         ({"unit": "FURLONGS"}, "no usable response for XX.TEST..BHZ: its input unit, 'FURLONGS', is unknown"),
     ],
 )

@@ -10,8 +10,10 @@ import obspy
 import pytest
 
 from seisterm.core.errors import SeistermError
-from seisterm.io.metadata.attaching import Choices, attached
+from seisterm.io.metadata.attaching import attached
+from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.metadata.inventory import read_metadata
+from seisterm.session.engine import execute
 from tests.support import OBSPY, run, said, trace, warned
 
 _METADATA = re.compile(rb"<(\w+:)?FDSNStationXML|B050F03|^\d{6}V|(?m:^CONSTANT\s)")
@@ -21,7 +23,7 @@ FAULTY = {
     "AI.ESPZ": "stages give -",  # A zero in the right half-plane, without the negative factor that goes with it.
     "gols_station": "stages give -",
     "1T_MONN": "positive real part",
-    "BW_ZUGS": "lacks its complex conjugate",
+    "BW_ZUGS": "stands twice",
     "ela-GMS": "lacks its complex conjugate",
     "Modified_IRIS": "the sensitivity is for",  # One unit in the sensitivity and another in the stages.
 }
@@ -90,7 +92,7 @@ def test_both_corrections_agree_or_something_says_why(path):
         try:
             outcome = run("correct gain", tone)
         except SeistermError as error:
-            assert "not flat" in str(error)
+            assert "nowhere flat" in str(error)
             continue
         by_gain = outcome.state.workspace.traces[0].samples
         if not (motion := MOTION_OF.get(tone.response.input_unit)):
@@ -99,4 +101,7 @@ def test_both_corrections_agree_or_something_says_why(path):
         by_all = run(f"correct {motion} band={band}", tone).state.workspace.traces[0].samples
         middle = slice(len(by_all) // 4, 3 * len(by_all) // 4)
         agreement = by_gain[middle].std() / by_all[middle].std()
-        assert abs(agreement - 1) < 0.055 or warned(outcome) or "correct gain" in said(outcome), epoch.codes
+        assert abs(agreement - 1) < 0.055 or warned(outcome) or "level of its pass band" in said(outcome), epoch.codes
+        if outcome.state.workspace.traces[0].response:
+            by_both = execute(outcome.state, f"correct {motion} band={band}").state.workspace.traces[0].samples
+            np.testing.assert_allclose(by_both, by_all, rtol=0, atol=1e-9 * by_all.std())

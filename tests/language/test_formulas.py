@@ -51,7 +51,6 @@ def test_large_counts_do_not_overflow():
     ("formula", "other", "warning"),
     [
         ("= A+B", trace(B, unit="V"), "m/s"),
-        ("= A+B", trace(B, unit="m/s", start=0.003), "0.300 of a sample"),
         ("= sqrt(B)", PAIR[1], "became gaps"),
     ],
 )

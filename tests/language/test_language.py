@@ -57,7 +57,7 @@ def test_any_jumble_runs_or_is_refused(parts):
 
 @pytest.mark.parametrize("script", ["BP 1 8", "bandpass f2=8 f1=1", "Butterworth BANDPASS 1Hz 8 4 no # note"])
 def test_spellings_of_one_command(script):
-    assert run(script, RAMP).state.history.lines == ["butterworth bandpass 1 8 order=4 zerophase=no on=A"]
+    assert run(script, RAMP).state.history.lines == ["butterworth bandpass 1 8 order=4 zerophase=no start=steady on=A"]
 
 
 @pytest.mark.parametrize(

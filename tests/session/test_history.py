@@ -40,7 +40,7 @@ def test_states_past_the_budget_are_computed_again():
     [
         ("demean\n\nlowpass 99", r"r.txt, line 3: 99 Hz is above"),
         ("replay r.txt", "replays itself"),
-        ("# seisterm recipe 2\ndemean", "version 2 recipe"),
+        ("# seisterm recipe 3\ndemean", "version 3 recipe"),
     ],
 )
 def test_a_bad_recipe_is_refused(text, message):

@@ -127,15 +127,11 @@ class Response:
     for_rate: Callable[[float], Response] | None = None  # If it depends on the rate at which the trace was recorded.
     original: Any = None  # As ObsPy holds it, if it was read through ObsPy.
     polynomial: tuple[float, ...] = ()  # The input in rising powers of the output, for a sensor described that way.
+    is_remainder: bool = False  # Whether it is what is left of a response once its gain has been divided out.
 
     @property
     def gain_words(self) -> str:
         return gain_words(self.sensitivity, self.input_unit, self.output_unit)
-
-    @property
-    def is_remainder(self) -> bool:
-        """Return whether it is what is left of a response once its gain has been divided out."""
-        return self.input_unit == self.output_unit and self.sensitivity == 1
 
     def remainder(self, level: float) -> Response:
         """Return the response of samples that have been divided by that gain."""
@@ -150,6 +146,7 @@ class Response:
             for_rate=None,
             original=None,
             polynomial=(),
+            is_remainder=True,
         )
 
     def gain_alone(self, level: float) -> Response:

@@ -9,6 +9,9 @@ from seisterm.language.parameters import REQUIRED, Parameter
 from seisterm.results.charts import Chart
 
 Preset = Mapping[str, str]
+# Changes that are not physical: an added offset, a zoom although the window is given, another order of the traces,
+# one that starts a few samples later, a record cut into files, and one that was saved and opened again.
+Change = Literal["offset", "zoom", "order", "start", "files", "saving"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Command:
     reads_files: bool = False
     needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
     calibrates: bool = False  # Whether it measures the sensor, and so gets the traces without any filter's work.
+    depends_on: tuple[Change, ...] = ()  # The tests hold its result to be the same after any other.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from inspect import cleandoc
 from typing import Literal, NamedTuple, TypeVar
 
-from seisterm.language.declaration import Command, Preset
+from seisterm.language.declaration import Change, Command, Preset
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import FROM, ON, TO, Parameter
 from seisterm.results.charts import Chart
@@ -55,6 +55,7 @@ def command(
     reads_files: bool = False,
     needs_originals: bool = False,
     calibrates: bool = False,
+    depends_on: tuple[Change, ...] = (),
     own_screen: bool = False,
     preview: Callable[..., Chart] | None = None,
 ) -> Callable[[Function], Function]:
@@ -62,7 +63,8 @@ def command(
 
     `menu` is a path such as "File > Save", or several paths with the values that each presets; aliases may preset
     values too. `example` is a whole line that uses it, which a command that needs values must give. One that changes
-    traces declares its `effect`. `targets` adds `on=`, and `window` adds `from=` and `to=`.
+    traces declares its `effect`. `targets` adds `on=`, and `window` adds `from=` and `to=`. `Command` explains the
+    other keywords.
     """
     common: list[Parameter] = []
     if window:
@@ -88,6 +90,7 @@ def command(
             reads_files=reads_files,
             needs_originals=needs_originals,
             calibrates=calibrates,
+            depends_on=depends_on,
             own_screen=own_screen,
             preview=preview,
         )

@@ -30,6 +30,8 @@ def from_version_1(line: str) -> str:
     changed = dict(texts)
     if command.name in ("butterworth", "bessel", "fir") and "on" in texts and texts.keys() & {"order", "compensate"}:
         changed.setdefault("start", "rest")
+    elif command.name == "trigger":
+        changed.setdefault("filter", "none")
     elif command.name == "correct" and "on" in texts and texts.get("taper") == _USUAL_TAPER:
         del changed["taper"]
     elif command.name in ("sensor", "export-sensor") and texts.get("name", "").lower() in _MODELS_MEANT:

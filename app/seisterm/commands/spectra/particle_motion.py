@@ -48,6 +48,7 @@ def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
     OVERWRITE,
     menu="Spectra > Particle Motion",
     example="particle B C",
+    depends_on=("offset",),
     window="view",
     targets=False,
 )

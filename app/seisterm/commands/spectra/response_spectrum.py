@@ -109,6 +109,7 @@ def _fact(damping: float, spectra: Spectra, unit: str) -> str:
     OUT,
     OVERWRITE,
     menu="Spectra > Response Spectrum",
+    depends_on=("offset",),
     example="response-spectrum periods=0.02,1",
     window="view",
 )

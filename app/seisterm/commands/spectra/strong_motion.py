@@ -38,7 +38,9 @@ class Shaking:
         return cls({name: trace for name, (trace, _) in found.items()}, [words for _, words in found.values()])
 
 
-@command("intensity", CORRECTED, OUT, OVERWRITE, menu="Spectra > Intensity Measures", window="view")
+@command(
+    "intensity", CORRECTED, OUT, OVERWRITE, menu="Spectra > Intensity Measures", depends_on=("offset",), window="view"
+)
 def intensity(context: Context, corrected: bool, out: Path | None, overwrite: bool) -> Report:
     """Peak ground motions, Arias intensity, CAV and significant duration.
 

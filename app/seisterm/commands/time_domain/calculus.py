@@ -38,6 +38,7 @@ def _integral_label(texts: Mapping[str, str]) -> str:
         only_when=("method", ("rc",)),
     ),
     aliases=("int",),
+    depends_on=("offset",),
 )
 def integrate(context: Context, method: str, time: float | None) -> Workspace:
     """Integrate over time, from zero at the start of each segment.

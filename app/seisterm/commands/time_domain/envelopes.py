@@ -35,6 +35,7 @@ def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> i
     TIME_CONSTANT,
     menu="Time Domain > Math > Envelope STA",
     example="envelope 0.5",
+    depends_on=("offset",),
     effect=Effect("envelope {time} s", response="gain"),
 )
 def envelope(context: Context, time: float) -> Workspace:
@@ -50,6 +51,7 @@ def envelope(context: Context, time: float) -> Workspace:
     _LENGTH,
     menu="Time Domain > Math > Envelope STA max",
     example="envelope-max 0.5",
+    depends_on=("offset",),
     effect=Effect("max {time} s", response="gain"),
 )
 def envelope_max(context: Context, time: float) -> Workspace:
@@ -64,6 +66,7 @@ def envelope_max(context: Context, time: float) -> Workspace:
     "log20",
     menu="Time Domain > Math > 20·log",
     example="log20 on=A",
+    depends_on=("offset",),
     effect=Effect("20·log", response="dropped", unit="dB"),
 )
 def log20(context: Context) -> Workspace:
@@ -85,7 +88,9 @@ def log20(context: Context) -> Workspace:
     return context.each(apply)
 
 
-@command("cut-negative", menu="Time Domain > Math > Cut < Zero", effect=Effect("≥0", response="gain"))
+@command(
+    "cut-negative", menu="Time Domain > Math > Cut < Zero", depends_on=("offset",), effect=Effect("≥0", response="gain")
+)
 def cut_negative(context: Context) -> Workspace:
     """Set negative samples to zero.
 

@@ -31,6 +31,7 @@ def reverse_sign(context: Context) -> Workspace:
 @command(
     "reverse-time",
     menu="Time Domain > Reverse Time",
+    depends_on=("start",),
     effect=Effect("reversed", response="adapted", changes=("times", "picks")),
 )
 def reverse_time(context: Context) -> Workspace:

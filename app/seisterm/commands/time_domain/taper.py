@@ -18,6 +18,7 @@ from seisterm.session.workspace import Workspace
     Choice("window", "The shape", "hann", choices=windows.TAPERS, label="Shape"),
     example="taper 0.1",
     menu="Time Domain > Taper",
+    depends_on=("offset",),
     effect=Effect("taper", response="kept", shapes=True),
     window="marks",
 )

@@ -14,7 +14,15 @@ from seisterm.session.context import Context
 from seisterm.session.shown_samples import THROUGH_FILTER, Corners, as_shown, filter_in_force, filter_words
 
 
-@command("stats", OUT, OVERWRITE, example="stats from=1 to=5", menu="View > Statistics", window="view")
+@command(
+    "stats",
+    OUT,
+    OVERWRITE,
+    example="stats from=1 to=5",
+    menu="View > Statistics",
+    depends_on=("offset",),
+    window="view",
+)
 def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
     """List each trace's extremes, mean and spread in the window.
 

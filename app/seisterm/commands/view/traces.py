@@ -158,6 +158,7 @@ def _at_rate(trace: Trace, rate: float) -> Trace:
     Number("dip", "Down from horizontal; −90 is up", None, unit="°", least=-90, most=90, positional=False),
     menu="View > Traces > Set Properties",
     example="set rate=40 unit=nm/s",
+    depends_on=("start",),
     effect=Effect(
         _set_label,
         response="kept",

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.components import are_turned, orientation_words
+from seisterm.core.components import are_turned
 from seisterm.core.header import Header, joined
 from seisterm.core.leap_seconds import leap_words
 from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import Samples, Trace, default_orientation, elapsed, floats
+from seisterm.core.trace import Installation, Samples, Trace, default_orientation, elapsed, floats
 from seisterm.io.archive.leaps import without_repeated_seconds
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
@@ -227,6 +227,18 @@ def join(found: Findings, options: ReadOptions) -> list[Trace]:
     return [trace for trace in checked if trace]
 
 
+def _installations(channel: _Channel, trace: Trace) -> list[Installation]:
+    """Return the orientation that each piece's header gives, from half a sample before its start."""
+    lead = elapsed(1, trace.rate) // 2
+    azimuth, dip = trace.azimuth, trace.dip
+    installations = []
+    for piece in sorted((part.piece for part in channel.parts), key=lambda piece: piece.start):
+        azimuth = azimuth if piece.azimuth is None else piece.azimuth
+        dip = dip if piece.dip is None else piece.dip
+        installations.append(Installation(piece.start - lead, azimuth, dip, None))
+    return installations
+
+
 def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]], warnings: list[str]) -> Trace | None:
     if conflicts:
         lost, when = sum(count for _, count in conflicts), min(part.piece.start for part, _ in conflicts)
@@ -235,11 +247,8 @@ def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]],
             f"the earlier ones are kept and {counted(lost, 'sample')} dropped"
         )
     warnings += [leap_words(trace.id, leap) for leap in channel.leaps]
-    if turned := next((part for part in channel.parts if are_turned(part.piece, channel.first)), None):
-        warnings.append(
-            f"{trace.id}: it starts with {orientation_words(channel.first)}, which is used, "
-            f"but {turned.block.path} gives {orientation_words(turned.piece)}"
-        )
+    if any(are_turned(part.piece, channel.first) for part in channel.parts):
+        trace = trace.installed(_installations(channel, trace))
     if abs(channel.drift) * trace.rate > SECOND / 2:
         warnings.append(
             f"{trace.id}: the records' times drift by up to {brief(channel.drift / SECOND)} s from the stated rate; "

@@ -1,7 +1,9 @@
 """Gives a trace the response and orientation of its channel."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +58,10 @@ def require_true_counts(trace: Trace) -> None:
     miniSEED 2 holds no unit, so ground motion that was saved in it would otherwise be corrected a second time.
     """
     as_read = trace.original or trace
-    if trace.is_unit_stated or as_read.unit != units.COUNTS or (trace.original is None and trace.processing):
+    # A bare column of numbers has no date, and is in whatever its response was written for.
+    if trace.is_unit_stated or not trace.dated or as_read.unit != units.COUNTS:
+        return
+    if trace.original is None and trace.processing:
         return
     samples = (
         as_read.part(slice(0, min(len(as_read.samples), _PROBED))).loaded() if as_read.stored else as_read
@@ -88,27 +93,29 @@ def _require_fit(response: Response, trace: Trace) -> None:
     )
 
 
-def _orientation(trace: Trace, epoch: Epoch, source: str, warnings: list[str]) -> tuple[float | None, float | None]:
+def _orientation(
+    trace_id: str, own: Installation, epoch: Epoch, source: str, warnings: list[str]
+) -> tuple[float | None, float | None]:
     """Return the epoch's azimuth and dip, and the trace's own where it gives none."""
-    was_told = (trace.azimuth, trace.dip) != default_orientation(trace.id)
-    if was_told and are_turned(trace, epoch):
+    was_told = (own.azimuth, own.dip) != default_orientation(trace_id)
+    if was_told and are_turned(own, epoch):
         warnings.append(
-            f"{trace.id} had {orientation_words(trace)}; {source} gives {orientation_words(epoch)}, which is used"
+            f"{trace_id} had {orientation_words(own)}; {source} gives {orientation_words(epoch)}, which is used"
         )
-    return trace.azimuth if epoch.azimuth is None else epoch.azimuth, trace.dip if epoch.dip is None else epoch.dip
+    return own.azimuth if epoch.azimuth is None else epoch.azimuth, own.dip if epoch.dip is None else epoch.dip
 
 
 def _response(
     trace: Trace, candidate: Candidate, metadata: Metadata, choices: Choices, warnings: list[str]
 ) -> Response | None:
-    """Return the epoch's response, ready for the trace; or the trace's own, if the epoch has none."""
+    """Return the epoch's response, ready for the trace; or None, if the epoch has none."""
     epoch, response, lack = candidate
     if response is None:
         lack = f"{metadata.path} gives no usable response for {trace.id}: {lack}"
         if not choices.match:
             raise SeistermError(lack)
         warnings.append(f"{lack}; only its orientation is taken")
-        return trace.response
+        return None
     if choices.microvolts:
         response = _digitized(response, choices.microvolts)
     codes = Codes.of(trace.recorded_id)
@@ -125,16 +132,18 @@ def attached(trace: Trace, metadata: Metadata, choices: Choices) -> Attached:
     """Return the trace with the response and orientation that its channel had at each time."""
     warnings: list[str] = []
     installations: list[Installation] = []
-    for since, candidate in timeline_of(trace, metadata, choices):
-        azimuth, dip = trace.azimuth, trace.dip
+    timeline = timeline_of(trace, metadata, choices)
+    before = trace.every_installation
+    for since in sorted({*(time for time, _ in timeline), *(each.since for each in before[1:])}):
+        own = before[bisect_right(before, since, lo=1, key=itemgetter(0)) - 1]
+        _, candidate = timeline[bisect_right(timeline, since, lo=1, key=itemgetter(0)) - 1]
+        azimuth, dip = own.azimuth, own.dip
         if choices.match:
-            azimuth, dip = _orientation(trace, candidate.epoch, metadata.path.name, warnings)
-        response = _response(trace, candidate, metadata, choices, warnings)
+            azimuth, dip = _orientation(trace.id, own, candidate.epoch, metadata.path.name, warnings)
+        response = _response(trace, candidate, metadata, choices, warnings) or own.response
         # A new epoch often changes nothing that matters here.
         earlier = (each.response for each in installations if responses_agree(each.response, response, trace.rate))
         installations.append(Installation(since, azimuth, dip, next(earlier, response)))
-    if not choices.match:
-        return Attached(replace(trace, response=installations[0].response), warnings)
     return Attached(trace.installed(installations), list(dict.fromkeys(warnings)))
 
 
