@@ -27,6 +27,14 @@ you give, brackets for what may be left out, and `key=value` for a default. In f
 dt the sampling interval. [The language](language.md) explains times, the window, and `on=`, `from=` and `to=`, which
 most commands take. `out=` writes a result's numbers as CSV. [The keys](#keys-of-the-trace-view) are at the end.
 `python -m docs.generate` makes this page from the commands' declarations."""
+_CHANGES = {
+    "offset": "an offset in the samples",
+    "zoom": "the zoom",
+    "order": "the order of the traces",
+    "start": "where each trace starts",
+    "files": "how the record is cut into files",
+    "saving": "what a saved file holds",
+}
 _OTHER_KEYS = """\
 `?` lists the keys of any screen. [The app](app.md) lists [the editing keys](app.md#forms) and
 [what the mouse does](app.md#the-mouse)."""
@@ -54,6 +62,10 @@ def _section(command: Command) -> list[str]:
     table = ["| Parameter | Meaning | Values |", "|---|---|---|", *map(_parameter_row, own), ""] if own else []
     text = f"{command.help}. {command.definition}".strip()
     facts += [command.effect.words] if command.effect else []
+    if command.calibrates:
+        facts.append("Filters, tapers and trend removal in the traces' history are left out.")
+    if command.depends_on:
+        facts.append(f"The result depends on {' and '.join(_CHANGES[change] for change in command.depends_on)}.")
     example = f"Example: `{command.example}`"
     return [f"### {command.name}", "", f"`{command.usage()}`", "", text, "", *table, " ".join(facts), "", example, ""]
 
