@@ -119,13 +119,11 @@ def test_an_earthquake_that_only_just_shows_on_a_weak_sensor_is_the_signal():
     assert (found["generator_constant"], found["left_out"]) == (pytest.approx(50, rel=0.005), [])
 
 
-def test_a_gain_that_is_switched_warns_and_widens_the_interval():
+def test_a_gain_that_is_switched_gives_its_time_and_no_number():
     known, other = pier_traces(5)
     switched = (other.samples - 4000) * np.where(np.arange(len(other.samples)) < len(other.samples) / 2, 1, 1.25)
-    outcome = run("compare A B 1500", known, other.with_samples(switched))
-    found = outcome.reports[0][1].summary
-    assert "G changes from 118" in warned(outcome)
-    assert abs(found["generator_constant"] - 1185) < found["uncertainty"]
+    with pytest.raises(SeistermError, match=r"G changes from 118.* at about 12:(2[89]|3[01])"):
+        run("compare A B 1500", known, other.with_samples(switched))
 
 
 def clipped_at(each, percent):

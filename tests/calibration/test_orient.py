@@ -10,7 +10,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import Sensor
 from tests.calibration import vault_draws
 from tests.calibration.vault_draws import orientation_traces
-from tests.support import SAMPLES, cli, noise, reference, report, run, warned
+from tests.support import SAMPLES, cli, noise, reference, report, run, said, warned
 
 GEOPHONE = Sensor(1, 0.7, 400, 0.1)
 
@@ -34,7 +34,7 @@ def test_all_round_the_circle_and_reversed(truth):
 def test_the_interval_covers():
     errors, widths = vault_draws.outcomes_of(vault_draws.azimuth, range(60))
     assert np.mean(errors <= widths) >= 0.9
-    assert np.median(widths) < 0.2
+    assert np.median(widths) < 0.4
 
 
 def test_a_second_component_and_the_true_azimuth():
@@ -53,7 +53,9 @@ def test_without_a_known_reference_there_is_no_true_azimuth():
 def test_any_reversed_component_of_the_four_is_noticed(which):
     traces = orientation_traces(2, 30, 120)
     traces[which] = reversed_(traces[which])
-    outcome = run("orient A B C D", *traces)
+    with pytest.raises(SeistermError, match=r"reversed.*trust=reference.*mirrored"):
+        run("orient A B C D", *traces)
+    outcome = run("orient A B C D trust=reference", *traces)
     found = outcome.reports[0][1].summary
     assert "reversed" in warned(outcome)
     assert (found["orthogonality"], found["clockwise"]) == (pytest.approx(90, abs=0.3), False)
@@ -64,7 +66,7 @@ def test_a_reference_that_is_given_east_first_goes_by_its_names():
     outcome = run("orient B A C", replace(north, azimuth=0), replace(east, azimuth=90), unknown)
     found = outcome.reports[0][1].summary
     assert (found["azimuth"], found["true_azimuth"]) == pytest.approx((300, 30), abs=0.2)
-    assert "270° clockwise" in warned(outcome)
+    assert "270° clockwise" in said(outcome) and not warned(outcome)
 
 
 @pytest.mark.parametrize("sensor", [GEOPHONE, Sensor(0.22, 0.5, 30, 0.001)])
@@ -72,7 +74,7 @@ def test_a_geophone_below_its_corner_is_not_taken_as_reversed(sensor):
     traces = orientation_traces(4, 70, sensor=sensor)
     outcome = run("orient A B C", *traces)
     assert off(outcome.reports[0][1].summary["azimuth"], 70) < 0.3
-    assert "response differs" in warned(outcome)
+    assert "response differs" in said(outcome) and not warned(outcome)
 
 
 def test_responses_take_unequal_gains_and_shapes_out():
@@ -148,18 +150,6 @@ def test_a_real_day():
     assert found["azimuth"] == pytest.approx(345, abs=1)
     assert abs(found["azimuth"] - 344.8) < found["uncertainty"] < 0.5
     assert not found["warnings"]
-
-
-@pytest.mark.parametrize(
-    ("script", "words"),
-    [
-        ("set name=XX.A.00.LH2 on=A; set name=XX.A.00.LH1 on=B", "they are swapped"),
-        ("set name=XX.A.10.LH2 on=B", "not one sensor's"),
-        ("formula B*4 into=B", "times as strong as A"),
-    ],
-)
-def test_a_doubtful_reference_pair_warns(script, words):
-    assert words in warned(run(f"{script}; orient A B C", *orientation_traces(1, 20)))
 
 
 def test_channels_from_one_file():

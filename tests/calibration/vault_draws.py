@@ -30,10 +30,11 @@ def bumped(each, random):
 
 
 def orientation_traces(seed, *azimuths, sensor=None, seconds=14_400, late=0.0):
-    """The ground moves up to twice as much along one line. Every channel's noise is 25 to 40 dB under it."""
+    """The microseism moves up to twice as much along one line. Every channel's noise is 25 to 40 dB under it."""
     random = np.random.default_rng(seed)
     main, across = (Motion.random(random, seconds, 0.45, microseism) for _ in range(2))
-    across = across.through(lambda frequencies: random.uniform(0.5, 1))
+    share = random.uniform(0.5, 1)
+    across = across.through(lambda frequencies: share ** np.exp(-((np.log(frequencies / 0.18) / 0.3) ** 2)))
     line = random.uniform(0, 180)
     north, east = main.turned(across, line), main.turned(across, line + 90)
     sensor = sensor or Sensor(random.choice([30, 60, 120, 360]), 0.707, random.uniform(700, 2000), 2.384)

@@ -63,15 +63,12 @@ class TestCompare:
     def pair(self):
         return opened(SAMPLES / "pier-reference.mseed", SAMPLES / "pier-unknown.mseed").traces
 
-    @pytest.mark.parametrize(
-        ("script", "words"),
-        [
-            ("sensor CMG-3T microvolts=1 on=A; compare A B 1500", "gain= is used, and not the response"),
-            ("set dip=0 azimuth=90 on=B; compare A B 1500", "but B has azimuth 90°, dip 0°"),
-        ],
-    )
-    def test_warns(self, pair, script, words):
-        assert words in warned(run(script, *pair))
+    def test_warns_of_another_direction(self, pair):
+        assert "but B has azimuth 90°, dip 0°" in warned(run("set dip=0 azimuth=90 on=B; compare A B 1500", *pair))
+
+    def test_the_result_tells_that_the_gain_given_was_used(self, pair):
+        found = report("sensor CMG-3T microvolts=1 on=A; compare A B 1500", *pair)
+        assert "gain= is used, and not the response" in found.method[-1]
 
     @pytest.mark.parametrize(
         ("words", "message"),

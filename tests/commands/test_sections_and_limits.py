@@ -135,7 +135,9 @@ class TestHabits:
 
     @pytest.mark.parametrize("line", ["psd", "ratio B A", "spectrogram", "hv"])
     def test_a_default_that_cannot_hold_shrinks_and_says_so(self, line):
-        assert "in place of the usual" in warned(run(f"zoom 10 12; {line}", *opened(QUAKE).traces))
+        outcome = run(f"zoom 10 12; {line}", *opened(QUAKE).traces)
+        assert "in place of the usual" in outcome.reports[0][1].as_csv()
+        assert not warned(outcome)
 
     def test_ln_and_atan(self):
         np.testing.assert_allclose(result("= ln(A) + atan(A)", trace([1, np.e])), [np.pi / 4, 1 + np.arctan(np.e)])

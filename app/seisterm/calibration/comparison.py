@@ -13,6 +13,9 @@ from seisterm.core.trace import Floats, floats
 from seisterm.dsp.cross_spectra import CrossSpectra
 
 COHERENT = 0.9
+FLAT = 0.05  # The most by which the ratio may change over the band.
+_HUMP = 0.005
+_NEAR_CORNER = 30.0  # Degrees.
 _FEWEST_BINS = 6
 _PARTS = 6  # Of the band, whose differences show how flat the ratio is.
 
@@ -45,8 +48,37 @@ def _part_means(frequencies: Floats, logs: Floats, weights: Floats) -> Floats:
     return floats([np.average(values, weights=part) for values, part in parts if len(values)])
 
 
+class _Candidate(NamedTuple):
+    """A coherent band. The least one is the best."""
+
+    cost: float
+    band: tuple[float, float]
+    slope: float  # The ratio's relative range over it.
+    is_flat: bool
+
+    @classmethod
+    def of(cls, low: float, width: float, means: Floats, coherence: Floats) -> "_Candidate":
+        """`means` are the logarithms of the ratio in the band's parts."""
+        low = float(f"{low:.2g}")
+        slope = float(np.ptp(means))
+        scatter = 1 - coherence.mean()
+        # An underdamped sensor's hump changes little over an octave, and yet lies well above G.
+        hump = means.max() - max(means[0], means[-1])
+        is_flat = slope <= FLAT + scatter and (width == 10 or hump <= _HUMP + scatter)
+        return cls(slope + float(scatter) / 2, (low, low * width), slope, bool(is_flat))
+
+
+def _not_flat(difference: str, band: tuple[float, float]) -> CalibrationError:
+    return CalibrationError(
+        f"the two responses differ in shape wherever the sensors are coherent, by {difference} even from "
+        f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz, so their ratio does not give G; give the unknown's period and "
+        "damping, and attach the reference's response. band= takes the ratio as it is"
+    )
+
+
 def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tuple[float, float]:
-    """The decade, or failing that the octave, that is coherent and over which the ratio changes least."""
+    """Returns the coherent decade over which the ratio changes least, or a narrower band if no decade is flat."""
+    sloping = None
     for width in (10, 4, 2):
         candidates = []
         for low in np.geomspace(4 * frequencies[0], max(0.8 * frequencies[-1] / width, 4 * frequencies[0]), 40):
@@ -54,9 +86,14 @@ def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tupl
             good = inside & (coherence >= COHERENT)
             if good.sum() >= _FEWEST_BINS and np.average(good[inside], weights=1 / frequencies[inside]) >= 0.7:
                 means = _part_means(frequencies[good], logs[good], weights_of(coherence[good]))
-                candidates.append((float(np.ptp(means) + (1 - coherence[good].mean()) / 2), float(f"{low:.2g}")))
+                candidates.append(_Candidate.of(low, width, means, coherence[good]))
+        if flat := [each for each in candidates if each.is_flat]:
+            # Of narrower bands, the highest lies furthest from the corner.
+            return min(flat).band if width == 10 else flat[-1].band
         if candidates:
-            return (low := min(candidates)[1]), low * width
+            sloping = min(candidates)
+    if sloping:
+        raise _not_flat(f"{sloping.slope:.0%}", sloping.band)
     return float(frequencies[0]), float(0.8 * frequencies[-1])
 
 
@@ -86,6 +123,7 @@ def compare(
     """`transfer` has the cross-spectrum's phase and the root of the power ratio, which equal noise does not bias."""
     usable = np.isfinite(transfer) & (transfer != 0)
     coherence, logs = np.where(usable, np.nan_to_num(coherence), 0), np.log(np.abs(np.where(usable, transfer, 1)))
+    is_given = band is not None
     band = band or _flattest_band(frequencies, logs, coherence)
     inside = (frequencies >= band[0]) & (frequencies <= band[1])
     used = inside & (coherence >= COHERENT)
@@ -107,5 +145,11 @@ def compare(
     higher = (frequencies >= chosen[-1] / 1.5) & (frequencies <= 0.8 * frequencies[-1]) & (coherence >= COHERENT)
     timed = higher if np.ptp(parts) > 0.1 and higher.sum() >= _FEWEST_BINS else used
     polarity, delay, phase_error = _timing(frequencies[timed], transfer[timed], weights_of(coherence[timed]))
+    if not is_given and band[1] < 5 * band[0]:
+        # No decade is flat, so a corner may be near. The phase tells how near, and the slope what it may add.
+        if phase_error > _NEAR_CORNER:
+            raise _not_flat(f"{phase_error:.0f}°", band)
+        beyond_corner = np.polyfit((chosen[0] / chosen) ** 2, logs[used], 1, w=np.sqrt(weights))[1]
+        relative += abs(float(beyond_corner) - mean)
     gain = float(np.exp(mean))
     return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)

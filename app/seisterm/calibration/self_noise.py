@@ -8,6 +8,7 @@ import numpy as np
 
 from seisterm.calibration.setup import CalibrationError
 from seisterm.calibration.statistics import Estimate
+from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.dsp.cross_spectra import CrossSpectra, Matrix, coherence_in
 
@@ -19,6 +20,10 @@ _CHANCE = 3.0  # Over the number of sections.
 _FEWEST_COHERENT = 8  # Rows.
 _SAME_SAMPLES = 1e-10  # What their coherence lacks.
 _INDEPENDENT = 0.95  # Of Hann sections that overlap by half.
+_BLURRED_BINS = 128
+_BLUR_SHOWS = 0.7  # The coherence under which the sensors' own noise hides the blur.
+_DEGREE = 7  # Of the polynomial in ln f that stands for the ratio of two responses.
+_HARMLESS = 0.1  # The blur as a share of what two sensors do not share.
 _DECIBELS = 10 / np.log(10)
 
 
@@ -73,6 +78,37 @@ class SelfNoise(NamedTuple):
     half_widths: Floats
     coherences: Floats  # Of the first with the second, the first with the third, and the second with the third.
     bands: dict[tuple[float, float], list[BandLevel]]
+
+
+def relative_response(cross: CrossSpectra, row: int) -> TransferFunction | None:
+    """Returns that trace's smoothed response over the first one's, or None if the difference does no harm.
+
+    The taper blurs each frequency with the next. Where two responses part quickly, as near unlike corners, that turns
+    some of the ground's motion into noise, unless their ratio is divided out first. Only the lowest frequencies lie so
+    far apart, so the ratio is taken as constant above them.
+    """
+    lowest = slice(1, _BLURRED_BINS)
+    coherence = cross.coherence(0, row)[lowest]
+    is_good = coherence > _BLUR_SHOWS
+    if is_good.mean() < 0.5 or is_good.sum() < 3 * _DEGREE:
+        return None
+    places = np.log(cross.frequencies[lowest][is_good])
+    ratio = (cross.matrix[0, row] / cross.power(0))[lowest][is_good]
+    weights = np.sqrt(coherence / np.maximum(1 - coherence, 0.01))[is_good]
+    size, phase = (
+        np.polynomial.Chebyshev.fit(places, part, _DEGREE, w=weights)
+        for part in (np.log(np.abs(ratio)), np.unwrap(np.angle(ratio)))
+    )
+
+    def response(frequencies: Floats) -> Complexes:
+        inside = np.clip(np.log(frequencies), places[0], places[-1])
+        return np.asarray(np.exp(size(inside) + 1j * phase(inside)))
+
+    # The Hann taper's blur has a variance of a third of a bin squared.
+    values = response(cross.frequencies[_FIRST_BIN - 1 : _BLURRED_BINS])
+    blurred = np.abs(values[1:] / values[:-1] - 1) ** 2 / 3
+    own = 1 - cross.coherence(0, row)[_FIRST_BIN - 1 : _BLURRED_BINS][1:]
+    return response if (blurred > _HARMLESS * own).any() else None
 
 
 def _require_shared_ground(coherences: Floats, sections: int, names: Sequence[str]) -> None:

@@ -10,6 +10,7 @@ from seisterm.runtime.jobs import checkpoint
 
 # Below each frequency: the greatest scatter of f0 as a share of it, and of the amplitude as a factor.
 _STABILITY = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
+_BEYOND_CHANCE = 5.0  # Standard errors. Among many ripples, a crest lies about so far above its troughs.
 
 
 class Criterion(NamedTuple):
@@ -36,6 +37,18 @@ def konno_ohmachi(frequencies: Floats, spectra: Floats, centres: Floats, bandwid
 def highest_peak(curve: Floats) -> int | None:
     """The highest local maximum; an end of the curve is none."""
     peaks = np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:])) + 1
+    return int(peaks[curve[peaks].argmax()]) if len(peaks) else None
+
+
+def significant_peak(curve: Floats, errors: Floats) -> int | None:
+    """Returns the highest peak from which the curve falls by more than chance on both sides, or None.
+
+    `errors` are the standard errors of the curve's logarithm. A ripple on a slope at the band's end is no such peak.
+    """
+    from scipy import signal
+
+    peaks, details = signal.find_peaks(np.log(curve), prominence=0)
+    peaks = peaks[details["prominences"] > _BEYOND_CHANCE * errors[peaks]]
     return int(peaks[curve[peaks].argmax()]) if len(peaks) else None
 
 

@@ -28,6 +28,11 @@ class Sections(NamedTuple):
         return self._replace(firsts=self.firsts[chosen], numbers=self.numbers[chosen])
 
 
+def step_of(length: int, overlap: float) -> int:
+    """Returns the samples from one section to the next. An `overlap` is a share if below 1, else in samples."""
+    return length - int(length * overlap if overlap < 1 else overlap)
+
+
 def sections(trace: Trace, length: int, step: int) -> Sections:
     positions = np.rint((trace.starts - trace.start) * (trace.rate / SECOND)).astype(np.int64)
     ends = positions + np.diff(trace.offsets)

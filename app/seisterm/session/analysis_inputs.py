@@ -19,7 +19,7 @@ def sections_of(context: Context, name: str, trace: Trace, length: Length, overl
     count = length.samples(trace.rate)
     if overlap >= count:
         raise ParameterError("overlap", f"an overlap of {overlap:,.0f} samples needs longer sections than {count:,}")
-    parts = spectra.sections(trace, count, count - int(count * overlap if overlap < 1 else overlap))
+    parts = spectra.sections(trace, count, spectra.step_of(count, overlap))
     if not len(parts.firsts):
         longest = int(np.diff(trace.offsets).max())
         raise ParameterError(
@@ -29,7 +29,7 @@ def sections_of(context: Context, name: str, trace: Trace, length: Length, overl
             "lower length=, or widen the window",
         )
     if parts.skipped:
-        context.warn(f"{name}: {counted(parts.skipped, 'section')} skipped at gaps, and {len(parts.firsts):,} used")
+        context.say(f"{name}: {counted(parts.skipped, 'section')} skipped at gaps, and {len(parts.firsts):,} used")
     return parts
 
 

@@ -24,6 +24,7 @@ class Call:
     targets: tuple[Trace, ...]
     window: Window | None
     warnings: Sequence[str] = ()  # Of what had to be settled for the user.
+    notes: Sequence[str] = ()  # Of the defaults that were fitted to the record.
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -171,13 +172,14 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
     named = (values[p.name] for p in command.parameters if isinstance(p, Letter) and values[p.name])
     concerned = targets or {name: state.workspace.by_letter[name] for name in named}
     warnings += _ambiguous_picks(values, concerned, state)
+    notes = []
     if concerned and (shrinking := [p for p in command.parameters if p.shrinks and p.name not in texts]):
-        warnings += _shrunk_defaults(shrinking, values, concerned, window, state)
+        notes = _shrunk_defaults(shrinking, values, concerned, window, state)
     for parameter in command.parameters:
         if values[parameter.name] is not None:
             with _blamed_on(parameter.name):
                 parameter.check(values[parameter.name], targets)
-    return Call(command, values, tuple(targets.values()), window, warnings)
+    return Call(command, values, tuple(targets.values()), window, warnings, notes)
 
 
 def shrunk_texts(command: Command, texts: Mapping[str, str], state: State) -> dict[str, str]:

@@ -19,6 +19,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
 from seisterm.language.times import Window
+from seisterm.results.analysis import Analysis
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
@@ -47,6 +48,7 @@ class Context:
     texts: Mapping[str, str] = field(default_factory=dict)  # The call's parameters, as the history spells them.
     messages: list[Message] = field(default_factory=list)
     sources: list[Stamp] = field(default_factory=list)  # The files that a step has read.
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def usage(self) -> Usage:
@@ -104,6 +106,12 @@ class Context:
     def say(self, text: str) -> None:
         self.messages.append(Message(text))
 
+    def note(self, *texts: str) -> None:
+        """Says what was done unasked and needs no action. An analysis keeps it with its method."""
+        for text in texts:
+            self.say(text)
+            self.notes.append(text)
+
     def warn(self, *texts: str) -> None:
         """Each is said once."""
         for text in texts:
@@ -154,6 +162,8 @@ class Context:
             for trace in self.targets:
                 self.usage.add(trace)
         self.warn(*self.usage.warnings)
+        if isinstance(report, Analysis):
+            report = replace(report, method=[*report.method, *self.notes])
         return replace(report, basis=self.usage.basis([message.text for message in self.messages if message.warning]))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:

@@ -64,6 +64,7 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
     call = bind(command, texts, state)
     context = Context(state, call.targets, call.window, call.texts)
     context.warn(*call.warnings)
+    context.note(*call.notes)
     # Commands check their results, and say what is wrong in their own words.
     with np.errstate(all="ignore"), kept_files.guarding_too(state.history), reading_warnings(context.warn):
         result = command.function(context, **call.arguments)

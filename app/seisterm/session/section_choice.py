@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -9,11 +10,15 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted, exact, excerpt, listed
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.dsp import spectra
+from seisterm.dsp.ratio_peak import ENOUGH_SECTIONS
+from seisterm.dsp.shared_sections import shared_runs
 from seisterm.language.parameters import Flag, Length, Lettered, Number, Parameter
 from seisterm.language.scope import Scope
 from seisterm.language.statements import spell, without_output
+from seisterm.language.times import Time
 from seisterm.results.sectioning import USUAL_THRESHOLD, SectionChoice, Sectioning
 from seisterm.session.context import Context
 
@@ -112,19 +117,53 @@ def differ_only_in_choice(line: str, other: str) -> bool:
     return with_choice(line, SectionChoice()) == with_choice(other, SectionChoice())
 
 
-def shorter_length(usual: Length, traces: Lettered, values: Mapping[str, Any]) -> tuple[Length, str] | None:
-    """One that leaves a few sections to average, if the usual one leaves none."""
+def shorter_length(
+    usual: Length, traces: Lettered, values: Mapping[str, Any], fewest: int = 1
+) -> tuple[Length, str] | None:
+    """Returns a length that leaves a few sections to average, and why, if the usual one leaves under `fewest`."""
     room = {name: int(np.diff(trace.offsets).max()) for name, trace in traces.items()}
-    short = [name for name, trace in traces.items() if room[name] < usual.samples(trace.rate)]
+    short = [
+        name
+        for name, trace in traces.items()
+        if (np.diff(trace.offsets) // max(usual.samples(trace.rate), 1)).sum() < fewest
+    ]
     if not short:
         return None
     name = min(short, key=lambda name: room[name] / traces[name].rate)
     trace = traces[name]
     if room[name] < _FEWEST_SAMPLES:
         return None
-    count = max(room[name] // _SECTIONS_AFTER_SHRINKING, _FEWEST_SAMPLES)
+    count = max(room[name] // max(_SECTIONS_AFTER_SHRINKING, fewest), _FEWEST_SAMPLES)
     length = Length(2 ** int(math.log2(count)))
     if usual.in_seconds and count >= trace.rate:
         length = Length(count // trace.rate, True)
     extent = f"{counted(room[name], 'sample')} ({brief(room[name] / trace.rate)} s)"
     return length, f"{name} has only {extent} {'between gaps' if trace.gaps else 'in the window'}"
+
+
+def _shared_spans(traces: Lettered, start: Time | None) -> tuple[Integers, Integers]:
+    """Returns where the stretches that all traces cover begin and end, in samples from the first."""
+    each = list(traces.values())
+    if start and start.kind in ("pick", "sample"):  # They are paired from there.
+        each = [replace(trace, starts=trace.starts - trace.start) for trace in each]
+    times = np.array(shared_runs(each), np.int64).reshape(-1, 2)
+    firsts, ends = np.rint((times - times[:1, :1]) * (each[0].rate / SECOND)).astype(np.int64).T
+    return firsts, ends
+
+
+def length_for_coherence(usual: Length, traces: Lettered, values: Mapping[str, Any]) -> tuple[Length, str] | None:
+    """Returns the usual length, halved until the time that the traces share holds enough sections, and why."""
+    firsts, ends = _shared_spans(traces, values["from"])
+    if not len(firsts):
+        return None
+    overlap = values["overlap"]
+    length = int(usual.amount)
+    while length // 2 >= _FEWEST_SAMPLES and length // 2 > overlap:
+        step = spectra.step_of(length, overlap)
+        if np.maximum((ends - length) // step + 1 + -firsts // step, 0).sum() >= ENOUGH_SECTIONS:
+            break
+        length //= 2
+    if length == usual.amount:
+        return None
+    shared = counted(int((ends - firsts).sum()), "sample")
+    return Length(length), f"that gives too few sections of {shared}"

@@ -37,8 +37,8 @@ def length_of(usual: int, most: int = 10**9) -> LengthOf:
     return LengthOf("length", help, Length(usual), least=8, most=most, aliases=("nfft",), shrinks=shorter_length)
 
 
-WELCH = (
-    length_of(1024),
+LENGTH = length_of(1024)
+AVERAGING = (
     overlap_of(0.25),
     Choice("window", "Each section's taper", "hann", choices=windows.SHAPES, synonyms={"hanning": "hann"}),
     Choice(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,12 +19,13 @@ from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.language.parameters import OUT, OVERWRITE, Letter, Lettered, Numbers
+from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Lettered, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import SensorFit
+from seisterm.session import reference_pair
 from seisterm.session.context import Context
 from seisterm.session.joint_spectra import (
     LEAVING_OUT,
@@ -35,7 +36,6 @@ from seisterm.session.joint_spectra import (
     lag_words,
     named_traces,
 )
-from seisterm.session.reference_pair import SQUARE, to_right_angle, to_velocity, warn_of_pair
 
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
 _FEWEST_BINS = 8
@@ -67,9 +67,9 @@ def _warn_of(context: Context, name: str, found: Orientation) -> None:
     if found.azimuth.uncertainty > _VAGUE:
         context.warn(f"{name}'s azimuth is vague; record for longer, or choose a band with more coherence")
     if abs(found.gain.slope) > _STEEP:
-        context.warn(
+        context.note(
             f"{name}'s response differs from the reference's in the band, as f^{found.gain.slope:.1f}, so which way "
-            "it points along its axis is inferred from that slope; attach both responses to be sure"
+            "it points along its axis is inferred from that slope"
         )
     elif abs(found.gain.delay) > _LATE:
         context.warn(
@@ -77,28 +77,46 @@ def _warn_of(context: Context, name: str, found: Orientation) -> None:
         )
 
 
-def _right_angle(context: Context, found: Mapping[str, Orientation]) -> tuple[str, dict[str, Any]]:
-    """The fact and the keys on the angle between two unknowns."""
-    (first_name, first), (second_name, second) = found.items()
-    turn = float(azimuth.turn(first.azimuth.value, second.azimuth.value))
-    # Their errors may well be opposed.
-    uncertainty = first.azimuth.uncertainty + second.azimuth.uncertainty
-    way = "clockwise" if turn > 0 else "COUNTERCLOCKWISE"
-    if turn < 0:
-        context.warn(
-            f"{second_name} lies counterclockwise from {first_name}: one of the four components is reversed, "
-            "or a pair is swapped. If that is in the reference, both azimuths are mirrored"
+class _Fit(NamedTuple):
+    """One unknown against the pair."""
+
+    found: Orientation
+    in_band: CrossSpectra  # Of the sections in use.
+    azimuths: Floats  # Of each section.
+    coherence: Floats  # At each frequency.
+
+
+def _fitted(joint: Joint, cross: CrossSpectra, names: tuple[str, str, str], band: tuple[float, float]) -> _Fit:
+    """`cross` has every section of the pair, set at a right angle, and of the unknown."""
+    north, east, name = names
+    every = cross.within(*band)
+    used = every.only(joint.sections.used)
+    with joint.explaining():
+        azimuth.require_two_directions(used, f"{north} and {east}")
+        found = azimuth.oriented(used)
+        azimuths = azimuth.by_section(every, used, found.azimuth.value)
+        _require_steady(joint, name, azimuths)
+        azimuth.require_sound(found, name)
+    return _Fit(found, used, azimuths, _coherence(cross.only(joint.sections.used), found))
+
+
+def _findings(found: Mapping[str, Orientation], name: str, north: Trace) -> tuple[list[str], dict[str, Any]]:
+    """Returns a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
+    unknown, *others = found
+    summary = _summary(found[unknown], north, "")
+    facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {name}"]
+    if summary["true_azimuth"] is not None:
+        facts[0] += f"   true azimuth {summary['true_azimuth']:.2f}°"
+    for second in others:
+        turn, uncertainty = reference_pair.turn_between(found)
+        way = "clockwise" if turn > 0 else "COUNTERCLOCKWISE"
+        facts.append(
+            f"{second}: {with_uncertainty(*found[second].azimuth)}°, which is "
+            f"{with_uncertainty(abs(turn), uncertainty)}° {way} from {unknown}"
         )
-    if abs(abs(turn) - 90) > SQUARE + uncertainty:
-        context.warn(
-            f"{first_name} and {second_name} seem {abs(turn):.1f}° apart, and not 90°; "
-            "unequal gains in the reference pair look the same"
-        )
-    fact = (
-        f"{second_name}: {with_uncertainty(*second.azimuth)}°, which is "
-        f"{with_uncertainty(abs(turn), uncertainty)}° {way} from {first_name}"
-    )
-    return fact, {"orthogonality": abs(turn), "orthogonality_uncertainty": uncertainty, "clockwise": turn > 0}
+        summary |= _summary(found[second], north, "second_")
+        summary |= {"orthogonality": abs(turn), "orthogonality_uncertainty": uncertainty, "clockwise": turn > 0}
+    return facts, summary
 
 
 def _summary(found: Orientation, north: Trace, prefix: str) -> dict[str, Any]:
@@ -112,15 +130,25 @@ def _summary(found: Orientation, north: Trace, prefix: str) -> dict[str, Any]:
     }
 
 
-def _fit_page(spectra_of: Mapping[str, CrossSpectra], found: Mapping[str, Orientation]) -> Page:
-    """The correlation with the ground's motion in every direction."""
+def _pages(joint: Joint, fits: Mapping[str, _Fit], band: tuple[float, float]) -> list[Page]:
+    """Returns the azimuth against time, the correlation with the ground's motion each way, and the coherence."""
     trials = np.arange(0.0, 360.5, 0.5)
-    curves = []
+    by_section = []
+    correlations = []
     notes = []
-    for name, each in found.items():
-        curves.append(Curve(name, trials, azimuth.correlations(spectra_of[name].matrix, each.azimuth.value, trials)))
-        notes.append(Note(each.azimuth.value, math.sqrt(each.coherence), f"{each.azimuth.value:.1f}°"))
-    return Page("fit", [Chart(Axis("azimuth", "°"), Axis("correlation", limits=(-1.05, 1.3)), curves, notes)])
+    coherences = []
+    for name, fit in fits.items():
+        value = fit.found.azimuth.value
+        by_section.append((Axis(f"azimuth of {name}", "°"), fit.azimuths, value))
+        correlations.append(Curve(name, trials, azimuth.correlations(fit.in_band.matrix, value, trials)))
+        notes.append(Note(value, math.sqrt(fit.found.coherence), f"{value:.1f}°"))
+        coherences.append(Curve(name, joint.every.frequencies, fit.coherence))
+    coherences.append(Curve("needed in the band", floats(band), np.full(2, azimuth.COHERENT), "guide"))
+    return [
+        joint.scatter_page(*by_section),
+        Page("fit", [Chart(Axis("azimuth", "°"), Axis("correlation", limits=(-1.05, 1.3)), correlations, notes)]),
+        Page("coherence", [Chart(FREQUENCY, COHERENCE, coherences)]),
+    ]
 
 
 def _coherence(cross: CrossSpectra, found: Orientation) -> Floats:
@@ -146,6 +174,13 @@ def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Or
     _Component("unknown", "The horizontal whose azimuth is wanted", usually=2),
     _Component("second", "That sensor's other horizontal", None, usually=3),
     Numbers("band", "Two frequencies, between which the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
+    Choice(
+        "trust",
+        "To take the pair as sound, whatever the records suggest",
+        None,
+        choices=("reference",),
+        positional=False,
+    ),
     *LEAVING_OUT,
     OUT,
     OVERWRITE,
@@ -162,6 +197,7 @@ def orient(
     unknown: str,
     second: str | None,
     band: tuple[float, ...],
+    trust: str | None,
     out: Path | None,
     overwrite: bool,
     **choosing: Any,
@@ -169,73 +205,53 @@ def orient(
     """The azimuth of a horizontal sensor, from a reference pair beside it.
 
     The unknown is fitted as `g·(N·cos θ + E·sin θ)` by least squares in the band, with a gain g of its own at each
-    frequency. θ is clockwise from the direction of `north`. Attached responses are taken out first; without them, the
-    reference pair must have equal gains. With a coherence under 0.8 there is no result.
+    frequency. θ is clockwise from the direction of `north`. Attached responses are taken out first; without them, a
+    reference pair whose levels differ in all bands is refused. With a coherence under 0.8 there is no result.
     """
     traces = named_traces(context, {"north": north, "east": east, "unknown": unknown, "second": second})
     low, high = checked_band(band, traces)
     pair = {name: traces[name] for name in (north, east)}
-    square = to_right_angle(context, pair)
+    if not trust:
+        reference_pair.require_pair_first(context, traces)
+    square = reference_pair.to_right_angle(context, pair)
     for name, trace in traces.items():
         if abs(trace.dip or 0) > _LEVEL:
             raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
     shortest = max(_FEWEST_BINS / (high - low), 4 / low)
     plan = Plan(max(_CYCLES / low, 2 * shortest), shortest, 16, (low, high), highest=_SHOWN_AROUND * high)
     joint = joint_spectra(context, traces, plan, choosing)
-    corrected = joint.every.divided(to_velocity(context, traces, joint.every.frequencies))
+    corrected = joint.every.divided(reference_pair.to_velocity(context, traces, joint.every.frequencies))
 
-    found: dict[str, Orientation] = {}
-    in_band: dict[str, CrossSpectra] = {}
-    by_section = []
-    columns = {"frequency_hz": corrected.frequencies}
+    fits = {}
     for row, name in enumerate(list(traces)[2:], 2):
         weights = np.zeros((3, len(traces)))
         weights[:2, :2] = square
         weights[2, row] = 1
-        every = corrected.mixed(weights)
-        every_in_band = every.within(low, high)
-        in_band[name] = every_in_band.only(joint.sections.used)
-        with joint.explaining():
-            azimuth.require_two_directions(in_band[name], f"{north} and {east}")
-            found[name] = result = azimuth.oriented(in_band[name])
-            azimuths = azimuth.by_section(every_in_band, in_band[name], result.azimuth.value)
-            _require_steady(joint, name, azimuths)
-            azimuth.require_sound(result, name)
-        _warn_of(context, name, result)
-        by_section.append((Axis(f"azimuth of {name}", "°"), azimuths, result.azimuth.value))
-        columns["coherence" if name == unknown else "second_coherence"] = _coherence(
-            every.only(joint.sections.used), result
-        )
-
-    warn_of_pair(context, pair, in_band[unknown])
-    summary = _summary(found[unknown], traces[north], "")
-    facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {north}"]
-    if summary["true_azimuth"] is not None:
-        facts[0] += f"   true azimuth {summary['true_azimuth']:.2f}°"
+        fits[name] = _fitted(joint, corrected.mixed(weights), (north, east, name), (low, high))
+        _warn_of(context, name, fits[name].found)
+    found = {name: fit.found for name, fit in fits.items()}
     if second:
-        fact, keys = _right_angle(context, found)
-        facts.append(fact)
-        summary |= _summary(found[second], traces[north], "second_") | keys
+        reference_pair.check_handedness(context, traces, found, bool(trust))
+    unequal = None if trust else reference_pair.found_imbalance(traces, joint.used, low)
+    found = reference_pair.with_gain_doubt(context, list(pair), found, square, unequal)
+
+    facts, summary = _findings(found, north, traces[north])
     coherence = min(each.coherence for each in found.values())
     facts += [f"{brief(low, 3)} to {brief(high, 3)} Hz, coherence {coherence:.3f}", joint.fact]
-    curves = [Curve(name, corrected.frequencies, y) for name, y in zip(found, list(columns.values())[1:], strict=True)]
-    curves.append(Curve("needed in the band", floats([low, high]), np.full(2, azimuth.COHERENT), "guide"))
+    columns = {"frequency_hz": corrected.frequencies, "coherence": fits[unknown].coherence}
+    if second:
+        columns["second_coherence"] = fits[second].coherence
     recorded = joint.used.within(low, high).mixed(np.eye(3, len(traces)))
     report = SensorFit(
         title="Azimuth",
-        pages=[
-            joint.scatter_page(*by_section),
-            _fit_page(in_band, found),
-            Page("coherence", [Chart(FREQUENCY, COHERENCE, curves)]),
-        ],
+        pages=_pages(joint, fits, (low, high)),
         columns=columns,
         facts=facts,
         headline_count=len(found),
         method=[
             f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
             *joint.method,
-            "The ± is a 95% interval, without errors in the reference's own azimuth and gains. "
-            "Gains that differ by 1% within the pair turn the result by up to 0.3°",
+            "The ± is a 95% interval, with 1% between the pair's gains, but no error in the reference's own azimuth",
         ],
         summary={**summary, "band": [low, high], **joint.summary},
         signals=partial(_signals, list(traces.values()), square, recorded, found[unknown]),

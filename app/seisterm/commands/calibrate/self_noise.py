@@ -1,5 +1,6 @@
 """self-noise."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -11,6 +12,7 @@ from seisterm.calibration import self_noise
 from seisterm.calibration.self_noise import BandLevel, SelfNoise
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.response import Complexes
 from seisterm.core.text import brief, listed, with_uncertainty
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace
@@ -24,6 +26,7 @@ from seisterm.results.spectrum_charts import by_period, decibel_axis, decibels, 
 from seisterm.session.context import Context
 from seisterm.session.joint_spectra import (
     LEAVING_OUT,
+    Joint,
     Plan,
     checked_band,
     joint_spectra,
@@ -126,17 +129,45 @@ def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectr
     return timed
 
 
-def _warn_of_gains(context: Context, found: SelfNoise, names: list[str]) -> None:
-    """Where the sensors agree on the ground's motion, their responses must agree on its size."""
+def _equalized(
+    context: Context, traces: dict[str, Trace], plan: Plan, joint: Joint, choosing: Mapping[str, Any]
+) -> tuple[Joint, CrossSpectra]:
+    """Returns the sections and their spectra, in each trace's own unit, with unlike responses allowed for."""
+    found = [self_noise.relative_response(joint.used, row) for row in (1, 2)]
+    if plan.responses or not any(found):
+        return joint, joint.used
+    context.note("The sensors' responses differ at long periods, which is allowed for by their measured ratio")
+    responses = [each or _flat for each in (None, *found)]
+    joint = joint_spectra(context, traces, plan._replace(responses=responses), choosing)
+    return joint, joint.used.divided([1 / response(joint.used.frequencies) for response in responses])
+
+
+def _flat(frequencies: Floats) -> Complexes:
+    return np.ones(len(frequencies), np.complex128)
+
+
+def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
+    """Returns each sensor's gain over that of its response: 1, unless the other two agree that it is off."""
+    gains = np.ones(3)
     grounds = decibels(found.powers - found.noises)[:, found.coherences.min(axis=0) > _COHERENT]
-    if grounds.size:
-        levels = np.median(grounds - np.median(grounds, axis=0), axis=1)
-        for name, level in zip(names, levels, strict=True):
-            if abs(level) > _OTHER_GAIN:
-                context.warn(
-                    f"{name} shows the ground's motion {abs(level):.1f} dB {'higher' if level > 0 else 'lower'} than "
-                    "the others, so its response is probably wrong, and its noise off by as much"
-                )
+    if not grounds.size:
+        return gains
+    levels = np.median(grounds - np.median(grounds, axis=0), axis=1)
+    odd = np.flatnonzero(np.abs(levels) > _OTHER_GAIN)
+    if len(odd) > 1:
+        shown = listed([f"{name} {level:+.1f} dB" for name, level in zip(names, levels, strict=True)], "and")
+        raise SeistermError(
+            f"the three disagree on the size of the ground's motion ({shown}), so two of the responses are wrong; "
+            "attach the right ones, or use corrected=no for the noise in the traces' own unit"
+        )
+    for row in odd:
+        gains[row] = 10 ** (levels[row] / 20)
+        context.warn(
+            f"{names[row]} shows the ground's motion {abs(levels[row]):.1f} dB "
+            f"{'higher' if levels[row] > 0 else 'lower'} than the others, so its levels are scaled to theirs; "
+            "check its response"
+        )
+    return gains
 
 
 @command(
@@ -202,9 +233,11 @@ def sleeman(
         found = self_noise.measured(joint.used, names, bands)
     if timed := _on_one_clock(context, traces, joint.used):
         joint = joint_spectra(context, timed, plan, choosing)
-        found = self_noise.measured(joint.used, names, bands)
-    if unit == units.ACCELERATION:
-        _warn_of_gains(context, found, names)
+    joint, cross = _equalized(context, timed or traces, plan, joint, choosing)
+    if timed or cross is not joint.used:
+        found = self_noise.measured(cross, names, bands)
+    if unit == units.ACCELERATION and ((gains := _true_gains(context, found, names)) != 1).any():
+        found = self_noise.measured(cross.mixed(np.diag(1 / gains)), names, bands)
     headline = _headline_band(found, chosen)
     levels = found.bands[headline]
     noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))

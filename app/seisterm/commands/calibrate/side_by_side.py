@@ -11,6 +11,7 @@ import numpy as np
 from seisterm.calibration import comparison
 from seisterm.calibration.disturbances import change_in
 from seisterm.calibration.modelled_signals import modelled_signals
+from seisterm.calibration.setup import CalibrationError
 from seisterm.core import units
 from seisterm.core.errors import ParameterError
 from seisterm.core.response import Sensor
@@ -90,16 +91,13 @@ def _by_section(joint: Joint, ratio: Floats, found: comparison.Comparison) -> Fl
     return floats(found.gain * np.sqrt((other / ratio[found.used] ** 2).sum(axis=1) / known.sum(axis=1)))
 
 
-def _allowing_for_change(context: Context, joint: Joint, gains: Floats, found: comparison.Comparison) -> float:
-    """The uncertainty, which covers both values if G steps during the record."""
-    change = change_in(gains[joint.sections.used], _NOTABLE_CHANGE * found.gain)
-    if change is None:
-        return found.uncertainty
-    context.warn(
-        f"G changes from {brief(change.before)} to {brief(change.after)} at about {joint.time_of_used(change.place)}; "
-        "a gain was switched or a sensor turned, so choose one side with from= or to="
-    )
-    return found.uncertainty + max(abs(change.before - found.gain), abs(change.after - found.gain))
+def _require_steady(joint: Joint, gains: Floats, found: comparison.Comparison) -> None:
+    if change := change_in(gains[joint.sections.used], _NOTABLE_CHANGE * found.gain):
+        raise CalibrationError(
+            f"G changes from {brief(change.before)} to {brief(change.after)} at about "
+            f"{joint.time_of_used(change.place)}; a gain was switched or a sensor turned, so choose one side with "
+            "from= or to="
+        )
 
 
 @command(
@@ -114,7 +112,7 @@ def _allowing_for_change(context: Context, joint: Joint, gains: Floats, found: c
         unit="V/(m/s)",
         above=0,
     ),
-    Numbers("band", "Such as 0.1,1; the flattest coherent decade if left out", None, unit="Hz", above=0),
+    Numbers("band", "Such as 0.1,1; the flattest coherent one if left out", None, unit="Hz", above=0),
     replace(PERIOD, help="The unknown's free period, to take out its roll-off"),
     replace(DAMPING, help="The unknown's damping"),
     Number("microvolts", "The unknown's digitizer, if the two differ", None, unit="µV/count", above=0),
@@ -166,7 +164,7 @@ def compare(
     output = units.VOLTS
     if gain is not None:
         if known.response:
-            context.warn(f"gain= is used, and not the response that is attached to {reference}")
+            context.note(f"gain= is used, and not the response that is attached to {reference}")
         transfer = ratio * (gain * _digitizer_ratio(known, other, microvolts, reference_microvolts))
     elif known.response:
         if reference_microvolts:
@@ -189,12 +187,12 @@ def compare(
     with joint.explaining():
         found = comparison.compare(frequencies, transfer, coherence, chosen_band)
     gains = _by_section(joint, np.abs(ratio), found)
-    found = found._replace(uncertainty=_allowing_for_change(context, joint, gains, found))
+    _require_steady(joint, gains, found)
     if found.polarity < 0:
         context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
     if abs(found.delay) > _LATE:
         context.warn(f"{unknown}'s record runs {lag_words(found.delay)} {reference}'s; check their clocks")
-    if found.slope > 0.05 or found.phase_error > 20:
+    if band and (found.slope > comparison.FLAT or found.phase_error > 20):
         context.warn(
             f"the two responses differ in shape by {found.slope:.0%} and {found.phase_error:.0f}° in the band; "
             "choose a flatter one, or give period and damping"

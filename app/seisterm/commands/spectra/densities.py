@@ -23,7 +23,7 @@ from seisterm.session.analysis_inputs import require_no_gap, section_words, sect
 from seisterm.session.context import Context
 from seisterm.session.corrections import correction_for
 from seisterm.session.section_choice import CHOOSING, chosen_sections
-from seisterm.session.welch import WELCH, Welch
+from seisterm.session.welch import AVERAGING, LENGTH, Welch
 
 _MOTION = Choice(
     "motion", "The kind of ground motion; the sensor's own if left out", None, choices=tuple(MOTIONS), positional=False
@@ -36,8 +36,9 @@ _MOTION = Choice(
 def spectrum(context: Context, motion: str | None, corrected: bool, out: Path | None, overwrite: bool) -> Report:
     """Fourier amplitude spectrum.
 
-    `|DFT|·dt` of the window as it stands; `demean` and `taper` first if need be. Shorter traces are padded with zeros
-    to the longest. 0 Hz is left out of a corrected spectrum. Columns: `frequency_hz`, then a trace each.
+    `|DFT|·dt` of the window without a taper, which suits an event; `psd` suits noise. Shorter traces are padded to the
+    longest, so that an offset shows only at 0 Hz. That is left out of a corrected spectrum.
+    Columns: `frequency_hz`, then a trace each.
     """
     from scipy import fft
 
@@ -57,7 +58,10 @@ def spectrum(context: Context, motion: str | None, corrected: bool, out: Path | 
     columns, curves = {"frequency_hz": np.append(0, frequencies)[first:]}, dict[str, list[Curve]]()
     for name, trace in parts.items():
         require_no_gap(name, trace, ", or use psd")
-        amplitudes = np.abs(fft.rfft(floats(trace.samples), count)) / rate
+        samples = floats(trace.samples)
+        # An offset that ended where the padding begins would be a step, and leak into every frequency.
+        amplitudes = np.abs(fft.rfft(samples - samples.mean(), count)) / rate
+        amplitudes[0] = abs(samples.sum()) / rate
         amplitudes[1:] /= found[name].gain(frequencies)
         columns[name] = amplitudes[first:]
         curves.setdefault(found[name].unit, []).append(Curve(f"{name} {trace.id}", frequencies, amplitudes[1:]))
@@ -86,7 +90,8 @@ def _density_fact(columns: dict[str, Floats], counts: dict[str, dict[str, Any]],
 
 @command(
     "psd",
-    *WELCH,
+    LENGTH,
+    *AVERAGING,
     _MOTION,
     *CHOOSING,
     CORRECTED,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,7 @@ from seisterm.session.corrections import corrections
 from seisterm.session.section_choice import DROP, KEEP, REJECT, THRESHOLD, chosen_sections, shorter_length
 
 _RATIO = Axis("H/V", log=True)
+_FEWEST_JUDGED = 4  # Sections. Fewer say too little of the spread, and one would seem to have none.
 _BELOW_NYQUIST = 0.8  # Above it, a digitizer's own filter sets in.
 
 
@@ -92,9 +94,20 @@ class _Peak(NamedTuple):
 
 def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, seconds: float) -> _Peak:
     """`ratios` has a row for each section, of so many seconds."""
-    peak = site_response.highest_peak(mean)
+    is_judged = len(ratios) >= _FEWEST_JUDGED
+    errors = np.log(factor) / np.sqrt(len(ratios)) if is_judged else np.zeros(len(mean))
+    peak = site_response.significant_peak(mean, errors)
     if peak is None:
-        return _Peak("No peak from fmin to fmax", {"f0": None, "peak": None, "sesame": []})
+        return _Peak(
+            "No peak from fmin to fmax", {"f0": None, "peak": None, "sesame": [], "reliable": False, "clear": False}
+        )
+    f0 = f"f0 {brief(centres[peak], 3)} Hz"
+    notes = [Note(float(centres[peak]), float(mean[peak]), f0)]
+    if not is_judged:
+        fact = f"{f0}, peak {brief(mean[peak], 3)}; no SESAME verdict from under {_FEWEST_JUDGED} sections"
+        return _Peak(
+            fact, {"f0": centres[peak], "peak": mean[peak], "sesame": [], "reliable": None, "clear": None}, notes
+        )
     criteria = site_response.sesame(centres, ratios, mean, factor, peak, seconds)
     reliable, clear = (sum(c.met for c in criteria if c.group == group) for group in ("reliable", "clear"))
     summary = {
@@ -104,20 +117,21 @@ def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, 
         "reliable": reliable == 3,
         "clear": clear >= 5,
     }
-    f0 = f"f0 {brief(centres[peak], 3)} Hz"
     verdicts = f"{'not ' * (reliable < 3)}reliable ({reliable}/3), {'not ' * (clear < 5)}clear ({clear}/6)"
     rows = [(c.group, "yes" if c.met else "no", c.words) for c in criteria]
     return _Peak(
         fact=f"{f0}, peak {brief(mean[peak], 3)}; SESAME: {verdicts}",
         summary=summary,
-        notes=[Note(float(centres[peak]), float(mean[peak]), f0)],
+        notes=notes,
         details=Table("SESAME", ("SESAME", "met", "criterion"), rows),
     )
 
 
 @command(
     "hv",
-    LengthOf("length", "Of each section", Length(60, True), least=16, shrinks=shorter_length),
+    LengthOf(
+        "length", "Of each section", Length(60, True), least=16, shrinks=partial(shorter_length, fewest=_FEWEST_JUDGED)
+    ),
     Number("smoothing", "The Konno-Ohmachi bandwidth; less is smoother", 40, least=1, most=1000),
     Frequency("fmin", "The lowest frequency", 0.2, shrinks=_higher_fmin),
     Frequency("fmax", "The highest frequency", 20, shrinks=_lower_fmax),
@@ -150,8 +164,9 @@ def hv(
 
     For each section, without overlap: linear detrend, Tukey 0.1, then `√((N²+E²)/2)` and Z, each smoothed, are divided.
     `hv` is the geometric mean of the sections, and `low` and `high` lie one standard deviation of the logarithm away.
-    f0 is the mean's highest peak. `sections` lists the sections, with the levels that `reject` goes by.
-    Columns: `frequency_hz`, `hv`, `low`, `high`.
+    f0 is the mean's highest peak that stands out of the sections' scatter, and the criteria need four sections.
+    `sections` lists the sections, with the levels that `reject` goes by. Columns: `frequency_hz`, `hv`, `low`,
+    `high`.
     """
     traces = paired(context, {name: context.windowed(trace) for name, trace in _components(context).items()})
     found = corrections(context, traces, corrected)
@@ -189,7 +204,7 @@ def hv(
         raise SeistermError(f"a component is flat in {counted(len(flat), 'section')}; {remedy}zoom to where all move")
     logs = np.log(ratios)
     mean = np.exp(logs.mean(axis=0))
-    factor = np.exp(logs.std(axis=0, ddof=int(len(logs) > 1)))
+    factor = np.exp(logs.std(axis=0, ddof=1)) if len(logs) > 1 else np.full(points, np.nan)
     peak = _judged_peak(centres, ratios, mean, factor, seconds)
 
     def section_chart(number: int) -> Chart:

@@ -1,15 +1,16 @@
 """The ratio of two spectra."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from seisterm.core.errors import ParameterError
-from seisterm.core.text import brief
-from seisterm.core.trace import Floats, floats
-from seisterm.dsp import spectra
+from seisterm.core.text import brief, with_uncertainty
+from seisterm.core.trace import Floats
+from seisterm.dsp.ratio_peak import ENOUGH_SECTIONS, FEWEST_SECTIONS, Peak, Ratio, RecordPair, highest_peak
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Letter, Number
 from seisterm.language.registry import command
@@ -19,60 +20,85 @@ from seisterm.results.reports import Report
 from seisterm.session.analysis_inputs import paired, section_words, sections_of
 from seisterm.session.context import Context
 from seisterm.session.corrections import corrections
-from seisterm.session.section_choice import CHOOSING, chosen_sections
-from seisterm.session.welch import WELCH, Welch
+from seisterm.session.section_choice import CHOOSING, chosen_sections, length_for_coherence
+from seisterm.session.welch import AVERAGING, LENGTH, Welch
 
 
-def _resonance(frequencies: Floats, ratio: Floats, band: tuple[float, float]) -> tuple[int, float | None]:
-    """The highest point's index, and its half-power damping."""
-    searched = np.where((frequencies >= band[0]) & (frequencies <= band[1]) & np.isfinite(ratio), ratio, 0)
-    if not searched.any():
-        raise ParameterError("fmin", "there is no ratio from fmin to fmax; check those, and that neither trace is flat")
-    peak = int(searched.argmax())
-    width = spectra.half_power_width(frequencies, ratio, peak)
-    return peak, width and width / (2 * float(frequencies[peak]))
+def _ratio_chart(name: str, frequencies: Floats, values: Floats, peak: Peak | None) -> Chart:
+    notes = []
+    if peak:
+        nearest = np.abs(frequencies - peak.frequency).argmin()
+        notes.append(Note(float(frequencies[nearest]), float(values[nearest]), f"{brief(peak.frequency)} Hz"))
+    return Chart(FREQUENCY, Axis(name, log=True), [Curve("", frequencies, values)], notes)
 
 
-def _quotient(numerator: Floats, denominator: Floats) -> Floats:
-    return numerator / np.where(denominator > 0, denominator, np.nan)
-
-
-def _ratio_chart(name: str, frequencies: Floats, values: Floats, peak: int) -> Chart:
-    note = Note(float(frequencies[peak]), float(values[peak]), f"{brief(frequencies[peak])} Hz")
-    return Chart(FREQUENCY, Axis(name, log=True), [Curve("", frequencies, values)], [note])
-
-
-def _ratio_pages(label: str, columns: Mapping[str, Floats], peak: int, both: Chart) -> list[Page]:
+def _ratio_pages(label: str, columns: Mapping[str, Floats], peak: Peak | None, both: Chart) -> list[Page]:
     frequencies = columns["frequency_hz"]
     amplitude = _ratio_chart(f"amplitude {label}", frequencies, columns["amplitude_ratio"], peak)
     power = _ratio_chart(f"power {label}", frequencies, columns["power_ratio"], peak)
-    alike = Chart(FREQUENCY, Axis("coherence", limits=(0, 1)), [Curve("", frequencies, columns["coherence"])])
-    return [
-        Page("ratio and spectra", [amplitude, both]),
-        Page("ratio", [amplitude]),
-        Page("spectra", [both]),
-        Page("coherence", [amplitude, alike]),
-        Page("power", [power]),
-    ]
+    pages = [Page("ratio and spectra", [amplitude, both]), Page("ratio", [amplitude]), Page("spectra", [both])]
+    if np.isfinite(columns["coherence"]).any():
+        alike = Chart(FREQUENCY, Axis("coherence", limits=(0, 1)), [Curve("", frequencies, columns["coherence"])])
+        pages.append(Page("coherence", [amplitude, alike]))
+    return [*pages, Page("power", [power])]
 
 
-def _peak_fact(context: Context, columns: Mapping[str, Floats], peak: int, damping: float | None) -> str:
-    frequency, power, amplitude, coherence = (column[peak] for column in columns.values())
-    fact = f"Peak {brief(amplitude, 3)} at {brief(frequency)} Hz (power {brief(power, 3)}), coherence {coherence:.2f}"
-    if coherence < 0.5:
-        return f"{fact}, too low to trust"
-    if not damping:
-        return fact
-    if 2 * damping * frequency < 4 * columns["frequency_hz"][0]:
-        context.warn("a peak under 4 bins wide overstates the damping; raise length=")
-    return f"{fact}; half-power damping {damping:.1%}"
+def _peak_fact(peak: Peak | None, has_coherence: bool) -> str:
+    if peak is None:
+        return "No peak at which both traces have signal and are coherent"
+    over = "over " if peak.is_higher else ""
+    fact = f"Peak {over}{brief(peak.height, 3)} at {brief(peak.frequency)} Hz (power {brief(peak.height**2, 3)})"
+    if has_coherence:
+        fact += f", coherence {peak.coherence:.2f}"
+    if peak.mode:
+        return f"{fact}; damping {peak.mode.damping:.1%}"
+    return f"{fact}; no damping"
+
+
+def _peak_method(peak: Peak | None, count: int) -> list[str]:
+    lines = []
+    if count < FEWEST_SECTIONS:
+        lines.append(f"Coherence needs {FEWEST_SECTIONS} sections, so there is none; lower length= to get it")
+    if count < ENOUGH_SECTIONS:
+        lines.append(f"The peak is sought with shorter sections, since it takes {ENOUGH_SECTIONS}")
+    if peak is None:
+        return lines
+    lines.append("The peak is the highest at which both traces have signal and are coherent")
+    if peak.mode:
+        damping = with_uncertainty(100 * peak.mode.damping, 100 * peak.mode.uncertainty)
+        lines.append(f"Damping {damping}%, from one mode fitted at the whole record's resolution")
+    else:
+        lines.append("The record is too short or too noisy to give the damping, or the peak is not one mode's")
+    if peak.is_fitted:
+        lines.append("The curve is too coarse or too rough for the peak, so the fit describes it")
+    return lines
+
+
+def _peak_summary(peak: Peak | None, has_coherence: bool) -> dict[str, float | None]:
+    mode = peak.mode if peak else None
+    return {
+        "peak_frequency": peak.frequency if peak else None,
+        "peak_amplitude_ratio": peak.height if peak else None,
+        "peak_power_ratio": peak.height**2 if peak else None,
+        "peak_is_higher": bool(peak and peak.is_higher),
+        "damping": mode.damping if mode else None,
+        "damping_uncertainty": mode.uncertainty if mode else None,
+        "peak_coherence": peak.coherence if peak and has_coherence else None,
+    }
+
+
+def _require_ratio_in(band: tuple[float, float], curve: Ratio) -> None:
+    inside = (curve.frequencies >= band[0]) & (curve.frequencies <= band[1])
+    if not (curve.power[inside] > 0).any():
+        raise ParameterError("fmin", "there is no ratio from fmin to fmax; check those, and that neither trace is flat")
 
 
 @command(
     "ratio",
     Letter("numerator", "The trace above the line, such as the roof", usually=1),
     Letter("denominator", "The trace below it, such as the ground floor", usually=0),
-    *WELCH,
+    replace(LENGTH, shrinks=length_for_coherence),
+    *AVERAGING,
     Number("fmin", "Where the search for the peak starts", None, unit="Hz", above=0, positional=False),
     Number("fmax", "Where it ends", None, unit="Hz", above=0, positional=False),
     *CHOOSING,
@@ -104,10 +130,11 @@ def ratio(
 ) -> Report:
     """One trace's spectrum over another's, with the peak and its damping.
 
-    The densities are as for `psd`, over the time that both traces share, each corrected for its own sensor. Damping is
-    the peak's width at half power over twice its frequency. The power ratio, in the view `power`, is the square of the
-    amplitude ratio. Coherence is magnitude-squared. Columns: `frequency_hz`, `power_ratio`, `amplitude_ratio`,
-    `coherence`.
+    The densities are as for `psd`, over the time that both traces share, each corrected for its own sensor. The peak
+    is the highest at which both traces have signal and are coherent. Its damping comes from one mode fitted to the
+    whole record, whatever the `length`, and is left out if the record cannot give it. The power ratio, in the view
+    `power`, is the square of the amplitude ratio. Coherence is magnitude-squared, and needs four sections. Columns:
+    `frequency_hz`, `power_ratio`, `amplitude_ratio`, `coherence`.
     """
     if numerator == denominator:
         raise ParameterError("denominator", "a ratio needs two different traces")
@@ -122,37 +149,27 @@ def ratio(
     frequencies = frequencies_of(parts.length, first.rate)
     weights, scale = welch.weights(parts.length, first.rate)
 
-    *powers, cross = spectra.cross_powers([trace.samples for trace in traces.values()], parts, weights, detrend)
-    densities = {
-        name: floats(power[1:]) * scale / found[name].gain(frequencies) ** 2
-        for name, power in zip(names, powers, strict=True)
-    }
-    power_ratio = _quotient(densities[numerator], densities[denominator])
-    amplitude = np.sqrt(power_ratio)
-    coherence = floats((spectra.power(cross) / powers[0] / powers[1])[1:])
+    pair = RecordPair([traces[name] for name in names], [found[name] for name in names], parts)
+    curve, powers = pair.averaged(parts, weights, detrend)
+    densities = {name: power * scale for name, power in zip(names, powers, strict=True)}
+    amplitude = np.sqrt(curve.power)
+    count = len(parts.firsts)
+    has_coherence = count >= FEWEST_SECTIONS
     columns = {
         "frequency_hz": frequencies,
-        "power_ratio": power_ratio,
+        "power_ratio": curve.power,
         "amplitude_ratio": amplitude,
-        "coherence": coherence,
+        "coherence": curve.coherence if has_coherence else np.full(len(frequencies), np.nan),
     }
 
-    peak, damping = _resonance(frequencies, power_ratio, (fmin or 0, fmax or np.inf))
-    summary = {
-        "peak_frequency": frequencies[peak],
-        "peak_amplitude_ratio": amplitude[peak],
-        "peak_power_ratio": power_ratio[peak],
-        "damping": damping,
-        "peak_coherence": coherence[peak],
-        "sections": len(parts.firsts),
-        "skipped": parts.skipped,
-    }
-
+    band = fmin or 0, fmax or np.inf
+    _require_ratio_in(band, curve)
+    peak = highest_peak(pair, curve, band)
     label = f"{numerator}/{denominator}"
 
     def section_chart(number: int) -> Chart:
         below, above = (welch.density(traces[name], sections.alone(name, number), found[name]) for name in names)
-        own = Curve(f"section {number}", frequencies, np.sqrt(_quotient(above, below)))
+        own = Curve(f"section {number}", frequencies, np.sqrt(above / np.where(below > 0, below, np.nan)))
         mean = Curve("mean", frequencies, amplitude, "guide")
         return Chart(FREQUENCY, Axis(f"amplitude {label}", log=True), [own, mean])
 
@@ -161,9 +178,14 @@ def ratio(
         title=f"Ratio {label}",
         pages=_ratio_pages(label, columns, peak, Chart(FREQUENCY, welch.axis(found[denominator].unit), curves)),
         columns=columns,
-        facts=[_peak_fact(context, columns, peak, damping), *sections.facts],
-        method=[welch.words, section_words(first, parts), *(found[name].words(name, traces[name]) for name in names)],
-        summary=summary | sections.summary,
+        facts=[_peak_fact(peak, has_coherence), *sections.facts],
+        method=[
+            welch.words,
+            section_words(first, parts),
+            *(found[name].words(name, traces[name]) for name in names),
+            *_peak_method(peak, count),
+        ],
+        summary=_peak_summary(peak, has_coherence) | {"sections": count, "skipped": parts.skipped} | sections.summary,
         sections=sections,
         section_chart=section_chart,
     )
