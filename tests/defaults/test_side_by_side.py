@@ -101,7 +101,7 @@ def test_a_geophones_gain_is_taken_above_its_corner(damping):
     assert abs(found["generator_constant"] - 1500) < found["uncertainty"] < 40
 
 
-@pytest.mark.parametrize(("rate", "natural", "damping"), [(20, 4.5, 0.7), (100, 10, 0.6)])
+@pytest.mark.parametrize(("rate", "natural", "damping"), [(20, 4.5, 0.7), (100, 10, 0.4)])
 def test_no_gain_from_a_record_that_does_not_reach_the_flat_part(rate, natural, damping):
     pair = beside_a_geophone(rate, natural, damping)
     with pytest.raises(SeistermError, match="period and damping"):

@@ -117,6 +117,11 @@ def test_a_ripple_on_the_tilts_slope_is_not_f0():
     assert report("hv", *site(900, tilt=0.3)).summary["f0"] == pytest.approx(3, rel=0.05)
 
 
+def test_a_site_without_a_resonance_has_no_f0():
+    flat = (trace(noise(90_000, seed), 50, f"XX.A..HH{code}") for seed, code in enumerate("ZNE"))
+    assert report("hv", *flat).summary["f0"] is None
+
+
 def test_the_offset_of_a_padded_trace_does_not_leak():
     longer, shorter = noise(2000), noise(1990, 1)
     columns = report("spectrum", trace(longer), trace(shorter + 1e5)).columns

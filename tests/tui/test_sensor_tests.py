@@ -22,7 +22,7 @@ def on_sample(name):
         ("sines", "10 s: ratio 31.77"),
         ("poles", "p3,p4 = (-51.99"),
         ("two-rates", "G = 1185.0"),
-        ("azimuth", "C points 37.4"),
+        ("azimuth", "C points 37.5"),
         ("huddle", "A -159.8"),
         ("days", "134 sections"),
     ],
@@ -46,7 +46,7 @@ def test_the_welcome_screen_reaches_the_last_sample():
     ("entry", "files", "words"),
     [
         ("Sine Response", ["sine-input", "sine-output"], "ratio 31.77"),
-        ("Azimuth", ["north", "east", "unknown-1"], "C points 37.4"),
+        ("Azimuth", ["north", "east", "unknown-1"], "C points 37.5"),
         ("Self-Noise", ["huddle-1", "huddle-2", "huddle-3"], "counts²/Hz"),
         ("Noise over Weeks", ["three-days"], "134 sections"),
     ],

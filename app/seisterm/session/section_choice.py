@@ -166,4 +166,4 @@ def length_for_coherence(usual: Length, traces: Lettered, values: Mapping[str, A
     if length == usual.amount:
         return None
     shared = counted(int((ends - firsts).sum()), "sample")
-    return Length(length), f"that gives too few sections of {shared}"
+    return Length(length), f"the traces share only {shared}"

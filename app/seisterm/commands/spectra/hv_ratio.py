@@ -96,7 +96,8 @@ def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, 
     """`ratios` has a row for each section, of so many seconds."""
     is_judged = len(ratios) >= _FEWEST_JUDGED
     errors = np.log(factor) / np.sqrt(len(ratios)) if is_judged else np.zeros(len(mean))
-    peak = site_response.significant_peak(mean, errors)
+    significant = site_response.significant_peak(mean, errors)
+    peak = site_response.highest_peak(mean) if significant is None else significant
     if peak is None:
         return _Peak(
             "No peak from fmin to fmax", {"f0": None, "peak": None, "sesame": [], "reliable": False, "clear": False}
@@ -119,8 +120,13 @@ def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, 
     }
     verdicts = f"{'not ' * (reliable < 3)}reliable ({reliable}/3), {'not ' * (clear < 5)}clear ({clear}/6)"
     rows = [(c.group, "yes" if c.met else "no", c.words) for c in criteria]
+    found = f"{f0}, peak {brief(mean[peak], 3)}"
+    if significant is None and not summary["clear"]:
+        found = "No peak above the scatter"
+        summary |= {"f0": None, "peak": None}
+        notes = []
     return _Peak(
-        fact=f"{f0}, peak {brief(mean[peak], 3)}; SESAME: {verdicts}",
+        fact=f"{found}; SESAME: {verdicts}",
         summary=summary,
         notes=notes,
         details=Table("SESAME", ("SESAME", "met", "criterion"), rows),

@@ -27,8 +27,8 @@ from seisterm.session.welch import AVERAGING, LENGTH, Welch
 def _ratio_chart(name: str, frequencies: Floats, values: Floats, peak: Peak | None) -> Chart:
     notes = []
     if peak:
-        nearest = np.abs(frequencies - peak.frequency).argmin()
-        notes.append(Note(float(frequencies[nearest]), float(values[nearest]), f"{brief(peak.frequency)} Hz"))
+        place = max(peak.frequency, float(frequencies[0]))
+        notes.append(Note(place, float(np.interp(place, frequencies, values)), f"{brief(peak.frequency)} Hz"))
     return Chart(FREQUENCY, Axis(name, log=True), [Curve("", frequencies, values)], notes)
 
 
