@@ -17,7 +17,8 @@ ANMO = OBSPY / "signal/tests/data/IUANMO"
 NOMINAL = "--metadata samples/vault/nominal.xml --match no"
 JOBS = [
     *(line.removeprefix("$ seisterm ") for kind, _, text in README if kind == "console" for line in text.splitlines()),
-    "run samples/quake.mseed3 -e 'bap onset=10; intensity; response-spectrum; save out.sac; save out.csv; save out.mseed'",
+    "run samples/quake.mseed3 -e 'bap onset=10; intensity; response-spectrum'",
+    "run samples/quake.mseed3 -e 'demean; integrate; save out.sac; save out.csv; save out.mseed'",
     "run samples/quake.mseed3 -e 'view-filter 1 10; trigger 0.5 5 3 1; measure 10 20; picks out=picks.xml'",
     "run samples/quake.mseed3 -e 'zoom 12 16; psd; rotate 30; decimate 2; resample 40; figure out.png'",
     "run samples/events -e 'highpass 2; trigger 0.2 3 4 1 on=*Z; event 3; stats; picks out=picks.csv'",

@@ -21,11 +21,13 @@ from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
+from seisterm.results.analysis import Analysis
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
+from seisterm.session.unshaped import require_same_shaping
 from seisterm.session.usage import Usage
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -51,6 +53,7 @@ class Context:
     sources: list[Stamp] = field(default_factory=list)  # The files that a step has read.
     # For a calibration: the filters and the like that its traces are taken without, in short, by the traces' keys.
     left_out: Mapping[int, Sequence[str]] | None = None
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def usage(self) -> Usage:
@@ -113,6 +116,12 @@ class Context:
         if (message := Message(text)) not in self.messages:
             self.messages.append(message)
 
+    def note(self, *texts: str) -> None:
+        """Says what was done unasked and needs no action. An analysis keeps it with its method."""
+        for text in texts:
+            self.say(text)
+            self.notes.append(text)
+
     def warn(self, *texts: str) -> None:
         """Each is said once."""
         for text in texts:
@@ -155,6 +164,14 @@ class Context:
         general = "attach a sensor and use `correct acceleration`, or if it is acceleration, say so with `set unit=`"
         self.require_unit(units.ACCELERATION, f"this needs acceleration: {routes.get(other, general)}")
 
+    def _account_for_filters(self, left_out: Mapping[int, Sequence[str]]) -> None:
+        """Note the steps that a calibration's traces were taken without, and refuse those that are still in them."""
+        used = {self.workspace.letters.get(trace.key, trace.id): trace for trace in self.usage.traces}
+        require_same_shaping(used)
+        for name, trace in used.items():
+            if steps := left_out.get(trace.key):
+                self.note(f"Left out of {name}, as no part of the sensor: {', '.join(steps)}")
+
     def grounded(self, report: AnyReport) -> AnyReport:
         """The report with its basis: the samples that were asked for through this context, or else the targets."""
         if report.basis:
@@ -163,6 +180,10 @@ class Context:
             for trace in self.targets:
                 self.usage.add(trace)
         self.warn(*self.usage.warnings)
+        if self.left_out is not None:
+            self._account_for_filters(self.left_out)
+        if isinstance(report, Analysis):
+            report = replace(report, method=[*report.method, *self.notes])
         return replace(report, basis=self.usage.basis([message.text for message in self.messages if message.warning]))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:

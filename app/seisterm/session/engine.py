@@ -66,6 +66,7 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
     call = bind(command, texts, seen)
     context = Context(seen, call.targets, call.window, call.texts, left_out=left_out)
     context.warn(*call.warnings)
+    context.note(*call.notes)
     # Commands check their results, and say what is wrong in their own words.
     with (
         np.errstate(all="ignore"),

@@ -11,19 +11,16 @@ from numpy.typing import NDArray
 
 from seisterm.calibration import disturbances
 from seisterm.calibration.setup import CalibrationError
-from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.errors import ParameterError
 from seisterm.core.response import USABLE_SHARE, TransferFunction
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
-from seisterm.core.trace import Applied, Floats, Trace
+from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import spectra
 from seisterm.dsp.clipping import clipped
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_runs, shared_sections, whole_length
-from seisterm.io.obspy_objects.processing import OWN_PREFIX
 from seisterm.language.parameters import Flag
-from seisterm.language.registry import names
-from seisterm.language.statements import read_statement, spell
 from seisterm.results.analysis import Page, Places
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.sectioning import Sectioning
@@ -39,7 +36,6 @@ _SHORTEST = 32  # Samples.
 _PROBES = 100_000
 _AROUND_BAND = 2  # A factor.
 _FEWEST_JUDGED = 26  # Frequencies.
-_FILTERING = ("Time Domain > Filters", "Time Domain > Smooth")  # The menus of such commands.
 LEAVING_OUT = (
     Flag("reject", "Leave out disturbed sections", True, positional=False),
     replace(THRESHOLD, help=f"The level above which a section is disturbed; {_DISTURBED:g} if left out"),
@@ -61,35 +57,6 @@ class Plan(NamedTuple):
     responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
-def _as_filter(step: Applied) -> str:
-    """Empty if it is no filter. A command counts also after a trip through ObsPy."""
-    line = step.line.removeprefix(OWN_PREFIX)
-    command = names().get(line.partition(" ")[0])
-    if command is None or not any(path.startswith(_FILTERING) for path in command.menu):
-        return line if step.short == "filter" else ""  # As ObsPy calls its own.
-    try:
-        _, texts = read_statement(line)
-    except SeistermError:  # A user's remark in a stream, which names a filter.
-        return line
-    return spell(command, {name: text for name, text in texts.items() if name != "on"})
-
-
-def _filters_of(trace: Trace) -> list[str]:
-    """The steps that shaped its spectrum, without the traces that each was for."""
-    return sorted(filter(None, map(_as_filter, trace.steps)))
-
-
-def _warn_of_filters(context: Context, traces: Mapping[str, Trace]) -> None:
-    """What all went through cancels in a ratio. Anything else would pass for a part of the sensor."""
-    (first_name, first), *others = traces.items()
-    for name, trace in others:
-        if _filters_of(trace) != _filters_of(first):
-            context.warn(
-                f"{first_name} and {name} went through different filters, which count as part of the sensors here; "
-                "undo them, or filter all alike"
-            )
-
-
 def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[str, Trace]:
     """By their letters, from the parameters that name them. They are cut to the window, and then to the shared time."""
     traces: dict[str, Trace] = {}
@@ -98,7 +65,6 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
             raise ParameterError(parameter, f"{name} is named twice; this needs different traces")
         if name:
             traces[name] = context.windowed(context.workspace.find(name))
-    _warn_of_filters(context, traces)
     if shifts := pick_shifts(context, traces):
         first = next(iter(shifts.values()))
         traces = {name: replace(each, starts=each.starts - (shifts[name] - first)) for name, each in traces.items()}

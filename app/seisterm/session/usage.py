@@ -59,6 +59,11 @@ class Usage:
             start, end = (part.start, part.end) if inside else (use.start, use.end)
             self._uses[part.key] = _Use(use.trace, start, end, len(part.samples))
 
+    @property
+    def traces(self) -> list[Trace]:
+        """Return the traces that were used, whole."""
+        return [use.trace for use in self._uses.values()]
+
     def add_response(self, trace: Trace, response: Response) -> None:
         self._responses[trace.key, response] = None
 
