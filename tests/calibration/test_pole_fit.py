@@ -47,7 +47,7 @@ def test_only_what_lies_near_the_band_moves(records):
     assert found["misfit"]["after"] < 0.003 < 0.1 < found["misfit"]["before"]
 
 
-def test_without_a_band_it_takes_all_that_is_coherent(records):
+def test_without_a_band(records):
     assert roots(report("fit-poles A B", *records).summary["poles"])[2:] == pytest.approx(MEASURED.poles, rel=0.002)
 
 
@@ -88,9 +88,9 @@ def test_a_pair_may_part_into_two_real_poles():
     assert sorted(roots(found["poles"]), key=abs) == pytest.approx(sorted(truth.shape.poles, key=abs), rel=0.005)
 
 
-def test_a_delay_warns_and_can_be_fitted(records):
+def test_a_delay_can_be_fitted_or_ruled_out(records):
     late = replace(records[1], starts=records[1].starts + 1_000_000)
-    assert "delay=yes" in warned(run(FIT, records[0], late))
+    assert report(f"{FIT} delay=no", records[0], late).summary["delay"] is None
     found = report(f"{FIT} delay=yes", records[0], late).summary
     assert (found["delay"], roots(found["poles"])[2]) == pytest.approx((0.001, MEASURED.poles[0]), rel=0.02)
 

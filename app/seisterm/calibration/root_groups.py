@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 from seisterm.core.response import Roots, Sensor
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats
 
 _LEAST_DAMPING = 1e-4
@@ -75,8 +76,19 @@ def with_groups(roots: Roots, groups: Sequence[RootGroup]) -> Roots:
     return roots._replace(zeros=tuple(lists["zero"]), poles=tuple(lists["pole"]))
 
 
-def _corner(poles: Sequence[complex]) -> RootGroup | None:
-    """The lowest pair, or else the two lowest real poles."""
+def regrouped(group: RootGroup, roots: Roots) -> RootGroup:
+    """Returns the group with the values that stand in its places among those roots."""
+    values = roots.poles if group.kind == "pole" else roots.zeros
+    return group._replace(values=tuple(complex(values[place]) for place in group.places))
+
+
+def listing(groups: Sequence[RootGroup]) -> str:
+    ordered = sorted(groups, key=lambda group: group.omega)
+    return "; ".join(f"{','.join(group.names)} at {brief(group.frequency, 3)} Hz" for group in ordered)
+
+
+def corner_of(poles: Sequence[complex]) -> RootGroup | None:
+    """Returns the lowest pair, or else the two lowest real poles."""
     groups = sorted(_grouped("pole", poles), key=lambda group: group.omega)
     if len(groups) > 1 and len(groups[0].places) == len(groups[1].places) == 1:
         first, second = groups[:2]
@@ -86,7 +98,7 @@ def _corner(poles: Sequence[complex]) -> RootGroup | None:
 
 def as_sensor(roots: Roots, gain: float) -> Sensor | None:
     """None unless they are a velocity sensor's, with two zeros at the origin and a corner."""
-    corner = _corner(roots.poles)
+    corner = corner_of(roots.poles)
     if corner is None or roots.zeros.count(0) < 2 or not all(pole.real < 0 for pole in roots.poles):
         return None
     zeros = sorted(map(complex, roots.zeros), key=abs)[2:]

@@ -193,7 +193,8 @@ def _sine_response(parser: ArgumentParser) -> None:
 
 
 def _fit_poles(parser: ArgumentParser) -> None:
-    _add_records(parser, _COIL_RECORDS, "all that is coherent")
+    _add_records(parser, _COIL_RECORDS, "where the input is strong")
+    parser.add_argument("--no-delay", dest="delay", action="store_const", const="no", help="never fit a delay")
 
 
 def _orient(parser: ArgumentParser) -> None:

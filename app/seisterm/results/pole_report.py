@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.calibration.pole_fit import Measured, Moved, PoleFit, departures
+from seisterm.calibration.coil_ratio import Measured
+from seisterm.calibration.pole_fit import Moved, PoleFit, departures
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.results.analysis import Page
@@ -76,6 +77,9 @@ def facts(fit: PoleFit) -> list[str]:
     if len(lines) > _MOST_FACTS:
         names = [name for moved in fit.moved for name in moved.end.names]
         lines = [f"Fitted: {', '.join(names)}"]
+    if fit.corner:
+        period, damping = fit.corner
+        lines.insert(0, f"Period {with_uncertainty(*period)} s   damping {with_uncertainty(*damping)}")
     if fit.delay:
         lines.append(f"The output's delay is {with_uncertainty(1e3 * fit.delay.value, 1e3 * fit.delay.uncertainty)} ms")
     return lines
@@ -114,5 +118,7 @@ def summary(fit: PoleFit) -> dict[str, Any]:
             [reaches[n].real, reaches[n].imag] if n in reaches else None for n, _, _ in named
         ]
         keys[f"{kind}_before"] = [[old.real, old.imag] for _, old, _ in named]
-    delay, uncertainty = fit.delay or (None, None)
-    return {**keys, "free": list(reaches), "delay": delay, "delay_uncertainty": uncertainty}
+    period, damping = fit.corner or (None, None)
+    for name, estimate in {"period": period, "damping": damping, "delay": fit.delay}.items():
+        keys[name], keys[f"{name}_uncertainty"] = estimate or (None, None)
+    return {**keys, "free": list(reaches)}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from seisterm.calibration.coil_ratio import Model
 from seisterm.calibration.health.channel_codes import is_coil_signal
-from seisterm.calibration.pole_fit import Model
 from seisterm.calibration.setup import CalibrationError
 from seisterm.core import units
 from seisterm.core.trace import Trace

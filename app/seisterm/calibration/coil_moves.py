@@ -1,0 +1,85 @@
+"""Divides a coil's signal into its moves: the jumps and the longer signals that lie between its rests."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.trace import Samples, floats
+from seisterm.dsp.clipping import runs
+
+_BLOCK = 16  # Samples.
+_SHORTEST_REST = 8  # Blocks.
+_LONGEST_JUMP = 128  # Samples, with the ringing of a digitizer's filter.
+_MOST_RESTS = 40
+_FEW_JUMPS = 6
+_CREEP = 0.03  # Of the range of a rest, from one block to the next.
+_LONG_REST = 30  # Times the usual hold of a signal that switches.
+
+
+class Move(NamedTuple):
+    start: int  # In samples of its run.
+    stop: int
+    room: slice  # From the move before to the one after.
+    is_jump: bool
+
+    @property
+    def is_brief(self) -> bool:
+        return self.stop - self.start <= _LONGEST_JUMP
+
+    def within(self, margin: float) -> slice:
+        """Returns the move with up to so many samples of the rest on each side."""
+        return slice(max(int(self.start - margin), self.room.start), min(int(self.stop + margin), self.room.stop))
+
+
+def _blocks(samples: Samples) -> Samples:
+    return samples[: len(samples) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+
+
+def stillness(coil: Samples) -> float:
+    """Returns the range within which the monitor stays at rest. It may be far noisier connected than idle."""
+    whole = float(coil.max()) - float(coil.min())
+    noise = float(np.quantile(np.ptp(floats(_blocks(coil)), axis=1), 0.05)) if len(coil) >= _BLOCK else 0.0
+    return float(np.clip(5 * noise, 0.01 * whole, 0.1 * whole))
+
+
+def _rests(coil: Samples, still: float) -> list[list[int]]:
+    """Returns the start and stop of each, in samples. The holds of a random telegraph signal are no rests."""
+    blocks = floats(_blocks(coil))
+    means, ranges = blocks.mean(axis=1), np.ptp(blocks, axis=1)
+    spreads = np.maximum(ranges[:-1], ranges[1:])
+    # Noise moves a block's mean far less than it spreads its samples, but a slope or a step moves it as much.
+    is_still = (spreads <= still) & (np.abs(np.diff(means)) <= np.maximum(0.4 * spreads, _CREEP * still))
+    rests = runs(is_still)
+    is_outer = (rests[:, 0] == 0) | (rests[:, 1] == len(is_still))
+    rests = rests[is_outer | (rests[:, 1] - rests[:, 0] >= _SHORTEST_REST)]
+    rests = rests[np.array([np.ptp(means[low : high + 1]) <= still for low, high in rests], bool)]
+    while len(rests) > _MOST_RESTS:
+        lengths = rests[:, 1] - rests[:, 0]
+        rests = rests[lengths > _LONG_REST * np.quantile(lengths, 0.25)]
+    # Half of the outer blocks stays with the moves, so that none is empty.
+    return [
+        [low * _BLOCK + _BLOCK // 2 if low else 0, high * _BLOCK + _BLOCK // 2 if high < len(is_still) else len(coil)]
+        for low, high in rests.tolist()
+    ]
+
+
+def moves_in(coil: Samples, still: float) -> list[Move]:
+    """Returns the moves of a run without gaps, in order. A spike, after which the level is as before, is no jump."""
+    rests = [[0, 0], *_rests(coil, still), [len(coil), len(coil)]]
+    moves = []
+    for (first, start), (stop, last) in pairwise(rests):
+        if stop > start:
+            change = float(coil[min(stop, len(coil) - 1)]) - float(coil[max(start - 1, 0)])
+            is_jump = stop - start <= _LONGEST_JUMP and abs(change) > still / 2 and (first < start or stop < last)
+            moves.append(Move(start, stop, slice(first, last), is_jump))
+    return moves
+
+
+def without_outer_jumps(coil: Samples) -> slice:
+    """Returns the samples around the longer signals, without the few jumps that may connect and disconnect the coil."""
+    moves = moves_in(coil, stillness(coil))
+    signals = [move for move in moves if not move.is_brief]
+    if not signals or len(moves) - len(signals) > _FEW_JUMPS:
+        return slice(0, len(coil))
+    return slice(signals[0].room.start, signals[-1].room.stop)
