@@ -78,9 +78,7 @@ def test_what_is_no_tone_is_named():
     driving, answer = calibration([(5, 40, 1e4)])
     samples = driving.samples.copy()
     samples[-500:] += 1e4 * noise(500)
-    assert "holds no steady tone, from 12:05:0" in warned(
-        run("sine-response A B", driving.with_samples(samples), answer)
-    )
+    assert "holds no steady tone, from 12:05:0" in said(run("sine-response A B", driving.with_samples(samples), answer))
 
 
 def test_a_gap_in_a_tone_leaves_two():

@@ -26,9 +26,10 @@ _DISTORTED = 0.003
 # How a sensor can weigh a harmonic against its tone.
 _MOST_DAMPED = 40
 _MOST_RAISED = 10
+_SATURATION = 3.3  # A cubic term takes three times its harmonic from the tone, and higher terms a little more.
 _OTHER_SIGNAL = 0.25  # Of the weakest tone.
 _RUNNING = 30  # Places in a tone, at which its ratio is shown.
-_SHARE_OF_A_TONE = 0.05  # That tones must have of the signal's power, or they are chance.
+_SHARE_OF_A_TONE = 0.05  # That tones must have of the output's power, or they are the ground's.
 _SWAPPED = "input and output seem swapped"
 
 
@@ -79,6 +80,12 @@ class Answer(NamedTuple):
     tone: Interval
     used: Interval
     drive: float  # The input's amplitude.
+
+    def with_saturation(self) -> "Answer":
+        """Returns it with an error that covers what the sensor's harmonics take from the tone."""
+        if not (self.harmonics and self.harmonics.of_sensor):
+            return self
+        return self._replace(error=self.error + _SATURATION * self.harmonics.output)
 
     @property
     def cycles(self) -> int:
@@ -152,8 +159,13 @@ class Found(NamedTuple):
     def cycles(self) -> float:
         return (self.interval[1] - self.interval[0]) / SECOND / self.period
 
+    @property
+    def is_short(self) -> bool:
+        return self.cycles < FEWEST_CYCLES - 0.1
 
-def _tones(trace: Trace, runs: Sequence[Interval]) -> list[Found]:
+
+def _tones(trace: Trace, runs: Sequence[Interval], least_share: float = 0.0) -> list[Found]:
+    """Returns none unless they have that share of the trace's power."""
     found = []
     power = 0.0
     in_tones = 0.0
@@ -169,7 +181,7 @@ def _tones(trace: Trace, runs: Sequence[Interval]) -> list[Found]:
                 interval = start, min(start + elapsed(tone.stop - tone.start, trace.rate), run[1])
                 found.append(Found(interval, 1 / (tone.frequency * trace.rate)))
                 in_tones += float(samples[tone.start : tone.stop].var()) * (tone.stop - tone.start)
-    return found if in_tones > _SHARE_OF_A_TONE * power else []
+    return found if in_tones > least_share * power else []
 
 
 def _strays(trace: Trace, answer: Answer) -> tuple[float, float]:
@@ -232,7 +244,7 @@ class SineResponse(NamedTuple):
 
 def _lack(coil: Trace, output: Trace, tone: Found) -> str:
     """Why a tone cannot be measured, if so."""
-    if tone.cycles < FEWEST_CYCLES - 0.1:
+    if tone.is_short:
         return f"is too short, with {tone.cycles:.0f} steady cycles where {FEWEST_CYCLES} are needed"
     if tone.period * min(coil.rate, output.rate) < 2.2:
         return "is too fast for the sampling rate"
@@ -246,10 +258,15 @@ def _lack(coil: Trace, output: Trace, tone: Found) -> str:
     return ""
 
 
+def _goes_on_in(other: Found, tone: Found) -> bool:
+    """Returns whether the other is a long enough part of the same tone, as on the far side of a gap."""
+    return not other.is_short and abs(other.period / tone.period - 1) < 0.01
+
+
 def measured(coil: Trace, output: Trace) -> SineResponse:
     runs = shared_runs([coil, output])
     tones = _tones(coil, runs)
-    in_output = _tones(output, runs)
+    in_output = _tones(output, runs, _SHARE_OF_A_TONE)
     if not tones and in_output:
         raise CalibrationError(f"the input holds no steady tone, but the output does; {_SWAPPED}")
     if not tones:
@@ -260,6 +277,8 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
     answers = []
     remarks = []
     for tone in tones:
+        if tone.is_short and any(_goes_on_in(other, tone) for other in tones):
+            continue
         if not (lack := _lack(coil, output, tone)):
             answer = _settled_answer(coil, output, tone.interval, tone.period)
             if answer.error < _VAGUEST:
@@ -278,4 +297,4 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
         answers.remove(answer)
     if not answers:
         raise CalibrationError(remarks[-1])
-    return SineResponse(answers, remarks, others)
+    return SineResponse([answer.with_saturation() for answer in answers], remarks, others)

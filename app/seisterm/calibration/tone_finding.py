@@ -1,13 +1,16 @@
 """Finds the stretches of a coil signal that are steady sines."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import spectra
+from seisterm.dsp.clipping import runs
 from seisterm.dsp.polynomials import without_line
 from seisterm.runtime.jobs import checkpoint
 
@@ -23,6 +26,9 @@ _MOST_BEND = 0.004  # Radians, by which the phase of the middle may differ from 
 _MOST_STALLS = 3
 _TRIES = 3  # At one place.
 _MOST_FAILURES = 300
+_BEYOND_CHANCE = 32  # Cycles. The longest run of 0101… in a pseudo-random sequence makes half as many.
+_SURROUNDINGS = 20  # Cycles.
+_CALM = 0.25  # Of a tone's amplitude.
 _AT_ONCE = 1 << 20
 
 
@@ -89,7 +95,7 @@ def _seeds(samples: Samples) -> list[Tone]:
 class _Blocks(NamedTuple):
     """A sine and an offset, fitted to each of some equal blocks."""
 
-    amplitudes: np.typing.NDArray[np.complex128]  # With the phase at the first sample of all.
+    amplitudes: NDArray[np.complex128]  # With the phase at the first sample of all.
     errors: Floats
     others: Floats  # The rms of what is left.
 
@@ -172,8 +178,26 @@ def _is_steady(samples: Samples, tone: Tone) -> bool:
     return bool(abs(np.log(first * last / middle**2).imag) / 2 < allowed and abs(abs(first / last) - 1) < 2 * _STEADY)
 
 
+def _is_chance(samples: Samples, tone: Tone, in_tones: NDArray[np.bool_]) -> bool:
+    """A random signal now and then switches evenly for some cycles, but has no pause before or after them."""
+    if (tone.stop - tone.start) * tone.frequency >= _BEYOND_CHANCE:
+        return False
+    cycle = math.ceil(1 / tone.frequency)
+    own = floats(samples[tone.start : tone.stop])
+    around = slice(max(tone.start - _SURROUNDINGS * cycle, 0), tone.stop + _SURROUNDINGS * cycle)
+    power = (samples[around] - own.mean()) ** 2
+    if power[in_tones[around]].sum() > power[~in_tones[around]].sum():
+        return False
+    span = max(cycle, _SHORTEST_WINDOW // 2)
+    for beside in (samples[max(tone.start - 3 * span, 0) : tone.start], samples[tone.stop : tone.stop + 3 * span]):
+        is_calm = np.abs(beside - own.mean()) < _CALM * np.sqrt(2) * own.std()
+        if np.diff(runs(is_calm)).max(initial=0) >= span:
+            return False
+    return True
+
+
 def tones_in(samples: Samples) -> list[Tone]:
-    """In order of time, with those that are too short to measure."""
+    """Returns the tones in order of time, with those that are too short to measure."""
     found: list[Tone] = []
     tries = np.zeros(len(samples), np.uint16)
     failures = 0
@@ -191,4 +215,7 @@ def tones_in(samples: Samples) -> list[Tone]:
         tries[seed.start + quarter : seed.stop - quarter] += 1
         if (failures := failures + 1) > _MOST_FAILURES:
             break
-    return sorted(found)
+    in_tones = np.zeros(len(samples), bool)
+    for tone in found:
+        in_tones[tone.start : tone.stop] = True
+    return sorted(tone for tone in found if not _is_chance(samples, tone, in_tones))

@@ -59,7 +59,10 @@ def _prediction(context: Context, name: str, output: Trace, answers: Sequence[An
         size = abs(departure) - 1
         phase = float(np.degrees(np.angle(departure)))
         if abs(size) > _OFF_IN_SIZE + answer.error or abs(phase) > _OFF_IN_PHASE + np.degrees(answer.error):
-            context.warn(f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response")
+            context.warn(
+                f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response; "
+                "check the metadata"
+            )
     low, high = _period_axis(answers).limits or (1, 1)
     periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
     return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
@@ -184,12 +187,12 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
     context.warn(*(f"{remark}, so it is left out" for remark in remarks))
     if others:
         spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
-        context.warn(f"{input} moves, but holds no steady tone, from {spans}")
+        context.say(f"Left out: {input} moves, but holds no steady tone, from {spans}")
     for answer in answers:
         if answer.harmonics and answer.harmonics.of_sensor:
             context.warn(
-                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so the ratio "
-                "may be off by three times that; repeat with a weaker signal"
+                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so its "
+                "intervals are wider; repeat with a weaker signal"
             )
     prediction = _prediction(context, output, recorded, answers)
     columns = _columns(answers, prediction)
