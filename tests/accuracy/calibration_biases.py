@@ -11,19 +11,25 @@ from tests.support import report, trace
 OVERSAMPLING = 16
 
 
-def unfiltered_input(rate, seed):
-    """The larger relative error of period and damping, and whether both intervals hold the truth.
+def unfiltered_traces(rate, seed, holds=(0.1, 0.6), noise=0.0):
+    """The output of a sensor of 1 s and 0.7, and a current that switches at random times.
 
-    The current switches at random times, and only the output passes an anti-alias filter.
+    Only the output passes an anti-alias filter. Its noise is that share of its peak.
     """
     random = np.random.default_rng(seed)
     time = np.arange(60 * rate * OVERSAMPLING) / (rate * OVERSAMPLING)
-    switches = np.cumsum(random.uniform(0.1, 0.6, 300))
+    switches = np.cumsum(random.uniform(*holds, 2000))
     current = np.searchsorted(switches, time) % 2 - 0.5
     omega = 2 * np.pi
     sensor = signal.bilinear([1, 0], [1, 1.4 * omega, omega**2], rate * OVERSAMPLING)
     output = signal.resample_poly(signal.lfilter(*sensor, current), 1, OVERSAMPLING, padtype="edge")
-    found = report("fit-response A B", trace(output, rate), trace(current[::OVERSAMPLING], rate)).summary
+    output += noise * output.max() * random.standard_normal(len(output))
+    return trace(output, rate), trace(current[::OVERSAMPLING], rate)
+
+
+def unfiltered_input(rate, seed):
+    """The larger relative error of period and damping, and whether both intervals hold the truth."""
+    found = report("fit-response A B", *unfiltered_traces(rate, seed)).summary
     period_error = abs(found["period"] - 1)
     damping_error = abs(found["damping"] - 0.7)
     is_covered = period_error < found["period_uncertainty"] and damping_error < found["damping_uncertainty"]

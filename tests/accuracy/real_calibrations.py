@@ -48,9 +48,21 @@ def sines_and_poles():
     tones = cli("sine-response", *records("coil-sine", "input", "output"), "--json").json["tones"]
     for key, form in (("period", ".4g"), ("ratio", ".5g"), ("phase", ".2f")):
         print(f"sine-response, {key}: {listing([tone[key] for tone in tones], form)}")
-    flags = ["--metadata", reference("coil-random/STS-1.resp"), "--match", "no", "--band", 0.2, 20, "--json"]
+    flags = ["--metadata", reference("coil-random/STS-1.resp"), "--match", "no", "--json"]
     real, imaginary = cli("fit-poles", *records("coil-random", "input", "output"), *flags).json["poles"][2]
     print(f"fit-poles, high pair: {real:.2f} ± {abs(imaginary):.2f}i")
+
+
+def a_day_of_calibrations():
+    coil, output = records("calibration-day", "IU.MAJO..BC0", "IU.MAJO.00.BHZ")
+    for arguments in (
+        ["fit-response", output, "--input", coil],
+        ["fit-response", output, "--step"],
+        ["fit-poles", coil, output, "--metadata", reference("calibration-day/station.xml")],
+    ):
+        found = cli(*arguments, "--json").json
+        name = arguments[0] + (" --step" if "--step" in arguments else "")
+        print(f"{name}, a day at IU.MAJO: {estimate(found, 'period')} s, {estimate(found, 'damping')}")
 
 
 def sensors_side_by_side():
@@ -69,6 +81,7 @@ def main():
     tables()
     periods_and_dampings()
     sines_and_poles()
+    a_day_of_calibrations()
     sensors_side_by_side()
 
 

@@ -1,20 +1,31 @@
 """Fits a sensor's answer to a recorded coil signal, over the stretch in which the coil is connected."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from seisterm.calibration.response_fit import Fit, Problem, finished, require_usable
+from seisterm.calibration.response_fit import (
+    Fit,
+    Problem,
+    converged,
+    finished,
+    inverse_of,
+    model_errors,
+    require_usable,
+)
 from seisterm.calibration.setup import CalibrationError
+from seisterm.calibration.sharp_edges import are_on_time, average_over, can_be_timed, sharp_edges, timed
 from seisterm.calibration.statistics import Estimate
+from seisterm.calibration.stretch_fits import TRUSTED_MISFIT
 from seisterm.core.response import Complexes
 from seisterm.core.trace import Floats, Integers, Samples, floats
 
 _FLAT = 0.02  # Of the input's range.
 _FEWEST_FLAT = 5
 _RINGING = 64  # Samples, for which a digitizer's filter rings around a jump.
-_TRUSTED_MISFIT = 0.05
+_FINELY_SAMPLED = 2000  # Samples a period, with which the time of an edge within its sample is of no account.
 
 
 def _start(output: Samples, coil: Samples, rate: float) -> tuple[Problem, Floats]:
@@ -59,16 +70,32 @@ def _start(output: Samples, coil: Samples, rate: float) -> tuple[Problem, Floats
     return problem, best
 
 
+def _finished(problem: Problem, start: Floats, coil: Samples) -> Fit:
+    parameters, widths = converged(problem, start)
+    edges = sharp_edges(coil) if 2 * np.pi * problem.rate * np.exp(-parameters[0]) < _FINELY_SAMPLED else None
+    if edges and not are_on_time(problem, parameters, edges):
+        if can_be_timed(problem, parameters, edges):
+            fit = finished(problem, *timed(problem, parameters, coil, edges), 1)
+            # The edges would be moved to stand in for pulses that the input lacks.
+            if fit.misfit < TRUSTED_MISFIT or not edges.may_hide_pulses:
+                return fit
+        average_over(problem, coil, edges)
+        parameters, widths = converged(problem, parameters)
+    jacobian = problem.columns(parameters)
+    widths[:2] = np.hypot(widths[:2], model_errors(problem, parameters, jacobian, inverse_of(jacobian.T @ jacobian)))
+    return finished(problem, parameters, widths, 1)
+
+
 def _fitted(output: Samples, coil: Samples, rate: float) -> Fit:
     require_usable(output, "output")
     require_usable(coil, "input")
     problem, start = _start(output, coil, rate)
     lag = round(float(start[2]) * rate)
     if not 1 < abs(lag) < len(output) / 3:
-        return finished(problem, start, 1)
+        return _finished(problem, start, coil)
     # Whole samples of the delay are taken out first, or each end would hold input whose answer is missing.
     kept, early = slice(max(lag, 0), len(output) + min(lag, 0)), slice(max(-lag, 0), len(output) - max(lag, 0))
-    fit = finished(_start(output[kept], coil[early], rate)[0], start - [0, 0, lag / rate], 1)
+    fit = _finished(_start(output[kept], coil[early], rate)[0], start - [0, 0, lag / rate], coil[early])
     modelled = output.astype(np.float64)
     modelled[kept] = fit.modelled
     return fit._replace(modelled=modelled, times=[Estimate(fit.times[0].value + lag / rate, fit.times[0].uncertainty)])
@@ -81,22 +108,34 @@ def _flat_length(coil: Samples) -> int:
     return length if length >= _FEWEST_FLAT else 0
 
 
-def _idle_ends(output: Samples, coil: Samples, rate: float, fit: Fit, flat: tuple[int, int]) -> tuple[bool, bool]:
-    """Whether the output asks for another level than the input shows, at its flat start and at its flat end."""
-    places = np.arange(len(coil))
-    inputs = [floats(coil) - np.mean(coil), places < flat[0], places >= len(coil) - flat[1]]
-    shown, *ends = (np.fft.rfft(each) for each in inputs)
+def _driven_by(inputs: Sequence[Samples], output: Samples, rate: float, fit: Fit) -> tuple[Problem, Floats]:
+    """Returns the problem of finding each input's gain, and the parameters of the sensor that is already known."""
+    transforms = [np.fft.rfft(floats(each) - np.mean(each)) for each in inputs]
 
-    def drive(
-        transforms: list[Complexes], s: Complexes, response: Complexes, times: Floats, bins: Integers
-    ) -> list[Complexes]:
+    def drive(s: Complexes, response: Complexes, times: Floats, bins: Integers) -> list[Complexes]:
         return [response * transform[bins] * np.exp(-s * times[0]) for transform in transforms]
 
-    problem = Problem(output, rate, partial(drive, [shown]))
+    problem = Problem(output, rate, drive)
     problem.limit(fit.highest)
-    parameters = np.array([np.log(2 * np.pi / fit.period.value), np.log(fit.damping.value), fit.times[0].value])
-    problem.transform[problem.bins] -= fit.gain.value * problem.shapes(parameters, problem.bins)[:, 0]
-    problem.drive = partial(drive, ends)
+    return problem, np.array([np.log(2 * np.pi / fit.period.value), np.log(fit.damping.value), fit.times[0].value])
+
+
+def gain_in(output: Samples, coil: Samples, rate: float, fit: Fit) -> Estimate:
+    """Returns the gain with which the sensor of that fit answers this input."""
+    problem, parameters = _driven_by([coil], output, rate, fit)
+    problem.weigh(parameters)
+    return Estimate(float(problem.solve(parameters)[0][0]), float(problem.half_widths(parameters)[3]))
+
+
+def idle_ends(output: Samples, coil: Samples, rate: float, fit: Fit) -> tuple[bool, bool]:
+    """Returns whether the output asks for another level than the input shows, at its flat start and its flat end."""
+    flat = _flat_length(coil), _flat_length(coil[::-1])
+    if not any(flat):
+        return False, False
+    shown, parameters = _driven_by([coil], output, rate, fit)
+    places = np.arange(len(coil))
+    problem, _ = _driven_by([places < flat[0], places >= len(coil) - flat[1]], output, rate, fit)
+    problem.transform[shown.bins] -= fit.gain.value * shown.shapes(parameters, shown.bins)[:, 0]
     levels = problem.solve(parameters)[0][:2]
     widths = problem.half_widths(parameters)[3:5]
     full = np.ptp(floats(coil)) * abs(fit.gain.value)
@@ -106,7 +145,7 @@ def _idle_ends(output: Samples, coil: Samples, rate: float, fit: Fit, flat: tupl
 
 def _likeliest(fits: list[Fit]) -> Fit:
     """The mass also answers the coil's being connected, but much less than it answers the signal."""
-    tolerated = max(1.5 * min(fit.misfit for fit in fits), _TRUSTED_MISFIT)
+    tolerated = max(1.5 * min(fit.misfit for fit in fits), TRUSTED_MISFIT)
     return max((fit for fit in fits if fit.misfit <= tolerated), key=lambda fit: abs(fit.gain.value))
 
 
@@ -132,11 +171,11 @@ def fit_with_input(output: Samples, coil: Samples, rate: float) -> tuple[Fit, sl
         if (flat[0] or not early) and (flat[1] or not late) and is_driven(early, late):
             with suppress(CalibrationError):
                 fits[early, late] = _fitted(output[stretch(early, late)], coil[stretch(early, late)], rate)
-        if early == late and any(fit.misfit < _TRUSTED_MISFIT for fit in fits.values()):
+        if early == late and any(fit.misfit < TRUSTED_MISFIT for fit in fits.values()):
             break
     idle = False, False
-    if fits and any(flat):
-        idle = _idle_ends(output, coil, rate, _likeliest(list(fits.values())), flat)
+    if fits:
+        idle = idle_ends(output, coil, rate, _likeliest(list(fits.values())))
     if not is_driven(*idle):
         raise CalibrationError("the output does not answer the input's jumps; check that the coil was connected")
     connected = stretch(*idle)

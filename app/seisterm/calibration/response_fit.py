@@ -20,10 +20,13 @@ from seisterm.runtime.jobs import checkpoint
 
 # From s, the response without its gain, the times and the bins, to the shapes that the input gives.
 _Drive = Callable[[Complexes, Complexes, Floats, Integers], list[Complexes]]
-_BAND = 10  # Times the natural frequency. Above that, a real sensor is more than a mass on a spring.
-_FEWEST_BINS = 80
+BAND = 10  # Times the natural frequency. Above that, a real sensor is more than a mass on a spring.
+COVERAGE = 2.2  # Standard errors in half a 95% interval, given that the noise is an estimate too.
+FEWEST_SAMPLES = 100
+FEWEST_BINS = 80
 _WORST_MISFIT = 0.5
 _NUDGE = 1e-7
+_BEYOND_LINEAR = 1.5  # A few terms of a series show only most of what a pole does.
 _OF_THE_ENDS = 5  # Shapes.
 
 
@@ -54,7 +57,7 @@ class Problem:
     def limit(self, highest: float, most: int | None = None) -> None:
         """Of a long record, the strongest bin of each few is enough."""
         most = most or self.most_bins
-        top = min(max(int(highest * self.count / self.rate), _FEWEST_BINS), int(0.4 * self.count))
+        top = min(max(int(highest * self.count / self.rate), FEWEST_BINS), int(0.4 * self.count))
         edges = np.unique(np.geomspace(1, top + 1, most).astype(np.int64)) if top > most else np.arange(1, top + 2)
         strength = np.abs(self.transform[: top + 1])
         self.bins = np.array([low + strength[low:high].argmax() for low, high in pairwise(edges)])
@@ -67,17 +70,17 @@ class Problem:
         delay = np.exp(-s / self.rate)
         first, second = np.exp(omega * (-damping + np.array([1, -1]) * np.sqrt(complex(damping**2 - 1))) / self.rate)
         free = 1 / ((1 - first * delay) * (1 - second * delay))
-        driven = self.drive(s, s / (s * s + 2 * damping * omega * s + omega**2), parameters[2:], bins)
+        driven = self.drive(s, response_at(s, parameters), parameters[2:], bins)
         return np.column_stack([*driven, free, (1 - delay) * free, 1 / (1 - delay), np.ones(len(s)), delay])
 
     def solve(self, parameters: Floats) -> tuple[Floats, Complexes]:
         """The linear coefficients, and the residual."""
         checkpoint()
         shapes, observed = self.shapes(parameters, self.bins), self.transform[self.bins]
-        coefficients = _least_squares(_stacked(shapes * self.weights[:, None]), _stacked(observed * self.weights))
+        coefficients = _least_squares(stacked(shapes * self.weights[:, None]), stacked(observed * self.weights))
         return coefficients, observed - shapes @ coefficients
 
-    def _columns(self, parameters: Floats) -> Floats:
+    def columns(self, parameters: Floats) -> Floats:
         """How the weighted model changes with each parameter, then with each coefficient."""
         coefficients, shapes = self.solve(parameters)[0], self.shapes(parameters, self.bins)
         slopes = [
@@ -88,7 +91,7 @@ class Problem:
         driven = shapes[:, :-_OF_THE_ENDS] * coefficients[:-_OF_THE_ENDS]
         by_time = driven.reshape(len(shapes), -1, len(parameters) - 2).sum(axis=1)
         s = 2j * np.pi * self.bins * self.rate / self.count
-        return _stacked(np.column_stack([*slopes, -s[:, None] * by_time, shapes]) * self.weights[:, None])
+        return stacked(np.column_stack([*slopes, -s[:, None] * by_time, shapes]) * self.weights[:, None])
 
     def cost(self, parameters: Floats) -> float:
         return float(np.linalg.norm(self.solve(parameters)[1] * self.weights))
@@ -100,10 +103,10 @@ class Problem:
         size = self.cost(start) + 1e-300
 
         def residual(change: Floats) -> Floats:
-            return floats(_stacked(self.solve(start + change * scale)[1] * self.weights) / size)
+            return floats(stacked(self.solve(start + change * scale)[1] * self.weights) / size)
 
         def jacobian(change: Floats) -> Floats:
-            columns = self._columns(start + change * scale)
+            columns = self.columns(start + change * scale)
             slopes, shapes = columns[:, : len(start)], columns[:, len(start) :]
             return floats((shapes @ _least_squares(shapes, slopes) - slopes) * scale / size)
 
@@ -115,21 +118,56 @@ class Problem:
     def weigh(self, parameters: Floats) -> None:
         """By the noise that the residual shows around each bin, so that a band of microseism counts for less."""
         power = np.abs(self.solve(parameters)[1]) ** 2
-        running, places = np.append(0, np.cumsum(power)), np.arange(len(power))
-        low, high = np.maximum(places - 8 - places // 8, 0), np.minimum(places + 9 + places // 8, len(power))
-        self.weights = 1 / np.sqrt((running[high] - running[low]) / (high - low) + 1e-9 * power.mean() + 1e-300)
+        self.weights = 1 / np.sqrt(local_means(power) + 1e-9 * power.mean() + 1e-300)
 
     def half_widths(self, parameters: Floats) -> Floats:
         """For the parameters, then the coefficients. Each bin's own residual counts, since weights are estimates."""
-        residual, jacobian = self.solve(parameters)[1], self._columns(parameters)
+        residual, jacobian = self.solve(parameters)[1], self.columns(parameters)
         scale = np.linalg.norm(jacobian, axis=0) + 1e-300
         inverse = np.linalg.pinv(jacobian / scale, rcond=1e-11)
         leverage = np.minimum(np.einsum("ij,ji->i", jacobian / scale, inverse), 0.8)
-        errors = _stacked(residual * self.weights)
+        errors = stacked(residual * self.weights)
         variances = np.maximum(
             inverse**2 @ (errors / (1 - leverage)) ** 2, (inverse**2).sum(axis=1) * np.mean(errors**2)
         )
-        return floats(2.2 * np.sqrt(variances) / scale)
+        return floats(COVERAGE * np.sqrt(variances) / scale)
+
+
+def response_at(s: Complexes, parameters: Floats) -> Complexes:
+    """Returns the response without its gain, for parameters that begin with ln ω and ln h."""
+    omega, damping = np.exp(parameters[:2])
+    return np.asarray(s / (s * s + 2 * damping * omega * s + omega**2))
+
+
+def inverse_of(normal: Floats) -> Floats:
+    """Returns the inverse of a matrix of normal equations, whose unknowns may differ in scale by many powers of ten."""
+    scale = np.outer(*[np.sqrt(np.diag(normal)) + 1e-150] * 2)
+    return floats(np.linalg.inv(normal / scale + 1e-12 * np.eye(len(scale))) / scale)
+
+
+def model_errors(problem: Problem, parameters: Floats, jacobian: Floats, covariance: Floats) -> Floats:
+    """Returns how far ln ω and ln h may be off because the sensor has further poles outside the band.
+
+    That is how far they would move, beyond chance, if the response could also bend at each end of the band.
+    `jacobian[2·bins, unknowns]` is weighted, and `covariance` is the inverse of its normal equations.
+    """
+    coefficients, residual = problem.solve(parameters)
+    s = 2j * np.pi * problem.bins * problem.rate / problem.count / np.exp(parameters[0])
+    driven = problem.shapes(parameters, problem.bins)[:, 0] * coefficients[0] * problem.weights
+    bends = stacked(np.column_stack([driven * s**2, driven * s**3, driven / s]))
+    errors = stacked(residual * problem.weights)
+    taken_up = covariance @ (jacobian.T @ bends)
+    own = np.linalg.pinv(bends.T @ bends - (bends.T @ jacobian) @ taken_up, rcond=1e-13, hermitian=True)
+    shifts = taken_up[:2] @ own @ (bends.T @ errors)
+    chance = COVERAGE**2 * np.mean(errors**2) * np.abs(np.diag(taken_up[:2] @ own @ taken_up[:2].T))
+    return floats(_BEYOND_LINEAR * np.sqrt(np.maximum(shifts**2 - chance, 0)))
+
+
+def local_means(values: Floats) -> Floats:
+    """Returns the mean around each bin, over a stretch that widens with its frequency."""
+    running, places = np.append(0, np.cumsum(values)), np.arange(len(values))
+    low, high = np.maximum(places - 8 - places // 8, 0), np.minimum(places + 9 + places // 8, len(values))
+    return floats((running[high] - running[low]) / (high - low))
 
 
 def _least_squares(matrix: Floats, observed: Floats) -> Floats:
@@ -137,29 +175,36 @@ def _least_squares(matrix: Floats, observed: Floats) -> Floats:
     return floats((np.linalg.lstsq(matrix / scale, observed, rcond=1e-11)[0].T / scale).T)
 
 
-def _stacked(values: Samples) -> Floats:
+def stacked(values: Samples) -> Floats:
     return floats(np.concatenate([values.real, values.imag]))
 
 
 def require_usable(samples: Samples, name: str) -> None:
-    if len(samples) < 100 or samples.min() == samples.max():
-        raise CalibrationError(f"the {name} is {'constant' if len(samples) >= 100 else 'under 100 samples long'}")
+    if len(samples) < FEWEST_SAMPLES:
+        raise CalibrationError(f"the {name} is under {FEWEST_SAMPLES} samples long")
+    if samples.min() == samples.max():
+        raise CalibrationError(f"the {name} is constant")
     if name == "output" and len(flat := clipped(samples, float(np.median(samples)))):
         raise CalibrationError(
             f"the output is clipped at {brief(float(samples[flat[0]]), 7)}; repeat with a weaker signal"
         )
 
 
-def finished(problem: Problem, parameters: Floats, inputs: int) -> Fit:
-    """`inputs` is how many of the coefficients are gains."""
-    for band in (3, _BAND):
+def converged(problem: Problem, parameters: Floats) -> tuple[Floats, Floats]:
+    """Returns the parameters in the final band, and half the 95% intervals of these and the coefficients."""
+    for band in (3, BAND):
         natural = np.exp(parameters[0]) / (2 * np.pi)
         problem.limit(min(band * natural, max(0.125 * problem.rate, 2 * natural)))
         parameters = problem.refine(parameters)
     for _ in range(2):
         problem.weigh(parameters)
         parameters = problem.refine(parameters)
-    (coefficients, residual), widths, bins = problem.solve(parameters), problem.half_widths(parameters), problem.bins
+    return parameters, problem.half_widths(parameters)
+
+
+def finished(problem: Problem, parameters: Floats, widths: Floats, inputs: int) -> Fit:
+    """Returns the fit, or refuses one that is no sensor's. `inputs` is how many of the coefficients are gains."""
+    (coefficients, residual), bins = problem.solve(parameters), problem.bins
     shapes, strongest = problem.shapes(parameters, bins), int(np.abs(coefficients[:inputs]).argmax())
     explained = shapes[:, :inputs] @ coefficients[:inputs]
     spread = np.gradient(bins)  # How many bins each stands for.

@@ -4,17 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.calibration.response_fit import Fit, Problem, finished, require_usable
+from seisterm.calibration.response_fit import Fit, Problem, converged, finished, require_usable
 from seisterm.calibration.setup import CalibrationError
 from seisterm.calibration.statistics import Estimate
-from seisterm.calibration.step_onsets import MOST_STEPS, block_means, find_steps, overlooked_steps
+from seisterm.calibration.step_onsets import block_means, find_steps, overlooked_steps
 from seisterm.core.response import Complexes
 from seisterm.core.trace import Floats, Integers, Samples, floats
 from seisterm.dsp.polynomials import without_line
 
 _MOST_BINS = 2000
+MOST_STEPS = 40
 _PATIENCE = 15
 _SMALLEST_STEP = 0.05  # Of the largest.
+_LEAST_DAMPING = 0.008  # A sine that is switched on and off looks like a sensor without any.
 _BLOCKS_IN_A_PERIOD = 24
 _MICROSEISM = 8.0  # Seconds. A shorter stretch does not show how strong the noise is.
 _BEYOND_NOISE = 2.5  # In rms.
@@ -37,7 +39,8 @@ def _fitted(output: Samples, rate: float, omega: float, damping: float, onsets: 
         return [*(shift * response / s for shift in shifts), *shifts]
 
     problem = Problem(output, rate, drive, _MOST_BINS, _PATIENCE)
-    return finished(problem, np.array([np.log(omega), np.log(damping), *sorted(onsets)]), len(onsets))
+    start = np.array([np.log(omega), np.log(damping), *sorted(onsets)])
+    return finished(problem, *converged(problem, start), len(onsets))
 
 
 def _counted(fit: Fit, duration: float) -> list[int]:
@@ -85,16 +88,19 @@ def _widened(estimate: Estimate, share: float) -> Estimate:
     return Estimate(estimate.value, float(np.hypot(estimate.uncertainty, share * estimate.value)))
 
 
-def fit_steps(output: Samples, rate: float) -> StepFit:
+def fit_steps(output: Samples, rate: float, most_steps: int = MOST_STEPS) -> StepFit:
     require_usable(output, "output")
-    fit = _fitted(output, rate, *find_steps(floats(output), rate))
+    omega, damping, onsets = find_steps(floats(output), rate)
+    if len(onsets) > most_steps:
+        raise CalibrationError(f"there are {len(onsets)} steps, over the limit of {most_steps}; choose a shorter part")
+    fit = _fitted(output, rate, omega, damping, onsets)
     omega, onsets = 2 * np.pi / fit.period.value, [time.value for time in fit.times]
     # Connecting the coil often gives a small step of its own.
     overlooked = overlooked_steps(floats(output) - fit.modelled, rate, fit.period.value, fit.damping.value, onsets)
-    if overlooked and len(onsets + overlooked) <= MOST_STEPS:
+    if overlooked and len(onsets + overlooked) <= most_steps:
         fit = _fitted(output, rate, omega, fit.damping.value, onsets + overlooked)
     counted = _counted(fit, len(output) / rate)
-    if not counted:
+    if not counted or fit.damping.value < _LEAST_DAMPING:
         raise CalibrationError("no step's answer fits this record; for any other signal, give the coil's input")
     steps = fit._replace(times=[fit.times[n] for n in counted], gains=[fit.gains[n] for n in counted])
     uncounted = [

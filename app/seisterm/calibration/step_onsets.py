@@ -10,7 +10,6 @@ from seisterm.dsp.polynomials import without_line
 _BLOCKS_IN_A_PULSE = 6
 _BLOCKS_IN_A_PERIOD = 16
 _MOST_OVERLOOKED = 4
-MOST_STEPS = 40
 
 
 def block_means(samples: Floats, block: int) -> Floats:
@@ -78,8 +77,6 @@ def find_steps(output: Floats, rate: float) -> tuple[float, float, list[float]]:
             "no step stands out from the noise; for a sweep or a random signal, give the coil's input"
         )
     onsets = _onsets(surprise, max(0.06 * kicks.max(), 8 * np.median(kicks)), block, rate)
-    if len(onsets) > MOST_STEPS:
-        raise CalibrationError(f"there are {len(onsets)} steps, over the limit of {MOST_STEPS}; choose a shorter part")
     poles = np.log(roots) * rate / block
     omega, guess = float(np.sqrt(np.abs(poles.prod()))), 2.3 * rate / (block * _BLOCKS_IN_A_PULSE)
     if not guess / 4 < omega < 4 * guess:

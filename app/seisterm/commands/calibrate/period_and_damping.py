@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from seisterm.calibration import response_fit
-from seisterm.calibration.input_fit import fit_with_input
-from seisterm.calibration.setup import require_unbroken
 from seisterm.calibration.statistics import Estimate
-from seisterm.calibration.step_fit import fit_steps
 from seisterm.core.errors import ParameterError
-from seisterm.core.text import brief, counted, some_of, with_uncertainty
+from seisterm.core.text import brief, counted, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_sections
@@ -21,11 +18,8 @@ from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
 from seisterm.results.sensor_fit import SensorFit
-from seisterm.runtime import memory
-from seisterm.session.analysis_inputs import paired
 from seisterm.session.context import Context
-
-_UNCLEAN = 0.005
+from seisterm.session.period_fitting import PeriodFit, fit_of_input, fit_of_steps
 
 
 def _pages(fit: response_fit.Fit, output: Trace, coil: Trace | None) -> tuple[list[Page], dict[str, Floats]]:
@@ -94,37 +88,25 @@ def _summary(fit: response_fit.Fit, step: bool) -> dict[str, Any]:
     return summary
 
 
-def _while_connected(context: Context, traces: dict[str, Trace], connected: slice) -> dict[str, Trace]:
-    whole = next(iter(traces.values()))
-    if connected.stop - connected.start == len(whole.samples):
-        return traces
-    parts = paired(context, {name: trace.part(connected) for name, trace in traces.items()})
-    context.say(
-        f"The coil is connected from {connected.start / whole.rate:.1f} to {connected.stop / whole.rate:.1f} s of "
-        "the shared interval. Outside that the input idles at another level, and is left out"
-    )
-    return parts
+def _method(found: PeriodFit) -> list[str]:
+    method = [
+        f"Least squares up to {brief(found.fit.highest, 3)} Hz; the ± are 95% intervals",
+        *found.method,
+        f"The output is {found.output.id}",
+    ]
+    if found.coil:
+        method.append(f"The input is {found.coil.id}")
+    return method
 
 
-def _fit_of_steps(context: Context, recorded: Trace) -> response_fit.Fit:
-    fit, uncounted, unexplained = fit_steps(recorded.samples, recorded.rate)
-    if unexplained > _UNCLEAN:
-        context.warn(
-            f"this is no clean oscillator: {unexplained:.1%} of its answer to the steps is unexplained, so the "
-            "intervals are wider. Look at the residual for slow steps, ringing, or a signal that is too strong"
-        )
-    if uncounted:
-        times = some_of([f"{time:.1f}" for time in uncounted], 6)
-        context.say(f"Not counted as steps: {counted(len(uncounted), 'small disturbance')}, at {times} s")
-    return fit
-
-
-def _driven_seconds(fit: response_fit.Fit, recorded: Trace, coil: Trace | None) -> float:
-    duration = len(recorded.samples) / recorded.rate
-    if coil is None:
-        return duration - fit.times[0].value
-    departures = np.abs(floats(coil.samples) - coil.samples[0])
-    return duration - int(np.argmax(departures > 0.1 * departures.max())) / coil.rate
+def _signals(found: PeriodFit) -> list[Trace]:
+    recorded, modelled = found.output, found.fit.modelled
+    signals = [
+        recorded.with_samples(recorded.samples, id="observed"),
+        recorded.with_samples(modelled, id="modelled"),
+        recorded.with_samples(recorded.samples - modelled, id="residual"),
+    ]
+    return [*signals, found.coil] if found.coil else signals
 
 
 @command(
@@ -144,51 +126,24 @@ def fit_response(
 ) -> Report:
     """Free period and damping from the answer to a coil signal.
 
-    The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values, over the
-    stretch in which the coil is connected. With `step=yes`, the steps are found in the output;
-    `gain` is then the largest one's size and `delay` is 0.
+    The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values. The
+    calibrations are found in a record of any length, and steps go before other signals. With `step=yes`, the steps are
+    found in the output; `gain` is then the largest one's size and `delay` is 0.
     """
     if bool(input) == step or input == output:
         raise ParameterError("input", "give the coil's signal as another trace, or step=yes if it was not recorded")
-    traces = paired(context, {name: context.windowed(context.workspace.find(name)) for name in (output, input) if name})
-    recorded, coil = traces[output], traces.get(input or "")
-    require_unbroken(recorded)
-    memory.require(len(recorded.samples), "zoom to the calibration", bytes_each=120)
-    if coil:
-        fit, connected = fit_with_input(recorded.samples, coil.samples, recorded.rate)
-        traces = _while_connected(context, traces, connected)
-        recorded, coil = traces[output], traces[input or ""]
-    else:
-        fit = _fit_of_steps(context, recorded)
-    if (answer := _driven_seconds(fit, recorded, coil)) < fit.period.value:
-        context.warn(
-            f"the record holds only {brief(answer, 3)} s of the sensor's answer, less than its period, "
-            "so the intervals may be too narrow"
-        )
-    if fit.misfit > 0.1:
-        context.warn(f"a misfit of {fit.misfit:.0%} is large: noise, or a sensor that is no plain mass and spring")
-    method = [
-        f"Least squares up to {brief(fit.highest, 3)} Hz; the ± are 95% intervals from the residual alone",
-        f"The output is {recorded.id}",
-    ]
-    signals = [
-        recorded.with_samples(recorded.samples, id="observed"),
-        recorded.with_samples(fit.modelled, id="modelled"),
-        recorded.with_samples(recorded.samples - fit.modelled, id="residual"),
-    ]
-    if coil:
-        method.append(f"The input is {coil.id}")
-        signals.append(coil)
-    pages, columns = _pages(fit, recorded, coil)
+    found = fit_of_input(context, output, input) if input else fit_of_steps(context, output)
+    fit = found.fit
+    pages, columns = _pages(fit, found.output, found.coil)
     report = SensorFit(
         title="Period and damping",
         pages=pages,
         columns=columns,
         facts=_facts(fit, step),
-        method=method,
-        summary=_summary(fit, step),
+        method=_method(found),
+        summary={**_summary(fit, step), "stretches": found.stretches},
         constants={"period": fit.period.value, "damping": fit.damping.value},
-        signals=lambda: signals,
-        sources=list(traces.values()),
+        signals=lambda: _signals(found),
+        sources=[found.output, found.coil] if found.coil else [found.output],
     )
     return context.export(report, out, overwrite)
