@@ -7,6 +7,7 @@ import numpy as np
 
 from seisterm.calibration.coil_ratio import Measured
 from seisterm.calibration.pole_fit import Moved, PoleFit, departures
+from seisterm.calibration.root_groups import corner_of
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.results.analysis import Page
@@ -59,7 +60,8 @@ def _spelled(root: complex) -> str:
     return brief(root.real, 6) + (f"{'+-'[root.imag < 0]}{brief(abs(root.imag), 6)}i" if root.imag else "")
 
 
-def _fact(moved: Moved) -> str:
+def _fact(moved: Moved, is_corner: bool) -> str:
+    """The corner's period and damping have a line of their own."""
     group = moved.end
     name = ",".join(group.names)
     period = f"{brief(1 / group.frequency, 5)} s" if group.frequency < 0.5 else f"{brief(group.frequency)} Hz"
@@ -67,13 +69,14 @@ def _fact(moved: Moved) -> str:
         root = group.values[0]
         reach = moved.reach[0]
         parts = f"({with_uncertainty(root.real, reach.real)}) ± ({with_uncertainty(abs(root.imag), reach.imag)})i"
-        return f"{name} = {parts}   {period}, damping {group.damping:.4f}"
+        return f"{name} = {parts}" if is_corner else f"{name} = {parts}   {period}, damping {group.damping:.4f}"
     parts = " and ".join(with_uncertainty(v.real, r.real) for v, r in zip(group.values, moved.reach, strict=True))
     return f"{name} = {parts}   {period}"
 
 
 def facts(fit: PoleFit) -> list[str]:
-    lines = list(map(_fact, fit.moved))
+    corner = corner_of(fit.before.roots.poles)
+    lines = [_fact(moved, moved.start == corner) for moved in fit.moved]
     if len(lines) > _MOST_FACTS:
         names = [name for moved in fit.moved for name in moved.end.names]
         lines = [f"Fitted: {', '.join(names)}"]
