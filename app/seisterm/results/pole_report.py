@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.calibration.pole_fit import Measured, Moved, PoleFit, departures
+from seisterm.calibration.coil_ratio import Measured
+from seisterm.calibration.pole_fit import Moved, PoleFit, departures
+from seisterm.calibration.root_groups import corner_of
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.results.analysis import Page
@@ -58,7 +60,8 @@ def _spelled(root: complex) -> str:
     return brief(root.real, 6) + (f"{'+-'[root.imag < 0]}{brief(abs(root.imag), 6)}i" if root.imag else "")
 
 
-def _fact(moved: Moved) -> str:
+def _fact(moved: Moved, is_corner: bool) -> str:
+    """The corner's period and damping have a line of their own."""
     group = moved.end
     name = ",".join(group.names)
     period = f"{brief(1 / group.frequency, 5)} s" if group.frequency < 0.5 else f"{brief(group.frequency)} Hz"
@@ -66,16 +69,20 @@ def _fact(moved: Moved) -> str:
         root = group.values[0]
         reach = moved.reach[0]
         parts = f"({with_uncertainty(root.real, reach.real)}) ± ({with_uncertainty(abs(root.imag), reach.imag)})i"
-        return f"{name} = {parts}   {period}, damping {group.damping:.4f}"
+        return f"{name} = {parts}" if is_corner else f"{name} = {parts}   {period}, damping {group.damping:.4f}"
     parts = " and ".join(with_uncertainty(v.real, r.real) for v, r in zip(group.values, moved.reach, strict=True))
     return f"{name} = {parts}   {period}"
 
 
 def facts(fit: PoleFit) -> list[str]:
-    lines = list(map(_fact, fit.moved))
+    corner = corner_of(fit.before.roots.poles)
+    lines = [_fact(moved, moved.start == corner) for moved in fit.moved]
     if len(lines) > _MOST_FACTS:
         names = [name for moved in fit.moved for name in moved.end.names]
         lines = [f"Fitted: {', '.join(names)}"]
+    if fit.corner:
+        period, damping = fit.corner
+        lines.insert(0, f"Period {with_uncertainty(*period)} s   damping {with_uncertainty(*damping)}")
     if fit.delay:
         lines.append(f"The output's delay is {with_uncertainty(1e3 * fit.delay.value, 1e3 * fit.delay.uncertainty)} ms")
     return lines
@@ -114,5 +121,7 @@ def summary(fit: PoleFit) -> dict[str, Any]:
             [reaches[n].real, reaches[n].imag] if n in reaches else None for n, _, _ in named
         ]
         keys[f"{kind}_before"] = [[old.real, old.imag] for _, old, _ in named]
-    delay, uncertainty = fit.delay or (None, None)
-    return {**keys, "free": list(reaches), "delay": delay, "delay_uncertainty": uncertainty}
+    period, damping = fit.corner or (None, None)
+    for name, estimate in {"period": period, "damping": damping, "delay": fit.delay}.items():
+        keys[name], keys[f"{name}_uncertainty"] = estimate or (None, None)
+    return {**keys, "free": list(reaches)}
