@@ -148,29 +148,10 @@ def test_the_unit_follows_what_obspy_did_and_no_response_is_removed_twice(work, 
         assert ("give unit=" in warning) == (unit == "?")
 
 
-def test_obspys_steps_are_in_the_basis_and_a_filter_of_one_sensor_is_noticed():
-    stream = to_obspy([trace(noise(20_000)), trace(noise(20_000), id="XX.OTHER..HHZ")])
-    stream[0].filter("lowpass", freq=45)
-    (result,), warning = said(seisterm.analyse, from_obspy(stream), "compare A B gain=1")
+def test_obspys_steps_are_in_the_basis():
+    stream = to_obspy(trace(noise()))
+    (result,) = seisterm.analyse(from_obspy(stream.filter("lowpass", freq=45)), "stats")
     assert "filter" in result.basis["steps"][0]
-    assert "different filters" in warning
-
-
-@pytest.mark.parametrize(
-    ("commands", "obspy_filters", "is_noticed"),
-    [
-        ("lowpass 45 on=A", 0, True),
-        ("lowpass 45 on=A; lowpass 45 on=B", 0, False),
-        ("demean", 1, True),
-        ("demean", 2, False),
-    ],
-)
-def test_different_filters_are_still_noticed_after_a_round_trip(commands, obspy_filters, is_noticed):
-    stream = to_obspy([trace(noise(20_000)), trace(noise(20_000), id="XX.OTHER..HHZ")])
-    stream[:obspy_filters].filter("lowpass", freq=45)
-    first, second = seisterm.run(from_obspy(stream), commands)
-    _, warning = said(seisterm.analyse, [*from_obspy(to_obspy(first)), second], "compare A B gain=1")
-    assert ("different filters" in warning) == is_noticed
 
 
 @pytest.mark.parametrize("remark", ["", "# checked", "it's a \"filter", "gain = 2"])
@@ -178,7 +159,7 @@ def test_a_users_own_remark_among_the_processing_is_no_filter(remark):
     stream = to_obspy([trace(noise(20_000)), trace(noise(20_000), id="XX.OTHER..HHZ")])
     stream[0].stats.processing.append(remark)
     for traces in (from_obspy(stream), from_obspy(to_obspy(from_obspy(stream)))):
-        assert "different filters" not in said(seisterm.analyse, traces, "compare A B gain=1")[1]
+        assert seisterm.analyse(traces, "compare A B gain=1")[0].values["generator_constant"] == pytest.approx(1)
 
 
 def test_a_given_unit_that_contradicts_the_stream_is_named():

@@ -190,18 +190,3 @@ def test_a_sensor_that_saturates_softly_warns():
     assert "of harmonics" in warned(
         run("sine-response A B", trace(np.sin(angles)), trace(np.tanh(0.4 * np.cos(angles))))
     )
-
-
-@pytest.mark.parametrize(
-    ("steps", "warns"),
-    [
-        ("lowpass 1 on=B", True),
-        ("smooth 5 on=A", True),
-        ("lowpass 1 order=2 on=A; lowpass 1 order=4 on=B", True),
-        ("lowpass 1 on=A; lowpass 1 on=B", False),
-        ("demean on=B; resample 20 on=A", False),
-    ],
-)
-def test_a_filter_on_one_record_alone_warns(steps, warns):
-    outcome = run(f"{steps}; sine-response A B", *calibration([(5, 40, 1e4)]))
-    assert ("different filters" in warned(outcome)) == warns

@@ -72,11 +72,26 @@ def test_in_python_over_two_calls():
     assert result.values["generator_constant"] == pytest.approx(750, rel=1e-3)
 
 
-def test_a_filter_whose_input_is_gone_must_cancel_or_is_refused():
+def gain_of(stream):
+    return seisterm.analyse(seisterm.from_obspy(stream), "compare A B gain=1500")[0].values["generator_constant"]
+
+
+@pytest.mark.parametrize("options", [{"freq": 2}, {"freq": np.float64(1.5), "corners": 2, "zerophase": True}])
+def test_a_filter_of_obspys_is_made_to_cancel(options):
     stream = seisterm.to_obspy(SIDE_BY_SIDE)
-    stream[1].filter("highpass", freq=0.2)
+    stream[1].filter("highpass", **options)
+    assert gain_of(stream) == pytest.approx(750, rel=1e-3)
+
+
+def test_so_is_our_own_after_a_trip_through_obspy():
+    assert gain_of(seisterm.to_obspy(seisterm.run(SIDE_BY_SIDE, "highpass 2 on=A"))) == pytest.approx(750, rel=1e-3)
+
+
+def test_one_that_cannot_be_is_refused():
+    stream = seisterm.to_obspy(SIDE_BY_SIDE)
+    stream[1].filter("lowpass_cheby_2", freq=2)
     with pytest.raises(SeistermError, match="B was filtered before it came here"):
-        seisterm.analyse(seisterm.from_obspy(stream), "compare A B gain=1500")
-    stream[0].filter("highpass", freq=0.2)
-    (result,) = seisterm.analyse(seisterm.from_obspy(stream), "compare A B gain=1500")
-    assert result.values["generator_constant"] == pytest.approx(750, rel=1e-3)
+        gain_of(stream)
+    answer = seisterm.to_obspy(trace(1e6 * signal.lsim(([1, 0], [1, 8, 38]), TIME > 5, TIME)[1] + noise(12_000), 50))
+    with pytest.raises(SeistermError, match="give the unfiltered record"):
+        seisterm.analyse(seisterm.from_obspy(answer.filter("highpass", freq=0.01)), "fit-response A step=yes")

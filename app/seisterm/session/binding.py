@@ -36,6 +36,12 @@ class Call:
         return {p.argument: self.values.get(p.name) for p in own}
 
     @property
+    def named_letters(self) -> list[str]:
+        """Return the traces that have a parameter each, such as an input and an output."""
+        named = (self.values.get(p.name) for p in self.command.parameters if isinstance(p, Letter))
+        return [name for name in named if name]
+
+    @property
     def texts(self) -> dict[str, str]:
         return {
             p.name: p.spell(self.values[p.name]) for p in self.command.parameters if self.values.get(p.name) is not None

@@ -62,8 +62,11 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
 def perform_command(state: State, command: Command, texts: Mapping[str, str]) -> Outcome:
     """`texts` are the values as they would be typed, by the names of the parameters."""
     checkpoint()
-    seen, left_out = without_shaping(state, rerun) if command.calibrates else (state, None)
-    call = bind(command, texts, seen)
+    call = bind(command, texts, state)
+    seen, left_out = state, None
+    if command.calibrates:
+        seen, left_out = without_shaping(state, call.named_letters, rerun)
+        call = bind(command, texts, seen)
     context = Context(seen, call.targets, call.window, call.texts, left_out=left_out)
     context.warn(*call.warnings)
     context.note(*call.notes)

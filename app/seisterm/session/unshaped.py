@@ -1,16 +1,19 @@
 """Gives a calibration the traces as they would be without any filter, taper or trend removal.
 
 Such a step would pass for a part of the sensor. Dividing it out again fails where it left next to nothing, so the other
-steps are taken once more without it.
+steps are taken once more without it. A filter whose input is gone, as after ObsPy, is applied to the other traces too.
 """
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.trace import Applied, Segment, Trace, elapsed
-from seisterm.io.obspy_objects.processing import OWN_PREFIX
+from seisterm.io.obspy_objects.processing import as_command
 from seisterm.language.statements import read_statement, spell
 from seisterm.session.history import History, Rerun, State, Step
 from seisterm.session.workspace import Workspace
@@ -20,19 +23,20 @@ _OBSPYS_SHAPING = ("filter",)
 
 def _is_shaping(line: str) -> bool:
     try:
-        command, texts = read_statement(line.removeprefix(OWN_PREFIX))
+        command, texts = read_statement(as_command(line))
     except SeistermError:  # One of ObsPy's lines, or a user's remark in a stream.
         return False
     return command.effect is not None and command.effect.is_shaping(texts)
 
 
-def _without_targets(line: str) -> str:
-    return re.sub(r" on=\S+", "", line.removeprefix(OWN_PREFIX))
-
-
 def shaping_steps(trace: Trace) -> list[Applied]:
     """Return the filters, tapers and removals of a trend that the trace went through, here or in ObsPy."""
     return [step for step in trace.steps if step.short in _OBSPYS_SHAPING or _is_shaping(step.line)]
+
+
+def _filters_in(trace: Trace) -> Counter[str]:
+    """Return its shaping steps as commands without their traces, as far as they are commands."""
+    return Counter(re.sub(r" on=\S+", "", as_command(step.line)) for step in shaping_steps(trace))
 
 
 def _only_moves_the_level(step: Applied) -> bool:
@@ -97,31 +101,45 @@ def _retaken(history: History, rerun: Rerun) -> Workspace:
     return unshaped
 
 
-def without_shaping(state: State, rerun: Rerun) -> tuple[State, dict[int, list[str]]]:
-    """Return the state as a calibration is to see it, and the left-out steps in short, by the traces' keys."""
-    present = state.workspace
-    shaped = [trace for trace in present.traces if shaping_steps(trace)]
+def _filtered_alike(workspace: Workspace, names: Sequence[str], rerun: Rerun) -> Workspace:
+    """Return it with each of those traces also through the filters that the others came with, which then cancel."""
+    traces = {name: workspace.by_letter[name] for name in names}
+    if len({trace.rate for trace in traces.values()}) != 1:
+        return workspace
+    every = reduce(or_, map(_filters_in, traces.values()))
+    for name, trace in traces.items():
+        for line in filter(_is_shaping, (every - _filters_in(trace)).elements()):
+            workspace = _after(workspace, Step(f"{line} on={name}", None), rerun)
+            # As it stood in the other's history, so that the two are known to be the same.
+            filtered = workspace.by_letter[name]
+            steps = (*filtered.steps[:-1], filtered.steps[-1]._replace(line=f"{line} on={name}"))
+            workspace = workspace.replacing([replace(filtered, steps=steps)])
+    return workspace
+
+
+def without_shaping(state: State, compared: Sequence[str], rerun: Rerun) -> tuple[State, dict[int, list[str]]]:
+    """Return the state as a calibration is to see it, and the left-out steps in short, by the traces' keys.
+
+    `compared` are the letters of the traces that it holds against each other.
+    """
+    shaped = [trace for trace in state.workspace.traces if shaping_steps(trace)]
     if not shaped:
         return state, {}
     unshaped = _retaken(state.history, rerun)
     left = {trace.key: len(shaping_steps(trace)) for trace in unshaped.traces}
     left_out = {trace.key: [step.short for step in shaping_steps(trace)[left[trace.key] :]] for trace in shaped}
-    return replace(state, history=replace(state.history, base=unshaped, steps=(), done=0)), left_out
+    alike = _filtered_alike(unshaped, compared, rerun)
+    return replace(state, history=replace(state.history, base=alike, steps=(), done=0)), left_out
 
 
 def require_same_shaping(traces: Mapping[str, Trace]) -> None:
     """Refuse filters that could not be left out, unless they cancel: all of several traces went through the same."""
-    lines = {
-        name: sorted(_without_targets(step.line) for step in shaping_steps(trace)) for name, trace in traces.items()
-    }
-    first, *others = lines.values()
+    filters = {name: _filters_in(trace) for name, trace in traces.items()}
+    first, *others = filters.values()
     if others and all(other == first for other in others):
         return
-    # One record's answer to steps is far below the corner of an anti-alias filter.
-    if name := next(
-        (name for name, own in lines.items() if any(others or "lowpass" not in line for line in own)), None
-    ):
-        raise SeistermError(
-            f"{name} was filtered before it came here, and that would pass for a part of the sensor; "
-            f"give the unfiltered record{', or filter all alike' if others else ''}"
-        )
+    for name, lines in filters.items():
+        # One record's answer to steps lies far below the corner of a low-pass.
+        if any(others or "lowpass" not in line for line in lines):
+            advice = "give the unfiltered records, or filter all alike" if others else "give the unfiltered record"
+            raise SeistermError(f"{name} was filtered before it came here, which would pass for the sensor; {advice}")

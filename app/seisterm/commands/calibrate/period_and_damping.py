@@ -119,6 +119,7 @@ def _signals(found: PeriodFit) -> list[Trace]:
     menu="Calibrate > Period and Damping",
     example="fit-response A B",
     window="view",
+    calibrates=True,
     targets=False,
 )
 def fit_response(

@@ -143,6 +143,7 @@ def _method(coil: Trace, recorded: Trace, joint: Joint, found: PoleCalibration) 
     menu="Calibrate > Poles and Zeros",
     example="fit-poles A B band=0.2,20",
     window="view",
+    calibrates=True,
     targets=False,
 )
 def fit_poles(

@@ -172,6 +172,7 @@ def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trac
     menu="Calibrate > Sine Response",
     example="sine-response A B",
     window="view",
+    calibrates=True,
     targets=False,
 )
 def sine_tones(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:

@@ -57,3 +57,20 @@ def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
         unit = after
         keeps_response &= method in (*_LINEAR, "integrate", "differentiate")
     return Processed(unit, keeps_response, tuple(steps), unknown_since)
+
+
+def as_command(line: str) -> str:
+    """Return a line of the history as Seisterm would take it, if it is its own or ObsPy's Butterworth filter."""
+    line = line.removeprefix(OWN_PREFIX)
+    call = _CALL.fullmatch(line)
+    kind = call and call[1] == "filter" and re.search(r"type='(lowpass|highpass|bandpass|bandstop)'", call[2])
+    if not (call and kind):
+        return line
+    options = dict(re.findall(r"'(\w+)': (?:np\.\w+\()?([\w.+-]+)", call[2]))
+    corners = [options[name] for name in ("freq", "freqmin", "freqmax") if name in options]
+    if not corners or "'ftype'" in call[2]:
+        return line
+    zerophase = "yes" if options.get("zerophase") == "True" else "no"
+    return (
+        f"butterworth {kind[1]} {' '.join(corners)} order={options.get('corners', 4)} zerophase={zerophase} start=rest"
+    )
