@@ -145,4 +145,4 @@ def reading(content, name="a.txt", **options):
 
 
 def notes(recording):
-    return " ".join(recording.warnings)
+    return " ".join([*recording.warnings, *recording.notes])

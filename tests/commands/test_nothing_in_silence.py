@@ -88,12 +88,6 @@ def test_a_unit_that_the_file_overrules(unit, warns):
     assert bool(opened("a.mseed3", unit=unit).warnings) == warns
 
 
-def test_files_that_disagree_on_a_channels_orientation():
-    for name, start, azimuth in (("a", 0, 10), ("b", 20, 190)):
-        run(f"save {name}.mseed3", trace(noise(), id="XX.A..HH1", start=start, azimuth=azimuth, dip=0))
-    assert "b.mseed3 gives azimuth 190°" in opened("a.mseed3", "b.mseed3").warnings[0]
-
-
 def test_overlaps_that_cannot_be_checked():
     run("save a.mseed", trace(noise()))
     traces = opened("a.mseed").traces

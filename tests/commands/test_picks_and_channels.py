@@ -54,7 +54,7 @@ def test_original_restores_the_samples_and_keeps_true_picks():
     (restored,) = after("pick P 4; cut 2 8; int; original", RAMP)
     assert same(restored, RAMP)
     assert restored.picks == {"P": START + 4 * SECOND}
-    assert not after("pick P 4; excise 1 2; original", RAMP)[0].picks
+    assert not after("pick P 4; set rate=50; original", RAMP)[0].picks
 
 
 def test_set():

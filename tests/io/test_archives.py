@@ -55,7 +55,7 @@ def is_the_quake(traces):
 def test_an_archive_opens_as_a_folder(pack):
     recording = reading(pack({"day/quake.gz": gzip.compress(RECORD), "notes.txt": b"Battery changed."}), "records")
     assert is_the_quake(recording.traces)
-    assert recording.warnings == ["skipped 1 file that is not waveform data"]
+    assert (recording.warnings, recording.notes) == ([], ["Skipped 1 file that is not waveform data"])
 
 
 @each_packer

@@ -165,4 +165,4 @@ def test_a_card_is_searched_and_joined():
     card = opened("card")
     assert [each.samples.tolist() for each in card.traces] == [samples for _, samples in rt130(RT130)[0].values()]
     assert card.logs[0].text == "GPS: LOCKED"
-    assert "skipped 1 file that is not waveform data" in card.warnings
+    assert "Skipped 1 file that is not waveform data" in card.notes

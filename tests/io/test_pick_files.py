@@ -14,7 +14,7 @@ from obspy.core import event
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import Pick
 from seisterm.core.time import SECOND
-from tests.support import OBSPY, START, after, mutations, noise, run, said, trace, warned
+from tests.support import OBSPY, START, after, mutations, noise, run, said, trace
 
 Z, N = (trace(noise(10_000), id=f"XX.TEST..HH{code}") for code in "ZN")
 TABLE = "id,pick,time,polarity,uncertainty\nXX.TEST..HHZ,P,2024-03-01T12:00:10.25Z,up,0.05\n"
@@ -79,8 +79,8 @@ def test_quakeml_from_another_program():
     event.Catalog([event.Event(picks=picks, origins=[origin])]).write("theirs.xml", "QUAKEML")
     outcome = run("load-picks theirs.xml", Z, N)
     assert catalogues(outcome) == [(Pick("P", START + 10 * SECOND),), (Pick("Sg", START + 20 * SECOND, "", 0.3),)]
-    assert "rejected" in warned(outcome)
-    assert "XX.FAR..HHN" in warned(outcome)
+    assert "rejected" in said(outcome)
+    assert "XX.FAR..HHN" in said(outcome)
 
 
 @pytest.mark.parametrize(

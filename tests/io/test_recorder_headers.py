@@ -46,6 +46,13 @@ def test_evt_velocity_sensors_get_no_g(sensor):
     np.testing.assert_allclose(first.samples, plain.samples / 9.81)
 
 
+def test_evt_with_an_unknown_sensor_is_not_taken_for_acceleration():
+    unknown = evt((0, 18, struct.pack(">H", 99)))
+    recording = reading(unknown)
+    assert (recording.traces[0].unit, "--use-gain yes" in recording.warnings[0]) == ("counts", True)
+    np.testing.assert_array_equal(reading(unknown, use_gain=True).traces[0].samples, reading(EVT).traces[0].samples)
+
+
 def test_evt_names_and_orientation():
     angles = [(0, 35), (0, 125), (90, 0)]
     turned = [(channel, 14, struct.pack(">2h", *each)) for channel, each in enumerate(angles)]

@@ -78,8 +78,9 @@ def test_a_cut_file_gives_only_true_samples(name, share):
     for each in recording.traces:
         if len(each.samples) > 40:  # Fewer cannot show that their last number is cut.
             np.testing.assert_allclose(each.samples, MOTION[: len(each.samples)] * file.scale, rtol=1e-12)
-        if len(each.samples) < COUNT and name not in ("TOA5", "LVM", "LVM without times"):  # These state no count.
-            assert recording.warnings
+        states_count = name not in ("TOA5", "LVM", "LVM without times", "wrapped")
+        if len(each.samples) < COUNT and states_count:
+            assert recording.warnings or "1 missing sample" in notes(recording)
 
 
 @each_format

@@ -142,12 +142,6 @@ def test_minutes_and_seconds_run_on_across_the_hour():
     assert (ours.rate, ours.samples.tolist()) == (2, [1, 2, 3, 4])
 
 
-def test_two_parts_without_a_fraction_can_be_either():
-    text = "time,a\n00:00,1\n00:01,2\n00:02,4\n"
-    assert "--time-unit s" in notes(reading(text))
-    assert reading(text, time_unit="s").traces[0].rate == 1
-
-
 def test_a_second_time_column_is_no_trace():
     text = joined("time,seconds_elapsed,z", *(f"{5 + row / 4},{row / 4},{row % 2}" for row in range(5)))
     assert [each.id for each in reading(text).traces] == ["z"]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from seisterm.api.handing_over import own_traces, warn_caller
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import for_export
 
 if TYPE_CHECKING:
     import obspy
@@ -47,6 +48,6 @@ def to_obspy(traces: Trace | Iterable[Trace]) -> "obspy.Stream":
     from seisterm.io.obspy_objects.giving import stream_of
 
     warnings: list[str] = []
-    stream = stream_of(own_traces(traces), warnings)
+    stream = stream_of(for_export(own_traces(traces)), warnings)
     warn_caller(warnings)
     return stream

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import unjoined
 from seisterm.session.history import History, State
 from seisterm.session.outcome import Outcome
 from seisterm.session.workspace import Workspace
@@ -28,7 +29,7 @@ def own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
             way = "convert it with from_obspy()" if hasattr(each, "stats") else "read() and from_obspy() give them"
             kind = f"{type(each).__module__.partition('.')[0]}.{type(each).__name__}".removeprefix("builtins.")
             raise SeistermError(f"this needs Seisterm's traces, and got a {kind}; {way}")
-    return [each for each in listed if isinstance(each, Trace)]
+    return [each.joined or each for each in listed if isinstance(each, Trace)]
 
 
 def state_with(traces: Trace | Iterable[Trace]) -> State:
@@ -42,5 +43,12 @@ def _in_memory(trace: Trace) -> Trace:
     return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
 
 
+def _at_true_times(trace: Trace) -> Trace:
+    """Return it with a gap for each section that was removed. It is joined again when it comes back."""
+    if trace.dated and trace.time_map.runs_forward and not trace.time_map.is_identity:
+        return replace(unjoined(trace), joined=trace)
+    return trace
+
+
 def traces_of(state: State) -> list[Trace]:
-    return list(map(_in_memory, state.workspace.traces))
+    return [_at_true_times(_in_memory(trace)) for trace in state.workspace.traces]

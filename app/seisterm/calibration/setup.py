@@ -52,6 +52,7 @@ class Setup:
 def require_unbroken(trace: Trace) -> None:
     if trace.gaps:
         end = int(trace.ends[0])
+        when = iso(trace.time_map.true_time(end))
         raise CalibrationError(
-            f"the record has a gap at {(end - trace.start) / SECOND:.1f} s ({iso(end)}); choose a part without gaps"
+            f"the record has a gap at {(end - trace.start) / SECOND:.1f} s ({when}); choose a part without gaps"
         )

@@ -19,13 +19,14 @@ from seisterm.core.errors import NotDataError, SeistermError, explain
 from seisterm.core.text import counted, printable
 from seisterm.io.folders import files_in
 from seisterm.io.options import ReadOptions
+from seisterm.io.remarks import Remarks
 from seisterm.io.stamps import PIPED, location
 from seisterm.language.parameters import NAME, FilePath, name_of
 from seisterm.language.statements import read_statement
 from seisterm.language.syntax import statements
 from seisterm.render.cells.reports import report_text
 from seisterm.runtime.termination import serve_parent
-from seisterm.session.outcome import Message
+from seisterm.session.outcome import Message, messages_of
 
 
 class _Task(NamedTuple):
@@ -99,8 +100,8 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
     from rich.console import Console
     from rich.progress import Progress
 
-    warnings: list[str] = []
-    if not (files := files_in(arguments.files, warnings)):
+    remarks = Remarks()
+    if not (files := files_in(arguments.files, remarks)):
         raise SeistermError("--each needs files, or a folder with some")
     _check_script(script, len(files))
     paths = [path for path, named in files.items() if named or not path.name.startswith(".")]
@@ -134,13 +135,14 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
             print_messages(
                 message._replace(text=f"{task.path}: {message.text}") for message in (*done.messages, *problems)
             )
-    warnings += [f"skipped {counted(foreign, 'file')} without waveform data"] * bool(foreign)
+    if foreign:
+        remarks.notes.append(f"Skipped {counted(foreign, 'file')} without waveform data")
     failed = sum("error" in document for document in documents.values())
     if arguments.json:
-        print_json({"files": [documents[path] for path in paths if path in documents], "warnings": warnings})
+        print_json({"files": [documents[path] for path in paths if path in documents], "warnings": remarks.warnings})
     print_messages(
         [
-            *(Message(text, warning=True) for text in warnings),
+            *messages_of(remarks.warnings, remarks.notes),
             Message(f"{len(documents) - failed:,} done, {failed:,} failed"),
         ]
     )

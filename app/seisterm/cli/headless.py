@@ -22,7 +22,7 @@ from seisterm.render.still import still_of_shown, still_of_stack
 from seisterm.results.reports import Table
 from seisterm.session import engine, large_data
 from seisterm.session.opening import begin
-from seisterm.session.outcome import Message
+from seisterm.session.outcome import Message, messages_of
 from seisterm.session.view_filtering import filtered_in_view
 
 _LARGEST_PICTURE = 2000
@@ -32,20 +32,22 @@ def info(arguments: Namespace) -> None:
     options, printer = read_options(arguments), Printer(arguments)
     if index := large_data.index_if_too_large(arguments.files, options):
         channels = summary.from_headers(index, Selection.of(options, index.pieces))
-        warnings = [*index.warnings, "there is too much to decode at once, so min and max are left out"]
+        warnings = index.remarks.warnings
+        notes = [*index.remarks.notes, "There is too much to decode at once, so min and max are left out"]
+        messages = messages_of(warnings, notes)
         document: dict[str, Any] = {"traces": channels, "logs": [], "warnings": warnings}
     else:
         outcome = begin(arguments.files, options)
         document = as_document(outcome)
         del document["reports"]
-        channels, warnings = document["traces"], document["warnings"]
+        channels, messages = document["traces"], outcome.messages
         if not channels and not arguments.json:
             printer.report(engine.perform(outcome.state, "logs").reports[0][1])
     if arguments.json:
         print_json(document)
     else:
         printer.report(summary.overview(channels))
-        print_messages(Message(text, warning=True) for text in warnings)
+        print_messages(messages)
 
 
 def run(arguments: Namespace) -> int:

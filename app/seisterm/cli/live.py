@@ -61,10 +61,11 @@ class _Remarks:
 
     def tell(self, seconds_left: float | None = None) -> None:
         put_error("\r\x1b[K" * self._is_terminal)
-        texts = [note.text for note in self._watch.new_notes()]
+        notes = self._watch.new_notes()
+        texts = [note.text for note in notes if note.is_warning]
         self.warnings += texts[: _MOST_WARNINGS - len(self.warnings)]
         if self._are_printed:
-            print_messages(Message(text, warning=True) for text in texts)
+            print_messages(Message(note.text, note.is_warning) for note in notes)
         if self._is_terminal and seconds_left is not None:
             line = f"{math.ceil(seconds_left)} s left; {printable(str(self._watch.status()))}"
             put_error(line[: shutil.get_terminal_size().columns - 1])

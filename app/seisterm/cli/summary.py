@@ -7,6 +7,7 @@ from seisterm.core import units
 from seisterm.core.text import letter
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import true_start
 from seisterm.io.archive.index import Index
 from seisterm.io.archive.selection import Selection
 from seisterm.render.sources import source_of
@@ -28,7 +29,7 @@ def _extremes(trace: Trace) -> tuple[float, float]:
 
 def describe(trace: Trace) -> dict[str, Any]:
     low, high = _extremes(trace)
-    values = (trace.id, iso(trace.start), trace.rate, len(trace.samples), trace.gaps, trace.unit, low, high)
+    values = (trace.id, iso(true_start(trace)), trace.rate, len(trace.samples), trace.gaps, trace.unit, low, high)
     return dict(zip(_COLUMNS, values, strict=True))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisterm.core.trace import Applied, Trace
+from seisterm.core.true_times import timed_as
 
 
 def files_of(traces: Iterable[Trace]) -> tuple[Path, ...]:
@@ -19,7 +20,7 @@ def steps_of(traces: Iterable[Trace]) -> tuple[Applied, ...]:
 def drawing_on(trace: Trace, sources: Collection[Trace]) -> Trace:
     """The trace as one whose samples were computed from those."""
     return replace(
-        trace,
+        timed_as(trace, sources),
         files=files_of(sources),
         read_in_part=any(source.read_in_part for source in sources),
         steps=steps_of(sources),

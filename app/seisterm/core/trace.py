@@ -20,6 +20,7 @@ from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples
 from seisterm.core.time import SECOND, checked
+from seisterm.core.time_map import TimeMap
 
 Samples = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -95,7 +96,9 @@ class Trace:
     response: Response | None = None
     catalogue: tuple[Pick, ...] = ()  # All of its picks, in the order in which they were made.
     time_reversed: bool = False
-    retimed: bool = False  # Whether samples, and picks with them, have moved from the times at which they were read.
+    retimed: bool = False  # Whether it was given other times than its file's, as by another rate.
+    time_map: TimeMap = field(default=TimeMap(), repr=False)  # From the times above to those of the recording.
+    joined: Trace | None = field(default=None, repr=False)  # Of one that Python was given at its true times.
     files: tuple[Path, ...] = ()  # What it was read from.
     read_in_part: bool = False  # Whether those hold more of it, before or after.
     steps: tuple[Applied, ...] = ()
@@ -187,6 +190,16 @@ class Trace:
         return self.starts + np.rint(np.diff(self.offsets) * (SECOND / self.rate)).astype(np.int64)
 
     @property
+    def is_moved(self) -> bool:
+        """Tell whether its samples may lie at other times than in its file."""
+        return self.retimed or not self.time_map.is_identity
+
+    @property
+    def is_on_utc(self) -> bool:
+        """Tell whether its own times can be shown as UTC."""
+        return self.dated and self.time_map.is_identity
+
+    @property
     def title(self) -> str:
         return self.header.title if self.header else ""
 
@@ -219,7 +232,7 @@ class Trace:
     def annotated(self) -> list[tuple[slice, RecordState]]:
         """All of its samples, in stretches on which the same was noted."""
         annotations = self.header.annotations if self.header else ()
-        if not annotations or self.retimed or self.time_reversed:
+        if not annotations or self.is_moved:
             # Of the samples that have moved, only what was true of all is still known.
             versions = {annotation.state.version for annotation in annotations}
             return [(slice(0, len(self.samples)), RecordState(versions.pop() if len(versions) == 1 else 0))]

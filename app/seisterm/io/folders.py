@@ -3,12 +3,13 @@
 import glob
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
-from seisterm.core.text import counted
+from seisterm.core.text import counted, some_of
+from seisterm.io.remarks import Remarks
 from seisterm.io.source import Source, archive_around, is_archive
 from seisterm.io.stamps import location, recorded_in, recorded_like
 from seisterm.runtime.jobs import checkpoint, tracked
@@ -43,13 +44,13 @@ def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
         yield from (Path(folder, name) for name in sorted(names))
 
 
-def _members(archive: Path, warnings: list[str]) -> list[Path]:
+def _members(archive: Path, remarks: Remarks) -> list[Path]:
     contents = Source.at(archive).contents()
-    warnings += contents.warnings
+    remarks.warnings += contents.warnings
     return [archive / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
 
 
-def _with_archives_opened(files: list[Path], warnings: list[str]) -> Iterator[Path]:
+def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:
     """Of a folder's files. An archive that was unpacked there already would give everything twice."""
     names = {file.name for file in files}
     for file in tracked(files):
@@ -57,30 +58,30 @@ def _with_archives_opened(files: list[Path], warnings: list[str]) -> Iterator[Pa
             yield file
             continue
         try:
-            members = _members(file, warnings)
+            members = _members(file, remarks)
         except NotDataError:
             yield file
         except (FormatError, TooLargeError) as error:
-            warnings.append(f"skipped {error}")
+            remarks.warnings.append(f"skipped {error}")
         else:
             if all(member.name in names or member.name.startswith(".") for member in members):
-                warnings.append(f"skipped {file}: the folder holds its files already")
+                remarks.notes.append(f"Skipped {file}: the folder holds its files already")
             else:
                 yield from members
 
 
-def files_in(paths: Sequence[Path], warnings: list[str]) -> dict[Path, bool]:
+def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
     """Each file, and whether it was named itself. An archive counts as a folder."""
     found: dict[Path, bool] = {}
     seen: set[str] = set()
     for path in (each for named in paths for each in matching(named)):
         inside: Iterable[Path]
         if recorded := recorded_in(path):
-            inside = _with_archives_opened(recorded, warnings)
+            inside = _with_archives_opened(recorded, remarks)
         elif location(path).is_dir():
-            inside = _with_archives_opened(list(walk(path, seen, warnings)), warnings)
+            inside = _with_archives_opened(list(walk(path, seen, remarks.warnings)), remarks)
         elif is_archive(path):
-            inside = _members(path, warnings)
+            inside = _members(path, remarks)
         else:
             found[path] = True
             continue
@@ -89,11 +90,27 @@ def files_in(paths: Sequence[Path], warnings: list[str]) -> dict[Path, bool]:
     return found
 
 
-def each_file(
-    files: dict[Path, bool], work: Callable[[Path], Value], warnings: list[str]
-) -> Iterator[tuple[Path, Value]]:
+def _tell_of_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[str], remarks: Remarks) -> None:
+    """A table without a rate, among recordings with other `suffixes`, is taken for a list or a result."""
+    tables = [
+        path
+        for path, fault in faults.items()
+        if isinstance(fault, OptionNeededError) and fault.option == "rate" and path.suffix.lower() not in suffixes
+    ]
+    if tables:
+        names = some_of([path.name for path in tables], 3)
+        remarks.notes.append(f"Skipped {names}: numbers without a sampling rate, which --rate HZ would give")
+    others = [faults[path] for path in sorted(faults.keys() - set(tables))]
+    remarks.warnings += [f"skipped {fault}" for fault in others[:_MOST_NAMED]]
+    if len(others) > _MOST_NAMED:
+        remarks.warnings.append(f"skipped {counted(len(others) - _MOST_NAMED, 'more file')} that cannot be read")
+
+
+def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: Remarks) -> Iterator[tuple[Path, Value]]:
     """A fault in a file that was named is an error. In a folder it is a warning, and the rest go on."""
-    foreign, faults, any_read = 0, list[FormatError](), False
+    foreign = 0
+    faults: dict[Path, FormatError] = {}
+    suffixes: set[str] = set()
     for path in tracked(list(files)):
         try:
             if not files[path] and path.name.startswith("."):
@@ -105,14 +122,13 @@ def each_file(
             if isinstance(error, NotDataError):
                 foreign += 1
             else:
-                faults.append(error)
+                faults[path] = error
             continue
-        any_read = True
+        suffixes.add(path.suffix.lower())
         yield path, value
-    if faults and not any_read:
-        raise next((fault for fault in faults if isinstance(fault, OptionNeededError)), faults[0])
-    warnings += [f"skipped {fault}" for fault in faults[:_MOST_NAMED]]
-    if len(faults) > _MOST_NAMED:
-        warnings.append(f"skipped {counted(len(faults) - _MOST_NAMED, 'more file')} that cannot be read")
+    if faults and not suffixes:
+        raise min(faults.values(), key=lambda fault: not isinstance(fault, OptionNeededError))
+    _tell_of_skipped(faults, suffixes, remarks)
     if foreign:
-        warnings.append(f"skipped {counted(foreign, 'file')} that {'is' if foreign == 1 else 'are'} not waveform data")
+        verb = "is" if foreign == 1 else "are"
+        remarks.notes.append(f"Skipped {counted(foreign, 'file')} that {verb} not waveform data")

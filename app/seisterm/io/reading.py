@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import CancelledError, FormatError, SeistermError
 from seisterm.core.log import Log
 from seisterm.core.text import brief, some_of
@@ -22,7 +23,7 @@ from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import archive_around, forget_unpacked, stamp_of
 from seisterm.io.stamps import Stamp
-from seisterm.io.waveforms.pieces import Findings, Piece
+from seisterm.io.waveforms.pieces import Findings, Gain, Piece
 from seisterm.runtime import memory
 
 if TYPE_CHECKING:  # The readers of metadata are imported when there is some, which keeps the usual launch short.
@@ -35,12 +36,13 @@ class Recording(NamedTuple):
     traces: list[Trace]
     logs: list[Log]
     warnings: list[str]
+    notes: list[str]
     sources: list[Stamp]  # Every file that it depends on.
 
 
 def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | None, found: Findings) -> Findings:
     spent = 0
-    for _, more in folders.each_file(files, lambda path: scan_file(path, options), found.warnings):
+    for _, more in folders.each_file(files, lambda path: scan_file(path, options), found):
         more = selection.applied(more) if selection else more
         found.add(more)
         # Most formats are decoded as they are scanned, so the limit cannot wait for the last file.
@@ -59,9 +61,8 @@ def _recording(found: Findings, options: ReadOptions, shortened: Collection[str]
 
 def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
     """With their metadata, and all that there is to say of them."""
-    warnings = (
-        found.warnings + _offers(pieces, options) + _unused_options(pieces, traces, options) + _clock_jumps(traces)
-    )
+    warnings = found.warnings + _unused_options(pieces, traces, options)
+    notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
     if options.metadata and traces:
         from seisterm.io.metadata.inventory import read_metadata
 
@@ -72,7 +73,7 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
         if len(problems) == len(traces):
             raise SeistermError(problems[0])
         warnings += problems
-    return Recording(traces, found.logs, warnings, list(dict.fromkeys(found.sources)))
+    return Recording(traces, found.logs, warnings, notes, list(dict.fromkeys(found.sources)))
 
 
 def read_selected(
@@ -83,7 +84,9 @@ def read_selected(
 
 
 def as_recording(stored: Stored, index: Index, options: ReadOptions) -> Recording:
-    found = Findings(warnings=index.warnings + stored.warnings, sources=[index.stamps[path] for path in index.files])
+    found = Findings(sources=[index.stamps[path] for path in index.files])
+    found.include(index.remarks)
+    found.warnings += stored.warnings
     return _completed(stored.traces, found, index.pieces, options)
 
 
@@ -91,7 +94,8 @@ def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
     index = survey(paths, options)
     selection = Selection.of(options, index.pieces)
     recording = read_selected(index, selection, options, selection.shortened(index.pieces))
-    recording.warnings[:0] = index.warnings
+    recording.warnings[:0] = index.remarks.warnings
+    recording.notes[:0] = index.remarks.notes
     # Times in seconds count from the earliest sample, so the result depends on that file too.
     starts = [(p.start, path) for path, pieces in index.files.items() for p in pieces if selection.names(p.id)]
     if starts and (earliest := stamp_of(min(starts)[1])) not in recording.sources:
@@ -110,7 +114,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
 
 def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     found = Findings()
-    files = folders.files_in(paths, found.warnings)
+    files = folders.files_in(paths, found)
     if options.selects and (len(files) > _MANY_FILES or not all(files.values())):
         recording = _read_by_index(paths, options)
     elif options.selects:
@@ -120,7 +124,8 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     else:
         recording = _recording(_scan(files, options, None, found), options)
     if not recording.traces and not recording.logs:
-        reason = f": {recording.warnings[0]}" if recording.warnings else ""
+        reasons = recording.warnings + recording.notes
+        reason = f": {reasons[0]}" if reasons else ""
         raise FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{reason}")
     return recording
 
@@ -155,29 +160,44 @@ def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
     return notes
 
 
+def _turnings(traces: Sequence[Trace]) -> list[str]:
+    """Return a note on each trace that has an earlier one's id, but another orientation."""
+    firsts: dict[str, Trace] = {}
+    return [
+        f"{trace.id} has {orientation_words(trace)} from {iso(trace.start)}, and is a trace of its own there"
+        for trace in traces
+        if are_turned(firsts.setdefault(trace.id, trace), trace)
+    ]
+
+
 def _has_other_unit(piece: Piece, given: str) -> bool:
     """nm/s is not m/s, although both end as that."""
     unit, scale = units.parse(given)
     return piece.unit is not None and (piece.unit != unit or scale not in (1, piece.scale))
 
 
+def _gains(pieces: Sequence[Piece]) -> dict[str, Gain]:
+    return {piece.id: piece.gain for piece in pieces if piece.gain}
+
+
 def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: ReadOptions) -> list[str]:
-    notes = []
+    warnings = []
+    if options.use_gain and not _gains(pieces):
+        warnings.append("--use-gain is not used: no file offers a gain")
+    elif options.use_gain and options.unit:
+        warnings.append(f"--unit is not used for {some_of(list(_gains(pieces)), 3)}: --use-gain gives the unit")
     if options.rate and traces and all(trace.rate != options.rate for trace in traces):
-        notes.append(f"--rate is not used: the file gives {brief(traces[0].rate, 8)} Hz. `set rate=` overrides a file")
+        stated = brief(traces[0].rate, 8)
+        warnings.append(f"--rate is not used: the file gives {stated} Hz. `set rate=` overrides a file")
     if options.unit and traces and all(_has_other_unit(piece, options.unit) for piece in pieces):
-        notes.append(f"--unit is not used: the file gives {traces[0].unit}. `set unit=` overrides a file")
-    return notes
+        warnings.append(f"--unit is not used: the file gives {traces[0].unit}. `set unit=` overrides a file")
+    return warnings
 
 
 def _offers(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
     """Names the gains that headers state, which are applied only on request."""
-    gains = {piece.id: piece.gain for piece in pieces if piece.gain}
-    if options.use_gain and gains and options.unit:
-        return [f"--unit is not used for {some_of(list(gains), 3)}: --use-gain gives the unit"]
-    if options.use_gain:
-        return [] if gains else ["--use-gain is not used: no file offers a gain"]
-    if not gains or options.unit:
+    gains = _gains(pieces)
+    if not gains or options.use_gain or options.unit:
         return []
     stated = [f"{brief(gain.factor, 6)} {gain.unit} per count for {name}" for name, gain in gains.items()]
-    return [f"the header gives {some_of(stated, 3)}; --use-gain yes applies that"]
+    return [f"The header gives {some_of(stated, 3)}; --use-gain yes applies that"]

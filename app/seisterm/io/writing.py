@@ -5,9 +5,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from seisterm.core.errors import ParameterError
+from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import for_export, lacks_true_times
+from seisterm.io.remarks import Remarks
 from seisterm.runtime.atomic import Batch, check_writable
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import for_trace
@@ -17,7 +19,8 @@ class _Writer(NamedTuple):
     module: str
     function: str = "write"
     arguments: tuple[int, ...] = ()
-    one_trace_a_file: bool = False
+    one_trace_a_file: bool = False  # Such a format has one start, and so no gaps either.
+    holds_times: bool = True
 
 
 WRITERS = {
@@ -27,26 +30,43 @@ WRITERS = {
     ".sac": _Writer("sac.writer", one_trace_a_file=True),
     ".sfe": _Writer("seife", one_trace_a_file=True),
     ".csv": _Writer("text.writers", "write_csv"),
-    ".txt": _Writer("text.writers", "write_columns"),
-    ".dat": _Writer("text.writers", "write_columns"),
+    ".txt": _Writer("text.writers", "write_columns", holds_times=False),
+    ".dat": _Writer("text.writers", "write_columns", holds_times=False),
 }
 
 
-def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite: bool) -> tuple[list[Path], list[str]]:
-    """The files written, and notes on what they could not hold."""
+def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -> list[Trace]:
+    exported = for_export(traces)
+    for trace, written in zip(traces, exported, strict=True):
+        if lacks_true_times(trace):
+            remarks.notes.append(f"{trace.id} is saved without a date, since none would be true of all its samples")
+        elif written.gaps > trace.gaps and writer.one_trace_a_file:
+            raise SeistermError(
+                f"this format has no gap for the section that was removed from {trace.id}, so the later samples would "
+                "get false times; save as .mseed or .csv, cut to one side, or save the joined samples as .txt"
+            )
+        elif written.gaps > trace.gaps:
+            remarks.notes.append("What was removed is saved as a gap, so that each sample keeps its time")
+    return exported
+
+
+def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite: bool) -> tuple[list[Path], Remarks]:
+    """Return the files written, and what they could not hold."""
     writer = WRITERS.get(path.suffix.lower())
     if writer is None:
         raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(WRITERS)}")
     write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
+    remarks = Remarks()
+    if writer.holds_times:
+        traces = _at_true_times(traces, writer, remarks)
     files = {path: list(traces)}
     if writer.one_trace_a_file and len(traces) > 1:
         files = {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
     for target in files:
         check_writable(target, overwrite)
-    notes: list[str] = []
     # All files are written before any is renamed, so a refusal of one leaves none.
     with Batch(overwrite) as batch:
         for number, (target, part) in enumerate(files.items()):
             with share_of(number, len(files)), batch.file(target) as file:
-                notes += write(file, part, *writer.arguments)
-    return list(files), list(dict.fromkeys(notes))
+                remarks.include(write(file, part, *writer.arguments))
+    return list(files), remarks

@@ -80,7 +80,7 @@ class Time:
         return picks_meant(scope, trace, self.pick, within)
 
     def resolve(self, scope: Scope, trace: Trace) -> int:
-        """Nanoseconds since 1970. Samples are the trace's own, and picks its own or a sister component's."""
+        """Return its place on the trace's axis. Samples are the trace's own, and picks its own or a sister's."""
         name = scope.letter_of(trace)
         if self.kind == "sample":
             if self.amount > len(trace.samples):
@@ -93,7 +93,9 @@ class Time:
                 raise SeistermError(f"{name}'s picks are invalid while its time is reversed; reverse it back first")
             where = " from {} to {} s".format(*(to_seconds(edge) or 0 for edge in self.within)) if self.within else ""
             raise SeistermError(f"{name} has no pick {self.pick}{where}")
-        return checked({"utc": 0, "end": scope.end}.get(self.kind, scope.start) + self.amount)
+        if self.kind == "utc":
+            return checked(trace.time_map.axis_time(self.amount))
+        return checked((scope.end if self.kind == "end" else scope.start) + self.amount)
 
 
 START, END = Time("start"), Time("end")

@@ -8,6 +8,7 @@ from pathlib import Path
 from seisterm import __version__
 from seisterm.core.text import brief, printable
 from seisterm.core.time import SECOND, duration, iso
+from seisterm.core.true_times import true_start
 from seisterm.io.source import stored_file
 from seisterm.io.stamps import location
 from seisterm.render.cells.reports import report_text
@@ -52,7 +53,7 @@ def _facts(report: StepReport) -> Table:
     if trace.title:
         facts.append(("its header", trace.title))
     facts += [
-        ("start", iso(trace.start) if trace.dated else "no date"),
+        ("start", iso(true_start(trace)) if trace.dated else "no date"),
         ("samples", f"{len(trace.samples)} at {brief(trace.rate, 10)} Hz, in {trace.unit}"),
         ("interval", f"{duration(trace.end - trace.start)}, {basis.extent}"),
         *(("processed by", line) for line in basis.steps),

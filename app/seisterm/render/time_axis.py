@@ -43,7 +43,9 @@ class TimeAxis(NamedTuple):
             return cls(start, end, 0 if view.align else first, caption, (focused, zero))
         if view.align:
             return cls(start, end, 0, f"s from {view.align}")
-        if view.axis == "utc" or (view.axis == "auto" and any(trace.dated for trace in view.rows(workspace))):
+        rows = view.rows(workspace)
+        wants_utc = view.axis == "utc" or (view.axis == "auto" and any(trace.dated for trace in rows))
+        if wants_utc and all(trace.time_map.is_identity for trace in rows):
             return cls(start, end, None, "UTC")
         return cls(start, end, first, "s")
 

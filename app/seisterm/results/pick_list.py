@@ -33,14 +33,20 @@ class Entry(NamedTuple):
     shock: int  # From 1 in each event.
     s_minus_p: float | None = None  # Of an S, in seconds.
 
+    @property
+    def time(self) -> int:
+        """Return when the sample under the pick was recorded."""
+        return self.trace.time_map.true_time(self.pick.time)
+
     def row(self, start: int) -> list[Cell]:
         pick = self.pick
+        origin = start if self.trace.time_map.is_known else 0
         return [
             self.letter,
             self.trace.id,
             pick.name,
-            iso(pick.time),
-            (pick.time - start) / SECOND,
+            iso(self.time),
+            (self.time - origin) / SECOND,
             "no" if self.trace.time_reversed else "yes",
             pick.polarity or None,
             pick.uncertainty,

@@ -26,9 +26,10 @@ class SectionList(Table):
     @classmethod
     def of(cls, sections: Sectioning, start: int, basis: Basis | None) -> "SectionList":
         intervals = sections.intervals()
+        true_time = next(iter(sections.traces.values())).time_map.true_time
         levels = sections.levels.tolist()
         rows: list[list[Cell]] = [
-            [number, iso(first), (first - start) / SECOND, levels[row], sections.verdict(row)]
+            [number, iso(true_time(first)), (first - start) / SECOND, levels[row], sections.verdict(row)]
             for row, (number, (first, _)) in enumerate(zip(sections.numbers.tolist(), intervals, strict=True))
         ]
         headings = list(_HEADINGS.values())

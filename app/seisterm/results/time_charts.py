@@ -21,8 +21,8 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, trace: Trace, zero: int) -> "Clock":
-        """`zero` is where seconds count from, for a trace without a date."""
-        return cls(trace.start if trace.dated else zero, trace.dated)
+        """`zero` is where seconds count from, for a trace whose own times are not UTC."""
+        return cls(trace.start if trace.is_on_utc else zero, trace.is_on_utc)
 
     def seconds(self, times: Sequence[int]) -> Floats:
         return floats([(time - self.origin) / SECOND for time in times])

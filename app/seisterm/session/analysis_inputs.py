@@ -9,6 +9,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import true_start
 from seisterm.dsp import spectra
 from seisterm.language.parameters import Length
 from seisterm.session.context import Context
@@ -35,7 +36,7 @@ def sections_of(context: Context, name: str, trace: Trace, length: Length, overl
 
 def section_words(trace: Trace, parts: spectra.Sections) -> str:
     skipped = f", {parts.skipped:,} skipped at gaps" if parts.skipped else ""
-    since = f" from {iso(trace.start)}" if trace.dated else ""
+    since = f" from {iso(true_start(trace))}" if trace.dated else ""
     return f"{counted(len(parts.firsts), 'section')} of {parts.length:,} samples{since}{skipped}"
 
 

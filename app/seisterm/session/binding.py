@@ -106,7 +106,7 @@ def _window(command: Command, values: dict[str, Any], state: State) -> Window | 
         return None
     window: Window | None
     if values["from"] or values["to"]:
-        everything = state.view.event_window
+        everything = state.view.event_window(state.workspace)
         window = Window(values["from"] or everything.start, values["to"] or everything.end)
     else:
         window = state.view.window(state.workspace, marks_only=command.window == "marks")

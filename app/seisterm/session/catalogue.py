@@ -81,14 +81,15 @@ def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int
         return None
     times = (first_p[each.key] for each in (trace, *workspace.sisters_of(trace)) if each.key in first_p)
     onset = next(times, None)
-    return None if onset is None or onset > pick.time else (pick.time - onset) / SECOND
+    arrival = trace.time_map.true_time(pick.time)
+    return None if onset is None or onset > arrival else (arrival - onset) / SECOND
 
 
 def entries_of(workspace: Workspace, traces: Sequence[Trace]) -> list[Entry]:
     """Trace by trace, and in order of time on each. The picks of other traces help to tell shocks apart."""
     entries: dict[int, list[Entry]] = {trace.key: [] for trace in traces}
     for shock, each in _numbered(_rounds(workspace)):
-        first_p = {trace.key: pick.time for trace, pick in reversed(each.picked) if _is_wave(pick, "P")}
+        first_p = {t.key: t.time_map.true_time(pick.time) for t, pick in reversed(each.picked) if _is_wave(pick, "P")}
         for trace, pick in each.picked:
             if trace.key in entries:
                 delay = _s_minus_p(workspace, trace, pick, first_p)

@@ -16,6 +16,7 @@ from seisterm.core.response import USABLE_SHARE, TransferFunction
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Applied, Floats, Trace
+from seisterm.core.true_times import true_interval
 from seisterm.dsp import spectra
 from seisterm.dsp.clipping import clipped
 from seisterm.dsp.cross_spectra import CrossSpectra
@@ -179,7 +180,8 @@ class Joint:
 
     @property
     def summary(self) -> dict[str, Any]:
-        left_out = [[iso(start), iso(end)] for start, end in self.sections.left_out()]
+        first = next(iter(self.sections.traces.values()))
+        left_out = [list(map(iso, true_interval(first, *span))) for span in self.sections.left_out()]
         return {"sections": self.used.count, "left_out": left_out, **self.sections.summary}
 
     def scatter_page(self, *quantities: tuple[Axis, Floats, float]) -> Page:

@@ -14,7 +14,7 @@ from seisterm.io.reading import read
 from seisterm.io.stamps import Stamp
 from seisterm.session.history import UNDO_BUDGET, History, State
 from seisterm.session.large_data import Purpose, read_any_size
-from seisterm.session.outcome import Message, Outcome
+from seisterm.session.outcome import Message, Outcome, messages_of
 from seisterm.session.workspace import Workspace
 
 
@@ -29,10 +29,10 @@ def add_files(
 ) -> Added:
     recording = read_any_size(paths, options, purpose)
     added = workspace.appending(replace(trace, original=trace) for trace in recording.traces)
-    messages = [Message(warning, warning=True) for warning in recording.warnings]
+    messages = messages_of(recording.warnings, recording.notes)
     if recording.logs:
         names = ", ".join(list(dict.fromkeys(log.id for log in recording.logs))[:3])
-        messages.append(Message(f"{names}: text and not samples, which the command `logs` shows", warning=True))
+        messages.append(Message(f"{names}: text and not samples, which the command `logs` shows"))
     return Added(replace(added, logs=(*added.logs, *recording.logs)), messages, recording.sources)
 
 
@@ -66,7 +66,7 @@ def read_record(path: Path, options: ReadOptions) -> tuple[Trace, list[Message]]
     """The one trace in a file."""
     recording = read([path], options)
     trace = only_trace(path, recording.traces)
-    return replace(trace, original=trace), [Message(warning, warning=True) for warning in recording.warnings]
+    return replace(trace, original=trace), messages_of(recording.warnings, recording.notes)
 
 
 def unopened(paths: Sequence[Path], options: ReadOptions) -> State:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,10 +10,20 @@ from seisterm.results.reports import Report
 from seisterm.results.requests import Quit, Request
 from seisterm.session.history import State
 
+_MOST_NOTES = 12
+
 
 class Message(NamedTuple):
     text: str
     warning: bool = False
+
+
+def messages_of(warnings: Iterable[str], notes: Iterable[str]) -> list[Message]:
+    """Return the warnings, and then the first few notes, since a folder may give one for each of its files."""
+    told = list(dict.fromkeys(notes))
+    if len(told) > _MOST_NOTES + 1:
+        told[_MOST_NOTES:] = [f"{len(told) - _MOST_NOTES:,} more notes are left out"]
+    return [*(Message(text, warning=True) for text in warnings), *map(Message, told)]
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     index = survey(paths, options)
     wanted = Selection.of(options, index.pieces)
     channels = wanted.clipped(index.channels)
-    warnings = list(index.warnings)
+    warnings = list(index.remarks.warnings)
     if not channels:
         raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
     examinations, stretches = [Examination() for _ in channels], list(_stretches(channels))
@@ -98,8 +98,8 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     metadata = read_metadata(options.metadata) if options.metadata else None
     for number, selection in enumerate(stretches):
         with share_of(number, len(stretches)):
-            traces, _, notes, _ = reading.read_selected(index, selection, replace(options, metadata=None))
-            warnings += notes
+            traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=None))
+            warnings += faults
             if metadata:
                 traces, problems = reading.described(traces, metadata, warnings)
                 warnings += problems

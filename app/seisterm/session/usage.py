@@ -9,6 +9,7 @@ from seisterm.core.provenance import files_of, steps_of
 from seisterm.core.response import Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Trace, elapsed
+from seisterm.core.true_times import true_interval, true_start
 from seisterm.results.basis import Basis, Used, UsedResponse
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -78,11 +79,13 @@ class Usage:
             return Basis(warnings=warnings)
         letters = self._workspace.letters
         traces = [use.trace for use in self._uses.values()]
-        used = {
-            key: Used(letters.get(key, ""), trace.id, start, end, trace.rate, trace.unit, trace.processing)
-            for key, (trace, start, end, _) in self._uses.items()
-        }
-        origin = self._workspace.start if traces[0].key in letters else traces[0].start
+        used = {}
+        for key, (trace, start, end, _) in self._uses.items():
+            first, last = true_interval(trace, start, end)
+            used[key] = Used(letters.get(key, ""), trace.id, first, last, trace.rate, trace.unit, trace.processing)
+        origin = self._workspace.true_start if traces[0].key in letters else true_start(traces[0])
+        if not traces[0].time_map.is_known:
+            origin = 0
         return Basis(
             traces=list(used.values()),
             files=files_of(traces),

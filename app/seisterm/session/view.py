@@ -63,12 +63,16 @@ class View:
     def _from_pick(self, amount: int, workspace: Workspace) -> Time:
         return Time("pick", amount, self.align or "").sought_in(self.align_within, workspace)
 
+    def _in_utc(self, position: int, workspace: Workspace) -> Time:
+        focused = self.focused(workspace)
+        return Time("utc", focused.time_map.utc_naming(position) if focused else position)
+
     def time_at(self, position: int, workspace: Workspace) -> Time:
         """A place on the axis, as a command spells it."""
         if self.align:
             return self._from_pick(position, workspace)
         if self.event:
-            return Time("utc", position)
+            return self._in_utc(position, workspace)
         return Time("seconds", position - workspace.start)
 
     def anchored(self, time: Time, workspace: Workspace) -> Time:
@@ -76,9 +80,9 @@ class View:
         if self.align and time.kind == "seconds":
             return self._from_pick(time.amount, workspace)
         if self.event and time.kind == "seconds":
-            return Time("utc", self.event[0] + time.amount)
+            return self._in_utc(self.event[0] + time.amount, workspace)
         if self.event and time.kind in ("start", "end"):
-            return Time("utc", self.event[time.kind == "end"] + time.amount)
+            return self._in_utc(self.event[time.kind == "end"] + time.amount, workspace)
         if time.kind == "pick" and time.within is None:
             return time.sought_in(self.home_of(time.pick, workspace), workspace)
         return time
@@ -105,12 +109,11 @@ class View:
         first, last = self.extent(workspace)
         return first if low is None else low, last if high is None else high
 
-    @property
-    def event_window(self) -> Window:
+    def event_window(self, workspace: Workspace) -> Window:
         """Everything, if the view is not on an event."""
         if self.event is None:
             return Window()
-        start, end = (Time("utc", time) for time in self.event)
+        start, end = (self._in_utc(time, workspace) for time in self.event)
         return Window(start, end)
 
     def window(self, workspace: Workspace, marks_only: bool = False) -> Window | None:
@@ -120,7 +123,7 @@ class View:
             if marks_only or not (self.zoom or self.event):
                 return None
             low, high = self.zoom or (None, None)
-        everything = self.event_window
+        everything = self.event_window(workspace)
         start = everything.start if low is None else self.time_at(low, workspace)
         end = everything.end if high is None else self.time_at(high, workspace)
         return Window(start, end)

@@ -14,13 +14,14 @@ from seisterm.core.patterns import sensor_of
 from seisterm.core.provenance import files_of
 from seisterm.core.text import excerpt, letter
 from seisterm.core.trace import Trace, elapsed
+from seisterm.core.true_times import true_start
 
 
 def _are_sisters(trace: Trace, other: Trace) -> bool:
     if other.id == trace.id or other.time_reversed or other.end <= trace.start or other.start >= trace.end:
         return False
-    if trace.retimed or other.retimed:
-        return trace.retimed == other.retimed and abs(trace.end - other.end) <= elapsed(2, trace.rate)
+    if trace.is_moved or other.is_moved:
+        return trace.is_moved == other.is_moved and abs(trace.end - other.end) <= elapsed(2, trace.rate)
     return True
 
 
@@ -51,6 +52,11 @@ class Workspace:
     @cached_property
     def start(self) -> int:
         return min((trace.start for trace in self.traces), default=0)
+
+    @cached_property
+    def true_start(self) -> int:
+        """Return when the earliest sample was recorded."""
+        return min((true_start(trace) for trace in self.traces if trace.time_map.is_known), default=0)
 
     @cached_property
     def end(self) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from seisterm.core.text import brief
-from seisterm.core.time import DAY, HOUR, SECOND, date, duration
+from seisterm.core.time import DAY, HOUR, SECOND, clock, date, duration
 from seisterm.core.trace import Trace, elapsed
 from seisterm.dsp.turning_points import next_turn, previous_turn
 from seisterm.dsp.view_filter import Filtered
@@ -91,6 +91,13 @@ def _drawn(trace: Trace, view: View, filtered: Mapping[int, Filtered]) -> Trace 
     return known.trace if known and known.band == band else None
 
 
+def _true_clock(trace: Trace, time: int, decimals: int) -> str:
+    """Return when that place of a moved trace was recorded, which its axis of seconds cannot tell."""
+    if trace.is_on_utc or not trace.dated:
+        return ""
+    return f" {clock(trace.time_map.true_time(time) + 10 ** (9 - decimals) // 2, decimals)}"
+
+
 def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> list[Span]:
     trace = view.focused(workspace)
     if trace is None:
@@ -110,6 +117,7 @@ def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) 
     spans = [
         (f"{date(place)[5:]} " if axis.origin is None and axis.end - axis.start > DAY else "", Role.DIM),
         (axis.spell(place, decimals) + ("" if axis.origin is None else " s"), Role.STRONG),
+        (_true_clock(trace, place + zero, decimals), Role.TEXT),
         (f" @{sample[1]}" if sample else "", Role.DIM),
         (f"  {workspace.letter_of(trace)} ", Role.ACCENT),
         (value.strip(), Role.TEXT),

@@ -142,8 +142,8 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
                 "unit": unit,
                 "sections": count,
                 "coverage": share,
-                "first": iso(int(found.starts[0])),
-                "last": iso(int(found.starts[-1])),
+                "first": iso(trace.time_map.true_time(int(found.starts[0]))),
+                "last": iso(trace.time_map.true_time(int(found.starts[-1]))),
             },
         )
     )

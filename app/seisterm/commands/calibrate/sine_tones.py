@@ -13,6 +13,7 @@ from seisterm.core.response import Complexes
 from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
+from seisterm.core.true_times import true_interval
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
@@ -196,7 +197,7 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
     table = _table(answers, prediction)
     tones = [
         {**{key: float(column[row]) for key, column in columns.items()}, "from": iso(start), "to": iso(end)}
-        for row, (start, end) in enumerate(answer.used for answer in answers)
+        for row, (start, end) in enumerate(true_interval(coil, *answer.used) for answer in answers)
     ]
     method = [
         f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from seisterm.core.errors import ParameterError
+from seisterm.core.true_times import unjoined
 from seisterm.language.parameters import Flag
 from seisterm.language.registry import command
 from seisterm.language.times import Window
@@ -43,7 +44,7 @@ def check(context: Context, files: bool | None) -> HealthReport:
         report = check_files([Path(name) for name in history.inputs], history.options)
     else:
         context.require_targets()
-        traces = [context.windowed(trace) for trace in context.targets]
+        traces = [unjoined(context.windowed(trace)) for trace in context.targets]
         for trace in traces:
             context.uses_response(trace)
         report = check_traces(traces, history.options)

@@ -18,7 +18,7 @@ from seisterm.results.requests import StartLive
 from seisterm.session import engine
 from seisterm.session.context import Context
 from seisterm.session.opening import add_files, begin, on_first_event
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Outcome, messages_of
 from seisterm.session.samples import SAMPLES
 from seisterm.session.workspace import Workspace
 
@@ -150,12 +150,12 @@ def save(context: Context, path: Path, overwrite: bool) -> None:
     """
     lost = _lost_from_source(context, path) if overwrite else []
     traces = context.loaded(context.lettered)
-    written, notes = writing.save(path, list(traces.values()), list(traces), overwrite)
+    written, remarks = writing.save(path, list(traces.values()), list(traces), overwrite)
     where = written[0] if len(written) == 1 else f"{written[0]} … {written[-1].name}"
     context.say(f"Saved {counted(len(context.targets), 'trace')} to {where}")
     if lost and path in written:
         context.warn(f"{path} no longer holds {listed(lost)}")
-    context.warn(*notes)
+    context.messages.extend(messages_of(dict.fromkeys(remarks.warnings), remarks.notes))
     for trace in context.targets:
         for response in trace.removed:
             context.warn(*response.warnings)

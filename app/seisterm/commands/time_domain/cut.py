@@ -1,9 +1,9 @@
 """Cut Signal and Remove Section."""
 
+from collections import Counter
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.picks import retimed
 from seisterm.core.text import listed, some_of
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Segment, Trace, elapsed
@@ -57,6 +57,27 @@ def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
     return hole if hole < end - start + interval else min(whole, hole)
 
 
+def _place_of_join(trace: Trace, span: slice, end: int, shift: int) -> int:
+    """Return where the window's end comes to lie, kept clear of the samples on both sides."""
+    clearance = elapsed(1, trace.rate) // 100
+    join = min(end, trace.time_of(span.stop) - clearance) - shift
+    return max(join, trace.time_of(span.start - 1) + clearance) if span.start else join
+
+
+def _joined(trace: Trace, span: slice, start: int, end: int, shift: int) -> Trace:
+    """Return the trace without that span, and with all that follows it earlier by `shift`."""
+    later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
+    joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
+    join = _place_of_join(trace, span, end, shift)
+    # The section is a whole number of samples, so a pick within a sample of the window may have no place left.
+    picks = [
+        pick._replace(time=pick.time - shift) if pick.time >= end else pick
+        for pick in trace.catalogue
+        if not start <= pick.time < end and not (shift and join <= pick.time < join + shift)
+    ]
+    return replace(joined, catalogue=tuple(picks), time_map=trace.time_map.excised(join, shift))
+
+
 @command(
     "excise",
     menu="Time Domain > Remove Section",
@@ -68,7 +89,8 @@ def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
 def excise(context: Context) -> Edit:
     """Remove the window, and join what is left.
 
-    Later samples and picks move earlier, and picks inside are dropped. It takes a passing lorry out of a noise record.
+    It takes a passing lorry out of a noise record. Later samples and picks move earlier on the axis, which then counts
+    seconds, and picks inside are dropped. Every time in UTC stays true, so a file with a date has the section as a gap.
     """
     window = context.window or Window()
     if window == Window():
@@ -81,13 +103,10 @@ def excise(context: Context) -> Edit:
 
     def apply(trace: Trace) -> Trace:
         (start, end), span = intervals[trace.key], spans[trace.key]
-        shift = _removed_time(trace, span, start, end) if joins else 0
-        later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
-        kept = [pick for pick in trace.catalogue if not start <= pick.time < end]
-        picks = retimed(kept, lambda time: time - shift * (time >= end))
-        if dropped := dict.fromkeys(pick.name for pick in trace.catalogue if start <= pick.time < end):
-            context.warn(f"{context.letter(trace)} loses the pick {listed(dropped, 'and')} with the section")
-        joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
-        return replace(joined, catalogue=picks, retimed=trace.retimed or bool(shift))
+        shift = _removed_time(trace, span, start, end) if joins and span.stop < len(trace.samples) else 0
+        joined = _joined(trace, span, start, end, shift)
+        if lost := Counter(pick.name for pick in trace.catalogue) - Counter(pick.name for pick in joined.catalogue):
+            context.say(f"{context.letter(trace)} loses the pick {listed(lost, 'and')} with the section")
+        return joined
 
     return Edit(context.each(apply), context.view.whole())

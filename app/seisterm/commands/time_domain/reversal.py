@@ -36,7 +36,8 @@ def reverse_sign(context: Context) -> Workspace:
 def reverse_time(context: Context) -> Workspace:
     """Reverse the order of the samples, over the same span.
 
-    Gaps and picks are mirrored with them. The picks are flagged invalid until the trace is reversed back.
+    Gaps and picks are mirrored with them. The picks are flagged invalid until the trace is reversed back. No file
+    can give the times of a reversed trace, so it is saved without a date.
     """
 
     def apply(trace: Trace) -> Trace:
@@ -49,11 +50,7 @@ def reverse_time(context: Context) -> Workspace:
             offsets=len(trace.samples) - trace.offsets[::-1],
             catalogue=retimed(trace.catalogue, lambda time: trace.start + last - time),
             time_reversed=not trace.time_reversed,
-            retimed=trace.retimed or (trace.time_reversed and not _spans_original(trace)),
+            time_map=trace.time_map.mirrored(trace.start + last),
         )
 
     return context.each(apply)
-
-
-def _spans_original(trace: Trace) -> bool:
-    return trace.original is not None and (trace.start, trace.end) == (trace.original.start, trace.original.end)

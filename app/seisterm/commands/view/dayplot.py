@@ -9,6 +9,7 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted, exact
 from seisterm.core.time import DAY, MINUTE, SECOND, date, iso
 from seisterm.core.trace import Floats, Integers, Trace, elapsed
+from seisterm.core.true_times import unjoined
 from seisterm.dsp.view_filter import ViewFilter, filtered
 from seisterm.language.parameters import OUT, OVERWRITE, Integer, Letter, Moment, Number
 from seisterm.language.registry import command, names
@@ -66,6 +67,13 @@ def _usual_day(context: Context, trace: Trace, days: int) -> int:
     return max(min(place + zero, trace.end - 1 - (days - 1) * DAY), trace.start)
 
 
+def _first_day(context: Context, trace: Trace, day: Time | None, days: int) -> int:
+    """Return a true time in the first day."""
+    if day and day.kind == "utc":
+        return day.amount
+    return trace.time_map.true_time(day.resolve(context.workspace, trace) if day else _usual_day(context, trace, days))
+
+
 @command(
     "dayplot",
     Letter("trace", "The focused one if left out", None),
@@ -100,7 +108,8 @@ def dayplot(
     chosen = workspace.find(trace) if trace else context.view.focused(workspace)
     if chosen is None:
         raise ParameterError("trace", "no trace is shown; name one")
-    midnight = (day.resolve(workspace, chosen) if day else _usual_day(context, chosen, days)) // DAY * DAY
+    midnight = _first_day(context, chosen, day, days) // DAY * DAY
+    chosen = unjoined(chosen)
     span = chosen.span(midnight, midnight + days * DAY)
     if span.start == span.stop:
         raise ParameterError("day", f"{context.letter(chosen)} has no samples on {date(midnight)}")

@@ -7,6 +7,7 @@ from typing import Any
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import counted, excerpt
 from seisterm.core.time import SECOND, iso
+from seisterm.core.true_times import true_interval
 from seisterm.language.parameters import OUT, OVERWRITE, Integer, Lettered
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
@@ -40,7 +41,7 @@ def _on_event(context: Context, number: int) -> View:
     """`number` counts from 0."""
     view = context.view.on_event(context.workspace.events[number])
     if view.align and not view.fitted(context.workspace).align:
-        context.warn(f"this event has no pick {view.align}, so it is not aligned")
+        context.say(f"This event has no pick {view.align}, so it is not aligned")
     return view
 
 
@@ -93,6 +94,8 @@ def events(context: Context, out: Path | None, overwrite: bool) -> Report:
     for number, (start, end) in enumerate(workspace.events):
         own = picks[bisect_left(times, start) : bisect_right(times, end)]
         labels = " ".join(dict.fromkeys(pick.label for pick in own))
-        rows.append([number + 1, iso(start), (end - start) / SECOND, channels[number], len(own), labels])
+        first = next(trace for trace in workspace.traces if trace.has_samples_in(start, end))
+        began = iso(true_interval(first, start, end)[0])
+        rows.append([number + 1, began, (end - start) / SECOND, channels[number], len(own), labels])
     current = workspace.events.index(context.view.event) if context.view.event else 0
     return context.export(EventList.of(rows, current), out, overwrite)

@@ -9,6 +9,7 @@ from seisterm.core.picks import Pick, around, between, nearest_pick
 from seisterm.core.text import counted, some_of
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import true_interval
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import FROM, TO, Choice, Flag, Moment, Number, PickName
 from seisterm.language.pick_times import picks_meant
@@ -31,7 +32,7 @@ def _reach(context: Context, name: str, edges: dict[str, Time | None]) -> Window
     event = context.view.event
     namesakes = (trace.picks_named(name) for trace in context.targets)
     if event and any(len(between(picks, *event)) < len(picks) for picks in namesakes):
-        return context.view.event_window
+        return context.view.event_window(context.workspace)
     return None
 
 
@@ -65,13 +66,16 @@ def _moment_on(context: Context, trace: Trace, time: Time) -> int:
     moment = time.resolve(context.workspace, trace)
     require_forward_time(context, trace)
     if not trace.start <= moment <= trace.end:
-        extent = f"runs from {iso(trace.start)} to {iso(trace.end)}"
-        raise ParameterError("time", f"{time} is outside {context.letter(trace)}, which {extent}")
+        start, end = map(iso, true_interval(trace, trace.start, trace.end))
+        raise ParameterError("time", f"{time} is outside {context.letter(trace)}, which runs from {start} to {end}")
+    if time.kind == "utc" and trace.time_map.utc_naming(moment) != time.amount:
+        raise ParameterError("time", f"{time} lies in a section that was removed from {context.letter(trace)}")
+    when = iso(trace.time_map.true_time(moment))
     event = context.view.event
     if trace.gaps and trace.nearest(moment) is None:
-        context.warn(f"{context.letter(trace)} has no sample at {iso(moment)}, where the pick now lies")
+        context.warn(f"{context.letter(trace)} has no sample at {when}, where the pick now lies")
     elif event and not event[0] <= moment <= event[1]:
-        context.warn(f"{iso(moment)} is outside the event in view")
+        context.say(f"{when} is outside the event in view")
     return moment
 
 
@@ -79,9 +83,8 @@ def _warn_if_out_of_view(context: Context, trace: Trace, moved: Pick) -> None:
     zoom = context.view.zoom
     zero = context.view.zero(context.workspace, trace)
     if zoom and zero is not None and not zoom[0] <= moved.time - zero < zoom[1]:
-        context.warn(
-            f"{context.letter(trace)}'s {moved.name} was moved here from {iso(moved.time)}; add=yes keeps both"
-        )
+        earlier = iso(trace.time_map.true_time(moved.time))
+        context.warn(f"{context.letter(trace)}'s {moved.name} was moved here from {earlier}; add=yes keeps both")
 
 
 @command(
@@ -193,7 +196,7 @@ def align(context: Context, name: str) -> View:
         where = " in the window" if home else ""
         raise ParameterError("name", f"no trace has a valid pick {name}{where}; set it with pick {name} TIME")
     if lacking:
-        context.warn(f"no valid pick {name} on {some_of(lacking, 12)}: not drawn while aligned")
+        context.say(f"No valid pick {name} on {some_of(lacking, 12)}: not drawn while aligned")
     if several := [context.letter(trace) for trace in rows if len(picks_meant(workspace, trace, name, home)) > 1]:
         context.warn(f"the window holds several picks {name} for {some_of(several, 4)}; the first is taken")
     return view

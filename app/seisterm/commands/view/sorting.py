@@ -79,5 +79,5 @@ def sort(context: Context, by: str, reverse: bool) -> Workspace:
         joined = "; open one event's files alone" if by == "distance" and len(workspace.events) > 1 else ""
         raise ParameterError("by", f"no trace has a {by} to be sorted by{joined}")
     if lacking:
-        context.warn(f"no {by} for {some_of([trace.id for trace in lacking], 3)}: put last")
+        context.say(f"No {by} for {some_of([trace.id for trace in lacking], 3)}: put last")
     return replace(workspace, traces=(*sorted(known, key=values.__getitem__, reverse=reverse), *lacking))

@@ -24,7 +24,7 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
         part = context.windowed(trace)
         samples = floats(part.samples)
         mean, std = float(samples.mean()), float(samples.std())
-        peak = iso(part.time_of(int(np.abs(samples).argmax())))
+        peak = iso(part.time_map.true_time(part.time_of(int(np.abs(samples).argmax()))))
         numbers = (len(samples), samples.min(), samples.max(), mean, std, np.hypot(mean, std))
         rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
     columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")

@@ -12,6 +12,7 @@ from seisterm.core.response import Response
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import checked
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, default_orientation, floats
+from seisterm.core.true_times import true_start
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Letter, Letters, Number, Parameter
 from seisterm.language.registry import command
@@ -99,15 +100,15 @@ def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
 def original(context: Context) -> Workspace:
     """Go back to the samples as they were read.
 
-    Picks stay, unless they were moved in time with the samples. A response that `correct` used up does not come back,
-    unless it came with `--metadata`.
+    Picks stay on their samples, unless `set rate=` has moved them. A response that `correct` used up does not come
+    back, unless it came with `--metadata`.
     """
     restored = []
     for trace in context.targets:
         if trace.original is None:
-            context.warn(f"{context.letter(trace)} was computed, not read, so it stays as it is")
+            context.say(f"{context.letter(trace)} was computed, not read, so it stays as it is")
             continue
-        moved = trace.retimed or trace.time_reversed
+        moved = trace.retimed or not trace.time_map.is_known
         if moved and trace.catalogue:
             context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
         fits = trace.response and trace.response.unit_behind(trace.original.unit)
@@ -117,7 +118,7 @@ def original(context: Context) -> Workspace:
         response = response and replace(response, upsets=())
         if trace.removed and not response:
             context.warn(f"{context.letter(trace)} is as it was read, without a response; attach that again")
-        picks = trace.original.catalogue if moved else _picks_as_read(trace)
+        picks = trace.original.catalogue if moved else retimed(_picks_as_read(trace), trace.time_map.true_time)
         restored.append(
             replace(
                 trace.original,
@@ -160,7 +161,9 @@ def _at_rate(trace: Trace, rate: float) -> Trace:
 
     starts = np.array([stretched(start) for start in trace.starts.tolist()])
     picks = retimed(trace.catalogue, stretched)
-    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=trace.retimed or rate != trace.rate)
+    time_map = trace.time_map.stretched(trace.rate / rate, trace.start, true_start(trace))
+    is_retimed = trace.retimed or rate != trace.rate
+    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=is_retimed, time_map=time_map)
 
 
 @command(

@@ -19,6 +19,7 @@ from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.runs import runs_in
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
+from seisterm.io.remarks import Remarks
 from seisterm.io.source import stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Gain, Piece
@@ -87,7 +88,7 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
 @dataclass(frozen=True, eq=False)
 class Index:
     files: dict[Path, list[Piece]]  # A piece for each of its runs.
-    warnings: list[str]
+    remarks: Remarks
     stamps: dict[Path, Stamp]
     has_logs: bool
 
@@ -144,8 +145,8 @@ def _keep(place: Path, entries: dict[str, _Entry], listed: Collection[str]) -> N
 def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
     place = cache.place_of("index", ([os.path.realpath(path) for path in paths], options.of_content))
     entries = _cached(place)
-    warnings: list[str] = []
-    files = folders.files_in(paths, warnings)
+    remarks = Remarks()
+    files = folders.files_in(paths, remarks)
     names = {path: str(path.absolute()) for path in files}
     stamps: dict[Path, Stamp] = {}
     for path in files:
@@ -176,5 +177,5 @@ def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
             raise faults[path]
         return list(map(_as_piece, entries[names[path]].rows))
 
-    found = dict(folders.each_file(files, pieces_in, warnings))
-    return Index(found, warnings, stamps, any(entries[names[path]].has_logs for path in found))
+    found = dict(folders.each_file(files, pieces_in, remarks))
+    return Index(found, remarks, stamps, any(entries[names[path]].has_logs for path in found))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.components import are_turned, orientation_words
+from seisterm.core.components import are_turned
 from seisterm.core.header import Header, joined
 from seisterm.core.leap_seconds import leap_words
 from seisterm.core.picks import plain_picks
@@ -20,6 +20,7 @@ from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Samples, Trace, default_orientation, elapsed, floats
 from seisterm.io.archive.leaps import without_repeated_seconds
 from seisterm.io.options import ReadOptions
+from seisterm.io.remarks import Remarks
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import in_parallel
@@ -147,6 +148,11 @@ def in_its_unit(piece: Piece, options: ReadOptions) -> Piece:
     return piece
 
 
+def belong_together(first: Piece, other: Piece) -> bool:
+    """Tell whether pieces of one name make one trace, which has one rate and one orientation."""
+    return abs(first.rate / other.rate - 1) < RATE_TOLERANCE and not are_turned(first, other)
+
+
 def _channels(blocks: Sequence[Block], apart: set[tuple[Path, str]], options: ReadOptions) -> list[_Channel]:
     """In the order first met."""
     channels: list[_Channel] = []
@@ -158,7 +164,7 @@ def _channels(blocks: Sequence[Block], apart: set[tuple[Path, str]], options: Re
             piece = in_its_unit(piece, options)
             owner = (block.path if (block.path, piece.id) in apart else None) if piece.joinable else block
             namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, owner), [])
-            channel = next((c for c in namesakes if abs(c.first.rate / piece.rate - 1) < RATE_TOLERANCE), None)
+            channel = next((each for each in namesakes if belong_together(each.first, piece)), None)
             if channel is None:
                 channel = _Channel([])
                 namesakes.append(channel)
@@ -209,7 +215,7 @@ def _other_versions(channel: _Channel, conflicts: list[tuple[_Part, int]]) -> se
 
 
 def join(found: Findings, options: ReadOptions) -> list[Trace]:
-    """The traces in what the readers found. Whatever had to be decided is added to its warnings."""
+    """The traces in what the readers found. Whatever had to be decided is added to its remarks."""
     apart: set[tuple[Path, str]] = set()
     while True:
         channels = _channels(found.blocks, apart, options)
@@ -223,11 +229,12 @@ def join(found: Findings, options: ReadOptions) -> list[Trace]:
         apart |= versions
     for path, name in sorted(apart):
         found.warnings.append(f"{name}: {path} conflicts with an earlier file over the same times; it is its own trace")
-    checked = (_finish(*each, found.warnings) for each in zip(channels, traces, conflicts, strict=True))
+    checked = (_finish(*each, found) for each in zip(channels, traces, conflicts, strict=True))
     return [trace for trace in checked if trace]
 
 
-def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]], warnings: list[str]) -> Trace | None:
+def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]], remarks: Remarks) -> Trace | None:
+    warnings = remarks.warnings
     if conflicts:
         lost, when = sum(count for _, count in conflicts), min(part.piece.start for part, _ in conflicts)
         warnings.append(
@@ -235,11 +242,6 @@ def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]],
             f"the earlier ones are kept and {counted(lost, 'sample')} dropped"
         )
     warnings += [leap_words(trace.id, leap) for leap in channel.leaps]
-    if turned := next((part for part in channel.parts if are_turned(part.piece, channel.first)), None):
-        warnings.append(
-            f"{trace.id}: it starts with {orientation_words(channel.first)}, which is used, "
-            f"but {turned.block.path} gives {orientation_words(turned.piece)}"
-        )
     if abs(channel.drift) * trace.rate > SECOND / 2:
         warnings.append(
             f"{trace.id}: the records' times drift by up to {brief(channel.drift / SECOND)} s from the stated rate; "
@@ -249,6 +251,6 @@ def _finish(channel: _Channel, trace: Trace, conflicts: list[tuple[_Part, int]],
         if not finite.any():
             warnings.append(f"{trace.id} holds no numbers and is left out")
             return None
-        warnings.append(f"{trace.id}: a gap stands for {counted(int((~finite).sum()), 'missing sample')}")
+        remarks.notes.append(f"{trace.id}: a gap stands for {counted(int((~finite).sum()), 'missing sample')}")
         return trace.keeping(finite)
     return trace

@@ -107,7 +107,7 @@ class Selection:
 
     def applied(self, found: Findings) -> Findings:
         logs = [log for log in found.logs if self.names(log.id) and self.start <= log.start < self.end]
-        return Findings(list(self._blocks(found.blocks)), logs, found.warnings, found.sources)
+        return replace(found, blocks=list(self._blocks(found.blocks)), logs=logs)
 
     def clipped(self, channels: Iterable[Coverage]) -> list[Coverage]:
         """What is left of each channel's coverage."""

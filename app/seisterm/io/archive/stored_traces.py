@@ -9,14 +9,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.picks import plain_picks
 from seisterm.core.stored import StoredSamples
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Samples, Trace, default_orientation, elapsed
 from seisterm.io.archive.index import Index
-from seisterm.io.archive.joining import RATE_TOLERANCE, in_its_unit
+from seisterm.io.archive.joining import belong_together, in_its_unit
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_channel import Extent, StoredChannel
 from seisterm.io.archive.stored_file import StoredFile, reading_warnings
@@ -98,11 +97,6 @@ class _Layout:
             notes.append(
                 f"{name}: the clock drifts from the stated rate; a gap or a dropped sample mends it in {where}"
             )
-        if turned := next((each for each in self.wanted if are_turned(each.piece, self.first)), None):
-            notes.append(
-                f"{name}: it starts with {orientation_words(self.first)}, which is used, "
-                f"but {turned.extent.file.path} gives {orientation_words(turned.piece)}"
-            )
         return notes
 
 
@@ -117,7 +111,7 @@ def _by_channel(files: Sequence[StoredFile], selection: Selection, options: Read
             span = selection.span(whole)
             piece = in_its_unit(whole.part(span), options)
             namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, None if piece.joinable else file), [])
-            channel = next((c for c in namesakes if abs(c[0].piece.rate / piece.rate - 1) < RATE_TOLERANCE), None)
+            channel = next((each for each in namesakes if belong_together(each[0].piece, piece)), None)
             if channel is None:
                 channel = []
                 namesakes.append(channel)

@@ -17,6 +17,9 @@ class Sink(Protocol):
     def warn(self, text: str, topic: str = "") -> None:
         """A topic's warnings are thinned out."""
 
+    def say(self, text: str) -> None:
+        """Tell what the feed has dealt with by itself."""
+
     def note(self, text: str) -> None:
         """Of the link, which the status shows too."""
 

@@ -27,6 +27,7 @@ _HABITUAL = 3  # Records in a row that fail Steim's check. Then it is the digiti
 class Note(NamedTuple):
     text: str
     is_of_link: bool = False
+    is_warning: bool = True
 
 
 class Status(NamedTuple):
@@ -136,14 +137,23 @@ class Watch:
             return
         self.warn(f"{record.id}: time {words}", f"clock {record.id.rsplit('.', 2)[0]} {step > 0}", _SAME_JUMP)
 
-    def warn(self, text: str, topic: str = "", pause: float = _SAME_TOPIC) -> None:
+    def _is_too_soon(self, topic: str, pause: float) -> bool:
+        """Tell whether that topic came up within the pause. If not, the pause begins."""
         now = time.monotonic()
-        if topic:
-            if topic in self._warned_at and now < self._warned_at[topic] + pause:
-                return
-            self._warned_at[topic] = now
-        self._notes.append(Note(text))
-        self.wake()
+        if topic in self._warned_at and now < self._warned_at[topic] + pause:
+            return True
+        self._warned_at[topic] = now
+        return False
+
+    def warn(self, text: str, topic: str = "", pause: float = _SAME_TOPIC) -> None:
+        if not (topic and self._is_too_soon(topic, pause)):
+            self._notes.append(Note(text))
+            self.wake()
+
+    def say(self, text: str) -> None:
+        if not self._is_too_soon(text, _SAME_TOPIC):
+            self._notes.append(Note(text, is_warning=False))
+            self.wake()
 
     def note(self, text: str) -> None:
         self._notes.append(Note(text, is_of_link=True))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
@@ -23,7 +24,8 @@ class Listed(NamedTuple):
 
 class Listing(NamedTuple):
     picks: list[Listed]
-    warnings: list[str]
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
 
 def is_pick_name(name: str) -> bool:

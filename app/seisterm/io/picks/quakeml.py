@@ -97,7 +97,7 @@ def _events(text: str) -> tuple[Any, list[str]]:
 def read_quakeml(text: str) -> Listing:
     events, remarks = _events(text)
     listing = listing_of(events)
-    return Listing(listing.picks, remarks + listing.warnings)
+    return listing._replace(warnings=[*remarks, *listing.warnings])
 
 
 def listing_of(events: Sequence[Any]) -> Listing:
@@ -107,11 +107,14 @@ def listing_of(events: Sequence[Any]) -> Listing:
     picks = []
     unnamed = []
     unusable = 0
+    rejected = 0
     for event in tracked(events):
         phases = {str(arrival.pick_id): arrival.phase for origin in event.origins for arrival in origin.arrivals}
         for pick in event.picks:
             name = str(pick.phase_hint or phases.get(str(pick.resource_id)) or "").strip()
-            if pick.time is None or pick.waveform_id is None or pick.evaluation_status == "rejected":
+            if pick.evaluation_status == "rejected":
+                rejected += 1
+            elif pick.time is None or pick.waveform_id is None:
                 unusable += 1
             elif not is_pick_name(name):
                 unnamed.append(f"{name or 'no name'} at {iso(checked(pick.time.ns))}")
@@ -125,7 +128,8 @@ def listing_of(events: Sequence[Any]) -> Listing:
                 )
                 picks.append(Listed(_trace_id(pick), own))
     if unusable:
-        warnings.append(f"skipped {counted(unusable, 'pick')} without a time or a channel, or marked as rejected")
+        warnings.append(f"skipped {counted(unusable, 'pick')} without a time or a channel")
     if unnamed:
         warnings.append(f"skipped {counted(len(unnamed), 'pick')} whose phase cannot name one: {some_of(unnamed, 2)}")
-    return Listing(picks, warnings)
+    notes = [f"Skipped {counted(rejected, 'pick')} marked as rejected"] if rejected else []
+    return Listing(picks, warnings, notes)

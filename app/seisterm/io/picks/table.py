@@ -96,5 +96,5 @@ def read_table(text: str) -> Listing:
                 picks.append(_listed(row))
     except (SeistermError, csv.Error) as error:
         raise FormatError(f"line {number}: {error}") from None
-    warnings = [f"skipped {counted(invalid, 'pick')} that the file flags as not valid"] if invalid else []
-    return Listing(picks, warnings)
+    notes = [f"Skipped {counted(invalid, 'pick')} that the file flags as not valid"] if invalid else []
+    return Listing(picks, notes=notes)

@@ -73,6 +73,12 @@ class Scan:
         if warning not in self.found.warnings[-20:]:
             self.found.warnings.append(warning)
 
+    def note(self, text: str) -> None:
+        """Tell what was done, where that asks for no action."""
+        note = f"{self.source.path}: {text}"
+        if note not in self.found.notes[-20:]:
+            self.found.notes.append(note)
+
     def warn_of_surplus(self, stated: int) -> None:
         self.warn(f"what follows the {stated:,} samples that the header states is not read")
 

@@ -11,6 +11,7 @@ from seisterm.core.header import Header
 from seisterm.core.log import Log
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
+from seisterm.io.remarks import Remarks
 from seisterm.io.stamps import Stamp
 
 
@@ -89,12 +90,11 @@ class Block:
 
 
 @dataclass
-class Findings:
+class Findings(Remarks):
     """What the readers found, added to as they go."""
 
     blocks: list[Block] = field(default_factory=list)
     logs: list[Log] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     sources: list[Stamp] = field(default_factory=list)
 
     @property
@@ -104,8 +104,8 @@ class Findings:
     def add(self, more: Findings) -> None:
         self.blocks += more.blocks
         self.logs += more.logs
-        self.warnings += more.warnings
         self.sources += more.sources
+        self.include(more)
 
 
 class DamagedBlockError(Exception):

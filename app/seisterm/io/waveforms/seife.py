@@ -20,8 +20,9 @@ from seisterm.core.trace import Trace
 from seisterm.io import fortran
 from seisterm.io.decoding import numbered_lines
 from seisterm.io.numbers import narrowed
+from seisterm.io.remarks import Remarks
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.format_limits import unkept
+from seisterm.io.waveforms.format_limits import tell_of_rate, unkept
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.runtime import memory
@@ -159,7 +160,7 @@ def _read(scan: Scan) -> None:
     scan.add((piece, narrowed(np.array(values[:count]))))
 
 
-def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
+def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (trace,) = traces
     if trace.gaps:
         raise SeistermError(f"SEIFE cannot hold the gaps in {trace.id}; save as .csv, or cut to a part without gaps")
@@ -176,10 +177,12 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
     for low in tracked(range(0, len(trace.samples), 6000)):
         cells = [style % value for value in trace.samples[low : low + 6000].tolist()]
         file.write("".join("".join(cells[n : n + in_line]) + "\n" for n in range(0, len(cells), in_line)).encode())
-    notes = unkept(traces, "SEIFE", kept=("unit", "date"))
-    if abs((stored := rate_of_written_interval(interval, float(interval))) / trace.rate - 1) > 1e-14:
-        notes.append(f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz")
-    return notes + ["SEIFE rounds the start to the microsecond"] * bool(trace.start % 1000)
+    remarks = Remarks(notes=unkept(traces, "SEIFE", kept=("unit", "date")))
+    stored = rate_of_written_interval(interval, float(interval))
+    tell_of_rate(trace, stored, f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
+    if trace.start % 1000:
+        remarks.notes.append("SEIFE rounds the start to the microsecond")
+    return remarks
 
 
 FORMAT = Format(

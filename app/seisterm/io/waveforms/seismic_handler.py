@@ -61,7 +61,7 @@ def _read(scan: Scan) -> None:
         trace.stats.channel = trace.stats.channel.strip()
         warn_of_other_length(trace, stated, scan)
         if trace.stats.calib != 1:
-            scan.warn("the samples are as stored; CALIB is not applied")
+            scan.note("the samples are as stored; CALIB is not applied")
         is_named = bool(trace.stats.station)
         piece, samples = converted(
             trace,
@@ -85,5 +85,5 @@ FORMAT = Format(
     read=_read,
     recognised_by="`DELTA:` and `LENGTH:`, or a Q file's `.QHD`",
     used="P and S onsets, as picks",
-    unused="The event. CALIB is warned of",
+    unused="The event, and CALIB",
 )

@@ -2,6 +2,7 @@
 
 import io
 
+from seisterm.core import units
 from seisterm.core.text import excerpt
 from seisterm.io import unit_names
 from seisterm.io.numbers import narrowed
@@ -19,7 +20,8 @@ def _read(scan: Scan) -> None:
         spelled = trace.stats.ascii.unit
         unit, scale = unit_names.recognised(spelled) or (None, 1.0)
         if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
-            scan.warn(f"the unit {excerpt(spelled)} is not known, and is not used")
+            unit = None if scan.options.unit else units.UNKNOWN
+            scan.note(f"the unit {excerpt(spelled)} is not known, and is not used")
         piece, samples = converted(trace, unit=unit, scale=scale)
         scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
 

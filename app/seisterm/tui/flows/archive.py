@@ -121,7 +121,8 @@ class Archive:
         bench.show(None)
         start, end = view.shown(bench.workspace)
         if findings.place:
-            view = navigation.around(bench.workspace, view, findings.place, trace.rate)
+            first, last = map(trace.time_map.axis_time, findings.place)
+            view = navigation.around(bench.workspace, view, (first, last), trace.rate)
         elif min(trace.end, end) - max(trace.start, start) < (end - start) / 2:  # Others were recorded at other times.
             view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
         bench.view = view

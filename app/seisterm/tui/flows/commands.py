@@ -256,6 +256,8 @@ class Commands:
         carried: Mapping[str, str] | None = None,
     ) -> None:
         """`part` is what a window leaves of the trace."""
-        window = {"from": iso(part.start), "to": iso(part.end)} if part and part is not trace else {}
+        window = {}
+        if part and part is not trace:
+            window = {"from": iso(part.time_map.utc_naming(part.start)), "to": iso(part.time_map.utc_naming(part.end))}
         usual = self._bench.form_values.get(program, {})
         self._stage.open(StepTableScreen(Record(program, trace, window), values, usual, carried or {}))

@@ -113,12 +113,12 @@ class Live:
         watch = self._watch
         screen = self._screen
         if notes := watch.new_notes():
-            for words, is_of_link in notes:
+            for words, is_of_link, is_warning in notes:
                 text = f"{clock(time.time_ns())} UTC: {words}"  # It may stand there for long.
                 if screen and is_of_link:  # Its top row says so.
                     bench.log.append(Notice(text, Role.WARNING))
                 else:
-                    bench.say(text if screen else f"live, {text}", Role.WARNING)
+                    bench.say(text if screen else f"live, {text}", Role.WARNING if is_warning else Role.TEXT)
             del bench.log[:-_MOST_LOGGED]
             if screen:
                 del bench.notices[:-_MOST_NOTICES]

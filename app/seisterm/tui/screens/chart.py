@@ -260,7 +260,8 @@ class ChartScreen(Page[None]):
     def action_visit(self) -> None:
         if places := self._places:
             start, end = places.nearest(self._place.cursor)
-            script = script_to(self._view, places.letter, (start, end), (start + end) // 2)
+            utc = self._workspace.find(places.letter).time_map.utc_naming
+            script = script_to(self._view, places.letter, (utc(start), utc(end)), utc((start + end) // 2))
             self.send(messages.LeaveChart(script, replace(self._place.shown, cursor=self._place.cursor)))
 
     def action_next_result(self) -> None:

@@ -66,7 +66,8 @@ class DayplotScreen(Page[None]):
         self._length: int | None = None  # Of a row, once a key has chosen it.
         self._drawn: tuple[object, Drum] | None = None
         self._adopt(state)
-        self._cursor = self._within(state.view.cursor or 0)
+        on_axis = state.workspace.find(state.workspace.letter_of(self._helicorder.trace))
+        self._cursor = self._within(on_axis.time_map.true_time(state.view.cursor or 0))
 
     def _adopt(self, state: State) -> None:
         assert state.shown and isinstance(state.shown.analysis, Helicorder)

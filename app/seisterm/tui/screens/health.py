@@ -17,6 +17,7 @@ from seisterm.core.errors import explain
 from seisterm.core.text import brief, printable
 from seisterm.core.time import date_and_clock, duration
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import unjoined
 from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role, shortened
@@ -161,7 +162,8 @@ class HealthScreen(Page[None]):
         self._list.border_title = Content(printable(f"Findings of {channel.coverage.id}"))
         self._list.show(list(map(_finding_line, channel.observations)) or [[(channel.reason, Role.DIM)]])
         self._list.highlighted = findings.number if channel.observations else None
-        work = partial(_evidence, findings, self._traces.get(channel.key or 0), self._files)
+        trace = self._traces.get(channel.key or 0)
+        work = partial(_evidence, findings, trace and unjoined(trace), self._files)
         self._evidence.request((findings.row, findings.number), "evidence", work)
         self._show_evidence()
 

@@ -101,13 +101,14 @@ class PicksScreen(PlacesScreen):
 
     def cells_of(self, row: int) -> Sequence[Line]:
         letter, trace, pick, event, shock, s_minus_p = self._entries[row]
+        time = self._entries[row].time
         label = f"{pick.name}?" if trace.time_reversed else pick.label
         return [
             [(f"{event}.{shock}" if shock > 1 else str(event), Role.DIM)],
             [(letter, Role.ACCENT)],
             [(shortened(trace.id, _LONGEST_ID + max(self.app.size.width - _NARROW, 0)), Role.TEXT)],
             [(label, Role.PICK)],
-            [(f"{date(pick.time)} " * trace.dated, Role.DIM), (clock(pick.time + 500_000, 3), Role.TEXT)],
+            [(f"{date(time)} " * trace.dated, Role.DIM), (clock(time + 500_000, 3), Role.TEXT)],
             [(brief(pick.uncertainty, 2) if pick.uncertainty else "", Role.TEXT)],
             [("" if s_minus_p is None else f"{s_minus_p:.3f}", Role.TEXT)],
         ]
@@ -121,7 +122,8 @@ class PicksScreen(PlacesScreen):
 
     def command_for(self, row: int) -> str:
         entry = self._entries[row]
-        return spell(names()["cursor"], {"time": iso(entry.pick.time), "trace": entry.letter})
+        time = entry.trace.time_map.utc_naming(entry.pick.time)
+        return spell(names()["cursor"], {"time": iso(time), "trace": entry.letter})
 
 
 class EventsScreen(PlacesScreen):

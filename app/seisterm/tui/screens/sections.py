@@ -12,6 +12,7 @@ from textual.containers import Horizontal
 from seisterm.core.errors import explain
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, clock, date
+from seisterm.core.true_times import true_interval
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.reports import report_lines
@@ -122,7 +123,7 @@ class SectionsScreen(LongListPage[None]):
 
     def _cells_of(self, row: int) -> Sequence[Line]:
         start, _ = self._listing.intervals[row]
-        is_dated = next(iter(self._sections.traces.values())).dated
+        is_dated = next(iter(self._sections.traces.values())).is_on_utc
         verdict = self._sections.verdict(row)
         return [
             [(str(self._sections.numbers[row]), Role.ACCENT)],
@@ -162,8 +163,9 @@ class SectionsScreen(LongListPage[None]):
 
     def readout(self) -> Sequence[Span]:
         row = self.rows.current
-        start, end = self._listing.intervals[row]
-        day = f"{date(start)} " * next(iter(self._sections.traces.values())).dated
+        trace = next(iter(self._sections.traces.values()))
+        start, end = true_interval(trace, *self._listing.intervals[row])
+        day = f"{date(start)} " if trace.dated else ""
         words = f"  {day}{clock(start, 2)} to {clock(end, 2)}, {self._sections.verdict(row)}"
         return [(f"Section {self._number}", Role.STRONG), (words, Role.TEXT)]
 

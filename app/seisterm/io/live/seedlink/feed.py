@@ -107,7 +107,7 @@ class SeedLinkFeed(Feed):
         if self._bookmark.note_damage():
             sink.warn(f"left out {what}{where}", "damage")
         else:
-            sink.warn(f"the server sent {what}{where}; asking for it again", "resending")
+            sink.say(f"the server sent {what}; asking for it again")
         self.stopped.wait(RETRIES[0] / 4)
 
     # One connection. Returning from it makes the next at once.
@@ -218,10 +218,11 @@ class SeedLinkFeed(Feed):
         return True
 
     def _tell_of_lacks(self, sink: Sink) -> None:
-        for is_taken, words in ((self._takes_time, _NO_TIME), (self._takes_selectors, _NO_SELECTORS)):
+        lacks = (self._takes_time, _NO_TIME, sink.warn), (self._takes_selectors, _NO_SELECTORS, sink.say)
+        for is_taken, words, tell in lacks:
             if not is_taken and words not in self._told:
                 self._told.add(words)
-                sink.warn(words)
+                tell(words)
 
     def _listen(self, connection: Connection, sink: Sink) -> None:
         bookmark = self._bookmark
@@ -282,5 +283,5 @@ class SeedLinkFeed(Feed):
         if not self._bookmark.is_exact or self._bookmark.is_marked(packet) or now < self._looked_again + _SECOND_LOOKS:
             return False
         self._looked_again = now
-        sink.warn("the server sent a damaged record; asking for it again", "resending")
+        sink.say("the server sent a damaged record; asking for it again")
         return True

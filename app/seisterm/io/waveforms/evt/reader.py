@@ -12,7 +12,7 @@ from seisterm.core.errors import FormatError
 from seisterm.core.text import counted
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.evt import frames
-from seisterm.io.waveforms.pieces import Piece
+from seisterm.io.waveforms.pieces import Gain, Piece
 
 _MARK = b"\xef\xbb\xbf"  # Left by a transfer as text.
 _HEADER_BYTES = 2040
@@ -64,18 +64,22 @@ def _orientation(channels: Sequence[_Channel], place: int) -> tuple[float | None
     return float(channel.azimuth % 360), float(-channel.altitude)
 
 
-def _unit(channel: _Channel, trace_id: str, scan: Scan) -> tuple[str | None, float]:
+def _calibrated(piece: Piece, channel: _Channel, scan: Scan) -> Piece:
+    """Return the piece with its unit and scale, as far as the header tells them."""
     if not (0 < abs(channel.full_scale) < math.inf and 0 < abs(channel.sensitivity) < math.inf):
-        scan.warn(f"{trace_id} has no calibration factor, and stays in counts")
-        return None, 1.0
+        scan.warn(f"{piece.id} has no calibration factor, and stays in counts")
+        return piece
     if channel.gain > 1:
-        scan.warn(f"{trace_id} has a gain setting of {channel.gain}, which its sensitivity is taken to include")
+        scan.warn(f"{piece.id} has a gain setting of {channel.gain}, which its sensitivity is taken to include")
     counts_per_unit = _FULL_SCALE / channel.full_scale * channel.sensitivity
     if channel.sensor in _VELOCITY_SENSORS:
-        return units.VELOCITY, 1 / counts_per_unit
-    if channel.sensor not in _ACCELEROMETERS:
-        scan.warn(f"sensor type {channel.sensor} is not known, and is taken for an accelerometer with V/g")
-    return units.ACCELERATION, 1 / (counts_per_unit / _GRAVITY)
+        return replace(piece, unit=units.VELOCITY, scale=1 / counts_per_unit)
+    scale = 1 / (counts_per_unit / _GRAVITY)
+    if channel.sensor in _ACCELEROMETERS:
+        return replace(piece, unit=units.ACCELERATION, scale=scale)
+    if not scan.options.use_gain:
+        scan.warn(f"sensor type {channel.sensor} is not known; if it is an accelerometer, add --use-gain yes")
+    return replace(piece, gain=Gain(scale, units.ACCELERATION))
 
 
 def _header(data: bytes) -> frames.Structure:
@@ -113,10 +117,9 @@ def _read(scan: Scan) -> None:
     channels = [_channel(header, index) for index in range(_CHANNELS) if recorded >> index & 1]
     runs = [(run[0].start, frames.samples_of(run, header.order)) for run in frames.runs_of(sound)]
     for place, name in enumerate(_names(channels)):
-        trace_id = f".{station}..{name}"
-        unit, scale = _unit(channels[place], trace_id, scan)
         azimuth, dip = _orientation(channels, place)
-        template = Piece(trace_id, 0, float(rate), 0, unit=unit, scale=scale, azimuth=azimuth, dip=dip)
+        template = Piece(f".{station}..{name}", 0, float(rate), 0, azimuth=azimuth, dip=dip)
+        template = _calibrated(template, channels[place], scan)
         scan.add(*((replace(template, start=start, count=rows.shape[1]), rows[place]) for start, rows in runs))
 
 
@@ -127,7 +130,8 @@ FORMAT = Format(
     recognised_by="A tag, then `KMI`",
     used=(
         "Channel names, azimuth, altitude, full scale and sensitivity. The sensor type gives m/s, or m/s² with "
-        "g = 9.81. A frame with a wrong checksum becomes a gap"
+        "g = 9.81; an unknown type stays in counts, or is an accelerometer with `--use-gain yes`. A frame with a "
+        "wrong checksum becomes a gap"
     ),
     unused="Natural frequency, damping and clock state. A gain setting or a local offset is warned of",
 )

@@ -116,7 +116,7 @@ def _read(scan: Scan) -> None:
     if not signals:
         raise NotDataError("this MATLAB file holds no real vector or matrix")
     if skipped := [name for name, values in arrays.items() if values.size > 1 and name not in signals | times]:
-        scan.warn(f"skipped {some_of(skipped, 4)}: too short for a trace, or of more than two dimensions")
+        scan.note(f"skipped {some_of(skipped, 4)}: too short for a trace, or of more than two dimensions")
     for name, columns in signals.items():
         stated = Stated(rate=_stated_rate(name, scalars))
         add_blocks([series_in(_table(name, columns, times), stated, scan, name)], scan)

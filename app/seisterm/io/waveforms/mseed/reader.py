@@ -67,7 +67,7 @@ def _read(scan: Scan) -> None:
         volume = read_volume(source, found.warnings)
         found.blocks = [block.described(volume.oriented) for block in found.blocks]
         if volume.has_responses and not scan.options.metadata:
-            found.warnings.append(
+            found.notes.append(
                 f"{source.path} is full SEED and holds its own responses: attach them with --metadata or `metadata`"
             )
 

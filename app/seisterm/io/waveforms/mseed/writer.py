@@ -12,7 +12,8 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.header import RecordState
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.io.remarks import Remarks
+from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
 from seisterm.io.waveforms.mseed import extra_headers
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -61,7 +62,7 @@ def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes
 
 def _lost_annotations(trace: Trace, version: int) -> list[str]:
     states = {annotation.state for annotation in trace.header.annotations} if trace.header else set()
-    if trace.retimed or trace.time_reversed:
+    if trace.is_moved:
         if any(state.flags or state.extra for state in states):
             return [f"{trace.id}'s samples have moved in time, so its timing quality and flags are left out"]
         return []
@@ -74,9 +75,10 @@ def _lost_annotations(trace: Trace, version: int) -> list[str]:
     return [f"miniSEED 2 does not hold {listed(lost)}; .mseed3 does"] if lost else []
 
 
-def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
+def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
     name = f"miniSEED {version}"
     codes, notes = codes_for(traces, (2, 5, 2, 3) if version == 2 else (8, 8, 8, 3), name)
+    remarks = Remarks(notes=notes)
     for trace, code in zip(tracked(traces), codes, strict=True):
         try:
             records = _records(trace, code, version)
@@ -89,10 +91,10 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> list[str]:
         except PymseedError as error:
             reason = re.sub(r"\s+", " ", str(error))
             raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
-        if abs(stored_rate / trace.rate - 1) > 1e-14:
-            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz; .mseed3 holds it exactly")
+        tell_of_rate(trace, stored_rate, f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz", remarks)
         if version == 2 and (trace.starts % 1000).any():
             notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
         notes += _lost_annotations(trace, version)
     kept = ("date", "annotations", "unit", "orientation") if version == 3 else ("date", "annotations")
-    return notes + unkept(traces, name, kept)
+    notes += unkept(traces, name, kept)
+    return remarks

@@ -12,7 +12,8 @@ from seisterm.core.picks import Pick
 from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.io.remarks import Remarks
+from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value
 
@@ -33,7 +34,8 @@ def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
         *(() if header.same_unit else ("idep",)),
         *(() if header.same_gain else _OF_THE_GAIN),
         *(() if trace.rate == trace.recorded_rate else ("odelta",)),
-        *(("f", "kf") if trace.retimed or trace.time_reversed else ()),
+        *(("f", "kf") if trace.is_moved else ()),
+        *(("reference", "o", "ko") if header.sac.get("reference") and not trace.dated else ()),
     ]
     if lost := [name for name in header.notable_sac_fields if name in untrue]:
         notes.append(f"After these steps, SAC's {listed(lost, 'and')} would be untrue, and so left out")
@@ -72,18 +74,17 @@ def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
     return slots | dict(zip(free, others, strict=False))
 
 
-def _pick_notes(trace: Trace, written: Collection[Pick]) -> list[str]:
-    notes = []
+def _tell_of_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
+    notes = remarks.notes
     if lost := [pick.name for pick in trace.catalogue if pick not in written]:
-        notes.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}")
+        remarks.warnings.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`")
     if any(pick.polarity or pick.uncertainty for pick in written):
         notes.append("SAC does not hold the picks' polarity and uncertainty; `picks out=` writes them")
     if len({pick.name for pick in written}) < len(written):
         notes.append("In SAC, a second pick of one name is read back under its field's name, such as T1")
-    return notes
 
 
-def _add_times(trace: Trace, header: dict[str, Value], reference: int, notes: list[str]) -> None:
+def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: Remarks) -> None:
     own = trace.header.pick_fields if trace.header else {}
     slots = {} if trace.time_reversed else _pick_slots(trace, header)
     for slot in set(own.values()) - set(slots):
@@ -95,9 +96,12 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, notes: li
             header[f"k{slot}"] = pick.name
     for slot, (words, time) in times.items():
         header[slot] = (time - reference) / SECOND
-        if _rounding(time, reference) > _NOTICEABLE:
-            notes.append(f"SAC rounds {words} to 32-bit precision")
-    notes += _pick_notes(trace, slots.values())
+        rounding = _rounding(time, reference)
+        if rounding * trace.rate > SECOND / 2:
+            remarks.warnings.append(f"SAC rounds {words} by {brief(rounding / SECOND, 2)} s; `cut` to a shorter part")
+        elif rounding > _NOTICEABLE:
+            remarks.notes.append(f"SAC rounds {words} to 32-bit precision")
+    _tell_of_picks(trace, slots.values(), remarks)
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
@@ -150,23 +154,25 @@ def _write_arrays(file: BinaryIO, header: Mapping[str, Value], samples: Samples)
     write_sac(file, reals, integers, padded, samples, byteorder="little")
 
 
-def write(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
+def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (trace,) = traces
     if trace.gaps:
         raise SeistermError(f"SAC cannot hold the gaps in {trace.id}; save as .mseed, or cut to a part without gaps")
     if max(abs(float(trace.samples.min())), float(trace.samples.max())) > float(np.finfo(np.float32).max):
         raise SeistermError(f"{trace.id} has values beyond SAC's 32-bit range; save as .mseed")
     (codes,), notes = codes_for(traces, (8, 8, 8, 8), "SAC")
+    remarks = Remarks(notes=notes)
     samples = trace.samples.astype(np.float32)
     header = _DEFAULTS | _still_true(trace, notes)
     reference = _reference(trace, header, notes)
-    _add_times(trace, header, reference, notes)
+    _add_times(trace, header, reference, remarks)
     has_unit = _add_unit(trace, header)
     header |= _derived(trace, samples, reference)
     header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
     if not np.array_equal(samples, trace.samples):
         notes.append(f"SAC rounds {trace.id} to 32-bit precision, about 7 digits; .mseed keeps every digit")
-    if (stored := fields.rate_of(np.float32(1 / trace.rate).item())) != trace.rate:
-        notes.append(f"SAC holds {trace.id}'s rate as {exact(stored)} Hz")
+    stored = fields.rate_of(np.float32(1 / trace.rate).item())
+    tell_of_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     _write_arrays(file, header, samples)
-    return notes + unkept(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
+    notes += unkept(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
+    return remarks

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.errors import FormatError
+from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import counted, excerpt
 from seisterm.core.trace import Floats, Integers
 from seisterm.io.decoding import LONGEST_LINE, numbered_lines
 from seisterm.io.numbers import parse_number
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, stamp_times
+from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, passes_midnight, stamp_times
 from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split
 from seisterm.runtime.jobs import checkpoint
 
@@ -111,12 +111,12 @@ class _CarefulReader:
         if not self.stamps:
             return None
         options = self.scan.options
-        if (
-            has_two_parts(self.stamps[0])
-            and not options.time_unit
-            and not are_minutes_and_seconds(self.stamps, options)
-        ):
-            self.scan.warn("the times are read as hours and minutes; for minutes and seconds add --time-unit s")
+        is_open = has_two_parts(self.stamps[0]) and not are_minutes_and_seconds(self.stamps, options)
+        if is_open and not options.time_unit and not passes_midnight(self.stamps):
+            raise OptionNeededError(
+                "time-unit",
+                "the times can be hours and minutes, or minutes and seconds; choose with --time-unit min or s",
+            )
         return stamp_times(self.stamps, self.stamp_lines, options)
 
     def read(self, text: str) -> Cells:

@@ -39,7 +39,7 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     if options.wrapped is not None:
         return options.wrapped
     if not table.titles and len(table.cells.values) == 1 and table.cells.values.size > 1:
-        scan.warn("the file has one row, which is read as one trace")
+        scan.note("the file has one row, which is read as one trace")
         return True
     columns = table.columns
     if len(columns) < 2 or options.time_column is False:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -85,6 +86,11 @@ def are_minutes_and_seconds(stamps: Sequence[re.Match[str]], options: ReadOption
     if not all(map(has_two_parts, stamps)):
         return False
     return options.time_unit == "s" or any(stamp["fraction"] or int(stamp["hour"]) > 24 for stamp in stamps)
+
+
+def passes_midnight(stamps: Sequence[re.Match[str]]) -> bool:
+    """Tell whether the first part goes from 23 to 0, which minutes would not."""
+    return (23, 0) in pairwise(int(stamp["hour"] or 0) for stamp in stamps)
 
 
 def stamp_times(stamps: Sequence[re.Match[str]], lines: Sequence[int], options: ReadOptions) -> Integers:

@@ -73,7 +73,7 @@ def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
         elif groups[-1].columns and place + 1 < len(columns):
             groups.append(_Group(times_in(column.title, filled_part(column.values), rate, scan), []))
         else:
-            scan.warn(f"column {excerpt(column.title.name)} repeats the time, and is skipped")
+            scan.note(f"column {excerpt(column.title.name)} repeats the time, and is skipped")
     return groups
 
 
@@ -99,7 +99,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
             f"{brief(timing.rate, 5)} Hz; samples are timed by that rate"
         )
     elif timing.jitter > 0.1:
-        scan.warn(f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz")
+        scan.note(f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz")
     return timing
 
 
@@ -114,9 +114,9 @@ def _described(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piec
     if spelled and not unit and not scan.options.unit:
         unit = units.UNKNOWN
         if spelled != units.UNKNOWN:
-            scan.warn(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
+            scan.note(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
     if scale != 1:
-        scan.warn(f"column {excerpt(name)} is converted from {spelled} to {unit}")
+        scan.note(f"column {excerpt(name)} is converted from {spelled} to {unit}")
     azimuth, dip = direction_named(name) if _DIRECTION_NAME.fullmatch(name) else (None, None)
     return Piece(name, 0, 1.0, 0, unit=unit, scale=scale, dated=False, joinable=False, azimuth=azimuth, dip=dip)
 
@@ -181,7 +181,7 @@ def add_blocks(blocks: Sequence[Sequence[Series]], scan: Scan) -> None:
         for parts in zip(*blocks, strict=True):
             scan.add(*chain.from_iterable(parts))
         return
-    scan.warn(f"the file holds {len(blocks):,} blocks, each under a header; they are traces of their own")
+    scan.note(f"the file holds {len(blocks):,} blocks, each under a header; they are traces of their own")
     for number, block in enumerate(blocks, 1):
         for series in block:
             scan.add(*((replace(piece, id=f"{piece.id}-{number}"), samples) for piece, samples in series))

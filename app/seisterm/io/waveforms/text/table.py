@@ -67,5 +67,5 @@ def read_table(
             raise
     numeric, names = found
     table = _table(numeric, scan, first_line, has_units_row)
-    scan.warn(f"skipped {counted(len(names), 'column')} of words: {some_of(names, 4)}")
+    scan.note(f"skipped {counted(len(names), 'column')} of words: {some_of(names, 4)}")
     return table

@@ -54,7 +54,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
             return unit
     for unit in ("ms", "us", "ns"):
         if _RECENT[0] < column[0] * SIZES[unit] < _RECENT[1]:
-            scan.warn(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
+            scan.note(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
             return unit
     if abs(column[0]) * SECOND > _LARGEST_TIME:
         raise OptionNeededError("time-unit", "the time has no unit, and is too large for seconds; add --time-unit")

@@ -55,7 +55,7 @@ def is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: S
     roughness = _roughness(table)
     is_beyond_chance = 1 - roughness > 1.5 / math.sqrt(len(table))
     if is_beyond_chance and roughness < _SURELY_WRAPPED and not has_titles:
-        scan.warn(f"the {width} columns are read as one series, line after line; --wrapped no keeps them apart")
+        scan.note(f"the {width} columns are read as one series, line after line; --wrapped no keeps them apart")
         return True
     is_featureless = roughness < 1.5 and not has_titles and _are_alike(table)
     if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):

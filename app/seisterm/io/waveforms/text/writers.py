@@ -10,6 +10,7 @@ from seisterm.core.text import exact
 from seisterm.core.time import SECOND, to_seconds
 from seisterm.core.trace import Integers, Trace
 from seisterm.io.csv_text import csv_rows
+from seisterm.io.remarks import Remarks
 from seisterm.io.waveforms.format_limits import unkept
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
@@ -39,7 +40,7 @@ def _cells(trace: Trace, times: Integers, missing: str) -> list[str]:
     return [repr(value) if there else missing for value, there in zip(values, present.tolist(), strict=True)]
 
 
-def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
+def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     times = _row_times(traces)
     file.write(csv_rows([["time", *(f"{trace.id} [{trace.unit}]" for trace in traces)]]).encode())
     dated, fine = any(trace.dated for trace in traces), bool((times % 1000).any())
@@ -51,10 +52,10 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
             stamps = [to_seconds(time) or "0" for time in part.tolist()]
         rows = zip(stamps, *(_cells(trace, part, "") for trace in traces), strict=True)
         file.write(("\n".join(map(",".join, rows)) + "\n").encode())
-    return unkept(traces, "CSV", kept=("unit", "date"))
+    return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date")))
 
 
-def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
+def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     times, rate = _row_times(traces), traces[0].rate
     positions = (times - times[0]) * (rate / SECOND)
     rows = np.rint(positions).astype(np.int64)
@@ -70,4 +71,4 @@ def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> list[str]:
         notes.append("Missing samples are written as NaN")
     if np.abs(positions - rows).max() > 0.02:
         notes.append("Samples after a gap move by less than half an interval, onto the rows")
-    return notes + unkept(traces, "a bare column", kept=("date",))
+    return Remarks(notes=notes + unkept(traces, "A bare column", kept=("date",)))

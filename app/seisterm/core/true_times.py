@@ -1,0 +1,81 @@
+"""Gives moved samples back the times at which they were recorded, wherever a time leaves the program."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.picks import retimed
+from seisterm.core.time_map import TimeMap
+from seisterm.core.trace import Trace, elapsed
+
+
+def true_interval(trace: Trace, start: int, end: int) -> tuple[int, int]:
+    """Return when the trace's samples from `start` up to `end` were recorded, from the earliest up to the end."""
+    if trace.time_map.is_identity:
+        return start, end
+    interval = elapsed(1, trace.rate)
+    first, last = sorted(map(trace.time_map.true_time, (start, max(end - interval, start))))
+    return first, last + interval
+
+
+def true_start(trace: Trace) -> int:
+    return true_interval(trace, trace.start, trace.end)[0]
+
+
+def unjoined(trace: Trace) -> Trace:
+    """Return the trace with its samples and picks at their true times, and a gap for each section that was removed."""
+    time_map = trace.time_map
+    if time_map.is_identity:
+        return trace
+    if not time_map.runs_forward:
+        cause = "runs backward in time" if time_map.is_known else "mixes samples of different times"
+        raise SeistermError(f"{trace.id} {cause}, so it has no times in UTC; undo that first")
+    joins = trace.indices_at(np.clip(np.array(time_map.joins, np.int64), trace.start, trace.end))
+    offsets = np.union1d(trace.offsets, joins)
+    starts = np.array([time_map.true_time(time) for time in trace.times(offsets[:-1]).tolist()])
+    picks = retimed(trace.catalogue, time_map.true_time)
+    return replace(trace, starts=starts, offsets=offsets, catalogue=picks, time_map=TimeMap())
+
+
+def lacks_true_times(trace: Trace) -> bool:
+    """Tell whether it came with a date, but no start and rate can say when its samples were recorded."""
+    return not trace.time_map.is_known or (trace.dated and not trace.time_map.runs_forward)
+
+
+def _undated(trace: Trace, origin: int) -> Trace:
+    picks = retimed(trace.catalogue, lambda time: time - origin)
+    return replace(trace, starts=trace.starts - origin, catalogue=picks, dated=False, retimed=True, time_map=TimeMap())
+
+
+def for_export(traces: Sequence[Trace]) -> list[Trace]:
+    """Return the traces with no false time: unjoined, or else without a date. One that had none stays joined."""
+    origin = min((trace.start for trace in traces if lacks_true_times(trace)), default=0)
+    exported = []
+    for trace in traces:
+        if lacks_true_times(trace):
+            exported.append(_undated(trace, origin))
+        else:
+            exported.append(unjoined(trace) if trace.dated else trace)
+    return exported
+
+
+def _agree(first: TimeMap, second: TimeMap, trace: Trace) -> bool:
+    """Tell whether they give the trace's samples the same times. A join may take one sample more of one component."""
+    if not (first.is_known and second.is_known) or first.sign != second.sign:
+        return False
+    slack = 1.01 * elapsed(1, trace.rate)
+    inner = sorted(join for join in (*first.joins, *second.joins) if trace.start < join < trace.end)
+    stretches = [(start, end) for start, end in pairwise([trace.start, *inner, trace.end]) if end - start > slack]
+    middles = [(start + end) // 2 for start, end in stretches] or [trace.start]
+    return all(abs(first.true_time(time) - second.true_time(time)) <= slack for time in middles)
+
+
+def timed_as(trace: Trace, sources: Collection[Trace]) -> Trace:
+    """Return a trace that was computed from those with their true times, or without a date if they disagree."""
+    first, *others = dict.fromkeys(source.time_map for source in sources)
+    if all(_agree(first, other, trace) for other in others):
+        return replace(trace, time_map=first, dated=trace.dated and first.is_known)
+    return replace(trace, time_map=TimeMap.unknown(min(source.start for source in sources)), dated=False)
