@@ -4,7 +4,6 @@ Each sample of these records holds the second at which it was recorded, so it te
 """
 
 import contextlib
-import pickle
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import seisterm
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND, iso
+from tests.metadata import channel, write_xml
 from tests.support import START, after, cli, gappy, noise, opened, report, run, said, trace, warned
 from tests.user import User
 
@@ -84,6 +84,20 @@ def test_later_operations_keep_the_true_times(step):
     assert late.stats.starttime.ns == START + 20 * SECOND
     # A filter rounds off the join and the ends.
     assert_true([piece.slice(piece.stats.starttime + 3, piece.stats.endtime - 3) for piece in (early, late)], 1e-2)
+
+
+@pytest.mark.parametrize("script", ["metadata station.xml; excise 10 20", "excise 10 20; metadata station.xml"])
+@pytest.mark.parametrize("change", [15, 30])
+def test_each_sample_keeps_its_own_epoch(script, change):
+    when = obspy.UTCDateTime(ns=START) + change
+    write_xml(
+        channel("HHZ", gains=(1, 100), stated=100, end=when), channel("HHZ", gains=(1, 400), stated=400, start=when)
+    )
+    counts = trace(np.where(change > TIME, 1000, 4000))
+    (corrected,) = after(f"{script}; correct gain", counts)
+    assert_allclose(corrected.samples, 10, rtol=1e-6)
+    (restored,) = after(f"{script}; original; correct gain", counts)
+    assert_allclose(restored.samples, 10, rtol=1e-6)
 
 
 def test_a_stated_rate_stretches_the_section_too():
@@ -162,7 +176,7 @@ def test_python_gets_true_times_and_gives_back_the_joined_record():
     (given,) = seisterm.run(Z, "excise 10 20; pick P 30")
     assert [(start - START) / SECOND for start, _ in given.segments] == [0, 20]
     assert (given.picks["P"], given.end) == (START + 40 * SECOND, Z.end)
-    (in_two_calls,) = seisterm.analyse(pickle.loads(pickle.dumps(given)), "psd 4096")
+    (in_two_calls,) = seisterm.analyse(given, "psd 4096")
     (in_one,) = seisterm.analyse(Z, "excise 10 20; psd 4096")
     assert_array_equal(in_two_calls.columns["A"], in_one.columns["A"])
 

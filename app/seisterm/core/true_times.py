@@ -37,7 +37,8 @@ def unjoined(trace: Trace) -> Trace:
     offsets = np.union1d(trace.offsets, joins)
     starts = np.array([time_map.true_time(time) for time in trace.times(offsets[:-1]).tolist()])
     picks = retimed(trace.catalogue, time_map.true_time)
-    return replace(trace, starts=starts, offsets=offsets, catalogue=picks, time_map=TimeMap())
+    changes = tuple(each._replace(since=time_map.true_time(each.since)) for each in trace.installations)
+    return replace(trace, starts=starts, offsets=offsets, catalogue=picks, installations=changes, time_map=TimeMap())
 
 
 def lacks_true_times(trace: Trace) -> bool:
@@ -47,7 +48,8 @@ def lacks_true_times(trace: Trace) -> bool:
 
 def _undated(trace: Trace, origin: int) -> Trace:
     picks = retimed(trace.catalogue, lambda time: time - origin)
-    return replace(trace, starts=trace.starts - origin, catalogue=picks, dated=False, retimed=True, time_map=TimeMap())
+    moved = replace(trace, starts=trace.starts - origin, catalogue=picks, installations=())
+    return replace(moved, dated=False, retimed=True, time_map=TimeMap())
 
 
 def for_export(traces: Sequence[Trace]) -> list[Trace]:

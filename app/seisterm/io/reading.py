@@ -63,12 +63,14 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
     """With their metadata, and all that there is to say of them."""
     warnings = found.warnings + _unused_options(pieces, traces, options)
     notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
+    if options.unit:
+        traces = [replace(trace, is_unit_stated=True) for trace in traces]
     if options.metadata and traces:
         from seisterm.io.metadata.inventory import read_metadata
 
         metadata = read_metadata(options.metadata)
         found.sources.append(metadata.stamp)
-        traces, problems = described(traces, metadata, warnings)
+        traces, problems = described(traces, metadata, warnings, options.epoch)
         # A card also holds state-of-health channels, so it is an error only if no trace is described.
         if len(problems) == len(traces):
             raise SeistermError(problems[0])
@@ -130,14 +132,17 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def described(traces: Sequence[Trace], metadata: "Metadata", warnings: list[str]) -> tuple[list[Trace], list[str]]:
+def described(
+    traces: Sequence[Trace], metadata: "Metadata", warnings: list[str], epoch: str | None = None
+) -> tuple[list[Trace], list[str]]:
     """The traces with their responses, and the reason for each that the metadata does not describe."""
-    from seisterm.io.metadata.attaching import Choices, attached
+    from seisterm.io.metadata.attaching import attached
+    from seisterm.io.metadata.epoch_choice import Choices
 
     results, problems = [], []
     for trace in traces:
         try:
-            trace, doubts = attached(trace, metadata, Choices())
+            trace, doubts = attached(trace, metadata, Choices(epoch=epoch))
             warnings += doubts
         except CancelledError:
             raise

@@ -75,7 +75,11 @@ def _joined(trace: Trace, span: slice, start: int, end: int, shift: int) -> Trac
         for pick in trace.catalogue
         if not start <= pick.time < end and not (shift and join <= pick.time < join + shift)
     ]
-    return replace(joined, catalogue=tuple(picks), time_map=trace.time_map.excised(join, shift))
+    changes = [
+        each._replace(since=max(each.since - shift, join)) if each.since > join else each
+        for each in trace.every_installation
+    ]
+    return replace(joined, catalogue=tuple(picks), time_map=trace.time_map.excised(join, shift)).installed(changes)
 
 
 @command(

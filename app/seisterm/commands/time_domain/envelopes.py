@@ -10,6 +10,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact
 from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import calculus, trailing
+from seisterm.dsp.baseline import centred
 from seisterm.dsp.segments import map_segments
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Duration
@@ -34,7 +35,7 @@ def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> i
     TIME_CONSTANT,
     menu="Time Domain > Math > Envelope STA",
     example="envelope 0.5",
-    effect=Effect("envelope {time} s", response="doubted"),
+    effect=Effect("envelope {time} s", response="gain"),
 )
 def envelope(context: Context, time: float) -> Workspace:
     """Short-term average of the magnitude.
@@ -49,7 +50,7 @@ def envelope(context: Context, time: float) -> Workspace:
     _LENGTH,
     menu="Time Domain > Math > Envelope STA max",
     example="envelope-max 0.5",
-    effect=Effect("max {time} s", response="doubted"),
+    effect=Effect("max {time} s", response="gain"),
 )
 def envelope_max(context: Context, time: float) -> Workspace:
     """Largest magnitude among the latest samples.
@@ -84,7 +85,7 @@ def log20(context: Context) -> Workspace:
     return context.each(apply)
 
 
-@command("cut-negative", menu="Time Domain > Math > Cut < Zero", effect=Effect("≥0", response="doubted"))
+@command("cut-negative", menu="Time Domain > Math > Cut < Zero", effect=Effect("≥0", response="gain"))
 def cut_negative(context: Context) -> Workspace:
     """Set negative samples to zero.
 
@@ -144,16 +145,17 @@ def stalta(context: Context, sta: float, lta: float) -> Workspace:
     """Ratio of short-term to long-term energy.
 
     The mean of x² over the last STA seconds, divided by that over the last LTA seconds; 0 for the first LTA
-    seconds, and where those hold only zeros.
+    seconds, and where those hold only zeros. Each segment loses its mean first.
     """
     require_longer_lta(sta, lta)
 
     def apply(trace: Trace) -> Trace:
-        lengths = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
-        return map_segments(
-            trace,
-            lambda samples: trailing.ratio(*(trailing.mean_square(samples, length) for length in lengths)),
-            unit=units.RATIO,
-        )
+        short, long = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
+
+        def ratio(samples: Samples) -> Floats:
+            motion = centred(samples)
+            return trailing.ratio(trailing.mean_square(motion, short), trailing.mean_square(motion, long))
+
+        return map_segments(trace, ratio, unit=units.RATIO)
 
     return context.each(apply)
