@@ -96,8 +96,11 @@ def test_each_sample_keeps_its_own_epoch(script, change):
     counts = trace(np.where(change > TIME, 1000, 4000))
     (corrected,) = after(f"{script}; correct gain", counts)
     assert_allclose(corrected.samples, 10, rtol=1e-6)
-    (restored,) = after(f"{script}; original; correct gain", counts)
-    assert_allclose(restored.samples, 10, rtol=1e-6)
+    if script.startswith("excise") and change == 15:
+        with pytest.raises(SeistermError, match="no response"):
+            run(f"{script}; original; correct gain", counts)
+    else:
+        assert_allclose(after(f"{script}; original; correct gain", counts)[0].samples, 10, rtol=1e-6)
 
 
 def test_a_stated_rate_stretches_the_section_too():

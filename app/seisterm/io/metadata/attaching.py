@@ -146,7 +146,9 @@ def remembered(trace: Trace) -> Trace:
     responses = [each.response for each in trace.every_installation if each.response]
     if original is None or not all(response.unit_behind(original.unit) for response in responses):
         return trace
-    if trace.recorded_id == original.id and not trace.retimed and trace.time_map.runs_forward:
+    # Of a change within a section that was removed, the true time is not known.
+    are_changes_timed = not any(each.since in trace.time_map.joins for each in trace.installations)
+    if trace.recorded_id == original.id and not trace.retimed and trace.time_map.runs_forward and are_changes_timed:
         return replace(trace, original=original.installed(unjoined(trace).every_installation))
     response = trace.response
     if response and response.for_rate:
