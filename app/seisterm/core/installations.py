@@ -10,6 +10,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import Response
 from seisterm.core.time import iso
 from seisterm.core.trace import Installation, Trace
+from seisterm.core.true_times import true_start
 
 
 def spans_between_changes(traces: Iterable[Trace]) -> list[slice]:
@@ -31,9 +32,8 @@ def rejoined(whole: Trace, parts: Sequence[Trace]) -> Trace:
     if not others:
         return first
     if different := next((part for part in others if part.unit != first.unit), None):
-        raise SeistermError(
-            f"{whole.id} gives {first.unit} at first, and {different.unit} from {iso(different.start)}; cut it there"
-        )
+        since = iso(true_start(different))
+        raise SeistermError(f"{whole.id} gives {first.unit} at first, and {different.unit} from {since}; cut it there")
     joined = replace(
         first,
         samples=np.concatenate([part.samples for part in parts]),
@@ -59,7 +59,8 @@ def with_responses(trace: Trace, change: Callable[[Response], Response | None]) 
 
 
 def _first_change(trace: Trace, of: Callable[[Installation], object]) -> int | None:
-    return next((b.since for a, b in pairwise(trace.every_installation) if of(a) != of(b)), None)
+    changes = (later.since for earlier, later in pairwise(trace.every_installation) if of(earlier) != of(later))
+    return next(map(trace.time_map.true_time, changes), None)
 
 
 def require_one_response(name: str, trace: Trace) -> None:

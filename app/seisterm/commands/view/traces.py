@@ -12,6 +12,7 @@ from seisterm.core.response import Response
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import checked
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, default_orientation, floats
+from seisterm.core.true_times import true_start
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Letter, Letters, Number, Parameter
 from seisterm.language.registry import command
@@ -100,18 +101,18 @@ def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
 def original(context: Context) -> Workspace:
     """Go back to the samples as they were read.
 
-    Picks stay, unless they were moved in time with the samples. The response and orientation that were attached stay,
-    or come back.
+    Picks stay on their samples, unless `set rate=` has moved them. The response and orientation that were attached
+    stay, or come back.
     """
     restored = []
     for trace in context.targets:
         if trace.original is None:
             context.say(f"{context.letter(trace)} was computed, not read, so it stays as it is")
             continue
-        moved = trace.retimed or trace.time_reversed
+        moved = trace.retimed or not trace.time_map.is_known
         if moved and trace.catalogue:
             context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
-        picks = trace.original.catalogue if moved else _picks_as_read(trace)
+        picks = trace.original.catalogue if moved else retimed(_picks_as_read(trace), trace.time_map.true_time)
         restored.append(replace(trace.original, key=trace.key, original=trace.original, catalogue=picks))
     if not restored:
         raise SeistermError("a computed trace has no original; undo takes back its steps")
@@ -146,7 +147,9 @@ def _at_rate(trace: Trace, rate: float) -> Trace:
 
     starts = np.array([stretched(start) for start in trace.starts.tolist()])
     picks = retimed(trace.catalogue, stretched)
-    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=trace.retimed or rate != trace.rate)
+    time_map = trace.time_map.stretched(trace.rate / rate, trace.start, true_start(trace))
+    is_retimed = trace.retimed or rate != trace.rate
+    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=is_retimed, time_map=time_map)
 
 
 @command(

@@ -14,6 +14,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import Response, responses_agree, scaled
 from seisterm.core.text import brief
 from seisterm.core.trace import Installation, Trace, default_orientation, floats
+from seisterm.core.true_times import unjoined
 from seisterm.io.metadata.epoch_choice import Candidate, Choices, timeline_of
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 
@@ -132,7 +133,8 @@ def attached(trace: Trace, metadata: Metadata, choices: Choices) -> Attached:
     """Return the trace with the response and orientation that its channel had at each time."""
     warnings: list[str] = []
     installations: list[Installation] = []
-    timeline = timeline_of(trace, metadata, choices)
+    as_recorded = unjoined(trace) if trace.time_map.runs_forward else trace
+    timeline = [(trace.time_map.axis_time(time), each) for time, each in timeline_of(as_recorded, metadata, choices)]
     before = trace.every_installation
     for since in sorted({*(time for time, _ in timeline), *(each.since for each in before[1:])}):
         own = before[bisect_right(before, since, lo=1, key=itemgetter(0)) - 1]
@@ -153,8 +155,10 @@ def remembered(trace: Trace) -> Trace:
     responses = [each.response for each in trace.every_installation if each.response]
     if original is None or not all(response.unit_behind(original.unit) for response in responses):
         return trace
-    if trace.recorded_id == original.id and not (trace.retimed or trace.time_reversed):
-        return replace(trace, original=original.installed(trace.every_installation))
+    # Of a change within a section that was removed, the true time is not known.
+    are_changes_timed = not any(each.since in trace.time_map.joins for each in trace.installations)
+    if trace.recorded_id == original.id and not trace.retimed and trace.time_map.runs_forward and are_changes_timed:
+        return replace(trace, original=original.installed(unjoined(trace).every_installation))
     response = trace.response
     if response and response.for_rate:
         response = response.for_rate(original.rate)
