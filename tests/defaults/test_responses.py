@@ -206,11 +206,8 @@ class TestEpochs:
         traces = pickle.loads(pickle.dumps(after("metadata station.xml", *self.turned())))  # noqa: S301
         stream = seisterm.to_obspy(traces)
         assert [each.stats.response.instrument_sensitivity.value for each in stream] == [GAIN, 2 * GAIN] * 2
-        np.testing.assert_allclose(
-            after("correct gain", *seisterm.from_obspy(stream))[0].samples[[1000, 3000]],
-            [-1, np.cos(np.radians(20))],
-            rtol=1e-3,
-        )
+        peaks = [each.samples[1000] for each in after("correct gain", *seisterm.from_obspy(stream))]
+        assert peaks == pytest.approx(np.cos(np.radians([180, 20, 270, 110])), abs=1e-3)
 
     def test_once_samples_have_left_their_times_no_epoch_is_guessed(self):
         first = after("metadata station.xml; reverse-time", *self.turned())[0]
