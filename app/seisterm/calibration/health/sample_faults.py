@@ -6,6 +6,7 @@ import numpy as np
 
 from seisterm.calibration.health.blocks import Blocks, quantile
 from seisterm.calibration.health.cases import MOST_IN_A_STRETCH
+from seisterm.calibration.health.wrap_around import wraps
 from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp.clipping import clipped, runs
 
@@ -14,7 +15,6 @@ _SPIKE = 12  # Times the usual bend.
 _JOLT = 6
 _MOST_SPIKES = 5000
 _AROUND = 25  # Samples on each side of a spike that must be calm.
-_FEWEST_BITS = 12
 
 
 def stuck_spans(part: Trace) -> Integers:
@@ -43,16 +43,12 @@ def stuck_spans(part: Trace) -> Integers:
 
 
 def wrap_spans(blocks: Blocks) -> Integers:
-    """Where the counts run over one end of a converter's range, and come back in at the other."""
-    samples = blocks.part.samples
-    low, high = float(samples.min()), float(samples.max())
-    if not blocks.is_counts or min(-low, high) < 0.95 * 2 ** (_FEWEST_BITS - 1):
+    """Return the two samples of each wrap-around, as rows of a first one and an end. None lies across a gap."""
+    if not blocks.is_counts:
         return _NOWHERE
-    full_scale = 2 ** math.ceil(math.log2(max(-low, high)))
-    if min(-low, high) < 0.95 * full_scale:
-        return _NOWHERE
-    jumps = np.flatnonzero(np.abs(np.subtract(samples[1:], samples[:-1], dtype=np.float64)) > 1.7 * full_scale)
-    return np.column_stack([jumps, jumps + 2]) if len(jumps) >= 2 else _NOWHERE
+    jumps = wraps(blocks.part.samples)
+    jumps = jumps[~np.isin(jumps + 1, blocks.part.offsets)]
+    return np.column_stack([jumps, jumps + 2])
 
 
 def usual_bend(blocks: Blocks, alive: np.ndarray) -> float:
