@@ -12,6 +12,7 @@ from seisterm.io.source import stored_file
 from seisterm.io.stamps import location
 from seisterm.render.cells.reports import report_text
 from seisterm.results.basis import Basis
+from seisterm.results.file_names import FileNames
 from seisterm.results.reports import Table
 from seisterm.results.step_report import StepReport
 
@@ -45,10 +46,11 @@ def _section(table: Table, markdown: bool) -> list[str]:
 
 def _facts(report: StepReport) -> Table:
     trace = report.trace
-    basis = report.basis or Basis()
+    basis = (report.basis or Basis()).handed_on()
+    names = FileNames(basis.opened, trace.files)
     facts = [("sensor", report.values.get("sensor", "not named")), ("channel", trace.id)]
     for file in trace.files:
-        facts += [("data file", str(file)), ("SHA-256", _checksum(file))]
+        facts += [("data file", names.name(file)), ("SHA-256", _checksum(file))]
     if trace.title:
         facts.append(("its header", trace.title))
     facts += [

@@ -1,12 +1,13 @@
 """What a result rests on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
+from seisterm.results.file_names import FileNames
 
 
 class Used(NamedTuple):
@@ -44,6 +45,18 @@ class Basis:
     windowed: bool = False  # Whether a window left some out, so that the same can be done on more.
     read_in_part: bool = False
     origin: int | None = None  # For traces without a date, the time from which seconds count.
+    opened: Sequence[Path] = ()  # The files and folders that the work has opened, as they were given.
+
+    def handed_on(self) -> "Basis":
+        """Return it as it is written into a file, where absolute paths would tell of the user's folders."""
+        names = FileNames(self.opened, self.files)
+        return replace(
+            self,
+            files=[Path(names.name(file)) for file in self.files],
+            steps=list(map(names.within, self.steps)),
+            responses=[each._replace(description=names.within(each.description)) for each in self.responses],
+            warnings=list(map(names.within, self.warnings)),
+        )
 
     @property
     def whole(self) -> bool:

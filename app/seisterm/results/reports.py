@@ -46,7 +46,7 @@ class Report:
         raise NotImplementedError
 
     def _csv_head(self, notes: Iterable[str]) -> str:
-        basis = self.basis or Basis()
+        basis = (self.basis or Basis()).handed_on()
         return csv_comments([*notes, *basis.lines, *basis.warning_lines])
 
 

@@ -24,7 +24,7 @@ from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
-from seisterm.session.usage import Usage
+from seisterm.session.usage import Usage, opened_by
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -154,7 +154,8 @@ class Context:
             for trace in self.targets:
                 self.usage.add(trace)
         self.warn(*self.usage.warnings)
-        return replace(report, basis=self.usage.basis([message.text for message in self.messages if message.warning]))
+        basis = self.usage.basis([message.text for message in self.messages if message.warning])
+        return replace(report, basis=replace(basis, opened=opened_by(self.state.history)))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
         """The report, which is first written as CSV if `out` is given."""

@@ -116,6 +116,7 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
         responses=[used_response(c.id, response) for c, response in zip(channels, responses, strict=True) if response],
         warnings=warnings,
         read_in_part=bool(wanted.shortened(index.pieces)),
+        opened=paths,
     )
     return HealthReport(_verdicts(channels, examinations, [None] * len(channels)), warnings, basis=basis)
 

@@ -1,15 +1,19 @@
 """Keeps count of the samples and responses that a command uses, for its result's basis."""
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.provenance import files_of, steps_of
 from seisterm.core.response import Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Trace, elapsed
+from seisterm.language.statements import read_statement
 from seisterm.results.basis import Basis, Used, UsedResponse
+from seisterm.session.history import History
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -94,6 +98,16 @@ class Usage:
             read_in_part=any(trace.read_in_part for trace in traces),
             origin=None if any(trace.dated for trace in traces) else origin,
         )
+
+
+def opened_by(history: History) -> list[Path]:
+    """Return the files and folders that the work began with or has opened since, its metadata too."""
+    names: list[str | Path | None] = [*history.inputs, history.options.metadata]
+    for step in history.steps[: history.done]:
+        if step.sources:
+            texts = read_statement(step.line)[1]
+            names += [texts.get("path"), texts.get("metadata")]
+    return [Path(os.path.expanduser(name)) for name in names if name]  # noqa: PTH111 (It never raises.)
 
 
 def basis_of_view(workspace: Workspace, view: View) -> Basis:

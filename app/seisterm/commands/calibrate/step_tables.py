@@ -1,5 +1,6 @@
 """DISPCAL and TILTCAL."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -45,7 +46,8 @@ def _write(context: Context, report: StepReport, wanted: _Outputs, overwrite: bo
     folders = []
     if wanted.signals:
         files |= signal_files(report, wanted.signals)
-        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(report_text(report, _PROTOCOL_WIDTH) + "\n")
+        protocol = report_text(replace(report, basis=report.basis and report.basis.handed_on()), _PROTOCOL_WIDTH)
+        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(protocol + "\n")
         folders.append(wanted.signals)
     if wanted.record:
         markdown = wanted.record.suffix.lower() in (".md", ".markdown")
@@ -61,9 +63,6 @@ def _write(context: Context, report: StepReport, wanted: _Outputs, overwrite: bo
         context.say(f"Saved {path}")
     if wanted.sensor:
         context.say(f"Saved the sensor {wanted.sensor}")
-    unwritten = [name for name in ("drop", "keep", "nominal") if name in report.values]
-    if wanted.parameters and unwritten:
-        context.warn(f"a parameter file has no line for {' or '.join(unwritten)}")
 
 
 class _Input(NamedTuple):

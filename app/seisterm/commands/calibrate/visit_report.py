@@ -15,6 +15,7 @@ from seisterm.render.document.pdf_file import as_pdf
 from seisterm.render.document.visit import Visit, headline, visit_document
 from seisterm.render.figures.sheet import font_warnings
 from seisterm.results.basis import Basis
+from seisterm.results.file_names import FileNames
 from seisterm.results.kept_result import KeptResult
 from seisterm.results.reports import Table
 from seisterm.runtime import atomic
@@ -22,6 +23,7 @@ from seisterm.runtime.jobs import share_of, tracked
 from seisterm.runtime.library_output import quietly, remarks_in
 from seisterm.session import engine, kept_files
 from seisterm.session.context import Context
+from seisterm.session.usage import opened_by
 
 _WRITERS = {".pdf": as_pdf, ".html": as_html, ".htm": as_html}
 
@@ -122,7 +124,8 @@ def report(
     stamps = list(dict.fromkeys(stamp for result in chosen for stamp in result.files))
     with share_of(0, 2):
         checksums = {stamp: _checksum(stamp) for stamp in tracked(stamps)}
-    visit = Visit(chosen, checksums, int(time.time()) * SECOND, station, sensor, operator, notes)
+    names = FileNames(opened_by(context.state.history), [stamp.path for stamp in stamps])
+    visit = Visit(chosen, checksums, names, int(time.time()) * SECOND, station, sensor, operator, notes)
     with share_of(1, 2), quietly() as caught:
         content = write(visit_document(visit))
     atomic.write_together({path: content}, overwrite)

@@ -12,15 +12,18 @@ from seisterm.core.time import date, date_and_clock
 from seisterm.io.stamps import Stamp
 from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
+from seisterm.results.file_names import FileNames
 from seisterm.results.kept_result import KeptResult
 
 REPORT_VERSION = 1
 _MOST_NAMED = 4
+_NOT_TELLING = ("on", "from", "to", "report", "save-par")
 
 
 class Visit(NamedTuple):
     results: Sequence[KeptResult]
     checksums: Mapping[Stamp, str | None]
+    names: FileNames
     written: int
     station: str | None
     sensor: str | None
@@ -71,33 +74,35 @@ def _summary(results: Sequence[KeptResult]) -> Iterator[Block]:
 def _telling_part(line: str) -> str:
     """With every parameter that shapes the result, defaults too. The traces and the interval are given apart."""
     command, texts = without_output(line)
-    return spell(command, {name: text for name, text in texts.items() if name not in ("on", "from", "to")})
+    return spell(command, {name: text for name, text in texts.items() if name not in _NOT_TELLING})
 
 
-def _section(number: int, result: KeptResult) -> Iterator[Block]:
+def _section(number: int, result: KeptResult, names: FileNames) -> Iterator[Block]:
     yield Heading(f"{number}. {result.title}")
     yield Text(some_of(result.channels, 3 * _MOST_NAMED), "small")
     for place, fact in enumerate(result.facts):
         yield Text(_sentence(fact), "result" if place < len(result.headlines) else "plain")
     for warning in result.warnings:
-        yield Text(f"Warning: {warning}.", "warning")
+        yield Text(f"Warning: {names.within(warning)}.", "warning")
     for charts in result.figures:
         yield Picture(charts, f"{result.title}: {' and '.join(chart.y.name for chart in charts)}")
     for table in result.tables:
         yield Rows(table.headings, table.rows)
-    rows = [("Command", _telling_part(result.line))]
+    rows = [("Command", names.within(_telling_part(result.line)))]
     if result.method:
         rows.append(("Method", " ".join(line.removesuffix(".") + "." for line in result.method)))
     for name, parts in groupby((line.partition(": ") for line in result.basis), lambda parts: parts[0]):
-        rows.append((name, "\n".join(text for _, _, text in parts)))
+        rows.append((name, "\n".join(names.within(text) for _, _, text in parts)))
     if result.files:
-        rows.append(("Files", some_of([stamp.path.name for stamp in result.files], 2 * _MOST_NAMED)))
+        rows.append(("Files", some_of([names.name(stamp.path) for stamp in result.files], 2 * _MOST_NAMED)))
     yield Rows((), rows, is_small=True)
 
 
-def _files(checksums: Mapping[Stamp, str | None]) -> Iterator[Block]:
+def _files(checksums: Mapping[Stamp, str | None], names: FileNames) -> Iterator[Block]:
     unknown = "unknown, since the file has changed or gone"
-    rows = [(f"{stamp.path}\n{checksum or unknown}", f"{stamp.size:,}") for stamp, checksum in checksums.items()]
+    rows = [
+        (f"{names.name(stamp.path)}\n{checksum or unknown}", f"{stamp.size:,}") for stamp, checksum in checksums.items()
+    ]
     yield Heading("Files")
     yield Text(f"The results rest on {counted(len(rows), 'file')}. The checksums are of the files as they were read.")
     if rows:
@@ -107,7 +112,7 @@ def _files(checksums: Mapping[Stamp, str | None]) -> Iterator[Block]:
 def visit_document(visit: Visit) -> Document:
     blocks = [*_head(visit), *_summary(visit.results)]
     for number, result in enumerate(visit.results, 1):
-        blocks += _section(number, result)
-    blocks += _files(visit.checksums)
+        blocks += _section(number, result, visit.names)
+    blocks += _files(visit.checksums, visit.names)
     footer = f"Seisterm {__version__}, visit report format {REPORT_VERSION}, written {date(visit.written)}"
     return Document("Station test report", visit.station_words, footer, blocks)

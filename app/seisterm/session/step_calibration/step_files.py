@@ -13,6 +13,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.io.waveforms import seife
 from seisterm.language.syntax import quote
+from seisterm.results.file_names import home_folder
 from seisterm.results.step_report import StepReport
 from seisterm.runtime.atomic import encoded
 from seisterm.session import recipes
@@ -41,12 +42,23 @@ def _holds_just(path: Path, trace: Trace) -> bool:
     return (held.rate, held.unit) == (trace.rate, trace.unit) and np.array_equal(held.samples, trace.samples)
 
 
+def _way_to(data: Path, parameters: Path) -> str | None:
+    """Return the data file's path from the parameter file's folder, or None if that would spell the home folder."""
+    data, folder, home = data.resolve(), parameters.resolve().parent, home_folder().resolve()
+    if data.drive != folder.drive or (data.is_relative_to(home) and not folder.is_relative_to(home)):
+        return None
+    return os.path.relpath(data, folder)
+
+
 def parameter_file(report: StepReport, path: Path) -> Files:
-    """With the record beside it as SEIFE, unless its own file holds exactly these samples."""
+    """Return it with the record beside it as SEIFE, unless it can name a file that holds exactly these samples."""
     trace, values = report.trace, {"correction": 1.0, "order": 2, **report.settled_values}
-    own = len(trace.files) == 1 and trace.files[0].is_file() and _holds_just(trace.files[0], trace)
-    data = trace.files[0] if own else path.with_suffix(".sfe")
-    texts = spelled(report.program, values)
-    same_drive = data.resolve().drive == path.resolve().drive
-    texts["data"] = os.path.relpath(data.resolve(), path.resolve().parent) if same_drive else str(data.resolve())
-    return {path: encoded(parameter_files.as_text(report.program, texts))} | ({} if own else {data: _as_seife(trace)})
+    texts, files = spelled(report.program, values), {}
+    is_own = len(trace.files) == 1 and trace.files[0].is_file() and _holds_just(trace.files[0], trace)
+    if is_own and (way := _way_to(trace.files[0], path)):
+        texts["data"] = way
+    else:
+        copy = path.with_suffix(".sfe")
+        texts["data"] = copy.name
+        files[copy] = _as_seife(trace)
+    return {path: encoded(parameter_files.as_text(report.program, texts)), **files}
