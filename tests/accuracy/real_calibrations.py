@@ -26,10 +26,12 @@ def tables():
         ("dispcal", real_steps, 1.002, 0.608),
         ("tiltcal", real_tilts, 0.9644, 0.564),
     ):
-        found = calibrated(f"--period {period} --damping {damping}")
+        found = calibrated(f"--period {period} --damping {damping} --trust entered")
+        tested = calibrated(f"--period {period} --damping {damping}")
         automatic = calibrated("--period auto --damping auto")
         print(f"{name}, {len(found['steps'])} table steps, with {period} s and {damping} entered")
-        print(f"  G {estimate(found, 'generator_constant')}, warnings: {len(found['warnings'])}")
+        print(f"  G {estimate(tested, 'generator_constant')}, contradicted: {tested['contradicted']}")
+        print(f"  G with trust=entered {estimate(found, 'generator_constant')}")
         print(f"  1% more in the period moves G by {found['percent_per_percent']['period']:+.1f}%")
         print(
             f"  with auto: period {estimate(automatic, 'own_period')} s, damping {estimate(automatic, 'own_damping')}"

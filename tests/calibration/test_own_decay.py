@@ -39,7 +39,7 @@ def geophone():
 
 
 def test_the_real_steps_contradict_their_authors_period():
-    found = real_steps("--period 1.002 --damping 0.608")
+    found = real_steps("--period 1.002 --damping 0.608 --trust entered")
     assert found["generator_constant"] == pytest.approx(94.4, rel=0.002)
     assert (found["own_period"], found["own_damping"]) == pytest.approx((0.959, 0.589), rel=0.01)
     assert found["own_generator_constant"] == pytest.approx(103, rel=0.01)
@@ -49,6 +49,7 @@ def test_the_real_steps_contradict_their_authors_period():
 def test_the_real_steps_with_auto():
     found = real_steps("--period auto --damping auto")
     assert abs(found["generator_constant"] - 103) < found["uncertainty"] < 1.5
+    assert not found["warnings"]
 
 
 @pytest.mark.parametrize("period", [0.9644, 0.95])
@@ -113,11 +114,11 @@ def test_a_broadband_record_cannot_tell():
 def test_the_classic_method_is_held_against_the_headline():
     table = replace(GEOPHONE, period=30.0, microvolts=2.0)
     counts = simulate(table, 0).counts
-    assert not calibrate(counts, table.rate, draws.setup_for(table)).warnings
+    line = "dispcal period=30 damping=0.6 microvolts=2 step=2"
+    assert "from G" not in report(line, trace(counts, table.rate)).remarks()[-1]
     # A table that tilts as it moves pushes the mass for as long as it stands there.
     table = replace(table, coupling=0.3)
-    warnings = calibrate(simulate(table, 0).counts, table.rate, draws.setup_for(table)).warnings
-    assert any("the classic method gives" in warning for warning in warnings)
+    assert "from G" in report(line, trace(simulate(table, 0).counts, table.rate)).remarks()[-1]
 
 
 def test_one_key_takes_the_records_values(geophone):
@@ -125,7 +126,8 @@ def test_one_key_takes_the_records_values(geophone):
     user = User("a.mseed").command("dispcal")
     for value in ("1.05", "0.6", "0.1", "2"):
         user.type(value).press("enter")
-    assert "G = 136." in user.screen
+    assert "G as entered 136." in user.screen
+    assert "with the record's own period" in user.screen
     assert "not 1.05 s" in user.words
     assert "take own" in user.screen
     assert "Warning" not in user.press("t").screen

@@ -43,6 +43,7 @@ class Setup:
     dropped: frozenset[int] = frozenset()  # Steps ruled out by hand, counted from 0.
     kept: frozenset[int] = frozenset()
     automatic: frozenset[str] = frozenset()  # Of "period" and "damping", those that are to come from the record.
+    trusts_entered: bool = False  # Whether the period and damping stand even if the record contradicts them.
 
     @property
     def tilt(self) -> bool:

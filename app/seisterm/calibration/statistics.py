@@ -73,6 +73,21 @@ def half_width(measured: Measured, used: Flags, outlying: Flags) -> float:
     return student(0.975, count - 1) * float(np.sqrt(variance + common))
 
 
+def shift_along(values: Floats, slopes: Floats) -> float:
+    """Return how far the values' mean moves if a common cause is set so that they agree best, or 0 if by chance.
+
+    `slopes` says how each value changes with the cause. It must explain over half of their variance, and pass
+    Student's test at 0.1%.
+    """
+    centred, freedom = slopes - slopes.mean(), len(values) - 2
+    if freedom < 4 or not centred.any():
+        return 0.0
+    cause = float(centred @ values / (centred @ centred))
+    explained, left = cause**2 * centred.var(), np.var(values - cause * centred)
+    is_clear = explained > left * max(student(0.9995, freedom) ** 2 / freedom, 1)
+    return -cause * float(slopes.mean()) if is_clear else 0.0
+
+
 def up_down_difference(values: Floats, rising: Flags) -> tuple[float, bool] | None:
     """Up less down, and whether that is beyond chance; None without two of each."""
     up, down = values[rising], values[~rising]

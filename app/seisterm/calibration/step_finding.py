@@ -19,7 +19,9 @@ _WAIT = "wait 5 to 10 s between steps"
 _LONGEST_MOVE = 12.0
 
 
-def divide_record(velocity: Floats, rate: float, setup: Setup, warnings: list[str]) -> tuple[Division, Controls]:
+def divide_record(
+    velocity: Floats, rate: float, setup: Setup, warnings: list[str], notes: list[str]
+) -> tuple[Division, Controls]:
     given, straightness = setup.controls, Straightness(velocity, rate, setup.tilt)
     shortest = given.shortest or _SHORTEST_REST
     first = straightness.first_misfit(shortest)
@@ -45,14 +47,14 @@ def divide_record(velocity: Floats, rate: float, setup: Setup, warnings: list[st
         if max(possible, division.alike) < 0.75 * hurried:
             raise NoStepsError(f"the rests are too short, under {_SHORTEST_REST} s; {_WAIT}")
         if hurried > division.alike:
-            warnings.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used")
+            notes.append(f"{counted(hurried - division.alike, 'step')} with too short a rest cannot be used.")
     if division.alike < FEWEST_STEPS:
         raise _no_steps(straightness)
     pieces = [piece for rest in division.rests for piece in rest]
     if len(pieces) > 2.5 * len(division.rests):
         warnings.append("many moves were taken for knocks, so steps may be missing; look at the signals")
     if restless := [left[1] / rate for left, right in pairwise(pieces) if right[0] - left[1] > _LONGEST_MOVE * rate]:
-        warnings.append(f"no rest was found for a long while after {restless[0]:.0f} s, so steps may be missing")
+        notes.append(f"No rest was found for a long while after {restless[0]:.0f} s, so steps may be missing.")
     return division, replace(given, shortest=shortest, misfit=misfit)
 
 
@@ -71,8 +73,7 @@ def _no_steps(straightness: Straightness) -> CalibrationError:
     resting = sum(end - start for rest in division.rests for start, end in rest) / (block * len(velocity))
     if 0 < clean < FEWEST_STEPS and resting > 0.6:
         return CalibrationError(f"too few steps for statistics: {clean} found, and at least {FEWEST_STEPS} are needed")
-    other = "a displacement, for dispcal" if tilt else "a tilt, for tiltcal"
-    return NoStepsError(f"no steps found between rests; the record looks like noise or shaking. Or is it {other}?")
+    return NoStepsError("no steps found between rests; the record looks like noise or shaking")
 
 
 def _safety_distance(velocity: Floats, rate: float, rests: list[Rest]) -> float:

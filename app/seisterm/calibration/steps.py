@@ -8,18 +8,20 @@ import numpy as np
 
 from seisterm.calibration import classic, statistics
 from seisterm.calibration.estimation import Measured, measure
+from seisterm.calibration.health.wrap_around import wraps
 from seisterm.calibration.restored_velocity import restored
 from seisterm.calibration.rests import Division
 from seisterm.calibration.setup import CalibrationError, NoStepsError, Setup
 from seisterm.calibration.statistics import Estimate
 from seisterm.calibration.step_finding import FEWEST_STEPS, divide_record, settled_controls, usable_rests
-from seisterm.core.text import brief, counted, exact, with_uncertainty
-from seisterm.core.trace import Floats, Samples, floats
+from seisterm.core.text import brief, counted, exact
+from seisterm.core.trace import Floats, Integers, Samples, floats
 from seisterm.dsp import filters
-from seisterm.dsp.clipping import clipped
+from seisterm.dsp.clipping import clipped, runs
 
 _RESCUE = 0.5, 4
 _NUDGE = 1.01
+_GENTLER = "repeat with slower or smaller steps, or a lower gain"
 
 
 class Step(NamedTuple):
@@ -39,7 +41,14 @@ class Own(NamedTuple):
     period: Estimate
     damping: Estimate
     constant: Estimate  # With that period and damping, and their uncertainty.
-    contradicts: tuple[str, ...]  # Of "period" and "damping" as they were entered.
+    contradicts: tuple[str, ...]  # Of "period" and "damping" as they were entered, those that are off enough to matter.
+
+
+class Overruled(NamedTuple):
+    """The values entered, where the record's own have taken their place."""
+
+    setup: Setup
+    constant: Estimate | None  # None if no steps show with them.
 
 
 @dataclass(frozen=True)
@@ -53,11 +62,29 @@ class Result:
     classic_uncertainty: float
     per_period: float  # The percent change in G for 1% more in the period entered.
     per_damping: float
+    period_shift: float  # The relative change in G at the period with which the steps agree best; 0 if none is clear.
     up_less_down: float | None  # Relative.
     knocks: list[float]
     signals: list[classic.Signal]
     warnings: list[str]
+    notes: list[str]  # What was done or seen, and asks for no action.
     own: Own | None = None
+    overruled: Overruled | None = None
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self.constant, self.uncertainty)
+
+    @property
+    def velocity(self) -> Floats:
+        """As it was restored, in V."""
+        return self.signals[0].samples
+
+    @property
+    def rests(self) -> Integers:
+        """Rows of the first sample and the end of each straight stretch."""
+        (motion,) = (signal.samples for signal in self.signals if signal.extension == "str")
+        return runs(motion == 0)
 
     @property
     def mean_of_all(self) -> float:
@@ -71,10 +98,13 @@ def checked_volts(samples: Samples, rate: float, volts_each: float) -> Floats:
     if samples.min() == samples.max():
         raise CalibrationError("no steps found: the record is constant")
     level = float(np.median(samples[: round(3 * rate)]))
+    if len(jumps := wraps(samples)):
+        raise CalibrationError(
+            f"the record is clipped: its counts wrap around, first at {jumps[0] / rate:.1f} s; {_GENTLER}"
+        )
     if len(flat := clipped(samples, level)):
         raise CalibrationError(
-            f"the record is clipped at {brief(float(samples[flat[0]]), 7)}, first at {flat[0] / rate:.1f} s; "
-            "repeat with slower or smaller steps, or a lower gain"
+            f"the record is clipped at {brief(float(samples[flat[0]]), 7)}, first at {flat[0] / rate:.1f} s; {_GENTLER}"
         )
     return (floats(samples) - level) * volts_each
 
@@ -110,7 +140,8 @@ def _judged(measured: Measured, setup: Setup) -> tuple[list[str], statistics.Fla
 def _doubts(result: Result, significant: bool) -> list[str]:
     used = [step for step in result.steps if step.used]
     doubts = []
-    if significant and abs(result.up_less_down or 0) > 0.002:
+    # If one way alone is right, G is off by half of the difference.
+    if significant and abs(result.up_less_down or 0) > max(0.002, 2 * result.uncertainty / result.constant):
         doubts.append(
             f"up and down steps disagree by {abs(result.up_less_down or 0):.2%}: check the table for play, "
             "and the sensor's mass position"
@@ -123,12 +154,6 @@ def _doubts(result: Result, significant: bool) -> list[str]:
         doubts.append(
             f"G is uncertain by {result.uncertainty / result.constant:.1%}: "
             "use larger steps or longer rests, or a quieter place"
-        )
-    apart = abs(result.classic_constant - result.constant)
-    if apart > max(result.uncertainty + result.classic_uncertainty, 0.002 * result.constant):
-        doubts.append(
-            f"the classic method gives {with_uncertainty(result.classic_constant, result.classic_uncertainty)}, "
-            f"{apart / result.constant:.1%} from G: the rests are not straight, or the table tilts as it moves"
         )
     return doubts
 
@@ -147,10 +172,8 @@ def solve(volts: Floats, rate: float, setup: Setup) -> Result:
             result = _solve(volts, rate, replace(setup, lowpass=_RESCUE))
         except CalibrationError:
             raise error from None
-    return replace(
-        result,
-        warnings=[f"vibration hid the rests, so a low-pass at {1 / _RESCUE[0]:g} Hz was applied", *result.warnings],
-    )
+    note = f"Vibration hid the rests, so a low-pass at {1 / _RESCUE[0]:g} Hz was applied."
+    return replace(result, notes=[note, *result.notes])
 
 
 def _steps(division: Division, measured: Measured, values: Floats, reasons: list[str], rate: float) -> list[Step]:
@@ -169,13 +192,14 @@ def _knock_times(division: Division, rate: float) -> list[float]:
 
 def _solve(volts: Floats, rate: float, setup: Setup) -> Result:
     warnings: list[str] = []
+    notes: list[str] = []
     if setup.lowpass:
         volts = _low_passed(volts, rate, *setup.lowpass)
     velocity = restored(volts, 1 / rate, setup.period, setup.damping)
     with_longer_period = restored(volts, 1 / rate, setup.period * _NUDGE, setup.damping)
     with_more_damping = restored(volts, 1 / rate, setup.period, setup.damping * _NUDGE)
 
-    division, controls = divide_record(velocity, rate, setup, warnings)
+    division, controls = divide_record(velocity, rate, setup, warnings, notes)
     setup = replace(setup, controls=settled_controls(setup, controls, velocity, rate, division))
     rests = usable_rests(division, rate, setup)
     measured = measure(volts, [velocity, with_longer_period, with_more_damping], rests, rate, setup.tilt)
@@ -215,9 +239,11 @@ def _solve(volts: Floats, rate: float, setup: Setup) -> Result:
         classic_uncertainty=classic_mean.uncertainty,
         per_period=100 * (for_longer_period / constant - 1),
         per_damping=100 * (for_more_damping / constant - 1),
+        period_shift=statistics.shift_along(values[used], (values_by_sensor[:, 1] - values)[used]) / constant,
         up_less_down=up_less_down,
         knocks=_knock_times(division, rate),
         signals=signals,
         warnings=warnings,
+        notes=notes,
     )
     return replace(result, warnings=warnings + _doubts(result, significant))

@@ -49,6 +49,9 @@ ENTRIES = {
         Entry("correction", "correction factor"),
     ),
 }
+# Wielandt's programs stop reading after their last entry, so these may follow it, each as name=value.
+_ADDITIONS = ("nominal", "drop", "keep", "trust")
+_ADDITION = re.compile(rf"({'|'.join(_ADDITIONS)})=(\S+)")
 _QUOTED = re.compile(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)"|[‘’“”„]([^‘’“”]*)[‘’“”]""")
 # A comma between digits is a decimal comma: read as Fortran would, 0,68 would silently be 0.
 _NUMBER = r"[-+]?(?:\d+,\d+(?![\d.]*\.)|\d+\.?\d*|[.,]\d+)(?:[edq][-+]?\d+)?"
@@ -143,6 +146,9 @@ def _entries(lines: _Lines, program: str) -> ParameterFile:
             raise FormatError(f"line {number} ({entry.meaning}) needs {wanted}, not {excerpt(line.split('  ')[0])}")
         found.texts.update(values)
         found.lines.update(dict.fromkeys(values, number))
+    for number, line in lines[len(entries) :]:
+        if addition := _ADDITION.match(line):
+            found.texts[addition[1]], found.lines[addition[1]] = addition[2], number
     return found
 
 
@@ -203,4 +209,6 @@ def as_text(program: str, texts: Mapping[str, str]) -> str:
             return f"{float(text or 0)},{texts.get('order', 0) if float(text or 0) else 0}"
         return (".true." if text == "yes" else ".false.") if entry.kind == "logical" else text
 
-    return "".join(f"{spelled(entry):<22}  {entry.meaning}\n" for entry in ENTRIES[program])
+    lines = [f"{spelled(entry):<22}  {entry.meaning}" for entry in ENTRIES[program]]
+    lines += [f"{name}={texts[name]}" for name in _ADDITIONS if name in texts]
+    return "".join(f"{line}\n" for line in lines)

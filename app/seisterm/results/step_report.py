@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from seisterm.calibration.generator_constant import hangs_on_period
 from seisterm.calibration.setup import Program
+from seisterm.calibration.statistics import Estimate
 from seisterm.calibration.steps import Result
 from seisterm.core import units
-from seisterm.core.text import brief, counted, listed, with_uncertainty
+from seisterm.core.text import brief, counted, exact, listed, with_uncertainty
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.clipping import runs
@@ -35,8 +37,30 @@ class StepReport(Report):
         return 100 * (self.result.constant / self.values["nominal"] - 1) if "nominal" in self.values else None
 
     @property
+    def entered_constant(self) -> Estimate | None:
+        """G with the period and damping as they were entered; None if neither was, or if no steps show with them."""
+        result = self.result
+        if result.overruled:
+            return result.overruled.constant
+        return None if len(result.setup.automatic) == 2 else result.estimate
+
+    @property
+    def constant_words(self) -> str:
+        return f"G = {with_uncertainty(*self.result.estimate)} V/(m/s)"
+
+    @property
+    def condition(self) -> str:
+        """What must be read with G, if anything."""
+        result, setup = self.result, self.result.setup
+        if result.overruled:
+            return f"with the record's own period of {brief(setup.period)} s and damping of {brief(setup.damping, 3)}"
+        if hangs_on_period(result):
+            return f"if the entered period of {exact(setup.period)} s is right"
+        return ""
+
+    @property
     def headline(self) -> str:
-        return f"G = {with_uncertainty(self.result.constant, self.result.uncertainty)} V/(m/s)"
+        return f"{self.constant_words} {self.condition}".strip()
 
     @property
     def verdict(self) -> str:
@@ -52,6 +76,24 @@ class StepReport(Report):
             f"The record's own decay has a period of {with_uncertainty(*own.period)} s and a damping of "
             f"{with_uncertainty(*own.damping)}, which give G = {with_uncertainty(*own.constant)}."
         )
+
+    def _overruled(self) -> list[str]:
+        if not self.result.overruled:
+            return []
+        if entered := self.entered_constant:
+            return [f"The values entered, which the record contradicts, give G = {with_uncertainty(*entered)}."]
+        return ["No steps show with the values entered, which the record contradicts."]
+
+    def _classic(self) -> str:
+        result = self.result
+        words = f"The classic method gives {brief(result.classic_constant, 6)} from the same steps."
+        apart = abs(result.classic_constant - result.constant)
+        if apart > max(result.uncertainty + result.classic_uncertainty, 0.002 * result.constant):
+            words += (
+                f" That is {apart / result.constant:.1%} from G: it does not allow for rests that are not straight, "
+                "or for a table that tilts as it moves."
+            )
+        return words
 
     def _left_out(self) -> str:
         result, automatic = self.result, self.result.setup.automatic
@@ -71,7 +113,7 @@ class StepReport(Report):
         if result.up_less_down is not None:
             remarks.append(f"Up steps less down steps: {result.up_less_down:+.2%}.")
         remarks.append(f"Mean of all steps, before any is dropped: {brief(result.mean_of_all, 6)} V/(m/s).")
-        remarks += [self._own_decay(), self._left_out()]
+        remarks += [self._own_decay(), *self._overruled(), self._left_out(), *result.notes]
         if correction != 1:
             remarks.append(
                 f"G is {brief(result.constant / correction, 6)} before the correction factor of {correction:g}, "
@@ -83,7 +125,7 @@ class StepReport(Report):
         if result.knocks:
             times = ", ".join(f"{time:.1f}" for time in result.knocks[:12]) + " …" * (len(result.knocks) > 12)
             remarks.append(f"Not counted as steps: {counted(len(result.knocks), 'knock')}, at {times} s.")
-        return [*remarks, f"The classic method gives {brief(result.classic_constant, 6)} from the same steps."]
+        return [*remarks, self._classic()]
 
     def steps_table(self) -> Table:
         rows = []
@@ -177,6 +219,7 @@ class StepReport(Report):
 
     def findings(self) -> dict[str, Any]:
         result = self.result
+        entered, entered_uncertainty = self.entered_constant or (None, None)
         steps = [
             {
                 "time": step.time,
@@ -193,7 +236,12 @@ class StepReport(Report):
             "scatter": result.scatter,
             "steps": steps,
             "warnings": result.warnings,
+            "notes": result.notes,
             **self._own_findings(),
+            "entered_generator_constant": entered,
+            "entered_generator_constant_uncertainty": entered_uncertainty,
+            "contradicted": list(result.own.contradicts) if result.own else [],
+            "hangs_on_entered_period": hangs_on_period(result),
             "mean_of_all_steps": result.mean_of_all,
             "nominal": self.values.get("nominal"),
             "deviation_percent": self.deviation,

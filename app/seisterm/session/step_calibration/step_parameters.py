@@ -11,7 +11,7 @@ from seisterm.calibration.setup import Program
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import excerpt
 from seisterm.io import parameter_files
-from seisterm.language.parameters import OVERWRITE, FilePath, Flag, Integer, Number, Parameter
+from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Integer, Number, Parameter
 from seisterm.language.scope import Scope
 from seisterm.language.typed_numbers import parse_number
 from seisterm.session.workspace import Workspace
@@ -59,6 +59,12 @@ PERIOD = Number("period", "The sensor's free period", None, unit="s", least=0.00
 DAMPING = Number("damping", "The sensor's damping, as a share of critical", None, above=0, most=100)
 MICROVOLTS = _positive("microvolts", "The voltage of one count; not needed for a record in volts", "µV/count")
 NOMINAL = _positive("nominal", "The expected G, to show the deviation from", "V/(m/s)")
+_TRUST = Choice(
+    "trust",
+    "Whose period and damping count where the record contradicts those entered; the record's if left out",
+    None,
+    choices=("record", "entered"),
+)
 _OWN: dict[Program, tuple[Parameter, ...]] = {
     "dispcal": (
         _positive("step", "The table's displacement", "mm"),
@@ -107,7 +113,7 @@ def settings(program: Program) -> tuple[Parameter, ...]:
     """All that bears on the result or its record."""
     named = Parameter("sensor", "The sensor's name or serial number", None)
     by_hand = _Steps("drop", "Steps to leave out, such as 3,8", None), _Steps("keep", "Outliers to use anyway", None)
-    every = (_or_auto(PERIOD), _or_auto(DAMPING), MICROVOLTS, *_OWN[program], named, *by_hand)
+    every = (_or_auto(PERIOD), _or_auto(DAMPING), MICROVOLTS, *_OWN[program], named, *by_hand, _TRUST)
     return tuple(replace(parameter, positional=False) for parameter in every)
 
 

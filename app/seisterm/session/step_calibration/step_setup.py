@@ -67,6 +67,7 @@ def _setup(program: Program, values: Mapping[str, Any], unit: str) -> Setup:
         dropped=frozenset(number - 1 for number in values.get("drop", ())),
         kept=frozenset(number - 1 for number in values.get("keep", ())),
         automatic=automatic,
+        trusts_entered=values.get("trust") == "entered",
     )
 
 
@@ -91,6 +92,8 @@ def _parameters_table(program: Program, given: Mapping[str, Any], settled: Mappi
         origin = ""
         if given.get(name) != settled[name]:
             origin = "derived" if name in ("step", "microvolts") else "automatic"
+            if name in MEASURABLE and given.get(name, AUTO) != AUTO:
+                origin = f"the record's own; {parameter.spell(given[name])} was entered"
         rows.append((name, parameter.spell(settled[name]), parameter.unit, origin))
     return Table("Parameters", ("parameter", "value", "unit", ""), rows)
 

@@ -11,8 +11,11 @@ NUMBERS = (0, 1, 3, 4)
 
 
 def headline(report: StepReport, is_stale: bool, width: int) -> list[Line]:
-    first = [(f" {report.headline} ", Role.DIM if is_stale else Role.CHOSEN), (f"  {report.verdict}", Role.STRONG)]
-    return [first, *basis_rows(report.basis, width, most=2)]
+    role = Role.DIM if is_stale else Role.CHOSEN
+    lines: list[Line] = [[(f" {report.constant_words} ", role), (f"  {report.verdict}", Role.STRONG)]]
+    if report.condition:
+        lines.append([(f" {report.condition} ", role)])
+    return [*lines, *basis_rows(report.basis, width, most=3 - len(lines))]
 
 
 def step_rows(report: StepReport) -> list[list[Line]]:
@@ -33,7 +36,9 @@ def warnings(report: StepReport, width: int, most: int) -> list[Line]:
 def facts(report: StepReport) -> Line:
     result = report.result
     text = f"scatter {result.scatter / result.constant:.2%}   "
-    if own := result.own:
+    if result.overruled and result.own and (entered := report.entered_constant):
+        text += f"own period {with_uncertainty(*result.own.period)} s   G as entered {with_uncertainty(*entered)}"
+    elif own := result.own:
         text += f"own period {with_uncertainty(*own.period)} s   own damping {with_uncertainty(*own.damping)}"
     else:
         text += f"G per 1% of period {result.per_period:+.2f}%, of damping {result.per_damping:+.2f}%"

@@ -320,7 +320,7 @@ class StepTableScreen(Page[None]):
         if loaded.values:
             texts = {**step_parameters.spelled(self._record.program, loaded.values), **self._carried}
             if self._carried:
-                said.append(Message(f"the measured {listed(self._carried, 'and')} stand in place of the file's", True))
+                said.append(Message(f"the measured {listed(self._carried, 'and')} stand in place of the file's"))
         self.send(messages.Tell(said))
         self._record = loaded.record
         self._result.latest = None
