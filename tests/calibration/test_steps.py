@@ -28,7 +28,7 @@ def solved(table, seed=0, **changes):
 
 def test_the_real_step_table():
     flags = ["--period", "1.002", "--damping", "0.608", "--microvolts", "1.589", "--step", "1.003", "--json"]
-    result = cli("dispcal", reference("step-table/XC.M1..EHZ.2010.001"), *flags).json
+    result = cli("dispcal", reference("step-table/XC.M1..EHZ.2010.001"), *flags, "--trust", "entered").json
     assert len(result["steps"]) == 16
     assert result["generator_constant"] == pytest.approx(95.0, rel=0.01)
 
@@ -101,7 +101,8 @@ def test_sensitivity_to_the_period_is_what_a_wrong_period_does():
     table = Table(**SHORT, tilt=True)
     result = solved(table)
     assert result.per_period == pytest.approx(100 * (1.01**-2 - 1), abs=0.02)
-    assert solved(table, period=1.01).constant / result.constant == pytest.approx(1.01**-2, rel=2e-4)
+    wrong = solved(table, period=1.01, trusts_entered=True)
+    assert wrong.constant / result.constant == pytest.approx(1.01**-2, rel=2e-4)
 
 
 def test_low_pass_and_correction():
@@ -166,4 +167,4 @@ def test_hum_is_filtered_away_and_said(tilt):
     counts = simulate(table, 0).counts
     result = calibrate(counts + 0.04 * counts.max() * np.sin(np.arange(len(counts))), 50, setup_for(table))
     assert result.constant == pytest.approx(table.gain, rel=0.002)
-    assert "low-pass" in result.warnings[0]
+    assert "low-pass" in result.notes[0]

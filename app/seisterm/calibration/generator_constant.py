@@ -233,7 +233,7 @@ def _refuse_other_kind(volts: Floats, rate: float, setup: Setup) -> None:
         automatic=setup.automatic,
     )
     try:
-        result = _calibrated(volts, rate, other)
+        result = _calibrated(volts, rate, other) if other.automatic else solve(volts, rate, other)
     except (CalibrationError, ParameterError):
         return
     if are_tilts(result, rate) != other.tilt:
