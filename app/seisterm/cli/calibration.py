@@ -24,7 +24,7 @@ from seisterm.session import engine
 from seisterm.session.binding import bind
 from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
-from seisterm.session.outcome import Message, Outcome
+from seisterm.session.outcome import Message, Outcome, warnings_kept
 from seisterm.session.step_calibration import step_parameters
 from seisterm.session.workspace import Workspace
 
@@ -39,7 +39,8 @@ def _texts(arguments: Namespace) -> dict[str, str]:
 
 def _performed(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> Outcome:
     command = arguments.command
-    return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
+    with warnings_kept(opened.messages):
+        return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
 
 
 def _perform_and_print(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:

@@ -13,6 +13,7 @@ from seisterm.io.source import stored_file
 from seisterm.io.stamps import location
 from seisterm.render.cells.reports import report_text
 from seisterm.results.basis import Basis
+from seisterm.results.file_names import FileNames
 from seisterm.results.reports import Table
 from seisterm.results.step_report import StepReport
 
@@ -46,10 +47,11 @@ def _section(table: Table, markdown: bool) -> list[str]:
 
 def _facts(report: StepReport) -> Table:
     trace = report.trace
-    basis = report.basis or Basis()
+    basis = (report.basis or Basis()).handed_on()
+    names = FileNames(basis.opened, trace.files)
     facts = [("sensor", report.values.get("sensor", "not named")), ("channel", trace.id)]
     for file in trace.files:
-        facts += [("data file", str(file)), ("SHA-256", _checksum(file))]
+        facts += [("data file", names.name(file)), ("SHA-256", _checksum(file))]
     if trace.title:
         facts.append(("its header", trace.title))
     facts += [
@@ -57,6 +59,7 @@ def _facts(report: StepReport) -> Table:
         ("samples", f"{len(trace.samples)} at {brief(trace.rate, 10)} Hz, in {trace.unit}"),
         ("interval", f"{duration(trace.end - trace.start)}, {basis.extent}"),
         *(("processed by", line) for line in basis.steps),
+        *(("note", note) for note in basis.notes),
         *(("warning", warning) for warning in basis.warnings),
         ("written", iso(int(time.time()) * SECOND)),
         ("program", f"Seisterm {__version__}, {report.program}"),

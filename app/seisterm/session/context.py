@@ -21,14 +21,13 @@ from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
-from seisterm.results.analysis import Analysis
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
 from seisterm.session.unshaped import require_same_shaping
-from seisterm.session.usage import Usage
+from seisterm.session.usage import Usage, opened_by
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -117,7 +116,7 @@ class Context:
             self.messages.append(message)
 
     def note(self, *texts: str) -> None:
-        """Says what was done unasked and needs no action. An analysis keeps it with its method."""
+        """Say what was done unasked and needs no action. A result keeps it in its basis."""
         for text in texts:
             self.say(text)
             self.notes.append(text)
@@ -182,9 +181,10 @@ class Context:
         self.warn(*self.usage.warnings)
         if self.left_out is not None:
             self._account_for_filters(self.left_out)
-        if isinstance(report, Analysis):
-            report = replace(report, method=[*report.method, *self.notes])
-        return replace(report, basis=self.usage.basis([message.text for message in self.messages if message.warning]))
+        basis = self.usage.basis([message.text for message in self.messages if message.warning])
+        return replace(
+            report, basis=replace(basis, notes=tuple(dict.fromkeys(self.notes)), opened=opened_by(self.state.history))
+        )
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
         """The report, which is first written as CSV if `out` is given."""

@@ -90,6 +90,13 @@ class History:
             return ""
         return f"{caution.text}. {counted(len(self.steps) - self.done, 'step')} left undone; r redoes one at a time"
 
+    def ending_in(self, workspace: Workspace) -> History:
+        """Return the same steps with another result, for a command that only reads it."""
+        if not self.done:
+            return replace(self, base=workspace)
+        *earlier, last = self.steps[: self.done]
+        return replace(self, steps=(*earlier, replace(last, result=workspace)))
+
     def adding(self, step: Step) -> History:
         return replace(self, steps=self.steps[: self.done], caution=None)._taking(step)
 

@@ -9,6 +9,7 @@ from seisterm.io.decoding import read_small
 from seisterm.io.metadata import saved_sensors
 from seisterm.language.statements import read_statement, spell
 from seisterm.language.syntax import statements
+from seisterm.results.file_names import FileNames
 from seisterm.session.history import History
 
 VERSION = 2
@@ -55,7 +56,10 @@ def as_recipe(lines: list[str], comments: list[str]) -> str:
 
 
 def from_history(history: History) -> str:
-    return as_recipe(history.lines, [f"made on {name}" for name in history.inputs])
+    """Return the recipe of the steps that are done. It names its inputs without their folders, to be handed on."""
+    inputs = list(map(Path, history.inputs))
+    names = FileNames((), inputs)
+    return as_recipe(history.lines, [f"made on {names.name(path)}" for path in inputs])
 
 
 def load(path: Path) -> str:

@@ -129,7 +129,7 @@ def without_shaping(state: State, compared: Sequence[str], rerun: Rerun) -> tupl
     left = {trace.key: len(shaping_steps(trace)) for trace in unshaped.traces}
     left_out = {trace.key: [step.short for step in shaping_steps(trace)[left[trace.key] :]] for trace in shaped}
     alike = _filtered_alike(unshaped, compared, rerun)
-    return replace(state, history=replace(state.history, base=alike, steps=(), done=0)), left_out
+    return replace(state, history=state.history.ending_in(alike)), left_out
 
 
 def require_same_shaping(traces: Mapping[str, Trace]) -> None:

@@ -1,13 +1,17 @@
 """DISPCAL and TILTCAL."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from seisterm.calibration.setup import Program
 from seisterm.core import units
 from seisterm.core.errors import ParameterError
 from seisterm.core.response import Sensor
-from seisterm.core.trace import Trace
+from seisterm.core.time import duration
+from seisterm.core.trace import Trace, floats
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.options import ReadOptions
 from seisterm.language.registry import command
@@ -21,6 +25,7 @@ from seisterm.session.step_calibration import step_parameters
 from seisterm.session.step_calibration.step_files import Files, parameter_file, signal_files
 
 _PROTOCOL_WIDTH = 100
+_QUIET = 0.1  # Of the largest swing. A stretch that stays below this holds no step.
 
 
 def _sensor_file(report: StepReport, name: str) -> Files:
@@ -45,7 +50,8 @@ def _write(context: Context, report: StepReport, wanted: _Outputs, overwrite: bo
     folders = []
     if wanted.signals:
         files |= signal_files(report, wanted.signals)
-        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(report_text(report, _PROTOCOL_WIDTH) + "\n")
+        protocol = report_text(replace(report, basis=report.basis and report.basis.handed_on()), _PROTOCOL_WIDTH)
+        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(protocol + "\n")
         folders.append(wanted.signals)
     if wanted.record:
         markdown = wanted.record.suffix.lower() in (".md", ".markdown")
@@ -61,9 +67,6 @@ def _write(context: Context, report: StepReport, wanted: _Outputs, overwrite: bo
         context.say(f"Saved {path}")
     if wanted.sensor:
         context.say(f"Saved the sensor {wanted.sensor}")
-    unwritten = [name for name in ("drop", "keep", "nominal") if name in report.values]
-    if wanted.parameters and unwritten:
-        context.warn(f"a parameter file has no line for {' or '.join(unwritten)}")
 
 
 class _Input(NamedTuple):
@@ -86,6 +89,18 @@ def _input(context: Context, program: Program, par: Path | None) -> _Input:
     return _Input(context.targets[0], context.windowed(context.targets[0]), {})
 
 
+def _stretch_with_steps(context: Context, trace: Trace) -> Trace:
+    """Return the one stretch between gaps in which the sensor swings far, or the trace if there is not just one."""
+    swings = np.array([np.ptp(floats(samples)) for _, samples in trace.segments])
+    (moving,) = np.nonzero(swings >= _QUIET * swings.max())
+    if not trace.gaps or len(moving) > 1:
+        return trace
+    stretch = trace.part(slice(*trace.offsets[moving[0] : moving[0] + 2].tolist()))
+    context.usage.narrow(stretch)
+    context.note(f"Only the {duration(stretch.end - stretch.start)} between gaps that hold the steps are used")
+    return stretch
+
+
 def _calibrate(
     context: Context,
     program: Program,
@@ -103,7 +118,7 @@ def _calibrate(
 
     record, part, from_file = _input(context, program, par)
     values = step_parameters.merged(from_file, settings, auto)
-    result = context.grounded(step_report(program, record, part, values))
+    result = context.grounded(step_report(program, record, _stretch_with_steps(context, part), values))
     _write(context, result, _Outputs(out, report, save_par, save_sensor), overwrite)
     return result
 
@@ -115,6 +130,7 @@ def _calibrate(
     menu="Calibrate > DISPCAL: Step Table",
     example="dispcal par=dispcal.par",
     window="view",
+    calibrates=True,
     needs_traces=False,
     own_screen=True,
 )
@@ -134,6 +150,7 @@ def dispcal(context: Context, **arguments: Any) -> StepReport:
     menu="Calibrate > TILTCAL: Tilt Table",
     example="tiltcal par=tiltcal.par",
     window="view",
+    calibrates=True,
     needs_traces=False,
     own_screen=True,
 )
