@@ -151,6 +151,11 @@ class TestMixing:
         north, east = self.pair((120, 0.7, 1500), (120, 0.7, 750))
         assert [each.response for each in after("rotate 45", north, replace(east, response=None))] == [None, None]
 
+    def test_a_ratio_with_one_response_missing_is_refused(self):
+        north, east = self.pair((120, 0.7, 1500), (120, 0.7, 750))
+        with pytest.raises(SeistermError, match="only one has a response"):
+            run("ratio A B", north, replace(east, response=None))
+
     def test_original_brings_each_ones_own_response_back(self):
         north, east = self.pair((120, 0.7, 1500), (120, 0.7, 750))
         assert [each.response.sensitivity for each in after("rotate 45; correct; original", north, east)] == [1500, 750]
@@ -201,6 +206,11 @@ class TestEpochs:
             assert abs((azimuth + 90) % 180 - 90) < 0.01
         with pytest.raises(SeistermError, match="was turned at 2024-03-01T"):
             run("metadata station.xml; particle A B", *self.turned())
+
+    @pytest.mark.parametrize("line", ["fit-poles A B", "compare A B"])
+    def test_a_calibration_that_needs_the_response_names_the_change(self, line):
+        with pytest.raises(SeistermError, match="response changes at 2024-03-01T13:00"):
+            run(f"metadata station.xml; {line}", *self.turned())
 
     def test_they_survive_a_pickle_and_obspy(self):
         traces = pickle.loads(pickle.dumps(after("metadata station.xml", *self.turned())))  # noqa: S301

@@ -127,7 +127,7 @@ def test_a_file_that_has_grown_or_is_new_does_not_stand_in_the_way_of_resuming()
 def test_a_channel_that_comes_later_does_not_stand_in_the_way_of_a_window():
     write("late.mseed", trace(counts(900_000), 50, "XX.A..HHE", 4 * 3600))
     user = User("archive").command("zoom 100 200; stats")
-    assert "left out, without samples in the window: D" in user.press("i").words
+    assert "Left out, without samples in the window: D" in user.press("i").words
     user.press("escape", "escape").command("cut; bandpass 1 8")
     assert not user.errors
     assert user.bench.view.shown(user.bench.workspace) == (START + 100 * SECOND, START + 200 * SECOND)

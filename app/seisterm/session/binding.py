@@ -170,17 +170,16 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
             values[parameter.name] = _value(command, parameter, texts, values, state)
     targets = _targets(command, values, state)
     window = _window(command, values, state)
-    warnings: list[str] = []
+    notes: list[str] = []
     if window and command.window == "view" and "on" not in texts and (absent := _absent(targets, window, state)):
         targets = {name: trace for name, trace in targets.items() if name not in absent}
         values["on"] = tuple(targets)
-        warnings.append(f"left out, without samples in the window: {some_of(absent, 6)}")
+        notes.append(f"Left out, without samples in the window: {some_of(absent, 6)}")
     named = (values[p.name] for p in command.parameters if isinstance(p, Letter) and values[p.name])
     concerned = targets or {name: state.workspace.by_letter[name] for name in named}
-    warnings += _ambiguous_picks(values, concerned, state)
-    notes = []
+    warnings = _ambiguous_picks(values, concerned, state)
     if concerned and (shrinking := [p for p in command.parameters if p.shrinks and p.name not in texts]):
-        notes = _shrunk_defaults(shrinking, values, concerned, window, state)
+        notes += _shrunk_defaults(shrinking, values, concerned, window, state)
     for parameter in command.parameters:
         if values[parameter.name] is not None:
             with _blamed_on(parameter.name):

@@ -6,6 +6,7 @@ from seisterm.calibration.coil_ratio import Model
 from seisterm.calibration.health.channel_codes import is_coil_signal
 from seisterm.calibration.setup import CalibrationError
 from seisterm.core import units
+from seisterm.core.installations import require_one_response
 from seisterm.core.trace import Trace
 from seisterm.dsp.correction import conversion
 from seisterm.language.parameters import Letter
@@ -19,6 +20,7 @@ OUTPUT = Letter("output", "The sensor's output", usually=-1)
 
 def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
     traces = named_traces(context, {"input": input, "output": output})
+    require_one_response(output, traces[output])
     if is_coil_signal(traces[output].id) and not is_coil_signal(traces[input].id):
         raise CalibrationError(
             f"input and output seem swapped: by its code, the output {traces[output].id} is a calibration signal. "

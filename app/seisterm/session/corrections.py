@@ -31,17 +31,17 @@ def correction_for(context: Context, name: str, trace: Trace, corrected: bool, u
 
 
 def corrections(context: Context, traces: Mapping[str, Trace], corrected: bool) -> dict[str, Correction]:
-    """To one unit, for spectra that are divided by each other."""
+    """Return the corrections for spectra that are divided by each other, to one kind of ground motion."""
     found = {name: correction_for(context, name, trace, corrected) for name, trace in traces.items()}
     (first_name, first), *others = found.items()
     for name, other in others:
         if is_motion(first.unit) and is_motion(other.unit):
             found[name] = other._replace(unit=first.unit)
         elif other.unit != first.unit:
-            context.warn(
-                f"{first_name} is in {first.unit} and {name} in {other.unit}; "
-                "attach a sensor to each to compare ground motion"
-            )
+            unlike = f"{first_name} is in {first.unit} and {name} in {other.unit}"
+            if traces[name].unit == traces[first_name].unit and not (first.response and other.response):
+                raise SeistermError(f"{unlike}, since only one has a response; attach one to each, or add corrected=no")
+            context.note(f"{unlike}, so the result is no pure number")
     return found
 
 

@@ -11,6 +11,7 @@ from seisterm.calibration.setup import CalibrationError
 from seisterm.calibration.statistics import Estimate
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.installations import require_one_orientation
 from seisterm.core.patterns import codes_of, sensor_of
 from seisterm.core.response import USABLE_SHARE, Complexes
 from seisterm.core.text import brief, listed
@@ -66,6 +67,7 @@ def to_velocity(context: Context, traces: Mapping[str, Trace], frequencies: Floa
     transfers = []
     behind = []
     for name, trace in traces.items():
+        require_one_orientation(name, trace)
         unit = units.VELOCITY if trace.response or is_motion(trace.unit) else None
         correction = correction_for(context, name, trace, True, unit)
         transfers.append(correction.transfer(frequencies))

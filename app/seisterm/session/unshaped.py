@@ -14,6 +14,7 @@ from operator import or_
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.trace import Applied, Segment, Trace, elapsed
 from seisterm.io.obspy_objects.processing import as_command
+from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, spell
 from seisterm.session.history import History, Rerun, State, Step
 from seisterm.session.workspace import Workspace
@@ -22,9 +23,12 @@ _OBSPYS_SHAPING = ("filter",)
 
 
 def _is_shaping(line: str) -> bool:
+    line = as_command(line)
+    if line.partition(" ")[0] not in names():  # One of ObsPy's other lines, or a user's remark in a stream.
+        return False
     try:
-        command, texts = read_statement(as_command(line))
-    except SeistermError:  # One of ObsPy's lines, or a user's remark in a stream.
+        command, texts = read_statement(line)
+    except SeistermError:
         return False
     return command.effect is not None and command.effect.is_shaping(texts)
 
@@ -101,9 +105,9 @@ def _retaken(history: History, rerun: Rerun) -> Workspace:
     return unshaped
 
 
-def _filtered_alike(workspace: Workspace, names: Sequence[str], rerun: Rerun) -> Workspace:
+def _filtered_alike(workspace: Workspace, letters: Sequence[str], rerun: Rerun) -> Workspace:
     """Return it with each of those traces also through the filters that the others came with, which then cancel."""
-    traces = {name: workspace.by_letter[name] for name in names}
+    traces = {name: workspace.by_letter[name] for name in letters}
     if len({trace.rate for trace in traces.values()}) != 1:
         return workspace
     every = reduce(or_, map(_filters_in, traces.values()))

@@ -14,6 +14,7 @@ from seisterm.calibration.modelled_signals import modelled_signals
 from seisterm.calibration.setup import CalibrationError
 from seisterm.core import units
 from seisterm.core.errors import ParameterError
+from seisterm.core.installations import require_one_response
 from seisterm.core.response import Sensor
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
@@ -154,6 +155,8 @@ def compare(
     if (period is None) != (damping is None):
         raise ParameterError("damping", "give the unknown sensor's period and damping together, or neither")
     traces = named_traces(context, {"reference": reference, "unknown": unknown})
+    for name, trace in traces.items():
+        require_one_response(name, trace)
     known, other = traces.values()
     chosen_band = checked_band(band, traces) if band else None
     seconds = max(_LONGEST_SECTION, _ROOMY_SECTION / lowest_rate(traces))

@@ -74,7 +74,7 @@ def differentiate(context: Context) -> Workspace:
         if lengths.max() < 2:
             raise SeistermError(f"{context.letter(trace)} has no two samples in a row to take a slope from")
         if lone := int((lengths == 1).sum()):
-            context.warn(f"{context.letter(trace)} loses {counted(lone, 'lone sample')} between gaps, with no slope")
+            context.say(f"{context.letter(trace)} loses {counted(lone, 'lone sample')} between gaps, with no slope")
             trace = trace.keeping(np.repeat(lengths > 1, lengths))
         unit = units.differentiated(trace.unit)
         return map_segments(trace, lambda samples: np.gradient(floats(samples), 1 / trace.rate), unit=unit)

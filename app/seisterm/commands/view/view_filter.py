@@ -37,7 +37,7 @@ def _check_rates(context: Context, band: ViewFilter) -> None:
     if len(unable) < len(rows):
         if unable:
             names = some_of(list(map(context.letter, unable)), 6)
-            context.warn(f"the rate of {names} cannot hold {band.short}; each header says what it shows instead")
+            context.say(f"The rate of {names} cannot hold {band.short}; each header says what it shows instead")
         return
     fastest = max(rows, key=lambda trace: trace.rate)
     name = "f2" if band.high and band.high >= fastest.nyquist else "f1"

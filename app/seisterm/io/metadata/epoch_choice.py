@@ -123,7 +123,7 @@ def _by_date(own: Sequence[Epoch], trace: Trace, metadata: Metadata, choices: Ch
         first, last = trace.time_of(span.start), trace.time_of(span.stop - 1)
         current = [each for each, start, end in zip(candidates, starts, ends, strict=True) if start <= since < end]
         if current:
-            problem = f"{trace.id} in {metadata.path}: epochs overlap on {date(first)}, and differ"
+            problem = f"{trace.id} in {metadata.path.name}: epochs overlap on {date(first)}, and differ"
             timeline.append((since, _only_one(current, trace, choices, problem)))
         elif not timeline:
             raise SeistermError(
