@@ -38,7 +38,8 @@ def test_the_traces_come_back_as_they_were_left_and_the_program_goes_on():
 
 def test_sigterm_ends_the_program_and_not_only_the_app():
     with program(EXAMPLE + "print('went on')") as terminal:
-        terminal.expect("BW.RJOB..EHE").process.send_signal(signal.SIGTERM)
+        terminal.expect("BW.RJOB..EHE").settle()  # An answer to the app's last question would be echoed after its end.
+        terminal.process.send_signal(signal.SIGTERM)
         assert terminal.exit_status() == -signal.SIGTERM
         assert not terminal.text.strip()
 

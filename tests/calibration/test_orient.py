@@ -123,7 +123,7 @@ def test_a_sensor_that_is_turned_during_the_record_has_no_one_azimuth(turn):
         ("orient A B A", "named twice"),
         ("duplicate on=A; orient A D C", "along one line"),
         ("set dip=-90 on=C; orient A B C", "needs horizontals"),
-        ("sensor STS-2 microvolts=1 on=A; orient A B C", "to both or to neither"),
+        ("sensor STS-2-gen3 microvolts=1 on=A; orient A B C", "to both or to neither"),
         ("orient A B C band=0.2,0.9", "Nyquist"),
     ],
 )

@@ -57,7 +57,7 @@ def test_gaps_and_dead_hours_are_left_out_and_not_filled():
     outcome = run("ppsd", gappy((0, noise(36_000)), (50_000.5, dead), (99_000, noise(3000)), rate=1.0))
     found = outcome.reports[0][1]
     assert found.summary["sections"] == 19 + 23 - 3
-    assert "3 sections left out" in warned(outcome)
+    assert "3 more are constant or damaged" in found.facts[-1] and not warned(outcome)
     assert found.columns["p90_db"][:20].max() < WHITE + 1
 
 

@@ -91,7 +91,7 @@ def pier():
 
 
 def test_a_known_gain_from_the_references_full_response(pier):
-    script = "sensor STS-2 microvolts=1 on=A; compare A B microvolts=1 period=30 damping=0.707 band=0.05,1"
+    script = "sensor STS-2-gen3 microvolts=1 on=A; compare A B microvolts=1 period=30 damping=0.707 band=0.05,1"
     found = report(script, *pier).summary
     assert abs(found["generator_constant"] - 1185) < found["uncertainty"] < 0.005 * 1185
 

@@ -74,7 +74,7 @@ def test_a_sensor_that_points_another_way_warns():
         ("self-noise A B C band=0.01,0.03", "too short for that band"),
         ("duplicate on=A; self-noise A B D", "A and D hold the same samples"),
         ("self-noise A B B", "named twice"),
-        ("sensor STS-2 microvolts=1 on=A; self-noise A B C", "attach a response to all three"),
+        ("sensor STS-2-gen3 microvolts=1 on=A; self-noise A B C", "attach a response to all three"),
     ],
 )
 def test_a_cause_and_no_number(script, cause):

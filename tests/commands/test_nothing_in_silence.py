@@ -57,7 +57,7 @@ class TestCompare:
 
     def test_the_result_tells_that_the_gain_given_was_used(self, pair):
         found = report("sensor CMG-3T microvolts=1 on=A; compare A B 1500", *pair)
-        assert "gain= is used, and not the response" in found.method[-1]
+        assert "gain= is used, and not the response" in found.basis.notes[-1]
 
     @pytest.mark.parametrize(
         ("words", "message"),

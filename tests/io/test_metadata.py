@@ -358,7 +358,7 @@ class TestFullSeed:
     def test_its_orientation_is_used_and_its_response_offered(self, options):
         recording = opened("turned.seed", **options)
         assert (recording.traces[0].azimuth, recording.traces[0].dip) == (270, 0)
-        assert "--metadata" in recording.warnings[0]
+        assert "--metadata" in recording.notes[0]
 
     @pytest.mark.parametrize("path", ["turned.seed", OBSPY / "io/mseed/tests/data/fullseed.mseed"])
     def test_it_is_its_own_metadata(self, path):

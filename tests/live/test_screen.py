@@ -88,7 +88,7 @@ def test_moving_about_pauses_and_one_key_returns_to_now(server, key, back):
 
 def test_six_channels_fit_on_24_rows(server):
     user = watcher(server, Digitizer([f"XX.LIVE.00.{band}{axis}" for band in ("HH", "HN") for axis in "ZNE"]), 5)
-    assert user.screen.count("latency") == 6
+    user.wait(lambda: user.screen.count("latency") == 6)
     assert user.press("C").screen.count("latency") == 6
 
 

@@ -54,14 +54,14 @@ def test_a_form_flags_a_field_shows_its_command_and_remembers(user):
     user.press("enter", "backspace")
     assert ": butterworth bandpass 1 8 order=4" in user.words
     user.press("enter").menu(path).press("enter")
-    assert user.steps == ["butterworth bandpass 1 8 order=4 zerophase=no on=A,B,C"] * 2
+    assert user.steps == ["butterworth bandpass 1 8 order=4 zerophase=no start=steady on=A,B,C"] * 2
 
 
 def test_the_palette_finds_completes_hints_and_recalls(user):
     user.press(":").type("btrw").press("tab").type("hi").press("tab")
     assert "below 50 Hz" in user.screen
     user.type("2").press("enter", ":", "up", "enter")
-    assert user.steps == ["butterworth highpass 2 order=4 zerophase=no on=A,B,C"] * 2
+    assert user.steps == ["butterworth highpass 2 order=4 zerophase=no start=steady on=A,B,C"] * 2
 
 
 def test_a_formula_shows_letters_and_its_error_while_typing(user):

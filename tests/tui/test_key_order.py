@@ -10,7 +10,7 @@ from seisterm.runtime.jobs import checkpoint
 from tests.support import QUAKE
 from tests.user import User
 
-LOWPASS = "butterworth lowpass 1 order=4 zerophase=no on=A,B,C"
+LOWPASS = "butterworth lowpass 1 order=4 zerophase=no start=steady on=A,B,C"
 
 
 @pytest.fixture

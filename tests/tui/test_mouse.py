@@ -61,7 +61,7 @@ def test_from_the_menu_bar_through_a_form_to_a_step(user):
     user.click("Time Domain").click("Filters").click("IIR Butterworth")
     user.click("lowpass").click("highpass  ")
     user.click("Order").type("2").click("Corner").type("3")
-    assert user.click("enter run").steps == ["butterworth highpass 3 order=2 zerophase=no on=A,B,C"]
+    assert user.click("enter run").steps == ["butterworth highpass 3 order=2 zerophase=no start=steady on=A,B,C"]
 
 
 def test_a_click_outside_closes_a_menu_but_not_a_form(user):

@@ -8,10 +8,6 @@ import pytest
 
 from samples import swarm
 from seisterm.core.time import SECOND
-from seisterm.render.cells.canvas import Canvas, Role
-from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.stack.drawing import Stack
-from seisterm.session.view_filtering import filtered_in_view
 from seisterm.tui import filter_filling
 from seisterm.tui.resuming import resume_latest
 from seisterm.tui.workbench import Workbench
@@ -48,7 +44,7 @@ class TestViewFilter:
         user.command("zoom 12 20; cursor 16.5").press("b")
         seen = bodies()
         user.press("B", "f12")
-        assert user.steps == ["butterworth bandpass 1 10 order=4 zerophase=no on=A,B,C"]
+        assert user.steps == ["butterworth bandpass 1 10 order=4 zerophase=no start=steady on=A,B,C"]
         assert bodies() == seen
 
     def test_a_long_span_fills_in_behind_the_keys(self, user, monkeypatch):
@@ -56,16 +52,8 @@ class TestViewFilter:
         monkeypatch.setattr(filter_filling, "AT_ONCE", 0)
         assert user.burst("b22+").screen == at_once
 
-    def test_the_swing_with_which_it_starts_is_dim_and_sets_no_scale(self):
-        user = User(trace(1e6 + noise(3000))).press("b")
-        state = user.bench.state
-        canvas = Canvas.blank(80, 9)
-        Stack(state.workspace, state.view, user.traces, filtered_in_view(state.workspace, state.view)).draw(
-            canvas, BRAILLE
-        )
-        assert (canvas.roles[2, 1], canvas.roles[2, 60]) == (Role.DIM, Role.TRACE)
-        assert " … 1." in user.screen
-        assert "e+" not in user.screen
+    def test_an_offset_causes_no_swing_and_sets_no_scale(self):
+        assert User(trace(1e6 + noise(3000))).press("b").screen == User(trace(noise(3000))).press("b").screen
 
 
 class TestMeasuring:

@@ -31,7 +31,15 @@ _MOTION = Choice(
 
 
 @command(
-    "spectrum", _MOTION, CORRECTED, OUT, OVERWRITE, menu="Spectra > Fourier Amplitude", aliases=["fft"], window="view"
+    "spectrum",
+    _MOTION,
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    menu="Spectra > Fourier Amplitude",
+    aliases=["fft"],
+    window="view",
+    depends_on=("offset", "start"),
 )
 def spectrum(context: Context, motion: str | None, corrected: bool, out: Path | None, overwrite: bool) -> Report:
     """Fourier amplitude spectrum.

@@ -86,6 +86,7 @@ def _first_day(context: Context, trace: Trace, day: Time | None, days: int) -> i
     OVERWRITE,
     menu="View > Day Plot",
     example="dayplot A minutes=1",
+    depends_on=("offset",),
     targets=False,
 )
 def dayplot(
