@@ -10,7 +10,6 @@ from concurrent import futures
 from typing import Any, TypeVar
 
 from seisterm.cli.options import glyph_choice
-from seisterm.cli.printed_pixels import images_above
 from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role
@@ -19,7 +18,6 @@ from seisterm.render.cells.reports import report_lines
 from seisterm.render.cells.tables import Line, as_canvas
 from seisterm.render.cells.terminal import ALL_COLOURS, PROTOCOLS, colour_count, pixels_for
 from seisterm.render.pixels.enquiry import Graphics
-from seisterm.render.pixels.palette import palette_of
 from seisterm.render.still import Medium, Still, still_of_shown
 from seisterm.results.analysis import Analysis, Shown
 from seisterm.results.reports import Report
@@ -130,6 +128,9 @@ class Printer:
         if not (picture and self._graphics and self.theme):
             self._print(canvas)
             return
+        from seisterm.cli.printed_pixels import images_above
+        from seisterm.render.pixels.palette import palette_of
+
         under_pixels = canvas.part(0, top)
         under_pixels.codes[picture.covered] = ord(" ")
         under_pixels.roles[picture.covered] = Role.TEXT

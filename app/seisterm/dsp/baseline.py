@@ -23,7 +23,10 @@ def without_velocity_parabola(acceleration: Floats, interval: float, onset: floa
 
 
 def without_mean(trace: Trace, span: slice) -> Trace:
-    return trace.with_samples(np.subtract(trace.samples, trace.samples[span].mean(dtype=np.float64), dtype=np.float64))
+    """Return the trace less the mean of that span."""
+    samples = trace.samples.astype(np.float64)
+    samples -= samples[span].mean()
+    return trace.with_samples(samples)
 
 
 def centred(samples: Samples) -> Floats:

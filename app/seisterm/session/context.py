@@ -206,7 +206,7 @@ class Context:
             with np.errstate(all="ignore"):
                 result = operation(trace)
                 # One quick pass: the sum is finite only if every sample is.
-                finite = result.samples is trace.samples or np.isfinite(np.sum(result.samples, dtype=np.float64))
+                finite = result.samples is trace.samples or np.isfinite(np.einsum("i->", result.samples, dtype=float))
             if not finite:
                 raise SeistermError(f"the result for {self.letter(trace)} is too large to hold; scale the trace down")
             return result
