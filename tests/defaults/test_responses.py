@@ -64,6 +64,13 @@ class TestTheGainAlone:
         with pytest.raises(SeistermError, match="gain is removed already"):
             run(f"{GEOPHONE}; correct gain; correct gain", slow)
 
+    def test_the_rest_of_an_accelerometers_response_leaves_a_permanent_displacement(self):
+        write_xml(channel(fir=True))
+        fling = np.sin(2 * np.pi * (TIME - 20) / 4) * ((TIME >= 20) & (TIME < 24))
+        outcome = run("metadata station.xml; correct gain; intensity", trace(np.rint(GAIN * fling), id="XX.TEST..HNE"))
+        assert outcome.state.workspace.traces[0].response.is_remainder
+        assert outcome.reports[0][1].findings()["rows"][0]["pgd"] == pytest.approx(4**2 / (2 * np.pi), rel=0.01)
+
     def test_the_rest_goes_to_obspy_and_back(self):
         scaled = after(f"{GEOPHONE}; correct gain", trace(through(1 / 4.5, 0.7, 30, 0.9), unit="V"))
         assert result("correct", *seisterm.from_obspy(seisterm.to_obspy(scaled))).max() == pytest.approx(1, abs=0.01)

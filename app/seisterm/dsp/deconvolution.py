@@ -69,13 +69,16 @@ def deconvolved(
     """Return the samples divided by the response within the band, which is four frequencies in Hz.
 
     The band alone bounds the division, since a water level would eat a velocity sensor's long periods in displacement.
+    A band that is flat from 0 Hz is for a response of 1 there, and keeps the mean.
     """
 
     def weights(frequencies: Floats) -> Complexes:
         inside = slice(np.searchsorted(frequencies, band[0], "right"), np.searchsorted(frequencies, band[3]))
         passed = frequencies[inside]
         values = np.zeros(len(frequencies), np.complex128)
+        values[0] = not band[1]
         values[inside] = np.sin(np.pi / 2 * np.interp(passed, band, [0, 1, 1, 0])) ** 2 / response(passed)
         return values
 
-    return through_spectrum(samples, rate, weights, taper)
+    result = through_spectrum(samples, rate, weights, taper)
+    return result if band[1] else result + samples.mean(dtype=np.float64)

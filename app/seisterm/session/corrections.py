@@ -87,6 +87,19 @@ def _whole_segments(trace: Trace, span: slice) -> slice:
     return slice(int(first), int(trace.offsets[np.searchsorted(trace.offsets, span.stop)]))
 
 
+def _passes_offset(response: Response) -> bool:
+    return bool(abs(response.at(floats([_NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
+
+
+def _band_for_analysis(trace: Trace, unit: str | None) -> Band:
+    """Return the default band; from 0 Hz after an accelerometer's `correct gain`, to keep the user's baseline."""
+    band = default_band(trace)
+    response = trace.response
+    if response and response.is_remainder and unit in (None, trace.unit) and _passes_offset(response):
+        return 0, 0, band[2], band[3]
+    return band
+
+
 def in_time(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> tuple[Trace, str]:
     """Return the trace in the window, corrected beforehand if it has a response, and a line that says so."""
     span = context.span(trace)
@@ -94,7 +107,7 @@ def in_time(context: Context, name: str, trace: Trace, corrected: bool, unit: st
         return trace.part(span).loaded(), f"{name} is {trace.id} in {trace.unit}"
     around = trace.part(span if trace.stored else _whole_segments(trace, span)).loaded()
     parts = parts_with_responses(name, around)
-    bands = list(map(default_band, parts))
+    bands = [_band_for_analysis(part, unit) for part in parts]
     done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
     result = rejoined(around, done)
     passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
@@ -110,7 +123,7 @@ def is_static(response: Response) -> bool:
         return True
     if response.input_unit in (units.VELOCITY, units.ACCELERATION):
         return False
-    return bool(abs(response.at(floats([_NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
+    return _passes_offset(response)
 
 
 def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
