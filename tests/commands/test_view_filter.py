@@ -11,7 +11,7 @@ from scipy import signal
 from seisterm.core.errors import SeistermError
 from seisterm.dsp.view_filter import ViewFilter, filtered
 from seisterm.session.view_filtering import filtered_in_view
-from tests.support import QUAKE, after, cli, gappy, noise, opened, reference, report, run, same, trace, warned
+from tests.support import QUAKE, after, cli, gappy, noise, opened, reference, report, run, said, same, trace
 
 # An offset and a slow swell, each far larger than what the band holds.
 LONG = trace(4e6 + 1e5 * np.sin(np.arange(120_000) / 900) + 10 * noise(120_000))
@@ -77,4 +77,4 @@ def test_refusals(line, cause):
 
 
 def test_a_trace_that_is_too_slow_for_it_is_named():
-    assert "the rate of B" in warned(run("view-filter 1 10", LONG, trace(noise(), 10)))
+    assert "The rate of B" in said(run("view-filter 1 10", LONG, trace(noise(), 10)))
