@@ -87,7 +87,7 @@ def test_so_is_our_own_after_a_trip_through_obspy():
     assert gain_of(seisterm.to_obspy(seisterm.run(SIDE_BY_SIDE, "highpass 2 on=A"))) == pytest.approx(750, rel=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:::scipy", "ignore:::obspy")
+@pytest.mark.filterwarnings("ignore::UserWarning")  # The fits are poor too, and say so before the refusal.
 def test_one_that_cannot_be_is_refused():
     stream = seisterm.to_obspy(SIDE_BY_SIDE)
     stream[1].filter("lowpass_cheby_2", freq=2)
