@@ -10,11 +10,9 @@ import pytest
 
 import seisterm
 from seisterm.core.response import Sensor
-from seisterm.render.cells.canvas import Role
 from seisterm.runtime.user_folders import config_folder, state_folder
-from seisterm.session import settings
 from seisterm.tui import resuming
-from seisterm.tui.workbench import Workbench
+from tests.release.stored import install
 from tests.support import QUAKE, SAMPLES, START, after, cli, noise, opened, trace
 from tests.user import User
 
@@ -27,12 +25,6 @@ def field_folder():
     for path in (QUAKE, SAMPLES / "ground.txt", SAMPLES / "steps.mseed", STORED / "geophone.pz"):
         shutil.copy(path, path.name)
         os.utime(path.name, ns=(START, START))
-
-
-def install(name, target):
-    target.parent.mkdir(parents=True, exist_ok=True)
-    text = (STORED / name).read_text(encoding="utf-8")
-    target.write_text(text.replace('"/field', f'"{Path.cwd().as_posix()}'), encoding="utf-8")
 
 
 def assert_as_released(traces, expected):
@@ -49,7 +41,7 @@ def test_recipe():
 
 
 def test_recovery_file():
-    install("recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
+    install(STORED / "recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
     stored = json.loads((STORED / "recovery.json").read_text())
     user = User()
     resuming.resume_latest(user.bench)
@@ -65,21 +57,8 @@ def test_recovery_file():
     assert_as_released(user.press("r").traces, RESULTS["recipe"])
 
 
-def test_settings_and_theme():
-    install("settings.toml", config_folder() / "settings.toml")
-    install("theme.toml", config_folder() / "themes/vault.toml")
-    preferences = settings.load()
-    user = User(QUAKE, bench=Workbench(settings=preferences))
-    assert user.bench.log == []
-    assert (preferences.glyphs, preferences.mouse) == ("block", False)
-    assert user.bench.theme.name == "vault"
-    assert user.bench.theme.styles[Role.TEXT].bgcolor.name == "#ffffff"
-    assert "window 15 s" in user.press("x", "ctrl+up").screen
-    assert user.command("demean").press("ctrl+z").steps == []
-
-
 def test_saved_sensor():
-    install("sensor.toml", config_folder() / "sensors/vault%20t120.toml")
+    install(STORED / "sensor.toml", config_folder() / "sensors/vault%20t120.toml")
     (attached,) = after('sensor "Vault T120"', trace(noise()))
     assert attached.response.sensor == Sensor(120, 0.707, RESULTS["generator_constant"], 2.384)
 

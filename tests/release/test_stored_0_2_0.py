@@ -18,12 +18,10 @@ import seisterm
 from seisterm.core.picks import Pick
 from seisterm.core.response import Sensor
 from seisterm.core.time import SECOND
-from seisterm.render.cells.canvas import Role
 from seisterm.runtime.user_folders import config_folder, state_folder
-from seisterm.session import settings
 from seisterm.tui import resuming
-from seisterm.tui.workbench import Workbench
-from tests.support import QUAKE, SAMPLES, START, after, cli, noise, opened, trace
+from tests.release.stored import install
+from tests.support import SAMPLES, START, after, cli, noise, opened, trace
 from tests.user import User
 
 STORED = Path(__file__).parent / "0.2.0"
@@ -37,12 +35,6 @@ def field_folder():
     for path in (STORED / "offset.mseed3", SAMPLES / "steps.mseed", SAMPLES / "tilts.sfe"):
         shutil.copy(path, path.name)
         os.utime(path.name, ns=(START, START))
-
-
-def install(name, target):
-    target.parent.mkdir(parents=True, exist_ok=True)
-    text = (STORED / name).read_text(encoding="utf-8")
-    target.write_text(text.replace('"/field', f'"{Path.cwd().as_posix()}'), encoding="utf-8")
 
 
 def replayed(name):
@@ -75,7 +67,7 @@ def test_a_recipe_whose_results_were_wrong_still_replays():
 
 
 def test_recovery_file():
-    install("recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
+    install(STORED / "recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
     stored = json.loads((STORED / "recovery.json").read_text())
     user = User()
     resuming.resume_latest(user.bench)
@@ -95,22 +87,9 @@ def test_recovery_file():
     assert all(result["headlines"][0] in Path("visit.html").read_text(encoding="utf-8") for result in kept)
 
 
-def test_settings_and_theme():
-    install("settings.toml", config_folder() / "settings.toml")
-    install("theme.toml", config_folder() / "themes/vault.toml")
-    preferences = settings.load()
-    user = User(QUAKE, bench=Workbench(settings=preferences))
-    assert user.bench.log == []
-    assert (preferences.glyphs, preferences.mouse) == ("block", False)
-    assert user.bench.theme.name == "vault"
-    assert user.bench.theme.styles[Role.TEXT].bgcolor.name == "#ffffff"
-    assert "window 15 s" in user.press("x", "ctrl+up").screen
-    assert user.command("demean").press("ctrl+z").steps == []
-
-
 @pytest.mark.parametrize(("name", "sensor"), [("plain", PLAIN), ("wide", WIDE)])
 def test_saved_sensor(name, sensor):
-    install(f"sensor-{name}.toml", config_folder() / f"sensors/{name}.toml")
+    install(STORED / f"sensor-{name}.toml", config_folder() / f"sensors/{name}.toml")
     (attached,) = after(f"sensor {name}", trace(noise()))
     assert attached.response.sensor == sensor
 

@@ -40,6 +40,7 @@ class _Search:
         self.runs, self.rate = runs, rate
         still = stillness(np.concatenate([run.coil for run in runs]))
         self.moves = [moves_in(run.coil, still) if len(run.coil) >= FEWEST_SAMPLES else [] for run in runs]
+        self.placed = [(run, move) for run, moves in enumerate(self.moves) for move in moves]
         self.tried: dict[tuple[int, int, int], Stretch | CalibrationError] = {}
 
     def fitted(self, run: int, span: slice) -> Stretch | None:
@@ -54,7 +55,7 @@ class _Search:
         return found if isinstance(found, Stretch) else None
 
     def _fitted(self, run: int, span: slice) -> Stretch:
-        output, coil = (samples[span] for samples in self.runs[run])
+        output, coil = self.part(run, span)
         fit, connected = fit_with_input(output, coil, self.rate)
         departures = np.abs(floats(coil[connected]) - coil[connected.start])
         answered = (len(departures) - int(np.argmax(departures > 0.1 * departures.max()))) / self.rate
@@ -89,10 +90,9 @@ class _Search:
         def longest(placed: list[tuple[int, Move]]) -> list[tuple[int, Move]]:
             return sorted(placed, key=lambda each: each[1].start - each[1].stop)[:_MOST_TRIED]
 
-        placed = [(run, move) for run, moves in enumerate(self.moves) for move in moves]
-        yield from sorted([each for each in placed if each[1].is_jump], key=stir, reverse=True)[:_MOST_TRIED]
+        yield from sorted([each for each in self.placed if each[1].is_jump], key=stir, reverse=True)[:_MOST_TRIED]
         yield from longest([(run, _joined(moves)) for run, moves in enumerate(self.moves) if moves])
-        yield from longest([each for each in placed if not each[1].is_jump])
+        yield from longest([each for each in self.placed if not each[1].is_jump])
 
     def first_fit(self) -> Stretch:
         found = []
@@ -126,7 +126,7 @@ def _full_gain(gains: Sequence[Estimate]) -> Estimate:
 
 def _groups(search: _Search, first: Fit, margin: float) -> tuple[list[_Group], bool]:
     """Returns the groups, and whether the input has jumps that the output does not answer."""
-    placed = [(run, move) for run, moves in enumerate(search.moves) for move in moves]
+    placed = search.placed
     gains = [gain_in(*search.part(run, move.within(margin)), search.rate, first) for run, move in placed]
     full = _full_gain([first.gain, *gains])
     weak = _WEAK_GAIN * abs(full.value)
@@ -176,9 +176,10 @@ def fit_calibrations(runs: Sequence[Run], rate: float) -> tuple[list[Stretch], b
     for of_steps in (True, False):
         for run, moves in groups:
             is_wanted = all(move.is_brief for move in moves) == of_steps
-            if is_wanted and (stretch := search.fitted(run, _joined(moves).within(margin))):
+            span = _joined(moves).within(margin)
+            if is_wanted and (stretch := search.fitted(run, span)):
                 found.append(stretch)
-                idles |= stretch.span != _joined(moves).within(margin)
+                idles |= stretch.span != span
                 found += search.in_parts(stretch)
         if found and (best := _answering(found)[0]).is_whole and best.vagueness < _GOOD_STEPS:
             break

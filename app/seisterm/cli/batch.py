@@ -51,7 +51,7 @@ def _perform(task: _Task) -> _Done:
     except Exception as error:
         warnings = warnings_before(error)
         document = {"error": explain(error).removeprefix(f"{task.path}: "), "warnings": warnings}
-        messages = () if task.json else tuple(Message(text, warning=True) for text in warnings)
+        messages = () if task.json else tuple(messages_of(warnings, ()))
         return _Done(document, messages=messages, foreign=isinstance(error, NotDataError))
     if task.json:
         return _Done(as_document(outcome))

@@ -133,6 +133,11 @@ class Response:
     def gain_words(self) -> str:
         return gain_words(self.sensitivity, self.input_unit, self.output_unit)
 
+    @property
+    def kind(self) -> tuple[str, str, tuple[float, ...]]:
+        """Return what two responses must share before their values can be compared: units and polynomial."""
+        return self.input_unit, self.output_unit, self.polynomial
+
     def remainder(self, level: float) -> Response:
         """Return the response of samples that have been divided by that gain."""
         return replace(
@@ -184,10 +189,7 @@ def responses_agree(first: Response | None, second: Response | None, rate: float
     """Within 0.1% in size and phase, over the top four decades that are usable at that rate; or both are missing."""
     if first is None or second is None:
         return first is second
-    if (first.input_unit, first.output_unit) != (
-        second.input_unit,
-        second.output_unit,
-    ) or first.polynomial != second.polynomial:
+    if first.kind != second.kind:
         return False
     highest = USABLE_SHARE * rate
     frequencies = np.geomspace(highest / 1e4, highest, 25)

@@ -247,6 +247,11 @@ class Trace:
     def segments(self) -> tuple[Segment, ...]:
         return tuple(self.segments_in(slice(0, len(self.samples))))
 
+    def widened_to_gaps(self, span: slice) -> slice:
+        """Return the span widened to the gaps on either side, or to the trace's ends."""
+        first = self.offsets[np.searchsorted(self.offsets, span.start, "right") - 1]
+        return slice(int(first), int(self.offsets[np.searchsorted(self.offsets, span.stop)]))
+
     def segments_in(self, span: slice) -> Iterator[Segment]:
         """The gap-free parts of `samples[span]`."""
         first = max(int(np.searchsorted(self.offsets, span.start, "right")) - 1, 0)

@@ -61,7 +61,7 @@ def _through(trace: Trace, wanted: Response) -> Trace:
 def can_be_equalised(traces: Sequence[Trace]) -> bool:
     """Return whether all have a response, for one quantity and one unit of the samples."""
     responses = [trace.response for trace in traces if trace.response]
-    kinds = {(response.input_unit, response.output_unit, response.polynomial) for response in responses}
+    kinds = {response.kind for response in responses}
     return len(responses) == len(traces) and len(kinds) == 1 and len({trace.unit for trace in traces}) == 1
 
 

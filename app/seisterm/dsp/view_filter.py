@@ -70,9 +70,8 @@ class Filtered(NamedTuple):
 def needed_span(trace: Trace, span: slice, band: ViewFilter) -> slice:
     """With the run-in, which never reaches across a gap."""
     run_in = _design(band, trace.rate).run_in
-    first = int(trace.offsets[np.searchsorted(trace.offsets, span.start, "right") - 1])
-    last = int(trace.offsets[np.searchsorted(trace.offsets, span.stop)])
-    return slice(max(span.start - run_in, first), min(span.stop + run_in * band.zerophase, last))
+    unbroken = trace.widened_to_gaps(span)
+    return slice(max(span.start - run_in, unbroken.start), min(span.stop + run_in * band.zerophase, unbroken.stop))
 
 
 def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:

@@ -28,12 +28,9 @@ class Effect:
     response: Literal["kept", "gain", "adapted", "dropped", "removed", "replaced"]
     unit: str | None = None  # What it becomes, in words; None if it stays.
     changes: tuple[HeaderValue, ...] = ()  # Of the values from the file's header. The others stay.
-    only_when: tuple[str, tuple[str, ...]] | None = (
-        None  # A parameter, and its values for which "gain" or `shapes` holds.
-    )
-    shapes: bool = (
-        False  # Whether it is a filter, a taper or a trend, which a calibration must not take for the sensor.
-    )
+    # A parameter, and its values for which "gain" or `shapes` holds.
+    only_when: tuple[str, tuple[str, ...]] | None = None
+    shapes: bool = False  # Whether it is a filter, a taper or a trend, which a calibration leaves out.
 
     def label(self, texts: Mapping[str, str]) -> str:
         return self.short(texts) if callable(self.short) else self.short.format_map(texts)

@@ -81,12 +81,6 @@ def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
     return parts
 
 
-def _whole_segments(trace: Trace, span: slice) -> slice:
-    """Return the span widened to the gaps on either side, or to the trace's ends."""
-    first = trace.offsets[np.searchsorted(trace.offsets, span.start, "right") - 1]
-    return slice(int(first), int(trace.offsets[np.searchsorted(trace.offsets, span.stop)]))
-
-
 def _passes_offset(response: Response) -> bool:
     return bool(abs(response.at(floats([_NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
 
@@ -105,16 +99,15 @@ def in_time(context: Context, name: str, trace: Trace, corrected: bool, unit: st
     span = context.span(trace)
     if not (corrected and responses_of(trace.part(span))):
         return trace.part(span).loaded(), f"{name} is {trace.id} in {trace.unit}"
-    around = trace.part(span if trace.stored else _whole_segments(trace, span)).loaded()
+    around = trace.part(span if trace.stored else trace.widened_to_gaps(span)).loaded()
     parts = parts_with_responses(name, around)
     bands = [_band_for_analysis(part, unit) for part in parts]
     done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
     result = rejoined(around, done)
     passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
     inside = result.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
-    return result.part(
-        inside
-    ), f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
+    words = f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
+    return result.part(inside), words
 
 
 def is_static(response: Response) -> bool:

@@ -129,7 +129,7 @@ def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectr
     return timed
 
 
-def _equalized(
+def _equalised(
     context: Context, traces: dict[str, Trace], plan: Plan, joint: Joint, choosing: Mapping[str, Any]
 ) -> tuple[Joint, CrossSpectra]:
     """Returns the sections and their spectra, in each trace's own unit, with unlike responses allowed for."""
@@ -234,7 +234,7 @@ def sleeman(
         found = self_noise.measured(joint.used, names, bands)
     if timed := _on_one_clock(context, traces, joint.used):
         joint = joint_spectra(context, timed, plan, choosing)
-    joint, cross = _equalized(context, timed or traces, plan, joint, choosing)
+    joint, cross = _equalised(context, timed or traces, plan, joint, choosing)
     if timed or cross is not joint.used:
         found = self_noise.measured(cross, names, bands)
     if unit == units.ACCELERATION and ((gains := _true_gains(context, found, names)) != 1).any():

@@ -91,9 +91,11 @@ def _input(context: Context, program: Program, par: Path | None) -> _Input:
 
 def _stretch_with_steps(context: Context, trace: Trace) -> Trace:
     """Return the one stretch between gaps in which the sensor swings far, or the trace if there is not just one."""
+    if not trace.gaps:
+        return trace
     swings = np.array([np.ptp(floats(samples)) for _, samples in trace.segments])
     (moving,) = np.nonzero(swings >= _QUIET * swings.max())
-    if not trace.gaps or len(moving) > 1:
+    if len(moving) > 1:
         return trace
     stretch = trace.part(slice(*trace.offsets[moving[0] : moving[0] + 2].tolist()))
     context.usage.narrow(stretch)

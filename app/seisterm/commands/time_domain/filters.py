@@ -119,21 +119,21 @@ def bessel(
     return _recursive(context, filters.bessel, kind, _corners(f1, f2), order, zerophase, start)
 
 
-def _tap_count(
+def _taps(
     trace: Trace, kind: str, corners: tuple[float, ...], length: Length | None, window: str, compensate: bool
-) -> int:
-    """Return the length that was given, or else the one that the corners need."""
+) -> Floats:
+    """Return the taps for the trace's rate: as many as were asked for, or else as the corners need."""
     if length is None:
         count = fir_design.needed_length(corners, window, trace.rate)
         if count > _MOST_TAPS:
             problem = f"at {brief(trace.rate)} Hz these corners need {count:,} taps, and the limit is {_MOST_TAPS:,}"
             raise ParameterError("f1", f"{problem}; decimate first, or use `butterworth`")
-        return count
-    count = length.samples(trace.rate) | length.in_seconds
-    if not count % 2 and (compensate or kind in ("highpass", "bandstop")):
-        reason = "to compensate its delay" if compensate else f"for a {kind}"
-        raise ParameterError("length", f"the length must be odd {reason}; use {count + 1}")
-    return count
+    else:
+        count = length.samples(trace.rate) | length.in_seconds
+        if not count % 2 and (compensate or kind in ("highpass", "bandstop")):
+            reason = "to compensate its delay" if compensate else f"for a {kind}"
+            raise ParameterError("length", f"the length must be odd {reason}; use {count + 1}")
+    return fir_design.windowed_sinc(kind, corners, count, window, trace.rate)
 
 
 def _fir_gain(
@@ -146,9 +146,7 @@ def _fir_gain(
     compensate: bool,
     start: str,
 ) -> Chart:
-    corners = _corners(f1, f2)
-    count = _tap_count(trace, kind, corners, length, window, compensate)
-    taps = fir_design.windowed_sinc(kind, corners, count, window, trace.rate)
+    taps = _taps(trace, kind, _corners(f1, f2), length, window, compensate)
     return _gain_chart(trace, f1, lambda at: fir_design.gain(taps, at, trace.rate))
 
 
@@ -194,11 +192,10 @@ def fir(
     corners = _corners(f1, f2)
 
     def apply(trace: Trace) -> Trace:
-        count = _tap_count(trace, kind, corners, length, window, compensate)
-        taps = fir_design.windowed_sinc(kind, corners, count, window, trace.rate)
+        taps = _taps(trace, kind, corners, length, window, compensate)
         if not fir_design.meets_corners(taps, corners, trace.rate):
             _name_true_corners(context, taps, corners, trace.rate)
-        advance = count // 2 if compensate else 0
+        advance = len(taps) // 2 if compensate else 0
         return map_segments(trace, lambda samples: fir_design.apply_taps(taps, samples, advance, start == "steady"))
 
     return context.each(apply)

@@ -11,6 +11,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.installations import responses_of
 from seisterm.core.response import Response, responses_agree, scaled
 from seisterm.core.text import brief
 from seisterm.core.trace import Installation, Trace, default_orientation, floats
@@ -152,8 +153,7 @@ def attached(trace: Trace, metadata: Metadata, choices: Choices) -> Attached:
 def remembered(trace: Trace) -> Trace:
     """Return the trace with what was just attached also on its samples as they were read, as far as it fits them."""
     original = trace.original
-    responses = [each.response for each in trace.every_installation if each.response]
-    if original is None or not all(response.unit_behind(original.unit) for response in responses):
+    if original is None or not all(response.unit_behind(original.unit) for response in responses_of(trace)):
         return trace
     # Of a change within a section that was removed, the true time is not known.
     are_changes_timed = not any(each.since in trace.time_map.joins for each in trace.installations)

@@ -1,0 +1,10 @@
+"""Puts a file that a release stored where the program looks for it."""
+
+from pathlib import Path
+
+
+def install(stored, target):
+    """Copy it, with the working folder in place of the one that it was made in."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    text = stored.read_text(encoding="utf-8")
+    target.write_text(text.replace('"/field', f'"{Path.cwd().as_posix()}'), encoding="utf-8")
