@@ -263,6 +263,19 @@ class TestEpochs:
         printed = cli(f"run x.mseed --metadata station.xml --epoch {epoch} -e 'correct gain' --json")
         assert printed.json["traces"][0]["max"] == pytest.approx(peak, rel=1e-6)
 
+    def test_check_takes_the_choice(self):
+        self.overlapping()
+        run("save x.mseed", accelerogram())
+        assert "epochs overlap" in cli("check x.mseed --metadata station.xml --json").json["warnings"][0]
+        assert cli("check x.mseed --metadata station.xml --epoch 1 --json").json["warnings"] == []
+
+    @pytest.mark.parametrize(("epoch", "gain"), [(1, GAIN), (2, 32 * GAIN)])
+    def test_a_nominal_response_takes_the_choice(self, epoch, gain):
+        self.overlapping()
+        run("save x.mseed", trace(1000 * noise(7200), 1.0, "XX.ELSE..LNE"))
+        found = cli(f"ppsd x.mseed --metadata station.xml --match no --epoch {epoch} --length 600s --json").json
+        assert f" {gain:.0f} counts" in found["reports"][0]["basis"]["responses"][0]
+
     def test_orientations_that_overlap_and_differ_are_refused_too(self):
         write_xml(channel(), channel(start="2023-01-01", azimuth=270))
         with pytest.raises(SeistermError, match=r"azimuth 90°.*azimuth 270°"):

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import seisterm
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND, iso
+from tests.calibration import station_days as days
 from tests.metadata import channel, write_xml
 from tests.support import START, after, cli, gappy, noise, opened, report, run, said, trace, warned
 from tests.user import User
@@ -173,6 +174,22 @@ def test_other_results_that_name_a_time():
     assert document["traces"][0]["start"] == utc(25)
     day = np.genfromtxt([line for line in Path("day.csv").read_text().splitlines() if line[0] != "#"], delimiter=",")
     assert day[np.nanargmax(day[:, 2]), 0] == pytest.approx(40, abs=0.02)
+
+
+def test_the_stretches_of_a_fitted_period():
+    traces = days.day(days.rest(3000), days.step(), days.rest(300))
+    start = traces[0].start
+    (stretch,) = report("excise 100 600; fit-response B A", *traces).summary["stretches"]
+    assert stretch["from"] < iso(start + 3000 * SECOND) < iso(start + 3090 * SECOND) < stretch["to"]
+
+
+def test_the_time_from_which_a_response_is_missing():
+    when = obspy.UTCDateTime(ns=START) + 30
+    bare = channel("HHZ", start=when)
+    bare.response = None
+    write_xml(channel("HHZ", end=when), bare)
+    with pytest.raises(SeistermError, match=f"no response from {utc(30)}"):
+        run("metadata station.xml; excise 10 20; correct gain", trace(1000 * noise(6000)))
 
 
 def test_python_gets_true_times_and_gives_back_the_joined_record():

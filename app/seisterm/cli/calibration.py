@@ -108,8 +108,10 @@ def _is_nominal(arguments: Namespace) -> bool:
     return getattr(arguments, "match", None) == "no"
 
 
-def _with_nominal(opened: Outcome, path: Path, letters: str = "all") -> Outcome:
+def _with_nominal(opened: Outcome, path: Path, epoch: str | None, letters: str = "all") -> Outcome:
     attaching = {"path": str(path), "match": "no", "on": letters}
+    if epoch:
+        attaching["epoch"] = epoch
     return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
 
 
@@ -150,7 +152,7 @@ def _on_records(
             opened = begin([path], own)
         only_trace(path, opened.state.workspace.traces[count:], f"--channels, or as {path.name}:CHANNEL")
         if is_nominal and name in metadata:
-            opened = _with_nominal(opened, metadata[name], letters[name])
+            opened = _with_nominal(opened, metadata[name], options.epoch, letters[name])
     assert opened
     if getattr(arguments, "band", None):
         texts = texts | {"band": ",".join(arguments.band)}
@@ -184,7 +186,7 @@ def ppsd(arguments: Namespace) -> None:
     purpose = Purpose.APP if arguments.tui else Purpose.SURVEY
     opened = begin(arguments.files, replace(options, metadata=None) if is_nominal else options, purpose)
     if is_nominal:
-        opened = _with_nominal(opened, arguments.metadata)
+        opened = _with_nominal(opened, arguments.metadata, options.epoch)
     if arguments.tui:
         _show_or_print(arguments, opened, _texts(arguments))
     else:

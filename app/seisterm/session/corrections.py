@@ -13,6 +13,7 @@ from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace, floats
+from seisterm.core.true_times import true_start
 from seisterm.dsp.correction import Correction, default_band, is_motion, pass_band_level, removed
 from seisterm.dsp.deconvolution import Band
 from seisterm.session.context import Context
@@ -77,7 +78,8 @@ def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
     """Return the trace's parts between changes of its sensor. Either all have a response, or none has."""
     parts = by_installation(trace) if trace.response is None and responses_of(trace) else [trace]
     if len(parts) > 1 and (bare := next((part for part in parts if part.response is None), None)):
-        raise SeistermError(f"{name} has no response from {iso(bare.start)}; cut it there, or attach one with `sensor`")
+        since = iso(true_start(bare))
+        raise SeistermError(f"{name} has no response from {since}; cut it there, or attach one with `sensor`")
     return parts
 
 

@@ -16,6 +16,7 @@ from seisterm.calibration.stretch_fits import Stretch, combined, dissenting
 from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import true_interval
 from seisterm.dsp.resampling import at_times_of
 from seisterm.dsp.shared_sections import shared_runs
 from seisterm.results.time_charts import Clock
@@ -76,10 +77,11 @@ def _result(
             f"Period and damping are the weighted means of {len(stretches)} fits; all else is from {spans[0]}"
         )
         method += [f"From {spans[number]}: {_constants(stretches[number].fit)}" for number in order]
+    times = [true_interval(part, part.start, part.end) for part in outputs]
     rows = [
         {
-            "from": iso(outputs[number].start),
-            "to": iso(outputs[number].end),
+            "from": iso(times[number][0]),
+            "to": iso(times[number][1]),
             "period": stretches[number].fit.period.value,
             "damping": stretches[number].fit.damping.value,
         }

@@ -101,7 +101,7 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
             traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=None))
             warnings += faults
             if metadata:
-                traces, problems = reading.described(traces, metadata, warnings)
+                traces, problems = reading.described(traces, metadata, warnings, options.epoch)
                 warnings += problems
             pairs = [
                 (trace, each) for trace in traces for channel, each in by_id[trace.id] if _has_rate_of(channel, trace)
