@@ -58,6 +58,7 @@ def _section(command: Command) -> list[str]:
     facts += [f"Key: `{command.key}`."] if command.key else []
     facts += [f"Also {', '.join(f'`{alias}`' for alias in command.aliases)}."] if command.aliases else []
     facts += ["Works on the window."] if command.window == "view" else []
+    facts += ["Works on the marked window, or else on the whole record or event."] if command.window == "event" else []
     own = [p for p in command.parameters if p.name not in _COMMON or (p.positional and p.name != "on")]
     table = ["| Parameter | Meaning | Values |", "|---|---|---|", *map(_parameter_row, own), ""] if own else []
     text = f"{command.help}. {command.definition}".strip()

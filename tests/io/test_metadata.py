@@ -342,7 +342,7 @@ def test_a_trace_that_the_metadata_does_not_describe_is_named():
     run("save a.mseed", accelerogram(), accelerogram("XX.TEST..HNN"), accelerogram("XX.TEST..HNZ"))
     empty = channel("HNZ")
     empty.response = None
-    warnings = " ".join(opened("a.mseed", metadata=Path(write_xml(channel(), empty))).warnings)
+    warnings = " ".join(opened("a.mseed", metadata=(Path(write_xml(channel(), empty)),)).warnings)
     assert "has no channel XX.TEST..HNN" in warnings
     assert "no usable response for XX.TEST..HNZ" in warnings
 
@@ -367,7 +367,7 @@ class TestFullSeed:
 
     def test_the_gain_is_obspys(self):
         stated = obspy.read_inventory(FULL_SEED)[0][0][0].response.instrument_sensitivity.value
-        assert opened("turned.seed", metadata=Path("turned.seed")).traces[0].response.sensitivity == stated
+        assert opened("turned.seed", metadata=(Path("turned.seed"),)).traces[0].response.sensitivity == stated
 
 
 def test_the_real_station_whose_stages_hold_a_gain_twice():

@@ -26,20 +26,16 @@ Add the line for your shell to its start-up file:
   ~/.config/fish/config.fish  seisterm completion fish | source"""
 
 
-class _Metadata(argparse.Action):
-    """The last one counts, except in a subcommand that takes one for each record."""
-
-    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, flag: str | None = None) -> None:
-        namespace.metadata = values
-        namespace.every_metadata = [*getattr(namespace, "every_metadata", ()), values]
-
-
 def _add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--rate", type=float, metavar="HZ", help="sampling rate, for files that lack it")
     group.add_argument("--unit", metavar="U", help="unit, for files that lack it: counts, V, m/s, g, ...")
     group.add_argument(
-        "--metadata", type=Path, action=_Metadata, metavar="FILE", help="StationXML, SEED, RESP or SAC pole-zero"
+        "--metadata",
+        type=Path,
+        action="append",
+        metavar="PATH",
+        help="StationXML, SEED, RESP or SAC pole-zero, or a folder of them; may be repeated",
     )
     group.add_argument("--epoch", metavar="N", help="which holds, where epochs of the metadata overlap and differ")
     group.add_argument("--from", dest="start", metavar="T", help="read from this UTC time, or seconds from the start")

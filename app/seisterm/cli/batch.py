@@ -8,6 +8,7 @@ from collections.abc import Generator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from seisterm.cli.scripts import as_document, run_script
 from seisterm.cli.streams import put_out
 from seisterm.core.errors import NotDataError, SeistermError, explain, warnings_before
 from seisterm.core.text import counted, printable
+from seisterm.io.detection import holds_metadata
 from seisterm.io.folders import files_in
 from seisterm.io.options import ReadOptions
 from seisterm.io.remarks import Remarks
@@ -108,12 +110,15 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
         raise SeistermError("--each needs files, or a folder with some")
     _check_script(script, len(files))
     paths = [path for path, named in files.items() if named or not path.name.startswith(".")]
-    options = read_options(arguments)
+    metadata = dict.fromkeys(filter(holds_metadata, paths))
+    hidden = len(files) - len(paths)
+    paths = [path for path in paths if path not in metadata] or paths
+    options = replace(read_options(arguments), metadata_beside=tuple(metadata))
     tasks = [
         _Task(path, name, options, script, source, arguments.json)
         for path, name in zip(paths, _names(paths or [Path()]), strict=False)
     ]
-    jobs, documents, foreign = min(arguments.jobs or os.cpu_count() or 1, len(tasks)), {}, len(files) - len(paths)
+    jobs, documents, foreign = min(arguments.jobs or os.cpu_count() or 1, len(tasks)), {}, hidden
     if location(PIPED) != PIPED:
         jobs = 1  # Only this process has what was piped in.
     results = _in_pool(tasks, jobs) if jobs > 1 else ((task, _perform(task)) for task in tasks)

@@ -108,20 +108,19 @@ def _is_nominal(arguments: Namespace) -> bool:
     return getattr(arguments, "match", None) == "no"
 
 
-def _with_nominal(opened: Outcome, path: Path, epoch: str | None, letters: str = "all") -> Outcome:
-    attaching = {"path": str(path), "match": "no", "on": letters}
+def _with_nominal(opened: Outcome, paths: Sequence[Path], epoch: str | None, letters: str = "all") -> Outcome:
+    attaching = {"path": ",".join(map(str, paths)), "match": "no", "on": letters}
     if epoch:
         attaching["epoch"] = epoch
     return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
 
 
-def _metadata_of(arguments: Namespace, described: Sequence[str]) -> dict[str, Path]:
-    """One file for all those records, or one for each."""
-    given = getattr(arguments, "every_metadata", ())
+def _metadata_of(arguments: Namespace, described: Sequence[str]) -> dict[str, tuple[Path, ...]]:
+    """Return the metadata of each of those records: one file each if there are as many, or else all for all."""
+    given = tuple(arguments.metadata or ())
     if len(given) == len(described):
-        del arguments.every_metadata
-        return dict(zip(described, given, strict=True))
-    return dict.fromkeys(described, arguments.metadata) if given else {}
+        return {name: (path,) for name, path in zip(described, given, strict=True)}
+    return dict.fromkeys(described, given) if given else {}
 
 
 def _file_and_channel(named: Path) -> tuple[Path, str | None]:
@@ -142,7 +141,7 @@ def _on_records(
     for name, named in records.items():
         path, channel = _file_and_channel(named)
         own = replace(
-            options, metadata=None if is_nominal else metadata.get(name), channels=channel or options.channels
+            options, metadata=() if is_nominal else metadata.get(name, ()), channels=channel or options.channels
         )
         count = len(opened.state.workspace.traces) if opened else 0
         if opened:
@@ -184,7 +183,7 @@ def ppsd(arguments: Namespace) -> None:
     options = read_options(arguments)
     is_nominal = _is_nominal(arguments)
     purpose = Purpose.APP if arguments.tui else Purpose.SURVEY
-    opened = begin(arguments.files, replace(options, metadata=None) if is_nominal else options, purpose)
+    opened = begin(arguments.files, replace(options, metadata=()) if is_nominal else options, purpose)
     if is_nominal:
         opened = _with_nominal(opened, arguments.metadata, options.epoch)
     if arguments.tui:

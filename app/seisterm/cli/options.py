@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 
-from seisterm.cli.streams import put_error
 from seisterm.io.options import ReadOptions
 from seisterm.session.settings import Settings
 
@@ -12,8 +11,6 @@ def _answer(word: str | None) -> bool | None:
 
 
 def read_options(arguments: Namespace) -> ReadOptions:
-    if len(given := getattr(arguments, "every_metadata", ())) > 1:
-        put_error(f"warning: --metadata is given {len(given)} times, and only the last is used\n")
     return ReadOptions(
         rate=arguments.rate,
         unit=arguments.unit,
@@ -22,7 +19,7 @@ def read_options(arguments: Namespace) -> ReadOptions:
         time_unit=arguments.time_unit,
         wrapped=_answer(arguments.wrapped),
         use_gain=_answer(arguments.use_gain),
-        metadata=arguments.metadata,
+        metadata=tuple(arguments.metadata or ()),
         epoch=arguments.epoch,
         channels=arguments.channels,
         start=arguments.start,

@@ -23,7 +23,8 @@ from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome, warnings_kept
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
-_SURVEYING = {"ppsd", "metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
+_SURVEYING = {"metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
+_IN_PARTS = {"ppsd", "flatfile", "intensity"}  # These hold only a part of the samples at a time.
 
 
 def _last_to_look_back(parsed: Sequence[Statement]) -> int:
@@ -39,7 +40,11 @@ def _forgetting(state: State, keeps_originals: bool) -> State:
     workspace = state.workspace
     base = history.base
     if not keeps_originals:
-        workspace = workspace.replacing(replace(trace, original=None) for trace in workspace.traces if trace.original)
+        workspace = workspace.replacing(
+            replace(trace, original=None, processed=None)
+            for trace in workspace.traces
+            if trace.original or trace.processed
+        )
         base = replace(workspace, traces=()) if history.steps else workspace
     steps = list(history.steps)
     for number in range(max(history.done - 2, 0), history.done):  # Those before are forgotten already.
@@ -73,7 +78,7 @@ def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, 
     undoes = _UNDOES.search(script)
     last_to_look_back = _last_to_look_back(parsed)
     first_words = {statement.text.split()[0].lower() for statement in parsed}
-    if "ppsd" in first_words and first_words <= _SURVEYING:
+    if first_words & _IN_PARTS and first_words <= _IN_PARTS | _SURVEYING:
         purpose = Purpose.SURVEY
     total = begin(paths, options, purpose)
     for number, statement in enumerate(parsed):

@@ -30,7 +30,10 @@ def _extremes(trace: Trace) -> tuple[float, float]:
 def describe(trace: Trace) -> dict[str, Any]:
     low, high = _extremes(trace)
     values = (trace.id, iso(true_start(trace)), trace.rate, len(trace.samples), trace.gaps, trace.unit, low, high)
-    return dict(zip(_COLUMNS, values, strict=True))
+    described: dict[str, Any] = dict(zip(_COLUMNS, values, strict=True))
+    if (legend := trace.legend).words:
+        described |= {"channel_number": legend.number, "direction": legend.direction, "place": legend.place}
+    return described
 
 
 def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
@@ -48,5 +51,6 @@ def of_live(channel: "Channel") -> dict[str, Any]:
 
 
 def overview(channels: Sequence[Mapping[str, Any]]) -> Table:
-    rows = [(letter(row), *channel.values()) for row, channel in enumerate(channels)]
-    return Table("Traces", ("", *(channels[0] if channels else _COLUMNS)), rows)
+    columns = list(dict.fromkeys(key for channel in channels for key in channel)) or _COLUMNS
+    rows = [(letter(row), *map(channel.get, columns)) for row, channel in enumerate(channels)]
+    return Table("Traces", ("", *(key.removesuffix("_number") for key in columns)), rows)

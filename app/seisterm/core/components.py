@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.patterns import codes_of, sensor_of
 from seisterm.core.text import brief, listed
 from seisterm.core.trace import Trace
 
@@ -43,6 +44,33 @@ def horizontal_pair(traces: Mapping[str, Trace]) -> dict[str, Trace]:
             "not at a right angle; use `rotate zne` first"
         )
     return dict(pair if turn < 180 else pair[::-1])
+
+
+def _sensor_key(trace: Trace) -> object:
+    """Return what a sensor's components have in common: a place in a structure, their codes, or else their file."""
+    sensor = sensor_of(trace.id)
+    if trace.legend.place:
+        return (tuple(codes_of(trace.id)[:2]) if sensor else None, trace.legend.place, trace.rate)
+    return sensor or (trace.files, trace.rate)
+
+
+def by_sensor(traces: Mapping[str, Trace]) -> list[dict[str, Trace]]:
+    """Return the traces in groups, each of one sensor over one time. A copy of a channel joins another group."""
+    groups: list[dict[str, Trace]] = []
+    by_key: dict[object, list[dict[str, Trace]]] = {}
+    for name, trace in traces.items():
+        candidates = by_key.setdefault((_sensor_key(trace), trace.legend.is_corrected), [])
+        for group in candidates:
+            if all(
+                each.id != trace.id and each.start < trace.end and trace.start < each.end for each in group.values()
+            ):
+                group[name] = trace
+                break
+        else:
+            groups.append({name: trace})
+            candidates.append(groups[-1])
+    # More channels than a sensor has, such as a building's floors in one table, stand each by itself.
+    return [part for group in groups for part in ([group] if len(group) <= 3 else [{n: t} for n, t in group.items()])]
 
 
 class Oriented(Protocol):

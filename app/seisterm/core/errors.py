@@ -40,6 +40,10 @@ class NotDataError(FormatError):
     """A file of no known waveform format; in a folder it is skipped."""
 
 
+class MetadataFileError(NotDataError):
+    """A file of station metadata; among waveforms it is attached to them."""
+
+
 class OptionNeededError(FormatError):
     """A file that can be read once the reading option `option` is given; the app asks for it."""
 

@@ -1,6 +1,9 @@
 """Wildcards for channels."""
 
+import re
 from fnmatch import fnmatchcase
+
+_KNET_DIRECTION = re.compile(r"(?<=\.)(EW|NS|UD)(?=\d?$)")
 
 
 def id_matches(trace_id: str, pattern: str) -> bool:
@@ -18,4 +21,8 @@ def codes_of(trace_id: str) -> list[str]:
 
 def sensor_of(trace_id: str) -> str | None:
     """What the ids of a sensor's components have in common."""
-    return trace_id[:-1] if codes_of(trace_id)[3] else None
+    if not codes_of(trace_id)[3]:
+        return None
+    # K-NET spells the direction first, and KiK-net numbers its two sensors after that.
+    sensor, is_knet = _KNET_DIRECTION.subn("", trace_id)
+    return sensor if is_knet else trace_id[:-1]

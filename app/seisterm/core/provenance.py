@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from seisterm.core import corrected, legend
 from seisterm.core.trace import Applied, Trace
 from seisterm.core.true_times import timed_as
 
@@ -24,5 +25,7 @@ def drawing_on(trace: Trace, sources: Collection[Trace]) -> Trace:
         files=files_of(sources),
         read_in_part=any(source.read_in_part for source in sources),
         steps=steps_of(sources),
+        legend=legend.mixed([source.legend for source in sources]),
+        corrections=corrected.in_common([source.corrections for source in sources]),
         removed=tuple(dict.fromkeys(response for source in sources for response in source.removed)),
     )

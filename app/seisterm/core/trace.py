@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
 from seisterm.core.band_codes import with_band_code
+from seisterm.core.corrected import Corrected
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
+from seisterm.core.legend import Legend
 from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples
@@ -124,6 +126,10 @@ class Trace:
     steps: tuple[Applied, ...] = ()
     removed: tuple[Response, ...] = ()  # The responses that were divided out of its samples.
     header: Header | None = field(default=None, repr=False)
+    legend: Legend = field(default=Legend(), repr=False)
+    corrections: tuple[Corrected, ...] = field(default=(), repr=False)  # Of its long periods, for each event.
+    # The trace before and just after `process`, which starts from the first again if it is given the second.
+    processed: tuple[Trace, Trace] | None = field(default=None, repr=False)
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
     original: Trace | None = field(default=None, repr=False)
 

@@ -7,6 +7,9 @@ from seisterm.core.trace import Floats, Integers, Samples, floats
 
 _RESOLVED = 25  # Counts below an extreme, within which a true peak has several times the samples that it has at it.
 _NARROW, _WIDE, _SEARCHED = 0.004, 0.04, 0.25  # Shares of the distance from the resting level to the extreme.
+_FULL_SCALE = 2**23  # Of a 24-bit digitizer.
+_AT_FULL_SCALE = (0.98, 1.1)  # Its filters round a clipped peak off, and overshoot.
+_FINE = 500  # Steps from rest to the peak, among which no three samples meet at the top by chance.
 
 
 def runs(flags: NDArray[np.bool_]) -> Integers:
@@ -49,3 +52,17 @@ def clipped(samples: Samples, level: float) -> Integers:
             near = np.flatnonzero(samples >= high - depth if extreme == high else samples <= low + depth)
             found.append(_piled_up(near, np.abs(floats(samples[near]) - extreme), reach, whole_counts))
     return np.sort(np.concatenate(found))
+
+
+def is_at_limit(samples: Samples) -> bool:
+    """Tell whether an earthquake's record is clipped. A few samples of short waves need form no flat top."""
+    low, high = float(samples.min()), float(samples.max())
+    if samples.dtype.kind == "i" and _AT_FULL_SCALE[0] < max(-low, high) / _FULL_SCALE < _AT_FULL_SCALE[1]:
+        return True
+    level = float(np.median(samples))
+    steps = np.diff(np.unique(samples[:: max(len(samples) // 20_000, 1)]))
+    is_fine = len(steps) > 0 and (high - low) / 2 > _FINE * steps.min()
+    tops = (extreme for extreme in (low, high) if abs(extreme - level) > 0.1 * (high - low))
+    if is_fine and any(np.count_nonzero(samples == extreme) >= 3 for extreme in tops):
+        return True
+    return len(clipped(samples, level)) > 0

@@ -13,13 +13,14 @@ from seisterm.core.installations import require_one_response
 from seisterm.core.response import USABLE_SHARE, Complexes, Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
-from seisterm.dsp.deconvolution import Band, deconvolved
+from seisterm.dsp.deconvolution import NEARLY_STILL, Band, deconvolved
 from seisterm.dsp.pass_band import pass_band, peak_band
 from seisterm.dsp.segments import map_segments
 from seisterm.runtime import memory
 
 MOTIONS = {"displacement": units.DISPLACEMENT, "velocity": units.VELOCITY, "acceleration": units.ACCELERATION}
 _AS_STATED = 0.01  # A pass band that near to the sensitivity has it for its level.
+_PASSES_OFFSET = 0.2
 _NOT_FLAT = 3.0  # A factor between the sensitivity and the top of a mere peak.
 # For a response that is not flat in its own unit, the powers of frequency that lead to a likelier one.
 _POWERS = {units.DISPLACEMENT: (1, 2), units.ACCELERATION: (-1,), units.VELOCITY: (1,)}
@@ -106,6 +107,11 @@ def pass_band_level(response: Response, rate: float) -> float | None:
     return math.copysign(level, response.sensitivity)
 
 
+def passes_offset(response: Response) -> bool:
+    """Tell whether the gain at 0 Hz is about the sensitivity, as an accelerometer's is."""
+    return bool(abs(response.at(np.array([NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
+
+
 def gain_alone(rate: float, response: Response) -> Response | None:
     """Return what still describes samples that kept only their scale, such as an envelope; None if nothing does."""
     if response.is_remainder or len(response.polynomial) > 2:
@@ -128,6 +134,11 @@ def _corner(response: Response, frequencies: Floats) -> float:
                 gains, level = gains / frequencies**power, flat.gain
                 break
     return float(frequencies[(gains >= 0.7 * level).argmax()])
+
+
+def corner_of(response: Response, rate: float) -> float:
+    """Return the frequency at which the sensor's pass band begins, or 1 mHz if that is lower."""
+    return _corner(response, np.geomspace(min(1e-3, rate / 100), rate / 2, 200))
 
 
 def default_band(trace: Trace) -> Band:

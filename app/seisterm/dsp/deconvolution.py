@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from seisterm.core.response import Complexes
-from seisterm.core.trace import Floats, Samples, floats
+from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp.baseline import centred
 from seisterm.dsp.prediction import continuation
 from seisterm.runtime.jobs import checkpoint
 
 Band = tuple[float, float, float, float]
-USUAL_TAPER = 0.025
+_USUAL_TAPER = 0.025
+NEARLY_STILL = 1e-9  # Hz.
 _MOST_PREDICTED = 1 << 16  # Samples beyond each end.
 _MOST_LOST = 1.05  # The largest swing over what a taper may leave of it.
 
@@ -28,14 +29,19 @@ def _tapered(samples: Floats, count: int) -> Floats:
 def _is_lowered(level: Floats) -> bool:
     """Return whether the usual taper, which is applied in place, lowers the largest magnitude."""
     largest = max(level.max(), -level.min())
-    _tapered(level, int(USUAL_TAPER * len(level)))
+    _tapered(level, int(_USUAL_TAPER * len(level)))
     return bool(largest > _MOST_LOST * max(level.max(), -level.min()))
 
 
-def peaks_at_an_end(samples: Samples) -> bool:
+def _peaks_at_an_end(samples: Samples) -> bool:
     """Return whether the usual taper would lower the largest swing, as in a triggered record that shakes at once."""
     # A drift is largest at the ends too, but its slope is not.
     return len(samples) > 1 and _is_lowered(centred(samples)) and _is_lowered(centred(np.diff(floats(samples))))
+
+
+def usual_taper(trace: Trace) -> float | None:
+    """Return the taper of SAC and ObsPy, or None if it would lower the trace's largest swing."""
+    return None if any(_peaks_at_an_end(samples) for _, samples in trace.segments) else _USUAL_TAPER
 
 
 def through_spectrum(
@@ -69,16 +75,18 @@ def deconvolved(
     """Return the samples divided by the response within the band, which is four frequencies in Hz.
 
     The band alone bounds the division, since a water level would eat a velocity sensor's long periods in displacement.
-    A band that is flat from 0 Hz is for a response of 1 there, and keeps the mean.
+    A band that is flat from 0 Hz is for a response that passes an offset, and keeps the mean.
     """
+
+    still = 0.0 if band[1] else 1 / float(response(floats([NEARLY_STILL]))[0].real)
 
     def weights(frequencies: Floats) -> Complexes:
         inside = slice(np.searchsorted(frequencies, band[0], "right"), np.searchsorted(frequencies, band[3]))
         passed = frequencies[inside]
         values = np.zeros(len(frequencies), np.complex128)
-        values[0] = not band[1]
+        values[0] = still
         values[inside] = np.sin(np.pi / 2 * np.interp(passed, band, [0, 1, 1, 0])) ** 2 / response(passed)
         return values
 
     result = through_spectrum(samples, rate, weights, taper)
-    return result if band[1] else result + samples.mean(dtype=np.float64)
+    return result if band[1] else result + still * samples.mean(dtype=np.float64)

@@ -8,6 +8,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.trace import Floats, Samples, floats
+from seisterm.dsp import section_kernel
 from seisterm.runtime.jobs import tracked
 
 # What can be read off an oscillator, and how many times more than the acceleration it is integrated.
@@ -25,8 +26,6 @@ def _weights(z: complex) -> tuple[complex, complex]:
 
 def response(acceleration: Samples, interval: float, period: float, damping: float, output: str) -> Floats:
     """Along the last axis. With the pole λ, q′ = λq − a is of first order, and every output is Im(c·q) for some c."""
-    from scipy import signal
-
     omega = 2 * math.pi / period
     pole = omega * complex(-damping, math.sqrt(1 - damping**2))
     c = {
@@ -42,8 +41,10 @@ def response(acceleration: Samples, interval: float, period: float, damping: flo
     numerator = -(c * np.convolve([last, first], conjugate)).imag
     # The filter alone would start with a ramp up to the first sample; this state cancels that.
     state = (c * last * conjugate).imag * acceleration[..., :1]
-    denominator = [1, -2 * decay.real, abs(decay) ** 2]
-    return floats(signal.lfilter(numerator, denominator, floats(acceleration), zi=state)[0])
+    section = np.array([[*numerator, 1, -2 * decay.real, abs(decay) ** 2]])
+    rows = np.array(acceleration, np.float64, order="C", ndmin=2)
+    section_kernel.kernel()(section, rows, np.array(state, np.float64).reshape(len(rows), 1, 2))
+    return rows.reshape(acceleration.shape)
 
 
 def _subdivided(acceleration: Floats, parts: int) -> Floats:
@@ -78,6 +79,21 @@ def rotated_peaks(pair: Floats) -> Floats:
     for low in range(0, outer.shape[1], 2048):
         peaks = np.maximum(peaks, np.abs(directions @ outer[:, low : low + 2048]).max(axis=1))
     return floats(peaks)
+
+
+def spectrum(
+    acceleration: Floats, interval: float, periods: Floats, damping: float, output: str = "pseudo-acceleration"
+) -> Floats:
+    """Return the oscillator's peak at each period."""
+    responses = histories(acceleration[None], interval, periods, damping, output)
+    return floats([max(history.max(), -history.min()) for history in responses])
+
+
+def rotated_spectra(
+    pair: Floats, interval: float, periods: Floats, damping: float, output: str = "pseudo-acceleration"
+) -> Floats:
+    """Return the peaks for two rows of acceleration at a right angle: a row a period, and a column a degree."""
+    return np.array([rotated_peaks(history) for history in histories(pair, interval, periods, damping, output)])
 
 
 def oscillator_unit(output: str) -> str:

@@ -24,7 +24,8 @@ _loading = threading.Lock()
 def public_kernel(sections: Floats, rows: Floats, states: Floats) -> None:
     from scipy import signal
 
-    rows[0], states[0] = signal.sosfilt(sections, rows[0], zi=states[0])
+    for row, state in zip(rows, states, strict=True):
+        row[:], state[:] = signal.sosfilt(sections, row, zi=state)
 
 
 def _direct_kernel() -> Kernel:

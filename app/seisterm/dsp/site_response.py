@@ -1,4 +1,4 @@
-"""The horizontal-to-vertical ratio's smoothing, and the SESAME criteria for its peak."""
+"""The horizontal-to-vertical ratio's peak, and the SESAME criteria for it."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats
-from seisterm.runtime.jobs import checkpoint
 
 # Below each frequency: the greatest scatter of f0 as a share of it, and of the amplitude as a factor.
 _STABILITY = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
@@ -17,21 +16,6 @@ class Criterion(NamedTuple):
     group: str
     words: str
     met: bool
-
-
-def konno_ohmachi(frequencies: Floats, spectra: Floats, centres: Floats, bandwidth: float) -> Floats:
-    """Each row's mean about each centre, weighted by the main lobe of (sin x/x)⁴, with x = b·log10(f/fc)."""
-    logs, smoothed = bandwidth * np.log10(frequencies) / np.pi, np.empty((len(spectra), len(centres)))
-    for column, centre in enumerate(bandwidth * np.log10(centres) / np.pi):
-        checkpoint()
-        low, high = np.searchsorted(logs, [centre - 0.999, centre + 0.999])
-        if high == low:  # The lobe falls between two frequencies; the nearest stands in.
-            low = int(np.abs(logs - centre).argmin())
-            smoothed[:, column] = spectra[:, low]
-            continue
-        weights = np.sinc(logs[low:high] - centre) ** 4
-        smoothed[:, column] = spectra[:, low:high] @ weights / weights.sum()
-    return smoothed
 
 
 def highest_peak(curve: Floats) -> int | None:

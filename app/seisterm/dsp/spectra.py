@@ -14,6 +14,7 @@ from seisterm.dsp.polynomials import without_line
 from seisterm.runtime.jobs import checkpoint
 
 DETRENDS = ("linear", "constant", "none")
+_CENTRES_A_RADIAN = 8  # Of the smoothing window's argument.
 _BATCH = 1 << 17  # Samples at a time, which bounds memory.
 
 
@@ -130,6 +131,40 @@ def confidence_factors(parts: Sections, weights: Floats, confidence: float) -> t
     is_real = (2 * np.arange(parts.length // 2 + 1) % parts.length == 0).astype(int)
     low, high = (freedom / special.chdtri(freedom, tail) for tail in ((1 - confidence) / 2, (1 + confidence) / 2))
     return low[is_real], high[is_real]
+
+
+def konno_ohmachi(frequencies: Floats, spectra: Floats, centres: Floats, bandwidth: float) -> Floats:
+    """Return each row's mean about each centre, as Konno and Ohmachi (1998) weight it.
+
+    The weights are the main lobe of (sin x/x)⁴, with x = b·log10(f/fc). `spectra` has a column for each of the
+    frequencies, which are above 0 Hz.
+    """
+    logs, smoothed = bandwidth * np.log10(frequencies) / np.pi, np.empty((len(spectra), len(centres)))
+    for column, centre in enumerate(bandwidth * np.log10(centres) / np.pi):
+        checkpoint()
+        low, high = np.searchsorted(logs, [centre - 0.999, centre + 0.999])
+        if high == low:  # The lobe falls between two frequencies; the nearest stands in.
+            low = int(np.abs(logs - centre).argmin())
+            smoothed[:, column] = spectra[:, low]
+            continue
+        weights = np.sinc(logs[low:high] - centre) ** 4
+        smoothed[:, column] = spectra[:, low:high] @ weights / weights.sum()
+    return smoothed
+
+
+def smoothed(frequencies: Floats, amplitudes: Floats, bandwidth: float) -> Floats:
+    """Return the spectrum after `konno_ohmachi`, at its own frequencies. What is not known stays NaN.
+
+    Where they lie closer than a fiftieth of the window, it is smoothed at fewer and interpolated.
+    """
+    is_known = np.isfinite(amplitudes)
+    if not is_known.any():
+        return amplitudes
+    known = frequencies[is_known]
+    steps = np.floor(np.log10(known) * bandwidth * _CENTRES_A_RADIAN)
+    centres = known[np.union1d(np.unique(steps, return_index=True)[1], [len(known) - 1])]
+    means = konno_ohmachi(known, amplitudes[None, is_known], centres, bandwidth)[0]
+    return np.where(is_known, np.interp(frequencies, centres, means), np.nan)
 
 
 def half_power_width(frequencies: Floats, powers: Floats, peak: int) -> float | None:

@@ -4,7 +4,7 @@ import threading
 from contextlib import nullcontext
 from pathlib import Path
 
-from seisterm.core.errors import FormatError, NotDataError, SeistermError
+from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, SeistermError
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import Source
 from seisterm.io.waveforms.catalogue import formats
@@ -22,11 +22,13 @@ def format_of(path: Path) -> Format:
     # Asked before the others are imported, which keeps the usual launch short.
     if miniseed.FORMAT.matches(head):
         return miniseed.FORMAT
-    from seisterm.io.foreign import foreign_kind
+    from seisterm.io.foreign import foreign_kind, is_metadata
 
     known = next((format for format in formats() if format.matches(head)), None)
     if known and known.certainty == Certainty.SIGNATURE:
         return known
+    if is_metadata(head):
+        raise MetadataFileError(f"{path}: not a waveform file, but station metadata; open the recordings with it")
     if kind := foreign_kind(head, path):
         raise NotDataError(f"{path}: not a waveform file that can be opened, but {kind}")
     if known:
@@ -34,6 +36,15 @@ def format_of(path: Path) -> Format:
     if framing.next_record(head.data, 0) is not None:
         return miniseed.FORMAT
     raise NotDataError(f"{path}: {UNKNOWN_FORMAT}")
+
+
+def holds_metadata(path: Path) -> bool:
+    """Tell whether the file is station metadata in text."""
+    try:
+        format_of(path)
+    except (FormatError, OSError) as error:
+        return isinstance(error, MetadataFileError)
+    return False
 
 
 def scan_file(path: Path, options: ReadOptions) -> Findings:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from pathlib import Path
 from typing import TypeVar
 
-from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
+from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError
 from seisterm.core.text import counted, some_of
 from seisterm.io.remarks import Remarks
 from seisterm.io.source import Source, archive_around, is_archive
@@ -107,15 +107,23 @@ def _tell_of_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[st
 
 
 def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: Remarks) -> Iterator[tuple[Path, Value]]:
-    """A fault in a file that was named is an error. In a folder it is a warning, and the rest go on."""
+    """Yield each file of waveforms with what `work` gives for it, and note those of metadata.
+
+    A fault in a file that was named is an error. In a folder it is a warning, and the rest go on.
+    """
     foreign = 0
     faults: dict[Path, FormatError] = {}
     suffixes: set[str] = set()
+    named_metadata = None
     for path in tracked(list(files)):
         try:
             if not files[path] and path.name.startswith("."):
                 raise NotDataError("hidden")
             value = work(path)
+        except MetadataFileError as error:
+            remarks.metadata.append(path)
+            named_metadata = named_metadata or (error if files[path] else None)
+            continue
         except FormatError as error:
             if files[path]:
                 raise
@@ -126,6 +134,8 @@ def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: R
             continue
         suffixes.add(path.suffix.lower())
         yield path, value
+    if named_metadata and not suffixes:
+        raise named_metadata
     if faults and not suffixes:
         raise min(faults.values(), key=lambda fault: not isinstance(fault, OptionNeededError))
     _tell_of_skipped(faults, suffixes, remarks)

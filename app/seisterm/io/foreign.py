@@ -29,15 +29,19 @@ _BY_BYTES = {
 }
 _BY_TEXT = {
     r"(?m)^WID1 ": "GSE1; convert it to GSE2",
-    r"(?i)\A\s*FILE +\d+ OF \w*CORRECTED ACCELEROGRAM DATA": (
-        "a USC accelerogram, which is not read, since its samples are unevenly spaced; use the corrected record"
-    ),
+    r"(?i)\A\s*FILE +\d+ OF CORRECTED ACCELEROGRAM DATA": "USC's volume 2, which is not read; open volume 1",
     r"(?i)\A\s*RESPONSE AND FOURIER AMPLITUDE SPECTRA": "CSMIP's V3, which holds spectra; open the V1 or V2 file",
     r"\A\s*\* ?VOL\dDS": f"an accelerogram of Iran's BHRC, {_CONVERT}",
     r"ARCHIVO ESTANDAR DE ACELERACION": f"an accelerogram in Mexico's ASA format, {_CONVERT}",
     r"\A.{6} .{8} +-?\d+\.\d{5} +-?\d+ +-?\d+ +-?\d+ +-?\d+\.\d{5} .* [stifge]\d ": f"a CSS wfdisc table, {_CONVERT}",
     r"<(\w+:)?quakeml": "QuakeML, which holds events",
 }
+
+
+def is_metadata(head: Head) -> bool:
+    """Tell whether the file is StationXML, RESP or a SAC pole-zero file."""
+    text = head.text
+    return "FDSNStationXML" in text or re.search("(?m)^B050F03", text) is not None or sac_pole_zero.matches(text)
 
 
 def foreign_kind(head: Head, path: Path) -> str | None:
@@ -50,8 +54,6 @@ def foreign_kind(head: Head, path: Path) -> str | None:
             return kind
     if head.text.lstrip().startswith(("'", '"')) and (program := parameter_files.program_of(path)):
         return f"a parameter file; run it with `seisterm {program}`"
-    if "FDSNStationXML" in head.text or re.search("(?m)^B050F03", head.text) or sac_pole_zero.matches(head.text):
-        return "station metadata; give it with --metadata"
     if head.has_text(r"\A\s*<(\?xml|!DOCTYPE|html)"):
         return "XML or HTML"
     if head.has_text(r'\A\s*\[?\s*\{\s*"'):

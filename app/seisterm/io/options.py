@@ -21,7 +21,8 @@ class ReadOptions:
     time_unit: str | None = None  # One of TIME_UNITS.
     wrapped: bool | None = None  # Whether the columns of a text file are one series.
     use_gain: bool | None = None  # Whether to apply a gain that the header only offers.
-    metadata: Path | None = None
+    metadata: tuple[Path, ...] = ()  # Files, folders or wildcards.
+    metadata_beside: tuple[Path, ...] = ()  # That of the folder, for one file of it that is read by itself.
     epoch: str | None = None  # Which holds, where those of the metadata overlap and differ.
     channels: str | None = None  # Patterns, separated by commas.
     start: str | None = None  # UTC, or seconds from the earliest sample.

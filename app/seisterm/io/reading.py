@@ -3,14 +3,15 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
-from seisterm.core.errors import CancelledError, FormatError, SeistermError
+from seisterm.core.errors import FormatError
 from seisterm.core.log import Log
+from seisterm.core.patterns import codes_of
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import DAY, duration, iso
 from seisterm.core.trace import Trace
@@ -21,13 +22,11 @@ from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_traces import Stored
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
+from seisterm.io.remarks import Remarks
 from seisterm.io.source import archive_around, forget_unpacked, stamp_of
 from seisterm.io.stamps import Stamp
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece
 from seisterm.runtime import memory
-
-if TYPE_CHECKING:  # The readers of metadata are imported when there is some, which keeps the usual launch short.
-    from seisterm.io.metadata.epochs import Metadata
 
 _MANY_FILES = 20
 
@@ -61,21 +60,20 @@ def _recording(found: Findings, options: ReadOptions, shortened: Collection[str]
 
 def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
     """With their metadata, and all that there is to say of them."""
+    traces = _told_apart(traces)
     warnings = found.warnings + _unused_options(pieces, traces, options)
     notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
     if options.unit:
         traces = [replace(trace, is_unit_stated=True) for trace in traces]
-    if options.metadata and traces:
-        from seisterm.io.metadata.inventory import read_metadata
+    remarks = Remarks(warnings=warnings, notes=notes)
+    met = [*found.metadata, *options.metadata_beside]
+    if traces and (options.metadata or met):
+        # The readers of metadata are imported when there is some, which keeps the usual launch short.
+        from seisterm.io.metadata.collection import with_metadata
 
-        metadata = read_metadata(options.metadata)
-        found.sources.append(metadata.stamp)
-        traces, problems = described(traces, metadata, warnings, options.epoch)
-        # A card also holds state-of-health channels, so it is an error only if no trace is described.
-        if len(problems) == len(traces):
-            raise SeistermError(problems[0])
-        warnings += problems
-    return Recording(traces, found.logs, warnings, notes, list(dict.fromkeys(found.sources)))
+        traces, stamps = with_metadata(traces, options.metadata, met, options.epoch, remarks)
+        found.sources += stamps
+    return Recording(traces, found.logs, remarks.warnings, remarks.notes, list(dict.fromkeys(found.sources)))
 
 
 def read_selected(
@@ -95,7 +93,10 @@ def as_recording(stored: Stored, index: Index, options: ReadOptions) -> Recordin
 def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
     index = survey(paths, options)
     selection = Selection.of(options, index.pieces)
-    recording = read_selected(index, selection, options, selection.shortened(index.pieces))
+    beside = (*options.metadata_beside, *index.remarks.metadata)
+    recording = read_selected(
+        index, selection, replace(options, metadata_beside=beside), selection.shortened(index.pieces)
+    )
     recording.warnings[:0] = index.remarks.warnings
     recording.notes[:0] = index.remarks.notes
     # Times in seconds count from the earliest sample, so the result depends on that file too.
@@ -132,24 +133,21 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def described(
-    traces: Sequence[Trace], metadata: "Metadata", warnings: list[str], epoch: str | None = None
-) -> tuple[list[Trace], list[str]]:
-    """The traces with their responses, and the reason for each that the metadata does not describe."""
-    from seisterm.io.metadata.attaching import attached
-    from seisterm.io.metadata.epoch_choice import Choices
-
-    results, problems = [], []
+def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
+    """Return the traces, with their numbers for location codes at a station where two channels have one id."""
+    numbers: dict[str, set[int]] = {}
     for trace in traces:
-        try:
-            trace, doubts = attached(trace, metadata, Choices(epoch=epoch))
-            warnings += doubts
-        except CancelledError:
-            raise
-        except SeistermError as error:
-            problems.append(str(error))
-        results.append(trace)
-    return results, problems
+        if trace.legend.number is not None:
+            numbers.setdefault(trace.id, set()).add(trace.legend.number)
+    stations = {tuple(codes_of(name)[:2]) for name, own in numbers.items() if len(own) > 1}
+    named = []
+    for trace in traces:
+        network, station, _, channel = codes_of(trace.id)
+        is_numbered = (network, station) in stations and trace.legend.number is not None
+        named.append(
+            replace(trace, id=f"{network}.{station}.{trace.legend.number:02d}.{channel}") if is_numbered else trace
+        )
+    return named
 
 
 def _clock_jumps(traces: Sequence[Trace]) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 
 @dataclass(kw_only=True)
@@ -11,7 +12,9 @@ class Remarks:
 
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    metadata: list[Path] = field(default_factory=list)  # The files of station metadata that were met.
 
     def include(self, more: Remarks) -> None:
         self.warnings += more.warnings
         self.notes += more.notes
+        self.metadata += more.metadata

@@ -6,6 +6,7 @@ from typing import Literal
 
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import REQUIRED, Parameter
+from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
 Preset = Mapping[str, str]
@@ -26,7 +27,7 @@ class Command:
     key: str = ""
     example: str = ""
     effect: Effect | None = None  # Of a command that changes traces.
-    window: Literal["view", "marks"] | None = None
+    window: WindowKind | None = None
     needs_traces: bool = True
     reads_files: bool = False
     needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
@@ -34,6 +35,10 @@ class Command:
     depends_on: tuple[Change, ...] = ()  # The tests hold its result to be the same after any other.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
+
+    @property
+    def always_has_window(self) -> bool:
+        return self.window in ("view", "event")
 
     @property
     def targeted(self) -> bool:

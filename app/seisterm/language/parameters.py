@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -21,6 +22,7 @@ from seisterm.language.typed_numbers import parse_number
 
 REQUIRED: Any = object()
 NAME = "{name}"
+_MOST_COMMAS = 4  # In one path among several.
 input_name: ContextVar[str | None] = ContextVar("input_name", default=None)  # What NAME in a path stands for.
 Lettered = Mapping[str, Trace]
 # For a default that may not hold. Given it, the traces cut to the window, and the values before it, this returns
@@ -256,11 +258,44 @@ def name_of(path: Path) -> str:
     return named.stem if named.stem.strip(". ") else named.name
 
 
+def _names_something(text: str) -> bool:
+    name = os.path.expanduser(text)  # noqa: PTH111 (It never raises.)
+    return "\0" not in name and (os.path.lexists(name) or bool(glob.glob(name)))  # noqa: PTH207 (It may be absolute.)
+
+
 class FilePath(Parameter):
     def parse(self, text: str, scope: Scope) -> Path:
         if not text or "\0" in text:
             raise SeistermError(f"{excerpt(text)} is not a file name")
         return Path(with_input_name(os.path.expanduser(text)))  # noqa: PTH111 (It never raises.)
+
+    def paths(self, text: str) -> list[Path]:
+        """Return the paths that the text names, as they are written."""
+        return [Path(text)]
+
+
+class FilePaths(FilePath):
+    """Separated by commas, or by spaces where it is the command's only value without a name."""
+
+    def parse(self, text: str, scope: Scope) -> Any:
+        return tuple(FilePath.parse(self, part, scope) for part in self._parts(text))
+
+    def spell(self, value: tuple[Path, ...]) -> str:
+        return ",".join(map(str, value))
+
+    def paths(self, text: str) -> list[Path]:
+        return list(map(Path, self._parts(text)))
+
+    @staticmethod
+    def _parts(text: str) -> list[str]:
+        """Return the names in the text. A comma belongs to a name if a file or folder is called so."""
+        words = text.split(",")
+        parts = []
+        while words:
+            names = [",".join(words[:count]) for count in range(min(len(words), _MOST_COMMAS + 1), 0, -1)]
+            parts.append(next(filter(_names_something, names), words[0]))
+            del words[: parts[-1].count(",") + 1]
+        return parts
 
 
 def _pick_names(scope: Scope) -> list[str]:
@@ -338,6 +373,9 @@ TO = Moment("to", "End of the window, not included", None, aliases=("t2",), posi
 OVERWRITE = Flag("overwrite", "Replace the file if it exists", False, positional=False)
 OUT = FilePath("out", "CSV file to write the numbers to", None, positional=False)
 CORRECTED = Flag("corrected", "Correct for the response, where one is attached", True, positional=False)
+SMOOTH = Number(
+    "smooth", "Konno and Ohmachi's b, such as 40; lower is smoother", None, least=1, most=1000, positional=False
+)
 EPOCH = Parameter(
     "epoch", "Which holds where epochs overlap and differ: 1, 2, or its first day", None, positional=False
 )

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple, TypeVar
 from seisterm.language.declaration import Change, Command, Preset
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import FROM, ON, TO, Parameter
+from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -49,7 +50,7 @@ def command(
     example: str = "",
     effect: Effect | None = None,
     targets: bool | Literal["positional"] = True,
-    window: Literal["view", "marks"] | None = None,
+    window: WindowKind | None = None,
     positional_window: bool = False,
     needs_traces: bool = True,
     reads_files: bool = False,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
@@ -9,7 +10,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.language import formula_syntax
 from seisterm.language.declaration import Command
 from seisterm.language.habits import SAC_HABITS
-from seisterm.language.parameters import REQUIRED
+from seisterm.language.parameters import REQUIRED, FilePath, FilePaths
 from seisterm.language.registry import names
 from seisterm.language.syntax import Word, quote, words
 
@@ -66,8 +67,12 @@ def assign(command: Command, name: str, given: list[Word]) -> dict[str, str]:
             raise SeistermError(f"{parameter.name} is given twice")
         texts[parameter.name] = word.value
     free = (p for p in command.parameters if p.positional and p.name not in texts)
+    parameter = None
     for word in given:
         if word.key is None:
+            if isinstance(parameter, FilePaths):
+                texts[parameter.name] += f",{word.value}"
+                continue
             if (parameter := next(free, None)) is None:
                 advice = targets_advice(command, word.value) or f"write {command.usage(name.lower())}"
                 raise SeistermError(f"{excerpt(word.value)} is one value too many; {advice}")
@@ -82,6 +87,13 @@ def read_statement(statement: str) -> tuple[Command, dict[str, str]]:
     name = statement[first.start : first.end]
     command = lookup(name)
     return command, assign(command, name, rest)
+
+
+def paths_in(statement: str) -> list[Path]:
+    """Return the files and folders that the statement names."""
+    command, texts = read_statement(statement)
+    named = (p for p in command.parameters if isinstance(p, FilePath) and p.name in texts)
+    return [path for parameter in named for path in parameter.paths(texts[parameter.name])]
 
 
 def without_output(statement: str) -> tuple[Command, dict[str, str]]:
@@ -108,4 +120,4 @@ def reading_texts(options: ReadOptions) -> dict[str, str]:
     """The options as `open` takes them."""
     parameters = [parameter for parameter in names()["open"].parameters if parameter.name != "path"]
     values = {parameter: getattr(options, parameter.argument) for parameter in parameters}
-    return {parameter.name: parameter.spell(value) for parameter, value in values.items() if value is not None}
+    return {parameter.name: parameter.spell(value) for parameter, value in values.items() if value not in (None, ())}

@@ -99,6 +99,8 @@ class Time:
 
 
 START, END = Time("start"), Time("end")
+# What stands in for `from` and `to`: the marks, the zoom or the event; the same without the zoom; or only marks.
+WindowKind = Literal["view", "event", "marks"]
 
 
 @dataclass(frozen=True)

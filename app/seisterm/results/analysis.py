@@ -36,6 +36,7 @@ class Page(NamedTuple):
     main: int = 0  # The one that limits of y are meant for.
     places: Places | None = None
     is_reported: bool = False  # Whether a report shows it, as well as the first.
+    beside: Chart | None = None  # One with another x axis, to their left.
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from seisterm.core.legend import Legend
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
 from seisterm.results.file_names import FileNames
@@ -20,6 +21,7 @@ class Used(NamedTuple):
     rate: float | None = None
     unit: str | None = None
     processing: str = ""  # In short.
+    legend: Legend = Legend()
 
     @property
     def name(self) -> str:
@@ -127,6 +129,8 @@ class Basis:
 
     def _trace_line(self, used: Used) -> str:
         words = [used.name]
+        if used.legend.words:
+            words.append(used.legend.words)
         if used.rate:
             words.append(f"{brief(used.rate, 8)} Hz")
         if used.unit:

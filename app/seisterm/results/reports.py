@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
+from seisterm.core.legend import Legend
 from seisterm.core.text import brief
 from seisterm.io.csv_text import csv_comments, csv_rows
 from seisterm.results.basis import Basis
@@ -83,6 +84,19 @@ class Table(Report):
 
     def as_csv(self) -> str:
         return self._csv_head([*self._column_notes, *self.notes]) + csv_rows([self.columns, *self.rows])
+
+
+def with_legends(table: Table, legends: Sequence[Legend]) -> Table:
+    """Return the table with each row's channel number, direction and place at its end, if any row has one."""
+    if not any(legend.words for legend in legends):
+        return table
+    names = ("channel_number", "direction", "place")
+    rows = [
+        (*row, legend.number, legend.direction or None, legend.place or None)
+        for row, legend in zip(table.rows, legends, strict=True)
+    ]
+    headings = (*table.heading_row, "channel", "direction", "place")
+    return replace(table, columns=(*table.columns, *names), headings=headings, rows=rows)
 
 
 Part = Paragraph | Headline | Table

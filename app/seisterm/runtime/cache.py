@@ -14,7 +14,7 @@ from seisterm.runtime import atomic
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.user_folders import cache_folder
 
-VERSION = 3
+VERSION = 4
 MOST_BYTES = 1024 * MIB
 _SIGNATURE = b"seisterm cache %d\n" % VERSION
 _PART_HEAD = struct.Struct("<QI")  # Its length and its CRC.

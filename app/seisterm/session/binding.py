@@ -101,7 +101,7 @@ def selected(state: State, in_event: bool = False) -> Lettered:
 def _targets(command: Command, values: dict[str, Any], state: State) -> Lettered:
     if not command.targeted:
         return {}
-    is_of_a_time = command.window == "view" or any(isinstance(value, Time) for value in values.values())
+    is_of_a_time = command.always_has_window or any(isinstance(value, Time) for value in values.values())
     values["on"] = values["on"] or tuple(selected(state, in_event=is_of_a_time)) or None
     if not values["on"] and command.needs_traces:
         raise ParameterError("on", "no trace is selected; use select all, or add on=A")
@@ -116,8 +116,8 @@ def _window(command: Command, values: dict[str, Any], state: State) -> Window | 
         everything = state.view.event_window(state.workspace)
         window = Window(values["from"] or everything.start, values["to"] or everything.end)
     else:
-        window = state.view.window(state.workspace, marks_only=command.window == "marks")
-    if window or command.window == "view":
+        window = state.view.window(state.workspace, command.window)
+    if window or command.always_has_window:
         window = window or Window()
         values["from"], values["to"] = window.start, window.end
     return window
@@ -171,7 +171,7 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
     targets = _targets(command, values, state)
     window = _window(command, values, state)
     notes: list[str] = []
-    if window and command.window == "view" and "on" not in texts and (absent := _absent(targets, window, state)):
+    if window and command.always_has_window and "on" not in texts and (absent := _absent(targets, window, state)):
         targets = {name: trace for name, trace in targets.items() if name not in absent}
         values["on"] = tuple(targets)
         notes.append(f"Left out, without samples in the window: {some_of(absent, 6)}")

@@ -21,6 +21,7 @@ from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
+from seisterm.results.analysis import Shown
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
@@ -182,9 +183,8 @@ class Context:
         if self.left_out is not None:
             self._account_for_filters(self.left_out)
         basis = self.usage.basis([message.text for message in self.messages if message.warning])
-        return replace(
-            report, basis=replace(basis, notes=tuple(dict.fromkeys(self.notes)), opened=opened_by(self.state.history))
-        )
+        notes = tuple(dict.fromkeys([*basis.notes, *self.notes]))
+        return replace(report, basis=replace(basis, notes=notes, opened=opened_by(self.state.history)))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
         """The report, which is first written as CSV if `out` is given."""
@@ -225,3 +225,5 @@ class Edit(NamedTuple):
     workspace: Workspace
     view: View
     recorded: Mapping[str, str] | None = None  # The parameters for the history, if not those given.
+    shown: Shown | None = None  # A chart of what was done. It gets the step's line.
+    supersedes: bool = False  # Whether it takes the last step's place, and not a place after it.

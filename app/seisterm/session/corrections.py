@@ -14,13 +14,11 @@ from seisterm.core.text import brief
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace, floats
 from seisterm.core.true_times import true_start
-from seisterm.dsp.correction import Correction, default_band, is_motion, pass_band_level, removed
+from seisterm.dsp.correction import Correction, default_band, is_motion, pass_band_level, passes_offset, removed
 from seisterm.dsp.deconvolution import Band
 from seisterm.session.context import Context
 
 _FLAT = 0.01  # What is left of a response that departs no further from 1 is not worth keeping.
-_PASSES_OFFSET = 0.2  # How near the gain at 0 Hz is to the sensitivity, if it does.
-_NEARLY_STILL = 1e-9  # Hz.
 
 
 def correction_for(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> Correction:
@@ -83,33 +81,35 @@ def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
     return parts
 
 
-def _passes_offset(response: Response) -> bool:
-    return bool(abs(response.at(floats([_NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
-
-
 def _band_for_analysis(trace: Trace, unit: str | None) -> Band:
     """Return the default band; from 0 Hz after an accelerometer's `correct gain`, to keep the user's baseline."""
     band = default_band(trace)
     response = trace.response
-    if response and response.is_remainder and unit in (None, trace.unit) and _passes_offset(response):
+    if response and response.is_remainder and unit in (None, trace.unit) and passes_offset(response):
         return 0, 0, band[2], band[3]
     return band
 
 
-def in_time(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> tuple[Trace, str]:
+def corrected_in_time(context: Context, name: str, trace: Trace, unit: str | None = None) -> tuple[Trace, str]:
+    """Return a trace in memory without its response, if it has one, and a line that says so."""
+    if not responses_of(trace):
+        return trace, f"{name} is {trace.id} in {trace.unit}"
+    parts = parts_with_responses(name, trace)
+    bands = [_band_for_analysis(part, unit) for part in parts]
+    done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
+    result = rejoined(trace, done)
+    passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
+    return result, f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
+
+
+def in_time(context: Context, name: str, trace: Trace, corrected: bool) -> tuple[Trace, str]:
     """Return the trace in the window, corrected beforehand if it has a response, and a line that says so."""
     span = context.span(trace)
     if not (corrected and responses_of(trace.part(span))):
         return trace.part(span).loaded(), f"{name} is {trace.id} in {trace.unit}"
     around = trace.part(span if trace.stored else trace.widened_to_gaps(span)).loaded()
-    parts = parts_with_responses(name, around)
-    bands = [_band_for_analysis(part, unit) for part in parts]
-    done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
-    result = rejoined(around, done)
-    passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
-    inside = result.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
-    words = f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
-    return result.part(inside), words
+    result, words = corrected_in_time(context, name, around)
+    return result.part(result.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)), words
 
 
 def is_static(response: Response) -> bool:
@@ -118,7 +118,7 @@ def is_static(response: Response) -> bool:
         return True
     if response.input_unit in (units.VELOCITY, units.ACCELERATION):
         return False
-    return _passes_offset(response)
+    return passes_offset(response)
 
 
 def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:

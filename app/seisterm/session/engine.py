@@ -37,9 +37,11 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
             return _outcome_of(Edit(result, state.view), call, context)
         case Edit():
             line = call.line if result.recorded is None else spell(call.command, result.recorded)
+            history = state.history.moved(-1, rerun) if result.supersedes else state.history
             workspace = noted(state.workspace, result.workspace, call, line)
             step = Step(line, workspace, pinned=call.command.reads_files, sources=tuple(context.sources))
-            return Outcome(replace(state, history=state.history.adding(step), view=result.view, shown=None))
+            chart = result.shown and replace(result.shown, line=line)
+            return Outcome(replace(state, history=history.adding(step), view=result.view, shown=chart))
         case View():
             return Outcome(replace(state, view=result, shown=None))
         case State():

@@ -32,7 +32,7 @@ def excerpt_of(channel: Coverage, time: int, files: Files) -> Trace:
     length = elapsed(_MOST_READ, channel.rate)
     start = max(time - length // 4, channel.start)
     selection = Selection(start=start, end=start + length, ids=frozenset({channel.id}))
-    options = replace(files.options, metadata=None)
+    options = replace(files.options, metadata=())
     traces = reading.read_selected(survey(files.paths, options), selection, options).traces
     if not traces:
         raise SeistermError(f"{channel.id} has no samples near that time")

@@ -18,8 +18,10 @@ from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, coverage_of, extent_of, survey
 from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.selection import Selection
-from seisterm.io.metadata.inventory import read_metadata
+from seisterm.io.metadata.collection import MetadataFiles, attach_all
+from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.options import ReadOptions
+from seisterm.io.remarks import Remarks
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.results.basis import Basis, Used
 from seisterm.results.health_report import ChannelHealth, HealthReport
@@ -95,14 +97,21 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     by_id = defaultdict(list)
     for channel, examination in zip(channels, examinations, strict=True):
         by_id[channel.id].append((channel, examination))
-    metadata = read_metadata(options.metadata) if options.metadata else None
+    remarks = Remarks(warnings=warnings)
+    metadata = None
+    if files := options.metadata or index.remarks.metadata:
+        metadata = MetadataFiles(files, by_id, remarks, are_named=bool(options.metadata))
     for number, selection in enumerate(stretches):
         with share_of(number, len(stretches)):
-            traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=None))
+            traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=()))
             warnings += faults
             if metadata:
-                traces, problems = reading.described(traces, metadata, warnings, options.epoch)
-                warnings += problems
+                attachment = attach_all(traces, metadata, Choices(epoch=options.epoch))
+                traces = attachment.traces
+                warnings += attachment.warnings + attachment.problems()
+                if options.metadata and (rest := attachment.summary()):
+                    warnings.append(rest)
+                del attachment
             pairs = [
                 (trace, each) for trace in traces for channel, each in by_id[trace.id] if _has_rate_of(channel, trace)
             ]

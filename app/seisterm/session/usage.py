@@ -12,7 +12,7 @@ from seisterm.core.response import Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Trace, elapsed
 from seisterm.core.true_times import true_interval, true_start
-from seisterm.language.statements import read_statement
+from seisterm.language.statements import paths_in
 from seisterm.results.basis import Basis, Used, UsedResponse
 from seisterm.session.history import History
 from seisterm.session.view import View
@@ -91,7 +91,8 @@ class Usage:
         used = {}
         for key, (trace, start, end, _) in self._uses.items():
             first, last = true_interval(trace, start, end)
-            used[key] = Used(letters.get(key, ""), trace.id, first, last, trace.rate, trace.unit, trace.processing)
+            name = letters.get(key, "")
+            used[key] = Used(name, trace.id, first, last, trace.rate, trace.unit, trace.processing, trace.legend)
         origin = self._workspace.true_start if traces[0].key in letters else true_start(traces[0])
         if not traces[0].time_map.is_known:
             origin = 0
@@ -101,6 +102,9 @@ class Usage:
             steps=[step.line for step in steps_of(traces)],
             responses=[used_response(used[key].letter or used[key].id, response) for key, response in self.responses],
             warnings=warnings,
+            notes=[
+                f"{trace.id} was interpolated from uneven samples" for trace in traces if trace.legend.is_interpolated
+            ],
             share=min(use.samples / len(use.trace.samples) for use in self._uses.values()),
             windowed=self._windowed,
             read_in_part=any(trace.read_in_part for trace in traces),
@@ -110,12 +114,11 @@ class Usage:
 
 def opened_by(history: History) -> list[Path]:
     """Return the files and folders that the work began with or has opened since, its metadata too."""
-    names: list[str | Path | None] = [*history.inputs, history.options.metadata]
+    names: list[str | Path] = [*history.inputs, *history.options.metadata]
     for step in history.steps[: history.done]:
         if step.sources:
-            texts = read_statement(step.line)[1]
-            names += [texts.get("path"), texts.get("metadata")]
-    return [Path(os.path.expanduser(name)) for name in names if name]  # noqa: PTH111 (It never raises.)
+            names += paths_in(step.line)
+    return [Path(os.path.expanduser(name)) for name in names]  # noqa: PTH111 (It never raises.)
 
 
 def basis_of_view(workspace: Workspace, view: View) -> Basis:

@@ -12,7 +12,7 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import ViewFilter
 from seisterm.language.pick_times import picks_meant
-from seisterm.language.times import Time, Window
+from seisterm.language.times import Time, Window, WindowKind
 from seisterm.results.framing import AxisSetting
 from seisterm.session.workspace import Workspace
 
@@ -116,13 +116,14 @@ class View:
         start, end = (self._in_utc(time, workspace) for time in self.event)
         return Window(start, end)
 
-    def window(self, workspace: Workspace, marks_only: bool = False) -> Window | None:
-        """The marked interval, else the zoomed one, else the event."""
+    def window(self, workspace: Workspace, kind: WindowKind = "view") -> Window | None:
+        """Return the marked interval, else the zoomed one, else the event, as far as they count for that kind."""
         low, high = self.marks
         if low is None and high is None:
-            if marks_only or not (self.zoom or self.event):
+            zoom = self.zoom if kind == "view" else None
+            if kind == "marks" or not (zoom or self.event):
                 return None
-            low, high = self.zoom or (None, None)
+            low, high = zoom or (None, None)
         everything = self.event_window(workspace)
         start = everything.start if low is None else self.time_at(low, workspace)
         end = everything.end if high is None else self.time_at(high, workspace)

@@ -11,7 +11,7 @@ from seisterm.io import writing
 from seisterm.io.archive.index import survey
 from seisterm.io.live.origin import LiveOptions, Simulated
 from seisterm.io.options import TIME_UNITS, ReadOptions
-from seisterm.language.parameters import EPOCH, OVERWRITE, Choice, FilePath, Flag, Number, Parameter
+from seisterm.language.parameters import EPOCH, OVERWRITE, Choice, FilePath, FilePaths, Flag, Number, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
 from seisterm.results.requests import StartLive
@@ -28,7 +28,7 @@ from seisterm.session.workspace import Workspace
     FilePath("path", "The file, folder, archive or wildcard to read"),
     Number("rate", "Sampling rate, for a file that lacks it", None, unit="Hz", least=1e-7, most=1e7, positional=False),
     Parameter("unit", "Unit, for a file that lacks it: counts, V, m/s, g …", None, positional=False),
-    FilePath("metadata", "StationXML, SEED, RESP or SAC pole-zero", None, positional=False),
+    FilePaths("metadata", "StationXML, SEED, RESP or SAC pole-zero: files or folders", None, positional=False),
     Parameter("channels", "Only these, such as HH? or *.ROOF.*,BHZ", None, positional=False),
     Parameter("start", "Read from this UTC time, or seconds from the start", None, aliases=("from",), positional=False),
     Parameter("end", "Read up to this time", None, aliases=("to",), positional=False),
@@ -53,7 +53,7 @@ def open_file(
     *,
     rate: float | None,
     unit: str | None,
-    metadata: Path | None,
+    metadata: tuple[Path, ...] | None,
     channels: str | None,
     start: str | None,
     end: str | None,
@@ -65,7 +65,10 @@ def open_file(
     use_gain: bool | None,
     epoch: str | None,
 ) -> Workspace:
-    """Read a file, a folder or an archive, and add its traces at the bottom."""
+    """Read a file, a folder or an archive, and add its traces at the bottom.
+
+    Station metadata among its files is attached to the traces that it describes.
+    """
     options = ReadOptions(
         rate=rate,
         unit=unit,
@@ -75,7 +78,7 @@ def open_file(
         time_unit=time_unit,
         wrapped=wrapped,
         use_gain=use_gain,
-        metadata=metadata,
+        metadata=metadata or (),
         epoch=epoch,
         channels=channels,
         start=start,

@@ -12,7 +12,7 @@ from seisterm.dsp import spectra
 from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import MOTIONS
 from seisterm.dsp.spectra import frequencies_of
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Length
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Choice, Length
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
@@ -33,6 +33,7 @@ _MOTION = Choice(
 @command(
     "spectrum",
     _MOTION,
+    SMOOTH,
     CORRECTED,
     OUT,
     OVERWRITE,
@@ -41,12 +42,14 @@ _MOTION = Choice(
     window="view",
     depends_on=("offset", "start"),
 )
-def spectrum(context: Context, motion: str | None, corrected: bool, out: Path | None, overwrite: bool) -> Report:
+def spectrum(
+    context: Context, motion: str | None, smooth: float | None, corrected: bool, out: Path | None, overwrite: bool
+) -> Report:
     """Fourier amplitude spectrum.
 
     `|DFT|·dt` of the window without a taper, which suits an event; `psd` suits noise. Shorter traces are padded to the
-    longest, so that an offset shows only at 0 Hz. That is left out of a corrected spectrum.
-    Columns: `frequency_hz`, then a trace each.
+    longest, so that an offset shows only at 0 Hz. That is left out of a corrected spectrum. `smooth` averages
+    the amplitudes as `hv` does. Columns: `frequency_hz`, then a trace each.
     """
     from scipy import fft
 
@@ -71,9 +74,13 @@ def spectrum(context: Context, motion: str | None, corrected: bool, out: Path | 
         amplitudes = np.abs(fft.rfft(samples - samples.mean(), count)) / rate
         amplitudes[0] = abs(samples.sum()) / rate
         amplitudes[1:] /= found[name].gain(frequencies)
+        if smooth:
+            amplitudes[1:] = spectra.smoothed(frequencies, amplitudes[1:], smooth)
         columns[name] = amplitudes[first:]
         curves.setdefault(found[name].unit, []).append(Curve(f"{name} {trace.id}", frequencies, amplitudes[1:]))
     method = [f"|DFT|·dt of {count:,} samples", *(found[name].words(name, trace) for name, trace in parts.items())]
+    if smooth:
+        method.insert(1, f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}")
     pages = pages_by_unit(
         curves, lambda unit: Axis("amplitude", f"{unit}/Hz" if "/" not in unit else f"({unit})/Hz", log=True)
     )

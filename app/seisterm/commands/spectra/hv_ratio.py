@@ -196,7 +196,7 @@ def hv(
         """A row for each section, which is NaN if a component is flat."""
         vertical, one, other = (_amplitudes(trace, chosen, found[name]) for name, trace in traces.items())
         above, below = (
-            site_response.konno_ohmachi(frequencies, np.nan_to_num(amplitudes), centres, smoothing)
+            spectra.konno_ohmachi(frequencies, np.nan_to_num(amplitudes), centres, smoothing)
             for amplitudes in (np.hypot(one, other) / np.sqrt(2), vertical)
         )
         moves = above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True)

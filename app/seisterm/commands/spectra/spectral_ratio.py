@@ -11,8 +11,8 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.dsp.ratio_peak import ENOUGH_SECTIONS, FEWEST_SECTIONS, Peak, Ratio, RecordPair, highest_peak
-from seisterm.dsp.spectra import frequencies_of
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Letter, Number
+from seisterm.dsp.spectra import frequencies_of, smoothed
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Length, Letter, Number
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
@@ -101,6 +101,7 @@ def _require_ratio_in(band: tuple[float, float], curve: Ratio) -> None:
     *AVERAGING,
     Number("fmin", "Where the search for the peak starts", None, unit="Hz", above=0, positional=False),
     Number("fmax", "Where it ends", None, unit="Hz", above=0, positional=False),
+    SMOOTH,
     *CHOOSING,
     CORRECTED,
     OUT,
@@ -123,6 +124,7 @@ def ratio(
     scaling: str,
     fmin: float | None,
     fmax: float | None,
+    smooth: float | None,
     corrected: bool,
     out: Path | None,
     overwrite: bool,
@@ -133,8 +135,9 @@ def ratio(
     The densities are as for `psd`, over the time that both traces share, each corrected for its own sensor. The peak
     is the highest at which both traces have signal and are coherent. Its damping comes from one mode fitted to the
     whole record, whatever the `length`, and is left out if the record cannot give it. The power ratio, in the view
-    `power`, is the square of the amplitude ratio. Coherence is magnitude-squared, and needs four sections. Columns:
-    `frequency_hz`, `power_ratio`, `amplitude_ratio`, `coherence`.
+    `power`, is the square of the amplitude ratio. Coherence is magnitude-squared, and needs four sections. `smooth`
+    averages each amplitude spectrum as `hv` does, before they are divided. Columns: `frequency_hz`, `power_ratio`,
+    `amplitude_ratio`, `coherence`.
     """
     if numerator == denominator:
         raise ParameterError("denominator", "a ratio needs two different traces")
@@ -153,11 +156,17 @@ def ratio(
     curve, powers = pair.averaged(parts, weights, detrend)
     densities = {name: power * scale for name, power in zip(names, powers, strict=True)}
     amplitude = np.sqrt(curve.power)
+    method = [welch.words, section_words(first, parts), *(found[name].words(name, traces[name]) for name in names)]
+    if smooth:
+        below, above = (smoothed(frequencies, np.sqrt(densities[name]), smooth) for name in names)
+        densities = {denominator: below**2, numerator: above**2}
+        amplitude = above / np.where(below > 0, below, np.nan)
+        method.append(f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}; the peak is found without that")
     count = len(parts.firsts)
     has_coherence = count >= FEWEST_SECTIONS
     columns = {
         "frequency_hz": frequencies,
-        "power_ratio": curve.power,
+        "power_ratio": amplitude**2 if smooth else curve.power,
         "amplitude_ratio": amplitude,
         "coherence": curve.coherence if has_coherence else np.full(len(frequencies), np.nan),
     }
@@ -179,12 +188,7 @@ def ratio(
         pages=_ratio_pages(label, columns, peak, Chart(FREQUENCY, welch.axis(found[denominator].unit), curves)),
         columns=columns,
         facts=[_peak_fact(peak, has_coherence), *sections.facts],
-        method=[
-            welch.words,
-            section_words(first, parts),
-            *(found[name].words(name, traces[name]) for name in names),
-            *_peak_method(peak, count),
-        ],
+        method=method + _peak_method(peak, count),
         summary=_peak_summary(peak, has_coherence) | {"sections": count, "skipped": parts.skipped} | sections.summary,
         sections=sections,
         section_chart=section_chart,

@@ -1,71 +1,121 @@
-"""The acceleration in a window, and measures of its intensity."""
+"""Intensity Measures and Flatfile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from seisterm.core import units
-from seisterm.core.trace import Trace, floats
-from seisterm.dsp import calculus, strong_motion
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE
+from seisterm.commands.spectra.process import HIGHPASS, LOWPASS, ORDER, wanted_corners
+from seisterm.core.legend import Legend
+from seisterm.core.text import exact
+from seisterm.core.time import iso
+from seisterm.core.true_times import true_start
+from seisterm.dsp import strong_motion
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Flag
 from seisterm.language.registry import command
-from seisterm.results.reports import Cell, Report, Table
-from seisterm.session.analysis_inputs import require_no_gap
+from seisterm.results.flatfile import Flatfile
+from seisterm.results.reports import Cell, Report, Table, with_legends
+from seisterm.runtime import atomic
 from seisterm.session.context import Context
-from seisterm.session.corrections import in_time
+from seisterm.session.strong_motion import flatfile as rows_of
+from seisterm.session.strong_motion.accelerograms import Accelerogram, Accelerograms, Tally
+from seisterm.session.strong_motion.processing import Wanted
+
+PROCESS = Flag("process", "Correct a raw record first, as `process` does", True, positional=False)
+_MEASURES = {
+    "pga": "PGA, m/s²",
+    "pgv": "PGV, m/s",
+    "pgd": "PGD, m",
+    "arias": "Arias, m/s",
+    "cav": "CAV, m/s",
+    "duration_5_95": "5–95%, s",
+}
+_BAND = {"highpass": "from, Hz", "lowpass": "to, Hz"}
 
 
-@dataclass(frozen=True)
-class Shaking:
-    traces: dict[str, Trace]
-    method: list[str]
-
-    @classmethod
-    def of(cls, context: Context, corrected: bool) -> "Shaking":
-        found = {
-            name: in_time(context, name, trace, corrected, units.ACCELERATION)
-            for name, trace in context.lettered.items()
-        }
-        replace(context, targets=tuple(trace for trace, _ in found.values())).require_acceleration()
-        for name, (trace, _) in found.items():
-            require_no_gap(name, trace)
-        basis = context.usage.basis(())
-        if not basis.whole:
-            remedy = "add from=start to=end, or press W in the app" if basis.windowed else "open all of it"
-            context.warn(f"the window holds only {basis.extent}, so the strongest shaking may be missing; {remedy}")
-        return cls({name: trace for name, (trace, _) in found.items()}, [words for _, words in found.values()])
+def _intensity_row(each: Accelerogram) -> list[Cell]:
+    measures = strong_motion.measures(each.motion, each.recorded.rate) if each.motion else [None] * len(_MEASURES)
+    return [each.name, *measures, each.recorded.id, *each.corners[:2], " ".join(each.flags)]
 
 
 @command(
-    "intensity", CORRECTED, OUT, OVERWRITE, menu="Spectra > Intensity Measures", depends_on=("offset",), window="view"
+    "intensity",
+    PROCESS,
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    menu="Spectra > Intensity Measures",
+    window="event",
+    needs_originals=True,
 )
-def intensity(context: Context, corrected: bool, out: Path | None, overwrite: bool) -> Report:
+def intensity(context: Context, process: bool, corrected: bool, out: Path | None, overwrite: bool) -> Report:
     """Peak ground motions, Arias intensity, CAV and significant duration.
 
-    Velocity and displacement are integrated from rest at the window's start, so correct the baseline first. The
+    A raw record is corrected on a copy, as by `process`. One that an agency or you have corrected is taken as it is,
+    and so is any with `process=no`. Each event gets a row, and `flags` says what is wrong with its record. The
     duration runs from 5% to 95% of the Arias intensity.
     """
-    shaking, rows = Shaking.of(context, corrected), list[Sequence[Cell]]()
-    for name, trace in shaking.traces.items():
-        acceleration, interval = floats(trace.samples), 1 / trace.rate
-        velocity, arias = calculus.trapezoid(acceleration, interval), strong_motion.arias(acceleration, interval)
-        peaks = [
-            float(np.abs(motion).max()) for motion in (acceleration, velocity, calculus.trapezoid(velocity, interval))
-        ]
-        if abs(velocity[-1]) > 0.5 * peaks[1]:
-            context.warn(
-                f"{name}'s velocity ends far from zero, so PGV and PGD may be drift; use `bap` or `highpass` first"
-            )
-        start, end = np.interp([0.05 * arias[-1], 0.95 * arias[-1]], arias, np.arange(len(arias)) * interval)
-        cav = strong_motion.cumulative_absolute_velocity(acceleration, interval)[-1]
-        rows.append((name, *peaks, arias[-1], cav, end - start))
-    table = Table(
-        "Intensity",
-        columns=("trace", "pga", "pgv", "pgd", "arias", "cav", "duration_5_95"),
-        headings=("trace", "PGA, m/s²", "PGV, m/s", "PGD, m", "Arias, m/s", "CAV, m/s", "5–95%, s"),
-        rows=rows,
-        notes=shaking.method,
-    )
-    return context.export(table, out, overwrite)
+    tally = Tally()
+    rows: list[list[Cell]] = []
+    starts: list[str] = []
+    legends: list[Legend] = []
+    for record in Accelerograms(context, corrected, Wanted() if process else None).by_record():
+        tally.add(record)
+        rows += map(_intensity_row, record)
+        starts += (iso(true_start(each.recorded)) for each in record)
+        legends += (each.recorded.legend for each in record)
+    tally.tell(context)
+    names = {"trace": "trace", **_MEASURES, "id": "id", **_BAND, "flags": "flags"}
+    if len({row[0] for row in rows}) < len(rows):
+        names["start"] = "start"
+        rows = [[*row, start] for row, start in zip(rows, starts, strict=True)]
+    positions = {name: position for position, name in enumerate(context.lettered)}
+    order = sorted(range(len(rows)), key=lambda number: positions[str(rows[number][0])])
+    table = Table("Intensity", list(names), [rows[n] for n in order], tally.method + tally.faults, list(names.values()))
+    return context.export(with_legends(table, [legends[number] for number in order]), out, overwrite)
+
+
+@command(
+    "flatfile",
+    *(replace(parameter, positional=False) for parameter in (HIGHPASS, LOWPASS, ORDER)),
+    PROCESS,
+    replace(OUT, positional=True),
+    OVERWRITE,
+    menu="Spectra > Flatfile",
+    window="event",
+    needs_originals=True,
+)
+def flatfile(
+    context: Context,
+    *,
+    highpass: float | str,
+    lowpass: float | str,
+    order: int,
+    process: bool,
+    out: Path | None,
+    overwrite: bool,
+) -> Report:
+    """A table of intensity measures and response spectra, for every channel and event.
+
+    Records are corrected as for `intensity`, with these corners if they are raw. A row with the `component` RotD50
+    follows each pair of horizontals. Columns, in SI units: `id`, `component`, `start`, `highpass`, `lowpass`, `pga`,
+    `pgv`, `pgd`, `arias`, `cav`, `duration_5_95`, `flags`, the 5% pseudo-accelerations `psa_0.01` to `psa_10`, and
+    `longest_period`, beyond which the high-pass lowers those. The CSV has no comment lines.
+    """
+    wanted = wanted_corners(highpass, lowpass, order) if process else None
+    if out:
+        atomic.check_writable(out, overwrite)
+    tally = Tally()
+    rows: list[Sequence[Cell]] = []
+    legends: list[Legend] = []
+    for record in Accelerograms(context, True, wanted).by_record():
+        tally.add(record)
+        for row, legend in rows_of.rows(record):
+            rows.append(row)
+            legends.append(legend)
+    tally.tell(context)
+    for words in tally.faults:
+        context.note(words)
+    spectra = [f"psa_{exact(period)}" for period in rows_of.PERIODS]
+    columns = ["id", "component", "start", *_BAND, *_MEASURES, "flags", *spectra, "longest_period"]
+    table = with_legends(Table("Flatfile", columns, rows, tally.method), legends)
+    return context.export(Flatfile(table.title, table.columns, table.rows, table.notes), out, overwrite)

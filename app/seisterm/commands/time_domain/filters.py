@@ -1,10 +1,12 @@
 """Filters."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Samples, Trace
@@ -66,14 +68,20 @@ def _recursive_gain(
     return _gain_chart(trace, f1, lambda at: filters.gain_of_sections(sections, at, trace.rate) ** (1 + zerophase))
 
 
+def _noting_highpass(trace: Trace, kind: str, corners: tuple[float, ...]) -> Trace:
+    """Return the trace marked as one that `intensity` need not filter, if it has lost its long periods."""
+    if kind not in ("highpass", "bandpass"):
+        return trace
+    return replace(trace, corrections=after_highpass(trace.corrections, corners[0]))
+
+
 def _recursive(
     context: Context, design: _Design, kind: str, corners: tuple[float, ...], order: int, zerophase: bool, start: str
 ) -> Workspace:
     def apply(trace: Trace) -> Trace:
         sections = design(kind, corners, order, trace.rate)
-        return map_segments(
-            trace, lambda samples: filters.apply_sections(sections, samples, zerophase, start == "steady")
-        )
+        operation = partial(filters.apply_sections, sections, zerophase=zerophase, steady=start == "steady")
+        return _noting_highpass(map_segments(trace, operation), kind, corners)
 
     return context.each(apply)
 
@@ -196,7 +204,8 @@ def fir(
         if not fir_design.meets_corners(taps, corners, trace.rate):
             _name_true_corners(context, taps, corners, trace.rate)
         advance = len(taps) // 2 if compensate else 0
-        return map_segments(trace, lambda samples: fir_design.apply_taps(taps, samples, advance, start == "steady"))
+        passed = map_segments(trace, lambda samples: fir_design.apply_taps(taps, samples, advance, start == "steady"))
+        return _noting_highpass(passed, kind, corners)
 
     return context.each(apply)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND
@@ -97,6 +98,6 @@ def bap(context: Context, onset: Time, corner: float) -> Workspace:
             since = max(time - start, 0) / SECOND
             level = baseline.without_velocity_parabola(samples.astype(np.float64), 1 / trace.rate, since)
             parts.append(Segment(start, level if sections is None else filters.apply_sections(sections, level)))
-        return trace.with_segments(parts)
+        return trace.with_segments(parts, corrections=after_highpass(trace.corrections, corner))
 
     return context.each(apply)

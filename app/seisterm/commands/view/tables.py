@@ -9,7 +9,7 @@ from seisterm.core.trace import floats
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
 from seisterm.results.basis import Basis, Used
-from seisterm.results.reports import Report, Table
+from seisterm.results.reports import Report, Table, with_legends
 from seisterm.session.context import Context
 from seisterm.session.shown_samples import THROUGH_FILTER, Corners, as_shown, filter_in_force, filter_words
 
@@ -38,7 +38,8 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
         rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
     columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
     headings = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "time of peak", "id")
-    return context.export(Table("Statistics", columns, rows, headings=headings), out, overwrite)
+    table = Table("Statistics", columns, rows, headings=headings)
+    return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
 
 
 @command(
@@ -71,7 +72,8 @@ def measure(
     columns = ("trace", "seconds", "frequency_hz", "peak_to_peak", "unit", "id")
     headings = ("trace", "Δt, s", "1/Δt, Hz", "peak to peak", "unit", "id")
     notes = [f"Read {filter_words(band)}"] if band else []
-    return context.export(Table("Measure", columns, rows, notes, headings=headings), out, overwrite)
+    table = Table("Measure", columns, rows, notes, headings=headings)
+    return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
 
 
 @command("logs", menu="View > Log Channels", targets=False, needs_traces=False)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core.legend import Legend
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io import folders
@@ -26,7 +27,7 @@ from seisterm.io.waveforms.pieces import Gain, Piece
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
-_DETAILS = ("unit", "scale", "dated", "joinable", "azimuth", "dip", "picks", "stream", "gain")
+_DETAILS = ("unit", "scale", "dated", "joinable", "azimuth", "dip", "picks", "stream", "gain", "legend")
 _PLAIN = Piece("", 0, 1.0, 0)
 
 
@@ -109,8 +110,8 @@ def _as_row(piece: Piece) -> list[Any]:
 
 def _as_piece(row: list[Any]) -> Piece:
     name, start, rate, count, end, details = row
-    gain = {"gain": Gain(*details["gain"])} if "gain" in details else {}
-    return Piece(name, start, rate, count, end, **(details | gain))
+    tuples = {key: kind(*details[key]) for key, kind in (("gain", Gain), ("legend", Legend)) if key in details}
+    return Piece(name, start, rate, count, end, **(details | tuples))
 
 
 class _Entry(NamedTuple):

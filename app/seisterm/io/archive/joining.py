@@ -130,6 +130,7 @@ class _Channel:
             files=tuple(dict.fromkeys(part.block.path for part in self.parts)),
             catalogue=tuple(dict.fromkeys(pick for part in self.parts for pick in plain_picks(part.piece.picks))),
             header=self._header(),
+            legend=first.legend,
         )
         if self.drift and (trace.ends[:-1] > starts[1:]).any():
             # A slow clock can carry a segment's nominal end past a short gap; segments must stay in order.

@@ -82,6 +82,7 @@ class _Layout:
             azimuth=azimuth if first.azimuth is None else first.azimuth,
             dip=dip if first.dip is None else first.dip,
             files=samples.files,
+            legend=first.legend,
             catalogue=tuple(dict.fromkeys(pick for each in self.wanted for pick in plain_picks(each.piece.picks))),
         )
 

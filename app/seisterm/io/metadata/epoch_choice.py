@@ -18,6 +18,10 @@ from seisterm.io.metadata.instrument import GainChoice, NoResponseError, tested
 _MOST_NAMED = 4
 
 
+class NoChannelError(SeistermError):
+    """The metadata is of other channels."""
+
+
 class Choices(NamedTuple):
     use: GainChoice | None = None
     match: bool = True  # Otherwise the file's codes, dates and orientation are not the trace's.
@@ -37,15 +41,16 @@ Timeline = list[tuple[int, Candidate]]  # Each holds from its time until the nex
 
 
 def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices) -> Candidate:
+    file = epoch.file or metadata.path
     try:
         instrument = epoch.instrument()
         if not choices.match:
             instrument = replace(instrument, rate=None)  # A library's response has a rate only to fill the field.
-        return Candidate(epoch, tested(instrument, metadata.path.name, trace.id, choices.use, trace.recorded_rate))
+        return Candidate(epoch, tested(instrument, file.name, trace.id, choices.use, trace.recorded_rate))
     except NoResponseError as error:
         return Candidate(epoch, None, str(error))
     except SeistermError as error:
-        raise SeistermError(f"{trace.id} in {metadata.path}: {error}") from None
+        raise SeistermError(f"{trace.id} in {file}: {error}") from None
 
 
 def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
@@ -59,7 +64,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
         advice = "if that response is the trace's too, attach it with `metadata PATH match=no`"
         advice += ", and otherwise choose traces with on="
     remark = next((f" ({remark})" for remark in metadata.remarks if trace.id in remark), "")
-    raise SeistermError(f"{metadata.path} has no channel {trace.recorded_id}{remark}, but {there}; {advice}")
+    raise NoChannelError(f"{metadata.path} has no channel {trace.recorded_id}{remark}, but {there}; {advice}")
 
 
 def _during(trace: Trace, epochs: Sequence[Epoch]) -> list[Epoch]:
@@ -97,6 +102,8 @@ def _only_one(candidates: Sequence[Candidate], trace: Trace, choices: Choices, p
         words = [response.gain_words if response else "no response"]
         if is_turned:
             words.append(orientation_words(epoch))
+        if epoch.file and len({each.epoch.file for each in rivals}) > 1:
+            words.append(f"from {epoch.file.name}")
         named = f"{epoch.codes} " if epoch.codes != last.epoch.codes or epoch.codes != rivals[0].epoch.codes else ""
         readings.append(f"epoch={number} is {named}{epoch.dates} with {', '.join(words)}")
     raise ParameterError("epoch", f"{problem}: {'; '.join(readings)}. Choose with `metadata PATH epoch=`, or --epoch")

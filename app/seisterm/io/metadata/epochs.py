@@ -55,6 +55,7 @@ class Epoch:
     instrument: Callable[[], Instrument]  # Worked out only for the channels that are needed.
     named_by_file: bool = False  # Whether the codes come from the file's name alone.
     hint: Codes = field(default_factory=Codes)  # What that name only suggests.
+    file: Path | None = None
 
     def is_for(self, codes: Codes | None) -> bool:
         """None stands for a trace that has only a name."""

@@ -3,11 +3,12 @@
 import io
 import re
 from collections.abc import Sequence
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from seisterm.core.errors import FormatError
+from seisterm.core.errors import FormatError, NotDataError
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.io.decoding import decode, is_text
 from seisterm.io.metadata import sac_pole_zero
@@ -20,6 +21,7 @@ from seisterm.runtime.library_output import quietly, remarks_in
 
 # ObsPy says these of files that it reads rightly.
 _HARMLESS = re.compile("identical|Date is required|More than one Abbreviation|Proceed at your own risk")
+_FEW_TERMS = 8
 
 
 def _time(moment: Any) -> int | None:
@@ -31,6 +33,20 @@ def _angle(angle: Any, format: str) -> float | None:
     return None if angle is None or format == "RESP" else float(angle)
 
 
+@lru_cache(maxsize=256)
+def _first_like(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
+    return coefficients
+
+
+def _share_coefficients(inventory: Any) -> None:
+    """Let digitizers of one kind share their FIR coefficients, each of which takes ObsPy several hundred bytes."""
+    responses = (channel.response for network in inventory for station in network for channel in station)
+    for stage in (stage for response in responses if response for stage in response.response_stages):
+        for name in ("numerator", "coefficients"):
+            if len(terms := getattr(stage, name, ())) > _FEW_TERMS:
+                setattr(stage, name, list(_first_like(tuple(terms))))
+
+
 def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
     import obspy
 
@@ -38,7 +54,9 @@ def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
         # From memory and with the format named, ObsPy neither guesses nor opens anything.
         inventory = obspy.read_inventory(io.BytesIO(data), format=format)
     remarks = [remark for remark in remarks_in(caught) if not _HARMLESS.search(remark)]
-    return Metadata(source.path, source.stamp, epochs_of(inventory, format, remarks), remarks)
+    _share_coefficients(inventory)
+    epochs = [replace(epoch, file=source.path) for epoch in epochs_of(inventory, format, remarks)]
+    return Metadata(source.path, source.stamp, epochs, remarks)
 
 
 def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> list[Epoch]:
@@ -71,7 +89,7 @@ def _text_format(text: str, path: Path) -> str:
         return "RESP"
     if sac_pole_zero.matches(text):
         return "pole-zero file"
-    raise FormatError(f"{path}: not StationXML, SEED, RESP or a SAC pole-zero file")
+    raise NotDataError(f"{path}: not StationXML, SEED, RESP or a SAC pole-zero file")
 
 
 def read_metadata(path: Path) -> Metadata:
@@ -82,13 +100,17 @@ def read_metadata(path: Path) -> Metadata:
         format = "SEED"
         data = volume.as_dataless(source)
     else:
-        memory.require(source.size, "use the metadata of fewer stations", bytes_each=20)
-        data = source.read() if is_text(head) else b""
+        data = b""
+        if is_text(head):
+            memory.require(source.size, "use the metadata of fewer stations", bytes_each=20)
+            data = source.read()
         text = decode(data)
         format = _text_format(text, path)
     try:
         if format == "pole-zero file":
-            metadata = Metadata(path, source.stamp, sac_pole_zero.epochs(text, path.name))
+            metadata = Metadata(
+                path, source.stamp, [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
+            )
         else:
             metadata = _from_obspy(text.encode("ascii", "replace") if format == "RESP" else data, format, source)
     except MemoryError:

@@ -146,8 +146,8 @@ def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
 
 def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrument:
     """`scale` brings the stages' values to SI. It is applied here and not by ObsPy, so that it happens exactly once."""
-    response = copy.deepcopy(response)
-    stages = response.response_stages
+    response = copy.copy(response)
+    stages = response.response_stages = list(map(copy.copy, response.response_stages))
     factor = scale * _without_signs(stages)
     stages[0].input_units = "M/S"  # evalresp then converts nothing.
     filtered = any(map(_is_digital_filter, stages))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from seisterm.core import units
+from seisterm.core.corrected import Corrected, after_highpass
 from seisterm.core.trace import Applied
 
 OWN_PREFIX = "Seisterm: "
@@ -74,3 +75,12 @@ def as_command(line: str) -> str:
     return (
         f"butterworth {kind[1]} {' '.join(corners)} order={options.get('corners', 4)} zerophase={zerophase} start=rest"
     )
+
+
+def corrections_by(steps: Sequence[Applied]) -> tuple[Corrected, ...]:
+    """Return what the Butterworth filters among those steps have done to the long periods."""
+    corrections: tuple[Corrected, ...] = ()
+    for step in steps:
+        if corner := re.match(r"butterworth (?:high|band)pass (\d*\.?\d+(?:e-\d+)?)", as_command(step.line)):
+            corrections = after_highpass(corrections, float(corner[1]))
+    return corrections

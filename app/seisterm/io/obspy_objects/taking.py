@@ -12,18 +12,20 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import is_vertical
 from seisterm.core.errors import SeistermError
+from seisterm.core.legend import Legend
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief, counted, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.archive.joining import join
+from seisterm.io.metadata.attaching import attached
+from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 from seisterm.io.metadata.inventory import epochs_of
 from seisterm.io.metadata.stages import instrument_of
-from seisterm.io.obspy_objects.processing import Processed, processed
+from seisterm.io.obspy_objects.processing import Processed, corrections_by, processed
 from seisterm.io.options import ReadOptions
 from seisterm.io.picks.listing import Listed, is_on_station
 from seisterm.io.picks.quakeml import listing_of
-from seisterm.io.reading import described
 from seisterm.io.stamps import Stamp
 from seisterm.io.unit_names import in_metadata
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
@@ -107,6 +109,7 @@ def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: 
         azimuth=note.get("azimuth", azimuth),
         dip=note.get("dip", dip),
         picks=pick_times(sac),
+        legend=Legend(**note.get("legend", {})),
         # Pieces that went through different steps are different traces.
         stream=repr([note.get("number"), *(step.line for step in history.steps if step.short)]),
     )
@@ -138,11 +141,16 @@ def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | 
     metadata = inventory or _attached_metadata(parts)
     if metadata is None:
         return trace
-    if parts[0].history.keeps_response:
-        (trace,), problems = described([trace], metadata, warnings)
-        warnings += problems
-        return trace
-    (oriented,), _ = described([replace(trace, unit=units.COUNTS, is_unit_stated=True)], metadata, [])
+    keeps_response = parts[0].history.keeps_response
+    try:
+        oriented, doubts = attached(
+            trace if keeps_response else replace(trace, unit=units.COUNTS, is_unit_stated=True), metadata, Choices()
+        )
+    except SeistermError as error:
+        oriented, doubts = trace, [str(error)]
+    if keeps_response:
+        warnings += doubts
+        return oriented
     return trace.installed([each._replace(response=None) for each in oriented.every_installation])
 
 
@@ -201,7 +209,8 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
     traces = []
     for joined in join(found, ReadOptions()):
         parts = [by_path[path] for path in joined.files]
-        trace = replace(joined, files=(), steps=parts[0].history.steps)
+        steps = parts[0].history.steps
+        trace = replace(joined, files=(), steps=steps, corrections=corrections_by(steps))
         # What ObsPy has made of counts need not look like them.
         trace = replace(trace, is_unit_stated=bool(unit or trace.processing), original=trace)
         own = _listed([pick for part in parts for pick in part.stats.get("picks", ())], warnings)

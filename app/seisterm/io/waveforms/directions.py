@@ -9,6 +9,8 @@ DOWN: Orientation = (0.0, 90.0)
 UNKNOWN_DIRECTION: Orientation = (None, None)
 _UPWARD = ("UP", "U", "V", "Z", "UD", "VER", "VRT", "VERT", "VERTICAL")
 _DOWNWARD = ("DWN", "DOWN", "DN")
+LONGITUDINAL = ("L", "LONG", "LONGITUDINAL")
+TRANSVERSE = ("T", "TRAN", "TRANS", "TRANSVERSE")
 _POINTS = {
     **dict.fromkeys(("N", "NS", "NORTH"), 0.0),
     **dict.fromkeys(("E", "EW", "EAST"), 90.0),
@@ -18,12 +20,14 @@ _POINTS = {
 
 
 def direction_named(text: str) -> Orientation:
-    """For `UP`, `090`, `360 Deg`, `N-S` or `S16W`."""
+    """Return the azimuth and dip for `UP`, `090`, `360 Deg`, `N-S` or `S16W`. Of `Long` only the dip is known."""
     word = re.sub(r"\s|(?<=[A-Z])-(?=[A-Z])|DEG(REES)?\.?", "", text.upper())
     if word in _UPWARD:
         return UP
     if word in _DOWNWARD:
         return DOWN
+    if word in LONGITUDINAL + TRANSVERSE:
+        return None, 0.0
     if word in _POINTS:
         return _POINTS[word], 0.0
     if re.fullmatch(r"[0-3]?\d?\d", word):

@@ -67,6 +67,7 @@ def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()
     present = {
         "unit": f"the unit ({named_units})" if named_units else "",
         "orientation": "the orientation" if turned else "",
+        "place": "the sensor's place" if any(trace.legend.place and trace.legend.number for trace in traces) else "",
         "picks": "picks" if any(trace.catalogue for trace in traces) else "",
         "date": "the date" if any(trace.dated for trace in traces) else "",
         "annotations": _annotation_words(traces),

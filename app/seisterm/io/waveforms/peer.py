@@ -4,6 +4,7 @@ import re
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, OptionNeededError
+from seisterm.core.legend import Legend
 from seisterm.io.free_format import numbers_in
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.directions import direction_named
@@ -18,10 +19,11 @@ _HEADER = re.compile(
 _UNIT = re.compile(r"UNITS?\s*(?:OF|ARE|IS|IN|[:=])(?:\s+IN)?\s*[(\[]?\s*([A-Z][A-Z/*^\d²]*)", re.IGNORECASE)
 
 
-def _description(title: str) -> str:
-    """The component ends the line above the unit's."""
+def _description(title: str) -> tuple[str, str]:
+    """Return the event and station, and the component, which end the line above the unit's in that order."""
     lines = [line for line in title.split("\n")[:-1] if line.strip()]
-    return re.split("[,;\t]", lines[-1])[-1].split("(")[0] if lines else ""
+    *record, component = re.split("[,;\t]", lines[-1]) if lines else [""]
+    return ", ".join(part.strip() for part in record), component.split("(")[0]
 
 
 def _read(scan: Scan) -> None:
@@ -41,7 +43,8 @@ def _read(scan: Scan) -> None:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")
     if values[count:].any():
         scan.warn_of_surplus(count)
-    azimuth, dip = direction_named(_description(text[: (stated or header).start()]))
+    record, component = _description(text[: (stated or header).start()])
+    azimuth, dip = direction_named(component)
     piece = Piece(
         id=scan.source.path.stem,
         start=0,
@@ -53,6 +56,7 @@ def _read(scan: Scan) -> None:
         joinable=False,
         azimuth=azimuth,
         dip=dip,
+        legend=Legend(place=record, is_corrected=True),
     )
     scan.add((piece, values[:count]))
 
@@ -63,6 +67,6 @@ FORMAT = Format(
     read=_read,
     certainty=Certainty.PLAUSIBLE,
     recognised_by="`NPTS` and `DT`, in AT2, VT2 and DT2",
-    used="Unit and direction",
+    used="Unit, direction, and the line that names the record",
     unused="The event's date, which is not the record's start",
 )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.header import Header
+from seisterm.core.legend import Legend
 from seisterm.core.log import Log
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
@@ -41,6 +42,7 @@ class Piece:
     stream: str = ""  # Keeps apart the channels that have one id.
     gain: Gain | None = None
     header: Header | None = None
+    legend: Legend = field(default=Legend())
 
     @property
     def end(self) -> int:

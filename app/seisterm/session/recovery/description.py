@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seisterm.core.patterns import codes_of
 from seisterm.core.trace import Trace, floats
 from seisterm.dsp.view_filter import ViewFilter
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import FilePath
-from seisterm.language.statements import read_statement, spell, without_output
+from seisterm.language.statements import paths_in, read_statement, spell, without_output
 from seisterm.results.framing import AxisSetting
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import with_folders
@@ -57,7 +58,8 @@ class Fingerprint(NamedTuple):
         return cls(trace.id, trace.start, len(trace.samples), float(np.abs(probes / len(probes)).sum()))
 
     def matches(self, other: Fingerprint) -> bool:
-        if self._replace(size=0) != other._replace(size=0):
+        # A later release may tell a station's channels apart by other codes.
+        if (codes_of(self.id)[:2], self.start, self.samples) != (codes_of(other.id)[:2], other.start, other.samples):
             return False
         return self.size is None or other.size is None or math.isclose(self.size, other.size, rel_tol=1e-6)
 
@@ -80,7 +82,8 @@ def describe(state: State) -> dict[str, Any]:
     history, view, shown = state.history, state.view, state.shown
     caution = history.standing_caution
     options = asdict(history.options)
-    options["metadata"] = options["metadata"] and str(options["metadata"])
+    options["metadata"] = list(map(str, options["metadata"]))
+    del options["metadata_beside"]
     return {
         "folder": str(Path.cwd()),
         "caption": state.workspace.caption,
@@ -98,17 +101,12 @@ def describe(state: State) -> dict[str, Any]:
     }
 
 
-def paths_in(line: str) -> list[Path]:
-    command, texts = read_statement(line)
-    return [Path(texts[p.name]) for p in command.parameters if isinstance(p, FilePath) and p.name in texts]
-
-
 def _with_paths(line: str, change: Callable[[Path], Path]) -> str:
     """And without a file that it would write."""
     command, texts = without_output(line)
     for parameter in command.parameters:
         if isinstance(parameter, FilePath) and parameter.name in texts:
-            texts[parameter.name] = str(change(Path(texts[parameter.name])))
+            texts[parameter.name] = ",".join(str(change(path)) for path in parameter.paths(texts[parameter.name]))
     return spell(command, texts)
 
 
@@ -143,9 +141,10 @@ def _with_last_epoch(line: str) -> str:
 def _from_version_2(document: Mapping[str, Any]) -> dict[str, Any]:
     """Return it with its steps as they are spelled today. Of epochs that overlap, it took the last."""
     options = document["options"]
+    metadata = options.get("metadata")
     return {
         **document,
-        "options": options | {"epoch": "last"} if options.get("metadata") else options,
+        "options": options | ({"metadata": [metadata], "epoch": "last"} if metadata else {"metadata": []}),
         "steps": [_with_last_epoch(recipes.from_version_1(line)) for line in document["steps"]],
     }
 
@@ -207,11 +206,10 @@ class Description:
         def changed(files: Sequence[FileRead]) -> list[FileRead]:
             return [file._replace(stamp=file.stamp._replace(path=change(file.stamp.path))) for file in files]
 
-        metadata = self.options.metadata
         return replace(
             self,
             inputs=list(map(change, self.inputs)),
-            options=replace(self.options, metadata=change(Path(metadata)) if metadata else None),
+            options=replace(self.options, metadata=tuple(change(Path(path)) for path in self.options.metadata)),
             input_files=changed(self.input_files),
             steps=[Taken(_with_paths(step.line, change), changed(step.files)) for step in self.steps],
             shown=self.shown and {**self.shown, "line": _with_paths(self.shown["line"], change)},

@@ -43,7 +43,7 @@ def _opened(work: Description, files: Examined) -> State:
     """A folder that has lost only some of its files is opened with the rest."""
     missing = set(files.missing)
     at_hand = set().union(*(with_folders(stamp.path) for stamp in files.stamps if stamp.path not in missing))
-    for named in filter(None, (*work.inputs, work.options.metadata)):
+    for named in (*work.inputs, *work.options.metadata):
         if (top := named.absolute()) in at_hand:
             continue
         if not top.exists():

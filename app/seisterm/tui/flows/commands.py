@@ -211,6 +211,7 @@ class Commands:
 
         def begin_again(filled: Filled) -> None:
             given = {name: value for name, value in filled.call.arguments.items() if name != "path"}
+            given["metadata"] = given["metadata"] or ()
             self._bench.begin(task.paths, replace(task.options, **given))
 
         command = names()["open"]

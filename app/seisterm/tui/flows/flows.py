@@ -12,7 +12,9 @@ from seisterm.render.cells.glyphs import glyphs_for
 from seisterm.render.cells.terminal import pixels_for
 from seisterm.results import requests
 from seisterm.results.analysis import Shown
+from seisterm.results.correction_view import CorrectionView
 from seisterm.results.event_list import EventList
+from seisterm.results.flatfile import Flatfile
 from seisterm.results.health_report import HealthReport
 from seisterm.results.helicorder import Helicorder
 from seisterm.results.pick_list import PickList
@@ -38,6 +40,7 @@ from seisterm.tui.screens.choosing import ChooseScreen, Offer
 from seisterm.tui.screens.dayplot import DayplotScreen
 from seisterm.tui.screens.help import HelpScreen
 from seisterm.tui.screens.places import EventsScreen, PicksScreen
+from seisterm.tui.screens.process import ProcessScreen
 from seisterm.tui.screens.question import QuestionScreen
 from seisterm.tui.screens.reading import messages_screen
 from seisterm.tui.screens.sections import SectionsScreen
@@ -90,6 +93,8 @@ class Flows:
             return
         if isinstance(shown.analysis, Helicorder):
             self._stage.open(DayplotScreen(self._bench.state))
+        elif isinstance(shown.analysis, CorrectionView):
+            self._stage.open(ProcessScreen(shown, self._bench.state))
         else:
             self._stage.open(ChartScreen(shown, self._bench.state))
 
@@ -111,6 +116,8 @@ class Flows:
             self._stage.open(PicksScreen(line, report, state.view))
         elif isinstance(report, EventList):
             self._stage.open(EventsScreen(line, report))
+        elif isinstance(report, Flatfile):
+            self._stage.open(TableScreen(line, report.abridged()))
         elif isinstance(report, Table):
             self._stage.open(TableScreen(line, report))
         elif isinstance(report, StepReport):

@@ -1,5 +1,6 @@
 """Select Channels: choose, order, hide and restore traces."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -10,7 +11,7 @@ from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.core.time import duration
 from seisterm.core.trace import Trace
-from seisterm.render.cells.canvas import Role, shortened
+from seisterm.render.cells.canvas import Role, Span, shortened
 from seisterm.render.cells.tables import Line
 from seisterm.session.history import State
 from seisterm.tui import messages, navigation
@@ -89,6 +90,10 @@ class ChannelsScreen(Page[None]):
         role = Role.TEXT if is_selected else Role.DIM
         return [[(sign, Role.ACCENT if is_selected else Role.DIM)], *([(text, role)] for text in texts)]
 
+    def readout(self) -> Sequence[Span]:
+        traces = self._state.workspace.traces
+        return [(trace.legend.words, Role.TEXT) for trace in traces if trace.key == self._following]
+
     def show(self) -> None:
         workspace = self._state.workspace
         chosen = sum(self._state.view.is_selected(workspace, trace) for trace in workspace.traces)
@@ -101,6 +106,7 @@ class ChannelsScreen(Page[None]):
     @guarded
     def on_data_table_row_highlighted(self) -> None:
         self._following = self._trace.key
+        self._show_status()
 
     @guarded
     def on_data_table_row_selected(self) -> None:

@@ -116,10 +116,10 @@ class FormScreen(TypingDialog[Filled]):
     def _placeholder(self, parameter: Parameter) -> str:
         state = self._state
         if parameter.name == "on":
-            return ",".join(binding.selected(state, in_event=self.command.window == "view"))
+            return ",".join(binding.selected(state, in_event=self.command.always_has_window))
         if parameter.name in ("from", "to") and self.command.window:
-            window = state.view.window(state.workspace, self.command.window == "marks")
-            if window or self.command.window == "view":
+            window = state.view.window(state.workspace, self.command.window)
+            if window or self.command.always_has_window:
                 window = window or Window()
                 return str(window.start if parameter.name == "from" else window.end)
         return "required" if parameter.default is REQUIRED else ""

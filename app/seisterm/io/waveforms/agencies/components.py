@@ -2,24 +2,31 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
+from seisterm.core.legend import Legend
 from seisterm.core.text import brief, counted, excerpt
 from seisterm.core.trace import Floats
 from seisterm.io import fortran
 from seisterm.io.numbers import narrowed
 from seisterm.io.unit_names import Unit, recognised
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.directions import Orientation
+from seisterm.io.waveforms.directions import LONGITUDINAL, TRANSVERSE, Orientation
 from seisterm.io.waveforms.pieces import Gain, Piece
+from seisterm.io.waveforms.rates import simplest_rate
+from seisterm.runtime import memory
 
 # The instrument letter of a channel code, in the order in which the traces come.
 _LETTERS = {units.ACCELERATION: "N", units.VELOCITY: "V", units.DISPLACEMENT: "D"}
 _PEAK_TOLERANCE = 0.01
+CHANNELS_OF_A_SENSOR = 3
+_TIME_RESOLUTION = 0.001  # Seconds.
+_INTERPOLATED_RATE = 200.0  # Hz, as the USGS resamples digitized film.
+_LONGEST_STEP = 5.0  # Seconds. A digitizer skips no longer a stretch, and steps back far less.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +41,9 @@ class Component:
     location: str = ""
     channel: str = ""  # Made from the rate, unit and direction if the file has none.
     number: int | None = None  # Of the channel at its station.
+    channels_at_station: int = 0  # If the header says.
+    direction: str = ""  # As the header words it.
+    legend: Legend = field(default=Legend())  # Its number and direction are filled in if they are needed.
     peak: str = ""  # As the header writes it, in the samples' unit.
     gain: Gain | None = None
     written_start: str = ""  # To be named if it gave no start.
@@ -50,12 +60,31 @@ class Component:
         return unit
 
 
-def _direction_letter(orientation: Orientation) -> str:
-    azimuth, dip = orientation
+def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
+    """Return the rate and the samples for alternating times and values, and whether they had to be interpolated."""
+    times, values = pairs[: len(pairs) // 2 * 2].reshape(-1, 2).T
+    steps = np.diff(times)
+    if not (
+        len(steps) > 1 and times[-1] > times[0] and -_LONGEST_STEP / 10 < steps.min() <= steps.max() < _LONGEST_STEP
+    ):
+        raise FormatError("the times of its samples are out of order, or lie far apart")
+    interval = (times[-1] - times[0]) / len(steps)
+    if np.abs(times - times[0] - interval * np.arange(len(times))).max() <= _TIME_RESOLUTION:
+        return simplest_rate(interval, _TIME_RESOLUTION / len(times)), values, False
+    count = int((times[-1] - times[0]) * _INTERPOLATED_RATE + 1e-6) + 1
+    memory.require(count, "split the file")
+    # Film was digitized at its peaks and bends, for straight lines to be drawn between them.
+    even = np.interp(times[0] + np.arange(count) / _INTERPOLATED_RATE, np.maximum.accumulate(times), values)
+    return _INTERPOLATED_RATE, even, True
+
+
+def _direction_letter(component: Component) -> str:
+    azimuth, dip = component.orientation
     if dip is not None and abs(dip) == 90:
         return "Z"
     if azimuth is None:
-        return "X"
+        word = component.direction.upper()
+        return word[0] if word in LONGITUDINAL + TRANSVERSE else "X"
     if azimuth in (0, 90):
         return "E" if azimuth else "N"
     return "2" if 45 < azimuth % 180 <= 135 else "1"
@@ -63,19 +92,23 @@ def _direction_letter(orientation: Orientation) -> str:
 
 def _codes(component: Component) -> tuple[str, ...]:
     letter = _LETTERS.get(component.si_unit.name, "N")
-    channel = component.channel or f"{'H' if component.rate >= 80 else 'B'}N{_direction_letter(component.orientation)}"
+    channel = component.channel or f"{'H' if component.rate >= 80 else 'B'}N{_direction_letter(component)}"
     if len(channel) == 3 and channel[1] in "NG" and letter != "N":  # Integrated from an accelerometer.
         channel = channel[0] + letter + channel[2]
     codes = (component.network, component.station, component.location, channel)
     return tuple(code.strip().replace(".", "_") for code in codes)
 
 
-def _ids(components: Sequence[Component]) -> list[str]:
-    """Channels of a building that point the same way are told apart by their numbers."""
-    codes = [_codes(component) for component in components]
-    if len(set(codes)) < len(codes):
-        codes = [_codes(replace(each, location=f"{each.number or n:02d}")) for n, each in enumerate(components, 1)]
-    return [".".join(each) for each in codes]
+def _numbered(components: Sequence[Component]) -> list[Component]:
+    """Return the components with their numbers, if the station has several sensors. They tell like codes apart."""
+    are_alike = len(set(map(_codes, components))) < len(components)
+    numbered = []
+    for position, each in enumerate(components, 1):
+        number = each.number or position
+        if are_alike or (each.number and each.channels_at_station > CHANNELS_OF_A_SENSOR):
+            each = replace(each, legend=each.legend._replace(number=number, direction=each.direction))
+        numbered.append(replace(each, location=f"{number:02d}") if are_alike else each)
+    return numbered
 
 
 def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None:
@@ -102,9 +135,13 @@ def add_components(components: Iterable[Component], scan: Scan) -> None:
         scan.warn(f"only {counted(len(whole), 'trace')} can be read: {error}")
     order = {unit: place for place, unit in enumerate(_LETTERS)}
     whole.sort(key=lambda component: order.get(component.si_unit.name, 0))
-    for component, trace_id in zip(whole, _ids(whole), strict=True):
+    for component in _numbered(whole):
+        trace_id = ".".join(_codes(component))
         scan.confirm_rate(component.rate)
-        _warn_of_other_peak(component, trace_id, scan)
+        if component.legend.is_interpolated:
+            scan.note(f"its samples are unevenly spaced, and are interpolated at {brief(component.rate)} Hz")
+        else:
+            _warn_of_other_peak(component, trace_id, scan)
         if component.start is None:
             scan.warn_of_unread_start(component.written_start)
         for doubt in component.doubts:
@@ -123,5 +160,6 @@ def add_components(components: Iterable[Component], scan: Scan) -> None:
             azimuth=component.orientation[0],
             dip=component.orientation[1],
             gain=component.gain if is_raw else None,
+            legend=component.legend,
         )
         scan.add((piece, narrowed(component.samples) if is_raw else component.samples))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.legend import Legend
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import calendar_time
 from seisterm.io import fortran
@@ -27,6 +28,7 @@ _UNITS = {2: "g", 4: "cm/s^2", 5: "cm/s", 6: "cm", 7: "in/s^2", 8: "in/s", 9: "i
 _UNITS |= {50: "counts", 51: "V", 52: "mV"}
 _TIME_AND_VALUE_PAIRS = 3
 _ACCELERATION = 1
+_CORRECTED = 2
 _VERTICALS = {400: UP, 401: DOWN, 402: UP}
 _Values = dict[int, float]  # Those that are known.
 
@@ -101,6 +103,12 @@ def _component(cards: Cards) -> Component:
         ]
     station, channel, network, location = codes
     rate = _rate(reals)
+    is_corrected = integers.get(1) == _CORRECTED
+    legend = Legend(
+        place=found(r"^Sta Cha.*?Location *:(.*)", text),
+        is_corrected=is_corrected,
+        highpass=float(found(r"filtered below *(\d*\.\d+)", text) or 0) or None if is_corrected else None,
+    )
     unit = _UNITS.get(int(integers.get(3, 0)), line[2].strip())
     return Component(
         network=network,
@@ -108,6 +116,9 @@ def _component(cards: Cards) -> Component:
         location=location.strip("-"),
         channel=channel,
         number=int(integers.get(50, 0)),
+        channels_at_station=int(integers.get(23, 0)),
+        direction=found(r"^Sta Cha[n:]* *\d+ *: *(\w+(?: deg)?)", text),
+        legend=legend,
         orientation=_orientation(integers),
         start=_start(integers, reals),
         rate=rate,
@@ -130,6 +141,9 @@ FORMAT = Format(
     matches=lambda head: _FIRST_LINE.match(head.text.lstrip()) is not None,
     read=lambda scan: add_components(_components(Cards(scan.text())), scan),
     recognised_by="`Format v01.20` in the first line; V0, V1 and V2",
-    used="Codes, start, unit and true azimuth. The stated peak is tested. V0's sensitivity, with `--use-gain yes`",
-    unused="The time's quality and correction, the filters, and the sensor's period and damping",
+    used=(
+        "Codes, channel number, place, start, unit, true azimuth and high-pass. The stated peak is tested. "
+        "V0's sensitivity, with `--use-gain yes`"
+    ),
+    unused="The time's quality and correction, the low-pass, and the sensor's period and damping",
 )

@@ -4,17 +4,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.errors import FormatError
+from seisterm.core.legend import Legend
 from seisterm.core.text import excerpt
 from seisterm.core.time import HOUR, calendar_time
 from seisterm.core.trace import Floats
 from seisterm.io.waveforms.agencies.cards import Cards, found
-from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.agencies.components import CHANNELS_OF_A_SENSOR, Component, add_components, evenly_spaced
 from seisterm.io.waveforms.declaration import Format
 from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.rates import rate_of_written_interval, simplest_rate
+from seisterm.io.waveforms.rates import rate_of_written_interval
 
 _NUMBERS = re.compile(r"[-+\d. E]{10,}$")
 _NUMERIC_LINES_OF_V1 = 14
@@ -42,12 +41,34 @@ def _start(text: str) -> int | None:
     return calendar_time([year, month, day, *clock]) + _HOURS_BEHIND_UTC[zone.upper()] * HOUR
 
 
+def _highpass(text: str) -> float | None:
+    """Return the corner, or the middle of the ramp that older files give."""
+    if corner := found(r"db pts at *(\d*\.\d+)", text):
+        return float(corner) or None
+    ramp = re.search(r"(?i)ramps at *(\d*\.\d+) *- *(\d*\.\d+)", text)
+    return (float(ramp[1]) + float(ramp[2])) / 2 if ramp else None
+
+
 def _described(text: str, rate: float, unit: str, samples: Floats, kind: str = "") -> Component:
+    direction = found(r"^ *chan +\d+ *: *(\w+(?: deg)?)", text)
+    number = int(found(r"sta ch(?:a?n)?: *(\d{1,3})", text) or found(r"^ *chan +(\d{1,3}) *:", text) or 0)
+    channels = int(found(r"chns of *(\d{1,3}) at sta", text) or 0)
+    is_corrected = text.lstrip().lower().startswith("corrected")
+    legend = Legend(
+        place=found(r"^ *chan +\d+ *:.*?loc(?:atio)?n *:(.*)", text),
+        is_corrected=is_corrected,
+        highpass=_highpass(text) if is_corrected else None,
+    )
     return Component(
         network="CE",
         station=found(r"station no\. *(\w+)", text),
-        number=int(found(r"sta ch(?:a?n)?: *(\d{1,3})", text) or found(r"^ *chan +(\d{1,3}) *:", text) or 0),
-        orientation=direction_named(found(r"^ *chan +\d+ *: *(\w+)", text)),
+        # A structure's channels often come in a file each, and have this id whichever of them are opened.
+        location=f"{number:02d}" if number and channels > CHANNELS_OF_A_SENSOR else "",
+        number=number,
+        channels_at_station=channels,
+        direction=direction,
+        orientation=direction_named(direction),
+        legend=legend,
         start=_start(text),
         written_start=found(r"(?:start|trigger) time:(.*)", text),
         rate=rate,
@@ -74,12 +95,9 @@ def _paired(text: str, cards: Cards) -> Component:
     unit = found(r"sec and (g(?:/10)?)", text).lower()
     if count < 3 or not unit:
         raise FormatError("damaged CSMIP: no line announces its samples")
-    times, samples = cards.numbers(2 * count, "(10f7.3)").reshape(-1, 2).T
-    interval = (times[-1] - times[0]) / (count - 1)
-    if not interval > 0 or np.abs(times - times[0] - interval * np.arange(count)).max() > 0.001:
-        raise NotDataError("this CSMIP V1 file is unevenly sampled; open the V2 file")
-    in_g = samples / 10 if unit == "g/10" else samples
-    return replace(_described(text, simplest_rate(interval, 0.001 / count), "g", in_g), peak="")
+    rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))
+    component = _described(text, rate, "g", samples / 10 if unit == "g/10" else samples)
+    return replace(component, peak="", legend=component.legend._replace(is_interpolated=is_interpolated))
 
 
 def _components(cards: Cards) -> Iterator[Component]:
@@ -102,6 +120,6 @@ FORMAT = Format(
     matches=lambda head: head.has_text(r"(?i)\A\s*(un)?corrected accelerogram") and head.has_text(r"(?i)chan +\d+ *:"),
     read=lambda scan: add_components(_components(Cards(scan.text())), scan),
     recognised_by="`Corrected` or `Uncorrected accelerogram` first, and a `Chan` line; V1 and V2",
-    used="Station, start in UTC, unit and direction. The stated peaks are tested",
-    unused="The filter, the sensor's constants, and a building's reference north",
+    used="Station, channel number, place, direction, start in UTC, unit and high-pass. The stated peaks are tested",
+    unused="The low-pass, the sensor's constants, and a building's reference north",
 )

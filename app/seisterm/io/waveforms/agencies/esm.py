@@ -1,8 +1,10 @@
 """The text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
 
+import math
 import re
 
 from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.legend import Legend
 from seisterm.core.time import calendar_time
 from seisterm.io.free_format import numbers_in
 from seisterm.io.waveforms.agencies.components import Component, add_components
@@ -13,6 +15,14 @@ from seisterm.io.waveforms.rates import rate_of_written_interval
 
 _FIRST_SAMPLE = re.compile(r"^[ \t]*[-+]?[.,]?\d[-+\d.,eE]*[ \t]*$", re.MULTILINE)
 _TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)?)")
+
+
+def _legend(header: KeyValues) -> Legend:
+    """Return whether the record is corrected. One that is only converted names no corner, and no processing."""
+    highpass = header.number("LOW_CUT_FREQUENCY_HZ")
+    if highpass and 0 < highpass < math.inf:
+        return Legend(is_corrected=True, highpass=highpass)
+    return Legend(is_corrected=re.match(r"(?i)manual|auto|ebasco", header.text("PROCESSING")) is not None)
 
 
 def _read(scan: Scan) -> None:
@@ -41,6 +51,7 @@ def _read(scan: Scan) -> None:
         rate=rate_of_written_interval(header.text("SAMPLING_INTERVAL_S"), header.positive("SAMPLING_INTERVAL_S")),
         unit=header.text("UNITS"),
         samples=samples,
+        legend=_legend(header),
         peak=header.starting("PG")[1],
     )
     add_components([component], scan)
@@ -51,6 +62,6 @@ FORMAT = Format(
     matches=lambda head: head.has_text(r"\A\s*EVENT_NAME:"),
     read=_read,
     recognised_by="`EVENT_NAME:` first",
-    used="Codes, start and unit. The stated peak is tested",
-    unused="The filter, and the instrument's constants",
+    used="Codes, start, unit and high-pass. The stated peak is tested",
+    unused="The low-pass, and the instrument's constants",
 )

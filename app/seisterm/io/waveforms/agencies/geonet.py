@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from seisterm.core.errors import FormatError
+from seisterm.core.legend import Legend
 from seisterm.core.time import calendar_time
 from seisterm.core.trace import elapsed
 from seisterm.io.waveforms.agencies.cards import Cards, found
@@ -29,6 +30,14 @@ def _start(integers: Sequence[int], rate: float) -> int | None:
     return recorded - elapsed(integers[_PREPENDED], rate)
 
 
+def _legend(text: str) -> Legend:
+    """Return whether the record is corrected, with the middle of its high-pass's transition band."""
+    if not text.lstrip().lower().startswith("corrected"):
+        return Legend()
+    band = re.search(r"(?i)transition bands are *(\d*\.\d+) *- *(\d*\.\d+)", text)
+    return Legend(is_corrected=True, highpass=(float(band[1]) + float(band[2])) / 2 if band else None)
+
+
 def _components(cards: Cards) -> Iterator[Component]:
     number = 0
     while cards.are_left:
@@ -45,6 +54,7 @@ def _components(cards: Cards) -> Iterator[Component]:
                     network="NZ",
                     station=found(r"^Site +(\w+)", text),
                     number=number,
+                    legend=_legend(text),
                     orientation=direction_named(found(r"^Component +(\w+)", text)),
                     start=_start(integers, rate),
                     rate=rate,
@@ -59,6 +69,6 @@ FORMAT = Format(
     matches=lambda head: head.has_text(r"(?i)\A\s*(un)?corrected accelerogram.*\s+Site "),
     read=lambda scan: add_components(_components(Cards(scan.text())), scan),
     recognised_by="`Corrected` or `Uncorrected accelerogram`, then `Site`; V1A and V2A",
-    used="Site, direction, and the start less the samples that processing put before it. The stated peaks are tested",
-    unused="The filter, and the sensor's constants",
+    used="Site, direction, high-pass, and the start less the samples that processing put before it. Peaks are tested",
+    unused="The low-pass, and the sensor's constants",
 )

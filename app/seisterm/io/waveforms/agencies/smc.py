@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.legend import Legend
 from seisterm.core.time import day_of_year
 from seisterm.io.waveforms.agencies.cards import Cards, found
-from seisterm.io.waveforms.agencies.components import Component, add_components
+from seisterm.io.waveforms.agencies.components import Component, add_components, evenly_spaced
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.directions import Orientation, direction_named
 
@@ -43,8 +44,6 @@ def _read(scan: Scan) -> None:
         raise NotDataError("this SMC file holds no time series of a known kind; open the accelerogram")
     integers = {n: int(value) for n, value in enumerate(cards.numbers(48, "(8i10)"), 1) if value != _UNKNOWN_INTEGER}
     reals = {n: float(value) for n, value in enumerate(cards.numbers(50, "(5e15.7)"), 1) if abs(value) < _UNKNOWN_REAL}
-    if 2 not in reals:
-        raise NotDataError("this SMC file is unevenly sampled; open the corrected record")
     if integers.get(17, 0) <= 0:
         raise FormatError("damaged SMC: its header gives no number of samples")
     cards.take_while(_COMMENT)
@@ -53,12 +52,19 @@ def _read(scan: Scan) -> None:
         scan.warn_of_surplus(len(samples))
     if integers.get(18) == 1:
         scan.warn("the header flags a problem with this record; its comments say which")
+    rate, is_interpolated = reals.get(2), False
+    if rate is None:  # Times and values then alternate.
+        rate, samples, is_interpolated = evenly_spaced(samples)
     peak = max(abs(reals.get(number, 0)) for number in (30, 32))
     component = Component(
         station=str(integers.get(30, "")) or found(r"\A.*\n.*\n *(\w+)", text),
         orientation=_orientation(integers, text),
         start=_start(integers),
-        rate=reals[2],
+        rate=rate,
+        number=integers.get(9),
+        channels_at_station=max(integers.get(10, 0), integers.get(11, 0)),
+        direction=found(r"component *= *(\w+)", text),
+        legend=Legend(is_interpolated=is_interpolated, is_corrected=text[0] != "1"),
         unit=_UNITS[text[0]],
         samples=np.where(np.abs(samples) < _UNKNOWN_REAL, samples, np.nan),
         peak=f"{peak:.4f}",
@@ -71,6 +77,9 @@ FORMAT = Format(
     matches=lambda head: head.has_text(_FIRST_LINE),
     read=_read,
     recognised_by="Its first line, such as `2 CORRECTED ACCELEROGRAM`",
-    used="Station, start, kind of motion and both angles. The stated peak is tested, and a problem flag is warned of",
+    used=(
+        "Station, channel number, start, kind of motion and both angles. The stated peak is tested, and a problem "
+        "flag is warned of. Uneven samples are interpolated"
+    ),
     unused="The clock correction, the filter, and the sensor's constants",
 )

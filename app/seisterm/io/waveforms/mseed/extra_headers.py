@@ -1,23 +1,39 @@
-"""What Seisterm itself keeps in the extra headers of version 3 records: the unit and the orientation."""
+"""What Seisterm itself keeps in the extra headers of version 3 records: the unit, orientation and legend."""
 
 import json
+import math
 from typing import Any, NamedTuple
 
 from pymseed import MS3Record
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.legend import Legend
 from seisterm.core.trace import Trace
 
 KEY = "Seisterm"
 _VERSION = 1
+_LONGEST_TEXT = 100  # Every record repeats it.
 
 
 class Stored(NamedTuple):
     unit: str | None = None
     azimuth: float | None = None
     dip: float | None = None
+    legend: Legend = Legend()
     is_damaged: bool = False
+
+
+def _legend(stored: dict[str, Any]) -> Legend:
+    highpass = float(stored.get("Highpass", 0))
+    return Legend(
+        number=int(stored["Channel"]) if "Channel" in stored else None,
+        place=str(stored.get("Place", "")),
+        direction=str(stored.get("Direction", "")),
+        is_interpolated=bool(stored.get("Interpolated")),
+        is_corrected=bool(stored.get("Corrected")),
+        highpass=highpass if 0 < highpass < math.inf else None,
+    )
 
 
 def stored_in(record: MS3Record) -> Stored:
@@ -26,11 +42,23 @@ def stored_in(record: MS3Record) -> Stored:
             return Stored()
         stored = json.loads(record.extra)[KEY]
         azimuth, dip = (float(stored[name]) if name in stored else None for name in ("Azimuth", "Dip"))
-        return Stored(units.parse(stored["Unit"])[0] if "Unit" in stored else None, azimuth, dip)
-    except (ValueError, LookupError, TypeError, AttributeError, SeistermError):
+        return Stored(units.parse(stored["Unit"])[0] if "Unit" in stored else None, azimuth, dip, _legend(stored))
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, SeistermError):
         return Stored(is_damaged=True)
 
 
 def to_store(trace: Trace) -> dict[str, Any]:
-    stored = {"Version": _VERSION, "Unit": trace.unit, "Azimuth": trace.azimuth, "Dip": trace.dip}
+    legend = trace.legend
+    stored = {
+        "Version": _VERSION,
+        "Unit": trace.unit,
+        "Azimuth": trace.azimuth,
+        "Dip": trace.dip,
+        "Channel": legend.number,
+        "Place": legend.place[:_LONGEST_TEXT] or None,
+        "Direction": legend.direction[:_LONGEST_TEXT] or None,
+        "Interpolated": legend.is_interpolated or None,
+        "Corrected": legend.is_corrected or None,
+        "Highpass": legend.highpass,
+    }
     return {KEY: {key: value for key, value in stored.items() if value is not None}}

@@ -8,7 +8,7 @@ from typing import Any
 
 from pymseed import MS3Record, MS3TraceList, PymseedError
 
-from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.errors import FormatError, MetadataFileError, NotDataError
 from seisterm.core.header import Annotation, Header
 from seisterm.core.leap_seconds import leap_between
 from seisterm.core.log import Log
@@ -53,7 +53,7 @@ def _read(scan: Scan) -> None:
     is_volume = framing.is_volume(source.read(0, 8))
     if not found.blocks and not found.logs:
         if is_volume and not losses:
-            raise NotDataError("dataless SEED holds metadata, not waveforms")
+            raise MetadataFileError("dataless SEED holds metadata, not waveforms")
         if not _matches(Head(source.read(0, HEAD_BYTES))):
             raise NotDataError(UNKNOWN_FORMAT)
         raise FormatError("damaged miniSEED, with no whole record")
@@ -96,6 +96,7 @@ def _piece(source_id: str, run: Any, stored: Stored, annotations: Sequence[Annot
         unit=stored.unit,
         azimuth=stored.azimuth,
         dip=stored.dip,
+        legend=stored.legend,
         header=Header(annotations=during(annotations, start, end)),
     ).checked()
 

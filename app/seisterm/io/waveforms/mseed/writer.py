@@ -95,6 +95,6 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
         if version == 2 and (trace.starts % 1000).any():
             notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
         notes += _lost_annotations(trace, version)
-    kept = ("date", "annotations", "unit", "orientation") if version == 3 else ("date", "annotations")
+    kept = ("date", "annotations", "unit", "orientation", "place") if version == 3 else ("date", "annotations")
     notes += unkept(traces, name, kept)
     return remarks

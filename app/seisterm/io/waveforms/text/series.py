@@ -10,6 +10,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, OptionNeededError
+from seisterm.core.legend import Legend
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import DAY, SECOND, iso
 from seisterm.core.trace import Floats, Integers, Samples, elapsed
@@ -27,6 +28,8 @@ from seisterm.io.waveforms.text.titles import Title
 
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
 _INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row|record|sample[ _]?(no\.?|number|index)", re.I)
+# As `save` writes a channel of a structure: its id, and its number, direction and place.
+_WITH_LEGEND = re.compile(r"((?:[\w-]*\.){3}\w+) \(channel (\d{1,9})(?:, (\w+(?: deg)?))?(?:, (.*))?\)", re.IGNORECASE)
 _DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vertical", re.I)
 
 
@@ -118,7 +121,10 @@ def _described(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piec
     if scale != 1:
         scan.note(f"column {excerpt(name)} is converted from {spelled} to {unit}")
     azimuth, dip = direction_named(name) if _DIRECTION_NAME.fullmatch(name) else (None, None)
-    return Piece(name, 0, 1.0, 0, unit=unit, scale=scale, dated=False, joinable=False, azimuth=azimuth, dip=dip)
+    piece = Piece(name, 0, 1.0, 0, unit=unit, scale=scale, dated=False, joinable=False, azimuth=azimuth, dip=dip)
+    if match := _WITH_LEGEND.fullmatch(name):
+        return replace(piece, id=match[1], legend=Legend(int(match[2]), match[4] or "", match[3] or ""))
+    return piece
 
 
 def _segments(template: Piece, samples: Samples, times: Integers | None, timing: Timing, start: int | None) -> Series:

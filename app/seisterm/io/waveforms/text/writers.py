@@ -40,9 +40,14 @@ def _cells(trace: Trace, times: Integers, missing: str) -> list[str]:
     return [repr(value) if there else missing for value, there in zip(values, present.tolist(), strict=True)]
 
 
+def _title(trace: Trace) -> str:
+    legend = "" if trace.legend.number is None else f" ({trace.legend.words})"
+    return f"{trace.id}{legend} [{trace.unit}]"
+
+
 def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     times = _row_times(traces)
-    file.write(csv_rows([["time", *(f"{trace.id} [{trace.unit}]" for trace in traces)]]).encode())
+    file.write(csv_rows([["time", *map(_title, traces)]]).encode())
     dated, fine = any(trace.dated for trace in traces), bool((times % 1000).any())
     for low in tracked(range(0, len(times), _ROWS_AT_ONCE)):
         part = times[low : low + _ROWS_AT_ONCE]
@@ -52,7 +57,7 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
             stamps = [to_seconds(time) or "0" for time in part.tolist()]
         rows = zip(stamps, *(_cells(trace, part, "") for trace in traces), strict=True)
         file.write(("\n".join(map(",".join, rows)) + "\n").encode())
-    return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date")))
+    return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date", "place")))
 
 
 def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:

@@ -61,6 +61,11 @@ def draw_header(row: Canvas, name: Name, unit: str, filter_words: str, scale: st
     x = row.put(x, 0, *name.label(max(row.width - x - width_of(remark + details), _LEAST_ID)))
     x = row.put(x, 0, remark, role)
     x = row.put(x, 0, details, Role.DIM) + 2
+    legend = trace.legend
+    if place := ", ".join(part for part in (legend.direction, legend.place) if part):
+        # The steps keep a third of what is left.
+        room = row.width - x - 1 - min(width_of(trace.processing), (row.width - x) // 3)
+        x = row.put(x, 0, shortened(place, max(room, 1)), Role.TEXT) + 2
     row.put(x, 0, _processing(trace, row.width - x, glyphs), Role.ACCENT)
 
 

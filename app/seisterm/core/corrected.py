@@ -1,0 +1,82 @@
+"""What has been done here to an accelerogram's long periods, and what was found wrong with it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from seisterm.core.time import EARLIEST, LATEST
+
+CLIPPED = "clipped"
+GAP = "gap"
+NOISE = "noise"
+NO_RESPONSE = "no-response"
+FAILED = "failed"
+LATE_TRIGGER = "late-trigger"
+CUT_SHORT = "cut-short"
+SEVERAL_EVENTS = "several-events"
+# A record with one of these flags gives no number.
+FAULTS = {
+    CLIPPED: "is clipped",
+    GAP: "has a gap in the shaking",
+    NOISE: "has no usable band above its noise",
+    NO_RESPONSE: "has no response that leads to acceleration",
+    FAILED: "cannot be processed",
+}
+
+
+def fault_among(flags: Sequence[str]) -> str | None:
+    """Return the first of the flags that leaves the record without a number."""
+    return next((flag for flag in flags if flag in FAULTS), None)
+
+
+class Corners(NamedTuple):
+    """In Hz, with None for a filter that is not applied."""
+
+    highpass: float | None = None
+    lowpass: float | None = None
+    order: int = 4
+
+
+class Spectra(NamedTuple):
+    """Smoothed Fourier amplitudes in m/s, at frequencies in Hz. The noise is scaled to the signal's length."""
+
+    frequencies: NDArray[Any]
+    signal: NDArray[Any]
+    noise: NDArray[Any]  # Zero where nothing is known of it.
+
+
+class Corrected(NamedTuple):
+    """It holds for the record of one event. `process` gives all of it, and the user's own filter only the corners."""
+
+    corners: Corners
+    start: int = EARLIEST
+    end: int = LATEST
+    flags: tuple[str, ...] = ()
+    onset: int | None = None
+    spectra: Spectra | None = None
+
+    @property
+    def is_by_process(self) -> bool:
+        return self.onset is not None
+
+
+def after_highpass(corrections: Sequence[Corrected], corner: float | None) -> tuple[Corrected, ...]:
+    """Return what holds once the user has filtered at that corner. None stands for a baseline that was fitted."""
+    return tuple(
+        each._replace(corners=each.corners._replace(highpass=max(corner or 0, each.corners.highpass or 0) or None))
+        for each in corrections or [Corrected(Corners())]
+    )
+
+
+def in_common(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
+    """Return what holds for a trace that is computed from several: the highest high-pass, and every flag."""
+    first, *others = of_traces
+    if not all(others):
+        return ()
+    shared = []
+    for own in first:
+        alike = [each for other in of_traces for each in other if each.start < own.end and own.start < each.end]
+        (raised,) = after_highpass([own], max(each.corners.highpass or 0 for each in alike))
+        shared.append(raised._replace(flags=tuple(dict.fromkeys(flag for each in alike for flag in each.flags))))
+    return tuple(shared)

@@ -1,0 +1,88 @@
+"""Takes the sensor's offset out of an accelerogram, and the step that a tilt during the shaking leaves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.trace import Floats, floats
+from seisterm.dsp.accelerograms.filtering import Motion
+from seisterm.dsp.accelerograms.shaking import Shaking, block_length, block_means, block_power, levels_of
+from seisterm.dsp.calculus import trapezoid
+
+_AROUND = 30.0  # Seconds before and after the shaking. Further off, the sensor's own drift would count as tilt.
+_MOST_TIMES = 200
+_LEAST_POWER = 0.01  # Of the highest level. A quieter part weighs no more.
+_BETTER = 1.3  # The factor by which a step must lessen the misfit.
+_AT_REST = 1e-3  # Of the peak.
+_DRIFTING = 1.02  # The peak displacement from rest, over that without its drift.
+_FEWEST_PERIODS = 2
+
+
+class Levelled(NamedTuple):
+    acceleration: Floats
+    tilt: float  # The step that was taken out, in m/s²; 0 if there is none.
+
+
+def _line_and_step(times: Floats, velocity: Floats, weights: Floats, candidates: Floats) -> tuple[float, float, float]:
+    """Return the slope of the velocity at first, and the size and time of a change in it, by weighted least squares.
+
+    This is the fit of Iwan, Moser and Peng (1985) with one step. The size is 0 unless the step explains much.
+    """
+    line = np.column_stack([weights, weights * times])
+    ramps = weights[:, None] * np.maximum(times[:, None] - candidates, 0)
+    wanted = np.column_stack([weights * velocity, ramps])
+    fits = np.linalg.lstsq(line, wanted)[0]
+    left = wanted - line @ fits
+    misfit, ramps = left[:, 0], left[:, 1:]
+    overlaps = misfit @ ramps
+    sizes = overlaps / np.maximum(np.einsum("ij,ij->j", ramps, ramps), np.finfo(float).tiny)
+    best = int((sizes * overlaps).argmax())
+    if sizes[best] * overlaps[best] <= (1 - 1 / _BETTER) * (misfit @ misfit):
+        return float(fits[1, 0]), 0.0, 0.0
+    return float(fits[1, 0] - sizes[best] * fits[1, best + 1]), float(sizes[best]), float(candidates[best])
+
+
+def levelled(acceleration: Floats, rate: float, shaking: Shaking) -> Levelled:
+    """Return the record with a baseline of zero before and after the shaking.
+
+    The ground's velocity swings about zero, so the baseline is the slope of the line about which the record's does.
+    """
+    around = round(_AROUND * rate)
+    first = max(shaking.onset - around, 0)
+    centred = acceleration - np.median(acceleration[first : shaking.end + around])
+    near = centred[first : shaking.end + around]
+    block = block_length(rate)
+    velocity = block_means(trapezoid(near, 1 / rate), block)
+    if len(velocity) < 8 or not near.any():
+        return Levelled(centred - near.mean(), 0.0)
+    times = (np.arange(len(velocity)) * block + (block - 1) / 2) / rate
+    levels = levels_of(block_power(near, rate))
+    weights = floats((levels / levels.max() + _LEAST_POWER) ** -0.5)
+    # A step needs some of the record on both sides.
+    span = np.clip((np.array([shaking.onset, shaking.end]) - first) / rate, times[3], times[-4])
+    offset, tilt, time = _line_and_step(times, velocity, weights, np.linspace(span[0], span[1], _MOST_TIMES))
+    centred -= offset
+    centred[first + round(time * rate) :] -= tilt
+    return Levelled(centred, tilt)
+
+
+def is_at_rest(acceleration: Floats, rate: float) -> bool:
+    """Tell whether velocity and displacement end at rest, as those of no raw record do."""
+    motion = Motion.from_rest(acceleration, rate)
+    tail = slice(-max(len(acceleration) // 200, 1), None)
+    ends = abs(motion.velocity[-1]), abs(motion.displacement[-1]), np.abs(acceleration[tail]).max() / 100
+    return bool((floats(ends) < _AT_REST * motion.peaks[[1, 2, 0]]).all())
+
+
+def without_drift(motion: Motion, rate: float, highpass: float) -> Motion:
+    """Return the motion of a record that was high-passed at that corner, with the first values that it has lost.
+
+    A filter that ran backward leaves the ground moving at the first sample, so that integrals from rest drift. No
+    such drift can have passed the filter, and it is taken out as a parabola in displacement.
+    """
+    seconds = np.arange(len(motion.displacement)) / rate
+    if seconds[-1] * highpass < _FEWEST_PERIODS:
+        return motion
+    drift = np.polynomial.Polynomial.fit(seconds, motion.displacement, 2)
+    steady = Motion(motion.acceleration, motion.velocity - drift.deriv()(seconds), motion.displacement - drift(seconds))
+    return steady if motion.peaks[2] > _DRIFTING * steady.peaks[2] else motion

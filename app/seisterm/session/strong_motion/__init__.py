@@ -1,0 +1,1 @@
+"""Takes traces to corrected accelerograms, a sensor and an event at a time."""
