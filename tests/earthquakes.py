@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate, signal
 
+from tests.support import gappy, noise, report, trace
+
 FAULTS = ("offset", "tilt", "noise", "late trigger", "two events")
 
 
@@ -19,6 +21,27 @@ def shaking(rng, rate, seconds, onset, duration, corner, peak):
     displacement = envelope * np.fft.irfft(np.fft.rfft(rng.normal(size=len(time))) * shape, len(time))
     acceleration = np.gradient(np.gradient(displacement))
     return acceleration * peak / np.abs(acceleration).max()
+
+
+def quake(seed, peak=1.0):
+    """80 s at 100 Hz, with the onset at 20 s."""
+    return shaking(np.random.default_rng(seed), 100, 80, 20, 8, 0.8, peak)
+
+
+def sensor(station="TEST", seed=0):
+    """Its east, north and vertical components in m/s², each with an offset and slight noise."""
+    return [
+        trace(
+            quake(seed + n) + 0.05 * (n + 1) + 1e-4 * noise(8000, seed + n + 9), unit="m/s^2", id=f"XX.{station}..HN{c}"
+        )
+        for n, c in enumerate("ENZ")
+    ]
+
+
+def two_events(code="E", seed=0):
+    """One channel's triggered records, an hour apart. The second is a tenth as strong."""
+    parts = [(3600 * n, quake(seed + n, 0.1**n) + 0.05 + 3e-4 * noise(8000, n + 9)) for n in range(2)]
+    return gappy(*parts, unit="m/s^2", id=f"XX.TEST..HN{code}")
 
 
 class Simulated(NamedTuple):
@@ -64,3 +87,12 @@ def simulated(seed, faults=()):
         recorded += step * rng.choice([-1, 1]) * peak * 10 ** rng.uniform(-3.5, -1.5)
     missed = round((onset + rng.uniform(0, 0.25) * duration) * rate) if "late trigger" in faults else 0
     return Simulated(rate, truth, recorded[missed:], missed)
+
+
+def is_right(record):
+    """Whether `intensity` has PGA and PGV within 5%, and PGD within 25%, of the truth in the band that it keeps."""
+    (row,) = report("intensity", trace(record.recorded, record.rate, unit="m/s^2")).findings()["rows"]
+    if row["pga"] is None:
+        return False
+    ratios = np.divide([row["pga"], row["pgv"], row["pgd"]], record.peaks(row["highpass"], row["lowpass"]))
+    return bool((np.abs(ratios - 1) < (0.05, 0.05, 0.25)).all())

@@ -52,9 +52,9 @@ def test_a_result_holds_what_the_json_does(file, commands, column):
 
 
 def test_results_come_in_order_and_their_warnings_reach_the_caller():
-    with pytest.warns(UserWarning, match="PGV") as caught:
-        results = seisterm.analyse(seisterm.read(QUAKE), "stats; intensity from=30; psd")
-    assert [result.command.split()[0] for result in results] == ["stats", "intensity", "psd"]
+    with pytest.warns(UserWarning, match="taken as one sensor") as caught:
+        results = seisterm.analyse(seisterm.read(QUAKE), "set name=XX.OTHER..HNE on=C; stats; response-spectrum; psd")
+    assert [result.command.split()[0] for result in results] == ["stats", "response-spectrum", "psd"]
     assert caught[0].filename == __file__
 
 

@@ -22,6 +22,7 @@ SECTIONS = (
     "health",
     "noise",
     "spectra",
+    "accelerograms",
     "text",
 )
 

@@ -132,4 +132,4 @@ def test_a_metadata_file_for_each_record():
     call = "self-noise huddle-1.mseed huddle-2.mseed huddle-3.mseed --match no --json --metadata nominal.xml"
     responses = cli(f"{call} --metadata other.xml --metadata nominal.xml").json["basis"]["responses"]
     assert ["other.xml" in each for each in responses] == [False, True, False]
-    assert "only the last is used" in cli(f"{call} --metadata other.xml").err
+    assert "name that file" in cli(f"{call} --metadata other.xml").err

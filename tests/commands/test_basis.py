@@ -14,7 +14,7 @@ from seisterm.language.registry import commands
 from seisterm.results.analysis import Several
 from seisterm.results.reports import Report
 from tests.metadata import accelerogram, channel, write_xml
-from tests.support import QUAKE, SAMPLES, cli, noise, opened, reference, report, run, trace, warned
+from tests.support import QUAKE, SAMPLES, cli, noise, opened, reference, report, run, trace
 from tests.user import User
 
 # The files for each command that the earthquake does not suit, and the line to run on them.
@@ -96,7 +96,8 @@ class TestEveryResult:
     def test_in_the_files_that_it_writes(self, command):
         names, line = scene(command)
         for parameter, name in (("report", "a.md"), ("out", "a.csv")):
-            if command.parameter(parameter):
+            # A flatfile has no comment lines, so that other programs open it as it is.
+            if command.parameter(parameter) and command.name != "flatfile":
                 assert cli("run", *names, "-e", f"{STEP}; {line} {parameter}={name}").status == 0
                 lines = Path(name).read_text(encoding="utf-8").splitlines()
                 head = " ".join(text for text in lines if name == "a.md" or text.startswith("#"))
@@ -135,24 +136,16 @@ def test_the_subcommands_give_it_too(call):
     assert not cli(f"{call} --from 1 --json").json["basis"]["whole"]
 
 
-@pytest.mark.parametrize("line", ["intensity", "response-spectrum periods=0.2"])
-@pytest.mark.parametrize(
-    ("before", "warns"), [("", False), ("zoom 0 60", False), ("cut 5 30", False), ("zoom 20 30", True)]
-)
-def test_strong_motion_on_a_part_warns_of_the_window(line, before, warns):
-    assert ("window" in warned(run(f"{before}; {line}", *opened(QUAKE).traces))) == warns
-
-
-def test_and_on_a_part_that_was_read():
-    document = cli("run", QUAKE, "--to", "8", "-e", "intensity", "--json").json
-    assert "window" in document["warnings"][0]
-    assert not document["reports"][0]["basis"]["whole"]
+def test_a_part_that_was_read_is_not_the_whole_record():
+    printed = cli("run", QUAKE, "--to", "30", "-e", "intensity")
+    assert "The window holds the part that was read" in printed.out
+    assert not cli("run", QUAKE, "--to", "30", "-e", "intensity", "--json").json["reports"][0]["basis"]["whole"]
     assert cli("run", QUAKE, "--to", "99", "-e", "intensity", "--json").json["reports"][0]["basis"]["whole"]
 
 
-def test_two_zooms_on_a_real_accelerogram_and_the_key_that_undoes_them():
-    user = User(reference("strong-motion/RSN8883_14383980_13849360.AT2")).press("+", "+").command("response-spectrum")
-    assert "window" in user.words
+def test_a_window_on_a_real_accelerogram_and_the_key_that_undoes_it():
+    user = User(reference("strong-motion/RSN8883_14383980_13849360.AT2")).command("response-spectrum from=35 to=50")
+    assert "18% of the record" in user.words
     part = user.bench.state.shown.analysis.columns["A"].max()
     assert user.press("W").bench.state.shown.analysis.columns["A"].max() > 3 * part
 

@@ -43,6 +43,9 @@ OTHER_WAYS = [
     "fit-response A step=yes",
     "orient B C A band=2,10",
     "resample 250",
+    *(f"{name} process=no" for name in ("intensity", "response-spectrum", "flatfile")),
+    "flatfile highpass=1 lowpass=none",
+    "spectrum smooth=40",
 ]
 LINES = [each.example for each in commands()] + OTHER_WAYS
 # What must come first for a command to have something to work on.
@@ -50,7 +53,7 @@ PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "p
 # These have nothing to work on in three traces of unrelated noise.
 NOT_FOR_NOISE = (
     *("undo", "redo", "dispcal period", "fit-response", "compare"),
-    *("sine-response", "fit-poles", "orient", "self-noise"),
+    *("sine-response", "fit-poles", "orient", "self-noise", "response-spectrum periods"),
 )
 BIG = 2**31 - 1 - np.abs(noise(3000) * 1000).astype(np.int32)
 KINDS = {

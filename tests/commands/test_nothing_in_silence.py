@@ -28,7 +28,7 @@ def test_but_not_after_a_linear_one(step):
     assert report(f"{SENSOR}; {step}; psd", VOLTS).basis.responses[0].description.startswith("sensor")
 
 
-@pytest.mark.parametrize("line", ["rotate 30", "hv 5s fmin=1", "response-spectrum periods=1"])
+@pytest.mark.parametrize("line", ["rotate 30", "hv 5s fmin=1", "response-spectrum periods=1 process=no"])
 def test_components_from_two_stations(line):
     ids = "XX.A..HNZ", "XX.A..HNN", "XX.B..HNE"
     traces = (trace(noise(3000, seed), id=id, unit="m/s^2") for seed, id in enumerate(ids))
@@ -37,7 +37,7 @@ def test_components_from_two_stations(line):
 
 def test_rotd_on_less_than_the_components():
     north, east = trace(noise(), id="X.A..HNN", unit="m/s^2"), trace(noise(1000), id="X.A..HNE", unit="m/s^2")
-    assert "rest on the 50% of the time" in warned(run("response-spectrum periods=1", north, east))
+    assert "rest on the 50% of the time" in warned(run("response-spectrum periods=1 process=no", north, east))
 
 
 def test_a_vertical_that_points_down_is_drawn_upright():

@@ -108,7 +108,8 @@ def test_rotd_of_motion_along_one_line():
         for code, share in (("N", np.cos(np.radians(40))), ("E", np.sin(np.radians(40))))
     )
     found, alone = (
-        report("response-spectrum periods=0.05,1", *traces).columns for traces in (pair, [trace(X, unit="m/s^2")])
+        report("response-spectrum periods=0.05,1 process=no", *traces).columns
+        for traces in (pair, [trace(X, unit="m/s^2")])
     )
     assert_allclose([found["rotd100"], found["rotd50"]], [alone["A"], alone["A"] * np.sqrt(0.5)], rtol=1e-9)
 
@@ -135,11 +136,10 @@ def test_hv_of_a_known_site_with_a_transient():
 
 
 def test_intensity_of_a_cosine():
-    (row,) = report("intensity", trace(2 * np.cos(2 * np.pi * np.arange(20_001) / 1000), 1000, unit="m/s^2")).as_json()[
-        "rows"
-    ]
+    cosine = trace(2 * np.cos(2 * np.pi * np.arange(20_001) / 1000), 1000, unit="m/s^2")
+    (row,) = report("intensity process=no", cosine).as_json()["rows"]
     expected = 2, 1 / np.pi, 1 / np.pi**2, np.pi / 2 / 9.80665 * 40, 80 / np.pi, 18
-    assert list(row.values())[1:] == pytest.approx(expected, rel=1e-4)
+    assert list(row.values())[1:7] == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize("azimuth", [0.5, 37, 90, 151])
@@ -200,3 +200,23 @@ def test_figures(script, name, start):
 def test_refusals_say_what_to_do(script, message):
     with pytest.raises(SeistermError, match=message):
         run(script, trace(X), trace(X, 50))
+
+
+def konno_and_ohmachi(frequencies, amplitudes, bandwidth):
+    from obspy.signal.konnoohmachismoothing import konno_ohmachi_smoothing
+
+    return konno_ohmachi_smoothing(amplitudes, frequencies, bandwidth, enforce_no_matrix=True, normalize=True)
+
+
+def test_a_smoothed_spectrum_is_obspys():
+    raw, smooth = (report(line, trace(noise(4000))).columns for line in ("spectrum", "spectrum smooth=40"))
+    assert np.array_equal(raw["frequency_hz"], smooth["frequency_hz"])
+    assert smooth["A"][1:] == pytest.approx(konno_and_ohmachi(raw["frequency_hz"][1:], raw["A"][1:], 40), rel=0.02)
+
+
+def test_a_smoothed_ratio_is_that_of_the_smoothed_spectra():
+    traces = trace(noise(8000)), trace(noise(8000) + noise(8000, 1))
+    densities, ratio = report("psd 1024", *traces).columns, report("ratio B A 1024 smooth=20", *traces).columns
+    below, above = (konno_and_ohmachi(ratio["frequency_hz"], np.sqrt(densities[name]), 20) for name in "AB")
+    assert ratio["amplitude_ratio"] == pytest.approx(above / below, rel=0.01)
+    assert ratio["power_ratio"] == pytest.approx(ratio["amplitude_ratio"] ** 2)

@@ -67,7 +67,9 @@ class TestTheGainAlone:
     def test_the_rest_of_an_accelerometers_response_leaves_a_permanent_displacement(self):
         write_xml(channel(fir=True))
         fling = np.sin(2 * np.pi * (TIME - 20) / 4) * ((TIME >= 20) & (TIME < 24))
-        outcome = run("metadata station.xml; correct gain; intensity", trace(np.rint(GAIN * fling), id="XX.TEST..HNE"))
+        outcome = run(
+            "metadata station.xml; correct gain; intensity process=no", trace(np.rint(GAIN * fling), id="XX.TEST..HNE")
+        )
         assert outcome.state.workspace.traces[0].response.is_remainder
         assert outcome.reports[0][1].findings()["rows"][0]["pgd"] == pytest.approx(4**2 / (2 * np.pi), rel=0.01)
 

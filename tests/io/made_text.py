@@ -83,8 +83,8 @@ def csmip_v1():
     return joined(*_csmip_channel("Uncorrected Accelerogram Data", 1, " Up", 50, line, *in_fields(MOTION, "%9.6f", 8)))
 
 
-def csmip_pairs(times=_TIME):
-    pairs = in_fields(np.column_stack([times, MOTION]).ravel(), "%7.3f", 10)
+def csmip_pairs(times=_TIME, values=MOTION):
+    pairs = in_fields(np.column_stack([times, values]).ravel(), "%7.3f", 10)
     return joined(*_csmip_channel("UNCORRECTED ACCELEROGRAM DATA", 1, "90 DEG", 50, *pairs))
 
 
@@ -108,6 +108,25 @@ def smc(first_line="2 CORRECTED ACCELEROGRAM", integers=(), rate=RATE):
         *in_fields(placed(50, 1.7e38, {2: rate, 30: MOTION.max(), 32: MOTION.min()}), "%15.7E", 5),
         "| Simulated",
         *in_fields(MOTION, "%10.3E", 8),
+    )
+
+
+def smc_pairs(times, values):
+    header = smc("1 UNCORRECTED ACCELEROGRAM", {17: 2 * COUNT}, 1.7e38).partition("| Simulated")[0]
+    return header + joined("| Simulated", *in_fields(np.column_stack([times, values]).ravel(), "%10.3E", 8))
+
+
+def usc(times=_TIME, values=MOTION):
+    return joined(
+        "FILE     0 OF UNCORRECTED ACCELEROGRAM DATA OF VOLUME I:",
+        "SIMULATED",
+        "STATION USC# 0017   Süd",
+        "COMP N35E",
+        f"NO. OF POINTS = {COUNT:6d}      DURATION =   2.000 SEC",
+        "UNITS ARE SEC AND G/10",
+        *in_fields([12] * 100, "%5d", 16),
+        *in_fields([0.5] * 50, "%10.3f", 8),
+        *in_fields(np.column_stack([times, values]).ravel(), "%7.3f", 10),
     )
 
 
@@ -244,6 +263,7 @@ FILES = {
     "CSMIP V1": Made(csmip_v1(), "CE.12345..HNZ", "m/s^2", 9.80665),
     "CSMIP V1 in pairs": Made(csmip_pairs(), "CE.12345..HNE", "m/s^2", 0.980665),
     "CSMIP V2": Made(csmip_v2(), " ".join(f"CE.12345..H{a}{b}" for a in "NVD" for b in "NE"), "m/s^2", 0.01),
+    "USC": Made(usc(), ".0017..HN1", "m/s^2", 0.980665, dated=False),
     "SMC": Made(smc(), ".SIM..HN2", "m/s^2", 0.01),
     "GeoNet V1A": Made(geonet(False), "NZ.SIM..HN1 NZ.SIM..HN2 NZ.SIM..HNZ", "m/s^2", 0.001),
     "GeoNet V2A": Made(geonet(), " ".join(f"NZ.SIM..H{a}{b}" for a in "NVD" for b in "12Z"), "m/s^2", 0.001),

@@ -343,7 +343,7 @@ def test_a_trace_that_the_metadata_does_not_describe_is_named():
     empty = channel("HNZ")
     empty.response = None
     warnings = " ".join(opened("a.mseed", metadata=(Path(write_xml(channel(), empty)),)).warnings)
-    assert "has no channel XX.TEST..HNN" in warnings
+    assert "Attached 2 of 3; none for XX.TEST..HNN" in warnings
     assert "no usable response for XX.TEST..HNZ" in warnings
 
 

@@ -21,6 +21,7 @@ WAYS = {
     "help": ("quake", "?"),
     "channels": ("quake", "c\x1b[B "),
     "chart": ("quake", ":psd\r"),
+    "process": ("quake", ":process\r2"),
     "table": ("quake", ":stats\r"),
     "reading": ("quake", ":psd on=A\ri"),
     "filtered": ("", ":sample events\rb2kp^"),

@@ -54,6 +54,7 @@ class Corrected(NamedTuple):
     end: int = LATEST
     flags: tuple[str, ...] = ()
     onset: int | None = None
+    calm: int | None = None  # When the shaking has died down.
     spectra: Spectra | None = None
 
     @property

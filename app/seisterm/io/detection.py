@@ -28,7 +28,7 @@ def format_of(path: Path) -> Format:
     if known and known.certainty == Certainty.SIGNATURE:
         return known
     if is_metadata(head):
-        raise MetadataFileError(f"{path}: not a waveform file, but station metadata; open the recordings with it")
+        raise MetadataFileError(f"{path}: not a waveform file, but station metadata; give it with --metadata")
     if kind := foreign_kind(head, path):
         raise NotDataError(f"{path}: not a waveform file that can be opened, but {kind}")
     if known:

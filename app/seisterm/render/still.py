@@ -45,7 +45,13 @@ def still_of_shown(shown: Shown, width: int, height: int, medium: Medium) -> Sti
         return _still_of_helicorder(shown.analysis, width, height, medium)
     canvas = Canvas.blank(width, height)
     shape = medium.cell.shape if medium.cell else CELL_SHAPE
-    areas = draw_charts(canvas, shown.charts, medium.glyphs, None, medium.in_colour, shape)
+    beside = shown.analysis.pages[shown.page].beside
+    left = width * 2 // 5 if beside else 0
+    areas = (
+        draw_charts(canvas.part(0, 0, left), [beside], medium.glyphs, None, medium.in_colour, shape) if beside else []
+    )
+    for area in draw_charts(canvas.part(left, 0), shown.charts, medium.glyphs, None, medium.in_colour, shape):
+        areas.append(area._replace(columns=range(area.columns.start + left, area.columns.stop + left)))
     return Still(canvas, medium.cell and charts_picture(canvas, areas, medium.cell))
 
 

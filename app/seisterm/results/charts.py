@@ -41,17 +41,17 @@ class Curve:
 
     So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
     An overlay lies on a shading, which it would cover in a terminal, so there it is only read. Crosses mark
-    what was left out, and one that lies off the scale is drawn at its edge.
+    what was left out, and one that lies off the scale is drawn at its edge. An upright is a guide that marks one x.
     """
 
     label: str
     x: Floats
     y: Floats
-    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses", "overlay"] = "line"
+    style: Literal["line", "outline", "guide", "model", "path", "points", "crosses", "overlay", "upright"] = "line"
 
     @property
     def faint(self) -> bool:
-        return self.style in ("guide", "model")
+        return self.style in ("guide", "model", "upright")
 
     def nearest(self, x: float) -> int:
         after = int(np.clip(np.searchsorted(self.x, x), 1, max(len(self.x) - 1, 1)))

@@ -13,7 +13,7 @@ from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.accelerograms.filtering import Motion, longest_period
-from seisterm.results.analysis import Analysis, Page
+from seisterm.results.analysis import Analysis, Page, Shown
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 
 _MOTIONS = (("acceleration", units.ACCELERATION), ("velocity", units.VELOCITY), ("displacement", units.DISPLACEMENT))
@@ -73,8 +73,7 @@ class Component:
     def _recorded(self) -> slice:
         return self._padded.span(self.corrected.start, self.corrected.end)
 
-    @cached_property
-    def spectra_chart(self) -> Chart:
+    def _spectra_chart(self) -> Chart:
         assert self.corrected.spectra
         frequencies, signal, noise = self.corrected.spectra
         curves = [Curve("signal", frequencies, signal)]
@@ -84,8 +83,7 @@ class Component:
         high = 2 * float(values.max()) or 1.0
         limits = max(float(values.min()) / 2, high / 10**_DECADES), high
         corners = [corner for corner in self.corrected.corners[:2] if corner]
-        # Two points at one frequency would be thinned to one.
-        curves += [Curve("", corner * floats([0.999, 1.001]), floats(limits), "guide") for corner in corners]
+        curves += [Curve("", corner * floats([1, 1 + 1e-9]), floats(limits), "upright") for corner in corners]
         across = min([frequencies[0], *corners]) / 1.1, max([frequencies[-1], *corners]) * 1.1
         return Chart(FREQUENCY._replace(limits=across), Axis("spectra", units.VELOCITY, True, limits), curves)
 
@@ -94,12 +92,27 @@ class Component:
         assert self.corrected.onset is not None
         onset = (self.corrected.onset - self.zero) / SECOND + floats([0, 1e-6])
         charts: list[Chart] = []
-        for (name, unit), series, peak in zip(_MOTIONS, self.motion, self.motion.peaks, strict=True):
+        for (name, unit), series in zip(_MOTIONS, self.motion, strict=True):
             curves = [Curve("", self.seconds, series)]
             if not charts:
-                curves.append(Curve("onset", onset, floats([-peak, peak]), "guide"))
+                curves.append(Curve(f"onset of {self.name}", onset, floats([series.min(), series.max()]), "upright"))
             charts.append(Chart(Axis("time", "s"), Axis(name, unit), curves))
-        return Page(self.tab, charts, beside=self.spectra_chart)
+        return Page(self.tab, charts, beside=self._spectra_chart())
+
+    @property
+    def peak_time(self) -> float:
+        return float(self.seconds[np.abs(self.motion.acceleration).argmax()])
+
+    @property
+    def shaking_span(self) -> tuple[float, float] | None:
+        """Return the seconds that hold the shaking with some quiet on both sides, or None if that is most of them."""
+        assert self.corrected.onset is not None
+        assert self.corrected.calm is not None
+        onset, calm = ((time - self.zero) / SECOND for time in (self.corrected.onset, self.corrected.calm))
+        margin = max(calm - onset, 1 / (self.corrected.corners.highpass or 1))
+        first, last = self.seconds[[0, -1]].tolist()
+        low, high = max(onset - margin, first), min(calm + 2 * margin, last)
+        return (low, high) if high - low < (last - first) / 2 else None
 
     @property
     def tab(self) -> str:
@@ -135,6 +148,11 @@ class CorrectionView(Analysis):
     def of(cls, components: Sequence[Component], method: Sequence[str]) -> "CorrectionView":
         facts = [f"{each.name} {each.trace.id}: {band_words(each.corrected.corners)}" for each in components]
         return cls("Process", _Pages(components), {}, facts, method, components=components)
+
+    def shown_among(self, peers: tuple[Analysis, ...], line: str = "") -> Shown:
+        """Return it on its first component, with the shaking in view and the cursor on its peak."""
+        first = self.components[0]
+        return Shown(line, self, span=first.shaking_span, cursor=first.peak_time, peers=peers)
 
     def with_components(self, newer: Mapping[tuple[str, int], Component]) -> "CorrectionView":
         """Return it with those components in place of the ones of the same letter and start."""

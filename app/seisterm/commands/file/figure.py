@@ -30,7 +30,7 @@ def _of_chart(context: Context, shown: Shown, title: str | None) -> tuple[Any, B
     if overshoot := shown.overshoot:
         context.warn(f"in the figure, {overshoot}")
     facts = [analysis.title, *analysis.facts] if title else analysis.facts
-    drawn = of_charts(shown.charts, shown.span, title or analysis.title, facts)
+    drawn = of_charts(shown.charts, shown.span, title or analysis.title, facts, analysis.pages[shown.page].beside)
     return drawn, analysis.basis or basis_of_view(context.workspace, context.view)
 
 

@@ -87,9 +87,14 @@ def _unprocessed(trace: Trace) -> Trace:
     if not trace.processed:
         return trace
     before, after = trace.processed
-    if not (trace.samples is after.samples and trace.starts is after.starts and trace.unit == after.unit):
+    if trace.samples is not after.samples or (trace.start, trace.rate, trace.unit) != (
+        after.start,
+        after.rate,
+        after.unit,
+    ):
         return trace
-    return replace(before, id=trace.id, catalogue=trace.catalogue, steps=trace.steps, key=trace.key)
+    since = {name: getattr(trace, name) for name in ("id", "azimuth", "dip", "catalogue", "steps", "key")}
+    return replace(before, **since)
 
 
 def _onset_in(context: Context, onset: Time | str, part: Trace) -> int | None:
@@ -203,7 +208,7 @@ def _shown(context: Context, views: Sequence[Sequence[Component]]) -> Shown:
             peers = tuple(peer.with_components(newer) for peer in old)
             return replace(shown, analysis=peers[old.index(shown.analysis)], peers=peers)
     peers = tuple(CorrectionView.of(components, _METHOD) for components in views)
-    return Shown("", peers[0], peers=peers)
+    return peers[0].shown_among(peers)
 
 
 @command(
@@ -213,6 +218,7 @@ def _shown(context: Context, views: Sequence[Sequence[Component]]) -> Shown:
     _Onset("onset", "Where the shaking begins; auto takes a P pick, or finds it", AUTO),
     ORDER,
     menu="Spectra > Process Accelerogram",
+    example="process highpass=0.2",
     effect=Effect(_label, response="removed", unit="m/s^2", changes=("times",)),
     needs_originals=True,
 )

@@ -50,7 +50,7 @@ def _beyond_the_ends(angles: Floats, count: int, is_start_open: bool) -> Complex
     return np.array([delay * jump for delay in delays for jump in (1 / difference, 1, difference)])
 
 
-def _through_filters(acceleration: Floats, rate: float, corners: Corners, is_start_open: bool) -> Motion:
+def through_filters(acceleration: Floats, rate: float, corners: Corners, is_start_open: bool) -> Motion:
     """Return the motion at the record's samples after the filters, which run over a padded copy.
 
     The pads are twice those of Converse and Brady (1992). Zeros there would stop moving ground dead, which leaves a
@@ -137,10 +137,10 @@ def filtered(acceleration: Floats, rate: float, corners: Corners, starts_shaking
     where the earthquake itself is weak, and a lead-in to them stands for the motion that was missed.
     """
     if not (starts_shaking and corners.highpass):
-        return _through_filters(acceleration, rate, corners, False)
-    wide = _through_filters(acceleration, rate, Corners(corners.highpass / _WIDER), True)
+        return through_filters(acceleration, rate, corners, False)
+    wide = through_filters(acceleration, rate, Corners(corners.highpass / _WIDER), True)
     lead_in = _lead_in(wide, rate, ramp_length(rate, corners.highpass))
-    whole = _through_filters(np.concatenate([lead_in, wide.acceleration]), rate, corners, False)
+    whole = through_filters(np.concatenate([lead_in, wide.acceleration]), rate, corners, False)
     return whole.part(slice(len(lead_in), None))
 
 

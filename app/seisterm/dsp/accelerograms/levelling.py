@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisterm.core.corrected import Corners
 from seisterm.core.trace import Floats, floats
-from seisterm.dsp.accelerograms.filtering import Motion
+from seisterm.dsp.accelerograms.filtering import Motion, through_filters
 from seisterm.dsp.accelerograms.shaking import Shaking, block_length, block_means, block_power, levels_of
 from seisterm.dsp.calculus import trapezoid
 
@@ -14,7 +15,9 @@ _MOST_TIMES = 200
 _LEAST_POWER = 0.01  # Of the highest level. A quieter part weighs no more.
 _BETTER = 1.3  # The factor by which a step must lessen the misfit.
 _AT_REST = 1e-3  # Of the peak.
-_DRIFTING = 1.02  # The peak displacement from rest, over that without its drift.
+_SLIGHT_BOW = 0.2
+_BELOW_THE_CORNER = 0.4
+_DRIFTING = 1.05  # The peak displacement from rest, over that without its drift.
 _FEWEST_PERIODS = 2
 
 
@@ -67,22 +70,25 @@ def levelled(acceleration: Floats, rate: float, shaking: Shaking) -> Levelled:
 
 
 def is_at_rest(acceleration: Floats, rate: float) -> bool:
-    """Tell whether velocity and displacement end at rest, as those of no raw record do."""
+    """Tell whether velocity and displacement end at rest, as those of no raw record do, and have not strayed far."""
     motion = Motion.from_rest(acceleration, rate)
-    tail = slice(-max(len(acceleration) // 200, 1), None)
-    ends = abs(motion.velocity[-1]), abs(motion.displacement[-1]), np.abs(acceleration[tail]).max() / 100
-    return bool((floats(ends) < _AT_REST * motion.peaks[[1, 2, 0]]).all())
+    if not (np.abs([motion.velocity[-1], motion.displacement[-1]]) < _AT_REST * motion.peaks[1:]).all():
+        return False
+    # Some agencies bring a raw record to rest with a polynomial, which leaves a bow in its displacement.
+    numbers = np.arange(len(acceleration))
+    bow = np.polynomial.Polynomial.fit(numbers, motion.displacement, 2)(numbers)
+    return bool(np.abs(bow).max() < _SLIGHT_BOW * motion.peaks[2])
 
 
 def without_drift(motion: Motion, rate: float, highpass: float) -> Motion:
-    """Return the motion of a record that was high-passed at that corner, with the first values that it has lost.
+    """Return the motion of a record that was high-passed at that corner, without the drift of its integrals.
 
-    A filter that ran backward leaves the ground moving at the first sample, so that integrals from rest drift. No
-    such drift can have passed the filter, and it is taken out as a parabola in displacement.
+    They drift if the filter ran backward and left the ground moving at the first sample, or if the samples were
+    rounded after it. No true motion is left that far below the corner, so a second filter there takes only the drift.
     """
-    seconds = np.arange(len(motion.displacement)) / rate
-    if seconds[-1] * highpass < _FEWEST_PERIODS:
+    if len(motion.acceleration) * highpass < _FEWEST_PERIODS * rate:
         return motion
-    drift = np.polynomial.Polynomial.fit(seconds, motion.displacement, 2)
-    steady = Motion(motion.acceleration, motion.velocity - drift.deriv()(seconds), motion.displacement - drift(seconds))
-    return steady if motion.peaks[2] > _DRIFTING * steady.peaks[2] else motion
+    steady = through_filters(motion.acceleration, rate, Corners(highpass * _BELOW_THE_CORNER), True)
+    if motion.peaks[2] <= _DRIFTING * steady.peaks[2]:
+        return motion
+    return steady._replace(acceleration=motion.acceleration)

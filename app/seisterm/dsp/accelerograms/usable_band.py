@@ -26,6 +26,8 @@ _LONGEST_NOISE = 120.0  # Seconds.
 _WIDEST_NOTCH = 4  # Steps. A machine's tone or the microseism does not end the band.
 _OCTAVE = 6  # Steps.
 _PLAIN_RATIO = 10.0
+_PURE_RATIO = 50.0
+_WIDE_MARGIN = 10  # Steps.
 _WEIGHTY = 0.05  # Of the greatest energy in a step.
 _SMALL = 0.2  # The displacement outside the shaking, over its peak.
 _AT_THE_START = 0.3
@@ -117,6 +119,19 @@ def _clear_band(spectra: Spectra) -> range | None:
     return best if best and energies[best].sum() >= _LEAST_ENERGY * energies.sum() else None
 
 
+def _steps_to_keep(spectra: Spectra, band: range) -> range:
+    """Return the steps between which no corner may lie, since it would lower what is plainly the earthquake."""
+    frequencies, signal, noise = (series[band] for series in spectra)
+    energies = signal**2 * frequencies
+    plain = np.flatnonzero((signal > _PLAIN_RATIO * noise) & (energies > _WEIGHTY * energies.max()))
+    if not len(plain):
+        return range(0)
+    # An octave away a corner takes 0.4%, which is worth saving only where the noise is slight.
+    is_pure = (noise[plain] > 0) & (signal[plain] > _PURE_RATIO * noise[plain])
+    margins = np.where(is_pure, _WIDE_MARGIN, _OCTAVE)
+    return range(band.start + int((plain - margins).min()), band.start + int((plain + margins).max()))
+
+
 def _thinned(acceleration: Floats, rate: float, factor: int) -> Floats:
     """Return the acceleration at every so many samples that gives the same displacement there."""
     displacement = Motion.from_rest(acceleration, rate).displacement[::factor]
@@ -165,13 +180,9 @@ def chosen_corners(acceleration: Floats, rate: float, shaking: Shaking, spectra:
     """
     if (band := _clear_band(spectra)) is None:
         return None
-    signal, noise = spectra.signal[band], spectra.noise[band]
-    energies = signal**2 * spectra.frequencies[band]
-    # A corner halves the amplitude, so both stay an octave from what is plainly the earthquake.
-    is_plain = (signal > _PLAIN_RATIO * noise) & (energies > _WEIGHTY * energies.max())
-    plain = band.start + np.flatnonzero(is_plain)
-    highest_highpass = max(plain[0] - _OCTAVE, 0) if len(plain) else max(band.stop - _OCTAVE, band.start)
-    top = max(band.stop, plain[-1] + _OCTAVE) if len(plain) else band.stop
+    kept = _steps_to_keep(spectra, band)
+    highest_highpass = max(kept.start, 0) if kept else max(band.stop - _OCTAVE, band.start)
+    top = max(band.stop, kept.stop)
     zero = step_number(spectra.frequencies[0])
     vouched = step_number(min(_CYCLES * rate / max(shaking.onset, 1), _CUSTOMARY)) - zero
     steps = range(zero + min(max(band.start, vouched), highest_highpass), zero + highest_highpass + 1)

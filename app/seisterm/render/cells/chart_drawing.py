@@ -92,7 +92,9 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
     # A path can fill its area, so there the guides go on top.
     for curve in [*lines, *guides] if chart.equal else [*guides, *lines[::-1]]:
         dots = curve_dots(curve, across, up, columns, rows)
-        if curve.faint:
+        if curve.style == "upright":
+            dots = dots & (np.arange(rows)[:, None] % 2 == 0)
+        elif curve.faint:
             dots = dots & (np.arange(columns) % 2 == 0)
         else:
             drawn |= dots

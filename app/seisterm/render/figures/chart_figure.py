@@ -20,6 +20,7 @@ _TICKS_AN_INCH = 6
 _EDGE = 0.02  # Of the scale.
 _MANY_POINTS = 50
 _LARGE_MARKER = 6
+_BESIDE = 3  # Inches.
 _FACT_LETTERS = 110  # As many fit over the axes.
 
 
@@ -87,10 +88,20 @@ def label_x(axes: Any, chart: Chart) -> None:
     axes.set_xlabel(plain({"Hz": "frequency, Hz"}.get(chart.x.label, chart.x.label)))
 
 
-def of_charts(charts: Sequence[Chart], span: tuple[float, float] | None, title: str, facts: Sequence[str]) -> Any:
+def of_charts(
+    charts: Sequence[Chart],
+    span: tuple[float, float] | None,
+    title: str,
+    facts: Sequence[str],
+    beside: Chart | None = None,
+) -> Any:
+    """Return a figure of charts that share their x axis. One `beside` them comes below, on an axis of its own."""
     whole = 6 if len(charts) > 1 or charts[0].equal else 4
     shares = sum(chart.height for chart in charts)
-    figure, rows = new_figure([whole * chart.height / shares for chart in charts], title)
+    figure, rows = new_figure([whole * chart.height / shares for chart in charts], title, _BESIDE if beside else 0)
+    if beside:
+        draw_chart(figure.axes[-1], beside, beside.extent)
+        label_x(figure.axes[-1], beside)
     for axes, chart in zip(rows, charts, strict=True):
         draw_chart(axes, chart, span or chart.extent)
     rows[0].set_title("\n".join(map(plain, textwrap.wrap("; ".join(facts), _FACT_LETTERS))), fontsize=8)

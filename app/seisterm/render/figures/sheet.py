@@ -22,13 +22,18 @@ def plain(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def new_figure(heights: Sequence[float], title: str) -> tuple[Any, Any]:
-    """With a row of axes for each height, in inches."""
+def new_figure(heights: Sequence[float], title: str, apart: float = 0) -> tuple[Any, Any]:
+    """Return a figure and its axes, one for each height in inches. One more of the height `apart` has its own x."""
     from matplotlib.figure import Figure
 
-    figure = Figure((_WIDTH, 1 + sum(heights)), dpi=200, layout="constrained")
+    figure = Figure((_WIDTH, 1 + sum(heights) + apart), dpi=200, layout="constrained")
     figure.suptitle(plain(title), fontsize=11, wrap=True)
-    return figure, figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    if not apart:
+        return figure, figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    grid = figure.add_gridspec(2, height_ratios=[sum(heights), apart])
+    rows = grid[0].subgridspec(len(heights), 1, height_ratios=heights).subplots(sharex=True, squeeze=False)[:, 0]
+    figure.add_subplot(grid[1])
+    return figure, rows
 
 
 def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:

@@ -132,6 +132,7 @@ def processed(
                 end=record.main.end,
                 flags=(corrected.NOISE,) if is_noise else record.flags,
                 onset=record.onset,
+                calm=record.main.time_of(record.shaking.end - 1),
                 spectra=record.spectra,
             ),
         )

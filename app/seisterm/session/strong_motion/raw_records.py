@@ -155,6 +155,8 @@ def examined(context: Context, trace: Trace, use_response: bool = True, onset: i
     onset = _picked_onset(context, trace, main) if onset is None else onset
     samples = floats(main.samples)
     first = None if onset is None else min(main.span(main.start, onset).stop, len(samples) - block_length(main.rate))
+    if first is None and trace.legend.is_interpolated:  # Film ran only once the shaking had set it going.
+        first = 0
     shaking = find_shaking(samples, main.rate, first)
     level = levelled(samples, main.rate, shaking)
     has_event = not shaking.is_steady

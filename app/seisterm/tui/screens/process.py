@@ -1,7 +1,6 @@
 """A corrected accelerogram: its spectra and corners beside its motion, with keys that move the corners."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -20,6 +19,7 @@ from seisterm.results.analysis import Shown
 from seisterm.results.correction_view import Component, CorrectionView
 from seisterm.session.history import State
 from seisterm.tui import messages
+from seisterm.tui.chart_place import ChartPlace
 from seisterm.tui.keys import key, topic
 from seisterm.tui.screens.chart import ChartScreen
 from seisterm.tui.widgets.chart_plot import ChartPlot
@@ -106,7 +106,7 @@ class ProcessScreen(ChartScreen):
         headline, details = self._component.facts
         role = Role.WARNING if self._component.fault else Role.ACCENT
         self._facts.show([[(headline, role)], [(details, Role.TEXT)]])
-        self._spectra.show([self._component.spectra_chart])
+        self._spectra.show([beside] if (beside := self._component.page.beside) else [])
         self._plot.show(shown.charts, shown.span, self._place.cursor)
 
     def _texts(self) -> dict[str, str]:
@@ -150,4 +150,9 @@ class ProcessScreen(ChartScreen):
 
     def action_next_result(self) -> None:
         shown = self._place.shown
-        self.send(messages.SetShown(replace(shown, page=0).on_peer(1)))
+        peer = shown.on_peer(1).analysis
+        assert isinstance(peer, CorrectionView)
+        self.analysis = peer
+        turned = peer.shown_among(shown.peers, shown.line)
+        self._go(ChartPlace(turned, turned.cursor or 0))
+        self.refresh_bindings()

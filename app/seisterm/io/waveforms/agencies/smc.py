@@ -17,6 +17,7 @@ _FIRST_LINE = r"\A\s*[0-6] (UNKNOWN|(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLAC
 _INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){7}$")
 _COMMENT = re.compile(r"\|")
 _UNITS = {"1": "cm/s^2", "2": "cm/s^2", "3": "cm/s", "4": "cm"}
+_FEWEST_PERIODS = 3
 _UNKNOWN_INTEGER = -32768
 _UNKNOWN_REAL = 1e38  # Or more.
 
@@ -55,6 +56,9 @@ def _read(scan: Scan) -> None:
     rate, is_interpolated = reals.get(2), False
     if rate is None:  # Times and values then alternate.
         rate, samples, is_interpolated = evenly_spaced(samples)
+    is_corrected = text[0] != "1"
+    # The format has no field for the corner, so the lowest that a record of this length can have stands for it.
+    highpass = float(f"{_FEWEST_PERIODS * rate / len(samples):.2g}") if is_corrected else None
     peak = max(abs(reals.get(number, 0)) for number in (30, 32))
     component = Component(
         station=str(integers.get(30, "")) or found(r"\A.*\n.*\n *(\w+)", text),
@@ -64,7 +68,7 @@ def _read(scan: Scan) -> None:
         number=integers.get(9),
         channels_at_station=max(integers.get(10, 0), integers.get(11, 0)),
         direction=found(r"component *= *(\w+)", text),
-        legend=Legend(is_interpolated=is_interpolated, is_corrected=text[0] != "1"),
+        legend=Legend(is_interpolated=is_interpolated, is_corrected=is_corrected, highpass=highpass),
         unit=_UNITS[text[0]],
         samples=np.where(np.abs(samples) < _UNKNOWN_REAL, samples, np.nan),
         peak=f"{peak:.4f}",
