@@ -69,14 +69,17 @@ def flatfile(event, out, repeats=3):
 
 
 def corner_and_pan(event, size):
-    """The milliseconds for each, on the horizontals of the last sensor."""
+    """The milliseconds to move a corner of the last station, to pan its chart, and to pan the traces."""
     *_, last = sorted(Path(event).glob("*.xml"))
     with Terminal([*SEISTERM, *event.glob(f"{last.stem}.*")], size) as terminal:
         terminal.expect("HNZ").settle(3)
+        terminal.send("+")
+        terminal.settle()
+        traces = key_to_frame(terminal, [RIGHT, LEFT] * 10)
         terminal.send(":process\r")
         terminal.expect("usable up to").settle(1)
         turns = [[key_to_frame(terminal, [key]) for key in keys] for keys in [("2", RIGHT), ("1", LEFT)] * 10]
-    return np.median(turns, axis=0)
+    return *np.median(turns, axis=0), traces
 
 
 def measure(folder):
@@ -88,5 +91,6 @@ def measure(folder):
     yield Row("`flatfile` of 3,000 channels", many, "10 × the time for 300", 10 * few, "s", 1.2)
     yield Row("Its peak memory", memory, "the limit", 400, "MiB", 1)
     for size in ((80, 24), (200, 50)):
-        corner, pan = corner_and_pan(event, size)
-        yield Row(f"Moving a corner of `process` at {size[0]}×{size[1]}", corner, "a pan there", pan, "ms", 10)
+        corner, chart, traces = corner_and_pan(event, size)
+        yield Row(f"Moving a corner of `process` at {size[0]}×{size[1]}", corner, "a pan there", chart, "ms", 10)
+        yield Row("The same", corner, "a pan of the traces", traces, "ms", 10)

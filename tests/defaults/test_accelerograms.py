@@ -199,6 +199,14 @@ def test_a_filter_that_ran_backward_leaves_no_drift():
     assert np.abs(drifting).max() > 1.2 * row["pgd"]
 
 
+@pytest.mark.parametrize("steps", ["process", "highpass 0.1 zerophase=yes"])
+def test_nor_does_cutting_into_a_corrected_record(steps):
+    (cut,), (windowed,) = (
+        rows(f"{steps}; {line}", sensor()[0]) for line in ("cut 22 40; intensity", "intensity from=22 to=40")
+    )
+    assert peaks(cut) == pytest.approx(peaks(windowed), rel=0.2)
+
+
 def test_an_agencys_corrected_record_is_taken_as_it_is_and_its_integrals_are_left_out():
     acceleration = trace(quake(0), legend=Legend(is_corrected=True), **ACCELERATION)
     velocity = replace(acceleration, id="XX.TEST..HVE", unit="m/s")

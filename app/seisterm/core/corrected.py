@@ -1,6 +1,7 @@
 """What has been done here to an accelerogram's long periods, and what was found wrong with it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -38,7 +39,8 @@ class Corners(NamedTuple):
     order: int = 4
 
 
-class Spectra(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Spectra:
     """Smoothed Fourier amplitudes in m/s, at frequencies in Hz. The noise is scaled to the signal's length."""
 
     frequencies: NDArray[Any]

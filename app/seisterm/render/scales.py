@@ -17,6 +17,10 @@ class Tick(NamedTuple):
     label: str
 
 
+def _cell_at(share: float, cells: int) -> int | None:
+    return min(max(int(share * cells), 0), cells - 1) if -1e-9 <= share <= 1 + 1e-9 else None
+
+
 class Scale(NamedTuple):
     low: float
     high: float
@@ -38,8 +42,7 @@ class Scale(NamedTuple):
         return self.low + floats(shares) * (self.high - self.low)
 
     def cell(self, value: float, cells: int) -> int | None:
-        share = float(self.share(value))
-        return min(max(int(share * cells), 0), cells - 1) if -1e-9 <= share <= 1 + 1e-9 else None
+        return _cell_at(float(self.share(value)), cells)
 
     def _tick_sets(self) -> list[list[float]]:
         """From dense to sparse."""
@@ -87,8 +90,8 @@ class Scale(NamedTuple):
         for values in self._tick_sets():
             placed = [
                 Tick(value, cell, self._label(value))
-                for value in values
-                if (cell := self.cell(value, cells)) is not None
+                for value, share in zip(values, self.share(values).tolist(), strict=True)
+                if (cell := _cell_at(share, cells)) is not None
             ]
             room = (2 if cells < 24 else 3) if upright else 3 + max((len(tick.label) for tick in placed), default=0)
             if len(placed) < 2 and best:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, overload
 
 import numpy as np
 
 from seisterm.core import corrected, units
-from seisterm.core.corrected import Corners, Corrected
+from seisterm.core.corrected import Corners, Corrected, Spectra
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
@@ -27,6 +27,13 @@ def band_words(corners: Corners) -> str:
     if corners.highpass:
         return f"above {brief(corners.highpass)} Hz"
     return f"below {brief(corners.lowpass)} Hz" if corners.lowpass else "unfiltered"
+
+
+@lru_cache(maxsize=4)
+def _spectra_curves(spectra: Spectra) -> tuple[Curve, ...]:
+    """Return the same curves while a corner moves, so that they need not be drawn again."""
+    signal = Curve("signal", spectra.frequencies, spectra.signal)
+    return (signal, Curve("noise", spectra.frequencies, spectra.noise)) if spectra.noise.any() else (signal,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +82,8 @@ class Component:
 
     def _spectra_chart(self) -> Chart:
         assert self.corrected.spectra
-        frequencies, signal, noise = self.corrected.spectra
-        curves = [Curve("signal", frequencies, signal)]
-        if noise.any():
-            curves.append(Curve("noise", frequencies, noise))
+        frequencies = self.corrected.spectra.frequencies
+        curves = list(_spectra_curves(self.corrected.spectra))
         values = np.concatenate([curve.y for curve in curves])
         high = 2 * float(values.max()) or 1.0
         limits = max(float(values.min()) / 2, high / 10**_DECADES), high

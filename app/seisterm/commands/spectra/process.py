@@ -1,5 +1,6 @@
 """Process Accelerogram."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,9 +11,10 @@ from seisterm.core.events import Interval
 from seisterm.core.installations import with_responses
 from seisterm.core.text import counted, exact, some_of
 from seisterm.core.time import EARLIEST, LATEST
-from seisterm.core.trace import Trace
+from seisterm.core.trace import Samples, Trace
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Frequency, Integer, Lettered, Moment
+from seisterm.language.pick_times import picks_meant
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.language.statements import read_statement
@@ -23,7 +25,13 @@ from seisterm.runtime.jobs import tracked
 from seisterm.session.context import Context, Edit
 from seisterm.session.strong_motion.accelerograms import fault_words
 from seisterm.session.strong_motion.processing import AUTO, Corner, Processed, Wanted, processed
-from seisterm.session.strong_motion.raw_records import during, examined, leads_to_acceleration, record_intervals
+from seisterm.session.strong_motion.raw_records import (
+    RawRecord,
+    during,
+    examined,
+    leads_to_acceleration,
+    record_intervals,
+)
 
 _NONE = "none"
 _MOST_TOLD = 6
@@ -31,6 +39,8 @@ _METHOD = (
     "The offset and any step of tilt are removed; a Butterworth filter then runs forward and backward",
     "The spectra are smoothed, and the noise is that before the onset, scaled to the length of the shaking",
 )
+# The findings on the records that were last corrected again, with the raw samples and all else that they depend on.
+_latest: deque[tuple[Samples, object, RawRecord]] = deque(maxlen=3)
 
 
 class _Corner(Frequency):
@@ -87,11 +97,8 @@ def _unprocessed(trace: Trace) -> Trace:
     if not trace.processed:
         return trace
     before, after = trace.processed
-    if trace.samples is not after.samples or (trace.start, trace.rate, trace.unit) != (
-        after.start,
-        after.rate,
-        after.unit,
-    ):
+    is_as_left = (trace.start, trace.rate, trace.unit) == (after.start, after.rate, after.unit)
+    if trace.samples is not after.samples or not is_as_left:
         return trace
     since = {name: getattr(trace, name) for name in ("id", "azimuth", "dip", "catalogue", "steps", "key")}
     return replace(before, **since)
@@ -109,6 +116,20 @@ def _onset_in(context: Context, onset: Time | str, part: Trace) -> int | None:
     return time if part.start <= time < part.end else None
 
 
+def _examined_once(context: Context, trace: Trace, part: Trace, onset: int | None) -> RawRecord:
+    """Return the findings on that part of a raw trace. They take most of the time, and a key only moves a corner."""
+    if trace.samples is context.workspace.by_letter[context.letter(trace)].samples:
+        return examined(context, part, onset=onset)
+    picks = picks_meant(context.workspace, part, "P", (part.start, part.end))
+    circumstances = part.start, part.end, part.rate, part.dip, part.every_installation, onset, picks
+    for samples, earlier, record in tuple(_latest):
+        if samples is trace.samples and earlier == circumstances:
+            return record
+    record = examined(context, part, onset=onset)
+    _latest.append((trace.samples, circumstances, record))
+    return record
+
+
 def _of_event(
     context: Context, traces: Mapping[str, Trace], interval: Interval, free: Interval, wanted: Wanted, onset: Time | str
 ) -> dict[str, Processed]:
@@ -122,7 +143,7 @@ def _of_event(
         if kept := _as_before(context, traces, interval, free):
             return kept
         wanted = Wanted()
-    records = {name: examined(context, part, onset=onsets[name]) for name, part in parts.items()}
+    records = {name: _examined_once(context, traces[name], part, onsets[name]) for name, part in parts.items()}
     return processed(records, wanted, free)
 
 

@@ -18,6 +18,7 @@ _AT_REST = 1e-3  # Of the peak.
 _SLIGHT_BOW = 0.2
 _BELOW_THE_CORNER = 0.4
 _DRIFTING = 1.05  # The peak displacement from rest, over that without its drift.
+_DRIFTING_FAR = 3.0
 _FEWEST_PERIODS = 2
 
 
@@ -69,10 +70,15 @@ def levelled(acceleration: Floats, rate: float, shaking: Shaking) -> Levelled:
     return Levelled(centred, tilt)
 
 
+def ends_at_rest(motion: Motion) -> bool:
+    """Tell whether the last velocity and displacement are next to nothing."""
+    return bool((np.abs([motion.velocity[-1], motion.displacement[-1]]) < _AT_REST * motion.peaks[1:]).all())
+
+
 def is_at_rest(acceleration: Floats, rate: float) -> bool:
     """Tell whether velocity and displacement end at rest, as those of no raw record do, and have not strayed far."""
     motion = Motion.from_rest(acceleration, rate)
-    if not (np.abs([motion.velocity[-1], motion.displacement[-1]]) < _AT_REST * motion.peaks[1:]).all():
+    if not ends_at_rest(motion):
         return False
     # Some agencies bring a raw record to rest with a polynomial, which leaves a bow in its displacement.
     numbers = np.arange(len(acceleration))
@@ -83,12 +89,12 @@ def is_at_rest(acceleration: Floats, rate: float) -> bool:
 def without_drift(motion: Motion, rate: float, highpass: float) -> Motion:
     """Return the motion of a record that was high-passed at that corner, without the drift of its integrals.
 
-    They drift if the filter ran backward and left the ground moving at the first sample, or if the samples were
-    rounded after it. No true motion is left that far below the corner, so a second filter there takes only the drift.
+    They drift if the filter ran backward and left the ground moving at the first sample, or if the record was
+    cut or rounded after it. No true motion is left far below the corner, so a filter there takes only the drift.
     """
-    if len(motion.acceleration) * highpass < _FEWEST_PERIODS * rate:
-        return motion
     steady = through_filters(motion.acceleration, rate, Corners(highpass * _BELOW_THE_CORNER), True)
-    if motion.peaks[2] <= _DRIFTING * steady.peaks[2]:
+    # In a record shorter than the corner's periods, true motion looks like drift too.
+    is_short = len(motion.acceleration) * highpass < _FEWEST_PERIODS * rate
+    if motion.peaks[2] <= (_DRIFTING_FAR if is_short else _DRIFTING) * steady.peaks[2]:
         return motion
     return steady._replace(acceleration=motion.acceleration)

@@ -23,7 +23,7 @@ _CUSTOMARY = 0.1  # Hz. A corner this high needs no quiet to vouch for it.
 _LEAST_ENERGY = 0.1  # The share of the shaking's that a usable band holds.
 _SMOOTHING = 20.0
 _LONGEST_NOISE = 120.0  # Seconds.
-_WIDEST_NOTCH = 4  # Steps. A machine's tone or the microseism does not end the band.
+_WIDEST_NOTCH = 6  # Steps. A machine's tone or the microseism does not end the band.
 _OCTAVE = 6  # Steps.
 _PLAIN_RATIO = 10.0
 _PURE_RATIO = 50.0
@@ -105,7 +105,7 @@ def is_strong_tone(acceleration: Floats, spectra: Spectra) -> bool:
 
 def _clear_band(spectra: Spectra) -> range | None:
     """Return the steps, counted in the spectra, of the band above the noise that holds the most energy."""
-    frequencies, signal, noise = spectra
+    frequencies, signal, noise = spectra.frequencies, spectra.signal, spectra.noise
     bands: list[range] = []
     for first, last in runs(signal > LEAST_RATIO * noise).tolist():
         if bands and first - bands[-1].stop <= min(_WIDEST_NOTCH, len(bands[-1]), last - first):
@@ -121,7 +121,7 @@ def _clear_band(spectra: Spectra) -> range | None:
 
 def _steps_to_keep(spectra: Spectra, band: range) -> range:
     """Return the steps between which no corner may lie, since it would lower what is plainly the earthquake."""
-    frequencies, signal, noise = (series[band] for series in spectra)
+    frequencies, signal, noise = spectra.frequencies[band], spectra.signal[band], spectra.noise[band]
     energies = signal**2 * frequencies
     plain = np.flatnonzero((signal > _PLAIN_RATIO * noise) & (energies > _WEIGHTY * energies.max()))
     if not len(plain):

@@ -91,12 +91,12 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
     guides = [curve for curve in chart.curves if curve.faint]
     # A path can fill its area, so there the guides go on top.
     for curve in [*lines, *guides] if chart.equal else [*guides, *lines[::-1]]:
-        dots = curve_dots(curve, across, up, columns, rows)
         if curve.style == "upright":
-            dots = dots & (np.arange(rows)[:, None] % 2 == 0)
+            dots = np.outer(np.arange(rows) % 2 == 0, np.arange(columns) == across.cell(curve.x[0], columns))
         elif curve.faint:
-            dots = dots & (np.arange(columns) % 2 == 0)
+            dots = curve_dots(curve, across, up, columns, rows) & (np.arange(columns) % 2 == 0)
         else:
+            dots = curve_dots(curve, across, up, columns, rows)
             drawn |= dots
         covered = glyphs.cells(dots) != ord(" ")
         if chart.shading and chart.shading.is_sparse:

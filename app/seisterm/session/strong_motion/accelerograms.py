@@ -13,7 +13,7 @@ from seisterm.core.text import some_of
 from seisterm.core.time import MINUTE
 from seisterm.core.trace import Trace, floats
 from seisterm.dsp.accelerograms.filtering import Motion, longest_period
-from seisterm.dsp.accelerograms.levelling import is_at_rest, without_drift
+from seisterm.dsp.accelerograms.levelling import ends_at_rest, is_at_rest, without_drift
 from seisterm.runtime.jobs import share_of
 from seisterm.session.context import Context
 from seisterm.session.corrections import corrected_in_time
@@ -70,7 +70,7 @@ def _in_window(name: str, result: Processed, window: Interval, source: Source) -
     if corrected.fault_among(flags):
         return Accelerogram(name, during(trace, window) or trace, flags, source=source)
     motion = Motion.from_rest(floats(padded.samples), trace.rate)
-    if corners.highpass and source in ("user", "agency"):
+    if corners.highpass and source != "here" and not ends_at_rest(motion):
         motion = without_drift(motion, trace.rate, corners.highpass)
     led_in = slice(span.start if window[0] > start else 0, span.stop if window[1] < end else len(padded.samples))
     return Accelerogram(
