@@ -124,6 +124,11 @@ def test_each_event_gets_a_row_and_the_event_in_view_is_taken_whole():
         run("response-spectrum", two_events())
 
 
+def test_a_station_that_missed_the_event_in_the_window_is_left_out():
+    found = rows("flatfile from=3000", sensor("EARLY")[0], two_events())
+    assert [(row["id"], row["start"][11:16]) for row in found] == [("XX.TEST..HNE", "13:00")]
+
+
 def spoiled(kind, seed):
     samples = quake(seed) + 0.1 + 1e-4 * noise(8000, seed)
     if kind == "noise":

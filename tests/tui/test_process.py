@@ -1,12 +1,15 @@
 """The screen of `process`, by keys."""
 
 import re
+import shutil
 from pathlib import Path
 
 from seisterm.session.engine import execute
+from seisterm.session.settings import Settings
 from seisterm.tui.screens.process import ProcessScreen
+from seisterm.tui.workbench import Workbench
 from tests.earthquakes import sensor, two_events
-from tests.support import after, noise, same, state_of, trace
+from tests.support import QUAKE, after, noise, same, state_of, trace
 from tests.user import User
 
 
@@ -86,3 +89,19 @@ def test_the_form_has_the_corners_in_view_and_a_figure_can_be_written():
 def test_the_flatfile_shows_its_main_columns():
     user = User(*sensor()).command("flatfile")
     assert re.search(r"XX\.TEST\.\.HN +RotD50", user.screen)
+
+
+def test_the_method_can_be_read_and_the_work_resumed():
+    user = User(shutil.copy(QUAKE, "quake.mseed3")).command("process").press("tab", "tab", "2")
+    assert "Butterworth" in user.press("i").words
+    user.press("escape").bench.journal.flush()
+    resumed = User().command("resume").press("enter")
+    assert not resumed.errors
+    assert isinstance(resumed.top, ProcessScreen)
+    assert all(map(same, resumed.traces, user.traces))
+
+
+def test_the_settings_can_give_its_keys_others():
+    bench = Workbench("dark", settings=Settings(keys={"highpass-up": ("z",)}))
+    user = User(sensor()[0], bench=bench).command("process 0.2 20").press("z")
+    assert corners(user) == [[(0.22, 20)]]

@@ -59,10 +59,16 @@ class Table(Report):
     notes: Sequence[str] = ()
     headings: Sequence[str] = ()  # For people, with units, where the columns' names are keys for programs.
     wraps: bool = True  # Otherwise each row stays on one line, however narrow the terminal.
+    shown: Sequence[str] = ()  # The columns that people see, in their order, if that is not all of them as they are.
+    digits: int = 6
+
+    @property
+    def _shown_numbers(self) -> Sequence[int]:
+        return list(map(self.columns.index, self.shown)) or range(len(self.columns))
 
     @property
     def heading_row(self) -> Sequence[str]:
-        return self.headings or self.columns
+        return [(self.headings or self.columns)[number] for number in self._shown_numbers]
 
     @property
     def _column_notes(self) -> list[str]:
@@ -74,7 +80,8 @@ class Table(Report):
 
     def cells(self) -> list[list[str]]:
         """The rows as they are shown."""
-        return [list(map(_shown, row)) for row in self.rows]
+        numbers = self._shown_numbers
+        return [[_shown(row[number], self.digits) for number in numbers] for row in self.rows]
 
     def parts(self) -> list[Part]:
         return [self]
@@ -95,14 +102,28 @@ def with_legends(table: Table, legends: Sequence[Legend]) -> Table:
         (*row, legend.number, legend.direction or None, legend.place or None)
         for row, legend in zip(table.rows, legends, strict=True)
     ]
-    headings = (*table.heading_row, "channel", "direction", "place")
-    return replace(table, columns=(*table.columns, *names), headings=headings, rows=rows)
+    headings = (*(table.headings or table.columns), "channel", "direction", "place")
+    return replace(
+        table,
+        columns=(*table.columns, *names),
+        headings=headings,
+        rows=rows,
+        shown=table.shown and (*table.shown, *names),
+    )
 
 
 Part = Paragraph | Headline | Table
 
 
-def _shown(cell: Cell) -> str:
+def _shown(cell: Cell, digits: int) -> str:
     if cell is None:
         return "-"
-    return cell if isinstance(cell, str) else brief(cell, 6)
+    return cell if isinstance(cell, str) else brief(cell, digits)
+
+
+class Flatfile(Table):
+    """A table for other programs to read as it is."""
+
+    def as_csv(self) -> str:
+        """Return it without comment lines, which neither a spreadsheet nor pandas would skip."""
+        return csv_rows([self.columns, *self.rows])

@@ -12,8 +12,7 @@ from seisterm.core.true_times import true_start
 from seisterm.dsp import strong_motion
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Flag
 from seisterm.language.registry import command
-from seisterm.results.flatfile import Flatfile
-from seisterm.results.reports import Cell, Report, Table, with_legends
+from seisterm.results.reports import Cell, Flatfile, Report, Table, with_legends
 from seisterm.runtime import atomic
 from seisterm.session.context import Context
 from seisterm.session.strong_motion import flatfile as rows_of
@@ -29,6 +28,7 @@ _MEASURES = {
     "cav": "CAV, m/s",
     "duration_5_95": "5–95%, s",
 }
+_DIGITS = 4
 _BAND = {"highpass": "from, Hz", "lowpass": "to, Hz"}
 
 
@@ -70,7 +70,17 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
         rows = [[*row, start] for row, start in zip(rows, starts, strict=True)]
     positions = {name: position for position, name in enumerate(context.lettered)}
     order = sorted(range(len(rows)), key=lambda number: positions[str(rows[number][0])])
-    table = Table("Intensity", list(names), [rows[n] for n in order], tally.method + tally.faults, list(names.values()))
+    # A narrow screen has room for the first few.
+    shown = dict.fromkeys(["trace", "id", "pga", "pgv", "pgd", "flags", *names])
+    table = Table(
+        "Intensity",
+        list(names),
+        [rows[number] for number in order],
+        notes=tally.method + tally.faults,
+        headings=list(names.values()),
+        shown=list(shown),
+        digits=_DIGITS,
+    )
     return context.export(with_legends(table, [legends[number] for number in order]), out, overwrite)
 
 
@@ -117,5 +127,7 @@ def flatfile(
         context.note(words)
     spectra = [f"psa_{exact(period)}" for period in rows_of.PERIODS]
     columns = ["id", "component", "start", *_BAND, *_MEASURES, "flags", *spectra, "longest_period"]
-    table = with_legends(Table("Flatfile", columns, rows, tally.method), legends)
-    return context.export(Flatfile(table.title, table.columns, table.rows, table.notes), out, overwrite)
+    notes = [*tally.method, "The file and the JSON also have the spectra and the other measures, all in SI units"]
+    shown = ["id", "component", "highpass", "pga", "pgv", "pgd", "flags"]
+    table = Flatfile("Flatfile", columns, rows, notes, shown=shown, digits=_DIGITS)
+    return context.export(with_legends(table, legends), out, overwrite)

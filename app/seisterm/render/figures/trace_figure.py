@@ -53,7 +53,8 @@ def _set_limits(axes: Any, limits: Limits | None, factor: float, margin: float) 
 
 
 def _heading(workspace: Workspace, view: View, trace: Trace, filtered: Mapping[int, Filtered]) -> str:
-    facts = [f"{workspace.letter_of(trace)}  {trace.id}", f"{brief(trace.rate, 7)} Hz", trace.processing]
+    facts = [f"{workspace.letter_of(trace)}  {trace.id}", trace.legend.words, f"{brief(trace.rate, 7)} Hz"]
+    facts.append(trace.processing)
     if view.active_filter:
         facts.append(f"view filter {filtered[trace.key].band.short}" if trace.key in filtered else "not filtered")
     return plain(", ".join(filter(None, facts)))

@@ -79,7 +79,10 @@ def _with_chart(state: State, stored: Mapping[str, Any]) -> Outcome:
         return Outcome(state, [Message(f"the chart cannot be drawn again: {error}", warning=True)])
     shown = outcome.state.shown
     span = stored["span"] and tuple(stored["span"])
-    return Outcome(replace(state, shown=shown and replace(shown, page=stored["page"], span=span)))
+    # The last line of `process` may be for fewer components than its chart had.
+    if shown and stored["page"] < len(shown.analysis.pages):
+        shown = replace(shown, page=stored["page"], span=span)
+    return Outcome(replace(state, shown=shown))
 
 
 def _is_as_it_was(state: State, work: Description) -> bool:

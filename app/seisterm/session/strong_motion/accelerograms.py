@@ -14,6 +14,7 @@ from seisterm.core.time import MINUTE
 from seisterm.core.trace import Trace, floats
 from seisterm.dsp.accelerograms.filtering import Motion, longest_period
 from seisterm.dsp.accelerograms.levelling import ends_at_rest, is_at_rest, without_drift
+from seisterm.language.times import Window
 from seisterm.runtime.jobs import share_of
 from seisterm.session.context import Context
 from seisterm.session.corrections import corrected_in_time
@@ -121,7 +122,16 @@ class Accelerograms:
         ]
         if others:
             context.note(f"Left out, as no accelerations: {some_of(others, 6)}")
-        return {name: trace for name, trace in traces.items() if name not in others}
+        return self._present({name: trace for name, trace in traces.items() if name not in others})
+
+    def _present(self, traces: dict[str, Trace]) -> dict[str, Trace]:
+        """Return those that have samples in the window, since not every station records every event; or else all."""
+        window, workspace = self.context.window or Window(), self.context.workspace
+        absent = [name for name, trace in traces.items() if not trace.has_samples_in(*window.resolve(workspace, trace))]
+        if len(absent) in (0, len(traces)):
+            return traces
+        self.context.note(f"Left out, without samples in the window: {some_of(absent, 6)}")
+        return {name: trace for name, trace in traces.items() if name not in absent}
 
     def by_record(self) -> Iterator[list[Accelerogram]]:
         """Yield each sensor's components for each event. Only one such record is in memory at a time."""

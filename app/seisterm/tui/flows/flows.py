@@ -14,7 +14,6 @@ from seisterm.results import requests
 from seisterm.results.analysis import Shown
 from seisterm.results.correction_view import CorrectionView
 from seisterm.results.event_list import EventList
-from seisterm.results.flatfile import Flatfile
 from seisterm.results.health_report import HealthReport
 from seisterm.results.helicorder import Helicorder
 from seisterm.results.pick_list import PickList
@@ -116,8 +115,6 @@ class Flows:
             self._stage.open(PicksScreen(line, report, state.view))
         elif isinstance(report, EventList):
             self._stage.open(EventsScreen(line, report))
-        elif isinstance(report, Flatfile):
-            self._stage.open(TableScreen(line, report.abridged()))
         elif isinstance(report, Table):
             self._stage.open(TableScreen(line, report))
         elif isinstance(report, StepReport):
