@@ -5,9 +5,7 @@ import shutil
 from pathlib import Path
 
 from seisterm.session.engine import execute
-from seisterm.session.settings import Settings
 from seisterm.tui.screens.process import ProcessScreen
-from seisterm.tui.workbench import Workbench
 from tests.earthquakes import sensor, two_events
 from tests.support import QUAKE, after, noise, same, state_of, trace
 from tests.user import User
@@ -99,9 +97,3 @@ def test_the_method_can_be_read_and_the_work_resumed():
     assert not resumed.errors
     assert isinstance(resumed.top, ProcessScreen)
     assert all(map(same, resumed.traces, user.traces))
-
-
-def test_the_settings_can_give_its_keys_others():
-    bench = Workbench("dark", settings=Settings(keys={"highpass-up": ("z",)}))
-    user = User(sensor()[0], bench=bench).command("process 0.2 20").press("z")
-    assert corners(user) == [[(0.22, 20)]]

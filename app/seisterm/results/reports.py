@@ -68,7 +68,8 @@ class Table(Report):
 
     @property
     def heading_row(self) -> Sequence[str]:
-        return [(self.headings or self.columns)[number] for number in self._shown_numbers]
+        headings = self.headings or self.columns
+        return [headings[number] for number in self._shown_numbers] if self.shown else headings
 
     @property
     def _column_notes(self) -> list[str]:
