@@ -8,6 +8,7 @@ from seisterm.core.patterns import codes_of, sensor_of
 from seisterm.core.text import brief, listed
 from seisterm.core.trace import Trace
 
+CHANNELS_OF_A_SENSOR = 3
 _SLACK = 0.5  # Degrees.
 
 
@@ -69,8 +70,11 @@ def by_sensor(traces: Mapping[str, Trace]) -> list[dict[str, Trace]]:
         else:
             groups.append({name: trace})
             candidates.append(groups[-1])
-    # More channels than a sensor has, such as a building's floors in one table, stand each by itself.
-    return [part for group in groups for part in ([group] if len(group) <= 3 else [{n: t} for n, t in group.items()])]
+    sensors = []
+    for group in groups:
+        # More channels than a sensor has, such as a building's floors in one table, stand each by itself.
+        sensors += [group] if len(group) <= CHANNELS_OF_A_SENSOR else [{name: trace} for name, trace in group.items()]
+    return sensors
 
 
 class Oriented(Protocol):

@@ -72,7 +72,7 @@ def after_highpass(corrections: Sequence[Corrected], corner: float | None) -> tu
     )
 
 
-def in_common(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
+def mixed(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
     """Return what holds for a trace that is computed from several: the highest high-pass, and every flag."""
     first, *others = of_traces
     if not all(others):

@@ -26,6 +26,6 @@ def drawing_on(trace: Trace, sources: Collection[Trace]) -> Trace:
         read_in_part=any(source.read_in_part for source in sources),
         steps=steps_of(sources),
         legend=legend.mixed([source.legend for source in sources]),
-        corrections=corrected.in_common([source.corrections for source in sources]),
+        corrections=corrected.mixed([source.corrections for source in sources]),
         removed=tuple(dict.fromkeys(response for source in sources for response in source.removed)),
     )

@@ -234,6 +234,11 @@ class Trace:
         return len(self.starts) - 1
 
     @property
+    def longest_segment(self) -> int:
+        """Return the most samples that follow each other without a gap."""
+        return int(np.diff(self.offsets).max())
+
+    @property
     def recorded_rate(self) -> float:
         """The rate before any decimation here, at which it left the digitizer."""
         return self.original.rate if self.original and not self.retimed else self.rate
@@ -344,6 +349,11 @@ class Trace:
         samples = cast(Samples, self.stored.part(span)) if self.stored else self.samples[span]
         part = replace(self, samples=samples, starts=self.times(offsets[:-1]), offsets=offsets - span.start)
         return part.installed(self.every_installation) if self.installations else part
+
+    def during(self, start: int, end: int) -> Trace | None:
+        """Return the part in that time, or None if there are no samples in it."""
+        span = self.span(start, end)
+        return self.part(span) if span.stop > span.start else None
 
     @property
     def every_installation(self) -> list[Installation]:

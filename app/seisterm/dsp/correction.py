@@ -146,7 +146,7 @@ def default_band(trace: Trace) -> Band:
 
     It ends sooner where the digitizer stops, or where the response is not known.
     """
-    lowest = 2 * trace.rate / int(np.diff(trace.offsets).max())
+    lowest = 2 * trace.rate / trace.longest_segment
     rate = trace.rate
     if (response := trace.response) and lowest < trace.nyquist:
         lowest = max(lowest, _corner(response, np.geomspace(lowest, trace.nyquist, 200)) / 10)
@@ -161,7 +161,7 @@ def default_band(trace: Trace) -> Band:
 
 def removed(trace: Trace, correction: Correction, band: Band, taper: float | None) -> Trace:
     """Return the trace in the correction's unit within the band, with the response noted as removed."""
-    memory.require(int(np.diff(trace.offsets).max()), "cut or decimate first", bytes_each=100)
+    memory.require(trace.longest_segment, "cut or decimate first", bytes_each=100)
     taken_out = trace.removed
     if response := correction.response:
         description = f"{response.description}, from {brief(band[1])} to {brief(band[2])} Hz"

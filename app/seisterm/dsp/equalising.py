@@ -49,7 +49,7 @@ def _through(trace: Trace, wanted: Response) -> Trace:
     factor = float(ratio[-1].real)
     if np.allclose(ratio, factor, rtol=_SAME_SHAPE, atol=0):
         return trace.with_samples(floats(trace.samples) * factor, response=wanted, header=header)
-    memory.require(int(np.diff(trace.offsets).max()), "cut or decimate first", bytes_each=100)
+    memory.require(trace.longest_segment, "cut or decimate first", bytes_each=100)
 
     def filtered(samples: Samples) -> Floats:
         offset = samples.mean(dtype=np.float64) * wanted.sensitivity / own.sensitivity

@@ -1,6 +1,6 @@
 """How `process` has corrected a sensor's record: each component's spectra and corners, and its motion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, overload
@@ -27,6 +27,14 @@ def band_words(corners: Corners) -> str:
     if corners.highpass:
         return f"above {brief(corners.highpass)} Hz"
     return f"below {brief(corners.lowpass)} Hz" if corners.lowpass else "unfiltered"
+
+
+def band_lines(records: Iterable[tuple[str, Corners]]) -> list[str]:
+    """Return a line for each band, from pairs of a trace's letter and its corners."""
+    bands: dict[str, list[str]] = {}
+    for name, corners in records:
+        bands.setdefault(band_words(corners), []).append(name)
+    return [f"{', '.join(dict.fromkeys(names))}: {band}" for band, names in bands.items()]
 
 
 @lru_cache(maxsize=4)

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted
 from seisterm.core.time import iso
@@ -22,7 +20,7 @@ def sections_of(context: Context, name: str, trace: Trace, length: Length, overl
         raise ParameterError("overlap", f"an overlap of {overlap:,.0f} samples needs longer sections than {count:,}")
     parts = spectra.sections(trace, count, spectra.step_of(count, overlap))
     if not len(parts.firsts):
-        longest = int(np.diff(trace.offsets).max())
+        longest = trace.longest_segment
         raise ParameterError(
             "length",
             f"{name} has {'at most ' * bool(trace.gaps)}{counted(longest, 'sample')} ({brief(longest / trace.rate)} s) "

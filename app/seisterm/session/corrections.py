@@ -126,9 +126,7 @@ def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
     series = Polynomial(response.polynomial)
     samples = floats(trace.samples)
     as_read = trace.original or trace
-    if as_read.has_samples_in(trace.start, trace.end):
-        as_read = as_read.part(as_read.span(trace.start, trace.end))
-    counts = floats(as_read.loaded().samples)
+    counts = floats((as_read.during(trace.start, trace.end) or as_read).loaded().samples)
     level = counts.mean()
     has_level = trace.unit == response.output_unit and abs(samples.mean() - level) <= counts.std() + 1e-9 * abs(level)
     values = series(samples) if has_level else samples * series.deriv()(level)

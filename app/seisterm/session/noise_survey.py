@@ -62,7 +62,7 @@ def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, ov
     step = max(round(length * (1 - overlap)), 1)
     firsts = [_firsts(part, length, step) for part, _ in parts]
     if not any(map(len, firsts)):
-        longest = duration(elapsed(max(int(np.diff(part.offsets).max()) for part, _ in parts), rate))
+        longest = duration(elapsed(max(part.longest_segment for part, _ in parts), rate))
         between = " between gaps" if len(parts) > 1 or parts[0][0].gaps else ""
         raise ParameterError(
             "length",

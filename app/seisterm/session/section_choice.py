@@ -121,7 +121,7 @@ def shorter_length(
     usual: Length, traces: Lettered, values: Mapping[str, Any], fewest: int = 1
 ) -> tuple[Length, str] | None:
     """Returns a length that leaves a few sections to average, and why, if the usual one leaves under `fewest`."""
-    room = {name: int(np.diff(trace.offsets).max()) for name, trace in traces.items()}
+    room = {name: trace.longest_segment for name, trace in traces.items()}
     short = [
         name
         for name, trace in traces.items()

@@ -84,7 +84,7 @@ class Examination:
         for low, high in pairwise(count * number // stretches for number in range(stretches + 1)):
             checkpoint()
             part = trace if stretches == 1 else trace.part(slice(low, high))
-            if np.diff(part.offsets).max() >= FEWEST_SAMPLES:
+            if part.longest_segment >= FEWEST_SAMPLES:
                 self._add_stretch(blocks_of(part))
             self._reached = part.end
 

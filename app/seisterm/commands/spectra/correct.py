@@ -21,9 +21,9 @@ from seisterm.session.corrections import by_gain, is_static, parts_with_response
 from seisterm.session.strong_motion.processing import Wanted, shared_corners
 from seisterm.session.strong_motion.raw_records import (
     can_be_examined,
-    during,
     examined,
     leads_to_acceleration,
+    parts_during,
     record_intervals,
 )
 from seisterm.session.workspace import Workspace
@@ -67,10 +67,9 @@ def _lowest_corners(context: Context, output: str) -> dict[str, float]:
     lowest: dict[str, float] = {}
     for sensor in by_sensor(chosen):
         for interval in record_intervals(sensor.values()):
-            parts = {name: part for name, trace in sensor.items() if (part := during(trace, interval))}
             records = {
                 name: examined(context, part.loaded())
-                for name, part in parts.items()
+                for name, part in parts_during(sensor, interval).items()
                 if can_be_examined(part) and part.end - part.start <= _LONGEST_EVENT
             }
             for name, corners in shared_corners(records, Wanted()).items():

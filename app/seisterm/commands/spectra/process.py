@@ -20,16 +20,16 @@ from seisterm.language.scope import Scope
 from seisterm.language.statements import read_statement
 from seisterm.language.times import Time
 from seisterm.results.analysis import Shown
-from seisterm.results.correction_view import Component, CorrectionView, band_words
+from seisterm.results.correction_view import Component, CorrectionView, band_lines
 from seisterm.runtime.jobs import tracked
 from seisterm.session.context import Context, Edit
-from seisterm.session.strong_motion.accelerograms import fault_words
+from seisterm.session.strong_motion.accelerograms import fault_sentences
 from seisterm.session.strong_motion.processing import AUTO, Corner, Processed, Wanted, processed
 from seisterm.session.strong_motion.raw_records import (
     RawRecord,
-    during,
     examined,
     leads_to_acceleration,
+    parts_during,
     record_intervals,
 )
 
@@ -104,6 +104,11 @@ def _unprocessed(trace: Trace) -> Trace:
     return replace(before, **since)
 
 
+def _is_done_again(context: Context, raw: Trace) -> bool:
+    """Tell whether the open trace is what an earlier `process` made of this one."""
+    return raw.samples is not context.workspace.by_letter[context.letter(raw)].samples
+
+
 def _onset_in(context: Context, onset: Time | str, part: Trace) -> int | None:
     """Return the onset that was given, if it lies in that record."""
     if isinstance(onset, str):
@@ -118,7 +123,7 @@ def _onset_in(context: Context, onset: Time | str, part: Trace) -> int | None:
 
 def _examined_once(context: Context, trace: Trace, part: Trace, onset: int | None) -> RawRecord:
     """Return the findings on that part of a raw trace. They take most of the time, and a key only moves a corner."""
-    if trace.samples is context.workspace.by_letter[context.letter(trace)].samples:
+    if not _is_done_again(context, trace):
         return examined(context, part, onset=onset)
     picks = picks_meant(context.workspace, part, "P", (part.start, part.end))
     circumstances = part.start, part.end, part.rate, part.dip, part.every_installation, onset, picks
@@ -137,7 +142,7 @@ def _of_event(
 
     Values that come with an onset are for its event. Any other stays as it was corrected before, or is done by itself.
     """
-    parts = {name: part for name, trace in traces.items() if (part := during(trace, interval))}
+    parts = parts_during(traces, interval)
     onsets = {name: _onset_in(context, onset, part) for name, part in parts.items()}
     if not isinstance(onset, str) and set(onsets.values()) == {None}:
         if kept := _as_before(context, traces, interval, free):
@@ -156,7 +161,7 @@ def _as_before(
     for name, trace in traces.items():
         now = context.workspace.by_letter[name]
         own = [each for each in now.corrections if each.is_by_process and interval[0] <= each.start < interval[1]]
-        if own and now.samples is not trace.samples and (part := during(now, halfway)):
+        if own and _is_done_again(context, trace) and (part := now.during(*halfway)):
             kept[name] = Processed(part, own[0])
     return kept
 
@@ -192,22 +197,17 @@ def _require_onset(context: Context, traces: Mapping[str, Trace], onset: Time | 
 
 def _tell(context: Context, components: Sequence[Component], wanted: Wanted) -> None:
     """Say what was chosen, and what is wrong. If nothing is usable and no corner was given, that is an error."""
-    faults: dict[str, list[str]] = {}
-    for each in components:
-        if each.fault:
-            faults.setdefault(each.fault, []).append(each.trace.id)
-    sentences = [fault_words(fault, ids) for fault, ids in sorted(faults.items())]
+    faulty = [(each.fault, each.trace.id) for each in components if each.fault]
+    sentences = fault_sentences(sorted(faulty, key=lambda pair: pair[0]))
     sound = [each for each in components if not each.fault]
     if not sound and wanted.highpass == AUTO:
         raise SeistermError(f"{'; '.join(sentences)}. To filter all the same, give highpass=")
     context.warn(*(f"{sentence}, and will give no number" for sentence in sentences))
-    bands: dict[str, list[str]] = {}
-    for each in sound:
-        bands.setdefault(band_words(each.corrected.corners), []).append(each.name)
+    bands = band_lines((each.name, each.corrected.corners) for each in sound)
     if len(bands) > _MOST_TOLD:
         context.say(f"Corrected {counted(len(sound), 'record')}; `intensity` lists their corners")
     elif AUTO in wanted:
-        context.say("; ".join(f"{', '.join(dict.fromkeys(names))}: {band}" for band, names in bands.items()))
+        context.say("; ".join(bands))
 
 
 def _does_last_step_again(context: Context, traces: Mapping[str, Trace]) -> bool:
@@ -217,7 +217,7 @@ def _does_last_step_again(context: Context, traces: Mapping[str, Trace]) -> bool
         return False
     last, texts = read_statement(lines[-1])
     is_same = last.function is process and all(texts[name] == context.texts[name] for name in ("on", "onset"))
-    return is_same and all(trace.samples is not context.lettered[name].samples for name, trace in traces.items())
+    return is_same and all(_is_done_again(context, trace) for trace in traces.values())
 
 
 def _shown(context: Context, views: Sequence[Sequence[Component]]) -> Shown:

@@ -18,7 +18,7 @@ from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Numb
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import Axis, Chart, Curve, Note, widened
-from seisterm.results.correction_view import band_words
+from seisterm.results.correction_view import band_lines
 from seisterm.results.reports import Cell, Report
 from seisterm.runtime import memory
 from seisterm.session.analysis_inputs import in_step
@@ -130,15 +130,6 @@ def _row(each: Accelerogram) -> dict[str, Cell]:
     }
 
 
-def _band_lines(found: Mapping[str, Accelerogram]) -> list[str]:
-    """Return a line for each band that `process` has left, with its traces."""
-    bands: dict[str, list[str]] = {}
-    for name, each in found.items():
-        if each.corners.highpass or each.corners.lowpass:
-            bands.setdefault(band_words(each.corners), []).append(name)
-    return [f"{', '.join(names)}: {band}" for band, names in bands.items()]
-
-
 def _fact(damping: float, spectra: Spectra, unit: str) -> str:
     largest = ", ".join(f"{_ROTATED.get(name, name)} {brief(values.max(), 3)}" for name, values in spectra.items())
     return f"Damping {100 * damping:g}%; largest: {largest} {units.pretty(unit)}"
@@ -222,7 +213,7 @@ def response_spectrum(
         method=[
             f"Peak {type} in {unit}, damping {', '.join(f'{each:g}' for each in damping)}",
             *tally.method,
-            *_band_lines(found),
+            *band_lines((name, each.corners) for name, each in found.items() if any(each.corners[:2])),
         ],
         summary={
             "unit": unit,

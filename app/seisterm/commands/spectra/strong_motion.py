@@ -15,8 +15,8 @@ from seisterm.language.registry import command
 from seisterm.results.reports import Cell, Flatfile, Report, Table, with_legends
 from seisterm.runtime import atomic
 from seisterm.session.context import Context
-from seisterm.session.strong_motion import flatfile as rows_of
 from seisterm.session.strong_motion.accelerograms import Accelerogram, Accelerograms, Tally
+from seisterm.session.strong_motion.flatfile import PERIODS, flatfile_rows
 from seisterm.session.strong_motion.processing import Wanted
 
 PROCESS = Flag("process", "Correct a raw record first, as `process` does", True, positional=False)
@@ -119,13 +119,13 @@ def flatfile(
     legends: list[Legend] = []
     for record in Accelerograms(context, True, wanted).by_record():
         tally.add(record)
-        for row, legend in rows_of.rows(record):
+        for row, legend in flatfile_rows(record):
             rows.append(row)
             legends.append(legend)
     tally.tell(context)
     for words in tally.faults:
         context.note(words)
-    spectra = [f"psa_{exact(period)}" for period in rows_of.PERIODS]
+    spectra = [f"psa_{exact(period)}" for period in PERIODS]
     columns = ["id", "component", "start", *_BAND, *_MEASURES, "flags", *spectra, "longest_period"]
     notes = [*tally.method, "The file and the JSON also have the spectra and the other measures, all in SI units"]
     shown = ["id", "component", "highpass", "pga", "pgv", "pgd", "flags"]

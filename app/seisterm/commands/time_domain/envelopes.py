@@ -23,7 +23,7 @@ _LENGTH = Duration("time", "How far back each value looks", label="Length", alia
 
 
 def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> int:
-    length, longest = round(seconds * trace.rate), int(np.diff(trace.offsets).max())
+    length, longest = round(seconds * trace.rate), trace.longest_segment
     if length > longest:
         there = f"{context.letter(trace)}'s longest run of samples, {brief(longest / trace.rate)} s"
         raise ParameterError(name, f"{exact(seconds)} s is longer than {there}")

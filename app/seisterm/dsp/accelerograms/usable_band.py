@@ -15,7 +15,7 @@ from seisterm.dsp.accelerograms.shaking import LOUDEST_NOISE, Shaking
 from seisterm.dsp.clipping import runs
 from seisterm.dsp.spectra import konno_ohmachi
 
-LEAST_RATIO = 3.0
+_LEAST_RATIO = 3.0
 _STEPS_A_DECADE = 20
 _LOWEST = 0.02  # Hz.
 _CYCLES = 1.5  # So many periods must fit into the quiet for their noise to be known.
@@ -107,7 +107,7 @@ def _clear_band(spectra: Spectra) -> range | None:
     """Return the steps, counted in the spectra, of the band above the noise that holds the most energy."""
     frequencies, signal, noise = spectra.frequencies, spectra.signal, spectra.noise
     bands: list[range] = []
-    for first, last in runs(signal > LEAST_RATIO * noise).tolist():
+    for first, last in runs(signal > _LEAST_RATIO * noise).tolist():
         if bands and first - bands[-1].stop <= min(_WIDEST_NOTCH, len(bands[-1]), last - first):
             bands[-1] = range(bands[-1].start, last)
         else:

@@ -28,7 +28,7 @@ _MOST_NAMED = 4
 
 @lru_cache(maxsize=1 << 14)
 def _stations_in(path: Path, stamp: Stamp) -> frozenset[str]:
-    """Return the codes of a StationXML file's stations, a hundred times faster than parsing it; none of any other."""
+    """Return the codes of a StationXML file's stations, without parsing it; none of any other file."""
     return frozenset(code.decode("latin-1").strip().upper() for code in _STATION.findall(Source.at(path).read()))
 
 

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 
-import numpy as np
-
 from seisterm.core import units
 from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace, default_orientation
@@ -38,7 +36,7 @@ def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) 
 def tell_of_rate(trace: Trace, stored: float, words: str, remarks: Remarks) -> None:
     """Add `words` on a rate that is stored rounded: as a warning if that moves a sample by over half an interval."""
     error = abs(stored / trace.rate - 1)
-    if error * int(np.diff(trace.offsets).max()) > 0.5:
+    if error * trace.longest_segment > 0.5:
         remarks.warnings.append(f"{words}, which moves its last samples by over half an interval; .mseed3 is exact")
     elif error > 1e-14:
         remarks.notes.append(words)

@@ -1,6 +1,6 @@
 """Gives an analysis the corrected motion of each chosen trace and event, whatever state the trace is in."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -22,17 +22,17 @@ from seisterm.session.strong_motion.processing import Processed, Wanted, process
 from seisterm.session.strong_motion.raw_records import (
     RawRecord,
     can_be_examined,
-    during,
     examined,
     is_clipped,
     leads_to_acceleration,
+    parts_during,
     record_intervals,
     shaking_segment,
 )
 
 _AROUND = 10 * MINUTE  # So much of the record is processed on each side of a window that cuts into the shaking.
-Source = Literal["here", "process", "user", "agency", "at rest", "as it is"]
-_SOURCES: Mapping[Source, str] = {
+CorrectedBy = Literal["here", "process", "user", "agency", "at rest", "as it is"]
+_SOURCES: Mapping[CorrectedBy, str] = {
     "here": "Corrected as by `process`",
     "process": "Corrected by `process` before",
     "user": "Taken as corrected by the steps before",
@@ -53,7 +53,7 @@ class Accelerogram:
     padded: Trace | None = None  # With the samples that bring it from rest, as far as the window leaves them.
     corners: Corners = field(default=Corners())  # Those of `process`, now or before.
     longest_period: float | None = None  # In s.
-    source: Source = "as it is"
+    source: CorrectedBy = "as it is"
     error: SeistermError | None = None
 
     @property
@@ -61,7 +61,7 @@ class Accelerogram:
         return corrected.fault_among(self.flags)
 
 
-def _in_window(name: str, result: Processed, window: Interval, source: Source) -> Accelerogram:
+def _in_window(name: str, result: Processed, window: Interval, source: CorrectedBy) -> Accelerogram:
     """Return the accelerogram of a corrected record, which is integrated from its own start and then cut."""
     trace, (corners, start, end, flags, *_) = result
     padded = trace.part(trace.widened_to_gaps(trace.span(start, end)))
@@ -69,7 +69,7 @@ def _in_window(name: str, result: Processed, window: Interval, source: Source) -
     if span.start == span.stop and not corrected.fault_among(flags):
         flags = (corrected.GAP if trace.gaps else corrected.NOISE,)
     if corrected.fault_among(flags):
-        return Accelerogram(name, during(trace, window) or trace, flags, source=source)
+        return Accelerogram(name, trace.during(*window) or trace, flags, source=source)
     motion = Motion.from_rest(floats(padded.samples), trace.rate)
     if corners.highpass and source != "here" and not ends_at_rest(motion):
         motion = without_drift(motion, trace.rate, corners.highpass)
@@ -86,7 +86,7 @@ def _in_window(name: str, result: Processed, window: Interval, source: Source) -
     )
 
 
-def _correction_of(trace: Trace) -> tuple[Corrected, Source] | None:
+def _correction_of(trace: Trace) -> tuple[Corrected, CorrectedBy] | None:
     """Return how the long periods of a record in memory have been dealt with, or None if they have not."""
     overlapping = (each for each in trace.corrections if each.start < trace.end and trace.start < each.end)
     if own := next(overlapping, None) or next(iter(trace.corrections), None):
@@ -141,7 +141,7 @@ class Accelerograms:
             intervals = record_intervals(parts.values())
             for event, interval in enumerate(intervals):
                 with share_of(number * len(intervals) + event, len(sensors) * len(intervals)):
-                    records = {name: part for name in traces if (part := during(parts[name], interval))}
+                    records = parts_during(parts, interval)
                     found = self._of_record(traces, records)
                 yield [found[name] for name in records]
 
@@ -171,16 +171,16 @@ class Accelerograms:
             return Accelerogram(name, part, (corrected.NO_RESPONSE,))
         window = part.start, part.end
         span = trace.widened_to_gaps(trace.span(*window))
-        around = during(trace.part(span), (part.start - _AROUND, part.end + _AROUND)) or part
+        around = trace.part(span).during(part.start - _AROUND, part.end + _AROUND) or part
         is_cut = len(around.samples) > len(part.samples)
         around = around.loaded()
         if self.wanted is None:
-            cut = during(self._acceleration(name, around), window) or part
+            cut = self._acceleration(name, around).during(*window) or part
             flags = (corrected.GAP,) if cut.gaps else ()
             return _in_window(name, Processed(cut, Corrected(Corners(), *window, flags)), window, "as it is")
         if earlier := _correction_of(around):
             return self._corrected_before(name, around, window, *earlier)
-        if is_cut and (alone := self._alone(during(around, window))):
+        if is_cut and (alone := self._alone(around.during(*window))):
             return alone
         return examined(self.context, around, self.use_response)
 
@@ -195,7 +195,7 @@ class Accelerograms:
         return record if record.is_whole_event else None
 
     def _corrected_before(
-        self, name: str, trace: Trace, window: Interval, earlier: Corrected, source: Source
+        self, name: str, trace: Trace, window: Interval, earlier: Corrected, source: CorrectedBy
     ) -> Accelerogram:
         acceleration = self._acceleration(name, trace)
         if source != "process" or trace.is_moved:
@@ -215,8 +215,8 @@ class Tally:
     """Gathers what there is to say of many accelerograms, without holding on to their samples."""
 
     def __init__(self) -> None:
-        self._faults: dict[str, list[str]] = {}
-        self._sources: dict[Source, list[str]] = {}
+        self._faults: list[tuple[str, str]] = []
+        self._sources: dict[CorrectedBy, list[str]] = {}
         self._errors: list[SeistermError] = []
         self._count = 0
 
@@ -226,7 +226,7 @@ class Tally:
             if each.error:
                 self._errors.append(each.error)
             if each.fault:
-                self._faults.setdefault(each.fault, []).append(each.recorded.id)
+                self._faults.append((each.fault, each.recorded.id))
             else:
                 self._sources.setdefault(each.source, []).append(each.name)
 
@@ -240,7 +240,7 @@ class Tally:
     @property
     def faults(self) -> list[str]:
         """Return a line for each fault, with the channels that have it."""
-        return [fault_words(fault, ids) for fault, ids in self._faults.items()]
+        return fault_sentences(self._faults)
 
     def tell(self, context: Context) -> None:
         """Say what failed. If everything did, the first reason is the command's error."""
@@ -253,10 +253,15 @@ class Tally:
             context.note(f"The window holds {basis.extent}; for the rest, {remedy}")
 
 
-def fault_words(fault: str, ids: Sequence[str]) -> str:
-    """Return a sentence on the channels that have that fault."""
-    distinct = list(dict.fromkeys(ids))
-    words = corrected.FAULTS[fault]
-    if len(distinct) > 1:
-        words = words.replace("is ", "are ", 1).replace("has ", "have ", 1).replace("its ", "their ")
-    return f"{some_of(distinct, 4)} {words}"
+def fault_sentences(faulty: Iterable[tuple[str, str]]) -> list[str]:
+    """Return a sentence for each fault, from pairs of a fault and the id of a channel that has it."""
+    by_fault: dict[str, list[str]] = {}
+    for fault, trace_id in dict.fromkeys(faulty):
+        by_fault.setdefault(fault, []).append(trace_id)
+    sentences = []
+    for fault, ids in by_fault.items():
+        words = corrected.FAULTS[fault]
+        if len(ids) > 1:
+            words = words.replace("is ", "are ", 1).replace("has ", "have ", 1).replace("its ", "their ")
+        sentences.append(f"{some_of(ids, 4)} {words}")
+    return sentences

@@ -113,7 +113,7 @@ def _pair_id(first: Trace, second: Trace) -> str:
     return f"{first.id}+{second.id}"
 
 
-def rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]:
+def flatfile_rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]:
     """Yield a row for each channel, and then one for the pair of horizontals."""
     pair = _pair(record)
     flags = [flag for each in pair for flag in each.flags]

@@ -10,15 +10,14 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.events import Interval
 from seisterm.core.text import brief, exact
 from seisterm.core.time import EARLIEST, LATEST, SECOND
-from seisterm.core.trace import Segment, Trace, elapsed
+from seisterm.core.trace import Segment, Trace, elapsed, floats
 from seisterm.dsp.accelerograms.filtering import at_rest, filtered, ramp_length
 from seisterm.dsp.baseline import centred
 from seisterm.runtime import memory
-from seisterm.session.strong_motion.raw_records import RawRecord
+from seisterm.session.strong_motion.raw_records import BYTES_A_SAMPLE, RawRecord
 
 AUTO: Literal["auto"] = "auto"
 Corner = float | Literal["auto"] | None  # None stands for no filter.
-_BYTES_A_SAMPLE = 200
 
 
 class Wanted(NamedTuple):
@@ -91,13 +90,13 @@ def _segments(record: RawRecord, corners: Corners | None, pads: tuple[bool, bool
     applied = corners or Corners()
     if applied.highpass:
         padded = len(main.samples) + 16 * applied.order * rate / applied.highpass
-        memory.require(padded, "raise highpass=, or decimate first", _BYTES_A_SAMPLE)
+        memory.require(padded, "raise highpass=, or decimate first", BYTES_A_SAMPLE)
     segments = []
     for start, samples in record.acceleration.segments:
         if start != main.start:
             segments.append(Segment(start, filtered(centred(samples), rate, applied, False).acceleration))
             continue
-        motion = filtered(record.level.acceleration, rate, applied, not record.shaking.has_quiet_before)
+        motion = filtered(floats(main.samples), rate, applied, not record.shaking.has_quiet_before)
         if not applied.highpass:
             segments.append(Segment(start, motion.acceleration))
             continue

@@ -1,6 +1,6 @@
 """Examines one channel's record of one event: its acceleration, its shaking, its spectra and its faults."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +12,12 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.events import Interval, events_in
 from seisterm.core.installations import responses_of
 from seisterm.core.time import MINUTE
-from seisterm.core.trace import Floats, Trace, floats
+from seisterm.core.trace import Trace, floats
 from seisterm.dsp import clipping
-from seisterm.dsp.accelerograms.levelling import Levelled, levelled
+from seisterm.dsp.accelerograms.levelling import levelled
 from seisterm.dsp.accelerograms.shaking import Shaking, block_length, block_power, find_shaking
 from seisterm.dsp.accelerograms.usable_band import chosen_corners, is_strong_tone, spectra_of
-from seisterm.dsp.correction import default_band, passes_offset
+from seisterm.dsp.correction import MOTIONS, default_band, passes_offset
 from seisterm.dsp.deconvolution import usual_taper
 from seisterm.dsp.equalising import with_one_response
 from seisterm.language.pick_times import picks_meant
@@ -28,7 +28,7 @@ from seisterm.session.corrections import without_response
 _FEWEST_BLOCKS = 4
 _LONGEST_GAP = MINUTE  # A shorter pause never parts two events.
 _STRAY_ENERGY = 0.02  # The share of the shaking that may lie beyond a gap.
-_BYTES_A_SAMPLE = 200
+BYTES_A_SAMPLE = 200  # The memory that correcting a record takes.
 
 
 def record_intervals(traces: Iterable[Trace]) -> list[Interval]:
@@ -41,10 +41,9 @@ def record_intervals(traces: Iterable[Trace]) -> list[Interval]:
     return intervals
 
 
-def during(trace: Trace, interval: Interval) -> Trace | None:
-    """Return the part of the trace in that time, or None if it has no samples there."""
-    span = trace.span(*interval)
-    return trace.part(span) if span.stop > span.start else None
+def parts_during(traces: Mapping[str, Trace], interval: Interval) -> dict[str, Trace]:
+    """Return the part of each trace that has samples in that time."""
+    return {name: part for name, trace in traces.items() if (part := trace.during(*interval))}
 
 
 def leads_to_acceleration(trace: Trace, use_response: bool) -> bool:
@@ -52,8 +51,7 @@ def leads_to_acceleration(trace: Trace, use_response: bool) -> bool:
     responses = responses_of(trace) if use_response else []
     if not responses:
         return trace.unit == units.ACCELERATION
-    motions = (units.DISPLACEMENT, units.VELOCITY, units.ACCELERATION)
-    return all(response.unit_behind(trace.unit) in motions for response in responses)
+    return all(response.unit_behind(trace.unit) in MOTIONS.values() for response in responses)
 
 
 def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bool) -> tuple[Trace, float]:
@@ -72,7 +70,7 @@ def is_clipped(trace: Trace) -> bool:
     """Tell whether the sensor or the digitizer reached its limit, by the samples as they were read."""
     original = trace.original
     if original and trace.steps and not trace.is_moved:
-        trace = (during(original, (trace.start, trace.end)) or trace).loaded()
+        trace = (original.during(trace.start, trace.end) or trace).loaded()
     if any(state.is_clipped for _, state in trace.annotated()):
         return True
     samples = trace.samples
@@ -108,9 +106,8 @@ class RawRecord:
     """The findings are of the gap-free segment that holds the shaking."""
 
     acceleration: Trace  # All of the record, in m/s² and with its baseline.
-    main: Trace  # That segment.
+    main: Trace  # That segment, without its offset and tilt.
     shaking: Shaking
-    level: Levelled
     spectra: Spectra
     flags: tuple[str, ...]
     lowest: float  # In Hz. The sensor gives nothing below it.
@@ -126,7 +123,7 @@ class RawRecord:
 
     def own_corners(self, order: int) -> Corners | None:
         """Return the corners that suit this channel alone, or None if it holds only noise."""
-        samples: Floats = self.level.acceleration
+        samples = floats(self.main.samples)
         if self.shaking.is_steady and not is_strong_tone(samples, self.spectra):
             return None
         corners = chosen_corners(samples, self.main.rate, self.shaking, self.spectra, order)
@@ -140,7 +137,7 @@ def _picked_onset(context: Context, trace: Trace, main: Trace) -> int | None:
 
 def can_be_examined(trace: Trace) -> bool:
     """Tell whether the record is long enough to seek shaking in."""
-    return bool(np.diff(trace.offsets).max() >= _FEWEST_BLOCKS * block_length(trace.rate))
+    return trace.longest_segment >= _FEWEST_BLOCKS * block_length(trace.rate)
 
 
 def examined(context: Context, trace: Trace, use_response: bool = True, onset: int | None = None) -> RawRecord:
@@ -148,7 +145,7 @@ def examined(context: Context, trace: Trace, use_response: bool = True, onset: i
     name = context.letter(trace)
     if not can_be_examined(trace):
         raise SeistermError(f"{name} is too short to choose a band for; add process=no to take it as it is")
-    memory.require(int(np.diff(trace.offsets).max()), "give from= and to=, or cut first", _BYTES_A_SAMPLE)
+    memory.require(trace.longest_segment, "give from= and to=, or cut first", BYTES_A_SAMPLE)
     acceleration, lowest = _as_acceleration(context, name, trace, use_response)
     number, has_gap = shaking_segment(acceleration)
     main = acceleration.part(slice(*acceleration.offsets[number : number + 2].tolist()))
@@ -169,4 +166,4 @@ def examined(context: Context, trace: Trace, use_response: bool = True, onset: i
     }
     flags = tuple(flag for flag, is_found in findings.items() if is_found)
     main = replace(main, samples=level.acceleration)
-    return RawRecord(acceleration, main, shaking, level, spectra_of(level, main.rate, shaking), flags, lowest)
+    return RawRecord(acceleration, main, shaking, spectra_of(level, main.rate, shaking), flags, lowest)

@@ -6,7 +6,6 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
-from textual.events import MouseEvent
 
 from seisterm.core.components import is_vertical
 from seisterm.core.corrected import Corners
@@ -31,8 +30,8 @@ _OF_OTHER_CHARTS = ("export", "flip_scale", "limits", "whole", "next_peak")
 class _SpectraPlot(ChartPlot):
     """The mouse moves along the time axis only, so it does nothing here."""
 
-    def _share(self, event: MouseEvent) -> float:
-        return 0.5
+    def on_chart_plot_dragged(self, event: ChartPlot.Dragged) -> None:
+        event.stop()
 
     def on_chart_plot_pointed(self, event: ChartPlot.Pointed) -> None:
         event.stop()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import FormatError
 from seisterm.core.legend import Legend
 from seisterm.core.text import brief, counted, excerpt
@@ -14,6 +15,7 @@ from seisterm.core.trace import Floats
 from seisterm.io import fortran
 from seisterm.io.numbers import narrowed
 from seisterm.io.unit_names import Unit, recognised
+from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.directions import LONGITUDINAL, TRANSVERSE, Orientation
 from seisterm.io.waveforms.pieces import Gain, Piece
@@ -23,7 +25,6 @@ from seisterm.runtime import memory
 # The instrument letter of a channel code, in the order in which the traces come.
 _LETTERS = {units.ACCELERATION: "N", units.VELOCITY: "V", units.DISPLACEMENT: "D"}
 _PEAK_TOLERANCE = 0.01
-CHANNELS_OF_A_SENSOR = 3
 _TIME_RESOLUTION = 0.001  # Seconds.
 _INTERPOLATED_RATE = 200.0  # Hz, as the USGS resamples digitized film.
 _LONGEST_STEP = 5.0  # Seconds. A digitizer skips no longer a stretch, and steps back far less.
@@ -76,6 +77,16 @@ def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
     # Film was digitized at its peaks and bends, for straight lines to be drawn between them.
     even = np.interp(times[0] + np.arange(count) / _INTERPOLATED_RATE, np.maximum.accumulate(times), values)
     return _INTERPOLATED_RATE, even, True
+
+
+def timed_samples(header: str, cards: Cards) -> tuple[float, Floats, bool] | None:
+    """Return what `evenly_spaced` makes of the pairs that a volume 1 header announces, in g; or None without any."""
+    count = int(found(r"no\. of points *= *(\d{1,9})", header) or 0)
+    unit = found(r"sec and (g(?:/10)?)", header).lower()
+    if count < 3 or not unit:
+        return None
+    rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))
+    return rate, samples / 10 if unit == "g/10" else samples, is_interpolated
 
 
 def _direction_letter(component: Component) -> str:

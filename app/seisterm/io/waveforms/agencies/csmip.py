@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import FormatError
 from seisterm.core.legend import Legend
 from seisterm.core.text import excerpt
 from seisterm.core.time import HOUR, calendar_time
 from seisterm.core.trace import Floats
 from seisterm.io.waveforms.agencies.cards import Cards, found
-from seisterm.io.waveforms.agencies.components import CHANNELS_OF_A_SENSOR, Component, add_components, evenly_spaced
+from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
 from seisterm.io.waveforms.declaration import Format
 from seisterm.io.waveforms.directions import direction_named
 from seisterm.io.waveforms.rates import rate_of_written_interval
@@ -91,12 +92,10 @@ def _block(text: str, line: re.Match[str], cards: Cards) -> Component:
 
 def _paired(text: str, cards: Cards) -> Component:
     """Older files of volume 1 give each sample's time."""
-    count = int(found(r"no\. of points *= *(\d{1,9})", text) or 0)
-    unit = found(r"sec and (g(?:/10)?)", text).lower()
-    if count < 3 or not unit:
+    if not (timed := timed_samples(text, cards)):
         raise FormatError("damaged CSMIP: no line announces its samples")
-    rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))
-    component = _described(text, rate, "g", samples / 10 if unit == "g/10" else samples)
+    rate, samples, is_interpolated = timed
+    component = _described(text, rate, "g", samples)
     return replace(component, peak="", legend=component.legend._replace(is_interpolated=is_interpolated))
 
 

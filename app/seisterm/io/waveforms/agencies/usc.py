@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from seisterm.core.errors import FormatError
 from seisterm.core.legend import Legend
 from seisterm.io.waveforms.agencies.cards import Cards, found
-from seisterm.io.waveforms.agencies.components import Component, add_components, evenly_spaced
+from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
 from seisterm.io.waveforms.declaration import Format
 from seisterm.io.waveforms.directions import direction_named
 
@@ -21,18 +21,16 @@ def _components(cards: Cards) -> Iterator[Component]:
         text = cards.text_before(_INTEGERS)
         # The numeric header only repeats the text.
         cards.take(_NUMERIC_LINES)
-        count = int(found(r"no\. of points *= *(\d{1,9})", text) or 0)
-        unit = found(r"sec and (g(?:/10)?)", text).lower()
-        if count < 3 or not unit:
+        if not (timed := timed_samples(text, cards)):
             raise FormatError("damaged USC file: its header gives no number of points, or no unit")
-        rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))
+        rate, samples, is_interpolated = timed
         yield Component(
             station=found(r"^ *station\D{0,12}(\d+)", text),
             orientation=direction_named(found(r"^ *comp +(\w+)", text)),
             start=None,
             rate=rate,
             unit="g",
-            samples=samples / 10 if unit == "g/10" else samples,
+            samples=samples,
             legend=Legend(is_interpolated=is_interpolated),
         )
         cards.take_while(_END)
