@@ -47,10 +47,18 @@ def test_it_goes_through_obspy_and_a_format_without_room_for_it_says_so(bridge):
     assert "the sensor's place" in cli("run bridge -e 'save all.mseed'").err
 
 
-@pytest.mark.parametrize("line", ["stats", "measure", "intensity process=no", "flatfile process=no"])
+@pytest.mark.parametrize(
+    "line", ["stats", "measure", "intensity process=no", "flatfile process=no", "response-spectrum process=no"]
+)
 def test_tables_have_it(bridge, line):
     rows = [row for row in report(line, *bridge).findings()["rows"] if row["id"] in IDS]
     assert [(row["channel_number"], row["direction"], row["place"]) for row in rows] == CHANNELS
+
+
+def test_a_table_of_picks_has_it_and_is_read_again(bridge):
+    rows = report("pick P 0.1 on=all; picks out=picks.csv", *bridge).findings()["rows"]
+    assert [(row["channel_number"], row["direction"], row["place"]) for row in rows] == CHANNELS
+    assert [list(trace.picks) for trace in after("load-picks picks.csv", *bridge)] == [["P"]] * 3
 
 
 def test_info_the_screen_and_every_basis_have_it(bridge):

@@ -18,6 +18,11 @@ class Legend(NamedTuple):
         number = "" if self.number is None else f"channel {self.number}"
         return ", ".join(part for part in (number, self.direction, self.place) if part)
 
+    @property
+    def columns(self) -> dict[str, int | str | None]:
+        """Return the same for a table's row, with None for what is not known."""
+        return {"channel_number": self.number, "direction": self.direction or None, "place": self.place or None}
+
 
 def mixed(legends: Sequence[Legend]) -> Legend:
     """Return what still holds for a trace that is computed from channels with those legends."""

@@ -98,11 +98,8 @@ def with_legends(table: Table, legends: Sequence[Legend]) -> Table:
     """Return the table with each row's channel number, direction and place at its end, if any row has one."""
     if not any(legend.words for legend in legends):
         return table
-    names = ("channel_number", "direction", "place")
-    rows = [
-        (*row, legend.number, legend.direction or None, legend.place or None)
-        for row, legend in zip(table.rows, legends, strict=True)
-    ]
+    names = tuple(legends[0].columns)
+    rows = [(*row, *legend.columns.values()) for row, legend in zip(table.rows, legends, strict=True)]
     headings = (*(table.headings or table.columns), "channel", "direction", "place")
     return replace(
         table,

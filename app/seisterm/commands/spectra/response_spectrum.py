@@ -120,6 +120,7 @@ def _pages(
 
 
 def _row(each: Accelerogram) -> dict[str, Cell]:
+    legend = each.recorded.legend
     return {
         "trace": each.name,
         "id": each.recorded.id,
@@ -127,6 +128,7 @@ def _row(each: Accelerogram) -> dict[str, Cell]:
         "lowpass": each.corners.lowpass,
         "flags": " ".join(each.flags),
         "longest_period": each.longest_period,
+        **(legend.columns if legend.words else {}),
     }
 
 

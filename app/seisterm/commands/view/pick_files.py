@@ -19,7 +19,7 @@ from seisterm.io.source import stamp_of
 from seisterm.language.parameters import OUT, OVERWRITE, FilePath
 from seisterm.language.registry import command
 from seisterm.results.pick_list import Entry, PickList
-from seisterm.results.reports import Report
+from seisterm.results.reports import Report, with_legends
 from seisterm.runtime import atomic
 from seisterm.session.binding import selected
 from seisterm.session.catalogue import entries_of
@@ -68,7 +68,7 @@ def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
         # A file that lacks picks only because of what happens to be selected may be taken for complete.
         tell = context.warn if out and context.lettered == selected(context.state) else context.say
         tell(f"left out: {counted(left_out, 'pick')} on other traces; on=all takes them in")
-    table = PickList.of(entries, context.workspace.true_start)
+    table = with_legends(PickList.of(entries, context.workspace.true_start), [entry.trace.legend for entry in entries])
     if out and out.suffix.lower() in _QUAKEML:
         _write_quakeml(context, entries, out, overwrite)
         return table
