@@ -97,3 +97,10 @@ def test_the_method_can_be_read_and_the_work_resumed():
     assert not resumed.errors
     assert isinstance(resumed.top, ProcessScreen)
     assert all(map(same, resumed.traces, user.traces))
+
+
+def test_a_drag_moves_the_motions_in_time_unless_it_is_on_the_spectra():
+    user = User(*sensor()).command("process").press("+")
+    picture = user.screen
+    assert user.drag((12, 10), (24, 10)).screen == picture
+    assert user.drag((55, 10), (67, 10)).screen != picture
