@@ -11,7 +11,9 @@ from scipy import integrate, signal
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.legend import Legend
+from seisterm.core.response import PolesAndZeros, Response
 from seisterm.core.time import SECOND
+from seisterm.core.trace import Installation
 from seisterm.session import large_data
 from seisterm.session.engine import execute
 from tests.earthquakes import FAULTS, Simulated, is_right, quake, sensor, simulated, two_events
@@ -162,6 +164,24 @@ def test_clipping_is_found_after_any_steps_and_under_a_digitizers_ringing(steps)
         f"metadata {write_xml(channel())}; {steps}intensity", trace(counts.astype(np.int32), id="XX.TEST..HNE")
     )
     assert (row["flags"], row["pga"]) == ("clipped", None)
+
+
+@pytest.mark.parametrize(
+    ("steps", "is_clipped"),
+    [
+        ("rotate 30", [True, True, False]),
+        ("rotate 90", [False, True, False]),
+        ("rotate zne", [True, False, False]),
+        ("rotate 30; rotate zne", [True, True, False]),
+        ("rotate 30; highpass 0.2", [True, True, False]),
+        ("process; rotate zne", [True, False, False]),
+        ("B = A + B; A = 2*C", [False, True, False]),
+        ("= A - B", [True, False, False, True]),
+    ],
+)
+def test_clipping_goes_with_the_samples_into_a_rotation_or_a_formula(steps, is_clipped):
+    found = rows(f"{steps}; intensity on=all", spoiled("clipped", 0), *sensor()[1:])
+    assert [(row["flags"] == "clipped", row["pga"] is None) for row in found] == [(each, each) for each in is_clipped]
 
 
 def test_a_gap_outside_the_shaking_does_no_harm():
@@ -345,3 +365,39 @@ def test_a_folder_too_large_for_memory_gives_the_same_flatfile(monkeypatch):
     assert len(in_memory["reports"][0]["rows"]) == 12
     assert in_parts["reports"][0]["rows"] == in_memory["reports"][0]["rows"]
     assert in_parts["warnings"] == in_memory["warnings"] == []
+
+
+def with_epochs(recorded, seconds, *responses):
+    """The record in counts, with a change of its response after that time."""
+    counts = replace(recorded, samples=np.rint(recorded.samples * GAIN), unit="counts")
+    times = START, START + seconds * SECOND
+    return counts.installed([Installation(time, 90, 0, each) for time, each in zip(times, responses, strict=True)])
+
+
+def flat(unit="m/s^2", gain=GAIN):
+    return Response("flat", unit, "counts", gain, PolesAndZeros((), (), gain))
+
+
+@pytest.mark.parametrize("line", ["intensity", "process", "flatfile", "response-spectrum"])
+@pytest.mark.parametrize(
+    ("later", "words"), [(None, "has no response from"), (flat("m/s"), "sensor changes to another kind at")]
+)
+def test_a_record_whose_epochs_cannot_be_made_alike_is_refused(line, later, words):
+    with pytest.raises(SeistermError, match=f"{words} 2024-03-01T12:01:15"):
+        run(line, with_epochs(sensor()[0], 75, flat(), later))
+
+
+def test_correct_raises_the_band_of_events_between_which_the_response_changed():
+    noisy = two_events()
+    noisy = noisy.with_samples(noisy.samples + 1e-4 * np.cumsum(noise(16000, 5)))
+    (changed,) = after("correct displacement", with_epochs(noisy, 1800, flat(), flat(gain=2 * GAIN)))
+    (same,) = after("correct displacement", with_epochs(noisy, 1800, flat(), flat()))
+    truth = integrate.cumulative_trapezoid(integrate.cumulative_trapezoid(quake(0), dx=0.01), dx=0.01)
+    assert np.abs(changed.samples[:8000]).max() == pytest.approx(np.abs(truth).max(), rel=0.25)
+    assert changed.samples == pytest.approx(same.samples / np.repeat([1, 2], 8000), abs=1e-3 * np.abs(truth).max())
+
+
+def test_the_header_alone_keeps_a_corrected_record_from_a_second_filter():
+    cut = quake(0)[:2600]  # It ends in the shaking, and so not at rest.
+    (row,) = rows("intensity", trace(cut, legend=Legend(is_corrected=True), **ACCELERATION))
+    assert (row["highpass"], row["pga"]) == (None, np.abs(cut).max())

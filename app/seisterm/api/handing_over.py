@@ -39,7 +39,7 @@ def state_with(traces: Trace | Iterable[Trace]) -> State:
 
 def _in_memory(trace: Trace) -> Trace:
     """`open` may have left an archive's samples in their files."""
-    loaded = trace.loaded()
+    loaded = replace(trace.loaded(), made_of=tuple(each for each in trace.made_of if not each.stored))
     return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
 
 

@@ -41,9 +41,9 @@ def _forgetting(state: State, keeps_originals: bool) -> State:
     base = history.base
     if not keeps_originals:
         workspace = workspace.replacing(
-            replace(trace, original=None, processed=None)
+            replace(trace, original=None, made_of=(), processed=None)
             for trace in workspace.traces
-            if trace.original or trace.processed
+            if trace.original or trace.made_of or trace.processed
         )
         base = replace(workspace, traces=()) if history.steps else workspace
     steps = list(history.steps)

@@ -18,14 +18,22 @@ def steps_of(traces: Iterable[Trace]) -> tuple[Applied, ...]:
     return tuple(sorted(dict.fromkeys(step for trace in traces for step in trace.steps), key=lambda step: step.number))
 
 
-def drawing_on(trace: Trace, sources: Collection[Trace]) -> Trace:
-    """The trace as one whose samples were computed from those."""
+def originals_in(traces: Iterable[Trace]) -> tuple[Trace, ...]:
+    """Return the channels, as they were read, whose samples have gone into the traces without moving in time."""
+    originals = (each for trace in traces if not trace.is_moved for each in trace.made_of or [trace.original])
+    return tuple(dict.fromkeys(filter(None, originals)))
+
+
+def drawing_on(trace: Trace, sources: Collection[Trace], weighted: Collection[Trace] = ()) -> Trace:
+    """Return the trace as one that was computed from those. If only some had a weight, it has only their faults."""
+    weighted = weighted or sources
     return replace(
         timed_as(trace, sources),
         files=files_of(sources),
         read_in_part=any(source.read_in_part for source in sources),
         steps=steps_of(sources),
         legend=legend.mixed([source.legend for source in sources]),
-        corrections=corrected.mixed([source.corrections for source in sources]),
+        corrections=corrected.mixed([source.corrections for source in weighted]),
+        made_of=originals_in(weighted),
         removed=tuple(dict.fromkeys(response for source in sources for response in source.removed)),
     )

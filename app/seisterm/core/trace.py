@@ -130,6 +130,7 @@ class Trace:
     corrections: tuple[Corrected, ...] = field(default=(), repr=False)  # Of its long periods, for each event.
     # The trace before and just after `process`, which starts from the first again if it is given the second.
     processed: tuple[Trace, Trace] | None = field(default=None, repr=False)
+    made_of: tuple[Trace, ...] = field(default=(), repr=False)  # The originals that a rotation or formula has mixed.
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
     original: Trace | None = field(default=None, repr=False)
 

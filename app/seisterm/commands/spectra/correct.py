@@ -7,7 +7,7 @@ from seisterm.core import units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import SeistermError
-from seisterm.core.installations import rejoined
+from seisterm.core.installations import by_installation, rejoined
 from seisterm.core.text import brief, exact
 from seisterm.core.time import HOUR
 from seisterm.core.trace import Trace
@@ -63,14 +63,18 @@ def _is_integrated(trace: Trace, output: str) -> bool:
 
 def _lowest_corners(context: Context, output: str) -> dict[str, float]:
     """Return for each earthquake's trace that is to be integrated the frequency below which it holds only noise."""
-    chosen = {name: trace for name, trace in context.lettered.items() if _is_integrated(trace, output)}
+    chosen = {
+        name: trace
+        for name, trace in context.lettered.items()
+        if any(_is_integrated(part, output) for part in by_installation(trace))
+    }
     lowest: dict[str, float] = {}
     for sensor in by_sensor(chosen):
         for interval in record_intervals(sensor.values()):
             records = {
                 name: examined(context, part.loaded())
                 for name, part in parts_during(sensor, interval).items()
-                if can_be_examined(part) and part.end - part.start <= _LONGEST_EVENT
+                if _is_integrated(part, output) and can_be_examined(part) and part.end - part.start <= _LONGEST_EVENT
             }
             for name, corners in shared_corners(records, Wanted()).items():
                 if corners and corners.highpass and not records[name].shaking.is_steady:

@@ -23,6 +23,7 @@ from seisterm.session.mixing import mixable
 from seisterm.session.workspace import Workspace
 
 _Direction = tuple[float | None, float | None]
+_NO_WEIGHT = 1e-9  # What rounding leaves of a zero in an inverted matrix.
 
 
 class _AngleOrZne(Number):
@@ -104,6 +105,16 @@ def _turned(stretch: Lettered, angle: float | str, slots: Sequence[str]) -> Lett
     return turned
 
 
+def _weighted(stretches: Sequence[Lettered], angle: float | str, slot: int) -> set[str]:
+    """Return the traces that go into the result in that place at any time. A turn about the vertical leaves it out."""
+    return {
+        name
+        for sources, matrix, _ in (_solved(stretch, angle) for stretch in stretches)
+        for name, weight in zip(sources, matrix[slot], strict=True)
+        if abs(weight) > _NO_WEIGHT
+    }
+
+
 @command(
     "rotate",
     _AngleOrZne("angle", "Clockwise turn of the axes", least=-360, most=360),
@@ -128,7 +139,7 @@ def rotate(context: Context, angle: float | str) -> Workspace:
         context.say(f"{listed(chosen, 'and')} are cut to the time that they share")
     turned = [_turned(stretch, angle, list(chosen)) for stretch in stretches]
     results = []
-    for name, whole in shared.items():
+    for slot, (name, whole) in enumerate(shared.items()):
         trace = rejoined(whole, [stretch[name] for stretch in turned])
         pairs = zip(turned, stretches, strict=True)
         if any(pick.polarity for pick in trace.catalogue) and any(
@@ -136,5 +147,6 @@ def rotate(context: Context, angle: float | str) -> Workspace:
         ):
             context.say(f"{name} now points elsewhere, so its picks lose their polarity")
             trace = replace(trace, catalogue=without_polarity(trace.catalogue))
-        results.append(drawing_on(trace, list(shared.values())))
+        weighted = _weighted(stretches, angle, slot)
+        results.append(drawing_on(trace, shared.values(), [shared[each] for each in shared if each in weighted]))
     return context.workspace.replacing(results)

@@ -11,8 +11,10 @@ from seisterm.core.corrected import Corners, Spectra
 from seisterm.core.errors import SeistermError
 from seisterm.core.events import Interval, events_in
 from seisterm.core.installations import responses_of
-from seisterm.core.time import MINUTE
+from seisterm.core.provenance import originals_in
+from seisterm.core.time import MINUTE, iso
 from seisterm.core.trace import Trace, floats
+from seisterm.core.true_times import true_start
 from seisterm.dsp import clipping
 from seisterm.dsp.accelerograms.levelling import levelled
 from seisterm.dsp.accelerograms.shaking import Shaking, block_length, block_power, find_shaking
@@ -23,7 +25,7 @@ from seisterm.dsp.equalising import with_one_response
 from seisterm.language.pick_times import picks_meant
 from seisterm.runtime import memory
 from seisterm.session.context import Context
-from seisterm.session.corrections import without_response
+from seisterm.session.corrections import parts_with_responses, without_response
 
 _FEWEST_BLOCKS = 4
 _LONGEST_GAP = MINUTE  # A shorter pause never parts two events.
@@ -58,7 +60,9 @@ def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bo
     """Return the trace in m/s², and the frequency from which it is that. An accelerometer keeps its baseline."""
     if not (use_response and responses_of(trace)):
         return trace, 0.0
-    trace = with_one_response(trace) if trace.installations else trace
+    trace, *later = parts_with_responses(name, with_one_response(trace))
+    if later:
+        raise SeistermError(f"{name}'s sensor changes to another kind at {iso(true_start(later[0]))}; cut it there")
     response, band = trace.response, default_band(trace)
     assert response
     if response.unit_behind(trace.unit) == response.input_unit == units.ACCELERATION and passes_offset(response):
@@ -66,15 +70,18 @@ def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bo
     return without_response(context, name, trace, units.ACCELERATION, band, usual_taper(trace)), band[1]
 
 
-def is_clipped(trace: Trace) -> bool:
-    """Tell whether the sensor or the digitizer reached its limit, by the samples as they were read."""
-    original = trace.original
-    if original and trace.steps and not trace.is_moved:
-        trace = (original.during(trace.start, trace.end) or trace).loaded()
+def _reaches_limit(trace: Trace) -> bool:
     if any(state.is_clipped for _, state in trace.annotated()):
         return True
     samples = trace.samples
     return clipping.is_at_limit(samples) or (samples.dtype.kind == "i" and len(wraps(samples)) > 0)
+
+
+def is_clipped(trace: Trace) -> bool:
+    """Tell whether a sensor or a digitizer reached its limit, in any of the channels as read that the trace holds."""
+    originals = originals_in([trace]) if trace.steps else ()
+    parts = [part for original in originals if (part := original.during(trace.start, trace.end))]
+    return any(_reaches_limit(part.loaded()) for part in parts or [trace])
 
 
 def shaking_segment(acceleration: Trace) -> tuple[int, bool]:
