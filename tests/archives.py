@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from seisterm.io.archive.index import survey
-from seisterm.io.archive.stored_traces import stored_traces
+from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.options import ReadOptions
+from seisterm.io.reading import as_recording
 from seisterm.io.writing import save
 from tests.support import noise, state_of, trace
 
@@ -30,7 +31,7 @@ def write_hours(hours=(0, 1, 3), rate=100.0, codes="ZNE"):
 
 def as_archive(most=np.inf, **options):
     chosen = ReadOptions(**options)
-    return stored_traces(survey([Path("archive")], chosen), chosen, most)
+    return as_recording(Archive([Path("archive")], survey([Path("archive")], chosen), chosen, most))
 
 
 def archive_state(most=np.inf, **options):

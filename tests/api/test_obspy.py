@@ -89,9 +89,9 @@ def test_a_filtered_copy_beside_the_raw_trace_stays_its_own():
 def test_overlaps_that_conflict_and_empty_traces_are_named():
     first = obspy.Trace(np.arange(100), {"station": "A"})
     second = obspy.Trace(np.arange(100), {"station": "A", "starttime": first.stats.starttime + 90})
-    (joined,), warning = said(from_obspy, obspy.Stream([first, second, obspy.Trace(header={"station": "B"})]))
-    assert len(joined.samples) == 190
-    assert "10 samples dropped" in warning
+    traces, warning = said(from_obspy, obspy.Stream([first, second, obspy.Trace(header={"station": "B"})]))
+    assert [len(each.samples) for each in traces] == [100, 100]
+    assert "it is its own trace" in warning
     assert ".B.. holds no samples" in warning
 
 

@@ -4,10 +4,12 @@ import doctest
 import signal
 import sys
 
+import obspy
 import pytest
 
 import seisterm
 from seisterm.session.recovery import store
+from seisterm.session.recovery.rebuild import rebuild
 from tests.support import QUAKE
 from tests.terminal import Terminal
 
@@ -47,3 +49,19 @@ def test_sigterm_ends_the_program_and_not_only_the_app():
 def test_without_a_terminal_it_says_so():
     with pytest.raises(seisterm.SeistermError, match="needs a terminal"):
         seisterm.view(seisterm.read(QUAKE))
+
+
+@pytest.mark.parametrize("ending", [signal.SIGHUP, signal.SIGTERM])
+def test_the_picks_and_the_traces_can_be_resumed_after_a_hang_up(ending):
+    with program(EXAMPLE) as terminal:
+        terminal.expect("BW.RJOB..EHE").send(":bandpass 1 10; pick P 4.7 on=A polarity=up\r")
+        terminal.expect("BP 1").settle()
+        terminal.process.send_signal(ending)
+        terminal.exit_status()
+    (work,) = store.stored()
+    traces = rebuild(work.document).outcome.state.workspace.traces
+    expected = seisterm.run(seisterm.from_obspy(obspy.read()), "bandpass 1 10; pick P 4.7 on=A polarity=up")
+    assert [(each.catalogue, each.samples.tolist()) for each in traces] == [
+        (each.catalogue, each.samples.tolist()) for each in expected
+    ]
+    assert work.has_only_copy_of_picks

@@ -12,6 +12,7 @@ SECTIONS = (
     "viewing",
     "running",
     "archive",
+    "records",
     "scale",
     "growth",
     "link",

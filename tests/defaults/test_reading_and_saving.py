@@ -10,7 +10,7 @@ import pytest
 import seisterm
 from seisterm.core.errors import OptionNeededError
 from seisterm.io.archive.index import survey
-from seisterm.io.archive.stored_traces import stored_traces
+from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.options import ReadOptions
 from seisterm.io.writing import WRITERS
 from tests.support import QUAKE, SAMPLES, cli, noise, opened, reading, reference, run, said, trace, warned
@@ -70,7 +70,7 @@ def test_a_channel_that_was_turned_between_files_keeps_each_orientation():
     paths = [Path(f"{name}.sac") for name in "abc"]
     recording = opened(*paths)
     assert (recording.warnings, len(recording.notes)) == ([], 1)
-    for traces in (recording.traces, stored_traces(survey(paths, ReadOptions()), ReadOptions(), 1e9).traces):
+    for traces in (recording.traces, Archive(paths, survey(paths, ReadOptions()), ReadOptions(), 1e9).traces):
         assert [(each.azimuth, len(each.samples)) for each in traces] == [(0, 4000), (40, 2000)]
 
 

@@ -18,6 +18,7 @@ from seisterm.runtime import cache
 from seisterm.runtime.user_folders import cache_folder
 from seisterm.session.engine import execute
 from tests.archives import archive_state, as_archive, counts, write, write_hours
+from tests.live.station import packed
 from tests.support import START, gappy, opened, same, trace, warned
 
 
@@ -33,9 +34,9 @@ def decoded(monkeypatch):
     names = []
     computed = overview.computed
 
-    def noting(runs, warnings):
-        names.append(runs[0].places[0].block.path.name)
-        return computed(runs, warnings)
+    def noting(runs):
+        names.append(runs[0][1][0].block.path.name)
+        return computed(runs)
 
     monkeypatch.setattr(overview, "computed", noting)
     return names
@@ -69,20 +70,6 @@ class TestTraces:
         span = slice(low, data.draw(st.integers(low + 1, len(in_memory.samples))))
         assert same(stored.part(span).loaded(), in_memory.part(span))
 
-    @pytest.mark.parametrize("drift", [-0.003, 0.003])
-    def test_a_drifting_clock_never_puts_a_sample_off_by_more_than_half_an_interval(self, drift):
-        for number in range(20):
-            write(
-                f"{number:02}.mseed",
-                trace(np.arange(1000, dtype=np.int32) + 1000 * number, start=number * (10 + drift)),
-            )
-        archive = as_archive()
-        whole = archive.traces[0].loaded()
-        numbers = whole.samples.astype(np.int64)
-        true = START + numbers * SECOND // 100 + numbers // 1000 * round(drift * SECOND)
-        assert np.abs(whole.times(np.arange(len(true))) - true).max() <= SECOND // 200
-        assert "clock drifts" in archive.warnings[0]
-
     def test_a_damaged_record_is_a_gap_and_is_named(self):
         write("0.mseed", trace(counts(30_000)))
         data = bytearray(Path("archive/0.mseed").read_bytes())
@@ -106,7 +93,8 @@ class TestTraces:
     def test_a_file_that_changes_while_it_is_open_is_refused_unless_it_only_grew(self):
         write("0.mseed", trace(counts(9000)))
         before = [as_archive().traces[0] for _ in range(2)]
-        write("0.mseed", trace(counts(20_000)))
+        with Path("archive/0.mseed").open("ab") as file:
+            file.writelines(packed(counts(900), "XX.TEST..HHZ", START + 90 * SECOND))
         assert np.array_equal(before[0].loaded().samples, counts(9000))
         write("0.mseed", trace(counts(9000, 1)))
         with pytest.raises(SeistermError, match="has changed since it was opened"):

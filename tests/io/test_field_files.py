@@ -132,14 +132,15 @@ PACKETS = [RT130[low : low + 1024] for low in range(0, len(RT130), 1024)]
 def rt130(*parts):
     Path("rt").write_bytes(b"".join(parts))
     recording = opened("rt")
-    return {each.id: (each.starts.tolist(), each.samples.tolist()) for each in recording.traces}, " ".join(
-        recording.warnings
-    )
+    traces = {(each.id, each.start): (each.starts.tolist(), each.samples.tolist()) for each in recording.traces}
+    return traces, " ".join(recording.warnings)
 
 
 def test_rt130_matches_its_converted_miniseed():
     converted = opened(*sorted((OBSPY / "io/reftek/tests/data").glob("*.msd"))).traces
-    assert list(rt130(RT130)[0].values()) == [(each.starts.tolist(), each.samples.tolist()) for each in converted]
+    assert sorted(rt130(RT130)[0].values()) == sorted(
+        (each.starts.tolist(), each.samples.tolist()) for each in converted
+    )
 
 
 def test_rt130_out_of_order():
@@ -163,6 +164,8 @@ def test_a_card_is_searched_and_joined():
     Path("card/notes.txt").write_text("Battery changed.")
     Path("card/2015282/loop").symlink_to(Path("card").resolve())
     card = opened("card")
-    assert [each.samples.tolist() for each in card.traces] == [samples for _, samples in rt130(RT130)[0].values()]
+    assert {(each.id, each.start): (each.starts.tolist(), each.samples.tolist()) for each in card.traces} == rt130(
+        RT130
+    )[0]
     assert card.logs[0].text == "GPS: LOCKED"
     assert "Skipped 1 file that is not waveform data" in card.notes

@@ -138,7 +138,7 @@ def by_channel(records):
     """What the day files of one day hold, if each of these was written once, in this order."""
     files = {}
     for data in records:
-        record = MS3Record.parse(data)
+        record = MS3Record.parse(data, validate_crc=False)
         network, station, place, *channel = record.sourceid.removeprefix("FDSN:").split("_")
         name = f"{network}.{station}.{place}.{''.join(channel)}.D.2024.061"
         files[name] = files.get(name, b"") + data

@@ -15,6 +15,7 @@ from seisterm.io.live import watch as watch_module
 from seisterm.io.live.feed import Feed
 from seisterm.io.live.records import DamagedRecordError, decode
 from seisterm.io.live.watch import Watch
+from tests.assembly import ways
 from tests.live.station import Digitizer, Watcher, packed
 from tests.support import START, opened
 
@@ -92,19 +93,25 @@ def test_after_a_clock_is_set_back_the_new_samples_are_the_present():
     before = Digitizer([ID])
     after = Digitizer([ID, "XX.LIVE.00.HHN"], start=START + 4 * SECOND)
     watcher = fed([*before.next(10), *after.next(3)[::2]])
-    (trace,) = watcher.watch.traces()
-    assert np.array_equal(trace.samples, [*before.truth[ID][:400], *after.truth[ID]])
-    assert not trace.gaps
+    earlier, present = watcher.watch.traces()
+    assert [earlier.samples.tolist(), present.samples.tolist()] == [before.truth[ID].tolist(), after.truth[ID].tolist()]
+    assert (present.key, watcher.watch.present(present.key, SECOND)) == (watcher.watch.channels[0].key, present.end)
+    assert earlier.key != present.key
+    assert watcher.watch.channels[0].tally.samples == 1300
     assert "time goes back by 6 s" in watcher.said
 
 
-def test_a_splice_is_forgotten_once_it_has_left_memory():
+def test_the_earlier_trace_goes_once_it_has_left_memory():
     after = Digitizer([ID, "XX.LIVE.00.HHN"], start=START + 4 * SECOND)
     watch = fed([*Digitizer([ID]).next(10), *after.next(20)[::2]], seconds=60).watch
-    assert watch.splices() == {ID: START + 4 * SECOND}
+    assert len(watch.traces()) == 2
     for data in after.next(100)[::2]:
         watch.take(decode(data))
-    assert not watch.splices()
+    assert [(trace.version, trace.gaps) for trace in watch.traces()] == [("", 0)]
+
+
+def test_a_leap_second_is_no_warning():
+    assert not fed(ways.over_a_leap_second()).said
 
 
 def test_each_step_back_is_told_also_to_before_all_that_has_come(monkeypatch):

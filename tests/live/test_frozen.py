@@ -104,14 +104,12 @@ def test_it_holds_every_sample_after_the_digitizer_has_changed(change):
     assert not user.errors
 
 
-def test_samples_from_before_and_after_a_clock_was_set_back_are_not_joined_in_silence():
+def test_samples_from_before_and_after_a_clock_was_set_back_are_shown_and_frozen_apart():
     Path("today.mseed").write_bytes(b"".join([*Digitizer().next(20), *Digitizer(start=START + 8 * SECOND).next(3)]))
     user = User().command("live today.mseed")
-    user.wait(lambda: [trace.end for trace in user.bench.watch.traces()] == [START + 11 * SECOND] * 2).press("f")
-    assert [trace.gaps for trace in user.traces] == [0, 0]
-    assert "XX.LIVE.00.HHZ, XX.LIVE.00.HHN: the clock was set back" in user.words
-    assert "2024-03-01T12:00:08" in user.words
-    assert "set back" not in frozen(Digitizer()).words
+    user.wait(lambda: user.screen.count("before its clock was set") == 2).press("f")
+    assert [(len(trace.samples), trace.gaps) for trace in user.traces] == [(2000, 0), (300, 0)] * 2
+    assert "steps back by 12 s to 2024-03-01T12:00:08" in user.words
 
 
 def test_a_script_cannot_watch():

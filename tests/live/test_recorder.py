@@ -1,5 +1,6 @@
 """Day files hold whole records, each once."""
 
+import os
 import resource
 import signal
 import subprocess
@@ -9,12 +10,17 @@ import numpy as np
 import pytest
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.time import SECOND
+from seisterm.io.live import recorder as recorder_module
+from seisterm.io.live.feed import Feed
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import decode
+from seisterm.io.live.watch import Watch
+from tests.assembly import ways
 from tests.live.server import Server
 from tests.live.station import Digitizer, by_channel, packed, recorded
-from tests.support import opened
-from tests.terminal import SEISTERM
+from tests.support import START, opened
+from tests.terminal import SEISTERM, until
 
 ID = "XX.LIVE.00.HHZ"
 
@@ -95,3 +101,31 @@ def test_a_disk_that_fills_in_the_middle_of_a_record_keeps_the_rest_whole():
     assert "1000" in ended.stdout
     assert day_file().stat().st_size == 3 * 512
     assert np.array_equal(opened("sds").traces[0].samples, digitizer.truth[ID][:300])
+
+
+@pytest.mark.parametrize("check_value", [0, 77])
+def test_every_record_is_written_whatever_its_check_value(check_value):
+    samples = np.arange(6000) % 100 * (np.arange(6000) // 100 % 5)  # Every fifth ends in 0.
+    stream = [
+        ways.with_check_value(data, check_value) for data in ways.records(samples, START + np.arange(60) * SECOND)
+    ]
+    watch = Watch(Feed(()), Path("sds"))
+    for data in stream:
+        watch.take(decode(data))
+    assert recorded() == by_channel(stream)
+    assert watch.traces()[0].samples.tolist() == samples.tolist()
+    assert bool(watch.new_notes()) == bool(check_value)
+
+
+def test_it_syncs_soon_after_a_record_and_on_closing(monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append(os.fstat(descriptor).st_size))
+    monkeypatch.setattr(recorder_module, "_SYNC_SECONDS", 0.01)
+    first, second = Digitizer([ID]).next(2)
+    watch = Watch(Feed(()), Path("sds"))
+    watch.take(decode(first))
+    until(lambda: 512 in synced)
+    monkeypatch.setattr(recorder_module, "_SYNC_SECONDS", 600)
+    watch.take(decode(second))
+    watch.stop()
+    assert 1024 in synced

@@ -218,12 +218,17 @@ def test_damage_is_named_and_costs_no_other_record(protocol, format, damage, las
         bad, good = digitizer.next(1)
         server.add(*Digitizer(["XX.ELSE..HHZ"]).next(3))
         server.add(bad, spoil=DAMAGE[damage] if lasts else once(DAMAGE[damage]))
-        records += [bad] * (not lasts) + sent(server, [good, *digitizer.next(3)])
+        # Of damage that stays, the recording takes a record whose header is whole, as it came.
+        is_recorded = lasts and damage == "samples"
+        records += [bad] * (not lasts) + [bad[:150] + bytes([bad[150] ^ 0x10]) + bad[151:]] * is_recorded
+        records += sent(server, [good, *digitizer.next(3)])
+        is_decoded = is_recorded and format == 2
         with watching(server.address, "XX.LIVE.*", folder="sds") as watcher:
-            watcher.until_it_has(100 * len(records))
+            watcher.until_it_has(100 * (len(records) - (is_recorded and not is_decoded)))
     assert recorded() == by_channel(records)
-    assert [trace.gaps for trace in watcher.watch.traces()] == [lasts, 0]
-    assert ("left out" in watcher.said) == lasts
+    assert [trace.gaps for trace in watcher.watch.traces()] == [lasts and not is_decoded, 0]
+    assert ("Steim's check failed" if is_decoded else "left out") in watcher.said or not lasts
+    assert lasts or "left out" not in watcher.said
     # Where the rest of the frame might yet come, its first sending is a stall.
     is_awaited = damage == "64 KiB" or (damage, protocol, format) == ("2 GiB", 3, 2)
     if is_awaited and not lasts:

@@ -7,7 +7,7 @@ import pytest
 
 from seisterm.session.recovery import store
 from seisterm.tui import resuming
-from tests.support import QUAKE, cli, same
+from tests.support import QUAKE, ROOT, cli, same
 from tests.user import User
 
 
@@ -112,3 +112,21 @@ def test_steps_that_were_cut_off_come_before_a_later_look(user, monkeypatch):
     User("a.mseed3").bench.journal.close()
     monkeypatch.setattr(store.Stored, "running", False)
     assert len(resumed().steps) == 1
+
+
+@pytest.mark.parametrize("steps", ["pick P 10", "pick P 10; picks out=p.csv; pick S 12", "pick P 10; picks out=p.xml"])
+def test_picks_that_were_never_exported_outlast_any_later_work(user, steps):
+    user.command(steps).bench.journal.close()
+    later = User("a.mseed3").command("demean").bench.journal
+    later.close()
+    for _ in range(31):
+        shutil.copy(later.path, store.new_path())
+    store.prune()
+    assert user.bench.journal.path.exists() == (not steps.endswith(".xml"))
+    assert len(store.stored()) == 30 + user.bench.journal.path.exists()
+
+
+def test_so_do_the_picks_in_a_file_that_does_not_count_them():
+    released = json.loads((ROOT / "tests/release/0.2.0/recovery.json").read_text())
+    assert store.Stored(Path(), 0, released | {"steps": ["pick P 10 on=A"]}).has_only_copy_of_picks
+    assert not store.Stored(Path(), 0, released | {"steps": ["demean on=A"]}).has_only_copy_of_picks

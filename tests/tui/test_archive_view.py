@@ -44,10 +44,10 @@ def test_coverage_shows_and_keys_act_while_the_waveforms_are_read(monkeypatch):
     may_go_on = threading.Event()
     computed = overview.computed
 
-    def held_up(runs, warnings):
-        if runs[0].piece.start > START:
+    def held_up(runs):
+        if runs[0][0].start > START:
             may_go_on.wait(60)
-        return computed(runs, warnings)
+        return computed(runs)
 
     monkeypatch.setattr(overview, "computed", held_up)
     user = User("archive", waits=False)
@@ -61,10 +61,10 @@ def test_coverage_shows_and_keys_act_while_the_waveforms_are_read(monkeypatch):
 def test_the_second_time_needs_no_decoding_and_the_apps_thread_never_reads(monkeypatch):
     User("archive")
     threads = set()
-    scan_file = stored_file.scan_file
+    scanned = stored_file.scanned
     decode = stored_file.decode
     monkeypatch.setattr(overview, "computed", None)
-    monkeypatch.setattr(stored_file, "scan_file", lambda *a: threads.add(threading.current_thread()) or scan_file(*a))
+    monkeypatch.setattr(stored_file, "scanned", lambda *a: threads.add(threading.current_thread()) or scanned(*a))
     monkeypatch.setattr(stored_file, "decode", lambda *a: threads.add(threading.current_thread()) or decode(*a))
     user = User("archive")
     assert "… 50000" in user.screen

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.measured_rate import at_measured_rates
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
 from seisterm.session.history import History, State
@@ -43,12 +44,15 @@ def _in_memory(trace: Trace) -> Trace:
     return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
 
 
-def _at_true_times(trace: Trace) -> Trace:
-    """Return it with a gap for each section that was removed. It is joined again when it comes back."""
-    if trace.dated and trace.time_map.runs_forward and not trace.time_map.is_identity:
-        return replace(unjoined(trace), joined=trace)
-    return trace
+def _unjoined(trace: Trace) -> Trace:
+    return unjoined(trace) if trace.dated and trace.time_map.runs_forward else trace
 
 
 def traces_of(state: State) -> list[Trace]:
-    return [_at_true_times(_in_memory(trace)) for trace in state.workspace.traces]
+    """Return the traces with a gap for each section that was removed, and a steady drift as the rate that it gives.
+
+    Then a segment's start and the rate give true times. Each is as it was again when it comes back.
+    """
+    own = list(map(_in_memory, state.workspace.traces))
+    given = at_measured_rates(list(map(_unjoined, own)))
+    return [new if new is old else replace(new, joined=old) for new, old in zip(given, own, strict=True)]

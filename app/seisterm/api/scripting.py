@@ -34,7 +34,7 @@ def read(*paths: str | os.PathLike[str], rate: float | None = None, unit: str | 
     """
     outcome = begin([Path(path) for path in paths], ReadOptions(rate=rate, unit=unit))
     warn_caller(warnings_of(outcome))
-    return list(outcome.state.workspace.traces)
+    return traces_of(outcome.state)
 
 
 def run(traces: Trace | Iterable[Trace], commands: str) -> list[Trace]:

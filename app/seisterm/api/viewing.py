@@ -16,6 +16,8 @@ from seisterm.session.outcome import Message, Outcome
 if TYPE_CHECKING:
     import obspy
 
+    from seisterm.tui.workbench import Workbench
+
 _TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
 
 
@@ -51,10 +53,20 @@ def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Ou
     return Outcome(state_with(traces), [Message(text, warning=True) for text in warnings])
 
 
+def _keep(bench: "Workbench") -> None:
+    """Keep the work of an app that is cut off. Unless it has opened files by itself, none holds its traces."""
+    from seisterm.session.recovery.rescue import rescue
+
+    bench.journal.flush()
+    if bench.state.history.steps and not bench.state.history.inputs:
+        with suppress(SeistermError, OSError):
+            rescue(bench.state)
+
+
 def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> list[Trace]:
     """Opens the app on the traces, and when it is quit returns them as they were left, processed and picked.
 
-    What is given stays unchanged. No file holds these traces, so this work cannot be resumed after a hang-up.
+    What is given stays unchanged. After a hang-up, `seisterm --resume` opens the traces as they were, with their picks.
 
     >>> picked = seisterm.view(obspy.read())
     >>> stream = seisterm.to_obspy(picked)
@@ -69,6 +81,7 @@ def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace
     envelope.prepare(opened.state.workspace.traces)
     bench = launching.workbench()
     bench.journal.close()
+    bench.keep_work = lambda: _keep(bench)
     bench.start_from(opened)
     with _signals_restored():
         was_terminated = launching.run_app(bench)

@@ -1,7 +1,6 @@
 """A sensor's record beside what its neighbours predict, for the eye."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +29,7 @@ def modelled_signals(
     low = min(band[0], high / 2)
 
     def prepared(trace: Trace, lag: float) -> Floats:
-        return at_times_of(replace(trace, starts=trace.starts + round(lag * SECOND)), slowest)
+        return at_times_of(trace.shifted(round(lag * SECOND)), slowest)
 
     own = prepared(observed, 0)
     modelled = sum(factor * prepared(trace, delay) for trace, factor in terms) + np.zeros(len(own))

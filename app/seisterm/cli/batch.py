@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, nullcontext
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,20 +85,29 @@ def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], No
 
 
 def _names(paths: list[Path]) -> list[str]:
-    """The shortest kind that tells all apart: without the extension, with it, or with the folders."""
+    """The shortest kind that tells all apart: without the extension, with it, with the folders, or numbered."""
     common = os.path.commonpath([path.absolute().parent for path in paths])
     for names in (list(map(name_of, paths)), [path.name for path in paths]):
         if len({name.lower() for name in names}) == len(paths):
             return names
-    return ["_".join(path.absolute().relative_to(common).parts) for path in paths]
+    names = ["_".join(path.absolute().relative_to(common).parts) for path in paths]
+    # a/b_c and a_b/c are still alike, and so are two spellings on a disk that ignores case.
+    wanted = {name.lower() for name in names}
+    distinct: dict[str, str] = {}
+    for name in names:
+        if name.lower() in distinct:
+            numbered = (f"{name}-{number}" for number in count(2))
+            name = next(each for each in numbered if each.lower() not in wanted and each.lower() not in distinct)
+        distinct[name.lower()] = name
+    return list(distinct.values())
 
 
-def _check_script(script: str, count: int) -> None:
+def _check_script(script: str, files: int) -> None:
     for statement in statements(script):
         command, texts = read_statement(statement.text)
         for parameter in command.parameters:
             written = parameter.name != "par" and command.parameter("overwrite") and isinstance(parameter, FilePath)
-            if written and count > 1 and NAME not in texts.get(parameter.name, NAME):
+            if written and files > 1 and NAME not in texts.get(parameter.name, NAME):
                 raise SeistermError(f"every file would write to {texts[parameter.name]}; put {NAME} in that path")
 
 

@@ -1,5 +1,6 @@
 """`info`, `plot` and `run`."""
 
+import math
 import re
 import shutil
 from argparse import Namespace
@@ -8,10 +9,11 @@ from typing import Any
 from seisterm.cli import summary
 from seisterm.cli.options import read_options
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
-from seisterm.cli.scripts import as_document, given_script, print_outcome, run_script
+from seisterm.cli.scripts import as_document, given_script, log_rows, print_outcome, run_script
 from seisterm.core.errors import SeistermError
-from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_file import reading_warnings
+from seisterm.io.archive.stored_traces import Archive
+from seisterm.io.reading import as_recording
 from seisterm.language.syntax import quote
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.stack.drawing import Stack
@@ -31,11 +33,15 @@ _LARGEST_PICTURE = 2000
 def info(arguments: Namespace) -> None:
     options, printer = read_options(arguments), Printer(arguments)
     if index := large_data.index_if_too_large(arguments.files, options):
-        channels = summary.from_headers(index, Selection.of(options, index.pieces))
-        warnings = index.remarks.warnings
-        notes = [*index.remarks.notes, "There is too much to decode at once, so min and max are left out"]
-        messages = messages_of(warnings, notes)
-        document: dict[str, Any] = {"traces": channels, "logs": [], "warnings": warnings}
+        recording = as_recording(Archive(arguments.files, index, options, math.inf))
+        channels = list(map(summary.from_headers, recording.traces))
+        notes = [*recording.notes, "There is too much to decode at once, so min and max are left out"]
+        messages = messages_of(recording.warnings, notes)
+        document: dict[str, Any] = {
+            "traces": channels,
+            "logs": log_rows(recording.logs),
+            "warnings": recording.warnings,
+        }
     else:
         outcome = begin(arguments.files, options)
         document = as_document(outcome)
@@ -89,7 +95,6 @@ def plot(arguments: Namespace) -> None:
         arguments.files,
         read_options(arguments),
         "\n".join(arguments.commands or ()),
-        purpose=large_data.Purpose.PICTURE,
     )
     workspace = outcome.state.workspace
     view = outcome.state.view

@@ -101,7 +101,9 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
         if exit_status:
             return exit_status
         raise watch.error or SeistermError(f"no record came from {watch.feed.name}; at the end it was {status}")
-    rows = [summary.of_live(each) | {"latency": round(latencies[each.key], 3)} for each in watch.channels]
+    rows = [
+        row | {"latency": round(latencies[each.key], 3)} for each in watch.channels for row in summary.of_live(each)
+    ]
     if arguments.json:
         logs: list[dict[str, Any]] = [{"id": log.id, "start": iso(log.start), "text": log.text} for log in watch.logs()]
         print_json({"traces": rows, "logs": logs, "warnings": remarks.warnings})

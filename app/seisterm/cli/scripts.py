@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.summary import describe
 from seisterm.core.errors import SeistermError
+from seisterm.core.log import Log
 from seisterm.core.time import iso
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import input_name, name_of
@@ -21,6 +22,7 @@ from seisterm.session.history import State
 from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome, warnings_kept
+from seisterm.session.renewal import renewed
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
 _SURVEYING = {"metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
@@ -94,11 +96,20 @@ def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, 
     return total
 
 
+def log_rows(logs: Iterable[Log]) -> list[dict[str, Any]]:
+    return [{"id": log.id, "start": iso(log.start), "text": log.text} for log in logs]
+
+
 def as_document(outcome: Outcome) -> dict[str, Any]:
+    # An archive's damage shows only as its samples are read for their extremes, and it changes the counts.
+    for trace in outcome.state.workspace.traces:
+        if trace.stored:
+            describe(trace)
+    outcome = outcome.then(renewed(outcome.state, follows_growth=False))
     workspace = outcome.state.workspace
     return {
         "traces": [describe(trace) for trace in workspace.traces],
-        "logs": [{"id": log.id, "start": iso(log.start), "text": log.text} for log in workspace.logs],
+        "logs": log_rows(workspace.logs),
         "warnings": [message.text for message in outcome.messages if message.warning],
         "reports": [{"command": line, **report.as_json()} for line, report in outcome.reports],
     }

@@ -3,13 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from seisterm.core import units
 from seisterm.core.text import letter
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
-from seisterm.io.archive.index import Index
-from seisterm.io.archive.selection import Selection
 from seisterm.render.sources import source_of
 from seisterm.results.reports import Table
 
@@ -27,27 +24,32 @@ def _extremes(trace: Trace) -> tuple[float, float]:
     return low, high
 
 
-def describe(trace: Trace) -> dict[str, Any]:
-    low, high = _extremes(trace)
+def _described(trace: Trace, low: float | None, high: float | None) -> dict[str, Any]:
     values = (trace.id, iso(true_start(trace)), trace.rate, len(trace.samples), trace.gaps, trace.unit, low, high)
     described: dict[str, Any] = dict(zip(_COLUMNS, values, strict=True))
     if (legend := trace.legend).words:
         described |= {"channel_number": legend.number, "direction": legend.direction, "place": legend.place}
+    if trace.version:
+        described["version"] = trace.version
     return described
 
 
-def from_headers(index: Index, selection: Selection) -> list[dict[str, Any]]:
-    rows = (
-        (c.id, iso(c.start), c.rate, c.samples, len(c.runs) - 1, c.unit or units.COUNTS, None, None)
-        for c in selection.clipped(index.channels)
-    )
-    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
+def describe(trace: Trace) -> dict[str, Any]:
+    return _described(trace, *_extremes(trace))
 
 
-def of_live(channel: "Channel") -> dict[str, Any]:
+def from_headers(trace: Trace) -> dict[str, Any]:
+    """Return the same without the least and the greatest sample, which would take reading them all."""
+    return _described(trace, None, None)
+
+
+def of_live(channel: "Channel") -> list[dict[str, Any]]:
+    """Return the channel's traces, or one row of its totals if some samples have left memory."""
+    if not channel.is_trimmed:
+        return list(map(describe, channel.traces()))
     tally = channel.tally
     values = channel.id, iso(tally.start), channel.rate, tally.samples, tally.gaps, channel.unit
-    return dict(zip(_COLUMNS, (*values, tally.least, tally.greatest), strict=True))
+    return [dict(zip(_COLUMNS, (*values, tally.least, tally.greatest), strict=True))]
 
 
 def overview(channels: Sequence[Mapping[str, Any]]) -> Table:

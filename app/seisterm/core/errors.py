@@ -1,5 +1,6 @@
 """Errors whose text is written for the user."""
 
+from pathlib import Path
 from typing import Any
 
 
@@ -34,6 +35,13 @@ class FormulaError(SeistermError):
 
 class FormatError(SeistermError):
     """A file that cannot be read."""
+
+
+class FileChangedError(FormatError):
+    """What was known of the file is void, and it has to be read anew."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{path} has changed since it was opened; open it again")
 
 
 class NotDataError(FormatError):

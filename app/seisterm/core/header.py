@@ -82,7 +82,7 @@ _OF_THE_SPAN = ("reference", "iztype")
 def joined(headers: Sequence[Header]) -> Header:
     """For a trace that is made of several pieces."""
     first, *others = {id(header): header for header in headers}.values()
-    if not others:
+    if not others and len(first.annotations) < 2:
         return first
     disputed = {
         name

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from datetime import datetime
 
-from seisterm.core.time import SECOND, date, from_datetime
+from seisterm.core.time import from_datetime
 
 _IN_JUNE = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
 _IN_DECEMBER = (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)
@@ -20,10 +20,3 @@ def leap_between(start: int, end: int) -> int | None:
     """The first such midnight from `start` to `end`, if there is one."""
     at = bisect_left(_MIDNIGHTS, start)
     return _MIDNIGHTS[at] if at < len(_MIDNIGHTS) and _MIDNIGHTS[at] <= end else None
-
-
-def leap_words(name: str, midnight: int) -> str:
-    return (
-        f"{name}: a leap second at {date(midnight - SECOND)}T23:59:60. Every sample is kept, "
-        "so up to the next gap the later ones are timed 1 s after their UTC"
-    )

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
 from seisterm.core.band_codes import with_band_code
+from seisterm.core.clock import Clock, Ties
 from seisterm.core.corrected import Corrected
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, RecordState
@@ -101,6 +102,9 @@ class Trace:
 
     Segment k is `samples[offsets[k]:offsets[k + 1]]` and begins at `starts[k]`. With one array, any window is one
     slice, however many gaps it spans. In an archive the samples are `stored`, and `loaded` reads them.
+
+    With a `clock`, the samples do not lie exactly 1/rate apart in UTC. So a sample's time always comes from `times`,
+    and work that counts in intervals is done on the `steady` trace.
     """
 
     id: str
@@ -117,6 +121,7 @@ class Trace:
     installations: tuple[Installation, ...] = ()
     is_unit_stated: bool = False  # By the user, and so not to be doubted.
     catalogue: tuple[Pick, ...] = ()  # All of its picks, in the order in which they were made.
+    clock: Clock | None = field(default=None, repr=False)  # Only if its records' times depart from the rate.
     time_reversed: bool = False
     retimed: bool = False  # Whether it was given other times than its file's, as by another rate.
     time_map: TimeMap = field(default=TimeMap(), repr=False)  # From the times above to those of the recording.
@@ -127,6 +132,7 @@ class Trace:
     removed: tuple[Response, ...] = ()  # The responses that were divided out of its samples.
     header: Header | None = field(default=None, repr=False)
     legend: Legend = field(default=Legend(), repr=False)
+    version: str = ""  # Of one that conflicts with the channel's other samples: its file, or the clock's step.
     corrections: tuple[Corrected, ...] = field(default=(), repr=False)  # Of its long periods, for each event.
     # The trace before and just after `process`, which starts from the first again if it is given the second.
     processed: tuple[Trace, Trace] | None = field(default=None, repr=False)
@@ -210,11 +216,58 @@ class Trace:
     @cached_property
     def end(self) -> int:
         """One interval after the last sample."""
+        if self.clock:
+            return int(self.ends[-1])
         return int(self.starts[-1]) + elapsed(self.offsets[-1] - self.offsets[-2], self.rate)
 
     @property
     def ends(self) -> Integers:
-        return self.starts + np.rint(np.diff(self.offsets) * (SECOND / self.rate)).astype(np.int64)
+        return self._times_in(np.arange(len(self.starts)), np.diff(self.offsets))
+
+    @cached_property
+    def _steady_starts(self) -> Integers:
+        return self.clock.steady(self.starts) if self.clock else self.starts
+
+    def _times_in(self, numbers: Integers, counts: Integers) -> Integers:
+        """Return the times that lie so many intervals after the starts of those segments."""
+        since = np.rint(counts * (SECOND / self.rate)).astype(np.int64)
+        if self.clock:
+            starts = self._steady_starts[numbers]
+            since = self.clock.utc(starts + since) - self.clock.utc(starts)
+        times: Integers = self.starts[numbers] + since
+        return times
+
+    @property
+    def steady(self) -> Trace:
+        """Return the samples in their clock's steady time, from which `on_clock` brings them back."""
+        return replace(self, starts=self._steady_starts, clock=None) if self.clock else self
+
+    def on_clock(self, clock: Clock | None) -> Trace:
+        """Return a trace that is in that clock's steady time, in UTC."""
+        return replace(self, starts=clock.utc(self.starts), clock=clock) if clock else self
+
+    def ties(self, also: Iterable[int] = ()) -> Ties:
+        """Return the times of each segment's first and last sample, of those where the spacing changes, and `also`."""
+        marked = [self.offsets[:-1], self.offsets[1:] - 1, np.fromiter(also, np.int64)]
+        if self.clock:
+            numbers, positions = self.locate(self.clock.utc_knots)
+            around = np.array([np.floor(positions + 0.01), np.ceil(positions - 0.01)], np.int64)
+            marked += list(self.offsets[numbers] + np.clip(around, 0, np.diff(self.offsets)[numbers] - 1))
+        indices = np.unique(np.clip(np.concatenate(marked), 0, len(self.samples) - 1))
+        return Ties(indices, self.times(indices))
+
+    def tied(self, ties: Ties) -> Trace:
+        """Return the trace with its samples at those times. Each segment's first sample must be among them."""
+        firsts = np.searchsorted(ties.indices, self.offsets[:-1])
+        steps = np.diff(ties.indices) * (SECOND / self.rate)
+        steps[firsts[1:] - 1] = np.diff(ties.times)[firsts[1:] - 1]  # A gap is as long in steady time as in UTC.
+        steady = ties.times[0] + np.rint(np.append(0, np.cumsum(steps))).astype(np.int64)
+        return replace(self, starts=ties.times[firsts], clock=Clock(steady, ties.times))
+
+    def shifted(self, shift: int) -> Trace:
+        """Return the trace with its samples later by so many nanoseconds."""
+        clock = self.clock and Clock(self.clock.steady_knots + shift, self.clock.utc_knots + shift)
+        return replace(self, starts=self.starts + shift, clock=clock)
 
     @property
     def is_moved(self) -> bool:
@@ -267,11 +320,10 @@ class Trace:
     def segments_in(self, span: slice) -> Iterator[Segment]:
         """The gap-free parts of `samples[span]`."""
         first = max(int(np.searchsorted(self.offsets, span.start, "right")) - 1, 0)
-        for number in range(first, int(np.searchsorted(self.offsets, span.stop))):
-            offset = int(self.offsets[number])
-            low, high = max(offset, span.start), min(int(self.offsets[number + 1]), span.stop)
+        edges = np.clip(self.offsets[first : np.searchsorted(self.offsets, span.stop) + 1], span.start, span.stop)
+        for start, (low, high) in zip(self.times(edges[:-1]).tolist(), pairwise(edges.tolist()), strict=True):
             if high > low:
-                yield Segment(int(self.starts[number]) + elapsed(low - offset, self.rate), self.samples[low:high])
+                yield Segment(start, self.samples[low:high])
 
     def annotated(self) -> list[tuple[slice, RecordState]]:
         """All of its samples, in stretches on which the same was noted."""
@@ -290,13 +342,16 @@ class Trace:
     def locate(self, times: Integers) -> tuple[Integers, Floats]:
         """For each time, the last segment that starts by then (or the first), and the samples since its start."""
         numbers = np.maximum(np.searchsorted(self.starts, times, "right") - 1, 0)
-        return numbers, (times - self.starts[numbers]) * (self.rate / SECOND)
+        steady = self.clock.steady(times) if self.clock else times
+        return numbers, (steady - self._steady_starts[numbers]) * (self.rate / SECOND)
 
     def indices_at(self, times: Integers) -> Integers:
         """The index of the first sample at or after each time."""
         numbers, positions = self.locate(times)
         # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
-        steps = np.ceil(positions - 0.75 * self.rate / SECOND)
+        # In a leap second, a clock magnifies that by as many times as the second has samples.
+        early = 2 * (self.rate + 1) if self.clock else 0.75
+        steps = np.ceil(positions - min(early * self.rate / SECOND, 0.01))
         lengths = self.offsets[numbers + 1] - self.offsets[numbers]
         indices: Integers = self.offsets[numbers] + np.minimum(np.maximum(steps, 0), lengths).astype(np.int64)
         return indices
@@ -312,9 +367,7 @@ class Trace:
 
     def times(self, indices: Integers) -> Integers:
         numbers = np.minimum(np.searchsorted(self.offsets, indices, "right") - 1, self.gaps)
-        since = np.rint((indices - self.offsets[numbers]) * (SECOND / self.rate)).astype(np.int64)
-        times: Integers = self.starts[numbers] + since
-        return times
+        return self._times_in(numbers, indices - self.offsets[numbers])
 
     def time_of(self, index: int) -> int:
         return int(self.times(np.array([index]))[0])
@@ -322,6 +375,11 @@ class Trace:
     def nearest(self, time: int) -> int | None:
         """The sample at this time, or None in a gap or off the ends."""
         half = elapsed(1, self.rate) // 2
+        if self.clock:  # Its samples may lie a little farther apart than an interval.
+            (number,), (position,) = self.locate(np.array([time]))
+            index = int(self.offsets[number]) + round(float(position))
+            if self.offsets[number] <= index < self.offsets[number + 1]:
+                return index
         span = self.span(time - half, time + half + 1)
         return span.start if span.stop > span.start else None
 
@@ -335,6 +393,10 @@ class Trace:
         parts = [segment for segment in segments if len(segment.samples)]
         if not parts:
             raise SeistermError(f"no samples would be left of {self.id}")
+        if self.clock:
+            steady = self.clock.steady(np.array([start for start, _ in parts])).tolist()
+            parts = [segment._replace(start=start) for segment, start in zip(parts, steady, strict=True)]
+            return self.steady.with_segments(parts, **changes).on_clock(self.clock)
         starts, offsets = [checked(parts[0].start)], [0, 0]
         for start, samples in parts:
             if abs(start - starts[-1] - elapsed(offsets[-1] - offsets[-2], rate)) * rate > SECOND / 1000:

@@ -6,7 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from seisterm.core.clock import Ties
 from seisterm.core.errors import SeistermError
+from seisterm.core.measured_rate import at_measured_rates
 from seisterm.core.picks import retimed
 from seisterm.core.time_map import TimeMap
 from seisterm.core.trace import Trace, elapsed
@@ -38,7 +40,11 @@ def unjoined(trace: Trace) -> Trace:
     starts = np.array([time_map.true_time(time) for time in trace.times(offsets[:-1]).tolist()])
     picks = retimed(trace.catalogue, time_map.true_time)
     changes = tuple(each._replace(since=time_map.true_time(each.since)) for each in trace.installations)
-    return replace(trace, starts=starts, offsets=offsets, catalogue=picks, installations=changes, time_map=TimeMap())
+    apart = replace(trace, starts=starts, offsets=offsets, catalogue=picks, installations=changes, time_map=TimeMap())
+    if not trace.clock:
+        return apart
+    indices, times = trace.ties(also=[*joins, *(joins - 1)])
+    return apart.tied(Ties(indices, np.array([time_map.true_time(time) for time in times.tolist()])))
 
 
 def lacks_true_times(trace: Trace) -> bool:
@@ -48,7 +54,7 @@ def lacks_true_times(trace: Trace) -> bool:
 
 def _undated(trace: Trace, origin: int) -> Trace:
     picks = retimed(trace.catalogue, lambda time: time - origin)
-    moved = replace(trace, starts=trace.starts - origin, catalogue=picks, installations=())
+    moved = replace(trace.shifted(-origin), catalogue=picks, installations=())
     return replace(moved, dated=False, retimed=True, time_map=TimeMap())
 
 
@@ -61,7 +67,7 @@ def for_export(traces: Sequence[Trace]) -> list[Trace]:
             exported.append(_undated(trace, origin))
         else:
             exported.append(unjoined(trace) if trace.dated else trace)
-    return exported
+    return at_measured_rates(exported)
 
 
 def _agree(first: TimeMap, second: TimeMap, trace: Trace) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from seisterm.core.text import brief, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples, Segment, Trace, elapsed
 from seisterm.dsp.decimation import HALF_LENGTH
-from seisterm.dsp.resampling import interpolated
+from seisterm.dsp.resampling import ONE_CLOCK, at_places, interpolated, keep_pace
+from seisterm.dsp.shared_sections import shared_runs
 
 _ON_TIME = 0.001  # Samples.
 
@@ -62,11 +64,47 @@ def _values_from(trace: Trace, place: float, length: int) -> Samples:
     return interpolated(trace.samples[low:high], place - low, 1, length, cutoff=1)
 
 
+def _following(trace: Trace, guide: Trace) -> Samples:
+    """Return the trace's values at the samples of a guide that has no gap, and lies within one of its segments."""
+    count = len(guide.samples)
+    middle = trace.span(guide.time_of(count // 2) - elapsed(1, trace.rate) // 2, trace.end).start
+    part = trace.part(trace.widened_to_gaps(slice(middle, middle + 1)))
+    indices, times = guide.ties()
+    lag = float(np.median(part.locate(times)[1] - indices))
+    if (
+        keep_pace(part, guide)
+        and abs(lag - round(lag)) <= ONE_CLOCK / 2
+        and 0 <= round(lag) <= len(part.samples) - count
+    ):
+        return part.samples[round(lag) : round(lag) + count]
+    return at_places(part.samples, part.locate(guide.times(np.arange(count)))[1])
+
+
+def _on_one_clock(traces: Mapping[str, Trace]) -> dict[str, Trace]:
+    """Return what the traces share, at the first one's times. Those that drift with it keep their samples."""
+    first = next(iter(traces.values()))
+    half = elapsed(1, first.rate) // 2
+    guides = list(
+        filter(None, (first.during(start - half, end - half) for start, end in shared_runs(list(traces.values()))))
+    )
+    if not guides:
+        raise SeistermError(f"{listed(traces, 'and')} have no time in common")
+    return {
+        name: replace(trace, clock=first.clock).with_segments(
+            (Segment(guide.start, guide.samples if trace is first else _following(trace, guide)) for guide in guides),
+            rate=first.rate,
+        )
+        for name, trace in traces.items()
+    }
+
+
 def in_common(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = None) -> dict[str, Trace]:
     """Return the traces cut to what they share, at the first one's times. Each is first moved earlier by its shift."""
     rate = require_one_rate(traces)
     (first_name, first), *others = traces.items()
     moved = {name: (shifts or {}).get(name, 0) - (shifts or {}).get(first_name, 0) for name in traces}
+    if any(trace.clock for trace in traces.values()):
+        return _on_one_clock({name: trace.shifted(-moved[name]) for name, trace in traces.items()})
     if all(
         np.array_equal(trace.starts - moved[name], first.starts) and np.array_equal(trace.offsets, first.offsets)
         for name, trace in others

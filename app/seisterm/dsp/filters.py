@@ -3,8 +3,9 @@
 import numpy as np
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.trace import Floats, Samples, floats
+from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import section_kernel
+from seisterm.dsp.segments import long_segments, short_segments
 from seisterm.runtime.jobs import checkpoint
 
 KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
@@ -71,12 +72,41 @@ def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False, 
     return result
 
 
+def _passes_offset(sections: Floats) -> bool:
+    return bool(abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5)
+
+
+def filtered_rows(sections: Floats, rows: Samples, steady: bool) -> Floats:
+    """Return each row filtered forward, exactly as `apply_sections` would."""
+    levels = floats(rows[:, :1]) if steady else np.zeros((len(rows), 1))
+    result = np.subtract(rows, levels, dtype=np.float64, order="C")
+    section_kernel.kernel()(sections, result, np.zeros((len(rows), len(sections), 2)))
+    return result + levels if steady and _passes_offset(sections) else result
+
+
+def apply_to_segments(sections: Floats, trace: Trace, zerophase: bool = False, steady: bool = False) -> Trace:
+    """Return the trace with each segment filtered by itself. Short ones go through together, as rows."""
+    if not trace.gaps:
+        return trace.with_samples(apply_sections(sections, trace.samples, zerophase, steady))
+    result = np.empty(len(trace.samples))
+    for low, high in long_segments(trace.offsets):
+        result[low:high] = apply_sections(sections, trace.samples[low:high], zerophase, steady)
+    for rows in short_segments(trace.offsets):
+        result[rows.indices[rows.is_sample]] = filtered_rows(sections, trace.samples[rows.indices], steady)[
+            rows.is_sample
+        ]
+        if zerophase:
+            backward = rows.indices[:, -1:] + rows.indices[:, :1] - rows.indices
+            result[backward[rows.is_sample]] = filtered_rows(sections, result[backward], steady)[rows.is_sample]
+    return trace.with_samples(result)
+
+
 def _run(sections: Floats, source: Samples, target: Floats, steady: bool) -> None:
     """Filter into `target`, in chunks, which need no second copy of a long record and can be cancelled."""
     advance, states = section_kernel.kernel(), np.zeros((1, len(sections), 2))
     # Filtering the departure from the first sample is the steady start, and a large offset then costs no digits.
     level = float(source[0]) if steady and len(source) else 0.0
-    passes_offset = abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5
+    passes_offset = _passes_offset(sections)
     for low in range(0, len(source), _CHUNK):
         checkpoint()
         rows = np.subtract(source[None, low : low + _CHUNK], level, dtype=np.float64, order="C")

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from seisterm.core.trace import Floats, Samples, floats
+from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp import filters, trailing
+from seisterm.dsp.segments import long_segments, short_segments
 from seisterm.runtime.jobs import checkpoint
 
 _MARGIN = 5  # The fewest samples that give a variance.
+_DOUBT = 1e-10  # Of a running sum, which its rounding stays far below.
 _SURER = 3  # How many times the usual rise an onset needs while the long average is not yet full.
 
 
@@ -20,10 +23,9 @@ class Trigger(NamedTuple):
     off: float
 
 
-def _without_drift(samples: Samples, short: int) -> Floats:
-    """Swings that outlast the short window would count as energy, and hide an onset under the microseism."""
-    sections = filters.butterworth("highpass", (min(0.5 / short, 0.1),), 2, 1.0)
-    return filters.apply_sections(sections, samples, steady=True)
+def _against_drift(short: int) -> Floats:
+    """Return a high-pass for swings that outlast the short window, which would hide an onset under the microseism."""
+    return filters.butterworth("highpass", (min(0.5 / short, 0.1),), 2, 1.0)
 
 
 def _mean_square(samples: Floats, length: int) -> Floats:
@@ -77,9 +79,8 @@ def _without_early_wobbles(ratio: Floats, short_term: Floats, long_term: Floats,
     return ratio
 
 
-def onsets(samples: Samples, trigger: Trigger) -> Iterator[int]:
-    """Yield the index of each onset in one gap-free run of samples."""
-    calm = _without_drift(samples, trigger.short)
+def _onsets(calm: Floats, trigger: Trigger) -> Iterator[int]:
+    """Yield the index of each onset in one gap-free run of samples, which has been through the high-pass."""
     short_term, long_term = _mean_square(calm, trigger.short), _mean_square(calm, trigger.long)
     ratio = _without_early_wobbles(trailing.ratio(short_term, long_term), short_term, long_term, trigger)
     last_end = 0
@@ -89,3 +90,26 @@ def onsets(samples: Samples, trigger: Trigger) -> Iterator[int]:
         found = change_point(calm[low : start + trigger.short // 2 + _MARGIN])
         yield start if found is None else min(low + found, start)
         last_end = end
+
+
+def _may_switch_on(rows: Floats, is_sample: NDArray[np.bool_], trigger: Trigger) -> NDArray[np.bool_]:
+    """Return which rows may have an onset. Running sums are quick but lose digits, so any doubt counts for it."""
+    sums = np.cumsum(rows**2, axis=1)
+    counts = np.arange(1, rows.shape[1] + 1)
+    means = []
+    for length in (trigger.short, trigger.long):
+        within = sums.copy()
+        within[:, length:] -= sums[:, : max(rows.shape[1] - length, 0)]
+        means.append(within / np.minimum(counts, length))
+    is_calm = means[0] + _DOUBT * trigger.on * sums <= trigger.on * means[1]
+    return np.asarray((is_sample & ~is_calm).any(axis=1))
+
+
+def onsets(trace: Trace, trigger: Trigger) -> Integers:
+    """Return the indices of the onsets, in order. Each segment is taken by itself."""
+    calm = filters.apply_to_segments(_against_drift(trigger.short), trace, steady=True).samples
+    bounds = long_segments(trace.offsets)
+    for rows in short_segments(trace.offsets):
+        numbers = rows.numbers[_may_switch_on(calm[rows.indices], rows.is_sample, trigger)]
+        bounds += np.column_stack([trace.offsets[numbers], trace.offsets[numbers + 1]]).tolist()
+    return np.array([low + index for low, high in sorted(bounds) for index in _onsets(calm[low:high], trigger)], int)

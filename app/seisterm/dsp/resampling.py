@@ -1,13 +1,15 @@
 """A signal's values between its samples, by a windowed sinc that runs as a polyphase filter."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Samples, Trace, floats
+from seisterm.core.trace import Floats, Samples, Segment, Trace, floats
 from seisterm.dsp.decimation import CUTOFF, HALF_LENGTH, KAISER_BETA
 from seisterm.runtime.jobs import checkpoint
 
@@ -15,6 +17,7 @@ LARGEST_TERM = 10_000  # Of the ratio of two rates.
 _AT_ONCE = 1 << 17  # Samples at the higher rate.
 _MOST_DRIFT = 0.005  # Samples, where the ratio is not quite that of two whole numbers.
 _NO_DRIFT = 1e-6
+ONE_CLOCK = 0.5  # Samples by which the times of channels on one clock may differ, through their ties alone.
 
 
 def whole_ratio(step: float) -> Fraction:
@@ -78,15 +81,60 @@ def interpolated(samples: Samples, first: float, step: float, count: int, cutoff
     return result
 
 
+def at_places(samples: Samples, places: Floats) -> Floats:
+    """Return the values at any rising places, counted in samples, within an interval of the first and the last.
+
+    The rate is doubled, which keeps the whole band, and a spline of the fifth degree is laid through the result.
+    """
+    from scipy import ndimage
+
+    result = np.empty(len(places))
+    for first in range(0, len(places), _AT_ONCE):
+        checkpoint(first / len(places))
+        chunk = places[first : first + _AT_ONCE]
+        near = samples[(low := max(int(chunk[0]) - 2 * HALF_LENGTH, 0)) : int(chunk[-1]) + 2 * HALF_LENGTH]
+        doubled = interpolated(near, 0, 0.5, 2 * len(near) - 1, cutoff=1)
+        result[first : first + _AT_ONCE] = ndimage.map_coordinates(doubled, [2 * (chunk - low)], order=5, mode="mirror")
+    return result
+
+
+def evenly_timed(trace: Trace, origin: int) -> Trace:
+    """Return a trace that has a clock at exactly its stated rate in UTC, on the grid that runs through `origin`."""
+    parts = []
+    for low, high in pairwise(trace.offsets.tolist()):
+        part = trace.part(slice(low, high))
+        first = math.ceil((part.start - origin) * trace.rate / SECOND - 0.5)
+        stop = math.ceil((part.end - origin) * trace.rate / SECOND - 0.5)
+        if stop > first:
+            times = origin + np.rint(np.arange(first, stop) * (SECOND / trace.rate)).astype(np.int64)
+            parts.append(Segment(int(times[0]), at_places(part.samples, part.locate(times)[1])))
+    return replace(trace, clock=None).with_segments(parts)
+
+
 def at_times_of(trace: Trace, other: Trace) -> Floats:
     """The trace's values at the other's samples, with NaN where it has none."""
     result = np.full(len(other.samples), np.nan)
-    for start, samples in trace.segments:
-        last = start + math.ceil((len(samples) - 1) * SECOND / trace.rate)
-        span = other.span(start, last + 1)
-        offset = span.start
-        for time, own in other.segments_in(span):
-            first = (time - start) * trace.rate / SECOND
-            result[offset : offset + len(own)] = interpolated(samples, first, trace.rate / other.rate, len(own))
-            offset += len(own)
+    for low, high in pairwise(trace.offsets.tolist()):
+        part = trace.part(slice(low, high))
+        span = other.span(part.start, trace.time_of(high - 1) + 1)
+        for first, stop in pairwise(np.unique(np.clip(other.offsets, span.start, span.stop)).tolist()):
+            result[first:stop] = _at_samples_of(part, other.part(slice(first, stop)))
     return result
+
+
+def _at_samples_of(trace: Trace, other: Trace) -> Floats:
+    """Return the values at the other's samples, which lie within the trace. Neither has a gap."""
+    step = trace.rate / other.rate
+    count = len(other.samples)
+    first = float(trace.locate(other.starts)[1][0])
+    if not (trace.clock or other.clock) or keep_pace(trace, other):
+        return interpolated(trace.samples, first, step, count)
+    slower = interpolated(trace.samples, 0, step, math.ceil(len(trace.samples) / step))
+    return at_places(slower, trace.locate(other.times(np.arange(count)))[1] / step)
+
+
+def keep_pace(trace: Trace, other: Trace) -> bool:
+    """Tell whether two traces without gaps drift alike, as one digitizer's channels do, during all of the other."""
+    times = np.concatenate([other.ties().times, np.clip(trace.ties().times, other.start, other.ties().times[-1])])
+    leads = trace.locate(times)[1] / trace.rate - other.locate(times)[1] / other.rate
+    return bool(np.ptp(leads) * min(trace.rate, other.rate) <= ONE_CLOCK)

@@ -24,8 +24,8 @@ _loading = threading.Lock()
 def public_kernel(sections: Floats, rows: Floats, states: Floats) -> None:
     from scipy import signal
 
-    for row, state in zip(rows, states, strict=True):
-        row[:], state[:] = signal.sosfilt(sections, row, zi=state)
+    by_section = states.swapaxes(0, 1)
+    rows[:], by_section[:] = signal.sosfilt(sections, rows, zi=by_section)
 
 
 def _direct_kernel() -> Kernel:

@@ -1,16 +1,20 @@
 """Applies an operation on arrays to a trace with gaps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Samples, Segment, Trace, elapsed
+from seisterm.core.trace import Integers, Samples, Segment, Trace, elapsed
 from seisterm.runtime.jobs import checkpoint, share_of
+
+_SHORT = 1 << 12  # Samples.
+_AT_ONCE = 1 << 16
 
 
 def map_segments(trace: Trace, operation: Callable[[Samples], Samples], **changes: Any) -> Trace:
@@ -24,11 +28,39 @@ def map_segments(trace: Trace, operation: Callable[[Samples], Samples], **change
     return trace.with_samples(result, **changes)
 
 
+class Rows(NamedTuple):
+    """Short segments side by side. Each row is filled up with its last sample."""
+
+    numbers: Integers  # Of the segments.
+    indices: Integers
+    is_sample: NDArray[np.bool_]
+
+
+def long_segments(offsets: Integers) -> list[list[int]]:
+    """Return where each segment begins and ends that `short_segments` leaves out."""
+    bounds: list[list[int]] = np.column_stack([offsets[:-1], offsets[1:]])[np.diff(offsets) > _SHORT].tolist()
+    return bounds
+
+
+def short_segments(offsets: Integers) -> Iterator[Rows]:
+    """Yield the segments that are too short to be worth a call each, in batches of like length."""
+    lengths = np.diff(offsets)
+    numbers = np.argsort(lengths, kind="stable")[: np.count_nonzero(lengths <= _SHORT)]
+    while len(numbers):
+        checkpoint()
+        batch, numbers = np.split(numbers, [-max(_AT_ONCE // int(lengths[numbers[-1]]), 1)])[::-1]
+        places = np.arange(lengths[batch[-1]])
+        lasts = lengths[batch, None] - 1
+        yield Rows(batch, offsets[batch, None] + np.minimum(places, lasts), places <= lasts)
+
+
 def at_new_rate(trace: Trace, rate: float, origin: int, operation: Callable[[Segment, float], Segment]) -> Trace:
     """Return the trace at another rate, with its samples on the grid that runs through the time `origin`.
 
     `operation` gets each segment, and the grid's first place in it, counted in its samples.
     """
+    if clock := trace.clock:
+        return at_new_rate(trace.steady, rate, int(clock.steady(np.array(origin))), operation).on_clock(clock)
     parts: list[Segment] = []
     free = trace.start
     half = elapsed(1, trace.rate) // 2

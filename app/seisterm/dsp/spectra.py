@@ -35,7 +35,7 @@ def step_of(length: int, overlap: float) -> int:
 
 
 def sections(trace: Trace, length: int, step: int) -> Sections:
-    positions = np.rint((trace.starts - trace.start) * (trace.rate / SECOND)).astype(np.int64)
+    positions = np.rint((trace.steady.starts - trace.steady.start) * (trace.rate / SECOND)).astype(np.int64)
     ends = positions + np.diff(trace.offsets)
     lows, highs = -(-positions // step), (ends - length) // step + 1
     numbers = np.concatenate([np.arange(low, high) for low, high in zip(lows, highs, strict=True)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import filters
-from seisterm.dsp.segments import map_segments
 
 LOWEST_CORNER = 1e-7  # Of the rate. Below it, the coefficients lose their digits.
 _FORGOTTEN = 1e-12  # What may be left of anything before the run-in. A 24-bit offset then leaves 1e-5 counts.
@@ -83,7 +82,5 @@ def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
         inside = near.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
         return filtered(near, inside if inside.stop > inside.start else slice(0, len(near.samples)), band)
     source = trace.part(needed)
-    output = map_segments(
-        source, partial(filters.apply_sections, design.sections, zerophase=band.zerophase, steady=True)
-    )
+    output = filters.apply_to_segments(design.sections, source, band.zerophase, steady=True)
     return Filtered(output.part(slice(span.start - needed.start, span.stop - needed.start)), band)

@@ -17,9 +17,9 @@ from seisterm.core.time import DAY, duration, iso
 from seisterm.core.trace import Trace
 from seisterm.io import folders
 from seisterm.io.archive.index import Index, survey
-from seisterm.io.archive.joining import ADVICE, BYTES_A_SAMPLE, join
 from seisterm.io.archive.selection import Selection
-from seisterm.io.archive.stored_traces import Stored
+from seisterm.io.archive.stored_traces import Archive
+from seisterm.io.assembly.in_memory import ADVICE, BYTES_A_SAMPLE, assembled
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
 from seisterm.io.remarks import Remarks
@@ -53,7 +53,7 @@ def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | 
 
 def _recording(found: Findings, options: ReadOptions, shortened: Collection[str] = ()) -> Recording:
     """`shortened` are the ids of the channels of which only a part is read."""
-    traces = join(found, options)
+    traces = assembled(found, options)
     traces = [replace(trace, read_in_part=True) if trace.id in shortened else trace for trace in traces]
     return _completed(traces, found, found.pieces, options)
 
@@ -73,7 +73,8 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
 
         traces, stamps = with_metadata(traces, options.metadata, met, options.epoch, remarks)
         found.sources += stamps
-    return Recording(traces, found.logs, remarks.warnings, remarks.notes, list(dict.fromkeys(found.sources)))
+    logs = list({log[:3]: log for log in found.logs}.values())
+    return Recording(traces, logs, remarks.warnings, remarks.notes, list(dict.fromkeys(found.sources)))
 
 
 def read_selected(
@@ -83,11 +84,10 @@ def read_selected(
     return _recording(_scan(files, options, selection, Findings()), options, shortened)
 
 
-def as_recording(stored: Stored, index: Index, options: ReadOptions) -> Recording:
-    found = Findings(sources=[index.stamps[path] for path in index.files])
-    found.include(index.remarks)
-    found.warnings += stored.warnings
-    return _completed(stored.traces, found, index.pieces, options)
+def as_recording(archive: Archive) -> Recording:
+    found = Findings()
+    found.add(archive.found)
+    return _completed(archive.traces, found, archive.index.pieces, archive.options)
 
 
 def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
-from seisterm.core.errors import FormatError, NotDataError
+from seisterm.core.errors import FileChangedError, FormatError, NotDataError
 from seisterm.io import compression, containers
-from seisterm.io.stamps import Stamp, location
+from seisterm.io.stamps import Stamp, Version, location
 
 HEAD_BYTES = 1 << 16
 
@@ -23,6 +24,7 @@ class Source:
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
     stamp: Stamp  # Of its archive, if it is in one.
+    version: Version  # The same.
     size: int
     unpacked: Callable[[], bytes] | None = None
     remark: str = ""  # On what unpacking has lost.
@@ -33,7 +35,7 @@ class Source:
             source = cls._member(cls.at(holder), path)
         else:
             stamp = Stamp.of(path)
-            source = cls(path, location(path), stamp, stamp.size)
+            source = cls(path, location(path), stamp, Version.of(location(path).stat()), stamp.size)
         if not source.size:
             raise NotDataError(f"{path}: the file is empty")
         return source
@@ -44,9 +46,8 @@ class Source:
         contents = archive.contents()
         if name not in contents.files:
             raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
-        return cls(
-            path, archive.place, archive.stamp, len(contents.files[name]), lambda: archive.contents().files[name]
-        )
+        size = len(contents.files[name])
+        return cls(path, archive.place, archive.stamp, archive.version, size, lambda: archive.contents().files[name])
 
     @classmethod
     def at(cls, path: Path) -> Source:
@@ -72,10 +73,17 @@ class Source:
 
     def contents(self) -> containers.Contents:
         """Of an archive."""
-        return _contents(self.path, self.place, self.stamp)
+        return _contents(self.path, self.place, self.stamp, self.version)
 
     def open(self) -> BinaryIO:
-        return io.BytesIO(self.unpacked()) if self.unpacked else self.place.open("rb")
+        """Return the content, unless another file has taken its place since it was found."""
+        if self.unpacked:
+            return io.BytesIO(self.unpacked())
+        file = self.place.open("rb")
+        if not self.version.lives_on_in(Version.of(os.fstat(file.fileno()))):
+            file.close()
+            raise FileChangedError(self.path)
+        return file
 
     def read(self, offset: int = 0, length: int = -1) -> bytes:
         with self.open() as file:
@@ -94,8 +102,8 @@ def _unpacked_content(source: Source, method: compression.Method) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _contents(path: Path, place: Path, stamp: Stamp) -> containers.Contents:
-    stored = Source(path, place, stamp, stamp.size)
+def _contents(path: Path, place: Path, stamp: Stamp, version: Version) -> containers.Contents:
+    stored = Source(path, place, stamp, version, stamp.size)
     method = stored._compression()
     with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
         return containers.contents_of(file, path)
@@ -132,3 +140,8 @@ def stored_file(path: Path) -> Path:
 
 def stamp_of(path: Path) -> Stamp:
     return Stamp.of(stored_file(path))
+
+
+def version_of(path: Path) -> Version | None:
+    """Return that of the file, or of the archive that holds it; None if it is not there."""
+    return Version.at(location(stored_file(path)))

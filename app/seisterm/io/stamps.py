@@ -1,5 +1,6 @@
 """Tells the versions of a file apart, and reads files as they were at an earlier time."""
 
+import os
 import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -17,7 +18,34 @@ PIPED = Path("standard-input")
 _piped_place: Path | None = None
 
 
+class Version(NamedTuple):
+    """Tells a file from any that takes its place, even with its size and time. It may not outlast a remount."""
+
+    inode: int
+    size: int
+    modified: int  # Nanoseconds.
+    changed: int  # When the system last touched it, which no program can set back.
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> "Version":
+        return cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+    @classmethod
+    def at(cls, place: Path) -> "Version | None":
+        """Return that of the file there, or None if there is none."""
+        try:
+            return cls.of(place.stat())
+        except OSError:
+            return None
+
+    def lives_on_in(self, now: "Version | None") -> bool:
+        """Tell whether the file is still the same, or has only grown, as a recorder's does."""
+        return now is not None and (now == self or (now.inode == self.inode and now.size > self.size))
+
+
 class Stamp(NamedTuple):
+    """What work remembers of a file that it has read. It survives a copy of the file."""
+
     path: Path  # Absolute.
     size: int
     modified: int  # Nanoseconds.
@@ -49,6 +77,11 @@ def reading_from(places: Mapping[Path, Path] | None) -> Iterator[None]:
         yield
     finally:
         _recorded.reset(token)
+
+
+def places_in_force() -> Mapping[Path, Path] | None:
+    """Return what `reading_from` was given, for reading more of the same files later."""
+    return _recorded.get()
 
 
 def hold_piped(place: Path | None) -> None:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.text import listed
+from seisterm.core.measured_rate import at_measured_rates
+from seisterm.core.text import exact, listed
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import for_export, lacks_true_times
 from seisterm.io.remarks import Remarks
@@ -47,6 +48,15 @@ def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -
             )
         elif written.gaps > trace.gaps:
             remarks.notes.append("What was removed is saved as a gap, so that each sample keeps its time")
+        if written.clock and writer.one_trace_a_file:
+            raise SeistermError(
+                f"this format has one start and one rate, and {trace.id}'s clock ran unevenly or had a leap second; "
+                f"save as .mseed, cut to a shorter part, or use `resample {exact(trace.rate)}` first"
+            )
+        if written.rate != trace.rate:
+            remarks.notes.append(
+                f"{trace.id} is saved at {exact(written.rate)} Hz, the rate that its records' times give"
+            )
     return exported
 
 
@@ -57,8 +67,7 @@ def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite:
         raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(WRITERS)}")
     write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
     remarks = Remarks()
-    if writer.holds_times:
-        traces = _at_true_times(traces, writer, remarks)
+    traces = _at_true_times(traces, writer, remarks) if writer.holds_times else at_measured_rates(traces)
     files = {path: list(traces)}
     if writer.one_trace_a_file and len(traces) > 1:
         files = {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}

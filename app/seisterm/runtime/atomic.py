@@ -3,14 +3,16 @@
 import os
 import shutil
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from seisterm.core.errors import CancelledError, ExistsError, SeistermError
+from seisterm.core.text import listed
 from seisterm.runtime.jobs import checkpoint
+from seisterm.runtime.leftovers import remove_leftovers, temporary_beside
 from seisterm.runtime.paths import refuse_loop
 
 # Told of each file just before it takes its name, while any earlier file of that name is still there.
@@ -19,6 +21,7 @@ before_writing: ContextVar[Callable[[Path], None] | None] = ContextVar("before_w
 _in_use = threading.RLock()
 _unfinished: set[Path] = set()
 _abandoned = threading.Event()
+_UNCHANGED = "nothing was changed"
 _SYNC_INTERVAL = 0.05
 _COARSEST_CLOCK = 2 * 10**9  # Nanoseconds, as on a FAT card.
 
@@ -47,7 +50,7 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise SeistermError(f"cannot write {path}: {error.strerror or error}; nothing was changed") from None
+        raise SeistermError(f"cannot write {path}: {error.strerror or error}; {_UNCHANGED}") from None
 
 
 class _Draft(NamedTuple):
@@ -95,6 +98,9 @@ class Batch:
     def __init__(self, overwrite: bool) -> None:
         self._overwrite = overwrite
         self._drafts: list[_Draft] = []
+        self._earlier: dict[
+            Path, Path
+        ] = {}  # Where the files that are replaced wait, until all the new have their names.
 
     def __enter__(self) -> "Batch":
         return self
@@ -104,17 +110,18 @@ class Batch:
             if not failure:
                 self._commit()
         finally:
-            for draft in self._drafts:
+            for temporary in (*(draft.temporary for draft in self._drafts), *self._earlier.values()):
                 with suppress(OSError):
-                    draft.temporary.unlink()
-                _unfinished.discard(draft.temporary)
+                    temporary.unlink()
+                _unfinished.discard(temporary)
 
     @contextmanager
     def file(self, path: Path) -> Iterator[BinaryIO]:
         with _naming(path):
             check_writable(path, self._overwrite)
             target = Path(os.path.realpath(path))
-            temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+            remove_leftovers(target.parent)
+            temporary = temporary_beside(target)
             with _in_use:
                 if _abandoned.is_set():
                     raise CancelledError
@@ -136,6 +143,8 @@ class Batch:
                     notify(draft.target)
                 if draft.target.exists():
                     _succeed(draft)
+                    if draft is not self._drafts[-1]:
+                        self._set_aside(draft.target)
         with _in_use:
             if _abandoned.is_set():
                 raise CancelledError
@@ -146,11 +155,34 @@ class Batch:
                 self._rename([draft for draft in self._drafts if draft.temporary.exists()])
                 raise
 
-    @staticmethod
-    def _rename(drafts: Iterable[_Draft]) -> None:
-        for draft in drafts:
-            with _naming(draft.path):
+    def _set_aside(self, target: Path) -> None:
+        """Give the file a second name, or else make a copy. It keeps its own, so a kill loses nothing."""
+        self._earlier[target] = earlier = temporary_beside(target)
+        _unfinished.add(earlier)
+        try:
+            earlier.hardlink_to(target)
+        except OSError:
+            shutil.copy2(target, earlier)
+
+    def _rename(self, drafts: Sequence[_Draft]) -> None:
+        for number, draft in enumerate(drafts):
+            try:
                 draft.temporary.replace(draft.target)
+            except OSError as error:
+                stuck = [str(done.path) for done in drafts[:number] if not self._take_back(done.target)]
+                outcome = f"{listed(stuck, 'and')} could not be put back as before" if stuck else _UNCHANGED
+                raise SeistermError(f"cannot write {draft.path}: {error.strerror or error}; {outcome}") from None
+
+    def _take_back(self, target: Path) -> bool:
+        """Put back what was there before the file took its name, and tell whether that worked."""
+        try:
+            if target in self._earlier:
+                self._earlier[target].replace(target)
+            else:
+                target.unlink()
+        except OSError:
+            return False
+        return True
 
 
 @contextmanager

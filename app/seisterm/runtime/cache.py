@@ -14,11 +14,11 @@ from seisterm.runtime import atomic
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.user_folders import cache_folder
 
-VERSION = 4
+VERSION = 5
 MOST_BYTES = 1024 * MIB
 _SIGNATURE = b"seisterm cache %d\n" % VERSION
 _PART_HEAD = struct.Struct("<QI")  # Its length and its CRC.
-_KINDS = ("index-", "overview-", "keys-")
+_KINDS = ("index-", "overview-", "repeats-", "keys-")
 
 
 def place_of(kind: str, subject: object) -> Path:

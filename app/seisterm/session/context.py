@@ -14,6 +14,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.picks import Pick
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.equalising import with_one_response
@@ -54,6 +55,7 @@ class Context:
     # For a calibration: the filters and the like that its traces are taken without, in short, by the traces' keys.
     left_out: Mapping[int, Sequence[str]] | None = None
     notes: list[str] = field(default_factory=list)
+    exported_picks: set[tuple[int, Pick]] = field(default_factory=set)  # With the keys of their traces.
 
     @cached_property
     def usage(self) -> Usage:

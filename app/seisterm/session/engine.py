@@ -22,6 +22,7 @@ from seisterm.session.context import Context, Edit
 from seisterm.session.history import History, State, Step
 from seisterm.session.lineage import noted
 from seisterm.session.outcome import Outcome, warnings_kept
+from seisterm.session.renewal import renewed
 from seisterm.session.unshaped import without_shaping
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -62,7 +63,16 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
 
 
 def perform_command(state: State, command: Command, texts: Mapping[str, str]) -> Outcome:
-    """`texts` are the values as they would be typed, by the names of the parameters."""
+    """Return what the command leaves. `texts` are its values as they would be typed, by the parameters' names."""
+    before = renewed(state)
+    with warnings_kept(before.messages):
+        outcome = before.then(_performed(before.state, command, texts))
+    # Damage shows only in the samples that a command has read.
+    after = renewed(outcome.state, follows_growth=False)
+    return outcome.then(replace(after, messages=[each for each in after.messages if each not in outcome.messages]))
+
+
+def _performed(state: State, command: Command, texts: Mapping[str, str]) -> Outcome:
     checkpoint()
     call = bind(command, texts, state)
     seen, left_out = state, None
@@ -84,6 +94,8 @@ def perform_command(state: State, command: Command, texts: Mapping[str, str]) ->
         result = context.grounded(result)
     outcome = _outcome_of(result, call, replace(context, state=state))
     after = outcome.state
+    if context.exported_picks:
+        after = replace(after, exported_picks=after.exported_picks | context.exported_picks)
     if outcome.reports and not isinstance(result, Outcome):
         # It needs every kind of result, which the first picture should not wait for.
         from seisterm.session.keeping_results import with_result
@@ -121,5 +133,6 @@ def execute(state: State, script: str, source: str = "") -> Outcome:
 
 def rerun(workspace: Workspace, step: Step) -> Step:
     with kept_files.as_they_were(step.sources):
-        history = perform(State(History(workspace)), step.line).state.history
+        # Never on a file that has changed since, which may hold this step's own result.
+        history = _performed(State(History(workspace)), *read_statement(step.line)).state.history
     return replace(step, result=history.workspace, sources=tuple(history.all_sources))

@@ -28,9 +28,10 @@ def is_frozen(inputs: Sequence[str]) -> bool:
     return len(inputs) == 1 and Path(inputs[0]).parent == _folder()
 
 
-def _new_path() -> Path:
+def new_path(kind: str, suffix: str) -> Path:
+    """Return an unused name for samples that no other file holds. It is removed once no work needs it."""
     moment = time.strftime("%Y%m%d-%H%M%S", time.gmtime())
-    paths = (_folder() / f"live-{moment}{f'-{number}' * (number > 1)}.mseed" for number in count(1))
+    paths = (_folder() / f"{kind}-{moment}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
     return next(path for path in paths if not path.exists())
 
 
@@ -42,7 +43,7 @@ def _write(path: Path, records: Iterable[bytes]) -> None:
 
 def freeze(records: Iterable[bytes], traces: Sequence[Trace]) -> Outcome:
     """The `traces` hold the same samples, and serve if the records cannot be written."""
-    path = _new_path()
+    path = new_path("live", ".mseed")
     try:
         _write(path, records)
     except CancelledError:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.picks import Pick
 from seisterm.core.text import counted
 from seisterm.io.options import ReadOptions
 from seisterm.io.stamps import Stamp
@@ -146,7 +147,17 @@ class State:
     view: View = field(default_factory=View)
     shown: Shown | None = None
     results: tuple[KeptResult, ...] = ()  # For the report.
+    exported_picks: frozenset[tuple[int, Pick]] = frozenset()  # With the keys of their traces.
 
     @property
     def workspace(self) -> Workspace:
         return self.history.workspace
+
+    @property
+    def unexported_picks(self) -> int:
+        """Return how many picks are neither in the files that the work began with, nor in one that it has written."""
+        now, at_first = (
+            {(trace.key, pick) for trace in workspace.traces for pick in trace.catalogue}
+            for workspace in (self.workspace, self.history.base)
+        )
+        return len(now - at_first - self.exported_picks)

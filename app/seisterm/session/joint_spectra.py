@@ -19,6 +19,7 @@ from seisterm.core.trace import Floats, Trace
 from seisterm.core.true_times import true_interval
 from seisterm.dsp import spectra
 from seisterm.dsp.clipping import clipped
+from seisterm.dsp.common_time import in_common
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.shared_sections import shared_runs, shared_sections, whole_length
 from seisterm.language.parameters import Flag
@@ -68,7 +69,7 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
             traces[name] = context.windowed(context.workspace.find(name))
     if shifts := pick_shifts(context, traces):
         first = next(iter(shifts.values()))
-        traces = {name: replace(each, starts=each.starts - (shifts[name] - first)) for name, each in traces.items()}
+        traces = {name: each.shifted(first - shifts[name]) for name, each in traces.items()}
     runs = shared_runs(list(traces.values()))
     if not runs or not all(trace.has_samples_in(runs[0][0], runs[-1][1]) for trace in traces.values()):
         undated = [name for name, trace in traces.items() if not trace.dated]
@@ -78,6 +79,8 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
             else ""
         )
         raise CalibrationError(f"{listed(traces, 'and')} have no time in common{hint}")
+    if any(trace.clock for trace in traces.values()) and len({trace.rate for trace in traces.values()}) == 1:
+        traces = in_common(traces)  # A tenth of a sample between their ties would pass for noise of the sensors.
     for name, trace in traces.items():
         half = round(SECOND / trace.rate / 2)
         traces[name] = part = trace.part(trace.span(runs[0][0] - half, runs[-1][1]))

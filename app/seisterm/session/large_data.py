@@ -8,9 +8,9 @@ from pathlib import Path
 
 from seisterm.io import folders
 from seisterm.io.archive.index import Index, survey
-from seisterm.io.archive.joining import BYTES_A_SAMPLE
 from seisterm.io.archive.selection import Selection
-from seisterm.io.archive.stored_traces import stored_traces
+from seisterm.io.archive.stored_traces import Archive
+from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import Recording, as_recording, read
 from seisterm.io.stamps import location
@@ -24,8 +24,7 @@ _MOST_SAMPLES_A_BYTE = 5  # Steim-2 holds under 2, and compression may add to th
 class Purpose(Enum):
     MEMORY = auto()  # All of it is read, or it is refused.
     APP = auto()  # It never holds more than MOST_SAMPLES at once.
-    PICTURE = auto()  # A step may take all that memory holds.
-    SCRIPT = auto()  # The same; and if memory holds them, files with overlaps are compared sample by sample.
+    SCRIPT = auto()  # A step may take all that memory holds.
     SURVEY = auto()  # It is only gone through, a part at a time, so far less is worth holding.
 
 
@@ -73,7 +72,4 @@ def read_any_size(paths: Sequence[Path], options: ReadOptions, purpose: Purpose)
     most = _MOST_SURVEYED if purpose == Purpose.SURVEY else None
     if purpose == Purpose.MEMORY or (index := index_if_too_large(paths, options, most)) is None:
         return read(paths, options)
-    stored = stored_traces(index, options, MOST_SAMPLES if purpose == Purpose.APP else math.inf)
-    if purpose == Purpose.SCRIPT and not stored.is_plain and _fits_in_memory(_count(index, options)):
-        return read(paths, options)
-    return as_recording(stored, index, options)
+    return as_recording(Archive(paths, index, options, MOST_SAMPLES if purpose == Purpose.APP else math.inf))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -145,7 +144,7 @@ def _shared_spans(traces: Lettered, start: Time | None) -> tuple[Integers, Integ
     """Returns where the stretches that all traces cover begin and end, in samples from the first."""
     each = list(traces.values())
     if start and start.kind in ("pick", "sample"):  # They are paired from there.
-        each = [replace(trace, starts=trace.starts - trace.start) for trace in each]
+        each = [trace.shifted(-trace.start) for trace in each]
     times = np.array(shared_runs(each), np.int64).reshape(-1, 2)
     firsts, ends = np.rint((times - times[:1, :1]) * (each[0].rate / SECOND)).astype(np.int64).T
     return firsts, ends

@@ -16,8 +16,8 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, coverage_of, extent_of, survey
-from seisterm.io.archive.joining import RATE_TOLERANCE
 from seisterm.io.archive.selection import Selection
+from seisterm.io.assembly.runs import have_one_rate
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
 from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.options import ReadOptions
@@ -47,10 +47,6 @@ def _verdicts(
             share = channel.covered / (span[1] - span[0])
             found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
     return [found[number] for number in sorted(found)]
-
-
-def _has_rate_of(channel: Coverage, trace: Trace) -> bool:
-    return abs(channel.rate / trace.rate - 1) < RATE_TOLERANCE
 
 
 def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
@@ -113,7 +109,10 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
                     warnings.append(rest)
                 del attachment
             pairs = [
-                (trace, each) for trace in traces for channel, each in by_id[trace.id] if _has_rate_of(channel, trace)
+                (trace, each)
+                for trace in traces
+                for channel, each in by_id[trace.id]
+                if have_one_rate(channel.rate, trace.rate)
             ]
             examine([trace for trace, _ in pairs], [each for _, each in pairs])
             del traces, pairs
@@ -153,7 +152,7 @@ def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Cove
     overlaps = np.zeros((0, 2), np.int64)
     own = [] if trace.retimed else [piece for path in trace.files for piece in pieces.get((path, trace.id), ())]
     for channel in coverage_of(own) if len(own) > 1 else ():
-        if _has_rate_of(channel, trace):
+        if have_one_rate(channel.rate, trace.rate):
             starts, ends = channel.overlaps.T
             overlaps = channel.overlaps[(ends > trace.start) & (starts < trace.end)]
     return Coverage(trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps)

@@ -175,6 +175,10 @@ class SeistermApp(WorkApp):
         self.follow_state()
 
     @guarded
+    def on_renew(self) -> None:
+        self.flows.archive.renew()
+
+    @guarded
     def on_seek(self, message: messages.Seek) -> None:
         self.flows.archive.seek(message.find, message.otherwise)
 

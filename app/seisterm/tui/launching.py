@@ -48,5 +48,5 @@ def run_app(bench: Workbench) -> bool:
     if bench.finished:
         bench.journal.close()
     else:
-        bench.journal.flush()
+        bench.keep_work()
     return not bench.finished and not app.return_code

@@ -61,6 +61,10 @@ class OpenHelp(Message):
     pass
 
 
+class Renew(Message):
+    """Lay an archive's traces out again, as its files are now."""
+
+
 @dataclass(repr=False, eq=False)
 class OpenStepTable(Message):
     program: Program

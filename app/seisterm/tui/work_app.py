@@ -1,5 +1,6 @@
 """The app's lower half: it keeps the stack of screens true to the workbench, and the keys behind its work."""
 
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,6 +28,8 @@ from seisterm.tui.workbench import Workbench
 
 Result = TypeVar("Result")
 _MOUSE_MOVES = events.MouseMove, events.MouseScrollUp, events.MouseScrollDown
+
+_hanging_up = threading.Lock()  # A hang-up comes twice, and the second must not cut the first one short.
 
 
 class WorkApp(OrderedApp):
@@ -70,9 +73,10 @@ class WorkApp(OrderedApp):
 
     def hang_up(self) -> None:
         """There is no terminal left to restore, and writing to it could block."""
-        self.bench.stop_watching()
-        self.bench.journal.flush()
-        end_now(129)
+        with _hanging_up:
+            self.bench.stop_watching()
+            self.bench.keep_work()
+            end_now(129)
 
     async def leave(self) -> None:
         await self.output.drain()

@@ -67,6 +67,7 @@ class Workbench:
         self.pixels = pixels
         self.settings = settings or Settings()
         self.journal = Journal(self._warn_from_thread)
+        self.keep_work: Callable[[], None] = lambda: self.journal.flush()  # Called when the app is cut off.
         self.notices: list[Notice] = []  # Shown until the next key.
         self.log: list[Notice] = []
         self.typed: list[str] = []

@@ -123,7 +123,7 @@ def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectr
         return None
     timed = {}
     for (name, trace), lag in zip(traces.items(), lags.tolist(), strict=True):
-        timed[name] = replace(trace, starts=trace.starts - round(lag * SECOND))
+        timed[name] = trace.shifted(-round(lag * SECOND))
         if lag:
             context.warn(f"{name}'s record runs {lag_words(lag)} the others', which is allowed for; check its clock")
     return timed

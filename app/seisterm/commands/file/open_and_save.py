@@ -1,16 +1,21 @@
 """Open, Samples and Save."""
 
 import os
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from seisterm.core.errors import FormatError
 from seisterm.core.text import counted, listed, some_of
+from seisterm.core.time import SECOND, duration
+from seisterm.core.trace import Trace
+from seisterm.core.true_times import unjoined
 from seisterm.io import writing
 from seisterm.io.archive.index import survey
 from seisterm.io.live.origin import LiveOptions, Simulated
 from seisterm.io.options import TIME_UNITS, ReadOptions
+from seisterm.io.waveforms.pieces import Piece
 from seisterm.language.parameters import EPOCH, OVERWRITE, Choice, FilePath, FilePaths, Flag, Number, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
@@ -123,20 +128,43 @@ def open_sample(context: Context, name: str) -> Workspace | Outcome | StartLive:
     return outcome
 
 
+def _missing_from(traces: Sequence[Trace], piece: Piece) -> int:
+    """Return the nanoseconds of a file's piece for which its channel's traces have no samples any more."""
+    if any(trace.retimed or not trace.time_map.runs_forward for trace in traces):
+        # Their times say nothing of the file's, but their length as it was recorded does.
+        kept = max(len(trace.samples) / (piece.rate if trace.retimed else trace.rate) for trace in traces)
+        return piece.end - piece.start - round(kept * SECOND)
+    parts = filter(None, (unjoined(trace).during(piece.start, piece.end) for trace in traces))
+    return piece.end - piece.start - max((int((part.ends - part.starts).sum()) for part in parts), default=0)
+
+
 def _lost_from_source(context: Context, path: Path) -> list[str]:
-    """What a file that the work was read from holds besides the traces that are to replace it."""
+    """Return what a file that the work was read from holds besides the traces that are to replace it."""
     history = context.state.history
     target = os.path.realpath(path)
     if not any(os.path.realpath(stamp.path) == target for stamp in history.all_sources):
         return []
-    lost = []
-    with suppress(FormatError):  # It is gone or spoiled already.
-        held = dict.fromkeys(piece.id for piece in survey([path], history.options).pieces)
-        saved = {each.id for trace in context.targets for each in (trace, trace.original or trace)}
-        if others := [name for name in held if name not in saved]:
-            lost.append(some_of(others, 4))
+    try:
+        pieces = survey([path], history.options).pieces
+    except FormatError:  # It is gone or spoiled already.
+        return []
+    saved: dict[str, list[Trace]] = {}
+    for trace in context.targets:
+        for name in {trace.id, (trace.original or trace).id}:
+            saved.setdefault(name, []).append(trace)
+    others = list(dict.fromkeys(piece.id for piece in pieces if piece.id not in saved))
+    lost = [some_of(others, 4)] if others else []
     if any(trace.read_in_part and target in map(os.path.realpath, trace.files) for trace in context.targets):
-        lost.append("the samples outside the span that was read")
+        return [*lost, "the samples outside the span that was read"]
+    missing = Counter[str]()
+    for piece in pieces:
+        # A new rate moves each end by less than one of its intervals.
+        if (traces := saved.get(piece.id)) and (time := _missing_from(traces, piece)) > 2 * SECOND / min(
+            t.rate for t in traces
+        ):
+            missing[piece.id] += time
+    if missing:
+        lost.append(some_of([f"{duration(time)} of {name}" for name, time in missing.items()], 3))
     return lost
 
 

@@ -90,7 +90,7 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     if not finite.all():
         context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
     computed = computed.keeping(finite)
-    values = {name: getattr(computed, name) for name in ("rate", "samples", "starts", "offsets", "unit")}
+    values = {name: getattr(computed, name) for name in ("rate", "samples", "starts", "offsets", "clock", "unit")}
     result = workspace.find(into) if into else Trace(expression, **values, dated=computed.dated)
     result = replace(result, **values).installed(
         [each._replace(azimuth=result.azimuth, dip=result.dip) for each in computed.every_installation]

@@ -3,6 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
+from seisterm.core.clock import Ties
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import listed, some_of
 from seisterm.core.time import SECOND
@@ -54,6 +57,8 @@ def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
         return whole
     interval = elapsed(1, trace.rate)
     hole = trace.time_of(span.stop) - trace.time_of(span.start - 1) - interval
+    if trace.clock and not trace.part(slice(span.start - 1, span.stop + 1)).gaps:
+        return hole
     return hole if hole < end - start + interval else min(whole, hole)
 
 
@@ -64,10 +69,28 @@ def _place_of_join(trace: Trace, span: slice, end: int, shift: int) -> int:
     return max(join, trace.time_of(span.start - 1) + clearance) if span.start else join
 
 
+def _joined_on_its_clock(trace: Trace, span: slice, shift: int) -> Trace:
+    """Return the samples around the span, with those after it earlier by `shift`, and spaced as they were."""
+    is_kept = np.ones(len(trace.samples), bool)
+    is_kept[span] = False
+    rest = trace.keeping(is_kept)
+    indices, times = rest.ties()
+    times = np.where(indices >= span.start, times - shift, times)
+    pause = np.diff(times[np.isin(indices, [span.start - 1, span.start])])
+    if len(pause) and pause[0] < 1.5 * elapsed(1, trace.rate):
+        rest = replace(
+            rest, offsets=rest.offsets[rest.offsets != span.start], starts=rest.starts[rest.offsets[:-1] != span.start]
+        )
+    return rest.tied(Ties(indices, times))
+
+
 def _joined(trace: Trace, span: slice, start: int, end: int, shift: int) -> Trace:
     """Return the trace without that span, and with all that follows it earlier by `shift`."""
-    later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
-    joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
+    if trace.clock:
+        joined = _joined_on_its_clock(trace, span, shift)
+    else:
+        later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
+        joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
     join = _place_of_join(trace, span, end, shift)
     # The section is a whole number of samples, so a pick within a sample of the window may have no place left.
     picks = [

@@ -80,8 +80,7 @@ def _recursive(
 ) -> Workspace:
     def apply(trace: Trace) -> Trace:
         sections = design(kind, corners, order, trace.rate)
-        operation = partial(filters.apply_sections, sections, zerophase=zerophase, steady=start == "steady")
-        return _noting_highpass(map_segments(trace, operation), kind, corners)
+        return _noting_highpass(filters.apply_to_segments(sections, trace, zerophase, start == "steady"), kind, corners)
 
     return context.each(apply)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from seisterm.core.band_codes import with_band_code
 from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Segment, Trace
-from seisterm.dsp.resampling import LARGEST_TERM, interpolated
+from seisterm.dsp.resampling import LARGEST_TERM, evenly_timed, interpolated
 from seisterm.dsp.segments import at_new_rate
 from seisterm.language.effects import Effect
 from seisterm.language.parameters import Number
@@ -43,11 +43,14 @@ def resample(context: Context, rate: float) -> Workspace:
     The filter is that of `decimate`: flat within 0.002% to 0.8 of the lower Nyquist frequency, and 100 dB down from
     it on, with the ends mirrored. A trace that has the rate already is left as it is. The others share the times of
     its samples, or else a grid through the earliest start. The band code follows the rate, as from HHZ to BHZ.
+    The samples of a drifting clock come to lie at exactly that rate in UTC, also if it is their stated one.
     """
     memory.require(sum(len(t.samples) * rate / t.rate for t in context.targets), "cut first, or choose a lower rate")
     origin = min(context.targets, key=lambda trace: (trace.rate != rate, trace.start)).start
 
     def apply(trace: Trace) -> Trace:
+        if trace.clock:
+            trace = evenly_timed(trace, origin)
         if trace.rate == rate:
             return trace
         return replace(_resampled(trace, rate, origin), id=with_band_code(trace.id, rate))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seisterm.core.clock import Ties
 from seisterm.core.picks import inverted, retimed
 from seisterm.core.trace import Trace
 from seisterm.language.effects import Effect
@@ -44,7 +45,7 @@ def reverse_time(context: Context) -> Workspace:
     def apply(trace: Trace) -> Trace:
         lasts = trace.times(trace.offsets[1:] - 1)
         last = int(lasts[-1])
-        return replace(
+        mirrored = replace(
             trace,
             response=trace.response and trace.response.reversed_in_time(),
             samples=trace.samples[::-1].copy(),
@@ -54,5 +55,9 @@ def reverse_time(context: Context) -> Workspace:
             time_reversed=not trace.time_reversed,
             time_map=trace.time_map.mirrored(trace.start + last),
         )
+        if not trace.clock:
+            return mirrored
+        indices, times = trace.ties()
+        return mirrored.tied(Ties(len(trace.samples) - 1 - indices[::-1], trace.start + last - times[::-1]))
 
     return context.each(apply)

@@ -46,8 +46,9 @@ def zeropad(context: Context, before: float, after: float, zerocross: bool) -> W
                 raise ParameterError("zerocross", f"{context.letter(trace)} does not cross zero twice")
         padded = np.zeros(lead + len(samples) + trail)
         padded[lead + low : lead + high] = samples[low:high]
-        starts = np.append(checked(trace.start - elapsed(lead, trace.rate)), trace.starts[1:])
+        steady = trace.steady
+        starts = np.append(checked(steady.start - elapsed(lead, trace.rate)), steady.starts[1:])
         offsets = np.array([0, *(trace.offsets[1:-1] + lead), len(padded)])
-        return replace(trace, samples=padded, starts=starts, offsets=offsets)
+        return replace(steady, samples=padded, starts=starts, offsets=offsets).on_clock(trace.clock)
 
     return context.each(apply)

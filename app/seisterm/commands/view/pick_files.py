@@ -69,6 +69,8 @@ def picks(context: Context, out: Path | None, overwrite: bool) -> Report:
         tell = context.warn if out and context.lettered == selected(context.state) else context.say
         tell(f"left out: {counted(left_out, 'pick')} on other traces; on=all takes them in")
     table = with_legends(PickList.of(entries, context.workspace.true_start), [entry.trace.legend for entry in entries])
+    if out:
+        context.exported_picks.update((each.trace.key, each.pick) for each in entries if not each.trace.time_reversed)
     if out and out.suffix.lower() in _QUAKEML:
         _write_quakeml(context, entries, out, overwrite)
         return table

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.clock import Ties
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.picks import Pick, inverted, retimed, without_polarity
 from seisterm.core.response import Response
@@ -149,7 +150,11 @@ def _at_rate(trace: Trace, rate: float) -> Trace:
     picks = retimed(trace.catalogue, stretched)
     time_map = trace.time_map.stretched(trace.rate / rate, trace.start, true_start(trace))
     is_retimed = trace.retimed or rate != trace.rate
-    return replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=is_retimed, time_map=time_map)
+    result = replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=is_retimed, time_map=time_map)
+    if not trace.clock:
+        return result
+    indices, times = trace.ties()
+    return result.tied(Ties(indices, np.array([stretched(time) for time in times.tolist()])))
 
 
 @command(

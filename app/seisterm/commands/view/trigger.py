@@ -9,7 +9,7 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.picks import Pick
 from seisterm.core.text import counted, exact
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Trace, elapsed
+from seisterm.core.trace import Trace
 from seisterm.dsp.onsets import Trigger, onsets
 from seisterm.dsp.view_filter import ViewFilter
 from seisterm.language.parameters import Number, PickName
@@ -33,11 +33,8 @@ def _onset_times(trace: Trace, span: slice, settings: Trigger, band: ViewFilter 
     memory.require(wider.stop - wider.start, "zoom in", bytes_each=48)
     first = trace.time_of(span.start)
     last = trace.time_of(span.stop - 1)
-    times = (
-        start + elapsed(index, trace.rate)
-        for start, samples in as_shown(trace, wider, band).segments
-        for index in onsets(samples, settings)
-    )
+    shown = as_shown(trace, wider, band)
+    times = shown.times(onsets(shown, settings)).tolist()
     return [time for time in times if first <= time <= last]
 
 

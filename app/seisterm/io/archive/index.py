@@ -1,9 +1,8 @@
-"""What many files hold, from their headers. The answer is cached by each file's size and modification time."""
+"""What many files hold, from their headers. The answer is cached for each version of a file."""
 
 import json
 import os
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -12,22 +11,39 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core.header import Annotation, Header, RecordState, joined
 from seisterm.core.legend import Legend
+from seisterm.core.log import Log
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io import folders
-from seisterm.io.archive.joining import RATE_TOLERANCE
-from seisterm.io.archive.runs import runs_in
+from seisterm.io.assembly.decoding import verified
+from seisterm.io.assembly.runs import have_one_rate, runs_in
+from seisterm.io.assembly.strands import leap_before
 from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
 from seisterm.io.remarks import Remarks
-from seisterm.io.source import stamp_of
-from seisterm.io.stamps import Stamp
-from seisterm.io.waveforms.pieces import Gain, Piece
+from seisterm.io.source import stamp_of, version_of
+from seisterm.io.stamps import Stamp, Version
+from seisterm.io.waveforms.pieces import Findings, Gain, Piece, is_gap
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
-_DETAILS = ("unit", "scale", "dated", "joinable", "azimuth", "dip", "picks", "stream", "gain", "legend")
+_DETAILS = (
+    "unit",
+    "scale",
+    "dated",
+    "joinable",
+    "azimuth",
+    "dip",
+    "picks",
+    "stream",
+    "gain",
+    "legend",
+    "bends",
+    "is_suspect",
+)
+_MOST_ANNOTATIONS = 1000  # Of a channel in a file. More are known only of the samples that are read.
 _PLAIN = Piece("", 0, 1.0, 0)
 
 
@@ -67,7 +83,7 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
     channels: dict[str, list[list[Piece]]] = {}
     for piece in pieces:
         groups = channels.setdefault(piece.id, [])
-        group = next((group for group in groups if abs(group[0].rate / piece.rate - 1) < RATE_TOLERANCE), None)
+        group = next((group for group in groups if have_one_rate(group[0].rate, piece.rate)), None)
         if group:
             group.append(piece)
         else:
@@ -75,23 +91,36 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
     found = []
     for group in (group for groups in channels.values() for group in groups):
         starts, ends = np.array(sorted((piece.start, piece.end) for piece in group)).T
-        reached, slack = np.maximum.accumulate(ends), SECOND / group[0].rate / 2
-        breaks, doubled = (
-            np.flatnonzero(starts[1:] - reached[:-1] > slack),
-            np.flatnonzero(reached[:-1] - starts[1:] > slack),
-        )
+        reached = np.maximum.accumulate(ends)
+        lateness = starts[1:] - reached[:-1]
+        rate = group[0].rate
+        breaks = np.flatnonzero(is_gap(lateness, rate))
+        doubled = np.flatnonzero(is_gap(-lateness, rate))
+        doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
         runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
         overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
         found.append(Coverage(group[0].id, group[0].rate, group[0].unit, runs, overlaps))
     return found
 
 
+class IndexedFile(NamedTuple):
+    stamp: Stamp
+    version: Version
+    is_verified: bool  # Whether it is known to be damaged, and its pieces are those that could be decoded.
+    has_floats: bool
+    pieces: list[Piece]  # One for each of its runs.
+    logs: list[Log]
+    remarks: Remarks  # On what is wrong with it.
+
+
 @dataclass(frozen=True, eq=False)
 class Index:
-    files: dict[Path, list[Piece]]  # A piece for each of its runs.
+    entries: dict[Path, IndexedFile]
     remarks: Remarks
-    stamps: dict[Path, Stamp]
-    has_logs: bool
+
+    @cached_property
+    def files(self) -> dict[Path, list[Piece]]:
+        return {path: entry.pieces for path, entry in self.entries.items()}
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -108,28 +137,74 @@ def _as_row(piece: Piece) -> list[Any]:
     return [piece.id, *numbers, details]
 
 
-def _as_piece(row: list[Any]) -> Piece:
+def _as_piece(row: list[Any], headers: Mapping[str, Header]) -> Piece:
     name, start, rate, count, end, details = row
     tuples = {key: kind(*details[key]) for key, kind in (("gain", Gain), ("legend", Legend)) if key in details}
-    return Piece(name, start, rate, count, end, **(details | tuples))
+    return Piece(name, start, rate, count, end, header=headers.get(name), **(details | tuples))
+
+
+def _stored_headers(pieces: Sequence[Piece]) -> dict[str, dict[str, Any]]:
+    """Return each channel's header, by its id."""
+    by_id: dict[str, list[Header]] = {}
+    for piece in pieces:
+        if piece.header:
+            by_id.setdefault(piece.id, []).append(piece.header)
+    stored = {}
+    for name, headers in by_id.items():
+        header = joined(headers)
+        annotations = header.annotations if len(header.annotations) <= _MOST_ANNOTATIONS else ()
+        stored[name] = vars(header) | {"annotations": annotations}
+    return stored
+
+
+def _as_header(stored: Mapping[str, Any]) -> Header:
+    annotations = [Annotation(start, RecordState(*state)) for start, state in stored["annotations"]]
+    return Header(**{**stored, "annotations": annotations or (), "disputed": tuple(stored["disputed"])})
 
 
 class _Entry(NamedTuple):
     """What the cache holds of a file."""
 
-    size: int
-    modified: int
+    version: Sequence[int]
+    is_verified: bool
+    has_floats: bool
     rows: list[list[Any]]
-    has_logs: bool
+    headers: dict[str, dict[str, Any]]
+    logs: list[Sequence[Any]]
+    warnings: list[str]
+    notes: list[str]
+
+    def unpacked(self, path: Path, stamp: Stamp) -> IndexedFile:
+        headers = {name: _as_header(stored) for name, stored in self.headers.items()}
+        pieces = [_as_piece(row, headers) for row in self.rows]
+        logs = [Log(name, start, text, path) for name, start, text in self.logs]
+        remarks = Remarks(warnings=self.warnings, notes=self.notes)
+        return IndexedFile(stamp, Version(*self.version), self.is_verified, self.has_floats, pieces, logs, remarks)
 
 
-def _scanned(path: Path, options: ReadOptions) -> _Entry | SeistermError:
+def scanned(path: Path, options: ReadOptions, is_verified: bool) -> Findings:
+    """Return what the file holds. If it is to be verified, or was decoded anyway, that is only what is sound."""
+    found = scan_file(path, options)
+    return verified(found) if is_verified or not any(block.narrowed for block in found.blocks) else found
+
+
+def _entry(path: Path, options: ReadOptions, damaged: Collection[Path]) -> _Entry | SeistermError:
+    # Taken first, so that a change meanwhile leaves an entry that is out of date, and never one that is wrong.
+    version = version_of(path)
     try:
-        _, size, modified = stamp_of(path)
-        found = scan_file(path, options)
+        found = scanned(path, options, path in damaged)
     except FormatError as error:
         return error
-    return _Entry(size, modified, [_as_row(run.piece) for run in runs_in(found.blocks)], bool(found.logs))
+    return _Entry(
+        version=version or (),
+        is_verified=path in damaged,
+        has_floats=any(block.has_floats for block in found.blocks),
+        rows=[_as_row(piece) for piece, _ in runs_in(found.blocks)],
+        headers=_stored_headers(found.pieces),
+        logs=[log[:3] for log in found.logs],
+        warnings=found.warnings,
+        notes=found.notes,
+    )
 
 
 def _cached(place: Path) -> dict[str, _Entry]:
@@ -143,40 +218,35 @@ def _keep(place: Path, entries: dict[str, _Entry], listed: Collection[str]) -> N
     cache.prune()
 
 
-def survey(paths: Sequence[Path], options: ReadOptions) -> Index:
+def survey(paths: Sequence[Path], options: ReadOptions, damaged: Collection[Path] = ()) -> Index:
+    """Return what the files hold. Those that are known to be `damaged` are decoded, to find what is left of them."""
     place = cache.place_of("index", ([os.path.realpath(path) for path in paths], options.of_content))
     entries = _cached(place)
     remarks = Remarks()
     files = folders.files_in(paths, remarks)
     names = {path: str(path.absolute()) for path in files}
-    stamps: dict[Path, Stamp] = {}
-    for path in files:
-        with suppress(FormatError):  # Scanning it will say so.
-            stamps[path] = stamp_of(path)
 
     def is_known(path: Path) -> bool:
         entry = entries.get(names[path])
-        return bool(entry and path in stamps and (entry.size, entry.modified) == stamps[path][1:])
+        return bool(entry and tuple(entry.version) == version_of(path) and (entry.is_verified or path not in damaged))
 
     new = [path for path, named in files.items() if not is_known(path) and (named or not path.name.startswith("."))]
     faults: dict[Path, SeistermError] = {}
     done = 0
     try:
-        for path, entry in zip(new, in_parallel(partial(_scanned, options=options), new), strict=True):
+        for path, entry in zip(new, in_parallel(partial(_entry, options=options, damaged=damaged), new), strict=True):
             if isinstance(entry, SeistermError):
                 faults[path] = entry
             else:
                 entries[names[path]] = entry
-                stamps[path] = stamps[path]._replace(size=entry.size, modified=entry.modified)
                 done += 1
     finally:
         if done:  # Also after a cancel, so that the next try goes on from there.
             _keep(place, entries, set(names.values()))
 
-    def pieces_in(path: Path) -> list[Piece]:
+    def indexed(path: Path) -> IndexedFile:
         if path in faults:
             raise faults[path]
-        return list(map(_as_piece, entries[names[path]].rows))
+        return entries[names[path]].unpacked(path, stamp_of(path))
 
-    found = dict(folders.each_file(files, pieces_in, remarks))
-    return Index(found, remarks, stamps, any(entries[names[path]].has_logs for path in found))
+    return Index(dict(folders.each_file(files, indexed, remarks)), remarks)

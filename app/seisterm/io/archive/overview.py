@@ -12,10 +12,9 @@ import numpy as np
 
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers, Samples
-from seisterm.io.archive.decoding import decode
-from seisterm.io.archive.runs import Place, Run
-from seisterm.io.stamps import Stamp
-from seisterm.io.waveforms.pieces import Block
+from seisterm.io.archive.readings import decode
+from seisterm.io.assembly.runs import Place
+from seisterm.io.waveforms.pieces import Block, Piece
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint
 
@@ -29,7 +28,8 @@ class Overview(NamedTuple):
     """At one size of bin. Each run begins a new bin, and one without samples has its low above its high."""
 
     extremes: Samples  # A row of lows and a row of highs, in the file's own numbers.
-    warnings: Sequence[str]
+    warnings: Sequence[str] = ()
+    is_damaged: bool = False  # Whether some of the runs' samples could not be decoded.
 
 
 def first_bins(counts: Sequence[int], size: int) -> Integers:
@@ -68,41 +68,45 @@ def _coarsened(fine: Samples, firsts: Integers) -> Samples:
     return np.array([np.minimum.reduceat(fine[0], edges), np.maximum.reduceat(fine[1], edges)])
 
 
-def computed(runs: Sequence[Run], warnings: Sequence[str]) -> dict[int, Overview]:
-    """By the size of bin. It decodes a block at a time."""
-    firsts = first_bins([run.piece.count for run in runs], FINE)
+def computed(runs: Sequence[tuple[Piece, Sequence[Place]]]) -> dict[int, Overview]:
+    """Return the runs' overviews by the size of bin. It decodes a block at a time."""
+    firsts = first_bins([piece.count for piece, _ in runs], FINE)
     by_block: dict[Block, list[tuple[int, Place]]] = {}
-    for number, run in enumerate(runs):
-        for place in run.places:
-            if place.offset < run.piece.count:
+    for number, (piece, own) in enumerate(runs):
+        for place in own:
+            if place.offset < piece.count:
                 by_block.setdefault(place.block, []).append((number, place))
     parts = []
-    notes = list(warnings)
+    warnings: list[str] = []
+    is_damaged = False
     for block, places in by_block.items():
         checkpoint()
         decoded = decode(block)
-        notes += decoded.warnings
+        warnings += decoded.warnings
+        is_damaged |= decoded.is_damaged
         for number, place in places:
             first = int(firsts[number]) + place.offset // FINE
             parts.append(
                 (first, _binned(decoded.readings[place.number], place.offset)[:, : firsts[number + 1] - first])
             )
     fine = _merged(parts, int(firsts[-1]))
-    return {FINE: Overview(fine, notes), COARSE: Overview(_coarsened(fine, firsts), notes)}
+    coarse = _coarsened(fine, firsts)
+    return {FINE: Overview(fine, warnings, is_damaged), COARSE: Overview(coarse, warnings, is_damaged)}
 
 
-def store(place: Path, stamp: Stamp, overviews: dict[int, Overview]) -> None:
+def store(place: Path, subject: Sequence[int], overviews: dict[int, Overview]) -> None:
+    """Write them to the cache. `subject` tells the versions of the file apart."""
     fine = overviews[FINE]
-    head = json.dumps([stamp.size, stamp.modified, fine.extremes.dtype.str, fine.warnings])
+    head = json.dumps([subject, fine.extremes.dtype.str, fine.warnings, fine.is_damaged])
     cache.write_parts(place, [head.encode(), *(overviews[size].extremes.tobytes() for size in SIZES)])
 
 
-def cached(place: Path, stamp: Stamp, size: int) -> Overview | None:
-    """The coarse one comes first in the file, so that a year's are read without their fine ones."""
+def cached(place: Path, subject: Sequence[int], size: int) -> Overview | None:
+    """Return what was stored for that subject. The coarse one comes first, so a year's are read without the fine."""
     parts = cache.read_parts(place, 2 + SIZES.index(size))
     if parts is None:
         return None
-    file_size, modified, kind, warnings = json.loads(parts[0])
-    if (file_size, modified) != (stamp.size, stamp.modified):
+    stored_subject, kind, warnings, is_damaged = json.loads(parts[0])
+    if stored_subject != list(subject):
         return None
-    return Overview(np.frombuffer(parts[-1], kind).reshape(2, -1), warnings)
+    return Overview(np.frombuffer(parts[-1], kind).reshape(2, -1), warnings, is_damaged)

@@ -13,7 +13,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.patterns import id_matches
 from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, parse_iso
-from seisterm.core.trace import Integers, Samples, elapsed
+from seisterm.core.trace import Integers, Samples
 from seisterm.io.archive.index import Coverage
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
@@ -63,15 +63,9 @@ class Selection:
     def span(self, piece: Piece) -> range:
         if self.start <= piece.start and self.end >= piece.end:
             return range(piece.count)
-        # The rate as the records' own times give it, so that a drifting clock does not shift the cut.
-        rate = (
-            piece.count / max(piece.end - piece.start, 1)
-            if abs(piece.end - piece.start - elapsed(piece.count, piece.rate)) > 2
-            else piece.rate / SECOND
-        )
-        low, high = (
-            min(max(math.ceil((time - piece.start - 0.75) * rate), 0), piece.count) for time in (self.start, self.end)
-        )
+        # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
+        places = (piece.place_of(time) - 0.75 * piece.rate / SECOND for time in (self.start, self.end))
+        low, high = (min(max(math.ceil(place), 0), piece.count) for place in places)
         return range(low, high)
 
     def touches(self, piece: Piece) -> bool:
@@ -96,7 +90,8 @@ class Selection:
                 raise DamagedBlockError(self.applied(damage.salvage)) from None
             return [arrays[number][span.start : span.stop] for number, span in spans.items()]
 
-        return Block(block.path, [block.pieces[number].part(span) for number, span in spans.items()], decode)
+        pieces = [block.pieces[number].part(span) for number, span in spans.items()]
+        return Block(block.path, pieces, decode, has_floats=block.has_floats)
 
     def _blocks(self, blocks: Iterable[Block]) -> Iterable[Block]:
         for block in blocks:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from seisterm.core.header import joined
 from seisterm.core.stored import Reading, parts_touched
 from seisterm.core.trace import Floats, Integers, floats
-from seisterm.io.archive.joining import BYTES_A_SAMPLE
 from seisterm.io.archive.overview import COARSE
 from seisterm.io.archive.stored_file import StoredFile
+from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import in_parallel
 
@@ -60,11 +60,11 @@ class StoredChannel:
     def files_in(self, span: slice) -> tuple[Path, ...]:
         return tuple(file.path for file in self.stored_files_in(span))
 
-    def _in_run(self, number: int, span: slice) -> slice:
+    def _in_run(self, number: int, span: slice) -> range:
         extent = self._extents[number]
         offset = int(self._offsets[number])
         low = max(span.start - offset, 0)
-        return slice(extent.skipped + low, extent.skipped + min(span.stop - offset, extent.samples))
+        return range(extent.skipped + low, extent.skipped + min(span.stop - offset, extent.samples))
 
     def _readings_of(self, span: slice, numbers: Sequence[int]) -> list[Reading]:
         readings = []

@@ -8,17 +8,18 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from seisterm.core.errors import FormatError
+from seisterm.core.errors import FileChangedError, FormatError
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers
 from seisterm.io.archive import overview
-from seisterm.io.archive.decoding import Decoded, Recent, decode
+from seisterm.io.archive.index import IndexedFile, scanned
 from seisterm.io.archive.overview import COARSE, Overview
-from seisterm.io.archive.runs import Run, runs_in
-from seisterm.io.detection import scan_file
+from seisterm.io.archive.readings import Decoded, decode
+from seisterm.io.assembly.decoding import Recent
+from seisterm.io.assembly.runs import Place, parts_in, runs_in
 from seisterm.io.options import ReadOptions
-from seisterm.io.source import stamp_of
-from seisterm.io.stamps import Stamp
+from seisterm.io.source import stored_file
+from seisterm.io.stamps import Version, location, places_in_force, reading_from
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint
@@ -28,8 +29,7 @@ _BYTES_A_PIECE = 2000
 
 
 class _Scan(NamedTuple):
-    runs: list[Run]
-    warnings: list[str]
+    runs: list[tuple[Piece, Sequence[Place]]]
     size: int  # In memory. Formats other than miniSEED are decoded as they are scanned.
 
 
@@ -56,66 +56,84 @@ def _warn(warnings: Sequence[str]) -> None:
 
 
 class StoredFile:
-    def __init__(self, path: Path, stamp: Stamp, pieces: Sequence[Piece], options: ReadOptions) -> None:
-        """`pieces` are its runs, as the index has them."""
+    def __init__(self, path: Path, entry: IndexedFile, options: ReadOptions) -> None:
         self.path = path
-        self.stamp = stamp
-        self.pieces = pieces
+        self.entry = entry
+        self.pieces = entry.pieces  # Its runs.
         self.coarse: Overview | None = None  # Once it is known, it stays in memory.
+        self.is_damaged = False  # Whether some samples of its runs have turned out not to be there.
         self._options = options
+        self._places = places_in_force()
+        self._place = location(stored_file(path))
         self._computing = threading.Lock()
 
     @cached_property
     def _cache_place(self) -> Path:
         return cache.place_of("overview", (str(self.path.absolute()), self._options.of_content))
 
+    @property
+    def subject(self) -> list[int]:
+        """Return what everything that is cached of its runs depends on."""
+        return [*self.entry.version, self.entry.is_verified]
+
+    @property
+    def has_changed(self) -> bool:
+        return Version.at(self._place) != self.entry.version
+
+    @property
+    def is_replaced(self) -> bool:
+        return not self.entry.version.lives_on_in(Version.at(self._place))
+
     def first_bins(self, size: int) -> Integers:
         return overview.first_bins([piece.count for piece in self.pieces], size)
 
     def _scanned(self) -> _Scan:
-        """A file that has only grown still holds the runs that it was opened with."""
-        now = stamp_of(self.path)
-        changed = FormatError(f"{self.path} has changed since it was opened; open its folder again")
-        if now != self.stamp and now.size <= self.stamp.size:
-            raise changed
-        found = scan_file(self.path, self._options)
-        by_start: dict[tuple[str, int], list[Run]] = {}
-        for run in runs_in(found.blocks):
-            by_start.setdefault((run.piece.id, run.piece.start), []).append(run)
-        runs = []
+        """Return where its runs are now. A file that has only grown still holds those that it was opened with."""
+        with reading_from(self._places):
+            found = scanned(self.path, self._options, self.entry.is_verified)
+        by_start: dict[tuple[str, int], list[tuple[Piece, list[Place]]]] = {}
+        for piece, places in runs_in(found.blocks):
+            by_start.setdefault((piece.id, piece.start), []).append((piece, places))
+        runs: list[tuple[Piece, Sequence[Place]]] = []
         for piece in self.pieces:
             alike = by_start.get((piece.id, piece.start))
-            if not alike or alike[0].piece.count < piece.count:
-                raise changed
-            runs.append(Run(piece, alike.pop(0).places))
+            if not alike or alike[0][0].count < piece.count:
+                raise FileChangedError(self.path)
+            runs.append((piece, alike.pop(0)[1]))
         held = sum(piece.count for block in found.blocks if not block.narrowed for piece in block.pieces)
-        return _Scan(runs, found.warnings, 8 * held + _BYTES_A_PIECE * len(found.pieces))
+        return _Scan(runs, 8 * held + _BYTES_A_PIECE * len(found.pieces))
 
-    def readings(self, run: int, span: slice) -> Iterator[Reading]:
-        """Those samples of a run, in order."""
-        scan = _scans.get(self, self._scanned)
-        _warn(scan.warnings)
-        for place in scan.runs[run].places:
-            part = slice(max(span.start - place.offset, 0), min(span.stop - place.offset, place.piece.count))
-            if part.start < part.stop:
-                checkpoint()
-                decoded = _blocks.get(place.block, partial(decode, place.block))
-                _warn(decoded.warnings)
-                values, present, _ = decoded.readings[place.number]
-                yield Reading(values[part], None if present is None else present[part], place.piece.header)
+    def _scan(self) -> _Scan:
+        now = Version.at(self._place)
+        if now and not self.entry.version.lives_on_in(now):
+            raise FileChangedError(self.path)
+        return _scans.get((self, now), self._scanned)
+
+    def readings(self, run: int, span: range) -> Iterator[Reading]:
+        """Yield those samples of a run, in order."""
+        for place, part in parts_in(self._scan().runs[run][1], span):
+            checkpoint()
+            decoded = _blocks.get(place.block, partial(decode, place.block))
+            self._take_note(decoded)
+            values, present, _ = decoded.readings[place.number]
+            yield Reading(values[part], None if present is None else present[part], place.piece.header)
+
+    def _take_note(self, found: Decoded | Overview) -> None:
+        self.is_damaged |= found.is_damaged
+        _warn(found.warnings)
 
     def recall_overview(self) -> None:
-        """If the cache has it."""
-        self.coarse = self.coarse or overview.cached(self._cache_place, self.stamp, COARSE)
-        _warn(self.coarse.warnings if self.coarse else ())
+        """Take its coarse overview from the cache, if that has it."""
+        self.coarse = self.coarse or overview.cached(self._cache_place, self.subject, COARSE)
+        if self.coarse:
+            self._take_note(self.coarse)
 
     def _made_overview(self, size: int) -> Overview:
         with self._computing:
-            if known := overview.cached(self._cache_place, self.stamp, size):
+            if known := overview.cached(self._cache_place, self.subject, size):
                 return known
-            scan = _scans.get(self, self._scanned)
-            overviews = overview.computed(scan.runs, scan.warnings)
-            overview.store(self._cache_place, self.stamp, overviews)
+            overviews = overview.computed(self._scan().runs)
+            overview.store(self._cache_place, self.subject, overviews)
             self.coarse = overviews[COARSE]
             return overviews[size]
 
@@ -127,7 +145,8 @@ class StoredFile:
             else:
                 known = self.coarse = self.coarse or self._made_overview(size)
         except FormatError as error:
-            known = overview.computed([Run(piece, []) for piece in self.pieces], [str(error)])[size]
+            known = overview.computed([(piece, []) for piece in self.pieces])[size]
             self.coarse = known if size == COARSE else self.coarse
-        _warn(known.warnings)
+            _warn([] if isinstance(error, FileChangedError) else [str(error)])
+        self._take_note(known)
         return known

@@ -1,146 +1,171 @@
-"""Lays an archive's runs out as traces, from its index alone."""
+"""An open archive: traces that are laid out from its index, and whose samples stay in their files."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple, cast
+import json
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from seisterm.core import units
-from seisterm.core.picks import plain_picks
 from seisterm.core.stored import StoredSamples
 from seisterm.core.text import counted
-from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import Samples, Trace, default_orientation, elapsed
-from seisterm.io.archive.index import Index
-from seisterm.io.archive.joining import belong_together, in_its_unit
+from seisterm.core.trace import Samples, Trace
+from seisterm.io.archive.index import Index, survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_channel import Extent, StoredChannel
-from seisterm.io.archive.stored_file import StoredFile, reading_warnings
+from seisterm.io.archive.stored_file import StoredFile
+from seisterm.io.assembly.layout import Layout, laid_out
+from seisterm.io.assembly.runs import Run, in_its_unit
 from seisterm.io.options import ReadOptions
-from seisterm.io.waveforms.pieces import Piece
+from seisterm.io.stamps import places_in_force, reading_from
+from seisterm.io.waveforms.pieces import Findings
+from seisterm.runtime import cache
 
 _MOST_NAMED = 10
 
 
-class _Wanted(NamedTuple):
-    piece: Piece  # Cut to the selection.
-    extent: Extent
+class _Verdicts:
+    """Which overlaps are exact repeats. They are cached, or each opening would decode them all again."""
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
+        self._place = cache.place_of("repeats", ([str(path.absolute()) for path in paths], options.of_content))
+        parts = cache.read_parts(self._place, 1)
+        self.earlier: dict[str, bool] = json.loads(parts[0]) if parts else {}
+        self.used: dict[str, bool] = {}
+
+    def keep(self) -> None:
+        if self.used.keys() - self.earlier.keys():
+            cache.write_parts(self._place, [json.dumps(self.used).encode()])
 
 
-class _Layout:
-    """Each sample keeps to its record's time within half an interval, however the clock drifts over months."""
+@dataclass(eq=False, slots=True)
+class _StoredRun(Run):
+    file: StoredFile
+    number: int  # Among the file's runs.
+    skipped: int  # Of its first samples there, which are not selected.
+    verdicts: _Verdicts
 
-    def __init__(self, wanted: Sequence[_Wanted]) -> None:
-        self.wanted = sorted(wanted, key=lambda each: each.piece.start)
-        self.first = self.wanted[0].piece
-        self.extents: list[Extent] = []
-        self.starts: list[int] = []
-        self.offsets = [0]
-        self.overlaps: list[int] = []  # Their times.
-        self.slips: list[int] = []
-        self._stamped_end = self.first.start
-        for piece, extent in self.wanted:
-            self._add(piece, extent)
+    def _in_file(self, span: range) -> range:
+        return range(self.skipped + span.start, self.skipped + span.stop)
 
-    def _samples_after(self, time: int, end: int) -> float:
-        return (time - end) * self.first.rate / SECOND
+    def read(self, span: range) -> Samples:
+        return np.concatenate([each.values for each in self.file.readings(self.number, self._in_file(span))])
 
-    def _add(self, piece: Piece, extent: Extent) -> None:
-        late = 1.0
-        if self.starts:
-            end = self.starts[-1] + elapsed(self.offsets[-1] - self.offsets[-2], self.first.rate)
-            late = self._samples_after(piece.start, end)
-            by_the_records = self._samples_after(piece.start, self._stamped_end)
-            if by_the_records < -0.5:
-                self.overlaps.append(piece.start)
-            elif by_the_records <= 0.5 < abs(late):
-                self.slips.append(piece.start)
-        if late > 0.5:
-            self.starts.append(piece.start)
-            self.offsets.append(self.offsets[-1])
-        repeated = max(round(-late), 0)
-        if repeated < piece.count:
-            self.extents.append(extent._replace(skipped=extent.skipped + repeated, samples=piece.count - repeated))
-            self.offsets[-1] += piece.count - repeated
-            self._stamped_end = piece.end
+    def _name(self, span: range) -> str:
+        return f"{self.path} {self.file.subject} {self.number} {self._in_file(span)} {self.piece.scale}"
 
-    def trace(self, most_samples: float) -> Trace:
-        first = self.first
-        azimuth, dip = default_orientation(first.id)
-        samples = StoredSamples(StoredChannel(self.extents, most_samples), slice(0, self.offsets[-1]))
-        return Trace(
-            first.id,
-            first.rate,
-            cast(Samples, samples),
-            np.array(self.starts),
-            np.array(self.offsets),
-            unit=first.unit or units.COUNTS,
-            dated=first.dated,
-            azimuth=azimuth if first.azimuth is None else first.azimuth,
-            dip=dip if first.dip is None else first.dip,
-            files=samples.files,
-            legend=first.legend,
-            catalogue=tuple(dict.fromkeys(pick for each in self.wanted for pick in plain_picks(each.piece.picks))),
-        )
+    def repeats(self, span: range, other: Run, other_span: range) -> bool:
+        assert isinstance(other, _StoredRun)
+        name = f"{self._name(span)} {other._name(other_span)}"
+        verdict = self.verdicts.used.get(name, self.verdicts.earlier.get(name))
+        self.verdicts.used[name] = Run.repeats(self, span, other, other_span) if verdict is None else verdict
+        return self.verdicts.used[name]
+
+    def extent(self, span: range) -> Extent:
+        return Extent(self.file, self.number, self.skipped + span.start, len(span), self.piece.scale)
+
+
+class ArchiveChannel(StoredChannel):
+    def __init__(self, layout: Layout, archive: Archive) -> None:
+        super().__init__([cast(_StoredRun, run).extent(span) for run, span in layout.extents], archive.most_samples)
+        self.archive = archive
+        first = layout.first
+        own_file = None if first.joinable else layout.extents[0].run.path
+        self.name: Hashable = first.id, first.stream, first.unit, f"{first.rate:.3g}", own_file, layout.version
+
+
+class Archive:
+    def __init__(self, paths: Sequence[Path], index: Index, options: ReadOptions, most_samples: float) -> None:
+        """Lay out the traces in that index of the paths. `most_samples` of them may be read at once."""
+        self.paths = paths
+        self.options = options
+        self.most_samples = most_samples
+        self._places = places_in_force()
+        self._successor: Archive | None = None
+        layouts = self._lay_out(index)
+        while damaged := self._damaged:
+            layouts = self._lay_out(survey(paths, options, damaged))
+        shortened = self._selection.shortened(self.index.pieces)
+        self.found = self._findings()
+        self.traces: list[Trace] = []
+        for layout in layouts:
+            samples = StoredSamples(ArchiveChannel(layout, self), slice(0, layout.count))
+            trace = layout.trace(cast(Samples, samples))
+            layout.tell(trace, self.found)
+            self.traces.append(replace(trace, read_in_part=trace.id in shortened))
+
+    def _runs(self, verdicts: _Verdicts) -> Iterator[Run]:
+        for file in self._files:
+            for number, whole in enumerate(file.pieces):
+                if self._selection.names(whole.id) and (span := self._selection.span(whole)):
+                    piece = in_its_unit(whole.part(span), self.options)
+                    yield _StoredRun(piece, file.path, file.entry.has_floats, file, number, span.start, verdicts)
+
+    def _lay_out(self, index: Index) -> Sequence[Layout]:
+        self.index = index
+        self._selection = Selection.of(self.options, index.pieces)
+        self._files = [
+            StoredFile(path, entry, self.options)
+            for path, entry in index.entries.items()
+            if any(map(self._selection.touches, entry.pieces))
+        ]
+        for file in self._files:
+            file.recall_overview()
+        verdicts = _Verdicts(self.paths, self.options)
+        layouts = laid_out(self._runs(verdicts))
+        if not self._damaged:
+            verdicts.keep()
+        return layouts
+
+    def _findings(self) -> Findings:
+        """Return its logs and sources, and what there is to say of its files."""
+        entries = self.index.entries.values()
+        logs = Findings(logs=[log for entry in entries for log in entry.logs])
+        found = replace(self._selection.applied(logs), sources=[entry.stamp for entry in entries])
+        found.include(self.index.remarks)
+        faults = [warning for file in self._files for warning in file.entry.remarks.warnings]
+        found.warnings += faults[:_MOST_NAMED]
+        if len(faults) > _MOST_NAMED:
+            found.warnings.append(
+                f"{counted(len(faults) - _MOST_NAMED, 'more fault')} in the files; `check` lists them"
+            )
+        found.notes += [note for file in self._files for note in file.entry.remarks.notes][:_MOST_NAMED]
+        return found
 
     @property
-    def warnings(self) -> list[str]:
-        name = self.first.id
-        notes = []
-        if self.overlaps:
-            where = f"{counted(len(self.overlaps), 'place')}, first at {iso(self.overlaps[0])}"
-            notes.append(f"{name}: records overlap in {where}; the earlier ones are used, without comparing them")
-        if self.slips:
-            where = f"{counted(len(self.slips), 'place')}, first at {iso(self.slips[0])}"
-            notes.append(
-                f"{name}: the clock drifts from the stated rate; a gap or a dropped sample mends it in {where}"
-            )
-        return notes
+    def _damaged(self) -> Collection[Path]:
+        return {file.path for file in self._files if file.is_damaged and not file.entry.is_verified}
+
+    @property
+    def changed_files(self) -> list[Path]:
+        return [file.path for file in self._files if file.has_changed]
+
+    @property
+    def is_outdated(self) -> bool:
+        """Tell whether a file has changed, or has turned out to be damaged, since the traces were laid out."""
+        return bool(self._successor or self._damaged or self.changed_files)
+
+    @property
+    def is_wrong(self) -> bool:
+        """Tell the same, but not of files that have only grown."""
+        return bool(self._damaged) or any(file.is_replaced for file in self._files)
+
+    def renewed(self) -> Archive:
+        """Return the archive as its files are now."""
+        if not self.is_outdated:
+            return self
+        if self._successor:
+            self._successor = self._successor.renewed()
+            return self._successor
+        with reading_from(self._places):
+            index = survey(self.paths, self.options, self._damaged)
+            self._successor = Archive(self.paths, index, self.options, self.most_samples)
+        return self._successor
 
 
-def _by_channel(files: Sequence[StoredFile], selection: Selection, options: ReadOptions) -> list[list[_Wanted]]:
-    """In the order first met."""
-    channels: list[list[_Wanted]] = []
-    by_name: dict[object, list[list[_Wanted]]] = {}
-    for file in files:
-        for run, whole in enumerate(file.pieces):
-            if not selection.touches(whole):
-                continue
-            span = selection.span(whole)
-            piece = in_its_unit(whole.part(span), options)
-            namesakes = by_name.setdefault((piece.id, piece.stream, piece.unit, None if piece.joinable else file), [])
-            channel = next((each for each in namesakes if belong_together(each[0].piece, piece)), None)
-            if channel is None:
-                channel = []
-                namesakes.append(channel)
-                channels.append(channel)
-            channel.append(_Wanted(piece, Extent(file, run, span.start, len(span), piece.scale)))
-    return channels
-
-
-class Stored(NamedTuple):
-    traces: list[Trace]
-    warnings: list[str]
-    is_plain: bool  # Whether reading it all into memory would give the same traces, and nothing else.
-
-
-def stored_traces(index: Index, options: ReadOptions, most_samples: float) -> Stored:
-    """`most_samples` may be read at once."""
-    selection = Selection.of(options, index.pieces)
-    files = [StoredFile(path, index.stamps[path], pieces, options) for path, pieces in index.files.items()]
-    layouts = [_Layout(channel) for channel in _by_channel(files, selection, options)]
-    shortened = selection.shortened(index.pieces)
-    traces = [replace(each.trace(most_samples), read_in_part=each.first.id in shortened) for each in layouts]
-    faults: list[str] = []
-    with reading_warnings(faults.append):
-        for file in dict.fromkeys(extent.file for layout in layouts for extent in layout.extents):
-            file.recall_overview()
-    warnings = faults[:_MOST_NAMED]
-    if len(faults) > _MOST_NAMED:
-        warnings.append(f"{counted(len(faults) - _MOST_NAMED, 'more fault')} in the files; `check` lists them")
-    warnings += [warning for layout in layouts for warning in layout.warnings]
-    is_plain = not index.has_logs and not any(layout.overlaps or layout.slips for layout in layouts)
-    return Stored(traces, warnings, is_plain)
+def archive_of(trace: Trace) -> Archive | None:
+    """Return the archive in whose files the trace's samples are, if they are not in memory."""
+    return cast(ArchiveChannel, trace.stored.store).archive if trace.stored else None

@@ -12,7 +12,8 @@ from seisterm.core.text import excerpt, some_of
 from seisterm.core.time import EARLIEST, MINUTE, SECOND
 from seisterm.io.folders import matching, walk
 from seisterm.io.live.feed import Activity, Feed, Sink
-from seisterm.io.live.growing_file import GrowingFile, Version, is_foreign, last_records, version_of
+from seisterm.io.live.growing_file import GrowingFile, is_foreign, last_records
+from seisterm.io.stamps import Version
 
 # In seconds.
 _GLANCE = 0.05  # Between looks at the files that have grown lately.
@@ -35,8 +36,8 @@ class FileFeed(Feed):
 
     def _versions(self) -> dict[Path, Version]:
         """Of all files, the least recently written first."""
-        versions = ((path, version_of(path)) for path in self._all_files())
-        return dict(sorted(((path, v) for path, v in versions if v), key=lambda each: (each[1][1], each[0])))
+        versions = ((path, Version.at(path)) for path in self._all_files())
+        return dict(sorted(((path, v) for path, v in versions if v), key=lambda each: (each[1].modified, each[0])))
 
     def _all_files(self) -> Iterator[Path]:
         seen: set[str] = set()
@@ -59,7 +60,7 @@ class FileFeed(Feed):
                 self._forget_all_but(versions)
                 pause = _GLANCE
             else:
-                versions = {path: v for path in self._grew_at if (v := version_of(path))}
+                versions = {path: v for path in self._grew_at if (v := Version.at(path))}
                 pause = max(_GLANCE, _IDLE_FOR_BUSY * (time.monotonic() - began))
             for path, version in versions.items():
                 if version != self._file(path, sink).version:
@@ -81,7 +82,7 @@ class FileFeed(Feed):
         file = self._files[path]
         try:
             if is_foreign(path):
-                file.version = version_of(path)
+                file.version = Version.at(path)
                 return
             self._grew_at[path] = time.monotonic()
             for record in file.new_records():
@@ -103,7 +104,7 @@ class FileFeed(Feed):
         since = max(ends.values(), default=EARLIEST) - self._back
         for path, version in versions.items():
             file = self._file(path, sink)
-            file.pass_over(version[0], since)
+            file.pass_over(version.size, since)
             if ends.get(path, EARLIEST) <= since and path not in self._paths:
                 file.version = version
             if path in ends:
@@ -114,7 +115,8 @@ class FileFeed(Feed):
         ends: dict[Path, int] = {}
         names: set[str] = set()
         oldest = None
-        for path, (_, written) in reversed(versions.items()):
+        for path, version in reversed(versions.items()):
+            written = version.modified
             if self.stopped.is_set() or (oldest is not None and written < oldest):
                 break
             with suppress(OSError):

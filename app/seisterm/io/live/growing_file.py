@@ -10,21 +10,13 @@ from seisterm.core.time import MINUTE
 from seisterm.io.decoding import is_text
 from seisterm.io.live.records import Record
 from seisterm.io.live.splitting import record_at, records_in, span_of, whole_length
+from seisterm.io.stamps import Version
 from seisterm.io.waveforms.mseed import framing
 
 _READ_BYTES = 2 * framing.LONGEST_RECORD
 _STRIDE = 1 << 16
 _TELLING_BYTES = 128
 _MOST_SET_ASIDE = 1 << 26
-Version = tuple[int, int]  # A file's size, and when it was last written.
-
-
-def version_of(path: Path) -> Version | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_size, status.st_mtime_ns
 
 
 def is_foreign(path: Path) -> bool:
@@ -70,7 +62,7 @@ class GrowingFile:
 
     def new_records(self) -> Iterator[Record]:
         """A record that is only partly written waits for the next call."""
-        self.version = version_of(self.path)
+        self.version = Version.at(self.path)
         with self.path.open("rb") as file:
             if not self._is_same_file(file):
                 self._offset = 0

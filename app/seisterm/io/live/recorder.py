@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from seisterm.io.live.records import Record, Relation, relation
 from seisterm.io.live.splitting import records_in, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
+_SYNC_SECONDS = 2.0  # After a record, until it is on the disk.
 _STRETCH_BYTES = 1 << 16
 _TELLING_BYTES = 8  # Fewer cannot be told from the beginning of a record.
 _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
@@ -25,7 +27,7 @@ _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 def day_path(record: Record) -> Path:
     """YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY. The codes come from the server, so they are made safe."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
-    kind = "D" if len(record.samples) else "L" if record.text else "O"
+    kind = "D" if len(record.samples) or record.is_damaged else "L" if record.text else "O"
     day = to_datetime(record.start)
     name = f"{network}.{station}.{location}.{channel}.{kind}.{day:%Y.%j}"
     return Path(f"{day:%Y}", network, station, f"{channel}.{kind}", name)
@@ -152,6 +154,9 @@ class Recorder:
         self.failure = ""  # Why it has stopped.
         self._warn = warn
         self._files: dict[str, _DayFile] = {}  # The latest of each channel, by its name without the date.
+        self._unsynced: set[Path] = set()
+        self._noting = threading.Lock()
+        self._syncing = threading.Lock()
         require_writable(folder)
 
     def write(self, record: Record) -> None:
@@ -164,6 +169,31 @@ class Recorder:
         try:
             if self._files[name].append(record):
                 self.written += len(record.data)
+                self._sync_soon(path)
         except OSError as error:
-            self.failure = error.strerror or str(error)
-            self._warn(f"the recording to {self.folder} has stopped: {self.failure}. What was written is whole")
+            self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        self.failure = error.strerror or str(error)
+        self._warn(f"the recording to {self.folder} has stopped: {self.failure}. What was written is whole")
+
+    def _sync_soon(self, path: Path) -> None:
+        """Let another thread wait for the disk, since a slow card must not hold up the records."""
+        with self._noting:
+            if not self._unsynced:
+                timer = threading.Timer(_SYNC_SECONDS, self.sync)
+                timer.daemon = True
+                timer.start()
+            self._unsynced.add(path)
+
+    def sync(self) -> None:
+        """Wait until all that has been written is on the disk."""
+        with self._syncing:
+            with self._noting:
+                paths, self._unsynced = self._unsynced, set()
+            try:
+                for path in paths:
+                    with suppress(FileNotFoundError), path.open("r+b") as file:  # It may have been moved away.
+                        os.fsync(file.fileno())
+            except OSError as error:
+                self._fail(error)

@@ -1,22 +1,24 @@
 """One record as it was received, and how it stands to those that came before."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import numpy as np
-from pymseed import PymseedError
+from pymseed import MS3Record, PymseedError
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import SECOND, checked
 from seisterm.core.trace import Samples
-from seisterm.io.archive.joining import RATE_TOLERANCE
+from seisterm.io.assembly.runs import have_one_rate
+from seisterm.io.assembly.strands import MOST_SLIP
+from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.extra_headers import stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
 from seisterm.io.waveforms.pieces import Piece
 
-JITTER = 2  # Samples by which stamps may make neighbours overlap, without the clock having been set.
 _SEQUENCE_BYTES = 8  # Of version 2, which a server may number anew.
 _NO_SAMPLES = np.empty(0, np.int32)
 
@@ -36,9 +38,14 @@ class Record:
     unit: str = units.COUNTS
     text: str = ""
     is_suspect: bool = False  # Whether Steim's check failed.
+    is_damaged: bool = False  # Whether its samples cannot be decoded at all.
 
     def has_rate(self, rate: float) -> bool:
-        return abs(self.rate - rate) <= RATE_TOLERANCE * rate
+        return have_one_rate(self.rate, rate)
+
+    @property
+    def piece(self) -> Piece:
+        return Piece(self.id, self.start, self.rate, len(self.samples), unit=self.unit, is_suspect=self.is_suspect)
 
 
 def decode(data: bytes) -> Record:
@@ -54,6 +61,17 @@ def decode(data: bytes) -> Record:
         return Record(data, name, start, piece.end, piece.rate, record.np_datasamples.copy(), unit, "", is_suspect)
     except (PymseedError, SeistermError, ValueError, StopIteration):
         raise DamagedRecordError("a record cannot be decoded") from None
+
+
+def damaged(data: bytes) -> Record | None:
+    """Return a record that cannot be decoded, for the recording alone. None if its header is lost too."""
+    with suppress(PymseedError, SeistermError, ValueError):
+        if framing.record_length(data, 0) == len(data):
+            header = MS3Record.parse(data, validate_crc=False)
+            return Record(
+                data, channel_id(header.sourceid), checked(header.starttime), header.starttime, is_damaged=True
+            )
+    return None
 
 
 class Relation(Enum):
@@ -79,7 +97,7 @@ def relation(record: Record, earlier: Iterable[Record]) -> Relation:
             continue
         if np.array_equal(record.samples[low:high], other.samples[low - shift : high - shift], equal_nan=True):
             known[low:high] = True
-        elif high - low > JITTER:
+        elif high - low > MOST_SLIP and not (record.is_suspect or other.is_suspect):
             conflicts = True
     if known.all():
         return Relation.REPEATED

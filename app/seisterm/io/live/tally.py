@@ -7,6 +7,7 @@ import numpy as np
 
 from seisterm.core.time import SECOND
 from seisterm.io.live.records import Record
+from seisterm.io.waveforms.pieces import longest_pause
 
 
 class Tally:
@@ -26,16 +27,16 @@ class Tally:
     def gaps(self) -> int:
         return len(self._starts) - 1
 
-    def add(self, record: Record) -> None:
-        """A time counts once."""
-        half = SECOND / record.rate / 2
+    def add(self, record: Record, conflicts: bool) -> None:
+        """Count the record in. A time counts once, unless the record has other samples for it."""
+        half = longest_pause(record.rate)
         first = bisect_left(self._ends, record.start - int(half))
         stop = bisect_right(self._starts, record.end + int(half))
         starts = self._starts[first:stop]
         ends = self._ends[first:stop]
         overlaps = (min(end, record.end) - max(start, record.start) for start, end in zip(starts, ends, strict=True))
         known = sum(max(round(overlap * record.rate / SECOND), 0) for overlap in overlaps)
-        self.samples += max(len(record.samples) - known, 0)
+        self.samples += len(record.samples) if conflicts else max(len(record.samples) - known, 0)
         self._starts[first:stop] = [min([record.start, *starts])]
         self._ends[first:stop] = [max([record.end, *ends])]
         finite = record.samples[np.isfinite(record.samples)]

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -10,18 +10,18 @@ from typing import NamedTuple
 from seisterm.core.errors import explain
 from seisterm.core.time import MINUTE, SECOND, duration, iso
 from seisterm.core.trace import Trace
+from seisterm.io.assembly.strands import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
 from seisterm.io.live.channel import Channel
 from seisterm.io.live.feed import Feed
 from seisterm.io.live.pace import Pace
 from seisterm.io.live.recorder import Recorder
-from seisterm.io.live.records import JITTER, Record, Relation, relation
+from seisterm.io.live.records import Record, Relation, relation
 
 _QUIET = 3.0  # Seconds without a record, after which the status counts them.
 _SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
 _SAME_JUMP = 3.0  # Seconds within which a station's channels all show a jump of its clock.
 _MOST_NOTES = 200
-_HABITUAL = 3  # Records in a row that fail Steim's check. Then it is the digitizer's way, and no damage.
 
 
 class Note(NamedTuple):
@@ -55,7 +55,6 @@ class Watch:
         self._writing = threading.Lock()
         self._notes: deque[Note] = deque(maxlen=_MOST_NOTES)
         self._warned_at: dict[str, float] = {}
-        self._suspects = Counter[str]()
         self.recorder = Recorder(folder, self.warn) if folder else None
         feed.wake = lambda: self.wake()
 
@@ -71,15 +70,21 @@ class Watch:
         self.wake()
 
     def stop(self) -> None:
-        """No record is taken or written after this."""
+        """Put the recording on the disk. No record is taken or written after this."""
         with self._writing:
             self.feed.stop()
+            if self.recorder:
+                self.recorder.sync()
 
     # For the feed.
 
     def take(self, record: Record) -> bool:
         with self._writing:
-            if self.feed.stopped.is_set() or not self._is_sound(record):
+            if self.feed.stopped.is_set():
+                return False
+            if record.is_damaged:
+                if self.recorder:
+                    self.recorder.write(record)
                 return False
             with self._lock:
                 is_new = self._keep(record) if len(record.samples) else self._keep_log(record)
@@ -88,18 +93,6 @@ class Watch:
                 if self.recorder:
                     self.recorder.write(record)
         return is_new
-
-    def _is_sound(self, record: Record) -> bool:
-        if not record.is_suspect:
-            self._suspects.pop(record.id, None)
-            return True
-        self._suspects[record.id] += 1
-        if self._suspects[record.id] < _HABITUAL:
-            self.warn(f"{record.id}: left out a damaged record at {iso(record.start)}: Steim's check failed", "damage")
-            return False
-        words = f"{record.id}: Steim's check fails in every record; the samples are kept but may be wrong"
-        self.warn(words, f"check {record.id}")
-        return True
 
     def _keep_log(self, record: Record) -> bool:
         if relation(record, self._buffer.logs) is Relation.REPEATED:
@@ -118,6 +111,9 @@ class Watch:
             if found is Relation.REPEATED:
                 return False
             self._buffer.trim(channel)
+            if record.is_suspect:
+                words = "unless a sound copy comes, its samples are kept but may be wrong"
+                self.warn(f"{record.id}: Steim's check failed in the record at {iso(record.start)}; {words}", "damage")
             self._warn_of_jump(record, found, head, is_present=channel.head == record.end)
         self._pace.came(now)
         return True
@@ -125,8 +121,10 @@ class Watch:
     def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
         """`head` is where its channel had got to."""
         step = record.start - head
-        if found is Relation.CONFLICTING and step < -JITTER * SECOND / record.rate:
-            words = f"goes back by {duration(-step)} to {iso(record.start)}, with other samples: its clock was set"
+        if leap_before(record.start, head, record.rate):
+            return
+        if found is Relation.CONFLICTING and step < -MOST_SLIP * SECOND / record.rate:
+            words = f"goes back by {duration(-step)} to {iso(record.start)}: its clock was set, so a new trace begins"
         elif is_present and step < -MINUTE:
             words = (
                 f"goes back by {duration(-step)} to {iso(record.start)}: only old records come, or its clock was set"
@@ -199,7 +197,7 @@ class Watch:
 
     def traces(self) -> list[Trace]:
         with self._lock:
-            return list(filter(None, (channel.trace() for channel in self._buffer.channels)))
+            return [trace for channel in self._buffer.channels for trace in channel.traces()]
 
     def present(self, key: int | None, reach: int) -> int:
         """The newest time, going by that trace while it comes. A clock that is more than `reach` ahead is ignored."""
@@ -210,11 +208,6 @@ class Watch:
             guide = guide or max(channels, key=lambda each: each.came)
             furthest = guide.head + reach + round(2 * guide.record_seconds * SECOND)
             return max(each.head for each in channels if each.head <= furthest)
-
-    def splices(self) -> dict[str, int]:
-        """By the channels' ids."""
-        with self._lock:
-            return {each.id: each.splice for each in self._buffer.channels if each.splice is not None}
 
     def overdue(self) -> set[int]:
         """The keys of the traces that have stopped."""
@@ -228,9 +221,9 @@ class Watch:
         return {channel.key: (now - channel.head) / SECOND + 1 / channel.rate for channel in self._buffer.channels}
 
     def records(self) -> list[Record]:
-        """All that are kept, channel by channel."""
+        """Return all that are kept, channel by channel, in the order in which they came."""
         with self._lock:
-            return [*(record for channel in self._buffer.channels for record in channel.records), *self._buffer.logs]
+            return [*(record for channel in self._buffer.channels for record in channel.arrivals), *self._buffer.logs]
 
     def logs(self) -> list[Record]:
         with self._lock:

@@ -7,6 +7,7 @@ import numpy as np
 import obspy
 
 from seisterm.core.installations import by_installation
+from seisterm.core.measured_rate import even_segments
 from seisterm.core.patterns import codes_of
 from seisterm.core.trace import Trace
 from seisterm.io.obspy_objects.processing import OWN_PREFIX
@@ -37,7 +38,7 @@ def _pieces(trace: Trace, number: int, warnings: list[str]) -> list[Any]:
     pieces = []
     for part in by_installation(trace):
         response = obspy_response(part, warnings)
-        for start, samples in part.segments:
+        for start, samples in even_segments(part):
             header: dict[str, Any] = _header(part, number) | {"starttime": obspy.UTCDateTime(ns=start), "picks": []}
             if response is not None:
                 header["response"] = response

@@ -16,7 +16,7 @@ from seisterm.core.legend import Legend
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief, counted, some_of
 from seisterm.core.trace import Trace
-from seisterm.io.archive.joining import join
+from seisterm.io.assembly.in_memory import assembled
 from seisterm.io.metadata.attaching import attached
 from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
@@ -207,7 +207,7 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
     metadata = None if inventory is None else _metadata("the inventory", epochs_of(inventory))
     found = Findings([given.block for given in by_path.values()], warnings=warnings)
     traces = []
-    for joined in join(found, ReadOptions()):
+    for joined in assembled(found, ReadOptions()):
         parts = [by_path[path] for path in joined.files]
         steps = parts[0].history.steps
         trace = replace(joined, files=(), steps=steps, corrections=corrections_by(steps))

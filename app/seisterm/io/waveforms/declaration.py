@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -92,7 +92,9 @@ class Scan:
 
     def add(self, *segments: tuple[Piece, Samples]) -> None:
         """Pieces that are not joinable join only those that are added with them."""
-        self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in segments]))
+        own = f"part {len(self.found.blocks)}"
+        pieces = [(piece if piece.joinable else replace(piece, stream=own), samples) for piece, samples in segments]
+        self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in pieces]))
 
     def data(self) -> bytes:
         """The whole file, for a reader that decodes it at once."""

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Header
 from seisterm.core.legend import Legend
 from seisterm.core.log import Log
-from seisterm.core.time import EARLIEST, LATEST
+from seisterm.core.time import EARLIEST, LATEST, SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
 from seisterm.io.remarks import Remarks
 from seisterm.io.stamps import Stamp
@@ -23,9 +26,33 @@ class Gain(NamedTuple):
     unit: str
 
 
-@dataclass(frozen=True)
+def longest_pause(rate: Any) -> Any:
+    """Return the nanoseconds by which a record may begin after the last one's end and still follow it."""
+    return SECOND / rate / 2
+
+
+def is_gap(lateness: Any, rate: Any) -> Any:
+    """Tell whether records that begin so many nanoseconds after the last one's end have a gap before them."""
+    return lateness > longest_pause(rate)
+
+
+def follows(lateness: Any, rate: float) -> Any:
+    """Tell whether such records have neither a gap nor an overlap. Each counts from the last, so drift makes none."""
+    return np.logical_not(is_gap(abs(lateness), rate))
+
+
+def bends_of(ties: Ties, rate: float, tolerance: float = TOLERANCE / 2) -> Sequence[Sequence[int]]:
+    """Return the `bends` of a piece, from the times of its records' first samples and of its end.
+
+    `tolerance` is in samples.
+    """
+    indices, times = ties.simplified(tolerance * SECOND / rate)
+    return tuple(zip(indices[1:-1].tolist(), times[1:-1].tolist(), strict=True))
+
+
+@dataclass(slots=True)
 class Piece:
-    """What is known of a gap-free run of samples before they are decoded."""
+    """What is known of a gap-free run of samples before they are decoded. It is never changed, only replaced."""
 
     id: str
     start: int
@@ -43,17 +70,46 @@ class Piece:
     gain: Gain | None = None
     header: Header | None = None
     legend: Legend = field(default=Legend())
+    # The numbers and times of the samples at which its records' times bend away from a line from start to end.
+    bends: Sequence[Sequence[int]] = ()
+    is_suspect: bool = False  # Whether it is a record that has failed its check.
 
     @property
     def end(self) -> int:
         return self.start + elapsed(self.count, self.rate) if self.stamped_end is None else self.stamped_end
 
+    @property
+    def ties(self) -> Ties:
+        """Return the times of its first sample, of its bends, and of the place after its last sample."""
+        return Ties(*np.array([(0, self.start), *self.bends, (self.count, self.end)], np.int64).T)
+
+    def time_of(self, index: int) -> int:
+        if self.bends:
+            return int(self.ties.times_at(np.array(index)))
+        return self.start + (self.end - self.start) * index // self.count
+
+    def place_of(self, time: int) -> float:
+        """Return the samples from its start to that time by its records' own times, and outside it by the rate."""
+        inside = min(max(time, self.start), self.end)
+        beyond = (time - inside) * self.rate / SECOND
+        if self.bends:
+            indices, times = self.ties
+            return float(np.interp(inside - self.start, times - self.start, indices)) + beyond
+        if abs(self.end - self.start - elapsed(self.count, self.rate)) <= 2:
+            return (time - self.start) * self.rate / SECOND
+        return (inside - self.start) * self.count / max(self.end - self.start, 1) + beyond
+
     def part(self, span: range) -> Piece:
         """Those samples alone, with their share of any drift."""
         if len(span) == self.count:
             return self
-        start, end = (self.start + (self.end - self.start) * index // self.count for index in (span.start, span.stop))
-        return replace(self, start=start, count=len(span), stamped_end=end)
+        bends = tuple((index - span.start, time) for index, time in self.bends if span.start < index < span.stop)
+        start, end = self.time_of(span.start), self.time_of(span.stop)
+        return replace(self, start=start, count=len(span), stamped_end=end, bends=bends)
+
+    def shifted(self, shift: int) -> Piece:
+        bends = tuple((index, time + shift) for index, time in self.bends)
+        return replace(self, start=self.start + shift, stamped_end=self.end + shift, bends=bends)
 
     def checked(self) -> Piece:
         if not (LOWEST_RATE <= self.rate <= HIGHEST_RATE and EARLIEST < self.start <= self.end < LATEST):
@@ -69,10 +125,13 @@ class Block:
     pieces: Sequence[Piece]
     decode: Callable[[], Sequence[Samples]]
     narrowed: Callable[[set[str], int, int], Block] | None = None  # To the records of some ids between two times.
+    has_floats: bool = False  # As a processed copy has, and a digitizer's counts have not.
 
     @classmethod
     def holding(cls, path: Path, decoded: Sequence[tuple[Piece, Samples]]) -> Block:
-        return cls(path, [piece for piece, _ in decoded], lambda: [samples for _, samples in decoded])
+        arrays = [samples for _, samples in decoded]
+        has_floats = any(samples.dtype.kind == "f" for samples in arrays)
+        return cls(path, [piece for piece, _ in decoded], lambda: arrays, has_floats=has_floats)
 
     def described(self, describe: Callable[[Piece], Piece]) -> Block:
         """With more known of each piece, also of those that narrowing or salvaging yields later."""
@@ -88,7 +147,8 @@ class Block:
             assert self.narrowed
             return self.narrowed(ids, start, end).described(describe)
 
-        return Block(self.path, list(map(describe, self.pieces)), decode, narrowed if self.narrowed else None)
+        pieces = list(map(describe, self.pieces))
+        return replace(self, pieces=pieces, decode=decode, narrowed=narrowed if self.narrowed else None)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The stack of traces as a figure."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,10 @@ def _draw_samples(axes: Any, trace: Trace, start: int, end: int, origin: int, fa
         times = np.repeat(np.linspace(start - origin, end - origin, COLUMNS) / SECOND, 2)
         axes.plot(times, np.column_stack([shape.lows, shape.highs]).ravel() * factor, color="black", linewidth=0.5)
     elif near := source.samples(start, end):
-        for first, samples in near.segments_in(near.span(start, end)):
-            times = (first - origin) / SECOND + np.arange(len(samples)) / trace.rate
-            axes.plot(times, samples * factor, color="black", linewidth=0.5)
+        inside = near.span(start, end)
+        for low, high in pairwise(np.unique(np.clip(near.offsets, inside.start, inside.stop))):
+            times = (near.times(np.arange(low, high)) - origin) / SECOND
+            axes.plot(times, near.samples[low:high] * factor, color="black", linewidth=0.5)
 
 
 def _draw_picks(axes: Any, trace: Trace, start: int, end: int, origin: int) -> None:
@@ -53,7 +55,12 @@ def _set_limits(axes: Any, limits: Limits | None, factor: float, margin: float) 
 
 
 def _heading(workspace: Workspace, view: View, trace: Trace, filtered: Mapping[int, Filtered]) -> str:
-    facts = [f"{workspace.letter_of(trace)}  {trace.id}", trace.legend.words, f"{brief(trace.rate, 7)} Hz"]
+    facts = [
+        f"{workspace.letter_of(trace)}  {trace.id}",
+        trace.version,
+        trace.legend.words,
+        f"{brief(trace.rate, 7)} Hz",
+    ]
     facts.append(trace.processing)
     if view.active_filter:
         facts.append(f"view filter {filtered[trace.key].band.short}" if trace.key in filtered else "not filtered")

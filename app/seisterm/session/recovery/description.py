@@ -97,6 +97,7 @@ def describe(state: State) -> dict[str, Any]:
         "traces": [Fingerprint.of(trace) for trace in state.workspace.traces],
         "view": asdict(view) | {"selected": None if view.selected is None else sorted(view.selected)},
         "shown": shown and {"line": shown.line, "page": shown.page, "span": shown.span},
+        "unexported_picks": state.unexported_picks,
         "results": [result.stored for result in state.results],
     }
 

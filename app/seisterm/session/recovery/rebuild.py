@@ -104,7 +104,7 @@ def _newer_data(work: Description, state: State) -> list[Message]:
     if not any(trace.stored for trace in state.history.base.traces):
         return []
     index = survey(work.inputs, work.options)
-    newer = {index.stamps[path] for path in index.files} - set(state.history.sources)
+    newer = {entry.stamp for entry in index.entries.values()} - set(state.history.sources)
     words = f"it is as it was then, without {counted(len(newer), 'newer file')}; open the folder again to see all"
     return [Message(words, warning=True)] if newer else []
 

@@ -49,6 +49,13 @@ class Stored(NamedTuple):
         return bool(self.document["done"] or self.document.get("caution") or self.tests) or self.is_frozen
 
     @property
+    def has_only_copy_of_picks(self) -> bool:
+        """Tell whether it has picks that were never exported. Older files do not say, so there any pick counts."""
+        if "unexported_picks" in self.document:
+            return bool(self.document["unexported_picks"])
+        return any(str(line).startswith(("pick ", "trigger ")) for line in self.document.get("steps", ()))
+
+    @property
     def was_cut_off(self) -> bool:
         return bool(self.document["done"] or self.tests or self.is_frozen) and not self.document["closed"]
 
@@ -121,8 +128,8 @@ def offered(own: Path) -> list[Stored]:
 
 
 def prune() -> None:
-    """Work with steps is not pushed out by mere looking."""
-    ended = [each for each in stored() if not each.running]
+    """Remove the oldest work. Mere looking pushes out no steps, and nothing the only copy of picks."""
+    ended = [each for each in stored() if not each.running and not each.has_only_copy_of_picks]
     for has_work in (False, True):
         for old in [each for each in ended if each.has_work == has_work][_KEPT if has_work else 3 :]:
             old.path.unlink(missing_ok=True)

@@ -16,6 +16,7 @@ from seisterm.session.history import History, State
 from seisterm.session.keeping_results import with_result
 from seisterm.session.opening import unopened
 from seisterm.session.outcome import Message, Outcome
+from seisterm.session.renewal import renewed
 from seisterm.session.view import View
 from seisterm.tui import navigation
 from seisterm.tui.findings import Findings
@@ -50,6 +51,17 @@ class Archive:
         def work(state: State) -> Outcome:
             view = find()
             return Outcome(replace(state, view=view)) if view else Outcome(state, [Message(otherwise)])
+
+        self._bench.submit(Task("read the files", work))
+
+    def renew(self) -> None:
+        told = {notice.text for notice in self._bench.log}
+
+        def work(state: State) -> Outcome:
+            outcome = renewed(state)
+            return replace(
+                outcome, messages=[each for each in outcome.messages if not each.warning or each.text not in told]
+            )
 
         self._bench.submit(Task("read the files", work))
 

@@ -2,13 +2,12 @@
 
 import gc
 import time
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import counted, some_of
-from seisterm.core.time import clock, iso
+from seisterm.core.text import counted
+from seisterm.core.time import clock
 from seisterm.core.trace import Trace
 from seisterm.io.live.origin import LiveOptions
 from seisterm.io.live.starting import watch_for
@@ -34,24 +33,18 @@ _MOST_LOGGED = 5000
 _COLLECTING_THRESHOLD = 700
 
 
-def _splice_warnings(splices: Mapping[str, int]) -> list[Message]:
-    if not splices:
-        return []
-    cause = f"{some_of(list(splices), 6)}: the clock was set back to {iso(min(splices.values()))}"
-    return [Message(f"{cause}, so samples that do not follow each other are joined without a gap", warning=True)]
-
-
-def _frozen(records: list[bytes], traces: list[Trace], view: View, warnings: list[Message], _: State) -> Outcome:
+def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> Outcome:
     """It looks as the live screen did."""
     opened = freeze(records, traces)
     workspace = opened.state.workspace
-    focused = next((trace.id for trace in traces if trace.key == view.focus), None)
-    view = replace(view, focus=next((trace.key for trace in workspace.traces if trace.id == focused), None))
+    focused = next(((trace.id, trace.start) for trace in traces if trace.key == view.focus), None)
+    focus = next((trace.key for trace in workspace.traces if (trace.id, trace.start) == focused), None)
+    view = replace(view, focus=focus)
     if view.zoom:
         view = navigation.showing(workspace, view, view.zoom[0], view.zoom[1] - view.zoom[0])
     ways = "0 shows all of it, and L returns to live" if view.zoom else "L returns to live"
     words = Message(f"Froze {counted(len(workspace.traces), 'channel')}; {ways}")
-    return opened.then(Outcome(replace(opened.state, view=view), [words, *warnings]))
+    return opened.then(Outcome(replace(opened.state, view=view), [words]))
 
 
 class Live:
@@ -104,8 +97,7 @@ class Live:
             raise SeistermError("no samples have come yet")
         view = self._setup.view if self._screen else replace(self._setup.view, zoom=None)
         records = [record.data for record in watch.records()]
-        warnings = _splice_warnings(watch.splices())
-        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view, warnings)))
+        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view)))
 
     def follow(self) -> None:
         """Takes over what the watch has to say, and asks what it needs to know."""

@@ -10,7 +10,7 @@ from textual.binding import BindingType
 from seisterm.core.text import brief, counted
 from seisterm.core.time import duration, iso
 from seisterm.io.archive.index import Coverage
-from seisterm.io.archive.joining import BYTES_A_SAMPLE
+from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.runtime.memory import MIB
 from seisterm.tui import messages

@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
+from seisterm.core.errors import FileChangedError
 from seisterm.core.picks import Pick
 from seisterm.language.registry import names
 from seisterm.language.statements import abridged, spell
@@ -133,14 +134,21 @@ class TraceScreen(StackScreen):
     def collect(self) -> bool:
         """An archive's picture fills in while it is being read."""
         has_ended = super().collect()
-        if warnings := self._fetching.new_warnings():
-            self.send(messages.Tell([Remark(text, warning=True) for text in warnings]))
+        self._tell_of_damage()
         if has_more := self._fetching.has_more():
             self.plot.redraw()
         return has_ended or has_more
 
+    def _tell_of_damage(self) -> None:
+        if warnings := self._fetching.new_warnings():
+            self.send(messages.Tell([Remark(text, warning=True) for text in warnings]))
+
     def _fetched(self) -> None:
-        if isinstance(problem := self._fetching.work.latest, Exception):
+        self._tell_of_damage()
+        problem = self._fetching.work.latest
+        if self._fetching.has_met_change:
+            self.send(messages.Renew())
+        if isinstance(problem, Exception) and not isinstance(problem, FileChangedError):
             self.send(messages.Failed(problem))
         self.update()
 

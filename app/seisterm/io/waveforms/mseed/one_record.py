@@ -1,5 +1,6 @@
 """Unpacks a single miniSEED record."""
 
+from functools import lru_cache
 from typing import Literal
 
 import pymseed
@@ -8,6 +9,7 @@ from pymseed import MS3Record
 from seisterm.core.time import SECOND
 
 
+@lru_cache(maxsize=4096)
 def channel_id(source_id: str) -> str:
     try:
         *place, channel = pymseed.sourceid2nslc(source_id)
@@ -18,8 +20,12 @@ def channel_id(source_id: str) -> str:
 
 
 def steims_check_failed() -> bool:
-    """In what this thread has just unpacked. libmseed only logs it."""
-    return any("integrity" in message for message in pymseed.get_error_messages())
+    """Tell whether it did in what this thread has just unpacked, which libmseed only logs.
+
+    Some digitizers leave the check value at 0, which says nothing against the samples.
+    """
+    messages = pymseed.get_error_messages()
+    return any("integrity" in message and not message.rstrip().endswith("Xn=0") for message in messages)
 
 
 def _without_full_fraction(record: bytes) -> tuple[bytes, int]:

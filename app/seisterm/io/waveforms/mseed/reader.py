@@ -1,33 +1,28 @@
 """miniSEED 2 and 3, and the data records of full SEED, through libmseed."""
 
-import re
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
 
-from pymseed import MS3Record, MS3TraceList, PymseedError
+import numpy as np
+from numpy.typing import NDArray
+from pymseed import PymseedError
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError
 from seisterm.core.header import Annotation, Header
-from seisterm.core.leap_seconds import leap_between
 from seisterm.core.log import Log
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import LOWEST_RATE, Samples, elapsed
+from seisterm.core.trace import LOWEST_RATE, Samples
 from seisterm.io.decoding import is_text
 from seisterm.io.source import HEAD_BYTES, Source
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
-from seisterm.io.waveforms.mseed.annotations import annotations_in, during, state_of
-from seisterm.io.waveforms.mseed.extra_headers import Stored, stored_in
-from seisterm.io.waveforms.mseed.one_record import channel_id, steims_check_failed, unpacked
+from seisterm.io.waveforms.mseed.extra_headers import stored_in
+from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
+from seisterm.io.waveforms.mseed.record_table import RecordTable, state_of, table_of
+from seisterm.io.waveforms.mseed.sweeps import piece_of, sweeps_in
 from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime.jobs import checkpoint
-
-_Details = dict[str, Stored]  # By source id, in the order first met.
-_Wanted = Sequence[dict[str, Any]]  # Selections for libmseed.
 
 
 def _matches(head: Head) -> bool:
@@ -38,18 +33,20 @@ def _matches(head: Head) -> bool:
 def _read(scan: Scan) -> None:
     """Reads the headers only; each block decodes its records when asked."""
     source, found = scan.source, scan.found
-    details: _Details = {}
+    spoiled: dict[str, None] = {}  # The channels whose saved unit and orientation cannot be read.
     losses = []
     for run in framing.frame(source):
         checkpoint()
         if isinstance(run, framing.Loss):
             losses.append(run)
             continue
-        with suppress(PymseedError, ValueError):
-            if framing.states_length(run) and not _meets_a_leap_second(block := _headers(source, run, details)):
-                found.blocks.append(block)
+        with suppress(PymseedError, ValueError, IndexError):
+            if framing.states_length(run):
+                table = table_of(run.data)
+                found.blocks.append(_block(source, run.offset, table, np.ones(len(table.starts), bool)))
+                spoiled |= {kind.source_id: None for kind in table.kinds if kind.stored.is_damaged}
                 continue
-        _salvage(source, run, details, found)
+        spoiled |= _salvage(source, run, found)
     is_volume = framing.is_volume(source.read(0, 8))
     if not found.blocks and not found.logs:
         if is_volume and not losses:
@@ -61,7 +58,7 @@ def _read(scan: Scan) -> None:
         if lost := [loss for loss in losses if loss.cut_short == cut_short]:
             size = counted(sum(loss.length for loss in lost), "byte")
             scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
-    for name in (name for name, stored in details.items() if stored.is_damaged):
+    for name in spoiled:
         scan.warn(f"the unit and orientation that were saved with {channel_id(name)} cannot be read")
     if is_volume:
         volume = read_volume(source, found.warnings)
@@ -72,91 +69,39 @@ def _read(scan: Scan) -> None:
             )
 
 
-def _meets_a_leap_second(block: Block) -> bool:
-    """There libmseed takes a second off a record's length, whether or not the digitizer's clock did."""
-    if not block.pieces:
-        return False
-    first = min(piece.start for piece in block.pieces)
-    last = max(piece.end for piece in block.pieces)
-    if leap_between(first, last + SECOND) is None:
-        return False
-    return any(leap_between(piece.start, piece.end + SECOND) is not None for piece in block.pieces)
+def _overlapping(table: RecordTable, ids: set[str], start: int, end: int) -> NDArray[np.bool_]:
+    """Return which records are of those channels, and lie at least in part between those times."""
+    is_named = np.array([channel_id(kind.source_id) in ids for kind in table.kinds])[table.kind_numbers]
+    rates = np.array([max(kind.rate, LOWEST_RATE) for kind in table.kinds])[table.kind_numbers]
+    ends = table.starts + (table.counts + 2) * (SECOND / rates)
+    is_wanted: NDArray[np.bool_] = is_named & (table.starts <= end) & (ends > start)
+    return is_wanted
 
 
-def _piece(source_id: str, run: Any, stored: Stored, annotations: Sequence[Annotation]) -> Piece:
-    """For a record or a trace-list segment, which have the same fields."""
-    start = run.starttime
-    end = run.endtime + elapsed(1, max(run.samprate, LOWEST_RATE))
-    return Piece(
-        channel_id(source_id),
-        start,
-        run.samprate,
-        run.samplecnt,
-        end,
-        unit=stored.unit,
-        azimuth=stored.azimuth,
-        dip=stored.dip,
-        legend=stored.legend,
-        header=Header(annotations=during(annotations, start, end)),
-    ).checked()
-
-
-def _segments(
-    listing: MS3TraceList, data: Any, details: _Details, wanted: _Wanted, unpack: bool
-) -> list[tuple[str, Any]]:
-    """libmseed sorts the channels, but they are lettered in the order first met."""
-    for selection in wanted:
-        listing.add_buffer(data, unpack_data=unpack, validate_crc=unpack, **selection)
-    if unmet := set(listing.sourceids()) - details.keys():
-        for record in MS3Record.from_buffer(data, validate_crc=False):
-            if record.sourceid in unmet:
-                unmet.remove(record.sourceid)
-                details[record.sourceid] = stored_in(record)
-            if not unmet:
-                break
-    order = {name: number for number, name in enumerate(details)}
-    return [
-        (c.sourceid, segment) for c in sorted(listing, key=lambda channel: order[channel.sourceid]) for segment in c
-    ]
-
-
-def _headers(source: Source, run: framing.Run, details: _Details, wanted: _Wanted = ({},)) -> Block:
-    annotations = annotations_in(run.data)
-    with MS3TraceList() as listing:
-        pieces = [
-            _piece(name, part, details[name], annotations.get(name, ()))
-            for name, part in _segments(listing, run.data, details, wanted, False)
-        ]
-    offset, length = run.offset, len(run.data)
+def _block(source: Source, offset: int, table: RecordTable, is_wanted: NDArray[np.bool_]) -> Block:
+    """Return the wanted records of those from that byte on."""
+    sweeps = sweeps_in(table, is_wanted)
+    length = int(table.bounds[-1])
 
     def decode() -> list[Samples]:
         data = source.read(offset, length)
-        with suppress(PymseedError, ValueError), MS3TraceList() as listing:
-            arrays = [part.take_np_datasamples() for _, part in _segments(listing, data, details, wanted, True)]
-            suspect = steims_check_failed()
-            expected = [piece.count for piece in pieces]
-            if not suspect and list(map(len, arrays)) == expected and all(a.dtype.kind in "if" for a in arrays):
-                return arrays
+        with suppress(PymseedError, ValueError):
+            return [samples for sweep in sweeps for samples in sweep.decode(data)]
         # Whatever is wrong is found again, record by record.
-        _salvage(source, framing.Run(offset, memoryview(data)), details, salvage := Findings())
+        _salvage(source, framing.Run(offset, memoryview(data)), salvage := Findings())
         raise DamagedBlockError(salvage)
 
     def narrowed(ids: set[str], start: int, end: int) -> Block:
-        # A record's span ends at its last sample, so a little more is asked for.
-        margin = max(elapsed(2, piece.rate) for piece in pieces)
-        first, last = min(piece.start for piece in pieces), max(piece.end for piece in pieces)
-        times = {"starttime": iso(max(start - margin, first)), "endtime": iso(min(end + margin, last))}
-        names = [name for name in details if channel_id(name) in ids]
-        chosen = (
-            [times | {"sourceid": name} for name in names] if not re.search(r"[*?[\\]", "".join(names)) else [times]
-        )
-        return _headers(source, framing.Run(offset, memoryview(source.read(offset, length))), details, chosen)
+        whole = table_of(memoryview(source.read(offset, length)))
+        return _block(source, offset, whole, _overlapping(whole, ids, start, end))
 
-    return Block(source.path, pieces, decode, narrowed)
+    pieces = [piece for sweep in sweeps for piece in sweep.pieces]
+    return Block(source.path, pieces, decode, narrowed, any(kind.has_floats for kind in table.kinds))
 
 
-def _salvage(source: Source, run: framing.Run, details: _Details, found: Findings) -> None:
-    """Record by record: the slow way, for runs with text, damage or a leap second among the samples."""
+def _salvage(source: Source, run: framing.Run, found: Findings) -> dict[str, None]:
+    """Add the records one by one: the slow way, for text or damage. Return the channels with spoiled extra headers."""
+    spoiled: dict[str, None] = {}
     decoded: list[tuple[Piece, Samples]] = []
     unreadable, suspect, offset = [], [], 0
     while offset < len(run.data):
@@ -171,9 +116,13 @@ def _salvage(source: Source, run: framing.Run, details: _Details, found: Finding
                 text = bytes(record.datasamples).decode("utf-8", "replace")
                 found.logs.append(Log(channel_id(name), record.starttime, text, source.path))
             elif record.numsamples:
-                stored = details.setdefault(name, stored_in(record))
-                piece = _piece(name, record, stored, [Annotation(record.starttime, state_of(record))])
-                decoded.append((replace(piece, stamped_end=None), record.np_datasamples.copy()))
+                header = Header(annotations=[Annotation(record.starttime, state_of(record))])
+                stored = stored_in(record)
+                piece = piece_of(name, record.starttime, record.samprate, record.numsamples, stored, header)
+                piece.is_suspect = is_suspect
+                decoded.append((piece.checked(), record.np_datasamples.copy()))
+                if stored.is_damaged:
+                    spoiled[name] = None
         except (PymseedError, ValueError, StopIteration):
             unreadable.append(run.offset + offset)
         offset += length
@@ -185,8 +134,9 @@ def _salvage(source: Source, run: framing.Run, details: _Details, found: Finding
     if suspect:
         found.warnings.append(
             f"{source.path}: Steim's check failed in {counted(len(suspect), 'record')}, first at {iso(suspect[0])}; "
-            "the samples are kept but may be wrong"
+            "where no sound copy is at hand, the samples are kept but may be wrong"
         )
+    return spoiled
 
 
 FORMAT = Format(

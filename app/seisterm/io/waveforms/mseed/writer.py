@@ -10,10 +10,11 @@ from pymseed import DataEncoding, MS3Record, PymseedError
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import RecordState
+from seisterm.core.measured_rate import even_segments
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Samples, Trace
 from seisterm.io.remarks import Remarks
-from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
+from seisterm.io.waveforms.format_limits import codes_for, unkept
 from seisterm.io.waveforms.mseed import extra_headers
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -43,8 +44,8 @@ def _extra(trace: Trace, state: RecordState, version: int) -> str:
 def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes]:
     encoding, letter = _encoding(trace.samples)
     stretches = trace.annotated()
-    # A record has one state, so where that changes often, long records of version 2 would be mostly padding.
-    are_short = version == 2 and len(stretches) > 1 + len(trace.samples) // _LONG_RECORD
+    # A record has one state and one time, so where either changes often, long ones would be mostly padding.
+    are_short = version == 2 and (bool(trace.clock) or len(stretches) > 1 + len(trace.samples) // _LONG_RECORD)
     channel = codes[3].ljust(3) if version == 2 else [*codes[3], "", "", ""][:3]
     for span, state in stretches:
         record = MS3Record(reclen=_SHORT_RECORD if are_short else _LONG_RECORD, encoding=encoding)
@@ -55,7 +56,7 @@ def _records(trace: Trace, codes: Sequence[str], version: int) -> Iterator[bytes
         record.flags = state.flags
         if extra := _extra(trace, state, version):
             record.extra = extra
-        for start, samples in trace.segments_in(span):
+        for start, samples in even_segments(trace, span):
             record.starttime = start
             yield from record.generate(np.ascontiguousarray(samples, dtype=letter), letter)
 
@@ -91,7 +92,8 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
         except PymseedError as error:
             reason = re.sub(r"\s+", " ", str(error))
             raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
-        tell_of_rate(trace, stored_rate, f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz", remarks)
+        if abs(stored_rate / trace.rate - 1) > 1e-14:  # No sample moves, since each record has its own time.
+            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz")
         if version == 2 and (trace.starts % 1000).any():
             notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
         notes += _lost_annotations(trace, version)

@@ -1,5 +1,6 @@
 """Writes binary SAC of version 6, with every value of the source's header that is still true."""
 
+import io
 from collections.abc import Collection, Mapping, Sequence
 from typing import BinaryIO
 
@@ -151,7 +152,9 @@ def _write_arrays(file: BinaryIO, header: Mapping[str, Value], samples: Samples)
     unset = {"kevnm2": "" if "kevnm" in header else fields.UNSET}  # The event's name takes two fields.
     texts = [str(header.get(name, unset.get(name, fields.UNSET))) for name in STRHDRS]
     padded = np.array([text.ljust(8).encode("latin-1", "replace") for text in texts], "S8")
-    write_sac(file, reals, integers, padded, samples, byteorder="little")
+    # ObsPy would turn a full disk into an error of its own, without the cause.
+    write_sac(content := io.BytesIO(), reals, integers, padded, samples, byteorder="little")
+    file.write(content.getbuffer())
 
 
 def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:

@@ -88,10 +88,7 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
 
 
 def _moved(series: Series, shift: int, **changes: Any) -> Series:
-    return [
-        (replace(piece, start=piece.start + shift, stamped_end=piece.end + shift, **changes), samples)
-        for piece, samples in series
-    ]
+    return [(replace(piece.shifted(shift), **changes), samples) for piece, samples in series]
 
 
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:

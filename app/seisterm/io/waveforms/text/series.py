@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.legend import Legend
 from seisterm.core.text import brief, excerpt
@@ -18,7 +19,7 @@ from seisterm.io.numbers import narrowed
 from seisterm.io.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.pieces import Piece
+from seisterm.io.waveforms.pieces import Piece, bends_of
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Column, Table
 from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, is_titled_as_time, times_in
@@ -26,6 +27,7 @@ from seisterm.io.waveforms.text.time_units import names_time
 from seisterm.io.waveforms.text.timing import Timing, even_timing
 from seisterm.io.waveforms.text.titles import Title
 
+_ROUNDING = 0.5  # Samples by which a written time may be off without meaning it.
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
 _INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row|record|sample[ _]?(no\.?|number|index)", re.I)
 # As `save` writes a channel of a structure: its id, and its number, direction and place.
@@ -99,7 +101,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     if timing.drifts:
         scan.warn(
             f"the times drift by up to {brief(timing.jitter / timing.rate, 2)} s from an even "
-            f"{brief(timing.rate, 5)} Hz; samples are timed by that rate"
+            f"{brief(timing.rate, 5)} Hz; samples keep those times"
         )
     elif timing.jitter > 0.1:
         scan.note(f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz")
@@ -137,6 +139,9 @@ def _segments(template: Piece, samples: Samples, times: Integers | None, timing:
         first = int(times[low]) + shift
         end = int(times[high - 1]) + shift + elapsed(1, timing.rate)
         piece = replace(template, start=first, count=high - low, stamped_end=end, dated=is_dated or start is not None)
+        if timing.drifts or timing.has_leap_second:
+            ties = Ties(np.arange(high - low + 1), np.append(times[low:high] + shift, end))
+            piece = replace(piece, bends=bends_of(ties, timing.rate, _ROUNDING if timing.drifts else TOLERANCE))
         segments.append((piece, samples[low:high]))
     return segments
 

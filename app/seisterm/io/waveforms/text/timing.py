@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError
+from seisterm.core.leap_seconds import leap_between
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
@@ -17,10 +18,20 @@ class Timing(NamedTuple):
     rate: float
     offsets: Integers  # The row at which each segment starts, then the number of rows.
     jitter: float  # The largest departure from even sampling, in samples.
+    has_leap_second: bool = False
 
     @property
     def drifts(self) -> bool:
         return self.jitter > 0.5
+
+
+def _leap_second_in(times: Integers, steps: Integers) -> Integers | None:
+    """Return the times with a leap second's rows spread out again, if they share one interval, as saved ones do."""
+    if (midnight := leap_between(int(times[0]), int(times[-1]))) is None:
+        return None
+    usual = int(np.quantile(steps, 0.5, method="lower"))
+    lacks = np.where((steps < usual / 2) & (times[1:] > midnight - SECOND), usual - steps, 0)
+    return times + np.append(0, np.cumsum(lacks)) if abs(lacks.sum() - SECOND) < 1.5 * usual < SECOND else None
 
 
 def even_timing(times: Integers, stated_rate: float | None) -> Timing:
@@ -28,6 +39,8 @@ def even_timing(times: Integers, stated_rate: float | None) -> Timing:
     steps = np.diff(times)
     if (steps <= 0).any():
         raise FormatError(f"the time does not advance at data row {int((steps <= 0).argmax()) + 2}")
+    if (spread := _leap_second_in(times, steps)) is not None:
+        return even_timing(spread, stated_rate)._replace(has_leap_second=True)
     breaks = steps > 1.5 * np.quantile(steps, 0.5, method="lower")
     if stated_rate and abs(steps.mean() * stated_rate / SECOND - 1) < 0.02:
         breaks = steps > 1.9 * SECOND / stated_rate

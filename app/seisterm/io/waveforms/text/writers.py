@@ -1,6 +1,7 @@
 """Writes traces as CSV, or as bare columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -16,6 +17,20 @@ from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
 
 _ROWS_AT_ONCE = 1 << 15
+_APART = "these traces' samples fall at different times; save them apart with on=, or as .mseed"
+
+
+def _on_one_clock(traces: Sequence[Trace]) -> Sequence[Trace]:
+    """Return the traces with the first one's times if they drift alike, as a sensor's components do."""
+    first = traces[0]
+    if not any(trace.clock for trace in traces):
+        return traces
+    for trace in traces[1:]:
+        indices = np.union1d(first.ties().indices, trace.ties().indices)
+        is_alike = trace.rate == first.rate and np.array_equal(trace.offsets, first.offsets)
+        if not is_alike or np.abs(trace.times(indices) - first.times(indices)).max() * first.rate > SECOND / 2:
+            raise SeistermError(_APART)
+    return [replace(trace, starts=first.starts, clock=first.clock) for trace in traces]
 
 
 def _row_times(traces: Sequence[Trace]) -> Integers:
@@ -28,7 +43,7 @@ def _row_times(traces: Sequence[Trace]) -> Integers:
     times.sort(kind="stable")
     times = np.compress(np.append(True, np.diff(times) > 0.01 * SECOND / rate), times)
     if (np.diff(times) < 0.98 * SECOND / rate).any():
-        raise SeistermError("these traces' samples fall at different times; save them apart with on=, or as .mseed")
+        raise SeistermError(_APART)
     return times
 
 
@@ -46,7 +61,11 @@ def _title(trace: Trace) -> str:
 
 
 def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
-    times = _row_times(traces)
+    traces = _on_one_clock(traces)
+    clock = traces[0].clock
+    traces = [trace.steady for trace in traces]
+    steady = _row_times(traces)
+    times = clock.utc(steady) if clock else steady
     file.write(csv_rows([["time", *map(_title, traces)]]).encode())
     dated, fine = any(trace.dated for trace in traces), bool((times % 1000).any())
     for low in tracked(range(0, len(times), _ROWS_AT_ONCE)):
@@ -55,12 +74,13 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
             stamps = np.datetime_as_string(part.astype("datetime64[ns]"), "ns" if fine else "us", "UTC").tolist()
         else:
             stamps = [to_seconds(time) or "0" for time in part.tolist()]
-        rows = zip(stamps, *(_cells(trace, part, "") for trace in traces), strict=True)
+        rows = zip(stamps, *(_cells(trace, steady[low : low + _ROWS_AT_ONCE], "") for trace in traces), strict=True)
         file.write(("\n".join(map(",".join, rows)) + "\n").encode())
     return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date", "place")))
 
 
 def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
+    traces = [trace.steady for trace in _on_one_clock(traces)]
     times, rate = _row_times(traces), traces[0].rate
     positions = (times - times[0]) * (rate / SECOND)
     rows = np.rint(positions).astype(np.int64)
