@@ -218,8 +218,9 @@ def test_damage_is_named_and_costs_no_other_record(protocol, format, damage, las
         bad, good = digitizer.next(1)
         server.add(*Digitizer(["XX.ELSE..HHZ"]).next(3))
         server.add(bad, spoil=DAMAGE[damage] if lasts else once(DAMAGE[damage]))
-        # Of damage that stays, the recording takes a record whose header is whole, as it came.
-        is_recorded = lasts and damage == "samples"
+        # Of damage that stays, the recording takes a record whose header is whole, as it came. Under protocol 3,
+        # the client library hands on no record that fails its CRC.
+        is_recorded = lasts and damage == "samples" and (protocol, format) != (3, 3)
         records += [bad] * (not lasts) + [bad[:150] + bytes([bad[150] ^ 0x10]) + bad[151:]] * is_recorded
         records += sent(server, [good, *digitizer.next(3)])
         is_decoded = is_recorded and format == 2

@@ -103,6 +103,12 @@ class Layout:
 
     def _timed(self, trace: Trace) -> Trace:
         """Return the trace tied to its records' times, if those depart from the stated rate."""
+        if (
+            len(self._pieces) == 1
+            and not self.first.bends
+            and abs(trace.end - self.first.end) * trace.rate < _STEADY * SECOND
+        ):
+            return trace
         ties = self._stamps()
         interval = SECOND / trace.rate
         if (

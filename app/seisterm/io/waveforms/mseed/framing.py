@@ -86,14 +86,16 @@ def _alike(data: bytes | memoryview, offset: int, length: int) -> int:
 
 def record_bounds(data: memoryview) -> Integers:
     """Where each record of a run starts, and then where the last one ends."""
-    bounds = [0]
-    while (offset := bounds[-1]) < len(data):
+    lengths, counts, offset = [0], [1], 0
+    while offset < len(data):
         if data[offset] == ord("M"):
-            bounds.append(offset + _FIXED_BYTES_3 + sum(_LENGTHS_3.unpack_from(data, offset)))
-            continue
-        length = max(record_length(data, offset), 0) or len(data) - offset
-        bounds += range(offset + length, offset + length * _alike(data, offset, length) + 1, length)
-    return np.array(bounds)
+            lengths.append(_FIXED_BYTES_3 + sum(_LENGTHS_3.unpack_from(data, offset)))
+            counts.append(1)
+        else:
+            lengths.append(max(record_length(data, offset), 0) or len(data) - offset)
+            counts.append(_alike(data, offset, lengths[-1]))
+        offset += lengths[-1] * counts[-1]
+    return np.cumsum(np.repeat(lengths, counts))
 
 
 def _whole_records(data: bytes, start: int, at_end: bool) -> int:

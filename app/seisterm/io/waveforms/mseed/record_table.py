@@ -6,7 +6,6 @@ once, and libmseed parses one record of each kind, which also checks that readin
 """
 
 import json
-from collections.abc import Hashable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 from pymseed import DataEncoding, MS3Record
 
 from seisterm.core.header import RecordState
-from seisterm.core.time import DAY, HOUR, MINUTE, SECOND
+from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers, Samples
 from seisterm.io.waveforms.mseed import extra_headers, framing
 
@@ -36,8 +35,34 @@ _HEADER_2 = np.dtype(
         ("first_blockette", "u2"),
     ]
 )
-_HEADER_3 = np.dtype([("", "V4"), ("nanosecond", "u4"), *_TIME, ("", "V9"), ("count", "u4")]).newbyteorder("<")
-_MARKS_2 = [6, *range(8, 20), *range(32, 44)]  # The quality code, the codes, the rate, the flags and the correction.
+_BLOCKETTE = np.dtype(
+    {
+        "names": ["type", "next", "content", "quality", "microseconds"],
+        "formats": ["u2", "u2", "u4", "u1", "i1"],
+        "offsets": [0, 2, 4, 4, 5],
+    }
+)
+_HEADER_3 = np.dtype(
+    [
+        ("", "V3"),
+        ("flags", "u1"),
+        ("nanosecond", "u4"),
+        *_TIME,
+        ("encoding", "u1"),
+        ("rate", "i8"),  # A real number, of which only the bits are compared.
+        ("count", "u4"),
+        ("", "V4"),
+        ("publication", "u1"),
+        ("id_length", "u1"),
+        ("extra_length", "u2"),
+        ("", "V4"),
+    ]
+).newbyteorder("<")
+# The bytes of the quality code, the codes, the rate, the flags and the correction.
+_MARKS_2 = (255 * np.isin(np.arange(48), [6, *range(8, 20), *range(32, 44)])).astype(np.uint8).view(np.uint64)
+_LEAST_TIME = (1900, 1, 0, 0, 0)
+_GREATEST_TIME = (2100, 366, 23, 59, 60)
+_NEW_YEARS = np.arange("1900", "2101", dtype="datetime64[Y]").astype("datetime64[ns]").astype(np.int64)
 _IS_CORRECTED = 2  # Among the activity flags.
 _TEN_THOUSANDTH = SECOND // 10_000
 _RATE, _DATA_ONLY, _EXTENSION = 100, 1000, 1001  # Blockettes.
@@ -81,63 +106,56 @@ def state_of(record: MS3Record) -> RecordState:
     return RecordState(record.pubversion, record.flags, extra)
 
 
-def _rows(data: Samples, places: Integers, length: int) -> Samples:
-    """Return so many bytes from each of those places. Raises IndexError if one is too near the end."""
-    return np.lib.stride_tricks.sliding_window_view(data, length)[places]
+def _rows(data: Samples, places: Integers, kind: np.dtype[np.void]) -> Samples:
+    """Return what stands at each of those places. Raises IndexError if one is too near the end."""
+    overlapping = np.ndarray(len(data) - kind.itemsize + 1, f"V{kind.itemsize}", data, strides=1)
+    return overlapping[places].view(kind)
 
 
 def _whole_seconds(headers: Samples) -> Integers:
-    year, day, hour, minute, second = (headers[name].astype(np.int64) for name, _ in _TIME)
-    if not (
-        (year >= 1900) & (year <= 2100) & (day >= 1) & (day <= 366) & (hour < 24) & (minute < 60) & (second <= 60)
-    ).all():
+    year, day, hour, minute, second = parts = np.array([headers[name] for name, _ in _TIME], np.int64)
+    if (parts.min(axis=1) < _LEAST_TIME).any() or (parts.max(axis=1) > _GREATEST_TIME).any():
         raise ValueError("a time is damaged, or is far from today")
-    days = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) + day - 1
-    seconds: Integers = days * DAY + hour * HOUR + minute * MINUTE + second * SECOND
+    seconds: Integers = (
+        _NEW_YEARS[year - _LEAST_TIME[0]] + ((((day - 1) * 24 + hour) * 60 + minute) * 60 + second) * SECOND
+    )
     return seconds
 
 
-def _version_2(data: Samples, bounds: Integers) -> tuple[Integers, Integers, list[Hashable]]:
+def _version_2(data: Samples, bounds: Integers) -> tuple[Integers, Integers, Samples]:
     """Return each record's start, its count, and a mark that is the same for records of one kind."""
-    fixed = _rows(data, bounds[:-1], _HEADER_2.itemsize)
-    order: Literal[">", "<"] = ">" if 1900 <= int.from_bytes(fixed[0, 20:22].tobytes(), "big") <= 2100 else "<"
-    headers = fixed.view(_HEADER_2.newbyteorder(order))[:, 0]
-    is_corrected = headers["activity"] & _IS_CORRECTED > 0
-    fractions = np.where(is_corrected, 0, headers["correction"]).astype(np.int64) + headers["fraction"]
-    starts = _whole_seconds(headers) + fractions * _TEN_THOUSANDTH
-    marks = np.zeros((len(fixed), 4), np.int64)
-    places = headers["first_blockette"].astype(np.int64)
-    for _ in range(_MOST_BLOCKETTES):
-        if not len(numbers := np.flatnonzero(places)):
-            break
-        blockettes = _rows(data, bounds[numbers] + places[numbers], 8)
-        types, places[numbers] = blockettes[:, :4].copy().view(f"{order}u2").T
-        marks[numbers[types == _RATE], 0] = blockettes[types == _RATE, 4:].copy().view("u4")[:, 0]
-        marks[numbers[types == _DATA_ONLY], 1] = blockettes[types == _DATA_ONLY, 4]  # The encoding.
-        marks[numbers[types == _EXTENSION], 2] = (
-            blockettes[types == _EXTENSION, 4].astype(int) + 1
-        )  # The timing quality.
-        starts[numbers[types == _EXTENSION]] += blockettes[types == _EXTENSION, 5].astype(np.int8).astype(int) * 1000
+    order: Literal[">", "<"] = ">" if 1900 <= int.from_bytes(data[20:22].tobytes(), "big") <= 2100 else "<"
+    headers = _rows(data, bounds[:-1], _HEADER_2.newbyteorder(order))
+    corrections = np.where(headers["activity"] & _IS_CORRECTED, 0, headers["correction"])
+    starts = _whole_seconds(headers) + (corrections.astype(np.int64) + headers["fraction"]) * _TEN_THOUSANDTH
+    marks = [headers.view(np.uint64).reshape(len(headers), -1) & _MARKS_2]
+    places = headers["first_blockette"]
+    while places.any():
+        if len(marks) > _MOST_BLOCKETTES:
+            raise ValueError("the blockettes go in a circle")
+        blockettes = _rows(data, bounds[:-1] + places, _BLOCKETTE.newbyteorder(order))
+        types = np.where(places, blockettes["type"], 0)
+        is_extension = types == _EXTENSION
+        starts += is_extension * 1000 * blockettes["microseconds"].astype(np.int64)
         # What any other blockette says is that record's alone.
-        others = numbers[(types != _RATE) & (types != _DATA_ONLY) & (types != _EXTENSION)]
-        marks[others, 3] = others + 1
-    rows = np.hstack([fixed[:, _MARKS_2], marks.view(np.uint8)])
-    return (
-        starts,
-        headers["count"].astype(np.int64),
-        np.ascontiguousarray(rows).view(f"V{rows.shape[1]}")[:, 0].tolist(),
-    )
+        is_usual = (types == _RATE) | (types == _DATA_ONLY)
+        mark = np.where(is_extension, blockettes["quality"], np.where(is_usual, blockettes["content"], bounds[:-1]))
+        marks.append(np.where(places, mark << 16 | types, 0).astype(np.uint64)[:, None])
+        places = np.where(places, blockettes["next"], 0)
+    rows = np.hstack(marks)
+    return starts, headers["count"].astype(np.int64), rows.view(f"V{rows[0].nbytes}")[:, 0]
 
 
-def _version_3(data: Samples, bounds: Integers) -> tuple[Integers, Integers, list[Hashable]]:
+def _version_3(data: Samples, bounds: Integers) -> tuple[Integers, Integers, Samples]:
     """Return the same for records of version 3."""
-    headers = _rows(data, bounds[:-1], _HEADER_3.itemsize).view(_HEADER_3)[:, 0]
+    headers = _rows(data, bounds[:-1], _HEADER_3)
     view = data.data
-    marks: list[Hashable] = []
-    for at in bounds[:-1].tolist():
-        end = at + 40 + view[at + 33] + view[at + 34] + 256 * view[at + 35]
-        # The flags and the publication version; the encoding and the rate; the source id and the extra headers.
-        marks.append((view[at + 3], view[at + 32], bytes(view[at + 15 : at + 24]), bytes(view[at + 40 : end])))
+    ends = bounds[:-1] + _HEADER_3.itemsize + headers["id_length"] + headers["extra_length"]
+    texts: dict[bytes, int] = {}  # The source ids with the extra headers.
+    spans = zip((bounds[:-1] + _HEADER_3.itemsize).tolist(), ends.tolist(), strict=True)
+    numbers = [texts.setdefault(view[low:high].tobytes(), len(texts)) for low, high in spans]
+    rows = np.column_stack([numbers, *(headers[name] for name in ("flags", "encoding", "rate", "publication"))])
+    marks = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}")[:, 0]
     return _whole_seconds(headers) + headers["nanosecond"], headers["count"].astype(np.int64), marks
 
 
@@ -161,8 +179,12 @@ def table_of(run: memoryview) -> RecordTable:
     if is_version_3.any() != is_version_3.all():
         raise ValueError("the versions are mixed")
     starts, counts, marks = (_version_3 if is_version_3[0] else _version_2)(data, bounds)
-    numbers = {mark: number for number, mark in enumerate(dict.fromkeys(marks))}
-    kind_numbers = np.fromiter(map(numbers.__getitem__, marks), np.int64, len(marks))
-    firsts = np.unique(kind_numbers, return_index=True)[1].tolist()
-    kinds = [_kind_of(run[bounds[first] : bounds[first + 1]], int(starts[first])) for first in firsts]
+    changes = np.flatnonzero(np.concatenate([[True], marks[1:] != marks[:-1], [True]]))
+    known: dict[bytes, int] = {}  # The first record of each kind.
+    firsts = [
+        known.setdefault(mark, first)
+        for mark, first in zip(marks[changes[:-1]].tolist(), changes.tolist(), strict=False)
+    ]
+    kind_numbers = np.repeat(np.searchsorted(list(known.values()), firsts), changes[1:] - changes[:-1])
+    kinds = [_kind_of(run[bounds[first] : bounds[first + 1]], int(starts[first])) for first in known.values()]
     return RecordTable(bounds, starts, counts, kind_numbers, kinds)

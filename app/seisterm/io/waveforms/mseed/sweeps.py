@@ -43,37 +43,41 @@ def piece_of(source_id: str, start: int, rate: float, count: int, stored: Stored
     return Piece(name, start, rate, count, unit=unit, azimuth=azimuth, dip=dip, legend=legend, header=header)
 
 
-def _header(table: RecordTable, numbers: Integers, opens_piece: NDArray[np.bool_]) -> Header:
+def _edges(breaks: NDArray[np.bool_]) -> Integers:
+    """Return where each group begins and where the last ends, from whether a new one begins after each item."""
+    return np.concatenate([[True], breaks, [True]]).nonzero()[0]
+
+
+def _header(table: RecordTable, numbers: Integers, gaps: NDArray[np.bool_]) -> Header:
     kinds = table.kind_numbers[numbers]
-    noted = opens_piece | np.append(True, kinds[1:] != kinds[:-1])
+    noted = _edges(gaps | (kinds[1:] != kinds[:-1]))[:-1]
     changes = zip(table.starts[numbers[noted]].tolist(), kinds[noted].tolist(), strict=True)
     return Header(annotations=[Annotation(start, table.kinds[kind].state) for start, kind in changes])
 
 
 def _sweep(table: RecordTable, numbers: Integers, kind: Kind, ends: Integers) -> Sweep:
     starts = table.starts[numbers]
-    opens_piece = np.append(True, is_gap(starts[1:] - ends[:-1], kind.rate))
-    header = _header(table, numbers, opens_piece)
-    edges = np.append(np.flatnonzero(opens_piece), len(numbers))
-    offsets = np.append(0, np.cumsum(table.counts[numbers]))
-    firsts = np.repeat(edges[:-1], np.diff(edges))
-    drifts = np.abs((starts - starts[firsts]) * (kind.rate / SECOND) - (offsets[:-1] - offsets[firsts]))
-    drifting = set(firsts[drifts > TOLERANCE / 4].tolist())
+    gaps = is_gap(starts[1:] - ends[:-1], kind.rate)
+    header = _header(table, numbers, gaps)
+    edges = _edges(gaps)
+    lows, highs = edges[:-1], edges[1:]
+    offsets = np.concatenate([[0], table.counts[numbers].cumsum()])
+    leads = (starts - starts[0]) * (kind.rate / SECOND) - offsets[:-1]
+    drifts = np.maximum.reduceat(leads, lows) - np.minimum.reduceat(leads, lows) > TOLERANCE / 2
     pieces = []
-    columns = edges[:-1], edges[1:], starts[edges[:-1]], np.diff(offsets[edges]), ends[edges[1:] - 1]
-    for low, high, start, count, end in np.column_stack(columns).tolist():
+    columns = lows, highs, starts[lows], offsets[highs] - offsets[lows], ends[highs - 1], drifts
+    for low, high, start, count, end, has_drift in np.array(columns).T.tolist():
         piece = piece_of(kind.source_id, start, kind.rate, count, kind.stored, header)
         piece.stamped_end = end
-        if low in drifting:
-            piece.bends = bends_of(
-                Ties(offsets[low : high + 1] - offsets[low], np.append(starts[low:high], end)), kind.rate
-            )
+        if has_drift:
+            ties = Ties(offsets[low : high + 1] - offsets[low], np.append(starts[low:high], end))
+            piece.bends = bends_of(ties, kind.rate)
         pieces.append(piece)
     pieces[0].checked()
     pieces[-1].checked()
-    breaks = np.flatnonzero(np.diff(numbers) > 1)
-    lows, highs = numbers[np.append(0, breaks + 1)], numbers[np.append(breaks, -1)] + 1
-    return Sweep(np.column_stack([table.bounds[lows], table.bounds[highs]]).tolist(), pieces)
+    apart = _edges(numbers[1:] - numbers[:-1] > 1)
+    stretches = table.bounds[numbers[apart[:-1]]], table.bounds[numbers[apart[1:] - 1] + 1]
+    return Sweep(np.array(stretches).T.tolist(), pieces)
 
 
 def _sweeps_of_channel(table: RecordTable, numbers: Integers, forms: Integers, rates: Samples) -> Iterator[Sweep]:
@@ -81,7 +85,7 @@ def _sweeps_of_channel(table: RecordTable, numbers: Integers, forms: Integers, r
     starts = table.starts[numbers]
     ends = starts + np.rint(table.counts[numbers] * (SECOND / rates)).astype(np.int64)
     turns = (forms[1:] != forms[:-1]) | is_gap(ends[:-1] - starts[1:], rates[1:])
-    for low, high in pairwise([0, *(np.flatnonzero(turns) + 1).tolist(), len(numbers)]):
+    for low, high in pairwise(_edges(turns).tolist()):
         yield _sweep(table, numbers[low:high], table.kinds[table.kind_numbers[numbers[low]]], ends[low:high])
 
 
@@ -104,7 +108,7 @@ def sweeps_in(table: RecordTable, is_wanted: NDArray[np.bool_]) -> list[Sweep]:
     channel, form, rates = by_kind[table.kind_numbers[numbers]].T
     if not (rates >= LOWEST_RATE).all():
         raise ValueError("there is text among the samples")
-    edges = np.flatnonzero(np.diff(channel, prepend=-1, append=-1)).tolist()
+    edges = _edges(channel[1:] != channel[:-1]).tolist() if len(numbers) else []
     return [
         sweep
         for low, high in pairwise(edges)
