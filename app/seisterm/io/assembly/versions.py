@@ -167,8 +167,8 @@ def _series_of(runs: Sequence[Run]) -> list[list[Run]]:
 def versions_of(runs: Sequence[Run]) -> list[Version]:
     """Return the versions of one channel, whose runs are in the order met. The first has no conflict."""
     by_start = sorted(runs, key=lambda run: run.piece.start)
-    overlaps = np.array([earlier.piece.end - later.piece.start for earlier, later in pairwise(by_start)], np.int64)
-    if not is_gap(overlaps, by_start[0].piece.rate).any():
+    overlap = max((earlier.piece.end - later.piece.start for earlier, later in pairwise(by_start)), default=0)
+    if not is_gap(overlap, by_start[0].piece.rate):
         return [Version([Extent(run, range(run.piece.count)) for run in by_start], runs)]
 
     order = {run: number for number, run in enumerate(runs)}

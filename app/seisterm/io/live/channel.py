@@ -40,7 +40,7 @@ class Channel:
         self._longest = 0
         self._samples = 0
         self._bytes = 0
-        self._growing = Growing()
+        self._growing: Growing | None = None  # It is made anew when a trace is wanted after trimming.
         self._traces: list[Trace] | None = None
 
     @property
@@ -71,7 +71,8 @@ class Channel:
     def _insert(self, record: Record) -> None:
         insort(self.records, record, key=_START)
         self.arrivals[record] = None
-        self._growing.add(record.piece, record.samples)
+        if self._growing:
+            self._growing.add(record.piece, record.samples)
         self._traces = None
         self._lengths.append(record.end - record.start)
         self._longest = max(self._longest, record.end - record.start)
@@ -94,17 +95,19 @@ class Channel:
             self._bytes -= _size(record)
         self.is_trimmed = True
         self._traces = None
-        self._growing = Growing()
-        for record in self.arrivals:
-            self._growing.add(record.piece, record.samples)
+        self._growing = None
 
     def traces(self) -> list[Trace]:
         """Return the same objects for as long as nothing has come. The one that goes on has the channel's key."""
+        if self._growing is None:
+            self._growing = Growing()
+            for record in self.arrivals:
+                self._growing.add(record.piece, record.samples)
         if self._traces is None:
             self._traces = [
-                replace(trace, key=self.key, version="")
+                replace(trace, key=self.key, files=(), version="")
                 if goes_on
-                else replace(trace, key=self.key + number * _KEYS_APART, version="before its clock was set")
+                else replace(trace, key=self.key + number * _KEYS_APART, files=(), version="before its clock was set")
                 for number, (trace, goes_on) in enumerate(self._growing.traces(), 1)
             ]
         return self._traces
