@@ -9,9 +9,10 @@ import numpy as np
 import obspy
 import pytest
 from pymseed import MS3Record
-from scipy import signal
+from scipy import interpolate, signal
 
 import seisterm
+from seisterm.core.clock import Ties
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND
 from seisterm.core.true_times import unjoined
@@ -20,7 +21,8 @@ from seisterm.language.statements import read_statement
 from tests.assembly import ways
 from tests.assembly.ways import LEAP, SPIKE, times_of, true_times
 from tests.defaults.test_sweep import OTHER_LINES, SCENES
-from tests.support import ROOT, START, after, cli, noise, notes, opened, reading, report, run, trace
+from tests.live.station import packed
+from tests.support import ROOT, SAMPLES, START, after, cli, noise, notes, opened, reading, report, run, trace
 from tests.user import User
 
 INTERVAL = SECOND // 100
@@ -99,6 +101,11 @@ class TestDrift:
                 np.abs(times_of(each) - np.add.outer(starts, np.arange(1000) * INTERVAL).ravel()).max() < INTERVAL / 2
             )
 
+    def test_a_copy_with_corrected_times_is_no_repeat(self):
+        (each,) = read(ways.drifting())
+        traces = read(ways.drifting(), packed(each.samples, ways.ID))
+        assert list(map(peak_time, traces)) == pytest.approx([SPIKE_TIME, START + 3560 * SECOND], abs=INTERVAL)
+
     def test_a_filter_runs_straight_through(self):
         (each,) = read(ways.drifting(wander=0.2))
         sections = signal.butter(4, 1, "highpass", fs=100, output="sos")
@@ -163,6 +170,23 @@ class TestSeveralTraces:
         assert np.abs(across.samples).max() < 1e-9
         assert abs(along.start - true_times(np.array(137), 0.2)) < INTERVAL / 4
 
+    def test_components_with_other_gaps_stay_on_one_grid_when_decimated(self):
+        samples = np.rint(100 * noise(360_000)).astype(int)
+        north, east = (ways.drifting(f"XX.A..HH{code}", samples) for code in "NE")
+        _, across = after("decimate 10; rotate 45", *read(north + east[:100] + east[101:]))
+        assert np.abs(across.during(START + 500 * SECOND, START + 3500 * SECOND).samples).max() < 1e-9
+
+    def test_a_coils_input_on_another_clock_gives_the_same_period(self):
+        output, coil = opened(SAMPLES / "coil-output.mseed", SAMPLES / "coil-input.mseed").traces
+        places = np.arange(0, len(output.samples) - 1, 1.001)
+        values = interpolate.CubicSpline(np.arange(len(output.samples)), output.samples)(places)
+        last = output.start + round(places[-1] / output.rate * SECOND)
+        slow = replace(output, samples=values, offsets=np.array([0, len(values)]))
+        slow = slow.tied(Ties(np.array([0, len(values) - 1]), np.array([output.start, last])))
+        expected, found = (report("fit-response A B", each, coil).as_json() for each in (output, slow))
+        assert found["period"] == pytest.approx(expected["period"], rel=0.002)
+        assert found["misfit"] < 2 * expected["misfit"]
+
     def test_stations_on_different_clocks_are_paired_by_time(self):
         def ground(times):
             return 1e5 * np.sin(2 * np.pi * 0.5 * (times - START) / SECOND)
@@ -224,6 +248,11 @@ class TestLeapSecond:
         assert (again.samples.tolist(), again.gaps) == (saved.samples.tolist(), 0)
         assert np.abs(times_of(again) - times_of(saved)).max() < SECOND / saved.rate
 
+    def test_a_selection_may_begin_or_end_in_the_second_that_the_records_repeat(self):
+        folder = ways.written(ways.over_a_leap_second())
+        (before,), (later,) = (opened(folder, **{side: "2017-01-01T00:00:01"}).traces for side in ("end", "start"))
+        assert [before.samples.tolist(), later.samples.tolist()] == [list(range(650)), list(range(650, 1200))]
+
     def test_it_is_no_overlap_to_check(self):
         assert report("check", *read(ways.over_a_leap_second())).as_json()["channels"][0]["overlaps"] == 0
 
@@ -231,6 +260,20 @@ class TestLeapSecond:
         stream = ways.records(np.arange(500), [LEAP + n * SECOND for n in range(5)])
         (each,) = read([*stream[:3], *stream[2:]])
         assert (each.samples.tolist(), each.clock) == (list(range(500)), None)
+
+
+@pytest.mark.parametrize("frequency", [1, 20, 40])
+def test_resampling_to_the_stated_rate_gives_the_ground_at_even_times(frequency):
+    indices = np.arange(0, 20_001, 500)
+    ties = Ties(indices, START + np.rint((indices + 3 * np.sin(indices / 3000)) * INTERVAL).astype(np.int64))
+    clocked = trace(np.zeros(20_001)).tied(ties)
+
+    def ground(each):
+        return np.sin(2 * np.pi * frequency * (times_of(each) - START) / SECOND)
+
+    (even,) = after("resample 100", clocked.with_samples(ground(clocked)))
+    assert (np.diff(times_of(even)) == INTERVAL).all()
+    assert np.abs(even.samples - ground(even))[50:-50].max() < 1e-3
 
 
 def test_a_table_whose_times_wander_keeps_them():

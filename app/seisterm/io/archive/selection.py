@@ -10,11 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.leap_seconds import leap_between
 from seisterm.core.patterns import id_matches
 from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, parse_iso
-from seisterm.core.trace import Integers, Samples
+from seisterm.core.trace import Integers, Samples, elapsed
 from seisterm.io.archive.index import Coverage
+from seisterm.io.assembly.strands import LONGEST_RECORD
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 
@@ -27,6 +29,14 @@ def _time(text: str | None, earliest: int, otherwise: int) -> int:
     if (time := parse_iso(text)) is None:
         raise SeistermError(f"{excerpt(text)} is not a time to read from or to; give UTC (2024-03-01T12:00) or seconds")
     return time
+
+
+def _past_repeated_second(time: int, piece: Piece) -> int:
+    """Return the time, or the piece's end if the next piece begins before that time because of a leap second."""
+    if not piece.end - SECOND < time < piece.end:
+        return time
+    earliest = max(piece.start + 1, piece.end - elapsed(LONGEST_RECORD, piece.rate))
+    return piece.end if leap_between(earliest, piece.end - SECOND) else time
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,10 @@ class Selection:
         if self.start <= piece.start and self.end >= piece.end:
             return range(piece.count)
         # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
-        places = (piece.place_of(time) - 0.75 * piece.rate / SECOND for time in (self.start, self.end))
+        places = (
+            piece.place_of(_past_repeated_second(time, piece)) - 0.75 * piece.rate / SECOND
+            for time in (self.start, self.end)
+        )
         low, high = (min(max(math.ceil(place), 0), piece.count) for place in places)
         return range(low, high)
 

@@ -14,13 +14,12 @@ from seisterm.core.text import brief
 from seisterm.core.time import SECOND, date, duration, iso
 from seisterm.core.trace import Integers, Samples, Trace, default_orientation, elapsed
 from seisterm.io.assembly.runs import Run, by_channel
-from seisterm.io.assembly.strands import MOST_SLIP, leap_before
+from seisterm.io.assembly.strands import LONGEST_RECORD, MOST_SLIP, leap_before
 from seisterm.io.assembly.versions import Conflict, Version, versions_of
 from seisterm.io.remarks import Remarks
 from seisterm.io.waveforms.pieces import is_gap
 
 _STEADY = 0.5  # Samples. Records that keep so close to the stated rate are timed by it.
-_LONGEST_RECORD = 8192  # Samples. The one that spans a leap second is still timed as before it.
 
 
 def _without_second(ties: Ties, step: int, moment: int) -> Ties:
@@ -103,28 +102,24 @@ class Layout:
 
     def _timed(self, trace: Trace) -> Trace:
         """Return the trace tied to its records' times, if those depart from the stated rate."""
-        if (
-            len(self._pieces) == 1
-            and not self.first.bends
-            and abs(trace.end - self.first.end) * trace.rate < _STEADY * SECOND
-        ):
+        interval = SECOND / trace.rate
+        is_one_line = len(self._pieces) == 1 and not self.first.bends
+        if is_one_line and abs(trace.end - self.first.end) < _STEADY * interval:
             return trace
         ties = self._stamps()
-        interval = SECOND / trace.rate
-        if (
-            np.abs(trace.times(ties.indices) - ties.times).max() <= _STEADY * interval
-            and (trace.ends[:-1] <= trace.starts[1:]).all()
-        ):
+        departure = np.abs(trace.times(ties.indices) - ties.times).max()
+        if departure <= _STEADY * interval and (trace.ends[:-1] <= trace.starts[1:]).all():
             return trace
         for number, midnight in self._leaps.items():
             start, step = int(self._starts[number]), int(self.places[number])
-            moment = min(midnight, start) if start - midnight < _LONGEST_RECORD * interval else start
+            moment = min(midnight, start) if start - midnight < LONGEST_RECORD * interval else start
             opening = trace.starts[np.searchsorted(trace.offsets, step) - 1]
             ties = _without_second(ties, step, max(moment, int(opening) + elapsed(1, trace.rate) // 2))
-        rising = np.arange(len(ties.times))
+        rising = np.arange(len(ties.times))  # A clock cannot stand still.
         ties = Ties(ties.indices, np.maximum.accumulate(ties.times - rising) + rising)
         is_edge = np.isin(ties.indices, [*trace.offsets, *(trace.offsets - 1)])
-        is_edge[1:] |= (is_squeezed := np.diff(ties.times) < np.diff(ties.indices) * interval / 2)
+        is_squeezed = np.diff(ties.times) < np.diff(ties.indices) * interval / 2
+        is_edge[1:] |= is_squeezed
         is_edge[:-1] |= is_squeezed
         return trace.tied(ties.simplified(TOLERANCE * interval, is_edge))
 
@@ -167,6 +162,7 @@ class Layout:
             )
         if trace.clock:
             leads = trace.clock.utc_knots - trace.clock.steady_knots
+            # The leap seconds are the steepest falls, and are no drift.
             for place in np.argsort(np.diff(leads, prepend=0))[: len(self._leaps)]:
                 leads[place:] += SECOND
             drift = int(np.abs(leads).max())

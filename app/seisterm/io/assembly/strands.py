@@ -19,6 +19,7 @@ from seisterm.runtime.jobs import checkpoint
 # Samples by which a record may begin too early and still be the next. The ties share that out between both sides.
 MOST_SLIP = 1.5
 _LATEST_LEAP = HOUR  # A digitizer may set its clock back only at the next lock.
+LONGEST_RECORD = 8192  # Samples. The record that spans a leap second is still timed as before it.
 _MOST_RIVALS = 16
 _SURE_LAG = 0.2  # Samples from a whole number, beyond which the ties may have rounded it the wrong way.
 
@@ -52,6 +53,11 @@ class Strand:
             if span := range(max(low - offset, 0), min(high - offset, run.piece.count)):
                 yield run, span
 
+    def _keeps_pace(self, later: Strand, lag: int) -> bool:
+        """Tell whether that lag still holds where the overlap ends. A copy whose times were corrected is no repeat."""
+        end = min(self.end, later.end)
+        return abs(self.place_of(end) - later.place_of(end) - lag) <= MOST_SLIP
+
     def _is_repeated_by(self, later: Strand, lag: int) -> bool:
         done = 0
         for run, span in self.parts(lag, min(self.count, lag + later.count)):
@@ -69,6 +75,10 @@ class Strand:
             self._repeats[later] = self._compared_with(later)
         return self._repeats[later]
 
+    def contains(self, other: Strand) -> bool:
+        """Tell whether it has all of one that agrees with it. After a leap second, one may only seem to."""
+        return self.start <= other.start and other.end <= self.end and self.repeated_in(other) != 0
+
     def _compared_with(self, later: Strand) -> int | None:
         lateness = later.start - self.end
         if lateness >= 0 or follows(lateness, self.rate):
@@ -76,11 +86,11 @@ class Strand:
         place = self.place_of(later.start)
         lags = sorted({math.floor(place + _SURE_LAG), math.ceil(place - _SURE_LAG)}, key=lambda lag: abs(lag - place))
         for lag in lags:
-            if lag < self.count and self._is_repeated_by(later, lag):
+            if lag < self.count and self._keeps_pace(later, lag) and self._is_repeated_by(later, lag):
                 return min(self.count - lag, later.count)
-        is_slip = -lateness * self.rate <= MOST_SLIP * SECOND
+        is_slip = -lateness * self.rate <= MOST_SLIP * SECOND and self.end < later.end
         is_leap = leap_before(later.start, self.end, self.rate) is not None
-        return 0 if (is_slip or is_leap) and self.start < later.start and self.end < later.end else None
+        return 0 if (is_slip or is_leap) and self.start < later.start else None
 
 
 def without_numbers(path: Path) -> str:

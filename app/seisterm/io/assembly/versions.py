@@ -82,8 +82,8 @@ class _Gathering:
         for strand in other.strands:
             during = self._during(strand)
             near = self.strands[during]
-            if not any(own.start <= strand.start and strand.end <= own.end for own in near):
-                outside = [own for own in near if own.start < strand.start or strand.end < own.end]
+            if not any(own.contains(strand) for own in near):
+                outside = [own for own in near if not strand.contains(own)]
                 self.strands[during] = sorted([*outside, strand], key=_START)
 
     def extents(self) -> Iterator[Extent]:
