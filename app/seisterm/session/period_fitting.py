@@ -17,7 +17,6 @@ from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_interval
-from seisterm.dsp.common_time import in_common
 from seisterm.dsp.resampling import at_times_of
 from seisterm.dsp.shared_sections import shared_runs
 from seisterm.results.time_charts import Clock
@@ -117,8 +116,6 @@ def _paired_runs(output: Trace, coil: Trace) -> list[tuple[Trace, Trace]]:
             output = _at_rate_of(output, coil)
         else:
             coil = _at_rate_of(coil, output)
-    elif output.clock or coil.clock:
-        output, coil = in_common({"the output": output, "the input": coil}).values()
     half = round(SECOND / output.rate / 2)
     pairs = []
     for start, end in shared_runs([output, coil]):
