@@ -117,3 +117,9 @@ def test_saving_a_part_over_its_source_says_what_is_gone(steps, lost):
     Path("a.mseed3").write_bytes(QUAKE.read_bytes())
     warnings = cli("run", "a.mseed3", "-e", f"{steps}; save a.mseed3 overwrite=yes", "--json").json["warnings"]
     assert [f"a.mseed3 no longer holds {lost}" in warning for warning in warnings] == [True] * bool(lost)
+
+
+def test_it_says_so_of_each_file_where_every_trace_has_its_own():
+    run("save a.sac", *opened(QUAKE).traces)
+    warnings = cli("run a.A.sac a.B.sac a.C.sac -e 'cut 10 15; save a.sac overwrite=yes' --json").json["warnings"]
+    assert warnings == [f"a.{name}.sac no longer holds 55 s of XX.DEMO..HN{code}" for name, code in ("AZ", "BN", "CE")]

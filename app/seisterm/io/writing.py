@@ -60,17 +60,26 @@ def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -
     return exported
 
 
+def _writer_for(path: Path) -> _Writer:
+    if path.suffix.lower() not in WRITERS:
+        raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(WRITERS)}")
+    return WRITERS[path.suffix.lower()]
+
+
+def files_for(path: Path, traces: Sequence[Trace], letters: Sequence[str]) -> dict[Path, list[Trace]]:
+    """Return the files that saving under that name writes, each with its traces."""
+    if _writer_for(path).one_trace_a_file and len(traces) > 1:
+        return {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
+    return {path: list(traces)}
+
+
 def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite: bool) -> tuple[list[Path], Remarks]:
     """Return the files written, and what they could not hold."""
-    writer = WRITERS.get(path.suffix.lower())
-    if writer is None:
-        raise ParameterError("path", f"{path.name or path}: the extension picks the format; use {listed(WRITERS)}")
+    writer = _writer_for(path)
     write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
     remarks = Remarks()
     traces = _at_true_times(traces, writer, remarks) if writer.holds_times else at_measured_rates(traces)
-    files = {path: list(traces)}
-    if writer.one_trace_a_file and len(traces) > 1:
-        files = {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
+    files = files_for(path, traces, letters)
     for target in files:
         check_writable(target, overwrite)
     # All files are written before any is renamed, so a refusal of one leaves none.

@@ -22,6 +22,7 @@ from seisterm.language.syntax import quote
 from seisterm.results.requests import StartLive
 from seisterm.session import engine
 from seisterm.session.context import Context
+from seisterm.session.history import History
 from seisterm.session.opening import add_files, begin, on_first_event
 from seisterm.session.outcome import Outcome, messages_of
 from seisterm.session.samples import SAMPLES
@@ -138,9 +139,8 @@ def _missing_from(traces: Sequence[Trace], piece: Piece) -> int:
     return piece.end - piece.start - max((int((part.ends - part.starts).sum()) for part in parts), default=0)
 
 
-def _lost_from_source(context: Context, path: Path) -> list[str]:
+def _lost_from_source(history: History, path: Path, traces: Sequence[Trace]) -> list[str]:
     """Return what a file that the work was read from holds besides the traces that are to replace it."""
-    history = context.state.history
     target = os.path.realpath(path)
     if not any(os.path.realpath(stamp.path) == target for stamp in history.all_sources):
         return []
@@ -149,19 +149,18 @@ def _lost_from_source(context: Context, path: Path) -> list[str]:
     except FormatError:  # It is gone or spoiled already.
         return []
     saved: dict[str, list[Trace]] = {}
-    for trace in context.targets:
+    for trace in traces:
         for name in {trace.id, (trace.original or trace).id}:
             saved.setdefault(name, []).append(trace)
     others = list(dict.fromkeys(piece.id for piece in pieces if piece.id not in saved))
     lost = [some_of(others, 4)] if others else []
-    if any(trace.read_in_part and target in map(os.path.realpath, trace.files) for trace in context.targets):
+    if any(trace.read_in_part and target in map(os.path.realpath, trace.files) for trace in traces):
         return [*lost, "the samples outside the span that was read"]
     missing = Counter[str]()
-    for piece in pieces:
+    for piece in (piece for piece in pieces if piece.id in saved):
+        time = _missing_from(saved[piece.id], piece)
         # A new rate moves each end by less than one of its intervals.
-        if (traces := saved.get(piece.id)) and (time := _missing_from(traces, piece)) > 2 * SECOND / min(
-            t.rate for t in traces
-        ):
+        if time > 2 * SECOND / min(trace.rate for trace in saved[piece.id]):
             missing[piece.id] += time
     if missing:
         lost.append(some_of([f"{duration(time)} of {name}" for name, time in missing.items()], 3))
@@ -182,13 +181,13 @@ def save(context: Context, path: Path, overwrite: bool) -> None:
 
     Cut first to save a part. A format that holds one trace a file gets one file each, as in `out.A.sac`.
     """
-    lost = _lost_from_source(context, path) if overwrite else []
+    replaced = writing.files_for(path, context.targets, list(context.lettered)) if overwrite else {}
+    losses = {file: _lost_from_source(context.state.history, file, own) for file, own in replaced.items()}
     traces = context.loaded(context.lettered)
     written, remarks = writing.save(path, list(traces.values()), list(traces), overwrite)
     where = written[0] if len(written) == 1 else f"{written[0]} … {written[-1].name}"
     context.say(f"Saved {counted(len(context.targets), 'trace')} to {where}")
-    if lost and path in written:
-        context.warn(f"{path} no longer holds {listed(lost)}")
+    context.warn(*(f"{file} no longer holds {listed(lost)}" for file, lost in losses.items() if lost))
     context.messages.extend(messages_of(dict.fromkeys(remarks.warnings), remarks.notes))
     for trace in context.targets:
         for response in trace.removed:
