@@ -194,3 +194,14 @@ def test_a_file_that_is_replaced_between_its_headers_and_its_samples_is_refused(
     write("0.mseed", trace(-counts(9000)))
     with pytest.raises(FileChangedError):
         assembled(found, ReadOptions())
+
+
+def test_traces_of_one_id_each_keep_their_own_samples_when_a_file_is_replaced():
+    for number, azimuth in enumerate((0, 40, 0)):
+        write(f"{number}.sac", trace(counts(900, number), id="XX.A..HH1", azimuth=azimuth, dip=0, start=9 * number))
+    state = archive_state()
+    write("2.sac", trace(counts(900, 7), id="XX.A..HH1", azimuth=0, dip=0, start=18))
+    assert [each.loaded().samples.tolist() for each in execute(state, "select all").state.workspace.traces] == [
+        [*counts(900, 0), *counts(900, 7)],
+        counts(900, 1).tolist(),
+    ]

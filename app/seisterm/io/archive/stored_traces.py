@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -68,13 +69,22 @@ class _StoredRun(Run):
         return Extent(self.file, self.number, self.skipped + span.start, len(span), self.piece.scale)
 
 
-class ArchiveChannel(StoredChannel):
-    def __init__(self, layout: Layout, archive: Archive) -> None:
-        super().__init__([cast(_StoredRun, run).extent(span) for run, span in layout.extents], archive.most_samples)
-        self.archive = archive
+def _names_of(layouts: Sequence[Layout]) -> Iterator[Hashable]:
+    """Yield a name for each, by which it is found again when the files have changed. No two have the same."""
+    seen = Counter[Hashable]()
+    for layout in layouts:
         first = layout.first
         own_file = None if first.joinable else layout.extents[0].run.path
-        self.name: Hashable = first.id, first.stream, first.unit, f"{first.rate:.3g}", own_file, layout.version
+        channel = first.id, first.stream, first.unit, f"{first.rate:.3g}", first.azimuth, first.dip, own_file
+        seen[channel, layout.version] += 1
+        yield channel, layout.version, seen[channel, layout.version]
+
+
+class ArchiveChannel(StoredChannel):
+    def __init__(self, layout: Layout, name: Hashable, archive: Archive) -> None:
+        super().__init__([cast(_StoredRun, run).extent(span) for run, span in layout.extents], archive.most_samples)
+        self.name = name
+        self.archive = archive
 
 
 class Archive:
@@ -91,8 +101,8 @@ class Archive:
         shortened = self._selection.shortened(self.index.pieces)
         self.found = self._findings()
         self.traces: list[Trace] = []
-        for layout in layouts:
-            samples = StoredSamples(ArchiveChannel(layout, self), slice(0, layout.count))
+        for layout, name in zip(layouts, _names_of(layouts), strict=True):
+            samples = StoredSamples(ArchiveChannel(layout, name, self), slice(0, layout.count))
             trace = layout.trace(cast(Samples, samples))
             layout.tell(trace, self.found)
             self.traces.append(replace(trace, read_in_part=trace.id in shortened))
