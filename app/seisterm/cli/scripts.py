@@ -101,14 +101,15 @@ def log_rows(logs: Iterable[Log]) -> list[dict[str, Any]]:
 
 
 def as_document(outcome: Outcome) -> dict[str, Any]:
+    traces = list(map(describe, outcome.state.workspace.traces))
     # An archive's damage shows only as its samples are read for their extremes, and it changes the counts.
-    for trace in outcome.state.workspace.traces:
-        if trace.stored:
-            describe(trace)
-    outcome = outcome.then(renewed(outcome.state, follows_growth=False))
+    after = renewed(outcome.state, follows_growth=False)
+    if after.state is not outcome.state:
+        outcome = outcome.then(after)
+        traces = list(map(describe, outcome.state.workspace.traces))
     workspace = outcome.state.workspace
     return {
-        "traces": [describe(trace) for trace in workspace.traces],
+        "traces": traces,
         "logs": log_rows(workspace.logs),
         "warnings": [message.text for message in outcome.messages if message.warning],
         "reports": [{"command": line, **report.as_json()} for line, report in outcome.reports],

@@ -39,7 +39,7 @@ def describe(trace: Trace) -> dict[str, Any]:
 
 
 def from_headers(trace: Trace) -> dict[str, Any]:
-    """Return the same without the least and the greatest sample, which would take reading them all."""
+    """Return the trace's row without its least and greatest sample, which would take reading them all."""
     return _described(trace, None, None)
 
 

@@ -12,7 +12,7 @@ from seisterm.core.text import brief, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples, Segment, Trace, elapsed
 from seisterm.dsp.decimation import HALF_LENGTH
-from seisterm.dsp.resampling import ONE_CLOCK, at_places, interpolated, keep_pace
+from seisterm.dsp.resampling import ONE_CLOCK, at_places, drift_alike, interpolated
 from seisterm.dsp.shared_sections import shared_runs
 
 _ON_TIME = 0.001  # Samples.
@@ -72,7 +72,7 @@ def _following(trace: Trace, guide: Trace) -> Samples:
     indices, times = guide.ties()
     lag = float(np.median(part.locate(times)[1] - indices))
     if (
-        keep_pace(part, guide)
+        drift_alike(part, guide)
         and abs(lag - round(lag)) <= ONE_CLOCK / 2
         and 0 <= round(lag) <= len(part.samples) - count
     ):

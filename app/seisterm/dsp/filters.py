@@ -76,7 +76,7 @@ def _passes_offset(sections: Floats) -> bool:
     return bool(abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5)
 
 
-def filtered_rows(sections: Floats, rows: Samples, steady: bool) -> Floats:
+def _filtered_rows(sections: Floats, rows: Samples, steady: bool) -> Floats:
     """Return each row filtered forward, exactly as `apply_sections` would."""
     levels = floats(rows[:, :1]) if steady else np.zeros((len(rows), 1))
     result = np.subtract(rows, levels, dtype=np.float64, order="C")
@@ -92,12 +92,11 @@ def apply_to_segments(sections: Floats, trace: Trace, zerophase: bool = False, s
     for low, high in long_segments(trace.offsets):
         result[low:high] = apply_sections(sections, trace.samples[low:high], zerophase, steady)
     for rows in short_segments(trace.offsets):
-        result[rows.indices[rows.is_sample]] = filtered_rows(sections, trace.samples[rows.indices], steady)[
-            rows.is_sample
-        ]
+        forward = _filtered_rows(sections, trace.samples[rows.indices], steady)
+        result[rows.indices[rows.is_sample]] = forward[rows.is_sample]
         if zerophase:
             backward = rows.indices[:, -1:] + rows.indices[:, :1] - rows.indices
-            result[backward[rows.is_sample]] = filtered_rows(sections, result[backward], steady)[rows.is_sample]
+            result[backward[rows.is_sample]] = _filtered_rows(sections, result[backward], steady)[rows.is_sample]
     return trace.with_samples(result)
 
 

@@ -127,13 +127,13 @@ def _at_samples_of(trace: Trace, other: Trace) -> Floats:
     step = trace.rate / other.rate
     count = len(other.samples)
     first = float(trace.locate(other.starts)[1][0])
-    if not (trace.clock or other.clock) or keep_pace(trace, other):
+    if not (trace.clock or other.clock) or drift_alike(trace, other):
         return interpolated(trace.samples, first, step, count)
     slower = interpolated(trace.samples, 0, step, math.ceil(len(trace.samples) / step))
     return at_places(slower, trace.locate(other.times(np.arange(count)))[1] / step)
 
 
-def keep_pace(trace: Trace, other: Trace) -> bool:
+def drift_alike(trace: Trace, other: Trace) -> bool:
     """Tell whether two traces without gaps drift alike, as one digitizer's channels do, during all of the other."""
     times = np.concatenate([other.ties().times, np.clip(trace.ties().times, other.start, other.ties().times[-1])])
     leads = trace.locate(times)[1] / trace.rate - other.locate(times)[1] / other.rate

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from seisterm.core.errors import FileChangedError, FormatError, NotDataError
 from seisterm.io import compression, containers
-from seisterm.io.stamps import Stamp, Version, location
+from seisterm.io.stamps import FileVersion, Stamp, location
 
 HEAD_BYTES = 1 << 16
 
@@ -24,7 +24,7 @@ class Source:
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
     stamp: Stamp  # Of its archive, if it is in one.
-    version: Version  # The same.
+    version: FileVersion  # Also of its archive.
     size: int
     unpacked: Callable[[], bytes] | None = None
     remark: str = ""  # On what unpacking has lost.
@@ -35,7 +35,7 @@ class Source:
             source = cls._member(cls.at(holder), path)
         else:
             stamp = Stamp.of(path)
-            source = cls(path, location(path), stamp, Version.of(location(path).stat()), stamp.size)
+            source = cls(path, location(path), stamp, FileVersion.of(location(path).stat()), stamp.size)
         if not source.size:
             raise NotDataError(f"{path}: the file is empty")
         return source
@@ -80,7 +80,7 @@ class Source:
         if self.unpacked:
             return io.BytesIO(self.unpacked())
         file = self.place.open("rb")
-        if not self.version.lives_on_in(Version.of(os.fstat(file.fileno()))):
+        if not self.version.lives_on_in(FileVersion.of(os.fstat(file.fileno()))):
             file.close()
             raise FileChangedError(self.path)
         return file
@@ -102,7 +102,7 @@ def _unpacked_content(source: Source, method: compression.Method) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _contents(path: Path, place: Path, stamp: Stamp, version: Version) -> containers.Contents:
+def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> containers.Contents:
     stored = Source(path, place, stamp, version, stamp.size)
     method = stored._compression()
     with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
@@ -142,6 +142,6 @@ def stamp_of(path: Path) -> Stamp:
     return Stamp.of(stored_file(path))
 
 
-def version_of(path: Path) -> Version | None:
+def version_of(path: Path) -> FileVersion | None:
     """Return that of the file, or of the archive that holds it; None if it is not there."""
-    return Version.at(location(stored_file(path)))
+    return FileVersion.at(location(stored_file(path)))

@@ -18,7 +18,7 @@ PIPED = Path("standard-input")
 _piped_place: Path | None = None
 
 
-class Version(NamedTuple):
+class FileVersion(NamedTuple):
     """Tells a file from any that takes its place, even with its size and time. It may not outlast a remount."""
 
     inode: int
@@ -27,18 +27,18 @@ class Version(NamedTuple):
     changed: int  # When the system last touched it, which no program can set back.
 
     @classmethod
-    def of(cls, status: os.stat_result) -> "Version":
+    def of(cls, status: os.stat_result) -> "FileVersion":
         return cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
     @classmethod
-    def at(cls, place: Path) -> "Version | None":
+    def at(cls, place: Path) -> "FileVersion | None":
         """Return that of the file there, or None if there is none."""
         try:
             return cls.of(place.stat())
         except OSError:
             return None
 
-    def lives_on_in(self, now: "Version | None") -> bool:
+    def lives_on_in(self, now: "FileVersion | None") -> bool:
         """Tell whether the file is still the same, or has only grown, as a recorder's does."""
         return now is not None and (now == self or (now.inode == self.inode and now.size > self.size))
 

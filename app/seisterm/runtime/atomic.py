@@ -98,9 +98,8 @@ class Batch:
     def __init__(self, overwrite: bool) -> None:
         self._overwrite = overwrite
         self._drafts: list[_Draft] = []
-        self._earlier: dict[
-            Path, Path
-        ] = {}  # Where the files that are replaced wait, until all the new have their names.
+        # Where the files that are replaced wait, until all the new have their names.
+        self._earlier: dict[Path, Path] = {}
 
     def __enter__(self) -> "Batch":
         return self

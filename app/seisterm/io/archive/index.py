@@ -24,7 +24,7 @@ from seisterm.io.detection import scan_file
 from seisterm.io.options import ReadOptions
 from seisterm.io.remarks import Remarks
 from seisterm.io.source import stamp_of, version_of
-from seisterm.io.stamps import Stamp, Version
+from seisterm.io.stamps import FileVersion, Stamp
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece, is_gap
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
@@ -105,7 +105,7 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
 
 class IndexedFile(NamedTuple):
     stamp: Stamp
-    version: Version
+    version: FileVersion
     is_verified: bool  # Whether it is known to be damaged, and its pieces are those that could be decoded.
     has_floats: bool
     pieces: list[Piece]  # One for each of its runs.
@@ -179,7 +179,7 @@ class _Entry(NamedTuple):
         pieces = [_as_piece(row, headers) for row in self.rows]
         logs = [Log(name, start, text, path) for name, start, text in self.logs]
         remarks = Remarks(warnings=self.warnings, notes=self.notes)
-        return IndexedFile(stamp, Version(*self.version), self.is_verified, self.has_floats, pieces, logs, remarks)
+        return IndexedFile(stamp, FileVersion(*self.version), self.is_verified, self.has_floats, pieces, logs, remarks)
 
 
 def scanned(path: Path, options: ReadOptions, is_verified: bool) -> Findings:

@@ -19,7 +19,7 @@ from seisterm.io.assembly.decoding import Recent
 from seisterm.io.assembly.runs import Place, parts_in, runs_in
 from seisterm.io.options import ReadOptions
 from seisterm.io.source import stored_file
-from seisterm.io.stamps import Version, location, places_in_force, reading_from
+from seisterm.io.stamps import FileVersion, location, places_in_force, reading_from
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint
@@ -78,11 +78,11 @@ class StoredFile:
 
     @property
     def has_changed(self) -> bool:
-        return Version.at(self._place) != self.entry.version
+        return FileVersion.at(self._place) != self.entry.version
 
     @property
     def is_replaced(self) -> bool:
-        return not self.entry.version.lives_on_in(Version.at(self._place))
+        return not self.entry.version.lives_on_in(FileVersion.at(self._place))
 
     def first_bins(self, size: int) -> Integers:
         return overview.first_bins([piece.count for piece in self.pieces], size)
@@ -104,7 +104,7 @@ class StoredFile:
         return _Scan(runs, 8 * held + _BYTES_A_PIECE * len(found.pieces))
 
     def _scan(self) -> _Scan:
-        now = Version.at(self._place)
+        now = FileVersion.at(self._place)
         if now and not self.entry.version.lives_on_in(now):
             raise FileChangedError(self.path)
         return _scans.get((self, now), self._scanned)

@@ -160,7 +160,7 @@ class Archive:
 
     @property
     def is_wrong(self) -> bool:
-        """Tell the same, but not of files that have only grown."""
+        """Tell whether a file has been replaced, or has turned out to be damaged. One that has only grown is not."""
         return bool(self._damaged) or any(file.is_replaced for file in self._files)
 
     def renewed(self) -> Archive:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from seisterm.core.components import are_turned
 from seisterm.core.header import Header
 from seisterm.core.trace import Samples, floats
 from seisterm.io.options import ReadOptions
-from seisterm.io.waveforms.pieces import Block, Piece, bends_of, is_gap
+from seisterm.io.waveforms.pieces import Block, Piece, bends_of, follows
 
-RATE_TOLERANCE = 1e-4
+_RATE_TOLERANCE = 1e-4
 _COMPARED_AT_ONCE = 1 << 20  # Samples.
 
 
@@ -46,9 +46,6 @@ class Run:
         """Tell whether those samples are exactly as many of the other's."""
         parts = (slice(low, low + _COMPARED_AT_ONCE) for low in range(0, len(span), _COMPARED_AT_ONCE))
         return all(np.array_equal(self.values(span[part]), other.values(other_span[part])) for part in parts)
-
-
-AnyRun = TypeVar("AnyRun", bound=Run)
 
 
 class Place(NamedTuple):
@@ -86,9 +83,9 @@ def _whole(places: Sequence[Place]) -> Piece:
 
 def continues(piece: Piece, before: Piece) -> bool:
     """Tell whether the piece goes on in the run that ends with the other. A suspect record is a run by itself."""
-    if piece.is_suspect or before.is_suspect or is_gap(abs(piece.start - before.end), piece.rate):
+    if piece.is_suspect or before.is_suspect:
         return False
-    return not are_turned(before, piece)
+    return follows(piece.start - before.end, piece.rate) and not are_turned(before, piece)
 
 
 def runs_in(blocks: Sequence[Block]) -> list[tuple[Piece, list[Place]]]:
@@ -120,13 +117,13 @@ def in_its_unit(piece: Piece, options: ReadOptions) -> Piece:
 
 
 def have_one_rate(first: float, other: float) -> bool:
-    return abs(first - other) < RATE_TOLERANCE * max(first, other) or first == other
+    return abs(first - other) < _RATE_TOLERANCE * max(first, other) or first == other
 
 
-def by_channel(runs: Iterable[AnyRun]) -> list[list[AnyRun]]:
+def by_channel(runs: Iterable[Run]) -> list[list[Run]]:
     """Return the runs in groups of one id, unit, rate and orientation, in the order first met."""
-    channels: list[list[AnyRun]] = []
-    by_name: dict[object, list[list[AnyRun]]] = {}
+    channels: list[list[Run]] = []
+    by_name: dict[object, list[list[Run]]] = {}
     for run in runs:
         piece = run.piece
         name = piece.id, piece.stream, piece.unit or units.COUNTS, None if piece.joinable else run.path

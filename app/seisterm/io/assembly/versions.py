@@ -75,7 +75,7 @@ class _Gathering:
 
     def leads_to(self, other: _Gathering) -> bool:
         """Tell whether the other begins where this one ends."""
-        return bool(follows(other.strands[0].start - self.strands[-1].end, self.strands[-1].rate))
+        return follows(other.strands[0].start - self.strands[-1].end, self.strands[-1].rate)
 
     def add(self, other: _Gathering) -> None:
         self.runs += other.runs

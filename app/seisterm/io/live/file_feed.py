@@ -13,7 +13,7 @@ from seisterm.core.time import EARLIEST, MINUTE, SECOND
 from seisterm.io.folders import matching, walk
 from seisterm.io.live.feed import Activity, Feed, Sink
 from seisterm.io.live.growing_file import GrowingFile, is_foreign, last_records
-from seisterm.io.stamps import Version
+from seisterm.io.stamps import FileVersion
 
 # In seconds.
 _GLANCE = 0.05  # Between looks at the files that have grown lately.
@@ -34,9 +34,9 @@ class FileFeed(Feed):
         self._files: dict[Path, GrowingFile] = {}
         self._grew_at: dict[Path, float] = {}
 
-    def _versions(self) -> dict[Path, Version]:
+    def _versions(self) -> dict[Path, FileVersion]:
         """Of all files, the least recently written first."""
-        versions = ((path, Version.at(path)) for path in self._all_files())
+        versions = ((path, FileVersion.at(path)) for path in self._all_files())
         return dict(sorted(((path, v) for path, v in versions if v), key=lambda each: (each[1].modified, each[0])))
 
     def _all_files(self) -> Iterator[Path]:
@@ -60,7 +60,7 @@ class FileFeed(Feed):
                 self._forget_all_but(versions)
                 pause = _GLANCE
             else:
-                versions = {path: v for path in self._grew_at if (v := Version.at(path))}
+                versions = {path: v for path in self._grew_at if (v := FileVersion.at(path))}
                 pause = max(_GLANCE, _IDLE_FOR_BUSY * (time.monotonic() - began))
             for path, version in versions.items():
                 if version != self._file(path, sink).version:
@@ -71,7 +71,7 @@ class FileFeed(Feed):
             self._files[path] = GrowingFile(path, partial(sink.warn, topic=f"damage {path}"))
         return self._files[path]
 
-    def _forget_all_but(self, versions: dict[Path, Version]) -> None:
+    def _forget_all_but(self, versions: dict[Path, FileVersion]) -> None:
         """Those that are gone stay known, since a card may only have been taken out for a moment."""
         now = time.monotonic()
         self._grew_at = {path: at for path, at in self._grew_at.items() if path in versions and now < at + _LATELY}
@@ -82,7 +82,7 @@ class FileFeed(Feed):
         file = self._files[path]
         try:
             if is_foreign(path):
-                file.version = Version.at(path)
+                file.version = FileVersion.at(path)
                 return
             self._grew_at[path] = time.monotonic()
             for record in file.new_records():
@@ -110,7 +110,7 @@ class FileFeed(Feed):
             if path in ends:
                 self._grew_at[path] = time.monotonic()
 
-    def _ends(self, versions: dict[Path, Version], sink: Sink) -> dict[Path, int]:
+    def _ends(self, versions: dict[Path, FileVersion], sink: Sink) -> dict[Path, int]:
         """The time at which each file ends, of the miniSEED files that were written last."""
         ends: dict[Path, int] = {}
         names: set[str] = set()

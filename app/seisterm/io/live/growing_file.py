@@ -10,7 +10,7 @@ from seisterm.core.time import MINUTE
 from seisterm.io.decoding import is_text
 from seisterm.io.live.records import Record
 from seisterm.io.live.splitting import record_at, records_in, span_of, whole_length
-from seisterm.io.stamps import Version
+from seisterm.io.stamps import FileVersion
 from seisterm.io.waveforms.mseed import framing
 
 _READ_BYTES = 2 * framing.LONGEST_RECORD
@@ -43,7 +43,7 @@ def last_records(path: Path) -> list[Record]:
 class GrowingFile:
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self.path = path
-        self.version: Version | None = None  # As it was last read.
+        self.version: FileVersion | None = None  # As it was last read.
         self._warn = warn
         self._offset = 0
         self._last = b""  # What stands before that offset.
@@ -62,7 +62,7 @@ class GrowingFile:
 
     def new_records(self) -> Iterator[Record]:
         """A record that is only partly written waits for the next call."""
-        self.version = Version.at(self.path)
+        self.version = FileVersion.at(self.path)
         with self.path.open("rb") as file:
             if not self._is_same_file(file):
                 self._offset = 0

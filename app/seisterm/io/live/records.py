@@ -63,7 +63,7 @@ def decode(data: bytes) -> Record:
         raise DamagedRecordError("a record cannot be decoded") from None
 
 
-def damaged(data: bytes) -> Record | None:
+def header_alone(data: bytes) -> Record | None:
     """Return a record that cannot be decoded, for the recording alone. None if its header is lost too."""
     with suppress(PymseedError, SeistermError, ValueError):
         if framing.record_length(data, 0) == len(data):

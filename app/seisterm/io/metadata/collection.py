@@ -19,7 +19,7 @@ from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 from seisterm.io.metadata.inventory import read_metadata
 from seisterm.io.remarks import Remarks
 from seisterm.io.source import Source, stamp_of, version_of
-from seisterm.io.stamps import Stamp, Version
+from seisterm.io.stamps import FileVersion, Stamp
 from seisterm.runtime.jobs import tracked
 
 _STATION = re.compile(rb"<(?:\w+:)?Station\s[^>]*?\bcode\s*=\s*[\"']([^\"']*)")
@@ -27,7 +27,7 @@ _MOST_NAMED = 4
 
 
 @lru_cache(maxsize=1 << 14)
-def _stations_in(path: Path, version: Version | None) -> frozenset[str]:
+def _stations_in(path: Path, version: FileVersion | None) -> frozenset[str]:
     """Return the codes of a StationXML file's stations, without parsing it; none of any other file."""
     return frozenset(code.decode("latin-1").strip().upper() for code in _STATION.findall(Source.at(path).read()))
 

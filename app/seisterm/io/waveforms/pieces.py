@@ -36,9 +36,9 @@ def is_gap(lateness: Any, rate: Any) -> Any:
     return lateness > longest_pause(rate)
 
 
-def follows(lateness: Any, rate: float) -> Any:
+def follows(lateness: int, rate: float) -> bool:
     """Tell whether such records have neither a gap nor an overlap. Each counts from the last, so drift makes none."""
-    return np.logical_not(is_gap(abs(lateness), rate))
+    return not is_gap(abs(lateness), rate)
 
 
 def bends_of(ties: Ties, rate: float, tolerance: float = TOLERANCE / 2) -> Sequence[Sequence[int]]:
@@ -52,7 +52,7 @@ def bends_of(ties: Ties, rate: float, tolerance: float = TOLERANCE / 2) -> Seque
 
 @dataclass(slots=True)
 class Piece:
-    """What is known of a gap-free run of samples before they are decoded. It is never changed, only replaced."""
+    """What is known of a gap-free run of samples before they are decoded. Only its reader may change it."""
 
     id: str
     start: int

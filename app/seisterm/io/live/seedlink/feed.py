@@ -14,7 +14,7 @@ from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import EARLIEST, SECOND, iso
 from seisterm.io.live.feed import Activity, Feed, Offered, Sink
 from seisterm.io.live.origin import Address
-from seisterm.io.live.records import DamagedRecordError, damaged, decode
+from seisterm.io.live.records import DamagedRecordError, decode, header_alone
 from seisterm.io.live.seedlink.bookmark import Bookmark, time_to_resume
 from seisterm.io.live.seedlink.connection import Connection, Start
 from seisterm.io.live.seedlink.faults import Kind, LinkError, lacks_stations
@@ -264,7 +264,7 @@ class SeedLinkFeed(Feed):
                 if self._may_look_again(packet, sink):
                     return False
                 sink.warn(f"left out a damaged record of {packet.station_id.replace('_', '.')}", "damage")
-                record = damaged(packet.payload)
+                record = header_alone(packet.payload)
         if record and record.is_suspect and self._may_look_again(packet, sink):
             return False
         is_echo = self._bookmark.is_marked(packet)
