@@ -1,6 +1,6 @@
 """The manual's page on formats, made from what each format declares."""
 
-from seisterm.io.waveforms.catalogue import formats
+from seisterm.io.detection import formats
 
 _INTRODUCTION = """\
 # Formats

@@ -13,7 +13,7 @@ from seisterm.language.declaration import Command
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import commands
 from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.tui.keys import actions_of, key_label
+from seisterm.tui.widgets.keys import actions_of, key_label
 from tests.support import QUAKE
 from tests.user import User, close_all
 

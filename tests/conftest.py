@@ -1,18 +1,16 @@
 import os
 import socket
 import sys
-import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import seisterm.tui  # noqa: F401 (It sets what Textual reads on import.)
+from seisterm.io.live import pace, watch
+from seisterm.io.live.seedlink import feed
 
 # As the program does. The workers inherit it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Importing the app fills a cache, before any test has its own folders.
-_home_while_collecting = tempfile.TemporaryDirectory()
-os.environ["SEISTERM_HOME"] = _home_while_collecting.name
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -45,3 +43,13 @@ def own_folders(tmp_path, monkeypatch):
     yield
     if users := sys.modules.get("tests.user"):
         users.close_all()
+
+
+@pytest.fixture
+def hasty(monkeypatch):
+    """Shorter waits. On a busy machine they only cause more connections, which must change nothing."""
+    monkeypatch.setattr(feed, "GRACE", 0.15)
+    monkeypatch.setattr(feed, "RETRIES", (0.02, 0.05))
+    monkeypatch.setattr(feed, "ECHO", 0.3)
+    monkeypatch.setattr(watch, "_QUIET", 0.05)
+    monkeypatch.setattr(pace.Pace, "patience", lambda *_: 0.1)

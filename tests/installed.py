@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 def main(site):
     os.chdir(site.parent)
     os.environ.update(PYTHONPATH=str(site), SEISTERM_HOME=str(site / "home"), TERM="xterm", LC_ALL="C.UTF-8")
-    asked = "from seisterm.runtime.user_folders import bundled; print(bundled('themes'))"
+    asked = "from seisterm.runtime.paths import bundled; print(bundled('themes'))"
     assert subprocess.check_output([sys.executable, "-c", asked], text=True).startswith(str(site))
     for folder in ("samples", "themes"):
         for path in filter(Path.is_file, (ROOT / folder).rglob("*")):

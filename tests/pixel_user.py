@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisterm.render.pixels.palette import ink, palette_of
-from seisterm.tui.workbench import Workbench
+from seisterm.tui.app.workbench import Workbench
 from tests.pixel_screen import CELL, KITTY, PixelScreen
 from tests.user import NoTerminal, User
 

@@ -9,8 +9,8 @@ import pytest
 from docs import generate
 from docs.formats_page import formats_page
 from samples import swarm
-from seisterm.commands.file import figure
 from seisterm.core.time import SECOND
+from seisterm.features.files import figure
 from seisterm.render.figures.sheet import write_figure
 from tests.guides import blocks, follow, press_line
 from tests.support import ROOT, after, opened, reference, report

@@ -12,10 +12,10 @@ from textual.geometry import Size
 from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
 from seisterm.render.cells.canvas import Role
-from seisterm.tui.app import SeistermApp
+from seisterm.tui.app.app import SeistermApp
+from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.terminal.driver import CopyingDriver
 from seisterm.tui.terminal.key_reader import KeyReader
-from seisterm.tui.workbench import Workbench
 from tests.support import state_of
 from tests.terminal import key_bytes
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
-from tests.calibration.vault_draws import huddle_traces, orientation_traces, true_noise
+from tests.features.vault_draws import huddle_traces, orientation_traces, true_noise
 from tests.support import report, trace
 
 OVERSAMPLING = 16

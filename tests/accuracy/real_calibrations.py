@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from seisterm.core.text import with_uncertainty
-from tests.calibration.test_own_decay import real_steps, real_tilts
+from tests.features.step_table.test_free_decay import real_steps, real_tilts
 from tests.support import cli, reference
 
 

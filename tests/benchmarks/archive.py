@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from seisterm.core.time import DAY, to_datetime
-from seisterm.runtime.user_folders import cache_folder
+from seisterm.runtime.paths import cache_folder
 from tests.benchmarks.measuring import MIDNIGHT, Row, day_file, process
 from tests.benchmarks.viewing import LARGE, OBSPY_PLOT, first_frame, peak_memory
 from tests.terminal import LEFT, RIGHT, SEISTERM, Terminal

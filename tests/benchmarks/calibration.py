@@ -3,9 +3,9 @@
 from functools import partial
 
 from samples.step_table import Table, simulate
-from seisterm.calibration.generator_constant import calibrate
+from seisterm.features.step_table.method.generator_constant import calibrate
 from tests.benchmarks.measuring import Row, seconds
-from tests.calibration.draws import setup_for
+from tests.features.step_table.draws import setup_for
 from tests.support import run, trace
 
 

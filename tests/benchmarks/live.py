@@ -12,8 +12,8 @@ from pymseed import MS3Record
 from seisterm.core.time import HOUR, SECOND
 from tests.benchmarks.link import relay
 from tests.benchmarks.measuring import MIB, MIDNIGHT, Row, ground_noise
-from tests.live.server import Server
-from tests.live.station import packed
+from tests.io.live.server import Server
+from tests.io.live.station import packed
 from tests.terminal import SEISTERM, Terminal
 
 _IDS = [f"XX.LIVE.00.{band}{axis}" for band in ("HH", "HN") for axis in "ZNE"]

@@ -7,7 +7,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.writing import save
 from tests.benchmarks.health import afresh
 from tests.benchmarks.measuring import DAY_SAMPLES, MIDNIGHT, Row, ground_noise
-from tests.live.station import packed
+from tests.io.live.station import packed
 
 _SEGMENTS = 90_000
 _IN_A_RECORD = 400

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from seisterm.core.errors import SeistermError
-from seisterm.runtime import atomic, leftovers
+from seisterm.runtime import atomic
 from tests.archives import counts
 from tests.support import QUAKE, cli, opened, run, trace
 from tests.terminal import SEISTERM, until
@@ -30,7 +30,7 @@ def names():
 
 
 def test_what_a_killed_save_leaves_goes_with_the_next_but_a_running_saves_file_stays(monkeypatch):
-    monkeypatch.setattr(leftovers, "_IDLE_FOR_BUSY", 0)
+    monkeypatch.setattr(atomic, "_IDLE_FOR_BUSY", 0)
     Path(".notes.part").write_text("not ours")
     killed, running = (subprocess.Popen([sys.executable, "-c", SLOW_SAVE, name]) for name in ("a.bin", "b.bin"))
     try:

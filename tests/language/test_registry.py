@@ -1,6 +1,5 @@
 import inspect
 import os
-import pkgutil
 import shutil
 import subprocess
 import sys
@@ -8,15 +7,13 @@ from pathlib import Path
 
 import pytest
 
-import seisterm.commands
-from seisterm.language.registry import command, commands, menu_entries
+from seisterm.language.menus import COMMAND_KEYS, MENUS
+from seisterm.language.registry import command, commands, menu_entries, names
 from seisterm.session.binding import Call
 from tests.guides import blocks
 from tests.support import QUAKE, ROOT
 
-MODULES = [
-    each.name for each in pkgutil.walk_packages(seisterm.commands.__path__, "seisterm.commands.") if not each.ispkg
-]
+MODULES = sorted({each.function.__module__ for each in commands()})
 LIST_MENUS = "from seisterm.language.registry import menu_entries; print([entry.path for entry in menu_entries()])"
 
 
@@ -26,10 +23,6 @@ def python(*arguments, **environment):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
-
-
-def test_every_module_in_the_package_declares_a_command():
-    assert set(MODULES) == {each.function.__module__ for each in commands()}
 
 
 def test_each_function_takes_its_parameters():
@@ -44,7 +37,7 @@ def test_the_menus_are_the_same_whichever_module_is_imported_first():
 
 def test_a_name_cannot_be_declared_twice():
     before = commands()
-    with pytest.raises(ValueError, match=r"bp is declared in seisterm\.commands\.time_domain\.filters and again"):
+    with pytest.raises(ValueError, match=r"bp is declared in seisterm\.features\.time_domain\.filters and again"):
         command("band", aliases=["bp"], menu="Time Domain > Band")(lambda context: None)
     assert commands() == before
 
@@ -58,20 +51,26 @@ def test_the_manuals_example_adds_an_operation_with_one_file_and_its_test():
     for name, text in files.items():
         Path(name).write_text(text, encoding="utf-8")
     copy = {"PYTHONPATH": str(Path("app").absolute())}
-    tests = ["tests/commands/test_clip.py", "tests/commands/test_every_command.py"]
+    tests = ["tests/features/time_domain/test_clip.py", "tests/features/test_every_command.py"]
     assert "9 passed" in python("-m", "pytest", "-n0", "-k", "clip", *tests, **copy)
-    assert "'Math', 'Clip')" in python("-c", f"import seisterm.commands.time_domain.clip; {LIST_MENUS}", **copy)
+    assert "'Math', 'Clip')" in python("-c", f"import seisterm.features.time_domain.clip; {LIST_MENUS}", **copy)
     printed = python("-m", "seisterm", "run", QUAKE, "-e", "clip 0.001; history; help clip", **copy)
     assert "clip 0.001 on=A,B,C" in printed
     assert "Limit the magnitude" in printed
 
 
-def test_the_first_picture_has_the_commands_keys_without_importing_them_again():
-    script = (
-        "import sys; import seisterm.tui.app; from seisterm.tui.declared import declared; "
-        "print(declared(), 'seisterm.commands' in sys.modules)"
-    )
-    first, second = (python("-c", script).rsplit(maxsplit=1) for _ in range(2))
-    assert (first[1], second[1]) == ("True", "False")
-    assert first[0] == second[0]
-    assert "CommandKey(name='undo', key='u'" in second[0]
+def test_the_first_picture_imports_no_feature():
+    script = "import sys, seisterm.cli.dispatch, seisterm.tui.app.app; print(*sys.modules)"
+    assert not [name for name in python("-c", script).split() if name.startswith("seisterm.features")]
+
+
+def test_each_key_starts_a_command_and_knows_whether_that_needs_traces():
+    for name, key in COMMAND_KEYS.items():
+        assert names()[name].needs_traces != key.works_without_traces
+    assert len({each.key for each in COMMAND_KEYS.values()}) == len(COMMAND_KEYS)
+
+
+def test_the_order_of_the_menus_names_only_entries_that_exist():
+    assert {(title, label) for title, labels in MENUS.items() for label in labels} <= {
+        entry.path[:2] for entry in menu_entries()
+    }

@@ -13,10 +13,10 @@ import tempfile
 from pathlib import Path
 
 import seisterm
-from seisterm.cli.arguments import SUBCOMMANDS
+from seisterm.cli.parsers import summaries
 from seisterm.language.parameters import REQUIRED, Choice
 from seisterm.language.registry import commands
-from seisterm.tui.keys import actions_of
+from seisterm.tui.widgets.keys import actions_of
 from tests.support import QUAKE, ROOT, SAMPLES, cli
 from tests.user import User
 
@@ -98,7 +98,7 @@ def command_facts():
 
 
 def flag_facts():
-    for subcommand in ("", *SUBCOMMANDS):
+    for subcommand in ("", *summaries()):
         printed = cli(f"{subcommand} --help")
         assert printed.status == 0
         for flag, value in re.findall(r"(?m)^  (--?[\w-]+)( \S)?", printed.out):

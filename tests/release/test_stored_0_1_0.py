@@ -10,8 +10,8 @@ import pytest
 
 import seisterm
 from seisterm.core.response import Sensor
-from seisterm.runtime.user_folders import config_folder, state_folder
-from seisterm.tui import resuming
+from seisterm.runtime.paths import config_folder, state_folder
+from seisterm.tui.app import resume
 from tests.release.stored import install
 from tests.support import QUAKE, SAMPLES, START, after, cli, noise, opened, trace
 from tests.user import User
@@ -44,7 +44,7 @@ def test_recovery_file():
     install(STORED / "recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
     stored = json.loads((STORED / "recovery.json").read_text())
     user = User()
-    resuming.resume_latest(user.bench)
+    resume.resume_latest(user.bench)
     user.wait()
     assert [notice.text for notice in user.bench.log] == ["Resumed with 19 steps"]
     assert_as_released(user.traces, RESULTS["recovery"])

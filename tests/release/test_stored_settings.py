@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from seisterm.render.cells.canvas import Role
-from seisterm.runtime.user_folders import config_folder
+from seisterm.runtime.paths import config_folder
 from seisterm.session import settings
-from seisterm.tui.workbench import Workbench
+from seisterm.tui.app.workbench import Workbench
 from tests.release.stored import install
 from tests.support import QUAKE
 from tests.user import User

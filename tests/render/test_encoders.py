@@ -10,8 +10,7 @@ from seisterm.render.cells.themes import load_theme, plain_theme
 from seisterm.render.pixels import kitty, sixel
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import GAP_GROUND, palette_of
-from seisterm.render.pixels.picture import CellSize
-from seisterm.render.pixels.rectangles import rectangles
+from seisterm.render.pixels.picture import CellSize, rectangles
 from tests.pixel_screen import CELL, FOOT, KITTY, XTERM, PixelScreen, needs_libsixel
 from tests.pixel_user import SIXEL_STEP
 

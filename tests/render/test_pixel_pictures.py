@@ -11,7 +11,7 @@ from seisterm.core.time import SECOND
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.chart_drawing import draw_charts
 from seisterm.render.cells.glyphs import BRAILLE
-from seisterm.render.cells.stack.drawing import Stack
+from seisterm.render.cells.stack import Stack
 from seisterm.render.cells.themes import load_theme
 from seisterm.render.pixels.bitmap import Bitmap
 from seisterm.render.pixels.charts import charts_picture

@@ -2,10 +2,10 @@
 
 import pytest
 
-from seisterm.tui.screens.base import TypingDialog
-from seisterm.tui.screens.help import HelpScreen
-from seisterm.tui.screens.menu import MenuScreen
-from seisterm.tui.screens.palette import Palette
+from seisterm.tui.commands.help import HelpScreen
+from seisterm.tui.commands.menu import MenuScreen
+from seisterm.tui.commands.palette import Palette
+from seisterm.tui.frame.screens import TypingDialog
 from tests.support import QUAKE
 from tests.tui.tour import WAYS, visit
 from tests.user import User

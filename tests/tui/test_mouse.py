@@ -1,7 +1,7 @@
 import pytest
 
 from seisterm.core.time import SECOND
-from seisterm.tui.widgets.stack_plot import StackPlot
+from seisterm.tui.traces.stack_plot import StackPlot
 from tests.support import QUAKE, START
 from tests.tui.tour import visit
 from tests.user import RIGHT_BUTTON, WHEEL_DOWN, WHEEL_UP, User

@@ -6,10 +6,10 @@ import pytest
 
 from seisterm.language.registry import menu_entries
 from seisterm.render.cells.glyphs import BY_NAME
-from seisterm.tui.keys import actions_of
-from seisterm.tui.screens.file_picker import FilePicker
-from seisterm.tui.workbench import Workbench
-from tests.commands.test_every_command import LINES
+from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.commands.file_picker import FilePicker
+from seisterm.tui.widgets.keys import actions_of
+from tests.features.test_every_command import LINES
 from tests.support import QUAKE, SAMPLES
 from tests.user import LEFT_BUTTON, RIGHT_BUTTON, WHEEL_DOWN, WHEEL_UP, User
 

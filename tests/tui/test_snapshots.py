@@ -9,11 +9,11 @@ from pkgutil import walk_packages
 import pytest
 
 from seisterm.tui import screens
-from seisterm.tui.screens.base import BaseScreen, Dialog, Page, TypingDialog
-from seisterm.tui.screens.live.scrolling_stack import ScrollingStack
-from seisterm.tui.screens.long_list import LongListPage
-from seisterm.tui.screens.places import PlacesScreen
-from seisterm.tui.screens.stack import StackScreen
+from seisterm.tui.frame.long_list import LongListPage
+from seisterm.tui.frame.screens import BaseScreen, Dialog, Page, TypingDialog
+from seisterm.tui.live.scrolling_stack import ScrollingStack
+from seisterm.tui.results.tables import PlacesScreen
+from seisterm.tui.traces.stack_screen import StackScreen
 from tests.tui.tour import WAYS, visit
 
 STORED = Path(__file__).with_name("snapshots")

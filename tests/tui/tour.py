@@ -2,7 +2,7 @@
 
 import shutil
 
-from tests.live.station import StillWatch
+from tests.io.live.station import StillWatch
 from tests.support import QUAKE, SAMPLES
 from tests.user import User
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from seisterm.api.handing_over import own_traces, warn_caller
+from seisterm.api.workspaces import own_traces, warn_caller
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import for_export
 
@@ -28,7 +28,7 @@ def from_obspy(
     >>> seisterm.run(traces, "correct velocity")[0].unit
     'm/s'
     """
-    from seisterm.io.obspy_objects.taking import traces_from
+    from seisterm.io.obspy.from_obspy import traces_from
 
     warnings: list[str] = []
     traces = traces_from(stream, inventory, picks, unit, warnings)
@@ -45,7 +45,7 @@ def to_obspy(traces: Trace | Iterable[Trace]) -> "obspy.Stream":
     >>> stream[0].stats.picks[0].time
     UTCDateTime(2024, 3, 1, 12, 0, 10)
     """
-    from seisterm.io.obspy_objects.giving import stream_of
+    from seisterm.io.obspy.to_obspy import stream_of
 
     warnings: list[str] = []
     stream = stream_of(for_export(own_traces(traces)), warnings)

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from seisterm.api.handing_over import state_with, traces_of, warn_caller, warnings_of
 from seisterm.api.result import Result, result_of
+from seisterm.api.workspaces import state_with, traces_of, warn_caller, warnings_of
 from seisterm.core.errors import SeistermError, warnings_before
 from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions

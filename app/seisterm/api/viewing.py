@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from seisterm.api.handing_over import state_with, traces_of
+from seisterm.api.workspaces import state_with, traces_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Trace
 from seisterm.runtime import atomic
@@ -16,7 +16,7 @@ from seisterm.session.outcome import Message, Outcome
 if TYPE_CHECKING:
     import obspy
 
-    from seisterm.tui.workbench import Workbench
+    from seisterm.tui.app.workbench import Workbench
 
 _TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
 
@@ -46,7 +46,7 @@ def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Ou
     listed: list[Any] = list(given) if isinstance(given, Iterable) and not hasattr(given, "stats") else [given]
     if not (listed and all(hasattr(each, "stats") for each in listed)):
         return Outcome(state_with(listed))
-    from seisterm.io.obspy_objects.taking import traces_from
+    from seisterm.io.obspy.from_obspy import traces_from
 
     warnings: list[str] = []
     traces = traces_from(listed, None, None, None, warnings)
@@ -72,19 +72,19 @@ def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace
     >>> stream = seisterm.to_obspy(picked)
     """
     from seisterm.render import envelope
-    from seisterm.tui import launching
+    from seisterm.tui.app import launch
 
     opened = _opened(traces_or_stream)
-    if not launching.has_terminal():
+    if not launch.has_terminal():
         raise SeistermError("view() needs a terminal, which a notebook lacks; there, use to_obspy(traces).plot()")
     _require_own_loop()
     envelope.prepare(opened.state.workspace.traces)
-    bench = launching.workbench()
+    bench = launch.workbench()
     bench.journal.close()
     bench.keep_work = lambda: _keep(bench)
     bench.start_from(opened)
     with _signals_restored():
-        was_terminated = launching.run_app(bench)
+        was_terminated = launch.run_app(bench)
     if was_terminated:
         bench.cancel()
         if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:

@@ -13,17 +13,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seisterm.cli.options import read_options
+from seisterm.cli.arguments import read_options
 from seisterm.cli.output import print_json, print_messages
 from seisterm.cli.scripts import as_document, run_script
 from seisterm.cli.streams import put_out
 from seisterm.core.errors import NotDataError, SeistermError, explain, warnings_before
 from seisterm.core.text import counted, printable
 from seisterm.io.detection import holds_metadata
-from seisterm.io.folders import files_in
-from seisterm.io.options import ReadOptions
-from seisterm.io.remarks import Remarks
-from seisterm.io.stamps import PIPED, location
+from seisterm.io.files.folders import files_in
+from seisterm.io.files.stamps import PIPED, location
+from seisterm.io.options import ReadOptions, Remarks
 from seisterm.language.parameters import NAME, FilePath, name_of
 from seisterm.language.statements import read_statement
 from seisterm.language.syntax import statements

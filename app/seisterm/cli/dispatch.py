@@ -2,9 +2,9 @@
 
 import os
 from argparse import Namespace
-from importlib import import_module
 
-from seisterm.cli.arguments import parse
+from seisterm.cli.inputs import resolved
+from seisterm.cli.parsers import parse
 from seisterm.cli.streams import put_error, set_encoding, stand_in_for_closed
 from seisterm.core.errors import ExistsError, explain, warnings_before
 from seisterm.core.text import printable
@@ -12,25 +12,28 @@ from seisterm.render.cells.terminal import speaks_utf8
 from seisterm.runtime.termination import Terminated, unwinding_on_signals
 
 
-def _handle(arguments: Namespace) -> int:
-    module, function = arguments.handler.split(":")
+def _run(arguments: Namespace) -> int:
+    """Return the exit status of what the arguments ask."""
     try:
-        with import_module("seisterm.cli.inputs").resolved(arguments):
-            return int(getattr(import_module(f"seisterm.cli.{module}"), function)(arguments) or 0)
+        with resolved(arguments):
+            return int(arguments.main(arguments) or 0)
     except ExistsError as error:
-        if "overwrite" in arguments:
-            error.args = (str(error).replace("overwrite=yes", "--overwrite"),)
+        if error.option in arguments:
+            error.spelling = f"--{error.option}"
         raise
 
 
 def dispatch(argv: list[str]) -> int:
+    """Return the exit status of that command line."""
     if "_ARGCOMPLETE" in os.environ:  # The shell's script sets it.
-        import_module("seisterm.cli.completion").complete()
+        from seisterm.cli.completion import complete
+
+        complete()
     stand_in_for_closed()
     set_encoding(speaks_utf8())
     try:
         with unwinding_on_signals():
-            return _handle(parse(argv))
+            return _run(parse(argv))
     except Terminated as termination:
         return termination.status
     except KeyboardInterrupt:

@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from seisterm.core.errors import SeistermError
-from seisterm.io.folders import matching
-from seisterm.io.stamps import PIPED, hold_piped
+from seisterm.io.files.folders import matching
+from seisterm.io.files.stamps import PIPED, hold_piped
 
 _DASH = Path("-")
 

@@ -1,38 +1,38 @@
 """Starts the app."""
 
 from argparse import Namespace
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from seisterm.cli.arguments import read_options
 from seisterm.cli.inputs import take_keyboard
-from seisterm.cli.options import read_options
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import excerpt, listed, suggestion
+from seisterm.core.text import suggestion
 from seisterm.io import parameter_files
-from seisterm.io.source import stored_file
-from seisterm.io.stamps import PIPED, Stamp, location
+from seisterm.io.files.source import stored_file
+from seisterm.io.files.stamps import PIPED, Stamp, location
 from seisterm.language.syntax import quote
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
-from seisterm.session import kept_files
-from seisterm.session.samples import SAMPLES
-from seisterm.tui import launching, resuming
-from seisterm.tui.workbench import Workbench
+from seisterm.session import file_backups
+from seisterm.tui.app import launch, resume
+from seisterm.tui.app.workbench import Workbench
 
 
 def workbench(arguments: Namespace) -> Workbench:
     if (piped := location(PIPED)) != PIPED:
         take_keyboard()
         # No file holds it, so resuming needs a copy.
-        kept_files.keep(Stamp.of(PIPED), piped, by_link=True)
-    if not launching.has_terminal():
+        file_backups.keep(Stamp.of(PIPED), piped, by_link=True)
+    if not launch.has_terminal():
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
-    return launching.workbench(arguments.theme, arguments.glyphs)
+    return launch.workbench(arguments.theme, arguments.glyphs)
 
 
 def run_app(bench: Workbench) -> None:
-    launching.run_app(bench)
+    launch.run_app(bench)
     atomic.abandon()  # A save may still be running, after SIGTERM.
 
 
@@ -43,29 +43,20 @@ def _program_for(path: Path) -> str | None:
     return parameter_files.program_of(path) or ("tiltcal" if "tilt" in path.name.lower() else "dispcal")
 
 
-def start(arguments: Namespace) -> None:
+def start(arguments: Namespace, subcommands: Callable[[], Iterable[str]]) -> None:
+    """Run the app on the files named. A first one that is missing may be one of the `subcommands`, mistyped."""
     if arguments.resume and len(arguments.files) > 1:
         arguments.parser.error("--resume takes at most one path: the place that the work's files have moved to")
     for path in arguments.files:
         if reason := absence(location(stored_file(path))):
-            hint = suggestion(str(path), arguments.subcommands) if path == arguments.files[0] else ""
+            hint = suggestion(str(path), subcommands()) if path == arguments.files[0] else ""
             raise SeistermError(f"{reason}{hint}")
     bench = workbench(arguments)
     if arguments.resume:
-        resuming.resume_latest(bench, *arguments.files)
+        resume.resume_latest(bench, *arguments.files)
     elif len(arguments.files) == 1 and (program := _program_for(arguments.files[0])):
         bench.run(f"{program} par={quote(str(arguments.files[0]))}")
     elif arguments.files:
         bench.begin(arguments.files, read_options(arguments))
-        resuming.offer(bench)
-    run_app(bench)
-
-
-def demo(arguments: Namespace) -> None:
-    names = [sample.name for sample in SAMPLES]
-    if arguments.sample not in names:
-        raise SeistermError(f"there is no sample {excerpt(arguments.sample)}; there are {listed(names, 'and')}")
-    bench = workbench(arguments)
-    bench.run(f"sample {arguments.sample}")
-    resuming.offer(bench)
+        resume.offer(bench)
     run_app(bench)

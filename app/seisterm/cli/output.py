@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import Any, TypeVar
 
-from seisterm.cli.options import glyph_choice
 from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role
@@ -76,7 +75,7 @@ class Printer:
 
     def __init__(self, arguments: Namespace) -> None:
         preferences = settings.load()
-        choice = glyph_choice(arguments, preferences)
+        choice = getattr(arguments, "glyphs", None) or preferences.glyphs
         colours = colour_count() if sys.stdout.isatty() else 0
         self.glyphs = glyphs_for(choice)
         is_forced = getattr(arguments, "glyphs", None) in PROTOCOLS  # A setting alone puts no image into a pipe.
@@ -99,7 +98,7 @@ class Printer:
     def medium(self, width: int) -> Medium:
         """For a picture of so many columns. The terminal is asked when the first one is due."""
         if self._pixels:
-            from seisterm.cli.asking import graphics_of_terminal
+            from seisterm.cli.pictures import graphics_of_terminal
 
             self._graphics = graphics_of_terminal(self._pixels)
             self._pixels = None
@@ -128,7 +127,7 @@ class Printer:
         if not (picture and self._graphics and self.theme):
             self._print(canvas)
             return
-        from seisterm.cli.printed_pixels import images_above
+        from seisterm.cli.pictures import images_above
         from seisterm.render.pixels.palette import palette_of
 
         under_pixels = canvas.part(0, top)

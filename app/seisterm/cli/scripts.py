@@ -2,36 +2,31 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from seisterm.cli.output import Printer, print_json, print_messages
-from seisterm.cli.summary import describe
+from seisterm.cli.summary import describe, log_rows
 from seisterm.core.errors import SeistermError
-from seisterm.core.log import Log
-from seisterm.core.time import iso
 from seisterm.io.options import ReadOptions
+from seisterm.language.declaration import Command
 from seisterm.language.parameters import input_name, name_of
 from seisterm.language.registry import names
-from seisterm.language.syntax import Statement, statements
+from seisterm.language.syntax import statements
 from seisterm.session import engine, recipes
+from seisterm.session.archives import Purpose, renewed
 from seisterm.session.history import State
-from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome, warnings_kept
-from seisterm.session.renewal import renewed
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
-_SURVEYING = {"metadata", "sensor", "select", "zoom", "view", "limits", "figure", "results", "report"}
-_IN_PARTS = {"ppsd", "flatfile", "intensity"}  # These hold only a part of the samples at a time.
 
 
-def _last_to_look_back(parsed: Sequence[Statement]) -> int:
+def _last_to_look_back(commands: Sequence[Command | None]) -> int:
     """Return the number of the last statement that needs the samples as they were read, or −1."""
-    commands = (names().get(statement.text.split()[0].lower()) for statement in parsed)
     looking = [number for number, each in enumerate(commands) if each and (each.needs_originals or each.calibrates)]
     return max(looking, default=-1)
 
@@ -78,9 +73,10 @@ def run_script(
 def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, purpose: Purpose) -> Outcome:
     parsed = statements(script)
     undoes = _UNDOES.search(script)
-    last_to_look_back = _last_to_look_back(parsed)
-    first_words = {statement.text.split()[0].lower() for statement in parsed}
-    if first_words & _IN_PARTS and first_words <= _IN_PARTS | _SURVEYING:
+    commands = [names().get(statement.text.split()[0].lower()) for statement in parsed]
+    last_to_look_back = _last_to_look_back(commands)
+    held = {command.holds if command else "whole traces" for command in commands}
+    if held - {"no samples"} == {"a part at a time"}:
         purpose = Purpose.SURVEY
     total = begin(paths, options, purpose)
     for number, statement in enumerate(parsed):
@@ -94,10 +90,6 @@ def _run(paths: Sequence[Path], options: ReadOptions, script: str, source: str, 
         if total.quits:
             break
     return total
-
-
-def log_rows(logs: Iterable[Log]) -> list[dict[str, Any]]:
-    return [{"id": log.id, "start": iso(log.start), "text": log.text} for log in logs]
 
 
 def as_document(outcome: Outcome) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from seisterm.core.errors import SeistermError
-from seisterm.render.cells.transliteration import ERROR_HANDLER
+from seisterm.render.cells.glyphs import ERROR_HANDLER
 
 
 class _Closed(io.TextIOBase):

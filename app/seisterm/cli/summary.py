@@ -1,8 +1,9 @@
 """What files hold, as `info` reports it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from seisterm.core.header import Log
 from seisterm.core.text import letter
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
@@ -12,6 +13,8 @@ from seisterm.results.reports import Table
 
 if TYPE_CHECKING:
     from seisterm.io.live.channel import Channel
+    from seisterm.io.live.records import Record
+
 
 _COLUMNS = ("id", "start", "rate", "samples", "gaps", "unit", "min", "max")
 
@@ -56,3 +59,7 @@ def overview(channels: Sequence[Mapping[str, Any]]) -> Table:
     columns = list(dict.fromkeys(key for channel in channels for key in channel)) or _COLUMNS
     rows = [(letter(row), *map(channel.get, columns)) for row, channel in enumerate(channels)]
     return Table("Traces", ("", *(key.removesuffix("_number") for key in columns)), rows)
+
+
+def log_rows(logs: Iterable["Log | Record"]) -> list[dict[str, Any]]:
+    return [{"id": log.id, "start": iso(log.start), "text": log.text} for log in logs]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Protocol
 
+from seisterm.core.channel_codes import codes_of, sensor_of
 from seisterm.core.errors import SeistermError
-from seisterm.core.patterns import codes_of, sensor_of
 from seisterm.core.text import brief, listed
 from seisterm.core.trace import Trace
 

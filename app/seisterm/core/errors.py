@@ -11,6 +11,10 @@ class SeistermError(Exception):
         """For a process pool. The default would call `__init__` with the message, which the subclasses do not take."""
         return _rebuilt, (type(self), self.args), self.__dict__
 
+    def add_place(self, place: object) -> None:
+        """Begin the message with the file or line in which the error arose."""
+        self.args = (f"{place}: {self.args[0]}",)
+
 
 def _rebuilt(kind: type[SeistermError], arguments: tuple[object, ...]) -> SeistermError:
     return kind.__new__(kind, *arguments)
@@ -52,19 +56,32 @@ class MetadataFileError(NotDataError):
     """A file of station metadata; among waveforms it is attached to them."""
 
 
-class OptionNeededError(FormatError):
-    """A file that can be read once the reading option `option` is given; the app asks for it."""
+class OptionError(SeistermError):
+    """A problem that an option solves. In `advice`, {option} stands for the option, which each front end spells."""
 
-    def __init__(self, option: str, message: str) -> None:
-        super().__init__(message)
+    def __init__(self, option: str, problem: str, advice: str, spelling: str = "") -> None:
+        super().__init__(problem)
         self.option = option
+        self._advice = advice
+        self.spelling = spelling or f"--{option}"
+
+    def worded(self, spelling: str) -> str:
+        """Return the message with the option spelled in that way."""
+        return f"{self.args[0]}; {self._advice.replace('{option}', spelling)}"
+
+    def __str__(self) -> str:
+        return self.worded(self.spelling)
 
 
-class ExistsError(SeistermError):
+class OptionNeededError(OptionError, FormatError):
+    """A file that can be read once a reading option is given; the app asks for it."""
+
+
+class ExistsError(OptionError):
     """A file is in the way; the app asks before replacing it."""
 
     def __init__(self, path: object) -> None:
-        super().__init__(f"{path} exists; add overwrite=yes to replace it")
+        super().__init__("overwrite", f"{path} exists", "add {option} to replace it", "overwrite=yes")
         self.path = path
 
 
@@ -87,3 +104,7 @@ def explain(error: BaseException) -> str:
 def warnings_before(error: BaseException) -> list[str]:
     """Return the warnings that the work gave before it failed, which often hold the cause."""
     return list(getattr(error, "__notes__", ()))
+
+
+class CalibrationError(SeistermError):
+    """The record does not support a result."""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from seisterm.core import corrected, legend
+from seisterm.core import corrected, header
 from seisterm.core.trace import Applied, Trace
 from seisterm.core.true_times import timed_as
 
@@ -32,7 +32,7 @@ def drawing_on(trace: Trace, sources: Collection[Trace], weighted: Collection[Tr
         files=files_of(sources),
         read_in_part=any(source.read_in_part for source in sources),
         steps=steps_of(sources),
-        legend=legend.mixed([source.legend for source in sources]),
+        legend=header.mixed([source.legend for source in sources]),
         corrections=corrected.mixed([source.corrections for source in weighted]),
         made_of=originals_in(weighted),
         removed=tuple(dict.fromkeys(response for source in sources for response in source.removed)),

@@ -1,6 +1,7 @@
-"""Times are integer nanoseconds since 1970, UTC."""
+"""Times are integer nanoseconds since 1970, UTC, and do not count leap seconds."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -17,6 +18,9 @@ _ISO = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+
+_IN_JUNE = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
+_IN_DECEMBER = (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)
 
 
 def from_datetime(moment: datetime) -> int:
@@ -114,3 +118,18 @@ def duration(span: int) -> str:
         if span >= least:
             return f"{brief(span / size, 3)} {name}"
     return f"{brief(span / SECOND)} s"
+
+
+# The midnight that followed each.
+_MIDNIGHTS = sorted(
+    [
+        *(from_datetime(datetime(year, 7, 1)) for year in _IN_JUNE),
+        *(from_datetime(datetime(year + 1, 1, 1)) for year in _IN_DECEMBER),
+    ]
+)
+
+
+def leap_between(start: int, end: int) -> int | None:
+    """The first such midnight from `start` to `end`, if there is one."""
+    at = bisect_left(_MIDNIGHTS, start)
+    return _MIDNIGHTS[at] if at < len(_MIDNIGHTS) and _MIDNIGHTS[at] <= end else None

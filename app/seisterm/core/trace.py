@@ -14,12 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
-from seisterm.core.band_codes import with_band_code
+from seisterm.core.channel_codes import with_band_code
 from seisterm.core.clock import Clock, Ties
 from seisterm.core.corrected import Corrected
 from seisterm.core.errors import SeistermError
-from seisterm.core.header import Header, RecordState
-from seisterm.core.legend import Legend
+from seisterm.core.header import Header, Legend, RecordState
 from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples

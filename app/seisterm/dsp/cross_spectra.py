@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
-from seisterm.dsp.shared_sections import Placed
+from seisterm.dsp.common_time import Placed
 from seisterm.runtime.jobs import checkpoint, share_of
 
 Matrix = Complexes  # [i, j, frequency] is the mean of conj(Xᵢ)·Xⱼ, as a one-sided density.

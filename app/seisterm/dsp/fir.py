@@ -1,18 +1,23 @@
-"""Designs windowed-sinc filters, and runs them."""
+"""Designs windowed-sinc filters, runs them, and decimates with them."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from seisterm.core.trace import Floats, Samples, floats
-from seisterm.dsp.convolution import convolve
-from seisterm.dsp.windows import scipy_name, window
+from seisterm.dsp.windows import convolve, scipy_name, window
 
 _USUAL_LENGTH = 101
 # The width of the flank, in units of the rate over the length. The last two ripple far beyond their main lobes.
 _FLANKS = {"hann": 4, "hamming": 4, "blackman": 6, "triangle": 12, "boxcar": 12}
 _CORNER_GAIN = 0.5
 _CORNER_SLACK = 0.05
+
+MODES = ("antialias", "max", "average", "none")
+HALF_LENGTH = 33  # Of the anti-alias filter, in samples at the lower rate.
+CUTOFF = 0.9  # Of the lower Nyquist frequency.
+KAISER_BETA = 10.2
 
 
 def needed_length(corners: tuple[float, ...], shape: str, rate: float) -> int:
@@ -69,3 +74,27 @@ def apply_taps(taps: Floats, samples: Samples, advance: int, steady: bool) -> Fl
     if taps.sum() > _CORNER_GAIN:
         result += level
     return result
+
+
+@lru_cache(maxsize=2)
+def _antialias(factor: int) -> Floats:
+    """Flat to 0.8 of the new Nyquist frequency, and 100 dB down from it on."""
+    from scipy import signal
+
+    return floats(signal.firwin(2 * HALF_LENGTH * factor + 1, CUTOFF / factor, window=("kaiser", KAISER_BETA)))
+
+
+def decimated(samples: Samples, factor: int, mode: str) -> Samples:
+    if mode == "none":
+        return samples[::factor]
+    if mode == "antialias":
+        # Mirrored ends keep an offset from ringing.
+        half = HALF_LENGTH * factor
+        return convolve(np.pad(samples, half, "reflect"), _antialias(factor), 2 * half)[: len(samples) : factor]
+    edges = np.arange(0, len(samples), factor)
+    magnitudes = np.abs(floats(samples))
+    if mode == "average":
+        return floats(np.add.reduceat(magnitudes, edges) / np.diff(edges, append=len(samples)))
+    blocks = np.pad(magnitudes, (0, -len(samples) % factor)).reshape(-1, factor)
+    largest: Samples = samples[edges + blocks.argmax(axis=1)]
+    return largest

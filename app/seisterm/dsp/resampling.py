@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Samples, Segment, Trace, floats
-from seisterm.dsp.decimation import CUTOFF, HALF_LENGTH, KAISER_BETA
+from seisterm.dsp.fir import CUTOFF, HALF_LENGTH, KAISER_BETA
 from seisterm.runtime.jobs import checkpoint
 
 LARGEST_TERM = 10_000  # Of the ratio of two rates.

@@ -17,6 +17,8 @@ DETRENDS = ("linear", "constant", "none")
 _CENTRES_A_RADIAN = 8  # Of the smoothing window's argument.
 _BATCH = 1 << 17  # Samples at a time, which bounds memory.
 
+ENOUGH_SECTIONS = 8
+
 
 class Sections(NamedTuple):
     firsts: Integers  # Each one's first sample.

@@ -1,13 +1,34 @@
-"""Window shapes, and the running means and tapers made from them."""
+"""Window shapes, the running means and tapers made from them, and convolution of any length."""
 
 import numpy as np
 
 from seisterm.core.trace import Floats, Samples, floats
-from seisterm.dsp.convolution import convolve
+from seisterm.runtime.jobs import checkpoint
+
+_DIRECT_TAPS = 48
+_LEAST_BLOCK = 1 << 14
 
 SHAPES = ("boxcar", "triangle", "hann", "hamming", "blackman")
 TAPERS = ("hann", "hamming", "blackman", "triangle")
 _COSINE_TERMS = {"hann": (0.5, 0.5, 0.0), "hamming": (0.54, 0.46, 0.0), "blackman": (0.42, 0.5, 0.08)}
+
+
+def convolve(samples: Samples, taps: Floats, advance: int = 0) -> Floats:
+    """y[i] = Σ taps[k]·x[i + advance − k], with zeros beyond the ends; as long as the input."""
+    count = len(samples)
+    if min(len(taps), count) <= _DIRECT_TAPS:
+        return floats(np.convolve(floats(samples), taps)[advance : advance + count])
+    from scipy import fft
+
+    size = fft.next_fast_len(min(max(4 * len(taps), _LEAST_BLOCK), count + len(taps) - 1), real=True)
+    response, step = fft.rfft(taps, size), size - len(taps) + 1
+    full = np.zeros(count + len(taps) - 1)
+    for low in range(0, count, step):
+        checkpoint()
+        spectrum = fft.rfft(floats(samples[low : low + step]), size)
+        spectrum *= response
+        full[low : low + size] += fft.irfft(spectrum, size, overwrite_x=True)[: len(full) - low]
+    return full[advance : advance + count]
 
 
 def scipy_name(shape: str) -> str:

@@ -1,20 +1,33 @@
 """Finds a file's format from its content, and hands it to that format's reader."""
 
+import pkgutil
 import threading
 from contextlib import nullcontext
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, SeistermError
+from seisterm.io.files.source import Source
 from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
-from seisterm.io.waveforms.catalogue import formats
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed import reader as miniseed
 from seisterm.io.waveforms.pieces import Findings
 
+_PACKAGE = "seisterm.io.waveforms"
+
 # Other readers catch what libraries print and warn of, which is not for two threads at once.
 _one_at_a_time = threading.RLock()
+
+
+@cache
+def formats() -> list[Format]:
+    """In the order in which they are asked."""
+    walk = pkgutil.walk_packages(import_module(_PACKAGE).__path__, f"{_PACKAGE}.")
+    modules = [import_module(module.name) for module in walk]
+    declared: list[Format] = [module.FORMAT for module in modules if hasattr(module, "FORMAT")]
+    return sorted(declared, key=lambda format: (format.certainty, format.name.lower()))
 
 
 def format_of(path: Path) -> Format:
@@ -57,7 +70,7 @@ def scan_file(path: Path, options: ReadOptions) -> Findings:
             format.read(scan)
     except SeistermError as error:
         if not str(error).startswith(str(path)):
-            error.args = (f"{path}: {error}",)
+            error.add_place(path)
         raise
     except MemoryError:
         raise

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
 from seisterm.core.text import exact, excerpt, printable
-from seisterm.io import fortran
-from seisterm.io.decoding import decode, is_text, read_small
+from seisterm.io.files import fortran
+from seisterm.io.files.text import decode, is_text, read_small
 
 
 class Entry(NamedTuple):

@@ -8,23 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import FormatError
-from seisterm.core.log import Log
-from seisterm.core.patterns import codes_of
+from seisterm.core.header import Log
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import DAY, duration, iso
 from seisterm.core.trace import Trace
-from seisterm.io import folders
 from seisterm.io.archive.index import Index, survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.assembly.in_memory import ADVICE, BYTES_A_SAMPLE, assembled
 from seisterm.io.detection import scan_file
-from seisterm.io.options import ReadOptions
-from seisterm.io.remarks import Remarks
-from seisterm.io.source import archive_around, forget_unpacked, stamp_of
-from seisterm.io.stamps import Stamp
+from seisterm.io.files import folders
+from seisterm.io.files.source import archive_around, forget_unpacked, stamp_of
+from seisterm.io.files.stamps import Stamp
+from seisterm.io.options import ReadOptions, Remarks
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece
 from seisterm.runtime import memory
 

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.measured_rate import at_measured_rates
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Trace
-from seisterm.core.true_times import for_export, lacks_true_times
-from seisterm.io.remarks import Remarks
+from seisterm.core.true_times import at_measured_rates, for_export, lacks_true_times
+from seisterm.io.options import Remarks
 from seisterm.runtime.atomic import Batch, check_writable
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import for_trace

@@ -1,22 +1,111 @@
 """All that is said of a command, from which its menu entry, form, help and reference entry follow."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, NamedTuple, TypedDict
 
-from seisterm.language.effects import Effect
+from seisterm.core.text import listed
+from seisterm.language.menus import COMMAND_KEYS
 from seisterm.language.parameters import REQUIRED, Parameter
 from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
+HeaderValue = Literal["name", "rate", "times", "orientation", "picks"]
+
+_RESPONSE_WORDS = {
+    "kept": "A response stays attached",
+    "gain": "Of a response only the gain stays attached",
+    "adapted": "A response stays attached as far as it can describe the result",
+    "dropped": "A response is dropped, since it cannot describe the result",
+    "removed": "The response is used up, except for what the gain alone leaves of it",
+    "replaced": "The response is replaced",
+}
+
 Preset = Mapping[str, str]
+Holding = Literal["whole traces", "a part at a time", "no samples"]
 # Changes that are not physical: an added offset, a zoom although the window is given, another order of the traces,
 # one that starts a few samples later, a record cut into files, and one that was saved and opened again.
 Change = Literal["offset", "zoom", "order", "start", "files", "saving"]
 
 
+@dataclass(frozen=True)
+class Effect:
+    """The engine acts on `response`. The tests hold every operation to `unit` and `changes`."""
+
+    # For the trace's header: text in which {name} stands for a parameter, or a function of the parameters' texts.
+    short: str | Callable[[Mapping[str, str]], str]
+    _: KW_ONLY
+    response: Literal["kept", "gain", "adapted", "dropped", "removed", "replaced"]
+    unit: str | None = None  # What it becomes, in words; None if it stays.
+    changes: tuple[HeaderValue, ...] = ()  # Of the values from the file's header. The others stay.
+    # A parameter, and its values for which "gain" or `shapes` holds.
+    only_when: tuple[str, tuple[str, ...]] | None = None
+    shapes: bool = False  # Whether it is a filter, a taper or a trend, which a calibration leaves out.
+
+    def label(self, texts: Mapping[str, str]) -> str:
+        return self.short(texts) if callable(self.short) else self.short.format_map(texts)
+
+    def _holds_for(self, texts: Mapping[str, str]) -> bool:
+        return self.only_when is None or texts.get(self.only_when[0]) in self.only_when[1]
+
+    def leaves_only_gain(self, texts: Mapping[str, str]) -> bool:
+        """Return whether the operation, with those values, keeps the samples' scale and no more."""
+        return self.response == "gain" and self._holds_for(texts)
+
+    def is_shaping(self, texts: Mapping[str, str]) -> bool:
+        """Return whether the operation, with those values, is one that a calibration leaves out."""
+        return self.shapes and self._holds_for(texts)
+
+    @property
+    def words(self) -> str:
+        response = _RESPONSE_WORDS[self.response]
+        if self.only_when and self.response == "gain":
+            response += f" if {self.only_when[0]} is {listed(self.only_when[1])}"
+        unit = f"The unit becomes {self.unit}" if self.unit else "The unit stays"
+        header = f"The {listed(self.changes, 'and')} may change" if self.changes else "The file's header values stay"
+        return f"{response}. {unit}. {header}."
+
+
+class Subcommand(NamedTuple):
+    """How a command is also called as `seisterm NAME`. Its arguments follow from the command's parameters.
+
+    `takes` says what the files on the command line are:
+
+    - "records": one file for each trace that the command names;
+    - "files": any files and folders, which are opened. What an operation makes of them is saved under --out;
+    - "unopened files": the same, which the command goes through itself to give a verdict;
+    - "tested files": the same, on which -e or -r first runs the tests;
+    - "parameter file": one of Wielandt's parameter files, or a record.
+    """
+
+    summary: str
+    takes: Literal["records", "files", "unopened files", "tested files", "parameter file"]
+    described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
+    one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
+    switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
+
+
+class Traits(TypedDict, total=False):
+    """The keywords of `@command` that go into a `Command` as they are."""
+
+    effect: Effect
+    window: WindowKind
+    needs_traces: bool
+    reads_files: bool
+    needs_originals: bool
+    holds: Holding
+    calibrates: bool
+    is_test: bool
+    depends_on: tuple[Change, ...]
+    own_screen: bool
+    preview: Callable[..., Chart]
+    subcommand: Subcommand
+
+
 @dataclass(frozen=True, eq=False)
 class Command:
+    """A command's whole declaration, as `@command` gathers it."""
+
     name: str
     function: Callable[..., object]
     help: str
@@ -24,17 +113,24 @@ class Command:
     parameters: tuple[Parameter, ...]
     menu: Mapping[str, Preset]
     aliases: Mapping[str, Preset] = field(default_factory=dict)
-    key: str = ""
     example: str = ""
     effect: Effect | None = None  # Of a command that changes traces.
     window: WindowKind | None = None
     needs_traces: bool = True
     reads_files: bool = False
     needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
+    holds: Holding = "whole traces"  # A script that never holds whole traces leaves the samples in their files.
+    is_test: bool = False  # Whether it tests a sensor or a station, so that its result is work worth resuming.
     calibrates: bool = False  # Whether it measures the sensor, and so gets the traces without any filter's work.
     depends_on: tuple[Change, ...] = ()  # The tests hold its result to be the same after any other.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
+    subcommand: Subcommand | None = None
+
+    @property
+    def key(self) -> str:
+        """The key that starts it, or an empty text."""
+        return COMMAND_KEYS[self.name].key if self.name in COMMAND_KEYS else ""
 
     @property
     def always_has_window(self) -> bool:

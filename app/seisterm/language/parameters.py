@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import glob
+import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import PICK_NAME, pick_key
 from seisterm.core.text import brief, exact, excerpt, listed, some_of, suggestion
-from seisterm.core.trace import Trace
-from seisterm.language.scope import Scope
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace
+from seisterm.io.options import READING_OPTIONS
+from seisterm.language.scope import Scope, letters_named
 from seisterm.language.times import Time
-from seisterm.language.trace_names import letters_named
-from seisterm.language.typed_numbers import parse_number
+
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 
 REQUIRED: Any = object()
 NAME = "{name}"
@@ -30,6 +34,23 @@ Lettered = Mapping[str, Trace]
 Shrinking = Callable[[Any, Lettered, Mapping[str, Any]], tuple[Any, str] | None]
 
 
+def _comma_advice(text: str) -> str:
+    fraction = text.replace(",", ".")
+    if _THOUSANDS.fullmatch(text):
+        whole = text.replace(",", "")
+        if text.count(",") == 1 and "." not in text:
+            return f"; it can be {whole} or {exact(float(fraction))}, so write the one that you mean"
+        return f"; write it without commas, as {whole}"
+    return "; use a decimal point" if "," in text and _NUMBER.fullmatch(fraction) else ""
+
+
+def parse_number(text: str, unit: str = "") -> float:
+    bare = text[: -len(unit)].strip() if unit and text.lower().endswith(unit.lower()) else text
+    if not _NUMBER.fullmatch(bare) or not math.isfinite(float(bare)):
+        raise SeistermError(f"{excerpt(text)} is not a number{_comma_advice(bare)}")
+    return float(bare)
+
+
 @dataclass(frozen=True)
 class Parameter:
     """Free text, and the base of the other types. A default of None means that it may be left out."""
@@ -38,7 +59,7 @@ class Parameter:
     help: str
     default: Any = REQUIRED
     _: KW_ONLY
-    label: str = ""  # What a form calls it, where neither its name nor `labels.py` says it well.
+    label: str = ""  # What a form calls it, where neither its name nor the table of labels says it well.
     unit: str = ""
     aliases: tuple[str, ...] = ()
     only_when: tuple[str, tuple[str, ...]] | None = None  # Another parameter, and its values that call for this one.
@@ -367,6 +388,25 @@ class Letters(Parameter):
         return ["all", *scope.by_letter]
 
 
+def reading_parameter(field_name: str) -> Parameter:
+    """Return the parameter that stands for that field of `ReadOptions`."""
+    option = READING_OPTIONS[field_name]
+    make: Callable[..., Parameter]
+    match option.kind:
+        case "text":
+            make = Parameter
+        case "rate":
+            make = partial(Number, unit="Hz", least=LOWEST_RATE, most=HIGHEST_RATE)
+        case "paths":
+            make = FilePaths
+        case "yes or no":
+            make = Flag
+        case choices:
+            make = partial(Choice, choices=choices)
+    aliases = (option.flag,) if option.flag else ()
+    return make(field_name.replace("_", "-"), option.help, None, aliases=aliases, positional=False)
+
+
 ON = Letters("on", "Traces to act on; the selected ones if left out", None, positional=False)
 FROM = Moment("from", "Start of the window", None, aliases=("t1",), positional=False)
 TO = Moment("to", "End of the window, not included", None, aliases=("t2",), positional=False)
@@ -376,6 +416,4 @@ CORRECTED = Flag("corrected", "Correct for the response, where one is attached",
 SMOOTH = Number(
     "smooth", "Konno and Ohmachi's b, such as 40; lower is smoother", None, least=1, most=1000, positional=False
 )
-EPOCH = Parameter(
-    "epoch", "Which holds where epochs overlap and differ: 1, 2, or its first day", None, positional=False
-)
+EPOCH = reading_parameter("epoch")

@@ -1,44 +1,32 @@
-"""Commands and menus, each declared once where it is written, and found by walking the package of commands."""
+"""Commands, each declared once where it is written, and found by walking the package of features."""
 
-import math
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from inspect import cleandoc
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar, Unpack
 
-from seisterm.language.declaration import Change, Command, Preset
-from seisterm.language.effects import Effect
+from seisterm.language.declaration import Command, Preset, Traits
+from seisterm.language.menus import MENUS
 from seisterm.language.parameters import FROM, ON, TO, Parameter
-from seisterm.language.times import WindowKind
-from seisterm.results.charts import Chart
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Its modules are plug-ins: they import the registry, which only asks that each be loaded.
-_PACKAGE = "seisterm.commands"
+_PACKAGE = "seisterm.features"
 
 
 class MenuEntry(NamedTuple):
+    """A place in the menus, with the command that it starts and the values that it presets."""
+
     path: tuple[str, ...]
     command: Command
     preset: Preset
 
 
-class _Menu(NamedTuple):
-    place: int
-    order: tuple[str, ...]
-
-
 _declared: dict[str, Command] = {}  # By every name and alias.
-_menus: dict[str, _Menu] = {}
-
-
-def declare_menu(title: str, *, place: int, order: Sequence[str]) -> None:
-    """Gives a menu its place in the bar, and its entries their order. Those that are not named come last."""
-    _menus[title] = _Menu(place, tuple(order))
 
 
 def command(
@@ -46,19 +34,10 @@ def command(
     *parameters: Parameter,
     menu: str | Mapping[str, Preset],
     aliases: Sequence[str] | Mapping[str, Preset] = (),
-    key: str = "",
     example: str = "",
-    effect: Effect | None = None,
     targets: bool | Literal["positional"] = True,
-    window: WindowKind | None = None,
     positional_window: bool = False,
-    needs_traces: bool = True,
-    reads_files: bool = False,
-    needs_originals: bool = False,
-    calibrates: bool = False,
-    depends_on: tuple[Change, ...] = (),
-    own_screen: bool = False,
-    preview: Callable[..., Chart] | None = None,
+    **traits: Unpack[Traits],
 ) -> Callable[[Function], Function]:
     """Declare a command. Its docstring's first line is the help, and the rest the definition in the reference.
 
@@ -68,7 +47,7 @@ def command(
     other keywords.
     """
     common: list[Parameter] = []
-    if window:
+    if traits.get("window"):
         common += [replace(edge, positional=positional_window) for edge in (FROM, TO)]
     if targets:
         common.append(replace(ON, positional=targets == "positional"))
@@ -83,17 +62,8 @@ def command(
             parameters=(*parameters, *common),
             menu={menu: {}} if isinstance(menu, str) else menu,
             aliases=aliases if isinstance(aliases, Mapping) else {alias: {} for alias in aliases},
-            key=key,
             example=example or name,
-            effect=effect,
-            window=window,
-            needs_traces=needs_traces,
-            reads_files=reads_files,
-            needs_originals=needs_originals,
-            calibrates=calibrates,
-            depends_on=depends_on,
-            own_screen=own_screen,
-            preview=preview,
+            **traits,
         )
         _register(declared)
         return function
@@ -118,33 +88,33 @@ def _load() -> None:
         import_module(module.name)
 
 
-def _place(path: Sequence[str]) -> tuple[float, str, int]:
+def _place(path: Sequence[str]) -> tuple[int, int]:
+    """Return the position of the path's menu in the bar, and of its entry in that menu."""
     title, label, *_ = path
-    if title not in _menus:
-        return math.inf, title, 0
-    place, order = _menus[title]
-    return place, title, order.index(label) if label in order else len(order)
+    order = (*MENUS[title], label)
+    return list(MENUS).index(title), order.index(label)
 
 
-def _menu_position(declared: Command) -> tuple[tuple[float, str, int], str]:
-    """It does not depend on which module was imported first. Within a module, the sort keeps the order written."""
+def _menu_position(declared: Command) -> tuple[tuple[int, int], str]:
+    """Return a key that does not depend on the order of imports. Within a module, the sort keeps the order written."""
     return _place(next(iter(declared.menu)).split(" > ")), declared.function.__module__
 
 
 @cache
 def commands() -> tuple[Command, ...]:
-    """In the order of the menus."""
+    """Return every command, in the order of the menus."""
     _load()
     return tuple(sorted(dict.fromkeys(_declared.values()), key=_menu_position))
 
 
 @cache
 def names() -> Mapping[str, Command]:
-    """Every name and alias."""
+    """Return the commands by every name and alias."""
     return {name: declared for declared in commands() for name in (declared.name, *declared.aliases)}
 
 
 def menu_entries() -> list[MenuEntry]:
+    """Return every entry of the menus, in order."""
     entries = [
         MenuEntry(tuple(path.split(" > ")), declared, preset)
         for declared in commands()

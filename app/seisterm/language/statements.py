@@ -9,10 +9,22 @@ from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.io.options import ReadOptions
 from seisterm.language import formula_syntax
 from seisterm.language.declaration import Command
-from seisterm.language.habits import SAC_HABITS
 from seisterm.language.parameters import REQUIRED, FilePath, FilePaths
 from seisterm.language.registry import names
 from seisterm.language.syntax import Word, quote, words
+
+_PICKING = "here you pick on the traces' screen with p and s, or by `pick P TIME`, and `picks` lists them"
+_PLOTTING = "the app always shows the traces; from a shell use `seisterm plot`, and for a file `figure PATH`"
+
+SAC_HABITS = {
+    **dict.fromkeys(("ppk", "plotpk"), _PICKING),
+    **dict.fromkeys(("p1", "plot1", "p2", "plot2"), _PLOTTING),
+    **dict.fromkeys(("psp", "plotsp"), "`spectrum` computes the amplitude spectrum and shows it"),
+    **dict.fromkeys(
+        ("transfer", "trans"),
+        "here `metadata FILE` attaches a response, and `correct velocity` removes it",
+    ),
+}
 
 FORMULA = "formula"
 _ASSIGNMENT = re.compile(r"([A-Za-z]{0,3})\s*=\s*(.*)", re.DOTALL)

@@ -12,8 +12,7 @@ from seisterm.core.picks import PICK_NAME, Pick, pick_key
 from seisterm.core.text import excerpt
 from seisterm.core.time import checked, from_seconds, iso, parse_iso, to_seconds
 from seisterm.core.trace import Trace
-from seisterm.language.pick_times import picks_meant
-from seisterm.language.scope import Scope
+from seisterm.language.scope import Scope, picks_meant
 
 _SECONDS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _PLAIN = re.compile(rf"([-+]?{_SECONDS})s?", re.ASCII)

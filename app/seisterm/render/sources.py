@@ -1,15 +1,20 @@
-"""What a picture of a trace is drawn from: memory, or an archive."""
+"""What a picture of a trace is drawn from, and the range of values that it is drawn in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from seisterm.core.trace import Trace
+from seisterm.dsp.view_filter import Filtered
 from seisterm.render import archive_source
 from seisterm.render.archive_source import ArchiveSource
 from seisterm.render.envelope import extreme_indices, limits_in
 from seisterm.render.outline import Outline, outline
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
+
+Limits = tuple[float, float]
 
 
 class Source(Protocol):
@@ -89,3 +94,36 @@ def fetch_all(wishes: Sequence[Wish]) -> None:
     archive_source.make_overviews([(ArchiveSource(wish.trace), wish.start, wish.end, wish.columns) for wish in wishes])
     for wish in wishes:
         source_of(wish.trace).fetch(wish.start, wish.end, wish.columns)
+
+
+def common_limits(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> dict[str, Limits]:
+    """By unit, over the whole stack, so that scrolling does not change the scale."""
+    start, end = view.shown(workspace)
+    common: dict[str, Limits] = {}
+    for trace in view.rows(workspace):
+        zero = view.zero(workspace, trace)
+        drawn = filtered[trace.key].trace if trace.key in filtered else trace
+        if zero is not None and (limits := source_of(drawn).limits(start + zero, end + zero)):
+            low, high = common.get(trace.unit, limits)
+            common[trace.unit] = min(low, limits[0]), max(high, limits[1])
+    return common
+
+
+def fixed_limits(workspace: Workspace, view: View, trace: Trace) -> Limits | None:
+    """In the samples' unit."""
+    factor = workspace.shown_unit(trace)[1]
+    return view.amplitudes and (view.amplitudes[0] / factor, view.amplitudes[1] / factor)
+
+
+def baseline(shape: Outline) -> float:
+    """The level that the trace swings about, which a large swing to one side does not move."""
+    middles = shape.lows / 2 + shape.highs / 2
+    middles = middles[~np.isnan(middles)]
+    return float(np.median(middles)) if len(middles) else 0.0
+
+
+def magnified(limits: Limits, shape: Outline, gain: float) -> Limits:
+    if gain == 1:
+        return limits
+    level = min(max(baseline(shape), limits[0]), limits[1])
+    return level + (limits[0] - level) / gain, level + (limits[1] - level) / gain

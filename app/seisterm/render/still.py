@@ -6,7 +6,7 @@ from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.chart_drawing import CELL_SHAPE, draw_charts
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.helicorder import Drum
-from seisterm.render.cells.stack.drawing import Stack
+from seisterm.render.cells.stack import Stack
 from seisterm.render.pixels.charts import charts_picture
 from seisterm.render.pixels.helicorder import FineDrum
 from seisterm.render.pixels.picture import CellSize, Picture

@@ -89,3 +89,6 @@ class Helicorder(Analysis):
         swings = np.fmax(highs, -lows)[np.isfinite(lows)]
         spacing = (_ROOM_FOR_NOISE * np.median(swings) or 2 * swings.max()) if len(swings) else 0
         return Folded(starts, length, lows, highs, float(spacing) or 1.0)
+
+    def entry(self, line: str) -> None:
+        """Return None, since a day plot is a way to look at traces and not a result."""

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.text import brief
-from seisterm.io.csv_text import csv_comments, csv_rows
+from seisterm.io.files.text import csv_comments, csv_rows
 from seisterm.results.basis import Basis
+from seisterm.results.report_entry import Grid, ReportEntry
 
 Cell = str | float | None
 
@@ -45,6 +46,15 @@ class Report:
 
     def as_csv(self) -> str:
         raise NotImplementedError
+
+    @property
+    def fails(self) -> bool:
+        """Whether it holds a verdict that a strict check fails on."""
+        return False
+
+    def entry(self, line: str) -> ReportEntry | None:
+        """Return its entry for the visit's report, without the basis, or None if it is no result to report."""
+        return None
 
     def _csv_head(self, notes: Iterable[str]) -> str:
         basis = (self.basis or Basis()).handed_on()
@@ -83,6 +93,10 @@ class Table(Report):
         """The rows as they are shown."""
         numbers = self._shown_numbers
         return [[_shown(row[number], self.digits) for number in numbers] for row in self.rows]
+
+    def as_grid(self) -> Grid:
+        """Return the headings and rows as they are shown."""
+        return Grid(list(self.heading_row), self.cells())
 
     def parts(self) -> list[Part]:
         return [self]

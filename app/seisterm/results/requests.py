@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from seisterm.core.trace import Trace
 from seisterm.io.archive.index import Index
 from seisterm.io.options import ReadOptions
 
 if TYPE_CHECKING:
-    from seisterm.calibration.setup import Program
-    from seisterm.io.live.origin import LiveOptions
+    pass
 
 
 class Request:
@@ -51,32 +49,6 @@ class ChooseSpan(Request):
     paths: Sequence[Path]
     options: ReadOptions
     index: Index
-
-
-@dataclass(frozen=True)
-class ChooseCalibration(Request):
-    """DISPCAL's or TILTCAL's screen, with as many of its values as have been given."""
-
-    program: Program
-    trace: Trace
-    values: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class StartLive(Request):
-    options: LiveOptions
-
-
-class ShowLive(Request):
-    pass
-
-
-class FreezeLive(Request):
-    pass
-
-
-class StopLive(Request):
-    pass
 
 
 @dataclass(frozen=True)

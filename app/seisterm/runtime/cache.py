@@ -12,7 +12,7 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.runtime import atomic
 from seisterm.runtime.memory import MIB
-from seisterm.runtime.user_folders import cache_folder
+from seisterm.runtime.paths import cache_folder
 
 VERSION = 5
 MOST_BYTES = 1024 * MIB

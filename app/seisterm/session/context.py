@@ -19,7 +19,7 @@ from seisterm.core.text import listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.equalising import with_one_response
 from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
-from seisterm.io.stamps import Stamp
+from seisterm.io.files.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
 from seisterm.results.analysis import Shown

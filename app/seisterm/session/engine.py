@@ -16,13 +16,14 @@ from seisterm.results.analysis import Analysis, Several, Shown
 from seisterm.results.reports import Report
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import checkpoint
-from seisterm.session import kept_files
+from seisterm.session import file_backups
+from seisterm.session.archives import renewed
 from seisterm.session.binding import Call, bind
 from seisterm.session.context import Context, Edit
 from seisterm.session.history import History, State, Step
 from seisterm.session.lineage import noted
 from seisterm.session.outcome import Outcome, warnings_kept
-from seisterm.session.renewal import renewed
+from seisterm.session.report_entries import with_report_entry
 from seisterm.session.unshaped import without_shaping
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -85,7 +86,7 @@ def _performed(state: State, command: Command, texts: Mapping[str, str]) -> Outc
     # Commands check their results, and say what is wrong in their own words.
     with (
         np.errstate(all="ignore"),
-        kept_files.guarding_too(state.history),
+        file_backups.guarding_too(state.history),
         reading_warnings(context.warn),
         warnings_kept(context.messages),
     ):
@@ -97,11 +98,8 @@ def _performed(state: State, command: Command, texts: Mapping[str, str]) -> Outc
     if context.exported_picks:
         after = replace(after, exported_picks=after.exported_picks | context.exported_picks)
     if outcome.reports and not isinstance(result, Outcome):
-        # It needs every kind of result, which the first picture should not wait for.
-        from seisterm.session.keeping_results import with_result
-
         for line, report in outcome.reports:
-            after = with_result(after, line, report)
+            after = with_report_entry(after, line, report)
     fitted = replace(after, view=after.view.fitted(after.workspace))
     return replace(outcome, state=fitted, messages=context.messages + outcome.messages)
 
@@ -116,7 +114,7 @@ def perform_from(state: State, statement: Statement, source: str) -> Outcome:
         return perform(state, statement.text)
     except SeistermError as error:
         if source:
-            error.args = (f"{source}, line {statement.line}: {error}",)
+            error.add_place(f"{source}, line {statement.line}")
         raise
 
 
@@ -132,7 +130,7 @@ def execute(state: State, script: str, source: str = "") -> Outcome:
 
 
 def rerun(workspace: Workspace, step: Step) -> Step:
-    with kept_files.as_they_were(step.sources):
+    with file_backups.as_they_were(step.sources):
         # Never on a file that has changed since, which may hold this step's own result.
         history = _performed(State(History(workspace)), *read_statement(step.line)).state.history
     return replace(step, result=history.workspace, sources=tuple(history.all_sources))

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import Pick
 from seisterm.core.text import counted
+from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
-from seisterm.io.stamps import Stamp
 from seisterm.results.analysis import Shown
+from seisterm.results.report_entry import ReportEntry
 from seisterm.runtime.memory import MIB
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-
-if TYPE_CHECKING:
-    from seisterm.results.kept_result import KeptResult
 
 UNDO_BUDGET = 512 * MIB
 _MANY_RESULTS = 64
@@ -146,7 +144,7 @@ class State:
     history: History = field(default_factory=History)
     view: View = field(default_factory=View)
     shown: Shown | None = None
-    results: tuple[KeptResult, ...] = ()  # For the report.
+    results: tuple[ReportEntry, ...] = ()  # For the report.
     exported_picks: frozenset[tuple[int, Pick]] = frozenset()  # With the keys of their traces.
 
     @property

@@ -8,7 +8,7 @@ from seisterm.core.header import Header
 from seisterm.core.installations import with_responses
 from seisterm.core.trace import Applied, Trace
 from seisterm.dsp.correction import gain_alone
-from seisterm.language.effects import Effect
+from seisterm.language.declaration import Effect
 from seisterm.session.binding import Call
 from seisterm.session.workspace import Workspace
 

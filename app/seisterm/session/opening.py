@@ -9,11 +9,11 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.events import look_like_events
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace
+from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
-from seisterm.io.stamps import Stamp
+from seisterm.session.archives import Purpose, read_any_size
 from seisterm.session.history import UNDO_BUDGET, History, State
-from seisterm.session.large_data import Purpose, read_any_size
 from seisterm.session.outcome import Message, Outcome, messages_of
 from seisterm.session.workspace import Workspace
 

@@ -11,9 +11,9 @@ from seisterm.io.archive.selection import Selection
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import Moment
 from seisterm.language.statements import read_statement
-from seisterm.session import engine, kept_files
+from seisterm.session import engine, file_backups
+from seisterm.session.archives import Purpose
 from seisterm.session.history import Caution, History, State, Step
-from seisterm.session.large_data import Purpose
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
 
@@ -50,7 +50,7 @@ def open_span(paths: Sequence[Path], options: ReadOptions, earlier: History | No
     outcome = begin(paths, options, Purpose.APP)
     lines = list(filter(suits_any_span, earlier.lines)) if earlier else []
     history = outcome.state.history
-    if earlier and lines and (saved := kept_files.own_output(history.sources, earlier.sources)):
+    if earlier and lines and (saved := file_backups.own_output(history.sources, earlier.sources)):
         caution = Caution(f"{saved.name} was saved from here, so the steps could be taken twice", lasting=True)
         waiting = tuple(Step(line, None, read_statement(line)[0].reads_files) for line in lines)
         history = replace(history, steps=waiting, caution=caution)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import printable
-from seisterm.io.decoding import read_small
+from seisterm.io.files.text import read_small
 from seisterm.io.metadata import saved_sensors
 from seisterm.language.statements import read_statement, spell
 from seisterm.language.syntax import statements
-from seisterm.results.file_names import FileNames
+from seisterm.results.basis import FileNames
 from seisterm.session.history import History
 
 VERSION = 2

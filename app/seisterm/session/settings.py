@@ -10,9 +10,9 @@ from typing import Any
 
 from seisterm.core.errors import SeistermError, explain
 from seisterm.core.text import suggestion
-from seisterm.io.decoding import read_small
+from seisterm.io.files.text import read_small
 from seisterm.runtime import atomic
-from seisterm.runtime.user_folders import SETTINGS_FILE, config_folder
+from seisterm.runtime.paths import SETTINGS_FILE, config_folder
 
 VERSION = 1
 _KEY = re.compile(

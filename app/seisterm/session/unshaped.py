@@ -13,7 +13,7 @@ from operator import or_
 
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.trace import Applied, Segment, Trace, elapsed
-from seisterm.io.obspy_objects.processing import as_command
+from seisterm.io.obspy.processing import as_command
 from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, spell
 from seisterm.session.history import History, Rerun, State, Step

@@ -11,9 +11,9 @@ from seisterm.core.events import Interval
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import ViewFilter
-from seisterm.language.pick_times import picks_meant
+from seisterm.language.scope import picks_meant
 from seisterm.language.times import Time, Window, WindowKind
-from seisterm.results.framing import AxisSetting
+from seisterm.results.charts import AxisSetting
 from seisterm.session.workspace import Workspace
 
 LEAST_GAIN = 2.0**-10

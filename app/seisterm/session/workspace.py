@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from seisterm.core import units
+from seisterm.core.channel_codes import sensor_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.events import Interval, events_in
-from seisterm.core.log import Log
-from seisterm.core.patterns import sensor_of
+from seisterm.core.header import Log
 from seisterm.core.provenance import files_of
 from seisterm.core.text import excerpt, letter
 from seisterm.core.trace import Trace, elapsed

@@ -18,7 +18,7 @@ from textual import events
 from textual.app import App
 from textual.message import Message
 
-from seisterm.tui.app import SeistermApp
+from seisterm.tui.app.app import SeistermApp
 from seisterm.tui.terminal.driver import CopyingDriver
 from tests.support import QUAKE, ROOT
 from tests.user import User

@@ -11,20 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.header import Annotation, Header, RecordState, joined
-from seisterm.core.legend import Legend
-from seisterm.core.log import Log
+from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, joined
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
-from seisterm.io import folders
 from seisterm.io.assembly.decoding import verified
 from seisterm.io.assembly.runs import have_one_rate, runs_in
 from seisterm.io.assembly.strands import leap_before
 from seisterm.io.detection import scan_file
-from seisterm.io.options import ReadOptions
-from seisterm.io.remarks import Remarks
-from seisterm.io.source import stamp_of, version_of
-from seisterm.io.stamps import FileVersion, Stamp
+from seisterm.io.files import folders
+from seisterm.io.files.source import stamp_of, version_of
+from seisterm.io.files.stamps import FileVersion, Stamp
+from seisterm.io.options import ReadOptions, Remarks
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece, is_gap
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel

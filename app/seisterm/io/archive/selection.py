@@ -9,11 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
-from seisterm.core.leap_seconds import leap_between
-from seisterm.core.patterns import id_matches
 from seisterm.core.text import excerpt
-from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, parse_iso
+from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, leap_between, parse_iso
 from seisterm.core.trace import Integers, Samples, elapsed
 from seisterm.io.archive.index import Coverage
 from seisterm.io.assembly.strands import LONGEST_RECORD

@@ -17,9 +17,9 @@ from seisterm.io.archive.overview import COARSE, Overview
 from seisterm.io.archive.readings import Decoded, decode
 from seisterm.io.assembly.decoding import Recent
 from seisterm.io.assembly.runs import Place, parts_in, runs_in
+from seisterm.io.files.source import stored_file
+from seisterm.io.files.stamps import FileVersion, location, places_in_force, reading_from
 from seisterm.io.options import ReadOptions
-from seisterm.io.source import stored_file
-from seisterm.io.stamps import FileVersion, location, places_in_force, reading_from
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import checkpoint

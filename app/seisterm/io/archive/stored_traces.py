@@ -20,8 +20,8 @@ from seisterm.io.archive.stored_channel import Extent, StoredChannel
 from seisterm.io.archive.stored_file import StoredFile
 from seisterm.io.assembly.layout import Layout, laid_out
 from seisterm.io.assembly.runs import Run, in_its_unit
+from seisterm.io.files.stamps import places_in_force, reading_from
 from seisterm.io.options import ReadOptions
-from seisterm.io.stamps import places_in_force, reading_from
 from seisterm.io.waveforms.pieces import Findings
 from seisterm.runtime import cache
 

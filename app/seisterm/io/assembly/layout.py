@@ -16,7 +16,7 @@ from seisterm.core.trace import Integers, Samples, Trace, default_orientation, e
 from seisterm.io.assembly.runs import Run, by_channel
 from seisterm.io.assembly.strands import LONGEST_RECORD, MOST_SLIP, leap_before
 from seisterm.io.assembly.versions import Conflict, Version, versions_of
-from seisterm.io.remarks import Remarks
+from seisterm.io.options import Remarks
 from seisterm.io.waveforms.pieces import is_gap
 
 _STEADY = 0.5  # Samples. Records that keep so close to the stated rate are timed by it.

@@ -10,8 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from pathlib import Path
 
-from seisterm.core.leap_seconds import leap_between
-from seisterm.core.time import HOUR, SECOND
+from seisterm.core.time import HOUR, SECOND, leap_between
 from seisterm.io.assembly.runs import Run
 from seisterm.io.waveforms.pieces import follows
 from seisterm.runtime.jobs import checkpoint

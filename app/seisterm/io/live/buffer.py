@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from seisterm.core.patterns import codes_of
+from seisterm.core.channel_codes import codes_of
 from seisterm.io.live.channel import Channel
 from seisterm.io.live.records import Record
 from seisterm.runtime.memory import MIB

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from seisterm.core.patterns import id_matches
+from seisterm.core.channel_codes import id_matches
 from seisterm.io.live.records import Record
 
 

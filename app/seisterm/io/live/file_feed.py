@@ -10,10 +10,10 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError, explain
 from seisterm.core.text import excerpt, some_of
 from seisterm.core.time import EARLIEST, MINUTE, SECOND
-from seisterm.io.folders import matching, walk
+from seisterm.io.files.folders import matching, walk
+from seisterm.io.files.stamps import FileVersion
 from seisterm.io.live.feed import Activity, Feed, Sink
 from seisterm.io.live.growing_file import GrowingFile, is_foreign, last_records
-from seisterm.io.stamps import FileVersion
 
 # In seconds.
 _GLANCE = 0.05  # Between looks at the files that have grown lately.

@@ -7,10 +7,10 @@ from typing import BinaryIO
 
 from seisterm.core.text import counted
 from seisterm.core.time import MINUTE
-from seisterm.io.decoding import is_text
+from seisterm.io.files.stamps import FileVersion
+from seisterm.io.files.text import is_text
 from seisterm.io.live.records import Record
 from seisterm.io.live.splitting import record_at, records_in, span_of, whole_length
-from seisterm.io.stamps import FileVersion
 from seisterm.io.waveforms.mseed import framing
 
 _READ_BYTES = 2 * framing.LONGEST_RECORD

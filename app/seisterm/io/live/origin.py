@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
-from seisterm.io.folders import matching
+from seisterm.io.files.folders import matching
 from seisterm.runtime.paths import absence
 
 _USUAL_PORT = 18000

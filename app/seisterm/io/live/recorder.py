@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import SeistermError
-from seisterm.core.patterns import codes_of
 from seisterm.core.text import counted
 from seisterm.core.time import EARLIEST, LATEST, to_datetime
 from seisterm.io.live.records import Record, Relation, relation

@@ -7,19 +7,19 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from seisterm.core.channel_codes import codes_of, sensor_of
 from seisterm.core.errors import CancelledError, FormatError, NotDataError, ParameterError, SeistermError
 from seisterm.core.installations import responses_of
-from seisterm.core.patterns import codes_of, sensor_of
 from seisterm.core.text import counted, some_of
 from seisterm.core.trace import Trace
-from seisterm.io import folders
+from seisterm.io.files import folders
+from seisterm.io.files.source import Source, stamp_of, version_of
+from seisterm.io.files.stamps import FileVersion, Stamp
 from seisterm.io.metadata.attaching import attached
 from seisterm.io.metadata.epoch_choice import Choices, NoChannelError
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 from seisterm.io.metadata.inventory import read_metadata
-from seisterm.io.remarks import Remarks
-from seisterm.io.source import Source, stamp_of, version_of
-from seisterm.io.stamps import FileVersion, Stamp
+from seisterm.io.options import Remarks
 from seisterm.runtime.jobs import tracked
 
 _STATION = re.compile(rb"<(?:\w+:)?Station\s[^>]*?\bcode\s*=\s*[\"']([^\"']*)")

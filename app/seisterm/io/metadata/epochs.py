@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.time import EARLIEST, LATEST, MINUTE, SECOND, date
+from seisterm.io.files.stamps import Stamp
 from seisterm.io.metadata.instrument import Instrument
-from seisterm.io.stamps import Stamp
 
 
 def location_code(spelled: str) -> str:

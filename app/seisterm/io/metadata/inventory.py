@@ -10,11 +10,11 @@ from typing import Any
 
 from seisterm.core.errors import FormatError, NotDataError
 from seisterm.core.time import EARLIEST, LATEST
-from seisterm.io.decoding import decode, is_text
+from seisterm.io.files.source import Source
+from seisterm.io.files.text import decode, is_text
 from seisterm.io.metadata import sac_pole_zero
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata, location_code
 from seisterm.io.metadata.stages import instrument_of
-from seisterm.io.source import Source
 from seisterm.io.waveforms.mseed import framing, volume
 from seisterm.runtime import memory
 from seisterm.runtime.library_output import quietly, remarks_in

@@ -15,7 +15,7 @@ import numpy as np
 
 from seisterm.core.response import Complexes, PolesAndZeros, TransferFunction
 from seisterm.core.trace import Floats, floats
-from seisterm.io.unit_names import in_metadata
+from seisterm.io.files.unit_names import in_metadata
 
 _DECIMATION = ("input_sample_rate", "factor", "offset", "delay", "correction")
 _NEARLY_ONE = 0.02  # Taps whose sum is further off are scaled to 1.

@@ -13,6 +13,8 @@ from seisterm.core.errors import FormatError
 from seisterm.core.response import PolesAndZeros, Roots
 from seisterm.core.text import excerpt
 from seisterm.dsp.pass_band import pass_band, polarity
+from seisterm.io.files.numbers import parse_number
+from seisterm.io.files.unit_names import Unit, in_metadata
 from seisterm.io.metadata.epochs import Epoch
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 from seisterm.io.metadata.pole_zero_notes import (
@@ -23,8 +25,6 @@ from seisterm.io.metadata.pole_zero_notes import (
     note_in,
     time_in,
 )
-from seisterm.io.numbers import parse_number
-from seisterm.io.unit_names import Unit, in_metadata
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)[\s,;]+[-+\d.]", re.IGNORECASE | re.MULTILINE)
 _BAND = 0.01, 100.0  # Hz, in which the gain is looked for.

@@ -12,11 +12,11 @@ from urllib.parse import quote
 from seisterm.core.errors import FormatError, SeistermError, explain
 from seisterm.core.response import Sensor
 from seisterm.core.text import excerpt, listed, printable, suggestion
-from seisterm.io.decoding import read_small
+from seisterm.io.files.text import read_small
 from seisterm.io.metadata.instrument import root_doubts
 from seisterm.io.metadata.nominal_sensors import FAMILIES, NOMINAL_SENSORS
 from seisterm.runtime import atomic
-from seisterm.runtime.user_folders import config_folder
+from seisterm.runtime.paths import config_folder
 
 # A sensor without further poles, band or label is written as version 1, which every release reads.
 VERSION = 2

@@ -16,9 +16,9 @@ from seisterm.core.response import Complexes, PolesAndZeros, Roots, TransferFunc
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.correction import conversion, is_motion
+from seisterm.io.files.unit_names import Unit, in_metadata
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 from seisterm.io.metadata.plain_stages import in_radians, is_laplace, plain_response
-from seisterm.io.unit_names import Unit, in_metadata
 from seisterm.runtime.library_output import quietly
 
 _evalresp_in_use = threading.Lock()  # It keeps its state in globals.

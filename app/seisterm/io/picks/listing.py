@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import FormatError
-from seisterm.core.patterns import codes_of
 from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace

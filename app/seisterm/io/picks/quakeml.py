@@ -5,8 +5,8 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import FormatError, explain
-from seisterm.core.patterns import codes_of
 from seisterm.core.picks import Pick, Polarity
 from seisterm.core.text import counted, printable, some_of
 from seisterm.core.time import checked, iso

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, FormatError, SeistermError
-from seisterm.io.decoding import decode, is_text
+from seisterm.io.files.stamps import location
+from seisterm.io.files.text import decode, is_text
 from seisterm.io.picks.listing import Listing
 from seisterm.io.picks.quakeml import read_quakeml
 from seisterm.io.picks.table import read_table
-from seisterm.io.stamps import location
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import absence
 

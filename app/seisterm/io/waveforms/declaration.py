@@ -11,10 +11,10 @@ from functools import cached_property
 from seisterm.core.errors import FormatError
 from seisterm.core.text import brief, excerpt
 from seisterm.core.trace import Samples
-from seisterm.io.decoding import decode, is_text
-from seisterm.io.free_format import without_cut_number
+from seisterm.io.files.fortran import without_cut_number
+from seisterm.io.files.source import Source
+from seisterm.io.files.text import decode, is_text
 from seisterm.io.options import ReadOptions
-from seisterm.io.source import Source
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
 from seisterm.runtime import memory
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from seisterm.core import units
 from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace, default_orientation
-from seisterm.io.remarks import Remarks
+from seisterm.io.options import Remarks
 
 _PLAIN_VERSION = 2  # Quality code D, which says nothing of the data.
 

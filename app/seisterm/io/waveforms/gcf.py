@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from seisterm.core.errors import NotDataError
-from seisterm.core.log import Log
+from seisterm.core.header import Log
 from seisterm.core.text import counted
 from seisterm.core.time import DAY, SECOND, from_datetime
 from seisterm.core.trace import Samples
-from seisterm.io.decoding import is_text
+from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
 from seisterm.io.waveforms.pieces import Piece

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from seisterm.core.errors import FormatError
-from seisterm.io import fortran
+from seisterm.io.files import fortran
 
 
 class KeyValues:

@@ -4,8 +4,8 @@ import re
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, OptionNeededError
-from seisterm.core.legend import Legend
-from seisterm.io.free_format import numbers_in
+from seisterm.core.header import Legend
+from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.directions import direction_named
 from seisterm.io.waveforms.pieces import Piece
@@ -37,7 +37,9 @@ def _read(scan: Scan) -> None:
     stated = _UNIT.search(text, 0, header.start())
     unit, scale = (stated and units.recognise(stated[1])) or (None, 1.0)
     if not unit and not scan.options.unit:
-        raise OptionNeededError("unit", "this PEER file's header lacks the unit, as in 'UNITS OF G'; add --unit U")
+        raise OptionNeededError(
+            "unit", "this PEER file's header lacks the unit, as in 'UNITS OF G'", "add {option}", "--unit U"
+        )
     values = numbers_in(text[header.end() + 1 :], text.count("\n", 0, header.end()) + 2)
     if len(values) < count:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")

@@ -10,13 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.clock import TOLERANCE, Ties
-from seisterm.core.header import Header
-from seisterm.core.legend import Legend
-from seisterm.core.log import Log
+from seisterm.core.header import Header, Legend, Log
 from seisterm.core.time import EARLIEST, LATEST, SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
-from seisterm.io.remarks import Remarks
-from seisterm.io.stamps import Stamp
+from seisterm.io.files.stamps import Stamp
+from seisterm.io.options import Remarks
 
 
 class Gain(NamedTuple):

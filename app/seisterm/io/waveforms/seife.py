@@ -17,10 +17,10 @@ from seisterm.core.header import Header
 from seisterm.core.text import exact, excerpt, printable
 from seisterm.core.time import DAY, MINUTE, SECOND, date, parse_iso
 from seisterm.core.trace import Trace
-from seisterm.io import fortran
-from seisterm.io.decoding import numbered_lines
-from seisterm.io.numbers import narrowed
-from seisterm.io.remarks import Remarks
+from seisterm.io.files import fortran
+from seisterm.io.files.numbers import narrowed
+from seisterm.io.files.text import numbered_lines
+from seisterm.io.options import Remarks
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
 from seisterm.io.waveforms.format_limits import tell_of_rate, unkept
 from seisterm.io.waveforms.pieces import Piece

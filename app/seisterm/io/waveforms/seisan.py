@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from seisterm.core.errors import FormatError
-from seisterm.io import fortran
+from seisterm.io.files import fortran
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
 

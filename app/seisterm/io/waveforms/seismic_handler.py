@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from seisterm.core.errors import FormatError
-from seisterm.io.numbers import odd_share
-from seisterm.io.source import Source
+from seisterm.io.files.numbers import odd_share
+from seisterm.io.files.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
 from seisterm.io.waveforms.rates import rate_of_written_interval

@@ -6,8 +6,8 @@ import struct
 import numpy as np
 
 from seisterm.core.errors import NotDataError
-from seisterm.io.numbers import odd_share
-from seisterm.io.source import HEAD_BYTES
+from seisterm.io.files.numbers import odd_share
+from seisterm.io.files.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
 from seisterm.io.waveforms.segy import add_traces
 

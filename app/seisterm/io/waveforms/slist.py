@@ -4,8 +4,8 @@ import io
 
 from seisterm.core import units
 from seisterm.core.text import excerpt
-from seisterm.io import unit_names
-from seisterm.io.numbers import narrowed
+from seisterm.io.files import unit_names
+from seisterm.io.files.numbers import narrowed
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
 

@@ -13,7 +13,7 @@ from seisterm.core.errors import NotDataError
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, from_datetime
 from seisterm.core.trace import Samples
-from seisterm.io.source import HEAD_BYTES
+from seisterm.io.files.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Head, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.jobs import checkpoint

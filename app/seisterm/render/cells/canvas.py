@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum, auto
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -154,3 +154,8 @@ class Canvas:
 
     def text(self) -> str:
         return "\n".join("".join(text for text, _ in row).rstrip() for row in self.rows())
+
+
+class Notice(NamedTuple):
+    text: str
+    role: Role = Role.TEXT

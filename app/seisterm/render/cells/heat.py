@@ -5,8 +5,7 @@ from rich.color import Color
 from rich.style import Style
 
 from seisterm.render.cells.canvas import HEAT, Canvas, Role
-from seisterm.render.grid import greatest_values
-from seisterm.render.scales import Scale
+from seisterm.render.chart_geometry import Scale, greatest_values
 from seisterm.results.charts import Shading
 
 # Of the terminal's 256, those nearest to Matplotlib's magma. Each is lighter than the one before.

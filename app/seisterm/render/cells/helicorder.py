@@ -8,7 +8,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.time import HOUR, MINUTE, SECOND
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.scales import Scale
+from seisterm.render.chart_geometry import Scale
 from seisterm.results.helicorder import Folded, Helicorder
 
 REACH = 2  # Rows to either side, at which a large swing is cut off.

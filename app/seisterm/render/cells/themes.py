@@ -13,7 +13,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.render.cells.canvas import MARKED, PICTURED, Role
 from seisterm.render.cells.heat import heat_style
-from seisterm.runtime.user_folders import SETTINGS_FILE, bundled, config_folder
+from seisterm.runtime.paths import SETTINGS_FILE, bundled, config_folder
 
 VERSION = 1
 DEFAULT = "dark"

@@ -6,8 +6,19 @@ import io
 from collections.abc import Sequence
 
 from seisterm.core.text import printable
-from seisterm.render.document.blocks import ALARMING, Block, Document, Heading, Picture, Rows, Text
-from seisterm.render.document.pictures import SETTINGS, WIDTH, draw_picture, picture_height
+from seisterm.render.document.blocks import (
+    ALARMING,
+    SETTINGS,
+    WIDTH,
+    Block,
+    Document,
+    Heading,
+    Picture,
+    Rows,
+    Text,
+    draw_picture,
+    picture_height,
+)
 from seisterm.render.figures.sheet import drawing
 from seisterm.runtime.jobs import tracked
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.text import brief
-from seisterm.dsp.thinning import thinned
+from seisterm.dsp.extremes import thinned
+from seisterm.render.chart_geometry import Scale
 from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
-from seisterm.render.scales import Scale
 from seisterm.results.charts import Chart
 
 _TIME_COLUMNS = 80

@@ -6,18 +6,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Integers, floats
-from seisterm.render.cells.canvas import Canvas, Role
+from seisterm.render.cells.canvas import HEAT, Canvas, Role
 from seisterm.render.cells.chart_drawing import CURVE_ROLES, Area, curve_role
-from seisterm.render.curve_points import curve_points
-from seisterm.render.pixels.bitmap import cross, disc
-from seisterm.render.pixels.palette import GRID, ink
+from seisterm.render.chart_geometry import Scale, curve_points, greatest_values
+from seisterm.render.pixels.bitmap import Bitmap, Pixels, cross, disc
+from seisterm.render.pixels.palette import FIRST_SHADE, GRID, SHADES, ink
 from seisterm.render.pixels.picture import CellSize, Picture
-from seisterm.render.pixels.shading import draw_ramp, draw_shading
-from seisterm.render.scales import Scale
-from seisterm.results.charts import Curve
+from seisterm.results.charts import Curve, Shading
+
+_LEAST_SPARSE_SHADE = SHADES // 6  # What is rare must still differ from a dark ground.
 
 _MOST_PATH_POINTS = 60_000
 _HAIR = 1e-6  # Keeps a value at the axis's far end in the last pixel.
+
+
+def _shades(shares: Floats, shading: Shading) -> Pixels:
+    least = _LEAST_SPARSE_SHADE if shading.is_sparse else 0
+    shades = np.clip(least + shares * (SHADES - least), least, SHADES - 1)
+    return np.asarray(FIRST_SHADE + np.nan_to_num(shades), np.uint8)
+
+
+def draw_shading(bitmap: Bitmap, shading: Shading, across: Scale, up: Scale) -> None:
+    """A pixel shows the greatest value in it."""
+    values = greatest_values(shading, across, up, bitmap.width, bitmap.height)
+    low, high = shading.limits
+    if not shading.is_sparse:
+        bitmap.fill(GRID)
+    np.copyto(bitmap.pixels, _shades((values - low) / (high - low), shading), where=~np.isnan(values))
+
+
+def draw_ramp(picture: Picture, canvas: Canvas, y: int, shading: Shading) -> None:
+    """Over the colour map in the legend in that row."""
+    columns = np.flatnonzero(canvas.roles[y] >= HEAT)
+    if len(columns):
+        row = picture.cover(int(columns[0]), y, len(columns), 1)
+        bar = row.part(0, row.height // 5, row.width, row.height * 3 // 5)
+        bar.pixels[:] = _shades(np.arange(bar.width) / bar.width, shading)
 
 
 class _Plane:

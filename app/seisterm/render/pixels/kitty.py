@@ -8,8 +8,7 @@ import numpy as np
 
 from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.palette import Palette
-from seisterm.render.pixels.picture import CellSize
-from seisterm.render.pixels.rectangles import Rectangle
+from seisterm.render.pixels.picture import CellSize, Rectangle
 
 _CHUNK = 4096  # Characters of a command's payload, at most.
 _INDEXED = 3  # PNG's colour type.

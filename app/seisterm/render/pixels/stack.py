@@ -5,17 +5,14 @@ from numpy.typing import NDArray
 
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats
-from seisterm.render.amplitude import Limits
 from seisterm.render.cells.canvas import Canvas, Role, width_of
-from seisterm.render.cells.raster import dot_rows
-from seisterm.render.cells.stack.body import Body, amplitude_ticks
-from seisterm.render.cells.stack.drawing import Bodies, Stack, columns_of
-from seisterm.render.cells.stack.layout import Layout
+from seisterm.render.cells.stack import Bodies, Layout, Stack, columns_of
+from seisterm.render.cells.stack_body import Body, amplitude_ticks, dot_rows
 from seisterm.render.outline import Outline
 from seisterm.render.pixels.bitmap import Bitmap, cross, disc
 from seisterm.render.pixels.palette import GAP_GROUND, GRID, MARKED_GROUND, ink
 from seisterm.render.pixels.picture import CellSize, Picture, drop_signs
-from seisterm.render.sources import source_of
+from seisterm.render.sources import Limits, source_of
 
 _DASH = 6  # Pixels. It fills one of sixel's bands, so that the next costs nothing.
 _PIXELS_A_DOT = 8  # Samples that lie this far apart are drawn as dots.

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core.patterns import codes_of
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.trace import Trace, floats
 from seisterm.dsp.view_filter import ViewFilter
+from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
-from seisterm.io.stamps import Stamp
 from seisterm.language.parameters import FilePath
 from seisterm.language.statements import paths_in, read_statement, spell, without_output
-from seisterm.results.framing import AxisSetting
+from seisterm.results.charts import AxisSetting
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import with_folders
-from seisterm.session import kept_files, recipes
+from seisterm.session import file_backups, recipes
 from seisterm.session.history import State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -75,7 +75,7 @@ def _rows(stamps: Sequence[Stamp], workspace: Workspace | None) -> list[list[Any
     """Of the files that gave this workspace. Most of an archive's go by size and time, or all would have to be read."""
     is_archive = workspace is not None and any(trace.stored for trace in workspace.traces)
     summed = _likely_to_grow(stamps) if is_archive else set(stamps)
-    return [[str(s.path), s.size, s.modified, kept_files.checksum(s) if s in summed else None] for s in stamps]
+    return [[str(s.path), s.size, s.modified, file_backups.checksum(s) if s in summed else None] for s in stamps]
 
 
 def describe(state: State) -> dict[str, Any]:

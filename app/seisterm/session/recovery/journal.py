@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from seisterm.core.errors import SeistermError, explain
-from seisterm.session.frozen import is_frozen
 from seisterm.session.history import History, State
 from seisterm.session.recovery import store
 from seisterm.session.recovery.description import describe
+from seisterm.session.recovery.frozen import is_frozen
 
 _VIEW_DELAY = 0.4  # A step is written at once, but a pan waits for the next.
 _PATIENCE = 0.2

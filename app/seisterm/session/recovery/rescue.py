@@ -6,11 +6,11 @@ from dataclasses import replace
 from seisterm.core.errors import SeistermError
 from seisterm.io.options import ReadOptions
 from seisterm.language.syntax import quote
-from seisterm.runtime.user_folders import make_private, state_folder
-from seisterm.session import engine, frozen
+from seisterm.runtime.paths import make_private, state_folder
+from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.opening import begin
-from seisterm.session.recovery import store
+from seisterm.session.recovery import frozen, store
 from seisterm.session.recovery.description import describe
 
 

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from seisterm.core.text import counted
 from seisterm.runtime import atomic
-from seisterm.runtime.user_folders import state_folder
-from seisterm.session import frozen, kept_files
+from seisterm.runtime.paths import state_folder
+from seisterm.session import file_backups
+from seisterm.session.recovery import frozen
 from seisterm.session.recovery.description import stamps_in
 
 VERSION = 3
@@ -135,5 +136,5 @@ def prune() -> None:
             old.path.unlink(missing_ok=True)
     with suppress(LookupError, TypeError, ValueError):  # With a damaged file, no copy is known to be unneeded.
         needed = [stamp for work in stored() for stamp in stamps_in(work.document)]
-        kept_files.prune(needed)
+        file_backups.prune(needed)
         frozen.prune(needed)

@@ -1,1 +1,1 @@
-"""What the live screen works with, apart from its widgets."""
+"""The screens on which a station is watched."""

@@ -1,14 +1,14 @@
 """Commands that run again as the live window moves: STA/LTA marks, and a spectrum or spectrogram."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.events import Interval
 from seisterm.core.picks import Pick
-from seisterm.core.time import SECOND
+from seisterm.core.time import MINUTE, SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import ViewFilter
 from seisterm.language.statements import read_statement
@@ -17,9 +17,13 @@ from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-from seisterm.tui.recomputed import Recomputed
+from seisterm.tui.widgets.recomputed import Recomputed
 
 Catalogues = Mapping[int, tuple[Pick, ...]]  # By the traces' keys.
+
+SPECTRA = ("psd", "spectrogram")
+WORK_LIVE = ("view-filter", "trigger", *SPECTRA)
+USUAL_LINES = {"trigger": "trigger 0.5 10 4 1.5 name=T", "psd": "psd", "spectrogram": "spectrogram"}
 
 
 def _run(line: str, workspace: Workspace, trace: Trace, window: Interval, band: ViewFilter | None = None) -> State:
@@ -89,3 +93,16 @@ class Onsets:
             marked = replace(trace, catalogue=catalogue)
             self._marked[trace.key] = trace, marked
         return marked
+
+
+@dataclass
+class Setup:
+    view: View = field(default_factory=View)
+    length: int = MINUTE  # Of the window, while it scrolls.
+    shows_onsets: bool = False
+    spectrum: str = ""  # The command whose result stands under the traces, if any.
+    lines: dict[str, str] = field(default_factory=USUAL_LINES.copy)  # As each command was last given.
+
+    def turn_spectrum(self) -> None:
+        kinds = ("", *SPECTRA, "")
+        self.spectrum = kinds[kinds.index(self.spectrum) + 1]

@@ -9,7 +9,7 @@ from seisterm.render.pixels import kitty, sixel
 from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import Palette
-from seisterm.render.pixels.rectangles import Rectangle, rectangles
+from seisterm.render.pixels.picture import Rectangle, rectangles
 
 Cells = NDArray[np.bool_]
 

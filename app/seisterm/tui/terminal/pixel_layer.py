@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import Palette
-from seisterm.render.pixels.picture import Picture
-from seisterm.render.pixels.rectangles import Rectangle, rectangles
+from seisterm.render.pixels.picture import Picture, Rectangle, rectangles
 from seisterm.tui.terminal.images import Cells, images_for
 from seisterm.tui.terminal.link import Link
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
+from seisterm.language.menus import MENUS
 from seisterm.render.cells.canvas import Role, Span, shortened, width_of
 from seisterm.render.cells.tables import line_width, wrapped
-from seisterm.tui.declared import declared
-from seisterm.tui.look import look_of
-from seisterm.tui.menus import menu_at
+from seisterm.tui.widgets.look import look_of
 from seisterm.tui.widgets.prose import Prose
 
 _LEAST_CAPTION = 8
@@ -23,6 +22,16 @@ def _spread(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Spa
 
 def _caption(text: str, room: int) -> list[Span]:
     return [(shortened(text, room - 2) + " ", Role.BAR)] if room > _LEAST_CAPTION else []
+
+
+def left_edge(position: int) -> int:
+    """Return the column of that menu's title."""
+    return sum(len(title) + 2 for title in list(MENUS)[:position])
+
+
+def menu_at(column: int) -> int | None:
+    """Return the position of the menu whose title covers the column."""
+    return next((position for position in range(len(MENUS)) if column < left_edge(position + 1)), None)
 
 
 class MenuBar(Prose):
@@ -38,8 +47,7 @@ class MenuBar(Prose):
             return
         self._asked_for = asked_for
         titles = [
-            (f" {title} ", Role.CHOSEN if position == opened else Role.BAR)
-            for position, title in enumerate(declared().menu_titles)
+            (f" {title} ", Role.CHOSEN if position == opened else Role.BAR) for position, title in enumerate(MENUS)
         ]
         self.show([_spread(titles, _caption(caption, width - line_width(titles)), width) if caption else titles])
 

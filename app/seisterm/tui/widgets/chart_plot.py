@@ -15,9 +15,9 @@ from seisterm.render.cells.tables import wrapped
 from seisterm.render.pixels import charts as pixel_charts
 from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.results.charts import Chart
-from seisterm.tui.look import look_of
-from seisterm.tui.recomputed import Recomputed
+from seisterm.tui.widgets.look import look_of
 from seisterm.tui.widgets.plot import Plot
+from seisterm.tui.widgets.recomputed import Recomputed
 
 _MOST_POINTS_AT_ONCE = 20_000
 _MOST_PATH_POINTS_AT_ONCE = 500  # A path's points cannot be thinned to two a column.

@@ -12,18 +12,77 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Input, Select
 
+from seisterm.core.errors import FormulaError, explain
 from seisterm.core.text import printable
 from seisterm.core.units import pretty
-from seisterm.language.labels import label_of
 from seisterm.language.parameters import REQUIRED, Choice, FilePath, Letter, Lettered, Letters, Moment, Parameter
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.tables import Line
-from seisterm.tui.completion import path_completions
-from seisterm.tui.keys import fixed_key, topic
+from seisterm.tui.widgets.completion import path_completions
+from seisterm.tui.widgets.keys import fixed_key, topic
 from seisterm.tui.widgets.line_input import LineInput
 from seisterm.tui.widgets.prose import Prose
 
+_LABELS = {
+    "auto": "Find controls",
+    "base": "Table length",
+    "cdr": "Critical resistance",
+    "compensate": "Remove delay",
+    "corrected": "Use response",
+    "decimal": "Decimal sign",
+    "drop": "Drop steps",
+    "evaluate": "Rest evaluated",
+    "f1": "Corner",
+    "f2": "Upper corner",
+    "files": "Whole files",
+    "fmax": "Highest frequency",
+    "fmin": "Lowest frequency",
+    "g0": "Open-circuit gain",
+    "h0": "Open-circuit damping",
+    "id": "Channel id",
+    "into": "Replace trace",
+    "keep": "Keep steps",
+    "lowpass": "Low-pass",
+    "lta": "LTA",
+    "match": "Match the channel",
+    "microvolts": "Digitizer",
+    "misfit": "Largest misfit",
+    "nominal": "Nominal G",
+    "on": "Traces",
+    "out": "Write to",
+    "par": "Parameter file",
+    "path": "File",
+    "pulses": "List pulses",
+    "rc": "Coil resistance",
+    "reference-microvolts": "Reference's digitizer",
+    "reject": "Reject disturbances",
+    "rx": "External resistance",
+    "save-par": "Save parameters",
+    "shortest": "Shortest rest",
+    "sta": "STA",
+    "step": "Step size",
+    "use": "Gain to use",
+    "window": "Taper",
+    "zerocross": "To zero crossings",
+    "zerophase": "Zero phase",
+}
+
 _UTC_WIDTH = 28
+
+
+class Fault(NamedTuple):
+    field: str  # Empty if it is of no one field.
+    text: str
+
+
+def fault_of(error: Exception) -> Fault:
+    if isinstance(error, FormulaError):
+        return Fault("expression", explain(error))
+    return Fault(getattr(error, "name", None) or "", explain(error))
+
+
+def label_of(parameter: Parameter) -> str:
+    return parameter.label or _LABELS.get(parameter.name) or parameter.name.replace("-", " ").capitalize()
 
 
 def _default_text(parameter: Parameter) -> str:

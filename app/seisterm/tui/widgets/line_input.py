@@ -9,8 +9,8 @@ from textual.widgets import Input
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import printable
-from seisterm.tui.keys import fixed_key, topic
-from seisterm.tui.messages import Failed
+from seisterm.tui.widgets.keys import fixed_key, topic
+from seisterm.tui.widgets.requests import ShowError, ask
 
 _LONGEST = 4000
 
@@ -75,6 +75,6 @@ class LineInput(Input, inherit_bindings=False):
         event.stop()
         text = printable(self._joined(event.text.splitlines()))
         if len(self.value) + len(text) > _LONGEST:
-            self.app.post_message(Failed(SeistermError(f"nothing was pasted: a line holds {_LONGEST:,} characters")))
+            ask(self, ShowError(SeistermError(f"nothing was pasted: a line holds {_LONGEST:,} characters")))
         else:
             self.replace(text, *self.selection)

@@ -20,8 +20,8 @@ from textual.widgets.option_list import Option
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.render.cells.tables import Line, line_width
-from seisterm.tui.keys import key, topic
-from seisterm.tui.look import look_of
+from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.look import look_of
 
 
 def list_keys(noun: str = "row", hint: str = "") -> list[BindingType]:

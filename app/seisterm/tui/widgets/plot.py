@@ -9,10 +9,9 @@ from textual.widget import Widget
 from seisterm.core.errors import explain
 from seisterm.render.cells.canvas import PICTURED, Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.pixels.picture import CellSize, Picture
-from seisterm.render.pixels.rectangles import Rectangle
-from seisterm.tui.look import look_of
+from seisterm.render.pixels.picture import CellSize, Picture, Rectangle
 from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.widgets.look import look_of
 
 
 class Plot(Widget):

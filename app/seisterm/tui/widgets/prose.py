@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textual.widgets import Static
 
 from seisterm.render.cells.canvas import Span
-from seisterm.tui.look import look_of
+from seisterm.tui.widgets.look import look_of
 
 
 class Prose(Static):

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from seisterm.render.cells.canvas import Canvas, Role, Span
+from seisterm.render.cells.canvas import Canvas, Notice, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.tables import Line, paragraph
-from seisterm.tui.notices import Notice
 from seisterm.tui.widgets.plot import Plot
 
 _MOST_ROWS = 5

@@ -8,8 +8,8 @@ from glob import escape
 
 from seedlink_client import SeedLinkPacket
 
+from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
-from seisterm.core.patterns import id_matches
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import EARLIEST, SECOND, iso
 from seisterm.io.live.feed import Activity, Feed, Offered, Sink

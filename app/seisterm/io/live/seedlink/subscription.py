@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from seisterm.core.patterns import codes_of, id_matches
+from seisterm.core.channel_codes import codes_of, id_matches
 
 ALL_STATIONS = "*"
 _PLAIN = re.compile(r"[A-Z0-9-]+", re.IGNORECASE)

@@ -10,9 +10,9 @@ import numpy as np
 from seisterm.core.errors import FormatError
 from seisterm.core.text import counted, excerpt
 from seisterm.core.trace import Floats
-from seisterm.io import fortran
-from seisterm.io.decoding import numbered_lines
-from seisterm.io.fortran import Field
+from seisterm.io.files import fortran
+from seisterm.io.files.fortran import Field
+from seisterm.io.files.text import numbered_lines
 from seisterm.runtime.jobs import checkpoint
 
 _MOST_HEADER_LINES = 300

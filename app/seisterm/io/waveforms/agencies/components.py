@@ -9,12 +9,12 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import FormatError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.text import brief, counted, excerpt
 from seisterm.core.trace import Floats
-from seisterm.io import fortran
-from seisterm.io.numbers import narrowed
-from seisterm.io.unit_names import Unit, recognised
+from seisterm.io.files import fortran
+from seisterm.io.files.numbers import narrowed
+from seisterm.io.files.unit_names import Unit, recognised
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.directions import LONGITUDINAL, TRANSVERSE, Orientation

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import calendar_time
-from seisterm.io import fortran
-from seisterm.io.unit_names import recognised
+from seisterm.io.files import fortran
+from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format

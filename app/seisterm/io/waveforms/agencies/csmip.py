@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import FormatError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.text import excerpt
 from seisterm.core.time import HOUR, calendar_time
 from seisterm.core.trace import Floats

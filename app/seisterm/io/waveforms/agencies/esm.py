@@ -4,9 +4,9 @@ import math
 import re
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.time import calendar_time
-from seisterm.io.free_format import numbers_in
+from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named

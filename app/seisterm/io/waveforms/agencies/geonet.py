@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from seisterm.core.errors import FormatError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.time import calendar_time
 from seisterm.core.trace import elapsed
 from seisterm.io.waveforms.agencies.cards import Cards, found

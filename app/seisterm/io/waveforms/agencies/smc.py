@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.time import day_of_year
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components, evenly_spaced

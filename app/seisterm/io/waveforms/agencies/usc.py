@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from seisterm.core.errors import FormatError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
 from seisterm.io.waveforms.declaration import Format

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
-from seisterm.io.compression import Allowance
+from seisterm.io.files.compression import Allowance
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.runtime.jobs import checkpoint
 

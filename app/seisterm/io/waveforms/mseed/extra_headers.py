@@ -8,7 +8,7 @@ from pymseed import MS3Record
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.trace import Trace
 
 KEY = "Seisterm"

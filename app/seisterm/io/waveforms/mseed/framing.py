@@ -9,7 +9,7 @@ import numpy as np
 from pymseed.clib import clibmseed, ffi
 
 from seisterm.core.trace import Integers
-from seisterm.io.source import Source
+from seisterm.io.files.source import Source
 
 _RUN_BYTES = 1 << 21
 LONGEST_RECORD = 1 << 20

@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 from pymseed import PymseedError
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError
-from seisterm.core.header import Annotation, Header
-from seisterm.core.log import Log
+from seisterm.core.header import Annotation, Header, Log
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import LOWEST_RATE, Samples
-from seisterm.io.decoding import is_text
-from seisterm.io.source import HEAD_BYTES, Source
+from seisterm.io.files.source import HEAD_BYTES, Source
+from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.extra_headers import stored_in

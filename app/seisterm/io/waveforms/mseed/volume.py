@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
 from seisterm.core.time import EARLIEST, LATEST, day_of_year
-from seisterm.io.source import HEAD_BYTES, Source
+from seisterm.io.files.source import HEAD_BYTES, Source
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.jobs import checkpoint
 

@@ -10,10 +10,10 @@ from pymseed import DataEncoding, MS3Record, PymseedError
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import RecordState
-from seisterm.core.measured_rate import even_segments
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.remarks import Remarks
+from seisterm.core.true_times import even_segments
+from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import codes_for, unkept
 from seisterm.io.waveforms.mseed import extra_headers
 from seisterm.runtime.jobs import checkpoint, tracked

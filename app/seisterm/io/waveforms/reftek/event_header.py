@@ -8,7 +8,7 @@ from statistics import median
 
 from seisterm.core import units
 from seisterm.core.time import SECOND
-from seisterm.io import fortran
+from seisterm.io.files import fortran
 from seisterm.io.waveforms.pieces import Gain
 from seisterm.io.waveforms.rates import simplest_rate
 from seisterm.io.waveforms.reftek.packets import PACKET_BYTES, channel_of, count_of, time_at

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.log import Log
+from seisterm.core.header import Log
 from seisterm.core.text import counted
 from seisterm.core.trace import Samples
 from seisterm.io.waveforms.declaration import Format, Scan

@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core.errors import FormatError
 from seisterm.core.trace import Samples
-from seisterm.io.free_format import numbers_in
+from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.sac.fields import UNSET, Value
 from seisterm.runtime import memory

@@ -13,7 +13,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.remarks import Remarks
+from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from seisterm.io.decoding import numbered_lines
+from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.text.layout import Layout, holds_numbers, is_comment
 from seisterm.runtime.jobs import checkpoint
 

@@ -11,8 +11,8 @@ import numpy as np
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import counted, excerpt
 from seisterm.core.trace import Floats, Integers
-from seisterm.io.decoding import LONGEST_LINE, numbered_lines
-from seisterm.io.numbers import parse_number
+from seisterm.io.files.numbers import parse_number
+from seisterm.io.files.text import LONGEST_LINE, numbered_lines
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, passes_midnight, stamp_times
 from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split
@@ -115,7 +115,8 @@ class _CarefulReader:
         if is_open and not options.time_unit and not passes_midnight(self.stamps):
             raise OptionNeededError(
                 "time-unit",
-                "the times can be hours and minutes, or minutes and seconds; choose with --time-unit min or s",
+                "the times can be hours and minutes, or minutes and seconds",
+                "choose with {option} min or s",
             )
         return stamp_times(self.stamps, self.stamp_lines, options)
 

@@ -73,7 +73,8 @@ def _date_order(dates: Sequence[str], chosen: str | None) -> str:
         return "mdy" if None in readings["dmy"] else "dmy"
     raise OptionNeededError(
         "date-order",
-        f"the date {excerpt(dates[0])} can be day first or month first; choose with --date-order dmy or mdy",
+        f"the date {excerpt(dates[0])} can be day first or month first",
+        "choose with {option} dmy or mdy",
     )
 
 

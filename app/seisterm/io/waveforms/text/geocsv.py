@@ -8,7 +8,7 @@ from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.text import excerpt
 from seisterm.core.time import parse_iso
-from seisterm.io.unit_names import recognised
+from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.key_values import KeyValues
 from seisterm.io.waveforms.pieces import Gain

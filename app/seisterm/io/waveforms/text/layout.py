@@ -8,7 +8,7 @@ from itertools import islice
 
 from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
 from seisterm.core.text import excerpt
-from seisterm.io.decoding import numbered_lines
+from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT
 from seisterm.io.waveforms.text.dates import STAMP
 
@@ -71,7 +71,7 @@ def holds_numbers(line: str) -> bool:
 
 def _two_ways(sample: str, first: str, second: str) -> OptionNeededError:
     return OptionNeededError(
-        "decimal", f"{excerpt(sample)} can be {first} or {second}; choose with --decimal comma or --decimal point"
+        "decimal", f"{excerpt(sample)} can be {first} or {second}", "choose with {option} comma or {option} point"
     )
 
 

@@ -11,8 +11,8 @@ from seisterm.core.errors import FormatError
 from seisterm.core.text import excerpt
 from seisterm.core.time import calendar_time, from_seconds
 from seisterm.core.trace import Floats
-from seisterm.io import fortran
-from seisterm.io.decoding import numbered_lines
+from seisterm.io.files import fortran
+from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells

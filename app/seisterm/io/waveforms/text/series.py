@@ -11,12 +11,12 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.errors import FormatError, OptionNeededError
-from seisterm.core.legend import Legend
+from seisterm.core.header import Legend
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import DAY, SECOND, iso
 from seisterm.core.trace import Floats, Integers, Samples, elapsed
-from seisterm.io.numbers import narrowed
-from seisterm.io.unit_names import recognised
+from seisterm.io.files.numbers import narrowed
+from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.directions import direction_named
 from seisterm.io.waveforms.pieces import Piece, bends_of
@@ -86,7 +86,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     rate = stated_rate or scan.options.rate
     if times is None or rows < 2:
         if not rate:
-            raise OptionNeededError("rate", "the file does not give its sampling rate; add --rate HZ")
+            raise OptionNeededError("rate", "the file does not give its sampling rate", "add {option}", "--rate HZ")
         if stated_rate:
             scan.confirm_rate(stated_rate)
         # One that agrees with the header's may be less rounded.

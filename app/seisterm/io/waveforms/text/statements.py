@@ -9,7 +9,7 @@ from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
-from seisterm.io.unit_names import recognised
+from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.io.waveforms.text.dates import STAMP, stamp_times

@@ -41,7 +41,7 @@ def _stated_unit(title: Title, options: ReadOptions) -> str | None:
         raise FormatError(f"the time is in {written}, but --time-unit is {options.time_unit}; leave --time-unit out")
     if written and not unit and not options.time_unit:
         raise OptionNeededError(
-            "time-unit", f"the time's unit {excerpt(written)} is not known; choose --time-unit {listed(SIZES)}"
+            "time-unit", f"the time's unit {excerpt(written)} is not known", f"choose {{option}} {listed(SIZES)}"
         )
     return unit or options.time_unit
 
@@ -57,7 +57,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
             scan.note(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
             return unit
     if abs(column[0]) * SECOND > _LARGEST_TIME:
-        raise OptionNeededError("time-unit", "the time has no unit, and is too large for seconds; add --time-unit")
+        raise OptionNeededError("time-unit", "the time has no unit, and is too large for seconds", "add {option}")
     if step >= 2:
         scan.warn(
             f"the time has no unit and steps by {brief(step)}; it is read as seconds, "
@@ -70,8 +70,8 @@ def _refuse_spreadsheet_days(column: Floats, options: ReadOptions) -> None:
     if not options.time_column and not options.time_unit and _may_be_spreadsheet_days(column):
         raise OptionNeededError(
             "time-column",
-            "the first column can be seconds, or a spreadsheet's days; for seconds choose --time-column yes, "
-            "and for days export it formatted as date and time",
+            "the first column can be seconds, or a spreadsheet's days",
+            "for seconds choose {option} yes, and for days export it formatted as date and time",
         )
 
 
@@ -103,6 +103,6 @@ def is_first_column_time(title: Title, column: Floats, rate: float | None, optio
         return True
     raise OptionNeededError(
         "time-column",
-        f"the first column rises evenly: it can be the time, at {brief(timing.rate)} Hz, or a trace; "
-        "choose with --time-column yes or --time-column no",
+        f"the first column rises evenly: it can be the time, at {brief(timing.rate)} Hz, or a trace",
+        "choose with {option} yes or {option} no",
     )

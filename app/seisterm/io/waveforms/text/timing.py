@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError
-from seisterm.core.leap_seconds import leap_between
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, leap_between
 from seisterm.core.trace import Integers
 from seisterm.io.waveforms.rates import simplest_rate
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from seisterm.io.unit_names import recognised
+from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.text.layout import Layout, split
 from seisterm.io.waveforms.text.time_units import names_time, unit_spelled
 

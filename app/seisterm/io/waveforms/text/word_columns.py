@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from seisterm.core.text import excerpt
-from seisterm.io.numbers import parse_number
+from seisterm.io.files.numbers import parse_number
 from seisterm.io.waveforms.text.dates import STAMP
 from seisterm.io.waveforms.text.layout import MISSING, is_blank, is_comment, split
 from seisterm.runtime.jobs import checkpoint

@@ -13,7 +13,6 @@ _LEAST_ROWS = 8
 _MOST_ROWS = 20_000
 _SURELY_WRAPPED = 0.7
 _PERHAPS_WRAPPED = 0.9
-_CHOICE = "choose with --wrapped yes or --wrapped no"
 
 
 def _roughness(table: Floats) -> float:
@@ -59,7 +58,7 @@ def is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: S
         return True
     is_featureless = roughness < 1.5 and not has_titles and _are_alike(table)
     if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):
-        raise OptionNeededError("wrapped", f"{both}; {_CHOICE}")
+        raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no")
     if is_featureless and width > 3:
         scan.warn(f"{both}; they are read as {width}, and --wrapped yes joins them")
     return False

@@ -10,8 +10,8 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.text import exact
 from seisterm.core.time import SECOND, to_seconds
 from seisterm.core.trace import Integers, Trace
-from seisterm.io.csv_text import csv_rows
-from seisterm.io.remarks import Remarks
+from seisterm.io.files.text import csv_rows
+from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import unkept
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked

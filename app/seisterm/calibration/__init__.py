@@ -1,1 +1,0 @@
-"""A sensor's constants from its records. docs/calibration.md describes the methods."""

@@ -1,1 +1,0 @@
-"""Finds the faults of a station in its records."""

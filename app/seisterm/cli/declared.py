@@ -1,0 +1,323 @@
+"""The subcommands that commands declare: their arguments, and the way from those to the printed result."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+from seisterm.cli.arguments import add_display, add_files, add_json, add_reading, add_script, read_options
+from seisterm.cli.interactive import run_app, workbench
+from seisterm.cli.output import Printer, print_json, print_messages, with_progress
+from seisterm.cli.scripts import given_script, print_outcome, run_script
+from seisterm.features.step_table.commands import open_record, screen_request
+from seisterm.io.options import ReadOptions
+from seisterm.language.declaration import Command, Subcommand
+from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Parameter
+from seisterm.language.registry import commands, names
+from seisterm.language.statements import reading_texts, spell
+from seisterm.session import engine
+from seisterm.session.archives import Purpose
+from seisterm.session.opening import begin, only_trace, unopened
+from seisterm.session.outcome import Message, Outcome, warnings_kept
+
+_FAILED_CHECK = 3
+
+
+class PathText(str):
+    """A path as it was typed, for a command to parse. The shell completes such an argument with files."""
+
+
+def summaries() -> dict[str, str]:
+    """Return each declared subcommand's line in the help, by its name."""
+    return {command.name: command.subcommand.summary for command in commands() if command.subcommand}
+
+
+# From parameters to arguments.
+
+
+def _help(parameter: Parameter) -> str:
+    text = parameter.caption.partition(": ")[2]
+    if parameter.unit:
+        text += f", in {parameter.unit}"
+    return text.replace("%", "%%")
+
+
+def _value_of(parameter: Parameter) -> dict[str, Any]:
+    """Return the keywords that tell argparse what the parameter's value is."""
+    if isinstance(parameter, Flag):
+        return {"choices": ("yes", "no")} if parameter.default else {"action": "store_const", "const": "yes"}
+    if isinstance(parameter, Letter):
+        return {"type": Path}
+    if isinstance(parameter, FilePath):
+        return {"type": PathText}
+    if parameter.name == "band":
+        return {"nargs": 2, "metavar": ("F1", "F2")}
+    return {}
+
+
+def add_flags(parser: ArgumentParser, parameters: Iterable[Parameter]) -> None:
+    """Add a flag for each parameter."""
+    for parameter in parameters:
+        parser.add_argument(f"--{parameter.name}", help=_help(parameter), **_value_of(parameter))
+
+
+def _add_positionals(parser: ArgumentParser, parameters: Iterable[Parameter]) -> None:
+    for parameter in parameters:
+        count: dict[str, Any] = {} if parameter.default is REQUIRED else {"nargs": "?"}
+        keywords = count | _value_of(parameter)
+        parser.add_argument(parameter.argument, metavar=parameter.name.upper(), help=_help(parameter), **keywords)
+
+
+def _add_match(parser: ArgumentParser) -> None:
+    parser.add_argument("--match", choices=("yes", "no"), help="no attaches a nominal --metadata whatever its codes")
+
+
+def _add_tui(parser: ArgumentParser) -> None:
+    parser.add_argument("--tui", action="store_true", help="open the result in the app")
+
+
+def _add_record_arguments(parser: ArgumentParser, subcommand: Subcommand, parameters: Sequence[Parameter]) -> None:
+    """Add a file for each trace that the command names, and a flag for each other parameter."""
+    alternatives = [each for each in parameters if each.name in subcommand.one_of]
+    others = [each for each in parameters if each not in alternatives]
+    _add_positionals(parser, (each for each in others if isinstance(each, Letter)))
+    if alternatives:
+        group = parser.add_mutually_exclusive_group(required=True)
+        for each in alternatives:
+            group.add_argument(f"--{each.name}", help=_help(each), **_value_of(each))
+    add_flags(parser, (each for each in others if not isinstance(each, Letter)))
+    for flag, (name, text) in subcommand.switches.items():
+        parser.add_argument(f"--{flag}", dest=name, action="store_const", const=text, help=f"as {name}={text}")
+    _add_match(parser)
+    _add_tui(parser)
+    add_reading(parser)
+    parser.epilog = "To take one channel from a file of several, write FILE:CHANNEL, as in day.mseed:BHN."
+
+
+def add_arguments(parser: ArgumentParser, name: str) -> None:
+    """Give the parser the arguments of that command's subcommand, and its `main`."""
+    command = names()[name]
+    subcommand = command.subcommand
+    assert subcommand
+    # --from and --to are reading options.
+    parameters = [each for each in command.parameters if each.name not in ("from", "to")]
+    required = [each for each in parameters if each.default is REQUIRED]
+    optional = [each for each in parameters if each.default is not REQUIRED]
+    parser.description = subcommand.summary
+    parser.set_defaults(command=command)
+    match subcommand.takes:
+        case "records":
+            _add_record_arguments(parser, subcommand, parameters)
+            parser.set_defaults(main=_on_records)
+        case "files" if command.effect:
+            _add_positionals(parser, required)
+            add_files(parser)
+            parser.add_argument(
+                "--out",
+                required=True,
+                type=PathText,
+                metavar="FILE",
+                help="the file to write; its extension picks the format",
+            )
+            parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+            parser.set_defaults(main=_process_files)
+        case "files":
+            _add_positionals(parser, required)
+            add_files(parser)
+            add_flags(parser, optional)
+            _add_match(parser)
+            _add_tui(parser)
+            parser.set_defaults(main=_analyse_files)
+        case "unopened files":
+            add_files(parser)
+            parser.add_argument("--strict", action="store_true", help="exit with status 3 if a channel fails")
+            parser.set_defaults(main=_judge_files)
+        case "tested files":
+            _add_positionals(parser, required)
+            add_files(parser, "*")
+            add_script(parser, "the tests; check if left out", required=False)
+            add_flags(parser, optional)
+            parser.set_defaults(main=_after_tests)
+        case "parameter file":
+            usual = Path(f"{name}.par")
+            parser.add_argument(
+                "file", nargs="?", type=Path, default=usual, metavar="PAR|DATA", help=f"default: {usual}"
+            )
+            add_flags(parser, (each for each in parameters if each.name != "par"))
+            _add_tui(parser)
+            add_reading(parser)
+            parser.set_defaults(main=_on_parameter_file)
+    add_json(parser)
+    add_display(parser)
+
+
+# From arguments to a result.
+
+
+def given_texts(arguments: Namespace, parameters: Iterable[Parameter]) -> dict[str, str]:
+    """Return the values that were given for these parameters, as they would be typed in a command."""
+    texts = {}
+    for parameter in parameters:
+        value = getattr(arguments, parameter.argument, None)
+        if value is not None and not isinstance(parameter, Letter):
+            texts[parameter.name] = ",".join(value) if isinstance(value, list) else str(value)
+    return texts
+
+
+def _texts(arguments: Namespace) -> dict[str, str]:
+    return given_texts(arguments, arguments.command.parameters)
+
+
+def _performed(command: Command, opened: Outcome, texts: Mapping[str, str]) -> Outcome:
+    with warnings_kept(opened.messages):
+        return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
+
+
+def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
+    """Run the command, and print its one result."""
+    outcome = _performed(arguments.command, opened, texts)
+    ((_, report),) = outcome.reports
+    if arguments.json:
+        document = report.as_json()
+        warnings = [message.text for message in outcome.messages if message.warning]
+        print_json(document | {"warnings": [*warnings, *document.get("warnings", ())]})
+    else:
+        print_messages(outcome.messages)
+        Printer(arguments).report(report)
+
+
+def _show_in_app(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
+    bench = workbench(arguments)
+    bench.start_from(opened)
+    bench.run(spell(arguments.command, texts))
+    run_app(bench)
+
+
+def _is_nominal(arguments: Namespace, options: ReadOptions) -> bool:
+    """Return whether --metadata is to be attached whatever its codes."""
+    if arguments.match and not options.metadata:
+        arguments.parser.error("--match goes with --metadata")
+    return bool(arguments.match == "no")
+
+
+def _with_nominal(opened: Outcome, paths: Sequence[Path], epoch: str | None, letters: str = "all") -> Outcome:
+    attaching = {"path": ",".join(map(str, paths)), "match": "no", "on": letters}
+    if epoch:
+        attaching["epoch"] = epoch
+    return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
+
+
+def _metadata_by_record(paths: tuple[Path, ...], records: Sequence[str]) -> dict[str, tuple[Path, ...]]:
+    """Return the metadata of each of those records: one file each if there are as many, or else all for all."""
+    if len(paths) == len(records):
+        return {name: (path,) for name, path in zip(records, paths, strict=True)}
+    return dict.fromkeys(records, paths) if paths else {}
+
+
+def _with_record(opened: Outcome | None, named: Path, options: ReadOptions) -> Outcome:
+    """Return the work with the one trace of FILE, or of FILE:CHANNEL unless a file has that very name."""
+    path = named
+    name, colon, channel = named.name.rpartition(":")
+    if colon and name and not os.path.lexists(named):
+        path = named.with_name(name)
+        options = replace(options, channels=channel or options.channels)
+    if opened is None:
+        earlier = 0
+        opened = begin([path], options)
+    else:
+        earlier = len(opened.state.workspace.traces)
+        texts = {"path": str(path), **reading_texts(options)}
+        opened = opened.then(engine.perform_command(opened.state, names()["open"], texts))
+    only_trace(path, opened.state.workspace.traces[earlier:], f"--channels, or as {path.name}:CHANNEL")
+    return opened
+
+
+def _on_records(arguments: Namespace) -> None:
+    """Run the command on one trace from each file."""
+    command = arguments.command
+    paths = {each.name: getattr(arguments, each.argument) for each in command.parameters if isinstance(each, Letter)}
+    records = {name: path for name, path in paths.items() if path}
+    letters = dict(zip(records, ascii_uppercase, strict=False))
+    options = read_options(arguments)
+    is_nominal = _is_nominal(arguments, options)
+    metadata = _metadata_by_record(options.metadata, command.subcommand.described or list(records))
+    opened = None
+    for name, path in records.items():
+        opened = _with_record(opened, path, replace(options, metadata=() if is_nominal else metadata.get(name, ())))
+        if is_nominal and name in metadata:
+            opened = _with_nominal(opened, metadata[name], options.epoch, letters[name])
+    assert opened
+    conclude = _show_in_app if arguments.tui else _print_result
+    conclude(arguments, opened, letters | _texts(arguments))
+
+
+def _process_files(arguments: Namespace) -> None:
+    """Apply the operation to the files' traces, and save them."""
+    command = arguments.command
+    saving = {"path": arguments.out, "overwrite": "yes" if arguments.overwrite else "no"}
+    script = f"{spell(command, _texts(arguments))}; {spell(names()['save'], saving)}"
+    outcome = with_progress(command.name, lambda: run_script(arguments.files, read_options(arguments), script))
+    print_outcome(arguments, outcome)
+
+
+def _analyse_files(arguments: Namespace) -> None:
+    """Run the command on the files' traces, and print as `run` does."""
+    options = read_options(arguments)
+    if arguments.tui:
+        purpose = Purpose.APP
+    elif arguments.command.holds == "a part at a time":
+        purpose = Purpose.SURVEY
+    else:
+        purpose = Purpose.SCRIPT
+    if _is_nominal(arguments, options):
+        opened = begin(arguments.files, replace(options, metadata=()), purpose)
+        opened = _with_nominal(opened, options.metadata, options.epoch)
+    else:
+        opened = begin(arguments.files, options, purpose)
+    if arguments.tui:
+        _show_in_app(arguments, opened, _texts(arguments))
+    else:
+        print_outcome(arguments, _performed(arguments.command, opened, _texts(arguments)))
+
+
+def _judge_files(arguments: Namespace) -> int:
+    """Print the command's verdict on the files, and return the exit status."""
+    nothing_opened = Outcome(unopened(arguments.files, read_options(arguments)))
+    outcome = _performed(arguments.command, nothing_opened, {"files": "yes"})
+    ((_, report),) = outcome.reports
+    if arguments.json:
+        print_json(report.as_json())
+    else:
+        # Standard output keeps to a line for each channel.
+        Printer(arguments).report(replace(report, basis=None))
+        print_messages([Message(report.basis.short if report.basis else ""), *outcome.messages])
+    return _FAILED_CHECK if arguments.strict and report.fails else 0
+
+
+def _after_tests(arguments: Namespace) -> None:
+    """Run the tests and then the command, and print only the command's result."""
+    script, source = given_script(arguments)
+    options = read_options(arguments)
+    tested = with_progress(arguments.command.name, lambda: run_script(arguments.files, options, script, source))
+    _print_result(arguments, replace(tested, reports=[]), _texts(arguments))
+
+
+def _on_parameter_file(arguments: Namespace) -> None:
+    """Run a step calibration on a record, or on the one that a parameter file names."""
+    flags = _texts(arguments)
+    opened, trace, texts = open_record(arguments.command, arguments.file, read_options(arguments), flags)
+    if not arguments.tui:
+        _print_result(arguments, opened, texts)
+        return
+    unused = [name for name in ("out", "report", "save-par", "save-sensor") if name in flags]
+    if unused:
+        warning = f"--{unused[0]} is not used with --tui; ? lists the keys that save"
+        opened.messages.append(Message(warning, warning=True))
+    request = screen_request(arguments.command, opened.state, trace, texts)
+    bench = workbench(arguments)
+    bench.start_from(opened)
+    bench.request(request)
+    run_app(bench)

@@ -1,0 +1,1 @@
+"""The numerical methods of coil calibrations, which docs/calibration.md describes."""

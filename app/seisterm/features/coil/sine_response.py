@@ -1,0 +1,226 @@
+"""sine-response."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.response import Complexes
+from seisterm.core.text import brief, counted, some_of, with_uncertainty
+from seisterm.core.time import SECOND, iso
+from seisterm.core.trace import Floats, Segment, Trace, floats
+from seisterm.core.true_times import true_interval
+from seisterm.features.coil.method import tone_response
+from seisterm.features.coil.method.tone_response import Answer, Wave
+from seisterm.features.coil.records import INPUT, OUTPUT, coil_model, coil_records
+from seisterm.features.corrections import correction_for
+from seisterm.features.responses.sensor_fit import SensorFit
+from seisterm.language.declaration import Subcommand
+from seisterm.language.parameters import OUT, OVERWRITE
+from seisterm.language.registry import command
+from seisterm.results.analysis import Clock, Page
+from seisterm.results.charts import PERIOD, Axis, Chart, Curve
+from seisterm.results.reports import Report, Table
+from seisterm.runtime import memory
+from seisterm.session.context import Context
+
+_MOST_FACTS = 4
+_OFF_IN_SIZE = 0.05
+_OFF_IN_PHASE = 5.0  # Degrees.
+
+
+class _Prediction(NamedTuple):
+    """The attached response to acceleration, scaled to the tones, since the coil's own constant is unknown."""
+
+    at_tones: Complexes
+    periods: Floats
+    curve: Complexes
+
+
+def _period_axis(answers: Sequence[Answer]) -> Axis:
+    periods = [answer.period for answer in answers]
+    return PERIOD._replace(limits=(min(periods) / 2, max(periods) * 2))
+
+
+def _prediction(context: Context, name: str, output: Trace, answers: Sequence[Answer]) -> _Prediction | None:
+    if not output.response:
+        return None
+    model = (
+        coil_model(context, name, output) or correction_for(context, name, output, True, units.ACCELERATION).transfer
+    )
+    at_tones = model(1 / floats([answer.period for answer in answers]))
+    departures = np.array([answer.transfer for answer in answers]) / at_tones
+    scale = float(np.exp(np.median(np.log(np.abs(departures)))))
+    if np.median(np.cos(np.angle(departures))) < 0:
+        context.say("The output is opposed to the input, as the coil's wiring allows; the prediction is turned by 180°")
+        scale = -scale
+    for answer, departure in zip(answers, departures / scale, strict=True):
+        size = abs(departure) - 1
+        phase = float(np.degrees(np.angle(departure)))
+        if abs(size) > _OFF_IN_SIZE + answer.error or abs(phase) > _OFF_IN_PHASE + np.degrees(answer.error):
+            context.warn(
+                f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response; "
+                "check the metadata"
+            )
+    low, high = _period_axis(answers).limits or (1, 1)
+    periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
+    return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
+
+
+def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[str, Floats]:
+    transfers = np.array([answer.transfer for answer in answers])
+    errors = floats([answer.error for answer in answers])
+    predicted = prediction.at_tones if prediction else np.full(len(answers), complex(np.nan, np.nan))
+    return {
+        "period": floats([answer.period for answer in answers]),
+        "ratio": np.abs(transfers),
+        "phase": np.degrees(np.angle(transfers)),
+        "ratio_uncertainty": errors * np.abs(transfers),
+        "phase_uncertainty": np.degrees(errors),
+        "predicted_ratio": np.abs(predicted),
+        "predicted_phase": np.degrees(np.angle(predicted)),
+        "distortion": floats([answer.harmonics.output if answer.harmonics else np.nan for answer in answers]),
+        "cycles": floats([answer.cycles for answer in answers]),
+    }
+
+
+def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
+    headings = ["period, s", "ratio", "phase, °", "cycles", "harmonics"]
+    rows = []
+    for answer in answers:
+        size = abs(answer.transfer)
+        phase = with_uncertainty(np.degrees(np.angle(answer.transfer)), np.degrees(answer.error))
+        distortion = f"{answer.harmonics.output:.2%}" if answer.harmonics else "-"
+        ratio = with_uncertainty(size, size * answer.error)
+        rows.append([brief(answer.period, 5), ratio, phase, str(answer.cycles), distortion])
+    if prediction:
+        headings += ["predicted ratio", "and phase"]
+        for row, predicted in zip(rows, prediction.at_tones, strict=True):
+            row += [brief(abs(predicted), 5), f"{np.degrees(np.angle(predicted)):.2f}"]
+    return Table("", headings, rows)
+
+
+def _tone_facts(table: Table) -> list[str]:
+    rows = table.cells()
+    if len(rows) > _MOST_FACTS:
+        periods = sorted(float(row[0]) for row in rows)
+        return [f"{counted(len(rows), 'tone')} from {brief(periods[0])} to {brief(periods[-1])} s"]
+    return [f"{period} s: ratio {ratio}, phase {phase}°" for period, ratio, phase, *_ in rows]
+
+
+def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
+    if prediction is None:
+        return []
+    departures = np.array([answer.transfer for answer in answers]) / prediction.at_tones
+    size = f"{np.abs(np.abs(departures) - 1).max():.1%} and " * (len(answers) > 1)
+    return [f"Off the attached response by up to {size}{np.abs(np.angle(departures, deg=True)).max():.1f}°"]
+
+
+def _response_page(answers: Sequence[Answer], columns: dict[str, Floats], prediction: _Prediction | None) -> Page:
+    order = np.argsort(columns["period"])
+    ratio, phase = (
+        [Curve("measured", columns["period"][order], columns[y][order], "points")] for y in ("ratio", "phase")
+    )
+    if prediction:
+        ratio.append(Curve("predicted", prediction.periods, np.abs(prediction.curve), "guide"))
+        phase.append(Curve("predicted", prediction.periods, np.degrees(np.angle(prediction.curve)), "guide"))
+    x = _period_axis(answers)
+    return Page("tones", [Chart(x, Axis("ratio", log=True), ratio), Chart(x, Axis("phase", "°"), phase)])
+
+
+def _left_by(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
+    """The output during a tone, and the sine that was fitted to it, with the level of its last cycles."""
+    wave = Wave.of(output, answer.tone)
+    used = Wave.of(output, answer.used)
+    (amplitude,) = used.amplitudes(answer.cycles * answer.period, [answer.cycles])
+    seconds = wave.seconds - (answer.used[0] - answer.tone[0]) / SECOND
+    return wave, (amplitude * np.exp(2j * np.pi * seconds / answer.period)).real + used.values.mean()
+
+
+def _settling_page(answers: Sequence[Answer], coil: Trace, output: Trace) -> Page:
+    """How far the ratio over a few cycles lies from the result, in size and phase together."""
+    curves = []
+    for answer in answers:
+        shares, ratios = tone_response.running_ratios(coil, output, answer)
+        curves.append(Curve(f"{brief(answer.period, 3)}s", 100 * shares, 100 * np.abs(ratios / answer.transfer - 1)))
+    return Page("settling", [Chart(Axis("of the tone", "%", limits=(0, 100)), Axis("off", "%", log=True), curves)])
+
+
+def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trace]:
+    modelled = []
+    residual = []
+    for answer in answers:
+        wave, sine = _left_by(answer, output)
+        start = output.time_of(output.span(*answer.tone).start)
+        modelled.append(Segment(start, sine))
+        residual.append(Segment(start, wave.values - sine))
+    return [
+        output.with_samples(output.samples, id="observed"),
+        output.with_segments(modelled, id="modelled"),
+        output.with_segments(residual, id="residual"),
+        coil,
+    ]
+
+
+@command(
+    "sine-response",
+    INPUT,
+    OUTPUT,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Sine Response",
+    example="sine-response A B",
+    window="view",
+    calibrates=True,
+    targets=False,
+    is_test=True,
+    subcommand=Subcommand("ratio and phase of each tone in a coil signal", "records", described=("output",)),
+)
+def sine_tones(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
+    """Ratio and phase of the output over the input, for each steady tone in a coil's signal.
+
+    The tones are found in the input, one after another, and each is measured over its last whole cycles. A negative
+    phase is a lag. Coil current acts as acceleration, so a response that is attached to the output predicts the phases,
+    and the ratios but for one factor.
+    """
+    coil, recorded = coil_records(context, input, output).values()
+    memory.require(len(coil.samples) + len(recorded.samples), "zoom to the calibration", bytes_each=80)
+    answers, remarks, others = tone_response.measured(coil, recorded)
+    context.warn(*(f"{remark}, so it is left out" for remark in remarks))
+    if others:
+        spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
+        context.say(f"Left out: {input} moves, but holds no steady tone, from {spans}")
+    for answer in answers:
+        if answer.harmonics and answer.harmonics.of_sensor:
+            context.warn(
+                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so its "
+                "intervals are wider; repeat with a weaker signal"
+            )
+    prediction = _prediction(context, output, recorded, answers)
+    columns = _columns(answers, prediction)
+    table = _table(answers, prediction)
+    tones = [
+        {**{key: float(column[row]) for key, column in columns.items()}, "from": iso(start), "to": iso(end)}
+        for row, (start, end) in enumerate(true_interval(coil, *answer.used) for answer in answers)
+    ]
+    method = [
+        f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",
+        "The ± are 95% intervals, from the noise at the neighbouring frequencies",
+    ]
+    if prediction:
+        method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
+    headlines = _tone_facts(table)
+    report = SensorFit(
+        title="Sine response",
+        pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
+        columns=columns,
+        facts=[*headlines, *_prediction_facts(answers, prediction)],
+        headline_count=len(headlines),
+        method=method,
+        summary={"tones": tones},
+        details=table,
+        signals=lambda: _signals(answers, coil, recorded),
+    )
+    return context.export(report, out, overwrite)

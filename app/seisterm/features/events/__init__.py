@@ -1,0 +1,1 @@
+"""Goes through the recordings of separate events."""

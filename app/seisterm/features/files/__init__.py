@@ -1,0 +1,1 @@
+"""Opens, saves and watches recordings, and goes through the history."""

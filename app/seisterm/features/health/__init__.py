@@ -1,0 +1,1 @@
+"""Finds the faults of a station, and measures its noise."""

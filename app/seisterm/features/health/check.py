@@ -1,0 +1,216 @@
+"""Examines the channels of open traces, or of files too large to open, and gives a verdict on each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seisterm.core.errors import FormatError, OptionNeededError, ParameterError, SeistermError
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace
+from seisterm.core.true_times import unjoined
+from seisterm.features.health.method.examination import Examination
+from seisterm.features.health.method.judgement import judged
+from seisterm.features.health.method.record_faults import of_coverage
+from seisterm.features.health.method.station import companies, examine, sensors
+from seisterm.features.health.report import ChannelHealth, HealthReport
+from seisterm.io import reading
+from seisterm.io.archive.index import Coverage, coverage_of, extent_of, survey
+from seisterm.io.archive.selection import Selection
+from seisterm.io.assembly.runs import have_one_rate
+from seisterm.io.metadata.collection import MetadataFiles, attach_all
+from seisterm.io.metadata.epoch_choice import Choices
+from seisterm.io.options import ReadOptions, Remarks
+from seisterm.io.waveforms.pieces import Piece
+from seisterm.language.declaration import Subcommand
+from seisterm.language.parameters import Flag
+from seisterm.language.registry import command
+from seisterm.language.times import Window
+from seisterm.results.basis import Basis, Used
+from seisterm.runtime.jobs import share_of
+from seisterm.session.context import Context
+from seisterm.session.usage import used_response
+
+_AT_ONCE = 13_000_000  # Samples: half a day of three channels at 100 Hz.
+
+
+def _verdicts(
+    channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None]
+) -> list[ChannelHealth]:
+    names = [(channel.id, channel.rate) for channel in channels]
+    company, found = companies(names, examinations), {}
+    for group in sensors(names):
+        span = extent_of([channels[number] for number in group])
+        for number in group:
+            channel, own = channels[number], examinations[number]
+            findings, events, note = judged(own, company[number])
+            findings += own.remarks.findings()
+            findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
+            findings.sort(key=lambda finding: not finding.fails)
+            share = channel.covered / (span[1] - span[0])
+            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
+    return [found[number] for number in sorted(found)]
+
+
+def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
+    """Whole sensors, as many as fit at once. Channels that share an id cannot be read apart."""
+    by_sensor = defaultdict(list)
+    for channel in channels:
+        by_sensor[channel.id[:-1]].append(channel)
+    batch: list[Coverage] = []
+    held = 0
+    for _, sensor in sorted(by_sensor.items()):
+        samples = sum(channel.samples for channel in sensor)
+        if batch and held + samples > _AT_ONCE:
+            yield batch
+            batch, held = [], 0
+        batch += sensor
+        held += samples
+    yield batch
+
+
+def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
+    """Of a sensor that does not fit, as much as does. Time without data costs nothing."""
+    for batch in _batches(channels):
+        ids, (start, stop) = frozenset(channel.id for channel in batch), extent_of(batch)
+        if sum(channel.samples for channel in batch) <= _AT_ONCE:
+            yield Selection(start=start, end=stop, ids=ids)
+            continue
+        length = int(min(_AT_ONCE / sum(channel.rate for channel in batch), 1e9) * SECOND)
+        end = start
+        for first, last in sorted(run for channel in batch for run in channel.runs.tolist()):
+            while end < last:
+                start = max(first, end)
+                end = min(start + length, stop)
+                yield Selection(start=start, end=end, ids=ids)
+
+
+def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
+    index = survey(paths, options)
+    wanted = Selection.of(options, index.pieces)
+    channels = wanted.clipped(index.channels)
+    warnings = list(index.remarks.warnings)
+    if not channels:
+        raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
+    examinations, stretches = [Examination() for _ in channels], list(_stretches(channels))
+    by_id = defaultdict(list)
+    for channel, examination in zip(channels, examinations, strict=True):
+        by_id[channel.id].append((channel, examination))
+    remarks = Remarks(warnings=warnings)
+    metadata = None
+    if files := options.metadata or index.remarks.metadata:
+        metadata = MetadataFiles(files, by_id, remarks, are_named=bool(options.metadata))
+    for number, selection in enumerate(stretches):
+        with share_of(number, len(stretches)):
+            traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=()))
+            warnings += faults
+            if metadata:
+                attachment = attach_all(traces, metadata, Choices(epoch=options.epoch))
+                traces = attachment.traces
+                warnings += attachment.warnings + attachment.problems()
+                if options.metadata and (rest := attachment.summary()):
+                    warnings.append(rest)
+                del attachment
+            pairs = [
+                (trace, each)
+                for trace in traces
+                for channel, each in by_id[trace.id]
+                if have_one_rate(channel.rate, trace.rate)
+            ]
+            examine([trace for trace, _ in pairs], [each for _, each in pairs])
+            del traces, pairs
+    warnings = list(dict.fromkeys(warnings))
+    responses = [each.like.response if each.like else None for each in examinations]
+    basis = Basis(
+        traces=[Used("", c.id, c.start, c.end, c.rate, c.unit) for c in channels],
+        files=[path for path, pieces in index.files.items() if any(map(wanted.touches, pieces))],
+        responses=[used_response(c.id, response) for c, response in zip(channels, responses, strict=True) if response],
+        warnings=warnings,
+        read_in_part=bool(wanted.shortened(index.pieces)),
+        opened=paths,
+    )
+    return HealthReport(_verdicts(channels, examinations, [None] * len(channels)), warnings, basis=basis)
+
+
+def _pieces(traces: Sequence[Trace], options: ReadOptions, warnings: list[str]) -> dict[tuple[Path, str], list[Piece]]:
+    """By file and id."""
+    files = list(dict.fromkeys(path for trace in traces if not trace.retimed for path in trace.files))
+    pieces = defaultdict(list)
+    try:
+        for path, held in survey(files, options).files.items() if files else ():
+            for piece in held:
+                pieces[path, piece.id].append(piece)
+    except (OptionNeededError, FormatError) as error:
+        if len(traces) > 1:
+            # The files of the other traces may still tell.
+            for alike in {trace.files: trace for trace in traces}.values():
+                pieces.update(_pieces([alike], options, warnings))
+        elif not isinstance(error, OptionNeededError):  # That is a table of text, which cannot overlap.
+            warnings.append(f"overlaps are not checked: {error}")
+    return pieces
+
+
+def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Coverage:
+    """Overlaps were merged on reading, so the files are asked for them."""
+    overlaps = np.zeros((0, 2), np.int64)
+    own = [] if trace.retimed else [piece for path in trace.files for piece in pieces.get((path, trace.id), ())]
+    for channel in coverage_of(own) if len(own) > 1 else ():
+        if have_one_rate(channel.rate, trace.rate):
+            starts, ends = channel.overlaps.T
+            overlaps = channel.overlaps[(ends > trace.start) & (starts < trace.end)]
+    return Coverage(trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps)
+
+
+def check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:
+    examinations = [Examination() for _ in traces]
+    examine(traces, examinations)
+    warnings: list[str] = []
+    pieces = _pieces(traces, options, warnings)
+    channels = [_coverage(trace, pieces) for trace in traces]
+    verdicts = _verdicts(channels, examinations, [trace.key for trace in traces])
+    return HealthReport(verdicts, list(dict.fromkeys(warnings)))
+
+
+@command(
+    "check",
+    Flag(
+        "files",
+        "Check the files that the work began with, and not the open traces; if left out, only for an archive",
+        None,
+        positional=False,
+    ),
+    menu="Calibrate > Station Health",
+    window="view",
+    needs_traces=False,
+    is_test=True,
+    subcommand=Subcommand("station health, a line for each channel", "unopened files"),
+)
+def check(context: Context, files: bool | None) -> HealthReport:
+    """Judge each channel: gaps, dead stretches, clipping, spikes, offset, hum and noise.
+
+    It is meant for raw records. What all components share is listed as an event, not a fault. With a response attached,
+    the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
+    hold more than memory does. An archive that is wholly in view is checked that way.
+    """
+    from seisterm.features.health.check import check_files, check_traces
+
+    history = context.state.history
+    is_whole_archive = any(t.stored for t in context.targets) and context.window == Window() and not history.done
+    if files or (files is None and is_whole_archive and len(context.targets) == len(context.workspace.traces)):
+        if not history.inputs:
+            raise ParameterError(
+                "files", "this work did not begin with files; leave files out to check the open traces"
+            )
+        if context.window != Window() or len(context.targets) < len(context.workspace.traces):
+            context.warn("files=yes checks the files as they are, so the window and the choice of traces are not used")
+        report = check_files([Path(name) for name in history.inputs], history.options)
+    else:
+        context.require_targets()
+        traces = [unjoined(context.windowed(trace)) for trace in context.targets]
+        for trace in traces:
+            context.uses_response(trace)
+        report = check_traces(traces, history.options)
+    context.warn(*report.warnings)
+    return report

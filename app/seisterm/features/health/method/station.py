@@ -1,0 +1,109 @@
+"""Examines channels together, so that each can be held against the others."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.channel_codes import instrument_of, is_ground_motion, station_of
+from seisterm.core.trace import Floats, Trace, elapsed, floats
+from seisterm.features.health.method.examination import Examination
+from seisterm.features.health.method.neighbours import Company
+from seisterm.runtime.jobs import in_parallel, tracked
+
+_PROBES = (0.2, 0.5, 0.8)  # Shares of the common interval.
+_SAMPLES = 600
+_FEWEST_SAMPLES = 50
+_TWO_CONVERTERS = 3.0  # Counts rms, by which the differences of two inputs on one wire may disagree.
+
+_WORTH_THREADS = 1 << 18  # Samples in a trace.
+_LARGEST_HUDDLE = 8  # Sensors. More are taken to be a network, whose stations stand far apart.
+Name = tuple[str, float]  # A channel's id and rate.
+
+
+def _alike(excerpts: Floats, are_counts: bool) -> np.ndarray:
+    """For each pair of rows, whether one is a multiple of the other."""
+    products = excerpts @ excerpts.T / excerpts.shape[1]
+    powers = np.diag(products)
+    unexplained = 1 - products**2 / np.outer(powers, powers)
+    tolerated = np.minimum(_TWO_CONVERTERS**2 / np.minimum.outer(powers, powers), 1e-3) if are_counts else 0
+    return np.asarray(unexplained < np.maximum(tolerated, 1e-10))
+
+
+def duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
+    """The numbers of those that agree wherever they are compared. The traces are of one station, at one rate."""
+    start, end = max(trace.start for trace in traces), min(trace.end for trace in traces)
+    if len(traces) < 2 or end <= start:
+        return []
+    half = elapsed(_SAMPLES // 2, traces[0].rate)
+    agree, differ = np.zeros((2, len(traces), len(traces)), bool)
+    for share in _PROBES:
+        middle = start + round(share * (end - start))
+        by_length: dict[int, dict[int, Floats]] = defaultdict(dict)
+        for number, trace in enumerate(traces):
+            changes = np.diff(floats(trace.samples[trace.span(max(middle - half, start), min(middle + half, end))]))
+            # Spikes, or a signal that hardly changes, can agree by chance.
+            if np.count_nonzero(changes[1:] != changes[:-1]) >= _FEWEST_SAMPLES:
+                by_length[len(changes)][number] = changes
+        for excerpts in by_length.values():
+            are_counts = all(traces[number].unit == units.COUNTS for number in excerpts)
+            alike = _alike(np.array(list(excerpts.values())), are_counts)
+            pairs = np.ix_(list(excerpts), list(excerpts))
+            agree[pairs] |= alike
+            differ[pairs] |= ~alike
+        if differ.sum() == len(traces) * (len(traces) - 1):
+            return []
+    return [(a, b) for a, b in np.argwhere(agree & ~differ).tolist() if traces[a].id != traces[b].id]
+
+
+def _grouped(numbers: Iterable[int], key: Callable[[int], Hashable]) -> dict[Hashable, list[int]]:
+    groups = defaultdict(list)
+    for number in numbers:
+        groups[key(number)].append(number)
+    return groups
+
+
+def sensors(names: Sequence[Name]) -> list[list[int]]:
+    """The channels' numbers, grouped by their rate and all of the id but its last letter."""
+    return list(_grouped(range(len(names)), lambda n: (names[n][0][:-1], f"{names[n][1]:.3g}")).values())
+
+
+def examine(traces: Sequence[Trace], examinations: Sequence[Examination]) -> None:
+    """Adds each trace to the examination at its place."""
+
+    def add(number: int) -> None:
+        examinations[number].add(traces[number])
+
+    numbers = range(len(traces))
+    are_apart = len(set(map(id, examinations))) == len(examinations)
+    if are_apart and sum(len(trace.samples) for trace in traces) > _WORTH_THREADS * len(traces):
+        list(in_parallel(add, numbers))
+    else:
+        for number in tracked(numbers):
+            add(number)
+    moving = [n for n in numbers if is_ground_motion(traces[n].id, traces[n].rate)]
+    for group in _grouped(moving, lambda n: (station_of(traces[n].id), f"{traces[n].rate:.3g}")).values():
+        for own, other in duplicate_pairs([traces[number] for number in group]):
+            examinations[group[own]].duplicates[traces[group[other]].id] = None
+
+
+def companies(names: Sequence[Name], examinations: Sequence[Examination]) -> list[Company]:
+    """A sensor's neighbours are the others of its station, or else those of a small group of stations."""
+    moving = [number for number, each in enumerate(examinations) if each.amplitude]
+    instruments = _grouped(moving, lambda n: instrument_of(names[n][0]))
+    by_station = defaultdict(list)
+    for instrument, numbers in instruments.items():
+        by_station[station_of(names[numbers[0]][0])].append(instrument)
+    found = {}
+    for group in sensors(names):
+        trace_id = names[group[0]][0]
+        near = by_station[station_of(trace_id)]
+        if len(near) < 2 and len(instruments) <= _LARGEST_HUDDLE:
+            near = list(instruments)
+        others = [each for each in near if each != instrument_of(trace_id)] if len(near) <= _LARGEST_HUDDLE else []
+        neighbours = [examinations[number] for each in others for number in instruments[each]]
+        for number in group:
+            fellows = [examinations[n] for n in group if n != number and examinations[n].amplitude]
+            found[number] = Company(fellows, neighbours)
+    return [found[number] for number in range(len(names))]

@@ -1,0 +1,1 @@
+"""Sets, lists, exports and triggers picks."""

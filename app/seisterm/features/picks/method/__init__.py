@@ -1,0 +1,1 @@
+"""The numerical method of automatic picks."""

@@ -1,0 +1,164 @@
+"""Lists the picks of many traces by event and shock, with each S paired with its P."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from seisterm.core.channel_codes import sensor_of
+from seisterm.core.picks import Pick, pick_key
+from seisterm.core.time import MINUTE, SECOND, iso
+from seisterm.core.trace import Trace
+from seisterm.results.reports import Cell, Table
+from seisterm.session.workspace import Workspace
+
+_HEADINGS = {
+    "trace": "trace",
+    "id": "id",
+    "pick": "pick",
+    "time": "time, UTC",
+    "seconds": "from the start, s",
+    "valid": "valid",
+    "polarity": "polarity",
+    "uncertainty": "±, s",
+    "s_minus_p": "S−P, s",
+    "event": "event",
+    "shock": "shock",
+    "mode": "mode",
+}
+
+_LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one shock. S follows P by under 15 minutes anywhere on Earth.
+_FIRST_ARRIVALS = ("", "G", "N", "B")  # After P or S: the crustal phases stand in where there is no plain one.
+_Picked = tuple[Trace, Pick]
+
+
+class Entry(NamedTuple):
+    letter: str
+    trace: Trace
+    pick: Pick
+    event: int  # From 1, as the app counts them.
+    shock: int  # From 1 in each event.
+    s_minus_p: float | None = None  # Of an S, in seconds.
+
+    @property
+    def time(self) -> int:
+        """Return when the sample under the pick was recorded."""
+        return self.trace.time_map.true_time(self.pick.time)
+
+    def row(self, start: int) -> list[Cell]:
+        pick = self.pick
+        origin = start if self.trace.time_map.is_known else 0
+        return [
+            self.letter,
+            self.trace.id,
+            pick.name,
+            iso(self.time),
+            (self.time - origin) / SECOND,
+            "no" if self.trace.time_reversed else "yes",
+            pick.polarity or None,
+            pick.uncertainty,
+            self.s_minus_p,
+            self.event,
+            self.shock,
+            "automatic" if pick.automatic else "manual",
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class PickList(Table):
+    entries: Sequence[Entry] = field(default=(), kw_only=True)
+
+    def cells(self) -> list[list[str]]:
+        """Six digits would lose the fraction of a second within an hour."""
+        column = self.columns.index("seconds")
+        cells = super().cells()
+        for shown, row in zip(cells, self.rows, strict=True):
+            shown[column] = f"{row[column]:.6f}".rstrip("0").rstrip(".")
+        return cells
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry], start: int) -> "PickList":
+        rows = [entry.row(start) for entry in entries]
+        notes = () if rows else ("No picks yet.",)
+        return cls("Picks", list(_HEADINGS), rows, notes, list(_HEADINGS.values()), entries=entries)
+
+
+def _is_wave(pick: Pick, wave: str) -> bool:
+    key = pick_key(pick.name)
+    return key[0] == wave and key[1:] in _FIRST_ARRIVALS
+
+
+@dataclass
+class _Round:
+    """One sensor's picks of one shock."""
+
+    sensor: object
+    event: int
+    picked: list[_Picked] = field(default_factory=list)
+    names: set[tuple[int, str]] = field(default_factory=set)  # With their traces' keys.
+    has_s: bool = False
+
+    def add(self, trace: Trace, pick: Pick) -> None:
+        self.picked.append((trace, pick))
+        self.names.add((trace.key, pick_key(pick.name)))
+        self.has_s |= _is_wave(pick, "S")
+
+    def is_over_at(self, event: int, trace: Trace, pick: Pick) -> bool:
+        if event != self.event or pick.time - self.picked[-1][1].time > _LONGEST_PAUSE:
+            return True
+        return (trace.key, pick_key(pick.name)) in self.names or (self.has_s and _is_wave(pick, "P"))
+
+
+def _rounds(workspace: Workspace) -> list[_Round]:
+    """In order of time. A sensor starts over with a new recording, after a long pause, or with a second P."""
+    picked = sorted(((t, pick) for t in workspace.traces for pick in t.catalogue), key=lambda pair: pair[1].time)
+    starts = [start for start, _ in workspace.events] if picked else []
+    rounds: list[_Round] = []
+    latest: dict[object, _Round] = {}
+    for trace, pick in picked:
+        sensor = sensor_of(trace.id) or trace.key
+        event = max(bisect_right(starts, pick.time), 1)
+        if sensor not in latest or latest[sensor].is_over_at(event, trace, pick):
+            latest[sensor] = _Round(sensor, event)
+            rounds.append(latest[sensor])
+        latest[sensor].add(trace, pick)
+    return rounds
+
+
+def _numbered(rounds: Sequence[_Round]) -> Iterator[tuple[int, _Round]]:
+    """Each with its shock, of which an event has several if a sensor starts over in it."""
+    shock = 0
+    sensors: set[object] = set()
+    event = 0
+    last_time = 0
+    for each in rounds:
+        if each.event != event:
+            shock = 0
+        if each.event != event or each.sensor in sensors or each.picked[0][1].time - last_time > _LONGEST_PAUSE:
+            shock += 1
+            sensors.clear()
+        sensors.add(each.sensor)
+        event = each.event
+        last_time = max(last_time, each.picked[-1][1].time) if len(sensors) > 1 else each.picked[-1][1].time
+        yield shock, each
+
+
+def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int, int]) -> float | None:
+    if not _is_wave(pick, "S") or trace.time_reversed:
+        return None
+    times = (first_p[each.key] for each in (trace, *workspace.sisters_of(trace)) if each.key in first_p)
+    onset = next(times, None)
+    arrival = trace.time_map.true_time(pick.time)
+    return None if onset is None or onset > arrival else (arrival - onset) / SECOND
+
+
+def entries_of(workspace: Workspace, traces: Sequence[Trace]) -> list[Entry]:
+    """Trace by trace, and in order of time on each. The picks of other traces help to tell shocks apart."""
+    entries: dict[int, list[Entry]] = {trace.key: [] for trace in traces}
+    for shock, each in _numbered(_rounds(workspace)):
+        first_p = {t.key: t.time_map.true_time(pick.time) for t, pick in reversed(each.picked) if _is_wave(pick, "P")}
+        for trace, pick in each.picked:
+            if trace.key in entries:
+                delay = _s_minus_p(workspace, trace, pick, first_p)
+                entries[trace.key].append(Entry(workspace.letter_of(trace), trace, pick, each.event, shock, delay))
+    return [entry for own in entries.values() for entry in own]

@@ -1,0 +1,1 @@
+"""Attaches, saves and removes instrument responses."""

@@ -1,0 +1,156 @@
+"""Correct for Response."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from seisterm.core import units
+from seisterm.core.components import by_sensor
+from seisterm.core.corrected import after_highpass
+from seisterm.core.errors import SeistermError
+from seisterm.core.installations import by_installation, rejoined
+from seisterm.core.text import brief, exact
+from seisterm.core.time import HOUR
+from seisterm.core.trace import Trace
+from seisterm.dsp.correction import MOTIONS, Correction, corner_of, default_band
+from seisterm.dsp.deconvolution import Band, usual_taper
+from seisterm.features.corrections import by_gain, is_static, parts_with_responses, without_response
+from seisterm.features.strong_motion.processing import Wanted, shared_corners
+from seisterm.features.strong_motion.raw_records import (
+    can_be_examined,
+    examined,
+    leads_to_acceleration,
+    parts_during,
+    record_intervals,
+)
+from seisterm.language.declaration import Effect
+from seisterm.language.parameters import Choice, Lettered, Number, Numbers
+from seisterm.language.registry import command
+from seisterm.session.context import Context
+from seisterm.session.workspace import Workspace
+
+_WITH_BAND = ("output", ("own", *MOTIONS))
+_SHORT_PERIOD = 0.1  # Hz. Below its corner such a sensor records little but its own noise.
+_LONGEST_EVENT = HOUR  # A longer record is not one earthquake's.
+
+
+class _Band(Numbers):
+    def limits(self, targets: Lettered) -> str:
+        return "such as 0.05,0.1,20,25"
+
+    def check(self, value: tuple[float, ...], targets: Lettered) -> None:
+        if len(value) != 4 or not value[0] < value[1] <= value[2] < value[3]:
+            raise SeistermError("the band is four rising frequencies, such as 0.05,0.1,20,25")
+        for name, trace in targets.items():
+            if value[3] > trace.nyquist:
+                raise SeistermError(
+                    f"{exact(value[3])} Hz is above {name}'s Nyquist frequency, {brief(trace.nyquist, 8)} Hz"
+                )
+
+
+def _label(texts: Mapping[str, str]) -> str:
+    return f"correct {texts['output']}".removesuffix(" own")
+
+
+def _is_integrated(trace: Trace, output: str) -> bool:
+    """Tell whether the output raises the long periods far above what the sensor records of them."""
+    if not leads_to_acceleration(trace, True) or trace.corrections or trace.legend.is_corrected:
+        return False
+    response = trace.response
+    if (response.unit_behind(trace.unit) if response else trace.unit) == units.ACCELERATION:
+        return output in ("velocity", "displacement")
+    return output == "displacement" and response is not None and corner_of(response, trace.rate) > _SHORT_PERIOD
+
+
+def _lowest_corners(context: Context, output: str) -> dict[str, float]:
+    """Return for each earthquake's trace that is to be integrated the frequency below which it holds only noise."""
+    chosen = {
+        name: trace
+        for name, trace in context.lettered.items()
+        if any(_is_integrated(part, output) for part in by_installation(trace))
+    }
+    lowest: dict[str, float] = {}
+    for sensor in by_sensor(chosen):
+        for interval in record_intervals(sensor.values()):
+            records = {
+                name: examined(context, part.loaded())
+                for name, part in parts_during(sensor, interval).items()
+                if _is_integrated(part, output) and can_be_examined(part) and part.end - part.start <= _LONGEST_EVENT
+            }
+            for name, corners in shared_corners(records, Wanted()).items():
+                if corners and corners.highpass and not records[name].shaking.is_steady:
+                    lowest[name] = max(lowest.get(name, 0), corners.highpass)
+    return lowest
+
+
+def _above(band: Band, corner: float) -> Band:
+    """Return the band with its lower flank raised, so that the gain is a half at the corner."""
+    flat_from = min(float(f"{corner * 4 / 3:.2g}"), band[2])
+    return (flat_from / 2, flat_from, band[2], band[3]) if flat_from > band[1] else band
+
+
+def _require_work(name: str, trace: Trace, output: str) -> None:
+    """Refuse a trace that the correction would leave as it is."""
+    response = trace.response
+    if response and response.is_remainder and output == "gain":
+        raise SeistermError(f"{name} is in {trace.unit}, and its gain is removed already; `correct` removes the rest")
+    if response is None and not Correction.of(name, trace, True, MOTIONS.get(output)).changes:
+        advice = "it is corrected already" if trace.removed else "attach one with `sensor` or `metadata`"
+        raise SeistermError(f"{name} is in {trace.unit} and has no response to remove; {advice}")
+
+
+@command(
+    "correct",
+    Choice(
+        "output",
+        "The sensor's own quantity, a ground motion, or the gain alone",
+        "own",
+        choices=("own", "velocity", "acceleration", "displacement", "gain"),
+        is_bare=True,
+    ),
+    _Band(
+        "band",
+        "F1,F2,F3,F4: all from F2 to F3, nothing outside F1 and F4",
+        None,
+        unit="Hz",
+        least=0,
+        only_when=_WITH_BAND,
+    ),
+    Number("taper", "The share to taper at each end", None, least=0, most=0.5, only_when=_WITH_BAND),
+    menu="Spectra > Correct for Response",
+    example="correct velocity",
+    effect=Effect(_label, response="removed", unit="that of the sensor's quantity"),
+    needs_originals=True,
+)
+def correct(context: Context, output: str, band: Band | None, taper: float | None) -> Workspace:
+    """Remove the response, to give ground motion or the sensor's own quantity in SI units.
+
+    Each segment loses its mean, and is divided by the response in the frequency domain, with cosine flanks on the band
+    and no water level. Without `band`, F2 is a tenth of the sensor's corner or two cycles in the record, F3 is 0.8 of
+    Nyquist, and the record is carried on beyond its ends by linear prediction, so that none of it is tapered. Where an
+    earthquake's acceleration is integrated, or a geophone's velocity, F2 rises as the high-pass of `process` does. With
+    `band`, 2.5% at each end is tapered by a quarter sine, as in ObsPy, unless the largest swing lies there.
+    `correct gain` only divides by the level of the pass band, and the trace keeps the rest of its response. `correct`
+    alone does the same for a sensor whose level has a meaning, such as a tiltmeter, and applies a polynomial.
+    """
+
+    lowest = {} if band else _lowest_corners(context, output)
+
+    def corrected(name: str, trace: Trace) -> Trace:
+        _require_work(name, trace, output)
+        response = trace.response
+        if output == "gain" or (output == "own" and band is None and response and is_static(response)):
+            return by_gain(context, name, trace)
+        if band:
+            share = usual_taper(trace) if taper is None else taper
+            result = without_response(context, name, trace, MOTIONS.get(output), band, share)
+            half_gain = (band[0] + band[1]) / 2
+            return replace(result, corrections=after_highpass(trace.corrections, half_gain))
+        passed = _above(default_band(trace), lowest.get(name, 0))
+        context.say(f"{name}: band={','.join(map(brief, passed))}")
+        return without_response(context, name, trace, MOTIONS.get(output), passed, taper)
+
+    def apply(trace: Trace) -> Trace:
+        name = context.letter(trace)
+        return rejoined(trace, [corrected(name, part) for part in parts_with_responses(name, trace)])
+
+    return context.each(apply)

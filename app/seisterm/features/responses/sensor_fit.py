@@ -1,0 +1,51 @@
+"""An analysis that yields some of a sensor's constants."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.response import Sensor
+from seisterm.core.time import date
+from seisterm.core.trace import Trace
+from seisterm.results.analysis import Analysis
+from seisterm.session.context import Context
+
+
+@dataclass(frozen=True, eq=False)
+class SensorFit(Analysis):
+    constants: Mapping[str, float] = field(default_factory=dict)  # By the names that `sensor` takes.
+    signals: Callable[[], Sequence[Trace]] | None = None  # Observed, modelled and residual, when they are wanted.
+    sources: Sequence[Trace] = ()  # Of a fit whose constants can be carried into a step table, and kept.
+
+    def findings(self) -> dict[str, Any]:
+        """The findings alone; `out=` writes the curves."""
+        return {**self.summary, "method": list(self.method)}
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseFit(SensorFit):
+    """One that yields a whole response."""
+
+    output: Trace = field(kw_only=True)  # The sensor's record.
+    sensor: Sensor | None = None
+    caution: str = ""  # On saving the sensor; or, if there is none, why not.
+
+    @property
+    def note(self) -> str:
+        """For a saved sensor."""
+        output = self.output
+        when = f" on {date(output.start)}" if output.dated else ""
+        return f"fit-poles of {output.id}{when}; the gain is not measured"
+
+
+def fit_in_view(context: Context) -> ResponseFit | None:
+    shown = context.state.shown
+    return shown.analysis if shown and isinstance(shown.analysis, ResponseFit) else None
+
+
+def sensor_to_save(context: Context, fit: ResponseFit) -> Sensor:
+    if fit.sensor is None:
+        raise SeistermError(fit.caution)
+    context.warn(*filter(None, [fit.caution]))
+    return fit.sensor

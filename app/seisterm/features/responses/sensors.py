@@ -1,0 +1,274 @@
+"""Attaches, lists, saves and exports sensors."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from seisterm.core import units
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.response import Sensor
+from seisterm.core.text import brief, exact, excerpt, listed
+from seisterm.core.trace import default_orientation
+from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
+from seisterm.io.metadata import saved_sensors, sensor_export
+from seisterm.io.metadata.attaching import remembered, require_true_counts
+from seisterm.io.metadata.instrument import root_doubts
+from seisterm.io.metadata.saved_sensors import constants_of
+from seisterm.language.declaration import Effect
+from seisterm.language.parameters import OVERWRITE, FilePath, Lettered, Number, Numbers, Parameter
+from seisterm.language.registry import command
+from seisterm.language.scope import Scope
+from seisterm.results.reports import Table
+from seisterm.runtime import atomic
+from seisterm.session.context import Context, Edit
+
+_SHEET = ("g0", "rc", "rx", "cdr", "h0")
+
+
+def _constant(name: str, help: str, unit: str = "", least: float = 1e-9, most: float = 1e12) -> Number:
+    return Number(name, help, None, unit=unit, least=least, most=most, positional=False)
+
+
+_MOST_ROOTS = 30
+
+
+class _Roots(Parameter):
+    """Separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
+
+    def parse(self, text: str, scope: Scope) -> tuple[complex, ...]:
+        try:
+            roots = tuple(complex(part.strip().lower().replace("i", "j")) for part in text.split(","))
+        except ValueError:
+            raise SeistermError(f"{excerpt(text)} is not a list such as -1.08,-97+401j,-97-401j") from None
+        if len(roots) > _MOST_ROOTS or not all(abs(root) < 1e7 for root in roots):
+            raise SeistermError(f"{self.name} are at most {_MOST_ROOTS}, each below 1e7 rad/s")
+        doubts = root_doubts(roots, ()) if self.name == "poles" else root_doubts((), roots)
+        if doubts or (self.name == "poles" and not all(root.real for root in roots)):
+            raise SeistermError(doubts[0] if doubts else "a pole needs a negative real part")
+        return roots
+
+    def spell(self, value: tuple[complex, ...]) -> str:
+        return ",".join(str(root).strip("()") if root.imag else exact(root.real) for root in value)
+
+    def limits(self, targets: Lettered) -> str:
+        return "rad/s, such as -97+401j,-97-401j"
+
+
+class _Span(Numbers):
+    def check(self, value: tuple[float, ...], targets: Lettered) -> None:
+        if len(value) != 2 or value[0] >= value[1]:
+            raise SeistermError("the band is two rising frequencies, such as 0.01,50")
+
+
+CONSTANTS = (
+    _constant("period", "The free period; or give frequency", "s", 1e-4, 1e5),
+    _constant("frequency", "The natural frequency", "Hz", 1e-5, 1e4),
+    _constant("damping", "As a share of critical", most=100),
+    _constant("gain", "The generator constant as loaded; negative for a reversed sensor", "V/(m/s)", -1e12),
+    _constant("microvolts", "The voltage of one count, for a trace in counts", "µV/count"),
+    _constant("g0", "From a calibration sheet: the open-circuit generator constant", "V/(m/s)"),
+    _constant("rc", "From a sheet: the coil's resistance", "ohm"),
+    _constant("rx", "From a sheet: the external resistance", "ohm"),
+    _constant("cdr", "From a sheet: the critical damping resistance", "ohm"),
+    _constant("h0", "From a sheet: the open-circuit damping", least=0, most=100),
+    _Roots("poles", "Any further poles", None, positional=False),
+    _Roots("zeros", "Any further zeros", None, positional=False),
+    _constant("gain-frequency", "Where those leave the gain as it is", "Hz", 1e-5, 1e4),
+    _Span("band", "F1,F2: where the model is known to hold", None, unit="Hz", least=0, positional=False),
+    Parameter("label", "What results call the sensor", None, positional=False),
+)
+
+
+def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str, float]:
+    """The gain, the damping or both, as far as a calibration sheet's values were given."""
+    found = {}
+    only_resistances = bool(sheet) and sheet.keys() <= {"rc", "rx"}
+    for result, own in (("gain", ("g0",)), ("damping", ("cdr", "h0"))):
+        if not (sheet.keys() & own or only_resistances):
+            continue
+        if lacking := [name for name in (*own, "rc", "rx") if name not in sheet]:
+            raise ParameterError(
+                lacking[0], f"for the {result}, a calibration sheet also needs {listed(lacking, 'and')}"
+            )
+        if result in given:
+            raise ParameterError(result, f"give {result} or {own[0]}, not both")
+        loop = sheet["rx"] + sheet["rc"]
+        found[result] = sheet["g0"] * sheet["rx"] / loop if result == "gain" else sheet["h0"] + sheet["cdr"] / loop
+    return found
+
+
+def sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
+    """`base` supplies what is not given."""
+    values = {name: value for name, value in given.items() if value is not None}
+    if "frequency" in values:
+        if "period" in values:
+            raise ParameterError("frequency", "give period or frequency, not both")
+        values["period"] = 1 / values.pop("frequency")
+    sheet = {name: values.pop(name) for name in _SHEET if name in values}
+    values |= _from_sheet(sheet, values)
+    if "label" in base and values.keys() & {"period", "damping", "gain"}:
+        values.setdefault("label", base["label"].removeprefix("nominal "))
+    values = {**base, **values}
+    if values.get("gain") == 0:
+        raise ParameterError("gain", "the gain cannot be 0")
+    if lacking := [name for name in ("period", "damping", "gain") if name not in values]:
+        otherwise = "its sheet's g0, rc, rx, cdr and h0" if base else "the name of a saved one"
+        raise ParameterError(lacking[0], f"a sensor needs {listed(lacking, 'and')}, or {otherwise}")
+    return Sensor(**values)
+
+
+def as_typed(sensor: Sensor) -> dict[str, str]:
+    constants = constants_of(sensor)
+    return {p.name: p.spell(constants[p.argument]) for p in CONSTANTS if p.argument in constants}
+
+
+class SensorName(Parameter):
+    def options(self, scope: Scope) -> list[str]:
+        return [named.name for named in saved_sensors.listing()[0] if " " not in named.name]
+
+
+def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
+    named = saved_sensors.find(name)
+    if named.caution:
+        context.warn(f"{named.name}: {named.caution}")
+    return named.constants
+
+
+@command(
+    "sensor",
+    SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
+    *CONSTANTS,
+    menu="Spectra > Attach Sensor",
+    example="sensor STS-2-gen3 microvolts=1",
+    effect=Effect("", response="replaced"),
+    needs_originals=True,
+    holds="no samples",
+)
+def sensor(context: Context, name: str | None, **given: Any) -> Edit:
+    """Attach a velocity sensor as the traces' response.
+
+    `H(s) = G·s²/(s² + 2hω₀s + ω₀²)`. From a calibration sheet, `G = g0·rx/(rx + rc)` and `h = h0 + cdr/(rx + rc)`.
+    Further `poles` and `zeros` multiply H, scaled to 1 at `gain-frequency`: if left out, 15 times the natural frequency
+    and at least 1 Hz. A recipe holds the constants rather than the name.
+    """
+    chosen = sensor_from(given, _named_constants(context, name) if name else {})
+    if given["microvolts"] is None and all(trace.unit == units.VOLTS for trace in context.targets):
+        chosen = replace(chosen, microvolts=None)
+    response = chosen.response
+    for letter, trace in context.lettered.items():
+        if not response.unit_behind(trace.unit):
+            advice = {
+                units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
+                units.VOLTS: "leave microvolts out",
+            }
+            raise ParameterError(
+                "microvolts",
+                f"{letter} is in {trace.unit}; {advice.get(trace.unit, 'a sensor is for a record in counts or V')}",
+            )
+        require_true_counts(trace)
+    context.say(f"Attached a {response.description}")
+    workspace = context.workspace.replacing(remembered(replace(trace, response=response)) for trace in context.targets)
+    return Edit(workspace, context.view, as_typed(chosen) | {"on": ",".join(context.lettered)})
+
+
+@command("sensors", menu="Spectra > Sensors > List", targets=False, needs_traces=False)
+def sensors(context: Context) -> Table:
+    """List the saved sensors and the nominal ones."""
+    found, problems = saved_sensors.listing()
+    rows = []
+    for named in found:
+        constants = [named.constants.get(name) for name in ("period", "damping", "gain", "microvolts")]
+        band = named.constants.get("band")
+        rows.append((named.name, *constants, band and f"{band[0]:g}–{band[1]:g}", named.note))
+    context.warn(*problems)
+    return Table(
+        "Sensors",
+        columns=("name", "period", "damping", "gain", "microvolts", "band", "note"),
+        headings=("name", "period, s", "damping", "V/(m/s)", "µV/count", "band, Hz", "note"),
+        rows=rows,
+        notes=problems,
+    )
+
+
+def _attached_sensor(context: Context) -> Sensor | None:
+    """The one that all targets share, if there is one."""
+    found = {trace.response.sensor if trace.response else None for trace in context.targets}
+    return found.pop() if len(found) == 1 else None
+
+
+@command(
+    "save-sensor",
+    Parameter("name", "What to call it, such as its serial number"),
+    *CONSTANTS,
+    Parameter("note", "Where the constants come from", None, positional=False),
+    OVERWRITE,
+    menu="Spectra > Sensors > Save",
+    example="save-sensor mine period=1 damping=0.7 gain=100",
+    needs_traces=False,
+)
+def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, **given: Any) -> None:
+    """Save a sensor by name, for `sensor NAME`.
+
+    Without constants, it is the result of `fit-poles` if that is in view, and else the sensor attached to the traces.
+    With some, the rest stay as saved under that name.
+    """
+    earlier = next((named for named in saved_sensors.listing()[0] if named.name.lower() == name.lower()), None)
+    if any(value is not None for value in given.values()):
+        base = earlier.constants if earlier else {}
+    elif fit := fit_in_view(context):
+        base = constants_of(sensor_to_save(context, fit))
+        note = note or fit.note
+    else:
+        base = constants_of(attached) if (attached := _attached_sensor(context)) else {}
+    chosen = sensor_from(given, base)
+    saved_sensors.save(name, chosen, note or (earlier.note if earlier and not earlier.nominal else ""), overwrite)
+    context.say(f"Saved {name}, a {chosen.description}")
+
+
+@command(
+    "export-sensor",
+    FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
+    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
+    Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
+    Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
+    OVERWRITE,
+    menu="Spectra > Sensors > Export",
+    example="export-sensor out.pz CMG-3T",
+    needs_traces=False,
+)
+def export_sensor(
+    context: Context, path: Path, name: str | None, id: str | None, rate: float | None, overwrite: bool
+) -> None:
+    """Write a sensor as a SAC pole-zero file or as StationXML.
+
+    With one trace, id, rate and orientation are its own. The response is the sensor's and the digitizer's gain,
+    without the digitizer's filters, and StationXML's position is zero.
+    """
+    traces = context.targets
+    chosen = _attached_sensor(context)
+    if name:
+        chosen = sensor_from({}, _named_constants(context, name))
+    elif fit := fit_in_view(context):
+        chosen = sensor_to_save(context, fit)
+        traces = (fit.output,)
+    if not chosen:
+        raise ParameterError("name", "name a saved sensor, or choose a trace that has one attached with on=")
+    orientation = default_orientation(id or sensor_export.PLACEHOLDER_ID)
+    if len(traces) == 1:
+        (only,) = traces
+        rate = rate or only.rate
+        if only.id.count(".") == 3 and id in (None, only.id):
+            id = only.id
+            orientation = only.azimuth, only.dip
+    if path.suffix.lower() in sensor_export.POLE_ZERO:
+        content = sensor_export.pole_zero(chosen, name or "attached", id)
+    elif path.suffix.lower() in sensor_export.STATION_XML:
+        content = sensor_export.station_xml(chosen, name or chosen.description, id, rate or 100, orientation)
+        if not (id and rate):
+            channel = f"{id or sensor_export.PLACEHOLDER_ID} at {brief(rate or 100)} Hz"
+            context.warn(f"it is written for {channel}; set these with id= and rate=")
+    else:
+        raise ParameterError("path", f"{path.name}: the extension picks the format; use .pz, .sacpz or .xml")
+    atomic.write_together({path: content}, overwrite)
+    context.say(f"Saved {path}")

@@ -1,0 +1,1 @@
+"""Tests sensors that stand together: gain, azimuth and self-noise."""

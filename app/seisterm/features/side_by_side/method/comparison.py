@@ -1,0 +1,155 @@
+"""The gain of one sensor against another on the same pier."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisterm.core.errors import CalibrationError
+from seisterm.core.response import Complexes
+from seisterm.core.text import brief
+from seisterm.core.trace import Floats, floats
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.dsp.estimates import student
+
+COHERENT = 0.9
+FLAT = 0.05  # The most by which the ratio may change over the band.
+_HUMP = 0.005
+_NEAR_CORNER = 30.0  # Degrees.
+_FEWEST_BINS = 6
+_PARTS = 6  # Of the band, whose differences show how flat the ratio is.
+
+
+class Comparison(NamedTuple):
+    gain: float
+    uncertainty: float
+    polarity: int
+    delay: float
+    coherence: float
+    band: tuple[float, float]
+    used: NDArray[np.bool_]
+    slope: float  # The ratio's relative range over the band.
+    phase_error: float  # Rms, in degrees, after polarity and delay.
+
+
+def power_ratio(cross: CrossSpectra) -> Complexes:
+    """The second trace over the first: by the powers in size, and by the cross-spectrum in phase."""
+    return np.asarray(np.sqrt(cross.power(1) / cross.power(0)) * np.exp(1j * np.angle(cross.matrix[0, 1])))
+
+
+def weights_of(coherence: Floats) -> Floats:
+    """The inverse variance, but capped, so that a few superb bins do not decide alone."""
+    return coherence / np.maximum(1 - coherence, 0.005)
+
+
+def _part_means(frequencies: Floats, logs: Floats, weights: Floats) -> Floats:
+    edges = np.searchsorted(frequencies, np.geomspace(frequencies[0], frequencies[-1], _PARTS + 1)[1:-1])
+    parts = zip(np.split(logs, edges), np.split(weights, edges), strict=True)
+    return floats([np.average(values, weights=part) for values, part in parts if len(values)])
+
+
+class _Candidate(NamedTuple):
+    """A coherent band. The least one is the best."""
+
+    cost: float
+    band: tuple[float, float]
+    slope: float  # The ratio's relative range over it.
+    is_flat: bool
+
+    @classmethod
+    def of(cls, low: float, width: float, means: Floats, coherence: Floats) -> "_Candidate":
+        """`means` are the logarithms of the ratio in the band's parts."""
+        low = float(f"{low:.2g}")
+        slope = float(np.ptp(means))
+        scatter = 1 - coherence.mean()
+        # An underdamped sensor's hump changes little over an octave, and yet lies well above G.
+        hump = means.max() - max(means[0], means[-1])
+        is_flat = slope <= FLAT + scatter and (width == 10 or hump <= _HUMP + scatter)
+        return cls(slope + float(scatter) / 2, (low, low * width), slope, bool(is_flat))
+
+
+def _not_flat(difference: str, band: tuple[float, float]) -> CalibrationError:
+    return CalibrationError(
+        f"the two responses differ in shape wherever the sensors are coherent, by {difference} even from "
+        f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz, so their ratio does not give G; give the unknown's period and "
+        "damping, and attach the reference's response. band= takes the ratio as it is"
+    )
+
+
+def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tuple[float, float]:
+    """Returns the coherent decade over which the ratio changes least, or a narrower band if no decade is flat."""
+    sloping = None
+    for width in (10, 4, 2):
+        candidates = []
+        for low in np.geomspace(4 * frequencies[0], max(0.8 * frequencies[-1] / width, 4 * frequencies[0]), 40):
+            inside = (frequencies >= low) & (frequencies <= low * width)
+            good = inside & (coherence >= COHERENT)
+            if good.sum() >= _FEWEST_BINS and np.average(good[inside], weights=1 / frequencies[inside]) >= 0.7:
+                means = _part_means(frequencies[good], logs[good], weights_of(coherence[good]))
+                candidates.append(_Candidate.of(low, width, means, coherence[good]))
+        if flat := [each for each in candidates if each.is_flat]:
+            # Of narrower bands, the highest lies furthest from the corner.
+            return min(flat).band if width == 10 else flat[-1].band
+        if candidates:
+            sloping = min(candidates)
+    if sloping:
+        raise _not_flat(f"{sloping.slope:.0%}", sloping.band)
+    return float(frequencies[0]), float(0.8 * frequencies[-1])
+
+
+def _timing(frequencies: Floats, transfer: Complexes, weights: Floats) -> tuple[int, float, float]:
+    """Polarity and delay, from the highest peak of the whitened cross-correlation, and the phase that they leave."""
+    numbers = np.rint(frequencies / np.diff(frequencies).min()).astype(np.int64)
+    spectrum = np.zeros(32 * int(numbers[-1]) + 1, np.complex128)
+    spectrum[numbers] = transfer / np.abs(transfer) * weights / np.sqrt(frequencies)
+    correlation = np.fft.irfft(spectrum)
+    peak = int(np.abs(correlation).argmax())
+    polarity = int(np.sign(correlation[peak]))
+    delay = float(np.fft.fftfreq(len(correlation), frequencies[-1] / numbers[-1])[peak])
+    phases = np.angle(polarity * transfer * np.exp(2j * np.pi * frequencies * delay))
+    # Corners that differ turn the phase as 1/f, which must not pass for a delay.
+    roots = np.sqrt(weights)
+    tilt = float(np.linalg.lstsq(np.column_stack([roots * frequencies, roots / frequencies]), roots * phases)[0][0])
+    return (
+        polarity,
+        delay - tilt / (2 * np.pi),
+        float(np.degrees(np.sqrt(np.average((phases - tilt * frequencies) ** 2, weights=weights)))),
+    )
+
+
+def compare(
+    frequencies: Floats, transfer: Complexes, coherence: Floats, band: tuple[float, float] | None
+) -> Comparison:
+    """`transfer` has the cross-spectrum's phase and the root of the power ratio, which equal noise does not bias."""
+    usable = np.isfinite(transfer) & (transfer != 0)
+    coherence, logs = np.where(usable, np.nan_to_num(coherence), 0), np.log(np.abs(np.where(usable, transfer, 1)))
+    is_given = band is not None
+    band = band or _flattest_band(frequencies, logs, coherence)
+    inside = (frequencies >= band[0]) & (frequencies <= band[1])
+    used = inside & (coherence >= COHERENT)
+    if inside.sum() < _FEWEST_BINS:
+        raise CalibrationError(f"the band holds under {_FEWEST_BINS} frequencies; widen it, or record for longer")
+    if used.sum() < max(_FEWEST_BINS, 0.01 * inside.sum()):
+        raise CalibrationError(
+            f"the two sensors are not coherent from {brief(band[0], 3)} to {brief(band[1], 3)} Hz "
+            f"(median {np.median(coherence[inside]):.2f}); check that they stand side by side, point the same way "
+            "and have the same time"
+        )
+    chosen, weights = frequencies[used], weights_of(coherence[used])
+    mean, parts = float(np.average(logs[used], weights=weights)), _part_means(chosen, logs[used], weights)
+    typical = float(np.average(coherence[used], weights=weights))
+    spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
+    # If all the noise is in one sensor, the ratio is off by about half of what coherence lacks.
+    relative = float(spread + 1.1 * (typical**-0.5 - 1))
+    # Below a corner the phase turns by up to half a cycle, which would pass for a reversal. Higher up, it does not.
+    higher = (frequencies >= chosen[-1] / 1.5) & (frequencies <= 0.8 * frequencies[-1]) & (coherence >= COHERENT)
+    timed = higher if np.ptp(parts) > 0.1 and higher.sum() >= _FEWEST_BINS else used
+    polarity, delay, phase_error = _timing(frequencies[timed], transfer[timed], weights_of(coherence[timed]))
+    if not is_given and band[1] < 5 * band[0]:
+        # No decade is flat, so a corner may be near. The phase tells how near, and the slope what it may add.
+        if phase_error > _NEAR_CORNER:
+            raise _not_flat(f"{phase_error:.0f}°", band)
+        beyond_corner = np.polyfit((chosen[0] / chosen) ** 2, logs[used], 1, w=np.sqrt(weights))[1]
+        relative += abs(float(beyond_corner) - mean)
+    gain = float(np.exp(mean))
+    return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)

@@ -1,0 +1,264 @@
+"""orient."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisterm.core.components import orientation_words
+from seisterm.core.errors import CalibrationError, SeistermError
+from seisterm.core.text import brief, with_uncertainty
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.features.responses.sensor_fit import SensorFit
+from seisterm.features.side_by_side import reference_pair
+from seisterm.features.side_by_side.method import azimuth
+from seisterm.features.side_by_side.method.azimuth import Orientation
+from seisterm.features.side_by_side.method.modelled_signals import modelled_signals
+from seisterm.features.spectra.joint_spectra import (
+    LEAVING_OUT,
+    Joint,
+    Plan,
+    checked_band,
+    joint_spectra,
+    lag_words,
+    named_traces,
+)
+from seisterm.features.spectra.method.disturbances import change_in
+from seisterm.language.declaration import Subcommand
+from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Lettered, Numbers
+from seisterm.language.registry import command
+from seisterm.results.analysis import Page
+from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
+from seisterm.results.reports import Report
+from seisterm.session.context import Context
+
+_CYCLES = 64  # Of the band's lowest frequency, in a section.
+_FEWEST_BINS = 8
+_SHOWN_AROUND = 4  # A factor on the band's ends.
+_TURNED = 2.0  # Degrees.
+_VAGUE = 2.0
+_LEVEL = 5.0
+_STEEP = 0.3
+_LATE = 0.5  # Seconds.
+
+
+class _Component(Letter):
+    """A form starts with all of four traces, and otherwise with the last three."""
+
+    def suggested(self, targets: Lettered) -> str | None:
+        letters = list(targets) if len(targets) == 4 else list(targets)[-3:]
+        return dict(enumerate(letters)).get(self.usually or 0)
+
+
+def _require_steady(joint: Joint, name: str, azimuths: Floats) -> None:
+    if change := change_in(azimuths[joint.sections.used], _TURNED):
+        raise CalibrationError(
+            f"{name} or the reference was turned by {abs(change.after - change.before):.0f}° at about "
+            f"{joint.time_of_used(change.place)}; choose one side with from= or to="
+        )
+
+
+def _warn_of(context: Context, name: str, found: Orientation) -> None:
+    if found.azimuth.uncertainty > _VAGUE:
+        context.warn(f"{name}'s azimuth is vague; record for longer, or choose a band with more coherence")
+    if abs(found.gain.slope) > _STEEP:
+        context.note(
+            f"{name}'s response differs from the reference's in the band, as f^{found.gain.slope:.1f}, so which way "
+            "it points along its axis is inferred from that slope"
+        )
+    elif abs(found.gain.delay) > _LATE:
+        context.warn(
+            f"{name}'s record runs {lag_words(found.gain.delay)} the reference's; check its clock and response"
+        )
+
+
+class _Fit(NamedTuple):
+    """One unknown against the pair."""
+
+    found: Orientation
+    in_band: CrossSpectra  # Of the sections in use.
+    azimuths: Floats  # Of each section.
+    coherence: Floats  # At each frequency.
+
+
+def _fitted(joint: Joint, cross: CrossSpectra, names: tuple[str, str, str], band: tuple[float, float]) -> _Fit:
+    """`cross` has every section of the pair, set at a right angle, and of the unknown."""
+    north, east, name = names
+    every = cross.within(*band)
+    used = every.only(joint.sections.used)
+    with joint.explaining():
+        azimuth.require_two_directions(used, f"{north} and {east}")
+        found = azimuth.oriented(used)
+        azimuths = azimuth.by_section(every, used, found.azimuth.value)
+        _require_steady(joint, name, azimuths)
+        azimuth.require_sound(found, name)
+    return _Fit(found, used, azimuths, _coherence(cross.only(joint.sections.used), found))
+
+
+def _findings(found: Mapping[str, Orientation], name: str, north: Trace) -> tuple[list[str], dict[str, Any]]:
+    """Returns a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
+    unknown, *others = found
+    summary = _summary(found[unknown], north, "")
+    facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {name}"]
+    if summary["true_azimuth"] is not None:
+        facts[0] += f"   true azimuth {summary['true_azimuth']:.2f}°"
+    for second in others:
+        turn, uncertainty = reference_pair.turn_between(found)
+        way = "clockwise" if turn > 0 else "COUNTERCLOCKWISE"
+        facts.append(
+            f"{second}: {with_uncertainty(*found[second].azimuth)}°, which is "
+            f"{with_uncertainty(abs(turn), uncertainty)}° {way} from {unknown}"
+        )
+        summary |= _summary(found[second], north, "second_")
+        summary |= {"orthogonality": abs(turn), "orthogonality_uncertainty": uncertainty, "clockwise": turn > 0}
+    return facts, summary
+
+
+def _summary(found: Orientation, north: Trace, prefix: str) -> dict[str, Any]:
+    return {
+        f"{prefix}azimuth": found.azimuth.value,
+        f"{prefix}true_azimuth": None if north.azimuth is None else (found.azimuth.value + north.azimuth) % 360,
+        f"{prefix}uncertainty": found.azimuth.uncertainty,
+        f"{prefix}coherence": found.coherence,
+        f"{prefix}gain": found.gain.size,
+        f"{prefix}delay": found.gain.delay,
+    }
+
+
+def _pages(joint: Joint, fits: Mapping[str, _Fit], band: tuple[float, float]) -> list[Page]:
+    """Returns the azimuth against time, the correlation with the ground's motion each way, and the coherence."""
+    trials = np.arange(0.0, 360.5, 0.5)
+    by_section = []
+    correlations = []
+    notes = []
+    coherences = []
+    for name, fit in fits.items():
+        value = fit.found.azimuth.value
+        by_section.append((Axis(f"azimuth of {name}", "°"), fit.azimuths, value))
+        correlations.append(Curve(name, trials, azimuth.correlations(fit.in_band.matrix, value, trials)))
+        notes.append(Note(value, math.sqrt(fit.found.coherence), f"{value:.1f}°"))
+        coherences.append(Curve(name, joint.every.frequencies, fit.coherence))
+    coherences.append(Curve("needed in the band", floats(band), np.full(2, azimuth.COHERENT), "guide"))
+    return [
+        joint.scatter_page(*by_section),
+        Page("fit", [Chart(Axis("azimuth", "°"), Axis("correlation", limits=(-1.05, 1.3)), correlations, notes)]),
+        Page("coherence", [Chart(FREQUENCY, COHERENCE, coherences)]),
+    ]
+
+
+def _coherence(cross: CrossSpectra, found: Orientation) -> Floats:
+    power, shared = azimuth.along(cross.matrix, found.azimuth.value)
+    return floats(spectra.power(shared[0]) / power[0] / cross.power(2))
+
+
+def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Orientation) -> list[Trace]:
+    """`cross` is of the first three traces as they were recorded, in the band."""
+    radians = math.radians(found.azimuth.value)
+    weights = floats([math.cos(radians), math.sin(radians)]) @ square
+    along = cross.mixed(floats([[*weights, 0], [0, 0, 1]]))
+    turned = along.matrix[0, 1] * np.exp(2j * np.pi * cross.frequencies * found.gain.delay)
+    factors = weights * turned.real.sum() / along.power(0).sum()
+    band = float(cross.frequencies[0]), float(cross.frequencies[-1])
+    return modelled_signals(traces[2], list(zip(traces[:2], factors, strict=True)), band, found.gain.delay)
+
+
+@command(
+    "orient",
+    _Component("north", "The reference's first horizontal", usually=0),
+    _Component("east", "Its second, 90° clockwise from the first", usually=1),
+    _Component("unknown", "The horizontal whose azimuth is wanted", usually=2),
+    _Component("second", "That sensor's other horizontal", None, usually=3),
+    Numbers("band", "Two frequencies, between which the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
+    Choice(
+        "trust",
+        "To take the pair as sound, whatever the records suggest",
+        None,
+        choices=("reference",),
+        positional=False,
+    ),
+    *LEAVING_OUT,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Azimuth",
+    example="orient B C A",
+    window="view",
+    calibrates=True,
+    targets=False,
+    is_test=True,
+    subcommand=Subcommand("azimuth against a reference pair", "records"),
+)
+def orient(
+    context: Context,
+    *,
+    north: str,
+    east: str,
+    unknown: str,
+    second: str | None,
+    band: tuple[float, ...],
+    trust: str | None,
+    out: Path | None,
+    overwrite: bool,
+    **choosing: Any,
+) -> Report:
+    """The azimuth of a horizontal sensor, from a reference pair beside it.
+
+    The unknown is fitted as `g·(N·cos θ + E·sin θ)` by least squares in the band, with a gain g of its own at each
+    frequency. θ is clockwise from the direction of `north`. Attached responses are taken out first; without them, a
+    reference pair whose levels differ in all bands is refused. With a coherence under 0.8 there is no result.
+    """
+    traces = named_traces(context, {"north": north, "east": east, "unknown": unknown, "second": second})
+    low, high = checked_band(band, traces)
+    pair = {name: traces[name] for name in (north, east)}
+    if not trust:
+        reference_pair.require_pair_first(context, traces)
+    square = reference_pair.to_right_angle(context, pair)
+    for name, trace in traces.items():
+        if abs(trace.dip or 0) > _LEVEL:
+            raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
+    shortest = max(_FEWEST_BINS / (high - low), 4 / low)
+    plan = Plan(max(_CYCLES / low, 2 * shortest), shortest, 16, (low, high), highest=_SHOWN_AROUND * high)
+    joint = joint_spectra(context, traces, plan, choosing)
+    corrected = joint.every.divided(reference_pair.to_velocity(context, traces, joint.every.frequencies))
+
+    fits = {}
+    for row, name in enumerate(list(traces)[2:], 2):
+        weights = np.zeros((3, len(traces)))
+        weights[:2, :2] = square
+        weights[2, row] = 1
+        fits[name] = _fitted(joint, corrected.mixed(weights), (north, east, name), (low, high))
+        _warn_of(context, name, fits[name].found)
+    found = {name: fit.found for name, fit in fits.items()}
+    if second:
+        reference_pair.check_handedness(context, traces, found, bool(trust))
+    unequal = None if trust else reference_pair.found_imbalance(traces, joint.used, low)
+    found = reference_pair.with_gain_doubt(context, list(pair), found, square, unequal)
+
+    facts, summary = _findings(found, north, traces[north])
+    coherence = min(each.coherence for each in found.values())
+    facts += [f"{brief(low, 3)} to {brief(high, 3)} Hz, coherence {coherence:.3f}", joint.fact]
+    columns = {"frequency_hz": corrected.frequencies, "coherence": fits[unknown].coherence}
+    if second:
+        columns["second_coherence"] = fits[second].coherence
+    recorded = joint.used.within(low, high).mixed(np.eye(3, len(traces)))
+    report = SensorFit(
+        title="Azimuth",
+        pages=_pages(joint, fits, (low, high)),
+        columns=columns,
+        facts=facts,
+        headline_count=len(found),
+        method=[
+            f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
+            *joint.method,
+            "The ± is a 95% interval, with 1% between the pair's gains, but no error in the reference's own azimuth",
+        ],
+        summary={**summary, "band": [low, high], **joint.summary},
+        signals=partial(_signals, list(traces.values()), square, recorded, found[unknown]),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+    )
+    return context.export(report, out, overwrite)

@@ -1,0 +1,271 @@
+"""self-noise."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.response import Complexes
+from seisterm.core.text import brief, listed, with_uncertainty
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Trace
+from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.features.side_by_side.method import self_noise
+from seisterm.features.side_by_side.method.self_noise import BandLevel, SelfNoise
+from seisterm.features.spectra.charts import by_period, decibel_axis, decibels, models_by_period, noise_correction
+from seisterm.features.spectra.joint_spectra import (
+    LEAVING_OUT,
+    Joint,
+    Plan,
+    checked_band,
+    joint_spectra,
+    lag_words,
+    lowest_rate,
+    named_traces,
+)
+from seisterm.language.declaration import Subcommand
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Duration, Letter, Numbers
+from seisterm.language.registry import command
+from seisterm.results.analysis import Analysis, Page
+from seisterm.results.charts import COHERENCE, PERIOD, Chart, Curve
+from seisterm.results.reports import Report, Table
+from seisterm.session.context import Context
+
+_BANDS = tuple(pairwise((0.001, 1 / 300, 0.01, 1 / 30, 0.1, 1 / 3, 1.0, 3.0, 10.0, 30.0, 100.0)))
+_USUAL_BAND = 2  # 30 to 100 s.
+_LONGEST_SECTION = 4096.0  # Seconds.
+_MOST_SAMPLES = 1 << 18  # In a section.
+_FEWEST_SAMPLES = 256
+_TOP = 0.45  # Of the rate.
+_LATE = 5e-4  # Of a section.
+_COHERENT = 0.8
+_OTHER_GAIN = 1.0  # dB.
+
+
+def _band_words(band: tuple[float, float]) -> str:
+    if band[1] <= 1:
+        return f"{brief(1 / band[1], 3)} to {brief(1 / band[0], 3)} s"
+    return f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz"
+
+
+def _noise_words(level: BandLevel) -> str:
+    return with_uncertainty(*level.noise) if level.noise else "unresolved"
+
+
+def _columns(found: SelfNoise) -> dict[str, Floats]:
+    columns = {"frequency_hz": found.frequencies}
+    for pattern, densities in (
+        ("psd_{}", found.powers),
+        ("noise_{}", found.noises),
+        ("noise_{}_low", found.noises - found.half_widths),
+        ("noise_{}_high", found.noises + found.half_widths),
+    ):
+        columns |= {pattern.format(number): decibels(row) for number, row in enumerate(densities, 1)}
+    return columns
+
+
+def _pages(found: SelfNoise, columns: dict[str, Floats], names: list[str], unit: str) -> list[Page]:
+    models = models_by_period(unit, found.frequencies)
+
+    def curve(label: str, column: str) -> Curve:
+        return by_period(Curve(label, found.frequencies, columns[column]))
+
+    noises = [curve(name, f"noise_{number}") for number, name in enumerate(names, 1)]
+    ground = curve(f"PSD of {names[0]}", "psd_1")
+    pages = [Page("noise", [Chart(PERIOD, decibel_axis(unit), [*noises, ground, *models])])]
+    for number, name in enumerate(names, 1):
+        curves = [curve("noise", f"noise_{number}"), curve("PSD", f"psd_{number}")]
+        curves.append(replace(curve("95%", f"noise_{number}_high"), style="guide"))
+        curves.append(replace(curve("", f"noise_{number}_low"), style="model"))
+        pages.append(Page(name, [Chart(PERIOD, decibel_axis(unit), [*curves, *models])]))
+    pairs = zip(combinations(names, 2), found.coherences, strict=True)
+    coherences = [by_period(Curve("–".join(pair), found.frequencies, values)) for pair, values in pairs]
+    return [*pages, Page("coherence", [Chart(PERIOD, COHERENCE, coherences)])]
+
+
+def _table(found: SelfNoise, names: list[str]) -> Table:
+    rows = []
+    for band, levels in sorted(found.bands.items()):
+        rows.append([_band_words(band), *map(_noise_words, levels), *(f"{level.psd:.1f}" for level in levels)])
+    headings = ["means in dB", *(f"noise {name}" for name in names), *(f"PSD {name}" for name in names)]
+    return Table("", headings, rows)
+
+
+def _band_json(band: tuple[float, float], levels: list[BandLevel]) -> dict[str, Any]:
+    return {
+        "band": list(band),
+        "psd": [level.psd for level in levels],
+        "noise": [level.noise and level.noise.value for level in levels],
+        "uncertainty": [level.noise and level.noise.uncertainty for level in levels],
+    }
+
+
+def _headline_band(found: SelfNoise, chosen: tuple[float, float] | None) -> tuple[float, float]:
+    reach = f"the sections reach from {brief(found.frequencies[0], 3)} to {brief(found.frequencies[-1], 3)} Hz"
+    if chosen and chosen not in found.bands:
+        raise ParameterError("band", f"the record is too short for that band, or the band too narrow: {reach}")
+    if not found.bands:
+        raise SeistermError(f"{reach}; give a band within that")
+    return chosen or min(found.bands, key=lambda band: abs(_BANDS.index(band) - _USUAL_BAND))
+
+
+def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectra) -> dict[str, Trace] | None:
+    """Sections that do not cover the same motion would turn some of it into noise. None if they do already."""
+    lags = np.array([0, cross.lag(0, 1), cross.lag(0, 2)])
+    lags -= np.median(lags)
+    lags[np.abs(lags) < max(_LATE / cross.frequencies[0], 2 / lowest_rate(traces))] = 0
+    if not lags.any():
+        return None
+    timed = {}
+    for (name, trace), lag in zip(traces.items(), lags.tolist(), strict=True):
+        timed[name] = trace.shifted(-round(lag * SECOND))
+        if lag:
+            context.warn(f"{name}'s record runs {lag_words(lag)} the others', which is allowed for; check its clock")
+    return timed
+
+
+def _equalised(
+    context: Context, traces: dict[str, Trace], plan: Plan, joint: Joint, choosing: Mapping[str, Any]
+) -> tuple[Joint, CrossSpectra]:
+    """Returns the sections and their spectra, in each trace's own unit, with unlike responses allowed for."""
+    found = [self_noise.relative_response(joint.used, row) for row in (1, 2)]
+    if plan.responses or not any(found):
+        return joint, joint.used
+    context.note("The sensors' responses differ at long periods, which is allowed for by their measured ratio")
+    responses = [each or _flat for each in (None, *found)]
+    joint = joint_spectra(context, traces, plan._replace(responses=responses), choosing)
+    return joint, joint.used.divided([1 / response(joint.used.frequencies) for response in responses])
+
+
+def _flat(frequencies: Floats) -> Complexes:
+    return np.ones(len(frequencies), np.complex128)
+
+
+def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
+    """Returns each sensor's gain over that of its response: 1, unless the other two agree that it is off."""
+    gains = np.ones(3)
+    grounds = decibels(found.powers - found.noises)[:, found.coherences.min(axis=0) > _COHERENT]
+    if not grounds.size:
+        return gains
+    levels = np.median(grounds - np.median(grounds, axis=0), axis=1)
+    odd = np.flatnonzero(np.abs(levels) > _OTHER_GAIN)
+    if len(odd) > 1:
+        shown = listed([f"{name} {level:+.1f} dB" for name, level in zip(names, levels, strict=True)], "and")
+        raise SeistermError(
+            f"the three disagree on the size of the ground's motion ({shown}), so two of the responses are wrong; "
+            "attach the right ones, or use corrected=no for the noise in the traces' own unit"
+        )
+    for row in odd:
+        gains[row] = 10 ** (levels[row] / 20)
+        context.warn(
+            f"{names[row]} shows the ground's motion {abs(levels[row]):.1f} dB "
+            f"{'higher' if levels[row] > 0 else 'lower'} than the others, so its levels are scaled to theirs; "
+            "check its response"
+        )
+    return gains
+
+
+@command(
+    "self-noise",
+    Letter("first", "One of three sensors that stand together and point the same way", usually=-3),
+    Letter("second", "Another", usually=-2),
+    Letter("third", "The last", usually=-1),
+    Numbers("band", "For the headline, such as 0.1,1; 30 to 100 s if left out", None, unit="Hz", above=0),
+    Duration("length", "Of each section; about a twentieth of the record if left out", None, positional=False),
+    CORRECTED,
+    *LEAVING_OUT,
+    OUT,
+    OVERWRITE,
+    menu="Calibrate > Self-Noise",
+    example="self-noise A B C",
+    window="view",
+    calibrates=True,
+    targets=False,
+    is_test=True,
+    subcommand=Subcommand("the own noise of three sensors side by side", "records"),
+)
+def sleeman(
+    context: Context,
+    *,
+    first: str,
+    second: str,
+    third: str,
+    band: tuple[float, ...] | None,
+    length: float | None,
+    corrected: bool,
+    out: Path | None,
+    overwrite: bool,
+    **choosing: Any,
+) -> Report:
+    """Each of three sensors' own noise, from what they do not share.
+
+    Sleeman's `N₁ = P₁₁ − P₂₁·P₁₃/P₂₃`, smoothed over a quarter of an octave. It is in dB of (m/s²)²/Hz with
+    responses, and of the traces' own unit without. Columns: `frequency_hz`, `psd_1` to `psd_3`, `noise_1` to
+    `noise_3`, and the noises' 95% limits, such as `noise_1_low` and `noise_1_high`.
+    """
+    traces = named_traces(context, {"first": first, "second": second, "third": third})
+    chosen = checked_band(band, traces) if band else None
+    corrections = [noise_correction(context, name, trace, corrected) for name, trace in traces.items()]
+    unit = corrections[0].unit
+    if any(each.unit != unit for each in corrections):
+        kinds = listed([f"{name} gives {each.unit}" for name, each in zip(traces, corrections, strict=True)], "and")
+        raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
+    context.expect_one_direction(traces)
+    rate = lowest_rate(traces)
+    if length and length * rate < _FEWEST_SAMPLES:
+        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / rate)} s")
+    seconds = length or max(min(_LONGEST_SECTION, _MOST_SAMPLES / rate), _FEWEST_SAMPLES / rate)
+    stop_bands = [each.response.stop_band for each in corrections if each.response]
+    plan = Plan(
+        seconds,
+        shortest=length or _FEWEST_SAMPLES / rate,
+        in_a_run=16,
+        highest=_TOP * min([rate, *(2 * stop for stop in stop_bands)]),
+        of_noise=True,
+        responses=[each.transfer for each in corrections] if any(each.changes for each in corrections) else (),
+    )
+    joint = joint_spectra(context, traces, plan, choosing)
+    names = list(traces)
+    bands = [*_BANDS, *filter(None, [chosen])]
+    with joint.explaining():
+        found = self_noise.measured(joint.used, names, bands)
+    if timed := _on_one_clock(context, traces, joint.used):
+        joint = joint_spectra(context, timed, plan, choosing)
+    joint, cross = _equalised(context, timed or traces, plan, joint, choosing)
+    if timed or cross is not joint.used:
+        found = self_noise.measured(cross, names, bands)
+    if unit == units.ACCELERATION and ((gains := _true_gains(context, found, names)) != 1).any():
+        found = self_noise.measured(cross.mixed(np.diag(1 / gains)), names, bands)
+    headline = _headline_band(found, chosen)
+    levels = found.bands[headline]
+    noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
+    columns = _columns(found)
+    report = Analysis(
+        title="Self-noise",
+        pages=[*_pages(found, columns, names, unit), joint.level_page()],
+        columns=columns,
+        facts=[noises, f"Mean self-noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
+        headline_count=2,
+        method=[
+            "Sleeman's three-sensor method, smoothed over a quarter of an octave",
+            *(each.words(name, trace) for each, (name, trace) in zip(corrections, traces.items(), strict=True)),
+            *joint.method,
+            "The ± is a 95% interval, without errors in the responses. Sensors that point 1° apart turn ground motion "
+            "into noise 35 dB under it, which shows as a bump at the microseism",
+        ],
+        summary={
+            "unit": unit,
+            **_band_json(headline, levels),
+            "bands": [_band_json(*entry) for entry in sorted(found.bands.items())],
+            **joint.summary,
+        },
+        details=_table(found, names),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+    )
+    return context.export(report, out, overwrite)

@@ -1,0 +1,1 @@
+"""Spectra, densities, spectrograms and particle motion, and the sections that they average."""

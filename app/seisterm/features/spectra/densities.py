@@ -1,0 +1,191 @@
+"""Fourier amplitude, and power spectral density."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import brief, counted
+from seisterm.core.trace import Floats, floats
+from seisterm.dsp import spectra
+from seisterm.dsp.common_time import require_one_rate
+from seisterm.dsp.correction import MOTIONS
+from seisterm.dsp.spectra import frequencies_of
+from seisterm.features.corrections import correction_for
+from seisterm.features.spectra.charts import noise_guides, noise_pages, pages_by_unit
+from seisterm.features.spectra.inputs import require_no_gap, section_words, sections_of
+from seisterm.features.spectra.section_choice import CHOOSING, chosen_sections
+from seisterm.features.spectra.welch import AVERAGING, LENGTH, Welch
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Choice, Length
+from seisterm.language.registry import command
+from seisterm.results.analysis import Analysis, Page
+from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
+from seisterm.results.reports import Report
+from seisterm.runtime import memory
+from seisterm.session.context import Context
+
+_MOTION = Choice(
+    "motion", "The kind of ground motion; the sensor's own if left out", None, choices=tuple(MOTIONS), positional=False
+)
+
+
+@command(
+    "spectrum",
+    _MOTION,
+    SMOOTH,
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    menu="Spectra > Fourier Amplitude",
+    aliases=["fft"],
+    window="view",
+    depends_on=("offset", "start"),
+)
+def spectrum(
+    context: Context, motion: str | None, smooth: float | None, corrected: bool, out: Path | None, overwrite: bool
+) -> Report:
+    """Fourier amplitude spectrum.
+
+    `|DFT|·dt` of the window without a taper, which suits an event; `psd` suits noise. Shorter traces are padded to the
+    longest, so that an offset shows only at 0 Hz. That is left out of a corrected spectrum. `smooth` averages
+    the amplitudes as `hv` does. Columns: `frequency_hz`, then a trace each.
+    """
+    from scipy import fft
+
+    rate, parts = (
+        require_one_rate(context.lettered),
+        {name: context.windowed(t) for name, t in context.lettered.items()},
+    )
+    count = max(len(trace.samples) for trace in parts.values())
+    if count < 4:
+        raise SeistermError("a spectrum needs at least 4 samples; widen the window")
+    memory.require(count * (len(parts) + 5), "zoom in, or use psd")
+    found = {
+        name: correction_for(context, name, trace, corrected, MOTIONS.get(motion or ""))
+        for name, trace in parts.items()
+    }
+    frequencies, first = frequencies_of(count, rate), int(any(each.changes for each in found.values()))
+    columns, curves = {"frequency_hz": np.append(0, frequencies)[first:]}, dict[str, list[Curve]]()
+    for name, trace in parts.items():
+        require_no_gap(name, trace, ", or use psd")
+        samples = floats(trace.samples)
+        # An offset that ended where the padding begins would be a step, and leak into every frequency.
+        amplitudes = np.abs(fft.rfft(samples - samples.mean(), count)) / rate
+        amplitudes[0] = abs(samples.sum()) / rate
+        amplitudes[1:] /= found[name].gain(frequencies)
+        if smooth:
+            amplitudes[1:] = spectra.smoothed(frequencies, amplitudes[1:], smooth)
+        columns[name] = amplitudes[first:]
+        curves.setdefault(found[name].unit, []).append(Curve(f"{name} {trace.id}", frequencies, amplitudes[1:]))
+    method = [f"|DFT|·dt of {count:,} samples", *(found[name].words(name, trace) for name, trace in parts.items())]
+    if smooth:
+        method.insert(1, f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}")
+    pages = pages_by_unit(
+        curves, lambda unit: Axis("amplitude", f"{unit}/Hz" if "/" not in unit else f"({unit})/Hz", log=True)
+    )
+    return context.export(Analysis("Fourier amplitude", pages, columns, (), method), out, overwrite)
+
+
+def _density_pages(welch: Welch, curves: dict[str, list[Curve]], frequencies: Floats) -> list[Page]:
+    if welch.scaling != "density":
+        return pages_by_unit(curves, welch.axis)
+    with_models = {unit: group + noise_guides(unit, frequencies) for unit, group in curves.items()}
+    return pages_by_unit(with_models, welch.axis) + noise_pages(curves, frequencies)
+
+
+def _density_fact(columns: dict[str, Floats], counts: dict[str, dict[str, Any]], confidence: float) -> str:
+    fewest = min(counts, key=lambda name: counts[name]["sections"])
+    below, above = (columns[f"{fewest}_{side}"][0] / columns[fewest][0] for side in ("low", "high"))
+    fact = f"{counted(counts[fewest]['sections'], 'section')}, {brief(columns['frequency_hz'][0], 3)} Hz apart"
+    if np.isfinite(below):
+        fact += f"; {confidence:.0%} interval ×{brief(below, 3)} to ×{brief(above, 3)}"
+    return fact
+
+
+@command(
+    "psd",
+    LENGTH,
+    *AVERAGING,
+    _MOTION,
+    *CHOOSING,
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    example="psd 512",
+    menu="Spectra > Power Spectral Density",
+    window="view",
+)
+def psd(
+    context: Context,
+    *,
+    length: Length,
+    overlap: float,
+    window: str,
+    detrend: str,
+    confidence: float,
+    scaling: str,
+    motion: str | None,
+    corrected: bool,
+    out: Path | None,
+    overwrite: bool,
+    **choosing: Any,
+) -> Report:
+    """Power spectral density, with its confidence interval.
+
+    Welch's one-sided density as in SciPy, without 0 Hz. The chi-squared interval allows for the overlap. Sections that
+    touch a gap are skipped and counted, and one that is dropped or rejected goes from every trace. Ground motion has
+    Peterson's noise models, and the view `dB`: acceleration against period. `scaling=matlab` gives `mean |DFT|²/Σw²`
+    with a symmetric Hann window that lacks the zero ends, which is rate/2 times the density. MATLAB's `nfft=`,
+    `noverlap=`, `window=hanning` and `detrend=mean` work too. Columns: `frequency_hz`, then `A`, `A_low`, `A_high`
+    for each trace.
+    """
+    welch = Welch(overlap, window, detrend, scaling)
+    rate = require_one_rate(context.lettered)
+    traces = {name: context.windowed(whole) for name, whole in context.lettered.items()}
+    found = {
+        name: correction_for(context, name, trace, corrected, MOTIONS.get(motion or ""))
+        for name, trace in traces.items()
+    }
+    grids = {name: sections_of(context, name, trace, length, overlap) for name, trace in traces.items()}
+    sections = chosen_sections(context, traces, grids, choosing)
+    frequencies = frequencies_of(length.samples(rate), rate)
+    weights, _ = welch.weights(length.samples(rate), rate)
+
+    columns = {"frequency_hz": frequencies}
+    curves: dict[str, list[Curve]] = {}
+    method = [welch.words]
+    counts: dict[str, dict[str, Any]] = {}
+    for name, trace in traces.items():
+        parts = sections.used_of(name)
+        density = welch.density(trace, parts, found[name])
+        low, high = (density * factor[1:] for factor in spectra.confidence_factors(parts, weights, confidence))
+        columns |= {name: density, f"{name}_low": low, f"{name}_high": high}
+        group = curves.setdefault(found[name].unit, [])
+        group.append(Curve(f"{name} {trace.id}", frequencies, density))
+        if len(traces) == 1:
+            group.append(Curve(f"{confidence:.0%}", frequencies, low, "guide"))
+            group.append(Curve("", frequencies, high, "guide"))
+        method.append(f"{found[name].words(name, trace)}; {section_words(trace, parts)}")
+        counts[name] = {"unit": found[name].unit, "sections": len(parts.firsts), "skipped": parts.skipped}
+
+    def section_chart(number: int) -> Chart:
+        """Of the traces in the first one's unit."""
+        own = {name: parts for name in traces if len((parts := sections.alone(name, number)).firsts)}
+        unit = found[next(iter(own))].unit
+        names = [name for name in own if found[name].unit == unit]
+        alone = [Curve(name, frequencies, welch.density(traces[name], own[name], found[name])) for name in names]
+        means = [Curve("mean" * (name == names[0]), frequencies, columns[name], "guide") for name in names]
+        return Chart(FREQUENCY, welch.axis(unit), alone + means)
+
+    analysis = Analysis(
+        title="Power spectral density",
+        pages=_density_pages(welch, curves, frequencies),
+        columns=columns,
+        facts=[_density_fact(columns, counts, confidence), *sections.facts],
+        method=method,
+        summary={"traces": counts, **sections.summary},
+        sections=sections,
+        section_chart=section_chart,
+    )
+    return context.export(analysis, out, overwrite)

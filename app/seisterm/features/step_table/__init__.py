@@ -1,0 +1,1 @@
+"""DISPCAL and TILTCAL, which find the generator constant from known steps."""

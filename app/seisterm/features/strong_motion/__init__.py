@@ -1,0 +1,1 @@
+"""Takes raw accelerograms to corrected motion, intensity measures and flatfiles."""

@@ -1,0 +1,1 @@
+"""The numerical methods for accelerograms: shaking, baseline, usable band and oscillators."""

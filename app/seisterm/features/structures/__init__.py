@@ -1,0 +1,1 @@
+"""Finds the resonance of a building or a site."""

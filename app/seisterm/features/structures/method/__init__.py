@@ -1,0 +1,1 @@
+"""The numerical methods of `ratio` and `hv`."""

@@ -1,0 +1,1 @@
+"""The operations that change traces in time, as those of COMPASS do."""

@@ -1,0 +1,221 @@
+"""Computes formulas of traces, with their units."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.errors import FormulaError, SeistermError
+from seisterm.core.installations import rejoined, with_responses
+from seisterm.core.picks import without_polarity
+from seisterm.core.provenance import drawing_on
+from seisterm.core.text import counted
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace, floats
+from seisterm.dsp.correction import gain_alone
+from seisterm.features.time_domain.mixing import mixable
+from seisterm.language import formula_syntax
+from seisterm.language.declaration import Effect
+from seisterm.language.formula_syntax import Node, in_order
+from seisterm.language.parameters import Letter, Parameter
+from seisterm.language.registry import command
+from seisterm.language.scope import Scope
+from seisterm.runtime import memory
+from seisterm.runtime.jobs import checkpoint
+from seisterm.session.context import Context
+from seisterm.session.workspace import Workspace
+
+HIGHEST_POWER = 100
+
+
+class Quantity(NamedTuple):
+    value: Any  # A number, or one for each sample.
+    unit: str | None  # None for a bare number, which takes the unit of what it is added to.
+
+
+def _rms(values: Any) -> Any:
+    return np.sqrt(np.mean(np.square(values)))
+
+
+_REDUCTIONS: dict[str, Callable[[Any], Any]] = {
+    "min": np.min,
+    "max": np.max,
+    "mean": np.mean,
+    "rms": _rms,
+    "std": np.std,
+}
+_OF_LIKE_UNITS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "min": np.minimum,
+    "max": np.maximum,
+    "hypot": np.hypot,
+    "atan2": np.arctan2,
+}
+_ANGLES = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
+
+
+def _common_unit(node: Node, operands: list[Quantity], warn: Callable[[str], None]) -> str | None:
+    named = list(dict.fromkeys(operand.unit for operand in operands if operand.unit))
+    if len(named) > 1:
+        warn(
+            f"'{node.kind}' at column {node.column + 1} mixes {named[0]} with {named[1]}; the result's unit is unknown"
+        )
+        return units.UNKNOWN
+    return named[0] if named else None
+
+
+def _power(node: Node, base: Quantity, exponent: Quantity) -> Quantity:
+    constant = np.ndim(exponent.value) == 0
+    if constant and not abs(exponent.value) <= HIGHEST_POWER:
+        raise FormulaError(f"the power passes the limit of ±{HIGHEST_POWER}", node.column)
+    if base.unit in (None, units.RATIO):
+        unit = base.unit if constant else units.RATIO
+    else:
+        unit = units.product(units.RATIO, base.unit or "", float(exponent.value)) if constant else units.UNKNOWN
+    return Quantity(np.power(base.value, exponent.value), unit)
+
+
+def _apply(node: Node, operands: list[Quantity], warn: Callable[[str], None]) -> Quantity:
+    kind, first = node.kind, operands[0]
+    if kind in _REDUCTIONS and len(operands) == 1:
+        values = np.atleast_1d(first.value)
+        values = values[np.isfinite(values)]
+        return Quantity(_REDUCTIONS[kind](values) if len(values) else np.nan, first.unit)
+    if kind in _OF_LIKE_UNITS:
+        unit = _common_unit(node, operands, warn)
+        value = reduce(_OF_LIKE_UNITS[kind], (operand.value for operand in operands))
+        return Quantity(value, "rad" if kind == "atan2" else unit)
+    if kind in ("*", "/"):
+        second = operands[1]
+        value = np.multiply(first.value, second.value) if kind == "*" else np.divide(first.value, second.value)
+        unit = units.product(first.unit or units.RATIO, second.unit or units.RATIO, 1 if kind == "*" else -1)
+        return Quantity(value, unit if first.unit or second.unit else None)
+    if kind in ("^", "sqrt"):
+        return _power(node, first, operands[1] if kind == "^" else Quantity(0.5, None))
+    if kind in ("negate", "abs"):
+        return Quantity(np.negative(first.value) if kind == "negate" else np.abs(first.value), first.unit)
+    if kind in _ANGLES:
+        return Quantity(_ANGLES[kind](first.value), "rad")
+    return Quantity(getattr(np, "log" if kind == "ln" else kind)(first.value), None)
+
+
+def evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callable[[str], None]) -> Quantity:
+    """`traces` have their samples at the same times; `t()` counts from `origin`."""
+    stack: list[Quantity] = []
+    for node in in_order(tree):
+        checkpoint()
+        if node.kind == "number":
+            stack.append(Quantity(np.float64(node.text), None))
+        elif node.kind == "trace":
+            stack.append(Quantity(floats(traces[node.text].samples), traces[node.text].unit))
+        elif node.kind == "g":
+            stack.append(Quantity(np.float64(units.GRAVITY), units.ACCELERATION))
+        elif node.kind == "t":
+            trace = next(iter(traces.values()))
+            stack.append(Quantity((trace.times(np.arange(len(trace.samples))) - origin) / SECOND, "s"))
+        else:
+            operands = [stack.pop() for _ in node.operands][::-1]
+            with np.errstate(all="ignore"):
+                stack.append(_apply(node, operands, warn))
+    return stack[0]
+
+
+def is_linear(tree: Node) -> bool:
+    """Return whether the formula is a sum of traces times constants, plus a constant."""
+    # For each part: 0 if it is constant in time, 1 if it is linear in the traces, and 2 otherwise.
+    degrees: list[int] = []
+    for node in in_order(tree):
+        operands = [degrees.pop() for _ in node.operands][::-1]
+        if node.kind in ("trace", "t"):
+            degrees.append(1)
+        elif node.kind in _REDUCTIONS and len(operands) == 1:
+            degrees.append(0)
+        elif node.kind in ("+", "-", "negate"):
+            degrees.append(max(operands))
+        elif node.kind == "*" or (node.kind == "/" and not operands[1]):
+            degrees.append(min(sum(operands), 2))
+        else:
+            degrees.append(2 if any(operands) else 0)
+    return degrees[0] == 1
+
+
+def _operands(tree: formula_syntax.Node, scope: Scope) -> dict[str, Trace]:
+    found = {}
+    for node in formula_syntax.in_order(tree):
+        if node.kind == "trace":
+            try:
+                found[node.text] = scope.find(node.text)
+            except SeistermError:
+                advice = (
+                    f" (the function is {node.text.lower()}())" if node.text.lower() in formula_syntax.FUNCTIONS else ""
+                )
+                raise FormulaError(f"there is no trace {node.text[:20]}{advice}", node.column) from None
+    return found
+
+
+class _Expression(Parameter):
+    def parse(self, text: str, scope: Scope) -> str:
+        _operands(formula_syntax.parse(text), scope)
+        return re.sub(r"\s", " ", text.strip())
+
+
+def _computed(context: Context, tree: formula_syntax.Node, traces: dict[str, Trace]) -> Trace:
+    """Return the formula's values, which may not all be finite, as a trace with the first one's header."""
+    shared, stretches = mixable(context, traces)
+    whole = {name: rejoined(trace, [stretch[name] for stretch in stretches]) for name, trace in shared.items()}
+    value, unit = evaluate(tree, whole, context.workspace.start, context.warn)
+    first = next(iter(whole.values()))
+    if unit != first.unit:
+        first = with_responses(first, lambda _: None)
+    elif not is_linear(tree):
+        first = with_responses(first, partial(gain_alone, first.recorded_rate))
+    samples = np.array(np.broadcast_to(value, len(first.samples)), dtype=np.float64)
+    return first.with_samples(samples, unit=unit or units.RATIO)
+
+
+@command(
+    "formula",
+    _Expression("expression", "Such as (A + B)/2 or hypot(B, C)"),
+    Letter("into", "The trace to replace; a new one if left out", None),
+    menu="Time Domain > Arithmetic",
+    example="formula A*B-C",
+    effect=Effect("= {expression}", response="adapted", unit="that of the formula", changes=("rate", "times", "picks")),
+    targets=False,
+)
+def formula(context: Context, expression: str, into: str | None) -> Workspace:
+    """Compute a trace from a formula.
+
+    `= (A + B)/2` appends a trace, and `B = B - 0.5*A` replaces B; the palette also takes a bare `A-B`.
+    Operators are `+ - * / ^ **`; `pi`, `g()` is standard gravity and `t()` the seconds from the earliest trace's start.
+    Functions: abs, sqrt, exp, ln (or log), log10, sin, cos, tan, asin, acos, atan, atan2, hypot, sign, min, max, mean,
+    rms, std. `min` and `max` of one trace give its extreme, and of several the extreme at each sample. Traces must
+    share a rate; they are aligned by time, and the result covers what they have in common. Samples that are not finite
+    become gaps. Unlike responses are made alike first. A sum of multiples keeps the response, another result in the
+    traces' unit only its gain, and any other none.
+    """
+    workspace, tree = context.workspace, formula_syntax.parse(expression)
+    traces = context.loaded(_operands(tree, workspace) or {into or "A": workspace.find(into or "A")})
+    memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=24)
+    computed = _computed(context, tree, traces)
+    finite = np.isfinite(computed.samples)
+    if not finite.any():
+        raise SeistermError(f"{expression} is not a finite number at any sample")
+    if not finite.all():
+        context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
+    computed = computed.keeping(finite)
+    values = {name: getattr(computed, name) for name in ("rate", "samples", "starts", "offsets", "clock", "unit")}
+    result = workspace.find(into) if into else Trace(expression, **values, dated=computed.dated)
+    result = replace(result, **values).installed(
+        [each._replace(azimuth=result.azimuth, dip=result.dip) for each in computed.every_installation]
+    )
+    if into is None:
+        return workspace.appending([drawing_on(result, traces.values())])
+    if any(pick.polarity for pick in result.catalogue):
+        context.say(f"A formula may turn {into} over, so its picks lose their polarity")
+        result = replace(result, catalogue=without_polarity(result.catalogue))
+    return workspace.replacing([drawing_on(result, traces.values())])

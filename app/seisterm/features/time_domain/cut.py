@@ -1,0 +1,180 @@
+"""Shortens and lengthens traces: cut, excise and zeropad."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from seisterm.core.clock import Ties
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import listed, some_of
+from seisterm.core.time import SECOND, checked
+from seisterm.core.trace import Segment, Trace, elapsed
+from seisterm.dsp.baseline import without_mean
+from seisterm.language.declaration import Effect
+from seisterm.language.parameters import Flag, Number
+from seisterm.language.registry import command
+from seisterm.language.times import Window
+from seisterm.runtime import memory
+from seisterm.session.context import Context, Edit
+from seisterm.session.workspace import Workspace
+
+
+@command(
+    "cut",
+    menu="Time Domain > Cut Signal",
+    example="cut 0 13",
+    effect=Effect("cut", response="kept", changes=("times",)),
+    window="view",
+    positional_window=True,
+)
+def cut(context: Context) -> Edit:
+    """Keep only the window."""
+
+    def apply(trace: Trace) -> Trace:
+        part = context.windowed(trace)
+        # A copy, so that the rest can be freed.
+        return part if part is trace or trace.stored else part.with_samples(part.samples.copy())
+
+    if event := context.view.event:
+        others = [name for name, trace in context.lettered.items() if trace.start < event[0] or trace.end > event[1]]
+        if others:
+            context.warn(f"the other events are cut away from {some_of(others, 6)}; undo brings them back")
+    return Edit(_without_absent(context, context.each_as_it_is(apply)), context.view.whole())
+
+
+def _without_absent(context: Context, workspace: Workspace) -> Workspace:
+    """An archive's channels that have nothing in the window are hidden, or later steps would take them whole."""
+    start = min(workspace.find(name).start for name in context.lettered)
+    end = max(workspace.find(name).end for name in context.lettered)
+    absent = [trace for trace in workspace.visible if trace.stored and not trace.has_samples_in(start, end)]
+    if absent:
+        context.say(f"Hid {some_of(list(map(context.letter, absent)), 6)}")
+    return replace(workspace, hidden=workspace.hidden | {trace.key for trace in absent})
+
+
+def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
+    """The interval in whole samples; where samples lie on both sides, exactly what makes them neighbours."""
+    whole = elapsed(round((end - start) * trace.rate / SECOND), trace.rate)
+    if not 0 < span.start <= span.stop < len(trace.samples):
+        return whole
+    interval = elapsed(1, trace.rate)
+    hole = trace.time_of(span.stop) - trace.time_of(span.start - 1) - interval
+    if trace.clock and not trace.part(slice(span.start - 1, span.stop + 1)).gaps:
+        return hole
+    return hole if hole < end - start + interval else min(whole, hole)
+
+
+def _place_of_join(trace: Trace, span: slice, end: int, shift: int) -> int:
+    """Return where the window's end comes to lie, kept clear of the samples on both sides."""
+    clearance = elapsed(1, trace.rate) // 100
+    join = min(end, trace.time_of(span.stop) - clearance) - shift
+    return max(join, trace.time_of(span.start - 1) + clearance) if span.start else join
+
+
+def _joined_on_its_clock(trace: Trace, span: slice, shift: int) -> Trace:
+    """Return the samples around the span, with those after it earlier by `shift`, and spaced as they were."""
+    is_kept = np.ones(len(trace.samples), bool)
+    is_kept[span] = False
+    rest = trace.keeping(is_kept)
+    indices, times = rest.ties()
+    times = np.where(indices >= span.start, times - shift, times)
+    pause = np.diff(times[np.isin(indices, [span.start - 1, span.start])])
+    if len(pause) and pause[0] < 1.5 * elapsed(1, trace.rate):
+        rest = replace(
+            rest, offsets=rest.offsets[rest.offsets != span.start], starts=rest.starts[rest.offsets[:-1] != span.start]
+        )
+    return rest.tied(Ties(indices, times))
+
+
+def _joined(trace: Trace, span: slice, start: int, end: int, shift: int) -> Trace:
+    """Return the trace without that span, and with all that follows it earlier by `shift`."""
+    if trace.clock:
+        joined = _joined_on_its_clock(trace, span, shift)
+    else:
+        later = (Segment(time - shift, part) for time, part in trace.segments_in(slice(span.stop, len(trace.samples))))
+        joined = trace.with_segments([*trace.segments_in(slice(0, span.start)), *later])
+    join = _place_of_join(trace, span, end, shift)
+    # The section is a whole number of samples, so a pick within a sample of the window may have no place left.
+    picks = [
+        pick._replace(time=pick.time - shift) if pick.time >= end else pick
+        for pick in trace.catalogue
+        if not start <= pick.time < end and not (shift and join <= pick.time < join + shift)
+    ]
+    changes = [
+        each._replace(since=max(each.since - shift, join)) if each.since > join else each
+        for each in trace.every_installation
+    ]
+    return replace(joined, catalogue=tuple(picks), time_map=trace.time_map.excised(join, shift)).installed(changes)
+
+
+@command(
+    "excise",
+    menu="Time Domain > Remove Section",
+    example="excise 1 13",
+    effect=Effect("excise", response="kept", changes=("times", "picks")),
+    window="view",
+    positional_window=True,
+)
+def excise(context: Context) -> Edit:
+    """Remove the window, and join what is left.
+
+    It takes a passing lorry out of a noise record. Later samples and picks move earlier on the axis, which then counts
+    seconds, and picks inside are dropped. Every time in UTC stays true, so a file with a date has the section as a gap.
+    """
+    window = context.window or Window()
+    if window == Window():
+        raise SeistermError("mark the section to remove with [ and ], or write excise T1 T2")
+    intervals = {trace.key: window.resolve(context.workspace, trace) for trace in context.targets}
+    spans = {trace.key: trace.span(*intervals[trace.key]) for trace in context.targets}
+    if all(span.start == span.stop for span in spans.values()) and not any(t.gaps for t in context.targets):
+        raise SeistermError(f"there are no samples from {window.start} to {window.end}")
+    joins = any(span.start for span in spans.values())
+
+    def apply(trace: Trace) -> Trace:
+        (start, end), span = intervals[trace.key], spans[trace.key]
+        shift = _removed_time(trace, span, start, end) if joins and span.stop < len(trace.samples) else 0
+        joined = _joined(trace, span, start, end, shift)
+        if lost := Counter(pick.name for pick in trace.catalogue) - Counter(pick.name for pick in joined.catalogue):
+            context.say(f"{context.letter(trace)} loses the pick {listed(lost, 'and')} with the section")
+        return joined
+
+    return Edit(context.each(apply), context.view.whole())
+
+
+@command(
+    "zeropad",
+    Number("before", "Zeros to add at the start", unit="s", least=0, most=1e9),
+    Number("after", "Zeros to add at the end", unit="s", least=0, most=1e9),
+    Flag("zerocross", "Also zero what lies before the first zero crossing and after the last", False),
+    menu="Time Domain > Zero Pad",
+    example="zeropad 1 2",
+    effect=Effect("pad", response="kept", changes=("times",)),
+    window="view",
+)
+def zeropad(context: Context, before: float, after: float, zerocross: bool) -> Workspace:
+    """Subtract the window's mean, and add zeros at both ends.
+
+    The start moves earlier, so that samples and picks keep their times. The pads are the nearest whole samples.
+    """
+    memory.require(sum((before + after) * trace.rate for trace in context.targets), "pad with fewer seconds")
+
+    def apply(trace: Trace) -> Trace:
+        samples = without_mean(trace, context.span(trace)).samples
+        lead, trail, low, high = round(before * trace.rate), round(after * trace.rate), 0, len(samples)
+        if zerocross:
+            low, high = (
+                int((samples * np.sign(samples[0]) <= 0).argmax()),
+                int((samples[::-1] * np.sign(samples[-1]) <= 0).argmax()),
+            )
+            high = len(samples) - high
+            if samples.min() > 0 or samples.max() < 0 or low >= high:
+                raise ParameterError("zerocross", f"{context.letter(trace)} does not cross zero twice")
+        padded = np.zeros(lead + len(samples) + trail)
+        padded[lead + low : lead + high] = samples[low:high]
+        steady = trace.steady
+        starts = np.append(checked(steady.start - elapsed(lead, trace.rate)), steady.starts[1:])
+        offsets = np.array([0, *(trace.offsets[1:-1] + lead), len(padded)])
+        return replace(steady, samples=padded, starts=starts, offsets=offsets).on_clock(trace.clock)
+
+    return context.each(apply)

@@ -1,0 +1,279 @@
+"""Orders, hides, restores and describes traces."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisterm.core import units
+from seisterm.core.channel_codes import codes_of
+from seisterm.core.clock import Ties
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.picks import Pick, inverted, retimed, without_polarity
+from seisterm.core.response import Response
+from seisterm.core.text import brief, excerpt, some_of
+from seisterm.core.time import checked
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, default_orientation, floats
+from seisterm.core.true_times import true_start
+from seisterm.language.declaration import Effect
+from seisterm.language.parameters import Choice, Flag, Letter, Letters, Number, Parameter
+from seisterm.language.registry import command
+from seisterm.results.requests import Request, ShowChannels
+from seisterm.session.context import Context
+from seisterm.session.workspace import Workspace
+
+
+def _naturally(text: str) -> list[tuple[int, str]]:
+    """S2 comes before S10."""
+    return [(len(part), part) if part.isdigit() else (0, part) for part in re.split(r"([1-9][0-9]*)", text.upper())]
+
+
+def _first_pick(context: Context, trace: Trace) -> int | None:
+    """Of its sensor, in the window, so that components stay together."""
+    assert context.window
+    start, end = context.window.resolve(context.workspace, trace)
+    sensor = (trace, *context.workspace.sisters_of(trace))
+    return min((pick.time for each in sensor for pick in each.catalogue if start <= pick.time < end), default=None)
+
+
+def _range(context: Context, trace: Trace) -> float | None:
+    """The largest comes first."""
+    assert context.window
+    span = trace.span(*context.window.resolve(context.workspace, trace))
+    if span.start == span.stop:
+        return None
+    samples = trace.part(span).loaded().samples
+    return float(samples.min()) - float(samples.max())
+
+
+def _distance(context: Context, trace: Trace) -> float | None:
+    sac = trace.header.sac if trace.header else {}
+    if "dist" in sac:
+        return float(sac["dist"])
+    return float(sac["gcarc"]) * 111.195 if "gcarc" in sac else None
+
+
+_KEYS: dict[str, Callable[[Context, Trace], Any]] = {
+    "id": lambda _, trace: _naturally(trace.id),
+    "station": lambda _, trace: _naturally(codes_of(trace.id)[1]),
+    "channel": lambda _, trace: codes_of(trace.id)[3] or None,
+    "start": lambda _, trace: trace.start,
+    "pick": _first_pick,
+    "amplitude": _range,
+    "distance": _distance,
+}
+
+
+@command(
+    "sort",
+    Choice("by", "What orders them", "id", choices=tuple(_KEYS)),
+    Flag("reverse", "The other way round", False),
+    menu="View > Traces > Sort",
+    example="sort channel",
+    targets=False,
+    window="view",
+)
+def sort(context: Context, by: str, reverse: bool) -> Workspace:
+    """Put the traces in order; the letters follow.
+
+    `pick` is the sensor's earliest in the window, `amplitude` the peak-to-peak there with the largest first, and
+    `distance` that in a SAC header. Traces that are alike keep their order, and those that lack the value come last.
+    """
+    workspace = context.workspace
+    values = {trace: _KEYS[by](context, trace) for trace in workspace.traces}
+    known = [trace for trace, value in values.items() if value is not None]
+    lacking = [trace for trace, value in values.items() if value is None]
+    if not known:
+        joined = "; open one event's files alone" if by == "distance" and len(workspace.events) > 1 else ""
+        raise ParameterError("by", f"no trace has a {by} to be sorted by{joined}")
+    if lacking:
+        context.say(f"No {by} for {some_of([trace.id for trace in lacking], 3)}: put last")
+    return replace(workspace, traces=(*sorted(known, key=values.__getitem__, reverse=reverse), *lacking))
+
+
+@command("channels", menu="View > Select Channels", targets=False)
+def channels(context: Context) -> Request:
+    """Choose, order, hide and restore traces on one screen."""
+    return ShowChannels()
+
+
+@command("hide", menu="View > Traces > Hide", targets="positional")
+def hide(context: Context) -> Workspace:
+    """Take traces off the screen and out of the selection; they keep their letters."""
+    return replace(context.workspace, hidden=context.workspace.hidden | context.target_keys)
+
+
+@command(
+    "show",
+    Letters("traces", "The traces to show; all if left out", None, aliases=("on",)),
+    example="show all",
+    menu={"View > Traces > Show All": {"traces": "all"}},
+    targets=False,
+)
+def show(context: Context, traces: tuple[str, ...] | None) -> Workspace:
+    """Bring hidden traces back."""
+    workspace = context.workspace
+    keys = {workspace.find(name).key for name in traces or workspace.by_letter}
+    return replace(workspace, hidden=workspace.hidden - keys)
+
+
+@command(
+    "move",
+    Letter("trace", "The trace to move", aliases=("on",)),
+    Parameter("place", "Its new letter or row number, or up, down, top or bottom", aliases=("to",)),
+    menu="View > Traces > Move",
+    example="move A down",
+    targets=False,
+)
+def move(context: Context, trace: str, place: str) -> Workspace:
+    """Move a trace in the stack; the letters follow the new order."""
+    workspace = context.workspace
+    order, names = list(workspace.traces), list(workspace.by_letter)
+    now = names.index(trace)
+    places = {name.lower(): row for row, name in enumerate(names)} | {str(row + 1): row for row in range(len(names))}
+    places |= {"up": now - 1, "down": now + 1, "top": 0, "bottom": len(names) - 1}
+    if place.lower() not in places:
+        raise ParameterError(
+            "place", f"{excerpt(place)} is not A to {names[-1]}, 1 to {len(names)}, up, down, top or bottom"
+        )
+    if not 0 <= places[place.lower()] < len(names):
+        raise ParameterError("place", f"{trace} cannot move further {place.lower()}")
+    order.insert(places[place.lower()], order.pop(now))
+    return replace(workspace, traces=tuple(order))
+
+
+@command("close", menu="View > Traces > Close", example="close B", targets="positional")
+def close(context: Context) -> Workspace:
+    """Remove traces; those below take new letters."""
+    left = tuple(trace for trace in context.workspace.traces if trace not in context.targets)
+    return replace(context.workspace, traces=left)
+
+
+def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
+    """With the polarity that they have on the original."""
+    names = [step.line.split()[0] for step in trace.steps]
+    if "rotate" in names:
+        return without_polarity(trace.catalogue)
+    if names.count("reverse-sign") % 2:
+        return inverted(trace.catalogue)
+    return trace.catalogue
+
+
+@command(
+    "original",
+    menu="View > Traces > Restore Original",
+    effect=Effect(
+        "", response="kept", unit="that of the file", changes=("name", "rate", "times", "orientation", "picks")
+    ),
+    targets="positional",
+    needs_originals=True,
+)
+def original(context: Context) -> Workspace:
+    """Go back to the samples as they were read.
+
+    Picks stay on their samples, unless `set rate=` has moved them. The response and orientation that were attached
+    stay, or come back.
+    """
+    restored = []
+    for trace in context.targets:
+        if trace.original is None:
+            context.say(f"{context.letter(trace)} was computed, not read, so it stays as it is")
+            continue
+        moved = trace.retimed or not trace.time_map.is_known
+        if moved and trace.catalogue:
+            context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
+        picks = trace.original.catalogue if moved else retimed(_picks_as_read(trace), trace.time_map.true_time)
+        restored.append(replace(trace.original, key=trace.key, original=trace.original, catalogue=picks))
+    if not restored:
+        raise SeistermError("a computed trace has no original; undo takes back its steps")
+    workspace = context.workspace.replacing(restored)
+    return replace(workspace, labelled_in_g=workspace.labelled_in_g - {trace.key for trace in restored})
+
+
+def _set_label(texts: Mapping[str, str]) -> str:
+    return ", ".join(f"set {name}={texts[name]}" for name in ("rate", "unit") if name in texts)
+
+
+def _renamed(trace: Trace, name: str) -> Trace:
+    """A trace of unknown dip takes the orientation that its new name implies."""
+    azimuth, dip = default_orientation(name)
+    if trace.dip is not None or dip is None:
+        return replace(trace, id=name)
+    return replace(trace, id=name, azimuth=azimuth, dip=dip)
+
+
+def _retested(context: Context, response: Response, rate: float) -> Response:
+    """Its digital filters hold only at their own rate."""
+    if response.for_rate is None:
+        return response
+    retested = response.for_rate(rate)
+    context.warn(*retested.doubts)
+    return retested
+
+
+def _at_rate(trace: Trace, rate: float) -> Trace:
+    def stretched(time: int) -> int:
+        return checked(trace.start + round((time - trace.start) * (trace.rate / rate)))
+
+    starts = np.array([stretched(start) for start in trace.starts.tolist()])
+    picks = retimed(trace.catalogue, stretched)
+    time_map = trace.time_map.stretched(trace.rate / rate, trace.start, true_start(trace))
+    is_retimed = trace.retimed or rate != trace.rate
+    result = replace(trace, rate=rate, starts=starts, catalogue=picks, retimed=is_retimed, time_map=time_map)
+    if not trace.clock:
+        return result
+    indices, times = trace.ties()
+    return result.tied(Ties(indices, np.array([stretched(time) for time in times.tolist()])))
+
+
+@command(
+    "set",
+    Number("rate", "The true sampling rate", None, unit="Hz", least=LOWEST_RATE, most=HIGHEST_RATE, positional=False),
+    Parameter("unit", "What the samples are in: counts, V, m/s, m/s^2, g, nm/s …", None, positional=False),
+    Parameter("name", "A label, or an id such as XX.ROOF..HHZ", None, positional=False),
+    Number("azimuth", "Clockwise from north", None, unit="°", least=0, most=360, positional=False),
+    Number("dip", "Down from horizontal; −90 is up", None, unit="°", least=-90, most=90, positional=False),
+    menu="View > Traces > Set Properties",
+    example="set rate=40 unit=nm/s",
+    depends_on=("start",),
+    effect=Effect(
+        _set_label,
+        response="kept",
+        unit="the one given, if any",
+        changes=("name", "rate", "times", "orientation", "picks"),
+    ),
+)
+def set_properties(
+    context: Context, rate: float | None, unit: str | None, name: str | None, azimuth: float | None, dip: float | None
+) -> Workspace:
+    """State a trace's rate, unit, name or orientation.
+
+    Nothing is resampled. A unit that is not SI, such as g, converts the samples to SI.
+    """
+    if not (rate or unit or name) and azimuth is None and dip is None:
+        raise ParameterError("rate", "set needs one of rate=, unit=, name=, azimuth= and dip=")
+    if name and len(context.targets) > 1:
+        raise ParameterError("name", "a name is for one trace; add on=A")
+    si, scale = units.parse(unit or units.COUNTS)
+    if scale != 1:
+        context.say(f"The samples are multiplied by {brief(scale, 6)}, from {unit} to {si}")
+
+    def apply(trace: Trace) -> Trace:
+        if name:
+            trace = _renamed(trace, name)
+        if unit:
+            trace = trace.with_samples(
+                trace.samples if scale == 1 else floats(trace.samples) * scale, unit=si, is_unit_stated=True
+            )
+        if rate:
+            trace = _at_rate(trace, rate)
+            trace = replace(trace, response=trace.response and _retested(context, trace.response, rate))
+        if azimuth is not None:
+            trace = replace(trace, azimuth=azimuth)
+        if dip is not None:
+            trace = replace(trace, dip=dip)
+        return trace
+
+    return context.each_as_it_is(apply) if scale == 1 else context.each(apply)

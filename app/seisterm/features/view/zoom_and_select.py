@@ -1,0 +1,131 @@
+"""Where the view is: zoom, cursor, selection and search."""
+
+from dataclasses import replace
+from typing import Any
+
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import excerpt
+from seisterm.language.parameters import Letter, Letters, Moment, Parameter
+from seisterm.language.registry import command
+from seisterm.language.scope import Scope, letters_matching
+from seisterm.language.times import END, Time, Window
+from seisterm.session.context import Context
+from seisterm.session.view import View
+
+
+class _MomentOrAll(Moment):
+    def parse(self, text: str, scope: Scope) -> Any:
+        return "all" if text.lower() == "all" else super().parse(text, scope)
+
+
+def on_axis(context: Context, window: Window) -> tuple[int, int]:
+    """The window's place on the axis, by the first trace that it makes sense for, the focused one before others."""
+    view, workspace = context.view, context.workspace
+    extent, problem = view.extent(workspace), SeistermError("no trace is shown")
+    for trace in sorted(
+        view.rows(workspace), key=lambda trace: (trace.key != view.focus, not view.is_selected(workspace, trace))
+    ):
+        if (zero := view.zero(workspace, trace)) is None:
+            continue
+        try:
+            start, end = (time - zero for time in window.resolve(workspace, trace))
+        except SeistermError as error:
+            problem = error
+            continue
+        if end <= extent[0] or start >= extent[1]:
+            where = " in this event" if view.event else ""
+            raise SeistermError(f"there are no samples from {window.start} to {window.end}{where}")
+        return extent[0] if window.start == Window().start else start, extent[1] if window.end == END else end
+    raise problem
+
+
+@command(
+    "zoom",
+    _MomentOrAll("from", "Start of the interval, or all", aliases=("t1",)),
+    Moment("to", "End of the interval", None, aliases=("t2",)),
+    menu={"View > Zoom": {}, "View > Zoom All": {"from": "all", "to": ""}},
+    example="zoom 0 5",
+    targets=False,
+    holds="no samples",
+)
+def zoom(context: Context, **edges: Time | str | None) -> View:
+    """Show an interval, or all.
+
+    Commands that use the window then work on that interval. Marks are cleared.
+    """
+    start, end = edges["from"], edges["to"]
+    if not isinstance(start, Time):
+        return context.view.whole()
+    return replace(context.view.whole(), zoom=on_axis(context, Window(start, end if isinstance(end, Time) else END)))
+
+
+@command(
+    "select",
+    Letters("traces", "The traces that commands will act on"),
+    menu={"View > Select": {}, "View > Select All": {"traces": "all"}},
+    example="select B",
+    targets=False,
+    holds="no samples",
+)
+def select(context: Context, traces: tuple[str, ...]) -> View:
+    """Choose the traces that commands act on."""
+    if len(traces) == len(context.workspace.traces):
+        return replace(context.view, selected=None)
+    chosen = [context.workspace.find(name) for name in traces]
+    if hidden := [context.letter(trace) for trace in chosen if trace.key in context.workspace.hidden]:
+        raise SeistermError(f"{hidden[0]} is hidden; show it first")
+    return replace(context.view, selected=frozenset(trace.key for trace in chosen))
+
+
+@command(
+    "find",
+    Parameter("name", "Part of an id, or a pattern such as *.ROOF.*Z; the last one if left out", None),
+    menu="View > Find",
+    example="find N",
+    targets=False,
+)
+def find(context: Context, name: str | None) -> View:
+    """Move the focus to the next trace whose id matches."""
+    view = context.view
+    workspace = context.workspace
+    if not (sought := name or view.search):
+        raise ParameterError("name", "find needs a part of an id, or a pattern")
+    letters = set(letters_matching(sought, workspace))
+    rows = view.rows(workspace)
+    found = [row for row, t in enumerate(rows) if sought.lower() in t.id.lower() or context.letter(t) in letters]
+    if not found:
+        raise ParameterError("name", f"no trace in the stack matches {excerpt(sought)}")
+    row = next((row for row in found if row > view.focused_row(workspace)), found[0])
+    context.say(f"Match {found.index(row) + 1} of {len(found):,}; N goes to the next")
+    return replace(view, focus=rows[row].key, search=sought)
+
+
+@command(
+    "cursor",
+    Moment("time", "Where it goes"),
+    Letter("trace", "The trace to focus; the focused one if left out", None),
+    menu="View > Cursor",
+    example="cursor 0",
+    targets=False,
+)
+def cursor(context: Context, time: Time, trace: str | None) -> View:
+    """Put the cursor at a time, and bring that into view."""
+    workspace = context.workspace
+    view = context.view
+    target = workspace.find(trace) if trace else view.focused(workspace)
+    if target is None or target.key in workspace.hidden:
+        raise ParameterError("trace", "that trace is hidden; show it first")
+    moment = time.resolve(workspace, target)
+    length = view.zoom and view.zoom[1] - view.zoom[0]
+    if view.event and not view.event[0] <= moment <= view.event[1]:
+        view = view.on_event(next((e for e in workspace.events if e[0] <= moment <= e[1]), None))
+    if view.zero(workspace, target) is None:
+        view = view.unaligned()
+    place = moment - (view.zero(workspace, target) or 0)
+    first, last = view.extent(workspace)
+    if not first <= place <= last:
+        raise ParameterError("time", f"{time} is outside the traces")
+    if length and length < last - first and not (view.zoom and view.zoom[0] <= place < view.zoom[1]):
+        start = max(min(place - length // 2, last - length), first)
+        view = replace(view, zoom=(start, start + length))
+    return replace(view, cursor=min(place, last - 1), focus=target.key)

@@ -1,0 +1,144 @@
+"""Goes through the files named and those in folders and archives, passing over what is not data."""
+
+import glob
+import os
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError
+from seisterm.core.text import counted, some_of
+from seisterm.io.files.source import Source, archive_around, is_archive
+from seisterm.io.files.stamps import location, recorded_in, recorded_like
+from seisterm.io.options import Remarks
+from seisterm.runtime.jobs import checkpoint, tracked
+from seisterm.runtime.memory import TooLargeError
+
+Value = TypeVar("Value")
+_MOST_NAMED = 10
+_WILDCARD = re.compile(r"[*?[]")
+
+
+def matching(path: Path) -> list[Path]:
+    """What a wildcard stands for, unless something has that very name. A shell may leave wildcards, as on Windows."""
+    if not _WILDCARD.search(str(path)) or os.path.lexists(location(path)) or archive_around(path):
+        return [path]
+    found = recorded_like(path)
+    if found is None:
+        found = sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207 (Path.glob takes no absolute pattern.)
+    return found or [path]
+
+
+def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
+    """Links to folders are followed once."""
+    for folder, folders, names in os.walk(
+        top, onerror=lambda error: warnings.append(f"{error.filename}: {error.strerror}"), followlinks=True
+    ):
+        checkpoint()
+        if (real := os.path.realpath(folder)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names))
+
+
+def _members(archive: Path, remarks: Remarks) -> list[Path]:
+    contents = Source.at(archive).contents()
+    remarks.warnings += contents.warnings
+    return [archive / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
+
+
+def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:
+    """Of a folder's files. An archive that was unpacked there already would give everything twice."""
+    names = {file.name for file in files}
+    for file in tracked(files):
+        if file.name.startswith(".") or not is_archive(file):
+            yield file
+            continue
+        try:
+            members = _members(file, remarks)
+        except NotDataError:
+            yield file
+        except (FormatError, TooLargeError) as error:
+            remarks.warnings.append(f"skipped {error}")
+        else:
+            if all(member.name in names or member.name.startswith(".") for member in members):
+                remarks.notes.append(f"Skipped {file}: the folder holds its files already")
+            else:
+                yield from members
+
+
+def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
+    """Each file, and whether it was named itself. An archive counts as a folder."""
+    found: dict[Path, bool] = {}
+    seen: set[str] = set()
+    for path in (each for named in paths for each in matching(named)):
+        inside: Iterable[Path]
+        if recorded := recorded_in(path):
+            inside = _with_archives_opened(recorded, remarks)
+        elif location(path).is_dir():
+            inside = _with_archives_opened(list(walk(path, seen, remarks.warnings)), remarks)
+        elif is_archive(path):
+            inside = _members(path, remarks)
+        else:
+            found[path] = True
+            continue
+        for file in inside:
+            found.setdefault(file, False)
+    return found
+
+
+def _tell_of_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[str], remarks: Remarks) -> None:
+    """A table without a rate, among recordings with other `suffixes`, is taken for a list or a result."""
+    tables = [
+        path
+        for path, fault in faults.items()
+        if isinstance(fault, OptionNeededError) and fault.option == "rate" and path.suffix.lower() not in suffixes
+    ]
+    if tables:
+        names = some_of([path.name for path in tables], 3)
+        remarks.notes.append(f"Skipped {names}: numbers without a sampling rate, which --rate HZ would give")
+    others = [faults[path] for path in sorted(faults.keys() - set(tables))]
+    remarks.warnings += [f"skipped {fault}" for fault in others[:_MOST_NAMED]]
+    if len(others) > _MOST_NAMED:
+        remarks.warnings.append(f"skipped {counted(len(others) - _MOST_NAMED, 'more file')} that cannot be read")
+
+
+def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: Remarks) -> Iterator[tuple[Path, Value]]:
+    """Yield each file of waveforms with what `work` gives for it, and note those of metadata.
+
+    A fault in a file that was named is an error. In a folder it is a warning, and the rest go on.
+    """
+    foreign = 0
+    faults: dict[Path, FormatError] = {}
+    suffixes: set[str] = set()
+    named_metadata = None
+    for path in tracked(list(files)):
+        try:
+            if not files[path] and path.name.startswith("."):
+                raise NotDataError("hidden")
+            value = work(path)
+        except MetadataFileError as error:
+            remarks.metadata.append(path)
+            named_metadata = named_metadata or (error if files[path] else None)
+            continue
+        except FormatError as error:
+            if files[path]:
+                raise
+            if isinstance(error, NotDataError):
+                foreign += 1
+            else:
+                faults[path] = error
+            continue
+        suffixes.add(path.suffix.lower())
+        yield path, value
+    if named_metadata and not suffixes:
+        raise named_metadata
+    if faults and not suffixes:
+        raise min(faults.values(), key=lambda fault: not isinstance(fault, OptionNeededError))
+    _tell_of_skipped(faults, suffixes, remarks)
+    if foreign:
+        verb = "is" if foreign == 1 else "are"
+        remarks.notes.append(f"Skipped {counted(foreign, 'file')} that {verb} not waveform data")

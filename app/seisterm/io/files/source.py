@@ -1,0 +1,147 @@
+"""A file to read: on the disk, compressed, or inside an archive."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO
+
+from seisterm.core.errors import FileChangedError, FormatError, NotDataError
+from seisterm.io.files import compression, containers
+from seisterm.io.files.stamps import FileVersion, Stamp, location
+
+HEAD_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content, unpacked if it is packed."""
+
+    path: Path
+    place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
+    stamp: Stamp  # Of its archive, if it is in one.
+    version: FileVersion  # Also of its archive.
+    size: int
+    unpacked: Callable[[], bytes] | None = None
+    remark: str = ""  # On what unpacking has lost.
+
+    @classmethod
+    def _as_stored(cls, path: Path) -> Source:
+        if holder := archive_around(path):
+            source = cls._member(cls.at(holder), path)
+        else:
+            stamp = Stamp.of(path)
+            source = cls(path, location(path), stamp, FileVersion.of(location(path).stat()), stamp.size)
+        if not source.size:
+            raise NotDataError(f"{path}: the file is empty")
+        return source
+
+    @classmethod
+    def _member(cls, archive: Source, path: Path) -> Source:
+        name = PurePosixPath(*path.relative_to(archive.path).parts)
+        contents = archive.contents()
+        if name not in contents.files:
+            raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
+        size = len(contents.files[name])
+        return cls(path, archive.place, archive.stamp, archive.version, size, lambda: archive.contents().files[name])
+
+    @classmethod
+    def at(cls, path: Path) -> Source:
+        source = cls._as_stored(path)
+        if not (method := source._compression()):
+            return source
+        content, whole = _unpacked(source, method)
+        remark = "" if whole else f"{path}: the {method.name} stream is cut short, so the end of the data is lost"
+        return replace(source, size=len(content), unpacked=partial(_unpacked_content, source, method), remark=remark)
+
+    @classmethod
+    def head_of(cls, path: Path, length: int = HEAD_BYTES) -> bytes:
+        """Enough to tell the format, without unpacking the rest."""
+        source = cls._as_stored(path)
+        if not (method := source._compression()):
+            return source.read(0, length)
+        with source.open() as file:
+            return compression.unpacked_head(file, method, length) or cls.at(path).read(0, length)
+
+    def _compression(self) -> compression.Method | None:
+        """What is in an archive was unpacked with it."""
+        return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
+
+    def contents(self) -> containers.Contents:
+        """Of an archive."""
+        return _contents(self.path, self.place, self.stamp, self.version)
+
+    def open(self) -> BinaryIO:
+        """Return the content, unless another file has taken its place since it was found."""
+        if self.unpacked:
+            return io.BytesIO(self.unpacked())
+        file = self.place.open("rb")
+        if not self.version.lives_on_in(FileVersion.of(os.fstat(file.fileno()))):
+            file.close()
+            raise FileChangedError(self.path)
+        return file
+
+    def read(self, offset: int = 0, length: int = -1) -> bytes:
+        with self.open() as file:
+            file.seek(offset)
+            return file.read(length)
+
+
+@lru_cache(maxsize=3)
+def _unpacked(source: Source, method: compression.Method) -> compression.Unpacked:
+    with source.open() as file:
+        return compression.unpack(file, method, compression.Allowance(source.path, method.program))
+
+
+def _unpacked_content(source: Source, method: compression.Method) -> bytes:
+    return _unpacked(source, method).content
+
+
+@lru_cache(maxsize=2)
+def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> containers.Contents:
+    stored = Source(path, place, stamp, version, stamp.size)
+    method = stored._compression()
+    with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
+        return containers.contents_of(file, path)
+
+
+def forget_unpacked() -> None:
+    _unpacked.cache_clear()
+    _contents.cache_clear()
+
+
+def is_archive(path: Path) -> bool:
+    try:
+        return containers.is_archive(Source.head_of(path, containers.SIGNATURE_BYTES))
+    except (FormatError, OSError):
+        return False  # Reading it will say what is wrong.
+
+
+def archive_around(path: Path) -> Path | None:
+    """The archive that a path such as records.zip/a.mseed leads into."""
+    try:
+        location(path).stat()
+    except (NotADirectoryError, FileNotFoundError):
+        holder = next((parent for parent in path.parents if location(parent).is_file()), None)
+        return holder if holder and is_archive(holder) else None
+    except OSError:
+        pass
+    return None
+
+
+def stored_file(path: Path) -> Path:
+    """The file itself, or the archive that holds it."""
+    return archive_around(path) or path
+
+
+def stamp_of(path: Path) -> Stamp:
+    return Stamp.of(stored_file(path))
+
+
+def version_of(path: Path) -> FileVersion | None:
+    """Return that of the file, or of the archive that holds it; None if it is not there."""
+    return FileVersion.at(location(stored_file(path)))

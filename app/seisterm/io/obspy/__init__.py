@@ -1,0 +1,1 @@
+"""Exchanges traces with ObsPy's streams in memory."""

@@ -1,1 +1,0 @@
-"""Traces as ObsPy holds them in memory."""

@@ -1,1 +1,0 @@
-"""The stack of traces over one time axis."""

@@ -1,0 +1,45 @@
+"""Keeps the work's results, with the versions of the files that they came from."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from seisterm.core.errors import SeistermError
+from seisterm.io.files.source import stored_file
+from seisterm.io.files.stamps import Stamp
+from seisterm.language.registry import names
+from seisterm.results.basis import Basis
+from seisterm.results.reports import Report
+from seisterm.session.history import History, State
+
+
+def _stamps(basis: Basis, history: History) -> list[Stamp]:
+    """The files as they were read, and then the metadata whose responses were used."""
+    read = {stamp.path: stamp for stamp in history.all_sources}
+    stamps = []
+    for path in basis.files:
+        with suppress(SeistermError, OSError):
+            place = path if path.absolute() in read else stored_file(path)
+            stamps.append(read.get(place.absolute()) or Stamp.of(place))
+    descriptions = {response.description for response in basis.responses}
+    stamps += [stamp for stamp in read.values() if any(f"from {stamp.path.name}" in text for text in descriptions)]
+    return list(dict.fromkeys(stamps))
+
+
+def with_report_entry(state: State, line: str, report: Report) -> State:
+    """Return the state with the report's entry, which takes the place of any that it corrects."""
+    kept = report.entry(line)
+    if kept is None:
+        return state
+    basis = report.basis or Basis()
+    kept = replace(
+        kept,
+        warnings=list(dict.fromkeys([*kept.warnings, *basis.warnings])),
+        basis=replace(basis, files=()).lines,
+        ids=list(dict.fromkeys(used.id for used in basis.traces)),
+        channels=[used.name for used in basis.traces],
+        interval=(basis.start, basis.end) if basis.traces and basis.origin is None else (),
+        files=_stamps(basis, state.history),
+        is_test=names()[kept.command].is_test,
+    )
+    results = [kept if kept.replaces(earlier) else earlier for earlier in state.results]
+    return replace(state, results=tuple(dict.fromkeys([*results, kept])))

@@ -1,1 +1,0 @@
-"""What DISPCAL and TILTCAL are given, and the files that they write."""

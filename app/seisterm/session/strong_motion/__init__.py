@@ -1,1 +1,0 @@
-"""Takes traces to corrected accelerograms, a sensor and an event at a time."""

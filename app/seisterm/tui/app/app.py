@@ -1,0 +1,139 @@
+"""The app, which serves what screens and commands ask of it."""
+
+import gc
+import threading
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from textual.binding import Binding
+from textual.driver import Driver
+
+from seisterm.core.text import suggestion
+from seisterm.language.registry import names
+from seisterm.render.cells.canvas import Role
+from seisterm.results.requests import Request
+from seisterm.tui.app.screen_keeper import ScreenKeeper
+from seisterm.tui.app.tasks import Ended
+from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.frame.screens import BaseScreen
+from seisterm.tui.traces.stack_screen import StackScreen
+from seisterm.tui.traces.trace_screen import TraceScreen
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.keys import Action, actions_of, keymap
+from seisterm.tui.widgets.requests import guarded
+
+if TYPE_CHECKING:
+    from seisterm.tui.app.flows import Flows
+
+# The first picture needs none of these, and the first menu or filter should not wait for them.
+_WARMED_UP = ("seisterm.tui.app.flows", "scipy.signal")
+_WARM_UP_DELAY = 0.2
+
+
+def _skip_unknown_actions(bench: Workbench) -> None:
+    settings = bench.settings
+    bindings = (*BaseScreen.BINDINGS, *StackScreen.BINDINGS, *TraceScreen.BINDINGS)
+    known = {binding.id for binding in bindings if isinstance(binding, Binding) and binding.id} - {"back"}
+    for name in sorted(settings.keys.keys() - known):
+        settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
+        bench.say(settings.problems[-1], Role.WARNING)
+        del settings.keys[name]
+
+
+def _import_all(modules: tuple[str, ...]) -> None:
+    names()
+    for name in modules:
+        import_module(name)
+        gc.freeze()  # Modules stay to the end, and searching them for cycles would stall a key by a tenth of a second.
+
+
+class SeistermApp(ScreenKeeper):
+    def __init__(self, bench: Workbench, driver_class: type[Driver] | None = None) -> None:
+        super().__init__(bench, driver_class)
+        _skip_unknown_actions(bench)
+
+    @cached_property
+    def flows(self) -> "Flows":
+        from seisterm.tui.app.flows import Flows
+
+        return Flows(self.bench, self)
+
+    def on_mount(self) -> None:
+        self.set_keymap(keymap(self.bench.settings.keys))
+        self.set_timer(_WARM_UP_DELAY, self.warm_up)
+
+    def warm_up(self) -> None:
+        if self.bench.job:
+            self.set_timer(_WARM_UP_DELAY, self.warm_up)
+        else:
+            threading.Thread(target=_import_all, args=(_WARMED_UP,), daemon=True).start()
+
+    def open_standing_screens(self) -> None:
+        state = self.bench.state
+        if not state.workspace.traces and len(self.screens) == 1 and not self.bench.job:
+            self.open(self.flows.welcome())
+        if state.shown:
+            self.flows.show_chart(state.shown, self.screens)
+        if self.bench.watch:
+            self.flows.live.follow()
+
+    def conclude(self, ended: Ended) -> None:
+        task, result = ended
+        if isinstance(result, Exception) and task.failed:
+            task.failed(result)
+        elif isinstance(result, Exception):
+            self.flows.recover(task, result)
+        elif task.done:
+            task.done(result)
+        else:
+            for line, report in result.reports:
+                self.flows.present(line, report)
+            for _, request in result.requests:
+                self.serve(request)
+
+    def open_help(self) -> None:
+        def chosen(action: Action) -> None:
+            self.call_later(self.run_action, action.binding.action, action.active.node)
+
+        self.flows.show_help(str(self.screen.title), actions_of(self.screen), chosen)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """A ctrl+z that the settings have given to an action suspends on no screen."""
+        return action != "suspend_to_shell" or not any("ctrl+z" in keys for keys in self.bench.settings.keys.values())
+
+    def action_suspend_to_shell(self) -> None:
+        async def suspend() -> None:
+            await self.output.drain()
+            self.action_suspend_process()
+
+        self.run_worker(suspend())
+
+    def action_redraw(self) -> None:
+        self.output.redraw()
+
+    @guarded
+    def on_asked(self, message: requests.Asked) -> None:
+        self.serve(message.request)
+
+    def serve(self, request: Request) -> None:
+        """Do what is asked. What needs another screen or a command is left to the flows."""
+        match request:
+            case requests.SetView(view):
+                self.bench.view = view
+                self.follow_state()
+            case requests.SetShown(shown):
+                self.bench.show(shown)
+            case requests.Remember(name, values):
+                self.bench.form_values[name] = dict(values)
+            case requests.Tell(messages):
+                self.bench.tell(messages)
+            case requests.Hint(text):
+                self.bench.hint(text)
+            case requests.ShowError(error):
+                self.bench.fail(error)
+                self.stir()
+            case requests.Collect():
+                self.stir()
+            case _:
+                self.flows.serve(request)

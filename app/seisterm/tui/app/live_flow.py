@@ -1,0 +1,123 @@
+"""Starts, shows, freezes and stops the watch on a station. It goes on while other screens are open."""
+
+import gc
+import time
+from dataclasses import replace
+from functools import partial
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import counted
+from seisterm.core.time import clock
+from seisterm.core.trace import Trace
+from seisterm.io.live.origin import LiveOptions
+from seisterm.io.live.start import watch_for
+from seisterm.io.live.watch import Watch
+from seisterm.render.cells.canvas import Notice, Role
+from seisterm.session.history import State
+from seisterm.session.outcome import Message, Outcome
+from seisterm.session.recovery.frozen import freeze
+from seisterm.session.view import View
+from seisterm.tui.app.stage import Stage
+from seisterm.tui.app.tasks import Task
+from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.live.companions import Setup
+from seisterm.tui.live.offers import OffersScreen
+from seisterm.tui.live.screen import LiveScreen, OnlyLiveScreen, live_screen_among
+from seisterm.tui.widgets import navigation
+
+# Nobody may press a key for days.
+_MOST_NOTICES = 2
+_MOST_LOGGED = 5000
+# Python's own. The program starts with a far higher one, under which old frames would hold their samples for hours.
+_COLLECTING_THRESHOLD = 700
+
+
+def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> Outcome:
+    """It looks as the live screen did."""
+    opened = freeze(records, traces)
+    workspace = opened.state.workspace
+    focused = next(((trace.id, trace.start) for trace in traces if trace.key == view.focus), None)
+    focus = next((trace.key for trace in workspace.traces if (trace.id, trace.start) == focused), None)
+    view = replace(view, focus=focus)
+    if view.zoom:
+        view = navigation.showing(workspace, view, view.zoom[0], view.zoom[1] - view.zoom[0])
+    ways = "0 shows all of it, and L returns to live" if view.zoom else "L returns to live"
+    words = Message(f"Froze {counted(len(workspace.traces), 'channel')}; {ways}")
+    return opened.then(Outcome(replace(opened.state, view=view), [words]))
+
+
+class LiveFlow:
+    def __init__(self, bench: Workbench, stage: Stage) -> None:
+        self._bench = bench
+        self._stage = stage
+        self._setup = Setup()
+
+    @property
+    def _watch(self) -> Watch:
+        if self._bench.watch is None:
+            raise SeistermError("no station is being watched; File > Live > Watch connects to one")
+        return self._bench.watch
+
+    @property
+    def _screen(self) -> LiveScreen | None:
+        return live_screen_among(self._stage.screens)
+
+    def start(self, options: LiveOptions) -> None:
+        watch = watch_for(options, is_attended=True)
+        if self._bench.watch:
+            self.stop()
+        self._bench.watch = watch
+        self._setup = Setup()
+        watch.wake = self._bench.wake
+        gc.set_threshold(_COLLECTING_THRESHOLD)
+        watch.start()
+        self.show()
+
+    def show(self) -> None:
+        watch = self._watch
+        self._bench.show(None)
+        self._stage.return_to_traces()
+        self._stage.follow_state()
+        kind = LiveScreen if self._bench.workspace.traces else OnlyLiveScreen
+        self._stage.open(kind(watch, self._setup, self._stage.output.link))
+
+    def stop(self) -> None:
+        watch = self._watch
+        self._bench.stop_watching()
+        if self._screen:
+            self._stage.return_to_traces()
+        recorded = f"; the recording is in {watch.recorder.folder}" if watch.recorder else ""
+        self._bench.say(f"Stopped watching {watch.feed.name}{recorded}", Role.GOOD)
+
+    def freeze(self) -> None:
+        watch = self._watch
+        traces = watch.traces()
+        if not traces:
+            raise SeistermError("no samples have come yet")
+        view = self._setup.view if self._screen else replace(self._setup.view, zoom=None)
+        records = [record.data for record in watch.records()]
+        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view)))
+
+    def follow(self) -> None:
+        """Takes over what the watch has to say, and asks what it needs to know."""
+        bench = self._bench
+        watch = self._watch
+        screen = self._screen
+        if notes := watch.new_notes():
+            for words, is_of_link, is_warning in notes:
+                text = f"{clock(time.time_ns())} UTC: {words}"  # It may stand there for long.
+                if screen and is_of_link:  # Its top row says so.
+                    bench.log.append(Notice(text, Role.WARNING))
+                else:
+                    bench.say(text if screen else f"live, {text}", Role.WARNING if is_warning else Role.TEXT)
+            del bench.log[:-_MOST_LOGGED]
+            if screen:
+                del bench.notices[:-_MOST_NOTICES]
+        if screen and watch.feed.offered and self._stage.screens[-1] is screen:
+            self._stage.open(OffersScreen(watch.feed.name, watch.feed.offered), self._choose)
+
+    def _choose(self, names: list[str]) -> None:
+        if names:
+            self._watch.feed.choose(names)
+        else:
+            self.stop()

@@ -1,0 +1,254 @@
+"""The app's lower half: it keeps the stack of screens true to the workbench, and the keys behind its work."""
+
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from textual import events
+from textual.driver import Driver
+
+from seisterm.core.errors import CancelledError
+from seisterm.render.cells.canvas import Role, shortened
+from seisterm.render.pixels.enquiry import Enquiry, Graphics, window_cell_size
+from seisterm.render.pixels.palette import palette_of
+from seisterm.runtime.jobs import Job
+from seisterm.runtime.termination import end_now
+from seisterm.session.history import State
+from seisterm.tui.app.tasks import Ended
+from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.frame.screens import BaseScreen, Page
+from seisterm.tui.terminal.ordered_app import OrderedApp
+from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.traces.trace_screen import TraceScreen
+from seisterm.tui.widgets.look import Look
+from seisterm.tui.widgets.plot import Plot
+from seisterm.tui.widgets.status_row import Progress, Status
+
+_LONGEST = 120
+
+Result = TypeVar("Result")
+_MOUSE_MOVES = events.MouseMove, events.MouseScrollUp, events.MouseScrollDown
+
+_hanging_up = threading.Lock()  # A hang-up comes twice, and the second must not cut the first one short.
+
+
+def spelled(dropped: Sequence[events.Event]) -> str:
+    """Letters run together as they were typed, and other keys stand in brackets."""
+    parts = []
+    for event in dropped:
+        if isinstance(event, events.Key):
+            parts.append(event.character if event.is_printable and event.character else f"<{event.key}>")
+        elif isinstance(event, events.Paste):
+            parts.append(event.text)
+        elif isinstance(event, events.MouseDown):
+            parts.append("<click>")
+    return shortened("".join(parts), _LONGEST)
+
+
+class ScreenKeeper(OrderedApp):
+    CSS_PATH = Path(__file__).with_name("styles.tcss")
+    ENABLE_COMMAND_PALETTE = False
+    ALLOW_SELECT = False
+
+    def __init__(self, bench: Workbench, driver_class: type[Driver] | None = None) -> None:
+        self.bench = bench
+        self.look = Look(bench.theme, bench.glyphs)
+        super().__init__(bench.colours, bench.glyphs, driver_class)
+        self.animation_level = "none"
+        self._followed = bench.state
+        self._shown_status = Status()
+        self._apply_theme()
+        self._styled_with = self.get_css_variables()
+        self.stylesheet.set_variables(self._styled_with)
+
+    def refresh_css(self, animate: bool = True) -> None:
+        """Textual asks for this once more as it starts, which would parse every style and draw the screen twice."""
+        if (variables := self.get_css_variables()) != self._styled_with:
+            self._styled_with = variables
+            super().refresh_css(animate)
+
+    def conclude(self, ended: Ended) -> None:
+        """Show what a task has left."""
+        raise NotImplementedError
+
+    def open_standing_screens(self) -> None:
+        """Open those that follow from the state, if they are missing."""
+        raise NotImplementedError
+
+    def get_theme_variable_defaults(self) -> dict[str, str]:
+        return self.look.variables
+
+    def get_default_screen(self) -> TraceScreen:
+        return TraceScreen(self.bench.state)
+
+    def on_mount(self) -> None:
+        self.bench.wake = self.stir_from_thread
+
+    def hang_up(self) -> None:
+        """There is no terminal left to restore, and writing to it could block."""
+        with _hanging_up:
+            self.bench.stop_watching()
+            self.bench.keep_work()
+            end_now(129)
+
+    async def leave(self) -> None:
+        await self.output.drain()
+        self.exit()
+
+    def attempt(self, action: Callable[..., object], *arguments: object) -> None:
+        """No fault may take the app, and the work in it, down."""
+        try:
+            action(*arguments)
+        except Exception as error:
+            self.bench.fail(error)
+
+    async def run_action(self, *arguments: Any, **keywords: Any) -> bool:
+        try:
+            return await super().run_action(*arguments, **keywords)
+        except Exception as error:
+            self.bench.fail(error)
+            return True
+
+    # The stack of screens.
+
+    @property
+    def screens(self) -> list[BaseScreen[Any]]:
+        return [screen for screen in self.screen_stack if isinstance(screen, BaseScreen)]
+
+    def open(self, screen: BaseScreen[Result], then: Callable[[Result], object] | None = None) -> None:
+        def closed(result: Result | None) -> None:
+            if then and result is not None:
+                self.attempt(then, result)
+
+        self.push_screen(screen, closed)
+
+    def close_from(self, screen: BaseScreen[Any]) -> None:
+        """That one, and all above it."""
+        while screen in self.screen_stack:
+            self.pop_screen()
+
+    def return_to_traces(self) -> None:
+        while len(self.screen_stack) > 1:
+            self.pop_screen()
+
+    def follow_state(self) -> bool:
+        """Returns whether it has changed."""
+        state = self.bench.state
+        if state is self._followed:
+            return False
+        self._close_outdated(state)
+        self._followed = state
+        for screen in self.screens:
+            screen.follow(state)
+        return True
+
+    def _close_outdated(self, state: State) -> None:
+        traces_changed = state.workspace is not self._followed.workspace
+        for screen in self.screens[1:]:
+            if not screen.holds_for(state, traces_changed):
+                self.close_from(screen)
+                return
+
+    def _apply_theme(self) -> None:
+        # A theme's name becomes a class in the style sheet, which a file's name need not be fit for.
+        name = f"seisterm-{len(self.available_themes)}"
+        self.register_theme(self.look.textual_theme(name))
+        self.theme = name
+
+    def _graphics(self) -> Graphics | None:
+        """As far as the terminal has answered."""
+        output = self.output
+        choice = self.bench.pixels
+        if choice is None:
+            return None
+        if output.enquiry is None or output.enquiry.choice != choice:
+            output.enquiry = Enquiry(choice)
+        return output.enquiry.graphics(window_cell_size())
+
+    def _follow_look(self) -> bool:
+        old = self.look
+        bench = self.bench
+        graphics = self._graphics()
+        if graphics:
+            self.attempt(bench.use_all_colours)
+        if (old.theme, old.glyphs, old.graphics) == (bench.theme, bench.glyphs, graphics):
+            return False
+        self.look = Look(bench.theme, bench.glyphs, graphics)
+        self.output.pens.use_colours(bench.colours)
+        self.output.use_glyphs(bench.glyphs)
+        self.output.use_pixels(graphics, palette_of(bench.theme))
+        if bench.theme is not old.theme:
+            self._apply_theme()
+        for screen in self.screens:
+            screen.restyle()
+            for widget in screen.walk_children():
+                widget.refresh()
+        return True
+
+    def pictures_in_view(self) -> list[Placed]:
+        screens = [screen for screen in self.screen_stack if screen.is_current]
+        plots = [plot for screen in screens for plot in screen.walk_children(Plot)]
+        return [placed for plot in plots if (placed := plot.placed_picture())]
+
+    def _show_status(self) -> bool:
+        job = self.work_in_progress() if self.shows_progress else None
+        caution = self.bench.state.history.caution_words if len(self.screens) == 1 else ""
+        status = Status(list(self.bench.notices), caution, Progress(job.label, job.fraction) if job else None)
+        [*_, page] = (screen for screen in self.screens if isinstance(screen, Page))
+        page.set_status(status)
+        self.screens[-1].set_busy(job is not None)
+        is_new = status != self._shown_status
+        self._shown_status = status
+        return is_new
+
+    # The work, for the queue of keys.
+
+    async def catch_up(self) -> bool:
+        stack = self.screens
+        ended = self.bench.collect()
+        changes = [ended is not None, self.follow_state()]
+        self.attempt(self.open_standing_screens)
+        if ended:
+            self.attempt(self.conclude, ended)
+            self.follow_state()
+        changes += [screen.collect() for screen in self.screens]
+        changes += [self._follow_look(), self._show_status(), stack != self.screens]
+        self.bench.note_in_journal()
+        if self.bench.finished:
+            await self.leave()
+        return any(changes)
+
+    def work_in_progress(self) -> Job[Any] | None:
+        return self.bench.job or self.screens[-1].awaited_job
+
+    def must_wait(self, event: events.Event) -> bool:
+        if self.bench.job or self.bench.finished:
+            return True
+        screen = self.screens[-1]
+        return screen.awaited_job is not None and not screen.acts_during_job(event)
+
+    def only_looks(self, event: events.Event) -> bool:
+        if not isinstance(event, events.Key):
+            return isinstance(event, _MOUSE_MOVES)
+        return event.key in self.screens[-1].keys_that_look
+
+    def takes_alt_key(self, key: str) -> bool:
+        takes: Callable[[str], bool] | None = getattr(self.focused, "takes_alt_key", None)
+        return takes is not None and takes(key)
+
+    def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
+        """A key ends the messages, but not a warning or an error that the user cannot have seen."""
+        if isinstance(event, events.Key | events.MouseDown):
+            notices = self.bench.notices
+            notices[:] = [notice for notice in notices if is_typed_ahead and notice.role in (Role.WARNING, Role.ERROR)]
+
+    def cancel_work(self, dropped: Sequence[events.Event]) -> None:
+        self.bench.notices.clear()
+        if self.bench.job:
+            self.bench.cancel()
+            self.bench.fail(CancelledError())
+        else:
+            self.screens[-1].cancel_jobs()
+        if keys := spelled(dropped):
+            self.bench.say(f"dropped what was typed ahead: {keys}", Role.WARNING)

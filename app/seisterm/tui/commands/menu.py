@@ -1,0 +1,208 @@
+"""The menus that drop from the menu bar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.widgets import OptionList
+
+from seisterm.language.declaration import Command, Preset
+from seisterm.language.registry import MenuEntry, menu_entries
+from seisterm.render.cells.canvas import Role, width_of
+from seisterm.render.cells.tables import Line, line_width
+from seisterm.tui.frame.screens import Dialog
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.bars import MenuBar, left_edge
+from seisterm.tui.widgets.keys import fixed_key, topic
+from seisterm.tui.widgets.lists import Choices
+from seisterm.tui.widgets.prose import Prose
+
+_FRAME = 2
+_ROWS_BELOW = 2  # The entry's help, and the key row.
+
+
+@dataclass
+class Item:
+    label: str
+    entry: MenuEntry | None = None
+    children: list[Item] = field(default_factory=list)
+
+    @property
+    def depth(self) -> int:
+        """The number of menus that can be open below it at once."""
+        return 1 + max(child.depth for child in self.children) if self.children else 0
+
+
+@cache
+def menus() -> list[Item]:
+    root = Item("")
+    for entry in menu_entries():
+        item = root
+        for label in entry.path:
+            if not any(child.label == label for child in item.children):
+                item.children.append(Item(label))
+            item = next(child for child in item.children if child.label == label)
+        item.entry = entry
+    return root.children
+
+
+def asks(command: Command, preset: Preset) -> bool:
+    """Whether the entry opens a form."""
+    settled = *preset, "on", "out", "overwrite"
+    return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)
+
+
+def _texts(item: Item) -> tuple[str, str]:
+    if item.entry is None:
+        return item.label, "►"
+    command = item.entry.command
+    return item.label + ("…" if asks(command, item.entry.preset) else ""), command.key
+
+
+def _rows(items: list[Item]) -> list[Line]:
+    texts = [_texts(item) for item in items]
+    column = max(width_of(label) for label, _ in texts) + 3
+    return [[(label.ljust(column), Role.TEXT), (f"{sign:1} ", Role.DIM)] for label, sign in texts]
+
+
+class MenuScreen(Dialog[MenuEntry]):
+    """A small letter goes to the next entry that starts with it, and a capital to a menu."""
+
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Menus",
+        fixed_key("step(-1)", "up", "Previous entry", "entry"),
+        fixed_key("step(1)", "down", "Next entry", "entry"),
+        fixed_key("left", "left", "Previous menu", "menu"),
+        fixed_key("right", "right", "Submenu, or next menu", "menu"),
+        fixed_key("switch(1)", "tab", "Next menu"),
+        fixed_key("choose", "enter,space", "Run the entry; a letter goes to the next that starts with it", "run"),
+        fixed_key("interrupt", "f10", "Close the menus"),
+    )
+
+    def __init__(self, position: int) -> None:
+        super().__init__("Menus")
+        self._position = position
+        self._path = [0]  # The current row of each open menu.
+        self._bar = MenuBar()
+        self._lists = [Choices() for _ in range(max(menu.depth for menu in menus()))]
+        self._help = Prose(id="menu-help", classes="fixed")
+
+    def compose(self) -> ComposeResult:
+        yield self._bar
+        yield from self._lists
+        yield self._help
+        yield self.key_row
+
+    def _items(self, level: int) -> list[Item]:
+        items = menus()[self._position].children
+        for row in self._path[:level]:
+            items = items[row].children
+        return items
+
+    @property
+    def item(self) -> Item:
+        return self._items(len(self._path) - 1)[self._path[-1]]
+
+    def show(self) -> None:
+        self._bar.show_menus(opened=self._position)
+        columns, lines = self.app.size
+        x = left_edge(self._position)
+        y = 1
+        for level, choices in enumerate(self._lists):
+            choices.display = level < len(self._path)
+            if not choices.display:
+                continue
+            rows = _rows(self._items(level))
+            height = min(len(rows) + _FRAME, max(lines - 1 - _ROWS_BELOW, 3))
+            scrolls = height < len(rows) + _FRAME
+            width = line_width(rows[0]) + 1 + _FRAME + scrolls
+            x = max(min(x, columns - width), 0)
+            y = max(min(y, lines - _ROWS_BELOW - height), 1)
+            choices.styles.offset = x, y
+            choices.styles.width = width
+            choices.styles.height = height
+            choices.show(rows)
+            choices.highlighted = self._path[level]
+            x += width - 1
+            y += self._path[level] - choices.scroll_offset.y
+        entry = self.item.entry
+        self._help.show([[(entry.command.name, Role.ACCENT), (f"  {entry.command.help}", Role.TEXT)]] if entry else [])
+
+    def _open(self, position: int) -> None:
+        self._position = position % len(menus())
+        self._path = [0]
+        self.update()
+
+    def action_switch(self, step: int) -> None:
+        self._open(self._position + step)
+
+    def action_step(self, rows: int) -> None:
+        self._path[-1] = (self._path[-1] + rows) % len(self._items(len(self._path) - 1))
+        self.update()
+
+    def action_right(self) -> None:
+        if self.item.children:
+            self.action_choose()
+        else:
+            self.action_switch(1)
+
+    def action_left(self) -> None:
+        if len(self._path) > 1:
+            self.action_back()
+        else:
+            self.action_switch(-1)
+
+    def action_back(self) -> None:
+        if len(self._path) > 1:
+            self._path.pop()
+            self.update()
+        else:
+            self.dismiss()
+
+    def action_interrupt(self) -> None:
+        self.dismiss()
+
+    def action_menu(self) -> None:
+        self.dismiss()
+
+    def action_palette(self) -> None:
+        self.dismiss()
+        self.ask(requests.OpenPalette())
+
+    def action_choose(self) -> None:
+        if entry := self.item.entry:
+            self.dismiss(entry)
+        else:
+            self._path.append(0)
+            self.update()
+
+    def on_key(self, event: events.Key) -> None:
+        letter = event.character or ""
+        if not letter.isalpha():
+            return
+        items = self._items(len(self._path) - 1)
+        following = [*range(self._path[-1] + 1, len(items)), *range(self._path[-1] + 1)]
+        row = next((row for row in following if items[row].label[0].lower() == letter), None)
+        titles = [menu.label[0] for menu in menus()]
+        if row is not None:
+            event.stop()
+            self.action_step(row - self._path[-1])
+        elif letter.upper() in titles:
+            event.stop()
+            self._open(titles.index(letter.upper()))
+
+    def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
+        if event.position == self._position:
+            self.dismiss()
+        else:
+            self._open(event.position)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        level = next(level for level, choices in enumerate(self._lists) if choices is event.option_list)
+        self._path[level:] = [event.option_index]
+        self.action_choose()

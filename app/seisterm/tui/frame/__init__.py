@@ -1,0 +1,1 @@
+"""What all screens share: their base classes, the small dialogs, and the keys of commands."""

@@ -1,0 +1,217 @@
+"""What all screens share: the keys that work everywhere, the key row, and work off the app's thread."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen, Screen
+
+from seisterm.render.cells.canvas import Span
+from seisterm.results.requests import Request, ShowKeys
+from seisterm.runtime.jobs import Job
+from seisterm.session.history import State
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.keys import LOOKING, KeyRow, fixed_key, key, topic
+from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.requests import guarded
+from seisterm.tui.widgets.status_row import Status, StatusRow
+
+Result = TypeVar("Result")
+Value = TypeVar("Value")
+EVERYWHERE = "Everywhere"
+
+_TERMINAL_KEYS = [
+    fixed_key("interrupt", "ctrl+c", "Go back, or quit from the traces"),
+    key("redraw", "ctrl+l", "Draw a garbled screen again", action="app.redraw"),
+    fixed_key("app.suspend_to_shell", "ctrl+z", "Suspend; fg in the shell brings it back"),
+]
+
+
+class BaseScreen(Screen[Result], inherit_bindings=False):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        EVERYWHERE,
+        key("palette", "colon,ctrl+p", "Type a command", "command"),
+        key("menu", "m,f10", "Open the menus", "menu"),
+        key("keys", "question_mark", "List the keys", "help"),
+        fixed_key("keys", "f1", "List the keys"),
+        key("back", "escape,q", "Go back", "back"),
+        *_TERMINAL_KEYS,
+    )
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.title = title
+        self.key_row = KeyRow(self.is_hinted)
+        self.keys_that_look: set[str] = set()
+        self._works: list[Recomputed[Any]] = []
+        self._is_composed = False
+        self._is_new = True
+
+    def show(self) -> None:
+        """Bring the widgets up to date. They ignore what has not changed."""
+
+    def follow(self, state: State) -> None:
+        """The state has changed."""
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        """Whether what it shows is still true. If not, it is closed."""
+        return not traces_changed
+
+    def is_hinted(self, binding: Binding) -> bool:
+        """Only the main screens have room to name the palette and the menus."""
+        return binding.action not in ("palette", "menu")
+
+    def ask(self, request: Request) -> None:
+        """Ask the app for something that only it can do."""
+        requests.ask(self, request)
+
+    @property
+    def _has_widgets(self) -> bool:
+        """Textual mounts them some time after a screen joins the stack, and removes them after it has left."""
+        return self._is_composed and self in self.app.screen_stack
+
+    @guarded
+    def update(self) -> None:
+        if self._has_widgets:
+            self.show()
+
+    def restyle(self) -> None:
+        """For another theme, or another size."""
+        self.update()
+        self.show_keys()
+
+    def on_mount(self) -> None:
+        self._is_composed = True
+        self.bindings_updated_signal.subscribe(self, lambda _: self.show_keys())
+        self.restyle()
+
+    def set_busy(self, is_busy: bool) -> None:
+        if is_busy != self.key_row.is_busy:
+            self.key_row.is_busy = is_busy
+            self.show_keys()
+
+    def show_keys(self) -> None:
+        if not self._has_widgets:
+            return
+        self.keys_that_look = {key for key, active in self.active_bindings.items() if active.binding.id in LOOKING}
+        self.key_row.show_keys()
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        """A screen that has just been mounted has its styles, and applying them again takes a seventh of its time."""
+        if self._is_new:
+            event.refresh_styles = False
+        self._is_new = False
+
+    def on_resize(self) -> None:
+        self.restyle()
+
+    def on_unmount(self) -> None:
+        self._is_composed = False
+        for work in self._works:
+            work.stop()
+
+    def recomputed(self, arrived: Callable[[], object] | None = None) -> Recomputed[Value]:
+        app = self.app
+        work = Recomputed[Value](lambda: requests.ask(app, requests.Collect()), arrived or self.update)
+        self._works.append(work)
+        return work
+
+    @property
+    def awaited_job(self) -> Job[Any] | None:
+        """Work of its own on whose result its keys depend."""
+        return None
+
+    def acts_during_job(self, event: events.Event) -> bool:
+        return False
+
+    @property
+    def jobs(self) -> list[Job[Any]]:
+        return [work.job for work in self._works if work.job]
+
+    def collect(self) -> bool:
+        return any([work.collect() for work in self._works])  # noqa: C419 (Each must run.)
+
+    def cancel_jobs(self) -> None:
+        for work in self._works:
+            work.cancel()
+
+    def action_launch(self, name: str) -> None:
+        self.ask(requests.Launch(name))
+
+    def action_palette(self) -> None:
+        self.ask(requests.OpenPalette())
+
+    def action_menu(self) -> None:
+        self.ask(requests.OpenMenu())
+
+    def action_keys(self) -> None:
+        self.ask(ShowKeys())
+
+    def action_back(self) -> None:
+        self.dismiss()
+
+    def action_interrupt(self) -> None:
+        self.action_back()
+
+
+class Page(BaseScreen[Result]):
+    """A screen that fills the terminal, with a status row above its key row."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.status_row = StatusRow()
+        self._status = Status()
+
+    def compose(self) -> ComposeResult:
+        yield from self.compose_body()
+        yield self.status_row
+        yield self.key_row
+
+    def compose_body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def readout(self) -> Sequence[Span]:
+        """For the status row, while there is no message."""
+        return ()
+
+    def set_status(self, status: Status) -> None:
+        if status != self._status:
+            self._status = status
+            self._show_status()
+
+    def update(self) -> None:
+        super().update()
+        self._show_status()
+
+    @guarded
+    def _show_status(self) -> None:
+        if self._has_widgets:
+            self.status_row.show_status(self._status, self.readout())
+
+
+class Dialog(BaseScreen[Result], ModalScreen[Result]):
+    """The screen below shows around it, untinted: a tint would send every cell again."""
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self:
+            self.clicked_outside()
+
+    def clicked_outside(self) -> None:
+        self.dismiss()
+
+
+class TypingDialog(Dialog[Result], inherit_bindings=False):
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        EVERYWHERE,
+        fixed_key("palette", "ctrl+p", "Type a command"),
+        fixed_key("menu", "f10", "Open the menus"),
+        fixed_key("keys", "f1", "List the keys", "help"),
+        fixed_key("back", "escape", "Go back", "cancel"),
+        *_TERMINAL_KEYS,
+    )
+
+    def clicked_outside(self) -> None:
+        """A stray click must not throw away what has been typed."""

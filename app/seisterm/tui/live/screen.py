@@ -1,0 +1,280 @@
+"""A station's traces as they come, with the state of the link."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from seisterm.core.errors import SeistermError, explain
+from seisterm.core.events import Interval
+from seisterm.core.text import brief
+from seisterm.core.time import SECOND, duration
+from seisterm.core.trace import Trace
+from seisterm.io.live.watch import Watch
+from seisterm.language.statements import read_statement
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.session import engine
+from seisterm.session.history import History, State
+from seisterm.session.workspace import Workspace
+from seisterm.tui.live.companions import USUAL_LINES, Onsets, Setup, Spectrum, spectrum_of
+from seisterm.tui.live.plots import SpectrogramStrip
+from seisterm.tui.live.scrolling_stack import ScrollingStack
+from seisterm.tui.terminal.link import Link
+from seisterm.tui.traces.background import Filling
+from seisterm.tui.traces.stack_screen import FILTER_KEYS
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.bars import LinkBar
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, key, topic
+from seisterm.tui.widgets.recomputed import Recomputed
+
+_UNITS = ((200_000, 86_400, "d", 0), (6000, 3600, "h", 1), (200, 60, "min", 0), (10, 1, "s", 0))
+_ROLES = {"receiving": Role.GOOD, "stalled": Role.WARNING, "retrying": Role.WARNING, "stopped": Role.ERROR}
+
+_RENEWAL = 2 * SECOND
+
+_NOTHING_WILL_COME = "Nothing will come. The command `live` takes another source."
+_ALWAYS_HINTED = (*PANNING, *ZOOMING, "palette", "freeze", "keys", "back", "quit")
+
+
+def _roughly(seconds: float) -> str:
+    """A long one must not flicker with each record."""
+    for least, size, unit, decimals in _UNITS:
+        if abs(seconds) >= least:
+            return f"{seconds / size:.{decimals}f} {unit}"
+    return f"{seconds:.1f} s"
+
+
+def _latency(seconds: float, is_overdue: bool) -> Span:
+    amount = _roughly(seconds)
+    return (f"silent, latency {amount}", Role.WARNING) if is_overdue else (f"latency {amount}", Role.TEXT)
+
+
+def latencies(watch: Watch) -> dict[int, Span]:
+    """By the traces' keys."""
+    overdue = watch.overdue()
+    return {key: _latency(seconds, key in overdue) for key, seconds in watch.latencies().items()}
+
+
+def link_words(watch: Watch) -> Span:
+    status = watch.status()
+    text = f"connecting {status.reason}" if status.word == "connecting" else str(status)
+    return text, _ROLES.get(status.word, Role.TEXT)
+
+
+def caption(watch: Watch) -> list[Span]:
+    """Unlike the status row, no message covers it."""
+    name: Span = (f" {watch.feed.name} ", Role.BAR)
+    if watch.recorder is None:
+        return [name]
+    return [(" not recording ", Role.ERROR) if watch.recorder.failure else (" recording ", Role.BAR_KEY), name]
+
+
+def recording_words(watch: Watch) -> Span:
+    recorder = watch.recorder
+    if recorder is None:
+        return "", Role.DIM
+    if recorder.failure:
+        return f"not recording: {recorder.failure}", Role.ERROR
+    size = f"{brief(recorder.written / 1e6, 3)} MB" if recorder.written >= 1e6 else f"{recorder.written // 1000} kB"
+    return f"recorded {size} to {recorder.folder}", Role.GOOD
+
+
+class SpectrumPane:
+    def __init__(self, work: Recomputed[Spectrum]) -> None:
+        self.chart = ChartPlot()
+        self.strip = SpectrogramStrip()
+        self.chart.display = False
+        self.strip.display = False
+        self._work = work
+        self._line = ""
+
+    def show(self, line: str, workspace: Workspace, trace: Trace | None, window: Interval, margin: int) -> None:
+        """Without a `line`, it is closed. The last result stands until the next is there."""
+        work = self._work
+        if line != self._line:
+            self._line = line
+            work.stop()
+            work.latest = None
+        if line and trace and work.job is None:
+            subject = trace.key, window, min(trace.end, window[1]) // _RENEWAL
+            work.request(subject, line, partial(spectrum_of, line, workspace, trace, window))
+        latest = work.latest
+        is_strip = isinstance(latest, Spectrum) and latest.shown.chart.shading is not None
+        self.strip.display = is_strip
+        self.chart.display = bool(line) and not is_strip
+        if not isinstance(latest, Spectrum):
+            self.chart.show([], remark=explain(latest) if latest else "Computing…" * bool(trace))
+        elif is_strip:
+            self.strip.show(latest, window, margin)
+        else:
+            self.chart.show(latest.shown.charts)
+
+
+class LiveScreen(ScrollingStack):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *topic(
+            "Live",
+            key("to-end", "end", "Return to now", "now"),
+            key("pause", "space", "Pause, or return to now"),
+            key("freeze", "f", "Freeze what has come, to work on it", "freeze", "launch('freeze')"),
+            key("spectrum", "s", "The trace's spectrum, its spectrogram, or neither", "spectrum"),
+            key("onsets", "t", "Mark where STA/LTA triggers, or stop", "STA/LTA"),
+        ),
+        *FILTER_KEYS,
+    ]
+
+    def __init__(self, station: Watch, setup: Setup, link: Link) -> None:
+        super().__init__("Live", station, setup, link)
+        self._bar = LinkBar()
+        self._filling = Filling(self.recomputed(self._filter_arrived))
+        self._onsets = Onsets(self.recomputed(self._onsets_arrived))
+        self._pane = SpectrumPane(self.recomputed())
+        self._hinted: tuple[str, ...] = ()
+
+    def compose_body(self) -> ComposeResult:
+        yield self._bar
+        yield self.plot
+        yield self._pane.chart
+        yield self._pane.strip
+
+    @property
+    def state(self) -> State:
+        """For a form to check its values against, on the focused trace."""
+        selected = None if self.view.focus is None else frozenset({self.view.focus})
+        return State(History(self.workspace), replace(self.view, zoom=None, selected=selected))
+
+    def state_for(self, name: str) -> State:
+        """The trigger marks every trace that can hold its windows, so its values need only suit the fastest."""
+        state = self.state
+        if name != "trigger" or not state.workspace.traces:
+            return state
+        fastest = max(state.workspace.traces, key=lambda trace: trace.rate)
+        return replace(state, view=replace(state.view, selected=frozenset({fastest.key})))
+
+    def texts_of(self, name: str) -> dict[str, str]:
+        """A command's values as they hold here."""
+        return read_statement(self.setup.lines[name])[1] if name in self.setup.lines else {}
+
+    def _hints(self) -> tuple[str, ...]:
+        if self.is_paused:
+            return *CURSOR_MOVES, "to-end"
+        return FILTERING if self.view.active_filter else ("spectrum", "onsets")
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return binding.id in (*_ALWAYS_HINTED, *self._hints())
+
+    def is_ready_for_more(self) -> bool:
+        """Or the view filter of a long window would never catch up."""
+        return self._filling.work.job is None
+
+    def show(self) -> None:
+        self.plot.shares_screen = bool(self.setup.spectrum)
+        if not self.plot.workspace.traces:  # Its margin depends on them.
+            self.plot.show(self.workspace, self.view)
+        self.keep_up()
+        self.setup.view = self.view
+        self._show_traces()
+        focused = self.view.focused(self.workspace)
+        line = self.setup.lines.get(self.setup.spectrum, "")
+        self._pane.show(line, self.workspace, focused, self.plot.view.shown(self.plot.workspace), self.plot.margin)
+        self.plot.show_remarks(latencies(self.station))
+        self.plot.show_absence(_NOTHING_WILL_COME if self.station.ended.is_set() else "No samples have come yet.")
+        title = (" Live, paused ", Role.CHOSEN) if self.is_paused else (" Live ", Role.BAR_KEY)
+        self._bar.show_link(title, link_words(self.station), caption(self.station))
+        if self._hints() != self._hinted:
+            self._hinted = self._hints()
+            self.show_keys()
+
+    def _show_traces(self) -> None:
+        plot = self.plot
+        view = self.view if self.is_paused else replace(self.view, cursor=None)
+        page = plot.page_of(self.workspace, view)
+        filtered = self._filling.filtered(
+            self.workspace, view, view.rows(self.workspace) if view.common_scale else page
+        )
+        if self._filling.work.job and plot.filtered and not self.is_paused:
+            return  # The raw samples would flash up.
+        if self.setup.shows_onsets:
+            self._onsets.follow(self.setup.lines["trigger"], page, view.shown(self.workspace), view.active_filter)
+        traces = tuple(map(self._onsets.marked, self.workspace.traces))
+        plot.show(plot.workspace if traces == plot.workspace.traces else Workspace(traces), view)
+        plot.show_filtered(filtered)
+
+    def _filter_arrived(self) -> None:
+        if problem := self._filling.take_over():
+            self.view = replace(self.view, filter=None)
+            self.ask(requests.ShowError(problem))
+        self.update()
+
+    def _onsets_arrived(self) -> None:
+        if isinstance(problem := self._onsets.work.latest, Exception):
+            self.ask(requests.ShowError(problem))
+            self.setup.lines["trigger"] = USUAL_LINES["trigger"]
+            self._mark_onsets(False)
+        self.update()
+
+    def readout(self) -> Sequence[Span]:
+        recording, role = recording_words(self.station)
+        if self.is_paused:
+            return [*super().readout(), (f"   {recording}", role)]
+        words = [f"window {duration(self.setup.length)}", self.place()]
+        if self.view.compact and self.view.active_filter:
+            words.append(self.view.active_filter.short)
+        if self.setup.shows_onsets:
+            words.append("STA/LTA marks")
+        return [(f"{recording}   " * bool(recording), role), ("   ".join(filter(None, words)), Role.DIM)]
+
+    def perform(self, line: str) -> None:
+        """One of the commands that work live."""
+        command, texts = read_statement(line)
+        if "out" in texts:
+            raise SeistermError("the numbers change all the time; press f to freeze the data, and write them then")
+        if command.name == "view-filter":
+            outcome = engine.perform(self.state, line)
+            self.ask(requests.Tell(outcome.messages))
+            self.view = replace(self.view, filter=outcome.state.view.filter)
+        elif command.name == "trigger":
+            self.setup.lines[command.name] = line
+            self._mark_onsets(True)
+        else:
+            self.setup.lines[command.name] = line
+            self.setup.spectrum = command.name
+        self.update()
+
+    def _mark_onsets(self, is_on: bool) -> None:
+        self.setup.shows_onsets = is_on
+        self._onsets.forget()
+
+    def action_onsets(self) -> None:
+        self._mark_onsets(not self.setup.shows_onsets)
+        if self.setup.shows_onsets:
+            self.ask(requests.Hint(f"Marks as by `{self.setup.lines['trigger']}`; that command sets them"))
+        self.update()
+
+    def action_spectrum(self) -> None:
+        self.setup.turn_spectrum()
+        self.update()
+
+
+def live_screen_among(screens: Iterable[object]) -> LiveScreen | None:
+    return next((screen for screen in screens if isinstance(screen, LiveScreen)), None)
+
+
+class OnlyLiveScreen(LiveScreen):
+    """With no traces to go back to."""
+
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        "Commands",
+        key("quit", "q", "Quit", "quit", "interrupt"),
+        key("open", "o", "Open a file", action="launch('open')"),
+    )
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "back"
+
+    def action_interrupt(self) -> None:
+        self.action_launch("quit")

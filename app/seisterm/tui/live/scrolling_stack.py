@@ -1,0 +1,202 @@
+"""A stack that keeps up with a station's newest samples, until the user moves about in it."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from textual.message import Message
+
+from seisterm.core.events import Interval
+from seisterm.core.time import HOUR, MINUTE, SECOND
+from seisterm.io.live.watch import Watch
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+from seisterm.tui.live.companions import Setup
+from seisterm.tui.live.plots import LivePlot
+from seisterm.tui.terminal.link import Link
+from seisterm.tui.traces.stack_screen import StackScreen
+from seisterm.tui.widgets import navigation
+from seisterm.tui.widgets.requests import guarded
+
+_BYTES_A_CELL = 3.5  # A second. At 80x24 that is 54 kbit/s.
+_SHARE_OF_LINK = 0.75  # The rest is for answering keys.
+_BURST = 1.5  # Seconds' worth of bytes that may go at once, so that a scroll does not hold up the next record.
+_LONGEST_DEBT = 6.0  # Keys may have sent much, and must not stop the picture for long.
+_LEAST_INTERVAL = 0.14
+
+_LENGTHS = (
+    *(count * SECOND for count in (2, 5, 10, 20, 30)),
+    *(count * MINUTE for count in (1, 2, 3, 5, 10, 20, 30)),
+    *(count * HOUR for count in (1, 2, 6, 12, 24)),
+)
+_USUAL_STEP = 1.5 * SECOND
+# Of the window.
+_LONG_STEP = 1 / 8
+_LONGEST_STEP = 1 / 4
+
+_HEARTBEAT = 1.0  # Seconds after which the latencies and the status are renewed, if no record comes.
+
+
+class Pacing:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._counted = link.sent
+        self._images_counted = link.images_sent
+        self._paid_at = 0.0  # When all that was sent will have been within the allowance.
+        self._drawn_at = 0.0
+
+    def wait(self, now: float, cells: int) -> float:
+        """The seconds until the next frame, on a screen of so many cells."""
+        link = self._link
+        capacity = _SHARE_OF_LINK * (link.rate or math.inf)
+        allowance = min(_BYTES_A_CELL * max(cells, 1), capacity)
+        of_images = link.images_sent - self._images_counted  # These go only over a link that has room for them.
+        owed = (link.sent - self._counted - of_images) / allowance + of_images / capacity
+        self._paid_at = min(max(self._paid_at, self._drawn_at) + owed, now + _LONGEST_DEBT)
+        self._counted = link.sent
+        self._images_counted = link.images_sent
+        return max(self._paid_at - _BURST - now, self._drawn_at + _LEAST_INTERVAL - now, 0)
+
+    def drawn(self, now: float) -> None:
+        self._drawn_at = now
+
+
+def other_length(length: int, is_longer: bool) -> int:
+    if is_longer:
+        return next((each for each in _LENGTHS if each > length), length)
+    return next((each for each in reversed(_LENGTHS) if each < length), length)
+
+
+def length_for(span: int) -> int:
+    """The shortest that holds it."""
+    return next((each for each in _LENGTHS if each >= span), _LENGTHS[-1])
+
+
+def window_at(present: int, length: int, columns: int, in_long_steps: bool) -> Interval:
+    """It moves by whole columns, so that the traces keep their shape, and between moves only their ends change."""
+    column = length // columns
+    wanted = min(max(_USUAL_STEP, length * _LONG_STEP * in_long_steps), length * _LONGEST_STEP)
+    step = column * max(round(wanted / column), 1)
+    end = -(-present // step) * step
+    return end - column * columns, end
+
+
+class ScrollingStack(StackScreen):
+    """While it is paused, only a key brings in new samples, so that the picture holds still."""
+
+    plot: LivePlot
+
+    class Brought(Message):
+        """A record has come."""
+
+    def __init__(self, title: str, station: Watch, setup: Setup, link: Link) -> None:
+        super().__init__(title, Workspace(), setup.view, LivePlot())
+        self.station = station
+        self.setup = setup
+        self.is_paused = False
+        self._pacing = Pacing(link)
+        self._timer: asyncio.TimerHandle | None = None
+        self._is_frame_wanted = False
+
+    def on_mount(self) -> None:
+        self.station.brought = self._note_record
+        self._draw_when_due()
+
+    def on_unmount(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if self.station.brought == self._note_record:
+            self.station.brought = lambda: None
+
+    def _note_record(self) -> None:
+        """On the feed's thread."""
+        if not self._is_frame_wanted and not self.is_paused:
+            self._is_frame_wanted = True
+            self.post_message(self.Brought())
+
+    def on_scrolling_stack_brought(self, message: Brought) -> None:
+        message.stop()
+        self._draw_when_due()
+
+    @guarded
+    def _draw_when_due(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        wait = self._pacing.wait(time.monotonic(), self.app.size.area)
+        # Textual's timer never fires if its delay has passed before it starts, and the picture would stop for good.
+        self._timer = asyncio.get_running_loop().call_later(wait or _HEARTBEAT, self.call_next, self._draw_when_due)
+        if wait or not self.is_current:
+            return
+        self._is_frame_wanted = False
+        self._pacing.drawn(time.monotonic())
+        if not self.is_paused and self.is_ready_for_more():
+            self._take_samples()
+        self.update()
+
+    def is_ready_for_more(self) -> bool:
+        return True
+
+    def _take_samples(self) -> None:
+        traces = tuple(self.station.traces())
+        if traces != self.workspace.traces:
+            self.workspace = Workspace(traces)
+
+    def keep_up(self) -> None:
+        """Moves the window to the present."""
+        if self.is_paused or not self.workspace.traces:
+            return
+        length = self.setup.length
+        present = min(self.station.present(self.view.focus, length // 2), self.workspace.end)
+        window = window_at(present, length, self.plot.columns, self.setup.spectrum == "spectrogram")
+        focused = self.view.focused(self.workspace)
+        last_sample = focused.time_of(len(focused.samples) - 1) if focused else None
+        self.view = navigation.settled(self.workspace, replace(self.view, zoom=window, cursor=last_sample))
+
+    def set_view(self, view: View) -> None:
+        if self.workspace.traces:
+            self.is_paused |= (view.zoom, view.cursor) != (self.view.zoom, self.view.cursor)
+            super().set_view(view)
+
+    def go(self, move: Callable[..., View], *arguments: Any) -> None:
+        if self.is_paused:
+            self.view = replace(self.view, zoom=self.view.shown(self.workspace))
+            self._take_samples()
+        if self.workspace.traces:
+            super().go(move, *arguments)
+
+    def _scroll_with(self, length: int) -> None:
+        self.setup.length = length
+        self.is_paused = False
+        self._take_samples()
+        self.update()
+
+    def action_zoom(self, factor: float) -> None:
+        if self.is_paused:
+            super().action_zoom(factor)
+        else:
+            self._scroll_with(other_length(self.setup.length, is_longer=factor > 1))
+
+    def action_zoom_all(self) -> None:
+        self.view = replace(self.view, gain=1.0)
+        if self.is_paused:
+            super().action_zoom_all()
+        elif self.workspace.traces:
+            self._scroll_with(length_for(self.workspace.end - self.workspace.start))
+
+    def action_pan(self, steps: int) -> None:
+        """There is nothing later than now."""
+        if self.is_paused or steps < 0:
+            super().action_pan(steps)
+
+    def action_to_end(self) -> None:
+        self._scroll_with(self.setup.length)
+
+    def action_pause(self) -> None:
+        if self.is_paused:
+            self.action_to_end()
+        else:
+            self.is_paused = bool(self.workspace.traces)
+            self.update()

@@ -1,0 +1,324 @@
+"""An analysis: its charts, with a cursor to read them by."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from seisterm.core.trace import Trace
+from seisterm.features.responses.sensor_fit import ResponseFit, SensorFit
+from seisterm.features.spectra.section_choice import differ_only_in_choice
+from seisterm.features.step_table.commands import ChooseCalibration
+from seisterm.features.step_table.method.setup import Program
+from seisterm.features.view.charts import limit_texts
+from seisterm.io.metadata import saved_sensors
+from seisterm.language.statements import without_output
+from seisterm.render import envelope
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.reports import basis_rows, report_lines
+from seisterm.results.analysis import Analysis, Places, Shown
+from seisterm.runtime import atomic
+from seisterm.runtime.jobs import Job
+from seisterm.session.history import State
+from seisterm.session.outcome import Message
+from seisterm.tui.frame.reading import ReadingScreen
+from seisterm.tui.frame.screens import Page
+from seisterm.tui.results.chart_place import ChartPlace
+from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed, script_to
+from seisterm.tui.traces.stack_screen import SignalsScreen
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.keys import CURSOR_MOVES, ZOOMING, key, topic
+from seisterm.tui.widgets.prose import Prose
+from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.requests import guarded
+
+_AXIS_LABELS = 9  # Columns.
+_ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
+_FREEING = "; L changes them"
+
+
+def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Message]:
+    atomic.write_text(Path(name), analysis.as_csv(), overwrite)
+    return [Message(f"Saved {name}")]
+
+
+def _save_sensor(fit: ResponseFit, name: str, overwrite: bool) -> list[Message]:
+    assert fit.sensor
+    saved_sensors.save(name, fit.sensor, fit.note, overwrite)
+    return [Message(f"Saved the sensor {name}"), *[Message(fit.caution, warning=True)] * bool(fit.caution)]
+
+
+def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
+    signals = fit.signals() if fit.signals else ()
+    envelope.prepare(signals)
+    return signals
+
+
+class ChartScreen(Page[None]):
+    """Shows whatever analysis the state holds, for as long as it holds one."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *topic(
+            "Result",
+            WHOLE,
+            key("visit", "enter", "Go to that time in the traces", "go there"),
+            key("next-result", "n", "The next trace's result", "next trace"),
+            key("sections", "s", "Look at the sections, and drop some", "sections"),
+        ),
+        *topic(
+            "Look",
+            key("next-view", "tab,down", "The next view", "view", "turn(1)"),
+            key("previous-view", "up", "The previous view", action="turn(-1)"),
+            key("cursor-left", "comma", "Cursor left", "cursor", "cursor(-1)"),
+            key("cursor-right", ".", "Cursor right", "cursor", "cursor(1)"),
+            key("leap-left", "<", "Cursor far left", action="cursor(-8)"),
+            key("leap-right", ">", "Cursor far right", action="cursor(8)"),
+            key("pan-left", "left", "Pan left", action="pan(-1)"),
+            key("pan-right", "right", "Pan right", action="pan(1)"),
+            key("next-peak", "j", "Jump to the next labelled peak"),
+        ),
+        *topic(
+            "The fit",
+            key("signals", "v", "View the traces and the fit", "signals"),
+            key("to-dispcal", "d", "Carry the result into DISPCAL", "DISPCAL", "carry('dispcal')"),
+            key("to-tiltcal", "t", "Carry the result into TILTCAL", "TILTCAL", "carry('tiltcal')"),
+            key("keep-sensor", "k", "Save the result as a sensor", "sensor"),
+        ),
+        *topic(
+            "Look",
+            key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
+            key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
+            key("zoom-all", "0", "Show everything"),
+            key("log-x", "x", "A linear or a log x axis", action="flip_scale(False)"),
+            key("log-y", "y", "A linear or a log y axis", action="flip_scale(True)"),
+            key("limits", "L", "Fix the limits of the axes"),
+        ),
+        *topic(
+            "Result",
+            key("edit", "e", "Edit the parameters", "edit"),
+            key("export", "w", "Write the numbers as CSV", "CSV"),
+            key("figure", "f", "Write a figure", "figure"),
+            key("protocol", "i", "Read the method, and what it rests on", "info"),
+        ),
+    ]
+
+    def __init__(self, shown: Shown, state: State) -> None:
+        super().__init__("Chart")
+        self.analysis = shown.analysis
+        self._place = ChartPlace(shown).on_main_peak() if shown.cursor is None else ChartPlace(shown, shown.cursor)
+        self._workspace = state.workspace
+        self._view = state.view
+        self._signals: Recomputed[Sequence[Trace]] = self.recomputed(self._show_signals)
+        self._title_bar = TitleBar()
+        self._facts = Prose(classes="margined")
+        self._plot = ChartPlot(recomputed=self.recomputed)
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._facts
+        yield self._plot
+
+    def follow(self, state: State) -> None:
+        self._workspace = state.workspace
+        self._view = state.view
+        shown = state.shown
+        if shown is None or shown is self._place.shown:
+            return
+        if shown.analysis is not self.analysis:
+            shown = replace(shown, page=self._place.shown.page, span=self._place.shown.span)
+            self.ask(requests.SetShown(shown))
+            self.analysis = shown.analysis
+            self._place = ChartPlace(shown, self._place.cursor)
+            if not shown.peers:
+                self._place = self._place.on_main_peak()
+        self._place = self._place.following(shown)
+        self.update()
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        """It stays open while sections are dropped."""
+        shown = state.shown
+        if shown is None or shown.analysis in (self.analysis, *self._place.shown.peers):
+            return shown is not None
+        line = self._place.shown.line
+        return not traces_changed and shown.analysis.sections is not None and differ_only_in_choice(shown.line, line)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in _ALONG_THE_AXIS:
+            return self._place.has_cursor
+        if action == "sections":
+            return self.analysis.sections is not None
+        if action == "visit":
+            return self._places is not None
+        if action == "next_result":
+            return len(self._place.shown.peers) > 1
+        fit = self.analysis
+        if action == "signals":
+            return isinstance(fit, SensorFit) and fit.signals is not None
+        if action == "keep_sensor" and isinstance(fit, ResponseFit):
+            return fit.sensor is not None
+        if action in ("carry", "keep_sensor"):
+            return isinstance(fit, SensorFit) and bool(fit.sources)
+        return True
+
+    @property
+    def awaited_job(self) -> Job[Any] | None:
+        return self._signals.job
+
+    @property
+    def _places(self) -> Places | None:
+        return self.analysis.pages[self._place.shown.page].places
+
+    def is_hinted(self, binding: Binding) -> bool:
+        if binding.id == "whole":
+            return is_windowed(self.analysis.basis)
+        if binding.id in (*CURSOR_MOVES, *ZOOMING) and isinstance(self.analysis, SensorFit):
+            return False  # The row has no room for these beside the fit's own keys.
+        if binding.id == "next-view":
+            return len(self.analysis.pages) > 1
+        return super().is_hinted(binding)
+
+    def show(self) -> None:
+        place = self._place
+        self._title_bar.show_tabs(self.analysis.title, [page.name for page in self.analysis.pages], place.shown.page)
+        count = self.analysis.headline_count
+        facts = [[(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.facts)]
+        if place.shown.is_limited:
+            overshoot = place.shown.overshoot
+            facts.append(
+                [(overshoot or "The limits are fixed", Role.WARNING if overshoot else Role.DIM), (_FREEING, Role.DIM)]
+            )
+        self._facts.show([*facts, *basis_rows(self.analysis.basis, self.app.size.width - 2)])
+        self._plot.show(place.shown.charts, place.shown.span, place.cursor if place.has_cursor else None)
+
+    def readout(self) -> Sequence[Span]:
+        return self._place.readout()
+
+    def _go(self, place: ChartPlace) -> None:
+        if place.shown is not self._place.shown:
+            self.ask(requests.SetShown(place.shown))
+        is_turned = place.shown.page != self._place.shown.page
+        self._place = place
+        self.update()
+        if is_turned:
+            self.refresh_bindings()
+
+    @property
+    def _columns(self) -> int:
+        return max(self.app.size.width - _AXIS_LABELS, 1)
+
+    @guarded
+    def on_title_bar_tab_clicked(self, event: TitleBar.TabClicked) -> None:
+        self._go(self._place.on_page(event.number))
+
+    @guarded
+    def on_chart_plot_pointed(self, event: ChartPlot.Pointed) -> None:
+        self._go(self._place.pointed(event.share))
+
+    @guarded
+    def on_chart_plot_dragged(self, event: ChartPlot.Dragged) -> None:
+        self._go(self._place.shifted(event.by))
+
+    @guarded
+    def on_chart_plot_zoomed(self, event: ChartPlot.Zoomed) -> None:
+        self._go(self._place.pointed(event.share).zoomed(event.factor))
+
+    def action_turn(self, pages: int) -> None:
+        self._go(self._place.on_page(self._place.shown.page + pages))
+
+    def action_cursor(self, steps: int) -> None:
+        self._go(self._place.stepped(steps, self._columns))
+
+    def action_pan(self, steps: int) -> None:
+        self._go(self._place.panned(steps, self._columns))
+
+    def action_next_peak(self) -> None:
+        self._go(self._place.on_next_peak())
+
+    def action_zoom(self, factor: float) -> None:
+        self._go(self._place.zoomed(factor))
+
+    def action_zoom_all(self) -> None:
+        self._go(self._place.whole())
+
+    def action_flip_scale(self, upright: bool) -> None:
+        chart = self._place.shown.chart
+        is_log = (chart.y if upright else chart.x).log
+        self.ask(requests.Run(f"axes {'y' if upright else 'x'}={'linear' if is_log else 'log'}"))
+
+    def action_limits(self) -> None:
+        self.ask(requests.OpenForm("limits", limit_texts(self._place.shown)))
+
+    def action_sections(self) -> None:
+        self.ask(requests.Run("sections"))
+
+    def action_visit(self) -> None:
+        if places := self._places:
+            start, end = places.nearest(self._place.cursor)
+            utc = self._workspace.find(places.letter).time_map.utc_naming
+            script = script_to(self._view, places.letter, (utc(start), utc(end)), utc((start + end) // 2))
+            self.ask(requests.LeaveChart(script, replace(self._place.shown, cursor=self._place.cursor)))
+
+    def action_next_result(self) -> None:
+        self.ask(requests.SetShown(self._place.shown.on_peer(1)))
+
+    def action_back(self) -> None:
+        self.ask(requests.SetShown(None))
+
+    def action_whole(self) -> None:
+        self.ask(again_on_whole(self._place.shown.line, self.analysis.basis))
+
+    def action_edit(self) -> None:
+        command, texts = without_output(self._place.shown.line)
+        self.ask(requests.OpenForm(command.name, texts))
+
+    @property
+    def _command_name(self) -> str:
+        return self._place.shown.line.split()[0]
+
+    def action_figure(self) -> None:
+        self.ask(requests.OpenForm("figure", {"path": f"{self._command_name}.png"}))
+
+    def action_export(self) -> None:
+        writer = partial(_write_numbers, self.analysis)
+        self.ask(requests.Write("Write CSV", "The method and the numbers", f"{self._command_name}.csv", writer))
+
+    def action_protocol(self) -> None:
+        self.app.push_screen(ReadingScreen(self.analysis.title, partial(report_lines, self.analysis)))
+
+    @property
+    def _fit(self) -> SensorFit:
+        assert isinstance(self.analysis, SensorFit)
+        return self.analysis
+
+    @property
+    def _constants(self) -> dict[str, str]:
+        return {name: f"{value:.6g}" for name, value in self._fit.constants.items()}
+
+    def action_signals(self) -> None:
+        self._signals.request(object(), "model the traces", partial(_prepared_signals, self._fit))
+
+    def _show_signals(self) -> None:
+        if isinstance(signals := self._signals.latest, Exception):
+            self.ask(requests.ShowError(signals))
+        elif signals:
+            self.app.push_screen(SignalsScreen(self._fit.title, signals))
+
+    def action_carry(self, program: Program) -> None:
+        """With another open trace as the record, if there is one."""
+        carried = {"nominal" if name == "gain" else name: text for name, text in self._constants.items()}
+        used = {trace.key for trace in self._fit.sources}
+        record = next((trace for trace in self._workspace.visible if trace.key not in used), None)
+        self.ask(ChooseCalibration(program, record, carried=carried))
+
+    def action_keep_sensor(self) -> None:
+        if isinstance(fit := self.analysis, ResponseFit):
+            help = "What to call the fitted sensor, such as its serial number"
+            self.ask(requests.Write("Save Sensor", help, "", partial(_save_sensor, fit), is_path=False))
+        else:
+            self.ask(requests.OpenForm("save-sensor", self._constants))

@@ -1,0 +1,157 @@
+"""A corrected accelerogram: its spectra and corners beside its motion, with keys that move the corners."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+
+from seisterm.core.components import is_vertical
+from seisterm.core.corrected import Corners
+from seisterm.core.text import exact
+from seisterm.core.time import iso
+from seisterm.features.strong_motion.correction_view import Component, CorrectionView
+from seisterm.features.strong_motion.method.usable_band import moved_highpass, moved_lowpass
+from seisterm.language.statements import read_statement, spell
+from seisterm.render.cells.canvas import Role
+from seisterm.results.analysis import Shown
+from seisterm.session.history import State
+from seisterm.tui.results.chart import ChartScreen
+from seisterm.tui.results.chart_place import ChartPlace
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.keys import key, topic
+
+_HINTED = ("highpass-down", "highpass-up", "lowpass-down", "lowpass-up", "automatic", "next-result", "next-view")
+_OF_OTHER_CHARTS = ("export", "flip_scale", "limits", "whole", "next_peak")
+
+
+class _SpectraPlot(ChartPlot):
+    """The mouse moves along the time axis only, so it does nothing here."""
+
+    def on_chart_plot_dragged(self, event: ChartPlot.Dragged) -> None:
+        event.stop()
+
+    def on_chart_plot_pointed(self, event: ChartPlot.Pointed) -> None:
+        event.stop()
+
+    def on_chart_plot_zoomed(self, event: ChartPlot.Zoomed) -> None:
+        event.stop()
+
+
+class ProcessScreen(ChartScreen):
+    """Each key runs `process` again on the sensor's raw record, so the traces always are what is shown."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *topic(
+            "Corners",
+            key("highpass-down", "1", "Lower the high-pass", "low", "highpass(-1)"),
+            key("highpass-up", "2", "Raise the high-pass", "low", "highpass(1)"),
+            key("lowpass-down", "3", "Lower the low-pass", "high", "lowpass(-1)"),
+            key("lowpass-up", "4", "Raise the low-pass, or leave it out", "high", "lowpass(1)"),
+            key("automatic", "a", "Choose the corners automatically again", "auto"),
+        ),
+        *topic(
+            "Result",
+            key("next-result", "n", "The next sensor or event", "next sensor"),
+            key("next-view", "tab,down", "The next component", "component", "turn(1)"),
+        ),
+    ]
+
+    def __init__(self, shown: Shown, state: State) -> None:
+        super().__init__(shown, state)
+        self._spectra = _SpectraPlot(id="spectra")
+        self._is_onset_given = read_statement(shown.line)[1]["onset"] != "auto"
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._facts
+        with Horizontal():
+            yield self._spectra
+            yield self._plot
+
+    @property
+    def _components(self) -> Sequence[Component]:
+        assert isinstance(self.analysis, CorrectionView)
+        return self.analysis.components
+
+    @property
+    def _component(self) -> Component:
+        return self._components[self._place.shown.page]
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        return state.shown is not None and isinstance(state.shown.analysis, CorrectionView)
+
+    def follow(self, state: State) -> None:
+        self._workspace, self._view = state.workspace, state.view
+        if state.shown and state.shown is not self._place.shown:
+            self.analysis = state.shown.analysis
+            self._place = self._place.following(state.shown)
+            self.update()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in _OF_OTHER_CHARTS and super().check_action(action, parameters)
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return (binding.id in _HINTED or binding.action in ("keys", "back")) and super().is_hinted(binding)
+
+    def show(self) -> None:
+        shown = self._place.shown
+        title = "Process"
+        if len(shown.peers) > 1:
+            title += f" {shown.peers.index(shown.analysis) + 1} of {len(shown.peers)}"
+        self._title_bar.show_tabs(title, [each.tab for each in self._components], shown.page)
+        headline, details = self._component.facts
+        role = Role.WARNING if self._component.fault else Role.ACCENT
+        self._facts.show([[(headline, role)], [(details, Role.TEXT)]])
+        self._spectra.show([beside] if (beside := self._component.page.beside) else [])
+        self._plot.show(shown.charts, shown.span, self._place.cursor)
+
+    def _texts(self) -> dict[str, str]:
+        """Return the parameters that name this component's record, and that of the other horizontal."""
+        own = self._component
+        if is_vertical(own.trace):
+            together = [own]
+        else:
+            together = [each for each in self._components if not is_vertical(each.trace)]
+            together = [own] if own.fault else [each for each in together if not each.fault]
+        texts = {"order": str(own.corrected.corners.order), "on": ",".join(each.name for each in together)}
+        if self._is_onset_given or len(own.trace.corrections) > 1:
+            texts["onset"] = iso(own.trace.time_map.utc_naming(max(each.corrected.onset or 0 for each in together)))
+        return texts
+
+    def _run(self, texts: dict[str, str]) -> None:
+        self.ask(requests.Run(spell(read_statement(self._place.shown.line)[0], texts)))
+
+    def _filter(self, corners: Corners) -> None:
+        if corners == self._component.corrected.corners:
+            self.ask(requests.Hint("The corner goes no further"))
+            return
+        highpass, lowpass = (exact(corner) if corner else "none" for corner in (corners.highpass, corners.lowpass))
+        self._run(self._texts() | {"highpass": highpass, "lowpass": lowpass})
+
+    def action_highpass(self, steps: int) -> None:
+        self._filter(moved_highpass(self._component.corrected.corners, steps, self._component.trace.rate))
+
+    def action_lowpass(self, steps: int) -> None:
+        self._filter(moved_lowpass(self._component.corrected.corners, steps, self._component.trace.rate))
+
+    def action_automatic(self) -> None:
+        self._run(self._texts())
+
+    def action_edit(self) -> None:
+        corners = self._component.corrected.corners
+        given = {
+            name: exact(corner) for name, corner in zip(("highpass", "lowpass"), corners[:2], strict=True) if corner
+        }
+        self.ask(requests.OpenForm("process", self._texts() | given))
+
+    def action_next_result(self) -> None:
+        shown = self._place.shown
+        peer = shown.on_peer(1).analysis
+        assert isinstance(peer, CorrectionView)
+        self.analysis = peer
+        turned = peer.shown_among(shown.peers, shown.line)
+        self._go(ChartPlace(turned, turned.cursor or 0))
+        self.refresh_bindings()

@@ -1,0 +1,201 @@
+"""The sections of an average: each one's curve and place, and keys to leave some out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal
+
+from seisterm.core.errors import explain
+from seisterm.core.text import counted
+from seisterm.core.time import SECOND, clock, date
+from seisterm.core.true_times import true_interval
+from seisterm.features.spectra.section_choice import differ_only_in_choice, with_choice
+from seisterm.features.spectra.sections import SectionList
+from seisterm.render import envelope
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.reports import report_lines
+from seisterm.render.cells.stack import Shaded
+from seisterm.render.cells.tables import Line
+from seisterm.results.analysis import Shown
+from seisterm.results.charts import Chart, framed
+from seisterm.results.sectioning import USUAL_THRESHOLD, SectionChoice, Sectioning
+from seisterm.session.history import State
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+from seisterm.tui.frame.long_list import LongListPage
+from seisterm.tui.frame.reading import ReadingScreen
+from seisterm.tui.traces.stack_plot import StackPlot
+from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.chart_plot import ChartPlot
+from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.lists import list_keys
+from seisterm.tui.widgets.prose import Prose
+from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.requests import guarded
+
+_HEADINGS = ("no.", "start", "level", "")
+_ROLES = {"used": Role.DIM, "kept": Role.GOOD, "dropped": Role.ERROR, "rejected": Role.WARNING}
+
+
+def _averaged(workspace: Workspace, sections: Sectioning) -> Workspace:
+    """With only what the average is taken over in view, under the same letters."""
+    traces = sections.traces.values()
+    envelope.prepare(list(traces))
+    hidden = frozenset(workspace.letters) - {trace.key for trace in traces}
+    return replace(workspace.replacing(traces), hidden=hidden)
+
+
+def _chart_of(shown: Shown, number: int) -> Chart:
+    assert shown.analysis.section_chart
+    return framed(shown.analysis.section_chart(number), shown.command, shown.axes)
+
+
+class SectionsScreen(LongListPage[None]):
+    """A key runs the analysis again with another choice, and the screen follows the state."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys("section", "section"),
+        *topic(
+            "Sections",
+            key("toggle", "space", "Drop the section, or use it again", "drop", "toggle_section"),
+            key("reject", "r", "Reject loud sections, or stop that", "reject"),
+            key("threshold-up", "+", "Raise the threshold", "threshold", "threshold(True)"),
+            key("threshold-down", "-", "Lower the threshold", "threshold", "threshold(False)"),
+            key("all", "a", "Use all sections", "all"),
+            key("protocol", "i", "Read the method, and any SESAME criteria", "info"),
+        ),
+    ]
+
+    def __init__(self, shown: Shown, listing: SectionList, workspace: Workspace) -> None:
+        super().__init__("Sections")
+        self._listing = listing
+        self._workspace = workspace
+        self._adopt(shown)
+        self._traces: Recomputed[Workspace] = self.recomputed()
+        self._chart: Recomputed[Chart] = self.recomputed()
+        self._title_bar = TitleBar()
+        self._facts = Prose(classes="margined")
+        self._curve = ChartPlot(recomputed=self.recomputed)
+        self._stack = StackPlot(is_struck=True)
+
+    def _adopt(self, shown: Shown) -> None:
+        sections = shown.analysis.sections
+        assert sections
+        self._shown = shown
+        self._sections = sections
+        self._left_out: Shaded = {trace.key: sections.left_out_of(name) for name, trace in sections.traces.items()}
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._facts
+        with Horizontal():
+            yield self.rows
+            yield self._curve
+        yield self._stack
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        shown = state.shown
+        return not traces_changed and shown is not None and differ_only_in_choice(shown.line, self._shown.line)
+
+    def follow(self, state: State) -> None:
+        if state.shown and state.shown is not self._shown:
+            self._adopt(state.shown)
+            self.update()
+
+    def _fact_lines(self) -> list[Line]:
+        """Always as many, so that nothing moves while sections are dropped."""
+        analysis = self._shown.analysis
+        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
+        lines: list[Line] = [[(analysis.facts[0], Role.ACCENT)]]
+        if "sesame" in analysis.summary:
+            criteria = analysis.summary["sesame"]
+            unmet = " · ".join(criterion["words"] for criterion in criteria if not criterion["met"])
+            lines.append(
+                [(f"Not met: {unmet}", Role.WARNING) if unmet else ("All are met" * bool(criteria), Role.GOOD)]
+            )
+        return [*lines, [(usage[0], Role.TEXT)]]
+
+    def _cells_of(self, row: int) -> Sequence[Line]:
+        start, _ = self._listing.intervals[row]
+        is_dated = next(iter(self._sections.traces.values())).is_on_utc
+        verdict = self._sections.verdict(row)
+        return [
+            [(str(self._sections.numbers[row]), Role.ACCENT)],
+            [(clock(start) if is_dated else f"{(start - self._workspace.start) / SECOND:.1f} s", Role.TEXT)],
+            [(f"{self._listing.levels[row]:.3g}", Role.TEXT)],
+            [(f"{verdict:8}", _ROLES[verdict])],
+        ]
+
+    @property
+    def _number(self) -> int:
+        return int(self._sections.numbers[self.rows.current])
+
+    def show(self) -> None:
+        self._title_bar.show_title(f"{self._shown.analysis.title}: sections")
+        self._facts.show(self._fact_lines())
+        self.rows.show_rows(_HEADINGS, len(self._sections.numbers), self._cells_of, right=(0, 1, 2))
+        self._show_curve()
+        self._show_traces()
+
+    def _show_curve(self) -> None:
+        work = partial(_chart_of, self._shown, self._number)
+        self._chart.request((self._shown.analysis, self._shown.axes, self._number), "section", work)
+        chart = self._chart.latest
+        if isinstance(chart, Exception):
+            self._curve.show([], remark=explain(chart))
+        else:
+            self._curve.show([chart] if chart else [])
+
+    def _show_traces(self) -> None:
+        count = len(self._sections.traces)
+        room = self.app.size.height // 4
+        self._stack.styles.height = (room // count * count or room) + 1
+        self._traces.request(self._listing, "traces", partial(_averaged, self._workspace, self._sections))
+        if isinstance(workspace := self._traces.latest, Workspace):
+            view = View(marks=self._listing.intervals[self.rows.current], compact=True)
+            self._stack.show(workspace, view, self._left_out)
+
+    def readout(self) -> Sequence[Span]:
+        row = self.rows.current
+        trace = next(iter(self._sections.traces.values()))
+        start, end = true_interval(trace, *self._listing.intervals[row])
+        day = f"{date(start)} " if trace.dated else ""
+        words = f"  {day}{clock(start, 2)} to {clock(end, 2)}, {self._sections.verdict(row)}"
+        return [(f"Section {self._number}", Role.STRONG), (words, Role.TEXT)]
+
+    def row_clicked(self) -> None:
+        self.action_toggle_section()
+
+    @guarded
+    def on_stack_plot_moved(self, event: StackPlot.Moved) -> None:
+        """A click on the traces goes to the section there."""
+        if (time := event.view.cursor) is not None:
+            distances = [abs(start + end - 2 * time) for start, end in self._listing.intervals]
+            self.rows.move(distances.index(min(distances)) - self.rows.current)
+        self.update()
+
+    def _choose(self, choice: SectionChoice) -> None:
+        if choice != self._sections.choice:
+            self.ask(requests.Run(with_choice(self._shown.line, choice)))
+
+    def action_toggle_section(self) -> None:
+        self._choose(self._sections.choice.toggled(self._number, self._listing.levels[self.rows.current]))
+
+    def action_reject(self) -> None:
+        choice = self._sections.choice
+        self._choose(choice._replace(threshold=None if choice.threshold else USUAL_THRESHOLD))
+
+    def action_threshold(self, upward: bool) -> None:
+        self._choose(self._sections.choice.with_next_threshold(upward))
+
+    def action_all(self) -> None:
+        self._choose(SectionChoice())
+
+    def action_protocol(self) -> None:
+        analysis = self._shown.analysis
+        self.app.push_screen(ReadingScreen(analysis.title, partial(report_lines, analysis)))

@@ -1,0 +1,1 @@
+"""The main screen, on which the stack of traces is moved through, measured and picked."""

@@ -1,0 +1,105 @@
+"""Keeps the picture up with the view: reads what an archive lacks, and runs the view filter."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from seisterm.core.trace import Trace
+from seisterm.dsp import section_kernel
+from seisterm.dsp.view_filter import Filtered
+from seisterm.io.archive.stored_file import reading_warnings
+from seisterm.io.archive.stored_traces import archive_of
+from seisterm.render import archive_source, envelope
+from seisterm.render.sources import Wish, fetch_all, lacking, source_of
+from seisterm.session.archives import archives_in
+from seisterm.session.view import View
+from seisterm.session.view_filtering import Wanted, filter_all, wanted_in_view
+from seisterm.session.workspace import Workspace
+from seisterm.tui.widgets.recomputed import Recomputed
+
+AT_ONCE = 1_500_000  # Samples, which take about 20 ms: ten minutes of twenty channels at 100 Hz.
+Done = dict[int, tuple[Wanted, Filtered]]  # By the traces' keys.
+
+
+class Fetching:
+    def __init__(self, work: Recomputed[None]) -> None:
+        self.work = work
+        self._traces: Sequence[Trace] = ()
+        self._revisions: list[object] = []
+        self._heard: list[str] = []
+        self._told: set[str] = set()
+        self.has_met_change = False  # Whether the last fetch found a file replaced or damaged.
+
+    def _fetch(self, wishes: Sequence[Wish], traces: Sequence[Trace]) -> None:
+        try:
+            with reading_warnings(self._heard.append):
+                fetch_all(wishes)
+        finally:
+            self.has_met_change = any(archive.is_wrong for archive in archives_in(traces))
+
+    def follow(self, workspace: Workspace, view: View, traces: Sequence[Trace], columns: int) -> None:
+        stored = [trace for trace in traces if trace.stored]
+        if stored != self._traces:
+            self._traces = stored
+            archive_source.release_all_but(stored)
+        if wishes := lacking(workspace, view, stored, columns):
+            subject = [(trace.key, archive_of(trace), view.shown(workspace), columns) for trace in stored]
+            self.work.request(tuple(subject), "read the files", partial(self._fetch, wishes, stored))
+        else:
+            self.work.stop()
+
+    def has_more(self) -> bool:
+        """Than when it was last asked."""
+        before = self._revisions
+        self._revisions = [source_of(trace).revision for trace in self._traces]
+        return self._revisions != before
+
+    def new_warnings(self) -> list[str]:
+        new = [warning for warning in dict.fromkeys(self._heard[:]) if warning not in self._told]
+        self._heard.clear()
+        self._told.update(new)
+        return new
+
+
+def _compute(wanted: Sequence[Wanted]) -> Done:
+    results = filter_all(wanted)
+    return {each.trace.key: (each, results[each.trace.key]) for each in wanted}
+
+
+def _compute_and_prepare(wanted: Sequence[Wanted]) -> Done:
+    done = _compute(wanted)
+    envelope.prepare(result.trace for _, result in done.values())
+    return done
+
+
+class Filling:
+    def __init__(self, work: Recomputed[Done]) -> None:
+        self.work = work
+        self._done: Done = {}
+
+    def filtered(self, workspace: Workspace, view: View, traces: Sequence[Trace]) -> dict[int, Filtered]:
+        """Until the right result is there, the last one for the same samples stands in."""
+        wanted = {each.trace.key: each for each in wanted_in_view(workspace, view, traces)}
+        self._done = {
+            key: (earlier, result)
+            for key, (earlier, result) in self._done.items()
+            if key in wanted and earlier.has_same_samples(wanted[key].trace)
+        }
+        missing = [each for key, each in wanted.items() if not (key in self._done and self._done[key][0].covers(each))]
+        is_brief = sum(each.cost for each in missing) <= AT_ONCE and not any(each.trace.stored for each in missing)
+        if not missing or (is_brief and section_kernel.is_loaded()):
+            self.work.stop()
+            self._done |= _compute(missing)
+        else:
+            subject = tuple((id(each.trace.samples), each.span.start, each.span.stop, each.band) for each in missing)
+            self.work.request(subject, "view filter", partial(_compute_and_prepare, missing))
+        return {key: result for key, (_, result) in self._done.items()}
+
+    def take_over(self) -> Exception | None:
+        """What has been computed meanwhile. Returns the error, if that failed."""
+        latest = self.work.latest
+        self.work.latest = None
+        if isinstance(latest, Exception):
+            self._done = {}
+            return latest
+        self._done |= latest or {}
+        return None

@@ -1,0 +1,139 @@
+"""Select Channels: choose, order, hide and restore traces."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from seisterm.core import units
+from seisterm.core.text import brief
+from seisterm.core.time import duration
+from seisterm.core.trace import Trace
+from seisterm.render.cells.canvas import Role, Span, shortened
+from seisterm.render.cells.tables import Line
+from seisterm.session.history import State
+from seisterm.tui.frame.screens import Page
+from seisterm.tui.widgets import navigation, requests
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.lists import Rows, list_keys
+from seisterm.tui.widgets.requests import guarded
+
+_HEADINGS = ("", "channel", "Hz", "unit", "length", "azim/dip", "state")
+_NUMBERS = (2, 4, 5)
+_OTHER_COLUMNS = 58
+
+
+def _condition(trace: Trace) -> str:
+    if trace.original is None:
+        return "computed"
+    return "as read" if trace.samples is trace.original.samples else "processed"
+
+
+class ChannelsScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *list_keys("trace"),
+        *topic(
+            "Traces",
+            key("toggle", "space", "Select or deselect the trace", "select", "toggle_trace"),
+            key("only", "i", "Select only this trace", action="on_trace('select {}')"),
+            key("all", "a", "Select all traces", action="on_trace('select all')"),
+            key("raise", "<", "Move it up", "move", "on_trace('move {} up')"),
+            key("lower", ">", "Move it down", "move", "on_trace('move {} down')"),
+            key("hide", "h", "Hide or show it", "hide"),
+            key("restore", "o", "Restore its original", "original", "on_trace('original {}')"),
+            key("remove", "x", "Close it", "close", "on_trace('close {}')"),
+            key("edit", "e", "Set its name, unit, rate or orientation", "edit"),
+            key("undo", "u", "Take back the last change to traces or picks", action="on_trace('undo')"),
+            key("redo", "r", "Do again what was undone", action="on_trace('redo')"),
+            key("done", "enter", "Go back"),
+        ),
+    ]
+
+    def __init__(self, state: State) -> None:
+        super().__init__("Select Channels")
+        self._state = state
+        self._following = state.view.focus  # The cursor stays on this trace while it moves.
+        self._title_bar = TitleBar()
+        self._rows = Rows()
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self._rows
+
+    def follow(self, state: State) -> None:
+        if state is not self._state:
+            self._state = state
+            self.update()
+
+    def holds_for(self, state: State, traces_changed: bool) -> bool:
+        return bool(state.workspace.traces)
+
+    @property
+    def _trace(self) -> Trace:
+        return self._state.workspace.traces[self._rows.cursor_row]
+
+    def _cells(self, trace: Trace) -> list[Line]:
+        workspace = self._state.workspace
+        is_selected = self._state.view.is_selected(workspace, trace)
+        texts = (
+            shortened(trace.id, max(self.app.size.width - _OTHER_COLUMNS, 12)),
+            brief(trace.rate, 7),
+            units.pretty(trace.unit),
+            duration(trace.end - trace.start),
+            "/".join("-" if angle is None else brief(angle) for angle in (trace.azimuth, trace.dip)),
+            _condition(trace) + ", hidden" * (trace.key in workspace.hidden),
+        )
+        sign = f"{workspace.letter_of(trace):<2} {'●' if is_selected else '○'}"
+        role = Role.TEXT if is_selected else Role.DIM
+        return [[(sign, Role.ACCENT if is_selected else Role.DIM)], *([(text, role)] for text in texts)]
+
+    def readout(self) -> Sequence[Span]:
+        traces = self._state.workspace.traces
+        return [(trace.legend.words, Role.TEXT) for trace in traces if trace.key == self._following]
+
+    def show(self) -> None:
+        workspace = self._state.workspace
+        chosen = sum(self._state.view.is_selected(workspace, trace) for trace in workspace.traces)
+        self._title_bar.show_title(str(self.title), f"{chosen} of {len(workspace.traces)} selected")
+        self._rows.show(_HEADINGS, list(map(self._cells, workspace.traces)), _NUMBERS)
+        keys = [trace.key for trace in workspace.traces]
+        if self._following in keys:
+            self._rows.move_cursor(row=keys.index(self._following))
+
+    @guarded
+    def on_data_table_row_highlighted(self) -> None:
+        self._following = self._trace.key
+        self._show_status()
+
+    @guarded
+    def on_data_table_row_selected(self) -> None:
+        self.action_toggle_trace()
+
+    def action_move(self, rows: int) -> None:
+        self._rows.move(rows)
+
+    def action_turn(self, pages: int) -> None:
+        self._rows.turn(pages)
+
+    def action_on_trace(self, line: str) -> None:
+        self.ask(requests.Run(line.format(self._state.workspace.letter_of(self._trace))))
+
+    def action_hide(self) -> None:
+        self.action_on_trace("show {}" if self._trace.key in self._state.workspace.hidden else "hide {}")
+
+    def action_toggle_trace(self) -> None:
+        workspace = self._state.workspace
+        if self._trace.key in workspace.hidden:
+            self.ask(requests.Hint("A hidden trace cannot be selected; h shows it"))
+        else:
+            view = replace(self._state.view, focus=self._trace.key)
+            self.ask(requests.SetView(navigation.selection_toggled(workspace, view)))
+
+    def action_edit(self) -> None:
+        self.ask(requests.OpenForm("set", {"on": self._state.workspace.letter_of(self._trace)}))
+
+    def action_done(self) -> None:
+        self.dismiss()

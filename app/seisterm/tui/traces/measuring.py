@@ -1,0 +1,126 @@
+"""Reads times and amplitudes off the focused trace, as it is drawn."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from seisterm.core.text import brief
+from seisterm.core.time import DAY, HOUR, SECOND, clock, date, duration
+from seisterm.core.trace import Trace, elapsed
+from seisterm.dsp.extremes import next_turn, previous_turn
+from seisterm.dsp.view_filter import Filtered
+from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.envelope import limits_in
+from seisterm.render.sources import Limits, baseline, source_of
+from seisterm.render.time_axis import TimeAxis, decimals_for
+from seisterm.session.view import View
+from seisterm.session.workspace import Workspace
+from seisterm.tui.widgets import navigation
+
+_LEAST_SWING = 0.1  # Of the scale. A smaller one is two dots high, at most, in a stack of three.
+_COLUMNS = 256
+_FARTHEST = 1 << 20  # Samples that one key searches.
+
+
+class Gauge(NamedTuple):
+    workspace: Workspace
+    view: View
+    trace: Trace  # Filtered, if the view is.
+    zero: int
+    limits: Limits
+
+    @classmethod
+    def of(cls, workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> "Gauge | None":
+        trace = view.focused(workspace)
+        if trace is None or (zero := view.zero(workspace, trace)) is None:
+            return None
+        drawn = filtered[trace.key].trace if trace.key in filtered else trace
+        start, end = view.shown(workspace)
+        limits = source_of(drawn).limits(start + zero, end + zero)
+        return limits and cls(workspace, view, drawn, zero, limits)
+
+    def with_cursor_at(self, time: int) -> View:
+        return navigation.with_cursor(self.workspace, self.view, time - self.zero)
+
+
+def at_next_turn(gauge: Gauge, forward: bool) -> View | None:
+    trace = gauge.trace
+    first, last = gauge.view.extent(gauge.workspace)
+    reach = trace.span(first + gauge.zero, last + gauge.zero)
+    time = (gauge.view.cursor or 0) + gauge.zero
+    here = trace.nearest(time)
+    here = min(max(trace.span(time, time).start if here is None else here, reach.start), reach.stop - 1)
+    low = max(here - _FARTHEST, reach.start)
+    near = trace.part(slice(low, min(here + _FARTHEST, reach.stop))).loaded()
+    moment = trace.time_of(here)
+    swing = _LEAST_SWING * (gauge.limits[1] - gauge.limits[0]) / gauge.view.gain
+    found = (next_turn if forward else previous_turn)(near.samples, near.span(moment, moment).start, swing)
+    return None if found is None else gauge.with_cursor_at(near.time_of(found))
+
+
+def at_largest_swing(gauge: Gauge) -> View:
+    start, end = (time + gauge.zero for time in gauge.view.shown(gauge.workspace))
+    source = source_of(gauge.trace)
+    level = baseline(source.outline(start, end, _COLUMNS))
+    low, high = gauge.limits
+    least, greatest = source.extreme_times(start, end)
+    return gauge.with_cursor_at(greatest if high - level >= level - low else least)
+
+
+def _between_marks(workspace: Workspace, view: View, drawn: Trace | None, zero: int, factor: float) -> str:
+    low, high = view.marked(workspace)
+    if None in view.marks:
+        return f"marked {duration(high - low)}"
+    seconds = (high - low) / SECOND
+    words = [f"Δt {brief(seconds, 5)} s" if high - low < HOUR else f"Δt {duration(high - low)}"]
+    words.append(f"1/Δt {brief(1 / seconds)} Hz")
+    start, end = view.shown(workspace)
+    is_known = not view.active_filter or start <= low < high <= end  # Only what is in view is filtered.
+    near = drawn and source_of(drawn).samples(low + zero, high + zero + 1)
+    if near and is_known and (limits := limits_in(near, low + zero, high + zero + 1)):
+        words.append(f"p-p {brief((limits[1] - limits[0]) * factor, 5)}")
+    return "  ".join(words)
+
+
+def _drawn(trace: Trace, view: View, filtered: Mapping[int, Filtered]) -> Trace | None:
+    """None while the view filter has yet to catch up."""
+    band = view.active_filter and view.active_filter.at_rate(trace.rate)
+    if band is None:
+        return trace
+    known = filtered.get(trace.key)
+    return known.trace if known and known.band == band else None
+
+
+def _true_clock(trace: Trace, time: int, decimals: int) -> str:
+    """Return when that place of a moved trace was recorded, which its axis of seconds cannot tell."""
+    if trace.is_on_utc or not trace.dated:
+        return ""
+    return f" {clock(trace.time_map.true_time(time) + 10 ** (9 - decimals) // 2, decimals)}"
+
+
+def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> list[Span]:
+    trace = view.focused(workspace)
+    if trace is None:
+        return []
+    axis = TimeAxis.of(workspace, view)
+    decimals = min(max(decimals_for(elapsed(1, trace.rate)), 3), 6)
+    zero = view.zero(workspace, trace) or 0
+    drawn = _drawn(trace, view, filtered)
+    unit, factor = workspace.shown_unit(trace)
+    sample = navigation.sample_at_cursor(workspace, view)
+    place = navigation.cursor_time(workspace, view)
+    value = "no sample"
+    if sample:
+        near = drawn and source_of(drawn).samples(place + zero, place + zero + 1)
+        index = near.nearest(place + zero) if near else None
+        value = f"{brief(float(near.samples[index]) * factor, 5)} {unit}" if near and index is not None else "…"
+    spans = [
+        (f"{date(place)[5:]} " if axis.origin is None and axis.end - axis.start > DAY else "", Role.DIM),
+        (axis.spell(place, decimals) + ("" if axis.origin is None else " s"), Role.STRONG),
+        (_true_clock(trace, place + zero, decimals), Role.TEXT),
+        (f" @{sample[1]}" if sample else "", Role.DIM),
+        (f"  {workspace.letter_of(trace)} ", Role.ACCENT),
+        (value.strip(), Role.TEXT),
+    ]
+    if view.marks == (None, None):
+        return [*spans, (f"   window {duration(axis.end - axis.start)}", Role.DIM)]
+    return [*spans, (f"  {_between_marks(workspace, view, drawn, zero, factor)}", Role.MARK)]

@@ -1,0 +1,200 @@
+"""A stack of traces to move about in."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.events import Interval
+from seisterm.core.trace import Trace
+from seisterm.render.cells.canvas import Span
+from seisterm.render.time_axis import TimeAxis
+from seisterm.session.view import LEAST_GAIN, MOST_GAIN, View
+from seisterm.session.workspace import Workspace
+from seisterm.tui.frame.screens import Page
+from seisterm.tui.traces import measuring
+from seisterm.tui.traces.stack_plot import StackPlot
+from seisterm.tui.widgets import navigation
+from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.requests import Hint
+
+FILTER_KEYS = topic(
+    "View filter",
+    key("low-down", "1", "Lower the low corner", "low", "corner(False, -1)"),
+    key("low-up", "2", "Raise the low corner", "low", "corner(False, 1)"),
+    key("high-down", "3", "Lower the high corner", "high", "corner(True, -1)"),
+    key("high-up", "4", "Raise the high corner", "high", "corner(True, 1)"),
+    key("flip-filter", "b", "Filtered or raw", "raw"),
+)
+
+
+class StackScreen(Page[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *topic(
+            "Time",
+            key("pan-left", "left", "Pan left", "pan", "pan(-1)"),
+            key("pan-right", "right", "Pan right", "pan", "pan(1)"),
+            key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
+            key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
+            key("zoom-all", "0", "Show everything, at a gain of 1"),
+            key("cursor-left", "comma", "Cursor left", "cursor", "cursor(-1)"),
+            key("cursor-right", ".", "Cursor right", "cursor", "cursor(1)"),
+            key("leap-left", "<", "Cursor far left", action="cursor(-8)"),
+            key("leap-right", ">", "Cursor far right", action="cursor(8)"),
+            key("to-start", "home", "Go to the start"),
+            key("to-end", "end", "Go to the end"),
+            key("next-data", "g", "Go past the next gap", action="past_gap(True)"),
+            key("previous-data", "G", "Go to the data before", action="past_gap(False)"),
+        ),
+        *topic(
+            "Traces",
+            key("focus-up", "up", "Focus the trace above", "trace", "focus_trace(-1)"),
+            key("focus-down", "down", "Focus the trace below", "trace", "focus_trace(1)"),
+            key("page-up", "pageup", "A page of traces up", action="turn(-1)"),
+            key("page-down", "pagedown", "A page of traces down", action="turn(1)"),
+            key("enlarge", "enter", "Show the focused trace alone, or all again"),
+            key("compact", "C", "Compact rows, or roomy ones"),
+        ),
+        *topic(
+            "Measuring",
+            key("peak", "k", "Go to the largest swing in view"),
+            key("next-extremum", "x", "Go to the next peak or trough", action="extremum(True)"),
+            key("previous-extremum", "X", "Go to the one before", action="extremum(False)"),
+            key("more-gain", "*", "Double the gain", action="gain(2)"),
+            key("less-gain", "_", "Halve the gain", action="gain(0.5)"),
+            key("scale", "y", "Own or common scale"),
+            key("axis", "A", "An axis of UTC, seconds or samples"),
+        ),
+    ]
+
+    def __init__(self, title: str, workspace: Workspace, view: View, plot: StackPlot) -> None:
+        super().__init__(title)
+        self.workspace = workspace
+        self.view = view
+        self.plot = plot
+
+    def set_view(self, view: View) -> None:
+        self.view = navigation.settled(self.workspace, view)
+        self.update()
+
+    def go(self, move: Callable[..., View], *arguments: Any) -> None:
+        self.set_view(move(self.workspace, self.view, *arguments))
+
+    def on_stack_plot_moved(self, event: StackPlot.Moved) -> None:
+        self.set_view(event.view)
+
+    def action_pan(self, steps: int) -> None:
+        if self.view.zoom is None:
+            self.ask(Hint("Everything is in view: + zooms in, and , . move the cursor"))
+        self.go(navigation.panned, steps)
+
+    def action_zoom(self, factor: float) -> None:
+        self.go(navigation.zoomed, factor)
+
+    def action_zoom_all(self) -> None:
+        self.set_view(replace(self.view, zoom=None, gain=1.0))
+
+    def action_cursor(self, steps: int) -> None:
+        self.go(navigation.cursor_moved, steps, self.plot.columns)
+
+    def action_to_start(self) -> None:
+        self.go(navigation.with_cursor, self.view.extent(self.workspace)[0])
+
+    def action_to_end(self) -> None:
+        self.go(navigation.with_cursor, self.view.extent(self.workspace)[1])
+
+    def action_past_gap(self, forward: bool) -> None:
+        if view := navigation.at_next_segment(self.workspace, self.view, forward):
+            self.set_view(view)
+        else:
+            self.ask(Hint(f"No gap {'after' if forward else 'before'} the cursor on this trace"))
+
+    def action_focus_trace(self, rows: int) -> None:
+        self.go(navigation.focus_moved, rows)
+
+    def action_turn(self, pages: int) -> None:
+        self.go(navigation.focus_moved, pages * self.plot.traces_that_fit)
+
+    def action_enlarge(self) -> None:
+        self.plot.is_enlarged = not self.plot.is_enlarged
+        self.plot.redraw()
+        self.update()
+
+    def action_scale(self) -> None:
+        self.set_view(replace(self.view, common_scale=not self.view.common_scale, amplitudes=None))
+
+    def action_gain(self, factor: float) -> None:
+        self.set_view(replace(self.view, gain=min(max(self.view.gain * factor, LEAST_GAIN), MOST_GAIN)))
+
+    def action_axis(self) -> None:
+        axis = TimeAxis.of(self.workspace, self.view)
+        if axis.counted:
+            self.set_view(replace(self.view, axis="auto"))
+        else:
+            self.set_view(replace(self.view, axis="seconds" if axis.origin is None else "samples"))
+
+    def action_compact(self) -> None:
+        self.set_view(replace(self.view, compact=not self.view.compact))
+
+    def action_flip_filter(self) -> None:
+        self.go(navigation.flipped)
+
+    def action_corner(self, is_high: bool, steps: int) -> None:
+        self.go(navigation.nudged, is_high, steps)
+
+    def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
+        """Goes to a place that has to be found among the samples."""
+        if view := find():
+            self.set_view(view)
+        else:
+            self.ask(Hint(otherwise))
+
+    def action_extremum(self, forward: bool) -> None:
+        otherwise = f"No peak or trough {'after' if forward else 'before'} the cursor; a higher gain finds more"
+        self.seek(partial(measuring.at_next_turn, self._gauge(), forward), otherwise)
+
+    def action_peak(self) -> None:
+        self.seek(partial(measuring.at_largest_swing, self._gauge()))
+
+    def _gauge(self) -> measuring.Gauge:
+        gauge = measuring.Gauge.of(self.workspace, self.view, self.plot.filtered)
+        if gauge is None:
+            raise SeistermError("no samples of the focused trace are drawn here")
+        return gauge
+
+    def place(self) -> str:
+        """Which traces are in view, if not all."""
+        page = self.plot.page
+        count = len(self.view.rows(self.workspace))
+        if not 0 < len(page) < count:
+            return ""
+        if count < len(self.workspace.traces):  # Letters would skip some.
+            return f"{len(page)} of {count} traces"
+        ends = dict.fromkeys(map(self.workspace.letter_of, (page[0], page[-1])))
+        return f"{'–'.join(ends)} of {count}"
+
+    def readout(self) -> Sequence[Span]:
+        return measuring.readout(self.workspace, self.view, self.plot.filtered)
+
+
+class SignalsScreen(StackScreen):
+    """Traces that belong to a result, and not to the work."""
+
+    def __init__(self, title: str, traces: Iterable[Trace], shaded: Sequence[Interval] = ()) -> None:
+        workspace = Workspace().appending(traces)
+        super().__init__(title, workspace, navigation.settled(workspace, View()), StackPlot())
+        self._shaded = dict.fromkeys(workspace.letters, shaded)
+        self._title_bar = TitleBar()
+
+    def compose_body(self) -> ComposeResult:
+        yield self._title_bar
+        yield self.plot
+
+    def show(self) -> None:
+        self.plot.show(self.workspace, self.view, self._shaded)
+        self._title_bar.show_title(str(self.title), self.place())

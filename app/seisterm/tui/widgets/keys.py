@@ -1,0 +1,178 @@
+"""Declares keys once, as Textual's bindings, for dispatch, the key row and the help."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from textual import events
+from textual.binding import ActiveBinding, Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import OptionList
+
+from seisterm.language.menus import COMMAND_KEYS
+from seisterm.render.cells.canvas import Role, Span, width_of
+from seisterm.tui.widgets.look import look_of
+from seisterm.tui.widgets.prose import Prose
+
+_ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
+_LABELS = {"escape": "esc", "pageup": "PgUp", "pagedown": "PgDn"}
+# Families of actions, by the names that the settings know.
+PANNING = ("pan-left", "pan-right")
+ZOOMING = ("zoom-in", "zoom-out")
+CURSOR_MOVES = ("cursor-left", "cursor-right")
+_CORNER_MOVES = ("low-down", "low-up", "high-down", "high-up")
+FILTERING = (*_CORNER_MOVES, "flip-filter")
+# The actions that may run while a command does.
+LOOKING = {
+    *(*PANNING, *ZOOMING, *CURSOR_MOVES, *_CORNER_MOVES),
+    *("zoom-all", "to-start", "to-end", "next-data", "previous-data", "leap-left", "leap-right"),
+    *("focus-up", "focus-down", "more-gain", "less-gain", "redraw"),
+}
+
+_LAST = ("help", "back", "quit", "cancel")  # These stay when the row is too short.
+
+
+def key(name: str, keys: str, help: str, hint: str = "", action: str = "") -> Binding:
+    """The settings can give it other keys by its `name`. `hint` is its word in the key row, which neighbours share."""
+    return Binding(keys, action or name.replace("-", "_"), hint, show=bool(hint), tooltip=help, id=name)
+
+
+def fixed_key(action: str, keys: str, help: str, hint: str = "") -> Binding:
+    """For where text is typed: there the settings change nothing."""
+    return Binding(keys, action, hint, show=bool(hint), tooltip=help)
+
+
+def topic(title: str, *bindings: Binding) -> list[BindingType]:
+    """Help lists them under this title."""
+    group = Binding.Group(title)
+    return [replace(binding, group=group) for binding in bindings]
+
+
+def command_keys(with_traces: bool) -> list[BindingType]:
+    """Return the keys that start commands. They have no words for the help, which asks the commands for them."""
+    bindings = [
+        key(name, each.key, "", each.hint, f"launch({name!r})")
+        for name, each in COMMAND_KEYS.items()
+        if name != "keys" and (with_traces or each.works_without_traces)  # Every screen has the key of `keys`.
+    ]
+    return topic("Commands", *bindings)
+
+
+def keymap(keys: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+    """The user's keys, as Textual takes them. An action without any gets one that no terminal sends."""
+    return {name: ",".join("comma" if k == "," else k for k in given) or "unbound" for name, given in keys.items()}
+
+
+def key_label(key: str, in_words: bool = False) -> str:
+    """Without arrows to draw, < and > would pass for keys of their own, so those are then `in_words`."""
+    if key in _ARROWS:
+        return key if in_words else _ARROWS[key]
+    if key[0] == "f" and key[1:].isdigit():
+        return key.upper()
+    return _LABELS.get(key, key)
+
+
+class Action(NamedTuple):
+    """A binding that holds now, with all of its keys as the settings write them."""
+
+    active: ActiveBinding
+    keys: list[str]
+
+    @property
+    def binding(self) -> Binding:
+        return self.active.binding
+
+
+@cache
+def _declared(node_class: type) -> dict[str, int]:
+    """The place of each action among a class's bindings, those of its bases first."""
+    bindings = (binding for base in reversed(node_class.__mro__) for binding in vars(base).get("BINDINGS", ()))
+    return {binding.action: place for place, binding in enumerate(bindings) if isinstance(binding, Binding)}
+
+
+def actions_of(screen: Screen[Any]) -> list[Action]:
+    """The focused widget's first, and each node's in the order of their declaration."""
+    found: dict[tuple[int, str], Action] = {}
+    for name, active in screen.active_bindings.items():
+        if name == "unbound" or not (active.binding.tooltip or active.binding.id in COMMAND_KEYS):
+            continue
+        shown = screen.app.get_key_display(Binding(name, ""))
+        is_punctuation = len(shown) == 1 and shown.isascii()
+        action = found.setdefault((id(active.node), active.binding.action), Action(active, []))
+        action.keys.append(shown if is_punctuation else name)
+    nodes = list(dict.fromkeys(action.active.node for action in found.values()))
+
+    def place(action: Action) -> tuple[int, int]:
+        node_class: type = type(action.active.node)
+        return nodes.index(action.active.node), _declared(node_class)[action.binding.action]
+
+    return sorted(found.values(), key=place)
+
+
+class _Target(NamedTuple):
+    columns: range
+    action: Action
+
+
+class _Hint(NamedTuple):
+    word: str
+    labels: list[str]
+    actions: list[Action]
+
+    @property
+    def separator(self) -> str:
+        return "" if all(len(label) == 1 for label in self.labels) else "/"
+
+    @property
+    def width(self) -> int:
+        return width_of(f" {self.separator.join(self.labels)} {self.word} ")
+
+
+class KeyRow(Prose):
+    def __init__(self, is_hinted: Callable[[Binding], bool]) -> None:
+        super().__init__(classes="fixed")
+        self._is_hinted = is_hinted
+        self.is_busy = False
+        self._targets: list[_Target] = []
+
+    def _hints(self) -> list[_Hint]:
+        by_word: dict[str, _Hint] = {}
+        for action in actions_of(self.screen):
+            if action.binding.show and self._is_hinted(action.binding):
+                word = action.binding.description
+                hint = by_word.setdefault(word, _Hint(word, [], []))
+                hint.labels.append(key_label(action.keys[0], look_of(self).keys_in_words))
+                hint.actions.append(action)
+        hints = sorted(by_word.values(), key=lambda hint: _LAST.index(hint.word) if hint.word in _LAST else -1)
+        while len(hints) > 2 and sum(hint.width for hint in hints) > self.app.size.width + 1:
+            del hints[-3]
+        return hints
+
+    def show_keys(self) -> None:
+        self._targets = []
+        if self.is_busy:
+            self.show([[(" esc", Role.BAR_KEY), (" cancel", Role.BAR)]])
+            return
+        if isinstance(self.screen.focused, OptionList):  # A field's choices are listed, with Textual's own keys.
+            self.show([[(" enter", Role.BAR_KEY), (" accept ", Role.BAR), (" esc", Role.BAR_KEY), (" back", Role.BAR)]])
+            return
+        spans: list[Span] = []
+        x = 1
+        for hint in self._hints():
+            spans += [(f" {hint.separator.join(hint.labels)}", Role.BAR_KEY), (f" {hint.word} ", Role.BAR)]
+            end = x + hint.width
+            for label, action in zip(hint.labels, hint.actions, strict=True):
+                self._targets.append(_Target(range(x, end - 2), action))
+                x += width_of(label + hint.separator)
+            x = end
+        text, role = spans.pop() if spans else ("", Role.BAR)
+        self.show([[*spans, (text.rstrip(), role)]])
+
+    async def on_click(self, event: events.Click) -> None:
+        """A key's label stands for that key, and a word for the last key before it."""
+        event.stop()
+        for target in reversed(self._targets):
+            if event.x in target.columns:
+                await self.app.run_action(target.action.binding.action, target.action.active.node)
+                return
