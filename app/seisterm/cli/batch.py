@@ -23,9 +23,9 @@ from seisterm.io.detection import holds_metadata
 from seisterm.io.files.folders import files_in
 from seisterm.io.files.stamps import PIPED, location
 from seisterm.io.options import ReadOptions, Remarks
-from seisterm.language.parameters import NAME, FilePath, name_of
+from seisterm.language.parameters import FilePath
 from seisterm.language.statements import read_statement
-from seisterm.language.syntax import statements
+from seisterm.language.syntax import NAME, name_of, statements
 from seisterm.render.cells.reports import report_text
 from seisterm.runtime.termination import serve_parent
 from seisterm.session.outcome import Message, messages_of

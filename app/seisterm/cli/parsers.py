@@ -1,4 +1,7 @@
-"""The command line's grammar: the app's arguments, and those of whichever subcommand is named."""
+"""The command line's grammar: the app's arguments, and those of whichever subcommand is named.
+
+Only what is called is imported: the app needs no command for its first picture, and a script needs no app.
+"""
 
 import pkgutil
 import re
@@ -8,7 +11,6 @@ from importlib import import_module
 from seisterm import __version__
 from seisterm.cli import subcommands
 from seisterm.cli.arguments import add_display, add_files
-from seisterm.cli.interactive import start
 
 _ABOUT = "A seismic workbench in the terminal. With files or with nothing, it starts the app."
 _EXAMPLES = """\
@@ -57,6 +59,12 @@ class _AppParser(ArgumentParser):
         return super().format_help()
 
 
+def _start_app(arguments: Namespace) -> None:
+    from seisterm.cli.interactive import start
+
+    start(arguments, summaries)
+
+
 def app_parser() -> ArgumentParser:
     """Return the parser of a command line that names no subcommand."""
     parser = _AppParser(
@@ -72,7 +80,7 @@ def app_parser() -> ArgumentParser:
     )
     add_files(parser, "*")
     add_display(parser)
-    parser.set_defaults(parser=parser, main=lambda arguments: start(arguments, summaries))
+    parser.set_defaults(parser=parser, main=_start_app)
     return parser
 
 

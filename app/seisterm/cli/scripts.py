@@ -13,9 +13,8 @@ from seisterm.cli.summary import describe, log_rows
 from seisterm.core.errors import SeistermError
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command
-from seisterm.language.parameters import input_name, name_of
 from seisterm.language.registry import names
-from seisterm.language.syntax import statements
+from seisterm.language.syntax import input_name, name_of, statements
 from seisterm.session import engine, recipes
 from seisterm.session.archives import Purpose, renewed
 from seisterm.session.history import State

@@ -27,6 +27,15 @@ def from_datetime(moment: datetime) -> int:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
 
 
+def full_year(year: int) -> int:
+    """Return the year that two digits stand for: the latest that is not in the future. A longer one stays as it is."""
+    if year > 99:
+        return year
+    # Accelerograms begin in 1933, and a field laptop's clock may be far behind.
+    latest = max(datetime.now().year + 1, 2032)
+    return latest - (latest - year) % 100
+
+
 def day_of_year(year: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
     """A time as seismic headers give it."""
     return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND

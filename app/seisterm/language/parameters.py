@@ -7,7 +7,6 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextvars import ContextVar
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -19,15 +18,14 @@ from seisterm.core.text import brief, exact, excerpt, listed, some_of, suggestio
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace
 from seisterm.io.options import READING_OPTIONS
 from seisterm.language.scope import Scope, letters_named
+from seisterm.language.syntax import with_input_name
 from seisterm.language.times import Time
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 
 REQUIRED: Any = object()
-NAME = "{name}"
 _MOST_COMMAS = 4  # In one path among several.
-input_name: ContextVar[str | None] = ContextVar("input_name", default=None)  # What NAME in a path stands for.
 Lettered = Mapping[str, Trace]
 # For a default that may not hold. Given it, the traces cut to the window, and the values before it, this returns
 # another value with the reason, or None if it holds.
@@ -267,16 +265,6 @@ class Flag(Choice):
 
     def spell(self, value: bool) -> str:
         return "yes" if value else "no"
-
-
-def with_input_name(text: str) -> str:
-    return text.replace(NAME, input_name.get() or NAME)
-
-
-def name_of(path: Path) -> str:
-    """What NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
-    named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
-    return named.stem if named.stem.strip(". ") else named.name
 
 
 def _names_something(text: str) -> bool:

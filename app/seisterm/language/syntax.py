@@ -4,9 +4,14 @@ Backslashes are ordinary, so that Windows paths need no care. Only in $"…" do 
 hold a name with a control character.
 """
 
+from __future__ import annotations
+
 import json
+import os
 import re
 from collections.abc import Iterator
+from contextvars import ContextVar
+from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import SeistermError
@@ -17,6 +22,8 @@ _ESCAPED = r'\$"(?:[^"\\]|\\["\\bfnrt]|\\u[0-9a-fA-F]{4})*"'
 _WORD = re.compile(
     rf"""(?:(?P<key>[A-Za-z][\w-]*)=)?(?:(?P<escaped>{_ESCAPED})|(?P<quoted>{_QUOTED})|(?P<bare>[^\s;]*))"""
 )
+NAME = "{name}"
+input_name: ContextVar[str | None] = ContextVar("input_name", default=None)  # What NAME in a path stands for.
 
 
 class Word(NamedTuple):
@@ -82,3 +89,13 @@ def quote(value: str) -> str:
     if value and not re.search(r"""[\s;]|^[#'"]|^\$"|^[A-Za-z][\w-]*=""", value):
         return value
     return '"' + value.replace('"', '""') + '"'
+
+
+def with_input_name(text: str) -> str:
+    return text.replace(NAME, input_name.get() or NAME)
+
+
+def name_of(path: Path) -> str:
+    """What NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
+    named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
+    return named.stem if named.stem.strip(". ") else named.name

@@ -5,28 +5,35 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+
+from seisterm.runtime import process
 
 _in_use = threading.RLock()  # Warning filters and descriptors belong to the whole process.
 
 
 @contextmanager
-def quietly() -> Iterator[list[warnings.WarningMessage]]:
-    """Collects Python's warnings, and drops what C code writes to standard error.
-
-    The app draws through a descriptor of its own, so it is not disturbed.
-    """
-    with _in_use, warnings.catch_warnings(record=True) as caught, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        warnings.simplefilter("always")
+def _without_standard_error() -> Iterator[None]:
+    """Drop what C code writes to standard error. The app draws through a descriptor of its own."""
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         with suppress(OSError, ValueError):
             sys.stderr.flush()
         kept = os.dup(2)
         os.dup2(nowhere.fileno(), 2)
         try:
-            yield caught
+            yield
         finally:
             os.dup2(kept, 2)
             os.close(kept)
+
+
+@contextmanager
+def quietly() -> Iterator[list[warnings.WarningMessage]]:
+    """Yield the list of Python's warnings inside. A host program keeps its standard error."""
+    silencing = _without_standard_error() if process.is_own() else nullcontext()
+    with _in_use, warnings.catch_warnings(record=True) as caught, silencing:
+        warnings.simplefilter("always")
+        yield caught
 
 
 def remarks_in(caught: Iterable[warnings.WarningMessage]) -> list[str]:

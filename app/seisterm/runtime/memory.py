@@ -1,6 +1,5 @@
 """How much may be held in memory, checked before it is allocated."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -37,22 +36,9 @@ def available() -> int:
     return max(free, 0)
 
 
-def _surely_free() -> int:
-    """No more than `available`, without the time that psutil takes to import. It is 0 where that cannot be told."""
-    if sys.platform != "linux":
-        return 0
-    import resource
-
-    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-        return 0
-    unused = os.sysconf("SC_AVPHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    ceiling = _container_limit()
-    return min(unused, ceiling - 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) if ceiling else unused
-
-
 def fits(size: float) -> bool:
     """Whether so many bytes take no more than half of the free memory."""
-    return size <= _ALWAYS_FITS or size <= _surely_free() // 4 or size <= available() // 2
+    return size <= _ALWAYS_FITS or size <= available() // 2
 
 
 def require(samples: float, advice: str, bytes_each: int = 8) -> None:

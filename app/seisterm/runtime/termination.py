@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import NoReturn
 
-from seisterm.runtime import atomic
+from seisterm.runtime import atomic, process
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -62,6 +62,7 @@ def serve_parent() -> None:
         # On another thread, which waits if this one is in the middle of renaming a set of files.
         threading.Thread(target=end_now, args=(128 + number,)).start()
 
+    process.take_over()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for number in _SIGNALS:
         if number == signal.SIGTERM or signal.getsignal(number) == signal.SIG_DFL:

@@ -10,7 +10,7 @@ import numpy as np
 from seisterm.core.errors import SeistermError
 from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.declaration import Command
-from seisterm.language.statements import read_statement, spell
+from seisterm.language.statements import abridged, read_statement, spell
 from seisterm.language.syntax import Statement, statements
 from seisterm.results.analysis import Analysis, Several, Shown
 from seisterm.results.reports import Report
@@ -41,7 +41,7 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
             line = call.line if result.recorded is None else spell(call.command, result.recorded)
             history = state.history.moved(-1, rerun) if result.supersedes else state.history
             workspace = noted(state.workspace, result.workspace, call, line)
-            step = Step(line, workspace, pinned=call.command.reads_files, sources=tuple(context.sources))
+            step = Step(line, workspace, call.command.reads_files, tuple(context.sources), abridged(line))
             chart = result.shown and replace(result.shown, line=line)
             return Outcome(replace(state, history=history.adding(step), view=result.view, shown=chart))
         case View():
@@ -133,4 +133,4 @@ def rerun(workspace: Workspace, step: Step) -> Step:
     with file_backups.as_they_were(step.sources):
         # Never on a file that has changed since, which may hold this step's own result.
         history = _performed(State(History(workspace)), *read_statement(step.line)).state.history
-    return replace(step, result=history.workspace, sources=tuple(history.all_sources))
+    return replace(step, result=history.workspace, sources=tuple(history.all_sources), short=abridged(step.line))

@@ -29,6 +29,7 @@ class Step:
     result: Workspace | None
     pinned: bool = False  # It read a file, which may since have changed, so its result is never dropped.
     sources: tuple[Stamp, ...] = ()  # What it read.
+    short: str = ""  # The line as one would type it, once the step has been taken.
 
 
 Rerun = Callable[[Workspace, Step], Step]  # Takes the step again on that workspace.

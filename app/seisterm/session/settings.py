@@ -1,6 +1,5 @@
 """The settings file. A bad entry is named and skipped."""
 
-import json
 import re
 import tomllib
 from collections.abc import Callable
@@ -18,8 +17,6 @@ VERSION = 1
 _KEY = re.compile(
     r"\S|ctrl\+[a-z]|f[1-9]|f1[0-2]|space|enter|tab|escape|backspace|delete|insert|home|end|pageup|pagedown|(ctrl\+|shift\+)?(left|right|up|down)"
 )
-_TABLE = re.compile(r"\s*\[")
-_THEME = re.compile(r"""\s*["']?theme["']?\s*=\s*("(\\.|[^"\\])*"|'[^']*'|[^#]*)""")
 _ENTRIES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "version": (lambda value: value == VERSION, f"this Seisterm knows version {VERSION}"),
     "theme": (lambda value: isinstance(value, str), "it is a name in quotes"),
@@ -48,27 +45,16 @@ class Settings:
         self.problems.append(f"{settings_path()}: {entry} is skipped: {reason}")
 
 
-def _document(text: str, settings: Settings) -> dict[str, Any]:
-    """A line that is not TOML costs only itself."""
-    lines = text.split("\n")
-    for _ in range(20):
-        try:
-            return tomllib.loads("\n".join([*lines, ""]))
-        except tomllib.TOMLDecodeError as error:
-            if not (place := re.search(r" \(at line (\d+)", str(error))) or int(place[1]) > len(lines):
-                break
-            settings.skip(f"line {place[1]}", str(error)[: place.start()].lower())
-            lines[int(place[1]) - 1] = ""
-    settings.skip("the file", "it is not TOML")
-    return {}
-
-
 def load() -> Settings:
-    settings = Settings()
+    """Return the user's settings, with a problem named for each entry that is not used."""
+    path = settings_path()
     try:
-        document = _document(read_small(settings_path(), "settings file"), settings) if settings_path().exists() else {}
+        document = tomllib.loads(read_small(path, "settings file")) if path.exists() else {}
+    except tomllib.TOMLDecodeError as error:
+        return Settings(problems=[f"{path} is not used, since it is not TOML: {error}"])
     except (SeistermError, OSError) as error:
         return Settings(problems=[explain(error)])
+    settings = Settings()
     for name, value in document.items():
         if name not in _ENTRIES:
             settings.skip(name, f"there is no such setting{suggestion(name, _ENTRIES)}")
@@ -87,17 +73,15 @@ def load() -> Settings:
 
 
 def remember_theme(name: str) -> None:
-    """Changes that one line of the file, and leaves the user's other lines and comments as they are."""
+    """Set the theme in the file, and leave the user's other lines and comments as they are."""
+    import tomlkit
+
     path = settings_path()
     text = read_small(path, "settings file") if path.exists() else f"version = {VERSION}\n"
-    lines = text.removesuffix("\n").split("\n")
-    first_table = next((number for number, line in enumerate(lines) if _TABLE.match(line)), len(lines))
-    entry = f"theme = {json.dumps(name, ensure_ascii=False)}"
-    for number, line in enumerate(lines[:first_table]):
-        if old := _THEME.match(line):
-            lines[number] = entry + line[old.end() :]
-            break
-    else:
-        lines.insert(0, entry)
+    try:
+        document = tomlkit.parse(text)
+    except tomlkit.exceptions.TOMLKitError as error:
+        raise SeistermError(f"{path} is not TOML: {error}") from None
+    document["theme"] = name
     path.parent.mkdir(parents=True, exist_ok=True)
-    atomic.write_text(path, "\n".join([*lines, ""]), overwrite=True)
+    atomic.write_text(path, document.as_string(), overwrite=True)

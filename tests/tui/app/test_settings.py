@@ -32,7 +32,6 @@ def test_a_version_1_file():
     [
         ('glyphs = "fancy"', "glyphs is skipped"),
         ('thme = "dark"', "did you mean 'theme'"),
-        ("glyphs = ascii", "line 2 is skipped"),
         ('keys.zoom-inn = "x"', "did you mean 'zoom-in'"),
         ('keys.undo = "hyper+z"', "keys.undo is skipped"),
     ],
@@ -58,6 +57,20 @@ def test_a_theme_from_the_menu_is_remembered_and_the_rest_of_the_file_is_kept():
     assert (user.picture.roles != before).all()
     assert settings.settings_path().read_text() == text.replace("dark", "sunlight")
     assert Workbench(settings=settings.load()).theme.name == "sunlight"
+
+
+def test_a_file_that_is_not_toml_is_named_with_its_line_and_never_written_over():
+    text = 'theme = "light"\nglyphs = ascii\n'
+    user = started_with(text)
+    assert "is not used, since it is not TOML" in user.words
+    assert "line 2" in user.words
+    assert "could not be kept" in user.command("theme sunlight").words
+    assert settings.settings_path().read_text() == text
+
+
+def test_a_first_theme_is_remembered_above_the_table_of_keys():
+    started_with('[keys]\nundo = "ctrl+z"\n').command("theme light")
+    assert (settings.load().theme, settings.load().keys) == ("light", {"undo": ("ctrl+z",)})
 
 
 def test_a_theme_is_remembered_without_a_settings_file():

@@ -6,8 +6,9 @@ from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.features.view.charts import XLIM, YLIM, Bounds, on_view, traces_within, with_limits
-from seisterm.language.parameters import OVERWRITE, FilePath, Parameter, with_input_name
+from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
+from seisterm.language.syntax import with_input_name
 from seisterm.render.figures.chart_figure import of_charts
 from seisterm.render.figures.sheet import FORMATS, add_caption, font_warnings, write_figure
 from seisterm.render.figures.trace_figure import MOST_TRACES, of_helicorder, of_traces

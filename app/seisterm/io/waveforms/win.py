@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.errors import NotDataError
 from seisterm.core.text import counted
-from seisterm.core.time import SECOND, from_datetime
+from seisterm.core.time import SECOND, from_datetime, full_year
 from seisterm.core.trace import Samples
 from seisterm.io.files.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Head, Scan
@@ -30,7 +30,7 @@ def _second_at(data: bytes, offset: int) -> tuple[int, int] | None:
         return None
     try:
         year, month, day, hour, minute, second = (int(digits[low : low + 2]) for low in range(0, 12, 2))
-        start = datetime(year + (2000 if year < 81 else 1900), month, day, hour, minute)
+        start = datetime(full_year(year), month, day, hour, minute)
     except ValueError:
         return None
     return (from_datetime(start) + second * SECOND, length) if second <= 60 else None

@@ -18,8 +18,9 @@ from seisterm.session.archives import Purpose
 from seisterm.session.history import Caution, State, Step
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
-from seisterm.session.recovery.description import Description, FileRead, Fingerprint
+from seisterm.session.recovery.description import FileRead, Fingerprint
 from seisterm.session.recovery.store import VERSION
+from seisterm.session.recovery.stored_work import StoredWork
 from seisterm.session.view import View
 
 
@@ -107,7 +108,7 @@ def _likeliest_move(file: FileRead, place: Path, certain: bool) -> _Move | None:
     return possible[-1] if possible and not certain else None
 
 
-def _moved(work: Description, move: _Move) -> Description:
+def _moved(work: StoredWork, move: _Move) -> StoredWork:
     """What is still in its old place stays there."""
 
     def change(path: Path) -> Path:
@@ -123,7 +124,7 @@ def _moved(work: Description, move: _Move) -> Description:
     return moved
 
 
-def relocated(work: Description, place: Path | None) -> Description:
+def relocated(work: StoredWork, place: Path | None) -> StoredWork:
     """With the files that are lost looked for at that place, or else in the present folder."""
     lost = list(filter(_is_lost, work.files))
     if place and not lost:
@@ -160,7 +161,7 @@ def _objection(files: Examined) -> Caution | None:
     return None
 
 
-def _opened(work: Description, files: Examined) -> State:
+def _opened(work: StoredWork, files: Examined) -> State:
     """A folder that has lost only some of its files is opened with the rest."""
     missing = set(files.missing)
     at_hand = set().union(*(with_folders(stamp.path) for stamp in files.stamps if stamp.path not in missing))
@@ -206,21 +207,21 @@ def _with_chart(state: State, stored: Mapping[str, Any]) -> Outcome:
     return Outcome(replace(state, shown=shown))
 
 
-def _is_as_it_was(state: State, work: Description) -> bool:
+def _is_as_it_was(state: State, work: StoredWork) -> bool:
     if work.traces is None:
         return True
     now = list(map(Fingerprint.of, state.workspace.traces))
     return len(now) == len(work.traces) and all(map(Fingerprint.matches, now, work.traces))
 
 
-def _caution(work: Description, reason: Caution | None, waiting: Sequence[Examined]) -> Caution | None:
+def _caution(work: StoredWork, reason: Caution | None, waiting: Sequence[Examined]) -> Caution | None:
     """For the steps that wait: those that were just left undone, and those that waited or were undone before."""
     if work.caution and not (reason and reason.lasting):
         return Caution(work.caution, lasting=True)
     return reason or next(filter(None, map(_objection, waiting)), None)
 
 
-def _newer_data(work: Description, state: State) -> list[Message]:
+def _newer_data(work: StoredWork, state: State) -> list[Message]:
     """An archive is often still being filled."""
     if not any(trace.stored for trace in state.history.base.traces):
         return []
@@ -237,7 +238,7 @@ def _results(document: Mapping[str, Any]) -> tuple[ReportEntry, ...]:
 
 def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
     """`place` is where its files have moved to."""
-    work = relocated(Description.of(document), place)
+    work = relocated(StoredWork.of(document), place)
     inputs = examined(work.input_files)
     files = [examined(taken.files) for taken in work.steps]
     steps = [

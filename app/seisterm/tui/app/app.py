@@ -1,18 +1,16 @@
 """The app, which serves what screens and commands ask of it."""
 
-import gc
 import threading
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from textual.binding import Binding
 from textual.driver import Driver
 
 from seisterm.core.text import suggestion
-from seisterm.language.registry import names
 from seisterm.render.cells.canvas import Role
 from seisterm.results.requests import Request
+from seisterm.runtime import process
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.app.tasks import Ended
 from seisterm.tui.app.workbench import Workbench
@@ -26,8 +24,6 @@ from seisterm.tui.widgets.requests import guarded
 if TYPE_CHECKING:
     from seisterm.tui.app.flows import Flows
 
-# The first picture needs none of these, and the first menu or filter should not wait for them.
-_WARMED_UP = ("seisterm.tui.app.flows", "scipy.signal")
 _WARM_UP_DELAY = 0.2
 
 
@@ -41,11 +37,15 @@ def _skip_unknown_actions(bench: Workbench) -> None:
         del settings.keys[name]
 
 
-def _import_all(modules: tuple[str, ...]) -> None:
+def _warm_up() -> None:
+    """Import what the first picture did not need, so that the first menu or filter does not wait for it."""
+    from scipy import signal  # noqa: F401
+
+    from seisterm.language.registry import names
+    from seisterm.tui.app import flows  # noqa: F401
+
     names()
-    for name in modules:
-        import_module(name)
-        gc.freeze()  # Modules stay to the end, and searching them for cycles would stall a key by a tenth of a second.
+    process.end_start_up()
 
 
 class SeistermApp(ScreenKeeper):
@@ -67,7 +67,7 @@ class SeistermApp(ScreenKeeper):
         if self.bench.job:
             self.set_timer(_WARM_UP_DELAY, self.warm_up)
         else:
-            threading.Thread(target=_import_all, args=(_WARMED_UP,), daemon=True).start()
+            threading.Thread(target=_warm_up, daemon=True).start()
 
     def open_standing_screens(self) -> None:
         state = self.bench.state

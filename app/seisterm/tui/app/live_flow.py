@@ -1,6 +1,5 @@
 """Starts, shows, freezes and stops the watch on a station. It goes on while other screens are open."""
 
-import gc
 import time
 from dataclasses import replace
 from functools import partial
@@ -28,8 +27,6 @@ from seisterm.tui.widgets import navigation
 # Nobody may press a key for days.
 _MOST_NOTICES = 2
 _MOST_LOGGED = 5000
-# Python's own. The program starts with a far higher one, under which old frames would hold their samples for hours.
-_COLLECTING_THRESHOLD = 700
 
 
 def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> Outcome:
@@ -69,7 +66,6 @@ class LiveFlow:
         self._bench.watch = watch
         self._setup = Setup()
         watch.wake = self._bench.wake
-        gc.set_threshold(_COLLECTING_THRESHOLD)
         watch.start()
         self.show()
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.io.options import ReadOptions
-from seisterm.session import engine
 from seisterm.session.archives import Purpose
 from seisterm.session.history import State
 from seisterm.session.opening import begin, on_first_event
@@ -25,8 +24,13 @@ class Task:
 
 class Script(Task):
     def __init__(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
-        super().__init__(script, lambda state: engine.execute(state, script), failed=failed)
+        super().__init__(script, self._execute, failed=failed)
         self.script = script
+
+    def _execute(self, state: State) -> Outcome:
+        from seisterm.session.engine import execute  # Opening files and drawing them needs no command.
+
+        return execute(state, self.script)
 
 
 class Beginning(Task):

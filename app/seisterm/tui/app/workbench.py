@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from seisterm.core.errors import CancelledError, SeistermError, explain, warnings_before
 from seisterm.io.options import ReadOptions
-from seisterm.language.parameters import input_name, name_of
+from seisterm.language.syntax import input_name, name_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Notice, Role
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs

@@ -10,7 +10,6 @@ from textual.binding import Binding, BindingType
 
 from seisterm.core.errors import FileChangedError
 from seisterm.core.picks import Pick
-from seisterm.language.statements import abridged
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
@@ -165,8 +164,8 @@ class TraceScreen(StackScreen):
 
     def readout(self) -> Sequence[Span]:
         if self._history.done and None in self.view.marks:
-            last = self._history.steps[self._history.done - 1].line
-            return [*super().readout(), (f"   last: {abridged(last)}", Role.DIM)]
+            last = self._history.steps[self._history.done - 1]
+            return [*super().readout(), (f"   last: {last.short}", Role.DIM)]
         return super().readout()
 
     def set_view(self, view: View) -> None:

@@ -8,7 +8,7 @@ from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Legend
 from seisterm.core.text import excerpt
-from seisterm.core.time import HOUR, calendar_time
+from seisterm.core.time import HOUR, calendar_time, full_year
 from seisterm.core.trace import Floats
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
@@ -38,7 +38,7 @@ def _start(text: str) -> int | None:
         return None
     month, day, year, *clock, zone = match.groups()
     if len(year) == 2:
-        year = f"{20 if int(year) < 60 else 19}{year}"
+        year = str(full_year(int(year)))
     return calendar_time([year, month, day, *clock]) + _HOURS_BEHIND_UTC[zone.upper()] * HOUR
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisterm.core.errors import FormatError, NotDataError
 from seisterm.core.header import Legend
-from seisterm.core.time import day_of_year
+from seisterm.core.time import day_of_year, full_year
 from seisterm.io.waveforms.agencies.cards import Cards, found
 from seisterm.io.waveforms.agencies.components import Component, add_components, evenly_spaced
 from seisterm.io.waveforms.declaration import Format, Scan
@@ -25,7 +25,7 @@ _UNKNOWN_REAL = 1e38  # Or more.
 def _start(integers: Mapping[int, int]) -> int | None:
     if any(number not in integers for number in (2, 3, 4, 5)):
         return None
-    year = integers[2] + (1900 if integers[2] < 100 else 0)
+    year = full_year(integers[2])
     return day_of_year(year, integers[3], integers[4], integers[5], integers.get(6, 0)) + integers.get(7, 0) * 10**6
 
 

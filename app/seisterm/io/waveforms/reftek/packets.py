@@ -19,7 +19,7 @@ def time_at(data: bytes, at: int) -> int | None:
     )
     if not (0 < day <= 366 and hour < 24 and minute < 60 and second <= 60 and 16 <= size <= PACKET_BYTES):
         return None
-    return day_of_year(year + (2000 if year < 50 else 1900), day, hour, minute, second) + milli * 10**6
+    return day_of_year(full_year(year), day, hour, minute, second) + milli * 10**6
 
 
 def _next_packet(data: bytes, offset: int) -> int:

@@ -8,7 +8,7 @@ from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Header
 from seisterm.core.picks import RESERVED_NAMES, pick_key
-from seisterm.core.time import day_of_year
+from seisterm.core.time import day_of_year, full_year
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.sac import fields, layouts
@@ -28,7 +28,7 @@ def _reference(header: Mapping[str, Value]) -> int | None:
     if "nzyear" not in header or "nzjday" not in header:
         return None
     year, day, hour, minute, second, milli = (int(header.get(name, 0)) for name in fields.REFERENCE)
-    return day_of_year(year + (1900 if year < 100 else 0), day, hour, minute, second) + milli * 10**6
+    return day_of_year(full_year(year), day, hour, minute, second) + milli * 10**6
 
 
 def _time(header: Mapping[str, Value], name: str, reference: int) -> int | None:

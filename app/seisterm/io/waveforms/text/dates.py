@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import excerpt
-from seisterm.core.time import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND, from_datetime, zone_offset
+from seisterm.core.time import DAY, EARLIEST, HOUR, LATEST, MINUTE, SECOND, from_datetime, full_year, zone_offset
 from seisterm.core.trace import Integers
 from seisterm.io.options import ReadOptions
 
@@ -47,7 +47,7 @@ def _midnight(date: str, order: str) -> int | None:
         else:
             first, second, year = numbers
             day, month = (first, second) if order == "dmy" or "." in date else (second, first)
-        time = from_datetime(datetime(year if year > 99 else year + (2000 if year < 70 else 1900), month, day))
+        time = from_datetime(datetime(full_year(year), month, day))
     except ValueError:
         return None
     return time if EARLIEST <= time < LATEST else None
