@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from seisterm.core.time import day_of_year
+from seisterm.core.time import day_of_year, full_year
 
 PACKET_BYTES = 1024
 _TYPES = re.compile(rb"AD|CD|DS|DT|EH|ET|FD|OM|SC|SH")
