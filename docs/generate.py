@@ -132,7 +132,7 @@ def save_picture(user: User, name: str) -> None:
 
 def _live_station() -> User:
     user = User(size=(100, 28)).command("sample live")
-    user.wait(lambda: len(user.top.plot.workspace.traces) == 3 and len(user.bench.watch.records()) >= 3 * 208)
+    user.wait(lambda: len(user.top.plot.workspace.traces) == 3 and len(user.controller.watch.records()) >= 3 * 208)
     return user.press("t", "s", "s", "down")
 
 

@@ -27,7 +27,7 @@ def run_console(text):
 def run_commands(user, text):
     for line in text.splitlines():
         user.command(line)
-        assert not [notice for notice in user.bench.log if notice.role == Role.ERROR], line
+        assert not [notice for notice in user.controller.log if notice.role == Role.ERROR], line
         while len(user.screens) > 1:
             user.press("escape")
 

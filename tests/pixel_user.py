@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisterm.render.pixels.palette import ink, palette_of
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from tests.pixel_screen import CELL, KITTY, PixelScreen
 from tests.user import NoTerminal, User
 
@@ -22,7 +22,7 @@ class PixelUser(User):
                 terminal.feed(text.encode())
 
         self.driver_class = Driver
-        super().__init__(*inputs, size=size, bench=Workbench(theme, colours, pixels=pixels))
+        super().__init__(*inputs, size=size, controller=Controller(theme, colours, pixels=pixels))
 
     def resize(self, size):
         self.terminal.resize(size[1], size[0])
@@ -42,7 +42,7 @@ class PixelUser(User):
     def intended(self):
         """The widgets' pictures, wherever Textual shows a cell of theirs: red, green, blue and opacity."""
         canvas = self.picture
-        colours = palette_of(self.bench.theme).colours
+        colours = palette_of(self.controller.theme).colours
         pixels = np.zeros((canvas.height * CELL[1], canvas.width * CELL[0], 4), np.uint8)
         for picture, left, top, _ in self.app.pictures_in_view():
             for y, x in zip(*np.nonzero(picture.covered), strict=True):
@@ -63,7 +63,7 @@ class PixelUser(User):
 
     def inked(self, role):
         """The pixels that the terminal shows in that role's colour."""
-        colour = palette_of(self.bench.theme).colours[ink(role)]
+        colour = palette_of(self.controller.theme).colours[ink(role)]
         pixels = self.at_rest().terminal.pixels()
         return (abs(pixels[..., :3].astype(int) - colour) <= SIXEL_STEP).all(axis=2) & (pixels[..., 3] > 0)
 

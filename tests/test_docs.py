@@ -52,7 +52,7 @@ def test_an_amplitude_and_a_period_take_at_most_six_keys():
     assert len(re.sub(" # .*", "", keys).split()) <= 6
     user = follow(page)
     vertical = user.traces[0]
-    first, last = (vertical.nearest(mark) for mark in user.bench.view.marks)
+    first, last = (vertical.nearest(mark) for mark in user.controller.view.marks)
     assert first == np.abs(vertical.samples - np.median(vertical.samples)).argmax()
     assert f"Δt {(last - first) / 100:g} s" in user.words
     assert f"p-p {np.ptp(vertical.samples[first : last + 1]):.5g}" in user.words
@@ -86,7 +86,7 @@ def test_the_keys_of_the_hv_guide_on_real_noise():
         press_line(user, line)
         expected = report(script, *user.traces)
         assert expected.facts[0] in user.words
-        assert user.bench.state.shown.analysis.summary["sesame"] == expected.summary["sesame"]
+        assert user.controller.state.shown.analysis.summary["sesame"] == expected.summary["sesame"]
         seen.append((expected.summary["peak"], str(expected.summary["sesame"])))
     assert "28 of 30 sections used; dropped 3, 8" in user.words
     assert len(set(seen)) == 3

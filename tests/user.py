@@ -13,7 +13,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
 from seisterm.render.cells.canvas import Role
 from seisterm.tui.app.app import SeistermApp
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.terminal.driver import CopyingDriver
 from seisterm.tui.terminal.key_reader import KeyReader
 from tests.support import state_of
@@ -42,7 +42,7 @@ class StayingApp(SeistermApp):
 
     async def leave(self):
         self.has_quit = True
-        self.bench.finished = False
+        self.controller.finished = False
 
 
 def close_all():
@@ -55,17 +55,17 @@ class User:
 
     driver_class = NoTerminal
 
-    def __init__(self, *inputs, size=(80, 24), bench=None, waits=True):
-        self.bench = bench or Workbench("dark")
+    def __init__(self, *inputs, size=(80, 24), controller=None, waits=True):
+        self.controller = controller or Controller("dark")
         if inputs and isinstance(inputs[0], Trace):
-            self.bench.state = state_of(*inputs)
-            self.bench.view = self.bench.view
+            self.controller.state = state_of(*inputs)
+            self.controller.view = self.controller.view
         elif inputs:
-            self.bench.begin([Path(path) for path in inputs], ReadOptions())
+            self.controller.begin([Path(path) for path in inputs], ReadOptions())
         self._runner = asyncio.Runner()
         self._exits = contextlib.AsyncExitStack()
         self._reader = KeyReader()
-        self.app = StayingApp(self.bench, self.driver_class)
+        self.app = StayingApp(self.controller, self.driver_class)
         self.pilot = self.run(self._exits.enter_async_context(self.app.run_test(headless=False, size=size)))
         _running.append(self)
         self.wait(None if waits else lambda: True)
@@ -75,7 +75,7 @@ class User:
 
     def close(self):
         _running.remove(self)
-        self.bench.stop_watching()
+        self.controller.stop_watching()
         self.run(self._end())
         self._runner.close()
 
@@ -101,7 +101,7 @@ class User:
         """Until all work has ended, or else until the condition holds."""
 
         def is_idle():
-            return not self.bench.job and not any(screen.jobs for screen in self.app.screens)
+            return not self.controller.job and not any(screen.jobs for screen in self.app.screens)
 
         self.run(self._rest(until or is_idle))
         return self
@@ -191,12 +191,12 @@ class User:
 
     @property
     def errors(self):
-        return [notice.text for notice in self.bench.log if notice.role == Role.ERROR]
+        return [notice.text for notice in self.controller.log if notice.role == Role.ERROR]
 
     @property
     def traces(self):
-        return self.bench.workspace.traces
+        return self.controller.workspace.traces
 
     @property
     def steps(self):
-        return self.bench.state.history.lines
+        return self.controller.state.history.lines

@@ -146,8 +146,8 @@ def test_a_part_that_was_read_is_not_the_whole_record():
 def test_a_window_on_a_real_accelerogram_and_the_key_that_undoes_it():
     user = User(reference("strong-motion/RSN8883_14383980_13849360.AT2")).command("response-spectrum from=35 to=50")
     assert "18% of the record" in user.words
-    part = user.bench.state.shown.analysis.columns["A"].max()
-    assert user.press("W").bench.state.shown.analysis.columns["A"].max() > 3 * part
+    part = user.controller.state.shown.analysis.columns["A"].max()
+    assert user.press("W").controller.state.shown.analysis.columns["A"].max() > 3 * part
 
 
 def test_only_the_steps_of_the_traces_used_are_named():

@@ -60,7 +60,7 @@ def test_the_readmes_python_example():
 # The station has faults to be found, and the live one needs time.
 @pytest.mark.parametrize("name", [each.name for each in DEMOS if each.name not in ("station", "live")])
 def test_the_demos(name):
-    log = User().command(f"sample {name}").bench.log
+    log = User().command(f"sample {name}").controller.log
     assert [notice.text for notice in log if notice.role in (Role.WARNING, Role.ERROR)] == []
 
 

@@ -44,14 +44,14 @@ def test_recovery_file():
     install(STORED / "recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
     stored = json.loads((STORED / "recovery.json").read_text())
     user = User()
-    resume.resume_latest(user.bench)
+    resume.resume_latest(user.controller)
     user.wait()
-    assert [notice.text for notice in user.bench.log] == ["Resumed with 19 steps"]
+    assert [notice.text for notice in user.controller.log] == ["Resumed with 19 steps"]
     assert_as_released(user.traces, RESULTS["recovery"])
-    assert user.bench.view.selected == {1, 2}
-    assert user.bench.view.zoom == (START + 5 * 10**9, START + 40 * 10**9)
-    assert list(user.bench.state.shown.span) == stored["shown"]["span"]
-    assert user.bench.typed == stored["typed"]
+    assert user.controller.view.selected == {1, 2}
+    assert user.controller.view.zoom == (START + 5 * 10**9, START + 40 * 10**9)
+    assert list(user.controller.state.shown.span) == stored["shown"]["span"]
+    assert user.controller.typed == stored["typed"]
     assert "1 hidden" in user.press("escape").screen
     assert "100 Hz  g" in user.press("pageup", "pageup").screen
     assert_as_released(user.press("r").traces, RESULTS["recipe"])

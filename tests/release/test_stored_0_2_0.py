@@ -70,16 +70,18 @@ def test_recovery_file():
     install(STORED / "recovery.json", state_folder() / "recovery/20240301-120000-00000000.json")
     stored = json.loads((STORED / "recovery.json").read_text())
     user = User()
-    resume.resume_latest(user.bench)
+    resume.resume_latest(user.controller)
     user.wait()
-    assert [notice.text for notice in user.bench.log] == ["Resumed with 9 steps"]
+    assert [notice.text for notice in user.controller.log] == ["Resumed with 9 steps"]
     assert_as_released(user.traces, "recovery")
-    view = user.bench.view
+    view = user.controller.view
     assert (view.selected, view.zoom) == ({1, 2}, (START + 5 * SECOND, START + 28 * SECOND))
     assert view.filter[:2] == (4, 10)
-    assert user.bench.state.shown.line.startswith("psd length=128")
-    assert user.bench.typed == stored["typed"]
-    kept = [{"command": result.command, "headlines": list(result.headlines)} for result in user.bench.state.results]
+    assert user.controller.state.shown.line.startswith("psd length=128")
+    assert user.controller.typed == stored["typed"]
+    kept = [
+        {"command": result.command, "headlines": list(result.headlines)} for result in user.controller.state.results
+    ]
     assert kept == RESULTS["kept"]
     before = user.traces[0].samples
     np.testing.assert_array_equal(user.press("escape", "r").traces[0].samples, -before)

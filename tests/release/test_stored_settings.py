@@ -7,7 +7,7 @@ import pytest
 from seisterm.render.cells.canvas import Role
 from seisterm.runtime.paths import config_folder
 from seisterm.session import settings
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from tests.release.stored import install
 from tests.support import QUAKE
 from tests.user import User
@@ -19,10 +19,10 @@ def test_settings_and_theme(release):
     install(stored / "settings.toml", config_folder() / "settings.toml")
     install(stored / "theme.toml", config_folder() / "themes/vault.toml")
     preferences = settings.load()
-    user = User(QUAKE, bench=Workbench(settings=preferences))
-    assert user.bench.log == []
+    user = User(QUAKE, controller=Controller(settings=preferences))
+    assert user.controller.log == []
     assert (preferences.glyphs, preferences.mouse) == ("block", False)
-    assert user.bench.theme.name == "vault"
-    assert user.bench.theme.styles[Role.TEXT].bgcolor.name == "#ffffff"
+    assert user.controller.theme.name == "vault"
+    assert user.controller.theme.styles[Role.TEXT].bgcolor.name == "#ffffff"
     assert "window 15 s" in user.press("x", "ctrl+up").screen
     assert user.command("demean").press("ctrl+z").steps == []

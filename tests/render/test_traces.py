@@ -23,7 +23,7 @@ def test_one_spike_in_a_day_shows_at_every_zoom():
         header, top_row = user.screen.splitlines()[1:3]
         assert header.endswith("0 … 1000")
         assert any("⠀" < character <= "⣿" or character == "•" for character in top_row)
-        if user.bench.view.zoom is None:
+        if user.controller.view.zoom is None:
             break
         user.press("-")
         zooms += 1

@@ -19,14 +19,14 @@ def seconds(*times):
 
 
 def in_view(user):
-    return seconds(*user.bench.view.shown(user.bench.workspace))
+    return seconds(*user.controller.view.shown(user.controller.workspace))
 
 
 def test_a_click_sets_the_cursor_and_the_focus(user):
     user.click((20, 11))
-    assert seconds(user.bench.view.cursor) == pytest.approx([19.5 * A_COLUMN], abs=0.01)
-    assert user.bench.view.focus == user.traces[1].key
-    assert user.bench.view.marks == (None, None)
+    assert seconds(user.controller.view.cursor) == pytest.approx([19.5 * A_COLUMN], abs=0.01)
+    assert user.controller.view.focus == user.traces[1].key
+    assert user.controller.view.marks == (None, None)
 
 
 def test_textuals_pilot_can_click_and_press(user):
@@ -40,14 +40,14 @@ def test_textuals_pilot_can_click_and_press(user):
 @pytest.mark.parametrize("columns", [(20, 40), (40, 20)])
 def test_a_drag_marks(user, columns):
     user.drag((columns[0], 4), (columns[1], 4))
-    assert seconds(*user.bench.view.marks) == pytest.approx([19.5 * A_COLUMN, 39.5 * A_COLUMN], abs=0.02)
+    assert seconds(*user.controller.view.marks) == pytest.approx([19.5 * A_COLUMN, 39.5 * A_COLUMN], abs=0.02)
 
 
 @pytest.mark.parametrize(("row", "button"), [(4, RIGHT_BUTTON), (21, 0)], ids=["right button", "on the axis"])
 def test_a_drag_pans(user, row, button):
     user.press("+").drag((40, row), (30, row), button)
     assert in_view(user)[0] == pytest.approx(15 + 10 * A_COLUMN / 2, abs=0.01)
-    assert user.bench.view.marks == (None, None)
+    assert user.controller.view.marks == (None, None)
 
 
 def test_the_wheel_zooms_on_the_pointer(user):
@@ -89,8 +89,8 @@ def test_a_chart_is_pointed_at_zoomed_and_turned():
     user = User().command("sample coil")
     x, y = user.place_of("0.1   ")[0] + 1, 10
     assert float(user.click((x, y)).screen.split("\n")[-2].split()[0]) == pytest.approx(0.1, rel=0.2)
-    assert user.mouse(WHEEL_UP, x, y).bench.state.shown.span is not None
-    assert user.click("coherence").bench.state.shown.page == 1
+    assert user.mouse(WHEEL_UP, x, y).controller.state.shown.span is not None
+    assert user.click("coherence").controller.state.shown.page == 1
 
 
 def test_steps_are_dropped_and_parameters_edited():
@@ -106,7 +106,7 @@ def test_a_finding_is_chosen_and_visited():
     assert "Findings of XX.DEMO..BHE" in user.screen
     user.click("enter go there")
     assert len(user.screens) == 1
-    assert user.bench.view.focus == user.traces[2].key
+    assert user.controller.view.focus == user.traces[2].key
 
 
 def test_the_wheel_scrolls_a_list(user):

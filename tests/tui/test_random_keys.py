@@ -6,7 +6,7 @@ import pytest
 
 from seisterm.language.registry import menu_entries
 from seisterm.render.cells.glyphs import BY_NAME
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.commands.file_picker import FilePicker
 from seisterm.tui.widgets.keys import actions_of
 from tests.features.test_every_command import LINES
@@ -53,7 +53,7 @@ def test_random_keys_and_clicks(seed):
         shutil.copy(sample, sample.name)
     chance = random.Random(seed)
     here = Path.cwd()
-    user = User(QUAKE.name, bench=Workbench(glyphs=list(BY_NAME.values())[seed % 3]))
+    user = User(QUAKE.name, controller=Controller(glyphs=list(BY_NAME.values())[seed % 3]))
     seen = set()
     for number in range(400):
         screen = user.top
@@ -62,7 +62,7 @@ def test_random_keys_and_clicks(seed):
             start_afresh(user, chance)
         elif isinstance(screen, FilePicker) and screen.listing.folder != here:
             user.press("escape")
-            user.bench.folder = here
+            user.controller.folder = here
         elif chance.random() < 0.1:
             use_the_mouse(user, chance)
         else:

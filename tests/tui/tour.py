@@ -54,10 +54,10 @@ def _copied(sample):
 def visit(name, user_class=User, **options):
     sample, keys = WAYS[name]
     if name == "resume":
-        User(*_copied("quake")).command("demean").bench.journal.flush()
+        User(*_copied("quake")).command("demean").controller.journal.flush()
     user = user_class(*_copied(sample), **options)
     if name.startswith("live"):
-        user.bench.watch = StillWatch(is_choosing=name == "live-offers")
+        user.controller.watch = StillWatch(is_choosing=name == "live-offers")
         user.press(keys[0])
         keys = keys[1:]
     return user.burst(keys)

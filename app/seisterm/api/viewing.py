@@ -16,7 +16,7 @@ from seisterm.session.outcome import Message, Outcome
 if TYPE_CHECKING:
     import obspy
 
-    from seisterm.tui.app.workbench import Workbench
+    from seisterm.tui.app.controller import Controller
 
 _TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
 
@@ -53,14 +53,14 @@ def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Ou
     return Outcome(state_with(traces), [Message(text, warning=True) for text in warnings])
 
 
-def _keep(bench: "Workbench") -> None:
+def _keep(controller: "Controller") -> None:
     """Keep the work of an app that is cut off. Unless it has opened files by itself, none holds its traces."""
     from seisterm.session.recovery.rescue import rescue
 
-    bench.journal.flush()
-    if bench.state.history.steps and not bench.state.history.inputs:
+    controller.journal.flush()
+    if controller.state.history.steps and not controller.state.history.inputs:
         with suppress(SeistermError, OSError):
-            rescue(bench.state)
+            rescue(controller.state)
 
 
 def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> list[Trace]:
@@ -79,15 +79,15 @@ def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace
         raise SeistermError("view() needs a terminal, which a notebook lacks; there, use to_obspy(traces).plot()")
     _require_own_loop()
     envelope.prepare(opened.state.workspace.traces)
-    bench = launch.workbench()
-    bench.journal.close()
-    bench.keep_work = lambda: _keep(bench)
-    bench.start_from(opened)
+    controller = launch.new_controller()
+    controller.journal.close()
+    controller.keep_work = lambda: _keep(controller)
+    controller.start_from(opened)
     with _signals_restored():
-        was_terminated = launch.run_app(bench)
+        was_terminated = launch.run_app(controller)
     if was_terminated:
-        bench.cancel()
+        controller.cancel()
         if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
             atomic.abandon()
         signal.raise_signal(signal.SIGTERM)
-    return traces_of(bench.state)
+    return traces_of(controller.state)

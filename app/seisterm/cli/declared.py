@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from seisterm.cli.arguments import add_display, add_files, add_json, add_reading, add_script, read_options
-from seisterm.cli.interactive import run_app, workbench
+from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
 from seisterm.cli.scripts import given_script, print_outcome, run_script
 from seisterm.features.step_table.commands import open_record, screen_request
@@ -190,10 +190,10 @@ def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str
 
 
 def _show_in_app(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
-    bench = workbench(arguments)
-    bench.start_from(opened)
-    bench.run(spell(arguments.command, texts))
-    run_app(bench)
+    controller = controller_for(arguments)
+    controller.start_from(opened)
+    controller.run(spell(arguments.command, texts))
+    run_app(controller)
 
 
 def _is_nominal(arguments: Namespace, options: ReadOptions) -> bool:
@@ -317,7 +317,7 @@ def _on_parameter_file(arguments: Namespace) -> None:
         warning = f"--{unused[0]} is not used with --tui; ? lists the keys that save"
         opened.messages.append(Message(warning, warning=True))
     request = screen_request(arguments.command, opened.state, trace, texts)
-    bench = workbench(arguments)
-    bench.start_from(opened)
-    bench.request(request)
-    run_app(bench)
+    controller = controller_for(arguments)
+    controller.start_from(opened)
+    controller.request(request)
+    run_app(controller)

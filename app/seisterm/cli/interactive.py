@@ -16,10 +16,10 @@ from seisterm.runtime import atomic
 from seisterm.runtime.paths import absence
 from seisterm.session import file_backups
 from seisterm.tui.app import launch, resume
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 
 
-def workbench(arguments: Namespace) -> Workbench:
+def controller_for(arguments: Namespace) -> Controller:
     if (piped := location(PIPED)) != PIPED:
         take_keyboard()
         # No file holds it, so resuming needs a copy.
@@ -28,11 +28,11 @@ def workbench(arguments: Namespace) -> Workbench:
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
-    return launch.workbench(arguments.theme, arguments.glyphs)
+    return launch.new_controller(arguments.theme, arguments.glyphs)
 
 
-def run_app(bench: Workbench) -> None:
-    launch.run_app(bench)
+def run_app(controller: Controller) -> None:
+    launch.run_app(controller)
     atomic.abandon()  # A save may still be running, after SIGTERM.
 
 
@@ -51,12 +51,12 @@ def start(arguments: Namespace, subcommands: Callable[[], Iterable[str]]) -> Non
         if reason := absence(location(stored_file(path))):
             hint = suggestion(str(path), subcommands()) if path == arguments.files[0] else ""
             raise SeistermError(f"{reason}{hint}")
-    bench = workbench(arguments)
+    controller = controller_for(arguments)
     if arguments.resume:
-        resume.resume_latest(bench, *arguments.files)
+        resume.resume_latest(controller, *arguments.files)
     elif len(arguments.files) == 1 and (program := _program_for(arguments.files[0])):
-        bench.run(f"{program} par={quote(str(arguments.files[0]))}")
+        controller.run(f"{program} par={quote(str(arguments.files[0]))}")
     elif arguments.files:
-        bench.begin(arguments.files, read_options(arguments))
-        resume.offer(bench)
-    run_app(bench)
+        controller.begin(arguments.files, read_options(arguments))
+        resume.offer(controller)
+    run_app(controller)

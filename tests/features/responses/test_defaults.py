@@ -400,7 +400,7 @@ class TestAWarningBeforeAnError:
             seisterm.run(accelerogram(), self.SCRIPT)
 
     def test_in_the_app(self):
-        *_, warning, error = User("x.mseed").command(self.SCRIPT).bench.log
+        *_, warning, error = User("x.mseed").command(self.SCRIPT).controller.log
         assert "furlongs" in warning.text and "no response" in error.text
 
 

@@ -122,7 +122,7 @@ class TestArchive:
         ways.written([*stream[:5], ways.undecodable(stream[5]), *stream[6:]])
         user = User("card")
         user.wait(lambda: "1 gap" in user.screen)
-        assert ["cannot be decoded" in notice.text for notice in user.bench.log].count(True) == 1
+        assert ["cannot be decoded" in notice.text for notice in user.controller.log].count(True) == 1
 
     @pytest.mark.parametrize("count", [5000, 9000, 20_000])
     def test_a_file_that_is_replaced_while_it_is_open_is_read_whole_and_the_picks_stay(self, count):

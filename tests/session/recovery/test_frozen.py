@@ -23,7 +23,7 @@ from tests.user import User
 def frozen(digitizer, user=None, extra=()):
     Path("today.mseed").write_bytes(b"".join([*digitizer.next(20), *extra]))
     user = (user or User()).command("live today.mseed back=1e9")
-    return user.wait(lambda: len(user.bench.watch.records()) == 40 + len(extra)).press("f")
+    return user.wait(lambda: len(user.controller.watch.records()) == 40 + len(extra)).press("f")
 
 
 def frozen_files():
@@ -61,11 +61,11 @@ def test_the_earlier_work_stays_under_resume_and_logs_come_along():
 
 
 def test_looking_at_other_files_does_not_push_it_out():
-    frozen(Digitizer()).bench.journal.close()
+    frozen(Digitizer()).controller.journal.close()
     (path,) = frozen_files()
     os.utime(path, (0, 0))
     for _ in range(5):
-        User(QUAKE).bench.journal.close()
+        User(QUAKE).controller.journal.close()
     store.prune()
     assert frozen_files() == [path]
     next(work for work in store.stored() if work.is_frozen).path.unlink()
@@ -88,7 +88,7 @@ def test_on_a_full_disk_it_is_frozen_in_memory(monkeypatch):
 
 def test_dispcal_finds_the_simulated_sensors_constant():
     user = User().command("sample live")
-    user.wait(lambda: len(user.bench.watch.records()) >= 3 * simulation.PAST).press("f", "0")
+    user.wait(lambda: len(user.controller.watch.records()) >= 3 * simulation.PAST).press("f", "0")
     user.command("save steps.mseed on=A")
     flags = "--period", 120, "--damping", 0.707, "--microvolts", 2.384, "--step", 1, "--json"
     assert cli("dispcal", "steps.mseed", *flags).json["generator_constant"] == pytest.approx(1492, rel=1e-3)

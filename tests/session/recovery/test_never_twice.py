@@ -40,20 +40,20 @@ def lay_out():
 def leave(user, killed=False):
     """A kill leaves the recovery file as it was last written. That is done at once for a step."""
     if killed:
-        user.bench.journal.flush()
+        user.controller.journal.flush()
     else:
-        user.bench.journal.close()
+        user.controller.journal.close()
 
 
 def resumed(place=None):
     user = User()
-    resume.resume_latest(user.bench, place and Path(place))
+    resume.resume_latest(user.controller, place and Path(place))
     user.wait()
     return user
 
 
 def complaints(user):
-    return " ".join(notice.text for notice in user.bench.log if notice.role in (Role.WARNING, Role.ERROR))
+    return " ".join(notice.text for notice in user.controller.log if notice.role in (Role.WARNING, Role.ERROR))
 
 
 def assert_same(first, second):
@@ -92,7 +92,7 @@ def test_steps_saves_kills_and_resumes(source, actions):
         user = User(source)
         for action in [*actions, "kill"]:
             if action not in ("kill", "quit"):
-                user.bench.run(action)
+                user.controller.run(action)
                 user.wait()
                 while len(user.screens) > 1:
                     user.press("escape")
@@ -255,7 +255,7 @@ def test_kept_copies_go_when_no_work_needs_them(user, monkeypatch):
     leave(user.command("save card/a.mseed3 overwrite=yes"))
     store.prune()
     (copy,) = (state_folder() / "recovery/kept").iterdir()
-    user.bench.journal.path.unlink()
+    user.controller.journal.path.unlink()
     store.prune()
     assert not copy.exists()
 
@@ -282,7 +282,7 @@ def test_a_part_of_a_folder_comes_back_although_an_earlier_file_was_added():
     lay_out()
     run("save card/b.mseed3", trace(noise(500, 2), start=5))
     user = User()
-    user.bench.begin([Path("card")], ReadOptions(start="6", end="9"))
+    user.controller.begin([Path("card")], ReadOptions(start="6", end="9"))
     user.wait()
     leave(user.command("A = A*10"))
     run("save card/0.mseed3", trace(noise(500, 3), start=-5))

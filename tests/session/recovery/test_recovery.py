@@ -19,7 +19,7 @@ def user():
 
 def resumed():
     again = User()
-    resume.resume_latest(again.bench)
+    resume.resume_latest(again.controller)
     again.wait()
     return again
 
@@ -28,7 +28,7 @@ def test_everything_comes_back_from_another_folder_and_nothing_is_written(user):
     user.command("demean; open a.mseed3; save out.mseed; pick P 10; = A-B; int; undo; align P").press(
         "+", "down", "space", "[", ">", "]"
     )
-    user.command("psd 64 on=A out=psd.csv").press("+").bench.journal.close()
+    user.command("psd 64 on=A out=psd.csv").press("+").controller.journal.close()
     for name in ("out.mseed", "psd.csv"):
         Path(name).unlink()
     os.chdir("..")
@@ -36,23 +36,26 @@ def test_everything_comes_back_from_another_folder_and_nothing_is_written(user):
     assert all(
         same(one, other) and one.picks == other.picks for one, other in zip(user.traces, again.traces, strict=True)
     )
-    assert (again.bench.view, again.bench.state.shown.span) == (user.bench.view, user.bench.state.shown.span)
+    assert (again.controller.view, again.controller.state.shown.span) == (
+        user.controller.view,
+        user.controller.state.shown.span,
+    )
     assert again.press("escape", "r").traces[0].unit == "m/s"
     assert not [*Path().rglob("*.mseed"), *Path().rglob("*.csv")]
 
 
 def test_a_changed_source_is_named_and_the_old_file_kept(user):
-    user.command("demean").bench.journal.close()
+    user.command("demean").controller.journal.close()
     cli("run a.mseed3 -e 'A = 2*A; save a.mseed3 overwrite=yes'")
     again = resumed()
     assert "a.mseed3 has changed" in again.words
-    again.press("r").bench.journal.flush()
+    again.press("r").controller.journal.flush()
     assert len(store.stored()) == 2
 
 
 def test_a_step_that_fails_now_waits_as_redo(user):
     shutil.copy(QUAKE, "b.mseed3")
-    user.command("demean; open b.mseed3; int").bench.journal.close()
+    user.command("demean; open b.mseed3; int").controller.journal.close()
     Path("b.mseed3").rename("c")
     again = resumed()
     assert "step 2" in again.words
@@ -61,11 +64,11 @@ def test_a_step_that_fails_now_waits_as_redo(user):
 
 
 def test_running_work_is_not_taken_but_can_be_copied(user):
-    user.command("demean").bench.journal.flush()
+    user.command("demean").controller.journal.flush()
     again = resumed()
     assert not again.traces
     assert "still running" in again.screen
-    again.press("down", "enter").command("int").bench.journal.flush()
+    again.press("down", "enter").command("int").controller.journal.flush()
     assert sorted(work.document["done"] for work in store.stored()) == [1, 2]
 
 
@@ -73,9 +76,9 @@ def test_an_unwritable_home_costs_only_the_recovery(monkeypatch):
     Path("file").touch()
     monkeypatch.setenv("SEISTERM_HOME", "file")
     user = User(QUAKE).command("demean; int")
-    user.bench.journal.flush()
+    user.controller.journal.flush()
     assert len(user.steps) == 2
-    assert ["no recovery" in notice.text for notice in user.bench.log] == [True]
+    assert ["no recovery" in notice.text for notice in user.controller.log] == [True]
 
 
 def test_a_version_1_file_resumes_and_a_damaged_one_is_passed_over():
@@ -104,26 +107,26 @@ def test_a_version_1_file_resumes_and_a_damaged_one_is_passed_over():
     store.new_path().write_text('{"version": 1, "ow')
     assert "1 step, cut off" in User().screen
     again = resumed()
-    assert (len(again.traces), again.bench.view.align, again.bench.typed) == (1, "P", ["pick P 10"])
+    assert (len(again.traces), again.controller.view.align, again.controller.typed) == (1, "P", ["pick P 10"])
 
 
 def test_steps_that_were_cut_off_come_before_a_later_look(user, monkeypatch):
-    user.command("demean").bench.journal.flush()
-    User("a.mseed3").bench.journal.close()
+    user.command("demean").controller.journal.flush()
+    User("a.mseed3").controller.journal.close()
     monkeypatch.setattr(store.Stored, "running", False)
     assert len(resumed().steps) == 1
 
 
 @pytest.mark.parametrize("steps", ["pick P 10", "pick P 10; picks out=p.csv; pick S 12", "pick P 10; picks out=p.xml"])
 def test_picks_that_were_never_exported_outlast_any_later_work(user, steps):
-    user.command(steps).bench.journal.close()
-    later = User("a.mseed3").command("demean").bench.journal
+    user.command(steps).controller.journal.close()
+    later = User("a.mseed3").command("demean").controller.journal
     later.close()
     for _ in range(31):
         shutil.copy(later.path, store.new_path())
     store.prune()
-    assert user.bench.journal.path.exists() == (not steps.endswith(".xml"))
-    assert len(store.stored()) == 30 + user.bench.journal.path.exists()
+    assert user.controller.journal.path.exists() == (not steps.endswith(".xml"))
+    assert len(store.stored()) == 30 + user.controller.journal.path.exists()
 
 
 def test_so_do_the_picks_in_a_file_that_does_not_count_them():

@@ -3,7 +3,7 @@ import pytest
 from seisterm.render.cells.canvas import Role
 from seisterm.runtime.paths import config_folder
 from seisterm.session import settings
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from tests.support import QUAKE, cli
 from tests.user import User
 
@@ -13,14 +13,14 @@ def started_with(text, **themes):
     settings.settings_path().write_text(text)
     for name, content in themes.items():
         (config_folder() / "themes" / f"{name}.toml").write_text(content)
-    return User(QUAKE, bench=Workbench(settings=settings.load()))
+    return User(QUAKE, controller=Controller(settings=settings.load()))
 
 
 def test_a_version_1_file():
     text = 'version = 1\ntheme = "mine"\nglyphs = "ascii"\nmouse = false\n[keys]\nzoom-in = ["x", "u"]\n'
     user = started_with(text, mine='version = 1\nbase = "light"\n[styles]\ntrace = "red"\n')
-    assert user.bench.log == []
-    assert user.bench.theme.styles[Role.TRACE].color.name == "red"
+    assert user.controller.log == []
+    assert user.controller.theme.styles[Role.TRACE].color.name == "red"
     assert "window 15 s" in user.press("x", "u", "+").screen
     assert "x u Zoom in" in user.press("?").words
     assert cli("plot", QUAKE).out.isascii()
@@ -39,7 +39,7 @@ def test_a_version_1_file():
 def test_a_bad_entry_is_named_and_the_rest_hold(line, complaint):
     user = started_with(f'theme = "light"\n{line}\n')
     assert complaint in user.words
-    assert user.bench.theme.name == "light"
+    assert user.controller.theme.name == "light"
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_theme_from_the_menu_is_remembered_and_the_rest_of_the_file_is_kept():
     user.menu("View > Theme > Sunlight")
     assert (user.picture.roles != before).all()
     assert settings.settings_path().read_text() == text.replace("dark", "sunlight")
-    assert Workbench(settings=settings.load()).theme.name == "sunlight"
+    assert Controller(settings=settings.load()).theme.name == "sunlight"
 
 
 def test_a_file_that_is_not_toml_is_named_with_its_line_and_never_written_over():
@@ -81,4 +81,4 @@ def test_a_theme_is_remembered_without_a_settings_file():
 def test_a_key_of_the_settings_holds_on_every_screen():
     user = started_with('[keys]\nzoom-in = "x"\nundo = "ctrl+z"\n').command("demean").press("ctrl+z")
     assert user.steps == []
-    assert user.command("psd").press("x").bench.state.shown.span is not None
+    assert user.command("psd").press("x").controller.state.shown.span is not None

@@ -88,7 +88,7 @@ def test_picks_an_analysis_and_a_cut_work_and_a_step_on_all_of_it_is_refused():
     assert "use `cut` first" in user.errors[0]
     assert "zoom in" in user.command("psd").errors[1]
     user.command("zoom 3500 3700; pick P 3600.5 on=A; psd on=A")
-    assert [path.name for path in user.bench.state.shown.analysis.basis.files] == ["0.mseed", "1.mseed"]
+    assert [path.name for path in user.controller.state.shown.analysis.basis.files] == ["0.mseed", "1.mseed"]
     user.press("escape").command("cut; bandpass 1 8")
     expected = seisterm.run(seisterm.read("archive"), "cut 3500 3700; bandpass 1 8")
     assert all(map(same, user.traces, expected))
@@ -98,21 +98,21 @@ def test_picks_an_analysis_and_a_cut_work_and_a_step_on_all_of_it_is_refused():
 
 def test_paging_goes_by_the_window_and_past_gaps():
     user = User("archive").command("zoom 0 3600").press("}", "}")
-    assert user.bench.view.zoom == (START + 3 * HOUR, START + 4 * HOUR)
+    assert user.controller.view.zoom == (START + 3 * HOUR, START + 4 * HOUR)
     assert "no data after" in user.press("}").errors[0]
-    assert user.press("{").bench.view.zoom == (START + HOUR, START + 2 * HOUR)
+    assert user.press("{").controller.view.zoom == (START + HOUR, START + 2 * HOUR)
 
 
 def test_work_on_it_is_resumed():
-    User("archive").type("k++++++p").bench.journal.flush()
+    User("archive").type("k++++++p").controller.journal.flush()
     user = User().command("resume").press("enter")
     assert user.traces[0].stored
     assert user.traces[0].picks == {"P": START + HOUR + SPIKE * SECOND // 100}
-    assert [notice.text for notice in user.bench.log] == ["Resumed with 1 step"]
+    assert [notice.text for notice in user.controller.log] == ["Resumed with 1 step"]
 
 
 def test_a_file_that_has_grown_or_is_new_does_not_stand_in_the_way_of_resuming():
-    User("archive").type("k++++++p").bench.journal.flush()
+    User("archive").type("k++++++p").controller.journal.flush()
     write("more.mseed", trace(counts(9000), id="XX.A..HHZ", start=4 * 3600))
     with Path("archive/3.mseed").open("ab") as file:
         file.write(Path("archive/more.mseed").read_bytes())
@@ -130,7 +130,7 @@ def test_a_channel_that_comes_later_does_not_stand_in_the_way_of_a_window():
     assert "Left out, without samples in the window: D" in user.press("i").words
     user.press("escape", "escape").command("cut; bandpass 1 8")
     assert not user.errors
-    assert user.bench.view.shown(user.bench.workspace) == (START + 100 * SECOND, START + 200 * SECOND)
+    assert user.controller.view.shown(user.controller.workspace) == (START + 100 * SECOND, START + 200 * SECOND)
 
 
 def test_check_goes_through_the_files_and_leads_to_the_spike():
@@ -174,4 +174,4 @@ class TestWithoutTheApp:
 def test_a_finding_without_a_time_leads_to_its_own_channels_record():
     dead = trace(np.rint(noise(6000, 1)).astype(np.int32), id="XX.DEAD..HHZ", start=86400 * 400)
     user = User(trace(100 * noise(6000)), dead).command("check").press("enter")
-    assert user.bench.view.shown(user.bench.workspace) == (dead.start, dead.end)
+    assert user.controller.view.shown(user.controller.workspace) == (dead.start, dead.end)

@@ -61,7 +61,11 @@ def test_labels_in_g(user):
 def test_select_channels(user):
     user.command("demean").press("c", ">", ">", "o", "up", "h", "up", "space")
     assert [
-        (t.id[-1], t.key in user.bench.workspace.hidden, user.bench.view.is_selected(user.bench.workspace, t))
+        (
+            t.id[-1],
+            t.key in user.controller.workspace.hidden,
+            user.controller.view.is_selected(user.controller.workspace, t),
+        )
         for t in user.traces
     ] == [
         ("N", False, False),

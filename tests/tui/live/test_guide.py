@@ -30,7 +30,7 @@ def arguments_in(page, server):
 
 
 def calibrate(user, seconds):
-    user.wait(lambda: len(user.bench.watch.records()) >= 3 * seconds)
+    user.wait(lambda: len(user.controller.watch.records()) >= 3 * seconds)
     for language, _, text in blocks(GUIDE):
         if language == "keys":
             run_keys(user, text)

@@ -80,7 +80,7 @@ def test_moving_about_pauses_and_one_key_returns_to_now(server, key, back):
     held = window(user)
     assert "paused" in user.screen and "end now" in user.screen and "no sample" not in user.screen
     server.add(*digitizer.next(30))
-    user.wait(lambda: digitizer.is_in(user.bench.watch.traces()))
+    user.wait(lambda: digitizer.is_in(user.controller.watch.traces()))
     assert window(user.press("down", "up")) == held
     assert "paused" not in user.press(back).screen
     assert window(user)[1] >= START + 120 * SECOND
@@ -101,8 +101,8 @@ def test_the_screen_tells_a_stall_a_refusal_and_the_recovery(server):
     server.add(*digitizer.next(3))
     server.listen()
     draws(user, digitizer.total)
-    assert not user.bench.notices
-    assert any("records are coming again" in notice.text for notice in user.bench.log)
+    assert not user.controller.notices
+    assert any("records are coming again" in notice.text for notice in user.controller.log)
     user.command("stop-live")
     assert "Stopped watching" in user.screen and "Seisterm" in user.screen
     assert digitizer.is_in(opened("sds").traces)
@@ -142,7 +142,7 @@ def test_without_channels_the_servers_list_is_offered(server):
     assert chosen("a", count=5) == names
     assert chosen("/", *"*.b.*,enz", "enter", count=2) == names[3:]
     user = sees(User().command(f"live {server.address}"), "Choose Channels").press("escape")
-    assert user.bench.watch is None and "Seisterm" in user.screen
+    assert user.controller.watch is None and "Seisterm" in user.screen
 
 
 def with_a_burst(server, channels="HHZ"):
@@ -229,7 +229,7 @@ def test_the_menu_freezes_shows_and_stops(server):
     user = watcher(server, digitizer).menu("File > Live > Freeze")
     assert digitizer.is_in(user.traces)
     assert "latency" in user.menu("File > Live > Show").screen
-    assert user.menu("File > Live > Stop").bench.watch is None
+    assert user.menu("File > Live > Stop").controller.watch is None
     assert "SeedLink server" in user.menu("File > Live > Watch").words
 
 
@@ -245,7 +245,7 @@ def test_a_frame_that_is_due_within_a_moment_is_not_lost(server, monkeypatch):
 def test_the_watch_goes_on_behind_frozen_data(server):
     digitizer = Digitizer()
     user = watcher(server, digitizer, more="record=sds").press("b", "f")
-    assert digitizer.is_in(user.traces) and user.bench.view.filter
+    assert digitizer.is_in(user.traces) and user.controller.view.filter
     server.shut_down()
     sees(user, "live, [0-9:]+ UTC: the connection was cut")
     server.add(*digitizer.next(5))

@@ -48,7 +48,7 @@ def test_a_day_fits_the_screen_and_enter_goes_to_the_place():
     assert all(label in user.screen for label in ("XX.TEST..HHZ  2024-03-01", "00:00", "22:30"))
     assert "2024-03-01 15:20:" in user.press("k").screen
     user.press("enter")
-    start, end = user.bench.view.zoom
+    start, end = user.controller.view.zoom
     assert start < MIDNIGHT + BURST * SECOND < end < start + HOUR
     assert "▌B" in user.screen
 
@@ -76,7 +76,7 @@ def test_several_days_are_filled_whatever_the_cursor():
 
 def test_it_comes_back_on_resuming():
     write("0.mseed", day(0))
-    User("archive/0.mseed").press("b", "D").bench.journal.flush()
+    User("archive/0.mseed").press("b", "D").controller.journal.flush()
     assert "2024-03-01  view BP" in User().command("resume").press("enter").screen
 
 

@@ -36,7 +36,7 @@ def test_keys_move_the_corners_of_both_horizontals_and_all_follows():
     assert "0.79 to 18 Hz" in user.screen
     assert pgd(user) < 0.8 * before
     assert same(user.traces[1], after("process 0.79 18", *sensor())[1])
-    assert len(user.bench.state.history.lines) == 2
+    assert len(user.controller.state.history.lines) == 2
     assert user.burst("1" * 12 + "4").screen == picture
 
 
@@ -67,7 +67,7 @@ def test_n_goes_through_sensors_and_events_and_the_recipe_gives_the_same():
         [new != old for new, old in zip(*pair, strict=True)] for pair in zip(corners(user), automatic, strict=True)
     ]
     assert changed == [[False]] * 3 + [[False, True]] * 2
-    replayed = execute(state_of(*traces), "\n".join(user.bench.state.history.lines)).state.workspace.traces
+    replayed = execute(state_of(*traces), "\n".join(user.controller.state.history.lines)).state.workspace.traces
     assert all(map(same, replayed, user.traces))
 
 
@@ -92,7 +92,7 @@ def test_the_flatfile_shows_its_main_columns():
 def test_the_method_can_be_read_and_the_work_resumed():
     user = User(shutil.copy(QUAKE, "quake.mseed3")).command("process").press("tab", "tab", "2")
     assert "Butterworth" in user.press("i").words
-    user.press("escape").bench.journal.flush()
+    user.press("escape").controller.journal.flush()
     resumed = User().command("resume").press("enter")
     assert not resumed.errors
     assert isinstance(resumed.top, ProcessScreen)

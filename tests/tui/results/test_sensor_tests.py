@@ -32,11 +32,11 @@ def test_each_sample_shows_its_number_on_every_view(sample, words):
     for _ in user.top.analysis.pages:
         assert words in user.words
         user.press(".", "<", "+", "right", "0", "tab")
-    assert not user.errors and not user.bench.state.shown.analysis.basis.warnings
+    assert not user.errors and not user.controller.state.shown.analysis.basis.warnings
 
 
 def test_the_welcome_screen_reaches_the_last_sample():
-    User(shutil.copy(SAMPLES / "quake.mseed3", "quake.mseed3")).command("demean").bench.journal.flush()
+    User(shutil.copy(SAMPLES / "quake.mseed3", "quake.mseed3")).command("demean").controller.journal.flush()
     user = User()
     assert "Resume quake" in user.screen
     assert f"›Sample: {OFFERED[-1].title}" in user.press("end").screen
@@ -66,7 +66,7 @@ def test_sections_can_be_dropped_and_all_used():
     assert "rejected 37, 38 above level 3" in user.words
     assert "dropped 2; rejected 37, 38" in user.press("down", "space").words
     assert "All 55 sections used" in user.press("a").words
-    assert "reject=no" in user.bench.state.shown.line
+    assert "reject=no" in user.controller.state.shown.line
 
 
 def test_enter_goes_to_that_hour_and_escape_leads_back():
@@ -74,7 +74,7 @@ def test_enter_goes_to_that_hour_and_escape_leads_back():
     readout = user.screen.split("\n")[-2].strip()[:19]
     chart = user.top.analysis
     user.press("enter")
-    start, end = user.bench.view.zoom
+    start, end = user.controller.view.zoom
     assert (len(user.screens), end - start) == (1, HOUR)
     assert readout == f"2024-03-03 {((start + end) // 2 - START) // HOUR - 36:02}:00:00"
     assert user.press("escape").top.analysis is chart
@@ -96,17 +96,17 @@ def test_k_keeps_the_fitted_response_and_not_the_nominal_one():
 
 def test_the_step_tables_screen_gives_the_report_what_it_shows():
     user = on_sample("step-table")
-    before = user.bench.state.results[0].facts
+    before = user.controller.state.results[0].facts
     user.press("space")
-    (kept,) = user.bench.state.results
+    (kept,) = user.controller.state.results
     assert kept.facts != before and kept.facts[0].split("   ")[0] in user.screen
 
 
 def test_half_typed_values_do_not_reach_the_report():
     user = on_sample("step-table")
-    before = user.bench.state.results[0].facts
+    before = user.controller.state.results[0].facts
     user.press("e", "ctrl+u").type("12")
-    assert user.bench.state.results[0].facts == before
+    assert user.controller.state.results[0].facts == before
 
 
 def test_from_the_menu_to_the_report():

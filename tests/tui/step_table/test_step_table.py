@@ -82,5 +82,5 @@ def test_f_writes_a_figure_of_the_steps_against_g():
 
 
 def test_a_calibration_without_open_traces_is_offered_in_plain_words():
-    User().command("sample step-table").bench.journal.flush()
+    User().command("sample step-table").controller.journal.flush()
     assert re.search(r"no traces open +1 test", User().command("resume").screen)

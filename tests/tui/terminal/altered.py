@@ -6,7 +6,7 @@ import time
 import seisterm.tui  # noqa: F401 (It sets what Textual reads on import.)
 from seisterm.cli import program
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.tui.app import workbench
+from seisterm.tui.app import controller
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.terminal import painter
 from seisterm.tui.terminal.ordered_app import OrderedApp
@@ -26,13 +26,13 @@ def no_waiting():
 
 
 def slow_commands():
-    prepared = workbench._prepared
+    prepared = controller._prepared
 
     def slowly(*arguments):
         time.sleep(1.5)
         return prepared(*arguments)
 
-    workbench._prepared = slowly
+    controller._prepared = slowly
 
 
 def no_copy():

@@ -41,7 +41,7 @@ def settled(user):
 
 def test_later_keys_do_not_change_the_window_or_the_traces_of_a_command_that_waits(release):
     user = waiting_for_a_filter(":demean\r++ ")
-    assert user.bench.view.zoom is None
+    assert user.controller.view.zoom is None
     release()
     assert user.wait().steps == [LOWPASS, "demean from=start to=end on=A,B,C"]
     assert "window 15 s" in user.screen
@@ -58,18 +58,18 @@ def test_a_burst_goes_through_menus_forms_and_the_palette():
 def test_long_work_shows_its_progress_and_escape_cancels_it(release):
     user = waiting_for_a_filter()
     assert "esc cancel" in user.screen
-    before = user.bench.workspace
+    before = user.controller.workspace
     settled(user.send("\x1b"))
     assert "Cancelled" in user.screen
     release()
-    assert user.press("f12").bench.workspace is before
+    assert user.press("f12").controller.workspace is before
 
 
 def test_cancelling_says_what_was_dropped(release):
     user = settled(waiting_for_a_filter(":demean\r+").send("\x1b"))
     assert "dropped what was typed ahead: :demean<enter>+" in user.words
     release()
-    assert (user.wait().steps, user.bench.view.zoom) == ([], None)
+    assert (user.wait().steps, user.controller.view.zoom) == ([], None)
 
 
 def test_an_escape_that_was_typed_ahead_does_not_cancel(release):
@@ -80,9 +80,9 @@ def test_an_escape_that_was_typed_ahead_does_not_cancel(release):
 
 def test_a_key_that_only_looks_acts_at_once_while_nothing_else_waits(release):
     user = settled(waiting_for_a_filter().send("+"))
-    zoom = user.bench.view.zoom
+    zoom = user.controller.view.zoom
     assert zoom is not None
-    assert settled(user.send(":demean\r+")).bench.view.zoom == zoom
+    assert settled(user.send(":demean\r+")).controller.view.zoom == zoom
     release()
     assert user.wait().steps[1].startswith("demean from=15 to=45")
     assert "window 15 s" in user.screen
@@ -90,7 +90,7 @@ def test_a_key_that_only_looks_acts_at_once_while_nothing_else_waits(release):
 
 def test_an_error_is_still_shown_after_keys_that_were_typed_ahead():
     user = User(QUAKE).burst(":lowpass 900\r++")
-    assert user.bench.view.zoom is not None
+    assert user.controller.view.zoom is not None
     assert user.errors[0] in user.words
 
 

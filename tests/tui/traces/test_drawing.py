@@ -9,7 +9,7 @@ from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import ASCII, BLOCK
 from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.render.cells.themes import load_theme
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.terminal.pens import Pen
 from tests.support import QUAKE
 from tests.user import User
@@ -37,7 +37,7 @@ def test_glyphs_follow_locale_and_term(monkeypatch, term, locale, glyphs):
 @pytest.mark.parametrize("command", TOUR)
 def test_each_glyph_set_keeps_to_its_characters(command):
     plain, console = (
-        User(QUAKE, bench=Workbench(glyphs=glyphs)).command("set name=Süd東 on=A").command(command).screen
+        User(QUAKE, controller=Controller(glyphs=glyphs)).command("set name=Süd東 on=A").command(command).screen
         for glyphs in (ASCII, BLOCK)
     )
     assert plain.isascii()
@@ -45,16 +45,18 @@ def test_each_glyph_set_keeps_to_its_characters(command):
 
 
 def test_selection_shows_without_colour():
-    user = User(QUAKE, bench=Workbench(colours=0, glyphs=ASCII)).press("space")
+    user = User(QUAKE, controller=Controller(colours=0, glyphs=ASCII)).press("space")
     assert [line[:4] for line in user.screen.splitlines() if "XX.DEMO" in line] == [">A o", " B *", " C *"]
     assert {pen[1:] for pen in user.press("m").app.output.pens.all} == {Pen()[1:]}
 
 
 @pytest.mark.parametrize("theme", ["dark", "light", "sunlight"])
 def test_sixteen_colours_are_the_themes_own_on_every_widget(theme):
-    user = User(QUAKE, bench=Workbench(theme, colours=16))
+    user = User(QUAKE, controller=Controller(theme, colours=16))
     user.press("m", "escape", "?", "escape", "c", "escape", "o", "escape").command("lowpass").press("up", "space")
-    own = {user.app.output.pens.number(user.bench.theme.sequence(role)[2:-1]) for role in user.bench.theme.styles}
+    own = {
+        user.app.output.pens.number(user.controller.theme.sequence(role)[2:-1]) for role in user.controller.theme.styles
+    }
     pens = user.app.output.pens.all
     colours = {code for number in own for code in pens[number][1:]} | set(Pen()[1:])
     assert {code for pen in pens for code in pen[1:]} <= colours

@@ -28,7 +28,7 @@ def test_zooming_ends_at_single_samples_with_their_values():
 
 def test_panning_stops_at_the_ends(user):
     user.press("+", "+", *["right"] * 30)
-    assert user.bench.view.zoom[1] == user.traces[0].end
+    assert user.controller.view.zoom[1] == user.traces[0].end
 
 
 def test_marks_and_selection_reach_the_command(user):
@@ -84,9 +84,9 @@ def test_a_formula_shows_letters_and_its_error_while_typing(user):
 def test_a_mistake_leaves_the_work_as_it_was(user, command, message):
     Path("empty").touch()
     Path("photo").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(range(256)))
-    before = user.bench.workspace
+    before = user.controller.workspace
     assert message in user.command(command).words
-    assert user.bench.workspace is before
+    assert user.controller.workspace is before
 
 
 def test_a_fault_in_a_command_does_not_end_the_app(user, monkeypatch):

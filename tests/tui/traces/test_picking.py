@@ -8,8 +8,8 @@ import pytest
 
 from samples import swarm
 from seisterm.core.time import SECOND
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.resume import resume_latest
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.traces import background
 from tests.support import QUAKE, SAMPLES, START, after, noise, trace
 from tests.user import User
@@ -106,7 +106,7 @@ class TestPicks:
         assert [pick.polarity for pick in picked] == ["up", "down"]
         assert picked[1].uncertainty
         assert after("replay picks.recipe", *User("events").traces)[0].catalogue == picked
-        user.bench.journal.flush()
+        user.controller.journal.flush()
         resumed = User().command("resume").press("enter")
         assert resumed.traces[0].catalogue == picked
         assert "event 3 of 30" in resumed.screen
@@ -121,10 +121,10 @@ def test_a_long_value_shows_in_its_field():
 
 def test_resume_passes_over_files_that_were_only_looked_at():
     for keys in ("p", "+"):
-        User(QUAKE).press(keys).bench.journal.close()
-    bench = Workbench("dark")
-    resume_latest(bench)
-    assert User(bench=bench).steps == ["pick P 30 on=A"]
+        User(QUAKE).press(keys).controller.journal.close()
+    controller = Controller("dark")
+    resume_latest(controller)
+    assert User(controller=controller).steps == ["pick P 30 on=A"]
 
 
 class TestManyTraces:
@@ -140,23 +140,23 @@ class TestManyTraces:
         assert "gap" not in user.screen
         user.press("E", "down", "down", "enter")
         third = list(swarm.recordings(3, seed=8))[-1].traces[0]
-        assert user.bench.view.shown(user.bench.workspace) == (third.start, third.end)
+        assert user.controller.view.shown(user.controller.workspace) == (third.start, third.end)
 
 
 class TestCharts:
     def test_keys_for_log_axes_and_limits(self, user):
         user.command("psd").press("x", "y")
-        chart = user.bench.state.shown.chart
+        chart = user.controller.state.shown.chart
         assert (chart.x.log, chart.y.log) == (False, False)
         user.press("L", "ctrl+u").type("0,12").press("enter")
-        assert user.bench.state.shown.chart.x.limits == (0, 12)
+        assert user.controller.state.shown.chart.x.limits == (0, 12)
 
     @pytest.mark.parametrize("line", ["psd", "ratio B A", "hv 5s"])
     def test_a_dropped_section_shows_on_the_traces_and_in_the_chart(self, user, line):
         user.command(line).press("s", "down", "space")
         assert "×" in user.screen.splitlines()[-5] + user.screen.splitlines()[-6] + user.screen.splitlines()[-7]
         assert "dropped 2" in user.press("escape").words
-        assert "drop=2" in user.bench.state.shown.line
+        assert "drop=2" in user.controller.state.shown.line
         assert "dropped" not in user.press("s", "down", "space", "escape").words
 
     def test_the_threshold_moves_by_key(self):

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
 from seisterm.cli.arguments import add_display
-from seisterm.cli.interactive import run_app, workbench
+from seisterm.cli.interactive import controller_for, run_app
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed
 from seisterm.features.files.samples import SAMPLES
@@ -24,7 +24,7 @@ def main(arguments: Namespace) -> None:
     names = [sample.name for sample in SAMPLES]
     if arguments.sample not in names:
         raise SeistermError(f"there is no sample {excerpt(arguments.sample)}; there are {listed(names, 'and')}")
-    bench = workbench(arguments)
-    bench.run(f"sample {arguments.sample}")
-    resume.offer(bench)
-    run_app(bench)
+    controller = controller_for(arguments)
+    controller.run(f"sample {arguments.sample}")
+    resume.offer(controller)
+    run_app(controller)

@@ -10,7 +10,7 @@ from pathlib import Path
 from seisterm.cli import summary
 from seisterm.cli.arguments import add_display, add_json
 from seisterm.cli.declared import add_flags, given_texts
-from seisterm.cli.interactive import run_app, workbench
+from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.streams import put_error
 from seisterm.core.errors import SeistermError
@@ -72,11 +72,11 @@ def main(arguments: Namespace) -> int:
 def _in_the_app(arguments: Namespace, options: LiveOptions) -> None:
     if not sys.stdout.isatty():
         raise SeistermError("the app needs a terminal; without one, add --for SECONDS")
-    bench = workbench(arguments)
+    controller = controller_for(arguments)
     if options.folder:
         require_writable(options.folder)
-    bench.request(StartLive(options))
-    run_app(bench)
+    controller.request(StartLive(options))
+    run_app(controller)
 
 
 class _Remarks:

@@ -11,9 +11,9 @@ from seisterm.core.text import suggestion
 from seisterm.render.cells.canvas import Role
 from seisterm.results.requests import Request
 from seisterm.runtime import process
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.app.tasks import Ended
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.frame.screens import BaseScreen
 from seisterm.tui.traces.stack_screen import StackScreen
 from seisterm.tui.traces.trace_screen import TraceScreen
@@ -27,13 +27,13 @@ if TYPE_CHECKING:
 _WARM_UP_DELAY = 0.2
 
 
-def _skip_unknown_actions(bench: Workbench) -> None:
-    settings = bench.settings
+def _skip_unknown_actions(controller: Controller) -> None:
+    settings = controller.settings
     bindings = (*BaseScreen.BINDINGS, *StackScreen.BINDINGS, *TraceScreen.BINDINGS)
     known = {binding.id for binding in bindings if isinstance(binding, Binding) and binding.id} - {"back"}
     for name in sorted(settings.keys.keys() - known):
         settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
-        bench.say(settings.problems[-1], Role.WARNING)
+        controller.say(settings.problems[-1], Role.WARNING)
         del settings.keys[name]
 
 
@@ -49,33 +49,33 @@ def _warm_up() -> None:
 
 
 class SeistermApp(ScreenKeeper):
-    def __init__(self, bench: Workbench, driver_class: type[Driver] | None = None) -> None:
-        super().__init__(bench, driver_class)
-        _skip_unknown_actions(bench)
+    def __init__(self, controller: Controller, driver_class: type[Driver] | None = None) -> None:
+        super().__init__(controller, driver_class)
+        _skip_unknown_actions(controller)
 
     @cached_property
     def flows(self) -> "Flows":
         from seisterm.tui.app.flows import Flows
 
-        return Flows(self.bench, self)
+        return Flows(self.controller, self)
 
     def on_mount(self) -> None:
-        self.set_keymap(keymap(self.bench.settings.keys))
+        self.set_keymap(keymap(self.controller.settings.keys))
         self.set_timer(_WARM_UP_DELAY, self.warm_up)
 
     def warm_up(self) -> None:
-        if self.bench.job:
+        if self.controller.job:
             self.set_timer(_WARM_UP_DELAY, self.warm_up)
         else:
             threading.Thread(target=_warm_up, daemon=True).start()
 
     def open_standing_screens(self) -> None:
-        state = self.bench.state
-        if not state.workspace.traces and len(self.screens) == 1 and not self.bench.job:
+        state = self.controller.state
+        if not state.workspace.traces and len(self.screens) == 1 and not self.controller.job:
             self.open(self.flows.welcome())
         if state.shown:
             self.flows.show_chart(state.shown, self.screens)
-        if self.bench.watch:
+        if self.controller.watch:
             self.flows.live.follow()
 
     def conclude(self, ended: Ended) -> None:
@@ -100,7 +100,9 @@ class SeistermApp(ScreenKeeper):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """A ctrl+z that the settings have given to an action suspends on no screen."""
-        return action != "suspend_to_shell" or not any("ctrl+z" in keys for keys in self.bench.settings.keys.values())
+        return action != "suspend_to_shell" or not any(
+            "ctrl+z" in keys for keys in self.controller.settings.keys.values()
+        )
 
     def action_suspend_to_shell(self) -> None:
         async def suspend() -> None:
@@ -120,18 +122,18 @@ class SeistermApp(ScreenKeeper):
         """Do what is asked. What needs another screen or a command is left to the flows."""
         match request:
             case requests.SetView(view):
-                self.bench.view = view
+                self.controller.view = view
                 self.follow_state()
             case requests.SetShown(shown):
-                self.bench.show(shown)
+                self.controller.show(shown)
             case requests.Remember(name, values):
-                self.bench.form_values[name] = dict(values)
+                self.controller.form_values[name] = dict(values)
             case requests.Tell(messages):
-                self.bench.tell(messages)
+                self.controller.tell(messages)
             case requests.Hint(text):
-                self.bench.hint(text)
+                self.controller.hint(text)
             case requests.ShowError(error):
-                self.bench.fail(error)
+                self.controller.fail(error)
                 self.stir()
             case requests.Collect():
                 self.stir()

@@ -18,9 +18,9 @@ from seisterm.session.opening import unopened
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.report_entries import with_report_entry
 from seisterm.session.view import View
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.stage import Stage
 from seisterm.tui.app.tasks import Task
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.archive.span_choice import SpanChoice
 from seisterm.tui.frame.dialogs import ConfirmScreen
 from seisterm.tui.results.findings import Findings
@@ -33,29 +33,29 @@ def _inputs(history: History) -> Files:
 
 
 class ArchiveFlow:
-    def __init__(self, bench: Workbench, stage: Stage) -> None:
-        self._bench = bench
+    def __init__(self, controller: Controller, stage: Stage) -> None:
+        self._controller = controller
         self._stage = stage
         self._came_from: tuple[Findings | Shown, History] | None = None  # It holds until the history changes.
 
     def _submit_leaving(self, task: Task) -> None:
         """Asks first if steps cannot come along."""
-        tied = [line for line in self._bench.state.history.lines if not paging.suits_any_span(line)]
+        tied = [line for line in self._controller.state.history.lines if not paging.suits_any_span(line)]
         if not tied:
-            self._bench.submit(task)
+            self._controller.submit(task)
             return
         question = f"{counted(len(tied), 'step')} such as '{tied[0]}' will stay behind, under File > Resume. Go on?"
-        self._stage.open(ConfirmScreen(question), lambda _: self._bench.submit(task))
+        self._stage.open(ConfirmScreen(question), lambda _: self._controller.submit(task))
 
     def seek(self, find: Callable[[], View | None], otherwise: str) -> None:
         def work(state: State) -> Outcome:
             view = find()
             return Outcome(replace(state, view=view)) if view else Outcome(state, [Message(otherwise)])
 
-        self._bench.submit(Task("read the files", work))
+        self._controller.submit(Task("read the files", work))
 
     def renew(self) -> None:
-        told = {notice.text for notice in self._bench.log}
+        told = {notice.text for notice in self._controller.log}
 
         def work(state: State) -> Outcome:
             outcome = renewed(state)
@@ -63,7 +63,7 @@ class ArchiveFlow:
                 outcome, messages=[each for each in outcome.messages if not each.warning or each.text not in told]
             )
 
-        self._bench.submit(Task("read the files", work))
+        self._controller.submit(Task("read the files", work))
 
     def turn_page(self, forward: bool) -> None:
         def work(state: State) -> Outcome:
@@ -73,21 +73,21 @@ class ArchiveFlow:
         self._submit_leaving(Task(f"{'next' if forward else 'previous'} span", work))
 
     def survey_inputs(self) -> None:
-        paths, options = _inputs(self._bench.state.history)
+        paths, options = _inputs(self._controller.state.history)
         if not paths:
             raise SeistermError("the timeline is of the files or folder that the work began with, and there are none")
 
         def work(state: State) -> Outcome:
             return Outcome(state, requests=[("timeline", ChooseSpan(paths, options, survey(paths, options)))])
 
-        self._bench.submit(Task("timeline", work))
+        self._controller.submit(Task("timeline", work))
 
     def open_span(self, choice: SpanChoice, then: Callable[[], None] | None = None) -> None:
         options = choice.read_options()
-        earlier = self._bench.state.history if options.channels == choice.options.channels else None
+        earlier = self._controller.state.history if options.channels == choice.options.channels else None
 
         def opened(_: Outcome) -> None:
-            self._bench.hint("{ and } go to the spans before and after, and t back to the timeline")
+            self._controller.hint("{ and } go to the spans before and after, and t back to the timeline")
             if then:
                 then()
 
@@ -102,15 +102,15 @@ class ArchiveFlow:
         def show(outcome: Outcome) -> None:
             ((line, report),) = outcome.reports
             assert isinstance(report, HealthReport)
-            self._bench.state = with_report_entry(self._bench.state, line, report)
+            self._controller.state = with_report_entry(self._controller.state, line, report)
             self.show_findings(Findings(line, report, choice).at_first_fault())
 
-        self._bench.submit(Task("check", work, show))
+        self._controller.submit(Task("check", work, show))
 
     def show_findings(self, findings: Findings) -> None:
         archive = findings.archive
-        files = Files(archive.paths, archive.options) if archive else _inputs(self._bench.state.history)
-        self._stage.open(HealthScreen(findings, self._bench.workspace, files))
+        files = Files(archive.paths, archive.options) if archive else _inputs(self._controller.state.history)
+        self._stage.open(HealthScreen(findings, self._controller.workspace, files))
 
     def go_to(self, findings: Findings) -> None:
         """In an archive, the span around it is opened first."""
@@ -122,39 +122,39 @@ class ArchiveFlow:
         self.open_span(around, lambda: self._look_at(findings))
 
     def _look_at(self, findings: Findings) -> None:
-        bench = self._bench
+        controller = self._controller
         channel = findings.channel
-        for trace in bench.workspace.visible:
+        for trace in controller.workspace.visible:
             if trace.key == channel.key or (channel.key is None and trace.id == channel.coverage.id):
                 break
         else:
             raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
-        view = replace(bench.view.unconfined(), focus=trace.key)
-        bench.show(None)
-        start, end = view.shown(bench.workspace)
+        view = replace(controller.view.unconfined(), focus=trace.key)
+        controller.show(None)
+        start, end = view.shown(controller.workspace)
         if findings.place:
             first, last = map(trace.time_map.axis_time, findings.place)
-            view = navigation.around(bench.workspace, view, (first, last), trace.rate)
+            view = navigation.around(controller.workspace, view, (first, last), trace.rate)
         elif min(trace.end, end) - max(trace.start, start) < (end - start) / 2:  # Others were recorded at other times.
             view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
-        bench.view = view
-        self._came_from = findings, bench.state.history
+        controller.view = view
+        self._came_from = findings, controller.state.history
         self._stage.return_to_traces()
-        bench.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
+        controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
     def leave_chart(self, script: str, shown: Shown) -> None:
         def arrived(outcome: Outcome) -> None:
             self._came_from = shown, outcome.state.history
-            self._bench.hint("esc goes back to the chart")
+            self._controller.hint("esc goes back to the chart")
 
-        self._bench.submit(Task(script, lambda state: engine.execute(state, script), arrived))
+        self._controller.submit(Task(script, lambda state: engine.execute(state, script), arrived))
 
     def return_to_findings(self) -> None:
         came_from = self._came_from
         self._came_from = None
-        if came_from is None or came_from[1] is not self._bench.state.history:
+        if came_from is None or came_from[1] is not self._controller.state.history:
             return
         if isinstance(came_from[0], Shown):
-            self._bench.show(came_from[0])
+            self._controller.show(came_from[0])
         else:
             self.show_findings(came_from[0])

@@ -18,9 +18,9 @@ from seisterm.language.statements import read_statement, reading_texts, spell
 from seisterm.language.syntax import quote, statements
 from seisterm.session import binding
 from seisterm.session.history import State
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.stage import Stage
 from seisterm.tui.app.tasks import Beginning
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.commands.file_picker import FilePicker
 from seisterm.tui.commands.form import Filled, FormScreen
 from seisterm.tui.commands.menu import MenuScreen, asks
@@ -52,14 +52,14 @@ def _title_of(command: Command) -> str:
 
 
 class CommandFlow:
-    def __init__(self, bench: Workbench, stage: Stage) -> None:
-        self._bench = bench
+    def __init__(self, controller: Controller, stage: Stage) -> None:
+        self._controller = controller
         self._stage = stage
 
     @property
     def _live(self) -> "LiveScreen | None":
         """If it is open, it hides the work's traces, and commands are not meant for those."""
-        if self._bench.watch is None:
+        if self._controller.watch is None:
             return None
         from seisterm.tui.live.screen import live_screen_among
 
@@ -67,7 +67,7 @@ class CommandFlow:
 
     @property
     def _state(self) -> State:
-        return live.state if (live := self._live) else self._bench.state
+        return live.state if (live := self._live) else self._controller.state
 
     def _require_usable(self, command: Command, typed: str = "") -> None:
         if self._live and (command.needs_traces or command.own_screen) and command.name not in WORK_LIVE:
@@ -80,7 +80,7 @@ class CommandFlow:
     def _run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
         live = self._live
         if live is None:
-            self._bench.run(script, failed)
+            self._controller.run(script, failed)
             return
         lines = [(statement.text, read_statement(statement.text)[0]) for statement in statements(script)]
         for line, command in lines:
@@ -93,7 +93,7 @@ class CommandFlow:
             else:
                 others.append(line)
         if others:
-            self._bench.run("; ".join(others), failed)
+            self._controller.run("; ".join(others), failed)
 
     def open_menu(self, position: int) -> None:
         self._stage.open(MenuScreen(position), self._launch_entry)
@@ -113,12 +113,12 @@ class CommandFlow:
             self._run(spell(command, {name: text for name, text in preset.items() if text}))
 
     def open_palette(self, text: str) -> None:
-        self._stage.open(Palette(self._state, self._bench.typed, text), self._run_typed)
+        self._stage.open(Palette(self._state, self._controller.typed, text), self._run_typed)
 
     def _run_typed(self, text: str) -> None:
-        bench = self._bench
-        if bench.typed[-1:] != [text]:
-            bench.typed.append(text)
+        controller = self._controller
+        if controller.typed[-1:] != [text]:
+            controller.typed.append(text)
         command = names().get(text.lower())
         if command is None:
             self._run(text)
@@ -138,10 +138,10 @@ class CommandFlow:
         if isinstance(error, ParameterError) and command.parameter(error.name):
             self.open_form(command, problem=fault_of(error))
         else:
-            self._bench.fail(error)
+            self._controller.fail(error)
 
     def remembered(self, command: Command) -> Mapping[str, str]:
-        return self._bench.form_values.get(command.name, {})
+        return self._controller.form_values.get(command.name, {})
 
     def open_form(
         self,
@@ -175,65 +175,67 @@ class CommandFlow:
             else:
                 self.open_form(command, filled.texts, fixed=fixed, problem=fault_of(error), title=title)
 
-        self._bench.form_values[command.name] = {k: v for k, v in filled.texts.items() if k not in _NOT_REMEMBERED}
-        self._bench.typed.append(line)
+        self._controller.form_values[command.name] = {k: v for k, v in filled.texts.items() if k not in _NOT_REMEMBERED}
+        self._controller.typed.append(line)
         self._run(line, failed)
 
     def recover(self, script: str, error: Exception) -> None:
         """Ask before replacing a file, and for what a file does not say; report anything else."""
         if not isinstance(error, OptionError):
-            self._bench.fail(error)
+            self._controller.fail(error)
             return
         parts = [statement.text for statement in statements(script)]
         calls = [read_statement(part) for part in parts]
         able = [number for number, (command, _) in enumerate(calls) if command.parameter(error.option)]
         if len(able) != 1:
-            self._bench.fail(error)
+            self._controller.fail(error)
             return
         command, texts = calls[able[0]]
         if isinstance(error, ExistsError) and texts.get("overwrite") != "yes":
             parts[able[0]] = spell(command, texts | {"overwrite": "yes"})
             question = ConfirmScreen(f"{error.path} exists. Replace it?")
-            self._stage.open(question, lambda _: self._bench.run("; ".join(parts)))
+            self._stage.open(question, lambda _: self._controller.run("; ".join(parts)))
         elif isinstance(error, OptionNeededError) and len(parts) == 1:
             self.open_form(command, texts, problem=_needed_field(error))
         else:
-            self._bench.fail(error)
+            self._controller.fail(error)
 
     def recover_beginning(self, task: Beginning, error: Exception) -> None:
         if not isinstance(error, OptionNeededError):
-            self._bench.fail(error)
+            self._controller.fail(error)
             return
 
         def begin_again(filled: Filled) -> None:
-            self._bench.begin(task.paths, ReadOptions.given(filled.call.arguments))
+            self._controller.begin(task.paths, ReadOptions.given(filled.call.arguments))
 
         command = names()["open"]
         fixed = {"path": str(task.paths[0])}
         problem = _needed_field(error)
-        form = FormScreen(_title_of(command), command, self._bench.state, reading_texts(task.options), fixed, problem)
+        form = FormScreen(
+            _title_of(command), command, self._controller.state, reading_texts(task.options), fixed, problem
+        )
         self._stage.open(form, begin_again)
 
     def choose_file(self, title: str, chosen: Callable[[Path], None]) -> None:
         def entered(folder: Path) -> None:
-            self._bench.folder = folder
+            self._controller.folder = folder
 
-        folder = self._bench.folder if self._bench.folder.is_dir() else Path()
+        folder = self._controller.folder if self._controller.folder.is_dir() else Path()
         self._stage.open(FilePicker(title, folder, entered), chosen)
 
     def _open_path(self, path: Path) -> None:
         """The first file is the work's input; a later one is a step. A folder begins new work."""
-        bench = self._bench
+        controller = self._controller
         if program := parameter_files.program_of(path):
-            bench.run(f"{program} par={quote(str(path))}")
-        elif (bench.workspace.traces or bench.state.history.steps) and not path.is_dir():
-            bench.run(f"open {quote(str(path))}")
+            controller.run(f"{program} par={quote(str(path))}")
+        elif (controller.workspace.traces or controller.state.history.steps) and not path.is_dir():
+            controller.run(f"open {quote(str(path))}")
         else:
-            bench.begin([path], ReadOptions())
+            controller.begin([path], ReadOptions())
 
     def _calibrate_open_trace(self, program: Program) -> None:
         """The only selected trace, or else the focused one, in the window."""
-        state = self._bench.state
+        state = self._controller.state
         chosen = list(binding.selected(state).values())
         trace = chosen[0] if len(chosen) == 1 else state.view.focused(state.workspace)
         window = state.view.window(state.workspace)
@@ -254,5 +256,5 @@ class CommandFlow:
         window = {}
         if part and part is not trace:
             window = {"from": iso(part.time_map.utc_naming(part.start)), "to": iso(part.time_map.utc_naming(part.end))}
-        usual = self._bench.form_values.get(program, {})
+        usual = self._controller.form_values.get(program, {})
         self._stage.open(StepTableScreen(Record(program, trace, window), values, usual, carried or {}))

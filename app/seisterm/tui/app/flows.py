@@ -44,10 +44,10 @@ from seisterm.session.recovery.rebuild import SourceMovedError
 from seisterm.session.report_entries import with_report_entry
 from seisterm.tui.app.archive_flow import ArchiveFlow
 from seisterm.tui.app.command_flow import CommandFlow
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.resume import Resumption
 from seisterm.tui.app.stage import Stage
 from seisterm.tui.app.tasks import Beginning, Script, Task
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.archive.span_choice import SpanChoice
 from seisterm.tui.archive.timeline import CheckArchive, OpenSpan, TimelineScreen
 from seisterm.tui.commands.help import HelpScreen
@@ -69,49 +69,49 @@ if TYPE_CHECKING:
     from seisterm.tui.app.live_flow import LiveFlow
 
 
-def _ask_and_write(bench: Workbench, stage: Stage, request: requests.Write) -> None:
+def _ask_and_write(controller: Controller, stage: Stage, request: requests.Write) -> None:
     parameter = FilePath("path", request.help) if request.is_path else Parameter("name", request.help)
 
     def write(name: str, overwrite: bool) -> None:
         def work(state: State) -> Outcome:
             return Outcome(state, request.writer(name, overwrite))
 
-        bench.submit(Task(request.title, work, failed=partial(failed, name)))
+        controller.submit(Task(request.title, work, failed=partial(failed, name)))
 
     def failed(name: str, error: Exception) -> None:
         if isinstance(error, ExistsError):
             stage.open(ConfirmScreen(f"{error.path} exists. Replace it?"), partial(write, name))
         else:
-            bench.fail(error)
+            controller.fail(error)
 
     def answered(text: str) -> None:
-        write(str(parameter.parse(text, bench.workspace)), overwrite=False)
+        write(str(parameter.parse(text, controller.workspace)), overwrite=False)
 
     stage.open(QuestionScreen(request.title, parameter, request.name), answered)
 
 
 class Flows:
-    def __init__(self, bench: Workbench, stage: Stage) -> None:
-        self.commands = CommandFlow(bench, stage)
-        self.archive = ArchiveFlow(bench, stage)
-        self._bench = bench
+    def __init__(self, controller: Controller, stage: Stage) -> None:
+        self.commands = CommandFlow(controller, stage)
+        self.archive = ArchiveFlow(controller, stage)
+        self._controller = controller
         self._stage = stage
 
     @cached_property
     def live(self) -> "LiveFlow":
         from seisterm.tui.app.live_flow import LiveFlow
 
-        return LiveFlow(self._bench, self._stage)
+        return LiveFlow(self._controller, self._stage)
 
     def _earlier_work(self) -> list[Offer]:
-        bench = self._bench
+        controller = self._controller
         return [
             Offer(
                 work.document["caption"] or "no traces open",
                 work.summary,
-                partial(bench.submit, Resumption(bench, work)),
+                partial(controller.submit, Resumption(controller, work)),
             )
-            for work in store.offered(bench.journal.path)
+            for work in store.offered(controller.journal.path)
         ]
 
     def welcome(self) -> WelcomeScreen:
@@ -119,7 +119,7 @@ class Flows:
         offers = [Offer("Open a file…", "miniSEED, SAC, text and more, or a folder", choose_file)]
         offers += [offer._replace(label=f"Resume {offer.label}") for offer in self._earlier_work()[:2]]
         for sample in SAMPLES:
-            take = partial(self._bench.run, f"sample {sample.name}")
+            take = partial(self._controller.run, f"sample {sample.name}")
             offers.append(Offer(f"Sample: {sample.title}", sample.description, take))
         return WelcomeScreen(offers)
 
@@ -127,18 +127,18 @@ class Flows:
         if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in open_screens):
             return
         if isinstance(shown.analysis, Helicorder):
-            self._stage.open(DayplotScreen(self._bench.state))
+            self._stage.open(DayplotScreen(self._controller.state))
         elif isinstance(shown.analysis, CorrectionView):
-            self._stage.open(ProcessScreen(shown, self._bench.state))
+            self._stage.open(ProcessScreen(shown, self._controller.state))
         else:
-            self._stage.open(ChartScreen(shown, self._bench.state))
+            self._stage.open(ChartScreen(shown, self._controller.state))
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
         self._stage.open(HelpScreen(subject, actions), chosen)
 
     def present(self, line: str, report: Report) -> None:
         """An analysis is in the state, and needs nothing here."""
-        state = self._bench.state
+        state = self._controller.state
         if isinstance(report, SectionList) and state.shown and state.shown.analysis.basis is report.basis:
             self._stage.open(SectionsScreen(state.shown, report, state.workspace))
         elif isinstance(report, PickList) and report.rows:
@@ -153,12 +153,12 @@ class Flows:
             self.archive.show_findings(Findings(line, report).at_first_fault())
 
     def serve(self, request: Request) -> None:
-        bench = self._bench
+        controller = self._controller
         match request:
             case requests.Run(script):
-                bench.run(script)
+                controller.run(script)
             case requests.RunCommand(name, texts):
-                bench.run(spell(names()[name], texts))
+                controller.run(spell(names()[name], texts))
             case requests.Launch(name):
                 self.commands.launch(names()[name], {})
             case requests.OpenForm(name, values, with_remembered, title):
@@ -171,17 +171,17 @@ class Flows:
             case requests.ChooseFile(title, chosen):
                 self.commands.choose_file(title, chosen)
             case requests.Write():
-                _ask_and_write(bench, self._stage, request)
+                _ask_and_write(controller, self._stage, request)
             case requests.KeepResult(line, report):
-                bench.state = with_report_entry(bench.state, line, report)
+                controller.state = with_report_entry(controller.state, line, report)
             case Quit():
-                bench.finished = True
+                controller.finished = True
             case SetTheme(name):
                 self._choose_theme(name)
             case SetGlyphs(name):
-                bench.glyphs = glyphs_for(name)
-                bench.pixels = pixels_for(name, bench.colours)
-                bench.hint(f'To keep them, put glyphs = "{name}" in {settings.settings_path()}')
+                controller.glyphs = glyphs_for(name)
+                controller.pixels = pixels_for(name, controller.colours)
+                controller.hint(f'To keep them, put glyphs = "{name}" in {settings.settings_path()}')
             case ChooseEarlierWork():
                 if not (offers := self._earlier_work()):
                     raise SeistermError("there is no earlier work to resume")
@@ -219,18 +219,18 @@ class Flows:
             case ShowKeys():
                 self._stage.open_help()
             case ShowMessages():
-                self._stage.open(messages_screen(list(bench.log)))
+                self._stage.open(messages_screen(list(controller.log)))
             case ShowChannels():
-                self._stage.open(ChannelsScreen(bench.state))
+                self._stage.open(ChannelsScreen(controller.state))
             case _:
                 raise TypeError(f"the app cannot serve {type(request).__name__}")
 
     def _choose_theme(self, name: str) -> None:
-        self._bench.set_theme(name)
+        self._controller.set_theme(name)
         try:
-            settings.remember_theme(self._bench.theme.name)
+            settings.remember_theme(self._controller.theme.name)
         except (SeistermError, OSError) as error:
-            self._bench.say(f"the theme holds for now, but could not be kept: {explain(error)}", Role.WARNING)
+            self._controller.say(f"the theme holds for now, but could not be kept: {explain(error)}", Role.WARNING)
 
     def recover(self, task: Task, error: Exception) -> None:
         if isinstance(task, Script):
@@ -238,15 +238,15 @@ class Flows:
         elif isinstance(task, Beginning):
             self.commands.recover_beginning(task, error)
         else:
-            self._bench.fail(error)
+            self._controller.fail(error)
             if isinstance(task, Resumption) and isinstance(error, SourceMovedError):
                 self._ask_for_place(task, error)
 
     def _ask_for_place(self, task: Resumption, error: SourceMovedError) -> None:
-        bench = self._bench
+        controller = self._controller
         field = FilePath("place", f"Where is {error.path.name} now? Give it, or its folder")
 
         def answered(text: str) -> None:
-            bench.submit(Resumption(bench, task.stored, field.parse(text, bench.workspace)))
+            controller.submit(Resumption(controller, task.stored, field.parse(text, controller.workspace)))
 
         self._stage.open(QuestionScreen("Resume", field, ""), answered)

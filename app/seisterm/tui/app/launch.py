@@ -8,7 +8,7 @@ from seisterm.core.errors import OptionNeededError
 from seisterm.render.cells.glyphs import glyphs_for
 from seisterm.render.cells.terminal import colour_count, pixels_for
 from seisterm.session import settings
-from seisterm.tui.app.workbench import Workbench
+from seisterm.tui.app.controller import Controller
 
 # Files that open within this long after Textual has loaded are in the first frame, or fail before it.
 _PATIENCE = 0.5
@@ -18,22 +18,22 @@ def has_terminal() -> bool:
     return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()) and os.environ.get("TERM") != "dumb"
 
 
-def workbench(theme: str | None = None, glyphs: str | None = None) -> Workbench:
+def new_controller(theme: str | None = None, glyphs: str | None = None) -> Controller:
     """What is left out comes from the settings."""
     preferences = settings.load()
     choice = glyphs or preferences.glyphs
     colours = colour_count()
-    return Workbench(theme, colours, glyphs_for(choice), preferences, pixels_for(choice, colours))
+    return Controller(theme, colours, glyphs_for(choice), preferences, pixels_for(choice, colours))
 
 
-def run_app(bench: Workbench) -> bool:
+def run_app(controller: Controller) -> bool:
     """Returns whether SIGTERM ended it."""
     # The files are being read on a worker while Textual and the commands are imported.
     from seisterm.tui.app.app import SeistermApp
 
-    app = SeistermApp(bench)
-    if bench.job and futures.wait([bench.job.future], _PATIENCE).done:
-        error = bench.job.future.exception()
+    app = SeistermApp(controller)
+    if controller.job and futures.wait([controller.job.future], _PATIENCE).done:
+        error = controller.job.future.exception()
         if error and not isinstance(error, OptionNeededError):
             raise error
     # Textual draws on standard error. It gets a descriptor of its own, so that what C libraries print can be dropped.
@@ -41,12 +41,12 @@ def run_app(bench: Workbench) -> bool:
     with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", errors="replace") as screen:
         sys.__stderr__ = screen  # type: ignore[misc]
         try:
-            app.run(mouse=bench.settings.mouse)
+            app.run(mouse=controller.settings.mouse)
         finally:
             sys.__stderr__ = own_errors  # type: ignore[misc]
-    bench.stop_watching()
-    if bench.finished:
-        bench.journal.close()
+    controller.stop_watching()
+    if controller.finished:
+        controller.journal.close()
     else:
-        bench.keep_work()
-    return not bench.finished and not app.return_code
+        controller.keep_work()
+    return not controller.finished and not app.return_code

@@ -16,9 +16,9 @@ from seisterm.session.history import State
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.frozen import freeze
 from seisterm.session.view import View
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.stage import Stage
 from seisterm.tui.app.tasks import Task
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.live.companions import Setup
 from seisterm.tui.live.offers import OffersScreen
 from seisterm.tui.live.screen import LiveScreen, OnlyLiveScreen, live_screen_among
@@ -44,16 +44,16 @@ def _frozen(records: list[bytes], traces: list[Trace], view: View, _: State) -> 
 
 
 class LiveFlow:
-    def __init__(self, bench: Workbench, stage: Stage) -> None:
-        self._bench = bench
+    def __init__(self, controller: Controller, stage: Stage) -> None:
+        self._controller = controller
         self._stage = stage
         self._setup = Setup()
 
     @property
     def _watch(self) -> Watch:
-        if self._bench.watch is None:
+        if self._controller.watch is None:
             raise SeistermError("no station is being watched; File > Live > Watch connects to one")
-        return self._bench.watch
+        return self._controller.watch
 
     @property
     def _screen(self) -> LiveScreen | None:
@@ -61,29 +61,29 @@ class LiveFlow:
 
     def start(self, options: LiveOptions) -> None:
         watch = watch_for(options, is_attended=True)
-        if self._bench.watch:
+        if self._controller.watch:
             self.stop()
-        self._bench.watch = watch
+        self._controller.watch = watch
         self._setup = Setup()
-        watch.wake = self._bench.wake
+        watch.wake = self._controller.wake
         watch.start()
         self.show()
 
     def show(self) -> None:
         watch = self._watch
-        self._bench.show(None)
+        self._controller.show(None)
         self._stage.return_to_traces()
         self._stage.follow_state()
-        kind = LiveScreen if self._bench.workspace.traces else OnlyLiveScreen
+        kind = LiveScreen if self._controller.workspace.traces else OnlyLiveScreen
         self._stage.open(kind(watch, self._setup, self._stage.output.link))
 
     def stop(self) -> None:
         watch = self._watch
-        self._bench.stop_watching()
+        self._controller.stop_watching()
         if self._screen:
             self._stage.return_to_traces()
         recorded = f"; the recording is in {watch.recorder.folder}" if watch.recorder else ""
-        self._bench.say(f"Stopped watching {watch.feed.name}{recorded}", Role.GOOD)
+        self._controller.say(f"Stopped watching {watch.feed.name}{recorded}", Role.GOOD)
 
     def freeze(self) -> None:
         watch = self._watch
@@ -92,23 +92,23 @@ class LiveFlow:
             raise SeistermError("no samples have come yet")
         view = self._setup.view if self._screen else replace(self._setup.view, zoom=None)
         records = [record.data for record in watch.records()]
-        self._bench.submit(Task("freeze", partial(_frozen, records, traces, view)))
+        self._controller.submit(Task("freeze", partial(_frozen, records, traces, view)))
 
     def follow(self) -> None:
         """Takes over what the watch has to say, and asks what it needs to know."""
-        bench = self._bench
+        controller = self._controller
         watch = self._watch
         screen = self._screen
         if notes := watch.new_notes():
             for words, is_of_link, is_warning in notes:
                 text = f"{clock(time.time_ns())} UTC: {words}"  # It may stand there for long.
                 if screen and is_of_link:  # Its top row says so.
-                    bench.log.append(Notice(text, Role.WARNING))
+                    controller.log.append(Notice(text, Role.WARNING))
                 else:
-                    bench.say(text if screen else f"live, {text}", Role.WARNING if is_warning else Role.TEXT)
-            del bench.log[:-_MOST_LOGGED]
+                    controller.say(text if screen else f"live, {text}", Role.WARNING if is_warning else Role.TEXT)
+            del controller.log[:-_MOST_LOGGED]
             if screen:
-                del bench.notices[:-_MOST_NOTICES]
+                del controller.notices[:-_MOST_NOTICES]
         if screen and watch.feed.offered and self._stage.screens[-1] is screen:
             self._stage.open(OffersScreen(watch.feed.name, watch.feed.offered), self._choose)
 

@@ -8,15 +8,15 @@ from seisterm.session.history import State
 from seisterm.session.outcome import Outcome
 from seisterm.session.recovery import store
 from seisterm.session.recovery.store import Stored
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.tasks import Task
-from seisterm.tui.app.workbench import Workbench
 
 
 class Resumption(Task):
-    def __init__(self, bench: Workbench, stored: Stored, place: Path | None = None) -> None:
+    def __init__(self, controller: Controller, stored: Stored, place: Path | None = None) -> None:
         """`place` is where the work's files have moved to."""
         super().__init__("resume", self._rebuild, self._take_over)
-        self.bench = bench
+        self.controller = controller
         self.stored = stored
         self.place = place
         self._is_whole = False
@@ -31,33 +31,33 @@ class Resumption(Task):
         return outcome
 
     def _take_over(self, outcome: Outcome) -> None:
-        bench = self.bench
-        bench.view = outcome.state.view
-        bench.typed = self.stored.document.get("typed", [])
-        bench.form_values = self.stored.document.get("forms", {})
-        bench.journal.provisional = None if self._is_whole else outcome.state.history
-        bench.journal.replaces = self.stored.path if self._is_whole and not self.stored.running else None
+        controller = self.controller
+        controller.view = outcome.state.view
+        controller.typed = self.stored.document.get("typed", [])
+        controller.form_values = self.stored.document.get("forms", {})
+        controller.journal.provisional = None if self._is_whole else outcome.state.history
+        controller.journal.replaces = self.stored.path if self._is_whole and not self.stored.running else None
 
 
-def resume_latest(bench: Workbench, place: Path | None = None) -> None:
+def resume_latest(controller: Controller, place: Path | None = None) -> None:
     """Work that is still open elsewhere is only offered: it may be someone's on purpose, or that of a dead link."""
-    stored = store.offered(bench.journal.path)
+    stored = store.offered(controller.journal.path)
     if not stored:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
         # Files that were only looked at since must not stand in front of work with steps.
         worthwhile = (work for work in ended if work.has_work or not work.document["closed"])
-        bench.submit(Resumption(bench, next(worthwhile, ended[0]), place))
+        controller.submit(Resumption(controller, next(worthwhile, ended[0]), place))
     if stored[0].running:
-        bench.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
+        controller.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
 
 
-def offer(bench: Workbench) -> None:
+def offer(controller: Controller) -> None:
     """If the last work was cut off."""
-    offered = store.offered(bench.journal.path)
+    offered = store.offered(controller.journal.path)
     if not any(work.was_cut_off for work in offered):
         return  # Asking which still run takes time.
     last = next((work for work in offered if not work.running), None)
     if last and last.was_cut_off:
         work = f"work on {last.document['caption']}" if last.document["caption"] else "the last work"
-        bench.say(f"{work} was cut off; File > Resume brings it back", Role.WARNING)
+        controller.say(f"{work} was cut off; File > Resume brings it back", Role.WARNING)

@@ -15,8 +15,8 @@ from seisterm.render.pixels.palette import palette_of
 from seisterm.runtime.jobs import Job
 from seisterm.runtime.termination import end_now
 from seisterm.session.history import State
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.tasks import Ended
-from seisterm.tui.app.workbench import Workbench
 from seisterm.tui.frame.screens import BaseScreen, Page
 from seisterm.tui.terminal.ordered_app import OrderedApp
 from seisterm.tui.terminal.pixel_layer import Placed
@@ -51,12 +51,12 @@ class ScreenKeeper(OrderedApp):
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
 
-    def __init__(self, bench: Workbench, driver_class: type[Driver] | None = None) -> None:
-        self.bench = bench
-        self.look = Look(bench.theme, bench.glyphs)
-        super().__init__(bench.colours, bench.glyphs, driver_class)
+    def __init__(self, controller: Controller, driver_class: type[Driver] | None = None) -> None:
+        self.controller = controller
+        self.look = Look(controller.theme, controller.glyphs)
+        super().__init__(controller.colours, controller.glyphs, driver_class)
         self.animation_level = "none"
-        self._followed = bench.state
+        self._followed = controller.state
         self._shown_status = Status()
         self._apply_theme()
         self._styled_with = self.get_css_variables()
@@ -80,16 +80,16 @@ class ScreenKeeper(OrderedApp):
         return self.look.variables
 
     def get_default_screen(self) -> TraceScreen:
-        return TraceScreen(self.bench.state)
+        return TraceScreen(self.controller.state)
 
     def on_mount(self) -> None:
-        self.bench.wake = self.stir_from_thread
+        self.controller.wake = self.stir_from_thread
 
     def hang_up(self) -> None:
         """There is no terminal left to restore, and writing to it could block."""
         with _hanging_up:
-            self.bench.stop_watching()
-            self.bench.keep_work()
+            self.controller.stop_watching()
+            self.controller.keep_work()
             end_now(129)
 
     async def leave(self) -> None:
@@ -101,13 +101,13 @@ class ScreenKeeper(OrderedApp):
         try:
             action(*arguments)
         except Exception as error:
-            self.bench.fail(error)
+            self.controller.fail(error)
 
     async def run_action(self, *arguments: Any, **keywords: Any) -> bool:
         try:
             return await super().run_action(*arguments, **keywords)
         except Exception as error:
-            self.bench.fail(error)
+            self.controller.fail(error)
             return True
 
     # The stack of screens.
@@ -134,7 +134,7 @@ class ScreenKeeper(OrderedApp):
 
     def follow_state(self) -> bool:
         """Returns whether it has changed."""
-        state = self.bench.state
+        state = self.controller.state
         if state is self._followed:
             return False
         self._close_outdated(state)
@@ -159,7 +159,7 @@ class ScreenKeeper(OrderedApp):
     def _graphics(self) -> Graphics | None:
         """As far as the terminal has answered."""
         output = self.output
-        choice = self.bench.pixels
+        choice = self.controller.pixels
         if choice is None:
             return None
         if output.enquiry is None or output.enquiry.choice != choice:
@@ -168,17 +168,17 @@ class ScreenKeeper(OrderedApp):
 
     def _follow_look(self) -> bool:
         old = self.look
-        bench = self.bench
+        controller = self.controller
         graphics = self._graphics()
         if graphics:
-            self.attempt(bench.use_all_colours)
-        if (old.theme, old.glyphs, old.graphics) == (bench.theme, bench.glyphs, graphics):
+            self.attempt(controller.use_all_colours)
+        if (old.theme, old.glyphs, old.graphics) == (controller.theme, controller.glyphs, graphics):
             return False
-        self.look = Look(bench.theme, bench.glyphs, graphics)
-        self.output.pens.use_colours(bench.colours)
-        self.output.use_glyphs(bench.glyphs)
-        self.output.use_pixels(graphics, palette_of(bench.theme))
-        if bench.theme is not old.theme:
+        self.look = Look(controller.theme, controller.glyphs, graphics)
+        self.output.pens.use_colours(controller.colours)
+        self.output.use_glyphs(controller.glyphs)
+        self.output.use_pixels(graphics, palette_of(controller.theme))
+        if controller.theme is not old.theme:
             self._apply_theme()
         for screen in self.screens:
             screen.restyle()
@@ -193,8 +193,8 @@ class ScreenKeeper(OrderedApp):
 
     def _show_status(self) -> bool:
         job = self.work_in_progress() if self.shows_progress else None
-        caution = self.bench.state.history.caution_words if len(self.screens) == 1 else ""
-        status = Status(list(self.bench.notices), caution, Progress(job.label, job.fraction) if job else None)
+        caution = self.controller.state.history.caution_words if len(self.screens) == 1 else ""
+        status = Status(list(self.controller.notices), caution, Progress(job.label, job.fraction) if job else None)
         [*_, page] = (screen for screen in self.screens if isinstance(screen, Page))
         page.set_status(status)
         self.screens[-1].set_busy(job is not None)
@@ -206,7 +206,7 @@ class ScreenKeeper(OrderedApp):
 
     async def catch_up(self) -> bool:
         stack = self.screens
-        ended = self.bench.collect()
+        ended = self.controller.collect()
         changes = [ended is not None, self.follow_state()]
         self.attempt(self.open_standing_screens)
         if ended:
@@ -214,16 +214,16 @@ class ScreenKeeper(OrderedApp):
             self.follow_state()
         changes += [screen.collect() for screen in self.screens]
         changes += [self._follow_look(), self._show_status(), stack != self.screens]
-        self.bench.note_in_journal()
-        if self.bench.finished:
+        self.controller.note_in_journal()
+        if self.controller.finished:
             await self.leave()
         return any(changes)
 
     def work_in_progress(self) -> Job[Any] | None:
-        return self.bench.job or self.screens[-1].awaited_job
+        return self.controller.job or self.screens[-1].awaited_job
 
     def must_wait(self, event: events.Event) -> bool:
-        if self.bench.job or self.bench.finished:
+        if self.controller.job or self.controller.finished:
             return True
         screen = self.screens[-1]
         return screen.awaited_job is not None and not screen.acts_during_job(event)
@@ -240,15 +240,15 @@ class ScreenKeeper(OrderedApp):
     def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
         """A key ends the messages, but not a warning or an error that the user cannot have seen."""
         if isinstance(event, events.Key | events.MouseDown):
-            notices = self.bench.notices
+            notices = self.controller.notices
             notices[:] = [notice for notice in notices if is_typed_ahead and notice.role in (Role.WARNING, Role.ERROR)]
 
     def cancel_work(self, dropped: Sequence[events.Event]) -> None:
-        self.bench.notices.clear()
-        if self.bench.job:
-            self.bench.cancel()
-            self.bench.fail(CancelledError())
+        self.controller.notices.clear()
+        if self.controller.job:
+            self.controller.cancel()
+            self.controller.fail(CancelledError())
         else:
             self.screens[-1].cancel_jobs()
         if keys := spelled(dropped):
-            self.bench.say(f"dropped what was typed ahead: {keys}", Role.WARNING)
+            self.controller.say(f"dropped what was typed ahead: {keys}", Role.WARNING)

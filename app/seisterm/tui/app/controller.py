@@ -50,7 +50,7 @@ def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
     return outcome
 
 
-class Workbench:
+class Controller:
     def __init__(
         self,
         theme: str | None = None,
