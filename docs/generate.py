@@ -13,6 +13,7 @@ from seisterm.language.declaration import Command
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import commands
 from seisterm.render.cells.glyphs import BRAILLE
+from seisterm.tui.commands.help import help_of
 from seisterm.tui.widgets.keys import actions_of, key_label
 from tests.support import QUAKE
 from tests.user import User, close_all
@@ -93,7 +94,7 @@ def reference() -> str:
     lines += ["| Keys | Action | Name in the settings |", "|---|---|---|"]
     for action in actions_of(User(QUAKE).top):
         keys = " ".join(f"`{key_label(key)}`" for key in action.keys)
-        lines.append(f"| {keys} | {action.binding.tooltip} | {action.binding.id or ''} |")
+        lines.append(f"| {keys} | {help_of(action)} | {action.binding.id or ''} |")
     return "\n".join([*lines, ""])
 
 

@@ -8,7 +8,7 @@ from pkgutil import walk_packages
 
 import pytest
 
-from seisterm.tui import screens
+from seisterm import tui
 from seisterm.tui.frame.long_list import LongListPage
 from seisterm.tui.frame.screens import BaseScreen, Dialog, Page, TypingDialog
 from seisterm.tui.live.scrolling_stack import ScrollingStack
@@ -53,8 +53,9 @@ def descendants(base):
 
 
 def test_no_screen_is_without_one():
-    for module in walk_packages(screens.__path__, f"{screens.__name__}."):
-        import_module(module.name)
+    for module in walk_packages(tui.__path__, "seisterm.tui."):
+        if not module.name.startswith("seisterm.tui.terminal"):  # It has a driver for each system.
+            import_module(module.name)
     bases = {Page, Dialog, TypingDialog, StackScreen, LongListPage, PlacesScreen, ScrollingStack}
     wanted = {each.__name__ for each in descendants(BaseScreen) - bases}
     assert wanted == {path.read_text(encoding="utf-8").split("\n")[0] for path in STORED.iterdir()}

@@ -28,7 +28,7 @@ class _Row(NamedTuple):
     action: Action | None = None  # A heading and a gap have none.
 
 
-def _help_of(action: Action) -> str:
+def help_of(action: Action) -> str:
     """Return what the key does, in its own words or in those of the command that it starts."""
     return action.binding.tooltip or names()[str(action.binding.id)].help
 
@@ -82,7 +82,7 @@ class HelpScreen(Page[Action]):
         return " ".join(key_label(key, look_of(self).keys_in_words) for key in action.keys)
 
     def _matches(self, action: Action) -> bool:
-        text = f"{self._keys(action)} {_help_of(action)} {action.binding.id or ''} {_topic_of(action)}".lower()
+        text = f"{self._keys(action)} {help_of(action)} {action.binding.id or ''} {_topic_of(action)}".lower()
         return all(word in text for word in self._search.value.lower().split())
 
     def _topics(self) -> list[list[_Row]]:
@@ -92,7 +92,7 @@ class HelpScreen(Page[Action]):
             rows = [_Row([]), _Row([(title, Role.STRONG)])]
             for action in actions:
                 keys = f"  {self._keys(action).ljust(column)}"
-                rows.append(_Row([(keys, Role.ACCENT), (_help_of(action), Role.TEXT)], action))
+                rows.append(_Row([(keys, Role.ACCENT), (help_of(action), Role.TEXT)], action))
             topics.append(rows)
         return topics or [[_Row([]), _Row([("No key here does that. : searches the commands.", Role.DIM)])]]
 
