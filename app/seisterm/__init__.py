@@ -1,4 +1,4 @@
-"""A seismic workbench in the terminal.
+"""Seisterm is a seismic workbench in the terminal.
 
 The names in ``__all__`` are the whole public Python interface; everything else may change between releases.
 """

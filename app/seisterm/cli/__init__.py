@@ -1,4 +1,4 @@
-"""The command line. Each subcommand imports what it needs only when it runs."""
+"""Serves the command line."""
 
 import sys
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The arguments that subcommands share."""
+"""Declares the arguments that subcommands share."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`run --each`: one script on many files, in a pool of processes."""
+"""Runs one script on many files, in a pool of processes, for `run --each`."""
 
 import multiprocessing
 import os
@@ -61,7 +61,7 @@ def _perform(task: _Task) -> _Done:
 
 
 def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], None, None]:
-    """If a process dies, as when memory runs out, what was unfinished is tried again one file to a process."""
+    """Yield each task with its result. If a process dies, as when memory runs out, the rest run one to a process."""
     unfinished = []
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=serve_parent)
     try:
@@ -78,13 +78,14 @@ def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], No
     finally:
         pool.shutdown(cancel_futures=True)
     for task in unfinished:
-        yield from (
-            _in_pool([task], 1) if len(tasks) > 1 else [(task, _Done({"error": "its process died; is memory short?"}))]
-        )
+        if len(tasks) > 1:
+            yield from _in_pool([task], 1)
+        else:
+            yield task, _Done({"error": "its process died; is memory short?"})
 
 
 def _names(paths: list[Path]) -> list[str]:
-    """The shortest kind that tells all apart: without the extension, with it, with the folders, or numbered."""
+    """Return the shortest names that tell the files apart: bare, with the extension, with the folders, or numbered."""
     common = os.path.commonpath([path.absolute().parent for path in paths])
     for names in (list(map(name_of, paths)), [path.name for path in paths]):
         if len({name.lower() for name in names}) == len(paths):
@@ -110,24 +111,21 @@ def _check_script(script: str, files: int) -> None:
                 raise SeistermError(f"every file would write to {texts[parameter.name]}; put {NAME} in that path")
 
 
-def run_each(arguments: Namespace, script: str, source: str) -> int:
+def _tasks(arguments: Namespace, paths: list[Path], script: str, source: str) -> list[_Task]:
+    """Return a task for each file. Station metadata among the files serves all the others."""
+    metadata = dict.fromkeys(filter(holds_metadata, paths))
+    paths = [path for path in paths if path not in metadata] or paths
+    options = replace(read_options(arguments), metadata_beside=tuple(metadata))
+    names = _names(paths) if paths else []
+    return [_Task(path, name, options, script, source, arguments.json) for path, name in zip(paths, names, strict=True)]
+
+
+def _results(tasks: list[_Task], jobs: int | None) -> Generator[tuple[_Task, _Done], None, None]:
+    """Yield each task with its result as it ends, under a progress bar on a terminal."""
     from rich.console import Console
     from rich.progress import Progress
 
-    remarks = Remarks()
-    if not (files := files_in(arguments.files, remarks)):
-        raise SeistermError("--each needs files, or a folder with some")
-    _check_script(script, len(files))
-    paths = [path for path, named in files.items() if named or not path.name.startswith(".")]
-    metadata = dict.fromkeys(filter(holds_metadata, paths))
-    hidden = len(files) - len(paths)
-    paths = [path for path in paths if path not in metadata] or paths
-    options = replace(read_options(arguments), metadata_beside=tuple(metadata))
-    tasks = [
-        _Task(path, name, options, script, source, arguments.json)
-        for path, name in zip(paths, _names(paths or [Path()]), strict=False)
-    ]
-    jobs, documents, foreign = min(arguments.jobs or os.cpu_count() or 1, len(tasks)), {}, hidden
+    jobs = min(jobs or os.cpu_count() or 1, len(tasks))
     if location(PIPED) != PIPED:
         jobs = 1  # Only this process has what was piped in.
     results = _in_pool(tasks, jobs) if jobs > 1 else ((task, _perform(task)) for task in tasks)
@@ -140,27 +138,42 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
     )
     with progress if sys.stderr.isatty() else nullcontext(), closing(results):
         bar = progress.add_task(counted(len(tasks), "file"), total=len(tasks))
-        for task, done in results:
+        for result in results:
             progress.update(bar, advance=1, refresh=True)
+            yield result
+
+
+def _print_done(path: Path, done: _Done) -> None:
+    if done.text:
+        put_out(f"{printable(str(path))}:\n{done.text}\n")
+    messages = list(done.messages)
+    if "error" in done.document:
+        messages.append(Message(f"failed: {done.document['error']}"))
+    print_messages(message._replace(text=f"{path}: {message.text}") for message in messages)
+
+
+def run_each(arguments: Namespace, script: str, source: str) -> int:
+    """Run the script on each file by itself, and return the exit status."""
+    remarks = Remarks()
+    files = files_in(arguments.files, remarks)
+    if not files:
+        raise SeistermError("--each needs files, or a folder with some")
+    _check_script(script, len(files))
+    paths = [path for path, is_named in files.items() if is_named or not path.name.startswith(".")]
+    skipped = len(files) - len(paths)
+    documents = {}
+    with closing(_results(_tasks(arguments, paths, script, source), arguments.jobs)) as results:
+        for task, done in results:
             if done.foreign and not files[task.path]:
-                foreign += 1
-                continue
-            documents[task.path] = {"file": str(task.path), **done.document}
-            if done.text:
-                put_out(f"{printable(str(task.path))}:\n{done.text}\n")
-            problems = [Message(f"failed: {done.document['error']}")] if "error" in done.document else []
-            print_messages(
-                message._replace(text=f"{task.path}: {message.text}") for message in (*done.messages, *problems)
-            )
-    if foreign:
-        remarks.notes.append(f"Skipped {counted(foreign, 'file')} without waveform data")
-    failed = sum("error" in document for document in documents.values())
+                skipped += 1
+            else:
+                documents[task.path] = {"file": str(task.path), **done.document}
+                _print_done(task.path, done)
+    if skipped:
+        remarks.notes.append(f"Skipped {counted(skipped, 'file')} without waveform data")
     if arguments.json:
         print_json({"files": [documents[path] for path in paths if path in documents], "warnings": remarks.warnings})
-    print_messages(
-        [
-            *messages_of(remarks.warnings, remarks.notes),
-            Message(f"{len(documents) - failed:,} done, {failed:,} failed"),
-        ]
-    )
-    return int(bool(failed) or not documents)
+    failed = sum("error" in document for document in documents.values())
+    total = Message(f"{len(documents) - failed:,} done, {failed:,} failed")
+    print_messages([*messages_of(remarks.warnings, remarks.notes), total])
+    return 1 if failed or not documents else 0

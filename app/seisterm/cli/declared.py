@@ -1,4 +1,4 @@
-"""The subcommands that commands declare: their arguments, and the way from those to the printed result."""
+"""Makes the subcommands that commands declare: their arguments, and the way from those to the result."""
 
 import os
 from argparse import ArgumentParser, Namespace
@@ -27,7 +27,7 @@ _FAILED_CHECK = 3
 
 
 class PathText(str):
-    """A path as it was typed, for a command to parse. The shell completes such an argument with files."""
+    """Holds a path as it was typed, for a command to parse. The shell completes such an argument with files."""
 
 
 def summaries() -> dict[str, str]:

@@ -18,7 +18,7 @@ _DASH = Path("-")
 
 @contextmanager
 def _piped() -> Iterator[None]:
-    """Readers seek, so the stream is copied to a file first."""
+    """Hold standard input as a file for the time of this context, since readers seek."""
     if not sys.stdin or sys.stdin.isatty():
         raise SeistermError("- stands for standard input, but nothing is piped in")
     with tempfile.TemporaryDirectory(prefix="seisterm-") as folder:
@@ -34,7 +34,7 @@ def _piped() -> Iterator[None]:
 
 @contextmanager
 def resolved(arguments: Namespace) -> Iterator[None]:
-    """Inside, the arguments name files that can be read."""
+    """Make the arguments name files that can be read, for the time of this context."""
     named: list[Path] = [arguments.file] if "file" in arguments else getattr(arguments, "files", [])
     paths = [each for path in named for each in matching(path)]
     with ExitStack() as stack:
@@ -49,7 +49,7 @@ def resolved(arguments: Namespace) -> Iterator[None]:
 
 
 def take_keyboard() -> None:
-    """After a pipe has been read, the app's keys come from the terminal."""
+    """Take the app's keys from the terminal, once a pipe has been read from standard input."""
     try:
         keyboard = os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDWR)
     except OSError:

@@ -37,7 +37,7 @@ def run_app(controller: Controller) -> None:
 
 
 def _program_for(path: Path) -> str | None:
-    """A faulty parameter file goes to the program that it is named after, which says what is wrong with it."""
+    """Return the program whose parameter file this is, or None. A faulty .par goes to the one it is named after."""
     if path.suffix.lower() != ".par":
         return parameter_files.program_of(path)
     return parameter_files.program_of(path) or ("tiltcal" if "tilt" in path.name.lower() else "dispcal")

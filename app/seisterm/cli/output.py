@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import Any, TypeVar
 
+from seisterm.cli.pictures import graphics_of_terminal, images_above
 from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role
@@ -16,7 +17,9 @@ from seisterm.render.cells.glyphs import ASCII, glyphs_for
 from seisterm.render.cells.reports import report_lines
 from seisterm.render.cells.tables import Line, as_canvas
 from seisterm.render.cells.terminal import ALL_COLOURS, PROTOCOLS, colour_count, pixels_for
+from seisterm.render.cells.themes import load_theme, plain_theme
 from seisterm.render.pixels.enquiry import Graphics
+from seisterm.render.pixels.palette import palette_of
 from seisterm.render.still import Medium, Still, still_of_shown
 from seisterm.results.analysis import Analysis, Shown
 from seisterm.results.reports import Report
@@ -42,21 +45,23 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def print_messages(messages: Iterable[Message]) -> None:
-    """On standard error, which leaves standard output to results. A warning that recurs is printed once."""
+    """Print the messages on standard error, which leaves standard output to results. A warning is printed once."""
     warned = set()
     for message in messages:
         if message in warned:
             continue
         if message.warning:
             warned.add(message)
-        put_error(f"{'warning: ' * message.warning}{printable(message.text)}\n")
+        prefix = "warning: " if message.warning else ""
+        put_error(f"{prefix}{printable(message.text)}\n")
 
 
 def with_progress(label: str, work: Callable[[], Value]) -> Value:
-    """On a terminal, work that takes over a second shows how far it has come."""
+    """Return the work's result. On a terminal, work that takes over a second shows how far it has come."""
     if not sys.stderr.isatty():
         return work()
-    job, shown = Job(label, work), False
+    job = Job(label, work)
+    shown = False
     try:
         while not futures.wait([job.future], 0.5 if shown else 1).done:
             shown = True
@@ -66,12 +71,13 @@ def with_progress(label: str, work: Callable[[], Value]) -> Value:
         futures.wait([job.future], 5)  # So that a file being written is removed.
         raise
     finally:
-        put_error("\r\x1b[K" * shown)
+        if shown:
+            put_error("\r\x1b[K")
     return job.future.result()
 
 
 class Printer:
-    """In colour only on a terminal, and on its own background unless a theme is named."""
+    """Prints results: in colour only on a terminal, and on its own background unless a theme is named."""
 
     def __init__(self, arguments: Namespace) -> None:
         preferences = settings.load()
@@ -90,16 +96,12 @@ class Printer:
         name = self._theme_name
         self.theme = None
         if name or colours:
-            from seisterm.render.cells.themes import load_theme, plain_theme
-
             theme = load_theme(name.lower(), colours) if name else plain_theme(colours)
             self.theme = theme if colours else None
 
     def medium(self, width: int) -> Medium:
-        """For a picture of so many columns. The terminal is asked when the first one is due."""
+        """Return what to draw a picture of so many columns with. The terminal is asked when the first one is due."""
         if self._pixels:
-            from seisterm.cli.pictures import graphics_of_terminal
-
             self._graphics = graphics_of_terminal(self._pixels)
             self._pixels = None
             if self._graphics:
@@ -112,7 +114,7 @@ class Printer:
 
     def _print(self, canvas: Canvas) -> None:
         if self.theme is None:
-            put_out(canvas.text() + "\n" * bool(canvas.height))
+            put_out(f"{canvas.text()}\n" if canvas.height else "")
             return
         for runs in canvas.rows():
             row = "".join(self.theme.sequence(role) + text for text, role in runs)
@@ -127,9 +129,6 @@ class Printer:
         if not (picture and self._graphics and self.theme):
             self._print(canvas)
             return
-        from seisterm.cli.pictures import images_above
-        from seisterm.render.pixels.palette import palette_of
-
         under_pixels = canvas.part(0, top)
         under_pixels.codes[picture.covered] = ord(" ")
         under_pixels.roles[picture.covered] = Role.TEXT
@@ -141,7 +140,7 @@ class Printer:
             put_out(images_above(picture, rows, palette_of(self.theme, may_be_clear=True), self._graphics))
 
     def report(self, report: Report, shown: Shown | None = None) -> None:
-        """An analysis that is still `shown` has the view and the limits that it was given."""
+        """Print the report. An analysis that is still `shown` has the view and the limits that it was given."""
         columns, rows = shutil.get_terminal_size()
         if isinstance(report, Analysis):
             height = min(max(rows - 4, 16), 32)

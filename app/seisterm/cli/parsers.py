@@ -1,4 +1,4 @@
-"""The command line's grammar: the app's arguments, and those of whichever subcommand is named.
+"""Parses the command line: the app's arguments, or those of whichever subcommand is named.
 
 Only what is called is imported: the app needs no command for its first picture, and a script needs no app.
 """

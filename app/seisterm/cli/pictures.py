@@ -31,7 +31,7 @@ class _Conversation:
         self._ask(self._enquiry.begin(time.monotonic()))
 
     def listen(self, patience: float) -> None:
-        """Until all is answered, or the terminal has been silent for that long."""
+        """Read the terminal's answers until all have come, or it has been silent for `patience` seconds."""
         while self._enquiry.unanswered and select.select([self._terminal], [], [], patience)[0]:
             data = os.read(self._terminal, 1)  # What the user types after the answers is the shell's.
             if not data:
@@ -42,7 +42,7 @@ class _Conversation:
                 self._ask(self._enquiry.hear(answer[0], time.monotonic()))
 
     def _ask(self, questions: str) -> None:
-        """A terminal that prints a question in spite of all has it wiped."""
+        """Send the questions, and wipe the line in case the terminal prints them."""
         if questions:
             put_out(f"{questions}\r\x1b[K")
 
@@ -62,7 +62,7 @@ def _unechoed(terminal: int) -> Iterator[None]:
 
 
 def _own_terminal() -> int | None:
-    """Not for a job in the background, which reading would stop."""
+    """Return a descriptor of the terminal, or None for a job in the background, which reading would stop."""
     try:
         terminal = os.open(os.ttyname(sys.stdout.fileno()), os.O_RDWR | os.O_NOCTTY)
     except OSError:
@@ -75,7 +75,10 @@ def _own_terminal() -> int | None:
 
 
 def graphics_of_terminal(choice: str) -> Graphics | None:
-    """`choice` is "auto" or a protocol. A terminal that gives no sign of having pixels is not kept waiting for."""
+    """Return the terminal's graphics for `choice`, which is "auto" or a protocol, or None.
+
+    A terminal that gives no sign of having pixels is not waited for.
+    """
     enquiry = Enquiry(choice)
     window_cell = window_cell_size()
     is_likely = window_cell is not None or choice != "auto" or "WT_SESSION" in os.environ
@@ -97,12 +100,12 @@ def graphics_of_terminal(choice: str) -> Graphics | None:
 
 
 def _at(x: int, rows_up: int, image: str) -> str:
-    """Terminals differ in where an image leaves the cursor, so its place is saved."""
+    """Return the codes that draw the image there and restore the cursor, which terminals leave in various places."""
     return f"\x1b7\x1b[{rows_up}A\x1b[{x + 1}G{image}\x1b8"
 
 
 def images_above(picture: Picture, rows: range, palette: Palette, graphics: Graphics) -> str:
-    """For those rows of the picture, when the cursor is at the start of the row below them."""
+    """Return the codes that draw those rows of the picture, when the cursor starts the row below them."""
     covered = picture.covered.copy()
     covered[: max(rows.start, 0)] = False
     covered[max(rows.stop, 0) :] = False

@@ -49,7 +49,7 @@ def _forgetting(state: State, keeps_originals: bool) -> State:
 
 
 def given_script(arguments: Namespace) -> tuple[str, str]:
-    """From -r or -e, and the name of its file for errors."""
+    """Return the script that -r or -e gives, and the name of its file for errors."""
     if arguments.recipe:
         return recipes.load(arguments.recipe), str(arguments.recipe)
     return "\n".join(arguments.commands or ()), ""
@@ -63,7 +63,7 @@ def run_script(
     name: str | None = None,
     purpose: Purpose = Purpose.SCRIPT,
 ) -> Outcome:
-    """`name` is what {name} in a path stands for."""
+    """Return what the script leaves of work on the files. `name` is what {name} in a path stands for."""
     context = copy_context()
     context.run(input_name.set, name or (name_of(paths[0]) if len(paths) == 1 else None))
     return context.run(_run, paths, options, script, source, purpose)

@@ -1,4 +1,4 @@
-"""Standard output and standard error: their encoding, and what happens when they are closed or full."""
+"""Writes to standard output and standard error, also when they are closed or full."""
 
 import errno
 import io
@@ -17,7 +17,7 @@ class _Closed(io.TextIOBase):
 
 
 def stand_in_for_closed() -> None:
-    """Otherwise the next file to be opened would take a closed stream's number, and get what libraries print."""
+    """Fill the numbers of closed streams, or the next file opened would take one and get what libraries print."""
     for number in range(3):
         try:
             os.fstat(number)
@@ -45,7 +45,7 @@ def _write(stream: TextIO, text: str) -> OSError | None:
 
 
 def put_out(text: str) -> None:
-    """A reader that has had enough, as `head` has, does not stop the work."""
+    """Write to standard output. A reader that has had enough, as `head` has, does not stop the work."""
     error = _write(sys.stdout, text)
     if error and not isinstance(error, BrokenPipeError):
         raise SeistermError(f"cannot write to standard output: {error.strerror}")

@@ -1,4 +1,4 @@
-"""What files hold, as `info` reports it."""
+"""Sums up what traces hold, as `info` reports it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any

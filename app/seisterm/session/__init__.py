@@ -1,1 +1,1 @@
-"""The work in hand: workspace, view and history, the engine that runs commands, and what is kept on disk."""
+"""Holds the work in hand, and runs commands on it: workspace, view, history, recipes, settings and recovery."""

@@ -46,7 +46,8 @@ def _sizes(path: Path) -> Iterator[int]:
         return
     seen = set()
     for folder, inner, names in os.walk(path, followlinks=True):
-        if (real := os.path.realpath(folder)) in seen:
+        real = os.path.realpath(folder)
+        if real in seen:
             inner.clear()
             continue
         seen.add(real)
@@ -72,6 +73,7 @@ def _fits_in_memory(count: int) -> bool:
 
 
 def index_if_too_large(paths: Sequence[Path], options: ReadOptions, most: int | None = None) -> Index | None:
+    """Return the files' index if they hold more than `most` samples or than memory does, and else None."""
     most = most or MOST_SAMPLES
     if _surely_fit(paths, most):
         return None
@@ -81,6 +83,7 @@ def index_if_too_large(paths: Sequence[Path], options: ReadOptions, most: int | 
 
 
 def read_any_size(paths: Sequence[Path], options: ReadOptions, purpose: Purpose) -> Recording:
+    """Return what the files hold: in memory, or as an archive if that is too much for the purpose."""
     most = _MOST_SURVEYED if purpose == Purpose.SURVEY else None
     if purpose == Purpose.MEMORY or (index := index_if_too_large(paths, options, most)) is None:
         return read(paths, options)

@@ -19,6 +19,8 @@ from seisterm.session.history import State
 
 @dataclass(frozen=True)
 class Call:
+    """Holds a command with every parameter, target and window settled."""
+
     command: Command
     values: Mapping[str, Any]
     targets: tuple[Trace, ...]
@@ -28,12 +30,9 @@ class Call:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        own = (
-            p
-            for p in self.command.parameters
-            if p.name != "on" and not (self.command.window and p.name in ("from", "to"))
-        )
-        return {p.argument: self.values.get(p.name) for p in own}
+        """Return the keywords of the command's function, which gets targets and window from its context."""
+        in_context = ("on", "from", "to") if self.command.window else ("on",)
+        return {p.argument: self.values.get(p.name) for p in self.command.parameters if p.name not in in_context}
 
     @property
     def named_letters(self) -> list[str]:
@@ -49,7 +48,7 @@ class Call:
 
     @property
     def line(self) -> str:
-        """The call with nothing left to defaults or to the view."""
+        """Return the call as a statement, with nothing left to defaults or to the view."""
         return spell(self.command, self.texts)
 
 
@@ -92,7 +91,7 @@ def _value(
 
 
 def selected(state: State, in_event: bool = False) -> Lettered:
-    """`in_event` leaves out the traces that did not record the event in view."""
+    """Return the selected traces by letter. `in_event` leaves out those that did not record the event in view."""
     workspace = state.workspace
     traces = state.view.rows(workspace) if in_event else workspace.traces
     return {workspace.letter_of(trace): trace for trace in traces if state.view.is_selected(workspace, trace)}
@@ -124,7 +123,7 @@ def _window(command: Command, values: dict[str, Any], state: State) -> Window | 
 
 
 def _absent(targets: Lettered, window: Window, state: State) -> list[str]:
-    """Over months, channels come and go. None count as absent if all are, which is an error."""
+    """Return the archive's channels without samples in the window, or none if all lack them, which is an error."""
     absent = []
     with suppress(SeistermError):  # The command will say so.
         for name, trace in targets.items():
@@ -136,7 +135,7 @@ def _absent(targets: Lettered, window: Window, state: State) -> list[str]:
 def _shrunk_defaults(
     parameters: Sequence[Parameter], values: dict[str, Any], traces: Lettered, window: Window | None, state: State
 ) -> list[str]:
-    """Changes the values, and returns what there is to say of that."""
+    """Put into `values` what stands in for each default that cannot hold, and return the notes on that."""
     try:
         spans = {name: (window or Window()).span(state.workspace, trace) for name, trace in traces.items()}
     except SeistermError:
@@ -162,6 +161,7 @@ def _ambiguous_picks(values: Mapping[str, Any], traces: Lettered, state: State) 
 
 
 def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
+    """Return the call that these texts mean in that state, or refuse a value that cannot hold."""
     if command.needs_traces and not state.workspace.traces:
         raise SeistermError("no traces are open; use open PATH")
     values: dict[str, Any] = {}
@@ -188,7 +188,7 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
 
 
 def shrunk_texts(command: Command, texts: Mapping[str, str], state: State) -> dict[str, str]:
-    """For a form: what stands in for the defaults that cannot hold, among the values that are still the default."""
+    """Return the texts that a form shows in place of the defaults that cannot hold, where the user kept the default."""
     usual = {p.name: p.spell(p.default) for p in command.parameters if p.shrinks}
     names = [name for name, text in usual.items() if texts.get(name, text) == text]
     if not names:

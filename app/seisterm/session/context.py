@@ -1,4 +1,4 @@
-"""What a command's function is given."""
+"""Gives a command's function its traces, window and messages, and notes what it uses."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ AnyReport = TypeVar("AnyReport", bound=Report)
 
 
 def _require_room(traces: Sequence[Trace], advice: str) -> None:
-    """For those that are in an archive."""
+    """Refuse to load more of an archive's samples than the limit allows."""
     if stored := [trace.stored for trace in traces if trace.stored]:
         require_room(sum(map(len, stored)), stored[0].store.most_samples, advice)
 
@@ -81,7 +81,7 @@ class Context:
         return self.workspace.letter_of(trace)
 
     def span(self, trace: Trace) -> slice:
-        """The trace's samples in the window, which become part of the result's basis."""
+        """Return the slice of the trace's samples in the window, which becomes part of the result's basis."""
         span = (self.window or Window()).span(self.workspace, trace)
         if trace.stored:
             _require_room(self._stored_windows, ZOOM_IN)
@@ -103,13 +103,13 @@ class Context:
         return part
 
     def in_window(self, trace: Trace) -> Trace:
-        """The same for a command that reads a part at a time. An archive's samples stay in their files."""
+        """Return the trace cut to the window, with an archive's samples left in their files to be read in parts."""
         span = (self.window or Window()).span(self.workspace, trace)
         self.usage.add(trace, span)
         return trace.part(span)
 
     def loaded(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
-        """Whole, and in memory."""
+        """Return the traces whole and in memory, or refuse if they are too large."""
         _require_room(list(traces.values()), _CUT_FIRST)
         return {name: trace.loaded() for name, trace in traces.items()}
 
@@ -125,31 +125,31 @@ class Context:
             self.notes.append(text)
 
     def warn(self, *texts: str) -> None:
-        """Each is said once."""
+        """Add warnings, which ask for action. Each is said once."""
         for text in texts:
             if (message := Message(text, warning=True)) not in self.messages:
                 self.messages.append(message)
 
     def uses_response(self, trace: Trace) -> None:
-        """Whatever is doubtful about it is said again."""
+        """Note the trace's response in the basis, and repeat whatever is doubtful about it."""
         if trace.response:
             self.usage.add_response(trace, trace.response)
             self.warn(*trace.response.doubts)
 
     def expect_one_station(self, traces: Mapping[str, Trace]) -> None:
-        """For components that are taken as one sensor's."""
+        """Warn if components that are taken as one sensor's come from several stations."""
         stations = dict.fromkeys(t.id.rsplit(".", 2)[0] for t in traces.values() if t.id.count(".") == 3)
         if len(stations) > 1:
             self.warn(f"{listed(traces, 'and')} are taken as one sensor's, but come from {listed(stations, 'and')}")
 
     def expect_one_direction(self, traces: Mapping[str, Trace]) -> None:
-        """For sensors side by side."""
+        """Warn if sensors that stand side by side are known to point different ways."""
         for (name, trace), (other_name, other) in combinations(traces.items(), 2):
             if are_turned(trace, other):
                 self.warn(f"{name} has {orientation_words(trace)}, but {other_name} has {orientation_words(other)}")
 
     def require_targets(self) -> None:
-        """For a command that needs them only in some of its forms."""
+        """Refuse to go on without targets, for a command that needs them only in some of its forms."""
         if not self.workspace.traces:
             raise SeistermError("no traces are open; use open PATH")
         if not self.targets:
@@ -175,7 +175,7 @@ class Context:
                 self.note(f"Left out of {name}, as no part of the sensor: {', '.join(steps)}")
 
     def grounded(self, report: AnyReport) -> AnyReport:
-        """The report with its basis: the samples that were asked for through this context, or else the targets."""
+        """Return the report with its basis: the samples asked for through this context, or else the targets."""
         if report.basis:
             return report
         if not self.usage:
@@ -189,7 +189,7 @@ class Context:
         return replace(report, basis=replace(basis, notes=notes, opened=opened_by(self.state.history)))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
-        """The report, which is first written as CSV if `out` is given."""
+        """Return the report with its basis, after writing it as CSV if `out` is given."""
         report = self.grounded(report)
         if out:
             atomic.write_text(out, report.as_csv(), overwrite)
@@ -197,11 +197,11 @@ class Context:
         return report
 
     def each_as_it_is(self, operation: Callable[[Trace], Trace]) -> Workspace:
-        """For an operation that needs few samples or none, so that an archive's can stay in their files."""
+        """Return the workspace with the operation applied to every target, and an archive's samples not loaded."""
         return self.workspace.replacing(map(operation, tracked(self.targets)))
 
     def each(self, operation: Callable[[Trace], Trace]) -> Workspace:
-        """The workspace with the operation applied to every target, whole and in memory."""
+        """Return the workspace with the operation applied to every target, whole and in memory."""
 
         def checked(trace: Trace) -> Trace:
             trace = trace.loaded()
@@ -222,7 +222,7 @@ class Context:
 
 
 class Edit(NamedTuple):
-    """A change to the traces that also changes the view, as `cut` does."""
+    """Describes a change to the traces that also changes the view, as `cut` does."""
 
     workspace: Workspace
     view: View

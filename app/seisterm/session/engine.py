@@ -21,7 +21,7 @@ from seisterm.session.archives import renewed
 from seisterm.session.binding import Call, bind
 from seisterm.session.context import Context, Edit
 from seisterm.session.history import History, State, Step
-from seisterm.session.lineage import noted
+from seisterm.session.lineage import with_step_noted
 from seisterm.session.outcome import Outcome, warnings_kept
 from seisterm.session.report_entries import with_report_entry
 from seisterm.session.unshaped import without_shaping
@@ -30,7 +30,7 @@ from seisterm.session.workspace import Workspace
 
 
 def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
-    """What a command's function may return, and what each kind does."""
+    """Return the outcome of whatever a command's function has returned."""
     state = context.state
     match result:
         case None:
@@ -40,7 +40,7 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
         case Edit():
             line = call.line if result.recorded is None else spell(call.command, result.recorded)
             history = state.history.moved(-1, rerun) if result.supersedes else state.history
-            workspace = noted(state.workspace, result.workspace, call, line)
+            workspace = with_step_noted(state.workspace, result.workspace, call, line)
             step = Step(line, workspace, call.command.reads_files, tuple(context.sources), abridged(line))
             chart = result.shown and replace(result.shown, line=line)
             return Outcome(replace(state, history=history.adding(step), view=result.view, shown=chart))
@@ -109,7 +109,7 @@ def perform(state: State, statement: str) -> Outcome:
 
 
 def perform_from(state: State, statement: Statement, source: str) -> Outcome:
-    """An error in a file names its `source` and line."""
+    """Return what a script's statement leaves. An error names the file `source`, if there is one, and the line."""
     try:
         return perform(state, statement.text)
     except SeistermError as error:
@@ -119,7 +119,7 @@ def perform_from(state: State, statement: Statement, source: str) -> Outcome:
 
 
 def execute(state: State, script: str, source: str = "") -> Outcome:
-    """A whole script, up to a `quit`. On an error the caller still holds `state`, unchanged."""
+    """Return what a script leaves, up to a `quit`. On an error the caller still holds `state`, unchanged."""
     total = Outcome(state)
     for statement in statements(script):
         with warnings_kept(total.messages):
@@ -130,6 +130,7 @@ def execute(state: State, script: str, source: str = "") -> Outcome:
 
 
 def rerun(workspace: Workspace, step: Step) -> Step:
+    """Return the step as it is when taken again on that workspace."""
     with file_backups.as_they_were(step.sources):
         # Never on a file that has changed since, which may hold this step's own result.
         history = _performed(State(History(workspace)), *read_statement(step.line)).state.history

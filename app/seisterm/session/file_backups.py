@@ -36,7 +36,7 @@ def copy_of(stamp: Stamp) -> Path:
 
 
 def located(stamp: Stamp) -> Path | None:
-    """Where that version of the file is, going by size and time."""
+    """Return where that version of the file is, going by size and time, or None if it is gone."""
     if stamp.fits(stamp.path):
         return stamp.path
     copy = copy_of(stamp)
@@ -51,7 +51,7 @@ def _chunks(place: Path, size: int) -> Iterator[bytes]:
 
 
 def digest(place: Path, size: int) -> str | None:
-    """The SHA-256 of a file's first bytes, or None if it cannot be read."""
+    """Return the SHA-256 of a file's first `size` bytes, or None if it cannot be read."""
     summed = hashlib.sha256()
     try:
         for chunk in _chunks(place, size):
@@ -67,7 +67,7 @@ def remember(stamp: Stamp, summed: str | None) -> None:
 
 
 def checksum(stamp: Stamp) -> str | None:
-    """Of that version of the file; None if it was gone before it could be summed."""
+    """Return the checksum of that version of the file, or None if it was gone before it could be summed."""
     while stamp not in _checksums and (place := located(stamp)):
         summed = digest(place, stamp.size)
         if located(stamp) == place:  # Otherwise it was saved over meanwhile.
@@ -77,7 +77,7 @@ def checksum(stamp: Stamp) -> str | None:
 
 
 def _linked(copy: Path, place: Path) -> bool:
-    """A second name costs no room, but only on the same disk."""
+    """Make the copy a hard link, which costs no room, and return whether that worked. It needs the same disk."""
     try:
         copy.hardlink_to(place)
     except OSError:
@@ -86,7 +86,7 @@ def _linked(copy: Path, place: Path) -> bool:
 
 
 def keep(stamp: Stamp, place: Path, by_link: bool) -> None:
-    """The first `stamp.size` bytes at that place. If there is no room for them, resuming will find the file changed."""
+    """Back up the first `stamp.size` bytes at that place. Without room for them, resuming finds the file changed."""
     copy = copy_of(stamp)
     with suppress(OSError, SeistermError):
         make_private(copy.parent)
@@ -100,7 +100,7 @@ def keep(stamp: Stamp, place: Path, by_link: bool) -> None:
 
 @contextmanager
 def guarding(history: History) -> Iterator[None]:
-    """Inside, a file that the history has read is kept before it is replaced."""
+    """Back up each file that the history has read, before anything inside this context replaces it."""
     outer = atomic.before_writing.get()
 
     @cache
@@ -126,19 +126,19 @@ def guarding(history: History) -> Iterator[None]:
 
 
 def guarding_too(history: History) -> AbstractContextManager[None]:
-    """Only within `guarding`: the app can be resumed, but a script cannot."""
+    """Guard this history's files too if `guarding` is in force, as in the app. A script cannot be resumed."""
     return guarding(history) if atomic.before_writing.get() else nullcontext()
 
 
 def own_output(now: Iterable[Stamp], before: Iterable[Stamp]) -> Path | None:
-    """One of the files just read that the app wrote: in this run, or over a source before the work was resumed."""
+    """Return a file just read that the app wrote, in this run or over a source before resuming; or None."""
     saved_over = {stamp.path for stamp in before if not stamp.fits(stamp.path) and copy_of(stamp).exists()}
     paths = (stamp.path for stamp in now)
     return next((path for path in paths if path in saved_over or os.path.realpath(path) in _saved), None)
 
 
 def as_they_were(stamps: Sequence[Stamp]) -> AbstractContextManager[None]:
-    """Inside, just these files are read. One whose earlier content is gone is read as it is now."""
+    """Return a context in which just these files are read, as they were if that content is still to be had."""
     places = {stamp.path: located(stamp) or stamp.path for stamp in stamps}
     return reading_from({path: place for path, place in places.items() if place.exists()})
 

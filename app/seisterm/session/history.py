@@ -1,4 +1,4 @@
-"""The steps taken so far. Each is a command line and, while memory allows, the workspace that it gave."""
+"""Holds the steps taken so far. Each is a command line and, while memory allows, the workspace that it gave."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ Rerun = Callable[[Workspace, Step], Step]  # Takes the step again on that worksp
 
 
 def _sizes(workspace: Workspace | None) -> dict[int, int]:
-    """The bytes of what its traces hold, by the objects' identities."""
+    """Return the bytes that the workspace's arrays and long lists take, by the objects' identities."""
     sizes = {}
     for trace in workspace.traces if workspace else ():
         sizes[id(trace.samples)] = trace.samples.nbytes
@@ -46,7 +46,7 @@ def _sizes(workspace: Workspace | None) -> dict[int, int]:
 
 
 class Caution(NamedTuple):
-    """Why steps were not taken again when the work was resumed."""
+    """Says why steps were not taken again when the work was resumed."""
 
     text: str
     lasting: bool  # A file that has changed stays so, but one that is missing may come back.
@@ -80,12 +80,12 @@ class History:
 
     @property
     def standing_caution(self) -> Caution | None:
-        """For as long as steps wait."""
+        """Return the caution for as long as steps wait to be redone, and then None."""
         return self.caution if self.done < len(self.steps) else None
 
     @property
     def caution_words(self) -> str:
-        """Empty once no step waits."""
+        """Return the caution as the status row shows it, or an empty text once no step waits."""
         if not (caution := self.standing_caution):
             return ""
         return f"{caution.text}. {counted(len(self.steps) - self.done, 'step')} left undone; r redoes one at a time"
@@ -101,7 +101,10 @@ class History:
         return replace(self, steps=self.steps[: self.done], caution=None)._taking(step)
 
     def _taking(self, step: Step) -> History:
-        """As the next one. Results are counted again only when those left behind since may have used up the room."""
+        """Return the history with that step done next.
+
+        Memory is counted again only when the results left behind since may have used up the room.
+        """
         still_held = _sizes(step.result)
         left_behind = sum(size for place, size in _sizes(self.workspace).items() if place not in still_held)
         steps = (*self.steps[: self.done], step, *self.steps[self.done + 1 :])
@@ -109,7 +112,7 @@ class History:
         return history if history.room >= 0 else history._within_budget()
 
     def moved(self, count: int, rerun: Rerun) -> History:
-        """Undo (negative) or redo, computing the result again from the nearest kept one if it was dropped."""
+        """Return the history after `count` redos, or undos if negative. A dropped result is computed again."""
         done = self.done + count
         if not 0 <= done <= len(self.steps):
             raise SeistermError(f"there is nothing to {'undo' if count < 0 else 'redo'}")
@@ -120,13 +123,15 @@ class History:
         return history
 
     def _within_budget(self) -> History:
-        """Keep the results nearest to the present; what states share counts once."""
+        """Return the history with only the nearest results that fit the budget. What states share counts once."""
         steps = list(self.steps)
         kept = [number for number, step in enumerate(steps) if step.result is not None]
         held = [self.base, self.workspace, *(steps[number].result for number in kept if steps[number].pinned)]
         counted = {place for workspace in held for place in _sizes(workspace)}
         # Of many small results, a part goes at once, so that they are not all counted again at every step.
-        most = self.budget - self.budget // 8 * (len(kept) > _MANY_RESULTS)
+        most = self.budget
+        if len(kept) > _MANY_RESULTS:
+            most -= self.budget // 8
         spent = 0
         for number in sorted(kept, key=lambda n: abs(n + 1 - self.done)):
             new = {place: size for place, size in _sizes(steps[number].result).items() if place not in counted}
@@ -140,7 +145,7 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Everything a command can read or change."""
+    """Holds everything that a command can read or change."""
 
     history: History = field(default_factory=History)
     view: View = field(default_factory=View)

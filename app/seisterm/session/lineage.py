@@ -25,7 +25,7 @@ def _with_response_after(earlier: Trace | None, trace: Trace, effect: Effect, ca
 
 
 def _twin(trace: Trace, before: Workspace) -> Trace | None:
-    """The trace that a new one was made from, as far as its header tells."""
+    """Return the trace that a new one was made from, as far as its header tells."""
     return next((other for other in before.traces if trace.header and other.header is trace.header), None)
 
 
@@ -42,7 +42,8 @@ def _header_after(earlier: Trace | None, trace: Trace, effect: Effect, call: Cal
     return trace.header
 
 
-def noted(before: Workspace, after: Workspace, call: Call, line: str) -> Workspace:
+def with_step_noted(before: Workspace, after: Workspace, call: Call, line: str) -> Workspace:
+    """Return `after`, with the step noted on each trace that differs from `before`."""
     earlier = {trace.key: trace for trace in before.traces}
     just_read = call.command.reads_files and not call.command.effect
     changed = [trace for trace in after.traces if trace is not earlier.get(trace.key)]

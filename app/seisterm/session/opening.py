@@ -39,14 +39,14 @@ def add_files(
 def begin(
     paths: Sequence[Path], options: ReadOptions, purpose: Purpose = Purpose.MEMORY, budget: int = UNDO_BUDGET
 ) -> Outcome:
-    """The state that work starts from. These files are its input, not a step, so its recipe suits other files too."""
+    """Return new work on these files. They are its input and not a step, so its recipe suits other files too."""
     added = add_files(Workspace(), paths, options, purpose) if paths else Added(Workspace(), [], [])
     history = History(added.workspace, tuple(map(str, paths)), options, sources=tuple(added.sources), budget=budget)
     return Outcome(State(history), added.messages)
 
 
 def on_first_event(opened: Outcome) -> Outcome:
-    """For the app, if the files are the recordings of several events."""
+    """Return the work with the view on its first event, if its files are the recordings of several."""
     state = opened.state
     events = state.workspace.events if len(state.history.sources) > 1 else []
     if not look_like_events(events):
@@ -63,12 +63,12 @@ def only_trace(path: Path, traces: Sequence[Trace], way: str = "--channels") -> 
 
 
 def read_record(path: Path, options: ReadOptions) -> tuple[Trace, list[Message]]:
-    """The one trace in a file."""
+    """Return the one trace in a file, and what reading it has to say."""
     recording = read([path], options)
     trace = only_trace(path, recording.traces)
     return replace(trace, original=trace), messages_of(recording.warnings, recording.notes)
 
 
 def unopened(paths: Sequence[Path], options: ReadOptions) -> State:
-    """Work that names its files but holds no samples, for a command that goes through them itself."""
+    """Return work that names its files but holds no samples, for a command that goes through them itself."""
     return State(History(inputs=tuple(map(str, paths)), options=options))

@@ -1,4 +1,4 @@
-"""What running commands leaves: the new state, and what there is to say and show."""
+"""Holds what running commands leaves: the new state, and what there is to say and show."""
 
 from __future__ import annotations
 

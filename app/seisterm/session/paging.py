@@ -19,14 +19,14 @@ from seisterm.session.outcome import Message, Outcome
 
 
 def suits_any_span(line: str) -> bool:
-    """Whether a step is free of particular times and files."""
+    """Return whether a step is free of particular times and files."""
     command, texts = read_statement(line)
     times = [texts[p.name] for p in command.parameters if isinstance(p, Moment) and p.name in texts]
     return command.name not in ("open", "sample", "unpick") and set(times) <= {"start", "end"}
 
 
 def neighbour(history: History, forward: bool) -> ReadOptions:
-    """The next or previous span of the same length that has data."""
+    """Return the options that read the next or previous span of the same length that has data."""
     options = history.options
     if options.start is None or options.end is None:
         raise SeistermError(
@@ -34,7 +34,8 @@ def neighbour(history: History, forward: bool) -> ReadOptions:
         )
     pieces = survey([Path(name) for name in history.inputs], options).pieces
     chosen = Selection.of(options, pieces)
-    named, length = [piece for piece in pieces if chosen.names(piece.id)], chosen.end - chosen.start
+    named = [piece for piece in pieces if chosen.names(piece.id)]
+    length = chosen.end - chosen.start
     if forward:
         steps = [max(piece.start - chosen.start, length) // length for piece in named if piece.end > chosen.end]
     else:
@@ -46,7 +47,7 @@ def neighbour(history: History, forward: bool) -> ReadOptions:
 
 
 def open_span(paths: Sequence[Path], options: ReadOptions, earlier: History | None) -> Outcome:
-    """With those of the earlier steps that suit any span done again, unless it may hold their result already."""
+    """Return work on that span, with the earlier steps that suit any span redone unless it may hold their result."""
     outcome = begin(paths, options, Purpose.APP)
     lines = list(filter(suits_any_span, earlier.lines)) if earlier else []
     history = outcome.state.history

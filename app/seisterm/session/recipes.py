@@ -1,4 +1,4 @@
-"""Recipes: the history as a file of commands."""
+"""Writes and reads recipes, which are the history as a file of commands."""
 
 import re
 from pathlib import Path

@@ -13,7 +13,7 @@ from seisterm.session.history import History, State
 
 
 def _stamps(basis: Basis, history: History) -> list[Stamp]:
-    """The files as they were read, and then the metadata whose responses were used."""
+    """Return the stamps of the result's files as they were read, and then of the metadata that it used."""
     read = {stamp.path: stamp for stamp in history.all_sources}
     stamps = []
     for path in basis.files:

@@ -1,4 +1,4 @@
-"""The settings file. A bad entry is named and skipped."""
+"""Reads the settings file. A bad entry is named and skipped."""
 
 import re
 import tomllib

@@ -46,7 +46,7 @@ class Usage:
         return bool(self._uses)
 
     def add(self, trace: Trace, span: slice | None = None) -> None:
-        """The first mention of a trace counts, since later ones may be of a copy that was corrected."""
+        """Note that these samples are used. The first mention of a trace counts, since later ones may be of a copy."""
         span = span or slice(0, len(trace.samples))
         if trace.key not in self._uses:
             end = trace.time_of(span.stop - 1) + elapsed(1, trace.rate)
@@ -56,7 +56,7 @@ class Usage:
             self._windowed |= span.stop - span.start < len(trace.samples)
 
     def narrow(self, part: Trace) -> None:
-        """To what is left of a trace once it is paired with others."""
+        """Narrow a trace's use to what is left of it once it is paired with others."""
         use = self._uses.get(part.key)
         # Traces that are paired from their picks take the first one's times.
         if use and len(part.samples) < use.samples:
@@ -74,13 +74,13 @@ class Usage:
 
     @property
     def responses(self) -> list[tuple[int, Response]]:
-        """With each trace's key: those that were divided out earlier, and those used now."""
+        """Return the responses that were divided out earlier and those used now, each with its trace's key."""
         removed = [(key, response) for key, use in self._uses.items() for response in use.trace.removed]
         return [*removed, *self._responses]
 
     @property
     def warnings(self) -> list[str]:
-        """What is doubtful about those responses."""
+        """Return what is doubtful about the responses."""
         return list(dict.fromkeys(warning for _, response in self.responses for warning in response.doubts))
 
     def basis(self, warnings: Sequence[str]) -> Basis:
@@ -122,7 +122,7 @@ def opened_by(history: History) -> list[Path]:
 
 
 def basis_of_view(workspace: Workspace, view: View) -> Basis:
-    """Of a picture of the traces."""
+    """Return the basis of a picture of the traces in view."""
     usage = Usage(workspace)
     start, end = view.shown(workspace)
     for trace in view.rows(workspace):

@@ -1,4 +1,4 @@
-"""How the traces are looked at."""
+"""Holds how the traces are looked at."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _placements: WeakKeyDictionary[Workspace, _Placement] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class View:
-    """What undo leaves alone. Times are on the axis: absolute, or from the pick when aligned."""
+    """Holds what undo leaves alone. Times are on the axis: absolute, or from the pick when aligned."""
 
     selected: frozenset[int] | None = None  # Trace keys; None stands for all, whatever is added later.
     zoom: Interval | None = None
@@ -68,7 +68,7 @@ class View:
         return Time("utc", focused.time_map.utc_naming(position) if focused else position)
 
     def time_at(self, position: int, workspace: Workspace) -> Time:
-        """A place on the axis, as a command spells it."""
+        """Return a place on the axis as a command spells it."""
         if self.align:
             return self._from_pick(position, workspace)
         if self.event:
@@ -76,7 +76,7 @@ class View:
         return Time("seconds", position - workspace.start)
 
     def anchored(self, time: Time, workspace: Workspace) -> Time:
-        """With what the view adds to its meaning spelled out, which keeps a recipe free of the view."""
+        """Return the time with what the view adds to its meaning spelled out, which keeps a recipe free of it."""
         if self.align and time.kind == "seconds":
             return self._from_pick(time.amount, workspace)
         if self.event and time.kind == "seconds":
@@ -88,7 +88,7 @@ class View:
         return time
 
     def home_of(self, name: str, workspace: Workspace) -> Interval | None:
-        """Where to seek a pick whose name alone does not tell which: in the window, or else in the event."""
+        """Return where to seek a pick whose name alone does not tell which: in the window, or else in the event."""
         if name == self.align:
             return self.align_within
         if not self.event and all(len(trace.picks_named(name)) < 2 for trace in workspace.traces):
@@ -104,13 +104,13 @@ class View:
         return window
 
     def marked(self, workspace: Workspace) -> Interval:
-        """One mark alone runs to the end or from the start."""
+        """Return the marked interval. One mark alone runs to the end or from the start."""
         low, high = self.marks
         first, last = self.extent(workspace)
         return first if low is None else low, last if high is None else high
 
     def event_window(self, workspace: Workspace) -> Window:
-        """Everything, if the view is not on an event."""
+        """Return the window of the event in view, or of everything if the view is not on an event."""
         if self.event is None:
             return Window()
         start, end = (self._in_utc(time, workspace) for time in self.event)
@@ -130,7 +130,7 @@ class View:
         return Window(start, end)
 
     def zero(self, workspace: Workspace, trace: Trace) -> int | None:
-        """The trace's time at the axis's zero; None if it lacks the pick that the view is aligned on."""
+        """Return the trace's time at the axis's zero, or None if it lacks the pick that the view is aligned on."""
         if self.align is None:
             return 0
         picks = picks_meant(workspace, trace, self.align, self.align_within)
@@ -153,11 +153,11 @@ class View:
         return placement
 
     def rows(self, workspace: Workspace) -> tuple[Trace, ...]:
-        """The traces in the stack: those not hidden, and in an event only those that recorded it."""
+        """Return the traces in the stack: those not hidden, and in an event only those that recorded it."""
         return self._placement(workspace).rows
 
     def extent(self, workspace: Workspace) -> Interval:
-        """The part of the axis that holds data."""
+        """Return the part of the axis that holds data."""
         return self._placement(workspace).extent or (0, SECOND)
 
     def shown(self, workspace: Workspace) -> Interval:
@@ -171,21 +171,21 @@ class View:
         return rows[self.focused_row(workspace)] if rows else None
 
     def whole(self) -> View:
-        """Without zoom, marks and cursor, for when times have changed their meaning."""
+        """Return the view without zoom, marks and cursor, for when times have changed their meaning."""
         return replace(self, zoom=None, marks=(None, None), cursor=None)
 
     def unaligned(self) -> View:
         return replace(self.whole(), align=None, align_within=None)
 
     def unconfined(self) -> View:
-        """Without anything that limits the window or changes the meaning of a time."""
+        """Return the view without anything that limits the window or changes the meaning of a time."""
         return replace(self.unaligned(), event=None)
 
     def on_event(self, event: Interval | None) -> View:
         return replace(self.whole(), event=event, align_within=event if self.align else None)
 
     def fitted(self, workspace: Workspace) -> View:
-        """Without whatever refers to traces, picks or times that the workspace lacks."""
+        """Return the view without whatever refers to traces, picks or times that the workspace lacks."""
         view = self
         if view.selected and not any(trace.key in view.selected for trace in workspace.traces):
             view = replace(view, selected=None)

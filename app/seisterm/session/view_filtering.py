@@ -1,4 +1,4 @@
-"""What the view filter has to work on, for the traces in view."""
+"""Runs the view filter on the traces in view."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -22,13 +22,14 @@ class Wanted(NamedTuple):
 
     @property
     def cost(self) -> int:
-        """In samples."""
+        """Return the work of filtering it, in samples."""
         needed = needed_span(*self)
         first, last = np.searchsorted(self.trace.offsets, [needed.start, needed.stop]).tolist()
-        return int(needed.stop - needed.start + _COST_OF_A_SEGMENT * (last - first)) * (1 + self.band.zerophase)
+        passes = 2 if self.band.zerophase else 1
+        return int(needed.stop - needed.start + _COST_OF_A_SEGMENT * (last - first)) * passes
 
     def has_same_samples(self, trace: Trace) -> bool:
-        """A pick makes a new trace of them."""
+        """Return whether the trace has these very samples, as it has after a pick made a new trace of them."""
         return self.trace.samples is trace.samples and self.trace.starts is trace.starts
 
     def covers(self, other: "Wanted") -> bool:
@@ -37,7 +38,7 @@ class Wanted(NamedTuple):
 
 
 def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) -> list[Wanted]:
-    """With a sample beyond each edge, to which the line is drawn. Too much of an archive is left raw."""
+    """Return the spans to filter, with a sample beyond each edge to draw to. Too much of an archive is left raw."""
     start, end = view.shown(workspace)
     wanted = []
     for trace in traces:
@@ -53,7 +54,7 @@ def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) ->
 
 
 def filter_all(wanted: Sequence[Wanted]) -> dict[int, Filtered]:
-    """By the traces' keys."""
+    """Return the filtered spans by their traces' keys."""
     memory.require(sum(each.cost for each in wanted), "zoom in, or switch the view filter off", bytes_each=12)
     with np.errstate(all="ignore"):
         return {each.trace.key: filtered(*each) for each in tracked(wanted)}

@@ -1,4 +1,4 @@
-"""The traces being worked on."""
+"""Holds the traces being worked on."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def _are_sisters(trace: Trace, other: Trace) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Workspace:
-    """What undo restores."""
+    """Holds the traces and all else that undo restores."""
 
     traces: tuple[Trace, ...] = ()
     logs: tuple[Log, ...] = ()
@@ -38,7 +38,7 @@ class Workspace:
 
     @cached_property
     def letters(self) -> dict[int, str]:
-        """Each trace's letter, by its key. Hidden traces keep theirs."""
+        """Return each trace's letter, by its key. Hidden traces keep theirs."""
         return {trace.key: letter(position) for position, trace in enumerate(self.traces)}
 
     @cached_property
@@ -64,9 +64,11 @@ class Workspace:
 
     @cached_property
     def caption(self) -> str:
-        """The name of the first file that the traces come from, and how many more there are."""
+        """Return the name of the first file that the traces come from, and how many more there are."""
         files = files_of(self.traces)
-        return files[0].name + (f" +{len(files) - 1}" if len(files) > 1 else "") if files else ""
+        if len(files) > 1:
+            return f"{files[0].name} +{len(files) - 1}"
+        return files[0].name if files else ""
 
     @cached_property
     def longest_id(self) -> str:
@@ -88,14 +90,14 @@ class Workspace:
         return found
 
     def sisters_of(self, trace: Trace) -> list[Trace]:
-        """The sensor's other components, as far as their times still mean the same."""
+        """Return the sensor's other components, as far as their times still mean the same."""
         return [other for other in self._by_sensor.get(sensor_of(trace.id), ()) if _are_sisters(trace, other)]
 
     def letter_of(self, trace: Trace) -> str:
         return self.letters[trace.key]
 
     def shown_unit(self, trace: Trace) -> tuple[str, float]:
-        """The unit on screen, and the factor from samples to it."""
+        """Return the trace's unit on screen, and the factor from its samples to that."""
         if trace.key in self.labelled_in_g and trace.unit == units.ACCELERATION:
             return "g", 1 / units.GRAVITY
         return units.pretty(trace.unit), 1.0

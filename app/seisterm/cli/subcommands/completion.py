@@ -1,4 +1,4 @@
-"""`completion` prints the script that lets bash, zsh or fish complete the command line."""
+"""Prints the script that lets bash, zsh or fish complete the command line."""
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 

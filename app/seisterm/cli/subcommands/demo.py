@@ -1,4 +1,4 @@
-"""`demo` starts the app on a bundled sample."""
+"""Starts the app on a bundled sample."""
 
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 

@@ -1,4 +1,4 @@
-"""`info` lists what files hold."""
+"""Lists what files hold."""
 
 import math
 from argparse import ArgumentParser, Namespace
@@ -24,7 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(arguments: Namespace) -> None:
-    options, printer = read_options(arguments), Printer(arguments)
+    options = read_options(arguments)
+    printer = Printer(arguments)
     if index := archives.index_if_too_large(arguments.files, options):
         recording = as_recording(Archive(arguments.files, index, options, math.inf))
         channels = list(map(summary.from_headers, recording.traces))

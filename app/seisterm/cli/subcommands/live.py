@@ -1,4 +1,4 @@
-"""`live` shows a station's data in the app as it comes, or with --for only a summary of it."""
+"""Shows a station's data in the app as it comes, or with --for only a summary of it."""
 
 import math
 import shutil
@@ -89,7 +89,8 @@ class _Remarks:
         self._is_terminal = sys.stderr.isatty()
 
     def tell(self, seconds_left: float | None = None) -> None:
-        put_error("\r\x1b[K" * self._is_terminal)
+        if self._is_terminal:
+            put_error("\r\x1b[K")
         notes = self._watch.new_notes()
         texts = [note.text for note in notes if note.is_warning]
         self.warnings += texts[: _MOST_WARNINGS - len(self.warnings)]
@@ -101,7 +102,7 @@ class _Remarks:
 
 
 def _listen(watch: Watch, seconds: float, remarks: _Remarks) -> int:
-    """Returns the exit status. What has come is still worth its summary after ctrl+c or SIGTERM."""
+    """Listen for that long, and return the exit status. What has come is worth a summary even after ctrl+c."""
     end = time.monotonic() + seconds
     watch.start()
     try:

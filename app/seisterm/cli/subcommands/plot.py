@@ -1,4 +1,4 @@
-"""`plot` prints one picture."""
+"""Prints one picture."""
 
 import re
 import shutil
@@ -14,8 +14,9 @@ from seisterm.render.cells.stack import Stack, least_height
 from seisterm.render.cells.tables import paragraph
 from seisterm.render.sources import fetch_all, lacking
 from seisterm.render.still import still_of_shown, still_of_stack
+from seisterm.results.analysis import Shown
 from seisterm.results.reports import Table
-from seisterm.session.outcome import Message
+from seisterm.session.outcome import Message, Outcome
 from seisterm.session.view_filtering import filtered_in_view
 
 SUMMARY = "one picture on standard output"
@@ -40,32 +41,41 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_display(parser)
 
 
-def main(arguments: Namespace) -> None:
-    (width, height), printer = _size(arguments), Printer(arguments)
-    outcome = run_script(
-        arguments.files,
-        read_options(arguments),
-        "\n".join(arguments.commands or ()),
-    )
+def _print_analysis(printer: Printer, shown: Shown, width: int, height: int) -> None:
+    """Print the analysis's charts, with its findings and basis under them."""
+    analysis = shown.analysis
+    caption = [line for fact in analysis.facts for line in paragraph(fact, width)]
+    if shown.overshoot:
+        caption += paragraph(shown.overshoot, width, Role.WARNING)
+    if analysis.basis:
+        caption += paragraph(analysis.basis.short, width, Role.DIM)
+    printer.picture(still_of_shown(shown, width, max(height - len(caption), 4), printer.medium(width)))
+    printer.paragraphs(caption)
+
+
+def _print_traces(printer: Printer, outcome: Outcome, width: int, height: int) -> None:
+    """Print the stack of traces, higher than asked if they need that. Damage met on the way joins the messages."""
     workspace = outcome.state.workspace
     view = outcome.state.view
-    if shown := outcome.state.shown:
-        analysis = shown.analysis
-        caption = [line for fact in analysis.facts for line in paragraph(fact, width)]
-        caption += paragraph(shown.overshoot, width, Role.WARNING) if shown.overshoot else []
-        caption += paragraph(analysis.basis.short, width, Role.DIM) if analysis.basis else []
-        height = max(height - len(caption), 4)
-        printer.picture(still_of_shown(shown, width, height, printer.medium(width)))
-        printer.paragraphs(caption)
-    elif rows := view.rows(workspace):
-        height = max(height, least_height(view.compact) * len(rows) + 1)
-        medium = printer.medium(width)
-        with reading_warnings(lambda text: outcome.messages.append(Message(text, warning=True))):
-            fetch_all(lacking(workspace, view, rows, width * medium.dots_across))
-        stack = Stack(workspace, view, rows, filtered_in_view(workspace, view))
-        printer.picture(still_of_stack(stack, width, height, medium))
-    else:
+    rows = view.rows(workspace)
+    if not rows:
         raise SeistermError("there is no trace to plot")
+    height = max(height, least_height(view.compact) * len(rows) + 1)
+    medium = printer.medium(width)
+    with reading_warnings(lambda text: outcome.messages.append(Message(text, warning=True))):
+        fetch_all(lacking(workspace, view, rows, width * medium.dots_across))
+    stack = Stack(workspace, view, rows, filtered_in_view(workspace, view))
+    printer.picture(still_of_stack(stack, width, height, medium))
+
+
+def main(arguments: Namespace) -> None:
+    width, height = _size(arguments)
+    printer = Printer(arguments)
+    outcome = run_script(arguments.files, read_options(arguments), "\n".join(arguments.commands or ()))
+    if outcome.state.shown:
+        _print_analysis(printer, outcome.state.shown, width, height)
+    else:
+        _print_traces(printer, outcome, width, height)
     for _, report in outcome.reports:
         if isinstance(report, Table):
             printer.report(report)

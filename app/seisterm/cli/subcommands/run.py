@@ -1,4 +1,4 @@
-"""`run` runs a script without the app."""
+"""Runs a script without the app."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -24,7 +24,7 @@ def main(arguments: Namespace) -> int:
     if arguments.jobs is not None and (arguments.jobs < 1 or not arguments.each):
         arguments.parser.error("--jobs is 1 or more, and goes with --each")
     if arguments.each:
-        from seisterm.cli.batch import run_each
+        from seisterm.cli.batch import run_each  # It loads multiprocessing.
 
         return run_each(arguments, script, source)
     outcome = with_progress("run", lambda: run_script(arguments.files, read_options(arguments), script, source))

@@ -1,4 +1,4 @@
-"""The work as plain data, as a recovery file holds it."""
+"""Describes the work as plain data, for a recovery file."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class FileRead(NamedTuple):
 
 
 class Fingerprint(NamedTuple):
-    """Enough of a trace to notice that a replay gave another, but not a change in the last digits."""
+    """Holds enough of a trace to notice that a replay gave another, but not a change in the last digits."""
 
     id: str
     start: int
@@ -51,14 +51,17 @@ class Fingerprint(NamedTuple):
 
 
 def _likely_to_grow(stamps: Sequence[Stamp]) -> set[Stamp]:
-    """The newest, which a recorder may still be writing."""
+    """Return the newest files, which a recorder may still be writing."""
     newest = sorted(stamps, key=lambda stamp: (-stamp.modified, str(stamp.path)))
     sizes = accumulate(stamp.size for stamp in newest)
     return {stamp for stamp, size in zip(newest, sizes, strict=True) if size <= _MOST_SUMMED}
 
 
 def _rows(stamps: Sequence[Stamp], workspace: Workspace | None) -> list[list[Any]]:
-    """Of the files that gave this workspace. Most of an archive's go by size and time, or all would have to be read."""
+    """Return a row for each file that gave this workspace.
+
+    Most of an archive's files get no checksum, or all would have to be read.
+    """
     is_archive = workspace is not None and any(trace.stored for trace in workspace.traces)
     summed = _likely_to_grow(stamps) if is_archive else set(stamps)
     return [[str(s.path), s.size, s.modified, file_backups.checksum(s) if s in summed else None] for s in stamps]

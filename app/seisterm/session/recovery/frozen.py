@@ -1,9 +1,9 @@
-"""Live data as work. It goes through a file, so that it is resumed like any other work."""
+"""Turns live data into work. It goes through a file, so that it is resumed like any other work."""
 
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, SeistermError, explain
@@ -31,7 +31,8 @@ def is_frozen(inputs: Sequence[str]) -> bool:
 def new_path(kind: str, suffix: str) -> Path:
     """Return an unused name for samples that no other file holds. It is removed once no work needs it."""
     moment = time.strftime("%Y%m%d-%H%M%S", time.gmtime())
-    paths = (_folder() / f"{kind}-{moment}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+    endings = chain([""], (f"-{number}" for number in count(2)))
+    paths = (_folder() / f"{kind}-{moment}{ending}{suffix}" for ending in endings)
     return next(path for path in paths if not path.exists())
 
 
@@ -42,7 +43,7 @@ def _write(path: Path, records: Iterable[bytes]) -> None:
 
 
 def freeze(records: Iterable[bytes], traces: Sequence[Trace]) -> Outcome:
-    """The `traces` hold the same samples, and serve if the records cannot be written."""
+    """Return work on the records. The `traces` hold the same samples, and serve if the records cannot be written."""
     path = new_path("live", ".mseed")
     try:
         _write(path, records)

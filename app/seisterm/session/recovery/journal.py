@@ -19,12 +19,14 @@ _PATIENCE = 0.2
 
 class Journal:
     def __init__(self, warn: Callable[[str], None]) -> None:
-        """`warn` is called from another thread."""
-        self.path, self.warn = store.new_path(), warn
+        """Begin a new recovery file. `warn` is called from another thread."""
+        self.path = store.new_path()
+        self.warn = warn
         self.replaces: Path | None = None  # The file that the work was resumed from; it goes once this one is written.
         # Work that did not come back whole. Until a step is taken, the next try should start from the old file.
         self.provisional: History | None = None
-        self._changed, self._writing = threading.Condition(), threading.Lock()
+        self._changed = threading.Condition()
+        self._writing = threading.Lock()
         self._latest: tuple[State, dict[str, Any]] | None = None
         self._written: State | None = None
         self._due: float | None = None
@@ -40,7 +42,8 @@ class Journal:
         with self._changed:
             has_work = state.history.steps or is_frozen(state.history.inputs)
             delay = _VIEW_DELAY if not has_work or (before and before.history is state.history) else 0
-            self._latest, self._due = (state, extras), min(self._due or float("inf"), time.monotonic() + delay)
+            self._latest = state, extras
+            self._due = min(self._due or float("inf"), time.monotonic() + delay)
             self._changed.notify_all()
         if before is None:
             threading.Thread(target=self._keep_writing, daemon=True).start()
@@ -62,14 +65,16 @@ class Journal:
     def flush(self) -> None:
         with self._writing:
             with self._changed:
-                latest, due, self._due = self._latest, self._due, None
+                latest, due = self._latest, self._due
+                self._due = None
             if latest is None or due is None:
                 return
             try:
                 store.write(self.path, describe(latest[0]) | latest[1], self._closed)
                 if self.replaces:
                     self.replaces.unlink(missing_ok=True)
-                self._failing, self.replaces = False, None
+                self._failing = False
+                self.replaces = None
             except (SeistermError, OSError) as error:
                 if not self._failing:
                     self.warn(f"no recovery after a hang-up: {explain(error).removesuffix('; nothing was changed')}")
@@ -79,9 +84,10 @@ class Journal:
                 self._changed.notify_all()
 
     def close(self) -> None:
-        """For work that was left on purpose. It can still be resumed, but is not pressed on the user."""
+        """Mark the work as left on purpose. It can still be resumed, but is not pressed on the user."""
         with self._changed:
-            self._closed, self._due = True, time.monotonic()
+            self._closed = True
+            self._due = time.monotonic()
             self._changed.notify_all()
         self.flush()
         self._latest = self._written = None

@@ -25,7 +25,7 @@ from seisterm.session.view import View
 
 
 class SourceMovedError(SeistermError):
-    """The app asks where it is now."""
+    """Signals that a file of the work is gone. The app asks where it is now."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(moved_words(path))
@@ -43,7 +43,7 @@ class Examined(NamedTuple):
 
 
 def _as_it_was(file: FileRead) -> Stamp | None:
-    """A stamp by which that content can be read, if it is still to be had."""
+    """Return a stamp by which the file's earlier content can be read, or None if that is no longer to be had."""
     stamp, checksum = file
     place = file_backups.located(stamp)
     if not checksum:
@@ -61,6 +61,7 @@ def _as_it_was(file: FileRead) -> Stamp | None:
 
 
 def examined(files: Sequence[FileRead]) -> Examined:
+    """Return the stamps by which to read the files now, and which of them have changed or are missing."""
     found = Examined([], [], [])
     for file in tracked(files):
         path = file.stamp.path
@@ -87,7 +88,7 @@ class _Move(NamedTuple):
 
 
 def _moves(path: Path, place: Path) -> Iterator[_Move]:
-    """The ways in which the file may have come to that place: alone, or with some of the folders above it."""
+    """Yield the ways in which the file may have come to that place: alone, or with some of the folders above it."""
     if place.is_file():
         yield _Move(path.parent, place.parent) if place.name == path.name else _Move(path, place)
     else:
@@ -99,7 +100,7 @@ def _is_lost(file: FileRead) -> bool:
 
 
 def _likeliest_move(file: FileRead, place: Path, certain: bool) -> _Move | None:
-    """`certain` allows only one to a file with the same checksum."""
+    """Return how the file probably came to that place. `certain` allows only a file with the same checksum."""
     path = file.stamp.path
     possible = [move for move in _moves(path, place) if move.applied(path).is_file()]
     for move in possible:
@@ -109,7 +110,7 @@ def _likeliest_move(file: FileRead, place: Path, certain: bool) -> _Move | None:
 
 
 def _moved(work: StoredWork, move: _Move) -> StoredWork:
-    """What is still in its old place stays there."""
+    """Return the work with its files at their new places. What is still in its old place stays there."""
 
     def change(path: Path) -> Path:
         there = move.applied(path)
@@ -125,7 +126,7 @@ def _moved(work: StoredWork, move: _Move) -> StoredWork:
 
 
 def relocated(work: StoredWork, place: Path | None) -> StoredWork:
-    """With the files that are lost looked for at that place, or else in the present folder."""
+    """Return the work with its lost files looked for at that place, or else in the present folder."""
     lost = list(filter(_is_lost, work.files))
     if place and not lost:
         raise SeistermError("none of this work's files has moved; resume it without naming a place")
@@ -151,7 +152,7 @@ class Rebuilt(NamedTuple):
 
 
 def _objection(files: Examined) -> Caution | None:
-    """Why steps cannot safely be taken on these files."""
+    """Return why steps cannot safely be taken on these files, or None if they can."""
     if files.changed:
         first, *others = files.changed
         subject = f"{first.name} and {counted(len(others), 'more file')} have" if others else f"{first.name} has"
@@ -162,7 +163,7 @@ def _objection(files: Examined) -> Caution | None:
 
 
 def _opened(work: StoredWork, files: Examined) -> State:
-    """A folder that has lost only some of its files is opened with the rest."""
+    """Return the work's inputs, opened. A folder that has lost only some of its files is opened with the rest."""
     missing = set(files.missing)
     at_hand = set().union(*(with_folders(stamp.path) for stamp in files.stamps if stamp.path not in missing))
     for named in (*work.inputs, *work.options.metadata):
@@ -177,7 +178,7 @@ def _opened(work: StoredWork, files: Examined) -> State:
 
 
 def _replayed(state: State, steps: Sequence[Step], files: Sequence[Examined]) -> tuple[State, Caution | None]:
-    """As far as is safe, and the reason for stopping short."""
+    """Return the state after as many steps as are safe, and the reason for stopping short."""
     for number, step in enumerate(steps, 1):
         if objection := _objection(files[number - 1]):
             return state, objection._replace(text=f"step {number}: {objection.text}")
@@ -215,14 +216,14 @@ def _is_as_it_was(state: State, work: StoredWork) -> bool:
 
 
 def _caution(work: StoredWork, reason: Caution | None, waiting: Sequence[Examined]) -> Caution | None:
-    """For the steps that wait: those that were just left undone, and those that waited or were undone before."""
+    """Return the caution for the steps that wait: those just left undone, and those that were undone before."""
     if work.caution and not (reason and reason.lasting):
         return Caution(work.caution, lasting=True)
     return reason or next(filter(None, map(_objection, waiting)), None)
 
 
 def _newer_data(work: StoredWork, state: State) -> list[Message]:
-    """An archive is often still being filled."""
+    """Return a warning if an archive has gained files since, as it does while it is being filled."""
     if not any(trace.stored for trace in state.history.base.traces):
         return []
     index = survey(work.inputs, work.options)
@@ -232,12 +233,12 @@ def _newer_data(work: StoredWork, state: State) -> list[Message]:
 
 
 def _results(document: Mapping[str, Any]) -> tuple[ReportEntry, ...]:
-    """As they were found, whatever has become of the files since."""
+    """Return the report's entries as they were stored, whatever has become of the files since."""
     return tuple(map(ReportEntry.from_stored, document.get("results", ())))
 
 
 def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
-    """`place` is where its files have moved to."""
+    """Return the work in a recovery file's document. `place` is where its files have moved to."""
     work = relocated(StoredWork.of(document), place)
     inputs = examined(work.input_files)
     files = [examined(taken.files) for taken in work.steps]

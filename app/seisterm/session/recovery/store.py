@@ -1,4 +1,4 @@
-"""Recovery files: one for each run of the app, rewritten whole as the work goes on."""
+"""Writes, lists and prunes recovery files. There is one for each run of the app, rewritten whole as it goes."""
 
 import json
 import os
@@ -27,7 +27,7 @@ class Stored(NamedTuple):
 
     @property
     def running(self) -> bool:
-        """A process number is used again after a restart, so the time at which it began must match too."""
+        """Return whether its app still runs. A process number is used again, so the process's start must match too."""
         owner = self.document["owner"]
         return (
             not self.document["closed"] and owner["host"] == platform.node() and _began(owner["pid"]) == owner["began"]
@@ -41,12 +41,12 @@ class Stored(NamedTuple):
 
     @property
     def tests(self) -> int:
-        """How many of its results are those of a sensor's or a station's test."""
+        """Return how many of its results are those of a sensor's or a station's test."""
         return sum(bool(result["is_test"]) for result in self.document.get("results", ()))
 
     @property
     def has_work(self) -> bool:
-        """Steps, also those that wait after a file has changed; tests; or live data that no other file may hold."""
+        """Return whether it has steps, even waiting ones; tests; or live data that no other file may hold."""
         return bool(self.document["done"] or self.document.get("caution") or self.tests) or self.is_frozen
 
     @property
@@ -75,7 +75,7 @@ class Stored(NamedTuple):
 
 
 def _began(pid: int) -> int | None:
-    """In tenths of a second after the machine started, which setting the clock does not change."""
+    """Return when the process began, in tenths of a second after boot, which setting the clock does not change."""
     import psutil
 
     with suppress(psutil.Error):
@@ -101,7 +101,7 @@ def write(path: Path, work: dict[str, Any], closed: bool) -> None:
 
 
 def stored() -> list[Stored]:
-    """The newest first. Damaged ones, and those of a later version, are left alone."""
+    """Return the recovery files, the newest first. Damaged ones, and those of a later version, are left alone."""
     found = []
     with suppress(OSError):
         for path in new_path().parent.glob("*.json"):
@@ -117,7 +117,10 @@ def stored() -> list[Stored]:
 
 
 def offered(own: Path) -> list[Stored]:
-    """Other work, the newest first. Mere looking does not come before steps that were cut off, and else only once."""
+    """Return the other work to offer, the newest first.
+
+    Work that only looked at files comes first if it is the latest, unless steps were cut off before it.
+    """
     others = [work for work in stored() if work.path != own]
     worked = [work for work in others if work.has_work]
     looked = [work for work in others if not work.has_work]

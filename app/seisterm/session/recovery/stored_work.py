@@ -23,14 +23,14 @@ from seisterm.session.view import View
 
 
 class StoredStep(NamedTuple):
-    """A step."""
+    """Holds a step's line, and the files that it read."""
 
     line: str
     files: Sequence[FileRead]
 
 
 def _with_paths(line: str, change: Callable[[Path], Path]) -> str:
-    """And without a file that it would write."""
+    """Return the line with its paths changed, and without a file that it would write."""
     command, texts = without_output(line)
     for parameter in command.parameters:
         if isinstance(parameter, FilePath) and parameter.name in texts:
@@ -39,7 +39,7 @@ def _with_paths(line: str, change: Callable[[Path], Path]) -> str:
 
 
 def _from_version_1(document: Mapping[str, Any]) -> dict[str, Any]:
-    """It had one list of files, with sizes and times but no checksums."""
+    """Return the document as version 2. Version 1 had one list of files, with sizes and times but no checksums."""
     folder = Path(document["folder"])
 
     def rows(paths: Iterable[Path | str | None]) -> list[list[Any]]:
@@ -63,7 +63,7 @@ def _with_last_epoch(line: str) -> str:
 
 
 def _from_version_2(document: Mapping[str, Any]) -> dict[str, Any]:
-    """Return it with its steps as they are spelled today. Of epochs that overlap, it took the last."""
+    """Return the document as version 3, with today's spelling. Of epochs that overlap, version 2 took the last."""
     options = document["options"]
     metadata = options.get("metadata")
     return {
@@ -78,7 +78,7 @@ def _as_tuples(value: Any) -> Any:
 
 
 def _view(stored: Mapping[str, Any]) -> View:
-    """What a file lacks, since its release did not know of it, takes the default."""
+    """Return the stored view. What a file lacks, since its release did not know of it, takes the default."""
     view = View(**{name: _as_tuples(value) for name, value in stored.items()})
     return replace(
         view,
@@ -102,7 +102,7 @@ class StoredWork:
 
     @classmethod
     def of(cls, document: Mapping[str, Any]) -> StoredWork:
-        """With its paths as seen from the present folder."""
+        """Return the work in a recovery file's document, with its paths as seen from the present folder."""
         if document["version"] == 1:
             document = _from_version_1(document)
         if document["version"] <= 2:
