@@ -1,11 +1,12 @@
 """Turns bytes into text, and rows into CSV in which users' text stays text."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+
+import charset_normalizer
 
 from seisterm.core.errors import FormatError
 from seisterm.core.text import exact, printable
@@ -13,51 +14,36 @@ from seisterm.runtime.paths import absence
 
 LONGEST_LINE = 1_000_000
 _LARGEST_SMALL_FILE = 1 << 22
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# With all its encodings, the library takes µm/s² for Chinese. Other code pages can only affect names.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+# UTF-16 and UTF-32 begin with a mark, or soon show the zero half of every digit.
+_WIDE_TEXT = re.compile(rb"\xff\xfe|(\0\0)?\xfe\xff|\0?([^\0]\0){3}|(?s:.{0,200})([^\0]\0){8}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def _declared_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero half of every digit.
-    head = data[:2000]
-    for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if half.count(0) > 0.7 * len(half) and head.count(0) < 0.55 * len(head):
-            return encoding
-    return None
-
-
 def decode(data: bytes) -> str:
-    """Text with plain line ends. A legacy code page is read as Western European: that can only affect names."""
-    if encoding := _declared_encoding(data):
-        text = data.decode(encoding, "replace")
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+    """Return the text with plain line ends, and without the ctrl+Z of DOS or the zeros of a logger that lost power."""
+    if not _WIDE_TEXT.match(data):
+        data = data.rstrip(b"\0")
+    readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=100)
+    # The library ranks them by looks, and so takes some short UTF-8, such as "Zürich €", for another encoding.
+    text = str(min(readings, key=lambda reading: reading.encoding != "utf_8" or "\0" in str(reading)))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    # DOS ends a file with ctrl+Z, and a logger that lost power with zeros.
     if "\x1a" in text[-4:] or text.endswith("\0"):
         text = text.rstrip("\x1a\0\n")
     return text.lstrip("\ufeff")
 
 
 def is_text(head: bytes) -> bool:
-    return not _CONTROL.search(decode(head[:4096]))
+    """Return whether a file that begins so is text. Binary data is not decoded, since it can pass for UTF-16."""
+    head = head[:4096]
+    text = decode(head) if _WIDE_TEXT.match(head) else head.rstrip(b"\x1a\0\n").decode("latin-1")
+    return not _CONTROL.search(text)
 
 
 def numbered_lines(text: str, offset: int = 0, number: int = 1) -> Iterator[tuple[int, int, str]]:
-    """Each line's number, offset and text, without splitting the whole file."""
+    """Yield each line's number, offset and text, without splitting the whole file."""
     while offset < len(text):
         end = text.find("\n", offset)
         end = len(text) if end < 0 else end
@@ -68,7 +54,7 @@ def numbered_lines(text: str, offset: int = 0, number: int = 1) -> Iterator[tupl
 
 
 def read_small(path: Path, what: str, signature: bytes | None = None) -> str:
-    """A file that people write by hand, such as a recipe. One that starts with the signature is text in any case."""
+    """Return the text of a file that people write by hand. One that starts with the signature is text in any case."""
     if not path.is_file():
         raise FormatError(absence(path) or f"{path}: not a file")
     with path.open("rb") as file:
@@ -79,19 +65,23 @@ def read_small(path: Path, what: str, signature: bytes | None = None) -> str:
 
 
 def as_text(cell: str) -> str:
-    """A name that a spreadsheet will not take for a formula."""
+    """Return the name so that a spreadsheet will not take it for a formula."""
     return f"'{printable(cell)}" if cell.lstrip().startswith(("=", "+", "-", "@")) else printable(cell)
 
 
 def csv_comments(notes: Iterable[str]) -> str:
-    """A spreadsheet splits these lines too, so no part of one may start a formula."""
+    """Return the notes as comment lines. A spreadsheet splits these too, so no part of one may start a formula."""
     return "".join("# " + re.sub(r"([,;][\s\"]*)(?=[=+@-])", r"\1'", printable(note)) + "\n" for note in notes)
 
 
+def _cell_text(cell: str | float | None) -> str:
+    if cell is None:
+        return ""
+    return as_text(cell) if isinstance(cell, str) else exact(cell)
+
+
 def csv_rows(rows: Iterable[Sequence[str | float | None]]) -> str:
+    """Return the rows as CSV, with every digit of their numbers."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [as_text(cell) if isinstance(cell, str) else "" if cell is None else exact(cell) for cell in row]
-        for row in rows
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
     return text.getvalue()
