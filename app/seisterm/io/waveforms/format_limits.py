@@ -33,7 +33,7 @@ def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) 
     return chosen, notes
 
 
-def tell_of_rate(trace: Trace, stored: float, words: str, remarks: Remarks) -> None:
+def report_rounded_rate(trace: Trace, stored: float, words: str, remarks: Remarks) -> None:
     """Add `words` on a rate that is stored rounded: as a warning if that moves a sample by over half an interval."""
     error = abs(stored / trace.rate - 1)
     if error * trace.longest_segment > 0.5:
@@ -58,7 +58,7 @@ def _sac_words(traces: Sequence[Trace]) -> str:
     return f"SAC's header values ({some_of(list(names), 6)})" if names else ""
 
 
-def unkept(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
+def loss_notes(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
     """A note on whatever the traces have beyond their samples and the format does not keep."""
     named_units = ", ".join(sorted({trace.unit for trace in traces} - {units.COUNTS}))
     turned = any((t.azimuth, t.dip) not in ((None, None), default_orientation(t.id)) for t in traces)

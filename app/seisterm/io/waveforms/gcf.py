@@ -14,7 +14,7 @@ from seisterm.core.time import DAY, SECOND, from_datetime
 from seisterm.core.trace import Samples
 from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
 from seisterm.io.waveforms.pieces import Piece
 
 _BLOCK = 1024
@@ -38,7 +38,7 @@ def _is_block(head: bytes) -> bool:
     )
 
 
-def _named(trace: Any) -> tuple[Piece, Samples]:
+def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
     """A stream id ends in the component and the tap. Odd taps are the digitizer's second sensor."""
     stream_id = trace.stats.gcf.stream_id
     ending = stream_id[-2:]
@@ -46,7 +46,7 @@ def _named(trace: Any) -> tuple[Piece, Samples]:
         trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
     elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
         trace.stats.location = "01"
-    return converted(trace, stream=stream_id)
+    return piece_and_samples(trace, stream=stream_id)
 
 
 def _log(block: bytes, scan: Scan) -> Log:
@@ -66,7 +66,7 @@ def _read(scan: Scan) -> None:
     blocks = [data[low : low + _BLOCK] for low in range(0, len(data), _BLOCK)]
     whole = [block.ljust(_BLOCK, b"\0") for block in blocks if _is_whole(block)]
     waveforms = b"".join(block for block in whole if block[_RATE_AT])
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader_of("GCF")(io.BytesIO(waveforms), blockmerge=False, errorret=True) if waveforms else ()
     sound = [trace for trace in stream if not trace.stats.gcf.stat]
     # Streams that end in 00 are text; other blocks without a rate are binary.
@@ -74,7 +74,7 @@ def _read(scan: Scan) -> None:
     if not sound and not statuses:
         may_be_gcf = len(data) < _BLOCK or not len(data) % _BLOCK
         raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples" * may_be_gcf)
-    scan.add(*map(_named, sound))
+    scan.add(*map(_named_by_stream, sound))
     scan.found.logs += [_log(block, scan) for block in statuses]
     if lost := len(blocks) - len(whole) + len(stream) - len(sound):
         scan.warn(f"lost {counted(lost, 'block')} that cannot be decoded")

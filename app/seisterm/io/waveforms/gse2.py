@@ -8,7 +8,7 @@ from seisterm.core.text import counted
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.jobs import checkpoint
 
@@ -56,7 +56,7 @@ def _waveform(section: str) -> tuple[Piece, Samples]:
 def _read(scan: Scan) -> None:
     sections = re.split(r"(?m)^(?=WID2)", scan.text())[1:]
     problems = []
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         for section in sections:
             checkpoint()
             try:

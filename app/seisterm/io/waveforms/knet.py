@@ -6,18 +6,18 @@ from dataclasses import replace
 
 from seisterm.core import units
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.header_values import UNKNOWN_DIRECTION, direction_named
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
 
 
 def _read(scan: Scan) -> None:
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         (trace,) = reader_of("KNET")(io.BytesIO(scan.text().encode()))
     if len(trace.data) < (stated := round(trace.stats.knet.duration * trace.stats.sampling_rate)):
         scan.warn_of_other_count(stated, len(trace.data))
     direction = trace.stats.channel[:2]
     azimuth, dip = direction_named(direction) if direction.isalpha() else UNKNOWN_DIRECTION
-    piece, samples = converted(trace, azimuth=azimuth, dip=dip)
+    piece, samples = piece_and_samples(trace, azimuth=azimuth, dip=dip)
     if 0 < abs(trace.stats.calib) < math.inf:
         piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))
     else:

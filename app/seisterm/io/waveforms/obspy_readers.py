@@ -16,7 +16,7 @@ from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.library_output import quietly, remarks_in
 
 # These bear on no sample, time or unit, or are dealt with by the format's own module.
-_BESIDE_THE_POINT = re.compile(
+_IGNORED_REMARKS = re.compile(
     "No event trailer|No channel code"  # REF TEK's channels are named here.
     "|'DELAY' field|Many companies use custom"  # SEG-2.
     "|Calibration factor set to 0"
@@ -32,17 +32,17 @@ def reader_of(format: str) -> Callable[..., Any]:
     return reader
 
 
-def converted(trace: Any, **details: Any) -> tuple[Piece, Samples]:
+def piece_and_samples(trace: Any, **details: Any) -> tuple[Piece, Samples]:
     """From one of ObsPy's traces."""
     piece = Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
     return replace(piece, **details), trace.data
 
 
 @contextmanager
-def remarks_passed_on(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
+def forward_remarks(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
     with quietly() as caught:
         yield
-    remarks = [remark for remark in remarks_in(caught) if not _BESIDE_THE_POINT.search(remark)]
+    remarks = [remark for remark in remarks_in(caught) if not _IGNORED_REMARKS.search(remark)]
     for remark in remarks[:3]:
         scan.warn(f"{library} says: {remark}")
 

@@ -7,9 +7,8 @@ from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.header import Legend
 from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.header_values import direction_named, rate_of_written_interval
 from seisterm.io.waveforms.pieces import Piece
-from seisterm.io.waveforms.rates import rate_of_written_interval
 
 _INTERVAL = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
 _HEADER = re.compile(

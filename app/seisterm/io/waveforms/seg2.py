@@ -9,7 +9,7 @@ from typing import Any
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
 from seisterm.io.waveforms.pieces import Gain
 
 
@@ -37,7 +37,7 @@ def _gain(header: Mapping[str, Any]) -> Gain | None:
 def _read(scan: Scan) -> None:
     data = scan.data()
     counts = _stated_counts(data)
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader_of("SEG2")(io.BytesIO(data))
     for number, (trace, stated) in enumerate(zip(stream, counts, strict=True), 1):
         header = trace.stats.seg2
@@ -49,7 +49,7 @@ def _read(scan: Scan) -> None:
             scan.warn(f"the start is in local time; in UTC the header gives {header['ACQUISITION_TIME_UTC']}")
         name = f"channel {header.get('CHANNEL_NUMBER', number)}"
         is_dated = bool(trace.stats.starttime.ns)
-        scan.add(converted(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
+        scan.add(piece_and_samples(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
 
 
 FORMAT = Format(

@@ -7,7 +7,7 @@ from typing import Any
 
 from seisterm.core.errors import SeistermError
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples
 from seisterm.runtime.jobs import checkpoint
 
 _FILE_HEADER_BYTES = 3600
@@ -32,7 +32,7 @@ def _byte_order(head: bytes) -> str | None:
 def add_traces(traces: Iterator[Any], scan: Scan, default_interval: int = 0) -> None:
     """From ObsPy's reader of SEG-Y or of SU, which share their trace headers. The interval is in microseconds."""
     number = 0
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         try:
             for trace in traces:
                 checkpoint()
@@ -55,7 +55,7 @@ def _add(trace: Any, name: str, default_interval: int, scan: Scan) -> None:
         scan.warn(f"the start is the shot's time; the recording delay of {delay} ms is not added")
     if is_dated and header.time_basis_code == _LOCAL_TIME:
         scan.warn("the header gives local time, which is taken for UTC")
-    scan.add(converted(trace, id=name, rate=1e6 / interval, joinable=False, dated=is_dated))
+    scan.add(piece_and_samples(trace, id=name, rate=1e6 / interval, joinable=False, dated=is_dated))
 
 
 def _read(scan: Scan) -> None:

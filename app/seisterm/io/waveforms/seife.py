@@ -22,9 +22,9 @@ from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.text import numbered_lines
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.format_limits import tell_of_rate, unkept
+from seisterm.io.waveforms.format_limits import loss_notes, report_rounded_rate
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.pieces import Piece
-from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -82,7 +82,7 @@ def _value(cell: str, decimals: int = 0, scale: int = 0) -> float | None:
     return np.nan if cell.lower() == "nan" else fortran.number(cell, decimals, scale)
 
 
-def _in_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | int:
+def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | int:
     """The samples, or the number of the first line that does not keep to the fields."""
     values = array("d")
     for number, line in lines:
@@ -107,7 +107,7 @@ def _words(lines: _Lines, decimal_comma: bool) -> Iterator[tuple[int, str]]:
             yield number, word.replace(",", ".")
 
 
-def _in_words(lines: _Lines, count: int, implied: bool) -> array[float]:
+def _read_free_format(lines: _Lines, count: int, implied: bool) -> array[float]:
     """For `(*)`, and for files whose numbers were typed or exported with separators."""
     commas = any("," in line for _, line in lines) and not any(re.search(r"\.|,\d*,|, |,$", line) for _, line in lines)
     decimal_comma = commas and sum(1 for _ in _words(lines, False)) != count
@@ -141,9 +141,9 @@ def _read(scan: Scan) -> None:
         for n, _, line in numbered_lines(text, offset, number + 1)
         if line.strip(" \t;,") and line.lstrip()[0] != "%"
     ]
-    values = _in_fields(lines, layout, count) if layout else 0
+    values = _read_fixed_fields(lines, layout, count) if layout else 0
     if isinstance(values, int):
-        values = _in_words(lines, count, any(field.decimals for field in layout or ()))
+        values = _read_free_format(lines, count, any(field.decimals for field in layout or ()))
     elif layout and sum(sum(field.start < len(line) for field in layout) for _, line in lines) > len(values):
         values.append(np.nan)  # Stands for the lines that were not read.
     if len(values) < count:
@@ -177,9 +177,9 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     for low in tracked(range(0, len(trace.samples), 6000)):
         cells = [style % value for value in trace.samples[low : low + 6000].tolist()]
         file.write("".join("".join(cells[n : n + in_line]) + "\n" for n in range(0, len(cells), in_line)).encode())
-    remarks = Remarks(notes=unkept(traces, "SEIFE", kept=("unit", "date")))
+    remarks = Remarks(notes=loss_notes(traces, "SEIFE", kept=("unit", "date")))
     stored = rate_of_written_interval(interval, float(interval))
-    tell_of_rate(trace, stored, f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
+    report_rounded_rate(trace, stored, f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     if trace.start % 1000:
         remarks.notes.append("SEIFE rounds the start to the microsecond")
     return remarks

@@ -8,7 +8,7 @@ from pathlib import Path
 from seisterm.core.errors import FormatError
 from seisterm.io.files import fortran
 from seisterm.io.waveforms.declaration import Format, Head, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
 
 # Codes, the date and time with the flag for a doubtful clock, the rate and the count.
 _CHANNEL_HEADER = re.compile(
@@ -41,7 +41,7 @@ def _factor(data: bytes, header_at: int) -> float:
 def _read(scan: Scan) -> None:
     data = scan.data()
     # This reader takes only a file's name.
-    with tempfile.TemporaryDirectory() as folder, remarks_passed_on(scan):
+    with tempfile.TemporaryDirectory() as folder, forward_remarks(scan):
         Path(folder, "data").write_bytes(data)
         stream = reader_of("SEISAN")(str(Path(folder, "data")))
     offset = _FILE_HEADER_BYTES
@@ -53,7 +53,7 @@ def _read(scan: Scan) -> None:
             factor = _factor(data, header.start())
             if header[1] == b"E":
                 scan.warn(f"the time of {trace.id} is flagged as uncertain")
-        scan.add(converted(trace, scale=factor))
+        scan.add(piece_and_samples(trace, scale=factor))
 
 
 FORMAT = Format(

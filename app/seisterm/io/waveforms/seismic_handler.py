@@ -13,8 +13,8 @@ from seisterm.core.errors import FormatError
 from seisterm.io.files.numbers import odd_share
 from seisterm.io.files.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import rate_of_written_interval
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
 
 _Q_SIGNATURE = r"\A43981 +\d"
 _ONSETS = {"P-ONSET": "P", "S-ONSET": "S"}
@@ -47,7 +47,7 @@ def _picks(header: Mapping[str, Any]) -> dict[str, int]:
 
 def _read(scan: Scan) -> None:
     text = scan.text()
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         if re.match(_Q_SIGNATURE, text):
             stream = _q_traces(text, scan)
             counts = [trace.stats.npts for trace in stream]
@@ -63,7 +63,7 @@ def _read(scan: Scan) -> None:
         if trace.stats.calib != 1:
             scan.note("the samples are as stored; CALIB is not applied")
         is_named = bool(trace.stats.station)
-        piece, samples = converted(
+        piece, samples = piece_and_samples(
             trace,
             id=trace.id if is_named else f"trace {number}",
             rate=rate_of_written_interval(f"{trace.stats.delta:.7g}", trace.stats.delta),

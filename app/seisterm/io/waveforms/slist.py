@@ -7,13 +7,13 @@ from seisterm.core.text import excerpt
 from seisterm.io.files import unit_names
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
 
 
 def _read(scan: Scan) -> None:
     text = scan.text().lstrip()
     reader = reader_of("TSPAIR" if "TSPAIR" in text.partition("\n")[0] else "SLIST")
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader(io.BytesIO(text.encode("ascii", "replace")))
     for trace in stream:
         warn_of_other_length(trace, trace.stats.npts, scan)
@@ -22,7 +22,7 @@ def _read(scan: Scan) -> None:
         if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
             unit = None if scan.options.unit else units.UNKNOWN
             scan.note(f"the unit {excerpt(spelled)} is not known, and is not used")
-        piece, samples = converted(trace, unit=unit, scale=scale)
+        piece, samples = piece_and_samples(trace, unit=unit, scale=scale)
         scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
 
 

@@ -36,7 +36,7 @@ def _second_at(data: bytes, offset: int) -> tuple[int, int] | None:
     return (from_datetime(start) + second * SECOND, length) if second <= 60 else None
 
 
-def _differences(data: bytes, width: int, count: int) -> NDArray[np.int32]:
+def _signed_integers(data: bytes, width: int, count: int) -> NDArray[np.int32]:
     """A width of 0 is half a byte."""
     stored = np.frombuffer(data, np.uint8)
     if not width:
@@ -59,7 +59,7 @@ def _channels_in(block: bytes, start: int) -> list[tuple[Piece, Samples]] | None
         offset = low + (width * (rate - 1) if width else rate // 2)
         if code > 5 or not rate or offset > len(block):
             return None
-        values = np.append(np.int32(first), _differences(block[low:offset], width, rate - 1))
+        values = np.append(np.int32(first), _signed_integers(block[low:offset], width, rate - 1))
         samples = values if code == 5 else np.cumsum(values, dtype=np.int32)
         found.append((Piece(f"...{channel:04x}", start, float(rate), rate), samples))
     return found if offset == len(block) else None

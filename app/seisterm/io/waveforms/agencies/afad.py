@@ -4,12 +4,10 @@ import re
 
 from seisterm.core.errors import FormatError
 from seisterm.core.time import calendar_time
-from seisterm.io.waveforms.agencies.cards import found
+from seisterm.io.waveforms.agencies.cards import find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
-from seisterm.io.waveforms.key_values import KeyValues
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import UNKNOWN_DIRECTION, KeyValues, direction_named, rate_of_written_interval
 from seisterm.io.waveforms.text.table import read_table
 
 _TIME = re.compile(r"(\d\d?)[/.](\d\d?)[/.](\d{4}) +(\d\d?):(\d\d):(\d\d(?:\.\d*)?)")
@@ -38,9 +36,9 @@ def _read(scan: Scan) -> None:
             start=_start(header.text("RECORD TIME")),
             written_start=header.text("RECORD TIME"),
             rate=rate_of_written_interval(header.text(_INTERVAL), header.positive(_INTERVAL)),
-            unit=found(r"\((.*)\)", peaks_key) or "gal",
+            unit=find_value(r"\((.*)\)", peaks_key) or "gal",
             samples=samples,
-            peak=found(rf"\({re.escape(name)}\) *(-?[\d.]+)", peaks),
+            peak=find_value(rf"\({re.escape(name)}\) *(-?[\d.]+)", peaks),
         )
         for name, samples in zip(names, table.cells.values.T, strict=True)
     ]

@@ -90,7 +90,7 @@ class Cards:
         return [value for value in values if value is not None]
 
 
-def found(pattern: str, text: str) -> str:
+def find_value(pattern: str, text: str) -> str:
     """The pattern's group, whatever the letter case; empty if it is absent."""
     match = re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
     return match[1].strip() if match else ""

@@ -15,11 +15,10 @@ from seisterm.core.trace import Floats
 from seisterm.io.files import fortran
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.unit_names import Unit, recognised
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.directions import LONGITUDINAL, TRANSVERSE, Orientation
+from seisterm.io.waveforms.header_values import LONGITUDINAL, TRANSVERSE, Orientation, simplest_rate
 from seisterm.io.waveforms.pieces import Gain, Piece
-from seisterm.io.waveforms.rates import simplest_rate
 from seisterm.runtime import memory
 
 # The instrument letter of a channel code, in the order in which the traces come.
@@ -81,8 +80,8 @@ def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
 
 def timed_samples(header: str, cards: Cards) -> tuple[float, Floats, bool] | None:
     """Return what `evenly_spaced` makes of the pairs that a volume 1 header announces, in g; or None without any."""
-    count = int(found(r"no\. of points *= *(\d{1,9})", header) or 0)
-    unit = found(r"sec and (g(?:/10)?)", header).lower()
+    count = int(find_value(r"no\. of points *= *(\d{1,9})", header) or 0)
+    unit = find_value(r"sec and (g(?:/10)?)", header).lower()
     if count < 3 or not unit:
         return None
     rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))

@@ -11,12 +11,11 @@ from seisterm.core.text import brief, excerpt
 from seisterm.core.time import calendar_time
 from seisterm.io.files import fortran
 from seisterm.io.files.unit_names import recognised
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format
-from seisterm.io.waveforms.directions import DOWN, UNKNOWN_DIRECTION, UP, Orientation
+from seisterm.io.waveforms.header_values import DOWN, UNKNOWN_DIRECTION, UP, Orientation, rate_of_written_interval
 from seisterm.io.waveforms.pieces import Gain
-from seisterm.io.waveforms.rates import rate_of_written_interval
 
 _FIRST_LINE = re.compile(r"(?i).{0,30}\(Format v\d+\.\d+ with +\d+ text lines\)")
 _FORMAT = r".*Format *= *(\(.*?\))"
@@ -79,7 +78,7 @@ def _doubts(line: re.Match[str], unit: str, rate: float) -> Iterator[str]:
     if again and used and (again.name != used.name or not math.isclose(again.scale, used.scale)):
         yield f"has its unit as {unit}, which is used, and as {excerpt(spelled)}"
     length = int(line[1]) / rate
-    if (stated := found(r"approx *(\d+)", line[0])) and abs(length - int(stated)) > 1 + 0.01 * length:
+    if (stated := find_value(r"approx *(\d+)", line[0])) and abs(length - int(stated)) > 1 + 0.01 * length:
         yield f"lasts {brief(length)} s, but its header states about {stated}"
 
 
@@ -87,27 +86,27 @@ def _component(cards: Cards) -> Component:
     text, line = cards.announcement(_INTEGERS)
     if re.match(r"(?i)\s*Response spectra", text):
         raise NotDataError("this COSMOS file holds spectra; open volume 1 or 2")
-    unknown = fortran.number(found(r"unknown/unspecified: *(-?\d+)", text)) or -999
+    unknown = fortran.number(find_value(r"unknown/unspecified: *(-?\d+)", text)) or -999
     integers = _values(cards, line, unknown)
     reals = _values(cards, cards.announcement(_REALS)[1], unknown)
     if integers.get(3) == _TIME_AND_VALUE_PAIRS:
         raise NotDataError("this COSMOS file is unevenly sampled; open the corrected record")
     comments, line = cards.announcement(_SAMPLES)
-    codes = found(r"<SCNL> *(\S+)", comments).split(".")
+    codes = find_value(r"<SCNL> *(\S+)", comments).split(".")
     if len(codes) != 4:
         codes = [
-            found(r"Code: *\w*-(\w+)", text) or found(r"Statn No: *\d*- *(\w+)", text),
+            find_value(r"Code: *\w*-(\w+)", text) or find_value(r"Statn No: *\d*- *(\w+)", text),
             "",
-            found(r"Code: *(\w*)-", text),
+            find_value(r"Code: *(\w*)-", text),
             "",
         ]
     station, channel, network, location = codes
     rate = _rate(reals)
     is_corrected = integers.get(1) == _CORRECTED
     legend = Legend(
-        place=found(r"^Sta Cha.*?Location *:(.*)", text),
+        place=find_value(r"^Sta Cha.*?Location *:(.*)", text),
         is_corrected=is_corrected,
-        highpass=float(found(r"filtered below *(\d*\.\d+)", text) or 0) or None if is_corrected else None,
+        highpass=float(find_value(r"filtered below *(\d*\.\d+)", text) or 0) or None if is_corrected else None,
     )
     unit = _UNITS.get(int(integers.get(3, 0)), line[2].strip())
     return Component(
@@ -117,7 +116,7 @@ def _component(cards: Cards) -> Component:
         channel=channel,
         number=int(integers.get(50, 0)),
         channels_at_station=int(integers.get(23, 0)),
-        direction=found(r"^Sta Cha[n:]* *\d+ *: *(\w+(?: deg)?)", text),
+        direction=find_value(r"^Sta Cha[n:]* *\d+ *: *(\w+(?: deg)?)", text),
         legend=legend,
         orientation=_orientation(integers),
         start=_start(integers, reals),
@@ -125,7 +124,7 @@ def _component(cards: Cards) -> Component:
         unit=unit,
         doubts=list(_doubts(line, unit, rate)),
         samples=cards.numbers(int(line[1]), line[3]),
-        peak=found(r"^Processed.*Max *= *(-?[\d.]+)", text),
+        peak=find_value(r"^Processed.*Max *= *(-?[\d.]+)", text),
         gain=_gain(integers, reals),
     )
 

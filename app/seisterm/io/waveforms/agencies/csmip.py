@@ -10,11 +10,10 @@ from seisterm.core.header import Legend
 from seisterm.core.text import excerpt
 from seisterm.core.time import HOUR, calendar_time, full_year
 from seisterm.core.trace import Floats
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
 from seisterm.io.waveforms.declaration import Format
-from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import direction_named, rate_of_written_interval
 
 _NUMBERS = re.compile(r"[-+\d. E]{10,}$")
 _NUMERIC_LINES_OF_V1 = 14
@@ -44,25 +43,25 @@ def _start(text: str) -> int | None:
 
 def _highpass(text: str) -> float | None:
     """Return the corner, or the middle of the ramp that older files give."""
-    if corner := found(r"db pts at *(\d*\.\d+)", text):
+    if corner := find_value(r"db pts at *(\d*\.\d+)", text):
         return float(corner) or None
     ramp = re.search(r"(?i)ramps at *(\d*\.\d+) *- *(\d*\.\d+)", text)
     return (float(ramp[1]) + float(ramp[2])) / 2 if ramp else None
 
 
 def _described(text: str, rate: float, unit: str, samples: Floats, kind: str = "") -> Component:
-    direction = found(r"^ *chan +\d+ *: *(\w+(?: deg)?)", text)
-    number = int(found(r"sta ch(?:a?n)?: *(\d{1,3})", text) or found(r"^ *chan +(\d{1,3}) *:", text) or 0)
-    channels = int(found(r"chns of *(\d{1,3}) at sta", text) or 0)
+    direction = find_value(r"^ *chan +\d+ *: *(\w+(?: deg)?)", text)
+    number = int(find_value(r"sta ch(?:a?n)?: *(\d{1,3})", text) or find_value(r"^ *chan +(\d{1,3}) *:", text) or 0)
+    channels = int(find_value(r"chns of *(\d{1,3}) at sta", text) or 0)
     is_corrected = text.lstrip().lower().startswith("corrected")
     legend = Legend(
-        place=found(r"^ *chan +\d+ *:.*?loc(?:atio)?n *:(.*)", text),
+        place=find_value(r"^ *chan +\d+ *:.*?loc(?:atio)?n *:(.*)", text),
         is_corrected=is_corrected,
         highpass=_highpass(text) if is_corrected else None,
     )
     return Component(
         network="CE",
-        station=found(r"station no\. *(\w+)", text),
+        station=find_value(r"station no\. *(\w+)", text),
         # A structure's channels often come in a file each, and have this id whichever of them are opened.
         location=f"{number:02d}" if number and channels > CHANNELS_OF_A_SENSOR else "",
         number=number,
@@ -71,22 +70,22 @@ def _described(text: str, rate: float, unit: str, samples: Floats, kind: str = "
         orientation=direction_named(direction),
         legend=legend,
         start=_start(text),
-        written_start=found(r"(?:start|trigger) time:(.*)", text),
+        written_start=find_value(r"(?:start|trigger) time:(.*)", text),
         rate=rate,
         unit=unit,
         samples=samples,
-        peak=found(_PEAKS[kind], text),
+        peak=find_value(_PEAKS[kind], text),
     )
 
 
 def _block(text: str, line: re.Match[str], cards: Cards) -> Component:
     kind, details = (line[2] or "").lower(), line[3]
-    interval = found(r"spaced at *(\d*\.\d+)", details)
-    rate = float(found(r"at *(\d+\.?\d*) *pts/sec", details) or 0)
+    interval = find_value(r"spaced at *(\d*\.\d+)", details)
+    rate = float(find_value(r"at *(\d+\.?\d*) *pts/sec", details) or 0)
     if not rate and not float(interval or 0):
         raise FormatError(f"damaged CSMIP: {excerpt(line[0].strip())} gives no sampling interval")
-    unit = found(r"(?:units of|units:|, in) *([a-z][a-z/*\d]*)", details)
-    samples = cards.numbers(int(line[1]), found(r"(\(\d+[fe][\d.]+\))", details) or "(8f10.3)")
+    unit = find_value(r"(?:units of|units:|, in) *([a-z][a-z/*\d]*)", details)
+    samples = cards.numbers(int(line[1]), find_value(r"(\(\d+[fe][\d.]+\))", details) or "(8f10.3)")
     return _described(text, rate or rate_of_written_interval(interval, float(interval)), unit, samples, kind)
 
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from seisterm.core.errors import FormatError
 from seisterm.core.time import HOUR, calendar_time
-from seisterm.io.waveforms.agencies.cards import found
+from seisterm.io.waveforms.agencies.cards import find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.key_values import KeyValues
+from seisterm.io.waveforms.header_values import KeyValues, direction_named
 from seisterm.io.waveforms.text.table import read_table
 
 
@@ -19,7 +18,7 @@ def _start(header: KeyValues) -> int | None:
     parts = re.split(r"[-/: ]+", text)
     if len(parts) != 6:
         return None
-    return calendar_time(parts) - int(found(r"gmt *([-+]\d\d?)", key) or 0) * HOUR
+    return calendar_time(parts) - int(find_value(r"gmt *([-+]\d\d?)", key) or 0) * HOUR
 
 
 def _read(scan: Scan) -> None:
@@ -44,7 +43,7 @@ def _read(scan: Scan) -> None:
             start=_start(header),
             written_start=header.starting("StartTime")[1],
             rate=rate,
-            unit=found(r"^([a-z/\d^]+)", header.text("AmplitudeUnit")),
+            unit=find_value(r"^([a-z/\d^]+)", header.text("AmplitudeUnit")),
             samples=samples,
             peak=max(extremes, key=float, default=""),
         )

@@ -9,9 +9,7 @@ from seisterm.core.time import calendar_time
 from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
-from seisterm.io.waveforms.key_values import KeyValues
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import UNKNOWN_DIRECTION, KeyValues, direction_named, rate_of_written_interval
 
 _FIRST_SAMPLE = re.compile(r"^[ \t]*[-+]?[.,]?\d[-+\d.,eE]*[ \t]*$", re.MULTILINE)
 _TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)?)")

@@ -7,11 +7,10 @@ from seisterm.core.errors import FormatError
 from seisterm.core.header import Legend
 from seisterm.core.time import calendar_time
 from seisterm.core.trace import elapsed
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format
-from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import direction_named, rate_of_written_interval
 
 _INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){9}$")
 _START = (8, 9, 18, 19, 38)  # Year to minute.
@@ -52,15 +51,15 @@ def _components(cards: Cards) -> Iterator[Component]:
             if integers[place] > 0:
                 yield Component(
                     network="NZ",
-                    station=found(r"^Site +(\w+)", text),
+                    station=find_value(r"^Site +(\w+)", text),
                     number=number,
                     legend=_legend(text),
-                    orientation=direction_named(found(r"^Component +(\w+)", text)),
+                    orientation=direction_named(find_value(r"^Component +(\w+)", text)),
                     start=_start(integers, rate),
                     rate=rate,
                     unit=unit,
                     samples=cards.numbers(integers[place], "(10f8.0)"),
-                    peak=found(rf"^{word}: +peak +(-?[\d.]+)", text),
+                    peak=find_value(rf"^{word}: +peak +(-?[\d.]+)", text),
                 )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from seisterm.core.errors import FormatError, NotDataError
 from seisterm.core.header import Legend
 from seisterm.core.time import day_of_year, full_year
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components, evenly_spaced
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import Orientation, direction_named
+from seisterm.io.waveforms.header_values import Orientation, direction_named
 
 _FIRST_LINE = r"\A\s*[0-6] (UNKNOWN|(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER AMP)"
 _INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){7}$")
@@ -35,7 +35,7 @@ def _orientation(integers: Mapping[int, int], text: str) -> Orientation:
         return 0.0, from_up - 90.0
     if 14 in integers:
         return integers[14] % 360.0, (from_up or 90) - 90.0
-    return direction_named(found(r"component *= *(\w+)", text))
+    return direction_named(find_value(r"component *= *(\w+)", text))
 
 
 def _read(scan: Scan) -> None:
@@ -61,13 +61,13 @@ def _read(scan: Scan) -> None:
     highpass = float(f"{_FEWEST_PERIODS * rate / len(samples):.2g}") if is_corrected else None
     peak = max(abs(reals.get(number, 0)) for number in (30, 32))
     component = Component(
-        station=str(integers.get(30, "")) or found(r"\A.*\n.*\n *(\w+)", text),
+        station=str(integers.get(30, "")) or find_value(r"\A.*\n.*\n *(\w+)", text),
         orientation=_orientation(integers, text),
         start=_start(integers),
         rate=rate,
         number=integers.get(9),
         channels_at_station=max(integers.get(10, 0), integers.get(11, 0)),
-        direction=found(r"component *= *(\w+)", text),
+        direction=find_value(r"component *= *(\w+)", text),
         legend=Legend(is_interpolated=is_interpolated, is_corrected=is_corrected, highpass=highpass),
         unit=_UNITS[text[0]],
         samples=np.where(np.abs(samples) < _UNKNOWN_REAL, samples, np.nan),

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Legend
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components, timed_samples
 from seisterm.io.waveforms.declaration import Format
-from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.header_values import direction_named
 
 _FIRST_LINE = re.compile(r"(?i)\s*FILE +\d+ OF UNCORRECTED ACCELEROGRAM DATA")
 _INTEGERS = re.compile(r"[-\d ]{70,}$")
@@ -25,8 +25,8 @@ def _components(cards: Cards) -> Iterator[Component]:
             raise FormatError("damaged USC file: its header gives no number of points, or no unit")
         rate, samples, is_interpolated = timed
         yield Component(
-            station=found(r"^ *station\D{0,12}(\d+)", text),
-            orientation=direction_named(found(r"^ *comp +(\w+)", text)),
+            station=find_value(r"^ *station\D{0,12}(\d+)", text),
+            orientation=direction_named(find_value(r"^ *comp +(\w+)", text)),
             start=None,
             rate=rate,
             unit="g",

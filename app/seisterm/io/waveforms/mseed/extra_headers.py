@@ -47,7 +47,7 @@ def stored_in(record: MS3Record) -> Stored:
         return Stored(is_damaged=True)
 
 
-def to_store(trace: Trace) -> dict[str, Any]:
+def headers_to_store(trace: Trace) -> dict[str, Any]:
     legend = trace.legend
     stored = {
         "Version": _VERSION,

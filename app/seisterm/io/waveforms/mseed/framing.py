@@ -68,7 +68,7 @@ def is_volume(head: bytes) -> bool:
     return bool(_CONTROL_HEADER.match(head)) and head[6:7] == b"V"
 
 
-def _alike(data: bytes | memoryview, offset: int, length: int) -> int:
+def _count_alike(data: bytes | memoryview, offset: int, length: int) -> int:
     """How many version 2 records from here are laid out like the first: checked at once, not one by one."""
     count = (len(data) - offset) // length
     place = next((at for at in (48, 56) if data[offset + at : offset + at + 2] in _BLOCKETTE_1000), None)
@@ -93,12 +93,12 @@ def record_bounds(data: memoryview) -> Integers:
             counts.append(1)
         else:
             lengths.append(max(record_length(data, offset), 0) or len(data) - offset)
-            counts.append(_alike(data, offset, lengths[-1]))
+            counts.append(_count_alike(data, offset, lengths[-1]))
         offset += lengths[-1] * counts[-1]
     return np.cumsum(np.repeat(lengths, counts))
 
 
-def _whole_records(data: bytes, start: int, at_end: bool) -> int:
+def _end_of_whole_records(data: bytes, start: int, at_end: bool) -> int:
     """The offset at which the whole records that begin at `start` end."""
     offset = last = start
     while offset < len(data) and offset - start < _RUN_BYTES:
@@ -110,12 +110,12 @@ def _whole_records(data: bytes, start: int, at_end: bool) -> int:
             # If a record starts inside the previous one, that one was cut short and others were appended.
             inside = next_record(data, last + 8, offset + 7) if length < 0 and offset > start else None
             return offset if inside is None else last
-        offset += length * _alike(data, offset, length)
+        offset += length * _count_alike(data, offset, length)
         last = offset - length
     return offset
 
 
-def frame(source: Source) -> Iterator[Run | Loss]:
+def split_into_runs(source: Source) -> Iterator[Run | Loss]:
     position, volume = 0, is_volume(source.read(0, 8))
     while position < source.size:
         data = source.read(position, _RUN_BYTES + LONGEST_RECORD)
@@ -124,7 +124,7 @@ def frame(source: Source) -> Iterator[Run | Loss]:
             return
         offset = 0
         while offset < (len(data) if at_end else _RUN_BYTES):
-            end = _whole_records(data, offset, at_end)
+            end = _end_of_whole_records(data, offset, at_end)
             if end > offset:
                 yield Run(position + offset, memoryview(data)[offset:end])
             else:

@@ -17,8 +17,7 @@ from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.extra_headers import stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
-from seisterm.io.waveforms.mseed.record_table import RecordTable, state_of, table_of
-from seisterm.io.waveforms.mseed.sweeps import piece_of, sweeps_in
+from seisterm.io.waveforms.mseed.record_table import RecordTable, piece_of, state_of, sweeps_in, table_of
 from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime.jobs import checkpoint
@@ -34,7 +33,7 @@ def _read(scan: Scan) -> None:
     source, found = scan.source, scan.found
     spoiled: dict[str, None] = {}  # The channels whose saved unit and orientation cannot be read.
     losses = []
-    for run in framing.frame(source):
+    for run in framing.split_into_runs(source):
         checkpoint()
         if isinstance(run, framing.Loss):
             losses.append(run)

@@ -20,7 +20,7 @@ _RESPONSE_BLOCKETTES = (53, 54, 55, 58, 60, 61, 62)
 _TIME = re.compile(r"(\d{4}),(\d{1,3})(?:,(\d\d?)(?::(\d\d?)(?::(\d\d?))?)?)?")
 
 
-class Channel(NamedTuple):
+class _Channel(NamedTuple):
     id: str
     start: int
     end: int
@@ -29,7 +29,7 @@ class Channel(NamedTuple):
 
 
 class Volume(NamedTuple):
-    channels: list[Channel]
+    channels: list[_Channel]
     has_responses: bool
 
     def oriented(self, piece: Piece) -> Piece:
@@ -83,12 +83,12 @@ def _time(text: str, otherwise: int) -> int:
     return day_of_year(*(int(part or 0) for part in match.groups()))
 
 
-def _channel(station: str, text: str) -> Channel:
+def _channel(station: str, text: str) -> _Channel:
     """From blockettes 50 and 52. Fields of variable length end in a tilde."""
     network = station.split("~")[3][1:3].strip()
     _, fixed, start, end, *_ = text.split("~")
     codes = network, station[7:12].strip(), text[7:9].strip(), text[9:12].strip()
-    return Channel(
+    return _Channel(
         ".".join(codes), _time(start, EARLIEST), _time(end, LATEST), float(fixed[39:44]), float(fixed[44:49])
     )
 

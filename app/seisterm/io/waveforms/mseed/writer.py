@@ -14,7 +14,7 @@ from seisterm.core.text import exact, listed
 from seisterm.core.trace import Samples, Trace
 from seisterm.core.true_times import even_segments
 from seisterm.io.options import Remarks
-from seisterm.io.waveforms.format_limits import codes_for, unkept
+from seisterm.io.waveforms.format_limits import codes_for, loss_notes
 from seisterm.io.waveforms.mseed import extra_headers
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -37,7 +37,7 @@ def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
 
 
 def _extra(trace: Trace, state: RecordState, version: int) -> str:
-    headers = json.loads(state.extra or "{}") | (extra_headers.to_store(trace) if version == 3 else {})
+    headers = json.loads(state.extra or "{}") | (extra_headers.headers_to_store(trace) if version == 3 else {})
     return json.dumps(headers) if headers else ""
 
 
@@ -98,5 +98,5 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
             notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
         notes += _lost_annotations(trace, version)
     kept = ("date", "annotations", "unit", "orientation", "place") if version == 3 else ("date", "annotations")
-    notes += unkept(traces, name, kept)
+    notes += loss_notes(traces, name, kept)
     return remarks

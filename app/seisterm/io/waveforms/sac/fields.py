@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisterm.core.time import SECOND
-from seisterm.io.waveforms.rates import simplest_rate
+from seisterm.io.waveforms.header_values import simplest_rate
 
 Value = float | int | str
 

@@ -2,17 +2,48 @@
 
 import math
 import re
-from collections.abc import Mapping
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Header
 from seisterm.core.picks import RESERVED_NAMES, pick_key
 from seisterm.core.time import day_of_year, full_year
+from seisterm.core.trace import Samples
+from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
-from seisterm.io.waveforms.sac import fields, layouts
-from seisterm.io.waveforms.sac.fields import Value
+from seisterm.io.waveforms.sac import fields
+from seisterm.io.waveforms.sac.fields import UNSET, Value
+from seisterm.runtime import memory
+
+_HEADER_BYTES = 632
+_VERSION_AT = 304
+# Version 7 repeats these after the samples, in double precision.
+_FOOTER = (
+    "delta",
+    "b",
+    "e",
+    "o",
+    "a",
+    *(f"t{n}" for n in range(10)),
+    "f",
+    "evlo",
+    "evla",
+    "stlo",
+    "stla",
+    "sb",
+    "sdelta",
+)
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Lines of five: 70 reals, then 40 integers, of which the seventh is the version.
+_ALPHANUMERIC = re.compile(
+    rf"\s*((?:{_NUMBER}\s+){{70}})((?:-?\d+\s+){{6}}[67]\s+(?:-?\d+\s+){{32}}-?\d+)[ \t]*\n((?:.*\n){{8}})"
+)
 
 # These follow from the trace itself.
 _DERIVED = {
@@ -24,7 +55,90 @@ _DERIVED = {
 _FARTHEST_PICK = 1e8  # Seconds from the reference time.
 
 
-def _reference(header: Mapping[str, Value]) -> int | None:
+class _Contents(NamedTuple):
+    header: dict[str, Value]  # Of the fields that are set.
+    samples: Samples
+
+
+def _byte_order(head: bytes) -> str | None:
+    if len(head) >= _HEADER_BYTES:
+        for order in "<>":
+            version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
+            if version in (6, 7) and count >= 0:
+                return order
+    return None
+
+
+def _is_alphanumeric(text: str) -> bool:
+    first_line = text.lstrip().partition("\n")[0]
+    match = len(first_line.split()) == 5 and _ALPHANUMERIC.match(text)
+    return bool(match and str(UNSET) in match[2])
+
+
+def _named_fields(reals: Iterable[float], integers: Iterable[int], texts: Iterable[str]) -> dict[str, Value]:
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    numbers = [*zip(FLOATHDRS, reals, strict=True), *zip(INTHDRS, integers, strict=True)]
+    header: dict[str, Value] = {name: value for name, value in numbers if value != UNSET and math.isfinite(value)}
+    for name, text in zip(STRHDRS, texts, strict=True):
+        if (text := text.partition("\0")[0].rstrip()) and not text.lstrip().startswith(str(UNSET)):
+            header[name] = text
+    return header
+
+
+def _apply_footer(header: dict[str, Value], footer: Sequence[float], scan: Scan) -> None:
+    """A program that knows only version 6 changes the header alone, and then the header holds."""
+    if len(footer) < len(_FOOTER):
+        scan.warn("the footer of SAC version 7 is missing, so its times have only 32-bit precision")
+    for name, value in zip(_FOOTER, footer, strict=False):
+        if name in header and math.isclose(value, float(header[name]), rel_tol=1e-6):
+            header[name] = value
+
+
+def _check_count(stated: int, held: int, footer: int, scan: Scan) -> None:
+    if stated > held:
+        raise FormatError(f"damaged SAC: its header states {stated:,} samples but it holds {held:,}")
+    if held > stated + footer:
+        scan.warn_of_surplus(stated)
+
+
+def _read_binary(scan: Scan) -> _Contents:
+    from obspy.io.sac.arrayio import read_sac
+
+    source = scan.source
+    head = source.read(0, _HEADER_BYTES)
+    order = _byte_order(head)
+    version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
+    _check_count(count, (source.size - _HEADER_BYTES) // 4, 2 * len(_FOOTER) if version == 7 else 0, scan)
+    memory.require(count, "cut it into parts", bytes_each=16)
+    with source.open() as file:
+        reals, integers, texts, samples = read_sac(file, byteorder="little" if order == "<" else "big")
+        footer = file.read(8 * len(_FOOTER))
+    # The names' encoding is unknown; this one gives every byte back when they are saved.
+    header = _named_fields(reals.tolist(), integers.tolist(), (text.decode("latin-1") for text in texts))
+    if version == 7:
+        _apply_footer(header, np.frombuffer(footer, f"{order}f8", len(footer) // 8).tolist(), scan)
+    return _Contents(header, samples)
+
+
+def _read_alphanumeric(scan: Scan) -> _Contents:
+    """ObsPy's reader fails where the last line is not full."""
+    text = scan.text()
+    match = _ALPHANUMERIC.match(text)
+    assert match
+    reals = [float(np.float32(word)) for word in match[1].split()]
+    texts = [line[low : low + 8] for line in match[3].split("\n")[:8] for low in (0, 8, 16)]
+    header = _named_fields(reals, map(int, match[2].split()), texts)
+    values = numbers_in(text[match.end() :], 1 + text.count("\n", 0, match.end()))
+    count = max(int(header.get("npts", 0)), 0)
+    has_footer = header["nvhdr"] == 7
+    _check_count(count, len(values), len(_FOOTER) if has_footer else 0, scan)
+    if has_footer:
+        _apply_footer(header, values[count:].tolist(), scan)
+    return _Contents(header, values[:count].astype(np.float32))
+
+
+def _reference_time(header: Mapping[str, Value]) -> int | None:
     if "nzyear" not in header or "nzjday" not in header:
         return None
     year, day, hour, minute, second, milli = (int(header.get(name, 0)) for name in fields.REFERENCE)
@@ -51,11 +165,11 @@ def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
 
 
 def pick_times(header: Mapping[str, Value]) -> dict[str, int]:
-    reference = _reference(header) or 0
+    reference = _reference_time(header) or 0
     return {name: reference + fields.nanoseconds(float(header[slot])) for name, slot in _pick_fields(header).items()}
 
 
-def _kept(header: Mapping[str, Value], reference: int | None) -> dict[str, Value]:
+def _fields_to_keep(header: Mapping[str, Value], reference: int | None) -> dict[str, Value]:
     kept = {name: value for name, value in header.items() if name not in _DERIVED and name not in fields.OTHER_TIMES}
     if header.get("kuser0") == fields.UNIT_LABEL:
         del kept["kuser0"]
@@ -88,14 +202,14 @@ def orientation(header: Mapping[str, Value]) -> tuple[float | None, float | None
 
 
 def _read(scan: Scan) -> None:
-    is_binary = layouts.byte_order(scan.source.read(0, layouts.HEADER_BYTES))
-    header, samples = layouts.binary(scan) if is_binary else layouts.alphanumeric(scan)
+    is_binary = _byte_order(scan.source.read(0, _HEADER_BYTES))
+    header, samples = _read_binary(scan) if is_binary else _read_alphanumeric(scan)
     series = (fields.TIME_SERIES, fields.UNKNOWN, fields.XY)
     if header.get("leven") == 0 or header.get("iftype", fields.TIME_SERIES) not in series:
         raise FormatError("this SAC file is a spectrum or is unevenly sampled")
     if not float(header.get("delta", 0)) > 0:
         raise FormatError(f"damaged SAC: the sampling interval is {header.get('delta', 'not set')}")
-    reference = _reference(header)
+    reference = _reference_time(header)
     unit, scale = _unit(header, scan)
     codes = [re.sub("[^\0-\x7f]", "?", str(header.get(name, ""))).strip() for name in fields.CODES]
     _, station, _, channel = codes
@@ -112,14 +226,14 @@ def _read(scan: Scan) -> None:
         azimuth=azimuth,
         dip=dip,
         picks=pick_times(header),
-        header=Header(sac=_kept(header, reference), pick_fields=_pick_fields(header)),
+        header=Header(sac=_fields_to_keep(header, reference), pick_fields=_pick_fields(header)),
     )
     scan.add((piece, samples))
 
 
 FORMAT = Format(
     name="SAC",
-    matches=lambda head: bool(layouts.byte_order(head.data)) or layouts.is_alphanumeric(head.text),
+    matches=lambda head: bool(_byte_order(head.data)) or _is_alphanumeric(head.text),
     read=_read,
     recognised_by="A header of version 6 or 7, in either byte order or alphanumeric",
     used="Picks, orientation, version 7's precise times, IVOLTS. All else is kept for saving",

@@ -14,26 +14,26 @@ from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
 from seisterm.io.options import Remarks
-from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
+from seisterm.io.waveforms.format_limits import codes_for, loss_notes, report_rounded_rate
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value
 
 _DEFAULTS: dict[str, Value] = {"iftype": fields.TIME_SERIES, "lpspol": 1, "lovrok": 1, "lcalda": 0, "internal0": 2.0}
-_OF_THE_GAIN = ("scale", *(f"resp{number}" for number in range(10)))
+_GAIN_FIELDS = ("scale", *(f"resp{number}" for number in range(10)))
 _MILLISECOND = 10**6
 _NOTICEABLE = 10**4  # Nanoseconds.
 
 
-def _rounding(time: int, reference: int) -> int:
+def _rounding_error(time: int, reference: int) -> int:
     """By how much a 32-bit field misses the time."""
     return abs(reference + fields.nanoseconds(float(np.float32((time - reference) / SECOND))) - time)
 
 
-def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
+def _fields_still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     header = trace.header or Header()
     untrue = [
         *(() if header.same_unit else ("idep",)),
-        *(() if header.same_gain else _OF_THE_GAIN),
+        *(() if header.same_gain else _GAIN_FIELDS),
         *(() if trace.rate == trace.recorded_rate else ("odelta",)),
         *(("f", "kf") if trace.is_moved else ()),
         *(("reference", "o", "ko") if header.sac.get("reference") and not trace.dated else ()),
@@ -45,11 +45,11 @@ def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     return {name: value for name, value in header.sac.items() if name not in untrue}
 
 
-def _reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
+def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
     """The source's own, as long as the start can be told from it to a hundredth of a sample."""
     if "reference" in header:
         own = int(header.pop("reference"))
-        rounding = _rounding(trace.start, own)
+        rounding = _rounding_error(trace.start, own)
         if rounding * trace.rate <= SECOND / 100:
             if rounding > _NOTICEABLE:
                 notes.append(f"SAC rounds {trace.id}'s start by {brief(rounding / 1000, 2)} µs")
@@ -75,7 +75,7 @@ def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
     return slots | dict(zip(free, others, strict=False))
 
 
-def _tell_of_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
+def _report_lost_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
     notes = remarks.notes
     if lost := [pick.name for pick in trace.catalogue if pick not in written]:
         remarks.warnings.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`")
@@ -97,12 +97,12 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: 
             header[f"k{slot}"] = pick.name
     for slot, (words, time) in times.items():
         header[slot] = (time - reference) / SECOND
-        rounding = _rounding(time, reference)
+        rounding = _rounding_error(time, reference)
         if rounding * trace.rate > SECOND / 2:
             remarks.warnings.append(f"SAC rounds {words} by {brief(rounding / SECOND, 2)} s; `cut` to a shorter part")
         elif rounding > _NOTICEABLE:
             remarks.notes.append(f"SAC rounds {words} to 32-bit precision")
-    _tell_of_picks(trace, slots.values(), remarks)
+    _report_lost_picks(trace, slots.values(), remarks)
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
@@ -118,7 +118,7 @@ def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
     return True
 
 
-def _derived(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]:
+def _derived_fields(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]:
     begin = (trace.start - reference) / SECOND
     header: dict[str, Value] = {
         "nvhdr": 6,
@@ -166,16 +166,16 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (codes,), notes = codes_for(traces, (8, 8, 8, 8), "SAC")
     remarks = Remarks(notes=notes)
     samples = trace.samples.astype(np.float32)
-    header = _DEFAULTS | _still_true(trace, notes)
-    reference = _reference(trace, header, notes)
+    header = _DEFAULTS | _fields_still_true(trace, notes)
+    reference = _choose_reference(trace, header, notes)
     _add_times(trace, header, reference, remarks)
     has_unit = _add_unit(trace, header)
-    header |= _derived(trace, samples, reference)
+    header |= _derived_fields(trace, samples, reference)
     header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
     if not np.array_equal(samples, trace.samples):
         notes.append(f"SAC rounds {trace.id} to 32-bit precision, about 7 digits; .mseed keeps every digit")
     stored = fields.rate_of(np.float32(1 / trace.rate).item())
-    tell_of_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
+    report_rounded_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     _write_arrays(file, header, samples)
-    notes += unkept(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
+    notes += loss_notes(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
     return remarks

@@ -15,7 +15,7 @@ from seisterm.io.files.numbers import parse_number
 from seisterm.io.files.text import LONGEST_LINE, numbered_lines
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, passes_midnight, stamp_times
-from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split
+from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split_cells
 from seisterm.runtime.jobs import checkpoint
 
 _CHUNK = 1 << 17
@@ -42,7 +42,7 @@ def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
         # Anything unusual raises, and the careful way then either reads it or names it.
         with suppress(ValueError):
             return Cells(np.concatenate(list(_plain_tables(text, layout))))
-    return _CarefulReader(layout, scan).read(text)
+    return _LineReader(layout, scan).read(text)
 
 
 def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
@@ -69,7 +69,7 @@ def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
         low = high
 
 
-class _CarefulReader:
+class _LineReader:
     def __init__(self, layout: Layout, scan: Scan) -> None:
         self.layout = layout
         self.scan = scan
@@ -96,7 +96,7 @@ class _CarefulReader:
             raise _RaggedError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
         if stamp:
             line = line[stamp.end() :].lstrip(" ").removeprefix(self.layout.separator or " ")
-        cells = split(line, self.layout.separator)
+        cells = split_cells(line, self.layout.separator)
         self.width = self.width or len(cells)
         if any(cells[self.width :]) or len(cells) < self.width:
             raise _RaggedError(
@@ -133,7 +133,7 @@ class _CarefulReader:
                 try:
                     self._add_row(number, line)
                 except _RaggedError:
-                    cells = [] if self.layout.stamped else split(line, self.layout.separator)
+                    cells = [] if self.layout.stamped else split_cells(line, self.layout.separator)
                     if offset + len(line) < end or len(cells) > self.width or len(self.values) < 3 * self.width:
                         raise
                     remainder = np.array(self._numbers(number, cells))

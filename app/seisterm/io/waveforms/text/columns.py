@@ -1,24 +1,154 @@
 """Any text with rows of numbers: bare, with a header, or with a time column."""
 
+import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.errors import FormatError
+from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.trace import Floats
+from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.text.blocks import Part, split_at_headers
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells
-from seisterm.io.waveforms.text.count_row import counted_table
-from seisterm.io.waveforms.text.layout import Layout, RowError, find_layout, is_comment
+from seisterm.io.waveforms.text.layout import (
+    Layout,
+    RowError,
+    count_row_at,
+    find_layout,
+    holds_numbers,
+    is_comment,
+)
 from seisterm.io.waveforms.text.series import Series, add_blocks, series_in
 from seisterm.io.waveforms.text.statements import Stated, stated_in
 from seisterm.io.waveforms.text.streaming import streamed_table
 from seisterm.io.waveforms.text.table import Table, read_table
-from seisterm.io.waveforms.text.time_column import is_titled_as_time
-from seisterm.io.waveforms.text.wrapping import is_wrapped, unwrapped
+from seisterm.io.waveforms.text.titles import is_titled_as_time
+from seisterm.runtime.jobs import checkpoint
+
+_LEAST_ROWS = 8
+_MOST_ROWS = 20_000
+_SURELY_WRAPPED = 0.7
+_PERHAPS_WRAPPED = 0.9
+
+_FIRST_WORD = re.compile(r"\W*[^\W\d]+")
+
+
+def _roughness(table: Floats) -> float:
+    """The largest mean step from a value to the next in reading order, over the smallest down a column.
+
+    Columns give 1 or more, even if they are alike, because the step from a row's end to the next row's start counts.
+    """
+    following = np.roll(table, -1)[:-1]
+    along = np.abs(following - table[:-1]).mean(axis=0)
+    down = np.abs(np.diff(table, axis=0)).mean(axis=0)
+    # A high frequency steps further down a column than unrelated values do, which says nothing of wrapping.
+    unrelated = math.sqrt(2) * np.abs(table - table.mean(axis=0)).mean(axis=0)
+    least = min(down.min(), unrelated.min())
+    return float(along.max() / least) if least else math.inf
+
+
+def _are_alike(table: Floats) -> bool:
+    """In mean and in spread, as the columns of a wrapped series must be."""
+    spreads = table.std(axis=0)
+    chance = 5 / math.sqrt(len(table))
+    return bool(
+        spreads.min() > 0
+        and spreads.max() / spreads.min() < 1 + chance
+        and np.ptp(table.mean(axis=0)) < chance * spreads.mean()
+    )
+
+
+def _is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: Scan) -> bool:
+    rows, width = cells.values.shape
+    has_remainder = cells.remainder is not None
+    if width == 1 or stated_count == rows:
+        return False
+    if stated_count == cells.size:
+        return True
+    table = cells.values[:_MOST_ROWS]
+    both = f"the numbers can be {width} traces, or one that is wrapped over {width} columns"
+    if not (np.abs(table) < 1e100).all() or (rows < _LEAST_ROWS and not has_remainder):
+        return False
+    roughness = _roughness(table)
+    is_beyond_chance = 1 - roughness > 1.5 / math.sqrt(len(table))
+    if is_beyond_chance and roughness < _SURELY_WRAPPED and not has_titles:
+        scan.note(f"the {width} columns are read as one series, line after line; --wrapped no keeps them apart")
+        return True
+    is_featureless = roughness < 1.5 and not has_titles and _are_alike(table)
+    if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):
+        raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no")
+    if is_featureless and width > 3:
+        scan.warn(f"{both}; they are read as {width}, and --wrapped yes joins them")
+    return False
+
+
+def _unwrapped(cells: Cells) -> Floats:
+    """Empty cells at the very end only fill the last row."""
+    filled = cells.values[:, ~np.isnan(cells.values).all(axis=0)]
+    values = np.append(filled, [] if cells.remainder is None else cells.remainder)
+    present = np.flatnonzero(~np.isnan(values))
+    return values[: present[-1] + 1] if len(present) else values
+
+
+class _Part(NamedTuple):
+    text: str
+    first_line: int
+
+
+def _row_after(text: str, offset: int) -> int | None:
+    rows = (at for _, at, line in numbered_lines(text, offset) if not is_comment(line) and holds_numbers(line))
+    return next(rows, None)
+
+
+def _split_at_headers(text: str, layout: Layout) -> list[_Part]:
+    """A line is a header again if it starts with the same word as one of the first header's lines."""
+    words = {match[0] for line in layout.preamble if (match := _FIRST_WORD.match(line[:80]))}
+    repeated = sorted(word for word in words if text.find(word, layout.offset) >= 0)
+    if not repeated:
+        return [_Part(text, 1)]
+    header = re.compile(rf"^(?:{'|'.join(map(re.escape, repeated))})(?![^\W\d])", re.MULTILINE)
+    parts = []
+    low, line, row = 0, 1, layout.offset
+    while (match := header.search(text, row + 1)) and (next_row := _row_after(text, match.start())):
+        checkpoint(row / len(text))
+        row = next_row
+        if next_row > match.start():
+            parts.append(_Part(text[low : match.start()], line))
+            line += text.count("\n", low, match.start())
+            low = match.start()
+    return [*parts, _Part(text[low:], line)]
+
+
+def _is_borne_out(table: Table, count: int, interval: float) -> bool:
+    values = table.cells.values
+    if values.shape[1] != 2:
+        return True
+    if len(values) > 2 and np.allclose(np.diff(values[:10, 0]), interval, rtol=0.01, atol=0):
+        return bool(abs(values[0, 0]) < count * interval)
+    return count in (len(values), table.cells.size) and not (values == np.rint(values)).all(axis=0).any()
+
+
+def _table_under_count_row(text: str, layout: Layout, scan: Scan) -> tuple[Table, Stated] | None:
+    """The table below such a row and what the row states, or None if the row is data."""
+    if not (row := count_row_at(text, layout)):
+        return None
+    count = int(row[1] or row[4])
+    written = row[2] or row[3]
+    if not 1e-7 <= float(written) <= 1e3:
+        return None
+    try:
+        table = read_table(text[row.end() :], scan, layout.line)
+    except FormatError:
+        return None
+    if not _is_borne_out(table, count, float(written)):
+        return None
+    rate = rate_of_written_interval(written, float(written))
+    return table, replace(stated_in(layout.preamble, scan), rate=rate, count=count)
 
 
 def _starts_like_a_header(values: Floats) -> bool:
@@ -47,21 +177,21 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     if any(is_titled_as_time(column.title) for column in columns) or (np.diff(columns[0].values) > 0).all():
         return False
     filled = table.cells._replace(values=table.cells.values[:, : len(columns)])  # Rows may end in a separator.
-    return is_wrapped(filled, bool(table.titles), stated.count, scan)
+    return _is_wrapped(filled, bool(table.titles), stated.count, scan)
 
 
 def _series(table: Table, stated: Stated, scan: Scan) -> list[Series]:
     if not table.titles and _starts_like_a_header(table.cells.values):
         scan.warn("the first row is read as samples; if it is a header, start it with #")
     if _is_one_series(table, stated, scan):
-        table = Table(Cells(unwrapped(table.cells)[:, np.newaxis]), None)
+        table = Table(Cells(_unwrapped(table.cells)[:, np.newaxis]), None)
     series = series_in(table, stated, scan)
     if table.cells.comment_line and series and series[0][0][0].stamped_end is None:
         scan.warn(f"a comment stands between the rows at line {table.cells.comment_line}; they are read as one series")
     return series
 
 
-def _are_blocks(parts: Sequence[Part], tables: Sequence[Table]) -> bool:
+def _are_blocks(parts: Sequence[_Part], tables: Sequence[Table]) -> bool:
     """Comments that recur may also be remarks within one series. Channels are of one length."""
     if not all(is_comment(part.text) for part in parts[1:]):
         return True
@@ -69,9 +199,9 @@ def _are_blocks(parts: Sequence[Part], tables: Sequence[Table]) -> bool:
 
 
 def _blocks(text: str, layout: Layout | None, scan: Scan) -> list[list[Series]]:
-    if layout and (counted := counted_table(text, layout, scan)):
+    if layout and (counted := _table_under_count_row(text, layout, scan)):
         return [_series(*counted, scan)]
-    parts = split_at_headers(text, layout) if layout else []
+    parts = _split_at_headers(text, layout) if layout else []
     tables = [read_table(part.text, scan, part.first_line) for part in parts] if len(parts) > 1 else []
     if not tables or not _are_blocks(parts, tables):
         tables = [read_table(text, scan, layout=layout)]

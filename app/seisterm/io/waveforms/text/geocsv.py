@@ -10,7 +10,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import parse_iso
 from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.key_values import KeyValues
+from seisterm.io.waveforms.header_values import KeyValues
 from seisterm.io.waveforms.pieces import Gain
 from seisterm.io.waveforms.text.series import series_in
 from seisterm.io.waveforms.text.statements import Stated

@@ -22,6 +22,10 @@ _COMMA_NUMBER = re.compile(r"[-+−]?[\d.]*,[\d,.]+(?:[eEdD][-+]?\d+)?")
 # No integer is written with a leading zero or as minus zero, and an exponent belongs to a fraction.
 _SURELY_DECIMAL = re.compile(r",0\d|[-−]0,|,\d+[eEdD]")
 
+_COUNT = r"[1-9]\d{1,8}"
+_INTERVAL = r"\d*\.\d+(?:[eE][-+]?\d\d?)?"
+_COUNT_ROW = re.compile(rf"\s*(?:({_COUNT})[\s,;]+({_INTERVAL})|({_INTERVAL})[\s,;]+({_COUNT}))[\s,;]*")
+
 
 class RowError(FormatError):
     """A line that is not a row like the others."""
@@ -46,7 +50,7 @@ def is_blank(line: str) -> bool:
     return not line.strip(' \t,;|"\xa0\x0c')
 
 
-def split(line: str, separator: str | None) -> list[str]:
+def split_cells(line: str, separator: str | None) -> list[str]:
     if '"' in line:
         text = line if separator else line.strip()
         try:
@@ -58,18 +62,18 @@ def split(line: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in line.split(separator)]
 
 
-def _values(line: str) -> str:
+def _after_stamp(line: str) -> str:
     stamp = STAMP.match(line)
     return line[stamp.end() :] if stamp else line
 
 
 def holds_numbers(line: str) -> bool:
-    values = _values(line)
+    values = _after_stamp(line)
     has_value = any(c.isdigit() for c in values) or "nan" in values.lower() or (values != line and values != "")
     return has_value and _NUMBERS_ONLY.fullmatch(values) is not None
 
 
-def _two_ways(sample: str, first: str, second: str) -> OptionNeededError:
+def _ambiguous_comma(sample: str, first: str, second: str) -> OptionNeededError:
     return OptionNeededError(
         "decimal", f"{excerpt(sample)} can be {first} or {second}", "choose with {option} comma or {option} point"
     )
@@ -100,13 +104,13 @@ def _separator(rows: Sequence[str], body: str, header: str, decimal: str | None)
         return None
     if re.fullmatch(r"[^,]+,[^,]+", header) or re.search(r",[-−]", body):
         return ","
-    raise _two_ways(bare[0], "one number with a decimal comma", "two columns")
+    raise _ambiguous_comma(bare[0], "one number with a decimal comma", "two columns")
 
 
 def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str | None) -> str:
     if chosen:
         return "," if chosen == "comma" else "."
-    cells = [cell for row in rows for cell in split(row, separator)]
+    cells = [cell for row in rows for cell in split_cells(row, separator)]
     commas = [cell for cell in cells if "," in cell]
     if not commas and separator != "," and "," in body:
         commas = [match[0] for match in islice(_COMMA_NUMBER.finditer(body), 1000)]
@@ -120,17 +124,17 @@ def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str 
         return ","
     if any("." in cell for cell in cells):
         return "."
-    raise _two_ways(commas[0], "a decimal fraction", "a number of thousands")
+    raise _ambiguous_comma(commas[0], "a decimal fraction", "a number of thousands")
 
 
 def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) -> bool:
     """Whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
-    line, width = preamble[-1], len(split(row, separator))
-    cells = split(_values(line), separator)
+    line, width = preamble[-1], len(split_cells(row, separator))
+    cells = split_cells(_after_stamp(line), separator)
     if is_comment(line) or len(cells) != width:
         return False
     starts_as_data = re.match(r"\s*[-+]?\.?\d", line) and all(re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells)
-    under_header = len(preamble) > 1 and len(split(preamble[-2], separator)) == len(split(line, separator))
+    under_header = len(preamble) > 1 and len(split_cells(preamble[-2], separator)) == len(split_cells(line, separator))
     has_fraction = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?", cell) for cell in cells)
     return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_fraction or STAMP.match(line))))
 
@@ -151,9 +155,15 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
     rows = [line for (_, _, line), row in zip(lines[first:], is_row[first:], strict=True) if row]
     body, stamped = text[offset:] if "," in text else "", STAMP.match(line) is not None
     if stamped:
-        rows, body = [_values(row) for row in rows], ""
+        rows, body = [_after_stamp(row) for row in rows], ""
     separator = _separator(rows, body, preamble[-1] if preamble else "", decimal)
     if preamble and _is_spoiled_row(preamble, rows[0], separator):
         above = excerpt(preamble[-1])
         raise RowError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
     return Layout(offset, number, separator, _decimal(rows, separator, body, decimal), stamped, preamble)
+
+
+def count_row_at(text: str, layout: Layout) -> re.Match[str] | None:
+    """The first row, if it has the shape of one."""
+    end = text.find("\n", layout.offset, layout.offset + 200)
+    return _COUNT_ROW.fullmatch(text, layout.offset, end) if end >= 0 else None

@@ -14,10 +14,10 @@ from seisterm.core.trace import Floats
 from seisterm.io.files import fortran
 from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells
-from seisterm.io.waveforms.text.layout import Layout, split
-from seisterm.io.waveforms.text.series import Series, add_blocks, filled_part, series_in
+from seisterm.io.waveforms.text.layout import Layout, split_cells
+from seisterm.io.waveforms.text.series import Series, add_blocks, series_in, without_empty_end
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title
@@ -41,7 +41,7 @@ def _segments(text: str, separator: str) -> Iterator[_Segment]:
     for number, _, line in numbered_lines(text):
         if not number % 4096:
             checkpoint()
-        cells = split(line, separator)
+        cells = split_cells(line, separator)
         if segment and not cells[0].startswith(("Channels", "Notes", _TIME_COLUMN, "***")):
             segment.rows.append(cells)
             continue
@@ -79,7 +79,7 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
     time_column = max(place for place in range(column) if names[place] == _TIME_COLUMN)
     is_timed = not np.isnan(values[:, time_column]).all()
     filled = values[:, [time_column, column] if is_timed else [column]]
-    filled = filled[: len(filled_part(filled[:, 0]))]
+    filled = filled[: len(without_empty_end(filled[:, 0]))]
     title = Title(names[column].strip(), _cell(header, "Y_Unit_Label", column), is_surely_unit=True)
     table = Table(Cells(filled), [Title("time", "s"), title] if is_timed else [title])
     stated = Stated(rate=None if is_timed and len(filled) > 1 else _stated_rate(header, column, scan))

@@ -7,8 +7,7 @@ from dataclasses import replace
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import calendar_time
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UP
-from seisterm.io.waveforms.key_values import KeyValues
+from seisterm.io.waveforms.header_values import UP, KeyValues
 from seisterm.io.waveforms.text.series import series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import read_table

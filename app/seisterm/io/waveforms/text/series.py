@@ -18,14 +18,12 @@ from seisterm.core.trace import Floats, Integers, Samples, elapsed
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.directions import direction_named
+from seisterm.io.waveforms.header_values import direction_named
 from seisterm.io.waveforms.pieces import Piece, bends_of
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Column, Table
-from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, is_titled_as_time, times_in
-from seisterm.io.waveforms.text.time_units import names_time
-from seisterm.io.waveforms.text.timing import Timing, even_timing
-from seisterm.io.waveforms.text.titles import Title
+from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, Timing, even_timing, is_first_column_time, times_in
+from seisterm.io.waveforms.text.titles import Title, is_titled_as_time, names_time
 
 _ROUNDING = 0.5  # Samples by which a written time may be off without meaning it.
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
@@ -47,7 +45,7 @@ def _counts_rows(column: Column) -> bool:
     return bool(is_named and len(column.values) > 1 and (np.diff(column.values) == 1).all())
 
 
-def filled_part(values: Floats) -> Floats:
+def without_empty_end(values: Floats) -> Floats:
     """A channel with times of its own may end before the others."""
     return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))]
 
@@ -55,7 +53,7 @@ def filled_part(values: Floats) -> Floats:
 def _is_further_time(column: Column) -> bool:
     if not names_time(column.title.name):
         return False
-    values = filled_part(column.values)
+    values = without_empty_end(column.values)
     return len(values) > 2 and bool((np.diff(values) > 0).all())
 
 
@@ -70,13 +68,13 @@ def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
     if times is None and len(columns) > 1 and is_first_column_time(*columns[0], rate, scan.options):
         title, values = columns.pop(0)
         has_further = any(map(_is_further_time, columns))
-        times = times_in(title, filled_part(values) if has_further else values, rate, scan)
+        times = times_in(title, without_empty_end(values) if has_further else values, rate, scan)
     groups = [_Group(times, [])]
     for place, column in enumerate(columns):
         if times is None or len(columns) == 1 or not _is_further_time(column):
             groups[-1].columns.append(column)
         elif groups[-1].columns and place + 1 < len(columns):
-            groups.append(_Group(times_in(column.title, filled_part(column.values), rate, scan), []))
+            groups.append(_Group(times_in(column.title, without_empty_end(column.values), rate, scan), []))
         else:
             scan.note(f"column {excerpt(column.title.name)} repeats the time, and is skipped")
     return groups
@@ -108,7 +106,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     return timing
 
 
-def _described(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
+def _piece_template(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
     """A column's name and unit, as a piece without samples."""
     name, spelled = title.name, title.unit
     if spelled and not recognised(spelled) and not title.is_surely_unit:
@@ -174,7 +172,7 @@ def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[
             if not np.isnan(values[count:]).all():
                 raise FormatError(f"the time in data row {count + 1} is missing")
             unnamed = stem if total == 1 else f"{stem}-{len(found) + 1}"
-            template = replace(_described(title, unnamed, stated.unit, scan), rate=timing.rate)
+            template = replace(_piece_template(title, unnamed, stated.unit, scan), rate=timing.rate)
             found.append(_segments(template, narrowed(values[:count]), times, timing, stated.start))
     return found
 

@@ -11,9 +11,9 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
 from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.dates import STAMP, stamp_times
-from seisterm.io.waveforms.text.time_units import SIZES, unit_spelled
+from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 
 _NUMBER = r"(?P<number>(?:\d+(?:\.\d*|(?(comma)|,\d+))?|\.\d+)(?:e[-+]?\d{1,2})?)(?![\d:]|[./]\d|[ '’]\d{3}\b)"
 _WORD = r"[^\W\d_]+(?:/[a-z]+)?"
@@ -75,8 +75,8 @@ def _rates(lines: Sequence[str]) -> list[float]:
     rates += [float(number) for line in lines for number in _TRAILING_RATE.findall(line) if float(number)]
     for number, written in _quantities(_INTERVAL, lines):
         # An interval of 5, without a unit, is more likely milliseconds than seconds.
-        if unit := unit_spelled(written) or ("s" if not written and float(number) < 1 else None):
-            size = SIZES[unit] / SECOND
+        if unit := parse_time_unit(written) or ("s" if not written and float(number) < 1 else None):
+            size = TIME_UNIT_SIZES[unit] / SECOND
             last_digit = 10.0 ** int(Decimal(number).as_tuple().exponent)
             is_known_rounded = any(abs(1 / rate / size - float(number)) <= last_digit / 2 for rate in rates)
             if not is_known_rounded:
@@ -93,7 +93,7 @@ def _rate(lines: Sequence[str], scan: Scan) -> float | None:
 
 def _unit(lines: Sequence[str], scan: Scan) -> str:
     spelled = [(match[1] or match[2]).strip(" .") for line in lines for match in _UNIT.finditer(line)]
-    of_samples = [text for text in spelled if text and not unit_spelled(text)]
+    of_samples = [text for text in spelled if text and not parse_time_unit(text)]
     known = {recognised(text): text for text in of_samples if recognised(text)}
     if len(known) == 1:
         return next(iter(known.values()))

@@ -9,8 +9,7 @@ import numpy as np
 from seisterm.core.errors import FormatError
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, plain_rows
-from seisterm.io.waveforms.text.count_row import count_row_at
-from seisterm.io.waveforms.text.layout import Layout, find_layout
+from seisterm.io.waveforms.text.layout import Layout, count_row_at, find_layout
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import column_titles
 from seisterm.runtime.jobs import checkpoint

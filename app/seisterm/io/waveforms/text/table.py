@@ -1,23 +1,78 @@
 """Reads one table of text into titled columns."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from seisterm.core.errors import FormatError, OptionNeededError
-from seisterm.core.text import counted, some_of
+from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.trace import Floats
+from seisterm.io.files.numbers import parse_number
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, read_cells
-from seisterm.io.waveforms.text.layout import Layout, find_layout
+from seisterm.io.waveforms.text.dates import STAMP
+from seisterm.io.waveforms.text.layout import MISSING, Layout, find_layout, is_blank, is_comment, split_cells
 from seisterm.io.waveforms.text.titles import Title, column_titles
-from seisterm.io.waveforms.text.word_columns import without_word_columns
+from seisterm.runtime.jobs import checkpoint
 
-MOST_COLUMNS = 2000
+_LEAST_ROWS = 3
+
+_MOST_COLUMNS = 2000
 _TOUCHING = re.compile(r"(?<=\d)-(?=\d*\.\d)")  # In Fortran's fields, a minus sign may be all that parts two numbers.
+
+
+def _is_value(cell: str) -> bool:
+    return any(parse_number(cell, decimal) is not None for decimal in ".,") or bool(STAMP.fullmatch(cell))
+
+
+def _header_and_data_rows(
+    lines: Sequence[str], separator: str | None
+) -> tuple[dict[int, list[str]], dict[int, list[str]]]:
+    """The header rows and the data rows of the table that the lines end with, by index."""
+    filled = [index for index, line in enumerate(lines) if not is_blank(line) and not is_comment(line)]
+    widths = Counter(len(split_cells(lines[index], separator)) for index in filled[-200:])
+    width = widths.most_common(1)[0][0] if widths else 0
+    header: dict[int, list[str]] = {}
+    data: dict[int, list[str]] = {}
+    for index in reversed(filled if width > 1 else []):
+        if not index % 4096:
+            checkpoint()
+        cells = split_cells(lines[index], separator)
+        if len(cells) != width:
+            break
+        (data if not header and any(map(_is_value, cells)) else header)[index] = cells
+    is_most = 2 * len(data) > len(filled) or len(data) > 100
+    return (header, data) if is_most else ({}, {})
+
+
+def _joined(cells: Iterable[str], separator: str | None) -> str:
+    mark = separator or " "
+    return mark.join(f'"{cell}"' if mark in cell else cell for cell in cells)
+
+
+def _without_word_columns(text: str) -> tuple[str, list[str]] | None:
+    """The text with its lines in their places, and the names of the columns taken out. None if it has none."""
+    lines = text.split("\n")
+    for separator in (";", "\t", "|", ",", None):
+        header, data = _header_and_data_rows(lines, separator)
+        columns = list(zip(*data.values(), strict=True))
+        words = [
+            place
+            for place, cells in enumerate(columns)
+            if not any(map(_is_value, cells)) and any(cell.lower() not in MISSING for cell in cells)
+        ]
+        # Without a header or times, it is more likely a list of stations or a log.
+        if not words or len(data) < _LEAST_ROWS or not (header or STAMP.match(lines[min(data)])):
+            continue
+        for index, cells in (header | data).items():
+            lines[index] = _joined((cell for place, cell in enumerate(cells) if place not in words), separator)
+        names = header[sorted(header)[-2:][0]] if header else [""] * len(columns)
+        return "\n".join(lines), [excerpt(names[place]) if names[place] else str(place + 1) for place in words]
+    return None
 
 
 class Column(NamedTuple):
@@ -34,8 +89,8 @@ class Table(NamedTuple):
     def columns(self) -> list[Column]:
         """Without those that have neither a name nor a number, as a trailing separator makes."""
         count = self.cells.values.shape[1]
-        if count > MOST_COLUMNS:
-            raise FormatError(f"{count:,} columns are over the limit of {MOST_COLUMNS:,}; save a trace a column")
+        if count > _MOST_COLUMNS:
+            raise FormatError(f"{count:,} columns are over the limit of {_MOST_COLUMNS:,}; save a trace a column")
         columns = map(Column, self.titles or repeat(Title()), self.cells.values.T)
         return [column for column in columns if column.title.name or not np.isnan(column.values).all()]
 
@@ -46,7 +101,7 @@ def _table(text: str, scan: Scan, first_line: int, has_units_row: bool, layout: 
     return Table(cells, column_titles(layout, cells.values.shape[1], has_units_row), layout.preamble)
 
 
-def _parted(text: str) -> str:
+def _with_touching_numbers_parted(text: str) -> str:
     """With a space between numbers that touch, in the rows alone."""
     lines = text.split("\n")
     return "\n".join(line if re.search(r"[^-+.\deEdD ]", line) else _TOUCHING.sub(" -", line) for line in lines)
@@ -61,9 +116,9 @@ def read_table(
     except OptionNeededError:
         raise
     except FormatError:
-        if (parted := _parted(text)) != text:
+        if (parted := _with_touching_numbers_parted(text)) != text:
             return _table(parted, scan, first_line, has_units_row)
-        if not (found := without_word_columns(text)):
+        if not (found := _without_word_columns(text)):
             raise
     numeric, names = found
     table = _table(numeric, scan, first_line, has_units_row)

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from seisterm.core.errors import FormatError
 from seisterm.core.text import excerpt
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.key_values import KeyValues
-from seisterm.io.waveforms.rates import simplest_rate
+from seisterm.io.waveforms.header_values import KeyValues, simplest_rate
 from seisterm.io.waveforms.text.cells import read_cells
-from seisterm.io.waveforms.text.layout import Layout, split
+from seisterm.io.waveforms.text.layout import Layout, split_cells
 from seisterm.io.waveforms.text.series import Series, add_blocks, series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
@@ -37,7 +36,7 @@ def _read(scan: Scan) -> None:
     text = scan.text()
     first_row = re.search(_FIRST_ROW, text[:8192].replace("\xa0", " "))
     assert first_row
-    rows = [split(line, first_row[1]) for line in tracked(text[first_row.start() :].split("\n"))]
+    rows = [split_cells(line, first_row[1]) for line in tracked(text[first_row.start() :].split("\n"))]
     for first in range(0, len(rows[0]), _COLUMNS_A_CHANNEL):
         if rows[0][first].split() == ["Record", "Length"]:
             add_blocks([_channel(rows, first, scan)], scan)

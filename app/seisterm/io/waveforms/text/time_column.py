@@ -1,20 +1,78 @@
 """Decides whether a column of numbers is the time, and reads it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt, listed
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, leap_between
 from seisterm.core.trace import Floats, Integers
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.text.time_units import SIZES, names_time, unit_spelled, written_unit
-from seisterm.io.waveforms.text.timing import even_timing
-from seisterm.io.waveforms.text.titles import Title
+from seisterm.io.waveforms.header_values import simplest_rate
+from seisterm.io.waveforms.text.titles import (
+    TIME_UNIT_SIZES,
+    Title,
+    is_titled_as_time,
+    parse_time_unit,
+    written_time_unit,
+)
+
+_MOST_DRIFT = 0.005  # Of the length. More is a change of rate, which would move every frequency.
 
 UNIX_TIMES_FROM = 10**8 * SECOND
 _LARGEST_TIME = 4e18  # Nanoseconds.
 _RECENT = (9.4e17, 2.3e18)  # About the years 2000 to 2040.
+
+
+class Timing(NamedTuple):
+    rate: float
+    offsets: Integers  # The row at which each segment starts, then the number of rows.
+    jitter: float  # The largest departure from even sampling, in samples.
+    has_leap_second: bool = False
+
+    @property
+    def drifts(self) -> bool:
+        return self.jitter > 0.5
+
+
+def _leap_second_in(times: Integers, steps: Integers) -> Integers | None:
+    """Return the times with a leap second's rows spread out again, if they share one interval, as saved ones do."""
+    if (midnight := leap_between(int(times[0]), int(times[-1]))) is None:
+        return None
+    usual = int(np.quantile(steps, 0.5, method="lower"))
+    lacks = np.where((steps < usual / 2) & (times[1:] > midnight - SECOND), usual - steps, 0)
+    return times + np.append(0, np.cumsum(lacks)) if abs(lacks.sum() - SECOND) < 1.5 * usual < SECOND else None
+
+
+def even_timing(times: Integers, stated_rate: float | None) -> Timing:
+    """`stated_rate` is used where the times, being rounded, agree with it."""
+    steps = np.diff(times)
+    if (steps <= 0).any():
+        raise FormatError(f"the time does not advance at data row {int((steps <= 0).argmax()) + 2}")
+    if (spread := _leap_second_in(times, steps)) is not None:
+        return even_timing(spread, stated_rate)._replace(has_leap_second=True)
+    breaks = steps > 1.5 * np.quantile(steps, 0.5, method="lower")
+    if stated_rate and abs(steps.mean() * stated_rate / SECOND - 1) < 0.02:
+        breaks = steps > 1.9 * SECOND / stated_rate
+    offsets = np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(times)]])
+    firsts = np.repeat(offsets[:-1], np.diff(offsets))
+    interval = float(steps[~breaks].mean())
+    departure = float(np.abs(times - times[firsts] - (np.arange(len(times)) - firsts) * interval).max())
+    longest = int(np.diff(offsets).max())
+    if departure > max(0.5, _MOST_DRIFT * longest) * interval or breaks.sum() > max(3, len(steps) / 5):
+        advice = "resample the data" if stated_rate else "resample the data, or give --rate if they were only rounded"
+        raise FormatError(
+            f"the times are uneven, in steps from {brief(steps.min() / SECOND)} to {brief(steps.max() / SECOND)} s; "
+            + advice
+        )
+    if departure > interval / 2:
+        return Timing(float(f"{SECOND / interval:.7g}"), offsets, departure / interval)
+    uncertainty = (2 * departure + 1) * (len(offsets) - 1) / int((~breaks).sum()) / SECOND
+    agrees = stated_rate and abs(1 / stated_rate - interval / SECOND) <= uncertainty
+    rate = stated_rate if stated_rate and agrees else simplest_rate(interval / SECOND, uncertainty)
+    return Timing(rate, offsets, departure / interval)
 
 
 def _nanoseconds(column: Floats, size: int) -> Integers:
@@ -30,18 +88,16 @@ def _may_be_spreadsheet_days(column: Floats) -> bool:
     return bool(2e4 < column[0] < 8e4 and 0 < np.median(np.diff(column)) < 2e-5)
 
 
-def is_titled_as_time(title: Title) -> bool:
-    return names_time(title.name) or unit_spelled(title.unit) not in (None, "d")
-
-
 def _stated_unit(title: Title, options: ReadOptions) -> str | None:
-    written = written_unit(title.name, title.unit)
-    unit = unit_spelled(written)
+    written = written_time_unit(title.name, title.unit)
+    unit = parse_time_unit(written)
     if unit and options.time_unit not in (None, unit):
         raise FormatError(f"the time is in {written}, but --time-unit is {options.time_unit}; leave --time-unit out")
     if written and not unit and not options.time_unit:
         raise OptionNeededError(
-            "time-unit", f"the time's unit {excerpt(written)} is not known", f"choose {{option}} {listed(SIZES)}"
+            "time-unit",
+            f"the time's unit {excerpt(written)} is not known",
+            f"choose {{option}} {listed(TIME_UNIT_SIZES)}",
         )
     return unit or options.time_unit
 
@@ -50,10 +106,10 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
     """For a time that has none."""
     step = float(np.median(np.diff(column))) if len(column) > 1 else 0.0
     for unit in ("s", "ms", "us", "ns"):
-        if rate and abs(step * SIZES[unit] * rate / SECOND - 1) < 0.02:
+        if rate and abs(step * TIME_UNIT_SIZES[unit] * rate / SECOND - 1) < 0.02:
             return unit
     for unit in ("ms", "us", "ns"):
-        if _RECENT[0] < column[0] * SIZES[unit] < _RECENT[1]:
+        if _RECENT[0] < column[0] * TIME_UNIT_SIZES[unit] < _RECENT[1]:
             scan.note(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
             return unit
     if abs(column[0]) * SECOND > _LARGEST_TIME:
@@ -79,7 +135,7 @@ def times_in(title: Title, column: Floats, rate: float | None, scan: Scan) -> In
     """In nanoseconds. `rate` is one that the header or the user gives."""
     if (is_missing := ~np.isfinite(column)).any():
         raise FormatError(f"the time in data row {int(is_missing.argmax()) + 1} is missing")
-    size = SIZES[_stated_unit(title, scan.options) or _likely_unit(column, rate, scan)]
+    size = TIME_UNIT_SIZES[_stated_unit(title, scan.options) or _likely_unit(column, rate, scan)]
     if (is_beyond := np.abs(column) >= _LARGEST_TIME / size).any():
         raise FormatError(f"the time in data row {int(is_beyond.argmax()) + 1} is out of range")
     if size == SECOND and len(column) > 1:

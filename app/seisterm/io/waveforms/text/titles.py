@@ -4,11 +4,57 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from seisterm.core.time import DAY, HOUR, MINUTE, SECOND
 from seisterm.io.files.unit_names import recognised
-from seisterm.io.waveforms.text.layout import Layout, split
-from seisterm.io.waveforms.text.time_units import names_time, unit_spelled
+from seisterm.io.waveforms.text.layout import Layout, split_cells
+
+TIME_UNIT_SIZES = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "min": MINUTE, "h": HOUR, "d": DAY}
+_SECONDS = "s(?:ec(?:ond)?s?)?"
+_SPELLINGS = {
+    "s": rf"{_SECONDS}|sek(?:unden)?|secondes|segundos",
+    "ms": rf"(?:m|milli ?){_SECONDS}",
+    "us": rf"(?:[uµμ]|micro ?){_SECONDS}",
+    "ns": rf"(?:n|nano ?){_SECONDS}",
+    "min": "min(?:ute)?s?",
+    "h": "h|hrs?|hours?",
+    "d": "d|days?",
+}
+_TIME_WORD = re.compile(r"t|(elapsed|rel\w*|unix|epoch)?time\w*|zeit|temps|tiempo|tempo|elapsed|epoch")
+# These may follow the word for time, and name no unit.
+_QUALIFIER = re.compile(r"utc|gmt|unix|posix|epoch|stamp|elapsed|rel\w*|abs\w*|offset|axis|values?|local|\d*")
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+
+
+def parse_time_unit(text: str) -> str | None:
+    plain = text.lower().partition(" since ")[0].strip(" .")
+    return next((unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), None)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).lower())
+
+
+def names_time(name: str) -> bool:
+    words = _words(name)
+    if not words:
+        return False
+    if words[0] == "t" and len(words) > 1 and name[1] == "_":  # T_air is a temperature.
+        return parse_time_unit(words[-1]) is not None
+    is_unit = parse_time_unit(words[0]) is not None and words[0] not in ("h", "d", "min", "ns", "us")
+    is_qualified = len(words) > 1 and bool(_QUALIFIER.fullmatch(words[0])) and words[1].startswith("time")
+    return is_unit or is_qualified or bool(_TIME_WORD.fullmatch(words[0]))
+
+
+def written_time_unit(name: str, unit: str) -> str:
+    """What stands where a time column's unit would: in brackets, or as the last word of its name."""
+    if unit:
+        return "" if _QUALIFIER.fullmatch(unit.lower()) or (names_time(unit) and not parse_time_unit(unit)) else unit
+    words = _words(name)
+    if known := next((word for word in words[-1:] + words[:1] if parse_time_unit(word)), None):
+        return known if names_time(name) else ""
+    is_suffix = len(words) == 2 and _TIME_WORD.fullmatch(words[0]) and not _TIME_WORD.fullmatch(words[1])
+    return words[1] if is_suffix and not _QUALIFIER.fullmatch(words[1]) else ""
 
 
 class Title(NamedTuple):
@@ -24,7 +70,7 @@ def _header_cells(line: str, separator: str | None) -> list[str]:
     if separator is None and '"' not in line:
         # A unit in brackets belongs to the name before it, unless that is a unit too.
         return re.findall(r"[\[(][^\])]*[\])](?!\S)|\S+(?: [\[(][^\])]*[\])])?", line)
-    return [cell.removeprefix("'") for cell in split(line, separator)]
+    return [cell.removeprefix("'") for cell in split_cells(line, separator)]
 
 
 def title_of(cell: str) -> Title:
@@ -47,8 +93,8 @@ def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if all(cell[0] in "[(" and cell[-1] in "])" for cell in filled):
         return True
-    known = [cell for cell in filled if recognised(cell) or unit_spelled(cell) or re.search(r"°|%|^deg|^-$|/", cell)]
-    if len(known) == len(filled) or (names_time(names[0]) and unit_spelled(cells[0])):
+    known = [cell for cell in filled if recognised(cell) or parse_time_unit(cell) or re.search(r"°|%|^deg|^-$|/", cell)]
+    if len(known) == len(filled) or (names_time(names[0]) and parse_time_unit(cells[0])):
         return True
     return not names_time(cells[0]) and all(names) and 2 * len(known) > len(filled)
 
@@ -62,3 +108,7 @@ def column_titles(layout: Layout, count: int, has_units_row: bool = False) -> li
         spelled = [cell[1:-1] if re.fullmatch(r"\[.*\]|\(.*\)", cell) else cell for cell in last]
         return [Title(name, unit.strip("- "), is_surely_unit=True) for name, unit in zip(names, spelled, strict=True)]
     return list(map(title_of, last))
+
+
+def is_titled_as_time(title: Title) -> bool:
+    return names_time(title.name) or parse_time_unit(title.unit) not in (None, "d")

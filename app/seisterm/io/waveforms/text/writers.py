@@ -12,7 +12,7 @@ from seisterm.core.time import SECOND, to_seconds
 from seisterm.core.trace import Integers, Trace
 from seisterm.io.files.text import csv_rows
 from seisterm.io.options import Remarks
-from seisterm.io.waveforms.format_limits import unkept
+from seisterm.io.waveforms.format_limits import loss_notes
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
 
@@ -76,7 +76,7 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
             stamps = [to_seconds(time) or "0" for time in part.tolist()]
         rows = zip(stamps, *(_cells(trace, steady[low : low + _ROWS_AT_ONCE], "") for trace in traces), strict=True)
         file.write(("\n".join(map(",".join, rows)) + "\n").encode())
-    return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date", "place")))
+    return Remarks(notes=loss_notes(traces, "CSV", kept=("unit", "date", "place")))
 
 
 def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
@@ -96,4 +96,4 @@ def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
         notes.append("Missing samples are written as NaN")
     if np.abs(positions - rows).max() > 0.02:
         notes.append("Samples after a gap move by less than half an interval, onto the rows")
-    return Remarks(notes=notes + unkept(traces, "A bare column", kept=("date",)))
+    return Remarks(notes=notes + loss_notes(traces, "A bare column", kept=("date",)))
