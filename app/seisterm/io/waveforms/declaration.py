@@ -1,4 +1,4 @@
-"""What a format's module declares, as `FORMAT`, and what its reader is handed."""
+"""Defines the `Format` that each format's module declares as `FORMAT`, and the `Scan` that its reader is handed."""
 
 from __future__ import annotations
 
@@ -23,25 +23,25 @@ UNKNOWN_FORMAT = "an unknown format, or not a waveform file"
 
 @dataclass(frozen=True)
 class Head:
-    """The start of a file, by which its format is told."""
+    """Holds the first bytes of a file, by which its format is recognised."""
 
     data: bytes
 
     @cached_property
     def text(self) -> str:
-        """Empty if it is not text."""
+        """Return the bytes decoded, or an empty string if they are not text."""
         return decode(self.data).replace("\xa0", " ") if is_text(self.data) else ""
 
     def starts_with(self, pattern: bytes) -> bool:
         return re.match(pattern, self.data, re.DOTALL) is not None
 
     def has_text(self, pattern: str) -> bool:
-        """Within its first few pages."""
+        """Tell whether the pattern occurs within the first few pages of the text."""
         return re.search(pattern, self.text[:8192]) is not None
 
 
 class Certainty(IntEnum):
-    """Formats are asked in this order, and the first that knows a file reads it alone."""
+    """Orders the formats for detection. The first that recognises a file reads it alone."""
 
     SIGNATURE = 0
     PLAUSIBLE = 1  # It has no signature, but its header must make sense.
@@ -62,7 +62,7 @@ class Format:
 
 @dataclass
 class Scan:
-    """The reading of one file."""
+    """Holds the reading of one file: the source, the user's options, and what the reader has found so far."""
 
     source: Source
     options: ReadOptions
@@ -74,7 +74,7 @@ class Scan:
             self.found.warnings.append(warning)
 
     def note(self, text: str) -> None:
-        """Tell what was done, where that asks for no action."""
+        """Tell the user what was done, where that asks for no action."""
         note = f"{self.source.path}: {text}"
         if note not in self.found.notes[-20:]:
             self.found.notes.append(note)
@@ -91,13 +91,13 @@ class Scan:
             self.warn(f"the start is not used, since {excerpt(written)} is not a date and time")
 
     def add(self, *segments: tuple[Piece, Samples]) -> None:
-        """Pieces that are not joinable join only those that are added with them."""
+        """Add decoded pieces as one block. Those that are not joinable can join only the others of this call."""
         own = f"part {len(self.found.blocks)}"
         pieces = [(piece if piece.joinable else replace(piece, stream=own), samples) for piece, samples in segments]
         self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in pieces]))
 
     def data(self) -> bytes:
-        """The whole file, for a reader that decodes it at once."""
+        """Return the whole file, for a reader that decodes it at once. Refuse one that memory cannot hold."""
         memory.require(self.source.size, "convert it to miniSEED in parts", bytes_each=16)
         return self.source.read()
 
@@ -105,6 +105,7 @@ class Scan:
         memory.require(self.source.size / 4, "split the file, or convert it to miniSEED", bytes_each=32)
 
     def text(self) -> str:
+        """Return the whole file as text, without a last number that seems cut short."""
         self.require_room_for_text()
         text = decode(self.source.read())
         whole = without_cut_number(text)
@@ -113,7 +114,7 @@ class Scan:
         return whole
 
     def confirm_rate(self, stated: float) -> None:
-        """A rate in lines of text is one that the user can read too, so to contradict it is a mistake."""
+        """Refuse a --rate that contradicts a header of text: the user can read that too, so it is a mistake."""
         given = self.options.rate
         if given and abs(given / stated - 1) > 1e-4:
             raise FormatError(

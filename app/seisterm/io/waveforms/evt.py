@@ -1,4 +1,7 @@
-"""Makes traces of an EVT file, by what its header says of each channel."""
+"""Reads Kinemetrics EVT: tagged structures, of which the first is the header and the rest are frames of samples.
+
+ObsPy's reader tests no checksum, and refuses a file that lacks a frame.
+"""
 
 import math
 import re
@@ -84,7 +87,7 @@ def _parse_frame(structure: _Structure) -> _Frame | None:
 
 
 def _sound_frames(data: bytes, offset: int) -> Iterator[_Frame]:
-    """Those that are sound."""
+    """Yield the frames from `offset` on that are whole, uncompressed, and pass their checksum."""
     while (tag := _FRAME_TAG.search(data, offset)) and tag.start() + _TAG_BYTES <= len(data):
         checkpoint()
         structure = _structure_at(data, tag.start())
@@ -95,7 +98,7 @@ def _sound_frames(data: bytes, offset: int) -> Iterator[_Frame]:
 
 
 def _gapless_runs(frames: Sequence[_Frame]) -> list[list[_Frame]]:
-    """Frames that follow each other without a gap."""
+    """Group the frames that follow each other without a gap."""
     runs: list[list[_Frame]] = []
     end = None
     for frame in frames:
@@ -107,7 +110,7 @@ def _gapless_runs(frames: Sequence[_Frame]) -> list[list[_Frame]]:
 
 
 def _samples_of(run: Sequence[_Frame], order: str) -> NDArray[np.int32]:
-    """A row for each channel, in the counts of a 24-bit converter."""
+    """Return the samples with a row for each channel, in the counts of a 24-bit converter."""
     width = run[0].width
     stored = np.frombuffer(b"".join(frame.data for frame in run), np.uint8).reshape(-1, width)
     padded = np.zeros((len(stored), 4), np.uint8)
@@ -138,7 +141,7 @@ def _channel(header: _Structure, index: int) -> _Channel:
 
 
 def _channel_names(channels: Sequence[_Channel]) -> list[str]:
-    """A channel without a name of its own goes by its place."""
+    """Return the channels' names. One without a name of its own goes by its place."""
     uses = Counter(channel.name for channel in channels)
     return [
         channel.name.replace(".", "_") if channel.name and uses[channel.name] == 1 else str(place)
@@ -147,7 +150,7 @@ def _channel_names(channels: Sequence[_Channel]) -> list[str]:
 
 
 def _orientation(channels: Sequence[_Channel], place: int) -> tuple[float | None, float | None]:
-    """Zeros are also the factory's setting, so they mean north only if the sensor's other channels differ."""
+    """Return the azimuth and dip. Zeros, the factory's setting, mean north only if the sensor's other channels differ."""
     channel = channels[place]
     sensor = channels[place - place % 3 :][:3]
     unset = [each for each in sensor if (each.altitude, each.azimuth) == (0, 0)]

@@ -19,7 +19,7 @@ def _codes(trace_id: str, widths: Sequence[int]) -> list[str]:
 
 
 def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) -> tuple[list[list[str]], list[str]]:
-    """Network, station, location and channel of each trace, all different, or they would be read back as one."""
+    """Return each trace's four codes, and notes on changes. Traces with the same codes would be read back as one."""
     wanted = [_codes(trace.id, widths) for trace in traces]
     chosen: list[list[str]] = []
     notes = []
@@ -59,7 +59,7 @@ def _sac_words(traces: Sequence[Trace]) -> str:
 
 
 def loss_notes(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
-    """A note on whatever the traces have beyond their samples and the format does not keep."""
+    """Return a note on what the traces have beyond their samples, except for the kinds that the format has `kept`."""
     named_units = ", ".join(sorted({trace.unit for trace in traces} - {units.COUNTS}))
     turned = any((t.azimuth, t.dip) not in ((None, None), default_orientation(t.id)) for t in traces)
     present = {

@@ -1,4 +1,4 @@
-"""Güralp GCF."""
+"""Reads Güralp GCF."""
 
 import io
 import struct
@@ -14,7 +14,7 @@ from seisterm.core.time import DAY, SECOND, from_datetime
 from seisterm.core.trace import Samples
 from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of
 from seisterm.io.waveforms.pieces import Piece
 
 _BLOCK = 1024
@@ -24,7 +24,7 @@ _MASS_POSITIONS = {"M8": "MMZ", "M9": "MMN", "MA": "MME"}
 
 
 def _is_block(head: bytes) -> bool:
-    """It has no signature, so the first header must make sense: time of day, compression and record count."""
+    """Tell whether a header's time of day, compression and record count make sense. GCF has no signature."""
     if len(head) < 24 or is_text(head):
         return False
     system, stream, time, _, rate, compression, records = struct.unpack_from(">3I4B", head)
@@ -39,14 +39,14 @@ def _is_block(head: bytes) -> bool:
 
 
 def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
-    """A stream id ends in the component and the tap. Odd taps are the digitizer's second sensor."""
+    """Convert a trace, named by its stream id's component and tap. Odd taps are the digitizer's second sensor."""
     stream_id = trace.stats.gcf.stream_id
     ending = stream_id[-2:]
     if ending.startswith("M"):
         trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
     elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
         trace.stats.location = "01"
-    return piece_and_samples(trace, stream=stream_id)
+    return piece_from_obspy(trace, stream=stream_id)
 
 
 def _log(block: bytes, scan: Scan) -> Log:

@@ -1,4 +1,4 @@
-"""GSE2."""
+"""Reads GSE2."""
 
 import io
 import re
@@ -16,7 +16,7 @@ _SECONDS = slice(22, 24)
 
 
 def _orientation(channel: str, azimuth: float, from_vertical: float) -> tuple[float | None, float | None]:
-    """An angle that is not known is -1, but many programs write 0 for both."""
+    """Return the azimuth and dip. An angle that is not known is -1, but many programs write 0 for both."""
     if from_vertical == 0 and channel.endswith(("N", "E", "1", "2")):
         return None, None
     dip = from_vertical - 90 if 0 <= from_vertical <= 180 else None

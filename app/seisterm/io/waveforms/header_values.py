@@ -25,7 +25,7 @@ _POINTS = {
 
 
 def simplest_rate(interval: float, uncertainty: float) -> float:
-    """The rate within `interval` ± `uncertainty` that takes the fewest digits, as a rate or as an interval."""
+    """Return the rate in Hz within `interval` ± `uncertainty` s that has the fewest digits, as a rate or an interval."""
     for digits in range(1, 16):
         rate, period = float(f"{1 / interval:.{digits}g}"), float(f"{interval:.{digits}g}")
         if abs(1 / rate - interval) <= uncertainty:
@@ -36,7 +36,10 @@ def simplest_rate(interval: float, uncertainty: float) -> float:
 
 
 def rate_of_written_interval(text: str, interval: float) -> float:
-    """A few digits are meant as they stand. Many are a rounded fraction: 0.00833333 s is 120 Hz."""
+    """Return the rate in Hz for an interval in seconds, which the header writes as `text`.
+
+    A few digits are meant as they stand. Six or more are a rounded fraction: 0.00833333 s is 120 Hz.
+    """
     digits = len(text.lower().replace("d", "e").split("e")[0].replace(".", "").strip("+0"))
     return simplest_rate(
         interval, 10.0 ** (math.floor(math.log10(interval)) + 1 - digits) if digits >= 6 else interval * 2e-16
@@ -63,7 +66,7 @@ def direction_named(text: str) -> Orientation:
 
 
 class KeyValues:
-    """Keys are found whatever their letter case and padding."""
+    """Holds header lines of the form `KEY: value`. Keys are found whatever their letter case and padding."""
 
     def __init__(self, lines: Iterable[str], mark: str = ":") -> None:
         self._values: dict[str, str] = {}
@@ -73,11 +76,11 @@ class KeyValues:
                 self._values.setdefault(" ".join(key.strip("# \t").lower().split()), value.strip())
 
     def text(self, key: str) -> str:
-        """Empty if it is absent."""
+        """Return the key's value, or an empty string if it is absent."""
         return self._values.get(key.lower(), "")
 
     def starting(self, prefix: str) -> tuple[str, str]:
-        """The first key that starts so, and its value."""
+        """Return the first key with that prefix and its value, or two empty strings."""
         return next(((key, value) for key, value in self._values.items() if key.startswith(prefix.lower())), ("", ""))
 
     def number(self, key: str) -> float | None:

@@ -1,4 +1,4 @@
-"""K-NET and KiK-net text."""
+"""Reads K-NET and KiK-net text."""
 
 import io
 import math
@@ -7,7 +7,7 @@ from dataclasses import replace
 from seisterm.core import units
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import UNKNOWN_DIRECTION, direction_named
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of
 
 
 def _read(scan: Scan) -> None:
@@ -17,7 +17,7 @@ def _read(scan: Scan) -> None:
         scan.warn_of_other_count(stated, len(trace.data))
     direction = trace.stats.channel[:2]
     azimuth, dip = direction_named(direction) if direction.isalpha() else UNKNOWN_DIRECTION
-    piece, samples = piece_and_samples(trace, azimuth=azimuth, dip=dip)
+    piece, samples = piece_from_obspy(trace, azimuth=azimuth, dip=dip)
     if 0 < abs(trace.stats.calib) < math.inf:
         piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))
     else:

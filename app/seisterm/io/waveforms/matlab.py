@@ -1,4 +1,4 @@
-"""Makes traces of the vectors and matrices in a MATLAB file."""
+"""Reads the vectors and matrices in a MATLAB file as traces."""
 
 import io
 import math
@@ -65,7 +65,7 @@ def _packed(element: _Element, order: str) -> bytes:
 
 
 def _checked_variable(matrix: _Element, order: str, depth: int = 0) -> bytes | None:
-    """A real array or a single structure, packed again. None for any other kind of variable."""
+    """Return a real array or a single structure, packed again; or None for any other kind of variable."""
     if matrix.kind != _MATRIX:
         raise ValueError("an element is not a variable")
     if not matrix.body or depth > _DEEPEST:
@@ -98,7 +98,10 @@ def _inflated(element: _Element, order: str, allowance: Allowance) -> _Element:
 
 
 def _checked_file(data: bytes, scan: Scan) -> bytes:
-    """The file with only the variables that can hold traces, uncompressed."""
+    """Return a version 5 file with only the variables that can hold traces, uncompressed.
+
+    They are checked here because SciPy trusts every size and type that it finds.
+    """
     order = "<" if data[126:128] == b"IM" else ">"
     parts = [data[:_HEADER_BYTES]]
     allowance = Allowance(scan.source.path, "MATLAB's save -v6")
@@ -116,7 +119,7 @@ def _checked_file(data: bytes, scan: Scan) -> bytes:
 
 
 def _is_version_4(head: bytes) -> bool:
-    """It has no signature, so the first matrix must have a known type and a name."""
+    """Tell whether the first matrix has a known type and a name. Version 4 has no signature."""
     if len(head) < 24:
         return False
     for order, machine in (("<", 0), (">", 1000)):
@@ -128,7 +131,7 @@ def _is_version_4(head: bytes) -> bool:
 
 
 def _arrays(variables: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
-    """A structure's fields count as variables."""
+    """Yield each real array with its name. A structure's fields count as variables."""
     for name, value in variables.items():
         if name.startswith("__") or not isinstance(value, np.ndarray) or not value.size:
             continue
@@ -149,7 +152,7 @@ def _structure_of(name: str) -> str:
 
 
 def _stated_rate(signal: str, scalars: Mapping[str, float]) -> float | None:
-    """One in the signal's own structure comes before any other."""
+    """Return the rate that a scalar states, if any. One in the signal's own structure comes before any other."""
     stated: dict[str, float] = {}
     for name, value in scalars.items():
         if not 1e-7 <= value <= 1e7:
@@ -166,7 +169,7 @@ def _stated_rate(signal: str, scalars: Mapping[str, float]) -> float | None:
 
 
 def _as_columns(values: Floats) -> Floats:
-    """Time runs along the longer side."""
+    """Return the values with a column for each trace. Time runs along the longer side."""
     matrix = values.squeeze().reshape(len(values.squeeze()), -1)
     return matrix.T if matrix.shape[1] > len(matrix) else matrix
 

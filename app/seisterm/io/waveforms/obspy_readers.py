@@ -1,6 +1,6 @@
-"""What the formats that ObsPy decodes share.
+"""Holds what the formats that ObsPy decodes have in common.
 
-Its `read` is never called, since that expands wildcards, downloads and unpickles.
+ObsPy's `read` is never called, since that expands wildcards, downloads and unpickles.
 """
 
 import re
@@ -25,21 +25,22 @@ _IGNORED_REMARKS = re.compile(
 
 @cache
 def reader_of(format: str) -> Callable[..., Any]:
-    """The reader that ObsPy registers for one format."""
+    """Return the reader that ObsPy registers for one format."""
     from importlib.metadata import entry_points
 
     reader: Callable[..., Any] = entry_points(group=f"obspy.plugin.waveform.{format}")["readFormat"].load()
     return reader
 
 
-def piece_and_samples(trace: Any, **details: Any) -> tuple[Piece, Samples]:
-    """From one of ObsPy's traces."""
+def piece_from_obspy(trace: Any, **details: Any) -> tuple[Piece, Samples]:
+    """Return the piece that describes one of ObsPy's traces."""
     piece = Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
     return replace(piece, **details), trace.data
 
 
 @contextmanager
 def forward_remarks(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
+    """Catch what the library prints or warns of, and pass the first three that matter on as warnings."""
     with quietly() as caught:
         yield
     remarks = [remark for remark in remarks_in(caught) if not _IGNORED_REMARKS.search(remark)]

@@ -1,4 +1,4 @@
-"""PEER's strong-motion files: AT2, VT2 and DT2."""
+"""Reads PEER's strong-motion files: AT2, VT2 and DT2."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The pieces of signal that a reader finds in a file."""
+"""Describes the pieces of signal that a reader finds in a file, and the rule for gaps between them."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from seisterm.io.options import Remarks
 
 
 class Gain(NamedTuple):
-    """What one count is, by a header whose format does not call for applying it."""
+    """Gives the value of one count, from a header whose format does not call for applying it."""
 
     factor: float
     unit: str
@@ -35,7 +35,7 @@ def is_gap(lateness: Any, rate: Any) -> Any:
 
 
 def follows(lateness: int, rate: float) -> bool:
-    """Tell whether such records have neither a gap nor an overlap. Each counts from the last, so drift makes none."""
+    """Tell whether records so late have neither gap nor overlap. Each counts from the last, so drift makes none."""
     return not is_gap(abs(lateness), rate)
 
 
@@ -50,7 +50,7 @@ def bends_of(ties: Ties, rate: float, tolerance: float = TOLERANCE / 2) -> Seque
 
 @dataclass(slots=True)
 class Piece:
-    """What is known of a gap-free run of samples before they are decoded. Only its reader may change it."""
+    """Describes a gap-free run of samples before they are decoded. Only its reader may change it."""
 
     id: str
     start: int
@@ -98,7 +98,7 @@ class Piece:
         return (inside - self.start) * self.count / max(self.end - self.start, 1) + beyond
 
     def part(self, span: range) -> Piece:
-        """Those samples alone, with their share of any drift."""
+        """Return the piece that holds only those samples, with their share of any drift."""
         if len(span) == self.count:
             return self
         bends = tuple((index - span.start, time) for index, time in self.bends if span.start < index < span.stop)
@@ -110,6 +110,7 @@ class Piece:
         return replace(self, start=self.start + shift, stamped_end=self.end + shift, bends=bends)
 
     def checked(self) -> Piece:
+        """Return the piece, or raise ValueError if its rate or its times are out of range."""
         if not (LOWEST_RATE <= self.rate <= HIGHEST_RATE and EARLIEST < self.start <= self.end < LATEST):
             raise ValueError(f"a rate of {self.rate:g} Hz, or the time, is out of range")
         return self
@@ -117,7 +118,7 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Pieces that are decoded together. Decoding waits until the memory for the whole trace is set aside."""
+    """Groups pieces that are decoded together. Decoding waits until the memory for the whole trace is set aside."""
 
     path: Path
     pieces: Sequence[Piece]
@@ -127,12 +128,13 @@ class Block:
 
     @classmethod
     def holding(cls, path: Path, decoded: Sequence[tuple[Piece, Samples]]) -> Block:
+        """Return a block of samples that are decoded already."""
         arrays = [samples for _, samples in decoded]
         has_floats = any(samples.dtype.kind == "f" for samples in arrays)
         return cls(path, [piece for piece, _ in decoded], lambda: arrays, has_floats=has_floats)
 
     def described(self, describe: Callable[[Piece], Piece]) -> Block:
-        """With more known of each piece, also of those that narrowing or salvaging yields later."""
+        """Return the block with `describe` applied to each piece, also to those narrowed or salvaged later."""
 
         def decode() -> Sequence[Samples]:
             try:
@@ -151,7 +153,7 @@ class Block:
 
 @dataclass
 class Findings(Remarks):
-    """What the readers found, added to as they go."""
+    """Collects what the readers find, as they go."""
 
     blocks: list[Block] = field(default_factory=list)
     logs: list[Log] = field(default_factory=list)
@@ -169,7 +171,7 @@ class Findings(Remarks):
 
 
 class DamagedBlockError(Exception):
-    """Raised by `Block.decode`, with what could be saved of the block."""
+    """Signals that `Block.decode` met damage, and carries what could be saved of the block."""
 
     def __init__(self, salvage: Findings) -> None:
         super().__init__()

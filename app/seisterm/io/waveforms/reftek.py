@@ -1,4 +1,4 @@
-"""Sorts a REF TEK 130 file's packets into events, which ObsPy decodes."""
+"""Reads REF TEK 130: picks out the whole packets and sorts them into events, which ObsPy decodes."""
 
 import io
 import re
@@ -19,7 +19,7 @@ from seisterm.core.trace import Samples
 from seisterm.io.files import fortran
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import simplest_rate
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy
 from seisterm.io.waveforms.pieces import Gain, Piece
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -48,7 +48,7 @@ _LAST_VALUE = slice(72, 76)
 
 
 def _packet_time(data: bytes, at: int) -> int | None:
-    """Of the packet that starts here, if one does: its header is decimal digits, two to a byte."""
+    """Return the time of the packet that starts here, or None if none does. Its header is binary-coded decimal."""
     digits = data[at + 2 : at + 4].hex() + data[at + 6 : at + 16].hex()
     if not _PACKET_TYPES.match(data, at) or len(digits) < 24 or not digits.isdigit():
         return None
@@ -80,7 +80,7 @@ def _whole_packets(data: bytes) -> Iterator[bytes]:
 
 
 def _serial_number(packet: bytes) -> str:
-    """The recorder's serial number."""
+    """Return the serial number of the recorder that wrote the packet."""
     return packet[4:6].hex().upper()
 
 
@@ -113,7 +113,10 @@ def _rate_by_times(packets: Sequence[bytes]) -> float | None:
 
 
 class _EventHeader:
-    """Of one event. Without a header packet, every field is blank."""
+    """Reads an event's header field by field, so that one bad field does not cost the samples.
+
+    Without a header packet, every field is blank.
+    """
 
     def __init__(self, packet: bytes | None) -> None:
         self._is_absent = packet is None
@@ -151,7 +154,7 @@ class _EventHeader:
             yield "the clock had not locked since the recorder was switched on"
 
     def for_obspy(self, first: bytes, rate: float) -> bytes:
-        """A header for the data packet `first`, with only the fields that decoding needs."""
+        """Return a header packet for the data packet `first`, with only the fields that decoding needs."""
         payload = [" "] * (_PACKET_BYTES - _PAYLOAD_AT)
         payload[_NAMES] = self._text[_NAMES]
         payload[_CODES] = self._text[_CODES]
@@ -162,7 +165,7 @@ class _EventHeader:
 
 
 def _check_last_values(packets: Sequence[bytes], stream: Sequence[Any]) -> None:
-    """A compressed packet states its last sample, which the sum of its differences must reach."""
+    """Raise ValueError unless each compressed packet's differences add up to the last sample that it states."""
     for channel in {_channel_number(packet) for packet in packets}:
         own = [packet for packet in packets if _channel_number(packet) == channel and _sample_count(packet)]
         samples = np.concatenate([trace.data for trace in stream if trace.stats.reftek130.channel_number == channel])
@@ -187,13 +190,13 @@ def _decode(header: _EventHeader, rate: float, packets: Sequence[bytes]) -> _Dec
         trace.stats.station = trace.stats.station or _serial_number(first)
         if trace.stats.channel == str(channel):
             trace.stats.channel = f"{first[18:19].hex().lstrip('0') or 0}{channel}"
-        piece, samples = piece_and_samples(trace, gain=header.gain(channel))
+        piece, samples = piece_from_obspy(trace, gain=header.gain(channel))
         decoded.append((piece.checked(), samples))
     return decoded
 
 
 def _salvaged(header: _EventHeader, rate: float, packets: Sequence[bytes]) -> tuple[_Decoded, int]:
-    """What can be decoded, found by halving, and how many packets cannot."""
+    """Return what can be decoded, which is found by halving, and the number of packets that cannot."""
     checkpoint()
     try:
         return _decode(header, rate, packets), 0
@@ -214,7 +217,7 @@ def _plainly_encoded(packet: bytes) -> bytes:
 
 
 def _read_event(header: _EventHeader, packets: Sequence[bytes], scan: Scan) -> int:
-    """Returns how many packets are lost."""
+    """Add the event's traces to the scan, and return the number of packets that are lost."""
     rate = header.rate(packets)
     if rate is None or float(f"{rate:<4g}"[:4]) != rate:
         return len(packets)

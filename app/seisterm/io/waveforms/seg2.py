@@ -1,4 +1,4 @@
-"""SEG-2."""
+"""Reads SEG-2."""
 
 import io
 import math
@@ -9,7 +9,7 @@ from typing import Any
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of
 from seisterm.io.waveforms.pieces import Gain
 
 
@@ -24,7 +24,7 @@ def _stated_counts(data: bytes) -> list[int]:
 
 
 def _gain(header: Mapping[str, Any]) -> Gain | None:
-    """The descaling factor gives millivolts, summed over the stack."""
+    """Return the gain by the descaling factor, which gives millivolts summed over the stack; or None without one."""
     try:
         factor = float(header["DESCALING_FACTOR"]) / max(int(header.get("STACK", 1)), 1)
     except (KeyError, ValueError):
@@ -49,7 +49,7 @@ def _read(scan: Scan) -> None:
             scan.warn(f"the start is in local time; in UTC the header gives {header['ACQUISITION_TIME_UTC']}")
         name = f"channel {header.get('CHANNEL_NUMBER', number)}"
         is_dated = bool(trace.stats.starttime.ns)
-        scan.add(piece_and_samples(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
+        scan.add(piece_from_obspy(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
 
 
 FORMAT = Format(

@@ -1,4 +1,4 @@
-"""SEG-Y."""
+"""Reads SEG-Y."""
 
 import io
 import struct
@@ -7,7 +7,7 @@ from typing import Any
 
 from seisterm.core.errors import SeistermError
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy
 from seisterm.runtime.jobs import checkpoint
 
 _FILE_HEADER_BYTES = 3600
@@ -30,7 +30,7 @@ def _byte_order(head: bytes) -> str | None:
 
 
 def add_traces(traces: Iterator[Any], scan: Scan, default_interval: int = 0) -> None:
-    """From ObsPy's reader of SEG-Y or of SU, which share their trace headers. The interval is in microseconds."""
+    """Add the traces from ObsPy's reader of SEG-Y or SU, which share their headers. The interval is in microseconds."""
     number = 0
     with forward_remarks(scan):
         try:
@@ -55,7 +55,7 @@ def _add(trace: Any, name: str, default_interval: int, scan: Scan) -> None:
         scan.warn(f"the start is the shot's time; the recording delay of {delay} ms is not added")
     if is_dated and header.time_basis_code == _LOCAL_TIME:
         scan.warn("the header gives local time, which is taken for UTC")
-    scan.add(piece_and_samples(trace, id=name, rate=1e6 / interval, joinable=False, dated=is_dated))
+    scan.add(piece_from_obspy(trace, id=name, rate=1e6 / interval, joinable=False, dated=is_dated))
 
 
 def _read(scan: Scan) -> None:

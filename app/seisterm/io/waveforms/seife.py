@@ -1,4 +1,4 @@
-"""SEIFE, the text format of Wielandt's programs."""
+"""Reads and writes SEIFE, the text format of Wielandt's programs."""
 
 from __future__ import annotations
 
@@ -40,7 +40,10 @@ _Lines = list[tuple[int, str]]
 
 
 def _find_header(text: str) -> tuple[int, int, re.Match[str]] | None:
-    """Its line's number, the offset after it, and its parts. A title may look like one, so the last of a run counts."""
+    """Return the header line's number, the offset after it, and its parts; or None if there is none.
+
+    A title may look like a header line, so the last of a run counts.
+    """
     found, titles = None, 0
     for number, offset, line in islice(numbered_lines(text), 2000):
         if match := _HEADER.fullmatch(line[:300].rstrip()):
@@ -56,7 +59,7 @@ def _title(text: str, header_number: int) -> str:
 
 
 def _timing(number: int, header: re.Match[str]) -> tuple[float, int]:
-    """The rate, and the nanoseconds after midnight."""
+    """Return the rate in Hz, and the start in nanoseconds after midnight."""
     rest, line = header[3], header.string
     separators = r"\s,;\"" if "." in rest or ", " in rest else r"\s;\""
     words = [word.strip(",").replace(",", ".") for word in re.findall(rf"[^{separators}]+", rest) if word != ","]
@@ -83,7 +86,7 @@ def _value(cell: str, decimals: int = 0, scale: int = 0) -> float | None:
 
 
 def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | int:
-    """The samples, or the number of the first line that does not keep to the fields."""
+    """Return the samples, or None if a line does not keep to the fields."""
     values = array("d")
     for number, line in lines:
         if len(values) >= count:
@@ -108,7 +111,7 @@ def _words(lines: _Lines, decimal_comma: bool) -> Iterator[tuple[int, str]]:
 
 
 def _read_free_format(lines: _Lines, count: int, implied: bool) -> array[float]:
-    """For `(*)`, and for files whose numbers were typed or exported with separators."""
+    """Return the samples for the format `(*)`, or of a file whose numbers were typed or exported with separators."""
     commas = any("," in line for _, line in lines) and not any(re.search(r"\.|,\d*,|, |,$", line) for _, line in lines)
     decimal_comma = commas and sum(1 for _ in _words(lines, False)) != count
     values = array("d")

@@ -1,4 +1,4 @@
-"""SEISAN."""
+"""Reads SEISAN."""
 
 import re
 import struct
@@ -8,7 +8,7 @@ from pathlib import Path
 from seisterm.core.errors import FormatError
 from seisterm.io.files import fortran
 from seisterm.io.waveforms.declaration import Format, Head, Scan
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of, warn_of_other_length
 
 # Codes, the date and time with the flag for a doubtful clock, the rate and the count.
 _CHANNEL_HEADER = re.compile(
@@ -20,7 +20,7 @@ _GAIN_AT = 147
 
 
 def _matches(head: Head) -> bool:
-    """Fortran's record marks around a first line of 80 characters."""
+    """Recognise Fortran's record marks around a first line of 80 characters."""
     data = head.data
     marks = [struct.pack(f"{order}{size}", 80) for order in "<>" for size in "iq"]
     framed = any(data.startswith(mark) and data[len(mark) + 80 :].startswith(mark) for mark in marks)
@@ -28,7 +28,7 @@ def _matches(head: Head) -> bool:
 
 
 def _factor(data: bytes, header_at: int) -> float:
-    """SEISAN stores small values as integers, with a factor that its programs apply as they read."""
+    """Return the channel's gain factor. SEISAN stores small values as integers, which its programs scale by it."""
     if not data.startswith(b"G", header_at + _GAIN_FLAG_AT):
         return 1.0
     record_marks = 2 if data.startswith(b"KP") else 0  # Old files break a record every 128 bytes.
@@ -53,7 +53,7 @@ def _read(scan: Scan) -> None:
             factor = _factor(data, header.start())
             if header[1] == b"E":
                 scan.warn(f"the time of {trace.id} is flagged as uncertain")
-        scan.add(piece_and_samples(trace, scale=factor))
+        scan.add(piece_from_obspy(trace, scale=factor))
 
 
 FORMAT = Format(

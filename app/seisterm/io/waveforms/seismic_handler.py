@@ -1,4 +1,4 @@
-"""Seismic Handler's text, and its Q files, whose header and samples lie in two files."""
+"""Reads Seismic Handler's text, and its Q files, whose header and samples lie in two files."""
 
 import io
 import re
@@ -14,7 +14,7 @@ from seisterm.io.files.numbers import odd_share
 from seisterm.io.files.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of, warn_of_other_length
 
 _Q_SIGNATURE = r"\A43981 +\d"
 _ONSETS = {"P-ONSET": "P", "S-ONSET": "S"}
@@ -63,7 +63,7 @@ def _read(scan: Scan) -> None:
         if trace.stats.calib != 1:
             scan.note("the samples are as stored; CALIB is not applied")
         is_named = bool(trace.stats.station)
-        piece, samples = piece_and_samples(
+        piece, samples = piece_from_obspy(
             trace,
             id=trace.id if is_named else f"trace {number}",
             rate=rate_of_written_interval(f"{trace.stats.delta:.7g}", trace.stats.delta),

@@ -1,4 +1,4 @@
-"""SU: SEG-Y's traces as 32-bit reals, without a file header."""
+"""Reads SU: SEG-Y's traces as 32-bit reals, without a file header."""
 
 import io
 import struct
@@ -17,7 +17,7 @@ _LATEST_TIME = (2100, 366, 24, 59, 60)
 
 
 def _record_bytes(data: bytes, order: str) -> int | None:
-    """Of a trace with its header, if the first header makes sense in this byte order."""
+    """Return the size of a trace with its header, or None if the first header makes no sense in this byte order."""
     count, interval = struct.unpack(f"{order}2H", data[_COUNT_AND_INTERVAL])
     time = struct.unpack_from(f"{order}5H", data, 156)
     if not count or not interval or any(part > most for part, most in zip(time, _LATEST_TIME, strict=True)):
@@ -26,7 +26,7 @@ def _record_bytes(data: bytes, order: str) -> int | None:
 
 
 def _byte_orders(data: bytes, is_whole: bool) -> list[str]:
-    """Those in which the first trace ends with the file, or at a header like its own."""
+    """Return the byte orders in which the first trace ends with the file, or at a header like its own."""
     if len(data) <= _HEADER_BYTES:
         return []
     orders = []
@@ -40,7 +40,7 @@ def _byte_orders(data: bytes, is_whole: bool) -> list[str]:
 
 
 def _oddness(data: bytes, order: str) -> float:
-    """Of the first trace."""
+    """Return the share of the first trace's values that no recording has, when read as reals in this byte order."""
     return odd_share(np.frombuffer(data[_HEADER_BYTES : _record_bytes(data, order)], f"{order}f4"))
 
 

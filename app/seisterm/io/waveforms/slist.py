@@ -1,4 +1,4 @@
-"""SLIST and TSPAIR text."""
+"""Reads SLIST and TSPAIR text."""
 
 import io
 
@@ -7,7 +7,7 @@ from seisterm.core.text import excerpt
 from seisterm.io.files import unit_names
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_and_samples, reader_of, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of, warn_of_other_length
 
 
 def _read(scan: Scan) -> None:
@@ -22,7 +22,7 @@ def _read(scan: Scan) -> None:
         if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
             unit = None if scan.options.unit else units.UNKNOWN
             scan.note(f"the unit {excerpt(spelled)} is not known, and is not used")
-        piece, samples = piece_and_samples(trace, unit=unit, scale=scale)
+        piece, samples = piece_from_obspy(trace, unit=unit, scale=scale)
         scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
 
 

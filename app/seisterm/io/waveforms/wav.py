@@ -1,4 +1,4 @@
-"""WAV, as sound cards and hydrophones write it."""
+"""Reads WAV, as sound cards and hydrophones write it."""
 
 import io
 import struct
@@ -12,7 +12,7 @@ from seisterm.runtime.library_output import quietly, remarks_in
 
 
 def _spare_bits(data: bytes, samples: Samples) -> int:
-    """SciPy puts a 24-bit sample at the top of 32 bits."""
+    """Return the number of unused low bits. SciPy puts a 24-bit sample at the top of 32 bits."""
     order = ">" if data.startswith(b"RIFX") else "<"
     channels, frame_bytes = struct.unpack_from(f"{order}2xH8xH", data, data.index(b"fmt ") + 8)
     return 8 * (samples.itemsize - frame_bytes // channels) if samples.dtype.kind == "i" else 0

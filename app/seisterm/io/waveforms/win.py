@@ -1,4 +1,4 @@
-"""WIN, of the Japanese networks: blocks of one second, each with any channels.
+"""Reads WIN, of the Japanese networks: blocks of one second, each with any channels.
 
 ObsPy's reader takes no notice of missing seconds, nor of rates above 255 Hz.
 """
@@ -23,7 +23,7 @@ _CHANNEL_HEADER_BYTES = 8
 
 
 def _second_at(data: bytes, offset: int) -> tuple[int, int] | None:
-    """The time and the length of the block that starts here, if one does."""
+    """Return the time and the length of the block that starts here, or None if none does."""
     length = int.from_bytes(data[offset : offset + 4])
     digits = data[offset + 4 : offset + _BLOCK_HEADER_BYTES].hex()
     if not _BLOCK_HEADER_BYTES + _CHANNEL_HEADER_BYTES <= length < 1 << 24 or len(digits) < 12:
@@ -37,7 +37,7 @@ def _second_at(data: bytes, offset: int) -> tuple[int, int] | None:
 
 
 def _signed_integers(data: bytes, width: int, count: int) -> NDArray[np.int32]:
-    """A width of 0 is half a byte."""
+    """Return `count` big-endian integers of `width` bytes each. A width of 0 is half a byte."""
     stored = np.frombuffer(data, np.uint8)
     if not width:
         halves = np.column_stack([stored & 0xF0, stored << 4]).ravel()[:count]
@@ -48,7 +48,7 @@ def _signed_integers(data: bytes, width: int, count: int) -> NDArray[np.int32]:
 
 
 def _channels_in(block: bytes, start: int) -> list[tuple[Piece, Samples]] | None:
-    """None unless they fill the block exactly."""
+    """Return the block's channels, or None unless they fill it exactly."""
     found: list[tuple[Piece, Samples]] = []
     offset = _BLOCK_HEADER_BYTES
     while offset + _CHANNEL_HEADER_BYTES <= len(block):

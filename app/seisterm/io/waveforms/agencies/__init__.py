@@ -1,1 +1,1 @@
-"""The text formats in which agencies publish strong motion."""
+"""Reads the text formats in which agencies publish strong motion."""

@@ -1,4 +1,4 @@
-"""The three-column text of Türkiye's AFAD."""
+"""Reads the three-column text of Türkiye's AFAD."""
 
 import re
 

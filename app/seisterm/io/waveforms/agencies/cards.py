@@ -19,6 +19,8 @@ _MOST_HEADER_LINES = 300
 
 
 class Cards:
+    """Hands out the lines of a file that are not blank, in order, as text or as numbers."""
+
     def __init__(self, text: str) -> None:
         text = text.replace("\xa0", " ")
         self._lines = [(number, line.rstrip()) for number, _, line in numbered_lines(text) if line.strip(" \t\0\x1a")]
@@ -44,7 +46,7 @@ class Cards:
         return "".join(taken)
 
     def text_before(self, pattern: re.Pattern[str]) -> str:
-        """Stops at the first line that matches."""
+        """Take and return the lines before the first that matches."""
         first = self._at
         text = ""
         while not self.next_matches(pattern):
@@ -56,7 +58,7 @@ class Cards:
         return text
 
     def announcement(self, pattern: re.Pattern[str]) -> tuple[str, re.Match[str]]:
-        """The text before the first line that matches, and that line."""
+        """Take the lines up to and including the first that matches. Return the text before it, and the match."""
         text = self.text_before(pattern)
         match = self.next_matches(pattern)
         assert match
@@ -91,6 +93,6 @@ class Cards:
 
 
 def find_value(pattern: str, text: str) -> str:
-    """The pattern's group, whatever the letter case; empty if it is absent."""
+    """Return the pattern's first group, whatever the letter case, or an empty string if it is absent."""
     match = re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
     return match[1].strip() if match else ""

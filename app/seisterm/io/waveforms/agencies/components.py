@@ -61,7 +61,7 @@ class Component:
 
 
 def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
-    """Return the rate and the samples for alternating times and values, and whether they had to be interpolated."""
+    """Return the rate in Hz, the samples and whether they were interpolated, from alternating seconds and values."""
     times, values = pairs[: len(pairs) // 2 * 2].reshape(-1, 2).T
     steps = np.diff(times)
     if not (
@@ -110,7 +110,7 @@ def _codes(component: Component) -> tuple[str, ...]:
 
 
 def _numbered(components: Sequence[Component]) -> list[Component]:
-    """Return the components with their numbers, if the station has several sensors. They tell like codes apart."""
+    """Return the components with their numbers, if the station has several sensors. These tell like codes apart."""
     are_alike = len(set(map(_codes, components))) < len(components)
     numbered = []
     for position, each in enumerate(components, 1):
@@ -134,7 +134,7 @@ def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None
 
 
 def add_components(components: Iterable[Component], scan: Scan) -> None:
-    """If the file breaks off, the components that are whole are kept."""
+    """Add the components to the scan as traces. If the file breaks off, those that are whole are kept."""
     whole: list[Component] = []
     try:
         for component in components:

@@ -1,4 +1,4 @@
-"""COSMOS, volumes 0 to 2. Header values go by their numbers in the format's description, which count from 1."""
+"""Reads COSMOS, volumes 0 to 2. Header values go by their numbers in the format's description, which count from 1."""
 
 import math
 import re
@@ -44,7 +44,7 @@ def _start(integers: _Values, reals: _Values) -> int | None:
 
 
 def _rate(reals: _Values) -> float:
-    """Value 34 is the recorder's interval, which processing may have changed."""
+    """Return the rate by value 62, or else by 34: the recorder's interval, which processing may have changed."""
     interval = reals[62] / 1000 if 62 in reals else reals.get(34, 0)
     if interval <= 0:
         raise FormatError("damaged COSMOS: its header has no sampling interval")
@@ -72,7 +72,7 @@ def _gain(integers: _Values, reals: _Values) -> Gain | None:
 
 
 def _doubts(line: re.Match[str], unit: str, rate: float) -> Iterator[str]:
-    """The line above the samples gives their unit and their length again."""
+    """Yield where the header disagrees with the line above the samples, which gives their unit and length again."""
     spelled = line[2].strip()
     again, used = recognised(spelled), recognised(unit)
     if again and used and (again.name != used.name or not math.isclose(again.scale, used.scale)):

@@ -1,4 +1,4 @@
-"""Volumes 1 and 2 of the California Strong Motion Instrumentation Program."""
+"""Reads volumes 1 and 2 of the California Strong Motion Instrumentation Program."""
 
 import re
 from collections.abc import Iterator
@@ -90,7 +90,7 @@ def _block(text: str, line: re.Match[str], cards: Cards) -> Component:
 
 
 def _paired(text: str, cards: Cards) -> Component:
-    """Older files of volume 1 give each sample's time."""
+    """Read a component that gives each sample's time, as older files of volume 1 do."""
     if not (timed := timed_samples(text, cards)):
         raise FormatError("damaged CSMIP: no line announces its samples")
     rate, samples, is_interpolated = timed

@@ -1,4 +1,4 @@
-"""The text of Taiwan's Central Weather Administration."""
+"""Reads the text of Taiwan's Central Weather Administration."""
 
 import re
 

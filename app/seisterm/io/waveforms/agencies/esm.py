@@ -1,4 +1,4 @@
-"""The text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
+"""Reads the text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
 
 import math
 import re
@@ -16,7 +16,7 @@ _TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)
 
 
 def _legend(header: KeyValues) -> Legend:
-    """Return whether the record is corrected. One that is only converted names no corner, and no processing."""
+    """Return a legend that says if the record is corrected. One only converted names no corner and no processing."""
     highpass = header.number("LOW_CUT_FREQUENCY_HZ")
     if highpass and 0 < highpass < math.inf:
         return Legend(is_corrected=True, highpass=highpass)

@@ -1,4 +1,4 @@
-"""GeoNet's volumes 1 and 2, from New Zealand. Header values go by their places, counted from 0."""
+"""Reads GeoNet's volumes 1 and 2, from New Zealand. Header values go by their places, counted from 0."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ _MOTIONS = ((33, "mm/s^2", "Acceleration"), (34, "mm/s", "Velocity"), (35, "mm",
 
 
 def _start(integers: Sequence[int], rate: float) -> int | None:
-    """The header gives the first recorded sample, and processing puts zeros before that."""
+    """Return the first sample's time. The header gives the first recorded one, and processing puts zeros before it."""
     if not integers[_START[0]]:
         return None
     recorded = calendar_time([*(str(integers[place]) for place in _START), repr(integers[_START_MILLISECONDS] / 1000)])
@@ -30,7 +30,7 @@ def _start(integers: Sequence[int], rate: float) -> int | None:
 
 
 def _legend(text: str) -> Legend:
-    """Return whether the record is corrected, with the middle of its high-pass's transition band."""
+    """Return a legend that says if the record is corrected, with the middle of its high-pass's transition band."""
     if not text.lstrip().lower().startswith("corrected"):
         return Legend()
     band = re.search(r"(?i)transition bands are *(\d*\.\d+) *- *(\d*\.\d+)", text)

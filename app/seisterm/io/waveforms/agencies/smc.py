@@ -1,4 +1,4 @@
-"""The US Geological Survey's SMC. Header values go by their numbers in its description, which count from 1."""
+"""Reads the US Geological Survey's SMC. Header values go by their numbers in its description, which count from 1."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Volume 1 of the University of Southern California: digitized film, with a time for each sample."""
+"""Reads volume 1 of the University of Southern California: digitized film, with a time for each sample."""
 
 import re
 from collections.abc import Iterator

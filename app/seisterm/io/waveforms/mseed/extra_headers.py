@@ -1,4 +1,4 @@
-"""What Seisterm itself keeps in the extra headers of version 3 records: the unit, orientation and legend."""
+"""Reads and writes what Seisterm keeps in the extra headers of version 3 records: unit, orientation and legend."""
 
 import json
 import math
@@ -17,6 +17,8 @@ _LONGEST_TEXT = 100  # Every record repeats it.
 
 
 class Stored(NamedTuple):
+    """Holds what Seisterm keeps in the extra headers of a version 3 record."""
+
     unit: str | None = None
     azimuth: float | None = None
     dip: float | None = None

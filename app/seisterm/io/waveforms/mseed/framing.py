@@ -24,7 +24,7 @@ _LENGTHS_3 = struct.Struct("<33xBHI")  # Of version 3's source id, extra headers
 
 
 class Run(NamedTuple):
-    """Whole records, one after the other."""
+    """Holds whole records that lie one after the other."""
 
     offset: int
     data: memoryview
@@ -37,7 +37,7 @@ class Loss(NamedTuple):
 
 
 def record_length(data: bytes | memoryview, offset: int) -> int:
-    """The length stated by the record here; 0 if it cannot be told, negative if no record starts here."""
+    """Return the length that the record here states; 0 if it cannot be told, negative if no record starts here."""
     view = memoryview(data)[offset : offset + LONGEST_RECORD]
     if len(view) < clibmseed.MINRECLEN:
         return -1
@@ -45,16 +45,20 @@ def record_length(data: bytes | memoryview, offset: int) -> int:
 
 
 def is_cut_short(data: bytes) -> bool:
-    """Whether this is the start of a record, and no more."""
+    """Tell whether the data is the start of a record, and no more."""
     return record_length(data, 0) > len(data) or (len(data) < _LONGEST_HEADER and bool(_HEADER.match(data)))
 
 
 def states_length(run: Run) -> bool:
-    """Without blockette 1000, a record ends where the next begins, and libmseed's trace list drops the last one."""
+    """Tell whether the run's first record states its own length.
+
+    Without blockette 1000, a record ends where the next begins, and libmseed's trace list drops the last one.
+    """
     return record_length(run.data[: record_length(run.data, 0)], 0) > 0
 
 
 def next_record(data: bytes, offset: int, end: int | None = None) -> int | None:
+    """Return the offset of the first record that starts between `offset` and `end`, or None."""
     for tries, match in enumerate(_HEADER.finditer(data, offset, len(data) if end is None else end)):
         if record_length(data, match.start()) >= 0:
             return match.start()
@@ -64,12 +68,12 @@ def next_record(data: bytes, offset: int, end: int | None = None) -> int | None:
 
 
 def is_volume(head: bytes) -> bool:
-    """Whether this is full SEED, which starts with control headers."""
+    """Tell whether the file is full SEED, which starts with control headers."""
     return bool(_CONTROL_HEADER.match(head)) and head[6:7] == b"V"
 
 
 def _count_alike(data: bytes | memoryview, offset: int, length: int) -> int:
-    """How many version 2 records from here are laid out like the first: checked at once, not one by one."""
+    """Count the version 2 records from here that are laid out like the first. All are checked at once, for speed."""
     count = (len(data) - offset) // length
     place = next((at for at in (48, 56) if data[offset + at : offset + at + 2] in _BLOCKETTE_1000), None)
     if count < 2 or length < 64 or place is None or data[offset] == ord("M"):
@@ -85,7 +89,7 @@ def _count_alike(data: bytes | memoryview, offset: int, length: int) -> int:
 
 
 def record_bounds(data: memoryview) -> Integers:
-    """Where each record of a run starts, and then where the last one ends."""
+    """Return the offset at which each record of a run starts, and then that at which the last one ends."""
     lengths, counts, offset = [0], [1], 0
     while offset < len(data):
         if data[offset] == ord("M"):
@@ -99,7 +103,7 @@ def record_bounds(data: memoryview) -> Integers:
 
 
 def _end_of_whole_records(data: bytes, start: int, at_end: bool) -> int:
-    """The offset at which the whole records that begin at `start` end."""
+    """Return the offset at which the whole records that begin at `start` end."""
     offset = last = start
     while offset < len(data) and offset - start < _RUN_BYTES:
         length = record_length(data, offset)
@@ -116,6 +120,7 @@ def _end_of_whole_records(data: bytes, start: int, at_end: bool) -> int:
 
 
 def split_into_runs(source: Source) -> Iterator[Run | Loss]:
+    """Yield the runs of whole records, and the losses between them. Blank and control records are no loss."""
     position, volume = 0, is_volume(source.read(0, 8))
     while position < source.size:
         data = source.read(position, _RUN_BYTES + LONGEST_RECORD)

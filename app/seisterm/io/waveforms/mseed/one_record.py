@@ -20,7 +20,7 @@ def channel_id(source_id: str) -> str:
 
 
 def steims_check_failed() -> bool:
-    """Tell whether it did in what this thread has just unpacked, which libmseed only logs.
+    """Tell whether Steim's check failed in what this thread has just unpacked, which libmseed only logs.
 
     Some digitizers leave the check value at 0, which says nothing against the samples.
     """
@@ -29,7 +29,10 @@ def steims_check_failed() -> bool:
 
 
 def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
-    """Some digitizers round a time up to 10,000 ten-thousandths, which libmseed refuses. Gives the time taken out."""
+    """Return the record without a fraction of a whole second, and the nanoseconds that were taken out.
+
+    Some digitizers round a time up to 10,000 ten-thousandths, which libmseed refuses.
+    """
     order: Literal["big", "little"] = "big" if 1900 <= int.from_bytes(record[20:22], "big") <= 2100 else "little"
     if record.startswith(b"MS") or int.from_bytes(record[28:30], order) != 10_000:
         return record, 0
@@ -37,7 +40,7 @@ def _without_full_fraction(record: bytes) -> tuple[bytes, int]:
 
 
 def unpacked(data: bytes) -> tuple[MS3Record, bool]:
-    """The record, and whether Steim's check failed in it. Raises PymseedError, ValueError or StopIteration."""
+    """Return the record, and whether Steim's check failed in it. Raises PymseedError, ValueError or StopIteration."""
     data, carried = _without_full_fraction(data)
     record = next(MS3Record.from_buffer(data, unpack_data=True))
     record.starttime += carried

@@ -1,4 +1,4 @@
-"""miniSEED 2 and 3, and the data records of full SEED, through libmseed."""
+"""Reads miniSEED 2 and 3, and the data records of full SEED, through libmseed."""
 
 from contextlib import suppress
 
@@ -24,12 +24,12 @@ from seisterm.runtime.jobs import checkpoint
 
 
 def _matches(head: Head) -> bool:
-    """Text can happen to begin as a record does, but a record's header holds bytes that text does not."""
+    """Recognise a volume or a record. Text can begin as a record does, but lacks the binary bytes of its header."""
     return framing.is_volume(head.data) or (framing.record_length(head.data, 0) >= 0 and not is_text(head.data[:64]))
 
 
 def _read(scan: Scan) -> None:
-    """Reads the headers only; each block decodes its records when asked."""
+    """Read the headers only. Each block decodes its records when asked."""
     source, found = scan.source, scan.found
     spoiled: dict[str, None] = {}  # The channels whose saved unit and orientation cannot be read.
     losses = []
@@ -77,7 +77,7 @@ def _overlapping(table: RecordTable, ids: set[str], start: int, end: int) -> NDA
 
 
 def _block(source: Source, offset: int, table: RecordTable, is_wanted: NDArray[np.bool_]) -> Block:
-    """Return the wanted records of those from that byte on."""
+    """Return a block of the wanted records of the table, whose run starts at byte `offset`."""
     sweeps = sweeps_in(table, is_wanted)
     length = int(table.bounds[-1])
 

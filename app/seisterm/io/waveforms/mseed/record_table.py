@@ -1,4 +1,4 @@
-"""Lists the time, count and kind of every record in a stretch of miniSEED.
+"""Lists the time, count and kind of every record in a run of miniSEED, and sorts the records into pieces and sweeps.
 
 libmseed's own list joins records by its own rules, and keeps only the first and last time of each segment. Asking it
 for each record would take ten times as long as decoding them. So the times and counts are read here for all records at
@@ -78,7 +78,7 @@ _FLOATS = (DataEncoding.FLOAT32, DataEncoding.FLOAT64, 12, 13, 14)  # The last t
 
 
 class Kind(NamedTuple):
-    """What many records have in common."""
+    """Describes what many records have in common."""
 
     source_id: str
     rate: float
@@ -154,7 +154,7 @@ def _parse_version_2(data: Samples, bounds: Integers) -> tuple[Integers, Integer
 
 
 def _parse_version_3(data: Samples, bounds: Integers) -> tuple[Integers, Integers, Samples]:
-    """Return the same for records of version 3."""
+    """Return the starts, counts and marks of version 3 records, as `_parse_version_2` does."""
     headers = _structs_at(data, bounds[:-1], _HEADER_3)
     view = data.data
     ends = bounds[:-1] + _HEADER_3.itemsize + headers["id_length"] + headers["extra_length"]
@@ -198,7 +198,10 @@ def table_of(run: memoryview) -> RecordTable:
 
 
 class Sweep(NamedTuple):
-    """libmseed can join these records only in their own order, so it cannot mix those that overlap."""
+    """Holds records of one channel that go forward in time, and are decoded in one call.
+
+    libmseed can join these only in their own order, so it cannot mix records that overlap.
+    """
 
     stretches: Sequence[Sequence[int]]  # The bytes from which and up to which its records lie.
     pieces: Sequence[Piece]
@@ -235,6 +238,7 @@ def _annotated_header(table: RecordTable, numbers: Integers, gaps: NDArray[np.bo
 
 
 def _sweep(table: RecordTable, numbers: Integers, kind: Kind, ends: Integers) -> Sweep:
+    """Return the records of these numbers as a sweep, with a new piece after each gap. `ends` are their end times."""
     starts = table.starts[numbers]
     gaps = is_gap(starts[1:] - ends[:-1], kind.rate)
     header = _annotated_header(table, numbers, gaps)
@@ -260,7 +264,7 @@ def _sweep(table: RecordTable, numbers: Integers, kind: Kind, ends: Integers) ->
 
 
 def _sweeps_of_channel(table: RecordTable, numbers: Integers, forms: Integers, rates: Samples) -> Iterator[Sweep]:
-    """`forms` and `rates` are those of these records."""
+    """Yield a new sweep at each overlap or change of form. `forms` and `rates` have an item for each of `numbers`."""
     starts = table.starts[numbers]
     ends = starts + np.rint(table.counts[numbers] * (SECOND / rates)).astype(np.int64)
     turns = (forms[1:] != forms[:-1]) | is_gap(ends[:-1] - starts[1:], rates[1:])

@@ -1,4 +1,4 @@
-"""The control headers of full SEED, as far as they bear on its waveforms."""
+"""Reads the control headers of full SEED, as far as they bear on its waveforms."""
 
 import re
 from collections.abc import Iterator
@@ -33,6 +33,7 @@ class Volume(NamedTuple):
     has_responses: bool
 
     def oriented(self, piece: Piece) -> Piece:
+        """Return the piece with its channel's azimuth and dip, if the epochs that apply agree on them."""
         own = [channel for channel in self.channels if channel.id == piece.id]
         # A volume often gives the span of its data as the channel's, and rounds it.
         current = [channel for channel in own if channel.start <= piece.end and piece.start <= channel.end] or own
@@ -42,7 +43,7 @@ class Volume(NamedTuple):
 
 
 def _blockettes(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each one's type and whole text."""
+    """Yield each blockette's type and whole text."""
     offset = 0
     while (head := _BLOCKETTE.match(data, offset)) and (length := int(head[2].replace(b" ", b"0"))) >= 7:
         yield int(head[1].replace(b" ", b"0")), data[offset : offset + length]
@@ -65,7 +66,7 @@ def _control_records(source: Source) -> Iterator[bytes]:
 
 
 def _station_headers(source: Source) -> list[bytes]:
-    """Each with its continuations joined on."""
+    """Return the station headers, each with its continuation records joined on."""
     headers: list[bytes] = []
     for record in _control_records(source):
         if record[6:8] == b"S*" and headers:
@@ -84,7 +85,7 @@ def _time(text: str, otherwise: int) -> int:
 
 
 def _channel(station: str, text: str) -> _Channel:
-    """From blockettes 50 and 52. Fields of variable length end in a tilde."""
+    """Parse a channel from the text of blockettes 50 and 52. Fields of variable length end in a tilde."""
     network = station.split("~")[3][1:3].strip()
     _, fixed, start, end, *_ = text.split("~")
     codes = network, station[7:12].strip(), text[7:9].strip(), text[9:12].strip()
@@ -111,7 +112,7 @@ def read_volume(source: Source, warnings: list[str]) -> Volume:
 
 
 def as_dataless(source: Source) -> bytes:
-    """The headers alone, with the volume's identifier first, which ObsPy demands and the standard does not."""
+    """Return the headers alone, with the volume's identifier first, which ObsPy demands and the standard does not."""
     try:
         first, *rest = _control_records(source)
     except FormatError as error:

@@ -24,7 +24,7 @@ _HIGHEST_QUALITY_CODE = 4
 
 
 def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
-    """The most compact encoding that loses nothing, and libmseed's letter for the sample type."""
+    """Return the most compact encoding that loses nothing, and libmseed's letter for the sample type."""
     if samples.dtype == np.float32:
         return DataEncoding.FLOAT32, "f"
     if samples.dtype.kind == "f":

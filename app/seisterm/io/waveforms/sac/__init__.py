@@ -1,1 +1,1 @@
-"""SAC, binary and alphanumeric."""
+"""Reads SAC, binary and alphanumeric, and writes binary SAC."""

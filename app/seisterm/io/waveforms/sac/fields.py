@@ -1,4 +1,4 @@
-"""The fields of a SAC header, and how their numbers stand for times and rates."""
+"""Names the fields of a SAC header, and converts their numbers to times and rates."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ UNIT_LABEL = "unit1"
 
 
 def nanoseconds(seconds: float) -> int:
-    """A 32-bit value goes by its shortest decimal where that is within a microsecond: 0.1, not 0.100000001."""
+    """Convert seconds. A 32-bit value goes by its shortest decimal, if within a microsecond: 0.1, not 0.100000001."""
     if float(np.float32(seconds)) != seconds:
         return round(seconds * SECOND)
     shortest = float(str(np.float32(seconds)))
@@ -28,5 +28,6 @@ def nanoseconds(seconds: float) -> int:
 
 
 def rate_of(delta: float) -> float:
+    """Return the simplest rate in Hz that `delta` seconds can stand for, at its precision of 32 or 64 bits."""
     is_single = float(np.float32(delta)) == delta
     return simplest_rate(delta, float(np.spacing(np.float32(delta) if is_single else delta)))

@@ -1,4 +1,4 @@
-"""Makes a trace of a SAC file, and keeps the rest of its header for saving."""
+"""Reads a SAC file as a trace, and keeps the rest of its header for saving."""
 
 import math
 import re
@@ -76,6 +76,7 @@ def _is_alphanumeric(text: str) -> bool:
 
 
 def _named_fields(reals: Iterable[float], integers: Iterable[int], texts: Iterable[str]) -> dict[str, Value]:
+    """Return the fields that are set, by name."""
     from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
 
     numbers = [*zip(FLOATHDRS, reals, strict=True), *zip(INTHDRS, integers, strict=True)]
@@ -87,7 +88,7 @@ def _named_fields(reals: Iterable[float], integers: Iterable[int], texts: Iterab
 
 
 def _apply_footer(header: dict[str, Value], footer: Sequence[float], scan: Scan) -> None:
-    """A program that knows only version 6 changes the header alone, and then the header holds."""
+    """Take the footer's precise values where they agree, since a program for version 6 changes the header alone."""
     if len(footer) < len(_FOOTER):
         scan.warn("the footer of SAC version 7 is missing, so its times have only 32-bit precision")
     for name, value in zip(_FOOTER, footer, strict=False):
@@ -122,7 +123,7 @@ def _read_binary(scan: Scan) -> _Contents:
 
 
 def _read_alphanumeric(scan: Scan) -> _Contents:
-    """ObsPy's reader fails where the last line is not full."""
+    """Return the header and the samples of the text form. ObsPy's reader fails where the last line is not full."""
     text = scan.text()
     match = _ALPHANUMERIC.match(text)
     assert match
@@ -151,7 +152,7 @@ def _time(header: Mapping[str, Value], name: str, reference: int) -> int | None:
 
 
 def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
-    """Picks go by their labels, or by their fields where a label cannot name a pick or is taken."""
+    """Return each pick's field by its name: the label, or the field's own if the label is unfit or taken."""
     slots: dict[str, str] = {}
     for slot in fields.PICKS:
         if _time(header, slot, 0) is None:
@@ -181,7 +182,7 @@ def _fields_to_keep(header: Mapping[str, Value], reference: int | None) -> dict[
 
 
 def _unit(header: Mapping[str, Value], scan: Scan) -> tuple[str | None, float]:
-    """The unit, if the file tells it, and the factor from the samples to it."""
+    """Return the unit, if the file tells it, and the factor from the samples to it."""
     if header.get("kuser0") == fields.UNIT_LABEL and (spelled := units.recognise(str(header.get("kuser1", "")))):
         return spelled
     kind = int(header.get("idep", fields.UNKNOWN))
@@ -196,6 +197,7 @@ def _unit(header: Mapping[str, Value], scan: Scan) -> tuple[str | None, float]:
 
 
 def orientation(header: Mapping[str, Value]) -> tuple[float | None, float | None]:
+    """Return the azimuth and the dip in degrees, each None if it is not set."""
     azimuth = float(header["cmpaz"]) if "cmpaz" in header else None
     dip = float(header["cmpinc"]) - 90 if "cmpinc" in header else None
     return azimuth, dip

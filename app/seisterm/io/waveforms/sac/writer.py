@@ -25,7 +25,7 @@ _NOTICEABLE = 10**4  # Nanoseconds.
 
 
 def _rounding_error(time: int, reference: int) -> int:
-    """By how much a 32-bit field misses the time."""
+    """Return the nanoseconds by which a 32-bit field misses the time."""
     return abs(reference + fields.nanoseconds(float(np.float32((time - reference) / SECOND))) - time)
 
 
@@ -46,7 +46,7 @@ def _fields_still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
 
 
 def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
-    """The source's own, as long as the start can be told from it to a hundredth of a sample."""
+    """Return the source's reference time if it gives the start to a hundredth of a sample, or else the start's."""
     if "reference" in header:
         own = int(header.pop("reference"))
         rounding = _rounding_error(trace.start, own)
@@ -61,7 +61,7 @@ def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) 
 
 
 def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
-    """A pick keeps the field that it came from, and a new one takes the first that is free."""
+    """Return the picks by field. A pick keeps the field that it came from, and a new one takes the first free one."""
     own = trace.header.pick_fields if trace.header else {}
     slots: dict[str, Pick] = {}
     others = []
@@ -106,7 +106,7 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: 
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
-    """Whether the file will give the unit."""
+    """Spell the unit in the header if that is needed and has room. Return whether the file will give the unit."""
     kind = int(header.get("idep", fields.UNKNOWN))
     implied = units.VOLTS if kind == fields.VOLTS else units.UNKNOWN if kind in fields.MOTIONS else None
     if trace.unit == implied:

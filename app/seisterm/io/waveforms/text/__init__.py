@@ -1,1 +1,1 @@
-"""Tables of text, as loggers, spreadsheets and people write them."""
+"""Reads and writes tables of text, as loggers, spreadsheets and people write them."""

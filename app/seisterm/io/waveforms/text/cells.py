@@ -33,7 +33,7 @@ class Cells(NamedTuple):
 
 
 class _RaggedError(RowError):
-    """Rows of different lengths."""
+    """Signals a row of another length than those before."""
 
 
 def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
@@ -46,7 +46,7 @@ def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
 
 
 def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
-    """`width` is that of the rows before. One column is parsed as one row, which saves making a string of each line."""
+    """Return the numbers as (rows, columns), or raise ValueError. `width` is that of the rows before, or 0."""
     if width == 1 and separator is None and ";" not in chunk:
         with suppress(ValueError):
             return np.loadtxt([chunk.replace("\n", ";").removesuffix(";")], delimiter=";", comments=None, ndmin=2).T
@@ -54,7 +54,7 @@ def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
 
 
 def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
-    """In chunks that fit the cache, and between which the work can be cancelled."""
+    """Yield the rows in chunks that fit the cache, and between which the work can be cancelled."""
     low = layout.offset
     width = 0
     while low < len(text):
@@ -70,6 +70,8 @@ def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
 
 
 class _LineReader:
+    """Reads a table line by line: slowly, but with time stamps, empty cells and comments, and naming any fault."""
+
     def __init__(self, layout: Layout, scan: Scan) -> None:
         self.layout = layout
         self.scan = scan

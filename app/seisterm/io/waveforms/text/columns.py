@@ -1,4 +1,4 @@
-"""Any text with rows of numbers: bare, with a header, or with a time column."""
+"""Reads any text with rows of numbers, and decides whether they are columns, one wrapped series, or several blocks."""
 
 import math
 import re
@@ -39,7 +39,7 @@ _FIRST_WORD = re.compile(r"\W*[^\W\d]+")
 
 
 def _roughness(table: Floats) -> float:
-    """The largest mean step from a value to the next in reading order, over the smallest down a column.
+    """Return the largest mean step from a value to the next in reading order, over the smallest down a column.
 
     Columns give 1 or more, even if they are alike, because the step from a row's end to the next row's start counts.
     """
@@ -53,7 +53,7 @@ def _roughness(table: Floats) -> float:
 
 
 def _are_alike(table: Floats) -> bool:
-    """In mean and in spread, as the columns of a wrapped series must be."""
+    """Tell whether the columns are alike in mean and in spread, as those of a wrapped series must be."""
     spreads = table.std(axis=0)
     chance = 5 / math.sqrt(len(table))
     return bool(
@@ -64,6 +64,7 @@ def _are_alike(table: Floats) -> bool:
 
 
 def _is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: Scan) -> bool:
+    """Tell whether the cells are one series that runs on from line to line, as Fortran prints it."""
     rows, width = cells.values.shape
     has_remainder = cells.remainder is not None
     if width == 1 or stated_count == rows:
@@ -88,7 +89,7 @@ def _is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: 
 
 
 def _unwrapped(cells: Cells) -> Floats:
-    """Empty cells at the very end only fill the last row."""
+    """Return the cells as one series, without the empty ones at the very end, which only fill the last row."""
     filled = cells.values[:, ~np.isnan(cells.values).all(axis=0)]
     values = np.append(filled, [] if cells.remainder is None else cells.remainder)
     present = np.flatnonzero(~np.isnan(values))
@@ -106,7 +107,7 @@ def _row_after(text: str, offset: int) -> int | None:
 
 
 def _split_at_headers(text: str, layout: Layout) -> list[_Part]:
-    """A line is a header again if it starts with the same word as one of the first header's lines."""
+    """Split the text where the header comes again: at a line that starts with the same word as one of its lines."""
     words = {match[0] for line in layout.preamble if (match := _FIRST_WORD.match(line[:80]))}
     repeated = sorted(word for word in words if text.find(word, layout.offset) >= 0)
     if not repeated:
@@ -134,7 +135,7 @@ def _is_borne_out(table: Table, count: int, interval: float) -> bool:
 
 
 def _table_under_count_row(text: str, layout: Layout, scan: Scan) -> tuple[Table, Stated] | None:
-    """The table below such a row and what the row states, or None if the row is data."""
+    """Return the table below a row of count and interval, and what that states; or None if the first row is data."""
     if not (row := count_row_at(text, layout)):
         return None
     count = int(row[1] or row[4])
@@ -152,7 +153,7 @@ def _table_under_count_row(text: str, layout: Layout, scan: Scan) -> tuple[Table
 
 
 def _starts_like_a_header(values: Floats) -> bool:
-    """Whether the first row is whole numbers far above the rest, such as serial numbers."""
+    """Tell whether the first row is whole numbers far above the rest, such as serial numbers."""
     first = values[0]
     rest = values[1:100]
     if len(rest) <= 2 or not (first == np.rint(first)).all():
@@ -192,7 +193,7 @@ def _series(table: Table, stated: Stated, scan: Scan) -> list[Series]:
 
 
 def _are_blocks(parts: Sequence[_Part], tables: Sequence[Table]) -> bool:
-    """Comments that recur may also be remarks within one series. Channels are of one length."""
+    """Tell whether the parts are blocks. Recurring comments may be mere remarks, unless the parts are of one shape."""
     if not all(is_comment(part.text) for part in parts[1:]):
         return True
     return len({table.cells.values.shape for table in tables}) == 1 and len(tables[0].cells.values) > 2

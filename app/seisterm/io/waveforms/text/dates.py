@@ -1,4 +1,4 @@
-"""Dates and times of day as spreadsheets and loggers spell them."""
+"""Parses dates and times of day as spreadsheets and loggers spell them."""
 
 import re
 from collections.abc import Sequence
@@ -79,7 +79,7 @@ def _date_order(dates: Sequence[str], chosen: str | None) -> str:
 
 
 def has_two_parts(stamp: re.Match[str]) -> bool:
-    """Such as 12:30, which can be hours and minutes, or minutes and seconds."""
+    """Tell whether the stamp is like 12:30, which can be hours and minutes, or minutes and seconds."""
     return not (stamp["date"] or stamp["second"] or stamp["half"] or stamp["zone"])
 
 
@@ -95,7 +95,7 @@ def passes_midnight(stamps: Sequence[re.Match[str]]) -> bool:
 
 
 def stamp_times(stamps: Sequence[re.Match[str]], lines: Sequence[int], options: ReadOptions) -> Integers:
-    """Nanoseconds for each stamp; times without a date run on across midnight, or across the hour."""
+    """Return each stamp's time in nanoseconds. Times without a date run on across midnight, or across the hour."""
     order = _date_order(list(dict.fromkeys(stamp["date"] for stamp in stamps if stamp["date"])), options.date_order)
     in_minutes = are_minutes_and_seconds(stamps, options)
     times = []

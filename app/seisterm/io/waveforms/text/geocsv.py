@@ -1,4 +1,4 @@
-"""GeoCSV, as data centres serve time series."""
+"""Reads GeoCSV, as data centres serve time series."""
 
 import re
 from dataclasses import replace

@@ -28,7 +28,7 @@ _COUNT_ROW = re.compile(rf"\s*(?:({_COUNT})[\s,;]+({_INTERVAL})|({_INTERVAL})[\s
 
 
 class RowError(FormatError):
-    """A line that is not a row like the others."""
+    """Signals a line that is not a row like the others."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Layout:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet's #N/A or #DIV/0! is a value."""
+    """Tell whether the line is a comment. A spreadsheet's #N/A or #DIV/0! is a value."""
     return line.lstrip().startswith(("#", "%", "//", "!")) and not _CELL_ERROR.match(line)
 
 
@@ -80,6 +80,7 @@ def _ambiguous_comma(sample: str, first: str, second: str) -> OptionNeededError:
 
 
 def _separator(rows: Sequence[str], body: str, header: str, decimal: str | None) -> str | None:
+    """Return the separator of cells, or None for spaces. Ask the user where a comma can be read two ways."""
     bare = [_QUOTED.sub("0", row).strip(" ") for row in rows]
     for separator in ";\t|":
         if any(separator in row.rstrip() for row in bare):
@@ -128,7 +129,7 @@ def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str 
 
 
 def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) -> bool:
-    """Whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
+    """Tell whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
     line, width = preamble[-1], len(split_cells(row, separator))
     cells = split_cells(_after_stamp(line), separator)
     if is_comment(line) or len(cells) != width:
@@ -164,6 +165,6 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
 
 
 def count_row_at(text: str, layout: Layout) -> re.Match[str] | None:
-    """The first row, if it has the shape of one."""
+    """Match a first row shaped as a count and an interval, as programs for site response write it."""
     end = text.find("\n", layout.offset, layout.offset + 200)
     return _COUNT_ROW.fullmatch(text, layout.offset, end) if end >= 0 else None

@@ -1,4 +1,4 @@
-"""LabVIEW's measurement files."""
+"""Reads LabVIEW's measurement files."""
 
 import re
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class _Segment(NamedTuple):
 
 
 def _segments(text: str, separator: str) -> Iterator[_Segment]:
-    """A segment's header repeats only what has changed."""
+    """Yield each segment with its whole header. In the file, a header repeats only what has changed."""
     header: _Header = {}
     segment = None
     for number, _, line in numbered_lines(text):
@@ -92,7 +92,7 @@ def _moved(series: Series, shift: int, **changes: Any) -> Series:
 
 
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
-    """Without the comments, which follow the last channel."""
+    """Return the segment's first `width` columns, and so not the comments, which follow the last channel."""
     rows = ["\t".join((cells + [""] * width)[:width]).replace(",", ".") for cells in segment.rows]
     return read_cells("\n".join(rows), Layout(0, segment.first_line, "\t", ".", False, ()), scan).values
 

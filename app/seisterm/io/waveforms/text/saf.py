@@ -1,4 +1,4 @@
-"""SESAME's ASCII format, for ambient vibration."""
+"""Reads SESAME's ASCII format, for ambient vibration."""
 
 import re
 from contextlib import suppress
@@ -19,7 +19,7 @@ _START = re.compile(r"(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?(?
 
 
 def _components(header: KeyValues) -> list[str]:
-    """The format's own order holds unless the ids, such as `V`, `NS` or `S Z`, give another."""
+    """Return the columns' letters: Z, N and E, unless the ids, such as `V`, `NS` or `S Z`, give another order."""
     ids = [header.text(f"CH{number}_ID").upper() for number in range(3)]
     for place in (slice(-1, None), slice(1)):
         letters = [_LETTERS.get(name[place], "") for name in ids]

@@ -34,7 +34,7 @@ _DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vertical", re.I)
 
 
 class _Group(NamedTuple):
-    """Columns that share their times."""
+    """Holds columns that share their times."""
 
     times: Integers | None
     columns: list[Column]
@@ -46,7 +46,7 @@ def _counts_rows(column: Column) -> bool:
 
 
 def without_empty_end(values: Floats) -> Floats:
-    """A channel with times of its own may end before the others."""
+    """Return the values without the NaNs at their end. A channel with times of its own may end before the others."""
     return values[: len(values) - int(np.argmax(~np.isnan(values[::-1])))]
 
 
@@ -107,7 +107,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
 
 
 def _piece_template(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
-    """A column's name and unit, as a piece without samples."""
+    """Return a piece without samples that has the column's name and unit."""
     name, spelled = title.name, title.unit
     if spelled and not recognised(spelled) and not title.is_surely_unit:
         name, spelled = f"{name} ({spelled})", ""
@@ -155,7 +155,7 @@ def _warn_of_other_start(stamps: Integers | None, start: int | None, scan: Scan)
 
 
 def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[Series]:
-    """`stem` names the columns that have no name, in place of the file's."""
+    """Return a series for each column of samples. `stem` names those that have no name, in place of the file's."""
     rows = len(table.cells.values)
     if table.cells.remainder is not None:
         scan.warn("the last row is cut short, and is left out")
@@ -185,7 +185,7 @@ def _continues(earlier: Sequence[Series], later: Sequence[Series]) -> bool:
 
 
 def add_blocks(blocks: Sequence[Sequence[Series]], scan: Scan) -> None:
-    """Of a file with its header repeated. They join if their times run on, and else are numbered."""
+    """Add the blocks of a file whose header recurs. They are joined if their times run on, and else numbered."""
     if all(_continues(*pair) for pair in pairwise(blocks)):
         for parts in zip(*blocks, strict=True):
             scan.add(*chain.from_iterable(parts))

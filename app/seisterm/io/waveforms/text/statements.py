@@ -1,4 +1,4 @@
-"""What the lines above a table say of its rate, unit, start and length."""
+"""Finds what the lines above a table say of its rate, unit, start and length."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -62,7 +62,7 @@ class Stated:
 
 
 def _quantities(pattern: re.Pattern[str], lines: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Each number and its unit. One such as 1,000 can be read two ways, and is passed over."""
+    """Yield each number and its unit. One such as 1,000 can be read two ways, and is passed over."""
     for line in lines:
         for match in pattern.finditer(line):
             number = match["number"].replace(",", ".")
@@ -103,7 +103,7 @@ def _unit(lines: Sequence[str], scan: Scan) -> str:
 
 
 def _start(lines: Sequence[str], scan: Scan) -> int | None:
-    """The date and the time may stand on two lines."""
+    """Return the stated start, or None. The date and the time may stand on two lines."""
     values = [match[1].strip(' \t",;') for line in lines if (match := _START.match(line))]
     for text in (*values, " ".join(values[:2])):
         if (stamp := STAMP.fullmatch(text)) and stamp["date"] and stamp["hour"]:

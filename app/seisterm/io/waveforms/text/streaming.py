@@ -27,14 +27,14 @@ def _chunks(file: BinaryIO) -> Iterator[str]:
 
 
 def _is_settled(layout: Layout, head: str) -> bool:
-    """Whether no later row can change how the first ones are read."""
+    """Tell whether no later row can change how the first ones are read."""
     if layout.stamped or layout.decimal != "." or "\r" in head or count_row_at(head, layout):
         return False
     return layout.separator != "," or head.find(".", layout.offset) >= 0
 
 
 def streamed_table(scan: Scan) -> Table | None:
-    """None if the file is short or has anything unusual, which the other ways then read or name."""
+    """Return the table, or None if the file is short or has anything unusual, which the other ways read or name."""
     if scan.source.size < _LEAST_BYTES:
         return None
     scan.require_room_for_text()

@@ -1,4 +1,4 @@
-"""Reads one table of text into titled columns."""
+"""Reads one table of text into titled columns, leaving out columns of words such as a status or a remark."""
 
 import re
 from collections import Counter
@@ -32,7 +32,7 @@ def _is_value(cell: str) -> bool:
 def _header_and_data_rows(
     lines: Sequence[str], separator: str | None
 ) -> tuple[dict[int, list[str]], dict[int, list[str]]]:
-    """The header rows and the data rows of the table that the lines end with, by index."""
+    """Return the header rows and the data rows of the table that the lines end with, by index."""
     filled = [index for index, line in enumerate(lines) if not is_blank(line) and not is_comment(line)]
     widths = Counter(len(split_cells(lines[index], separator)) for index in filled[-200:])
     width = widths.most_common(1)[0][0] if widths else 0
@@ -55,7 +55,7 @@ def _joined(cells: Iterable[str], separator: str | None) -> str:
 
 
 def _without_word_columns(text: str) -> tuple[str, list[str]] | None:
-    """The text with its lines in their places, and the names of the columns taken out. None if it has none."""
+    """Return the text without its columns of words, each line in its place, and their names; None if it has none."""
     lines = text.split("\n")
     for separator in (";", "\t", "|", ",", None):
         header, data = _header_and_data_rows(lines, separator)
@@ -87,7 +87,7 @@ class Table(NamedTuple):
 
     @property
     def columns(self) -> list[Column]:
-        """Without those that have neither a name nor a number, as a trailing separator makes."""
+        """Return the columns, without those that have neither a name nor a number, as a trailing separator makes."""
         count = self.cells.values.shape[1]
         if count > _MOST_COLUMNS:
             raise FormatError(f"{count:,} columns are over the limit of {_MOST_COLUMNS:,}; save a trace a column")
@@ -102,7 +102,7 @@ def _table(text: str, scan: Scan, first_line: int, has_units_row: bool, layout: 
 
 
 def _with_touching_numbers_parted(text: str) -> str:
-    """With a space between numbers that touch, in the rows alone."""
+    """Return the text with a space between numbers that touch, in the rows of numbers alone."""
     lines = text.split("\n")
     return "\n".join(line if re.search(r"[^-+.\deEdD ]", line) else _TOUCHING.sub(" -", line) for line in lines)
 
@@ -110,7 +110,7 @@ def _with_touching_numbers_parted(text: str) -> str:
 def read_table(
     text: str, scan: Scan, first_line: int = 1, has_units_row: bool = False, layout: Layout | None = None
 ) -> Table:
-    """`layout` is the text's, if it is known already."""
+    """Return the text's table. Pass the text's `layout` if it is known already."""
     try:
         return _table(text, scan, first_line, has_units_row, layout)
     except OptionNeededError:

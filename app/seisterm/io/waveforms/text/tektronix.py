@@ -1,4 +1,4 @@
-"""CSV from Tektronix oscilloscopes, where the settings stand in columns beside the samples."""
+"""Reads CSV from Tektronix oscilloscopes, where the settings stand in columns beside the samples."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Decides whether a column of numbers is the time, and reads it."""
+"""Decides whether a column of numbers is the time, reads it, and finds its rate and its gaps."""
 
 from typing import NamedTuple
 
@@ -47,7 +47,10 @@ def _leap_second_in(times: Integers, steps: Integers) -> Integers | None:
 
 
 def even_timing(times: Integers, stated_rate: float | None) -> Timing:
-    """`stated_rate` is used where the times, being rounded, agree with it."""
+    """Return the rate and the gaps of a column of times in nanoseconds. Refuse times that are uneven.
+
+    `stated_rate`, in Hz, is used where the times, being rounded, agree with it.
+    """
     steps = np.diff(times)
     if (steps <= 0).any():
         raise FormatError(f"the time does not advance at data row {int((steps <= 0).argmax()) + 2}")
@@ -76,7 +79,7 @@ def even_timing(times: Integers, stated_rate: float | None) -> Timing:
 
 
 def _nanoseconds(column: Floats, size: int) -> Integers:
-    """The first time is split off, since a float holds a Unix time only to a fraction of a microsecond."""
+    """Convert from units of `size` ns. The first time is split off, as a float blurs a Unix time's microseconds."""
     first = int(np.rint(column[0] * size))
     if abs(column[0]) * size > UNIX_TIMES_FROM:
         first = round(first, -3)
@@ -103,7 +106,7 @@ def _stated_unit(title: Title, options: ReadOptions) -> str | None:
 
 
 def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
-    """For a time that has none."""
+    """Guess the unit of a time column that states none."""
     step = float(np.median(np.diff(column))) if len(column) > 1 else 0.0
     for unit in ("s", "ms", "us", "ns"):
         if rate and abs(step * TIME_UNIT_SIZES[unit] * rate / SECOND - 1) < 0.02:
@@ -132,7 +135,7 @@ def _refuse_spreadsheet_days(column: Floats, options: ReadOptions) -> None:
 
 
 def times_in(title: Title, column: Floats, rate: float | None, scan: Scan) -> Integers:
-    """In nanoseconds. `rate` is one that the header or the user gives."""
+    """Return the column's times in nanoseconds. `rate`, in Hz, is one that the header or the user gives."""
     if (is_missing := ~np.isfinite(column)).any():
         raise FormatError(f"the time in data row {int(is_missing.argmax()) + 1} is missing")
     size = TIME_UNIT_SIZES[_stated_unit(title, scan.options) or _likely_unit(column, rate, scan)]

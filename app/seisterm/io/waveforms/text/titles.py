@@ -1,4 +1,4 @@
-"""The names and units in the rows above a table."""
+"""Reads the names and units in the rows above a table, and tells from them whether a column is the time."""
 
 import re
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ def names_time(name: str) -> bool:
 
 
 def written_time_unit(name: str, unit: str) -> str:
-    """What stands where a time column's unit would: in brackets, or as the last word of its name."""
+    """Return what stands where a time column's unit would: in brackets, or as the last word of its name."""
     if unit:
         return "" if _QUALIFIER.fullmatch(unit.lower()) or (names_time(unit) and not parse_time_unit(unit)) else unit
     words = _words(name)
@@ -58,7 +58,7 @@ def written_time_unit(name: str, unit: str) -> str:
 
 
 class Title(NamedTuple):
-    """Of a column, as written; either part may be empty."""
+    """Holds a column's name and unit as written. Either may be empty."""
 
     name: str = ""
     unit: str = ""
@@ -73,14 +73,14 @@ def _header_cells(line: str, separator: str | None) -> list[str]:
     return [cell.removeprefix("'") for cell in split_cells(line, separator)]
 
 
-def title_of(cell: str) -> Title:
+def _title_of(cell: str) -> Title:
     if match := _NAME_AND_UNIT.fullmatch(cell[:200]):
         return Title(match[1], match[2] or match[3] or "")
     return Title(cell)
 
 
 def _last_cells(line: str, layout: Layout, count: int) -> list[str] | None:
-    """Those above the columns of numbers, if the line has as many."""
+    """Return the cells above the `count` columns of numbers, or None if the line has another number of cells."""
     cells = _header_cells(line, layout.separator)
     while len(cells) > count + layout.stamped and not cells[-1]:
         cells.pop()
@@ -89,7 +89,7 @@ def _last_cells(line: str, layout: Layout, count: int) -> list[str] | None:
 
 
 def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
-    """One unit that is not known does not spoil the row."""
+    """Tell whether the cells are a row of units. One unit that is not known does not spoil the row."""
     filled = [cell for cell in cells if cell]
     if all(cell[0] in "[(" and cell[-1] in "])" for cell in filled):
         return True
@@ -100,14 +100,14 @@ def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
 
 
 def column_titles(layout: Layout, count: int, has_units_row: bool = False) -> list[Title] | None:
-    """Of the last `count` columns, if a header gives them."""
+    """Return the titles of the last `count` columns, or None if no header gives them."""
     rows = [_last_cells(line, layout, count) for line in layout.preamble[-2:]]
     if not rows or (last := rows[-1]) is None:
         return None
     if len(rows) == 2 and (names := rows[0]) and (has_units_row or _are_units(last, names)):
         spelled = [cell[1:-1] if re.fullmatch(r"\[.*\]|\(.*\)", cell) else cell for cell in last]
         return [Title(name, unit.strip("- "), is_surely_unit=True) for name, unit in zip(names, spelled, strict=True)]
-    return list(map(title_of, last))
+    return list(map(_title_of, last))
 
 
 def is_titled_as_time(title: Title) -> bool:

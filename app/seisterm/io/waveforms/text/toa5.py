@@ -1,4 +1,4 @@
-"""Campbell Scientific's TOA5."""
+"""Reads Campbell Scientific's TOA5."""
 
 import re
 from dataclasses import replace

@@ -34,7 +34,7 @@ def _on_one_clock(traces: Sequence[Trace]) -> Sequence[Trace]:
 
 
 def _row_times(traces: Sequence[Trace]) -> Integers:
-    """Every time at which some trace has a sample."""
+    """Return every time at which some trace has a sample."""
     rate = traces[0].rate
     if any(trace.rate != rate for trace in traces):
         raise SeistermError("columns of text share one rate, and these traces do not; save them apart with on=")
