@@ -92,9 +92,12 @@ class Scan:
 
     def add(self, *segments: tuple[Piece, Samples]) -> None:
         """Add decoded pieces as one block. Those that are not joinable can join only the others of this call."""
-        own = f"part {len(self.found.blocks)}"
-        pieces = [(piece if piece.joinable else replace(piece, stream=own), samples) for piece, samples in segments]
-        self.found.blocks.append(Block.holding(self.source.path, [(p.checked(), x) for p, x in pieces]))
+        own_stream = f"part {len(self.found.blocks)}"
+        decoded = []
+        for piece, samples in segments:
+            piece = piece if piece.joinable else replace(piece, stream=own_stream)
+            decoded.append((piece.checked(), samples))
+        self.found.blocks.append(Block.holding(self.source.path, decoded))
 
     def data(self) -> bytes:
         """Return the whole file, for a reader that decodes it at once. Refuse one that memory cannot hold."""

@@ -58,10 +58,6 @@ class _Frame(NamedTuple):
         return len(self.data) // (self.width * self.channels.bit_count())
 
 
-def _time_of(seconds: int, milliseconds: int) -> int:
-    return _EPOCH + seconds * SECOND + milliseconds * 10**6
-
-
 def _structure_at(data: bytes, offset: int) -> _Structure:
     order = ">" if data[offset + 1] else "<"
     length, data_length, _, checksum = struct.unpack_from(f"{order}4H", data, offset + 8)
@@ -83,7 +79,7 @@ def _parse_frame(structure: _Structure) -> _Frame | None:
     is_compressed = status & 0x20
     if width < 2 or is_compressed or not channels or not data or len(data) % (width * channels.bit_count()):
         return None
-    return _Frame(_time_of(seconds, milliseconds), rate, channels, width, data)
+    return _Frame(_EPOCH + seconds * SECOND + milliseconds * 10**6, rate, channels, width, data)
 
 
 def _sound_frames(data: bytes, offset: int) -> Iterator[_Frame]:
@@ -150,7 +146,7 @@ def _channel_names(channels: Sequence[_Channel]) -> list[str]:
 
 
 def _orientation(channels: Sequence[_Channel], place: int) -> tuple[float | None, float | None]:
-    """Return the azimuth and dip. Zeros, the factory's setting, mean north only if the sensor's other channels differ."""
+    """Return the azimuth and dip. Zeros, the factory's setting, mean north only if the sensor's other axes differ."""
     channel = channels[place]
     sensor = channels[place - place % 3 :][:3]
     unset = [each for each in sensor if (each.altitude, each.azimuth) == (0, 0)]

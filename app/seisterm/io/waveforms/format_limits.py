@@ -61,7 +61,7 @@ def _sac_words(traces: Sequence[Trace]) -> str:
 def loss_notes(traces: Sequence[Trace], format_name: str, kept: Collection[str] = ()) -> list[str]:
     """Return a note on what the traces have beyond their samples, except for the kinds that the format has `kept`."""
     named_units = ", ".join(sorted({trace.unit for trace in traces} - {units.COUNTS}))
-    turned = any((t.azimuth, t.dip) not in ((None, None), default_orientation(t.id)) for t in traces)
+    turned = any((trace.azimuth, trace.dip) not in ((None, None), default_orientation(trace.id)) for trace in traces)
     present = {
         "unit": f"the unit ({named_units})" if named_units else "",
         "orientation": "the orientation" if turned else "",

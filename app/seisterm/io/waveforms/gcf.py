@@ -2,6 +2,7 @@
 
 import io
 import struct
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -28,14 +29,10 @@ def _is_block(head: bytes) -> bool:
     if len(head) < 24 or is_text(head):
         return False
     system, stream, time, _, rate, compression, records = struct.unpack_from(">3I4B", head)
-    plausible = system and 36**3 < stream < 36**6 and time & 0x1FFFF <= 86_401 and 1000 < time >> 17 < 25_000
-    return bool(
-        plausible
-        and rate <= 250
-        and compression & 7 in (1, 2, 4)
-        and 0 < records <= 252
-        and (not rate or records <= 250)
-    )
+    has_ids = system != 0 and 36**3 < stream < 36**6
+    has_time = time & 0x1FFFF <= 86_401 and 1000 < time >> 17 < 25_000  # Seconds of the day, and days since the epoch.
+    most_records = 250 if rate else 252
+    return bool(has_ids and has_time and rate <= 250 and compression & 7 in (1, 2, 4) and 0 < records <= most_records)
 
 
 def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
@@ -46,7 +43,7 @@ def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
         trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
     elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
         trace.stats.location = "01"
-    return piece_from_obspy(trace, stream=stream_id)
+    return replace(piece_from_obspy(trace), stream=stream_id), trace.data
 
 
 def _log(block: bytes, scan: Scan) -> Log:
@@ -72,8 +69,9 @@ def _read(scan: Scan) -> None:
     # Streams that end in 00 are text; other blocks without a rate are binary.
     statuses = [block for block in whole if not block[_RATE_AT] and not int.from_bytes(block[4:8]) % 36**2]
     if not sound and not statuses:
-        may_be_gcf = len(data) < _BLOCK or not len(data) % _BLOCK
-        raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples" * may_be_gcf)
+        if len(data) < _BLOCK or not len(data) % _BLOCK:
+            raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples")
+        raise NotDataError(UNKNOWN_FORMAT)
     scan.add(*map(_named_by_stream, sound))
     scan.found.logs += [_log(block, scan) for block in statuses]
     if lost := len(blocks) - len(whole) + len(stream) - len(sound):

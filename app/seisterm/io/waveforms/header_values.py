@@ -25,7 +25,7 @@ _POINTS = {
 
 
 def simplest_rate(interval: float, uncertainty: float) -> float:
-    """Return the rate in Hz within `interval` ± `uncertainty` s that has the fewest digits, as a rate or an interval."""
+    """Return the rate in Hz within `interval` ± `uncertainty` s with the fewest digits, as a rate or an interval."""
     for digits in range(1, 16):
         rate, period = float(f"{1 / interval:.{digits}g}"), float(f"{interval:.{digits}g}")
         if abs(1 / rate - interval) <= uncertainty:
@@ -41,9 +41,9 @@ def rate_of_written_interval(text: str, interval: float) -> float:
     A few digits are meant as they stand. Six or more are a rounded fraction: 0.00833333 s is 120 Hz.
     """
     digits = len(text.lower().replace("d", "e").split("e")[0].replace(".", "").strip("+0"))
-    return simplest_rate(
-        interval, 10.0 ** (math.floor(math.log10(interval)) + 1 - digits) if digits >= 6 else interval * 2e-16
-    )
+    if digits < 6:
+        return simplest_rate(interval, interval * 2e-16)
+    return simplest_rate(interval, 10.0 ** (math.floor(math.log10(interval)) + 1 - digits))
 
 
 def direction_named(text: str) -> Orientation:

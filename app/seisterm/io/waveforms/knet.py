@@ -13,16 +13,17 @@ from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obsp
 def _read(scan: Scan) -> None:
     with forward_remarks(scan):
         (trace,) = reader_of("KNET")(io.BytesIO(scan.text().encode()))
-    if len(trace.data) < (stated := round(trace.stats.knet.duration * trace.stats.sampling_rate)):
+    stated = round(trace.stats.knet.duration * trace.stats.sampling_rate)
+    if len(trace.data) < stated:
         scan.warn_of_other_count(stated, len(trace.data))
     direction = trace.stats.channel[:2]
     azimuth, dip = direction_named(direction) if direction.isalpha() else UNKNOWN_DIRECTION
-    piece, samples = piece_from_obspy(trace, azimuth=azimuth, dip=dip)
+    piece = replace(piece_from_obspy(trace), azimuth=azimuth, dip=dip)
     if 0 < abs(trace.stats.calib) < math.inf:
         piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))
     else:
         scan.warn(f"{trace.id} has no calibration factor, and stays in counts")
-    scan.add((piece, samples))
+    scan.add((piece, trace.data))
 
 
 FORMAT = Format(

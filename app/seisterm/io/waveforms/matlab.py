@@ -32,7 +32,6 @@ _STRUCT = 2
 _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX = 0x800
 _DEEPEST = 8
-_EMPTY_MATRIX = (_MATRIX, 0)
 
 _RATE = re.compile(r"(?i)fs|f_s|sps|sr|srate|rate|samp(le|ling)?_?(rate|freq(uency)?)")
 _INTERVAL = re.compile(r"(?i)dt|delta_?t|sampl(e|ing)_?(interval|period)")
@@ -48,7 +47,8 @@ def _elements(data: bytes, order: str) -> Iterator[_Element]:
     offset = 0
     while offset < len(data):
         kind, length = struct.unpack_from(f"{order}2I", data, offset)
-        start, end = offset + 8, offset + 8 + length + (0 if kind == _COMPRESSED else -length % 8)
+        padding = 0 if kind == _COMPRESSED else -length % 8
+        start, end = offset + 8, offset + 8 + length + padding
         if kind >> 16:  # A small element holds its length and its data within the tag.
             length, kind = divmod(kind, 1 << 16)
             start, end = offset + 4, offset + 8
@@ -83,7 +83,7 @@ def _checked_variable(matrix: _Element, order: str, depth: int = 0) -> bytes | N
     if not is_array:
         if size != 1:
             return None
-        empty = struct.pack(f"{order}2I", *_EMPTY_MATRIX)
+        empty = struct.pack(f"{order}2I", _MATRIX, 0)
         body += b"".join(_checked_variable(field, order, depth + 1) or empty for field in rest[3:])
     return _packed(_Element(_MATRIX, body), order)
 
@@ -183,8 +183,8 @@ def _table(name: str, columns: Floats, times: Mapping[str, Floats]) -> Table:
     if not fitting:
         return Table(Cells(columns), None)
     if len(fitting) > 1 and not all(np.array_equal(times[each], times[fitting[0]]) for each in fitting):
-        own = [each for each in fitting if _structure_of(each) == _structure_of(name)]
-        if len(fitting := own) != 1:
+        fitting = [each for each in fitting if _structure_of(each) == _structure_of(name)]
+        if len(fitting) != 1:
             raise FormatError(f"more than one variable can be the time of {name}; save it with its own alone")
     titles = [Title(_own_name(fitting[0]))] + [Title()] * columns.shape[1]
     return Table(Cells(np.hstack([times[fitting[0]], columns])), titles)
@@ -195,7 +195,8 @@ def _read(scan: Scan) -> None:
 
     data = scan.data()
     with forward_remarks(scan, "SciPy"):
-        arrays = dict(_arrays(loadmat(io.BytesIO(data if _is_version_4(data) else _checked_file(data, scan)))))
+        checked = data if _is_version_4(data) else _checked_file(data, scan)
+        arrays = dict(_arrays(loadmat(io.BytesIO(checked))))
     scalars = {name: values.item() for name, values in arrays.items() if values.size == 1}
     shaped = {
         name: _as_columns(values) for name, values in arrays.items() if values.size > 1 and values.squeeze().ndim < 3

@@ -6,11 +6,9 @@ ObsPy's `read` is never called, since that expands wildcards, downloads and unpi
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from seisterm.core.trace import Samples
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.library_output import quietly, remarks_in
@@ -32,10 +30,9 @@ def reader_of(format: str) -> Callable[..., Any]:
     return reader
 
 
-def piece_from_obspy(trace: Any, **details: Any) -> tuple[Piece, Samples]:
+def piece_from_obspy(trace: Any) -> Piece:
     """Return the piece that describes one of ObsPy's traces."""
-    piece = Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
-    return replace(piece, **details), trace.data
+    return Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
 
 
 @contextmanager

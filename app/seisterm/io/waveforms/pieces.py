@@ -82,6 +82,7 @@ class Piece:
         return Ties(*np.array([(0, self.start), *self.bends, (self.count, self.end)], np.int64).T)
 
     def time_of(self, index: int) -> int:
+        """Return the time of the sample with that index, by the records' own times."""
         if self.bends:
             return int(self.ties.times_at(np.array(index)))
         return self.start + (self.end - self.start) * index // self.count

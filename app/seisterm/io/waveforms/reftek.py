@@ -4,6 +4,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -29,6 +30,7 @@ _PACKET_TYPES = re.compile(rb"AD|CD|DS|DT|EH|ET|FD|OM|SC|SH")
 _PAYLOAD_AT = 24
 _CHANNELS = 16
 _ENOUGH_PACKETS = 100  # To test a rate by.
+# Places in the payload of an event header.
 _CLOCK_QUALITY = 34
 _NAMES = slice(35, 56)  # Of the station and the stream.
 _RATE = slice(64, 68)
@@ -61,10 +63,8 @@ def _packet_time(data: bytes, at: int) -> int | None:
 
 
 def _next_packet(data: bytes, offset: int) -> int:
-    return next(
-        (m.start() for m in _PACKET_TYPES.finditer(data, offset) if _packet_time(data, m.start()) is not None),
-        len(data),
-    )
+    starts = (match.start() for match in _PACKET_TYPES.finditer(data, offset))
+    return next((at for at in starts if _packet_time(data, at) is not None), len(data))
 
 
 def _whole_packets(data: bytes) -> Iterator[bytes]:
@@ -85,14 +85,14 @@ def _serial_number(packet: bytes) -> str:
 
 
 def _channel_number(packet: bytes) -> int:
-    return _bcd(packet[19:20])
+    return _binary_coded_decimal(packet[19:20])
 
 
 def _sample_count(packet: bytes) -> int:
-    return _bcd(packet[20:22])
+    return _binary_coded_decimal(packet[20:22])
 
 
-def _bcd(field: bytes) -> int:
+def _binary_coded_decimal(field: bytes) -> int:
     return int(field.hex()) if field.hex().isdigit() else 0
 
 
@@ -190,8 +190,8 @@ def _decode(header: _EventHeader, rate: float, packets: Sequence[bytes]) -> _Dec
         trace.stats.station = trace.stats.station or _serial_number(first)
         if trace.stats.channel == str(channel):
             trace.stats.channel = f"{first[18:19].hex().lstrip('0') or 0}{channel}"
-        piece, samples = piece_from_obspy(trace, gain=header.gain(channel))
-        decoded.append((piece.checked(), samples))
+        piece = replace(piece_from_obspy(trace), gain=header.gain(channel))
+        decoded.append((piece.checked(), trace.data))
     return decoded
 
 

@@ -4,6 +4,7 @@ import io
 import math
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from seisterm.core import units
@@ -48,8 +49,8 @@ def _read(scan: Scan) -> None:
         if "ACQUISITION_TIME_UTC" in header and header["ACQUISITION_TIME_UTC"] != header.get("ACQUISITION_TIME"):
             scan.warn(f"the start is in local time; in UTC the header gives {header['ACQUISITION_TIME_UTC']}")
         name = f"channel {header.get('CHANNEL_NUMBER', number)}"
-        is_dated = bool(trace.stats.starttime.ns)
-        scan.add(piece_from_obspy(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
+        piece = piece_from_obspy(trace)
+        scan.add((replace(piece, id=name, joinable=False, dated=bool(piece.start), gain=_gain(header)), trace.data))
 
 
 FORMAT = Format(

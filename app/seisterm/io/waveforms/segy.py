@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from seisterm.core.errors import SeistermError
@@ -55,7 +56,8 @@ def _add(trace: Any, name: str, default_interval: int, scan: Scan) -> None:
         scan.warn(f"the start is the shot's time; the recording delay of {delay} ms is not added")
     if is_dated and header.time_basis_code == _LOCAL_TIME:
         scan.warn("the header gives local time, which is taken for UTC")
-    scan.add(piece_from_obspy(trace, id=name, rate=1e6 / interval, joinable=False, dated=is_dated))
+    piece = replace(piece_from_obspy(trace), id=name, rate=1e6 / interval, joinable=False, dated=is_dated)
+    scan.add((piece, trace.data))
 
 
 def _read(scan: Scan) -> None:

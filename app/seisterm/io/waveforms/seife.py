@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
@@ -48,8 +47,10 @@ def _find_header(text: str) -> tuple[int, int, re.Match[str]] | None:
     for number, offset, line in islice(numbered_lines(text), 2000):
         if match := _HEADER.fullmatch(line[:300].rstrip()):
             found = number, offset + len(line) + 1, match
-        elif line.strip() and not line.lstrip().startswith("%") and (found or (titles := titles + 1) > 5):
-            break
+        elif line.strip() and not line.lstrip().startswith("%"):
+            titles += 1
+            if found or titles > 5:
+                break
     return found
 
 
@@ -85,7 +86,7 @@ def _value(cell: str, decimals: int = 0, scale: int = 0) -> float | None:
     return np.nan if cell.lower() == "nan" else fortran.number(cell, decimals, scale)
 
 
-def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | int:
+def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | None:
     """Return the samples, or None if a line does not keep to the fields."""
     values = array("d")
     for number, line in lines:
@@ -95,11 +96,12 @@ def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -
             checkpoint()
         cells = [line[field.start : field.end] for field in layout]
         if "".join("".join(cells).split()) != "".join(line.split()):
-            return number
+            return None
         for cell, field in zip(cells, layout, strict=True):
             if field.start < len(line):
-                if (value := _value(cell.strip().replace(",", "."), field.decimals, field.scale)) is None:
-                    return number
+                value = _value(cell.strip().replace(",", "."), field.decimals, field.scale)
+                if value is None:
+                    return None
                 values.append(value)
     return values
 
@@ -136,7 +138,8 @@ def _read(scan: Scan) -> None:
     located = _find_header(text)
     assert located
     number, offset, header = located
-    count, layout = int(header[1]), fortran.fields(header[2])
+    count = int(header[1])
+    layout = fortran.fields(header[2])
     memory.require(count, "check the count in the file's header")
     rate, start = _timing(number, header)
     lines = [
@@ -144,8 +147,8 @@ def _read(scan: Scan) -> None:
         for n, _, line in numbered_lines(text, offset, number + 1)
         if line.strip(" \t;,") and line.lstrip()[0] != "%"
     ]
-    values = _read_fixed_fields(lines, layout, count) if layout else 0
-    if isinstance(values, int):
+    values = _read_fixed_fields(lines, layout, count) if layout else None
+    if values is None:
         values = _read_free_format(lines, count, any(field.decimals for field in layout or ()))
     elif layout and sum(sum(field.start < len(line) for field in layout) for _, line in lines) > len(values):
         values.append(np.nan)  # Stands for the lines that were not read.
@@ -157,9 +160,10 @@ def _read(scan: Scan) -> None:
     unit, scale = units.recognise(stated.get("unit", "")) or (None, 1.0)
     midnight = parse_iso(stated.get("date", ""))
     name = path.stem if path.suffix.lower() == ".sfe" else path.name
-    piece = Piece(name, start + (midnight or 0), rate, count, None, unit, scale, midnight is not None, joinable=False)
+    dated = midnight is not None
+    piece = Piece(name, start + (midnight or 0), rate, count, unit=unit, scale=scale, dated=dated, joinable=False)
     if title := _title(text, number):
-        piece = replace(piece, header=Header(title=title))
+        piece.header = Header(title=title)
     scan.add((piece, narrowed(np.array(values[:count]))))
 
 
@@ -167,14 +171,15 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (trace,) = traces
     if trace.gaps:
         raise SeistermError(f"SEIFE cannot hold the gaps in {trace.id}; save as .csv, or cut to a part without gaps")
-    layout, style, in_line = (
-        ("(6i12)", "%12d", 6)
-        if trace.samples.dtype.kind == "i" and trace.samples.itemsize < 8
-        else ("(3e25.16)", "%25.16E", 3)
-    )
+    if trace.samples.dtype.kind == "i" and trace.samples.itemsize < 8:
+        layout, style, in_line = "(6i12)", "%12d", 6
+    else:
+        layout, style, in_line = "(3e25.16)", "%25.16E", 3
     interval = f"{1 / trace.rate:.9f}".lstrip("0")[:10].rstrip("0")
     minutes, rest = divmod(trace.start % DAY if trace.dated else trace.start, MINUTE)
-    comments = [f"% unit: {trace.unit}", *([f"% date: {date(trace.start)}"] if trace.dated else [])]
+    comments = [f"% unit: {trace.unit}"]
+    if trace.dated:
+        comments.append(f"% date: {date(trace.start)}")
     header = f"{len(trace.samples):10d}{layout:<20}{interval:>10}{minutes:9d}.{rest / SECOND:10.6f}"
     file.write("\n".join([printable(trace.title or trace.id).lstrip("%") or "trace", *comments, header, ""]).encode())
     for low in tracked(range(0, len(trace.samples), 6000)):

@@ -3,6 +3,7 @@
 import re
 import struct
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from seisterm.core.errors import FormatError
@@ -53,7 +54,7 @@ def _read(scan: Scan) -> None:
             factor = _factor(data, header.start())
             if header[1] == b"E":
                 scan.warn(f"the time of {trace.id} is flagged as uncertain")
-        scan.add(piece_from_obspy(trace, scale=factor))
+        scan.add((replace(piece_from_obspy(trace), scale=factor), trace.data))
 
 
 FORMAT = Format(

@@ -4,6 +4,7 @@ import io
 import re
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,16 +63,15 @@ def _read(scan: Scan) -> None:
         warn_of_other_length(trace, stated, scan)
         if trace.stats.calib != 1:
             scan.note("the samples are as stored; CALIB is not applied")
-        is_named = bool(trace.stats.station)
-        piece, samples = piece_from_obspy(
-            trace,
-            id=trace.id if is_named else f"trace {number}",
+        piece = replace(
+            piece_from_obspy(trace),
+            id=trace.id if trace.stats.station else f"trace {number}",
             rate=rate_of_written_interval(f"{trace.stats.delta:.7g}", trace.stats.delta),
             dated=bool(trace.stats.starttime.ns),
             joinable=False,
             picks=_picks(trace.stats.sh),
         )
-        scan.add((piece, samples))
+        scan.add((piece, trace.data))
 
 
 def _matches(head: Head) -> bool:

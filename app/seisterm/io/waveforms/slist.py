@@ -1,6 +1,7 @@
 """Reads SLIST and TSPAIR text."""
 
 import io
+from dataclasses import replace
 
 from seisterm.core import units
 from seisterm.core.text import excerpt
@@ -22,8 +23,8 @@ def _read(scan: Scan) -> None:
         if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
             unit = None if scan.options.unit else units.UNKNOWN
             scan.note(f"the unit {excerpt(spelled)} is not known, and is not used")
-        piece, samples = piece_from_obspy(trace, unit=unit, scale=scale)
-        scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
+        samples = narrowed(trace.data) if trace.data.dtype.kind == "i" else trace.data
+        scan.add((replace(piece_from_obspy(trace), unit=unit, scale=scale), samples))
 
 
 FORMAT = Format(

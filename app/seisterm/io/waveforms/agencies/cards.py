@@ -66,6 +66,7 @@ class Cards:
         return text, match
 
     def numbers(self, count: int, format: str) -> Floats:
+        """Take and return `count` numbers that are written in a Fortran format, such as `(8f10.3)`."""
         if not (layout := fortran.fields(format)):
             raise FormatError(f"{excerpt(format)} is not a format of fixed fields")
         lines = self._lines[self._at : self._at + math.ceil(count / len(layout))]

@@ -31,6 +31,7 @@ _LONGEST_STEP = 5.0  # Seconds. A digitizer skips no longer a stretch, and steps
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
+    """Holds one channel of a strong-motion record, as an agency's reader finds it."""
     station: str
     orientation: Orientation
     start: int | None
@@ -123,7 +124,8 @@ def _numbered(components: Sequence[Component]) -> list[Component]:
 
 def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None:
     samples = component.samples[np.isfinite(component.samples)]
-    if not (stated := abs(fortran.number(component.peak) or 0)) or not len(samples) or math.isinf(stated):
+    stated = abs(fortran.number(component.peak) or 0)
+    if not stated or not len(samples) or math.isinf(stated):
         return
     decimals = len(component.peak.partition(".")[2])
     slack = max(_PEAK_TOLERANCE * stated, 10.0**-decimals)

@@ -82,6 +82,21 @@ def _doubts(line: re.Match[str], unit: str, rate: float) -> Iterator[str]:
         yield f"lasts {brief(length)} s, but its header states about {stated}"
 
 
+def _codes(text: str, comments: str) -> list[str]:
+    """Return the station, channel, network and location."""
+    codes = find_value(r"<SCNL> *(\S+)", comments).split(".")
+    if len(codes) == 4:
+        return codes
+    station = find_value(r"Code: *\w*-(\w+)", text) or find_value(r"Statn No: *\d*- *(\w+)", text)
+    return [station, "", find_value(r"Code: *(\w*)-", text), ""]
+
+
+def _legend(text: str, is_corrected: bool) -> Legend:
+    place = find_value(r"^Sta Cha.*?Location *:(.*)", text)
+    corner = float(find_value(r"filtered below *(\d*\.\d+)", text) or 0) if is_corrected else 0
+    return Legend(place=place, is_corrected=is_corrected, highpass=corner or None)
+
+
 def _component(cards: Cards) -> Component:
     text, line = cards.announcement(_INTEGERS)
     if re.match(r"(?i)\s*Response spectra", text):
@@ -92,22 +107,8 @@ def _component(cards: Cards) -> Component:
     if integers.get(3) == _TIME_AND_VALUE_PAIRS:
         raise NotDataError("this COSMOS file is unevenly sampled; open the corrected record")
     comments, line = cards.announcement(_SAMPLES)
-    codes = find_value(r"<SCNL> *(\S+)", comments).split(".")
-    if len(codes) != 4:
-        codes = [
-            find_value(r"Code: *\w*-(\w+)", text) or find_value(r"Statn No: *\d*- *(\w+)", text),
-            "",
-            find_value(r"Code: *(\w*)-", text),
-            "",
-        ]
-    station, channel, network, location = codes
+    station, channel, network, location = _codes(text, comments)
     rate = _rate(reals)
-    is_corrected = integers.get(1) == _CORRECTED
-    legend = Legend(
-        place=find_value(r"^Sta Cha.*?Location *:(.*)", text),
-        is_corrected=is_corrected,
-        highpass=float(find_value(r"filtered below *(\d*\.\d+)", text) or 0) or None if is_corrected else None,
-    )
     unit = _UNITS.get(int(integers.get(3, 0)), line[2].strip())
     return Component(
         network=network,
@@ -117,7 +118,7 @@ def _component(cards: Cards) -> Component:
         number=int(integers.get(50, 0)),
         channels_at_station=int(integers.get(23, 0)),
         direction=find_value(r"^Sta Cha[n:]* *\d+ *: *(\w+(?: deg)?)", text),
-        legend=legend,
+        legend=_legend(text, is_corrected=integers.get(1) == _CORRECTED),
         orientation=_orientation(integers),
         start=_start(integers, reals),
         rate=rate,

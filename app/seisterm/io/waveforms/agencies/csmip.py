@@ -33,7 +33,8 @@ _PEAKS = {
 
 
 def _start(text: str) -> int | None:
-    if not (match := _TIME.search(text)) or match[7].upper() not in _HOURS_BEHIND_UTC:
+    match = _TIME.search(text)
+    if not match or match[7].upper() not in _HOURS_BEHIND_UTC:
         return None
     month, day, year, *clock, zone = match.groups()
     if len(year) == 2:

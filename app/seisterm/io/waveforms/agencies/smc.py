@@ -53,7 +53,8 @@ def _read(scan: Scan) -> None:
         scan.warn_of_surplus(len(samples))
     if integers.get(18) == 1:
         scan.warn("the header flags a problem with this record; its comments say which")
-    rate, is_interpolated = reals.get(2), False
+    rate = reals.get(2)
+    is_interpolated = False
     if rate is None:  # Times and values then alternate.
         rate, samples, is_interpolated = evenly_spaced(samples)
     is_corrected = text[0] != "1"

@@ -2,16 +2,17 @@
 
 import json
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pymseed import MS3Record
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.header import Legend
+from seisterm.core.header import Legend, RecordState
 from seisterm.core.trace import Trace
 
-KEY = "Seisterm"
+_KEY = "Seisterm"
 _VERSION = 1
 _LONGEST_TEXT = 100  # Every record repeats it.
 
@@ -39,14 +40,33 @@ def _legend(stored: dict[str, Any]) -> Legend:
 
 
 def stored_in(record: MS3Record) -> Stored:
+    """Return what Seisterm stored in the record. It is empty if there is nothing, and flagged if it is unreadable."""
     try:
-        if record.formatversion != 3 or f'"{KEY}"' not in record.extra:
+        if record.formatversion != 3 or f'"{_KEY}"' not in record.extra:
             return Stored()
-        stored = json.loads(record.extra)[KEY]
+        stored = json.loads(record.extra)[_KEY]
         azimuth, dip = (float(stored[name]) if name in stored else None for name in ("Azimuth", "Dip"))
         return Stored(units.parse(stored["Unit"])[0] if "Unit" in stored else None, azimuth, dip, _legend(stored))
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, SeistermError):
         return Stored(is_damaged=True)
+
+
+@lru_cache(maxsize=1024)
+def _without_our_own(extra: str) -> str:
+    try:
+        headers = {key: value for key, value in json.loads(extra).items() if key != _KEY}
+    except (ValueError, AttributeError, RecursionError):
+        return ""
+    return json.dumps(headers, separators=(",", ":")) if headers else ""
+
+
+def state_of(record: MS3Record) -> RecordState:
+    """Return the record's publication version, its flags, and those extra headers that are not Seisterm's."""
+    try:
+        extra = _without_our_own(record.extra)
+    except UnicodeDecodeError:
+        extra = ""
+    return RecordState(record.pubversion, record.flags, extra)
 
 
 def headers_to_store(trace: Trace) -> dict[str, Any]:
@@ -63,4 +83,4 @@ def headers_to_store(trace: Trace) -> dict[str, Any]:
         "Corrected": legend.is_corrected or None,
         "Highpass": legend.highpass,
     }
-    return {KEY: {key: value for key, value in stored.items() if value is not None}}
+    return {_KEY: {key: value for key, value in stored.items() if value is not None}}

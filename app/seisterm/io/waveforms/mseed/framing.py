@@ -31,6 +31,7 @@ class Run(NamedTuple):
 
 
 class Loss(NamedTuple):
+    """Marks bytes that are a record cut short, or no miniSEED at all."""
     offset: int
     length: int
     cut_short: bool
@@ -90,7 +91,8 @@ def _count_alike(data: bytes | memoryview, offset: int, length: int) -> int:
 
 def record_bounds(data: memoryview) -> Integers:
     """Return the offset at which each record of a run starts, and then that at which the last one ends."""
-    lengths, counts, offset = [0], [1], 0
+    lengths, counts = [0], [1]
+    offset = 0
     while offset < len(data):
         if data[offset] == ord("M"):
             lengths.append(_FIXED_BYTES_3 + sum(_LENGTHS_3.unpack_from(data, offset)))
@@ -121,7 +123,8 @@ def _end_of_whole_records(data: bytes, start: int, at_end: bool) -> int:
 
 def split_into_runs(source: Source) -> Iterator[Run | Loss]:
     """Yield the runs of whole records, and the losses between them. Blank and control records are no loss."""
-    position, volume = 0, is_volume(source.read(0, 8))
+    in_volume = is_volume(source.read(0, 8))
+    position = 0
     while position < source.size:
         data = source.read(position, _RUN_BYTES + LONGEST_RECORD)
         at_end = position + len(data) >= source.size
@@ -134,8 +137,8 @@ def split_into_runs(source: Source) -> Iterator[Run | Loss]:
                 yield Run(position + offset, memoryview(data)[offset:end])
             else:
                 end = next_record(data, offset + 1) or (len(data) if at_end else len(data) - 64)
-                expected = volume or _BLANK_RECORDS.fullmatch(data, offset, end)
-                if (cut_short := record_length(data, offset) >= 0) or not expected:
+                cut_short = record_length(data, offset) >= 0
+                if cut_short or not (in_volume or _BLANK_RECORDS.fullmatch(data, offset, end)):
                     yield Loss(position + offset, end - offset, cut_short)
             offset = end
         position += offset

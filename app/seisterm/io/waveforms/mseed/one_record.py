@@ -11,6 +11,7 @@ from seisterm.core.time import SECOND
 
 @lru_cache(maxsize=4096)
 def channel_id(source_id: str) -> str:
+    """Return an FDSN source id as NET.STA.LOC.CHA, or unchanged if it is not one."""
     try:
         *place, channel = pymseed.sourceid2nslc(source_id)
     except ValueError:

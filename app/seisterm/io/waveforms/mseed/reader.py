@@ -15,9 +15,9 @@ from seisterm.io.files.source import HEAD_BYTES, Source
 from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
-from seisterm.io.waveforms.mseed.extra_headers import stored_in
+from seisterm.io.waveforms.mseed.extra_headers import state_of, stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
-from seisterm.io.waveforms.mseed.record_table import RecordTable, piece_of, state_of, sweeps_in, table_of
+from seisterm.io.waveforms.mseed.record_table import RecordTable, piece_of, sweeps_in, table_of
 from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 from seisterm.runtime.jobs import checkpoint
@@ -26,6 +26,13 @@ from seisterm.runtime.jobs import checkpoint
 def _matches(head: Head) -> bool:
     """Recognise a volume or a record. Text can begin as a record does, but lacks the binary bytes of its header."""
     return framing.is_volume(head.data) or (framing.record_length(head.data, 0) >= 0 and not is_text(head.data[:64]))
+
+
+def _warn_of_losses(losses: list[framing.Loss], scan: Scan) -> None:
+    for cut_short, what in ((True, "a record cut short"), (False, "data that is not miniSEED")):
+        if lost := [loss for loss in losses if loss.cut_short == cut_short]:
+            size = counted(sum(loss.length for loss in lost), "byte")
+            scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
 
 
 def _read(scan: Scan) -> None:
@@ -52,10 +59,7 @@ def _read(scan: Scan) -> None:
         if not _matches(Head(source.read(0, HEAD_BYTES))):
             raise NotDataError(UNKNOWN_FORMAT)
         raise FormatError("damaged miniSEED, with no whole record")
-    for cut_short, what in ((True, "a record cut short"), (False, "data that is not miniSEED")):
-        if lost := [loss for loss in losses if loss.cut_short == cut_short]:
-            size = counted(sum(loss.length for loss in lost), "byte")
-            scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
+    _warn_of_losses(losses, scan)
     for name in spoiled:
         scan.warn(f"the unit and orientation that were saved with {channel_id(name)} cannot be read")
     if is_volume:
@@ -86,7 +90,8 @@ def _block(source: Source, offset: int, table: RecordTable, is_wanted: NDArray[n
         with suppress(PymseedError, ValueError):
             return [samples for sweep in sweeps for samples in sweep.decode(data)]
         # Whatever is wrong is found again, record by record.
-        _salvage(source, framing.Run(offset, memoryview(data)), salvage := Findings())
+        salvage = Findings()
+        _salvage(source, framing.Run(offset, memoryview(data)), salvage)
         raise DamagedBlockError(salvage)
 
     def narrowed(ids: set[str], start: int, end: int) -> Block:
@@ -101,7 +106,8 @@ def _salvage(source: Source, run: framing.Run, found: Findings) -> dict[str, Non
     """Add the records one by one: the slow way, for text or damage. Return the channels with spoiled extra headers."""
     spoiled: dict[str, None] = {}
     decoded: list[tuple[Piece, Samples]] = []
-    unreadable, suspect, offset = [], [], 0
+    unreadable, suspect = [], []
+    offset = 0
     while offset < len(run.data):
         checkpoint()
         length = max(framing.record_length(run.data, offset), 0) or len(run.data) - offset

@@ -5,9 +5,7 @@ for each record would take ten times as long as decoding them. So the times and 
 once, and libmseed parses one record of each kind, which also checks that reading.
 """
 
-import json
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -19,8 +17,8 @@ from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Annotation, Header, RecordState
 from seisterm.core.time import SECOND
 from seisterm.core.trace import LOWEST_RATE, Integers, Samples
-from seisterm.io.waveforms.mseed import extra_headers, framing
-from seisterm.io.waveforms.mseed.extra_headers import Stored
+from seisterm.io.waveforms.mseed import framing
+from seisterm.io.waveforms.mseed.extra_headers import Stored, state_of, stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, steims_check_failed
 from seisterm.io.waveforms.pieces import Piece, bends_of, is_gap
 
@@ -85,7 +83,7 @@ class Kind(NamedTuple):
     has_floats: bool
     is_text: bool
     state: RecordState
-    stored: extra_headers.Stored
+    stored: Stored
 
 
 class RecordTable(NamedTuple):
@@ -96,21 +94,9 @@ class RecordTable(NamedTuple):
     kinds: list[Kind]  # In the order first met.
 
 
-@lru_cache(maxsize=1024)
-def _without_our_own(extra: str) -> str:
-    try:
-        headers = {key: value for key, value in json.loads(extra).items() if key != extra_headers.KEY}
-    except (ValueError, AttributeError, RecursionError):
-        return ""
-    return json.dumps(headers, separators=(",", ":")) if headers else ""
-
-
-def state_of(record: MS3Record) -> RecordState:
-    try:
-        extra = _without_our_own(record.extra)
-    except UnicodeDecodeError:
-        extra = ""
-    return RecordState(record.pubversion, record.flags, extra)
+def _edges(breaks: NDArray[np.bool_]) -> Integers:
+    """Return where each group begins and where the last ends, from whether a new one begins after each item."""
+    return np.concatenate([[True], breaks, [True]]).nonzero()[0]
 
 
 def _structs_at(data: Samples, places: Integers, kind: np.dtype[np.void]) -> Samples:
@@ -171,8 +157,8 @@ def _kind_of(data: memoryview, start: int) -> Kind:
     if record.starttime != start:
         raise ValueError("libmseed reads another time")
     is_text = record.encoding == DataEncoding.TEXT
-    stored = extra_headers.stored_in(record)
-    return Kind(record.sourceid, record.samprate, record.encoding in _FLOATS, is_text, state_of(record), stored)
+    has_floats = record.encoding in _FLOATS
+    return Kind(record.sourceid, record.samprate, has_floats, is_text, state_of(record), stored_in(record))
 
 
 def table_of(run: memoryview) -> RecordTable:
@@ -185,8 +171,9 @@ def table_of(run: memoryview) -> RecordTable:
     is_version_3 = data[bounds[:-1]] == ord("M")
     if is_version_3.any() != is_version_3.all():
         raise ValueError("the versions are mixed")
-    starts, counts, marks = (_parse_version_3 if is_version_3[0] else _parse_version_2)(data, bounds)
-    changes = np.flatnonzero(np.concatenate([[True], marks[1:] != marks[:-1], [True]]))
+    parse = _parse_version_3 if is_version_3[0] else _parse_version_2
+    starts, counts, marks = parse(data, bounds)
+    changes = _edges(marks[1:] != marks[:-1])
     known: dict[bytes, int] = {}  # The first record of each kind.
     firsts = [
         known.setdefault(mark, first)
@@ -225,11 +212,6 @@ def piece_of(source_id: str, start: int, rate: float, count: int, stored: Stored
     return Piece(name, start, rate, count, unit=unit, azimuth=azimuth, dip=dip, legend=legend, header=header)
 
 
-def _edges(breaks: NDArray[np.bool_]) -> Integers:
-    """Return where each group begins and where the last ends, from whether a new one begins after each item."""
-    return np.concatenate([[True], breaks, [True]]).nonzero()[0]
-
-
 def _annotated_header(table: RecordTable, numbers: Integers, gaps: NDArray[np.bool_]) -> Header:
     kinds = table.kind_numbers[numbers]
     noted = _edges(gaps | (kinds[1:] != kinds[:-1]))[:-1]
@@ -245,6 +227,7 @@ def _sweep(table: RecordTable, numbers: Integers, kind: Kind, ends: Integers) ->
     edges = _edges(gaps)
     lows, highs = edges[:-1], edges[1:]
     offsets = np.concatenate([[0], table.counts[numbers].cumsum()])
+    # The samples by which each record begins later than the nominal rate would have it.
     leads = (starts - starts[0]) * (kind.rate / SECOND) - offsets[:-1]
     drifts = np.maximum.reduceat(leads, lows) - np.minimum.reduceat(leads, lows) > TOLERANCE / 2
     pieces = []
@@ -275,7 +258,7 @@ def _sweeps_of_channel(table: RecordTable, numbers: Integers, forms: Integers, r
 def sweeps_in(table: RecordTable, is_wanted: NDArray[np.bool_]) -> list[Sweep]:
     """Return the sweeps of the wanted records, channel by channel. Raises ValueError if some hold no samples."""
     channels: dict[object, int] = {}
-    forms: dict[object, int] = {}
+    forms: dict[object, int] = {}  # Records of one form may lie in one piece.
     by_kind = np.array(
         [
             (

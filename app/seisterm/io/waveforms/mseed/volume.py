@@ -72,14 +72,17 @@ def _station_headers(source: Source) -> list[bytes]:
         if record[6:8] == b"S*" and headers:
             # A blockette's type and length are never split, so up to six spaces may pad the record before.
             whole = sum(len(text) for _, text in _blockettes(headers[-1]))
-            headers[-1] = (headers[-1] if headers[-1][whole:].strip() else headers[-1][:whole]) + record[_RECORD_HEAD:]
+            if not headers[-1][whole:].strip():
+                headers[-1] = headers[-1][:whole]
+            headers[-1] += record[_RECORD_HEAD:]
         elif record[6:7] == b"S":
             headers.append(record[_RECORD_HEAD:])
     return headers
 
 
 def _time(text: str, otherwise: int) -> int:
-    if not (match := _TIME.match(text)) or not 1900 < int(match[1]) < 2190:
+    match = _TIME.match(text)
+    if not match or not 1900 < int(match[1]) < 2190:
         return otherwise
     return day_of_year(*(int(part or 0) for part in match.groups()))
 

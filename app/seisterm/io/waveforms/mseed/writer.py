@@ -15,7 +15,7 @@ from seisterm.core.trace import Samples, Trace
 from seisterm.core.true_times import even_segments
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import codes_for, loss_notes
-from seisterm.io.waveforms.mseed import extra_headers
+from seisterm.io.waveforms.mseed.extra_headers import headers_to_store
 from seisterm.runtime.jobs import checkpoint, tracked
 
 _STEIM2_LIMIT = 2**29
@@ -37,7 +37,7 @@ def _encoding(samples: Samples) -> tuple[DataEncoding, str]:
 
 
 def _extra(trace: Trace, state: RecordState, version: int) -> str:
-    headers = json.loads(state.extra or "{}") | (extra_headers.headers_to_store(trace) if version == 3 else {})
+    headers = json.loads(state.extra or "{}") | (headers_to_store(trace) if version == 3 else {})
     return json.dumps(headers) if headers else ""
 
 
@@ -69,8 +69,8 @@ def _lost_annotations(trace: Trace, version: int) -> list[str]:
         return []
     if version == 3:
         return []
-    lost = sorted({f"the extra header {key}" for state in states for key in json.loads(state.extra or "{}")})
-    lost = [words for words in lost if not words.endswith(" FDSN")]
+    keys = {key for state in states for key in json.loads(state.extra or "{}")}
+    lost = [f"the extra header {key}" for key in sorted(keys - {"FDSN"})]
     if any(state.version > _HIGHEST_QUALITY_CODE for state in states):
         lost.append("a publication version above 4")
     return [f"miniSEED 2 does not hold {listed(lost)}; .mseed3 does"] if lost else []
@@ -83,7 +83,8 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
     for trace, code in zip(tracked(traces), codes, strict=True):
         try:
             records = _records(trace, code, version)
-            file.write(first := next(records))
+            first = next(records)
+            file.write(first)
             stored_rate = MS3Record.parse(first).samprate
             for number, record in enumerate(records):
                 file.write(record)

@@ -4,7 +4,6 @@ import math
 import re
 import struct
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,27 +17,13 @@ from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.sac import fields
-from seisterm.io.waveforms.sac.fields import UNSET, Value
+from seisterm.io.waveforms.sac.fields import Value
 from seisterm.runtime import memory
 
 _HEADER_BYTES = 632
 _VERSION_AT = 304
 # Version 7 repeats these after the samples, in double precision.
-_FOOTER = (
-    "delta",
-    "b",
-    "e",
-    "o",
-    "a",
-    *(f"t{n}" for n in range(10)),
-    "f",
-    "evlo",
-    "evla",
-    "stlo",
-    "stla",
-    "sb",
-    "sdelta",
-)
+_FOOTER = ("delta", "b", "e", "o", *fields.PICKS, "f", "evlo", "evla", "stlo", "stla", "sb", "sdelta")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 # Lines of five: 70 reals, then 40 integers, of which the seventh is the version.
 _ALPHANUMERIC = re.compile(
@@ -55,11 +40,6 @@ _DERIVED = {
 _FARTHEST_PICK = 1e8  # Seconds from the reference time.
 
 
-class _Contents(NamedTuple):
-    header: dict[str, Value]  # Of the fields that are set.
-    samples: Samples
-
-
 def _byte_order(head: bytes) -> str | None:
     if len(head) >= _HEADER_BYTES:
         for order in "<>":
@@ -72,7 +52,7 @@ def _byte_order(head: bytes) -> str | None:
 def _is_alphanumeric(text: str) -> bool:
     first_line = text.lstrip().partition("\n")[0]
     match = len(first_line.split()) == 5 and _ALPHANUMERIC.match(text)
-    return bool(match and str(UNSET) in match[2])
+    return bool(match and str(fields.UNSET) in match[2])
 
 
 def _named_fields(reals: Iterable[float], integers: Iterable[int], texts: Iterable[str]) -> dict[str, Value]:
@@ -80,9 +60,12 @@ def _named_fields(reals: Iterable[float], integers: Iterable[int], texts: Iterab
     from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
 
     numbers = [*zip(FLOATHDRS, reals, strict=True), *zip(INTHDRS, integers, strict=True)]
-    header: dict[str, Value] = {name: value for name, value in numbers if value != UNSET and math.isfinite(value)}
+    header: dict[str, Value] = {
+        name: value for name, value in numbers if value != fields.UNSET and math.isfinite(value)
+    }
     for name, text in zip(STRHDRS, texts, strict=True):
-        if (text := text.partition("\0")[0].rstrip()) and not text.lstrip().startswith(str(UNSET)):
+        text = text.partition("\0")[0].rstrip()
+        if text and not text.lstrip().startswith(str(fields.UNSET)):
             header[name] = text
     return header
 
@@ -103,7 +86,7 @@ def _check_count(stated: int, held: int, footer: int, scan: Scan) -> None:
         scan.warn_of_surplus(stated)
 
 
-def _read_binary(scan: Scan) -> _Contents:
+def _read_binary(scan: Scan) -> tuple[dict[str, Value], Samples]:
     from obspy.io.sac.arrayio import read_sac
 
     source = scan.source
@@ -119,10 +102,10 @@ def _read_binary(scan: Scan) -> _Contents:
     header = _named_fields(reals.tolist(), integers.tolist(), (text.decode("latin-1") for text in texts))
     if version == 7:
         _apply_footer(header, np.frombuffer(footer, f"{order}f8", len(footer) // 8).tolist(), scan)
-    return _Contents(header, samples)
+    return header, samples
 
 
-def _read_alphanumeric(scan: Scan) -> _Contents:
+def _read_alphanumeric(scan: Scan) -> tuple[dict[str, Value], Samples]:
     """Return the header and the samples of the text form. ObsPy's reader fails where the last line is not full."""
     text = scan.text()
     match = _ALPHANUMERIC.match(text)
@@ -136,7 +119,7 @@ def _read_alphanumeric(scan: Scan) -> _Contents:
     _check_count(count, len(values), len(_FOOTER) if has_footer else 0, scan)
     if has_footer:
         _apply_footer(header, values[count:].tolist(), scan)
-    return _Contents(header, values[:count].astype(np.float32))
+    return header, values[:count].astype(np.float32)
 
 
 def _reference_time(header: Mapping[str, Value]) -> int | None:
@@ -166,6 +149,7 @@ def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
 
 
 def pick_times(header: Mapping[str, Value]) -> dict[str, int]:
+    """Return the time of each pick in nanoseconds, by its name."""
     reference = _reference_time(header) or 0
     return {name: reference + fields.nanoseconds(float(header[slot])) for name, slot in _pick_fields(header).items()}
 

@@ -20,6 +20,7 @@ from seisterm.io.waveforms.sac.fields import Value
 
 _DEFAULTS: dict[str, Value] = {"iftype": fields.TIME_SERIES, "lpspol": 1, "lovrok": 1, "lcalda": 0, "internal0": 2.0}
 _GAIN_FIELDS = ("scale", *(f"resp{number}" for number in range(10)))
+_IMPLIED_UNITS = {fields.VOLTS: units.VOLTS, **dict.fromkeys(fields.MOTIONS, units.UNKNOWN)}  # By IDEP.
 _MILLISECOND = 10**6
 _NOTICEABLE = 10**4  # Nanoseconds.
 
@@ -31,13 +32,17 @@ def _rounding_error(time: int, reference: int) -> int:
 
 def _fields_still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     header = trace.header or Header()
-    untrue = [
-        *(() if header.same_unit else ("idep",)),
-        *(() if header.same_gain else _GAIN_FIELDS),
-        *(() if trace.rate == trace.recorded_rate else ("odelta",)),
-        *(("f", "kf") if trace.is_moved else ()),
-        *(("reference", "o", "ko") if header.sac.get("reference") and not trace.dated else ()),
-    ]
+    untrue: list[str] = []
+    if not header.same_unit:
+        untrue.append("idep")
+    if not header.same_gain:
+        untrue += _GAIN_FIELDS
+    if trace.rate != trace.recorded_rate:
+        untrue.append("odelta")
+    if trace.is_moved:
+        untrue += ["f", "kf"]
+    if header.sac.get("reference") and not trace.dated:
+        untrue += ["reference", "o", "ko"]
     if lost := [name for name in header.notable_sac_fields if name in untrue]:
         notes.append(f"After these steps, SAC's {listed(lost, 'and')} would be untrue, and so left out")
     if header.disputed:
@@ -107,8 +112,7 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
     """Spell the unit in the header if that is needed and has room. Return whether the file will give the unit."""
-    kind = int(header.get("idep", fields.UNKNOWN))
-    implied = units.VOLTS if kind == fields.VOLTS else units.UNKNOWN if kind in fields.MOTIONS else None
+    implied = _IMPLIED_UNITS.get(int(header.get("idep", fields.UNKNOWN)))
     if trace.unit == implied:
         return True
     if len(trace.unit) > 8 or "kuser0" in header or "kuser1" in header:
@@ -137,8 +141,8 @@ def _derived_fields(trace: Trace, samples: Samples, reference: int) -> dict[str,
         header["cmpinc"] = trace.dip + 90
     if trace.dated or not (trace.header and trace.header.sac) or reference:
         moment = to_datetime(reference)
-        day, milli = moment.timetuple().tm_yday, moment.microsecond // 1000
-        parts = moment.year, day, moment.hour, moment.minute, moment.second, milli
+        day = moment.timetuple().tm_yday
+        parts = moment.year, day, moment.hour, moment.minute, moment.second, moment.microsecond // 1000
         header |= dict(zip(fields.REFERENCE, parts, strict=True))
     return header
 
@@ -153,7 +157,8 @@ def _write_arrays(file: BinaryIO, header: Mapping[str, Value], samples: Samples)
     texts = [str(header.get(name, unset.get(name, fields.UNSET))) for name in STRHDRS]
     padded = np.array([text.ljust(8).encode("latin-1", "replace") for text in texts], "S8")
     # ObsPy would turn a full disk into an error of its own, without the cause.
-    write_sac(content := io.BytesIO(), reals, integers, padded, samples, byteorder="little")
+    content = io.BytesIO()
+    write_sac(content, reals, integers, padded, samples, byteorder="little")
     file.write(content.getbuffer())
 
 

@@ -37,9 +37,10 @@ class _RaggedError(RowError):
 
 
 def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
+    """Return the table's numbers: through NumPy if the rows are plain, and else line by line."""
     has_other_marks = layout.decimal == "," and (layout.separator == "," or text.find(".", layout.offset) >= 0)
     if not layout.stamped and not has_other_marks:
-        # Anything unusual raises, and the careful way then either reads it or names it.
+        # Anything unusual raises, and the line reader then either reads it or names it.
         with suppress(ValueError):
             return Cells(np.concatenate(list(_plain_tables(text, layout))))
     return _LineReader(layout, scan).read(text)
@@ -48,6 +49,7 @@ def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
 def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
     """Return the numbers as (rows, columns), or raise ValueError. `width` is that of the rows before, or 0."""
     if width == 1 and separator is None and ";" not in chunk:
+        # One column is parsed as one row, which saves making a string of each line.
         with suppress(ValueError):
             return np.loadtxt([chunk.replace("\n", ";").removesuffix(";")], delimiter=";", comments=None, ndmin=2).T
     return np.loadtxt(chunk.split("\n"), delimiter=separator, comments=None, ndmin=2)
@@ -113,8 +115,8 @@ class _LineReader:
         if not self.stamps:
             return None
         options = self.scan.options
-        is_open = has_two_parts(self.stamps[0]) and not are_minutes_and_seconds(self.stamps, options)
-        if is_open and not options.time_unit and not passes_midnight(self.stamps):
+        is_ambiguous = has_two_parts(self.stamps[0]) and not are_minutes_and_seconds(self.stamps, options)
+        if is_ambiguous and not options.time_unit and not passes_midnight(self.stamps):
             raise OptionNeededError(
                 "time-unit",
                 "the times can be hours and minutes, or minutes and seconds",

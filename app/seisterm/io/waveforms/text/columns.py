@@ -30,6 +30,7 @@ from seisterm.io.waveforms.text.table import Table, read_table
 from seisterm.io.waveforms.text.titles import is_titled_as_time
 from seisterm.runtime.jobs import checkpoint
 
+# For telling a wrapped series from columns. The last two are values of `_roughness`.
 _LEAST_ROWS = 8
 _MOST_ROWS = 20_000
 _SURELY_WRAPPED = 0.7
@@ -200,7 +201,8 @@ def _are_blocks(parts: Sequence[_Part], tables: Sequence[Table]) -> bool:
 
 
 def _blocks(text: str, layout: Layout | None, scan: Scan) -> list[list[Series]]:
-    if layout and (counted := _table_under_count_row(text, layout, scan)):
+    counted = _table_under_count_row(text, layout, scan) if layout else None
+    if counted:
         return [_series(*counted, scan)]
     parts = _split_at_headers(text, layout) if layout else []
     tables = [read_table(part.text, scan, part.first_line) for part in parts] if len(parts) > 1 else []

@@ -39,7 +39,8 @@ def _midnight(date: str, order: str) -> int | None:
     numbers = [int(word) for word in words if word.isdigit()]
     try:
         if len(numbers) < len(words):
-            (day, year), month = numbers, _MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
+            day, year = numbers
+            month = _MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
         elif len(numbers) == 2:
             return from_datetime(datetime.strptime(" ".join(words), "%Y %j"))
         elif len(words[0]) == 4:

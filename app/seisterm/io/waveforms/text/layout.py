@@ -130,9 +130,9 @@ def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str 
 
 def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) -> bool:
     """Tell whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
-    line, width = preamble[-1], len(split_cells(row, separator))
+    line = preamble[-1]
     cells = split_cells(_after_stamp(line), separator)
-    if is_comment(line) or len(cells) != width:
+    if is_comment(line) or len(cells) != len(split_cells(row, separator)):
         return False
     starts_as_data = re.match(r"\s*[-+]?\.?\d", line) and all(re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells)
     under_header = len(preamble) > 1 and len(split_cells(preamble[-2], separator)) == len(split_cells(line, separator))
@@ -141,6 +141,7 @@ def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) ->
 
 
 def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
+    """Return the layout of the text's table. `decimal` is the user's choice: "point", "comma" or None."""
     lines = [line for line in islice(numbered_lines(text, 0, first_line), _LOOK_AHEAD) if not is_blank(line[2])]
     is_row = [not is_comment(line) and holds_numbers(line) for _, _, line in lines]
     if not any(is_row):
@@ -154,9 +155,10 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
     number, offset, line = lines[first]
     preamble = [line for _, _, line in lines[:first] if not line.lower().startswith("sep=")]
     rows = [line for (_, _, line), row in zip(lines[first:], is_row[first:], strict=True) if row]
-    body, stamped = text[offset:] if "," in text else "", STAMP.match(line) is not None
+    stamped = STAMP.match(line) is not None
     if stamped:
-        rows, body = [_after_stamp(row) for row in rows], ""
+        rows = [_after_stamp(row) for row in rows]
+    body = text[offset:] if "," in text and not stamped else ""  # Only searched for what its commas mean.
     separator = _separator(rows, body, preamble[-1] if preamble else "", decimal)
     if preamble and _is_spoiled_row(preamble, rows[0], separator):
         above = excerpt(preamble[-1])

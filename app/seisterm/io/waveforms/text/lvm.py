@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,7 +64,8 @@ def _start(header: _Header, column: int) -> int | None:
 
 def _stated_rate(header: _Header, column: int, scan: Scan) -> float | None:
     written = _cell(header, "Delta_X", column).replace(",", ".")
-    if not (interval := fortran.number(written)) or interval < 0:
+    interval = fortran.number(written)
+    if not interval or interval < 0:
         return None
     if interval < 1e-3 and "e" not in written.lower() and len(written) <= 8:
         scan.warn(f"the interval of {written} s may be rounded; `set rate=` corrects the rate")
@@ -87,8 +88,8 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
     return series if is_timed else _moved(series, from_seconds(_cell(header, "X0", column).replace(",", ".") or "0"))
 
 
-def _moved(series: Series, shift: int, **changes: Any) -> Series:
-    return [(replace(piece.shifted(shift), **changes), samples) for piece, samples in series]
+def _moved(series: Series, shift: int, dated: bool = False) -> Series:
+    return [(replace(piece.shifted(shift), dated=dated or piece.dated), samples) for piece, samples in series]
 
 
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
@@ -113,7 +114,8 @@ def _read(scan: Scan) -> None:
             series = _channel(segment, values, column, scan)
             first = series[0][0].start
             # While X runs on it is trusted, since the stamps of segments jitter.
-            if (start := _start(segment.header, column)) is not None and (column not in origins or not first):
+            start = _start(segment.header, column)
+            if start is not None and (column not in origins or not first):
                 origins[column] = start - first
             blocks[-1].append(_moved(series, origins[column], dated=True) if column in origins else series)
     if not blocks:

@@ -58,6 +58,7 @@ def _is_further_time(column: Column) -> bool:
 
 
 def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
+    """Split the columns at each time column, and drop a column that only counts the rows."""
     columns = table.columns
     times = table.cells.stamps
     keeps_first = times is not None and not (columns and columns[0].title.name)

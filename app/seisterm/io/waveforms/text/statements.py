@@ -75,7 +75,8 @@ def _rates(lines: Sequence[str]) -> list[float]:
     rates += [float(number) for line in lines for number in _TRAILING_RATE.findall(line) if float(number)]
     for number, written in _quantities(_INTERVAL, lines):
         # An interval of 5, without a unit, is more likely milliseconds than seconds.
-        if unit := parse_time_unit(written) or ("s" if not written and float(number) < 1 else None):
+        unit = "s" if not written and float(number) < 1 else parse_time_unit(written)
+        if unit:
             size = TIME_UNIT_SIZES[unit] / SECOND
             last_digit = 10.0 ** int(Decimal(number).as_tuple().exponent)
             is_known_rounded = any(abs(1 / rate / size - float(number)) <= last_digit / 2 for rate in rates)
@@ -106,7 +107,8 @@ def _start(lines: Sequence[str], scan: Scan) -> int | None:
     """Return the stated start, or None. The date and the time may stand on two lines."""
     values = [match[1].strip(' \t",;') for line in lines if (match := _START.match(line))]
     for text in (*values, " ".join(values[:2])):
-        if (stamp := STAMP.fullmatch(text)) and stamp["date"] and stamp["hour"]:
+        stamp = STAMP.fullmatch(text)
+        if stamp and stamp["date"] and stamp["hour"]:
             try:
                 return int(stamp_times([stamp], [0], scan.options)[0])
             except OptionNeededError as doubt:

@@ -19,8 +19,7 @@ from seisterm.io.waveforms.text.layout import MISSING, Layout, find_layout, is_b
 from seisterm.io.waveforms.text.titles import Title, column_titles
 from seisterm.runtime.jobs import checkpoint
 
-_LEAST_ROWS = 3
-
+_LEAST_ROWS = 3  # Of a table with columns of words.
 _MOST_COLUMNS = 2000
 _TOUCHING = re.compile(r"(?<=\d)-(?=\d*\.\d)")  # In Fortran's fields, a minus sign may be all that parts two numbers.
 
@@ -44,7 +43,10 @@ def _header_and_data_rows(
         cells = split_cells(lines[index], separator)
         if len(cells) != width:
             break
-        (data if not header and any(map(_is_value, cells)) else header)[index] = cells
+        if not header and any(map(_is_value, cells)):
+            data[index] = cells
+        else:
+            header[index] = cells
     is_most = 2 * len(data) > len(filled) or len(data) > 100
     return (header, data) if is_most else ({}, {})
 

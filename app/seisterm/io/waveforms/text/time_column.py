@@ -79,7 +79,10 @@ def even_timing(times: Integers, stated_rate: float | None) -> Timing:
 
 
 def _nanoseconds(column: Floats, size: int) -> Integers:
-    """Convert from units of `size` ns. The first time is split off, as a float blurs a Unix time's microseconds."""
+    """Return times in units of `size` nanoseconds as whole nanoseconds.
+
+    The first time is split off, since a float holds a Unix time only to a fraction of a microsecond.
+    """
     first = int(np.rint(column[0] * size))
     if abs(column[0]) * size > UNIX_TIMES_FROM:
         first = round(first, -3)
@@ -136,10 +139,12 @@ def _refuse_spreadsheet_days(column: Floats, options: ReadOptions) -> None:
 
 def times_in(title: Title, column: Floats, rate: float | None, scan: Scan) -> Integers:
     """Return the column's times in nanoseconds. `rate`, in Hz, is one that the header or the user gives."""
-    if (is_missing := ~np.isfinite(column)).any():
+    is_missing = ~np.isfinite(column)
+    if is_missing.any():
         raise FormatError(f"the time in data row {int(is_missing.argmax()) + 1} is missing")
     size = TIME_UNIT_SIZES[_stated_unit(title, scan.options) or _likely_unit(column, rate, scan)]
-    if (is_beyond := np.abs(column) >= _LARGEST_TIME / size).any():
+    is_beyond = np.abs(column) >= _LARGEST_TIME / size
+    if is_beyond.any():
         raise FormatError(f"the time in data row {int(is_beyond.argmax()) + 1} is out of range")
     if size == SECOND and len(column) > 1:
         _refuse_spreadsheet_days(column, scan.options)
@@ -147,6 +152,7 @@ def times_in(title: Title, column: Floats, rate: float | None, scan: Scan) -> In
 
 
 def is_first_column_time(title: Title, column: Floats, rate: float | None, options: ReadOptions) -> bool:
+    """Tell whether the column is the time, by the options, its title or its even rise. Ask the user if in doubt."""
     if options.time_column is not None:
         return options.time_column
     if options.time_unit or is_titled_as_time(title):

@@ -27,6 +27,7 @@ _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 
 
 def parse_time_unit(text: str) -> str | None:
+    """Return the key of `TIME_UNIT_SIZES` that the text spells, or None."""
     plain = text.lower().partition(" since ")[0].strip(" .")
     return next((unit for unit, spelling in _SPELLINGS.items() if re.fullmatch(spelling, plain)), None)
 
@@ -36,6 +37,7 @@ def _words(name: str) -> list[str]:
 
 
 def names_time(name: str) -> bool:
+    """Tell whether a column's name says that it is the time."""
     words = _words(name)
     if not words:
         return False

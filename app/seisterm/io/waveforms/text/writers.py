@@ -67,7 +67,8 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     steady = _row_times(traces)
     times = clock.utc(steady) if clock else steady
     file.write(csv_rows([["time", *map(_title, traces)]]).encode())
-    dated, fine = any(trace.dated for trace in traces), bool((times % 1000).any())
+    dated = any(trace.dated for trace in traces)
+    fine = bool((times % 1000).any())
     for low in tracked(range(0, len(times), _ROWS_AT_ONCE)):
         part = times[low : low + _ROWS_AT_ONCE]
         if dated:
@@ -81,7 +82,8 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
 
 def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     traces = [trace.steady for trace in _on_one_clock(traces)]
-    times, rate = _row_times(traces), traces[0].rate
+    times = _row_times(traces)
+    rate = traces[0].rate
     positions = (times - times[0]) * (rate / SECOND)
     rows = np.rint(positions).astype(np.int64)
     memory.require(float(rows[-1]), "the gaps are too long to write as NaN; save as .csv", bytes_each=64)
