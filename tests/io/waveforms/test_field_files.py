@@ -93,7 +93,8 @@ def test_gzip_and_any_name(name):
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)
-def test_damage_gives_samples_or_a_refusal(name, capfd):
+def test_damage_gives_samples_or_a_refusal(name, capfd, monkeypatch):
+    monkeypatch.setattr("seisterm.runtime.process.is_own", lambda: True)  # Only then is C code silenced.
     random, whole = np.random.default_rng(0), (OBSPY / "io" / name).read_bytes()
     for trial in range(30):
         data = np.frombuffer(whole, np.uint8).copy()

@@ -34,6 +34,11 @@ def test_sac_keeps_event_station_and_picks_in_their_slots():
     assert {name: ours.stats.sac[name] for name in expected} == expected
 
 
+def test_a_sac_file_of_the_year_5_is_from_2005():
+    (ours,) = opened(sac(nzyear=5)).traces
+    assert ours.start == parse_iso("2005-03-02T12:00:00")
+
+
 def test_sac_times_stay_true_after_a_cut():
     (ours,), _ = saved("cut 0.5 4.5", sac(**EVENT, **PICKS), "b.sac")
     header = ours.stats.sac

@@ -75,6 +75,13 @@ def test_win_in_every_width_with_a_missing_second(width, rate, seed):
     assert ours.samples.tolist() == samples.ravel().tolist()
 
 
+def test_win_of_code_5_holds_values_and_not_differences():
+    samples = [7, -2_000_000_000, 2_000_000_000, 0, -1]
+    body = bytes.fromhex("240301120000") + struct.pack(">HH5i", 0xA1, 5 << 12 | len(samples), *samples)
+    (ours,) = reading(struct.pack(">I", 4 + len(body)) + body).traces
+    assert (ours.start, ours.rate, ours.samples.tolist()) == (START, 5, samples)
+
+
 @pytest.mark.parametrize("width", [1, 2, 3, 4])
 def test_wav_in_counts(width):
     frames = [[-100, 7], [0, 127], [33, -128]]

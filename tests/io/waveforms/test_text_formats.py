@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.time import parse_iso
 from tests.io.waveforms import made_text as made
 from tests.io.waveforms.made_text import COUNT, FILES, MOTION
 from tests.support import START, mutations, notes, opened, reading, reference, same
@@ -120,6 +121,11 @@ def test_orientation(text, orientations):
 def test_a_buildings_channels_that_point_one_way_keep_their_numbers():
     traces = reading(made.csmip_v2(("90 Deg", "90 Deg"))).traces
     assert [each.id for each in traces[:2]] == ["CE.12345.01.HNE", "CE.12345.02.HNE"]
+
+
+def test_a_csmip_record_of_the_year_40_is_from_1940():
+    (ours,) = reading(made.csmip_v1().replace(" 3/ 1/24", " 5/18/40")).traces
+    assert ours.start == parse_iso("1940-05-18T12:00:00")
 
 
 def test_accelerations_come_first_whatever_the_files_order():
