@@ -32,6 +32,7 @@ _LONGEST_STEP = 5.0  # Seconds. A digitizer skips no longer a stretch, and steps
 @dataclass(frozen=True, kw_only=True)
 class Component:
     """Holds one channel of a strong-motion record, as an agency's reader finds it."""
+
     station: str
     orientation: Orientation
     start: int | None

@@ -32,6 +32,7 @@ class Run(NamedTuple):
 
 class Loss(NamedTuple):
     """Marks bytes that are a record cut short, or no miniSEED at all."""
+
     offset: int
     length: int
     cut_short: bool
