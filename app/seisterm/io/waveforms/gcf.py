@@ -1,7 +1,8 @@
-"""Güralp GCF."""
+"""Reads Güralp GCF."""
 
 import io
 import struct
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +15,7 @@ from seisterm.core.time import DAY, SECOND, from_datetime
 from seisterm.core.trace import Samples
 from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of
 from seisterm.io.waveforms.pieces import Piece
 
 _BLOCK = 1024
@@ -24,29 +25,25 @@ _MASS_POSITIONS = {"M8": "MMZ", "M9": "MMN", "MA": "MME"}
 
 
 def _is_block(head: bytes) -> bool:
-    """It has no signature, so the first header must make sense: time of day, compression and record count."""
+    """Tell whether a header's time of day, compression and record count make sense. GCF has no signature."""
     if len(head) < 24 or is_text(head):
         return False
     system, stream, time, _, rate, compression, records = struct.unpack_from(">3I4B", head)
-    plausible = system and 36**3 < stream < 36**6 and time & 0x1FFFF <= 86_401 and 1000 < time >> 17 < 25_000
-    return bool(
-        plausible
-        and rate <= 250
-        and compression & 7 in (1, 2, 4)
-        and 0 < records <= 252
-        and (not rate or records <= 250)
-    )
+    has_ids = system != 0 and 36**3 < stream < 36**6
+    has_time = time & 0x1FFFF <= 86_401 and 1000 < time >> 17 < 25_000  # Seconds of the day, and days since the epoch.
+    most_records = 250 if rate else 252
+    return bool(has_ids and has_time and rate <= 250 and compression & 7 in (1, 2, 4) and 0 < records <= most_records)
 
 
-def _named(trace: Any) -> tuple[Piece, Samples]:
-    """A stream id ends in the component and the tap. Odd taps are the digitizer's second sensor."""
+def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
+    """Convert a trace, named by its stream id's component and tap. Odd taps are the digitizer's second sensor."""
     stream_id = trace.stats.gcf.stream_id
     ending = stream_id[-2:]
     if ending.startswith("M"):
         trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
     elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
         trace.stats.location = "01"
-    return converted(trace, stream=stream_id)
+    return replace(piece_from_obspy(trace), stream=stream_id), trace.data
 
 
 def _log(block: bytes, scan: Scan) -> Log:
@@ -66,15 +63,16 @@ def _read(scan: Scan) -> None:
     blocks = [data[low : low + _BLOCK] for low in range(0, len(data), _BLOCK)]
     whole = [block.ljust(_BLOCK, b"\0") for block in blocks if _is_whole(block)]
     waveforms = b"".join(block for block in whole if block[_RATE_AT])
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader_of("GCF")(io.BytesIO(waveforms), blockmerge=False, errorret=True) if waveforms else ()
     sound = [trace for trace in stream if not trace.stats.gcf.stat]
     # Streams that end in 00 are text; other blocks without a rate are binary.
     statuses = [block for block in whole if not block[_RATE_AT] and not int.from_bytes(block[4:8]) % 36**2]
     if not sound and not statuses:
-        may_be_gcf = len(data) < _BLOCK or not len(data) % _BLOCK
-        raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples" * may_be_gcf)
-    scan.add(*map(_named, sound))
+        if len(data) < _BLOCK or not len(data) % _BLOCK:
+            raise NotDataError(UNKNOWN_FORMAT + ", or GCF without a whole block of samples")
+        raise NotDataError(UNKNOWN_FORMAT)
+    scan.add(*map(_named_by_stream, sound))
     scan.found.logs += [_log(block, scan) for block in statuses]
     if lost := len(blocks) - len(whole) + len(stream) - len(sound):
         scan.warn(f"lost {counted(lost, 'block')} that cannot be decoded")

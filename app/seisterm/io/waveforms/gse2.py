@@ -1,4 +1,4 @@
-"""GSE2."""
+"""Reads GSE2."""
 
 import io
 import re
@@ -8,7 +8,7 @@ from seisterm.core.text import counted
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.jobs import checkpoint
 
@@ -16,7 +16,7 @@ _SECONDS = slice(22, 24)
 
 
 def _orientation(channel: str, azimuth: float, from_vertical: float) -> tuple[float | None, float | None]:
-    """An angle that is not known is -1, but many programs write 0 for both."""
+    """Return the azimuth and dip. An angle that is not known is -1, but many programs write 0 for both."""
     if from_vertical == 0 and channel.endswith(("N", "E", "1", "2")):
         return None, None
     dip = from_vertical - 90 if 0 <= from_vertical <= 180 else None
@@ -56,7 +56,7 @@ def _waveform(section: str) -> tuple[Piece, Samples]:
 def _read(scan: Scan) -> None:
     sections = re.split(r"(?m)^(?=WID2)", scan.text())[1:]
     problems = []
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         for section in sections:
             checkpoint()
             try:

@@ -1,22 +1,20 @@
-"""What the formats that ObsPy decodes share.
+"""Holds what the formats that ObsPy decodes have in common.
 
-Its `read` is never called, since that expands wildcards, downloads and unpickles.
+ObsPy's `read` is never called, since that expands wildcards, downloads and unpickles.
 """
 
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from seisterm.core.trace import Samples
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.runtime.library_output import quietly, remarks_in
 
 # These bear on no sample, time or unit, or are dealt with by the format's own module.
-_BESIDE_THE_POINT = re.compile(
+_IGNORED_REMARKS = re.compile(
     "No event trailer|No channel code"  # REF TEK's channels are named here.
     "|'DELAY' field|Many companies use custom"  # SEG-2.
     "|Calibration factor set to 0"
@@ -25,24 +23,24 @@ _BESIDE_THE_POINT = re.compile(
 
 @cache
 def reader_of(format: str) -> Callable[..., Any]:
-    """The reader that ObsPy registers for one format."""
+    """Return the reader that ObsPy registers for one format."""
     from importlib.metadata import entry_points
 
     reader: Callable[..., Any] = entry_points(group=f"obspy.plugin.waveform.{format}")["readFormat"].load()
     return reader
 
 
-def converted(trace: Any, **details: Any) -> tuple[Piece, Samples]:
-    """From one of ObsPy's traces."""
-    piece = Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
-    return replace(piece, **details), trace.data
+def piece_from_obspy(trace: Any) -> Piece:
+    """Return the piece that describes one of ObsPy's traces."""
+    return Piece(trace.id, int(trace.stats.starttime.ns), float(trace.stats.sampling_rate), len(trace.data))
 
 
 @contextmanager
-def remarks_passed_on(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
+def forward_remarks(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
+    """Catch what the library prints or warns of, and pass the first three that matter on as warnings."""
     with quietly() as caught:
         yield
-    remarks = [remark for remark in remarks_in(caught) if not _BESIDE_THE_POINT.search(remark)]
+    remarks = [remark for remark in remarks_in(caught) if not _IGNORED_REMARKS.search(remark)]
     for remark in remarks[:3]:
         scan.warn(f"{library} says: {remark}")
 

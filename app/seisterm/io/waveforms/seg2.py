@@ -1,15 +1,16 @@
-"""SEG-2."""
+"""Reads SEG-2."""
 
 import io
 import math
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of
 from seisterm.io.waveforms.pieces import Gain
 
 
@@ -24,7 +25,7 @@ def _stated_counts(data: bytes) -> list[int]:
 
 
 def _gain(header: Mapping[str, Any]) -> Gain | None:
-    """The descaling factor gives millivolts, summed over the stack."""
+    """Return the gain by the descaling factor, which gives millivolts summed over the stack; or None without one."""
     try:
         factor = float(header["DESCALING_FACTOR"]) / max(int(header.get("STACK", 1)), 1)
     except (KeyError, ValueError):
@@ -37,7 +38,7 @@ def _gain(header: Mapping[str, Any]) -> Gain | None:
 def _read(scan: Scan) -> None:
     data = scan.data()
     counts = _stated_counts(data)
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader_of("SEG2")(io.BytesIO(data))
     for number, (trace, stated) in enumerate(zip(stream, counts, strict=True), 1):
         header = trace.stats.seg2
@@ -48,8 +49,8 @@ def _read(scan: Scan) -> None:
         if "ACQUISITION_TIME_UTC" in header and header["ACQUISITION_TIME_UTC"] != header.get("ACQUISITION_TIME"):
             scan.warn(f"the start is in local time; in UTC the header gives {header['ACQUISITION_TIME_UTC']}")
         name = f"channel {header.get('CHANNEL_NUMBER', number)}"
-        is_dated = bool(trace.stats.starttime.ns)
-        scan.add(converted(trace, id=name, joinable=False, dated=is_dated, gain=_gain(header)))
+        piece = piece_from_obspy(trace)
+        scan.add((replace(piece, id=name, joinable=False, dated=bool(piece.start), gain=_gain(header)), trace.data))
 
 
 FORMAT = Format(

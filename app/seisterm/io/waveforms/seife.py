@@ -1,11 +1,10 @@
-"""SEIFE, the text format of Wielandt's programs."""
+"""Reads and writes SEIFE, the text format of Wielandt's programs."""
 
 from __future__ import annotations
 
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
@@ -22,9 +21,9 @@ from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.text import numbered_lines
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.format_limits import tell_of_rate, unkept
+from seisterm.io.waveforms.format_limits import loss_notes, report_rounded_rate
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.pieces import Piece
-from seisterm.io.waveforms.rates import rate_of_written_interval
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import checkpoint, tracked
 
@@ -40,13 +39,18 @@ _Lines = list[tuple[int, str]]
 
 
 def _find_header(text: str) -> tuple[int, int, re.Match[str]] | None:
-    """Its line's number, the offset after it, and its parts. A title may look like one, so the last of a run counts."""
+    """Return the header line's number, the offset after it, and its parts; or None if there is none.
+
+    A title may look like a header line, so the last of a run counts.
+    """
     found, titles = None, 0
     for number, offset, line in islice(numbered_lines(text), 2000):
         if match := _HEADER.fullmatch(line[:300].rstrip()):
             found = number, offset + len(line) + 1, match
-        elif line.strip() and not line.lstrip().startswith("%") and (found or (titles := titles + 1) > 5):
-            break
+        elif line.strip() and not line.lstrip().startswith("%"):
+            titles += 1
+            if found or titles > 5:
+                break
     return found
 
 
@@ -56,7 +60,7 @@ def _title(text: str, header_number: int) -> str:
 
 
 def _timing(number: int, header: re.Match[str]) -> tuple[float, int]:
-    """The rate, and the nanoseconds after midnight."""
+    """Return the rate in Hz, and the start in nanoseconds after midnight."""
     rest, line = header[3], header.string
     separators = r"\s,;\"" if "." in rest or ", " in rest else r"\s;\""
     words = [word.strip(",").replace(",", ".") for word in re.findall(rf"[^{separators}]+", rest) if word != ","]
@@ -82,8 +86,8 @@ def _value(cell: str, decimals: int = 0, scale: int = 0) -> float | None:
     return np.nan if cell.lower() == "nan" else fortran.number(cell, decimals, scale)
 
 
-def _in_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | int:
-    """The samples, or the number of the first line that does not keep to the fields."""
+def _read_fixed_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[float] | None:
+    """Return the samples, or None if a line does not keep to the fields."""
     values = array("d")
     for number, line in lines:
         if len(values) >= count:
@@ -92,11 +96,12 @@ def _in_fields(lines: _Lines, layout: list[fortran.Field], count: int) -> array[
             checkpoint()
         cells = [line[field.start : field.end] for field in layout]
         if "".join("".join(cells).split()) != "".join(line.split()):
-            return number
+            return None
         for cell, field in zip(cells, layout, strict=True):
             if field.start < len(line):
-                if (value := _value(cell.strip().replace(",", "."), field.decimals, field.scale)) is None:
-                    return number
+                value = _value(cell.strip().replace(",", "."), field.decimals, field.scale)
+                if value is None:
+                    return None
                 values.append(value)
     return values
 
@@ -107,8 +112,8 @@ def _words(lines: _Lines, decimal_comma: bool) -> Iterator[tuple[int, str]]:
             yield number, word.replace(",", ".")
 
 
-def _in_words(lines: _Lines, count: int, implied: bool) -> array[float]:
-    """For `(*)`, and for files whose numbers were typed or exported with separators."""
+def _read_free_format(lines: _Lines, count: int, implied: bool) -> array[float]:
+    """Return the samples for the format `(*)`, or of a file whose numbers were typed or exported with separators."""
     commas = any("," in line for _, line in lines) and not any(re.search(r"\.|,\d*,|, |,$", line) for _, line in lines)
     decimal_comma = commas and sum(1 for _ in _words(lines, False)) != count
     values = array("d")
@@ -133,7 +138,8 @@ def _read(scan: Scan) -> None:
     located = _find_header(text)
     assert located
     number, offset, header = located
-    count, layout = int(header[1]), fortran.fields(header[2])
+    count = int(header[1])
+    layout = fortran.fields(header[2])
     memory.require(count, "check the count in the file's header")
     rate, start = _timing(number, header)
     lines = [
@@ -141,9 +147,9 @@ def _read(scan: Scan) -> None:
         for n, _, line in numbered_lines(text, offset, number + 1)
         if line.strip(" \t;,") and line.lstrip()[0] != "%"
     ]
-    values = _in_fields(lines, layout, count) if layout else 0
-    if isinstance(values, int):
-        values = _in_words(lines, count, any(field.decimals for field in layout or ()))
+    values = _read_fixed_fields(lines, layout, count) if layout else None
+    if values is None:
+        values = _read_free_format(lines, count, any(field.decimals for field in layout or ()))
     elif layout and sum(sum(field.start < len(line) for field in layout) for _, line in lines) > len(values):
         values.append(np.nan)  # Stands for the lines that were not read.
     if len(values) < count:
@@ -154,9 +160,10 @@ def _read(scan: Scan) -> None:
     unit, scale = units.recognise(stated.get("unit", "")) or (None, 1.0)
     midnight = parse_iso(stated.get("date", ""))
     name = path.stem if path.suffix.lower() == ".sfe" else path.name
-    piece = Piece(name, start + (midnight or 0), rate, count, None, unit, scale, midnight is not None, joinable=False)
+    dated = midnight is not None
+    piece = Piece(name, start + (midnight or 0), rate, count, unit=unit, scale=scale, dated=dated, joinable=False)
     if title := _title(text, number):
-        piece = replace(piece, header=Header(title=title))
+        piece.header = Header(title=title)
     scan.add((piece, narrowed(np.array(values[:count]))))
 
 
@@ -164,22 +171,23 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (trace,) = traces
     if trace.gaps:
         raise SeistermError(f"SEIFE cannot hold the gaps in {trace.id}; save as .csv, or cut to a part without gaps")
-    layout, style, in_line = (
-        ("(6i12)", "%12d", 6)
-        if trace.samples.dtype.kind == "i" and trace.samples.itemsize < 8
-        else ("(3e25.16)", "%25.16E", 3)
-    )
+    if trace.samples.dtype.kind == "i" and trace.samples.itemsize < 8:
+        layout, style, in_line = "(6i12)", "%12d", 6
+    else:
+        layout, style, in_line = "(3e25.16)", "%25.16E", 3
     interval = f"{1 / trace.rate:.9f}".lstrip("0")[:10].rstrip("0")
     minutes, rest = divmod(trace.start % DAY if trace.dated else trace.start, MINUTE)
-    comments = [f"% unit: {trace.unit}", *([f"% date: {date(trace.start)}"] if trace.dated else [])]
+    comments = [f"% unit: {trace.unit}"]
+    if trace.dated:
+        comments.append(f"% date: {date(trace.start)}")
     header = f"{len(trace.samples):10d}{layout:<20}{interval:>10}{minutes:9d}.{rest / SECOND:10.6f}"
     file.write("\n".join([printable(trace.title or trace.id).lstrip("%") or "trace", *comments, header, ""]).encode())
     for low in tracked(range(0, len(trace.samples), 6000)):
         cells = [style % value for value in trace.samples[low : low + 6000].tolist()]
         file.write("".join("".join(cells[n : n + in_line]) + "\n" for n in range(0, len(cells), in_line)).encode())
-    remarks = Remarks(notes=unkept(traces, "SEIFE", kept=("unit", "date")))
+    remarks = Remarks(notes=loss_notes(traces, "SEIFE", kept=("unit", "date")))
     stored = rate_of_written_interval(interval, float(interval))
-    tell_of_rate(trace, stored, f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
+    report_rounded_rate(trace, stored, f"SEIFE holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     if trace.start % 1000:
         remarks.notes.append("SEIFE rounds the start to the microsecond")
     return remarks

@@ -1,19 +1,20 @@
-"""SLIST and TSPAIR text."""
+"""Reads SLIST and TSPAIR text."""
 
 import io
+from dataclasses import replace
 
 from seisterm.core import units
 from seisterm.core.text import excerpt
 from seisterm.io.files import unit_names
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.obspy_readers import converted, reader_of, remarks_passed_on, warn_of_other_length
+from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy, reader_of, warn_of_other_length
 
 
 def _read(scan: Scan) -> None:
     text = scan.text().lstrip()
     reader = reader_of("TSPAIR" if "TSPAIR" in text.partition("\n")[0] else "SLIST")
-    with remarks_passed_on(scan):
+    with forward_remarks(scan):
         stream = reader(io.BytesIO(text.encode("ascii", "replace")))
     for trace in stream:
         warn_of_other_length(trace, trace.stats.npts, scan)
@@ -22,8 +23,8 @@ def _read(scan: Scan) -> None:
         if not unit and spelled.upper() not in ("", "INTEGER", "FLOAT"):  # Without a unit, ObsPy gives the type.
             unit = None if scan.options.unit else units.UNKNOWN
             scan.note(f"the unit {excerpt(spelled)} is not known, and is not used")
-        piece, samples = converted(trace, unit=unit, scale=scale)
-        scan.add((piece, narrowed(samples) if samples.dtype.kind == "i" else samples))
+        samples = narrowed(trace.data) if trace.data.dtype.kind == "i" else trace.data
+        scan.add((replace(piece_from_obspy(trace), unit=unit, scale=scale), samples))
 
 
 FORMAT = Format(

@@ -15,11 +15,10 @@ from seisterm.core.trace import Floats
 from seisterm.io.files import fortran
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.unit_names import Unit, recognised
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.directions import LONGITUDINAL, TRANSVERSE, Orientation
+from seisterm.io.waveforms.header_values import LONGITUDINAL, TRANSVERSE, Orientation, simplest_rate
 from seisterm.io.waveforms.pieces import Gain, Piece
-from seisterm.io.waveforms.rates import simplest_rate
 from seisterm.runtime import memory
 
 # The instrument letter of a channel code, in the order in which the traces come.
@@ -32,6 +31,8 @@ _LONGEST_STEP = 5.0  # Seconds. A digitizer skips no longer a stretch, and steps
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
+    """Holds one channel of a strong-motion record, as an agency's reader finds it."""
+
     station: str
     orientation: Orientation
     start: int | None
@@ -62,7 +63,7 @@ class Component:
 
 
 def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
-    """Return the rate and the samples for alternating times and values, and whether they had to be interpolated."""
+    """Return the rate in Hz, the samples and whether they were interpolated, from alternating seconds and values."""
     times, values = pairs[: len(pairs) // 2 * 2].reshape(-1, 2).T
     steps = np.diff(times)
     if not (
@@ -81,8 +82,8 @@ def evenly_spaced(pairs: Floats) -> tuple[float, Floats, bool]:
 
 def timed_samples(header: str, cards: Cards) -> tuple[float, Floats, bool] | None:
     """Return what `evenly_spaced` makes of the pairs that a volume 1 header announces, in g; or None without any."""
-    count = int(found(r"no\. of points *= *(\d{1,9})", header) or 0)
-    unit = found(r"sec and (g(?:/10)?)", header).lower()
+    count = int(find_value(r"no\. of points *= *(\d{1,9})", header) or 0)
+    unit = find_value(r"sec and (g(?:/10)?)", header).lower()
     if count < 3 or not unit:
         return None
     rate, samples, is_interpolated = evenly_spaced(cards.numbers(2 * count, "(10f7.3)"))
@@ -111,7 +112,7 @@ def _codes(component: Component) -> tuple[str, ...]:
 
 
 def _numbered(components: Sequence[Component]) -> list[Component]:
-    """Return the components with their numbers, if the station has several sensors. They tell like codes apart."""
+    """Return the components with their numbers, if the station has several sensors. These tell like codes apart."""
     are_alike = len(set(map(_codes, components))) < len(components)
     numbered = []
     for position, each in enumerate(components, 1):
@@ -124,7 +125,8 @@ def _numbered(components: Sequence[Component]) -> list[Component]:
 
 def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None:
     samples = component.samples[np.isfinite(component.samples)]
-    if not (stated := abs(fortran.number(component.peak) or 0)) or not len(samples) or math.isinf(stated):
+    stated = abs(fortran.number(component.peak) or 0)
+    if not stated or not len(samples) or math.isinf(stated):
         return
     decimals = len(component.peak.partition(".")[2])
     slack = max(_PEAK_TOLERANCE * stated, 10.0**-decimals)
@@ -135,7 +137,7 @@ def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None
 
 
 def add_components(components: Iterable[Component], scan: Scan) -> None:
-    """If the file breaks off, the components that are whole are kept."""
+    """Add the components to the scan as traces. If the file breaks off, those that are whole are kept."""
     whole: list[Component] = []
     try:
         for component in components:

@@ -1,4 +1,4 @@
-"""The text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
+"""Reads the text of the Engineering Strong Motion database and of ITACA, which Türkiye's TADAS also writes."""
 
 import math
 import re
@@ -9,16 +9,14 @@ from seisterm.core.time import calendar_time
 from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UNKNOWN_DIRECTION, direction_named
-from seisterm.io.waveforms.key_values import KeyValues
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import UNKNOWN_DIRECTION, KeyValues, direction_named, rate_of_written_interval
 
 _FIRST_SAMPLE = re.compile(r"^[ \t]*[-+]?[.,]?\d[-+\d.,eE]*[ \t]*$", re.MULTILINE)
 _TIME = re.compile(r"(\d{4})\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:\.\d*)?)")
 
 
 def _legend(header: KeyValues) -> Legend:
-    """Return whether the record is corrected. One that is only converted names no corner, and no processing."""
+    """Return a legend that says if the record is corrected. One only converted names no corner and no processing."""
     highpass = header.number("LOW_CUT_FREQUENCY_HZ")
     if highpass and 0 < highpass < math.inf:
         return Legend(is_corrected=True, highpass=highpass)

@@ -1,4 +1,4 @@
-"""GeoNet's volumes 1 and 2, from New Zealand. Header values go by their places, counted from 0."""
+"""Reads GeoNet's volumes 1 and 2, from New Zealand. Header values go by their places, counted from 0."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,10 @@ from seisterm.core.errors import FormatError
 from seisterm.core.header import Legend
 from seisterm.core.time import calendar_time
 from seisterm.core.trace import elapsed
-from seisterm.io.waveforms.agencies.cards import Cards, found
+from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format
-from seisterm.io.waveforms.directions import direction_named
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import direction_named, rate_of_written_interval
 
 _INTEGERS = re.compile(r"\s*-?\d+(\s+-?\d+){9}$")
 _START = (8, 9, 18, 19, 38)  # Year to minute.
@@ -23,7 +22,7 @@ _MOTIONS = ((33, "mm/s^2", "Acceleration"), (34, "mm/s", "Velocity"), (35, "mm",
 
 
 def _start(integers: Sequence[int], rate: float) -> int | None:
-    """The header gives the first recorded sample, and processing puts zeros before that."""
+    """Return the first sample's time. The header gives the first recorded one, and processing puts zeros before it."""
     if not integers[_START[0]]:
         return None
     recorded = calendar_time([*(str(integers[place]) for place in _START), repr(integers[_START_MILLISECONDS] / 1000)])
@@ -31,7 +30,7 @@ def _start(integers: Sequence[int], rate: float) -> int | None:
 
 
 def _legend(text: str) -> Legend:
-    """Return whether the record is corrected, with the middle of its high-pass's transition band."""
+    """Return a legend that says if the record is corrected, with the middle of its high-pass's transition band."""
     if not text.lstrip().lower().startswith("corrected"):
         return Legend()
     band = re.search(r"(?i)transition bands are *(\d*\.\d+) *- *(\d*\.\d+)", text)
@@ -52,15 +51,15 @@ def _components(cards: Cards) -> Iterator[Component]:
             if integers[place] > 0:
                 yield Component(
                     network="NZ",
-                    station=found(r"^Site +(\w+)", text),
+                    station=find_value(r"^Site +(\w+)", text),
                     number=number,
                     legend=_legend(text),
-                    orientation=direction_named(found(r"^Component +(\w+)", text)),
+                    orientation=direction_named(find_value(r"^Component +(\w+)", text)),
                     start=_start(integers, rate),
                     rate=rate,
                     unit=unit,
                     samples=cards.numbers(integers[place], "(10f8.0)"),
-                    peak=found(rf"^{word}: +peak +(-?[\d.]+)", text),
+                    peak=find_value(rf"^{word}: +peak +(-?[\d.]+)", text),
                 )
 
 

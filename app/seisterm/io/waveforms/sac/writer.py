@@ -14,30 +14,35 @@ from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
 from seisterm.io.options import Remarks
-from seisterm.io.waveforms.format_limits import codes_for, tell_of_rate, unkept
+from seisterm.io.waveforms.format_limits import codes_for, loss_notes, report_rounded_rate
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value
 
 _DEFAULTS: dict[str, Value] = {"iftype": fields.TIME_SERIES, "lpspol": 1, "lovrok": 1, "lcalda": 0, "internal0": 2.0}
-_OF_THE_GAIN = ("scale", *(f"resp{number}" for number in range(10)))
+_GAIN_FIELDS = ("scale", *(f"resp{number}" for number in range(10)))
+_IMPLIED_UNITS = {fields.VOLTS: units.VOLTS, **dict.fromkeys(fields.MOTIONS, units.UNKNOWN)}  # By IDEP.
 _MILLISECOND = 10**6
 _NOTICEABLE = 10**4  # Nanoseconds.
 
 
-def _rounding(time: int, reference: int) -> int:
-    """By how much a 32-bit field misses the time."""
+def _rounding_error(time: int, reference: int) -> int:
+    """Return the nanoseconds by which a 32-bit field misses the time."""
     return abs(reference + fields.nanoseconds(float(np.float32((time - reference) / SECOND))) - time)
 
 
-def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
+def _fields_still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     header = trace.header or Header()
-    untrue = [
-        *(() if header.same_unit else ("idep",)),
-        *(() if header.same_gain else _OF_THE_GAIN),
-        *(() if trace.rate == trace.recorded_rate else ("odelta",)),
-        *(("f", "kf") if trace.is_moved else ()),
-        *(("reference", "o", "ko") if header.sac.get("reference") and not trace.dated else ()),
-    ]
+    untrue: list[str] = []
+    if not header.same_unit:
+        untrue.append("idep")
+    if not header.same_gain:
+        untrue += _GAIN_FIELDS
+    if trace.rate != trace.recorded_rate:
+        untrue.append("odelta")
+    if trace.is_moved:
+        untrue += ["f", "kf"]
+    if header.sac.get("reference") and not trace.dated:
+        untrue += ["reference", "o", "ko"]
     if lost := [name for name in header.notable_sac_fields if name in untrue]:
         notes.append(f"After these steps, SAC's {listed(lost, 'and')} would be untrue, and so left out")
     if header.disputed:
@@ -45,11 +50,11 @@ def _still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     return {name: value for name, value in header.sac.items() if name not in untrue}
 
 
-def _reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
-    """The source's own, as long as the start can be told from it to a hundredth of a sample."""
+def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
+    """Return the source's reference time if it gives the start to a hundredth of a sample, or else the start's."""
     if "reference" in header:
         own = int(header.pop("reference"))
-        rounding = _rounding(trace.start, own)
+        rounding = _rounding_error(trace.start, own)
         if rounding * trace.rate <= SECOND / 100:
             if rounding > _NOTICEABLE:
                 notes.append(f"SAC rounds {trace.id}'s start by {brief(rounding / 1000, 2)} µs")
@@ -61,7 +66,7 @@ def _reference(trace: Trace, header: dict[str, Value], notes: list[str]) -> int:
 
 
 def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
-    """A pick keeps the field that it came from, and a new one takes the first that is free."""
+    """Return the picks by field. A pick keeps the field that it came from, and a new one takes the first free one."""
     own = trace.header.pick_fields if trace.header else {}
     slots: dict[str, Pick] = {}
     others = []
@@ -75,7 +80,7 @@ def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
     return slots | dict(zip(free, others, strict=False))
 
 
-def _tell_of_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
+def _report_lost_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
     notes = remarks.notes
     if lost := [pick.name for pick in trace.catalogue if pick not in written]:
         remarks.warnings.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`")
@@ -97,18 +102,17 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: 
             header[f"k{slot}"] = pick.name
     for slot, (words, time) in times.items():
         header[slot] = (time - reference) / SECOND
-        rounding = _rounding(time, reference)
+        rounding = _rounding_error(time, reference)
         if rounding * trace.rate > SECOND / 2:
             remarks.warnings.append(f"SAC rounds {words} by {brief(rounding / SECOND, 2)} s; `cut` to a shorter part")
         elif rounding > _NOTICEABLE:
             remarks.notes.append(f"SAC rounds {words} to 32-bit precision")
-    _tell_of_picks(trace, slots.values(), remarks)
+    _report_lost_picks(trace, slots.values(), remarks)
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
-    """Whether the file will give the unit."""
-    kind = int(header.get("idep", fields.UNKNOWN))
-    implied = units.VOLTS if kind == fields.VOLTS else units.UNKNOWN if kind in fields.MOTIONS else None
+    """Spell the unit in the header if that is needed and has room. Return whether the file will give the unit."""
+    implied = _IMPLIED_UNITS.get(int(header.get("idep", fields.UNKNOWN)))
     if trace.unit == implied:
         return True
     if len(trace.unit) > 8 or "kuser0" in header or "kuser1" in header:
@@ -118,7 +122,7 @@ def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
     return True
 
 
-def _derived(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]:
+def _derived_fields(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]:
     begin = (trace.start - reference) / SECOND
     header: dict[str, Value] = {
         "nvhdr": 6,
@@ -137,8 +141,8 @@ def _derived(trace: Trace, samples: Samples, reference: int) -> dict[str, Value]
         header["cmpinc"] = trace.dip + 90
     if trace.dated or not (trace.header and trace.header.sac) or reference:
         moment = to_datetime(reference)
-        day, milli = moment.timetuple().tm_yday, moment.microsecond // 1000
-        parts = moment.year, day, moment.hour, moment.minute, moment.second, milli
+        day = moment.timetuple().tm_yday
+        parts = moment.year, day, moment.hour, moment.minute, moment.second, moment.microsecond // 1000
         header |= dict(zip(fields.REFERENCE, parts, strict=True))
     return header
 
@@ -153,7 +157,8 @@ def _write_arrays(file: BinaryIO, header: Mapping[str, Value], samples: Samples)
     texts = [str(header.get(name, unset.get(name, fields.UNSET))) for name in STRHDRS]
     padded = np.array([text.ljust(8).encode("latin-1", "replace") for text in texts], "S8")
     # ObsPy would turn a full disk into an error of its own, without the cause.
-    write_sac(content := io.BytesIO(), reals, integers, padded, samples, byteorder="little")
+    content = io.BytesIO()
+    write_sac(content, reals, integers, padded, samples, byteorder="little")
     file.write(content.getbuffer())
 
 
@@ -166,16 +171,16 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     (codes,), notes = codes_for(traces, (8, 8, 8, 8), "SAC")
     remarks = Remarks(notes=notes)
     samples = trace.samples.astype(np.float32)
-    header = _DEFAULTS | _still_true(trace, notes)
-    reference = _reference(trace, header, notes)
+    header = _DEFAULTS | _fields_still_true(trace, notes)
+    reference = _choose_reference(trace, header, notes)
     _add_times(trace, header, reference, remarks)
     has_unit = _add_unit(trace, header)
-    header |= _derived(trace, samples, reference)
+    header |= _derived_fields(trace, samples, reference)
     header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
     if not np.array_equal(samples, trace.samples):
         notes.append(f"SAC rounds {trace.id} to 32-bit precision, about 7 digits; .mseed keeps every digit")
     stored = fields.rate_of(np.float32(1 / trace.rate).item())
-    tell_of_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
+    report_rounded_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     _write_arrays(file, header, samples)
-    notes += unkept(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
+    notes += loss_notes(traces, "SAC", {"date", "orientation", "picks", "sac", "unit" if has_unit else ""})
     return remarks

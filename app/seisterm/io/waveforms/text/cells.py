@@ -15,7 +15,7 @@ from seisterm.io.files.numbers import parse_number
 from seisterm.io.files.text import LONGEST_LINE, numbered_lines
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.dates import STAMP, are_minutes_and_seconds, has_two_parts, passes_midnight, stamp_times
-from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split
+from seisterm.io.waveforms.text.layout import MISSING, Layout, RowError, is_blank, is_comment, split_cells
 from seisterm.runtime.jobs import checkpoint
 
 _CHUNK = 1 << 17
@@ -33,28 +33,30 @@ class Cells(NamedTuple):
 
 
 class _RaggedError(RowError):
-    """Rows of different lengths."""
+    """Signals a row of another length than those before."""
 
 
 def read_cells(text: str, layout: Layout, scan: Scan) -> Cells:
+    """Return the table's numbers: through NumPy if the rows are plain, and else line by line."""
     has_other_marks = layout.decimal == "," and (layout.separator == "," or text.find(".", layout.offset) >= 0)
     if not layout.stamped and not has_other_marks:
-        # Anything unusual raises, and the careful way then either reads it or names it.
+        # Anything unusual raises, and the line reader then either reads it or names it.
         with suppress(ValueError):
             return Cells(np.concatenate(list(_plain_tables(text, layout))))
-    return _CarefulReader(layout, scan).read(text)
+    return _LineReader(layout, scan).read(text)
 
 
 def plain_rows(chunk: str, separator: str | None, width: int) -> Floats:
-    """`width` is that of the rows before. One column is parsed as one row, which saves making a string of each line."""
+    """Return the numbers as (rows, columns), or raise ValueError. `width` is that of the rows before, or 0."""
     if width == 1 and separator is None and ";" not in chunk:
+        # One column is parsed as one row, which saves making a string of each line.
         with suppress(ValueError):
             return np.loadtxt([chunk.replace("\n", ";").removesuffix(";")], delimiter=";", comments=None, ndmin=2).T
     return np.loadtxt(chunk.split("\n"), delimiter=separator, comments=None, ndmin=2)
 
 
 def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
-    """In chunks that fit the cache, and between which the work can be cancelled."""
+    """Yield the rows in chunks that fit the cache, and between which the work can be cancelled."""
     low = layout.offset
     width = 0
     while low < len(text):
@@ -69,7 +71,9 @@ def _plain_tables(text: str, layout: Layout) -> Iterator[Floats]:
         low = high
 
 
-class _CarefulReader:
+class _LineReader:
+    """Reads a table line by line: slowly, but with time stamps, empty cells and comments, and naming any fault."""
+
     def __init__(self, layout: Layout, scan: Scan) -> None:
         self.layout = layout
         self.scan = scan
@@ -96,7 +100,7 @@ class _CarefulReader:
             raise _RaggedError(f"line {number}: {excerpt(line)} does not start with a time, as the rows before do")
         if stamp:
             line = line[stamp.end() :].lstrip(" ").removeprefix(self.layout.separator or " ")
-        cells = split(line, self.layout.separator)
+        cells = split_cells(line, self.layout.separator)
         self.width = self.width or len(cells)
         if any(cells[self.width :]) or len(cells) < self.width:
             raise _RaggedError(
@@ -111,8 +115,8 @@ class _CarefulReader:
         if not self.stamps:
             return None
         options = self.scan.options
-        is_open = has_two_parts(self.stamps[0]) and not are_minutes_and_seconds(self.stamps, options)
-        if is_open and not options.time_unit and not passes_midnight(self.stamps):
+        is_ambiguous = has_two_parts(self.stamps[0]) and not are_minutes_and_seconds(self.stamps, options)
+        if is_ambiguous and not options.time_unit and not passes_midnight(self.stamps):
             raise OptionNeededError(
                 "time-unit",
                 "the times can be hours and minutes, or minutes and seconds",
@@ -133,7 +137,7 @@ class _CarefulReader:
                 try:
                     self._add_row(number, line)
                 except _RaggedError:
-                    cells = [] if self.layout.stamped else split(line, self.layout.separator)
+                    cells = [] if self.layout.stamped else split_cells(line, self.layout.separator)
                     if offset + len(line) < end or len(cells) > self.width or len(self.values) < 3 * self.width:
                         raise
                     remainder = np.array(self._numbers(number, cells))

@@ -1,4 +1,4 @@
-"""Dates and times of day as spreadsheets and loggers spell them."""
+"""Parses dates and times of day as spreadsheets and loggers spell them."""
 
 import re
 from collections.abc import Sequence
@@ -39,7 +39,8 @@ def _midnight(date: str, order: str) -> int | None:
     numbers = [int(word) for word in words if word.isdigit()]
     try:
         if len(numbers) < len(words):
-            (day, year), month = numbers, _MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
+            day, year = numbers
+            month = _MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
         elif len(numbers) == 2:
             return from_datetime(datetime.strptime(" ".join(words), "%Y %j"))
         elif len(words[0]) == 4:
@@ -79,7 +80,7 @@ def _date_order(dates: Sequence[str], chosen: str | None) -> str:
 
 
 def has_two_parts(stamp: re.Match[str]) -> bool:
-    """Such as 12:30, which can be hours and minutes, or minutes and seconds."""
+    """Tell whether the stamp is like 12:30, which can be hours and minutes, or minutes and seconds."""
     return not (stamp["date"] or stamp["second"] or stamp["half"] or stamp["zone"])
 
 
@@ -95,7 +96,7 @@ def passes_midnight(stamps: Sequence[re.Match[str]]) -> bool:
 
 
 def stamp_times(stamps: Sequence[re.Match[str]], lines: Sequence[int], options: ReadOptions) -> Integers:
-    """Nanoseconds for each stamp; times without a date run on across midnight, or across the hour."""
+    """Return each stamp's time in nanoseconds. Times without a date run on across midnight, or across the hour."""
     order = _date_order(list(dict.fromkeys(stamp["date"] for stamp in stamps if stamp["date"])), options.date_order)
     in_minutes = are_minutes_and_seconds(stamps, options)
     times = []

@@ -1,9 +1,9 @@
-"""LabVIEW's measurement files."""
+"""Reads LabVIEW's measurement files."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from seisterm.core.trace import Floats
 from seisterm.io.files import fortran
 from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.rates import rate_of_written_interval
+from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells
-from seisterm.io.waveforms.text.layout import Layout, split
-from seisterm.io.waveforms.text.series import Series, add_blocks, filled_part, series_in
+from seisterm.io.waveforms.text.layout import Layout, split_cells
+from seisterm.io.waveforms.text.series import Series, add_blocks, series_in, without_empty_end
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title
@@ -35,13 +35,13 @@ class _Segment(NamedTuple):
 
 
 def _segments(text: str, separator: str) -> Iterator[_Segment]:
-    """A segment's header repeats only what has changed."""
+    """Yield each segment with its whole header. In the file, a header repeats only what has changed."""
     header: _Header = {}
     segment = None
     for number, _, line in numbered_lines(text):
         if not number % 4096:
             checkpoint()
-        cells = split(line, separator)
+        cells = split_cells(line, separator)
         if segment and not cells[0].startswith(("Channels", "Notes", _TIME_COLUMN, "***")):
             segment.rows.append(cells)
             continue
@@ -64,7 +64,8 @@ def _start(header: _Header, column: int) -> int | None:
 
 def _stated_rate(header: _Header, column: int, scan: Scan) -> float | None:
     written = _cell(header, "Delta_X", column).replace(",", ".")
-    if not (interval := fortran.number(written)) or interval < 0:
+    interval = fortran.number(written)
+    if not interval or interval < 0:
         return None
     if interval < 1e-3 and "e" not in written.lower() and len(written) <= 8:
         scan.warn(f"the interval of {written} s may be rounded; `set rate=` corrects the rate")
@@ -79,7 +80,7 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
     time_column = max(place for place in range(column) if names[place] == _TIME_COLUMN)
     is_timed = not np.isnan(values[:, time_column]).all()
     filled = values[:, [time_column, column] if is_timed else [column]]
-    filled = filled[: len(filled_part(filled[:, 0]))]
+    filled = filled[: len(without_empty_end(filled[:, 0]))]
     title = Title(names[column].strip(), _cell(header, "Y_Unit_Label", column), is_surely_unit=True)
     table = Table(Cells(filled), [Title("time", "s"), title] if is_timed else [title])
     stated = Stated(rate=None if is_timed and len(filled) > 1 else _stated_rate(header, column, scan))
@@ -87,12 +88,12 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
     return series if is_timed else _moved(series, from_seconds(_cell(header, "X0", column).replace(",", ".") or "0"))
 
 
-def _moved(series: Series, shift: int, **changes: Any) -> Series:
-    return [(replace(piece.shifted(shift), **changes), samples) for piece, samples in series]
+def _moved(series: Series, shift: int, dated: bool = False) -> Series:
+    return [(replace(piece.shifted(shift), dated=dated or piece.dated), samples) for piece, samples in series]
 
 
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
-    """Without the comments, which follow the last channel."""
+    """Return the segment's first `width` columns, and so not the comments, which follow the last channel."""
     rows = ["\t".join((cells + [""] * width)[:width]).replace(",", ".") for cells in segment.rows]
     return read_cells("\n".join(rows), Layout(0, segment.first_line, "\t", ".", False, ()), scan).values
 
@@ -113,7 +114,8 @@ def _read(scan: Scan) -> None:
             series = _channel(segment, values, column, scan)
             first = series[0][0].start
             # While X runs on it is trusted, since the stamps of segments jitter.
-            if (start := _start(segment.header, column)) is not None and (column not in origins or not first):
+            start = _start(segment.header, column)
+            if start is not None and (column not in origins or not first):
                 origins[column] = start - first
             blocks[-1].append(_moved(series, origins[column], dated=True) if column in origins else series)
     if not blocks:

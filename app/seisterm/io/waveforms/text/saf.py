@@ -1,4 +1,4 @@
-"""SESAME's ASCII format, for ambient vibration."""
+"""Reads SESAME's ASCII format, for ambient vibration."""
 
 import re
 from contextlib import suppress
@@ -7,8 +7,7 @@ from dataclasses import replace
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import calendar_time
 from seisterm.io.waveforms.declaration import Format, Scan
-from seisterm.io.waveforms.directions import UP
-from seisterm.io.waveforms.key_values import KeyValues
+from seisterm.io.waveforms.header_values import UP, KeyValues
 from seisterm.io.waveforms.text.series import series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import read_table
@@ -20,7 +19,7 @@ _START = re.compile(r"(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?(?
 
 
 def _components(header: KeyValues) -> list[str]:
-    """The format's own order holds unless the ids, such as `V`, `NS` or `S Z`, give another."""
+    """Return the columns' letters: Z, N and E, unless the ids, such as `V`, `NS` or `S Z`, give another order."""
     ids = [header.text(f"CH{number}_ID").upper() for number in range(3)]
     for place in (slice(-1, None), slice(1)):
         letters = [_LETTERS.get(name[place], "") for name in ids]

@@ -9,8 +9,7 @@ import numpy as np
 from seisterm.core.errors import FormatError
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, plain_rows
-from seisterm.io.waveforms.text.count_row import count_row_at
-from seisterm.io.waveforms.text.layout import Layout, find_layout
+from seisterm.io.waveforms.text.layout import Layout, count_row_at, find_layout
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import column_titles
 from seisterm.runtime.jobs import checkpoint
@@ -28,14 +27,14 @@ def _chunks(file: BinaryIO) -> Iterator[str]:
 
 
 def _is_settled(layout: Layout, head: str) -> bool:
-    """Whether no later row can change how the first ones are read."""
+    """Tell whether no later row can change how the first ones are read."""
     if layout.stamped or layout.decimal != "." or "\r" in head or count_row_at(head, layout):
         return False
     return layout.separator != "," or head.find(".", layout.offset) >= 0
 
 
 def streamed_table(scan: Scan) -> Table | None:
-    """None if the file is short or has anything unusual, which the other ways then read or name."""
+    """Return the table, or None if the file is short or has anything unusual, which the other ways read or name."""
     if scan.source.size < _LEAST_BYTES:
         return None
     scan.require_room_for_text()

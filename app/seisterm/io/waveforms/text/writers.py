@@ -12,7 +12,7 @@ from seisterm.core.time import SECOND, to_seconds
 from seisterm.core.trace import Integers, Trace
 from seisterm.io.files.text import csv_rows
 from seisterm.io.options import Remarks
-from seisterm.io.waveforms.format_limits import unkept
+from seisterm.io.waveforms.format_limits import loss_notes
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
 
@@ -34,7 +34,7 @@ def _on_one_clock(traces: Sequence[Trace]) -> Sequence[Trace]:
 
 
 def _row_times(traces: Sequence[Trace]) -> Integers:
-    """Every time at which some trace has a sample."""
+    """Return every time at which some trace has a sample."""
     rate = traces[0].rate
     if any(trace.rate != rate for trace in traces):
         raise SeistermError("columns of text share one rate, and these traces do not; save them apart with on=")
@@ -67,7 +67,8 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     steady = _row_times(traces)
     times = clock.utc(steady) if clock else steady
     file.write(csv_rows([["time", *map(_title, traces)]]).encode())
-    dated, fine = any(trace.dated for trace in traces), bool((times % 1000).any())
+    dated = any(trace.dated for trace in traces)
+    fine = bool((times % 1000).any())
     for low in tracked(range(0, len(times), _ROWS_AT_ONCE)):
         part = times[low : low + _ROWS_AT_ONCE]
         if dated:
@@ -76,12 +77,13 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
             stamps = [to_seconds(time) or "0" for time in part.tolist()]
         rows = zip(stamps, *(_cells(trace, steady[low : low + _ROWS_AT_ONCE], "") for trace in traces), strict=True)
         file.write(("\n".join(map(",".join, rows)) + "\n").encode())
-    return Remarks(notes=unkept(traces, "CSV", kept=("unit", "date", "place")))
+    return Remarks(notes=loss_notes(traces, "CSV", kept=("unit", "date", "place")))
 
 
 def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     traces = [trace.steady for trace in _on_one_clock(traces)]
-    times, rate = _row_times(traces), traces[0].rate
+    times = _row_times(traces)
+    rate = traces[0].rate
     positions = (times - times[0]) * (rate / SECOND)
     rows = np.rint(positions).astype(np.int64)
     memory.require(float(rows[-1]), "the gaps are too long to write as NaN; save as .csv", bytes_each=64)
@@ -96,4 +98,4 @@ def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
         notes.append("Missing samples are written as NaN")
     if np.abs(positions - rows).max() > 0.02:
         notes.append("Samples after a gap move by less than half an interval, onto the rows")
-    return Remarks(notes=notes + unkept(traces, "A bare column", kept=("date",)))
+    return Remarks(notes=notes + loss_notes(traces, "A bare column", kept=("date",)))
