@@ -1,12 +1,13 @@
 """Decodes blocks, tells what is sound in a damaged one, and keeps the latest for a while."""
 
 import threading
-from collections import Counter, OrderedDict
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Generic, TypeVar
 
 import numpy as np
+from cachetools import LRUCache
 
 from seisterm.core.text import counted
 from seisterm.core.trace import Samples
@@ -17,27 +18,21 @@ Value = TypeVar("Value")
 
 
 class Recent(Generic[Value]):
-    """The values used last, up to a size in bytes. The very last one stays whatever its size."""
+    """Keeps the values used last, up to `most` bytes, for any number of threads."""
 
     def __init__(self, most: int, size_of: Callable[[Value], int]) -> None:
-        self._most = most
-        self._size_of = size_of
-        self._values: OrderedDict[Hashable, tuple[Value, int]] = OrderedDict()
-        self._size = 0
+        # A value larger than the cache counts as just filling it. Refused, it would be made again for each reading.
+        self._values: LRUCache[Hashable, Value] = LRUCache(most, getsizeof=lambda value: min(size_of(value), most))
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Return the value for the key. One that is missing is made outside the lock, so other threads go on."""
         with self._lock:
             if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key][0]
+                return self._values[key]
         value = make()
         with self._lock:
-            if key not in self._values:
-                self._values[key] = value, self._size_of(value)
-                self._size += self._values[key][1]
-            while self._size > self._most and len(self._values) > 1:
-                self._size -= self._values.popitem(last=False)[1][1]
+            self._values.setdefault(key, value)
         return value
 
 
