@@ -119,6 +119,26 @@ def test_a_gzip_cut_short_keeps_what_is_there():
     assert "gzip stream is cut short" in recording.warnings[-1]
 
 
+def two_gzip_streams():
+    return gzip.compress(records()[:4096]) + bytes(3) + gzip.compress(records()[4096:])
+
+
+@pytest.mark.parametrize("padding", [b"\x1f", b"\xff" * 100, bytes(100) + b"tape"])
+def test_padding_after_whole_gzip_streams_is_no_damage(padding):
+    recording = read_bytes(two_gzip_streams() + padding)
+    assert np.array_equal(recording.traces[0].samples, X)
+    assert not recording.warnings
+
+
+@pytest.mark.parametrize("padding", [b"", b"\xff" * 100])
+@pytest.mark.parametrize(("place", "words"), [(-8, "CRC check failed"), (-4, "Incorrect length")])
+def test_a_gzip_stream_that_fails_its_check_is_damage(place, words, padding):
+    data = bytearray(two_gzip_streams())
+    data[place] ^= 1
+    with pytest.raises(SeistermError, match=f"damaged gzip: {words}"):
+        read_bytes(bytes(data) + padding)
+
+
 @pytest.mark.parametrize(
     ("options", "kept"),
     [

@@ -1,11 +1,13 @@
 """Reads through gzip, bzip2 and xz, within a limit."""
 
+import bz2
+import gzip
 import io
+import lzma
 import re
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -16,23 +18,20 @@ from seisterm.runtime.jobs import checkpoint
 LARGEST = 512 * memory.MIB
 SIGNATURE_BYTES = 10
 _STEP = 4 * memory.MIB
+_GZIP_MAGIC = b"\x1f\x8b"
 
 
 class Method(NamedTuple):
     name: str
     signature: bytes  # A pattern.
-    module: str
+    open: Callable[[BinaryIO], io.BufferedIOBase]
     program: str  # That unpacks it.
-
-    def open(self, file: BinaryIO) -> io.BufferedIOBase:
-        stream: io.BufferedIOBase = import_module(self.module).open(file)
-        return stream
 
 
 _METHODS = (
-    Method("gzip", rb"\x1f\x8b\x08", "gzip", "gunzip"),
-    Method("bzip2", rb"BZh\d1AY&SY", "bz2", "bunzip2"),
-    Method("xz", rb"\xfd7zXZ\0", "lzma", "unxz"),
+    Method("gzip", rb"\x1f\x8b\x08", gzip.open, "gunzip"),
+    Method("bzip2", rb"BZh\d1AY&SY", bz2.open, "bunzip2"),
+    Method("xz", rb"\xfd7zXZ\0", lzma.open, "unxz"),
 )
 
 
@@ -79,6 +78,26 @@ def unpacked_head(file: BinaryIO, method: Method, length: int) -> bytes:
     return head
 
 
+def _are_gzip_streams_sound(file: BinaryIO) -> bool:
+    """Tell whether each gzip stream in the file passes its checks, whatever follows the last one."""
+    file.seek(0)
+    while start := file.read(1):
+        if start == b"\0":  # Zeros may lie between streams.
+            continue
+        if start + file.read(1) != _GZIP_MAGIC:
+            break
+        stream = zlib.decompressobj(wbits=31)  # With gzip's header and CRC.
+        with suppress(zlib.error):
+            stream.decompress(_GZIP_MAGIC)
+            while not stream.eof and (chunk := file.read(io.DEFAULT_BUFFER_SIZE)):
+                checkpoint()
+                stream.decompress(chunk)
+        if not stream.eof:
+            return False
+        file.seek(-len(stream.unused_data), io.SEEK_CUR)
+    return True
+
+
 def unpack(file: BinaryIO, method: Method, allowance: Allowance) -> Unpacked:
     content = io.BytesIO()
     try:
@@ -89,7 +108,7 @@ def unpack(file: BinaryIO, method: Method, allowance: Allowance) -> Unpacked:
     except (memory.TooLargeError, CancelledError, MemoryError):
         raise
     except Exception as error:  # Each library has an error of its own.
-        is_padding = not isinstance(error, zlib.error) and str(error).startswith("Not a gzipped file")
-        if not is_padding:
+        # gzip raises one class both for a wrong CRC and for padding after the last stream, which loses nothing.
+        if not (isinstance(error, gzip.BadGzipFile) and _are_gzip_streams_sound(file)):
             raise FormatError(f"{allowance.path}: damaged {method.name}: {error}") from None
     return Unpacked(content.getvalue(), whole=True)
