@@ -18,9 +18,7 @@ from seisterm.io.metadata.nominal_sensors import FAMILIES, NOMINAL_SENSORS
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import config_folder
 
-# A sensor without further poles, band or label is written as version 1, which every release reads.
-VERSION = 2
-_FIRST_CONSTANTS = ("period", "damping", "gain", "microvolts")
+VERSION = 2  # Version 1 has no further poles, band or label, so it reads as it is.
 _NEEDED = ("version", "name", "period", "damping", "gain")
 _KEYS = (*_NEEDED, "microvolts", "poles", "zeros", "gain_frequency", "band", "label", "note")
 
@@ -59,7 +57,7 @@ def _pairs(key: str, value: Any) -> list[tuple[float, float]]:
 
 def _constants(stored: Mapping[str, Any]) -> dict[str, Any]:
     constants: dict[str, Any] = {}
-    for key in (*_FIRST_CONSTANTS, "gain_frequency"):
+    for key in ("period", "damping", "gain", "microvolts", "gain_frequency"):
         if key in stored:
             constants[key] = _number(key, stored[key])
             if not constants[key] or (constants[key] < 0 and key != "gain"):
@@ -129,8 +127,7 @@ def as_file(name: str, sensor: Sensor, note: str) -> dict[Path, bytes]:
         constants[key] = [[root.real, root.imag] for root in constants[key]]
     if "label" in constants:
         constants["label"] = printable(constants["label"])
-    version = 1 if constants.keys() <= set(_FIRST_CONSTANTS) else VERSION
-    entries = {"version": version, "name": name, **constants, "note": "".join(filter(str.isprintable, note))}
+    entries = {"version": VERSION, "name": name, **constants, "note": "".join(filter(str.isprintable, note))}
     text = "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in entries.items() if value)
     return {_path(name): text.encode()}
 
