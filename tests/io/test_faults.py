@@ -15,7 +15,7 @@ import pytest
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import DAY, SECOND, iso
-from seisterm.io.waveforms.mseed import writer
+from seisterm.io.writing import WRITERS
 from tests.support import OBSPY, QUAKE, START, cli, noise, opened, report, run, trace
 from tests.user import User
 
@@ -190,7 +190,7 @@ def test_a_full_disk_leaves_the_old_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("a.mseed").write_text("old")
-    monkeypatch.setattr(writer, "write", fill)
+    monkeypatch.setitem(WRITERS, ".mseed", WRITERS[".mseed"]._replace(write=fill))
     with pytest.raises(SeistermError, match="No space left"):
         run("save a.mseed overwrite=yes", trace(X))
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.mseed", "old")]

@@ -1,37 +1,39 @@
 """Saves traces in the format that the file name asks for."""
 
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import at_measured_rates, for_export, lacks_true_times
 from seisterm.io.options import Remarks
+from seisterm.io.waveforms import seife
+from seisterm.io.waveforms.mseed import writer as miniseed
+from seisterm.io.waveforms.sac import writer as sac
+from seisterm.io.waveforms.text.writers import write_columns, write_csv
 from seisterm.runtime.atomic import Batch, check_writable
 from seisterm.runtime.jobs import share_of
 from seisterm.runtime.paths import for_trace
 
 
 class _Writer(NamedTuple):
-    module: str
-    function: str = "write"
-    arguments: tuple[int, ...] = ()
+    write: Callable[[BinaryIO, Sequence[Trace]], Remarks]
     one_trace_a_file: bool = False  # Such a format has one start, and so no gaps either.
     holds_times: bool = True
 
 
 WRITERS = {
-    ".mseed": _Writer("mseed.writer", arguments=(2,)),
-    ".miniseed": _Writer("mseed.writer", arguments=(2,)),
-    ".mseed3": _Writer("mseed.writer", arguments=(3,)),
-    ".sac": _Writer("sac.writer", one_trace_a_file=True),
-    ".sfe": _Writer("seife", one_trace_a_file=True),
-    ".csv": _Writer("text.writers", "write_csv"),
-    ".txt": _Writer("text.writers", "write_columns", holds_times=False),
-    ".dat": _Writer("text.writers", "write_columns", holds_times=False),
+    ".mseed": _Writer(partial(miniseed.write, version=2)),
+    ".miniseed": _Writer(partial(miniseed.write, version=2)),
+    ".mseed3": _Writer(partial(miniseed.write, version=3)),
+    ".sac": _Writer(sac.write, one_trace_a_file=True),
+    ".sfe": _Writer(seife.write, one_trace_a_file=True),
+    ".csv": _Writer(write_csv),
+    ".txt": _Writer(write_columns, holds_times=False),
+    ".dat": _Writer(write_columns, holds_times=False),
 }
 
 
@@ -75,7 +77,6 @@ def files_for(path: Path, traces: Sequence[Trace], letters: Sequence[str]) -> di
 def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite: bool) -> tuple[list[Path], Remarks]:
     """Return the files written, and what they could not hold."""
     writer = _writer_for(path)
-    write = getattr(import_module(f"seisterm.io.waveforms.{writer.module}"), writer.function)
     remarks = Remarks()
     traces = _at_true_times(traces, writer, remarks) if writer.holds_times else at_measured_rates(traces)
     files = files_for(path, traces, letters)
@@ -85,5 +86,5 @@ def save(path: Path, traces: Sequence[Trace], letters: Sequence[str], overwrite:
     with Batch(overwrite) as batch:
         for number, (target, part) in enumerate(files.items()):
             with share_of(number, len(files)), batch.file(target) as file:
-                remarks.include(write(file, part, *writer.arguments))
+                remarks.include(writer.write(file, part))
     return list(files), remarks
