@@ -23,7 +23,7 @@ _one_at_a_time = threading.RLock()
 
 @cache
 def formats() -> list[Format]:
-    """In the order in which they are asked."""
+    """Return all formats that the readers declare, in the order in which they are tried."""
     walk = pkgutil.walk_packages(import_module(_PACKAGE).__path__, f"{_PACKAGE}.")
     modules = [import_module(module.name) for module in walk]
     declared: list[Format] = [module.FORMAT for module in modules if hasattr(module, "FORMAT")]
@@ -31,6 +31,7 @@ def formats() -> list[Format]:
 
 
 def format_of(path: Path) -> Format:
+    """Return the format that the file's first bytes show, or refuse the file and say what it is."""
     head = Head(Source.head_of(path))
     # Asked before the others are imported, which keeps the usual launch short.
     if miniseed.FORMAT.matches(head):
@@ -61,6 +62,7 @@ def holds_metadata(path: Path) -> bool:
 
 
 def scan_file(path: Path, options: ReadOptions) -> Findings:
+    """Return what the reader of its format finds in the file. Whatever a library raises becomes a FormatError."""
     name = "file"
     try:
         format = format_of(path)

@@ -45,7 +45,7 @@ def is_metadata(head: Head) -> bool:
 
 
 def foreign_kind(head: Head, path: Path) -> str | None:
-    """What the file is, if it is of a known kind that is not read."""
+    """Return what the file is, in words, if it is of a known kind that is not read; otherwise None."""
     for signature, kind in _BY_BYTES.items():
         if head.starts_with(signature):
             return kind

@@ -1,4 +1,4 @@
-"""What the user says of the files to be read, and what reading or writing says back."""
+"""Declares the options for reading files, and holds the remarks that reading or writing makes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
 
 
 class ReadingOption(NamedTuple):
-    """The declaration of a reading option, from which its flag and its parameter of `open` follow."""
+    """Declares a reading option, from which its flag and its parameter of `open` follow."""
 
     help: str
     kind: Literal["text", "rate", "paths", "yes or no"] | tuple[str, ...] = "text"  # A tuple holds its choices.
@@ -29,7 +29,7 @@ def _declared(option: ReadingOption, default: object = None) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """What a file may not say for itself, and which part of it is wanted."""
+    """Holds what a file may not say for itself, and which part of it is wanted."""
 
     rate: float | None = _declared(
         ReadingOption("Sampling rate, for a file that lacks it", "rate", "HZ", changes_content=True)
@@ -75,11 +75,12 @@ class ReadOptions:
 
     @property
     def of_content(self) -> tuple[object, ...]:
-        """The values of the options that change what a file is found to hold."""
+        """Return the values of the options that change what a file is found to hold."""
         return tuple(getattr(self, name) for name, option in READING_OPTIONS.items() if option.changes_content)
 
     @property
     def selects(self) -> bool:
+        """Tell whether only some channels, or only a span of time, are wanted."""
         return (self.channels, self.start, self.end) != (None, None, None)
 
 
@@ -90,7 +91,7 @@ READING_OPTIONS: dict[str, ReadingOption] = {
 
 @dataclass(kw_only=True)
 class Remarks:
-    """A warning asks for action, as damage or a contradiction does. A note only tells what was done."""
+    """Collects warnings, which ask for action as damage or a contradiction does, and notes on what was done."""
 
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""dispcal.par and tiltcal.par: one entry a line, the value first and anything after it a comment."""
+"""Reads and writes dispcal.par and tiltcal.par: one entry a line, the value first and anything after it a comment."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -69,7 +69,7 @@ class ParameterFile(NamedTuple):
 
 
 def resembles(path: Path) -> bool:
-    """Whether this is a parameter file rather than data."""
+    """Tell whether the file looks like a parameter file rather than data."""
     if path.suffix.lower() == ".par":
         return True
     if not path.is_file() or path.stat().st_size > 1 << 14 or not is_text(data := path.read_bytes()):
@@ -108,7 +108,7 @@ def _is_number(line: str) -> bool:
 
 
 def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
-    """Unquoted lines above the entries are a heading, if the entries are complete without them."""
+    """Return the lines without a heading, which is any unquoted lines on top that the entries can do without."""
     words = next((n for n, (_, line) in enumerate(lines) if _is_number(line) and n >= 2), len(lines))
     extra = words - sum(entry.kind == "text" for entry in entries)
     if extra <= 0 or len(lines) - extra < len(entries):
@@ -118,7 +118,7 @@ def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
 
 
 def _with_pairs_joined(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
-    """Fortran goes on to the next line for a value that is missing."""
+    """Return the lines with each pair on one, since Fortran goes on to the next line for a value that is missing."""
     lines = list(lines)
     for position, entry in enumerate(entries[: max(len(lines) - 1, 0)]):
         if entry.kind == "pair" and not _PAIR.match(lines[position][1]):
@@ -153,7 +153,10 @@ def _entries(lines: _Lines, program: str) -> ParameterFile:
 
 
 def parse(text: str, program: str) -> ParameterFile:
-    """Blank lines are skipped, unless the file only makes sense with one as its title or its sensor's name."""
+    """Return the entries in the text of a parameter file for that program.
+
+    Blank lines are skipped, unless the file only makes sense with one as its title or its sensor's name.
+    """
     entries = ENTRIES[program]
     stripped = (line.strip() if line.strip(" \t;,") else "" for line in text.split("\n"))
     lines = [(number, line) for number, line in enumerate(stripped, 1) if not line.startswith(("#", "%", "!"))]
@@ -181,7 +184,7 @@ def load(path: Path, program: str) -> ParameterFile:
 
 
 def program_of(path: Path) -> str | None:
-    """Which program a sound parameter file is for."""
+    """Return the name of the program that the file is a sound parameter file for, or None."""
     for program in ENTRIES if resembles(path) else ():
         with suppress(FormatError):
             load(path, program)
@@ -190,7 +193,7 @@ def program_of(path: Path) -> str | None:
 
 
 def data_path(parameter_file: Path, name: str) -> Path:
-    """Relative to the parameter file, as DOS would find it: with backslashes, and in any letter case."""
+    """Return the data file's path as DOS would find it from the parameter file: with backslashes, in any case."""
     written = Path(name.replace("\\", "/"))
     path = parameter_file.parent
     for part in written.parts:

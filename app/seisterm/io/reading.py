@@ -39,6 +39,7 @@ class Recording(NamedTuple):
 
 
 def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | None, found: Findings) -> Findings:
+    """Add what the files hold to `found`, or only the selected part of it, and return that."""
     spent = 0
     for _, more in folders.each_file(files, lambda path: scan_file(path, options), found):
         more = selection.applied(more) if selection else more
@@ -51,14 +52,14 @@ def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | 
 
 
 def _recording(found: Findings, options: ReadOptions, shortened: Collection[str] = ()) -> Recording:
-    """`shortened` are the ids of the channels of which only a part is read."""
+    """Assemble what was found into a recording. `shortened` are the ids of the channels that are read in part."""
     traces = assembled(found, options)
     traces = [replace(trace, read_in_part=True) if trace.id in shortened else trace for trace in traces]
     return _completed(traces, found, found.pieces, options)
 
 
 def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
-    """With their metadata, and all that there is to say of them."""
+    """Return the traces as a recording, with their metadata attached and with all warnings and notes on them."""
     traces = _told_apart(traces)
     warnings = found.warnings + _unused_options(pieces, traces, options)
     notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
@@ -79,11 +80,13 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
 def read_selected(
     index: Index, selection: Selection, options: ReadOptions, shortened: Collection[str] = ()
 ) -> Recording:
+    """Return the selected part of the indexed files. Only the files that hold some of it are opened."""
     files = {path: True for path, pieces in index.files.items() if any(map(selection.touches, pieces))}
     return _recording(_scan(files, options, selection, Findings()), options, shortened)
 
 
 def as_recording(archive: Archive) -> Recording:
+    """Return an archive as a recording, whose samples stay in their files."""
     found = Findings()
     found.add(archive.found)
     return _completed(archive.traces, found, archive.index.pieces, archive.options)
@@ -106,6 +109,7 @@ def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    """Return the recording in these files, folders and containers, with its samples in memory."""
     try:
         return _read(paths, options)
     finally:
@@ -150,6 +154,7 @@ def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
 
 
 def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
+    """Return a note on each trace with a gap of over 30 days that is also over 200 times as long as its data."""
     notes = []
     for trace in traces:
         pauses = trace.starts[1:] - trace.ends[:-1]
@@ -173,7 +178,7 @@ def _turnings(traces: Sequence[Trace]) -> list[str]:
 
 
 def _has_other_unit(piece: Piece, given: str) -> bool:
-    """nm/s is not m/s, although both end as that."""
+    """Tell whether the piece states another unit than the given one. nm/s is not m/s, although both end as that."""
     unit, scale = units.parse(given)
     return piece.unit is not None and (piece.unit != unit or scale not in (1, piece.scale))
 
@@ -197,7 +202,7 @@ def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: R
 
 
 def _offers(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
-    """Names the gains that headers state, which are applied only on request."""
+    """Return a note on the gains that headers state, which are applied only on request."""
     gains = _gains(pieces)
     if not gains or options.use_gain or options.unit:
         return []

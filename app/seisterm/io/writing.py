@@ -38,6 +38,7 @@ WRITERS = {
 
 
 def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -> list[Trace]:
+    """Return the traces with their samples' true times, or refuse if the format cannot hold those."""
     exported = for_export(traces)
     for trace, written in zip(traces, exported, strict=True):
         if lacks_true_times(trace):

@@ -1,1 +1,1 @@
-"""Many files as one recording: their index, the part that is wanted, and joining it into traces."""
+"""Opens many files as one recording, whose samples stay in the files until they are needed."""

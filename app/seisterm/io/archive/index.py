@@ -1,4 +1,4 @@
-"""What many files hold, from their headers. The answer is cached for each version of a file."""
+"""Finds what many files hold, from their headers. The answer is cached for each version of a file."""
 
 import json
 import os
@@ -45,7 +45,7 @@ _PLAIN = Piece("", 0, 1.0, 0)
 
 
 class Coverage(NamedTuple):
-    """Of one channel. Intervals are rows of start and end."""
+    """Tells where one channel has samples. `runs` and `overlaps` are rows of start and end, in nanoseconds."""
 
     id: str
     rate: float
@@ -63,7 +63,7 @@ class Coverage(NamedTuple):
 
     @property
     def covered(self) -> int:
-        """In nanoseconds."""
+        """Return the nanoseconds for which it has samples."""
         return int(np.diff(self.runs).sum())
 
     @property
@@ -76,7 +76,7 @@ def extent_of(channels: Sequence[Coverage]) -> tuple[int, int]:
 
 
 def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
-    """In the order first met."""
+    """Return the coverage of each channel at each of its rates, in the order first met."""
     channels: dict[str, list[list[Piece]]] = {}
     for piece in pieces:
         groups = channels.setdefault(piece.id, [])
@@ -160,7 +160,7 @@ def _as_header(stored: Mapping[str, Any]) -> Header:
 
 
 class _Entry(NamedTuple):
-    """What the cache holds of a file."""
+    """Holds what the cache keeps of a file, as JSON can store it."""
 
     version: Sequence[int]
     is_verified: bool

@@ -1,4 +1,4 @@
-"""The least and greatest sample in each bin of a file's runs, at two sizes of bin."""
+"""Computes and caches the least and greatest sample in each bin of a file's runs, at two sizes of bin."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ SIZES = COARSE, FINE
 
 
 class Overview(NamedTuple):
-    """At one size of bin. Each run begins a new bin, and one without samples has its low above its high."""
+    """Holds a file's bins of one size. Each run begins a new bin, and an empty bin has its low above its high."""
 
     extremes: Samples  # A row of lows and a row of highs, in the file's own numbers.
     warnings: Sequence[str] = ()
@@ -33,7 +33,7 @@ class Overview(NamedTuple):
 
 
 def first_bins(counts: Sequence[int], size: int) -> Integers:
-    """Of runs of so many samples, and then the number of all bins."""
+    """Return the number of each run's first bin, and then the count of all bins. `counts` and `size` are samples."""
     return np.append(0, np.cumsum(-(-np.array(counts, np.int64) // size)))
 
 
@@ -43,7 +43,7 @@ def _empty(count: int, kind: np.dtype[np.generic]) -> Samples:
 
 
 def _binned(reading: Reading, offset: int) -> Samples:
-    """Of samples that begin at this offset in their run."""
+    """Return the lows and highs, shape (2, fine bins), of samples that begin at this offset in their run."""
     lows = highs = reading.values
     if reading.present is not None:
         lows, highs = (np.where(reading.present, reading.values, none) for none in _empty(1, lows.dtype))
@@ -52,7 +52,7 @@ def _binned(reading: Reading, offset: int) -> Samples:
 
 
 def _merged(parts: Sequence[tuple[int, Samples]], count: int) -> Samples:
-    """Each part comes with the number of its first bin. Neighbours may share one."""
+    """Return `count` bins from parts that each come with the number of their first bin. Neighbours may share one."""
     extremes = _empty(count, np.result_type(*{part.dtype for _, part in parts} or {np.dtype(np.int32)}))
     for first, (lows, highs) in parts:
         room = extremes[:, first : first + len(lows)]

@@ -12,6 +12,8 @@ from seisterm.io.waveforms.pieces import Block, Findings, Piece
 
 
 class Decoded(NamedTuple):
+    """Holds a block's samples by the layout that its headers gave, before any damage was known."""
+
     readings: list[Reading]  # One for each of the block's pieces.
     warnings: Sequence[str] = ()
     is_damaged: bool = False

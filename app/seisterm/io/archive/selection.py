@@ -1,4 +1,4 @@
-"""--from, --to and --channels: which samples are wanted, decided before any is decoded."""
+"""Decides which samples --from, --to and --channels ask for, before any is decoded."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class Selection:
 
     @classmethod
     def of(cls, options: ReadOptions, pieces: Sequence[Piece]) -> Selection:
-        """Refuses one that leaves nothing, and says what there is."""
+        """Return the selection that the options make. Refuse one that leaves nothing, and say what there is."""
         selection = cls(tuple(part.strip().upper() for part in (options.channels or "*").split(",")))
         named = [piece for piece in pieces if selection.names(piece.id)]
         if not named and pieces:
@@ -70,6 +70,7 @@ class Selection:
         return "*" in self.patterns or any(id_matches(trace_id, pattern) for pattern in self.patterns)
 
     def span(self, piece: Piece) -> range:
+        """Return the numbers of the piece's samples that lie within the selected times."""
         if self.start <= piece.start and self.end >= piece.end:
             return range(piece.count)
         # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
@@ -87,7 +88,7 @@ class Selection:
         return len(self.span(piece)) == piece.count and self.names(piece.id)
 
     def shortened(self, pieces: Iterable[Piece]) -> set[str]:
-        """The ids of the channels that lose samples to its times."""
+        """Return the ids of the selected channels that lose samples to its times."""
         if (self.start, self.end) == (EARLIEST, LATEST):
             return set()
         return {piece.id for piece in pieces if self.names(piece.id) and not self._covers(piece)}
@@ -117,7 +118,7 @@ class Selection:
         return replace(found, blocks=list(self._blocks(found.blocks)), logs=logs)
 
     def clipped(self, channels: Iterable[Coverage]) -> list[Coverage]:
-        """What is left of each channel's coverage."""
+        """Return what it leaves of each channel's coverage."""
 
         def inside(intervals: Integers) -> Integers:
             limited: Integers = np.clip(intervals, self.start, self.end)

@@ -1,4 +1,4 @@
-"""One channel of an open archive: which file holds each of its samples."""
+"""Reads the samples and the bins of one channel of an open archive, from whichever files hold them."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -22,7 +22,7 @@ ZOOM_IN = "zoom in, or mark a shorter window"
 
 
 class Extent(NamedTuple):
-    """Samples that follow each other both in the channel and in one run of a file."""
+    """Locates samples that follow each other both in the channel and in one run of a file."""
 
     file: StoredFile
     run: int
@@ -103,7 +103,7 @@ class StoredChannel:
         return Reading(values, present, joined(headers) if headers else None)
 
     def _bins_of(self, span: slice, numbers: range, size: int, may_read: bool) -> Bins:
-        """For extents in one file. The last edge is left out."""
+        """Return the bins that the span touches in those extents, which lie in one file, without the last edge."""
         file = self._extents[numbers[0]].file
         runs, skipped, counts, scales = map(
             np.array, list(zip(*self._extents[numbers.start : numbers.stop], strict=True))[1:]
@@ -128,9 +128,9 @@ class StoredChannel:
         return Bins(np.append(edges, span.stop), lows, highs, pending)
 
     def bins(self, span: slice, size: int) -> Bins:
-        """Those that the span touches. It reads whatever that takes."""
+        """Return the bins of `size` samples that the span touches, and read whatever that takes."""
         return self._bins(span, size, may_read=True)
 
     def bins_at_hand(self) -> Bins:
-        """The coarse ones of all its samples, as far as they are in memory."""
+        """Return the coarse bins of all its samples. Those that are not in memory are pending."""
         return self._bins(slice(0, int(self._offsets[-1])), COARSE, may_read=False)

@@ -1,4 +1,4 @@
-"""One file of an open archive: its samples and its overview, read when they are asked for."""
+"""Reads the samples and the overview of one file of an open archive, when they are asked for."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -41,7 +41,7 @@ _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", d
 
 @contextmanager
 def reading_warnings(warn: Callable[[str], object]) -> Iterator[None]:
-    """It is told what is wrong with the files that are read inside, perhaps more than once and from other threads."""
+    """Call `warn` with each fault of the files read in this context, perhaps repeatedly and from other threads."""
     token = _listener.set(warn)
     try:
         yield
@@ -138,7 +138,7 @@ class StoredFile:
             return overviews[size]
 
     def overview(self, size: int) -> Overview:
-        """From memory, from the cache, or else from all of its samples. A file that cannot be read has empty bins."""
+        """Return its overview from memory, the cache, or else its samples. An unreadable file has empty bins."""
         try:
             if size != COARSE:
                 known = _overviews.get(self, partial(self._made_overview, size))

@@ -1,4 +1,4 @@
-"""An open archive: traces that are laid out from its index, and whose samples stay in their files."""
+"""Opens an archive as traces that are laid out from its index, and whose samples stay in their files."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _MOST_NAMED = 10
 
 
 class _Verdicts:
-    """Which overlaps are exact repeats. They are cached, or each opening would decode them all again."""
+    """Remembers which overlaps are exact repeats. That is cached, or each opening would decode them all again."""
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
         self._place = cache.place_of("repeats", ([str(path.absolute()) for path in paths], options.of_content))
@@ -70,7 +70,7 @@ class _StoredRun(Run):
 
 
 def _names_of(layouts: Sequence[Layout]) -> Iterator[Hashable]:
-    """Yield a name for each, by which it is found again when the files have changed. No two have the same."""
+    """Yield a name for each layout, by which it is found again when the files have changed. No two have the same."""
     seen = Counter[Hashable]()
     for layout in layouts:
         first = layout.first

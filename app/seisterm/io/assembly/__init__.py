@@ -1,4 +1,4 @@
-"""The one way from records to traces, for files in memory, archives, live data and ObsPy's streams.
+"""Turns records into traces by one set of rules, for files in memory, archives, live data and ObsPy's streams.
 
 1. No sample is dropped or invented, except exact repeats. A sound copy of a damaged record is used.
 2. Each sample's time is within one sample of its record's. Neither drift nor a leap second makes a gap.

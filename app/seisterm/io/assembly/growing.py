@@ -29,7 +29,10 @@ _MOST_OPEN = 4  # Runs that may still grow, as when old records are sent between
 
 
 def _room_for(count: int, kind: np.dtype[Any]) -> Samples:
-    """Pages of its own go back to the system whole. On the heap, hours of such arrays leave ever more holes."""
+    """Return an array for over `count` samples. A large one has pages of its own, which the system gets back whole.
+
+    On the heap, hours of such arrays leave ever more holes.
+    """
     size = int(count * _GROWTH) * kind.itemsize
     return np.frombuffer(mmap.mmap(-1, size) if size >= _LARGE else bytearray(size), kind)
 
@@ -72,7 +75,7 @@ class _GrowingRun(Run):
 
 
 class _Joined(NamedTuple):
-    """A trace's samples end to end, with room for more. Traces that were handed out share what is filled."""
+    """Holds a trace's samples end to end, with room for more. Traces that were handed out share what is filled."""
 
     extents: Sequence[Extent]
     filled: int
@@ -107,7 +110,7 @@ _NOTHING = _Joined((), 0, np.empty(0))
 
 
 class Growing:
-    """The records of one channel, in the order in which they came."""
+    """Takes the records of one channel in the order in which they come, and gives its traces at any time."""
 
     def __init__(self) -> None:
         self._runs: list[_GrowingRun] = []

@@ -24,7 +24,7 @@ _KEPT_FOR_COMPARING = 64 * memory.MIB
 
 
 class _UnsoundError(Exception):
-    """A block does not hold what its headers say, so what was laid out by them is void."""
+    """Signals that a block does not hold what its headers say, so that what was laid out by them is void."""
 
 
 def _sound(block: Block) -> Sequence[Samples]:
@@ -50,7 +50,7 @@ class _BlockRun(Run):
 
 
 class _Copy(NamedTuple):
-    """Samples of one of a block's pieces, and where they go."""
+    """Says which samples of one of a block's pieces go where in which layout."""
 
     piece: int
     part: slice

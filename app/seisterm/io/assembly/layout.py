@@ -52,7 +52,7 @@ def _conflict_words(name: str, conflict: Conflict) -> tuple[str, str]:
 
 
 class Layout:
-    """One trace in the making."""
+    """Places a version's samples end to end, and works out the gaps and times of the trace that they make."""
 
     def __init__(self, version: Version) -> None:
         self.extents = version.extents

@@ -23,7 +23,7 @@ _COMPARED_AT_ONCE = 1 << 20  # Samples.
 
 @dataclass(eq=False, slots=True)
 class Run:
-    """Samples that were stored one after the other, without a gap. Each way in has its own kind, which reads them."""
+    """Describes samples that were stored in a row, without a gap. Each way in has a subclass that reads them."""
 
     piece: Piece  # For the whole of it, in the trace's unit.
     path: Path
@@ -43,13 +43,13 @@ class Run:
         return samples if self.piece.scale == 1 else floats(samples) * self.piece.scale
 
     def repeats(self, span: range, other: Run, other_span: range) -> bool:
-        """Tell whether those samples are exactly as many of the other's."""
+        """Tell whether its samples in `span` are exactly the other's in `other_span`."""
         parts = (slice(low, low + _COMPARED_AT_ONCE) for low in range(0, len(span), _COMPARED_AT_ONCE))
         return all(np.array_equal(self.values(span[part]), other.values(other_span[part])) for part in parts)
 
 
 class Place(NamedTuple):
-    """Where one piece of a run is."""
+    """Locates one piece of a run, in its block and in the run."""
 
     block: Block
     number: int  # Among the block's pieces.

@@ -31,6 +31,8 @@ def leap_before(start: int, last_end: int, rate: float) -> int | None:
 
 
 class Strand:
+    """Links the runs of one recording that follow each other without a gap, across files."""
+
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
         self.offsets = [0, *accumulate(run.piece.count for run in runs)]
@@ -75,7 +77,7 @@ class Strand:
         return self._repeats[later]
 
     def contains(self, other: Strand) -> bool:
-        """Tell whether it has all of one that agrees with it. After a leap second, one may only seem to."""
+        """Tell whether it has all of another strand, which agrees with it. After a leap second it may only seem to."""
         return self.start <= other.start and other.end <= self.end and self.repeated_in(other) != 0
 
     def _compared_with(self, later: Strand) -> int | None:

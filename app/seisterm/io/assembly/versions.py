@@ -21,14 +21,14 @@ _MOST_TRIED = 4  # Of the latest versions, beside the first, so that thousands o
 
 
 class Extent(NamedTuple):
-    """The samples of a run that go into a trace, which are all but those that it repeats."""
+    """Names the samples of a run that go into a trace, which are all but those that it repeats."""
 
     run: Run
     span: range
 
 
 class Conflict(NamedTuple):
-    """Why a version stands apart."""
+    """Names the two strands whose conflict sets a version apart."""
 
     own: Strand
     other: Strand
@@ -46,7 +46,7 @@ def _in_order(first: Strand, second: Strand) -> tuple[Strand, Strand]:
 
 
 class _Gathering:
-    """Strands that agree wherever they overlap."""
+    """Gathers strands that agree wherever they overlap."""
 
     def __init__(self, strand: Strand) -> None:
         self.strands = [strand]  # In order of time. None lies within another, so their ends are in order too.

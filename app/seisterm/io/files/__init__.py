@@ -1,1 +1,1 @@
-"""Where bytes come from, and how they become text and numbers."""
+"""Gets the bytes of files, wherever they lie, and turns them into text and numbers."""

@@ -41,7 +41,7 @@ class Unpacked(NamedTuple):
 
 
 class Allowance:
-    """How much more may come out of one file. All that is packed inside it draws on the same."""
+    """Counts how many more bytes may come out of one file. All that is packed inside it draws on the same."""
 
     def __init__(self, path: Path, program: str) -> None:
         self.limit = min(LARGEST, memory.available() // 4)
@@ -59,7 +59,7 @@ class Allowance:
             )
 
     def pour(self, read: Callable[[int], bytes], into: BinaryIO) -> None:
-        """A stated size can lie, so the bytes are counted as they come."""
+        """Copy all that `read` gives. A stated size can lie, so the bytes are counted as they come."""
         while chunk := read(_STEP):
             self.spend(len(chunk))
             into.write(chunk)
@@ -70,7 +70,7 @@ def method_of(head: bytes) -> Method | None:
 
 
 def unpacked_head(file: BinaryIO, method: Method, length: int) -> bytes:
-    """As much of the start as can be had. Damage is named when the whole is unpacked."""
+    """Return as many of the first `length` bytes as can be unpacked. Damage is named when the whole is unpacked."""
     head = b""
     with suppress(Exception), method.open(file) as stream:
         while len(head) < length and (chunk := stream.read1(length - len(head))):
@@ -99,6 +99,7 @@ def _are_gzip_streams_sound(file: BinaryIO) -> bool:
 
 
 def unpack(file: BinaryIO, method: Method, allowance: Allowance) -> Unpacked:
+    """Return the content, and whether it is whole. A file that is cut short gives what it has; damage is refused."""
     content = io.BytesIO()
     try:
         with method.open(file) as stream:

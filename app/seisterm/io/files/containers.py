@@ -40,11 +40,11 @@ class Contents:
 
     @property
     def names(self) -> list[PurePosixPath]:
-        """In the order of a walk through a folder."""
+        """Return the names of all members, readable or not, in the order of a walk through a folder."""
         return sorted([*self.files, *self.faults], key=lambda name: (name.parent.parts, name.name))
 
     def free_name(self, wanted: PurePosixPath) -> PurePosixPath:
-        """An archive can hold one name twice."""
+        """Return that name, with a number added if it is taken, since a container can hold one name twice."""
         if wanted in self.files or wanted in self.faults:
             return self.free_name(
                 wanted.with_name(f"{wanted.stem}-{len(self.files) + len(self.faults)}{wanted.suffix}")
@@ -53,7 +53,7 @@ class Contents:
 
 
 def _is_tar(head: bytes) -> bool:
-    """The oldest kind has no signature, but its header has a checksum."""
+    """Tell whether the bytes begin a tar file. The oldest kind has no signature, but its header has a checksum."""
     stated = head[_TAR_CHECKSUM].strip(b" \0")
     total = sum(head[:SIGNATURE_BYTES]) - sum(head[_TAR_CHECKSUM]) + 8 * ord(" ")
     return head[257:262] == b"ustar" or stated.lstrip(b"0") == b"%o" % total
@@ -64,7 +64,7 @@ def is_archive(head: bytes) -> bool:
 
 
 def _safe_name(stated: str) -> PurePosixPath:
-    """Without a root, a drive or a step upwards."""
+    """Return a member's name without a root, a drive or a step upwards."""
     parts = [part.replace(":", "_").replace("\0", "_") for part in re.split(r"[/\\]", stated)]
     return PurePosixPath(*[part for part in parts if part.strip(". ")] or ["unnamed"])
 
@@ -119,7 +119,7 @@ def _member(entry: _Entry, allowance: Allowance) -> bytes:
 
 
 def _is_damage(error: Exception) -> bool:
-    """And not a limit or a cancel. The libraries fail in many ways of their own."""
+    """Tell whether the error means damage, and not a limit or a cancel. The libraries fail in many ways."""
     return isinstance(error, FormatError) or not isinstance(error, SeistermError | MemoryError)
 
 
@@ -144,6 +144,7 @@ def _add_all(file: BinaryIO, folder: PurePosixPath, allowance: Allowance, conten
 
 
 def contents_of(file: BinaryIO, path: Path) -> Contents:
+    """Unpack a container, and those inside it, into memory. They never reach the disk, so their names lead nowhere."""
     contents = Contents()
     try:
         _add_all(file, PurePosixPath(), Allowance(path, "unzip or tar"), contents, 1)

@@ -1,4 +1,4 @@
-"""Goes through the files named and those in folders and archives, passing over what is not data."""
+"""Goes through the files named and those in folders and containers, passing over what is not data."""
 
 import glob
 import os
@@ -21,7 +21,10 @@ _WILDCARD = re.compile(r"[*?[]")
 
 
 def matching(path: Path) -> list[Path]:
-    """What a wildcard stands for, unless something has that very name. A shell may leave wildcards, as on Windows."""
+    """Return the paths that a wildcard stands for, or the path itself if it exists or nothing matches.
+
+    A shell may leave wildcards as they are, as on Windows.
+    """
     if not _WILDCARD.search(str(path)) or os.path.lexists(location(path)) or archive_around(path):
         return [path]
     found = recorded_like(path)
@@ -31,7 +34,7 @@ def matching(path: Path) -> list[Path]:
 
 
 def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
-    """Links to folders are followed once."""
+    """Yield the files under a folder, apart from those in hidden folders. Links to folders are followed once."""
     for folder, folders, names in os.walk(
         top, onerror=lambda error: warnings.append(f"{error.filename}: {error.strerror}"), followlinks=True
     ):
@@ -51,7 +54,7 @@ def _members(archive: Path, remarks: Remarks) -> list[Path]:
 
 
 def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:
-    """Of a folder's files. An archive that was unpacked there already would give everything twice."""
+    """Yield a folder's files, with each container's members in its place unless they were unpacked there already."""
     names = {file.name for file in files}
     for file in tracked(files):
         if file.name.startswith(".") or not is_archive(file):
@@ -71,7 +74,7 @@ def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]
 
 
 def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
-    """Each file, and whether it was named itself. An archive counts as a folder."""
+    """Return each file under the paths, and whether it was named itself. A container counts as a folder."""
     found: dict[Path, bool] = {}
     seen: set[str] = set()
     for path in (each for named in paths for each in matching(named)):
@@ -91,7 +94,10 @@ def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
 
 
 def _tell_of_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[str], remarks: Remarks) -> None:
-    """A table without a rate, among recordings with other `suffixes`, is taken for a list or a result."""
+    """Remark on skipped files. A table without a rate, among recordings with other `suffixes`, gets only a note.
+
+    Such a table is taken for a list or a result.
+    """
     tables = [
         path
         for path, fault in faults.items()

@@ -34,7 +34,7 @@ class Field(NamedTuple):
 
 
 def fields(text: str) -> list[Field] | None:
-    """The fields of one line for a format such as `(1p,4e16.7)`; None for `(*)`."""
+    """Return the fields of one line for a format such as `(1p,4e16.7)`, or None for `(*)`."""
     plain = "".join(text.lower().split())
     if plain.strip("()") == "*":
         return None
@@ -57,7 +57,7 @@ def fields(text: str) -> list[Field] | None:
 
 
 def number(text: str, decimals: int = 0, scale: int = 0) -> float | None:
-    """None if it is not one."""
+    """Return the number that the text spells, or None. `decimals` and `scale` are those of its `Field`."""
     if not (match := _NUMBER.fullmatch(text)):
         return None
     exponent = match[2] or match[3]
@@ -65,7 +65,7 @@ def number(text: str, decimals: int = 0, scale: int = 0) -> float | None:
 
 
 def numbers_in(text: str, first_line: int) -> Floats:
-    """`first_line` is the number of the text's first line in its file."""
+    """Return all numbers in free-format text. `first_line` is the number of its first line in the file."""
     if not re.search(r"[^-+.\deE\s]", text):
         with suppress(ValueError):
             return np.array(text.split(), dtype=np.float64)
@@ -81,19 +81,19 @@ def numbers_in(text: str, first_line: int) -> Floats:
 
 
 def _shape(number: str) -> str:
-    """What follows the point, with every digit and sign alike."""
+    """Return what follows the number's point, with every digit and sign alike."""
     return re.sub(r"\d", "0", number.partition(".")[2]).replace("-", "+")
 
 
 def _fixed_shape(numbers: Sequence[str]) -> str:
-    """That of the last few, if a zero at the end of one shows that they are written to a fixed length."""
+    """Return the last few numbers' shape, if a zero at the end of one shows that its length is fixed; else ""."""
     alike = list(takewhile(lambda number: _shape(number) == _shape(numbers[-1]), reversed(numbers)))
     is_padded = any(re.search(r"\.\d+0(?!\d)", number) for number in alike)
     return _shape(alike[0]) if is_padded and len(alike) >= min(len(numbers), 10) > 2 else ""
 
 
 def without_cut_number(text: str) -> str:
-    """Drops a last number that lacks digits which those before it all have, as when a file is cut there."""
+    """Drop a last number that lacks digits which those before it all have, as when a file is cut there."""
     last_line = text[-200:].rpartition("\n")[2]
     last = _LAST_NUMBER.search(last_line)
     if not last or not re.search(r"\d", last[0]) or re.search(r"[a-zA-Z]{3}", last_line):

@@ -1,4 +1,4 @@
-"""Numbers as people and programs write them."""
+"""Reads numbers as people and programs write them, and judges arrays of them."""
 
 import re
 
@@ -15,7 +15,7 @@ _SPELLINGS = str.maketrans("dD−", "ee-")
 
 
 def parse_number(cell: str, decimal: str = ".") -> float | None:
-    """A number as people and programs write it, or None."""
+    """Return the number in a cell, which may have signs for thousands or an exponent with D, or None."""
     text = cell.translate(_SPELLINGS).removeprefix("'")
     if _THOUSANDS[decimal].fullmatch(text):
         text = re.sub(rf"[^-+\d{decimal}]", "", text)
@@ -25,7 +25,7 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 
 def narrowed(column: Floats) -> Samples:
-    """Whole numbers stay integers, so that they are saved compactly."""
+    """Return the column as 32-bit integers if they hold it exactly, so that it is saved compactly."""
     for part in (column[:100], column):
         if not ((np.abs(part) < 2**31).all() and (part == np.rint(part)).all()):
             return column
@@ -33,7 +33,7 @@ def narrowed(column: Floats) -> Samples:
 
 
 def odd_share(reals: Samples) -> float:
-    """Of values that no recording has, as when bytes are swapped or integers are taken for reals."""
+    """Return the share of values, zeros apart, that no recording has, as with swapped bytes or misread integers."""
     with np.errstate(invalid="ignore"):
         sizes = np.abs(reals[reals != 0])
         return float(np.mean(~((sizes > 1e-30) & (sizes < 1e20)))) if len(sizes) else 0.0

@@ -1,4 +1,4 @@
-"""A file to read: on the disk, compressed, or inside an archive."""
+"""Opens a file to read, whether it is plain, compressed, or inside a container (a zip or tar file)."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ HEAD_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content, unpacked if it is packed."""
+    """Gives a file's content, unpacked if it is packed."""
 
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
@@ -60,7 +60,7 @@ class Source:
 
     @classmethod
     def head_of(cls, path: Path, length: int = HEAD_BYTES) -> bytes:
-        """Enough to tell the format, without unpacking the rest."""
+        """Return the file's first bytes, which are enough to tell its format, without unpacking the rest."""
         source = cls._as_stored(path)
         if not (method := source._compression()):
             return source.read(0, length)
@@ -68,11 +68,11 @@ class Source:
             return compression.unpacked_head(file, method, length) or cls.at(path).read(0, length)
 
     def _compression(self) -> compression.Method | None:
-        """What is in an archive was unpacked with it."""
+        """Return the method that compresses it, or None. A container's member was unpacked with the container."""
         return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
 
     def contents(self) -> containers.Contents:
-        """Of an archive."""
+        """Return the members of this file, which must be a container."""
         return _contents(self.path, self.place, self.stamp, self.version)
 
     def open(self) -> BinaryIO:
@@ -122,7 +122,7 @@ def is_archive(path: Path) -> bool:
 
 
 def archive_around(path: Path) -> Path | None:
-    """The archive that a path such as records.zip/a.mseed leads into."""
+    """Return the container that a path such as records.zip/a.mseed leads into, or None."""
     try:
         location(path).stat()
     except (NotADirectoryError, FileNotFoundError):
@@ -134,7 +134,7 @@ def archive_around(path: Path) -> Path | None:
 
 
 def stored_file(path: Path) -> Path:
-    """The file itself, or the archive that holds it."""
+    """Return the file itself, or the container that holds it."""
     return archive_around(path) or path
 
 
@@ -143,5 +143,5 @@ def stamp_of(path: Path) -> Stamp:
 
 
 def version_of(path: Path) -> FileVersion | None:
-    """Return that of the file, or of the archive that holds it; None if it is not there."""
+    """Return the version of the file, or of the container that holds it; None if it is not there."""
     return FileVersion.at(location(stored_file(path)))

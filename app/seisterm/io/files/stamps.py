@@ -32,7 +32,7 @@ class FileVersion(NamedTuple):
 
     @classmethod
     def at(cls, place: Path) -> "FileVersion | None":
-        """Return that of the file there, or None if there is none."""
+        """Return the version of the file there, or None if there is none."""
         try:
             return cls.of(place.stat())
         except OSError:
@@ -44,7 +44,7 @@ class FileVersion(NamedTuple):
 
 
 class Stamp(NamedTuple):
-    """What work remembers of a file that it has read. It survives a copy of the file."""
+    """Holds what work remembers of a file that it has read. It survives a copy of the file."""
 
     path: Path  # Absolute.
     size: int
@@ -52,7 +52,7 @@ class Stamp(NamedTuple):
 
     @classmethod
     def of(cls, path: Path) -> "Stamp":
-        """Of what must be an ordinary file."""
+        """Return the stamp of a file, and refuse one that is missing or is not an ordinary file."""
         place = location(path)
         if reason := absence(place):
             raise FormatError(reason)
@@ -71,7 +71,7 @@ class Stamp(NamedTuple):
 
 @contextmanager
 def reading_from(places: Mapping[Path, Path] | None) -> Iterator[None]:
-    """Inside, each of these files is read from that place, and a folder holds no others."""
+    """Read each of these files from its place while the context lasts, and let a folder hold no others."""
     token = _recorded.set(places)
     try:
         yield
@@ -90,6 +90,7 @@ def hold_piped(place: Path | None) -> None:
 
 
 def location(path: Path) -> Path:
+    """Return where a file's bytes are: at its path, unless work is being replayed or it came through a pipe."""
     recorded = _recorded.get()
     if recorded and path.absolute() in recorded:
         return recorded[path.absolute()]
@@ -97,7 +98,7 @@ def location(path: Path) -> Path:
 
 
 def recorded_like(pattern: Path) -> list[Path] | None:
-    """The files that a wildcard stood for, or whose folders it did. None unless work is being replayed."""
+    """Return the recorded files that match a wildcard, or whose folders do. None unless work is being replayed."""
     if not (recorded := _recorded.get()):
         return None
     whole = pattern.absolute()
@@ -105,7 +106,7 @@ def recorded_like(pattern: Path) -> list[Path] | None:
 
 
 def recorded_in(folder: Path) -> list[Path]:
-    """In the order of a walk through it. There are none unless work is being replayed."""
+    """Return the recorded files under a folder, in the order of a walk. There are none unless work is replayed."""
     if not (recorded := _recorded.get()) or (top := folder.absolute()) in recorded:
         return []
     inside = [path.relative_to(top) for path in recorded if path.is_relative_to(top)]

@@ -1,4 +1,4 @@
-"""Units as station metadata and headers of text spell them."""
+"""Reads units as station metadata and the headers of text files spell them."""
 
 import re
 from collections.abc import Callable
@@ -70,7 +70,7 @@ class Unit(NamedTuple):
 
 
 def recognised(spelled: str | None) -> Unit | None:
-    """For `M/S**2`, `METERS/SECOND**2`, `M/(SEC**2)`, `nm/s/s` and the like."""
+    """Return the unit for `M/S**2`, `METERS/SECOND**2`, `M/(SEC**2)`, `nm/s/s` and the like, or None."""
     text = (spelled or "").partition(" - ")[0].strip().lower()
     if text in _PRESSURES:
         return Unit("Pa", _PRESSURES[text])

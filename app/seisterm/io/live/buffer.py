@@ -1,4 +1,4 @@
-"""The latest records of all channels, in bounded memory."""
+"""Keeps the latest records of all channels, in bounded memory."""
 
 from collections import deque
 
@@ -15,7 +15,7 @@ _COMPONENTS = "ZNE"
 
 
 def place_in_stack(channel_id: str) -> tuple[str, int, str]:
-    """A sensor's components stand together, the vertical first."""
+    """Return a sort key by which a sensor's components stand together, the vertical first."""
     component = codes_of(channel_id)[3][-1:]
     order = _COMPONENTS.index(component) if component and component in _COMPONENTS else len(_COMPONENTS)
     return channel_id[:-1], order, channel_id
@@ -29,7 +29,7 @@ class Buffer:
         self._by_id: dict[str, list[Channel]] = {}
 
     def channel_for(self, record: Record) -> Channel | None:
-        """Another rate makes another channel. None if there are too many."""
+        """Return the record's channel, which is new for another rate or unit, or None if there are too many."""
         for channel in self._by_id.get(record.id, ()):
             if record.has_rate(channel.rate) and record.unit == channel.unit:
                 return channel

@@ -19,11 +19,13 @@ _KEYS_APART = 1 << 16  # More than there are channels.
 
 
 def _size(record: Record) -> int:
-    """Its samples are held twice: by it, and joined."""
+    """Return the bytes that a record takes in memory. Its samples are held twice: by it, and joined."""
     return len(record.data) + 2 * record.samples.nbytes + _BYTES_OF_ITS_OBJECTS
 
 
 class Channel:
+    """Keeps one channel's latest records in order of time, whatever order they came in."""
+
     def __init__(self, first: Record, key: int) -> None:
         self.id = first.id
         self.rate = first.rate
@@ -45,7 +47,7 @@ class Channel:
 
     @property
     def record_seconds(self) -> float:
-        """How long it may take to fill the next record."""
+        """Return how long it may take to fill the next record."""
         return max(self._lengths) / SECOND
 
     def is_overdue(self, now: float) -> bool:
@@ -55,7 +57,7 @@ class Channel:
         return slice(bisect_left(self.records, start, key=_START), bisect_left(self.records, end, key=_START))
 
     def add(self, record: Record, now: float) -> Relation:
-        """`now` is in seconds, on a clock that is never set."""
+        """Keep the record unless it is a repeat, and return what it is. `now` is in seconds, on a monotonic clock."""
         found = relation(record, self.records[self._starting_in(record.start - self._longest, record.end)])
         if found is Relation.REPEATED:
             return found
@@ -80,7 +82,7 @@ class Channel:
         self._bytes += _size(record)
 
     def trim(self, seconds: float, most_bytes: float) -> None:
-        """What is farthest from the present goes first."""
+        """Drop records to stay near both limits. What is farthest from the present goes first."""
 
         def excess() -> float:
             return max(self._samples / self.rate / seconds, self._bytes / most_bytes)

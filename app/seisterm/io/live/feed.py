@@ -1,4 +1,4 @@
-"""What all sources of live records have in common."""
+"""Defines what all sources of live records have in common."""
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -9,28 +9,28 @@ from seisterm.io.live.records import Record
 
 
 class Sink(Protocol):
-    """What a feed delivers to."""
+    """Takes what a feed delivers."""
 
     def take(self, record: Record) -> bool:
-        """Returns whether it was new."""
+        """Keep the record, and return whether it was new."""
 
     def warn(self, text: str, topic: str = "") -> None:
-        """A topic's warnings are thinned out."""
+        """Warn the user. The warnings on one topic are thinned out."""
 
     def say(self, text: str) -> None:
         """Tell what the feed has dealt with by itself."""
 
     def note(self, text: str) -> None:
-        """Of the link, which the status shows too."""
+        """Tell of the state of the link, which the status shows too."""
 
     def heads(self) -> Mapping[str, int]:
-        """The present of each channel."""
+        """Return the time that each channel has reached, by its id."""
 
     def patience(self) -> float:
-        """The seconds without a record that are too many."""
+        """Return the seconds without a record after which the feed counts as stalled."""
 
     def silence(self) -> float:
-        """The seconds since the last new record, or since the start."""
+        """Return the seconds since the last new record, or since the start."""
 
 
 class Activity(NamedTuple):
@@ -39,14 +39,14 @@ class Activity(NamedTuple):
 
 
 class Offered(NamedTuple):
-    """A channel in a server's list."""
+    """Names a channel in a server's list, with the time at which its data ends."""
 
     id: str
     end: int | None
 
 
 class Feed:
-    """`run` has a thread to itself. It returns once `stopped` is set, or raises if it cannot go on."""
+    """Delivers records. `run` has its own thread, and returns once `stopped` is set, or raises if it cannot go on."""
 
     name: str
     activity: Activity | None = None  # None while records can come.
@@ -69,7 +69,7 @@ class Feed:
         raise NotImplementedError
 
     def expected(self) -> list[str]:
-        """The wanted channels that the source says it has."""
+        """Return the ids of the wanted channels that the source says it has."""
         return []
 
     def wants(self, channel: str) -> bool:

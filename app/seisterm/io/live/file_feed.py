@@ -35,7 +35,7 @@ class FileFeed(Feed):
         self._grew_at: dict[Path, float] = {}
 
     def _versions(self) -> dict[Path, FileVersion]:
-        """Of all files, the least recently written first."""
+        """Return the version of each file, the least recently written first."""
         versions = ((path, FileVersion.at(path)) for path in self._all_files())
         return dict(sorted(((path, v) for path, v in versions if v), key=lambda each: (each[1].modified, each[0])))
 
@@ -72,7 +72,7 @@ class FileFeed(Feed):
         return self._files[path]
 
     def _forget_all_but(self, versions: dict[Path, FileVersion]) -> None:
-        """Those that are gone stay known, since a card may only have been taken out for a moment."""
+        """Stop glancing at files that are idle or gone. Their offsets stay, since a card may soon be put back."""
         now = time.monotonic()
         self._grew_at = {path: at for path, at in self._grew_at.items() if path in versions and now < at + _LATELY}
         gone = [path for path in self._paths if not os.path.exists(matching(path)[0])]  # noqa: PTH110 (The same.)
@@ -95,7 +95,7 @@ class FileFeed(Feed):
                 sink.warn(explain(error), "unreadable")
 
     def _begin(self, sink: Sink) -> None:
-        """Of what is there already, only the last `back` seconds are to be read, and most files not at all."""
+        """Set the files that are there already to be read only for the last `back` seconds, and most not at all."""
         versions = self._versions()
         for path in self._paths:
             if path in versions and is_foreign(path):
@@ -111,7 +111,7 @@ class FileFeed(Feed):
                 self._grew_at[path] = time.monotonic()
 
     def _ends(self, versions: dict[Path, FileVersion], sink: Sink) -> dict[Path, int]:
-        """The time at which each file ends, of the miniSEED files that were written last."""
+        """Return the time at which each of the most recently written miniSEED files ends."""
         ends: dict[Path, int] = {}
         names: set[str] = set()
         oldest = None

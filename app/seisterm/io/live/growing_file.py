@@ -20,7 +20,7 @@ _MOST_SET_ASIDE = 1 << 26
 
 
 def is_foreign(path: Path) -> bool:
-    """Whether enough has been written to tell that it is not miniSEED."""
+    """Tell whether enough of the file has been written to show that it is not miniSEED."""
     with path.open("rb") as file:
         head = file.read(_STRIDE)
     if len(head.rstrip(b"\0")) < _TELLING_BYTES:
@@ -41,6 +41,8 @@ def last_records(path: Path) -> list[Record]:
 
 
 class GrowingFile:
+    """Reads a miniSEED file while it is being written."""
+
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self.path = path
         self.version: FileVersion | None = None  # As it was last read.
@@ -51,17 +53,17 @@ class GrowingFile:
         self._since = 0
 
     def pass_over(self, size: int, since: int) -> None:
-        """Of the first so many bytes, only the records that reach beyond that time are wanted."""
+        """Skip those records in the first `size` bytes that do not reach beyond the time `since`."""
         self._old_bytes = size
         self._since = since
 
     def _is_same_file(self, file: BinaryIO) -> bool:
-        """A copy that has taken its place, as rsync makes, counts as the same."""
+        """Tell whether the file still has what was read last, as does a copy that rsync has put in its place."""
         file.seek(self._offset - len(self._last))
         return file.read(len(self._last)) == self._last and file.seek(0, os.SEEK_END) >= self._old_bytes
 
     def new_records(self) -> Iterator[Record]:
-        """A record that is only partly written waits for the next call."""
+        """Yield the records written since the last call. One that is only partly written waits for the next."""
         self.version = FileVersion.at(self.path)
         with self.path.open("rb") as file:
             if not self._is_same_file(file):
@@ -81,7 +83,7 @@ class GrowingFile:
         self._last = passed[-_STRIDE // 8 :]
 
     def _old_length(self, data: bytes, at: int) -> int:
-        """Of the whole records from here that are too old, by their headers alone."""
+        """Return the length of the whole records from `at` on, up to a stride, if their headers show them too old."""
         end = at
         while end - at < _STRIDE and (length := whole_length(data, end)):
             if self._offset + end - at + length > self._old_bytes:
@@ -114,7 +116,7 @@ class GrowingFile:
                 return
 
     def _damaged_length(self, data: bytes, at: int, following: int | None) -> int:
-        """What cannot be read counts as damage only once a record follows it: the rest of it may be yet to come."""
+        """Return the bytes to skip as damage. Until a record follows them, the rest of one may be yet to come."""
         if following:
             return following - at
         is_hopeless = at == 0 and len(data) == _READ_BYTES and data[framing.LONGEST_RECORD :].strip(b"\0")

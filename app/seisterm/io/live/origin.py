@@ -1,4 +1,4 @@
-"""Where live data is to come from, as the user gives it."""
+"""Describes where live data is to come from, as the user gives it."""
 
 import re
 from collections.abc import Sequence
@@ -66,7 +66,7 @@ def _require_apart(folder: Path, followed: Sequence[Path]) -> None:
 
 
 def origin_of(names: Sequence[Path]) -> Origin:
-    """A name that is a file, or looks like one, is never looked up as a host."""
+    """Return the files or the server that the names mean. What is or looks like a file is never taken for a host."""
     missing = [name for name in names if absence(matching(name)[0])]
     if not missing:
         return Files(tuple(names))

@@ -7,6 +7,8 @@ _MARGIN = 1.25
 
 
 class Pace:
+    """Tells a stall from the usual pause between records."""
+
     def __init__(self, now: float) -> None:
         self.last = now  # When the last new record came.
         self._pauses: deque[float] = deque(maxlen=8)
@@ -19,7 +21,7 @@ class Pace:
         self.last = now
 
     def usual(self, record_seconds: float) -> float:
-        """Some digitizers send several records at once. One long pause was a stall, but two are a habit."""
+        """Return the usual pause in seconds. One long pause was a stall, but two show that records come in batches."""
         _, second, *_ = sorted([*self._pauses, 0.0, 0.0], reverse=True)
         return max(record_seconds, min(second, 60.0))
 

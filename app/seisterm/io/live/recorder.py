@@ -25,7 +25,7 @@ _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 
 
 def day_path(record: Record) -> Path:
-    """YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY. The codes come from the server, so they are made safe."""
+    """Return YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY, with the codes made safe: a server sent them."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
     kind = "D" if len(record.samples) or record.is_damaged else "L" if record.text else "O"
     day = to_datetime(record.start)
@@ -34,7 +34,7 @@ def day_path(record: Record) -> Path:
 
 
 class _Stretch(NamedTuple):
-    """Some whole records of a file, and the times of their first and last sample."""
+    """Locates some whole records of a file, with the times of their first and last sample."""
 
     offset: int
     length: int
@@ -43,7 +43,7 @@ class _Stretch(NamedTuple):
 
 
 def _times_of(record: Record) -> tuple[int, int]:
-    """Of its first sample, and a time between its last sample and the next record's first."""
+    """Return the time of a record's first sample, and a time between its last sample and the next record's first."""
     return record.start, record.end - (record.end - record.start) // max(2 * len(record.samples), 1)
 
 
@@ -63,7 +63,7 @@ class _DayFile:
 
     @contextmanager
     def _opened(self) -> Iterator[BinaryIO]:
-        """For each record anew, since the file may have been moved away, or another process may record too."""
+        """Open and lock the file, for each record anew: it may have been moved, or another process may record too."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with self.path.open("a+b", buffering=0) as file:
             if sys.platform != "win32":
@@ -74,7 +74,7 @@ class _DayFile:
             yield file
 
     def append(self, record: Record) -> bool:
-        """False if the file holds its samples already."""
+        """Append the record and return True, or return False if the file holds its samples already."""
         with self._opened() as file:
             self._catch_up(file)
             if relation(record, self._near(file, record)) is Relation.REPEATED:
@@ -106,7 +106,7 @@ class _DayFile:
         self._size += length
 
     def _catch_up(self, file: BinaryIO) -> None:
-        """With what an earlier run, or another process, has written."""
+        """Take note of what an earlier run or another process has written, and remove a last record cut short."""
         size = os.fstat(file.fileno()).st_size
         if size < self._size:
             self._size = 0

@@ -29,6 +29,8 @@ class DamagedRecordError(FormatError):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Record:
+    """Holds one record as it was received, and its decoded samples."""
+
     data: bytes
     id: str
     start: int
@@ -81,7 +83,10 @@ class Relation(Enum):
 
 
 def relation(record: Record, earlier: Iterable[Record]) -> Relation:
-    """By times and samples, since sequence numbers start anew, and a server may change a record's version."""
+    """Return whether a record is new, repeats earlier ones or conflicts with them, by their times and samples.
+
+    Their bytes would not do, since sequence numbers start anew, and a server may change a record's version.
+    """
     namesakes = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
     if not len(record.samples):
         content = record.data[_SEQUENCE_BYTES:]

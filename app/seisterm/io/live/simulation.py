@@ -1,4 +1,4 @@
-"""A simulated station: a broadband sensor that has just been on a step table, and someone who stamps on the floor."""
+"""Simulates a station: a broadband sensor that has just been on a step table, and someone who stamps on the floor."""
 
 import math
 import time
@@ -42,7 +42,7 @@ def _floor_velocity(times: Floats, component: int, random: np.random.Generator) 
 
 
 class _Sensor:
-    """s²/(s² + 2hω·s + ω²), by the bilinear transform."""
+    """Filters velocity by s²/(s² + 2hω·s + ω²), through the bilinear transform."""
 
     def __init__(self) -> None:
         k = math.pi / PERIOD / _RATE
@@ -62,7 +62,7 @@ class _Sensor:
 
 
 def _seconds(start: int) -> Iterator[list[Record]]:
-    """The records of each second in turn."""
+    """Yield the records of each second in turn."""
     random = np.random.default_rng(19)
     vertical = _Sensor()
     for second in count():

@@ -10,7 +10,7 @@ from seisterm.io.waveforms.mseed import framing
 
 
 def whole_length(data: bytes, offset: int) -> int:
-    """Of the record here; 0 if there is none, or not all of it."""
+    """Return the length of the record at that offset, or 0 if there is none, or not all of it."""
     length = framing.record_length(data, offset)
     if length == 0:  # Without blockette 1000, it ends where the next begins.
         return (framing.next_record(data, offset + 1) or offset) - offset
@@ -25,7 +25,7 @@ def record_at(data: bytes, offset: int) -> Record | None:
 
 
 def records_in(data: bytes) -> Iterator[Record]:
-    """Those that can be decoded."""
+    """Yield the records in those bytes that can be decoded."""
     offset: int | None = 0
     while offset is not None and offset < len(data):
         if record := record_at(data, offset):
@@ -36,7 +36,7 @@ def records_in(data: bytes) -> Iterator[Record]:
 
 
 def span_of(run: bytes | memoryview) -> tuple[int, int] | None:
-    """The times of the first and the last sample in whole records, by their headers. None if they cannot be read."""
+    """Return the times of the first and last sample in whole records, by their headers, or None if unreadable."""
     with suppress(PymseedError, ValueError), MS3TraceList() as listing:
         listing.add_buffer(run, unpack_data=False, validate_crc=False)
         segments = [segment for channel in listing for segment in channel]

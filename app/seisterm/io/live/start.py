@@ -22,5 +22,5 @@ def _feed(options: LiveOptions, is_attended: bool) -> Feed:
 
 
 def watch_for(options: LiveOptions, is_attended: bool) -> Watch:
-    """It is not started yet."""
+    """Return a watch on the origin that the options name. It is not started yet."""
     return Watch(_feed(options, is_attended), options.folder, KEPT_SECONDS + (options.back or 0))

@@ -11,6 +11,8 @@ from seisterm.io.waveforms.pieces import longest_pause
 
 
 class Tally:
+    """Counts all that a channel has brought, also when its samples are no longer in memory."""
+
     def __init__(self) -> None:
         self.samples = 0
         self.least = math.inf

@@ -39,10 +39,10 @@ class Status(NamedTuple):
 
 
 class Watch:
-    """Its methods may be called from any thread."""
+    """Takes a feed's records, and serves whoever shows them. Its methods may be called from any thread."""
 
     def __init__(self, feed: Feed, folder: Path | None = None, seconds: float = KEPT_SECONDS) -> None:
-        """`folder` is recorded to, and `seconds` of each channel are kept."""
+        """Watch the feed, record it to `folder` if there is one, and keep `seconds` of each channel."""
         self.feed = feed
         self.error: Exception | None = None  # What has ended the feed.
         self.ended = threading.Event()
@@ -119,7 +119,7 @@ class Watch:
         return True
 
     def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
-        """`head` is where its channel had got to."""
+        """Warn if the record's time jumps away from `head`, which is where its channel had got to."""
         step = record.start - head
         if leap_before(record.start, head, record.rate):
             return
@@ -200,7 +200,10 @@ class Watch:
             return [trace for channel in self._buffer.channels for trace in channel.traces()]
 
     def present(self, key: int | None, reach: int) -> int:
-        """The newest time, going by that trace while it comes. A clock that is more than `reach` ahead is ignored."""
+        """Return the newest time, but ignore a clock that is over `reach` ns ahead of the trace with that key.
+
+        If that trace has stopped, the one whose record came last takes its place.
+        """
         now = time.monotonic()
         with self._lock:
             channels = self._buffer.channels
@@ -210,18 +213,18 @@ class Watch:
             return max(each.head for each in channels if each.head <= furthest)
 
     def overdue(self) -> set[int]:
-        """The keys of the traces that have stopped."""
+        """Return the keys of the traces that have stopped."""
         now = time.monotonic()
         with self._lock:
             return {channel.key for channel in self._buffer.channels if channel.is_overdue(now)}
 
     def latencies(self) -> dict[int, float]:
-        """By the traces' keys: the seconds from each channel's last sample until now, by this computer's clock."""
+        """Return the seconds from each channel's last sample until now on this computer's clock, by its key."""
         now = time.time_ns()
         return {channel.key: (now - channel.head) / SECOND + 1 / channel.rate for channel in self._buffer.channels}
 
     def records(self) -> list[Record]:
-        """Return all that are kept, channel by channel, in the order in which they came."""
+        """Return all records that are kept, channel by channel, in the order in which they came."""
         with self._lock:
             return [*(record for channel in self._buffer.channels for record in channel.arrivals), *self._buffer.logs]
 

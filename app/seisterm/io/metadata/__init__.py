@@ -1,1 +1,1 @@
-"""Responses and orientations: station metadata, and sensors saved by name."""
+"""Finds responses and orientations, in station metadata and among the sensors that are saved by name."""

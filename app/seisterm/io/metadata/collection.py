@@ -33,10 +33,10 @@ def _stations_in(path: Path, version: FileVersion | None) -> frozenset[str]:
 
 
 class MetadataFiles:
-    """What some files say of the wanted stations. Of a file that is named alone, all is kept."""
+    """Holds what some files say of the stations in `ids`. Of a file that is named alone, all is kept."""
 
     def __init__(self, paths: Sequence[Path], ids: Collection[str], remarks: Remarks, are_named: bool = True) -> None:
-        """`are_named` is false for files that were only met among the waveforms, whose faults are no errors."""
+        """Read the files. `are_named` is false for those only met among the waveforms, whose faults are no errors."""
         self.name = some_of(list(map(str, paths)), 2)
         self.stamps: list[Stamp] = []
         self.only_file: Metadata | None = None
@@ -95,7 +95,7 @@ class Attachment(NamedTuple):
     warnings: list[str]
 
     def summary(self) -> str:
-        """Return one line on the traces that are still without a response, or none if there are no such."""
+        """Return one line on the traces that are still without a response, or "" if there are none."""
         described = set(self.described)
         sensors: dict[str, list[str]] = defaultdict(list)
         for number, trace in enumerate(self.traces):

@@ -19,7 +19,7 @@ _MOST_NAMED = 4
 
 
 class NoChannelError(SeistermError):
-    """The metadata is of other channels."""
+    """Signals that the metadata describes only other channels."""
 
 
 class Choices(NamedTuple):
@@ -30,7 +30,7 @@ class Choices(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An epoch, with its response for the trace or the reason that it has none."""
+    """Pairs an epoch with its response for the trace, or with the reason that it has none."""
 
     epoch: Epoch
     response: Response | None
@@ -68,7 +68,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
 
 
 def _during(trace: Trace, epochs: Sequence[Epoch]) -> list[Epoch]:
-    """Return those in which the trace has samples, in the order of their starts."""
+    """Return the epochs in which the trace has samples, in the order of their starts."""
     during = [epoch for epoch in epochs if not trace.dated or trace.has_samples_in(epoch.since, epoch.until)]
     return sorted(during, key=lambda epoch: epoch.since)
 
@@ -89,7 +89,7 @@ def _named_by_user(rivals: Sequence[Candidate], text: str) -> Candidate:
 
 
 def _only_one(candidates: Sequence[Candidate], trace: Trace, choices: Choices, problem: str) -> Candidate:
-    """Return the one that holds, of several for the same time. If they differ, only the user can tell."""
+    """Return the candidate that holds, of several for the same time. If they differ, only the user can tell."""
     rivals = [each for each in candidates if each.response] or list(candidates)
     last = rivals[-1]
     is_turned = choices.match and any(are_turned(each.epoch, last.epoch) for each in rivals)

@@ -1,4 +1,4 @@
-"""What station metadata says of one channel over one span of time."""
+"""Describes what station metadata says of one channel over one span of time."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,12 +11,12 @@ from seisterm.io.metadata.instrument import Instrument
 
 
 def location_code(spelled: str) -> str:
-    """An empty one is also written as dashes or question marks."""
+    """Return a location code, or "" for an empty one that is written as dashes or question marks."""
     return spelled.strip("-? ")
 
 
 class Codes(NamedTuple):
-    """None for a code that the file does not give."""
+    """Holds a channel's four codes, with None for one that the file does not give."""
 
     network: str | None = None
     station: str | None = None
@@ -25,7 +25,7 @@ class Codes(NamedTuple):
 
     @classmethod
     def of(cls, trace_id: str) -> "Codes | None":
-        """None for a trace that has only a name."""
+        """Return the codes in a trace's id, or None for a trace that has only a name."""
         if trace_id.count(".") != 3:
             return None
         network, station, location, channel = trace_id.split(".")
@@ -36,6 +36,7 @@ class Codes(NamedTuple):
         return any(code is not None for code in self)
 
     def admit(self, others: "Codes") -> bool:
+        """Tell whether each code that is given here is the others' too, in any letter case."""
         for own, other in zip(self, others, strict=True):
             if own is not None and own.upper() != (other or "").upper():
                 return False
@@ -58,7 +59,7 @@ class Epoch:
     file: Path | None = None
 
     def is_for(self, codes: Codes | None) -> bool:
-        """None stands for a trace that has only a name."""
+        """Tell whether it describes the channel with those codes. None stands for a trace that has only a name."""
         if codes is None:
             return self.named_by_file or not self.codes.named
         return self.codes.admit(codes)
@@ -69,7 +70,7 @@ class Epoch:
 
     @property
     def until(self) -> int:
-        """An end such as 23:59:59 means the whole of that last second."""
+        """Return the time up to which it holds. An end such as 23:59:59 means the whole of that last second."""
         if self.end is None:
             return LATEST
         if self.end % MINUTE >= 59 * SECOND:

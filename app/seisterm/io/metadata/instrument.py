@@ -1,4 +1,4 @@
-"""What a file says of a channel's response, and the tests that it passes before a trace gets it."""
+"""Holds what a file says of a channel's response, and tests that before a trace gets it."""
 
 import math
 from collections.abc import Sequence
@@ -32,12 +32,12 @@ _STOPPED = 0.01  # The digital filters' gain where their stop band begins.
 
 
 class NoResponseError(SeistermError):
-    """The metadata describes the channel, but gives no response that can be used."""
+    """Signals that the metadata describes the channel, but gives no response that can be used."""
 
 
 @dataclass(frozen=True)
 class Instrument:
-    """In SI units. It has a stated sensitivity, stages, or both."""
+    """Describes a channel's response in SI units and Hz. It has a stated sensitivity, stages, or both."""
 
     input_unit: str
     output_unit: str
@@ -65,7 +65,10 @@ class Instrument:
 
 
 def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: float = math.inf) -> list[str]:
-    """Of an analogue stage, up to that frequency. A slip of a sign leaves the gain right and the phase wrong."""
+    """Return what is wrong with an analogue stage's poles and zeros, in rad/s, for use up to `highest` Hz.
+
+    A slip of a sign leaves the gain right and the phase wrong.
+    """
     doubts = []
     within_reach = _REACH * 2 * math.pi * highest
     if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
@@ -81,7 +84,10 @@ def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: flo
 def mended_roots(
     poles: Sequence[complex], zeros: Sequence[complex], highest: float
 ) -> tuple[tuple[complex, ...], tuple[complex, ...], list[str]]:
-    """Return the poles and zeros with plain slips of a sign put right, and a warning for each fault, mended or not."""
+    """Return the poles and zeros with plain slips of a sign put right, and a warning for each fault, mended or not.
+
+    The roots are in rad/s, and `highest` is the highest frequency of use, in Hz.
+    """
     doubts = []
     within_reach = _REACH * 2 * math.pi * highest
     if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
@@ -110,7 +116,7 @@ class _StageGain(NamedTuple):
 
 
 def _stage_gain(instrument: Instrument, analogue: TransferFunction) -> _StageGain:
-    """At the stated frequency. Where that is missing or beyond the channel's band, in the pass band."""
+    """Return the stages' gain at the stated frequency, or in the pass band if that is missing or out of band."""
     if instrument.product:
         return _StageGain(instrument.product, None)
     flat = pass_band(analogue, instrument.highest)
@@ -134,7 +140,7 @@ class _Gain(NamedTuple):
 
 
 def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoice | None) -> _Gain:
-    """The gain that every command uses, whether it divides by the sensitivity alone or by the whole response."""
+    """Return the gain that every command uses, whether it divides by the sensitivity or by the whole response."""
     stated = instrument.stated
     gain, in_pass_band = _stage_gain(instrument, analogue)
     if not 0 < abs(gain) < math.inf:
@@ -162,6 +168,7 @@ def _other_rate(instrument: Instrument, rate: float) -> float | None:
 
 
 def _stop_band(analogue: TransferFunction, filtered: TransferFunction, rate: float) -> float:
+    """Return the frequency, in Hz, at which the digital filters' stop band begins, or infinity."""
     frequencies = np.linspace(0.05 * rate, 0.5 * rate, 181)
     stopped = np.abs(filtered(frequencies)) < _STOPPED * np.abs(analogue(frequencies))
     return float(frequencies[stopped.argmax()]) if stopped.any() else math.inf
@@ -182,7 +189,7 @@ def _sensitivity_alone(instrument: Instrument, use: GainChoice | None, reason: s
 
 
 def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | None, rate: float) -> Response:
-    """The response for a trace recorded at that rate, with what is doubtful about it. `source` is the file's name."""
+    """Return the response for a trace recorded at `rate` Hz, with its doubts. `source` is the file's name."""
     doubts = list(instrument.doubts)
     stop_band = math.inf
     roots = None

@@ -29,12 +29,13 @@ def _time(moment: Any) -> int | None:
 
 
 def _angle(angle: Any, format: str) -> float | None:
-    """RESP holds none, and ObsPy makes them up."""
+    """Return an azimuth or a dip in degrees, or None. RESP holds neither, and ObsPy makes them up."""
     return None if angle is None or format == "RESP" else float(angle)
 
 
 @lru_cache(maxsize=256)
 def _first_like(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return the first equal tuple that was seen, so that its numbers are shared."""
     return coefficients
 
 
@@ -60,7 +61,7 @@ def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
 
 
 def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> list[Epoch]:
-    """Of an inventory as ObsPy holds it. `remarks` are those that its parser made."""
+    """Return the epochs of an inventory as ObsPy holds it. `remarks` are those that its parser made."""
     epochs = []
     for network in inventory:
         for station in network:
@@ -80,7 +81,7 @@ def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> 
 
 
 def _text_format(text: str, path: Path) -> str:
-    """Its name in ObsPy, if it has one there."""
+    """Return the format of metadata in text, by its name in ObsPy if it has one there."""
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
         raise FormatError(f"{path}: StationXML has no DOCTYPE, and one could name other files; remove it")
     if "FDSNStationXML" in text[:8192]:

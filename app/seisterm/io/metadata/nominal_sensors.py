@@ -1,4 +1,4 @@
-"""Sensors as their makers describe them. A real one differs by some percent, which is what calibration is for."""
+"""Lists sensors as their makers describe them. A real one differs by some percent, which is what calibration is for."""
 
 import math
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ def _constants(
     zeros: tuple[complex, ...] = (),
     gain_frequency: float = 1,
 ) -> dict[str, Any]:
-    """`corner` is one of the pair of poles that period and damping describe. All roots are in rad/s."""
+    """Return a sensor's constants. `corner` is one of the two poles of its period and damping. Roots are in rad/s."""
     return {
         "period": float(f"{2 * math.pi / abs(corner):.5g}"),
         "damping": float(f"{-corner.real / abs(corner):.4g}"),

@@ -34,11 +34,15 @@ def _radians_a_unit(stage: Any) -> float:
 
 
 def in_radians(stage: Any, roots: Iterable[complex]) -> tuple[complex, ...]:
+    """Return a Laplace stage's poles or zeros in rad/s, whether it gives them in those or in Hz."""
     return tuple(complex(root) * _radians_a_unit(stage) for root in roots)
 
 
 def _filter(taps: Floats, rate: float, advance: float | None, frequencies: Floats) -> Complexes:
-    """A symmetric filter, which has no `advance`, is taken to have no delay."""
+    """Return a FIR filter's values at those frequencies, in Hz, with `advance` seconds of its delay corrected.
+
+    A symmetric filter, which has no `advance`, is taken to have no delay.
+    """
     value = np.polyval(taps[::-1], np.exp(-2j * np.pi * frequencies / rate))
     if advance is None:
         return np.asarray((value * np.exp(1j * np.pi * frequencies * (len(taps) - 1) / rate)).real, np.complex128)
@@ -58,7 +62,7 @@ def _taps(stage: Any) -> Floats:
 
 
 def _shape(stage: Any, frequency: float) -> tuple[TransferFunction | None, bool]:
-    """None for a plain gain; and whether the stage's own scaling holds at the frequency of the sensitivity."""
+    """Return a stage's shape, or None for a plain gain, and whether its own scaling holds at `frequency`, in Hz."""
     kind = type(stage).__name__
     sampling = [getattr(stage, f"decimation_{name}") for name in _DECIMATION]
     is_at_frequency = stage.stage_gain_frequency == frequency
@@ -80,7 +84,7 @@ def _shape(stage: Any, frequency: float) -> tuple[TransferFunction | None, bool]
 
 
 def _require_chain(stages: Sequence[Any]) -> None:
-    """Each has a gain, and takes what the one before gives."""
+    """Refuse the stages unless they are numbered in order, and each has a gain and takes what the last one gives."""
     if [stage.stage_sequence_number for stage in stages] != list(range(1, len(stages) + 1)):
         raise _UnusualError
     if not all(stage.stage_gain and stage.stage_gain_frequency is not None for stage in stages):
@@ -118,7 +122,10 @@ def _evaluator(stages: Sequence[Any], frequency: float) -> TransferFunction:
 
 
 def plain_response(response: Any) -> TransferFunction | None:
-    """Of a response as ObsPy holds it, whose first stage takes an SI unit. None if it is not of the usual kind."""
+    """Return a function from frequencies in Hz to the response's complex values, or None if it is unusual.
+
+    The response is as ObsPy holds it, and its first stage must take an SI unit.
+    """
     overall = response.instrument_sensitivity
     if not (overall and overall.value and overall.frequency):
         return None

@@ -45,7 +45,7 @@ _OPEN_END = re.compile(r"|none|null|n/a|present|no ending time|-+", re.IGNORECAS
 
 
 def note_in(line: str) -> tuple[str, str] | None:
-    """A comment's key, as data centres spell it, and its text."""
+    """Return a comment's key, as data centres spell it, and its text; or None if the line has no such comment."""
     if bare := _BARE_COMMENT.match(line):
         key, text = bare[1].upper(), bare[2] or ""
     elif comment := _COMMENT.match(line):
@@ -74,23 +74,23 @@ def codes_in_notes(notes: Mapping[str, str]) -> Codes:
 
 
 def codes_in_name(name: str) -> Codes:
-    """Where a file is named after a channel beyond doubt."""
+    """Return the codes in a file's name, where it is named after a channel beyond doubt."""
     return _codes(next(filter(None, (pattern.search(name) for pattern in (*_RDSEED_NAMES, _ID))), None))
 
 
 def hint_in_name(name: str) -> Codes:
-    """As in COLA_BHZ.pz, where the first word may as well be a sensor's name."""
+    """Return the codes that a name such as COLA_BHZ.pz suggests, whose first word may as well be a sensor's name."""
     return _codes(_LOOSE_NAME.search(name))
 
 
 def dates_in_name(name: str) -> dict[str, str]:
-    """As rdseed appends them."""
+    """Return the start and end that rdseed appends to a file's name, by the keys of the comments."""
     dates = [match[0] for match in _DAY_OF_YEAR.finditer(name)] if name.startswith("SAC_PZs_") else []
     return dict(zip(("START", "END"), dates, strict=False))
 
 
 def time_in(text: str) -> int | None:
-    """None for an open end, which is often written as the year 2599. Raises ValueError if it cannot be read."""
+    """Return a comment's time, or None for an open end such as the year 2599. Raise ValueError if it is unreadable."""
     if _OPEN_END.fullmatch(text) or (text[:4].isdigit() and not 1900 < int(text[:4]) < 2190):
         return None
     if match := _DAY_OF_YEAR.fullmatch(text):

@@ -45,7 +45,7 @@ def _numbers(line: str, number: int) -> list[float]:
 
 @dataclass
 class _Block:
-    """One response."""
+    """Holds one response of the file, with its comments."""
 
     notes: dict[str, str] = field(default_factory=dict)
     lists: dict[str, list[complex]] = field(default_factory=dict)  # By keyword.
@@ -56,7 +56,7 @@ class _Block:
 
 
 def _blocks(text: str) -> list[_Block]:
-    """Roots that are counted but not listed lie at the origin."""
+    """Return the responses in the text. Roots that are counted but not listed lie at the origin."""
     blocks = [_Block()]
     current, filled = "", 0
     for number, line in enumerate((line.strip() for line in text.split("\n")), 1):
@@ -92,7 +92,10 @@ def _unit(block: _Block, key: str, usual: str) -> Unit:
 
 
 def _in_flat_unit(shape: PolesAndZeros, unit: str) -> tuple[PolesAndZeros, str]:
-    """The file is for displacement. A seismometer then has three zeros at the origin, and an accelerometer two."""
+    """Return the shape for the input unit in which it has a pass band, and that unit.
+
+    The file is for displacement. A seismometer then has three zeros at the origin, and an accelerometer two.
+    """
     at_origin = shape.zeros.count(0)
     if unit != units.DISPLACEMENT or not at_origin:
         return shape, unit
@@ -118,7 +121,7 @@ def _flattest_gain(shape: PolesAndZeros) -> float:
 
 
 def _stated(block: _Block, unit: str) -> float | None:
-    """The sensitivity, if the comments give it for that unit."""
+    """Return the sensitivity, if the comments give it for that input unit."""
     written, _, spelled = block.notes.get("SENSITIVITY", "").partition(" ")
     own = in_metadata(spelled.strip("() ")) if spelled else Unit(unit, 1)
     value = parse_number(written)
@@ -158,7 +161,7 @@ def _times(notes: Mapping[str, str], doubts: list[str]) -> list[int | None]:
 
 
 def epochs(text: str, name: str) -> list[Epoch]:
-    """`name` is the file's."""
+    """Return an epoch for each response in the text of the file with that name."""
     found = []
     for block in _blocks(text):
         if 0 in block.lists["POLES"] or not block.lists["CONSTANT"][0]:

@@ -1,4 +1,4 @@
-"""Sensors by name: those that users save, one small TOML file each, and the nominal ones."""
+"""Finds sensors by name: those that users save, one small TOML file each, and the nominal ones."""
 
 import json
 import math
@@ -93,7 +93,7 @@ def _load(path: Path) -> Named:
 
 
 def listing() -> tuple[list[Named], list[str]]:
-    """Saved sensors before nominal ones, and what is wrong with the files that cannot be read."""
+    """Return the saved sensors and then the nominal ones, and what is wrong with the files that cannot be read."""
     found, problems = [], []
     for path in sorted(_path("").parent.glob("*.toml")):
         try:

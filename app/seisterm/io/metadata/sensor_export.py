@@ -33,7 +33,7 @@ def _roots(keyword: str, roots: Sequence[complex]) -> list[str]:
 
 
 def pole_zero(sensor: Sensor, name: str, trace_id: str | None) -> bytes:
-    """For displacement in metres, as SAC expects. Without an id, it applies to any channel."""
+    """Return a pole-zero file for displacement in metres, as SAC expects. Without an id, it fits any channel."""
     shape = sensor.shape
     notes = dict(zip(("NETWORK", "STATION", "LOCATION", "CHANNEL"), _codes(trace_id), strict=True)) if trace_id else {}
     notes |= {
@@ -51,7 +51,7 @@ def pole_zero(sensor: Sensor, name: str, trace_id: str | None) -> bytes:
 def station_xml(
     sensor: Sensor, name: str, trace_id: str | None, rate: float, orientation: tuple[float | None, float | None]
 ) -> bytes:
-    """The format demands a position, which is given as zero."""
+    """Return StationXML for one channel at `rate` Hz. The format demands a position, which is given as zero."""
     from obspy.core import inventory as kinds
 
     network, station, location, code = _codes(trace_id)

@@ -60,13 +60,13 @@ def _is_digital_filter(stage: Any) -> bool:
 
 
 def _listed(stage: Any) -> Floats:
-    """Rows of frequency, amplitude and phase in degrees; none unless the stage is such a list."""
+    """Return a listed stage's rows of frequency, amplitude and phase in degrees. Any other stage has no rows."""
     rows = [(row.frequency, row.amplitude, row.phase) for row in getattr(stage, "response_list_elements", ())]
     return floats(sorted(rows)).reshape(-1, 3)
 
 
 def _stage_shape(stage: Any, frequencies: Floats) -> Complexes:
-    """1 for a digital stage."""
+    """Return an analogue or listed stage's values at those frequencies, in Hz, without its gain; else ones."""
     if is_laplace(stage):
         return PolesAndZeros(in_radians(stage, stage.zeros), in_radians(stage, stage.poles), 1)(frequencies)
     if _is_analogue_ratio(stage):
@@ -88,7 +88,7 @@ def _analogue(stages: Sequence[Any], factor: float, frequencies: Floats) -> Comp
 
 
 def _without_signs(stages: Sequence[Any]) -> int:
-    """Takes the signs out of the gains and normalisation factors, and gives their product.
+    """Take the signs out of the stages' gains and normalisation factors, and return their product.
 
     evalresp forgets a factor's sign when it normalises a stage at another frequency.
     """
@@ -102,7 +102,7 @@ def _without_signs(stages: Sequence[Any]) -> int:
 
 
 def _level_by_gains(stages: Sequence[Any]) -> float:
-    """What makes each stage's shape equal its gain at that gain's frequency, or else what its own factor says."""
+    """Return the factor that scales each stage to its gain at that gain's frequency, or else by its own factor."""
     level = 1.0
     for stage in stages:
         with np.errstate(all="ignore"):
@@ -113,7 +113,7 @@ def _level_by_gains(stages: Sequence[Any]) -> float:
 
 
 def _filter_rate(stages: Sequence[Any]) -> float | None:
-    """That in which the last digital filter ends."""
+    """Return the sampling rate in which the last digital filter ends, or None."""
     for stage in reversed(stages):
         if _is_digital_filter(stage) and stage.decimation_input_sample_rate and stage.decimation_factor:
             return float(stage.decimation_input_sample_rate / stage.decimation_factor)
@@ -126,7 +126,7 @@ def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
 
 
 def _microvolts(stages: Sequence[Any]) -> float | None:
-    """For each count, by the gains from the first stage that takes volts and gives counts."""
+    """Return the microvolts of one count, by the gains from the first stage that takes volts and gives counts."""
     for number, stage in enumerate(stages):
         given, made = in_metadata(stage.input_units or ""), in_metadata(stage.output_units or "")
         if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
@@ -135,7 +135,7 @@ def _microvolts(stages: Sequence[Any]) -> float | None:
 
 
 def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
-    """None if an analogue stage is given in another way."""
+    """Return the poles and zeros of all analogue stages, or None if one of those is given in another way."""
     if any(_is_analogue_ratio(stage) or len(_listed(stage)) for stage in stages):
         return None
     analogue = list(filter(is_laplace, stages))
@@ -145,7 +145,10 @@ def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
 
 
 def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrument:
-    """`scale` brings the stages' values to SI. It is applied here and not by ObsPy, so that it happens exactly once."""
+    """Return the instrument with the response's stages as its transfer functions.
+
+    `scale` brings their values to SI. It is applied here and not by ObsPy, so that it happens exactly once.
+    """
     response = copy.copy(response)
     stages = response.response_stages = list(map(copy.copy, response.response_stages))
     factor = scale * _without_signs(stages)
@@ -182,7 +185,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
 
 
 def _unit(*spellings: str | None, what: str) -> Unit:
-    """By the first spelling that is given."""
+    """Return the unit for the first spelling that is given. `what` is "input" or "output"."""
     spelled = next(filter(None, spellings), "")
     if unit := in_metadata(spelled):
         return unit
@@ -190,7 +193,7 @@ def _unit(*spellings: str | None, what: str) -> Unit:
 
 
 def _stated(overall: Any, unit: Unit, output: Unit, doubts: list[str]) -> float:
-    """The overall sensitivity, for the first stage's input unit."""
+    """Return the overall sensitivity, converted to the first stage's input unit."""
     own = in_metadata(overall.input_units) or unit
     value = float(overall.value * output.scale / own.scale)
     if own.name == unit.name:

@@ -34,7 +34,7 @@ from seisterm.io.waveforms.sac.reader import orientation, pick_times
 
 
 class _Given(NamedTuple):
-    """One of ObsPy's traces."""
+    """Holds one of ObsPy's traces: its header, what ObsPy has done to it, and its samples."""
 
     stats: Any
     history: Processed
@@ -42,7 +42,7 @@ class _Given(NamedTuple):
 
 
 def _note(stats: Any) -> dict[str, Any]:
-    """What `to_obspy` left. Of a trace that has been rotated or renamed since, only the unit still holds."""
+    """Return what `to_obspy` left in the header. Once the trace is rotated or renamed, little but the unit holds."""
     note = dict(stats.get("seisterm", {}))
     if note.get("codes") != [stats.network, stats.station, stats.location, stats.channel]:
         return {key: value for key, value in note.items() if key in ("unit", "number", "dated")}
@@ -59,7 +59,7 @@ def _sac_header(stats: Any) -> dict[str, fields.Value]:
 
 
 def _sensed_unit(given: Any, inventory: Any) -> str | None:
-    """That of the response's input, if it is an SI unit, as ObsPy then leaves it."""
+    """Return the input unit of the trace's response if that is an SI unit, as ObsPy then leaves it; else None."""
     response = given.stats.get("response")
     if response is None and inventory is not None:
         codes = Codes.of(given.id)
@@ -71,7 +71,7 @@ def _sensed_unit(given: Any, inventory: Any) -> str | None:
 
 
 def _runs(given: Any) -> Trace | None:
-    """Without the samples that are masked or not finite."""
+    """Return ObsPy's trace with gaps for the samples that are masked or not finite, or None if none is left."""
     stats = given.stats
     samples = given.data
     if samples.dtype.kind not in "iufb" or not np.ma.masked_invalid(samples).count():
@@ -155,7 +155,7 @@ def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | 
 
 
 def _listed(picks: Any, warnings: list[str]) -> list[Listed]:
-    """From a catalogue, an event, or picks."""
+    """Return the picks in one of ObsPy's catalogues, events or picks, or in a list of those."""
     from obspy.core.event import Event, Pick
 
     listed = [picks] if isinstance(picks, Event | Pick) or not isinstance(picks, Iterable) else list(picks)
@@ -173,7 +173,7 @@ def _adding(trace: Trace, picks: Iterable[Pick]) -> Trace:
 
 
 def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str]) -> list[Trace]:
-    """A pick that names only a station goes to its vertical."""
+    """Return the traces with the picks that lie on them. A pick that names only a station goes to its vertical."""
     found: dict[Trace, list[Pick]] = {trace: [] for trace in traces}
     homeless = []
     for listed in picks:
@@ -202,6 +202,7 @@ def _checked(stream: Any, inventory: Any) -> list[Any]:
 
 
 def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warnings: list[str]) -> list[Trace]:
+    """Return the traces of an ObsPy stream, with the inventory's responses and the picks. Doubts go to `warnings`."""
     candidates = (_given(*each, inventory, unit, warnings) for each in enumerate(_checked(stream, inventory)))
     by_path = {given.block.path: given for given in candidates if given}
     metadata = None if inventory is None else _metadata("the inventory", epochs_of(inventory))

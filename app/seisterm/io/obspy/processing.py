@@ -1,4 +1,4 @@
-"""What ObsPy has done to a trace, by the lines in its `stats.processing`."""
+"""Works out what ObsPy has done to a trace, from the lines in its `stats.processing`."""
 
 import re
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def _unit_after(method: str, arguments: str, unit: str, sensed: str | None) -> s
 
 
 def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
-    """`unit` is that before ObsPy's first line, and `sensed` the SI unit that the channel's response takes."""
+    """Return what those lines make of a trace in `unit`. `sensed` is the SI unit that its response takes."""
     keeps_response = True
     unknown_since = ""
     steps = []

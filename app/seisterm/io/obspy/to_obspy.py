@@ -25,14 +25,14 @@ _TOLERANCE = 1e-3
 
 
 def _frequencies(trace: Trace, response: Response) -> Floats:
-    """Those at which the two programs are to agree."""
+    """Return the frequencies, in Hz, at which ObsPy's values of the response are to agree with Seisterm's."""
     highest = USABLE_SHARE * trace.rate
     low, high = response.band or (highest / 1e3, highest)
     return np.geomspace(max(low, highest / 1e3), min(high, highest), 25, dtype=np.float64)
 
 
 def _made(response: Response, frequencies: Floats) -> Any:
-    """As one stage, which leaves out any digital filters."""
+    """Return the response as ObsPy's, in one stage of poles and zeros, which leaves out any digital filters."""
     from obspy.core import inventory as kinds
 
     roots = response.roots
@@ -60,7 +60,7 @@ def _made(response: Response, frequencies: Floats) -> Any:
 
 
 def _fitting_original(response: Response) -> Any:
-    """The metadata as it was read, unless a digitizer has been added to it here."""
+    """Return a copy of the response as ObsPy read it, or None if there is none or a digitizer was added here."""
     original = response.original
     if original is None or not original.response_stages:
         return None
@@ -70,7 +70,7 @@ def _fitting_original(response: Response) -> Any:
 
 
 def _disagreement(theirs: Any, response: Response, frequencies: Floats) -> str:
-    """Empty if ObsPy's values are Seisterm's."""
+    """Return in words how ObsPy's values of the response differ from Seisterm's, or "" if they agree."""
     try:
         with quietly():
             values = theirs.get_evalresp_response_for_frequencies(frequencies, "DEF")
@@ -84,7 +84,7 @@ def _disagreement(theirs: Any, response: Response, frequencies: Floats) -> str:
 
 
 def obspy_response(trace: Trace, warnings: list[str]) -> Any:
-    """None if ObsPy, which takes samples for the digitizer's, would go wrong with it."""
+    """Return the trace's response for ObsPy, which takes samples for the digitizer's; None if they are not."""
     response = trace.response
     if response is None:
         return None
@@ -120,7 +120,7 @@ def _header(trace: Trace, number: int) -> dict[str, Any]:
 
 
 def _pieces(trace: Trace, number: int, warnings: list[str]) -> list[Any]:
-    """A pick in a gap goes to the piece before it."""
+    """Return one of ObsPy's traces for each segment. A pick in a gap goes to the one before it."""
     pieces = []
     for part in by_installation(trace):
         response = obspy_response(part, warnings)

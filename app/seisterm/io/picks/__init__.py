@@ -1,1 +1,1 @@
-"""Files of picks, in CSV and QuakeML."""
+"""Reads files of picks in CSV and QuakeML, and writes QuakeML."""

@@ -1,4 +1,4 @@
-"""What a file of picks holds."""
+"""Describes what a file of picks holds."""
 
 import math
 import re
@@ -39,6 +39,6 @@ def checked_uncertainty(seconds: float) -> float | None:
 
 
 def is_on_station(trace: Trace, wanted: str) -> bool:
-    """For a pick that names no channel. Codes that it leaves empty match any."""
+    """Tell whether a pick's id names no channel, but the trace's station. Codes that it leaves empty match any."""
     codes = [*wanted.split("."), "", ""] if wanted.count(".") == 1 else codes_of(wanted)
     return not codes[3] and all(code in ("", own) for code, own in zip(codes, codes_of(trace.id), strict=True))

@@ -1,4 +1,4 @@
-"""Picks in QuakeML 1.2, through ObsPy."""
+"""Reads and writes picks in QuakeML 1.2, through ObsPy."""
 
 import hashlib
 import io
@@ -25,7 +25,7 @@ _OWN_NAME = "trace: "  # Begins the comment that holds a name which is no SEED i
 
 
 def _identifier(kind: str, subject: object) -> str:
-    """The same picks get the same identifiers in each export, and other picks do not."""
+    """Return a resource id that is the same for the same picks in each export, and differs for other picks."""
     return f"smi:local/seisterm/{kind}/{hashlib.sha256(repr(subject).encode()).hexdigest()[:20]}"
 
 
@@ -71,7 +71,7 @@ def _trace_id(pick: Any) -> str:
 
 
 def _uncertainty(errors: Any) -> float | None:
-    """Of two unequal sides, the larger."""
+    """Return a time's uncertainty in seconds, or None. Of two unequal sides, the larger counts."""
     sides = (errors.uncertainty, errors.lower_uncertainty, errors.upper_uncertainty) if errors else ()
     known = [abs(float(side)) for side in sides if side is not None]
     return checked_uncertainty(known[0] if errors and errors.uncertainty is not None else max(known, default=0))
@@ -101,7 +101,7 @@ def read_quakeml(text: str) -> Listing:
 
 
 def listing_of(events: Sequence[Any]) -> Listing:
-    """Of events as ObsPy holds them."""
+    """Return the picks of events as ObsPy holds them, with remarks on those that are skipped."""
     warnings = []
     polarities = {theirs: ours for ours, theirs in _POLARITIES.items()}
     picks = []

@@ -31,7 +31,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+    """Return a line's cells, without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
     (row,) = csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t")
     return [re.sub(r"^'(?=\s*[=+@-])", "", cell.strip()) for cell in row]
 
@@ -72,13 +72,14 @@ def _heading(line: str) -> tuple[str, list[str]]:
 
 
 def _from_heading(text: str) -> Iterator[tuple[int, str]]:
-    """Without any title above the table."""
+    """Return the numbered lines from the heading on, without any title above the table."""
     lines = list(_lines(text))
     headings = (row for row, (_, line) in enumerate(lines[:_MOST_TITLE_ROWS]) if _TIME_COLUMN.search(line))
     return iter(lines[next(headings, 0) :])
 
 
 def read_table(text: str) -> Listing:
+    """Return the picks in CSV, as `picks out=` writes it or as a spreadsheet saves that again."""
     lines = _from_heading(text)
     number, first = next(lines, (1, ""))
     picks = []

@@ -1,1 +1,1 @@
-"""SeedLink 3 and 4, through seedlink-client. Nothing else in Seisterm uses the network."""
+"""Speaks SeedLink 3 and 4, through seedlink-client. Nothing else in Seisterm uses the network."""

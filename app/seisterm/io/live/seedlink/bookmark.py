@@ -23,6 +23,13 @@ class _Mark(NamedTuple):
 
 
 class Bookmark:
+    """Remembers where to take up the stream again.
+
+    A sequence number is exact, but only in the ring that it came from: a server that has restarted numbers anew.
+    So the last packet is asked for once more. If it comes back, the stream goes on from there. If not, it is asked
+    for by time.
+    """
+
     def __init__(self) -> None:
         self.is_lost = False  # Whether the server no longer has the packets that it marks.
         self._marks: dict[str, _Mark] = {}  # By station; the last to have moved comes last.
@@ -31,7 +38,7 @@ class Bookmark:
 
     @property
     def is_exact(self) -> bool:
-        """Whether the first packet after `start` should be a marked one."""
+        """Tell whether the first packet after `start` should be a marked one."""
         return bool(self._marks) and not self.is_lost and not self._skipped
 
     @property
@@ -51,7 +58,7 @@ class Bookmark:
             self._skipped = 0
 
     def note_damage(self) -> bool:
-        """The first time, the same is asked for again. Returns whether it is the second, so that it will be skipped."""
+        """Return whether damage has come twice at this place, and skip it then. At first it is asked for again."""
         is_again = self._marks == self._damage_at
         self._damage_at = dict(self._marks)
         if is_again:
@@ -62,7 +69,7 @@ class Bookmark:
         self._skipped += 1 if self._skipped < _SINGLE_STEPS else min(self._skipped, _LONGEST_STEP)
 
     def start(self, time: int | None) -> Start:
-        """`time` is for when there is no sequence number to go by."""
+        """Return where the server is to begin. `time` is for when there is no sequence number to go by."""
         if self.needs_time:
             return Start(time=time and time + self._skipped * SECOND)
         if self._skipped:
@@ -72,7 +79,7 @@ class Bookmark:
 
 
 def time_to_resume(heads: Mapping[str, int], newest: int | None, outage: float) -> int:
-    """`newest` is the server's latest sample, and `outage` the seconds since a record came."""
+    """Return the time to ask from. `newest` is the server's latest sample, and `outage` the seconds of silence."""
     latest = max(heads.values())
     if newest is not None and newest < latest - SECOND:  # It came back with its clock behind.
         return newest - round(outage * SECOND)

@@ -27,14 +27,14 @@ _log.addHandler(logging.NullHandler())  # Or Python would print its warnings ove
 
 
 class Start(NamedTuple):
-    """Where the server is to begin. Without either, that is at its next record."""
+    """Says where the server is to begin. With neither field, that is at its next record."""
 
     sequences: Mapping[str, int] = {}  # Of each station's first packet.
     time: int | None = None
 
 
 class _Refusals(logging.Handler):
-    """In version 3, the library only logs a command that was refused."""
+    """Collects this thread's refused commands, which the library only logs in version 3."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -62,7 +62,7 @@ def _stations_in(refusals: Sequence[str]) -> list[str]:
 
 class _Client(SeedLink):
     def _take(self, n: int) -> bytes:
-        """In version 3 the library sets aside whatever length a record claims, and it offers no public limit."""
+        """Refuse an oversized record. In version 3 the library sets aside any claimed length, with no public limit."""
         if n > framing.LONGEST_RECORD:
             raise SeedLinkError(f"{faults.OVERSIZED} {n}")
         return super()._take(n)
@@ -75,7 +75,7 @@ class Refused(NamedTuple):
 
 
 class Connection:
-    """Every failure is a LinkError. It never reconnects: the library would wait ten minutes, and lose its place."""
+    """Fails only with a LinkError, and never reconnects: the library would wait ten minutes, and lose its place."""
 
     def __init__(self, address: Address, timeout: float) -> None:
         self._address = address
@@ -99,7 +99,7 @@ class Connection:
         return "seedlink" in (self._client.server_id or "").lower()
 
     def close(self) -> None:
-        """From any thread."""
+        """Hang up. Any thread may call this."""
         self._is_closed = True
         with suppress(OSError, AttributeError):  # The reading thread may be closing it too.
             self._client.close()
@@ -107,7 +107,7 @@ class Connection:
             self._packets.put_nowait(LinkError(Kind.CUT, "the connection was closed"))
 
     def listing(self) -> list[Offered] | None:
-        """None if the server offers no list. The connection is of no further use then."""
+        """Return the server's channels, or None if it offers no list. The connection is of no further use then."""
         try:
             return channels_in(self._client.info_dict("STREAMS"))
         except (SeedLinkError, ValueError, RecursionError):
@@ -139,7 +139,7 @@ class Connection:
         )
 
     def _read(self) -> None:
-        """On a thread of its own, since the library's loop cannot be left while nothing comes."""
+        """Queue the packets, on a thread of its own, since the library's loop cannot be left while nothing comes."""
         try:
             for packet in self._client.collect(reconnect=False):
                 self._hand_over(packet)
@@ -153,7 +153,7 @@ class Connection:
                 return self._packets.put(item, timeout=_GLANCE)
 
     def next_packet(self, timeout: float) -> SeedLinkPacket | None:
-        """None if nothing comes within that time."""
+        """Return the next packet, or None if none comes within `timeout` seconds."""
         try:
             item = self._packets.get(timeout=timeout)
         except queue.Empty:

@@ -36,7 +36,7 @@ _NO_SELECTORS = "the server refuses to select channels, so it sends all, and the
 
 class SeedLinkFeed(Feed):
     def __init__(self, address: Address, patterns: Sequence[str], back: float | None, is_attended: bool) -> None:
-        """If it `is_attended`, someone can choose channels, and can mend a link that does not come up."""
+        """Prepare the feed. If it `is_attended`, someone can choose channels, and mend a link that does not come up."""
         super().__init__(patterns)
         self.name = str(address)
         self.activity = Activity("connecting", f"to {address}")
@@ -163,7 +163,7 @@ class SeedLinkFeed(Feed):
         return max((each.end for each in self._listing if each.end and self.wants(each.id)), default=None)
 
     def _start_time(self, sink: Sink) -> int | None:
-        """By the server's clock where it tells it, since a laptop's or a digitizer's may be wrong."""
+        """Return the time to ask from, by the server's clock if it tells it: a laptop's or digitizer's may be wrong."""
         newest = self._newest()
         if heads := sink.heads():
             return time_to_resume(heads, newest, sink.silence())
@@ -174,7 +174,7 @@ class SeedLinkFeed(Feed):
         return self._first_start if back or has_missed_some else None
 
     def _ask(self, connection: Connection, start: Start, sink: Sink) -> bool:
-        """False if something was refused that the next connection will do without."""
+        """Ask for the stream. Return False if something was refused that the next connection will do without."""
         known = [*(each.id for each in self._listing), *sink.heads()]
         selectors = subscription(self.patterns, known)
         if not self._takes_selectors:
@@ -203,7 +203,10 @@ class SeedLinkFeed(Feed):
             self._takes_time = False
 
     def _ask_for_less(self, start: Start, has_selectors: bool) -> bool:
-        """Version 4 need not tell which command it refuses. So the selectors are left out, then the time, then both."""
+        """Leave the selectors out of the next request, then the time, then both. Return False once all has failed.
+
+        Version 4 need not tell which command it refuses.
+        """
         if start.sequences:
             self._do_without(start)
         elif has_selectors:
@@ -255,7 +258,7 @@ class SeedLinkFeed(Feed):
         self._grace = min(2 * self._grace, _LONGEST_GRACE)
 
     def _deliver(self, packet: SeedLinkPacket, sink: Sink) -> bool:
-        """False if it is damaged, and is to be asked for again."""
+        """Hand the packet's record to the sink. Return False if it is damaged, and is to be asked for again."""
         record = None
         if packet.payload_format in ("2", "3"):
             try:
@@ -279,7 +282,7 @@ class SeedLinkFeed(Feed):
         return True
 
     def _may_look_again(self, packet: SeedLinkPacket, sink: Sink) -> bool:
-        """The damage may have happened on the way."""
+        """Tell whether to ask for a damaged packet again, since the damage may have happened on the way."""
         now = time.monotonic()
         if not self._bookmark.is_exact or self._bookmark.is_marked(packet) or now < self._looked_again + _SECOND_LOOKS:
             return False

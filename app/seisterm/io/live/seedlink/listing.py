@@ -11,13 +11,14 @@ from seisterm.io.waveforms.mseed.one_record import channel_id
 
 
 def _time(text: object) -> int | None:
-    """Older servers write 2024/03/01 12:00:00.0000."""
+    """Return a listed time, or None if it cannot be read. Older servers write 2024/03/01 12:00:00.0000."""
     with suppress(SeistermError):
         return parse_iso(str(text).replace("/", "-"))
     return None
 
 
 def _streams(answer: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
+    """Yield each stream's id and end from an answer to INFO STREAMS: XML in version 3, and JSON in version 4."""
     if "seedlink" in answer:
         for station in answer["seedlink"].get("station", ()):
             for stream in station.get("stream", ()):
@@ -30,7 +31,7 @@ def _streams(answer: Mapping[str, Any]) -> Iterator[tuple[str, object]]:
 
 
 def channels_in(answer: Any) -> list[Offered] | None:
-    """None if it is no such list. A channel that is offered in several formats counts once."""
+    """Return the channels in the answer, or None if it is no such list. One in several formats counts once."""
     ends: dict[str, int | None] = {}
     try:
         if "error" in answer:

@@ -13,7 +13,7 @@ _CHANNELS_START = re.compile(r"([A-Z0-9?]{1,3})\*")
 
 
 def station_of(channel: str) -> str | None:
-    """As SeedLink names it, NET_STA."""
+    """Return the channel's station as SeedLink names it, NET_STA, or None if its codes are not plain."""
     network, station, _, _ = codes_of(channel)
     return f"{network}_{station}" if _PLAIN.fullmatch(network) and _PLAIN.fullmatch(station) else None
 
@@ -26,7 +26,7 @@ def _named_station(pattern: str) -> str | None:
 
 
 def _selector(pattern: str) -> str | None:
-    """None where it takes all channels. Servers differ in how they write an empty location, so that is left open."""
+    """Return a pattern's selector, or None for all channels. An empty location stays open: servers differ on it."""
     *place, channel = pattern.split(".")
     if _CHANNEL.fullmatch(channel):
         location = place[-1] if place and len(place[-1]) == 2 and _PLAIN.fullmatch(place[-1]) else ""
@@ -39,9 +39,10 @@ def _selector(pattern: str) -> str | None:
 
 
 def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, list[str]]:
-    """The selectors for each station, and none for all its channels.
+    """Return the selectors for each station, and none for all its channels.
 
     They follow the patterns and not the `known` channels, so that a channel which is switched on later comes too.
+    They may ask for more than the patterns do, since each record's id is tested again.
     """
     known = list(known)
     asked: dict[str, list[str | None]] = {}
