@@ -36,6 +36,7 @@ def format_of(path: Path) -> Format:
     # Asked before the others are imported, which keeps the usual launch short.
     if miniseed.FORMAT.matches(head):
         return miniseed.FORMAT
+    # It needs the readers of metadata and parameter files, so it is kept out of that launch too.
     from seisterm.io.foreign import foreign_kind, is_metadata
 
     known = next((format for format in formats() if format.matches(head)), None)

@@ -18,7 +18,8 @@ class Entry(NamedTuple):
     kind: str = "number"
 
 
-_DATA, _SENSOR = Entry("data", "data file", "text"), Entry("sensor", "sensor's name", "text")
+_DATA = Entry("data", "data file", "text")
+_SENSOR = Entry("sensor", "sensor's name", "text")
 _CONSTANTS = (
     Entry("period", "free period, s"),
     Entry("damping", "damping"),
@@ -60,6 +61,7 @@ _SINGLE = re.compile(rf"({_NUMBER}){_END}", re.IGNORECASE)
 _PAIR = re.compile(rf"({_NUMBER})(?:\s*[,;]\s*|\s+)(\d+)(?:\.0*)?{_END}", re.IGNORECASE)
 _AUTO = re.compile(rf"auto{_END}", re.IGNORECASE)
 _LOGICAL = re.compile(r"\.?(?:(t|true|yes)|f|false|no)\b", re.IGNORECASE)
+_WANTED = {"text": "text in quotes", "number": "a number", "pair": "two numbers", "logical": ".true. or .false."}
 _Lines = list[tuple[int, str]]
 
 
@@ -72,33 +74,40 @@ def resembles(path: Path) -> bool:
     """Tell whether the file looks like a parameter file rather than data."""
     if path.suffix.lower() == ".par":
         return True
-    if not path.is_file() or path.stat().st_size > 1 << 14 or not is_text(data := path.read_bytes()):
+    if not path.is_file() or path.stat().st_size > 1 << 14:
+        return False
+    data = path.read_bytes()
+    if not is_text(data):
         return False
     lines = [line.strip() for line in decode(data).split("\n") if line.strip()]
     return 2 <= len(lines) <= 30 and all(_QUOTED.match(line) for line in lines[:2])
 
 
+def _text_in(line: str, is_file_name: bool) -> str | None:
+    """Return the text that a line begins with, or None if its quote is not closed or a file's name is missing."""
+    if not line:
+        return None if is_file_name else ""
+    if quoted := _QUOTED.match(line):
+        text = next(part for part in quoted.groups() if part is not None)
+        return text.replace(line[0] * 2, line[0]).strip()
+    if line[0] in "'\"":
+        return None
+    return re.split(r"\s" if is_file_name else r"\s\s|\t", line)[0].rstrip(",;")
+
+
 def _parse(entry: Entry, line: str) -> dict[str, str] | None:
+    """Return the parameters that the line gives for that entry, as text, or None if it does not fit."""
     if entry.kind == "text":
-        if not line:
-            return None if entry is _DATA else {entry.name: ""}
-        if quoted := _QUOTED.match(line):
-            return {
-                entry.name: next(part for part in quoted.groups() if part is not None)
-                .replace(line[0] * 2, line[0])
-                .strip()
-            }
-        return (
-            None
-            if line[0] in "'\""
-            else {entry.name: re.split(r"\s" if entry is _DATA else r"\s\s|\t", line)[0].rstrip(",;")}
-        )
+        text = _text_in(line, is_file_name=entry is _DATA)
+        return None if text is None else {entry.name: text}
     if entry.name in ("period", "damping") and _AUTO.match(line):
         return {entry.name: "auto"}
     if entry.kind == "logical":
-        return (match := _LOGICAL.match(line)) and {entry.name: "yes" if match[1] else "no"}
+        match = _LOGICAL.match(line)
+        return match and {entry.name: "yes" if match[1] else "no"}
     match = (_PAIR if entry.kind == "pair" else _SINGLE).match(line)
-    if not match or (value := fortran.number(match[1].replace(",", "."))) is None:
+    value = fortran.number(match[1].replace(",", ".")) if match else None
+    if not match or value is None:
         return None
     return {entry.name: exact(value)} | ({"order": match[2]} if entry.kind == "pair" else {})
 
@@ -140,15 +149,14 @@ def _entries(lines: _Lines, program: str) -> ParameterFile:
             )
         number, line = lines[position]
         if (values := _parse(entry, line)) is None:
-            wanted = {"text": "text in quotes", "pair": "two numbers", "logical": ".true. or .false."}.get(
-                entry.kind, "a number"
-            )
+            wanted = _WANTED[entry.kind]
             raise FormatError(f"line {number} ({entry.meaning}) needs {wanted}, not {excerpt(line.split('  ')[0])}")
         found.texts.update(values)
         found.lines.update(dict.fromkeys(values, number))
     for number, line in lines[len(entries) :]:
         if addition := _ADDITION.match(line):
-            found.texts[addition[1]], found.lines[addition[1]] = addition[2], number
+            found.texts[addition[1]] = addition[2]
+            found.lines[addition[1]] = number
     return found
 
 
@@ -209,8 +217,11 @@ def as_text(program: str, texts: Mapping[str, str]) -> str:
         if entry.kind == "text":
             return "'" + printable(text).replace("'", "''") + "'"
         if entry.kind == "pair":
-            return f"{float(text or 0)},{texts.get('order', 0) if float(text or 0) else 0}"
-        return (".true." if text == "yes" else ".false.") if entry.kind == "logical" else text
+            period = float(text or 0)
+            return f"{period},{texts.get('order', 0) if period else 0}"
+        if entry.kind == "logical":
+            return ".true." if text == "yes" else ".false."
+        return text
 
     lines = [f"{spelled(entry):<22}  {entry.meaning}" for entry in ENTRIES[program]]
     lines += [f"{name}={texts[name]}" for name in _ADDITIONS if name in texts]

@@ -103,7 +103,8 @@ def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
     recording.notes[:0] = index.remarks.notes
     # Times in seconds count from the earliest sample, so the result depends on that file too.
     starts = [(p.start, path) for path, pieces in index.files.items() for p in pieces if selection.names(p.id)]
-    if starts and (earliest := stamp_of(min(starts)[1])) not in recording.sources:
+    earliest = stamp_of(min(starts)[1]) if starts else None
+    if earliest and earliest not in recording.sources:
         recording.sources.append(earliest)
     return recording
 
@@ -113,7 +114,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     try:
         return _read(paths, options)
     finally:
-        # Whoever names one file in an archive, as `run --each` does, will want the next.
+        # Whoever names one file in a container, as `run --each` does, will want the next.
         if not all(map(archive_around, paths)):
             forget_unpacked()
 
@@ -146,10 +147,9 @@ def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
     named = []
     for trace in traces:
         network, station, _, channel = codes_of(trace.id)
-        is_numbered = (network, station) in stations and trace.legend.number is not None
-        named.append(
-            replace(trace, id=f"{network}.{station}.{trace.legend.number:02d}.{channel}") if is_numbered else trace
-        )
+        if (network, station) in stations and trace.legend.number is not None:
+            trace = replace(trace, id=f"{network}.{station}.{trace.legend.number:02d}.{channel}")
+        named.append(trace)
     return named
 
 

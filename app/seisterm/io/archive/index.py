@@ -75,6 +75,20 @@ def extent_of(channels: Sequence[Coverage]) -> tuple[int, int]:
     return min(channel.start for channel in channels), max(channel.end for channel in channels)
 
 
+def _coverage(pieces: Sequence[Piece]) -> Coverage:
+    """Return the coverage of pieces that have one id and rate. A leap second is no overlap."""
+    starts, ends = np.array(sorted((piece.start, piece.end) for piece in pieces)).T
+    reached = np.maximum.accumulate(ends)
+    lateness = starts[1:] - reached[:-1]
+    rate = pieces[0].rate
+    breaks = np.flatnonzero(is_gap(lateness, rate))
+    doubled = np.flatnonzero(is_gap(-lateness, rate))
+    doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
+    runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
+    overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
+    return Coverage(pieces[0].id, rate, pieces[0].unit, runs, overlaps)
+
+
 def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
     """Return the coverage of each channel at each of its rates, in the order first met."""
     channels: dict[str, list[list[Piece]]] = {}
@@ -85,19 +99,7 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
             group.append(piece)
         else:
             groups.append([piece])
-    found = []
-    for group in (group for groups in channels.values() for group in groups):
-        starts, ends = np.array(sorted((piece.start, piece.end) for piece in group)).T
-        reached = np.maximum.accumulate(ends)
-        lateness = starts[1:] - reached[:-1]
-        rate = group[0].rate
-        breaks = np.flatnonzero(is_gap(lateness, rate))
-        doubled = np.flatnonzero(is_gap(-lateness, rate))
-        doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
-        runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
-        overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
-        found.append(Coverage(group[0].id, group[0].rate, group[0].unit, runs, overlaps))
-    return found
+    return [_coverage(group) for groups in channels.values() for group in groups]
 
 
 class IndexedFile(NamedTuple):
@@ -130,7 +132,7 @@ class Index:
 
 def _as_row(piece: Piece) -> list[Any]:
     numbers = [int(piece.start), float(piece.rate), int(piece.count), int(piece.end)]
-    details = {name: value for name in _DETAILS if (value := getattr(piece, name)) != getattr(_PLAIN, name)}
+    details = {name: getattr(piece, name) for name in _DETAILS if getattr(piece, name) != getattr(_PLAIN, name)}
     return [piece.id, *numbers, details]
 
 

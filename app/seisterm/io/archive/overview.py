@@ -86,9 +86,8 @@ def computed(runs: Sequence[tuple[Piece, Sequence[Place]]]) -> dict[int, Overvie
         is_damaged |= decoded.is_damaged
         for number, place in places:
             first = int(firsts[number]) + place.offset // FINE
-            parts.append(
-                (first, _binned(decoded.readings[place.number], place.offset)[:, : firsts[number + 1] - first])
-            )
+            bins = _binned(decoded.readings[place.number], place.offset)
+            parts.append((first, bins[:, : firsts[number + 1] - first]))
     fine = _merged(parts, int(firsts[-1]))
     coarse = _coarsened(fine, firsts)
     return {FINE: Overview(fine, warnings, is_damaged), COARSE: Overview(coarse, warnings, is_damaged)}

@@ -38,6 +38,12 @@ def _past_repeated_second(time: int, piece: Piece) -> int:
     return piece.end if leap_between(earliest, piece.end - SECOND) else time
 
 
+def _first_sample_from(time: int, piece: Piece) -> int:
+    # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
+    place = piece.place_of(_past_repeated_second(time, piece)) - 0.75 * piece.rate / SECOND
+    return min(max(math.ceil(place), 0), piece.count)
+
+
 @dataclass(frozen=True)
 class Selection:
     patterns: tuple[str, ...] = ("*",)
@@ -52,14 +58,12 @@ class Selection:
         named = [piece for piece in pieces if selection.names(piece.id)]
         if not named and pieces:
             ids = list(dict.fromkeys(piece.id for piece in pieces))
-            raise SeistermError(
-                f"no channel matches {excerpt(options.channels or '')}; "
-                f"there are {', '.join(ids[:8])}{' …' * (len(ids) > 8)}"
-            )
-        first, last = min((p.start for p in named), default=0), max((p.end for p in named), default=0)
-        selection = replace(
-            selection, start=_time(options.start, first, EARLIEST), end=_time(options.end, first, LATEST)
-        )
+            there = ", ".join(ids[:8]) + (" …" if len(ids) > 8 else "")
+            raise SeistermError(f"no channel matches {excerpt(options.channels or '')}; there are {there}")
+        first = min((piece.start for piece in named), default=0)
+        last = max((piece.end for piece in named), default=0)
+        start = _time(options.start, first, EARLIEST)
+        selection = replace(selection, start=start, end=_time(options.end, first, LATEST))
         if named and not any(map(selection.touches, named)):
             raise SeistermError(f"there are no samples in that span; the data runs from {iso(first)} to {iso(last)}")
         return selection
@@ -73,13 +77,7 @@ class Selection:
         """Return the numbers of the piece's samples that lie within the selected times."""
         if self.start <= piece.start and self.end >= piece.end:
             return range(piece.count)
-        # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
-        places = (
-            piece.place_of(_past_repeated_second(time, piece)) - 0.75 * piece.rate / SECOND
-            for time in (self.start, self.end)
-        )
-        low, high = (min(max(math.ceil(place), 0), piece.count) for place in places)
-        return range(low, high)
+        return range(_first_sample_from(self.start, piece), _first_sample_from(self.end, piece))
 
     def touches(self, piece: Piece) -> bool:
         return self.names(piece.id) and bool(self.span(piece))

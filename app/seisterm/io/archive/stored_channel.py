@@ -98,20 +98,20 @@ class StoredChannel:
                 if reading.present is not None and not reading.present.all():
                     present = np.ones(count, bool) if present is None else present
                     present[room] = reading.present
-                headers += [reading.header] if reading.header else []
+                if reading.header:
+                    headers.append(reading.header)
                 offset = room.stop
         return Reading(values, present, joined(headers) if headers else None)
 
     def _bins_of(self, span: slice, numbers: range, size: int, may_read: bool) -> Bins:
         """Return the bins that the span touches in those extents, which lie in one file, without the last edge."""
         file = self._extents[numbers[0]].file
-        runs, skipped, counts, scales = map(
-            np.array, list(zip(*self._extents[numbers.start : numbers.stop], strict=True))[1:]
-        )
+        _, *columns = zip(*self._extents[numbers.start : numbers.stop], strict=True)
+        runs, skipped, counts, scales = map(np.array, columns)
         offsets = self._offsets[numbers.start : numbers.stop]
         firsts = (skipped + np.maximum(span.start - offsets, 0)) // size
         amounts = -(-(skipped + np.minimum(span.stop - offsets, counts)) // size) - firsts
-        owners = np.repeat(np.arange(len(numbers)), amounts)
+        owners = np.repeat(np.arange(len(numbers)), amounts)  # The extent that each bin belongs to.
         in_run = np.arange(len(owners)) - (np.cumsum(amounts) - amounts - firsts)[owners]
         edges = offsets[owners] + np.maximum(in_run * size - skipped[owners], 0)
         known = file.overview(size) if may_read else file.coarse

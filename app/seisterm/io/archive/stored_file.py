@@ -146,7 +146,9 @@ class StoredFile:
                 known = self.coarse = self.coarse or self._made_overview(size)
         except FormatError as error:
             known = overview.computed([(piece, []) for piece in self.pieces])[size]
-            self.coarse = known if size == COARSE else self.coarse
-            _warn([] if isinstance(error, FileChangedError) else [str(error)])
+            if size == COARSE:
+                self.coarse = known
+            if not isinstance(error, FileChangedError):
+                _warn([str(error)])
         self._take_note(known)
         return known

@@ -139,9 +139,8 @@ class Archive:
         faults = [warning for file in self._files for warning in file.entry.remarks.warnings]
         found.warnings += faults[:_MOST_NAMED]
         if len(faults) > _MOST_NAMED:
-            found.warnings.append(
-                f"{counted(len(faults) - _MOST_NAMED, 'more fault')} in the files; `check` lists them"
-            )
+            more = counted(len(faults) - _MOST_NAMED, "more fault")
+            found.warnings.append(f"{more} in the files; `check` lists them")
         found.notes += [note for file in self._files for note in file.entry.remarks.notes][:_MOST_NAMED]
         return found
 

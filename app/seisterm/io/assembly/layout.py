@@ -60,19 +60,14 @@ class Layout:
         self._pieces = [run.piece.part(span) for run, span in self.extents]
         self.first = self._pieces[0]
         self.version, self._warning = _conflict_words(self.first.id, version.conflict) if version.conflict else ("", "")
-        counts, self._starts, self._ends, repeats = np.array(
-            [
-                (piece.count, piece.start, piece.end, span.start)
-                for piece, (_, span) in zip(self._pieces, self.extents, strict=True)
-            ],
-            np.int64,
-        ).T
+        rows = [(piece.count, piece.start, piece.end) for piece in self._pieces]
+        counts, self._starts, self._ends = np.array(rows, np.int64).T
+        repeats = np.array([span.start for _, span in self.extents], np.int64)
         self.places: Integers = np.append(0, np.cumsum(counts))  # Of the extents among the samples.
         self.count = int(self.places[-1])
         # What repeats the last samples has no gap before it, whatever its time says.
-        self._opens_segment = np.append(
-            True, is_gap(self._starts[1:] - self._ends[:-1], self.first.rate) & (repeats[1:] == 0)
-        )
+        follows_gap = is_gap(self._starts[1:] - self._ends[:-1], self.first.rate) & (repeats[1:] == 0)
+        self._opens_segment = np.append(True, follows_gap)
         self._leaps = self._leap_seconds()
 
     def _leap_seconds(self) -> dict[int, int]:
@@ -111,7 +106,8 @@ class Layout:
         if departure <= _STEADY * interval and (trace.ends[:-1] <= trace.starts[1:]).all():
             return trace
         for number, midnight in self._leaps.items():
-            start, step = int(self._starts[number]), int(self.places[number])
+            start = int(self._starts[number])
+            step = int(self.places[number])
             moment = min(midnight, start) if start - midnight < LONGEST_RECORD * interval else start
             opening = trace.starts[np.searchsorted(trace.offsets, step) - 1]
             ties = _without_second(ties, step, max(moment, int(opening) + elapsed(1, trace.rate) // 2))

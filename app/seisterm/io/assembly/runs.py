@@ -63,7 +63,8 @@ class Place(NamedTuple):
 def parts_in(places: Sequence[Place], span: range) -> Iterator[tuple[Place, slice]]:
     """Yield the pieces that hold those samples of a run, each with its own share of them."""
     for place in places:
-        low, high = max(span.start - place.offset, 0), min(span.stop - place.offset, place.piece.count)
+        low = max(span.start - place.offset, 0)
+        high = min(span.stop - place.offset, place.piece.count)
         if low < high:
             yield place, slice(low, high)
 

@@ -50,7 +50,8 @@ class Strand:
     def parts(self, low: int, high: int) -> Iterator[tuple[Run, range]]:
         """Yield the runs that hold its samples from `low` up to `high`, each with its own share of them."""
         for number in range(bisect_right(self.offsets, low) - 1, bisect_left(self.offsets, high)):
-            offset, run = self.offsets[number], self.runs[number]
+            offset = self.offsets[number]
+            run = self.runs[number]
             if span := range(max(low - offset, 0), min(high - offset, run.piece.count)):
                 yield run, span
 
@@ -109,7 +110,7 @@ def strands_of(runs: Sequence[Run], order: Mapping[Run, int]) -> list[Strand]:
     starts = [run.piece.start for run in by_start]
     names = {path: without_numbers(path) for path in {run.path for run in runs}}
 
-    def strangeness(link: tuple[Run, Run]) -> tuple[bool, bool, bool, int]:
+    def unlikeliness(link: tuple[Run, Run]) -> tuple[bool, bool, bool, int]:
         first, second = link
         step = order[second] - order[first]
         is_next_in_file = step == 1 and first.path == second.path
@@ -118,13 +119,14 @@ def strands_of(runs: Sequence[Run], order: Mapping[Run, int]) -> list[Strand]:
     links: list[tuple[Run, Run]] = []
     for run in runs:
         checkpoint()
-        end, reach = run.piece.end, math.ceil(2 * SECOND / run.piece.rate)
+        end = run.piece.end
+        reach = math.ceil(2 * SECOND / run.piece.rate)
         near = by_start[bisect_left(starts, max(end - reach, run.piece.start + 1)) : bisect_right(starts, end + reach)]
         rivals = [(run, other) for other in near if follows(other.piece.start - end, run.piece.rate)]
-        links += heapq.nsmallest(_MOST_RIVALS, rivals, key=strangeness)
+        links += heapq.nsmallest(_MOST_RIVALS, rivals, key=unlikeliness)
     following: dict[Run, Run] = {}
     taken: set[Run] = set()
-    for first, second in sorted(links, key=strangeness):
+    for first, second in sorted(links, key=unlikeliness):
         if first not in following and second not in taken:
             following[first] = second
             taken.add(second)

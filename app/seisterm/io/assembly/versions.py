@@ -60,9 +60,8 @@ class _Gathering:
         return round((last.end - first.start) * first.rate / SECOND)
 
     def _during(self, strand: Strand) -> slice:
-        return slice(
-            bisect_right(self.strands, strand.start, key=_END), bisect_left(self.strands, strand.end, key=_START)
-        )
+        first = bisect_right(self.strands, strand.start, key=_END)
+        return slice(first, bisect_left(self.strands, strand.end, key=_START))
 
     def rivals_with(self, other: _Gathering) -> tuple[Strand, Strand] | None:
         """Return the first strand of the other that conflicts with one of these, and that one."""

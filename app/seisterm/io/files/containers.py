@@ -12,9 +12,9 @@ from seisterm.core.errors import FormatError, NotDataError, SeistermError
 from seisterm.io.files import compression
 from seisterm.io.files.compression import Allowance
 
-SIGNATURE_BYTES = 512
+CONTAINER_SIGNATURE_BYTES = 512
 MOST_MEMBERS = 100_000
-DEEPEST = 3  # Of archives inside archives.
+DEEPEST = 3  # Of containers inside containers.
 _ZIP = re.compile(rb"PK\x03\x04|PK\x05\x06")
 _TAR_CHECKSUM = slice(148, 156)
 # Documents that are .zip files inside, by a file that each holds.
@@ -45,17 +45,15 @@ class Contents:
 
     def free_name(self, wanted: PurePosixPath) -> PurePosixPath:
         """Return that name, with a number added if it is taken, since a container can hold one name twice."""
-        if wanted in self.files or wanted in self.faults:
-            return self.free_name(
-                wanted.with_name(f"{wanted.stem}-{len(self.files) + len(self.faults)}{wanted.suffix}")
-            )
+        while wanted in self.files or wanted in self.faults:
+            wanted = wanted.with_name(f"{wanted.stem}-{len(self.files) + len(self.faults)}{wanted.suffix}")
         return wanted
 
 
 def _is_tar(head: bytes) -> bool:
     """Tell whether the bytes begin a tar file. The oldest kind has no signature, but its header has a checksum."""
     stated = head[_TAR_CHECKSUM].strip(b" \0")
-    total = sum(head[:SIGNATURE_BYTES]) - sum(head[_TAR_CHECKSUM]) + 8 * ord(" ")
+    total = sum(head[:CONTAINER_SIGNATURE_BYTES]) - sum(head[_TAR_CHECKSUM]) + 8 * ord(" ")
     return head[257:262] == b"ustar" or stated.lstrip(b"0") == b"%o" % total
 
 
@@ -79,13 +77,13 @@ def _zip_entries(file: BinaryIO) -> Iterator[_Entry]:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FormatError("it is packed by another method than deflate; unpack it first")
         is_link = member.external_attr >> 28 == 0o12
-        return None if is_link else archive.open(member)
+        return None if is_link else container.open(member)
 
-    with zipfile.ZipFile(file) as archive:
+    with zipfile.ZipFile(file) as container:
         for pattern, what in _DOCUMENTS.items():
-            if any(re.fullmatch(pattern, name) for name in archive.namelist()):
+            if any(re.fullmatch(pattern, name) for name in container.namelist()):
                 raise NotDataError(f"not a waveform file but {what}")
-        for member in archive.infolist():
+        for member in container.infolist():
             if not member.filename.endswith("/"):
                 yield _Entry(member.filename, partial(opened, member))
 
@@ -93,14 +91,14 @@ def _zip_entries(file: BinaryIO) -> Iterator[_Entry]:
 def _tar_entries(file: BinaryIO) -> Iterator[_Entry]:
     import tarfile
 
-    with tarfile.open(fileobj=file, mode="r:") as archive:
-        for member in archive:
+    with tarfile.open(fileobj=file, mode="r:") as container:
+        for member in container:
             if member.isfile():
-                yield _Entry(member.name, partial(archive.extractfile, member))
+                yield _Entry(member.name, partial(container.extractfile, member))
             elif not member.isdir():
                 yield _Entry(member.name, lambda: None)
         # The library takes a damaged or missing header for the end, which is two blocks of zeros.
-        file.seek(archive.offset)
+        file.seek(container.offset)
         if file.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
             raise tarfile.ReadError("it is cut short, or a header is spoiled")
 
@@ -108,8 +106,9 @@ def _tar_entries(file: BinaryIO) -> Iterator[_Entry]:
 def _member(entry: _Entry, allowance: Allowance) -> bytes:
     if (stream := entry.open()) is None:
         raise FormatError("it is a link, which is not followed in an archive")
+    content = io.BytesIO()
     with stream:
-        allowance.pour(stream.read, content := io.BytesIO())
+        allowance.pour(stream.read, content)
     data = content.getvalue()
     if method := compression.method_of(data):
         data, whole = compression.unpack(io.BytesIO(data), method, allowance)

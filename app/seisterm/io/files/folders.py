@@ -47,10 +47,10 @@ def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
         yield from (Path(folder, name) for name in sorted(names))
 
 
-def _members(archive: Path, remarks: Remarks) -> list[Path]:
-    contents = Source.at(archive).contents()
+def _members(container: Path, remarks: Remarks) -> list[Path]:
+    contents = Source.at(container).contents()
     remarks.warnings += contents.warnings
-    return [archive / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
+    return [container / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
 
 
 def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:

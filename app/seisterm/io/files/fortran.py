@@ -17,6 +17,7 @@ from seisterm.runtime.jobs import checkpoint
 
 _MOST_FIELDS = 2000
 _GROUP = re.compile(r"(\d{0,4})\(([^()]*)\)")
+# Its groups: the scale of P, the count of X, and a field's count, letter, width and decimals.
 _ITEM = re.compile(r"([-+]?\d{1,2})p|(\d{0,3})x|(\d{0,4})(i|f|es|en|e|d|g)(\d{1,3})(?:\.(\d{1,2})(?:e\d)?)?|,")
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[edq]([-+]?\d{1,3})|([-+]\d{2,3}))?", re.IGNORECASE | re.ASCII)
 
@@ -48,9 +49,12 @@ def fields(text: str) -> list[Field] | None:
             scale = int(item[1])
         elif item[2] is not None:
             column += int(item[2] or 1)
-        for _ in range(int(item[3] or 1) if item[4] and int(item[5]) else 0):
+        elif item[4] and int(item[5]):
+            width = int(item[5])
             details = (0, 0) if item[4] == "i" else (int(item[6] or 0), scale)
-            found.append(Field(column, column := column + int(item[5]), *details))
+            for _ in range(int(item[3] or 1)):
+                found.append(Field(column, column + width, *details))
+                column += width
     if position < len(plain) or not 0 < len(found) <= _MOST_FIELDS:
         raise FormatError(f"{excerpt(text)} is not a format of I, F, E, D, G, P and X fields, nor (*)")
     return found
@@ -61,7 +65,10 @@ def number(text: str, decimals: int = 0, scale: int = 0) -> float | None:
     if not (match := _NUMBER.fullmatch(text)):
         return None
     exponent = match[2] or match[3]
-    return float(f"{match[1]}e{(int(exponent) if exponent else -scale) - (0 if '.' in match[1] else decimals)}")
+    power = int(exponent) if exponent else -scale
+    if "." not in match[1]:
+        power -= decimals
+    return float(f"{match[1]}e{power}")
 
 
 def numbers_in(text: str, first_line: int) -> Floats:

@@ -23,8 +23,8 @@ class Source:
 
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
-    stamp: Stamp  # Of its archive, if it is in one.
-    version: FileVersion  # Also of its archive.
+    stamp: Stamp  # Of its container, if it is in one.
+    version: FileVersion  # Also of its container.
     size: int
     unpacked: Callable[[], bytes] | None = None
     remark: str = ""  # On what unpacking has lost.
@@ -41,13 +41,15 @@ class Source:
         return source
 
     @classmethod
-    def _member(cls, archive: Source, path: Path) -> Source:
-        name = PurePosixPath(*path.relative_to(archive.path).parts)
-        contents = archive.contents()
+    def _member(cls, container: Source, path: Path) -> Source:
+        name = PurePosixPath(*path.relative_to(container.path).parts)
+        contents = container.contents()
         if name not in contents.files:
             raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
         size = len(contents.files[name])
-        return cls(path, archive.place, archive.stamp, archive.version, size, lambda: archive.contents().files[name])
+        return cls(
+            path, container.place, container.stamp, container.version, size, lambda: container.contents().files[name]
+        )
 
     @classmethod
     def at(cls, path: Path) -> Source:
@@ -116,7 +118,7 @@ def forget_unpacked() -> None:
 
 def is_archive(path: Path) -> bool:
     try:
-        return containers.is_archive(Source.head_of(path, containers.SIGNATURE_BYTES))
+        return containers.is_archive(Source.head_of(path, containers.CONTAINER_SIGNATURE_BYTES))
     except (FormatError, OSError):
         return False  # Reading it will say what is wrong.
 

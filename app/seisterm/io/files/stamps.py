@@ -107,11 +107,10 @@ def recorded_like(pattern: Path) -> list[Path] | None:
 
 def recorded_in(folder: Path) -> list[Path]:
     """Return the recorded files under a folder, in the order of a walk. There are none unless work is replayed."""
-    if not (recorded := _recorded.get()) or (top := folder.absolute()) in recorded:
+    recorded = _recorded.get()
+    if not recorded or folder.absolute() in recorded:
         return []
+    top = folder.absolute()
     inside = [path.relative_to(top) for path in recorded if path.is_relative_to(top)]
-    return [
-        folder / path
-        for path in sorted(inside, key=lambda path: (path.parent.parts, path.name))
-        if ".." not in path.parts
-    ]
+    inside.sort(key=lambda path: (path.parent.parts, path.name))
+    return [folder / path for path in inside if ".." not in path.parts]

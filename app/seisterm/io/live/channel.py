@@ -13,7 +13,7 @@ from seisterm.io.live.tally import Tally
 
 _START = attrgetter("start")
 _LEAST_WAIT = 3.0  # Seconds for which only late records come before they are taken for the present.
-_SLACK = 1.05  # Trimming joins all anew, so it waits until there is this much too much.
+_SLACK = 1.05  # Trimming joins all records anew, so it waits until a limit is exceeded by this factor.
 _BYTES_OF_ITS_OBJECTS = 400
 _KEYS_APART = 1 << 16  # More than there are channels.
 
@@ -36,7 +36,7 @@ class Channel:
         self.tally = Tally()
         self.head = first.start  # Its present: the end of the newest record, unless the clock has been set back.
         self.key = key
-        self.came = 0.0  # When its last new record did.
+        self.came = 0.0  # When its last new record came, on the clock of `add`.
         self._head_came = 0.0
         self._lengths: deque[int] = deque(maxlen=8)  # Of the latest records.
         self._longest = 0
@@ -106,10 +106,10 @@ class Channel:
             for record in self.arrivals:
                 self._growing.add(record.piece, record.samples)
         if self._traces is None:
-            self._traces = [
-                replace(trace, key=self.key, files=(), version="")
-                if goes_on
-                else replace(trace, key=self.key + number * _KEYS_APART, files=(), version="before its clock was set")
-                for number, (trace, goes_on) in enumerate(self._growing.traces(), 1)
-            ]
+            traces = []
+            for number, (trace, goes_on) in enumerate(self._growing.traces(), 1):
+                key = self.key if goes_on else self.key + number * _KEYS_APART
+                version = "" if goes_on else "before its clock was set"
+                traces.append(replace(trace, key=key, files=(), version=version))
+            self._traces = traces
         return self._traces

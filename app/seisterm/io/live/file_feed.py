@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -18,9 +18,13 @@ from seisterm.io.live.growing_file import GrowingFile, is_foreign, last_records
 # In seconds.
 _GLANCE = 0.05  # Between looks at the files that have grown lately.
 _SWEEP = 0.5  # Between looks at all of them.
-_LATELY = 900
-_IDLE_FOR_BUSY = 30  # So many times as long as a look takes lie between two, however large the folder is.
+_LATELY = 900  # For which a file that has grown gets those quick looks.
+_IDLE_FOR_BUSY = 30  # The pause after a look is this many times as long as the look, however large the folder is.
 _CLOCKS_DIFFER = 10 * MINUTE
+
+
+def _versions_of(paths: Iterable[Path]) -> dict[Path, FileVersion]:
+    return {path: version for path in paths if (version := FileVersion.at(path))}
 
 
 class FileFeed(Feed):
@@ -36,8 +40,8 @@ class FileFeed(Feed):
 
     def _versions(self) -> dict[Path, FileVersion]:
         """Return the version of each file, the least recently written first."""
-        versions = ((path, FileVersion.at(path)) for path in self._all_files())
-        return dict(sorted(((path, v) for path, v in versions if v), key=lambda each: (each[1].modified, each[0])))
+        versions = _versions_of(self._all_files())
+        return dict(sorted(versions.items(), key=lambda each: (each[1].modified, each[0])))
 
     def _all_files(self) -> Iterator[Path]:
         seen: set[str] = set()
@@ -60,7 +64,7 @@ class FileFeed(Feed):
                 self._forget_all_but(versions)
                 pause = _GLANCE
             else:
-                versions = {path: v for path in self._grew_at if (v := FileVersion.at(path))}
+                versions = _versions_of(self._grew_at)
                 pause = max(_GLANCE, _IDLE_FOR_BUSY * (time.monotonic() - began))
             for path, version in versions.items():
                 if version != self._file(path, sink).version:
@@ -75,7 +79,7 @@ class FileFeed(Feed):
         """Stop glancing at files that are idle or gone. Their offsets stay, since a card may soon be put back."""
         now = time.monotonic()
         self._grew_at = {path: at for path, at in self._grew_at.items() if path in versions and now < at + _LATELY}
-        gone = [path for path in self._paths if not os.path.exists(matching(path)[0])]  # noqa: PTH110 (The same.)
+        gone = [path for path in self._paths if not os.path.exists(matching(path)[0])]  # noqa: PTH110 (It never raises.)
         self.why_silent = f"{gone[0]} is no longer there" if gone else "no file has grown"
 
     def _read(self, path: Path, sink: Sink) -> None:
@@ -90,9 +94,10 @@ class FileFeed(Feed):
                     return
                 if self.wants(record.id):
                     sink.take(record)
+        except FileNotFoundError:
+            pass
         except OSError as error:
-            if not isinstance(error, FileNotFoundError):
-                sink.warn(explain(error), "unreadable")
+            sink.warn(explain(error), "unreadable")
 
     def _begin(self, sink: Sink) -> None:
         """Set the files that are there already to be read only for the last `back` seconds, and most not at all."""

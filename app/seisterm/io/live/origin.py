@@ -75,8 +75,8 @@ def origin_of(names: Sequence[Path]) -> Origin:
     if match and len(names) > 1 and match["port"]:
         raise SeistermError(f"{text}: a server is watched alone, without files or other servers")
     if not match or len(names) > 1 or _FILE_ENDINGS.search(text):
-        may_be_address = ":" in text and len(names) == 1
-        raise SeistermError(f"{absence(missing[0])}{'; a server is HOST:PORT, or [IPv6]:PORT' * may_be_address}")
+        hint = "; a server is HOST:PORT, or [IPv6]:PORT" if ":" in text and len(names) == 1 else ""
+        raise SeistermError(f"{absence(missing[0])}{hint}")
     port = int(match["port"] or _USUAL_PORT)
     if not 1 <= port <= 65535:
         raise SeistermError(f"{excerpt(text)}: a port is from 1 to 65535")

@@ -27,7 +27,9 @@ _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 def day_path(record: Record) -> Path:
     """Return YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY, with the codes made safe: a server sent them."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
-    kind = "D" if len(record.samples) or record.is_damaged else "L" if record.text else "O"
+    kind = "L" if record.text else "O"  # A log, or blockettes alone.
+    if len(record.samples) or record.is_damaged:
+        kind = "D"
     day = to_datetime(record.start)
     name = f"{network}.{station}.{location}.{channel}.{kind}.{day:%Y.%j}"
     return Path(f"{day:%Y}", network, station, f"{channel}.{kind}", name)

@@ -36,7 +36,7 @@ class Record:
     start: int
     end: int
     rate: float = 0.0
-    samples: Samples = field(default_factory=lambda: _NO_SAMPLES)  # None in a log, or a record of blockettes alone.
+    samples: Samples = field(default_factory=lambda: _NO_SAMPLES)  # Empty in a log, or with blockettes alone.
     unit: str = units.COUNTS
     text: str = ""
     is_suspect: bool = False  # Whether Steim's check failed.
@@ -70,9 +70,8 @@ def header_alone(data: bytes) -> Record | None:
     with suppress(PymseedError, SeistermError, ValueError):
         if framing.record_length(data, 0) == len(data):
             header = MS3Record.parse(data, validate_crc=False)
-            return Record(
-                data, channel_id(header.sourceid), checked(header.starttime), header.starttime, is_damaged=True
-            )
+            start = header.starttime
+            return Record(data, channel_id(header.sourceid), checked(start), start, is_damaged=True)
     return None
 
 
@@ -87,14 +86,14 @@ def relation(record: Record, earlier: Iterable[Record]) -> Relation:
 
     Their bytes would not do, since sequence numbers start anew, and a server may change a record's version.
     """
-    namesakes = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
+    same_channel = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
     if not len(record.samples):
         content = record.data[_SEQUENCE_BYTES:]
-        is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in namesakes)
+        is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in same_channel)
         return Relation.REPEATED if is_known else Relation.NEW
     known = np.zeros(len(record.samples), bool)
     conflicts = False
-    for other in namesakes:
+    for other in same_channel:
         shift = round((other.start - record.start) * record.rate / SECOND)
         low = max(shift, 0)
         high = min(shift + len(other.samples), len(record.samples))

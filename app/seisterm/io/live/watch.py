@@ -120,15 +120,14 @@ class Watch:
 
     def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
         """Warn if the record's time jumps away from `head`, which is where its channel had got to."""
-        step = record.start - head
-        if leap_before(record.start, head, record.rate):
+        start = record.start
+        step = start - head
+        if leap_before(start, head, record.rate):
             return
         if found is Relation.CONFLICTING and step < -MOST_SLIP * SECOND / record.rate:
-            words = f"goes back by {duration(-step)} to {iso(record.start)}: its clock was set, so a new trace begins"
+            words = f"goes back by {duration(-step)} to {iso(start)}: its clock was set, so a new trace begins"
         elif is_present and step < -MINUTE:
-            words = (
-                f"goes back by {duration(-step)} to {iso(record.start)}: only old records come, or its clock was set"
-            )
+            words = f"goes back by {duration(-step)} to {iso(start)}: only old records come, or its clock was set"
         elif step > MINUTE:
             words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
         else:

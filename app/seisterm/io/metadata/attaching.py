@@ -65,9 +65,9 @@ def require_true_counts(trace: Trace) -> None:
         return
     if trace.original is None and trace.processing:
         return
-    samples = (
-        as_read.part(slice(0, min(len(as_read.samples), _PROBED))).loaded() if as_read.stored else as_read
-    ).samples
+    if as_read.stored:
+        as_read = as_read.part(slice(0, min(len(as_read.samples), _PROBED))).loaded()
+    samples = as_read.samples
     if samples.dtype.kind != "f" or (np.diff(samples[:_PROBED]) % 1 == 0).all():
         return
     reach = float(samples.max() - samples.min()) / 2
@@ -104,7 +104,9 @@ def _orientation(
         warnings.append(
             f"{trace_id} had {orientation_words(own)}; {source} gives {orientation_words(epoch)}, which is used"
         )
-    return own.azimuth if epoch.azimuth is None else epoch.azimuth, own.dip if epoch.dip is None else epoch.dip
+    azimuth = own.azimuth if epoch.azimuth is None else epoch.azimuth
+    dip = own.dip if epoch.dip is None else epoch.dip
+    return azimuth, dip
 
 
 def _response(

@@ -70,10 +70,10 @@ class MetadataFiles:
         metadata = read_metadata(path)
         self.stamps.append(metadata.stamp)
         file = metadata._replace(epochs=())
-        # Among many files, one that names no channel is nobody's.
-        for epoch in (epoch for epoch in metadata.epochs if epoch.codes.named):
+        # Among many files, an epoch that names no channel is given to no trace.
+        for epoch in metadata.epochs:
             station = epoch.codes.station and epoch.codes.station.upper()
-            if station is None or station in stations:
+            if epoch.codes.named and (station is None or station in stations):
                 self._by_station[station].append((file, epoch))
 
     def of(self, trace: Trace) -> Metadata:
@@ -82,7 +82,8 @@ class MetadataFiles:
             return self.only_file
         codes = Codes.of(trace.recorded_id)
         near = [*self._by_station.get(codes_of(trace.id)[1].upper(), ()), *self._by_station.get(None, ())]
-        if not (own := [(file, epoch) for file, epoch in near if codes and epoch.is_for(codes)]):
+        own = [(file, epoch) for file, epoch in near if codes and epoch.is_for(codes)]
+        if not own:
             raise NoChannelError(f"{self.name} has no channel {trace.recorded_id}")
         first: Metadata = own[0][0]
         return first._replace(epochs=[epoch for _, epoch in own])
@@ -139,7 +140,8 @@ def with_metadata(
 
     The files that the user has `named` come first. Those that were `met` among the waveforms serve the other traces.
     """
-    results, stamps = list(traces), []
+    results = list(traces)
+    stamps = []
     choices = Choices(epoch=epoch)
     described: set[int] = set()
     for paths, are_named in ((named, True), (met, False)):

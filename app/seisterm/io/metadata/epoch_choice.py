@@ -58,7 +58,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
     if own := [epoch for epoch in metadata.epochs if epoch.is_for(codes)]:
         return own
     names = list(dict.fromkeys(str(epoch.codes) for epoch in metadata.epochs))
-    there = ", ".join(names[:_MOST_NAMED]) + " …" * (len(names) > _MOST_NAMED)
+    there = ", ".join(names[:_MOST_NAMED]) + (" …" if len(names) > _MOST_NAMED else "")
     advice = "rename the trace with `set name=`, or choose traces with on="
     if len(names) == 1:
         advice = "if that response is the trace's too, attach it with `metadata PATH match=no`"

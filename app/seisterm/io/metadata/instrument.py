@@ -64,14 +64,18 @@ class Instrument:
         return gain_words(gain, self.input_unit, self.output_unit)
 
 
+def _unstable(poles: Sequence[complex], zeros: Sequence[complex], highest: float) -> list[complex]:
+    within_reach = _REACH * 2 * math.pi * highest
+    return [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]
+
+
 def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: float = math.inf) -> list[str]:
     """Return what is wrong with an analogue stage's poles and zeros, in rad/s, for use up to `highest` Hz.
 
     A slip of a sign leaves the gain right and the phase wrong.
     """
     doubts = []
-    within_reach = _REACH * 2 * math.pi * highest
-    if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
+    if unstable := _unstable(poles, zeros, highest):
         doubts.append(f"the pole {unstable[0]:.5g} has a positive real part, as no sensor's has, so the phase is wrong")
     for kind, roots in (("pole", poles), ("zero", zeros)):
         for root in roots:
@@ -89,8 +93,7 @@ def mended_roots(
     The roots are in rad/s, and `highest` is the highest frequency of use, in Hz.
     """
     doubts = []
-    within_reach = _REACH * 2 * math.pi * highest
-    if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
+    if unstable := _unstable(poles, zeros, highest):
         doubts.append(f"the pole {unstable[0]:.5g} has a positive real part, as no sensor's has; its sign is turned")
     mended = {"pole": [-pole.conjugate() if pole in unstable else pole for pole in poles], "zero": list(zeros)}
     for kind, roots in mended.items():
@@ -162,9 +165,8 @@ def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoic
 
 def _other_rate(instrument: Instrument, rate: float) -> float | None:
     """Return the rate that the response is for, unless its digital filters are those that the trace went through."""
-    return next(
-        (own for own in (instrument.rate, instrument.filter_rate) if own and abs(own / rate - 1) > _SAME_RATE), None
-    )
+    rates = instrument.rate, instrument.filter_rate
+    return next((own for own in rates if own and abs(own / rate - 1) > _SAME_RATE), None)
 
 
 def _stop_band(analogue: TransferFunction, filtered: TransferFunction, rate: float) -> float:

@@ -41,10 +41,12 @@ def _first_like(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _share_coefficients(inventory: Any) -> None:
     """Let digitizers of one kind share their FIR coefficients, each of which takes ObsPy several hundred bytes."""
-    responses = (channel.response for network in inventory for station in network for channel in station)
-    for stage in (stage for response in responses if response for stage in response.response_stages):
+    responses = [channel.response for network in inventory for station in network for channel in station]
+    stages = [stage for response in responses if response for stage in response.response_stages]
+    for stage in stages:
         for name in ("numerator", "coefficients"):
-            if len(terms := getattr(stage, name, ())) > _FEW_TERMS:
+            terms = getattr(stage, name, ())
+            if len(terms) > _FEW_TERMS:
                 setattr(stage, name, list(_first_like(tuple(terms))))
 
 
@@ -109,9 +111,8 @@ def read_metadata(path: Path) -> Metadata:
         format = _text_format(text, path)
     try:
         if format == "pole-zero file":
-            metadata = Metadata(
-                path, source.stamp, [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
-            )
+            epochs = [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
+            metadata = Metadata(path, source.stamp, epochs)
         else:
             metadata = _from_obspy(text.encode("ascii", "replace") if format == "RESP" else data, format, source)
     except MemoryError:

@@ -55,7 +55,8 @@ def _taps(stage: Any) -> Floats:
         raise _UnusualError
     taps = floats(stage.numerator if symmetry is None else stage.coefficients)
     if symmetry in ("ODD", "EVEN"):
-        return np.append(taps, taps[::-1][symmetry == "ODD" :])
+        mirrored = taps[::-1]
+        return np.append(taps, mirrored[1:] if symmetry == "ODD" else mirrored)
     if len(taps) and not taps.sum():
         raise _UnusualError
     return taps / taps.sum() if len(taps) and abs(taps.sum() - 1) > _NEARLY_ONE else taps
@@ -77,7 +78,8 @@ def _shape(stage: Any, frequency: float) -> tuple[TransferFunction | None, bool]
         return shape, False
     if kind not in ("CoefficientsTypeResponseStage", "FIRResponseStage") or None in sampling or not sampling[0] > 0:
         raise _UnusualError
-    if not len(taps := _taps(stage)):
+    taps = _taps(stage)
+    if not len(taps):
         return None, True
     advance = None if np.array_equal(taps, taps[::-1]) else float(stage.decimation_correction)
     return partial(_filter, taps, float(sampling[0]), advance), is_at_frequency

@@ -49,7 +49,7 @@ def note_in(line: str) -> tuple[str, str] | None:
     if bare := _BARE_COMMENT.match(line):
         key, text = bare[1].upper(), bare[2] or ""
     elif comment := _COMMENT.match(line):
-        key = comment[1].upper() + "(SEED)" * (comment[2] == "(SEED)")
+        key = comment[1].upper() + ("(SEED)" if comment[2] == "(SEED)" else "")
         text = comment[3]
     elif line.startswith(("*", "#")) and (named := _ID.search(line)):
         key, text = "ID", named[0]

@@ -58,9 +58,11 @@ class _Block:
 def _blocks(text: str) -> list[_Block]:
     """Return the responses in the text. Roots that are counted but not listed lie at the origin."""
     blocks = [_Block()]
-    current, filled = "", 0
+    current = ""  # The keyword whose list is being read.
+    filled = 0
     for number, line in enumerate((line.strip() for line in text.split("\n")), 1):
-        keyword, note = _KEYWORD.match(line), note_in(line)
+        keyword = _KEYWORD.match(line)
+        note = note_in(line)
         if (keyword and keyword[1].upper() in blocks[-1].lists) or (note and blocks[-1].complete):
             blocks.append(_Block())
             current = ""
@@ -68,7 +70,8 @@ def _blocks(text: str) -> list[_Block]:
         if note:
             blocks[-1].notes[note[0]] = note[1]
         elif keyword:
-            current, filled = keyword[1].upper(), 0
+            current = keyword[1].upper()
+            filled = 0
             value = _numbers(line[keyword.end() - 1 :], number)[0]
             if current != "CONSTANT" and value not in range(_MOST_ROOTS + 1):
                 raise FormatError(f"line {number}: the count must be 0 to {_MOST_ROOTS}")
@@ -140,7 +143,8 @@ def _instrument(block: _Block, of_dates: Sequence[str]) -> Instrument:
     stated = _stated(block, unit)
     product = _flattest_gain(shape)
     # The comments do not say where the sensitivity holds, but the constant should be A0 times it.
-    if stated and (factor := parse_number(block.notes.get("A0", ""))) and 0.5 < abs(constant / factor / product) < 2:
+    factor = parse_number(block.notes.get("A0", ""))
+    if stated and factor and 0.5 < abs(constant / factor / product) < 2:
         product = math.copysign(constant / factor, product)
     sensitivity = stated and stated * output.scale
     roots = Roots(shape.zeros, shape.poles)

@@ -116,7 +116,9 @@ def find(name: str) -> Named:
     if models := FAMILIES.get(name.lower()):
         raise SeistermError(f"{name} names several models; write {models}")
     hint = suggestion(name, [named.name.lower() for named in known]) or "; `sensors` lists them"
-    raise SeistermError(f"there is no sensor {excerpt(name)}{f'; {problems[0]}' if problems else hint}")
+    if problems:
+        hint = f"; {problems[0]}"
+    raise SeistermError(f"there is no sensor {excerpt(name)}{hint}")
 
 
 def as_file(name: str, sensor: Sensor, note: str) -> dict[Path, bytes]:

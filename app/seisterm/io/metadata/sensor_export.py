@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,17 +14,15 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.response import USABLE_SHARE, Sensor
 from seisterm.core.text import excerpt, printable
 
-POLE_ZERO, STATION_XML = (".pz", ".sacpz"), (".xml",)
+POLE_ZERO = (".pz", ".sacpz")
+STATION_XML = (".xml",)
 PLACEHOLDER_ID = "XX.STA..HHZ"
 
 
 def _codes(trace_id: str | None) -> list[str]:
     codes = (trace_id or PLACEHOLDER_ID).split(".")
-    if (
-        len(codes) != 4
-        or not all(code.isalnum() and code.isascii() for code in codes if code)
-        or not all(codes[:2] + codes[3:])
-    ):
+    are_plain = all(code.isalnum() and code.isascii() for code in codes if code)
+    if len(codes) != 4 or not are_plain or not all(codes[:2] + codes[3:]):  # Only the location may be empty.
         raise ParameterError("id", f"{excerpt(trace_id or '')} is not a channel's id, such as XX.ROOF..HHZ")
     return codes
 
@@ -48,13 +47,10 @@ def pole_zero(sensor: Sensor, name: str, trace_id: str | None) -> bytes:
     return "\n".join(lines).encode("ascii", "replace")
 
 
-def station_xml(
-    sensor: Sensor, name: str, trace_id: str | None, rate: float, orientation: tuple[float | None, float | None]
-) -> bytes:
-    """Return StationXML for one channel at `rate` Hz. The format demands a position, which is given as zero."""
+def _obspy_response(sensor: Sensor, rate: float) -> Any:
+    """Return the sensor as one stage in V/(m/s), followed by the digitizer's gain if it has one."""
     from obspy.core import inventory as kinds
 
-    network, station, location, code = _codes(trace_id)
     frequency = float(f"{min(max(1, 20 / sensor.period), USABLE_SHARE * rate):.2g}")
     in_volts = replace(sensor, microvolts=None).shape
     gain = math.copysign(abs(in_volts(np.array([frequency]))[0]), sensor.gain)
@@ -81,25 +77,24 @@ def station_xml(
             )
         )
     overall = kinds.InstrumentSensitivity(gain * (counts or 1), frequency, units.VELOCITY, "count" if counts else "V")
+    return kinds.Response(instrument_sensitivity=overall, response_stages=stages)
+
+
+def station_xml(
+    sensor: Sensor, name: str, trace_id: str | None, rate: float, orientation: tuple[float | None, float | None]
+) -> bytes:
+    """Return StationXML for one channel at `rate` Hz. The format demands a position, which is given as zero."""
+    from obspy.core import inventory as kinds
+
+    network, station, location, code = _codes(trace_id)
+    response = _obspy_response(sensor, rate)
     azimuth, dip = orientation
-    details = {
-        "azimuth": azimuth,
-        "dip": dip,
-        "sample_rate": rate,
-        "sensor": kinds.Equipment(description=printable(name)),
-    }
+    equipment = kinds.Equipment(description=printable(name))
     channel = kinds.Channel(
-        code,
-        location,
-        0,
-        0,
-        0,
-        0,
-        response=kinds.Response(instrument_sensitivity=overall, response_stages=stages),
-        **details,
+        code, location, 0, 0, 0, 0, azimuth=azimuth, dip=dip, sample_rate=rate, sensor=equipment, response=response
     )
     networks = [kinds.Network(network, [kinds.Station(station, 0, 0, 0, channels=[channel])])]
-    kinds.Inventory(networks, "Seisterm", module=f"Seisterm {__version__}", module_uri=None).write(
-        file := io.BytesIO(), format="STATIONXML"
-    )
+    inventory = kinds.Inventory(networks, "Seisterm", module=f"Seisterm {__version__}", module_uri=None)
+    file = io.BytesIO()
+    inventory.write(file, format="STATIONXML")
     return file.getvalue()

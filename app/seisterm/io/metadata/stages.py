@@ -73,7 +73,8 @@ def _stage_shape(stage: Any, frequencies: Floats) -> Complexes:
         s = 1j * frequencies * (1 if "HERTZ" in stage.cf_transfer_function_type else 2 * math.pi)
         above, below = (np.polyval(floats(terms or [1])[::-1], s) for terms in (stage.numerator, stage.denominator))
         return np.asarray(above / below)
-    if len(rows := _listed(stage)):
+    rows = _listed(stage)
+    if len(rows):
         known, amplitudes, phases = rows.T
         phase = np.interp(frequencies, known, np.unwrap(np.radians(phases)))
         return np.asarray(np.interp(frequencies, known, amplitudes) * np.exp(1j * phase))
@@ -144,6 +145,17 @@ def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
     return Roots(zeros, poles, frequency, _microvolts(stages))
 
 
+def _mend_stage(stage: Any, highest: float) -> list[str]:
+    """Put slips of a sign right in a Laplace stage's poles and zeros, and return a warning for each fault."""
+    (radians,) = in_radians(stage, [1])
+    given = in_radians(stage, stage.poles), in_radians(stage, stage.zeros)
+    poles, zeros, faults = mended_roots(*given, highest)
+    if (poles, zeros) != given:
+        stage.poles = [pole / radians for pole in poles]
+        stage.zeros = [zero / radians for zero in zeros]
+    return faults
+
+
 def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrument:
     """Return the instrument with the response's stages as its transfer functions.
 
@@ -156,12 +168,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     filtered = any(map(_is_digital_filter, stages))
     doubts = list(instrument.doubts)
     for stage in filter(is_laplace, stages):
-        (radians,) = in_radians(stage, [1])
-        given = in_radians(stage, stage.poles), in_radians(stage, stage.zeros)
-        poles, zeros, faults = mended_roots(*given, instrument.highest)
-        if (poles, zeros) != given:
-            stage.poles, stage.zeros = [pole / radians for pole in poles], [zero / radians for zero in zeros]
-        doubts += faults
+        doubts += _mend_stage(stage, instrument.highest)
     instrument = replace(instrument, filter_rate=_filter_rate(stages), band=_listed_band(stages))
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
@@ -213,9 +220,11 @@ def _by_polynomial(response: Any) -> Instrument:
     whole = response.instrument_polynomial
     stages = response.response_stages
     if _is_polynomial(whole):
-        series, gain, last = whole, 1.0, whole
+        series = last = whole
+        gain = 1.0
     elif _is_polynomial(stages[0]) and not any(map(_is_polynomial, stages[1:])):
-        series, gain, last = stages[0], math.prod(float(stage.stage_gain or 1) for stage in stages[1:]), stages[-1]
+        series, last = stages[0], stages[-1]
+        gain = math.prod(float(stage.stage_gain or 1) for stage in stages[1:])
     else:
         raise NoResponseError("it has a polynomial after its first stage, and none for the whole")
     unit = _unit(series.input_units, what="input")
@@ -225,9 +234,8 @@ def _by_polynomial(response: Any) -> Instrument:
     ]
     if not terms[1]:
         raise NoResponseError("its polynomial has no linear term")
-    return Instrument(
-        unit.name, output.name, 1 / terms[1], polynomial=tuple(np.trim_zeros(terms, "b")), original=response
-    )
+    polynomial = tuple(np.trim_zeros(terms, "b"))
+    return Instrument(unit.name, output.name, 1 / terms[1], polynomial=polynomial, original=response)
 
 
 def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> Instrument:
@@ -243,7 +251,9 @@ def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> 
     output = _unit(overall and overall.output_units, last and last.output_units, units.COUNTS, what="output")
     doubts: list[str] = []
     stated = _stated(overall, unit, output, doubts) if overall and overall.value else None
-    frequency = (overall and overall.frequency) or (None if stated or not first else first.stage_gain_frequency)
+    frequency = overall and overall.frequency
+    if not frequency and not stated and first:
+        frequency = first.stage_gain_frequency
     instrument = Instrument(
         input_unit=unit.name,
         output_unit=output.name,

@@ -142,10 +142,9 @@ def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | 
     if metadata is None:
         return trace
     keeps_response = parts[0].history.keeps_response
+    as_recorded = trace if keeps_response else replace(trace, unit=units.COUNTS, is_unit_stated=True)
     try:
-        oriented, doubts = attached(
-            trace if keeps_response else replace(trace, unit=units.COUNTS, is_unit_stated=True), metadata, Choices()
-        )
+        oriented, doubts = attached(as_recorded, metadata, Choices())
     except SeistermError as error:
         oriented, doubts = trace, [str(error)]
     if keeps_response:
@@ -175,7 +174,7 @@ def _adding(trace: Trace, picks: Iterable[Pick]) -> Trace:
 def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str]) -> list[Trace]:
     """Return the traces with the picks that lie on them. A pick that names only a station goes to its vertical."""
     found: dict[Trace, list[Pick]] = {trace: [] for trace in traces}
-    homeless = []
+    unplaced = []
     for listed in picks:
         during = [trace for trace in traces if trace.start <= listed.pick.time <= trace.end]
         on_station = [trace for trace in during if is_on_station(trace, listed.id)]
@@ -184,9 +183,9 @@ def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str
         for home in homes:
             found[home].append(listed.pick)
         if not homes:
-            homeless.append(listed.description)
-    if homeless:
-        warnings.append(f"skipped {counted(len(homeless), 'pick')} on none of the traces: {some_of(homeless, 2)}")
+            unplaced.append(listed.description)
+    if unplaced:
+        warnings.append(f"skipped {counted(len(unplaced), 'pick')} on none of the traces: {some_of(unplaced, 2)}")
     return [_adding(trace, own) for trace, own in found.items()]
 
 
@@ -203,8 +202,10 @@ def _checked(stream: Any, inventory: Any) -> list[Any]:
 
 def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warnings: list[str]) -> list[Trace]:
     """Return the traces of an ObsPy stream, with the inventory's responses and the picks. Doubts go to `warnings`."""
-    candidates = (_given(*each, inventory, unit, warnings) for each in enumerate(_checked(stream, inventory)))
-    by_path = {given.block.path: given for given in candidates if given}
+    by_path = {}
+    for number, theirs in enumerate(_checked(stream, inventory)):
+        if given := _given(number, theirs, inventory, unit, warnings):
+            by_path[given.block.path] = given
     metadata = None if inventory is None else _metadata("the inventory", epochs_of(inventory))
     found = Findings([given.block for given in by_path.values()], warnings=warnings)
     traces = []

@@ -53,7 +53,7 @@ def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
         after = _unit_after(method, call[2], unit, sensed)
         if method.startswith("remove_") and unit not in (units.COUNTS, units.VOLTS):
             after = units.UNKNOWN  # ObsPy takes the samples for the digitizer's, whatever they have become.
-        if after == units.UNKNOWN != unit:
+        if after == units.UNKNOWN and unit != units.UNKNOWN:
             unknown_since = method
         unit = after
         keeps_response &= method in (*_LINEAR, "integrate", "differentiate")
@@ -64,17 +64,18 @@ def as_command(line: str) -> str:
     """Return a line of the history as Seisterm would take it, if it is its own or ObsPy's Butterworth filter."""
     line = line.removeprefix(OWN_PREFIX)
     call = _CALL.fullmatch(line)
-    kind = call and call[1] == "filter" and re.search(r"type='(lowpass|highpass|bandpass|bandstop)'", call[2])
-    if not (call and kind):
+    if not call or call[1] != "filter":
+        return line
+    kind = re.search(r"type='(lowpass|highpass|bandpass|bandstop)'", call[2])
+    if not kind:
         return line
     options = dict(re.findall(r"'(\w+)': (?:np\.\w+\()?([\w.+-]+)", call[2]))
     corners = [options[name] for name in ("freq", "freqmin", "freqmax") if name in options]
     if not corners or "'ftype'" in call[2]:
         return line
     zerophase = "yes" if options.get("zerophase") == "True" else "no"
-    return (
-        f"butterworth {kind[1]} {' '.join(corners)} order={options.get('corners', 4)} zerophase={zerophase} start=rest"
-    )
+    order = options.get("corners", 4)
+    return f"butterworth {kind[1]} {' '.join(corners)} order={order} zerophase={zerophase} start=rest"
 
 
 def corrections_by(steps: Sequence[Applied]) -> tuple[Corrected, ...]:

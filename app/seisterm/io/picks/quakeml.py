@@ -53,11 +53,12 @@ def obspy_pick(listed: Listed) -> Any:
 def as_quakeml(events: Sequence[Sequence[Listed]]) -> bytes:
     from obspy.core import event
 
+    written = io.BytesIO()
     with quietly():
         catalogue = event.Catalog(resource_id=_identifier("catalogue", events))
         for picks in tracked(events):
             catalogue.append(event.Event(resource_id=_identifier("event", picks), picks=list(map(obspy_pick, picks))))
-        catalogue.write(written := io.BytesIO(), format="QUAKEML")
+        catalogue.write(written, format="QUAKEML")
     return written.getvalue()
 
 
@@ -72,9 +73,11 @@ def _trace_id(pick: Any) -> str:
 
 def _uncertainty(errors: Any) -> float | None:
     """Return a time's uncertainty in seconds, or None. Of two unequal sides, the larger counts."""
-    sides = (errors.uncertainty, errors.lower_uncertainty, errors.upper_uncertainty) if errors else ()
+    if not errors:
+        return None
+    sides = errors.uncertainty, errors.lower_uncertainty, errors.upper_uncertainty
     known = [abs(float(side)) for side in sides if side is not None]
-    return checked_uncertainty(known[0] if errors and errors.uncertainty is not None else max(known, default=0))
+    return checked_uncertainty(known[0] if errors.uncertainty is not None else max(known, default=0))
 
 
 def _events(text: str) -> tuple[Any, list[str]]:

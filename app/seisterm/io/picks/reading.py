@@ -18,7 +18,8 @@ def read_picks(path: Path) -> Listing:
     place = location(path)
     if not place.is_file():
         raise FormatError(absence(path) or f"{path}: not a file")
-    if place.stat().st_size > _LARGEST or not is_text(data := place.read_bytes()):
+    data = place.read_bytes() if place.stat().st_size <= _LARGEST else None
+    if data is None or not is_text(data):
         raise FormatError(f"{path} holds no picks: it is not text, or is over {_LARGEST // MIB} MiB")
     text = decode(data)
     try:

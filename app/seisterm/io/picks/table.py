@@ -51,7 +51,8 @@ def _listed(row: Mapping[str, str]) -> Listed:
         raise FormatError("the id is missing")
     if not is_pick_name(name):
         raise FormatError(f"{excerpt(name)} cannot name a pick: use up to 8 letters and digits")
-    if not _WITH_SECONDS.search(time_text) or (time := parse_iso(time_text)) is None:
+    time = parse_iso(time_text) if _WITH_SECONDS.search(time_text) else None
+    if time is None:
         raise FormatError(f"{excerpt(time_text)} is not a UTC time such as 2024-03-01T12:00:10.25")
     if polarity not in _POLARITIES:
         raise FormatError(f"a polarity is up or down, not {excerpt(polarity)}")

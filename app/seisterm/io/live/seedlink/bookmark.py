@@ -66,7 +66,8 @@ class Bookmark:
         return is_again
 
     def skip(self) -> None:
-        self._skipped += 1 if self._skipped < _SINGLE_STEPS else min(self._skipped, _LONGEST_STEP)
+        step = 1 if self._skipped < _SINGLE_STEPS else min(self._skipped, _LONGEST_STEP)
+        self._skipped += step
 
     def start(self, time: int | None) -> Start:
         """Return where the server is to begin. `time` is for when there is no sequence number to go by."""

@@ -64,7 +64,7 @@ class _Client(SeedLink):
     def _take(self, n: int) -> bytes:
         """Refuse an oversized record. In version 3 the library sets aside any claimed length, with no public limit."""
         if n > framing.LONGEST_RECORD:
-            raise SeedLinkError(f"{faults.OVERSIZED} {n}")
+            raise SeedLinkError(f"{faults._OVERSIZED} {n}")
         return super()._take(n)
 
 

@@ -8,10 +8,10 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, some_of
 from seisterm.io.live.origin import Address
 
-# It has one class for nearly all errors, so they are told by their words. Its version is pinned, and each is tested.
+# seedlink-client has one class for nearly all errors, so they go by their words. It is pinned, and each is tested.
 _CUT = ("Connection closed", "recv failed", "send failed", "Not connected")
 _DAMAGED = ("Unexpected data", "Payload", "Invalid v3", "Unrecognized v", "Could not determine", "Declared", "INFO pay")
-OVERSIZED = "Declared payload length"
+_OVERSIZED = "Declared payload length"
 _UNREADABLE = ("Reply is not ASCII", "Reply line exceeds")
 
 
@@ -70,7 +70,7 @@ def in_dialogue(error: Exception) -> LinkError:
         return LinkError(Kind.SILENT, "the server has fallen silent")
     if words.startswith(_CUT) or isinstance(error, OSError):
         return LinkError(Kind.CUT, "the connection was cut")
-    if words.startswith(OVERSIZED):
+    if words.startswith(_OVERSIZED):
         return LinkError(Kind.DAMAGED, "an oversized frame")
     if words.startswith(_DAMAGED + _UNREADABLE) or isinstance(error, ValueError):
         return LinkError(Kind.DAMAGED, "a damaged record")

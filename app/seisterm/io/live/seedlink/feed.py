@@ -53,9 +53,9 @@ class SeedLinkFeed(Feed):
         self._takes_time = True
         self._takes_selectors = True
         self._told: set[str] = set()
-        self._is_settled = False  # Whether the channels are.
+        self._is_settled = False  # Whether it is decided which channels are wanted.
         self._has_streamed = False
-        self._trouble = ""  # That has been told, and is not over.
+        self._trouble = ""  # The fault that the user was last told of, while it lasts.
         self._failures = 0
         self._answer = ANSWER
         self._grace = GRACE
@@ -110,12 +110,12 @@ class SeedLinkFeed(Feed):
             sink.say(f"the server sent {what}; asking for it again")
         self.stopped.wait(RETRIES[0] / 4)
 
-    # One connection. Returning from it makes the next at once.
+    # These serve one connection. When they return, the next is made at once.
 
     def _converse(self, connection: Connection, sink: Sink) -> None:
         connection.open()
-        is_puzzled = self._grace > GRACE and len(self._listing) <= _SHORT_LIST
-        if self._has_list and (self._bookmark.needs_time or is_puzzled):
+        is_stall_unexplained = self._grace > GRACE and len(self._listing) <= _SHORT_LIST
+        if self._has_list and (self._bookmark.needs_time or is_stall_unexplained):
             listing = connection.listing()
             if listing is None:
                 self._has_list = bool(self._listing)
@@ -229,9 +229,8 @@ class SeedLinkFeed(Feed):
 
     def _listen(self, connection: Connection, sink: Sink) -> None:
         bookmark = self._bookmark
-        packet = connection.next_packet(
-            ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
-        )
+        timeout = ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
+        packet = connection.next_packet(timeout)
         if bookmark.is_exact and not (packet and bookmark.is_marked(packet)):
             bookmark.is_lost = True
             if self._takes_time:

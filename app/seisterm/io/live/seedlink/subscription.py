@@ -51,7 +51,9 @@ def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, lis
             stations: set[str | None] = {named}
         else:
             stations = {station_of(channel) for channel in known if id_matches(channel, pattern)}
-        for station in stations or [None] * (not known):
+        if not stations and not known:  # Without a list, only the server can tell which stations match.
+            stations = {None}
+        for station in stations:
             asked.setdefault(station or ALL_STATIONS, []).append(_selector(pattern))
     if ALL_STATIONS in asked or not asked:
         asked = {ALL_STATIONS: list(map(_selector, patterns))}
