@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import seisterm.tui  # noqa: F401 (It sets what Textual reads on import.)
-from seisterm.io.live import pace, watch
+from seisterm.io.live import watch
 from seisterm.io.live.seedlink import feed
 
 # As the program does. The workers inherit it.
@@ -52,4 +52,4 @@ def hasty(monkeypatch):
     monkeypatch.setattr(feed, "RETRIES", (0.02, 0.05))
     monkeypatch.setattr(feed, "ECHO", 0.3)
     monkeypatch.setattr(watch, "_QUIET", 0.05)
-    monkeypatch.setattr(pace.Pace, "patience", lambda *_: 0.1)
+    monkeypatch.setattr(watch.Pace, "patience", lambda *_: 0.1)

@@ -21,7 +21,7 @@ from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.assembly.in_memory import ADVICE, BYTES_A_SAMPLE, assembled
 from seisterm.io.detection import scan_file
 from seisterm.io.files import folders
-from seisterm.io.files.source import archive_around, forget_unpacked, stamp_of
+from seisterm.io.files.source import container_around, forget_unpacked, stamp_of
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions, Remarks
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece
@@ -60,9 +60,9 @@ def _recording(found: Findings, options: ReadOptions, shortened: Collection[str]
 
 def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
     """Return the traces as a recording, with their metadata attached and with all warnings and notes on them."""
-    traces = _told_apart(traces)
+    traces = _with_distinct_ids(traces)
     warnings = found.warnings + _unused_options(pieces, traces, options)
-    notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
+    notes = found.notes + _unapplied_gains(pieces, options) + _clock_jumps(traces) + _orientation_changes(traces)
     if options.unit:
         traces = [replace(trace, is_unit_stated=True) for trace in traces]
     remarks = Remarks(warnings=warnings, notes=notes)
@@ -115,7 +115,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
         return _read(paths, options)
     finally:
         # Whoever names one file in a container, as `run --each` does, will want the next.
-        if not all(map(archive_around, paths)):
+        if not all(map(container_around, paths)):
             forget_unpacked()
 
 
@@ -137,7 +137,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
+def _with_distinct_ids(traces: Sequence[Trace]) -> list[Trace]:
     """Return the traces, with their numbers for location codes at a station where two channels have one id."""
     numbers: dict[str, set[int]] = {}
     for trace in traces:
@@ -167,7 +167,7 @@ def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
     return notes
 
 
-def _turnings(traces: Sequence[Trace]) -> list[str]:
+def _orientation_changes(traces: Sequence[Trace]) -> list[str]:
     """Return a note on each trace that has an earlier one's id, but another orientation."""
     firsts: dict[str, Trace] = {}
     return [
@@ -201,7 +201,7 @@ def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: R
     return warnings
 
 
-def _offers(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
+def _unapplied_gains(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
     """Return a note on the gains that headers state, which are applied only on request."""
     gains = _gains(pieces)
     if not gains or options.use_gain or options.unit:

@@ -1,11 +1,11 @@
 """The cache of decoded blocks."""
 
-from seisterm.io.assembly.decoding import Recent
+from seisterm.io.assembly.decoding import SizedCache
 
 
 def made_for(keys):
     made = []
-    cache = Recent(4, len)
+    cache = SizedCache(4, len)
     for key in keys:
         assert cache.get(key, lambda key=key: made.append(key) or key) == key
     return made

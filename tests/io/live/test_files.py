@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisterm.core.time import HOUR, SECOND
-from seisterm.io.live.growing_file import GrowingFile
+from seisterm.io.live.file_feed import GrowingFile
 from tests.io.live.server import Server
 from tests.io.live.station import Digitizer, by_channel, recorded, watching
 from tests.support import OBSPY, START, cli, opened

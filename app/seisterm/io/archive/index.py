@@ -15,8 +15,7 @@ from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, j
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.assembly.decoding import verified
-from seisterm.io.assembly.runs import have_one_rate, runs_in
-from seisterm.io.assembly.strands import leap_before
+from seisterm.io.assembly.runs import have_one_rate, leap_before, runs_in
 from seisterm.io.detection import scan_file
 from seisterm.io.files import folders
 from seisterm.io.files.source import stamp_of, version_of

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers, Samples
-from seisterm.io.archive.readings import decode
+from seisterm.io.assembly.decoding import decode
 from seisterm.io.assembly.runs import Place
 from seisterm.io.waveforms.pieces import Block, Piece
 from seisterm.runtime import cache

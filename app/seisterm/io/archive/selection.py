@@ -15,7 +15,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, leap_between, parse_iso
 from seisterm.core.trace import Integers, Samples, elapsed
 from seisterm.io.archive.index import Coverage
-from seisterm.io.assembly.strands import LONGEST_RECORD
+from seisterm.io.assembly.runs import LONGEST_RECORD
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 

@@ -14,8 +14,7 @@ from seisterm.core.trace import Integers
 from seisterm.io.archive import overview
 from seisterm.io.archive.index import IndexedFile, scanned
 from seisterm.io.archive.overview import COARSE, Overview
-from seisterm.io.archive.readings import Decoded, decode
-from seisterm.io.assembly.decoding import Recent
+from seisterm.io.assembly.decoding import Decoded, SizedCache, decode
 from seisterm.io.assembly.runs import Place, parts_in, runs_in
 from seisterm.io.files.source import stored_file
 from seisterm.io.files.stamps import FileVersion, location, places_in_force, reading_from
@@ -33,9 +32,9 @@ class _Scan(NamedTuple):
     size: int  # In memory. Formats other than miniSEED are decoded as they are scanned.
 
 
-_scans = Recent[_Scan](24 * MIB, lambda scan: scan.size)
-_blocks = Recent[Decoded](24 * MIB, lambda decoded: decoded.size)
-_overviews = Recent[Overview](8 * MIB, lambda known: known.extremes.nbytes)
+_scans = SizedCache[_Scan](24 * MIB, lambda scan: scan.size)
+_blocks = SizedCache[Decoded](24 * MIB, lambda decoded: decoded.size)
+_overviews = SizedCache[Overview](8 * MIB, lambda known: known.extremes.nbytes)
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
 

@@ -28,7 +28,7 @@ from seisterm.runtime import cache
 _MOST_NAMED = 10
 
 
-class _Verdicts:
+class _RepeatCache:
     """Remembers which overlaps are exact repeats. That is cached, or each opening would decode them all again."""
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
@@ -47,7 +47,7 @@ class _StoredRun(Run):
     file: StoredFile
     number: int  # Among the file's runs.
     skipped: int  # Of its first samples there, which are not selected.
-    verdicts: _Verdicts
+    verdicts: _RepeatCache
 
     def _in_file(self, span: range) -> range:
         return range(self.skipped + span.start, self.skipped + span.stop)
@@ -107,7 +107,7 @@ class Archive:
             layout.tell(trace, self.found)
             self.traces.append(replace(trace, read_in_part=trace.id in shortened))
 
-    def _runs(self, verdicts: _Verdicts) -> Iterator[Run]:
+    def _runs(self, verdicts: _RepeatCache) -> Iterator[Run]:
         for file in self._files:
             for number, whole in enumerate(file.pieces):
                 if self._selection.names(whole.id) and (span := self._selection.span(whole)):
@@ -124,7 +124,7 @@ class Archive:
         ]
         for file in self._files:
             file.recall_overview()
-        verdicts = _Verdicts(self.paths, self.options)
+        verdicts = _RepeatCache(self.paths, self.options)
         layouts = laid_out(self._runs(verdicts))
         if not self._damaged:
             verdicts.keep()

@@ -1,14 +1,15 @@
-"""Decodes blocks, tells what is sound in a damaged one, and keeps the latest for a while."""
+"""Decodes blocks, saves what is sound in a damaged one, and keeps the latest for a while."""
 
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
 
+from seisterm.core.stored import Reading
 from seisterm.core.text import counted
 from seisterm.core.trace import Samples
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
@@ -17,7 +18,7 @@ from seisterm.runtime.jobs import checkpoint, in_parallel
 Value = TypeVar("Value")
 
 
-class Recent(Generic[Value]):
+class SizedCache(Generic[Value]):
     """Keeps the values used last, up to `most` bytes, for any number of threads."""
 
     def __init__(self, most: int, size_of: Callable[[Value], int]) -> None:
@@ -36,14 +37,14 @@ class Recent(Generic[Value]):
         return value
 
 
-def numbers_in(piece: Piece, samples: Samples) -> list[tuple[Piece, Samples]]:
+def finite_parts(piece: Piece, samples: Samples) -> list[tuple[Piece, Samples]]:
     """Return the parts of the piece that lie between values that are not finite."""
     edges = np.flatnonzero(np.diff(np.isfinite(samples), prepend=False, append=False)).reshape(-1, 2)
     return [(piece.part(range(low, high)), samples[low:high]) for low, high in edges.tolist()]
 
 
 def _with_gaps_for_missing(block: Block, arrays: Sequence[Samples]) -> Findings:
-    parts = [part for each in zip(block.pieces, arrays, strict=True) for part in numbers_in(*each)]
+    parts = [part for each in zip(block.pieces, arrays, strict=True) for part in finite_parts(*each)]
     held, missing = Counter[str](), Counter[str]()
     for piece, _ in parts:
         held[piece.id] += piece.count
@@ -55,7 +56,7 @@ def _with_gaps_for_missing(block: Block, arrays: Sequence[Samples]) -> Findings:
     return found
 
 
-def decoded(block: Block) -> Sequence[Samples] | Findings:
+def samples_or_salvage(block: Block) -> Sequence[Samples] | Findings:
     """Return each piece's samples, or else blocks of what is sound, if some are damaged or are not numbers."""
     try:
         arrays = block.decode()
@@ -71,7 +72,7 @@ def verified(found: Findings) -> Findings:
 
     def sound_parts(block: Block) -> Findings:
         checkpoint()
-        result = decoded(block)
+        result = samples_or_salvage(block)
         return result if isinstance(result, Findings) else Findings([block])
 
     whole = Findings()
@@ -79,3 +80,37 @@ def verified(found: Findings) -> Findings:
     for parts in in_parallel(sound_parts, found.blocks):
         whole.add(parts)
     return whole
+
+
+class Decoded(NamedTuple):
+    """Holds a block's samples by the layout that its headers gave, before any damage was known."""
+
+    readings: list[Reading]  # One for each of the block's pieces.
+    warnings: Sequence[str] = ()
+    is_damaged: bool = False
+
+    @property
+    def size(self) -> int:
+        return sum(reading.values.nbytes for reading in self.readings)
+
+
+def _salvaged_reading(piece: Piece, saved: Sequence[tuple[Piece, Samples]]) -> Reading:
+    """Return the records that could be saved, each at its time in the piece."""
+    own = [(part, samples) for part, samples in saved if part.id == piece.id and piece.start <= part.start < piece.end]
+    values = np.zeros(piece.count, np.result_type(*{samples.dtype for _, samples in own} or {np.dtype(np.int32)}))
+    present = np.zeros(piece.count, bool)
+    for part, samples in own:
+        offset = round(piece.place_of(part.start))
+        room = values[offset : offset + len(samples)]
+        room[:] = samples[: len(room)]
+        present[offset : offset + len(room)] = True
+    return Reading(values, None if present.all() else present)
+
+
+def decode(block: Block) -> Decoded:
+    """Return the block's samples. Whatever is damaged, each piece keeps the length that its headers gave."""
+    result = samples_or_salvage(block)
+    if not isinstance(result, Findings):
+        return Decoded([Reading(values.astype(values.dtype.newbyteorder("="), copy=False)) for values in result])
+    saved = [pair for each in result.blocks for pair in zip(each.pieces, each.decode(), strict=True)]
+    return Decoded([_salvaged_reading(piece, saved) for piece in block.pieces], result.warnings, is_damaged=True)

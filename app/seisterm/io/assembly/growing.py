@@ -16,7 +16,7 @@ import numpy as np
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.assembly.decoding import numbers_in
+from seisterm.io.assembly.decoding import finite_parts
 from seisterm.io.assembly.layout import Layout, laid_out
 from seisterm.io.assembly.runs import Run, continues
 from seisterm.io.assembly.versions import Extent
@@ -109,7 +109,7 @@ class _Joined(NamedTuple):
 _NOTHING = _Joined((), 0, np.empty(0))
 
 
-class Growing:
+class GrowingChannel:
     """Takes the records of one channel in the order in which they come, and gives its traces at any time."""
 
     def __init__(self) -> None:
@@ -119,7 +119,7 @@ class Growing:
 
     def add(self, piece: Piece, samples: Samples) -> None:
         has_floats = samples.dtype.kind == "f"
-        for part, numbers in numbers_in(piece, samples) if has_floats else [(piece, samples)]:
+        for part, numbers in finite_parts(piece, samples) if has_floats else [(piece, samples)]:
             self._run_for(part, has_floats).append(part, numbers)
 
     def _run_for(self, piece: Piece, has_floats: bool) -> _GrowingRun:

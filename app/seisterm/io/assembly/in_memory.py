@@ -10,7 +10,7 @@ import numpy as np
 
 from seisterm.core.header import Header
 from seisterm.core.trace import Samples, Trace, floats
-from seisterm.io.assembly.decoding import Recent, decoded, verified
+from seisterm.io.assembly.decoding import SizedCache, samples_or_salvage, verified
 from seisterm.io.assembly.layout import Layout, laid_out
 from seisterm.io.assembly.runs import Place, Run, in_its_unit, parts_in, runs_in
 from seisterm.io.options import ReadOptions
@@ -28,7 +28,7 @@ class _UnsoundError(Exception):
 
 
 def _sound(block: Block) -> Sequence[Samples]:
-    if isinstance(arrays := decoded(block), Findings):
+    if isinstance(arrays := samples_or_salvage(block), Findings):
         raise _UnsoundError
     return arrays
 
@@ -36,7 +36,7 @@ def _sound(block: Block) -> Sequence[Samples]:
 @dataclass(eq=False, slots=True)
 class _BlockRun(Run):
     places: Sequence[Place]
-    recent: Recent[Sequence[Samples]]
+    recent: SizedCache[Sequence[Samples]]
 
     def read(self, span: range) -> Samples:
         return np.concatenate([self._samples_at(place)[part] for place, part in parts_in(self.places, span)])
@@ -88,7 +88,7 @@ def _filled(layouts: Sequence[Layout], blocks: Sequence[Block]) -> list[Samples]
 
 
 def _traces(found: Findings, options: ReadOptions) -> list[Trace]:
-    recent = Recent[Sequence[Samples]](_KEPT_FOR_COMPARING, lambda arrays: sum(each.nbytes for each in arrays))
+    recent = SizedCache[Sequence[Samples]](_KEPT_FOR_COMPARING, lambda arrays: sum(each.nbytes for each in arrays))
     layouts = laid_out(
         _BlockRun(in_its_unit(piece, options), places[0].block.path, places[0].block.has_floats, places, recent)
         for piece, places in runs_in(found.blocks)

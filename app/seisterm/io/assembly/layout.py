@@ -13,8 +13,7 @@ from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND, date, duration, iso
 from seisterm.core.trace import Integers, Samples, Trace, default_orientation, elapsed
-from seisterm.io.assembly.runs import Run, by_channel
-from seisterm.io.assembly.strands import LONGEST_RECORD, MOST_SLIP, leap_before
+from seisterm.io.assembly.runs import LONGEST_RECORD, MOST_SLIP, Run, by_channel, leap_before
 from seisterm.io.assembly.versions import Conflict, Version, versions_of
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.pieces import is_gap

@@ -13,12 +13,17 @@ from seisterm.core import units
 from seisterm.core.clock import Ties
 from seisterm.core.components import are_turned
 from seisterm.core.header import Header
+from seisterm.core.time import HOUR, SECOND, leap_between
 from seisterm.core.trace import Samples, floats
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, Piece, bends_of, follows
 
 _RATE_TOLERANCE = 1e-4
 _COMPARED_AT_ONCE = 1 << 20  # Samples.
+# Samples by which a record may begin too early and still be the next. The ties share that out between both sides.
+MOST_SLIP = 1.5
+_LATEST_LEAP = HOUR  # A digitizer may set its clock back only at the next lock.
+LONGEST_RECORD = 8192  # Samples. The record that spans a leap second is still timed as before it.
 
 
 @dataclass(eq=False, slots=True)
@@ -136,3 +141,10 @@ def by_channel(runs: Iterable[Run]) -> list[list[Run]]:
             channels.append([run])
             by_name[name].append(channels[-1])
     return channels
+
+
+def leap_before(start: int, last_end: int, rate: float) -> int | None:
+    """Return the midnight after a leap second, if that is why a record starts a second before the last one's end."""
+    if abs(last_end - start - SECOND) >= min(SECOND / rate, SECOND) / 2:
+        return None
+    return leap_between(start - _LATEST_LEAP, last_end + SECOND // 2)

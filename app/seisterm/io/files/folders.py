@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError
 from seisterm.core.text import counted, some_of
-from seisterm.io.files.source import Source, archive_around, is_archive
+from seisterm.io.files.source import Source, container_around, is_container
 from seisterm.io.files.stamps import location, recorded_in, recorded_like
 from seisterm.io.options import Remarks
 from seisterm.runtime.jobs import checkpoint, tracked
@@ -25,7 +25,7 @@ def matching(path: Path) -> list[Path]:
 
     A shell may leave wildcards as they are, as on Windows.
     """
-    if not _WILDCARD.search(str(path)) or os.path.lexists(location(path)) or archive_around(path):
+    if not _WILDCARD.search(str(path)) or os.path.lexists(location(path)) or container_around(path):
         return [path]
     found = recorded_like(path)
     if found is None:
@@ -53,11 +53,11 @@ def _members(container: Path, remarks: Remarks) -> list[Path]:
     return [container / name for name in contents.names if not any(part.startswith(".") for part in name.parts[:-1])]
 
 
-def _with_archives_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:
+def _with_containers_opened(files: list[Path], remarks: Remarks) -> Iterator[Path]:
     """Yield a folder's files, with each container's members in its place unless they were unpacked there already."""
     names = {file.name for file in files}
     for file in tracked(files):
-        if file.name.startswith(".") or not is_archive(file):
+        if file.name.startswith(".") or not is_container(file):
             yield file
             continue
         try:
@@ -80,10 +80,10 @@ def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
     for path in (each for named in paths for each in matching(named)):
         inside: Iterable[Path]
         if recorded := recorded_in(path):
-            inside = _with_archives_opened(recorded, remarks)
+            inside = _with_containers_opened(recorded, remarks)
         elif location(path).is_dir():
-            inside = _with_archives_opened(list(walk(path, seen, remarks.warnings)), remarks)
-        elif is_archive(path):
+            inside = _with_containers_opened(list(walk(path, seen, remarks.warnings)), remarks)
+        elif is_container(path):
             inside = _members(path, remarks)
         else:
             found[path] = True
@@ -93,7 +93,7 @@ def files_in(paths: Sequence[Path], remarks: Remarks) -> dict[Path, bool]:
     return found
 
 
-def _tell_of_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[str], remarks: Remarks) -> None:
+def _remark_on_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[str], remarks: Remarks) -> None:
     """Remark on skipped files. A table without a rate, among recordings with other `suffixes`, gets only a note.
 
     Such a table is taken for a list or a result.
@@ -144,7 +144,7 @@ def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: R
         raise named_metadata
     if faults and not suffixes:
         raise min(faults.values(), key=lambda fault: not isinstance(fault, OptionNeededError))
-    _tell_of_skipped(faults, suffixes, remarks)
+    _remark_on_skipped(faults, suffixes, remarks)
     if foreign:
         verb = "is" if foreign == 1 else "are"
         remarks.notes.append(f"Skipped {counted(foreign, 'file')} that {verb} not waveform data")

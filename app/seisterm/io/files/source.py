@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from seisterm.core.errors import FileChangedError, FormatError, NotDataError
-from seisterm.io.files import compression, containers
+from seisterm.io.files import compression
 from seisterm.io.files.stamps import FileVersion, Stamp, location
 
 HEAD_BYTES = 1 << 16
@@ -31,7 +31,7 @@ class Source:
 
     @classmethod
     def _as_stored(cls, path: Path) -> Source:
-        if holder := archive_around(path):
+        if holder := container_around(path):
             source = cls._member(cls.at(holder), path)
         else:
             stamp = Stamp.of(path)
@@ -41,15 +41,13 @@ class Source:
         return source
 
     @classmethod
-    def _member(cls, container: Source, path: Path) -> Source:
-        name = PurePosixPath(*path.relative_to(container.path).parts)
-        contents = container.contents()
+    def _member(cls, holder: Source, path: Path) -> Source:
+        name = PurePosixPath(*path.relative_to(holder.path).parts)
+        contents = holder.contents()
         if name not in contents.files:
             raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
         size = len(contents.files[name])
-        return cls(
-            path, container.place, container.stamp, container.version, size, lambda: container.contents().files[name]
-        )
+        return cls(path, holder.place, holder.stamp, holder.version, size, lambda: holder.contents().files[name])
 
     @classmethod
     def at(cls, path: Path) -> Source:
@@ -73,7 +71,7 @@ class Source:
         """Return the method that compresses it, or None. A container's member was unpacked with the container."""
         return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
 
-    def contents(self) -> containers.Contents:
+    def contents(self) -> compression.Contents:
         """Return the members of this file, which must be a container."""
         return _contents(self.path, self.place, self.stamp, self.version)
 
@@ -104,11 +102,11 @@ def _unpacked_content(source: Source, method: compression.Method) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> containers.Contents:
+def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> compression.Contents:
     stored = Source(path, place, stamp, version, stamp.size)
     method = stored._compression()
     with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
-        return containers.contents_of(file, path)
+        return compression.contents_of(file, path)
 
 
 def forget_unpacked() -> None:
@@ -116,20 +114,20 @@ def forget_unpacked() -> None:
     _contents.cache_clear()
 
 
-def is_archive(path: Path) -> bool:
+def is_container(path: Path) -> bool:
     try:
-        return containers.is_archive(Source.head_of(path, containers.CONTAINER_SIGNATURE_BYTES))
+        return compression.is_container_head(Source.head_of(path, compression.CONTAINER_SIGNATURE_BYTES))
     except (FormatError, OSError):
         return False  # Reading it will say what is wrong.
 
 
-def archive_around(path: Path) -> Path | None:
+def container_around(path: Path) -> Path | None:
     """Return the container that a path such as records.zip/a.mseed leads into, or None."""
     try:
         location(path).stat()
     except (NotADirectoryError, FileNotFoundError):
         holder = next((parent for parent in path.parents if location(parent).is_file()), None)
-        return holder if holder and is_archive(holder) else None
+        return holder if holder and is_container(holder) else None
     except OSError:
         pass
     return None
@@ -137,7 +135,7 @@ def archive_around(path: Path) -> Path | None:
 
 def stored_file(path: Path) -> Path:
     """Return the file itself, or the container that holds it."""
-    return archive_around(path) or path
+    return container_around(path) or path
 
 
 def stamp_of(path: Path) -> Stamp:

@@ -1,21 +1,61 @@
-"""One channel's latest records, in order of time, whatever order they came in."""
+"""Keeps one channel's latest records, and counts all that it has brought."""
 
-from bisect import bisect_left, insort
+import math
+from bisect import bisect_left, bisect_right, insort
 from collections import deque
 from dataclasses import replace
 from operator import attrgetter
 
+import numpy as np
+
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
-from seisterm.io.assembly.growing import Growing
+from seisterm.io.assembly.growing import GrowingChannel
 from seisterm.io.live.records import Record, Relation, relation
-from seisterm.io.live.tally import Tally
+from seisterm.io.waveforms.pieces import longest_pause
 
 _START = attrgetter("start")
 _LEAST_WAIT = 3.0  # Seconds for which only late records come before they are taken for the present.
 _SLACK = 1.05  # Trimming joins all records anew, so it waits until a limit is exceeded by this factor.
 _BYTES_OF_ITS_OBJECTS = 400
 _KEYS_APART = 1 << 16  # More than there are channels.
+
+
+class Tally:
+    """Counts all that a channel has brought, also when its samples are no longer in memory."""
+
+    def __init__(self) -> None:
+        self.samples = 0
+        self.least = math.inf
+        self.greatest = -math.inf
+        # Of the stretches without a gap.
+        self._starts: list[int] = []
+        self._ends: list[int] = []
+
+    @property
+    def start(self) -> int:
+        return self._starts[0]
+
+    @property
+    def gaps(self) -> int:
+        return len(self._starts) - 1
+
+    def add(self, record: Record, conflicts: bool) -> None:
+        """Count the record in. A time counts once, unless the record has other samples for it."""
+        half = longest_pause(record.rate)
+        first = bisect_left(self._ends, record.start - int(half))
+        stop = bisect_right(self._starts, record.end + int(half))
+        starts = self._starts[first:stop]
+        ends = self._ends[first:stop]
+        overlaps = (min(end, record.end) - max(start, record.start) for start, end in zip(starts, ends, strict=True))
+        known = sum(max(round(overlap * record.rate / SECOND), 0) for overlap in overlaps)
+        self.samples += len(record.samples) if conflicts else max(len(record.samples) - known, 0)
+        self._starts[first:stop] = [min([record.start, *starts])]
+        self._ends[first:stop] = [max([record.end, *ends])]
+        finite = record.samples[np.isfinite(record.samples)]
+        if len(finite):
+            self.least = min(self.least, finite.min().item())
+            self.greatest = max(self.greatest, finite.max().item())
 
 
 def _size(record: Record) -> int:
@@ -42,7 +82,7 @@ class Channel:
         self._longest = 0
         self._samples = 0
         self._bytes = 0
-        self._growing: Growing | None = None  # It is made anew when a trace is wanted after trimming.
+        self._growing: GrowingChannel | None = None  # It is made anew when a trace is wanted after trimming.
         self._traces: list[Trace] | None = None
 
     @property
@@ -102,7 +142,7 @@ class Channel:
     def traces(self) -> list[Trace]:
         """Return the same objects for as long as nothing has come. The one that goes on has the channel's key."""
         if self._growing is None:
-            self._growing = Growing()
+            self._growing = GrowingChannel()
             for record in self.arrivals:
                 self._growing.add(record.piece, record.samples)
         if self._traces is None:

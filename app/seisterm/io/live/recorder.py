@@ -14,8 +14,7 @@ from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.core.time import EARLIEST, LATEST, to_datetime
-from seisterm.io.live.records import Record, Relation, relation
-from seisterm.io.live.splitting import records_in, span_of, whole_length
+from seisterm.io.live.records import Record, Relation, records_in, relation, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
 _SYNC_SECONDS = 2.0  # After a record, until it is on the disk.

@@ -1,19 +1,18 @@
-"""One record as it was received, and how it stands to those that came before."""
+"""Splits bytes into miniSEED records, decodes each, and tells how it stands to those that came before."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import numpy as np
-from pymseed import MS3Record, PymseedError
+from pymseed import MS3Record, MS3TraceList, PymseedError
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import SECOND, checked
 from seisterm.core.trace import Samples
-from seisterm.io.assembly.runs import have_one_rate
-from seisterm.io.assembly.strands import MOST_SLIP
+from seisterm.io.assembly.runs import MOST_SLIP, have_one_rate
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.extra_headers import stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
@@ -106,3 +105,38 @@ def relation(record: Record, earlier: Iterable[Record]) -> Relation:
     if known.all():
         return Relation.REPEATED
     return Relation.CONFLICTING if conflicts else Relation.NEW
+
+
+def whole_length(data: bytes, offset: int) -> int:
+    """Return the length of the record at that offset, or 0 if there is none, or not all of it."""
+    length = framing.record_length(data, offset)
+    if length == 0:  # Without blockette 1000, it ends where the next begins.
+        return (framing.next_record(data, offset + 1) or offset) - offset
+    return length if 0 < length <= len(data) - offset else 0
+
+
+def record_at(data: bytes, offset: int) -> Record | None:
+    with suppress(DamagedRecordError):
+        if length := whole_length(data, offset):
+            return decode(data[offset : offset + length])
+    return None
+
+
+def records_in(data: bytes) -> Iterator[Record]:
+    """Yield the records in those bytes that can be decoded."""
+    offset: int | None = 0
+    while offset is not None and offset < len(data):
+        if record := record_at(data, offset):
+            yield record
+            offset += len(record.data)
+        else:
+            offset = framing.next_record(data, offset + 1)
+
+
+def span_of(run: bytes | memoryview) -> tuple[int, int] | None:
+    """Return the times of the first and last sample in whole records, by their headers, or None if unreadable."""
+    with suppress(PymseedError, ValueError), MS3TraceList() as listing:
+        listing.add_buffer(run, unpack_data=False, validate_crc=False)
+        segments = [segment for channel in listing for segment in channel]
+        return min(each.starttime for each in segments), max(each.endtime for each in segments)
+    return None

@@ -10,18 +10,42 @@ from typing import NamedTuple
 from seisterm.core.errors import explain
 from seisterm.core.time import MINUTE, SECOND, duration, iso
 from seisterm.core.trace import Trace
-from seisterm.io.assembly.strands import MOST_SLIP, leap_before
+from seisterm.io.assembly.runs import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
 from seisterm.io.live.channel import Channel
 from seisterm.io.live.feed import Feed
-from seisterm.io.live.pace import Pace
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import Record, Relation, relation
 
+_LEAST_PATIENCE = 3.0  # Seconds.
+_PATIENCE_MARGIN = 1.25
 _QUIET = 3.0  # Seconds without a record, after which the status counts them.
 _SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
 _SAME_JUMP = 3.0  # Seconds within which a station's channels all show a jump of its clock.
 _MOST_NOTES = 200
+
+
+class Pace:
+    """Tells a stall from the usual pause between records."""
+
+    def __init__(self, now: float) -> None:
+        self.last = now  # When the last new record came.
+        self._pauses: deque[float] = deque(maxlen=8)
+        self._has_begun = False
+
+    def came(self, now: float) -> None:
+        if self._has_begun and now - self.last > 1:
+            self._pauses.append(now - self.last)
+        self._has_begun = True
+        self.last = now
+
+    def usual(self, record_seconds: float) -> float:
+        """Return the usual pause in seconds. One long pause was a stall, but two show that records come in batches."""
+        _, second, *_ = sorted([*self._pauses, 0.0, 0.0], reverse=True)
+        return max(record_seconds, min(second, 60.0))
+
+    def patience(self, record_seconds: float) -> float:
+        return max(_LEAST_PATIENCE, _PATIENCE_MARGIN * self.usual(record_seconds))
 
 
 class Note(NamedTuple):

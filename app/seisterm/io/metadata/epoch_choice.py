@@ -13,7 +13,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import SECOND, date, iso
 from seisterm.core.trace import Trace
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
-from seisterm.io.metadata.instrument import GainChoice, NoResponseError, tested
+from seisterm.io.metadata.instrument import GainChoice, NoResponseError, checked_response
 
 _MOST_NAMED = 4
 
@@ -46,7 +46,7 @@ def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices)
         instrument = epoch.instrument()
         if not choices.match:
             instrument = replace(instrument, rate=None)  # A library's response has a rate only to fill the field.
-        return Candidate(epoch, tested(instrument, file.name, trace.id, choices.use, trace.recorded_rate))
+        return Candidate(epoch, checked_response(instrument, file.name, trace.id, choices.use, trace.recorded_rate))
     except NoResponseError as error:
         return Candidate(epoch, None, str(error))
     except SeistermError as error:

@@ -190,7 +190,9 @@ def _sensitivity_alone(instrument: Instrument, use: GainChoice | None, reason: s
     return gain, PolesAndZeros((), (), instrument.stated)
 
 
-def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | None, rate: float) -> Response:
+def checked_response(
+    instrument: Instrument, source: str, channel: str, use: GainChoice | None, rate: float
+) -> Response:
     """Return the response for a trace recorded at `rate` Hz, with its doubts. `source` is the file's name."""
     doubts = list(instrument.doubts)
     stop_band = math.inf
@@ -224,7 +226,7 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         roots=roots,
         stop_band=stop_band,
         doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
-        for_rate=partial(tested, instrument, source, channel, use),
+        for_rate=partial(checked_response, instrument, source, channel, use),
         original=instrument.original,
         polynomial=instrument.polynomial,
     )

@@ -1,34 +1,121 @@
-"""SAC pole-zero files, with the comments that data centres add."""
+"""Reads SAC pole-zero files, with what their comments and names say, which every program writes its own way."""
 
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import partial
 
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.errors import FormatError
+from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.response import PolesAndZeros, Roots
 from seisterm.core.text import excerpt
+from seisterm.core.time import from_datetime, parse_iso
 from seisterm.dsp.pass_band import pass_band, polarity
 from seisterm.io.files.numbers import parse_number
 from seisterm.io.files.unit_names import Unit, in_metadata
-from seisterm.io.metadata.epochs import Epoch
+from seisterm.io.metadata.epochs import Codes, Epoch, location_code
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
-from seisterm.io.metadata.pole_zero_notes import (
-    codes_in_name,
-    codes_in_notes,
-    dates_in_name,
-    hint_in_name,
-    note_in,
-    time_in,
+
+_SYNONYMS = {
+    "KNETWK": "NETWORK",
+    "KSTNM": "STATION",
+    "KHOLE": "LOCATION",
+    "KCMPNM": "CHANNEL",
+    "COMPONENT": "CHANNEL",
+    "EFFECTIVE": "START",
+    "START DATE": "START",
+    "ENDDATE": "END",
+    "END DATE": "END",
+    "INPUT UNITS": "INPUT UNIT",
+    "OUTPUT UNITS": "OUTPUT UNIT",
+}
+_CODE_KEYS = ("NETWORK", "STATION", "LOCATION", "CHANNEL")
+_BARE_KEYS = "|".join([*_SYNONYMS, *_CODE_KEYS, "INPUT UNIT", "OUTPUT UNIT"])
+# "* CHANNEL   (KCMPNM): BHZ", or with an equals sign.
+_COMMENT = re.compile(r"[*#]\s*([A-Z][A-Z0 -]*?)\s*(\([A-Z\d ]+\))?\s*[:=]\s*(.*)", re.IGNORECASE)
+# "* COMPONENT    HHZ". One word, or a date and a time, so that a sentence does not pass for it.
+_BARE_COMMENT = re.compile(rf"[*#]\s*({_BARE_KEYS})(?:\s+([^\s:=(]\S*(?: [\d:.]+)?))?$", re.IGNORECASE)
+_CODE = re.compile(r"[A-Z\d?-]{0,8}", re.IGNORECASE)
+
+_NETWORK = r"(?P<network>[A-Z\d]{1,2})"
+_STATION = r"(?P<station>[A-Z\d]{1,5})"
+_LOCATION = r"(?P<location>[A-Z\d-]{0,2})"
+_CHANNEL = r"(?P<channel>[BCDEFGHLMSUV][A-Z][A-Z\d])"
+_ID = re.compile(rf"(?<![A-Za-z\d]){_NETWORK}\.{_STATION}\.{_LOCATION}\.{_CHANNEL}(?![A-Za-z\d])")
+_RDSEED_NAMES = (
+    re.compile(rf"SAC_PZs_{_NETWORK}_{_STATION}_{_CHANNEL}(?:_{_LOCATION}(?=_|$)|\b)"),
+    re.compile(rf"SAC_PZs_{_STATION}_{_CHANNEL}$"),
 )
+_LOOSE_NAME = re.compile(rf"(?:^|[_.-])(?:{_STATION}[_.-])?(?P<channel>[BEHLS][HLN][ZNE12])(?=[_.-]|$)")
+_DAY_OF_YEAR = re.compile(r"(\d{4})[,.](\d{3})(?:[,. T](\d\d)[:.](\d\d)[:.](\d\d))?(?:\.\d+)?")
+_OPEN_END = re.compile(r"|none|null|n/a|present|no ending time|-+", re.IGNORECASE)
 
 _KEYWORD = re.compile(r"^\s*(ZEROS|POLES|CONSTANT)[\s,;]+[-+\d.]", re.IGNORECASE | re.MULTILINE)
 _BAND = 0.01, 100.0  # Hz, in which the gain is looked for.
 _MOST_ROOTS = 100
+
+
+def _note_in(line: str) -> tuple[str, str] | None:
+    """Return a comment's key, as data centres spell it, and its text; or None if the line has no such comment."""
+    if bare := _BARE_COMMENT.match(line):
+        key, text = bare[1].upper(), bare[2] or ""
+    elif comment := _COMMENT.match(line):
+        key = comment[1].upper() + ("(SEED)" if comment[2] == "(SEED)" else "")
+        text = comment[3]
+    elif line.startswith(("*", "#")) and (named := _ID.search(line)):
+        key, text = "ID", named[0]
+    else:
+        return None
+    return _SYNONYMS.get(key, key), text.strip()
+
+
+def _codes(match: re.Match[str] | None) -> Codes:
+    codes = match.groupdict() if match else {}
+    if codes.get("location"):
+        codes["location"] = location_code(codes["location"])
+    return Codes(**codes)
+
+
+def _codes_in_notes(notes: Mapping[str, str]) -> Codes:
+    given = {key: notes[key].strip("-? ") for key in _CODE_KEYS if key in notes and _CODE.fullmatch(notes[key])}
+    network, station, channel = (given.get(key) or None for key in ("NETWORK", "STATION", "CHANNEL"))
+    if network or station or channel:
+        return Codes(network, station, given.get("LOCATION"), channel)
+    return _codes(_ID.search(notes.get("ID", "")))
+
+
+def _codes_in_name(name: str) -> Codes:
+    """Return the codes in a file's name, where it is named after a channel beyond doubt."""
+    return _codes(next(filter(None, (pattern.search(name) for pattern in (*_RDSEED_NAMES, _ID))), None))
+
+
+def _hint_in_name(name: str) -> Codes:
+    """Return the codes that a name such as COLA_BHZ.pz suggests, whose first word may as well be a sensor's name."""
+    return _codes(_LOOSE_NAME.search(name))
+
+
+def _dates_in_name(name: str) -> dict[str, str]:
+    """Return the start and end that rdseed appends to a file's name, by the keys of the comments."""
+    dates = [match[0] for match in _DAY_OF_YEAR.finditer(name)] if name.startswith("SAC_PZs_") else []
+    return dict(zip(("START", "END"), dates, strict=False))
+
+
+def _time_in(text: str) -> int | None:
+    """Return a comment's time, or None for an open end such as the year 2599. Raise ValueError if it is unreadable."""
+    if _OPEN_END.fullmatch(text) or (text[:4].isdigit() and not 1900 < int(text[:4]) < 2190):
+        return None
+    if match := _DAY_OF_YEAR.fullmatch(text):
+        year, day, hour, minute, second = (int(part or 0) for part in match.groups())
+        return from_datetime(datetime(year, 1, 1) + timedelta(day - 1, hours=hour, minutes=minute, seconds=second))
+    with suppress(SeistermError):
+        if (time := parse_iso(text.replace("/", "-"))) is not None:
+            return time
+    raise ValueError(text)
 
 
 def matches(text: str) -> bool:
@@ -62,7 +149,7 @@ def _blocks(text: str) -> list[_Block]:
     filled = 0
     for number, line in enumerate((line.strip() for line in text.split("\n")), 1):
         keyword = _KEYWORD.match(line)
-        note = note_in(line)
+        note = _note_in(line)
         if (keyword and keyword[1].upper() in blocks[-1].lists) or (note and blocks[-1].complete):
             blocks.append(_Block())
             current = ""
@@ -157,7 +244,7 @@ def _times(notes: Mapping[str, str], doubts: list[str]) -> list[int | None]:
     times: list[int | None] = []
     for key in ("START", "END"):
         try:
-            times.append(time_in(notes.get(key, "")))
+            times.append(_time_in(notes.get(key, "")))
         except ValueError:
             times.append(None)
             doubts.append(f"its {key.lower()}, {excerpt(notes[key])}, cannot be read, so it is taken for any time")
@@ -172,10 +259,10 @@ def epochs(text: str, name: str) -> list[Epoch]:
             raise FormatError("a pole is missing or at the origin, or the constant is 0")
         notes = block.notes
         doubts: list[str] = []
-        codes = codes_in_notes(notes)
-        start, end = _times(dates_in_name(name) | notes, doubts)
+        codes = _codes_in_notes(notes)
+        start, end = _times(_dates_in_name(name) | notes, doubts)
         epoch = Epoch(
-            codes=codes if codes.named else codes_in_name(name),
+            codes=codes if codes.named else _codes_in_name(name),
             start=start,
             end=end,
             azimuth=parse_number(notes.get("AZIMUTH", "")),
@@ -183,7 +270,7 @@ def epochs(text: str, name: str) -> list[Epoch]:
             dip=parse_number(notes.get("DIP(SEED)", "")),
             instrument=partial(_instrument, block, doubts),
             named_by_file=not codes.named,
-            hint=hint_in_name(name),
+            hint=_hint_in_name(name),
         )
         found.append(epoch)
     return found

@@ -37,7 +37,7 @@ def _by_evalresp(response: Any, frequencies: Floats) -> Complexes:
     return np.asarray(values)
 
 
-def _whole(stages: TransferFunction, factor: float, frequencies: Floats) -> Complexes:
+def _whole_response(stages: TransferFunction, factor: float, frequencies: Floats) -> Complexes:
     if len(frequencies) <= _MOST_FREQUENCIES:
         return np.asarray(stages(frequencies) * factor)
     # FIR stages are slow to evaluate, and the response is smooth.
@@ -59,7 +59,7 @@ def _is_digital_filter(stage: Any) -> bool:
     return any(len(getattr(stage, name, ())) > 1 for name in terms) or any(getattr(stage, n, ()) for n in roots)
 
 
-def _listed(stage: Any) -> Floats:
+def _response_list(stage: Any) -> Floats:
     """Return a listed stage's rows of frequency, amplitude and phase in degrees. Any other stage has no rows."""
     rows = [(row.frequency, row.amplitude, row.phase) for row in getattr(stage, "response_list_elements", ())]
     return floats(sorted(rows)).reshape(-1, 3)
@@ -73,7 +73,7 @@ def _stage_shape(stage: Any, frequencies: Floats) -> Complexes:
         s = 1j * frequencies * (1 if "HERTZ" in stage.cf_transfer_function_type else 2 * math.pi)
         above, below = (np.polyval(floats(terms or [1])[::-1], s) for terms in (stage.numerator, stage.denominator))
         return np.asarray(above / below)
-    rows = _listed(stage)
+    rows = _response_list(stage)
     if len(rows):
         known, amplitudes, phases = rows.T
         phase = np.interp(frequencies, known, np.unwrap(np.radians(phases)))
@@ -122,7 +122,7 @@ def _filter_rate(stages: Sequence[Any]) -> float | None:
 
 
 def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
-    lists = [rows[:, 0] for rows in map(_listed, stages) if len(rows)]
+    lists = [rows[:, 0] for rows in map(_response_list, stages) if len(rows)]
     return (max(known[0] for known in lists), min(known[-1] for known in lists)) if lists else None
 
 
@@ -137,7 +137,7 @@ def _microvolts(stages: Sequence[Any]) -> float | None:
 
 def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
     """Return the poles and zeros of all analogue stages, or None if one of those is given in another way."""
-    if any(_is_analogue_ratio(stage) or len(_listed(stage)) for stage in stages):
+    if any(_is_analogue_ratio(stage) or len(_response_list(stage)) for stage in stages):
         return None
     analogue = list(filter(is_laplace, stages))
     zeros = tuple(zero for stage in analogue for zero in in_radians(stage, stage.zeros))
@@ -173,7 +173,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
         response.instrument_sensitivity = None
-    whole = partial(_whole, plain_response(response) or partial(_by_evalresp, response), factor)
+    whole = partial(_whole_response, plain_response(response) or partial(_by_evalresp, response), factor)
     frequencies = floats(np.geomspace(instrument.highest / 100, instrument.highest / 2, 15))
     try:
         if any(map(_is_analogue_ratio, stages)):

@@ -33,7 +33,7 @@ from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.reader import orientation, pick_times
 
 
-class _Given(NamedTuple):
+class _ObspyTrace(NamedTuple):
     """Holds one of ObsPy's traces: its header, what ObsPy has done to it, and its samples."""
 
     stats: Any
@@ -70,7 +70,7 @@ def _sensed_unit(given: Any, inventory: Any) -> str | None:
     return unit.name if unit and unit.scale == 1 else None
 
 
-def _runs(given: Any) -> Trace | None:
+def _finite_trace(given: Any) -> Trace | None:
     """Return ObsPy's trace with gaps for the samples that are masked or not finite, or None if none is left."""
     stats = given.stats
     samples = given.data
@@ -79,9 +79,9 @@ def _runs(given: Any) -> Trace | None:
     return Trace.whole(given.id, float(stats.sampling_rate), samples, int(stats.starttime.ns))
 
 
-def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: list[str]) -> _Given | None:
+def _converted(number: int, given: Any, inventory: Any, unit: str | None, warnings: list[str]) -> _ObspyTrace | None:
     stats = given.stats
-    whole = _runs(given)
+    whole = _finite_trace(given)
     if whole is None:
         warnings.append(f"{given.id} holds no samples and is left out")
         return None
@@ -114,14 +114,14 @@ def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: 
         stream=repr([note.get("number"), *(step.line for step in history.steps if step.short)]),
     )
     pieces = [(replace(model, start=start, count=len(samples)), samples) for start, samples in whole.segments]
-    return _Given(stats, history, Block.holding(Path(f"the stream's trace {number}"), pieces))
+    return _ObspyTrace(stats, history, Block.holding(Path(f"the stream's trace {number}"), pieces))
 
 
 def _metadata(name: str, epochs: Sequence[Epoch]) -> Metadata:
     return Metadata(Path(name), Stamp(Path(name), 0, 0), epochs)
 
 
-def _attached_metadata(parts: Sequence[_Given]) -> Metadata | None:
+def _attached_metadata(parts: Sequence[_ObspyTrace]) -> Metadata | None:
     """Return the pieces' responses as epochs, each from its piece's start until the next response."""
     responses: dict[int, Any] = {}
     last = None
@@ -137,7 +137,9 @@ def _attached_metadata(parts: Sequence[_Given]) -> Metadata | None:
     return _metadata("stats.response", epochs) if epochs else None
 
 
-def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | None, warnings: list[str]) -> Trace:
+def _with_response(
+    trace: Trace, parts: Sequence[_ObspyTrace], inventory: Metadata | None, warnings: list[str]
+) -> Trace:
     metadata = inventory or _attached_metadata(parts)
     if metadata is None:
         return trace
@@ -166,7 +168,7 @@ def _listed(picks: Any, warnings: list[str]) -> list[Listed]:
     return listing.picks
 
 
-def _adding(trace: Trace, picks: Iterable[Pick]) -> Trace:
+def _with_added_picks(trace: Trace, picks: Iterable[Pick]) -> Trace:
     by_place = {(pick.name, pick.time): pick for pick in (*trace.catalogue, *picks)}
     return replace(trace, catalogue=tuple(by_place.values()))
 
@@ -186,7 +188,7 @@ def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str
             unplaced.append(listed.description)
     if unplaced:
         warnings.append(f"skipped {counted(len(unplaced), 'pick')} on none of the traces: {some_of(unplaced, 2)}")
-    return [_adding(trace, own) for trace, own in found.items()]
+    return [_with_added_picks(trace, own) for trace, own in found.items()]
 
 
 def _checked(stream: Any, inventory: Any) -> list[Any]:
@@ -204,7 +206,7 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
     """Return the traces of an ObsPy stream, with the inventory's responses and the picks. Doubts go to `warnings`."""
     by_path = {}
     for number, theirs in enumerate(_checked(stream, inventory)):
-        if given := _given(number, theirs, inventory, unit, warnings):
+        if given := _converted(number, theirs, inventory, unit, warnings):
             by_path[given.block.path] = given
     metadata = None if inventory is None else _metadata("the inventory", epochs_of(inventory))
     found = Findings([given.block for given in by_path.values()], warnings=warnings)
@@ -216,7 +218,9 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
         # What ObsPy has made of counts need not look like them.
         trace = replace(trace, is_unit_stated=bool(unit or trace.processing), original=trace)
         own = _listed([pick for part in parts for pick in part.stats.get("picks", ())], warnings)
-        traces.append(_adding(_with_response(trace, parts, metadata, warnings), (listed.pick for listed in own)))
+        traces.append(
+            _with_added_picks(_with_response(trace, parts, metadata, warnings), (listed.pick for listed in own))
+        )
     if picks is not None:
         traces = _with_picks(traces, _listed(picks, warnings), warnings)
     return [replace(trace, original=trace) for trace in traces]

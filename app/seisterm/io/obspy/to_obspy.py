@@ -31,7 +31,7 @@ def _frequencies(trace: Trace, response: Response) -> Floats:
     return np.geomspace(max(low, highest / 1e3), min(high, highest), 25, dtype=np.float64)
 
 
-def _made(response: Response, frequencies: Floats) -> Any:
+def _as_one_stage(response: Response, frequencies: Floats) -> Any:
     """Return the response as ObsPy's, in one stage of poles and zeros, which leaves out any digital filters."""
     from obspy.core import inventory as kinds
 
@@ -83,7 +83,7 @@ def _disagreement(theirs: Any, response: Response, frequencies: Floats) -> str:
     return f"ObsPy's values of its response differ from Seisterm's by up to {brief(100 * difference, 2)}%"
 
 
-def obspy_response(trace: Trace, warnings: list[str]) -> Any:
+def _obspy_response(trace: Trace, warnings: list[str]) -> Any:
     """Return the trace's response for ObsPy, which takes samples for the digitizer's; None if they are not."""
     response = trace.response
     if response is None:
@@ -93,7 +93,7 @@ def obspy_response(trace: Trace, warnings: list[str]) -> Any:
         warnings.append(f"{trace.id}: its response is left out, since it {reason}")
         return None
     frequencies = _frequencies(trace, response)
-    theirs = _fitting_original(response) or _made(response, frequencies)
+    theirs = _fitting_original(response) or _as_one_stage(response, frequencies)
     warnings += response.doubts
     if response.is_remainder:  # It goes without its digital filters, which leave the usable band as it is.
         return theirs
@@ -123,7 +123,7 @@ def _pieces(trace: Trace, number: int, warnings: list[str]) -> list[Any]:
     """Return one of ObsPy's traces for each segment. A pick in a gap goes to the one before it."""
     pieces = []
     for part in by_installation(trace):
-        response = obspy_response(part, warnings)
+        response = _obspy_response(part, warnings)
         for start, samples in even_segments(part):
             header: dict[str, Any] = _header(part, number) | {"starttime": obspy.UTCDateTime(ns=start), "picks": []}
             if response is not None:

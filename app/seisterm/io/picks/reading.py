@@ -1,17 +1,112 @@
-"""Reads a file of picks, whichever its format."""
+"""Reads a file of picks: a table in CSV, or QuakeML."""
 
+import csv
+import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, FormatError, SeistermError
+from seisterm.core.picks import Pick, Polarity
+from seisterm.core.text import counted, excerpt, listed
+from seisterm.core.time import parse_iso
 from seisterm.io.files.stamps import location
 from seisterm.io.files.text import decode, is_text
-from seisterm.io.picks.listing import Listing
+from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
 from seisterm.io.picks.quakeml import read_quakeml
-from seisterm.io.picks.table import read_table
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import absence
 
+_NEEDED = ("id", "pick", "time")
+_OTHER_NAMES = {"phase": "pick", "name": "pick", "channel": "id"}
+_POLARITIES: dict[str, Polarity] = {
+    **dict.fromkeys(("", "none", "undecidable"), ""),
+    **dict.fromkeys(("up", "positive", "u", "c", "+"), "up"),
+    **dict.fromkeys(("down", "negative", "d", "-"), "down"),
+}
+_WITH_SECONDS = re.compile(r"[T ]\d\d?:\d\d:\d\d", re.IGNORECASE)
+_TIME_COLUMN = re.compile(r'(^|[,;\t])[ "]*time[ "\r]*([,;\t]|$)', re.IGNORECASE)
+_MOST_TITLE_ROWS = 10
+_SEPARATOR_HINT = re.compile(r'"?sep=."?', re.IGNORECASE)
 _LARGEST = 256 * MIB
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        bare = line.strip(' \t\xa0,;"')
+        if bare and not bare.startswith("#") and not _SEPARATOR_HINT.fullmatch(line.strip()):
+            yield number, line
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Return a line's cells, without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+    (row,) = csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t")
+    return [re.sub(r"^'(?=\s*[=+@-])", "", cell.strip()) for cell in row]
+
+
+def _uncertainty(text: str) -> float | None:
+    try:
+        return checked_uncertainty(float(text.replace(",", ".") or 0))
+    except ValueError:
+        raise FormatError(f"an uncertainty is a number of seconds, not {excerpt(text)}") from None
+
+
+def _listed(row: Mapping[str, str]) -> Listed:
+    name = row.get("pick", "")
+    polarity = row.get("polarity", "").lower()
+    time_text = row.get("time", "")
+    if not row.get("id"):
+        raise FormatError("the id is missing")
+    if not is_pick_name(name):
+        raise FormatError(f"{excerpt(name)} cannot name a pick: use up to 8 letters and digits")
+    time = parse_iso(time_text) if _WITH_SECONDS.search(time_text) else None
+    if time is None:
+        raise FormatError(f"{excerpt(time_text)} is not a UTC time such as 2024-03-01T12:00:10.25")
+    if polarity not in _POLARITIES:
+        raise FormatError(f"a polarity is up or down, not {excerpt(polarity)}")
+    is_automatic = row.get("mode", "").lower() == "automatic"
+    pick = Pick(name, time, _POLARITIES[polarity], _uncertainty(row.get("uncertainty", "")), is_automatic)
+    return Listed(row["id"], pick, row.get("trace", "").upper())
+
+
+def _heading(line: str) -> tuple[str, list[str]]:
+    separator = max(",;\t", key=line.count)
+    columns = [cell.lower() for cell in _cells(line, separator)]
+    columns = [name if _OTHER_NAMES.get(name) in columns else _OTHER_NAMES.get(name, name) for name in columns]
+    if missing := [name for name in _NEEDED if name not in columns]:
+        raise FormatError(f"not QuakeML, and not a table of picks: its first row lacks {listed(missing, 'and')}")
+    if doubled := [name for name in columns if name and columns.count(name) > 1]:
+        raise FormatError(f"the column {excerpt(doubled[0])} is there twice")
+    return separator, columns
+
+
+def _from_heading(text: str) -> Iterator[tuple[int, str]]:
+    """Return the numbered lines from the heading on, without any title above the table."""
+    lines = list(_lines(text))
+    headings = (row for row, (_, line) in enumerate(lines[:_MOST_TITLE_ROWS]) if _TIME_COLUMN.search(line))
+    return iter(lines[next(headings, 0) :])
+
+
+def _read_table(text: str) -> Listing:
+    """Return the picks in CSV, as `picks out=` writes it or as a spreadsheet saves that again."""
+    lines = _from_heading(text)
+    number, first = next(lines, (1, ""))
+    picks = []
+    invalid = 0
+    try:
+        separator, columns = _heading(first or ",")
+        for number, line in lines:  # noqa: B007 (An error names it.)
+            cells = _cells(line, separator)
+            if any(cells[len(columns) :]):
+                raise FormatError(f"there are {len(cells)} cells under {len(columns)} headings")
+            row = dict(zip(columns, cells, strict=False))
+            if row.get("valid", "").lower() == "no":
+                invalid += 1
+            elif row.get("time", "").lower() != "time":  # Files that were joined repeat their heading.
+                picks.append(_listed(row))
+    except (SeistermError, csv.Error) as error:
+        raise FormatError(f"line {number}: {error}") from None
+    notes = [f"Skipped {counted(invalid, 'pick')} that the file flags as not valid"] if invalid else []
+    return Listing(picks, notes=notes)
 
 
 def read_picks(path: Path) -> Listing:
@@ -23,7 +118,7 @@ def read_picks(path: Path) -> Listing:
         raise FormatError(f"{path} holds no picks: it is not text, or is over {_LARGEST // MIB} MiB")
     text = decode(data)
     try:
-        return read_quakeml(text) if text.lstrip().startswith("<") else read_table(text)
+        return read_quakeml(text) if text.lstrip().startswith("<") else _read_table(text)
     except CancelledError:
         raise
     except SeistermError as error:

@@ -15,10 +15,8 @@ from seisterm.core.time import EARLIEST, SECOND, iso
 from seisterm.io.live.feed import Activity, Feed, Offered, Sink
 from seisterm.io.live.origin import Address
 from seisterm.io.live.records import DamagedRecordError, decode, header_alone
-from seisterm.io.live.seedlink.bookmark import Bookmark, time_to_resume
-from seisterm.io.live.seedlink.connection import Connection, Start
-from seisterm.io.live.seedlink.faults import Kind, LinkError, lacks_stations
-from seisterm.io.live.seedlink.subscription import subscription
+from seisterm.io.live.seedlink.connection import Connection, Kind, LinkError, lacks_stations
+from seisterm.io.live.seedlink.request import Bookmark, Start, subscription, time_to_resume
 
 # In seconds.
 ANSWER = 4.0  # For a reply. It grows with each that fails to come, for a slow link's sake.

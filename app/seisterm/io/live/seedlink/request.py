@@ -1,20 +1,81 @@
-"""Where to take up the stream again.
+"""Works out what a server is asked for: which stations and channels, and from where in its stream."""
 
-A sequence number is exact, but only in the ring that it came from: a server that has restarted numbers anew. So the
-last packet is asked for once more. If it comes back, the stream goes on from there. If not, it is asked for by time.
-"""
-
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from seedlink_client import SeedLinkPacket
 
+from seisterm.core.channel_codes import codes_of, id_matches
 from seisterm.core.time import MINUTE, SECOND
-from seisterm.io.live.seedlink.connection import Start
+
+ALL_STATIONS = "*"
+_PLAIN = re.compile(r"[A-Z0-9-]+", re.IGNORECASE)
+_CHANNEL = re.compile(r"[A-Z0-9?]{3}")
+_CHANNELS_END = re.compile(r"\*([A-Z0-9]{1,3})")
+_CHANNELS_START = re.compile(r"([A-Z0-9?]{1,3})\*")
 
 _ALIVE = 10 * MINUTE  # A channel that is further behind the others has stopped, and is not waited for.
 _SINGLE_STEPS = 16  # Past damage. Other stations' packets may lie in between, so after these the steps grow.
 _LONGEST_STEP = 1 << 16
+
+
+def _station_of(channel: str) -> str | None:
+    """Return the channel's station as SeedLink names it, NET_STA, or None if its codes are not plain."""
+    network, station, _, _ = codes_of(channel)
+    return f"{network}_{station}" if _PLAIN.fullmatch(network) and _PLAIN.fullmatch(station) else None
+
+
+def _named_station(pattern: str) -> str | None:
+    codes = pattern.split(".")
+    if len(codes) == 4 or (len(codes) == 3 and codes[2] == "*"):
+        return _station_of(f"{codes[0]}.{codes[1]}..")
+    return None
+
+
+def _selector(pattern: str) -> str | None:
+    """Return a pattern's selector, or None for all channels. An empty location stays open: servers differ on it."""
+    *place, channel = pattern.split(".")
+    if _CHANNEL.fullmatch(channel):
+        location = place[-1] if place and len(place[-1]) == 2 and _PLAIN.fullmatch(place[-1]) else ""
+        return location + channel
+    if match := _CHANNELS_END.fullmatch(channel):
+        return match[1].rjust(3, "?")
+    if len(place) == 3 and (match := _CHANNELS_START.fullmatch(channel)):
+        return match[1].ljust(3, "?")
+    return None
+
+
+def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, list[str]]:
+    """Return the selectors for each station, and none for all its channels.
+
+    They follow the patterns and not the `known` channels, so that a channel which is switched on later comes too.
+    They may ask for more than the patterns do, since each record's id is tested again.
+    """
+    known = list(known)
+    asked: dict[str, list[str | None]] = {}
+    for pattern in patterns or ["*"]:
+        if named := _named_station(pattern):
+            stations: set[str | None] = {named}
+        else:
+            stations = {_station_of(channel) for channel in known if id_matches(channel, pattern)}
+        if not stations and not known:  # Without a list, only the server can tell which stations match.
+            stations = {None}
+        for station in stations:
+            asked.setdefault(station or ALL_STATIONS, []).append(_selector(pattern))
+    if ALL_STATIONS in asked or not asked:
+        asked = {ALL_STATIONS: list(map(_selector, patterns))}
+    return {
+        station: [] if None in selectors else sorted(set(filter(None, selectors)))
+        for station, selectors in sorted(asked.items())
+    }
+
+
+class Start(NamedTuple):
+    """Says where the server is to begin. With neither field, that is at its next record."""
+
+    sequences: Mapping[str, int] = {}  # Of each station's first packet.
+    time: int | None = None
 
 
 class _Mark(NamedTuple):
