@@ -1,6 +1,7 @@
 """Finds a file's format from its content, and hands it to that format's reader."""
 
 import pkgutil
+import re
 import threading
 from contextlib import nullcontext
 from functools import cache
@@ -20,6 +21,37 @@ _PACKAGE = "seisterm.io.waveforms"
 # Other readers catch what libraries print and warn of, which is not for two threads at once.
 _one_at_a_time = threading.RLock()
 
+# Files that are not read are named, so that none is taken for a damaged one of another format.
+_CONVERT = "which is not read; convert it to miniSEED"
+_FOREIGN_BY_BYTES = {
+    rb"\x80[\x02-\x05]|c[\w.]+\n\w+\np?\d*\n?\(|\([ld]p0\n": "a Python pickle, which could run code and is not loaded",
+    rb"MATLAB 7\.3": "a MATLAB 7.3 file, which is HDF5; save it with -v7",
+    rb"\x89HDF\r\n": f"HDF5, such as ASDF or PH5, {_CONVERT}",
+    rb"CDF[\x01\x02\x05]": f"NetCDF, {_CONVERT}",
+    rb"TDS[mh].{4}[\x68\x69]\x12": "LabVIEW's TDMS; export it as .lvm or CSV",
+    rb'"TOB[123]"': "Campbell's binary TOB; convert it to TOA5",
+    rb"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
+    rb"\xd0\xcf\x11\xe0": "an Excel or Office file; save the sheet as CSV",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x1f\x9d": "a 7z, RAR, Zstandard or .Z archive; unpack it first",
+    rb"PK\x03\x04|.{257}ustar|\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ": "an archive that is a document, or is nested too deep",
+    rb"%PDF-": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
+    rb"\0\0\0\0\x20[0-2].[\x01-\x12].{5}\0\0\0\x0a": f"WIN32, {_CONVERT}",
+    rb"[IM]\x1f\0\0|[IM]\x1f\0\x10|[IM]\x1f\x10\0": f"a Nanometrics Y file, {_CONVERT}",
+    rb"\0\0\0\x06.{8}\0\0\0[\x06-\x08].{8}\0\0\0\x08|\0\0\x04\x4c\0\0": f"Lamont's AH, {_CONVERT}",
+    rb"S[6X].\0.{4}\0.\0\0|S6\0\0|S6.\0..\0\0": f"SUDS or DMX, {_CONVERT}",
+    rb"DATASET .{0,80}\nFILE_TYPE": f"PDAS, {_CONVERT}",
+}
+_FOREIGN_BY_TEXT = {
+    r"(?m)^WID1 ": "GSE1; convert it to GSE2",
+    r"(?i)\A\s*FILE +\d+ OF CORRECTED ACCELEROGRAM DATA": "USC's volume 2, which is not read; open volume 1",
+    r"(?i)\A\s*RESPONSE AND FOURIER AMPLITUDE SPECTRA": "CSMIP's V3, which holds spectra; open the V1 or V2 file",
+    r"\A\s*\* ?VOL\dDS": f"an accelerogram of Iran's BHRC, {_CONVERT}",
+    r"ARCHIVO ESTANDAR DE ACELERACION": f"an accelerogram in Mexico's ASA format, {_CONVERT}",
+    r"\A.{6} .{8} +-?\d+\.\d{5} +-?\d+ +-?\d+ +-?\d+ +-?\d+\.\d{5} .* [stifge]\d ": f"a CSS wfdisc table, {_CONVERT}",
+    r"<(\w+:)?quakeml": "QuakeML, which holds events",
+}
+
 
 @cache
 def formats() -> list[Format]:
@@ -30,21 +62,47 @@ def formats() -> list[Format]:
     return sorted(declared, key=lambda format: (format.certainty, format.name.lower()))
 
 
-def format_of(path: Path) -> Format:
+def _is_metadata(head: Head) -> bool:
+    """Tell whether the file is StationXML, RESP or a SAC pole-zero file."""
+    from seisterm.io.metadata import sac_pole_zero  # A launch with miniSEED does without its many modules.
+
+    text = head.text
+    return "FDSNStationXML" in text or re.search("(?m)^B050F03", text) is not None or sac_pole_zero.matches(text)
+
+
+def _foreign_kind(head: Head, path: Path) -> str | None:
+    """Return what the file is, in words, if it is of a known kind that is not read; otherwise None."""
+    from seisterm.io import parameter_files  # A launch with miniSEED does without it.
+
+    for signature, kind in _FOREIGN_BY_BYTES.items():
+        if head.starts_with(signature):
+            return kind
+    for pattern, kind in _FOREIGN_BY_TEXT.items():
+        if head.has_text(pattern):
+            return kind
+    if head.text.lstrip().startswith(("'", '"')) and (program := parameter_files.program_of(path)):
+        return f"a parameter file; run it with `seisterm {program}`"
+    if head.has_text(r"\A\s*<(\?xml|!DOCTYPE|html)"):
+        return "XML or HTML"
+    if head.has_text(r'\A\s*\[?\s*\{\s*"'):
+        return "JSON"
+    if path.suffix.upper() == ".QBN":
+        return "the samples of a Seismic Handler Q file; open its .QHD"
+    return None
+
+
+def _format_of(path: Path) -> Format:
     """Return the format that the file's first bytes show, or refuse the file and say what it is."""
     head = Head(Source.head_of(path))
     # Asked before the others are imported, which keeps the usual launch short.
     if miniseed.FORMAT.matches(head):
         return miniseed.FORMAT
-    # It needs the readers of metadata and parameter files, so it is kept out of that launch too.
-    from seisterm.io.foreign import foreign_kind, is_metadata
-
     known = next((format for format in formats() if format.matches(head)), None)
     if known and known.certainty == Certainty.SIGNATURE:
         return known
-    if is_metadata(head):
+    if _is_metadata(head):
         raise MetadataFileError(f"{path}: not a waveform file, but station metadata; give it with --metadata")
-    if kind := foreign_kind(head, path):
+    if kind := _foreign_kind(head, path):
         raise NotDataError(f"{path}: not a waveform file that can be opened, but {kind}")
     if known:
         return known
@@ -56,7 +114,7 @@ def format_of(path: Path) -> Format:
 def holds_metadata(path: Path) -> bool:
     """Tell whether the file is station metadata in text."""
     try:
-        format_of(path)
+        _format_of(path)
     except (FormatError, OSError) as error:
         return isinstance(error, MetadataFileError)
     return False
@@ -66,7 +124,7 @@ def scan_file(path: Path, options: ReadOptions) -> Findings:
     """Return what the reader of its format finds in the file. Whatever a library raises becomes a FormatError."""
     name = "file"
     try:
-        format = format_of(path)
+        format = _format_of(path)
         name = format.name
         scan = Scan(Source.at(path), options)
         with nullcontext() if format is miniseed.FORMAT else _one_at_a_time:

@@ -9,10 +9,10 @@ from pymseed import DataEncoding, MS3Record
 
 from seisterm.core.time import SECOND
 from seisterm.io.live import simulation
-from seisterm.io.live.feed import Offered
+from seisterm.io.live.feed import Offered, Status
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.start import watch_for
-from seisterm.io.live.watch import Status, Watch
+from seisterm.io.live.watch import Watch
 from tests.support import START
 from tests.terminal import until
 

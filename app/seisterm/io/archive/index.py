@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,20 +25,9 @@ from seisterm.io.waveforms.pieces import Findings, Gain, Piece, is_gap
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
-_DETAILS = (
-    "unit",
-    "scale",
-    "dated",
-    "joinable",
-    "azimuth",
-    "dip",
-    "picks",
-    "stream",
-    "gain",
-    "legend",
-    "bends",
-    "is_suspect",
-)
+# In the cache these begin a piece's row, or stand once for each channel. Its other fields go by their names.
+_CACHED_APART = ("id", "start", "rate", "count", "stamped_end", "header")
+_DETAILS = [each.name for each in fields(Piece) if each.name not in _CACHED_APART]
 _MOST_ANNOTATIONS = 1000  # Of a channel in a file. More are known only of the samples that are read.
 _PLAIN = Piece("", 0, 1.0, 0)
 

@@ -1,7 +1,5 @@
 """Computes and caches the least and greatest sample in each bin of a file's runs, at two sizes of bin."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Assembles traces in memory: one array for each, allocated once and filled as blocks are decoded."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, cast

@@ -1,7 +1,5 @@
 """Lays each version of a channel out as a trace: where its gaps are, and when each sample was taken."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np

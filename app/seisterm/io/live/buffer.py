@@ -3,6 +3,7 @@
 from collections import deque
 
 from seisterm.core.channel_codes import codes_of
+from seisterm.io.assembly.runs import have_one_rate
 from seisterm.io.live.channel import Channel
 from seisterm.io.live.records import Record
 from seisterm.runtime.memory import MIB
@@ -31,7 +32,7 @@ class Buffer:
     def channel_for(self, record: Record) -> Channel | None:
         """Return the record's channel, which is new for another rate or unit, or None if there are too many."""
         for channel in self._by_id.get(record.id, ()):
-            if record.has_rate(channel.rate) and record.unit == channel.unit:
+            if have_one_rate(record.rate, channel.rate) and record.unit == channel.unit:
                 return channel
         if len(self.channels) >= MOST_CHANNELS:
             return None

@@ -33,9 +33,12 @@ class Sink(Protocol):
         """Return the seconds since the last new record, or since the start."""
 
 
-class Activity(NamedTuple):
-    word: str  # Connecting, retrying or choosing.
-    reason: str
+class Status(NamedTuple):
+    word: str  # Connecting, choosing, waiting, receiving, stalled, retrying or stopped.
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.word}: {self.reason}" if self.reason else self.word
 
 
 class Offered(NamedTuple):
@@ -49,7 +52,7 @@ class Feed:
     """Delivers records. `run` has its own thread, and returns once `stopped` is set, or raises if it cannot go on."""
 
     name: str
-    activity: Activity | None = None  # None while records can come.
+    activity: Status | None = None  # Connecting, retrying or choosing. None while records can come.
     why_silent = ""
     offered: Sequence[Offered] = ()  # While it waits for `choose`.
 
@@ -77,6 +80,6 @@ class Feed:
             self._wanted[channel] = not self.patterns or any(id_matches(channel, each) for each in self.patterns)
         return self._wanted[channel]
 
-    def turn_to(self, activity: Activity | None) -> None:
+    def turn_to(self, activity: Status | None) -> None:
         self.activity = activity
         self.wake()

@@ -14,7 +14,7 @@ from seisterm.core.time import EARLIEST, MINUTE, SECOND
 from seisterm.io.files.folders import matching, walk
 from seisterm.io.files.stamps import FileVersion
 from seisterm.io.files.text import is_text
-from seisterm.io.live.feed import Activity, Feed, Sink
+from seisterm.io.live.feed import Feed, Sink, Status
 from seisterm.io.live.records import Record, record_at, records_in, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
@@ -148,7 +148,7 @@ class FileFeed(Feed):
     def __init__(self, paths: Sequence[Path], patterns: Sequence[str], back: float) -> None:
         super().__init__(patterns)
         self.name = (paths[0].resolve().name or str(paths[0])) + (f" +{len(paths) - 1}" if len(paths) > 1 else "")
-        self.activity = Activity("connecting", f"to {self.name}")
+        self.activity = Status("connecting", f"to {self.name}")
         self.why_silent = "no file has grown"
         self._paths = paths
         self._back = round(back * SECOND)

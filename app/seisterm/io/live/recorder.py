@@ -23,7 +23,7 @@ _TELLING_BYTES = 8  # Fewer cannot be told from the beginning of a record.
 _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 
 
-def day_path(record: Record) -> Path:
+def _day_path(record: Record) -> Path:
     """Return YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY, with the codes made safe: a server sent them."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
     kind = "L" if record.text else "O"  # A log, or blockettes alone.
@@ -163,7 +163,7 @@ class Recorder:
     def write(self, record: Record) -> None:
         if self.failure:
             return
-        path = self.folder / day_path(record)
+        path = self.folder / _day_path(record)
         name = path.name.rsplit(".", 2)[0]
         if name not in self._files or self._files[name].path != path:
             self._files[name] = _DayFile(path, self._warn)

@@ -41,9 +41,6 @@ class Record:
     is_suspect: bool = False  # Whether Steim's check failed.
     is_damaged: bool = False  # Whether its samples cannot be decoded at all.
 
-    def has_rate(self, rate: float) -> bool:
-        return have_one_rate(self.rate, rate)
-
     @property
     def piece(self) -> Piece:
         return Piece(self.id, self.start, self.rate, len(self.samples), unit=self.unit, is_suspect=self.is_suspect)
@@ -85,7 +82,7 @@ def relation(record: Record, earlier: Iterable[Record]) -> Relation:
 
     Their bytes would not do, since sequence numbers start anew, and a server may change a record's version.
     """
-    same_channel = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
+    same_channel = [other for other in earlier if other.id == record.id and have_one_rate(other.rate, record.rate)]
     if not len(record.samples):
         content = record.data[_SEQUENCE_BYTES:]
         is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in same_channel)

@@ -13,7 +13,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.assembly.runs import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
 from seisterm.io.live.channel import Channel
-from seisterm.io.live.feed import Feed
+from seisterm.io.live.feed import Feed, Status
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import Record, Relation, relation
 
@@ -52,14 +52,6 @@ class Note(NamedTuple):
     text: str
     is_of_link: bool = False
     is_warning: bool = True
-
-
-class Status(NamedTuple):
-    word: str  # Connecting, choosing, waiting, receiving, stalled, retrying or stopped.
-    reason: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.word}: {self.reason}" if self.reason else self.word
 
 
 class Watch:
@@ -203,7 +195,7 @@ class Watch:
         if self.ended.is_set():
             return Status("stopped", explain(self.error) if self.error else "")
         if activity := self.feed.activity:
-            return Status(*activity)
+            return activity
         silence = self.silence()
         has_begun = bool(self._buffer.channels)
         if silence < _QUIET:

@@ -37,10 +37,8 @@ class Codes(NamedTuple):
 
     def admit(self, others: "Codes") -> bool:
         """Tell whether each code that is given here is the others' too, in any letter case."""
-        for own, other in zip(self, others, strict=True):
-            if own is not None and own.upper() != (other or "").upper():
-                return False
-        return True
+        pairs = zip(self, others, strict=True)
+        return all(own is None or own.upper() == (other or "").upper() for own, other in pairs)
 
     def __str__(self) -> str:
         return ".".join("*" if code is None else code for code in self)

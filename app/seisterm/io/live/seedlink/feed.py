@@ -12,7 +12,7 @@ from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import EARLIEST, SECOND, iso
-from seisterm.io.live.feed import Activity, Feed, Offered, Sink
+from seisterm.io.live.feed import Feed, Offered, Sink, Status
 from seisterm.io.live.origin import Address
 from seisterm.io.live.records import DamagedRecordError, decode, header_alone
 from seisterm.io.live.seedlink.connection import Connection, Kind, LinkError, lacks_stations
@@ -37,7 +37,7 @@ class SeedLinkFeed(Feed):
         """Prepare the feed. If it `is_attended`, someone can choose channels, and mend a link that does not come up."""
         super().__init__(patterns)
         self.name = str(address)
-        self.activity = Activity("connecting", f"to {address}")
+        self.activity = Status("connecting", f"to {address}")
         self.why_silent = "the server took the request, so check the station's name"
         self._address = address
         self._back = back
@@ -69,7 +69,7 @@ class SeedLinkFeed(Feed):
         self.patterns = [escape(name.upper()) for name in ids]
         self._wanted = {}
         self.offered = ()
-        self.turn_to(Activity("connecting", f"to {self._address}"))
+        self.turn_to(Status("connecting", f"to {self._address}"))
         self._chosen.set()
 
     def expected(self) -> list[str]:
@@ -95,7 +95,7 @@ class SeedLinkFeed(Feed):
         if str(error) != self._trouble:
             self._trouble = str(error)
             sink.note(f"{error}; trying again")
-        self.turn_to(Activity("retrying", str(error)))
+        self.turn_to(Status("retrying", str(error)))
         self.stopped.wait(RETRIES[min(self._failures, len(RETRIES) - 1)])
         self._failures += 1
 
@@ -154,7 +154,7 @@ class SeedLinkFeed(Feed):
 
     def _wait_for_choice(self) -> None:
         self.offered = self._listing
-        self.turn_to(Activity("choosing", f"{self._address} has {counted(len(self._listing), 'channel')}"))
+        self.turn_to(Status("choosing", f"{self._address} has {counted(len(self._listing), 'channel')}"))
         self._chosen.wait()
 
     def _newest(self) -> int | None:

@@ -47,7 +47,7 @@ def _selector(pattern: str) -> str | None:
 
 
 def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, list[str]]:
-    """Return the selectors for each station, and none for all its channels.
+    """Return the selectors for each station. An empty list asks for all its channels.
 
     They follow the patterns and not the `known` channels, so that a channel which is switched on later comes too.
     They may ask for more than the patterns do, since each record's id is tested again.
