@@ -15,7 +15,7 @@ import pytest
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import DAY, SECOND, iso
-from seisterm.io.waveforms.mseed import writer
+from seisterm.io.writing import WRITERS
 from tests.support import OBSPY, QUAKE, START, cli, noise, opened, report, run, trace
 from tests.user import User
 
@@ -119,6 +119,26 @@ def test_a_gzip_cut_short_keeps_what_is_there():
     assert "gzip stream is cut short" in recording.warnings[-1]
 
 
+def two_gzip_streams():
+    return gzip.compress(records()[:4096]) + bytes(3) + gzip.compress(records()[4096:])
+
+
+@pytest.mark.parametrize("padding", [b"\x1f", b"\xff" * 100, bytes(100) + b"tape"])
+def test_padding_after_whole_gzip_streams_is_no_damage(padding):
+    recording = read_bytes(two_gzip_streams() + padding)
+    assert np.array_equal(recording.traces[0].samples, X)
+    assert not recording.warnings
+
+
+@pytest.mark.parametrize("padding", [b"", b"\xff" * 100])
+@pytest.mark.parametrize(("place", "words"), [(-8, "CRC check failed"), (-4, "Incorrect length")])
+def test_a_gzip_stream_that_fails_its_check_is_damage(place, words, padding):
+    data = bytearray(two_gzip_streams())
+    data[place] ^= 1
+    with pytest.raises(SeistermError, match=f"damaged gzip: {words}"):
+        read_bytes(bytes(data) + padding)
+
+
 @pytest.mark.parametrize(
     ("options", "kept"),
     [
@@ -170,7 +190,7 @@ def test_a_full_disk_leaves_the_old_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     Path("a.mseed").write_text("old")
-    monkeypatch.setattr(writer, "write", fill)
+    monkeypatch.setitem(WRITERS, ".mseed", WRITERS[".mseed"]._replace(write=fill))
     with pytest.raises(SeistermError, match="No space left"):
         run("save a.mseed overwrite=yes", trace(X))
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.mseed", "old")]

@@ -1,4 +1,4 @@
-"""dispcal.par and tiltcal.par: one entry a line, the value first and anything after it a comment."""
+"""Reads and writes dispcal.par and tiltcal.par: one entry a line, the value first and anything after it a comment."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,8 @@ class Entry(NamedTuple):
     kind: str = "number"
 
 
-_DATA, _SENSOR = Entry("data", "data file", "text"), Entry("sensor", "sensor's name", "text")
+_DATA = Entry("data", "data file", "text")
+_SENSOR = Entry("sensor", "sensor's name", "text")
 _CONSTANTS = (
     Entry("period", "free period, s"),
     Entry("damping", "damping"),
@@ -60,6 +61,7 @@ _SINGLE = re.compile(rf"({_NUMBER}){_END}", re.IGNORECASE)
 _PAIR = re.compile(rf"({_NUMBER})(?:\s*[,;]\s*|\s+)(\d+)(?:\.0*)?{_END}", re.IGNORECASE)
 _AUTO = re.compile(rf"auto{_END}", re.IGNORECASE)
 _LOGICAL = re.compile(r"\.?(?:(t|true|yes)|f|false|no)\b", re.IGNORECASE)
+_WANTED = {"text": "text in quotes", "number": "a number", "pair": "two numbers", "logical": ".true. or .false."}
 _Lines = list[tuple[int, str]]
 
 
@@ -69,36 +71,43 @@ class ParameterFile(NamedTuple):
 
 
 def resembles(path: Path) -> bool:
-    """Whether this is a parameter file rather than data."""
+    """Tell whether the file looks like a parameter file rather than data."""
     if path.suffix.lower() == ".par":
         return True
-    if not path.is_file() or path.stat().st_size > 1 << 14 or not is_text(data := path.read_bytes()):
+    if not path.is_file() or path.stat().st_size > 1 << 14:
+        return False
+    data = path.read_bytes()
+    if not is_text(data):
         return False
     lines = [line.strip() for line in decode(data).split("\n") if line.strip()]
     return 2 <= len(lines) <= 30 and all(_QUOTED.match(line) for line in lines[:2])
 
 
+def _text_in(line: str, is_file_name: bool) -> str | None:
+    """Return the text that a line begins with, or None if its quote is not closed or a file's name is missing."""
+    if not line:
+        return None if is_file_name else ""
+    if quoted := _QUOTED.match(line):
+        text = next(part for part in quoted.groups() if part is not None)
+        return text.replace(line[0] * 2, line[0]).strip()
+    if line[0] in "'\"":
+        return None
+    return re.split(r"\s" if is_file_name else r"\s\s|\t", line)[0].rstrip(",;")
+
+
 def _parse(entry: Entry, line: str) -> dict[str, str] | None:
+    """Return the parameters that the line gives for that entry, as text, or None if it does not fit."""
     if entry.kind == "text":
-        if not line:
-            return None if entry is _DATA else {entry.name: ""}
-        if quoted := _QUOTED.match(line):
-            return {
-                entry.name: next(part for part in quoted.groups() if part is not None)
-                .replace(line[0] * 2, line[0])
-                .strip()
-            }
-        return (
-            None
-            if line[0] in "'\""
-            else {entry.name: re.split(r"\s" if entry is _DATA else r"\s\s|\t", line)[0].rstrip(",;")}
-        )
+        text = _text_in(line, is_file_name=entry is _DATA)
+        return None if text is None else {entry.name: text}
     if entry.name in ("period", "damping") and _AUTO.match(line):
         return {entry.name: "auto"}
     if entry.kind == "logical":
-        return (match := _LOGICAL.match(line)) and {entry.name: "yes" if match[1] else "no"}
+        match = _LOGICAL.match(line)
+        return match and {entry.name: "yes" if match[1] else "no"}
     match = (_PAIR if entry.kind == "pair" else _SINGLE).match(line)
-    if not match or (value := fortran.number(match[1].replace(",", "."))) is None:
+    value = fortran.number(match[1].replace(",", ".")) if match else None
+    if not match or value is None:
         return None
     return {entry.name: exact(value)} | ({"order": match[2]} if entry.kind == "pair" else {})
 
@@ -108,7 +117,7 @@ def _is_number(line: str) -> bool:
 
 
 def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
-    """Unquoted lines above the entries are a heading, if the entries are complete without them."""
+    """Return the lines without a heading, which is any unquoted lines on top that the entries can do without."""
     words = next((n for n, (_, line) in enumerate(lines) if _is_number(line) and n >= 2), len(lines))
     extra = words - sum(entry.kind == "text" for entry in entries)
     if extra <= 0 or len(lines) - extra < len(entries):
@@ -118,7 +127,7 @@ def _without_heading(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
 
 
 def _with_pairs_joined(lines: _Lines, entries: Sequence[Entry]) -> _Lines:
-    """Fortran goes on to the next line for a value that is missing."""
+    """Return the lines with each pair on one, since Fortran goes on to the next line for a value that is missing."""
     lines = list(lines)
     for position, entry in enumerate(entries[: max(len(lines) - 1, 0)]):
         if entry.kind == "pair" and not _PAIR.match(lines[position][1]):
@@ -140,20 +149,22 @@ def _entries(lines: _Lines, program: str) -> ParameterFile:
             )
         number, line = lines[position]
         if (values := _parse(entry, line)) is None:
-            wanted = {"text": "text in quotes", "pair": "two numbers", "logical": ".true. or .false."}.get(
-                entry.kind, "a number"
-            )
+            wanted = _WANTED[entry.kind]
             raise FormatError(f"line {number} ({entry.meaning}) needs {wanted}, not {excerpt(line.split('  ')[0])}")
         found.texts.update(values)
         found.lines.update(dict.fromkeys(values, number))
     for number, line in lines[len(entries) :]:
         if addition := _ADDITION.match(line):
-            found.texts[addition[1]], found.lines[addition[1]] = addition[2], number
+            found.texts[addition[1]] = addition[2]
+            found.lines[addition[1]] = number
     return found
 
 
 def parse(text: str, program: str) -> ParameterFile:
-    """Blank lines are skipped, unless the file only makes sense with one as its title or its sensor's name."""
+    """Return the entries in the text of a parameter file for that program.
+
+    Blank lines are skipped, unless the file only makes sense with one as its title or its sensor's name.
+    """
     entries = ENTRIES[program]
     stripped = (line.strip() if line.strip(" \t;,") else "" for line in text.split("\n"))
     lines = [(number, line) for number, line in enumerate(stripped, 1) if not line.startswith(("#", "%", "!"))]
@@ -181,7 +192,7 @@ def load(path: Path, program: str) -> ParameterFile:
 
 
 def program_of(path: Path) -> str | None:
-    """Which program a sound parameter file is for."""
+    """Return the name of the program that the file is a sound parameter file for, or None."""
     for program in ENTRIES if resembles(path) else ():
         with suppress(FormatError):
             load(path, program)
@@ -190,7 +201,7 @@ def program_of(path: Path) -> str | None:
 
 
 def data_path(parameter_file: Path, name: str) -> Path:
-    """Relative to the parameter file, as DOS would find it: with backslashes, and in any letter case."""
+    """Return the data file's path as DOS would find it from the parameter file: with backslashes, in any case."""
     written = Path(name.replace("\\", "/"))
     path = parameter_file.parent
     for part in written.parts:
@@ -206,8 +217,11 @@ def as_text(program: str, texts: Mapping[str, str]) -> str:
         if entry.kind == "text":
             return "'" + printable(text).replace("'", "''") + "'"
         if entry.kind == "pair":
-            return f"{float(text or 0)},{texts.get('order', 0) if float(text or 0) else 0}"
-        return (".true." if text == "yes" else ".false.") if entry.kind == "logical" else text
+            period = float(text or 0)
+            return f"{period},{texts.get('order', 0) if period else 0}"
+        if entry.kind == "logical":
+            return ".true." if text == "yes" else ".false."
+        return text
 
     lines = [f"{spelled(entry):<22}  {entry.meaning}" for entry in ENTRIES[program]]
     lines += [f"{name}={texts[name]}" for name in _ADDITIONS if name in texts]

@@ -21,7 +21,7 @@ from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.assembly.in_memory import ADVICE, BYTES_A_SAMPLE, assembled
 from seisterm.io.detection import scan_file
 from seisterm.io.files import folders
-from seisterm.io.files.source import archive_around, forget_unpacked, stamp_of
+from seisterm.io.files.source import container_around, forget_unpacked, stamp_of
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions, Remarks
 from seisterm.io.waveforms.pieces import Findings, Gain, Piece
@@ -39,6 +39,7 @@ class Recording(NamedTuple):
 
 
 def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | None, found: Findings) -> Findings:
+    """Add what the files hold to `found`, or only the selected part of it, and return that."""
     spent = 0
     for _, more in folders.each_file(files, lambda path: scan_file(path, options), found):
         more = selection.applied(more) if selection else more
@@ -51,17 +52,17 @@ def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | 
 
 
 def _recording(found: Findings, options: ReadOptions, shortened: Collection[str] = ()) -> Recording:
-    """`shortened` are the ids of the channels of which only a part is read."""
+    """Assemble what was found into a recording. `shortened` are the ids of the channels that are read in part."""
     traces = assembled(found, options)
     traces = [replace(trace, read_in_part=True) if trace.id in shortened else trace for trace in traces]
     return _completed(traces, found, found.pieces, options)
 
 
 def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], options: ReadOptions) -> Recording:
-    """With their metadata, and all that there is to say of them."""
-    traces = _told_apart(traces)
+    """Return the traces as a recording, with their metadata attached and with all warnings and notes on them."""
+    traces = _with_distinct_ids(traces)
     warnings = found.warnings + _unused_options(pieces, traces, options)
-    notes = found.notes + _offers(pieces, options) + _clock_jumps(traces) + _turnings(traces)
+    notes = found.notes + _unapplied_gains(pieces, options) + _clock_jumps(traces) + _orientation_changes(traces)
     if options.unit:
         traces = [replace(trace, is_unit_stated=True) for trace in traces]
     remarks = Remarks(warnings=warnings, notes=notes)
@@ -79,11 +80,13 @@ def _completed(traces: list[Trace], found: Findings, pieces: Sequence[Piece], op
 def read_selected(
     index: Index, selection: Selection, options: ReadOptions, shortened: Collection[str] = ()
 ) -> Recording:
+    """Return the selected part of the indexed files. Only the files that hold some of it are opened."""
     files = {path: True for path, pieces in index.files.items() if any(map(selection.touches, pieces))}
     return _recording(_scan(files, options, selection, Findings()), options, shortened)
 
 
 def as_recording(archive: Archive) -> Recording:
+    """Return an archive as a recording, whose samples stay in their files."""
     found = Findings()
     found.add(archive.found)
     return _completed(archive.traces, found, archive.index.pieces, archive.options)
@@ -100,17 +103,19 @@ def _read_by_index(paths: Sequence[Path], options: ReadOptions) -> Recording:
     recording.notes[:0] = index.remarks.notes
     # Times in seconds count from the earliest sample, so the result depends on that file too.
     starts = [(p.start, path) for path, pieces in index.files.items() for p in pieces if selection.names(p.id)]
-    if starts and (earliest := stamp_of(min(starts)[1])) not in recording.sources:
+    earliest = stamp_of(min(starts)[1]) if starts else None
+    if earliest and earliest not in recording.sources:
         recording.sources.append(earliest)
     return recording
 
 
 def read(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    """Return the recording in these files, folders and containers, with its samples in memory."""
     try:
         return _read(paths, options)
     finally:
-        # Whoever names one file in an archive, as `run --each` does, will want the next.
-        if not all(map(archive_around, paths)):
+        # Whoever names one file in a container, as `run --each` does, will want the next.
+        if not all(map(container_around, paths)):
             forget_unpacked()
 
 
@@ -132,7 +137,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     return recording
 
 
-def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
+def _with_distinct_ids(traces: Sequence[Trace]) -> list[Trace]:
     """Return the traces, with their numbers for location codes at a station where two channels have one id."""
     numbers: dict[str, set[int]] = {}
     for trace in traces:
@@ -142,14 +147,14 @@ def _told_apart(traces: Sequence[Trace]) -> list[Trace]:
     named = []
     for trace in traces:
         network, station, _, channel = codes_of(trace.id)
-        is_numbered = (network, station) in stations and trace.legend.number is not None
-        named.append(
-            replace(trace, id=f"{network}.{station}.{trace.legend.number:02d}.{channel}") if is_numbered else trace
-        )
+        if (network, station) in stations and trace.legend.number is not None:
+            trace = replace(trace, id=f"{network}.{station}.{trace.legend.number:02d}.{channel}")
+        named.append(trace)
     return named
 
 
 def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
+    """Return a note on each trace with a gap of over 30 days that is also over 200 times as long as its data."""
     notes = []
     for trace in traces:
         pauses = trace.starts[1:] - trace.ends[:-1]
@@ -162,7 +167,7 @@ def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
     return notes
 
 
-def _turnings(traces: Sequence[Trace]) -> list[str]:
+def _orientation_changes(traces: Sequence[Trace]) -> list[str]:
     """Return a note on each trace that has an earlier one's id, but another orientation."""
     firsts: dict[str, Trace] = {}
     return [
@@ -173,7 +178,7 @@ def _turnings(traces: Sequence[Trace]) -> list[str]:
 
 
 def _has_other_unit(piece: Piece, given: str) -> bool:
-    """nm/s is not m/s, although both end as that."""
+    """Tell whether the piece states another unit than the given one. nm/s is not m/s, although both end as that."""
     unit, scale = units.parse(given)
     return piece.unit is not None and (piece.unit != unit or scale not in (1, piece.scale))
 
@@ -196,8 +201,8 @@ def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: R
     return warnings
 
 
-def _offers(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
-    """Names the gains that headers state, which are applied only on request."""
+def _unapplied_gains(pieces: Sequence[Piece], options: ReadOptions) -> list[str]:
+    """Return a note on the gains that headers state, which are applied only on request."""
     gains = _gains(pieces)
     if not gains or options.use_gain or options.unit:
         return []

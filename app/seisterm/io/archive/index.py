@@ -1,9 +1,9 @@
-"""What many files hold, from their headers. The answer is cached for each version of a file."""
+"""Finds what many files hold, from their headers. The answer is cached for each version of a file."""
 
 import json
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,8 +15,7 @@ from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, j
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.assembly.decoding import verified
-from seisterm.io.assembly.runs import have_one_rate, runs_in
-from seisterm.io.assembly.strands import leap_before
+from seisterm.io.assembly.runs import have_one_rate, leap_before, runs_in
 from seisterm.io.detection import scan_file
 from seisterm.io.files import folders
 from seisterm.io.files.source import stamp_of, version_of
@@ -26,26 +25,15 @@ from seisterm.io.waveforms.pieces import Findings, Gain, Piece, is_gap
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 
-_DETAILS = (
-    "unit",
-    "scale",
-    "dated",
-    "joinable",
-    "azimuth",
-    "dip",
-    "picks",
-    "stream",
-    "gain",
-    "legend",
-    "bends",
-    "is_suspect",
-)
+# In the cache these begin a piece's row, or stand once for each channel. Its other fields go by their names.
+_CACHED_APART = ("id", "start", "rate", "count", "stamped_end", "header")
+_DETAILS = [each.name for each in fields(Piece) if each.name not in _CACHED_APART]
 _MOST_ANNOTATIONS = 1000  # Of a channel in a file. More are known only of the samples that are read.
 _PLAIN = Piece("", 0, 1.0, 0)
 
 
 class Coverage(NamedTuple):
-    """Of one channel. Intervals are rows of start and end."""
+    """Tells where one channel has samples. `runs` and `overlaps` are rows of start and end, in nanoseconds."""
 
     id: str
     rate: float
@@ -63,7 +51,7 @@ class Coverage(NamedTuple):
 
     @property
     def covered(self) -> int:
-        """In nanoseconds."""
+        """Return the nanoseconds for which it has samples."""
         return int(np.diff(self.runs).sum())
 
     @property
@@ -75,8 +63,22 @@ def extent_of(channels: Sequence[Coverage]) -> tuple[int, int]:
     return min(channel.start for channel in channels), max(channel.end for channel in channels)
 
 
+def _coverage(pieces: Sequence[Piece]) -> Coverage:
+    """Return the coverage of pieces that have one id and rate. A leap second is no overlap."""
+    starts, ends = np.array(sorted((piece.start, piece.end) for piece in pieces)).T
+    reached = np.maximum.accumulate(ends)
+    lateness = starts[1:] - reached[:-1]
+    rate = pieces[0].rate
+    breaks = np.flatnonzero(is_gap(lateness, rate))
+    doubled = np.flatnonzero(is_gap(-lateness, rate))
+    doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
+    runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
+    overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
+    return Coverage(pieces[0].id, rate, pieces[0].unit, runs, overlaps)
+
+
 def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
-    """In the order first met."""
+    """Return the coverage of each channel at each of its rates, in the order first met."""
     channels: dict[str, list[list[Piece]]] = {}
     for piece in pieces:
         groups = channels.setdefault(piece.id, [])
@@ -85,19 +87,7 @@ def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
             group.append(piece)
         else:
             groups.append([piece])
-    found = []
-    for group in (group for groups in channels.values() for group in groups):
-        starts, ends = np.array(sorted((piece.start, piece.end) for piece in group)).T
-        reached = np.maximum.accumulate(ends)
-        lateness = starts[1:] - reached[:-1]
-        rate = group[0].rate
-        breaks = np.flatnonzero(is_gap(lateness, rate))
-        doubled = np.flatnonzero(is_gap(-lateness, rate))
-        doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
-        runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
-        overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
-        found.append(Coverage(group[0].id, group[0].rate, group[0].unit, runs, overlaps))
-    return found
+    return [_coverage(group) for groups in channels.values() for group in groups]
 
 
 class IndexedFile(NamedTuple):
@@ -130,7 +120,7 @@ class Index:
 
 def _as_row(piece: Piece) -> list[Any]:
     numbers = [int(piece.start), float(piece.rate), int(piece.count), int(piece.end)]
-    details = {name: value for name in _DETAILS if (value := getattr(piece, name)) != getattr(_PLAIN, name)}
+    details = {name: getattr(piece, name) for name in _DETAILS if getattr(piece, name) != getattr(_PLAIN, name)}
     return [piece.id, *numbers, details]
 
 
@@ -160,7 +150,7 @@ def _as_header(stored: Mapping[str, Any]) -> Header:
 
 
 class _Entry(NamedTuple):
-    """What the cache holds of a file."""
+    """Holds what the cache keeps of a file, as JSON can store it."""
 
     version: Sequence[int]
     is_verified: bool

@@ -1,6 +1,4 @@
-"""The least and greatest sample in each bin of a file's runs, at two sizes of bin."""
-
-from __future__ import annotations
+"""Computes and caches the least and greatest sample in each bin of a file's runs, at two sizes of bin."""
 
 import json
 from collections.abc import Sequence
@@ -12,7 +10,7 @@ import numpy as np
 
 from seisterm.core.stored import Reading
 from seisterm.core.trace import Integers, Samples
-from seisterm.io.archive.readings import decode
+from seisterm.io.assembly.decoding import decode
 from seisterm.io.assembly.runs import Place
 from seisterm.io.waveforms.pieces import Block, Piece
 from seisterm.runtime import cache
@@ -25,7 +23,7 @@ SIZES = COARSE, FINE
 
 
 class Overview(NamedTuple):
-    """At one size of bin. Each run begins a new bin, and one without samples has its low above its high."""
+    """Holds a file's bins of one size. Each run begins a new bin, and an empty bin has its low above its high."""
 
     extremes: Samples  # A row of lows and a row of highs, in the file's own numbers.
     warnings: Sequence[str] = ()
@@ -33,7 +31,7 @@ class Overview(NamedTuple):
 
 
 def first_bins(counts: Sequence[int], size: int) -> Integers:
-    """Of runs of so many samples, and then the number of all bins."""
+    """Return the number of each run's first bin, and then the count of all bins. `counts` and `size` are samples."""
     return np.append(0, np.cumsum(-(-np.array(counts, np.int64) // size)))
 
 
@@ -43,7 +41,7 @@ def _empty(count: int, kind: np.dtype[np.generic]) -> Samples:
 
 
 def _binned(reading: Reading, offset: int) -> Samples:
-    """Of samples that begin at this offset in their run."""
+    """Return the lows and highs, shape (2, fine bins), of samples that begin at this offset in their run."""
     lows = highs = reading.values
     if reading.present is not None:
         lows, highs = (np.where(reading.present, reading.values, none) for none in _empty(1, lows.dtype))
@@ -52,7 +50,7 @@ def _binned(reading: Reading, offset: int) -> Samples:
 
 
 def _merged(parts: Sequence[tuple[int, Samples]], count: int) -> Samples:
-    """Each part comes with the number of its first bin. Neighbours may share one."""
+    """Return `count` bins from parts that each come with the number of their first bin. Neighbours may share one."""
     extremes = _empty(count, np.result_type(*{part.dtype for _, part in parts} or {np.dtype(np.int32)}))
     for first, (lows, highs) in parts:
         room = extremes[:, first : first + len(lows)]
@@ -86,9 +84,8 @@ def computed(runs: Sequence[tuple[Piece, Sequence[Place]]]) -> dict[int, Overvie
         is_damaged |= decoded.is_damaged
         for number, place in places:
             first = int(firsts[number]) + place.offset // FINE
-            parts.append(
-                (first, _binned(decoded.readings[place.number], place.offset)[:, : firsts[number + 1] - first])
-            )
+            bins = _binned(decoded.readings[place.number], place.offset)
+            parts.append((first, bins[:, : firsts[number + 1] - first]))
     fine = _merged(parts, int(firsts[-1]))
     coarse = _coarsened(fine, firsts)
     return {FINE: Overview(fine, warnings, is_damaged), COARSE: Overview(coarse, warnings, is_damaged)}

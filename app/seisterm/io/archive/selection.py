@@ -1,4 +1,4 @@
-"""--from, --to and --channels: which samples are wanted, decided before any is decoded."""
+"""Decides which samples --from, --to and --channels ask for, before any is decoded."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, leap_between, parse_iso
 from seisterm.core.trace import Integers, Samples, elapsed
 from seisterm.io.archive.index import Coverage
-from seisterm.io.assembly.strands import LONGEST_RECORD
+from seisterm.io.assembly.runs import LONGEST_RECORD
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 
@@ -38,6 +38,12 @@ def _past_repeated_second(time: int, piece: Piece) -> int:
     return piece.end if leap_between(earliest, piece.end - SECOND) else time
 
 
+def _first_sample_from(time: int, piece: Piece) -> int:
+    # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
+    place = piece.place_of(_past_repeated_second(time, piece)) - 0.75 * piece.rate / SECOND
+    return min(max(math.ceil(place), 0), piece.count)
+
+
 @dataclass(frozen=True)
 class Selection:
     patterns: tuple[str, ...] = ("*",)
@@ -47,19 +53,17 @@ class Selection:
 
     @classmethod
     def of(cls, options: ReadOptions, pieces: Sequence[Piece]) -> Selection:
-        """Refuses one that leaves nothing, and says what there is."""
+        """Return the selection that the options make. Refuse one that leaves nothing, and say what there is."""
         selection = cls(tuple(part.strip().upper() for part in (options.channels or "*").split(",")))
         named = [piece for piece in pieces if selection.names(piece.id)]
         if not named and pieces:
             ids = list(dict.fromkeys(piece.id for piece in pieces))
-            raise SeistermError(
-                f"no channel matches {excerpt(options.channels or '')}; "
-                f"there are {', '.join(ids[:8])}{' …' * (len(ids) > 8)}"
-            )
-        first, last = min((p.start for p in named), default=0), max((p.end for p in named), default=0)
-        selection = replace(
-            selection, start=_time(options.start, first, EARLIEST), end=_time(options.end, first, LATEST)
-        )
+            there = ", ".join(ids[:8]) + (" …" if len(ids) > 8 else "")
+            raise SeistermError(f"no channel matches {excerpt(options.channels or '')}; there are {there}")
+        first = min((piece.start for piece in named), default=0)
+        last = max((piece.end for piece in named), default=0)
+        start = _time(options.start, first, EARLIEST)
+        selection = replace(selection, start=start, end=_time(options.end, first, LATEST))
         if named and not any(map(selection.touches, named)):
             raise SeistermError(f"there are no samples in that span; the data runs from {iso(first)} to {iso(last)}")
         return selection
@@ -70,15 +74,10 @@ class Selection:
         return "*" in self.patterns or any(id_matches(trace_id, pattern) for pattern in self.patterns)
 
     def span(self, piece: Piece) -> range:
+        """Return the numbers of the piece's samples that lie within the selected times."""
         if self.start <= piece.start and self.end >= piece.end:
             return range(piece.count)
-        # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
-        places = (
-            piece.place_of(_past_repeated_second(time, piece)) - 0.75 * piece.rate / SECOND
-            for time in (self.start, self.end)
-        )
-        low, high = (min(max(math.ceil(place), 0), piece.count) for place in places)
-        return range(low, high)
+        return range(_first_sample_from(self.start, piece), _first_sample_from(self.end, piece))
 
     def touches(self, piece: Piece) -> bool:
         return self.names(piece.id) and bool(self.span(piece))
@@ -87,7 +86,7 @@ class Selection:
         return len(self.span(piece)) == piece.count and self.names(piece.id)
 
     def shortened(self, pieces: Iterable[Piece]) -> set[str]:
-        """The ids of the channels that lose samples to its times."""
+        """Return the ids of the selected channels that lose samples to its times."""
         if (self.start, self.end) == (EARLIEST, LATEST):
             return set()
         return {piece.id for piece in pieces if self.names(piece.id) and not self._covers(piece)}
@@ -117,7 +116,7 @@ class Selection:
         return replace(found, blocks=list(self._blocks(found.blocks)), logs=logs)
 
     def clipped(self, channels: Iterable[Coverage]) -> list[Coverage]:
-        """What is left of each channel's coverage."""
+        """Return what it leaves of each channel's coverage."""
 
         def inside(intervals: Integers) -> Integers:
             limited: Integers = np.clip(intervals, self.start, self.end)

@@ -1,4 +1,4 @@
-"""One file of an open archive: its samples and its overview, read when they are asked for."""
+"""Reads the samples and the overview of one file of an open archive, when they are asked for."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -14,8 +14,7 @@ from seisterm.core.trace import Integers
 from seisterm.io.archive import overview
 from seisterm.io.archive.index import IndexedFile, scanned
 from seisterm.io.archive.overview import COARSE, Overview
-from seisterm.io.archive.readings import Decoded, decode
-from seisterm.io.assembly.decoding import Recent
+from seisterm.io.assembly.decoding import Decoded, SizedCache, decode
 from seisterm.io.assembly.runs import Place, parts_in, runs_in
 from seisterm.io.files.source import stored_file
 from seisterm.io.files.stamps import FileVersion, location, places_in_force, reading_from
@@ -33,15 +32,15 @@ class _Scan(NamedTuple):
     size: int  # In memory. Formats other than miniSEED are decoded as they are scanned.
 
 
-_scans = Recent[_Scan](24 * MIB, lambda scan: scan.size)
-_blocks = Recent[Decoded](24 * MIB, lambda decoded: decoded.size)
-_overviews = Recent[Overview](8 * MIB, lambda known: known.extremes.nbytes)
+_scans = SizedCache[_Scan](24 * MIB, lambda scan: scan.size)
+_blocks = SizedCache[Decoded](24 * MIB, lambda decoded: decoded.size)
+_overviews = SizedCache[Overview](8 * MIB, lambda known: known.extremes.nbytes)
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def reading_warnings(warn: Callable[[str], object]) -> Iterator[None]:
-    """It is told what is wrong with the files that are read inside, perhaps more than once and from other threads."""
+    """Call `warn` with each fault of the files read in this context, perhaps repeatedly and from other threads."""
     token = _listener.set(warn)
     try:
         yield
@@ -138,7 +137,7 @@ class StoredFile:
             return overviews[size]
 
     def overview(self, size: int) -> Overview:
-        """From memory, from the cache, or else from all of its samples. A file that cannot be read has empty bins."""
+        """Return its overview from memory, the cache, or else its samples. An unreadable file has empty bins."""
         try:
             if size != COARSE:
                 known = _overviews.get(self, partial(self._made_overview, size))
@@ -146,7 +145,9 @@ class StoredFile:
                 known = self.coarse = self.coarse or self._made_overview(size)
         except FormatError as error:
             known = overview.computed([(piece, []) for piece in self.pieces])[size]
-            self.coarse = known if size == COARSE else self.coarse
-            _warn([] if isinstance(error, FileChangedError) else [str(error)])
+            if size == COARSE:
+                self.coarse = known
+            if not isinstance(error, FileChangedError):
+                _warn([str(error)])
         self._take_note(known)
         return known

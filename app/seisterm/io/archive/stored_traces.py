@@ -1,4 +1,4 @@
-"""An open archive: traces that are laid out from its index, and whose samples stay in their files."""
+"""Opens an archive as traces that are laid out from its index, and whose samples stay in their files."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ from seisterm.runtime import cache
 _MOST_NAMED = 10
 
 
-class _Verdicts:
-    """Which overlaps are exact repeats. They are cached, or each opening would decode them all again."""
+class _RepeatCache:
+    """Remembers which overlaps are exact repeats. That is cached, or each opening would decode them all again."""
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
         self._place = cache.place_of("repeats", ([str(path.absolute()) for path in paths], options.of_content))
@@ -47,7 +47,7 @@ class _StoredRun(Run):
     file: StoredFile
     number: int  # Among the file's runs.
     skipped: int  # Of its first samples there, which are not selected.
-    verdicts: _Verdicts
+    verdicts: _RepeatCache
 
     def _in_file(self, span: range) -> range:
         return range(self.skipped + span.start, self.skipped + span.stop)
@@ -70,7 +70,7 @@ class _StoredRun(Run):
 
 
 def _names_of(layouts: Sequence[Layout]) -> Iterator[Hashable]:
-    """Yield a name for each, by which it is found again when the files have changed. No two have the same."""
+    """Yield a name for each layout, by which it is found again when the files have changed. No two have the same."""
     seen = Counter[Hashable]()
     for layout in layouts:
         first = layout.first
@@ -107,7 +107,7 @@ class Archive:
             layout.tell(trace, self.found)
             self.traces.append(replace(trace, read_in_part=trace.id in shortened))
 
-    def _runs(self, verdicts: _Verdicts) -> Iterator[Run]:
+    def _runs(self, verdicts: _RepeatCache) -> Iterator[Run]:
         for file in self._files:
             for number, whole in enumerate(file.pieces):
                 if self._selection.names(whole.id) and (span := self._selection.span(whole)):
@@ -124,7 +124,7 @@ class Archive:
         ]
         for file in self._files:
             file.recall_overview()
-        verdicts = _Verdicts(self.paths, self.options)
+        verdicts = _RepeatCache(self.paths, self.options)
         layouts = laid_out(self._runs(verdicts))
         if not self._damaged:
             verdicts.keep()
@@ -139,9 +139,8 @@ class Archive:
         faults = [warning for file in self._files for warning in file.entry.remarks.warnings]
         found.warnings += faults[:_MOST_NAMED]
         if len(faults) > _MOST_NAMED:
-            found.warnings.append(
-                f"{counted(len(faults) - _MOST_NAMED, 'more fault')} in the files; `check` lists them"
-            )
+            more = counted(len(faults) - _MOST_NAMED, "more fault")
+            found.warnings.append(f"{more} in the files; `check` lists them")
         found.notes += [note for file in self._files for note in file.entry.remarks.notes][:_MOST_NAMED]
         return found
 

@@ -16,7 +16,7 @@ import numpy as np
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Samples, Trace
-from seisterm.io.assembly.decoding import numbers_in
+from seisterm.io.assembly.decoding import finite_parts
 from seisterm.io.assembly.layout import Layout, laid_out
 from seisterm.io.assembly.runs import Run, continues
 from seisterm.io.assembly.versions import Extent
@@ -29,7 +29,10 @@ _MOST_OPEN = 4  # Runs that may still grow, as when old records are sent between
 
 
 def _room_for(count: int, kind: np.dtype[Any]) -> Samples:
-    """Pages of its own go back to the system whole. On the heap, hours of such arrays leave ever more holes."""
+    """Return an array for over `count` samples. A large one has pages of its own, which the system gets back whole.
+
+    On the heap, hours of such arrays leave ever more holes.
+    """
     size = int(count * _GROWTH) * kind.itemsize
     return np.frombuffer(mmap.mmap(-1, size) if size >= _LARGE else bytearray(size), kind)
 
@@ -72,7 +75,7 @@ class _GrowingRun(Run):
 
 
 class _Joined(NamedTuple):
-    """A trace's samples end to end, with room for more. Traces that were handed out share what is filled."""
+    """Holds a trace's samples end to end, with room for more. Traces that were handed out share what is filled."""
 
     extents: Sequence[Extent]
     filled: int
@@ -106,8 +109,8 @@ class _Joined(NamedTuple):
 _NOTHING = _Joined((), 0, np.empty(0))
 
 
-class Growing:
-    """The records of one channel, in the order in which they came."""
+class GrowingChannel:
+    """Takes the records of one channel in the order in which they come, and gives its traces at any time."""
 
     def __init__(self) -> None:
         self._runs: list[_GrowingRun] = []
@@ -116,7 +119,7 @@ class Growing:
 
     def add(self, piece: Piece, samples: Samples) -> None:
         has_floats = samples.dtype.kind == "f"
-        for part, numbers in numbers_in(piece, samples) if has_floats else [(piece, samples)]:
+        for part, numbers in finite_parts(piece, samples) if has_floats else [(piece, samples)]:
             self._run_for(part, has_floats).append(part, numbers)
 
     def _run_for(self, piece: Piece, has_floats: bool) -> _GrowingRun:

@@ -1,7 +1,5 @@
 """Assembles traces in memory: one array for each, allocated once and filled as blocks are decoded."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, cast
@@ -10,7 +8,7 @@ import numpy as np
 
 from seisterm.core.header import Header
 from seisterm.core.trace import Samples, Trace, floats
-from seisterm.io.assembly.decoding import Recent, decoded, verified
+from seisterm.io.assembly.decoding import SizedCache, samples_or_salvage, verified
 from seisterm.io.assembly.layout import Layout, laid_out
 from seisterm.io.assembly.runs import Place, Run, in_its_unit, parts_in, runs_in
 from seisterm.io.options import ReadOptions
@@ -24,11 +22,11 @@ _KEPT_FOR_COMPARING = 64 * memory.MIB
 
 
 class _UnsoundError(Exception):
-    """A block does not hold what its headers say, so what was laid out by them is void."""
+    """Signals that a block does not hold what its headers say, so that what was laid out by them is void."""
 
 
 def _sound(block: Block) -> Sequence[Samples]:
-    if isinstance(arrays := decoded(block), Findings):
+    if isinstance(arrays := samples_or_salvage(block), Findings):
         raise _UnsoundError
     return arrays
 
@@ -36,7 +34,7 @@ def _sound(block: Block) -> Sequence[Samples]:
 @dataclass(eq=False, slots=True)
 class _BlockRun(Run):
     places: Sequence[Place]
-    recent: Recent[Sequence[Samples]]
+    recent: SizedCache[Sequence[Samples]]
 
     def read(self, span: range) -> Samples:
         return np.concatenate([self._samples_at(place)[part] for place, part in parts_in(self.places, span)])
@@ -50,7 +48,7 @@ class _BlockRun(Run):
 
 
 class _Copy(NamedTuple):
-    """Samples of one of a block's pieces, and where they go."""
+    """Says which samples of one of a block's pieces go where in which layout."""
 
     piece: int
     part: slice
@@ -88,7 +86,7 @@ def _filled(layouts: Sequence[Layout], blocks: Sequence[Block]) -> list[Samples]
 
 
 def _traces(found: Findings, options: ReadOptions) -> list[Trace]:
-    recent = Recent[Sequence[Samples]](_KEPT_FOR_COMPARING, lambda arrays: sum(each.nbytes for each in arrays))
+    recent = SizedCache[Sequence[Samples]](_KEPT_FOR_COMPARING, lambda arrays: sum(each.nbytes for each in arrays))
     layouts = laid_out(
         _BlockRun(in_its_unit(piece, options), places[0].block.path, places[0].block.has_floats, places, recent)
         for piece, places in runs_in(found.blocks)

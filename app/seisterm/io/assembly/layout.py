@@ -1,7 +1,5 @@
 """Lays each version of a channel out as a trace: where its gaps are, and when each sample was taken."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -13,8 +11,7 @@ from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND, date, duration, iso
 from seisterm.core.trace import Integers, Samples, Trace, default_orientation, elapsed
-from seisterm.io.assembly.runs import Run, by_channel
-from seisterm.io.assembly.strands import LONGEST_RECORD, MOST_SLIP, leap_before
+from seisterm.io.assembly.runs import LONGEST_RECORD, MOST_SLIP, Run, by_channel, leap_before
 from seisterm.io.assembly.versions import Conflict, Version, versions_of
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.pieces import is_gap
@@ -52,7 +49,7 @@ def _conflict_words(name: str, conflict: Conflict) -> tuple[str, str]:
 
 
 class Layout:
-    """One trace in the making."""
+    """Places a version's samples end to end, and works out the gaps and times of the trace that they make."""
 
     def __init__(self, version: Version) -> None:
         self.extents = version.extents
@@ -60,19 +57,14 @@ class Layout:
         self._pieces = [run.piece.part(span) for run, span in self.extents]
         self.first = self._pieces[0]
         self.version, self._warning = _conflict_words(self.first.id, version.conflict) if version.conflict else ("", "")
-        counts, self._starts, self._ends, repeats = np.array(
-            [
-                (piece.count, piece.start, piece.end, span.start)
-                for piece, (_, span) in zip(self._pieces, self.extents, strict=True)
-            ],
-            np.int64,
-        ).T
+        rows = [(piece.count, piece.start, piece.end) for piece in self._pieces]
+        counts, self._starts, self._ends = np.array(rows, np.int64).T
+        repeats = np.array([span.start for _, span in self.extents], np.int64)
         self.places: Integers = np.append(0, np.cumsum(counts))  # Of the extents among the samples.
         self.count = int(self.places[-1])
         # What repeats the last samples has no gap before it, whatever its time says.
-        self._opens_segment = np.append(
-            True, is_gap(self._starts[1:] - self._ends[:-1], self.first.rate) & (repeats[1:] == 0)
-        )
+        follows_gap = is_gap(self._starts[1:] - self._ends[:-1], self.first.rate) & (repeats[1:] == 0)
+        self._opens_segment = np.append(True, follows_gap)
         self._leaps = self._leap_seconds()
 
     def _leap_seconds(self) -> dict[int, int]:
@@ -111,7 +103,8 @@ class Layout:
         if departure <= _STEADY * interval and (trace.ends[:-1] <= trace.starts[1:]).all():
             return trace
         for number, midnight in self._leaps.items():
-            start, step = int(self._starts[number]), int(self.places[number])
+            start = int(self._starts[number])
+            step = int(self.places[number])
             moment = min(midnight, start) if start - midnight < LONGEST_RECORD * interval else start
             opening = trace.starts[np.searchsorted(trace.offsets, step) - 1]
             ties = _without_second(ties, step, max(moment, int(opening) + elapsed(1, trace.rate) // 2))

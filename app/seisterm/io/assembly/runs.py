@@ -13,17 +13,22 @@ from seisterm.core import units
 from seisterm.core.clock import Ties
 from seisterm.core.components import are_turned
 from seisterm.core.header import Header
+from seisterm.core.time import HOUR, SECOND, leap_between
 from seisterm.core.trace import Samples, floats
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, Piece, bends_of, follows
 
 _RATE_TOLERANCE = 1e-4
 _COMPARED_AT_ONCE = 1 << 20  # Samples.
+# Samples by which a record may begin too early and still be the next. The ties share that out between both sides.
+MOST_SLIP = 1.5
+_LATEST_LEAP = HOUR  # A digitizer may set its clock back only at the next lock.
+LONGEST_RECORD = 8192  # Samples. The record that spans a leap second is still timed as before it.
 
 
 @dataclass(eq=False, slots=True)
 class Run:
-    """Samples that were stored one after the other, without a gap. Each way in has its own kind, which reads them."""
+    """Describes samples that were stored in a row, without a gap. Each way in has a subclass that reads them."""
 
     piece: Piece  # For the whole of it, in the trace's unit.
     path: Path
@@ -43,13 +48,13 @@ class Run:
         return samples if self.piece.scale == 1 else floats(samples) * self.piece.scale
 
     def repeats(self, span: range, other: Run, other_span: range) -> bool:
-        """Tell whether those samples are exactly as many of the other's."""
+        """Tell whether its samples in `span` are exactly the other's in `other_span`."""
         parts = (slice(low, low + _COMPARED_AT_ONCE) for low in range(0, len(span), _COMPARED_AT_ONCE))
         return all(np.array_equal(self.values(span[part]), other.values(other_span[part])) for part in parts)
 
 
 class Place(NamedTuple):
-    """Where one piece of a run is."""
+    """Locates one piece of a run, in its block and in the run."""
 
     block: Block
     number: int  # Among the block's pieces.
@@ -63,7 +68,8 @@ class Place(NamedTuple):
 def parts_in(places: Sequence[Place], span: range) -> Iterator[tuple[Place, slice]]:
     """Yield the pieces that hold those samples of a run, each with its own share of them."""
     for place in places:
-        low, high = max(span.start - place.offset, 0), min(span.stop - place.offset, place.piece.count)
+        low = max(span.start - place.offset, 0)
+        high = min(span.stop - place.offset, place.piece.count)
         if low < high:
             yield place, slice(low, high)
 
@@ -135,3 +141,10 @@ def by_channel(runs: Iterable[Run]) -> list[list[Run]]:
             channels.append([run])
             by_name[name].append(channels[-1])
     return channels
+
+
+def leap_before(start: int, last_end: int, rate: float) -> int | None:
+    """Return the midnight after a leap second, if that is why a record starts a second before the last one's end."""
+    if abs(last_end - start - SECOND) >= min(SECOND / rate, SECOND) / 2:
+        return None
+    return leap_between(start - _LATEST_LEAP, last_end + SECOND // 2)

@@ -1,4 +1,4 @@
-"""A file to read: on the disk, compressed, or inside an archive."""
+"""Opens a file to read, whether it is plain, compressed, or inside a container (a zip or tar file)."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from seisterm.core.errors import FileChangedError, FormatError, NotDataError
-from seisterm.io.files import compression, containers
+from seisterm.io.files import compression
 from seisterm.io.files.stamps import FileVersion, Stamp, location
 
 HEAD_BYTES = 1 << 16
@@ -19,19 +19,19 @@ HEAD_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """A file's content, unpacked if it is packed."""
+    """Gives a file's content, unpacked if it is packed."""
 
     path: Path
     place: Path  # Where its bytes are, which is elsewhere for a file that is read as it once was.
-    stamp: Stamp  # Of its archive, if it is in one.
-    version: FileVersion  # Also of its archive.
+    stamp: Stamp  # Of its container, if it is in one.
+    version: FileVersion  # Also of its container.
     size: int
     unpacked: Callable[[], bytes] | None = None
     remark: str = ""  # On what unpacking has lost.
 
     @classmethod
     def _as_stored(cls, path: Path) -> Source:
-        if holder := archive_around(path):
+        if holder := container_around(path):
             source = cls._member(cls.at(holder), path)
         else:
             stamp = Stamp.of(path)
@@ -41,13 +41,13 @@ class Source:
         return source
 
     @classmethod
-    def _member(cls, archive: Source, path: Path) -> Source:
-        name = PurePosixPath(*path.relative_to(archive.path).parts)
-        contents = archive.contents()
+    def _member(cls, holder: Source, path: Path) -> Source:
+        name = PurePosixPath(*path.relative_to(holder.path).parts)
+        contents = holder.contents()
         if name not in contents.files:
             raise FormatError(f"{path}: {contents.faults.get(name, 'no such file')}")
         size = len(contents.files[name])
-        return cls(path, archive.place, archive.stamp, archive.version, size, lambda: archive.contents().files[name])
+        return cls(path, holder.place, holder.stamp, holder.version, size, lambda: holder.contents().files[name])
 
     @classmethod
     def at(cls, path: Path) -> Source:
@@ -60,7 +60,7 @@ class Source:
 
     @classmethod
     def head_of(cls, path: Path, length: int = HEAD_BYTES) -> bytes:
-        """Enough to tell the format, without unpacking the rest."""
+        """Return the file's first bytes, which are enough to tell its format, without unpacking the rest."""
         source = cls._as_stored(path)
         if not (method := source._compression()):
             return source.read(0, length)
@@ -68,11 +68,11 @@ class Source:
             return compression.unpacked_head(file, method, length) or cls.at(path).read(0, length)
 
     def _compression(self) -> compression.Method | None:
-        """What is in an archive was unpacked with it."""
+        """Return the method that compresses it, or None. A container's member was unpacked with the container."""
         return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
 
-    def contents(self) -> containers.Contents:
-        """Of an archive."""
+    def contents(self) -> compression.Contents:
+        """Return the members of this file, which must be a container."""
         return _contents(self.path, self.place, self.stamp, self.version)
 
     def open(self) -> BinaryIO:
@@ -102,11 +102,11 @@ def _unpacked_content(source: Source, method: compression.Method) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> containers.Contents:
+def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> compression.Contents:
     stored = Source(path, place, stamp, version, stamp.size)
     method = stored._compression()
     with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
-        return containers.contents_of(file, path)
+        return compression.contents_of(file, path)
 
 
 def forget_unpacked() -> None:
@@ -114,28 +114,28 @@ def forget_unpacked() -> None:
     _contents.cache_clear()
 
 
-def is_archive(path: Path) -> bool:
+def is_container(path: Path) -> bool:
     try:
-        return containers.is_archive(Source.head_of(path, containers.SIGNATURE_BYTES))
+        return compression.is_container_head(Source.head_of(path, compression.CONTAINER_SIGNATURE_BYTES))
     except (FormatError, OSError):
         return False  # Reading it will say what is wrong.
 
 
-def archive_around(path: Path) -> Path | None:
-    """The archive that a path such as records.zip/a.mseed leads into."""
+def container_around(path: Path) -> Path | None:
+    """Return the container that a path such as records.zip/a.mseed leads into, or None."""
     try:
         location(path).stat()
     except (NotADirectoryError, FileNotFoundError):
         holder = next((parent for parent in path.parents if location(parent).is_file()), None)
-        return holder if holder and is_archive(holder) else None
+        return holder if holder and is_container(holder) else None
     except OSError:
         pass
     return None
 
 
 def stored_file(path: Path) -> Path:
-    """The file itself, or the archive that holds it."""
-    return archive_around(path) or path
+    """Return the file itself, or the container that holds it."""
+    return container_around(path) or path
 
 
 def stamp_of(path: Path) -> Stamp:
@@ -143,5 +143,5 @@ def stamp_of(path: Path) -> Stamp:
 
 
 def version_of(path: Path) -> FileVersion | None:
-    """Return that of the file, or of the archive that holds it; None if it is not there."""
+    """Return the version of the file, or of the container that holds it; None if it is not there."""
     return FileVersion.at(location(stored_file(path)))

@@ -14,8 +14,7 @@ from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.core.time import EARLIEST, LATEST, to_datetime
-from seisterm.io.live.records import Record, Relation, relation
-from seisterm.io.live.splitting import records_in, span_of, whole_length
+from seisterm.io.live.records import Record, Relation, records_in, relation, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
 _SYNC_SECONDS = 2.0  # After a record, until it is on the disk.
@@ -24,17 +23,19 @@ _TELLING_BYTES = 8  # Fewer cannot be told from the beginning of a record.
 _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 
 
-def day_path(record: Record) -> Path:
-    """YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY. The codes come from the server, so they are made safe."""
+def _day_path(record: Record) -> Path:
+    """Return YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY, with the codes made safe: a server sent them."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
-    kind = "D" if len(record.samples) or record.is_damaged else "L" if record.text else "O"
+    kind = "L" if record.text else "O"  # A log, or blockettes alone.
+    if len(record.samples) or record.is_damaged:
+        kind = "D"
     day = to_datetime(record.start)
     name = f"{network}.{station}.{location}.{channel}.{kind}.{day:%Y.%j}"
     return Path(f"{day:%Y}", network, station, f"{channel}.{kind}", name)
 
 
 class _Stretch(NamedTuple):
-    """Some whole records of a file, and the times of their first and last sample."""
+    """Locates some whole records of a file, with the times of their first and last sample."""
 
     offset: int
     length: int
@@ -43,7 +44,7 @@ class _Stretch(NamedTuple):
 
 
 def _times_of(record: Record) -> tuple[int, int]:
-    """Of its first sample, and a time between its last sample and the next record's first."""
+    """Return the time of a record's first sample, and a time between its last sample and the next record's first."""
     return record.start, record.end - (record.end - record.start) // max(2 * len(record.samples), 1)
 
 
@@ -63,7 +64,7 @@ class _DayFile:
 
     @contextmanager
     def _opened(self) -> Iterator[BinaryIO]:
-        """For each record anew, since the file may have been moved away, or another process may record too."""
+        """Open and lock the file, for each record anew: it may have been moved, or another process may record too."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with self.path.open("a+b", buffering=0) as file:
             if sys.platform != "win32":
@@ -74,7 +75,7 @@ class _DayFile:
             yield file
 
     def append(self, record: Record) -> bool:
-        """False if the file holds its samples already."""
+        """Append the record and return True, or return False if the file holds its samples already."""
         with self._opened() as file:
             self._catch_up(file)
             if relation(record, self._near(file, record)) is Relation.REPEATED:
@@ -106,7 +107,7 @@ class _DayFile:
         self._size += length
 
     def _catch_up(self, file: BinaryIO) -> None:
-        """With what an earlier run, or another process, has written."""
+        """Take note of what an earlier run or another process has written, and remove a last record cut short."""
         size = os.fstat(file.fileno()).st_size
         if size < self._size:
             self._size = 0
@@ -162,7 +163,7 @@ class Recorder:
     def write(self, record: Record) -> None:
         if self.failure:
             return
-        path = self.folder / day_path(record)
+        path = self.folder / _day_path(record)
         name = path.name.rsplit(".", 2)[0]
         if name not in self._files or self._files[name].path != path:
             self._files[name] = _DayFile(path, self._warn)

@@ -1,19 +1,18 @@
-"""One record as it was received, and how it stands to those that came before."""
+"""Splits bytes into miniSEED records, decodes each, and tells how it stands to those that came before."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import numpy as np
-from pymseed import MS3Record, PymseedError
+from pymseed import MS3Record, MS3TraceList, PymseedError
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.time import SECOND, checked
 from seisterm.core.trace import Samples
-from seisterm.io.assembly.runs import have_one_rate
-from seisterm.io.assembly.strands import MOST_SLIP
+from seisterm.io.assembly.runs import MOST_SLIP, have_one_rate
 from seisterm.io.waveforms.mseed import framing
 from seisterm.io.waveforms.mseed.extra_headers import stored_in
 from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
@@ -29,19 +28,18 @@ class DamagedRecordError(FormatError):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Record:
+    """Holds one record as it was received, and its decoded samples."""
+
     data: bytes
     id: str
     start: int
     end: int
     rate: float = 0.0
-    samples: Samples = field(default_factory=lambda: _NO_SAMPLES)  # None in a log, or a record of blockettes alone.
+    samples: Samples = field(default_factory=lambda: _NO_SAMPLES)  # Empty in a log, or with blockettes alone.
     unit: str = units.COUNTS
     text: str = ""
     is_suspect: bool = False  # Whether Steim's check failed.
     is_damaged: bool = False  # Whether its samples cannot be decoded at all.
-
-    def has_rate(self, rate: float) -> bool:
-        return have_one_rate(self.rate, rate)
 
     @property
     def piece(self) -> Piece:
@@ -68,9 +66,8 @@ def header_alone(data: bytes) -> Record | None:
     with suppress(PymseedError, SeistermError, ValueError):
         if framing.record_length(data, 0) == len(data):
             header = MS3Record.parse(data, validate_crc=False)
-            return Record(
-                data, channel_id(header.sourceid), checked(header.starttime), header.starttime, is_damaged=True
-            )
+            start = header.starttime
+            return Record(data, channel_id(header.sourceid), checked(start), start, is_damaged=True)
     return None
 
 
@@ -81,15 +78,18 @@ class Relation(Enum):
 
 
 def relation(record: Record, earlier: Iterable[Record]) -> Relation:
-    """By times and samples, since sequence numbers start anew, and a server may change a record's version."""
-    namesakes = [other for other in earlier if other.id == record.id and other.has_rate(record.rate)]
+    """Return whether a record is new, repeats earlier ones or conflicts with them, by their times and samples.
+
+    Their bytes would not do, since sequence numbers start anew, and a server may change a record's version.
+    """
+    same_channel = [other for other in earlier if other.id == record.id and have_one_rate(other.rate, record.rate)]
     if not len(record.samples):
         content = record.data[_SEQUENCE_BYTES:]
-        is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in namesakes)
+        is_known = any(other.data[_SEQUENCE_BYTES:] == content for other in same_channel)
         return Relation.REPEATED if is_known else Relation.NEW
     known = np.zeros(len(record.samples), bool)
     conflicts = False
-    for other in namesakes:
+    for other in same_channel:
         shift = round((other.start - record.start) * record.rate / SECOND)
         low = max(shift, 0)
         high = min(shift + len(other.samples), len(record.samples))
@@ -102,3 +102,38 @@ def relation(record: Record, earlier: Iterable[Record]) -> Relation:
     if known.all():
         return Relation.REPEATED
     return Relation.CONFLICTING if conflicts else Relation.NEW
+
+
+def whole_length(data: bytes, offset: int) -> int:
+    """Return the length of the record at that offset, or 0 if there is none, or not all of it."""
+    length = framing.record_length(data, offset)
+    if length == 0:  # Without blockette 1000, it ends where the next begins.
+        return (framing.next_record(data, offset + 1) or offset) - offset
+    return length if 0 < length <= len(data) - offset else 0
+
+
+def record_at(data: bytes, offset: int) -> Record | None:
+    with suppress(DamagedRecordError):
+        if length := whole_length(data, offset):
+            return decode(data[offset : offset + length])
+    return None
+
+
+def records_in(data: bytes) -> Iterator[Record]:
+    """Yield the records in those bytes that can be decoded."""
+    offset: int | None = 0
+    while offset is not None and offset < len(data):
+        if record := record_at(data, offset):
+            yield record
+            offset += len(record.data)
+        else:
+            offset = framing.next_record(data, offset + 1)
+
+
+def span_of(run: bytes | memoryview) -> tuple[int, int] | None:
+    """Return the times of the first and last sample in whole records, by their headers, or None if unreadable."""
+    with suppress(PymseedError, ValueError), MS3TraceList() as listing:
+        listing.add_buffer(run, unpack_data=False, validate_crc=False)
+        segments = [segment for channel in listing for segment in channel]
+        return min(each.starttime for each in segments), max(each.endtime for each in segments)
+    return None

@@ -10,18 +10,42 @@ from typing import NamedTuple
 from seisterm.core.errors import explain
 from seisterm.core.time import MINUTE, SECOND, duration, iso
 from seisterm.core.trace import Trace
-from seisterm.io.assembly.strands import MOST_SLIP, leap_before
+from seisterm.io.assembly.runs import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
 from seisterm.io.live.channel import Channel
-from seisterm.io.live.feed import Feed
-from seisterm.io.live.pace import Pace
+from seisterm.io.live.feed import Feed, Status
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import Record, Relation, relation
 
+_LEAST_PATIENCE = 3.0  # Seconds.
+_PATIENCE_MARGIN = 1.25
 _QUIET = 3.0  # Seconds without a record, after which the status counts them.
 _SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
 _SAME_JUMP = 3.0  # Seconds within which a station's channels all show a jump of its clock.
 _MOST_NOTES = 200
+
+
+class Pace:
+    """Tells a stall from the usual pause between records."""
+
+    def __init__(self, now: float) -> None:
+        self.last = now  # When the last new record came.
+        self._pauses: deque[float] = deque(maxlen=8)
+        self._has_begun = False
+
+    def came(self, now: float) -> None:
+        if self._has_begun and now - self.last > 1:
+            self._pauses.append(now - self.last)
+        self._has_begun = True
+        self.last = now
+
+    def usual(self, record_seconds: float) -> float:
+        """Return the usual pause in seconds. One long pause was a stall, but two show that records come in batches."""
+        _, second, *_ = sorted([*self._pauses, 0.0, 0.0], reverse=True)
+        return max(record_seconds, min(second, 60.0))
+
+    def patience(self, record_seconds: float) -> float:
+        return max(_LEAST_PATIENCE, _PATIENCE_MARGIN * self.usual(record_seconds))
 
 
 class Note(NamedTuple):
@@ -30,19 +54,11 @@ class Note(NamedTuple):
     is_warning: bool = True
 
 
-class Status(NamedTuple):
-    word: str  # Connecting, choosing, waiting, receiving, stalled, retrying or stopped.
-    reason: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.word}: {self.reason}" if self.reason else self.word
-
-
 class Watch:
-    """Its methods may be called from any thread."""
+    """Takes a feed's records, and serves whoever shows them. Its methods may be called from any thread."""
 
     def __init__(self, feed: Feed, folder: Path | None = None, seconds: float = KEPT_SECONDS) -> None:
-        """`folder` is recorded to, and `seconds` of each channel are kept."""
+        """Watch the feed, record it to `folder` if there is one, and keep `seconds` of each channel."""
         self.feed = feed
         self.error: Exception | None = None  # What has ended the feed.
         self.ended = threading.Event()
@@ -119,16 +135,15 @@ class Watch:
         return True
 
     def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
-        """`head` is where its channel had got to."""
-        step = record.start - head
-        if leap_before(record.start, head, record.rate):
+        """Warn if the record's time jumps away from `head`, which is where its channel had got to."""
+        start = record.start
+        step = start - head
+        if leap_before(start, head, record.rate):
             return
         if found is Relation.CONFLICTING and step < -MOST_SLIP * SECOND / record.rate:
-            words = f"goes back by {duration(-step)} to {iso(record.start)}: its clock was set, so a new trace begins"
+            words = f"goes back by {duration(-step)} to {iso(start)}: its clock was set, so a new trace begins"
         elif is_present and step < -MINUTE:
-            words = (
-                f"goes back by {duration(-step)} to {iso(record.start)}: only old records come, or its clock was set"
-            )
+            words = f"goes back by {duration(-step)} to {iso(start)}: only old records come, or its clock was set"
         elif step > MINUTE:
             words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
         else:
@@ -180,7 +195,7 @@ class Watch:
         if self.ended.is_set():
             return Status("stopped", explain(self.error) if self.error else "")
         if activity := self.feed.activity:
-            return Status(*activity)
+            return activity
         silence = self.silence()
         has_begun = bool(self._buffer.channels)
         if silence < _QUIET:
@@ -200,7 +215,10 @@ class Watch:
             return [trace for channel in self._buffer.channels for trace in channel.traces()]
 
     def present(self, key: int | None, reach: int) -> int:
-        """The newest time, going by that trace while it comes. A clock that is more than `reach` ahead is ignored."""
+        """Return the newest time, but ignore a clock that is over `reach` ns ahead of the trace with that key.
+
+        If that trace has stopped, the one whose record came last takes its place.
+        """
         now = time.monotonic()
         with self._lock:
             channels = self._buffer.channels
@@ -210,18 +228,18 @@ class Watch:
             return max(each.head for each in channels if each.head <= furthest)
 
     def overdue(self) -> set[int]:
-        """The keys of the traces that have stopped."""
+        """Return the keys of the traces that have stopped."""
         now = time.monotonic()
         with self._lock:
             return {channel.key for channel in self._buffer.channels if channel.is_overdue(now)}
 
     def latencies(self) -> dict[int, float]:
-        """By the traces' keys: the seconds from each channel's last sample until now, by this computer's clock."""
+        """Return the seconds from each channel's last sample until now on this computer's clock, by its key."""
         now = time.time_ns()
         return {channel.key: (now - channel.head) / SECOND + 1 / channel.rate for channel in self._buffer.channels}
 
     def records(self) -> list[Record]:
-        """Return all that are kept, channel by channel, in the order in which they came."""
+        """Return all records that are kept, channel by channel, in the order in which they came."""
         with self._lock:
             return [*(record for channel in self._buffer.channels for record in channel.arrivals), *self._buffer.logs]
 

@@ -33,10 +33,10 @@ def _stations_in(path: Path, version: FileVersion | None) -> frozenset[str]:
 
 
 class MetadataFiles:
-    """What some files say of the wanted stations. Of a file that is named alone, all is kept."""
+    """Holds what some files say of the stations in `ids`. Of a file that is named alone, all is kept."""
 
     def __init__(self, paths: Sequence[Path], ids: Collection[str], remarks: Remarks, are_named: bool = True) -> None:
-        """`are_named` is false for files that were only met among the waveforms, whose faults are no errors."""
+        """Read the files. `are_named` is false for those only met among the waveforms, whose faults are no errors."""
         self.name = some_of(list(map(str, paths)), 2)
         self.stamps: list[Stamp] = []
         self.only_file: Metadata | None = None
@@ -70,10 +70,10 @@ class MetadataFiles:
         metadata = read_metadata(path)
         self.stamps.append(metadata.stamp)
         file = metadata._replace(epochs=())
-        # Among many files, one that names no channel is nobody's.
-        for epoch in (epoch for epoch in metadata.epochs if epoch.codes.named):
+        # Among many files, an epoch that names no channel is given to no trace.
+        for epoch in metadata.epochs:
             station = epoch.codes.station and epoch.codes.station.upper()
-            if station is None or station in stations:
+            if epoch.codes.named and (station is None or station in stations):
                 self._by_station[station].append((file, epoch))
 
     def of(self, trace: Trace) -> Metadata:
@@ -82,7 +82,8 @@ class MetadataFiles:
             return self.only_file
         codes = Codes.of(trace.recorded_id)
         near = [*self._by_station.get(codes_of(trace.id)[1].upper(), ()), *self._by_station.get(None, ())]
-        if not (own := [(file, epoch) for file, epoch in near if codes and epoch.is_for(codes)]):
+        own = [(file, epoch) for file, epoch in near if codes and epoch.is_for(codes)]
+        if not own:
             raise NoChannelError(f"{self.name} has no channel {trace.recorded_id}")
         first: Metadata = own[0][0]
         return first._replace(epochs=[epoch for _, epoch in own])
@@ -95,7 +96,7 @@ class Attachment(NamedTuple):
     warnings: list[str]
 
     def summary(self) -> str:
-        """Return one line on the traces that are still without a response, or none if there are no such."""
+        """Return one line on the traces that are still without a response, or "" if there are none."""
         described = set(self.described)
         sensors: dict[str, list[str]] = defaultdict(list)
         for number, trace in enumerate(self.traces):
@@ -139,7 +140,8 @@ def with_metadata(
 
     The files that the user has `named` come first. Those that were `met` among the waveforms serve the other traces.
     """
-    results, stamps = list(traces), []
+    results = list(traces)
+    stamps = []
     choices = Choices(epoch=epoch)
     described: set[int] = set()
     for paths, are_named in ((named, True), (met, False)):

@@ -13,13 +13,13 @@ from seisterm.core.text import excerpt
 from seisterm.core.time import SECOND, date, iso
 from seisterm.core.trace import Trace
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
-from seisterm.io.metadata.instrument import GainChoice, NoResponseError, tested
+from seisterm.io.metadata.instrument import GainChoice, NoResponseError, checked_response
 
 _MOST_NAMED = 4
 
 
 class NoChannelError(SeistermError):
-    """The metadata is of other channels."""
+    """Signals that the metadata describes only other channels."""
 
 
 class Choices(NamedTuple):
@@ -30,7 +30,7 @@ class Choices(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An epoch, with its response for the trace or the reason that it has none."""
+    """Pairs an epoch with its response for the trace, or with the reason that it has none."""
 
     epoch: Epoch
     response: Response | None
@@ -46,7 +46,7 @@ def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices)
         instrument = epoch.instrument()
         if not choices.match:
             instrument = replace(instrument, rate=None)  # A library's response has a rate only to fill the field.
-        return Candidate(epoch, tested(instrument, file.name, trace.id, choices.use, trace.recorded_rate))
+        return Candidate(epoch, checked_response(instrument, file.name, trace.id, choices.use, trace.recorded_rate))
     except NoResponseError as error:
         return Candidate(epoch, None, str(error))
     except SeistermError as error:
@@ -58,7 +58,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
     if own := [epoch for epoch in metadata.epochs if epoch.is_for(codes)]:
         return own
     names = list(dict.fromkeys(str(epoch.codes) for epoch in metadata.epochs))
-    there = ", ".join(names[:_MOST_NAMED]) + " …" * (len(names) > _MOST_NAMED)
+    there = ", ".join(names[:_MOST_NAMED]) + (" …" if len(names) > _MOST_NAMED else "")
     advice = "rename the trace with `set name=`, or choose traces with on="
     if len(names) == 1:
         advice = "if that response is the trace's too, attach it with `metadata PATH match=no`"
@@ -68,7 +68,7 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
 
 
 def _during(trace: Trace, epochs: Sequence[Epoch]) -> list[Epoch]:
-    """Return those in which the trace has samples, in the order of their starts."""
+    """Return the epochs in which the trace has samples, in the order of their starts."""
     during = [epoch for epoch in epochs if not trace.dated or trace.has_samples_in(epoch.since, epoch.until)]
     return sorted(during, key=lambda epoch: epoch.since)
 
@@ -89,7 +89,7 @@ def _named_by_user(rivals: Sequence[Candidate], text: str) -> Candidate:
 
 
 def _only_one(candidates: Sequence[Candidate], trace: Trace, choices: Choices, problem: str) -> Candidate:
-    """Return the one that holds, of several for the same time. If they differ, only the user can tell."""
+    """Return the candidate that holds, of several for the same time. If they differ, only the user can tell."""
     rivals = [each for each in candidates if each.response] or list(candidates)
     last = rivals[-1]
     is_turned = choices.match and any(are_turned(each.epoch, last.epoch) for each in rivals)

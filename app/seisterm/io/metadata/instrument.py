@@ -1,4 +1,4 @@
-"""What a file says of a channel's response, and the tests that it passes before a trace gets it."""
+"""Holds what a file says of a channel's response, and tests that before a trace gets it."""
 
 import math
 from collections.abc import Sequence
@@ -32,12 +32,12 @@ _STOPPED = 0.01  # The digital filters' gain where their stop band begins.
 
 
 class NoResponseError(SeistermError):
-    """The metadata describes the channel, but gives no response that can be used."""
+    """Signals that the metadata describes the channel, but gives no response that can be used."""
 
 
 @dataclass(frozen=True)
 class Instrument:
-    """In SI units. It has a stated sensitivity, stages, or both."""
+    """Describes a channel's response in SI units and Hz. It has a stated sensitivity, stages, or both."""
 
     input_unit: str
     output_unit: str
@@ -64,11 +64,18 @@ class Instrument:
         return gain_words(gain, self.input_unit, self.output_unit)
 
 
-def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: float = math.inf) -> list[str]:
-    """Of an analogue stage, up to that frequency. A slip of a sign leaves the gain right and the phase wrong."""
-    doubts = []
+def _unstable(poles: Sequence[complex], zeros: Sequence[complex], highest: float) -> list[complex]:
     within_reach = _REACH * 2 * math.pi * highest
-    if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
+    return [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]
+
+
+def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: float = math.inf) -> list[str]:
+    """Return what is wrong with an analogue stage's poles and zeros, in rad/s, for use up to `highest` Hz.
+
+    A slip of a sign leaves the gain right and the phase wrong.
+    """
+    doubts = []
+    if unstable := _unstable(poles, zeros, highest):
         doubts.append(f"the pole {unstable[0]:.5g} has a positive real part, as no sensor's has, so the phase is wrong")
     for kind, roots in (("pole", poles), ("zero", zeros)):
         for root in roots:
@@ -81,10 +88,12 @@ def root_doubts(poles: Sequence[complex], zeros: Sequence[complex], highest: flo
 def mended_roots(
     poles: Sequence[complex], zeros: Sequence[complex], highest: float
 ) -> tuple[tuple[complex, ...], tuple[complex, ...], list[str]]:
-    """Return the poles and zeros with plain slips of a sign put right, and a warning for each fault, mended or not."""
+    """Return the poles and zeros with plain slips of a sign put right, and a warning for each fault, mended or not.
+
+    The roots are in rad/s, and `highest` is the highest frequency of use, in Hz.
+    """
     doubts = []
-    within_reach = _REACH * 2 * math.pi * highest
-    if unstable := [pole for pole in poles if 0 < pole.real < within_reach and pole not in zeros]:
+    if unstable := _unstable(poles, zeros, highest):
         doubts.append(f"the pole {unstable[0]:.5g} has a positive real part, as no sensor's has; its sign is turned")
     mended = {"pole": [-pole.conjugate() if pole in unstable else pole for pole in poles], "zero": list(zeros)}
     for kind, roots in mended.items():
@@ -110,7 +119,7 @@ class _StageGain(NamedTuple):
 
 
 def _stage_gain(instrument: Instrument, analogue: TransferFunction) -> _StageGain:
-    """At the stated frequency. Where that is missing or beyond the channel's band, in the pass band."""
+    """Return the stages' gain at the stated frequency, or in the pass band if that is missing or out of band."""
     if instrument.product:
         return _StageGain(instrument.product, None)
     flat = pass_band(analogue, instrument.highest)
@@ -134,7 +143,7 @@ class _Gain(NamedTuple):
 
 
 def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoice | None) -> _Gain:
-    """The gain that every command uses, whether it divides by the sensitivity alone or by the whole response."""
+    """Return the gain that every command uses, whether it divides by the sensitivity or by the whole response."""
     stated = instrument.stated
     gain, in_pass_band = _stage_gain(instrument, analogue)
     if not 0 < abs(gain) < math.inf:
@@ -156,12 +165,12 @@ def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoic
 
 def _other_rate(instrument: Instrument, rate: float) -> float | None:
     """Return the rate that the response is for, unless its digital filters are those that the trace went through."""
-    return next(
-        (own for own in (instrument.rate, instrument.filter_rate) if own and abs(own / rate - 1) > _SAME_RATE), None
-    )
+    rates = instrument.rate, instrument.filter_rate
+    return next((own for own in rates if own and abs(own / rate - 1) > _SAME_RATE), None)
 
 
 def _stop_band(analogue: TransferFunction, filtered: TransferFunction, rate: float) -> float:
+    """Return the frequency, in Hz, at which the digital filters' stop band begins, or infinity."""
     frequencies = np.linspace(0.05 * rate, 0.5 * rate, 181)
     stopped = np.abs(filtered(frequencies)) < _STOPPED * np.abs(analogue(frequencies))
     return float(frequencies[stopped.argmax()]) if stopped.any() else math.inf
@@ -181,8 +190,10 @@ def _sensitivity_alone(instrument: Instrument, use: GainChoice | None, reason: s
     return gain, PolesAndZeros((), (), instrument.stated)
 
 
-def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | None, rate: float) -> Response:
-    """The response for a trace recorded at that rate, with what is doubtful about it. `source` is the file's name."""
+def checked_response(
+    instrument: Instrument, source: str, channel: str, use: GainChoice | None, rate: float
+) -> Response:
+    """Return the response for a trace recorded at `rate` Hz, with its doubts. `source` is the file's name."""
     doubts = list(instrument.doubts)
     stop_band = math.inf
     roots = None
@@ -215,7 +226,7 @@ def tested(instrument: Instrument, source: str, channel: str, use: GainChoice | 
         roots=roots,
         stop_band=stop_band,
         doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
-        for_rate=partial(tested, instrument, source, channel, use),
+        for_rate=partial(checked_response, instrument, source, channel, use),
         original=instrument.original,
         polynomial=instrument.polynomial,
     )

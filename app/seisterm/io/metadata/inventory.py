@@ -29,21 +29,24 @@ def _time(moment: Any) -> int | None:
 
 
 def _angle(angle: Any, format: str) -> float | None:
-    """RESP holds none, and ObsPy makes them up."""
+    """Return an azimuth or a dip in degrees, or None. RESP holds neither, and ObsPy makes them up."""
     return None if angle is None or format == "RESP" else float(angle)
 
 
 @lru_cache(maxsize=256)
 def _first_like(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return the first equal tuple that was seen, so that its numbers are shared."""
     return coefficients
 
 
 def _share_coefficients(inventory: Any) -> None:
     """Let digitizers of one kind share their FIR coefficients, each of which takes ObsPy several hundred bytes."""
-    responses = (channel.response for network in inventory for station in network for channel in station)
-    for stage in (stage for response in responses if response for stage in response.response_stages):
+    responses = [channel.response for network in inventory for station in network for channel in station]
+    stages = [stage for response in responses if response for stage in response.response_stages]
+    for stage in stages:
         for name in ("numerator", "coefficients"):
-            if len(terms := getattr(stage, name, ())) > _FEW_TERMS:
+            terms = getattr(stage, name, ())
+            if len(terms) > _FEW_TERMS:
                 setattr(stage, name, list(_first_like(tuple(terms))))
 
 
@@ -60,7 +63,7 @@ def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
 
 
 def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> list[Epoch]:
-    """Of an inventory as ObsPy holds it. `remarks` are those that its parser made."""
+    """Return the epochs of an inventory as ObsPy holds it. `remarks` are those that its parser made."""
     epochs = []
     for network in inventory:
         for station in network:
@@ -80,7 +83,7 @@ def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> 
 
 
 def _text_format(text: str, path: Path) -> str:
-    """Its name in ObsPy, if it has one there."""
+    """Return the format of metadata in text, by its name in ObsPy if it has one there."""
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
         raise FormatError(f"{path}: StationXML has no DOCTYPE, and one could name other files; remove it")
     if "FDSNStationXML" in text[:8192]:
@@ -108,9 +111,8 @@ def read_metadata(path: Path) -> Metadata:
         format = _text_format(text, path)
     try:
         if format == "pole-zero file":
-            metadata = Metadata(
-                path, source.stamp, [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
-            )
+            epochs = [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
+            metadata = Metadata(path, source.stamp, epochs)
         else:
             metadata = _from_obspy(text.encode("ascii", "replace") if format == "RESP" else data, format, source)
     except MemoryError:

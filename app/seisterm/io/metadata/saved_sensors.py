@@ -1,4 +1,4 @@
-"""Sensors by name: those that users save, one small TOML file each, and the nominal ones."""
+"""Finds sensors by name: those that users save, one small TOML file each, and the nominal ones."""
 
 import json
 import math
@@ -18,9 +18,7 @@ from seisterm.io.metadata.nominal_sensors import FAMILIES, NOMINAL_SENSORS
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import config_folder
 
-# A sensor without further poles, band or label is written as version 1, which every release reads.
-VERSION = 2
-_FIRST_CONSTANTS = ("period", "damping", "gain", "microvolts")
+VERSION = 2  # Version 1 has no further poles, band or label, so it reads as it is.
 _NEEDED = ("version", "name", "period", "damping", "gain")
 _KEYS = (*_NEEDED, "microvolts", "poles", "zeros", "gain_frequency", "band", "label", "note")
 
@@ -59,7 +57,7 @@ def _pairs(key: str, value: Any) -> list[tuple[float, float]]:
 
 def _constants(stored: Mapping[str, Any]) -> dict[str, Any]:
     constants: dict[str, Any] = {}
-    for key in (*_FIRST_CONSTANTS, "gain_frequency"):
+    for key in ("period", "damping", "gain", "microvolts", "gain_frequency"):
         if key in stored:
             constants[key] = _number(key, stored[key])
             if not constants[key] or (constants[key] < 0 and key != "gain"):
@@ -95,7 +93,7 @@ def _load(path: Path) -> Named:
 
 
 def listing() -> tuple[list[Named], list[str]]:
-    """Saved sensors before nominal ones, and what is wrong with the files that cannot be read."""
+    """Return the saved sensors and then the nominal ones, and what is wrong with the files that cannot be read."""
     found, problems = [], []
     for path in sorted(_path("").parent.glob("*.toml")):
         try:
@@ -118,7 +116,9 @@ def find(name: str) -> Named:
     if models := FAMILIES.get(name.lower()):
         raise SeistermError(f"{name} names several models; write {models}")
     hint = suggestion(name, [named.name.lower() for named in known]) or "; `sensors` lists them"
-    raise SeistermError(f"there is no sensor {excerpt(name)}{f'; {problems[0]}' if problems else hint}")
+    if problems:
+        hint = f"; {problems[0]}"
+    raise SeistermError(f"there is no sensor {excerpt(name)}{hint}")
 
 
 def as_file(name: str, sensor: Sensor, note: str) -> dict[Path, bytes]:
@@ -129,8 +129,7 @@ def as_file(name: str, sensor: Sensor, note: str) -> dict[Path, bytes]:
         constants[key] = [[root.real, root.imag] for root in constants[key]]
     if "label" in constants:
         constants["label"] = printable(constants["label"])
-    version = 1 if constants.keys() <= set(_FIRST_CONSTANTS) else VERSION
-    entries = {"version": version, "name": name, **constants, "note": "".join(filter(str.isprintable, note))}
+    entries = {"version": VERSION, "name": name, **constants, "note": "".join(filter(str.isprintable, note))}
     text = "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in entries.items() if value)
     return {_path(name): text.encode()}
 

@@ -37,7 +37,7 @@ def _by_evalresp(response: Any, frequencies: Floats) -> Complexes:
     return np.asarray(values)
 
 
-def _whole(stages: TransferFunction, factor: float, frequencies: Floats) -> Complexes:
+def _whole_response(stages: TransferFunction, factor: float, frequencies: Floats) -> Complexes:
     if len(frequencies) <= _MOST_FREQUENCIES:
         return np.asarray(stages(frequencies) * factor)
     # FIR stages are slow to evaluate, and the response is smooth.
@@ -59,21 +59,22 @@ def _is_digital_filter(stage: Any) -> bool:
     return any(len(getattr(stage, name, ())) > 1 for name in terms) or any(getattr(stage, n, ()) for n in roots)
 
 
-def _listed(stage: Any) -> Floats:
-    """Rows of frequency, amplitude and phase in degrees; none unless the stage is such a list."""
+def _response_list(stage: Any) -> Floats:
+    """Return a listed stage's rows of frequency, amplitude and phase in degrees. Any other stage has no rows."""
     rows = [(row.frequency, row.amplitude, row.phase) for row in getattr(stage, "response_list_elements", ())]
     return floats(sorted(rows)).reshape(-1, 3)
 
 
 def _stage_shape(stage: Any, frequencies: Floats) -> Complexes:
-    """1 for a digital stage."""
+    """Return an analogue or listed stage's values at those frequencies, in Hz, without its gain; else ones."""
     if is_laplace(stage):
         return PolesAndZeros(in_radians(stage, stage.zeros), in_radians(stage, stage.poles), 1)(frequencies)
     if _is_analogue_ratio(stage):
         s = 1j * frequencies * (1 if "HERTZ" in stage.cf_transfer_function_type else 2 * math.pi)
         above, below = (np.polyval(floats(terms or [1])[::-1], s) for terms in (stage.numerator, stage.denominator))
         return np.asarray(above / below)
-    if len(rows := _listed(stage)):
+    rows = _response_list(stage)
+    if len(rows):
         known, amplitudes, phases = rows.T
         phase = np.interp(frequencies, known, np.unwrap(np.radians(phases)))
         return np.asarray(np.interp(frequencies, known, amplitudes) * np.exp(1j * phase))
@@ -88,7 +89,7 @@ def _analogue(stages: Sequence[Any], factor: float, frequencies: Floats) -> Comp
 
 
 def _without_signs(stages: Sequence[Any]) -> int:
-    """Takes the signs out of the gains and normalisation factors, and gives their product.
+    """Take the signs out of the stages' gains and normalisation factors, and return their product.
 
     evalresp forgets a factor's sign when it normalises a stage at another frequency.
     """
@@ -102,7 +103,7 @@ def _without_signs(stages: Sequence[Any]) -> int:
 
 
 def _level_by_gains(stages: Sequence[Any]) -> float:
-    """What makes each stage's shape equal its gain at that gain's frequency, or else what its own factor says."""
+    """Return the factor that scales each stage to its gain at that gain's frequency, or else by its own factor."""
     level = 1.0
     for stage in stages:
         with np.errstate(all="ignore"):
@@ -113,7 +114,7 @@ def _level_by_gains(stages: Sequence[Any]) -> float:
 
 
 def _filter_rate(stages: Sequence[Any]) -> float | None:
-    """That in which the last digital filter ends."""
+    """Return the sampling rate in which the last digital filter ends, or None."""
     for stage in reversed(stages):
         if _is_digital_filter(stage) and stage.decimation_input_sample_rate and stage.decimation_factor:
             return float(stage.decimation_input_sample_rate / stage.decimation_factor)
@@ -121,12 +122,12 @@ def _filter_rate(stages: Sequence[Any]) -> float | None:
 
 
 def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
-    lists = [rows[:, 0] for rows in map(_listed, stages) if len(rows)]
+    lists = [rows[:, 0] for rows in map(_response_list, stages) if len(rows)]
     return (max(known[0] for known in lists), min(known[-1] for known in lists)) if lists else None
 
 
 def _microvolts(stages: Sequence[Any]) -> float | None:
-    """For each count, by the gains from the first stage that takes volts and gives counts."""
+    """Return the microvolts of one count, by the gains from the first stage that takes volts and gives counts."""
     for number, stage in enumerate(stages):
         given, made = in_metadata(stage.input_units or ""), in_metadata(stage.output_units or "")
         if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
@@ -135,8 +136,8 @@ def _microvolts(stages: Sequence[Any]) -> float | None:
 
 
 def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
-    """None if an analogue stage is given in another way."""
-    if any(_is_analogue_ratio(stage) or len(_listed(stage)) for stage in stages):
+    """Return the poles and zeros of all analogue stages, or None if one of those is given in another way."""
+    if any(_is_analogue_ratio(stage) or len(_response_list(stage)) for stage in stages):
         return None
     analogue = list(filter(is_laplace, stages))
     zeros = tuple(zero for stage in analogue for zero in in_radians(stage, stage.zeros))
@@ -144,8 +145,22 @@ def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
     return Roots(zeros, poles, frequency, _microvolts(stages))
 
 
+def _mend_stage(stage: Any, highest: float) -> list[str]:
+    """Put slips of a sign right in a Laplace stage's poles and zeros, and return a warning for each fault."""
+    (radians,) = in_radians(stage, [1])
+    given = in_radians(stage, stage.poles), in_radians(stage, stage.zeros)
+    poles, zeros, faults = mended_roots(*given, highest)
+    if (poles, zeros) != given:
+        stage.poles = [pole / radians for pole in poles]
+        stage.zeros = [zero / radians for zero in zeros]
+    return faults
+
+
 def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrument:
-    """`scale` brings the stages' values to SI. It is applied here and not by ObsPy, so that it happens exactly once."""
+    """Return the instrument with the response's stages as its transfer functions.
+
+    `scale` brings their values to SI. It is applied here and not by ObsPy, so that it happens exactly once.
+    """
     response = copy.copy(response)
     stages = response.response_stages = list(map(copy.copy, response.response_stages))
     factor = scale * _without_signs(stages)
@@ -153,17 +168,12 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
     filtered = any(map(_is_digital_filter, stages))
     doubts = list(instrument.doubts)
     for stage in filter(is_laplace, stages):
-        (radians,) = in_radians(stage, [1])
-        given = in_radians(stage, stage.poles), in_radians(stage, stage.zeros)
-        poles, zeros, faults = mended_roots(*given, instrument.highest)
-        if (poles, zeros) != given:
-            stage.poles, stage.zeros = [pole / radians for pole in poles], [zero / radians for zero in zeros]
-        doubts += faults
+        doubts += _mend_stage(stage, instrument.highest)
     instrument = replace(instrument, filter_rate=_filter_rate(stages), band=_listed_band(stages))
     instrument = replace(instrument, roots=_roots(stages, instrument.frequency))
     if not (response.instrument_sensitivity and response.instrument_sensitivity.value):
         response.instrument_sensitivity = None
-    whole = partial(_whole, plain_response(response) or partial(_by_evalresp, response), factor)
+    whole = partial(_whole_response, plain_response(response) or partial(_by_evalresp, response), factor)
     frequencies = floats(np.geomspace(instrument.highest / 100, instrument.highest / 2, 15))
     try:
         if any(map(_is_analogue_ratio, stages)):
@@ -182,7 +192,7 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
 
 
 def _unit(*spellings: str | None, what: str) -> Unit:
-    """By the first spelling that is given."""
+    """Return the unit for the first spelling that is given. `what` is "input" or "output"."""
     spelled = next(filter(None, spellings), "")
     if unit := in_metadata(spelled):
         return unit
@@ -190,7 +200,7 @@ def _unit(*spellings: str | None, what: str) -> Unit:
 
 
 def _stated(overall: Any, unit: Unit, output: Unit, doubts: list[str]) -> float:
-    """The overall sensitivity, for the first stage's input unit."""
+    """Return the overall sensitivity, converted to the first stage's input unit."""
     own = in_metadata(overall.input_units) or unit
     value = float(overall.value * output.scale / own.scale)
     if own.name == unit.name:
@@ -210,9 +220,11 @@ def _by_polynomial(response: Any) -> Instrument:
     whole = response.instrument_polynomial
     stages = response.response_stages
     if _is_polynomial(whole):
-        series, gain, last = whole, 1.0, whole
+        series = last = whole
+        gain = 1.0
     elif _is_polynomial(stages[0]) and not any(map(_is_polynomial, stages[1:])):
-        series, gain, last = stages[0], math.prod(float(stage.stage_gain or 1) for stage in stages[1:]), stages[-1]
+        series, last = stages[0], stages[-1]
+        gain = math.prod(float(stage.stage_gain or 1) for stage in stages[1:])
     else:
         raise NoResponseError("it has a polynomial after its first stage, and none for the whole")
     unit = _unit(series.input_units, what="input")
@@ -222,9 +234,8 @@ def _by_polynomial(response: Any) -> Instrument:
     ]
     if not terms[1]:
         raise NoResponseError("its polynomial has no linear term")
-    return Instrument(
-        unit.name, output.name, 1 / terms[1], polynomial=tuple(np.trim_zeros(terms, "b")), original=response
-    )
+    polynomial = tuple(np.trim_zeros(terms, "b"))
+    return Instrument(unit.name, output.name, 1 / terms[1], polynomial=polynomial, original=response)
 
 
 def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> Instrument:
@@ -240,7 +251,9 @@ def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> 
     output = _unit(overall and overall.output_units, last and last.output_units, units.COUNTS, what="output")
     doubts: list[str] = []
     stated = _stated(overall, unit, output, doubts) if overall and overall.value else None
-    frequency = (overall and overall.frequency) or (None if stated or not first else first.stage_gain_frequency)
+    frequency = overall and overall.frequency
+    if not frequency and not stated and first:
+        frequency = first.stage_gain_frequency
     instrument = Instrument(
         input_unit=unit.name,
         output_unit=output.name,

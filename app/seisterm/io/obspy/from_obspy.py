@@ -33,8 +33,8 @@ from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.reader import orientation, pick_times
 
 
-class _Given(NamedTuple):
-    """One of ObsPy's traces."""
+class _ObspyTrace(NamedTuple):
+    """Holds one of ObsPy's traces: its header, what ObsPy has done to it, and its samples."""
 
     stats: Any
     history: Processed
@@ -42,7 +42,7 @@ class _Given(NamedTuple):
 
 
 def _note(stats: Any) -> dict[str, Any]:
-    """What `to_obspy` left. Of a trace that has been rotated or renamed since, only the unit still holds."""
+    """Return what `to_obspy` left in the header. Once the trace is rotated or renamed, little but the unit holds."""
     note = dict(stats.get("seisterm", {}))
     if note.get("codes") != [stats.network, stats.station, stats.location, stats.channel]:
         return {key: value for key, value in note.items() if key in ("unit", "number", "dated")}
@@ -59,7 +59,7 @@ def _sac_header(stats: Any) -> dict[str, fields.Value]:
 
 
 def _sensed_unit(given: Any, inventory: Any) -> str | None:
-    """That of the response's input, if it is an SI unit, as ObsPy then leaves it."""
+    """Return the input unit of the trace's response if that is an SI unit, as ObsPy then leaves it; else None."""
     response = given.stats.get("response")
     if response is None and inventory is not None:
         codes = Codes.of(given.id)
@@ -70,8 +70,8 @@ def _sensed_unit(given: Any, inventory: Any) -> str | None:
     return unit.name if unit and unit.scale == 1 else None
 
 
-def _runs(given: Any) -> Trace | None:
-    """Without the samples that are masked or not finite."""
+def _finite_trace(given: Any) -> Trace | None:
+    """Return ObsPy's trace with gaps for the samples that are masked or not finite, or None if none is left."""
     stats = given.stats
     samples = given.data
     if samples.dtype.kind not in "iufb" or not np.ma.masked_invalid(samples).count():
@@ -79,9 +79,9 @@ def _runs(given: Any) -> Trace | None:
     return Trace.whole(given.id, float(stats.sampling_rate), samples, int(stats.starttime.ns))
 
 
-def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: list[str]) -> _Given | None:
+def _converted(number: int, given: Any, inventory: Any, unit: str | None, warnings: list[str]) -> _ObspyTrace | None:
     stats = given.stats
-    whole = _runs(given)
+    whole = _finite_trace(given)
     if whole is None:
         warnings.append(f"{given.id} holds no samples and is left out")
         return None
@@ -114,14 +114,14 @@ def _given(number: int, given: Any, inventory: Any, unit: str | None, warnings: 
         stream=repr([note.get("number"), *(step.line for step in history.steps if step.short)]),
     )
     pieces = [(replace(model, start=start, count=len(samples)), samples) for start, samples in whole.segments]
-    return _Given(stats, history, Block.holding(Path(f"the stream's trace {number}"), pieces))
+    return _ObspyTrace(stats, history, Block.holding(Path(f"the stream's trace {number}"), pieces))
 
 
 def _metadata(name: str, epochs: Sequence[Epoch]) -> Metadata:
     return Metadata(Path(name), Stamp(Path(name), 0, 0), epochs)
 
 
-def _attached_metadata(parts: Sequence[_Given]) -> Metadata | None:
+def _attached_metadata(parts: Sequence[_ObspyTrace]) -> Metadata | None:
     """Return the pieces' responses as epochs, each from its piece's start until the next response."""
     responses: dict[int, Any] = {}
     last = None
@@ -137,15 +137,16 @@ def _attached_metadata(parts: Sequence[_Given]) -> Metadata | None:
     return _metadata("stats.response", epochs) if epochs else None
 
 
-def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | None, warnings: list[str]) -> Trace:
+def _with_response(
+    trace: Trace, parts: Sequence[_ObspyTrace], inventory: Metadata | None, warnings: list[str]
+) -> Trace:
     metadata = inventory or _attached_metadata(parts)
     if metadata is None:
         return trace
     keeps_response = parts[0].history.keeps_response
+    as_recorded = trace if keeps_response else replace(trace, unit=units.COUNTS, is_unit_stated=True)
     try:
-        oriented, doubts = attached(
-            trace if keeps_response else replace(trace, unit=units.COUNTS, is_unit_stated=True), metadata, Choices()
-        )
+        oriented, doubts = attached(as_recorded, metadata, Choices())
     except SeistermError as error:
         oriented, doubts = trace, [str(error)]
     if keeps_response:
@@ -155,7 +156,7 @@ def _with_response(trace: Trace, parts: Sequence[_Given], inventory: Metadata | 
 
 
 def _listed(picks: Any, warnings: list[str]) -> list[Listed]:
-    """From a catalogue, an event, or picks."""
+    """Return the picks in one of ObsPy's catalogues, events or picks, or in a list of those."""
     from obspy.core.event import Event, Pick
 
     listed = [picks] if isinstance(picks, Event | Pick) or not isinstance(picks, Iterable) else list(picks)
@@ -167,15 +168,15 @@ def _listed(picks: Any, warnings: list[str]) -> list[Listed]:
     return listing.picks
 
 
-def _adding(trace: Trace, picks: Iterable[Pick]) -> Trace:
+def _with_added_picks(trace: Trace, picks: Iterable[Pick]) -> Trace:
     by_place = {(pick.name, pick.time): pick for pick in (*trace.catalogue, *picks)}
     return replace(trace, catalogue=tuple(by_place.values()))
 
 
 def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str]) -> list[Trace]:
-    """A pick that names only a station goes to its vertical."""
+    """Return the traces with the picks that lie on them. A pick that names only a station goes to its vertical."""
     found: dict[Trace, list[Pick]] = {trace: [] for trace in traces}
-    homeless = []
+    unplaced = []
     for listed in picks:
         during = [trace for trace in traces if trace.start <= listed.pick.time <= trace.end]
         on_station = [trace for trace in during if is_on_station(trace, listed.id)]
@@ -184,10 +185,10 @@ def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str
         for home in homes:
             found[home].append(listed.pick)
         if not homes:
-            homeless.append(listed.description)
-    if homeless:
-        warnings.append(f"skipped {counted(len(homeless), 'pick')} on none of the traces: {some_of(homeless, 2)}")
-    return [_adding(trace, own) for trace, own in found.items()]
+            unplaced.append(listed.description)
+    if unplaced:
+        warnings.append(f"skipped {counted(len(unplaced), 'pick')} on none of the traces: {some_of(unplaced, 2)}")
+    return [_with_added_picks(trace, own) for trace, own in found.items()]
 
 
 def _checked(stream: Any, inventory: Any) -> list[Any]:
@@ -202,8 +203,11 @@ def _checked(stream: Any, inventory: Any) -> list[Any]:
 
 
 def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warnings: list[str]) -> list[Trace]:
-    candidates = (_given(*each, inventory, unit, warnings) for each in enumerate(_checked(stream, inventory)))
-    by_path = {given.block.path: given for given in candidates if given}
+    """Return the traces of an ObsPy stream, with the inventory's responses and the picks. Doubts go to `warnings`."""
+    by_path = {}
+    for number, theirs in enumerate(_checked(stream, inventory)):
+        if given := _converted(number, theirs, inventory, unit, warnings):
+            by_path[given.block.path] = given
     metadata = None if inventory is None else _metadata("the inventory", epochs_of(inventory))
     found = Findings([given.block for given in by_path.values()], warnings=warnings)
     traces = []
@@ -214,7 +218,9 @@ def traces_from(stream: Any, inventory: Any, picks: Any, unit: str | None, warni
         # What ObsPy has made of counts need not look like them.
         trace = replace(trace, is_unit_stated=bool(unit or trace.processing), original=trace)
         own = _listed([pick for part in parts for pick in part.stats.get("picks", ())], warnings)
-        traces.append(_adding(_with_response(trace, parts, metadata, warnings), (listed.pick for listed in own)))
+        traces.append(
+            _with_added_picks(_with_response(trace, parts, metadata, warnings), (listed.pick for listed in own))
+        )
     if picks is not None:
         traces = _with_picks(traces, _listed(picks, warnings), warnings)
     return [replace(trace, original=trace) for trace in traces]

@@ -12,13 +12,11 @@ from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import EARLIEST, SECOND, iso
-from seisterm.io.live.feed import Activity, Feed, Offered, Sink
+from seisterm.io.live.feed import Feed, Offered, Sink, Status
 from seisterm.io.live.origin import Address
 from seisterm.io.live.records import DamagedRecordError, decode, header_alone
-from seisterm.io.live.seedlink.bookmark import Bookmark, time_to_resume
-from seisterm.io.live.seedlink.connection import Connection, Start
-from seisterm.io.live.seedlink.faults import Kind, LinkError, lacks_stations
-from seisterm.io.live.seedlink.subscription import subscription
+from seisterm.io.live.seedlink.connection import Connection, Kind, LinkError, lacks_stations
+from seisterm.io.live.seedlink.request import Bookmark, Start, subscription, time_to_resume
 
 # In seconds.
 ANSWER = 4.0  # For a reply. It grows with each that fails to come, for a slow link's sake.
@@ -36,10 +34,10 @@ _NO_SELECTORS = "the server refuses to select channels, so it sends all, and the
 
 class SeedLinkFeed(Feed):
     def __init__(self, address: Address, patterns: Sequence[str], back: float | None, is_attended: bool) -> None:
-        """If it `is_attended`, someone can choose channels, and can mend a link that does not come up."""
+        """Prepare the feed. If it `is_attended`, someone can choose channels, and mend a link that does not come up."""
         super().__init__(patterns)
         self.name = str(address)
-        self.activity = Activity("connecting", f"to {address}")
+        self.activity = Status("connecting", f"to {address}")
         self.why_silent = "the server took the request, so check the station's name"
         self._address = address
         self._back = back
@@ -53,9 +51,9 @@ class SeedLinkFeed(Feed):
         self._takes_time = True
         self._takes_selectors = True
         self._told: set[str] = set()
-        self._is_settled = False  # Whether the channels are.
+        self._is_settled = False  # Whether it is decided which channels are wanted.
         self._has_streamed = False
-        self._trouble = ""  # That has been told, and is not over.
+        self._trouble = ""  # The fault that the user was last told of, while it lasts.
         self._failures = 0
         self._answer = ANSWER
         self._grace = GRACE
@@ -71,7 +69,7 @@ class SeedLinkFeed(Feed):
         self.patterns = [escape(name.upper()) for name in ids]
         self._wanted = {}
         self.offered = ()
-        self.turn_to(Activity("connecting", f"to {self._address}"))
+        self.turn_to(Status("connecting", f"to {self._address}"))
         self._chosen.set()
 
     def expected(self) -> list[str]:
@@ -97,7 +95,7 @@ class SeedLinkFeed(Feed):
         if str(error) != self._trouble:
             self._trouble = str(error)
             sink.note(f"{error}; trying again")
-        self.turn_to(Activity("retrying", str(error)))
+        self.turn_to(Status("retrying", str(error)))
         self.stopped.wait(RETRIES[min(self._failures, len(RETRIES) - 1)])
         self._failures += 1
 
@@ -110,12 +108,12 @@ class SeedLinkFeed(Feed):
             sink.say(f"the server sent {what}; asking for it again")
         self.stopped.wait(RETRIES[0] / 4)
 
-    # One connection. Returning from it makes the next at once.
+    # These serve one connection. When they return, the next is made at once.
 
     def _converse(self, connection: Connection, sink: Sink) -> None:
         connection.open()
-        is_puzzled = self._grace > GRACE and len(self._listing) <= _SHORT_LIST
-        if self._has_list and (self._bookmark.needs_time or is_puzzled):
+        is_stall_unexplained = self._grace > GRACE and len(self._listing) <= _SHORT_LIST
+        if self._has_list and (self._bookmark.needs_time or is_stall_unexplained):
             listing = connection.listing()
             if listing is None:
                 self._has_list = bool(self._listing)
@@ -156,14 +154,14 @@ class SeedLinkFeed(Feed):
 
     def _wait_for_choice(self) -> None:
         self.offered = self._listing
-        self.turn_to(Activity("choosing", f"{self._address} has {counted(len(self._listing), 'channel')}"))
+        self.turn_to(Status("choosing", f"{self._address} has {counted(len(self._listing), 'channel')}"))
         self._chosen.wait()
 
     def _newest(self) -> int | None:
         return max((each.end for each in self._listing if each.end and self.wants(each.id)), default=None)
 
     def _start_time(self, sink: Sink) -> int | None:
-        """By the server's clock where it tells it, since a laptop's or a digitizer's may be wrong."""
+        """Return the time to ask from, by the server's clock if it tells it: a laptop's or digitizer's may be wrong."""
         newest = self._newest()
         if heads := sink.heads():
             return time_to_resume(heads, newest, sink.silence())
@@ -174,7 +172,7 @@ class SeedLinkFeed(Feed):
         return self._first_start if back or has_missed_some else None
 
     def _ask(self, connection: Connection, start: Start, sink: Sink) -> bool:
-        """False if something was refused that the next connection will do without."""
+        """Ask for the stream. Return False if something was refused that the next connection will do without."""
         known = [*(each.id for each in self._listing), *sink.heads()]
         selectors = subscription(self.patterns, known)
         if not self._takes_selectors:
@@ -203,7 +201,10 @@ class SeedLinkFeed(Feed):
             self._takes_time = False
 
     def _ask_for_less(self, start: Start, has_selectors: bool) -> bool:
-        """Version 4 need not tell which command it refuses. So the selectors are left out, then the time, then both."""
+        """Leave the selectors out of the next request, then the time, then both. Return False once all has failed.
+
+        Version 4 need not tell which command it refuses.
+        """
         if start.sequences:
             self._do_without(start)
         elif has_selectors:
@@ -226,9 +227,8 @@ class SeedLinkFeed(Feed):
 
     def _listen(self, connection: Connection, sink: Sink) -> None:
         bookmark = self._bookmark
-        packet = connection.next_packet(
-            ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
-        )
+        timeout = ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
+        packet = connection.next_packet(timeout)
         if bookmark.is_exact and not (packet and bookmark.is_marked(packet)):
             bookmark.is_lost = True
             if self._takes_time:
@@ -255,7 +255,7 @@ class SeedLinkFeed(Feed):
         self._grace = min(2 * self._grace, _LONGEST_GRACE)
 
     def _deliver(self, packet: SeedLinkPacket, sink: Sink) -> bool:
-        """False if it is damaged, and is to be asked for again."""
+        """Hand the packet's record to the sink. Return False if it is damaged, and is to be asked for again."""
         record = None
         if packet.payload_format in ("2", "3"):
             try:
@@ -279,7 +279,7 @@ class SeedLinkFeed(Feed):
         return True
 
     def _may_look_again(self, packet: SeedLinkPacket, sink: Sink) -> bool:
-        """The damage may have happened on the way."""
+        """Tell whether to ask for a damaged packet again, since the damage may have happened on the way."""
         now = time.monotonic()
         if not self._bookmark.is_exact or self._bookmark.is_marked(packet) or now < self._looked_again + _SECOND_LOOKS:
             return False
