@@ -1,1 +1,1 @@
-"""Immutable data: traces, time, units, responses and errors."""
+"""Defines the immutable data that all else works on: traces, time, units, responses and errors."""

@@ -4,7 +4,7 @@ import re
 from fnmatch import fnmatchcase
 
 # From each rate in Hz on: the code for a sensor with a corner at 10 s or more, and that for any other.
-_CODES = (
+_BAND_CODES = (
     (5000, "JJ"),
     (1000, "FG"),
     (250, "CD"),
@@ -20,31 +20,62 @@ _CODES = (
     (1e-6, "TT"),
     (0, "QQ"),
 )
-
 _SLOWEST_GROUND_MOTION = 0.5  # Hz.
 _SLOWEST_OTHER_SIGNAL = 10.0  # From here on, a microphone or a strain meter has the faults of a seismometer.
 _MASS_OR_COIL = re.compile(r"[BEHLMSUV][MC].")
 _OTHER_INSTRUMENT = re.compile(r"[A-Z][ABDEFIKOQRSTUVW].")
 _LOW_GAIN = re.compile(r"[A-Z][NLG].")
-
 _KNET_DIRECTION = re.compile(r"(?<=\.)(EW|NS|UD)(?=\d?$)")
 
 
-def with_band_code(trace_id: str, rate: float) -> str:
-    """Return the id with the band code of that rate. One that has no such code stays as it is."""
-    sensor, _, channel = trace_id.rpartition(".")
-    kinds = next((codes for _, codes in _CODES if channel[:1] in tuple(codes)), None)
-    if trace_id.count(".") != 3 or len(channel) != 3 or kinds is None:
-        return trace_id
-    codes = next(codes for least, codes in _CODES if rate >= least)
-    return f"{sensor}.{codes[kinds.index(channel[0])]}{channel[1:]}"
+def codes_of(trace_id: str) -> list[str]:
+    """Return network, station, location and channel. An id of any other shape stands as the station."""
+    codes = trace_id.split(".")
+    return codes if len(codes) == 4 else ["", trace_id, "", ""]
 
 
 def _channel_code(trace_id: str) -> str:
     return trace_id.rpartition(".")[2] if trace_id.count(".") == 3 else ""
 
 
+def station_of(trace_id: str) -> str:
+    return trace_id.rsplit(".", 2)[0] if _channel_code(trace_id) else ""
+
+
+def sensor_of(trace_id: str) -> str | None:
+    """Return the id without its component, or None if it has no channel code."""
+    if not codes_of(trace_id)[3]:
+        return None
+    # K-NET spells the direction first, and KiK-net numbers its two sensors after that.
+    sensor, is_knet = _KNET_DIRECTION.subn("", trace_id)
+    return sensor if is_knet else trace_id[:-1]
+
+
+def instrument_of(trace_id: str) -> str:
+    """Return the id without band and component, which is the same for all components and rates of one sensor."""
+    code = _channel_code(trace_id)
+    return trace_id.removesuffix(code) + code[1] if len(code) == 3 else trace_id[:-1]
+
+
+def id_matches(trace_id: str, pattern: str) -> bool:
+    """Return whether the wildcard pattern fits the whole id or its last codes, in any letter case."""
+    name = trace_id.upper()
+    wanted = pattern.upper()
+    return name == wanted or fnmatchcase(name, wanted) or fnmatchcase(name, f"*.{wanted}")
+
+
+def with_band_code(trace_id: str, rate: float) -> str:
+    """Return the id with the band code for that rate in Hz. An id without a band code stays as it is."""
+    sensor, _, channel = trace_id.rpartition(".")
+    kinds = next((codes for _, codes in _BAND_CODES if channel[:1] in tuple(codes)), None)
+    if trace_id.count(".") != 3 or len(channel) != 3 or kinds is None:
+        return trace_id
+    codes = next(codes for least, codes in _BAND_CODES if rate >= least)
+    return f"{sensor}.{codes[kinds.index(channel[0])]}{channel[1:]}"
+
+
 def is_ground_motion(trace_id: str, rate: float) -> bool:
+    """Return whether the channel records ground motion, or another signal that is fast enough to be judged so."""
     code = _channel_code(trace_id)
     if rate < _SLOWEST_GROUND_MOTION or _MASS_OR_COIL.fullmatch(code):
         return False
@@ -52,43 +83,11 @@ def is_ground_motion(trace_id: str, rate: float) -> bool:
 
 
 def is_coil_signal(trace_id: str) -> bool:
-    """Such as BC0."""
+    """Return whether the instrument code is that of a calibration input, as in BC0."""
     code = _channel_code(trace_id)
     return len(code) == 3 and code[1] == "C"
 
 
 def is_low_gain(trace_id: str) -> bool:
-    """Such a channel need not resolve the background noise."""
+    """Return whether the instrument code is N, L or G. Such a channel need not resolve the background noise."""
     return bool(_LOW_GAIN.fullmatch(_channel_code(trace_id)))
-
-
-def station_of(trace_id: str) -> str:
-    return trace_id.rsplit(".", 2)[0] if _channel_code(trace_id) else ""
-
-
-def instrument_of(trace_id: str) -> str:
-    """The same for all components and rates of one sensor."""
-    code = _channel_code(trace_id)
-    return trace_id.removesuffix(code) + code[1] if len(code) == 3 else trace_id[:-1]
-
-
-def id_matches(trace_id: str, pattern: str) -> bool:
-    """A pattern is for the whole id, or for its last codes. Letter case does not matter."""
-    name = trace_id.upper()
-    wanted = pattern.upper()
-    return name == wanted or fnmatchcase(name, wanted) or fnmatchcase(name, f"*.{wanted}")
-
-
-def codes_of(trace_id: str) -> list[str]:
-    """Network, station, location and channel. A name of any other shape stands as the station."""
-    codes = trace_id.split(".")
-    return codes if len(codes) == 4 else ["", trace_id, "", ""]
-
-
-def sensor_of(trace_id: str) -> str | None:
-    """What the ids of a sensor's components have in common."""
-    if not codes_of(trace_id)[3]:
-        return None
-    # K-NET spells the direction first, and KiK-net numbers its two sensors after that.
-    sensor, is_knet = _KNET_DIRECTION.subn("", trace_id)
-    return sensor if is_knet else trace_id[:-1]

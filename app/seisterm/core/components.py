@@ -12,13 +12,35 @@ CHANNELS_OF_A_SENSOR = 3
 _SLACK = 0.5  # Degrees.
 
 
+class Oriented(Protocol):
+    @property
+    def azimuth(self) -> float | None: ...
+
+    @property
+    def dip(self) -> float | None: ...
+
+
 def is_vertical(trace: Trace) -> bool:
     return trace.dip is not None and abs(trace.dip) > 90 - _SLACK
 
 
 def is_horizontal(trace: Trace) -> bool:
-    """A trace of unknown dip, such as a channel named 1 or 2, counts as one."""
+    """Return whether the dip is zero or unknown, as it is for a channel named 1 or 2."""
     return trace.dip is None or abs(trace.dip) < _SLACK
+
+
+def are_turned(first: Oriented, second: Oriented) -> bool:
+    """Return whether the two orientations differ, as far as both are known."""
+    if first.dip is not None and second.dip is not None and abs(first.dip - second.dip) > _SLACK:
+        return True
+    if first.azimuth is None or second.azimuth is None or abs(first.dip or 0) == 90:
+        return False
+    return abs((first.azimuth - second.azimuth + 180) % 360 - 180) > _SLACK
+
+
+def orientation_words(oriented: Oriented) -> str:
+    azimuth, dip = ("?" if angle is None else brief(angle) for angle in (oriented.azimuth, oriented.dip))
+    return f"azimuth {azimuth}°, dip {dip}°"
 
 
 def require_one_unit(traces: Mapping[str, Trace]) -> str:
@@ -30,10 +52,11 @@ def require_one_unit(traces: Mapping[str, Trace]) -> str:
 
 
 def horizontal_pair(traces: Mapping[str, Trace]) -> dict[str, Trace]:
-    """The two horizontals, the second 90° clockwise from the first; in their own order if azimuths are unknown."""
+    """Return the two horizontals, the second 90° clockwise from the first, or as given if an azimuth is unknown."""
     pair = [(name, trace) for name, trace in traces.items() if is_horizontal(trace)]
     if len(pair) != 2:
-        found = f"{listed(dict(pair), 'and')} {'is' if len(pair) == 1 else 'are'}" if pair else "none is"
+        names = listed(dict(pair), "and") if pair else "none"
+        found = f"{names} are" if len(pair) > 1 else f"{names} is"
         raise SeistermError(f"this needs two horizontal traces, and {found}; choose them with on=, or use `set dip=0`")
     (first_name, first), (second_name, second) = pair
     if first.azimuth is None or second.azimuth is None:
@@ -72,28 +95,6 @@ def by_sensor(traces: Mapping[str, Trace]) -> list[dict[str, Trace]]:
             candidates.append(groups[-1])
     sensors = []
     for group in groups:
-        # More channels than a sensor has, such as a building's floors in one table, stand each by itself.
+        # More channels than a sensor has, such as a building's floors in one table, each stand alone.
         sensors += [group] if len(group) <= CHANNELS_OF_A_SENSOR else [{name: trace} for name, trace in group.items()]
     return sensors
-
-
-class Oriented(Protocol):
-    @property
-    def azimuth(self) -> float | None: ...
-
-    @property
-    def dip(self) -> float | None: ...
-
-
-def are_turned(first: Oriented, second: Oriented) -> bool:
-    """Whether their orientations differ, as far as both are known."""
-    if first.dip is not None and second.dip is not None and abs(first.dip - second.dip) > _SLACK:
-        return True
-    if first.azimuth is None or second.azimuth is None or abs(first.dip or 0) == 90:
-        return False
-    return abs((first.azimuth - second.azimuth + 180) % 360 - 180) > _SLACK
-
-
-def orientation_words(oriented: Oriented) -> str:
-    azimuth, dip = ("?" if angle is None else brief(angle) for angle in (oriented.azimuth, oriented.dip))
-    return f"azimuth {azimuth}°, dip {dip}°"

@@ -1,4 +1,4 @@
-"""What has been done here to an accelerogram's long periods, and what was found wrong with it."""
+"""Describes how an accelerogram's long periods were corrected here, and what was found wrong with it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ def fault_among(flags: Sequence[str]) -> str | None:
 
 
 class Corners(NamedTuple):
-    """In Hz, with None for a filter that is not applied."""
+    """Holds a band's corners in Hz, with None for a filter that is not applied."""
 
     highpass: float | None = None
     lowpass: float | None = None
@@ -41,7 +41,7 @@ class Corners(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Smoothed Fourier amplitudes in m/s, at frequencies in Hz. The noise is scaled to the signal's length."""
+    """Holds smoothed Fourier amplitudes in m/s, at frequencies in Hz. The noise is scaled to the signal's length."""
 
     frequencies: NDArray[Any]
     signal: NDArray[Any]
@@ -49,7 +49,7 @@ class Spectra:
 
 
 class Corrected(NamedTuple):
-    """It holds for the record of one event. `process` gives all of it, and the user's own filter only the corners."""
+    """Describes the correction of one event's record. `process` fills in all, a user's filter only the corners."""
 
     corners: Corners
     start: int = EARLIEST
@@ -65,15 +65,16 @@ class Corrected(NamedTuple):
 
 
 def after_highpass(corrections: Sequence[Corrected], corner: float | None) -> tuple[Corrected, ...]:
-    """Return what holds once the user has filtered at that corner. None stands for a baseline that was fitted."""
-    return tuple(
-        each._replace(corners=each.corners._replace(highpass=max(corner or 0, each.corners.highpass or 0) or None))
-        for each in corrections or [Corrected(Corners())]
-    )
+    """Return the corrections after the user's high-pass at that corner in Hz. None stands for a fitted baseline."""
+    raised = []
+    for each in corrections or [Corrected(Corners())]:
+        highpass = max(corner or 0, each.corners.highpass or 0) or None
+        raised.append(each._replace(corners=each.corners._replace(highpass=highpass)))
+    return tuple(raised)
 
 
 def mixed(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
-    """Return what holds for a trace that is computed from several: the highest high-pass, and every flag."""
+    """Return the corrections of a trace that is computed from several: the highest high-pass, and every flag."""
     first, *others = of_traces
     if not all(others):
         return ()

@@ -1,14 +1,14 @@
-"""Errors whose text is written for the user."""
+"""Defines the errors whose text is written for the user."""
 
 from pathlib import Path
 from typing import Any
 
 
 class SeistermError(Exception):
-    """Bad data or a bad parameter. The message names the cause, and nothing has changed."""
+    """Reports bad data or a bad parameter. The message names the cause, and nothing has changed."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """For a process pool. The default would call `__init__` with the message, which the subclasses do not take."""
+        """Pickle for a process pool. The default calls `__init__` with the message, which subclasses do not take."""
         return _rebuilt, (type(self), self.args), self.__dict__
 
     def add_place(self, place: object) -> None:
@@ -21,7 +21,7 @@ def _rebuilt(kind: type[SeistermError], arguments: tuple[object, ...]) -> Seiste
 
 
 class ParameterError(SeistermError):
-    """A value that cannot hold. `name` lets a form flag the field."""
+    """Reports a parameter's bad value. `name` lets a form flag the field."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
@@ -29,7 +29,7 @@ class ParameterError(SeistermError):
 
 
 class FormulaError(SeistermError):
-    """A fault at a zero-based column of a formula."""
+    """Reports a fault at a zero-based column of a formula."""
 
     def __init__(self, problem: str, column: int) -> None:
         super().__init__(f"{problem} at column {column + 1}")
@@ -38,26 +38,26 @@ class FormulaError(SeistermError):
 
 
 class FormatError(SeistermError):
-    """A file that cannot be read."""
+    """Reports a file that cannot be read."""
 
 
 class FileChangedError(FormatError):
-    """What was known of the file is void, and it has to be read anew."""
+    """Reports that what was known of a file is void, so that it has to be read anew."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(f"{path} has changed since it was opened; open it again")
 
 
 class NotDataError(FormatError):
-    """A file of no known waveform format; in a folder it is skipped."""
+    """Reports a file of no known waveform format. In a folder, such a file is skipped."""
 
 
 class MetadataFileError(NotDataError):
-    """A file of station metadata; among waveforms it is attached to them."""
+    """Reports a file of station metadata. Among waveforms, such a file is attached to them."""
 
 
 class OptionError(SeistermError):
-    """A problem that an option solves. In `advice`, {option} stands for the option, which each front end spells."""
+    """Reports a problem that an option solves. Each front end spells the {option} in `advice` in its own way."""
 
     def __init__(self, option: str, problem: str, advice: str, spelling: str = "") -> None:
         super().__init__(problem)
@@ -74,15 +74,19 @@ class OptionError(SeistermError):
 
 
 class OptionNeededError(OptionError, FormatError):
-    """A file that can be read once a reading option is given; the app asks for it."""
+    """Reports a file that can be read once a reading option is given. The app asks for the option."""
 
 
 class ExistsError(OptionError):
-    """A file is in the way; the app asks before replacing it."""
+    """Reports a file that is in the way. The app asks before replacing it."""
 
     def __init__(self, path: object) -> None:
         super().__init__("overwrite", f"{path} exists", "add {option} to replace it", "overwrite=yes")
         self.path = path
+
+
+class CalibrationError(SeistermError):
+    """Reports that the record does not support a calibration's result."""
 
 
 class CancelledError(SeistermError):
@@ -91,7 +95,7 @@ class CancelledError(SeistermError):
 
 
 def explain(error: BaseException) -> str:
-    """One plain line for any exception, expected or not."""
+    """Return one plain line for any exception, expected or not."""
     if isinstance(error, SeistermError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -104,7 +108,3 @@ def explain(error: BaseException) -> str:
 def warnings_before(error: BaseException) -> list[str]:
     """Return the warnings that the work gave before it failed, which often hold the cause."""
     return list(getattr(error, "__notes__", ()))
-
-
-class CalibrationError(SeistermError):
-    """The record does not support a result."""

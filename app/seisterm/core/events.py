@@ -8,7 +8,7 @@ from seisterm.core.time import HOUR
 from seisterm.core.trace import Integers, Trace
 
 Interval = tuple[int, int]
-_LONGEST_DROPOUT = 0.25  # Of the longer run beside it. A shorter pause is a gap within one recording.
+_LONGEST_DROPOUT = 0.25  # As a share of the longer run beside it. A shorter pause is a gap within one recording.
 _LONGEST_EVENT = 3 * HOUR
 
 
@@ -17,7 +17,7 @@ def _joined(starts: Integers, ends: Integers, is_break: np.typing.NDArray[np.boo
 
 
 def events_in(traces: Sequence[Trace]) -> list[Interval]:
-    """The stretches of time in which any of the traces has samples."""
+    """Return the stretches of time in which any of the traces has samples, joined across short dropouts."""
     if not traces:
         return []
     starts = np.concatenate([trace.starts for trace in traces])
@@ -32,5 +32,5 @@ def events_in(traces: Sequence[Trace]) -> list[Interval]:
 
 
 def look_like_events(intervals: Sequence[Interval]) -> bool:
-    """And not like a continuous recording that has lost some days."""
+    """Return whether these are short, separate recordings, and not a continuous one that has lost some days."""
     return len(intervals) > 1 and bool(np.median([end - start for start, end in intervals]) <= _LONGEST_EVENT)

@@ -1,4 +1,4 @@
-"""What a file holds beside its samples: header values, an agency's legend, and a digitizer's log."""
+"""Describes what a file holds beside its samples: header values, an agency's legend, and a digitizer's log."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 _SAC_ROUTINE = ("reference", "iztype", "iftype", "lpspol", "lovrok", "lcalda", "internal", "unused", "kt", "ka")
 _SAC_DEFAULTS = {"idep": 5, "ievtyp": 5, "scale": 1.0}  # 5 stands for unknown.
+_OF_THE_SPAN = ("reference", "iztype")  # These belong to a file's own span, so files may differ in them.
 
 
 class Legend(NamedTuple):
-    number: int | None = None  # Of the channel at its station, if that has more than one sensor.
-    place: str = ""  # Such as "Abutment 1".
+    number: int | None = None  # The channel's number at its station, if that has more than one sensor.
+    place: str = ""  # Where the sensor stands, such as "Abutment 1".
     direction: str = ""  # As the header words it, such as "Long", for a channel with a number.
-    is_interpolated: bool = False  # From samples that were unevenly spaced.
+    is_interpolated: bool = False  # Whether it was made from unevenly spaced samples.
     is_corrected: bool = False  # Whether its long periods have been dealt with.
-    highpass: float | None = None  # The corner that was used for that, in Hz.
+    highpass: float | None = None  # The corner of that correction, in Hz.
 
     @property
     def words(self) -> str:
@@ -26,7 +27,7 @@ class Legend(NamedTuple):
 
     @property
     def columns(self) -> dict[str, int | str | None]:
-        """Return the same for a table's row, with None for what is not known."""
+        """Return the number, direction and place for a table's row, with None for what is not known."""
         return {"channel_number": self.number, "direction": self.direction or None, "place": self.place or None}
 
 
@@ -36,18 +37,19 @@ def mixed(legends: Sequence[Legend]) -> Legend:
     if not others:
         return first
     is_corrected = all(each.is_corrected for each in legends)
+    highpass = max(each.highpass or 0 for each in legends) or None
     return Legend(
         place=first.place if all(each.place == first.place for each in others) else "",
         is_interpolated=any(each.is_interpolated for each in legends),
         is_corrected=is_corrected,
-        highpass=max(each.highpass or 0 for each in legends) or None if is_corrected else None,
+        highpass=highpass if is_corrected else None,
     )
 
 
 class RecordState(NamedTuple):
-    """What a digitizer or a data centre noted on a miniSEED record."""
+    """Holds what a digitizer or a data centre noted on a miniSEED record."""
 
-    version: int = 0  # Of the publication. Version 2's quality codes R, D, Q and M are 1 to 4.
+    version: int = 0  # The publication version. miniSEED 2's quality codes R, D, Q and M are 1 to 4.
     flags: int = 0  # As in miniSEED 3.
     extra: str = ""  # miniSEED 3's extra headers, which also stand for version 2's other flags and blockettes.
 
@@ -65,7 +67,7 @@ class RecordState(NamedTuple):
 
     @property
     def timing_quality(self) -> int | None:
-        """In percent, on the maker's own scale."""
+        """Return the timing quality in percent, on the maker's own scale, or None if none is noted."""
         quality = self._standard("Time", "Quality")
         return quality if isinstance(quality, int) else None
 
@@ -77,7 +79,7 @@ class RecordState(NamedTuple):
 
 
 class Annotation(NamedTuple):
-    """It holds from its start until that of the next."""
+    """Gives the records' state from its start until that of the next annotation."""
 
     start: int
     state: RecordState
@@ -96,7 +98,7 @@ class Header:
 
     @property
     def notable_sac_fields(self) -> list[str]:
-        """Those that say something which a user would miss."""
+        """Return the names of the SAC fields that say something which a user would miss."""
         return [
             name
             for name, value in self.sac.items()
@@ -110,12 +112,8 @@ class Header:
         return replace(self, same_gain=False)
 
 
-# These belong to a file's own span, so files that differ in them do not disagree.
-_OF_THE_SPAN = ("reference", "iztype")
-
-
 def joined(headers: Sequence[Header]) -> Header:
-    """For a trace that is made of several pieces."""
+    """Return the header of a trace that is made of several pieces, without the SAC values on which they differ."""
     first, *others = {id(header): header for header in headers}.values()
     if not others and len(first.annotations) < 2:
         return first
@@ -139,7 +137,7 @@ def joined(headers: Sequence[Header]) -> Header:
 
 
 class Log(NamedTuple):
-    """The text of a channel that has no samples, such as a digitizer's LOG."""
+    """Holds the text of a channel that has no samples, such as a digitizer's LOG."""
 
     id: str
     start: int

@@ -27,7 +27,7 @@ def by_installation(trace: Trace) -> list[Trace]:
 
 
 def rejoined(whole: Trace, parts: Sequence[Trace]) -> Trace:
-    """Return one trace, at the times of `whole`, of its parts after an operation that kept those times."""
+    """Return the parts of `whole` as one trace again, after an operation that kept their times."""
     first, *others = parts
     if not others:
         return first

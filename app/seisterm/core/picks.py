@@ -1,8 +1,9 @@
-"""A pick: a named time on a trace."""
+"""Defines picks, which are named times on a trace, and finds and changes them."""
 
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 PICK_NAME = r"[A-Za-z][A-Za-z0-9_]{0,7}"
@@ -10,10 +11,11 @@ RESERVED_NAMES = ("START", "END", "OFF")
 Polarity = Literal["", "up", "down"]
 _OPPOSITE: dict[Polarity, Polarity] = {"": "", "up": "down", "down": "up"}
 _ARROWS = {"": "", "up": "↑", "down": "↓"}
+_time_of = attrgetter("time")
 
 
 def pick_key(name: str) -> str:
-    """What tells picks apart. Letter case does not, but pP is not PP, and PKiKP is not PKIKP."""
+    """Return the key by which names are compared. Case is ignored, but pP is not PP, and PKiKP is not PKIKP."""
     is_depth_phase = name[:1] in ("p", "s") and name[1:2].isupper()
     key = name[:1] + name[1:].upper() if is_depth_phase else name.upper()
     return key.replace("KIK", "KiK") if "KiK" in name else key
@@ -31,23 +33,19 @@ class Pick(NamedTuple):
         return self.name + _ARROWS[self.polarity]
 
 
-def _time_of(pick: Pick) -> int:
-    return pick.time
-
-
-class Catalogue(tuple[Pick, ...]):
-    """A trace's picks, in the order in which they were made. Changing one does not sort the others again."""
+class PickList(tuple[Pick, ...]):
+    """Holds a trace's picks in the order in which they were made. Changing one does not sort the others again."""
 
     @cached_property
     def by_key(self) -> dict[str, list[Pick]]:
-        """Each name's in order of time."""
+        """Return the picks by their `pick_key`, each list in order of time."""
         found: dict[str, list[Pick]] = {}
         for pick in sorted(self, key=_time_of):
             found.setdefault(pick_key(pick.name), []).append(pick)
         return found
 
-    def with_pick(self, new: Pick, old: Pick | None = None) -> "Catalogue":
-        """Added, or in place of one of the same name."""
+    def with_pick(self, new: Pick, old: Pick | None = None) -> "PickList":
+        """Return the list with `new` added, or in place of `old`, which has the same name."""
         key = pick_key(new.name)
         namesakes = list(self.by_key.get(key, ()))
         picks = list(self)
@@ -57,18 +55,18 @@ class Catalogue(tuple[Pick, ...]):
         else:
             picks.append(new)
         insort(namesakes, new, key=_time_of)
-        changed = Catalogue(picks)
+        changed = PickList(picks)
         changed.by_key = self.by_key | {key: namesakes}
         return changed
 
 
 def between(picks: Sequence[Pick], start: int, end: int) -> Sequence[Pick]:
-    """Of picks in order of time, those from `start` up to, not including, `end`."""
+    """Return the picks from `start` up to, not including, `end`. They must be in order of time."""
     return picks[bisect_left(picks, start, key=_time_of) : bisect_left(picks, end, key=_time_of)]
 
 
 def around(picks: Sequence[Pick], time: int) -> Sequence[Pick]:
-    """Of picks in order of time, the last one before then and the next."""
+    """Return the last pick before that time and the next one. The picks must be in order of time."""
     place = bisect_left(picks, time, key=_time_of)
     return picks[max(place - 1, 0) : place + 1]
 

@@ -1,4 +1,4 @@
-"""Where the samples of several traces come from, taken together."""
+"""Finds the files, steps and original channels that the samples of several traces come from."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -14,7 +14,7 @@ def files_of(traces: Iterable[Trace]) -> tuple[Path, ...]:
 
 
 def steps_of(traces: Iterable[Trace]) -> tuple[Applied, ...]:
-    """In the order in which they were taken."""
+    """Return the steps that any of the traces has been through, in the order in which they were taken."""
     return tuple(sorted(dict.fromkeys(step for trace in traces for step in trace.steps), key=lambda step: step.number))
 
 
@@ -25,7 +25,7 @@ def originals_in(traces: Iterable[Trace]) -> tuple[Trace, ...]:
 
 
 def drawing_on(trace: Trace, sources: Collection[Trace], weighted: Collection[Trace] = ()) -> Trace:
-    """Return the trace as one that was computed from those. If only some had a weight, it has only their faults."""
+    """Return the trace marked as computed from the sources. If only some are `weighted`, it has just their faults."""
     weighted = weighted or sources
     return replace(
         timed_as(trace, sources),

@@ -1,4 +1,4 @@
-"""Instrument responses."""
+"""Describes instrument responses, as functions of frequency and as poles and zeros."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ from seisterm.core.text import brief, counted
 Complexes = NDArray[np.complex128]
 TransferFunction = Callable[[NDArray[Any]], Complexes]  # Of frequencies in Hz.
 
-USABLE_SHARE = 0.4  # Of the rate: how far up a digitizer's filters leave the signal as it is.
+USABLE_SHARE = 0.4  # As a share of the rate, how far up a digitizer's filters leave the signal as it is.
 
 
 @dataclass(frozen=True)
 class PolesAndZeros:
-    """In rad/s. Called with frequencies in Hz."""
+    """Evaluates factor·Π(s − zero)/Π(s − pole) at frequencies in Hz. Poles and zeros are in rad/s."""
 
     zeros: tuple[complex, ...]
     poles: tuple[complex, ...]
@@ -39,11 +39,11 @@ class PolesAndZeros:
 
 
 class Roots(NamedTuple):
-    """A response's analogue poles and zeros, in rad/s."""
+    """Holds a response's analogue poles and zeros, in rad/s."""
 
     zeros: tuple[complex, ...]
     poles: tuple[complex, ...]
-    frequency: float | None = None  # Where its gain is stated.
+    frequency: float | None = None  # In Hz, where its gain is stated.
     microvolts: float | None = None  # For each count, if the digitizer's part of the gain is known.
 
     @property
@@ -53,15 +53,15 @@ class Roots(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensor:
-    """H(s) = G·s²/(s² + 2hωs + ω²) in V/(m/s), times any further poles and zeros."""
+    """Models a seismometer as H(s) = G·s²/(s² + 2hωs + ω²) in V/(m/s), times any further poles and zeros."""
 
-    period: float
-    damping: float
-    gain: float
+    period: float  # Seconds.
+    damping: float  # As a share of critical damping.
+    gain: float  # V/(m/s).
     microvolts: float | None = None  # For each count, if a digitizer follows.
     poles: tuple[complex, ...] = ()  # The further ones, in rad/s.
     zeros: tuple[complex, ...] = ()
-    gain_frequency: float | None = None  # Where those leave the gain as it is.
+    gain_frequency: float | None = None  # In Hz, where the further ones leave the gain as it is.
     band: tuple[float, float] | None = None  # Where the model is known to hold.
     label: str | None = None
 
@@ -82,7 +82,7 @@ class Sensor:
 
     @property
     def shape(self) -> PolesAndZeros:
-        """With all poles and zeros, and the digitizer's gain."""
+        """Return the transfer function from m/s, with all poles and zeros and any digitizer's gain."""
         omega = 2 * math.pi / self.period
         root = complex(self.damping**2 - 1) ** 0.5
         poles = (omega * (root - self.damping), omega * (-root - self.damping), *self.poles)
@@ -118,16 +118,17 @@ class Response:
     input_unit: str  # Always SI.
     output_unit: str
     sensitivity: float  # Output for each unit of input, in the pass band.
-    at: TransferFunction  # The same at any frequency.
+    at: TransferFunction  # The complex output for each unit of input, at frequencies in Hz.
     sensor: Sensor | None = None
-    band: tuple[float, float] | None = None  # Where it is known to hold, if that has limits.
+    band: tuple[float, float] | None = None  # In Hz, where it is known to hold, if that has limits.
     roots: Roots | None = None  # If poles and zeros describe all of its analogue part.
-    stop_band: float = math.inf  # Where the digitizer's filters begin to pass next to nothing.
+    stop_band: float = math.inf  # In Hz, where the digitizer's filters begin to pass next to nothing.
     doubts: tuple[str, ...] = ()  # What its test found. They are repeated with every result that uses it.
     for_rate: Callable[[float], Response] | None = None  # If it depends on the rate at which the trace was recorded.
     original: Any = None  # As ObsPy holds it, if it was read through ObsPy.
     polynomial: tuple[float, ...] = ()  # The input in rising powers of the output, for a sensor described that way.
     is_remainder: bool = False  # Whether it is what is left of a response once its gain has been divided out.
+    is_gain_alone: bool = False  # Whether it is only the gain of a fuller response.
 
     @property
     def gain_words(self) -> str:
@@ -152,20 +153,26 @@ class Response:
             original=None,
             polynomial=(),
             is_remainder=True,
+            is_gain_alone=False,
         )
 
     def gain_alone(self, level: float) -> Response:
         """Return a response that has that gain at every frequency."""
-        description = self.description if self.description.startswith("gain of") else f"gain of the {self.description}"
+        description = self.description if self.is_gain_alone else f"gain of the {self.description}"
         flat = PolesAndZeros((), (), level)
-        return Response(description, self.input_unit, self.output_unit, level, flat, doubts=self.doubts)
+        return Response(
+            description, self.input_unit, self.output_unit, level, flat, doubts=self.doubts, is_gain_alone=True
+        )
 
     def reversed_in_time(self) -> Response:
         """Return the response of samples in reverse order, which has the opposite phase."""
         return replace(self, at=partial(_conjugated, self.at), sensor=None, roots=None, for_rate=None, original=None)
 
     def unit_behind(self, recorded: str) -> str | None:
-        """The unit of a trace once corrected. It may have been integrated or differentiated, but nothing else."""
+        """Return the unit that samples in `recorded` have once corrected, or None if the response does not fit.
+
+        They may have been integrated or differentiated, but nothing else.
+        """
         for power in range(-3, 4):
             if units.product(self.output_unit, "s", power) == recorded:
                 return units.product(self.input_unit, "s", power)
@@ -186,7 +193,7 @@ def gain_words(gain: float, input_unit: str, output_unit: str) -> str:
 
 
 def responses_agree(first: Response | None, second: Response | None, rate: float) -> bool:
-    """Within 0.1% in size and phase, over the top four decades that are usable at that rate; or both are missing."""
+    """Return whether both are missing, or within 0.1% in size and phase over the top four usable decades."""
     if first is None or second is None:
         return first is second
     if first.kind != second.kind:

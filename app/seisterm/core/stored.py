@@ -1,4 +1,4 @@
-"""Samples that stay in their files until a part of them is needed."""
+"""Leaves samples in their files until a part of them is needed."""
 
 from __future__ import annotations
 
@@ -15,21 +15,21 @@ from seisterm.core.text import some_of
 
 
 def parts_touched(edges: NDArray[np.int64], span: slice) -> slice:
-    """Of the parts between ascending sample numbers, those that hold any of the span."""
+    """Return the numbers of the parts that hold any of the span. Part k runs from sample `edges[k]` to the next."""
     first = int(np.searchsorted(edges, span.start, "right")) - 1
     return slice(first, int(np.searchsorted(edges, span.stop)) if span.stop > span.start else first)
 
 
 class Reading(NamedTuple):
     values: NDArray[Any]
-    present: NDArray[np.bool_] | None = None  # If some are lost to damage, or are not numbers.
+    present: NDArray[np.bool_] | None = None  # Which values are samples, if some are damaged or not numbers.
     header: Header | None = None
 
 
 class Store(Protocol):
-    """One channel's samples, end to end."""
+    """Reads one channel's samples from its files, numbered end to end."""
 
-    most_samples: float  # That may be read at once.
+    most_samples: float  # The most that may be read at once.
 
     def read(self, span: slice) -> Reading: ...
 
@@ -49,7 +49,7 @@ class StoredSamples:
         return int(self.span.stop - self.span.start)
 
     def part(self, span: slice) -> StoredSamples:
-        """It reads nothing."""
+        """Return that span of the samples, without reading anything."""
         low, high, _ = span.indices(len(self))
         return StoredSamples(self.store, slice(self.span.start + low, self.span.start + max(low, high)))
 

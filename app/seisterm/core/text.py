@@ -1,4 +1,4 @@
-"""Wording helpers shared by messages, tables and pictures."""
+"""Words numbers, counts and lists for messages, tables and pictures."""
 
 import difflib
 import math
@@ -9,21 +9,22 @@ def printable(text: str) -> str:
     """Spell out control characters, so that a file name or header cannot drive the terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c in "\t\xa0" else ascii(c)[1:-1] for c in text)
+    spaced = text.replace("\t", " ").replace("\xa0", " ")
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in spaced)
 
 
 def excerpt(text: str, length: int = 40) -> str:
-    """A user's text in quotes, short enough for a message."""
+    """Return a user's text in quotes, cut short enough for a message."""
     return f"'{text if len(text) <= length else text[: length - 1] + '…'}'"
 
 
 def exact(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return repr(float(value)).removesuffix(".0")
 
 
 def brief(value: float, digits: int = 4) -> str:
-    """A number for reading: `digits` significant digits, but every digit of a whole count."""
+    """Return a number for reading, with `digits` significant digits, but every digit of a whole count."""
     if 10 ** (digits - 1) <= abs(value) < 1e10:
         return f"{value:.0f}"
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
@@ -39,13 +40,13 @@ def listed(words: Iterable[str], last: str = "or") -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """'; did you mean …?' if something known is close, else nothing."""
+    """Return '; did you mean …?' if a known word is close, and otherwise an empty string."""
     close = difflib.get_close_matches(word.lower()[:60], list(known), n=1)
     return f"; did you mean '{close[0]}'?" if close else ""
 
 
 def with_uncertainty(value: float, uncertainty: float) -> str:
-    """Both to the uncertainty's second digit, and very large or small ones with a power of ten in common."""
+    """Return 'value ± uncertainty' to the latter's second digit. Very large or small ones share a power of ten."""
     if not (math.isfinite(value) and math.isfinite(uncertainty)):
         return f"{brief(value, 6)} ± {brief(uncertainty, 2)}"
     least = max(uncertainty, abs(value) * 1e-7) or 1
@@ -59,12 +60,12 @@ def with_uncertainty(value: float, uncertainty: float) -> str:
 
 
 def some_of(names: Sequence[str], most: int) -> str:
-    """The first few, and how many more there are."""
+    """Return the first `most` names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
 
 def letter(position: int) -> str:
-    """A, B, … Z, AA, AB, …"""
+    """Return the letter for a zero-based position: A, B, … Z, AA, AB, …"""
     head, last = divmod(position, 26)
     return (letter(head - 1) if head else "") + chr(ord("A") + last)

@@ -1,4 +1,4 @@
-"""Times are integer nanoseconds since 1970, UTC, and do not count leap seconds."""
+"""Converts, parses and spells times, which are integer nanoseconds since 1970 in UTC, without leap seconds."""
 
 import re
 from bisect import bisect_left
@@ -19,34 +19,9 @@ _ISO = re.compile(
     re.IGNORECASE,
 )
 
-_IN_JUNE = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
-_IN_DECEMBER = (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)
-
 
 def from_datetime(moment: datetime) -> int:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
-
-
-def full_year(year: int) -> int:
-    """Return the year that two digits stand for: the latest that is not in the future. A longer one stays as it is."""
-    if year > 99:
-        return year
-    # Accelerograms begin in 1933, and a field laptop's clock may be far behind.
-    latest = max(datetime.now().year + 1, 2032)
-    return latest - (latest - year) % 100
-
-
-def day_of_year(year: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
-    """A time as seismic headers give it."""
-    return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND
-
-
-def calendar_time(parts: Sequence[str]) -> int:
-    """From a header's year, month, day, hour, minute and decimal seconds. Raises ValueError if they are no time."""
-    year, month, day, hour, minute = map(int, parts[:5])
-    if not 0 <= float(parts[5]) < 61:
-        raise ValueError(f"a time has {parts[5]} seconds")
-    return checked(from_datetime(datetime(year, month, day, hour, minute)) + from_seconds(parts[5]))
 
 
 def to_datetime(time: int) -> datetime:
@@ -64,21 +39,43 @@ def checked(time: int) -> int:
     return time
 
 
+def full_year(year: int) -> int:
+    """Return the year that two digits stand for: the latest that is not in the future. A longer one stays as it is."""
+    if year > 99:
+        return year
+    # Accelerograms begin in 1933, and a field laptop's clock may be far behind.
+    latest = max(datetime.now().year + 1, 2032)
+    return latest - (latest - year) % 100
+
+
+def day_of_year(year: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
+    """Return the time for a year and a day of that year, counted from 1, as seismic headers give it."""
+    return from_datetime(datetime(year, 1, 1)) + (day - 1) * DAY + hour * HOUR + minute * MINUTE + second * SECOND
+
+
+def calendar_time(parts: Sequence[str]) -> int:
+    """Return the time for a header's year, month, day, hour, minute and decimal seconds, or raise ValueError."""
+    year, month, day, hour, minute = map(int, parts[:5])
+    if not 0 <= float(parts[5]) < 61:
+        raise ValueError(f"a time has {parts[5]} seconds")
+    return checked(from_datetime(datetime(year, month, day, hour, minute)) + from_seconds(parts[5]))
+
+
 def from_seconds(text: str) -> int:
-    """Decimal seconds as nanoseconds, without a float's rounding."""
+    """Return decimal seconds as nanoseconds, without a float's rounding."""
     if not abs(float(text)) < 1e10:
         raise SeistermError(f"{excerpt(text)} seconds is beyond any record")
     return round(Decimal(text) * SECOND) if float(text) else 0
 
 
 def to_seconds(span: int) -> str:
-    """Nanoseconds as exact decimal seconds."""
+    """Return nanoseconds as exact decimal seconds."""
     whole, fraction = divmod(abs(span), SECOND)
     return f"{'-' if span < 0 else ''}{whole}.{fraction:09d}".rstrip("0").rstrip(".")
 
 
 def parse_iso(text: str) -> int | None:
-    """An ISO 8601 date or time, in UTC unless it names an offset; None if the text has another shape."""
+    """Return an ISO 8601 date or time, read as UTC unless it names an offset, or None for text of another shape."""
     match = _ISO.fullmatch(text)
     if not match:
         return None
@@ -91,7 +88,7 @@ def parse_iso(text: str) -> int | None:
 
 
 def zone_offset(zone: str) -> int:
-    """'+02:00' in nanoseconds; 0 for Z, UTC or nothing."""
+    """Return an offset such as '+02:00' in nanoseconds, and 0 for Z, UTC or an empty string."""
     if not zone.startswith(("+", "-")):
         return 0
     digits = zone[1:].replace(":", "").ljust(4, "0")
@@ -99,7 +96,7 @@ def zone_offset(zone: str) -> int:
 
 
 def iso(time: int) -> str:
-    """ISO 8601 UTC, to the microsecond, or the nanosecond where that matters."""
+    """Return the time as ISO 8601 in UTC, to the microsecond, or to the nanosecond where that matters."""
     return f"{date(time)}T{clock(time, 9 if time % 1000 else 6)}Z"
 
 
@@ -117,28 +114,27 @@ def date_and_clock(time: int) -> str:
 
 
 def seconds_after(origin: int, seconds: float) -> int:
-    """The nearest time that can be held."""
+    """Return the time so many seconds after `origin`, held between `EARLIEST` and `LATEST`."""
     return min(max(origin + round(seconds * SECOND), EARLIEST), LATEST)
 
 
 def duration(span: int) -> str:
-    """A length of time in the unit that suits it."""
+    """Return a length in nanoseconds as text, in the unit that suits it."""
     for least, size, name in ((2 * DAY, DAY, "d"), (2 * HOUR, HOUR, "h"), (5 * MINUTE, MINUTE, "min")):
         if span >= least:
             return f"{brief(span / size, 3)} {name}"
     return f"{brief(span / SECOND)} s"
 
 
-# The midnight that followed each.
-_MIDNIGHTS = sorted(
-    [
-        *(from_datetime(datetime(year, 7, 1)) for year in _IN_JUNE),
-        *(from_datetime(datetime(year + 1, 1, 1)) for year in _IN_DECEMBER),
-    ]
+_LEAPS_IN_JUNE = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
+_LEAPS_IN_DECEMBER = (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)
+_LEAP_MIDNIGHTS = sorted(  # The midnight that followed each leap second.
+    [from_datetime(datetime(year, 7, 1)) for year in _LEAPS_IN_JUNE]
+    + [from_datetime(datetime(year + 1, 1, 1)) for year in _LEAPS_IN_DECEMBER]
 )
 
 
 def leap_between(start: int, end: int) -> int | None:
-    """The first such midnight from `start` to `end`, if there is one."""
-    at = bisect_left(_MIDNIGHTS, start)
-    return _MIDNIGHTS[at] if at < len(_MIDNIGHTS) and _MIDNIGHTS[at] <= end else None
+    """Return the first midnight from `start` to `end` that followed a leap second, or None if there is none."""
+    at = bisect_left(_LEAP_MIDNIGHTS, start)
+    return _LEAP_MIDNIGHTS[at] if at < len(_LEAP_MIDNIGHTS) and _LEAP_MIDNIGHTS[at] <= end else None

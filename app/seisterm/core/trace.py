@@ -1,4 +1,4 @@
-"""One channel, gaps included."""
+"""Defines the trace, which holds one channel with its gaps, and converts between its samples and times."""
 
 from __future__ import annotations
 
@@ -15,15 +15,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisterm.core import units
 from seisterm.core.channel_codes import with_band_code
-from seisterm.core.clock import Clock, Ties
+from seisterm.core.clock import Clock, Ties, TimeMap
 from seisterm.core.corrected import Corrected
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, Legend, RecordState
-from seisterm.core.picks import Catalogue, Pick, pick_key, plain_picks
+from seisterm.core.picks import Pick, PickList, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples
 from seisterm.core.time import SECOND, checked
-from seisterm.core.time_map import TimeMap
 
 Samples = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -35,14 +34,14 @@ _ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 
 
 class Segment(NamedTuple):
-    """A gap-free run of samples, and the time of its first in nanoseconds since 1970."""
+    """Holds a gap-free run of samples, and the time of its first in nanoseconds since 1970."""
 
     start: int
     samples: Samples
 
 
 class Applied(NamedTuple):
-    """A step that a trace has been through."""
+    """Records a step that a trace has been through."""
 
     number: int  # Orders the steps of different traces.
     line: str  # A command, or any text if it came with one of ObsPy's streams.
@@ -50,7 +49,7 @@ class Applied(NamedTuple):
 
 
 class Installation(NamedTuple):
-    """How a channel was set up from that time until the next installation."""
+    """Describes how a channel was set up from `since` until the next installation."""
 
     since: int
     azimuth: float | None
@@ -65,12 +64,12 @@ def _shared(values: Iterable[Value]) -> Value | None:
 
 
 def elapsed(count: float, rate: float) -> int:
-    """The nanoseconds that `count` sample intervals take."""
+    """Return the nanoseconds that `count` sample intervals take at a rate in Hz."""
     return round(int(count) * SECOND / rate)
 
 
 def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
-    """Azimuth and dip by the last letter of a channel code."""
+    """Return azimuth and dip in degrees by a channel code's last letter, or None for both unless it is Z, N or E."""
     channel = trace_id.rsplit(".", 1)[-1]
     return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
 
@@ -79,8 +78,8 @@ def floats(samples: ArrayLike) -> Floats:
     return np.asarray(samples, dtype=np.float64)
 
 
-def _numbers(samples: ArrayLike, trace_id: str) -> tuple[Samples, NDArray[np.bool_]]:
-    """A copy that the caller cannot change, and which of its values are samples."""
+def _copied_samples(samples: ArrayLike, trace_id: str) -> tuple[Samples, NDArray[np.bool_]]:
+    """Return a copy that the caller cannot change, and which of its values are finite and not masked."""
     try:
         values = np.array(samples)
         if values.dtype.kind in "bO" or values.dtype == np.float16:
@@ -90,14 +89,15 @@ def _numbers(samples: ArrayLike, trace_id: str) -> tuple[Samples, NDArray[np.boo
     if values.ndim != 1 or values.dtype.kind not in "iuf":
         raise SeistermError(f"{trace_id}: the samples must be one row of real numbers")
     present = np.isfinite(values)
-    if (mask := getattr(samples, "mask", None)) is not None and not callable(mask):
+    mask = getattr(samples, "mask", None)
+    if mask is not None and not callable(mask):
         present &= ~np.asarray(mask, bool)
     return values.astype(values.dtype.newbyteorder("="), copy=False), present
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A channel's finite samples, end to end in one read-only array, and where each gap-free segment starts.
+    """Holds a channel's finite samples, end to end in one read-only array, and where each gap-free segment starts.
 
     Segment k is `samples[offsets[k]:offsets[k + 1]]` and begins at `starts[k]`. With one array, any window is one
     slice, however many gaps it spans. In an archive the samples are `stored`, and `loaded` reads them.
@@ -107,64 +107,65 @@ class Trace:
     """
 
     id: str
-    rate: float
+    rate: float  # Hz.
     samples: Samples
-    starts: Integers
+    starts: Integers  # Nanoseconds since 1970, like all of its times.
     offsets: Integers
     unit: str = units.COUNTS
-    dated: bool = True
-    azimuth: float | None = None
-    dip: float | None = None
+    dated: bool = True  # False if it has no date, so that only differences between its times have a meaning.
+    azimuth: float | None = None  # Degrees clockwise from north.
+    dip: float | None = None  # Degrees down from the horizontal, so −90 is up.
     response: Response | None = None
     # Only if one of those three changes within the trace. It is then None above, and a part of the trace has its own.
     installations: tuple[Installation, ...] = ()
-    is_unit_stated: bool = False  # By the user, and so not to be doubted.
+    is_unit_stated: bool = False  # Whether the user gave the unit, which is then not doubted.
     catalogue: tuple[Pick, ...] = ()  # All of its picks, in the order in which they were made.
     clock: Clock | None = field(default=None, repr=False)  # Only if its records' times depart from the rate.
     time_reversed: bool = False
     retimed: bool = False  # Whether it was given other times than its file's, as by another rate.
     time_map: TimeMap = field(default=TimeMap(), repr=False)  # From the times above to those of the recording.
-    joined: Trace | None = field(default=None, repr=False)  # Of one that Python was given at its true times.
+    joined: Trace | None = field(default=None, repr=False)  # If Python got it at true times, the trace it was made of.
     files: tuple[Path, ...] = ()  # What it was read from.
-    read_in_part: bool = False  # Whether those hold more of it, before or after.
+    read_in_part: bool = False  # Whether the files hold more of it, before or after.
     steps: tuple[Applied, ...] = ()
     removed: tuple[Response, ...] = ()  # The responses that were divided out of its samples.
     header: Header | None = field(default=None, repr=False)
     legend: Legend = field(default=Legend(), repr=False)
-    version: str = ""  # Of one that conflicts with the channel's other samples: its file, or the clock's step.
-    corrections: tuple[Corrected, ...] = field(default=(), repr=False)  # Of its long periods, for each event.
+    version: str = ""  # If it conflicts with the channel's other samples, names its file or the clock's step.
+    corrections: tuple[Corrected, ...] = field(default=(), repr=False)  # Of its long periods, one for each event.
     # The trace before and just after `process`, which starts from the first again if it is given the second.
     processed: tuple[Trace, Trace] | None = field(default=None, repr=False)
     made_of: tuple[Trace, ...] = field(default=(), repr=False)  # The originals that a rotation or formula has mixed.
     key: int = 0  # Identifies the trace in a workspace while its samples and letter change.
-    original: Trace | None = field(default=None, repr=False)
+    original: Trace | None = field(default=None, repr=False)  # The channel as it was read.
 
     def __post_init__(self) -> None:
         if not len(self.samples):
             raise SeistermError(f"no samples would be left of {self.id}")
         if not LOWEST_RATE <= self.rate <= HIGHEST_RATE:
             raise SeistermError(f"{self.id}: a rate of {self.rate:g} Hz is outside 1e-7 to 1e7 Hz")
-        for array in (self.starts, self.offsets) if self.stored else (self.samples, self.starts, self.offsets):
-            array.flags.writeable = False
-        if not isinstance(self.catalogue, Catalogue):
-            object.__setattr__(self, "catalogue", Catalogue(self.catalogue))
+        self.starts.flags.writeable = self.offsets.flags.writeable = False
+        if not self.stored:
+            self.samples.flags.writeable = False
+        if not isinstance(self.catalogue, PickList):
+            object.__setattr__(self, "catalogue", PickList(self.catalogue))
         checked(self.start)
         checked(self.end)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Arrays come out of a pickle writable."""
+        """Restore from a pickle, and make the arrays read-only again."""
         self.__dict__.update(state)
         self.__post_init__()
 
     @classmethod
     def whole(cls, id: str, rate: float, samples: ArrayLike, start: int = 0, **details: Any) -> Trace:
-        """A trace from a copy of evenly spaced samples. Those that are masked or not finite become gaps.
+        """Return a trace from a copy of evenly spaced samples. Those that are masked or not finite become gaps.
 
         >>> trace = Trace.whole("XX.ROOF..HHZ", 100, [1, 2, float("nan"), 4], unit="m/s")
         >>> len(trace.segments)
         2
         """
-        values, present = _numbers(samples, id)
+        values, present = _copied_samples(samples, id)
         if not isinstance(start, int | float | np.integer) or start % 1:
             raise SeistermError(f"{id}: start is a whole number of nanoseconds since 1970, not {start!r}")
         if "picks" in details:
@@ -178,7 +179,7 @@ class Trace:
         return samples if isinstance(samples, StoredSamples) else None
 
     def loaded(self) -> Trace:
-        """With its samples in memory. Those that cannot be read become gaps."""
+        """Return the trace with its samples in memory. Those that cannot be read become gaps."""
         if (stored := self.stored) is None:
             return self
         values, present, header = stored.read()
@@ -187,24 +188,24 @@ class Trace:
 
     @property
     def processing(self) -> str:
-        """Its steps in short."""
+        """Return the short forms of its steps, such as "BP 1–10", as one line."""
         return ", ".join(step.short for step in self.steps if step.short)
 
     @property
-    def _catalogue(self) -> Catalogue:
-        return cast(Catalogue, self.catalogue)
+    def _catalogue(self) -> PickList:
+        return cast(PickList, self.catalogue)
 
     def with_pick(self, new: Pick, old: Pick | None = None) -> Trace:
-        """Added, or in place of one of the same name."""
+        """Return the trace with `new` added, or in place of `old`, which has the same name."""
         return replace(self, catalogue=self._catalogue.with_pick(new, old))
 
     def picks_named(self, name: str) -> Sequence[Pick]:
-        """In order of time."""
+        """Return the picks of that name, in order of time."""
         return self._catalogue.by_key.get(pick_key(name), ())
 
     @property
     def picks(self) -> Mapping[str, int]:
-        """The time of the earliest pick of each name."""
+        """Return the time of the earliest pick of each name."""
         firsts = sorted((namesakes[0] for namesakes in self._catalogue.by_key.values()), key=lambda pick: pick.time)
         return MappingProxyType({first.name: first.time for first in firsts})
 
@@ -214,7 +215,7 @@ class Trace:
 
     @cached_property
     def end(self) -> int:
-        """One interval after the last sample."""
+        """Return the time one interval after the last sample."""
         if self.clock:
             return int(self.ends[-1])
         return int(self.starts[-1]) + elapsed(self.offsets[-1] - self.offsets[-2], self.rate)
@@ -238,11 +239,11 @@ class Trace:
 
     @property
     def steady(self) -> Trace:
-        """Return the samples in their clock's steady time, from which `on_clock` brings them back."""
+        """Return the trace in its clock's steady time, from which `on_clock` brings it back."""
         return replace(self, starts=self._steady_starts, clock=None) if self.clock else self
 
     def on_clock(self, clock: Clock | None) -> Trace:
-        """Return a trace that is in that clock's steady time, in UTC."""
+        """Return the trace in UTC, given that it is now in that clock's steady time."""
         return replace(self, starts=clock.utc(self.starts), clock=clock) if clock else self
 
     def ties(self, also: Iterable[int] = ()) -> Ties:
@@ -270,12 +271,12 @@ class Trace:
 
     @property
     def is_moved(self) -> bool:
-        """Tell whether its samples may lie at other times than in its file."""
+        """Return whether its samples may lie at other times than in its file."""
         return self.retimed or not self.time_map.is_identity
 
     @property
     def is_on_utc(self) -> bool:
-        """Tell whether its own times can be shown as UTC."""
+        """Return whether its own times can be shown as UTC."""
         return self.dated and self.time_map.is_identity
 
     @property
@@ -293,7 +294,7 @@ class Trace:
 
     @property
     def recorded_rate(self) -> float:
-        """The rate before any decimation here, at which it left the digitizer."""
+        """Return the rate at which it left the digitizer, before any decimation here."""
         return self.original.rate if self.original and not self.retimed else self.rate
 
     @property
@@ -317,7 +318,7 @@ class Trace:
         return slice(int(first), int(self.offsets[np.searchsorted(self.offsets, span.stop)]))
 
     def segments_in(self, span: slice) -> Iterator[Segment]:
-        """The gap-free parts of `samples[span]`."""
+        """Yield the gap-free parts of `samples[span]`."""
         first = max(int(np.searchsorted(self.offsets, span.start, "right")) - 1, 0)
         edges = np.clip(self.offsets[first : np.searchsorted(self.offsets, span.stop) + 1], span.start, span.stop)
         for start, (low, high) in zip(self.times(edges[:-1]).tolist(), pairwise(edges.tolist()), strict=True):
@@ -325,7 +326,7 @@ class Trace:
                 yield Segment(start, self.samples[low:high])
 
     def annotated(self) -> list[tuple[slice, RecordState]]:
-        """All of its samples, in stretches on which the same was noted."""
+        """Return spans that cover all samples, each with the state that was noted on its records."""
         annotations = self.header.annotations if self.header else ()
         if not annotations or self.is_moved:
             # Of the samples that have moved, only what was true of all is still known.
@@ -334,18 +335,17 @@ class Trace:
         times = np.array([annotation.start for annotation in annotations[1:]], np.int64)
         inner = self.indices_at(np.clip(times - elapsed(1, self.rate) // 2, self.start, self.end))
         edges = pairwise([0, *inner.tolist(), len(self.samples)])
-        return [
-            (slice(low, high), each.state) for (low, high), each in zip(edges, annotations, strict=True) if high > low
-        ]
+        stretches = zip(edges, annotations, strict=True)
+        return [(slice(low, high), each.state) for (low, high), each in stretches if high > low]
 
     def locate(self, times: Integers) -> tuple[Integers, Floats]:
-        """For each time, the last segment that starts by then (or the first), and the samples since its start."""
+        """Return each time's segment (the last to start by then, or the first), and the samples since its start."""
         numbers = np.maximum(np.searchsorted(self.starts, times, "right") - 1, 0)
         steady = self.clock.steady(times) if self.clock else times
         return numbers, (steady - self._steady_starts[numbers]) * (self.rate / SECOND)
 
     def indices_at(self, times: Integers) -> Integers:
-        """The index of the first sample at or after each time."""
+        """Return the index of the first sample at or after each time."""
         numbers, positions = self.locate(times)
         # Sample times are rounded to the nanosecond, so one that is less than that early is on time.
         # In a leap second, a clock magnifies that by as many times as the second has samples.
@@ -356,7 +356,7 @@ class Trace:
         return indices
 
     def span(self, start: int, end: int) -> slice:
-        """The samples from `start` up to, not including, `end`."""
+        """Return the slice of the samples from time `start` up to, not including, `end`."""
         low, high = self.indices_at(np.array([min(max(time, self.start), self.end) for time in (start, end)]))
         return slice(int(low), int(max(low, high)))
 
@@ -372,7 +372,7 @@ class Trace:
         return int(self.times(np.array([index]))[0])
 
     def nearest(self, time: int) -> int | None:
-        """The sample at this time, or None in a gap or off the ends."""
+        """Return the index of the sample nearest to that time, or None in a gap or off the ends."""
         half = elapsed(1, self.rate) // 2
         if self.clock:  # Its samples may lie a little farther apart than an interval.
             (number,), (position,) = self.locate(np.array([time]))
@@ -383,11 +383,11 @@ class Trace:
         return span.start if span.stop > span.start else None
 
     def with_samples(self, samples: Samples, **changes: Any) -> Trace:
-        """Other values at the same times."""
+        """Return the trace with other values at the same times. `changes` replace further fields."""
         return replace(self, samples=samples, **changes)
 
     def with_segments(self, segments: Iterable[Segment], **changes: Any) -> Trace:
-        """Other segments, given in order of time; those that touch become one."""
+        """Return the trace with other segments, given in order of time. Those that touch become one."""
         rate = changes.get("rate", self.rate)
         parts = [segment for segment in segments if len(segment.samples)]
         if not parts:
@@ -396,7 +396,8 @@ class Trace:
             steady = self.clock.steady(np.array([start for start, _ in parts])).tolist()
             parts = [segment._replace(start=start) for segment, start in zip(parts, steady, strict=True)]
             return self.steady.with_segments(parts, **changes).on_clock(self.clock)
-        starts, offsets = [checked(parts[0].start)], [0, 0]
+        starts = [checked(parts[0].start)]
+        offsets = [0, 0]
         for start, samples in parts:
             if abs(start - starts[-1] - elapsed(offsets[-1] - offsets[-2], rate)) * rate > SECOND / 1000:
                 starts.append(checked(start))
@@ -406,7 +407,7 @@ class Trace:
         return replace(self, samples=joined, starts=np.array(starts), offsets=np.array(offsets), **changes)
 
     def part(self, span: slice) -> Trace:
-        """Those samples, shared and not copied."""
+        """Return the trace cut to that span. The samples are shared, not copied."""
         offsets = np.unique(np.clip(self.offsets, span.start, span.stop))
         samples = cast(Samples, self.stored.part(span)) if self.stored else self.samples[span]
         part = replace(self, samples=samples, starts=self.times(offsets[:-1]), offsets=offsets - span.start)
@@ -419,8 +420,9 @@ class Trace:
 
     @property
     def every_installation(self) -> list[Installation]:
-        """Return at least one. What the whole trace has been given since holds for them all."""
-        common = {name: value for name in ("azimuth", "dip", "response") if (value := getattr(self, name)) is not None}
+        """Return the installations, at least one. What the whole trace has been given since holds for them all."""
+        own: dict[str, Any] = {"azimuth": self.azimuth, "dip": self.dip, "response": self.response}
+        common = {name: value for name, value in own.items() if value is not None}
         return [each._replace(**common) for each in self.installations or [Installation(self.start, None, None, None)]]
 
     def installed(self, installations: Sequence[Installation]) -> Trace:
@@ -440,7 +442,7 @@ class Trace:
         )
 
     def keeping(self, wanted: NDArray[np.bool_]) -> Trace:
-        """The trace with a gap wherever `wanted` is false."""
+        """Return the trace with a gap wherever `wanted`, a flag for each sample, is false."""
         kept = np.flatnonzero(wanted)
         if len(kept) == len(wanted):
             return self

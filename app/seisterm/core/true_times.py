@@ -7,25 +7,24 @@ from itertools import pairwise
 
 import numpy as np
 
-from seisterm.core.clock import TOLERANCE, Ties
+from seisterm.core.clock import TOLERANCE, Ties, TimeMap
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import retimed
 from seisterm.core.time import SECOND
-from seisterm.core.time_map import TimeMap
 from seisterm.core.trace import Segment, Trace, elapsed
 
-_MOST_MOVED = 0.5  # Samples.
+_MOST_MOVED = 0.5  # Samples by which a measured rate may move any sample from its time.
 
 
 def _counted_ties(trace: Trace) -> tuple[np.ndarray, np.ndarray]:
-    """Return the samples and the seconds from each tie back to the start of its segment."""
+    """Return for each tie the samples and the seconds since the start of its segment."""
     indices, times = trace.ties()
     numbers = np.searchsorted(trace.offsets, indices, "right") - 1
     return indices - trace.offsets[numbers], (times - trace.starts[numbers]) / SECOND
 
 
 def _fitting_rate(trace: Trace, known: Sequence[float]) -> float | None:
-    """Return a rate that gives every sample its time, if there is one. Those that are known are tried first."""
+    """Return a rate that gives every sample its time, or None. The `known` rates are tried before a new one."""
     counts, seconds = _counted_ties(trace)
     if np.abs(seconds * trace.rate - counts).max() <= TOLERANCE:
         return trace.rate
@@ -106,7 +105,7 @@ def unjoined(trace: Trace) -> Trace:
 
 
 def lacks_true_times(trace: Trace) -> bool:
-    """Tell whether it came with a date, but no start and rate can say when its samples were recorded."""
+    """Return whether it came with a date, but no start and rate can say when its samples were recorded."""
     return not trace.time_map.is_known or (trace.dated and not trace.time_map.runs_forward)
 
 
@@ -129,7 +128,7 @@ def for_export(traces: Sequence[Trace]) -> list[Trace]:
 
 
 def _agree(first: TimeMap, second: TimeMap, trace: Trace) -> bool:
-    """Tell whether they give the trace's samples the same times. A join may take one sample more of one component."""
+    """Return whether both maps give the samples the same times. A join may take one sample more of a component."""
     if not (first.is_known and second.is_known) or first.sign != second.sign:
         return False
     slack = 1.01 * elapsed(1, trace.rate)
@@ -140,7 +139,7 @@ def _agree(first: TimeMap, second: TimeMap, trace: Trace) -> bool:
 
 
 def timed_as(trace: Trace, sources: Collection[Trace]) -> Trace:
-    """Return a trace that was computed from those with their true times, or without a date if they disagree."""
+    """Return a trace computed from the sources with their true times, or without a date if those disagree."""
     first, *others = dict.fromkeys(source.time_map for source in sources)
     if all(_agree(first, other, trace) for other in others):
         return replace(trace, time_map=first, dated=trace.dated and first.is_known)

@@ -1,4 +1,4 @@
-"""Units are canonical text, such as `m/s^2`; this module does their algebra."""
+"""Parses, multiplies and spells units, which are held as canonical text such as `m/s^2`."""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ VELOCITY = "m/s"
 ACCELERATION = "m/s^2"
 RATIO = "1"
 UNKNOWN = "?"
-GRAVITY = 9.80665
+GRAVITY = 9.80665  # m/s².
 
 _PREFIXES = {"n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3}
 _SPELLINGS: dict[str, tuple[str, float]] = {
@@ -33,7 +33,7 @@ _SPELLINGS: dict[str, tuple[str, float]] = {
     "rad": ("rad", 1.0),
     "db": ("dB", 1.0),
 }
-# Of sensors beside the seismometer. In a file's header most could be a column's name, so `recognise` omits them.
+# Units of other sensors. In a file's header most could be a column's name, so `recognise` omits them.
 OTHER_QUANTITIES = ("degC", "K", "deg", "T", "A", "N", "J", "W", "Hz", "ohm", "cd", "strain", "percent")
 TALLIES = ("byte", "bit", "gap", "reboot", "hit")
 _FACTOR = re.compile(r"([*/]?)([^\W\d]+|1)(?:\^?(-?\d{1,2}(?:\.\d{1,6})?))?")
@@ -60,7 +60,7 @@ def _spell(powers: dict[str, Fraction]) -> str:
 
 
 def product(first: str, second: str, exponent: float = 1) -> str:
-    """The unit of first × second^exponent."""
+    """Return the unit of first × second^exponent."""
     if UNKNOWN in (first, second):
         return UNKNOWN
     powers = _powers(first)
@@ -83,7 +83,7 @@ def parse(text: str) -> tuple[str, float]:
 
 
 def parse_with(text: str, further: Mapping[str, tuple[str, float]]) -> tuple[str, float]:
-    """Return the same where those words, in lower case, are known besides the units of seismometry."""
+    """Return the SI unit and its factor, knowing the lower-case words in `further` beside those of seismometry."""
     spellings = {**_SPELLINGS, **further}
     plain = text.replace(" ", "").replace("**", "^").replace("²", "^2").replace("³", "^3").replace("·", "*")
     if plain == UNKNOWN:
@@ -103,7 +103,7 @@ def parse_with(text: str, further: Mapping[str, tuple[str, float]]) -> tuple[str
 
 
 def recognise(text: str) -> tuple[str, float] | None:
-    """As `parse`, for a file's header, where an unknown word is no error."""
+    """Return the SI unit and its factor for a word in a file's header, or None if it is no unit of seismometry."""
     try:
         return parse_with(text, {})
     except SeistermError:
@@ -111,5 +111,7 @@ def recognise(text: str) -> tuple[str, float] | None:
 
 
 def pretty(unit: str) -> str:
-    """For the screen; a pure number has no unit to show."""
-    return "" if unit == RATIO else re.sub(r"\^([23])(?![\d.])", lambda m: "²³"[int(m[1]) - 2], unit).replace("*", "·")
+    """Return the unit as the screen shows it, such as m/s², and an empty string for a pure number."""
+    if unit == RATIO:
+        return ""
+    return re.sub(r"\^([23])(?![\d.])", lambda m: "²³"[int(m[1]) - 2], unit).replace("*", "·")

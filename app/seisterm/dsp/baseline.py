@@ -7,7 +7,10 @@ from seisterm.dsp.calculus import trapezoid
 
 
 def without_velocity_parabola(acceleration: Floats, interval: float, onset: float) -> Floats:
-    """Fit v = c1·t + c2·t² from `onset`, in seconds after the first sample, and remove its derivative from there."""
+    """Return the acceleration less the derivative of v = c1·t + c2·t², fitted to its velocity as in the USGS's BAP.
+
+    `interval` is in seconds. The fit and the correction begin at `onset`, in seconds after the first sample.
+    """
     first = int(np.ceil(onset / interval - 1e-6))
     if len(acceleration) - first < 3:
         return acceleration

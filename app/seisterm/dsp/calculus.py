@@ -1,4 +1,4 @@
-"""Running integrals and derivatives."""
+"""Computes running integrals, and the running means of an RC filter."""
 
 import numpy as np
 
@@ -6,11 +6,13 @@ from seisterm.core.trace import Floats, Samples, floats
 
 
 def trapezoid(samples: Samples, interval: float) -> Floats:
+    """Return the running integral from zero by the trapezoidal rule, for samples `interval` seconds apart."""
     x = floats(samples)
     return _accumulate((x[1:] + x[:-1]) * (interval / 2))
 
 
 def three_point(samples: Samples, interval: float) -> Floats:
+    """Return y[i] = y[i−1] + (3x[i] − x[i−1])·interval/2 from zero, with `interval` in seconds."""
     x = floats(samples)
     return _accumulate((3 * x[1:] - x[:-1]) * (interval / 2))
 
@@ -22,7 +24,7 @@ def _accumulate(increments: Floats) -> Floats:
 
 
 def rc_lowpass(samples: Samples, memory: float) -> Floats:
-    """y[i] = y[i−1] + (x[i] − y[i−1])/memory, starting at x[0]."""
+    """Return y[i] = y[i−1] + (x[i] − y[i−1])/memory from x[0] on. `memory` is the time constant in samples."""
     from scipy import signal
 
     # Filtering the departure from x[0] keeps a constant exactly constant.
@@ -33,7 +35,7 @@ def rc_lowpass(samples: Samples, memory: float) -> Floats:
 
 
 def rc_envelope(samples: Samples, memory: float) -> Floats:
-    """The same recursion on |x|. All its terms are positive, so it decays towards zero and never below."""
+    """Return the RC low-pass of |x|. All its terms are positive, so it decays towards zero and never below."""
     from scipy import signal
 
     magnitude = np.abs(floats(samples))

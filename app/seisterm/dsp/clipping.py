@@ -13,42 +13,38 @@ _NARROW, _WIDE, _SEARCHED = 0.004, 0.04, 0.25  # Shares of the distance from the
 _FULL_SCALE = 2**23  # Of a 24-bit digitizer.
 _AT_FULL_SCALE = (0.98, 1.1)  # Its filters round a clipped peak off, and overshoot.
 _FINE = 500  # Steps from rest to the peak, among which no three samples meet at the top by chance.
-
-_FEWEST_BITS = 12
+_FEWEST_BITS = 12  # Of a digitizer whose counts may wrap around.
 _FEWEST_BITS_FOR_ONE = 16  # Below this, a jump of the offset could too easily span the range by chance.
 _AROUND = 40  # Samples on each side of a jump.
-_ORDER = 4
+_ORDER = 4  # Earlier samples from which each is predicted.
 _SMOOTHER = 2.5  # The factor by which unwrapping must lessen the power that cannot be predicted.
-_MOST_TRIED = 200
+_MOST_TRIED = 200  # Jumps that are unwrapped on trial.
 
 
 def runs(flags: NDArray[np.bool_]) -> Integers:
-    """The start and the end of each stretch of true flags, as rows."""
+    """Return the start and the exclusive end of each stretch of true flags, with shape (stretches, 2)."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _piled_up(near: Integers, depths: Floats, reach: float, whole_counts: bool) -> Integers:
-    """Of the samples near an extreme, with their depths below it."""
+    """Return those of the indices `near` an extreme that pile up at a limit, given their depths below it."""
     top = near[depths == 0]
-    if ((top[2:] - top[:-2] == 2).any() or len(top) >= 12) and 2 * len(top) >= (
-        depths <= _RESOLVED * whole_counts
-    ).sum():
+    is_flat = (top[2:] - top[:-2] == 2).any() or len(top) >= 12
+    resolved = _RESOLVED if whole_counts else 0
+    if is_flat and 2 * len(top) >= (depths <= resolved).sum():
         return np.asarray(top)
     # Noise, or the ringing of a digitizer's filter, overshoots a limit further up the chain.
     ordered = np.sort(depths)
     counts = np.searchsorted(ordered, ordered + _NARROW * reach, "right") - np.arange(len(ordered))
     limit = ordered[counts.argmax()] + _NARROW * reach / 2
-    if (
-        counts.max() >= 12
-        and limit < _SEARCHED * reach
-        and counts.max() >= 0.55 * (depths <= limit + _WIDE * reach).sum()
-    ):
+    pile = counts.max()
+    if pile >= 12 and limit < _SEARCHED * reach and pile >= 0.55 * (depths <= limit + _WIDE * reach).sum():
         return np.asarray(near[depths <= limit + _NARROW * reach])
     return np.zeros(0, np.int64)
 
 
 def clipped(samples: Samples, level: float) -> Integers:
-    """The indices of flat-topped samples, in a record that rests at `level`.
+    """Return the indices of flat-topped samples, in a record that rests at `level`.
 
     A true peak is a parabola, so a band ten times as deep holds three times the samples. A limit piles them up instead.
     """
@@ -65,7 +61,7 @@ def clipped(samples: Samples, level: float) -> Integers:
 
 
 def is_at_limit(samples: Samples) -> bool:
-    """Tell whether an earthquake's record is clipped. A few samples of short waves need form no flat top."""
+    """Return whether an earthquake's record is clipped. A few samples of short waves need form no flat top."""
     low, high = float(samples.min()), float(samples.max())
     if samples.dtype.kind == "i" and _AT_FULL_SCALE[0] < max(-low, high) / _FULL_SCALE < _AT_FULL_SCALE[1]:
         return True
@@ -78,7 +74,7 @@ def is_at_limit(samples: Samples) -> bool:
     return len(clipped(samples, level)) > 0
 
 
-def _surprise(samples: Floats) -> float:
+def _prediction_error(samples: Floats) -> float:
     """Return the power that is left when each sample is predicted from those before it, by least squares."""
     rows = sliding_window_view(samples - samples.mean(), _ORDER + 1)
     known, wanted = rows[:, :-1], rows[:, -1]
@@ -92,15 +88,16 @@ def _unwraps(samples: Floats, full_scale: float) -> bool:
     """
     unwrapped = np.unwrap(samples, period=2 * full_scale)
     is_jump = np.abs(np.diff(samples)) > full_scale
-    bends, is_beside = np.abs(np.diff(unwrapped, 2)), is_jump[1:] | is_jump[:-1]
+    bends = np.abs(np.diff(unwrapped, 2))
+    is_beside = is_jump[1:] | is_jump[:-1]
     if len(samples) < 4 * _ORDER or is_beside.all():
         return False
     is_smooth = bends[is_beside].max() <= max(4 * bends[~is_beside].max(), 0.01 * full_scale)
-    return bool(is_smooth) and _surprise(samples) > _SMOOTHER * _surprise(unwrapped)
+    return bool(is_smooth) and _prediction_error(samples) > _SMOOTHER * _prediction_error(unwrapped)
 
 
 def wraps(counts: Samples) -> Integers:
-    """Return the index of the last sample before each wrap-around."""
+    """Return the index of the last sample before each place where the counts wrap around the digitizer's range."""
     low, high = float(counts.min()), float(counts.max())
     if low >= 0 or high <= 0 or high - low < 2**_FEWEST_BITS * 0.95:
         return np.zeros(0, np.int64)

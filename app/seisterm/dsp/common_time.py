@@ -17,20 +17,27 @@ from seisterm.dsp.resampling import ONE_CLOCK, at_places, drift_alike, interpola
 from seisterm.dsp.spectra import Sections
 
 _WHOLE = 0.02  # Samples, by which a section may be longer in one trace than in another.
-_MOST_TRIED = 2000
-
-_ON_TIME = 0.001  # Samples.
+_MOST_TRIED = 2000  # Samples by which a section may be lengthened to that end.
+_ON_TIME = 0.001  # Samples by which a trace may be off the grid and still not be interpolated.
 
 
 class Placed(NamedTuple):
-    """The shared sections in one of the traces."""
+    """Says where the shared sections lie in one of the traces."""
 
     sections: Sections
     middles: Floats  # Each one's exact middle, in samples from its first.
 
 
+class _Run(NamedTuple):
+    """Describes a stretch without a gap that several traces share."""
+
+    start: int
+    length: int
+    places: list[float]  # Where it begins in each trace's samples, which may be between two.
+
+
 def shared_runs(traces: Sequence[Trace]) -> list[Interval]:
-    """The stretches in which all of them have samples, without a gap."""
+    """Return the stretches of time in which all the traces have samples, without a gap."""
     edges = [(int(start), 1) for trace in traces for start in trace.starts]
     edges += [(int(end), -1) for trace in traces for end in trace.ends]
     runs = []
@@ -45,7 +52,7 @@ def shared_runs(traces: Sequence[Trace]) -> list[Interval]:
 
 
 def whole_length(rates: Sequence[float], least: int) -> int:
-    """An even number of samples at the lowest rate, `least` or a little more, that is whole at the others too."""
+    """Return an even number of samples at the lowest rate, `least` or a little more, that is whole at all rates."""
     candidates = np.arange(least + least % 2, least + min(least // 2, _MOST_TRIED) + 2, 2)
     lengths = np.outer(candidates, np.array(rates) / min(rates))
     errors = np.abs(lengths - np.rint(lengths)).max(axis=1)
@@ -53,7 +60,7 @@ def whole_length(rates: Sequence[float], least: int) -> int:
 
 
 def shared_sections(traces: Sequence[Trace], length: int) -> list[Placed]:
-    """They overlap by half. `length` is in samples at the lowest rate."""
+    """Return for each trace the sections that all share, of `length` samples at the lowest rate and half overlap."""
     runs = shared_runs(traces)
     slowest = min(traces, key=lambda trace: trace.rate)
     step = length // 2 * SECOND / slowest.rate
@@ -85,22 +92,15 @@ def require_one_rate(traces: Mapping[str, Trace]) -> float:
     return first.rate
 
 
-class _Run(NamedTuple):
-    """A stretch without a gap that several traces share."""
-
-    start: int
-    length: int
-    places: list[float]  # Where it begins in each trace's samples, which may be between two.
-
-
-def _shared_runs(runs: list[_Run], trace: Trace, shift: int, rate: float) -> list[_Run]:
+def _narrowed_runs(runs: list[_Run], trace: Trace, shift: int, rate: float) -> list[_Run]:
     """Return what is left of the runs where that trace, moved earlier by the shift, has samples too."""
     starts, ends = trace.starts - shift, trace.ends - shift
     shared = []
     for start, length, places in runs:
         for number in range(np.searchsorted(ends, start), np.searchsorted(starts, start + elapsed(length, rate))):
             exact_lag = (int(starts[number]) - start) * rate / SECOND
-            lag, offset = round(exact_lag), int(trace.offsets[number])
+            lag = round(exact_lag)
+            offset = int(trace.offsets[number])
             low, high = max(lag, 0), min(length, lag + int(trace.offsets[number + 1]) - offset)
             if high > low:
                 place = offset + low - (exact_lag if abs(exact_lag - lag) > _ON_TIME else lag)
@@ -119,19 +119,16 @@ def _values_from(trace: Trace, place: float, length: int) -> Samples:
     return interpolated(trace.samples[low:high], place - low, 1, length, cutoff=1)
 
 
-def _following(trace: Trace, guide: Trace) -> Samples:
+def _values_at_guide(trace: Trace, guide: Trace) -> Samples:
     """Return the trace's values at the samples of a guide that has no gap, and lies within one of its segments."""
     count = len(guide.samples)
     middle = trace.span(guide.time_of(count // 2) - elapsed(1, trace.rate) // 2, trace.end).start
     part = trace.part(trace.widened_to_gaps(slice(middle, middle + 1)))
     indices, times = guide.ties()
     lag = float(np.median(part.locate(times)[1] - indices))
-    if (
-        drift_alike(part, guide)
-        and abs(lag - round(lag)) <= ONE_CLOCK / 2
-        and 0 <= round(lag) <= len(part.samples) - count
-    ):
-        return part.samples[round(lag) : round(lag) + count]
+    first = round(lag)
+    if drift_alike(part, guide) and abs(lag - first) <= ONE_CLOCK / 2 and 0 <= first <= len(part.samples) - count:
+        return part.samples[first : first + count]
     return at_places(part.samples, part.locate(guide.times(np.arange(count)))[1])
 
 
@@ -139,14 +136,16 @@ def _on_one_clock(traces: Mapping[str, Trace]) -> dict[str, Trace]:
     """Return what the traces share, at the first one's times. Those that drift with it keep their samples."""
     first = next(iter(traces.values()))
     half = elapsed(1, first.rate) // 2
-    guides = list(
-        filter(None, (first.during(start - half, end - half) for start, end in shared_runs(list(traces.values()))))
-    )
+    parts = [first.during(start - half, end - half) for start, end in shared_runs(list(traces.values()))]
+    guides = [part for part in parts if part]
     if not guides:
         raise SeistermError(f"{listed(traces, 'and')} have no time in common")
     return {
         name: replace(trace, clock=first.clock).with_segments(
-            (Segment(guide.start, guide.samples if trace is first else _following(trace, guide)) for guide in guides),
+            (
+                Segment(guide.start, guide.samples if trace is first else _values_at_guide(trace, guide))
+                for guide in guides
+            ),
             rate=first.rate,
         )
         for name, trace in traces.items()
@@ -154,10 +153,11 @@ def _on_one_clock(traces: Mapping[str, Trace]) -> dict[str, Trace]:
 
 
 def in_common(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = None) -> dict[str, Trace]:
-    """Return the traces cut to what they share, at the first one's times. Each is first moved earlier by its shift."""
+    """Return the traces cut to what they share, at the first one's times. `shifts` move each earlier first, in ns."""
     rate = require_one_rate(traces)
     (first_name, first), *others = traces.items()
-    moved = {name: (shifts or {}).get(name, 0) - (shifts or {}).get(first_name, 0) for name in traces}
+    shifts = shifts or {}
+    moved = {name: shifts.get(name, 0) - shifts.get(first_name, 0) for name in traces}
     if any(trace.clock for trace in traces.values()):
         return _on_one_clock({name: trace.shifted(-moved[name]) for name, trace in traces.items()})
     if all(
@@ -168,7 +168,7 @@ def in_common(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = No
     edges = zip(first.starts.tolist(), first.offsets.tolist(), first.offsets[1:].tolist(), strict=False)
     runs = [_Run(start, high - low, [low]) for start, low, high in edges]
     for name, trace in others:
-        runs = _shared_runs(runs, trace, moved[name], rate)
+        runs = _narrowed_runs(runs, trace, moved[name], rate)
     if not runs:
         raise SeistermError(f"{listed(traces, 'and')} have no time in common")
     return {

@@ -19,12 +19,63 @@ from seisterm.dsp.segments import map_segments
 from seisterm.runtime import memory
 
 MOTIONS = {"displacement": units.DISPLACEMENT, "velocity": units.VELOCITY, "acceleration": units.ACCELERATION}
-_AS_STATED = 0.01  # A pass band that near to the sensitivity has it for its level.
-_PASSES_OFFSET = 0.2
+_AS_STATED = 0.01  # If the pass band's gain is within this share of the sensitivity, that is taken as its level.
+_PASSES_OFFSET = 0.2  # The share by which the gain at 0 Hz may differ from the sensitivity.
 _NOT_FLAT = 3.0  # A factor between the sensitivity and the top of a mere peak.
 # For a response that is not flat in its own unit, the powers of frequency that lead to a likelier one.
 _POWERS = {units.DISPLACEMENT: (1, 2), units.ACCELERATION: (-1,), units.VELOCITY: (1,)}
 _DERIVATIVES = {unit: number for number, unit in enumerate((*MOTIONS.values(), "m/s^3"))}
+
+
+def pass_band_level(response: Response, rate: float) -> float | None:
+    """Return the gain, with its sign, where the response is flat in its own unit; None if it is nowhere.
+
+    Sound metadata often states the sensitivity at the edge of the pass band, where the gain is 15% lower.
+    """
+    if response.sensor:  # Its gain is that of its pass band by definition.
+        return response.sensitivity
+    stated = abs(response.sensitivity)
+    band = pass_band(response.at, USABLE_SHARE * rate)
+    if band is None:
+        band = peak_band(response.at, USABLE_SHARE * rate)
+        if band is None or not 1 / _NOT_FLAT < band.gain / stated < _NOT_FLAT:
+            return None
+    level = stated if abs(band.gain / stated - 1) <= _AS_STATED else band.gain
+    return math.copysign(level, response.sensitivity)
+
+
+def passes_offset(response: Response) -> bool:
+    """Return whether the gain at 0 Hz is about the sensitivity, as an accelerometer's is."""
+    return bool(abs(response.at(np.array([NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
+
+
+def gain_alone(rate: float, response: Response) -> Response | None:
+    """Return what still describes samples that kept only their scale, such as an envelope; None if nothing does."""
+    if response.is_remainder or len(response.polynomial) > 2:
+        return None
+    level = pass_band_level(response, rate)
+    return None if level is None else response.gain_alone(level)
+
+
+def _over_power(response: Response, power: int, frequencies: Floats) -> Complexes:
+    return response.at(frequencies) / frequencies**power
+
+
+def _corner(response: Response, frequencies: Floats) -> float:
+    """Return the frequency at which the pass band begins, in whichever kind of motion the response is flat."""
+    gains = np.abs(response.at(frequencies))
+    level = abs(response.sensitivity)
+    if not response.sensor and not pass_band(response.at, frequencies[-1]):
+        for power in _POWERS.get(response.input_unit, ()):
+            if flat := pass_band(partial(_over_power, response, power), frequencies[-1]):
+                gains, level = gains / frequencies**power, flat.gain
+                break
+    return float(frequencies[(gains >= 0.7 * level).argmax()])
+
+
+def corner_of(response: Response, rate: float) -> float:
+    """Return the frequency at which the sensor's pass band begins, or 1 mHz if that is lower."""
+    return _corner(response, np.geomspace(min(1e-3, rate / 100), rate / 2, 200))
 
 
 def is_motion(unit: str) -> bool:
@@ -32,14 +83,13 @@ def is_motion(unit: str) -> bool:
 
 
 def conversion(frequencies: Floats, source: str, target: str) -> Complexes:
-    """What turns a spectrum of one kind of ground motion into another."""
-    return np.asarray(
-        (2j * np.pi * frequencies) ** (0 if source == target else _DERIVATIVES[target] - _DERIVATIVES[source])
-    )
+    """Return the factor at each frequency that turns a spectrum of motion in the unit `source` into `target`."""
+    power = 0 if source == target else _DERIVATIVES[target] - _DERIVATIVES[source]
+    return np.asarray((2j * np.pi * frequencies) ** power)
 
 
 class Correction(NamedTuple):
-    """What stands between a trace's samples and `unit`."""
+    """Leads from a trace's samples to `unit`, through its response and any integration or differentiation."""
 
     response: Response | None
     native: str  # The unit once the response is removed.
@@ -47,7 +97,8 @@ class Correction(NamedTuple):
 
     @classmethod
     def of(cls, name: str, trace: Trace, corrected: bool = True, unit: str | None = None) -> "Correction":
-        response, native = trace.response if corrected else None, trace.unit
+        response = trace.response if corrected else None
+        native = trace.unit
         if corrected:
             require_one_response(name, trace)
         if response:
@@ -70,7 +121,7 @@ class Correction(NamedTuple):
         return self.response is not None or self.native != self.unit
 
     def transfer(self, frequencies: Floats) -> Complexes:
-        """From `unit` to the samples."""
+        """Return the complex transfer function from `unit` to the samples, at each frequency."""
         converting = conversion(frequencies, self.unit, self.native)
         return converting * self.response.at(frequencies) if self.response else converting
 
@@ -85,60 +136,8 @@ class Correction(NamedTuple):
         return np.where(is_known, gain, np.nan)
 
     def words(self, name: str, trace: Trace) -> str:
-        return f"{name} is {trace.id} in {self.unit}" + (
-            f", corrected for the {self.response.description}" if self.response else ""
-        )
-
-
-def pass_band_level(response: Response, rate: float) -> float | None:
-    """Return the gain, with its sign, where the response is flat in its own unit; None if it is nowhere.
-
-    Sound metadata often states the sensitivity at the edge of the pass band, where the gain is 15% lower.
-    """
-    if response.sensor:  # Its gain is that of its pass band by definition.
-        return response.sensitivity
-    stated = abs(response.sensitivity)
-    band = pass_band(response.at, USABLE_SHARE * rate)
-    if band is None:
-        band = peak_band(response.at, USABLE_SHARE * rate)
-        if band is None or not 1 / _NOT_FLAT < band.gain / stated < _NOT_FLAT:
-            return None
-    level = stated if abs(band.gain / stated - 1) <= _AS_STATED else band.gain
-    return math.copysign(level, response.sensitivity)
-
-
-def passes_offset(response: Response) -> bool:
-    """Tell whether the gain at 0 Hz is about the sensitivity, as an accelerometer's is."""
-    return bool(abs(response.at(np.array([NEARLY_STILL]))[0] / response.sensitivity - 1) < _PASSES_OFFSET)
-
-
-def gain_alone(rate: float, response: Response) -> Response | None:
-    """Return what still describes samples that kept only their scale, such as an envelope; None if nothing does."""
-    if response.is_remainder or len(response.polynomial) > 2:
-        return None
-    level = pass_band_level(response, rate)
-    return None if level is None else response.gain_alone(level)
-
-
-def _over_power(response: Response, power: int, frequencies: Floats) -> Complexes:
-    return response.at(frequencies) / frequencies**power
-
-
-def _corner(response: Response, frequencies: Floats) -> float:
-    """Where the pass band begins, in whichever kind of motion the response is flat."""
-    gains = np.abs(response.at(frequencies))
-    level = abs(response.sensitivity)
-    if not response.sensor and not pass_band(response.at, frequencies[-1]):
-        for power in _POWERS.get(response.input_unit, ()):
-            if flat := pass_band(partial(_over_power, response, power), frequencies[-1]):
-                gains, level = gains / frequencies**power, flat.gain
-                break
-    return float(frequencies[(gains >= 0.7 * level).argmax()])
-
-
-def corner_of(response: Response, rate: float) -> float:
-    """Return the frequency at which the sensor's pass band begins, or 1 mHz if that is lower."""
-    return _corner(response, np.geomspace(min(1e-3, rate / 100), rate / 2, 200))
+        corrected = f", corrected for the {self.response.description}" if self.response else ""
+        return f"{name} is {trace.id} in {self.unit}{corrected}"
 
 
 def default_band(trace: Trace) -> Band:
@@ -148,13 +147,16 @@ def default_band(trace: Trace) -> Band:
     """
     lowest = 2 * trace.rate / trace.longest_segment
     rate = trace.rate
-    if (response := trace.response) and lowest < trace.nyquist:
+    response = trace.response
+    if response and lowest < trace.nyquist:
         lowest = max(lowest, _corner(response, np.geomspace(lowest, trace.nyquist, 200)) / 10)
         if response.stop_band < rate * 9 / 20:
             rate = 2 * response.stop_band
         if response.band:
-            lowest, rate = max(lowest, response.band[0]), min(rate, response.band[1] * 5 / 2)
-    if (lowest := float(f"{lowest:.2g}")) >= 0.2 * rate:
+            lowest = max(lowest, response.band[0])
+            rate = min(rate, response.band[1] * 5 / 2)
+    lowest = float(f"{lowest:.2g}")
+    if lowest >= 0.2 * rate:
         raise SeistermError(f"{trace.id} is too short to correct; use a longer record, or `correct gain`")
     return lowest / 2, lowest, rate * 2 / 5, rate * 9 / 20
 

@@ -1,4 +1,4 @@
-"""The spectra of several traces against each other, section by section.
+"""Computes the spectra of several traces against each other, section by section.
 
 Each trace is transformed at its own rate. Sections of one duration have the same frequencies at any rate, and a turn
 of the phase makes up for samples that fall at other times. So nothing is resampled.
@@ -16,10 +16,11 @@ from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.common_time import Placed
+from seisterm.dsp.estimates import student
 from seisterm.runtime.jobs import checkpoint, share_of
 
 Matrix = Complexes  # [i, j, frequency] is the mean of conj(Xᵢ)·Xⱼ, as a one-sided density.
-_BLOCKS = 16
+_BLOCKS = 16  # Stretches of time, which the jackknife leaves out in turn.
 
 
 def _summed(transforms: Complexes) -> Matrix:
@@ -28,10 +29,10 @@ def _summed(transforms: Complexes) -> Matrix:
 
 
 def _corrected(trace: Trace, parts: spectra.Sections, response: Complexes) -> Iterator[Complexes]:
-    """The response is divided out before the Hann window, which in the spectrum is a sum of three neighbours.
+    """Yield batches of transforms, [section, frequency], with the response divided out before the Hann window.
 
-    The window blurs each frequency with the next. Sensors with other corners would weigh those differently, and
-    the ground's motion would then seem to differ between them.
+    In the spectrum, the window is a sum of three neighbours, so it blurs each frequency with the next. Sensors with
+    other corners would weigh those differently, and the ground's motion would then seem to differ between them.
     """
     for batch in spectra.transforms(trace.samples, parts, np.ones(parts.length), "linear"):
         ground = np.pad(batch[:, 1 : len(response) + 1] / response, ((0, 0), (1, 0)))
@@ -39,14 +40,14 @@ def _corrected(trace: Trace, parts: spectra.Sections, response: Complexes) -> It
 
 
 def coherence_in(matrix: Matrix, first: int, second: int) -> Floats:
-    """0 where a trace has no power."""
+    """Return the magnitude-squared coherence of two traces at each frequency, and 0 where one has no power."""
     powers = matrix[first, first].real * matrix[second, second].real
     return floats(spectra.power(matrix[first, second]) / np.where(powers > 0, powers, np.inf))
 
 
 @dataclass(frozen=True, eq=False)
 class CrossSpectra:
-    frequencies: Floats  # Without 0 Hz.
+    frequencies: Floats  # In Hz, without 0 Hz.
     transforms: Complexes  # [trace, section, frequency], scaled so that the squared size is a density.
 
     @classmethod
@@ -57,9 +58,9 @@ class CrossSpectra:
         highest: float = np.inf,
         responses: Sequence[TransferFunction] = (),
     ) -> Self:
-        """After a linear detrend and a Hann window, up to that frequency or the lowest Nyquist frequency.
+        """Transform after a linear detrend and a Hann window, up to `highest` or the lowest Nyquist frequency.
 
-        `responses` are divided out. Then `highest` must lie below the Nyquist frequency.
+        `responses`, one for each trace, are divided out. Then `highest` must lie below the Nyquist frequency.
         """
         shortest = min(each.sections.length for each in places)
         every = spectra.frequencies_of(shortest, min(trace.rate for trace in traces))
@@ -84,7 +85,7 @@ class CrossSpectra:
 
     @property
     def count(self) -> int:
-        """Of the sections."""
+        """Return the number of sections."""
         return int(self.transforms.shape[1])
 
     def only(self, sections: NDArray[np.bool_]) -> Self:
@@ -97,11 +98,11 @@ class CrossSpectra:
         return self.at((self.frequencies >= low) & (self.frequencies <= high))
 
     def divided(self, transfers: Sequence[Complexes]) -> Self:
-        """Each trace by its own."""
+        """Return the spectra with each trace divided by its own transfer function, given at `frequencies`."""
         return type(self)(self.frequencies, self.transforms / np.array(transfers)[:, None])
 
     def mixed(self, weights: Floats) -> Self:
-        """For traces that are sums of these, with a row of weights each."""
+        """Return the spectra of weighted sums of the traces. `weights` has the shape (sums, traces)."""
         return type(self)(self.frequencies, np.tensordot(weights, self.transforms, 1))
 
     def _blocks(self) -> list[Complexes]:
@@ -118,7 +119,7 @@ class CrossSpectra:
         return coherence_in(self.matrix, first, second)
 
     def lag(self, first: int, second: int) -> float:
-        """The seconds by which the second trace is later, from the peak of the whitened correlation's envelope."""
+        """Return the seconds by which the second trace is later, at the peak of the whitened correlation envelope."""
         spacing = float(np.diff(self.frequencies).min())
         places = np.rint((self.frequencies - self.frequencies[0]) / spacing).astype(np.int64)
         spectrum = np.zeros(8 * (places[-1] + 1), np.complex128)
@@ -130,13 +131,11 @@ class CrossSpectra:
             yield (self.matrix * self.count - _summed(block)) / (self.count - block.shape[1])
 
     def half_widths(self, estimate: Callable[[Matrix], Floats]) -> Floats:
-        """Of the 95% intervals of anything that follows from the matrix.
+        """Return the half-widths of the 95% intervals of the values that `estimate` derives from the matrix.
 
-        It is computed again without each stretch of time in turn (the jackknife), so the interval also holds what
+        They are computed again without each stretch of time in turn (the jackknife), so the intervals also hold what
         changes during the record.
         """
-        from scipy import special
-
         values = np.array([estimate(matrix) for matrix in self._without_each_block()])
         freedom = len(values) - 1
-        return floats(special.stdtrit(freedom, 0.975) * np.sqrt(freedom * values.var(axis=0)))
+        return floats(student(0.975, freedom) * np.sqrt(freedom * values.var(axis=0)))

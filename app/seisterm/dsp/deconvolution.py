@@ -9,16 +9,15 @@ from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp.baseline import centred
 from seisterm.runtime.jobs import checkpoint
 
-_MOST_ORDER = 64
-_SAMPLES_A_TERM = 8
-_LEARNED_FROM = 1 << 14  # Samples.
-_EXPLAINED = 1e-14  # Of the energy. What is left below that is rounding.
-
-Band = tuple[float, float, float, float]
+Band = tuple[float, float, float, float]  # Hz: where the band begins to rise, is flat from and to, and has fallen.
+NEARLY_STILL = 1e-9  # Hz. It stands in for 0 Hz.
 _USUAL_TAPER = 0.025
-NEARLY_STILL = 1e-9  # Hz.
-_MOST_PREDICTED = 1 << 16  # Samples beyond each end.
 _MOST_LOST = 1.05  # The largest swing over what a taper may leave of it.
+_MOST_PREDICTED = 1 << 16  # Samples beyond each end.
+_MOST_ORDER = 64  # Of the prediction filter.
+_SAMPLES_A_TERM = 8
+_LEARNED_FROM = 1 << 14  # Samples to which the prediction filter is fitted.
+_EXPLAINED = 1e-14  # A share of the energy. What is left below that is rounding.
 
 
 def _error_filter(samples: Floats) -> Floats:
@@ -37,7 +36,7 @@ def _error_filter(samples: Floats) -> Floats:
     return floats(terms)
 
 
-def continuation(samples: Floats, count: int) -> Floats:
+def _continuation(samples: Floats, count: int) -> Floats:
     """Return so many further samples of a record without an offset. They fade to zero along half a cosine."""
     from scipy import signal
 
@@ -51,30 +50,31 @@ def continuation(samples: Floats, count: int) -> Floats:
     return floats(np.clip(np.nan_to_num(predicted), -reach, reach) * np.cos(np.pi / 2 * np.arange(count) / count) ** 2)
 
 
-def _tapered(samples: Floats, count: int) -> Floats:
-    """Return the samples, changed in place, with a quarter sine over so many at each end."""
+def _taper_in_place(samples: Floats, count: int) -> None:
+    """Multiply `count` samples at each end by a quarter sine."""
     if count:
         ramp = np.sin(np.pi / 2 * np.arange(count) / count)
         samples[:count] *= ramp
         samples[-count:] *= ramp[::-1]
-    return samples
 
 
-def _is_lowered(level: Floats) -> bool:
+def _taper_lowers_peak(level: Floats) -> bool:
     """Return whether the usual taper, which is applied in place, lowers the largest magnitude."""
     largest = max(level.max(), -level.min())
-    _tapered(level, int(_USUAL_TAPER * len(level)))
+    _taper_in_place(level, int(_USUAL_TAPER * len(level)))
     return bool(largest > _MOST_LOST * max(level.max(), -level.min()))
 
 
 def _peaks_at_an_end(samples: Samples) -> bool:
     """Return whether the usual taper would lower the largest swing, as in a triggered record that shakes at once."""
+    if len(samples) < 2:
+        return False
     # A drift is largest at the ends too, but its slope is not.
-    return len(samples) > 1 and _is_lowered(centred(samples)) and _is_lowered(centred(np.diff(floats(samples))))
+    return _taper_lowers_peak(centred(samples)) and _taper_lowers_peak(centred(np.diff(floats(samples))))
 
 
 def usual_taper(trace: Trace) -> float | None:
-    """Return the taper of SAC and ObsPy, or None if it would lower the trace's largest swing."""
+    """Return the share that SAC and ObsPy taper at each end, or None if that would lower the largest swing."""
     return None if any(_peaks_at_an_end(samples) for _, samples in trace.segments) else _USUAL_TAPER
 
 
@@ -92,9 +92,9 @@ def through_spectrum(
     lead = 0
     if taper is None:
         lead = min(len(samples) // 2, _MOST_PREDICTED)
-        level = np.concatenate([continuation(level[::-1], lead)[::-1], level, continuation(level, lead)])
+        level = np.concatenate([_continuation(level[::-1], lead)[::-1], level, _continuation(level, lead)])
     else:
-        _tapered(level, int(taper * len(samples)))
+        _taper_in_place(level, int(taper * len(samples)))
     size = fft.next_fast_len(2 * len(samples) + lead, real=True)
     spectrum = fft.rfft(level, size)
     checkpoint()
@@ -111,16 +111,15 @@ def deconvolved(
     The band alone bounds the division, since a water level would eat a velocity sensor's long periods in displacement.
     A band that is flat from 0 Hz is for a response that passes an offset, and keeps the mean.
     """
-
-    still = 0.0 if band[1] else 1 / float(response(floats([NEARLY_STILL]))[0].real)
+    offset_weight = 0.0 if band[1] else 1 / float(response(floats([NEARLY_STILL]))[0].real)
 
     def weights(frequencies: Floats) -> Complexes:
         inside = slice(np.searchsorted(frequencies, band[0], "right"), np.searchsorted(frequencies, band[3]))
         passed = frequencies[inside]
         values = np.zeros(len(frequencies), np.complex128)
-        values[0] = still
+        values[0] = offset_weight
         values[inside] = np.sin(np.pi / 2 * np.interp(passed, band, [0, 1, 1, 0])) ** 2 / response(passed)
         return values
 
     result = through_spectrum(samples, rate, weights, taper)
-    return result if band[1] else result + still * samples.mean(dtype=np.float64)
+    return result if band[1] else result + offset_weight * samples.mean(dtype=np.float64)

@@ -18,7 +18,7 @@ _DECADES = 4
 
 
 def _ratio(wanted: Response, own: Response, rate: float, frequencies: Floats) -> Complexes:
-    """Return the factors from one response to the other. They are held where both fall to nothing."""
+    """Return the factors from one response to the other, held constant at the ends, where both fall to nothing."""
     highest = min(USABLE_SHARE * rate, 0.9 * wanted.stop_band, 0.9 * own.stop_band)
     held = np.clip(frequencies, min(frequencies[frequencies > 0].min(), highest), highest)
     return wanted.at(held) / own.at(held)
@@ -38,7 +38,7 @@ def _narrowest(responses: Sequence[Response], rate: float) -> Response:
     return min(responses, key=amplification)
 
 
-def _through(trace: Trace, wanted: Response) -> Trace:
+def _with_response(trace: Trace, wanted: Response) -> Trace:
     """Return the trace as a sensor with that response would have recorded it."""
     own = trace.response
     assert own
@@ -73,7 +73,7 @@ def equalised(traces: Sequence[Trace]) -> list[Trace]:
     wanted = _narrowest(responses, traces[0].rate)
     if doubts != wanted.doubts:
         wanted = replace(wanted, doubts=doubts)
-    return [_through(trace, wanted) for trace in traces]
+    return [_with_response(trace, wanted) for trace in traces]
 
 
 def with_one_response(trace: Trace) -> Trace:

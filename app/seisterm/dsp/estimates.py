@@ -1,4 +1,4 @@
-"""A measured value with its 95% interval."""
+"""Gives a measured value with its 95% interval."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ class Estimate(NamedTuple):
 
 
 def student(probability: float, freedom: float) -> float:
+    """Return the quantile of Student's t distribution with so many degrees of freedom."""
     from scipy import special
 
     return float(special.stdtrit(freedom, probability))

@@ -8,7 +8,7 @@ _FIRST_LOOK = 256
 
 
 def thinned(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:
-    """The least and greatest point of each column, for x from 0 to 1, so that every peak survives."""
+    """Return the least and greatest point of each column, so that every peak survives. x rises from 0 to 1."""
     if len(x) <= 2 * columns:
         return x, y
     edges = np.unique(np.searchsorted(x, np.append(-np.inf, np.arange(columns + 1) / columns)))
@@ -19,7 +19,7 @@ def thinned(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:
 
 
 def _crest(samples: Samples, sign: int, swing: float) -> int | None:
-    """The highest point before the samples first fall by more than `swing`; with a sign of −1, the lowest."""
+    """Return the index of the top before the samples first fall by more than `swing`. A sign of −1 inverts them."""
     length = _FIRST_LOOK
     while True:
         values = sign * floats(samples[:length])
@@ -32,7 +32,7 @@ def _crest(samples: Samples, sign: int, swing: float) -> int | None:
 
 
 def next_turn(samples: Samples, after: int, swing: float) -> int | None:
-    """The first extremum past that index with a swing of more than `swing` on both sides."""
+    """Return the index of the first extremum past `after` with more than `swing` on both sides, or None."""
     start = after
     while True:
         found = [(start + at, sign) for sign in (1, -1) if (at := _crest(samples[start:], sign, swing)) is not None]

@@ -12,12 +12,23 @@ KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
 _CHUNK = 1 << 16
 
 
+def _stable(sections: Floats) -> Floats:
+    a1, a2 = sections[:, 4], sections[:, 5]
+    if not (np.isfinite(sections).all() and (np.abs(a2) < 1).all() and (np.abs(a1) < 1 + a2).all()):
+        raise SeistermError("this filter would be unstable; lower the order or move the corners away from the limits")
+    return sections
+
+
 def butterworth(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Floats:
-    """By the bilinear transform, in closed form, so that the commonest filter does not wait for `scipy.signal`."""
+    """Return the second-order sections, with shape (sections, 6), for one of the `KINDS` and its corners in Hz.
+
+    This is the bilinear transform in closed form, so that the commonest filter does not wait for `scipy.signal`.
+    """
     warped = np.tan(np.pi * np.array(corners) / rate)
-    centre, width = np.sqrt(warped[0] * warped[-1]), warped[-1] - warped[0]
+    centre = np.sqrt(warped[0] * warped[-1])
+    width = warped[-1] - warped[0]
     poles: list[tuple[complex, ...]] = []
-    # From the most damped on. A band's low and high sections stay together, which keeps rounding errors small.
+    # The most damped come first. A band's low and high sections stay together, which keeps rounding errors small.
     for angle in np.pi * np.arange(1 - order % 2, order, 2) / (2 * order):
         pole = -np.exp(1j * angle)
         if len(corners) == 1:
@@ -42,6 +53,7 @@ def butterworth(kind: str, corners: tuple[float, ...], order: int, rate: float) 
 
 
 def bessel(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Floats:
+    """Return the second-order sections, with shape (sections, 6), for a gain of −3 dB at the corners in Hz."""
     from scipy import signal
 
     return _stable(signal.bessel(order, np.squeeze(corners), kind, norm="mag", fs=rate, output="sos"))
@@ -52,11 +64,24 @@ def gain_of_sections(sections: Floats, frequencies: Floats, rate: float) -> Floa
     return floats(np.abs((sections[:, :3] @ delays) / (sections[:, 3:] @ delays)).prod(axis=0))
 
 
-def _stable(sections: Floats) -> Floats:
-    a1, a2 = sections[:, 4], sections[:, 5]
-    if not (np.isfinite(sections).all() and (np.abs(a2) < 1).all() and (np.abs(a1) < 1 + a2).all()):
-        raise SeistermError("this filter would be unstable; lower the order or move the corners away from the limits")
-    return sections
+def _passes_offset(sections: Floats) -> bool:
+    return bool(abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5)
+
+
+def _run(sections: Floats, source: Samples, target: Floats, steady: bool) -> None:
+    """Filter into `target`, in chunks, which need no second copy of a long record and can be cancelled."""
+    advance = section_kernel.kernel()
+    states = np.zeros((1, len(sections), 2))
+    # Filtering the departure from the first sample is the steady start, and a large offset then costs no digits.
+    level = float(source[0]) if steady and len(source) else 0.0
+    passes_offset = _passes_offset(sections)
+    for low in range(0, len(source), _CHUNK):
+        checkpoint()
+        rows = np.subtract(source[None, low : low + _CHUNK], level, dtype=np.float64, order="C")
+        advance(sections, rows, states)
+        if level and passes_offset:
+            rows += level
+        target[low : low + _CHUNK] = rows[0]
 
 
 def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False, steady: bool = False) -> Floats:
@@ -70,10 +95,6 @@ def apply_sections(sections: Floats, samples: Samples, zerophase: bool = False, 
     if zerophase:
         _run(sections, result[::-1], result[::-1], steady)
     return result
-
-
-def _passes_offset(sections: Floats) -> bool:
-    return bool(abs(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))) > 0.5)
 
 
 def _filtered_rows(sections: Floats, rows: Samples, steady: bool) -> Floats:
@@ -98,18 +119,3 @@ def apply_to_segments(sections: Floats, trace: Trace, zerophase: bool = False, s
             backward = rows.indices[:, -1:] + rows.indices[:, :1] - rows.indices
             result[backward[rows.is_sample]] = _filtered_rows(sections, result[backward], steady)[rows.is_sample]
     return trace.with_samples(result)
-
-
-def _run(sections: Floats, source: Samples, target: Floats, steady: bool) -> None:
-    """Filter into `target`, in chunks, which need no second copy of a long record and can be cancelled."""
-    advance, states = section_kernel.kernel(), np.zeros((1, len(sections), 2))
-    # Filtering the departure from the first sample is the steady start, and a large offset then costs no digits.
-    level = float(source[0]) if steady and len(source) else 0.0
-    passes_offset = _passes_offset(sections)
-    for low in range(0, len(source), _CHUNK):
-        checkpoint()
-        rows = np.subtract(source[None, low : low + _CHUNK], level, dtype=np.float64, order="C")
-        advance(sections, rows, states)
-        if level and passes_offset:
-            rows += level
-        target[low : low + _CHUNK] = rows[0]

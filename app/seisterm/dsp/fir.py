@@ -8,16 +8,15 @@ import numpy as np
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp.windows import convolve, scipy_name, window
 
+MODES = ("antialias", "max", "average", "none")  # Of decimation.
+HALF_LENGTH = 33  # Of the anti-alias filter, in samples at the lower rate.
+CUTOFF = 0.9  # The anti-alias filter's corner, as a share of the lower Nyquist frequency.
+KAISER_BETA = 10.2
 _USUAL_LENGTH = 101
 # The width of the flank, in units of the rate over the length. The last two ripple far beyond their main lobes.
 _FLANKS = {"hann": 4, "hamming": 4, "blackman": 6, "triangle": 12, "boxcar": 12}
 _CORNER_GAIN = 0.5
 _CORNER_SLACK = 0.05
-
-MODES = ("antialias", "max", "average", "none")
-HALF_LENGTH = 33  # Of the anti-alias filter, in samples at the lower rate.
-CUTOFF = 0.9  # Of the lower Nyquist frequency.
-KAISER_BETA = 10.2
 
 
 def needed_length(corners: tuple[float, ...], shape: str, rate: float) -> int:
@@ -47,7 +46,7 @@ def true_corners(taps: Floats, rate: float) -> list[float]:
 
 
 def windowed_sinc(kind: str, corners: tuple[float, ...], length: int, shape: str, rate: float) -> Floats:
-    """Return the taps, as SciPy's `firwin` designs them."""
+    """Return `length` taps for those corners in Hz and that shape of window, as SciPy's `firwin` designs them."""
     from scipy import signal
 
     taps = floats(signal.firwin(length, corners, window=scipy_name(shape), pass_zero=kind, fs=rate))
@@ -65,7 +64,7 @@ def apply_taps(taps: Floats, samples: Samples, advance: int, steady: bool) -> Fl
     """
     if not steady:
         return convolve(samples, taps, advance)
-    # A stop band lets a thousandth through, which of an offset may be more than the signal. So that goes round it.
+    # A stop band lets a thousandth through, which of an offset may exceed the signal. So the offset bypasses it.
     level = float(samples[0])
     departures = np.subtract(samples, level, dtype=np.float64)
     result = convolve(departures, taps, advance)
@@ -78,13 +77,14 @@ def apply_taps(taps: Floats, samples: Samples, advance: int, steady: bool) -> Fl
 
 @lru_cache(maxsize=2)
 def _antialias(factor: int) -> Floats:
-    """Flat to 0.8 of the new Nyquist frequency, and 100 dB down from it on."""
+    """Return taps that are flat to 0.8 of the new Nyquist frequency, and 100 dB down from that frequency on."""
     from scipy import signal
 
     return floats(signal.firwin(2 * HALF_LENGTH * factor + 1, CUTOFF / factor, window=("kaiser", KAISER_BETA)))
 
 
 def decimated(samples: Samples, factor: int, mode: str) -> Samples:
+    """Return one value for every `factor` samples. The modes "max" and "average" go by each block's magnitudes."""
     if mode == "none":
         return samples[::factor]
     if mode == "antialias":

@@ -15,7 +15,7 @@ _LOWEST = 1e-3  # Hz, unless the channel itself is slower.
 
 
 class PassBand(NamedTuple):
-    low: float
+    low: float  # Hz.
     high: float
     gain: float  # The median, without its sign.
 
@@ -30,7 +30,7 @@ def _grid(highest: float, lowest: float | None) -> Floats:
 
 
 def pass_band(response: TransferFunction, highest: float, lowest: float | None = None) -> PassBand | None:
-    """The widest flat band up to that frequency, or None if there is none as wide as an octave."""
+    """Return the widest flat band up to `highest` Hz, or None if none is as wide as an octave."""
     frequencies = _grid(highest, lowest)
     with np.errstate(all="ignore"):
         gains = np.abs(response(frequencies))
@@ -48,7 +48,7 @@ def pass_band(response: TransferFunction, highest: float, lowest: float | None =
 
 
 def polarity(response: TransferFunction, frequency: float) -> int | None:
-    """1, −1, or None if the phase does not tell.
+    """Return the response's sign, 1 or −1, or None if its phase at that frequency does not tell.
 
     A sensor's phase leads by a quarter turn for each power of frequency with which its gain rises. What is left is
     its sign, so an accelerometer described in metres is not taken for a reversed one.
@@ -63,7 +63,7 @@ def polarity(response: TransferFunction, frequency: float) -> int | None:
 
 
 def peak_band(response: TransferFunction, highest: float) -> PassBand | None:
-    """For a response with no flat band: the part within 3 dB of its peak, or None if it only rises or falls."""
+    """Return the band within 3 dB of the peak, for a response that is nowhere flat; None if it only rises or falls."""
     frequencies = _grid(highest, None)
     gains = np.nan_to_num(np.abs(response(frequencies)))
     if int(gains.argmax()) in (0, len(gains) - 1):

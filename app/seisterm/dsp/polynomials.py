@@ -1,4 +1,4 @@
-"""Least-squares polynomials, in a Legendre basis and in chunks: well conditioned, and small in memory."""
+"""Fits least-squares polynomials, in a Legendre basis and in chunks: well conditioned, and small in memory."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.runtime.jobs import checkpoint
 
-Positions = Callable[[int, int], Floats]  # For a range of samples; the fitted ones lie from −1 to 1.
+Positions = Callable[[int, int], Floats]  # Gives the x of a range of samples. The fitted ones lie from −1 to 1.
 _CHUNK = 1 << 13
 _WELL_CONDITIONED = 1e5
 
@@ -21,7 +21,7 @@ def _chunks(span: slice) -> Iterator[tuple[int, int]]:
 
 
 def fit(samples: Samples, span: slice, positions: Positions, degree: int) -> Floats:
-    """The Legendre coefficients that fit `samples[span]` best."""
+    """Return the `degree + 1` Legendre coefficients that fit `samples[span]` best, at their `positions`."""
     level = float(samples[span].mean(dtype=np.float64))
 
     def equations() -> Iterator[tuple[Floats, Floats]]:
@@ -47,14 +47,13 @@ def fit(samples: Samples, span: slice, positions: Positions, degree: int) -> Flo
 def subtract(samples: Samples, positions: Positions, coefficients: Floats) -> Floats:
     result = np.empty(len(samples))
     for low, high in _chunks(slice(0, len(samples))):
-        result[low:high] = (
-            samples[low:high] - legendre.legvander(positions(low, high), len(coefficients) - 1) @ coefficients
-        )
+        basis = legendre.legvander(positions(low, high), len(coefficients) - 1)
+        result[low:high] = samples[low:high] - basis @ coefficients
     return result
 
 
 def without_line(rows: Samples) -> Floats:
-    """Each row less its least-squares line."""
+    """Return each row, along the last axis, less its least-squares line."""
     time = np.arange(rows.shape[-1]) - (rows.shape[-1] - 1) / 2
     result: Floats = rows - rows.mean(axis=-1, keepdims=True, dtype=np.float64)
     result -= (result @ time / (time @ time or 1))[..., None] * time

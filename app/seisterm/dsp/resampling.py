@@ -1,4 +1,4 @@
-"""A signal's values between its samples, by a windowed sinc that runs as a polyphase filter."""
+"""Finds a signal's values between its samples, by a windowed sinc that runs as a polyphase filter."""
 
 import math
 from dataclasses import replace
@@ -20,16 +20,16 @@ _NO_DRIFT = 1e-6
 ONE_CLOCK = 0.5  # Samples by which the times of channels on one clock may differ, through their ties alone.
 
 
-def whole_ratio(step: float) -> Fraction:
-    """The nearest one whose terms are small enough."""
+def _whole_ratio(step: float) -> Fraction:
+    """Return the fraction nearest to `step` whose terms are at most `LARGEST_TERM`."""
     if step <= 1:
         return max(Fraction(step).limit_denominator(LARGEST_TERM), Fraction(1, LARGEST_TERM))
-    return 1 / whole_ratio(1 / step)
+    return 1 / _whole_ratio(1 / step)
 
 
 @lru_cache(maxsize=2)
 def _taps(ratio: Fraction, middle: int, fraction: float, cutoff: float) -> Floats:
-    """At the common multiple of both rates, with the middle moved by that fraction of an input sample."""
+    """Return the taps at the common multiple of both rates, their middle moved by `fraction` of an input sample."""
     from scipy import special
 
     up = ratio.denominator
@@ -50,7 +50,7 @@ def interpolated(samples: Samples, first: float, step: float, count: int, cutoff
     """
     from scipy import signal
 
-    ratio = whole_ratio(step)
+    ratio = _whole_ratio(step)
     down = ratio.numerator
     up = ratio.denominator
     margin = math.ceil(HALF_LENGTH * max(step, 1)) + 1
@@ -92,14 +92,15 @@ def at_places(samples: Samples, places: Floats) -> Floats:
     for first in range(0, len(places), _AT_ONCE):
         checkpoint(first / len(places))
         chunk = places[first : first + _AT_ONCE]
-        near = samples[(low := max(int(chunk[0]) - 2 * HALF_LENGTH, 0)) : int(chunk[-1]) + 2 * HALF_LENGTH]
+        low = max(int(chunk[0]) - 2 * HALF_LENGTH, 0)
+        near = samples[low : int(chunk[-1]) + 2 * HALF_LENGTH]
         doubled = interpolated(near, 0, 0.5, 2 * len(near) - 1, cutoff=1)
         result[first : first + _AT_ONCE] = ndimage.map_coordinates(doubled, [2 * (chunk - low)], order=5, mode="mirror")
     return result
 
 
 def evenly_timed(trace: Trace, origin: int) -> Trace:
-    """Return a trace that has a clock at exactly its stated rate in UTC, on the grid that runs through `origin`."""
+    """Return a trace with a clock resampled to exactly its stated rate in UTC, on the grid through `origin`."""
     parts = []
     for low, high in pairwise(trace.offsets.tolist()):
         part = trace.part(slice(low, high))
@@ -112,7 +113,7 @@ def evenly_timed(trace: Trace, origin: int) -> Trace:
 
 
 def at_times_of(trace: Trace, other: Trace) -> Floats:
-    """The trace's values at the other's samples, with NaN where it has none."""
+    """Return the trace's values at the times of the other's samples, with NaN where it has none."""
     result = np.full(len(other.samples), np.nan)
     for low, high in pairwise(trace.offsets.tolist()):
         part = trace.part(slice(low, high))
@@ -134,7 +135,7 @@ def _at_samples_of(trace: Trace, other: Trace) -> Floats:
 
 
 def drift_alike(trace: Trace, other: Trace) -> bool:
-    """Tell whether two traces without gaps drift alike, as one digitizer's channels do, during all of the other."""
+    """Return whether two traces without gaps drift alike, as one digitizer's channels do, during all of `other`."""
     times = np.concatenate([other.ties().times, np.clip(trace.ties().times, other.start, other.ties().times[-1])])
     leads = trace.locate(times)[1] / trace.rate - other.locate(times)[1] / other.rate
     return bool(np.ptp(leads) * min(trace.rate, other.rate) <= ONE_CLOCK)

@@ -1,4 +1,4 @@
-"""SciPy's compiled loop for second-order sections, without the second that `import scipy.signal` takes.
+"""Loads SciPy's compiled loop for second-order sections, without the second that `import scipy.signal` takes.
 
 That second is a third of the time to filter a day. The loop is not public, so it is tried on a known case first, and
 the public function takes over if anything about it has changed.

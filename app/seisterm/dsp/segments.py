@@ -18,7 +18,7 @@ _AT_ONCE = 1 << 16
 
 
 def map_segments(trace: Trace, operation: Callable[[Samples], Samples], **changes: Any) -> Trace:
-    """Process each segment on its own, keeping its length, so that nothing crosses a gap."""
+    """Return the trace with each segment processed alone, at its own length, so that nothing crosses a gap."""
     if not trace.gaps:
         return trace.with_samples(operation(trace.samples), **changes)
     result = np.empty(len(trace.samples))
@@ -29,7 +29,7 @@ def map_segments(trace: Trace, operation: Callable[[Samples], Samples], **change
 
 
 class Rows(NamedTuple):
-    """Short segments side by side. Each row is filled up with its last sample."""
+    """Holds the sample indices of short segments, a row each. A row is filled up with its last index."""
 
     numbers: Integers  # Of the segments.
     indices: Integers
@@ -37,7 +37,7 @@ class Rows(NamedTuple):
 
 
 def long_segments(offsets: Integers) -> list[list[int]]:
-    """Return where each segment begins and ends that `short_segments` leaves out."""
+    """Return the first and the end index of each segment that `short_segments` leaves out."""
     bounds: list[list[int]] = np.column_stack([offsets[:-1], offsets[1:]])[np.diff(offsets) > _SHORT].tolist()
     return bounds
 
@@ -48,7 +48,8 @@ def short_segments(offsets: Integers) -> Iterator[Rows]:
     numbers = np.argsort(lengths, kind="stable")[: np.count_nonzero(lengths <= _SHORT)]
     while len(numbers):
         checkpoint()
-        batch, numbers = np.split(numbers, [-max(_AT_ONCE // int(lengths[numbers[-1]]), 1)])[::-1]
+        count = max(_AT_ONCE // int(lengths[numbers[-1]]), 1)
+        numbers, batch = np.split(numbers, [-count])
         places = np.arange(lengths[batch[-1]])
         lasts = lengths[batch, None] - 1
         yield Rows(batch, offsets[batch, None] + np.minimum(places, lasts), places <= lasts)

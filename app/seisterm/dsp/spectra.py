@@ -1,4 +1,7 @@
-"""Spectra averaged over sections."""
+"""Cuts a record into sections, averages their spectra by Welch's method, and smooths and measures the result.
+
+`weights` is always a window of one section's length. A section of n samples has n // 2 + 1 bins, from 0 Hz on.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -14,29 +17,29 @@ from seisterm.dsp.polynomials import without_line
 from seisterm.runtime.jobs import checkpoint
 
 DETRENDS = ("linear", "constant", "none")
+ENOUGH_SECTIONS = 8
 _CENTRES_A_RADIAN = 8  # Of the smoothing window's argument.
 _BATCH = 1 << 17  # Samples at a time, which bounds memory.
-
-ENOUGH_SECTIONS = 8
 
 
 class Sections(NamedTuple):
     firsts: Integers  # Each one's first sample.
-    numbers: Integers  # Its place on an even grid that runs through the gaps.
+    numbers: Integers  # Each one's place on an even grid that runs through the gaps.
     length: int
     step: int
-    skipped: int  # Those of the grid that touch a gap.
+    skipped: int  # How many of the grid touch a gap.
 
     def only(self, chosen: NDArray[np.bool_]) -> "Sections":
         return self._replace(firsts=self.firsts[chosen], numbers=self.numbers[chosen])
 
 
 def step_of(length: int, overlap: float) -> int:
-    """Returns the samples from one section to the next. An `overlap` is a share if below 1, else in samples."""
+    """Return the samples from one section to the next. `overlap` is a share if below 1, and else in samples."""
     return length - int(length * overlap if overlap < 1 else overlap)
 
 
 def sections(trace: Trace, length: int, step: int) -> Sections:
+    """Return the sections of `length` samples, one every `step` from the trace's start, that touch no gap."""
     positions = np.rint((trace.steady.starts - trace.steady.start) * (trace.rate / SECOND)).astype(np.int64)
     ends = positions + np.diff(trace.offsets)
     lows, highs = -(-positions // step), (ends - length) // step + 1
@@ -45,8 +48,13 @@ def sections(trace: Trace, length: int, step: int) -> Sections:
     return Sections(firsts, numbers, length, step, max(int(highs[-1]), 0) - len(numbers))
 
 
+def frequencies_of(length: int, rate: float) -> Floats:
+    """Return the frequencies of the bins for a section of `length` samples, without 0 Hz."""
+    return np.arange(1, length // 2 + 1) * rate / length
+
+
 def _detrended(samples: Samples, parts: Sections, detrend: str) -> Iterator[Floats]:
-    """A row for each section, in batches."""
+    """Yield the detrended sections in batches, with shape (sections, length)."""
     every = sliding_window_view(samples, parts.length)
     count = max(_BATCH // parts.length, 1)
     for low in range(0, len(parts.firsts), count):
@@ -60,7 +68,7 @@ def _detrended(samples: Samples, parts: Sections, detrend: str) -> Iterator[Floa
 
 
 def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Iterator[Complexes]:
-    """A row for each section, in batches."""
+    """Yield the unscaled DFTs of the detrended, windowed sections in batches, with shape (sections, bins)."""
     from scipy import fft
 
     for rows in _detrended(samples, parts, detrend):
@@ -69,7 +77,7 @@ def transforms(samples: Samples, parts: Sections, weights: Floats, detrend: str)
 
 
 def levels(samples: Samples, parts: Sections, rate: float) -> Floats:
-    """For each section, the mean magnitude of its loudest second over that of the typical section."""
+    """Return for each section the mean magnitude of its loudest second, over that of the median section."""
     second = min(max(round(rate), 1), parts.length)
     means = []
     peaks = []
@@ -88,22 +96,22 @@ def power(transform: Complexes) -> Floats:
 
 
 def density_scale(weights: Floats, rate: float) -> Floats:
-    """From |DFT|² to a one-sided density."""
+    """Return the factor for each bin that turns |DFT|² into a one-sided density, in unit²/Hz."""
     scale = np.full(len(weights) // 2 + 1, 1 / (rate * (weights @ weights)))
     scale[1 : (len(weights) + 1) // 2] *= 2
     return scale
 
 
 def mean_power(samples: Samples, parts: Sections, weights: Floats, detrend: str) -> Floats:
-    return floats(sum(power(batch).sum(axis=0) for batch in transforms(samples, parts, weights, detrend))) / len(
-        parts.firsts
-    )
+    """Return the sections' mean |DFT|² for each bin, which `density_scale` turns into a density."""
+    total = sum(power(batch).sum(axis=0) for batch in transforms(samples, parts, weights, detrend))
+    return floats(total) / len(parts.firsts)
 
 
 def cross_powers(
     pair: Sequence[Samples], parts: Sections, weights: Floats, detrend: str
 ) -> tuple[Floats, Floats, Complexes]:
-    """The mean |X|², |Y|² and X*·Y."""
+    """Return the sections' mean |X|², |Y|² and conj(X)·Y for each bin, unscaled."""
     sums = np.zeros((3, parts.length // 2 + 1), np.complex128)
     for x, y in zip(*(transforms(samples, parts, weights, detrend) for samples in pair), strict=True):
         sums += [power(x).sum(axis=0), power(y).sum(axis=0), (x.conj() * y).sum(axis=0)]
@@ -112,7 +120,7 @@ def cross_powers(
 
 
 def degrees_of_freedom(parts: Sections, weights: Floats) -> float:
-    """Of a mean power, by Welch's formula: sections that overlap are partly the same."""
+    """Return the degrees of freedom of a mean power by Welch's formula, which allows for the sections' overlap."""
     from scipy import fft
 
     count = len(parts.numbers)
@@ -126,10 +134,10 @@ def degrees_of_freedom(parts: Sections, weights: Floats) -> float:
 
 
 def confidence_factors(parts: Sections, weights: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """Times a density, these are the limits of its chi-squared interval. The transform is real at Nyquist."""
+    """Return the factors, for each bin, from a density to the low and high limit of its chi-squared interval."""
     from scipy import special
 
-    freedom = degrees_of_freedom(parts, weights) * np.array([1, 0.5])
+    freedom = degrees_of_freedom(parts, weights) * np.array([1, 0.5])  # The transform is real at 0 Hz and Nyquist.
     is_real = (2 * np.arange(parts.length // 2 + 1) % parts.length == 0).astype(int)
     low, high = (freedom / special.chdtri(freedom, tail) for tail in ((1 - confidence) / 2, (1 + confidence) / 2))
     return low[is_real], high[is_real]
@@ -138,10 +146,11 @@ def confidence_factors(parts: Sections, weights: Floats, confidence: float) -> t
 def konno_ohmachi(frequencies: Floats, spectra: Floats, centres: Floats, bandwidth: float) -> Floats:
     """Return each row's mean about each centre, as Konno and Ohmachi (1998) weight it.
 
-    The weights are the main lobe of (sin x/x)⁴, with x = b·log10(f/fc). `spectra` has a column for each of the
-    frequencies, which are above 0 Hz.
+    The weights are the main lobe of (sin x/x)⁴, with x = b·log10(f/fc). `spectra` has the shape (rows, frequencies),
+    and the result (rows, centres). The frequencies rise, and are above 0 Hz.
     """
-    logs, smoothed = bandwidth * np.log10(frequencies) / np.pi, np.empty((len(spectra), len(centres)))
+    logs = bandwidth * np.log10(frequencies) / np.pi
+    smoothed = np.empty((len(spectra), len(centres)))
     for column, centre in enumerate(bandwidth * np.log10(centres) / np.pi):
         checkpoint()
         low, high = np.searchsorted(logs, [centre - 0.999, centre + 0.999])
@@ -170,30 +179,25 @@ def smoothed(frequencies: Floats, amplitudes: Floats, bandwidth: float) -> Float
 
 
 def half_power_width(frequencies: Floats, powers: Floats, peak: int) -> float | None:
-    """None if the curve does not fall to half on both sides."""
+    """Return the width in Hz at half the power at index `peak`, or None unless it falls that far on both sides."""
     edges = []
     for side in (slice(peak, None, -1), slice(peak, None)):
         x, y = frequencies[side], powers[side] / powers[peak]
-        if not (below := int((y <= 0.5).argmax())):
+        below = int((y <= 0.5).argmax())
+        if not below:
             return None
         edges.append(float(np.interp(0.5, y[[below, below - 1]], x[[below, below - 1]])))
     return edges[1] - edges[0]
 
 
 def prominent_peaks(values: Floats, count: int) -> Integers:
-    """The indices of the peaks that stand out most on a log scale, and by a factor of four at least."""
+    """Return the indices of up to `count` peaks that stand out most on a log scale, and at least fourfold."""
     from scipy import signal
 
     usable = np.isfinite(values) & (values > 0)
     if not usable.any():
         return np.zeros(0, np.int64)
-    peaks, details = signal.find_peaks(
-        np.log(np.where(usable, values, values[usable].min())), prominence=np.log(4), wlen=2001
-    )
+    logs = np.log(np.where(usable, values, values[usable].min()))
+    peaks, details = signal.find_peaks(logs, prominence=np.log(4), wlen=2001)
     rank = details["prominences"] + 0.5 * np.log(values[peaks])
     return np.asarray(peaks[np.argsort(-rank)[:count]])
-
-
-def frequencies_of(length: int, rate: float) -> Floats:
-    """Without 0 Hz."""
-    return np.arange(1, length // 2 + 1) * rate / length

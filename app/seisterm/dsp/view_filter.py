@@ -1,4 +1,4 @@
-"""A Butterworth filter on only a part of a trace, which gives what the same filter on all of it would."""
+"""Runs a Butterworth filter on only a part of a trace, with the result that it would have on all of it."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp import filters
 
-LOWEST_CORNER = 1e-7  # Of the rate. Below it, the coefficients lose their digits.
+LOWEST_CORNER = 1e-7  # As a share of the rate. Below it, the coefficients lose their digits.
 _FORGOTTEN = 1e-12  # What may be left of anything before the run-in. A 24-bit offset then leaves 1e-5 counts.
 
 
 class ViewFilter(NamedTuple):
-    low: float | None
+    low: float | None  # Hz.
     high: float | None
     order: int = 4
     zerophase: bool = False
@@ -38,7 +38,7 @@ class ViewFilter(NamedTuple):
         return f"{self.kind[0].upper()}P {'–'.join(brief(corner, 6) for corner in self.corners)}"
 
     def at_rate(self, rate: float) -> ViewFilter | None:
-        """Without the corners that this rate cannot hold; None if nothing is left of it."""
+        """Return the filter without the corners that this rate cannot hold, or None if nothing is left of it."""
         if self.low is not None and self.low >= rate / 2:
             return None
         low, high = (
@@ -67,10 +67,11 @@ class Filtered(NamedTuple):
 
 
 def needed_span(trace: Trace, span: slice, band: ViewFilter) -> slice:
-    """With the run-in, which never reaches across a gap."""
+    """Return the span widened by the filter's run-in, which never reaches across a gap."""
     run_in = _design(band, trace.rate).run_in
     unbroken = trace.widened_to_gaps(span)
-    return slice(max(span.start - run_in, unbroken.start), min(span.stop + run_in * band.zerophase, unbroken.stop))
+    run_out = run_in if band.zerophase else 0
+    return slice(max(span.start - run_in, unbroken.start), min(span.stop + run_out, unbroken.stop))
 
 
 def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:

@@ -1,4 +1,4 @@
-"""A result that is looked at as charts, and exported as columns of numbers."""
+"""Defines a result that is looked at as charts, and exported as columns of numbers."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +13,7 @@ from seisterm.core.time import SECOND, clock, date, date_and_clock
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.io.files.text import csv_rows
 from seisterm.results.charts import Axis, AxisSetting, Chart, Curve, framed
-from seisterm.results.report_entry import ReportEntry, smaller
+from seisterm.results.report_entry import ReportEntry, reduced_chart
 from seisterm.results.reports import BLANK_LINE, Paragraph, Part, Report, Table
 from seisterm.results.sectioning import Sectioning
 from seisterm.runtime.jobs import tracked
@@ -22,9 +22,9 @@ _ROWS_AT_ONCE = 1 << 15
 
 
 class Places(NamedTuple):
-    """The stretches of the record that a chart against time has a point for."""
+    """Gives the stretch of the record behind each point of a chart against time."""
 
-    letter: str  # Of the trace to go to.
+    letter: str  # The letter of the trace that a point leads to.
     x: Floats
     intervals: Sequence[Interval]
 
@@ -33,14 +33,14 @@ class Places(NamedTuple):
 
 
 class Page(NamedTuple):
-    """Charts that are seen together, and share their x axis."""
+    """Holds charts that are seen together, and share their x axis."""
 
     name: str
     charts: Sequence[Chart]
-    main: int = 0  # The one that limits of y are meant for.
+    main: int = 0  # The index of the chart that limits of y are meant for.
     places: Places | None = None
-    is_reported: bool = False  # Whether a report shows it, as well as the first.
-    beside: Chart | None = None  # One with another x axis, to their left.
+    is_reported: bool = False  # Whether a report shows this page as well as the first.
+    beside: Chart | None = None  # A chart with another x axis, to their left.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Analysis(Report):
     details: Table | None = None
     headline_count: int = field(default=1, kw_only=True)  # How many of the facts are the result itself.
     sections: Sectioning | None = field(default=None, kw_only=True)  # What an average is taken over.
-    section_chart: Callable[[int], Chart] | None = field(default=None, kw_only=True)  # For a section's number.
+    section_chart: Callable[[int], Chart] | None = field(default=None, kw_only=True)  # Draws a section by its number.
 
     def parts(self) -> list[Part]:
         parts: list[Part] = [Paragraph(fact, "strong") for fact in self.facts]
@@ -80,7 +80,7 @@ class Analysis(Report):
             line,
             self.title,
             self.facts,
-            figures=[list(map(smaller, page.charts)) for page in pages],
+            figures=[list(map(reduced_chart, page.charts)) for page in pages],
             tables=[self.details.as_grid()] if self.details else [],
             method=self.method,
             band=tuple(map(float, self.summary.get("band") or ())),
@@ -89,14 +89,14 @@ class Analysis(Report):
 
 
 class Several(NamedTuple):
-    """What a command returns that gives an analysis for each trace."""
+    """Holds the result of a command that gives an analysis for each trace."""
 
     analyses: tuple[Analysis, ...]
 
 
 @dataclass(frozen=True)
 class Shown:
-    """The analysis that stands in front of the traces, and the part of it in view."""
+    """Holds the analysis that stands in front of the traces, and the part of it in view."""
 
     line: str
     analysis: Analysis
@@ -116,7 +116,7 @@ class Shown:
 
     @property
     def chart(self) -> Chart:
-        """The one that the page is about."""
+        """Return the page's main chart, with the user's axis settings."""
         return self.charts[self.analysis.pages[self.page].main]
 
     @property
@@ -126,7 +126,7 @@ class Shown:
 
     @cached_property
     def overshoot(self) -> str:
-        """What the user's limits hide, if anything."""
+        """Return words for what the user's limits hide, or an empty string."""
         return self.chart.overshoot(self.span or self.chart.extent) if self.is_limited else ""
 
     @property
@@ -149,14 +149,14 @@ class Shown:
 
 
 class Clock(NamedTuple):
-    """How a result tells the time."""
+    """Gives a result's times as seconds since `origin`, and spells them in UTC if they are `dated`."""
 
     origin: int
     dated: bool
 
     @classmethod
     def of(cls, trace: Trace, zero: int) -> "Clock":
-        """`zero` is where seconds count from, for a trace whose own times are not UTC."""
+        """Return the one for a trace. If its own times are not UTC, seconds count from `zero`."""
         return cls(trace.start if trace.is_on_utc else zero, trace.is_on_utc)
 
     def seconds(self, times: Sequence[int]) -> Floats:
@@ -188,7 +188,7 @@ def section_marks(places: Places, values: Floats, used: NDArray[np.bool_]) -> li
 
 
 def scatter_chart(x: Axis, y: Axis, places: Places, values: Floats, used: NDArray[np.bool_], level: float) -> Chart:
-    """The sections' values about the result."""
+    """Return a chart of the sections' values about the result, which is `level`."""
     reach = max(1.15 * float(np.nan_to_num(np.abs(values[used] - level)).max()), 1e-6 * abs(level), 1e-9)
     curves = section_marks(places, values, used)
     curves.append(Curve("result", floats(x.limits or places.x[[0, -1]]), np.full(2, level), "guide"))

@@ -1,4 +1,4 @@
-"""What a result rests on."""
+"""Describes what a result rests on: its traces, files, steps and responses."""
 
 import os
 import re
@@ -16,29 +16,30 @@ from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
 _SEPARATOR = r"[/\\]"
 
 
-def _whole(path: Path) -> Path:
+def _absolute(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
 
 
 def home_folder() -> Path:
-    return _whole(Path(os.path.expanduser("~")))  # noqa: PTH111 (It never raises.)
+    return _absolute(Path(os.path.expanduser("~")))  # noqa: PTH111 (It never raises.)
 
 
 class FileNames:
-    """A file goes by its name below the folder that was opened, or by its own name if it was opened alone."""
+    """Names a file by its path below the folder that was opened, or by its own name if it was opened alone."""
 
     def __init__(self, opened: Iterable[Path], files: Iterable[Path]) -> None:
         self._home = home_folder()
         self._typed = [*opened]
-        self._opened = set(map(_whole, self._typed))
-        self._typed += (files := [*files])
-        self._tops = {file: self._top(file) for file in map(_whole, files)}
+        self._opened = set(map(_absolute, self._typed))
+        files = list(files)
+        self._typed += files
+        self._tops = {file: self._top(file) for file in map(_absolute, files)}
         self._tell_apart()
 
     def _top(self, path: Path) -> Path:
         """Return the folder below which a path is named. It is never above the home folder, for what lies in that."""
         top = next((each for each in reversed(path.parents) if each in self._opened), path.parent)
-        if top.is_file():  # An archive, such as a zip file.
+        if top.is_file():  # A container, such as a zip file.
             top = top.parent
         return self._home if self._home in path.parents and top in self._home.parents else top
 
@@ -57,18 +58,18 @@ class FileNames:
             self._tops |= higher
 
     def name(self, path: Path) -> str:
-        whole = _whole(path)
+        whole = _absolute(path)
         return whole.relative_to(self._tops.get(whole) or self._top(whole)).as_posix()
 
     @cached_property
     def _folders(self) -> dict[str, str]:
-        """For each absolute folder that a text may hold, what is left of it in front of a name."""
+        """Return, for each absolute folder that a text may hold, what is left of it in front of a name."""
         # Files in one folder are nearly always named alike, and an archive may have thousands.
         samples = {path.absolute().parent: path for path in self._typed}.values()
         known = [self._home, Path.cwd(), *self._opened, *(path.absolute().parent for path in samples)]
         left = {str(each): "" for path in known for each in (path, *path.parents) if each != each.parent}
         for path in samples:
-            left[str(path.absolute().parent)] = self.name(path).removesuffix(_whole(path).name)
+            left[str(path.absolute().parent)] = self.name(path).removesuffix(_absolute(path).name)
         return {folder: rest for folder, rest in left.items() if Path(folder).name}
 
     @cached_property
@@ -88,7 +89,7 @@ class FileNames:
 
 
 class Used(NamedTuple):
-    """The part of one trace that went into a result."""
+    """Describes the part of one trace that went into a result."""
 
     letter: str  # Empty for a trace that is not among the open ones.
     id: str
@@ -112,7 +113,7 @@ class UsedResponse(NamedTuple):
 
 @dataclass(frozen=True)
 class Basis:
-    """An empty one is for a result that uses no data, such as the help."""
+    """Lists what went into a result. It is empty for a result that uses no data, such as the help."""
 
     traces: Sequence[Used] = ()
     files: Sequence[Path] = ()
@@ -120,14 +121,14 @@ class Basis:
     responses: Sequence[UsedResponse] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()  # What was done unasked, and needs no action.
-    share: float = 1.0  # Of the open traces' samples.
+    share: float = 1.0  # The share of the open traces' samples that was used.
     windowed: bool = False  # Whether a window left some out, so that the same can be done on more.
     read_in_part: bool = False
     origin: int | None = None  # For traces without a date, the time from which seconds count.
     opened: Sequence[Path] = ()  # The files and folders that the work has opened, as they were given.
 
     def handed_on(self) -> "Basis":
-        """Return it as it is written into a file, where absolute paths would tell of the user's folders."""
+        """Return the basis without absolute paths, which in a written file would tell of the user's folders."""
         names = FileNames(self.opened, self.files)
         return replace(
             self,
@@ -140,7 +141,7 @@ class Basis:
 
     @property
     def whole(self) -> bool:
-        """Traces that are paired may lose a few samples at their ends."""
+        """Return whether all of the record was used, but for the few samples that paired traces lose at the ends."""
         return not (self.windowed or self.read_in_part) and self.share >= 0.99
 
     @property
@@ -156,7 +157,7 @@ class Basis:
 
     @property
     def extent(self) -> str:
-        """How much of the record this is."""
+        """Return words for how much of the record was used."""
         if self.whole:
             return "the whole record"
         share = f"{brief(min(100 * self.share, 99), 2)}%"
@@ -166,7 +167,7 @@ class Basis:
 
     @property
     def _short_ids(self) -> str:
-        """A sensor's codes are not repeated."""
+        """Return the first few ids, without repeating the first sensor's codes."""
         ids = list(dict.fromkeys(used.id for used in self.traces))
         sensor = ids[0].rpartition(".")[0] + "."
         others = [name.removeprefix(sensor) if name.count(".") == 3 else name for name in ids[1:]]
@@ -191,7 +192,7 @@ class Basis:
 
     @property
     def short(self) -> str:
-        """For the screen, and a figure's caption."""
+        """Return the basis in one line, for the screen and a figure's caption."""
         if not self.traces:
             return ""
         subject = some_of([file.name for file in self.files], 2)
@@ -217,18 +218,17 @@ class Basis:
 
     @property
     def lines(self) -> list[str]:
-        """In full, but for the warnings."""
+        """Return the basis in full, but for the warnings."""
         if not self.traces:
             return []
+        steps = [f"Step: {step}" for step in self.steps]
+        responses = [f"Response of {r.trace}: {r.description}{r.details}" for r in self.responses]
         return [
             *map(self._trace_line, self.traces),
             *(f"File: {file}" for file in self.files),
             f"Interval: {self._spell(self.start)} to {self._spell(self.end)}, {self.extent}",
-            *([f"Step: {step}" for step in self.steps] or ["Steps: none"]),
-            *(
-                [f"Response of {r.trace}: {r.description}{r.details}" for r in self.responses]
-                or ["Response: none used"]
-            ),
+            *(steps or ["Steps: none"]),
+            *(responses or ["Response: none used"]),
             *(f"Note: {note}" for note in self.notes),
         ]
 

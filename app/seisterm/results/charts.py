@@ -1,4 +1,4 @@
-"""A chart as plain data, which the terminal and the figure writer both draw."""
+"""Defines a chart as plain data, which the terminal and the figure writer both draw."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ class Axis(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """What axes have in common that can share a scale, such as `power B/A` and `power D/C`."""
+        """Return what axes that can share a scale have in common, such as those of `power B/A` and `power D/C`."""
         return f"{self.name.split(' ')[0]} {self.unit}".strip()
 
 
@@ -37,11 +37,12 @@ COHERENCE = Axis("coherence", limits=(0, 1))
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """x ascends, except in a path. A guide, such as a confidence limit, is faint.
+    """Holds a curve's points and its style. x ascends, except in a path.
 
-    So is a model, but the scale only reaches out far enough to show some of it. An outline has no values to read.
-    An overlay lies on a shading, which it would cover in a terminal, so there it is only read. Crosses mark
-    what was left out, and one that lies off the scale is drawn at its edge. An upright is a guide that marks one x.
+    A guide, such as a confidence limit, is faint. So is a model, but the scale only reaches out far enough to show
+    some of it. An upright is a guide that marks one x. An outline has no values to read. An overlay lies on a shading,
+    which it would cover in a terminal, so there it is only read. Crosses mark what was left out, and one that lies
+    off the scale is drawn at its edge.
     """
 
     label: str
@@ -53,13 +54,16 @@ class Curve:
     def faint(self) -> bool:
         return self.style in ("guide", "model", "upright")
 
+    def y_within(self, span: tuple[float, float]) -> Floats:
+        return self.y[(self.x >= span[0]) & (self.x <= span[1])]
+
     def nearest(self, x: float) -> int:
         after = int(np.clip(np.searchsorted(self.x, x), 1, max(len(self.x) - 1, 1)))
         return after if after < len(self.x) and self.x[after] - x < x - self.x[after - 1] else after - 1
 
 
 class Note(NamedTuple):
-    """Text at a point, such as a peak's frequency."""
+    """Holds text for a point, such as a peak's frequency."""
 
     x: float
     y: float
@@ -68,7 +72,7 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shading:
-    """Values on a grid, with NaN where there are none; `values[i, j]` is at `x[i]`, `y[j]`."""
+    """Holds values on a grid, with NaN where there are none; `values[i, j]` is at `x[i]`, `y[j]`."""
 
     x: Floats
     y: Floats
@@ -76,6 +80,15 @@ class Shading:
     unit: str
     limits: tuple[float, float]
     is_sparse: bool = False  # Whether NaN means that nothing occurred there, and not that nothing is known.
+
+
+def widened(low: float, high: float, log: bool) -> tuple[float, float]:
+    """Return the range, widened if it has next to no width."""
+    if high - low > 1e-9 * max(abs(low), abs(high)):
+        return low, high
+    if log:
+        return low / 2, high * 2
+    return low - (abs(low) or 10) / 10, high + (abs(high) or 10) / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +99,7 @@ class Chart:
     notes: Sequence[Note] = ()
     equal: bool = False  # Whether a unit is as long on one axis as on the other.
     shading: Shading | None = None
-    height: int = 1  # Against the others on its page.
+    height: int = 1  # Relative to the other charts on its page.
 
     @property
     def main_curves(self) -> list[Curve]:
@@ -108,10 +121,10 @@ class Chart:
         return not any((each <= 0).any() for each in values)
 
     def overshoot(self, span: tuple[float, float]) -> str:
-        """Says what fixed limits hide of the curves' top, if anything."""
+        """Return words for what fixed limits hide of the curves' top in that span of x, or an empty string."""
         if not self.y.limits or self.shading:
             return ""
-        parts = [curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.main_curves]
+        parts = [curve.y_within(span) for curve in self.main_curves]
         top = float(np.fmax.reduce(np.concatenate([[np.nan], *parts])))
         low, high = self.y.limits
         if np.isnan(top):
@@ -121,22 +134,18 @@ class Chart:
         return f"{self.y.name} reaches {brief(top, 3)}, outside the limits {brief(low)} to {brief(high)}"
 
     def y_limits(self, span: tuple[float, float]) -> tuple[float, float]:
-        """Of what lies in that span of x, with a margin."""
-        return self.y.limits or self._fitted_limits(span)
-
-    def _fitted_limits(self, span: tuple[float, float]) -> tuple[float, float]:
+        """Return the fixed limits of y, or else the range of what lies in that span of x, with a margin."""
+        if self.y.limits:
+            return self.y.limits
         if self.shading:
             return widened(float(self.shading.y[0]), float(self.shading.y[-1]), self.y.log)
-        parts = [
-            curve.y[(curve.x >= span[0]) & (curve.x <= span[1])] for curve in self.curves if curve.style != "model"
-        ]
-        values = np.concatenate(parts)
+        values = np.concatenate([curve.y_within(span) for curve in self.curves if curve.style != "model"])
         values = values[np.isfinite(values) & ((values > 0) | (not self.y.log))]
         if not len(values):
             return 1, 10
         low, high = float(values.min()), float(values.max())
-        models = [c.y[(c.x >= span[0]) & (c.x <= span[1])] for c in self.curves if c.style == "model"]
-        if len(modelled := np.concatenate([[], *models])):
+        modelled = np.concatenate([[], *(curve.y_within(span) for curve in self.curves if curve.style == "model")])
+        if len(modelled):
             low, high = min(low, float(np.quantile(modelled, 0.7))), max(high, float(np.quantile(modelled, 0.3)))
         if self.y.log:
             # A notch at Nyquist or a filtered band must not squeeze the rest.
@@ -147,18 +156,11 @@ class Chart:
         return low - 0.06 * (high - low), high + 0.06 * (high - low)
 
 
-def widened(low: float, high: float, log: bool) -> tuple[float, float]:
-    """A range that has some width."""
-    if high - low > 1e-9 * max(abs(low), abs(high)):
-        return low, high
-    return (low / 2, high * 2) if log else (low - (abs(low) or 10) / 10, high + (abs(high) or 10) / 10)
-
-
 class AxisSetting(NamedTuple):
-    """It holds for each later chart of that command with such an axis, so that many sites share a scale."""
+    """Sets one kind of axis for each later chart of a command, so that many sites share a scale."""
 
     command: str
-    axis: str  # Its `kind`.
+    axis: str  # The axis's `kind`.
     limits: tuple[float, float] | None = None
     log: bool | None = None
 
@@ -184,6 +186,7 @@ def _framed_axis(chart: Chart, upright: bool, command: str, settings: Sequence[A
 
 
 def framed(chart: Chart, command: str, settings: Sequence[AxisSetting]) -> Chart:
+    """Return the chart with the limits and scales that the user has set for that command."""
     x = _framed_axis(chart, False, command, settings)
     y = _framed_axis(chart, True, command, settings)
     return chart if (x, y) == (chart.x, chart.y) else replace(chart, x=x, y=y)

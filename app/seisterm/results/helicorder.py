@@ -1,4 +1,4 @@
-"""A long stretch of one trace, to be folded into rows as on a drum recorder."""
+"""Folds a long stretch of one trace into rows, as on a drum recorder."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,29 +16,29 @@ ROW_LENGTHS = (
     *(hours * HOUR for hours in (2, 3, 4, 6, 12)),
     *(days * DAY for days in (1, 2, 7, 28)),
 )
-_ROOM_FOR_NOISE = 6  # Rows lie this many times its usual swing apart.
+_ROOM_FOR_NOISE = 6  # Rows lie this many times the trace's usual swing apart.
 
 
 class Folded(NamedTuple):
-    starts: Integers  # Of the rows.
-    length: int  # Of each.
+    starts: Integers  # The time at which each row begins.
+    length: int  # Of a row, in nanoseconds.
     lows: Floats  # By row and column, from each row's own level. NaN where there are no samples.
     highs: Floats
     spacing: float  # The amplitude from one row to the next.
 
     def place_of(self, time: int) -> tuple[int, int]:
-        """Its row and column, or the nearest."""
+        """Return the row and column of that time, or the nearest."""
         rows, columns = map(int, self.lows.shape)
         return divmod(min(max((time - int(self.starts[0])) * columns // self.length, 0), rows * columns - 1), columns)
 
     def time_at(self, row: int, column: int) -> int:
-        """In the middle of it."""
+        """Return the time in the middle of that cell."""
         return int(self.starts[row]) + (2 * column + 1) * self.length // (2 * int(self.lows.shape[1]))
 
 
 @dataclass(frozen=True, eq=False)
 class Helicorder(Analysis):
-    """It has no charts. `edges` are the times at which its bins begin, and that at which the last ends."""
+    """Holds a trace's extremes in bins, and no charts. `edges` are the times where bins begin, and the last ends."""
 
     trace: Trace = field(kw_only=True)
     edges: Integers = field(kw_only=True)
@@ -57,22 +57,26 @@ class Helicorder(Analysis):
         return -(-self.end // length) - self.start // length
 
     def length_for(self, rows: int) -> int:
-        """Of a row, so that all of it fits in so many."""
+        """Return the user's row length, or else the shortest with which all fits in so many rows."""
         fitting = (length for length in ROW_LENGTHS if self.row_count(length) <= rows)
         return self.row_length or next(fitting, ROW_LENGTHS[-1])
 
     def label_of(self, time: int, length: int) -> str:
-        """For the row that starts then."""
+        """Return the label for the row that starts at that time."""
         if not self.trace.dated:
             return f"{time // SECOND} s"
-        day = f"{date(time)[5:]} " * (self.start // DAY != (self.end - 1) // DAY)
-        return (day + clock(time)[: 8 if length % MINUTE else 5] * (length < DAY)).strip()
+        words = []
+        if self.start // DAY != (self.end - 1) // DAY:
+            words.append(date(time)[5:])
+        if length < DAY:
+            words.append(clock(time) if length % MINUTE else clock(time)[:5])
+        return " ".join(words)
 
     def spacing_words(self, spacing: float) -> str:
         return " ".join(filter(None, (brief(spacing, 3), self.unit, "a row")))
 
     def folded(self, length: int, columns: int) -> Folded:
-        """A bin counts in every column that it touches."""
+        """Return the extremes in rows of `length` nanoseconds. A bin counts in every column that it touches."""
         starts = (self.start // length + np.arange(self.row_count(length))) * length
         times = (starts[:, None] + np.linspace(0, length, columns + 1).astype(np.int64)).clip(self.start, self.end)
         firsts = np.searchsorted(self.edges[:-1], times[:, :-1].ravel(), "right") - 1

@@ -1,4 +1,4 @@
-"""What a command can show besides traces."""
+"""Defines the reports that a command can show besides traces: paragraphs, headlines and tables."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Paragraph(NamedTuple):
 
 
 class Headline(NamedTuple):
-    """A result on one line, with a remark beside it."""
+    """Holds a result on one line, with a remark beside it."""
 
     text: str
     remark: str
@@ -30,12 +30,18 @@ class Headline(NamedTuple):
 BLANK_LINE = Paragraph("")
 
 
+def _cell_text(cell: Cell, digits: int) -> str:
+    if cell is None:
+        return "-"
+    return cell if isinstance(cell, str) else brief(cell, digits)
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     basis: Basis | None = field(default=None, kw_only=True)  # The engine sees to it that every result has one.
 
     def parts(self) -> list[Part]:
-        """What there is to read besides the basis, from top to bottom."""
+        """Return what there is to read besides the basis, from top to bottom."""
         raise NotImplementedError
 
     def findings(self) -> dict[str, Any]:
@@ -49,7 +55,7 @@ class Report:
 
     @property
     def fails(self) -> bool:
-        """Whether it holds a verdict that a strict check fails on."""
+        """Return whether it holds a verdict that a strict check fails on."""
         return False
 
     def entry(self, line: str) -> ReportEntry | None:
@@ -83,16 +89,16 @@ class Table(Report):
 
     @property
     def _column_notes(self) -> list[str]:
-        """The CSV's header has the keys, so a comment says what they mean."""
+        """Return a comment that says what the keys in the CSV's header mean, if they differ from the headings."""
         meanings = [
             f"{key} = {heading}" for key, heading in zip(self.columns, self.headings, strict=False) if key != heading
         ]
         return [f"Columns: {'; '.join(meanings)}"] if meanings else []
 
     def cells(self) -> list[list[str]]:
-        """The rows as they are shown."""
+        """Return the rows as they are shown."""
         numbers = self._shown_numbers
-        return [[_shown(row[number], self.digits) for number in numbers] for row in self.rows]
+        return [[_cell_text(row[number], self.digits) for number in numbers] for row in self.rows]
 
     def as_grid(self) -> Grid:
         """Return the headings and rows as they are shown."""
@@ -106,6 +112,17 @@ class Table(Report):
 
     def as_csv(self) -> str:
         return self._csv_head([*self._column_notes, *self.notes]) + csv_rows([self.columns, *self.rows])
+
+
+class Flatfile(Table):
+    """Holds a table for other programs to read as it is."""
+
+    def as_csv(self) -> str:
+        """Return the CSV without comment lines, which neither a spreadsheet nor pandas would skip."""
+        return csv_rows([self.columns, *self.rows])
+
+
+Part = Paragraph | Headline | Table
 
 
 def with_legends(table: Table, legends: Sequence[Legend]) -> Table:
@@ -122,20 +139,3 @@ def with_legends(table: Table, legends: Sequence[Legend]) -> Table:
         rows=rows,
         shown=table.shown and (*table.shown, *names),
     )
-
-
-Part = Paragraph | Headline | Table
-
-
-def _shown(cell: Cell, digits: int) -> str:
-    if cell is None:
-        return "-"
-    return cell if isinstance(cell, str) else brief(cell, digits)
-
-
-class Flatfile(Table):
-    """A table for other programs to read as it is."""
-
-    def as_csv(self) -> str:
-        """Return it without comment lines, which neither a spreadsheet nor pandas would skip."""
-        return csv_rows([self.columns, *self.rows])

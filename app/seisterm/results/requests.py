@@ -1,17 +1,11 @@
-"""What a command can ask of the app, since only the app can do it."""
-
-from __future__ import annotations
+"""Defines what a command can ask of the app, since only the app can do it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from seisterm.io.archive.index import Index
 from seisterm.io.options import ReadOptions
-
-if TYPE_CHECKING:
-    pass
 
 
 class Request:
@@ -19,7 +13,7 @@ class Request:
 
 
 class Quit(Request):
-    """This one also ends a script."""
+    """Ends the app, and also a script."""
 
 
 class ShowKeys(Request):
@@ -39,12 +33,12 @@ class ChooseEarlierWork(Request):
 
 
 class ShowTimeline(Request):
-    """Of the files that the work began with."""
+    """Asks for the timeline of the files that the work began with."""
 
 
 @dataclass(frozen=True)
 class ChooseSpan(Request):
-    """Of files that hold too much to open whole."""
+    """Asks the user for a span of files that hold too much to open whole."""
 
     paths: Sequence[Path]
     options: ReadOptions

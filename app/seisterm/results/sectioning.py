@@ -1,4 +1,4 @@
-"""The sections that a spectrum is averaged over, and which of them count."""
+"""Keeps track of the sections that a spectrum is averaged over, and of which of them count."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,11 +20,11 @@ _MOST_NAMED = 8
 
 class SectionChoice(NamedTuple):
     drop: tuple[int, ...] = ()
-    keep: tuple[int, ...] = ()  # Whatever their level.
+    keep: tuple[int, ...] = ()  # Sections that are used whatever their level.
     threshold: float | None = None
 
     def toggled(self, number: int, level: float) -> "SectionChoice":
-        """With that section left out if it is used, and used if it is left out."""
+        """Return the choice with that section left out if it is used, and used if it is left out."""
         is_loud = self.threshold is not None and level > self.threshold
         was_used = number in self.keep or not (is_loud or number in self.drop)
         drop = set(self.drop) - {number}
@@ -39,13 +39,14 @@ class SectionChoice(NamedTuple):
         now = self.threshold
         if now is None:
             return self._replace(threshold=USUAL_THRESHOLD)
-        ahead = (step for step in _THRESHOLDS if step > now) if upward else (s for s in _THRESHOLDS[::-1] if s < now)
-        return self._replace(threshold=next(ahead, now))
+        if upward:
+            return self._replace(threshold=min((step for step in _THRESHOLDS if step > now), default=now))
+        return self._replace(threshold=max((step for step in _THRESHOLDS if step < now), default=now))
 
 
 @dataclass(frozen=True, eq=False)
 class Sectioning:
-    """A number names the same place in every trace. Numbers start at 1, and count through the gaps."""
+    """Numbers the sections from 1, counting through gaps, so that a number names the same place in every trace."""
 
     traces: Mapping[str, Trace]  # Cut to the window.
     grids: Mapping[str, spectra.Sections]
@@ -58,7 +59,7 @@ class Sectioning:
 
     @cached_property
     def levels(self) -> Floats:
-        """For each number, the highest among the traces."""
+        """Return each section's level: the highest loudness among the traces, unless `known_levels` are given."""
         if self.known_levels is not None:
             return self.known_levels
         highest = np.zeros(len(self.numbers))
@@ -88,7 +89,7 @@ class Sectioning:
         return self.grids[name].only(self.used[self._rows_of(name)])
 
     def alone(self, name: str, number: int) -> spectra.Sections:
-        """Empty if the trace has no such section."""
+        """Return only the section of that number, or no sections if the trace lacks it."""
         return self.grids[name].only(self.grids[name].numbers == number - 1)
 
     def verdict(self, row: int) -> str:
@@ -105,14 +106,14 @@ class Sectioning:
         return self._intervals(name, self.grids[name].only(~self.used[self._rows_of(name)]))
 
     def intervals(self) -> list[Interval]:
-        """For each number, in the first trace that has it."""
+        """Return each section's start and end, in the first trace that has it."""
         found: dict[int, Interval] = {}
         for name, grid in reversed(list(self.grids.items())):
             found |= zip(grid.numbers.tolist(), self._intervals(name, grid), strict=True)
         return [found[number] for number in sorted(found)]
 
     def left_out(self) -> list[Interval]:
-        """Those that overlap count as one."""
+        """Return the times of the sections that are not used. Those that overlap count as one."""
         joined: list[Interval] = []
         for (start, end), is_used in zip(self.intervals(), self.used, strict=True):
             if is_used:
@@ -124,7 +125,7 @@ class Sectioning:
 
     @property
     def facts(self) -> list[str]:
-        """Empty if all are used, without a threshold."""
+        """Return a line on what was dropped and rejected, or no line if all are used without a threshold."""
         parts = []
         if self.dropped.any():
             parts.append(f"dropped {self._named(self.dropped)}")

@@ -1,1 +1,1 @@
-"""What the running process needs: jobs and cancelling, the memory budget, user folders and atomic writing."""
+"""Serves the running process: jobs and cancelling, the memory budget, user folders and atomic writing."""

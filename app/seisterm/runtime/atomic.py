@@ -21,21 +21,20 @@ from seisterm.runtime.paths import refuse_loop
 _MACHINE = f"{zlib.crc32(platform.node().encode()):08x}"
 _TEMPORARY = re.compile(r"\..*\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{8}\.part")
 _LONGEST_SAVE = 86_400  # Seconds. After that, not even another machine is still writing the file.
-_IDLE_FOR_BUSY = 20  # So many times as long as a look through a folder takes lie between two, however full it is.
-_next_look: dict[Path, float] = {}
-
-# Told of each file just before it takes its name, while any earlier file of that name is still there.
-before_writing: ContextVar[Callable[[Path], None] | None] = ContextVar("before_writing", default=None)
-
-_in_use = threading.RLock()
-_unfinished: set[Path] = set()
-_abandoned = threading.Event()
+_IDLE_FOR_BUSY = 20  # The pause between two searches of a folder, over the time that a search takes.
 _UNCHANGED = "nothing was changed"
 _SYNC_INTERVAL = 0.05
 _COARSEST_CLOCK = 2 * 10**9  # Nanoseconds, as on a FAT card.
 
+# Told of each file just before it takes its name, while any earlier file of that name is still there.
+before_writing: ContextVar[Callable[[Path], None] | None] = ContextVar("before_writing", default=None)
+_next_look: dict[Path, float] = {}
+_in_use = threading.RLock()
+_unfinished: set[Path] = set()
+_abandoned = threading.Event()
 
-def temporary_beside(target: Path) -> Path:
+
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:40]}.{_MACHINE}-{os.getpid()}-{os.urandom(4).hex()}.part")
 
 
@@ -55,7 +54,8 @@ def _is_left_over(path: Path, name: re.Match[str]) -> bool:
     return max(status.st_mtime, status.st_ctime) < time.time() - _LONGEST_SAVE
 
 
-def remove_leftovers(folder: Path) -> None:
+def _remove_leftovers(folder: Path) -> None:
+    """Remove the temporary files that killed processes have left in the folder, unless it was just searched."""
     began = time.monotonic()
     if began < _next_look.get(folder, 0):
         return
@@ -68,7 +68,7 @@ def remove_leftovers(folder: Path) -> None:
 
 
 def abandon() -> None:
-    """For a process that is ending: removes what any thread has half written, and lets none begin again."""
+    """Remove what any thread has half written, and let none begin again, since the process is ending."""
     with _in_use:
         _abandoned.set()
         for temporary in list(_unfinished):
@@ -87,7 +87,7 @@ def check_writable(path: Path, overwrite: bool) -> None:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _explaining_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -100,8 +100,8 @@ class _Draft(NamedTuple):
     temporary: Path
 
 
-def _succeed(draft: _Draft) -> None:
-    """The new file gets the old one's permissions, and a time that tells the two apart."""
+def _inherit_metadata(draft: _Draft) -> None:
+    """Give the new file the old one's permissions, and a time that tells the two apart."""
     shutil.copymode(draft.target, draft.temporary)
     old, new = draft.target.stat(), draft.temporary.stat()
     if new.st_mtime_ns == old.st_mtime_ns:
@@ -134,7 +134,7 @@ def _syncing(descriptor: int) -> Iterator[None]:
 
 
 class Batch:
-    """Files that take their names together, once all are whole and on the disk. Only one is open at a time."""
+    """Writes files that take their names together, once all are whole and on the disk. Only one is open at a time."""
 
     def __init__(self, overwrite: bool) -> None:
         self._overwrite = overwrite
@@ -157,11 +157,11 @@ class Batch:
 
     @contextmanager
     def file(self, path: Path) -> Iterator[BinaryIO]:
-        with _naming(path):
+        with _explaining_errors(path):
             check_writable(path, self._overwrite)
             target = Path(os.path.realpath(path))
-            remove_leftovers(target.parent)
-            temporary = temporary_beside(target)
+            _remove_leftovers(target.parent)
+            temporary = _temporary_beside(target)
             with _in_use:
                 if _abandoned.is_set():
                     raise CancelledError
@@ -177,12 +177,12 @@ class Batch:
     def _commit(self) -> None:
         for draft in self._drafts:
             checkpoint()
-            with _naming(draft.path):
+            with _explaining_errors(draft.path):
                 check_writable(draft.path, self._overwrite)
                 if notify := before_writing.get():
                     notify(draft.target)
                 if draft.target.exists():
-                    _succeed(draft)
+                    _inherit_metadata(draft)
                     if draft is not self._drafts[-1]:
                         self._set_aside(draft.target)
         with _in_use:
@@ -197,7 +197,7 @@ class Batch:
 
     def _set_aside(self, target: Path) -> None:
         """Give the file a second name, or else make a copy. It keeps its own, so a kill loses nothing."""
-        self._earlier[target] = earlier = temporary_beside(target)
+        self._earlier[target] = earlier = _temporary_beside(target)
         _unfinished.add(earlier)
         try:
             earlier.hardlink_to(target)
@@ -214,7 +214,7 @@ class Batch:
                 raise SeistermError(f"cannot write {draft.path}: {error.strerror or error}; {outcome}") from None
 
     def _take_back(self, target: Path) -> bool:
-        """Put back what was there before the file took its name, and tell whether that worked."""
+        """Put back what was there before the file took its name, and return whether that worked."""
         try:
             if target in self._earlier:
                 self._earlier[target].replace(target)
@@ -227,7 +227,7 @@ class Batch:
 
 @contextmanager
 def replacing(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
-    """A temporary file beside `path`, which takes its name once it is whole and on the disk."""
+    """Yield a temporary file beside `path`, which takes its name once it is whole and on the disk."""
     with Batch(overwrite) as batch, batch.file(path) as file:
         yield file
 
@@ -242,7 +242,7 @@ def write_text(path: Path, text: str, overwrite: bool) -> None:
 
 
 def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path) -> None:
-    """`folders` are made if need be, and removed again on a failure."""
+    """Write all of the files or none. `folders` are made if need be, and removed again on a failure."""
     made = [folder for folder in folders if not folder.exists()]
     try:
         for folder in made:
@@ -256,13 +256,3 @@ def write_together(files: Mapping[Path, bytes], overwrite: bool, *folders: Path)
         for folder in made:
             if folder.is_dir() and not any(folder.iterdir()):
                 folder.rmdir()
-
-
-def write_cache(path: Path, content: bytes) -> None:
-    """Whole or not at all, but without waiting for the disk, and whether or not the work was cancelled."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.{threading.get_ident()}.part")
-    try:
-        temporary.write_bytes(content)
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)

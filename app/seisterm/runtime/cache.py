@@ -1,16 +1,15 @@
-"""The user's cache folder. Whatever in it is lost or damaged is only made again."""
+"""Reads and writes the user's cache folder. Whatever in it is lost or damaged is only made again."""
 
 import hashlib
 import json
 import os
 import struct
+import threading
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from seisterm.core.errors import SeistermError
-from seisterm.runtime import atomic
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import cache_folder
 
@@ -26,7 +25,7 @@ def place_of(kind: str, subject: object) -> Path:
 
 
 def read_parts(place: Path, count: int) -> list[bytes] | None:
-    """The first so many."""
+    """Return the file's first `count` parts, or None if it is missing, damaged or of another version."""
     parts = []
     with suppress(OSError, struct.error), place.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
@@ -44,10 +43,16 @@ def read_parts(place: Path, count: int) -> list[bytes] | None:
 
 
 def write_parts(place: Path, parts: Sequence[bytes]) -> None:
+    """Write the file whole or not at all, without waiting for the disk, even if the work was cancelled."""
     framed = (_PART_HEAD.pack(len(part), zlib.crc32(part)) + part for part in parts)
-    with suppress(OSError, SeistermError):
+    with suppress(OSError):
         place.parent.mkdir(parents=True, exist_ok=True)
-        atomic.write_cache(place, b"".join((_SIGNATURE, *framed)))
+        temporary = place.with_name(f".{place.name}.{os.getpid()}.{threading.get_ident()}.part")
+        try:
+            temporary.write_bytes(b"".join((_SIGNATURE, *framed)))
+            temporary.replace(place)
+        finally:
+            temporary.unlink(missing_ok=True)
 
 
 def prune() -> None:

@@ -1,4 +1,4 @@
-"""Progress and cancellation for long work, without passing a handle through every function."""
+"""Runs long work with progress and cancellation, without passing a handle through every function."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _NICENESS = 10
 
 
 class Job(Generic[Value]):
-    """Work on its own thread. States are immutable, so cancelling only has to drop the result."""
+    """Runs work on its own thread. States are immutable, so cancelling only has to drop the result."""
 
     def __init__(self, label: str, work: Callable[[], Value]) -> None:
         self.label = label
@@ -55,7 +55,7 @@ def checkpoint(fraction: float | None = None) -> None:
 
 @contextmanager
 def share_of(number: int, count: int) -> Iterator[None]:
-    """Progress inside counts as that one of so many equal parts."""
+    """Count the progress inside as part `number`, from 0, of `count` equal parts."""
     done, size = _share.get()
     token = _share.set((done + size * number / count, size / count))
     try:
@@ -71,19 +71,19 @@ def tracked(items: Sequence[Item]) -> Iterator[Item]:
         yield item
 
 
-def _give_way() -> None:
-    """So that a job's threads leave a core to the screen. Only Linux gives each thread a priority of its own."""
+def _lower_priority() -> None:
+    """Lower this thread's priority, to leave a core to the screen. Only Linux has one for each thread."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
 
 
 def in_parallel(work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
-    """Results in order, from a few threads. NumPy, SciPy and libmseed release the interpreter while they work."""
+    """Yield the results in order, from a few threads. NumPy, SciPy and libmseed release the interpreter meanwhile."""
     if len(items) < 2 or _THREADS < 2:
         yield from map(work, tracked(items))
         return
-    with ThreadPoolExecutor(_THREADS, initializer=_give_way if _job.get() else None) as pool:
+    with ThreadPoolExecutor(_THREADS, initializer=_lower_priority if _job.get() else None) as pool:
         # Only a few results wait at a time, which bounds memory.
         waiting: deque[Future[Value]] = deque()
         for done in range(-_THREADS, len(items)):

@@ -37,7 +37,7 @@ def quietly() -> Iterator[list[warnings.WarningMessage]]:
 
 
 def remarks_in(caught: Iterable[warnings.WarningMessage]) -> list[str]:
-    """Each on one line, without those that are meant for programmers."""
+    """Return each distinct warning as one line, without those that are meant for programmers."""
     for_programmers = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning, ImportWarning)
     kept = (each for each in caught if not issubclass(each.category, for_programmers))
     texts = (" ".join(str(each.message).split()) for each in kept if "Deprecat" not in each.category.__name__)

@@ -1,4 +1,4 @@
-"""How much may be held in memory, checked before it is allocated."""
+"""Checks that data fits in memory before it is allocated."""
 
 import sys
 from pathlib import Path
@@ -10,7 +10,7 @@ _ALWAYS_FITS = 32 * MIB
 
 
 class TooLargeError(SeistermError):
-    """More samples than memory holds."""
+    """Reports more samples than memory holds."""
 
 
 def _container_limit() -> int | None:
@@ -21,7 +21,7 @@ def _container_limit() -> int | None:
 
 
 def available() -> int:
-    """Free bytes, within any limit set on this process or its container."""
+    """Return the free bytes, within any limit set on this process or its container."""
     import psutil
 
     free = int(psutil.virtual_memory().available)
@@ -37,7 +37,7 @@ def available() -> int:
 
 
 def fits(size: float) -> bool:
-    """Whether so many bytes take no more than half of the free memory."""
+    """Return whether so many bytes take no more than half of the free memory."""
     return size <= _ALWAYS_FITS or size <= available() // 2
 
 

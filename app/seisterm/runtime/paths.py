@@ -8,10 +8,11 @@ from seisterm.core.errors import SeistermError
 
 SETTINGS_FILE = "settings.toml"
 _PACKAGE = Path(__file__).resolve().parents[1]
+_LOOP = "a loop of symbolic links"
 
 
 def bundled(folder: str) -> Path:
-    """`themes` or `samples`: inside an installed package, or at the top of a checkout."""
+    """Return the folder `themes` or `samples`, inside an installed package or at the top of a checkout."""
     installed = _PACKAGE / folder
     return installed if installed.is_dir() else _PACKAGE.parents[1] / folder
 
@@ -25,7 +26,7 @@ def _user_folder(kind: str) -> Path:
 
 
 def config_folder() -> Path:
-    """For settings, themes and sensors."""
+    """Return the folder for settings, themes and sensors."""
     return _user_folder("config")
 
 
@@ -34,22 +35,18 @@ def cache_folder() -> Path:
 
 
 def state_folder() -> Path:
-    """For recovery files."""
+    """Return the folder for recovery files."""
     return _user_folder("state")
 
 
 def make_private(folder: Path) -> None:
-    """One within the recovery folder, and that too: only the user may read them."""
+    """Create a folder within the recovery folder, and that one too, so that only the user may read them."""
     for each in (folder.parent, folder):
         each.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 
-def _loop_words(path: Path) -> str:
-    return f"{path}: a loop of symbolic links"
-
-
 def absence(path: Path) -> str | None:
-    """None if something is there."""
+    """Return a message that says why nothing is at the path, or None if something is there."""
     try:
         path.stat()
     except (FileNotFoundError, NotADirectoryError):
@@ -57,20 +54,23 @@ def absence(path: Path) -> str | None:
             return f"{path}: a link to {path.readlink()}, and there is no such file"
         return f"{path}: no such file"
     except OSError as error:
-        return _loop_words(path) if error.errno == errno.ELOOP else f"{path}: {error.strerror}"
+        return f"{path}: {_LOOP}" if error.errno == errno.ELOOP else f"{path}: {error.strerror}"
     return None
 
 
 def refuse_loop(path: Path) -> None:
-    if absence(path) == _loop_words(path):
-        raise SeistermError(_loop_words(path))
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise SeistermError(f"{path}: {_LOOP}") from None
 
 
 def with_folders(path: Path) -> set[Path]:
-    """The path, and each folder that it lies in."""
+    """Return the path, and each folder that it lies in."""
     return {path, *path.parents}
 
 
 def for_trace(path: Path, letter: str) -> Path:
-    """Where each trace gets a file of its own, as in out.A.sac."""
+    """Return the path with a trace's letter, as in out.A.sac, for formats that give each trace its own file."""
     return path.with_suffix(f".{letter}{path.suffix}")

@@ -29,7 +29,7 @@ def _unwind(number: int, frame: FrameType | None) -> None:
 
 @contextmanager
 def unwinding_on_signals() -> Iterator[None]:
-    """A signal that is ignored, as under nohup, stays so."""
+    """Turn SIGTERM and SIGHUP into `Terminated` inside. A signal that is ignored, as under nohup, stays so."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     taken = [number for number in _SIGNALS if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
     for number in taken:
@@ -50,7 +50,7 @@ def end_now(status: int) -> NoReturn:
 
 
 def serve_parent() -> None:
-    """For a worker process, which ends when its parent says so, or is gone. The parent deals with ctrl+c."""
+    """Set up a worker process to end when its parent says so, or is gone. The parent deals with ctrl+c."""
     import multiprocessing
 
     def end_with_parent() -> None:
