@@ -169,10 +169,7 @@ class Response:
         return replace(self, at=partial(_conjugated, self.at), sensor=None, roots=None, for_rate=None, original=None)
 
     def unit_behind(self, recorded: str) -> str | None:
-        """Return the unit that samples in `recorded` have once corrected, or None if the response does not fit.
-
-        They may have been integrated or differentiated, but nothing else.
-        """
+        """Return the unit after correction, or None unless `recorded` is the output, its integral or derivative."""
         for power in range(-3, 4):
             if units.product(self.output_unit, "s", power) == recorded:
                 return units.product(self.input_unit, "s", power)

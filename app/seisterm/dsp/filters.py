@@ -20,10 +20,8 @@ def _stable(sections: Floats) -> Floats:
 
 
 def butterworth(kind: str, corners: tuple[float, ...], order: int, rate: float) -> Floats:
-    """Return the second-order sections, with shape (sections, 6), for one of the `KINDS` and its corners in Hz.
-
-    This is the bilinear transform in closed form, so that the commonest filter does not wait for `scipy.signal`.
-    """
+    """Return the second-order sections, with shape (sections, 6), for one of the `KINDS` and its corners in Hz."""
+    # The bilinear transform in closed form, so that the commonest filter does not wait for `scipy.signal`.
     warped = np.tan(np.pi * np.array(corners) / rate)
     centre = np.sqrt(warped[0] * warped[-1])
     width = warped[-1] - warped[0]

@@ -21,10 +21,8 @@ def _chunks(span: slice) -> Iterator[tuple[int, int]]:
 
 
 def fit(samples: Samples, span: slice, positions: Positions, degree: int) -> Floats:
-    """Return the `degree + 1` Legendre coefficients that fit `samples[span]` best, at their `positions`.
-
-    With that basis, and in chunks, the fit is well conditioned and small in memory.
-    """
+    """Return the `degree + 1` Legendre coefficients that fit `samples[span]` best, at their `positions`."""
+    # A Legendre basis is well conditioned, and chunks keep it small in memory.
     level = float(samples[span].mean(dtype=np.float64))
 
     def equations() -> Iterator[tuple[Floats, Floats]]:

@@ -73,12 +73,10 @@ class SmoothedDensity:
         return spectra.density_scale(self._weights, self.rate)[1:]
 
     def density(self, section: Samples) -> Floats:
-        """Return the one-sided density at `frequencies`, in unit²/Hz.
-
-        Single precision halves the time, and is exact to 120 dB under the peak.
-        """
+        """Return the one-sided density at `frequencies`, in unit²/Hz."""
         from scipy import fft
 
+        # Single precision halves the time, and is exact to 120 dB under the peak.
         weights, line = self._taper_and_line
         level = float(section[len(section) // 2])
         size = max(float(section.max()) - level, level - float(section.min())) or 1.0

@@ -75,7 +75,7 @@ def needed_span(trace: Trace, span: slice, band: ViewFilter) -> slice:
 
 
 def filtered(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
-    """Return that span of the filtered trace. `band` suits the trace's rate, and `span` holds samples."""
+    """Return the span as filtering the whole trace would give it. `band` suits the rate, and `span` holds samples."""
     design = _design(band, trace.rate)
     needed = needed_span(trace, span, band)
     if trace.stored:

@@ -133,9 +133,8 @@ class Shown:
     def is_limited(self) -> bool:
         if not self.axes or not self.charts:
             return False
-        chart = self.chart
         unframed = self.unframed_chart
-        return (chart.x.limits, chart.y.limits) != (unframed.x.limits, unframed.y.limits)
+        return (self.chart.x.limits, self.chart.y.limits) != (unframed.x.limits, unframed.y.limits)
 
     def on_peer(self, steps: int) -> "Shown":
         peer = self.peers[(self.peers.index(self.analysis) + steps) % len(self.peers)]
