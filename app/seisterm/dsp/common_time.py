@@ -17,7 +17,7 @@ from seisterm.dsp.resampling import ONE_CLOCK, at_places, drift_alike, interpola
 from seisterm.dsp.spectra import Sections
 
 _WHOLE = 0.02  # Samples, by which a section may be longer in one trace than in another.
-_MOST_TRIED = 2000  # Samples by which a section may be lengthened to that end.
+_MOST_TRIED = 2000  # Samples by which a section may be lengthened to make it whole at all rates.
 _ON_TIME = 0.001  # Samples by which a trace may be off the grid and still not be interpolated.
 
 
@@ -119,7 +119,7 @@ def _values_from(trace: Trace, place: float, length: int) -> Samples:
     return interpolated(trace.samples[low:high], place - low, 1, length, cutoff=1)
 
 
-def _values_at_guide(trace: Trace, guide: Trace) -> Samples:
+def _at_guide(trace: Trace, guide: Trace) -> Samples:
     """Return the trace's values at the samples of a guide that has no gap, and lies within one of its segments."""
     count = len(guide.samples)
     middle = trace.span(guide.time_of(count // 2) - elapsed(1, trace.rate) // 2, trace.end).start
@@ -142,10 +142,7 @@ def _on_one_clock(traces: Mapping[str, Trace]) -> dict[str, Trace]:
         raise SeistermError(f"{listed(traces, 'and')} have no time in common")
     return {
         name: replace(trace, clock=first.clock).with_segments(
-            (
-                Segment(guide.start, guide.samples if trace is first else _values_at_guide(trace, guide))
-                for guide in guides
-            ),
+            (Segment(guide.start, guide.samples if trace is first else _at_guide(trace, guide)) for guide in guides),
             rate=first.rate,
         )
         for name, trace in traces.items()

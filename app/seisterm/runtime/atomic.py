@@ -21,7 +21,7 @@ from seisterm.runtime.paths import refuse_loop
 _MACHINE = f"{zlib.crc32(platform.node().encode()):08x}"
 _TEMPORARY = re.compile(r"\..*\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{8}\.part")
 _LONGEST_SAVE = 86_400  # Seconds. After that, not even another machine is still writing the file.
-_IDLE_FOR_BUSY = 20  # The pause between two searches of a folder, over the time that a search takes.
+_IDLE_FOR_BUSY = 20  # A folder is searched again only after so many times a search's length, or 0.2 s.
 _UNCHANGED = "nothing was changed"
 _SYNC_INTERVAL = 0.05
 _COARSEST_CLOCK = 2 * 10**9  # Nanoseconds, as on a FAT card.
