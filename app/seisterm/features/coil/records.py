@@ -1,4 +1,4 @@
-"""The two records of a calibration through the coil, and what the sensor's response says of them."""
+"""Provides the two records of a calibration through the coil, and the model that the sensor's response gives."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from seisterm.core.trace import Trace
 from seisterm.dsp.correction import conversion
 from seisterm.features.coil.method.coil_ratio import Model
 from seisterm.features.corrections import correction_for
-from seisterm.features.spectra.joint_spectra import named_traces
+from seisterm.features.spectra.inputs import named_traces
 from seisterm.language.parameters import Letter
 from seisterm.session.context import Context
 
@@ -19,6 +19,7 @@ OUTPUT = Letter("output", "The sensor's output", usually=-1)
 
 
 def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
+    """Return the input and the output by letter, cut to the time that they share. Refuse them if they seem swapped."""
     traces = named_traces(context, {"input": input, "output": output})
     require_one_response(output, traces[output])
     if is_coil_signal(traces[output].id) and not is_coil_signal(traces[input].id):
@@ -30,9 +31,10 @@ def coil_records(context: Context, input: str, output: str) -> dict[str, Trace]:
 
 
 def coil_model(context: Context, name: str, output: Trace) -> Model | None:
-    """The attached poles and zeros, for acceleration. The digitizer's filters act on the input too, and so cancel."""
+    """Return the attached poles and zeros for acceleration, or None. The digitizer's filters act on both and cancel."""
     if not (output.response and output.response.roots and output.response.roots.poles):
         return None
     correction = correction_for(context, name, output, True, units.ACCELERATION)
+    # At 2 rad/s, the size of sⁿ is 2ⁿ.
     (at_two_radians,) = conversion(np.array([1 / np.pi]), units.ACCELERATION, correction.native)
     return Model(output.response.roots, round(np.log2(abs(at_two_radians))))

@@ -1,8 +1,8 @@
-"""sine-response."""
+"""Declares `sine-response`, which measures a sensor's ratio and phase at each steady tone in its coil's signal."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from seisterm.core.text import brief, counted, some_of, with_uncertainty
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
 from seisterm.core.true_times import true_interval
-from seisterm.features.coil.method import tone_response
-from seisterm.features.coil.method.tone_response import Answer, Wave
+from seisterm.features.coil.method.tone_response import Answer, Wave, measure_tones, running_ratios
 from seisterm.features.coil.records import INPUT, OUTPUT, coil_model, coil_records
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit
@@ -32,24 +31,41 @@ _OFF_IN_PHASE = 5.0  # Degrees.
 
 
 class _Prediction(NamedTuple):
-    """The attached response to acceleration, scaled to the tones, since the coil's own constant is unknown."""
+    """Holds the attached response to acceleration, scaled to the tones, since the coil's constant is unknown."""
 
     at_tones: Complexes
     periods: Floats
     curve: Complexes
 
 
-def _period_axis(answers: Sequence[Answer]) -> Axis:
+def _period_limits(answers: Sequence[Answer]) -> tuple[float, float]:
     periods = [answer.period for answer in answers]
-    return PERIOD._replace(limits=(min(periods) / 2, max(periods) * 2))
+    return min(periods) / 2, max(periods) * 2
+
+
+def _measure(context: Context, name: str, coil: Trace, output: Trace) -> list[Answer]:
+    """Return the answer to each tone, and say what is left out or distorted. `name` is the coil's letter."""
+    memory.require(len(coil.samples) + len(output.samples), "zoom to the calibration", bytes_each=80)
+    answers, remarks, others = measure_tones(coil, output)
+    context.warn(*(f"{remark}, so it is left out" for remark in remarks))
+    if others:
+        spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
+        context.say(f"Left out: {name} moves, but holds no steady tone, from {spans}")
+    for answer in answers:
+        if answer.harmonics and answer.harmonics.of_sensor:
+            context.warn(
+                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so its "
+                "intervals are wider; repeat with a weaker signal"
+            )
+    return answers
 
 
 def _prediction(context: Context, name: str, output: Trace, answers: Sequence[Answer]) -> _Prediction | None:
+    """Return what the output's response predicts, if it has one, and warn of the tones that depart from that."""
     if not output.response:
         return None
-    model = (
-        coil_model(context, name, output) or correction_for(context, name, output, True, units.ACCELERATION).transfer
-    )
+    from_roots = coil_model(context, name, output)
+    model = from_roots or correction_for(context, name, output, True, units.ACCELERATION).transfer
     at_tones = model(1 / floats([answer.period for answer in answers]))
     departures = np.array([answer.transfer for answer in answers]) / at_tones
     scale = float(np.exp(np.median(np.log(np.abs(departures)))))
@@ -64,7 +80,7 @@ def _prediction(context: Context, name: str, output: Trace, answers: Sequence[An
                 f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response; "
                 "check the metadata"
             )
-    low, high = _period_axis(answers).limits or (1, 1)
+    low, high = _period_limits(answers)
     periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
     return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
 
@@ -102,36 +118,34 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     return Table("", headings, rows)
 
 
-def _tone_facts(table: Table) -> list[str]:
-    rows = table.cells()
-    if len(rows) > _MOST_FACTS:
-        periods = sorted(float(row[0]) for row in rows)
-        return [f"{counted(len(rows), 'tone')} from {brief(periods[0])} to {brief(periods[-1])} s"]
-    return [f"{period} s: ratio {ratio}, phase {phase}°" for period, ratio, phase, *_ in rows]
+def _tone_facts(answers: Sequence[Answer], table: Table) -> list[str]:
+    if len(answers) > _MOST_FACTS:
+        periods = [float(brief(answer.period, 5)) for answer in answers]  # Rounded as in the table.
+        return [f"{counted(len(answers), 'tone')} from {brief(min(periods))} to {brief(max(periods))} s"]
+    return [f"{period} s: ratio {ratio}, phase {phase}°" for period, ratio, phase, *_ in table.cells()]
 
 
 def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
     if prediction is None:
         return []
     departures = np.array([answer.transfer for answer in answers]) / prediction.at_tones
-    size = f"{np.abs(np.abs(departures) - 1).max():.1%} and " * (len(answers) > 1)
+    size = f"{np.abs(np.abs(departures) - 1).max():.1%} and " if len(answers) > 1 else ""
     return [f"Off the attached response by up to {size}{np.abs(np.angle(departures, deg=True)).max():.1f}°"]
 
 
 def _response_page(answers: Sequence[Answer], columns: dict[str, Floats], prediction: _Prediction | None) -> Page:
     order = np.argsort(columns["period"])
-    ratio, phase = (
-        [Curve("measured", columns["period"][order], columns[y][order], "points")] for y in ("ratio", "phase")
-    )
+    ratio = [Curve("measured", columns["period"][order], columns["ratio"][order], "points")]
+    phase = [Curve("measured", columns["period"][order], columns["phase"][order], "points")]
     if prediction:
         ratio.append(Curve("predicted", prediction.periods, np.abs(prediction.curve), "guide"))
         phase.append(Curve("predicted", prediction.periods, np.degrees(np.angle(prediction.curve)), "guide"))
-    x = _period_axis(answers)
+    x = PERIOD._replace(limits=_period_limits(answers))
     return Page("tones", [Chart(x, Axis("ratio", log=True), ratio), Chart(x, Axis("phase", "°"), phase)])
 
 
-def _left_by(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
-    """The output during a tone, and the sine that was fitted to it, with the level of its last cycles."""
+def _wave_and_sine(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
+    """Return the output during a tone, and the sine that was fitted to it, at the level of its last cycles."""
     wave = Wave.of(output, answer.tone)
     used = Wave.of(output, answer.used)
     (amplitude,) = used.amplitudes(answer.cycles * answer.period, [answer.cycles])
@@ -140,10 +154,10 @@ def _left_by(answer: Answer, output: Trace) -> tuple[Wave, Floats]:
 
 
 def _settling_page(answers: Sequence[Answer], coil: Trace, output: Trace) -> Page:
-    """How far the ratio over a few cycles lies from the result, in size and phase together."""
+    """Chart how far the ratio over a few cycles lies from the result, in size and phase together."""
     curves = []
     for answer in answers:
-        shares, ratios = tone_response.running_ratios(coil, output, answer)
+        shares, ratios = running_ratios(coil, output, answer)
         curves.append(Curve(f"{brief(answer.period, 3)}s", 100 * shares, 100 * np.abs(ratios / answer.transfer - 1)))
     return Page("settling", [Chart(Axis("of the tone", "%", limits=(0, 100)), Axis("off", "%", log=True), curves)])
 
@@ -152,7 +166,7 @@ def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trac
     modelled = []
     residual = []
     for answer in answers:
-        wave, sine = _left_by(answer, output)
+        wave, sine = _wave_and_sine(answer, output)
         start = output.time_of(output.span(*answer.tone).start)
         modelled.append(Segment(start, sine))
         residual.append(Segment(start, wave.values - sine))
@@ -162,6 +176,15 @@ def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trac
         output.with_segments(residual, id="residual"),
         coil,
     ]
+
+
+def _summary(answers: Sequence[Answer], columns: dict[str, Floats], coil: Trace) -> dict[str, Any]:
+    tones = []
+    for row, answer in enumerate(answers):
+        start, end = true_interval(coil, *answer.used)
+        values = {key: float(column[row]) for key, column in columns.items()}
+        tones.append({**values, "from": iso(start), "to": iso(end)})
+    return {"tones": tones}
 
 
 @command(
@@ -178,7 +201,7 @@ def _signals(answers: Sequence[Answer], coil: Trace, output: Trace) -> list[Trac
     is_test=True,
     subcommand=Subcommand("ratio and phase of each tone in a coil signal", "records", described=("output",)),
 )
-def sine_tones(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
+def sine_response(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
     """Ratio and phase of the output over the input, for each steady tone in a coil's signal.
 
     The tones are found in the input, one after another, and each is measured over its last whole cycles. A negative
@@ -186,32 +209,17 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
     and the ratios but for one factor.
     """
     coil, recorded = coil_records(context, input, output).values()
-    memory.require(len(coil.samples) + len(recorded.samples), "zoom to the calibration", bytes_each=80)
-    answers, remarks, others = tone_response.measured(coil, recorded)
-    context.warn(*(f"{remark}, so it is left out" for remark in remarks))
-    if others:
-        spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
-        context.say(f"Left out: {input} moves, but holds no steady tone, from {spans}")
-    for answer in answers:
-        if answer.harmonics and answer.harmonics.of_sensor:
-            context.warn(
-                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so its "
-                "intervals are wider; repeat with a weaker signal"
-            )
+    answers = _measure(context, input, coil, recorded)
     prediction = _prediction(context, output, recorded, answers)
     columns = _columns(answers, prediction)
     table = _table(answers, prediction)
-    tones = [
-        {**{key: float(column[row]) for key, column in columns.items()}, "from": iso(start), "to": iso(end)}
-        for row, (start, end) in enumerate(true_interval(coil, *answer.used) for answer in answers)
-    ]
     method = [
         f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",
         "The ± are 95% intervals, from the noise at the neighbouring frequencies",
     ]
     if prediction:
         method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
-    headlines = _tone_facts(table)
+    headlines = _tone_facts(answers, table)
     report = SensorFit(
         title="Sine response",
         pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
@@ -219,7 +227,7 @@ def sine_tones(context: Context, input: str, output: str, out: Path | None, over
         facts=[*headlines, *_prediction_facts(answers, prediction)],
         headline_count=len(headlines),
         method=method,
-        summary={"tones": tones},
+        summary=_summary(answers, columns, coil),
         details=table,
         signals=lambda: _signals(answers, coil, recorded),
     )

@@ -1,35 +1,29 @@
-"""compare."""
+"""Declares `compare`, which finds a sensor's generator constant against a known sensor beside it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.installations import require_one_response
-from seisterm.core.response import Sensor
+from seisterm.core.response import Complexes, Sensor
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
+from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side.method import comparison
-from seisterm.features.side_by_side.method.modelled_signals import modelled_signals
-from seisterm.features.spectra.joint_spectra import (
-    LEAVING_OUT,
-    Joint,
-    Plan,
-    checked_band,
-    joint_spectra,
-    lag_words,
-    lowest_rate,
-    named_traces,
-)
+from seisterm.features.side_by_side.method.comparison import Comparison, modelled_signals
+from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
+from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
 from seisterm.features.spectra.method.disturbances import change_in
+from seisterm.features.spectra.section_choice import Choosing
 from seisterm.features.step_table.step_parameters import DAMPING, NOMINAL, PERIOD
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Letter, Number, Numbers
@@ -39,22 +33,28 @@ from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
 from seisterm.results.reports import Report
 from seisterm.session.context import Context
 
-_NOTABLE_CHANGE = 0.02
+_NOTABLE_CHANGE = 0.02  # As a share of G.
 _LATE = 0.5  # Seconds.
 _ROOMY_SECTION = 1024  # Samples.
 _LONGEST_SECTION = 200.0  # Seconds.
+_INTERVAL = "The ± is a 95% interval, without the reference's own error"
+
+
+class _Digitizers(NamedTuple):
+    unknown: float | None  # In µV/count, as the user gave it.
+    reference: float | None
 
 
 def _volts_per_unit(trace: Trace, microvolts: float | None) -> float | None:
     if trace.unit == units.VOLTS:
         return 1.0
-    return microvolts and microvolts * 1e-6
+    return microvolts * 1e-6 if microvolts else None
 
 
-def _digitizer_ratio(reference: Trace, unknown: Trace, own: float | None, theirs: float | None) -> float:
-    """The unknown's volts for each unit over the reference's. Where neither is told, the two are alike."""
-    above = _volts_per_unit(unknown, own)
-    below = _volts_per_unit(reference, theirs)
+def _digitizer_ratio(reference: Trace, unknown: Trace, microvolts: _Digitizers) -> float:
+    """Return the unknown's volts for each unit over the reference's. If neither is known, they count as alike."""
+    above = _volts_per_unit(unknown, microvolts.unknown)
+    below = _volts_per_unit(reference, microvolts.reference)
     if above and below:
         return above / below
     if above or below or unknown.unit != reference.unit:
@@ -64,7 +64,40 @@ def _digitizer_ratio(reference: Trace, unknown: Trace, own: float | None, theirs
     return 1.0
 
 
-def _facts(found: comparison.Comparison, unit: str, deviation: float | None) -> list[str]:
+def _unknown_response(
+    context: Context, traces: Mapping[str, Trace], cross: CrossSpectra, gain: float | None, microvolts: _Digitizers
+) -> tuple[Complexes, str]:
+    """Return the unknown's response to velocity at each frequency, and the unit of its output."""
+    (name, known), (_, other) = traces.items()
+    ratio = comparison.power_ratio(cross)
+    if gain is not None:
+        if known.response:
+            context.note(f"gain= is used, and not the response that is attached to {name}")
+        return ratio * (gain * _digitizer_ratio(known, other, microvolts)), units.VOLTS
+    if not known.response:
+        raise ParameterError("gain", f"compare needs the reference's gain in V/(m/s), or a response attached to {name}")
+    if microvolts.reference:
+        raise ParameterError("reference-microvolts", f"{name}'s response already holds its digitizer")
+    transfer = ratio * correction_for(context, name, known, True, units.VELOCITY).transfer(cross.frequencies)
+    if microvolts.unknown and other.unit == units.COUNTS:
+        transfer *= microvolts.unknown * 1e-6
+        return transfer, units.VOLTS
+    return transfer, other.unit
+
+
+def _warn_of(context: Context, reference: str, unknown: str, found: Comparison, is_band_given: bool) -> None:
+    if found.polarity < 0:
+        context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
+    if abs(found.delay) > _LATE:
+        context.warn(f"{unknown}'s record runs {lag_words(found.delay)} {reference}'s; check their clocks")
+    if is_band_given and (found.slope > comparison.FLAT or found.phase_error > 20):
+        context.warn(
+            f"the two responses differ in shape by {found.slope:.0%} and {found.phase_error:.0f}° in the band; "
+            "choose a flatter one, or give period and damping"
+        )
+
+
+def _facts(found: Comparison, unit: str, deviation: float | None) -> list[str]:
     headline = f"G = {with_uncertainty(found.gain, found.uncertainty)} {unit}"
     headline += f"   polarity {'normal' if found.polarity > 0 else 'REVERSED'}"
     if deviation is not None:
@@ -73,7 +106,7 @@ def _facts(found: comparison.Comparison, unit: str, deviation: float | None) -> 
     return [headline, f"{band}, coherence {found.coherence:.3f}, delay {brief(1000 * found.delay, 3)} ms"]
 
 
-def _pages(columns: Mapping[str, Floats], found: comparison.Comparison, unit: str) -> list[Page]:
+def _pages(columns: Mapping[str, Floats], found: Comparison, unit: str) -> list[Page]:
     def chart(axis: Axis, column: str, *guides: Curve) -> Chart:
         return Chart(FREQUENCY, axis, [Curve("", columns["frequency_hz"], columns[column]), *guides])
 
@@ -85,20 +118,57 @@ def _pages(columns: Mapping[str, Floats], found: comparison.Comparison, unit: st
     ]
 
 
-def _by_section(joint: Joint, ratio: Floats, found: comparison.Comparison) -> Floats:
-    """G in each section, from the frequencies that gave the result."""
+def _steady_gains(joint: JointSpectra, ratio: Floats, found: Comparison) -> Floats:
+    """Return G in each section, from the frequencies that gave the result. Refuse a G that steps during the record."""
     weights = comparison.weights_of(joint.used.coherence()[found.used]) / joint.used.power(0)[found.used]
     known, other = spectra.power(joint.every.transforms[:, :, found.used]) * weights
-    return floats(found.gain * np.sqrt((other / ratio[found.used] ** 2).sum(axis=1) / known.sum(axis=1)))
-
-
-def _require_steady(joint: Joint, gains: Floats, found: comparison.Comparison) -> None:
+    gains = floats(found.gain * np.sqrt((other / ratio[found.used] ** 2).sum(axis=1) / known.sum(axis=1)))
     if change := change_in(gains[joint.sections.used], _NOTABLE_CHANGE * found.gain):
         raise CalibrationError(
             f"G changes from {brief(change.before)} to {brief(change.after)} at about "
             f"{joint.time_of_used(change.place)}; a gain was switched or a sensor turned, so choose one side with "
             "from= or to="
         )
+    return gains
+
+
+def _report(
+    joint: JointSpectra, transfer: Complexes, found: Comparison, output: str, nominal: float | None
+) -> SensorFit:
+    known, other = joint.sections.traces.values()
+    ratio = np.abs(comparison.power_ratio(joint.used))
+    gains = _steady_gains(joint, ratio, found)
+    unit = f"{output}/(m/s)"
+    deviation = 100 * (found.gain / nominal - 1) if nominal else None
+    columns = {
+        "frequency_hz": joint.used.frequencies,
+        "gain": np.abs(transfer),
+        "phase_deg": np.degrees(np.angle(transfer * found.polarity)),
+        "coherence": joint.used.coherence(),
+    }
+    scale = found.polarity * float(np.median(ratio[found.used]))
+    return SensorFit(
+        title="Side by side",
+        pages=[*_pages(columns, found, unit), joint.scatter_page((Axis("G", unit), gains, found.gain))],
+        columns=columns,
+        facts=[*_facts(found, unit, deviation), joint.fact],
+        method=[f"{other.id} against {known.id}", *joint.method, _INTERVAL],
+        summary={
+            "generator_constant": found.gain,
+            "uncertainty": found.uncertainty,
+            "polarity": found.polarity,
+            "delay": found.delay,
+            "coherence": found.coherence,
+            "band": found.band,
+            "unit": unit,
+            "deviation_percent": deviation,
+            **joint.summary,
+        },
+        signals=partial(modelled_signals, other, [(known, scale)], found.band, found.delay),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+        sources=[known, other],
+    )
 
 
 @command(
@@ -144,7 +214,7 @@ def compare(
     nominal: float | None,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """Generator constant and polarity against a known sensor beside it.
 
@@ -159,88 +229,24 @@ def compare(
     traces = named_traces(context, {"reference": reference, "unknown": unknown})
     for name, trace in traces.items():
         require_one_response(name, trace)
-    known, other = traces.values()
     chosen_band = checked_band(band, traces) if band else None
     seconds = max(_LONGEST_SECTION, _ROOMY_SECTION / lowest_rate(traces))
-    joint = joint_spectra(context, traces, Plan(seconds, band=chosen_band), choosing)
-    frequencies = joint.used.frequencies
-    coherence = joint.used.coherence()
-    ratio = comparison.power_ratio(joint.used)
+    joint = joint_spectra(context, traces, SectionPlan(seconds, band=chosen_band), choosing)
+    cross = joint.used
 
-    output = units.VOLTS
-    if gain is not None:
-        if known.response:
-            context.note(f"gain= is used, and not the response that is attached to {reference}")
-        transfer = ratio * (gain * _digitizer_ratio(known, other, microvolts, reference_microvolts))
-    elif known.response:
-        if reference_microvolts:
-            raise ParameterError("reference-microvolts", f"{reference}'s response already holds its digitizer")
-        transfer = ratio * correction_for(context, reference, known, True, units.VELOCITY).transfer(frequencies)
-        if microvolts and other.unit == units.COUNTS:
-            transfer *= microvolts * 1e-6
-        else:
-            output = other.unit
-    else:
-        raise ParameterError(
-            "gain", f"compare needs the reference's gain in V/(m/s), or a response attached to {reference}"
-        )
+    transfer, output = _unknown_response(context, traces, cross, gain, _Digitizers(microvolts, reference_microvolts))
     if nominal and output != units.VOLTS:
         raise ParameterError("microvolts", f"nominal is in V/(m/s), but {unknown} is in {output}; give microvolts")
     context.expect_one_direction(traces)
     if period and damping:
-        transfer /= Sensor(period, damping, 1).response.at(frequencies)
-
+        transfer /= Sensor(period, damping, 1).response.at(cross.frequencies)
     with joint.explaining():
-        found = comparison.compare(frequencies, transfer, coherence, chosen_band)
-    gains = _by_section(joint, np.abs(ratio), found)
-    _require_steady(joint, gains, found)
-    if found.polarity < 0:
-        context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
-    if abs(found.delay) > _LATE:
-        context.warn(f"{unknown}'s record runs {lag_words(found.delay)} {reference}'s; check their clocks")
-    if band and (found.slope > comparison.FLAT or found.phase_error > 20):
-        context.warn(
-            f"the two responses differ in shape by {found.slope:.0%} and {found.phase_error:.0f}° in the band; "
-            "choose a flatter one, or give period and damping"
-        )
+        found = comparison.compare(cross.frequencies, transfer, cross.coherence(), chosen_band)
 
-    unit = f"{output}/(m/s)"
-    deviation = 100 * (found.gain / nominal - 1) if nominal else None
-    columns = {
-        "frequency_hz": frequencies,
-        "gain": np.abs(transfer),
-        "phase_deg": np.degrees(np.angle(transfer * found.polarity)),
-        "coherence": coherence,
-    }
+    report = _report(joint, transfer, found, output, nominal)
+    _warn_of(context, reference, unknown, found, bool(band))
     constants = {"period": period, "damping": damping, "microvolts": microvolts}
     if output == units.VOLTS:
         constants["gain"] = found.gain
-    scale = found.polarity * float(np.median(np.abs(ratio[found.used])))
-    report = SensorFit(
-        title="Side by side",
-        pages=[*_pages(columns, found, unit), joint.scatter_page((Axis("G", unit), gains, found.gain))],
-        columns=columns,
-        facts=[*_facts(found, unit, deviation), joint.fact],
-        method=[
-            f"{other.id} against {known.id}",
-            *joint.method,
-            "The ± is a 95% interval, without the reference's own error",
-        ],
-        summary={
-            "generator_constant": found.gain,
-            "uncertainty": found.uncertainty,
-            "polarity": found.polarity,
-            "delay": found.delay,
-            "coherence": found.coherence,
-            "band": found.band,
-            "unit": unit,
-            "deviation_percent": deviation,
-            **joint.summary,
-        },
-        constants={name: value for name, value in constants.items() if value},
-        signals=partial(modelled_signals, other, [(known, scale)], found.band, found.delay),
-        sections=joint.sections,
-        section_chart=joint.section_chart,
-        sources=[known, other],
-    )
+    report = replace(report, constants={name: value for name, value in constants.items() if value})
     return context.export(report, out, overwrite)

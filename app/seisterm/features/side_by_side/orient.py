@@ -1,10 +1,10 @@
-"""orient."""
+"""Declares `orient`, which finds a horizontal sensor's azimuth from a reference pair beside it."""
 
 import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -18,17 +18,11 @@ from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import reference_pair
 from seisterm.features.side_by_side.method import azimuth
 from seisterm.features.side_by_side.method.azimuth import Orientation
-from seisterm.features.side_by_side.method.modelled_signals import modelled_signals
-from seisterm.features.spectra.joint_spectra import (
-    LEAVING_OUT,
-    Joint,
-    Plan,
-    checked_band,
-    joint_spectra,
-    lag_words,
-    named_traces,
-)
+from seisterm.features.side_by_side.method.comparison import modelled_signals
+from seisterm.features.spectra.inputs import checked_band, lag_words, named_traces
+from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
 from seisterm.features.spectra.method.disturbances import change_in
+from seisterm.features.spectra.section_choice import Choosing
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Lettered, Numbers
 from seisterm.language.registry import command
@@ -38,24 +32,36 @@ from seisterm.results.reports import Report
 from seisterm.session.context import Context
 
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
-_FEWEST_BINS = 8
-_SHOWN_AROUND = 4  # A factor on the band's ends.
-_TURNED = 2.0  # Degrees.
-_VAGUE = 2.0
-_LEVEL = 5.0
-_STEEP = 0.3
+_FEWEST_BINS = 8  # In the band.
+_SHOWN_AROUND = 4  # A factor on the band's top.
+_TURNED = 2.0  # Degrees, by which the azimuth must step for a sensor to count as turned.
+_VAGUE = 2.0  # Degrees of uncertainty.
+_LEVEL = 5.0  # Degrees of dip, up to which a sensor counts as horizontal.
+_STEEP = 0.3  # The power of frequency beyond which two responses count as unlike.
 _LATE = 0.5  # Seconds.
 
 
 class _Component(Letter):
-    """A form starts with all of four traces, and otherwise with the last three."""
+    """Names a component. A form suggests all the traces if there are four, and otherwise the last three."""
 
     def suggested(self, targets: Lettered) -> str | None:
         letters = list(targets) if len(targets) == 4 else list(targets)[-3:]
         return dict(enumerate(letters)).get(self.usually or 0)
 
 
-def _require_steady(joint: Joint, name: str, azimuths: Floats) -> None:
+def _require_horizontal(traces: Mapping[str, Trace]) -> None:
+    for name, trace in traces.items():
+        if abs(trace.dip or 0) > _LEVEL:
+            raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
+
+
+def _plan(low: float, high: float) -> SectionPlan:
+    shortest = max(_FEWEST_BINS / (high - low), 4 / low)
+    seconds = max(_CYCLES / low, 2 * shortest)
+    return SectionPlan(seconds, shortest, in_a_run=16, band=(low, high), highest=_SHOWN_AROUND * high)
+
+
+def _require_steady(joint: JointSpectra, name: str, azimuths: Floats) -> None:
     if change := change_in(azimuths[joint.sections.used], _TURNED):
         raise CalibrationError(
             f"{name} or the reference was turned by {abs(change.after - change.before):.0f}° at about "
@@ -78,7 +84,7 @@ def _warn_of(context: Context, name: str, found: Orientation) -> None:
 
 
 class _Fit(NamedTuple):
-    """One unknown against the pair."""
+    """Holds the fit of one unknown to the pair."""
 
     found: Orientation
     in_band: CrossSpectra  # Of the sections in use.
@@ -86,22 +92,32 @@ class _Fit(NamedTuple):
     coherence: Floats  # At each frequency.
 
 
-def _fitted(joint: Joint, cross: CrossSpectra, names: tuple[str, str, str], band: tuple[float, float]) -> _Fit:
-    """`cross` has every section of the pair, set at a right angle, and of the unknown."""
-    north, east, name = names
-    every = cross.within(*band)
-    used = every.only(joint.sections.used)
-    with joint.explaining():
-        azimuth.require_two_directions(used, f"{north} and {east}")
-        found = azimuth.oriented(used)
-        azimuths = azimuth.by_section(every, used, found.azimuth.value)
-        _require_steady(joint, name, azimuths)
-        azimuth.require_sound(found, name)
-    return _Fit(found, used, azimuths, _coherence(cross.only(joint.sections.used), found))
+def _fit_unknowns(context: Context, joint: JointSpectra, square: Floats, band: tuple[float, float]) -> dict[str, _Fit]:
+    """Fit each unknown to the pair, which the weights in `square` set at a right angle."""
+    traces = joint.sections.traces
+    north, east, *unknowns = traces
+    corrected = joint.every.divided(reference_pair.to_velocity(context, traces, joint.every.frequencies))
+    fits = {}
+    for row, name in enumerate(unknowns, 2):
+        weights = np.zeros((3, len(traces)))
+        weights[:2, :2] = square
+        weights[2, row] = 1
+        cross = corrected.mixed(weights)
+        every = cross.within(*band)
+        used = every.only(joint.sections.used)
+        with joint.explaining():
+            azimuth.require_two_directions(used, f"{north} and {east}")
+            found = azimuth.fit_azimuth(used)
+            azimuths = azimuth.by_section(every, used, found.azimuth.value)
+            _require_steady(joint, name, azimuths)
+            azimuth.require_sound(found, name)
+        fits[name] = _Fit(found, used, azimuths, _coherence(cross.only(joint.sections.used), found))
+        _warn_of(context, name, found)
+    return fits
 
 
 def _findings(found: Mapping[str, Orientation], name: str, north: Trace) -> tuple[list[str], dict[str, Any]]:
-    """Returns a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
+    """Return a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
     unknown, *others = found
     summary = _summary(found[unknown], north, "")
     facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {name}"]
@@ -130,8 +146,8 @@ def _summary(found: Orientation, north: Trace, prefix: str) -> dict[str, Any]:
     }
 
 
-def _pages(joint: Joint, fits: Mapping[str, _Fit], band: tuple[float, float]) -> list[Page]:
-    """Returns the azimuth against time, the correlation with the ground's motion each way, and the coherence."""
+def _pages(joint: JointSpectra, fits: Mapping[str, _Fit], band: tuple[float, float]) -> list[Page]:
+    """Return the azimuth against time, the correlation with the ground's motion each way, and the coherence."""
     trials = np.arange(0.0, 360.5, 0.5)
     by_section = []
     correlations = []
@@ -157,7 +173,7 @@ def _coherence(cross: CrossSpectra, found: Orientation) -> Floats:
 
 
 def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Orientation) -> list[Trace]:
-    """`cross` is of the first three traces as they were recorded, in the band."""
+    """Return the first unknown as observed, modelled and residual. `cross` has it and the pair, uncorrected."""
     radians = math.radians(found.azimuth.value)
     weights = floats([math.cos(radians), math.sin(radians)]) @ square
     along = cross.mixed(floats([[*weights, 0], [0, 0, 1]]))
@@ -165,6 +181,41 @@ def _signals(traces: list[Trace], square: Floats, cross: CrossSpectra, found: Or
     factors = weights * turned.real.sum() / along.power(0).sum()
     band = float(cross.frequencies[0]), float(cross.frequencies[-1])
     return modelled_signals(traces[2], list(zip(traces[:2], factors, strict=True)), band, found.gain.delay)
+
+
+def _report(
+    joint: JointSpectra,
+    fits: Mapping[str, _Fit],
+    found: Mapping[str, Orientation],
+    square: Floats,
+    band: tuple[float, float],
+) -> SensorFit:
+    """Return the report. `found` has the fits' results, with intervals that allow for the pair's gains."""
+    traces = joint.sections.traces
+    north, east, unknown, *others = traces
+    facts, summary = _findings(found, north, traces[north])
+    coherence = min(each.coherence for each in found.values())
+    facts += [f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz, coherence {coherence:.3f}", joint.fact]
+    columns = {"frequency_hz": joint.every.frequencies, "coherence": fits[unknown].coherence}
+    if others:
+        columns["second_coherence"] = fits[others[0]].coherence
+    recorded = joint.used.within(*band).mixed(np.eye(3, len(traces)))
+    return SensorFit(
+        title="Azimuth",
+        pages=_pages(joint, fits, band),
+        columns=columns,
+        facts=facts,
+        headline_count=len(found),
+        method=[
+            f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
+            *joint.method,
+            "The ± is a 95% interval, with 1% between the pair's gains, but no error in the reference's own azimuth",
+        ],
+        summary={**summary, "band": list(band), **joint.summary},
+        signals=partial(_signals, list(traces.values()), square, recorded, found[unknown]),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+    )
 
 
 @command(
@@ -203,7 +254,7 @@ def orient(
     trust: str | None,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """The azimuth of a horizontal sensor, from a reference pair beside it.
 
@@ -212,53 +263,17 @@ def orient(
     reference pair whose levels differ in all bands is refused. With a coherence under 0.8 there is no result.
     """
     traces = named_traces(context, {"north": north, "east": east, "unknown": unknown, "second": second})
-    low, high = checked_band(band, traces)
-    pair = {name: traces[name] for name in (north, east)}
+    band = checked_band(band, traces)
     if not trust:
         reference_pair.require_pair_first(context, traces)
-    square = reference_pair.to_right_angle(context, pair)
-    for name, trace in traces.items():
-        if abs(trace.dip or 0) > _LEVEL:
-            raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
-    shortest = max(_FEWEST_BINS / (high - low), 4 / low)
-    plan = Plan(max(_CYCLES / low, 2 * shortest), shortest, 16, (low, high), highest=_SHOWN_AROUND * high)
-    joint = joint_spectra(context, traces, plan, choosing)
-    corrected = joint.every.divided(reference_pair.to_velocity(context, traces, joint.every.frequencies))
+    square = reference_pair.to_right_angle(context, {name: traces[name] for name in (north, east)})
+    _require_horizontal(traces)
+    joint = joint_spectra(context, traces, _plan(*band), choosing)
 
-    fits = {}
-    for row, name in enumerate(list(traces)[2:], 2):
-        weights = np.zeros((3, len(traces)))
-        weights[:2, :2] = square
-        weights[2, row] = 1
-        fits[name] = _fitted(joint, corrected.mixed(weights), (north, east, name), (low, high))
-        _warn_of(context, name, fits[name].found)
+    fits = _fit_unknowns(context, joint, square, band)
     found = {name: fit.found for name, fit in fits.items()}
     if second:
         reference_pair.check_handedness(context, traces, found, bool(trust))
-    unequal = None if trust else reference_pair.found_imbalance(traces, joint.used, low)
-    found = reference_pair.with_gain_doubt(context, list(pair), found, square, unequal)
-
-    facts, summary = _findings(found, north, traces[north])
-    coherence = min(each.coherence for each in found.values())
-    facts += [f"{brief(low, 3)} to {brief(high, 3)} Hz, coherence {coherence:.3f}", joint.fact]
-    columns = {"frequency_hz": corrected.frequencies, "coherence": fits[unknown].coherence}
-    if second:
-        columns["second_coherence"] = fits[second].coherence
-    recorded = joint.used.within(low, high).mixed(np.eye(3, len(traces)))
-    report = SensorFit(
-        title="Azimuth",
-        pages=_pages(joint, fits, (low, high)),
-        columns=columns,
-        facts=facts,
-        headline_count=len(found),
-        method=[
-            f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
-            *joint.method,
-            "The ± is a 95% interval, with 1% between the pair's gains, but no error in the reference's own azimuth",
-        ],
-        summary={**summary, "band": [low, high], **joint.summary},
-        signals=partial(_signals, list(traces.values()), square, recorded, found[unknown]),
-        sections=joint.sections,
-        section_chart=joint.section_chart,
-    )
-    return context.export(report, out, overwrite)
+    unequal = None if trust else reference_pair.found_imbalance(traces, joint.used, band[0])
+    found = reference_pair.with_gain_doubt(context, north, east, found, square, unequal)
+    return context.export(_report(joint, fits, found, square, band), out, overwrite)

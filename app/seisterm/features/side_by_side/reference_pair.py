@@ -1,4 +1,4 @@
-"""The two horizontals against which an azimuth is found, and what can be wrong with them."""
+"""Checks the two horizontals against which an azimuth is found, and allows for what can be wrong with them."""
 
 import math
 from collections.abc import Mapping
@@ -16,8 +16,7 @@ from seisterm.dsp.correction import is_motion
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.corrections import correction_for
-from seisterm.features.side_by_side.method.azimuth import Orientation, turn
-from seisterm.features.side_by_side.method.pair_balance import Imbalance, imbalance
+from seisterm.features.side_by_side.method.azimuth import Imbalance, Orientation, imbalance, turn
 from seisterm.session.context import Context
 
 _SQUARE = 2.0  # Degrees, within which an angle counts as right.
@@ -25,15 +24,15 @@ _GAIN_DOUBT = 1.01  # The factor by which the gains of a sound pair may differ.
 
 
 def _usual_angle(first: Trace, second: Trace) -> float:
-    """Returns the degrees clockwise from one horizontal to the other: by their azimuths, or else by their codes."""
+    """Return the degrees clockwise from one horizontal to the other: by their azimuths, or else by their codes."""
     if first.azimuth is not None and second.azimuth is not None:
         return (second.azimuth - first.azimuth) % 360
-    is_swapped = (codes_of(first.id)[3][-1:], codes_of(second.id)[3][-1:]) == ("2", "1")
+    is_swapped = codes_of(first.id)[3].endswith("2") and codes_of(second.id)[3].endswith("1")
     return 270.0 if is_swapped else 90.0
 
 
 def require_pair_first(context: Context, traces: Mapping[str, Trace]) -> None:
-    """The fit is as good with the traces in any order, so only their names can tell."""
+    """Refuse an unknown in the pair's place. The fit is as good in any order, so only the traces' names can tell."""
     (north_name, north), (east_name, east), *others = traces.items()
     sensors = sensor_of(north.id), sensor_of(east.id)
     if not all(sensors) or sensors[0] == sensors[1]:
@@ -49,7 +48,7 @@ def require_pair_first(context: Context, traces: Mapping[str, Trace]) -> None:
 
 
 def to_right_angle(context: Context, pair: Mapping[str, Trace]) -> Floats:
-    """Returns the weights of the pair in NORTH's direction, and in that 90° clockwise from it."""
+    """Return 2×2 weights of the pair: a row for the motion in NORTH's direction, and one for that 90° clockwise."""
     (north_name, north), (east_name, east) = pair.items()
     angle = _usual_angle(north, east)
     sine = math.sin(math.radians(angle))
@@ -62,41 +61,33 @@ def to_right_angle(context: Context, pair: Mapping[str, Trace]) -> Floats:
 
 
 def to_velocity(context: Context, traces: Mapping[str, Trace], frequencies: Floats) -> list[Complexes]:
-    """The transfers, for each trace that allows it. The pair comes first."""
+    """Return each trace's transfer function, from ground velocity where that is known. The pair comes first."""
     transfers = []
-    behind = []
+    output_units = []
     for name, trace in traces.items():
         require_one_orientation(name, trace)
         unit = units.VELOCITY if trace.response or is_motion(trace.unit) else None
         correction = correction_for(context, name, trace, True, unit)
         transfers.append(correction.transfer(frequencies))
-        behind.append(correction.unit)
-    if behind[0] != behind[1]:
+        output_units.append(correction.unit)
+    if output_units[0] != output_units[1]:
         north, east, *_ = traces
         raise SeistermError(
-            f"{north} gives {behind[0]} and {east} gives {behind[1]}; the reference pair needs one unit, "
+            f"{north} gives {output_units[0]} and {east} gives {output_units[1]}; the reference pair needs one unit, "
             "so attach a response to both or to neither"
         )
     return transfers
 
 
 def found_imbalance(traces: Mapping[str, Trace], cross: CrossSpectra, low: float) -> Imbalance | None:
-    """Returns what the pair's levels say of its gains, unless those are known. The pair comes first."""
+    """Return what the pair's levels say of its gains, unless those are known. The pair comes first."""
     if all(trace.response or is_motion(trace.unit) for trace in list(traces.values())[:2]):
         return None
     return imbalance(cross.within(0, USABLE_SHARE * min(trace.rate for trace in traces.values())), low)
 
 
-def _unequal_gains(north: str, east: str, found: Imbalance) -> CalibrationError:
-    return CalibrationError(
-        f"{east} is {brief(found.ratio, 3)} times as strong as {north} in all bands from {brief(found.band[0], 2)} to "
-        f"{brief(found.band[1], 2)} Hz, so the reference pair's gains differ, which would turn the azimuth; attach "
-        "their responses. If the gains are equal and the ground moves more one way, add trust=reference"
-    )
-
-
 def _turn_by_gain(azimuth: float, square: Floats, found: Imbalance | None) -> float:
-    """Returns the degrees by which the doubt in the pair's gains may turn an azimuth."""
+    """Return the degrees by which the doubt in the pair's gains may turn an azimuth."""
     factor = _GAIN_DOUBT * (max(found.ratio, 1 / found.ratio) if found else 1)
     weights = floats([math.cos(math.radians(azimuth)), math.sin(math.radians(azimuth))]) @ square
     north, east = (weights * [[1, factor], [factor, 1]] @ np.linalg.inv(square)).T
@@ -104,7 +95,7 @@ def _turn_by_gain(azimuth: float, square: Floats, found: Imbalance | None) -> fl
 
 
 def turn_between(found: Mapping[str, Orientation]) -> Estimate:
-    """Returns the turn from one unknown to the other. Their errors may well be opposed."""
+    """Return the turn from one unknown to the other. Their errors may well be opposed."""
     first, second = (each.azimuth for each in found.values())
     return Estimate(float(turn(first.value, second.value)), first.uncertainty + second.uncertainty)
 
@@ -112,7 +103,10 @@ def turn_between(found: Mapping[str, Orientation]) -> Estimate:
 def check_handedness(
     context: Context, traces: Mapping[str, Trace], found: Mapping[str, Orientation], is_trusted: bool
 ) -> None:
-    """A reversed unknown and a reversed reference give the same records, but azimuths that mirror each other."""
+    """Refuse two unknowns that lie the wrong way round, or only warn if the reference is trusted.
+
+    A reversed unknown and a reversed reference give the same records, but azimuths that mirror each other.
+    """
     first, second = found
     is_clockwise = turn_between(found).value > 0
     if is_clockwise == (_usual_angle(traces[first], traces[second]) < 180):
@@ -128,9 +122,9 @@ def check_handedness(
 
 
 def with_gain_doubt(
-    context: Context, pair: list[str], found: Mapping[str, Orientation], square: Floats, unequal: Imbalance | None
+    context: Context, north: str, east: str, found: Mapping[str, Orientation], square: Floats, unequal: Imbalance | None
 ) -> dict[str, Orientation]:
-    """Returns the results with intervals that allow for the pair's gains, or refuses gains that plainly differ."""
+    """Return the results with intervals that allow for the pair's gains, or refuse gains that plainly differ."""
     least = 0.0
     if len(found) == 2:
         # Unequal gains turn two unknowns at a right angle by as much in opposite ways, so their angle is the test.
@@ -147,10 +141,15 @@ def with_gain_doubt(
         elif skew <= _SQUARE:
             unequal = None
     if unequal and unequal.is_gain:
-        raise _unequal_gains(pair[0], pair[1], unequal)
+        low, high = unequal.band
+        raise CalibrationError(
+            f"{east} is {brief(unequal.ratio, 3)} times as strong as {north} in all bands from {brief(low, 2)} to "
+            f"{brief(high, 2)} Hz, so the reference pair's gains differ, which would turn the azimuth; attach "
+            "their responses. If the gains are equal and the ground moves more one way, add trust=reference"
+        )
     if unequal:
         context.note(
-            f"{pair[1]} is {brief(unequal.ratio, 3)} times as strong as {pair[0]} in all bands; "
+            f"{east} is {brief(unequal.ratio, 3)} times as strong as {north} in all bands; "
             "the interval allows for that being a gain"
         )
     widened = {}

@@ -1,33 +1,26 @@
-"""self-noise."""
+"""Declares `self-noise`, which finds the own noise of three sensors that stand side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import combinations, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.response import Complexes
+from seisterm.core.response import TransferFunction
 from seisterm.core.text import brief, listed, with_uncertainty
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace
+from seisterm.dsp.correction import Correction
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.features.side_by_side.method import self_noise
-from seisterm.features.side_by_side.method.self_noise import BandLevel, SelfNoise
+from seisterm.features.side_by_side.method.self_noise import BandLevel, SelfNoise, measure_noise, relative_response
 from seisterm.features.spectra.charts import by_period, decibel_axis, decibels, models_by_period, noise_correction
-from seisterm.features.spectra.joint_spectra import (
-    LEAVING_OUT,
-    Joint,
-    Plan,
-    checked_band,
-    joint_spectra,
-    lag_words,
-    lowest_rate,
-    named_traces,
-)
+from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
+from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
+from seisterm.features.spectra.section_choice import Choosing
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Duration, Letter, Numbers
 from seisterm.language.registry import command
@@ -114,8 +107,31 @@ def _headline_band(found: SelfNoise, chosen: tuple[float, float] | None) -> tupl
     return chosen or min(found.bands, key=lambda band: abs(_BANDS.index(band) - _USUAL_BAND))
 
 
+def _corrections(context: Context, traces: Mapping[str, Trace], corrected: bool) -> dict[str, Correction]:
+    """Return each trace's correction, and refuse those that lead to different units."""
+    found = {name: noise_correction(context, name, trace, corrected) for name, trace in traces.items()}
+    if len({each.unit for each in found.values()}) > 1:
+        kinds = listed([f"{name} gives {each.unit}" for name, each in found.items()], "and")
+        raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
+    return found
+
+
+def _plan(corrections: Collection[Correction], rate: float, length: float | None) -> SectionPlan:
+    if length and length * rate < _FEWEST_SAMPLES:
+        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / rate)} s")
+    stop_bands = [each.response.stop_band for each in corrections if each.response]
+    return SectionPlan(
+        seconds=length or max(min(_LONGEST_SECTION, _MOST_SAMPLES / rate), _FEWEST_SAMPLES / rate),
+        shortest=length or _FEWEST_SAMPLES / rate,
+        in_a_run=16,
+        highest=_TOP * min([rate, *(2 * stop for stop in stop_bands)]),
+        of_noise=True,
+        responses=[each.transfer for each in corrections] if any(each.changes for each in corrections) else (),
+    )
+
+
 def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectra) -> dict[str, Trace] | None:
-    """Sections that do not cover the same motion would turn some of it into noise. None if they do already."""
+    """Return the traces without their lags, or None if there are none. A lag would turn some motion into noise."""
     lags = np.array([0, cross.lag(0, 1), cross.lag(0, 2)])
     lags -= np.median(lags)
     lags[np.abs(lags) < max(_LATE / cross.frequencies[0], 2 / lowest_rate(traces))] = 0
@@ -129,25 +145,31 @@ def _on_one_clock(context: Context, traces: dict[str, Trace], cross: CrossSpectr
     return timed
 
 
-def _equalised(
-    context: Context, traces: dict[str, Trace], plan: Plan, joint: Joint, choosing: Mapping[str, Any]
-) -> tuple[Joint, CrossSpectra]:
-    """Returns the sections and their spectra, in each trace's own unit, with unlike responses allowed for."""
-    found = [self_noise.relative_response(joint.used, row) for row in (1, 2)]
-    if plan.responses or not any(found):
-        return joint, joint.used
-    context.note("The sensors' responses differ at long periods, which is allowed for by their measured ratio")
-    responses = [each or _flat for each in (None, *found)]
-    joint = joint_spectra(context, traces, plan._replace(responses=responses), choosing)
-    return joint, joint.used.divided([1 / response(joint.used.frequencies) for response in responses])
-
-
-def _flat(frequencies: Floats) -> Complexes:
-    return np.ones(len(frequencies), np.complex128)
+def _measure(
+    context: Context, traces: dict[str, Trace], plan: SectionPlan, bands: list[tuple[float, float]], choosing: Choosing
+) -> tuple[JointSpectra, CrossSpectra, SelfNoise]:
+    """Return the sections, their spectra and the noise, with wrong clocks and unlike responses allowed for."""
+    names = list(traces)
+    joint = joint_spectra(context, traces, plan, choosing)
+    with joint.explaining():  # Sensors that share no motion are refused before any lag is sought.
+        found = measure_noise(joint.used, names, bands)
+    if timed := _on_one_clock(context, traces, joint.used):
+        joint = joint_spectra(context, timed, plan, choosing)
+    cross = joint.used
+    relative = [relative_response(cross, row) for row in (1, 2)]
+    if any(relative) and not plan.responses:
+        context.note("The sensors' responses differ at long periods, which is allowed for by their measured ratio")
+        responses: list[TransferFunction] = [each or np.ones_like for each in (None, *relative)]
+        joint = joint_spectra(context, timed or traces, plan._replace(responses=responses), choosing)
+        # The responses are put back, so that each trace's noise is in its own unit.
+        cross = joint.used.divided([1 / response(joint.used.frequencies) for response in responses])
+    if timed or cross is not joint.used:
+        found = measure_noise(cross, names, bands)
+    return joint, cross, found
 
 
 def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
-    """Returns each sensor's gain over that of its response: 1, unless the other two agree that it is off."""
+    """Return each sensor's gain over that of its response: 1, unless the other two agree that it is off."""
     gains = np.ones(3)
     grounds = decibels(found.powers - found.noises)[:, found.coherences.min(axis=0) > _COHERENT]
     if not grounds.size:
@@ -170,6 +192,35 @@ def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
     return gains
 
 
+def _report(
+    joint: JointSpectra, found: SelfNoise, band: tuple[float, float], unit: str, corrections: list[str]
+) -> Analysis:
+    """Return the report, with that band in its headline. `corrections` says how each trace was corrected."""
+    names = list(joint.sections.traces)
+    levels = found.bands[band]
+    noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
+    columns = _columns(found)
+    bands = [_band_json(*entry) for entry in sorted(found.bands.items())]
+    return Analysis(
+        title="Self-noise",
+        pages=[*_pages(found, columns, names, unit), joint.level_page()],
+        columns=columns,
+        facts=[noises, f"Mean self-noise from {_band_words(band)}, in {decibel_axis(unit).name}", joint.fact],
+        headline_count=2,
+        method=[
+            "Sleeman's three-sensor method, smoothed over a quarter of an octave",
+            *corrections,
+            *joint.method,
+            "The ± is a 95% interval, without errors in the responses. Sensors that point 1° apart turn ground motion "
+            "into noise 35 dB under it, which shows as a bump at the microseism",
+        ],
+        summary={"unit": unit, **_band_json(band, levels), "bands": bands, **joint.summary},
+        details=_table(found, names),
+        sections=joint.sections,
+        section_chart=joint.section_chart,
+    )
+
+
 @command(
     "self-noise",
     Letter("first", "One of three sensors that stand together and point the same way", usually=-3),
@@ -189,7 +240,7 @@ def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
     is_test=True,
     subcommand=Subcommand("the own noise of three sensors side by side", "records"),
 )
-def sleeman(
+def self_noise(
     context: Context,
     *,
     first: str,
@@ -200,7 +251,7 @@ def sleeman(
     corrected: bool,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """Each of three sensors' own noise, from what they do not share.
 
@@ -210,62 +261,16 @@ def sleeman(
     """
     traces = named_traces(context, {"first": first, "second": second, "third": third})
     chosen = checked_band(band, traces) if band else None
-    corrections = [noise_correction(context, name, trace, corrected) for name, trace in traces.items()]
-    unit = corrections[0].unit
-    if any(each.unit != unit for each in corrections):
-        kinds = listed([f"{name} gives {each.unit}" for name, each in zip(traces, corrections, strict=True)], "and")
-        raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
+    corrections = _corrections(context, traces, corrected)
+    unit = corrections[first].unit
     context.expect_one_direction(traces)
-    rate = lowest_rate(traces)
-    if length and length * rate < _FEWEST_SAMPLES:
-        raise ParameterError("length", f"a section needs at least {brief(_FEWEST_SAMPLES / rate)} s")
-    seconds = length or max(min(_LONGEST_SECTION, _MOST_SAMPLES / rate), _FEWEST_SAMPLES / rate)
-    stop_bands = [each.response.stop_band for each in corrections if each.response]
-    plan = Plan(
-        seconds,
-        shortest=length or _FEWEST_SAMPLES / rate,
-        in_a_run=16,
-        highest=_TOP * min([rate, *(2 * stop for stop in stop_bands)]),
-        of_noise=True,
-        responses=[each.transfer for each in corrections] if any(each.changes for each in corrections) else (),
-    )
-    joint = joint_spectra(context, traces, plan, choosing)
-    names = list(traces)
-    bands = [*_BANDS, *filter(None, [chosen])]
-    with joint.explaining():
-        found = self_noise.measured(joint.used, names, bands)
-    if timed := _on_one_clock(context, traces, joint.used):
-        joint = joint_spectra(context, timed, plan, choosing)
-    joint, cross = _equalised(context, timed or traces, plan, joint, choosing)
-    if timed or cross is not joint.used:
-        found = self_noise.measured(cross, names, bands)
-    if unit == units.ACCELERATION and ((gains := _true_gains(context, found, names)) != 1).any():
-        found = self_noise.measured(cross.mixed(np.diag(1 / gains)), names, bands)
-    headline = _headline_band(found, chosen)
-    levels = found.bands[headline]
-    noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
-    columns = _columns(found)
-    report = Analysis(
-        title="Self-noise",
-        pages=[*_pages(found, columns, names, unit), joint.level_page()],
-        columns=columns,
-        facts=[noises, f"Mean self-noise from {_band_words(headline)}, in {decibel_axis(unit).name}", joint.fact],
-        headline_count=2,
-        method=[
-            "Sleeman's three-sensor method, smoothed over a quarter of an octave",
-            *(each.words(name, trace) for each, (name, trace) in zip(corrections, traces.items(), strict=True)),
-            *joint.method,
-            "The ± is a 95% interval, without errors in the responses. Sensors that point 1° apart turn ground motion "
-            "into noise 35 dB under it, which shows as a bump at the microseism",
-        ],
-        summary={
-            "unit": unit,
-            **_band_json(headline, levels),
-            "bands": [_band_json(*entry) for entry in sorted(found.bands.items())],
-            **joint.summary,
-        },
-        details=_table(found, names),
-        sections=joint.sections,
-        section_chart=joint.section_chart,
-    )
-    return context.export(report, out, overwrite)
+    plan = _plan(corrections.values(), lowest_rate(traces), length)
+
+    bands = [*_BANDS, chosen] if chosen else list(_BANDS)
+    joint, cross, found = _measure(context, traces, plan, bands, choosing)
+    if unit == units.ACCELERATION:
+        gains = _true_gains(context, found, list(traces))
+        if (gains != 1).any():
+            found = measure_noise(cross.mixed(np.diag(1 / gains)), list(traces), bands)
+    words = [corrections[name].words(name, trace) for name, trace in traces.items()]
+    return context.export(_report(joint, found, _headline_band(found, chosen), unit, words), out, overwrite)

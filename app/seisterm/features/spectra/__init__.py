@@ -1,1 +1,1 @@
-"""Spectra, densities, spectrograms and particle motion, and the sections that they average."""
+"""Computes spectra, densities, spectrograms and particle motion, and chooses the sections that they average."""

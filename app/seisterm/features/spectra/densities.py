@@ -1,33 +1,113 @@
-"""Fourier amplitude, and power spectral density."""
+"""Declares `spectrum` and `psd`, and holds Welch's method and its parameters, which `ratio` shares."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief, counted
-from seisterm.core.trace import Floats, floats
-from seisterm.dsp import spectra
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp import spectra, windows
 from seisterm.dsp.common_time import require_one_rate
-from seisterm.dsp.correction import MOTIONS
+from seisterm.dsp.correction import MOTIONS, Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.features.corrections import correction_for
-from seisterm.features.spectra.charts import noise_guides, noise_pages, pages_by_unit
-from seisterm.features.spectra.inputs import require_no_gap, section_words, sections_of
-from seisterm.features.spectra.section_choice import CHOOSING, chosen_sections
-from seisterm.features.spectra.welch import AVERAGING, LENGTH, Welch
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Choice, Length
+from seisterm.features.spectra.charts import noise_models, noise_pages, pages_by_unit
+from seisterm.features.spectra.inputs import section_words, sections_of
+from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, shorter_length
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Choice, Length, LengthOf, Lettered, Number
 from seisterm.language.registry import command
+from seisterm.language.scope import Scope
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.reports import Report
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
+_MOST_SHARE = 0.95  # Of an overlap.
 _MOTION = Choice(
     "motion", "The kind of ground motion; the sensor's own if left out", None, choices=tuple(MOTIONS), positional=False
 )
+
+
+class _Overlap(Number):
+    def parse(self, text: str, scope: Scope) -> Any:
+        value = super().parse(text, scope)
+        if value > _MOST_SHARE and (value < 2 or value != int(value)):
+            raise SeistermError(f"overlap is a share of 0 to {_MOST_SHARE}, or 2 or more whole samples, not {text}")
+        return value
+
+    def limits(self, targets: Lettered) -> str:
+        return f"0 to {_MOST_SHARE}, or samples"
+
+
+def overlap_of(usual: float) -> Number:
+    help = "What sections have in common: a share, or a number of samples"
+    return _Overlap("overlap", help, usual, least=0, most=1e9, aliases=("noverlap",))
+
+
+def length_of(usual: int, most: int = 10**9) -> LengthOf:
+    help = "Of each section; longer resolves finer"
+    return LengthOf("length", help, Length(usual), least=8, most=most, aliases=("nfft",), shrinks=shorter_length)
+
+
+LENGTH = length_of(1024)
+AVERAGING = (
+    overlap_of(0.25),
+    Choice("window", "Each section's taper", "hann", choices=windows.SHAPES, synonyms={"hanning": "hann"}),
+    Choice(
+        "detrend",
+        "What is removed from each section",
+        "linear",
+        choices=spectra.DETRENDS,
+        synonyms={"mean": "constant"},
+    ),
+    Number("confidence", "Of the interval", 0.95, above=0, below=1),
+    Choice("scaling", "A true density, or that of MATLAB's old psd()", "density", choices=("density", "matlab")),
+)
+
+
+class Welch(NamedTuple):
+    overlap: float
+    window: str
+    detrend: str
+    scaling: str
+
+    def weights(self, length: int, rate: float) -> tuple[Floats, Floats]:
+        """Return the taper, and for each frequency above 0 Hz the factor from mean |DFT|² to the density."""
+        if self.scaling == "density":
+            weights = windows.window(self.window, length, periodic=True)
+            return weights, spectra.density_scale(weights, rate)[1:]
+        if self.window == "hann":
+            weights = windows.window("hann", length + 2)[1:-1]
+        else:
+            weights = windows.window(self.window, length)
+        return weights, np.full(length // 2, 1 / (weights @ weights))
+
+    def density(self, trace: Trace, parts: spectra.Sections, correction: Correction) -> Floats:
+        """Return the corrected density at each frequency above 0 Hz: in unit²/Hz, or in unit² with MATLAB's scaling."""
+        weights, scale = self.weights(parts.length, trace.rate)
+        power = spectra.mean_power(trace.samples, parts, weights, self.detrend)[1:]
+        return power * scale / correction.gain(frequencies_of(parts.length, trace.rate)) ** 2
+
+    def axis(self, unit: str) -> Axis:
+        squared = f"{unit}^2" if unit.isalpha() else f"({unit})^2"
+        if self.scaling == "density":
+            return Axis("PSD", f"{squared}/Hz", log=True)
+        return Axis("MATLAB psd", squared, log=True)
+
+    @property
+    def words(self) -> str:
+        kind = "Welch's one-sided density"
+        if self.scaling == "matlab":
+            kind = "MATLAB's psd(): rate/2 times the density"
+        overlap = f"{self.overlap:g}" if self.overlap < 1 else f"{self.overlap:,.0f} samples"
+        return f"{kind}; {self.window} taper, overlap {overlap}, detrend {self.detrend}"
+
+
+def _amplitude_axis(unit: str) -> Axis:
+    return Axis("amplitude", f"({unit})/Hz" if "/" in unit else f"{unit}/Hz", log=True)
 
 
 @command(
@@ -53,22 +133,22 @@ def spectrum(
     """
     from scipy import fft
 
-    rate, parts = (
-        require_one_rate(context.lettered),
-        {name: context.windowed(t) for name, t in context.lettered.items()},
-    )
+    rate = require_one_rate(context.lettered)
+    parts = {name: context.windowed(trace) for name, trace in context.lettered.items()}
     count = max(len(trace.samples) for trace in parts.values())
     if count < 4:
         raise SeistermError("a spectrum needs at least 4 samples; widen the window")
     memory.require(count * (len(parts) + 5), "zoom in, or use psd")
-    found = {
-        name: correction_for(context, name, trace, corrected, MOTIONS.get(motion or ""))
-        for name, trace in parts.items()
-    }
-    frequencies, first = frequencies_of(count, rate), int(any(each.changes for each in found.values()))
-    columns, curves = {"frequency_hz": np.append(0, frequencies)[first:]}, dict[str, list[Curve]]()
+    unit = MOTIONS.get(motion or "")
+    found = {name: correction_for(context, name, trace, corrected, unit) for name, trace in parts.items()}
+    frequencies = frequencies_of(count, rate)
+    first = 1 if any(each.changes for each in found.values()) else 0  # A corrected spectrum has no value at 0 Hz.
+    columns = {"frequency_hz": np.append(0, frequencies)[first:]}
+    curves: dict[str, list[Curve]] = {}
     for name, trace in parts.items():
-        require_no_gap(name, trace, ", or use psd")
+        if trace.gaps:
+            gaps = counted(trace.gaps, "gap")
+            raise SeistermError(f"{name} has {gaps} in the window; zoom to a part without, or use psd")
         samples = floats(trace.samples)
         # An offset that ended where the padding begins would be a step, and leak into every frequency.
         amplitudes = np.abs(fft.rfft(samples - samples.mean(), count)) / rate
@@ -81,16 +161,14 @@ def spectrum(
     method = [f"|DFT|·dt of {count:,} samples", *(found[name].words(name, trace) for name, trace in parts.items())]
     if smooth:
         method.insert(1, f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}")
-    pages = pages_by_unit(
-        curves, lambda unit: Axis("amplitude", f"{unit}/Hz" if "/" not in unit else f"({unit})/Hz", log=True)
-    )
+    pages = pages_by_unit(curves, _amplitude_axis)
     return context.export(Analysis("Fourier amplitude", pages, columns, (), method), out, overwrite)
 
 
 def _density_pages(welch: Welch, curves: dict[str, list[Curve]], frequencies: Floats) -> list[Page]:
     if welch.scaling != "density":
         return pages_by_unit(curves, welch.axis)
-    with_models = {unit: group + noise_guides(unit, frequencies) for unit, group in curves.items()}
+    with_models = {unit: group + noise_models(unit, frequencies) for unit, group in curves.items()}
     return pages_by_unit(with_models, welch.axis) + noise_pages(curves, frequencies)
 
 
@@ -129,7 +207,7 @@ def psd(
     corrected: bool,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """Power spectral density, with its confidence interval.
 
@@ -143,10 +221,8 @@ def psd(
     welch = Welch(overlap, window, detrend, scaling)
     rate = require_one_rate(context.lettered)
     traces = {name: context.windowed(whole) for name, whole in context.lettered.items()}
-    found = {
-        name: correction_for(context, name, trace, corrected, MOTIONS.get(motion or ""))
-        for name, trace in traces.items()
-    }
+    wanted = MOTIONS.get(motion or "")
+    found = {name: correction_for(context, name, trace, corrected, wanted) for name, trace in traces.items()}
     grids = {name: sections_of(context, name, trace, length, overlap) for name, trace in traces.items()}
     sections = chosen_sections(context, traces, grids, choosing)
     frequencies = frequencies_of(length.samples(rate), rate)
@@ -170,12 +246,13 @@ def psd(
         counts[name] = {"unit": found[name].unit, "sections": len(parts.firsts), "skipped": parts.skipped}
 
     def section_chart(number: int) -> Chart:
-        """Of the traces in the first one's unit."""
-        own = {name: parts for name in traces if len((parts := sections.alone(name, number)).firsts)}
-        unit = found[next(iter(own))].unit
-        names = [name for name in own if found[name].unit == unit]
+        """Chart that section and the mean, for the traces that have it and are in the first such trace's unit."""
+        own = {name: sections.alone(name, number) for name in traces}
+        names = [name for name in traces if len(own[name].firsts)]
+        unit = found[names[0]].unit
+        names = [name for name in names if found[name].unit == unit]
         alone = [Curve(name, frequencies, welch.density(traces[name], own[name], found[name])) for name in names]
-        means = [Curve("mean" * (name == names[0]), frequencies, columns[name], "guide") for name in names]
+        means = [Curve("mean" if name == names[0] else "", frequencies, columns[name], "guide") for name in names]
         return Chart(FREQUENCY, welch.axis(unit), alone + means)
 
     analysis = Analysis(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.errors import CalibrationError, ParameterError
+from seisterm.core.errors import CalibrationError
 from seisterm.core.response import USABLE_SHARE, TransferFunction
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
@@ -17,11 +17,11 @@ from seisterm.core.trace import Floats, Trace
 from seisterm.core.true_times import true_interval
 from seisterm.dsp import spectra
 from seisterm.dsp.clipping import clipped
-from seisterm.dsp.common_time import in_common, shared_runs, shared_sections, whole_length
+from seisterm.dsp.common_time import shared_runs, shared_sections, whole_length
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.features.spectra.inputs import pick_shifts
+from seisterm.features.spectra.inputs import lowest_rate
 from seisterm.features.spectra.method import disturbances
-from seisterm.features.spectra.section_choice import DROP, KEEP, THRESHOLD, chosen_sections
+from seisterm.features.spectra.section_choice import DROP, KEEP, THRESHOLD, Choosing, chosen_sections
 from seisterm.language.parameters import Flag
 from seisterm.results.analysis import Clock, Page, Places, scatter_chart, section_marks
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
@@ -29,11 +29,11 @@ from seisterm.results.sectioning import Sectioning
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
-FEWEST_SECTIONS = 8
-_DISTURBED = 3.0
-_SHORTEST = 32  # Samples.
-_PROBES = 100_000
-_AROUND_BAND = 2  # A factor.
+_FEWEST_SECTIONS = 8
+_DISTURBED = 3.0  # The level above which a section is left out, unless the user gives a threshold.
+_SHORTEST = 32  # Samples in a section.
+_PROBES = 100_000  # The most samples from which a trace's median is taken.
+_AROUND_BAND = 2  # The factor beyond a band's ends up to which disturbances count.
 _FEWEST_JUDGED = 26  # Frequencies.
 LEAVING_OUT = (
     Flag("reject", "Leave out disturbed sections", True, positional=False),
@@ -43,65 +43,23 @@ LEAVING_OUT = (
 )
 
 
-class Plan(NamedTuple):
-    """What a method asks of its sections."""
+class SectionPlan(NamedTuple):
+    """Describes the sections that a method needs."""
 
     seconds: float  # Their length, if the record allows.
-    shortest: float = 0.0  # The least that is of use.
+    shortest: float = 0.0  # The least length that is of use, in seconds.
     in_a_run: int = 8  # So many must fit, end to end, into the longest stretch without a gap.
-    band: tuple[float, float] | None = None  # If disturbances matter only around there.
-    highest: float = np.inf
-    of_noise: bool = False
-    generated: str = ""  # The trace that comes from a generator, whose flat tops are no clipping.
+    band: tuple[float, float] | None = None  # In Hz, if disturbances matter only around there.
+    highest: float = np.inf  # The highest frequency to keep, in Hz.
+    of_noise: bool = False  # Whether a disturbance counts even if all sensors recorded it alike.
+    generated: str = ""  # The letter of a trace that comes from a generator, whose flat tops are no clipping.
     responses: Sequence[TransferFunction] = ()  # To divide out.
 
 
-def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[str, Trace]:
-    """By their letters, from the parameters that name them. They are cut to the window, and then to the shared time."""
-    traces: dict[str, Trace] = {}
-    for parameter, name in letters.items():
-        if name in traces:
-            raise ParameterError(parameter, f"{name} is named twice; this needs different traces")
-        if name:
-            traces[name] = context.windowed(context.workspace.find(name))
-    if shifts := pick_shifts(context, traces):
-        first = next(iter(shifts.values()))
-        traces = {name: each.shifted(first - shifts[name]) for name, each in traces.items()}
-    runs = shared_runs(list(traces.values()))
-    if not runs or not all(trace.has_samples_in(runs[0][0], runs[-1][1]) for trace in traces.values()):
-        undated = [name for name, trace in traces.items() if not trace.dated]
-        hint = (
-            f"; {undated[0]} has no date, so pair them from a pick or a sample, as in from=@0"
-            if 0 < len(undated) < len(traces)
-            else ""
-        )
-        raise CalibrationError(f"{listed(traces, 'and')} have no time in common{hint}")
-    if any(trace.clock for trace in traces.values()) and len({trace.rate for trace in traces.values()}) == 1:
-        traces = in_common(traces)  # A tenth of a sample between their ties would pass for noise of the sensors.
-    for name, trace in traces.items():
-        half = round(SECOND / trace.rate / 2)
-        traces[name] = part = trace.part(trace.span(runs[0][0] - half, runs[-1][1]))
-        context.usage.narrow(part)
-        if part.samples.min() == part.samples.max():
-            raise CalibrationError(f"{name} is constant in the time that they share; check that it was connected")
-    return traces
-
-
-def lowest_rate(traces: Mapping[str, Trace]) -> float:
-    return min(trace.rate for trace in traces.values())
-
-
-def checked_band(band: tuple[float, ...], traces: Mapping[str, Trace]) -> tuple[float, float]:
-    nyquist = lowest_rate(traces) / 2
-    if not (len(band) == 2 and band[0] < band[1] <= nyquist):
-        raise ParameterError(
-            "band", f"the band is two rising frequencies, up to the Nyquist frequency, {brief(nyquist)} Hz"
-        )
-    return band[0], band[1]
-
-
 @dataclass(frozen=True, eq=False)
-class Joint:
+class JointSpectra:
+    """Holds the cross-spectra of several traces, and tells and draws which sections count."""
+
     every: CrossSpectra  # Of all sections.
     sections: Sectioning
     clock: Clock
@@ -123,6 +81,7 @@ class Joint:
         return list(map(self.clock.span, self.sections.left_out()))
 
     def time_of_used(self, place: int) -> str:
+        """Return as text the time at which a used section takes over, given its index among the used ones."""
         start, end = self.places.intervals[np.flatnonzero(self.sections.used)[place]]
         return self.clock.spell((3 * start + end) // 4)
 
@@ -151,7 +110,7 @@ class Joint:
         return {"sections": self.used.count, "left_out": left_out, **self.sections.summary}
 
     def scatter_page(self, *quantities: tuple[Axis, Floats, float]) -> Page:
-        """Each is an axis, every section's value, and the result."""
+        """Return a page against time. Each quantity is an axis, every section's value, and the overall result."""
         used = self.sections.used
         charts = [scatter_chart(self._time_axis, y, self.places, values, used, at) for y, values, at in quantities]
         return Page("time", charts, places=self.places, is_reported=True)
@@ -163,7 +122,7 @@ class Joint:
         return Page("time", [Chart(self._time_axis, Axis("disturbance", log=True), curves)], places=self.places)
 
     def section_chart(self, number: int) -> Chart:
-        """Each trace's power in that section, over its mean."""
+        """Chart each trace's power in that section over its mean power."""
         own = spectra.power(self.every.transforms[:, np.searchsorted(self.sections.numbers, number)])
         edges = np.unique(np.geomspace(1, own.shape[1], 40).astype(int)) - 1
         curves = []
@@ -174,7 +133,7 @@ class Joint:
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        """A refusal inside also says what was left out, since that may have been the signal."""
+        """Add to a refusal in this block how many sections were rejected, since they may have held the signal."""
         try:
             yield
         except CalibrationError as error:
@@ -183,8 +142,8 @@ class Joint:
             raise
 
 
-def _length(traces: Mapping[str, Trace], plan: Plan) -> int:
-    """In samples at the lowest rate."""
+def _length(traces: Mapping[str, Trace], plan: SectionPlan) -> int:
+    """Return the sections' length, in samples at the lowest rate."""
     rate = lowest_rate(traces)
     longest = max(end - start for start, end in shared_runs(list(traces.values()))) / SECOND
     fitting = min(round(longest * rate) / plan.in_a_run, plan.seconds * rate)
@@ -195,15 +154,16 @@ def _length(traces: Mapping[str, Trace], plan: Plan) -> int:
 def _too_short(traces: Mapping[str, Trace], length: int) -> CalibrationError:
     runs = shared_runs(list(traces.values()))
     shared = duration(sum(end - start for start, end in runs))
-    pieces = f" in {len(runs):,} pieces" * (len(runs) > 1)
-    needed = duration(round((FEWEST_SECTIONS + 1) / 2 * length / lowest_rate(traces) * SECOND))
+    pieces = f" in {len(runs):,} pieces" if len(runs) > 1 else ""
+    needed = duration(round((_FEWEST_SECTIONS + 1) / 2 * length / lowest_rate(traces) * SECOND))
     return CalibrationError(
         f"the record is too short: {listed(traces, 'and')} share too little time, {shared}{pieces}; "
         f"this needs {needed} without a gap, and several times that is better"
     )
 
 
-def _judged(every: CrossSpectra, plan: Plan, rate: float) -> CrossSpectra:
+def _judged(every: CrossSpectra, plan: SectionPlan, rate: float) -> CrossSpectra:
+    """Return the spectra at those frequencies in which disturbances are sought."""
     low, high = plan.band or (0, np.inf)
     high = min(high * _AROUND_BAND, USABLE_SHARE * rate)
     first, last = np.searchsorted(every.frequencies, [low / _AROUND_BAND, high])
@@ -213,7 +173,7 @@ def _judged(every: CrossSpectra, plan: Plan, rate: float) -> CrossSpectra:
 
 
 def _clipped_sections(context: Context, name: str, trace: Trace, parts: spectra.Sections) -> NDArray[np.bool_]:
-    """Clipping lowers a gain while the coherence stays high, so the levels would not show it."""
+    """Flag the clipped sections, and warn. The levels miss clipping, which lowers a gain but not the coherence."""
     flat = clipped(trace.samples, float(np.median(trace.samples[:: len(trace.samples) // _PROBES + 1])))
     touched = np.searchsorted(flat, parts.firsts + parts.length) > np.searchsorted(flat, parts.firsts)
     if touched.any():
@@ -222,38 +182,36 @@ def _clipped_sections(context: Context, name: str, trace: Trace, parts: spectra.
     return touched
 
 
-def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: Plan, choosing: Mapping[str, Any]) -> Joint:
-    """`traces` come from `named_traces`, and `choosing` holds the values of `LEAVING_OUT`."""
+def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: SectionPlan, choosing: Choosing) -> JointSpectra:
+    """Return the cross-spectra of traces from `named_traces`. `choosing` holds the values of `LEAVING_OUT`."""
     rate = lowest_rate(traces)
     length = _length(traces, plan)
     places = shared_sections(list(traces.values()), length)
-    if len(places[0].middles) < FEWEST_SECTIONS:
+    if len(places[0].middles) < _FEWEST_SECTIONS:
         raise _too_short(traces, length)
     kept = len(places[0].middles) * min(length / 2, plan.highest * length / rate)
     memory.require(kept * len(traces), "zoom in, or decimate first", bytes_each=40)
     every = CrossSpectra.of(list(traces.values()), places, plan.highest, plan.responses)
     levels = disturbances.levels(_judged(every, plan, rate), plan.of_noise)
+
     grids = {name: placed.sections for name, placed in zip(traces, places, strict=True)}
-    clipping = {n: _clipped_sections(context, n, traces[n], grids[n]) for n in traces if n != plan.generated}
+    sensors = [name for name in traces if name != plan.generated]
+    clipping = {name: _clipped_sections(context, name, traces[name], grids[name]) for name in sensors}
     is_clipped = np.any(list(clipping.values()), axis=0)
-    if choosing["reject"] and is_clipped.any() and (~is_clipped).sum() < FEWEST_SECTIONS:
-        touched_traces = listed([name for name, touched in clipping.items() if touched.any()], "and")
+    if choosing["reject"] and is_clipped.any() and (~is_clipped).sum() < _FEWEST_SECTIONS:
+        names = listed([name for name, touched in clipping.items() if touched.any()], "and")
         raise CalibrationError(
-            f"nearly every section is clipped, in {touched_traces}; repeat with a weaker signal or a lower gain"
+            f"nearly every section is clipped, in {names}; repeat with a weaker signal or a lower gain"
         )
     levels[is_clipped] = np.maximum(levels[is_clipped], disturbances.USELESS)
+
     if choosing["reject"] and not choosing["threshold"]:
         choosing = {**choosing, "threshold": _DISTURBED}
     sections = chosen_sections(context, traces, grids, choosing, levels)
-    first = next(iter(traces.values()))
-    joint = Joint(every, sections, Clock.of(first, context.workspace.start))
-    if joint.used.count < FEWEST_SECTIONS:
+    joint = JointSpectra(every, sections, Clock.of(next(iter(traces.values())), context.workspace.start))
+    if joint.used.count < _FEWEST_SECTIONS:
         raise CalibrationError(
             f"the undisturbed record is too short: {joint.used.count} of {every.count} sections are left, and "
-            f"{FEWEST_SECTIONS} are needed; record for longer, or use reject=no"
+            f"{_FEWEST_SECTIONS} are needed; record for longer, or use reject=no"
         )
     return joint
-
-
-def lag_words(seconds: float) -> str:
-    return f"{brief(abs(seconds), 2)} s {'behind' if seconds > 0 else 'ahead of'}"

@@ -1,4 +1,4 @@
-"""Particle Motion."""
+"""Declares `particle`, which draws one component against another."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from seisterm.session.context import Context
 
 
 def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
-    """The motion up and to the right, the names of those directions, and whether they are north and east."""
+    """Return the motion as [up or right, sample], those directions' names, and whether they are north and east."""
     (first_name, first), (second_name, second) = sorted(traces.items(), key=lambda item: not is_vertical(item[1]))
     motion = floats(np.array([first.samples, second.samples]))
     motion -= motion.mean(axis=1, keepdims=True)
@@ -31,11 +31,8 @@ def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
     if first.azimuth is not None and second.azimuth is not None and is_horizontal(first) and is_horizontal(second):
         angles = np.radians([first.azimuth, second.azimuth])
         if abs(np.sin(angles[1] - angles[0])) > 0.1:
-            return (
-                floats(np.linalg.solve(np.column_stack([np.cos(angles), np.sin(angles)]), motion)),
-                ("north", "east"),
-                True,
-            )
+            directions = np.column_stack([np.cos(angles), np.sin(angles)])
+            return floats(np.linalg.solve(directions, motion)), ("north", "east"), True
     return motion, (first_name, second_name), False
 
 
@@ -66,32 +63,27 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
     for name, (trace, _) in found.items():
         require_one_orientation(name, trace)
     traces = paired(context, {name: trace for name, (trace, _) in found.items()})
-    unit, timing = require_one_unit(traces), traces[first]
+    unit = require_one_unit(traces)
+    timing = traces[first]
     memory.require(len(timing.samples), "zoom in", bytes_each=80)
-    motion, (up, right), compass = _plane(traces)
-    if not (reach := 1.05 * float(np.abs(motion).max())):
+    motion, (up, right), is_compass = _plane(traces)
+    reach = 1.05 * float(np.abs(motion).max())
+    if not reach:
         raise SeistermError(f"{first} and {second} do not move in the window; widen it")
     (small, large), axes = np.linalg.eigh(motion @ motion.T)
-    angle, straight = (
-        float(np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180),
-        float(1 - np.sqrt(max(small, 0) / large)),
-    )
+    angle = float(np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180)
+    rectilinearity = float(1 - np.sqrt(max(small, 0) / large))
+
     y, x = np.insert(motion, timing.offsets[1:-1], np.nan, axis=1)
-    main = np.outer(axes[:, 1], [-reach, reach])
-    curves = [
-        Curve("", x, y, "path"),
-        Curve("main axis", main[1, np.argsort(main[1])], main[0, np.argsort(main[1])], "guide"),
-    ]
+    main_y, main_x = np.outer(axes[:, 1], [-reach, reach])
+    order = np.argsort(main_x)
+    curves = [Curve("", x, y, "path"), Curve("main axis", main_x[order], main_y[order], "guide")]
     chart = Chart(Axis(right, unit, limits=(-reach, reach)), Axis(up, unit), curves, equal=True)
-    fact = f"Main azimuth {angle:.1f}°" if compass else f"Main axis {angle:.1f}° from {up} towards {right}"
+    direction = f"Main azimuth {angle:.1f}°" if is_compass else f"Main axis {angle:.1f}° from {up} towards {right}"
+    facts = [f"{direction}, rectilinearity {rectilinearity:.2f}"]
     times = (timing.times(np.arange(len(timing.samples))) - context.workspace.start) / SECOND
     columns = {"time_s": times} | {name: floats(trace.samples) for name, trace in traces.items()}
-    summary = {"azimuth": angle, "from": up, "rectilinearity": straight}
+    summary = {"azimuth": angle, "from": up, "rectilinearity": rectilinearity}
     method = [words for _, words in found.values()]
-    return context.export(
-        Analysis(
-            "Particle motion", [Page("", [chart])], columns, [f"{fact}, rectilinearity {straight:.2f}"], method, summary
-        ),
-        out,
-        overwrite,
-    )
+    analysis = Analysis("Particle motion", [Page("", [chart])], columns, facts, method, summary)
+    return context.export(analysis, out, overwrite)

@@ -1,9 +1,9 @@
-"""The parameters that choose an average's sections, and what they come to for some traces."""
+"""Declares the parameters that choose an average's sections, and applies them to traces."""
 
 import math
 from collections.abc import Mapping
 from itertools import groupby
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -42,7 +42,8 @@ class _SectionNumbers(Parameter):
         return tuple(sorted(numbers))
 
     def spell(self, value: tuple[int, ...]) -> str:
-        runs = ([number for _, number in run] for _, run in groupby(enumerate(value), lambda pair: pair[1] - pair[0]))
+        consecutive = groupby(enumerate(value), lambda pair: pair[1] - pair[0])
+        runs = [[number for _, number in run] for _, run in consecutive]
         return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ",".join(map(str, run)) for run in runs)
 
     def limits(self, targets: Lettered) -> str:
@@ -58,7 +59,16 @@ KEEP = _SectionNumbers("keep", "Sections to use whatever their level", None, lab
 CHOOSING = REJECT, THRESHOLD, DROP, KEEP
 
 
-def _choice_of(context: Context, values: Mapping[str, Any]) -> SectionChoice:
+class Choosing(TypedDict):
+    """Holds the values of the parameters in `CHOOSING`."""
+
+    reject: bool | None
+    threshold: float | None
+    drop: tuple[int, ...] | None
+    keep: tuple[int, ...] | None
+
+
+def _choice_of(context: Context, values: Choosing) -> SectionChoice:
     drop = values["drop"] or ()
     keep = values["keep"] or ()
     threshold = values["threshold"]
@@ -76,15 +86,16 @@ def chosen_sections(
     context: Context,
     traces: Mapping[str, Trace],
     grids: Mapping[str, spectra.Sections],
-    values: Mapping[str, Any],
+    values: Choosing,
     levels: Floats | None = None,
 ) -> Sectioning:
-    """`values` are those of `CHOOSING`."""
+    """Return the sections with the user's choice applied. `levels`, one a section, take the place of their loudness."""
     choice = _choice_of(context, values)
     sections = Sectioning(traces, grids, choice, levels)
     last = int(sections.numbers[-1])
     for name, numbers in (("drop", choice.drop), ("keep", choice.keep)):
-        if len(unknown := np.setdiff1d(numbers, sections.numbers)):
+        unknown = np.setdiff1d(numbers, sections.numbers)
+        if len(unknown):
             reason = f"the last is {last:,}" if unknown[0] > last else "it would touch a gap"
             raise ParameterError(name, f"there is no section {unknown[0]}: {reason}")
     if bare := [name for name in traces if not len(sections.used_of(name).firsts)]:
@@ -97,7 +108,7 @@ def chosen_sections(
 
 
 def with_choice(line: str, choice: SectionChoice) -> str:
-    """The command again, without the files that it wrote."""
+    """Return the command line with that choice of sections, and without the files that it wrote."""
     command, texts = without_output(line)
     for parameter in CHOOSING:
         texts.pop(parameter.name, None)
@@ -119,7 +130,7 @@ def differ_only_in_choice(line: str, other: str) -> bool:
 def shorter_length(
     usual: Length, traces: Lettered, values: Mapping[str, Any], fewest: int = 1
 ) -> tuple[Length, str] | None:
-    """Returns a length that leaves a few sections to average, and why, if the usual one leaves under `fewest`."""
+    """Return a length that leaves a few sections to average, and why, if the usual one leaves under `fewest`."""
     room = {name: trace.longest_segment for name, trace in traces.items()}
     short = [
         name
@@ -141,7 +152,7 @@ def shorter_length(
 
 
 def _shared_spans(traces: Lettered, start: Time | None) -> tuple[Integers, Integers]:
-    """Returns where the stretches that all traces cover begin and end, in samples from the first."""
+    """Return where the stretches that all traces cover begin and end, in samples from the first."""
     each = list(traces.values())
     if start and start.kind in ("pick", "sample"):  # They are paired from there.
         each = [trace.shifted(-trace.start) for trace in each]
@@ -151,7 +162,7 @@ def _shared_spans(traces: Lettered, start: Time | None) -> tuple[Integers, Integ
 
 
 def length_for_coherence(usual: Length, traces: Lettered, values: Mapping[str, Any]) -> tuple[Length, str] | None:
-    """Returns the usual length, halved until the time that the traces share holds enough sections, and why."""
+    """Return the usual length, halved until the time that the traces share holds enough sections, and why."""
     firsts, ends = _shared_spans(traces, values["from"])
     if not len(firsts):
         return None

@@ -1,4 +1,4 @@
-"""Spectrogram."""
+"""Declares `spectrogram`, which shades power density against time and frequency."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.features.corrections import correction_for
+from seisterm.features.spectra.densities import length_of, overlap_of
 from seisterm.features.spectra.inputs import section_words, sections_of
-from seisterm.features.spectra.welch import length_of, overlap_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number
 from seisterm.language.registry import command
 from seisterm.render.outline import outline
@@ -30,7 +30,7 @@ _SHADING_HEIGHT = 2  # In heights of the trace above it.
 
 
 class _TimeGrid(NamedTuple):
-    """In seconds. Each of its cells averages `merged` neighbouring sections."""
+    """Divides the time axis, in seconds, into cells that each average `merged` neighbouring sections."""
 
     first: float  # The middle of the first section.
     step: float  # From one section to the next.
@@ -52,7 +52,7 @@ class _TimeGrid(NamedTuple):
 
 
 def _densities(trace: Trace, parts: spectra.Sections, cells: Integers, count: int, correction: Correction) -> Floats:
-    """A row for each cell, which is NaN if no section lies there."""
+    """Return the density in unit²/Hz as [cell, frequency], NaN where no section lies. `cells` has each one's cell."""
     frequencies = frequencies_of(parts.length, trace.rate)
     weights = windows.window("hann", parts.length, periodic=True)
     total = np.zeros((count, len(frequencies)))

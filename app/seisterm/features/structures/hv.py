@@ -1,11 +1,11 @@
-"""H/V: the ratio of horizontal to vertical noise."""
+"""Declares `hv`, the ratio of horizontal to vertical noise."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -17,20 +17,11 @@ from seisterm.dsp import spectra
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.features.corrections import corrections
+from seisterm.features.spectra import section_choice
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
-from seisterm.features.spectra.section_choice import DROP, KEEP, REJECT, THRESHOLD, chosen_sections, shorter_length
-from seisterm.features.structures.method import site_response
-from seisterm.language.parameters import (
-    CORRECTED,
-    OUT,
-    OVERWRITE,
-    Frequency,
-    Integer,
-    Length,
-    LengthOf,
-    Lettered,
-    Number,
-)
+from seisterm.features.spectra.section_choice import DROP, KEEP, REJECT, THRESHOLD, Choosing, shorter_length
+from seisterm.features.structures.method.site_response import HvCurve, highest_peak, sesame, significant_peak
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Frequency, Integer, Length, LengthOf, Number
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
@@ -44,6 +35,7 @@ _BELOW_NYQUIST = 0.8  # Above it, a digitizer's own filter sets in.
 
 
 def _components(context: Context) -> dict[str, Trace]:
+    """Return the three components by letter, the vertical first."""
     verticals = {name: trace for name, trace in context.lettered.items() if is_vertical(trace)}
     if len(verticals) != 1 or len(context.targets) != 3:
         there = f"{counted(len(context.targets), 'trace')} with {counted(len(verticals), 'vertical')}"
@@ -55,7 +47,7 @@ def _components(context: Context) -> dict[str, Trace]:
     return verticals | horizontal_pair(context.lettered)
 
 
-def _higher_fmin(usual: float, traces: Lettered, values: Mapping[str, Any]) -> tuple[float, str] | None:
+def _higher_fmin(usual: float, traces: Mapping[str, Trace], values: Mapping[str, Any]) -> tuple[float, str] | None:
     rate = next(iter(traces.values())).rate
     seconds = max(values["length"].samples(rate), 1) / rate
     if usual >= 1 / seconds:
@@ -65,25 +57,49 @@ def _higher_fmin(usual: float, traces: Lettered, values: Mapping[str, Any]) -> t
     return rounded_up, f"a section of {brief(seconds)} s holds no cycle of a lower frequency"
 
 
-def _lower_fmax(usual: float, traces: Lettered, values: Mapping[str, Any]) -> tuple[float, str] | None:
+def _lower_fmax(usual: float, traces: Mapping[str, Trace], values: Mapping[str, Any]) -> tuple[float, str] | None:
     nyquist = min(trace.nyquist for trace in traces.values())
     if usual < nyquist:
         return None
     return float(f"{_BELOW_NYQUIST * nyquist:.3g}"), f"the Nyquist frequency is {brief(nyquist)} Hz"
 
 
-def _on_with_threshold(usual: bool, traces: Lettered, values: Mapping[str, Any]) -> tuple[bool, str] | None:
-    """That is what was asked for, so there is no reason to give."""
+def _on_with_threshold(usual: bool, traces: Mapping[str, Trace], values: Mapping[str, Any]) -> tuple[bool, str] | None:
+    """Turn `reject` on if there is a threshold. The user asked for that, so no reason is given."""
     return (True, "") if values["threshold"] else None
 
 
 def _amplitudes(trace: Trace, parts: spectra.Sections, correction: Correction) -> Floats:
-    """A row for each section, without 0 Hz."""
+    """Return the corrected amplitude spectra as [section, frequency], without 0 Hz."""
     from scipy import signal
 
     taper = signal.windows.tukey(parts.length, 0.1)
     rows = [np.abs(batch[:, 1:]) for batch in spectra.transforms(trace.samples, parts, taper, "linear")]
     return floats(np.vstack(rows) / correction.gain(frequencies_of(parts.length, trace.rate)))
+
+
+def _ratios(
+    traces: Mapping[str, Trace],
+    found: Mapping[str, Correction],
+    centres: Floats,
+    bandwidth: float,
+    parts: spectra.Sections,
+) -> Floats:
+    """Return H/V at `centres` Hz as [section, frequency], NaN where the vertical or both horizontals are flat."""
+    frequencies = frequencies_of(parts.length, next(iter(traces.values())).rate)
+    vertical, one, other = (_amplitudes(trace, parts, found[name]) for name, trace in traces.items())
+    above = spectra.konno_ohmachi(frequencies, np.nan_to_num(np.hypot(one, other) / np.sqrt(2)), centres, bandwidth)
+    below = spectra.konno_ohmachi(frequencies, np.nan_to_num(vertical), centres, bandwidth)
+    moves = above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True)
+    return np.where(moves, above, np.nan) / below
+
+
+def _refuse_flat_sections(ratios: Floats, parts: spectra.Sections, dropped: Sequence[int]) -> None:
+    if flat := (parts.numbers[np.isnan(ratios[:, 0])] + 1).tolist():
+        remedy = "zoom to where all move"
+        if len(flat) < len(ratios):
+            remedy = f"add drop={DROP.spell(tuple(sorted({*flat, *dropped})))}, or {remedy}"
+        raise SeistermError(f"a component is flat in {counted(len(flat), 'section')}; {remedy}")
 
 
 class _Peak(NamedTuple):
@@ -93,45 +109,50 @@ class _Peak(NamedTuple):
     details: Table | None = None
 
 
-def _judged_peak(centres: Floats, ratios: Floats, mean: Floats, factor: Floats, seconds: float) -> _Peak:
-    """`ratios` has a row for each section, of so many seconds."""
+def _judged_peak(curve: HvCurve, seconds: float) -> _Peak:
+    """Find f0 and word SESAME's verdict on it, for sections of so many seconds."""
+    centres, ratios, mean, spread = curve
     is_judged = len(ratios) >= _FEWEST_JUDGED
-    errors = np.log(factor) / np.sqrt(len(ratios)) if is_judged else np.zeros(len(mean))
-    significant = site_response.significant_peak(mean, errors)
-    peak = site_response.highest_peak(mean) if significant is None else significant
+    errors = np.log(spread) / np.sqrt(len(ratios)) if is_judged else np.zeros(len(mean))
+    significant = significant_peak(mean, errors)
+    peak = highest_peak(mean) if significant is None else significant
+    summary: dict[str, Any] = {"f0": None, "peak": None, "sesame": [], "reliable": False, "clear": False}
     if peak is None:
-        return _Peak(
-            "No peak from fmin to fmax", {"f0": None, "peak": None, "sesame": [], "reliable": False, "clear": False}
-        )
+        return _Peak("No peak from fmin to fmax", summary)
     f0 = f"f0 {brief(centres[peak], 3)} Hz"
-    notes = [Note(float(centres[peak]), float(mean[peak]), f0)]
-    if not is_judged:
-        fact = f"{f0}, peak {brief(mean[peak], 3)}; no SESAME verdict from under {_FEWEST_JUDGED} sections"
-        return _Peak(
-            fact, {"f0": centres[peak], "peak": mean[peak], "sesame": [], "reliable": None, "clear": None}, notes
-        )
-    criteria = site_response.sesame(centres, ratios, mean, factor, peak, seconds)
-    reliable, clear = (sum(c.met for c in criteria if c.group == group) for group in ("reliable", "clear"))
-    summary = {
-        "f0": centres[peak],
-        "peak": mean[peak],
-        "sesame": [criterion._asdict() for criterion in criteria],
-        "reliable": reliable == 3,
-        "clear": clear >= 5,
-    }
-    verdicts = f"{'not ' * (reliable < 3)}reliable ({reliable}/3), {'not ' * (clear < 5)}clear ({clear}/6)"
-    rows = [(c.group, "yes" if c.met else "no", c.words) for c in criteria]
     found = f"{f0}, peak {brief(mean[peak], 3)}"
+    notes = [Note(float(centres[peak]), float(mean[peak]), f0)]
+    summary |= {"f0": centres[peak], "peak": mean[peak]}
+    if not is_judged:
+        summary |= {"reliable": None, "clear": None}
+        return _Peak(f"{found}; no SESAME verdict from under {_FEWEST_JUDGED} sections", summary, notes)
+
+    criteria = sesame(curve, peak, seconds)
+    reliable = sum(each.met for each in criteria if each.group == "reliable")
+    clear = sum(each.met for each in criteria if each.group == "clear")
+    summary |= {"sesame": [each._asdict() for each in criteria], "reliable": reliable == 3, "clear": clear >= 5}
     if significant is None and not summary["clear"]:
         found = "No peak above the scatter"
         summary |= {"f0": None, "peak": None}
         notes = []
-    return _Peak(
-        fact=f"{found}; SESAME: {verdicts}",
-        summary=summary,
-        notes=notes,
-        details=Table("SESAME", ("SESAME", "met", "criterion"), rows),
-    )
+    reliability = "reliable" if summary["reliable"] else "not reliable"
+    clarity = "clear" if summary["clear"] else "not clear"
+    rows = [(each.group, "yes" if each.met else "no", each.words) for each in criteria]
+    table = Table("SESAME", ("SESAME", "met", "criterion"), rows)
+    return _Peak(f"{found}; SESAME: {reliability} ({reliable}/3), {clarity} ({clear}/6)", summary, notes, table)
+
+
+def _page(columns: Mapping[str, Floats], notes: Sequence[Note]) -> Page:
+    x = columns["frequency_hz"]
+    limits = [Curve("±1σ", x, columns["low"], "guide"), Curve("", x, columns["high"], "guide")]
+    return Page("H/V", [Chart(FREQUENCY, _RATIO, [Curve("", x, columns["hv"]), *limits], notes)])
+
+
+def _section_chart(curve: HvCurve, number: int, own: Floats) -> Chart:
+    x = curve.frequencies
+    top = highest_peak(own)
+    notes = [] if top is None else [Note(float(x[top]), float(own[top]), f"{brief(x[top], 3)} Hz")]
+    return Chart(FREQUENCY, _RATIO, [Curve(f"section {number}", x, own), Curve("mean", x, curve.mean, "guide")], notes)
 
 
 @command(
@@ -165,7 +186,7 @@ def hv(
     corrected: bool,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """Horizontal-to-vertical ratio of noise, with f0 and the SESAME criteria.
 
@@ -179,66 +200,37 @@ def hv(
     found = corrections(context, traces, corrected)
     if len({correction.unit for correction in found.values()}) > 1:
         raise SeistermError("the three components must be in one unit; attach a response to all, or add corrected=no")
-    first = next(iter(traces.values()))
-    every = sections_of(context, "the record", first, length, 0)
-    seconds = every.length / first.rate
+    letter, vertical = next(iter(traces.items()))
+    grid = sections_of(context, "the record", vertical, length, 0)
+    seconds = grid.length / vertical.rate
     if not 1 / seconds <= fmin < fmax:
-        raise ParameterError(
-            "fmin", f"fmin must be below fmax, and at least one cycle a section, {brief(1 / seconds)} Hz"
-        )
-    sections = chosen_sections(context, traces, dict.fromkeys(traces, every), choosing)
-    parts = sections.used_of(next(iter(traces)))
-    rejected = int(sections.rejected.sum())
+        lowest = brief(1 / seconds)
+        raise ParameterError("fmin", f"fmin must be below fmax, and at least one cycle a section, {lowest} Hz")
+    sections = section_choice.chosen_sections(context, traces, dict.fromkeys(traces, grid), choosing)
+    parts = sections.used_of(letter)
     memory.require(len(parts.firsts) * (3 * parts.length + 4 * points), "zoom in, or lower points=")
-    frequencies = frequencies_of(parts.length, first.rate)
+
     centres = floats(np.geomspace(fmin, fmax, points))
+    ratios_of = partial(_ratios, traces, found, centres, smoothing)
+    curve = HvCurve.of(centres, ratios_of(parts))
+    _refuse_flat_sections(curve.ratios, parts, sections.choice.drop)
+    peak = _judged_peak(curve, seconds)
 
-    def ratios_of(chosen: spectra.Sections) -> Floats:
-        """A row for each section, which is NaN if a component is flat."""
-        vertical, one, other = (_amplitudes(trace, chosen, found[name]) for name, trace in traces.items())
-        above, below = (
-            spectra.konno_ohmachi(frequencies, np.nan_to_num(amplitudes), centres, smoothing)
-            for amplitudes in (np.hypot(one, other) / np.sqrt(2), vertical)
-        )
-        moves = above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True)
-        return np.where(moves, above, np.nan) / below
-
-    ratios = ratios_of(parts)
-    if flat := (parts.numbers[np.isnan(ratios[:, 0])] + 1).tolist():
-        remedy = f"add drop={DROP.spell(tuple(sorted({*flat, *sections.choice.drop})))}, or " * (
-            len(flat) < len(ratios)
-        )
-        raise SeistermError(f"a component is flat in {counted(len(flat), 'section')}; {remedy}zoom to where all move")
-    logs = np.log(ratios)
-    mean = np.exp(logs.mean(axis=0))
-    factor = np.exp(logs.std(axis=0, ddof=1)) if len(logs) > 1 else np.full(points, np.nan)
-    peak = _judged_peak(centres, ratios, mean, factor, seconds)
-
-    def section_chart(number: int) -> Chart:
-        (own,) = ratios_of(sections.alone(next(iter(traces)), number))
-        top = site_response.highest_peak(own)
-        notes = [] if top is None else [Note(float(centres[top]), float(own[top]), f"{brief(centres[top], 3)} Hz")]
-        curves = [Curve(f"section {number}", centres, own), Curve("mean", centres, mean, "guide")]
-        return Chart(FREQUENCY, _RATIO, curves, notes)
-
-    columns = {"frequency_hz": centres, "hv": mean, "low": mean / factor, "high": mean * factor}
-    curves = [
-        Curve("", centres, mean),
-        Curve("±1σ", centres, columns["low"], "guide"),
-        Curve("", centres, columns["high"], "guide"),
-    ]
-    method = [f"{section_words(first, parts)}, {rejected} rejected; Konno-Ohmachi {smoothing:g}"]
+    mean = curve.mean
+    columns = {"frequency_hz": centres, "hv": mean, "low": mean / curve.spread, "high": mean * curve.spread}
+    rejected = int(sections.rejected.sum())
+    method = [f"{section_words(vertical, parts)}, {rejected} rejected; Konno-Ohmachi {smoothing:g}"]
     method += [found[name].words(name, trace) for name, trace in traces.items()]
-    counts = {"sections": len(logs), "skipped": parts.skipped, "rejected": rejected}
+    counts = {"sections": len(curve.ratios), "skipped": parts.skipped, "rejected": rejected}
     analysis = Analysis(
         title="H/V ratio",
-        pages=[Page("H/V", [Chart(FREQUENCY, _RATIO, curves, peak.notes)])],
+        pages=[_page(columns, peak.notes)],
         columns=columns,
         facts=[peak.fact, *sections.facts],
         method=method,
         summary=peak.summary | counts | sections.summary,
         details=peak.details,
         sections=sections,
-        section_chart=section_chart,
+        section_chart=lambda number: _section_chart(curve, number, ratios_of(sections.alone(letter, number))[0]),
     )
     return context.export(analysis, out, overwrite)

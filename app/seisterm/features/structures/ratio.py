@@ -1,27 +1,50 @@
-"""The ratio of two spectra."""
+"""Declares `ratio`, the ratio of two spectra."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
-from seisterm.dsp.spectra import ENOUGH_SECTIONS, frequencies_of, smoothed
+from seisterm.dsp.correction import Correction
+from seisterm.dsp.spectra import ENOUGH_SECTIONS, smoothed
 from seisterm.features.corrections import corrections
+from seisterm.features.spectra.densities import AVERAGING, LENGTH, Welch
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
-from seisterm.features.spectra.section_choice import CHOOSING, chosen_sections, length_for_coherence
-from seisterm.features.spectra.welch import AVERAGING, LENGTH, Welch
+from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, length_for_coherence
 from seisterm.features.structures.method.ratio_peak import FEWEST_SECTIONS, Peak, Ratio, RecordPair, highest_peak
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Length, Letter, Number
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
+from seisterm.results.sectioning import Sectioning
 from seisterm.session.context import Context
+
+
+def _divided(above: Floats, below: Floats) -> Floats:
+    return above / np.where(below > 0, below, np.nan)
+
+
+def _columns_and_densities(
+    curve: Ratio, densities: list[Floats], smooth: float | None, has_coherence: bool
+) -> tuple[dict[str, Floats], list[Floats]]:
+    """Return the columns, and the denominator's and the numerator's densities, all smoothed if that is asked for."""
+    power = curve.power
+    amplitude = np.sqrt(power)
+    if smooth:
+        below, above = (smoothed(curve.frequencies, np.sqrt(density), smooth) for density in densities)
+        densities = [below**2, above**2]
+        amplitude = _divided(above, below)
+        power = amplitude**2
+    columns = {"frequency_hz": curve.frequencies, "power_ratio": power, "amplitude_ratio": amplitude}
+    columns["coherence"] = curve.coherence if has_coherence else np.full(len(power), np.nan)
+    return columns, densities
 
 
 def _ratio_chart(name: str, frequencies: Floats, values: Floats, peak: Peak | None) -> Chart:
@@ -43,6 +66,17 @@ def _ratio_pages(label: str, columns: Mapping[str, Floats], peak: Peak | None, b
     return [*pages, Page("power", [power])]
 
 
+def _section_chart(
+    welch: Welch, sections: Sectioning, found: Mapping[str, Correction], columns: Mapping[str, Floats], number: int
+) -> Chart:
+    traces = sections.traces
+    denominator, numerator = traces
+    below, above = (welch.density(traces[name], sections.alone(name, number), found[name]) for name in traces)
+    own = Curve(f"section {number}", columns["frequency_hz"], np.sqrt(_divided(above, below)))
+    mean = Curve("mean", columns["frequency_hz"], columns["amplitude_ratio"], "guide")
+    return Chart(FREQUENCY, Axis(f"amplitude {numerator}/{denominator}", log=True), [own, mean])
+
+
 def _peak_fact(peak: Peak | None, has_coherence: bool) -> str:
     if peak is None:
         return "No peak at which both traces have signal and are coherent"
@@ -55,8 +89,10 @@ def _peak_fact(peak: Peak | None, has_coherence: bool) -> str:
     return f"{fact}; no damping"
 
 
-def _peak_method(peak: Peak | None, count: int) -> list[str]:
+def _peak_method(peak: Peak | None, count: int, smooth: float | None) -> list[str]:
     lines = []
+    if smooth:
+        lines.append(f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}; the peak is found without that")
     if count < FEWEST_SECTIONS:
         lines.append(f"Coherence needs {FEWEST_SECTIONS} sections, so there is none; lower length= to get it")
     if count < ENOUGH_SECTIONS:
@@ -128,7 +164,7 @@ def ratio(
     corrected: bool,
     out: Path | None,
     overwrite: bool,
-    **choosing: Any,
+    **choosing: Unpack[Choosing],
 ) -> Report:
     """One trace's spectrum over another's, with the peak and its damping.
 
@@ -149,48 +185,29 @@ def ratio(
     grid = sections_of(context, f"{numerator} with {denominator}", first, length, overlap)
     sections = chosen_sections(context, traces, dict.fromkeys(names, grid), choosing)
     parts = sections.used_of(denominator)
-    frequencies = frequencies_of(parts.length, first.rate)
-    weights, scale = welch.weights(parts.length, first.rate)
-
-    pair = RecordPair([traces[name] for name in names], [found[name] for name in names], parts)
-    curve, powers = pair.averaged(parts, weights, detrend)
-    densities = {name: power * scale for name, power in zip(names, powers, strict=True)}
-    amplitude = np.sqrt(curve.power)
-    method = [welch.words, section_words(first, parts), *(found[name].words(name, traces[name]) for name in names)]
-    if smooth:
-        below, above = (smoothed(frequencies, np.sqrt(densities[name]), smooth) for name in names)
-        densities = {denominator: below**2, numerator: above**2}
-        amplitude = above / np.where(below > 0, below, np.nan)
-        method.append(f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}; the peak is found without that")
     count = len(parts.firsts)
     has_coherence = count >= FEWEST_SECTIONS
-    columns = {
-        "frequency_hz": frequencies,
-        "power_ratio": amplitude**2 if smooth else curve.power,
-        "amplitude_ratio": amplitude,
-        "coherence": curve.coherence if has_coherence else np.full(len(frequencies), np.nan),
-    }
 
+    weights, scale = welch.weights(parts.length, first.rate)
+    pair = RecordPair([traces[name] for name in names], [found[name] for name in names], parts)
+    curve, powers = pair.averaged(parts, weights, detrend)
+    columns, densities = _columns_and_densities(curve, [power * scale for power in powers], smooth, has_coherence)
     band = fmin or 0, fmax or np.inf
     _require_ratio_in(band, curve)
     peak = highest_peak(pair, curve, band)
+
     label = f"{numerator}/{denominator}"
-
-    def section_chart(number: int) -> Chart:
-        below, above = (welch.density(traces[name], sections.alone(name, number), found[name]) for name in names)
-        own = Curve(f"section {number}", frequencies, np.sqrt(above / np.where(below > 0, below, np.nan)))
-        mean = Curve("mean", frequencies, amplitude, "guide")
-        return Chart(FREQUENCY, Axis(f"amplitude {label}", log=True), [own, mean])
-
-    curves = [Curve(f"{name} {traces[name].id}", frequencies, densities[name]) for name in sorted(names)]
+    by_name = sorted(zip(names, densities, strict=True))
+    curves = [Curve(f"{name} {traces[name].id}", curve.frequencies, density) for name, density in by_name]
+    method = [welch.words, section_words(first, parts), *(found[name].words(name, traces[name]) for name in names)]
     analysis = Analysis(
         title=f"Ratio {label}",
         pages=_ratio_pages(label, columns, peak, Chart(FREQUENCY, welch.axis(found[denominator].unit), curves)),
         columns=columns,
         facts=[_peak_fact(peak, has_coherence), *sections.facts],
-        method=method + _peak_method(peak, count),
+        method=method + _peak_method(peak, count, smooth),
         summary=_peak_summary(peak, has_coherence) | {"sections": count, "skipped": parts.skipped} | sections.summary,
         sections=sections,
-        section_chart=section_chart,
+        section_chart=partial(_section_chart, welch, sections, found, columns),
     )
     return context.export(analysis, out, overwrite)

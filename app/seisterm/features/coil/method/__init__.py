@@ -1,1 +1,1 @@
-"""The numerical methods of coil calibrations, which docs/calibration.md describes."""
+"""Holds the numerical methods of coil calibrations, which docs/calibration.md and docs/sensor-tests.md describe."""

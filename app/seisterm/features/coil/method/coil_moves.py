@@ -28,7 +28,7 @@ class Move(NamedTuple):
         return self.stop - self.start <= _LONGEST_JUMP
 
     def within(self, margin: float) -> slice:
-        """Returns the move with up to so many samples of the rest on each side."""
+        """Return the move with up to so many samples of the rest on each side."""
         return slice(max(int(self.start - margin), self.room.start), min(int(self.stop + margin), self.room.stop))
 
 
@@ -36,17 +36,18 @@ def _blocks(samples: Samples) -> Samples:
     return samples[: len(samples) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
 
 
-def stillness(coil: Samples) -> float:
-    """Returns the range within which the monitor stays at rest. It may be far noisier connected than idle."""
+def rest_range(coil: Samples) -> float:
+    """Return the range within which the monitor stays at rest. It may be far noisier connected than idle."""
     whole = float(coil.max()) - float(coil.min())
     noise = float(np.quantile(np.ptp(floats(_blocks(coil)), axis=1), 0.05)) if len(coil) >= _BLOCK else 0.0
     return float(np.clip(5 * noise, 0.01 * whole, 0.1 * whole))
 
 
 def _rests(coil: Samples, still: float) -> list[list[int]]:
-    """Returns the start and stop of each, in samples. The holds of a random telegraph signal are no rests."""
+    """Return each rest's start and stop, in samples. The holds of a random telegraph signal are no rests."""
     blocks = floats(_blocks(coil))
-    means, ranges = blocks.mean(axis=1), np.ptp(blocks, axis=1)
+    means = blocks.mean(axis=1)
+    ranges = np.ptp(blocks, axis=1)
     spreads = np.maximum(ranges[:-1], ranges[1:])
     # Noise moves a block's mean far less than it spreads its samples, but a slope or a step moves it as much.
     is_still = (spreads <= still) & (np.abs(np.diff(means)) <= np.maximum(0.4 * spreads, _CREEP * still))
@@ -58,14 +59,14 @@ def _rests(coil: Samples, still: float) -> list[list[int]]:
         lengths = rests[:, 1] - rests[:, 0]
         rests = rests[lengths > _LONG_REST * np.quantile(lengths, 0.25)]
     # Half of the outer blocks stays with the moves, so that none is empty.
-    return [
-        [low * _BLOCK + _BLOCK // 2 if low else 0, high * _BLOCK + _BLOCK // 2 if high < len(is_still) else len(coil)]
-        for low, high in rests.tolist()
-    ]
+    edges = rests * _BLOCK + _BLOCK // 2
+    edges[rests[:, 0] == 0, 0] = 0
+    edges[rests[:, 1] == len(is_still), 1] = len(coil)
+    return list(edges.tolist())
 
 
 def moves_in(coil: Samples, still: float) -> list[Move]:
-    """Returns the moves of a run without gaps, in order. A spike, after which the level is as before, is no jump."""
+    """Return the moves of a run without gaps, in order. A spike, after which the level is as before, is no jump."""
     rests = [[0, 0], *_rests(coil, still), [len(coil), len(coil)]]
     moves = []
     for (first, start), (stop, last) in pairwise(rests):
@@ -77,8 +78,8 @@ def moves_in(coil: Samples, still: float) -> list[Move]:
 
 
 def without_outer_jumps(coil: Samples) -> slice:
-    """Returns the samples around the longer signals, without the few jumps that may connect and disconnect the coil."""
-    moves = moves_in(coil, stillness(coil))
+    """Return the samples around the longer signals, without the few jumps that may connect and disconnect the coil."""
+    moves = moves_in(coil, rest_range(coil))
     signals = [move for move in moves if not move.is_brief]
     if not signals or len(moves) - len(signals) > _FEW_JUMPS:
         return slice(0, len(coil))

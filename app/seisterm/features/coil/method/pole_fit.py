@@ -1,4 +1,4 @@
-"""Fits some of a response's poles and zeros to the measured ratio of output over coil signal.
+"""Fits a response's poles and zeros to a random calibration, and chooses the band, roots and delay that are not given.
 
 The fit is by least squares on the logarithm, so that amplitude and phase count alike. The gain is free, since the
 coil's constant is unknown. No model is right over four decades to a part in a thousand, so roots that lie far apart
@@ -6,63 +6,68 @@ are fitted apart, each to the frequencies around it and with a gain of its own.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.errors import CalibrationError
-from seisterm.core.response import Complexes
+from seisterm.core.errors import CalibrationError, ParameterError
+from seisterm.core.response import USABLE_SHARE, Complexes
 from seisterm.core.trace import Floats, floats
+from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate, student
-from seisterm.features.coil.method.coil_ratio import Band, Measured, Model
-from seisterm.features.coil.method.root_groups import RootGroup, corner_of, parameter_places, regrouped, with_groups
+from seisterm.features.coil.method import coil_ratio
+from seisterm.features.coil.method.coil_ratio import Band, CoilRecords, MeasuredRatio, Model
+from seisterm.features.coil.method.root_groups import RootGroup, corner_of, groups_of, listing, regrouped, with_groups
 from seisterm.runtime.jobs import checkpoint
 
-_PULL = 0.002  # At first. It is towards the starting values, which holds a pole and a zero that nearly cancel.
+Corner = tuple[Estimate, Estimate]  # The period in seconds and the damping of the sensor's lowest pair of poles.
+_PULL = 0.002  # Towards the starting values, in the first round. It holds a pole and a zero that nearly cancel.
 _NOMINAL_ERROR = 0.3  # How far a starting value is likely to be off.
-_FARTHEST = 2.5  # The natural logarithm of a factor.
-_PARTS = 8
+_FARTHEST = 2.5  # The natural logarithm of the factor by which a value may move.
+_PARTS = 8  # Of the band, for the intervals.
 _AROUND = 10  # A root is fitted to the frequencies within this factor of its own.
 _CLEAR_ABOVE = 4  # With frequencies this many times a root's, a delay cannot pass for it.
 
+NEAR = 2.0  # A factor on the band's ends.
+VAGUE = 0.2  # The relative error of a root that the record hardly fixes.
+_NO_FIT = 0.2  # A misfit.
+_LEAST_DELAY = 0.02  # Radians, at the top of the band.
+_NO_WORSE = 1.2  # A factor on the misfit.
+_PASSES = 2  # Further measurements, each with the fit before it divided out.
 
-def departures(measured: Measured, model: Model, ratio: Complexes) -> Complexes:
-    """Returns the logarithm of the ratio over the model, for each row."""
+
+def departures(measured: MeasuredRatio, model: Model, ratio: Complexes) -> Complexes:
+    """Return the logarithm of the ratio over the model, for each row."""
     return np.asarray(np.log(ratio / model(measured.frequencies)))
 
 
-def levelled(measured: Measured, model: Model, ratio: Complexes) -> Model:
-    """Returns the model with the gain and the sign that suit the ratio best."""
+def _with_best_gain(measured: MeasuredRatio, model: Model, ratio: Complexes) -> Model:
+    """Return the model with the gain and the sign that suit the ratio best."""
     left = departures(measured, model, ratio)
     weights = measured.row_weights**2
     sign = 1 if np.average(np.cos(left.imag), weights=weights) >= 0 else -1
     return model._replace(factor=model.factor * sign * float(np.exp(np.average(left.real, weights=weights))))
 
 
-def misfit_of(measured: Measured, model: Model, ratio: Complexes) -> float:
-    """Returns the relative rms difference, with the rows weighted as in the fit."""
+def _misfit(measured: MeasuredRatio, model: Model, ratio: Complexes) -> float:
+    """Return the relative rms difference, with the rows weighted as in the fit."""
     left = np.abs(departures(measured, model, ratio))
     return float(np.sqrt(np.average(left**2, weights=measured.row_weights**2)))
 
 
-class Moved(NamedTuple):
+class FittedGroup(NamedTuple):
     start: RootGroup
     end: RootGroup
     errors: Floats  # Half the 95% intervals of the logarithms of its frequency and damping.
-    reach: tuple[complex, ...]  # The same for the real and the imaginary part of each root.
-
-
-class Corner(NamedTuple):
-    """The sensor's lowest pair of poles."""
-
-    period: Estimate
-    damping: Estimate
+    root_errors: tuple[complex, ...]  # The same for the real and the imaginary part of each root.
 
 
 class PoleFit(NamedTuple):
     before: Model
     after: Model
-    moved: list[Moved]
+    moved: list[FittedGroup]
     corner: Corner | None  # None unless both of its poles were fitted.
     delay: Estimate | None
     misfit_before: float
@@ -70,10 +75,15 @@ class PoleFit(NamedTuple):
     bands: list[Band]  # To which the roots were fitted, from the lowest.
 
 
-class _Problem(NamedTuple):
-    """Its parameters are the groups' changes, the gain's logarithm, and perhaps the delay in radians at the top."""
+def _parameter_places(groups: Sequence[RootGroup]) -> list[slice]:
+    """Return where each group's changes stand among the parameters."""
+    return [slice(*ends) for ends in pairwise([0, *accumulate(len(group.places) for group in groups)])]
 
-    measured: Measured
+
+class _Problem(NamedTuple):
+    """Fits the groups' changes, the gain's logarithm, and perhaps the delay in radians at the band's top."""
+
+    measured: MeasuredRatio
     start: Model
     groups: Sequence[RootGroup]
     ratio: Complexes
@@ -84,11 +94,11 @@ class _Problem(NamedTuple):
         return sum(len(group.places) for group in self.groups)
 
     def groups_at(self, parameters: Floats) -> list[RootGroup]:
-        places = parameter_places(self.groups)
+        places = _parameter_places(self.groups)
         return [group.moved(parameters[own]) for group, own in zip(self.groups, places, strict=True)]
 
     def model(self, parameters: Floats) -> Model:
-        """The gain at the band's middle does not depend on the roots, which keeps the parameters apart."""
+        """Return the model. Its gain at the band's middle is free of the roots, which keeps the parameters apart."""
         roots = with_groups(self.start.roots, self.groups_at(parameters))
         frequencies = self.measured.frequencies
         middle = np.sqrt(frequencies[:1] * frequencies[-1])
@@ -107,7 +117,7 @@ class _Problem(NamedTuple):
 
 
 def _covariance(problem: _Problem, parameters: Floats, jacobian: Floats) -> tuple[Floats, Floats]:
-    """Returns the correlations of the parameters, and half their 95% intervals.
+    """Return the correlations of the parameters, and half their 95% intervals.
 
     The larger of two counts: how they change without each stretch of time, and without each part of the band.
     """
@@ -128,12 +138,12 @@ def _covariance(problem: _Problem, parameters: Floats, jacobian: Floats) -> tupl
 
 
 def _propagated(slopes: Floats, correlation: Floats) -> Floats:
-    """Returns the error of each quantity, from `slopes[parameter, quantity]` that are scaled to the errors."""
+    """Return the error of each quantity, from `slopes[parameter, quantity]` that are scaled to the errors."""
     return floats(np.sqrt(np.abs(np.einsum("ik,ij,jk->k", slopes, correlation, slopes))))
 
 
-def _reach(group: RootGroup, errors: Floats, correlation: Floats) -> tuple[complex, ...]:
-    """Returns the errors of the roots, from those in frequency and damping."""
+def _root_errors(group: RootGroup, errors: Floats, correlation: Floats) -> tuple[complex, ...]:
+    """Return the errors of the roots, from those in frequency and damping."""
     nudges = np.diag(np.minimum(errors, 1))
     slopes = np.array([np.subtract(group.moved(n).values, group.moved(-n).values) / 2 for n in nudges])
     real, imaginary = _propagated(slopes.real, correlation), _propagated(slopes.imag, correlation)
@@ -153,24 +163,26 @@ def _corner(problem: _Problem, parameters: Floats, widths: Floats, correlation: 
 
     nudges = np.diag(np.minimum(widths, 1))
     slopes = floats([(constants(parameters + nudge) - constants(parameters - nudge)) / 2 for nudge in nudges])
-    return Corner(*map(Estimate, constants(parameters).tolist(), _propagated(slopes, correlation).tolist()))
+    period, damping = map(Estimate, constants(parameters).tolist(), _propagated(slopes, correlation).tolist())
+    return period, damping
 
 
 class _Solution(NamedTuple):
     model: Model
-    moved: list[Moved]
+    moved: list[FittedGroup]
     corner: Corner | None
     delay: Estimate | None
 
 
-def _solved(measured: Measured, model: Model, groups: Sequence[RootGroup], with_delay: bool) -> _Solution:
-    """Fits those groups from their starting values, while the model's other roots stay."""
+def _solve(measured: MeasuredRatio, model: Model, groups: Sequence[RootGroup], with_delay: bool) -> _Solution:
+    """Fit those groups from their starting values, while the model's other roots stay."""
     from scipy import optimize
 
-    ratio, weights = measured.ratio, measured.row_weights
-    start = levelled(measured, model._replace(roots=with_groups(model.roots, groups)), ratio)
+    ratio = measured.ratio
+    weights = measured.row_weights
+    start = _with_best_gain(measured, model._replace(roots=with_groups(model.roots, groups)), ratio)
     problem = _Problem(measured, start, groups, ratio, weights / np.linalg.norm(weights))
-    parameters = np.zeros(problem.root_count + 1 + with_delay)
+    parameters = np.zeros(problem.root_count + (2 if with_delay else 1))
     rows = len(measured.firsts)
     if rows < len(parameters) + 2:
         raise CalibrationError(f"the band is too narrow to fit {problem.root_count} values; widen it, or free fewer")
@@ -183,8 +195,8 @@ def _solved(measured: Measured, model: Model, groups: Sequence[RootGroup], with_
         pull = float(np.linalg.norm(found.fun[: 2 * rows])) / np.sqrt(2 * rows) / _NOMINAL_ERROR
     correlation, widths = _covariance(problem, parameters, found.jac)
     moved = []
-    for group, end, own in zip(groups, problem.groups_at(parameters), parameter_places(groups), strict=True):
-        moved.append(Moved(group, end, widths[own], _reach(end, widths[own], correlation[own, own])))
+    for group, end, own in zip(groups, problem.groups_at(parameters), _parameter_places(groups), strict=True):
+        moved.append(FittedGroup(group, end, widths[own], _root_errors(end, widths[own], correlation[own, own])))
     after = problem.model(parameters)
     delay = Estimate(after.delay, widths[-1] / (2 * np.pi * measured.frequencies[-1])) if with_delay else None
     return _Solution(after, moved, _corner(problem, parameters, widths, correlation), delay)
@@ -197,7 +209,7 @@ class _Cluster(NamedTuple):
 
 
 def _clusters(groups: Sequence[RootGroup], model: Model, band: Band) -> list[_Cluster]:
-    """Returns the groups whose surroundings overlap, from the lowest, by where their roots lie in the model."""
+    """Return the groups whose surroundings overlap, from the lowest, by where their roots lie in the model."""
     clusters: list[_Cluster] = []
     for group in sorted(groups, key=lambda group: regrouped(group, model.roots).omega):
         frequency = regrouped(group, model.roots).frequency
@@ -206,13 +218,16 @@ def _clusters(groups: Sequence[RootGroup], model: Model, band: Band) -> list[_Cl
         members = [group]
         if clusters and low < clusters[-1].band[1]:
             below = clusters.pop()
-            members, low = [*below.groups, group], below.band[0]
+            members = [*below.groups, group]
+            low = below.band[0]
         clusters.append(_Cluster(members, (low, high), frequency))
     return clusters
 
 
-def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_delay: bool, narrow: bool) -> PoleFit:
-    """Fits the groups of `start`, beside the other roots of the measurement's reference.
+def _fit_roots(
+    measured: MeasuredRatio, start: Model, groups: Sequence[RootGroup], with_delay: bool, narrow: bool
+) -> PoleFit:
+    """Fit the groups of `start`, beside the other roots of the measurement's reference.
 
     With `narrow`, the gain, the delay and the misfits go by the span of the fitted bands, and not by all measured.
     """
@@ -223,7 +238,7 @@ def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_d
     for cluster in reversed(clusters):
         # Whatever is wrong or missing far above these roots acts here as a delay.
         is_clear = cluster.band[1] >= _CLEAR_ABOVE * cluster.highest
-        solutions.append(_solved(measured.within(*cluster.band), model, cluster.groups, with_delay or is_clear))
+        solutions.append(_solve(measured.within(*cluster.band), model, cluster.groups, with_delay or is_clear))
         model = model._replace(roots=solutions[-1].model.roots)
     if narrow:
         measured = measured.within(clusters[0].band[0], clusters[-1].band[1])
@@ -231,20 +246,127 @@ def fitted(measured: Measured, start: Model, groups: Sequence[RootGroup], with_d
     if with_delay:
         highest = solutions[0]
         if clusters[-1].band[1] < measured.frequencies[-1]:
-            highest = _solved(measured, highest.model._replace(roots=model.roots), [], True)
+            highest = _solve(measured, highest.model._replace(roots=model.roots), [], True)
         delay = highest.delay
         model = model._replace(delay=highest.model.delay)
     ratio = measured.ratio
-    before = levelled(measured, start._replace(delay=model.delay), ratio)
-    after = levelled(measured, model, ratio)
+    before = _with_best_gain(measured, start._replace(delay=model.delay), ratio)
+    after = _with_best_gain(measured, model, ratio)
     moved = {each.start: each for solution in solutions for each in solution.moved}
-    return PoleFit(
-        before,
-        after,
-        [moved[group] for group in groups],
-        next((solution.corner for solution in solutions if solution.corner), None),
-        delay,
-        misfit_of(measured, before, ratio),
-        misfit_of(measured, after, ratio),
-        [(float(cluster.band[0]), float(cluster.band[1])) for cluster in clusters],
-    )
+    corner = next((solution.corner for solution in solutions if solution.corner), None)
+    misfits = _misfit(measured, before, ratio), _misfit(measured, after, ratio)
+    bands = [(float(cluster.band[0]), float(cluster.band[1])) for cluster in clusters]
+    return PoleFit(before, after, [moved[group] for group in groups], corner, delay, *misfits, bands)
+
+
+class FitOptions(NamedTuple):
+    """Holds what the user gave. None stands for what the calibration is to choose."""
+
+    band: Band | None
+    groups: Sequence[RootGroup] | None
+    delay: bool | None
+
+
+class PoleCalibration(NamedTuple):
+    measured: MeasuredRatio
+    fit: PoleFit
+    band: Band
+    held: list[RootGroup]  # Those near the band that the record cannot place, and which keep their values.
+
+
+def _near(start: Model, band: Band) -> list[RootGroup]:
+    return [group for group in groups_of(start.roots) if band[0] / NEAR <= group.frequency <= band[1] * NEAR]
+
+
+def _band(cross: CrossSpectra, start: Model, named: Sequence[RootGroup] | None) -> Band:
+    """Return the band that the input drives, or all that is coherent if the roots to fit lie above that."""
+    coherent = coil_ratio.coherent_band(cross)
+    driven = coil_ratio.driven_band(cross, coherent)
+    near = _near(start, driven)
+    return driven if near and all(group in near for group in named or ()) else coherent
+
+
+def _require_order(measured: MeasuredRatio, start: Model) -> None:
+    ratio = measured.ratio
+    own, inverse = (_misfit(measured, _with_best_gain(measured, start, r), r) for r in (ratio, 1 / ratio))
+    if own > _NO_FIT and inverse < own / 2:
+        raise CalibrationError(
+            "input and output seem swapped: the input over the output has the shape of the response. "
+            "Give the input first"
+        )
+
+
+def _fit_with_any_delay(
+    measured: MeasuredRatio, start: Model, groups: Sequence[RootGroup], options: FitOptions
+) -> PoleFit:
+    """Fit the groups, and a delay if one is asked for or clear. Poles near the top would stand in for it, wrongly."""
+    narrow = options.band is None
+    fit = _fit_roots(measured, start, groups, bool(options.delay), narrow)
+    if options.delay is None:
+        with suppress(CalibrationError):  # The band may be too narrow for one more value.
+            delayed = _fit_roots(measured, start, groups, True, narrow)
+            top = delayed.bands[-1][1] if narrow else measured.frequencies[-1]
+            is_notable = 2 * np.pi * top * abs(delayed.after.delay) > _LEAST_DELAY
+            if is_notable and delayed.misfit_after < fit.misfit_after / 2:
+                return delayed
+    return fit
+
+
+def _without_vague(measured: MeasuredRatio, start: Model, fit: PoleFit, options: FitOptions) -> PoleFit:
+    """Fit again without the roots that the record cannot place, unless the curve needs them to move."""
+    tolerated = _NO_WORSE * fit.misfit_after
+    while len(fit.moved) > 1:
+        vaguest = max(fit.moved, key=lambda moved: moved.errors.max())
+        if vaguest.errors.max() <= VAGUE:
+            break
+        fewer = _fit_with_any_delay(
+            measured, start, [moved.start for moved in fit.moved if moved is not vaguest], options
+        )
+        if fewer.misfit_after > tolerated:
+            break
+        fit = fewer
+    return fit
+
+
+def _require_fit(fit: PoleFit) -> None:
+    if fit.misfit_after > _NO_FIT:
+        raise CalibrationError(
+            f"no values of these poles and zeros fit the record (misfit {fit.misfit_after:.0%}); check that the "
+            "response is this sensor's and that input and output are not swapped, or narrow the band or free other "
+            "poles and zeros"
+        )
+
+
+def calibrate(records: CoilRecords, start: Model, options: FitOptions) -> PoleCalibration:
+    """Return the poles and zeros that fit the records, starting from those of `start`, or refuse the records."""
+    highest = options.band[1] if options.band else USABLE_SHARE * min(records.coil.rate, records.output.rate)
+    cross = records.against(start, highest)
+    band = options.band or _band(cross, start, options.groups)
+    measured = MeasuredRatio.of(cross, start, band)
+    _require_order(measured, start)
+    delay = 0.0 if options.delay is False else coil_ratio.rough_delay(cross, band)
+    if delay:
+        delayed = start._replace(delay=delay)
+        measured = MeasuredRatio.of(records.against(delayed, band[1]), delayed, band)
+    groups = options.groups or _near(start, band)
+    if not groups:
+        roots = listing(groups_of(start.roots))
+        advice = f"choose another, or name some with free=: {roots}"
+        raise ParameterError("band", f"no pole or zero lies in or near the band; {advice}")
+    fit = _fit_with_any_delay(measured, start, groups, options)
+    for _ in range(_PASSES):
+        _require_fit(fit)
+        measured = MeasuredRatio.of(records.against(fit.after, band[1]), fit.after, band)
+        fit = _fit_with_any_delay(measured, start, groups, options)
+    _require_fit(fit)
+    if not options.groups:
+        fit = _without_vague(measured, start, fit, options)
+        if all(moved.errors.max() > VAGUE for moved in fit.moved):
+            raise CalibrationError(
+                f"the record hardly fixes {listing([moved.start for moved in fit.moved])}; calibrate for longer with a "
+                "random signal that covers that, or name them with free= to fit them all the same"
+            )
+    if not options.band:
+        band = fit.bands[0][0], fit.bands[-1][1]
+    moved = [each.start for each in fit.moved]
+    return PoleCalibration(measured.within(*band), fit, band, [group for group in groups if group not in moved])

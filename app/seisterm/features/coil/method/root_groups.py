@@ -1,8 +1,7 @@
-"""A response's poles and zeros, grouped as they can move: alone on the real axis, or as a pair."""
+"""Groups a response's poles and zeros as they can move: alone on the real axis, or as a pair."""
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 from seisterm.core.response import Roots, Sensor
@@ -15,7 +14,7 @@ _LEAST_DAMPING = 1e-4
 class RootGroup(NamedTuple):
     kind: Literal["pole", "zero"]
     places: tuple[int, ...]  # In the list of its kind.
-    values: tuple[complex, ...]
+    values: tuple[complex, ...]  # In rad/s.
 
     @property
     def names(self) -> list[str]:
@@ -31,11 +30,11 @@ class RootGroup(NamedTuple):
 
     @property
     def damping(self) -> float:
-        """Of a pair."""
+        """Return a pair's damping, as a share of critical."""
         return abs(sum(self.values).real) / (2 * self.omega)
 
     def moved(self, changes: Floats) -> "RootGroup":
-        """By the logarithms of its frequency and, for a pair, its damping. It stays on its side of the plane."""
+        """Return the group with `changes` added to ln ω and, for a pair, to ln h. It keeps its side of the plane."""
         if not changes.any():
             return self
         if len(self.values) == 1:
@@ -64,7 +63,7 @@ def _grouped(kind: Literal["pole", "zero"], roots: Sequence[complex]) -> list[Ro
 
 
 def groups_of(roots: Roots) -> list[RootGroup]:
-    """Without those at the origin, which say what kind of sensor it is."""
+    """Return the groups of all roots but those at the origin, which say what kind of sensor it is."""
     return [*_grouped("pole", roots.poles), *_grouped("zero", roots.zeros)]
 
 
@@ -77,7 +76,7 @@ def with_groups(roots: Roots, groups: Sequence[RootGroup]) -> Roots:
 
 
 def regrouped(group: RootGroup, roots: Roots) -> RootGroup:
-    """Returns the group with the values that stand in its places among those roots."""
+    """Return the group with the values that stand in its places among those roots."""
     values = roots.poles if group.kind == "pole" else roots.zeros
     return group._replace(values=tuple(complex(values[place]) for place in group.places))
 
@@ -88,7 +87,7 @@ def listing(groups: Sequence[RootGroup]) -> str:
 
 
 def corner_of(poles: Sequence[complex]) -> RootGroup | None:
-    """Returns the lowest pair, or else the two lowest real poles."""
+    """Return the lowest pair, or else the two lowest real poles."""
     groups = sorted(_grouped("pole", poles), key=lambda group: group.omega)
     if len(groups) > 1 and len(groups[0].places) == len(groups[1].places) == 1:
         first, second = groups[:2]
@@ -97,7 +96,7 @@ def corner_of(poles: Sequence[complex]) -> RootGroup | None:
 
 
 def as_sensor(roots: Roots, gain: float) -> Sensor | None:
-    """None unless they are a velocity sensor's, with two zeros at the origin and a corner."""
+    """Return the sensor, or None unless the roots are a velocity sensor's: two zeros at the origin, and a corner."""
     corner = corner_of(roots.poles)
     if corner is None or roots.zeros.count(0) < 2 or not all(pole.real < 0 for pole in roots.poles):
         return None
@@ -105,8 +104,3 @@ def as_sensor(roots: Roots, gain: float) -> Sensor | None:
     poles = [complex(pole) for place, pole in enumerate(roots.poles) if place not in corner.places]
     frequency = roots.frequency if poles or zeros else None
     return Sensor(1 / corner.frequency, corner.damping, gain, roots.microvolts, tuple(poles), tuple(zeros), frequency)
-
-
-def parameter_places(groups: Sequence[RootGroup]) -> list[slice]:
-    """Where each group's changes stand in a list of all."""
-    return [slice(*ends) for ends in pairwise([0, *accumulate(len(group.places) for group in groups)])]

@@ -10,20 +10,11 @@ import numpy as np
 
 from seisterm.core.response import Complexes
 from seisterm.core.trace import Floats, Integers, Samples, floats
-from seisterm.features.coil.method.response_fit import (
-    BAND,
-    COVERAGE,
-    FEWEST_BINS,
-    Problem,
-    inverse_of,
-    local_means,
-    model_errors,
-    response_at,
-    stacked,
-)
+from seisterm.features.coil.method import response_fit
+from seisterm.features.coil.method.response_fit import Problem, inverse_of, local_means, response_at, stacked
 
 _MOST_EDGES = 1000
-_ON_TIME = 0.05
+_ON_TIME = 0.05  # The residual's power as a share of what errors of timing would give.
 _MOST_PARTS = 3
 _DENSEST = 0.75  # Edges for each value of the transform in the band.
 _EDGE = 0.2  # Of the largest change from one sample to the next.
@@ -42,12 +33,12 @@ class Edges(NamedTuple):
 
     @property
     def may_hide_pulses(self) -> bool:
-        """Returns whether some lie a sample apart, so that others may have come and gone between two samples."""
+        """Return whether some lie a sample apart, so that others may have come and gone between two samples."""
         return bool((np.diff(self.places) == 1).any())
 
 
-def sharp_edges(coil: Samples) -> Edges | None:
-    """Returns the input's edges if it jumps within one sample, with nothing before or after; otherwise None."""
+def find_edges(coil: Samples) -> Edges | None:
+    """Return the input's edges if it jumps within one sample, with nothing before or after; otherwise None."""
     changes = np.diff(floats(coil))
     sizes = np.pad(np.abs(changes), 1)
     places = np.flatnonzero(sizes[1:-1] > _EDGE * sizes.max())
@@ -57,16 +48,16 @@ def sharp_edges(coil: Samples) -> Edges | None:
 
 def _highest(problem: Problem, parameters: Floats) -> float:
     natural = float(np.exp(parameters[0])) / (2 * np.pi)
-    return min(BAND * natural, max(0.3 * problem.rate, 2 * natural))
+    return min(response_fit.BAND * natural, max(0.3 * problem.rate, 2 * natural))
 
 
 def _timing_noise(edges: Edges, cycles: Floats) -> Floats:
-    """Returns the power that the edges' errors of timing add to the transform, at so many cycles a sample."""
+    """Return the power that the edges' errors of timing add to the transform, at so many cycles a sample."""
     return floats(np.sum(edges.heights**2) * (1 - np.sinc(cycles) ** 2) / (2 * np.pi * cycles) ** 2)
 
 
 def are_on_time(problem: Problem, parameters: Floats, edges: Edges) -> bool:
-    """Returns whether a plain fit leaves far less than errors of timing would, as with a generator's own samples."""
+    """Return whether a plain fit leaves far less than errors of timing would, as with a generator's own samples."""
     coefficients, residual = problem.solve(parameters)
     cycles = problem.bins / problem.count
     gains = np.abs(coefficients[0] * response_at(2j * np.pi * cycles * problem.rate, parameters))
@@ -74,13 +65,13 @@ def are_on_time(problem: Problem, parameters: Floats, edges: Edges) -> bool:
 
 
 def can_be_timed(problem: Problem, parameters: Floats, edges: Edges) -> bool:
-    """Returns whether the band holds clearly more values than there are edges."""
-    values = 2 * max(_highest(problem, parameters) * problem.count / problem.rate, FEWEST_BINS)
+    """Return whether the band holds clearly more values than there are edges."""
+    values = 2 * max(_highest(problem, parameters) * problem.count / problem.rate, response_fit.FEWEST_BINS)
     return len(edges.places) <= min(_DENSEST * values, _MOST_EDGES)
 
 
 def _transform(coil: Samples, edges: Edges, shifts: Floats) -> Complexes:
-    """Returns the transform of the current itself, if its edges lie so many samples after the middle of their two."""
+    """Return the transform of the current itself, if its edges lie so many samples after the middle of their two."""
     count = len(coil)
     spikes = np.zeros(count)
     spikes[edges.places] = edges.heights
@@ -94,16 +85,16 @@ def _transform(coil: Samples, edges: Edges, shifts: Floats) -> Complexes:
 
 
 def timeable_parts(coil: Samples) -> list[slice]:
-    """Returns a few parts with as many edges as can be timed at once, if the input has more than that."""
-    edges = sharp_edges(coil)
+    """Return a few parts with as many edges as can be timed at once, if the input has more than that."""
+    edges = find_edges(coil)
     if edges is None or len(edges.places) <= _MOST_EDGES:
         return []
     parts = np.array_split(edges.places, len(edges.places) // _MOST_EDGES + 1)
     return [slice(int(part[0]), int(part[-1])) for part in parts[:: -(-len(parts) // _MOST_PARTS)]]
 
 
-def average_over(problem: Problem, coil: Samples, edges: Edges) -> None:
-    """Sets the problem up for edges that are too many to time.
+def treat_timing_as_noise(problem: Problem, coil: Samples, edges: Edges) -> None:
+    """Set the problem up for edges that are too many to time.
 
     Their errors are then noise in the input, of a known spectrum. Least squares would shrink the response by that
     noise's share of the input's power, so a second shape takes this up. It stays unused if the edges are on time.
@@ -120,8 +111,8 @@ def average_over(problem: Problem, coil: Samples, edges: Edges) -> None:
     problem.drive = drive
 
 
-def timed(problem: Problem, parameters: Floats, coil: Samples, edges: Edges) -> tuple[Floats, Floats]:
-    """Returns the parameters, and half the 95% intervals of these and the coefficients. The problem is left fitted.
+def fit_edge_times(problem: Problem, parameters: Floats, coil: Samples, edges: Edges) -> tuple[Floats, Floats]:
+    """Return the parameters, and half the 95% intervals of these and the coefficients. The problem is left fitted.
 
     It takes Gauss-Newton steps in all values at once. Each edge is held to its sample by a prior, so the intervals
     widen where the output is too noisy to time it.
@@ -144,7 +135,7 @@ def timed(problem: Problem, parameters: Floats, coil: Samples, edges: Edges) -> 
         at = np.asarray(s * problem.rate, np.complex128)
         response = coefficients[0] * response_at(at, parameters) * np.exp(-at * parameters[2])
         by_edge = -edges.heights * np.exp(-np.outer(s, edges.places + 0.5 + shifts))
-        jacobian = np.hstack([problem.columns(parameters), stacked(by_edge * (response * problem.weights)[:, None])])
+        jacobian = np.hstack([problem.jacobian(parameters), stacked(by_edge * (response * problem.weights)[:, None])])
         others = jacobian.shape[1] - len(shifts)
         normal = jacobian.T @ jacobian + np.diag(np.append(np.zeros(others), np.full(len(shifts), _SPREAD**-2)))
         covariance = inverse_of(normal)
@@ -155,6 +146,7 @@ def timed(problem: Problem, parameters: Floats, coil: Samples, edges: Edges) -> 
         parameters = parameters + np.clip(step[:3], -0.3, 0.3)
         shifts = np.clip(shifts + step[others:], -1, 1)
         drive_with(shifts)
-    widths = floats(COVERAGE * np.sqrt(np.diag(covariance)[:others]))
-    widths[:2] = np.sqrt(widths[:2] ** 2 + model_errors(problem, parameters, jacobian, covariance) ** 2 + _RIPPLE**2)
+    widths = floats(response_fit.COVERAGE * np.sqrt(np.diag(covariance)[:others]))
+    of_model = response_fit.model_errors(problem, parameters, jacobian, covariance)
+    widths[:2] = np.sqrt(widths[:2] ** 2 + of_model**2 + _RIPPLE**2)
     return parameters, widths

@@ -24,7 +24,7 @@ _STEADY = 0.03  # How far a block may depart from the tone.
 _NOISIEST = 0.5  # What is not the tone, over the tone.
 _MOST_BEND = 0.004  # Radians, by which the phase of the middle may differ from that of the ends.
 _MOST_STALLS = 3
-_TRIES = 3  # At one place.
+_TRIES = 3  # Seeds that may fail at one place.
 _MOST_FAILURES = 300
 _BEYOND_CHANCE = 32  # Cycles. The longest run of 0101… in a pseudo-random sequence makes half as many.
 _SURROUNDINGS = 20  # Cycles.
@@ -38,13 +38,8 @@ class Tone(NamedTuple):
     frequency: float  # In cycles a sample.
 
 
-class _Seed(NamedTuple):
-    purity: float
-    tone: Tone
-
-
 class _Coarse(NamedTuple):
-    """A signal as the means of blocks, which is all that a long window needs."""
+    """Holds a signal as the means of blocks, which is all that a long window needs."""
 
     means: Floats
     spreads: Floats  # The variance within each block.
@@ -55,12 +50,11 @@ class _Coarse(NamedTuple):
         return _Coarse(means.mean(axis=1), spreads.mean(axis=1) + means.var(axis=1), 2 * self.block)
 
 
-def _seeds_of_length(signal: _Coarse, length: int, least: float) -> Iterator[_Seed]:
-    """The windows that one frequency rules. It makes a few cycles in them, or in the shortest any number."""
+def _seeds_of_length(signal: _Coarse, length: int, least: float) -> Iterator[tuple[float, Tone]]:
+    """Yield each window that a few cycles of one frequency rule, after its purity. The shortest may hold more."""
     points = length // signal.block
-    windows, spreads = (
-        sliding_window_view(values, points)[:: points // 4] for values in (signal.means, signal.spreads)
-    )
+    windows = sliding_window_view(signal.means, points)[:: points // 4]
+    spreads = sliding_window_view(signal.spreads, points)[:: points // 4]
     weights = np.hanning(points + 1)[:-1]
     count = _AT_ONCE // points
     for low in range(0, len(windows), count):
@@ -75,25 +69,25 @@ def _seeds_of_length(signal: _Coarse, length: int, least: float) -> Iterator[_Se
             below, at, above = np.sqrt(near[row])
             cycles = peaks[row] + 2 * (above - below) / (below + 2 * at + above)
             start = int(low + row) * length // 4
-            yield _Seed(float(purities[row]), Tone(start, start + length, float(cycles / length)))
+            yield float(purities[row]), Tone(start, start + length, float(cycles / length))
 
 
 def _seeds(samples: Samples) -> list[Tone]:
-    """The purest first."""
+    """Return the windows of any length from which a tone may be grown, the purest first."""
     signal = _Coarse(floats(samples), np.zeros(len(samples)), 1)
     least = _WEAKEST * float(np.ptp(signal.means))
-    seeds: list[_Seed] = []
+    seeds: list[tuple[float, Tone]] = []
     length = _SHORTEST_WINDOW
     while length <= len(samples):
         if length >= 2 * _FEWEST_POINTS * signal.block:
             signal = signal.halved()
         seeds += _seeds_of_length(signal, length, least)
         length = length * 3 // 2 if length.bit_count() == 1 else length * 4 // 3
-    return [seed.tone for seed in sorted(seeds, reverse=True)]
+    return [tone for _, tone in sorted(seeds, reverse=True)]
 
 
 class _Blocks(NamedTuple):
-    """A sine and an offset, fitted to each of some equal blocks."""
+    """Holds the fit of a sine and an offset to each of some equal blocks."""
 
     amplitudes: NDArray[np.complex128]  # With the phase at the first sample of all.
     errors: Floats
@@ -113,12 +107,12 @@ def _blocks(samples: Samples, start: int, count: int, length: int, frequency: fl
 
 
 def _block_length(frequency: float) -> int:
-    """Whole cycles, nearly."""
+    """Return a length in samples, 8 or more, that holds nearly whole cycles."""
     return max(round(np.ceil(8 * frequency) / frequency), 8)
 
 
 def _tuned(samples: Samples, tone: Tone) -> Tone:
-    """With the frequency at which the phase stays put."""
+    """Return the tone with the frequency at which its phase stays put."""
     for _ in range(2):
         length = _block_length(tone.frequency)
         count = (tone.stop - tone.start) // length
@@ -131,7 +125,10 @@ def _tuned(samples: Samples, tone: Tone) -> Tone:
 
 
 def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
-    """It at most triples at a time, so that the frequency is always known well enough for the next blocks."""
+    """Extend a seed as far as it stays steady, or return None if it is no tone.
+
+    It at most triples at a time, so that the frequency is always known well enough for the next blocks.
+    """
     tone = seed
     stalls = 0
     for _ in range(40):
@@ -164,22 +161,22 @@ def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
 
 
 def _is_steady(samples: Samples, tone: Tone) -> bool:
-    """A part of a sweep, or of a narrow band of noise, has a phase that bends. An end block may hold a switching."""
+    """Return whether amplitude and phase hold. In a part of a sweep, or in narrow-band noise, the phase bends."""
     length = _block_length(tone.frequency)
     count = (tone.stop - tone.start) // length
     if count < 3:
         return False
     amplitudes, errors, _ = _blocks(samples, tone.start, count, length, tone.frequency)
-    inner = amplitudes[1:-1] if count > 4 else amplitudes
+    inner = amplitudes[1:-1] if count > 4 else amplitudes  # An end block may hold a switching.
     first, middle, last = (part.mean() for part in np.array_split(inner, 3))
     noise = np.median(errors) / abs(middle) * np.sqrt(2.25 / len(inner))
     # Noise excuses a bend only in a tone so long that chance cannot have made it.
-    allowed = _MOST_BEND + 4 * noise * (count >= 8)
+    allowed = _MOST_BEND + 4 * noise if count >= 8 else _MOST_BEND
     return bool(abs(np.log(first * last / middle**2).imag) / 2 < allowed and abs(abs(first / last) - 1) < 2 * _STEADY)
 
 
 def _is_chance(samples: Samples, tone: Tone, in_tones: NDArray[np.bool_]) -> bool:
-    """A random signal now and then switches evenly for some cycles, but has no pause before or after them."""
+    """Return whether a tone is only a random signal that switches evenly for a while, with no pause on either side."""
     if (tone.stop - tone.start) * tone.frequency >= _BEYOND_CHANCE:
         return False
     cycle = math.ceil(1 / tone.frequency)
@@ -197,7 +194,7 @@ def _is_chance(samples: Samples, tone: Tone, in_tones: NDArray[np.bool_]) -> boo
 
 
 def tones_in(samples: Samples) -> list[Tone]:
-    """Returns the tones in order of time, with those that are too short to measure."""
+    """Return the tones in order of time, with those that are too short to measure."""
     found: list[Tone] = []
     tries = np.zeros(len(samples), np.uint16)
     failures = 0
@@ -213,7 +210,8 @@ def tones_in(samples: Samples) -> list[Tone]:
             continue
         quarter = (seed.stop - seed.start) // 4
         tries[seed.start + quarter : seed.stop - quarter] += 1
-        if (failures := failures + 1) > _MOST_FAILURES:
+        failures += 1
+        if failures > _MOST_FAILURES:
             break
     in_tones = np.zeros(len(samples), bool)
     for tone in found:

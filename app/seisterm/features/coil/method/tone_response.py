@@ -1,4 +1,4 @@
-"""A sensor's answer to each steady tone in its coil's signal."""
+"""Measures a sensor's answer to each steady tone in its coil's signal."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -34,7 +34,7 @@ _SWAPPED = "input and output seem swapped"
 
 
 class Wave(NamedTuple):
-    """A trace's samples in a stretch without a gap."""
+    """Holds a trace's samples in a stretch without a gap."""
 
     seconds: Floats  # From the stretch's start.
     values: Floats
@@ -46,7 +46,10 @@ class Wave(NamedTuple):
         return cls(first + np.arange(span.stop - span.start) / trace.rate, floats(trace.samples[span]))
 
     def amplitudes(self, duration: float, cycles: Sequence[int]) -> Complexes:
-        """Of the sines that make so many cycles. A Hann window keeps drift and a dying transient out of them."""
+        """Return the complex amplitudes of the sines that make so many cycles in `duration` seconds.
+
+        A Hann window keeps drift and a dying transient out of them.
+        """
         turn = np.exp(-2j * np.pi * self.seconds / duration)
         weights = 1 - turn.real
         weighted = (self.values - np.average(self.values, weights=weights)) * weights * (2 / weights.sum())
@@ -55,7 +58,7 @@ class Wave(NamedTuple):
 
 
 class Harmonics(NamedTuple):
-    """The second and third, as shares of the tone."""
+    """Holds the size of the second and third harmonics together, as shares of the tone."""
 
     input: float
     output: float
@@ -64,7 +67,7 @@ class Harmonics(NamedTuple):
 
     @property
     def of_monitor(self) -> bool:
-        """Whether the input shows some that never reached the coil."""
+        """Return whether the input shows harmonics that never reached the coil."""
         return self.input > max(_DISTORTED, 4 * self.input_noise, _MOST_DAMPED * (self.output - 3 * self.output_noise))
 
     @property
@@ -73,16 +76,16 @@ class Harmonics(NamedTuple):
 
 
 class Answer(NamedTuple):
-    period: float
+    period: float  # In seconds.
     transfer: complex  # Output over input.
     error: float  # Half the 95% interval, as a share of the size and in radians.
     harmonics: Harmonics | None  # None if the rate is too low for any.
     tone: Interval
-    used: Interval
+    used: Interval  # The tone's last whole cycles, which were measured.
     drive: float  # The input's amplitude.
 
     def with_saturation(self) -> "Answer":
-        """Returns it with an error that covers what the sensor's harmonics take from the tone."""
+        """Return the answer with an error that covers what the sensor's harmonics take from the tone."""
         if not (self.harmonics and self.harmonics.of_sensor):
             return self
         return self._replace(error=self.error + _SATURATION * self.harmonics.output)
@@ -93,7 +96,7 @@ class Answer(NamedTuple):
 
 
 def _answer(coil: Trace, output: Trace, tone: Interval, period: float, cycles: int) -> Answer:
-    """From the tone's last cycles. The residual at the neighbouring frequencies gives the error."""
+    """Measure the tone's last cycles. The residual at the neighbouring frequencies gives the error."""
     duration = cycles * period
     used = tone[1] - round(duration * SECOND), tone[1]
     highest = duration * min(coil.rate, output.rate) / 2
@@ -126,7 +129,7 @@ def _harmonics(coil: Trace, output: Trace, answer: Answer) -> Harmonics | None:
 
 
 def _settled_answer(coil: Trace, output: Trace, tone: Interval, period: float) -> Answer:
-    """More of the start is skipped only if that clearly helps."""
+    """Measure a tone without its start, of which more is skipped only if that clearly helps."""
     whole = round((tone[1] - tone[0]) / SECOND / period - 0.4)
     counts = dict.fromkeys(max(int(whole * (1 - share)), FEWEST_CYCLES) for share in _SKIPPED)
     best, *others = (_answer(coil, output, tone, period, count) for count in counts)
@@ -137,7 +140,7 @@ def _settled_answer(coil: Trace, output: Trace, tone: Interval, period: float) -
 
 
 def running_ratios(coil: Trace, output: Trace, answer: Answer) -> tuple[Floats, Complexes]:
-    """The ratio over a few cycles at a time, and the share of the tone that has passed at their middles."""
+    """Return shares of the tone that have passed, and output over input in the few cycles around each."""
     start, end = answer.tone
     whole = (end - start) / SECOND / answer.period
     cycles = max(int(whole / _RUNNING * 2), 2)
@@ -151,7 +154,7 @@ def running_ratios(coil: Trace, output: Trace, answer: Answer) -> tuple[Floats, 
     return shares + cycles / whole / 2, np.array(ratios)
 
 
-class Found(NamedTuple):
+class _FoundTone(NamedTuple):
     interval: Interval
     period: float
 
@@ -164,8 +167,8 @@ class Found(NamedTuple):
         return self.cycles < FEWEST_CYCLES - 0.1
 
 
-def _tones(trace: Trace, runs: Sequence[Interval], least_share: float = 0.0) -> list[Found]:
-    """Returns none unless they have that share of the trace's power."""
+def _tones(trace: Trace, runs: Sequence[Interval], least_share: float = 0.0) -> list[_FoundTone]:
+    """Return the trace's tones, or none unless they have `least_share` of its power."""
     found = []
     power = 0.0
     in_tones = 0.0
@@ -179,13 +182,13 @@ def _tones(trace: Trace, runs: Sequence[Interval], least_share: float = 0.0) -> 
             for tone in tones_in(samples):
                 start = trace.time_of(span.start + tone.start)
                 interval = start, min(start + elapsed(tone.stop - tone.start, trace.rate), run[1])
-                found.append(Found(interval, 1 / (tone.frequency * trace.rate)))
+                found.append(_FoundTone(interval, 1 / (tone.frequency * trace.rate)))
                 in_tones += float(samples[tone.start : tone.stop].var()) * (tone.stop - tone.start)
     return found if in_tones > least_share * power else []
 
 
 def _strays(trace: Trace, answer: Answer) -> tuple[float, float]:
-    """How far the first and the last third of a tone stray from its latter half, over its amplitude."""
+    """Return how far a tone's first and last third stray from the fit to its latter half, as shares of its rms."""
     wave = Wave.of(trace, answer.tone)
     thinned = slice(None, None, max(int(answer.period * trace.rate / 40), 1))
     angles = np.outer(wave.seconds[thinned], 2 * np.pi / answer.period * np.arange(1, _HARMONICS + 1))
@@ -197,15 +200,18 @@ def _strays(trace: Trace, answer: Answer) -> tuple[float, float]:
     return float(np.sqrt(np.mean(first**2))), float(np.sqrt(np.mean(last**2)))
 
 
-def _from_either_start(answer: Answer, in_output: Sequence[Found]) -> Answer:
-    """A tone is found only once it has settled, so the output's may begin earlier if it is the true input."""
+def _from_either_start(answer: Answer, in_output: Sequence[_FoundTone]) -> Answer:
+    """Return the answer with the earlier of the tone's starts in the two records.
+
+    A tone is found only once it has settled, so the output's may begin earlier if it is the true input.
+    """
     start, end = answer.tone
     alike = (tone.interval for tone in in_output if abs(tone.period / answer.period - 1) < 0.01)
     return answer._replace(tone=(min([start, *(first for first, last in alike if start < last)]), end))
 
 
 def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> None:
-    """A generator starts at once and is clean. A sensor takes time to settle, and lags more as the period shortens."""
+    """Refuse swapped records. A generator starts at once and clean; a sensor settles, and lags more as tones rise."""
     driving = floats([_strays(coil, answer) for answer in answers])
     answering = floats([_strays(output, answer) for answer in answers])
     settles = (driving[:, 0] > 0.003) & (driving[:, 0] > 3 * driving[:, 1]) & (driving[:, 0] > 5 * answering[:, 0])
@@ -218,13 +224,15 @@ def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> Non
 
 
 def _restlessness(values: Floats) -> float:
-    """A few jumps, as when the coil is connected, do not raise it."""
+    """Return how much the values usually change. A few jumps, as when the coil is connected, do not raise it."""
     lag = len(values) // 32
     return float(np.quantile(np.abs(values[lag:] - values[:-lag]), 0.8)) if lag else 0.0
 
 
-def _other_signals(coil: Trace, runs: Sequence[Interval], tones: Sequence[Found], weakest: float) -> list[Interval]:
-    """The stretches between the tones in which the input moves too. A tone's ragged ends do not count."""
+def _other_signals(
+    coil: Trace, runs: Sequence[Interval], tones: Sequence[_FoundTone], weakest: float
+) -> list[Interval]:
+    """Return the stretches between the tones in which the input moves too. A tone's ragged ends do not count."""
     is_free = np.zeros(len(coil.samples), bool)
     for run in runs:
         is_free[coil.span(*run)] = True
@@ -242,8 +250,8 @@ class SineResponse(NamedTuple):
     others: list[Interval]  # In which the input holds something else.
 
 
-def _lack(coil: Trace, output: Trace, tone: Found) -> str:
-    """Why a tone cannot be measured, if so."""
+def _why_unmeasurable(coil: Trace, output: Trace, tone: _FoundTone) -> str:
+    """Return why a tone cannot be measured, or an empty text if it can."""
     if tone.is_short:
         return f"is too short, with {tone.cycles:.0f} steady cycles where {FEWEST_CYCLES} are needed"
     if tone.period * min(coil.rate, output.rate) < 2.2:
@@ -258,12 +266,8 @@ def _lack(coil: Trace, output: Trace, tone: Found) -> str:
     return ""
 
 
-def _goes_on_in(other: Found, tone: Found) -> bool:
-    """Returns whether the other is a long enough part of the same tone, as on the far side of a gap."""
-    return not other.is_short and abs(other.period / tone.period - 1) < 0.01
-
-
-def measured(coil: Trace, output: Trace) -> SineResponse:
+def measure_tones(coil: Trace, output: Trace) -> SineResponse:
+    """Find the tones in the coil's signal, and measure the output over the input in each. Refuse if none can be."""
     runs = shared_runs([coil, output])
     tones = _tones(coil, runs)
     in_output = _tones(output, runs, _SHARE_OF_A_TONE)
@@ -277,15 +281,17 @@ def measured(coil: Trace, output: Trace) -> SineResponse:
     answers = []
     remarks = []
     for tone in tones:
-        if tone.is_short and any(_goes_on_in(other, tone) for other in tones):
-            continue
-        if not (lack := _lack(coil, output, tone)):
+        alike = [other for other in tones if abs(other.period / tone.period - 1) < 0.01]
+        if tone.is_short and not all(other.is_short for other in alike):
+            continue  # A long enough part of it is measured, as on the far side of a gap.
+        reason = _why_unmeasurable(coil, output, tone)
+        if not reason:
             answer = _settled_answer(coil, output, tone.interval, tone.period)
             if answer.error < _VAGUEST:
                 answers.append(answer)
                 continue
-            lack = "does not stand out in the output, which is not coherent with the input there, or has not settled"
-        remarks.append(f"the tone of {brief(tone.period)} s {lack}")
+            reason = "does not stand out in the output, which is not coherent with the input there, or has not settled"
+        remarks.append(f"the tone of {brief(tone.period)} s {reason}")
     if not answers:
         raise CalibrationError(remarks[0])
     _require_order(coil, output, [_from_either_start(answer, in_output) for answer in answers])

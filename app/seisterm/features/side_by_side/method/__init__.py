@@ -1,1 +1,1 @@
-"""The numerical methods of the side-by-side tests, which docs/calibration.md describes."""
+"""Holds the numerical methods of the side-by-side tests, which docs/sensor-tests.md describes."""

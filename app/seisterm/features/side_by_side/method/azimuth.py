@@ -1,4 +1,4 @@
-"""The azimuth of a horizontal sensor, from a reference pair beside it.
+"""Finds the azimuth of a horizontal sensor from a reference pair beside it, and tests the pair's gains.
 
 The unknown's record is fitted as `g·(N·cos θ + E·sin θ)` by least squares. θ is the same at every frequency, but the
 complex gain g is free at each, so the two sensors need not have the same response or quite the same time.
@@ -19,26 +19,32 @@ from seisterm.dsp.estimates import Estimate
 COHERENT = 0.8
 _LEAST_ACROSS = 0.003  # The ground's power across its main direction, over that along it.
 _CLEAR_PHASE = 60.0  # Degrees from in phase or opposed.
-_SMALL_PHASE = 30.0
+_SMALL_PHASE = 30.0  # Degrees.
+_GROUND = 0.8  # The coherence from which a frequency shows the ground, and not the sensors' own noise.
+_FEWEST_BINS = 3  # In an octave.
+_FEWEST_OCTAVES = 3  # For an imbalance to count as steady.
+_LARGE_IMBALANCE = np.log(1.2)  # The ground seldom gives this in every octave, beyond what it varies by between them.
+_NOTABLE_IMBALANCE = np.log(1.1)  # Nor this, if it is the same in all.
+_SLACK = 0.1  # The share of an imbalance by which the sensors' noise may lessen it in an octave.
 
 
 class Gain(NamedTuple):
-    """Of the unknown over the reference, in the band."""
+    """Describes the unknown's response over the reference's, in the band."""
 
     size: float
     slope: float  # As a power of the frequency.
     phase: float  # In degrees, less what that slope and the delay account for.
-    delay: float
+    delay: float  # In seconds.
 
 
 class Orientation(NamedTuple):
-    azimuth: Estimate
+    azimuth: Estimate  # In degrees, clockwise from north.
     coherence: float
     gain: Gain
 
 
 def turn(first: Floats | float, second: Floats | float) -> Floats:
-    """From the first direction to the second, in degrees from −180 to 180."""
+    """Return the clockwise turn from the first direction to the second, in degrees from −180 to 180."""
     return floats((np.subtract(second, first) + 180) % 360 - 180)
 
 
@@ -48,29 +54,29 @@ def _directions(azimuths: Floats | float) -> Floats:
 
 
 def along(matrix: Matrix, azimuths: Floats | float) -> tuple[Floats, Complexes]:
-    """For each azimuth, the power of the ground's motion that way, and its cross-spectrum with the unknown."""
+    """Return the power of the ground's motion and its cross-spectrum with the unknown, as [azimuth, frequency]."""
     directions = _directions(azimuths)
     power = np.einsum("ti,ijf,tj->tf", directions, matrix[:2, :2].real, directions)
     return floats(np.maximum(power, 1e-300)), np.asarray(directions @ matrix[:2, 2])
 
 
-def explained(matrix: Matrix, azimuths: Floats) -> Floats:
-    """The share of the unknown's power that each azimuth accounts for."""
+def _explained(matrix: Matrix, azimuths: Floats) -> Floats:
+    """Return the share of the unknown's power that each azimuth accounts for."""
     power, cross = along(matrix, azimuths)
     return floats((spectra.power(cross) / power).sum(axis=1) / matrix[2, 2].real.sum())
 
 
 def _best_axis(matrix: Matrix) -> float:
-    """An azimuth, or its opposite."""
+    """Return the azimuth that explains most, or its opposite."""
     best = 90.0
     for reach in (90, 1, 0.01):
         trials = best + np.linspace(-reach, reach, 181)
-        best = float(trials[explained(matrix, trials).argmax()])
+        best = float(trials[_explained(matrix, trials).argmax()])
     return best
 
 
-def _nearer(axis: float, azimuth: float) -> float:
-    """The turn from the azimuth to the nearer end of the axis."""
+def _turn_to_axis(axis: float, azimuth: float) -> float:
+    """Return the turn from the azimuth to the nearer end of the axis."""
     return (axis - azimuth + 90) % 180 - 90
 
 
@@ -80,14 +86,17 @@ def _gains(matrix: Matrix, azimuth: float) -> Complexes:
 
 
 def correlations(matrix: Matrix, azimuth: float, trials: Floats) -> Floats:
-    """Of the unknown with the ground's motion in each direction, through the gains at the azimuth found."""
+    """Return the unknown's correlation with the motion in each trial direction, through the gains at `azimuth`."""
     gains = _gains(matrix, azimuth)
     power, cross = along(matrix, trials)
     return floats((cross @ gains.conj()).real / np.sqrt(power @ spectra.power(gains) * matrix[2, 2].real.sum()))
 
 
 def _gain(cross: CrossSpectra, axis: float) -> Gain:
-    """A response that rises as fⁿ leads by n·90°, so a geophone below its corner is not taken as reversed."""
+    """Describe the gain along an axis.
+
+    A response that rises as fⁿ leads by n·90°. So a geophone below its corner is not taken as reversed.
+    """
     gains = _gains(cross.matrix, axis)
     frequencies = cross.frequencies
     shared = spectra.power(gains) * along(cross.matrix, axis)[0][0] / cross.power(2)
@@ -107,13 +116,13 @@ def _gain(cross: CrossSpectra, axis: float) -> Gain:
 
 
 def _noise_bias(matrix: Matrix, azimuth: float) -> float:
-    """How far the result would move if all that is unexplained were the reference's own noise."""
+    """Return the degrees by which the result would move if all that is unexplained were the reference's own noise."""
     power = along(matrix, azimuth)[0][0]
     noise = np.maximum(power - spectra.power(along(matrix, azimuth)[1][0]) / matrix[2, 2].real, 0)
     weakest = np.linalg.eigvalsh(matrix[:2, :2].real.T)[:, 0]
     cleaned = matrix.copy()
     cleaned[[0, 1], [0, 1]] -= np.minimum(noise, 0.7 * weakest)
-    return abs(_nearer(_best_axis(cleaned), azimuth))
+    return abs(_turn_to_axis(_best_axis(cleaned), azimuth))
 
 
 def require_two_directions(cross: CrossSpectra, names: str) -> None:
@@ -125,23 +134,25 @@ def require_two_directions(cross: CrossSpectra, names: str) -> None:
 
 
 def by_section(every: CrossSpectra, used: CrossSpectra, azimuth: float) -> Floats:
-    """Each section's own azimuth, with the gains of the whole. They lie about the one given, unwrapped."""
+    """Return each section's own azimuth, with the gains of those used. They are unwrapped about the one given."""
     north_and_east = every.transforms[:2] * _gains(used.matrix, azimuth)
     normal = np.einsum("isf,jsf->sij", north_and_east.conj(), north_and_east).real
     right = np.einsum("isf,sf->si", north_and_east.conj(), every.transforms[2]).real
     north, east = np.einsum("sij,sj->is", np.linalg.pinv(normal), right)
     azimuths = floats(np.degrees(np.arctan2(east, north)))
     # If some are opposed to the rest, the circle is cut between the two groups, and not through one.
-    middle = azimuth + 90 * (np.mean(np.abs(turn(azimuth, azimuths)) > 150) > 0.1)
+    opposed = np.mean(np.abs(turn(azimuth, azimuths)) > 150)
+    middle = azimuth + 90 if opposed > 0.1 else azimuth
     return middle + turn(middle, azimuths)
 
 
-def oriented(cross: CrossSpectra) -> Orientation:
+def fit_azimuth(cross: CrossSpectra) -> Orientation:
+    """Return the unknown's orientation. The interval is the jackknife's, plus the bias that noise could cause."""
     axis = _best_axis(cross.matrix)
-    azimuth = (axis + 180 * (abs(_gain(cross, axis).phase) > 90)) % 360
-    (scatter,) = cross.half_widths(lambda matrix: floats([_nearer(_best_axis(matrix), azimuth)]))
+    azimuth = (axis + 180 if abs(_gain(cross, axis).phase) > 90 else axis) % 360
+    (scatter,) = cross.half_widths(lambda matrix: floats([_turn_to_axis(_best_axis(matrix), azimuth)]))
     uncertainty = float(scatter) + _noise_bias(cross.matrix, azimuth)
-    coherence = float(explained(cross.matrix, floats([azimuth]))[0])
+    coherence = float(_explained(cross.matrix, floats([azimuth]))[0])
     return Orientation(Estimate(azimuth, uncertainty), coherence, _gain(cross, azimuth))
 
 
@@ -157,3 +168,67 @@ def require_sound(found: Orientation, name: str) -> None:
             f"{name}'s phase lies {abs(found.gain.phase):.0f}° off the reference's, so its direction cannot be told "
             "from the opposite; attach the responses of both sensors, or choose a band in which both are flat"
         )
+
+
+class Imbalance(NamedTuple):
+    ratio: float  # Of the second trace's amplitude to the first one's.
+    band: tuple[float, float]  # Over which it holds, in Hz.
+    is_gain: bool  # If not, it is small enough for the ground to give.
+
+
+def _shows_ground(cross: CrossSpectra) -> np.typing.NDArray[np.bool_]:
+    """Return the frequencies at which the pair together explains the third trace."""
+    matrix = cross.matrix
+    first, second, third = (cross.power(row) for row in range(3))
+    across = matrix[1, 2] - matrix[1, 0] * matrix[0, 2] / first
+    explained = spectra.power(matrix[0, 2]) / first + spectra.power(across) / (second * (1 - cross.coherence(0, 1)))
+    return np.asarray(explained >= _GROUND * third)
+
+
+def _octaves(cross: CrossSpectra, origin: float) -> Floats:
+    """Return a row for each octave that shows the ground: its ends in Hz, ln(second/first), and the error of that."""
+    numbers = np.floor(np.log2(cross.frequencies / origin))
+    logs = np.log(cross.power(1) / cross.power(0)) / 2
+    is_ground = _shows_ground(cross) & np.isfinite(logs)
+    rows = []
+    for number in np.unique(numbers):
+        inside = numbers == number
+        chosen = inside & is_ground
+        if chosen.sum() >= max(_FEWEST_BINS, inside.sum() / 3):
+            # Each power has about half as many independent values as sections times bins, for the taper and overlap.
+            error = (chosen.sum() * cross.count) ** -0.5
+            rows.append([*cross.frequencies[chosen][[0, -1]], logs[chosen].mean(), error])
+    return floats(rows).reshape(-1, 4)
+
+
+def _mean_log(octaves: Floats) -> tuple[float, float]:
+    """Return the weighted mean of the logarithms, and its standard error."""
+    weights = octaves[:, 3] ** -2
+    return float(np.average(octaves[:, 2], weights=weights)), float(weights.sum() ** -0.5)
+
+
+def _as_imbalance(octaves: Floats, is_gain: bool) -> Imbalance:
+    return Imbalance(float(np.exp(_mean_log(octaves)[0])), (float(octaves[0, 0]), float(octaves[-1, 1])), is_gain)
+
+
+def imbalance(cross: CrossSpectra, low: float) -> Imbalance | None:
+    """Return the imbalance of the pair that holds in all octaves, if any. The microseism's band begins at `low` Hz.
+
+    A gain raises one trace by the same factor at every frequency. A ground that moves more one way does not, since its
+    preference changes with the sources of its noise, from one octave to the next.
+    """
+    octaves = _octaves(cross, low)
+    # Further down, tilt moves each horizontal in its own way, and could hide a gain.
+    upper = octaves[octaves[:, 0] >= low / 2]
+    if len(upper):
+        mean, error = _mean_log(upper)
+        sizes = np.sign(mean) * upper[:, 2]
+        least = (sizes + 2 * upper[:, 3]).min()
+        most = (sizes - 2 * upper[:, 3]).max()
+        if abs(mean) > max(_LARGE_IMBALANCE, 4 * error) and least > _LARGE_IMBALANCE + max(most - least, 0):
+            return _as_imbalance(upper, True)
+    if len(octaves) >= _FEWEST_OCTAVES:
+        mean, error = _mean_log(octaves)
+        if abs(mean) > 4 * error and (np.abs(octaves[:, 2] - mean) < 3 * octaves[:, 3] + _SLACK * abs(mean)).all():
+            return _as_imbalance(octaves, abs(mean) > max(_NOTABLE_IMBALANCE, 5 * error))
+    return None

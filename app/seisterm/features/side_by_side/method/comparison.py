@@ -1,5 +1,6 @@
-"""The gain of one sensor against another on the same pier."""
+"""Finds the gain of one sensor against another on the same pier, and models a record from its neighbours'."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,18 @@ from numpy.typing import NDArray
 from seisterm.core.errors import CalibrationError
 from seisterm.core.response import Complexes
 from seisterm.core.text import brief
-from seisterm.core.trace import Floats, floats
+from seisterm.core.time import SECOND
+from seisterm.core.trace import Floats, Samples, Trace, floats
+from seisterm.dsp import filters
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import student
+from seisterm.dsp.resampling import at_times_of
+from seisterm.dsp.segments import map_segments
 
 COHERENT = 0.9
 FLAT = 0.05  # The most by which the ratio may change over the band.
-_HUMP = 0.005
-_NEAR_CORNER = 30.0  # Degrees.
+_HUMP = 0.005  # The most by which it may rise between the ends of a band that is narrower than a decade.
+_NEAR_CORNER = 30.0  # Degrees of phase error.
 _FEWEST_BINS = 6
 _PARTS = 6  # Of the band, whose differences show how flat the ratio is.
 
@@ -24,21 +29,21 @@ class Comparison(NamedTuple):
     gain: float
     uncertainty: float
     polarity: int
-    delay: float
+    delay: float  # In seconds. It is positive if the second sensor lags.
     coherence: float
-    band: tuple[float, float]
-    used: NDArray[np.bool_]
+    band: tuple[float, float]  # In Hz.
+    used: NDArray[np.bool_]  # The frequencies that gave the result.
     slope: float  # The ratio's relative range over the band.
     phase_error: float  # Rms, in degrees, after polarity and delay.
 
 
 def power_ratio(cross: CrossSpectra) -> Complexes:
-    """The second trace over the first: by the powers in size, and by the cross-spectrum in phase."""
+    """Return the second trace over the first: in size by the powers, and in phase by the cross-spectrum."""
     return np.asarray(np.sqrt(cross.power(1) / cross.power(0)) * np.exp(1j * np.angle(cross.matrix[0, 1])))
 
 
 def weights_of(coherence: Floats) -> Floats:
-    """The inverse variance, but capped, so that a few superb bins do not decide alone."""
+    """Return each bin's inverse variance, capped so that a few superb bins do not decide alone."""
     return coherence / np.maximum(1 - coherence, 0.005)
 
 
@@ -49,7 +54,7 @@ def _part_means(frequencies: Floats, logs: Floats, weights: Floats) -> Floats:
 
 
 class _Candidate(NamedTuple):
-    """A coherent band. The least one is the best."""
+    """Describes a coherent band. The one that sorts first is the best."""
 
     cost: float
     band: tuple[float, float]
@@ -58,7 +63,7 @@ class _Candidate(NamedTuple):
 
     @classmethod
     def of(cls, low: float, width: float, means: Floats, coherence: Floats) -> "_Candidate":
-        """`means` are the logarithms of the ratio in the band's parts."""
+        """Rate the band from `low` Hz to `width` times that. `means` are the ratio's logarithms in its parts."""
         low = float(f"{low:.2g}")
         slope = float(np.ptp(means))
         scatter = 1 - coherence.mean()
@@ -77,7 +82,7 @@ def _not_flat(difference: str, band: tuple[float, float]) -> CalibrationError:
 
 
 def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tuple[float, float]:
-    """Returns the coherent decade over which the ratio changes least, or a narrower band if no decade is flat."""
+    """Return the coherent decade over which the ratio changes least, or a narrower band if no decade is flat."""
     sloping = None
     for width in (10, 4, 2):
         candidates = []
@@ -98,7 +103,7 @@ def _flattest_band(frequencies: Floats, logs: Floats, coherence: Floats) -> tupl
 
 
 def _timing(frequencies: Floats, transfer: Complexes, weights: Floats) -> tuple[int, float, float]:
-    """Polarity and delay, from the highest peak of the whitened cross-correlation, and the phase that they leave."""
+    """Return polarity and delay, from the whitened cross-correlation's highest peak, and the rms degrees left over."""
     numbers = np.rint(frequencies / np.diff(frequencies).min()).astype(np.int64)
     spectrum = np.zeros(32 * int(numbers[-1]) + 1, np.complex128)
     spectrum[numbers] = transfer / np.abs(transfer) * weights / np.sqrt(frequencies)
@@ -110,19 +115,20 @@ def _timing(frequencies: Floats, transfer: Complexes, weights: Floats) -> tuple[
     # Corners that differ turn the phase as 1/f, which must not pass for a delay.
     roots = np.sqrt(weights)
     tilt = float(np.linalg.lstsq(np.column_stack([roots * frequencies, roots / frequencies]), roots * phases)[0][0])
-    return (
-        polarity,
-        delay - tilt / (2 * np.pi),
-        float(np.degrees(np.sqrt(np.average((phases - tilt * frequencies) ** 2, weights=weights)))),
-    )
+    left = np.sqrt(np.average((phases - tilt * frequencies) ** 2, weights=weights))
+    return polarity, delay - tilt / (2 * np.pi), float(np.degrees(left))
 
 
 def compare(
     frequencies: Floats, transfer: Complexes, coherence: Floats, band: tuple[float, float] | None
 ) -> Comparison:
-    """`transfer` has the cross-spectrum's phase and the root of the power ratio, which equal noise does not bias."""
+    """Return the mean gain in a band in Hz, or in the flattest if none is given. Each array has a value a frequency.
+
+    `transfer` has the cross-spectrum's phase and the root of the power ratio, which equal noise does not bias.
+    """
     usable = np.isfinite(transfer) & (transfer != 0)
-    coherence, logs = np.where(usable, np.nan_to_num(coherence), 0), np.log(np.abs(np.where(usable, transfer, 1)))
+    coherence = np.where(usable, np.nan_to_num(coherence), 0)
+    logs = np.log(np.abs(np.where(usable, transfer, 1)))
     is_given = band is not None
     band = band or _flattest_band(frequencies, logs, coherence)
     inside = (frequencies >= band[0]) & (frequencies <= band[1])
@@ -135,8 +141,10 @@ def compare(
             f"(median {np.median(coherence[inside]):.2f}); check that they stand side by side, point the same way "
             "and have the same time"
         )
-    chosen, weights = frequencies[used], weights_of(coherence[used])
-    mean, parts = float(np.average(logs[used], weights=weights)), _part_means(chosen, logs[used], weights)
+    chosen = frequencies[used]
+    weights = weights_of(coherence[used])
+    mean = float(np.average(logs[used], weights=weights))
+    parts = _part_means(chosen, logs[used], weights)
     typical = float(np.average(coherence[used], weights=weights))
     spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
     # If all the noise is in one sensor, the ratio is off by about half of what coherence lacks.
@@ -153,3 +161,31 @@ def compare(
         relative += abs(float(beyond_corner) - mean)
     gain = float(np.exp(mean))
     return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)
+
+
+def _band_passed(trace: Trace, low: float, high: float) -> Trace:
+    sections = filters.butterworth("bandpass", (low, high), 4, trace.rate)
+
+    def passed(samples: Samples) -> Floats:
+        return filters.apply_sections(sections, samples - samples.mean(), zerophase=True)
+
+    return map_segments(trace, passed)
+
+
+def modelled_signals(
+    observed: Trace, terms: Sequence[tuple[Trace, float]], band: tuple[float, float], delay: float
+) -> list[Trace]:
+    """Return, band-passed for the eye, the record, the delayed sum of `terms` times their factors, and the residual."""
+    slowest = min([observed, *(trace for trace, _ in terms)], key=lambda trace: trace.rate)
+    high = min(band[1], 0.45 * slowest.rate)
+    low = min(band[0], high / 2)
+
+    def prepared(trace: Trace, lag: float) -> Floats:
+        return at_times_of(trace.shifted(round(lag * SECOND)), slowest)
+
+    own = prepared(observed, 0)
+    modelled = sum(factor * prepared(trace, delay) for trace, factor in terms) + np.zeros(len(own))
+    is_shared = np.isfinite(own + modelled)
+    named = {"observed": own, "modelled from the reference": modelled, "residual": own - modelled}
+    signals = [slowest.with_samples(values, id=name, unit=observed.unit) for name, values in named.items()]
+    return [_band_passed(signal.keeping(is_shared), low, high) for signal in signals]

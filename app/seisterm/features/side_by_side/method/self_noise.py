@@ -1,4 +1,4 @@
-"""Each of three sensors' own noise, by the method of Sleeman, van Wettum and Trampert (2006)."""
+"""Finds each of three sensors' own noise, by the method of Sleeman, van Wettum and Trampert (2006)."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -18,8 +18,8 @@ _HALF_WIDTH = 0.09  # Of the frequency, on each side: about a quarter of an octa
 _COHERENT = 0.3  # Over what chance gives.
 _CHANCE = 3.0  # Over the number of sections.
 _FEWEST_COHERENT = 8  # Rows.
-_SAME_SAMPLES = 1e-10  # What their coherence lacks.
-_INDEPENDENT = 0.95  # Of Hann sections that overlap by half.
+_SAME_SAMPLES = 1e-10  # 1 − coherence, below which two traces are copies.
+_INDEPENDENT = 0.95  # The share of Hann sections that overlap by half which count as independent.
 _BLURRED_BINS = 128
 _BLUR_SHOWS = 0.7  # The coherence under which the sensors' own noise hides the blur.
 _DEGREE = 7  # Of the polynomial in ln f that stands for the ratio of two responses.
@@ -27,15 +27,15 @@ _HARMLESS = 0.1  # The blur as a share of what two sensors do not share.
 _DECIBELS = 10 / np.log(10)
 
 
-class Smoothing(NamedTuple):
-    """Running means over the frequencies, of which fewer are kept as they grow wider."""
+class _Smoothing(NamedTuple):
+    """Takes running means over the frequencies, and keeps fewer of them as they grow wider."""
 
     middles: Integers
     halves: Integers
 
     @classmethod
-    def of(cls, count: int) -> "Smoothing":
-        """The first frequencies are left out, since drift and the sections' ends leak into them."""
+    def of(cls, count: int) -> "_Smoothing":
+        """Lay out the means for `count` frequencies. The first are left out: drift and the sections' ends leak in."""
         rows = round(_ROWS_AN_OCTAVE * np.log2(count / _FIRST_BIN)) + 1
         numbers = np.unique(np.rint(np.geomspace(_FIRST_BIN, count, rows)).astype(np.int64))
         halves = np.minimum(np.rint(_HALF_WIDTH * numbers).astype(np.int64), count - numbers)
@@ -50,7 +50,7 @@ class Smoothing(NamedTuple):
 
 
 def _own_noise(matrix: Matrix, sections: int) -> Floats:
-    """N₁ = P₁₁ − P₂₁·P₁₃/P₂₃ and its fellows, before any smoothing, which would need equal responses."""
+    """Return N₁ = P₁₁ − P₂₁·P₁₃/P₂₃, N₂ and N₃ as rows, before smoothing. To smooth P would need equal responses."""
     noises = []
     for own, second, third in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         power = matrix[own, own].real
@@ -63,25 +63,25 @@ def _own_noise(matrix: Matrix, sections: int) -> Floats:
 
 
 class BandLevel(NamedTuple):
-    """Means of the rows in a band, in dB."""
+    """Holds one sensor's mean levels in a band, in dB."""
 
     psd: float
     noise: Estimate | None  # None if the noise is too far under the ground's to resolve.
 
 
 class SelfNoise(NamedTuple):
-    """Densities with a row for each sensor."""
+    """Holds densities in unit²/Hz as [sensor, frequency], and their means in bands."""
 
     frequencies: Floats
     powers: Floats
     noises: Floats  # Below 0 where it cannot be resolved.
-    half_widths: Floats
+    half_widths: Floats  # Of the noises' 95% intervals.
     coherences: Floats  # Of the first with the second, the first with the third, and the second with the third.
     bands: dict[tuple[float, float], list[BandLevel]]
 
 
 def relative_response(cross: CrossSpectra, row: int) -> TransferFunction | None:
-    """Returns that trace's smoothed response over the first one's, or None if the difference does no harm.
+    """Return that trace's smoothed response over the first one's, or None if the difference does no harm.
 
     The taper blurs each frequency with the next. Where two responses part quickly, as near unlike corners, that turns
     some of the ground's motion into noise, unless their ratio is divided out first. Only the lowest frequencies lie so
@@ -128,19 +128,20 @@ def _require_shared_ground(coherences: Floats, sections: int, names: Sequence[st
     )
 
 
-def measured(cross: CrossSpectra, names: Sequence[str], bands: Sequence[tuple[float, float]]) -> SelfNoise:
-    """Bands that the frequencies do not span are left out."""
-    smoothed = Smoothing.of(len(cross.frequencies))
+def measure_noise(cross: CrossSpectra, names: Sequence[str], bands: Sequence[tuple[float, float]]) -> SelfNoise:
+    """Return the noise of the three traces in `cross`. Of `bands`, in Hz, those beyond its frequencies are left out."""
+    smoothed = _Smoothing.of(len(cross.frequencies))
     frequencies = cross.frequencies[smoothed.middles]
     coherences = smoothed(floats([cross.coherence(*pair) for pair in combinations(range(3), 2)]))
     _require_shared_ground(coherences, cross.count, names)
     powers = smoothed(floats([cross.power(row) for row in range(3)]))
     noises = smoothed(_own_noise(cross.matrix, cross.count))
     spanned = [band for band in bands if frequencies[0] <= band[0] and band[1] <= 1.1 * frequencies[-1]]
-    inside = {band: rows for band in spanned if (rows := (frequencies >= band[0]) & (frequencies <= band[1])).any()}
+    inside = {band: (frequencies >= band[0]) & (frequencies <= band[1]) for band in spanned}
+    inside = {band: rows for band, rows in inside.items() if rows.any()}
 
     def estimates(matrix: Matrix) -> Floats:
-        """The noises, and then how their means in the bands change."""
+        """Return the noises, followed by a column for each band that moves as their mean in dB does."""
         again = smoothed(_own_noise(matrix, cross.count))
         changes = np.where(noises > 0, _DECIBELS * again / noises, 0)
         means = [
@@ -152,9 +153,8 @@ def measured(cross: CrossSpectra, names: Sequence[str], bands: Sequence[tuple[fl
     levels: dict[tuple[float, float], list[BandLevel]] = {}
     for number, (band, rows) in enumerate(inside.items()):
         levels[band] = []
-        for power, noise, width in zip(
-            powers[:, rows], noises[:, rows], widths[:, len(frequencies) + number], strict=True
-        ):
+        band_widths = widths[:, len(frequencies) + number]
+        for power, noise, width in zip(powers[:, rows], noises[:, rows], band_widths, strict=True):
             is_resolved = np.mean(noise > 0) >= 0.9
             mean = Estimate(_mean_decibels(noise[noise > 0]), float(width)) if is_resolved else None
             levels[band].append(BandLevel(_mean_decibels(power), mean))

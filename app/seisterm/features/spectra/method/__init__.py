@@ -1,1 +1,1 @@
-"""The numerical methods that the averages over sections share."""
+"""Holds the numerical methods that the averages over sections share."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.trace import Floats, floats
+from seisterm.core.trace import Floats, Integers, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.runtime.jobs import checkpoint
@@ -18,8 +18,8 @@ USELESS = 1000.0  # The level of a section in which a trace does not move, or is
 _FEWEST_ON_A_SIDE = 3
 
 
-def _octaves(count: int) -> list[np.typing.NDArray[np.int64]]:
-    """For each, a row of bins for each group. The first bin holds what the detrend left."""
+def _octaves(count: int) -> list[Integers]:
+    """Return the bins of each octave as [group, bin]. The first bin is left out: it holds what the detrend left."""
     width = min(_GROUP, count - 1)
     octaves = []
     low = 1
@@ -32,14 +32,8 @@ def _octaves(count: int) -> list[np.typing.NDArray[np.int64]]:
     return octaves
 
 
-class _Powers(NamedTuple):
-    """[trace, section, octave]"""
-
-    whole: Floats
-    own: Floats  # What the other traces do not explain, within that section.
-
-
-def _powers(cross: CrossSpectra) -> _Powers:
+def _powers(cross: CrossSpectra) -> tuple[Floats, Floats]:
+    """Return the whole power, and the part that the other traces do not explain, each as [trace, section, octave]."""
     whole = []
     own = []
     for bins in _octaves(len(cross.frequencies)):
@@ -51,11 +45,11 @@ def _powers(cross: CrossSpectra) -> _Powers:
         shares = 1 / np.einsum("sgii->isg", np.linalg.inv(correlations)).real
         whole.append(powers.sum(axis=-1))
         own.append((powers * shares).sum(axis=-1))
-    return _Powers(np.stack(whole, axis=-1), np.stack(own, axis=-1))
+    return np.stack(whole, axis=-1), np.stack(own, axis=-1)
 
 
 def levels(cross: CrossSpectra, of_noise: bool) -> Floats:
-    """For each section, the amplitude of what one trace alone recorded, over that in the usual good section.
+    """Return for each section the amplitude of what one trace alone recorded, over that in the usual good section.
 
     It is the highest among the traces and octaves. For a ratio, only coherent octaves matter, and an earthquake that
     all recorded alike does no harm. For a measurement `of_noise`, everything counts.
@@ -76,13 +70,13 @@ def levels(cross: CrossSpectra, of_noise: bool) -> Floats:
 
 
 class Change(NamedTuple):
-    place: int  # Of the first value after it.
+    place: int  # The index of the first value after the change.
     before: float
     after: float
 
 
 def change_in(values: Floats, least: float) -> Change | None:
-    """Where the sections' values step by `least` or more, and by far more than they scatter."""
+    """Return where the sections' values step by over `least`, and by far more than they scatter, or else None."""
     count = len(values)
     if count < 2 * _FEWEST_ON_A_SIDE:
         return None

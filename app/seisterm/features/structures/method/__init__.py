@@ -1,1 +1,1 @@
-"""The numerical methods of `ratio` and `hv`."""
+"""Holds the numerical methods of `ratio` and `hv`."""

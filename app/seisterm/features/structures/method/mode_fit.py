@@ -1,4 +1,4 @@
-"""The frequency and damping of one resonance between two records.
+"""Fits the frequency and damping of one resonance between two records.
 
 Averaged spectra blur a peak that is narrow beside their resolution, and so overstate its damping. Here each run of
 samples is transformed whole, without a taper, and near the peak
@@ -15,12 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.response import Complexes
+from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp import spectra
 from seisterm.runtime.jobs import checkpoint
 
-Transfer = Callable[[Floats], Complexes]  # From the ground's motion to a record, at frequencies in Hz.
 _TERMS = 3  # Of each polynomial.
 _REACH = 2.5  # Of the fitted band on each side, in half-power widths.
 _WIDEST = 0.6  # The same as a share of the peak's frequency.
@@ -28,26 +27,26 @@ _FEWEST_BINS = 16  # In a run's part of the band.
 _USUAL_BINS = 60  # The band is widened to hold so many.
 _MOST_BINS = 4000
 _BY_CHANCE = 22  # Over the number of bins: the share that an unrelated transient may seem to account for.
-_NEVER_BY_CHANCE = 0.95
+_NEVER_BY_CHANCE = 0.95  # The cap on that share.
 _IN_STEP = 0.15  # The share of all frequencies that must agree on a delay.
 _STEP = 0.05  # For the likelihood's curvature, in half widths and in the logarithm of the width.
 _LEAST_MISFIT = 1e-20  # As a share of the power; below it there is only rounding.
 
 
 class Run(NamedTuple):
-    """The DFTs of two records over a stretch without a gap, at frequencies in Hz that are 1/seconds apart."""
+    """Holds the DFTs of two records over a stretch without a gap, at frequencies in Hz that are 1/seconds apart."""
 
     frequencies: Floats
     below: Complexes
     above: Complexes
     seconds: float
 
-    def corrected(self, transfers: Sequence[Transfer]) -> "Run":
+    def corrected(self, transfers: Sequence[TransferFunction]) -> "Run":
         lower, upper = (transfer(self.frequencies) for transfer in transfers)
         return self._replace(below=self.below / lower, above=self.above / upper)
 
-    def in_step(self) -> "Run":
-        """Returns the run without a plain delay between the records, as from two clocks, which B could not follow."""
+    def without_delay(self) -> "Run":
+        """Return the run without a plain delay between the records, as from two clocks, which B could not follow."""
         from scipy import fft
 
         phases = np.exp(1j * np.angle(self.below.conj() * self.above))
@@ -72,12 +71,12 @@ class Mode(NamedTuple):
 
     @property
     def width(self) -> float:
-        """Returns the width at half power, in Hz."""
+        """Return the width at half power, in Hz."""
         return 2 * self.damping * self.frequency
 
 
 class _Band:
-    """The runs near a peak.
+    """Holds the runs near a peak, and fits the model to them.
 
     A trial has four numbers: the frequency, in half widths from the centre; the logarithm of the width; that of the
     level noise; and the power of frequency with which the other noise rises.
@@ -100,11 +99,11 @@ class _Band:
         return floats(np.vander((frequencies - self.centre) / np.ptp(self.frequencies), _TERMS))
 
     def pole(self, trial: Floats) -> tuple[float, float]:
-        """Returns the frequency and the width, in Hz."""
+        """Return the frequency and the width, in Hz."""
         return float(self.centre + trial[0] * self.width / 2), float(self.width * np.exp(trial[1]))
 
     def _solved(self, trial: Floats, terms: Complexes | Floats) -> tuple[Complexes, float, Floats]:
-        """Returns the terms' best factors, the weighted power that they leave, and the noise's shape."""
+        """Return the terms' best factors, the weighted power that they leave, and the noise's shape."""
         frequency, width = self.pole(trial)
         denominator = np.asarray(frequency**2 - self.frequencies**2 + 1j * width * self.frequencies, np.complex128)
         denominator /= self.centre * self.width
@@ -116,23 +115,18 @@ class _Band:
         return factors, float(misfit), variance
 
     def cost(self, trial: Floats) -> float:
-        """Returns the negative logarithm of Whittle's likelihood."""
+        """Return the negative logarithm of Whittle's likelihood."""
         checkpoint()
         _, misfit, variance = self._solved(trial, self.terms)
         return float(len(variance) * np.log(misfit) + np.log(variance).sum())
 
     def best(self) -> Floats:
-        """Returns the likeliest trial."""
         from scipy import optimize
 
-        start = min(
-            (floats([shift, size, -3, 0]) for shift in np.linspace(-1, 1, 9) for size in (0, -1, -2)), key=self.cost
-        )
-        options = {
-            "initial_simplex": np.vstack([start, start + np.diag([0.2, 0.4, 2, 1])]),
-            "xatol": 0.02,
-            "fatol": 0.01,
-        }
+        grid = [floats([shift, size, -3, 0]) for shift in np.linspace(-1, 1, 9) for size in (0, -1, -2)]
+        start = min(grid, key=self.cost)
+        simplex = np.vstack([start, start + np.diag([0.2, 0.4, 2, 1])])
+        options = {"initial_simplex": simplex, "xatol": 0.02, "fatol": 0.01}
         bounds = [(-_REACH, _REACH), (-6, 2), (-12, 6), (-6, 6)]
         return floats(optimize.minimize(self.cost, start, method="Nelder-Mead", bounds=bounds, options=options).x)
 
@@ -148,8 +142,8 @@ class _Band:
         return Mode(frequency, damping, 2 * damping * _width_error(self.cost, trial), height, explained)
 
 
-def _parts(runs: Sequence[Run], centre: float, width: float, share: float) -> list[Run]:
-    """Returns the runs' parts about the peak, without those that hold too few frequencies there."""
+def _near_peak(runs: Sequence[Run], centre: float, width: float, share: float) -> list[Run]:
+    """Return the runs' parts about the peak, without those that hold too few frequencies there."""
     seconds = sum(run.seconds for run in runs)
     reach = share * min(max(_REACH * width, _USUAL_BINS / 2 / seconds), _WIDEST * centre)
     stride = int(2 * reach * seconds / _MOST_BINS) + 1
@@ -158,7 +152,7 @@ def _parts(runs: Sequence[Run], centre: float, width: float, share: float) -> li
 
 
 def _width_error(cost: Callable[[Floats], float], best: Floats) -> float:
-    """Returns the relative standard error of the width, from the likelihood's curvature."""
+    """Return the relative standard error of the width, from the likelihood's curvature."""
     along, across = _STEP * np.eye(len(best))[:2]
     middle = cost(best)
     first, second, both = (
@@ -168,7 +162,9 @@ def _width_error(cost: Callable[[Floats], float], best: Floats) -> float:
     return _STEP * float(np.sqrt(first / determinant)) if first > 0 and determinant > 0 else np.inf
 
 
-def _mode_in(parts: Sequence[Run], transfers: Sequence[Transfer], frequency: float, width: float) -> Mode | None:
+def _fit_band(
+    parts: Sequence[Run], transfers: Sequence[TransferFunction], frequency: float, width: float
+) -> Mode | None:
     parts = [part.corrected(transfers) for part in parts]
     if not parts or not all(np.isfinite(part.above / part.below).all() for part in parts):
         return None
@@ -176,17 +172,17 @@ def _mode_in(parts: Sequence[Run], transfers: Sequence[Transfer], frequency: flo
     return band.mode(band.best())
 
 
-def fitted_mode(runs: Sequence[Run], transfers: Sequence[Transfer], frequency: float, width: float) -> Mode | None:
-    """Returns the resonance near a peak of about this frequency and width in Hz, or None if the runs are too short.
+def fit_mode(runs: Sequence[Run], transfers: Sequence[TransferFunction], frequency: float, width: float) -> Mode | None:
+    """Return the resonance near a peak of about this frequency and width in Hz, or None if the runs are too short.
 
-    `transfers` are those of the lower and the upper record.
+    `transfers` lead from the ground's motion to the lower and to the upper record.
     """
-    rough = _mode_in(_parts(runs, frequency, width, 1), transfers, frequency, width)
+    rough = _fit_band(_near_peak(runs, frequency, width, 1), transfers, frequency, width)
     if rough is None:
         return None
     frequency, width = rough.frequency, rough.width
-    mode = _mode_in(_parts(runs, frequency, width, 1), transfers, frequency, width) or rough
+    mode = _fit_band(_near_peak(runs, frequency, width, 1), transfers, frequency, width) or rough
     # One mode has the same damping in a narrower band. A hump that several make together has not.
-    if inner := _mode_in(_parts(runs, frequency, width, 0.5), transfers, frequency, width):
+    if inner := _fit_band(_near_peak(runs, frequency, width, 0.5), transfers, frequency, width):
         return mode._replace(uncertainty=max(mode.uncertainty, abs(inner.damping - mode.damping) - inner.uncertainty))
     return mode

@@ -12,10 +12,10 @@ from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp import spectra, windows
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import ENOUGH_SECTIONS
-from seisterm.features.structures.method.mode_fit import Mode, Run, fitted_mode
+from seisterm.features.structures.method.mode_fit import Mode, Run, fit_mode
 
 FEWEST_SECTIONS = 4  # For any coherence. That of one section is 1 whatever the records hold.
-COHERENT = 0.5
+_COHERENT = 0.5
 _PLAINLY_COHERENT = 0.9  # For a fit that is vague about the width.
 _SHORTEST = 16  # Samples in a section.
 _COARSE = 16  # Below this bin, the search goes on with longer sections.
@@ -36,7 +36,7 @@ _MOST_RUNS = 6
 
 
 class Ratio(NamedTuple):
-    """The upper record over the lower one. Each array has a value for each frequency."""
+    """Holds the upper record's spectrum over the lower one's. Each array has a value for each frequency."""
 
     frequencies: Floats
     power: Floats  # NaN where the lower record has none.
@@ -46,11 +46,11 @@ class Ratio(NamedTuple):
     spacing: Floats  # In Hz.
 
     def width_at(self, place: int) -> float:
-        """Returns the width in Hz of the peak there at half power, and at least the two bins that a taper leaves."""
+        """Return the width in Hz of the peak there at half power, and at least the two bins that a taper leaves."""
         return max(spectra.half_power_width(self.frequencies, self.power, place) or 0, 2 * float(self.spacing[place]))
 
-    def above(self, finer: "Ratio", edge: float) -> "Ratio":
-        """Returns this curve from `edge` in Hz upward, and the other one below."""
+    def spliced(self, finer: "Ratio", edge: float) -> "Ratio":
+        """Return this curve from `edge` in Hz upward, and the other one below."""
         low, high = finer.frequencies < edge, self.frequencies >= edge
         return Ratio._make(np.append(new[low], old[high]) for new, old in zip(finer, self, strict=True))
 
@@ -65,7 +65,7 @@ class Peak(NamedTuple):
 
 
 def _above_leakage(power: Floats, weights: Floats) -> NDArray[np.bool_]:
-    """Returns where a mean |DFT|² is more than what the taper lets in from other frequencies."""
+    """Return where a mean |DFT|² is more than what the taper lets in from other frequencies."""
     from scipy import fft, signal
 
     lobes = spectra.power(fft.rfft(weights, 2 * len(weights)))[1::2] / (len(weights) * (weights @ weights))
@@ -81,16 +81,16 @@ def _with_neighbours(coherence: Floats) -> Floats:
 
 
 def _beyond_chance(coherence: Floats, sections: float) -> NDArray[np.bool_]:
-    """Returns where a coherence from so many independent sections is high, by itself or with its neighbours."""
+    """Return where a coherence from so many independent sections is high, by itself or with its neighbours."""
     sections = max(sections, 2)
     alone = 1 - (_BY_CHANCE / len(coherence)) ** (1 / (sections - 1))
     together = _CHANCE_MEAN / sections
-    return np.asarray((coherence >= max(alone, COHERENT)) | (_with_neighbours(coherence) >= max(together, COHERENT)))
+    return np.asarray((coherence >= max(alone, _COHERENT)) | (_with_neighbours(coherence) >= max(together, _COHERENT)))
 
 
 @dataclass(frozen=True, eq=False)
 class RecordPair:
-    """Two records that are paired sample by sample, the lower one first."""
+    """Holds two records that are paired sample by sample, the lower one first."""
 
     traces: Sequence[Trace]
     corrections: Sequence[Correction]
@@ -101,7 +101,7 @@ class RecordPair:
         return self.traces[0].rate
 
     def averaged(self, parts: spectra.Sections, weights: Floats, detrend: str) -> tuple[Ratio, list[Floats]]:
-        """Returns the ratio over these sections, and each record's corrected mean |DFT|², without 0 Hz."""
+        """Return the ratio over these sections, and each record's corrected mean |DFT|², without 0 Hz."""
         frequencies = spectra.frequencies_of(parts.length, self._rate)
         *powers, cross = spectra.cross_powers([trace.samples for trace in self.traces], parts, weights, detrend)
         below, above = (
@@ -117,14 +117,14 @@ class RecordPair:
 
     @cached_property
     def _stretches(self) -> Integers:
-        """Returns the first sample and the end of each unbroken stretch that the sections cover, as rows."""
+        """Return the first sample and the end of each unbroken stretch that the sections cover, as rows."""
         firsts = self.parts.firsts
         segments = np.searchsorted(self.traces[0].offsets, firsts, "right")
         breaks = np.flatnonzero((np.diff(firsts) > self.parts.length) | (np.diff(segments) > 0))
         return np.column_stack([firsts[np.append(0, breaks + 1)], firsts[np.append(breaks, -1)] + self.parts.length])
 
     def _at_length(self, length: int, fewest: int = ENOUGH_SECTIONS) -> Ratio | None:
-        """Returns the ratio from sections that overlap by half, or None if there are too few."""
+        """Return the ratio from sections that overlap by half, or None if there are too few."""
         step = length // 2
         rows = [np.arange(first, end - length + 1, step) for first, end in self._stretches]
         firsts = np.concatenate(rows)
@@ -134,8 +134,8 @@ class RecordPair:
         parts = spectra.Sections(firsts, numbers, length, step, 0)
         return self.averaged(parts, windows.window("hann", length, periodic=True), "linear")[0]
 
-    def searched(self, shown: Ratio) -> Ratio | None:
-        """Returns the curve in which to seek the peak, or None if the record is too short for any.
+    def search_curve(self, shown: Ratio) -> Ratio | None:
+        """Return the curve in which to seek the peak, or None if the record is too short for any.
 
         It is the one shown if that has enough sections, and else one from shorter sections. Its lowest frequencies
         come from longer ones, as far as the record allows, since a peak can hide between the first few bins.
@@ -149,15 +149,15 @@ class RecordPair:
             return None
         for factor in (4, 2):
             while finer := self._at_length(factor * length):
-                curve = curve.above(finer, min(_COARSE, length / 4) * self._rate / length)
+                curve = curve.spliced(finer, min(_COARSE, length / 4) * self._rate / length)
                 length *= factor
         if finest := self._at_length(2 * length, FEWEST_SECTIONS):
-            curve = curve.above(finest, 2 * _FIRST_BIN * self._rate / length)
+            curve = curve.spliced(finest, 2 * _FIRST_BIN * self._rate / length)
         return curve
 
     @cached_property
     def _runs(self) -> list[Run]:
-        """Returns the longest stretches, each transformed whole, and not yet corrected."""
+        """Return the longest stretches, each transformed whole, and not yet corrected."""
         from scipy import fft
 
         pieces = [
@@ -169,25 +169,27 @@ class RecordPair:
         for piece in sorted(pieces, key=lambda piece: piece.start - piece.stop)[:_MOST_RUNS]:
             count = piece.stop - piece.start
             below, above = (fft.rfft(floats(trace.samples[piece]))[1:] for trace in self.traces)
-            runs.append(Run(spectra.frequencies_of(count, self._rate), below, above, count / self._rate).in_step())
+            runs.append(
+                Run(spectra.frequencies_of(count, self._rate), below, above, count / self._rate).without_delay()
+            )
         return runs
 
     def mode_near(self, frequency: float, width: float) -> Mode | None:
-        """Returns the resonance behind a peak of this frequency and width in Hz, if it is coherent and agrees."""
-        mode = fitted_mode(self._runs, [each.transfer for each in self.corrections], frequency, width)
-        if mode is None or mode.explained < COHERENT or mode.damping > _MOST_DAMPING:
+        """Return the resonance behind a peak of this frequency and width in Hz, if it is coherent and agrees."""
+        mode = fit_mode(self._runs, [each.transfer for each in self.corrections], frequency, width)
+        if mode is None or mode.explained < _COHERENT or mode.damping > _MOST_DAMPING:
             return None
         if abs(mode.frequency - frequency) < width / 2 and mode.width < 2 * width:
             return mode
         return None
 
     def resolves(self, mode: Mode) -> bool:
-        """Tells whether the record is long enough for a peak of that mode's width."""
+        """Return whether the record is long enough for a peak of that mode's width."""
         return mode.width * self._runs[0].seconds >= _RECORD_BINS
 
 
 def _candidates(curve: Ratio, band: tuple[float, float]) -> Integers:
-    """Returns the places from which the power falls to half on both sides, the highest first."""
+    """Return the places from which the power falls to half on both sides, the highest first."""
     from scipy import signal
 
     is_known = np.isfinite(curve.power) & (curve.power > 0)
@@ -199,21 +201,21 @@ def _candidates(curve: Ratio, band: tuple[float, float]) -> Integers:
     return np.asarray(peaks[np.argsort(-curve.power[peaks])])
 
 
-def _bears_out(mode: Mode, curve: Ratio, place: int) -> bool:
-    """Tells whether a fit may stand for a peak. Only blur or chance can have cost the curve its coherence there."""
+def _is_credible(mode: Mode, curve: Ratio, place: int) -> bool:
+    """Return whether a fit may stand for a peak. Only blur or chance can have cost the curve its coherence there."""
     if mode.uncertainty > 0.75 * mode.damping and mode.explained < _PLAINLY_COHERENT:
         return False
     is_blurred = mode.width < _NEIGHBOURS * curve.spacing[place]
-    return bool(is_blurred or _with_neighbours(curve.coherence)[place] > 0.8 * COHERENT)
+    return bool(is_blurred or _with_neighbours(curve.coherence)[place] > 0.8 * _COHERENT)
 
 
 def _peak_at(pair: RecordPair, curve: Ratio, place: int) -> Peak | None:
-    """Returns the peak with what a fit adds to it, or None if it is not coherent."""
+    """Return the peak with what a fit adds to it, or None if it is not coherent."""
     frequency = float(curve.frequencies[place])
     spacing = float(curve.spacing[place])
     peak = Peak(frequency, float(np.sqrt(curve.power[place])), float(curve.coherence[place]), None)
     mode = pair.mode_near(frequency, curve.width_at(place))
-    if mode is None or not _bears_out(mode, curve, place):
+    if mode is None or not _is_credible(mode, curve, place):
         return peak if curve.is_coherent[place] else None
     is_narrow = mode.width < _CURVE_BINS * spacing
     is_precise = mode.uncertainty <= _VAGUE * mode.damping
@@ -221,14 +223,14 @@ def _peak_at(pair: RecordPair, curve: Ratio, place: int) -> Peak | None:
         peak = peak._replace(frequency=mode.frequency, is_fitted=True, is_higher=not is_precise)
     if is_narrow and is_precise:
         peak = peak._replace(height=max(mode.height, peak.height))
-    if peak.coherence < COHERENT:
+    if peak.coherence < _COHERENT:
         peak = peak._replace(coherence=mode.explained, is_fitted=True)
     return peak._replace(mode=mode) if is_precise and pair.resolves(mode) else peak
 
 
 def highest_peak(pair: RecordPair, shown: Ratio, band: tuple[float, float]) -> Peak | None:
-    """Returns the highest peak in the band at which both records have signal and are coherent, if there is one."""
-    curve = pair.searched(shown)
+    """Return the highest peak in the band at which both records have signal and are coherent, if there is one."""
+    curve = pair.search_curve(shown)
     if curve is None:
         return None
     places = _candidates(curve, band)
