@@ -1,1 +1,1 @@
-"""DISPCAL and TILTCAL, which find the generator constant from known steps."""
+"""Finds the generator constant from known steps, as DISPCAL and TILTCAL do."""

@@ -1,16 +1,20 @@
-"""The files that a step calibration writes: its record, its signals and its parameter file."""
+"""Writes the files of a step calibration: its record, its signals, its parameter file and its sensor."""
 
 import hashlib
 import io
 import os
 import re
 import time
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from seisterm import __version__
-from seisterm.core.errors import SeistermError
+from seisterm.core import units
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.response import Sensor
 from seisterm.core.text import brief, printable
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Trace
@@ -20,6 +24,7 @@ from seisterm.features.step_table.step_parameters import spelled
 from seisterm.io import parameter_files
 from seisterm.io.files.source import stored_file
 from seisterm.io.files.stamps import location
+from seisterm.io.metadata import saved_sensors
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.io.waveforms import seife
@@ -27,16 +32,24 @@ from seisterm.language.syntax import quote
 from seisterm.render.cells.reports import report_text
 from seisterm.results.basis import Basis, FileNames, home_folder
 from seisterm.results.reports import Table
-from seisterm.runtime.atomic import encoded
+from seisterm.runtime import atomic
 from seisterm.session import recipes
+from seisterm.session.context import Context
 
-RECORD_VERSION = 1
-
+_RECORD_VERSION = 1
+_PROTOCOL_WIDTH = 100
 Files = dict[Path, bytes]
 
 
+class Outputs(NamedTuple):
+    signals: Path | None
+    record: Path | None
+    parameters: Path | None
+    sensor: str | None
+
+
 def _checksum(path: Path) -> str:
-    """Of a file in an archive, it is that of the archive."""
+    """Return the file's SHA-256. For a file in a container, it is that of the container."""
     try:
         with location(stored_file(path)).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -78,33 +91,36 @@ def _facts(report: StepReport) -> Table:
         *(("warning", warning) for warning in basis.warnings),
         ("written", iso(int(time.time()) * SECOND)),
         ("program", f"Seisterm {__version__}, {report.program}"),
-        ("record format", str(RECORD_VERSION)),
+        ("record format", str(_RECORD_VERSION)),
     ]
     return Table("Record", ("item", "value"), facts)
 
 
-def record_text(report: StepReport, markdown: bool) -> str:
+def _record_text(report: StepReport, markdown: bool) -> str:
     warnings = [f"Warning: {warning}." for warning in report.result.warnings]
     findings = Table("Result", (), (), [report.verdict, *warnings, *report.remarks()])
-    lines = [f"{'# ' * markdown}Calibration record: {report.headline}", ""]
+    title = f"Calibration record: {report.headline}"
+    lines = [f"# {title}" if markdown else title, ""]
     for table in (findings, _facts(report), report.parameters, report.steps_table()):
         lines += _section(table, markdown)
     return "\n".join(lines)
 
 
 def _as_seife(trace: Trace) -> bytes:
-    seife.write(file := io.BytesIO(), [trace])
+    file = io.BytesIO()
+    seife.write(file, [trace])
     return file.getvalue()
 
 
-def signal_files(report: StepReport, folder: Path) -> Files:
+def _signal_files(report: StepReport, folder: Path) -> Files:
     files = {folder / name: _as_seife(trace) for name, trace in report.signals().items()}
     opening = recipes.as_recipe([f"open {quote(str(path.resolve()))}" for path in files], ["opens the signals"])
-    files[folder / f"{report.program}.recipe"] = encoded(opening)
+    files[folder / f"{report.program}.recipe"] = atomic.encoded(opening)
     return files
 
 
 def _holds_just(path: Path, trace: Trace) -> bool:
+    """Tell whether the file holds this trace's samples and no others."""
     try:
         (held,) = read([path], ReadOptions()).traces
     except (SeistermError, ValueError):
@@ -112,7 +128,7 @@ def _holds_just(path: Path, trace: Trace) -> bool:
     return (held.rate, held.unit) == (trace.rate, trace.unit) and np.array_equal(held.samples, trace.samples)
 
 
-def _way_to(data: Path, parameters: Path) -> str | None:
+def _relative_path(data: Path, parameters: Path) -> str | None:
     """Return the data file's path from the parameter file's folder, or None if that would spell the home folder."""
     data, folder, home = data.resolve(), parameters.resolve().parent, home_folder().resolve()
     if data.drive != folder.drive or (data.is_relative_to(home) and not folder.is_relative_to(home)):
@@ -120,15 +136,51 @@ def _way_to(data: Path, parameters: Path) -> str | None:
     return os.path.relpath(data, folder)
 
 
-def parameter_file(report: StepReport, path: Path) -> Files:
-    """Return it with the record beside it as SEIFE, unless it can name a file that holds exactly these samples."""
-    trace, values = report.trace, {"correction": 1.0, "order": 2, **report.settled_values}
-    texts, files = spelled(report.program, values), {}
+def _parameter_file(report: StepReport, path: Path) -> Files:
+    """Return the parameter file, with the record beside it as SEIFE unless a file holds exactly these samples."""
+    trace = report.trace
+    texts = spelled(report.program, {"correction": 1.0, "order": 2, **report.settled_values})
+    files = {}
     is_own = len(trace.files) == 1 and trace.files[0].is_file() and _holds_just(trace.files[0], trace)
-    if is_own and (way := _way_to(trace.files[0], path)):
-        texts["data"] = way
+    relative = _relative_path(trace.files[0], path) if is_own else None
+    if relative:
+        texts["data"] = relative
     else:
         copy = path.with_suffix(".sfe")
         texts["data"] = copy.name
         files[copy] = _as_seife(trace)
-    return {path: encoded(parameter_files.as_text(report.program, texts)), **files}
+    return {path: atomic.encoded(parameter_files.as_text(report.program, texts)), **files}
+
+
+def _sensor_file(report: StepReport, name: str) -> Files:
+    setup, trace = report.result.setup, report.trace
+    microvolts = report.values.get("microvolts") if trace.unit == units.COUNTS else None
+    sensor = Sensor(setup.period, setup.damping, report.result.constant, microvolts)
+    return saved_sensors.as_file(name, sensor, f"{report.program} of {trace.id}: {report.headline}")
+
+
+def write_outputs(context: Context, report: StepReport, wanted: Outputs, overwrite: bool) -> None:
+    """Write all of the files that are wanted, or none."""
+    if wanted.record and wanted.record == wanted.parameters:
+        raise ParameterError("report", "report and save-par need different files")
+    files: Files = {}
+    folders = []
+    if wanted.signals:
+        files |= _signal_files(report, wanted.signals)
+        protocol = report_text(replace(report, basis=report.basis and report.basis.handed_on()), _PROTOCOL_WIDTH)
+        files[wanted.signals / f"{report.program}.out"] = atomic.encoded(protocol + "\n")
+        folders.append(wanted.signals)
+    if wanted.record:
+        markdown = wanted.record.suffix.lower() in (".md", ".markdown")
+        files[wanted.record] = atomic.encoded(_record_text(report, markdown))
+    if wanted.parameters:
+        files |= _parameter_file(report, wanted.parameters)
+    if wanted.sensor:
+        stored = _sensor_file(report, wanted.sensor)
+        files |= stored
+        folders += [path.parent for path in stored]
+    atomic.write_together(files, overwrite, *folders)
+    for path in filter(None, (wanted.signals, wanted.record, wanted.parameters)):
+        context.say(f"Saved {path}")
+    if wanted.sensor:
+        context.say(f"Saved the sensor {wanted.sensor}")

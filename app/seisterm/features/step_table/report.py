@@ -1,4 +1,4 @@
-"""A step calibration's result, as it is shown, printed and recorded."""
+"""Puts the result of a step calibration into words, tables, a chart and JSON."""
 
 import math
 from collections.abc import Mapping
@@ -34,12 +34,12 @@ class StepReport(Report):
 
     @property
     def deviation(self) -> float | None:
-        """From the nominal value, in percent."""
+        """Return G's deviation from the nominal value in percent, or None if none was given."""
         return 100 * (self.result.constant / self.values["nominal"] - 1) if "nominal" in self.values else None
 
     @property
     def entered_constant(self) -> Estimate | None:
-        """G with the period and damping as they were entered; None if neither was, or if no steps show with them."""
+        """Return G for the period and damping entered, or None if neither was, or if no steps show with them."""
         result = self.result
         if result.overruled:
             return result.overruled.constant
@@ -51,7 +51,7 @@ class StepReport(Report):
 
     @property
     def condition(self) -> str:
-        """What must be read with G, if anything."""
+        """Return the words that must be read with G, if there are any."""
         result, setup = self.result, self.result.setup
         if result.overruled:
             return f"with the record's own period of {brief(setup.period)} s and damping of {brief(setup.damping, 3)}"
@@ -68,10 +68,13 @@ class StepReport(Report):
         result = self.result
         parts = [f"±{brief(100 * result.uncertainty / result.constant, 2)}% at 95%"]
         parts.append(f"{sum(step.used for step in result.steps)} of {len(result.steps)} steps")
-        return ", ".join(parts + ([] if self.deviation is None else [f"{self.deviation:+.2f}% from nominal"]))
+        if self.deviation is not None:
+            parts.append(f"{self.deviation:+.2f}% from nominal")
+        return ", ".join(parts)
 
     def _own_decay(self) -> str:
-        if (own := self.result.own) is None:
+        own = self.result.own
+        if own is None:
             return "The record shows too little of a free swing to test the period and damping entered."
         return (
             f"The record's own decay has a period of {with_uncertainty(*own.period)} s and a damping of "
@@ -96,7 +99,7 @@ class StepReport(Report):
             )
         return words
 
-    def _left_out(self) -> str:
+    def _outside_uncertainty(self) -> str:
         result, automatic = self.result, self.result.setup.automatic
         effects = {"period": result.per_period, "damping": result.per_damping, "step": -1.0, "microvolts": 1.0}
         entered = [f"{effect:+.2f}% for the {name}" for name, effect in effects.items() if name not in automatic]
@@ -114,17 +117,19 @@ class StepReport(Report):
         if result.up_less_down is not None:
             remarks.append(f"Up steps less down steps: {result.up_less_down:+.2%}.")
         remarks.append(f"Mean of all steps, before any is dropped: {brief(result.mean_of_all, 6)} V/(m/s).")
-        remarks += [self._own_decay(), *self._overruled(), self._left_out(), *result.notes]
+        remarks += [self._own_decay(), *self._overruled(), self._outside_uncertainty(), *result.notes]
         if correction != 1:
             remarks.append(
                 f"G is {brief(result.constant / correction, 6)} before the correction factor of {correction:g}, "
                 f"and {brief(result.constant, 6)} after. That the factor multiplies G is an assumption, "
                 "since TILTCAL's description does not say."
             )
-        if any(step.reason == "outlier" for step in result.steps):
+        if result.has_outliers:
             remarks.append("An outlier lies too far from the other steps for chance (Rosner's test at 1%).")
         if result.knocks:
-            times = ", ".join(f"{time:.1f}" for time in result.knocks[:12]) + " …" * (len(result.knocks) > 12)
+            times = ", ".join(f"{time:.1f}" for time in result.knocks[:12])
+            if len(result.knocks) > 12:
+                times += " …"
             remarks.append(f"Not counted as steps: {counted(len(result.knocks), 'knock')}, at {times} s.")
         return [*remarks, self._classic()]
 
@@ -142,12 +147,11 @@ class StepReport(Report):
 
     @property
     def moves(self) -> list[tuple[float, float]]:
-        """The start and end of each stretch of motion, in seconds."""
-        (motion,) = (signal.samples for signal in self.result.signals if signal.extension == "str")
-        return [(low / self.trace.rate, high / self.trace.rate) for low, high in runs(motion > 0).tolist()]
+        """Return the start and end of each stretch of motion, in seconds."""
+        return [(low / self.trace.rate, high / self.trace.rate) for low, high in runs(self.result.motion > 0).tolist()]
 
     def pulses_table(self) -> Table:
-        """The record's ends count as motion only because they are trimmed, so they are no pulses."""
+        """Return the table of moves, without the record's ends, which count as motion only for being trimmed."""
         end = len(self.trace.samples) / self.trace.rate
         pulses = [(low, high) for low, high in self.moves if low > 0 and high < end]
         rows = [(str(number), low, high) for number, (low, high) in enumerate(pulses, 1)]
@@ -159,7 +163,7 @@ class StepReport(Report):
         return [(start + round(low * SECOND), start + round(high * SECOND)) for low, high in self.moves]
 
     def signals(self) -> dict[str, Trace]:
-        """By file name."""
+        """Return the input and the intermediate signals, by the names of their files."""
         copy = replace(self.trace, id="dat: input", catalogue=(), original=None)
         plain = replace(copy, header=None)
         traces = {f"{self.program}.dat": copy}
@@ -171,32 +175,29 @@ class StepReport(Report):
 
     @cached_property
     def chart(self) -> Chart:
-        """A dropped step far off the scale is drawn at its edge, with its value."""
-        result, count = self.result, len(self.result.steps)
-        numbers, used = np.arange(1.0, count + 1), np.array([step.used for step in result.steps])
+        """Return the chart of each step's departure from G. One far off the scale is at its edge, with its value."""
+        result = self.result
+        count = len(result.steps)
+        numbers = np.arange(1.0, count + 1)
+        used = np.array([step.used for step in result.steps])
         off = 100 * (np.array([step.value for step in result.steps]) / result.constant - 1)
         width = 100 * result.uncertainty / result.constant
         reach = 1.5 * max(float(np.abs(off[used]).max()), width, 1e-4)
         ends = np.array([0.5, count + 0.5])
         curves = [Curve("used", numbers[used], off[used], "points")]
-        curves += (
-            [] if used.all() else [Curve("dropped", numbers[~used], np.clip(off[~used], -reach, reach), "crosses")]
-        )
+        if not used.all():
+            curves.append(Curve("dropped", numbers[~used], np.clip(off[~used], -reach, reach), "crosses"))
         curves += [Curve(label, ends, np.full(2, level), "guide") for label, level in (("95%", width), ("", -width))]
         beyond = [
             Note(n, float(np.clip(value, -reach, reach)), f"{value:+.2g}%")
             for n, value in zip(numbers, off, strict=True)
             if abs(value) > reach
         ]
-        return Chart(
-            Axis("step", limits=(0.5, count + 0.5), whole=True),
-            Axis("off G", "%", limits=(-reach, reach)),
-            curves,
-            beyond,
-        )
+        across = Axis("step", limits=(0.5, count + 0.5), whole=True)
+        return Chart(across, Axis("off G", "%", limits=(-reach, reach)), curves, beyond)
 
     def parts(self) -> list[Part]:
-        """The protocol."""
+        """Return the protocol."""
         trace = self.trace
         record = f"{self.program.upper()} of {trace.id}: {len(trace.samples):,} samples at {brief(trace.rate, 8)} Hz"
         parts: list[Part] = [Paragraph(record, "strong")]

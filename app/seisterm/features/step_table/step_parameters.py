@@ -1,23 +1,26 @@
-"""The parameters of DISPCAL and TILTCAL, and how they come from a parameter file."""
+"""Declares the parameters of DISPCAL and TILTCAL, reads them from a parameter file, and makes a setup of them."""
 
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from seisterm.core.errors import FormatError, SeistermError
+from seisterm.core import units
+from seisterm.core.errors import FormatError, ParameterError, SeistermError
 from seisterm.core.text import excerpt
-from seisterm.features.step_table.method.setup import Program
+from seisterm.features.step_table.method.setup import Controls, Program, Setup
 from seisterm.io import parameter_files
 from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Integer, Number, Parameter, parse_number
 from seisterm.language.scope import Scope
+from seisterm.results.reports import Table
 from seisterm.session.workspace import Workspace
 
 AUTO = "auto"
 MEASURABLE = ("period", "damping")
 _DEGREES_IN = {"mrad": 0.18 / math.pi, "urad": 0.18e-3 / math.pi, "rad": 180 / math.pi, "arcsec": 1 / 3600, "deg": 1}
+_TILT_FORMS = ("step", "angle", "lift", "base")
 
 
 class _Angle(Number):
@@ -27,7 +30,7 @@ class _Angle(Number):
 
 
 class _Measurable(Number):
-    """A constant of the sensor that the record may be able to tell."""
+    """Takes a constant of the sensor as a number, or as `auto` if the record is to tell it."""
 
     def parse(self, text: str, scope: Scope) -> Any:
         return AUTO if text.lower() == AUTO else super().parse(text, scope)
@@ -64,7 +67,7 @@ _TRUST = Choice(
     None,
     choices=("record", "entered"),
 )
-_OWN: dict[Program, tuple[Parameter, ...]] = {
+_BY_PROGRAM: dict[Program, tuple[Parameter, ...]] = {
     "dispcal": (
         _positive("step", "The table's displacement", "mm"),
         NOMINAL,
@@ -109,20 +112,17 @@ FILES = (
 
 
 def settings(program: Program) -> tuple[Parameter, ...]:
-    """All that bears on the result or its record."""
+    """Return the parameters that bear on the result or its record."""
     named = Parameter("sensor", "The sensor's name or serial number", None)
     by_hand = _Steps("drop", "Steps to leave out, such as 3,8", None), _Steps("keep", "Outliers to use anyway", None)
-    every = (_or_auto(PERIOD), _or_auto(DAMPING), MICROVOLTS, *_OWN[program], named, *by_hand, _TRUST)
+    every = (_or_auto(PERIOD), _or_auto(DAMPING), MICROVOLTS, *_BY_PROGRAM[program], named, *by_hand, _TRUST)
     return tuple(replace(parameter, positional=False) for parameter in every)
 
 
-class FromFile(NamedTuple):
-    values: dict[str, Any]
-    data: Path
-
-
-def load(path: Path, program: Program) -> FromFile:
-    content, values = parameter_files.load(path, program), {}
+def load(path: Path, program: Program) -> tuple[dict[str, Any], Path]:
+    """Return the values in a parameter file, and the path of its data file."""
+    content = parameter_files.load(path, program)
+    values = {}
     for parameter in settings(program):
         if text := content.texts.get(parameter.name):
             try:
@@ -132,16 +132,94 @@ def load(path: Path, program: Program) -> FromFile:
     data = parameter_files.data_path(path, content.texts["data"])
     if not data.is_file():
         raise FormatError(f"{path}: line {content.lines['data']}: there is no data file {data}")
-    return FromFile(values, data)
+    return values, data
 
 
 def merged(from_file: Mapping[str, Any], given: Mapping[str, Any], auto: bool) -> dict[str, Any]:
+    """Return the file's values with those given on top. `auto` drops its controls, and an angle or lift its step."""
     given = {name: value for name, value in given.items() if value is not None}
-    replaced = (CONTROLS if auto else ()) + (("step",) if given.keys() & {"angle", "lift"} else ())
+    replaced = set(CONTROLS) if auto else set()
+    if "angle" in given or "lift" in given:
+        replaced.add("step")
     return {name: value for name, value in from_file.items() if name not in replaced} | given
 
 
 def spelled(program: Program, values: Mapping[str, Any]) -> dict[str, str]:
-    """As they would be typed."""
+    """Return the values as they would be typed."""
     given = (parameter for parameter in settings(program) if parameter.name in values)
     return {parameter.name: parameter.spell(values[parameter.name]) for parameter in given}
+
+
+def _step_size(program: Program, values: Mapping[str, Any]) -> float:
+    """Return the table's step in m, or in m/s² for a tilt."""
+    forms = [name for name in _TILT_FORMS if name in values]
+    if forms == ["step"]:
+        return float(values["step"]) / 1000
+    if forms == ["angle"]:
+        return units.GRAVITY * math.sin(math.radians(values["angle"]))
+    if forms == ["lift", "base"]:
+        if values["lift"] >= values["base"]:
+            raise ParameterError("lift", "the lift must be less than the base; both are in mm")
+        return float(units.GRAVITY * values["lift"] / values["base"])
+    if program == "dispcal":
+        raise ParameterError("step", "dispcal needs step: the table's displacement in mm")
+    name = forms[-1] if forms else "step"
+    raise ParameterError(name, "give the tilt in one way: step in mm/s^2, or angle, or lift with base")
+
+
+def _volts_per_unit(unit: str, microvolts: float | None) -> float:
+    if unit == units.VOLTS:
+        if microvolts not in (None, 1e6):
+            raise ParameterError("microvolts", "the record is in volts already; leave microvolts out, or give 1e6")
+        return 1.0
+    if unit != units.COUNTS:
+        raise SeistermError(f"the record is in {unit}; this needs the sensor's raw output, in counts or V")
+    if microvolts is None:
+        raise ParameterError(
+            "microvolts", "the record is in counts, so this needs microvolts: the digitizer's µV per count"
+        )
+    return microvolts * 1e-6
+
+
+def setup_from(program: Program, values: Mapping[str, Any], unit: str) -> Setup:
+    automatic = frozenset(name for name in MEASURABLE if values.get(name, AUTO) == AUTO)
+    controls = {name: values[name] for name in CONTROLS if name in values}
+    if "safety" in controls:
+        controls["trim"] = controls.pop("safety")
+    lowpass = values.get("lowpass", 0), values.get("order", 2)
+    return Setup(
+        program=program,
+        period=math.nan if "period" in automatic else values["period"],
+        damping=math.nan if "damping" in automatic else values["damping"],
+        volts=_volts_per_unit(unit, values.get("microvolts")),
+        step=_step_size(program, values),
+        controls=Controls(**controls),
+        lowpass=lowpass if all(lowpass) else None,
+        correction=values.get("correction", 1.0),
+        dropped=frozenset(number - 1 for number in values.get("drop", ())),
+        kept=frozenset(number - 1 for number in values.get("keep", ())),
+        automatic=automatic,
+        trusts_entered=values.get("trust") == "entered",
+    )
+
+
+def settled_values(values: Mapping[str, Any], setup: Setup) -> dict[str, Any]:
+    """Return the values given, with those that were found or derived in their place or beside them."""
+    found = {"safety": setup.controls.trim} if setup.tilt else asdict(setup.controls)
+    derived = {"microvolts": values.get("microvolts", 1e6), "step": float(f"{setup.step * 1000:.12g}")}
+    return {**values, **found, "period": setup.period, "damping": setup.damping, **derived}
+
+
+def parameters_table(program: Program, given: Mapping[str, Any], settled: Mapping[str, Any]) -> Table:
+    rows = []
+    for parameter in settings(program):
+        name = parameter.name
+        if name not in settled:
+            continue
+        origin = ""
+        if given.get(name) != settled[name]:
+            origin = "derived" if name in ("step", "microvolts") else "automatic"
+            if name in MEASURABLE and given.get(name, AUTO) != AUTO:
+                origin = f"the record's own; {parameter.spell(given[name])} was entered"
+        rows.append((name, parameter.spell(settled[name]), parameter.unit, origin))
+    return Table("Parameters", ("parameter", "value", "unit", ""), rows)

@@ -1,1 +1,1 @@
-"""The numerical method of DISPCAL and TILTCAL, which docs/calibration.md describes."""
+"""Holds the numerical method of DISPCAL and TILTCAL, which docs/calibration.md describes."""

@@ -7,12 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.dsp.clipping import runs
-from seisterm.features.step_table.method.swings import Modes, Projection, fitted, shapes
+from seisterm.features.step_table.method.modes import Modes, Projection, fitted, shapes
 from seisterm.runtime.jobs import checkpoint
 
 POINTS = 24
 _FEWEST_DECAYS = 3
-_STARTS_IN_A_POINT = 2
+_ROWS_PER_POINT = 2
 _MOST_SECTIONS = 30_000
 _NOISE_SECTIONS = 400
 _FITTING = 3.0  # A section fits if its residual has under this many times the power of the noise,
@@ -23,15 +23,15 @@ _PERIOD_PLAY = 0.025
 
 
 class Sections:
-    """From every moment on, `POINTS` smoothed values. Smoothing mutes a table's rattle, and changes no mode."""
+    """Holds a row of `POINTS` smoothed values from each moment on. Smoothing mutes rattle, and changes no mode."""
 
     def __init__(self, output: Floats, rate: float, spacing: float) -> None:
-        stride = max(round(spacing * rate / _STARTS_IN_A_POINT), 1)
-        self.in_a_point = max(round(spacing * rate / stride), 1)
-        width = stride * self.in_a_point
-        self.spacing = width / rate
+        stride = max(round(spacing * rate / _ROWS_PER_POINT), 1)
+        self.rows_per_point = max(round(spacing * rate / stride), 1)
+        width = stride * self.rows_per_point
+        self.spacing = width / rate  # Seconds from one point to the next.
         kernel = np.blackman(4 * width + 1)[1:-1] if width > 1 else np.ones(1)
-        reach = (POINTS - 1) * self.in_a_point + 1
+        reach = (POINTS - 1) * self.rows_per_point + 1
         self.rows = np.zeros((0, POINTS))
         if len(output) < len(kernel) + reach * stride:
             return
@@ -39,7 +39,7 @@ class Sections:
         first = int(np.argmax(np.abs(output) > 0.1 * np.abs(output).max())) // stride - 2 * reach
         first = max(min(first, len(output) // stride - _MOST_SECTIONS), 0)
         smoothed = sliding_window_view(output, len(kernel))[::stride][first : first + _MOST_SECTIONS] @ kernel
-        rows = sliding_window_view(smoothed, reach)[:, :: self.in_a_point]
+        rows = sliding_window_view(smoothed, reach)[:, :: self.rows_per_point]
         self.rows = rows - rows[:, -1:]
 
 
@@ -59,7 +59,7 @@ def _powers(rows: Floats) -> Floats:
 
 
 def _quiet_level(powers: Floats) -> float:
-    """The median of those that hold only noise, which may be as few as a tenth."""
+    """Return the median of those powers that hold only noise, which may be as few as a tenth."""
     level = float(np.quantile(powers, 0.05))
     for _ in range(4):
         level = float(np.median(powers[powers <= 2.5 * level]))
@@ -67,7 +67,7 @@ def _quiet_level(powers: Floats) -> float:
 
 
 def _whitening(sections: Sections, modes: Modes, previous: Floats) -> Floats:
-    """From the covariance of what the modes leave of the quiet sections."""
+    """Return the matrix that whitens the noise, from the covariance of what the modes leave of the quiet sections."""
     rows = sections.rows[:: max(len(sections.rows) // (4 * _NOISE_SECTIONS), 1)]
     powers = _powers(Projection(modes.values, previous).residuals(rows @ previous.T))
     quiet = rows[powers <= 2.5 * _quiet_level(powers)]
@@ -80,7 +80,7 @@ def _whitening(sections: Sections, modes: Modes, previous: Floats) -> Floats:
 
 
 def _misfits(whitened: Floats, projection: Projection) -> Floats:
-    """A spring that is not quite linear has a slightly different period at each tilt, so each section may have too."""
+    """Return the power left in each section. Its period may differ a little, as a real spring's does with tilt."""
     residuals = projection.residuals(whitened)
     slopes = projection.softening(whitened)
     along = np.einsum("ij,ij->i", slopes, residuals)
@@ -90,14 +90,15 @@ def _misfits(whitened: Floats, projection: Projection) -> Floats:
 
 
 def _after_moves(misfits: Floats, lasting: int) -> Integers:
-    """The start of the first lasting stretch that fits, after each that is far from fitting."""
+    """Return the start of the first lasting stretch that fits, after each section that is far from fitting."""
     stretches = runs(misfits < _FITTING)
     starts = stretches[np.diff(stretches)[:, 0] > lasting, 0]
     following = np.unique(np.searchsorted(starts, np.flatnonzero(misfits > _DRIVEN)))
     return np.asarray(starts[following[following < len(starts)]])
 
 
-def _located(sections: Sections, modes: Modes, whitening: Floats, imperfect: float) -> Decays:
+def locate_decays(sections: Sections, modes: Modes, whitening: Floats, imperfect: float = _IMPERFECT) -> Decays:
+    """Return the decays that these modes explain, to within the noise or the share `imperfect` of their amplitude."""
     checkpoint()
     whitening = _whitening(sections, modes, whitening)
     whitened = sections.rows @ whitening.T
@@ -105,56 +106,52 @@ def _located(sections: Sections, modes: Modes, whitening: Floats, imperfect: flo
     energies = _powers(Projection(np.zeros(0), whitening).residuals(whitened))
     noise = max(_quiet_level(misfits), 1e-6)
     misfits /= noise + imperfect**2 * energies / _FITTING
-    starts = _after_moves(misfits, 3 * sections.in_a_point)
+    starts = _after_moves(misfits, 3 * sections.rows_per_point)
     return Decays(modes, whitening, starts, misfits)
 
 
-def weighted(sections: Sections, decays: Decays, later: float) -> Floats:
-    """The whitened sections that many points after the starts. One that is noisier than usual counts for less."""
-    chosen = np.minimum(decays.starts + round(later * sections.in_a_point), len(sections.rows) - 1)
+def weighted_sections(sections: Sections, decays: Decays, later: float) -> Floats:
+    """Return the whitened sections `later` points after the starts. One that is noisier than usual counts for less."""
+    chosen = np.minimum(decays.starts + round(later * sections.rows_per_point), len(sections.rows) - 1)
     weights = 1 / np.sqrt(np.maximum(decays.misfits[chosen], 1.5))
     return floats(sections.rows[chosen] @ decays.whitening.T * weights[:, None])
 
 
-def _improved(sections: Sections, decays: Decays, imperfect: float) -> Decays:
+def _refitted(sections: Sections, decays: Decays, imperfect: float) -> Decays:
     modes = decays.modes
     if decays.enough:
-        modes = fitted(modes, weighted(sections, decays, 0.5), decays.whitening)
-    return _located(sections, modes, decays.whitening, imperfect)
+        modes = fitted(modes, weighted_sections(sections, decays, 0.5), decays.whitening)
+    return locate_decays(sections, modes, decays.whitening, imperfect)
 
 
-def settled(sections: Sections, modes: Modes) -> Decays:
-    """Better modes explain more of each decay, which in turn gives better modes."""
-    decays = _located(sections, modes, np.eye(POINTS), _IMPERFECT)
+def fit_decays(sections: Sections, modes: Modes) -> Decays:
+    """Return the decays after fitting and locating by turns, since better modes explain more, and so fit better."""
+    decays = locate_decays(sections, modes, np.eye(POINTS))
     if not decays.enough:
         # A slow sensor is still swinging at the next move, so that a guess explains nothing down to the noise.
         for imperfect in (*_ROUGH, _IMPERFECT):
-            decays = _improved(sections, decays, imperfect)
+            decays = _refitted(sections, decays, imperfect)
     for _ in range(8):
         before = decays.modes.values
-        decays = _improved(sections, decays, _IMPERFECT)
+        decays = _refitted(sections, decays, _IMPERFECT)
         if np.abs(decays.modes.values - before).max() < 0.003:
             break
     return decays
 
 
-def relocated(sections: Sections, decays: Decays, modes: Modes) -> Decays:
-    return _located(sections, modes, decays.whitening, _IMPERFECT)
-
-
 def head_start(sections: Sections, new: Decays, old: Decays) -> float:
-    """By how many points the new modes explain a decay earlier than the old ones, on average."""
+    """Return by how many points the new modes explain a decay earlier than the old ones, on average."""
     if not new.enough:
         return -np.inf
-    reach = np.arange(-10 * sections.in_a_point, 10 * sections.in_a_point)
+    reach = np.arange(-10 * sections.rows_per_point, 10 * sections.rows_per_point)
     around = np.clip(new.starts[:, None] + reach, 0, len(new.misfits) - 1)
     gained = (old.misfits[around] > _FITTING).sum(axis=1) - (new.misfits[around] > _FITTING).sum(axis=1)
-    return float(gained.mean() / sections.in_a_point)
+    return float(gained.mean() / sections.rows_per_point)
 
 
 def likeliest_ringing(sections: Sections, decays: Decays, known: Modes) -> tuple[float, float]:
-    """The period and damping of the further mode that best explains what comes just before the starts."""
-    earlier = np.maximum(decays.starts - 2 * sections.in_a_point, 0)
+    """Return the period in points and the damping of the further mode that best explains what precedes the starts."""
+    earlier = np.maximum(decays.starts - 2 * sections.rows_per_point, 0)
     projection = Projection(known.values, decays.whitening)
     left = projection.residuals(sections.rows[earlier] @ decays.whitening.T)
     left /= np.sqrt(_powers(left))[:, None] + 1e-300

@@ -1,4 +1,4 @@
-"""What a step calibration is told."""
+"""Describes the sensor, the table's step and the controls with which a step calibration runs."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,12 +9,12 @@ Program = Literal["dispcal", "tiltcal"]
 
 
 class NoStepsError(CalibrationError):
-    """Steps of one size, between usable rests, do not show. Wrong constants or vibration can hide them."""
+    """Says that no steps of one size show between usable rests. Wrong constants or vibration can hide them."""
 
 
 @dataclass(frozen=True)
 class Controls:
-    """None stands for a control that is to be found. Times are in seconds."""
+    """Holds the controls of Wielandt's programs, with times in seconds. None stands for one that is to be found."""
 
     trend: float | None = None
     degree: int | None = None

@@ -9,7 +9,7 @@ from seisterm.core.errors import CalibrationError
 from seisterm.core.text import counted, exact
 from seisterm.core.trace import Floats
 from seisterm.features.step_table.method import classic
-from seisterm.features.step_table.method.rests import Division, Rest, Straightness, trimmed
+from seisterm.features.step_table.method.rests import Division, Rest, Straightness, rest_length, trimmed
 from seisterm.features.step_table.method.setup import Controls, NoStepsError, Setup
 
 FEWEST_STEPS = 3
@@ -23,22 +23,21 @@ _LONGEST_MOVE = 12.0
 def divide_record(
     velocity: Floats, rate: float, setup: Setup, warnings: list[str], notes: list[str]
 ) -> tuple[Division, Controls]:
-    given, straightness = setup.controls, Straightness(velocity, rate, setup.tilt)
+    """Return the rests and steps of a restored velocity and the controls used, adding to `warnings` and `notes`."""
+    given = setup.controls
+    straightness = Straightness(velocity, rate, setup.tilt)
     shortest = given.shortest or _SHORTEST_REST
     first = straightness.first_misfit(shortest)
     best = straightness.best_threshold(_SHORTEST_REST)
     misfit = given.misfit or float(f"{best / first:.3g}")
     division = straightness.divide(misfit * first, shortest)
-    if (possible := straightness.divide(best, _SHORTEST_REST).alike) > max(division.alike, FEWEST_STEPS - 1):
-        too_short = straightness.divide(best, shortest).alike < possible
-        cause = (
-            f"rests are shorter than shortest={exact(shortest)} s"
-            if too_short
-            else f"misfit={exact(misfit)} does not suit the noise"
-        )
-        problem = (
-            f"{cause}, which leaves {division.alike} of {possible} steps; automatic controls (--auto) find them all"
-        )
+    possible = straightness.divide(best, _SHORTEST_REST).alike
+    if possible > max(division.alike, FEWEST_STEPS - 1):
+        if straightness.divide(best, shortest).alike < possible:
+            problem = f"rests are shorter than shortest={exact(shortest)} s"
+        else:
+            problem = f"misfit={exact(misfit)} does not suit the noise"
+        problem += f", which leaves {division.alike} of {possible} steps; automatic controls (--auto) find them all"
         if division.alike < FEWEST_STEPS:
             raise CalibrationError(problem)
         warnings.append(problem)
@@ -60,30 +59,30 @@ def divide_record(
 
 
 def _no_steps(straightness: Straightness) -> CalibrationError:
-    """Says which: a step or two, or only shaking. A step goes one way, while shaking goes to and fro."""
-    velocity, rate, block, tilt = straightness.velocity, straightness.rate, straightness.block, straightness.tilt
-    division, clean = straightness.divide(6 * straightness.noise, _SHORTEST_REST), 0
+    """Return the error for a step or two, or for mere shaking. A step goes one way, while shaking goes to and fro."""
+    velocity, rate, block = straightness.velocity, straightness.rate, straightness.block
+    division = straightness.divide(6 * straightness.noise, _SHORTEST_REST)
+    clean = 0
     for (before, after), size in zip(pairwise(division.rests), division.sizes, strict=True):
         move = velocity[before[-1][1] // block - 1 : after[0][0] // block + 1]
-        swing = (
-            np.ptp(np.diff(move)) * rate
-            if tilt
-            else np.abs(move - np.linspace(move[0], move[-1], len(move))).sum() / rate
-        )
+        if straightness.tilt:
+            swing = np.ptp(np.diff(move)) * rate
+        else:
+            swing = np.abs(move - np.linspace(move[0], move[-1], len(move))).sum() / rate
         clean += abs(size) > max(0.5 * swing, 50 * straightness.noise) and len(move) < 10 * rate
-    resting = sum(end - start for rest in division.rests for start, end in rest) / (block * len(velocity))
+    resting = sum(map(rest_length, division.rests)) / (block * len(velocity))
     if 0 < clean < FEWEST_STEPS and resting > 0.6:
         return CalibrationError(f"too few steps for statistics: {clean} found, and at least {FEWEST_STEPS} are needed")
     return NoStepsError("no steps found between rests; the record looks like noise or shaking")
 
 
 def _safety_distance(velocity: Floats, rate: float, rests: list[Rest]) -> float:
-    """The one that gives the steadiest steps, of those that lose none."""
+    """Return the safety distance in s that gives the steadiest steps, among those that lose the fewest."""
 
     def rank(distance: float) -> tuple[int, float]:
         samples = max(round(distance * rate), 2)
         sizes = np.abs(classic.slope_changes(velocity, rate, trimmed(rests, samples, max(samples, round(rate)))))
-        # Each against the last but one, which usually goes the same way and so drifts alike.
+        # Each step is held against the last but one, which usually goes the same way and so drifts alike.
         changes = np.abs(sizes[2:] - sizes[:-2])
         return int(np.isnan(sizes).sum()), float(np.median(np.nan_to_num(changes, nan=np.inf)))
 
@@ -91,7 +90,7 @@ def _safety_distance(velocity: Floats, rate: float, rests: list[Rest]) -> float:
 
 
 def settled_controls(setup: Setup, controls: Controls, velocity: Floats, rate: float, division: Division) -> Controls:
-    """With a value for each control that was left to be found."""
+    """Return the controls with a value for each that was left to be found."""
     if setup.tilt:
         return Controls(trim=controls.trim or _safety_distance(velocity, rate, division.rests))
     return replace(
@@ -104,12 +103,12 @@ def settled_controls(setup: Setup, controls: Controls, velocity: Floats, rate: f
 
 
 def usable_rests(division: Division, rate: float, setup: Setup) -> list[Rest]:
+    """Return the rests with their ends trimmed, and refuse a record in which too little is left of them."""
     trim = setup.controls.trim or 0.0
     least_seconds = trim if setup.tilt else 0.2
     rests = trimmed(division.rests, round(trim * rate), max(round(least_seconds * rate), 3))
     if not any(before and after for before, after in pairwise(rests)):
         raise NoStepsError(f"the rests are too short to lose {exact(trim)} s at each end")
-    lengths = [sum(end - start for start, end in rest) for rest in rests]
-    if np.median(lengths) < 0.9 * rate:
+    if np.median([rest_length(rest) for rest in rests]) < 0.9 * rate:
         raise NoStepsError(f"the rests are too short: less than a second of most is usable; {_WAIT}")
     return rests

@@ -1,4 +1,4 @@
-"""Freely swinging modes, and their least-squares fit to sections that each start with an amplitude of their own."""
+"""Fits freely swinging modes, by least squares, to sections that each start with an amplitude of their own."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ _LONGEST_STRIDE = 0.4
 
 
 class Modes(NamedTuple):
-    """Each array holds ln period and ln damping, of one mode after another. Periods are in a section's points."""
+    """Holds ln period and ln damping of one mode after another, and their limits. Periods are in a section's points."""
 
     values: Floats
     least: Floats
     most: Floats
 
-    def beside(self, other: "Modes") -> "Modes":
+    def plus(self, other: "Modes") -> "Modes":
         return Modes(*(np.append(mine, theirs) for mine, theirs in zip(self, other, strict=True)))
 
     @property
@@ -26,12 +26,13 @@ class Modes(NamedTuple):
 
 
 def mode(period: float, damping: float, periods: tuple[float, float], dampings: tuple[float, float]) -> Modes:
+    """Return one mode that starts from that period and damping, and that a fit keeps within those limits."""
     least, most = np.log([periods, dampings]).T
     return Modes(np.clip(np.log([period, damping]), least, most), least, most)
 
 
 def shapes(values: Floats, points: int) -> Floats:
-    """A level, then two columns for each mode. They hold for damping above critical too."""
+    """Return a row for each point, with a level and two columns for each mode. Damping may be above critical."""
     times = np.arange(points)[:, None]
     omega = 2 * np.pi * np.exp(-values[::2])
     damping = np.exp(values[1::2])
@@ -44,7 +45,7 @@ def shapes(values: Floats, points: int) -> Floats:
 
 
 class Projection:
-    """Takes the modes out of sections, which are rows, and are whitened already."""
+    """Takes the modes out of sections, which are rows and are whitened already."""
 
     def __init__(self, values: Floats, whitening: Floats) -> None:
         self.values = values
@@ -60,21 +61,21 @@ class Projection:
         return floats(sections @ self.inverse.T)
 
     def slope(self, sections: Floats, direction: Floats) -> Floats:
-        """How the fit changes as the values move that way, less what a change of amplitudes can make up for."""
+        """Return how the fit changes as the values move that way, less what other amplitudes can make up for."""
         nudged = self.whitening @ shapes(self.values + _NUDGE * direction, len(self.whitening))
         return floats(self.amplitudes(sections) @ ((nudged - self.columns).T @ self.remainder / _NUDGE))
 
     def softening(self, sections: Floats) -> Floats:
-        """The slope for a softer spring in the first mode, which lengthens the period and raises the damping alike."""
+        """Return the slope for a softer spring in the first mode, which raises its period and damping alike."""
         return self.slope(sections, floats(np.arange(len(self.values)) < 2))
 
     def slopes(self, sections: Floats) -> Floats:
-        """By section, point and value."""
+        """Return the slope for each of the values, in the shape (sections, points, values)."""
         return np.stack([self.slope(sections, direction) for direction in np.eye(len(self.values))], axis=-1)
 
 
 def fitted(modes: Modes, sections: Floats, whitening: Floats) -> Modes:
-    """Gauss-Newton, halving a stride that does not help."""
+    """Return the modes that fit the sections best, by Gauss-Newton. A stride that does not help is shortened."""
     projection = Projection(modes.values, whitening)
     residuals = projection.residuals(sections)
     for _ in range(12):
