@@ -11,13 +11,12 @@ from seisterm.core.errors import FormatError, OptionNeededError, ParameterError,
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
+from seisterm.features.health.judgement import judge_coverage, judge_flags, judge_samples
 from seisterm.features.health.method.examination import Examination
-from seisterm.features.health.method.judgement import judged
-from seisterm.features.health.method.record_faults import of_coverage
-from seisterm.features.health.method.station import companies, examine, sensors
+from seisterm.features.health.method.station import examine, sensors, witnesses_of
 from seisterm.features.health.report import ChannelHealth, HealthReport
 from seisterm.io import reading
-from seisterm.io.archive.index import Coverage, coverage_of, extent_of, survey
+from seisterm.io.archive.index import Coverage, Index, coverage_of, extent_of, survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.assembly.runs import have_one_rate
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
@@ -40,14 +39,15 @@ def _verdicts(
     channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None]
 ) -> list[ChannelHealth]:
     names = [(channel.id, channel.rate) for channel in channels]
-    company, found = companies(names, examinations), {}
+    witnesses = witnesses_of(names, examinations)
+    found = {}
     for group in sensors(names):
         span = extent_of([channels[number] for number in group])
         for number in group:
             channel, own = channels[number], examinations[number]
-            findings, events, note = judged(own, company[number])
-            findings += own.remarks.findings()
-            findings += of_coverage(channel.runs, channel.overlaps, span, channel.rate)
+            findings, events, note = judge_samples(own, witnesses[number])
+            findings += judge_flags(own.flags)
+            findings += judge_coverage(channel.runs, channel.overlaps, span, channel.rate)
             findings.sort(key=lambda finding: not finding.fails)
             share = channel.covered / (span[1] - span[0])
             found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
@@ -55,7 +55,7 @@ def _verdicts(
 
 
 def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
-    """Whole sensors, as many as fit at once. Channels that share an id cannot be read apart."""
+    """Yield the channels of whole sensors, as many as fit at once. Channels that share an id cannot be read apart."""
     by_sensor = defaultdict(list)
     for channel in channels:
         by_sensor[channel.id[:-1]].append(channel)
@@ -72,9 +72,10 @@ def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
 
 
 def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
-    """Of a sensor that does not fit, as much as does. Time without data costs nothing."""
+    """Yield what to read at once: a batch, or as much time of it as fits. Time without data is skipped."""
     for batch in _batches(channels):
-        ids, (start, stop) = frozenset(channel.id for channel in batch), extent_of(batch)
+        ids = frozenset(channel.id for channel in batch)
+        start, stop = extent_of(batch)
         if sum(channel.samples for channel in batch) <= _AT_ONCE:
             yield Selection(start=start, end=stop, ids=ids)
             continue
@@ -87,21 +88,18 @@ def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
                 yield Selection(start=start, end=end, ids=ids)
 
 
-def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
-    index = survey(paths, options)
-    wanted = Selection.of(options, index.pieces)
-    channels = wanted.clipped(index.channels)
-    warnings = list(index.remarks.warnings)
-    if not channels:
-        raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
-    examinations, stretches = [Examination() for _ in channels], list(_stretches(channels))
+def _examine_files(
+    index: Index, channels: Sequence[Coverage], options: ReadOptions, warnings: list[str]
+) -> list[Examination]:
+    """Return an examination of each channel, with only one stretch in memory at a time. Add to `warnings`."""
+    examinations = [Examination() for _ in channels]
+    stretches = list(_stretches(channels))
     by_id = defaultdict(list)
     for channel, examination in zip(channels, examinations, strict=True):
         by_id[channel.id].append((channel, examination))
-    remarks = Remarks(warnings=warnings)
     metadata = None
     if files := options.metadata or index.remarks.metadata:
-        metadata = MetadataFiles(files, by_id, remarks, are_named=bool(options.metadata))
+        metadata = MetadataFiles(files, by_id, Remarks(warnings=warnings), are_named=bool(options.metadata))
     for number, selection in enumerate(stretches):
         with share_of(number, len(stretches)):
             traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=()))
@@ -121,8 +119,19 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
             ]
             examine([trace for trace, _ in pairs], [each for _, each in pairs])
             del traces, pairs
+    return examinations
+
+
+def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
+    index = survey(paths, options)
+    wanted = Selection.of(options, index.pieces)
+    channels = wanted.clipped(index.channels)
+    warnings = list(index.remarks.warnings)
+    if not channels:
+        raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
+    examinations = _examine_files(index, channels, options, warnings)
     warnings = list(dict.fromkeys(warnings))
-    responses = [each.like.response if each.like else None for each in examinations]
+    responses = [each.template.response if each.template else None for each in examinations]
     basis = Basis(
         traces=[Used("", c.id, c.start, c.end, c.rate, c.unit) for c in channels],
         files=[path for path, pieces in index.files.items() if any(map(wanted.touches, pieces))],
@@ -135,11 +144,12 @@ def check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
 
 
 def _pieces(traces: Sequence[Trace], options: ReadOptions, warnings: list[str]) -> dict[tuple[Path, str], list[Piece]]:
-    """By file and id."""
+    """Return the pieces in the traces' files, by file and id."""
     files = list(dict.fromkeys(path for trace in traces if not trace.retimed for path in trace.files))
     pieces = defaultdict(list)
     try:
-        for path, held in survey(files, options).files.items() if files else ():
+        by_file = survey(files, options).files if files else {}
+        for path, held in by_file.items():
             for piece in held:
                 pieces[path, piece.id].append(piece)
     except (OptionNeededError, FormatError) as error:
@@ -153,7 +163,7 @@ def _pieces(traces: Sequence[Trace], options: ReadOptions, warnings: list[str]) 
 
 
 def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Coverage:
-    """Overlaps were merged on reading, so the files are asked for them."""
+    """Return the trace's coverage. Its overlaps were merged on reading, so they come from the files' pieces."""
     overlaps = np.zeros((0, 2), np.int64)
     own = [] if trace.retimed else [piece for path in trace.files for piece in pieces.get((path, trace.id), ())]
     for channel in coverage_of(own) if len(own) > 1 else ():
@@ -163,7 +173,7 @@ def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Cove
     return Coverage(trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps)
 
 
-def check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:
+def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:
     examinations = [Examination() for _ in traces]
     examine(traces, examinations)
     warnings: list[str] = []
@@ -194,8 +204,6 @@ def check(context: Context, files: bool | None) -> HealthReport:
     the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
     hold more than memory does. An archive that is wholly in view is checked that way.
     """
-    from seisterm.features.health.check import check_files, check_traces
-
     history = context.state.history
     is_whole_archive = any(t.stored for t in context.targets) and context.window == Window() and not history.done
     if files or (files is None and is_whole_archive and len(context.targets) == len(context.workspace.traces)):
@@ -205,12 +213,12 @@ def check(context: Context, files: bool | None) -> HealthReport:
             )
         if context.window != Window() or len(context.targets) < len(context.workspace.traces):
             context.warn("files=yes checks the files as they are, so the window and the choice of traces are not used")
-        report = check_files([Path(name) for name in history.inputs], history.options)
+        report = _check_files([Path(name) for name in history.inputs], history.options)
     else:
         context.require_targets()
         traces = [unjoined(context.windowed(trace)) for trace in context.targets]
         for trace in traces:
             context.uses_response(trace)
-        report = check_traces(traces, history.options)
+        report = _check_traces(traces, history.options)
     context.warn(*report.warnings)
     return report

@@ -1,4 +1,4 @@
-"""What there is to see of a channel beside its verdict: the waveform at a finding, and the spectrum."""
+"""Gives what there is to see of a channel beside its verdict: the waveform at a finding, and the spectrum."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 
 _MOST_READ = 1 << 19  # Samples.
-_SECTIONS = range(8, 200)
+_FEWEST_SECTIONS, _MOST_SECTIONS = 8, 199
 _SECTION_LENGTHS = (4096, 1024, 256, 64)
 
 
@@ -28,7 +28,7 @@ class Files(NamedTuple):
 
 
 def excerpt_of(channel: Coverage, time: int, files: Files) -> Trace:
-    """Of a channel that is not open: a stretch that begins a little before that time."""
+    """Read a stretch of a channel that is not open, from a little before that time."""
     length = elapsed(_MOST_READ, channel.rate)
     start = max(time - length // 4, channel.start)
     selection = Selection(start=start, end=start + length, ids=frozenset({channel.id}))
@@ -40,10 +40,10 @@ def excerpt_of(channel: Coverage, time: int, files: Files) -> Trace:
 
 
 def spectrum_of(trace: Trace) -> Chart | None:
-    """The density as recorded, from sections spread over the trace. None if it is too short, or never moves."""
+    """Chart the density as recorded, from sections spread over the trace. Return None if it is too short or still."""
     for length in _SECTION_LENGTHS:
-        parts = spectra.sections(trace, length, max(length // 2, len(trace.samples) // _SECTIONS[-1]))
-        if len(parts.firsts) >= _SECTIONS[0]:
+        parts = spectra.sections(trace, length, max(length // 2, len(trace.samples) // _MOST_SECTIONS))
+        if len(parts.firsts) >= _FEWEST_SECTIONS:
             break
     else:
         return None

@@ -30,14 +30,17 @@ from seisterm.session.context import Context
 
 _FEWEST_SAMPLES = 64
 _AT_ONCE = 1 << 21  # Samples.
-
 _FEW_SECTIONS = 10
 _MARGIN = 5  # dB.
 _FOLLOWED = (0.2, 1.0, 6.0, 100.0)  # The periods that are drawn against time.
 _MOST_SLOTS = 20_000
+_METHOD = (
+    "By McNamara and Buland: each section is the mean of parts of {:,} samples that overlap by three quarters, with "
+    "10% tapered at each end. Its decibels are averaged over an octave, in steps of an eighth. Gaps are left out"
+)
 
 
-class NoiseSurvey(NamedTuple):
+class _NoiseSurvey(NamedTuple):
     periods: Floats
     starts: Integers  # Of the sections that have a density.
     length: int  # Of each, in nanoseconds.
@@ -47,14 +50,13 @@ class NoiseSurvey(NamedTuple):
     unused: int  # Sections that are constant, or have lost samples to damage.
 
 
-def _firsts(trace: Trace, length: int, step: int) -> Integers:
-    """They start afresh after each gap."""
-    ranges = [np.arange(low, high - length + 1, step) for low, high in pairwise(trace.offsets)]
-    return np.concatenate(ranges)
+def _section_starts(trace: Trace, length: int, step: int) -> Integers:
+    """Return the first sample of each section. The sections start afresh after each gap."""
+    return np.concatenate([np.arange(low, high - length + 1, step) for low, high in pairwise(trace.offsets)])
 
 
 def _levels(method: SmoothedDensity, trace: Trace, gains: Floats, firsts: Integers) -> Floats:
-    """NaN for a section without a density."""
+    """Return a row of levels in dB for each section, which is NaN for one without a density."""
     levels = np.full((len(firsts), len(method.periods)), np.nan)
     span = slice(int(firsts[0]), int(firsts[-1]) + method.length)
     if stored := trace.stored:
@@ -70,7 +72,7 @@ def _levels(method: SmoothedDensity, trace: Trace, gains: Floats, firsts: Intege
     return levels
 
 
-def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, overlap: float) -> NoiseSurvey:
+def _survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, overlap: float) -> _NoiseSurvey:
     """Return the levels of a trace's parts, each with its own correction, in sections of so many samples.
 
     The trace may be in an archive.
@@ -79,7 +81,7 @@ def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, ov
     if length < _FEWEST_SAMPLES:
         raise ParameterError("length", f"a section holds only {length} of {name}'s samples; it needs {_FEWEST_SAMPLES}")
     step = max(round(length * (1 - overlap)), 1)
-    firsts = [_firsts(part, length, step) for part, _ in parts]
+    firsts = [_section_starts(part, length, step) for part, _ in parts]
     if not any(map(len, firsts)):
         longest = duration(elapsed(max(part.longest_segment for part, _ in parts), rate))
         between = " between gaps" if len(parts) > 1 or parts[0][0].gaps else ""
@@ -94,9 +96,8 @@ def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, ov
     batches = []
     for (part, correction), own in zip(parts, firsts, strict=True):
         gains = 20 * np.log10(correction.gain(method.frequencies))
-        batches += [
-            (part, gains, each) for each in np.split(own, np.flatnonzero(np.diff(own // _AT_ONCE)) + 1) if len(each)
-        ]
+        groups = np.split(own, np.flatnonzero(np.diff(own // _AT_ONCE)) + 1)
+        batches += [(part, gains, group) for group in groups if len(group)]
     levels = np.concatenate(list(in_parallel(lambda batch: _levels(method, *batch), batches)))
     starts = np.concatenate([part.times(each) for part, _, each in batches])
     has_level = np.isfinite(levels)
@@ -104,7 +105,7 @@ def survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, ov
     if not rows.any():
         raise ParameterError("on", f"{name} is constant in every section")
     columns = has_level[rows].all(axis=0)
-    return NoiseSurvey(
+    return _NoiseSurvey(
         periods=method.periods[columns],
         starts=starts[rows],
         length=elapsed(length, rate),
@@ -127,8 +128,8 @@ def _histogram(levels: Floats) -> _Histogram:
     return _Histogram(lowest + 0.5 + np.arange(counts.shape[1]), 100 * counts / len(levels))
 
 
-def _columns(found: NoiseSurvey, histogram: _Histogram) -> dict[str, Floats]:
-    """The median's limits are ranks, for as many sections as would not overlap."""
+def _columns(found: _NoiseSurvey, histogram: _Histogram) -> dict[str, Floats]:
+    """Return the table's columns. The median's 95% limits are ranks, for as many sections as would not overlap."""
     independent = max(len(found.levels) * found.step / found.length, 1)
     reach = min(0.98 / math.sqrt(independent), 0.5)
     median, p10, p90, low, high = np.quantile(found.levels, [0.5, 0.1, 0.9, 0.5 - reach, 0.5 + reach], axis=0)
@@ -144,7 +145,7 @@ def _columns(found: NoiseSurvey, histogram: _Histogram) -> dict[str, Floats]:
 
 
 def _level_pages(
-    found: NoiseSurvey, histogram: _Histogram, columns: dict[str, Floats], models: list[Curve], unit: str
+    found: _NoiseSurvey, histogram: _Histogram, columns: dict[str, Floats], models: list[Curve], unit: str
 ) -> list[Page]:
     middles, shares = histogram
     reached = np.concatenate([*np.quantile(found.levels, [0.01, 0.99], axis=0), *(model.y for model in models)])
@@ -160,8 +161,8 @@ def _level_pages(
     ]
 
 
-def _time_pages(found: NoiseSurvey, median: Floats, clock: Clock, name: str, unit: str) -> list[Page]:
-    """On an even grid, so that gaps stay empty."""
+def _time_pages(found: _NoiseSurvey, median: Floats, clock: Clock, name: str, unit: str) -> list[Page]:
+    """Return the charts against time, which are on an even grid so that gaps stay empty."""
     places = clock.places(name, [(start, start + found.length) for start in found.starts.tolist()])
     step = max(found.step / SECOND, np.ptp(places.x) / _MOST_SLOTS)
     slots = np.rint((places.x - places.x[0]) / step).astype(np.int64)
@@ -179,7 +180,7 @@ def _time_pages(found: NoiseSurvey, median: Floats, clock: Clock, name: str, uni
     ]
 
 
-def _against_models(found: NoiseSurvey, median: Floats, models: list[Curve]) -> list[str]:
+def _against_models(found: _NoiseSurvey, median: Floats, models: list[Curve]) -> list[str]:
     if not models:
         return []
     low, high = (np.interp(found.periods, model.x, model.y, np.nan, np.nan) for model in models)
@@ -196,7 +197,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     if len({each.unit for each in corrections}) > 1:
         require_one_response(name, trace)
     correction = corrections[0]
-    found = survey(name, list(zip(parts, corrections, strict=True)), length.samples(trace.rate), overlap)
+    found = _survey(name, list(zip(parts, corrections, strict=True)), length.samples(trace.rate), overlap)
     count = len(found.starts)
     if count < _FEW_SECTIONS:
         context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
@@ -210,31 +211,25 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     share = covered / (trace.end - trace.start)
     extent = f"{counted(count, 'section')} of {duration(found.length)}"
     unused = f"; {found.unused:,} more are constant or damaged" if found.unused else ""
-    return context.grounded(
-        Analysis(
-            title=f"Noise of {trace.id}",
-            pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
-            columns=columns,
-            facts=[
-                *_against_models(found, columns["median_db"], models),
-                f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}{unused}",
-            ],
-            method=[
-                correction.words(name, trace),
-                f"By McNamara and Buland: each section is the mean of parts of {found.part_length:,} samples that "
-                "overlap by three quarters, with 10% tapered at each end. Its decibels are averaged over an octave, "
-                "in steps of an eighth. Gaps are left out",
-            ],
-            summary={
-                "id": trace.id,
-                "unit": unit,
-                "sections": count,
-                "coverage": share,
-                "first": iso(trace.time_map.true_time(int(found.starts[0]))),
-                "last": iso(trace.time_map.true_time(int(found.starts[-1]))),
-            },
-        )
+    analysis = Analysis(
+        title=f"Noise of {trace.id}",
+        pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
+        columns=columns,
+        facts=[
+            *_against_models(found, columns["median_db"], models),
+            f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}{unused}",
+        ],
+        method=[correction.words(name, trace), _METHOD.format(found.part_length)],
+        summary={
+            "id": trace.id,
+            "unit": unit,
+            "sections": count,
+            "coverage": share,
+            "first": iso(trace.time_map.true_time(int(found.starts[0]))),
+            "last": iso(trace.time_map.true_time(int(found.starts[-1]))),
+        },
     )
+    return context.grounded(analysis)
 
 
 @command(

@@ -1,4 +1,4 @@
-"""A verdict on each channel of a station."""
+"""Gives the verdict on each channel of a station, as a table and as JSON."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class ChannelHealth(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        return "ok" if not self.findings else "fail" if self.findings[0].fails else "warn"
+        return self.findings[0].verdict if self.findings else "ok"
 
     @property
     def reason(self) -> str:
@@ -72,7 +72,7 @@ def _with_time(finding: Finding) -> str:
 def _finding_json(finding: Finding) -> dict[str, Any]:
     return {
         "kind": finding.kind,
-        "verdict": "fail" if finding.fails else "ok" if finding.kind == "event" else "warn",
+        "verdict": finding.verdict,
         "text": finding.text,
         "start": None if finding.start is None else iso(finding.start),
         "end": None if finding.end is None else iso(finding.end),

@@ -1,1 +1,1 @@
-"""The numerical methods that find faults in a channel's samples."""
+"""Holds the numerical methods that find faults in a channel's samples."""

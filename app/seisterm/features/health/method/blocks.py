@@ -1,4 +1,4 @@
-"""A stretch of a channel, summed up in blocks of a few seconds that never span a gap."""
+"""Sums up a stretch of a channel in blocks of a few seconds, which never span a gap."""
 
 from typing import NamedTuple
 
@@ -8,13 +8,13 @@ from seisterm.core import units
 from seisterm.core.trace import Floats, Integers, Trace, floats
 
 FEWEST_SAMPLES = 10
-_SECONDS = 2.0
-_LEAST_LENGTH = 50
+_BLOCK_SECONDS = 2.0
+_SHORTEST_BLOCK = 50  # Samples.
 _ENOUGH_FOR_A_MEDIAN = 20_000
 
 
 def quantile(values: np.ndarray, share: float = 0.5) -> float:
-    """The nearest value, of a part if there are many. This is called too often for NumPy's own."""
+    """Return the value nearest that quantile, of a part if there are many. It is called too often for NumPy's own."""
     some = values[:: len(values) // _ENOUGH_FOR_A_MEDIAN | 1]
     place = round(share * (len(some) - 1))
     return float(np.partition(some, place)[place])
@@ -22,7 +22,7 @@ def quantile(values: np.ndarray, share: float = 0.5) -> float:
 
 class Blocks(NamedTuple):
     part: Trace
-    level: float
+    level: float  # The samples' median.
     bends: np.ndarray  # For each sample, how far it lies off the line between its neighbours.
     edges: Integers  # Each block's first sample, and the end of the last.
     means: Floats  # From the level.
@@ -38,11 +38,11 @@ class Blocks(NamedTuple):
         return self.part.unit == units.COUNTS
 
     def holding(self, places: Integers) -> Integers:
-        """The number of each sample's block."""
+        """Return the number of each sample's block."""
         return np.asarray(np.searchsorted(self.edges, places, "right") - 1)
 
     def touching(self, spans: Integers) -> np.ndarray:
-        """For each block, whether it holds a sample of these spans."""
+        """Return for each block whether it holds a sample of these spans (rows of a first sample and an end)."""
         changes = np.zeros(len(self.edges), np.int64)
         if len(spans):
             np.add.at(changes, self.holding(spans[:, 0]), 1)
@@ -51,7 +51,7 @@ class Blocks(NamedTuple):
 
 
 def _edges(offsets: Integers, length: int) -> Integers:
-    """A segment's last block takes what is left over."""
+    """Return each block's first sample, and the end of the last. A segment's last block takes what is left over."""
     counts = np.maximum((offsets[1:] - offsets[:-1]) // length, 1)
     firsts = counts.cumsum() - counts
     places = np.arange(counts.sum()) - firsts.repeat(counts)
@@ -61,7 +61,7 @@ def _edges(offsets: Integers, length: int) -> Integers:
 def blocks_of(part: Trace) -> Blocks:
     level = quantile(part.samples)
     x = np.subtract(part.samples, level, dtype=np.float64)
-    edges = _edges(part.offsets, max(round(_SECONDS * part.rate), _LEAST_LENGTH))
+    edges = _edges(part.offsets, max(round(_BLOCK_SECONDS * part.rate), _SHORTEST_BLOCK))
     firsts, lengths = edges[:-1], edges[1:] - edges[:-1]
 
     bends = np.empty(len(x))

@@ -2,38 +2,70 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from seisterm.core.channel_codes import is_ground_motion
+from seisterm.core.header import RecordState
 from seisterm.core.trace import Floats, Integers, Trace, elapsed
 from seisterm.features.health.method import level_faults, sample_faults
 from seisterm.features.health.method.blocks import FEWEST_SAMPLES, Blocks, blocks_of, quantile
-from seisterm.features.health.method.findings import Cases, cases_at, gathered
-from seisterm.features.health.method.gain_changes import Minutes, in_a_row, minutes_of
-from seisterm.features.health.method.record_faults import Remarks
+from seisterm.features.health.method.findings import Cases, cases_at, joined_cases
+from seisterm.features.health.method.level_faults import Minutes, joined_minutes, minutes_of
 from seisterm.features.health.method.spectrum import Spectrum
 from seisterm.runtime.jobs import checkpoint
 
-_STRETCH = 1 << 20
+LEAST_TIMING_QUALITY = 60  # Below this, the common digitizers have been without a lock for a while.
+_STRETCH = 1 << 20  # Samples.
 # "jolts" and "loud" are no faults. They bear witness to what the other channels saw.
 Seen = Literal["stuck", "clipped", "wrapped", "spikes", "silent", "muted", "start-up", "jolts", "loud"]
+HeaderFlag = Literal["clipped", "calibrating", "doubtful time", "poor timing", "zero timing"]
 
 
-def _single(places: Integers) -> Integers:
-    """As spans of one sample."""
+@lru_cache(maxsize=1024)
+def _flags_of(state: RecordState) -> list[HeaderFlag]:
+    quality = state.timing_quality
+    holds: dict[HeaderFlag, bool] = {
+        "clipped": state.is_clipped,
+        "calibrating": state.is_calibrating,
+        "doubtful time": state.has_doubtful_time,
+        "poor timing": quality is not None and 0 < quality < LEAST_TIMING_QUALITY,
+        "zero timing": quality == 0,
+    }
+    return [flag for flag, is_set in holds.items() if is_set]
+
+
+@dataclass
+class HeaderFlags:
+    """Gathers what the digitizer itself noted in the headers of one channel's records."""
+
+    totals: dict[HeaderFlag, int] = field(default_factory=dict)  # Nanoseconds.
+    firsts: dict[HeaderFlag, tuple[int, int]] = field(default_factory=dict)
+    states_quality: bool = False  # Whether any record has a timing quality above 0.
+
+    def add(self, trace: Trace) -> None:
+        stretches = trace.annotated()
+        self.states_quality |= any(state.timing_quality for state in {state for _, state in stretches})
+        for span, state in stretches:
+            for flag in _flags_of(state):
+                self.totals[flag] = self.totals.get(flag, 0) + elapsed(span.stop - span.start, trace.rate)
+                if flag not in self.firsts:
+                    self.firsts[flag] = trace.time_of(span.start), trace.time_of(span.stop - 1)
+
+
+def _one_sample_spans(places: Integers) -> Integers:
     return np.column_stack([places, places + 1])
 
 
 @dataclass
 class Examination:
-    """Of one channel. Its cached properties are for when all has been added."""
+    """Gathers what is seen in one channel. Its cached properties must not be read until all has been added."""
 
-    like: Trace | None = None  # One of its samples, for its rate, unit and response.
-    remarks: Remarks = field(default_factory=Remarks)
+    template: Trace | None = None  # Holds one of its samples, and gives its rate, unit and response.
+    flags: HeaderFlags = field(default_factory=HeaderFlags)
     spectrum: Spectrum = field(default_factory=Spectrum)
     extremes: tuple[float, float] = (np.inf, -np.inf)  # Only of a channel that is no ground motion.
     drift: float = 0.0
@@ -46,8 +78,8 @@ class Examination:
     _usual_before_death: float = 0.0
 
     def seen(self, what: Seen) -> Cases:
-        self._seen[what] = [cases := gathered(self._seen[what])]
-        return cases
+        self._seen[what] = [joined_cases(self._seen[what])]
+        return self._seen[what][0]
 
     @cached_property
     def _medians(self) -> list[float]:
@@ -55,7 +87,7 @@ class Examination:
 
     @property
     def amplitude(self) -> float:
-        """The usual rms; 0 for a channel that never moves."""
+        """Return the usual rms, which is 0 for a channel that never moves."""
         return self._medians[0]
 
     @property
@@ -68,13 +100,13 @@ class Examination:
 
     @cached_property
     def minutes(self) -> Minutes:
-        return in_a_row(self._minutes or [Minutes(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))])
+        return joined_minutes(self._minutes or [Minutes(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))])
 
     def add(self, trace: Trace) -> None:
-        self.like = self.like or Trace.whole(
+        self.template = self.template or Trace.whole(
             trace.id, trace.rate, trace.samples[:1].copy(), unit=trace.unit, response=trace.response, dip=trace.dip
         )
-        self.remarks.add(trace)
+        self.flags.add(trace)
         if not is_ground_motion(trace.id, trace.rate):
             low, high = self.extremes
             self.extremes = min(low, float(trace.samples.min())), max(high, float(trace.samples.max()))
@@ -113,15 +145,16 @@ class Examination:
         self.spectrum.add(blocks.part, amplitude)
 
     def _add_spikes(self, blocks: Blocks, usual_bend: float, starting: Integers) -> Integers:
-        """Returns the places of all, also of those that a wrap-around or a start-up explains."""
+        """Note the spikes, and return the places of all, also of those that a wrap-around or a start-up explains."""
         places, sizes = sample_faults.jolts(blocks, usual_bend)
-        self._note("jolts", blocks, _single(places), sizes)
+        self._note("jolts", blocks, _one_sample_spans(places), sizes)
         wraps = sample_faults.wrap_spans(blocks)
         self._note("wrapped", blocks, wraps)
         places, sizes = sample_faults.spikes(blocks, usual_bend)
         if len(places):
-            is_explained = blocks.touching(np.vstack([wraps, _single(starting[:, 0])]))[blocks.holding(places)]
-            self._note("spikes", blocks, _single(places[~is_explained]), sizes[~is_explained])
+            explained = np.vstack([wraps, _one_sample_spans(starting[:, 0])])
+            is_explained = blocks.touching(explained)[blocks.holding(places)]
+            self._note("spikes", blocks, _one_sample_spans(places[~is_explained]), sizes[~is_explained])
         return places
 
     def _add_levels(self, blocks: Blocks, settled: np.ndarray, clips: Integers, amplitude: float) -> None:

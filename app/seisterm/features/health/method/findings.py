@@ -1,4 +1,4 @@
-"""What was found in a channel, and the places at which it was seen."""
+"""Describes what was found in a channel, and the places at which it was seen."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,14 +13,20 @@ MOST_IN_A_STRETCH = 1000
 
 class Finding(NamedTuple):
     kind: str
-    fails: bool  # Otherwise it is a warning, unless its kind is "event".
+    fails: bool
     text: str
     start: int | None = None  # Where the first or the worst case is.
     end: int | None = None
 
+    @property
+    def verdict(self) -> str:
+        if self.fails:
+            return "fail"
+        return "ok" if self.kind == "event" else "warn"
+
 
 class Cases(NamedTuple):
-    """In order of time."""
+    """Holds the intervals in which one kind of thing was seen, in order of time, with a size for each."""
 
     starts: Integers
     ends: Integers
@@ -34,7 +40,7 @@ class Cases(NamedTuple):
         return len(self.starts) + self.unlisted
 
     @property
-    def total(self) -> int:
+    def total_length(self) -> int:
         return int(self.lengths.sum()) + self.unlisted_length
 
     @property
@@ -47,14 +53,14 @@ class Cases(NamedTuple):
         return int(self.starts[place]), int(self.ends[place])
 
     def where(self, wanted: np.ndarray) -> "Cases":
-        """Those that are only counted go with the majority."""
+        """Return the cases that the mask selects. Those that are only counted go with the majority."""
         listed = Cases(self.starts[wanted], self.ends[wanted], self.sizes[wanted], self.lengths[wanted])
         if 2 * wanted.sum() <= len(wanted):
             return listed
         return listed._replace(unlisted=self.unlisted, unlisted_length=self.unlisted_length)
 
     def largest_within(self, starts: Integers, ends: Integers) -> Floats:
-        """For each of those intervals, the largest size among the cases that touch it, or 0."""
+        """Return for each of those intervals the largest size among the cases that touch it, or 0."""
         lows = np.searchsorted(self.ends, starts)
         highs = np.searchsorted(self.starts, ends, "right")
         largest = np.zeros(len(starts))
@@ -63,13 +69,13 @@ class Cases(NamedTuple):
         return largest
 
 
-NONE = Cases(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
+NO_CASES = Cases(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64))
 
 
 def cases_at(trace: Trace, spans: Integers, sizes: Floats | None = None) -> Cases:
-    """`spans` are rows of a first sample and an end. Without sizes, the longest counts as the largest."""
+    """Return the cases at rows of a first sample and an end. Without sizes, the longest counts as the largest."""
     if not len(spans):
-        return NONE
+        return NO_CASES
     lengths = np.rint((spans[:, 1] - spans[:, 0]) * (SECOND / trace.rate)).astype(np.int64)
     ranks = lengths.astype(np.float64) if sizes is None else sizes
     kept = np.sort(np.argsort(-ranks, kind="stable")[:MOST_IN_A_STRETCH])
@@ -83,10 +89,10 @@ def cases_at(trace: Trace, spans: Integers, sizes: Floats | None = None) -> Case
     )
 
 
-def gathered(parts: Sequence[Cases]) -> Cases:
+def joined_cases(parts: Sequence[Cases]) -> Cases:
     parts = [part for part in parts if part.number]
     if len(parts) < 2:
-        return parts[0] if parts else NONE
+        return parts[0] if parts else NO_CASES
     return Cases(
         starts=np.concatenate([part.starts for part in parts]),
         ends=np.concatenate([part.ends for part in parts]),

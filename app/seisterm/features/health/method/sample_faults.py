@@ -1,4 +1,4 @@
-"""Faults that show in single samples: a value that sticks, clipping, wrapping around, and spikes."""
+"""Finds the faults that show in single samples: a value that sticks, clipping, wrapping around, and spikes."""
 
 import math
 
@@ -17,7 +17,7 @@ _AROUND = 25  # Samples on each side of a spike that must be calm.
 
 
 def stuck_spans(part: Trace) -> Integers:
-    """A coarse channel repeats its values by chance, and so must repeat one for longer."""
+    """Return the spans in which a value sticks. A coarse channel repeats values by chance, and needs longer ones."""
     still = part.samples[1:] == part.samples[:-1]
     if still.all():
         return np.array([[0, len(part.samples)]])
@@ -54,11 +54,11 @@ def usual_bend(blocks: Blocks, alive: np.ndarray) -> float:
     first = blocks.part.samples[:1000]
     is_whole = first.dtype.kind in "iu" or bool((first == np.rint(first)).all())
     bends = blocks.bends if alive.all() else blocks.bends[alive.repeat(blocks.lengths)]
-    return max(quantile(bends), 0.5 * is_whole, 1e-150)
+    return max(quantile(bends), 0.5 if is_whole else 1e-150)
 
 
 def spikes(blocks: Blocks, usual: float) -> tuple[Integers, Floats]:
-    """The places and sizes of samples that stand off their neighbours far more than any nearby does."""
+    """Return the places and sizes of samples that stand off their neighbours far more than any nearby does."""
     bends = blocks.bends
     found = np.flatnonzero(bends > _SPIKE * usual)
     if len(found) > _MOST_SPIKES:
@@ -68,7 +68,8 @@ def spikes(blocks: Blocks, usual: float) -> tuple[Integers, Floats]:
         return found, bends[found]
     around = bends.take(found[:, None] + np.arange(-_AROUND, _AROUND + 1), mode="clip")
     middle = np.s_[_AROUND - 5 : _AROUND + 6]
-    own, others = around[:, middle].max(axis=1), np.sort(np.delete(around, middle, axis=1))
+    own = around[:, middle].max(axis=1)
+    others = np.sort(np.delete(around, middle, axis=1))
     # Two more spikes nearby bend six more samples, and must not hide this one.
     stands_alone = own > np.minimum(4 * others[:, -1], 10 * others[:, -7])
     # A spike bends up to four samples. A jolt of the ground rings on in the digitizer's filter, and what looks like
@@ -83,7 +84,7 @@ def spikes(blocks: Blocks, usual: float) -> tuple[Integers, Floats]:
 
 
 def jolts(blocks: Blocks, usual: float) -> tuple[Integers, Floats]:
-    """The place of each block's sharpest bend, where that stands out, and its size in usual bends."""
+    """Return the place of each block's sharpest bend, where that stands out, and its size in usual bends."""
     peaks = np.maximum.reduceat(blocks.bends, blocks.edges[:-1])
     calm = np.minimum(blocks.roughness, np.append(np.inf, blocks.roughness[:-1]))
     numbers = np.flatnonzero(peaks > _JOLT * np.maximum(calm, usual))
@@ -94,7 +95,7 @@ def jolts(blocks: Blocks, usual: float) -> tuple[Integers, Floats]:
 
 
 def _is_other_level(blocks: Blocks, flat: Integers) -> bool:
-    """After a large jump of the offset, an ordinary signal looks flat beside the jump."""
+    """Tell whether the flat samples are an ordinary signal that only looks flat beside a large jump of the offset."""
     usual = quantile(blocks.spreads)
     numbers = blocks.holding(flat)
     spreads = blocks.spreads[numbers]
@@ -103,13 +104,13 @@ def _is_other_level(blocks: Blocks, flat: Integers) -> bool:
 
 
 def _is_jump(blocks: Blocks, low: int, high: int) -> bool:
-    """A signal runs into a limit, while a wide spike or a dropout is there at once."""
+    """Tell whether the level is there at once, as in a wide spike or a dropout. A signal runs into a limit."""
     reach = abs(float(blocks.part.samples[low]) - blocks.level)
     return bool(max(blocks.bends[low], blocks.bends[high - 1]) > reach / 4)
 
 
 def clipped_and_stuck(blocks: Blocks, stuck: Integers, spike_places: Integers) -> tuple[Integers, Integers]:
-    """One long stay at a value is stuck, even if that is the extreme. Many visits are clipping."""
+    """Return the clipped spans and the stuck ones. Many visits to an extreme are clipping; one long stay is stuck."""
     places = clipped(blocks.part.samples, blocks.level)
     if not len(places) or _is_other_level(blocks, places):
         return _NOWHERE, stuck

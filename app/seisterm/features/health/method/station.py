@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,21 +10,31 @@ from seisterm.core import units
 from seisterm.core.channel_codes import instrument_of, is_ground_motion, station_of
 from seisterm.core.trace import Floats, Trace, elapsed, floats
 from seisterm.features.health.method.examination import Examination
-from seisterm.features.health.method.neighbours import Company
 from seisterm.runtime.jobs import in_parallel, tracked
 
 _PROBES = (0.2, 0.5, 0.8)  # Shares of the common interval.
-_SAMPLES = 600
+_PROBE_SAMPLES = 600
 _FEWEST_SAMPLES = 50
 _TWO_CONVERTERS = 3.0  # Counts rms, by which the differences of two inputs on one wire may disagree.
-
 _WORTH_THREADS = 1 << 18  # Samples in a trace.
 _LARGEST_HUDDLE = 8  # Sensors. More are taken to be a network, whose stations stand far apart.
-Name = tuple[str, float]  # A channel's id and rate.
+IdAndRate = tuple[str, float]
+
+
+def _grouped(numbers: Iterable[int], key: Callable[[int], Hashable]) -> dict[Hashable, list[int]]:
+    groups = defaultdict(list)
+    for number in numbers:
+        groups[key(number)].append(number)
+    return groups
+
+
+def sensors(names: Sequence[IdAndRate]) -> list[list[int]]:
+    """Return the channels' numbers, grouped by their rate and all of the id but its last letter."""
+    return list(_grouped(range(len(names)), lambda n: (names[n][0][:-1], f"{names[n][1]:.3g}")).values())
 
 
 def _alike(excerpts: Floats, are_counts: bool) -> np.ndarray:
-    """For each pair of rows, whether one is a multiple of the other."""
+    """Return for each pair of rows whether one is a multiple of the other."""
     products = excerpts @ excerpts.T / excerpts.shape[1]
     powers = np.diag(products)
     unexplained = 1 - products**2 / np.outer(powers, powers)
@@ -31,12 +42,12 @@ def _alike(excerpts: Floats, are_counts: bool) -> np.ndarray:
     return np.asarray(unexplained < np.maximum(tolerated, 1e-10))
 
 
-def duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
-    """The numbers of those that agree wherever they are compared. The traces are of one station, at one rate."""
+def _duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
+    """Return the numbers of the pairs that agree wherever they are compared, among traces of one station and rate."""
     start, end = max(trace.start for trace in traces), min(trace.end for trace in traces)
     if len(traces) < 2 or end <= start:
         return []
-    half = elapsed(_SAMPLES // 2, traces[0].rate)
+    half = elapsed(_PROBE_SAMPLES // 2, traces[0].rate)
     agree, differ = np.zeros((2, len(traces), len(traces)), bool)
     for share in _PROBES:
         middle = start + round(share * (end - start))
@@ -57,20 +68,8 @@ def duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
     return [(a, b) for a, b in np.argwhere(agree & ~differ).tolist() if traces[a].id != traces[b].id]
 
 
-def _grouped(numbers: Iterable[int], key: Callable[[int], Hashable]) -> dict[Hashable, list[int]]:
-    groups = defaultdict(list)
-    for number in numbers:
-        groups[key(number)].append(number)
-    return groups
-
-
-def sensors(names: Sequence[Name]) -> list[list[int]]:
-    """The channels' numbers, grouped by their rate and all of the id but its last letter."""
-    return list(_grouped(range(len(names)), lambda n: (names[n][0][:-1], f"{names[n][1]:.3g}")).values())
-
-
 def examine(traces: Sequence[Trace], examinations: Sequence[Examination]) -> None:
-    """Adds each trace to the examination at its place."""
+    """Add each trace to the examination at its place, and note there which others have the same signal."""
 
     def add(number: int) -> None:
         examinations[number].add(traces[number])
@@ -84,12 +83,31 @@ def examine(traces: Sequence[Trace], examinations: Sequence[Examination]) -> Non
             add(number)
     moving = [n for n in numbers if is_ground_motion(traces[n].id, traces[n].rate)]
     for group in _grouped(moving, lambda n: (station_of(traces[n].id), f"{traces[n].rate:.3g}")).values():
-        for own, other in duplicate_pairs([traces[number] for number in group]):
+        for own, other in _duplicate_pairs([traces[number] for number in group]):
             examinations[group[own]].duplicates[traces[group[other]].id] = None
 
 
-def companies(names: Sequence[Name], examinations: Sequence[Examination]) -> list[Company]:
-    """A sensor's neighbours are the others of its station, or else those of a small group of stations."""
+class Witnesses(NamedTuple):
+    """Holds the channels that one is held against: its sensor's other components, and those of sensors beside it."""
+
+    components: Sequence[Examination]
+    neighbours: Sequence[Examination]
+
+    def shares(self, saw: Callable[[Examination], np.ndarray], count: int) -> np.ndarray:
+        """Return for each of `count` cases whether all the other components saw it too, or any neighbour."""
+        shared = np.zeros(count, bool)
+        if count and self.components:
+            shared |= np.all([saw(component) for component in self.components], axis=0)
+        if count and self.neighbours:
+            shared |= np.any([saw(neighbour) for neighbour in self.neighbours], axis=0)
+        return shared
+
+
+def witnesses_of(names: Sequence[IdAndRate], examinations: Sequence[Examination]) -> list[Witnesses]:
+    """Return each channel's witnesses, among those that move.
+
+    A sensor's neighbours are the others of its station, or else those of a small group of stations.
+    """
     moving = [number for number, each in enumerate(examinations) if each.amplitude]
     instruments = _grouped(moving, lambda n: instrument_of(names[n][0]))
     by_station = defaultdict(list)
@@ -104,6 +122,6 @@ def companies(names: Sequence[Name], examinations: Sequence[Examination]) -> lis
         others = [each for each in near if each != instrument_of(trace_id)] if len(near) <= _LARGEST_HUDDLE else []
         neighbours = [examinations[number] for each in others for number in instruments[each]]
         for number in group:
-            fellows = [examinations[n] for n in group if n != number and examinations[n].amplitude]
-            found[number] = Company(fellows, neighbours)
+            components = [examinations[n] for n in group if n != number and examinations[n].amplitude]
+            found[number] = Witnesses(components, neighbours)
     return [found[number] for number in range(len(names))]
