@@ -1,4 +1,4 @@
-"""How `process` has corrected a sensor's record: each component's spectra and corners, and its motion."""
+"""Charts how `process` has corrected a sensor's record: each component's spectra and corners, and its motion."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _MOTIONS = (("acceleration", units.ACCELERATION), ("velocity", units.VELOCITY), 
 _DECADES = 6  # Of the spectra that are shown.
 
 
-def band_words(corners: Corners) -> str:
+def _band_words(corners: Corners) -> str:
     """Return the band between the corners in a few words."""
     if corners.highpass and corners.lowpass:
         return f"{brief(corners.highpass)} to {brief(corners.lowpass)} Hz"
@@ -33,7 +33,7 @@ def band_lines(records: Iterable[tuple[str, Corners]]) -> list[str]:
     """Return a line for each band, from pairs of a trace's letter and its corners."""
     bands: dict[str, list[str]] = {}
     for name, corners in records:
-        bands.setdefault(band_words(corners), []).append(name)
+        bands.setdefault(_band_words(corners), []).append(name)
     return [f"{', '.join(dict.fromkeys(names))}: {band}" for band, names in bands.items()]
 
 
@@ -46,7 +46,7 @@ def _spectra_curves(spectra: Spectra) -> tuple[Curve, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """One channel's corrected record of one event. Its charts are made when they are first looked at."""
+    """Holds one channel's corrected record of one event. Its charts are made when they are first looked at."""
 
     name: str
     trace: Trace  # All of it.
@@ -75,18 +75,15 @@ class Component:
         corners, flags = self.corrected.corners, self.corrected.flags
         title = " ".join(filter(None, (self.name, self.trace.id, self.trace.legend.place)))
         if self.fault:
-            return [f"{title} {corrected.FAULTS[self.fault]}", f"It is {band_words(corners)}, and gives no number"]
+            return [f"{title} {corrected.FAULTS[self.fault]}", f"It is {_band_words(corners)}, and gives no number"]
         period = longest_period(corners)
         usable = f", usable up to {brief(period, 2)} s" if period else ""
-        pga, pgv, pgd = (brief(peak, 3) for peak in self.motion.part(self._recorded).peaks)
+        recorded = self._padded.span(self.corrected.start, self.corrected.end)
+        pga, pgv, pgd = (brief(peak, 3) for peak in self.motion.part(recorded).peaks)
         return [
-            f"{title}: {band_words(corners)}{usable}",
+            f"{title}: {_band_words(corners)}{usable}",
             "   ".join((f"PGA {pga} m/s²", f"PGV {pgv} m/s", f"PGD {pgd} m", *flags)),
         ]
-
-    @property
-    def _recorded(self) -> slice:
-        return self._padded.span(self.corrected.start, self.corrected.end)
 
     def _spectra_chart(self) -> Chart:
         assert self.corrected.spectra
@@ -133,7 +130,7 @@ class Component:
 
 
 class _Pages(Sequence[Page]):
-    """A network's records would take seconds to chart, and most are never looked at."""
+    """Charts a component only when asked. A network's records would take seconds, and most are never looked at."""
 
     def __init__(self, components: Sequence[Component]) -> None:
         self._components = components
@@ -153,21 +150,21 @@ class _Pages(Sequence[Page]):
 
 @dataclass(frozen=True, eq=False)
 class CorrectionView(Analysis):
-    """A page for each component."""
+    """Shows a page for each component of a corrected record."""
 
     components: Sequence[Component] = ()
 
     @classmethod
     def of(cls, components: Sequence[Component], method: Sequence[str]) -> "CorrectionView":
-        facts = [f"{each.name} {each.trace.id}: {band_words(each.corrected.corners)}" for each in components]
+        facts = [f"{each.name} {each.trace.id}: {_band_words(each.corrected.corners)}" for each in components]
         return cls("Process", _Pages(components), {}, facts, method, components=components)
 
     def shown_among(self, peers: tuple[Analysis, ...], line: str = "") -> Shown:
-        """Return it on its first component, with the shaking in view and the cursor on its peak."""
+        """Return this view on its first component, with the shaking in sight and the cursor on its peak."""
         first = self.components[0]
         return Shown(line, self, span=first.shaking_span, cursor=first.peak_time, peers=peers)
 
     def with_components(self, newer: Mapping[tuple[str, int], Component]) -> "CorrectionView":
-        """Return it with those components in place of the ones of the same letter and start."""
+        """Return this view with those components in place of the ones of the same letter and start."""
         components = [newer.get((each.name, each.corrected.start), each) for each in self.components]
         return self if components == list(self.components) else CorrectionView.of(components, self.method)

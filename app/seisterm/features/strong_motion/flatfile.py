@@ -1,6 +1,8 @@
-"""The rows of a flatfile for one sensor's record of one event."""
+"""Declares `flatfile`, which gives a row of measures and spectra for each channel and each pair of horizontals."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,26 +13,31 @@ from seisterm.core.components import horizontal_pair, is_horizontal
 from seisterm.core.corrected import Corners
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.header import Legend
+from seisterm.core.text import exact
 from seisterm.core.time import iso
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.core.true_times import true_start
 from seisterm.dsp.common_time import in_common
-from seisterm.features.strong_motion.accelerograms import Accelerogram
-from seisterm.features.strong_motion.method import oscillators, shaking_measures
+from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
+from seisterm.features.strong_motion.intensity import BAND, DIGITS, MEASURES
+from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.filtering import Motion
-from seisterm.results.reports import Cell
+from seisterm.features.strong_motion.process_command import HIGHPASS, LOWPASS, ORDER, wanted_corners
+from seisterm.language.parameters import OUT, OVERWRITE
+from seisterm.language.registry import command
+from seisterm.results.reports import Cell, Flatfile, Report, with_legends
+from seisterm.runtime import atomic
+from seisterm.session.context import Context
 
 # Those of PEER's NGA flatfiles, in s.
-PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
-ROTD50 = "RotD50"
+_PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
 _DAMPING = 0.05
-_MEASURES = 6
 _LEAST_SHARED = 0.5  # Of each horizontal's samples.
 
 
-class Numbers(NamedTuple):
-    measures: Sequence[float | None] = (None,) * _MEASURES
-    spectrum: Sequence[float | None] = (None,) * len(PERIODS)
+class _Numbers(NamedTuple):
+    measures: Sequence[float | None] = (None,) * len(MEASURES)
+    spectrum: Sequence[float | None] = (None,) * len(_PERIODS)
 
 
 def _pair(record: Sequence[Accelerogram]) -> list[Accelerogram]:
@@ -56,37 +63,35 @@ def _stacked(traces: Sequence[Trace]) -> Floats:
     return floats(np.array([part.samples for part in shared]))
 
 
-def _own_numbers(each: Accelerogram, spectrum: Floats | None = None) -> Numbers:
+def _own_numbers(each: Accelerogram, spectrum: Floats | None = None) -> _Numbers:
     if not (each.motion and each.padded):
-        return Numbers()
+        return _Numbers()
     rate = each.recorded.rate
     if spectrum is None:
-        spectrum = oscillators.spectrum(floats(each.padded.samples), 1 / rate, floats(PERIODS), _DAMPING)
-    return Numbers(shaking_measures.measures(each.motion, rate), spectrum.tolist())
+        samples = floats(each.padded.samples)
+        spectrum = intensity_measures.response_spectrum(samples, 1 / rate, floats(_PERIODS), _DAMPING)
+    return _Numbers(intensity_measures.of_motion(each.motion, rate), spectrum.tolist())
 
 
-def _rotated_numbers(pair: Sequence[Accelerogram]) -> tuple[Numbers, dict[str, Floats]]:
+def _rotated_numbers(pair: Sequence[Accelerogram]) -> tuple[_Numbers, dict[str, Floats]]:
     """Return the pair's RotD50, and the spectra of its own components, if these came with that."""
     padded = [each.padded for each in pair if each.padded]
     motions = [each.motion for each in pair if each.motion]
     if len(motions) < len(pair):
-        return Numbers(), {}
+        return _Numbers(), {}
     rate = padded[0].rate
     accelerations = _stacked(padded)
-    motion = Motion(
-        *(
-            _stacked([each.recorded.with_samples(own) for each, own in zip(pair, series, strict=True)])
-            for series in zip(*motions, strict=True)
-        )
-    )
-    peaks = oscillators.rotated_spectra(accelerations, 1 / rate, floats(PERIODS), _DAMPING)
+    series = []
+    for one, other in zip(*motions, strict=True):
+        series.append(_stacked([pair[0].recorded.with_samples(one), pair[1].recorded.with_samples(other)]))
+    spectra = intensity_measures.rotd_spectra(accelerations, 1 / rate, floats(_PERIODS), _DAMPING)
     is_whole = all(len(trace.samples) == accelerations.shape[1] for trace in padded)
-    own = {pair[0].name: peaks[:, 0], pair[1].name: peaks[:, 90]} if is_whole else {}
-    return Numbers(shaking_measures.median_measures(motion, rate), np.median(peaks, axis=1).tolist()), own
+    own = {each.name: spectrum for each, spectrum in zip(pair, spectra.components, strict=True)} if is_whole else {}
+    return _Numbers(intensity_measures.rotd50_of_motion(Motion(*series), rate), spectra.rotd50.tolist()), own
 
 
 def _row(
-    trace_id: str, component: str, parts: Sequence[Accelerogram], numbers: Numbers, flags: Sequence[str]
+    trace_id: str, component: str, parts: Sequence[Accelerogram], numbers: _Numbers, flags: Sequence[str]
 ) -> list[Cell]:
     """Return the row for one channel, or for a pair with the narrower of their bands."""
     has_numbers = numbers.measures[0] is not None
@@ -113,20 +118,71 @@ def _pair_id(first: Trace, second: Trace) -> str:
     return f"{first.id}+{second.id}"
 
 
-def flatfile_rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]:
+def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]:
     """Yield a row for each channel, and then one for the pair of horizontals."""
     pair = _pair(record)
     flags = [flag for each in pair for flag in each.flags]
     try:
-        rotated, spectra = _rotated_numbers(pair) if pair else (Numbers(), {})
+        rotated, spectra = _rotated_numbers(pair) if pair else (_Numbers(), {})
     except CancelledError:
         raise
     except SeistermError:
-        rotated, spectra, flags = Numbers(), {}, [*flags, corrected.FAILED]
+        rotated, spectra = _Numbers(), {}
+        flags.append(corrected.FAILED)
     for each in record:
         trace = each.recorded
         component = codes_of(trace.id)[3] or trace.id
         yield _row(trace.id, component, [each], _own_numbers(each, spectra.get(each.name)), each.flags), trace.legend
     if pair:
         first, second = (each.recorded for each in pair)
-        yield _row(_pair_id(first, second), ROTD50, pair, rotated, flags), header.mixed([first.legend, second.legend])
+        yield _row(_pair_id(first, second), "RotD50", pair, rotated, flags), header.mixed([first.legend, second.legend])
+
+
+@command(
+    "flatfile",
+    *(replace(parameter, positional=False) for parameter in (HIGHPASS, LOWPASS, ORDER)),
+    PROCESS,
+    replace(OUT, positional=True),
+    OVERWRITE,
+    menu="Spectra > Flatfile",
+    window="event",
+    needs_originals=True,
+    holds="a part at a time",
+)
+def flatfile(
+    context: Context,
+    *,
+    highpass: float | str,
+    lowpass: float | str,
+    order: int,
+    process: bool,
+    out: Path | None,
+    overwrite: bool,
+) -> Report:
+    """A table of intensity measures and response spectra, for every channel and event.
+
+    Records are corrected as for `intensity`, with these corners if they are raw. A row with the `component` RotD50
+    follows each pair of horizontals. Columns, in SI units: `id`, `component`, `start`, `highpass`, `lowpass`, `pga`,
+    `pgv`, `pgd`, `arias`, `cav`, `duration_5_95`, `flags`, the 5% pseudo-accelerations `psa_0.01` to `psa_10`, and
+    `longest_period`, beyond which the high-pass lowers those. The CSV has no comment lines.
+    """
+    wanted = wanted_corners(highpass, lowpass, order) if process else None
+    if out:
+        atomic.check_writable(out, overwrite)
+    tally = Tally()
+    rows: list[Sequence[Cell]] = []
+    legends: list[Legend] = []
+    for record in Accelerograms(context, True, wanted).by_record():
+        tally.add(record)
+        for row, legend in _rows(record):
+            rows.append(row)
+            legends.append(legend)
+    tally.tell(context)
+    for words in tally.faults:
+        context.note(words)
+    spectra = [f"psa_{exact(period)}" for period in _PERIODS]
+    columns = ["id", "component", "start", *BAND, *MEASURES, "flags", *spectra, "longest_period"]
+    notes = [*tally.method, "The file and the JSON also have the spectra and the other measures, all in SI units"]
+    shown = ["id", "component", "highpass", "pga", "pgv", "pgd", "flags"]
+    table = Flatfile("Flatfile", columns, rows, notes, shown=shown, digits=DIGITS)
+    return context.export(with_legends(table, legends), out, overwrite)

@@ -1,26 +1,29 @@
-"""Intensity Measures and Flatfile."""
+"""Declares the commands that measure shaking: `intensity`, and those of the Acceleration submenu."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from seisterm.core import units
 from seisterm.core.header import Legend
-from seisterm.core.text import exact
 from seisterm.core.time import iso
+from seisterm.core.trace import Floats, Samples
 from seisterm.core.true_times import true_start
-from seisterm.features.strong_motion.accelerograms import Accelerogram, Accelerograms, Tally
-from seisterm.features.strong_motion.flatfile import PERIODS, flatfile_rows
-from seisterm.features.strong_motion.method import shaking_measures
-from seisterm.features.strong_motion.process import HIGHPASS, LOWPASS, ORDER, wanted_corners
+from seisterm.dsp.baseline import centred
+from seisterm.dsp.segments import map_segments
+from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
+from seisterm.features.strong_motion.method import intensity_measures
+from seisterm.features.strong_motion.method.intensity_measures import of_motion, oscillator_response, oscillator_unit
 from seisterm.features.strong_motion.processing import Wanted
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Flag
+from seisterm.language.declaration import Effect
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Number
 from seisterm.language.registry import command
-from seisterm.results.reports import Cell, Flatfile, Report, Table, with_legends
-from seisterm.runtime import atomic
+from seisterm.results.reports import Cell, Report, Table, with_legends
 from seisterm.session.context import Context
+from seisterm.session.workspace import Workspace
 
-PROCESS = Flag("process", "Correct a raw record first, as `process` does", True, positional=False)
-_MEASURES = {
+_DAMPING = Number("damping", "Share of critical damping", 0.05, least=0, below=1)
+MEASURES = {
     "pga": "PGA, m/s²",
     "pgv": "PGV, m/s",
     "pgd": "PGD, m",
@@ -28,12 +31,72 @@ _MEASURES = {
     "cav": "CAV, m/s",
     "duration_5_95": "5–95%, s",
 }
-_DIGITS = 4
-_BAND = {"highpass": "from, Hz", "lowpass": "to, Hz"}
+DIGITS = 4
+BAND = {"highpass": "from, Hz", "lowpass": "to, Hz"}
+
+
+def _apply(context: Context, operation: Callable[[Samples, float], Floats], unit: str) -> Workspace:
+    context.require_acceleration()
+    return context.each(lambda trace: map_segments(trace, lambda x: operation(centred(x), 1 / trace.rate), unit=unit))
+
+
+@command(
+    "arias", menu="Time Domain > Acceleration > Arias Intensity", effect=Effect("Arias", response="dropped", unit="m/s")
+)
+def arias(context: Context) -> Workspace:
+    """Running Arias intensity, in m/s.
+
+    `π/(2g)·∫a²dt` by the trapezoidal rule, with g = 9.80665 m/s². Each segment loses its mean first.
+    """
+    return _apply(context, intensity_measures.arias, units.VELOCITY)
+
+
+@command(
+    "cav",
+    menu="Time Domain > Acceleration > Cumulative Abs. Velocity",
+    effect=Effect("CAV", response="dropped", unit="m/s"),
+)
+def cav(context: Context) -> Workspace:
+    """Running cumulative absolute velocity, in m/s.
+
+    `∫|a|dt` by the trapezoidal rule. Each segment loses its mean first.
+    """
+    return _apply(context, intensity_measures.cumulative_absolute_velocity, units.VELOCITY)
+
+
+@command("label-g", menu="Time Domain > Acceleration > Labels in g")
+def label_g(context: Context) -> Workspace:
+    """Show acceleration in g, or in m/s² again.
+
+    Samples and files stay in m/s².
+    """
+    context.require_acceleration()
+    labelled = context.workspace.labelled_in_g
+    if context.target_keys <= labelled:
+        return replace(context.workspace, labelled_in_g=labelled - context.target_keys)
+    return replace(context.workspace, labelled_in_g=labelled | context.target_keys)
+
+
+@command(
+    "rsp",
+    Number("period", "The oscillator's natural period", unit="s", least=1e-4, most=1000),
+    _DAMPING,
+    Choice("type", "What to read off the oscillator", "acceleration", choices=tuple(intensity_measures.OUTPUTS)),
+    menu="Time Domain > Acceleration > RSP Filter",
+    example="rsp 1",
+    effect=Effect("RSP {period} s", response="dropped", unit="that of `type`"),
+)
+def rsp(context: Context, period: float, damping: float, type: str) -> Workspace:
+    """Time history of an oscillator that the trace shakes.
+
+    `u″ + 2hωu′ + ω²u = −a`, exact for piecewise-linear a, from rest. Displacement and velocity are relative,
+    acceleration is absolute, pseudo-velocity is `ωu` and pseudo-acceleration `ω²u`. Each segment loses its mean first.
+    """
+    return _apply(context, lambda x, dt: oscillator_response(x, dt, period, damping, type), oscillator_unit(type))
 
 
 def _intensity_row(each: Accelerogram) -> list[Cell]:
-    measures = shaking_measures.measures(each.motion, each.recorded.rate) if each.motion else [None] * len(_MEASURES)
+    measures = of_motion(each.motion, each.recorded.rate) if each.motion else [None] * len(MEASURES)
     return [each.name, *measures, each.recorded.id, *each.corners[:2], " ".join(each.flags)]
 
 
@@ -65,7 +128,7 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
         starts += (iso(true_start(each.recorded)) for each in record)
         legends += (each.recorded.legend for each in record)
     tally.tell(context)
-    names = {"trace": "trace", **_MEASURES, "id": "id", **_BAND, "flags": "flags"}
+    names = {"trace": "trace", **MEASURES, "id": "id", **BAND, "flags": "flags"}
     if len({row[0] for row in rows}) < len(rows):
         names["start"] = "start"
         rows = [[*row, start] for row, start in zip(rows, starts, strict=True)]
@@ -80,56 +143,6 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
         notes=tally.method + tally.faults,
         headings=list(names.values()),
         shown=list(shown),
-        digits=_DIGITS,
+        digits=DIGITS,
     )
     return context.export(with_legends(table, [legends[number] for number in order]), out, overwrite)
-
-
-@command(
-    "flatfile",
-    *(replace(parameter, positional=False) for parameter in (HIGHPASS, LOWPASS, ORDER)),
-    PROCESS,
-    replace(OUT, positional=True),
-    OVERWRITE,
-    menu="Spectra > Flatfile",
-    window="event",
-    needs_originals=True,
-    holds="a part at a time",
-)
-def flatfile(
-    context: Context,
-    *,
-    highpass: float | str,
-    lowpass: float | str,
-    order: int,
-    process: bool,
-    out: Path | None,
-    overwrite: bool,
-) -> Report:
-    """A table of intensity measures and response spectra, for every channel and event.
-
-    Records are corrected as for `intensity`, with these corners if they are raw. A row with the `component` RotD50
-    follows each pair of horizontals. Columns, in SI units: `id`, `component`, `start`, `highpass`, `lowpass`, `pga`,
-    `pgv`, `pgd`, `arias`, `cav`, `duration_5_95`, `flags`, the 5% pseudo-accelerations `psa_0.01` to `psa_10`, and
-    `longest_period`, beyond which the high-pass lowers those. The CSV has no comment lines.
-    """
-    wanted = wanted_corners(highpass, lowpass, order) if process else None
-    if out:
-        atomic.check_writable(out, overwrite)
-    tally = Tally()
-    rows: list[Sequence[Cell]] = []
-    legends: list[Legend] = []
-    for record in Accelerograms(context, True, wanted).by_record():
-        tally.add(record)
-        for row, legend in flatfile_rows(record):
-            rows.append(row)
-            legends.append(legend)
-    tally.tell(context)
-    for words in tally.faults:
-        context.note(words)
-    spectra = [f"psa_{exact(period)}" for period in PERIODS]
-    columns = ["id", "component", "start", *_BAND, *_MEASURES, "flags", *spectra, "longest_period"]
-    notes = [*tally.method, "The file and the JSON also have the spectra and the other measures, all in SI units"]
-    shown = ["id", "component", "highpass", "pga", "pgv", "pgd", "flags"]
-    table = Flatfile("Flatfile", columns, rows, notes, shown=shown, digits=_DIGITS)
-    return context.export(with_legends(table, legends), out, overwrite)

@@ -21,7 +21,7 @@ Corner = float | Literal["auto"] | None  # None stands for no filter.
 
 
 class Wanted(NamedTuple):
-    """The corners that the user asks for."""
+    """Holds the corners that the user asks for, in Hz, and the filter's order."""
 
     highpass: Corner = AUTO
     lowpass: Corner = AUTO
@@ -38,17 +38,15 @@ def shared_corners(records: Mapping[str, RawRecord], wanted: Wanted) -> dict[str
     if wanted.highpass != AUTO and wanted.lowpass != AUTO:
         return dict.fromkeys(records, Corners(wanted.highpass, wanted.lowpass, wanted.order))
     own = {name: record.own_corners(wanted.order) for name, record in records.items()}
-    horizontals = [
-        name
-        for name, record in records.items()
-        if not is_vertical(record.main) and not corrected.fault_among(record.flags)
-    ]
+    sound = [name for name, record in records.items() if not corrected.fault_among(record.flags)]
+    horizontals = [name for name in sound if not is_vertical(records[name].main)]
     found: dict[str, Corners | None] = {}
     for name in records:
-        bands = [band for each in (horizontals if name in horizontals else [name]) if (band := own[each])]
         if own[name] is None and wanted.highpass == AUTO:
             found[name] = None
             continue
+        sharing = horizontals if name in horizontals else [name]
+        bands = [band for band in map(own.get, sharing) if band]
         highpass = max(band.highpass or 0 for band in bands) if wanted.highpass == AUTO else wanted.highpass
         lowpass = min((band.lowpass for band in bands if band.lowpass), default=None)
         corners = Corners(highpass, lowpass if wanted.lowpass == AUTO else wanted.lowpass, wanted.order)
@@ -58,11 +56,10 @@ def shared_corners(records: Mapping[str, RawRecord], wanted: Wanted) -> dict[str
 
 
 def _uncrossed(name: str, corners: Corners, own: Corners | None, wanted: Wanted) -> Corners | None:
-    """Return the corners for a record whose band has nothing in common with its sister's, or with the one given."""
+    """Return the corners for a record whose band shares nothing with the other horizontal's, or with the one given."""
     if wanted.lowpass != AUTO:
-        problem = (
-            f"{exact(corners.lowpass or 0)} Hz is not above {name}'s high-pass of {brief(corners.highpass or 0)} Hz"
-        )
+        lowpass, highpass = exact(corners.lowpass or 0), brief(corners.highpass or 0)
+        problem = f"{lowpass} Hz is not above {name}'s high-pass of {highpass} Hz"
         raise ParameterError("lowpass", f"{problem}; give highpass= too")
     return own if wanted.highpass == AUTO else corners._replace(lowpass=None)
 
@@ -123,16 +120,14 @@ def processed(
         before, after = (any(side) for side in zip(*alike, strict=True))
         trace = record.acceleration.with_segments(_segments(record, corners, (before, after), free))
         is_noise = corners is None and corrected.GAP not in record.flags
-        results[name] = Processed(
-            trace,
-            Corrected(
-                corners=corners or Corners(order=wanted.order),
-                start=record.main.start,
-                end=record.main.end,
-                flags=(corrected.NOISE,) if is_noise else record.flags,
-                onset=record.onset,
-                calm=record.main.time_of(record.shaking.end - 1),
-                spectra=record.spectra,
-            ),
+        correction = Corrected(
+            corners=corners or Corners(order=wanted.order),
+            start=record.main.start,
+            end=record.main.end,
+            flags=(corrected.NOISE,) if is_noise else record.flags,
+            onset=record.onset,
+            calm=record.main.time_of(record.shaking.end - 1),
+            spectra=record.spectra,
         )
+        results[name] = Processed(trace, correction)
     return results

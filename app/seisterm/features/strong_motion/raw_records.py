@@ -63,7 +63,8 @@ def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bo
     trace, *later = parts_with_responses(name, with_one_response(trace))
     if later:
         raise SeistermError(f"{name}'s sensor changes to another kind at {iso(true_start(later[0]))}; cut it there")
-    response, band = trace.response, default_band(trace)
+    response = trace.response
+    band = default_band(trace)
     assert response
     if response.unit_behind(trace.unit) == response.input_unit == units.ACCELERATION and passes_offset(response):
         return without_response(context, name, trace, units.ACCELERATION, (0, 0, band[2], band[3]), 0), 0.0
@@ -90,10 +91,9 @@ def shaking_segment(acceleration: Trace) -> tuple[int, bool]:
         return 0, False
     rate, segments = acceleration.rate, acceleration.segments
     shortest = _FEWEST_BLOCKS * block_length(rate)
-    powers = [
-        block_power(floats(samples), rate) if len(samples) >= shortest else np.zeros(0) for _, samples in segments
-    ]
-    if not len(everywhere := np.concatenate(powers)):
+    powers = [block_power(floats(each), rate) if len(each) >= shortest else np.zeros(0) for _, each in segments]
+    everywhere = np.concatenate(powers)
+    if not len(everywhere):
         return 0, True
     noise = 4 * np.quantile(everywhere, 0.2)
     energies = floats([np.maximum(power - noise, 0).sum() if len(power) else -1e-300 for power in powers])
@@ -110,7 +110,7 @@ def shaking_segment(acceleration: Trace) -> tuple[int, bool]:
 
 @dataclass(frozen=True, eq=False)
 class RawRecord:
-    """The findings are of the gap-free segment that holds the shaking."""
+    """Holds a raw record, and the findings on its gap-free segment that holds the shaking."""
 
     acceleration: Trace  # All of the record, in m/s² and with its baseline.
     main: Trace  # That segment, without its offset and tilt.
@@ -158,8 +158,10 @@ def examined(context: Context, trace: Trace, use_response: bool = True, onset: i
     main = acceleration.part(slice(*acceleration.offsets[number : number + 2].tolist()))
     onset = _picked_onset(context, trace, main) if onset is None else onset
     samples = floats(main.samples)
-    first = None if onset is None else min(main.span(main.start, onset).stop, len(samples) - block_length(main.rate))
-    if first is None and trace.legend.is_interpolated:  # Film ran only once the shaking had set it going.
+    first = None
+    if onset is not None:
+        first = min(main.span(main.start, onset).stop, len(samples) - block_length(main.rate))
+    elif trace.legend.is_interpolated:  # Film ran only once the shaking had set it going.
         first = 0
     shaking = find_shaking(samples, main.rate, first)
     level = levelled(samples, main.rate, shaking)

@@ -1,4 +1,4 @@
-"""Response spectra."""
+"""Declares `response-spectrum`, and charts its result."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,11 +12,10 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.spectra.inputs import in_step
-from seisterm.features.strong_motion.accelerograms import Accelerogram, Accelerograms, Tally
+from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
 from seisterm.features.strong_motion.correction_view import band_lines
-from seisterm.features.strong_motion.intensity import PROCESS
-from seisterm.features.strong_motion.method import oscillators
-from seisterm.features.strong_motion.method.oscillators import oscillator_unit
+from seisterm.features.strong_motion.method import intensity_measures
+from seisterm.features.strong_motion.method.intensity_measures import oscillator_unit
 from seisterm.features.strong_motion.processing import Wanted
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Numbers
 from seisterm.language.registry import command
@@ -27,7 +26,7 @@ from seisterm.runtime import memory
 from seisterm.session.context import Context
 
 _ROTATED = {"rotd50": "RotD50", "rotd100": "RotD100"}
-Spectra = Mapping[str, Floats]  # By the name of a trace, or a key of _ROTATED.
+_Spectra = Mapping[str, Floats]  # By the name of a trace, or a key of _ROTATED.
 
 
 def _accelerograms(context: Context, corrected: bool, process: bool, tally: Tally) -> dict[str, Accelerogram]:
@@ -45,7 +44,7 @@ def _accelerograms(context: Context, corrected: bool, process: bool, tally: Tall
     return {name: found[name] for name in context.lettered if name in found}
 
 
-def _rotatable(context: Context, traces: dict[str, Trace]) -> dict[str, Trace]:
+def _horizontals_in_step(context: Context, traces: dict[str, Trace]) -> dict[str, Trace]:
     if sum(map(is_horizontal, traces.values())) != 2:
         return {}
     try:
@@ -60,20 +59,23 @@ def _rotatable(context: Context, traces: dict[str, Trace]) -> dict[str, Trace]:
     return pair
 
 
-def _spectra(traces: dict[str, Trace], pair: dict[str, Trace], periods: Floats, damping: float, output: str) -> Spectra:
+def _spectra(
+    traces: dict[str, Trace], pair: dict[str, Trace], periods: Floats, damping: float, output: str
+) -> _Spectra:
     peaks: dict[str, Floats] = {}
     rotated: dict[str, Floats] = {}
     if pair:
         rows = floats(np.array([trace.samples for trace in pair.values()]))
-        found = oscillators.rotated_spectra(rows, 1 / next(iter(pair.values())).rate, periods, damping, output)
-        rotated = {"rotd50": np.median(found, axis=1), "rotd100": found.max(axis=1)}
-        # At 0° and 90° these are the components' own, unless the pair had to be cut to fit.
-        for name, angle in zip(pair, (0, 90), strict=True):
+        found = intensity_measures.rotd_spectra(rows, 1 / next(iter(pair.values())).rate, periods, damping, output)
+        rotated = {"rotd50": found.rotd50, "rotd100": found.rotd100}
+        # The components' own spectra come with these, unless the pair had to be cut to fit.
+        for name, spectrum in zip(pair, found.components, strict=True):
             if len(pair[name].samples) == len(traces[name].samples):
-                peaks[name] = found[:, angle]
+                peaks[name] = spectrum
     for name, trace in traces.items():
         if name not in peaks:
-            peaks[name] = oscillators.spectrum(floats(trace.samples), 1 / trace.rate, periods, damping, output)
+            samples = floats(trace.samples)
+            peaks[name] = intensity_measures.response_spectrum(samples, 1 / trace.rate, periods, damping, output)
     return {name: peaks[name] for name in traces} | rotated
 
 
@@ -87,6 +89,7 @@ def _curves(label: str, periods: Floats, values: Floats, longest: float) -> list
 
 
 def _page(name: str, periods: Floats, labelled: Mapping[str, tuple[Floats, float]], axis: Axis) -> Page:
+    """Return a chart of spectra, each given by its label with its values and its longest usable period."""
     top = max((values for values, _ in labelled.values()), key=lambda values: values.max())
     period = float(periods[top.argmax()])
     note = Note(period, float(top.max()), f"{brief(period, 3)} s")
@@ -98,19 +101,17 @@ def _page(name: str, periods: Floats, labelled: Mapping[str, tuple[Floats, float
 def _pages(
     traces: dict[str, Trace],
     periods: Floats,
-    by_damping: Mapping[float, Spectra],
+    by_damping: Mapping[float, _Spectra],
     longest: Mapping[str, float],
     axis: Axis,
 ) -> list[Page]:
     """Return pages with the traces side by side, or else the dampings."""
     spectra, *others = by_damping.values()
     if others:
-        groups = {
-            _ROTATED.get(name, name): {
-                f"{100 * damping:g}%": (each[name], longest[name]) for damping, each in by_damping.items()
-            }
-            for name in spectra
-        }
+        groups = {}
+        for name in spectra:
+            by_label = {f"{100 * damping:g}%": (each[name], longest[name]) for damping, each in by_damping.items()}
+            groups[_ROTATED.get(name, name)] = by_label
     else:
         groups = {
             "components": {f"{name} {trace.id}": (spectra[name], longest[name]) for name, trace in traces.items()},
@@ -132,7 +133,7 @@ def _row(each: Accelerogram) -> dict[str, Cell]:
     }
 
 
-def _fact(damping: float, spectra: Spectra, unit: str) -> str:
+def _fact(damping: float, spectra: _Spectra, unit: str) -> str:
     largest = ", ".join(f"{_ROTATED.get(name, name)} {brief(values.max(), 3)}" for name, values in spectra.items())
     return f"Damping {100 * damping:g}%; largest: {largest} {units.pretty(unit)}"
 
@@ -143,7 +144,9 @@ def _fact(damping: float, spectra: Spectra, unit: str) -> str:
     Numbers(
         "periods", "The oscillators' periods; 121 from 0.01 to 10 s if left out", None, unit="s", least=0.001, most=1000
     ),
-    Choice("type", "What to read off the oscillators", "pseudo-acceleration", choices=tuple(oscillators.OUTPUTS)),
+    Choice(
+        "type", "What to read off the oscillators", "pseudo-acceleration", choices=tuple(intensity_measures.OUTPUTS)
+    ),
     Choice(
         "unit",
         "Of the result; m/s^2 if left out",
@@ -187,14 +190,14 @@ def response_spectrum(
     found = _accelerograms(context, corrected, process, tally)
     traces = {name: each.padded for name, each in found.items() if each.padded}
     grid = floats(periods or np.geomspace(0.01, 10, 121))
-    pair = _rotatable(context, traces)
+    pair = _horizontals_in_step(context, traces)
     for trace in traces.values():
-        count = len(trace.samples) * oscillators.subdivisions(1 / trace.rate, grid.min())
+        count = len(trace.samples) * intensity_measures.subdivisions(1 / trace.rate, grid.min())
         memory.require(count, "give from= and to=, or longer periods=", 64)
     unit = unit or oscillator_unit(type)
     size = units.GRAVITY if unit == "g" else 1
 
-    by_damping: dict[float, Spectra] = {}
+    by_damping: dict[float, _Spectra] = {}
     columns = {"period_s": grid}
     for each in damping:
         spectra = {name: peaks / size for name, peaks in _spectra(traces, pair, grid, each, type).items()}

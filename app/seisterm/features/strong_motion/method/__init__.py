@@ -1,1 +1,1 @@
-"""The numerical methods for accelerograms: shaking, baseline, usable band and oscillators."""
+"""Holds the numerical methods for accelerograms: shaking, baseline, usable band and intensity measures."""

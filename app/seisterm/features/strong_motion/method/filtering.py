@@ -11,12 +11,12 @@ from seisterm.dsp.calculus import trapezoid
 
 _PAD = 3.0  # Periods of the corner for each order of the filter, on both sides together. Its ringing is gone by then.
 _CLEARANCE = 3  # Samples between the record and what stands for the motion beyond it.
-_WIDER = 4.0
+_WIDER_BAND = 4.0  # The factor by which the corner is lowered to find the ground's motion at the first sample.
 _FEWEST_IN_A_RAMP = 4  # Samples.
 
 
 class Motion(NamedTuple):
-    """In m/s², m/s and m. Each is the trapezoidal integral of the one before."""
+    """Holds the ground's motion in m/s², m/s and m. Each series is the trapezoidal integral of the one before."""
 
     acceleration: Floats
     velocity: Floats
@@ -29,7 +29,6 @@ class Motion(NamedTuple):
         return cls(acceleration, velocity, trapezoid(velocity, 1 / rate))
 
     def part(self, span: slice) -> "Motion":
-        """Return the motion at those samples."""
         return Motion(*(series[span] for series in self))
 
     def reversed(self) -> "Motion":
@@ -115,9 +114,8 @@ def _lead_in(motion: Motion, rate: float, count: int) -> Floats:
 def _eased_in(motion: Motion, rate: float, count: int) -> Floats:
     """Return what to add to the first so many samples, so that the motion after them follows from rest."""
     own = Motion.from_rest(motion.acceleration[: count + 1], rate)
-    return _ramp(
-        count, rate, motion.velocity[count] - own.velocity[-1], motion.displacement[count] - own.displacement[-1]
-    )
+    velocity = motion.velocity[count] - own.velocity[-1]
+    return _ramp(count, rate, velocity, motion.displacement[count] - own.displacement[-1])
 
 
 def longest_period(corners: Corners) -> float | None:
@@ -138,7 +136,7 @@ def filtered(acceleration: Floats, rate: float, corners: Corners, starts_shaking
     """
     if not (starts_shaking and corners.highpass):
         return through_filters(acceleration, rate, corners, False)
-    wide = through_filters(acceleration, rate, Corners(corners.highpass / _WIDER), True)
+    wide = through_filters(acceleration, rate, Corners(corners.highpass / _WIDER_BAND), True)
     lead_in = _lead_in(wide, rate, ramp_length(rate, corners.highpass))
     whole = through_filters(np.concatenate([lead_in, wide.acceleration]), rate, corners, False)
     return whole.part(slice(len(lead_in), None))

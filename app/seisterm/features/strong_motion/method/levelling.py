@@ -47,7 +47,7 @@ def _line_and_step(times: Floats, velocity: Floats, weights: Floats, candidates:
 
 
 def levelled(acceleration: Floats, rate: float, shaking: Shaking) -> Levelled:
-    """Return the record with a baseline of zero before and after the shaking.
+    """Return the record, in m/s² at `rate` samples a second, with a baseline of zero before and after the shaking.
 
     The ground's velocity swings about zero, so the baseline is the slope of the line about which the record's does.
     """

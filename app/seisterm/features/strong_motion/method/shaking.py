@@ -25,7 +25,7 @@ _LEAST_QUIET = 1.0  # Seconds.
 
 
 class Shaking(NamedTuple):
-    """The samples from `onset` up to `end` hold the shaking."""
+    """Describes the shaking, which lies in the samples from `onset` up to `end`."""
 
     onset: int
     end: int

@@ -15,13 +15,13 @@ from seisterm.features.strong_motion.method.filtering import Motion, filtered
 from seisterm.features.strong_motion.method.levelling import Levelled
 from seisterm.features.strong_motion.method.shaking import LOUDEST_NOISE, Shaking
 
-_LEAST_RATIO = 3.0
+_LEAST_RATIO = 3.0  # Of signal to noise, in amplitude.
 _STEPS_A_DECADE = 20
 _LOWEST = 0.02  # Hz.
 _CYCLES = 1.5  # So many periods must fit into the quiet for their noise to be known.
 _CUSTOMARY = 0.1  # Hz. A corner this high needs no quiet to vouch for it.
 _LEAST_ENERGY = 0.1  # The share of the shaking's that a usable band holds.
-_SMOOTHING = 20.0
+_SMOOTHING = 20.0  # Konno and Ohmachi's b.
 _LONGEST_NOISE = 120.0  # Seconds.
 _WIDEST_NOTCH = 6  # Steps. A machine's tone or the microseism does not end the band.
 _OCTAVE = 6  # Steps.
@@ -35,29 +35,30 @@ _WORTH_AN_OCTAVE = 0.75  # What a corner twice as high must leave of that share,
 _SEARCH_RATE = 20.0  # Hz. It holds all of the displacement that matters, and is quicker.
 
 
-def step_number(frequency: float) -> int:
+def _step_number(frequency: float) -> int:
     """Return the number of the nearest of the corners on offer, which lie 12% apart."""
     return round(_STEPS_A_DECADE * math.log10(frequency))
 
 
-def step_frequency(number: int) -> float:
+def _step_frequency(number: int) -> float:
     """Return the corner of that number, in Hz with two digits."""
     return float(f"{10 ** (number / _STEPS_A_DECADE):.2g}")
 
 
 def moved_highpass(corners: Corners, steps: int, rate: float) -> Corners:
     """Return the corners with the high-pass so many steps higher, as far as that leaves a band."""
-    corner = step_frequency(step_number(corners.highpass) + steps) if corners.highpass else min(_CUSTOMARY, rate / 20)
+    corner = _step_frequency(_step_number(corners.highpass) + steps) if corners.highpass else min(_CUSTOMARY, rate / 20)
     return corners._replace(highpass=corner) if _LOWEST / 10 <= corner < (corners.lowpass or rate / 2) else corners
 
 
 def moved_lowpass(corners: Corners, steps: int, rate: float) -> Corners:
     """Return the corners with the low-pass so many steps higher. One step above the highest there is none."""
-    highest = step_number(USABLE_SHARE * rate)
-    number = (min(step_number(corners.lowpass), highest + 1) if corners.lowpass else highest + 1) + steps
+    highest = _step_number(USABLE_SHARE * rate)
+    present = min(_step_number(corners.lowpass), highest + 1) if corners.lowpass else highest + 1
+    number = present + steps
     if number > highest:
         return corners._replace(lowpass=None)
-    corner = step_frequency(number)
+    corner = _step_frequency(number)
     return corners._replace(lowpass=corner) if corner > (corners.highpass or _LOWEST) else corners
 
 
@@ -76,8 +77,8 @@ def spectra_of(record: Levelled, rate: float, shaking: Shaking) -> Spectra:
     """
     samples = record.acceleration
     lowest = min(max(_LOWEST, 2 * rate / len(samples)), rate / 8)
-    numbers = range(step_number(lowest), step_number(USABLE_SHARE * rate) + 1)
-    frequencies = floats([step_frequency(number) for number in numbers])
+    numbers = range(_step_number(lowest), _step_number(USABLE_SHARE * rate) + 1)
+    frequencies = floats([_step_frequency(number) for number in numbers])
     length = shaking.end - shaking.onset
     # The window fades out over the coda, since a sudden end would leak into the long periods.
     signal = samples[shaking.onset : shaking.end + length]
@@ -155,7 +156,7 @@ def _stray_share(acceleration: Floats, rate: float, shaking: Shaking, corners: C
     return float(outside / max(size[before:after].max(initial=0), np.finfo(float).tiny))
 
 
-def _raised(acceleration: Floats, rate: float, shaking: Shaking, steps: range, order: int) -> int:
+def _raised_highpass(acceleration: Floats, rate: float, shaking: Shaking, steps: range, order: int) -> int:
     """Return the first of those steps at which the displacement keeps to the shaking, or a higher one gains little."""
     reach = round(_LONGEST_NOISE * rate)
     first = max(shaking.onset - reach, 0)
@@ -164,7 +165,7 @@ def _raised(acceleration: Floats, rate: float, shaking: Shaking, steps: range, o
 
     @cache
     def share(step: int) -> float:
-        return _stray_share(near, rate, within, Corners(step_frequency(step), None, order))
+        return _stray_share(near, rate, within, Corners(_step_frequency(step), None, order))
 
     for step in steps:
         higher = min(step + _OCTAVE, steps[-1])
@@ -178,13 +179,14 @@ def chosen_corners(acceleration: Floats, rate: float, shaking: Shaking, spectra:
 
     There is no low-pass if the signal holds up to 0.8 of the Nyquist frequency.
     """
-    if (band := _clear_band(spectra)) is None:
+    band = _clear_band(spectra)
+    if band is None:
         return None
     kept = _steps_to_keep(spectra, band)
     highest_highpass = max(kept.start, 0) if kept else max(band.stop - _OCTAVE, band.start)
     top = max(band.stop, kept.stop)
-    zero = step_number(spectra.frequencies[0])
-    vouched = step_number(min(_CYCLES * rate / max(shaking.onset, 1), _CUSTOMARY)) - zero
+    zero = _step_number(spectra.frequencies[0])
+    vouched = _step_number(min(_CYCLES * rate / max(shaking.onset, 1), _CUSTOMARY)) - zero
     steps = range(zero + min(max(band.start, vouched), highest_highpass), zero + highest_highpass + 1)
-    highpass = step_frequency(_raised(acceleration, rate, shaking, steps, order))
+    highpass = _step_frequency(_raised_highpass(acceleration, rate, shaking, steps, order))
     return Corners(highpass, float(spectra.frequencies[top]) if top < len(spectra.frequencies) else None, order)

@@ -1,4 +1,4 @@
-"""Process Accelerogram."""
+"""Declares `process`, which replaces raw accelerograms by corrected ones and shows how."""
 
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from seisterm.core.installations import with_responses
 from seisterm.core.text import counted, exact, some_of
 from seisterm.core.time import EARLIEST, LATEST
 from seisterm.core.trace import Samples, Trace
-from seisterm.features.strong_motion.accelerograms import fault_sentences
+from seisterm.features.strong_motion.analysis_input import fault_sentences
 from seisterm.features.strong_motion.correction_view import Component, CorrectionView, band_lines
 from seisterm.features.strong_motion.processing import AUTO, Corner, Processed, Wanted, processed
 from seisterm.features.strong_motion.raw_records import (
@@ -39,7 +39,7 @@ _METHOD = (
     "The spectra are smoothed, and the noise is that before the onset, scaled to the length of the shaking",
 )
 # The findings on the records that were last corrected again, with the raw samples and all else that they depend on.
-_latest: deque[tuple[Samples, object, RawRecord]] = deque(maxlen=3)
+_recent_findings: deque[tuple[Samples, object, RawRecord]] = deque(maxlen=3)
 
 
 class _Corner(Frequency):
@@ -126,12 +126,27 @@ def _examined_once(context: Context, trace: Trace, part: Trace, onset: int | Non
         return examined(context, part, onset=onset)
     picks = picks_meant(context.workspace, part, "P", (part.start, part.end))
     circumstances = part.start, part.end, part.rate, part.dip, part.every_installation, onset, picks
-    for samples, earlier, record in tuple(_latest):
+    for samples, earlier, record in tuple(_recent_findings):
         if samples is trace.samples and earlier == circumstances:
             return record
     record = examined(context, part, onset=onset)
-    _latest.append((trace.samples, circumstances, record))
+    _recent_findings.append((trace.samples, circumstances, record))
     return record
+
+
+def _as_before(
+    context: Context, traces: Mapping[str, Trace], interval: Interval, free: Interval
+) -> dict[str, Processed]:
+    """Return what an earlier `process` made of that event, if the traces still hold it."""
+    kept = {}
+    halfway = (free[0] + interval[0]) // 2, (interval[1] + free[1]) // 2
+    for name, trace in traces.items():
+        now = context.workspace.by_letter[name]
+        own = [each for each in now.corrections if each.is_by_process and interval[0] <= each.start < interval[1]]
+        part = now.during(*halfway) if own and _is_done_again(context, trace) else None
+        if part:
+            kept[name] = Processed(part, own[0])
+    return kept
 
 
 def _of_event(
@@ -151,20 +166,6 @@ def _of_event(
     return processed(records, wanted, free)
 
 
-def _as_before(
-    context: Context, traces: Mapping[str, Trace], interval: Interval, free: Interval
-) -> dict[str, Processed]:
-    """Return what an earlier `process` made of that event, if the traces still hold it."""
-    kept = {}
-    halfway = (free[0] + interval[0]) // 2, (interval[1] + free[1]) // 2
-    for name, trace in traces.items():
-        now = context.workspace.by_letter[name]
-        own = [each for each in now.corrections if each.is_by_process and interval[0] <= each.start < interval[1]]
-        if own and _is_done_again(context, trace) and (part := now.during(*halfway)):
-            kept[name] = Processed(part, own[0])
-    return kept
-
-
 def _joined(trace: Trace, records: Sequence[Processed]) -> Trace:
     """Return one trace of its corrected records, which remembers what it was made from."""
     result = with_responses(trace, lambda _: None).with_segments(
@@ -175,6 +176,26 @@ def _joined(trace: Trace, records: Sequence[Processed]) -> Trace:
         processed=None,
     )
     return replace(result, processed=(trace, result))
+
+
+def _of_sensor(
+    context: Context, sensor: Mapping[str, Trace], wanted: Wanted, onset: Time | str
+) -> tuple[list[Trace], list[list[Component]]]:
+    """Return a sensor's corrected traces, and the components to chart for each of its events."""
+    intervals = record_intervals(sensor.values())
+    # An event's record may grow from the end of the one before to the start of the next.
+    ends = [EARLIEST, *(end for _, end in intervals)]
+    starts = [*(start for start, _ in intervals), LATEST]
+    events = [
+        _of_event(context, sensor, interval, (ends[number], starts[number + 1]), wanted, onset)
+        for number, interval in enumerate(intervals)
+    ]
+    joined = {name: _joined(trace, [each[name] for each in events if name in each]) for name, trace in sensor.items()}
+    views = []
+    for (start, _), records in zip(intervals, events, strict=True):
+        zero = start if len(intervals) > 1 else context.workspace.start
+        views.append([Component(name, joined[name], record.corrected, zero) for name, record in records.items()])
+    return list(joined.values()), views
 
 
 def _accelerations(context: Context) -> dict[str, Trace]:
@@ -222,7 +243,8 @@ def _does_last_step_again(context: Context, traces: Mapping[str, Trace]) -> bool
 def _shown(context: Context, views: Sequence[Sequence[Component]]) -> Shown:
     """Return the chart of those records; or the one that is open, brought up to date, if it has them all."""
     newer = {(each.name, each.corrected.start): each for components in views for each in components}
-    if (shown := context.state.shown) and isinstance(shown.analysis, CorrectionView):
+    shown = context.state.shown
+    if shown and isinstance(shown.analysis, CorrectionView):
         old = [peer for peer in shown.peers if isinstance(peer, CorrectionView)]
         if newer.keys() <= {(each.name, each.corrected.start) for peer in old for each in peer.components}:
             peers = tuple(peer.with_components(newer) for peer in old)
@@ -255,23 +277,14 @@ def process(context: Context, highpass: float | str, lowpass: float | str, onset
     wanted = wanted_corners(highpass, lowpass, order)
     traces = _accelerations(context)
     _require_onset(context, traces, onset)
-    if supersedes := _does_last_step_again(context, traces):
+    supersedes = _does_last_step_again(context, traces)
+    if supersedes:
         traces = {name: replace(trace, steps=trace.steps[:-1]) for name, trace in traces.items()}
     results: list[Trace] = []
     views: list[list[Component]] = []
     for sensor in tracked(by_sensor(traces)):
-        intervals = record_intervals(sensor.values())
-        edges = [EARLIEST, *(time for interval in intervals for time in interval), LATEST]
-        events = [
-            _of_event(context, sensor, interval, (edges[2 * number], edges[2 * number + 3]), wanted, onset)
-            for number, interval in enumerate(intervals)
-        ]
-        joined = {
-            name: _joined(trace, [each[name] for each in events if name in each]) for name, trace in sensor.items()
-        }
-        results += joined.values()
-        for (start, _), records in zip(intervals, events, strict=True):
-            zero = start if len(intervals) > 1 else context.workspace.start
-            views.append([Component(name, joined[name], record.corrected, zero) for name, record in records.items()])
+        joined, components = _of_sensor(context, sensor, wanted, onset)
+        results += joined
+        views += components
     _tell(context, [each for components in views for each in components], wanted)
     return Edit(context.workspace.replacing(results), context.view, shown=_shown(context, views), supersedes=supersedes)

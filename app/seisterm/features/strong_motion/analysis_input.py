@@ -26,6 +26,7 @@ from seisterm.features.strong_motion.raw_records import (
     record_intervals,
     shaking_segment,
 )
+from seisterm.language.parameters import Flag
 from seisterm.language.times import Window
 from seisterm.runtime.jobs import share_of
 from seisterm.session.context import Context
@@ -40,11 +41,12 @@ _SOURCES: Mapping[CorrectedBy, str] = {
     "at rest": "Taken as corrected, since velocity and displacement end at rest",
     "as it is": "Taken as they are, and integrated from rest",
 }
+PROCESS = Flag("process", "Correct a raw record first, as `process` does", True, positional=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Accelerogram:
-    """One channel's record of one event, in the window. One with a fault has no motion."""
+    """Holds one channel's record of one event, in the window. One with a fault has no motion."""
 
     name: str
     recorded: Trace  # The acceleration at the recorded samples; with a fault, the trace as it came.
@@ -63,7 +65,8 @@ class Accelerogram:
 
 def _in_window(name: str, result: Processed, window: Interval, source: CorrectedBy) -> Accelerogram:
     """Return the accelerogram of a corrected record, which is integrated from its own start and then cut."""
-    trace, (corners, start, end, flags, *_) = result
+    trace = result.trace
+    corners, start, end, flags, *_ = result.corrected
     padded = trace.part(trace.widened_to_gaps(trace.span(start, end)))
     span = padded.span(max(start, window[0]), min(end, window[1]))
     if span.start == span.stop and not corrected.fault_among(flags):
@@ -76,13 +79,13 @@ def _in_window(name: str, result: Processed, window: Interval, source: Corrected
     led_in = slice(span.start if window[0] > start else 0, span.stop if window[1] < end else len(padded.samples))
     return Accelerogram(
         name,
-        padded.part(span),
-        flags,
-        motion.part(span),
-        padded.part(led_in),
-        corners if source in ("here", "process") else Corners(),
-        longest_period(corners),
-        source,
+        recorded=padded.part(span),
+        flags=flags,
+        motion=motion.part(span),
+        padded=padded.part(led_in),
+        corners=corners if source in ("here", "process") else Corners(),
+        longest_period=longest_period(corners),
+        source=source,
     )
 
 
@@ -103,7 +106,7 @@ def _correction_of(trace: Trace) -> tuple[Corrected, CorrectedBy] | None:
 
 @dataclass(frozen=True)
 class Accelerograms:
-    """The chosen traces in the window. `wanted` is None if the samples are to be taken as they are."""
+    """Goes through the chosen traces in the window. `wanted` is None if their samples are to be taken as they are."""
 
     context: Context
     use_response: bool
@@ -113,20 +116,20 @@ class Accelerograms:
         """Return the traces to go through: not an agency's own integrals, nor a station's other sensors."""
         context = self.context
         traces = context.lettered
-        if not any(leads_to_acceleration(trace, self.use_response) for trace in traces.values()):
+        usable = {name for name, trace in traces.items() if leads_to_acceleration(trace, self.use_response)}
+        if not usable:
             context.require_acceleration()
             raise SeistermError("this needs acceleration, or the response of a sensor of ground motion")
         may_be = (units.ACCELERATION, units.COUNTS, units.VOLTS)
-        others = [
-            n for n, t in traces.items() if t.unit not in may_be and not leads_to_acceleration(t, self.use_response)
-        ]
+        others = [name for name, trace in traces.items() if name not in usable and trace.unit not in may_be]
         if others:
             context.note(f"Left out, as no accelerations: {some_of(others, 6)}")
         return self._present({name: trace for name, trace in traces.items() if name not in others})
 
     def _present(self, traces: dict[str, Trace]) -> dict[str, Trace]:
         """Return those that have samples in the window, since not every station records every event; or else all."""
-        window, workspace = self.context.window or Window(), self.context.workspace
+        window = self.context.window or Window()
+        workspace = self.context.workspace
         absent = [name for name, trace in traces.items() if not trace.has_samples_in(*window.resolve(workspace, trace))]
         if len(absent) in (0, len(traces)):
             return traces
@@ -166,7 +169,7 @@ class Accelerograms:
         return found
 
     def _of_channel(self, name: str, trace: Trace, part: Trace) -> Accelerogram | RawRecord:
-        """Return the accelerogram, or for a raw record the findings from which it follows with its sisters'."""
+        """Return the accelerogram, or the findings on a raw record, which is corrected with the other components."""
         if not leads_to_acceleration(part, self.use_response):
             return Accelerogram(name, part, (corrected.NO_RESPONSE,))
         window = part.start, part.end
@@ -180,14 +183,13 @@ class Accelerograms:
             return _in_window(name, Processed(cut, Corrected(Corners(), *window, flags)), window, "as it is")
         if earlier := _correction_of(around):
             return self._corrected_before(name, around, window, *earlier)
-        if is_cut and (alone := self._alone(around.during(*window))):
-            return alone
-        return examined(self.context, around, self.use_response)
+        alone = self._whole_event(around.during(*window)) if is_cut else None
+        return alone or examined(self.context, around, self.use_response)
 
     def _acceleration(self, name: str, trace: Trace) -> Trace:
         return corrected_in_time(self.context, name, trace, units.ACCELERATION)[0] if self.use_response else trace
 
-    def _alone(self, part: Trace | None) -> RawRecord | None:
+    def _whole_event(self, part: Trace | None) -> RawRecord | None:
         """Return the findings on a window that holds a whole event, whose band another event should not decide."""
         if part is None or not can_be_examined(part):
             return None
@@ -216,7 +218,7 @@ class Tally:
 
     def __init__(self) -> None:
         self._faults: list[tuple[str, str]] = []
-        self._sources: dict[CorrectedBy, list[str]] = {}
+        self._sources: dict[CorrectedBy, dict[str, None]] = {}  # The traces' letters, in order and once each.
         self._errors: list[SeistermError] = []
         self._count = 0
 
@@ -228,14 +230,12 @@ class Tally:
             if each.fault:
                 self._faults.append((each.fault, each.recorded.id))
             else:
-                self._sources.setdefault(each.source, []).append(each.name)
+                self._sources.setdefault(each.source, {})[each.name] = None
 
     @property
     def method(self) -> list[str]:
         """Return a line for each way in which some were corrected."""
-        return [
-            f"{_SOURCES[source]}: {some_of(list(dict.fromkeys(names)), 6)}" for source, names in self._sources.items()
-        ]
+        return [f"{_SOURCES[source]}: {some_of(list(names), 6)}" for source, names in self._sources.items()]
 
     @property
     def faults(self) -> list[str]:
