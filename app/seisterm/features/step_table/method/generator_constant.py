@@ -74,9 +74,7 @@ def _own_values(volts: Floats, rate: float, setup: Setup, decay: FreeDecay) -> O
             result = solve(volts, rate, attempt)
             if not setup.tilt and not _mass_returns(result, rate):
                 return None
-            return OwnValues(
-                decay.period, decay.damping, Estimate(result.constant, _total_uncertainty(result, decay, _BOTH)), ()
-            )
+            return OwnValues(*decay, Estimate(result.constant, _total_uncertainty(result, decay, _BOTH)), ())
     return None
 
 
@@ -120,9 +118,7 @@ def _own_from_rests(volts: Floats, rate: float, entered: Result) -> OwnValues | 
         return None
     if _STEADIER * result.scatter / result.constant > entered.scatter / entered.constant:
         return None
-    return OwnValues(
-        decay.period, decay.damping, Estimate(result.constant, _total_uncertainty(result, decay, _BOTH)), ()
-    )
+    return OwnValues(*decay, Estimate(result.constant, _total_uncertainty(result, decay, _BOTH)), ())
 
 
 def _contradicted(own: OwnValues, setup: Setup, entered: Result | None) -> tuple[str, ...]:
