@@ -1,17 +1,26 @@
-"""Reading, processing and analysing, by the commands that the app takes."""
+"""Reads, processes and analyses traces by the commands that the app takes, and exchanges them with ObsPy."""
 
 import os
+import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seisterm.api.result import Result, result_of
-from seisterm.api.workspaces import state_with, traces_of, warn_caller, warnings_of
 from seisterm.core.errors import SeistermError, warnings_before
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import at_measured_rates, for_export, unjoined
 from seisterm.io.options import ReadOptions
 from seisterm.session.engine import execute
+from seisterm.session.history import History, State
 from seisterm.session.opening import begin
 from seisterm.session.outcome import Outcome
+from seisterm.session.workspace import Workspace
+
+if TYPE_CHECKING:
+    import obspy
+    from obspy.core.event import Event, Pick
 
 
 def _executed(traces: Trace | Iterable[Trace], commands: str) -> Outcome:
@@ -59,3 +68,89 @@ def analyse(traces: Trace | Iterable[Trace], commands: str) -> list[Result]:
     """
     outcome = _executed(traces, commands)
     return [result_of(line, report) for line, report in outcome.reports]
+
+
+def from_obspy(
+    stream: "obspy.Stream | obspy.Trace",
+    *,
+    inventory: "obspy.Inventory | None" = None,
+    picks: "obspy.Catalog | Event | Iterable[Pick] | None" = None,
+    unit: str | None = None,
+) -> list[Trace]:
+    """A copy of the stream, with one trace for each channel. Masked samples and the times between pieces are gaps.
+
+    Responses come from `inventory`, or else from `stats.response`. Picks come from `picks`, `stats.picks` and a SAC
+    header. The unit follows from `stats.processing`, starting from counts; `unit` says what the samples are in now.
+
+    >>> traces = seisterm.from_obspy(obspy.read(), inventory=obspy.read_inventory())
+    >>> seisterm.run(traces, "correct velocity")[0].unit
+    'm/s'
+    """
+    from seisterm.io.obspy.from_obspy import traces_from
+
+    warnings: list[str] = []
+    traces = traces_from(stream, inventory, picks, unit, warnings)
+    warn_caller(warnings)
+    return traces
+
+
+def to_obspy(traces: Trace | Iterable[Trace]) -> "obspy.Stream":
+    """A copy of the traces, with one of ObsPy's for each stretch without a gap, as `obspy.read` gives them.
+
+    Each has its response in `stats.response`, its picks in `stats.picks` and its unit in `stats.seisterm.unit`.
+
+    >>> stream = seisterm.to_obspy(seisterm.run(seisterm.read("samples/quake.mseed3"), "pick P 10"))
+    >>> stream[0].stats.picks[0].time
+    UTCDateTime(2024, 3, 1, 12, 0, 10)
+    """
+    from seisterm.io.obspy.to_obspy import stream_of
+
+    warnings: list[str] = []
+    stream = stream_of(for_export(own_traces(traces)), warnings)
+    warn_caller(warnings)
+    return stream
+
+
+def warn_caller(texts: Iterable[str], depth: int = 1) -> None:
+    """Give Python warnings that name the user's line, from so many calls inside the package."""
+    for text in dict.fromkeys(texts):
+        warnings.warn(text, stacklevel=depth + 2)
+
+
+def warnings_of(outcome: Outcome) -> list[str]:
+    return [message.text for message in outcome.messages if message.warning]
+
+
+def own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
+    listed: list[object] = list(traces) if isinstance(traces, Iterable) and not isinstance(traces, str) else [traces]
+    for each in listed:
+        if not isinstance(each, Trace):
+            way = "convert it with from_obspy()" if hasattr(each, "stats") else "read() and from_obspy() give them"
+            kind = f"{type(each).__module__.partition('.')[0]}.{type(each).__name__}".removeprefix("builtins.")
+            raise SeistermError(f"this needs Seisterm's traces, and got a {kind}; {way}")
+    return [each.joined or each for each in listed if isinstance(each, Trace)]
+
+
+def state_with(traces: Trace | Iterable[Trace]) -> State:
+    with_originals = (replace(trace, original=trace.original or trace) for trace in own_traces(traces))
+    return State(History(Workspace().appending(with_originals)))
+
+
+def _in_memory(trace: Trace) -> Trace:
+    """`open` may have left an archive's samples in their files."""
+    loaded = replace(trace.loaded(), made_of=tuple(each for each in trace.made_of if not each.stored))
+    return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
+
+
+def _unjoined(trace: Trace) -> Trace:
+    return unjoined(trace) if trace.dated and trace.time_map.runs_forward else trace
+
+
+def traces_of(state: State) -> list[Trace]:
+    """Return the traces with a gap for each section that was removed, and a steady drift as the rate that it gives.
+
+    Then a segment's start and the rate give true times. Each is as it was again when it comes back.
+    """
+    own = list(map(_in_memory, state.workspace.traces))
+    given = at_measured_rates(list(map(_unjoined, own)))
+    return [new if new is old else replace(new, joined=old) for new, old in zip(given, own, strict=True)]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from seisterm.api.workspaces import state_with, traces_of
+from seisterm.api.scripting import state_with, traces_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Trace
 from seisterm.runtime import atomic

@@ -1,24 +1,16 @@
 """Puts a trace's response to use in a command, and says what is doubtful about that."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
-import numpy as np
-from numpy.polynomial import Polynomial
-
-from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import by_installation, rejoined, responses_of
-from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
 from seisterm.core.time import iso
-from seisterm.core.trace import Trace, floats
+from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
-from seisterm.dsp.correction import Correction, default_band, is_motion, pass_band_level, passes_offset, removed
+from seisterm.dsp.correction import Correction, default_band, is_motion, passes_offset, removed
 from seisterm.dsp.deconvolution import Band
 from seisterm.session.context import Context
-
-_FLAT = 0.01  # What is left of a response that departs no further from 1 is not worth keeping.
 
 
 def correction_for(context: Context, name: str, trace: Trace, corrected: bool, unit: str | None = None) -> Correction:
@@ -110,49 +102,3 @@ def in_time(context: Context, name: str, trace: Trace, corrected: bool) -> tuple
     around = trace.part(span if trace.stored else trace.widened_to_gaps(span)).loaded()
     result, words = corrected_in_time(context, name, around)
     return result.part(result.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)), words
-
-
-def is_static(response: Response) -> bool:
-    """Return whether the sensor's level means something, as a thermometer's or a tiltmeter's does."""
-    if response.polynomial:
-        return True
-    if response.input_unit in (units.VELOCITY, units.ACCELERATION):
-        return False
-    return passes_offset(response)
-
-
-def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
-    """Return the sensor's quantity; or only its changes, if the samples have lost the level at which they were read."""
-    series = Polynomial(response.polynomial)
-    samples = floats(trace.samples)
-    as_read = trace.original or trace
-    counts = floats((as_read.during(trace.start, trace.end) or as_read).loaded().samples)
-    level = counts.mean()
-    has_level = trace.unit == response.output_unit and abs(samples.mean() - level) <= counts.std() + 1e-9 * abs(level)
-    values = series(samples) if has_level else samples * series.deriv()(level)
-    return trace.with_samples(values, unit=unit, response=None, removed=(*trace.removed, response))
-
-
-def by_gain(context: Context, name: str, trace: Trace) -> Trace:
-    """Return the trace divided by the level of its response's pass band. It keeps the rest of the response."""
-    response = trace.response
-    assert response
-    unit = response.unit_behind(trace.unit) or Correction.of(name, trace).unit
-    context.uses_response(trace)
-    if response.polynomial:
-        return _by_polynomial(trace, response, unit)
-    level = pass_band_level(response, trace.recorded_rate)
-    if level is None:
-        raise SeistermError(
-            f"{name}'s response is nowhere flat in {response.input_unit}, so the gain alone would be wrong; "
-            "use `correct velocity`, `correct acceleration` or `correct displacement`"
-        )
-    used = replace(response.gain_alone(level), sensor=response.sensor)
-    if level != response.sensitivity:
-        context.say(f"{name} is divided by the level of its pass band, {used.gain_words}, not the stated sensitivity")
-    rest = response.remainder(level)
-    highest = min(USABLE_SHARE * trace.rate, response.stop_band)
-    is_flat = np.allclose(rest.at(np.geomspace(highest / 1e5, highest, 50)), 1, rtol=0, atol=_FLAT)
-    return trace.with_samples(
-        floats(trace.samples) / level, unit=unit, response=None if is_flat else rest, removed=(*trace.removed, used)
-    )

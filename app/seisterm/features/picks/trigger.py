@@ -13,7 +13,14 @@ from seisterm.dsp.view_filter import ViewFilter
 from seisterm.features.picks.method.onsets import Trigger, onsets
 from seisterm.features.picks.picking import CHANGES_PICKS, require_forward_time, require_free_name
 from seisterm.features.time_domain.envelopes import LTA, STA, require_longer_lta
-from seisterm.features.view.tables import THROUGH_FILTER, Corners, as_shown, filter_in_force, filter_texts, filter_words
+from seisterm.features.view.view_filter import (
+    THROUGH_FILTER,
+    Corners,
+    as_shown,
+    filter_in_force,
+    filter_texts,
+    filter_words,
+)
 from seisterm.language.parameters import Number, PickName
 from seisterm.language.registry import command
 from seisterm.runtime import memory

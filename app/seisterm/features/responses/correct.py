@@ -1,19 +1,33 @@
-"""Correct for Response."""
+"""Removes the response from traces, wholly or by its gain alone."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import Polynomial
 
 from seisterm.core import units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import SeistermError
 from seisterm.core.installations import by_installation, rejoined
+from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief, exact
 from seisterm.core.time import HOUR
-from seisterm.core.trace import Trace
-from seisterm.dsp.correction import MOTIONS, Correction, corner_of, default_band
+from seisterm.core.trace import Trace, floats
+from seisterm.dsp.correction import (
+    MOTIONS,
+    Correction,
+    corner_of,
+    default_band,
+    pass_band_level,
+    passes_offset,
+)
 from seisterm.dsp.deconvolution import Band, usual_taper
-from seisterm.features.corrections import by_gain, is_static, parts_with_responses, without_response
+from seisterm.features.corrections import (
+    parts_with_responses,
+    without_response,
+)
 from seisterm.features.strong_motion.processing import Wanted, shared_corners
 from seisterm.features.strong_motion.raw_records import (
     can_be_examined,
@@ -28,9 +42,57 @@ from seisterm.language.registry import command
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
+_FLAT = 0.01  # What is left of a response that departs no further from 1 is not worth keeping.
+
 _WITH_BAND = ("output", ("own", *MOTIONS))
 _SHORT_PERIOD = 0.1  # Hz. Below its corner such a sensor records little but its own noise.
 _LONGEST_EVENT = HOUR  # A longer record is not one earthquake's.
+
+
+def is_static(response: Response) -> bool:
+    """Return whether the sensor's level means something, as a thermometer's or a tiltmeter's does."""
+    if response.polynomial:
+        return True
+    if response.input_unit in (units.VELOCITY, units.ACCELERATION):
+        return False
+    return passes_offset(response)
+
+
+def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
+    """Return the sensor's quantity; or only its changes, if the samples have lost the level at which they were read."""
+    series = Polynomial(response.polynomial)
+    samples = floats(trace.samples)
+    as_read = trace.original or trace
+    counts = floats((as_read.during(trace.start, trace.end) or as_read).loaded().samples)
+    level = counts.mean()
+    has_level = trace.unit == response.output_unit and abs(samples.mean() - level) <= counts.std() + 1e-9 * abs(level)
+    values = series(samples) if has_level else samples * series.deriv()(level)
+    return trace.with_samples(values, unit=unit, response=None, removed=(*trace.removed, response))
+
+
+def by_gain(context: Context, name: str, trace: Trace) -> Trace:
+    """Return the trace divided by the level of its response's pass band. It keeps the rest of the response."""
+    response = trace.response
+    assert response
+    unit = response.unit_behind(trace.unit) or Correction.of(name, trace).unit
+    context.uses_response(trace)
+    if response.polynomial:
+        return _by_polynomial(trace, response, unit)
+    level = pass_band_level(response, trace.recorded_rate)
+    if level is None:
+        raise SeistermError(
+            f"{name}'s response is nowhere flat in {response.input_unit}, so the gain alone would be wrong; "
+            "use `correct velocity`, `correct acceleration` or `correct displacement`"
+        )
+    used = replace(response.gain_alone(level), sensor=response.sensor)
+    if level != response.sensitivity:
+        context.say(f"{name} is divided by the level of its pass band, {used.gain_words}, not the stated sensitivity")
+    rest = response.remainder(level)
+    highest = min(USABLE_SHARE * trace.rate, response.stop_band)
+    is_flat = np.allclose(rest.at(np.geomspace(highest / 1e5, highest, 50)), 1, rtol=0, atol=_FLAT)
+    return trace.with_samples(
+        floats(trace.samples) / level, unit=unit, response=None if is_flat else rest, removed=(*trace.removed, used)
+    )
 
 
 class _Band(Numbers):

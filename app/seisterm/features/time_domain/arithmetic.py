@@ -1,4 +1,4 @@
-"""Computes formulas of traces, with their units."""
+"""Combines traces: gives them common times and one response, and computes formulas of them with their units."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -10,14 +10,15 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormulaError, SeistermError
-from seisterm.core.installations import rejoined, with_responses
+from seisterm.core.installations import rejoined, spans_between_changes, with_responses
 from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
-from seisterm.core.text import counted
+from seisterm.core.text import counted, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace, floats
+from seisterm.dsp.common_time import in_common
 from seisterm.dsp.correction import gain_alone
-from seisterm.features.time_domain.mixing import mixable
+from seisterm.dsp.equalising import can_be_equalised, equalised
 from seisterm.language import formula_syntax
 from seisterm.language.declaration import Effect
 from seisterm.language.formula_syntax import Node, in_order
@@ -29,7 +30,34 @@ from seisterm.runtime.jobs import checkpoint
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
+Lettered = dict[str, Trace]
+
 HIGHEST_POWER = 100
+
+
+def _alike(context: Context, traces: Lettered) -> Lettered:
+    """Return the traces with one response, or with none if they cannot be given one."""
+    given = list(traces.values())
+    if len(given) == 1 or not any(trace.response for trace in given):
+        return traces
+    if not can_be_equalised(given):
+        context.say(f"{listed(traces, 'and')} do not all have a response of one kind, so the result has none")
+        return {name: replace(trace, response=None) for name, trace in traces.items()}
+    alike = dict(zip(traces, equalised(given), strict=True))
+    kept = [name for name in traces if alike[name].samples is traces[name].samples]
+    if changed := [name for name in traces if name not in kept]:
+        context.say(f"Brought {listed(changed, 'and')} to the response of {kept[0]} first")
+    return alike
+
+
+def mixable(context: Context, traces: Mapping[str, Trace]) -> tuple[Lettered, list[Lettered]]:
+    """Return the traces at the times that they share, and the same in stretches, in each of which they are alike.
+
+    A stretch ends where any of the sensors was turned or changed.
+    """
+    shared = in_common(traces)
+    spans = spans_between_changes(shared.values())
+    return shared, [_alike(context, {name: trace.part(span) for name, trace in shared.items()}) for span in spans]
 
 
 class Quantity(NamedTuple):

@@ -13,7 +13,7 @@ from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import drawing_on
 from seisterm.core.text import listed
 from seisterm.core.trace import Floats, Trace, default_orientation
-from seisterm.features.time_domain.mixing import mixable
+from seisterm.features.time_domain.arithmetic import mixable
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Lettered, Number
 from seisterm.language.registry import command

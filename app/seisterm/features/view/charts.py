@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact, excerpt, listed
-from seisterm.features.view.zoom_and_select import on_axis
+from seisterm.features.view.navigation import on_axis
 from seisterm.language.parameters import Choice, Lettered, Parameter, parse_number
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
