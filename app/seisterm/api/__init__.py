@@ -1,4 +1,4 @@
-"""The public Python interface, which `seisterm` re-exports."""
+"""Gathers the public Python interface, which `seisterm` re-exports."""
 
 from seisterm.api.result import Result
 from seisterm.api.scripting import analyse, from_obspy, read, run, to_obspy

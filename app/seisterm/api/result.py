@@ -1,4 +1,4 @@
-"""A result as plain data."""
+"""Gives a table, chart or calibration to Python as plain data."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from seisterm.results.analysis import Analysis
 from seisterm.results.reports import Report, Table
 
-_LISTS = ("steps", "channels")  # The findings that are rows, in reports that are no tables.
+_LISTS = ("steps", "channels")  # The findings that hold rows, in reports that are not tables.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What `analyse` gives for one table, chart or calibration. The keys are those of `seisterm run --json`.
+    """Holds what `analyse` gives for one table, chart or calibration. The keys are those of `seisterm run --json`.
 
     >>> (stats,) = seisterm.analyse(seisterm.read("samples/quake.mseed3"), "stats")
     >>> stats.columns["max"].round(2)

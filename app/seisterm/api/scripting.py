@@ -23,42 +23,30 @@ if TYPE_CHECKING:
     from obspy.core.event import Event, Pick
 
 
-def _executed(traces: Trace | Iterable[Trace], commands: str) -> Outcome:
-    """Return what the commands leave. The caller gets their warnings, also if a later one fails."""
-    try:
-        outcome = execute(state_with(traces), commands)
-    except SeistermError as error:
-        warn_caller(warnings_before(error), depth=2)
-        raise
-    warn_caller(warnings_of(outcome), depth=2)
-    return outcome
-
-
 def read(*paths: str | os.PathLike[str], rate: float | None = None, unit: str | None = None) -> list[Trace]:
-    """The traces in the files. `rate` and `unit` are for files that lack them.
+    """Return the traces in the files. `rate` and `unit` are for files that lack them.
 
     >>> traces = seisterm.read("samples/quake.mseed3")
     >>> traces[0].id, traces[0].rate
     ('XX.DEMO..HNZ', 100.0)
     """
     outcome = begin([Path(path) for path in paths], ReadOptions(rate=rate, unit=unit))
-    warn_caller(warnings_of(outcome))
+    _warn_caller(_warnings_of(outcome))
     return traces_of(outcome.state)
 
 
 def run(traces: Trace | Iterable[Trace], commands: str) -> list[Trace]:
-    """The traces after the commands, which are written as for `seisterm run -e`. The given ones stay unchanged.
+    """Return the traces after the commands, written as for `seisterm run -e`. The given ones stay unchanged.
 
     >>> velocity = seisterm.run(seisterm.read("samples/quake.mseed3"), "demean; integrate")
     >>> velocity[0].unit
     'm/s'
     """
-    outcome = _executed(traces, commands)
-    return traces_of(outcome.state)
+    return traces_of(_execute(traces, commands).state)
 
 
 def analyse(traces: Trace | Iterable[Trace], commands: str) -> list[Result]:
-    """A result for each table, chart and calibration that the commands give, in order. The traces stay unchanged.
+    """Return a result for each table, chart and calibration of the commands, in order. The traces stay unchanged.
 
     >>> (psd,) = seisterm.analyse(seisterm.read("samples/quake.mseed3"), "demean; psd 1024 on=A")
     >>> psd.columns["frequency_hz"][:2]
@@ -66,8 +54,7 @@ def analyse(traces: Trace | Iterable[Trace], commands: str) -> list[Result]:
     >>> psd.basis["ids"]
     ['XX.DEMO..HNZ']
     """
-    outcome = _executed(traces, commands)
-    return [result_of(line, report) for line, report in outcome.reports]
+    return [result_of(line, report) for line, report in _execute(traces, commands).reports]
 
 
 def from_obspy(
@@ -77,7 +64,7 @@ def from_obspy(
     picks: "obspy.Catalog | Event | Iterable[Pick] | None" = None,
     unit: str | None = None,
 ) -> list[Trace]:
-    """A copy of the stream, with one trace for each channel. Masked samples and the times between pieces are gaps.
+    """Return a copy of the stream, with one trace for each channel. Masked samples and times between pieces are gaps.
 
     Responses come from `inventory`, or else from `stats.response`. Picks come from `picks`, `stats.picks` and a SAC
     header. The unit follows from `stats.processing`, starting from counts; `unit` says what the samples are in now.
@@ -86,16 +73,16 @@ def from_obspy(
     >>> seisterm.run(traces, "correct velocity")[0].unit
     'm/s'
     """
-    from seisterm.io.obspy.from_obspy import traces_from
+    from seisterm.io.obspy.from_obspy import traces_from  # Here, since it loads many modules.
 
     warnings: list[str] = []
     traces = traces_from(stream, inventory, picks, unit, warnings)
-    warn_caller(warnings)
+    _warn_caller(warnings)
     return traces
 
 
 def to_obspy(traces: Trace | Iterable[Trace]) -> "obspy.Stream":
-    """A copy of the traces, with one of ObsPy's for each stretch without a gap, as `obspy.read` gives them.
+    """Return a copy of the traces, with one of ObsPy's for each stretch without a gap, as `obspy.read` gives them.
 
     Each has its response in `stats.response`, its picks in `stats.picks` and its unit in `stats.seisterm.unit`.
 
@@ -103,25 +90,37 @@ def to_obspy(traces: Trace | Iterable[Trace]) -> "obspy.Stream":
     >>> stream[0].stats.picks[0].time
     UTCDateTime(2024, 3, 1, 12, 0, 10)
     """
-    from seisterm.io.obspy.to_obspy import stream_of
+    from seisterm.io.obspy.to_obspy import stream_of  # Here, since it loads ObsPy.
 
     warnings: list[str] = []
-    stream = stream_of(for_export(own_traces(traces)), warnings)
-    warn_caller(warnings)
+    stream = stream_of(for_export(_own_traces(traces)), warnings)
+    _warn_caller(warnings)
     return stream
 
 
-def warn_caller(texts: Iterable[str], depth: int = 1) -> None:
-    """Give Python warnings that name the user's line, from so many calls inside the package."""
+def _execute(traces: Trace | Iterable[Trace], commands: str) -> Outcome:
+    """Return what the commands leave. The caller gets their warnings, also if a later one fails."""
+    try:
+        outcome = execute(state_with(traces), commands)
+    except SeistermError as error:
+        _warn_caller(warnings_before(error), depth=2)
+        raise
+    _warn_caller(_warnings_of(outcome), depth=2)
+    return outcome
+
+
+def _warn_caller(texts: Iterable[str], depth: int = 1) -> None:
+    """Issue Python warnings that name the user's line. `depth` counts the calls between it and this function."""
     for text in dict.fromkeys(texts):
         warnings.warn(text, stacklevel=depth + 2)
 
 
-def warnings_of(outcome: Outcome) -> list[str]:
+def _warnings_of(outcome: Outcome) -> list[str]:
     return [message.text for message in outcome.messages if message.warning]
 
 
-def own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
+def _own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
+    """Return the traces as they were before `traces_of` gave them out, and refuse anything that is not a trace."""
     listed: list[object] = list(traces) if isinstance(traces, Iterable) and not isinstance(traces, str) else [traces]
     for each in listed:
         if not isinstance(each, Trace):
@@ -132,18 +131,14 @@ def own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:
 
 
 def state_with(traces: Trace | Iterable[Trace]) -> State:
-    with_originals = (replace(trace, original=trace.original or trace) for trace in own_traces(traces))
+    with_originals = (replace(trace, original=trace.original or trace) for trace in _own_traces(traces))
     return State(History(Workspace().appending(with_originals)))
 
 
 def _in_memory(trace: Trace) -> Trace:
-    """`open` may have left an archive's samples in their files."""
+    """Return the trace with its samples loaded, since `open` may have left an archive's in their files."""
     loaded = replace(trace.loaded(), made_of=tuple(each for each in trace.made_of if not each.stored))
     return replace(loaded, original=None) if loaded.original and loaded.original.stored else loaded
-
-
-def _unjoined(trace: Trace) -> Trace:
-    return unjoined(trace) if trace.dated and trace.time_map.runs_forward else trace
 
 
 def traces_of(state: State) -> list[Trace]:
@@ -152,5 +147,6 @@ def traces_of(state: State) -> list[Trace]:
     Then a segment's start and the rate give true times. Each is as it was again when it comes back.
     """
     own = list(map(_in_memory, state.workspace.traces))
-    given = at_measured_rates(list(map(_unjoined, own)))
+    with_gaps = [unjoined(trace) if trace.dated and trace.time_map.runs_forward else trace for trace in own]
+    given = at_measured_rates(with_gaps)
     return [new if new is old else replace(new, joined=old) for new, old in zip(given, own, strict=True)]

@@ -1,4 +1,4 @@
-"""The app, from Python."""
+"""Opens the app from Python."""
 
 import asyncio
 import signal
@@ -10,20 +10,22 @@ from typing import TYPE_CHECKING, Any
 from seisterm.api.scripting import state_with, traces_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.trace import Trace
+from seisterm.render import envelope
 from seisterm.runtime import atomic
 from seisterm.session.outcome import Message, Outcome
+from seisterm.session.recovery.rescue import rescue
 
 if TYPE_CHECKING:
     import obspy
 
     from seisterm.tui.app.controller import Controller
 
-_TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
+_SIGNALS_TAKEN_OVER = ("SIGHUP", "SIGTERM", "SIGWINCH", "SIGTSTP", "SIGCONT", "SIGTTIN", "SIGTTOU")
 
 
 @contextmanager
 def _signals_restored() -> Iterator[None]:
-    numbers = [getattr(signal, name) for name in _TAKEN_OVER if hasattr(signal, name)]
+    numbers = [getattr(signal, name) for name in _SIGNALS_TAKEN_OVER if hasattr(signal, name)]
     handlers = {number: signal.getsignal(number) for number in numbers}
     try:
         yield
@@ -42,21 +44,19 @@ def _require_own_loop() -> None:
 
 
 def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Outcome:
-    """What there is to say of a stream is said in the app, since the terminal's lines will be hidden."""
+    """Return the first state. Warnings about a stream go into the app, since it hides the terminal's lines."""
     listed: list[Any] = list(given) if isinstance(given, Iterable) and not hasattr(given, "stats") else [given]
     if not (listed and all(hasattr(each, "stats") for each in listed)):
         return Outcome(state_with(listed))
-    from seisterm.io.obspy.from_obspy import traces_from
+    from seisterm.io.obspy.from_obspy import traces_from  # Here, since it loads many modules.
 
     warnings: list[str] = []
     traces = traces_from(listed, None, None, None, warnings)
     return Outcome(state_with(traces), [Message(text, warning=True) for text in warnings])
 
 
-def _keep(controller: "Controller") -> None:
+def _keep_work(controller: "Controller") -> None:
     """Keep the work of an app that is cut off. Unless it has opened files by itself, none holds its traces."""
-    from seisterm.session.recovery.rescue import rescue
-
     controller.journal.flush()
     if controller.state.history.steps and not controller.state.history.inputs:
         with suppress(SeistermError, OSError):
@@ -64,15 +64,14 @@ def _keep(controller: "Controller") -> None:
 
 
 def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> list[Trace]:
-    """Opens the app on the traces, and when it is quit returns them as they were left, processed and picked.
+    """Open the app on the traces, and when it is quit return them as they were left, processed and picked.
 
     What is given stays unchanged. After a hang-up, `seisterm --resume` opens the traces as they were, with their picks.
 
     >>> picked = seisterm.view(obspy.read())
     >>> stream = seisterm.to_obspy(picked)
     """
-    from seisterm.render import envelope
-    from seisterm.tui.app import launch
+    from seisterm.tui.app import launch  # Here, since it loads Rich and many modules.
 
     opened = _opened(traces_or_stream)
     if not launch.has_terminal():
@@ -81,7 +80,7 @@ def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace
     envelope.prepare(opened.state.workspace.traces)
     controller = launch.new_controller()
     controller.journal.close()
-    controller.keep_work = lambda: _keep(controller)
+    controller.keep_work = lambda: _keep_work(controller)
     controller.start_from(opened)
     with _signals_restored():
         was_terminated = launch.run_app(controller)

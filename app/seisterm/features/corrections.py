@@ -37,7 +37,7 @@ def corrections(context: Context, traces: Mapping[str, Trace], corrected: bool) 
 
 
 def _below_stop_band(context: Context, name: str, band: Band, stop: float) -> Band:
-    """Dividing by next to nothing would turn the digitizer's own noise into a huge signal."""
+    """Return the band, ended at the stop band. Dividing by next to nothing would blow up the digitizer's own noise."""
     if band[3] <= stop:
         return band
     reason = f"{name}'s digitizer passes next to nothing from {brief(stop, 3)} Hz"
@@ -54,7 +54,10 @@ def _below_stop_band(context: Context, name: str, band: Band, stop: float) -> Ba
 def without_response(
     context: Context, name: str, trace: Trace, unit: str | None, band: Band, taper: float | None = None
 ) -> Trace:
-    """Return a trace that has one response, or none, in that unit and band. None stands for the sensor's own unit."""
+    """Return a trace that has one response, or none, in that unit and band. None stands for the sensor's own unit.
+
+    The band is four corners in Hz. `taper` is the share of a segment that is tapered at each end.
+    """
     correction = correction_for(context, name, trace, True, unit)
     if response := trace.response:
         band = _below_stop_band(context, name, band, response.stop_band)
@@ -67,8 +70,9 @@ def without_response(
 def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
     """Return the trace's parts between changes of its sensor. Either all have a response, or none has."""
     parts = by_installation(trace) if trace.response is None and responses_of(trace) else [trace]
-    if len(parts) > 1 and (bare := next((part for part in parts if part.response is None), None)):
-        since = iso(true_start(bare))
+    bare = [part for part in parts if part.response is None]
+    if len(parts) > 1 and bare:
+        since = iso(true_start(bare[0]))
         raise SeistermError(f"{name} has no response from {since}; cut it there, or attach one with `sensor`")
     return parts
 

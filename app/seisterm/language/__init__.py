@@ -1,1 +1,1 @@
-"""The command language: its syntax, typed parameters, times and formulas, and the registry of commands."""
+"""Defines the command language: its syntax, typed parameters, times and formulas, and the registry of commands."""

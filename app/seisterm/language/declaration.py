@@ -1,4 +1,4 @@
-"""All that is said of a command, from which its menu entry, form, help and reference entry follow."""
+"""Holds a command's declaration, from which its menu entry, form, help and reference entry follow."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -11,6 +11,11 @@ from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
 HeaderValue = Literal["name", "rate", "times", "orientation", "picks"]
+Preset = Mapping[str, str]  # The texts that a menu entry or an alias gives to parameters, by their names.
+Holding = Literal["whole traces", "a part at a time", "no samples"]
+# Changes that are not physical: an added offset, a zoom although the window is given, another order of the traces,
+# one that starts a few samples later, a record cut into files, and one that was saved and opened again.
+Change = Literal["offset", "zoom", "order", "start", "files", "saving"]
 
 _RESPONSE_WORDS = {
     "kept": "A response stays attached",
@@ -21,16 +26,13 @@ _RESPONSE_WORDS = {
     "replaced": "The response is replaced",
 }
 
-Preset = Mapping[str, str]
-Holding = Literal["whole traces", "a part at a time", "no samples"]
-# Changes that are not physical: an added offset, a zoom although the window is given, another order of the traces,
-# one that starts a few samples later, a record cut into files, and one that was saved and opened again.
-Change = Literal["offset", "zoom", "order", "start", "files", "saving"]
-
 
 @dataclass(frozen=True)
 class Effect:
-    """The engine acts on `response`. The tests hold every operation to `unit` and `changes`."""
+    """Describes what an operation does to a trace besides changing its samples.
+
+    The engine acts on `response`. The tests hold every operation to `unit` and `changes`.
+    """
 
     # For the trace's header: text in which {name} stands for a parameter, or a function of the parameters' texts.
     short: str | Callable[[Mapping[str, str]], str]
@@ -58,6 +60,7 @@ class Effect:
 
     @property
     def words(self) -> str:
+        """Return the sentences that describe the effect in the reference."""
         response = _RESPONSE_WORDS[self.response]
         if self.only_when and self.response == "gain":
             response += f" if {self.only_when[0]} is {listed(self.only_when[1])}"
@@ -67,7 +70,7 @@ class Effect:
 
 
 class Subcommand(NamedTuple):
-    """How a command is also called as `seisterm NAME`. Its arguments follow from the command's parameters.
+    """Says how a command is also called as `seisterm NAME`. Its arguments follow from the command's parameters.
 
     `takes` says what the files on the command line are:
 
@@ -86,7 +89,7 @@ class Subcommand(NamedTuple):
 
 
 class Traits(TypedDict, total=False):
-    """The keywords of `@command` that go into a `Command` as they are."""
+    """Lists the keywords of `@command` that go into a `Command` as they are."""
 
     effect: Effect
     window: WindowKind
@@ -104,7 +107,7 @@ class Traits(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Command:
-    """A command's whole declaration, as `@command` gathers it."""
+    """Holds a command's whole declaration, as `@command` gathers it."""
 
     name: str
     function: Callable[..., object]
@@ -129,7 +132,7 @@ class Command:
 
     @property
     def key(self) -> str:
-        """The key that starts it, or an empty text."""
+        """Return the key that starts the command, or an empty text."""
         return COMMAND_KEYS[self.name].key if self.name in COMMAND_KEYS else ""
 
     @property
@@ -144,18 +147,19 @@ class Command:
         return next((p for p in self.parameters if key == p.name or key in p.aliases), None)
 
     def usage(self, name: str | None = None) -> str:
-        """How it is typed, under its own name or an alias."""
+        """Return how the command is typed, under its own name or an alias."""
         preset = self.aliases.get(name or self.name, {})
         words = (_usage_word(parameter, preset) for parameter in self.parameters)
         return " ".join([name or self.name, *filter(None, words)])
 
 
 def _usage_word(parameter: Parameter, preset: Preset) -> str:
-    """Empty for what an alias settles or rules out, and for the targets and window that most commands take."""
+    """Return the parameter's word in a usage line.
+
+    It is empty for what an alias settles or rules out, and for the targets and window that most commands take.
+    """
     name = parameter.name
-    if name in preset or (name in ("on", "from", "to") and not parameter.positional):
-        return ""
-    if parameter.is_ruled_out(preset):
+    if name in preset or parameter.is_window_or_targets or parameter.is_ruled_out(preset):
         return ""
     if parameter.default is REQUIRED:
         return name.upper() if parameter.applies(preset) else f"[{name.upper()}]"

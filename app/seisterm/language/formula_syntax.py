@@ -9,8 +9,8 @@ from typing import NamedTuple
 from seisterm.core.errors import FormulaError
 from seisterm.core.text import excerpt, suggestion
 
-LONGEST = 1000
-DEEPEST = 50
+_LONGEST = 1000
+_DEEPEST = 50
 # Each function's least and greatest number of arguments.
 FUNCTIONS = {
     **dict.fromkeys(("g", "t"), (0, 0)),
@@ -25,7 +25,7 @@ _TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[A-Za-z]\w*|\*\*|
 
 
 class Node(NamedTuple):
-    """`kind` is "number", "trace", "negate", an operator or a function's name."""
+    """Holds one part of a formula. `kind` is "number", "trace", "negate", an operator or a function's name."""
 
     kind: str
     column: int
@@ -33,16 +33,16 @@ class Node(NamedTuple):
     text: str = ""
 
 
-def resembles(text: str) -> bool:
-    """Whether text that is no command was meant as a formula: letters and functions joined by operators."""
+def resembles_formula(text: str) -> bool:
+    """Return whether text that is no command was meant as a formula: letters and functions joined by operators."""
     names = re.findall(r"(?<![\d.])[A-Za-z]\w*", text)
     known = all(len(name) <= 2 or name.lower() in FUNCTIONS for name in names)
     return bool(names) and known and re.search(r"[-+*/^(]", text) is not None
 
 
 def parse(text: str) -> Node:
-    if len(text) > LONGEST:
-        raise FormulaError(f"the formula passes the limit of {LONGEST} characters", LONGEST)
+    if len(text) > _LONGEST:
+        raise FormulaError(f"the formula passes the limit of {_LONGEST} characters", _LONGEST)
     parser = _Parser(text)
     tree = parser.sum()
     if parser.token:
@@ -52,16 +52,23 @@ def parse(text: str) -> Node:
 
 
 class _Parser:
+    """Parses by recursive descent, with a method for each level of precedence."""
+
     def __init__(self, text: str) -> None:
-        self.text, self.position, self.depth = text, 0, 0
-        self.token, self.column = "", 0
+        self.text = text
+        self.position = 0
+        self.depth = 0
+        self.token = ""
+        self.column = 0
         self.advance()
 
     def advance(self) -> tuple[str, int]:
+        """Move on to the next token, and return the one that was current, with its column."""
         taken = self.token, self.column
         match = _TOKEN.match(self.text, self.position)
         assert match is not None
-        self.token, self.column, self.position = match[1], match.start(1), match.end()
+        self.token = match[1]
+        self.column, self.position = match.span(1)
         return taken
 
     def sum(self) -> Node:
@@ -78,8 +85,8 @@ class _Parser:
 
     def signed(self) -> Node:
         self.depth += 1
-        if self.depth > DEEPEST:
-            raise FormulaError(f"the formula nests deeper than the limit of {DEEPEST}", self.column)
+        if self.depth > _DEEPEST:
+            raise FormulaError(f"the formula nests deeper than the limit of {_DEEPEST}", self.column)
         if self.token in ("+", "-"):
             sign, column = self.advance()
             node = Node("negate", column, (self.signed(),)) if sign == "-" else self.signed()
@@ -121,9 +128,8 @@ class _Parser:
         least, most = FUNCTIONS[name]
         if not least <= len(operands) <= most:
             wanted = least if least == most else f"{least} to {most}"
-            raise FormulaError(
-                f"{name} takes {wanted} argument{'' if most == 1 else 's'}, not {len(operands)},", column
-            )
+            noun = "argument" if most == 1 else "arguments"
+            raise FormulaError(f"{name} takes {wanted} {noun}, not {len(operands)},", column)
         return Node(name, column, tuple(operands))
 
     def close(self, opened: int) -> None:
@@ -134,10 +140,11 @@ class _Parser:
         self.advance()
 
 
-def in_order(tree: Node) -> list[Node]:
-    """Operands before their operators, from left to right; a long sum would overflow a recursive walk."""
-    pending, reverse = [tree], []
+def postorder(tree: Node) -> list[Node]:
+    """Return the nodes from left to right, operands before their operator. A long sum would overflow a recursion."""
+    pending = [tree]
+    visited = []
     while pending:
-        reverse.append(node := pending.pop())
-        pending += node.operands
-    return reverse[::-1]
+        visited.append(pending.pop())
+        pending += visited[-1].operands
+    return visited[::-1]

@@ -1,4 +1,4 @@
-"""The order of the menus, and the keys that start commands.
+"""Lays down the order of the menus, and the keys that start commands.
 
 Commands of many jobs share one menu bar and one keyboard, so both are laid out here. The first picture shows them
 without loading any command.
@@ -101,7 +101,7 @@ MENUS: dict[str, tuple[str, ...]] = {
 
 
 class CommandKey(NamedTuple):
-    """The key that starts a command, and its word in the key row if it has one."""
+    """Holds the key that starts a command, and its word in the key row if it has one."""
 
     key: str
     hint: str = ""

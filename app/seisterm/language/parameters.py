@@ -1,4 +1,4 @@
-"""Typed parameters. Each parses its text, checks it against the traces, spells it back and describes itself."""
+"""Defines typed parameters. Each parses its text, checks it against the traces, spells it back and describes itself."""
 
 from __future__ import annotations
 
@@ -24,9 +24,9 @@ from seisterm.language.times import Time
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 
-REQUIRED: Any = object()
-_MOST_COMMAS = 4  # In one path among several.
-Lettered = Mapping[str, Trace]
+REQUIRED: Any = object()  # The default of a parameter that must be given.
+_MOST_COMMAS = 4  # In one path of a list that is itself separated by commas.
+Lettered = Mapping[str, Trace]  # Traces by their letters.
 # For a default that may not hold. Given it, the traces cut to the window, and the values before it, this returns
 # another value with the reason, or None if it holds.
 Shrinking = Callable[[Any, Lettered, Mapping[str, Any]], tuple[Any, str] | None]
@@ -51,7 +51,7 @@ def parse_number(text: str, unit: str = "") -> float:
 
 @dataclass(frozen=True)
 class Parameter:
-    """Free text, and the base of the other types. A default of None means that it may be left out."""
+    """Takes free text, and is the base of the other types. A default of None means that it may be left out."""
 
     name: str
     help: str
@@ -67,20 +67,25 @@ class Parameter:
 
     @property
     def argument(self) -> str:
-        """Its name in the command's function."""
+        """Return the parameter's name in the command's function."""
         return self.name.replace("-", "_")
 
     @property
     def caption(self) -> str:
-        """The help, after the name that it may refer to."""
+        """Return the name and then the help, which may refer to the name."""
         starts_plainly = re.match("[A-Z][a-z]*[ ,:;]", self.help)
-        return f"{self.name}: {self.help[0].lower() + self.help[1:] if starts_plainly else self.help}"
+        text = self.help[0].lower() + self.help[1:] if starts_plainly else self.help
+        return f"{self.name}: {text}"
+
+    @property
+    def is_window_or_targets(self) -> bool:
+        return self.name in ("on", "from", "to") and not self.positional
 
     def applies(self, values: Mapping[str, Any]) -> bool:
         return self.only_when is None or values.get(self.only_when[0]) in self.only_when[1]
 
     def is_ruled_out(self, given: Mapping[str, Any]) -> bool:
-        """By the values given so far. While the one that it depends on is open, it may still apply."""
+        """Return whether the values so far exclude it. While the one that it depends on is open, it may still apply."""
         return self.only_when is not None and self.only_when[0] in given and not self.applies(given)
 
     def parse(self, text: str, scope: Scope) -> Any:
@@ -90,17 +95,19 @@ class Parameter:
         """Refuse a value that cannot hold for these traces."""
 
     def spell(self, value: Any) -> str:
+        """Return the value as text that `parse` reads back."""
         return str(value)
 
     def limits(self, targets: Lettered) -> str:
+        """Return a few words on the values that it takes, for forms and the help."""
         return ""
 
     def options(self, scope: Scope) -> Sequence[str]:
-        """Values to offer for completion."""
+        """Return the values to offer for completion."""
         return ()
 
     def suggested(self, targets: Lettered) -> str | None:
-        """A better first value for a form than the default."""
+        """Return a better first value for a form than the default, or None if there is none."""
         return None
 
 
@@ -133,12 +140,15 @@ class Number(Parameter):
         return exact(value)
 
     def limits(self, targets: Lettered) -> str:
-        """Without the bounds that only keep the arithmetic safe."""
-        tiny = self.least is not None and 0 < self.least < 1e-6
-        least = None if tiny or (self.least or 0) < -1e5 else self.least
-        return replace(
-            self, least=least, above=0 if tiny else self.above, most=None if (self.most or 0) >= 1e5 else self.most
-        )._range()
+        """Return the range in words, without the bounds that only keep the arithmetic safe."""
+        shown = self
+        if self.least is not None and 0 < self.least < 1e-6:
+            shown = replace(shown, least=None, above=0)
+        if self.least is not None and self.least < -1e5:
+            shown = replace(shown, least=None)
+        if self.most is not None and self.most >= 1e5:
+            shown = replace(shown, most=None)
+        return shown._range()
 
 
 class Integer(Number):
@@ -150,7 +160,7 @@ class Integer(Number):
 
 
 class Numbers(Number):
-    """Separated by commas."""
+    """Takes numbers separated by commas."""
 
     def parse(self, text: str, scope: Scope) -> Any:
         return tuple(Number.parse(self, part.strip(), scope) for part in text.split(","))
@@ -161,7 +171,7 @@ class Numbers(Number):
 
 @dataclass(frozen=True, kw_only=True)
 class Frequency(Number):
-    """A frequency that every target can hold."""
+    """Takes a frequency that every target's rate can hold."""
 
     unit: str = "Hz"
     above: float | None = 0
@@ -185,7 +195,7 @@ class Frequency(Number):
 
 @dataclass(frozen=True, kw_only=True)
 class Duration(Number):
-    """Seconds that span at least one sample of every target."""
+    """Takes seconds that span at least one sample of every target."""
 
     unit: str = "s"
     above: float | None = 0
@@ -228,7 +238,8 @@ class LengthOf(Parameter):
 
     def check(self, value: Length, targets: Lettered) -> None:
         for name, trace in targets.items():
-            if not self.least <= (count := value.samples(trace.rate)) <= self.most:
+            count = value.samples(trace.rate)
+            if not self.least <= count <= self.most:
                 raise SeistermError(
                     f"{self.name} must be {self.least} to {self.most:,} samples; it is {count:,} of {name}'s"
                 )
@@ -261,13 +272,14 @@ class Flag(Choice):
     choices: tuple[str, ...] = ("no", "yes")
 
     def parse(self, text: str, scope: Scope) -> bool:
-        return bool(super().parse({"true": "yes", "false": "no"}.get(text.lower(), text), scope) == "yes")
+        word = {"true": "yes", "false": "no"}.get(text.lower(), text)
+        return bool(super().parse(word, scope) == "yes")
 
     def spell(self, value: bool) -> str:
         return "yes" if value else "no"
 
 
-def _names_something(text: str) -> bool:
+def _matches_a_file(text: str) -> bool:
     name = os.path.expanduser(text)  # noqa: PTH111 (It never raises.)
     return "\0" not in name and (os.path.lexists(name) or bool(glob.glob(name)))  # noqa: PTH207 (It may be absolute.)
 
@@ -284,7 +296,7 @@ class FilePath(Parameter):
 
 
 class FilePaths(FilePath):
-    """Separated by commas, or by spaces where it is the command's only value without a name."""
+    """Takes paths separated by commas, or by spaces where it is the command's only value without a name."""
 
     def parse(self, text: str, scope: Scope) -> Any:
         return tuple(FilePath.parse(self, part, scope) for part in self._parts(text))
@@ -302,7 +314,7 @@ class FilePaths(FilePath):
         parts = []
         while words:
             names = [",".join(words[:count]) for count in range(min(len(words), _MOST_COMMAS + 1), 0, -1)]
-            parts.append(next(filter(_names_something, names), words[0]))
+            parts.append(next(filter(_matches_a_file, names), words[0]))
             del words[: parts[-1].count(",") + 1]
         return parts
 
@@ -334,16 +346,14 @@ class PickName(Parameter):
 
 @dataclass(frozen=True)
 class Letter(Parameter):
-    """One trace; the value is its letter."""
+    """Takes one trace. The value is its letter."""
 
     usually: int | None = field(default=None, kw_only=True)  # Which of the selected traces a form starts with.
 
     def suggested(self, targets: Lettered) -> str | None:
-        return (
-            list(targets)[self.usually]
-            if self.usually is not None and -len(targets) <= self.usually < len(targets)
-            else None
-        )
+        if self.usually is None or not -len(targets) <= self.usually < len(targets):
+            return None
+        return list(targets)[self.usually]
 
     def parse(self, text: str, scope: Scope) -> str:
         first, *others = letters_named(text, scope)
@@ -359,7 +369,7 @@ class Letter(Parameter):
 
 
 class Letters(Parameter):
-    """Traces, as `A,C`, `A-F`, `*Z` or `all`; the value is their letters."""
+    """Takes traces, as `A,C`, `A-F`, `*Z` or `all`. The value is their letters."""
 
     def parse(self, text: str, scope: Scope) -> tuple[str, ...]:
         if text.lower() == "all":

@@ -1,4 +1,4 @@
-"""Commands, each declared once where it is written, and found by walking the package of features."""
+"""Registers the commands. Each is declared once where it is written, and found by walking the package of features."""
 
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
@@ -19,7 +19,7 @@ _PACKAGE = "seisterm.features"
 
 
 class MenuEntry(NamedTuple):
-    """A place in the menus, with the command that it starts and the values that it presets."""
+    """Holds a place in the menus, with the command that it starts and the values that it presets."""
 
     path: tuple[str, ...]
     command: Command
@@ -75,8 +75,8 @@ def _register(declared: Command) -> None:
     own_names = (declared.name, *declared.aliases)
     for name in own_names:
         if name in _declared:
-            first, second = _declared[name].function.__module__, declared.function.__module__
-            raise ValueError(f"the command {name} is declared in {first} and again in {second}")
+            first = _declared[name].function.__module__
+            raise ValueError(f"the command {name} is declared in {first} and again in {declared.function.__module__}")
     _declared.update(dict.fromkeys(own_names, declared))
     commands.cache_clear()
     names.cache_clear()

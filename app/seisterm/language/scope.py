@@ -1,4 +1,4 @@
-"""What the words of a command can refer to: traces by letter, code or pattern, and picks by name."""
+"""Finds what the words of a command refer to: traces by letter, code or pattern, and picks by name."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ _LETTERS = re.compile(r"\s*([A-Za-z]{0,3})\s*(?:-\s*([A-Za-z]{0,3})\s*)?")
 
 
 class Scope(Protocol):
-    """The open traces, by letter, and the time that they span. The workspace is one."""
+    """Gives the open traces, by letter, and the time that they span. The workspace is one."""
 
     @property
     def by_letter(self) -> Mapping[str, Trace]: ...
@@ -35,7 +35,7 @@ class Scope(Protocol):
 
 
 def letters_matching(pattern: str, scope: Scope) -> list[str]:
-    """A station's code alone names all of its channels."""
+    """Return the letters of the traces whose ids match. A station's code alone names all of its channels."""
     return [
         name
         for name, trace in scope.by_letter.items()
@@ -43,7 +43,7 @@ def letters_matching(pattern: str, scope: Scope) -> list[str]:
     ]
 
 
-def _range(first: str, last: str, scope: Scope) -> list[str]:
+def _letters_between(first: str, last: str, scope: Scope) -> list[str]:
     if first == last:
         return [scope.letter_of(scope.find(first))]
     names = list(scope.by_letter)
@@ -52,27 +52,29 @@ def _range(first: str, last: str, scope: Scope) -> list[str]:
 
 
 def letters_named(text: str, scope: Scope) -> list[str]:
-    """At least one. A letter wins over a code that is spelled like it."""
-    ends = [end for end in match.groups() if end is not None] if (match := _LETTERS.fullmatch(text)) else []
+    """Return at least one letter for a letter, range, code or pattern. A letter wins over a code spelled like it."""
+    match = _LETTERS.fullmatch(text)
+    ends = [end for end in match.groups() if end is not None] if match else []
     if ends and all(end.upper() in scope.by_letter for end in ends):
-        return _range(ends[0], ends[-1], scope)
+        return _letters_between(ends[0], ends[-1], scope)
     if text and (found := letters_matching(text, scope)):
         return found
     if not scope.by_letter or (ends and all(len(end) < 3 for end in ends)):
-        return _range(ends[0] if ends else text, ends[-1] if ends else text, scope)  # It says what is wrong.
+        ends = ends or [text]
+        return _letters_between(ends[0], ends[-1], scope)  # Its error says what is wrong.
     ids = list(dict.fromkeys(trace.id for trace in scope.by_letter.values()))
     lack = "no trace matches" if _WILDCARD.search(text) else "there is no trace"
     raise SeistermError(f"{lack} {excerpt(text)}; there are {some_of(ids, 4)}")
 
 
-def _own(trace: Trace, name: str, within: Interval | None) -> list[Pick]:
+def _own_picks(trace: Trace, name: str, within: Interval | None) -> list[Pick]:
     picks = trace.picks_named(name)
     return list(picks if within is None else between(picks, within[0], within[1] + 1))
 
 
 def picks_meant(scope: Scope, trace: Trace, name: str, within: Interval | None) -> list[Pick]:
-    """In order of time: the trace's own, or else those of the first sister component that has any."""
+    """Return the trace's picks of that name in order of time, or else those of the first sister component with any."""
     if trace.time_reversed:
         return []
-    found = (_own(each, name, within) for each in (trace, *scope.sisters_of(trace)))
+    found = (_own_picks(each, name, within) for each in (trace, *scope.sisters_of(trace)))
     return next(filter(None, found), [])

@@ -1,4 +1,4 @@
-"""From a statement to a command and the text of each parameter, and back."""
+"""Turns a statement into a command and the text of each parameter, and back."""
 
 import re
 from collections.abc import Mapping
@@ -7,23 +7,20 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
 from seisterm.io.options import ReadOptions
-from seisterm.language import formula_syntax
 from seisterm.language.declaration import Command
+from seisterm.language.formula_syntax import resembles_formula
 from seisterm.language.parameters import REQUIRED, FilePath, FilePaths
 from seisterm.language.registry import names
 from seisterm.language.syntax import Word, quote, words
 
 _PICKING = "here you pick on the traces' screen with p and s, or by `pick P TIME`, and `picks` lists them"
 _PLOTTING = "the app always shows the traces; from a shell use `seisterm plot`, and for a file `figure PATH`"
-
-SAC_HABITS = {
+_CORRECTING = "here `metadata FILE` attaches a response, and `correct velocity` removes it"
+_SAC_HABITS = {
     **dict.fromkeys(("ppk", "plotpk"), _PICKING),
     **dict.fromkeys(("p1", "plot1", "p2", "plot2"), _PLOTTING),
     **dict.fromkeys(("psp", "plotsp"), "`spectrum` computes the amplitude spectrum and shows it"),
-    **dict.fromkeys(
-        ("transfer", "trans"),
-        "here `metadata FILE` attaches a response, and `correct velocity` removes it",
-    ),
+    **dict.fromkeys(("transfer", "trans"), _CORRECTING),
 }
 
 FORMULA = "formula"
@@ -31,9 +28,11 @@ _ASSIGNMENT = re.compile(r"([A-Za-z]{0,3})\s*=\s*(.*)", re.DOTALL)
 
 
 def spell(command: Command, texts: Mapping[str, str]) -> str:
+    """Return the statement for those texts. Leading values that are required or bare go without their names."""
     if command.name == FORMULA:
         return f"{texts.get('into', '')} = {texts.get('expression', '')}".strip()
-    parts, in_order = [command.name], True
+    parts = [command.name]
+    in_order = True
     for parameter in command.parameters:
         given = parameter.name in texts
         in_order &= given and (parameter.default is REQUIRED or parameter.is_bare) and parameter.positional
@@ -43,29 +42,29 @@ def spell(command: Command, texts: Mapping[str, str]) -> str:
 
 
 def as_formula(statement: str) -> dict[str, str] | None:
-    """The parts of `= …`, `B = …` or a bare `A-B`; None for any other statement."""
+    """Return the parts of `= …`, `B = …` or a bare `A-B`, or None for any other statement."""
     if match := _ASSIGNMENT.fullmatch(statement):
         return {"expression": match[2]} | ({"into": match[1]} if match[1] else {})
     first = statement.split(maxsplit=1)[0].lower() if statement.strip() else ""
-    return {"expression": statement} if first not in names() and formula_syntax.resembles(statement) else None
+    return {"expression": statement} if first not in names() and resembles_formula(statement) else None
 
 
 def lookup(name: str) -> Command:
-    if name.lower() in SAC_HABITS:
-        raise SeistermError(f"{name.lower()} is SAC's; {SAC_HABITS[name.lower()]}")
+    if name.lower() in _SAC_HABITS:
+        raise SeistermError(f"{name.lower()} is SAC's; {_SAC_HABITS[name.lower()]}")
     if name.lower() not in names():
         raise SeistermError(f"unknown command {excerpt(name)}{suggestion(name, names()) or '; help lists them all'}")
     return names()[name.lower()]
 
 
 def targets_advice(command: Command, text: str) -> str:
-    """For a value that the command cannot take, if it may be meant for traces, as in `psd A`."""
+    """Return advice on a surplus value that may be meant for traces, as in `psd A`, or else an empty text."""
     is_letters = re.fullmatch(r"[A-Za-z]([,-][A-Za-z])*", text)
     return f"to choose traces, write on={text}" if is_letters and command.targeted else ""
 
 
 def assign(command: Command, name: str, given: list[Word]) -> dict[str, str]:
-    """Each word's text under its parameter's name."""
+    """Return each word's text under its parameter's name. `name` is the command's name or alias, as it was typed."""
     texts = dict(command.aliases.get(name.lower(), {}))
     for word in given:
         if word.key is None:
@@ -80,15 +79,15 @@ def assign(command: Command, name: str, given: list[Word]) -> dict[str, str]:
         texts[parameter.name] = word.value
     free = (p for p in command.parameters if p.positional and p.name not in texts)
     parameter = None
-    for word in given:
-        if word.key is None:
-            if isinstance(parameter, FilePaths):
-                texts[parameter.name] += f",{word.value}"
-                continue
-            if (parameter := next(free, None)) is None:
-                advice = targets_advice(command, word.value) or f"write {command.usage(name.lower())}"
-                raise SeistermError(f"{excerpt(word.value)} is one value too many; {advice}")
-            texts[parameter.name] = word.value
+    for value in [word.value for word in given if word.key is None]:
+        if isinstance(parameter, FilePaths):  # It takes all the values that are left.
+            texts[parameter.name] += f",{value}"
+            continue
+        parameter = next(free, None)
+        if parameter is None:
+            advice = targets_advice(command, value) or f"write {command.usage(name.lower())}"
+            raise SeistermError(f"{excerpt(value)} is one value too many; {advice}")
+        texts[parameter.name] = value
     return texts
 
 
@@ -109,19 +108,18 @@ def paths_in(statement: str) -> list[Path]:
 
 
 def without_output(statement: str) -> tuple[Command, dict[str, str]]:
-    """For running it again, without writing its file again."""
+    """Read the statement without the parameters that write files, so that it can be run again."""
     command, texts = read_statement(statement)
     return command, {name: text for name, text in texts.items() if name not in ("out", "save-sensor", "overwrite")}
 
 
 def abridged(line: str) -> str:
-    """A step as one would type it, without its defaults, window and targets."""
+    """Return a step as one would type it, without its defaults, window and targets."""
     command, texts = read_statement(line)
     for parameter in command.parameters:
-        is_default = parameter.default not in (REQUIRED, None) and texts.get(parameter.name) == parameter.spell(
-            parameter.default
-        )
-        if is_default or (parameter.name in ("on", "from", "to") and not parameter.positional):
+        has_default = parameter.default not in (REQUIRED, None)
+        is_default = has_default and texts.get(parameter.name) == parameter.spell(parameter.default)
+        if is_default or parameter.is_window_or_targets:
             texts.pop(parameter.name, None)
     short = spell(command, texts)
     rest = short.removeprefix(f"{command.name} ")
@@ -129,7 +127,7 @@ def abridged(line: str) -> str:
 
 
 def reading_texts(options: ReadOptions) -> dict[str, str]:
-    """The options as `open` takes them."""
+    """Return the options that are set, as the texts that `open` takes."""
     parameters = [parameter for parameter in names()["open"].parameters if parameter.name != "path"]
     values = {parameter: getattr(options, parameter.argument) for parameter in parameters}
     return {parameter.name: parameter.spell(value) for parameter, value in values.items() if value not in (None, ())}

@@ -39,19 +39,20 @@ class Statement(NamedTuple):
 
 
 def _scan(line: str, lenient: bool) -> Iterator[Word | None]:
-    """Words, with None for each semicolon, up to a comment."""
+    """Yield the line's words up to a comment, and None for each semicolon."""
     position = 0
     while position < len(line):
+        if line[position] == ";":
+            yield None
         if line[position].isspace() or line[position] == ";":
-            if line[position] == ";":
-                yield None
             position += 1
             continue
         if line[position] == "#":
             return
         match = _WORD.match(line, position)
         assert match is not None
-        key, value, end = match["key"], match["bare"], match.end()
+        value = match["bare"]
+        end = match.end()
         if escaped := match["escaped"]:
             value = json.loads(escaped[1:], strict=False)
         elif quoted := match["quoted"]:
@@ -59,13 +60,14 @@ def _scan(line: str, lenient: bool) -> Iterator[Word | None]:
         elif value.startswith(("'", '"')):
             if not lenient:
                 raise SeistermError(f"the quote in {excerpt(line[position:])} is never closed")
-            value, end = line[match.start("bare") + 1 :], len(line)
-        yield Word(key and key.lower(), value, position, end)
+            value = line[match.start("bare") + 1 :]
+            end = len(line)
+        yield Word(match["key"] and match["key"].lower(), value, position, end)
         position = end
 
 
 def words(statement: str, lenient: bool = False) -> list[Word]:
-    """`lenient` accepts an open quote, as in a line that is still being typed."""
+    """Return the statement's words. `lenient` accepts an open quote, as in a line that is still being typed."""
     return [word for word in _scan(statement, lenient) if word]
 
 
@@ -83,7 +85,7 @@ def statements(script: str, lenient: bool = False) -> list[Statement]:
 
 
 def quote(value: str) -> str:
-    """The value as one word."""
+    """Return the value as one word, in quotes if it needs them."""
     if not value.isprintable():
         return "$" + json.dumps(value)
     if value and not re.search(r"""[\s;]|^[#'"]|^\$"|^[A-Za-z][\w-]*=""", value):
@@ -96,6 +98,6 @@ def with_input_name(text: str) -> str:
 
 
 def name_of(path: Path) -> str:
-    """What NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
+    """Return what NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
     named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
     return named.stem if named.stem.strip(". ") else named.name

@@ -1,4 +1,4 @@
-"""Times as users give them, and the window that a command works on."""
+"""Reads times as users give them, and resolves the window that a command works on."""
 
 from __future__ import annotations
 
@@ -59,27 +59,23 @@ class Time:
         seconds = to_seconds(self.amount) or "0"
         if self.kind == "seconds":
             return seconds
-        return (self._pick_words or self.kind) + (
-            "" if not self.amount else seconds if self.amount < 0 else f"+{seconds}"
-        )
-
-    @property
-    def _pick_words(self) -> str:
-        if self.within is None:
-            return self.pick
-        return f"{self.pick}[{','.join(to_seconds(edge) or '0' for edge in self.within)}]"
+        within = "" if self.within is None else f"[{','.join(to_seconds(edge) or '0' for edge in self.within)}]"
+        anchor = (self.pick + within) or self.kind
+        if self.amount > 0:
+            return f"{anchor}+{seconds}"
+        return anchor + seconds if self.amount else anchor
 
     def sought_in(self, interval: Interval | None, scope: Scope) -> Time:
-        """`interval` is in absolute times."""
+        """Return the same time, with its pick sought only in that interval of absolute times."""
         return replace(self, within=interval and (interval[0] - scope.start, interval[1] - scope.start))
 
     def picks(self, scope: Scope, trace: Trace) -> list[Pick]:
-        """Those that it could mean. It stands for the first."""
+        """Return the picks that this time could mean. It stands for the first."""
         within = self.within and (self.within[0] + scope.start, self.within[1] + scope.start)
         return picks_meant(scope, trace, self.pick, within)
 
     def resolve(self, scope: Scope, trace: Trace) -> int:
-        """Return its place on the trace's axis. Samples are the trace's own, and picks its own or a sister's."""
+        """Return the time on the trace's axis, in ns. Samples are the trace's own, and picks its own or a sister's."""
         name = scope.letter_of(trace)
         if self.kind == "sample":
             if self.amount > len(trace.samples):
@@ -97,14 +93,15 @@ class Time:
         return checked((scope.end if self.kind == "end" else scope.start) + self.amount)
 
 
-START, END = Time("start"), Time("end")
+START = Time("start")
+END = Time("end")
 # What stands in for `from` and `to`: the marks, the zoom or the event; the same without the zoom; or only marks.
 WindowKind = Literal["view", "event", "marks"]
 
 
 @dataclass(frozen=True)
 class Window:
-    """From `start` up to, not including, `end`."""
+    """Runs from `start` up to, not including, `end`."""
 
     start: Time = START
     end: Time = END

@@ -1,7 +1,6 @@
-"""Going through the recordings of separate events."""
+"""Lists the recordings of separate events, and shows one at a time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,6 @@ _HEADINGS = {
     "picks": "picks",
     "names": "picked",
 }
-
 _WORDS = ("next", "previous", "all")
 
 
@@ -33,12 +31,8 @@ _WORDS = ("next", "previous", "all")
 class EventList(Table):
     current: int = field(default=0, kw_only=True)  # The row of the one in view.
 
-    @classmethod
-    def of(cls, rows: Sequence[Sequence[Cell]], current: int) -> "EventList":
-        return cls("Events", list(_HEADINGS), rows, (), list(_HEADINGS.values()), current=current)
 
-
-class _Which(Integer):
+class _EventChoice(Integer):
     def parse(self, text: str, scope: Scope) -> Any:
         if text.lower() in _WORDS:
             return text.lower()
@@ -57,7 +51,7 @@ class _Which(Integer):
 
 
 def _on_event(context: Context, number: int) -> View:
-    """`number` counts from 0."""
+    """Return the view of the event with that number, which counts from 0."""
     view = context.view.on_event(context.workspace.events[number])
     if view.align and not view.fitted(context.workspace).align:
         context.say(f"This event has no pick {view.align}, so it is not aligned")
@@ -65,7 +59,7 @@ def _on_event(context: Context, number: int) -> View:
 
 
 def on_neighbouring_event(context: Context, forward: bool) -> View:
-    """With all of them in view, the next is the first."""
+    """Return the view of the next or the previous event. With all in view, these are the first and the last."""
     events = context.workspace.events
     if context.view.event is None:
         return _on_event(context, 0 if forward else -1)
@@ -77,7 +71,7 @@ def on_neighbouring_event(context: Context, forward: bool) -> View:
 
 @command(
     "event",
-    _Which("which", "The event to show", label="Event", least=1),
+    _EventChoice("which", "The event to show", label="Event", least=1),
     menu={"View > Events > Go To": {}, "View > Events > Show All": {"which": "all"}},
     example="event 1",
     targets=False,
@@ -117,4 +111,5 @@ def events(context: Context, out: Path | None, overwrite: bool) -> Report:
         began = iso(true_interval(first, start, end)[0])
         rows.append([number + 1, began, (end - start) / SECOND, channels[number], len(own), labels])
     current = workspace.events.index(context.view.event) if context.view.event else 0
-    return context.export(EventList.of(rows, current), out, overwrite)
+    table = EventList("Events", list(_HEADINGS), rows, (), list(_HEADINGS.values()), current=current)
+    return context.export(table, out, overwrite)

@@ -1,4 +1,4 @@
-"""Save Figure."""
+"""Saves the chart or the traces in view as a figure."""
 
 from dataclasses import replace
 from pathlib import Path

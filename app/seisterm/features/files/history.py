@@ -1,4 +1,4 @@
-"""Undo, redo, the history, recipes, and leaving and resuming the work."""
+"""Undoes and redoes steps, lists them, writes and replays recipes, and leaves and resumes the work."""
 
 import os
 from contextvars import ContextVar
@@ -22,12 +22,13 @@ _replaying: ContextVar[tuple[Path, ...]] = ContextVar("replaying", default=())
 
 
 def _after_redo(context: Context, before: History, after: History) -> History:
-    """Says if the step may not have given what it once did."""
+    """Return the history after a redo, and warn if the step may not have given what it once did."""
     if before.caution and before.caution.lasting:
         context.warn(before.caution.text)
         return after
-    waited, redone = before.steps[before.done], after.steps[before.done]
-    if waited.sources and (changed := set(redone.sources) - set(waited.sources)):
+    earlier, redone = before.steps[before.done], after.steps[before.done]
+    changed = set(redone.sources) - set(earlier.sources)
+    if earlier.sources and changed:
         context.warn(f"{min(changed).path} has changed since this step was first taken")
     return replace(after, caution=None)
 
@@ -90,14 +91,14 @@ def replay(context: Context, path: Path) -> Outcome:
     they were.
     """
     script = recipes.load(path)
-    if Path(os.path.realpath(path)) in _replaying.get():
+    real_path = Path(os.path.realpath(path))
+    if real_path in _replaying.get():
         raise SeistermError(f"{path} replays itself")
-    token = _replaying.set((*_replaying.get(), Path(os.path.realpath(path))))
+    token = _replaying.set((*_replaying.get(), real_path))
     try:
         band = context.view.filter
         view = replace(context.view.unconfined(), filter=band and band._replace(is_on=False))
-        plain = replace(context.state, view=view)
-        outcome = engine.execute(plain, script, str(path))
+        outcome = engine.execute(replace(context.state, view=view), script, str(path))
     finally:
         _replaying.reset(token)
     if any(isinstance(request, StartLive) for _, request in outcome.requests):

@@ -1,21 +1,13 @@
-"""Watching a station as it records."""
-
-from __future__ import annotations
+"""Asks the app to watch a station as it records."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.language.parameters import FilePath, Number, Parameter
 from seisterm.language.registry import command
-from seisterm.results.requests import (
-    Request,
-)
+from seisterm.results.requests import Request
 from seisterm.session.context import Context
-
-if TYPE_CHECKING:
-    from seisterm.io.live.origin import LiveOptions
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Open, Samples and Save."""
+"""Opens files and bundled samples, and saves traces."""
 
 import os
 from collections import Counter
@@ -18,12 +18,7 @@ from seisterm.io.archive.index import survey
 from seisterm.io.live.origin import LiveOptions, Simulated
 from seisterm.io.options import READING_OPTIONS, ReadOptions
 from seisterm.io.waveforms.pieces import Piece
-from seisterm.language.parameters import (
-    OVERWRITE,
-    Choice,
-    FilePath,
-    reading_parameter,
-)
+from seisterm.language.parameters import OVERWRITE, Choice, FilePath, reading_parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import quote
 from seisterm.session import engine
@@ -100,7 +95,7 @@ def _missing_from(traces: Sequence[Trace], piece: Piece) -> int:
 
 
 def _lost_from_source(history: History, path: Path, traces: Sequence[Trace]) -> list[str]:
-    """Return what a file that the work was read from holds besides the traces that are to replace it."""
+    """Return, in words, what would be lost if these traces replaced a file that the work was read from."""
     target = os.path.realpath(path)
     if not any(os.path.realpath(stamp.path) == target for stamp in history.all_sources):
         return []

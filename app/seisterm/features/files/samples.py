@@ -1,4 +1,4 @@
-"""The bundled samples, all simulated."""
+"""Lists the bundled samples, all of which are simulated."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ class Sample(NamedTuple):
     description: str
     files: tuple[str, ...]  # Empty for the station that is simulated as it plays.
     options: ReadOptions = ReadOptions()
-    then: str = ""  # What it is a sample for: a command on its traces, or on its parameter file.
+    then: str = ""  # The commands that it demonstrates, which run on its traces or on its parameter file.
     nominal: str = ""  # The traces that get the nominal response first.
 
     @property

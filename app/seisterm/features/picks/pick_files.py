@@ -1,4 +1,4 @@
-"""Listing, exporting and loading picks."""
+"""Lists and exports picks, and loads them from files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -82,30 +82,30 @@ def _place_on(trace: Trace, time: int) -> int | None:
     return place if is_on_it and not trace.time_reversed else None
 
 
-def _home(context: Context, listed: Listed, by_id: dict[str, list[Trace]]) -> Trace | None:
+def _trace_for(context: Context, listed: Listed, by_id: dict[str, list[Trace]]) -> Trace | None:
     named = by_id.get(listed.id) or [trace for trace in context.targets if is_on_station(trace, listed.id)]
     able = [trace for trace in named if _place_on(trace, listed.pick.time) is not None]
     return min(able, key=lambda trace: (context.letter(trace) != listed.letter, not is_vertical(trace)), default=None)
 
 
-def _tell_of_homeless(context: Context, homeless: Sequence[Listed]) -> None:
-    """A catalogue may hold other stations and other times. A pick for an open station and time is a loss."""
+def _report_unplaced(context: Context, unplaced: Sequence[Listed]) -> None:
+    """Name the skipped picks. A file may hold other stations and times, so warn only of those for open ones."""
     spans: dict[str, list[tuple[int, int]]] = {}
     for trace in context.targets:
         spans.setdefault(codes_of(trace.id)[1], []).append(true_interval(trace, trace.start, trace.end))
     is_loss = any(
         start <= listed.pick.time <= end
-        for listed in homeless
+        for listed in unplaced
         for code in listed.id.split(".")[:2]
         for start, end in spans.get(code, ())
     )
-    examples = some_of([listed.description for listed in homeless], 2)
+    examples = some_of([listed.description for listed in unplaced], 2)
     tell = context.warn if is_loss else context.say
-    tell(f"skipped {counted(len(homeless), 'pick')} on no selected trace: {examples}")
+    tell(f"skipped {counted(len(unplaced), 'pick')} on no selected trace: {examples}")
 
 
 def _with_picks(trace: Trace, loaded: Sequence[Pick]) -> Trace:
-    """One that is there already takes the file's polarity and uncertainty."""
+    """Return the trace with those picks added. One that is there already takes the file's polarity and uncertainty."""
     catalogue = {pick: pick for pick in trace.catalogue}
     for pick in loaded:
         twin = nearest_pick(trace.picks_named(pick.name), pick.time)
@@ -135,22 +135,22 @@ def load_picks(context: Context, path: Path) -> Workspace:
     for trace in context.targets:
         by_id.setdefault(printable(trace.id), []).append(trace)
     loaded: dict[Trace, list[Pick]] = {}
-    homeless = []
+    unplaced = []
     for listed in listing.picks:
-        if home := _home(context, listed, by_id):
-            loaded.setdefault(home, []).append(listed.pick._replace(time=home.time_map.axis_time(listed.pick.time)))
+        if owner := _trace_for(context, listed, by_id):
+            loaded.setdefault(owner, []).append(listed.pick._replace(time=owner.time_map.axis_time(listed.pick.time)))
         else:
-            homeless.append(listed)
+            unplaced.append(listed)
     if not loaded:
         reason = "it has no picks"
-        if homeless:
-            reason = f"none of its picks lies on a selected trace, such as {homeless[0].description}"
+        if unplaced:
+            reason = f"none of its picks lies on a selected trace, such as {unplaced[0].description}"
         raise SeistermError("; ".join([f"{path}: {reason}", *listing.warnings, *listing.notes]))
     context.messages.extend(messages_of(listing.warnings, listing.notes))
-    if homeless:
-        _tell_of_homeless(context, homeless)
+    if unplaced:
+        _report_unplaced(context, unplaced)
     changed = [_with_picks(trace, own) for trace, own in loaded.items()]
     new = sum(len(after.catalogue) - len(before.catalogue) for before, after in zip(loaded, changed, strict=True))
-    known = len(listing.picks) - len(homeless) - new
+    known = len(listing.picks) - len(unplaced) - new
     context.say(f"Loaded {counted(new, 'pick')}" + (f"; {known:,} more were there already" if known else ""))
     return context.workspace.replacing(changed)

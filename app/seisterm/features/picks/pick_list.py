@@ -26,7 +26,6 @@ _HEADINGS = {
     "shock": "shock",
     "mode": "mode",
 }
-
 _LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one shock. S follows P by under 15 minutes anywhere on Earth.
 _FIRST_ARRIVALS = ("", "G", "N", "B")  # After P or S: the crustal phases stand in where there is no plain one.
 _Picked = tuple[Trace, Pick]
@@ -46,21 +45,20 @@ class Entry(NamedTuple):
         return self.trace.time_map.true_time(self.pick.time)
 
     def row(self, start: int) -> list[Cell]:
-        pick = self.pick
         origin = start if self.trace.time_map.is_known else 0
         return [
             self.letter,
             self.trace.id,
-            pick.name,
+            self.pick.name,
             iso(self.time),
             (self.time - origin) / SECOND,
             "no" if self.trace.time_reversed else "yes",
-            pick.polarity or None,
-            pick.uncertainty,
+            self.pick.polarity or None,
+            self.pick.uncertainty,
             self.s_minus_p,
             self.event,
             self.shock,
-            "automatic" if pick.automatic else "manual",
+            "automatic" if self.pick.automatic else "manual",
         ]
 
 
@@ -69,7 +67,7 @@ class PickList(Table):
     entries: Sequence[Entry] = field(default=(), kw_only=True)
 
     def cells(self) -> list[list[str]]:
-        """Six digits would lose the fraction of a second within an hour."""
+        """Return the cells, with seconds to the microsecond. Six digits would lose the fraction within an hour."""
         column = self.columns.index("seconds")
         cells = super().cells()
         for shown, row in zip(cells, self.rows, strict=True):
@@ -89,8 +87,8 @@ def _is_wave(pick: Pick, wave: str) -> bool:
 
 
 @dataclass
-class _Round:
-    """One sensor's picks of one shock."""
+class _SensorPicks:
+    """Holds one sensor's picks of one shock."""
 
     sensor: object
     event: int
@@ -109,29 +107,29 @@ class _Round:
         return (trace.key, pick_key(pick.name)) in self.names or (self.has_s and _is_wave(pick, "P"))
 
 
-def _rounds(workspace: Workspace) -> list[_Round]:
-    """In order of time. A sensor starts over with a new recording, after a long pause, or with a second P."""
+def _by_sensor_and_shock(workspace: Workspace) -> list[_SensorPicks]:
+    """Group the picks in order of time. A sensor starts over with a new recording, a long pause or a second P."""
     picked = sorted(((t, pick) for t in workspace.traces for pick in t.catalogue), key=lambda pair: pair[1].time)
     starts = [start for start, _ in workspace.events] if picked else []
-    rounds: list[_Round] = []
-    latest: dict[object, _Round] = {}
+    groups: list[_SensorPicks] = []
+    latest: dict[object, _SensorPicks] = {}
     for trace, pick in picked:
         sensor = sensor_of(trace.id) or trace.key
         event = max(bisect_right(starts, pick.time), 1)
         if sensor not in latest or latest[sensor].is_over_at(event, trace, pick):
-            latest[sensor] = _Round(sensor, event)
-            rounds.append(latest[sensor])
+            latest[sensor] = _SensorPicks(sensor, event)
+            groups.append(latest[sensor])
         latest[sensor].add(trace, pick)
-    return rounds
+    return groups
 
 
-def _numbered(rounds: Sequence[_Round]) -> Iterator[tuple[int, _Round]]:
-    """Each with its shock, of which an event has several if a sensor starts over in it."""
+def _with_shock_numbers(groups: Sequence[_SensorPicks]) -> Iterator[tuple[int, _SensorPicks]]:
+    """Yield each group with the number of its shock. An event has several shocks if a sensor starts over in it."""
     shock = 0
     sensors: set[object] = set()
     event = 0
     last_time = 0
-    for each in rounds:
+    for each in groups:
         if each.event != event:
             shock = 0
         if each.event != event or each.sensor in sensors or each.picked[0][1].time - last_time > _LONGEST_PAUSE:
@@ -153,9 +151,9 @@ def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int
 
 
 def entries_of(workspace: Workspace, traces: Sequence[Trace]) -> list[Entry]:
-    """Trace by trace, and in order of time on each. The picks of other traces help to tell shocks apart."""
+    """Return the traces' picks, trace by trace and in order of time. Other traces' picks help to tell shocks apart."""
     entries: dict[int, list[Entry]] = {trace.key: [] for trace in traces}
-    for shock, each in _numbered(_rounds(workspace)):
+    for shock, each in _with_shock_numbers(_by_sensor_and_shock(workspace)):
         first_p = {t.key: t.time_map.true_time(pick.time) for t, pick in reversed(each.picked) if _is_wave(pick, "P")}
         for trace, pick in each.picked:
             if trace.key in entries:

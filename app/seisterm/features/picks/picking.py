@@ -1,4 +1,4 @@
-"""Setting and deleting picks, and aligning traces on them."""
+"""Sets and deletes picks, and aligns traces on them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,8 +25,8 @@ _AMONG = (
 )
 
 
-def _reach(context: Context, name: str, edges: dict[str, Time | None]) -> Window | None:
-    """Unless it is given, the event in view shields the picks of other events."""
+def _search_window(context: Context, name: str, edges: dict[str, Time | None]) -> Window | None:
+    """Return where picks may be changed: the given window, or the event in view if others have that pick, or None."""
     if edges["from"] or edges["to"]:
         return Window(edges["from"] or START, edges["to"] or END)
     event = context.view.event
@@ -36,19 +36,18 @@ def _reach(context: Context, name: str, edges: dict[str, Time | None]) -> Window
     return None
 
 
-def _within(context: Context, trace: Trace, name: str, reach: Window | None) -> Sequence[Pick]:
-    if reach is None:
+def _picks_within(context: Context, trace: Trace, name: str, window: Window | None) -> Sequence[Pick]:
+    if window is None:
         return trace.picks_named(name)
-    start, end = reach.resolve(context.workspace, trace)
-    return between(trace.picks_named(name), start, end)
+    return between(trace.picks_named(name), *window.resolve(context.workspace, trace))
 
 
 def _nearest(picks: Sequence[Pick], time: int) -> Pick | None:
     return nearest_pick(around(picks, time), time)
 
 
-def _recorded(context: Context, reach: Window | None) -> dict[str, str]:
-    edges = {"from": str(reach.start), "to": str(reach.end)} if reach else {}
+def _recorded(context: Context, window: Window | None) -> dict[str, str]:
+    edges = {"from": str(window.start), "to": str(window.end)} if window else {}
     return {**context.texts, **edges}
 
 
@@ -115,7 +114,7 @@ def pick(
     `PP`, `SP` and `PKIKP`.
     """
     require_free_name(name)
-    reach = None if add else _reach(context, name, edges)
+    window = None if add else _search_window(context, name, edges)
     given: dict[str, Any] = {}
     if polarity:
         given["polarity"] = "" if polarity == "none" else polarity
@@ -125,21 +124,18 @@ def pick(
     def apply(trace: Trace) -> Trace:
         moment = _moment_on(context, trace, time)
         namesakes = trace.picks_named(name)
-        old = None if add else _nearest(_within(context, trace, name, reach), moment)
+        old = None if add else _nearest(_picks_within(context, trace, name, window), moment)
         if any(other is not old for other in between(namesakes, moment, moment + 1)):
             raise ParameterError("time", f"{context.letter(trace)} has a pick {name} at that time already")
         if old is None:
-            new = Pick(namesakes[0].name if namesakes else name, moment, **given)
-            return trace.with_pick(new)
+            return trace.with_pick(Pick(namesakes[0].name if namesakes else name, moment, **given))
         if old.time != moment:
             _warn_if_out_of_view(context, trace, old)
         new = old._replace(time=moment, automatic=old.automatic and old.time == moment, **given)
         return trace.with_pick(new, old)
 
-    view = context.view
-    return Edit(
-        context.each_as_it_is(apply), replace(view, cursor=0) if view.align == name else view, _recorded(context, reach)
-    )
+    view = replace(context.view, cursor=0) if context.view.align == name else context.view
+    return Edit(context.each_as_it_is(apply), view, _recorded(context, window))
 
 
 @command(
@@ -156,20 +152,21 @@ def unpick(context: Context, name: str, time: Time | None, **edges: Time | None)
 
     Picks of other events than the one in view stay.
     """
-    reach = _reach(context, name, edges)
-    doomed: dict[int, set[Pick | None]] = {}
+    window = _search_window(context, name, edges)
+    deleted: dict[int, set[Pick | None]] = {}
     for trace in context.targets:
-        if picks := _within(context, trace, name, reach):
-            doomed[trace.key] = {_nearest(picks, time.resolve(context.workspace, trace))} if time else set(picks)
-    if not doomed:
+        if picks := _picks_within(context, trace, name, window):
+            deleted[trace.key] = {_nearest(picks, time.resolve(context.workspace, trace))} if time else set(picks)
+    if not deleted:
         raise ParameterError("name", f"there is no pick {name} on {some_of(list(context.lettered), 12)}")
-    if (count := sum(map(len, doomed.values()))) > len(doomed):
+    count = sum(map(len, deleted.values()))
+    if count > len(deleted):
         context.say(f"Deleted {counted(count, 'pick')}")
 
     def apply(trace: Trace) -> Trace:
-        return replace(trace, catalogue=tuple(p for p in trace.catalogue if p not in doomed.get(trace.key, ())))
+        return replace(trace, catalogue=tuple(p for p in trace.catalogue if p not in deleted.get(trace.key, ())))
 
-    return Edit(context.each_as_it_is(apply), context.view, _recorded(context, reach))
+    return Edit(context.each_as_it_is(apply), context.view, _recorded(context, window))
 
 
 @command(

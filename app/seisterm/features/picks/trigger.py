@@ -1,4 +1,4 @@
-"""Automatic picks."""
+"""Adds automatic picks where an STA/LTA trigger switches on."""
 
 from dataclasses import replace
 
@@ -96,7 +96,8 @@ def trigger(
         return replace(trace, catalogue=(*trace.catalogue, *added))
 
     workspace = context.each_as_it_is(apply)
-    after, before = (sum(len(trace.catalogue) for trace in each.traces) for each in (workspace, context.workspace))
+    before = sum(len(trace.catalogue) for trace in context.workspace.traces)
+    after = sum(len(trace.catalogue) for trace in workspace.traces)
     read = f", reading {filter_words(band)}" if band else ""
     if after > before:
         context.say(f"Added {counted(after - before, 'pick')} {name}{read}")

@@ -43,13 +43,12 @@ from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
 _FLAT = 0.01  # What is left of a response that departs no further from 1 is not worth keeping.
-
 _WITH_BAND = ("output", ("own", *MOTIONS))
 _SHORT_PERIOD = 0.1  # Hz. Below its corner such a sensor records little but its own noise.
 _LONGEST_EVENT = HOUR  # A longer record is not one earthquake's.
 
 
-def is_static(response: Response) -> bool:
+def _is_static(response: Response) -> bool:
     """Return whether the sensor's level means something, as a thermometer's or a tiltmeter's does."""
     if response.polynomial:
         return True
@@ -70,7 +69,7 @@ def _by_polynomial(trace: Trace, response: Response, unit: str) -> Trace:
     return trace.with_samples(values, unit=unit, response=None, removed=(*trace.removed, response))
 
 
-def by_gain(context: Context, name: str, trace: Trace) -> Trace:
+def _by_gain(context: Context, name: str, trace: Trace) -> Trace:
     """Return the trace divided by the level of its response's pass band. It keeps the rest of the response."""
     response = trace.response
     assert response
@@ -104,9 +103,8 @@ class _Band(Numbers):
             raise SeistermError("the band is four rising frequencies, such as 0.05,0.1,20,25")
         for name, trace in targets.items():
             if value[3] > trace.nyquist:
-                raise SeistermError(
-                    f"{exact(value[3])} Hz is above {name}'s Nyquist frequency, {brief(trace.nyquist, 8)} Hz"
-                )
+                nyquist = brief(trace.nyquist, 8)
+                raise SeistermError(f"{exact(value[3])} Hz is above {name}'s Nyquist frequency, {nyquist} Hz")
 
 
 def _label(texts: Mapping[str, str]) -> str:
@@ -114,11 +112,12 @@ def _label(texts: Mapping[str, str]) -> str:
 
 
 def _is_integrated(trace: Trace, output: str) -> bool:
-    """Tell whether the output raises the long periods far above what the sensor records of them."""
+    """Return whether the output raises the long periods far above what the sensor records of them."""
     if not leads_to_acceleration(trace, True) or trace.corrections or trace.legend.is_corrected:
         return False
     response = trace.response
-    if (response.unit_behind(trace.unit) if response else trace.unit) == units.ACCELERATION:
+    measured = response.unit_behind(trace.unit) if response else trace.unit
+    if measured == units.ACCELERATION:
         return output in ("velocity", "displacement")
     return output == "displacement" and response is not None and corner_of(response, trace.rate) > _SHORT_PERIOD
 
@@ -144,7 +143,7 @@ def _lowest_corners(context: Context, output: str) -> dict[str, float]:
     return lowest
 
 
-def _above(band: Band, corner: float) -> Band:
+def _raised_to(band: Band, corner: float) -> Band:
     """Return the band with its lower flank raised, so that the gain is a half at the corner."""
     flat_from = min(float(f"{corner * 4 / 3:.2g}"), band[2])
     return (flat_from / 2, flat_from, band[2], band[3]) if flat_from > band[1] else band
@@ -194,20 +193,19 @@ def correct(context: Context, output: str, band: Band | None, taper: float | Non
     `correct gain` only divides by the level of the pass band, and the trace keeps the rest of its response. `correct`
     alone does the same for a sensor whose level has a meaning, such as a tiltmeter, and applies a polynomial.
     """
-
     lowest = {} if band else _lowest_corners(context, output)
 
     def corrected(name: str, trace: Trace) -> Trace:
         _require_work(name, trace, output)
         response = trace.response
-        if output == "gain" or (output == "own" and band is None and response and is_static(response)):
-            return by_gain(context, name, trace)
+        if output == "gain" or (output == "own" and band is None and response and _is_static(response)):
+            return _by_gain(context, name, trace)
         if band:
             share = usual_taper(trace) if taper is None else taper
             result = without_response(context, name, trace, MOTIONS.get(output), band, share)
             half_gain = (band[0] + band[1]) / 2
             return replace(result, corrections=after_highpass(trace.corrections, half_gain))
-        passed = _above(default_band(trace), lowest.get(name, 0))
+        passed = _raised_to(default_band(trace), lowest.get(name, 0))
         context.say(f"{name}: band={','.join(map(brief, passed))}")
         return without_response(context, name, trace, MOTIONS.get(output), passed, taper)
 

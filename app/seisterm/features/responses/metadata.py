@@ -1,4 +1,4 @@
-"""Attach Metadata."""
+"""Attaches responses and orientations from files of station metadata."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from seisterm.language.registry import command
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-_MOST_TOLD = 6
+_MOST_TOLD = 6  # The responses of more traces are only counted, not named.
 
 
 @command(

@@ -1,4 +1,4 @@
-"""An analysis that yields some of a sensor's constants."""
+"""Holds the results of analyses that yield some of a sensor's constants, or its whole response."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,24 +19,23 @@ class SensorFit(Analysis):
     sources: Sequence[Trace] = ()  # Of a fit whose constants can be carried into a step table, and kept.
 
     def findings(self) -> dict[str, Any]:
-        """The findings alone; `out=` writes the curves."""
+        """Return the findings without the curves, which `out=` writes."""
         return {**self.summary, "method": list(self.method)}
 
 
 @dataclass(frozen=True, eq=False)
 class ResponseFit(SensorFit):
-    """One that yields a whole response."""
+    """Holds a fit that yields a whole response."""
 
     output: Trace = field(kw_only=True)  # The sensor's record.
     sensor: Sensor | None = None
-    caution: str = ""  # On saving the sensor; or, if there is none, why not.
+    caution: str = ""  # The warning when the sensor is saved; or, if there is no sensor, the reason.
 
     @property
     def note(self) -> str:
-        """For a saved sensor."""
-        output = self.output
-        when = f" on {date(output.start)}" if output.dated else ""
-        return f"fit-poles of {output.id}{when}; the gain is not measured"
+        """Return the note that is saved with the sensor."""
+        when = f" on {date(self.output.start)}" if self.output.dated else ""
+        return f"fit-poles of {self.output.id}{when}; the gain is not measured"
 
 
 def fit_in_view(context: Context) -> ResponseFit | None:
@@ -47,5 +46,6 @@ def fit_in_view(context: Context) -> ResponseFit | None:
 def sensor_to_save(context: Context, fit: ResponseFit) -> Sensor:
     if fit.sensor is None:
         raise SeistermError(fit.caution)
-    context.warn(*filter(None, [fit.caution]))
+    if fit.caution:
+        context.warn(fit.caution)
     return fit.sensor

@@ -23,18 +23,20 @@ from seisterm.results.reports import Table
 from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
 
-_SHEET = ("g0", "rc", "rx", "cdr", "h0")
+_SHEET = ("g0", "rc", "rx", "cdr", "h0")  # The values on a calibration sheet.
+_MOST_ROOTS = 30
+_UNIT_ADVICE = {
+    units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
+    units.VOLTS: "leave microvolts out",
+}
 
 
 def _constant(name: str, help: str, unit: str = "", least: float = 1e-9, most: float = 1e12) -> Number:
     return Number(name, help, None, unit=unit, least=least, most=most, positional=False)
 
 
-_MOST_ROOTS = 30
-
-
 class _Roots(Parameter):
-    """Separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
+    """Takes complex numbers separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
 
     def parse(self, text: str, scope: Scope) -> tuple[complex, ...]:
         try:
@@ -81,16 +83,15 @@ CONSTANTS = (
 
 
 def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str, float]:
-    """The gain, the damping or both, as far as a calibration sheet's values were given."""
+    """Return the gain, the damping or both, as far as a calibration sheet's values were given."""
     found = {}
     only_resistances = bool(sheet) and sheet.keys() <= {"rc", "rx"}
     for result, own in (("gain", ("g0",)), ("damping", ("cdr", "h0"))):
         if not (sheet.keys() & own or only_resistances):
             continue
         if lacking := [name for name in (*own, "rc", "rx") if name not in sheet]:
-            raise ParameterError(
-                lacking[0], f"for the {result}, a calibration sheet also needs {listed(lacking, 'and')}"
-            )
+            needed = listed(lacking, "and")
+            raise ParameterError(lacking[0], f"for the {result}, a calibration sheet also needs {needed}")
         if result in given:
             raise ParameterError(result, f"give {result} or {own[0]}, not both")
         loop = sheet["rx"] + sheet["rc"]
@@ -98,8 +99,8 @@ def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str,
     return found
 
 
-def sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
-    """`base` supplies what is not given."""
+def _sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
+    """Return the sensor with the given constants. `base` supplies those that are not given."""
     values = {name: value for name, value in given.items() if value is not None}
     if "frequency" in values:
         if "period" in values:
@@ -118,7 +119,7 @@ def sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
     return Sensor(**values)
 
 
-def as_typed(sensor: Sensor) -> dict[str, str]:
+def _constant_texts(sensor: Sensor) -> dict[str, str]:
     constants = constants_of(sensor)
     return {p.name: p.spell(constants[p.argument]) for p in CONSTANTS if p.argument in constants}
 
@@ -152,24 +153,18 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
     Further `poles` and `zeros` multiply H, scaled to 1 at `gain-frequency`: if left out, 15 times the natural frequency
     and at least 1 Hz. A recipe holds the constants rather than the name.
     """
-    chosen = sensor_from(given, _named_constants(context, name) if name else {})
+    chosen = _sensor_from(given, _named_constants(context, name) if name else {})
     if given["microvolts"] is None and all(trace.unit == units.VOLTS for trace in context.targets):
         chosen = replace(chosen, microvolts=None)
     response = chosen.response
     for letter, trace in context.lettered.items():
         if not response.unit_behind(trace.unit):
-            advice = {
-                units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
-                units.VOLTS: "leave microvolts out",
-            }
-            raise ParameterError(
-                "microvolts",
-                f"{letter} is in {trace.unit}; {advice.get(trace.unit, 'a sensor is for a record in counts or V')}",
-            )
+            advice = _UNIT_ADVICE.get(trace.unit, "a sensor is for a record in counts or V")
+            raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
         require_true_counts(trace)
     context.say(f"Attached a {response.description}")
     workspace = context.workspace.replacing(remembered(replace(trace, response=response)) for trace in context.targets)
-    return Edit(workspace, context.view, as_typed(chosen) | {"on": ",".join(context.lettered)})
+    return Edit(workspace, context.view, _constant_texts(chosen) | {"on": ",".join(context.lettered)})
 
 
 @command("sensors", menu="Spectra > Sensors > List", targets=False, needs_traces=False)
@@ -192,7 +187,7 @@ def sensors(context: Context) -> Table:
 
 
 def _attached_sensor(context: Context) -> Sensor | None:
-    """The one that all targets share, if there is one."""
+    """Return the sensor that all targets share, or None if there is none."""
     found = {trace.response.sensor if trace.response else None for trace in context.targets}
     return found.pop() if len(found) == 1 else None
 
@@ -220,9 +215,11 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
         base = constants_of(sensor_to_save(context, fit))
         note = note or fit.note
     else:
-        base = constants_of(attached) if (attached := _attached_sensor(context)) else {}
-    chosen = sensor_from(given, base)
-    saved_sensors.save(name, chosen, note or (earlier.note if earlier and not earlier.nominal else ""), overwrite)
+        attached = _attached_sensor(context)
+        base = constants_of(attached) if attached else {}
+    chosen = _sensor_from(given, base)
+    earlier_note = earlier.note if earlier and not earlier.nominal else ""
+    saved_sensors.save(name, chosen, note or earlier_note, overwrite)
     context.say(f"Saved {name}, a {chosen.description}")
 
 
@@ -248,7 +245,7 @@ def export_sensor(
     traces = context.targets
     chosen = _attached_sensor(context)
     if name:
-        chosen = sensor_from({}, _named_constants(context, name))
+        chosen = _sensor_from({}, _named_constants(context, name))
     elif fit := fit_in_view(context):
         chosen = sensor_to_save(context, fit)
         traces = (fit.output,)

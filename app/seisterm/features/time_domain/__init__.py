@@ -1,1 +1,1 @@
-"""The operations that change traces in time, as those of COMPASS do."""
+"""Holds the operations that change traces in time, as those of COMPASS do."""

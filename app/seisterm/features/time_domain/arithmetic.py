@@ -19,9 +19,8 @@ from seisterm.core.trace import Trace, floats
 from seisterm.dsp.common_time import in_common
 from seisterm.dsp.correction import gain_alone
 from seisterm.dsp.equalising import can_be_equalised, equalised
-from seisterm.language import formula_syntax
 from seisterm.language.declaration import Effect
-from seisterm.language.formula_syntax import Node, in_order
+from seisterm.language.formula_syntax import FUNCTIONS, Node, parse, postorder
 from seisterm.language.parameters import Letter, Parameter
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
@@ -30,12 +29,26 @@ from seisterm.runtime.jobs import checkpoint
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-Lettered = dict[str, Trace]
+_HIGHEST_POWER = 100
+_REDUCTIONS: dict[str, Callable[[Any], Any]] = {
+    "min": np.min,
+    "max": np.max,
+    "mean": np.mean,
+    "rms": lambda values: np.sqrt(np.mean(np.square(values))),
+    "std": np.std,
+}
+_OF_LIKE_UNITS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "min": np.minimum,
+    "max": np.maximum,
+    "hypot": np.hypot,
+    "atan2": np.arctan2,
+}
+_ANGLES = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
 
-HIGHEST_POWER = 100
 
-
-def _alike(context: Context, traces: Lettered) -> Lettered:
+def _alike(context: Context, traces: dict[str, Trace]) -> dict[str, Trace]:
     """Return the traces with one response, or with none if they cannot be given one."""
     given = list(traces.values())
     if len(given) == 1 or not any(trace.response for trace in given):
@@ -50,7 +63,7 @@ def _alike(context: Context, traces: Lettered) -> Lettered:
     return alike
 
 
-def mixable(context: Context, traces: Mapping[str, Trace]) -> tuple[Lettered, list[Lettered]]:
+def mixable(context: Context, traces: Mapping[str, Trace]) -> tuple[dict[str, Trace], list[dict[str, Trace]]]:
     """Return the traces at the times that they share, and the same in stretches, in each of which they are alike.
 
     A stretch ends where any of the sensors was turned or changed.
@@ -60,92 +73,72 @@ def mixable(context: Context, traces: Mapping[str, Trace]) -> tuple[Lettered, li
     return shared, [_alike(context, {name: trace.part(span) for name, trace in shared.items()}) for span in spans]
 
 
-class Quantity(NamedTuple):
+class _Quantity(NamedTuple):
     value: Any  # A number, or one for each sample.
     unit: str | None  # None for a bare number, which takes the unit of what it is added to.
 
 
-def _rms(values: Any) -> Any:
-    return np.sqrt(np.mean(np.square(values)))
-
-
-_REDUCTIONS: dict[str, Callable[[Any], Any]] = {
-    "min": np.min,
-    "max": np.max,
-    "mean": np.mean,
-    "rms": _rms,
-    "std": np.std,
-}
-_OF_LIKE_UNITS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "min": np.minimum,
-    "max": np.maximum,
-    "hypot": np.hypot,
-    "atan2": np.arctan2,
-}
-_ANGLES = {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan}
-
-
-def _common_unit(node: Node, operands: list[Quantity], warn: Callable[[str], None]) -> str | None:
+def _common_unit(node: Node, operands: list[_Quantity], warn: Callable[[str], None]) -> str | None:
     named = list(dict.fromkeys(operand.unit for operand in operands if operand.unit))
     if len(named) > 1:
-        warn(
-            f"'{node.kind}' at column {node.column + 1} mixes {named[0]} with {named[1]}; the result's unit is unknown"
-        )
+        operator = f"'{node.kind}' at column {node.column + 1}"
+        warn(f"{operator} mixes {named[0]} with {named[1]}; the result's unit is unknown")
         return units.UNKNOWN
     return named[0] if named else None
 
 
-def _power(node: Node, base: Quantity, exponent: Quantity) -> Quantity:
+def _power(node: Node, base: _Quantity, exponent: _Quantity) -> _Quantity:
     constant = np.ndim(exponent.value) == 0
-    if constant and not abs(exponent.value) <= HIGHEST_POWER:
-        raise FormulaError(f"the power passes the limit of ±{HIGHEST_POWER}", node.column)
+    if constant and not abs(exponent.value) <= _HIGHEST_POWER:
+        raise FormulaError(f"the power passes the limit of ±{_HIGHEST_POWER}", node.column)
     if base.unit in (None, units.RATIO):
         unit = base.unit if constant else units.RATIO
     else:
         unit = units.product(units.RATIO, base.unit or "", float(exponent.value)) if constant else units.UNKNOWN
-    return Quantity(np.power(base.value, exponent.value), unit)
+    return _Quantity(np.power(base.value, exponent.value), unit)
 
 
-def _apply(node: Node, operands: list[Quantity], warn: Callable[[str], None]) -> Quantity:
-    kind, first = node.kind, operands[0]
+def _apply(node: Node, operands: list[_Quantity], warn: Callable[[str], None]) -> _Quantity:
+    kind = node.kind
+    first = operands[0]
     if kind in _REDUCTIONS and len(operands) == 1:
         values = np.atleast_1d(first.value)
         values = values[np.isfinite(values)]
-        return Quantity(_REDUCTIONS[kind](values) if len(values) else np.nan, first.unit)
+        return _Quantity(_REDUCTIONS[kind](values) if len(values) else np.nan, first.unit)
     if kind in _OF_LIKE_UNITS:
         unit = _common_unit(node, operands, warn)
         value = reduce(_OF_LIKE_UNITS[kind], (operand.value for operand in operands))
-        return Quantity(value, "rad" if kind == "atan2" else unit)
+        return _Quantity(value, "rad" if kind == "atan2" else unit)
     if kind in ("*", "/"):
         second = operands[1]
         value = np.multiply(first.value, second.value) if kind == "*" else np.divide(first.value, second.value)
         unit = units.product(first.unit or units.RATIO, second.unit or units.RATIO, 1 if kind == "*" else -1)
-        return Quantity(value, unit if first.unit or second.unit else None)
-    if kind in ("^", "sqrt"):
-        return _power(node, first, operands[1] if kind == "^" else Quantity(0.5, None))
+        return _Quantity(value, unit if first.unit or second.unit else None)
+    if kind == "^":
+        return _power(node, first, operands[1])
+    if kind == "sqrt":
+        return _power(node, first, _Quantity(0.5, None))
     if kind in ("negate", "abs"):
-        return Quantity(np.negative(first.value) if kind == "negate" else np.abs(first.value), first.unit)
+        return _Quantity(np.negative(first.value) if kind == "negate" else np.abs(first.value), first.unit)
     if kind in _ANGLES:
-        return Quantity(_ANGLES[kind](first.value), "rad")
-    return Quantity(getattr(np, "log" if kind == "ln" else kind)(first.value), None)
+        return _Quantity(_ANGLES[kind](first.value), "rad")
+    return _Quantity(getattr(np, "log" if kind == "ln" else kind)(first.value), None)
 
 
-def evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callable[[str], None]) -> Quantity:
-    """`traces` have their samples at the same times; `t()` counts from `origin`."""
-    stack: list[Quantity] = []
-    for node in in_order(tree):
+def _evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callable[[str], None]) -> _Quantity:
+    """Return the formula's value. `traces` have their samples at the same times; `t()` counts from `origin`, in ns."""
+    stack: list[_Quantity] = []
+    for node in postorder(tree):
         checkpoint()
         if node.kind == "number":
-            stack.append(Quantity(np.float64(node.text), None))
+            stack.append(_Quantity(np.float64(node.text), None))
         elif node.kind == "trace":
-            stack.append(Quantity(floats(traces[node.text].samples), traces[node.text].unit))
+            stack.append(_Quantity(floats(traces[node.text].samples), traces[node.text].unit))
         elif node.kind == "g":
-            stack.append(Quantity(np.float64(units.GRAVITY), units.ACCELERATION))
+            stack.append(_Quantity(np.float64(units.GRAVITY), units.ACCELERATION))
         elif node.kind == "t":
             trace = next(iter(traces.values()))
-            stack.append(Quantity((trace.times(np.arange(len(trace.samples))) - origin) / SECOND, "s"))
+            stack.append(_Quantity((trace.times(np.arange(len(trace.samples))) - origin) / SECOND, "s"))
         else:
             operands = [stack.pop() for _ in node.operands][::-1]
             with np.errstate(all="ignore"):
@@ -153,11 +146,11 @@ def evaluate(tree: Node, traces: Mapping[str, Trace], origin: int, warn: Callabl
     return stack[0]
 
 
-def is_linear(tree: Node) -> bool:
+def _is_linear(tree: Node) -> bool:
     """Return whether the formula is a sum of traces times constants, plus a constant."""
     # For each part: 0 if it is constant in time, 1 if it is linear in the traces, and 2 otherwise.
     degrees: list[int] = []
-    for node in in_order(tree):
+    for node in postorder(tree):
         operands = [degrees.pop() for _ in node.operands][::-1]
         if node.kind in ("trace", "t"):
             degrees.append(1)
@@ -172,38 +165,45 @@ def is_linear(tree: Node) -> bool:
     return degrees[0] == 1
 
 
-def _operands(tree: formula_syntax.Node, scope: Scope) -> dict[str, Trace]:
+def _traces_named(tree: Node, scope: Scope) -> dict[str, Trace]:
     found = {}
-    for node in formula_syntax.in_order(tree):
+    for node in postorder(tree):
         if node.kind == "trace":
             try:
                 found[node.text] = scope.find(node.text)
             except SeistermError:
-                advice = (
-                    f" (the function is {node.text.lower()}())" if node.text.lower() in formula_syntax.FUNCTIONS else ""
-                )
+                advice = f" (the function is {node.text.lower()}())" if node.text.lower() in FUNCTIONS else ""
                 raise FormulaError(f"there is no trace {node.text[:20]}{advice}", node.column) from None
     return found
 
 
 class _Expression(Parameter):
     def parse(self, text: str, scope: Scope) -> str:
-        _operands(formula_syntax.parse(text), scope)
+        _traces_named(parse(text), scope)
         return re.sub(r"\s", " ", text.strip())
 
 
-def _computed(context: Context, tree: formula_syntax.Node, traces: dict[str, Trace]) -> Trace:
+def _computed(context: Context, tree: Node, traces: dict[str, Trace]) -> Trace:
     """Return the formula's values, which may not all be finite, as a trace with the first one's header."""
     shared, stretches = mixable(context, traces)
     whole = {name: rejoined(trace, [stretch[name] for stretch in stretches]) for name, trace in shared.items()}
-    value, unit = evaluate(tree, whole, context.workspace.start, context.warn)
+    value, unit = _evaluate(tree, whole, context.workspace.start, context.warn)
     first = next(iter(whole.values()))
     if unit != first.unit:
         first = with_responses(first, lambda _: None)
-    elif not is_linear(tree):
+    elif not _is_linear(tree):
         first = with_responses(first, partial(gain_alone, first.recorded_rate))
     samples = np.array(np.broadcast_to(value, len(first.samples)), dtype=np.float64)
     return first.with_samples(samples, unit=unit or units.RATIO)
+
+
+def _finite_part(context: Context, computed: Trace, expression: str) -> Trace:
+    finite = np.isfinite(computed.samples)
+    if not finite.any():
+        raise SeistermError(f"{expression} is not a finite number at any sample")
+    if not finite.all():
+        context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
+    return computed.keeping(finite)
 
 
 @command(
@@ -226,16 +226,11 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
     become gaps. Unlike responses are made alike first. A sum of multiples keeps the response, another result in the
     traces' unit only its gain, and any other none.
     """
-    workspace, tree = context.workspace, formula_syntax.parse(expression)
-    traces = context.loaded(_operands(tree, workspace) or {into or "A": workspace.find(into or "A")})
+    workspace = context.workspace
+    tree = parse(expression)
+    traces = context.loaded(_traces_named(tree, workspace) or {into or "A": workspace.find(into or "A")})
     memory.require(sum(len(trace.samples) for trace in traces.values()), "cut first", bytes_each=24)
-    computed = _computed(context, tree, traces)
-    finite = np.isfinite(computed.samples)
-    if not finite.any():
-        raise SeistermError(f"{expression} is not a finite number at any sample")
-    if not finite.all():
-        context.warn(f"{counted(int((~finite).sum()), 'sample')} came out infinite or undefined and became gaps")
-    computed = computed.keeping(finite)
+    computed = _finite_part(context, _computed(context, tree, traces), expression)
     values = {name: getattr(computed, name) for name in ("rate", "samples", "starts", "offsets", "clock", "unit")}
     result = workspace.find(into) if into else Trace(expression, **values, dated=computed.dated)
     result = replace(result, **values).installed(

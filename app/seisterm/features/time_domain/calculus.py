@@ -1,4 +1,4 @@
-"""Integral and Differential."""
+"""Integrates and differentiates traces."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""The Math submenu: envelopes, and statistics of the latest samples."""
+"""Computes envelopes, and statistics of the latest samples: the Math submenu."""
 
 from collections.abc import Callable
 
@@ -20,7 +20,6 @@ from seisterm.session.workspace import Workspace
 
 STA = Duration("sta", "Length of the short-term average")
 LTA = Duration("lta", "Length of the long-term average")
-
 _LENGTH = Duration("time", "How far back each value looks", label="Length", aliases=("t",))
 
 
@@ -29,10 +28,11 @@ def require_longer_lta(sta: float, lta: float) -> None:
         raise ParameterError("lta", f"the LTA, {exact(lta)} s, must be longer than the STA, {exact(sta)} s")
 
 
-def _full_window(context: Context, trace: Trace, name: str, seconds: float) -> int:
-    length, longest = round(seconds * trace.rate), trace.longest_segment
-    if length > longest:
-        there = f"{context.letter(trace)}'s longest run of samples, {brief(longest / trace.rate)} s"
+def _window_length(context: Context, trace: Trace, name: str, seconds: float) -> int:
+    """Return the seconds as a number of samples, and refuse a window that no segment of the trace can fill."""
+    length = round(seconds * trace.rate)
+    if length > trace.longest_segment:
+        there = f"{context.letter(trace)}'s longest run of samples, {brief(trace.longest_segment / trace.rate)} s"
         raise ParameterError(name, f"{exact(seconds)} s is longer than {there}")
     return length
 
@@ -83,11 +83,14 @@ def log20(context: Context) -> Workspace:
     """
 
     def apply(trace: Trace) -> Trace:
-        samples, name = floats(trace.samples), context.letter(trace)
-        if (least := samples.min()) < 0:
+        samples = floats(trace.samples)
+        name = context.letter(trace)
+        least = samples.min()
+        if least < 0:
             raise SeistermError(f"{name} has negative samples, which have no logarithm; take its envelope first")
         if not least:
-            if (least := samples.min(where=samples > 0, initial=np.inf)) == np.inf:
+            least = samples.min(where=samples > 0, initial=np.inf)
+            if least == np.inf:
                 raise SeistermError(f"{name} is zero throughout, which has no logarithm")
             context.say(f"{name}'s zeros take its smallest positive value, {brief(least)}")
         return trace.with_samples(20 * np.log10(np.maximum(samples, least)), unit="dB")
@@ -108,7 +111,7 @@ def cut_negative(context: Context) -> Workspace:
 
 def _moment(context: Context, time: float, statistic: Callable[[Samples, int], Floats]) -> Workspace:
     def apply(trace: Trace) -> Trace:
-        length = _full_window(context, trace, "time", time)
+        length = _window_length(context, trace, "time", time)
         return map_segments(trace, lambda samples: statistic(samples, length), unit=units.RATIO)
 
     return context.each(apply)
@@ -162,7 +165,8 @@ def stalta(context: Context, sta: float, lta: float) -> Workspace:
     require_longer_lta(sta, lta)
 
     def apply(trace: Trace) -> Trace:
-        short, long = round(sta * trace.rate), _full_window(context, trace, "lta", lta)
+        short = round(sta * trace.rate)
+        long = _window_length(context, trace, "lta", lta)
 
         def ratio(samples: Samples) -> Floats:
             motion = centred(samples)

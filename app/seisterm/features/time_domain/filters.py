@@ -39,14 +39,15 @@ _RECURSION = (
     _START,
 )
 TIME_CONSTANT = Duration("time", "The time constant", label="Time constant", aliases=("t",))
-_SHORT_NAMES = {kind: kind for kind in filters.KINDS} | dict(zip(("lp", "hp", "bp", "br"), filters.KINDS, strict=True))
-_Design = Callable[[str, tuple[float, ...], int, float], Floats]
+_ABBREVIATIONS = dict(zip(filters.KINDS, ("lp", "hp", "bp", "br"), strict=True))
+_SHORT_NAMES = {kind: kind for kind in filters.KINDS} | {short: kind for kind, short in _ABBREVIATIONS.items()}
+_Design = Callable[[str, tuple[float, ...], int, float], Floats]  # From kind, corners, order and rate to sections.
 
 
 def _band_label(family: str, texts: Mapping[str, str]) -> str:
-    kind = next(short for short, kind in _SHORT_NAMES.items() if kind == texts["kind"] and len(short) == 2)
     corners = "–".join(texts[name] for name in ("f1", "f2") if name in texts)
-    return f"{family}{kind.upper()} {corners}" + " zero-phase" * (texts.get("zerophase") == "yes")
+    label = f"{family}{_ABBREVIATIONS[texts['kind']].upper()} {corners}"
+    return f"{label} zero-phase" if texts.get("zerophase") == "yes" else label
 
 
 def _corners(f1: float, f2: float | None) -> tuple[float, ...]:
@@ -65,7 +66,8 @@ def _recursive_gain(
     design: _Design, trace: Trace, kind: str, f1: float, f2: float | None, order: int, zerophase: bool, start: str
 ) -> Chart:
     sections = design(kind, _corners(f1, f2), order, trace.rate)
-    return _gain_chart(trace, f1, lambda at: filters.gain_of_sections(sections, at, trace.rate) ** (1 + zerophase))
+    passes = 2 if zerophase else 1
+    return _gain_chart(trace, f1, lambda at: filters.gain_of_sections(sections, at, trace.rate) ** passes)
 
 
 def _noting_highpass(trace: Trace, kind: str, corners: tuple[float, ...]) -> Trace:
@@ -75,7 +77,7 @@ def _noting_highpass(trace: Trace, kind: str, corners: tuple[float, ...]) -> Tra
     return replace(trace, corrections=after_highpass(trace.corrections, corners[0]))
 
 
-def _recursive(
+def _apply_recursive(
     context: Context, design: _Design, kind: str, corners: tuple[float, ...], order: int, zerophase: bool, start: str
 ) -> Workspace:
     def apply(trace: Trace) -> Trace:
@@ -104,7 +106,7 @@ def butterworth(
     been there, as with SciPy's `sosfilt_zi`, so an offset causes no swing. `start=rest` gives the result of SAC, PITSA
     and ObsPy. Zero phase is forward and then backward, unpadded.
     """
-    return _recursive(context, filters.butterworth, kind, _corners(f1, f2), order, zerophase, start)
+    return _apply_recursive(context, filters.butterworth, kind, _corners(f1, f2), order, zerophase, start)
 
 
 @command(
@@ -123,7 +125,7 @@ def bessel(
 
     As `butterworth`, with a gain of −3 dB at the corners.
     """
-    return _recursive(context, filters.bessel, kind, _corners(f1, f2), order, zerophase, start)
+    return _apply_recursive(context, filters.bessel, kind, _corners(f1, f2), order, zerophase, start)
 
 
 def _taps(
@@ -136,7 +138,9 @@ def _taps(
             problem = f"at {brief(trace.rate)} Hz these corners need {count:,} taps, and the limit is {_MOST_TAPS:,}"
             raise ParameterError("f1", f"{problem}; decimate first, or use `butterworth`")
     else:
-        count = length.samples(trace.rate) | length.in_seconds
+        count = length.samples(trace.rate)
+        if length.in_seconds:
+            count |= 1  # The next odd number, if it is even.
         if not count % 2 and (compensate or kind in ("highpass", "bandstop")):
             reason = "to compensate its delay" if compensate else f"for a {kind}"
             raise ParameterError("length", f"the length must be odd {reason}; use {count + 1}")
@@ -157,7 +161,7 @@ def _fir_gain(
     return _gain_chart(trace, f1, lambda at: fir_design.gain(taps, at, trace.rate))
 
 
-def _name_true_corners(context: Context, taps: Floats, corners: tuple[float, ...], rate: float) -> None:
+def _warn_of_true_corners(context: Context, taps: Floats, corners: tuple[float, ...], rate: float) -> None:
     true = [brief(corner, 3) for corner in fir_design.true_corners(taps, rate)]
     found = f"the true corner lies at {listed(true, 'and')} Hz" if true else "the gain never passes a half"
     asked = listed(map(exact, corners), "and")
@@ -201,7 +205,7 @@ def fir(
     def apply(trace: Trace) -> Trace:
         taps = _taps(trace, kind, corners, length, window, compensate)
         if not fir_design.meets_corners(taps, corners, trace.rate):
-            _name_true_corners(context, taps, corners, trace.rate)
+            _warn_of_true_corners(context, taps, corners, trace.rate)
         advance = len(taps) // 2 if compensate else 0
         passed = map_segments(trace, lambda samples: fir_design.apply_taps(taps, samples, advance, start == "steady"))
         return _noting_highpass(passed, kind, corners)
@@ -211,11 +215,13 @@ def fir(
 
 def _rc_gain(high: bool, trace: Trace, time: float) -> Chart:
     share = 1 / (time * trace.rate)
-    section = np.array([[*([1 - share, share - 1] if high else [share, 0]), 0, 1, share - 1, 0]])
+    numerator = [1 - share, share - 1, 0] if high else [share, 0, 0]
+    section = np.array([[*numerator, 1, share - 1, 0]])
     return _gain_chart(trace, 1 / (2 * np.pi * time), lambda at: filters.gain_of_sections(section, at, trace.rate))
 
 
 def with_rc(context: Context, time: float, operation: Callable[[Samples, float], Floats]) -> Workspace:
+    """Apply the operation to each segment of the targets. It gets the samples and the time constant in samples."""
     return context.each(lambda trace: map_segments(trace, lambda samples: operation(samples, time * trace.rate)))
 
 
@@ -296,17 +302,19 @@ def taper(context: Context, fraction: float, window: str) -> Workspace:
         return map_segments(trace, lambda x: windows.tapered(x, window, int(fraction * len(x) + 1e-9)))
 
     def outside_marks(trace: Trace) -> Trace:
-        span, samples = context.span(trace), trace.samples.astype(np.float64)
+        span = context.span(trace)
+        samples = trace.samples.astype(np.float64)
         last = len(samples) - 1
         for outer, inner, part in (
             (0, span.start, slice(0, span.start)),
             (last, span.stop - 1, slice(span.stop, last + 1)),
         ):
             if part.stop > part.start:
-                indices, edges = np.arange(part.start, part.stop), np.array([outer, inner])
+                places = np.arange(part.start, part.stop)
+                edges = np.array([outer, inner])
                 if trace.gaps:
-                    indices, edges = trace.times(indices), trace.times(edges)
-                samples[part] *= windows.ramp(window, (indices - edges[0]) / (edges[1] - edges[0]))
+                    places, edges = trace.times(places), trace.times(edges)
+                samples[part] *= windows.ramp(window, (places - edges[0]) / (edges[1] - edges[0]))
         return trace.with_samples(samples)
 
     return context.each(outside_marks if context.window else by_fraction)

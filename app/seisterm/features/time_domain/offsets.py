@@ -1,4 +1,4 @@
-"""Remove Offset."""
+"""Removes offsets and trends: the mean, a polynomial, or the baseline that BAP fits."""
 
 import numpy as np
 
@@ -47,12 +47,14 @@ def detrend(context: Context, degree: int) -> Workspace:
 
     def apply(trace: Trace) -> Trace:
         span = context.span(trace)
-        if (count := span.stop - span.start) <= degree:
+        count = span.stop - span.start
+        if count <= degree:
             there = f"{context.letter(trace)} has {counted(count, 'sample')} in the window"
             raise ParameterError("degree", f"{there}, and degree {degree} needs {degree + 1}")
         first, last = trace.time_of(span.start), trace.time_of(span.stop - 1)
 
         def positions(low: int, high: int) -> Floats:
+            """Return the times of those samples, scaled so that the window runs from −1 to 1."""
             if not trace.gaps:
                 return np.arange(low - span.start, high - span.start, dtype=np.float64) * (2 / max(count - 1, 1)) - 1
             return (trace.times(np.arange(low, high)) - first) * (2 / max(last - first, 1)) - 1

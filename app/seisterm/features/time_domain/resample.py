@@ -35,6 +35,8 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
     `average` the mean of |x| and `none` the first. A block's time is that of its first sample. Traces of one rate
     stay on one grid, which runs through the earliest one's start, so a later one may lose its first few samples.
     """
+    # Of the traces of one rate, the earliest comes last, and so gives the origin.
+    origins = {trace.rate: trace.start for trace in sorted(context.targets, key=lambda trace: -trace.start)}
 
     def apply(trace: Trace) -> Trace:
         def thinned(segment: Segment, place: float) -> Segment:
@@ -44,7 +46,6 @@ def decimate(context: Context, factor: int, mode: str) -> Workspace:
 
         return at_new_rate(trace, trace.rate / factor, origins[trace.rate], thinned)
 
-    origins = {trace.rate: trace.start for trace in sorted(context.targets, key=lambda trace: -trace.start)}
     return context.each(apply)
 
 

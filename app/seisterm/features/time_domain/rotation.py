@@ -1,4 +1,4 @@
-"""Rotate."""
+"""Rotates a sensor's components by an angle, or to Z, N and E."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from seisterm.runtime import memory
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
-_Direction = tuple[float | None, float | None]
+_Direction = tuple[float | None, float | None]  # Azimuth and dip, in degrees.
 _NO_WEIGHT = 1e-9  # What rounding leaves of a zero in an inverted matrix.
 
 
@@ -38,13 +38,14 @@ class _AngleOrZne(Number):
 
 
 def _cosine_and_sine(degrees: float) -> tuple[float, float]:
-    """Exact at right angles."""
+    """Return the cosine and the sine, which are exact at right angles."""
     values = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return (round(values[0]), round(values[1])) if degrees % 90 == 0 else values
 
 
 def _by_angle(traces: Lettered, angle: float) -> tuple[Lettered, Floats, list[_Direction]]:
-    pair, (cosine, sine) = horizontal_pair(traces), _cosine_and_sine(angle)
+    pair = horizontal_pair(traces)
+    cosine, sine = _cosine_and_sine(angle)
     directions: list[_Direction] = [
         (None if trace.azimuth is None else (trace.azimuth + angle) % 360, trace.dip) for trace in pair.values()
     ]
@@ -58,9 +59,10 @@ def _to_zne(traces: Lettered) -> tuple[Lettered, Floats, list[_Direction]]:
     for name, trace in traces.items():
         if trace.dip is None or (trace.azimuth is None and abs(trace.dip) != 90):
             raise SeistermError(f"{name}'s orientation is unknown; use metadata PATH, or set azimuth= dip= on={name}")
-        (north, east), (level, down) = _cosine_and_sine(trace.azimuth or 0), _cosine_and_sine(trace.dip)
+        north, east = _cosine_and_sine(trace.azimuth or 0)
+        level, down = _cosine_and_sine(trace.dip)
         axes[name] = np.array([north * level, east * level, -down], np.float64)
-    # The steepest becomes Z; of the others, the one anticlockwise from its fellow becomes N.
+    # The steepest becomes Z; of the others, the one anticlockwise from the other becomes N.
     order = sorted(axes, key=lambda name: abs(axes[name][2]))
     if np.cross(axes[order[0]], axes[order[1]])[2] < 0:
         order[:2] = order[1::-1]
@@ -71,8 +73,8 @@ def _to_zne(traces: Lettered) -> tuple[Lettered, Floats, list[_Direction]]:
     return {name: traces[name] for name in order}, np.asarray(np.linalg.inv(matrix), np.float64), directions
 
 
-def _renamed(trace: Trace, direction: _Direction, number: int) -> str:
-    """A channel code must not claim a direction that it no longer has."""
+def _turned_id(trace: Trace, direction: _Direction, number: int) -> str:
+    """Return the turned trace's id, since a channel code must not claim a direction that it no longer has."""
     named: Mapping[_Direction, str] = {default_orientation(code): code for code in "NEZ"}
     is_code = trace.id.count(".") == 3 and not trace.id.endswith(".")
     if is_code or default_orientation(trace.id) != (None, None):
@@ -101,18 +103,17 @@ def _turned(stretch: Lettered, angle: float | str, slots: Sequence[str]) -> Lett
         for weight, source in zip(weights, sources.values(), strict=True):
             samples += weight * source.samples
         azimuth, dip = direction
-        turned[name] = trace.with_samples(samples, id=_renamed(trace, direction, number), azimuth=azimuth, dip=dip)
+        turned[name] = trace.with_samples(samples, id=_turned_id(trace, direction, number), azimuth=azimuth, dip=dip)
     return turned
 
 
-def _weighted(stretches: Sequence[Lettered], angle: float | str, slot: int) -> set[str]:
+def _contributors(stretches: Sequence[Lettered], angle: float | str, slot: int) -> set[str]:
     """Return the traces that go into the result in that place at any time. A turn about the vertical leaves it out."""
-    return {
-        name
-        for sources, matrix, _ in (_solved(stretch, angle) for stretch in stretches)
-        for name, weight in zip(sources, matrix[slot], strict=True)
-        if abs(weight) > _NO_WEIGHT
-    }
+    names: set[str] = set()
+    for stretch in stretches:
+        sources, matrix, _ = _solved(stretch, angle)
+        names.update(name for name, weight in zip(sources, matrix[slot], strict=True) if abs(weight) > _NO_WEIGHT)
+    return names
 
 
 @command(
@@ -142,11 +143,10 @@ def rotate(context: Context, angle: float | str) -> Workspace:
     for slot, (name, whole) in enumerate(shared.items()):
         trace = rejoined(whole, [stretch[name] for stretch in turned])
         pairs = zip(turned, stretches, strict=True)
-        if any(pick.polarity for pick in trace.catalogue) and any(
-            not np.array_equal(new[name].samples, old[name].samples) for new, old in pairs
-        ):
+        has_polarity = any(pick.polarity for pick in trace.catalogue)
+        if has_polarity and not all(np.array_equal(new[name].samples, old[name].samples) for new, old in pairs):
             context.say(f"{name} now points elsewhere, so its picks lose their polarity")
             trace = replace(trace, catalogue=without_polarity(trace.catalogue))
-        weighted = _weighted(stretches, angle, slot)
+        weighted = _contributors(stretches, angle, slot)
         results.append(drawing_on(trace, shared.values(), [shared[each] for each in shared if each in weighted]))
     return context.workspace.replacing(results)

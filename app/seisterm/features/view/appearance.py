@@ -1,4 +1,4 @@
-"""How the stack is drawn, and in which theme and glyphs."""
+"""Sets how the stack of traces is drawn, and in which theme and glyphs."""
 
 from dataclasses import replace
 

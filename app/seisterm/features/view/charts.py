@@ -1,4 +1,4 @@
-"""Limits, scales and views of a chart. Limits work on the traces too."""
+"""Sets the limits, scales and views of a chart. Limits work on the traces too."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -11,27 +11,24 @@ from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.language.times import Time, Window
 from seisterm.results.analysis import Shown
-from seisterm.results.charts import setting_for, with_setting
+from seisterm.results.charts import AxisSetting, setting_for, with_setting
 from seisterm.session.context import Context
 from seisterm.session.outcome import Outcome
 from seisterm.session.view import View
 
 Bounds = tuple[float, float] | Literal["off"]
-OFF: Literal["off"] = "off"
+_OFF: Literal["off"] = "off"
 _NARROWEST = 1e-9  # Of the size of the limits.
 _LARGEST = 1e150
 
 _SCALES = ("linear", "log")
-_EDGES = (
-    Parameter("low", "Where the axis starts, or off"),
-    Parameter("high", "Where it ends", None),
-)
+_EDGES = (Parameter("low", "Where the axis starts, or off"), Parameter("high", "Where it ends", None))
 
 
-class AxisLimits(Parameter):
+class _AxisLimits(Parameter):
     def parse(self, text: str, scope: Scope) -> Bounds:
-        if text.lower() == OFF:
-            return OFF
+        if text.lower() == _OFF:
+            return _OFF
         if text.count(",") != 1:
             raise SeistermError(f"{self.name} is two numbers such as 0.5,20, or off, not {excerpt(text)}")
         low, high = (parse_number(part.strip(), "") for part in text.split(","))
@@ -43,40 +40,42 @@ class AxisLimits(Parameter):
         return low, high
 
     def spell(self, value: Any) -> str:
-        return OFF if value == OFF else ",".join(map(exact, value))
+        return _OFF if value == _OFF else ",".join(map(exact, value))
 
     def limits(self, targets: Lettered) -> str:
         return "low,high or off"
 
     def options(self, scope: Scope) -> tuple[str, ...]:
-        return (OFF,)
+        return (_OFF,)
 
 
-XLIM = AxisLimits("xlim", "Limits of the x axis; for traces in seconds", None, label="Limits of x")
-YLIM = AxisLimits("ylim", "Limits of the y axis", None, label="Limits of y")
+XLIM = _AxisLimits("xlim", "Limits of the x axis; for traces in seconds", None, label="Limits of x")
+YLIM = _AxisLimits("ylim", "Limits of the y axis", None, label="Limits of y")
 
 
-def _with_axis(shown: Shown, upright: bool, **changes: Any) -> Shown:
+def _setting(shown: Shown, upright: bool) -> AxisSetting:
+    """Return what the user has set for the y axis if `upright`, and else for the x axis."""
     chart = shown.unframed_chart
-    setting = setting_for(chart.y if upright else chart.x, shown.command, shown.axes)
-    return replace(shown, axes=with_setting(shown.axes, setting._replace(**changes)))
+    return setting_for(chart.y if upright else chart.x, shown.command, shown.axes)
 
 
 def _with_limits_of(shown: Shown, upright: bool, bounds: Bounds) -> Shown:
     axis = shown.chart.y if upright else shown.chart.x
     letter = "y" if upright else "x"
-    if bounds != OFF and axis.log and bounds[0] <= 0:
+    if bounds != _OFF and axis.log and bounds[0] <= 0:
         advice = f"start above 0, or use `axes {letter}=linear` first"
         raise ParameterError(f"{letter}lim", f"a log axis cannot start at {brief(bounds[0])}; {advice}")
-    limited = _with_axis(shown, upright, limits=None if bounds == OFF else bounds)
+    setting = _setting(shown, upright)._replace(limits=None if bounds == _OFF else bounds)
+    limited = replace(shown, axes=with_setting(shown.axes, setting))
     return limited if upright or limited.chart.x == axis else replace(limited, span=None)
 
 
 def with_limits(shown: Shown, xlim: Bounds | None, ylim: Bounds | None) -> Shown:
     if shown.chart.equal:
-        if len({xlim, ylim} - {None, OFF}) > 1:
+        if len({xlim, ylim} - {None, _OFF}) > 1:
             raise ParameterError("ylim", "this chart has one scale for both axes, so xlim alone sets them")
-        xlim = ylim if isinstance(ylim, tuple) else xlim or ylim
+        if isinstance(ylim, tuple) or not xlim:
+            xlim = ylim
         ylim = None
     if xlim:
         shown = _with_limits_of(shown, False, xlim)
@@ -86,28 +85,29 @@ def with_limits(shown: Shown, xlim: Bounds | None, ylim: Bounds | None) -> Shown
 
 
 def limit_texts(shown: Shown) -> dict[str, str]:
-    """The limits that are fixed, as a command takes them."""
-    chart = shown.unframed_chart
-    fixed = {XLIM: chart.x, YLIM: chart.y}
-    limits = {parameter: setting_for(axis, shown.command, shown.axes).limits for parameter, axis in fixed.items()}
-    return {parameter.name: parameter.spell(bounds or OFF) for parameter, bounds in limits.items()}
+    """Return the chart's fixed limits, as the texts that `limits` takes."""
+    return {
+        XLIM.name: XLIM.spell(_setting(shown, upright=False).limits or _OFF),
+        YLIM.name: YLIM.spell(_setting(shown, upright=True).limits or _OFF),
+    }
 
 
-def with_scale(shown: Shown, upright: bool, is_log: bool) -> Shown:
+def _with_scale(shown: Shown, upright: bool, is_log: bool) -> Shown:
     chart = shown.unframed_chart
     axis = chart.y if upright else chart.x
     letter = "y" if upright else "x"
-    limits = setting_for(axis, shown.command, shown.axes).limits
+    setting = _setting(shown, upright)
+    limits = setting.limits
     if is_log and not chart.can_be_log(upright):
         raise ParameterError(letter, f"this chart's {letter} axis cannot be logarithmic, since it reaches 0 or below")
     if is_log and limits and limits[0] <= 0:
         raise ParameterError(letter, f"a log axis cannot start at {brief(limits[0])}; change {letter}lim first")
-    scaled = _with_axis(shown, upright, log=None if is_log == axis.log else is_log)
+    scaled = replace(shown, axes=with_setting(shown.axes, setting._replace(log=None if is_log == axis.log else is_log)))
     return replace(scaled, span=None) if is_log and shown.span and shown.span[0] <= 0 else scaled
 
 
 def on_view(shown: Shown, name: str, parameter: str) -> Shown:
-    """By its whole name, its first word, or its number."""
+    """Return the chart turned to the view with that whole name, first word or number. An error names `parameter`."""
     names = [page.name for page in shown.analysis.pages]
     whole = [each.lower() for each in names]
     first_words = [each.split(" ")[0] for each in whole]
@@ -136,11 +136,12 @@ def _zoomed(context: Context, low: str, high: str) -> View:
 
 
 def traces_within(context: Context, xlim: Bounds | None, ylim: Bounds | None) -> View:
+    """Return the view of the traces with those limits: x zooms, in seconds, and y gives all one scale."""
     view = context.view
     if xlim:
-        view = view.whole() if xlim == OFF else _zoomed(context, *map(exact, xlim))
+        view = view.whole() if xlim == _OFF else _zoomed(context, *map(exact, xlim))
     if ylim:
-        view = replace(view, amplitudes=None if ylim == OFF else ylim, gain=1.0)
+        view = replace(view, amplitudes=None if ylim == _OFF else ylim, gain=1.0)
     return view
 
 
@@ -158,12 +159,12 @@ def limits(context: Context, xlim: Bounds | None, ylim: Bounds | None) -> Outcom
     if context.state.shown is None:
         return traces_within(context, xlim, ylim)
     shown = with_limits(_chart_of(context), xlim, ylim)
-    if shown.axes != context.state.shown.axes and {xlim, ylim} - {None, OFF}:
+    if shown.axes != context.state.shown.axes and {xlim, ylim} - {None, _OFF}:
         context.say(f"These limits hold for later charts of {shown.command} too, until you set them off")
     return _showing(context, shown)
 
 
-def _joined(low: str, high: str | None) -> str:
+def _limits_text(low: str, high: str | None) -> str:
     return low if high is None else f"{low},{high}"
 
 
@@ -172,13 +173,13 @@ def x_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     """As in SAC: zoom the traces between two times, or fix a chart's x axis."""
     if context.state.shown is None and high is not None:
         return _zoomed(context, low, high)
-    return limits(context, XLIM.parse(_joined(low, high), context.workspace), None)
+    return limits(context, XLIM.parse(_limits_text(low, high), context.workspace), None)
 
 
 @command("ylim", *_EDGES, menu="View > Chart > Limits of y", example="ylim -1 1", targets=False)
 def y_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     """As in SAC: fix the scale of the traces, or a chart's y axis."""
-    return limits(context, None, YLIM.parse(_joined(low, high), context.workspace))
+    return limits(context, None, YLIM.parse(_limits_text(low, high), context.workspace))
 
 
 @command(
@@ -200,7 +201,7 @@ def axes(context: Context, x: str | None, y: str | None) -> Outcome:
         raise ParameterError("x", "axes needs x or y")
     for upright, scale in ((False, x), (True, y)):
         if scale:
-            shown = with_scale(shown, upright, scale == "log")
+            shown = _with_scale(shown, upright, scale == "log")
     return _showing(context, shown)
 
 

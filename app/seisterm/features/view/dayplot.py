@@ -1,4 +1,4 @@
-"""The helicorder."""
+"""Draws a day of one trace in rows, as a helicorder does."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -28,14 +28,15 @@ _BINS_AT_ONCE = 3600
 _MOST_ROWS = 2000
 
 
-def _edges(trace: Trace, start: int, end: int) -> Integers:
+def _bin_edges(trace: Trace, start: int, end: int) -> Integers:
     least = max((end - start) / _MOST_BINS, elapsed(1, trace.rate))
     length = next((length for length in _BIN_LENGTHS if length >= least), _BIN_LENGTHS[-1])
     return np.arange(start // length, -(-end // length) + 1) * length
 
 
 def _extremes_of_part(trace: Trace, edges: Integers, band: ViewFilter | None) -> tuple[Floats, Floats]:
-    start, end, count = int(edges[0]), int(edges[-1]), len(edges) - 1
+    start, end = int(edges[0]), int(edges[-1])
+    count = len(edges) - 1
     span = trace.span(start, end)
     if span.start == span.stop:
         return np.full(count, np.nan), np.full(count, np.nan)
@@ -48,7 +49,7 @@ def _extremes_of_part(trace: Trace, edges: Integers, band: ViewFilter | None) ->
 
 
 def _extremes(trace: Trace, edges: Integers, band: ViewFilter | None) -> Floats:
-    """A row of lows and a row of highs. It takes a part at a time, so that a month needs little memory."""
+    """Return each bin's low and high, shape (2, bins). It takes a part at a time, so a month needs little memory."""
     firsts = range(0, len(edges) - 1, _BINS_AT_ONCE)
     parts = []
     for number, first in enumerate(firsts):
@@ -58,7 +59,7 @@ def _extremes(trace: Trace, edges: Integers, band: ViewFilter | None) -> Floats:
 
 
 def _usual_day(context: Context, trace: Trace, days: int) -> int:
-    """The cursor's, or an earlier one if the trace would end before the last day."""
+    """Return a time in the cursor's day, or in an earlier one if the trace would end before the last day."""
     view = context.view
     zero = view.zero(context.workspace, trace)
     if zero is None or (view.cursor is None and view.zoom is None and view.event is None):
@@ -72,6 +73,30 @@ def _first_day(context: Context, trace: Trace, day: Time | None, days: int) -> i
     if day and day.kind == "utc":
         return day.amount
     return trace.time_map.true_time(day.resolve(context.workspace, trace) if day else _usual_day(context, trace, days))
+
+
+def _helicorder(context: Context, trace: Trace, edges: Integers, row_length: int | None, when: str) -> Helicorder:
+    band = context.view.active_filter and context.view.active_filter.at_rate(trace.rate)
+    unit, factor = context.workspace.shown_unit(trace)
+    lows, highs = _extremes(trace, edges, band) * factor
+    title = [trace.id]
+    method = [f"The least and greatest value in {unit} of each {exact((edges[1] - edges[0]) / SECOND)} s"]
+    if trace.dated:
+        title.append(when)
+        method[0] += f" from {iso(int(edges[0]))}"
+    if band:
+        title.append(f"view {band.short}")
+        method.append(f"Through the view filter, {band.short} Hz, without any large swing with which it starts")
+    return Helicorder(
+        title="  ".join(filter(None, title)),
+        pages=[Page("day plot", [])],
+        columns={"time_s": (edges[:-1] - edges[0]) / SECOND, "min": lows, "max": highs},
+        method=method,
+        trace=trace,
+        edges=edges,
+        row_length=row_length,
+        unit=unit,
+    )
 
 
 @command(
@@ -114,30 +139,13 @@ def dayplot(
     span = chosen.span(midnight, midnight + days * DAY)
     if span.start == span.stop:
         raise ParameterError("day", f"{context.letter(chosen)} has no samples on {date(midnight)}")
-    edges = _edges(chosen, max(midnight, chosen.start), min(midnight + days * DAY, chosen.end))
+    edges = _bin_edges(chosen, max(midnight, chosen.start), min(midnight + days * DAY, chosen.end))
     row_length = round(minutes * MINUTE) if minutes else None
     if row_length and (edges[-1] - edges[0]) / row_length > _MOST_ROWS:
         raise ParameterError("minutes", f"that would take over {_MOST_ROWS:,} rows")
-    band = context.view.active_filter and context.view.active_filter.at_rate(chosen.rate)
-    unit, factor = workspace.shown_unit(chosen)
-    lows, highs = _extremes(chosen, edges, band) * factor
+    when = date(midnight) if days == 1 else f"{counted(days, 'day')} from {date(midnight)}"
+    helicorder = _helicorder(context, chosen, edges, row_length, when)
     context.usage.add(chosen, span)
-    when = f"{date(midnight)}" if days == 1 else f"{counted(days, 'day')} from {date(midnight)}"
-    seconds = exact((edges[1] - edges[0]) / SECOND)
-    since = f" from {iso(int(edges[0]))}" * chosen.dated
-    method = [f"The least and greatest value in {unit} of each {seconds} s{since}"]
-    if band:
-        method.append(f"Through the view filter, {band.short} Hz, without any large swing with which it starts")
-    helicorder = Helicorder(
-        title="  ".join(filter(None, (chosen.id, when * chosen.dated, band and f"view {band.short}"))),
-        pages=[Page("day plot", [])],
-        columns={"time_s": (edges[:-1] - edges[0]) / SECOND, "min": lows, "max": highs},
-        method=method,
-        trace=chosen,
-        edges=edges,
-        row_length=row_length,
-        unit=unit,
-    )
     report = context.export(helicorder, out, overwrite)
     assert isinstance(report, Helicorder)
     line = spell(names()["dayplot"], {**context.texts, "trace": context.letter(chosen), "day": iso(midnight)})

@@ -1,4 +1,4 @@
-"""The Help menu."""
+"""Holds the commands of the Help menu."""
 
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import command, commands
@@ -34,7 +34,7 @@ def explain(context: Context, command: str | None) -> Table:
         return Table("Commands", ("command", "does"), [(each.name, each.help) for each in commands()])
     found = lookup(command)
     rows = [(p.name, p.help, p.limits({})) for p in found.parameters]
-    aliases = [f"Also: {', '.join(found.aliases)}"] if found.aliases else []
-    return Table(
-        found.usage(), ("parameter", "meaning", "values"), rows, [f"{found.help}. {found.definition}", *aliases]
-    )
+    notes = [f"{found.help}. {found.definition}"]
+    if found.aliases:
+        notes.append(f"Also: {', '.join(found.aliases)}")
+    return Table(found.usage(), ("parameter", "meaning", "values"), rows, notes)

@@ -10,7 +10,7 @@ from seisterm.features.events.events import on_neighbouring_event
 from seisterm.language.parameters import Letter, Letters, Moment, Parameter
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope, letters_matching
-from seisterm.language.times import END, Time, Window
+from seisterm.language.times import END, START, Time, Window
 from seisterm.results.requests import Request, ShowTimeline, TurnPage
 from seisterm.session.context import Context
 from seisterm.session.view import View
@@ -22,13 +22,14 @@ class _MomentOrAll(Moment):
 
 
 def on_axis(context: Context, window: Window) -> tuple[int, int]:
-    """The window's place on the axis, by the first trace that it makes sense for, the focused one before others."""
-    view, workspace = context.view, context.workspace
-    extent, problem = view.extent(workspace), SeistermError("no trace is shown")
-    for trace in sorted(
-        view.rows(workspace), key=lambda trace: (trace.key != view.focus, not view.is_selected(workspace, trace))
-    ):
-        if (zero := view.zero(workspace, trace)) is None:
+    """Return the window's place on the axis, by the first trace that it fits: the focused one, then selected ones."""
+    view = context.view
+    workspace = context.workspace
+    extent = view.extent(workspace)
+    problem = SeistermError("no trace is shown")
+    for trace in sorted(view.rows(workspace), key=lambda t: (t.key != view.focus, not view.is_selected(workspace, t))):
+        zero = view.zero(workspace, trace)
+        if zero is None:
             continue
         try:
             start, end = (time - zero for time in window.resolve(workspace, trace))
@@ -38,7 +39,7 @@ def on_axis(context: Context, window: Window) -> tuple[int, int]:
         if end <= extent[0] or start >= extent[1]:
             where = " in this event" if view.event else ""
             raise SeistermError(f"there are no samples from {window.start} to {window.end}{where}")
-        return extent[0] if window.start == Window().start else start, extent[1] if window.end == END else end
+        return (extent[0] if window.start == START else start), (extent[1] if window.end == END else end)
     raise problem
 
 
@@ -91,7 +92,8 @@ def find(context: Context, name: str | None) -> View:
     """Move the focus to the next trace whose id matches."""
     view = context.view
     workspace = context.workspace
-    if not (sought := name or view.search):
+    sought = name or view.search
+    if not sought:
         raise ParameterError("name", "find needs a part of an id, or a pattern")
     letters = set(letters_matching(sought, workspace))
     rows = view.rows(workspace)
@@ -141,7 +143,7 @@ def timeline(context: Context) -> Request:
 
 
 def _shifted(context: Context, zoom: Interval, forward: bool) -> View:
-    """By the length of the window, or past a gap that is longer."""
+    """Return the view moved by the length of the window, or past a gap that is longer."""
     start, end = zoom
     traces = context.view.rows(context.workspace)
     spans = [(trace, trace.span(start, end)) for trace in traces]
@@ -151,12 +153,13 @@ def _shifted(context: Context, zoom: Interval, forward: bool) -> View:
         times = [trace.time_of(span.start - 1) for trace, span in spans if span.start]
     if not times:
         raise SeistermError(f"there is no data {'after' if forward else 'before'} this span")
-    shift = ((min(times) if forward else max(times)) - start) // (end - start) * (end - start)
+    nearest = min(times) if forward else max(times)
+    shift = (nearest - start) // (end - start) * (end - start)
     cursor = context.view.cursor
     return replace(context.view, zoom=(start + shift, end + shift), cursor=cursor and cursor + shift)
 
 
-def _turned(context: Context, forward: bool) -> Request | View:
+def _turn_page(context: Context, forward: bool) -> Request | View:
     options = context.state.history.options
     view = context.view
     is_a_span = options.start is not None and options.end is not None
@@ -170,7 +173,7 @@ def _turned(context: Context, forward: bool) -> Request | View:
 @command("previous-span", menu="View > Timeline > Previous Span", targets=False)
 def previous_span(context: Context) -> Request | View:
     """Go to the event or the span before."""
-    return _turned(context, forward=False)
+    return _turn_page(context, forward=False)
 
 
 @command("next-span", menu="View > Timeline > Next Span", targets=False)
@@ -179,4 +182,4 @@ def next_span(context: Context) -> Request | View:
 
     On a span that has to be opened, the processing steps that name no time, such as filters, are done again.
     """
-    return _turned(context, forward=True)
+    return _turn_page(context, forward=True)

@@ -1,4 +1,4 @@
-"""Statistics, measurements, and the text of log channels."""
+"""Lists statistics, measurements, and the text of log channels."""
 
 from pathlib import Path
 

@@ -24,22 +24,24 @@ from seisterm.results.requests import Request, ShowChannels
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
+_KM_PER_DEGREE = 111.195
 
-def _naturally(text: str) -> list[tuple[int, str]]:
-    """S2 comes before S10."""
+
+def _natural_key(text: str) -> list[tuple[int, str]]:
+    """Return a sort key by which S2 comes before S10."""
     return [(len(part), part) if part.isdigit() else (0, part) for part in re.split(r"([1-9][0-9]*)", text.upper())]
 
 
 def _first_pick(context: Context, trace: Trace) -> int | None:
-    """Of its sensor, in the window, so that components stay together."""
+    """Return the time of the first pick in the window on the trace's whole sensor, so that components stay together."""
     assert context.window
     start, end = context.window.resolve(context.workspace, trace)
     sensor = (trace, *context.workspace.sisters_of(trace))
     return min((pick.time for each in sensor for pick in each.catalogue if start <= pick.time < end), default=None)
 
 
-def _range(context: Context, trace: Trace) -> float | None:
-    """The largest comes first."""
+def _negated_range(context: Context, trace: Trace) -> float | None:
+    """Return the peak-to-peak in the window, negated so that the largest sorts first."""
     assert context.window
     span = trace.span(*context.window.resolve(context.workspace, trace))
     if span.start == span.stop:
@@ -52,23 +54,23 @@ def _distance(context: Context, trace: Trace) -> float | None:
     sac = trace.header.sac if trace.header else {}
     if "dist" in sac:
         return float(sac["dist"])
-    return float(sac["gcarc"]) * 111.195 if "gcarc" in sac else None
+    return float(sac["gcarc"]) * _KM_PER_DEGREE if "gcarc" in sac else None
 
 
-_KEYS: dict[str, Callable[[Context, Trace], Any]] = {
-    "id": lambda _, trace: _naturally(trace.id),
-    "station": lambda _, trace: _naturally(codes_of(trace.id)[1]),
+_SORT_KEYS: dict[str, Callable[[Context, Trace], Any]] = {
+    "id": lambda _, trace: _natural_key(trace.id),
+    "station": lambda _, trace: _natural_key(codes_of(trace.id)[1]),
     "channel": lambda _, trace: codes_of(trace.id)[3] or None,
     "start": lambda _, trace: trace.start,
     "pick": _first_pick,
-    "amplitude": _range,
+    "amplitude": _negated_range,
     "distance": _distance,
 }
 
 
 @command(
     "sort",
-    Choice("by", "What orders them", "id", choices=tuple(_KEYS)),
+    Choice("by", "What orders them", "id", choices=tuple(_SORT_KEYS)),
     Flag("reverse", "The other way round", False),
     menu="View > Traces > Sort",
     example="sort channel",
@@ -82,7 +84,7 @@ def sort(context: Context, by: str, reverse: bool) -> Workspace:
     `distance` that in a SAC header. Traces that are alike keep their order, and those that lack the value come last.
     """
     workspace = context.workspace
-    values = {trace: _KEYS[by](context, trace) for trace in workspace.traces}
+    values = {trace: _SORT_KEYS[by](context, trace) for trace in workspace.traces}
     known = [trace for trace, value in values.items() if value is not None]
     lacking = [trace for trace, value in values.items() if value is None]
     if not known:
@@ -130,17 +132,18 @@ def show(context: Context, traces: tuple[str, ...] | None) -> Workspace:
 def move(context: Context, trace: str, place: str) -> Workspace:
     """Move a trace in the stack; the letters follow the new order."""
     workspace = context.workspace
-    order, names = list(workspace.traces), list(workspace.by_letter)
+    order = list(workspace.traces)
+    names = list(workspace.by_letter)
     now = names.index(trace)
     places = {name.lower(): row for row, name in enumerate(names)} | {str(row + 1): row for row in range(len(names))}
     places |= {"up": now - 1, "down": now + 1, "top": 0, "bottom": len(names) - 1}
-    if place.lower() not in places:
-        raise ParameterError(
-            "place", f"{excerpt(place)} is not A to {names[-1]}, 1 to {len(names)}, up, down, top or bottom"
-        )
-    if not 0 <= places[place.lower()] < len(names):
+    new_row = places.get(place.lower())
+    if new_row is None:
+        allowed = f"A to {names[-1]}, 1 to {len(names)}, up, down, top or bottom"
+        raise ParameterError("place", f"{excerpt(place)} is not {allowed}")
+    if not 0 <= new_row < len(names):
         raise ParameterError("place", f"{trace} cannot move further {place.lower()}")
-    order.insert(places[place.lower()], order.pop(now))
+    order.insert(new_row, order.pop(now))
     return replace(workspace, traces=tuple(order))
 
 
@@ -152,7 +155,7 @@ def close(context: Context) -> Workspace:
 
 
 def _picks_as_read(trace: Trace) -> tuple[Pick, ...]:
-    """With the polarity that they have on the original."""
+    """Return the trace's picks with the polarity that they have on the original."""
     names = [step.line.split()[0] for step in trace.steps]
     if "rotate" in names:
         return without_polarity(trace.catalogue)
@@ -197,15 +200,15 @@ def _set_label(texts: Mapping[str, str]) -> str:
 
 
 def _renamed(trace: Trace, name: str) -> Trace:
-    """A trace of unknown dip takes the orientation that its new name implies."""
+    """Return the trace with that id. One of unknown dip takes the orientation that the id implies."""
     azimuth, dip = default_orientation(name)
     if trace.dip is not None or dip is None:
         return replace(trace, id=name)
     return replace(trace, id=name, azimuth=azimuth, dip=dip)
 
 
-def _retested(context: Context, response: Response, rate: float) -> Response:
-    """Its digital filters hold only at their own rate."""
+def _response_at_rate(context: Context, response: Response, rate: float) -> Response:
+    """Return the response, tested again for that rate, since its digital filters hold only at their own."""
     if response.for_rate is None:
         return response
     retested = response.for_rate(rate)
@@ -264,12 +267,11 @@ def set_properties(
         if name:
             trace = _renamed(trace, name)
         if unit:
-            trace = trace.with_samples(
-                trace.samples if scale == 1 else floats(trace.samples) * scale, unit=si, is_unit_stated=True
-            )
+            samples = trace.samples if scale == 1 else floats(trace.samples) * scale
+            trace = trace.with_samples(samples, unit=si, is_unit_stated=True)
         if rate:
             trace = _at_rate(trace, rate)
-            trace = replace(trace, response=trace.response and _retested(context, trace.response, rate))
+            trace = replace(trace, response=trace.response and _response_at_rate(context, trace.response, rate))
         if azimuth is not None:
             trace = replace(trace, azimuth=azimuth)
         if dip is not None:

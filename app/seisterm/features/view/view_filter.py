@@ -36,7 +36,7 @@ class _CornerOrSwitch(Number):
 
 
 def _check_rates(context: Context, band: ViewFilter) -> None:
-    """Among several rates, it is enough that some trace can hold it."""
+    """Refuse a filter that no shown trace's rate can hold, and name the traces that cannot if others can."""
     rows = context.view.rows(context.workspace) or context.workspace.traces
     unable = [trace for trace in rows if band.at_rate(trace.rate) != band]
     if len(unable) < len(rows):
@@ -115,6 +115,7 @@ class _Corners(Numbers):
         return "such as 1,10 or 1,0; or none"
 
 
+# The parameters of a command that reads the samples as they are shown.
 THROUGH_FILTER = (
     _Corners("filter", "Corners to read through; the view filter if left out", None, least=0, positional=False),
     Integer("order", "That filter's poles for each corner; 4 if left out", None, least=1, most=20, positional=False),

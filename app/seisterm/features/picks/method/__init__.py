@@ -1,1 +1,1 @@
-"""The numerical method of automatic picks."""
+"""Holds the numerical method of automatic picks."""

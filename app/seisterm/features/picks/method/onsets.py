@@ -12,24 +12,24 @@ from seisterm.dsp.segments import long_segments, short_segments
 from seisterm.runtime.jobs import checkpoint
 
 _MARGIN = 5  # The fewest samples that give a variance.
-_DOUBT = 1e-10  # Of a running sum, which its rounding stays far below.
-_SURER = 3  # How many times the usual rise an onset needs while the long average is not yet full.
+_ROUNDING = 1e-10  # As a share of a running sum; its rounding error stays far below this.
+_EARLY_RISE = 3  # How many times the usual rise an onset needs while the long average is not yet full.
 
 
 class Trigger(NamedTuple):
-    short: int  # Samples.
+    short: int  # The length of the STA in samples, as `long` is that of the LTA.
     long: int
-    on: float
+    on: float  # The ratio of STA to LTA that switches it on; `off` makes it ready again.
     off: float
 
 
-def _against_drift(short: int) -> Floats:
+def _drift_highpass(short: int) -> Floats:
     """Return a high-pass for swings that outlast the short window, which would hide an onset under the microseism."""
     return filters.butterworth("highpass", (min(0.5 / short, 0.1),), 2, 1.0)
 
 
 def _mean_square(samples: Floats, length: int) -> Floats:
-    """Of the samples that exist, near the start: an event's file often begins shortly before its onset."""
+    """Return the trailing mean square, near the start of the samples so far: a file may begin just before its onset."""
     result = trailing.mean_square(samples, length)
     head = samples[: length - 1] ** 2
     result[: len(head)] = np.cumsum(head) / np.arange(1, len(head) + 1)
@@ -37,7 +37,7 @@ def _mean_square(samples: Floats, length: int) -> Floats:
 
 
 def _switchings(ratio: Floats, trigger: Trigger) -> Iterator[tuple[int, int]]:
-    """Where the ratio rises above `on`, and where it next falls below `off`."""
+    """Yield each index at which the ratio rises above `on`, with that at which it next falls below `off`."""
     above = np.flatnonzero(ratio > trigger.on)
     below = np.append(np.flatnonzero(ratio < trigger.off), len(ratio))
     end = 0
@@ -53,8 +53,8 @@ def _running_variance(values: Floats) -> Floats:
     return floats(np.maximum(variance, max(variance[-1] * 1e-20, 1e-300)))
 
 
-def change_point(values: Floats) -> int | None:
-    """The first sample of the second part, where `k·ln var(x[:k]) + (n−k)·ln var(x[k:])` is least (Maeda, 1985)."""
+def _change_point(values: Floats) -> int | None:
+    """Return the k at which the variance rises and `k·ln var(x[:k]) + (n−k)·ln var(x[k:])` is least (Maeda, 1985)."""
     count = len(values)
     if count < 2 * _MARGIN + 1:
         return None
@@ -74,20 +74,21 @@ def _without_early_wobbles(ratio: Floats, short_term: Floats, long_term: Floats,
     early = slice(0, trigger.long - 1)
     for start, end in _switchings(ratio[early], trigger):
         noise = long_term[max(start - trigger.short, 0)]
-        if short_term[start : start + 2 * trigger.short].max() < _SURER * trigger.on * noise:
+        if short_term[start : start + 2 * trigger.short].max() < _EARLY_RISE * trigger.on * noise:
             ratio[start:end] = 0
     return ratio
 
 
-def _onsets(calm: Floats, trigger: Trigger) -> Iterator[int]:
+def _onsets(highpassed: Floats, trigger: Trigger) -> Iterator[int]:
     """Yield the index of each onset in one gap-free run of samples, which has been through the high-pass."""
-    short_term, long_term = _mean_square(calm, trigger.short), _mean_square(calm, trigger.long)
+    short_term = _mean_square(highpassed, trigger.short)
+    long_term = _mean_square(highpassed, trigger.long)
     ratio = _without_early_wobbles(trailing.ratio(short_term, long_term), short_term, long_term, trigger)
     last_end = 0
     for start, end in _switchings(ratio, trigger):
         checkpoint()
         low = max(start - 4 * trigger.short, last_end)
-        found = change_point(calm[low : start + trigger.short // 2 + _MARGIN])
+        found = _change_point(highpassed[low : start + trigger.short // 2 + _MARGIN])
         yield start if found is None else min(low + found, start)
         last_end = end
 
@@ -101,15 +102,16 @@ def _may_switch_on(rows: Floats, is_sample: NDArray[np.bool_], trigger: Trigger)
         within = sums.copy()
         within[:, length:] -= sums[:, : max(rows.shape[1] - length, 0)]
         means.append(within / np.minimum(counts, length))
-    is_calm = means[0] + _DOUBT * trigger.on * sums <= trigger.on * means[1]
-    return np.asarray((is_sample & ~is_calm).any(axis=1))
+    stays_off = means[0] + _ROUNDING * trigger.on * sums <= trigger.on * means[1]
+    return np.asarray((is_sample & ~stays_off).any(axis=1))
 
 
 def onsets(trace: Trace, trigger: Trigger) -> Integers:
-    """Return the indices of the onsets, in order. Each segment is taken by itself."""
-    calm = filters.apply_to_segments(_against_drift(trigger.short), trace, steady=True).samples
+    """Return the sample indices of the onsets, shape (onsets,), in order. Each segment is searched by itself."""
+    highpassed = filters.apply_to_segments(_drift_highpass(trigger.short), trace, steady=True).samples
     bounds = long_segments(trace.offsets)
     for rows in short_segments(trace.offsets):
-        numbers = rows.numbers[_may_switch_on(calm[rows.indices], rows.is_sample, trigger)]
+        numbers = rows.numbers[_may_switch_on(highpassed[rows.indices], rows.is_sample, trigger)]
         bounds += np.column_stack([trace.offsets[numbers], trace.offsets[numbers + 1]]).tolist()
-    return np.array([low + index for low, high in sorted(bounds) for index in _onsets(calm[low:high], trigger)], int)
+    found = [low + index for low, high in sorted(bounds) for index in _onsets(highpassed[low:high], trigger)]
+    return np.array(found, int)

@@ -1,4 +1,4 @@
-"""Shortens and lengthens traces: cut, excise and zeropad."""
+"""Edits traces: copies and reverses them, cuts them, removes a section, and pads them with zeros."""
 
 from collections import Counter
 from dataclasses import replace
@@ -7,9 +7,10 @@ import numpy as np
 
 from seisterm.core.clock import Ties
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.picks import inverted, retimed
 from seisterm.core.text import listed, some_of
 from seisterm.core.time import SECOND, checked
-from seisterm.core.trace import Segment, Trace, elapsed
+from seisterm.core.trace import Samples, Segment, Trace, elapsed
 from seisterm.dsp.baseline import without_mean
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Flag, Number
@@ -18,6 +19,67 @@ from seisterm.language.times import Window
 from seisterm.runtime import memory
 from seisterm.session.context import Context, Edit
 from seisterm.session.workspace import Workspace
+
+
+@command("duplicate", menu="Time Domain > Duplicate", effect=Effect("copy", response="kept"), targets="positional")
+def duplicate(context: Context) -> Workspace:
+    """Append copies of the traces at the bottom."""
+    workspace = context.workspace.appending(context.targets)
+    copies = workspace.traces[-len(context.targets) :]
+    in_g = {
+        copy.key for trace, copy in zip(context.targets, copies, strict=True) if trace.key in workspace.labelled_in_g
+    }
+    return replace(workspace, labelled_in_g=workspace.labelled_in_g | in_g)
+
+
+@command("reverse-sign", menu="Time Domain > Reverse Sign", effect=Effect("×−1", response="kept", changes=("picks",)))
+def reverse_sign(context: Context) -> Workspace:
+    """Change the sign of every sample.
+
+    `y = −x`. Azimuth and dip stay, and the picks' polarities turn over with the samples.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        samples = trace.samples
+        fits = samples.dtype.kind == "f" or (samples.dtype.kind == "i" and samples.min() > np.iinfo(samples.dtype).min)
+        negated = np.subtract(0, samples, dtype=samples.dtype if fits else np.float64)
+        return trace.with_samples(negated, catalogue=inverted(trace.catalogue))
+
+    return context.each(apply)
+
+
+@command(
+    "reverse-time",
+    menu="Time Domain > Reverse Time",
+    depends_on=("start",),
+    effect=Effect("reversed", response="adapted", changes=("times", "picks")),
+)
+def reverse_time(context: Context) -> Workspace:
+    """Reverse the order of the samples, over the same span.
+
+    Gaps and picks are mirrored with them. The picks are flagged invalid until the trace is reversed back. No file
+    can give the times of a reversed trace, so it is saved without a date.
+    """
+
+    def apply(trace: Trace) -> Trace:
+        lasts = trace.times(trace.offsets[1:] - 1)
+        last = int(lasts[-1])
+        mirrored = replace(
+            trace,
+            response=trace.response and trace.response.reversed_in_time(),
+            samples=trace.samples[::-1].copy(),
+            starts=trace.start + (last - lasts[::-1]),
+            offsets=len(trace.samples) - trace.offsets[::-1],
+            catalogue=retimed(trace.catalogue, lambda time: trace.start + last - time),
+            time_reversed=not trace.time_reversed,
+            time_map=trace.time_map.mirrored(trace.start + last),
+        )
+        if not trace.clock:
+            return mirrored
+        indices, times = trace.ties()
+        return mirrored.tied(Ties(len(trace.samples) - 1 - indices[::-1], trace.start + last - times[::-1]))
+
+    return context.each(apply)
 
 
 @command(
@@ -40,11 +102,11 @@ def cut(context: Context) -> Edit:
         others = [name for name, trace in context.lettered.items() if trace.start < event[0] or trace.end > event[1]]
         if others:
             context.warn(f"the other events are cut away from {some_of(others, 6)}; undo brings them back")
-    return Edit(_without_absent(context, context.each_as_it_is(apply)), context.view.whole())
+    return Edit(_hiding_absent(context, context.each_as_it_is(apply)), context.view.whole())
 
 
-def _without_absent(context: Context, workspace: Workspace) -> Workspace:
-    """An archive's channels that have nothing in the window are hidden, or later steps would take them whole."""
+def _hiding_absent(context: Context, workspace: Workspace) -> Workspace:
+    """Hide an archive's channels that have nothing in the window, or later steps would take them whole."""
     start = min(workspace.find(name).start for name in context.lettered)
     end = max(workspace.find(name).end for name in context.lettered)
     absent = [trace for trace in workspace.visible if trace.stored and not trace.has_samples_in(start, end)]
@@ -54,7 +116,7 @@ def _without_absent(context: Context, workspace: Workspace) -> Workspace:
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
-    """The interval in whole samples; where samples lie on both sides, exactly what makes them neighbours."""
+    """Return the ns that the section takes out, in whole samples; between samples, what makes them neighbours."""
     whole = elapsed(round((end - start) * trace.rate / SECOND), trace.rate)
     if not 0 < span.start <= span.stop < len(trace.samples):
         return whole
@@ -81,9 +143,8 @@ def _joined_on_its_clock(trace: Trace, span: slice, shift: int) -> Trace:
     times = np.where(indices >= span.start, times - shift, times)
     pause = np.diff(times[np.isin(indices, [span.start - 1, span.start])])
     if len(pause) and pause[0] < 1.5 * elapsed(1, trace.rate):
-        rest = replace(
-            rest, offsets=rest.offsets[rest.offsets != span.start], starts=rest.starts[rest.offsets[:-1] != span.start]
-        )
+        stays = rest.offsets != span.start  # The two segments become one.
+        rest = replace(rest, offsets=rest.offsets[stays], starts=rest.starts[stays[:-1]])
     return rest.tied(Ties(indices, times))
 
 
@@ -129,17 +190,22 @@ def excise(context: Context) -> Edit:
     spans = {trace.key: trace.span(*intervals[trace.key]) for trace in context.targets}
     if all(span.start == span.stop for span in spans.values()) and not any(t.gaps for t in context.targets):
         raise SeistermError(f"there are no samples from {window.start} to {window.end}")
-    joins = any(span.start for span in spans.values())
+    has_samples_before = any(span.start for span in spans.values())
 
     def apply(trace: Trace) -> Trace:
-        (start, end), span = intervals[trace.key], spans[trace.key]
-        shift = _removed_time(trace, span, start, end) if joins and span.stop < len(trace.samples) else 0
+        start, end = intervals[trace.key]
+        span = spans[trace.key]
+        shift = _removed_time(trace, span, start, end) if has_samples_before and span.stop < len(trace.samples) else 0
         joined = _joined(trace, span, start, end, shift)
         if lost := Counter(pick.name for pick in trace.catalogue) - Counter(pick.name for pick in joined.catalogue):
             context.say(f"{context.letter(trace)} loses the pick {listed(lost, 'and')} with the section")
         return joined
 
     return Edit(context.each(apply), context.view.whole())
+
+
+def _first_crossing(samples: Samples) -> int:
+    return int((samples * np.sign(samples[0]) <= 0).argmax())
 
 
 @command(
@@ -161,13 +227,13 @@ def zeropad(context: Context, before: float, after: float, zerocross: bool) -> W
 
     def apply(trace: Trace) -> Trace:
         samples = without_mean(trace, context.span(trace)).samples
-        lead, trail, low, high = round(before * trace.rate), round(after * trace.rate), 0, len(samples)
+        lead = round(before * trace.rate)
+        trail = round(after * trace.rate)
+        low = 0
+        high = len(samples)
         if zerocross:
-            low, high = (
-                int((samples * np.sign(samples[0]) <= 0).argmax()),
-                int((samples[::-1] * np.sign(samples[-1]) <= 0).argmax()),
-            )
-            high = len(samples) - high
+            low = _first_crossing(samples)
+            high -= _first_crossing(samples[::-1])
             if samples.min() > 0 or samples.max() < 0 or low >= high:
                 raise ParameterError("zerocross", f"{context.letter(trace)} does not cross zero twice")
         padded = np.zeros(lead + len(samples) + trail)
