@@ -89,7 +89,7 @@ def _trace_for(context: Context, listed: Listed, by_id: dict[str, list[Trace]]) 
 
 
 def _report_unplaced(context: Context, unplaced: Sequence[Listed]) -> None:
-    """Name the skipped picks. A file may hold other stations and times, so warn only of those for open ones."""
+    """Name the skipped picks. A file may cover more than is open, so warn only if an open station and time lose one."""
     spans: dict[str, list[tuple[int, int]]] = {}
     for trace in context.targets:
         spans.setdefault(codes_of(trace.id)[1], []).append(true_interval(trace, trace.start, trace.end))

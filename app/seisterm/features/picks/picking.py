@@ -26,7 +26,10 @@ _AMONG = (
 
 
 def _search_window(context: Context, name: str, edges: dict[str, Time | None]) -> Window | None:
-    """Return where picks may be changed: the given window, or the event in view if others have that pick, or None."""
+    """Return the window in which picks may change, or None for anywhere.
+
+    Unless one is given, it is the event in view if other events have picks of that name, so that those stay.
+    """
     if edges["from"] or edges["to"]:
         return Window(edges["from"] or START, edges["to"] or END)
     event = context.view.event

@@ -63,7 +63,7 @@ class _Span(Numbers):
             raise SeistermError("the band is two rising frequencies, such as 0.01,50")
 
 
-CONSTANTS = (
+_CONSTANTS = (
     _constant("period", "The free period; or give frequency", "s", 1e-4, 1e5),
     _constant("frequency", "The natural frequency", "Hz", 1e-5, 1e4),
     _constant("damping", "As a share of critical", most=100),
@@ -121,10 +121,10 @@ def _sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
 
 def _constant_texts(sensor: Sensor) -> dict[str, str]:
     constants = constants_of(sensor)
-    return {p.name: p.spell(constants[p.argument]) for p in CONSTANTS if p.argument in constants}
+    return {p.name: p.spell(constants[p.argument]) for p in _CONSTANTS if p.argument in constants}
 
 
-class SensorName(Parameter):
+class _SensorName(Parameter):
     def options(self, scope: Scope) -> list[str]:
         return [named.name for named in saved_sensors.listing()[0] if " " not in named.name]
 
@@ -138,8 +138,8 @@ def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
 
 @command(
     "sensor",
-    SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
-    *CONSTANTS,
+    _SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
+    *_CONSTANTS,
     menu="Spectra > Attach Sensor",
     example="sensor STS-2-gen3 microvolts=1",
     effect=Effect("", response="replaced"),
@@ -195,7 +195,7 @@ def _attached_sensor(context: Context) -> Sensor | None:
 @command(
     "save-sensor",
     Parameter("name", "What to call it, such as its serial number"),
-    *CONSTANTS,
+    *_CONSTANTS,
     Parameter("note", "Where the constants come from", None, positional=False),
     OVERWRITE,
     menu="Spectra > Sensors > Save",
@@ -226,7 +226,7 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
 @command(
     "export-sensor",
     FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
+    _SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     OVERWRITE,

@@ -116,7 +116,7 @@ def _hiding_absent(context: Context, workspace: Workspace) -> Workspace:
 
 
 def _removed_time(trace: Trace, span: slice, start: int, end: int) -> int:
-    """Return the ns that the section takes out, in whole samples; between samples, what makes them neighbours."""
+    """Return the section's length in ns, in whole samples. With samples on both sides, it makes them neighbours."""
     whole = elapsed(round((end - start) * trace.rate / SECOND), trace.rate)
     if not 0 < span.start <= span.stop < len(trace.samples):
         return whole

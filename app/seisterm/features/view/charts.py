@@ -102,7 +102,8 @@ def _with_scale(shown: Shown, upright: bool, is_log: bool) -> Shown:
         raise ParameterError(letter, f"this chart's {letter} axis cannot be logarithmic, since it reaches 0 or below")
     if is_log and limits and limits[0] <= 0:
         raise ParameterError(letter, f"a log axis cannot start at {brief(limits[0])}; change {letter}lim first")
-    scaled = replace(shown, axes=with_setting(shown.axes, setting._replace(log=None if is_log == axis.log else is_log)))
+    setting = setting._replace(log=None if is_log == axis.log else is_log)
+    scaled = replace(shown, axes=with_setting(shown.axes, setting))
     return replace(scaled, span=None) if is_log and shown.span and shown.span[0] <= 0 else scaled
 
 

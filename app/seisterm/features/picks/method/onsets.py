@@ -29,7 +29,7 @@ def _drift_highpass(short: int) -> Floats:
 
 
 def _mean_square(samples: Floats, length: int) -> Floats:
-    """Return the trailing mean square, near the start of the samples so far: a file may begin just before its onset."""
+    """Return the trailing mean square. Near the start it takes the samples that exist, since an onset may come early."""
     result = trailing.mean_square(samples, length)
     head = samples[: length - 1] ** 2
     result[: len(head)] = np.cumsum(head) / np.arange(1, len(head) + 1)
