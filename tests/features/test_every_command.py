@@ -156,25 +156,64 @@ def header_of(each):
     }
 
 
-@pytest.mark.parametrize("kind", ["ordinary", "gappy"])
-@pytest.mark.parametrize("line", LINES)
+BOTH = ("ordinary", "gappy")
+# All that the test below lets a command refuse: the line, the kinds of trace, and words of the message.
+REFUSALS = [
+    ("undo", BOTH, "nothing to undo"),
+    ("redo", BOTH, "nothing to redo"),
+    ("log20 on=A", ["gappy"], "has negative samples"),
+    ("save out.sac", ["gappy"], "SAC cannot hold the gaps"),
+    ("spectrum", ["gappy"], "2 gaps in the window"),
+    ("spectrum smooth=40", ["gappy"], "2 gaps in the window"),
+    ("response-spectrum periods=0.02,1", ["ordinary"], "no usable band"),
+    ("response-spectrum periods=0.02,1", ["gappy"], "a gap in the shaking"),
+    ("response-spectrum process=no", ["gappy"], "a gap in the shaking"),
+    ("fit-response A B", BOTH, "no sensor's response fits"),
+    ("fit-response A step=yes", BOTH, "no step stands out"),
+    ("sine-response A B", BOTH, "no steady tone"),
+    ("fit-poles A B band=0.2,20", BOTH, "not given by poles and zeros"),
+    ("compare A B 1500", ["ordinary"], "not coherent"),
+    ("self-noise A B C", ["ordinary"], "not coherent"),
+    ("self-noise A B C", ["gappy"], "hold the same samples"),
+    ("orient B C A", BOTH, "needs horizontals"),
+    ("orient B C A band=2,10", BOTH, "needs horizontals"),
+    ("dispcal period=1 damping=0.7 microvolts=1 step=1 on=A", BOTH, "needs the sensor's raw output"),
+]
+# Operations that rightly leave these traces as they are, each with a line of the same command that does not.
+IDLE = {"rotate zne": "rotate 30", "trigger 0.5 10 3 1": "trigger 0.1 1 2 1"}
+
+
+def is_changed(old, new, effect):
+    """The response counts only if it is replaced, since the engine reduces or drops it whatever an operation does."""
+    has_new_response = effect.response == "replaced" and new.response != old.response
+    return has_new_response or not same(old, new) or header_of(new) != header_of(old)
+
+
+@pytest.mark.parametrize("kind", BOTH)
+@pytest.mark.parametrize("line", dict.fromkeys([*LINES, *IDLE.values()]))
 def test_an_operation_does_what_it_declares(line, kind):
     lay_out_files()
     command, texts = read_statement(line)
     unit = "counts" if command.name in ("sensor", "metadata") else "m/s^2"
     response = Response("flat", "m/s^2", unit, 2.0, PolesAndZeros((), (), 2.0))
     before = state_of(*(replace(each, response=response) for each in sensor(kind, line).workspace.traces))
-    try:
-        after = execute(before, line).state.workspace
-    except SeistermError:
-        return
+    before = execute(before, (PRELUDES | {"original": "demean"}).get(command.name, "")).state
+    for refused, kinds, words in REFUSALS:
+        if line == refused and kind in kinds:
+            with pytest.raises(SeistermError, match=words):
+                execute(before, line)
+            return
+    after = execute(before, line).state.workspace
     earlier = {each.key: each for each in before.workspace.traces}
-    changed = [(earlier[each.key], each) for each in after.traces if each is not earlier.get(each.key, each)]
-    if not changed or command.name == "replay":
-        return
+    touched = [(earlier[each.key], each) for each in after.traces if each is not earlier.get(each.key, each)]
     effect = command.effect
-    assert effect, "it changes traces, so it must declare its effect"
-    for old, new in changed:
+    if effect is None:
+        runs_others = command.name in ("replay", "keep-filter")
+        assert runs_others or not touched, "it changes traces, so it must declare its effect"
+        return
+    has_worked = len(after.traces) > len(earlier) or any(is_changed(old, new, effect) for old, new in touched)
+    assert has_worked == (line not in IDLE), "an operation must change or add a trace, unless it is listed as idle"
+    for old, new in touched:
         assert read_statement(new.steps[-1].line)[0] is command
         assert effect.unit or new.unit == old.unit
         assert {name for name, value in header_of(new).items() if value != header_of(old)[name]} <= set(effect.changes)
@@ -182,3 +221,10 @@ def test_an_operation_does_what_it_declares(line, kind):
             assert (new.response is None) == (effect.response in ("dropped", "removed"))
         if effect.response in ("kept", "gain"):
             assert new.response.description == ("gain of the flat" if effect.leaves_only_gain(texts) else "flat")
+
+
+def test_every_operation_has_a_case_above_in_which_it_must_change_a_trace():
+    refused = {(line, kind) for line, kinds, _ in REFUSALS for kind in kinds}
+    assert {line for line, _ in refused} <= set(LINES)
+    working = [line for line in [*LINES, *IDLE.values()] if line not in IDLE and (line, "ordinary") not in refused]
+    assert {each for each in commands() if each.effect} <= {read_statement(line)[0] for line in working}
