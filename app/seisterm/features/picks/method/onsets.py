@@ -29,7 +29,10 @@ def _drift_highpass(short: int) -> Floats:
 
 
 def _mean_square(samples: Floats, length: int) -> Floats:
-    """Return the trailing mean square. Near the start it takes the samples that exist, since an onset may come early."""
+    """Return the trailing mean square, which near the start is that of the samples so far.
+
+    An event's file often begins shortly before its onset.
+    """
     result = trailing.mean_square(samples, length)
     head = samples[: length - 1] ** 2
     result[: len(head)] = np.cumsum(head) / np.arange(1, len(head) + 1)
