@@ -1,4 +1,4 @@
-"""Automatic picks."""
+"""Adds automatic picks where an STA/LTA trigger switches on."""
 
 from dataclasses import replace
 
@@ -13,7 +13,14 @@ from seisterm.dsp.view_filter import ViewFilter
 from seisterm.features.picks.method.onsets import Trigger, onsets
 from seisterm.features.picks.picking import CHANGES_PICKS, require_forward_time, require_free_name
 from seisterm.features.time_domain.envelopes import LTA, STA, require_longer_lta
-from seisterm.features.view.tables import THROUGH_FILTER, Corners, as_shown, filter_in_force, filter_texts, filter_words
+from seisterm.features.view.view_filter import (
+    THROUGH_FILTER,
+    Corners,
+    as_shown,
+    filter_in_force,
+    filter_texts,
+    filter_words,
+)
 from seisterm.language.parameters import Number, PickName
 from seisterm.language.registry import command
 from seisterm.runtime import memory
@@ -89,7 +96,8 @@ def trigger(
         return replace(trace, catalogue=(*trace.catalogue, *added))
 
     workspace = context.each_as_it_is(apply)
-    after, before = (sum(len(trace.catalogue) for trace in each.traces) for each in (workspace, context.workspace))
+    before = sum(len(trace.catalogue) for trace in context.workspace.traces)
+    after = sum(len(trace.catalogue) for trace in workspace.traces)
     read = f", reading {filter_words(band)}" if band else ""
     if after > before:
         context.say(f"Added {counted(after - before, 'pick')} {name}{read}")

@@ -23,18 +23,20 @@ from seisterm.results.reports import Table
 from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
 
-_SHEET = ("g0", "rc", "rx", "cdr", "h0")
+_SHEET = ("g0", "rc", "rx", "cdr", "h0")  # The values on a calibration sheet.
+_MOST_ROOTS = 30
+_UNIT_ADVICE = {
+    units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
+    units.VOLTS: "leave microvolts out",
+}
 
 
 def _constant(name: str, help: str, unit: str = "", least: float = 1e-9, most: float = 1e12) -> Number:
     return Number(name, help, None, unit=unit, least=least, most=most, positional=False)
 
 
-_MOST_ROOTS = 30
-
-
 class _Roots(Parameter):
-    """Separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
+    """Takes complex numbers separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
 
     def parse(self, text: str, scope: Scope) -> tuple[complex, ...]:
         try:
@@ -61,7 +63,7 @@ class _Span(Numbers):
             raise SeistermError("the band is two rising frequencies, such as 0.01,50")
 
 
-CONSTANTS = (
+_CONSTANTS = (
     _constant("period", "The free period; or give frequency", "s", 1e-4, 1e5),
     _constant("frequency", "The natural frequency", "Hz", 1e-5, 1e4),
     _constant("damping", "As a share of critical", most=100),
@@ -81,16 +83,15 @@ CONSTANTS = (
 
 
 def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str, float]:
-    """The gain, the damping or both, as far as a calibration sheet's values were given."""
+    """Return the gain, the damping or both, as far as a calibration sheet's values were given."""
     found = {}
     only_resistances = bool(sheet) and sheet.keys() <= {"rc", "rx"}
     for result, own in (("gain", ("g0",)), ("damping", ("cdr", "h0"))):
         if not (sheet.keys() & own or only_resistances):
             continue
         if lacking := [name for name in (*own, "rc", "rx") if name not in sheet]:
-            raise ParameterError(
-                lacking[0], f"for the {result}, a calibration sheet also needs {listed(lacking, 'and')}"
-            )
+            needed = listed(lacking, "and")
+            raise ParameterError(lacking[0], f"for the {result}, a calibration sheet also needs {needed}")
         if result in given:
             raise ParameterError(result, f"give {result} or {own[0]}, not both")
         loop = sheet["rx"] + sheet["rc"]
@@ -98,8 +99,8 @@ def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str,
     return found
 
 
-def sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
-    """`base` supplies what is not given."""
+def _sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
+    """Return the sensor with the given constants. `base` supplies those that are not given."""
     values = {name: value for name, value in given.items() if value is not None}
     if "frequency" in values:
         if "period" in values:
@@ -118,12 +119,12 @@ def sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
     return Sensor(**values)
 
 
-def as_typed(sensor: Sensor) -> dict[str, str]:
+def _constant_texts(sensor: Sensor) -> dict[str, str]:
     constants = constants_of(sensor)
-    return {p.name: p.spell(constants[p.argument]) for p in CONSTANTS if p.argument in constants}
+    return {p.name: p.spell(constants[p.argument]) for p in _CONSTANTS if p.argument in constants}
 
 
-class SensorName(Parameter):
+class _SensorName(Parameter):
     def options(self, scope: Scope) -> list[str]:
         return [named.name for named in saved_sensors.listing()[0] if " " not in named.name]
 
@@ -137,8 +138,8 @@ def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
 
 @command(
     "sensor",
-    SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
-    *CONSTANTS,
+    _SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
+    *_CONSTANTS,
     menu="Spectra > Attach Sensor",
     example="sensor STS-2-gen3 microvolts=1",
     effect=Effect("", response="replaced"),
@@ -152,24 +153,18 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
     Further `poles` and `zeros` multiply H, scaled to 1 at `gain-frequency`: if left out, 15 times the natural frequency
     and at least 1 Hz. A recipe holds the constants rather than the name.
     """
-    chosen = sensor_from(given, _named_constants(context, name) if name else {})
+    chosen = _sensor_from(given, _named_constants(context, name) if name else {})
     if given["microvolts"] is None and all(trace.unit == units.VOLTS for trace in context.targets):
         chosen = replace(chosen, microvolts=None)
     response = chosen.response
     for letter, trace in context.lettered.items():
         if not response.unit_behind(trace.unit):
-            advice = {
-                units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
-                units.VOLTS: "leave microvolts out",
-            }
-            raise ParameterError(
-                "microvolts",
-                f"{letter} is in {trace.unit}; {advice.get(trace.unit, 'a sensor is for a record in counts or V')}",
-            )
+            advice = _UNIT_ADVICE.get(trace.unit, "a sensor is for a record in counts or V")
+            raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
         require_true_counts(trace)
     context.say(f"Attached a {response.description}")
     workspace = context.workspace.replacing(remembered(replace(trace, response=response)) for trace in context.targets)
-    return Edit(workspace, context.view, as_typed(chosen) | {"on": ",".join(context.lettered)})
+    return Edit(workspace, context.view, _constant_texts(chosen) | {"on": ",".join(context.lettered)})
 
 
 @command("sensors", menu="Spectra > Sensors > List", targets=False, needs_traces=False)
@@ -192,7 +187,7 @@ def sensors(context: Context) -> Table:
 
 
 def _attached_sensor(context: Context) -> Sensor | None:
-    """The one that all targets share, if there is one."""
+    """Return the sensor that all targets share, or None if there is none."""
     found = {trace.response.sensor if trace.response else None for trace in context.targets}
     return found.pop() if len(found) == 1 else None
 
@@ -200,7 +195,7 @@ def _attached_sensor(context: Context) -> Sensor | None:
 @command(
     "save-sensor",
     Parameter("name", "What to call it, such as its serial number"),
-    *CONSTANTS,
+    *_CONSTANTS,
     Parameter("note", "Where the constants come from", None, positional=False),
     OVERWRITE,
     menu="Spectra > Sensors > Save",
@@ -220,16 +215,18 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
         base = constants_of(sensor_to_save(context, fit))
         note = note or fit.note
     else:
-        base = constants_of(attached) if (attached := _attached_sensor(context)) else {}
-    chosen = sensor_from(given, base)
-    saved_sensors.save(name, chosen, note or (earlier.note if earlier and not earlier.nominal else ""), overwrite)
+        attached = _attached_sensor(context)
+        base = constants_of(attached) if attached else {}
+    chosen = _sensor_from(given, base)
+    earlier_note = earlier.note if earlier and not earlier.nominal else ""
+    saved_sensors.save(name, chosen, note or earlier_note, overwrite)
     context.say(f"Saved {name}, a {chosen.description}")
 
 
 @command(
     "export-sensor",
     FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
+    _SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     OVERWRITE,
@@ -248,7 +245,7 @@ def export_sensor(
     traces = context.targets
     chosen = _attached_sensor(context)
     if name:
-        chosen = sensor_from({}, _named_constants(context, name))
+        chosen = _sensor_from({}, _named_constants(context, name))
     elif fit := fit_in_view(context):
         chosen = sensor_to_save(context, fit)
         traces = (fit.output,)
