@@ -1,4 +1,4 @@
-"""The terminal app: Textual's screens and widgets, above the driver in `terminal`."""
+"""Holds the terminal app: Textual's screens and widgets, above the driver in `terminal`."""
 
 import os
 

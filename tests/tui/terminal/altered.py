@@ -10,7 +10,7 @@ from seisterm.tui.app import controller
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.terminal import painter
 from seisterm.tui.terminal.ordered_app import OrderedApp
-from seisterm.tui.widgets.line_input import LineInput
+from seisterm.tui.widgets.fields import LineInput
 
 
 def no_queue():
@@ -26,13 +26,13 @@ def no_waiting():
 
 
 def slow_commands():
-    prepared = controller._prepared
+    prepared = controller._run_and_prepare
 
     def slowly(*arguments):
         time.sleep(1.5)
         return prepared(*arguments)
 
-    controller._prepared = slowly
+    controller._run_and_prepare = slowly
 
 
 def no_copy():

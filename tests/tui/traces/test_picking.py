@@ -10,7 +10,7 @@ from samples import swarm
 from seisterm.core.time import SECOND
 from seisterm.tui.app.controller import Controller
 from seisterm.tui.app.resume import resume_latest
-from seisterm.tui.traces import background
+from seisterm.tui.traces import fetch_and_filter
 from tests.support import QUAKE, SAMPLES, START, after, noise, trace
 from tests.user import User
 
@@ -49,7 +49,7 @@ class TestViewFilter:
 
     def test_a_long_span_fills_in_behind_the_keys(self, user, monkeypatch):
         at_once = User(QUAKE).type("b22+").screen
-        monkeypatch.setattr(background, "AT_ONCE", 0)
+        monkeypatch.setattr(fetch_and_filter, "AT_ONCE", 0)
         assert user.burst("b22+").screen == at_once
 
     def test_an_offset_causes_no_swing_and_sets_no_scale(self):

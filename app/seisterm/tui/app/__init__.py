@@ -1,1 +1,1 @@
-"""The app, which runs commands off its own thread and decides which screen opens."""
+"""Runs commands off the app's thread, and decides which screen opens."""

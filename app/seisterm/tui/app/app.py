@@ -1,4 +1,4 @@
-"""The app, which serves what screens and commands ask of it."""
+"""Serves what screens and commands ask of the app. It imports only what the first picture needs."""
 
 import threading
 from functools import cached_property
@@ -9,11 +9,10 @@ from textual.driver import Driver
 
 from seisterm.core.text import suggestion
 from seisterm.render.cells.canvas import Role
-from seisterm.results.requests import Request
+from seisterm.results.requests import Request, ShowKeys
 from seisterm.runtime import process
-from seisterm.tui.app.controller import Controller
+from seisterm.tui.app.controller import Controller, EndedTask
 from seisterm.tui.app.screen_keeper import ScreenKeeper
-from seisterm.tui.app.tasks import Ended
 from seisterm.tui.frame.screens import BaseScreen
 from seisterm.tui.traces.stack_screen import StackScreen
 from seisterm.tui.traces.trace_screen import TraceScreen
@@ -24,7 +23,7 @@ from seisterm.tui.widgets.requests import guarded
 if TYPE_CHECKING:
     from seisterm.tui.app.flows import Flows
 
-_WARM_UP_DELAY = 0.2
+_WARM_UP_DELAY = 0.2  # Seconds.
 
 
 def _skip_unknown_actions(controller: Controller) -> None:
@@ -55,6 +54,7 @@ class SeistermApp(ScreenKeeper):
 
     @cached_property
     def flows(self) -> "Flows":
+        """Return the flows, imported only now: they load every feature, and the first picture needs none."""
         from seisterm.tui.app.flows import Flows
 
         return Flows(self.controller, self)
@@ -74,11 +74,11 @@ class SeistermApp(ScreenKeeper):
         if not state.workspace.traces and len(self.screens) == 1 and not self.controller.job:
             self.open(self.flows.welcome())
         if state.shown:
-            self.flows.show_chart(state.shown, self.screens)
+            self.flows.show_chart(state.shown)
         if self.controller.watch:
             self.flows.live.follow()
 
-    def conclude(self, ended: Ended) -> None:
+    def conclude(self, ended: EndedTask) -> None:
         task, result = ended
         if isinstance(result, Exception) and task.failed:
             task.failed(result)
@@ -92,17 +92,17 @@ class SeistermApp(ScreenKeeper):
             for _, request in result.requests:
                 self.serve(request)
 
-    def open_help(self) -> None:
+    def _open_help(self) -> None:
         def chosen(action: Action) -> None:
             self.call_later(self.run_action, action.binding.action, action.active.node)
 
         self.flows.show_help(str(self.screen.title), actions_of(self.screen), chosen)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        """A ctrl+z that the settings have given to an action suspends on no screen."""
-        return action != "suspend_to_shell" or not any(
-            "ctrl+z" in keys for keys in self.controller.settings.keys.values()
-        )
+        """Turn suspending off on every screen, if the settings have given ctrl+z to an action."""
+        if action == "suspend_to_shell":
+            return not any("ctrl+z" in keys for keys in self.controller.settings.keys.values())
+        return True
 
     def action_suspend_to_shell(self) -> None:
         async def suspend() -> None:
@@ -135,6 +135,8 @@ class SeistermApp(ScreenKeeper):
             case requests.ShowError(error):
                 self.controller.fail(error)
                 self.stir()
+            case ShowKeys():
+                self._open_help()
             case requests.Collect():
                 self.stir()
             case _:

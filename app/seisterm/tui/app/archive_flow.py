@@ -1,4 +1,4 @@
-"""From the timeline to a span of an archive, and from a result to a place in the traces and back."""
+"""Leads from the timeline to a span of an archive, and from a result to a place in the traces and back."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,13 +18,11 @@ from seisterm.session.opening import unopened
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.report_entries import with_report_entry
 from seisterm.session.view import View
-from seisterm.tui.app.controller import Controller
-from seisterm.tui.app.stage import Stage
-from seisterm.tui.app.tasks import Task
-from seisterm.tui.archive.span_choice import SpanChoice
+from seisterm.tui.app.controller import Controller, Task
+from seisterm.tui.app.screen_keeper import ScreenKeeper
+from seisterm.tui.archive.timeline import SpanChoice
 from seisterm.tui.frame.dialogs import ConfirmScreen
-from seisterm.tui.results.findings import Findings
-from seisterm.tui.results.health import HealthScreen
+from seisterm.tui.results.health import Findings, HealthScreen
 from seisterm.tui.widgets import navigation
 
 
@@ -33,19 +31,19 @@ def _inputs(history: History) -> Files:
 
 
 class ArchiveFlow:
-    def __init__(self, controller: Controller, stage: Stage) -> None:
+    def __init__(self, controller: Controller, app: ScreenKeeper) -> None:
         self._controller = controller
-        self._stage = stage
-        self._came_from: tuple[Findings | Shown, History] | None = None  # It holds until the history changes.
+        self._app = app
+        self._came_from: tuple[Findings | Shown, History] | None = None  # Void once the history changes.
 
     def _submit_leaving(self, task: Task) -> None:
-        """Asks first if steps cannot come along."""
+        """Submit a task that leaves the present span, and ask first if some steps cannot come along."""
         tied = [line for line in self._controller.state.history.lines if not paging.suits_any_span(line)]
         if not tied:
             self._controller.submit(task)
             return
         question = f"{counted(len(tied), 'step')} such as '{tied[0]}' will stay behind, under File > Resume. Go on?"
-        self._stage.open(ConfirmScreen(question), lambda _: self._controller.submit(task))
+        self._app.open(ConfirmScreen(question), lambda _: self._controller.submit(task))
 
     def seek(self, find: Callable[[], View | None], otherwise: str) -> None:
         def work(state: State) -> Outcome:
@@ -55,13 +53,13 @@ class ArchiveFlow:
         self._controller.submit(Task("read the files", work))
 
     def renew(self) -> None:
+        """Lay the archive out again as its files are now, without repeating warnings that are in the log."""
         told = {notice.text for notice in self._controller.log}
 
         def work(state: State) -> Outcome:
             outcome = renewed(state)
-            return replace(
-                outcome, messages=[each for each in outcome.messages if not each.warning or each.text not in told]
-            )
+            news = [message for message in outcome.messages if not message.warning or message.text not in told]
+            return replace(outcome, messages=news)
 
         self._controller.submit(Task("read the files", work))
 
@@ -110,11 +108,12 @@ class ArchiveFlow:
     def show_findings(self, findings: Findings) -> None:
         archive = findings.archive
         files = Files(archive.paths, archive.options) if archive else _inputs(self._controller.state.history)
-        self._stage.open(HealthScreen(findings, self._controller.workspace, files))
+        self._app.open(HealthScreen(findings, self._controller.workspace, files))
 
     def go_to(self, findings: Findings) -> None:
-        """In an archive, the span around it is opened first."""
-        if (choice := findings.archive) is None:
+        """Show the current finding in the traces. In an archive, the span around it is opened first."""
+        choice = findings.archive
+        if choice is None:
             self._look_at(findings)
             return
         chosen = choice.chosen | {findings.channel.coverage.id}
@@ -139,7 +138,7 @@ class ArchiveFlow:
             view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
         controller.view = view
         self._came_from = findings, controller.state.history
-        self._stage.return_to_traces()
+        self._app.return_to_traces()
         controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
     def leave_chart(self, script: str, shown: Shown) -> None:
@@ -149,12 +148,14 @@ class ArchiveFlow:
 
         self._controller.submit(Task(script, lambda state: engine.execute(state, script), arrived))
 
-    def return_to_findings(self) -> None:
-        came_from = self._came_from
-        self._came_from = None
-        if came_from is None or came_from[1] is not self._controller.state.history:
+    def return_to_result(self) -> None:
+        if self._came_from is None:
             return
-        if isinstance(came_from[0], Shown):
-            self._controller.show(came_from[0])
+        result, history = self._came_from
+        self._came_from = None
+        if history is not self._controller.state.history:
+            return
+        if isinstance(result, Shown):
+            self._controller.show(result)
         else:
-            self.show_findings(came_from[0])
+            self.show_findings(result)

@@ -1,4 +1,4 @@
-"""From a key, a menu entry or a typed line to a command that runs, by way of its form if something is left to ask."""
+"""Leads from a key, a menu entry or a typed line to a running command, through its form if need be."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -18,15 +18,14 @@ from seisterm.language.statements import read_statement, reading_texts, spell
 from seisterm.language.syntax import quote, statements
 from seisterm.session import binding
 from seisterm.session.history import State
-from seisterm.tui.app.controller import Controller
-from seisterm.tui.app.stage import Stage
-from seisterm.tui.app.tasks import Beginning
+from seisterm.tui.app.controller import Controller, OpenTask
+from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.commands.file_picker import FilePicker
-from seisterm.tui.commands.form import Filled, FormScreen
-from seisterm.tui.commands.menu import MenuScreen, asks
+from seisterm.tui.commands.form import FilledForm, FormScreen
+from seisterm.tui.commands.menu import MenuScreen, needs_form
 from seisterm.tui.commands.palette import Palette
 from seisterm.tui.frame.dialogs import ConfirmScreen
-from seisterm.tui.live.companions import WORK_LIVE
+from seisterm.tui.live.analyses import LIVE_COMMANDS
 from seisterm.tui.step_table.record import Record
 from seisterm.tui.step_table.screen import StepTableScreen
 from seisterm.tui.widgets.fields import Fault, fault_of
@@ -39,7 +38,7 @@ _NOT_REMEMBERED = (
     *("on", "from", "to", "overwrite", "out", "save-sensor"),
     *("drop", "keep", "add", "polarity", "uncertainty", "source"),
 )
-_NOT_LIVE = ("on", "from", "to", "out", "overwrite")
+_NOT_LIVE = ("on", "from", "to", "out", "overwrite")  # A form on the live screen has no field for these.
 
 
 def _needed_field(error: OptionNeededError) -> Fault:
@@ -52,25 +51,26 @@ def _title_of(command: Command) -> str:
 
 
 class CommandFlow:
-    def __init__(self, controller: Controller, stage: Stage) -> None:
+    def __init__(self, controller: Controller, app: ScreenKeeper) -> None:
         self._controller = controller
-        self._stage = stage
+        self._app = app
 
     @property
     def _live(self) -> "LiveScreen | None":
-        """If it is open, it hides the work's traces, and commands are not meant for those."""
+        """Return the live screen if it is open. It hides the work's traces, so commands are not meant for those."""
         if self._controller.watch is None:
             return None
-        from seisterm.tui.live.screen import live_screen_among
+        from seisterm.tui.live.screen import live_screen_among  # The live screens are loaded only when wanted.
 
-        return live_screen_among(self._stage.screens)
+        return live_screen_among(self._app.screens)
 
     @property
     def _state(self) -> State:
-        return live.state if (live := self._live) else self._controller.state
+        live = self._live
+        return live.state if live else self._controller.state
 
     def _require_usable(self, command: Command, typed: str = "") -> None:
-        if self._live and (command.needs_traces or command.own_screen) and command.name not in WORK_LIVE:
+        if self._live and (command.needs_traces or command.own_screen) and command.name not in LIVE_COMMANDS:
             raise SeistermError(f"{typed or command.name} works on frozen data; press f to freeze what has come")
         if command.needs_traces and not self._state.workspace.traces:
             raise SeistermError(
@@ -88,7 +88,7 @@ class CommandFlow:
             self._require_usable(command, typed if typed in command.aliases else "")
         others = []
         for line, command in lines:
-            if command.name in WORK_LIVE:
+            if command.name in LIVE_COMMANDS:
                 live.perform(line)
             else:
                 others.append(line)
@@ -96,7 +96,7 @@ class CommandFlow:
             self._controller.run("; ".join(others), failed)
 
     def open_menu(self, position: int) -> None:
-        self._stage.open(MenuScreen(position), self._launch_entry)
+        self._app.open(MenuScreen(position), self._launch_entry)
 
     def _launch_entry(self, entry: MenuEntry) -> None:
         self.launch(entry.command, entry.preset, " > ".join(entry.path[1:]))
@@ -107,13 +107,13 @@ class CommandFlow:
             self.choose_file("Open", self._open_path)
         elif command.own_screen:
             self._calibrate_open_trace(cast(Program, command.name))
-        elif asks(command, preset):
+        elif needs_form(command, preset):
             self.open_form(command, fixed=preset, title=title)
         else:
             self._run(spell(command, {name: text for name, text in preset.items() if text}))
 
     def open_palette(self, text: str) -> None:
-        self._stage.open(Palette(self._state, self._controller.typed, text), self._run_typed)
+        self._app.open(Palette(self._state, self._controller.typed, text), self._run_typed)
 
     def _run_typed(self, text: str) -> None:
         controller = self._controller
@@ -134,7 +134,7 @@ class CommandFlow:
             self.launch(command, {})
 
     def _ask_instead(self, command: Command, error: Exception) -> None:
-        """A name alone was not enough."""
+        """Open the form if the command's name alone failed on a parameter, and report any other error."""
         if isinstance(error, ParameterError) and command.parameter(error.name):
             self.open_form(command, problem=fault_of(error))
         else:
@@ -152,9 +152,10 @@ class CommandFlow:
         problem: Fault | None = None,
         title: str = "",
     ) -> None:
-        """Without `values`, it is filled in as last time."""
+        """Open the command's form. Without `values`, it is filled in as last time."""
         state = self._state
-        if (live := self._live) and command.name in WORK_LIVE:
+        live = self._live
+        if live and command.name in LIVE_COMMANDS:
             state = live.state_for(command.name)
             fixed = {**{name: "" for name in _NOT_LIVE if command.parameter(name)}, **(fixed or {})}
             values = values or live.texts_of(command.name) or None
@@ -164,9 +165,9 @@ class CommandFlow:
             values = {**self.remembered(command), **suggested}
             values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, state)
         form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem)
-        self._stage.open(form, partial(self._run_filled, command, fixed, title))
+        self._app.open(form, partial(self._run_filled, command, fixed, title))
 
-    def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: Filled) -> None:
+    def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: FilledForm) -> None:
         line = filled.call.line
 
         def failed(error: Exception) -> None:
@@ -186,45 +187,44 @@ class CommandFlow:
             return
         parts = [statement.text for statement in statements(script)]
         calls = [read_statement(part) for part in parts]
-        able = [number for number, (command, _) in enumerate(calls) if command.parameter(error.option)]
-        if len(able) != 1:
+        with_option = [number for number, (command, _) in enumerate(calls) if command.parameter(error.option)]
+        if len(with_option) != 1:
             self._controller.fail(error)
             return
-        command, texts = calls[able[0]]
+        (number,) = with_option
+        command, texts = calls[number]
         if isinstance(error, ExistsError) and texts.get("overwrite") != "yes":
-            parts[able[0]] = spell(command, texts | {"overwrite": "yes"})
+            parts[number] = spell(command, texts | {"overwrite": "yes"})
             question = ConfirmScreen(f"{error.path} exists. Replace it?")
-            self._stage.open(question, lambda _: self._controller.run("; ".join(parts)))
+            self._app.open(question, lambda _: self._controller.run("; ".join(parts)))
         elif isinstance(error, OptionNeededError) and len(parts) == 1:
             self.open_form(command, texts, problem=_needed_field(error))
         else:
             self._controller.fail(error)
 
-    def recover_beginning(self, task: Beginning, error: Exception) -> None:
+    def recover_opening(self, task: OpenTask, error: Exception) -> None:
         if not isinstance(error, OptionNeededError):
             self._controller.fail(error)
             return
 
-        def begin_again(filled: Filled) -> None:
+        def begin_again(filled: FilledForm) -> None:
             self._controller.begin(task.paths, ReadOptions.given(filled.call.arguments))
 
         command = names()["open"]
         fixed = {"path": str(task.paths[0])}
-        problem = _needed_field(error)
-        form = FormScreen(
-            _title_of(command), command, self._controller.state, reading_texts(task.options), fixed, problem
-        )
-        self._stage.open(form, begin_again)
+        values = reading_texts(task.options)
+        form = FormScreen(_title_of(command), command, self._controller.state, values, fixed, _needed_field(error))
+        self._app.open(form, begin_again)
 
     def choose_file(self, title: str, chosen: Callable[[Path], None]) -> None:
         def entered(folder: Path) -> None:
             self._controller.folder = folder
 
         folder = self._controller.folder if self._controller.folder.is_dir() else Path()
-        self._stage.open(FilePicker(title, folder, entered), chosen)
+        self._app.open(FilePicker(title, folder, entered), chosen)
 
     def _open_path(self, path: Path) -> None:
-        """The first file is the work's input; a later one is a step. A folder begins new work."""
+        """Begin new work on a first file or a folder, open a later file as a step, or run a parameter file."""
         controller = self._controller
         if program := parameter_files.program_of(path):
             controller.run(f"{program} par={quote(str(path))}")
@@ -234,14 +234,17 @@ class CommandFlow:
             controller.begin([path], ReadOptions())
 
     def _calibrate_open_trace(self, program: Program) -> None:
-        """The only selected trace, or else the focused one, in the window."""
+        """Calibrate the only selected trace, or else the focused one, within the window."""
         state = self._controller.state
         chosen = list(binding.selected(state).values())
         trace = chosen[0] if len(chosen) == 1 else state.view.focused(state.workspace)
         window = state.view.window(state.workspace)
-        span = window.span(state.workspace, trace) if trace and window else None
-        is_part = trace and span and span.stop - span.start < len(trace.samples)
-        self.open_step_table(program, trace, part=trace.part(span) if trace and span and is_part else trace)
+        part = None
+        if trace and window:
+            span = window.span(state.workspace, trace)
+            if span and span.stop - span.start < len(trace.samples):
+                part = trace.part(span)
+        self.open_step_table(program, trace, part=part)
 
     def open_step_table(
         self,
@@ -252,9 +255,9 @@ class CommandFlow:
         values: Mapping[str, Any] | None = None,
         carried: Mapping[str, str] | None = None,
     ) -> None:
-        """`part` is what a window leaves of the trace."""
+        """Open the screen of DISPCAL or TILTCAL. `part` is what a window leaves of the trace."""
         window = {}
         if part and part is not trace:
             window = {"from": iso(part.time_map.utc_naming(part.start)), "to": iso(part.time_map.utc_naming(part.end))}
         usual = self._controller.form_values.get(program, {})
-        self._stage.open(StepTableScreen(Record(program, trace, window), values, usual, carried or {}))
+        self._app.open(StepTableScreen(Record(program, trace, window), values, usual, carried or {}))

@@ -1,13 +1,12 @@
-"""The running app's work: its state, what it has said, and the command that runs. It knows of no screen."""
+"""Holds the running app's work and its tasks. It is imported while files are read, so it must not import Textual."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError, explain, warnings_before
 from seisterm.io.options import ReadOptions
@@ -21,36 +20,80 @@ from seisterm.results.analysis import Shown
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
 from seisterm.session import file_backups
+from seisterm.session.archives import Purpose
 from seisterm.session.history import State
+from seisterm.session.opening import begin, on_first_event
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.journal import Journal
 from seisterm.session.settings import Settings
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-from seisterm.tui.app.tasks import Beginning, Ended, Script, Task
 from seisterm.tui.widgets import navigation
+from seisterm.tui.widgets.background import preload_chart_library
 
 if TYPE_CHECKING:
     from seisterm.io.live.watch import Watch
 
 
-def _guarded(work: Callable[[State], Outcome], state: State) -> Outcome:
+@dataclass
+class Task:
+    """Describes work on the state, which runs off the app's thread.
+
+    `done` and `failed` run on the app's thread. Without them, the app shows the outcome or the error.
+    """
+
+    label: str
+    work: Callable[[State], Outcome]
+    done: Callable[[Outcome], None] | None = None
+    failed: Callable[[Exception], None] | None = None
+
+
+class ScriptTask(Task):
+    def __init__(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
+        super().__init__(script, self._execute, failed=failed)
+        self.script = script
+
+    def _execute(self, state: State) -> Outcome:
+        from seisterm.session.engine import execute  # It loads every command, which the first picture does not need.
+
+        return execute(state, self.script)
+
+
+class OpenTask(Task):
+    """Begins new work on some files."""
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions) -> None:
+        label = f"open {paths[0].name}" + (" …" if len(paths) > 1 else "")
+        super().__init__(label, lambda _: on_first_event(begin(paths, options, Purpose.APP)))
+        self.paths = paths
+        self.options = options
+
+
+class EndedTask(NamedTuple):
+    task: Task
+    result: Outcome | Exception
+
+
+def _with_backups(work: Callable[[State], Outcome], state: State) -> Outcome:
     with file_backups.guarding(state.history):
         return work(state)
 
 
-def _prepared(work: Callable[[State], Outcome], state: State) -> Outcome:
+def _run_and_prepare(work: Callable[[State], Outcome], state: State) -> Outcome:
+    """Do a task's work, and prepare here on the worker what drawing its outcome will need."""
     inputs = state.history.inputs
     context = copy_context()
     context.run(input_name.set, name_of(Path(inputs[0])) if len(inputs) == 1 else None)
-    outcome = context.run(_guarded, work, state)
+    outcome = context.run(_with_backups, work, state)
     envelope.prepare(outcome.state.workspace.traces)
     if outcome.state.shown:
-        import_module("plotext")
+        preload_chart_library()
     return outcome
 
 
 class Controller:
+    """Holds the app's state and messages, and runs its tasks in turn on a worker. It knows of no screen."""
+
     def __init__(
         self,
         theme: str | None = None,
@@ -59,7 +102,7 @@ class Controller:
         settings: Settings | None = None,
         pixels: str | None = None,
     ) -> None:
-        """`pixels` is "auto" or a protocol, if pictures are not to stay in cells."""
+        """Take as `pixels` "auto" or a graphics protocol, or None to keep pictures in cells."""
         self.state = State()
         self.colours = colours
         self.glyphs = glyphs
@@ -69,15 +112,15 @@ class Controller:
         self.keep_work: Callable[[], None] = lambda: self.journal.flush()  # Called when the app is cut off.
         self.notices: list[Notice] = []  # Shown until the next key.
         self.log: list[Notice] = []
-        self.typed: list[str] = []
-        self.form_values: dict[str, dict[str, str]] = {}
+        self.typed: list[str] = []  # The palette's history.
+        self.form_values: dict[str, dict[str, str]] = {}  # Each form's texts as last given, by its command.
         self.folder = Path()  # Where the file picker opens.
         self.watch: Watch | None = None
-        self.finished = False
+        self.finished = False  # Whether the user has quit.
         self.job: Job[Outcome] | None = None
         self.wake: Callable[[], None] = lambda: None  # Called from any thread when there is something to collect.
         self._tasks: deque[Task] = deque()
-        self._before = self.state
+        self._before = self.state  # As it was when the running task began.
         self._choose_first_theme(theme)
         self.tell([Message(problem, warning=True) for problem in self.settings.problems])
 
@@ -96,7 +139,7 @@ class Controller:
             self.say(problem, Role.WARNING)
 
     def use_all_colours(self) -> None:
-        """A terminal that shows pictures has them, whatever its name says, and a picture's ground must be known."""
+        """Use true colour. A terminal with pictures has it whatever its name, and a picture's ground must be known."""
         if self.colours < ALL_COLOURS:
             self.colours = ALL_COLOURS
             self.set_theme(self.theme.name)
@@ -121,7 +164,7 @@ class Controller:
         self.log.append(Notice(text, role))
 
     def hint(self, text: str) -> None:
-        """A passing remark, not worth keeping."""
+        """Show a passing remark, and leave it out of the log."""
         self.notices.append(Notice(text, Role.DIM))
 
     def tell(self, messages: Sequence[Message]) -> None:
@@ -138,16 +181,16 @@ class Controller:
         self.wake()
 
     def run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
-        self.submit(Script(script, failed))
+        self.submit(ScriptTask(script, failed))
 
     def begin(self, paths: Sequence[Path], options: ReadOptions) -> None:
-        self.submit(Beginning(paths, options))
+        self.submit(OpenTask(paths, options))
 
     def request(self, request: Request) -> None:
         self.submit(Task("", lambda state: Outcome(state, requests=[("", request)])))
 
     def start_from(self, opened: Outcome) -> None:
-        """With files that have been read already."""
+        """Start with files that have been read already."""
         self.state = opened.state
         self.view = opened.state.view
         self.tell(opened.messages)
@@ -160,7 +203,7 @@ class Controller:
         if self.job is None and self._tasks:
             task = self._tasks[0]
             self._before = self.state
-            self.job = Job(task.label, partial(_prepared, task.work, self.state))
+            self.job = Job(task.label, partial(_run_and_prepare, task.work, self.state))
             self.job.future.add_done_callback(lambda _: self.wake())
 
     def cancel(self) -> None:
@@ -169,17 +212,18 @@ class Controller:
             self.job = None
             self._tasks.clear()
 
-    def collect(self) -> Ended | None:
-        """Takes over the state from a job that has ended, and starts the next."""
+    def collect(self) -> EndedTask | None:
+        """Take over the state from a task that has ended, start the next, and return the ended one, if any."""
         if self.job is None or not self.job.future.done():
             return None
         future = self.job.future
         task = self._tasks.popleft()
         self.job = None
-        if isinstance(error := future.exception(), Exception):
-            ended = Ended(task, error)
+        error = future.exception()
+        if isinstance(error, Exception):
+            ended = EndedTask(task, error)
         else:
-            ended = Ended(task, future.result())
+            ended = EndedTask(task, future.result())
             self._accept(future.result())
         self._start_next()
         return ended
@@ -194,19 +238,17 @@ class Controller:
         # The user may have panned meanwhile, so only what the command changed in the view is taken over.
         before = self._before.view
         after = outcome.state.view
-        changed = {
-            f.name: getattr(after, f.name) for f in fields(View) if getattr(after, f.name) != getattr(before, f.name)
-        }
-        view = replace(self.view, **changed)
+        changed = [field.name for field in fields(View) if getattr(after, field.name) != getattr(before, field.name)]
+        view = replace(self.view, **{name: getattr(after, name) for name in changed})
         if new.base is old.base and new.workspace.keys_issued > old.workspace.keys_issued:
-            view = replace(view, focus=new.workspace.keys_issued)
+            view = replace(view, focus=new.workspace.keys_issued)  # The newest trace.
         shown = self.state.shown if outcome.state.shown is self._before.shown else outcome.state.shown
         self.state = replace(outcome.state, shown=shown)
         self.view = view.fitted(self.workspace)
         self.tell(outcome.messages)
 
     def stop_watching(self) -> None:
-        """It waits for a record that is being written."""
+        """Stop the live watch, after waiting for any record that is being written."""
         if self.watch:
             self.watch.stop()
             self.watch = None

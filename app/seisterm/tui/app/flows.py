@@ -1,4 +1,4 @@
-"""The app's way to every screen but the traces: for what a task has left, and through the other flows."""
+"""Opens every screen but the traces. The features are loaded behind this module, after the first picture."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -31,7 +31,6 @@ from seisterm.results.requests import (
     SetGlyphs,
     SetTheme,
     ShowChannels,
-    ShowKeys,
     ShowMessages,
     ShowTimeline,
     TurnPage,
@@ -44,20 +43,17 @@ from seisterm.session.recovery.rebuild import SourceMovedError
 from seisterm.session.report_entries import with_report_entry
 from seisterm.tui.app.archive_flow import ArchiveFlow
 from seisterm.tui.app.command_flow import CommandFlow
-from seisterm.tui.app.controller import Controller
-from seisterm.tui.app.resume import Resumption
-from seisterm.tui.app.stage import Stage
-from seisterm.tui.app.tasks import Beginning, Script, Task
-from seisterm.tui.archive.span_choice import SpanChoice
-from seisterm.tui.archive.timeline import CheckArchive, OpenSpan, TimelineScreen
+from seisterm.tui.app.controller import Controller, OpenTask, ScriptTask, Task
+from seisterm.tui.app.resume import ResumeTask
+from seisterm.tui.app.screen_keeper import ScreenKeeper
+from seisterm.tui.archive.timeline import CheckArchive, OpenSpan, SpanChoice, TimelineScreen
 from seisterm.tui.commands.help import HelpScreen
 from seisterm.tui.commands.welcome import WelcomeScreen
 from seisterm.tui.frame.dialogs import ChooseScreen, ConfirmScreen, Offer, QuestionScreen
 from seisterm.tui.frame.reading import messages_screen
 from seisterm.tui.results.chart import ChartScreen
 from seisterm.tui.results.dayplot import DayplotScreen
-from seisterm.tui.results.findings import Findings
-from seisterm.tui.results.health import GoToFinding
+from seisterm.tui.results.health import Findings, GoToFinding
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
 from seisterm.tui.results.tables import EventsScreen, PicksScreen, TableScreen
@@ -69,50 +65,26 @@ if TYPE_CHECKING:
     from seisterm.tui.app.live_flow import LiveFlow
 
 
-def _ask_and_write(controller: Controller, stage: Stage, request: requests.Write) -> None:
-    parameter = FilePath("path", request.help) if request.is_path else Parameter("name", request.help)
-
-    def write(name: str, overwrite: bool) -> None:
-        def work(state: State) -> Outcome:
-            return Outcome(state, request.writer(name, overwrite))
-
-        controller.submit(Task(request.title, work, failed=partial(failed, name)))
-
-    def failed(name: str, error: Exception) -> None:
-        if isinstance(error, ExistsError):
-            stage.open(ConfirmScreen(f"{error.path} exists. Replace it?"), partial(write, name))
-        else:
-            controller.fail(error)
-
-    def answered(text: str) -> None:
-        write(str(parameter.parse(text, controller.workspace)), overwrite=False)
-
-    stage.open(QuestionScreen(request.title, parameter, request.name), answered)
-
-
 class Flows:
-    def __init__(self, controller: Controller, stage: Stage) -> None:
-        self.commands = CommandFlow(controller, stage)
-        self.archive = ArchiveFlow(controller, stage)
+    def __init__(self, controller: Controller, app: ScreenKeeper) -> None:
+        self.commands = CommandFlow(controller, app)
+        self.archive = ArchiveFlow(controller, app)
         self._controller = controller
-        self._stage = stage
+        self._app = app
 
     @cached_property
     def live(self) -> "LiveFlow":
-        from seisterm.tui.app.live_flow import LiveFlow
+        from seisterm.tui.app.live_flow import LiveFlow  # The live screens are loaded only when wanted.
 
-        return LiveFlow(self._controller, self._stage)
+        return LiveFlow(self._controller, self._app)
 
     def _earlier_work(self) -> list[Offer]:
         controller = self._controller
-        return [
-            Offer(
-                work.document["caption"] or "no traces open",
-                work.summary,
-                partial(controller.submit, Resumption(controller, work)),
-            )
-            for work in store.offered(controller.journal.path)
-        ]
+        offers = []
+        for work in store.offered(controller.journal.path):
+            resume = partial(controller.submit, ResumeTask(controller, work))
+            offers.append(Offer(work.document["caption"] or "no traces open", work.summary, resume))
+        return offers
 
     def welcome(self) -> WelcomeScreen:
         choose_file = partial(self.commands.launch, names()["open"], {})
@@ -123,30 +95,30 @@ class Flows:
             offers.append(Offer(f"Sample: {sample.title}", sample.description, take))
         return WelcomeScreen(offers)
 
-    def show_chart(self, shown: Shown, open_screens: Sequence[object]) -> None:
-        if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in open_screens):
+    def show_chart(self, shown: Shown) -> None:
+        if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in self._app.screens):
             return
         if isinstance(shown.analysis, Helicorder):
-            self._stage.open(DayplotScreen(self._controller.state))
+            self._app.open(DayplotScreen(self._controller.state))
         elif isinstance(shown.analysis, CorrectionView):
-            self._stage.open(ProcessScreen(shown, self._controller.state))
+            self._app.open(ProcessScreen(shown, self._controller.state))
         else:
-            self._stage.open(ChartScreen(shown, self._controller.state))
+            self._app.open(ChartScreen(shown, self._controller.state))
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
-        self._stage.open(HelpScreen(subject, actions), chosen)
+        self._app.open(HelpScreen(subject, actions), chosen)
 
     def present(self, line: str, report: Report) -> None:
-        """An analysis is in the state, and needs nothing here."""
+        """Open the screen for a command's report. An analysis needs none here, since the state holds it."""
         state = self._controller.state
         if isinstance(report, SectionList) and state.shown and state.shown.analysis.basis is report.basis:
-            self._stage.open(SectionsScreen(state.shown, report, state.workspace))
+            self._app.open(SectionsScreen(state.shown, report, state.workspace))
         elif isinstance(report, PickList) and report.rows:
-            self._stage.open(PicksScreen(line, report, state.view))
+            self._app.open(PicksScreen(line, report, state.view))
         elif isinstance(report, EventList):
-            self._stage.open(EventsScreen(line, report))
+            self._app.open(EventsScreen(line, report))
         elif isinstance(report, Table):
-            self._stage.open(TableScreen(line, report))
+            self._app.open(TableScreen(line, report))
         elif isinstance(report, StepReport):
             self.commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)
         elif isinstance(report, HealthReport):
@@ -171,7 +143,7 @@ class Flows:
             case requests.ChooseFile(title, chosen):
                 self.commands.choose_file(title, chosen)
             case requests.Write():
-                _ask_and_write(controller, self._stage, request)
+                self._ask_and_write(request)
             case requests.KeepResult(line, report):
                 controller.state = with_report_entry(controller.state, line, report)
             case Quit():
@@ -183,11 +155,12 @@ class Flows:
                 controller.pixels = pixels_for(name, controller.colours)
                 controller.hint(f'To keep them, put glyphs = "{name}" in {settings.settings_path()}')
             case ChooseEarlierWork():
-                if not (offers := self._earlier_work()):
+                offers = self._earlier_work()
+                if not offers:
                     raise SeistermError("there is no earlier work to resume")
-                self._stage.open(ChooseScreen("Resume", offers), lambda offer: offer.take())
+                self._app.open(ChooseScreen("Resume", offers), lambda offer: offer.take())
             case ChooseSpan(paths, options, index):
-                self._stage.open(TimelineScreen(SpanChoice.offered(paths, options, index)))
+                self._app.open(TimelineScreen(SpanChoice.offered(paths, options, index)))
             case ChooseCalibration(program, trace, values, carried):
                 self.commands.open_step_table(program, trace, values=values, carried=carried)
             case OpenSpan(choice):
@@ -199,7 +172,7 @@ class Flows:
             case requests.LeaveChart(script, shown):
                 self.archive.leave_chart(script, shown)
             case requests.ReturnToResult():
-                self.archive.return_to_findings()
+                self.archive.return_to_result()
             case requests.RenewArchive():
                 self.archive.renew()
             case requests.Seek(find, otherwise):
@@ -216,14 +189,33 @@ class Flows:
                 self.live.freeze()
             case StopLive():
                 self.live.stop()
-            case ShowKeys():
-                self._stage.open_help()
             case ShowMessages():
-                self._stage.open(messages_screen(list(controller.log)))
+                self._app.open(messages_screen(list(controller.log)))
             case ShowChannels():
-                self._stage.open(ChannelsScreen(controller.state))
+                self._app.open(ChannelsScreen(controller.state))
             case _:
                 raise TypeError(f"the app cannot serve {type(request).__name__}")
+
+    def _ask_and_write(self, request: requests.Write) -> None:
+        controller = self._controller
+        parameter = FilePath("path", request.help) if request.is_path else Parameter("name", request.help)
+
+        def write(name: str, overwrite: bool) -> None:
+            def work(state: State) -> Outcome:
+                return Outcome(state, request.writer(name, overwrite))
+
+            controller.submit(Task(request.title, work, failed=partial(failed, name)))
+
+        def failed(name: str, error: Exception) -> None:
+            if isinstance(error, ExistsError):
+                self._app.open(ConfirmScreen(f"{error.path} exists. Replace it?"), lambda _: write(name, True))
+            else:
+                controller.fail(error)
+
+        def answered(text: str) -> None:
+            write(str(parameter.parse(text, controller.workspace)), overwrite=False)
+
+        self._app.open(QuestionScreen(request.title, parameter, request.name), answered)
 
     def _choose_theme(self, name: str) -> None:
         self._controller.set_theme(name)
@@ -233,20 +225,21 @@ class Flows:
             self._controller.say(f"the theme holds for now, but could not be kept: {explain(error)}", Role.WARNING)
 
     def recover(self, task: Task, error: Exception) -> None:
-        if isinstance(task, Script):
+        """Ask for what would let a failed task succeed, or else report its error."""
+        if isinstance(task, ScriptTask):
             self.commands.recover(task.script, error)
-        elif isinstance(task, Beginning):
-            self.commands.recover_beginning(task, error)
+        elif isinstance(task, OpenTask):
+            self.commands.recover_opening(task, error)
         else:
             self._controller.fail(error)
-            if isinstance(task, Resumption) and isinstance(error, SourceMovedError):
+            if isinstance(task, ResumeTask) and isinstance(error, SourceMovedError):
                 self._ask_for_place(task, error)
 
-    def _ask_for_place(self, task: Resumption, error: SourceMovedError) -> None:
+    def _ask_for_place(self, task: ResumeTask, error: SourceMovedError) -> None:
         controller = self._controller
         field = FilePath("place", f"Where is {error.path.name} now? Give it, or its folder")
 
         def answered(text: str) -> None:
-            controller.submit(Resumption(controller, task.stored, field.parse(text, controller.workspace)))
+            controller.submit(ResumeTask(controller, task.stored, field.parse(text, controller.workspace)))
 
-        self._stage.open(QuestionScreen("Resume", field, ""), answered)
+        self._app.open(QuestionScreen("Resume", field, ""), answered)

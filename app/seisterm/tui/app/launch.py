@@ -10,7 +10,7 @@ from seisterm.render.cells.terminal import colour_count, pixels_for
 from seisterm.session import settings
 from seisterm.tui.app.controller import Controller
 
-# Files that open within this long after Textual has loaded are in the first frame, or fail before it.
+# Files that open within this many seconds after Textual has loaded are in the first frame, or fail before it.
 _PATIENCE = 0.5
 
 
@@ -19,7 +19,7 @@ def has_terminal() -> bool:
 
 
 def new_controller(theme: str | None = None, glyphs: str | None = None) -> Controller:
-    """What is left out comes from the settings."""
+    """Return a controller for this terminal. The settings supply what is left out."""
     preferences = settings.load()
     choice = glyphs or preferences.glyphs
     colours = colour_count()
@@ -27,7 +27,7 @@ def new_controller(theme: str | None = None, glyphs: str | None = None) -> Contr
 
 
 def run_app(controller: Controller) -> bool:
-    """Returns whether SIGTERM ended it."""
+    """Run the app until it ends, and return whether SIGTERM ended it."""
     # The files are being read on a worker while Textual and the commands are imported.
     from seisterm.tui.app.app import SeistermApp
 

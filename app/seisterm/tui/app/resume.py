@@ -8,13 +8,12 @@ from seisterm.session.history import State
 from seisterm.session.outcome import Outcome
 from seisterm.session.recovery import store
 from seisterm.session.recovery.store import Stored
-from seisterm.tui.app.controller import Controller
-from seisterm.tui.app.tasks import Task
+from seisterm.tui.app.controller import Controller, Task
 
 
-class Resumption(Task):
+class ResumeTask(Task):
     def __init__(self, controller: Controller, stored: Stored, place: Path | None = None) -> None:
-        """`place` is where the work's files have moved to."""
+        """Take as `place` the path that the work's files have moved to, if they have."""
         super().__init__("resume", self._rebuild, self._take_over)
         self.controller = controller
         self.stored = stored
@@ -22,7 +21,7 @@ class Resumption(Task):
         self._is_whole = False
 
     def _rebuild(self, _: State) -> Outcome:
-        from seisterm.session.recovery.rebuild import rebuild
+        from seisterm.session.recovery.rebuild import rebuild  # It loads every command.
 
         try:
             outcome, self._is_whole = rebuild(self.stored.document, self.place)
@@ -40,20 +39,23 @@ class Resumption(Task):
 
 
 def resume_latest(controller: Controller, place: Path | None = None) -> None:
-    """Work that is still open elsewhere is only offered: it may be someone's on purpose, or that of a dead link."""
+    """Resume the latest work that has ended.
+
+    Work that is still open elsewhere is only offered: it may be someone's on purpose, or that of a dead link.
+    """
     stored = store.offered(controller.journal.path)
     if not stored:
         raise SeistermError("there is no earlier work to resume")
     if ended := [work for work in stored if not work.running]:
         # Files that were only looked at since must not stand in front of work with steps.
         worthwhile = (work for work in ended if work.has_work or not work.document["closed"])
-        controller.submit(Resumption(controller, next(worthwhile, ended[0]), place))
+        controller.submit(ResumeTask(controller, next(worthwhile, ended[0]), place))
     if stored[0].running:
         controller.say("the latest work is still running elsewhere; File > Resume opens a copy", Role.WARNING)
 
 
 def offer(controller: Controller) -> None:
-    """If the last work was cut off."""
+    """Say how to resume the last work, if it was cut off."""
     offered = store.offered(controller.journal.path)
     if not any(work.was_cut_off for work in offered):
         return  # Asking which still run takes time.

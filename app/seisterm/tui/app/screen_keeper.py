@@ -1,11 +1,13 @@
-"""The app's lower half: it keeps the stack of screens true to the workbench, and the keys behind its work."""
+"""Keeps the stack of screens true to the controller's state, and holds keys back while it works."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from textual import events
+from textual.actions import ActionParseResult
+from textual.dom import DOMNode
 from textual.driver import Driver
 
 from seisterm.core.errors import CancelledError
@@ -15,26 +17,22 @@ from seisterm.render.pixels.palette import palette_of
 from seisterm.runtime.jobs import Job
 from seisterm.runtime.termination import end_now
 from seisterm.session.history import State
-from seisterm.tui.app.controller import Controller
-from seisterm.tui.app.tasks import Ended
-from seisterm.tui.frame.screens import BaseScreen, Page
+from seisterm.tui.app.controller import Controller, EndedTask
+from seisterm.tui.frame.screens import BaseScreen, Page, Result
 from seisterm.tui.terminal.ordered_app import OrderedApp
 from seisterm.tui.terminal.pixel_layer import Placed
 from seisterm.tui.traces.trace_screen import TraceScreen
-from seisterm.tui.widgets.look import Look
-from seisterm.tui.widgets.plot import Plot
-from seisterm.tui.widgets.status_row import Progress, Status
+from seisterm.tui.widgets.appearance import Appearance
+from seisterm.tui.widgets.bars import Progress, Status
+from seisterm.tui.widgets.base import Plot
 
-_LONGEST = 120
-
-Result = TypeVar("Result")
+_LONGEST_SPELLING = 120  # Columns, of the keys that were dropped.
 _MOUSE_MOVES = events.MouseMove, events.MouseScrollUp, events.MouseScrollDown
-
 _hanging_up = threading.Lock()  # A hang-up comes twice, and the second must not cut the first one short.
 
 
-def spelled(dropped: Sequence[events.Event]) -> str:
-    """Letters run together as they were typed, and other keys stand in brackets."""
+def _spelled(dropped: Sequence[events.Event]) -> str:
+    """Return the events as text: letters run together as they were typed, and other keys stand in brackets."""
     parts = []
     for event in dropped:
         if isinstance(event, events.Key):
@@ -43,7 +41,7 @@ def spelled(dropped: Sequence[events.Event]) -> str:
             parts.append(event.text)
         elif isinstance(event, events.MouseDown):
             parts.append("<click>")
-    return shortened("".join(parts), _LONGEST)
+    return shortened("".join(parts), _LONGEST_SPELLING)
 
 
 class ScreenKeeper(OrderedApp):
@@ -53,7 +51,7 @@ class ScreenKeeper(OrderedApp):
 
     def __init__(self, controller: Controller, driver_class: type[Driver] | None = None) -> None:
         self.controller = controller
-        self.look = Look(controller.theme, controller.glyphs)
+        self.appearance = Appearance(controller.theme, controller.glyphs)
         super().__init__(controller.colours, controller.glyphs, driver_class)
         self.animation_level = "none"
         self._followed = controller.state
@@ -63,21 +61,22 @@ class ScreenKeeper(OrderedApp):
         self.stylesheet.set_variables(self._styled_with)
 
     def refresh_css(self, animate: bool = True) -> None:
-        """Textual asks for this once more as it starts, which would parse every style and draw the screen twice."""
-        if (variables := self.get_css_variables()) != self._styled_with:
+        """Restyle only for new colours. Textual asks again as it starts, which would parse and draw all twice."""
+        variables = self.get_css_variables()
+        if variables != self._styled_with:
             self._styled_with = variables
             super().refresh_css(animate)
 
-    def conclude(self, ended: Ended) -> None:
-        """Show what a task has left."""
+    def conclude(self, ended: EndedTask) -> None:
+        """Show the outcome or the error of a task that has ended."""
         raise NotImplementedError
 
     def open_standing_screens(self) -> None:
-        """Open those that follow from the state, if they are missing."""
+        """Open the screens that follow from the state, if they are missing."""
         raise NotImplementedError
 
     def get_theme_variable_defaults(self) -> dict[str, str]:
-        return self.look.variables
+        return self.appearance.variables
 
     def get_default_screen(self) -> TraceScreen:
         return TraceScreen(self.controller.state)
@@ -86,7 +85,7 @@ class ScreenKeeper(OrderedApp):
         self.controller.wake = self.stir_from_thread
 
     def hang_up(self) -> None:
-        """There is no terminal left to restore, and writing to it could block."""
+        """Keep the work and end at once. There is no terminal left to restore, and writing to it could block."""
         with _hanging_up:
             self.controller.stop_watching()
             self.controller.keep_work()
@@ -97,15 +96,20 @@ class ScreenKeeper(OrderedApp):
         self.exit()
 
     def attempt(self, action: Callable[..., object], *arguments: object) -> None:
-        """No fault may take the app, and the work in it, down."""
+        """Call the action and report any error, since no fault may take down the app and the work in it."""
         try:
             action(*arguments)
         except Exception as error:
             self.controller.fail(error)
 
-    async def run_action(self, *arguments: Any, **keywords: Any) -> bool:
+    async def run_action(
+        self,
+        action: str | ActionParseResult,
+        default_namespace: DOMNode | None = None,
+        namespaces: Mapping[str, DOMNode] | None = None,
+    ) -> bool:
         try:
-            return await super().run_action(*arguments, **keywords)
+            return await super().run_action(action, default_namespace, namespaces)
         except Exception as error:
             self.controller.fail(error)
             return True
@@ -117,6 +121,8 @@ class ScreenKeeper(OrderedApp):
         return [screen for screen in self.screen_stack if isinstance(screen, BaseScreen)]
 
     def open(self, screen: BaseScreen[Result], then: Callable[[Result], object] | None = None) -> None:
+        """Put the screen on top. `then` gets its result, unless it is closed without one."""
+
         def closed(result: Result | None) -> None:
             if then and result is not None:
                 self.attempt(then, result)
@@ -124,7 +130,7 @@ class ScreenKeeper(OrderedApp):
         self.push_screen(screen, closed)
 
     def close_from(self, screen: BaseScreen[Any]) -> None:
-        """That one, and all above it."""
+        """Close the screen and all above it."""
         while screen in self.screen_stack:
             self.pop_screen()
 
@@ -133,7 +139,7 @@ class ScreenKeeper(OrderedApp):
             self.pop_screen()
 
     def follow_state(self) -> bool:
-        """Returns whether it has changed."""
+        """Pass a new state on to the screens, close those that it outdates, and return whether it was new."""
         state = self.controller.state
         if state is self._followed:
             return False
@@ -153,11 +159,11 @@ class ScreenKeeper(OrderedApp):
     def _apply_theme(self) -> None:
         # A theme's name becomes a class in the style sheet, which a file's name need not be fit for.
         name = f"seisterm-{len(self.available_themes)}"
-        self.register_theme(self.look.textual_theme(name))
+        self.register_theme(self.appearance.textual_theme(name))
         self.theme = name
 
     def _graphics(self) -> Graphics | None:
-        """As far as the terminal has answered."""
+        """Return how pictures are shown in pixels, as far as the terminal has answered, or None for cells."""
         output = self.output
         choice = self.controller.pixels
         if choice is None:
@@ -166,15 +172,15 @@ class ScreenKeeper(OrderedApp):
             output.enquiry = Enquiry(choice)
         return output.enquiry.graphics(window_cell_size())
 
-    def _follow_look(self) -> bool:
-        old = self.look
+    def _follow_appearance(self) -> bool:
+        old = self.appearance
         controller = self.controller
         graphics = self._graphics()
         if graphics:
             self.attempt(controller.use_all_colours)
         if (old.theme, old.glyphs, old.graphics) == (controller.theme, controller.glyphs, graphics):
             return False
-        self.look = Look(controller.theme, controller.glyphs, graphics)
+        self.appearance = Appearance(controller.theme, controller.glyphs, graphics)
         self.output.pens.use_colours(controller.colours)
         self.output.use_glyphs(controller.glyphs)
         self.output.use_pixels(graphics, palette_of(controller.theme))
@@ -189,20 +195,20 @@ class ScreenKeeper(OrderedApp):
     def pictures_in_view(self) -> list[Placed]:
         screens = [screen for screen in self.screen_stack if screen.is_current]
         plots = [plot for screen in screens for plot in screen.walk_children(Plot)]
-        return [placed for plot in plots if (placed := plot.placed_picture())]
+        return list(filter(None, (plot.placed_picture() for plot in plots)))
 
     def _show_status(self) -> bool:
         job = self.work_in_progress() if self.shows_progress else None
         caution = self.controller.state.history.caution_words if len(self.screens) == 1 else ""
         status = Status(list(self.controller.notices), caution, Progress(job.label, job.fraction) if job else None)
-        [*_, page] = (screen for screen in self.screens if isinstance(screen, Page))
-        page.set_status(status)
+        pages = [screen for screen in self.screens if isinstance(screen, Page)]
+        pages[-1].set_status(status)
         self.screens[-1].set_busy(job is not None)
         is_new = status != self._shown_status
         self._shown_status = status
         return is_new
 
-    # The work, for the queue of keys.
+    # What the queue of keys needs to know of the work.
 
     async def catch_up(self) -> bool:
         stack = self.screens
@@ -213,7 +219,7 @@ class ScreenKeeper(OrderedApp):
             self.attempt(self.conclude, ended)
             self.follow_state()
         changes += [screen.collect() for screen in self.screens]
-        changes += [self._follow_look(), self._show_status(), stack != self.screens]
+        changes += [self._follow_appearance(), self._show_status(), stack != self.screens]
         self.controller.note_in_journal()
         if self.controller.finished:
             await self.leave()
@@ -231,14 +237,14 @@ class ScreenKeeper(OrderedApp):
     def only_looks(self, event: events.Event) -> bool:
         if not isinstance(event, events.Key):
             return isinstance(event, _MOUSE_MOVES)
-        return event.key in self.screens[-1].keys_that_look
+        return event.key in self.screens[-1].view_only_keys
 
     def takes_alt_key(self, key: str) -> bool:
         takes: Callable[[str], bool] | None = getattr(self.focused, "takes_alt_key", None)
         return takes is not None and takes(key)
 
     def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
-        """A key ends the messages, but not a warning or an error that the user cannot have seen."""
+        """Clear the messages on a key or a click, except warnings and errors that the user cannot have seen."""
         if isinstance(event, events.Key | events.MouseDown):
             notices = self.controller.notices
             notices[:] = [notice for notice in notices if is_typed_ahead and notice.role in (Role.WARNING, Role.ERROR)]
@@ -250,5 +256,5 @@ class ScreenKeeper(OrderedApp):
             self.controller.fail(CancelledError())
         else:
             self.screens[-1].cancel_jobs()
-        if keys := spelled(dropped):
+        if keys := _spelled(dropped):
             self.controller.say(f"dropped what was typed ahead: {keys}", Role.WARNING)

@@ -1,1 +1,1 @@
-"""The timeline, on which a span of an archive is chosen."""
+"""Holds the timeline, on which a span of an archive is chosen."""

@@ -1,36 +1,109 @@
-"""What a folder covers, channel by channel, and the span of it to open."""
+"""Shows what an archive covers, channel by channel, and lets the user choose the span of it to open."""
 
+import glob
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from pathlib import Path
+from typing import ClassVar, Self
 
+import numpy as np
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.message import Message
 
+from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief, counted
-from seisterm.core.time import duration, iso
-from seisterm.io.archive.index import Coverage
+from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, duration, iso
+from seisterm.io.archive.index import Coverage, Index, extent_of
+from seisterm.io.archive.selection import Selection
 from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
+from seisterm.io.options import ReadOptions
 from seisterm.render.cells.canvas import MARKED, Canvas, Role, Span, shortened
-from seisterm.render.cells.coverage_bar import LEGEND, draw_coverage
+from seisterm.render.cells.coverage_bar import LEGEND, covered, draw_coverage
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack import draw_axis
 from seisterm.render.time_axis import TimeAxis
 from seisterm.results.requests import Request
 from seisterm.runtime.memory import MIB
-from seisterm.tui.archive.span_choice import SpanChoice
 from seisterm.tui.frame.screens import Page
 from seisterm.tui.widgets import navigation
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Plot, Prose
 from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.plot import Plot
-from seisterm.tui.widgets.prose import Prose
 
-_LABELS = 21
+_LENGTHS = (MINUTE, 10 * MINUTE, HOUR, 2 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 5 * DAY, 10 * DAY, 30 * DAY)
+_COMFORTABLE = 10_000_000  # Samples in the span first offered.
+_LABEL_WIDTH = 21
 _FIRST_ROW = 2
 _OTHER_ROWS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class SpanChoice:
+    """Holds the span and the channels of an archive that are chosen on the timeline."""
+
+    paths: Sequence[Path]
+    options: ReadOptions
+    channels: Sequence[Coverage]
+    file_count: int
+    first: int  # Where the archive begins and ends, in nanoseconds as all times here.
+    last: int
+    chosen: frozenset[str]  # The ids of the channels.
+    start: int
+    length: int
+
+    @classmethod
+    def offered(cls, paths: Sequence[Path], options: ReadOptions, index: Index) -> Self:
+        channels = index.channels
+        if not channels:
+            raise SeistermError("these files hold no samples")
+        first, last = extent_of(channels)
+        selection = Selection.of(options, index.pieces)
+        chosen = frozenset(channel.id for channel in channels if selection.names(channel.id))
+        rate = sum(channel.rate for channel in channels if channel.id in chosen)
+        length = max((each for each in _LENGTHS if each * rate / SECOND <= _COMFORTABLE), default=MINUTE)
+        length = min(length, next((each for each in _LENGTHS if each >= last - first), DAY))
+        start = max(selection.start, first // length * length)
+        if options.start and options.end:
+            start = selection.start
+            length = min(selection.end - selection.start, _LENGTHS[-1])
+        return cls(paths, options, channels, len(index.files), first, last, chosen, start, length)
+
+    @property
+    def ids(self) -> frozenset[str]:
+        return frozenset(channel.id for channel in self.channels)
+
+    @property
+    def samples(self) -> float:
+        edges = np.array([self.start, self.start + self.length])
+        return sum(covered(c.runs, edges)[0] * c.rate / SECOND for c in self.channels if c.id in self.chosen)
+
+    def at(self, time: int) -> Self:
+        """Return the choice with the span of the same length that holds this time."""
+        return replace(self, start=min(max(time, self.first), self.last - 1) // self.length * self.length)
+
+    def moved(self, spans: int) -> Self:
+        return self.at(self.start + spans * self.length)
+
+    def leapt(self, eighths: int) -> Self:
+        return self.at(self.start + eighths * max((self.last - self.first) // 8, self.length))
+
+    def resized(self, longer: bool) -> Self:
+        return replace(self, length=navigation.next_length(_LENGTHS, self.length, longer)).at(self.start)
+
+    def past_gap(self, channel: Coverage) -> Self:
+        starts = channel.runs[:, 0]
+        later = starts[starts >= self.start + self.length]
+        return self.at(int(later[0] if len(later) else starts[0]))
+
+    def read_options(self) -> ReadOptions:
+        if not self.chosen:
+            raise SeistermError("no channel is selected; space selects one")
+        patterns = None
+        if self.chosen != self.ids:
+            patterns = ",".join(glob.escape(name).replace(",", "?") for name in sorted(self.chosen))
+        return replace(self.options, channels=patterns, start=iso(self.start), end=iso(self.start + self.length))
 
 
 class CoveragePlot(Plot):
@@ -51,28 +124,28 @@ class CoveragePlot(Plot):
         self.redraw()
 
     @property
-    def _pitch(self) -> int:
+    def _row_pitch(self) -> int:
         return 2 if 2 * len(self._choice.channels) <= self.size.height - _OTHER_ROWS else 1
 
     @property
     def rows_that_fit(self) -> int:
-        return max((self.size.height - _OTHER_ROWS) // self._pitch, 1)
+        return max((self.size.height - _OTHER_ROWS) // self._row_pitch, 1)
 
     @property
     def _bar_width(self) -> int:
-        return max(self.size.width - _LABELS - 1, 1)
+        return max(self.size.width - _LABEL_WIDTH - 1, 1)
 
     @property
     def _axis(self) -> TimeAxis:
         return TimeAxis(self._choice.first, self._choice.last, None, "UTC")
 
     def _in_view(self) -> dict[int, int]:
-        """The channels' numbers, by their rows in the picture."""
+        """Return the numbers of the channels in view, by their rows in the picture."""
         count = len(self._choice.channels)
         fitting = self.rows_that_fit
         self._top = navigation.scrolled_to(self._row, self._top, fitting, count)
         numbers = range(self._top, min(self._top + fitting, count))
-        return {_FIRST_ROW + (number - self._top) * self._pitch: number for number in numbers}
+        return {_FIRST_ROW + (number - self._top) * self._row_pitch: number for number in numbers}
 
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         choice = self._choice
@@ -87,18 +160,18 @@ class CoveragePlot(Plot):
             is_chosen = channel.id in choice.chosen
             signs = ("›" if number == self._row else " ") + ("●" if is_chosen else "○")
             role = Role.ACCENT if number == self._row else Role.TEXT
-            canvas.put(0, y, f"{signs} {shortened(channel.id, _LABELS - 4)}", role)
-            bar = canvas.part(_LABELS, y, width, 1)
+            canvas.put(0, y, f"{signs} {shortened(channel.id, _LABEL_WIDTH - 4)}", role)
+            bar = canvas.part(_LABEL_WIDTH, y, width, 1)
             draw_coverage(bar, channel, choice.first, choice.last, Role.TRACE if is_chosen else Role.TRACE_OFF)
         below = max(in_view) + 1
         ends = choice.start, choice.start + choice.length - 1
         low, high = (min(max(axis.column(time, width), 0), width - 1) for time in ends)
-        canvas.part(_LABELS + low, 1, high - low + 1, below - 1).roles[:] |= MARKED
-        canvas.put(_LABELS + low, 1, "▼" * (high - low + 1), Role.MARK)
-        draw_axis(axis, canvas.part(0, below, _LABELS + width, 1), _LABELS, date_at=1)
+        canvas.part(_LABEL_WIDTH + low, 1, high - low + 1, below - 1).roles[:] |= MARKED
+        canvas.put(_LABEL_WIDTH + low, 1, "▼" * (high - low + 1), Role.MARK)
+        draw_axis(axis, canvas.part(0, below, _LABEL_WIDTH + width, 1), _LABEL_WIDTH, date_at=1)
 
     def _time_at(self, x: int) -> int | None:
-        return None if x < _LABELS else self._axis.middle_of(x - _LABELS, self._bar_width)
+        return None if x < _LABEL_WIDTH else self._axis.middle_of(x - _LABEL_WIDTH, self._bar_width)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self.post_message(self.Pointed(self._in_view().get(event.y), self._time_at(event.x)))

@@ -1,1 +1,1 @@
-"""The screens from which a command is started: menus, the palette, forms and help."""
+"""Holds the screens from which a command is started: menus, the palette, forms and help."""

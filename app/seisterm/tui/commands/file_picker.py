@@ -1,4 +1,4 @@
-"""The file picker."""
+"""Lets the user choose a file or a folder."""
 
 import os
 from collections.abc import Callable
@@ -18,11 +18,11 @@ from seisterm.render.cells.canvas import Role, shortened, width_of
 from seisterm.render.cells.tables import Line
 from seisterm.runtime.jobs import Job, checkpoint
 from seisterm.tui.frame.screens import TypingDialog
+from seisterm.tui.widgets.background import BackgroundValue
+from seisterm.tui.widgets.base import Prose
+from seisterm.tui.widgets.fields import LineInput
 from seisterm.tui.widgets.keys import fixed_key, topic
-from seisterm.tui.widgets.line_input import LineInput
 from seisterm.tui.widgets.lists import Choices
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 from seisterm.tui.widgets.requests import guarded
 
 _MOST_ENTRIES = 20_000
@@ -67,7 +67,7 @@ def _from_home(folder: Path) -> str:
 
 class _Filter(LineInput):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        """The arrows go through the folders."""
+        """Leave the plain left and right arrows to the picker, which goes through the folders with them."""
         return bool(parameters) or action not in ("cursor_left", "cursor_right")
 
 
@@ -84,11 +84,11 @@ class FilePicker(TypingDialog[Path]):
     )
 
     def __init__(self, title: str, folder: Path, entered: Callable[[Path], None]) -> None:
-        """`entered` is told of each folder that is listed."""
+        """Start in `folder`, and call `entered` with each folder that is listed."""
         super().__init__(title)
         self.listing = _Listing(folder, [])
         self._entered = entered
-        self._reading: Recomputed[_Listing] = self.recomputed(self._take_listing)
+        self._reading: BackgroundValue[_Listing] = self.background_value(self._take_listing)
         self._remark: Line = []
         self._box = Vertical(classes="box")
         self._filter = _Filter(placeholder="type to filter, or a path")
@@ -146,7 +146,7 @@ class FilePicker(TypingDialog[Path]):
         room = max(width - _SIZE_COLUMNS - 3, 4)
         rows: list[Line] = []
         for entry in matches[:_MOST_SHOWN]:
-            name = shortened(entry.name + "/" * entry.is_folder, room)
+            name = shortened(f"{entry.name}/" if entry.is_folder else entry.name, room)
             size = entry.size.rjust(room + _SIZE_COLUMNS - width_of(name))
             rows.append([(name, Role.STRONG if entry.is_folder else Role.TEXT), (size, Role.DIM)])
         self._list.show(rows)
@@ -176,7 +176,7 @@ class FilePicker(TypingDialog[Path]):
 
     @property
     def _path(self) -> Path:
-        """The highlighted entry, or the path that was typed."""
+        """Return the path of the highlighted entry, or the typed path if no entry matches."""
         if matches := self._matches:
             return self.listing.folder / matches[self._list.highlighted or 0].name
         return self._typed_path
@@ -200,7 +200,7 @@ class FilePicker(TypingDialog[Path]):
             self._take(self._path)
 
     def action_open_folder(self) -> None:
-        """The highlighted one, or with nothing typed, the one that is listed."""
+        """Take the highlighted folder or, with nothing typed, the one that is listed."""
         if self._path.is_dir() and self._path.name != "..":
             self._take(self._path)
         elif self._filtered_by:

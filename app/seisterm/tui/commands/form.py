@@ -1,8 +1,7 @@
-"""A command's form, generated from its parameters."""
+"""Generates a command's form from its parameters."""
 
 from collections.abc import Mapping
 from functools import partial
-from importlib import import_module
 from typing import ClassVar, NamedTuple
 
 from textual.app import ComposeResult
@@ -23,11 +22,11 @@ from seisterm.session import binding
 from seisterm.session.binding import Call
 from seisterm.session.history import State
 from seisterm.tui.frame.screens import TypingDialog
+from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.fields import Fault, Fields, fault_of
 from seisterm.tui.widgets.keys import fixed_key, topic
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 
 _WIDTH = 76
 _NOTE_ROWS = 2
@@ -37,18 +36,18 @@ _PREVIEW_ROWS = range(6, 15)
 _MOST_LETTER_ROWS = 4
 
 
-class Filled(NamedTuple):
+class FilledForm(NamedTuple):
     call: Call
     texts: dict[str, str]
 
 
 def _preview(call: Call, command: Command) -> Chart:
     assert command.preview
-    import_module("plotext")
+    preload_chart_library()
     return command.preview(call.targets[0], **call.arguments)
 
 
-class FormScreen(TypingDialog[Filled]):
+class FormScreen(TypingDialog[FilledForm]):
     BINDINGS: ClassVar[list[BindingType]] = topic("Fields", fixed_key("run", "enter", "Run the command", "run"))
 
     def __init__(
@@ -60,14 +59,14 @@ class FormScreen(TypingDialog[Filled]):
         fixed: Mapping[str, str],
         problem: Fault | None = None,
     ) -> None:
-        """`values` fill fields in, and `fixed` ones have no field. `problem` shows until something is typed."""
+        """Fill the fields with `values`. `fixed` values have no field, and `problem` shows until something is typed."""
         super().__init__(title)
         self.command = command
         self.fields = Fields(command.parameters, values, fixed)
         self._state = state
         self._problem = problem
         self._flagged_texts = self.fields.texts
-        self._preview: Recomputed[Chart] = self.recomputed()
+        self._preview: BackgroundValue[Chart] = self.background_value()
         self._heading = Prose(classes="heading")
         self._chart = ChartPlot() if command.preview else None
         self._letters = Prose(id="letters") if any(isinstance(p, Letter) for p in command.parameters) else None
@@ -103,7 +102,7 @@ class FormScreen(TypingDialog[Filled]):
         checked = self._check()
         texts = self.fields.texts
         if isinstance(checked, Call):
-            self.dismiss(Filled(checked, texts))
+            self.dismiss(FilledForm(checked, texts))
             return
         # Enter after a value moves on to the next one that is needed, without scolding.
         others = [parameter.name for parameter in self.fields.shown if parameter is not self.fields.current]
@@ -165,7 +164,7 @@ class FormScreen(TypingDialog[Filled]):
             plot.show([], remark="" if is_valid else "The amplitude response shows here once the values are valid.")
 
     def _letter_lines(self, width: int) -> list[Line]:
-        """The traces, in two columns. Of many, those around the one that the present field names."""
+        """Return the traces and their letters in two columns: of many, those around the one in the current field."""
         traces = self._state.workspace.by_letter
         letters = list(traces)
         count = len(letters) if len(letters) <= 2 * _MOST_LETTER_ROWS else 2 * _MOST_LETTER_ROWS - 1

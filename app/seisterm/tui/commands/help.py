@@ -1,4 +1,4 @@
-"""The keys of a screen, by topic. They can be searched, and run from here."""
+"""Lists the keys of a screen by topic. They can be searched, and run from here."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -13,19 +13,25 @@ from seisterm.language.registry import names
 from seisterm.render.cells.canvas import Role, width_of
 from seisterm.render.cells.tables import Line
 from seisterm.tui.frame.screens import EVERYWHERE, Page
+from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.fields import LINE_EDITING, LineInput
 from seisterm.tui.widgets.keys import Action, fixed_key, key_label, topic
-from seisterm.tui.widgets.line_input import LineInput
 from seisterm.tui.widgets.lists import Choices, list_keys
-from seisterm.tui.widgets.look import look_of
 
-_LAST_TOPICS = ("Edit the line", EVERYWHERE)
+_LAST_TOPICS = (LINE_EDITING, EVERYWHERE)
 _WIDE = 150  # Columns from which two lists stand side by side.
 
 
 class _Row(NamedTuple):
     line: Line
     action: Action | None = None  # A heading and a gap have none.
+
+
+class _Place(NamedTuple):
+    choices: Choices
+    row: int
+    action: Action
 
 
 def help_of(action: Action) -> str:
@@ -45,7 +51,7 @@ def _by_topic(actions: Sequence[Action]) -> dict[str, list[Action]]:
 
 
 def _in_two(topics: list[list[_Row]]) -> list[list[_Row]]:
-    """Of about the same length, and with no topic torn apart. They begin without the blank row."""
+    """Return the topics as two columns of about the same length, each without its first, blank row."""
     lengths = list(map(len, topics))
     cut = min(range(len(topics), 0, -1), key=lambda count: max(sum(lengths[:count]), sum(lengths[count:])))
     return [list(chain(*part))[1:] for part in (topics[:cut], topics[cut:])]
@@ -64,7 +70,7 @@ class HelpScreen(Page[Action]):
     def __init__(self, subject: str, actions: Sequence[Action]) -> None:
         super().__init__(f"Keys: {subject}")
         self._actions = actions
-        self._places: list[tuple[Choices, int, Action]] = []  # Of each key that is listed: its list and its row.
+        self._places: list[_Place] = []  # Of each key that is listed.
         self._chosen: int | None = None
         self._title_bar = TitleBar()
         self._search = LineInput(placeholder="/ to search")
@@ -79,7 +85,7 @@ class HelpScreen(Page[Action]):
         return binding.action != "keys" and super().is_hinted(binding)
 
     def _keys(self, action: Action) -> str:
-        return " ".join(key_label(key, look_of(self).keys_in_words) for key in action.keys)
+        return " ".join(key_label(key, appearance_of(self).keys_in_words) for key in action.keys)
 
     def _matches(self, action: Action) -> bool:
         text = f"{self._keys(action)} {help_of(action)} {action.binding.id or ''} {_topic_of(action)}".lower()
@@ -105,13 +111,17 @@ class HelpScreen(Page[Action]):
             choices.display = bool(rows)
             headings = [number for number, row in enumerate(rows) if not row.action]
             choices.show([row.line for row in rows], headings)
-            self._places += [(choices, number, row.action) for number, row in enumerate(rows) if row.action]
+            self._places += [_Place(choices, number, row.action) for number, row in enumerate(rows) if row.action]
         self._highlight()
 
+    @property
+    def _chosen_place(self) -> _Place | None:
+        return self._places[self._chosen] if self._places and self._chosen is not None else None
+
     def _highlight(self) -> None:
-        holder, row, _ = self._places[self._chosen] if self._places and self._chosen is not None else (None,) * 3
+        place = self._chosen_place
         for choices in self._lists:
-            choices.highlighted = row if choices is holder else None
+            choices.highlighted = place.row if place and choices is place.choices else None
         if self._chosen == 0:
             self._lists[0].scroll_home(animate=False, immediate=True)
 
@@ -135,7 +145,8 @@ class HelpScreen(Page[Action]):
         self.set_focus(self._search)
 
     def action_choose(self) -> None:
-        self.dismiss(self._places[self._chosen][2] if self._places and self._chosen is not None else None)
+        place = self._chosen_place
+        self.dismiss(place.action if place else None)
 
     def action_keys(self) -> None:
         self.dismiss()

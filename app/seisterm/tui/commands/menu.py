@@ -1,6 +1,4 @@
-"""The menus that drop from the menu bar."""
-
-from __future__ import annotations
+"""Shows the menus that drop from the menu bar."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -17,10 +15,10 @@ from seisterm.render.cells.canvas import Role, width_of
 from seisterm.render.cells.tables import Line, line_width
 from seisterm.tui.frame.screens import Dialog
 from seisterm.tui.widgets import requests
-from seisterm.tui.widgets.bars import MenuBar, left_edge
+from seisterm.tui.widgets.bars import MenuBar, menu_column
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.keys import fixed_key, topic
 from seisterm.tui.widgets.lists import Choices
-from seisterm.tui.widgets.prose import Prose
 
 _FRAME = 2
 _ROWS_BELOW = 2  # The entry's help, and the key row.
@@ -30,11 +28,11 @@ _ROWS_BELOW = 2  # The entry's help, and the key row.
 class Item:
     label: str
     entry: MenuEntry | None = None
-    children: list[Item] = field(default_factory=list)
+    children: list["Item"] = field(default_factory=list)
 
     @property
     def depth(self) -> int:
-        """The number of menus that can be open below it at once."""
+        """Return the number of menus that can be open below the item at once."""
         return 1 + max(child.depth for child in self.children) if self.children else 0
 
 
@@ -51,8 +49,8 @@ def menus() -> list[Item]:
     return root.children
 
 
-def asks(command: Command, preset: Preset) -> bool:
-    """Whether the entry opens a form."""
+def needs_form(command: Command, preset: Preset) -> bool:
+    """Return whether the command has parameters that the preset leaves to be asked in a form."""
     settled = *preset, "on", "out", "overwrite"
     return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)
 
@@ -61,7 +59,7 @@ def _texts(item: Item) -> tuple[str, str]:
     if item.entry is None:
         return item.label, "►"
     command = item.entry.command
-    return item.label + ("…" if asks(command, item.entry.preset) else ""), command.key
+    return item.label + ("…" if needs_form(command, item.entry.preset) else ""), command.key
 
 
 def _rows(items: list[Item]) -> list[Line]:
@@ -71,7 +69,7 @@ def _rows(items: list[Item]) -> list[Line]:
 
 
 class MenuScreen(Dialog[MenuEntry]):
-    """A small letter goes to the next entry that starts with it, and a capital to a menu."""
+    """Moves through the menus. A small letter goes to the next entry that starts with it, and a capital to a menu."""
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Menus",
@@ -111,7 +109,7 @@ class MenuScreen(Dialog[MenuEntry]):
     def show(self) -> None:
         self._bar.show_menus(opened=self._position)
         columns, lines = self.app.size
-        x = left_edge(self._position)
+        x = menu_column(self._position)
         y = 1
         for level, choices in enumerate(self._lists):
             choices.display = level < len(self._path)
@@ -119,8 +117,8 @@ class MenuScreen(Dialog[MenuEntry]):
                 continue
             rows = _rows(self._items(level))
             height = min(len(rows) + _FRAME, max(lines - 1 - _ROWS_BELOW, 3))
-            scrolls = height < len(rows) + _FRAME
-            width = line_width(rows[0]) + 1 + _FRAME + scrolls
+            scrollbar_width = 1 if height < len(rows) + _FRAME else 0
+            width = line_width(rows[0]) + 1 + _FRAME + scrollbar_width
             x = max(min(x, columns - width), 0)
             y = max(min(y, lines - _ROWS_BELOW - height), 1)
             choices.styles.offset = x, y

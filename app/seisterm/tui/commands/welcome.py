@@ -1,4 +1,4 @@
-"""What shows while no trace is open."""
+"""Offers files, earlier work and samples while no trace is open."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -15,9 +15,9 @@ from seisterm.tui.frame.dialogs import Offer, offer_rows
 from seisterm.tui.frame.screens import Page
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import MenuBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.keys import command_keys, key, topic
 from seisterm.tui.widgets.lists import Choices, list_keys
-from seisterm.tui.widgets.prose import Prose
 from seisterm.tui.widgets.requests import guarded
 
 _OTHER_ROWS = 6  # The menus, the border, the greeting, the status and the keys.
@@ -58,7 +58,7 @@ class WelcomeScreen(Page[None]):
         self._menu_bar.show_menus()
         self._greeting.show([[("A seismic workbench in the terminal. The samples are simulated.", Role.DIM)]])
         room = self.app.size.height - _OTHER_ROWS
-        self._greeting.styles.margin = (int(room > len(self._offers) + 1), 1)
+        self._greeting.styles.margin = (1 if room > len(self._offers) + 1 else 0, 1)
         self._list.styles.max_height = max(room, 1)
         self._list.show(offer_rows(self._offers))
         self._list.move(0)

@@ -1,1 +1,1 @@
-"""What all screens share: their base classes, the small dialogs, and the keys of commands."""
+"""Holds what all screens share: their base classes, the small dialogs, long lists and text to read."""

@@ -1,4 +1,4 @@
-"""The small dialogs: yes or no, one line of text, and a short list to choose from."""
+"""Holds the small dialogs: yes or no, one line of text, and a short list to choose from."""
 
 from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
@@ -13,20 +13,18 @@ from seisterm.language.parameters import Parameter
 from seisterm.render.cells.canvas import Role, shortened, width_of
 from seisterm.render.cells.tables import Line, paragraph
 from seisterm.tui.frame.screens import Dialog, TypingDialog
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.fields import Fields
 from seisterm.tui.widgets.keys import fixed_key, key, topic
 from seisterm.tui.widgets.lists import Choices, labelled, list_keys
-from seisterm.tui.widgets.prose import Prose
 
 _CONFIRM_WIDTH = 60
-
 _QUESTION_WIDTH = 64
-
 _LONGEST_LABEL = 28
 
 
 class ConfirmScreen(Dialog[bool]):
-    """Its result is True, or none."""
+    """Asks yes or no. Its result is True for yes, and there is none for no."""
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Answer", fixed_key("yes", "y,Y", "Yes", "yes"), fixed_key("no", "n,N", "No", "no")
@@ -77,7 +75,7 @@ class QuestionScreen(TypingDialog[str]):
         yield self.key_row
 
     def is_hinted(self, binding: Binding) -> bool:
-        return binding.description != "field"
+        return binding.action not in ("step(-1)", "step(1)")  # There is no other field to go to.
 
     def on_mount(self) -> None:
         self._fields.go_to("")

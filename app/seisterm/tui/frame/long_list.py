@@ -1,4 +1,4 @@
-"""A table of any length, and the base of the screens that are about its current row."""
+"""Holds a table of any length, and the base of the screens that are about its current row."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -11,15 +11,17 @@ from seisterm.tui.widgets.lists import Rows
 from seisterm.tui.widgets.navigation import scrolled_to
 from seisterm.tui.widgets.requests import guarded
 
-_ROWS_A_NOTCH = 3
+_ROWS_PER_NOTCH = 3
 
 
 class LongRows(Rows):
+    """Gives Textual's table only the rows in view, so that its length costs nothing."""
+
     class Moved(Message):
-        """By the mouse."""
+        """Says that the mouse has moved the current row."""
 
     class Chosen(Message):
-        """The current row was clicked."""
+        """Says that the current row was clicked."""
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
@@ -73,22 +75,22 @@ class LongRows(Rows):
 
     @guarded
     def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
-        self._move_by_mouse(event, -_ROWS_A_NOTCH)
+        self._move_by_mouse(event, -_ROWS_PER_NOTCH)
 
     @guarded
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
-        self._move_by_mouse(event, _ROWS_A_NOTCH)
+        self._move_by_mouse(event, _ROWS_PER_NOTCH)
 
 
 class LongListPage(Page[Result]):
-    """A subclass lays out and fills `rows`, and binds `list_keys`."""
+    """Moves through a long table. A subclass lays out and fills `rows`, and binds `list_keys`."""
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.rows = LongRows()
 
     def row_clicked(self) -> None:
-        """The current one."""
+        """Act on a click on the current row."""
         raise NotImplementedError
 
     def on_long_rows_moved(self) -> None:

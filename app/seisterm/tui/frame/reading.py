@@ -1,4 +1,4 @@
-"""Text that is only read, such as a protocol or past messages."""
+"""Shows text that is only read, such as a protocol or past messages."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
@@ -17,11 +17,11 @@ from seisterm.render.cells.reports import basis_lines
 from seisterm.render.cells.tables import Line, line_width, paragraph
 from seisterm.results.basis import Basis
 from seisterm.tui.frame.screens import Page
+from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.look import look_of
 
-_SIDEWAYS = 20
+_SIDEWAYS = 20  # Columns that one key scrolls.
 _MARGINS = 2  # One of them is the scrollbar's.
 
 
@@ -35,7 +35,7 @@ class TextView(ScrollView, can_focus=False):
 
     def render_line(self, y: int) -> Strip:
         left, top = self.scroll_offset
-        styles = look_of(self).theme.styles
+        styles = appearance_of(self).theme.styles
         line = self._text[top + y] if top + y < len(self._text) else []
         strip = Strip(Segment(printable(text), styles[role]) for text, role in line)
         return strip.crop_extend(left, left + self.size.width, styles[Role.TEXT])
@@ -56,7 +56,7 @@ class ReadingScreen(Page[None]):
     )
 
     def __init__(self, title: str, lines: Callable[[int], Sequence[Line]], at_end: bool = False) -> None:
-        """`lines` lays the text out for a width."""
+        """Take as `lines` a function that lays the text out for a width."""
         super().__init__(title)
         self.lines = lru_cache(1)(lines)
         self.title_bar = TitleBar()

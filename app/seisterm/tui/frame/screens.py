@@ -1,4 +1,4 @@
-"""What all screens share: the keys that work everywhere, the key row, and work off the app's thread."""
+"""Holds the bases of all screens, with the keys that work everywhere and work off the app's thread."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
@@ -13,13 +13,12 @@ from seisterm.results.requests import Request, ShowKeys
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.tui.widgets import requests
-from seisterm.tui.widgets.keys import LOOKING, KeyRow, fixed_key, key, topic
-from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.background import BackgroundValue, Value
+from seisterm.tui.widgets.bars import Status, StatusRow
+from seisterm.tui.widgets.keys import VIEW_ONLY, KeyRow, fixed_key, key, topic
 from seisterm.tui.widgets.requests import guarded
-from seisterm.tui.widgets.status_row import Status, StatusRow
 
 Result = TypeVar("Result")
-Value = TypeVar("Value")
 EVERYWHERE = "Everywhere"
 
 _TERMINAL_KEYS = [
@@ -45,8 +44,8 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
         super().__init__()
         self.title = title
         self.key_row = KeyRow(self.is_hinted)
-        self.keys_that_look: set[str] = set()
-        self._works: list[Recomputed[Any]] = []
+        self.view_only_keys: set[str] = set()
+        self._background: list[BackgroundValue[Any]] = []
         self._is_composed = False
         self._is_new = True
 
@@ -54,14 +53,14 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
         """Bring the widgets up to date. They ignore what has not changed."""
 
     def follow(self, state: State) -> None:
-        """The state has changed."""
+        """Take over a new state."""
 
     def holds_for(self, state: State, traces_changed: bool) -> bool:
-        """Whether what it shows is still true. If not, it is closed."""
+        """Return whether what the screen shows is still true in that state. If not, the screen is closed."""
         return not traces_changed
 
     def is_hinted(self, binding: Binding) -> bool:
-        """Only the main screens have room to name the palette and the menus."""
+        """Return whether the key row names the key. Only main screens have room for the palette and the menus."""
         return binding.action not in ("palette", "menu")
 
     def ask(self, request: Request) -> None:
@@ -70,7 +69,7 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
 
     @property
     def _has_widgets(self) -> bool:
-        """Textual mounts them some time after a screen joins the stack, and removes them after it has left."""
+        """Return whether the widgets exist. Textual mounts them after the screen is pushed, and removes them late."""
         return self._is_composed and self in self.app.screen_stack
 
     @guarded
@@ -79,7 +78,7 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
             self.show()
 
     def restyle(self) -> None:
-        """For another theme, or another size."""
+        """Show the screen again, for another theme or size."""
         self.update()
         self.show_keys()
 
@@ -96,11 +95,11 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
     def show_keys(self) -> None:
         if not self._has_widgets:
             return
-        self.keys_that_look = {key for key, active in self.active_bindings.items() if active.binding.id in LOOKING}
+        self.view_only_keys = {key for key, active in self.active_bindings.items() if active.binding.id in VIEW_ONLY}
         self.key_row.show_keys()
 
     def on_screen_resume(self, event: events.ScreenResume) -> None:
-        """A screen that has just been mounted has its styles, and applying them again takes a seventh of its time."""
+        """Skip restyling a screen that was just mounted: it has its styles, and that takes a seventh of its time."""
         if self._is_new:
             event.refresh_styles = False
         self._is_new = False
@@ -110,32 +109,34 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
 
     def on_unmount(self) -> None:
         self._is_composed = False
-        for work in self._works:
+        for work in self._background:
             work.stop()
 
-    def recomputed(self, arrived: Callable[[], object] | None = None) -> Recomputed[Value]:
+    def background_value(self, arrived: Callable[[], object] | None = None) -> BackgroundValue[Value]:
+        """Return a new value that is computed off the app's thread, and calls `arrived` or else `update`."""
         app = self.app
-        work = Recomputed[Value](lambda: requests.ask(app, requests.Collect()), arrived or self.update)
-        self._works.append(work)
+        work = BackgroundValue[Value](lambda: requests.ask(app, requests.Collect()), arrived or self.update)
+        self._background.append(work)
         return work
 
     @property
     def awaited_job(self) -> Job[Any] | None:
-        """Work of its own on whose result its keys depend."""
+        """Return the screen's own running job on whose result its keys depend, if any."""
         return None
 
     def acts_during_job(self, event: events.Event) -> bool:
+        """Return whether the event need not wait for `awaited_job`."""
         return False
 
     @property
     def jobs(self) -> list[Job[Any]]:
-        return [work.job for work in self._works if work.job]
+        return [work.job for work in self._background if work.job]
 
     def collect(self) -> bool:
-        return any([work.collect() for work in self._works])  # noqa: C419 (Each must run.)
+        return any([work.collect() for work in self._background])  # noqa: C419 (Each must run.)
 
     def cancel_jobs(self) -> None:
-        for work in self._works:
+        for work in self._background:
             work.cancel()
 
     def action_launch(self, name: str) -> None:
@@ -158,7 +159,7 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
 
 
 class Page(BaseScreen[Result]):
-    """A screen that fills the terminal, with a status row above its key row."""
+    """Fills the terminal, with a status row above its key row."""
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
@@ -174,7 +175,7 @@ class Page(BaseScreen[Result]):
         raise NotImplementedError
 
     def readout(self) -> Sequence[Span]:
-        """For the status row, while there is no message."""
+        """Return what the status row shows while there is no message."""
         return ()
 
     def set_status(self, status: Status) -> None:
@@ -193,7 +194,7 @@ class Page(BaseScreen[Result]):
 
 
 class Dialog(BaseScreen[Result], ModalScreen[Result]):
-    """The screen below shows around it, untinted: a tint would send every cell again."""
+    """Stands over the screen below, which shows around it untinted: a tint would send every cell again."""
 
     def on_click(self, event: events.Click) -> None:
         if event.widget is self:
@@ -214,4 +215,4 @@ class TypingDialog(Dialog[Result], inherit_bindings=False):
     )
 
     def clicked_outside(self) -> None:
-        """A stray click must not throw away what has been typed."""
+        """Stay open, since a stray click must not throw away what has been typed."""

@@ -1,1 +1,1 @@
-"""The screens on which a station is watched."""
+"""Holds the screens on which a station is watched."""

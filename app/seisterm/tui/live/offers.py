@@ -1,4 +1,4 @@
-"""A server's list of channels, to choose from."""
+"""Lets the user choose from a server's list of channels."""
 
 import time
 from collections.abc import Iterable, Sequence
@@ -34,7 +34,7 @@ def _station_of(name: str) -> str:
 
 
 class OffersScreen(LongListPage[list[str]]):
-    """Its result is the chosen ids, and none if the user goes back."""
+    """Lists the channels. Its result is the chosen ids, or an empty list if the user goes back."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("channel", "move"),

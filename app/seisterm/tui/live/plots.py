@@ -1,12 +1,15 @@
-"""The live screen's stack, and the spectrogram under it."""
+"""Draws the live screen's stack, and the spectrum or spectrogram under it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from seisterm.core import units
+from seisterm.core.errors import explain
 from seisterm.core.events import Interval
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.heat import draw_ramp, draw_shading
@@ -14,12 +17,16 @@ from seisterm.render.chart_geometry import Scale
 from seisterm.render.pixels import charts as pixel_shading
 from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.results.charts import Shading
-from seisterm.tui.live.companions import Spectrum
+from seisterm.session.workspace import Workspace
+from seisterm.tui.live.analyses import Spectrum, spectrum_of
 from seisterm.tui.traces.stack_plot import OTHER_ROWS, StackPlot
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.plot import Plot
+from seisterm.tui.widgets.appearance import appearance_of
+from seisterm.tui.widgets.background import BackgroundValue
+from seisterm.tui.widgets.base import Plot
+from seisterm.tui.widgets.chart_plot import ChartPlot
 
 _LEAST_HEIGHT = 3  # So that two sensors fit on 24 rows.
+_RENEWAL = 2 * SECOND  # Of new samples, after which the spectrum is computed again.
 
 
 class LivePlot(StackPlot):
@@ -27,7 +34,7 @@ class LivePlot(StackPlot):
     _absence = ""
 
     def show_absence(self, words: str) -> None:
-        """What stands in the place of the traces while there are none."""
+        """Set the words that stand in place of the traces while there are none."""
         if words != self._absence:
             self._absence = words
             self.redraw()
@@ -58,7 +65,7 @@ class _Strip(NamedTuple):
 
 
 class SpectrogramStrip(Plot):
-    """Each time lies in the same column as in the stack above it, whose axis serves both."""
+    """Draws a spectrogram with each time in the same column as in the stack above, whose axis serves both."""
 
     _shown: tuple[Spectrum, Interval, int] | None = None
     _strip: _Strip | None = None  # As last drawn.
@@ -78,7 +85,7 @@ class SpectrogramStrip(Plot):
         area = canvas.part(margin, 1)
         if shading is None or not area.height or not area.width:
             return
-        in_colour = look_of(self).has_colour_map
+        in_colour = appearance_of(self).has_colour_map
         low, high = map(brief, shading.limits)
         x = canvas.put(1, 0, spectrum.shown.analysis.pages[0].name, Role.STRONG)
         x = canvas.put(x, 0, f"  {low} ", Role.DIM)
@@ -102,3 +109,36 @@ class SpectrogramStrip(Plot):
         pixel_shading.draw_ramp(picture, canvas, 0, shading)
         picture.covered[canvas.roles == Role.TEXT] = False  # Labels that the margin has no room for.
         return replace(picture, keeps_moving=True)
+
+
+class SpectrumPane:
+    def __init__(self, work: BackgroundValue[Spectrum]) -> None:
+        self.chart = ChartPlot()
+        self.strip = SpectrogramStrip()
+        self.chart.display = False
+        self.strip.display = False
+        self._work = work
+        self._line = ""
+
+    def show(self, line: str, workspace: Workspace, trace: Trace | None, window: Interval, margin: int) -> None:
+        """Show the result of the command `line`, or close without one. The last result stands until the next."""
+        work = self._work
+        if line != self._line:
+            self._line = line
+            work.stop()
+            work.latest = None
+        if line and trace and work.job is None:
+            subject = trace.key, window, min(trace.end, window[1]) // _RENEWAL
+            work.request(subject, line, partial(spectrum_of, line, workspace, trace, window))
+        latest = work.latest
+        is_strip = isinstance(latest, Spectrum) and latest.shown.chart.shading is not None
+        self.strip.display = is_strip
+        self.chart.display = bool(line) and not is_strip
+        if latest is None:
+            self.chart.show([], remark="Computing…" if trace else "")
+        elif isinstance(latest, Exception):
+            self.chart.show([], remark=explain(latest))
+        elif is_strip:
+            self.strip.show(latest, window, margin)
+        else:
+            self.chart.show(latest.shown.charts)

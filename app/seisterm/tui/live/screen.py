@@ -1,47 +1,40 @@
-"""A station's traces as they come, with the state of the link."""
+"""Shows a station's traces as they come, with the state of the link."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from seisterm.core.errors import SeistermError, explain
-from seisterm.core.events import Interval
+from seisterm.core.errors import SeistermError
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND, duration
-from seisterm.core.trace import Trace
+from seisterm.core.time import duration
 from seisterm.io.live.watch import Watch
 from seisterm.language.statements import read_statement
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
-from seisterm.tui.live.companions import USUAL_LINES, Onsets, Setup, Spectrum, spectrum_of
-from seisterm.tui.live.plots import SpectrogramStrip
+from seisterm.tui.live.analyses import USUAL_LINES, LiveSetup, Onsets
+from seisterm.tui.live.plots import SpectrumPane
 from seisterm.tui.live.scrolling_stack import ScrollingStack
 from seisterm.tui.terminal.link import Link
-from seisterm.tui.traces.background import Filling
+from seisterm.tui.traces.fetch_and_filter import ViewFilterCache
 from seisterm.tui.traces.stack_screen import FILTER_KEYS
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import LinkBar
-from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, key, topic
-from seisterm.tui.widgets.recomputed import Recomputed
 
+# From how many seconds on a unit is used, its seconds, its name, and its decimals.
 _UNITS = ((200_000, 86_400, "d", 0), (6000, 3600, "h", 1), (200, 60, "min", 0), (10, 1, "s", 0))
 _ROLES = {"receiving": Role.GOOD, "stalled": Role.WARNING, "retrying": Role.WARNING, "stopped": Role.ERROR}
-
-_RENEWAL = 2 * SECOND
-
 _NOTHING_WILL_COME = "Nothing will come. The command `live` takes another source."
 _ALWAYS_HINTED = (*PANNING, *ZOOMING, "palette", "freeze", "keys", "back", "quit")
 
 
 def _roughly(seconds: float) -> str:
-    """A long one must not flicker with each record."""
+    """Return a latency in words, the coarser the longer it is, so that it does not flicker with each record."""
     for least, size, unit, decimals in _UNITS:
         if abs(seconds) >= least:
             return f"{seconds / size:.{decimals}f} {unit}"
@@ -53,27 +46,27 @@ def _latency(seconds: float, is_overdue: bool) -> Span:
     return (f"silent, latency {amount}", Role.WARNING) if is_overdue else (f"latency {amount}", Role.TEXT)
 
 
-def latencies(watch: Watch) -> dict[int, Span]:
-    """By the traces' keys."""
+def _latencies(watch: Watch) -> dict[int, Span]:
+    """Return the words for each trace's latency, by its key."""
     overdue = watch.overdue()
     return {key: _latency(seconds, key in overdue) for key, seconds in watch.latencies().items()}
 
 
-def link_words(watch: Watch) -> Span:
+def _link_words(watch: Watch) -> Span:
     status = watch.status()
     text = f"connecting {status.reason}" if status.word == "connecting" else str(status)
     return text, _ROLES.get(status.word, Role.TEXT)
 
 
-def caption(watch: Watch) -> list[Span]:
-    """Unlike the status row, no message covers it."""
+def _caption(watch: Watch) -> list[Span]:
+    """Return the source's name and whether it is recorded, for the top row, which no message covers."""
     name: Span = (f" {watch.feed.name} ", Role.BAR)
     if watch.recorder is None:
         return [name]
     return [(" not recording ", Role.ERROR) if watch.recorder.failure else (" recording ", Role.BAR_KEY), name]
 
 
-def recording_words(watch: Watch) -> Span:
+def _recording_words(watch: Watch) -> Span:
     recorder = watch.recorder
     if recorder is None:
         return "", Role.DIM
@@ -81,37 +74,6 @@ def recording_words(watch: Watch) -> Span:
         return f"not recording: {recorder.failure}", Role.ERROR
     size = f"{brief(recorder.written / 1e6, 3)} MB" if recorder.written >= 1e6 else f"{recorder.written // 1000} kB"
     return f"recorded {size} to {recorder.folder}", Role.GOOD
-
-
-class SpectrumPane:
-    def __init__(self, work: Recomputed[Spectrum]) -> None:
-        self.chart = ChartPlot()
-        self.strip = SpectrogramStrip()
-        self.chart.display = False
-        self.strip.display = False
-        self._work = work
-        self._line = ""
-
-    def show(self, line: str, workspace: Workspace, trace: Trace | None, window: Interval, margin: int) -> None:
-        """Without a `line`, it is closed. The last result stands until the next is there."""
-        work = self._work
-        if line != self._line:
-            self._line = line
-            work.stop()
-            work.latest = None
-        if line and trace and work.job is None:
-            subject = trace.key, window, min(trace.end, window[1]) // _RENEWAL
-            work.request(subject, line, partial(spectrum_of, line, workspace, trace, window))
-        latest = work.latest
-        is_strip = isinstance(latest, Spectrum) and latest.shown.chart.shading is not None
-        self.strip.display = is_strip
-        self.chart.display = bool(line) and not is_strip
-        if not isinstance(latest, Spectrum):
-            self.chart.show([], remark=explain(latest) if latest else "Computing…" * bool(trace))
-        elif is_strip:
-            self.strip.show(latest, window, margin)
-        else:
-            self.chart.show(latest.shown.charts)
 
 
 class LiveScreen(ScrollingStack):
@@ -127,12 +89,12 @@ class LiveScreen(ScrollingStack):
         *FILTER_KEYS,
     ]
 
-    def __init__(self, station: Watch, setup: Setup, link: Link) -> None:
+    def __init__(self, station: Watch, setup: LiveSetup, link: Link) -> None:
         super().__init__("Live", station, setup, link)
         self._bar = LinkBar()
-        self._filling = Filling(self.recomputed(self._filter_arrived))
-        self._onsets = Onsets(self.recomputed(self._onsets_arrived))
-        self._pane = SpectrumPane(self.recomputed())
+        self._filter = ViewFilterCache(self.background_value(self._filter_arrived))
+        self._onsets = Onsets(self.background_value(self._onsets_arrived))
+        self._pane = SpectrumPane(self.background_value())
         self._hinted: tuple[str, ...] = ()
 
     def compose_body(self) -> ComposeResult:
@@ -143,12 +105,12 @@ class LiveScreen(ScrollingStack):
 
     @property
     def state(self) -> State:
-        """For a form to check its values against, on the focused trace."""
+        """Return a state with the focused trace selected, for a form to check its values against."""
         selected = None if self.view.focus is None else frozenset({self.view.focus})
         return State(History(self.workspace), replace(self.view, zoom=None, selected=selected))
 
     def state_for(self, name: str) -> State:
-        """The trigger marks every trace that can hold its windows, so its values need only suit the fastest."""
+        """Return the state for that command's form. `trigger` skips slow traces, so it need only suit the fastest."""
         state = self.state
         if name != "trigger" or not state.workspace.traces:
             return state
@@ -156,7 +118,7 @@ class LiveScreen(ScrollingStack):
         return replace(state, view=replace(state.view, selected=frozenset({fastest.key})))
 
     def texts_of(self, name: str) -> dict[str, str]:
-        """A command's values as they hold here."""
+        """Return the texts of the command's parameters as it was last given here."""
         return read_statement(self.setup.lines[name])[1] if name in self.setup.lines else {}
 
     def _hints(self) -> tuple[str, ...]:
@@ -168,8 +130,8 @@ class LiveScreen(ScrollingStack):
         return binding.id in (*_ALWAYS_HINTED, *self._hints())
 
     def is_ready_for_more(self) -> bool:
-        """Or the view filter of a long window would never catch up."""
-        return self._filling.work.job is None
+        """Wait for the view filter, which would otherwise never catch up with a long window."""
+        return self._filter.work.job is None
 
     def show(self) -> None:
         self.plot.shares_screen = bool(self.setup.spectrum)
@@ -181,10 +143,10 @@ class LiveScreen(ScrollingStack):
         focused = self.view.focused(self.workspace)
         line = self.setup.lines.get(self.setup.spectrum, "")
         self._pane.show(line, self.workspace, focused, self.plot.view.shown(self.plot.workspace), self.plot.margin)
-        self.plot.show_remarks(latencies(self.station))
+        self.plot.show_remarks(_latencies(self.station))
         self.plot.show_absence(_NOTHING_WILL_COME if self.station.ended.is_set() else "No samples have come yet.")
         title = (" Live, paused ", Role.CHOSEN) if self.is_paused else (" Live ", Role.BAR_KEY)
-        self._bar.show_link(title, link_words(self.station), caption(self.station))
+        self._bar.show_link(title, _link_words(self.station), _caption(self.station))
         if self._hints() != self._hinted:
             self._hinted = self._hints()
             self.show_keys()
@@ -193,10 +155,9 @@ class LiveScreen(ScrollingStack):
         plot = self.plot
         view = self.view if self.is_paused else replace(self.view, cursor=None)
         page = plot.page_of(self.workspace, view)
-        filtered = self._filling.filtered(
-            self.workspace, view, view.rows(self.workspace) if view.common_scale else page
-        )
-        if self._filling.work.job and plot.filtered and not self.is_paused:
+        needed = view.rows(self.workspace) if view.common_scale else page
+        filtered = self._filter.filtered(self.workspace, view, needed)
+        if self._filter.work.job and plot.filtered and not self.is_paused:
             return  # The raw samples would flash up.
         if self.setup.shows_onsets:
             self._onsets.follow(self.setup.lines["trigger"], page, view.shown(self.workspace), view.active_filter)
@@ -205,20 +166,20 @@ class LiveScreen(ScrollingStack):
         plot.show_filtered(filtered)
 
     def _filter_arrived(self) -> None:
-        if problem := self._filling.take_over():
+        if problem := self._filter.take_over():
             self.view = replace(self.view, filter=None)
             self.ask(requests.ShowError(problem))
         self.update()
 
     def _onsets_arrived(self) -> None:
-        if isinstance(problem := self._onsets.work.latest, Exception):
-            self.ask(requests.ShowError(problem))
+        if isinstance(self._onsets.work.latest, Exception):
+            self.ask(requests.ShowError(self._onsets.work.latest))
             self.setup.lines["trigger"] = USUAL_LINES["trigger"]
             self._mark_onsets(False)
         self.update()
 
     def readout(self) -> Sequence[Span]:
-        recording, role = recording_words(self.station)
+        recording, role = _recording_words(self.station)
         if self.is_paused:
             return [*super().readout(), (f"   {recording}", role)]
         words = [f"window {duration(self.setup.length)}", self.place()]
@@ -226,10 +187,10 @@ class LiveScreen(ScrollingStack):
             words.append(self.view.active_filter.short)
         if self.setup.shows_onsets:
             words.append("STA/LTA marks")
-        return [(f"{recording}   " * bool(recording), role), ("   ".join(filter(None, words)), Role.DIM)]
+        return [(f"{recording}   " if recording else "", role), ("   ".join(filter(None, words)), Role.DIM)]
 
     def perform(self, line: str) -> None:
-        """One of the commands that work live."""
+        """Run one of the commands that work on live data."""
         command, texts = read_statement(line)
         if "out" in texts:
             raise SeistermError("the numbers change all the time; press f to freeze the data, and write them then")
@@ -260,12 +221,8 @@ class LiveScreen(ScrollingStack):
         self.update()
 
 
-def live_screen_among(screens: Iterable[object]) -> LiveScreen | None:
-    return next((screen for screen in screens if isinstance(screen, LiveScreen)), None)
-
-
 class OnlyLiveScreen(LiveScreen):
-    """With no traces to go back to."""
+    """Stands in for the live screen when there are no traces to go back to, so that q quits."""
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Commands",
@@ -278,3 +235,7 @@ class OnlyLiveScreen(LiveScreen):
 
     def action_interrupt(self) -> None:
         self.action_launch("quit")
+
+
+def live_screen_among(screens: Iterable[object]) -> LiveScreen | None:
+    return next((screen for screen in screens if isinstance(screen, LiveScreen)), None)

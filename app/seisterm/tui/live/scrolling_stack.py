@@ -1,4 +1,4 @@
-"""A stack that keeps up with a station's newest samples, until the user moves about in it."""
+"""Keeps a stack up with a station's newest samples, until the user moves about in it."""
 
 import asyncio
 import math
@@ -14,33 +14,33 @@ from seisterm.core.time import HOUR, MINUTE, SECOND
 from seisterm.io.live.watch import Watch
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-from seisterm.tui.live.companions import Setup
+from seisterm.tui.live.analyses import LiveSetup
 from seisterm.tui.live.plots import LivePlot
 from seisterm.tui.terminal.link import Link
 from seisterm.tui.traces.stack_screen import StackScreen
 from seisterm.tui.widgets import navigation
 from seisterm.tui.widgets.requests import guarded
 
-_BYTES_A_CELL = 3.5  # A second. At 80x24 that is 54 kbit/s.
+_BYTES_A_CELL = 3.5  # Each second. At 80x24 that is 54 kbit/s.
 _SHARE_OF_LINK = 0.75  # The rest is for answering keys.
 _BURST = 1.5  # Seconds' worth of bytes that may go at once, so that a scroll does not hold up the next record.
-_LONGEST_DEBT = 6.0  # Keys may have sent much, and must not stop the picture for long.
-_LEAST_INTERVAL = 0.14
+_LONGEST_DEBT = 6.0  # Seconds. Keys may have sent much, and that must not stop the picture for long.
+_LEAST_INTERVAL = 0.14  # Seconds between frames.
+_HEARTBEAT = 1.0  # Seconds after which the latencies and the status are renewed, if no record comes.
 
 _LENGTHS = (
     *(count * SECOND for count in (2, 5, 10, 20, 30)),
     *(count * MINUTE for count in (1, 2, 3, 5, 10, 20, 30)),
     *(count * HOUR for count in (1, 2, 6, 12, 24)),
 )
-_USUAL_STEP = 1.5 * SECOND
-# Of the window.
-_LONG_STEP = 1 / 8
-_LONGEST_STEP = 1 / 4
-
-_HEARTBEAT = 1.0  # Seconds after which the latencies and the status are renewed, if no record comes.
+_USUAL_STEP = 1.5 * SECOND  # By which the window moves.
+_LONG_STEP = 1 / 8  # Of the window.
+_LONGEST_STEP = 1 / 4  # Of the window.
 
 
 class Pacing:
+    """Spaces the frames out, so that they take no more than their share of the link to the terminal."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
         self._counted = link.sent
@@ -49,7 +49,7 @@ class Pacing:
         self._drawn_at = 0.0
 
     def wait(self, now: float, cells: int) -> float:
-        """The seconds until the next frame, on a screen of so many cells."""
+        """Return the seconds until the next frame is due, on a screen of so many cells."""
         link = self._link
         capacity = _SHARE_OF_LINK * (link.rate or math.inf)
         allowance = min(_BYTES_A_CELL * max(cells, 1), capacity)
@@ -64,35 +64,33 @@ class Pacing:
         self._drawn_at = now
 
 
-def other_length(length: int, is_longer: bool) -> int:
-    if is_longer:
-        return next((each for each in _LENGTHS if each > length), length)
-    return next((each for each in reversed(_LENGTHS) if each < length), length)
-
-
-def length_for(span: int) -> int:
-    """The shortest that holds it."""
+def _length_for(span: int) -> int:
+    """Return the shortest length of window that holds the span, or else the longest."""
     return next((each for each in _LENGTHS if each >= span), _LENGTHS[-1])
 
 
 def window_at(present: int, length: int, columns: int, in_long_steps: bool) -> Interval:
-    """It moves by whole columns, so that the traces keep their shape, and between moves only their ends change."""
+    """Return the window that holds the present. It moves by whole columns, so that the traces keep their shape.
+
+    Between its moves, only their ends change.
+    """
     column = length // columns
-    wanted = min(max(_USUAL_STEP, length * _LONG_STEP * in_long_steps), length * _LONGEST_STEP)
+    wanted = max(_USUAL_STEP, length * _LONG_STEP) if in_long_steps else _USUAL_STEP
+    wanted = min(wanted, length * _LONGEST_STEP)
     step = column * max(round(wanted / column), 1)
     end = -(-present // step) * step
     return end - column * columns, end
 
 
 class ScrollingStack(StackScreen):
-    """While it is paused, only a key brings in new samples, so that the picture holds still."""
+    """Scrolls with the samples. While it is paused, only a key brings in new ones, so the picture holds still."""
 
     plot: LivePlot
 
-    class Brought(Message):
-        """A record has come."""
+    class RecordArrived(Message):
+        """Says that a record has come."""
 
-    def __init__(self, title: str, station: Watch, setup: Setup, link: Link) -> None:
+    def __init__(self, title: str, station: Watch, setup: LiveSetup, link: Link) -> None:
         super().__init__(title, Workspace(), setup.view, LivePlot())
         self.station = station
         self.setup = setup
@@ -112,12 +110,12 @@ class ScrollingStack(StackScreen):
             self.station.brought = lambda: None
 
     def _note_record(self) -> None:
-        """On the feed's thread."""
+        """Ask for a frame. This runs on the feed's thread."""
         if not self._is_frame_wanted and not self.is_paused:
             self._is_frame_wanted = True
-            self.post_message(self.Brought())
+            self.post_message(self.RecordArrived())
 
-    def on_scrolling_stack_brought(self, message: Brought) -> None:
+    def on_scrolling_stack_record_arrived(self, message: RecordArrived) -> None:
         message.stop()
         self._draw_when_due()
 
@@ -145,7 +143,7 @@ class ScrollingStack(StackScreen):
             self.workspace = Workspace(traces)
 
     def keep_up(self) -> None:
-        """Moves the window to the present."""
+        """Move the window to the present, unless it is paused."""
         if self.is_paused or not self.workspace.traces:
             return
         length = self.setup.length
@@ -177,17 +175,17 @@ class ScrollingStack(StackScreen):
         if self.is_paused:
             super().action_zoom(factor)
         else:
-            self._scroll_with(other_length(self.setup.length, is_longer=factor > 1))
+            self._scroll_with(navigation.next_length(_LENGTHS, self.setup.length, longer=factor > 1))
 
     def action_zoom_all(self) -> None:
         self.view = replace(self.view, gain=1.0)
         if self.is_paused:
             super().action_zoom_all()
         elif self.workspace.traces:
-            self._scroll_with(length_for(self.workspace.end - self.workspace.start))
+            self._scroll_with(_length_for(self.workspace.end - self.workspace.start))
 
     def action_pan(self, steps: int) -> None:
-        """There is nothing later than now."""
+        """Pan, but not forwards while scrolling: there is nothing later than now."""
         if self.is_paused or steps < 0:
             super().action_pan(steps)
 

@@ -1,1 +1,1 @@
-"""The screens that show a command's result."""
+"""Holds the screens that show a command's result."""

@@ -1,4 +1,4 @@
-"""An analysis: its charts, with a cursor to read them by."""
+"""Shows the charts of an analysis, with a cursor to read them by."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,16 +31,15 @@ from seisterm.tui.results.chart_place import ChartPlace
 from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed, script_to
 from seisterm.tui.traces.stack_screen import SignalsScreen
 from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import CURSOR_MOVES, ZOOMING, key, topic
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 from seisterm.tui.widgets.requests import guarded
 
 _AXIS_LABELS = 9  # Columns.
 _ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
-_FREEING = "; L changes them"
 
 
 def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Message]:
@@ -51,7 +50,10 @@ def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Messa
 def _save_sensor(fit: ResponseFit, name: str, overwrite: bool) -> list[Message]:
     assert fit.sensor
     saved_sensors.save(name, fit.sensor, fit.note, overwrite)
-    return [Message(f"Saved the sensor {name}"), *[Message(fit.caution, warning=True)] * bool(fit.caution)]
+    messages = [Message(f"Saved the sensor {name}")]
+    if fit.caution:
+        messages.append(Message(fit.caution, warning=True))
+    return messages
 
 
 def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
@@ -114,10 +116,10 @@ class ChartScreen(Page[None]):
         self._place = ChartPlace(shown).on_main_peak() if shown.cursor is None else ChartPlace(shown, shown.cursor)
         self._workspace = state.workspace
         self._view = state.view
-        self._signals: Recomputed[Sequence[Trace]] = self.recomputed(self._show_signals)
+        self._signals: BackgroundValue[Sequence[Trace]] = self.background_value(self._show_signals)
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
-        self._plot = ChartPlot(recomputed=self.recomputed)
+        self._plot = ChartPlot(background_value=self.background_value)
 
     def compose_body(self) -> ComposeResult:
         yield self._title_bar
@@ -141,10 +143,12 @@ class ChartScreen(Page[None]):
         self.update()
 
     def holds_for(self, state: State, traces_changed: bool) -> bool:
-        """It stays open while sections are dropped."""
+        """Stay open for the same analysis or one of its peers, and while only its sections are chosen anew."""
         shown = state.shown
-        if shown is None or shown.analysis in (self.analysis, *self._place.shown.peers):
-            return shown is not None
+        if shown is None:
+            return False
+        if shown.analysis in (self.analysis, *self._place.shown.peers):
+            return True
         line = self._place.shown.line
         return not traces_changed and shown.analysis.sections is not None and differ_only_in_choice(shown.line, line)
 
@@ -190,9 +194,8 @@ class ChartScreen(Page[None]):
         facts = [[(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.facts)]
         if place.shown.is_limited:
             overshoot = place.shown.overshoot
-            facts.append(
-                [(overshoot or "The limits are fixed", Role.WARNING if overshoot else Role.DIM), (_FREEING, Role.DIM)]
-            )
+            words = (overshoot, Role.WARNING) if overshoot else ("The limits are fixed", Role.DIM)
+            facts.append([words, ("; L changes them", Role.DIM)])
         self._facts.show([*facts, *basis_rows(self.analysis.basis, self.app.size.width - 2)])
         self._plot.show(place.shown.charts, place.shown.span, place.cursor if place.has_cursor else None)
 
@@ -304,21 +307,22 @@ class ChartScreen(Page[None]):
         self._signals.request(object(), "model the traces", partial(_prepared_signals, self._fit))
 
     def _show_signals(self) -> None:
-        if isinstance(signals := self._signals.latest, Exception):
+        signals = self._signals.latest
+        if isinstance(signals, Exception):
             self.ask(requests.ShowError(signals))
         elif signals:
             self.app.push_screen(SignalsScreen(self._fit.title, signals))
 
     def action_carry(self, program: Program) -> None:
-        """With another open trace as the record, if there is one."""
+        """Open DISPCAL or TILTCAL with the fit's constants, and as its record an open trace that the fit left out."""
         carried = {"nominal" if name == "gain" else name: text for name, text in self._constants.items()}
         used = {trace.key for trace in self._fit.sources}
         record = next((trace for trace in self._workspace.visible if trace.key not in used), None)
         self.ask(ChooseCalibration(program, record, carried=carried))
 
     def action_keep_sensor(self) -> None:
-        if isinstance(fit := self.analysis, ResponseFit):
+        if isinstance(self.analysis, ResponseFit):
             help = "What to call the fitted sensor, such as its serial number"
-            self.ask(requests.Write("Save Sensor", help, "", partial(_save_sensor, fit), is_path=False))
+            self.ask(requests.Write("Save Sensor", help, "", partial(_save_sensor, self.analysis), is_path=False))
         else:
             self.ask(requests.OpenForm("save-sensor", self._constants))

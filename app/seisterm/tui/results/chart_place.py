@@ -1,4 +1,4 @@
-"""How keys move about in a chart: each method gives a new place."""
+"""Moves the cursor and the span of a chart as keys do, and reads the curves at the cursor."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -35,7 +35,7 @@ def _spelled(x: float, axis: Axis) -> str:
 
 
 def _readable(chart: Chart) -> list[Curve]:
-    """Points and crosses are read as one curve."""
+    """Return the curves that the cursor reads. All points and crosses are read as one curve."""
     curves = [curve for curve in chart.curves if curve.style in ("line", "overlay")]
     if marked := [curve for curve in chart.curves if curve.style in ("points", "crosses")]:
         x = np.concatenate([curve.x for curve in marked])
@@ -51,7 +51,7 @@ class ChartPlace:
 
     @property
     def has_cursor(self) -> bool:
-        """A path, such as a particle's, has no axis to read along."""
+        """Return False for a path, such as a particle's, which has no axis to read along."""
         return not self.shown.charts[0].equal
 
     @property
@@ -61,7 +61,7 @@ class ChartPlace:
 
     @property
     def _shares(self) -> tuple[float, float]:
-        """The part of the whole axis that is in view."""
+        """Return the ends of the part in view, as shares of the whole axis."""
         low, high = self._whole.share(self.shown.span) if self.shown.span else (0, 1)
         return float(low), float(high)
 
@@ -83,7 +83,7 @@ class ChartPlace:
         return self.following(self.shown.on_page(page % len(self.shown.analysis.pages)))
 
     def following(self, shown: Shown) -> Self:
-        """The cursor stays, if that chart has its place in view."""
+        """Return the place in another chart. The cursor stays if it is in view there, or else goes to the main peak."""
         place = replace(self, shown=shown)
         low, high = shown.span or shown.chart.extent
         if shown.chart.x.kind != self.shown.chart.x.kind:
@@ -95,7 +95,7 @@ class ChartPlace:
         return self._viewing(low + share_of_view * (high - low), high - low)
 
     def panned(self, steps: int, columns: int) -> Self:
-        """With everything in view, the cursor moves instead."""
+        """Return the place panned by steps or, with everything in view, with the cursor moved instead."""
         return self.shifted(steps / _PAN_STEPS) if self.shown.span else self.stepped(steps, columns)
 
     def zoomed(self, factor: float) -> Self:
@@ -115,7 +115,7 @@ class ChartPlace:
         return replace(place, cursor=x)
 
     def stepped(self, steps: int, columns: int) -> Self:
-        """By columns, or by points once those are wider."""
+        """Return the place with the cursor moved by columns, or by points once those are wider."""
         low, high = self._shares
         at = float(self._whole.share(self.cursor)) + steps * (high - low) / columns
         x = float(self._whole.value(min(max(at, 0), 1)))

@@ -1,4 +1,4 @@
-"""A helicorder, with a cursor from which to go to the traces."""
+"""Shows a helicorder, with a cursor from which to go to the traces."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,10 +26,10 @@ from seisterm.tui.frame.reading import basis_screen
 from seisterm.tui.frame.screens import Page
 from seisterm.tui.results.result_keys import script_to
 from seisterm.tui.widgets import navigation, requests
+from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Plot
 from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.plot import Plot
 from seisterm.tui.widgets.requests import guarded
 
 _OTHER_ROWS = 4  # The title, the axis, the status and the keys.
@@ -143,16 +143,15 @@ class DayplotScreen(Page[None]):
     @property
     def _drum(self) -> Drum:
         length = self._length or self._helicorder.length_for(self.app.size.height - _OTHER_ROWS)
-        settings = self._helicorder, length, self.app.size.width, look_of(self).glyphs
+        settings = self._helicorder, length, self.app.size.width, appearance_of(self).glyphs
         if self._drawn is None or self._drawn[0] != settings:
             self._drawn = settings, Drum.of(*settings)
         return self._drawn[1]
 
     def show(self) -> None:
         drum = self._drum
-        self._title_bar.show_title(
-            self._helicorder.title, self._helicorder.spacing_words(drum.folded.spacing / self._gain)
-        )
+        helicorder = self._helicorder
+        self._title_bar.show_title(helicorder.title, helicorder.spacing_words(drum.folded.spacing / self._gain))
         self._plot.show(drum, self._gain, self._cursor)
 
     def readout(self) -> Sequence[Span]:
@@ -192,9 +191,7 @@ class DayplotScreen(Page[None]):
         self._go(int(self._helicorder.edges[best : best + 2].sum()) // 2)
 
     def action_resize(self, longer: bool) -> None:
-        now = self._drum.folded.length
-        others = [length for length in ROW_LENGTHS if (length > now if longer else length < now)]
-        length = min(others, key=lambda length: abs(length - now), default=now)
+        length = navigation.next_length(ROW_LENGTHS, self._drum.folded.length, longer)
         if self._helicorder.row_count(length) <= _MOST_ROWS and not (longer and self._drum.rows == 1):
             self._length = length
             self.update()
@@ -204,7 +201,7 @@ class DayplotScreen(Page[None]):
         self.update()
 
     def action_turn(self, forward: bool) -> None:
-        """To the nearest day that has samples."""
+        """Go to the nearest later or earlier day that has samples."""
         command, texts = without_output(self._shown.line)
         trace = self._helicorder.trace
         span = trace.span(self._helicorder.start, self._helicorder.end)

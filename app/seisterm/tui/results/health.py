@@ -1,10 +1,9 @@
-"""Station health: a line for each channel, the evidence for each finding, and a way to it in the traces."""
+"""Shows station health: a line for each channel, the evidence for each finding, and a way to it in the traces."""
 
 import textwrap
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -19,7 +18,7 @@ from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
 from seisterm.features.health.evidence import Files, excerpt_of, spectrum_of
 from seisterm.features.health.method.findings import Finding
-from seisterm.features.health.report import ChannelHealth
+from seisterm.features.health.report import ChannelHealth, HealthReport
 from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role, shortened
@@ -31,24 +30,62 @@ from seisterm.results.charts import Chart
 from seisterm.results.requests import Request
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
+from seisterm.tui.archive.timeline import SpanChoice
 from seisterm.tui.frame.reading import basis_screen
 from seisterm.tui.frame.screens import Page
-from seisterm.tui.results.findings import Findings
 from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed
 from seisterm.tui.traces.stack_plot import StackPlot
 from seisterm.tui.widgets import navigation
+from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.lists import Choices, Rows, list_keys, table_width
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 
 _ROLES = {"ok": Role.GOOD, "warn": Role.WARNING, "fail": Role.ERROR}
 _HEADINGS = ("channel", "verdict", "covered", "usual rms")
 _LONGEST_ID = 24
 _WIDE = 120  # Columns from which coverage is drawn too.
-_BAR = 24
+_BAR_WIDTH = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Holds a health report, and the place in it that the user has come to."""
+
+    line: str  # The command that made the report.
+    report: HealthReport
+    archive: SpanChoice | None = None  # None unless the report was made from the timeline.
+    row: int = 0  # Of the chosen channel.
+    number: int = 0  # Of the channel's chosen finding.
+
+    @property
+    def channel(self) -> ChannelHealth:
+        return self.report.channels[self.row]
+
+    @property
+    def finding(self) -> Finding | None:
+        observations = self.channel.observations
+        return observations[self.number] if observations else None
+
+    @property
+    def place(self) -> tuple[int, int] | None:
+        finding = self.finding
+        if finding is None or finding.start is None or finding.end is None:
+            return None
+        return finding.start, finding.end
+
+    @property
+    def time(self) -> int:
+        """Return the time to look at: that of the finding, or else the channel's start."""
+        return self.place[0] if self.place else self.channel.coverage.start
+
+    def at_first_fault(self) -> Self:
+        return replace(self, row=next((row for row, channel in enumerate(self.report.channels) if channel.findings), 0))
+
+    def turned(self, steps: int) -> Self:
+        return replace(self, number=(self.number + steps) % max(len(self.channel.observations), 1))
 
 
 class _Evidence(NamedTuple):
@@ -64,7 +101,7 @@ def _evidence(findings: Findings, trace: Trace | None, files: Files) -> _Evidenc
         trace = excerpt_of(findings.channel.coverage, findings.time, files)
     workspace = Workspace().appending([trace])
     envelope.prepare(workspace.traces)
-    import_module("plotext")
+    preload_chart_library()
     view = replace(navigation.around(workspace, View(), place, trace.rate), cursor=None) if place else View()
     return _Evidence(workspace, view, [place] if place else [], spectrum_of(trace))
 
@@ -99,14 +136,14 @@ class HealthScreen(Page[None]):
     ]
 
     def __init__(self, findings: Findings, workspace: Workspace, files: Files) -> None:
-        """A channel that is not in the workspace is read from the files."""
+        """Take the evidence from the workspace, or from `files` for a channel that is not in it."""
         super().__init__("Station Health")
         self._findings = findings
         self._channels = findings.report.channels
         self._basis = findings.report.basis or Basis()
         self._traces = {trace.key: trace for trace in workspace.traces}
         self._files = files
-        self._evidence: Recomputed[_Evidence] = self.recomputed(self._show_evidence)
+        self._evidence: BackgroundValue[_Evidence] = self.background_value(self._show_evidence)
         self._title_bar = TitleBar()
         self._basis_rows = Prose(classes="margined")
         self._rows = Rows()
@@ -130,7 +167,7 @@ class HealthScreen(Page[None]):
         share = f"{channel.share:>6.1%}"
         if self.app.size.width < _WIDE:
             return [(share, Role.TEXT)]
-        bar = Canvas.blank(_BAR, 1)
+        bar = Canvas.blank(_BAR_WIDTH, 1)
         draw_coverage(bar, channel.coverage, *span)
         # Full blocks would be a dark hole in the highlighted row, and pass for no data.
         spans = [(text.replace("█", "━"), Role(role)) for text, role in bar.rows()[0]]
@@ -176,7 +213,7 @@ class HealthScreen(Page[None]):
         self._show_evidence()
 
     def _show_evidence(self) -> None:
-        """That of another channel never stands under this one's name."""
+        """Show the evidence, or nothing while it is computed: another channel's must not stand under this name."""
         evidence = None if self._evidence.job else self._evidence.latest
         self._waveform.border_title = Content("Waveform")
         self._spectrum.border_title = Content("Spectrum")

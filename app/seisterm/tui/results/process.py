@@ -1,4 +1,4 @@
-"""A corrected accelerogram: its spectra and corners beside its motion, with keys that move the corners."""
+"""Shows a corrected accelerogram: its spectra and corners beside its motion, with keys that move the corners."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -28,7 +28,7 @@ _OF_OTHER_CHARTS = ("export", "flip_scale", "limits", "whole", "next_peak")
 
 
 class _SpectraPlot(ChartPlot):
-    """The mouse moves along the time axis only, so it does nothing here."""
+    """Ignores the mouse, which moves along the time axis only."""
 
     def on_chart_plot_dragged(self, event: ChartPlot.Dragged) -> None:
         event.stop()
@@ -41,7 +41,7 @@ class _SpectraPlot(ChartPlot):
 
 
 class ProcessScreen(ChartScreen):
-    """Each key runs `process` again on the sensor's raw record, so the traces always are what is shown."""
+    """Runs `process` again on the sensor's raw record for each key, so the traces always are what is shown."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
@@ -84,7 +84,8 @@ class ProcessScreen(ChartScreen):
         return state.shown is not None and isinstance(state.shown.analysis, CorrectionView)
 
     def follow(self, state: State) -> None:
-        self._workspace, self._view = state.workspace, state.view
+        self._workspace = state.workspace
+        self._view = state.view
         if state.shown and state.shown is not self._place.shown:
             self.analysis = state.shown.analysis
             self._place = self._place.following(state.shown)
@@ -105,17 +106,17 @@ class ProcessScreen(ChartScreen):
         headline, details = self._component.facts
         role = Role.WARNING if self._component.fault else Role.ACCENT
         self._facts.show([[(headline, role)], [(details, Role.TEXT)]])
-        self._spectra.show([beside] if (beside := self._component.page.beside) else [])
+        spectra = self._component.page.beside
+        self._spectra.show([spectra] if spectra else [])
         self._plot.show(shown.charts, shown.span, self._place.cursor)
 
     def _texts(self) -> dict[str, str]:
         """Return the parameters that name this component's record, and that of the other horizontal."""
         own = self._component
-        if is_vertical(own.trace):
+        if is_vertical(own.trace) or own.fault:
             together = [own]
         else:
-            together = [each for each in self._components if not is_vertical(each.trace)]
-            together = [own] if own.fault else [each for each in together if not each.fault]
+            together = [each for each in self._components if not is_vertical(each.trace) and not each.fault]
         texts = {"order": str(own.corrected.corners.order), "on": ",".join(each.name for each in together)}
         if self._is_onset_given or len(own.trace.corrections) > 1:
             texts["onset"] = iso(own.trace.time_map.utc_naming(max(each.corrected.onset or 0 for each in together)))
@@ -142,9 +143,8 @@ class ProcessScreen(ChartScreen):
 
     def action_edit(self) -> None:
         corners = self._component.corrected.corners
-        given = {
-            name: exact(corner) for name, corner in zip(("highpass", "lowpass"), corners[:2], strict=True) if corner
-        }
+        by_name = {"highpass": corners.highpass, "lowpass": corners.lowpass}
+        given = {name: exact(corner) for name, corner in by_name.items() if corner}
         self.ask(requests.OpenForm("process", self._texts() | given))
 
     def action_next_result(self) -> None:

@@ -1,4 +1,4 @@
-"""The keys that results share: to the same place in the traces, and again on the whole record."""
+"""Holds the keys that results share: to the same place in the traces, and again on the whole record."""
 
 from seisterm.core.events import Interval
 from seisterm.core.time import iso
@@ -16,7 +16,11 @@ NO_WINDOW = "No window limits this result"
 
 def script_to(view: View, letter: str, span: Interval, cursor: int) -> str:
     """Return the commands that show those times in UTC. The trace gets the focus first, since `zoom` goes by it."""
-    lines = ["align off"] * bool(view.align) + ["event all"] * bool(view.event)
+    lines = []
+    if view.align:
+        lines.append("align off")
+    if view.event:
+        lines.append("event all")
     pointing = f"cursor {iso(cursor)} {letter}"
     return "; ".join([*lines, pointing, f"zoom {iso(span[0])} {iso(span[1])}", pointing])
 
@@ -26,7 +30,7 @@ def is_windowed(basis: Basis | None) -> bool:
 
 
 def again_on_whole(line: str, basis: Basis | None) -> Request:
-    """The same command without a window, and without the files that it wrote."""
+    """Return the request to run the command again without its window, and without the files that it wrote."""
     if not is_windowed(basis):
         return Hint(NO_WINDOW)
     command, texts = without_output(line)

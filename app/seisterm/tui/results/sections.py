@@ -1,4 +1,4 @@
-"""The sections of an average: each one's curve and place, and keys to leave some out."""
+"""Shows the sections of an average: each one's curve and place, with keys to leave some out."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,12 +30,12 @@ from seisterm.tui.frame.long_list import LongListPage
 from seisterm.tui.frame.reading import ReadingScreen
 from seisterm.tui.traces.stack_plot import StackPlot
 from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 from seisterm.tui.widgets.requests import guarded
 
 _HEADINGS = ("no.", "start", "level", "")
@@ -43,7 +43,7 @@ _ROLES = {"used": Role.DIM, "kept": Role.GOOD, "dropped": Role.ERROR, "rejected"
 
 
 def _averaged(workspace: Workspace, sections: Sectioning) -> Workspace:
-    """With only what the average is taken over in view, under the same letters."""
+    """Return the workspace with only the averaged traces in view, under the same letters."""
     traces = sections.traces.values()
     envelope.prepare(list(traces))
     hidden = frozenset(workspace.letters) - {trace.key for trace in traces}
@@ -56,7 +56,7 @@ def _chart_of(shown: Shown, number: int) -> Chart:
 
 
 class SectionsScreen(LongListPage[None]):
-    """A key runs the analysis again with another choice, and the screen follows the state."""
+    """Runs the analysis again with another choice of sections for each key, and follows the state."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("section", "section"),
@@ -76,11 +76,11 @@ class SectionsScreen(LongListPage[None]):
         self._listing = listing
         self._workspace = workspace
         self._adopt(shown)
-        self._traces: Recomputed[Workspace] = self.recomputed()
-        self._chart: Recomputed[Chart] = self.recomputed()
+        self._traces: BackgroundValue[Workspace] = self.background_value()
+        self._chart: BackgroundValue[Chart] = self.background_value()
         self._title_bar = TitleBar()
         self._facts = Prose(classes="margined")
-        self._curve = ChartPlot(recomputed=self.recomputed)
+        self._curve = ChartPlot(background_value=self.background_value)
         self._stack = StackPlot(is_struck=True)
 
     def _adopt(self, shown: Shown) -> None:
@@ -108,16 +108,17 @@ class SectionsScreen(LongListPage[None]):
             self.update()
 
     def _fact_lines(self) -> list[Line]:
-        """Always as many, so that nothing moves while sections are dropped."""
+        """Return the lines above the list: always as many, so that nothing moves while sections are dropped."""
         analysis = self._shown.analysis
         usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
         lines: list[Line] = [[(analysis.facts[0], Role.ACCENT)]]
         if "sesame" in analysis.summary:
             criteria = analysis.summary["sesame"]
             unmet = " · ".join(criterion["words"] for criterion in criteria if not criterion["met"])
-            lines.append(
-                [(f"Not met: {unmet}", Role.WARNING) if unmet else ("All are met" * bool(criteria), Role.GOOD)]
-            )
+            if unmet:
+                lines.append([(f"Not met: {unmet}", Role.WARNING)])
+            else:
+                lines.append([("All are met" if criteria else "", Role.GOOD)])
         return [*lines, [(usage[0], Role.TEXT)]]
 
     def _cells_of(self, row: int) -> Sequence[Line]:
@@ -156,9 +157,9 @@ class SectionsScreen(LongListPage[None]):
         room = self.app.size.height // 4
         self._stack.styles.height = (room // count * count or room) + 1
         self._traces.request(self._listing, "traces", partial(_averaged, self._workspace, self._sections))
-        if isinstance(workspace := self._traces.latest, Workspace):
+        if isinstance(self._traces.latest, Workspace):
             view = View(marks=self._listing.intervals[self.rows.current], compact=True)
-            self._stack.show(workspace, view, self._left_out)
+            self._stack.show(self._traces.latest, view, self._left_out)
 
     def readout(self) -> Sequence[Span]:
         row = self.rows.current
@@ -173,8 +174,9 @@ class SectionsScreen(LongListPage[None]):
 
     @guarded
     def on_stack_plot_moved(self, event: StackPlot.Moved) -> None:
-        """A click on the traces goes to the section there."""
-        if (time := event.view.cursor) is not None:
+        """Go to the section nearest to a click on the traces."""
+        time = event.view.cursor
+        if time is not None:
             distances = [abs(start + end - 2 * time) for start, end in self._listing.intervals]
             self.rows.move(distances.index(min(distances)) - self.rows.current)
         self.update()

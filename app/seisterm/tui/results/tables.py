@@ -1,4 +1,4 @@
-"""A command's table, and the lists of picks and of events from which to jump to one."""
+"""Shows a command's table, and the lists of picks and of events from which to jump to one."""
 
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -24,26 +24,25 @@ from seisterm.tui.frame.reading import ReadingScreen, basis_screen
 from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.lists import Rows, list_keys
-from seisterm.tui.widgets.prose import Prose
 
 _MOST_NOTE_ROWS = 4
 _MOST_ROWS = 1000  # Textual's table measures every cell, which would take seconds for more.
-
 _LONGEST_ID = 16
-_NARROW = 80
+_NARROW = 80  # Columns. Any more go to the ids of the picks.
 
 
 class TableScreen(ReadingScreen):
-    """One that fits keeps its headings in view. Any other is wrapped or folded as text, so that all of it shows."""
+    """Shows a table under fixed headings if it fits, and else wrapped or folded as text, so that all of it shows."""
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Result", WHOLE, key("protocol", "i", "Read what it rests on", "info")
     )
 
     def __init__(self, line: str, table: Table) -> None:
-        """`line` is the command that made it."""
+        """Take as `line` the command that made the table."""
         super().__init__(table.title, partial(part_lines, [table]))
         self._line = line
         self._table = table
@@ -118,7 +117,7 @@ class PlacesScreen(LongListPage[None]):
     file_name: str
 
     def __init__(self, line: str, table: Table, current: int) -> None:
-        """`line` is the command that made it."""
+        """Take as `line` the command that made the table."""
         super().__init__(table.title)
         self._line = line
         self._table = table
@@ -130,7 +129,7 @@ class PlacesScreen(LongListPage[None]):
         raise NotImplementedError
 
     def command_for(self, row: int) -> str:
-        """The one that goes there."""
+        """Return the command that goes to that row's place in the traces."""
         raise NotImplementedError
 
     def compose_body(self) -> ComposeResult:
@@ -166,7 +165,7 @@ class PicksScreen(PlacesScreen):
     file_name = "picks.xml"
 
     def __init__(self, line: str, picks: PickList, view: View) -> None:
-        """It starts on the pick that is nearest to the cursor."""
+        """Start on the pick that is nearest to the cursor."""
         times = [entry.pick.time for entry in picks.entries]
         here = view.cursor if view.cursor is not None and not view.align else times[0]
         super().__init__(line, picks, min(range(len(times)), key=lambda row: abs(times[row] - here)))
@@ -182,17 +181,18 @@ class PicksScreen(PlacesScreen):
             [(letter, Role.ACCENT)],
             [(shortened(trace.id, _LONGEST_ID + max(self.app.size.width - _NARROW, 0)), Role.TEXT)],
             [(label, Role.PICK)],
-            [(f"{date(time)} " * trace.dated, Role.DIM), (clock(time + 500_000, 3), Role.TEXT)],
+            [(f"{date(time)} " if trace.dated else "", Role.DIM), (clock(time + 500_000, 3), Role.TEXT)],
             [(brief(pick.uncertainty, 2) if pick.uncertainty else "", Role.TEXT)],
             [("" if s_minus_p is None else f"{s_minus_p:.3f}", Role.TEXT)],
         ]
 
     def readout(self) -> Sequence[Span]:
         entry = self._entries[self.rows.current]
-        words = [f"first motion {entry.pick.polarity}" if entry.pick.polarity else ""]
+        words = [f"first motion {entry.pick.polarity}"] if entry.pick.polarity else []
         words.append("automatic" if entry.pick.automatic else "manual")
-        words.append("not valid while the trace is reversed" * entry.trace.time_reversed)
-        return [(entry.trace.id, Role.STRONG), (f"  {', '.join(filter(None, words))}", Role.TEXT)]
+        if entry.trace.time_reversed:
+            words.append("not valid while the trace is reversed")
+        return [(entry.trace.id, Role.STRONG), (f"  {', '.join(words)}", Role.TEXT)]
 
     def command_for(self, row: int) -> str:
         entry = self._entries[row]

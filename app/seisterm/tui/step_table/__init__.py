@@ -1,1 +1,1 @@
-"""The screen of DISPCAL and TILTCAL."""
+"""Holds the screen of DISPCAL and TILTCAL."""

@@ -1,4 +1,4 @@
-"""Parameters, steps and signals: side by side in a large terminal, and by turns in a small one."""
+"""Lays out parameters, steps and signals: side by side in a large terminal, and by turns in a small one."""
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
@@ -15,9 +15,8 @@ from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.fields import Fields
 from seisterm.tui.widgets.lists import Rows
 
-HEADINGS = ("step", "s", "way", "G", "off %", "")
-NUMBERS = (0, 1, 3, 4)
-
+_HEADINGS = ("step", "s", "way", "G", "off %", "")
+_NUMBERS = (0, 1, 3, 4)  # The columns that align right.
 _WIDE = 132  # Columns from which parameters and steps both show.
 _TALL = 34  # Rows from which the restored signal shows above the steps' chart.
 
@@ -30,7 +29,7 @@ def headline(report: StepReport, is_stale: bool, width: int) -> list[Line]:
     return [*lines, *basis_rows(report.basis, width, most=3 - len(lines))]
 
 
-def step_rows(report: StepReport) -> list[list[Line]]:
+def _step_rows(report: StepReport) -> list[list[Line]]:
     rows = []
     for step, cells in zip(report.result.steps, report.steps_table().cells(), strict=True):
         texts = [*cells[:-1], " " if step.used else "×"]
@@ -48,9 +47,11 @@ def warnings(report: StepReport, width: int, most: int) -> list[Line]:
 def facts(report: StepReport) -> Line:
     result = report.result
     text = f"scatter {result.scatter / result.constant:.2%}   "
-    if result.overruled and result.own and (entered := report.entered_constant):
-        text += f"own period {with_uncertainty(*result.own.period)} s   G as entered {with_uncertainty(*entered)}"
-    elif own := result.own:
+    own = result.own
+    entered = report.entered_constant if result.overruled and own else None
+    if own and entered:
+        text += f"own period {with_uncertainty(*own.period)} s   G as entered {with_uncertainty(*entered)}"
+    elif own:
         text += f"own period {with_uncertainty(*own.period)} s   own damping {with_uncertainty(*own.damping)}"
     else:
         text += f"G per 1% of period {result.per_period:+.2f}%, of damping {result.per_damping:+.2f}%"
@@ -84,7 +85,7 @@ class Panes(Horizontal):
         self.steps.set_class(not is_editing, "current")
         self._signal.display = calibrated is not None and (height >= _TALL or width >= _WIDE)
         self._chart.display = not self._signal.display or height >= _TALL
-        self.steps.show(HEADINGS, step_rows(calibrated.report) if calibrated else [], NUMBERS)
+        self.steps.show(_HEADINGS, _step_rows(calibrated.report) if calibrated else [], _NUMBERS)
         if calibrated is None:
             self._chart.show([])
             return

@@ -1,8 +1,7 @@
-"""The record that the screen calibrates, and what is computed and written from it."""
+"""Holds the record that the screen calibrates, and computes and writes its results."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +23,7 @@ from seisterm.session.opening import read_record
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
+from seisterm.tui.widgets.background import preload_chart_library
 
 _RESTORED = ("v_1", "int", "vel", "acc")  # Of each program, the velocity and what the steps are read from.
 
@@ -35,7 +35,7 @@ class Calibrated(NamedTuple):
     moves: list[tuple[int, int]]
 
     def view_of_step(self, number: int) -> View:
-        """From the step before to the one after."""
+        """Return the view from the step before this one to the step after it."""
         trace = self.report.trace
         steps = [trace.start + round(step.time * SECOND) for step in self.report.result.steps]
         times = [trace.start, *steps, trace.end]
@@ -49,7 +49,7 @@ class Record:
     window: Mapping[str, str] = field(default_factory=dict)  # The command's `from` and `to`.
 
     def _perform(self, texts: Mapping[str, str]) -> Outcome:
-        """The command, on a workspace that holds just this record."""
+        """Run the program's command on a workspace that holds only this record."""
         if self.trace is None:
             raise SeistermError("no trace is open: ctrl+o loads a parameter file, or a data file")
         state = State(History(Workspace().appending([self.trace])))
@@ -60,16 +60,16 @@ class Record:
         assert isinstance(report, StepReport)
         restored = [trace for name, trace in report.signals().items() if name.endswith(_RESTORED)]
         envelope.prepare(restored)
-        import_module("plotext")
+        preload_chart_library()
         return Calibrated(line, report, Workspace().appending(restored), report.move_times)
 
     def write(self, texts: Mapping[str, str], parameter: str, name: str, overwrite: bool) -> list[Message]:
-        """Through that parameter of the command."""
+        """Write the file or sensor `name` by giving it to that parameter of the command."""
         return self._perform({**texts, parameter: name, "overwrite": OVERWRITE.spell(overwrite)}).messages
 
 
 def write_figure(report: StepReport, name: str, overwrite: bool) -> list[Message]:
-    """Of each table step against G."""
+    """Write the figure of each table step against G."""
     facts = [report.headline, report.verdict]
     analysis = Analysis(report.program.upper(), [Page("steps", [report.chart])], {}, facts, basis=report.basis)
     state = State(History(Workspace().appending([report.record])), shown=Shown(report.program, analysis))
@@ -84,7 +84,7 @@ class Loaded(NamedTuple):
 
 
 def load(program: Program, path: Path) -> Loaded:
-    """A parameter file with its data, or a data file."""
+    """Read a parameter file with the data that it names, or a data file."""
     values = None
     if parameter_files.resembles(path):
         values, path = step_parameters.load(path, program)

@@ -1,4 +1,4 @@
-"""DISPCAL and TILTCAL: parameters, steps and signals under one result, which follows every change."""
+"""Shows DISPCAL and TILTCAL: parameters, steps and signals under one result, which follows every change."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -29,16 +29,17 @@ from seisterm.tui.step_table.panes import Panes
 from seisterm.tui.step_table.record import Calibrated, Loaded, Record, load, write_figure
 from seisterm.tui.traces.stack_screen import SignalsScreen
 from seisterm.tui.widgets import requests
+from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import TitleBar
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.fields import Fault, Fields, fault_of
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.prose import Prose
-from seisterm.tui.widgets.recomputed import Recomputed
 from seisterm.tui.widgets.requests import guarded
 
 # These are offered again for the next record.
 _OF_THE_SENSOR = ("period", "damping", "microvolts", "step", "angle", "lift", "base", "nominal", "sensor", "correction")
+# By the parameter that writes it: the title of the question, its help, and the name that is offered.
 _OUTPUTS = {
     "report": ("Write the Calibration Report", "Markdown if it ends in .md, else plain text", "{}.md"),
     "out": ("Export Signals", "A folder for the signals and the protocol", "{}-signals"),
@@ -75,7 +76,7 @@ class StepTableScreen(Page[None]):
     def __init__(
         self, record: Record, values: Mapping[str, Any] | None, usual: Mapping[str, str], carried: Mapping[str, str]
     ) -> None:
-        """Without `values`, the fields are as `usual`, and the screen opens on them.
+        """Fill the fields with `values`. Without them, the fields are as `usual`, and the screen opens on them.
 
         `carried` values were just measured, so they win over both, and over those of a parameter file.
         """
@@ -86,8 +87,8 @@ class StepTableScreen(Page[None]):
         self.fields = Fields(step_parameters.settings(record.program), {**texts, **carried}, box_width=12)
         self._has_shown_steps = bool(values)
         self._is_editing = not values
-        self._result: Recomputed[Calibrated] = self.recomputed()
-        self._loading: Recomputed[Loaded] = self.recomputed(self._take_loaded)
+        self._result: BackgroundValue[Calibrated] = self.background_value()
+        self._loading: BackgroundValue[Loaded] = self.background_value(self._take_loaded)
         self._kept: Calibrated | None = None
         self._title_bar = TitleBar()
         self._headline = Prose(classes="margined")
@@ -109,7 +110,7 @@ class StepTableScreen(Page[None]):
         return self._loading.job or self._result.job
 
     def acts_during_job(self, event: events.Event) -> bool:
-        """Typing need not wait for the result of each digit."""
+        """Let typing go on, which need not wait for the result of each digit."""
         if self._loading.job or not self._is_editing:
             return False
         if isinstance(event, events.Key):
@@ -156,7 +157,8 @@ class StepTableScreen(Page[None]):
     def _headline_lines(self, width: int) -> list[Line]:
         if self.report:
             return panes.headline(self.report, self._result.job is not None, width)
-        if (fault := self._fault) is None:
+        fault = self._fault
+        if fault is None:
             return [[("Working …", Role.DIM)]]
         is_lacking = self._record.trace is None or (fault.field and fault.field not in self.fields.texts)
         return paragraph(f"No G: {fault.text}", width, Role.TEXT if is_lacking else Role.ERROR)
@@ -179,7 +181,7 @@ class StepTableScreen(Page[None]):
         self._keep_result()
 
     def _keep_result(self) -> None:
-        """Not while values are typed, since half a number gives a result too."""
+        """Keep the result for the report, but not while values are typed, since half a number gives a result too."""
         latest = self._result.latest
         if isinstance(latest, Calibrated) and latest is not self._kept and not (self._is_editing or self._result.job):
             self._kept = latest
@@ -231,7 +233,7 @@ class StepTableScreen(Page[None]):
             self.fields.go_to(self._fault.field)
 
     def action_steps(self) -> None:
-        """As in a form, enter goes on to the next value that is needed."""
+        """Go on to the next value that is needed, as in a form, or else to the steps."""
         needed = self._fault.field if self._fault else ""
         if needed and self.fields.current.name == "period" and self.fields.texts.keys() & MEASURABLE == {"period"}:
             needed = "damping"

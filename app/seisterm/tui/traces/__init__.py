@@ -1,1 +1,1 @@
-"""The main screen, on which the stack of traces is moved through, measured and picked."""
+"""Holds the main screen, on which the stack of traces is moved through, measured and picked."""

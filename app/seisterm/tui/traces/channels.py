@@ -1,4 +1,4 @@
-"""Select Channels: choose, order, hide and restore traces."""
+"""Shows Select Channels, where traces are chosen, ordered, hidden and restored."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from seisterm.tui.widgets.lists import Rows, list_keys
 from seisterm.tui.widgets.requests import guarded
 
 _HEADINGS = ("", "channel", "Hz", "unit", "length", "azim/dip", "state")
-_NUMBERS = (2, 4, 5)
+_NUMBERS = (2, 4, 5)  # The columns that align right.
 _OTHER_COLUMNS = 58
 
 
@@ -84,7 +84,7 @@ class ChannelsScreen(Page[None]):
             units.pretty(trace.unit),
             duration(trace.end - trace.start),
             "/".join("-" if angle is None else brief(angle) for angle in (trace.azimuth, trace.dip)),
-            _condition(trace) + ", hidden" * (trace.key in workspace.hidden),
+            f"{_condition(trace)}, hidden" if trace.key in workspace.hidden else _condition(trace),
         )
         sign = f"{workspace.letter_of(trace):<2} {'●' if is_selected else '○'}"
         role = Role.TEXT if is_selected else Role.DIM

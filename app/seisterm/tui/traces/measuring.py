@@ -22,16 +22,19 @@ _FARTHEST = 1 << 20  # Samples that one key searches.
 
 
 class Gauge(NamedTuple):
+    """Holds the focused trace as it is drawn, for the keys that search its samples."""
+
     workspace: Workspace
     view: View
     trace: Trace  # Filtered, if the view is.
-    zero: int
-    limits: Limits
+    zero: int  # The trace's time at the axis's zero.
+    limits: Limits  # The least and the greatest sample in view.
 
     @classmethod
     def of(cls, workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> "Gauge | None":
         trace = view.focused(workspace)
-        if trace is None or (zero := view.zero(workspace, trace)) is None:
+        zero = view.zero(workspace, trace) if trace else None
+        if trace is None or zero is None:
             return None
         drawn = filtered[trace.key].trace if trace.key in filtered else trace
         start, end = view.shown(workspace)
@@ -43,17 +46,21 @@ class Gauge(NamedTuple):
 
 
 def at_next_turn(gauge: Gauge, forward: bool) -> View | None:
+    """Return the view with the cursor on the next or previous peak or trough, or None if there is none."""
     trace = gauge.trace
     first, last = gauge.view.extent(gauge.workspace)
     reach = trace.span(first + gauge.zero, last + gauge.zero)
     time = (gauge.view.cursor or 0) + gauge.zero
     here = trace.nearest(time)
-    here = min(max(trace.span(time, time).start if here is None else here, reach.start), reach.stop - 1)
+    if here is None:
+        here = trace.span(time, time).start
+    here = min(max(here, reach.start), reach.stop - 1)
     low = max(here - _FARTHEST, reach.start)
     near = trace.part(slice(low, min(here + _FARTHEST, reach.stop))).loaded()
     moment = trace.time_of(here)
     swing = _LEAST_SWING * (gauge.limits[1] - gauge.limits[0]) / gauge.view.gain
-    found = (next_turn if forward else previous_turn)(near.samples, near.span(moment, moment).start, swing)
+    find_turn = next_turn if forward else previous_turn
+    found = find_turn(near.samples, near.span(moment, moment).start, swing)
     return None if found is None else gauge.with_cursor_at(near.time_of(found))
 
 
@@ -76,13 +83,14 @@ def _between_marks(workspace: Workspace, view: View, drawn: Trace | None, zero: 
     start, end = view.shown(workspace)
     is_known = not view.active_filter or start <= low < high <= end  # Only what is in view is filtered.
     near = drawn and source_of(drawn).samples(low + zero, high + zero + 1)
-    if near and is_known and (limits := limits_in(near, low + zero, high + zero + 1)):
+    limits = limits_in(near, low + zero, high + zero + 1) if near and is_known else None
+    if limits:
         words.append(f"p-p {brief((limits[1] - limits[0]) * factor, 5)}")
     return "  ".join(words)
 
 
 def _drawn(trace: Trace, view: View, filtered: Mapping[int, Filtered]) -> Trace | None:
-    """None while the view filter has yet to catch up."""
+    """Return the trace as it is drawn, or None while the view filter has yet to catch up."""
     band = view.active_filter and view.active_filter.at_rate(trace.rate)
     if band is None:
         return trace

@@ -1,4 +1,4 @@
-"""A stack of traces, which the mouse can point at, mark, drag and zoom."""
+"""Draws a stack of traces, which the mouse can point at, mark, drag and zoom."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,16 +19,16 @@ from seisterm.render.time_axis import TimeAxis
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 from seisterm.tui.widgets import navigation
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.plot import Plot
+from seisterm.tui.widgets.appearance import appearance_of
+from seisterm.tui.widgets.base import Plot
 from seisterm.tui.widgets.requests import guarded
 
 _LEFT_BUTTON = 1
-OTHER_ROWS = 3  # Of a screen that the stack fills.
+OTHER_ROWS = 3  # The bar, the status and the keys, on a screen that the stack fills.
 
 
 class _Grip(NamedTuple):
-    """Where a button went down, and the view at that time."""
+    """Holds where a button went down, and the view at that time."""
 
     x: int
     view: View
@@ -85,7 +85,7 @@ class StackPlot(Plot):
 
     @property
     def margin(self) -> int:
-        """The columns left of the samples."""
+        """Return the number of columns left of the samples."""
         return self._stack_layout.margin
 
     @property
@@ -94,12 +94,12 @@ class StackPlot(Plot):
 
     @property
     def dots_across(self) -> int:
-        """At most; it is known before the widget has a size."""
-        return self.app.size.width * look_of(self).dots_across
+        """Return an upper bound on the dots across the picture, which is known before the widget has a size."""
+        return self.app.size.width * appearance_of(self).dots_across
 
     @property
     def traces_that_fit(self) -> int:
-        """By the terminal's height, so that a long message squeezes the traces and turns no page."""
+        """Count by the terminal's height, so that a long message squeezes the traces and turns no page."""
         height = self.app.size.height - OTHER_ROWS
         if self.view.compact:  # Such rows cannot be squeezed.
             height = self.size.height or height
@@ -110,7 +110,7 @@ class StackPlot(Plot):
         return self.page_of(self.workspace, self.view)
 
     def page_of(self, workspace: Workspace, view: View) -> Sequence[Trace]:
-        """The traces in view, scrolled so that the focused one is among them."""
+        """Return the traces in view, scrolled so that the focused one is among them."""
         rows = view.rows(workspace)
         count = 1 if self.is_enlarged else self.traces_that_fit
         self._top = navigation.scrolled_to(view.focused_row(workspace), self._top, count, len(rows))
@@ -119,8 +119,8 @@ class StackPlot(Plot):
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         self._stack = None
         if page := self.page:
-            looks = self._is_lettered, self._is_struck, self._remarks
-            self._stack = Stack(self.workspace, self._drawn_view, page, self.filtered, self.shaded, *looks)
+            options = self._is_lettered, self._is_struck, self._remarks
+            self._stack = Stack(self.workspace, self._drawn_view, page, self.filtered, self.shaded, *options)
             self._bodies = self._stack.draw(canvas, glyphs, self._bodies)
         elif self.workspace.traces:
             words = "All traces are hidden; the command `show all` brings them back."

@@ -1,4 +1,4 @@
-"""A stack of traces to move about in."""
+"""Holds the base of the screens on which the user moves about in a stack of traces."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -142,13 +142,13 @@ class StackScreen(Page[None]):
         self.set_view(replace(self.view, compact=not self.view.compact))
 
     def action_flip_filter(self) -> None:
-        self.go(navigation.flipped)
+        self.go(navigation.filter_toggled)
 
     def action_corner(self, is_high: bool, steps: int) -> None:
-        self.go(navigation.nudged, is_high, steps)
+        self.go(navigation.corner_moved, is_high, steps)
 
     def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
-        """Goes to a place that has to be found among the samples."""
+        """Go to the view that `find` finds among the samples, or else show the hint `otherwise`."""
         if view := find():
             self.set_view(view)
         else:
@@ -168,7 +168,7 @@ class StackScreen(Page[None]):
         return gauge
 
     def place(self) -> str:
-        """Which traces are in view, if not all."""
+        """Return words that say which traces are in view, or "" if all are."""
         page = self.plot.page
         count = len(self.view.rows(self.workspace))
         if not 0 < len(page) < count:
@@ -183,7 +183,7 @@ class StackScreen(Page[None]):
 
 
 class SignalsScreen(StackScreen):
-    """Traces that belong to a result, and not to the work."""
+    """Shows traces that belong to a result, and not to the work."""
 
     def __init__(self, title: str, traces: Iterable[Trace], shaded: Sequence[Interval] = ()) -> None:
         workspace = Workspace().appending(traces)

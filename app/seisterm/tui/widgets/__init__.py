@@ -1,1 +1,1 @@
-"""The parts that screens are made of."""
+"""Holds the parts that screens are made of."""

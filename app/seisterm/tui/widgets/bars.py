@@ -1,18 +1,23 @@
-"""The rows at the top of a screen: the menus, or a title."""
+"""Draws the rows around a screen: the menus or a title at its top, and the status at its foot."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from textual import events
 from textual.message import Message
 
 from seisterm.language.menus import MENUS
-from seisterm.render.cells.canvas import Role, Span, shortened, width_of
-from seisterm.render.cells.tables import line_width, wrapped
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.prose import Prose
+from seisterm.render.cells.canvas import Canvas, Notice, Role, Span, shortened, width_of
+from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.cells.tables import Line, line_width, paragraph, wrapped
+from seisterm.tui.widgets.appearance import appearance_of
+from seisterm.tui.widgets.base import Plot, Prose
 
 _LEAST_CAPTION = 8
+_MOST_NOTICE_ROWS = 5
+_SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
+_PROGRESS_WIDTH = 16
 
 
 def _spread(left: Sequence[Span], right: Sequence[Span], width: int) -> list[Span]:
@@ -24,14 +29,14 @@ def _caption(text: str, room: int) -> list[Span]:
     return [(shortened(text, room - 2) + " ", Role.BAR)] if room > _LEAST_CAPTION else []
 
 
-def left_edge(position: int) -> int:
-    """Return the column of that menu's title."""
+def menu_column(position: int) -> int:
+    """Return the column at which that menu's title begins."""
     return sum(len(title) + 2 for title in list(MENUS)[:position])
 
 
-def menu_at(column: int) -> int | None:
+def _menu_at(column: int) -> int | None:
     """Return the position of the menu whose title covers the column."""
-    return next((position for position in range(len(MENUS)) if column < left_edge(position + 1)), None)
+    return next((position for position in range(len(MENUS)) if column < menu_column(position + 1)), None)
 
 
 class MenuBar(Prose):
@@ -43,7 +48,8 @@ class MenuBar(Prose):
 
     def show_menus(self, caption: str = "", opened: int | None = None) -> None:
         width = self.app.size.width
-        if (asked_for := (caption, opened, width, look_of(self))) == self._asked_for:
+        asked_for = caption, opened, width, appearance_of(self)
+        if asked_for == self._asked_for:
             return
         self._asked_for = asked_for
         titles = [
@@ -52,14 +58,15 @@ class MenuBar(Prose):
         self.show([_spread(titles, _caption(caption, width - line_width(titles)), width) if caption else titles])
 
     def on_click(self, event: events.Click) -> None:
-        if (position := menu_at(event.x)) is not None:
+        position = _menu_at(event.x)
+        if position is not None:
             event.stop()
             self.post_message(self.Clicked(position))
 
 
 class LinkBar(Prose):
     def show_link(self, title: Span, words: Span, caption: Sequence[Span]) -> None:
-        """Long words push the caption aside, and go on in a second row."""
+        """Show the state of a live link. Long words push the caption aside, and go on in a second row."""
         width = self.app.size.width
         text, role = words
         indent = width_of(title[0])
@@ -86,7 +93,7 @@ class TitleBar(Prose):
         self.show([_spread([(f" {title}", Role.BAR_KEY)], _caption(caption, width - width_of(title) - 1), width)])
 
     def show_tabs(self, title: str, names: Sequence[str], current: int) -> None:
-        """The names of a screen's views. Where they do not fit, only the current one shows, and leads to the next."""
+        """Show a screen's views as tabs. If they do not fit, only the current one shows, and leads to the next."""
         width = self.app.size.width
         tabs = {number: f" {name} " for number, name in enumerate(names)} if len(names) > 1 else {}
         if tabs and sum(map(width_of, tabs.values())) + width_of(title) + 2 > width:
@@ -104,3 +111,58 @@ class TitleBar(Prose):
         for columns, number in self._tabs:
             if event.x in columns:
                 self.post_message(self.TabClicked(number))
+
+
+class Progress(NamedTuple):
+    label: str
+    fraction: float | None
+
+    def line(self) -> Line:
+        filled = round((self.fraction or 0) * _PROGRESS_WIDTH)
+        share = "" if self.fraction is None else f"{self.fraction:.0%} "
+        return [
+            ("█" * filled, Role.ACCENT),
+            ("░" * (_PROGRESS_WIDTH - filled), Role.DIM),
+            (f" {share}{self.label} …", Role.TEXT),
+        ]
+
+
+class Status(NamedTuple):
+    notices: Sequence[Notice] = ()
+    caution: str = ""  # Unlike a notice, it outlasts the next key.
+    progress: Progress | None = None
+
+
+def _notice_rows(notices: Sequence[Notice], width: int) -> list[Line]:
+    rows = [row for text, role in notices for row in paragraph(_SIGNS.get(role, "") + text, width, role)]
+    if len(rows) > _MOST_NOTICE_ROWS:
+        rows[_MOST_NOTICE_ROWS - 1 :] = [[("… and more: see Help > Messages", Role.DIM)]]
+    return rows
+
+
+class StatusRow(Plot):
+    """Shows progress and messages, or else the screen's readout. Long messages take more rows, until the next key.
+
+    It is a `Plot` because it changes with every key, and a `Static` draws slowly.
+    """
+
+    _shown_lines: Sequence[Line] = ()
+
+    def show_status(self, status: Status, readout: Sequence[Span]) -> None:
+        width = self.app.size.width - 2
+        rows = _notice_rows(status.notices, width)
+        if status.progress:
+            rows.append(status.progress.line())
+        lasting = []
+        if status.caution and all(notice.text != status.caution for notice in status.notices):
+            lasting = _notice_rows([Notice(status.caution, Role.WARNING)], width)
+        lines = [*lasting, *(rows or [list(readout)])]
+        if len(lines) != len(self._shown_lines):
+            self.styles.height = len(lines)
+        if lines != self._shown_lines:
+            self._shown_lines = lines
+            self.redraw()
+
+    def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        for y, line in enumerate(self._shown_lines):
+            canvas.part(1, 0, canvas.width - 2).put_spans(0, y, line)

@@ -1,4 +1,4 @@
-"""Charts that share their x axis, which the mouse can point at, drag and zoom."""
+"""Draws charts that share their x axis, which the mouse can point at, drag and zoom."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ from seisterm.render.cells.tables import wrapped
 from seisterm.render.pixels import charts as pixel_charts
 from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.results.charts import Chart
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.plot import Plot
-from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.appearance import appearance_of
+from seisterm.tui.widgets.background import BackgroundValue
+from seisterm.tui.widgets.base import Plot
 
 _MOST_POINTS_AT_ONCE = 20_000
 _MOST_PATH_POINTS_AT_ONCE = 500  # A path's points cannot be thinned to two a column.
@@ -25,7 +25,7 @@ _MOST_SHADED_PIXELS_AT_ONCE = 500_000
 
 
 class _Sheet(NamedTuple):
-    """All that a picture depends on, but for the cursor."""
+    """Holds all that a picture depends on, apart from the cursor."""
 
     charts: tuple[Chart, ...]
     span: tuple[float, float] | None
@@ -33,7 +33,7 @@ class _Sheet(NamedTuple):
     height: int
     glyphs: Glyphs
     in_colour: bool
-    cell: CellSize | None  # If it is drawn in pixels too.
+    cell: CellSize | None  # None unless it is drawn in pixels too.
 
 
 class _Drawing(NamedTuple):
@@ -64,7 +64,7 @@ def _drawn(sheet: _Sheet) -> _Drawing:
 
 
 class ChartPlot(Plot):
-    """Its messages give places as shares of the axis in view."""
+    """Draws charts one above the other. Its messages give places as shares of the x axis in view."""
 
     @dataclass
     class Pointed(Message):
@@ -80,11 +80,13 @@ class ChartPlot(Plot):
         factor: float
 
     def __init__(
-        self, id: str | None = None, recomputed: Callable[[Callable[[], None]], Recomputed[Any]] | None = None
+        self,
+        id: str | None = None,
+        background_value: Callable[[Callable[[], None]], BackgroundValue[Any]] | None = None,
     ) -> None:
-        """`recomputed` is its screen's. Without it, every chart is drawn at once."""
+        """Take the screen's `background_value` to draw long charts on a worker. Without it, all are drawn at once."""
         super().__init__(id=id)
-        self._work: Recomputed[_Drawing] | None = recomputed(self.redraw) if recomputed else None
+        self._work: BackgroundValue[_Drawing] | None = background_value(self.redraw) if background_value else None
         self._latest: _Drawing | None = None
         self._charts: list[Chart] = []
         self._span: tuple[float, float] | None = None
@@ -100,7 +102,7 @@ class ChartPlot(Plot):
         cursor: float | None = None,
         remark: str = "",
     ) -> None:
-        """`remark` stands where there is no chart."""
+        """Show the charts, or `remark` if there is none."""
         if (list(charts), span, cursor, remark) != (self._charts, self._span, self._cursor, self._remark):
             self._charts = list(charts)
             self._span = span
@@ -109,7 +111,7 @@ class ChartPlot(Plot):
             self.redraw()
 
     def _drawing(self, sheet: _Sheet) -> _Drawing | None:
-        """A long chart is drawn on a worker, and the last picture stands in meanwhile."""
+        """Return the sheet's drawing. A long chart is drawn on a worker, and the last drawing stands in meanwhile."""
         if self._work is None or not _is_slow(sheet):
             if self._work:
                 self._work.stop()
@@ -127,10 +129,10 @@ class ChartPlot(Plot):
     def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
         remark = self._remark
         if self._charts:
-            look = look_of(self)
-            cell = look.graphics and look.graphics.cell
+            appearance = appearance_of(self)
+            cell = appearance.graphics and appearance.graphics.cell
             charts = tuple(self._charts)
-            sheet = _Sheet(charts, self._span, canvas.width, canvas.height, glyphs, look.has_colour_map, cell)
+            sheet = _Sheet(charts, self._span, canvas.width, canvas.height, glyphs, appearance.has_colour_map, cell)
             if drawing := self._drawing(sheet):
                 canvas.paste(drawing.canvas)
                 self._columns = drawing.areas[-1].columns if drawing.areas else range(1)

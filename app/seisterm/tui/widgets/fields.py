@@ -1,7 +1,8 @@
-"""A column of fields, one for each of some parameters."""
+"""Holds the editors of a line and of a choice, and the column of them that asks for some parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import takewhile
+from itertools import islice, takewhile
+from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from textual import events
@@ -12,17 +13,20 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Input, Select
 
-from seisterm.core.errors import FormulaError, explain
+from seisterm.core.errors import FormulaError, SeistermError, explain
 from seisterm.core.text import printable
 from seisterm.core.units import pretty
 from seisterm.language.parameters import REQUIRED, Choice, FilePath, Letter, Lettered, Letters, Moment, Parameter
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.tables import Line
-from seisterm.tui.widgets.completion import path_completions
+from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.keys import fixed_key, topic
-from seisterm.tui.widgets.line_input import LineInput
-from seisterm.tui.widgets.prose import Prose
+from seisterm.tui.widgets.requests import ShowError, ask
 
+LINE_EDITING = "Edit the line"  # The topic of its keys in the help.
+_LONGEST_LINE = 4000
+_MOST_FILES = 5000  # Of a folder, that are searched for completions.
+# By the names of parameters that do not read well as labels. A parameter's own label comes first.
 _LABELS = {
     "auto": "Find controls",
     "base": "Table length",
@@ -66,12 +70,11 @@ _LABELS = {
     "zerocross": "To zero crossings",
     "zerophase": "Zero phase",
 }
-
-_UTC_WIDTH = 28
+_UTC_WIDTH = 28  # Columns of a field that holds a date and time.
 
 
 class Fault(NamedTuple):
-    field: str  # Empty if it is of no one field.
+    field: str  # Empty if no one field is at fault.
     text: str
 
 
@@ -81,7 +84,7 @@ def fault_of(error: Exception) -> Fault:
     return Fault(getattr(error, "name", None) or "", explain(error))
 
 
-def label_of(parameter: Parameter) -> str:
+def _label_of(parameter: Parameter) -> str:
     return parameter.label or _LABELS.get(parameter.name) or parameter.name.replace("-", " ").capitalize()
 
 
@@ -95,10 +98,99 @@ def _is_long(parameter: Parameter) -> bool:
     return type(parameter) in (Parameter, FilePath) or parameter.name == "expression"
 
 
+def _limits(parameter: Parameter, targets: Lettered | None) -> Line:
+    limits = "" if targets is None else parameter.limits(targets)
+    has_unit = parameter.unit and not limits.endswith(f" {parameter.unit}")
+    unit = pretty(parameter.unit) if has_unit else ""
+    if not isinstance(parameter, Letter | Letters):  # Their star is a wildcard, and not a product of units.
+        limits = pretty(limits)
+    return [(unit, Role.TEXT), (f"{'  ' if unit and limits else ''}{limits}", Role.DIM)]
+
+
+def path_completions(typed: str) -> list[str]:
+    """Return the paths that continue what was typed. Those of folders end with a slash."""
+    folder = typed[: max(typed.rfind("/"), typed.rfind("\\")) + 1]
+    start = typed[len(folder) :]
+    try:
+        entries = islice(Path(folder or ".").expanduser().iterdir(), _MOST_FILES)
+        matching = (e for e in entries if e.name.startswith(start) and (start or not e.name.startswith(".")))
+        return sorted(folder + entry.name + ("/" if entry.is_dir() else "") for entry in matching)
+    except (OSError, ValueError, RuntimeError):
+        return []
+
+
 def _shared_start(texts: Sequence[str]) -> str:
-    """In place of `os.path.commonprefix`, which Python 3.15 deprecates."""
+    """Return the start that all texts share, as `os.path.commonprefix` does, which Python 3.15 deprecates."""
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
     return "".join(letters[0] for letters in shared)
+
+
+class LineInput(Input, inherit_bindings=False):
+    """Edits a line with the keys of a shell. Enter and the vertical arrows are left to the screen."""
+
+    BINDINGS: ClassVar[list[BindingType]] = topic(
+        LINE_EDITING,
+        fixed_key("cursor_left", "left", "A character left"),
+        fixed_key("cursor_right", "right", "A character right"),
+        fixed_key("cursor_left_word", "alt+b,ctrl+left,alt+left", "A word left"),
+        fixed_key("cursor_right_word", "alt+f,ctrl+right,alt+right", "A word right"),
+        fixed_key("home", "home,ctrl+a", "To the start of the line"),
+        fixed_key("end", "end,ctrl+e", "To the end of the line"),
+        fixed_key("cursor_left(True)", "shift+left", "Select to the left"),
+        fixed_key("cursor_right(True)", "shift+right", "Select to the right"),
+        fixed_key("delete_left", "backspace", "Delete the character before"),
+        fixed_key("delete_right", "delete,ctrl+d", "Delete the character after"),
+        fixed_key("delete_left_word", "alt+backspace", "Delete the word before"),
+        fixed_key("delete_right_word", "alt+d", "Delete the word after"),
+        fixed_key("delete_to_space", "ctrl+w", "Delete back to a space"),
+        fixed_key("delete_left_all", "ctrl+u", "Delete all before"),
+        fixed_key("delete_right_all", "ctrl+k", "Delete all after"),
+    )
+
+    def __init__(
+        self,
+        value: str = "",
+        placeholder: str = "",
+        select_on_focus: bool = False,
+        joined: Callable[[list[str]], str] = " ".join,
+    ) -> None:
+        """Take as `joined` the function that makes one line of several that are pasted."""
+        super().__init__(value, placeholder, max_length=_LONGEST_LINE, select_on_focus=select_on_focus)
+        self.cursor_blink = False
+        self._joined = joined
+        self._has_left_the_end = False
+
+    def set_text(self, text: str) -> None:
+        self.value = text
+        self.cursor_position = len(text)
+
+    def on_resize(self) -> None:
+        """Scroll back into sight a long value, which was scrolled to its end before the field had a width."""
+        past_the_edge = self.cursor_position + 1 - self.size.width if self.has_focus else 0
+        self.scroll_to(x=max(past_the_edge, 0), animate=False, force=True, immediate=True)
+
+    def takes_alt_key(self, key: str) -> bool:
+        """Return whether to read the key as an alt key, and not as escape and then a key of another screen.
+
+        Alt+f and alt+d are of no use at the end of the line, so they count only once the cursor has left it.
+        """
+        self._has_left_the_end |= self.selection.end < len(self.value)
+        return key in ("alt+b", "alt+backspace") or self._has_left_the_end
+
+    def action_delete_to_space(self) -> None:
+        if self.selection.is_empty:
+            self.delete(self.value[: self.cursor_position].rstrip().rfind(" ") + 1, self.cursor_position)
+        else:
+            self.delete_selection()
+
+    def on_paste(self, event: events.Paste) -> None:
+        event.prevent_default()
+        event.stop()
+        text = printable(self._joined(event.text.splitlines()))
+        if len(self.value) + len(text) > _LONGEST_LINE:
+            ask(self, ShowError(SeistermError(f"nothing was pasted: a line holds {_LONGEST_LINE:,} characters")))
+        else:
+            self.replace(text, *self.selection)
 
 
 class ChoiceInput(Select[str], inherit_bindings=False):
@@ -110,7 +202,9 @@ class ChoiceInput(Select[str], inherit_bindings=False):
     )
 
     def __init__(self, parameter: Choice, text: str) -> None:
-        self.choices = [*([""] if parameter.default is None else []), *parameter.choices]
+        self.choices = list(parameter.choices)
+        if parameter.default is None:
+            self.choices.insert(0, "")
         if text not in self.choices:
             self.choices.append(text)
         options = [(Content(printable(choice) or "-"), choice) for choice in self.choices]
@@ -155,7 +249,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
     )
 
     class Changed(Message):
-        """A value has, or the current field."""
+        """Says that a value has changed, or that another field is the current one."""
 
     def __init__(
         self,
@@ -164,7 +258,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
         fixed: Mapping[str, str] | None = None,
         box_width: int = 20,
     ) -> None:
-        """`fixed` values have no field."""
+        """Make a field for each parameter, except those whose values are `fixed`."""
         super().__init__()
         self._fixed = dict(fixed or {})
         own = [parameter for parameter in parameters if parameter.name not in self._fixed]
@@ -173,7 +267,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.current = self.first_needed
         has_utc = any(isinstance(p, Moment) and len(self.values[p.name]) >= box_width for p in own)
         self._box_width = max(box_width, _UTC_WIDTH) if has_utc else box_width
-        self._label_width = max(len(label_of(parameter)) for parameter in own) + 3
+        self._label_width = max(len(_label_of(parameter)) for parameter in own) + 3
         # One widget holds all labels and limits, behind the editors: three to a row take twice as long to open.
         self._labels = Prose()
         for parameter, editor in self._fields.values():
@@ -193,13 +287,13 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     @property
     def first_needed(self) -> Parameter:
-        """The first that is empty and must not be, or else the first."""
+        """Return the first required parameter whose field is empty, or else the first of all."""
         shown = self.shown
         return next((p for p in shown if p.default is REQUIRED and not self.values[p.name]), shown[0])
 
     @property
     def texts(self) -> dict[str, str]:
-        """Of the fields that are filled in."""
+        """Return the texts that are filled in or fixed, by the names of their parameters."""
         texts = {p.name: self.values[p.name].strip() for p in self.shown} | self._fixed
         return {name: text for name, text in texts.items() if text}
 
@@ -213,14 +307,14 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
             self.set_text(name, values.get(name, _default_text(field.parameter)))
 
     def go_to(self, name: str) -> None:
-        """To that field if there is one, and else to the current."""
+        """Focus the field of that name if it is shown, and else the current one."""
         self.current = next((parameter for parameter in self.shown if parameter.name == name), self.current)
         editor = self._fields[self.current.name].editor
         self.screen.set_focus(editor, scroll_visible=False)
         self.call_after_refresh(self.scroll_to_widget, editor, animate=False, immediate=True)
 
     def show(self, faulty: str, placeholder: Callable[[Parameter], str], targets: Lettered | None) -> None:
-        """With `targets`, each field's limits stand beside it."""
+        """Show the fields and mark the `faulty` one. With `targets`, each field's limits stand beside it."""
         shown = self.shown
         for parameter, editor in self._fields.values():
             editor.display = parameter in shown
@@ -230,7 +324,7 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
         self._labels.show([[self._label(parameter, faulty), gap, *_limits(parameter, targets)] for parameter in shown])
 
     def _label(self, parameter: Parameter, faulty: str) -> Span:
-        text = label_of(parameter).ljust(self._label_width - 2)
+        text = _label_of(parameter).ljust(self._label_width - 2)
         if parameter.name == faulty:
             return f"! {text}", Role.ERROR
         if parameter is self.current and self.screen.focused is not None:
@@ -274,12 +368,3 @@ class Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
     def on_click(self, event: events.Click) -> None:
         if event.widget is self._labels:
             self.go_to(self.shown[event.screen_y - self._labels.region.y].name)
-
-
-def _limits(parameter: Parameter, targets: Lettered | None) -> Line:
-    limits = "" if targets is None else parameter.limits(targets)
-    has_unit = parameter.unit and not limits.endswith(f" {parameter.unit}")
-    unit = pretty(parameter.unit) if has_unit else ""
-    if not isinstance(parameter, Letter | Letters):  # Their star is a wildcard, and not a product of units.
-        limits = pretty(limits)
-    return [(unit, Role.TEXT), (f"{'  ' if unit and limits else ''}{limits}", Role.DIM)]

@@ -12,8 +12,8 @@ from textual.widgets import OptionList
 
 from seisterm.language.menus import COMMAND_KEYS
 from seisterm.render.cells.canvas import Role, Span, width_of
-from seisterm.tui.widgets.look import look_of
-from seisterm.tui.widgets.prose import Prose
+from seisterm.tui.widgets.appearance import appearance_of
+from seisterm.tui.widgets.base import Prose
 
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _LABELS = {"escape": "esc", "pageup": "PgUp", "pagedown": "PgDn"}
@@ -23,28 +23,30 @@ ZOOMING = ("zoom-in", "zoom-out")
 CURSOR_MOVES = ("cursor-left", "cursor-right")
 _CORNER_MOVES = ("low-down", "low-up", "high-down", "high-up")
 FILTERING = (*_CORNER_MOVES, "flip-filter")
-# The actions that may run while a command does.
-LOOKING = {
+# These change only the view, so they may run while a command does.
+VIEW_ONLY = {
     *(*PANNING, *ZOOMING, *CURSOR_MOVES, *_CORNER_MOVES),
     *("zoom-all", "to-start", "to-end", "next-data", "previous-data", "leap-left", "leap-right"),
     *("focus-up", "focus-down", "more-gain", "less-gain", "redraw"),
 }
-
-_LAST = ("help", "back", "quit", "cancel")  # These stay when the row is too short.
+_LAST = ("keys", "back", "quit")  # These actions end the key row, and stay when it is too short.
 
 
 def key(name: str, keys: str, help: str, hint: str = "", action: str = "") -> Binding:
-    """The settings can give it other keys by its `name`. `hint` is its word in the key row, which neighbours share."""
+    """Declare a key that the settings can change by its `name`.
+
+    `hint` is its word in the key row, which keys with the same word share.
+    """
     return Binding(keys, action or name.replace("-", "_"), hint, show=bool(hint), tooltip=help, id=name)
 
 
 def fixed_key(action: str, keys: str, help: str, hint: str = "") -> Binding:
-    """For where text is typed: there the settings change nothing."""
+    """Declare a key that the settings cannot change, for screens where text is typed."""
     return Binding(keys, action, hint, show=bool(hint), tooltip=help)
 
 
 def topic(title: str, *bindings: Binding) -> list[BindingType]:
-    """Help lists them under this title."""
+    """Return the bindings in a group, which the help lists under this title."""
     group = Binding.Group(title)
     return [replace(binding, group=group) for binding in bindings]
 
@@ -60,12 +62,12 @@ def command_keys(with_traces: bool) -> list[BindingType]:
 
 
 def keymap(keys: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
-    """The user's keys, as Textual takes them. An action without any gets one that no terminal sends."""
+    """Return the user's keys as Textual takes them. An action without any gets one that no terminal sends."""
     return {name: ",".join("comma" if k == "," else k for k in given) or "unbound" for name, given in keys.items()}
 
 
 def key_label(key: str, in_words: bool = False) -> str:
-    """Without arrows to draw, < and > would pass for keys of their own, so those are then `in_words`."""
+    """Return a key's label. Without glyphs for arrows they are `in_words`, as < and > would pass for keys."""
     if key in _ARROWS:
         return key if in_words else _ARROWS[key]
     if key[0] == "f" and key[1:].isdigit():
@@ -74,7 +76,7 @@ def key_label(key: str, in_words: bool = False) -> str:
 
 
 class Action(NamedTuple):
-    """A binding that holds now, with all of its keys as the settings write them."""
+    """Holds a binding that is active now, with all of its keys as the settings write them."""
 
     active: ActiveBinding
     keys: list[str]
@@ -86,13 +88,13 @@ class Action(NamedTuple):
 
 @cache
 def _declared(node_class: type) -> dict[str, int]:
-    """The place of each action among a class's bindings, those of its bases first."""
+    """Return the place of each action among a class's bindings, those of its bases first."""
     bindings = (binding for base in reversed(node_class.__mro__) for binding in vars(base).get("BINDINGS", ()))
     return {binding.action: place for place, binding in enumerate(bindings) if isinstance(binding, Binding)}
 
 
 def actions_of(screen: Screen[Any]) -> list[Action]:
-    """The focused widget's first, and each node's in the order of their declaration."""
+    """Return the screen's active actions: the focused widget's first, and each node's in the order declared."""
     found: dict[tuple[int, str], Action] = {}
     for name, active in screen.active_bindings.items():
         if name == "unbound" or not (active.binding.tooltip or active.binding.id in COMMAND_KEYS):
@@ -121,6 +123,12 @@ class _Hint(NamedTuple):
     actions: list[Action]
 
     @property
+    def rank(self) -> int:
+        binding = self.actions[0].binding
+        name = binding.id or binding.action
+        return _LAST.index(name) if name in _LAST else -1
+
+    @property
     def separator(self) -> str:
         return "" if all(len(label) == 1 for label in self.labels) else "/"
 
@@ -142,9 +150,9 @@ class KeyRow(Prose):
             if action.binding.show and self._is_hinted(action.binding):
                 word = action.binding.description
                 hint = by_word.setdefault(word, _Hint(word, [], []))
-                hint.labels.append(key_label(action.keys[0], look_of(self).keys_in_words))
+                hint.labels.append(key_label(action.keys[0], appearance_of(self).keys_in_words))
                 hint.actions.append(action)
-        hints = sorted(by_word.values(), key=lambda hint: _LAST.index(hint.word) if hint.word in _LAST else -1)
+        hints = sorted(by_word.values(), key=lambda hint: hint.rank)
         while len(hints) > 2 and sum(hint.width for hint in hints) > self.app.size.width + 1:
             del hints[-3]
         return hints
@@ -170,7 +178,7 @@ class KeyRow(Prose):
         self.show([[*spans, (text.rstrip(), role)]])
 
     async def on_click(self, event: events.Click) -> None:
-        """A key's label stands for that key, and a word for the last key before it."""
+        """Run the action that was clicked. A key's label stands for that key, and a word for the key before it."""
         event.stop()
         for target in reversed(self._targets):
             if event.x in target.columns:

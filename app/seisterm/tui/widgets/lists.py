@@ -1,4 +1,4 @@
-"""Textual's list and table, filled with text in the theme's roles.
+"""Fills Textual's list and table with text in the theme's roles.
 
 Neither takes the focus: their screen binds the keys, so that the settings can change them, and a field can be typed in
 while they are moved through.
@@ -20,12 +20,12 @@ from textual.widgets.option_list import Option
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.render.cells.tables import Line, line_width
+from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.look import look_of
 
 
 def list_keys(noun: str = "row", hint: str = "") -> list[BindingType]:
-    """For a screen with `action_move(rows)` and `action_turn(pages)`."""
+    """Return the keys that move through a list, for a screen with `action_move(rows)` and `action_turn(pages)`."""
     return topic(
         "Move",
         key("up", "up", f"Previous {noun}", hint, "move(-1)"),
@@ -38,7 +38,7 @@ def list_keys(noun: str = "row", hint: str = "") -> list[BindingType]:
 
 
 def labelled(label: str, detail: str, column: int) -> Line:
-    """A row whose detail starts at that column."""
+    """Return a row with a label, and a detail that starts at that column."""
     return [(label + " " * max(column - width_of(label), 1), Role.TEXT), (detail, Role.DIM)]
 
 
@@ -49,18 +49,18 @@ def _widths(headings: Sequence[str], rows: Sequence[Sequence[Line]]) -> list[int
 
 
 def table_width(headings: Sequence[str], rows: Sequence[Sequence[Line]]) -> int:
-    """With the padding of the cells."""
+    """Return the columns that the table takes, with the padding of its cells."""
     return sum(width + 2 for width in _widths(headings, rows))
 
 
-def _chosen(row: Strip, style: Style) -> Strip:
-    """In one style throughout, and with a pointer for terminals that show no styles."""
+def _highlighted(row: Strip, style: Style) -> Strip:
+    """Return the row in one style throughout, with a pointer for terminals that show no styles."""
     segments = [Segment("›"), *row.crop(1)]
     return Strip(Segment.apply_style(segments, post_style=style), row.cell_length)
 
 
 class Choices(OptionList, can_focus=False):
-    """Each option is one row."""
+    """Lists options, one to a row."""
 
     _shown: object = None
 
@@ -68,13 +68,13 @@ class Choices(OptionList, can_focus=False):
         super().__init__(id=id, markup=False)
 
     def show(self, rows: Sequence[Sequence[Span]], headings: Collection[int] = ()) -> None:
-        look = look_of(self)
-        if (rows, look) == self._shown:
+        appearance = appearance_of(self)
+        if (rows, appearance) == self._shown:
             return
-        self._shown = rows, look
+        self._shown = rows, appearance
         highlighted = self.highlighted
         self.set_options(
-            Option(look.content([[(" ", Role.TEXT), *row]]), disabled=number in headings)
+            Option(appearance.content([[(" ", Role.TEXT), *row]]), disabled=number in headings)
             for number, row in enumerate(rows)
         )
         self.highlighted = highlighted
@@ -90,13 +90,13 @@ class Choices(OptionList, can_focus=False):
     def render_line(self, y: int) -> Strip:
         row = super().render_line(y)
         if self.scroll_offset.y + y == self.highlighted:
-            return _chosen(row, look_of(self).theme.styles[Role.CHOSEN])
+            return _highlighted(row, appearance_of(self).theme.styles[Role.CHOSEN])
         return row
 
 
 class Rows(DataTable[Text], can_focus=False):
     class Clicked(Message):
-        pass
+        """Says that the table was clicked anywhere."""
 
     def __init__(self, id: str | None = None, show_cursor: bool = True) -> None:
         super().__init__(id=id, cursor_type="row", show_cursor=show_cursor)
@@ -104,9 +104,9 @@ class Rows(DataTable[Text], can_focus=False):
         self._cells: Sequence[Sequence[Line]] = ()
 
     def show(self, headings: Sequence[str], rows: Sequence[Sequence[Line]], right: Collection[int] = ()) -> None:
-        """`right` are the columns that align right."""
+        """Show the rows. The columns whose numbers are in `right` align right."""
         widths = _widths(headings, rows)
-        frame = headings, widths, len(rows), look_of(self)
+        frame = headings, widths, len(rows), appearance_of(self)
         if frame == self._frame:
             self._update(rows, right)
         else:
@@ -115,7 +115,7 @@ class Rows(DataTable[Text], can_focus=False):
         self._cells = rows
 
     def _text(self, cell: Line, aligns_right: bool) -> Text:
-        styles = look_of(self).theme.styles
+        styles = appearance_of(self).theme.styles
         spans = ((printable(text), styles[role]) for text, role in cell)
         return Text.assemble(*spans, justify="right" if aligns_right else "left", no_wrap=True, end="")
 
@@ -147,5 +147,5 @@ class Rows(DataTable[Text], can_focus=False):
     def render_line(self, y: int) -> Strip:
         row = super().render_line(y)
         if self.show_cursor and self.row_count and y > 0 and self.scroll_offset.y + y - 1 == self.cursor_row:
-            return _chosen(row, look_of(self).theme.styles[Role.CHOSEN])
+            return _highlighted(row, appearance_of(self).theme.styles[Role.CHOSEN])
         return row

@@ -1,5 +1,6 @@
-"""How keys change the view and its filter. Each function returns a new View."""
+"""Moves the view and its filter as keys do. Times are nanoseconds on the view's axis."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
@@ -9,15 +10,27 @@ from seisterm.dsp.view_filter import LOWEST_CORNER, ViewFilter
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
-_PAN_STEPS = 8
-_FEWEST_SAMPLES = 4
-
+_PAN_STEPS = 8  # In the width of the view.
+_FEWEST_SAMPLES = 4  # In view, when zoomed in all the way.
+# The corners that the keys step through, in Hz: six a decade.
 _LADDER = [float(f"{digits}e{power}") for power in range(-15, 7) for digits in (1, 1.5, 2, 3, 5, 7)]
 _USUAL_HIGH = 10.0
 
 
+def scrolled_to(row: int, top: int, fitting: int, count: int) -> int:
+    """Return the first row in view: the nearest to `top` that still shows `row` and leaves no room unused."""
+    return max(min(top, row, count - fitting), row - fitting + 1, 0)
+
+
+def next_length(lengths: Sequence[int], length: int, longer: bool) -> int:
+    """Return the next longer or shorter of the lengths, or `length` itself if there is none."""
+    if longer:
+        return min((each for each in lengths if each > length), default=length)
+    return max((each for each in lengths if each < length), default=length)
+
+
 def settled(workspace: Workspace, view: View) -> View:
-    """With a focus, and with the cursor on the screen."""
+    """Return the view with a focused trace, and with the cursor on the screen."""
     start, end = view.shown(workspace)
     trace = view.focused(workspace)
     cursor = view.cursor if view.cursor is not None and start <= view.cursor < end else (start + end) // 2
@@ -25,7 +38,7 @@ def settled(workspace: Workspace, view: View) -> View:
 
 
 def showing(workspace: Workspace, view: View, start: int, length: int) -> View:
-    """That interval, moved if need be to lie within the data."""
+    """Return the view of that interval, moved if need be to lie within the data."""
     first, last = view.extent(workspace)
     if length >= last - first:
         return replace(view, zoom=None)
@@ -34,7 +47,7 @@ def showing(workspace: Workspace, view: View, start: int, length: int) -> View:
 
 
 def shifted(workspace: Workspace, view: View, later: int) -> View:
-    """The cursor keeps its place on the screen."""
+    """Return the view moved `later`, with the cursor at the same place on the screen."""
     start, end = view.shown(workspace)
     moved = showing(workspace, view, start + later, end - start)
     return replace(moved, cursor=(view.cursor or 0) + moved.shown(workspace)[0] - start)
@@ -46,17 +59,17 @@ def panned(workspace: Workspace, view: View, steps: int) -> View:
 
 
 def zoomed(workspace: Workspace, view: View, factor: float) -> View:
-    """About the cursor."""
+    """Return the view `factor` times as long, about the cursor."""
     start, end = view.shown(workspace)
-    shortest = min(
-        elapsed(_FEWEST_SAMPLES, max((trace.rate for trace in view.rows(workspace)), default=1)), end - start
-    )
-    length, cursor = max(round((end - start) * factor), shortest, 1), view.cursor or 0
+    highest_rate = max((trace.rate for trace in view.rows(workspace)), default=1)
+    shortest = min(elapsed(_FEWEST_SAMPLES, highest_rate), end - start)
+    length = max(round((end - start) * factor), shortest, 1)
+    cursor = view.cursor or 0
     return showing(workspace, view, cursor - (cursor - start) * length // (end - start), length)
 
 
 def with_cursor(workspace: Workspace, view: View, position: int) -> View:
-    """The view follows if the cursor leaves it."""
+    """Return the view with the cursor there, and centred on it if it would be off the screen."""
     first, last = view.extent(workspace)
     start, end = view.shown(workspace)
     position = max(min(position, last - 1), first)
@@ -66,46 +79,50 @@ def with_cursor(workspace: Workspace, view: View, position: int) -> View:
 
 
 def sample_at_cursor(workspace: Workspace, view: View) -> tuple[Trace, int, int] | None:
-    """The focused trace, its sample nearest to the cursor, and that sample's place on the axis."""
+    """Return the focused trace, the index of its sample nearest to the cursor, and that sample's axis time."""
     trace = view.focused(workspace)
-    if trace is None or view.cursor is None or (zero := view.zero(workspace, trace)) is None:
+    zero = view.zero(workspace, trace) if trace else None
+    if trace is None or zero is None or view.cursor is None:
         return None
     index = trace.nearest(view.cursor + zero)
     return None if index is None else (trace, index, trace.time_of(index) - zero)
 
 
 def cursor_time(workspace: Workspace, view: View) -> int:
-    """On a sample, where there is one."""
+    """Return the cursor's time, moved onto the nearest sample if there is one."""
     sample = sample_at_cursor(workspace, view)
     return sample[2] if sample else view.cursor or 0
 
 
 def cursor_moved(workspace: Workspace, view: View, steps: int, columns: int) -> View:
-    """By columns, or by samples once those are wider."""
+    """Return the view with the cursor moved by columns, or by samples once those are wider."""
     start, end = view.shown(workspace)
-    trace, column = view.focused(workspace), -(-(end - start) // max(columns, 1))
-    if trace and (interval := elapsed(1, trace.rate)) >= column and interval < end - start:
+    column = -(-(end - start) // max(columns, 1))
+    trace = view.focused(workspace)
+    interval = elapsed(1, trace.rate) if trace else 0
+    if trace and column <= interval < end - start:
         return with_cursor(workspace, view, cursor_time(workspace, view) + steps * interval)
     return with_cursor(workspace, view, (view.cursor or 0) + steps * column)
 
 
 def marked(workspace: Workspace, view: View, opening: bool) -> View:
-    """A mark at the cursor. The other one is dropped if it would be on the wrong side."""
-    (low, high), time = view.marks, cursor_time(workspace, view)
+    """Return the view with a mark at the cursor. The other mark is dropped if it would be on the wrong side."""
+    low, high = view.marks
+    time = cursor_time(workspace, view)
     if opening:
         return replace(view, marks=(time, high if high is not None and high > time else None))
     return replace(view, marks=(low if low is not None and low < time else None, time))
 
 
 def dragged(workspace: Workspace, view: View, position: int) -> View:
-    """Marked from the cursor to that place, where the cursor then stands."""
+    """Return the view marked from the cursor to that position, where the cursor then stands."""
     moved = replace(view, cursor=position)
     low, high = sorted((cursor_time(workspace, view), cursor_time(workspace, moved)))
     return replace(moved, marks=(low, high)) if low < high else moved
 
 
 def around(workspace: Workspace, view: View, interval: tuple[int, int], rate: float) -> View:
-    """With as much again on each side, or a hundred samples, and the cursor at its start."""
+    """Return a view of the interval with the cursor at its start, and margins of its length or 100 samples."""
     start, end = interval
     margin = max(end - start, elapsed(100, rate))
     return replace(showing(workspace, view, start - margin, end - start + 2 * margin), cursor=start)
@@ -125,11 +142,6 @@ def focus_moved(workspace: Workspace, view: View, rows: int) -> View:
     return replace(view, focus=stack[max(min(view.focused_row(workspace) + rows, len(stack) - 1), 0)].key)
 
 
-def scrolled_to(row: int, top: int, fitting: int, count: int) -> int:
-    """The first of the rows in view: as near to `top` as still shows that row, and leaves no room unused."""
-    return max(min(top, row, count - fitting), row - fitting + 1, 0)
-
-
 def selection_toggled(workspace: Workspace, view: View) -> View:
     keys = frozenset(trace.key for trace in workspace.traces)
     chosen = (keys if view.selected is None else view.selected) ^ {view.focus or 0}
@@ -137,11 +149,13 @@ def selection_toggled(workspace: Workspace, view: View) -> View:
 
 
 def at_next_segment(workspace: Workspace, view: View, forward: bool) -> View | None:
-    """With the cursor at the start of the focused trace's next or previous run of data."""
+    """Return the view with the cursor on the focused trace's next or previous start of data, if any."""
     trace = view.focused(workspace)
-    if trace is None or (zero := view.zero(workspace, trace)) is None:
+    zero = view.zero(workspace, trace) if trace else None
+    if trace is None or zero is None:
         return None
-    starts, now = trace.starts - zero, view.cursor or 0
+    starts = trace.starts - zero
+    now = view.cursor or 0
     beyond = starts[starts > now] if forward else starts[starts < now][::-1]
     first, last = view.extent(workspace)
     if not len(beyond) or not first <= beyond[0] < last:
@@ -154,7 +168,7 @@ def at_next_segment(workspace: Workspace, view: View, forward: bool) -> View | N
 
 
 def _corners(workspace: Workspace, view: View) -> list[float]:
-    """Those that the focused trace can hold, down to one cycle in the record."""
+    """Return the corners in Hz that the focused trace can hold, down to one cycle in the record."""
     trace = view.focused(workspace)
     if trace is None:
         raise SeistermError("no trace is shown")
@@ -169,14 +183,17 @@ def _first_filter(workspace: Workspace, view: View) -> ViewFilter:
     return ViewFilter(corners[max(corners.index(high) - 6, 0)], high)
 
 
-def flipped(workspace: Workspace, view: View) -> View:
+def filter_toggled(workspace: Workspace, view: View) -> View:
     if view.filter is None:
         return replace(view, filter=_first_filter(workspace, view))
     return replace(view, filter=view.filter._replace(is_on=not view.filter.is_on))
 
 
-def nudged(workspace: Workspace, view: View, is_high: bool, steps: int) -> View:
-    """One rung up or down. Past the outer end a corner is left out, and it stops short of the other corner."""
+def corner_moved(workspace: Workspace, view: View, is_high: bool, steps: int) -> View:
+    """Return the view with a corner of its filter one rung up or down.
+
+    Past the outer end the corner is left out, and it stops short of the other corner.
+    """
     band = (view.filter or _first_filter(workspace, view))._replace(is_on=True)
     corners = _corners(workspace, view)
     if is_high:

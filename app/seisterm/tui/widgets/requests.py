@@ -1,4 +1,4 @@
-"""What a screen asks of the app. It does so as a command does, with a `Request`, which `ask` sends."""
+"""Declares what a screen can ask of the app. It asks as a command does, with a `Request`, which `ask` sends."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ Writer = Callable[[str, bool], list[outcome.Message]]  # Given the name, and whe
 
 
 class Asked(Message):
-    """The one message that goes from a screen to the app."""
+    """Carries a request. It is the one message that goes from a screen to the app."""
 
     def __init__(self, request: Request) -> None:
         super().__init__()
@@ -31,6 +31,19 @@ class Asked(Message):
 def ask(node: DOMNode, request: Request) -> None:
     """Send the request straight to the app, so that it arrives even if the screen closes."""
     node.app.post_message(Asked(request))
+
+
+def guarded(handler: Callable[Concatenate[Node, Arguments], Any]) -> Callable[Concatenate[Node, Arguments], None]:
+    """Wrap the handler so that it reports a failure. Textual would end the app, and take the work down with it."""
+
+    @wraps(handler)
+    def reporting(node: Node, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+        try:
+            handler(node, *arguments, **keywords)
+        except Exception as error:
+            ask(node, ShowError(error))
+
+    return reporting
 
 
 @dataclass
@@ -175,16 +188,3 @@ class ShowError(Request):
 
 class Collect(Request):
     """Collect what a screen's own work has left."""
-
-
-def guarded(handler: Callable[Concatenate[Node, Arguments], Any]) -> Callable[Concatenate[Node, Arguments], None]:
-    """Return the handler so that it reports a failure. Textual would end the app, and take the work down with it."""
-
-    @wraps(handler)
-    def reporting(node: Node, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
-        try:
-            handler(node, *arguments, **keywords)
-        except Exception as error:
-            ask(node, ShowError(error))
-
-    return reporting

@@ -1,20 +1,40 @@
-"""The base of all pictures: a Line API widget that draws on a canvas of cells, and perhaps in pixels too."""
+"""Holds the two widgets that most others build on: lines of text, and a picture."""
+
+from collections.abc import Sequence
 
 from rich.segment import Segment
 from textual.errors import NoWidget
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
+from textual.widgets import Static
 
 from seisterm.core.errors import explain
-from seisterm.render.cells.canvas import PICTURED, Canvas, Role
+from seisterm.render.cells.canvas import PICTURED, Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.pixels.picture import CellSize, Picture, Rectangle
 from seisterm.tui.terminal.pixel_layer import Placed
-from seisterm.tui.widgets.look import look_of
+from seisterm.tui.widgets.appearance import appearance_of
+
+
+class Prose(Static):
+    """Shows lines of text, and cuts long ones. It is as high as its lines, unless it has the class `fixed`."""
+
+    _shown: object = None
+
+    def show(self, lines: Sequence[Sequence[Span]]) -> None:
+        appearance = appearance_of(self)
+        if (lines, appearance) == self._shown:
+            return
+        self._shown = lines, appearance
+        self.update(appearance.content(lines), layout=False)
+        if not self.has_class("fixed"):
+            self.styles.height = len(lines)
 
 
 class Plot(Widget):
+    """Draws a picture on a canvas of cells, and perhaps in pixels too, through Textual's Line API."""
+
     _rows: list[Strip] | None = None
     _picture: Picture | None = None
     _drawn_for: object = None
@@ -23,11 +43,11 @@ class Plot(Widget):
         raise NotImplementedError
 
     def draw_pixels(self, canvas: Canvas, cell: CellSize) -> Picture | None:
-        """What `draw` has just drawn on that canvas, once more for a terminal that shows pictures."""
+        """Return what `draw` has just drawn on that canvas as pixels, for a terminal that shows pictures."""
         return None
 
     def placed_picture(self) -> Placed | None:
-        if self._picture is None or self._drawn_for != (self.size, look_of(self)):
+        if self._picture is None or self._drawn_for != (self.size, appearance_of(self)):
             return None
         try:
             visible = self.screen.find_widget(self).visible_region
@@ -40,7 +60,7 @@ class Plot(Widget):
         self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        if self._rows is None or self._drawn_for != (self.size, look_of(self)):
+        if self._rows is None or self._drawn_for != (self.size, appearance_of(self)):
             self._rows = self._drawn()
         if crop.size == self.outer_size == self.size:
             return self._rows  # Without a frame there is nothing to add, and adding nothing takes a sixth of a pan.
@@ -50,18 +70,18 @@ class Plot(Widget):
         return self._rows[y] if self._rows and y < len(self._rows) else Strip.blank(0)
 
     def _drawn(self) -> list[Strip]:
-        look = look_of(self)
-        self._drawn_for = self.size, look
+        appearance = appearance_of(self)
+        self._drawn_for = self.size, appearance
         canvas = Canvas.blank(*self.size)
         self._picture = None
         try:
-            self.draw(canvas, look.glyphs)
-            if look.graphics:
-                self._picture = self.draw_pixels(canvas, look.graphics.cell)
+            self.draw(canvas, appearance.glyphs)
+            if appearance.graphics:
+                self._picture = self.draw_pixels(canvas, appearance.graphics.cell)
         except Exception as error:
             canvas.put(1, canvas.height // 2, f"Cannot draw this: {explain(error)}", Role.ERROR)
         if self._picture:
             canvas.roles[self._picture.covered] |= PICTURED
         canvas.mend_wide_characters()
-        styles = look.theme.styles
+        styles = appearance.theme.styles
         return [Strip([Segment(text, styles[role]) for text, role in row], canvas.width) for row in canvas.rows()]

@@ -1,6 +1,7 @@
-"""A value that a screen needs, computed off the app's thread."""
+"""Computes what a screen needs off the app's thread. The controller imports it, so it must not import Textual."""
 
 from collections.abc import Callable, Hashable
+from importlib import import_module
 from typing import Generic, TypeVar
 
 from seisterm.core.errors import CancelledError
@@ -9,11 +10,16 @@ from seisterm.runtime.jobs import Job
 Value = TypeVar("Value")
 
 
-class Recomputed(Generic[Value]):
-    """Computes again whenever its key changes, and holds the latest result meanwhile."""
+def preload_chart_library() -> None:
+    """Import plotext. Work that leads to a chart calls this, so that the app's thread does not wait for the import."""
+    import_module("plotext")
+
+
+class BackgroundValue(Generic[Value]):
+    """Computes a value again whenever its key changes, and holds the latest result or error meanwhile."""
 
     def __init__(self, wake: Callable[[], object], arrived: Callable[[], object]) -> None:
-        """`wake` is called from the worker when there is something to collect, and `arrived` once it is collected."""
+        """Take `wake`, which the worker calls when it ends, and `arrived`, called once its result is collected."""
         self.job: Job[Value] | None = None
         self.latest: Value | Exception | None = None
         self._key: Hashable = None
@@ -37,7 +43,7 @@ class Recomputed(Generic[Value]):
         return True
 
     def cancel(self) -> None:
-        """At the user's wish. The same key is not computed again."""
+        """Cancel the job at the user's wish. Unlike after `stop`, the same key is not computed again."""
         if self.job:
             self.job.cancelled = True
             self.job = None

@@ -14,24 +14,26 @@ from seisterm.session.archives import archives_in
 from seisterm.session.view import View
 from seisterm.session.view_filtering import Wanted, filter_all, wanted_in_view
 from seisterm.session.workspace import Workspace
-from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.background import BackgroundValue
 
 AT_ONCE = 1_500_000  # Samples, which take about 20 ms: ten minutes of twenty channels at 100 Hz.
-Done = dict[int, tuple[Wanted, Filtered]]  # By the traces' keys.
+_Results = dict[int, tuple[Wanted, Filtered]]  # By the traces' keys.
 
 
-class Fetching:
-    def __init__(self, work: Recomputed[None]) -> None:
+class ArchiveFetcher:
+    """Reads from an archive's files what the picture lacks, on a worker."""
+
+    def __init__(self, work: BackgroundValue[None]) -> None:
         self.work = work
         self._traces: Sequence[Trace] = ()
         self._revisions: list[object] = []
-        self._heard: list[str] = []
+        self._warnings: list[str] = []
         self._told: set[str] = set()
         self.has_met_change = False  # Whether the last fetch found a file replaced or damaged.
 
     def _fetch(self, wishes: Sequence[Wish], traces: Sequence[Trace]) -> None:
         try:
-            with reading_warnings(self._heard.append):
+            with reading_warnings(self._warnings.append):
                 fetch_all(wishes)
         finally:
             self.has_met_change = any(archive.is_wrong for archive in archives_in(traces))
@@ -48,36 +50,38 @@ class Fetching:
             self.work.stop()
 
     def has_more(self) -> bool:
-        """Than when it was last asked."""
+        """Return whether more has been read since the last call."""
         before = self._revisions
         self._revisions = [source_of(trace).revision for trace in self._traces]
         return self._revisions != before
 
     def new_warnings(self) -> list[str]:
-        new = [warning for warning in dict.fromkeys(self._heard[:]) if warning not in self._told]
-        self._heard.clear()
+        new = [warning for warning in dict.fromkeys(self._warnings[:]) if warning not in self._told]
+        self._warnings.clear()
         self._told.update(new)
         return new
 
 
-def _compute(wanted: Sequence[Wanted]) -> Done:
+def _compute(wanted: Sequence[Wanted]) -> _Results:
     results = filter_all(wanted)
     return {each.trace.key: (each, results[each.trace.key]) for each in wanted}
 
 
-def _compute_and_prepare(wanted: Sequence[Wanted]) -> Done:
+def _compute_and_prepare(wanted: Sequence[Wanted]) -> _Results:
     done = _compute(wanted)
     envelope.prepare(result.trace for _, result in done.values())
     return done
 
 
-class Filling:
-    def __init__(self, work: Recomputed[Done]) -> None:
+class ViewFilterCache:
+    """Filters what is in view, at once if that is quick and else on a worker, and keeps the results."""
+
+    def __init__(self, work: BackgroundValue[_Results]) -> None:
         self.work = work
-        self._done: Done = {}
+        self._done: _Results = {}
 
     def filtered(self, workspace: Workspace, view: View, traces: Sequence[Trace]) -> dict[int, Filtered]:
-        """Until the right result is there, the last one for the same samples stands in."""
+        """Return the filtered traces by key. Until a result is there, the last one for the same samples stands in."""
         wanted = {each.trace.key: each for each in wanted_in_view(workspace, view, traces)}
         self._done = {
             key: (earlier, result)
@@ -95,7 +99,7 @@ class Filling:
         return {key: result for key, (_, result) in self._done.items()}
 
     def take_over(self) -> Exception | None:
-        """What has been computed meanwhile. Returns the error, if that failed."""
+        """Take over what the worker has computed, or return its error if it failed."""
         latest = self.work.latest
         self.work.latest = None
         if isinstance(latest, Exception):

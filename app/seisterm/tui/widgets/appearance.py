@@ -1,4 +1,4 @@
-"""A theme file, a set of glyphs and the terminal's pixels, as Textual and the widgets use them."""
+"""Turns a theme, a set of glyphs and the terminal's pixels into what Textual and the widgets use."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ def _css_colour(colour: Color | None) -> str:
         return "ansi_default"
     if colour.type == ColorType.STANDARD and colour.number is not None:
         is_bright, number = divmod(colour.number, len(_BASIC))
-        return f"ansi_{'bright_' * is_bright}{_BASIC[number]}"
+        return f"ansi_bright_{_BASIC[number]}" if is_bright else f"ansi_{_BASIC[number]}"
     return colour.get_truecolor().hex
 
 
@@ -36,10 +36,10 @@ def _css_attributes(style: RichStyle) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Look:
+class Appearance:
     theme: Theme
     glyphs: Glyphs
-    graphics: Graphics | None = None  # If pictures are shown in pixels.
+    graphics: Graphics | None = None  # None unless pictures are shown in pixels.
 
     @property
     def has_colour_map(self) -> bool:
@@ -47,7 +47,7 @@ class Look:
 
     @property
     def dots_across(self) -> int:
-        """In a cell, of the finest picture."""
+        """Return the number of dots across a cell in the finest picture."""
         return self.graphics.cell.width if self.graphics else self.glyphs.across
 
     @property
@@ -56,7 +56,7 @@ class Look:
 
     @cached_property
     def variables(self) -> dict[str, str]:
-        """For the style sheet: each role's ink, ground and attributes, such as `$bar-key-ink`."""
+        """Return each role's ink, ground and attributes as variables of the style sheet, such as `$bar-key-ink`."""
         variables = {}
         for role in Role:
             style = self.theme.styles[role]
@@ -67,7 +67,7 @@ class Look:
         return variables
 
     def textual_theme(self, name: str) -> TextualTheme:
-        """As an ANSI theme, for which Textual mixes no shades: the terminal may have 16 colours, or none."""
+        """Return an ANSI theme, for which Textual mixes no shades: the terminal may have 16 colours, or none."""
         own = self.variables
         return TextualTheme(
             name,
@@ -88,14 +88,14 @@ class Look:
         return {role: Style.from_rich_style(self.theme.styles[role]) for role in Role}
 
     def content(self, lines: Iterable[Sequence[Span]]) -> Content:
-        """Whatever the spans hold, it stays text."""
+        """Return the lines as Textual's content. Nothing in them is read as markup or as a control code."""
         rows = (Content.assemble(*((printable(text), self._styles[role]) for text, role in line)) for line in lines)
         return Content("\n").join(rows)
 
 
-class HasLook(Protocol):
-    look: Look
+class _HasAppearance(Protocol):
+    appearance: Appearance
 
 
-def look_of(node: DOMNode) -> Look:
-    return cast(HasLook, node.app).look
+def appearance_of(node: DOMNode) -> Appearance:
+    return cast(_HasAppearance, node.app).appearance

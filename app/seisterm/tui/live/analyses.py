@@ -1,4 +1,4 @@
-"""Commands that run again as the live window moves: STA/LTA marks, and a spectrum or spectrogram."""
+"""Runs commands again as the live window moves: STA/LTA marks, and a spectrum or spectrogram."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,24 +17,23 @@ from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-from seisterm.tui.widgets.recomputed import Recomputed
+from seisterm.tui.widgets.background import BackgroundValue
 
 Catalogues = Mapping[int, tuple[Pick, ...]]  # By the traces' keys.
 
 SPECTRA = ("psd", "spectrogram")
-WORK_LIVE = ("view-filter", "trigger", *SPECTRA)
+LIVE_COMMANDS = ("view-filter", "trigger", *SPECTRA)  # Those that need no frozen data.
 USUAL_LINES = {"trigger": "trigger 0.5 10 4 1.5 name=T", "psd": "psd", "spectrogram": "spectrogram"}
 
 
 def _run(line: str, workspace: Workspace, trace: Trace, window: Interval, band: ViewFilter | None = None) -> State:
-    """On that trace and window, whichever the line names."""
+    """Run the line on that trace and window, whichever ones it names itself, and return the new state."""
     if not trace.has_samples_in(*window):
         raise SeistermError(f"{trace.id} has no samples in view")
     command, texts = read_statement(line)
     own = {name: text for name, text in texts.items() if name not in ("on", "from", "to")}
-    view = View(
-        selected=frozenset({trace.key}), zoom=(max(window[0], trace.start), min(window[1], trace.end)), filter=band
-    )
+    zoom = max(window[0], trace.start), min(window[1], trace.end)
+    view = View(selected=frozenset({trace.key}), zoom=zoom, filter=band)
     return engine.perform_command(State(History(workspace), view), command, own).state
 
 
@@ -50,7 +49,7 @@ def spectrum_of(line: str, workspace: Workspace, trace: Trace, window: Interval)
 
 
 def _onsets_in(line: str, traces: Sequence[Trace], window: Interval, band: ViewFilter | None) -> Catalogues:
-    """A trace whose rate cannot hold the short window goes without, unless all do."""
+    """Return each trace's triggers. One whose rate cannot hold the short window goes without, unless all do."""
     found = {}
     refusal = None
     for trace in traces:
@@ -67,7 +66,7 @@ def _onsets_in(line: str, traces: Sequence[Trace], window: Interval, band: ViewF
 
 
 class Onsets:
-    def __init__(self, work: Recomputed[Catalogues]) -> None:
+    def __init__(self, work: BackgroundValue[Catalogues]) -> None:
         self.work = work
         self._marked: dict[int, tuple[Trace, Trace]] = {}  # Each trace without its marks, and with them.
 
@@ -83,7 +82,7 @@ class Onsets:
         self._marked = {}
 
     def marked(self, trace: Trace) -> Trace:
-        """One that has not changed stays the same object, and is not drawn again."""
+        """Return the trace with its marks. One that has not changed stays the same object, and is not drawn again."""
         latest = self.work.latest
         catalogue = latest.get(trace.key) if isinstance(latest, Mapping) else None
         if not catalogue:
@@ -96,7 +95,9 @@ class Onsets:
 
 
 @dataclass
-class Setup:
+class LiveSetup:
+    """Holds how the live screen is set up, which outlasts the screen."""
+
     view: View = field(default_factory=View)
     length: int = MINUTE  # Of the window, while it scrolls.
     shows_onsets: bool = False
