@@ -11,7 +11,8 @@ import pytest
 from seisterm import __version__
 from seisterm.core.errors import ExistsError, SeistermError
 from seisterm.io.options import ReadOptions
-from seisterm.render.document.pdf_file import Type
+from seisterm.render.document.blocks import Document, Rows, Text
+from seisterm.render.document.pdf_file import as_pdf
 from seisterm.session.engine import execute
 from seisterm.session.opening import begin
 from seisterm.session.recovery.description import describe
@@ -102,11 +103,22 @@ def test_long_notes_run_on_over_the_pages_and_stay_inside_them():
     assert (text.count("word"), text.count("x" * 10) >= 45, "\\x1b[31m" in text) == (1500, True, True)
 
 
-def test_a_wrapped_line_is_never_wider_than_its_room():
-    type = Type(9)
-    lines = type.wrapped("G = 1185.02 ± 0.69 V/(m/s) " * 9 + "W" * 60, 1.5)
-    assert max(map(type.width, lines)) <= 1.5
-    assert not any(line.endswith("±") or line.startswith("±") for line in lines)
+def pdf_pages(*blocks):
+    Path("a.pdf").write_bytes(as_pdf(Document("Title", "Subject", "The footer", blocks)))
+    return pdf_text("a.pdf", "-raw").split("\f")[:-1]
+
+
+def test_a_value_stays_on_one_line_with_its_uncertainty():
+    (page,) = pdf_pages(Text(" ".join(f"{'G' * (number % 7)} 1185.02 ± 0.69" for number in range(200))))
+    assert page.count("1185.02 ± 0.69") == 200
+
+
+def test_each_page_has_the_tables_headings_the_footer_and_its_number():
+    pages = pdf_pages(Rows(("step", "Ωμέγα"), [(str(number), "Жук") for number in range(150)]))
+    assert len(pages) > 2
+    assert "".join(pages).count("Жук") == 150
+    for number, page in enumerate(pages, 1):
+        assert all(words in page for words in ("step Ωμέγα", "The footer", f"Page {number} of {len(pages)}"))
 
 
 def test_letters_that_the_pdfs_font_lacks_warn():

@@ -12,8 +12,8 @@ from seisterm.io.files.stamps import PIPED, Stamp, location
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
+from seisterm.render.document.blocks import Document
 from seisterm.render.document.html_file import as_html
-from seisterm.render.document.pdf_file import as_pdf
 from seisterm.render.figures.sheet import font_warnings
 from seisterm.results.basis import Basis, FileNames
 from seisterm.results.report_entry import ReportEntry
@@ -25,7 +25,14 @@ from seisterm.session import engine, file_backups
 from seisterm.session.context import Context
 from seisterm.session.usage import opened_by
 
-_WRITERS = {".pdf": as_pdf, ".html": as_html, ".htm": as_html}
+
+def _as_pdf(document: Document) -> bytes:
+    from seisterm.render.document.pdf_file import as_pdf  # It loads ReportLab, Matplotlib and the fonts.
+
+    return as_pdf(document)
+
+
+_WRITERS = {".pdf": _as_pdf, ".html": as_html, ".htm": as_html}
 
 
 class _ResultList(Table):

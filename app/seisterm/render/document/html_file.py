@@ -2,24 +2,10 @@
 
 import base64
 import html
-import io
 from collections.abc import Sequence
 
 from seisterm.core.text import printable
-from seisterm.render.document.blocks import (
-    ALARMING,
-    SETTINGS,
-    WIDTH,
-    Block,
-    Document,
-    Heading,
-    Picture,
-    Rows,
-    Text,
-    draw_picture,
-    picture_height,
-)
-from seisterm.render.figures.sheet import drawing
+from seisterm.render.document.blocks import ALARM_COLOURS, Block, Document, Heading, Picture, Rows, Text
 from seisterm.runtime.jobs import tracked
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -44,6 +30,7 @@ tbody th, td.short { white-space: nowrap; }
 td.long { overflow-wrap: anywhere; }
 img { display: block; width: 100%; margin: 0.7em 0; }
 """
+_CHART_DPI = 220
 _SHORT_LINE = 22
 _LONG_WORD = 30
 
@@ -53,8 +40,8 @@ def _escaped(text: str) -> str:
 
 
 def _cell(text: str) -> str:
-    if text in ALARMING:
-        return f'<td style="color: {ALARMING[text]}; font-weight: 600">{text}</td>'
+    if text in ALARM_COLOURS:
+        return f'<td style="color: {ALARM_COLOURS[text]}; font-weight: 600">{text}</td>'
     lines = text.split("\n")
     kind = ""
     if max(map(len, lines)) <= _SHORT_LINE:
@@ -78,13 +65,7 @@ def _table(rows: Rows) -> str:
 
 
 def _image(picture: Picture) -> str:
-    from matplotlib.figure import Figure
-
-    with drawing(SETTINGS):
-        figure = Figure((WIDTH, picture_height(picture)), dpi=220)
-        draw_picture(figure, picture, 0, 0)
-        figure.savefig(file := io.BytesIO(), format="png", metadata={"Software": None})
-    data = base64.b64encode(file.getvalue()).decode()
+    data = base64.b64encode(picture.png(_CHART_DPI)).decode()
     return f'<img alt="{_escaped(picture.description)}" src="data:image/png;base64,{data}">'
 
 

@@ -1,99 +1,93 @@
-"""Writes a document as a PDF of A4 pages, with its text as text and its charts as vectors."""
+"""Writes a document through ReportLab as a PDF of A4 pages, with its text as text and its charts as images."""
 
+import html
 import io
 import re
 import warnings
-from collections.abc import Callable, Sequence
-from functools import cache, partial
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+
+from matplotlib.font_manager import FontProperties, findfont
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import inch
+from reportlab.pdfbase.pdfmetrics import getFont, registerFont, stringWidth
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    HRFlowable,
+    Image,
+    PageTemplate,
+    Paragraph,
+    Table,
+)
 
 from seisterm import __version__
 from seisterm.core.text import printable
-from seisterm.render.document.blocks import (
-    ALARMING,
-    SETTINGS,
-    WIDTH,
-    Block,
-    Document,
-    Heading,
-    Picture,
-    Rows,
-    Text,
-    Tone,
-    draw_picture,
-    picture_height,
-)
-from seisterm.render.figures.sheet import drawing
+from seisterm.render.document.blocks import ALARM_COLOURS, WIDTH, Block, Document, Heading, Picture, Rows, Text
+from seisterm.render.figures.sheet import MISSING_LETTER
 from seisterm.runtime.jobs import checkpoint, tracked
 
-FAMILY = "DejaVu Sans"
-_LEADING = 1.35
-_POINTS_AN_INCH = 72
-_MEASURED_AT = 100  # Points.
-_AFTER_BREAK = re.compile(r"(?<= )(?! |± |°)(?<!± )")  # A value stays with its uncertainty.
+_REGULAR = "DejaVuSans"
+_BOLD = "DejaVuSans-Bold"
+registerFont(TTFont(_REGULAR, findfont(FontProperties(family="DejaVu Sans", weight="normal"))))
+registerFont(TTFont(_BOLD, findfont(FontProperties(family="DejaVu Sans", weight="bold"))))
 
-# In inches, from the upper left corner.
-_PAGE_WIDTH = 8.27
-_PAGE_HEIGHT = 11.69
-_LEFT = (_PAGE_WIDTH - WIDTH) / 2
-_TOP = 0.7
-_BOTTOM = 10.85
-_GAP = 0.08
-_COLUMN_GAP = 0.16
-_CELL_PADDING = 0.02
+# In points, from the lower left corner.
+_WIDTH = WIDTH * inch
+_HEIGHT = 731
+_LEFT = (A4[0] - _WIDTH) / 2
+_BOTTOM = 60
+_FOOTER = 35
+_GAP = 6
+_COLUMN_GAP = 11.5
 
+_CHART_DPI = 300
 _ACCENT = "#0b3d5c"
+_GREY = "#555555"
+# These spaces are neither merged nor broken at, so that a value stays with its uncertainty.
+_FIXED_SPACE = re.compile(r"(?<![^ ±]) | (?=± |°)")
 
 
-@cache
-def _advance(character: str, is_bold: bool) -> float:
-    """As a share of the font's size."""
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    font = FontProperties(FAMILY, weight="bold" if is_bold else "normal", size=_MEASURED_AT)
-    with warnings.catch_warnings(action="ignore"):  # A letter that is lacking is remarked on when it is drawn.
-        between, bare = (
-            text_to_path.get_text_width_height_descent(t, font, False)[0] for t in (f"|{character}|", "||")
-        )
-    return float(between - bare) / _MEASURED_AT
+def _style(size: float, colour: str = "#1b1b1b", font: str = _REGULAR, space_before: float = 0) -> ParagraphStyle:
+    return ParagraphStyle(
+        "",
+        fontName=font,
+        fontSize=size,
+        leading=1.35 * size,
+        textColor=colour,
+        spaceBefore=space_before,
+        spaceShrinkage=0,
+    )
 
 
-class Type(NamedTuple):
-    size: float  # In points.
-    colour: str = "#1b1b1b"
-    is_bold: bool = False
-
-    @property
-    def line_height(self) -> float:
-        """In inches, as are all widths."""
-        return _LEADING * self.size / _POINTS_AN_INCH
-
-    def width(self, text: str) -> float:
-        return sum(_advance(character, self.is_bold) for character in text) * self.size / _POINTS_AN_INCH
-
-    def widest(self, text: str) -> float:
-        return max(self.width(printable(line)) for line in text.split("\n"))
-
-    def wrapped(self, text: str, room: float) -> list[str]:
-        return [line for part in text.split("\n") for line in self._broken(printable(part), room)]
-
-    def _broken(self, text: str, room: float) -> list[str]:
-        """A word is broken only if no line can hold it."""
-        lines = [""]
-        filled = 0.0
-        for word in _AFTER_BREAK.split(text):
-            for piece in [word] if self.width(word.rstrip()) <= room + 1e-9 else word:
-                if lines[-1] and filled + self.width(piece.rstrip()) > room + 1e-9:
-                    lines.append("")
-                    filled = 0.0
-                lines[-1] += piece
-                filled += self.width(piece)
-        return [line.rstrip() for line in lines]
+_HEADING = _style(11.5, _ACCENT, _BOLD, space_before=3 * _GAP)
+_TONES = {
+    "plain": _style(9),
+    "result": _style(9, font=_BOLD),
+    "warning": _style(9, ALARM_COLOURS["warn"]),
+    "small": _style(6.8, _GREY),
+}
 
 
-def shared_out(wanted: Sequence[float], room: float) -> list[float]:
-    """Columns get the width that they want, but the widest share what the others leave."""
+def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
+    """Return the text with nothing in it taken for markup. Warn, as Matplotlib does, if the font lacks a letter."""
+    lines = [printable(line) for line in text.split("\n")]
+    if any(ord(letter) not in getFont(style.fontName).face.charToGlyph for letter in "".join(lines)):
+        warnings.warn(f"a letter is {MISSING_LETTER} {style.fontName}", stacklevel=1)
+    markup = "<br/>".join(html.escape(_FIXED_SPACE.sub("\xa0", line)) for line in lines)
+    return Paragraph(markup or "\xa0", style)
+
+
+def _text_width(text: str, style: ParagraphStyle) -> float:
+    return float(max(stringWidth(printable(line), style.fontName, style.fontSize) for line in text.split("\n")))
+
+
+def _column_widths(wanted: Sequence[float], room: float) -> list[float]:
+    """Give each column the width that it wants, but let the widest share what the others leave."""
     widths = list(wanted)
     for done, column in enumerate(sorted(range(len(wanted)), key=lambda column: wanted[column])):
         widths[column] = min(wanted[column], room / (len(wanted) - done))
@@ -101,155 +95,115 @@ def shared_out(wanted: Sequence[float], room: float) -> list[float]:
     return widths
 
 
-_TITLE = Type(18, _ACCENT, True)
-_SUBJECT = Type(12, "#555555")
-_HEADING = Type(11.5, _ACCENT, True)
-_CELL = Type(8)
-_TYPES: dict[Tone, Type] = {
-    "plain": Type(9),
-    "result": Type(9, is_bold=True),
-    "warning": Type(9, ALARMING["warn"]),
-    "small": Type(6.8, "#555555"),
-}
-
-Mark = Callable[[Any], None]  # Draws on a page's figure.
-
-
-def _write(text: str, x: float, y: float, type: Type, figure: Any, align: str = "left") -> None:
-    place = x / _PAGE_WIDTH, 1 - (y + 0.75 * type.line_height) / _PAGE_HEIGHT
-    weight = "bold" if type.is_bold else "normal"
-    look = {"family": FAMILY, "size": type.size, "color": type.colour, "weight": weight}
-    figure.text(*place, text, horizontalalignment=align, parse_math=False, usetex=False, **look)
+def _styled_cells(table: Rows) -> Iterator[list[tuple[str, ParagraphStyle]]]:
+    """Yield each row's texts with their styles, the headings first."""
+    plain = _TONES["small"] if table.is_small else _style(8)
+    bold = plain.clone("", fontName=_BOLD)
+    if not table.headings:
+        for name, *values in table.rows:
+            yield [(name, bold), *((value, plain) for value in values)]
+        return
+    alarms = {text: bold.clone("", textColor=colour) for text, colour in ALARM_COLOURS.items()}
+    yield [(text, bold) for text in table.headings]
+    for row in table.rows:
+        yield [(text, alarms.get(text, plain)) for text in row]
 
 
-def _rule(y: float, width: float, colour: str, figure: Any) -> None:
-    from matplotlib.lines import Line2D
-
-    ends = [_LEFT / _PAGE_WIDTH, (_LEFT + width) / _PAGE_WIDTH]
-    figure.add_artist(Line2D(ends, [1 - y / _PAGE_HEIGHT] * 2, color=colour, linewidth=0.5))
-
-
-class _Pages:
-    """Sets blocks one under the other, and begins a new page where one does not fit."""
-
-    def __init__(self) -> None:
-        self.marks: list[list[Mark]] = [[]]
-        self._y = _TOP
-
-    def _make_room(self, height: float) -> bool:
-        """Returns whether that took a new page."""
-        if self._y + height <= _BOTTOM or self._y == _TOP:
-            return False
-        self.marks.append([])
-        self._y = _TOP
-        return True
-
-    def text(self, text: str, type: Type) -> None:
-        for line in type.wrapped(text, WIDTH):
-            self._make_room(type.line_height)
-            self.marks[-1].append(partial(_write, line, _LEFT, self._y, type))
-            self._y += type.line_height
-
-    def heading(self, text: str, following: Sequence[Block]) -> None:
-        """It stays with the section's words and first picture."""
-        needed = 1.0
-        for block in following:
-            if isinstance(block, Picture):
-                needed += picture_height(block) - 0.5
-            if not isinstance(block, Text):
-                break
-            needed += _TYPES[block.tone].line_height
-        self._make_room(min(needed, _BOTTOM / 2))
-        self._y += 2.5 * _GAP * (self._y > _TOP)
-        self.text(text, _HEADING)
-        self.marks[-1].append(partial(_rule, self._y, WIDTH, _ACCENT))
-        self._y += _GAP
-
-    def picture(self, picture: Picture) -> None:
-        self._make_room(picture_height(picture))
-        self.marks[-1].append(partial(draw_picture, picture=picture, left=_LEFT, top=self._y))
-        self._y += picture_height(picture)
-
-    def _row(
-        self, cells: Sequence[str], types: Sequence[Type], widths: Sequence[float], again: Callable[[], None]
-    ) -> None:
-        """A row that is taller than a page runs on to the next. `again` repeats the headings there."""
-        columns = [type.wrapped(text, width) for text, type, width in zip(cells, types, widths, strict=True)]
-        count = max(map(len, columns))
-        if self._make_room(count * types[0].line_height):
-            again()
-        self._y += _CELL_PADDING
-        for number in range(count):
-            self._make_room(types[0].line_height)
-            x = _LEFT
-            for lines, type, width in zip(columns, types, widths, strict=True):
-                if number < len(lines):
-                    self.marks[-1].append(partial(_write, lines[number], x, self._y, type))
-                x += width + _COLUMN_GAP
-            self._y += types[0].line_height
-        self._y += _CELL_PADDING
-
-    def table(self, table: Rows) -> None:
-        plain = _TYPES["small"] if table.is_small else _CELL
-        bold = plain._replace(is_bold=True)
-
-        def types_of(row: Sequence[str]) -> list[Type]:
-            if not table.headings:
-                return [bold, *[plain] * (len(row) - 1)]
-            return [bold._replace(colour=ALARMING[text]) if text in ALARMING else plain for text in row]
-
-        wanted = [[type.widest(text) for text, type in zip(r, types_of(r), strict=True)] for r in table.rows]
-        wanted += [[bold.widest(text) for text in table.headings]] * bool(table.headings)
-        gaps = _COLUMN_GAP * (len(wanted[0]) - 1)
-        widths = shared_out([max(column) for column in zip(*wanted, strict=True)], WIDTH - gaps)
-
-        def headings() -> None:
-            if table.headings:
-                self._row(table.headings, [bold] * len(widths), widths, lambda: None)
-                self.marks[-1].append(partial(_rule, self._y, sum(widths) + gaps, "#777777"))
-
-        self._y += _GAP
-        self._make_room(min(len(table.rows) + 1, 6) * (plain.line_height + 2 * _CELL_PADDING))
-        headings()
-        for row in table.rows:
-            checkpoint()
-            self._row(row, types_of(row), widths, headings)
-            if table.headings:
-                self.marks[-1].append(partial(_rule, self._y, sum(widths) + gaps, "#e2e2e2"))
-        self._y += _GAP
+def _table(table: Rows) -> Table:
+    """Return a table that repeats its headings on each page, and lets a row run on if it is taller than one."""
+    rows = list(_styled_cells(table))
+    # The further point keeps rounding from wrapping a column's widest text.
+    wanted = [max(_text_width(*cell) for cell in column) + 1 + _COLUMN_GAP for column in zip(*rows, strict=True)]
+    widths = _column_widths(wanted, _WIDTH + _COLUMN_GAP)
+    widths[-1] -= _COLUMN_GAP
+    style: list[tuple[object, ...]] = [
+        ("FONTNAME", (0, 0), (-1, -1), _REGULAR),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("TOPPADDING", (0, 0), (-1, -1), 1.5),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 1.5),
+        ("LEFTPADDING", (0, 0), (-1, -1), 0),
+        ("RIGHTPADDING", (0, 0), (-1, -1), _COLUMN_GAP),
+        ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
+    ]
+    if table.headings:
+        style.append(("LINEBELOW", (0, 1), (-1, -1), 0.5, "#e2e2e2"))
+        style.append(("LINEBELOW", (0, 0), (-1, 0), 0.5, "#777777"))
+    cells = [[_paragraph(*cell) for cell in row] for row in rows]
+    repeated = 1 if table.headings else 0
+    return Table(
+        cells, widths, style=style, repeatRows=repeated, splitInRow=1, hAlign="LEFT", spaceBefore=_GAP, spaceAfter=_GAP
+    )
 
 
-def _laid_out(document: Document) -> list[list[Mark]]:
-    pages = _Pages()
-    pages.text(document.title, _TITLE)
-    pages.text(document.subject, _SUBJECT)
-    for number, block in enumerate(document.blocks, 1):
+def _opening_height(following: Sequence[Block]) -> float:
+    """Return the room that keeps a heading with the words and the first picture that follow it."""
+    height = 1.0 * inch
+    for block in following:
+        if isinstance(block, Picture):
+            height += (block.height - 0.3) * inch
+        if not isinstance(block, Text):
+            break
+        height += _TONES[block.tone].leading
+    return float(min(height, _HEIGHT / 2))
+
+
+def _flowables(document: Document) -> Iterator[Flowable]:
+    yield _paragraph(document.title, _style(18, _ACCENT, _BOLD))
+    yield _paragraph(document.subject, _style(12, _GREY))
+    for number, block in enumerate(tracked(document.blocks), 1):
         match block:
             case Heading(text):
-                pages.heading(text, document.blocks[number:])
+                yield CondPageBreak(_opening_height(document.blocks[number:]))
+                yield _paragraph(text, _HEADING)
+                yield HRFlowable(width="100%", thickness=0.5, color=_ACCENT, spaceBefore=0, spaceAfter=_GAP)
             case Text(text, tone):
-                pages.text(text, _TYPES[tone])
+                yield _paragraph(text, _TONES[tone])
             case Rows():
-                pages.table(block)
+                yield CondPageBreak(0.75 * inch)  # So that no table begins in a page's last few lines.
+                yield _table(block)
             case Picture():
-                pages.picture(block)
-    return pages.marks
+                yield Image(io.BytesIO(block.png(_CHART_DPI)), _WIDTH, block.height * inch, mask=None)
+
+
+class _NumberedPages(Canvas):  # type: ignore[misc]
+    """Gives each page its number as a PDF form, which is filled in when the pages have been counted."""
+
+    def showPage(self) -> None:
+        self.doForm(f"page{self.getPageNumber()}")
+        super().showPage()
+
+    def save(self) -> None:
+        count = self.getPageNumber() - 1
+        for number in range(1, count + 1):
+            self.beginForm(f"page{number}")
+            _use_footer_style(self)
+            self.drawRightString(_LEFT + _WIDTH, _FOOTER, f"Page {number} of {count}")
+            self.endForm()
+        super().save()
+
+
+def _use_footer_style(canvas: Canvas) -> None:
+    canvas.setFont(_REGULAR, _TONES["small"].fontSize)
+    canvas.setFillColor(_GREY)
 
 
 def as_pdf(document: Document) -> bytes:
-    from matplotlib.backends.backend_pdf import PdfPages
-    from matplotlib.figure import Figure
+    def begin_page(canvas: Canvas, _: BaseDocTemplate) -> None:
+        checkpoint()
+        _use_footer_style(canvas)
+        canvas.drawString(_LEFT, _FOOTER, document.footer)
 
-    title = printable(f"{document.title}: {document.subject}")
     file = io.BytesIO()
-    with drawing(SETTINGS), PdfPages(file, metadata={"Title": title, "Creator": f"Seisterm {__version__}"}) as pdf:
-        pages = _laid_out(document)
-        for number, marks in enumerate(tracked(pages), 1):
-            figure = Figure((_PAGE_WIDTH, _PAGE_HEIGHT), dpi=200)
-            for mark in marks:
-                mark(figure)
-            foot = _BOTTOM + 0.25
-            _write(document.footer, _LEFT, foot, _TYPES["small"], figure)
-            _write(f"Page {number} of {len(pages)}", _LEFT + WIDTH, foot, _TYPES["small"], figure, "right")
-            pdf.savefig(figure)
+    frame = Frame(_LEFT, _BOTTOM, _WIDTH, _HEIGHT, leftPadding=0, bottomPadding=0, rightPadding=0, topPadding=0)
+    template = BaseDocTemplate(
+        file,
+        pagesize=A4,
+        pageTemplates=[PageTemplate(frames=[frame], onPage=begin_page)],
+        title=printable(f"{document.title}: {document.subject}"),
+        author="",
+        subject="",
+        creator=f"Seisterm {__version__}",
+        initialFontName=_REGULAR,
+    )
+    template.build(list(_flowables(document)), canvasmaker=_NumberedPages)
     return file.getvalue()

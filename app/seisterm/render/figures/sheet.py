@@ -14,6 +14,7 @@ _WIDTH = 8.0  # Inches.
 _CAPTION_LINE = 0.12
 _CAPTION_LETTERS = 135
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000")
+MISSING_LETTER = "missing from"  # Matplotlib tells of a letter that its font lacks only by these words in a warning.
 _matplotlib_in_use = threading.Lock()
 
 
@@ -59,5 +60,5 @@ def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
 
 def font_warnings(remarks: Sequence[str], subject: str, advice: str) -> list[str]:
     """From what Matplotlib remarked while it drew."""
-    lacking = any("missing from" in remark for remark in remarks)
+    lacking = any(MISSING_LETTER in remark for remark in remarks)
     return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"] * lacking
