@@ -1,17 +1,14 @@
 """Encodes pixels, and the commands that place and remove them, for the kitty graphics protocol."""
 
 import base64
-import struct
+import io
 import zlib
-
-import numpy as np
 
 from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.palette import Palette
 from seisterm.render.pixels.picture import CellSize, Rectangle
 
 _CHUNK = 4096  # Characters of a command's payload, at most.
-_INDEXED = 3  # PNG's colour type.
 _FEW_COLOURS = 16
 
 
@@ -20,35 +17,22 @@ def _command(keys: str, payload: str = "") -> str:
     return f"\x1b_G{keys},q=2{';' if payload else ''}{payload}\x1b\\"
 
 
-def _png_chunk(kind: bytes, content: bytes) -> bytes:
-    return struct.pack(">I", len(content)) + kind + content + struct.pack(">I", zlib.crc32(kind + content))
-
-
 def _png(pixels: Pixels, palette: Palette) -> bytes:
-    height, width = pixels.shape
+    """Return a PNG whose palette has only the colours in use, so that several pixels can share a byte."""
+    from PIL import Image  # Only a terminal with this protocol needs Pillow.
+
     flat = pixels.tobytes()
-    used = bytes(number for number in range(len(palette.colours)) if number in flat)
-    renumbered = flat.translate(bytes.maketrans(used, bytes(range(len(used)))))
-    rows = np.frombuffer(renumbered, np.uint8).reshape(height, width)
-    depth = 8
-    if len(used) <= _FEW_COLOURS:
-        depth = 4
-        paired = np.pad(rows, ((0, 0), (0, width % 2)))
-        rows = paired[:, ::2] * np.uint8(16) + paired[:, 1::2]
-    # Each row is given as its difference from the one above, in which upright lines vanish.
-    lines = np.full((height, rows.shape[1] + 1), 2, np.uint8)
-    lines[:, 1:] = rows
-    lines[1:, 1:] -= rows[:-1]
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    chunks = [
-        _png_chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, depth, _INDEXED, 0, 0, 0)),
-        _png_chunk(b"PLTE", palette.colours[list(used)].tobytes()),
-    ]
+    used = [number for number in range(len(palette.colours)) if number in flat]
+    renumbered = flat.translate(bytes.maketrans(bytes(used), bytes(range(len(used)))))
+    picture = Image.frombuffer("P", (pixels.shape[1], pixels.shape[0]), renumbered, "raw", "P", 0, 1)
+    picture.putpalette(palette.colours[used].tobytes())
     if clear := sum(number < palette.first_painted for number in used):
-        chunks.append(_png_chunk(b"tRNS", bytes(clear)))
-    chunks.append(_png_chunk(b"IDAT", packer.compress(lines.tobytes()) + packer.flush()))
-    chunks.append(_png_chunk(b"IEND", b""))
-    return b"\x89PNG\r\n\x1a\n" + b"".join(chunks)
+        picture.info["transparency"] = bytes(clear)
+    # Runs alone are fastest, and suit lines. A colour map repeats whole rows, and would take twice the bytes.
+    strategy = zlib.Z_RLE if len(used) <= _FEW_COLOURS else zlib.Z_DEFAULT_STRATEGY
+    file = io.BytesIO()
+    picture.save(file, "PNG", compress_type=strategy, compress_level=4)
+    return file.getvalue()
 
 
 def image(pixels: Pixels, palette: Palette, cell: CellSize, number: int | None = None) -> str:
