@@ -9,15 +9,19 @@ GLYPH_CHOICES = ("auto", *PROTOCOLS, "braille", "block", "ascii")
 
 
 def colour_count() -> int:
-    """256 for that many or more, 16, or 0."""
+    """Return the number of colours that the terminal has: 256 for that many or more, 16, or 0."""
+    from rich.console import Console  # It is slow to load, and output to a pipe does without it.
+
+    console = Console(force_terminal=True, force_jupyter=False)
     term = os.environ.get("TERM", "")
-    if os.environ.get("NO_COLOR") or term == "dumb" or term.startswith("vt") or term.endswith(("-m", "-mono")):
+    is_monochrome = term.startswith("vt") or term.endswith(("-m", "-mono"))  # Rich would give these 16 colours.
+    if console.color_system is None or console.no_color or is_monochrome:
         return 0
-    rich = any(word in term for word in ("256", "direct", "kitty", "alacritty", "foot", "wezterm", "ghostty"))
-    return 256 if rich or os.environ.get("COLORTERM") in ("truecolor", "24bit") or sys.platform == "win32" else 16
+    return 16 if console.color_system == "standard" else ALL_COLOURS
 
 
 def speaks_utf8() -> bool:
+    """Return whether the locale is UTF-8. Rich gives the stream's encoding, which is UTF-8 in the C locale too."""
     if sys.platform == "win32":
         return True
     settings = {name: os.environ.get(name, "") for name in ("LC_ALL", "LC_CTYPE", "LANG")}
