@@ -1,1 +1,1 @@
-"""Data in, picture out."""
+"""Draws traces, charts and reports: in the terminal, as figures, and as documents."""

@@ -30,7 +30,7 @@ class _Records(NamedTuple):
 
 @dataclass
 class _AtHand:
-    """Workers replace its fields whole, while the app's thread draws from them."""
+    """Holds what has been read of a channel. Workers replace its fields whole, while the app's thread draws."""
 
     files: list[StoredFile]
     coarse: tuple[int, Bins] | None = None  # With the number of files that were known then.
@@ -51,7 +51,7 @@ def _limits(lows: np.ndarray, highs: np.ndarray) -> tuple[float, float] | None:
 
 
 def _outline_of(trace: Trace, bins: Bins, times: Integers) -> Outline:
-    """A bin counts in every column that it touches, so that no spike is lost."""
+    """Return an outline from bins. A bin counts in every column that it touches, so that no spike is lost."""
     edges = trace.indices_at(times)
     filled = np.flatnonzero(np.diff(edges))
     lows, highs = np.full((2, len(times) - 1), np.nan)
@@ -95,7 +95,7 @@ class ArchiveSource:
         return coarse[1]
 
     def _bin_size(self, start: int, end: int, columns: int) -> int:
-        """The largest that is no wider than a column."""
+        """Return the largest size of bin that is no wider than a column."""
         span = self._trace.span(start, end)
         return next((size for size in (COARSE, FINE) if span.stop - span.start >= size * columns), _SAMPLES)
 
@@ -118,13 +118,13 @@ class ArchiveSource:
         return self._records_of(self._widened(span, 1)) is not None
 
     def files_without_overview(self, start: int, end: int, columns: int) -> list[StoredFile]:
-        """Of those whose overview that outline needs."""
+        """Return the files whose overview that outline needs and that have none yet."""
         if self._bin_size(start, end, columns) == _SAMPLES:
             return []
         return [file for file in self._channel.stored_files_in(self._trace.span(start, end)) if file.coarse is None]
 
     def fetch(self, start: int, end: int, columns: int) -> None:
-        """With half as much again on each side, for the next pans."""
+        """Read what that outline needs, and half as much again on each side for the next pans."""
         make_overviews([(self, start, end, columns)])
         if self.has(start, end, columns):
             return
@@ -144,7 +144,7 @@ class ArchiveSource:
         values, present, _ = part.stored.read()
         if present is not None and not present.any():
             return None
-        bare = replace(part, samples=values, original=None)  # Which would keep the channel alive.
+        bare = replace(part, samples=values, original=None)  # The original would keep the channel alive.
         return bare if present is None else bare.keeping(present)
 
     def _best_bins(self, span: slice) -> Bins:
@@ -152,7 +152,7 @@ class ArchiveSource:
         return fine if fine and _covers(fine, span) else self._coarse
 
     def _outline_of_records(self, start: int, end: int, columns: int) -> Outline:
-        """As far as they are at hand."""
+        """Return an outline from the records that have been read. The other columns are pending."""
         times = column_times(start, end, columns)
         edges = self._trace.indices_at(times)
         gaps = gap_columns(self._trace, times)
@@ -189,7 +189,7 @@ class ArchiveSource:
         return records.trace if records else None
 
     def _greatest(self, bins: Bins, span: slice, sign: int) -> int:
-        """Its time; with a sign of −1, the least's. Only bins that could still hold it are read."""
+        """Return the time of the greatest sample, or with a sign of −1 the least. Read only bins that could hold it."""
         bounds = np.nan_to_num(bins.highs if sign > 0 else -bins.lows, nan=-np.inf)
         best = -np.inf
         time = None
@@ -217,7 +217,7 @@ class ArchiveSource:
 
 
 def make_overviews(outlines: Sequence[tuple[ArchiveSource, int, int, int]]) -> None:
-    """Those that these outlines need, each given by its start, its end and its columns."""
+    """Make the overviews that these outlines need. Each is given by its source, start, end and columns."""
     files = {file: None for source, *shape in outlines for file in source.files_without_overview(*shape)}
     if files:
         in_order = sorted(files, key=lambda file: file.pieces[0].start)
@@ -226,7 +226,7 @@ def make_overviews(outlines: Sequence[tuple[ArchiveSource, int, int, int]]) -> N
 
 
 def release_all_but(traces: Collection[Trace]) -> None:
-    """The records and fine bins of channels that have left the screen."""
+    """Drop the records and fine bins of the channels that have left the screen."""
     kept = {trace.stored.store for trace in traces if trace.stored}
     for channel, held in list(_at_hand.items()):
         if channel not in kept:

@@ -1,4 +1,4 @@
-"""Where a chart's values lie in its picture: along the axes, on a curve, and in a grid."""
+"""Works out where a chart's values lie in its picture: along the axes, on a curve, and in a grid."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,12 +27,12 @@ class Scale(NamedTuple):
     low: float
     high: float
     log: bool = False
-    whole: bool = False
+    whole: bool = False  # Whether ticks lie only on whole numbers.
     degrees: bool = False
     origin: int | None = None  # For seconds that are labelled in UTC.
 
     def share(self, values: Any) -> Floats:
-        """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
+        """Return each value's place, from 0 at the low end to 1 at the high; not finite if a log axis has none."""
         with np.errstate(all="ignore"):
             if self.log:
                 return floats(np.log(floats(values) / self.low) / math.log(self.high / self.low))
@@ -47,7 +47,7 @@ class Scale(NamedTuple):
         return _cell_at(float(self.share(value)), cells)
 
     def _tick_sets(self) -> list[list[float]]:
-        """From dense to sparse."""
+        """Return the sets of round values to choose from, the densest first."""
         if self.log and self.high / self.low > 3:
             decades = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
             dense = [
@@ -75,7 +75,7 @@ class Scale(NamedTuple):
         return [((time - origin) / SECOND, label) for time, label in ticks]
 
     def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
-        """The cell and label of each."""
+        """Return the cell and the label of each tick."""
         return [(tick.cell, tick.label) for tick in self.labelled(cells, upright)]
 
     def _label(self, value: float) -> str:
@@ -85,7 +85,7 @@ class Scale(NamedTuple):
         return label
 
     def labelled(self, cells: int, upright: bool) -> list[Tick]:
-        """As many round values as have room."""
+        """Return ticks at as many round values as have room for their labels."""
         if self.origin is not None:
             return [Tick(value, self.cell(value, cells) or 0, label) for value, label in self.round_times(cells)]
         best: list[Tick] = []
@@ -105,7 +105,7 @@ class Scale(NamedTuple):
 
 
 def _thinned_path(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:
-    """The point farthest from the centre in each stretch, which keeps the path's outline."""
+    """Return the point farthest from the centre in each stretch, which keeps the path's outline."""
     stretch = -(-len(x) // most)
     x, y = np.clip(x, -20, 20), np.clip(y, -20, 20)
     distance = np.pad(np.hypot(x - 0.5, y - 0.5), (0, -len(x) % stretch)).reshape(-1, stretch)
@@ -114,7 +114,7 @@ def _thinned_path(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:
 
 
 def curve_points(curve: Curve, across: Scale, up: Scale, columns: int, most_of_path: int) -> tuple[Floats, Floats]:
-    """As shares of the two axes."""
+    """Return the points to draw, thinned out, as shares of the two axes."""
     if curve.style == "path":
         return _thinned_path(across.share(curve.x), up.share(curve.y), most_of_path)
     low, high = np.searchsorted(curve.x, [across.low, across.high])
@@ -131,7 +131,7 @@ def curve_points(curve: Curve, across: Scale, up: Scale, columns: int, most_of_p
 
 
 def _greatest(values: Floats, places: Floats, scale: Scale, dots: int) -> Floats:
-    """Along the first axis."""
+    """Return the greatest value in each of so many dots, along the first axis."""
     edges = scale.value(np.arange(dots + 1) / dots)
     firsts = np.searchsorted((places[1:] + places[:-1]) / 2, edges)
     greatest: Floats = np.fmax.reduceat(values[: firsts[-1] + 1], firsts[:-1])
@@ -141,6 +141,6 @@ def _greatest(values: Floats, places: Floats, scale: Scale, dots: int) -> Floats
 
 
 def greatest_values(shading: Shading, across: Scale, up: Scale, columns: int, rows: int) -> Floats:
-    """By row from the top, and column; NaN beyond the grid."""
+    """Return the greatest value in each dot, in the shape (rows, columns) from the top; NaN beyond the grid."""
     by_column = _greatest(shading.values, shading.x, across, columns)
     return _greatest(by_column.T, shading.y, up, rows)[::-1]

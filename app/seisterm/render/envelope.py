@@ -1,4 +1,4 @@
-"""The least and greatest sample in each column of a picture, at a cost that does not grow with the record."""
+"""Finds the least and greatest sample in each column of a picture, at a cost that does not grow with the record."""
 
 import weakref
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ _pyramids: dict[int, list[_Level]] = {}
 
 
 def _pyramid(samples: Samples) -> list[_Level]:
-    """Extremes of ever longer blocks; kept for as long as the samples live."""
+    """Return the extremes of ever longer blocks, which are kept for as long as the samples live."""
     if (levels := _pyramids.get(id(samples))) is None:
         levels = []
         level, factor = _Level(1, samples, samples), _FIRST_BLOCK
@@ -52,7 +52,7 @@ def prepare(traces: Iterable[Trace]) -> None:
 
 
 def _exact(levels: list[_Level], low: int, high: int) -> tuple[float, float]:
-    """The extremes of one range: its ragged ends from each level, and its middle from the coarsest that fits."""
+    """Return the extremes of a range, taking its ragged ends from each level and its middle from the coarsest."""
     lows, highs = [], []
     for level, coarser in zip(levels, [*levels[1:], None], strict=True):
         factor = coarser.block // level.block if coarser else 1
@@ -69,7 +69,7 @@ def _exact(levels: list[_Level], low: int, high: int) -> tuple[float, float]:
 
 
 def extremes(samples: Samples, edges: Integers) -> tuple[Floats, Floats]:
-    """For the samples between each pair of edges; NaN where there are none.
+    """Return the least and the greatest sample between each two edges, which are indices; NaN where there is none.
 
     Every sample counts in exactly one column. An edge between two full columns may move by an eighth of one, to fall
     on a block of the pyramid; the ends of the picture and the edges of gaps are exact.
@@ -96,13 +96,13 @@ def extremes(samples: Samples, edges: Integers) -> tuple[Floats, Floats]:
 
 
 def limits_in(trace: Trace, start: int, end: int) -> tuple[float, float] | None:
-    """The least and greatest sample between two times."""
+    """Return the least and the greatest sample between two times, or None if there is none."""
     span = trace.span(start, end)
     return _exact(_levels(trace.samples), span.start, span.stop) if span.stop > span.start else None
 
 
 def extreme_indices(trace: Trace, start: int, end: int) -> tuple[int, int]:
-    """Of those two samples. There must be one."""
+    """Return the indices of the least and the greatest sample between two times. There must be a sample."""
     span = trace.span(start, end)
     samples = trace.samples[span]
     return span.start + int(samples.argmin()), span.start + int(samples.argmax())

@@ -1,4 +1,4 @@
-"""What a trace covers in each column of a picture."""
+"""Works out what a trace covers in each column of a picture."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from seisterm.render.envelope import extremes
 
 
 class Outline(NamedTuple):
-    """What a trace covers in each column of dots."""
+    """Holds what a trace covers in each column, in the samples' unit. Each array has the shape (columns,)."""
 
     lows: Floats
     highs: Floats
@@ -20,7 +20,7 @@ class Outline(NamedTuple):
 
 
 def _line_at(trace: Trace, times: Integers) -> Floats:
-    """The straight line between samples at each time; NaN in gaps."""
+    """Return the value of the straight line between samples at each time, or NaN in a gap."""
     numbers, positions = trace.locate(times)
     first, last = trace.offsets[numbers], trace.offsets[numbers + 1] - 1
     inside = (positions >= 0) & (positions <= last - first)
@@ -31,7 +31,7 @@ def _line_at(trace: Trace, times: Integers) -> Floats:
 
 
 def column_times(start: int, end: int, columns: int) -> Integers:
-    """Where each begins, and where the last ends."""
+    """Return the time in nanoseconds at which each column begins, and then that at which the last ends."""
     times = start + (np.arange(columns + 1) * ((end - start) / columns)).astype(np.int64)
     times[-1] = end
     return times
@@ -45,7 +45,7 @@ def gap_columns(trace: Trace, times: Integers) -> NDArray[np.bool_]:
 
 
 def outline(trace: Trace, start: int, end: int, columns: int) -> Outline:
-    """Of a trace in memory."""
+    """Return the outline of a trace in memory between two times, in nanoseconds."""
     times = column_times(start, end, columns)
     edges = trace.indices_at(times)
     lows, highs = extremes(trace.samples, edges)

@@ -1,4 +1,4 @@
-"""What a picture of a trace is drawn from, and the range of values that it is drawn in."""
+"""Gives the source that a trace is drawn from, and the range of values that it is drawn in."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -18,27 +18,27 @@ Limits = tuple[float, float]
 
 
 class Source(Protocol):
-    """Times are the trace's own. Only `fetch` and `extreme_times` may be slow; the others give what is at hand."""
+    """Supplies a trace's values, by its own times. Only `fetch` and `extreme_times` may read files and be slow."""
 
     @property
     def revision(self) -> object:
-        """It changes whenever more is at hand."""
+        """Return a value that changes whenever more has been fetched."""
 
     def has(self, start: int, end: int, columns: int) -> bool:
-        """Whether that outline is at hand in full detail."""
+        """Return whether that outline has been fetched in full detail."""
 
     def fetch(self, start: int, end: int, columns: int) -> None: ...
 
     def outline(self, start: int, end: int, columns: int) -> Outline: ...
 
     def limits(self, start: int, end: int) -> tuple[float, float] | None:
-        """For a scale. They may take in a few samples beyond the ends."""
+        """Return the range of values for a scale. It may take in a few samples beyond the ends."""
 
     def samples(self, start: int, end: int) -> Trace | None:
-        """A trace in memory that holds them, and perhaps more."""
+        """Return a trace in memory that holds those samples and perhaps more, or None if they are not fetched."""
 
     def extreme_times(self, start: int, end: int) -> tuple[int, int]:
-        """Of the least and the greatest sample. There must be one."""
+        """Return the times of the least and the greatest sample. There must be a sample."""
 
 
 class MemorySource(NamedTuple):
@@ -80,7 +80,7 @@ class Wish(NamedTuple):
 
 
 def lacking(workspace: Workspace, view: View, traces: Iterable[Trace], columns: int) -> list[Wish]:
-    """What is yet to be fetched for a picture of the view."""
+    """Return the outlines that are yet to be fetched for a picture of the view."""
     start, end = view.shown(workspace)
     wishes = []
     for trace in traces:
@@ -90,14 +90,14 @@ def lacking(workspace: Workspace, view: View, traces: Iterable[Trace], columns: 
 
 
 def fetch_all(wishes: Sequence[Wish]) -> None:
-    """The files' overviews come first and in order of time, so that all traces fill in together."""
+    """Fetch the outlines. The files' overviews come first and in order of time, so that all traces fill in together."""
     archive_source.make_overviews([(ArchiveSource(wish.trace), wish.start, wish.end, wish.columns) for wish in wishes])
     for wish in wishes:
         source_of(wish.trace).fetch(wish.start, wish.end, wish.columns)
 
 
 def common_limits(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) -> dict[str, Limits]:
-    """By unit, over the whole stack, so that scrolling does not change the scale."""
+    """Return the range of values for each unit, over the whole stack, so that scrolling does not change the scale."""
     start, end = view.shown(workspace)
     common: dict[str, Limits] = {}
     for trace in view.rows(workspace):
@@ -110,19 +110,20 @@ def common_limits(workspace: Workspace, view: View, filtered: Mapping[int, Filte
 
 
 def fixed_limits(workspace: Workspace, view: View, trace: Trace) -> Limits | None:
-    """In the samples' unit."""
+    """Return the limits that the user has set, in the samples' unit, or None."""
     factor = workspace.shown_unit(trace)[1]
     return view.amplitudes and (view.amplitudes[0] / factor, view.amplitudes[1] / factor)
 
 
 def baseline(shape: Outline) -> float:
-    """The level that the trace swings about, which a large swing to one side does not move."""
+    """Return the level that the trace swings about, which a large swing to one side does not move."""
     middles = shape.lows / 2 + shape.highs / 2
     middles = middles[~np.isnan(middles)]
     return float(np.median(middles)) if len(middles) else 0.0
 
 
 def magnified(limits: Limits, shape: Outline, gain: float) -> Limits:
+    """Return the limits narrowed by the gain, about the baseline."""
     if gain == 1:
         return limits
     level = min(max(baseline(shape), limits[0]), limits[1])

@@ -1,4 +1,4 @@
-"""Traces or an analysis as one picture, for printing."""
+"""Draws traces or an analysis as one picture, for printing."""
 
 from typing import NamedTuple
 
@@ -16,15 +16,15 @@ from seisterm.results.helicorder import Helicorder
 
 
 class Medium(NamedTuple):
-    """What a picture is drawn with."""
+    """Describes what a picture is drawn with."""
 
     glyphs: Glyphs
     in_colour: bool = False  # Whether the colour map can be shown.
-    cell: CellSize | None = None  # If pixels can.
+    cell: CellSize | None = None  # None where pixels cannot be shown.
 
     @property
     def dots_across(self) -> int:
-        """In a cell."""
+        """Return the dots or pixels across one cell."""
         return self.cell.width if self.cell else self.glyphs.across
 
 
@@ -56,7 +56,7 @@ def still_of_shown(shown: Shown, width: int, height: int, medium: Medium) -> Sti
 
 
 def _still_of_helicorder(helicorder: Helicorder, width: int, height: int, medium: Medium) -> Still:
-    """It takes more lines if its rows need them."""
+    """Draw a helicorder, in more lines than `height` if its rows need them."""
     drum = Drum.of(helicorder, helicorder.length_for(height - 2), width, medium.glyphs)
     canvas = Canvas.blank(width, drum.rows * drum.lines_a_row(height - 1) + 2)
     canvas.put(1, 0, f"{helicorder.title}  {helicorder.spacing_words(drum.folded.spacing)}", Role.STRONG)

@@ -1,4 +1,4 @@
-"""The time axis, with ticks on round times."""
+"""Lays out the time axis, with ticks on round times. Positions on it are in nanoseconds."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -23,6 +23,7 @@ _CLOCK_STEPS = [
 
 
 def decimals_for(step: int) -> int:
+    """Return how many decimals of a second a step of so many nanoseconds needs."""
     return next(places for places in range(10) if step % 10 ** (9 - places) == 0)
 
 
@@ -84,7 +85,7 @@ class TimeAxis(NamedTuple):
         return [(trace.time_of(number) - zero, str(number)) for number in numbers]
 
     def ticks(self, width: int) -> list[tuple[int, str]]:
-        """As many round times as have room for their labels."""
+        """Return the position and label of as many round times as have room in so many columns."""
         if self.counted:
             return self._sample_ticks(*self.counted, width)
         for step in _CLOCK_STEPS if self.origin is None else _DECIMAL_STEPS:

@@ -38,7 +38,7 @@ class Visit(NamedTuple):
 
 
 def _sentence(text: str) -> str:
-    """Facts are set apart by spaces on the screen."""
+    """Put semicolons for the runs of spaces that set facts apart on the screen."""
     return re.sub(r" {3,}", "; ", text)
 
 
@@ -72,7 +72,7 @@ def _summary(results: Sequence[ReportEntry]) -> Iterator[Block]:
 
 
 def _telling_part(line: str) -> str:
-    """With every parameter that shapes the result, defaults too. The traces and the interval are given apart."""
+    """Spell a command with every parameter that shapes its result, defaults too, but without traces and interval."""
     command, texts = without_output(line)
     return spell(command, {name: text for name, text in texts.items() if name not in _NOT_TELLING})
 

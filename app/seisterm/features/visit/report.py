@@ -1,4 +1,4 @@
-"""results and report."""
+"""Declares the commands `results` and `report`."""
 
 import time
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ _WRITERS = {".pdf": _as_pdf, ".html": as_html, ".htm": as_html}
 
 
 class _ResultList(Table):
-    """For people, each result is one cell, which can wrap on a narrow screen."""
+    """Shows each result to people as one cell, which can wrap on a narrow screen."""
 
     def cells(self) -> list[list[str]]:
         cells = []

@@ -1,1 +1,1 @@
-"""Pictures as grids of characters, which the app and the command line both show."""
+"""Draws pictures as grids of characters, which the app and the command line both show."""

@@ -1,4 +1,4 @@
-"""A grid of characters, each with a role that a theme turns into a style."""
+"""Holds a grid of characters, each with a role that a theme turns into a style."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def width_of(text: str) -> int:
 
 
 def shortened(text: str, width: int) -> str:
-    """Cut in the middle, since both ends of a path or an id matter."""
+    """Cut the text to that width in the middle, since both ends of a path or an id matter."""
     if width_of(text) <= width:
         return text
     head = max(width - 1, 0) // 2
@@ -86,7 +86,7 @@ class Canvas:
         return Canvas(self.codes.copy(), self.roles.copy())
 
     def part(self, x: int, y: int, width: int | None = None, height: int | None = None) -> Canvas:
-        """A window onto this canvas, to its edge if no size is given; drawing is clipped to it."""
+        """Return a window onto this canvas, to its edge if no size is given. Drawing is clipped to it."""
         x, y = max(x, 0), max(y, 0)
         area = np.s_[
             y : None if height is None else y + max(height, 0), x : None if width is None else x + max(width, 0)
@@ -94,7 +94,7 @@ class Canvas:
         return Canvas(self.codes[area], self.roles[area])
 
     def row(self, y: int) -> Canvas:
-        """Negative rows count from the bottom."""
+        """Return a window onto one row. Negative rows count from the bottom."""
         return self.part(0, y if y >= 0 else self.height + y, None, 1)
 
     def fill(self, role: Role = Role.TEXT, character: str = " ") -> None:
@@ -102,7 +102,7 @@ class Canvas:
         self.roles[:] = role
 
     def put(self, x: int, y: int, text: str, role: Role = Role.TEXT) -> int:
-        """Write text, whatever it holds, as text. Returns the column after it."""
+        """Write text, whatever it holds, as text. Return the column after it."""
         room = self.width - x
         codes = _codes(text[: 2 * max(room, 0) + 2])
         if x >= 0 and room > 0 and 0 <= y < self.height:
@@ -117,13 +117,13 @@ class Canvas:
         return x
 
     def put_right(self, y: int, text: str, role: Role = Role.TEXT, margin: int = 1) -> int:
-        """Returns the column at which the text starts."""
+        """Write text at the right edge, and return the column at which it starts."""
         x = max(self.width - width_of(text) - margin, 0)
         self.put(x, y, text, role)
         return x
 
     def rule(self, x: int, character: str, role: Role) -> None:
-        """A vertical line that passes behind what is drawn."""
+        """Draw a vertical line that passes behind what is there."""
         if 0 <= x < self.width:
             self.codes[self.codes[:, x] == ord(" "), x] = ord(character)
             self.roles[:, x] = role
@@ -134,7 +134,7 @@ class Canvas:
         self.codes[area], self.roles[area] = other.codes[area], other.roles[area]
 
     def rows(self) -> list[list[tuple[str, int]]]:
-        """Each as text in runs of one role."""
+        """Return each row as runs of text, each with its role."""
         text = self.codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
         begins = np.ones(self.roles.shape, bool)
         begins[:, 1:] = self.roles[:, 1:] != self.roles[:, :-1]

@@ -29,7 +29,7 @@ CELL_SHAPE = 2.0  # A terminal's cell is about twice as tall as it is wide.
 
 
 def curve_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
-    """The last picture of each curve is kept while the curve lives, so that a cursor step draws none again."""
+    """Return a curve's dots. The last are kept while the curve lives, so that a cursor step draws nothing again."""
     view = across, up, columns, rows
     if curve not in _drawn or _drawn[curve][0] != view:
         _drawn[curve] = view, _draw(curve, *view)
@@ -76,7 +76,7 @@ def curve_role(chart: Chart, curve: Curve) -> Role:
 
 
 def _tag(curve: Curve) -> str:
-    """The label's first word, which is also written on the curve, so that curves differ without colour."""
+    """Return the label's first word, which is also written on the curve, so that curves differ without colour."""
     return curve.label.split(" ")[0]
 
 
@@ -97,7 +97,7 @@ def _draw_legend(row: Canvas, chart: Chart, in_colour: bool) -> None:
 
 
 def _draw_title(rule: Canvas, labels: Canvas, title: str) -> None:
-    """After the last label if it has room there, and otherwise on the axis, between two ticks."""
+    """Write the x axis's title after the last label if it has room there, or else on the axis between two ticks."""
     size = width_of(title)
     if width_of(labels.text()) + 2 + size <= labels.width:
         labels.put_right(0, title, Role.STRONG, margin=0)
@@ -174,7 +174,7 @@ def _draw_notes(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
 
 
 class _Frame(NamedTuple):
-    """A chart, its part of the canvas, and its scales."""
+    """Holds a chart, its part of the canvas, and its scales."""
 
     chart: Chart
     canvas: Canvas
@@ -189,7 +189,7 @@ class _Frame(NamedTuple):
 
 
 def _frames(canvas: Canvas, charts: Sequence[Chart], span: tuple[float, float] | None) -> list[_Frame]:
-    """Only the lowest has the labels of the x axis, in the last row."""
+    """Share the canvas out among the charts. Only the lowest has the labels of the x axis, in the last row."""
     sums = [0, *accumulate(chart.height for chart in charts)]
     edges = [each * (canvas.height - 1) // sums[-1] for each in sums]
     frames = []
@@ -205,7 +205,7 @@ def _frames(canvas: Canvas, charts: Sequence[Chart], span: tuple[float, float] |
 
 
 class Area(NamedTuple):
-    """Where a chart's curves lie on the canvas."""
+    """Describes where a chart's curves lie on the canvas."""
 
     columns: range
     rows: range
@@ -216,7 +216,7 @@ class Area(NamedTuple):
 
 
 def draw_cursor(canvas: Canvas, areas: Sequence[Area], cursor: float) -> None:
-    """It passes behind the notes."""
+    """Draw the cursor's line through each area, behind the notes."""
     for area in areas:
         if (column := area.across.cell(cursor, len(area.columns))) is not None:
             line = canvas.part(area.columns[column], area.rows.start, 1, len(area.rows))
@@ -253,7 +253,7 @@ def draw_charts(
     in_colour: bool = False,
     cell_shape: float = CELL_SHAPE,
 ) -> list[Area]:
-    """One above the other, so that a frequency is in one column throughout.
+    """Draw the charts one above the other, so that a frequency is in one column throughout, and return their areas.
 
     `span` is the part of that axis to show. `in_colour` says that the terminal can show the colour map.
     `cell_shape` is a cell's height over its width.

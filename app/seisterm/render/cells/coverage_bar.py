@@ -1,4 +1,4 @@
-"""A row that shows where a channel has data, gaps and overlaps."""
+"""Draws a row that shows where a channel has data, gaps and overlaps."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ LEGEND: list[Span] = [
 
 
 def covered(intervals: Integers, edges: Integers) -> Floats:
-    """The nanoseconds of the intervals between each two edges."""
+    """Return the nanoseconds between each two edges that the intervals cover, which are sorted and of shape (n, 2)."""
     if not len(intervals):
         return np.zeros(len(edges) - 1)
     totals = np.append(0, np.cumsum(np.diff(intervals)[:, 0]))

@@ -1,4 +1,4 @@
-"""The characters that draw dots, and stand-ins for those that a terminal lacks."""
+"""Holds the characters that draw dots, and stand-ins for those that a terminal lacks."""
 
 import codecs
 import unicodedata
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.terminal import likely_glyphs
 
-# One cell for one, so that a layout stays as it is.
+# Each stand-in takes one cell, so that a layout stays as it is.
 _CONSOLE = dict(zip("┊┄›‹●○▼▲►′″╭╮╰╯━╸╺", ":-><*ov^>'\"┌┐└┘───", strict=True))
 _CONSOLE |= dict.fromkeys("▁▂▃▏▎▍", " ") | dict.fromkeys("▅▆▇▋▊▉", "█")  # The ends of scrollbars.
 _SYMBOLS = dict(
@@ -52,7 +52,7 @@ def cells_in_ascii(row: str) -> str:
 
 
 def cells_for_console(row: str) -> str:
-    """A console's font has the line and block characters of a PC, and little else."""
+    """Replace what a console's font lacks. It has the line and block characters of a PC, and little else."""
     return row.translate(str.maketrans(_CONSOLE))
 
 
@@ -72,6 +72,7 @@ class Glyphs:
     stand_ins: Callable[[str], str] | None  # For the other characters of a row, where the terminal lacks them.
 
     def restrict(self, canvas: Canvas) -> None:
+        """Replace the canvas's characters that the terminal lacks with their stand-ins."""
         if self.stand_ins:
             for y in np.flatnonzero((canvas.codes > 127).any(axis=1)):
                 row = self.stand_ins(canvas.codes[y].astype("<u4").tobytes().decode("utf-32-le", "replace"))
@@ -86,7 +87,7 @@ class Glyphs:
         return int(self.weights.shape[1])
 
     def cells(self, dots: NDArray[np.bool_]) -> NDArray[np.uint32]:
-        """The characters for a grid of dots."""
+        """Return the codes of the characters that show a grid of dots."""
         bits = np.zeros((dots.shape[0] // self.down, dots.shape[1] // self.across), np.uint8)
         for (row, column), weight in np.ndenumerate(self.weights):
             bits |= dots[row :: self.down, column :: self.across] * weight
@@ -106,5 +107,5 @@ BY_NAME = {glyphs.name: glyphs for glyphs in (BRAILLE, BLOCK, ASCII)}
 
 
 def glyphs_for(choice: str) -> Glyphs:
-    """A choice that is not one of characters leaves them to a guess."""
+    """Return the glyphs of that name. For "auto" or a protocol of pixels, guess them from the environment."""
     return BY_NAME.get(choice) or BY_NAME[likely_glyphs()]

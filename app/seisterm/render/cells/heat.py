@@ -1,4 +1,4 @@
-"""Values on a grid, in a colour map or in shades."""
+"""Draws values on a grid, in a colour map or in shades."""
 
 import numpy as np
 from rich.color import Color
@@ -15,13 +15,13 @@ _NOTHING = "░"  # In colour, where there are no samples.
 
 
 def heat_style(role: int) -> Style:
-    """For an upper half block."""
+    """Return the style in which an upper half block shows the role's pair of colours."""
     upper, lower = divmod(role - HEAT, len(RAMP))
     return Style.from_color(Color.from_ansi(RAMP[upper]), Color.from_ansi(RAMP[lower]))
 
 
 def draw_ramp(row: Canvas, in_colour: bool) -> int:
-    """For the legend. Returns its width."""
+    """Draw the colour map or the shades for a legend, and return their width."""
     if not in_colour:
         return row.put(0, 0, _SHADES[1:], Role.TRACE)
     ramp = row.part(0, 0, len(RAMP))
@@ -31,7 +31,7 @@ def draw_ramp(row: Canvas, in_colour: bool) -> int:
 
 
 def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_colour: bool) -> None:
-    """A cell shows the greatest value in it. In colour, each of its halves does."""
+    """Draw the greatest value in each cell, or in colour that in each half of a cell."""
     values = greatest_values(shading, across, up, area.width, area.height * (2 if in_colour else 1))
     low, high = shading.limits
     count = len(RAMP if in_colour else _SHADES)

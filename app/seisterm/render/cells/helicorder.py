@@ -16,13 +16,15 @@ ROLES = (Role.CURVE_1, Role.CURVE_3)
 
 
 def axis_unit(length: int) -> tuple[str, int]:
-    """For a row of that length."""
+    """Return the name and the nanoseconds of the unit that suits a row of that length."""
     if length > 2 * HOUR:
         return "h", HOUR
     return ("min", MINUTE) if length > 2 * MINUTE else ("s", SECOND)
 
 
 class Drum(NamedTuple):
+    """Lays a helicorder's rows out in cells."""
+
     helicorder: Helicorder
     folded: Folded
     margin: int  # The columns of the rows' labels.
@@ -56,18 +58,18 @@ class Drum(NamedTuple):
         return [pick for pick in helicorder.trace.catalogue if helicorder.start <= pick.time < helicorder.end]
 
     def label_place(self, pick: Pick, top: int, lines: int) -> tuple[int, int]:
-        """Its column and line among the rows' cells."""
+        """Return the column and the line of a pick's label among the rows' cells."""
         row, column = self.folded.place_of(pick.time)
         return column // self.glyphs.across, (row - top) * lines
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        """Each as a share of a row, and its label."""
+        """Return each tick as a share of a row, with its label."""
         length = self.folded.length / axis_unit(self.folded.length)[1]
         return [(value / length, f"{value:g}") for value in tick_values(length, self.columns // 8)]
 
     def draw(self, canvas: Canvas, top: int = 0, gain: float = 1.0, cursor: int | None = None) -> None:
-        """From the row `top` on. The last line is the axis."""
+        """Draw the rows from `top` on, and the axis in the last line."""
         lines = self.lines_a_row(canvas.height)
         shown = self.rows_shown(top, canvas.height)
         area = canvas.part(self.margin, 0, self.columns, len(shown) * lines)
@@ -108,7 +110,7 @@ class Drum(NamedTuple):
 
 
 def tick_values(length: float, most: int) -> list[float]:
-    """From 0, in steps that suit a clock."""
+    """Return values from 0 on, in steps that suit a clock."""
     step = next(
         (step for step in (1, 2, 3, 5, 6, 10, 15, 20, 30) if length % step == 0 and 3 <= length / step <= most), 0
     )

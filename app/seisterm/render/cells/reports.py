@@ -16,7 +16,7 @@ _UNWRAPPED = 10_000
 
 
 def _folded(table: Table, width: int) -> list[Line]:
-    """Too wide a table in parts, one under the other, each with the first column again."""
+    """Lay out too wide a table in parts, one under the other, each with the first column again."""
     first, *others = zip(table.heading_row, *table.cells(), strict=True)
     groups: list[list[tuple[str, ...]]] = []
     for column in others:
@@ -54,7 +54,7 @@ def part_lines(parts: Iterable[Part], width: int | None) -> list[Line]:
 
 
 def basis_lines(basis: Basis, width: int | None) -> list[Line]:
-    """In full."""
+    """Lay out a result's basis in full, its warnings first."""
     if not basis.traces:
         return []
     texts = [(text, Role.WARNING) for text in basis.warning_lines] + [(text, Role.TEXT) for text in basis.lines]
@@ -62,7 +62,7 @@ def basis_lines(basis: Basis, width: int | None) -> list[Line]:
 
 
 def report_lines(report: Report, width: int | None) -> list[Line]:
-    """With its basis in full."""
+    """Lay out a report with its basis in full."""
     lines = basis_lines(report.basis or Basis(), width)
     parts = report.parts()
     if not lines:
@@ -73,7 +73,7 @@ def report_lines(report: Report, width: int | None) -> list[Line]:
 
 
 def basis_rows(basis: Basis | None, width: int, most: int = 3) -> list[Line]:
-    """The basis in short. It stands out if it is only a part of the record, or comes with a warning."""
+    """Lay out the basis in short. It stands out if it is only a part of the record, or comes with a warning."""
     if not basis or not basis.traces:
         return []
     text = basis.short

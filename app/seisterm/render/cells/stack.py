@@ -28,12 +28,12 @@ _LONGEST_LABEL = 15
 
 _LEAST_ID = 12
 
-Shaded = Mapping[int, Sequence[Interval]]  # By the traces' keys. These stand on another ground.
+Shaded = Mapping[int, Sequence[Interval]]  # The intervals that get another background, by the traces' keys.
 Bodies = dict[Body, Drawn]
 
 
 def draw_axis(axis: TimeAxis, row: Canvas, margin: int, date_at: int | None = None) -> None:
-    """`margin` is the number of columns left of the traces."""
+    """Draw the time axis. `margin` is the number of columns left of the traces."""
     left = row.put(date_at or margin, 0, time.date(axis.start), Role.DIM) + 1 if axis.origin is None else 0
     right = row.put_right(0, axis.caption, Role.DIM, margin=0)
     for position, label in axis.ticks(row.width - margin):
@@ -48,7 +48,7 @@ def least_height(compact: bool) -> int:
 
 
 def traces_that_fit(height: int, compact: bool) -> int:
-    """`height` includes the axis."""
+    """Return how many traces fit into a height that includes the axis."""
     return max((height - 1) // least_height(compact), 1)
 
 
@@ -95,14 +95,14 @@ class Name(NamedTuple):
 
 
 def range_text(limits: tuple[float, float], factor: float) -> str:
-    """With as many digits as tell the two apart."""
+    """Return the limits as text, with as many digits as tell the two apart."""
     low, high = (limit * factor for limit in limits)
     digits = next((count for count in range(3, 12) if brief(low, count - 1) != brief(high, count - 1)), 4)
     return f"{brief(low, digits)} … {brief(high, digits)}"
 
 
 def _processing(trace: Trace, width: int, glyphs: Glyphs) -> str:
-    """As many of the latest steps as fit."""
+    """Return the short names of as many of the latest steps as fit."""
     steps = [step.short for step in trace.steps if step.short][-max(width, 1) :]
     if glyphs is not BRAILLE:
         steps = [short.replace("∫", "int") for short in steps]
@@ -156,13 +156,13 @@ def _draw_marks(area: Canvas, view: View, axis: TimeAxis) -> None:
 
 
 def _point_at(panel: Canvas, x: int) -> None:
-    """A dense trace hides the cursor's line, and without colour nothing else would show it."""
+    """Draw the cursor's pointer. A dense trace hides its line, and without colour nothing else would show it."""
     in_header_text = (panel.codes[0, x - 1 : x + 2] != ord(" ")).any()
     panel.put(x, int(in_header_text), "▼", Role.CURSOR)
 
 
 def columns_of(intervals: Sequence[Interval], axis: TimeAxis, width: int) -> set[tuple[int, int]]:
-    """The first of each, and the one after its last."""
+    """Return each interval's first column, and the one after its last."""
     return {(max(axis.column(start, width), 0), max(axis.column(end - 1, width) + 1, 0)) for start, end in intervals}
 
 
@@ -179,7 +179,7 @@ def _strike(area: Canvas, intervals: Sequence[Interval], axis: TimeAxis) -> None
 
 @dataclass(frozen=True)
 class Stack:
-    """The cursor and the focus show if the view has them."""
+    """Draws a page of traces. The cursor and the focus show if the view has them."""
 
     workspace: Workspace
     view: View
@@ -203,7 +203,7 @@ class Stack:
         return Layout.of(self.workspace, self.page, canvas.width, canvas.height, self.view.compact)
 
     def draw(self, canvas: Canvas, glyphs: Glyphs, earlier: Bodies | None = None) -> Bodies:
-        """The last row is the axis. Returns what it drew, which spares the next call the traces that stay the same."""
+        """Draw the traces over a row for the axis. Return their bodies, which as `earlier` need not be drawn again."""
         layout = self.layout(canvas)
         if canvas.width <= layout.margin or canvas.height < 2:
             return {}
@@ -251,7 +251,7 @@ class Stack:
         _draw_marks(area, self.view, self.axis)
 
     def _is_as_asked(self, trace: Trace) -> bool:
-        """Not while the view filter has yet to catch up, nor if the trace's rate cannot hold it."""
+        """Return False while the view filter has yet to catch up, or if the trace's rate cannot hold it."""
         band = self.view.active_filter
         filtered = self.filtered.get(trace.key)
         return band is None or (filtered is not None and filtered.band == band.at_rate(trace.rate))
@@ -277,7 +277,7 @@ class Stack:
         return " ".join([*words, range_text(limits, factor)])
 
     def _gaps(self, trace: Trace) -> int:
-        """The pauses around the event in view are not gaps in it."""
+        """Count the trace's gaps. The pauses around the event in view are not gaps in it."""
         if self.view.event is None:
             return trace.gaps
         first, last = trace.starts.searchsorted(self.view.event)

@@ -1,4 +1,4 @@
-"""One trace's samples, picks and amplitude ticks."""
+"""Draws one trace's samples, picks and amplitude ticks."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ _ROWS_A_TICK = 2
 
 
 def dot_rows(values: Floats, limits: tuple[float, float], rows: int) -> Floats:
-    """The row of dots for each value, from the top; a constant trace runs through the middle."""
+    """Return the row of dots for each value, from the top. A constant trace runs through the middle."""
     low, high = limits
     if high == low:
         return values * 0 + rows // 2
@@ -51,7 +51,7 @@ class Label(NamedTuple):
 
 
 class Body(NamedTuple):
-    """All that its picture depends on, so that an equal one need not be drawn again."""
+    """Holds all that a trace's picture depends on, so that an equal body need not be drawn again."""
 
     trace: Trace
     filtered: Filtered | None
@@ -72,7 +72,7 @@ class Body(NamedTuple):
 
     @property
     def sample_count(self) -> float:
-        """In view, if there are no gaps."""
+        """Return how many samples are in view if there are no gaps."""
         return (self.end - self.start) * self.shown_trace.rate / SECOND
 
     @property
@@ -119,7 +119,7 @@ class Body(NamedTuple):
         return limits and magnified(limits, shape, self.gain)
 
     def sample_places(self, columns: int) -> tuple[Integers, Floats]:
-        """The column and the value of each sample in view that is at hand."""
+        """Return the column and the value of each sample in view that has been fetched."""
         source = source_of(self.shown_trace).samples(self.start, self.end)
         if source is None:
             return np.zeros(0, np.int64), np.zeros(0)
@@ -137,7 +137,7 @@ class Body(NamedTuple):
         canvas.roles[cells] = Role.STRONG
 
     def labels(self) -> list[Label]:
-        """Of the picks in view, from left to right, and one for a column."""
+        """Return the labels of the picks in view, from left to right, and at most one for a column."""
         by_column = {self._column(pick.time): pick for pick in self.picks}
         labels = []
         for x, pick in sorted(by_column.items()):
@@ -166,7 +166,7 @@ def row_of(value: float, limits: Limits, height: int, glyphs: Glyphs) -> int:
 
 
 def amplitude_ticks(limits: Limits, factor: float, width: int, height: int) -> list[tuple[float, str]]:
-    """The values and labels that a margin has room for. `factor` leads from the samples to the unit on screen."""
+    """Return the values and labels that a margin has room for. `factor` converts samples to the unit on screen."""
     low, high = (limit * factor for limit in limits)
     if not 1e-12 * max(abs(low), abs(high), 1e-280) < high - low < 1e300:
         return []

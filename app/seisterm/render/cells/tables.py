@@ -25,7 +25,7 @@ def numeric_columns(rows: Sequence[Sequence[str]]) -> set[int]:
 
 
 def table_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int | None) -> list[Line]:
-    """Numbers align right. If the table is too wide, its widest column of text wraps."""
+    """Lay out a table, with numbers aligned right. If it is too wide, its widest column of text wraps."""
     sizes = [max(width_of(row[number]) for row in (columns, *rows)) for number in range(len(columns))]
     of_numbers = numeric_columns(rows)
     numeric = [number in of_numbers for number in range(len(columns))]

@@ -1,4 +1,4 @@
-"""What the terminal can show, judged from the environment."""
+"""Judges from the environment what the terminal can show."""
 
 import os
 import sys
@@ -40,6 +40,6 @@ def likely_glyphs() -> str:
 
 
 def pixels_for(choice: str, colours: int) -> str | None:
-    """What that choice of glyphs asks for: a protocol, "auto", or None for cells alone."""
+    """Return what that choice of glyphs asks for: a protocol, "auto", or None for cells alone."""
     is_open = choice == "auto" and colours > 0
     return choice if is_open or choice in PROTOCOLS else None

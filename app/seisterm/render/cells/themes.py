@@ -1,4 +1,4 @@
-"""Themes are TOML files that give each role a style."""
+"""Reads themes, which are TOML files that give each role a style."""
 
 import tomllib
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ _PICTURED_SIGN = Style(encircle=True)
 
 class _Styles(dict[int, Style]):
     def __missing__(self, role: int) -> Style:
-        """The colour map has too many to make for every theme."""
+        """Make a style when it is first needed, since the colour map has too many to make for every theme."""
         if role & PICTURED:
             self[role] = self[role - PICTURED] + _PICTURED_SIGN
         else:
@@ -50,7 +50,7 @@ class Theme:
         return self.colours >= 256
 
     def sequence(self, role: int) -> str:
-        """What switches a terminal to the role's style, from any other."""
+        """Return the escape sequence that switches a terminal to the role's style, from any other."""
         style, system = self.styles[role], ColorSystem.STANDARD if self.colours == 16 else ColorSystem.EIGHT_BIT
         flags = {"1": style.bold, "2": style.dim, "3": style.italic, "4": style.underline, "7": style.reverse}
         codes = ["0", *(code for code, is_set in flags.items() if is_set)]
@@ -60,7 +60,7 @@ class Theme:
 
 
 def theme_files() -> dict[str, Path]:
-    """A user's own replaces a bundled one of that name."""
+    """Return each theme's file by its name. A user's own replaces a bundled one of that name."""
     folders = bundled("themes"), config_folder(), config_folder() / "themes"
     return {
         path.stem.lower(): path
@@ -71,7 +71,7 @@ def theme_files() -> dict[str, Path]:
 
 
 def load_theme(name: str, colours: int = 256) -> Theme:
-    """`colours` is how many the terminal has: 256 for that or more, 16, or 0."""
+    """Read a theme for a terminal of so many colours: 256 for that or more, 16, or 0."""
     files = theme_files()
     if name not in files:
         raise SeistermError(f"there is no theme {excerpt(name)}; there are {listed(files, 'and')}")
@@ -109,7 +109,7 @@ def _theme(name: str, entries: dict[str, str], colours: int, problems: list[str]
 
 
 def plain_theme(colours: int) -> Theme:
-    """For printing into a terminal whose background is unknown."""
+    """Return a theme for printing into a terminal whose background is unknown."""
     curves = {f"curve_{number}": colour for number, colour in enumerate(("cyan", "yellow", "green", "magenta"), 1)}
     others = {"trace": "cyan", "gap": "red", "pick": "magenta", "error": "bold red"}
     return _theme("plain", _ATTRIBUTES | curves | others, colours, [])

@@ -1,4 +1,4 @@
-"""What a document is made of, whichever file it is written to. All text in it is plain."""
+"""Describes what a document is made of, whichever file it is written to. All text in it is plain."""
 
 import io
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Figures for reports, through Matplotlib and without a display."""
+"""Draws figures for files, through Matplotlib and without a display. Matplotlib loads when the first is drawn."""

@@ -1,4 +1,4 @@
-"""An analysis's charts as a figure."""
+"""Draws an analysis's charts as a figure."""
 
 import textwrap
 from collections.abc import Sequence

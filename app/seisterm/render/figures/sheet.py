@@ -1,4 +1,4 @@
-"""The sheet that a figure is drawn on, and writing it to a file."""
+"""Makes the sheet that a figure is drawn on, and writes it to a file."""
 
 import textwrap
 import threading
@@ -19,7 +19,7 @@ _matplotlib_in_use = threading.Lock()
 
 
 def plain(text: str) -> str:
-    """A dollar sign would start a formula."""
+    """Escape control characters and dollar signs, which would start a formula."""
     return printable(text).replace("$", r"\$")
 
 
@@ -38,7 +38,7 @@ def new_figure(heights: Sequence[float], title: str, apart: float = 0) -> tuple[
 
 
 def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:
-    """Under the axes, on room of its own."""
+    """Write the paragraphs under the axes, and make the figure taller by as much."""
     lines = [line for text in paragraphs for line in textwrap.wrap(text, _CAPTION_LETTERS, break_on_hyphens=False)]
     figure.set_figheight(figure.get_figheight() + _CAPTION_LINE * len(lines))
     figure.supxlabel("\n".join(map(plain, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
@@ -46,7 +46,7 @@ def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:
 
 @contextmanager
 def drawing(settings: dict[Any, Any] | None = None) -> Iterator[None]:
-    """Matplotlib's settings are global, so one thread draws at a time."""
+    """Apply Matplotlib's settings for the block. They are global, so one thread draws at a time."""
     import matplotlib
 
     with _matplotlib_in_use, matplotlib.rc_context({"agg.path.chunksize": 10_000, **(settings or {})}):
@@ -59,6 +59,6 @@ def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
 
 
 def font_warnings(remarks: Sequence[str], subject: str, advice: str) -> list[str]:
-    """From what Matplotlib remarked while it drew."""
+    """Return a warning if the remarks made while drawing say that the font lacks a letter."""
     lacking = any(MISSING_LETTER in remark for remark in remarks)
     return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"] * lacking

@@ -1,1 +1,1 @@
-"""Pictures in pixels, which lie over the same pictures in cells where the terminal can show them."""
+"""Draws pictures in pixels, which lie over the same pictures in cells where the terminal can show them."""

@@ -12,12 +12,12 @@ Pixels = NDArray[np.uint8]
 
 
 def _counting_up(lengths: Integers) -> Integers:
-    """From 0 to each length, one run after the other."""
+    """Return the numbers from 0 up to each length, one run after the other."""
     return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
 
 
 def _share_within(starts: Floats, steps: Floats, size: int) -> tuple[Floats, Floats]:
-    """Along one axis, the shares of each segment at which it enters and leaves the bitmap."""
+    """Return the shares of each segment at which it enters and leaves the bitmap, along one axis."""
     with np.errstate(all="ignore"):
         at_low = (-1 - starts) / steps
         at_high = (size + 1 - starts) / steps
@@ -25,7 +25,7 @@ def _share_within(starts: Floats, steps: Floats, size: int) -> tuple[Floats, Flo
 
 
 class Bitmap:
-    """Whatever is drawn is clipped to it. `stroke` is the width of a line."""
+    """Draws shapes on a grid of pixels, clipped to it. `stroke` is the width of a line."""
 
     def __init__(self, pixels: Pixels, stroke: int = 1) -> None:
         self.pixels = pixels
@@ -44,7 +44,7 @@ class Bitmap:
         self.part(x, 0, self.stroke, self.height).fill(colour)
 
     def upright_behind(self, x: int, colour: int) -> None:
-        """It shows only on the ground, so that it cannot hide a spike."""
+        """Draw a vertical line only on the ground, so that it cannot hide a spike."""
         line = self.part(x, 0, self.stroke, self.height).pixels
         line[line < FIRST_SHADE] = colour
 
@@ -60,7 +60,7 @@ class Bitmap:
                 self.pixels[rows[inside], columns[inside]] = colour
 
     def spans(self, tops: Floats, bottoms: Floats, colours: int | Pixels) -> None:
-        """In each column, the rows from its top to its bottom, or none where they are NaN."""
+        """Fill each column from its top row to its bottom row, unless they are NaN."""
         if np.isnan(tops).all():
             return
         first = max(int(np.nanmin(tops)), 0)
@@ -72,7 +72,7 @@ class Bitmap:
         np.copyto(reached, np.asarray(colours, np.uint8), where=covered)
 
     def line(self, xs: Floats, ys: Floats, colour: int, dash: int = 0) -> None:
-        """Through the points, with a break at each one that is not finite. `dash` is the length of a dash."""
+        """Draw a line through the points, with a break at each that is not finite. `dash` is the length of a dash."""
         is_known = np.isfinite(xs) & np.isfinite(ys)
         if not dash:
             self.points(np.floor(xs[is_known]).astype(int), np.floor(ys[is_known]).astype(int), colour)
@@ -98,14 +98,14 @@ class Bitmap:
         self.points(columns, rows, colour)
 
     def stamp(self, xs: Integers, ys: Integers, shape: NDArray[np.bool_], colour: int) -> None:
-        """The shape's middle lies on each point."""
+        """Draw the shape with its middle on each point."""
         down, across = np.nonzero(shape)
         columns = xs[:, None] + across - shape.shape[1] // 2
         rows = ys[:, None] + down - shape.shape[0] // 2
         self.points(columns.ravel(), rows.ravel(), colour)
 
     def pointer(self, x: int, tip: int, size: int, colour: int) -> None:
-        """A triangle that points down."""
+        """Draw a triangle that points down."""
         for above in range(size):
             reach = (above + 1) * 2 // 3
             self.part(x - reach, tip - above, 2 * reach + self.stroke, 1).fill(colour)

@@ -1,4 +1,4 @@
-"""Charts in pixels: their axes, grid, curves and cursor."""
+"""Draws charts in pixels: their axes, grid, curves and cursor."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def _shades(shares: Floats, shading: Shading) -> Pixels:
 
 
 def draw_shading(bitmap: Bitmap, shading: Shading, across: Scale, up: Scale) -> None:
-    """A pixel shows the greatest value in it."""
+    """Draw the greatest value in each pixel."""
     values = greatest_values(shading, across, up, bitmap.width, bitmap.height)
     low, high = shading.limits
     if not shading.is_sparse:
@@ -36,7 +36,7 @@ def draw_shading(bitmap: Bitmap, shading: Shading, across: Scale, up: Scale) -> 
 
 
 def draw_ramp(picture: Picture, canvas: Canvas, y: int, shading: Shading) -> None:
-    """Over the colour map in the legend in that row."""
+    """Draw the colour map over that of the legend in row `y`."""
     columns = np.flatnonzero(canvas.roles[y] >= HEAT)
     if len(columns):
         row = picture.cover(int(columns[0]), y, len(columns), 1)
@@ -45,7 +45,7 @@ def draw_ramp(picture: Picture, canvas: Canvas, y: int, shading: Shading) -> Non
 
 
 class _Plane:
-    """A chart's area, in which shares of its axes have their pixels."""
+    """Maps shares of a chart's axes to the pixels of its area."""
 
     def __init__(self, picture: Picture, area: Area) -> None:
         self.area = area
@@ -68,7 +68,7 @@ class _Plane:
         return self._along(1 - shares, self.bitmap.height)
 
     def places(self, x: Floats, y: Floats) -> tuple[Integers, Integers]:
-        """The columns and rows of those points that lie in the area."""
+        """Return the columns and rows of those points that lie in the area."""
         across = self.area.across.share(x)
         up = self.area.up.share(y)
         is_inside = (abs(across - 0.5) <= 0.5 + 1e-9) & (abs(up - 0.5) <= 0.5 + 1e-9)
@@ -135,7 +135,7 @@ def _draw_notes(plane: _Plane) -> None:
 
 
 def _leave_tags(picture: Picture, canvas: Canvas, area: Area) -> None:
-    """The letters on the curves stay where there are too many curves for a colour each."""
+    """Keep the letters on the curves as text if there are too many curves for a colour each."""
     if len(area.chart.main_curves) <= len(CURVE_ROLES):
         return
     for y in area.rows:
@@ -145,7 +145,7 @@ def _leave_tags(picture: Picture, canvas: Canvas, area: Area) -> None:
 
 
 def _words(canvas: Canvas) -> NDArray[np.bool_]:
-    """The cells of the notes, without their pointers, and of a title on the axis."""
+    """Return the cells of the notes, without their pointers, and of a title on the axis."""
     is_pointer = canvas.codes == ord("▼")
     is_beside = (np.roll(is_pointer, 1, axis=1) | np.roll(is_pointer, -1, axis=1)) & (canvas.codes == ord(" "))
     words: NDArray[np.bool_] = (canvas.roles == Role.STRONG) & ~is_pointer & ~is_beside
@@ -153,7 +153,7 @@ def _words(canvas: Canvas) -> NDArray[np.bool_]:
 
 
 def charts_picture(canvas: Canvas, areas: Sequence[Area], cell: CellSize) -> Picture:
-    """For the canvas on which the charts have been drawn, without a cursor."""
+    """Return the pixels for a canvas on which the charts have been drawn without a cursor."""
     picture = Picture.over(canvas, cell)
     for area in areas:
         plane = _Plane(picture, area)

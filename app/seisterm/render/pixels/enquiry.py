@@ -29,7 +29,7 @@ _XTERM_REGISTERS = 16
 
 
 class Graphics(NamedTuple):
-    """How the terminal shows pictures."""
+    """Describes how the terminal shows pictures."""
 
     protocol: str  # "sixel" or "kitty".
     cell: CellSize
@@ -37,7 +37,7 @@ class Graphics(NamedTuple):
 
     @property
     def is_forgetful(self) -> bool:
-        """xterm remembers only sixteen images, and loses the others when its window has been hidden."""
+        """Return whether it is xterm, which keeps only sixteen images and loses others when its window is hidden."""
         return self.protocol == "sixel" and (self.registers == _XTERM_REGISTERS or "XTERM_VERSION" in os.environ)
 
 
@@ -46,7 +46,7 @@ def _plausible(width: int, height: int) -> CellSize | None:
 
 
 def window_cell_size() -> CellSize | None:
-    """By the size that the terminal has told the system, which SSH passes on."""
+    """Return a cell's size by the window's size that the terminal has told the system, which SSH passes on."""
     if sys.platform == "win32":
         return None
     import fcntl
@@ -60,17 +60,17 @@ def window_cell_size() -> CellSize | None:
 
 
 def can_be_asked() -> bool:
-    """A multiplexer answers for itself, and not for the terminal that shows it. Windows reads answers as keys."""
+    """Return whether to ask. A multiplexer answers for itself, not the terminal, and Windows reads answers as keys."""
     term = os.environ.get("TERM", "")
     is_multiplexed = "TMUX" in os.environ or "STY" in os.environ or term.startswith(("tmux", "screen"))
     return not (is_multiplexed or term.startswith("linux") or sys.platform == "win32")
 
 
 class Enquiry:
-    """It does no reading or writing: its methods return what is to be sent."""
+    """Holds the state of the questions. It does no reading or writing: its methods return what is to be sent."""
 
     def __init__(self, choice: str) -> None:
-        """`choice` is "auto", or the protocol that is to be used whatever the terminal says."""
+        """Take "auto", or the protocol that is to be used whatever the terminal says."""
         self.choice = choice
         self.has_begun = False
         self.unanswered = 0  # Rounds of questions.
@@ -90,7 +90,7 @@ class Enquiry:
         return self._round("")
 
     def resized(self) -> str:
-        """The font may have changed."""
+        """Ask for a cell's size again, since the font may have changed."""
         return self._round(_CELL_SIZE) if self._told_cell and self._protocol else ""
 
     def hear(self, answer: str, now: float) -> str:
@@ -109,7 +109,7 @@ class Enquiry:
         return ""
 
     def graphics(self, window_cell: CellSize | None) -> Graphics | None:
-        """As far as is known. The terminal's own word counts first, since some SSH clients make up a window's size."""
+        """Return what is known so far. The terminal's word counts first: some SSH clients make up a window's size."""
         if not self._is_decided or self._protocol is None:
             return None
         cell = self._told_cell or window_cell

@@ -1,4 +1,4 @@
-"""A helicorder in pixels."""
+"""Draws a helicorder in pixels."""
 
 import numpy as np
 
@@ -10,16 +10,16 @@ from seisterm.results.helicorder import Folded
 
 
 class FineDrum:
-    """A drum with a column for each pixel."""
+    """Draws a drum with a column for each pixel."""
 
     def __init__(self, drum: Drum, cell: CellSize) -> None:
         self.drum = drum
         self.cell = cell
         folded = drum.helicorder.folded(drum.folded.length, drum.columns * cell.width)
-        self._folded: Folded = folded._replace(spacing=drum.folded.spacing)  # The title gives it.
+        self._folded: Folded = folded._replace(spacing=drum.folded.spacing)  # The title states the drum's spacing.
 
     def picture(self, canvas: Canvas, top: int = 0, gain: float = 1.0, cursor: int | None = None) -> Picture:
-        """For the canvas on which the drum has been drawn with the same arguments."""
+        """Return the pixels for a canvas on which the drum has been drawn with the same arguments."""
         drum = self.drum
         picture = Picture.over(canvas, self.cell)
         lines = drum.lines_a_row(canvas.height)

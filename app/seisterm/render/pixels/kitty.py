@@ -13,7 +13,7 @@ _FEW_COLOURS = 16
 
 
 def _command(keys: str, payload: str = "") -> str:
-    """`q=2` keeps the terminal from answering."""
+    """Return a command, in which `q=2` keeps the terminal from answering."""
     return f"\x1b_G{keys},q=2{';' if payload else ''}{payload}\x1b\\"
 
 
@@ -36,7 +36,7 @@ def _png(pixels: Pixels, palette: Palette) -> bytes:
 
 
 def image(pixels: Pixels, palette: Palette, cell: CellSize, number: int | None = None) -> str:
-    """Shows them at the cursor, which stays. An image with a number lies over those with lower ones."""
+    """Return commands that show the pixels at the cursor, which stays. A numbered image lies over lower numbers."""
     height, width = pixels.shape
     keys = f"a=T,f=100,C=1,c={width // cell.width},r={height // cell.height},"
     if number is not None:
@@ -51,14 +51,14 @@ def image(pixels: Pixels, palette: Palette, cell: CellSize, number: int | None =
 
 
 def placement(number: int, part: Rectangle, cell: CellSize) -> str:
-    """Shows that part of an image at the cursor."""
+    """Return a command that shows that part of an image at the cursor."""
     corner = f"x={part.x * cell.width},y={part.y * cell.height}"
     size = f"w={part.width * cell.width},h={part.height * cell.height}"
     return _command(f"a=p,i={number},z={number},C=1,{corner},{size},c={part.width},r={part.height}")
 
 
 def hiding(number: int) -> str:
-    """The terminal keeps the image for further placements."""
+    """Return a command that hides an image, which the terminal keeps for further placements."""
     return _command(f"a=d,d=i,i={number}")
 
 

@@ -1,4 +1,4 @@
-"""The colours of pictures. A pixel holds a colour's number, and higher numbers lie in front of lower ones."""
+"""Gives pictures their colours. A pixel holds a colour's number, and higher numbers lie in front of lower ones."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -45,7 +45,7 @@ class Palette(NamedTuple):
 
 
 def _as_in_cells(colour: Color | None) -> NDArray[np.float64]:
-    """Text is written in the terminal's 256 colours, and a picture's edge must not show."""
+    """Return the nearest of the 256 colours in which text is written, so that a picture's edge does not show."""
     reduced = (colour or Color.default()).downgrade(ColorSystem.EIGHT_BIT)
     return np.array(reduced.get_truecolor(_UNKNOWN_TERMINAL), float)
 
@@ -57,7 +57,7 @@ def _shades() -> NDArray[np.float64]:
 
 
 def _ink_of(theme: Theme, role: Role) -> NDArray[np.float64]:
-    """A role with a ground of its own, such as white on red, is known by that ground."""
+    """Return a role's colour. One with a ground of its own, such as white on red, is known by that ground."""
     style = theme.styles[role]
     has_own_ground = style.bgcolor != theme.styles[Role.TEXT].bgcolor
     return _as_in_cells(style.bgcolor if has_own_ground else style.color)
@@ -65,7 +65,10 @@ def _ink_of(theme: Theme, role: Role) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=4)
 def palette_of(theme: Theme, may_be_clear: bool = False) -> Palette:
-    """A theme may leave the ground to the terminal. A picture that covers another cannot, and takes black or white."""
+    """Return a theme's colours.
+
+    A theme may leave the ground to the terminal. A picture that covers another cannot, and takes black or white.
+    """
     text = theme.styles[Role.TEXT]
     letters = _as_in_cells(text.color)
     has_ground = text.bgcolor is not None and not text.bgcolor.is_default

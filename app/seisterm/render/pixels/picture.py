@@ -15,7 +15,7 @@ _HEIGHT_A_STROKE = 28  # On a dense screen, where cells are this tall, a line is
 
 
 class Rectangle(NamedTuple):
-    """In cells."""
+    """Describes a place and a size in cells."""
 
     x: int
     y: int
@@ -47,7 +47,7 @@ class Rectangle(NamedTuple):
 
 
 def rectangles(cells: NDArray[np.bool_]) -> list[Rectangle]:
-    """They hold each of the cells once, and no other. Equal runs in successive rows make one."""
+    """Return rectangles that hold each of the cells once, and no other. Equal runs in successive rows make one."""
     found: list[Rectangle] = []
     latest: dict[tuple[int, int], int] = {}  # For a run's columns, its place among those found.
     rows, edges = np.nonzero(np.diff(cells, prepend=False, append=False))
@@ -62,7 +62,7 @@ def rectangles(cells: NDArray[np.bool_]) -> list[Rectangle]:
 
 
 class CellSize(NamedTuple):
-    """In pixels."""
+    """Holds a cell's size in pixels."""
 
     width: int
     height: int
@@ -78,6 +78,8 @@ class CellSize(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """Holds the pixels that go with a canvas, and which of its cells they replace."""
+
     cell: CellSize
     pixels: Pixels
     covered: NDArray[np.bool_]  # For each cell. The others stay text.
@@ -92,7 +94,7 @@ class Picture:
         return replace(self, pixels=self.pixels.copy(), covered=self.covered.copy())
 
     def bitmap(self, x: int, y: int, width: int, height: int) -> Bitmap:
-        """Of those cells."""
+        """Return a window onto the pixels of those cells."""
         across, down = self.cell
         return Bitmap(self.pixels, self.cell.stroke).part(x * across, y * down, width * across, height * down)
 
@@ -106,5 +108,5 @@ class Picture:
 
 
 def drop_signs(canvas: Canvas, signs: str) -> None:
-    """Those that point at a cell's middle, where the pixels show the exact place."""
+    """Blank those signs. They point at a cell's middle, while the pixels show the exact place."""
     canvas.codes[np.isin(canvas.codes, [ord(sign) for sign in signs])] = ord(" ")

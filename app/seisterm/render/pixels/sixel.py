@@ -23,7 +23,7 @@ _SHORTEST_REPEAT = 4
 
 
 def _repeat_signs(most: int) -> NDArray[np.uint8]:
-    """For each length of a run, what goes before its character, padded with zeros."""
+    """Return for each length of a run the bytes that go before its character, padded with zeros."""
     signs = [b"!%d" % length if length >= _SHORTEST_REPEAT else b"" for length in range(most + 1)]
     return np.array(signs, "S6").view(np.uint8).reshape(-1, 6)
 
@@ -32,7 +32,7 @@ _REPEAT_SIGNS = _repeat_signs(_LARGEST)
 
 
 def _in_bands(pixels: Pixels) -> NDArray[np.uint8]:
-    """By row of a band, band and column. The rows that fill up the last band count as ground."""
+    """Return the pixels in the shape (6, bands, columns). The rows that fill up the last band count as ground."""
     height, width = pixels.shape
     filled = np.zeros((height + -height % _BAND, width), np.uint8)
     filled[:height] = pixels
@@ -49,7 +49,7 @@ def _bits(chosen: NDArray[np.bool_]) -> NDArray[np.uint8]:
 
 
 def _passes(pixels: Pixels) -> dict[int, NDArray[np.uint8]]:
-    """For each colour, its bits by band and column. It may paint what a later one covers, which makes runs longer."""
+    """Return each colour's bits by band and column. It may paint what a later one covers, which makes runs longer."""
     bands = _in_bands(pixels)
     passes = {}
     colour = int(pixels.min())
@@ -68,7 +68,7 @@ def _passes(pixels: Pixels) -> dict[int, NDArray[np.uint8]]:
 
 
 def _lines(bits: NDArray[np.uint8]) -> list[bytes]:
-    """For each band, in runs, and without the blank run at its end."""
+    """Encode each band in runs, without the blank run at its end."""
     width = bits.shape[1]
     begins = np.ones(bits.shape, bool)
     begins[:, 1:] = bits[:, 1:] != bits[:, :-1]
@@ -108,7 +108,7 @@ def _image(shape: tuple[int, ...], colours: NDArray[np.uint8], lines: Sequence[l
 
 
 def _images(pixels: Pixels, palette: Palette, registers: int) -> list[str]:
-    """Each is drawn at the same place. There are several if the terminal has too few colour registers for one."""
+    """Return images to draw at one place: several if the terminal has too few colour registers for one."""
     passes = _passes(pixels)
     numbers = [number for number in passes if number >= palette.first_painted]
     groups = [numbers[first : first + registers] for first in range(0, len(numbers), registers)]
@@ -118,7 +118,7 @@ def _images(pixels: Pixels, palette: Palette, registers: int) -> list[str]:
 
 
 def tiled_images(pixels: Pixels, palette: Palette, graphics: Graphics) -> list[tuple[Rectangle, str]]:
-    """Each with its place among the cells of those pixels."""
+    """Return the images that show the pixels, each with its place among their cells."""
     cell = graphics.cell
     whole = Rectangle(0, 0, pixels.shape[1] // cell.width, pixels.shape[0] // cell.height)
     return [

@@ -1,4 +1,4 @@
-"""A page of traces in pixels, with its picks, marks and cursor."""
+"""Draws a page of traces in pixels, with its picks, marks and cursor."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ _PIXELS_A_DOT = 8  # Samples that lie this far apart are drawn as dots.
 
 
 class _Lane:
-    """One trace's part of the picture."""
+    """Draws one trace's part of the picture."""
 
     def __init__(self, bitmap: Bitmap, body: Body, limits: Limits | None, cell: CellSize) -> None:
         self.bitmap = bitmap
@@ -29,7 +29,7 @@ class _Lane:
 
     @property
     def _margin(self) -> int:
-        """Beside labels it is braille's, so that each lies at its value. Elsewhere it has room for the pointers."""
+        """Return the free rows above and below: braille's, so that labels lie at their values, or room for pointers."""
         if self.body.has_zero_line:
             return self.cell.height // 8
         return min(self.cell.height, self.bitmap.height // 9)
@@ -119,7 +119,7 @@ class _Drawing:
             pixels[:, low:high] = MARKED_GROUND
 
     def _draw_grid(self, bitmap: Bitmap) -> None:
-        """Without a scale it is dashed, to stay apart from picks and marks in so low a lane."""
+        """Draw a line at each tick. Without a scale it is dashed, to differ from picks and marks in so low a lane."""
         rows = np.arange(bitmap.height)
         if not self.layout.has_ticks:
             rows = rows[rows // _DASH % 2 == 1]
@@ -173,7 +173,7 @@ class _Drawing:
 
 
 def stack_picture(stack: Stack, canvas: Canvas, bodies: Bodies, cell: CellSize) -> Picture:
-    """For the canvas on which the stack has drawn those bodies."""
+    """Return the pixels for a canvas on which the stack has drawn those bodies."""
     picture = Picture.over(canvas, cell)
     if not bodies:
         return picture

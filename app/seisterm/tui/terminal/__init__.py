@@ -1,1 +1,1 @@
-"""What a poor link and an old terminal need. Only this package uses names that Textual does not document."""
+"""Drives an old terminal over a poor link. Only this package uses names that Textual does not document."""

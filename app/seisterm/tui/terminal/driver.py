@@ -1,4 +1,4 @@
-"""The driver: it keeps what Textual draws from the terminal, and hands it to an `Output`."""
+"""Keeps what Textual draws from the terminal, and hands it to an `Output`."""
 
 import re
 from typing import Any, Protocol, cast
@@ -17,7 +17,7 @@ _PASSED_ON = {"7": "7", "25": "25", "1049": "1049", "2004": "2004", "1000": "100
 
 
 class Host(Protocol):
-    """What the driver needs of the app."""
+    """Describes what the driver needs of the app."""
 
     output: Output
 

@@ -19,18 +19,18 @@ def _move(x: int, y: int) -> str:
 
 
 class Images(Protocol):
-    """Each method returns what is to be sent."""
+    """Puts images on the terminal and takes them off again. Each method returns what is to be sent."""
 
     def draw(self, place: Rectangle, pixels: Pixels, palette: Palette) -> str: ...
 
     def keep_to(self, cells: Cells) -> str:
-        """Text has been written to all other cells of the screen."""
+        """Show images only in these cells, since text has been written to all others."""
 
     def clear(self) -> str: ...
 
 
 class SixelImages:
-    """The terminal keeps such pixels in its cells, so text that is written there replaces them."""
+    """Draws in sixel. The terminal keeps such pixels in its cells, so text that is written there replaces them."""
 
     def __init__(self, graphics: Graphics) -> None:
         self._graphics = graphics
@@ -54,7 +54,7 @@ class _Image(NamedTuple):
 
 
 class KittyImages:
-    """These lie over the text until they are removed. Where text is to show, an image is placed again in parts."""
+    """Draws images that lie over the text until removed. Where text is to show, an image is placed again in parts."""
 
     def __init__(self, graphics: Graphics) -> None:
         self._cell = graphics.cell

@@ -37,7 +37,7 @@ _TOKEN = re.compile(
 
 
 class Answer(events.Event):
-    """What the terminal says when it is asked about its pictures."""
+    """Carries what the terminal says when it is asked about its pictures."""
 
     def __init__(self, text: str) -> None:
         super().__init__()
@@ -60,7 +60,7 @@ def _modern_mouse(report: re.Match[bytes]) -> bytes:
 
 
 def _is_answer(data: bytes) -> bool:
-    """Whether they begin with one, or are the start of one."""
+    """Return whether the bytes begin with an answer, or are the start of one."""
     return bool(_ANSWER.match(data) or _BEGUN_ANSWER.match(data))
 
 
@@ -77,7 +77,7 @@ class KeyReader:
         self._parser = XTermParser()
 
     def feed(self, data: bytes) -> list[Message]:
-        """No data means that the terminal has paused. Each event has the time at which its last byte came."""
+        """Return the events that are complete, each with the time of its last byte. No data stands for a pause."""
         if data:
             self._arrived_at = time.monotonic()
             if self._given_up and _is_answer(self._given_up + data):

@@ -30,16 +30,16 @@ class Link:
 
     @property
     def best_rate(self) -> float | None:
-        """Of the latest."""
+        """Return the highest of the latest rates, in bytes a second."""
         return max(self._rates, default=None)
 
     @property
     def piece(self) -> float:
-        """The bytes that may go while a key could come at any time."""
+        """Return how many bytes may go while a key could come at any time."""
         return (self.best_rate or _ASSUMED_RATE) * _PROMPT
 
     def allowance(self, now: float) -> float:
-        """The bytes that a frame may take, if a smaller one would do too."""
+        """Return how many bytes a frame may take, if a smaller one would do too."""
         is_repeating = self._repeats > 0 and now < self._pressed_at + _REPEAT
         if is_repeating:
             return (self.best_rate or _ASSUMED_RATE) * _SMOOTH
@@ -47,7 +47,7 @@ class Link:
         return math.inf if is_mute else self.piece
 
     def blind_pause(self, size: int) -> float:
-        """The seconds to leave for so many bytes, where no answer tells when they have arrived."""
+        """Return the seconds to leave for so many bytes, where no answer tells when they have arrived."""
         return 0 if self.rate else size / _ASSUMED_RATE
 
     def pressed(self, key: str, now: float) -> None:
@@ -57,14 +57,14 @@ class Link:
         self._released_at = now + _REPEAT + 0.01 if self._repeats >= 2 else 0
 
     def wait(self, size: int, now: float) -> float:
-        """The seconds for which a frame of this size should be held back."""
+        """Return the seconds for which a frame of this size should be held back."""
         if size < _LARGE:
             return max(self._free_at - now - 0.3, 0)
         crowding = size / (self.rate or _ASSUMED_RATE) > _SMOOTH
         return max(self._free_at - now, self._released_at - now if crowding else 0, 0)
 
     def sending(self, size: int, now: float) -> bool:
-        """Whether a query should follow."""
+        """Count so many bytes as sent, and return whether a query should follow them."""
         self.sent += size
         if self.rate:
             self._free_at = max(self._free_at, now) + size / self.rate

@@ -1,4 +1,4 @@
-"""A Textual app that takes keys strictly in order.
+"""Makes a Textual app take keys strictly in order.
 
 Textual moves the focus and mounts screens asynchronously, and a slow link delivers keys in bursts. So each key waits in
 a queue until all that follows from the one before has happened, commands included.
@@ -39,7 +39,7 @@ def _driver_of_this_system() -> type[Driver]:
 
 
 def _escape_and_key(event: events.Key) -> list[events.Event]:
-    """The other reading of an alt key's bytes."""
+    """Return escape and the plain key, as which an alt key's bytes can also be read."""
     key = event.key.removeprefix("alt+")
     pair = [events.Key("escape", None), events.Key(key, key if len(key) == 1 else None)]
     for each in pair:
@@ -53,7 +53,7 @@ def _arrival(event: events.Event) -> float:
 
 
 class OrderedApp(App[None], inherit_bindings=False):
-    """A subclass says what work is going on, by the methods under "The work"."""
+    """Queues keys while work is going on. A subclass describes that by the methods under "The work"."""
 
     def __init__(self, colours: int, glyphs: Glyphs, driver_class: type[Driver] | None = None) -> None:
         super().__init__(driver_class or _driver_of_this_system(), ansi_color=True)
@@ -68,16 +68,16 @@ class OrderedApp(App[None], inherit_bindings=False):
         self._progress_timer: asyncio.TimerHandle | None = None
 
     def pictures_in_view(self) -> Sequence[Placed]:
-        """From the back to the front."""
+        """Return the widgets' pictures, from the back to the front."""
         return ()
 
     # The work.
 
     def work_in_progress(self) -> object:
-        """What keys may have to wait for, or None."""
+        """Return the work that keys may have to wait for, or None."""
 
     def must_wait(self, event: events.Event) -> bool:
-        """Whether the event's effect depends on that work."""
+        """Return whether the event's effect depends on that work."""
         return False
 
     def only_looks(self, event: events.Event) -> bool:
@@ -87,14 +87,14 @@ class OrderedApp(App[None], inherit_bindings=False):
         return False
 
     def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
-        """An event is typed ahead if it came before the user could see what the last one did."""
+        """Prepare for an event. It is typed ahead if it came before the user could see what the last one did."""
 
     async def catch_up(self) -> bool:
-        """Take over what has been computed, and show it. Returns whether anything changed."""
+        """Take over what has been computed, and show it. Return whether anything changed."""
         return False
 
     def cancel_work(self, dropped: Sequence[events.Event]) -> None:
-        """`dropped` had been waiting for it."""
+        """Cancel the work, for which the `dropped` events had been waiting."""
 
     # The queue.
 
@@ -108,7 +108,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.stir()
 
     def stir(self) -> None:
-        """There may be something to do."""
+        """Wake the queue, since there may be something to do."""
         self.at_rest.clear()
         self._stirred.set()
 
@@ -147,7 +147,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.stir()
 
     def _came_during_progress(self, event: events.Event) -> bool:
-        """Only such a key can be meant for the time of the work. An earlier one was typed for what comes after."""
+        """Return whether the event came while progress showed. An earlier one was typed for what follows the work."""
         since = self._progress_since
         return since is not None and event.time >= since and self.work_in_progress() is self._work
 
@@ -177,7 +177,7 @@ class OrderedApp(App[None], inherit_bindings=False):
                 self.at_rest.set()
 
     def _is_worth_waiting_for(self) -> bool:
-        """Whether all keys wait, so that the picture may as well wait for a brief moment too."""
+        """Return whether all keys wait, so that the picture may as well wait for a brief moment too."""
         return self._work is not None and self.must_wait(events.Key("a", "a"))
 
     async def _feed(self) -> None:
@@ -195,7 +195,7 @@ class OrderedApp(App[None], inherit_bindings=False):
             event = self._next_event()
 
     async def _deliver(self, event: events.Event) -> None:
-        """A run of keys that only look shares one frame, so that a held key never gets ahead of the drawing."""
+        """Handle an event. Keys that only look share a frame, so that a held key never gets ahead of the drawing."""
         shares_frame = bool(self._waiting) and self.only_looks(event) and self.only_looks(self._waiting[0])
         self.before_event(event, self._is_typed_ahead)
         self._is_typed_ahead = True

@@ -24,7 +24,7 @@ _FOCUS_REPORTS = "\x1b[?1004"
 
 class Output:
     def __init__(self, colours: int, glyphs: Glyphs, pictures: Callable[[], Sequence[Placed]] = tuple) -> None:
-        """`pictures` gives those of the widgets in view, from the back to the front."""
+        """Take in `pictures` a function that returns those of the widgets in view, from the back to the front."""
         self.glyphs = glyphs
         self.pens = Pens(colours)
         self.copy = ScreenCopy(self.pens)
@@ -61,7 +61,7 @@ class Output:
         self._write = None
 
     def take(self, output: str) -> None:
-        """What Textual has written."""
+        """Add what Textual has written to the copy of the screen, and send it when the link allows."""
         self.copy.feed(output)
         self._is_stale = True
         self._paint()
@@ -92,14 +92,14 @@ class Output:
         self._report_focus(graphics is not None and graphics.is_forgetful)
 
     def focused(self) -> None:
-        """The terminal's window has come to the front."""
+        """Send the pixels again, since the terminal's window has come to the front and may have lost them."""
         if self._layer:
             self._layer.distrust()
             self._is_stale = True
             self._paint_in(0)
 
     def hold(self) -> None:
-        """Nothing is sent until `release`, so that a dialog's half-built states cost no bytes."""
+        """Send nothing until `release`, so that a dialog's half-built states cost no bytes."""
         self._held = True
 
     def release(self) -> None:
@@ -107,24 +107,24 @@ class Output:
         self._paint()
 
     def answered(self, now: float) -> None:
-        """The terminal has answered a query, so the link may be free sooner than was thought."""
+        """Note the terminal's answer to a query, by which the link may be free sooner than was thought."""
         self.link.answered(now)
         if self._timer:
             self._paint_in(0)
 
     def hear(self, answer: str, now: float) -> None:
-        """Something that the terminal has said of its pictures."""
+        """Pass on what the terminal has said of its pictures, and ask what follows from it."""
         if self.enquiry:
             self._ask(self.enquiry.hear(answer, now))
 
     async def drain(self) -> None:
-        """Before the shell gets the terminal: an answer that is still on its way would be typed into it."""
+        """Wait for the answers that are still on their way, which would otherwise be typed into the shell."""
         deadline = time.monotonic() + _LAST_ANSWER
         while self._awaits_answer() and self.link.round_trip is not None and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
 
     def picture(self) -> Canvas:
-        """In the terminal's own characters."""
+        """Return the screen in the characters that the terminal has."""
         picture = self.copy.picture.copy()
         picture.mend_wide_characters()
         self.glyphs.restrict(picture)
@@ -139,7 +139,7 @@ class Output:
         return bool(self.link.unanswered or (self.enquiry and self.enquiry.unanswered))
 
     def _ask(self, questions: str) -> None:
-        """A terminal that prints a question in spite of all gets its first row again."""
+        """Send the questions, and then the first row again, in case the terminal prints them."""
         if not (questions and self._write):
             return
         self._write(f"\x1b[H{questions}")
@@ -181,7 +181,7 @@ class Output:
             self._paint_in(max(plan.more_in, self.link.blind_pause(plan.size)))
 
     def _plan_pixels(self, picture: Canvas, now: float) -> Plan | None:
-        """It also empties the cells in which they will show."""
+        """Plan the frame's pixels, and empty the picture's cells in which they will show."""
         if self._layer is None or not picture.codes.size:
             return None
         free = self.pens.are_pictured.take(picture.roles)
@@ -196,13 +196,13 @@ class Output:
         images = self._layer.carry_out(plan) if self._layer and plan else ""
         self.link.images_sent += len(images)
         if text and self.enquiry and not self.enquiry.has_begun:
-            # With the frame, which so does not wait, and before it, so that a slow link does not make the answer late.
+            # The frame does not wait for the answer. The question goes first, or a slow link would make that late.
             text = self.enquiry.begin(now) + text
         self._send(self._clearing + text + images)
         self._clearing = ""
 
     def _glimpse(self, picture: Canvas, now: float) -> None:
-        """While a frame is held back, the time axis and the status row show where a held key has got to."""
+        """Send the time axis and the status row of a frame that is held back, to show where a held key has got to."""
         if self._sent is None or now < self._glimpsed_at + _GLIMPSE_INTERVAL or self.link.wait(0, now):
             return
         is_text = (self._sent.codes != painter.UNDER_PIXELS) & (picture.codes != painter.UNDER_PIXELS)

@@ -27,7 +27,7 @@ def _changed(before: Canvas | None, after: Canvas, pens: Pens) -> NDArray[np.boo
 
 
 def _pens_to_use(after: Canvas, pens: Pens) -> NDArray[np.int32]:
-    """A blank takes the pen of the character before it, where that looks the same, so that runs get longer."""
+    """Return each cell's pen. A blank takes that of the character before if it looks the same, for longer runs."""
     leads = after.codes != _BLANK
     leads[:, 0] = True
     cells = np.arange(leads.size, dtype=np.int32) * leads.ravel()
@@ -37,7 +37,7 @@ def _pens_to_use(after: Canvas, pens: Pens) -> NDArray[np.int32]:
 
 
 def _bridge(changed: NDArray[np.bool_], after: Canvas, used: NDArray[np.int32]) -> None:
-    """Adds the unchanged cells that are cheaper to write again than to move the cursor over."""
+    """Add to `changed` the unchanged cells that are cheaper to write again than to move the cursor over."""
     cheap = (after.codes < 128) & (after.codes >= _BLANK)
     alike = used[:, 1:] == used[:, :-1]
     behind = changed.copy()
@@ -51,7 +51,7 @@ def _bridge(changed: NDArray[np.bool_], after: Canvas, used: NDArray[np.int32]) 
 
 
 def _runs(used: NDArray[np.int32]) -> tuple[Integers, Integers, Integers]:
-    """The pen, the first cell and the end of each run that is to be written, ordered by pen."""
+    """Return the pen, the first cell and the end of each run that is to be written, ordered by pen."""
     begins = np.ones(used.shape, bool)
     begins[:, 1:] = used[:, 1:] != used[:, :-1]
     edges = np.append(np.flatnonzero(begins), used.size)
@@ -61,7 +61,7 @@ def _runs(used: NDArray[np.int32]) -> tuple[Integers, Integers, Integers]:
 
 
 def difference(before: Canvas | None, after: Canvas, pens: Pens) -> str:
-    """Only the cells that differ, one pen at a time, so that a cursor line costs two changes of style in all."""
+    """Return what redraws the cells that differ, a pen at a time, so that a cursor line costs two changes of style."""
     changed = _changed(before, after, pens)
     if not changed.any():
         return ""

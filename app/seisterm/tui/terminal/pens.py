@@ -23,7 +23,7 @@ class Pen(NamedTuple):
 
     @property
     def on_a_blank(self) -> "Pen":
-        """Without what a space does not show."""
+        """Return the pen without what a space does not show."""
         if self.attributes & _SHOW_ON_A_BLANK:
             return self
         return Pen(background=self.background)
@@ -46,7 +46,7 @@ class Pens:
     """Gives each style a number, for arrays of cells. Number 0 is the terminal's own style."""
 
     def __init__(self, colours: int) -> None:
-        """`colours` is how many the terminal has: 256 for that or more, 16, or 0."""
+        """Take the number of colours that the terminal has: 256 for that or more, 16, or 0."""
         self.colours = colours
         self.all = [Pen()]
         self.grounds = np.zeros(1, np.uint16)  # For each pen, the number of one that looks the same on a blank.
@@ -60,13 +60,13 @@ class Pens:
             self._by_parameters.clear()
 
     def number(self, parameters: str) -> int:
-        """Of the style that `ESC [ parameters m` sets, starting from none."""
+        """Return the number of the style that `ESC [ parameters m` sets, starting from none."""
         if parameters not in self._by_parameters:
             self._by_parameters[parameters] = self._numbered(self._parsed(parameters))
         return self._by_parameters[parameters]
 
     def switch(self, old: int | None, new: int) -> str:
-        """The sequence from one pen to another. None stands for any."""
+        """Return the shortest sequence that switches from one pen to another. None stands for any pen."""
         if (old, new) not in self._switches:
             before = None if old is None else self.all[old]
             self._switches[old, new] = _switch(before, self.all[new])

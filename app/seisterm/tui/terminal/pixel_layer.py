@@ -42,7 +42,7 @@ class Plan(NamedTuple):
 
 
 def _widened(stale: Cells, wanted: Cells) -> Cells:
-    """A few large images cost less than many small ones, and some terminals keep only a few."""
+    """Join stale cells into blocks: a few large images cost less than many small, and some terminals keep few."""
     rows = np.flatnonzero(stale.any(axis=1))
     columns = np.asarray(stale.any(axis=0))
     widened = np.zeros_like(stale)
@@ -67,15 +67,15 @@ class PixelLayer:
         self._rests_at = 0.0
 
     def clear(self) -> str:
-        """What takes all images off the terminal."""
+        """Return the sequence that takes all images off the terminal."""
         return self._images.clear()
 
     def distrust(self) -> None:
-        """The terminal may have lost some of what it was sent."""
+        """Count all pixels as unsent, since the terminal may have lost some."""
         self._sent[:] = _NO_COLOUR
 
     def plan(self, placed: Sequence[Placed], free: Cells, showing: Cells, link: Link, now: float) -> Plan:
-        """`free` are the cells that a picture may replace, and `showing` those in which one shows now."""
+        """Decide what to send. A picture may replace the cells `free`, and one shows now in the cells `showing`."""
         if (link.best_rate or _FAST) < _FAST:
             placed = [each for each in placed if not each.picture.keeps_moving]
         self._note_change(placed, now)
@@ -102,7 +102,7 @@ class PixelLayer:
         return Plan(kept | sending, rectangles(sending), int(costs[sending].sum()), max(self._rests_at - now, 0))
 
     def carry_out(self, plan: Plan) -> str:
-        """What is to follow the frame's text."""
+        """Count the plan's pixels as sent, and return the images that are to follow the frame's text."""
         cell = self.graphics.cell
         commands = []
         for place in plan.to_send:
@@ -121,7 +121,7 @@ class PixelLayer:
             self._rests_at = now + _REST
 
     def _compose(self, placed: Sequence[Placed], free: Cells) -> list[Cells]:
-        """Lays the pictures over one another. Returns the cells of each."""
+        """Lay the pictures over one another, and return the cells of each."""
         cell = self.graphics.cell
         height, width = free.shape
         if self._wanted.shape != (height * cell.height, width * cell.width):
@@ -143,13 +143,13 @@ class PixelLayer:
         return owned
 
     def _by_cell(self, pixels: NDArray[np.bool_]) -> Cells:
-        """Whether any of its pixels is set."""
+        """Return for each cell whether any of its pixels is set."""
         across, down = self.graphics.cell
         by_row = np.asarray(pixels.reshape(-1, down, pixels.shape[1]).any(axis=1))
         return np.asarray(by_row.reshape(len(by_row), -1, across).any(axis=2))
 
     def _costs(self) -> NDArray[np.float64]:
-        """About the bytes of each cell, from the changes of colour along a few of its rows."""
+        """Estimate the bytes of each cell from the changes of colour along a few of its rows."""
         across, down = self.graphics.cell
         sampled = self._wanted.reshape(-1, down, self._wanted.shape[1])[:, _SAMPLED_ROWS // 2 :: _SAMPLED_ROWS]
         edges = (sampled != np.roll(sampled, 1, axis=2)).sum(axis=1, dtype=np.uint16)
@@ -159,7 +159,7 @@ class PixelLayer:
 
 
 def _first_piece(missing: Cells, costs: NDArray[np.float64], size: float) -> Cells:
-    """In reading order, as many cells as that size holds, and at least one. Whole rows, if it holds one."""
+    """Return the first cells that fit that size, in reading order: at least one, and whole rows if one fits."""
     spent_before = (np.cumsum(costs * missing) - (costs * missing).ravel()).reshape(missing.shape)
     piece: Cells = missing & (spent_before < size)
     is_whole = (piece == missing).all(axis=1)

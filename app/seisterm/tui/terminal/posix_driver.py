@@ -1,4 +1,4 @@
-"""The driver for Linux and macOS, safe against a link that closes and bytes that are not UTF-8."""
+"""Drives a terminal on Linux and macOS, safe against a link that closes and bytes that are not UTF-8."""
 
 import asyncio
 import os
@@ -30,7 +30,7 @@ class PosixDriver(CopyingDriver, LinuxDriver):
                 self.process_message(event)
 
     def _read(self) -> bytes:
-        """Empty if the terminal pauses."""
+        """Return the next bytes, or none if the terminal pauses."""
         if not select.select([self.fileno], [], [], PAUSE)[0]:
             return b""
         if data := os.read(self.fileno, 4096):

@@ -22,11 +22,13 @@ def blank_picture(width: int, height: int) -> Canvas:
 
 
 def _cell_by_cell(text: str) -> str:
-    """With as many characters as cells."""
+    """Return the text with one character for each cell that it takes."""
     return "".join((c + chr(WIDE_TAIL))[: cell_len(c)] for c in unicodedata.normalize("NFC", text))
 
 
 class ScreenCopy:
+    """Holds the picture that Textual believes the terminal to show. Its roles are the numbers of pens."""
+
     def __init__(self, pens: Pens) -> None:
         self.pens = pens
         self.picture = blank_picture(0, 0)
@@ -37,7 +39,7 @@ class ScreenCopy:
         self.picture = resized
 
     def feed(self, output: str) -> None:
-        """Any other sequence is dropped."""
+        """Apply Textual's cursor moves, styles and text to the picture, and drop any other sequence."""
         runs = []
         pen = x = y = 0
         height, width = self.picture.codes.shape
@@ -57,7 +59,7 @@ class ScreenCopy:
             self._put(runs)
 
     def _put(self, runs: list[tuple[int, str, int]]) -> None:
-        """Each is its first cell's number, its characters and its pen."""
+        """Write runs into the picture. Each is its first cell's number, its characters and its pen."""
         firsts, texts, pens = zip(*runs, strict=True)
         lengths = np.array(list(map(len, texts)))
         codes = np.frombuffer("".join(texts).encode("utf-32-le", "replace"), "<u4")

@@ -23,7 +23,7 @@ def _is_on_top(screen: Screen[Any]) -> bool:
 
 
 async def _called_back(call: Callable[[Callable[[], None]], bool], is_wanted: Callable[[], bool]) -> None:
-    """A screen that closes drops its callbacks, so the wait also ends when it is no longer wanted."""
+    """Wait for a callback, or until it is no longer wanted, since a screen that closes drops its callbacks."""
     called = asyncio.Event()
     if not call(called.set):
         return
@@ -34,7 +34,7 @@ async def _called_back(call: Callable[[Callable[[], None]], bool], is_wanted: Ca
 
 
 async def handled(app: App[Any]) -> bool:
-    """Until no message waits. Returns whether any did."""
+    """Wait until no message is queued, and return whether any was."""
     quiet = 0
     had_messages = False
     while quiet < _QUIET_TURNS:
@@ -48,7 +48,7 @@ async def handled(app: App[Any]) -> bool:
 
 
 async def _resized(app: App[Any]) -> None:
-    """Textual passes a new size on to the screen after a short delay."""
+    """Wait until the screen has the app's size, which Textual passes on after a short delay."""
     for _ in range(100):
         if app.screen.outer_size == app.size:
             return
@@ -56,7 +56,7 @@ async def _resized(app: App[Any]) -> None:
 
 
 async def settled(app: App[Any]) -> None:
-    """Until screens are mounted, laid out and drawn as well."""
+    """Wait until all messages are handled, and the screens are mounted, laid out and drawn."""
     await handled(app)
     while True:
         await _called_back(app.call_later, lambda: app.is_running)

@@ -1,4 +1,4 @@
-"""The driver for Windows, whose console reports keys by itself."""
+"""Drives the console of Windows, which reports keys by itself."""
 
 from textual.drivers.windows_driver import WindowsDriver
 
