@@ -29,7 +29,7 @@ class _Records(NamedTuple):
 
 
 @dataclass
-class _AtHand:
+class _Fetched:
     """Holds what has been read of a channel. Workers replace its fields whole, while the app's thread draws."""
 
     files: list[StoredFile]
@@ -39,7 +39,7 @@ class _AtHand:
     fetches: int = 0
 
 
-_at_hand: WeakKeyDictionary[StoredChannel, _AtHand] = WeakKeyDictionary()
+_fetched: WeakKeyDictionary[StoredChannel, _Fetched] = WeakKeyDictionary()
 
 
 def _covers(bins: Bins | None, span: slice) -> bool:
@@ -50,7 +50,7 @@ def _limits(lows: np.ndarray, highs: np.ndarray) -> tuple[float, float] | None:
     return None if np.isnan(lows).all() else (float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs)))
 
 
-def _outline_of(trace: Trace, bins: Bins, times: Integers) -> Outline:
+def _outline_of_bins(trace: Trace, bins: Bins, times: Integers) -> Outline:
     """Return an outline from bins. A bin counts in every column that it touches, so that no spike is lost."""
     edges = trace.indices_at(times)
     filled = np.flatnonzero(np.diff(edges))
@@ -71,17 +71,17 @@ class ArchiveSource:
         assert trace.stored
         self._trace = trace
         self._channel = cast(StoredChannel, trace.stored.store)
-        if self._channel not in _at_hand:
-            _at_hand[self._channel] = _AtHand(self._channel.stored_files_in(trace.stored.span))
-        self._held = _at_hand[self._channel]
+        if self._channel not in _fetched:
+            _fetched[self._channel] = _Fetched(self._channel.stored_files_in(trace.stored.span))
+        self._fetched = _fetched[self._channel]
 
     @property
     def revision(self) -> object:
-        return self._known_files, self._held.fetches
+        return self._known_files, self._fetched.fetches
 
     @property
     def _known_files(self) -> int:
-        held = self._held
+        held = self._fetched
         if held.coarse and held.coarse[0] == len(held.files):
             return len(held.files)
         return sum(file.coarse is not None for file in held.files)
@@ -89,9 +89,9 @@ class ArchiveSource:
     @property
     def _coarse(self) -> Bins:
         known = self._known_files
-        coarse = self._held.coarse
+        coarse = self._fetched.coarse
         if coarse is None or coarse[0] != known:
-            coarse = self._held.coarse = known, self._channel.bins_at_hand()
+            coarse = self._fetched.coarse = known, self._channel.bins_at_hand()
         return coarse[1]
 
     def _bin_size(self, start: int, end: int, columns: int) -> int:
@@ -103,7 +103,7 @@ class ArchiveSource:
         return slice(max(span.start - margin, 0), min(span.stop + margin, len(self._trace.samples)))
 
     def _records_of(self, span: slice) -> _Records | None:
-        records = self._held.records
+        records = self._fetched.records
         if records is None or records.starts is not self._trace.starts:
             return None
         return records if records.span.start <= span.start and span.stop <= records.span.stop else None
@@ -114,7 +114,7 @@ class ArchiveSource:
         if size == COARSE:
             return not self._coarse.pending[parts_touched(self._coarse.edges, span)].any()
         if size == FINE:
-            return _covers(self._held.fine, span)
+            return _covers(self._fetched.fine, span)
         return self._records_of(self._widened(span, 1)) is not None
 
     def files_without_overview(self, start: int, end: int, columns: int) -> list[StoredFile]:
@@ -131,12 +131,12 @@ class ArchiveSource:
         span = self._trace.span(start, end)
         wider = self._widened(span, (span.stop - span.start) // 2 + FINE)
         if self._bin_size(start, end, columns) == FINE:
-            self._held.fine = self._channel.bins(wider, FINE)
+            self._fetched.fine = self._channel.bins(wider, FINE)
         else:
             part = self._loaded(wider)
             envelope.prepare([part] if part else [])
-            self._held.records = _Records(wider, self._trace.starts, part)
-        self._held.fetches += 1
+            self._fetched.records = _Records(wider, self._trace.starts, part)
+        self._fetched.fetches += 1
 
     def _loaded(self, span: slice) -> Trace | None:
         part = self._trace.part(span)
@@ -148,7 +148,7 @@ class ArchiveSource:
         return bare if present is None else bare.keeping(present)
 
     def _best_bins(self, span: slice) -> Bins:
-        fine = self._held.fine
+        fine = self._fetched.fine
         return fine if fine and _covers(fine, span) else self._coarse
 
     def _outline_of_records(self, start: int, end: int, columns: int) -> Outline:
@@ -158,7 +158,7 @@ class ArchiveSource:
         gaps = gap_columns(self._trace, times)
         inside = (times[1:] > self._trace.start) & (times[:-1] < self._trace.end) & ~gaps
         nothing = np.full(columns, np.nan)
-        records = self._held.records
+        records = self._fetched.records
         if records is None or records.starts is not self._trace.starts:
             return Outline(nothing, nothing, gaps, None, inside)
         pending = inside & ((edges[:-1] < records.span.start) | (edges[1:] > records.span.stop))
@@ -174,7 +174,7 @@ class ArchiveSource:
         is_narrow = self._bin_size(start, end, columns) == _SAMPLES and touched.stop - touched.start < _FEWEST_BINS
         if is_narrow or self._records_of(span):
             return self._outline_of_records(start, end, columns)
-        return _outline_of(self._trace, bins, column_times(start, end, columns))
+        return _outline_of_bins(self._trace, bins, column_times(start, end, columns))
 
     def limits(self, start: int, end: int) -> tuple[float, float] | None:
         if near := self.samples(start, end):
@@ -188,7 +188,7 @@ class ArchiveSource:
         records = self._records_of(self._trace.span(start, end))
         return records.trace if records else None
 
-    def _greatest(self, bins: Bins, span: slice, sign: int) -> int:
+    def _time_of_extreme(self, bins: Bins, span: slice, sign: int) -> int:
         """Return the time of the greatest sample, or with a sign of −1 the least. Read only bins that could hold it."""
         bounds = np.nan_to_num(bins.highs if sign > 0 else -bins.lows, nan=-np.inf)
         best = -np.inf
@@ -213,7 +213,7 @@ class ArchiveSource:
         make_overviews([(self, start, end, 1)])
         span = self._trace.span(start, end)
         bins = self._channel.bins(span, COARSE)
-        return self._greatest(bins, span, -1), self._greatest(bins, span, 1)
+        return self._time_of_extreme(bins, span, -1), self._time_of_extreme(bins, span, 1)
 
 
 def make_overviews(outlines: Sequence[tuple[ArchiveSource, int, int, int]]) -> None:
@@ -228,7 +228,7 @@ def make_overviews(outlines: Sequence[tuple[ArchiveSource, int, int, int]]) -> N
 def release_all_but(traces: Collection[Trace]) -> None:
     """Drop the records and fine bins of the channels that have left the screen."""
     kept = {trace.stored.store for trace in traces if trace.stored}
-    for channel, held in list(_at_hand.items()):
+    for channel, held in list(_fetched.items()):
         if channel not in kept:
             held.fine = None
             held.records = None

@@ -59,7 +59,8 @@ class Scale(NamedTuple):
             ]
         size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
         steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200) if size * multiple >= self.whole]
-        steps = [45, 90, 180] if self.degrees and self.high - self.low > 135 else steps
+        if self.degrees and self.high - self.low > 135:
+            steps = [45, 90, 180]
         return [
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]
@@ -95,7 +96,10 @@ class Scale(NamedTuple):
                 for value, share in zip(values, self.share(values).tolist(), strict=True)
                 if (cell := _cell_at(share, cells)) is not None
             ]
-            room = (2 if cells < 24 else 3) if upright else 3 + max((len(tick.label) for tick in placed), default=0)
+            if upright:
+                room = 2 if cells < 24 else 3
+            else:
+                room = 3 + max((len(tick.label) for tick in placed), default=0)
             if len(placed) < 2 and best:
                 break
             best = placed

@@ -26,7 +26,8 @@ def _pyramid(samples: Samples) -> list[_Level]:
     """Return the extremes of ever longer blocks, which are kept for as long as the samples live."""
     if (levels := _pyramids.get(id(samples))) is None:
         levels = []
-        level, factor = _Level(1, samples, samples), _FIRST_BLOCK
+        level = _Level(1, samples, samples)
+        factor = _FIRST_BLOCK
         while len(level.lows) >= 4 * factor:
             edges = np.arange(0, len(level.lows), factor)
             level = _Level(

@@ -46,10 +46,11 @@ def still_of_shown(shown: Shown, width: int, height: int, medium: Medium) -> Sti
     canvas = Canvas.blank(width, height)
     shape = medium.cell.shape if medium.cell else CELL_SHAPE
     beside = shown.analysis.pages[shown.page].beside
-    left = width * 2 // 5 if beside else 0
-    areas = (
-        draw_charts(canvas.part(0, 0, left), [beside], medium.glyphs, None, medium.in_colour, shape) if beside else []
-    )
+    left = 0
+    areas = []
+    if beside:
+        left = width * 2 // 5
+        areas = draw_charts(canvas.part(0, 0, left), [beside], medium.glyphs, None, medium.in_colour, shape)
     for area in draw_charts(canvas.part(left, 0), shown.charts, medium.glyphs, None, medium.in_colour, shape):
         areas.append(area._replace(columns=range(area.columns.start + left, area.columns.stop + left)))
     return Still(canvas, medium.cell and charts_picture(canvas, areas, medium.cell))

@@ -64,7 +64,8 @@ class TimeAxis(NamedTuple):
 
     def _ticks(self, step: int) -> Iterator[tuple[int, str]]:
         if self.origin is None and step >= _MONTH:
-            months, first, last = step // _MONTH, time.to_datetime(self.start), time.to_datetime(self.end)
+            months = step // _MONTH
+            first, last = time.to_datetime(self.start), time.to_datetime(self.end)
             for month in range(first.year * 12 // months * months, last.year * 12 + 12, months):
                 position = time.from_datetime(datetime(month // 12, month % 12 + 1, 1))
                 if self.start <= position < self.end:

@@ -17,7 +17,7 @@ from seisterm.results.report_entry import ReportEntry
 
 REPORT_VERSION = 1
 _MOST_NAMED = 4
-_NOT_TELLING = ("on", "from", "to", "report", "save-par")
+_UNSPELLED_PARAMETERS = ("on", "from", "to", "report", "save-par")
 
 
 class Visit(NamedTuple):
@@ -71,10 +71,10 @@ def _summary(results: Sequence[ReportEntry]) -> Iterator[Block]:
         yield Text("The station's health was not checked.", "warning")
 
 
-def _telling_part(line: str) -> str:
+def _command_text(line: str) -> str:
     """Spell a command with every parameter that shapes its result, defaults too, but without traces and interval."""
     command, texts = without_output(line)
-    return spell(command, {name: text for name, text in texts.items() if name not in _NOT_TELLING})
+    return spell(command, {name: text for name, text in texts.items() if name not in _UNSPELLED_PARAMETERS})
 
 
 def _section(number: int, result: ReportEntry, names: FileNames) -> Iterator[Block]:
@@ -88,7 +88,7 @@ def _section(number: int, result: ReportEntry, names: FileNames) -> Iterator[Blo
         yield Picture(charts, f"{result.title}: {' and '.join(chart.y.name for chart in charts)}")
     for table in result.tables:
         yield Rows(table.headings, table.rows)
-    rows = [("Command", names.within(_telling_part(result.line)))]
+    rows = [("Command", names.within(_command_text(result.line)))]
     if result.method:
         rows.append(("Method", " ".join(line.removesuffix(".") + "." for line in result.method)))
     for name, parts in groupby((line.partition(": ") for line in result.basis), lambda parts: parts[0]):

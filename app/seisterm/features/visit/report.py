@@ -41,7 +41,7 @@ class _ResultList(Table):
     def cells(self) -> list[list[str]]:
         cells = []
         for number, name, traces, result, warnings in super().cells():
-            warned = f" ({counted(int(warnings), 'warning')})" * (warnings != "0")
+            warned = f" ({counted(int(warnings), 'warning')})" if int(warnings) else ""
             cells.append([number, f"{name} of {traces}: {result}{warned}"])
         return cells
 

@@ -88,10 +88,9 @@ class Canvas:
     def part(self, x: int, y: int, width: int | None = None, height: int | None = None) -> Canvas:
         """Return a window onto this canvas, to its edge if no size is given. Drawing is clipped to it."""
         x, y = max(x, 0), max(y, 0)
-        area = np.s_[
-            y : None if height is None else y + max(height, 0), x : None if width is None else x + max(width, 0)
-        ]
-        return Canvas(self.codes[area], self.roles[area])
+        rows = slice(y, None if height is None else y + max(height, 0))
+        columns = slice(x, None if width is None else x + max(width, 0))
+        return Canvas(self.codes[rows, columns], self.roles[rows, columns])
 
     def row(self, y: int) -> Canvas:
         """Return a window onto one row. Negative rows count from the bottom."""

@@ -28,15 +28,15 @@ _GUTTER = 7
 CELL_SHAPE = 2.0  # A terminal's cell is about twice as tall as it is wide.
 
 
-def curve_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
+def _curve_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
     """Return a curve's dots. The last are kept while the curve lives, so that a cursor step draws nothing again."""
     view = across, up, columns, rows
     if curve not in _drawn or _drawn[curve][0] != view:
-        _drawn[curve] = view, _draw(curve, *view)
+        _drawn[curve] = view, _plot_dots(curve, *view)
     return _drawn[curve][1]
 
 
-def _draw(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
+def _plot_dots(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> NDArray[np.bool_]:
     import plotext
 
     width, height = -(-columns // 2), -(-rows // 4)
@@ -70,8 +70,10 @@ def _draw(curve: Curve, across: Scale, up: Scale, columns: int, rows: int) -> ND
 def curve_role(chart: Chart, curve: Curve) -> Role:
     if curve.style == "overlay":
         return Role.DIM
-    if curve.faint or curve.style == "crosses":
-        return Role.TRACE_OFF if curve.faint else Role.ERROR
+    if curve.faint:
+        return Role.TRACE_OFF
+    if curve.style == "crosses":
+        return Role.ERROR
     return CURVE_ROLES[chart.main_curves.index(curve) % len(CURVE_ROLES)]
 
 
@@ -122,13 +124,7 @@ def _draw_axes(canvas: Canvas, area: Canvas, gutter: int, chart: Chart, across: 
         _draw_title(canvas.part(gutter, bottom, area.width, 1), labels, shortened(chart.x.label, canvas.width // 3))
 
 
-def _put_at(area: Canvas, across: Scale, up: Scale, x: float, y: float, text: str, role: Role) -> None:
-    column, row = across.cell(x, area.width), up.cell(y, area.height)
-    if column is not None and row is not None:
-        area.put(column, area.height - 1 - row, text, role)
-
-
-def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: Glyphs) -> None:
+def _draw_lines(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: Glyphs) -> None:
     lines = [curve for curve in chart.main_curves if curve.style not in _POINTS]
     columns, rows = area.width * glyphs.across, area.height * glyphs.down
     drawn = np.zeros((rows, columns), bool)
@@ -139,25 +135,40 @@ def _draw_curves(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: G
         if curve.style == "upright":
             dots = np.outer(np.arange(rows) % 2 == 0, np.arange(columns) == across.cell(curve.x[0], columns))
         elif curve.faint:
-            dots = curve_dots(curve, across, up, columns, rows) & (np.arange(columns) % 2 == 0)
+            dots = _curve_dots(curve, across, up, columns, rows) & (np.arange(columns) % 2 == 0)
         else:
-            dots = curve_dots(curve, across, up, columns, rows)
+            dots = _curve_dots(curve, across, up, columns, rows)
             drawn |= dots
         covered = glyphs.cells(dots) != ord(" ")
         if chart.shading and chart.shading.is_sparse:
             covered &= is_free
         area.codes[covered] = glyphs.cells(dots if curve.faint else drawn)[covered]
         area.roles[covered] = curve_role(chart, curve)
-    for number, curve in enumerate(lines if len(lines) > 1 else ()):
-        dots = curve_dots(curve, across, up, columns, rows)
-        for share in np.arange((number + 0.5) / len(lines), 2)[: 2 if len(_tag(curve)) < 3 else 1] / 2:
+    if len(lines) > 1:
+        _draw_tags(area, chart, lines, across, up, glyphs)
+
+
+def _draw_tags(area: Canvas, chart: Chart, lines: Sequence[Curve], across: Scale, up: Scale, glyphs: Glyphs) -> None:
+    """Write each line's tag on it, in a column of its own. A short tag comes again in the right half."""
+    for number, curve in enumerate(lines):
+        dots = _curve_dots(curve, across, up, area.width * glyphs.across, area.height * glyphs.down)
+        count = 2 if len(_tag(curve)) < 3 else 1
+        for share in np.arange((number + 0.5) / len(lines), 2)[:count] / 2:
             column = int(share * area.width)
-            if len(hits := np.flatnonzero(dots[:, column * glyphs.across])):
+            hits = np.flatnonzero(dots[:, column * glyphs.across])
+            if len(hits):
                 area.put(column, int(hits[len(hits) // 2]) // glyphs.down, _tag(curve), curve_role(chart, curve))
+
+
+def _draw_points(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
     for curve in chart.curves:
+        if curve.style not in _POINTS:
+            continue
         heights = np.clip(curve.y, up.low, up.high) if curve.style == "crosses" else curve.y
-        for x, y in zip(curve.x, heights, strict=True) if curve.style in _POINTS else ():
-            _put_at(area, across, up, x, y, _POINTS[curve.style], curve_role(chart, curve))
+        for x, y in zip(curve.x, heights, strict=True):
+            column, row = across.cell(x, area.width), up.cell(y, area.height)
+            if column is not None and row is not None:
+                area.put(column, area.height - 1 - row, _POINTS[curve.style], curve_role(chart, curve))
 
 
 def _draw_notes(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
@@ -166,8 +177,11 @@ def _draw_notes(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
         column, row = across.cell(note.x, area.width), up.cell(note.y, area.height)
         if column is None or row is None:
             continue
-        fits, y = column + len(note.text) + 2 <= area.width, max(area.height - 2 - row, 0)
-        text, x = (f"▼ {note.text}", column) if fits else (f"{note.text} ▼", max(column - len(note.text) - 1, 0))
+        y = max(area.height - 2 - row, 0)
+        if column + len(note.text) + 2 <= area.width:
+            x, text = column, f"▼ {note.text}"
+        else:
+            x, text = max(column - len(note.text) - 1, 0), f"{note.text} ▼"
         if not taken[y, max(x - 1, 0) : x + len(text) + 1].any():
             area.put(x, y, text, Role.STRONG)
             taken[y, x : x + len(text)] = True
@@ -238,7 +252,8 @@ def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool, cel
     _draw_axes(canvas, area, gutter, chart, across, up)
     if chart.shading:
         draw_shading(area, chart.shading, across, up, in_colour)
-    _draw_curves(area, chart, across, up, glyphs)
+    _draw_lines(area, chart, across, up, glyphs)
+    _draw_points(area, chart, across, up)
     _draw_notes(area, chart, across, up)
     columns = range(gutter, gutter + width)
     rows = range(top + 1, top + 1 + height)

@@ -45,13 +45,13 @@ def _plain(character: str) -> str:
     return unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()[:1] or "?"
 
 
-def cells_in_ascii(row: str) -> str:
+def _cells_in_ascii(row: str) -> str:
     for phrase, plain in _PHRASES.items():
         row = row.replace(phrase, plain)
     return "".join(c if c.isascii() else _plain(c) for c in row).replace("\0", "?")
 
 
-def cells_for_console(row: str) -> str:
+def _cells_for_console(row: str) -> str:
     """Replace what a console's font lacks. It has the line and block characters of a PC, and little else."""
     return row.translate(str.maketrans(_CONSOLE))
 
@@ -101,8 +101,8 @@ def _glyphs(
 
 
 BRAILLE = _glyphs("braille", [[1, 8], [2, 16], [4, 32], [64, 128]], " " + "".join(map(chr, range(0x2801, 0x2900))))
-BLOCK = _glyphs("block", [[1], [2]], " ▀▄█", cells_for_console)
-ASCII = _glyphs("ascii", [[1], [2], [4]], " '-!_:;|", cells_in_ascii)
+BLOCK = _glyphs("block", [[1], [2]], " ▀▄█", _cells_for_console)
+ASCII = _glyphs("ascii", [[1], [2], [4]], " '-!_:;|", _cells_in_ascii)
 BY_NAME = {glyphs.name: glyphs for glyphs in (BRAILLE, BLOCK, ASCII)}
 
 

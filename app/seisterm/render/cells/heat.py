@@ -37,7 +37,7 @@ def draw_shading(area: Canvas, shading: Shading, across: Scale, up: Scale, in_co
     count = len(RAMP if in_colour else _SHADES)
     levels = np.clip(np.nan_to_num((values - low) / (high - low), nan=0) * count, 0, count - 1).astype(int)
     if shading.is_sparse:  # What is rare still shows.
-        levels = np.where(np.isnan(values), 0, np.maximum(levels, 1 + in_colour))
+        levels = np.where(np.isnan(values), 0, np.maximum(levels, 2 if in_colour else 1))
     if not in_colour:
         area.codes[:] = np.array(list(map(ord, _SHADES)))[levels]
         area.roles[:] = Role.TRACE

@@ -111,7 +111,7 @@ class Drum(NamedTuple):
 
 def tick_values(length: float, most: int) -> list[float]:
     """Return values from 0 on, in steps that suit a clock."""
-    step = next(
-        (step for step in (1, 2, 3, 5, 6, 10, 15, 20, 30) if length % step == 0 and 3 <= length / step <= most), 0
-    )
-    return list(np.arange(0, length, step)) if step else [float(value) for value in Scale(0, length).round_values(most)]
+    for step in (1, 2, 3, 5, 6, 10, 15, 20, 30):
+        if length % step == 0 and 3 <= length / step <= most:
+            return list(np.arange(0, length, step))
+    return [float(value) for value in Scale(0, length).round_values(most)]

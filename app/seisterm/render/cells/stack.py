@@ -25,7 +25,6 @@ _LEAST_HEIGHT = 4
 _ROOMY_HEIGHT = 9  # From this height on, a panel has amplitude ticks and a zero line.
 _ROOMY_WIDTH = 60
 _LONGEST_LABEL = 15
-
 _LEAST_ID = 12
 
 Shaded = Mapping[int, Sequence[Interval]]  # The intervals that get another background, by the traces' keys.
@@ -94,7 +93,7 @@ class Name(NamedTuple):
         return shortened(self.trace.id, width), Role.STRONG if self.is_focused else Role.TEXT
 
 
-def range_text(limits: tuple[float, float], factor: float) -> str:
+def _range_text(limits: tuple[float, float], factor: float) -> str:
     """Return the limits as text, with as many digits as tell the two apart."""
     low, high = (limit * factor for limit in limits)
     digits = next((count for count in range(3, 12) if brief(low, count - 1) != brief(high, count - 1)), 4)
@@ -113,14 +112,16 @@ def _processing(trace: Trace, width: int, glyphs: Glyphs) -> str:
     return shortened(text, width) if width > 1 else ""
 
 
-def draw_header(row: Canvas, name: Name, unit: str, filter_words: str, scale: str, glyphs: Glyphs) -> None:
+def _draw_header(row: Canvas, name: Name, unit: str, filter_words: str, scale: str, glyphs: Glyphs) -> None:
     trace = name.trace
     right = row.put_right(0, scale, Role.DIM)
     if filter_words:
         right = row.part(0, 0, right - 1).put_right(0, filter_words, Role.MARK)
     facts = [f"{brief(trace.rate, 7)} Hz", unit]
-    facts += [counted(name.gaps, "gap")] if name.gaps else []
-    facts += ["time reversed"] if trace.time_reversed else []
+    if name.gaps:
+        facts.append(counted(name.gaps, "gap"))
+    if trace.time_reversed:
+        facts.append("time reversed")
     details = "".join(f"  {fact}" for fact in facts if fact)
     row = row.part(0, 0, right - 1)
     x = row.put(1, 0, *name.sign())
@@ -137,7 +138,7 @@ def draw_header(row: Canvas, name: Name, unit: str, filter_words: str, scale: st
     row.put(x, 0, _processing(trace, row.width - x, glyphs), Role.ACCENT)
 
 
-def draw_margin_name(margin: Canvas, name: Name, letter_width: int) -> None:
+def _draw_margin_name(margin: Canvas, name: Name, letter_width: int) -> None:
     y = (margin.height - 1) // 2
     x = margin.put(1, y, *name.sign(letter_width))
     margin.put(x, y, *name.label(margin.width - x - 1))
@@ -149,7 +150,8 @@ def _draw_marks(area: Canvas, view: View, axis: TimeAxis) -> None:
     low, high = (None if mark is None else axis.column(mark, area.width) for mark in view.marks)
     for x, bracket in ((low, "["), (high, "]")):
         if x is not None:
-            x -= bracket == "]" and x == area.width
+            if bracket == "]" and x == area.width:
+                x -= 1
             area.rule(x, "┊", Role.MARK)
             area.put(x, 0, bracket, Role.MARK)
     area.roles[:, max(low or 0, 0) : None if high is None else max(high + 1, 0)] |= MARKED
@@ -220,7 +222,8 @@ class Stack:
                 bodies[body] = (earlier or {}).get(body) or body.drawn()
                 limits = bodies[body].limits
                 area.paste(bodies[body].canvas)
-                (_strike if self.is_struck else _shade)(area, self.shaded.get(trace.key, ()), self.axis)
+                highlight = _strike if self.is_struck else _shade
+                highlight(area, self.shaded.get(trace.key, ()), self.axis)
                 if not layout.compact:
                     self._draw_cursor_and_marks(area)
             self._draw_words(panel, trace, limits, layout, glyphs)
@@ -229,7 +232,7 @@ class Stack:
         return bodies
 
     def _body(self, trace: Trace, zero: int, area: Canvas, layout: Layout, glyphs: Glyphs) -> Body:
-        is_bright = self.view.is_selected(self.workspace, trace) and self._is_as_asked(trace)
+        is_bright = self.view.is_selected(self.workspace, trace) and self._is_filtered_as_asked(trace)
         return Body(
             trace=trace,
             filtered=self.filtered.get(trace.key),
@@ -250,7 +253,7 @@ class Stack:
             area.rule(self.axis.column(self.view.cursor, area.width), "│", Role.CURSOR)
         _draw_marks(area, self.view, self.axis)
 
-    def _is_as_asked(self, trace: Trace) -> bool:
+    def _is_filtered_as_asked(self, trace: Trace) -> bool:
         """Return False while the view filter has yet to catch up, or if the trace's rate cannot hold it."""
         band = self.view.active_filter
         filtered = self.filtered.get(trace.key)
@@ -262,19 +265,21 @@ class Stack:
         filtered = self.filtered.get(trace.key)
         if filtered:
             return f"view {filtered.band.short}"
-        return (
-            "not filtered; zoom in" if trace.stored and self.view.active_filter.at_rate(trace.rate) else "not filtered"
-        )
+        if trace.stored and self.view.active_filter.at_rate(trace.rate):
+            return "not filtered; zoom in"
+        return "not filtered"
 
     def _scale_words(self, trace: Trace, limits: Limits | None, factor: float) -> str:
         if limits is None:
             zero = self.view.zero(self.workspace, trace)
             is_unread = zero is not None and trace.has_samples_in(self.axis.start + zero, self.axis.end + zero)
             return "not read yet" if trace.stored and is_unread else "no samples here"
-        words = ["fixed"] if self.view.amplitudes else ["common"] * self.view.common_scale
+        words = []
+        if self.view.amplitudes or self.view.common_scale:
+            words.append("fixed" if self.view.amplitudes else "common")
         if self.view.gain != 1:
             words.append(f"×{brief(self.view.gain, 3)}")
-        return " ".join([*words, range_text(limits, factor)])
+        return " ".join([*words, _range_text(limits, factor)])
 
     def _gaps(self, trace: Trace) -> int:
         """Count the trace's gaps. The pauses around the event in view are not gaps in it."""
@@ -290,18 +295,19 @@ class Stack:
         if trace.key in self.remarks:
             name = name._replace(remark=self.remarks[trace.key])
         if layout.compact:
-            draw_margin_name(panel.part(0, 0, layout.margin), name, layout.letter_width)
+            _draw_margin_name(panel.part(0, 0, layout.margin), name, layout.letter_width)
             panel.put(layout.margin, (panel.height - 1) // 2, *name.remark)
         else:
             unit, factor = self.workspace.shown_unit(trace)
-            draw_header(
-                panel.row(0), name, unit, self._filter_words(trace), self._scale_words(trace, limits, factor), glyphs
-            )
+            scale = self._scale_words(trace, limits, factor)
+            _draw_header(panel.row(0), name, unit, self._filter_words(trace), scale, glyphs)
             if limits and layout.has_ticks:
                 draw_ticks(panel.part(0, 1, layout.margin), limits, factor, glyphs)
         if not name.is_focused:
             return
         columns = panel.width - layout.margin
-        if view.cursor is not None and 0 <= (column := self.axis.column(view.cursor, columns)) < columns:
-            _point_at(panel, layout.margin + column)
+        if view.cursor is not None:
+            column = self.axis.column(view.cursor, columns)
+            if 0 <= column < columns:
+                _point_at(panel, layout.margin + column)
         panel.part(0, 0, 1).fill(Role.ACCENT, "▌")

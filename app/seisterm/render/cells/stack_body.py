@@ -32,7 +32,7 @@ def dot_rows(values: Floats, limits: tuple[float, float], rows: int) -> Floats:
     return rows_down
 
 
-def rasterise(shape: Outline, limits: tuple[float, float], height: int, glyphs: Glyphs) -> NDArray[np.uint32]:
+def _rasterise(shape: Outline, limits: tuple[float, float], height: int, glyphs: Glyphs) -> NDArray[np.uint32]:
     rows = height * glyphs.down
     top, bottom = dot_rows(np.array([shape.highs, shape.lows]), limits, rows).astype(np.float32)
     down = np.arange(rows, dtype=np.float32)[:, None]
@@ -86,16 +86,14 @@ class Body(NamedTuple):
     def column(self, time: int, columns: int) -> int:
         return (time - self.start) * columns // (self.end - self.start)
 
-    def _column(self, time: int) -> int:
-        return self.column(time, self.width)
-
     def drawn(self) -> Drawn:
         canvas = Canvas.blank(self.width, self.height)
         canvas.roles[:] = self.role
         shape = source_of(self.shown_trace).outline(self.start, self.end, self.width * self.glyphs.across)
-        limits = self._limits(shape)
+        limits = self.limits or shape.limits
         if limits:
-            canvas.codes[:] = rasterise(shape, limits, self.height, self.glyphs)
+            limits = magnified(limits, shape, self.gain)
+            canvas.codes[:] = _rasterise(shape, limits, self.height, self.glyphs)
         if shape.pending is not None:
             row = canvas.row(self.height // 2)
             waiting = shape.pending.reshape(self.width, -1).any(axis=1) & (row.codes[0] == _BLANK)
@@ -106,17 +104,14 @@ class Body(NamedTuple):
             canvas.codes[shaded] = ord("░")
             canvas.roles[shaded] = Role.GAP
         if limits and self.has_zero_line and limits[0] < 0 < limits[1]:
-            row = canvas.row(row_of(0, limits, self.height, self.glyphs))
+            zero = dot_rows(np.zeros(1), limits, self.height * self.glyphs.down)[0]
+            row = canvas.row(int(zero) // self.glyphs.down)
             row.roles[row.codes == _BLANK] = Role.BORDER
             row.codes[row.codes == _BLANK] = ord("┄")
         if limits and self.height > 1 and self.sample_count <= self.width / 3:
             self._draw_samples(canvas, limits)
         self._draw_picks(canvas)
         return Drawn(canvas, limits)
-
-    def _limits(self, shape: Outline) -> Limits | None:
-        limits = self.limits or shape.limits
-        return limits and magnified(limits, shape, self.gain)
 
     def sample_places(self, columns: int) -> tuple[Integers, Floats]:
         """Return the column and the value of each sample in view that has been fetched."""
@@ -138,7 +133,7 @@ class Body(NamedTuple):
 
     def labels(self) -> list[Label]:
         """Return the labels of the picks in view, from left to right, and at most one for a column."""
-        by_column = {self._column(pick.time): pick for pick in self.picks}
+        by_column = {self.column(pick.time, self.width): pick for pick in self.picks}
         labels = []
         for x, pick in sorted(by_column.items()):
             text = f"{pick.name}?" if self.trace.time_reversed else pick.label
@@ -149,20 +144,16 @@ class Body(NamedTuple):
     def _draw_picks(self, canvas: Canvas) -> None:
         for label in self.labels():
             self._draw_uncertainty(canvas, label.pick, self.pick_role)
-            canvas.rule(self._column(label.pick.time), "│", self.pick_role)
+            canvas.rule(self.column(label.pick.time, self.width), "│", self.pick_role)
             canvas.put(label.x, 0, label.text, self.pick_role)
 
     def _draw_uncertainty(self, canvas: Canvas, pick: Pick, role: Role) -> None:
         reach = round((pick.uncertainty or 0) * SECOND)
-        left, right = self._column(pick.time - reach), self._column(pick.time + reach)
+        left, right = self.column(pick.time - reach, self.width), self.column(pick.time + reach, self.width)
         if self.height > 1 and right - left > 1:
             canvas.part(left, self.height - 1, right - max(left, 0)).fill(role, "─")
-            for x, sign in ((left, "‹"), (self._column(pick.time), "┴"), (right, "›")):
+            for x, sign in ((left, "‹"), (self.column(pick.time, self.width), "┴"), (right, "›")):
                 canvas.put(x, self.height - 1, sign, role)
-
-
-def row_of(value: float, limits: Limits, height: int, glyphs: Glyphs) -> int:
-    return int(dot_rows(np.array([value]), limits, height * glyphs.down)[0]) // glyphs.down
 
 
 def amplitude_ticks(limits: Limits, factor: float, width: int, height: int) -> list[tuple[float, str]]:

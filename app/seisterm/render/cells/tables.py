@@ -27,10 +27,9 @@ def numeric_columns(rows: Sequence[Sequence[str]]) -> set[int]:
 def table_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int | None) -> list[Line]:
     """Lay out a table, with numbers aligned right. If it is too wide, its widest column of text wraps."""
     sizes = [max(width_of(row[number]) for row in (columns, *rows)) for number in range(len(columns))]
-    of_numbers = numeric_columns(rows)
-    numeric = [number in of_numbers for number in range(len(columns))]
+    numeric = numeric_columns(rows)
     excess = sum(sizes) + 2 * (len(sizes) - 1) - (width or 10**9)
-    widest = max(range(len(sizes)), key=lambda number: (not numeric[number], sizes[number]))
+    widest = max(range(len(sizes)), key=lambda number: (number not in numeric, sizes[number]))
     wraps = excess > 0 and sizes[widest] - excess >= 16
     if wraps:
         sizes[widest] -= excess
@@ -38,12 +37,14 @@ def table_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: in
     for row in (columns, *rows) if any(columns) else rows:
         parts = wrapped(row[widest], sizes[widest]) if wraps else [row[widest]]
         for count, part in enumerate(parts):
+            texts = [""] * len(sizes) if count else list(row[: len(sizes)])
+            texts[widest] = part
             line: Line = []
-            for number, (size, right) in enumerate(zip(sizes, numeric, strict=True)):
-                text = part if number == widest else "" if count else row[number]
+            for number, (text, size) in enumerate(zip(texts, sizes, strict=True)):
                 padding = " " * (size - width_of(text))
-                role = Role.DIM if row is columns else Role.ACCENT if number == 0 else Role.TEXT
-                line.append((f"{padding}{text}  " if right else f"{text}{padding}  ", role))
+                padded = padding + text if number in numeric else text + padding
+                role = Role.ACCENT if number == 0 else Role.TEXT
+                line.append((f"{padded}  ", Role.DIM if row is columns else role))
             line[-1] = (line[-1][0].rstrip(), line[-1][1])
             lines.append(line)
     return lines

@@ -51,7 +51,8 @@ class Theme:
 
     def sequence(self, role: int) -> str:
         """Return the escape sequence that switches a terminal to the role's style, from any other."""
-        style, system = self.styles[role], ColorSystem.STANDARD if self.colours == 16 else ColorSystem.EIGHT_BIT
+        style = self.styles[role]
+        system = ColorSystem.STANDARD if self.colours == 16 else ColorSystem.EIGHT_BIT
         flags = {"1": style.bold, "2": style.dim, "3": style.italic, "4": style.underline, "7": style.reverse}
         codes = ["0", *(code for code, is_set in flags.items() if is_set)]
         for colour, foreground in ((style.color, True), (style.bgcolor, False)):
@@ -77,12 +78,15 @@ def load_theme(name: str, colours: int = 256) -> Theme:
         raise SeistermError(f"there is no theme {excerpt(name)}; there are {listed(files, 'and')}")
     if not colours:
         return _theme(name, _ATTRIBUTES, colours, [])
-    document, section, problems = _document(files[name]), "basic" if colours == 16 else "styles", list[str]()
+    document = _document(files[name])
+    section = "basic" if colours == 16 else "styles"
+    problems = []
     base = bundled("themes") / f"{document.get('base', DEFAULT)}.toml"
     if not base.is_file():
         problems.append(f"{files[name]}: base is skipped: it is dark, light or sunlight")
         base = bundled("themes") / f"{DEFAULT}.toml"
-    entries, own = _document(base)[section], document.get(section, {})
+    entries = _document(base)[section]
+    own = document.get(section, {})
     for role, style in own.items() if isinstance(own, dict) else ((section, own),):
         try:
             if role not in _ROLES or not isinstance(style, str):

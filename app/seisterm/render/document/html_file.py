@@ -57,7 +57,8 @@ def _row(cells: Sequence[str], is_named: bool) -> str:
 
 
 def _table(rows: Rows) -> str:
-    lines = [f'<div class="rows{" small" * rows.is_small}"><table>']
+    classes = "rows small" if rows.is_small else "rows"
+    lines = [f'<div class="{classes}"><table>']
     if rows.headings:
         lines.append(f"<thead><tr>{''.join(f'<th>{_escaped(text)}</th>' for text in rows.headings)}</tr></thead>")
     lines += ["<tbody>", *(_row(row, not rows.headings) for row in rows.rows), "</tbody></table></div>"]

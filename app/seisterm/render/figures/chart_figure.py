@@ -11,7 +11,7 @@ from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.dsp.extremes import thinned
 from seisterm.render.chart_geometry import Scale
-from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
+from seisterm.render.figures.sheet import COLOURS, COLUMNS, escaped, new_figure
 from seisterm.results.charts import Chart
 
 _TIME_COLUMNS = 80
@@ -24,17 +24,17 @@ _BESIDE = 3  # Inches.
 _FACT_LETTERS = 110  # As many fit over the axes.
 
 
-def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
-    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
-    styles, across = zip(cycle(COLOURS), cycle(("-", "--", "-.", ":"))), Scale(*span, chart.x.log)
+def _draw_curves(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
+    styles = zip(cycle(COLOURS), cycle(("-", "--", "-.", ":")))
+    across = Scale(*span, chart.x.log)
     for curve in chart.curves:
-        x, y, label = curve.x, curve.y, plain(curve.label)
+        x, y, label = curve.x, curve.y, escaped(curve.label)
         if curve.style != "path" and len(x) > 2 * COLUMNS:
             shares, y = thinned(across.share(x), y, COLUMNS)
             x = across.value(shares)
-        if curve.style == "crosses":
+        if curve.style == "crosses" and not chart.y.log:
             low, high = chart.y_limits(span)
-            y = y if chart.y.log else np.clip(y, low + _EDGE * (high - low), high - _EDGE * (high - low))
+            y = np.clip(y, low + _EDGE * (high - low), high - _EDGE * (high - low))
         if curve.faint:
             axes.plot(x, y, color="0.6", linewidth=0.6, label=label, zorder=1)
         else:
@@ -50,6 +50,26 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
                 linewidth=0.4 if chart.equal or curve.style == "outline" else 1,
                 label=label,
             )
+
+
+def _set_ticks(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
+    for axis, kind in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
+        low, high = axis.get_view_interval()
+        if not kind.log and (axis is axes.yaxis or kind.origin is None):
+            axis.get_major_formatter().set_useOffset(False)
+        if kind.log and low > 1e-4 and high < min(1e5, 1e4 * low):
+            inches = axes.get_position().height * axes.figure.get_figheight()
+            most = _MOST_TICKS if axis is axes.xaxis else min(int(_TICKS_AN_INCH * inches), _MOST_TICKS)
+            ticks = Scale(low, high, True).round_values(most)
+            axis.set_ticks(ticks, [brief(tick, 9) for tick in ticks])
+            axis.set_ticklabels([], minor=True)
+    if chart.x.origin is not None and (times := Scale(*span, origin=chart.x.origin).round_times(_TIME_COLUMNS)):
+        axes.set_xticks(*zip(*times, strict=True))
+
+
+def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
+    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    _draw_curves(axes, chart, span)
     if shading := chart.shading:
         low, high = shading.limits
         mesh = axes.pcolormesh(
@@ -63,20 +83,9 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
         )
         axes.figure.colorbar(mesh, ax=axes, label=units.pretty(shading.unit))
     for note in chart.notes:
-        axes.annotate(plain(note.text), (note.x, note.y), (4, 0), textcoords="offset points", fontsize=8)
-    axes.set(xlim=span, ylim=span if chart.equal else chart.y_limits(span), ylabel=plain(chart.y.label))
-    for axis, kind in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
-        low, high = axis.get_view_interval()
-        if not kind.log and (axis is axes.yaxis or kind.origin is None):
-            axis.get_major_formatter().set_useOffset(False)
-        if kind.log and low > 1e-4 and high < min(1e5, 1e4 * low):
-            inches = axes.get_position().height * axes.figure.get_figheight()
-            most = _MOST_TICKS if axis is axes.xaxis else min(int(_TICKS_AN_INCH * inches), _MOST_TICKS)
-            ticks = Scale(low, high, True).round_values(most)
-            axis.set_ticks(ticks, [brief(tick, 9) for tick in ticks])
-            axis.set_ticklabels([], minor=True)
-    if chart.x.origin is not None and (times := Scale(*span, origin=chart.x.origin).round_times(_TIME_COLUMNS)):
-        axes.set_xticks(*zip(*times, strict=True))
+        axes.annotate(escaped(note.text), (note.x, note.y), (4, 0), textcoords="offset points", fontsize=8)
+    axes.set(xlim=span, ylim=span if chart.equal else chart.y_limits(span), ylabel=escaped(chart.y.label))
+    _set_ticks(axes, chart, span)
     axes.set_aspect("equal" if chart.equal else "auto")
     axes.set_axisbelow(True)
     axes.grid(not shading, "both", color="0.92", linewidth=0.5)
@@ -85,7 +94,7 @@ def draw_chart(axes: Any, chart: Chart, span: tuple[float, float]) -> None:
 
 
 def label_x(axes: Any, chart: Chart) -> None:
-    axes.set_xlabel(plain({"Hz": "frequency, Hz"}.get(chart.x.label, chart.x.label)))
+    axes.set_xlabel(escaped({"Hz": "frequency, Hz"}.get(chart.x.label, chart.x.label)))
 
 
 def of_charts(
@@ -104,6 +113,6 @@ def of_charts(
         label_x(figure.axes[-1], beside)
     for axes, chart in zip(rows, charts, strict=True):
         draw_chart(axes, chart, span or chart.extent)
-    rows[0].set_title("\n".join(map(plain, textwrap.wrap("; ".join(facts), _FACT_LETTERS))), fontsize=8)
+    rows[0].set_title("\n".join(map(escaped, textwrap.wrap("; ".join(facts), _FACT_LETTERS))), fontsize=8)
     label_x(rows[-1], charts[-1])
     return figure

@@ -18,7 +18,7 @@ MISSING_LETTER = "missing from"  # Matplotlib tells of a letter that its font la
 _matplotlib_in_use = threading.Lock()
 
 
-def plain(text: str) -> str:
+def escaped(text: str) -> str:
     """Escape control characters and dollar signs, which would start a formula."""
     return printable(text).replace("$", r"\$")
 
@@ -28,7 +28,7 @@ def new_figure(heights: Sequence[float], title: str, apart: float = 0) -> tuple[
     from matplotlib.figure import Figure
 
     figure = Figure((_WIDTH, 1 + sum(heights) + apart), dpi=200, layout="constrained")
-    figure.suptitle(plain(title), fontsize=11, wrap=True)
+    figure.suptitle(escaped(title), fontsize=11, wrap=True)
     if not apart:
         return figure, figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     grid = figure.add_gridspec(2, height_ratios=[sum(heights), apart])
@@ -41,7 +41,7 @@ def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:
     """Write the paragraphs under the axes, and make the figure taller by as much."""
     lines = [line for text in paragraphs for line in textwrap.wrap(text, _CAPTION_LETTERS, break_on_hyphens=False)]
     figure.set_figheight(figure.get_figheight() + _CAPTION_LINE * len(lines))
-    figure.supxlabel("\n".join(map(plain, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
+    figure.supxlabel("\n".join(map(escaped, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
 
 
 @contextmanager
@@ -60,5 +60,6 @@ def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
 
 def font_warnings(remarks: Sequence[str], subject: str, advice: str) -> list[str]:
     """Return a warning if the remarks made while drawing say that the font lacks a letter."""
-    lacking = any(MISSING_LETTER in remark for remark in remarks)
-    return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"] * lacking
+    if any(MISSING_LETTER in remark for remark in remarks):
+        return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"]
+    return []

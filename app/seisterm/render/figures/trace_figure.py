@@ -11,7 +11,7 @@ from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.dsp.view_filter import Filtered
 from seisterm.render.cells.helicorder import axis_unit, tick_values
-from seisterm.render.figures.sheet import COLOURS, COLUMNS, new_figure, plain
+from seisterm.render.figures.sheet import COLOURS, COLUMNS, escaped, new_figure
 from seisterm.render.sources import Limits, common_limits, fetch_all, fixed_limits, lacking, magnified, source_of
 from seisterm.render.time_axis import TimeAxis
 from seisterm.results.helicorder import Helicorder
@@ -25,7 +25,7 @@ _MARGIN = 0.05  # Of the range of values.
 _LABEL_LETTERS = 100  # As many fit under the figure.
 
 _MOST_ROWS = 48
-_COLUMNS = 1500
+_DRUM_COLUMNS = 1500
 _DRUM_HEIGHT = 8.0  # Inches.
 _REACH = 4  # Rows to either side, at which a large swing is cut off.
 _ROW_COLOURS = (COLOURS[4], COLOURS[0], COLOURS[2])
@@ -62,19 +62,14 @@ def _set_limits(axes: Any, limits: Limits | None, factor: float, margin: float) 
 
 
 def _heading(workspace: Workspace, view: View, trace: Trace, filtered: Mapping[int, Filtered]) -> str:
-    facts = [
-        f"{workspace.letter_of(trace)}  {trace.id}",
-        trace.version,
-        trace.legend.words,
-        f"{brief(trace.rate, 7)} Hz",
-    ]
-    facts.append(trace.processing)
+    name = f"{workspace.letter_of(trace)}  {trace.id}"
+    facts = [name, trace.version, trace.legend.words, f"{brief(trace.rate, 7)} Hz", trace.processing]
     if view.active_filter:
         facts.append(f"view filter {filtered[trace.key].band.short}" if trace.key in filtered else "not filtered")
-    return plain(", ".join(filter(None, facts)))
+    return escaped(", ".join(filter(None, facts)))
 
 
-def _label_time(axes: Any, axis: TimeAxis, origin: int) -> None:
+def _label_time(axes: Any, axis: TimeAxis, origin: int, view: View) -> None:
     if axis.counted:
         ticks = axis.ticks(_LABEL_LETTERS)
         axes.set_xticks([(position - origin) / SECOND for position, _ in ticks], [label for _, label in ticks])
@@ -82,7 +77,7 @@ def _label_time(axes: Any, axis: TimeAxis, origin: int) -> None:
     elif axis.origin is None:
         axes.set_xlabel(f"seconds after {iso(origin)[:19]} UTC")
     else:
-        axes.set_xlabel(axis.caption.replace("s", "seconds", 1))
+        axes.set_xlabel(f"seconds from {view.align}" if view.align else "seconds")
 
 
 def of_traces(workspace: Workspace, view: View, title: str) -> Any:
@@ -110,16 +105,16 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
         axes.set_title(_heading(workspace, view, trace, filtered), loc="left", fontsize=9, pad=3)
         axes.set_ylabel(unit)
         axes.set_xlim((axis.start - origin) / SECOND, (axis.end - origin) / SECOND)
-    _label_time(rows[-1], axis, origin)
+    _label_time(rows[-1], axis, origin, view)
     return figure
 
 
 def of_helicorder(helicorder: Helicorder, title: str) -> Any:
-    folded = helicorder.folded(helicorder.length_for(_MOST_ROWS), _COLUMNS)
+    folded = helicorder.folded(helicorder.length_for(_MOST_ROWS), _DRUM_COLUMNS)
     name, unit = axis_unit(folded.length)
     length = folded.length / unit
     figure, (axes,) = new_figure([_DRUM_HEIGHT], title)
-    across = np.repeat((np.arange(_COLUMNS) + 0.5) * length / _COLUMNS, 2)
+    across = np.repeat((np.arange(_DRUM_COLUMNS) + 0.5) * length / _DRUM_COLUMNS, 2)
     for row, pair in enumerate(zip(folded.lows, folded.highs, strict=True)):
         swings = (np.column_stack(pair).ravel() / folded.spacing).clip(-_REACH, _REACH)
         axes.plot(across, row - swings, color=_ROW_COLOURS[row % len(_ROW_COLOURS)], linewidth=0.4)
@@ -131,9 +126,11 @@ def of_helicorder(helicorder: Helicorder, title: str) -> Any:
     rows = range(0, len(folded.starts), -(-len(folded.starts) // (_MOST_ROWS // 2)))
     axes.set_yticks(rows, [helicorder.label_of(int(folded.starts[row]), folded.length) for row in rows])
     axes.set_xticks(tick_values(length, 12))
-    axes.set(xlim=(0, length), ylim=(len(folded.starts), -1), xlabel=name, ylabel="UTC" * helicorder.trace.dated)
-    facts = [helicorder.title] * (title != helicorder.title) + [helicorder.spacing_words(folded.spacing)]
+    axes.set(xlim=(0, length), ylim=(len(folded.starts), -1), xlabel=name)
+    axes.set_ylabel("UTC" if helicorder.trace.dated else "")
+    facts = [] if title == helicorder.title else [helicorder.title]
+    facts.append(helicorder.spacing_words(folded.spacing))
     if (np.fmax(folded.highs, -folded.lows) > _REACH * folded.spacing).any():
         facts.append(f"swings are cut off at {_REACH} rows")
-    axes.set_title(plain("; ".join(facts)), fontsize=8)
+    axes.set_title(escaped("; ".join(facts)), fontsize=8)
     return figure

@@ -15,7 +15,6 @@ from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.results.charts import Curve, Shading
 
 _LEAST_SPARSE_SHADE = SHADES // 6  # What is rare must still differ from a dark ground.
-
 _MOST_PATH_POINTS = 60_000
 _HAIR = 1e-6  # Keeps a value at the axis's far end in the last pixel.
 

@@ -153,7 +153,8 @@ class _Drawing:
                 bitmap.upright_behind(x, ink(Role.MARK))
                 if not self.layout.compact:
                     bitmap.part(x + serif_from, 0, size, 2 * bitmap.stroke).fill(ink(Role.MARK))
-        if view.cursor is not None and 0 <= (x := self._x(view.cursor)) < self.width:
+        if view.cursor is not None and 0 <= self._x(view.cursor) < self.width:
+            x = self._x(view.cursor)
             bitmap.upright_behind(x, ink(Role.CURSOR))
             if is_focused:
                 bitmap.pointer(x, size - 1, size, ink(Role.CURSOR))

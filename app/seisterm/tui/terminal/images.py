@@ -88,7 +88,3 @@ class KittyImages:
         commands = "".join(map(kitty.removal, self._images))
         self._images.clear()
         return commands
-
-
-def images_for(graphics: Graphics) -> Images:
-    return KittyImages(graphics) if graphics.protocol == "kitty" else SixelImages(graphics)

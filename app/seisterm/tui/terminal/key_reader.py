@@ -64,7 +64,7 @@ def _is_answer(data: bytes) -> bool:
     return bool(_ANSWER.match(data) or _BEGUN_ANSWER.match(data))
 
 
-def _types(event: Message) -> bool:
+def _is_printable_key(event: Message) -> bool:
     return isinstance(event, events.Key) and event.is_printable
 
 
@@ -97,7 +97,8 @@ class KeyReader:
 
     def _complete_length(self, data: bytes, paused: bool) -> int:
         silence = time.monotonic() - self._arrived_at
-        if (paste := data.rfind(_PASTE_START)) > data.rfind(_PASTE_END):
+        paste = data.rfind(_PASTE_START)
+        if paste > data.rfind(_PASTE_END):
             return paste if silence < _PASTE_PAUSE else len(data)
         if begun := _BEGUN_ANSWER.search(data):
             return begun.start()
@@ -119,7 +120,9 @@ class KeyReader:
                 yield events.Key("escape", None)
             elif parsed := list(self._parser.feed(token[0])):
                 # The parser reads the number of a key that it does not know as a character's.
-                yield from (event for event in parsed if not (token[0].startswith("\x1b[") and _types(event)))
+                yield from (
+                    event for event in parsed if not (token[0].startswith("\x1b[") and _is_printable_key(event))
+                )
             else:
                 # The parser would wait for more, and then hand out an unknown sequence's characters as keys.
                 self._parser = XTermParser()

@@ -25,7 +25,8 @@ class Link:
         self.unanswered: deque[tuple[float, int]] = deque()  # When each query was sent, and the bytes before it.
         self.round_trip: float | None = None
         self._free_at = self._released_at = self._pressed_at = 0.0
-        self._key, self._repeats = "", 0
+        self._key = ""
+        self._repeats = 0
         self._rates: deque[float] = deque(maxlen=8)
 
     @property
@@ -53,7 +54,8 @@ class Link:
     def pressed(self, key: str, now: float) -> None:
         pause = now - self._pressed_at
         self._repeats = self._repeats + 1 if key == self._key and pause < _REPEAT else 0
-        self._key, self._pressed_at = key, now
+        self._key = key
+        self._pressed_at = now
         self._released_at = now + _REPEAT + 0.01 if self._repeats >= 2 else 0
 
     def wait(self, size: int, now: float) -> float:
@@ -68,7 +70,8 @@ class Link:
         self.sent += size
         if self.rate:
             self._free_at = max(self._free_at, now) + size / self.rate
-        asks = (size >= _LARGE or not size) and len(self.unanswered) < (3 if self.round_trip is None else 100)
+        most_unanswered = 3 if self.round_trip is None else 100
+        asks = (size >= _LARGE or not size) and len(self.unanswered) < most_unanswered
         if asks:
             self.unanswered.append((now, size))
         return asks

@@ -168,7 +168,8 @@ class Output:
         plan = self._plan_pixels(picture, now)
         text = painter.difference(self._sent, picture, self.pens)
         size = len(text.encode()) + (plan.size if plan else 0)
-        if size and (wait := self.link.wait(size, now)):
+        wait = self.link.wait(size, now) if size else 0
+        if wait:
             self._glimpse(picture, now)
             self._paint_in(wait)
             return

@@ -14,7 +14,7 @@ from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import Palette
 from seisterm.render.pixels.picture import Picture, Rectangle, rectangles
-from seisterm.tui.terminal.images import Cells, images_for
+from seisterm.tui.terminal.images import Cells, Images, KittyImages, SixelImages
 from seisterm.tui.terminal.link import Link
 
 _REST = 0.3  # Seconds without a change.
@@ -59,7 +59,7 @@ class PixelLayer:
     def __init__(self, graphics: Graphics, palette: Palette) -> None:
         self.graphics = graphics
         self.palette = palette
-        self._images = images_for(graphics)
+        self._images: Images = KittyImages(graphics) if graphics.protocol == "kitty" else SixelImages(graphics)
         self._wanted: Pixels = np.zeros((0, 0), np.uint8)  # The whole screen's.
         self._sent = self._wanted
         self._pictures: list[Picture] = []

@@ -15,12 +15,6 @@ _ONE_CELL_WIDE = " -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2030-\u205e\u2190-\u22ff
 _PLAIN = re.compile(f"[\x1b\n{_ONE_CELL_WIDE}]*")
 
 
-def blank_picture(width: int, height: int) -> Canvas:
-    """A canvas whose roles are the numbers of pens."""
-    canvas = Canvas.blank(width, height)
-    return Canvas(canvas.codes, canvas.roles.astype(np.uint16))
-
-
 def _cell_by_cell(text: str) -> str:
     """Return the text with one character for each cell that it takes."""
     return "".join((c + chr(WIDE_TAIL))[: cell_len(c)] for c in unicodedata.normalize("NFC", text))
@@ -31,10 +25,10 @@ class ScreenCopy:
 
     def __init__(self, pens: Pens) -> None:
         self.pens = pens
-        self.picture = blank_picture(0, 0)
+        self.picture = Canvas.blank(0, 0)
 
     def resize(self, width: int, height: int) -> None:
-        resized = blank_picture(width, height)
+        resized = Canvas.blank(width, height)
         resized.paste(self.picture)
         self.picture = resized
 
