@@ -13,10 +13,9 @@ from seisterm.render.cells.chart_drawing import draw_charts
 from seisterm.render.cells.glyphs import BRAILLE
 from seisterm.render.cells.stack import Stack
 from seisterm.render.cells.themes import load_theme
-from seisterm.render.pixels.bitmap import Bitmap
 from seisterm.render.pixels.charts import charts_picture
 from seisterm.render.pixels.palette import FIRST_SHADE, GAP_GROUND, GROUND, MARKED_GROUND, SHADES, ink, palette_of
-from seisterm.render.pixels.picture import CellSize
+from seisterm.render.pixels.picture import Bitmap, CellSize
 from seisterm.render.still import Medium, still_of_shown, still_of_stack
 from seisterm.results.charts import Axis, Chart, Curve, Shading
 from tests.support import START, gappy, run, trace

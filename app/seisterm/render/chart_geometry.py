@@ -96,10 +96,8 @@ class Scale(NamedTuple):
                 for value, share in zip(values, self.share(values).tolist(), strict=True)
                 if (cell := _cell_at(share, cells)) is not None
             ]
-            if upright:
-                room = 2 if cells < 24 else 3
-            else:
-                room = 3 + max((len(tick.label) for tick in placed), default=0)
+            rows_apart = 2 if cells < 24 else 3
+            room = rows_apart if upright else 3 + max((len(tick.label) for tick in placed), default=0)
             if len(placed) < 2 and best:
                 break
             best = placed

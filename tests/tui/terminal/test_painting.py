@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from seisterm.tui.terminal.painter import difference
-from seisterm.tui.terminal.pens import Pens
-from seisterm.tui.terminal.screen_copy import ScreenCopy
+from seisterm.tui.terminal.screen_copy import Pens, ScreenCopy
 
 WIDTH, HEIGHT = 20, 4
 STYLES = ["0", "1", "31", "1;32;44", "7", "4;38;5;200", "48;5;17", "38;5;250;48;5;17"]

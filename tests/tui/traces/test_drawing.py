@@ -10,7 +10,7 @@ from seisterm.render.cells.glyphs import ASCII, BLOCK
 from seisterm.render.cells.terminal import likely_glyphs
 from seisterm.render.cells.themes import load_theme
 from seisterm.tui.app.controller import Controller
-from seisterm.tui.terminal.pens import Pen
+from seisterm.tui.terminal.screen_copy import Pen
 from tests.support import QUAKE
 from tests.user import User
 

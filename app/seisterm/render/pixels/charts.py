@@ -9,9 +9,8 @@ from seisterm.core.trace import Floats, Integers, floats
 from seisterm.render.cells.canvas import HEAT, Canvas, Role
 from seisterm.render.cells.chart_drawing import CURVE_ROLES, Area, curve_role
 from seisterm.render.chart_geometry import Scale, curve_points, greatest_values
-from seisterm.render.pixels.bitmap import Bitmap, Pixels, cross, disc
 from seisterm.render.pixels.palette import FIRST_SHADE, GRID, SHADES, ink
-from seisterm.render.pixels.picture import CellSize, Picture
+from seisterm.render.pixels.picture import Bitmap, CellSize, Picture, Pixels, cross, disc
 from seisterm.results.charts import Curve, Shading
 
 _LEAST_SPARSE_SHADE = SHADES // 6  # What is rare must still differ from a dark ground.

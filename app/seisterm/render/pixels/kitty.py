@@ -4,9 +4,8 @@ import base64
 import io
 import zlib
 
-from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.palette import Palette
-from seisterm.render.pixels.picture import CellSize, Rectangle
+from seisterm.render.pixels.picture import CellSize, Pixels, Rectangle
 
 _CHUNK = 4096  # Characters of a command's payload, at most.
 _FEW_COLOURS = 16

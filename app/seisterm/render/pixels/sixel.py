@@ -9,10 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.render.pixels.bitmap import Pixels
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import Palette
-from seisterm.render.pixels.picture import Rectangle
+from seisterm.render.pixels.picture import Pixels, Rectangle
 
 _LARGEST = 1000  # Pixels on a side. xterm cuts off what is larger.
 _BAND = 6

@@ -8,24 +8,29 @@ import asyncio
 import sys
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from textual import events
 from textual.app import App
 from textual.driver import Driver
 from textual.message import Message
+from textual.screen import Screen
 
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.tui.terminal.key_reader import ALT_KEYS, Answer
 from seisterm.tui.terminal.output import Output
 from seisterm.tui.terminal.pixel_layer import Placed
-from seisterm.tui.terminal.settling import handled, settled
 
 _CANCELLING = ("escape", "ctrl+c")
 _BRIEF = 0.1  # Work that ends within this time shows no progress.
 _PROGRESS_INTERVAL = 0.3
 _BURST_FRAME_INTERVAL = 0.25
+
+# A handler that awaits another task is in no queue meanwhile, and comes back within this many turns of the loop.
+_QUIET_TURNS = 4
 
 
 def _driver_of_this_system() -> type[Driver]:
@@ -202,7 +207,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         if shares_frame and self.work_in_progress() is None:
             with self.batch_update():
                 await super().on_event(event)
-                await handled(self)
+                await _until_handled(self)
             return
         if not self._waiting and self.only_looks(event):
             self.output.release()  # It takes a single frame, which need not wait until all is at rest.
@@ -211,12 +216,12 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.output.hold()
 
     async def _come_to_rest(self) -> None:
-        await handled(self)
+        await _until_handled(self)
         self._note_work()
         await self.catch_up()
-        await settled(self)
+        await _until_settled(self)
         while await self.catch_up():
-            await settled(self)
+            await _until_settled(self)
 
     def _note_work(self) -> None:
         work = self.work_in_progress()
@@ -235,3 +240,57 @@ class OrderedApp(App[None], inherit_bindings=False):
         elif self._work is not None:
             delay = _PROGRESS_INTERVAL if self.shows_progress else self._work_began + _BRIEF - time.monotonic()
             self._progress_timer = asyncio.get_running_loop().call_later(delay, self.stir)
+
+
+def _has_messages(app: App[Any]) -> bool:
+    nodes = [app, *app.screen_stack, *app.screen.walk_children()]
+    return any(node.message_queue_size for node in nodes if node.is_running)
+
+
+def _is_on_top(screen: Screen[Any]) -> bool:
+    return screen.is_attached and screen.app.screen is screen
+
+
+async def _until_called_back(call: Callable[[Callable[[], None]], bool], is_wanted: Callable[[], bool]) -> None:
+    """Wait for a callback, or until it is no longer wanted, since a screen that closes drops its callbacks."""
+    called = asyncio.Event()
+    if not call(called.set):
+        return
+    while not called.is_set() and is_wanted():
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0.02):
+                await called.wait()
+
+
+async def _until_handled(app: App[Any]) -> bool:
+    """Wait until no message is queued, and return whether any was."""
+    quiet = 0
+    had_messages = False
+    while quiet < _QUIET_TURNS:
+        if _has_messages(app):
+            had_messages = True
+            quiet = 0
+        else:
+            quiet += 1
+        await asyncio.sleep(0)
+    return had_messages
+
+
+async def _until_resized(app: App[Any]) -> None:
+    """Wait until the screen has the app's size, which Textual passes on after a short delay."""
+    for _ in range(100):
+        if app.screen.outer_size == app.size:
+            return
+        await asyncio.sleep(0.005)
+
+
+async def _until_settled(app: App[Any]) -> None:
+    """Wait until all messages are handled, and the screens are mounted, laid out and drawn."""
+    await _until_handled(app)
+    while True:
+        await _until_called_back(app.call_later, lambda: app.is_running)
+        screen = app.screen
+        await _until_called_back(screen.call_after_refresh, partial(_is_on_top, screen))
+        await _until_resized(app)
+        if not await _until_handled(app) and _is_on_top(screen):
+            return

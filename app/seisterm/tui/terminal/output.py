@@ -12,9 +12,8 @@ from seisterm.render.pixels.enquiry import Enquiry, Graphics
 from seisterm.render.pixels.palette import Palette
 from seisterm.tui.terminal import painter
 from seisterm.tui.terminal.link import QUERY, Link
-from seisterm.tui.terminal.pens import Pens
 from seisterm.tui.terminal.pixel_layer import PixelLayer, Placed, Plan
-from seisterm.tui.terminal.screen_copy import ScreenCopy
+from seisterm.tui.terminal.screen_copy import Pens, ScreenCopy
 
 _GLIMPSE_ROWS = 3
 _GLIMPSE_INTERVAL = 0.25

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.trace import Integers
 from seisterm.render.cells.canvas import WIDE_TAIL, Canvas
-from seisterm.tui.terminal.pens import Pens
+from seisterm.tui.terminal.screen_copy import Pens
 
 UNDER_PIXELS = 1  # The code of a cell that an image covers. It is written as a blank.
 _UNCHANGED = -1
