@@ -120,9 +120,8 @@ class KeyReader:
                 yield events.Key("escape", None)
             elif parsed := list(self._parser.feed(token[0])):
                 # The parser reads the number of a key that it does not know as a character's.
-                yield from (
-                    event for event in parsed if not (token[0].startswith("\x1b[") and _is_printable_key(event))
-                )
+                is_sequence = token[0].startswith("\x1b[")
+                yield from (event for event in parsed if not (is_sequence and _is_printable_key(event)))
             else:
                 # The parser would wait for more, and then hand out an unknown sequence's characters as keys.
                 self._parser = XTermParser()
