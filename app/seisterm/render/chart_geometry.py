@@ -1,4 +1,4 @@
-"""Where a chart's values lie in its picture: along the axes, on a curve, and in a grid."""
+"""Works out where a chart's values lie in its picture: along the axes, on a curve, and in a grid."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,12 +27,12 @@ class Scale(NamedTuple):
     low: float
     high: float
     log: bool = False
-    whole: bool = False
+    whole: bool = False  # Whether ticks lie only on whole numbers.
     degrees: bool = False
     origin: int | None = None  # For seconds that are labelled in UTC.
 
     def share(self, values: Any) -> Floats:
-        """0 at the low end and 1 at the high; not finite for what a log axis cannot hold."""
+        """Return each value's place, from 0 at the low end to 1 at the high; not finite if a log axis has none."""
         with np.errstate(all="ignore"):
             if self.log:
                 return floats(np.log(floats(values) / self.low) / math.log(self.high / self.low))
@@ -47,7 +47,7 @@ class Scale(NamedTuple):
         return _cell_at(float(self.share(value)), cells)
 
     def _tick_sets(self) -> list[list[float]]:
-        """From dense to sparse."""
+        """Return the sets of round values to choose from, the densest first."""
         if self.log and self.high / self.low > 3:
             decades = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
             dense = [
@@ -59,7 +59,8 @@ class Scale(NamedTuple):
             ]
         size = 10.0 ** math.floor(math.log10(self.high - self.low) - 1.3)
         steps = [size * multiple for multiple in (1, 2, 5, 10, 20, 50, 100, 200) if size * multiple >= self.whole]
-        steps = [45, 90, 180] if self.degrees and self.high - self.low > 135 else steps
+        if self.degrees and self.high - self.low > 135:
+            steps = [45, 90, 180]
         return [
             [step * n for n in range(math.floor(self.low / step), math.ceil(self.high / step) + 1)] for step in steps
         ]
@@ -75,7 +76,7 @@ class Scale(NamedTuple):
         return [((time - origin) / SECOND, label) for time, label in ticks]
 
     def ticks(self, cells: int, upright: bool) -> list[tuple[int, str]]:
-        """The cell and label of each."""
+        """Return the cell and the label of each tick."""
         return [(tick.cell, tick.label) for tick in self.labelled(cells, upright)]
 
     def _label(self, value: float) -> str:
@@ -85,7 +86,7 @@ class Scale(NamedTuple):
         return label
 
     def labelled(self, cells: int, upright: bool) -> list[Tick]:
-        """As many round values as have room."""
+        """Return ticks at as many round values as have room for their labels."""
         if self.origin is not None:
             return [Tick(value, self.cell(value, cells) or 0, label) for value, label in self.round_times(cells)]
         best: list[Tick] = []
@@ -95,7 +96,8 @@ class Scale(NamedTuple):
                 for value, share in zip(values, self.share(values).tolist(), strict=True)
                 if (cell := _cell_at(share, cells)) is not None
             ]
-            room = (2 if cells < 24 else 3) if upright else 3 + max((len(tick.label) for tick in placed), default=0)
+            rows_apart = 2 if cells < 24 else 3
+            room = rows_apart if upright else 3 + max((len(tick.label) for tick in placed), default=0)
             if len(placed) < 2 and best:
                 break
             best = placed
@@ -105,7 +107,7 @@ class Scale(NamedTuple):
 
 
 def _thinned_path(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:
-    """The point farthest from the centre in each stretch, which keeps the path's outline."""
+    """Return the point farthest from the centre in each stretch, which keeps the path's outline."""
     stretch = -(-len(x) // most)
     x, y = np.clip(x, -20, 20), np.clip(y, -20, 20)
     distance = np.pad(np.hypot(x - 0.5, y - 0.5), (0, -len(x) % stretch)).reshape(-1, stretch)
@@ -114,7 +116,7 @@ def _thinned_path(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:
 
 
 def curve_points(curve: Curve, across: Scale, up: Scale, columns: int, most_of_path: int) -> tuple[Floats, Floats]:
-    """As shares of the two axes."""
+    """Return the points to draw, thinned out, as shares of the two axes."""
     if curve.style == "path":
         return _thinned_path(across.share(curve.x), up.share(curve.y), most_of_path)
     low, high = np.searchsorted(curve.x, [across.low, across.high])
@@ -131,7 +133,7 @@ def curve_points(curve: Curve, across: Scale, up: Scale, columns: int, most_of_p
 
 
 def _greatest(values: Floats, places: Floats, scale: Scale, dots: int) -> Floats:
-    """Along the first axis."""
+    """Return the greatest value in each of so many dots, along the first axis."""
     edges = scale.value(np.arange(dots + 1) / dots)
     firsts = np.searchsorted((places[1:] + places[:-1]) / 2, edges)
     greatest: Floats = np.fmax.reduceat(values[: firsts[-1] + 1], firsts[:-1])
@@ -141,6 +143,6 @@ def _greatest(values: Floats, places: Floats, scale: Scale, dots: int) -> Floats
 
 
 def greatest_values(shading: Shading, across: Scale, up: Scale, columns: int, rows: int) -> Floats:
-    """By row from the top, and column; NaN beyond the grid."""
+    """Return the greatest value in each dot, in the shape (rows, columns) from the top; NaN beyond the grid."""
     by_column = _greatest(shading.values, shading.x, across, columns)
     return _greatest(by_column.T, shading.y, up, rows)[::-1]

@@ -1,4 +1,4 @@
-"""results and report."""
+"""Declares the commands `results` and `report`."""
 
 import time
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from seisterm.io.files.stamps import PIPED, Stamp, location
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
+from seisterm.render.document.blocks import Document
 from seisterm.render.document.html_file import as_html
-from seisterm.render.document.pdf_file import as_pdf
 from seisterm.render.figures.sheet import font_warnings
 from seisterm.results.basis import Basis, FileNames
 from seisterm.results.report_entry import ReportEntry
@@ -25,16 +25,23 @@ from seisterm.session import engine, file_backups
 from seisterm.session.context import Context
 from seisterm.session.usage import opened_by
 
-_WRITERS = {".pdf": as_pdf, ".html": as_html, ".htm": as_html}
+
+def _as_pdf(document: Document) -> bytes:
+    from seisterm.render.document.pdf_file import as_pdf  # It loads ReportLab, Matplotlib and the fonts.
+
+    return as_pdf(document)
+
+
+_WRITERS = {".pdf": _as_pdf, ".html": as_html, ".htm": as_html}
 
 
 class _ResultList(Table):
-    """For people, each result is one cell, which can wrap on a narrow screen."""
+    """Shows each result to people as one cell, which can wrap on a narrow screen."""
 
     def cells(self) -> list[list[str]]:
         cells = []
         for number, name, traces, result, warnings in super().cells():
-            warned = f" ({counted(int(warnings), 'warning')})" * (warnings != "0")
+            warned = f" ({counted(int(warnings), 'warning')})" if int(warnings) else ""
             cells.append([number, f"{name} of {traces}: {result}{warned}"])
         return cells
 

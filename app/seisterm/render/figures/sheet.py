@@ -1,4 +1,4 @@
-"""The sheet that a figure is drawn on, and writing it to a file."""
+"""Makes the sheet that a figure is drawn on, and writes it to a file."""
 
 import textwrap
 import threading
@@ -14,11 +14,12 @@ _WIDTH = 8.0  # Inches.
 _CAPTION_LINE = 0.12
 _CAPTION_LETTERS = 135
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000")
+MISSING_LETTER = "missing from"  # Matplotlib tells of a letter that its font lacks only by these words in a warning.
 _matplotlib_in_use = threading.Lock()
 
 
-def plain(text: str) -> str:
-    """A dollar sign would start a formula."""
+def escaped(text: str) -> str:
+    """Escape control characters and dollar signs, which would start a formula."""
     return printable(text).replace("$", r"\$")
 
 
@@ -27,7 +28,7 @@ def new_figure(heights: Sequence[float], title: str, apart: float = 0) -> tuple[
     from matplotlib.figure import Figure
 
     figure = Figure((_WIDTH, 1 + sum(heights) + apart), dpi=200, layout="constrained")
-    figure.suptitle(plain(title), fontsize=11, wrap=True)
+    figure.suptitle(escaped(title), fontsize=11, wrap=True)
     if not apart:
         return figure, figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     grid = figure.add_gridspec(2, height_ratios=[sum(heights), apart])
@@ -37,15 +38,15 @@ def new_figure(heights: Sequence[float], title: str, apart: float = 0) -> tuple[
 
 
 def add_caption(figure: Any, paragraphs: Sequence[str]) -> None:
-    """Under the axes, on room of its own."""
+    """Write the paragraphs under the axes, and make the figure taller by as much."""
     lines = [line for text in paragraphs for line in textwrap.wrap(text, _CAPTION_LETTERS, break_on_hyphens=False)]
     figure.set_figheight(figure.get_figheight() + _CAPTION_LINE * len(lines))
-    figure.supxlabel("\n".join(map(plain, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
+    figure.supxlabel("\n".join(map(escaped, lines)), x=0.01, horizontalalignment="left", fontsize=7, color="0.25")
 
 
 @contextmanager
 def drawing(settings: dict[Any, Any] | None = None) -> Iterator[None]:
-    """Matplotlib's settings are global, so one thread draws at a time."""
+    """Apply Matplotlib's settings for the block. They are global, so one thread draws at a time."""
     import matplotlib
 
     with _matplotlib_in_use, matplotlib.rc_context({"agg.path.chunksize": 10_000, **(settings or {})}):
@@ -58,6 +59,7 @@ def write_figure(figure: Any, file: BinaryIO, format: str) -> None:
 
 
 def font_warnings(remarks: Sequence[str], subject: str, advice: str) -> list[str]:
-    """From what Matplotlib remarked while it drew."""
-    lacking = any("missing from" in remark for remark in remarks)
-    return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"] * lacking
+    """Return a warning if the remarks made while drawing say that the font lacks a letter."""
+    if any(MISSING_LETTER in remark for remark in remarks):
+        return [f"the {subject}'s font lacks some letters, which show as boxes; {advice}"]
+    return []

@@ -37,7 +37,7 @@ _TOKEN = re.compile(
 
 
 class Answer(events.Event):
-    """What the terminal says when it is asked about its pictures."""
+    """Carries what the terminal says when it is asked about its pictures."""
 
     def __init__(self, text: str) -> None:
         super().__init__()
@@ -60,11 +60,11 @@ def _modern_mouse(report: re.Match[bytes]) -> bytes:
 
 
 def _is_answer(data: bytes) -> bool:
-    """Whether they begin with one, or are the start of one."""
+    """Return whether the bytes begin with an answer, or are the start of one."""
     return bool(_ANSWER.match(data) or _BEGUN_ANSWER.match(data))
 
 
-def _types(event: Message) -> bool:
+def _is_printable_key(event: Message) -> bool:
     return isinstance(event, events.Key) and event.is_printable
 
 
@@ -77,7 +77,7 @@ class KeyReader:
         self._parser = XTermParser()
 
     def feed(self, data: bytes) -> list[Message]:
-        """No data means that the terminal has paused. Each event has the time at which its last byte came."""
+        """Return the events that are complete, each with the time of its last byte. No data stands for a pause."""
         if data:
             self._arrived_at = time.monotonic()
             if self._given_up and _is_answer(self._given_up + data):
@@ -97,7 +97,8 @@ class KeyReader:
 
     def _complete_length(self, data: bytes, paused: bool) -> int:
         silence = time.monotonic() - self._arrived_at
-        if (paste := data.rfind(_PASTE_START)) > data.rfind(_PASTE_END):
+        paste = data.rfind(_PASTE_START)
+        if paste > data.rfind(_PASTE_END):
             return paste if silence < _PASTE_PAUSE else len(data)
         if begun := _BEGUN_ANSWER.search(data):
             return begun.start()
@@ -119,7 +120,8 @@ class KeyReader:
                 yield events.Key("escape", None)
             elif parsed := list(self._parser.feed(token[0])):
                 # The parser reads the number of a key that it does not know as a character's.
-                yield from (event for event in parsed if not (token[0].startswith("\x1b[") and _types(event)))
+                is_sequence = token[0].startswith("\x1b[")
+                yield from (event for event in parsed if not (is_sequence and _is_printable_key(event)))
             else:
                 # The parser would wait for more, and then hand out an unknown sequence's characters as keys.
                 self._parser = XTermParser()

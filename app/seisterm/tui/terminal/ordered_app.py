@@ -1,4 +1,4 @@
-"""A Textual app that takes keys strictly in order.
+"""Makes a Textual app take keys strictly in order.
 
 Textual moves the focus and mounts screens asynchronously, and a slow link delivers keys in bursts. So each key waits in
 a queue until all that follows from the one before has happened, commands included.
@@ -8,24 +8,29 @@ import asyncio
 import sys
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from textual import events
 from textual.app import App
 from textual.driver import Driver
 from textual.message import Message
+from textual.screen import Screen
 
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.tui.terminal.key_reader import ALT_KEYS, Answer
 from seisterm.tui.terminal.output import Output
 from seisterm.tui.terminal.pixel_layer import Placed
-from seisterm.tui.terminal.settling import handled, settled
 
 _CANCELLING = ("escape", "ctrl+c")
 _BRIEF = 0.1  # Work that ends within this time shows no progress.
 _PROGRESS_INTERVAL = 0.3
 _BURST_FRAME_INTERVAL = 0.25
+
+# A handler that awaits another task is in no queue meanwhile, and comes back within this many turns of the loop.
+_QUIET_TURNS = 4
 
 
 def _driver_of_this_system() -> type[Driver]:
@@ -39,7 +44,7 @@ def _driver_of_this_system() -> type[Driver]:
 
 
 def _escape_and_key(event: events.Key) -> list[events.Event]:
-    """The other reading of an alt key's bytes."""
+    """Return escape and the plain key, as which an alt key's bytes can also be read."""
     key = event.key.removeprefix("alt+")
     pair = [events.Key("escape", None), events.Key(key, key if len(key) == 1 else None)]
     for each in pair:
@@ -53,7 +58,7 @@ def _arrival(event: events.Event) -> float:
 
 
 class OrderedApp(App[None], inherit_bindings=False):
-    """A subclass says what work is going on, by the methods under "The work"."""
+    """Queues keys while work is going on. A subclass describes that by the methods under "The work"."""
 
     def __init__(self, colours: int, glyphs: Glyphs, driver_class: type[Driver] | None = None) -> None:
         super().__init__(driver_class or _driver_of_this_system(), ansi_color=True)
@@ -68,16 +73,16 @@ class OrderedApp(App[None], inherit_bindings=False):
         self._progress_timer: asyncio.TimerHandle | None = None
 
     def pictures_in_view(self) -> Sequence[Placed]:
-        """From the back to the front."""
+        """Return the widgets' pictures, from the back to the front."""
         return ()
 
     # The work.
 
     def work_in_progress(self) -> object:
-        """What keys may have to wait for, or None."""
+        """Return the work that keys may have to wait for, or None."""
 
     def must_wait(self, event: events.Event) -> bool:
-        """Whether the event's effect depends on that work."""
+        """Return whether the event's effect depends on that work."""
         return False
 
     def only_looks(self, event: events.Event) -> bool:
@@ -87,14 +92,14 @@ class OrderedApp(App[None], inherit_bindings=False):
         return False
 
     def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
-        """An event is typed ahead if it came before the user could see what the last one did."""
+        """Prepare for an event. It is typed ahead if it came before the user could see what the last one did."""
 
     async def catch_up(self) -> bool:
-        """Take over what has been computed, and show it. Returns whether anything changed."""
+        """Take over what has been computed, and show it. Return whether anything changed."""
         return False
 
     def cancel_work(self, dropped: Sequence[events.Event]) -> None:
-        """`dropped` had been waiting for it."""
+        """Cancel the work, for which the `dropped` events had been waiting."""
 
     # The queue.
 
@@ -108,7 +113,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.stir()
 
     def stir(self) -> None:
-        """There may be something to do."""
+        """Wake the queue, since there may be something to do."""
         self.at_rest.clear()
         self._stirred.set()
 
@@ -147,7 +152,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.stir()
 
     def _came_during_progress(self, event: events.Event) -> bool:
-        """Only such a key can be meant for the time of the work. An earlier one was typed for what comes after."""
+        """Return whether the event came while progress showed. An earlier one was typed for what follows the work."""
         since = self._progress_since
         return since is not None and event.time >= since and self.work_in_progress() is self._work
 
@@ -177,7 +182,7 @@ class OrderedApp(App[None], inherit_bindings=False):
                 self.at_rest.set()
 
     def _is_worth_waiting_for(self) -> bool:
-        """Whether all keys wait, so that the picture may as well wait for a brief moment too."""
+        """Return whether all keys wait, so that the picture may as well wait for a brief moment too."""
         return self._work is not None and self.must_wait(events.Key("a", "a"))
 
     async def _feed(self) -> None:
@@ -195,14 +200,14 @@ class OrderedApp(App[None], inherit_bindings=False):
             event = self._next_event()
 
     async def _deliver(self, event: events.Event) -> None:
-        """A run of keys that only look shares one frame, so that a held key never gets ahead of the drawing."""
+        """Handle an event. Keys that only look share a frame, so that a held key never gets ahead of the drawing."""
         shares_frame = bool(self._waiting) and self.only_looks(event) and self.only_looks(self._waiting[0])
         self.before_event(event, self._is_typed_ahead)
         self._is_typed_ahead = True
         if shares_frame and self.work_in_progress() is None:
             with self.batch_update():
                 await super().on_event(event)
-                await handled(self)
+                await _until_handled(self)
             return
         if not self._waiting and self.only_looks(event):
             self.output.release()  # It takes a single frame, which need not wait until all is at rest.
@@ -211,12 +216,12 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.output.hold()
 
     async def _come_to_rest(self) -> None:
-        await handled(self)
+        await _until_handled(self)
         self._note_work()
         await self.catch_up()
-        await settled(self)
+        await _until_settled(self)
         while await self.catch_up():
-            await settled(self)
+            await _until_settled(self)
 
     def _note_work(self) -> None:
         work = self.work_in_progress()
@@ -235,3 +240,57 @@ class OrderedApp(App[None], inherit_bindings=False):
         elif self._work is not None:
             delay = _PROGRESS_INTERVAL if self.shows_progress else self._work_began + _BRIEF - time.monotonic()
             self._progress_timer = asyncio.get_running_loop().call_later(delay, self.stir)
+
+
+def _has_messages(app: App[Any]) -> bool:
+    nodes = [app, *app.screen_stack, *app.screen.walk_children()]
+    return any(node.message_queue_size for node in nodes if node.is_running)
+
+
+def _is_on_top(screen: Screen[Any]) -> bool:
+    return screen.is_attached and screen.app.screen is screen
+
+
+async def _until_called_back(call: Callable[[Callable[[], None]], bool], is_wanted: Callable[[], bool]) -> None:
+    """Wait for a callback, or until it is no longer wanted, since a screen that closes drops its callbacks."""
+    called = asyncio.Event()
+    if not call(called.set):
+        return
+    while not called.is_set() and is_wanted():
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0.02):
+                await called.wait()
+
+
+async def _until_handled(app: App[Any]) -> bool:
+    """Wait until no message is queued, and return whether any was."""
+    quiet = 0
+    had_messages = False
+    while quiet < _QUIET_TURNS:
+        if _has_messages(app):
+            had_messages = True
+            quiet = 0
+        else:
+            quiet += 1
+        await asyncio.sleep(0)
+    return had_messages
+
+
+async def _until_resized(app: App[Any]) -> None:
+    """Wait until the screen has the app's size, which Textual passes on after a short delay."""
+    for _ in range(100):
+        if app.screen.outer_size == app.size:
+            return
+        await asyncio.sleep(0.005)
+
+
+async def _until_settled(app: App[Any]) -> None:
+    """Wait until all messages are handled, and the screens are mounted, laid out and drawn."""
+    await _until_handled(app)
+    while True:
+        await _until_called_back(app.call_later, lambda: app.is_running)
+        screen = app.screen
+        await _until_called_back(screen.call_after_refresh, partial(_is_on_top, screen))
+        await _until_resized(app)
+        if not await _until_handled(app) and _is_on_top(screen):
+            return
