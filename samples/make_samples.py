@@ -10,9 +10,10 @@ import numpy as np
 
 from samples import coil, swarm, vault_samples
 from samples.step_table import Table, simulate
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.response import Sensor
 from seisterm.core.time import parse_iso
-from seisterm.core.trace import Floats, Trace, default_orientation
+from seisterm.core.trace import Floats, Trace
 from seisterm.io import parameter_files
 from seisterm.io.writing import save
 

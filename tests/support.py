@@ -14,13 +14,14 @@ import pytest
 from hypothesis import strategies as st
 
 from seisterm.cli import main
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.time import SECOND, parse_iso
-from seisterm.core.trace import Segment, Trace, default_orientation
+from seisterm.core.trace import Segment, Trace
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.render.cells.glyphs import BRAILLE
 from seisterm.render.still import Medium, still_of_shown
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
@@ -79,7 +80,7 @@ def report(script, *traces):
 
 def picture(analysis, width=80, height=24):
     """Of its first page."""
-    return still_of_shown(Shown("chart", analysis), width, height, Medium(BRAILLE)).canvas
+    return still_of_shown(ShownAnalysis("chart", analysis), width, height, Medium(BRAILLE)).canvas
 
 
 def said(outcome):

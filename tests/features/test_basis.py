@@ -11,7 +11,7 @@ import pytest
 from seisterm.core.text import with_uncertainty
 from seisterm.core.time import SECOND, parse_iso
 from seisterm.language.registry import commands
-from seisterm.results.analysis import Several
+from seisterm.results.analysis import Analyses
 from seisterm.results.reports import Report
 from tests.metadata import accelerogram, channel, write_xml
 from tests.support import QUAKE, SAMPLES, cli, noise, opened, reference, report, run, trace
@@ -36,7 +36,7 @@ WITHOUT_DATA = ("history", "sensors", "help", "logs", "results")
 REPORTING = [
     each
     for each in commands()
-    if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report | Several)
+    if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report | Analyses)
 ]
 # The list of sections has its chart's basis, and a report has that of each result in it.
 ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections", "report")]

@@ -11,7 +11,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import PolesAndZeros, Response
 from seisterm.language.registry import commands
 from seisterm.language.statements import read_statement
-from seisterm.render.cells.reports import report_lines
+from seisterm.render.cells.tables import report_lines
 from seisterm.results.analysis import Analysis
 from seisterm.runtime.paths import config_folder
 from seisterm.session.engine import execute

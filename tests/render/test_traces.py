@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisterm.core.time import DAY, SECOND
-from seisterm.render.envelope import extremes, limits_in
-from seisterm.render.outline import outline
+from seisterm.render.envelope import extremes, limits_in, outline
 from seisterm.render.time_axis import TimeAxis
 from tests.support import START, gappy, noise, trace
 from tests.user import User

@@ -25,9 +25,9 @@ from seisterm.io.files.stamps import PIPED, location
 from seisterm.io.options import ReadOptions, Remarks
 from seisterm.language.parameters import FilePath
 from seisterm.language.statements import read_statement
-from seisterm.language.syntax import NAME, name_of, statements
-from seisterm.render.cells.reports import report_text
-from seisterm.runtime.termination import serve_parent
+from seisterm.language.syntax import NAME, input_name_of, statements
+from seisterm.render.cells.tables import report_text
+from seisterm.runtime.termination import set_up_worker
 from seisterm.session.outcome import Message, messages_of
 
 
@@ -63,7 +63,7 @@ def _perform(task: _Task) -> _Done:
 def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], None, None]:
     """Yield each task with its result. If a process dies, as when memory runs out, the rest run one to a process."""
     unfinished = []
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=serve_parent)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=set_up_worker)
     try:
         submitted = {pool.submit(_perform, task): task for task in tasks}
         for future in as_completed(submitted):
@@ -87,7 +87,7 @@ def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], No
 def _names(paths: list[Path]) -> list[str]:
     """Return the shortest names that tell the files apart: bare, with the extension, with the folders, or numbered."""
     common = os.path.commonpath([path.absolute().parent for path in paths])
-    for names in (list(map(name_of, paths)), [path.name for path in paths]):
+    for names in (list(map(input_name_of, paths)), [path.name for path in paths]):
         if len({name.lower() for name in names}) == len(paths):
             return names
     names = ["_".join(path.absolute().relative_to(common).parts) for path in paths]

@@ -9,11 +9,11 @@ from seisterm.cli.inputs import take_keyboard
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import suggestion
 from seisterm.io import parameter_files
-from seisterm.io.files.source import stored_file
+from seisterm.io.files.source import file_on_disk
 from seisterm.io.files.stamps import PIPED, Stamp, location
 from seisterm.language.syntax import quote
 from seisterm.runtime import atomic
-from seisterm.runtime.paths import absence
+from seisterm.runtime.paths import why_missing
 from seisterm.session import file_backups
 from seisterm.tui.app import launch, resume
 from seisterm.tui.app.controller import Controller
@@ -48,7 +48,7 @@ def start(arguments: Namespace, subcommands: Callable[[], Iterable[str]]) -> Non
     if arguments.resume and len(arguments.files) > 1:
         arguments.parser.error("--resume takes at most one path: the place that the work's files have moved to")
     for path in arguments.files:
-        if reason := absence(location(stored_file(path))):
+        if reason := why_missing(location(file_on_disk(path))):
             hint = suggestion(str(path), subcommands()) if path == arguments.files[0] else ""
             raise SeistermError(f"{reason}{hint}")
     controller = controller_for(arguments)

@@ -14,14 +14,13 @@ from seisterm.cli.streams import put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import ASCII, glyphs_for
-from seisterm.render.cells.reports import report_lines
-from seisterm.render.cells.tables import Line, as_canvas
+from seisterm.render.cells.tables import Line, as_canvas, report_lines
 from seisterm.render.cells.terminal import ALL_COLOURS, PROTOCOLS, colour_count, pixels_for
 from seisterm.render.cells.themes import load_theme, plain_theme
 from seisterm.render.pixels.enquiry import Graphics
 from seisterm.render.pixels.palette import palette_of
 from seisterm.render.still import Medium, Still, still_of_shown
-from seisterm.results.analysis import Analysis, Shown
+from seisterm.results.analysis import Analysis, ShownAnalysis
 from seisterm.results.reports import Report
 from seisterm.runtime.jobs import Job
 from seisterm.session import settings
@@ -139,11 +138,11 @@ class Printer:
             rows = range(first - top, first + part.height - top)
             put_out(images_above(picture, rows, palette_of(self.theme, may_be_clear=True), self._graphics))
 
-    def report(self, report: Report, shown: Shown | None = None) -> None:
+    def report(self, report: Report, shown: ShownAnalysis | None = None) -> None:
         """Print the report. An analysis that is still `shown` has the view and the limits that it was given."""
         columns, rows = shutil.get_terminal_size()
         if isinstance(report, Analysis):
             height = min(max(rows - 4, 16), 32)
-            own = shown if shown and shown.analysis is report else Shown(report.title, report)
+            own = shown if shown and shown.analysis is report else ShownAnalysis(report.title, report)
             self.picture(still_of_shown(own, columns, height, self.medium(columns)))
         self._print(as_canvas(report_lines(report, columns if sys.stdout.isatty() else None)))

@@ -14,7 +14,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command
 from seisterm.language.registry import names
-from seisterm.language.syntax import input_name, name_of, statements
+from seisterm.language.syntax import input_name, input_name_of, statements
 from seisterm.session import engine, recipes
 from seisterm.session.archives import Purpose, renewed
 from seisterm.session.history import State
@@ -65,7 +65,7 @@ def run_script(
 ) -> Outcome:
     """Return what the script leaves of work on the files. `name` is what {name} in a path stands for."""
     context = copy_context()
-    context.run(input_name.set, name or (name_of(paths[0]) if len(paths) == 1 else None))
+    context.run(input_name.set, name or (input_name_of(paths[0]) if len(paths) == 1 else None))
     return context.run(_run, paths, options, script, source, purpose)
 
 

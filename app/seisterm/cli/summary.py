@@ -12,7 +12,7 @@ from seisterm.render.sources import source_of
 from seisterm.results.reports import Table
 
 if TYPE_CHECKING:
-    from seisterm.io.live.channel import Channel
+    from seisterm.io.live.buffer import Channel
     from seisterm.io.live.records import Record
 
 

@@ -1,5 +1,7 @@
 """Reads channel codes by the FDSN's conventions, and matches them against wildcards."""
 
+from __future__ import annotations
+
 import re
 from fnmatch import fnmatchcase
 
@@ -26,6 +28,7 @@ _MASS_OR_COIL = re.compile(r"[BEHLMSUV][MC].")
 _OTHER_INSTRUMENT = re.compile(r"[A-Z][ABDEFIKOQRSTUVW].")
 _LOW_GAIN = re.compile(r"[A-Z][NLG].")
 _KNET_DIRECTION = re.compile(r"(?<=\.)(EW|NS|UD)(?=\d?$)")
+_ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 
 
 def codes_of(trace_id: str) -> list[str]:
@@ -91,3 +94,9 @@ def is_coil_signal(trace_id: str) -> bool:
 def is_low_gain(trace_id: str) -> bool:
     """Return whether the instrument code is N, L or G. Such a channel need not resolve the background noise."""
     return bool(_LOW_GAIN.fullmatch(_channel_code(trace_id)))
+
+
+def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
+    """Return azimuth and dip in degrees by a channel code's last letter, or None for both unless it is Z, N or E."""
+    channel = trace_id.rsplit(".", 1)[-1]
+    return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)

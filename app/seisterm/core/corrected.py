@@ -73,7 +73,7 @@ def after_highpass(corrections: Sequence[Corrected], corner: float | None) -> tu
     return tuple(raised)
 
 
-def mixed(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
+def mixed_corrections(of_traces: Sequence[Sequence[Corrected]]) -> tuple[Corrected, ...]:
     """Return the corrections of a trace that is computed from several: the highest high-pass, and every flag."""
     first, *others = of_traces
     if not all(others):

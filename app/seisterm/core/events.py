@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisterm.core.time import HOUR
+from seisterm.core.time import HOUR, Interval
 from seisterm.core.trace import Integers, Trace
 
-Interval = tuple[int, int]
 _LONGEST_DROPOUT = 0.25  # As a share of the longer run beside it. A shorter pause is a gap within one recording.
 _LONGEST_EVENT = 3 * HOUR
 

@@ -31,7 +31,7 @@ class Legend(NamedTuple):
         return {"channel_number": self.number, "direction": self.direction or None, "place": self.place or None}
 
 
-def mixed(legends: Sequence[Legend]) -> Legend:
+def mixed_legend(legends: Sequence[Legend]) -> Legend:
     """Return what still holds for a trace that is computed from channels with those legends."""
     first, *others = dict.fromkeys(legends)
     if not others:
@@ -112,7 +112,7 @@ class Header:
         return replace(self, same_gain=False)
 
 
-def joined(headers: Sequence[Header]) -> Header:
+def joined_header(headers: Sequence[Header]) -> Header:
     """Return the header of a trace that is made of several pieces, without the SAC values on which they differ."""
     first, *others = {id(header): header for header in headers}.values()
     if not others and len(first.annotations) < 2:

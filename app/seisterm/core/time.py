@@ -1,5 +1,7 @@
 """Converts, parses and spells times, which are integer nanoseconds since 1970 in UTC, without leap seconds."""
 
+from __future__ import annotations
+
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -19,6 +21,8 @@ _ISO = re.compile(
     re.IGNORECASE,
 )
 
+Interval = tuple[int, int]
+
 
 def from_datetime(moment: datetime) -> int:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
@@ -33,7 +37,7 @@ EARLIEST = from_datetime(datetime(1900, 1, 1))
 LATEST = from_datetime(datetime(2190, 1, 1))
 
 
-def checked(time: int) -> int:
+def checked_time(time: int) -> int:
     if not EARLIEST <= time <= LATEST:
         raise SeistermError("times must lie between the years 1900 and 2190")
     return time
@@ -58,7 +62,7 @@ def calendar_time(parts: Sequence[str]) -> int:
     year, month, day, hour, minute = map(int, parts[:5])
     if not 0 <= float(parts[5]) < 61:
         raise ValueError(f"a time has {parts[5]} seconds")
-    return checked(from_datetime(datetime(year, month, day, hour, minute)) + from_seconds(parts[5]))
+    return checked_time(from_datetime(datetime(year, month, day, hour, minute)) + from_seconds(parts[5]))
 
 
 def from_seconds(text: str) -> int:
@@ -84,7 +88,7 @@ def parse_iso(text: str) -> int | None:
         time = from_datetime(datetime(year, month, day, hour, minute, second))
     except ValueError as error:
         raise SeistermError(f"{excerpt(text)} is not a date: {error}") from None
-    return checked(time + int((match[7] or "").ljust(9, "0")[:9]) - zone_offset(match[8] or ""))
+    return checked_time(time + int((match[7] or "").ljust(9, "0")[:9]) - zone_offset(match[8] or ""))
 
 
 def zone_offset(zone: str) -> int:
@@ -138,3 +142,8 @@ def leap_between(start: int, end: int) -> int | None:
     """Return the first midnight from `start` to `end` that followed a leap second, or None if there is none."""
     at = bisect_left(_LEAP_MIDNIGHTS, start)
     return _LEAP_MIDNIGHTS[at] if at < len(_LEAP_MIDNIGHTS) and _LEAP_MIDNIGHTS[at] <= end else None
+
+
+def elapsed(count: float, rate: float) -> int:
+    """Return the nanoseconds that `count` sample intervals take at a rate in Hz."""
+    return round(int(count) * SECOND / rate)

@@ -22,7 +22,7 @@ from seisterm.core.header import Header, Legend, RecordState
 from seisterm.core.picks import Pick, PickList, pick_key, plain_picks
 from seisterm.core.response import Response
 from seisterm.core.stored import StoredSamples
-from seisterm.core.time import SECOND, checked
+from seisterm.core.time import SECOND, checked_time, elapsed
 
 Samples = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -30,7 +30,6 @@ Integers = NDArray[np.int64]
 Value = TypeVar("Value")
 
 LOWEST_RATE, HIGHEST_RATE = 1e-7, 1e7
-_ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
 
 
 class Segment(NamedTuple):
@@ -40,7 +39,7 @@ class Segment(NamedTuple):
     samples: Samples
 
 
-class Applied(NamedTuple):
+class AppliedStep(NamedTuple):
     """Records a step that a trace has been through."""
 
     number: int  # Orders the steps of different traces.
@@ -61,17 +60,6 @@ def _shared(values: Iterable[Value]) -> Value | None:
     """Return the value that all have, or None if they differ."""
     first, *others = values
     return first if all(other == first for other in others) else None
-
-
-def elapsed(count: float, rate: float) -> int:
-    """Return the nanoseconds that `count` sample intervals take at a rate in Hz."""
-    return round(int(count) * SECOND / rate)
-
-
-def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
-    """Return azimuth and dip in degrees by a channel code's last letter, or None for both unless it is Z, N or E."""
-    channel = trace_id.rsplit(".", 1)[-1]
-    return _ORIENTATIONS.get(channel[-1:].upper(), (None, None)) if len(channel) in (1, 3) else (None, None)
 
 
 def floats(samples: ArrayLike) -> Floats:
@@ -127,7 +115,7 @@ class Trace:
     joined: Trace | None = field(default=None, repr=False)  # If Python got it at true times, the trace it was made of.
     files: tuple[Path, ...] = ()  # What it was read from.
     read_in_part: bool = False  # Whether the files hold more of it, before or after.
-    steps: tuple[Applied, ...] = ()
+    steps: tuple[AppliedStep, ...] = ()
     removed: tuple[Response, ...] = ()  # The responses that were divided out of its samples.
     header: Header | None = field(default=None, repr=False)
     legend: Legend = field(default=Legend(), repr=False)
@@ -149,8 +137,8 @@ class Trace:
             self.samples.flags.writeable = False
         if not isinstance(self.catalogue, PickList):
             object.__setattr__(self, "catalogue", PickList(self.catalogue))
-        checked(self.start)
-        checked(self.end)
+        checked_time(self.start)
+        checked_time(self.end)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restore from a pickle, and make the arrays read-only again."""
@@ -170,7 +158,7 @@ class Trace:
             raise SeistermError(f"{id}: start is a whole number of nanoseconds since 1970, not {start!r}")
         if "picks" in details:
             details["catalogue"] = plain_picks(details.pop("picks"))
-        trace = cls(id, rate, values, np.array([checked(int(start))]), np.array([0, len(values)]), **details)
+        trace = cls(id, rate, values, np.array([checked_time(int(start))]), np.array([0, len(values)]), **details)
         return trace.keeping(present)
 
     @property
@@ -396,11 +384,11 @@ class Trace:
             steady = self.clock.steady(np.array([start for start, _ in parts])).tolist()
             parts = [segment._replace(start=start) for segment, start in zip(parts, steady, strict=True)]
             return self.steady.with_segments(parts, **changes).on_clock(self.clock)
-        starts = [checked(parts[0].start)]
+        starts = [checked_time(parts[0].start)]
         offsets = [0, 0]
         for start, samples in parts:
             if abs(start - starts[-1] - elapsed(offsets[-1] - offsets[-2], rate)) * rate > SECOND / 1000:
-                starts.append(checked(start))
+                starts.append(checked_time(start))
                 offsets.append(offsets[-1])
             offsets[-1] += len(samples)
         joined = np.concatenate([samples for _, samples in parts])

@@ -10,8 +10,8 @@ import numpy as np
 from seisterm.core.clock import TOLERANCE, Ties, TimeMap
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import retimed
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Segment, Trace, elapsed
+from seisterm.core.time import SECOND, elapsed
+from seisterm.core.trace import Segment, Trace
 
 _MOST_MOVED = 0.5  # Samples by which a measured rate may move any sample from its time.
 

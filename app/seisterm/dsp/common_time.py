@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.text import brief, listed
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Samples, Segment, Trace, elapsed
+from seisterm.core.time import SECOND, Interval, elapsed
+from seisterm.core.trace import Floats, Samples, Segment, Trace
 from seisterm.dsp.fir import HALF_LENGTH
 from seisterm.dsp.resampling import ONE_CLOCK, at_places, drift_alike, interpolated
 from seisterm.dsp.spectra import Sections
@@ -21,7 +20,7 @@ _MOST_TRIED = 2000  # Samples by which a section may be lengthened to make it wh
 _ON_TIME = 0.001  # Samples by which a trace may be off the grid and still not be interpolated.
 
 
-class Placed(NamedTuple):
+class PlacedSections(NamedTuple):
     """Says where the shared sections lie in one of the traces."""
 
     sections: Sections
@@ -59,7 +58,7 @@ def whole_length(rates: Sequence[float], least: int) -> int:
     return int(candidates[np.maximum(errors, _WHOLE).argmin()])
 
 
-def shared_sections(traces: Sequence[Trace], length: int) -> list[Placed]:
+def shared_sections(traces: Sequence[Trace], length: int) -> list[PlacedSections]:
     """Return for each trace the sections that all share, of `length` samples at the lowest rate and half overlap."""
     runs = shared_runs(traces)
     slowest = min(traces, key=lambda trace: trace.rate)
@@ -75,9 +74,11 @@ def shared_sections(traces: Sequence[Trace], length: int) -> list[Placed]:
         segments, positions = trace.locate(middles)
         firsts = np.rint(positions - own / 2).astype(np.int64)
         fits &= (firsts >= 0) & (firsts + own <= np.diff(trace.offsets)[segments])
-        placed.append(Placed(Sections(trace.offsets[segments] + firsts, numbers, own, own // 2, 0), positions - firsts))
+        placed.append(
+            PlacedSections(Sections(trace.offsets[segments] + firsts, numbers, own, own // 2, 0), positions - firsts)
+        )
     skipped = int(numbers[fits][-1]) + 1 - int(fits.sum()) if fits.any() else 0
-    return [Placed(each.sections.only(fits)._replace(skipped=skipped), each.middles[fits]) for each in placed]
+    return [PlacedSections(each.sections.only(fits)._replace(skipped=skipped), each.middles[fits]) for each in placed]
 
 
 def require_one_rate(traces: Mapping[str, Trace]) -> float:
@@ -149,7 +150,7 @@ def _on_one_clock(traces: Mapping[str, Trace]) -> dict[str, Trace]:
     }
 
 
-def in_common(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = None) -> dict[str, Trace]:
+def aligned_traces(traces: Mapping[str, Trace], shifts: Mapping[str, int] | None = None) -> dict[str, Trace]:
     """Return the traces cut to what they share, at the first one's times. `shifts` move each earlier first, in ns."""
     rate = require_one_rate(traces)
     (first_name, first), *others = traces.items()

@@ -1,4 +1,4 @@
-"""Takes a trace's response into account, in a spectrum or in time."""
+"""Finds a response's pass band and polarity, and takes the response into account in a spectrum or in time."""
 
 import math
 from dataclasses import replace
@@ -10,13 +10,17 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.installations import require_one_response
-from seisterm.core.response import USABLE_SHARE, Complexes, Response
+from seisterm.core.response import USABLE_SHARE, Complexes, Response, TransferFunction
 from seisterm.core.text import brief
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.deconvolution import NEARLY_STILL, Band, deconvolved
-from seisterm.dsp.pass_band import pass_band, peak_band
 from seisterm.dsp.segments import map_segments
 from seisterm.runtime import memory
+
+_POINTS_A_DECADE = 24
+_RIPPLE = 1.2  # The greatest gain in a flat band, over the least.
+_NARROWEST = 2.0  # Its upper end over its lower.
+_LOWEST = 1e-3  # Hz, unless the channel itself is slower.
 
 MOTIONS = {"displacement": units.DISPLACEMENT, "velocity": units.VELOCITY, "acceleration": units.ACCELERATION}
 _AS_STATED = 0.01  # If the pass band's gain is within this share of the sensitivity, that is taken as its level.
@@ -25,6 +29,64 @@ _NOT_FLAT = 3.0  # A factor between the sensitivity and the top of a mere peak.
 # For a response that is not flat in its own unit, the powers of frequency that lead to a likelier one.
 _POWERS = {units.DISPLACEMENT: (1, 2), units.ACCELERATION: (-1,), units.VELOCITY: (1,)}
 _DERIVATIVES = {unit: number for number, unit in enumerate((*MOTIONS.values(), "m/s^3"))}
+
+
+class PassBand(NamedTuple):
+    low: float  # Hz.
+    high: float
+    gain: float  # The median, without its sign.
+
+    @property
+    def centre(self) -> float:
+        return math.sqrt(self.low * self.high)
+
+
+def _grid(highest: float, lowest: float | None) -> Floats:
+    lowest = lowest or min(_LOWEST, highest / 100)
+    return floats(np.geomspace(lowest, highest, round(_POINTS_A_DECADE * math.log10(highest / lowest)) + 1))
+
+
+def pass_band(response: TransferFunction, highest: float, lowest: float | None = None) -> PassBand | None:
+    """Return the widest flat band up to `highest` Hz, or None if none is as wide as an octave."""
+    frequencies = _grid(highest, lowest)
+    with np.errstate(all="ignore"):
+        gains = np.abs(response(frequencies))
+    widest = slice(0, 0)
+    for first in range(len(gains)):
+        rest = gains[first:]
+        flat = np.maximum.accumulate(rest) < _RIPPLE * np.minimum.accumulate(rest)
+        count = int(np.count_nonzero(np.logical_and.accumulate(flat)))
+        if count > widest.stop - widest.start:
+            widest = slice(first, first + count)
+    band = frequencies[widest]
+    if not len(band) or band[-1] < _NARROWEST * band[0]:
+        return None
+    return PassBand(float(band[0]), float(band[-1]), float(np.median(gains[widest])))
+
+
+def polarity(response: TransferFunction, frequency: float) -> int | None:
+    """Return the response's sign, 1 or −1, or None if its phase at that frequency does not tell.
+
+    A sensor's phase leads by a quarter turn for each power of frequency with which its gain rises. What is left is
+    its sign, so an accelerometer described in metres is not taken for a reversed one.
+    """
+    with np.errstate(all="ignore"):
+        below, value, above = response(frequency * np.array([1 / 1.5, 1, 1.5]))
+        slope = np.log(abs(above) / abs(below)) / np.log(1.5**2)
+        agreement = np.cos(np.angle(value) - np.pi / 2 * slope)
+    if not abs(agreement) > 0.5:
+        return None
+    return 1 if agreement > 0 else -1
+
+
+def peak_band(response: TransferFunction, highest: float) -> PassBand | None:
+    """Return the band within 3 dB of the peak, for a response that is nowhere flat; None if it only rises or falls."""
+    frequencies = _grid(highest, None)
+    gains = np.nan_to_num(np.abs(response(frequencies)))
+    if int(gains.argmax()) in (0, len(gains) - 1):
+        return None
+    near = gains >= gains.max() / math.sqrt(2)
+    return PassBand(float(frequencies[near][0]), float(frequencies[near][-1]), float(np.median(gains[near])))
 
 
 def pass_band_level(response: Response, rate: float) -> float | None:
@@ -82,7 +144,7 @@ def is_motion(unit: str) -> bool:
     return unit in _DERIVATIVES
 
 
-def conversion(frequencies: Floats, source: str, target: str) -> Complexes:
+def motion_conversion(frequencies: Floats, source: str, target: str) -> Complexes:
     """Return the factor at each frequency that turns a spectrum of motion in the unit `source` into `target`."""
     power = 0 if source == target else _DERIVATIVES[target] - _DERIVATIVES[source]
     return np.asarray((2j * np.pi * frequencies) ** power)
@@ -122,7 +184,7 @@ class Correction(NamedTuple):
 
     def transfer(self, frequencies: Floats) -> Complexes:
         """Return the complex transfer function from `unit` to the samples, at each frequency."""
-        converting = conversion(frequencies, self.unit, self.native)
+        converting = motion_conversion(frequencies, self.unit, self.native)
         return converting * self.response.at(frequencies) if self.response else converting
 
     def gain(self, frequencies: Floats) -> Floats:
@@ -161,7 +223,7 @@ def default_band(trace: Trace) -> Band:
     return lowest / 2, lowest, rate * 2 / 5, rate * 9 / 20
 
 
-def removed(trace: Trace, correction: Correction, band: Band, taper: float | None) -> Trace:
+def deconvolved_trace(trace: Trace, correction: Correction, band: Band, taper: float | None) -> Trace:
     """Return the trace in the correction's unit within the band, with the response noted as removed."""
     memory.require(trace.longest_segment, "cut or decimate first", bytes_each=100)
     taken_out = trace.removed

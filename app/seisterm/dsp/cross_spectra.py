@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from seisterm.core.response import Complexes, TransferFunction
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
-from seisterm.dsp.common_time import Placed
-from seisterm.dsp.estimates import student
+from seisterm.dsp.common_time import PlacedSections
+from seisterm.dsp.estimates import student_quantile
 from seisterm.runtime.jobs import checkpoint, share_of
 
 Matrix = Complexes  # [i, j, frequency] is the mean of conj(Xᵢ)·Xⱼ, as a one-sided density.
@@ -54,7 +54,7 @@ class CrossSpectra:
     def of(
         cls,
         traces: Sequence[Trace],
-        places: Sequence[Placed],
+        places: Sequence[PlacedSections],
         highest: float = np.inf,
         responses: Sequence[TransferFunction] = (),
     ) -> Self:
@@ -138,4 +138,4 @@ class CrossSpectra:
         """
         values = np.array([estimate(matrix) for matrix in self._without_each_block()])
         freedom = len(values) - 1
-        return floats(student(0.975, freedom) * np.sqrt(freedom * values.var(axis=0)))
+        return floats(student_quantile(0.975, freedom) * np.sqrt(freedom * values.var(axis=0)))

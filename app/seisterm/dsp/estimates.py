@@ -12,7 +12,7 @@ class Estimate(NamedTuple):
     uncertainty: float  # Half the 95% interval.
 
 
-def student(probability: float, freedom: float) -> float:
+def student_quantile(probability: float, freedom: float) -> float:
     """Return the quantile of Student's t distribution with so many degrees of freedom."""
     from scipy import special
 
@@ -21,4 +21,4 @@ def student(probability: float, freedom: float) -> float:
 
 def mean_of(values: Floats) -> Estimate:
     error = float(values.std(ddof=1) / np.sqrt(len(values)))
-    return Estimate(float(values.mean()), student(0.975, len(values) - 1) * error)
+    return Estimate(float(values.mean()), student_quantile(0.975, len(values) - 1) * error)

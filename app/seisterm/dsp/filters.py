@@ -1,8 +1,15 @@
-"""Designs recursive filters, and runs them in second-order sections."""
+"""Designs and runs recursive filters: second-order sections, the view's filter, integrals and RC filters."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import section_kernel
 from seisterm.dsp.segments import long_segments, short_segments
@@ -10,6 +17,9 @@ from seisterm.runtime.jobs import checkpoint
 
 KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
 _CHUNK = 1 << 16
+
+LOWEST_CORNER = 1e-7  # As a share of the rate. Below it, the coefficients lose their digits.
+_FORGOTTEN = 1e-12  # What may be left of anything before the run-in. A 24-bit offset then leaves 1e-5 counts.
 
 
 def _stable(sections: Floats) -> Floats:
@@ -117,3 +127,112 @@ def apply_to_segments(sections: Floats, trace: Trace, zerophase: bool = False, s
             backward = rows.indices[:, -1:] + rows.indices[:, :1] - rows.indices
             result[backward[rows.is_sample]] = _filtered_rows(sections, result[backward], steady)[rows.is_sample]
     return trace.with_samples(result)
+
+
+class ViewFilter(NamedTuple):
+    low: float | None  # Hz.
+    high: float | None
+    order: int = 4
+    zerophase: bool = False
+    is_on: bool = True
+
+    @property
+    def kind(self) -> str:
+        if self.low is None:
+            return "lowpass"
+        return "highpass" if self.high is None else "bandpass"
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        return tuple(corner for corner in (self.low, self.high) if corner is not None)
+
+    @property
+    def short(self) -> str:
+        return f"{self.kind[0].upper()}P {'–'.join(brief(corner, 6) for corner in self.corners)}"
+
+    def at_rate(self, rate: float) -> ViewFilter | None:
+        """Return the filter without the corners that this rate cannot hold, or None if nothing is left of it."""
+        if self.low is not None and self.low >= rate / 2:
+            return None
+        low, high = (
+            corner if corner and rate * LOWEST_CORNER <= corner < rate / 2 else None for corner in (self.low, self.high)
+        )
+        return self._replace(low=low, high=high) if low or high else None
+
+
+class _Design(NamedTuple):
+    sections: Floats
+    run_in: int  # Samples.
+
+
+@lru_cache(64)
+def _design(band: ViewFilter, rate: float) -> _Design:
+    sections = butterworth(band.kind, band.corners, band.order, rate)
+    half, product = sections[:, 4] / 2, sections[:, 5]
+    root = np.sqrt((half**2 - product).astype(complex))
+    slowest = float(np.maximum(np.abs(half + root), np.abs(half - root)).max())
+    return _Design(sections, math.ceil(math.log(_FORGOTTEN) / math.log(min(max(slowest, 0.5), 1 - 1e-15))))
+
+
+class Filtered(NamedTuple):
+    trace: Trace  # The part that was asked for.
+    band: ViewFilter
+
+
+def needed_span(trace: Trace, span: slice, band: ViewFilter) -> slice:
+    """Return the span widened by the filter's run-in, which never reaches across a gap."""
+    run_in = _design(band, trace.rate).run_in
+    unbroken = trace.widened_to_gaps(span)
+    run_out = run_in if band.zerophase else 0
+    return slice(max(span.start - run_in, unbroken.start), min(span.stop + run_out, unbroken.stop))
+
+
+def filtered_span(trace: Trace, span: slice, band: ViewFilter) -> Filtered:
+    """Return the span as filtering the whole trace would give it. `band` suits the rate, and `span` holds samples."""
+    design = _design(band, trace.rate)
+    needed = needed_span(trace, span, band)
+    if trace.stored:
+        near = trace.part(needed).loaded()
+        inside = near.span(trace.time_of(span.start), trace.time_of(span.stop - 1) + 1)
+        return filtered_span(near, inside if inside.stop > inside.start else slice(0, len(near.samples)), band)
+    source = trace.part(needed)
+    output = apply_to_segments(design.sections, source, band.zerophase, steady=True)
+    return Filtered(output.part(slice(span.start - needed.start, span.stop - needed.start)), band)
+
+
+def trapezoid(samples: Samples, interval: float) -> Floats:
+    """Return the running integral from zero by the trapezoidal rule, for samples `interval` seconds apart."""
+    x = floats(samples)
+    return _accumulate((x[1:] + x[:-1]) * (interval / 2))
+
+
+def three_point(samples: Samples, interval: float) -> Floats:
+    """Return y[i] = y[i−1] + (3x[i] − x[i−1])·interval/2 from zero, with `interval` in seconds."""
+    x = floats(samples)
+    return _accumulate((3 * x[1:] - x[:-1]) * (interval / 2))
+
+
+def _accumulate(increments: Floats) -> Floats:
+    result = np.zeros(len(increments) + 1)
+    np.cumsum(increments, out=result[1:])
+    return result
+
+
+def rc_lowpass(samples: Samples, memory: float) -> Floats:
+    """Return y[i] = y[i−1] + (x[i] − y[i−1])/memory from x[0] on. `memory` is the time constant in samples."""
+    from scipy import signal
+
+    # Filtering the departure from x[0] keeps a constant exactly constant.
+    first = float(samples[0])
+    result: Floats = signal.lfilter([1 / memory], [1, 1 / memory - 1], floats(samples) - first)
+    result += first
+    return result
+
+
+def rc_envelope(samples: Samples, memory: float) -> Floats:
+    """Return the RC low-pass of |x|. All its terms are positive, so it decays towards zero and never below."""
+    from scipy import signal
+
+    magnitude = np.abs(floats(samples))
+    keep = max(1 - 1 / memory, 0)
+    return floats(signal.lfilter([1 / memory], [1, -keep], magnitude, zi=keep * magnitude[:1])[0])

@@ -8,7 +8,7 @@ import numpy as np
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp.windows import convolve, scipy_name, window
 
-MODES = ("antialias", "max", "average", "none")  # Of decimation.
+DECIMATION_MODES = ("antialias", "max", "average", "none")  # Of decimation.
 HALF_LENGTH = 33  # Of the anti-alias filter, in samples at the lower rate.
 CUTOFF = 0.9  # The anti-alias filter's corner, as a share of the lower Nyquist frequency.
 KAISER_BETA = 10.2

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Integers, Samples, Segment, Trace, elapsed
+from seisterm.core.time import SECOND, elapsed
+from seisterm.core.trace import Integers, Samples, Segment, Trace
 from seisterm.runtime.jobs import checkpoint, share_of
 
 _SHORT = 1 << 12  # Samples.

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from seisterm.core.response import Complexes
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Samples, Trace, floats
-from seisterm.dsp.polynomials import without_line
+from seisterm.dsp.baseline import without_line
 from seisterm.runtime.jobs import checkpoint
 
 DETRENDS = ("linear", "constant", "none")

@@ -8,7 +8,7 @@ from seisterm.core.text import brief
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
-from seisterm.dsp.correction import Correction, default_band, is_motion, passes_offset, removed
+from seisterm.dsp.correction import Correction, deconvolved_trace, default_band, is_motion, passes_offset
 from seisterm.dsp.deconvolution import Band
 from seisterm.session.context import Context
 
@@ -64,7 +64,7 @@ def without_response(
         if response.band and (band[1] < response.band[0] or band[2] > response.band[1]):
             known = f"{brief(response.band[0])} to {brief(response.band[1])} Hz"
             context.warn(f"{name}'s response is known only from {known}; keep the band within that")
-    return removed(trace, correction, band, taper)
+    return deconvolved_trace(trace, correction, band, taper)
 
 
 def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
@@ -98,7 +98,7 @@ def corrected_in_time(context: Context, name: str, trace: Trace, unit: str | Non
     return result, f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
 
 
-def in_time(context: Context, name: str, trace: Trace, corrected: bool) -> tuple[Trace, str]:
+def corrected_in_window(context: Context, name: str, trace: Trace, corrected: bool) -> tuple[Trace, str]:
     """Return the trace in the window, corrected beforehand if it has a response, and a line that says so."""
     span = context.span(trace)
     if not (corrected and responses_of(trace.part(span))):

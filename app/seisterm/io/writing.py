@@ -16,7 +16,7 @@ from seisterm.io.waveforms.sac import writer as sac
 from seisterm.io.waveforms.text.writers import write_columns, write_csv
 from seisterm.runtime.atomic import Batch, check_writable
 from seisterm.runtime.jobs import share_of
-from seisterm.runtime.paths import for_trace
+from seisterm.runtime.paths import path_for_trace
 
 
 class _Writer(NamedTuple):
@@ -71,7 +71,7 @@ def _writer_for(path: Path) -> _Writer:
 def files_for(path: Path, traces: Sequence[Trace], letters: Sequence[str]) -> dict[Path, list[Trace]]:
     """Return the files that saving under that name writes, each with its traces."""
     if _writer_for(path).one_trace_a_file and len(traces) > 1:
-        return {for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
+        return {path_for_trace(path, name): [trace] for name, trace in zip(letters, traces, strict=True)}
     return {path: list(traces)}
 
 

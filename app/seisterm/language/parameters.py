@@ -224,7 +224,7 @@ class Length(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LengthOf(Parameter):
+class SamplesOrSeconds(Parameter):
     least: int = 1
     most: int = 10**9
 

@@ -6,9 +6,9 @@ from typing import Protocol
 
 from seisterm.core.channel_codes import codes_of, id_matches
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.picks import Pick, between
 from seisterm.core.text import excerpt, some_of
+from seisterm.core.time import Interval
 from seisterm.core.trace import Trace
 
 _WILDCARD = re.compile(r"[*?[.]")

@@ -97,7 +97,7 @@ def with_input_name(text: str) -> str:
     return text.replace(NAME, input_name.get() or NAME)
 
 
-def name_of(path: Path) -> str:
+def input_name_of(path: Path) -> str:
     """Return what NAME stands for. It is never a name such as "..", which would lead out of the folder meant."""
     named = Path(os.path.abspath(path))  # noqa: PTH100 (Links are not followed.)
     return named.stem if named.stem.strip(". ") else named.name

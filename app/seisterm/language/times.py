@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.picks import PICK_NAME, Pick, pick_key
 from seisterm.core.text import excerpt
-from seisterm.core.time import checked, from_seconds, iso, parse_iso, to_seconds
+from seisterm.core.time import Interval, checked_time, from_seconds, iso, parse_iso, to_seconds
 from seisterm.core.trace import Trace
 from seisterm.language.scope import Scope, picks_meant
 
@@ -83,14 +82,14 @@ class Time:
             return trace.time_of(self.amount)
         if self.kind == "pick":
             if picks := self.picks(scope, trace):
-                return checked(picks[0].time + self.amount)
+                return checked_time(picks[0].time + self.amount)
             if trace.time_reversed:
                 raise SeistermError(f"{name}'s picks are invalid while its time is reversed; reverse it back first")
             where = " from {} to {} s".format(*(to_seconds(edge) or 0 for edge in self.within)) if self.within else ""
             raise SeistermError(f"{name} has no pick {self.pick}{where}")
         if self.kind == "utc":
-            return checked(trace.time_map.axis_time(self.amount))
-        return checked((scope.end if self.kind == "end" else scope.start) + self.amount)
+            return checked_time(trace.time_map.axis_time(self.amount))
+        return checked_time((scope.end if self.kind == "end" else scope.start) + self.amount)
 
 
 START = Time("start")

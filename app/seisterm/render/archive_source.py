@@ -14,7 +14,7 @@ from seisterm.io.archive.overview import COARSE, FINE
 from seisterm.io.archive.stored_channel import Bins, StoredChannel
 from seisterm.io.archive.stored_file import StoredFile
 from seisterm.render import envelope
-from seisterm.render.outline import Outline, column_times, gap_columns, outline
+from seisterm.render.envelope import Outline, column_times, gap_columns, outline
 from seisterm.runtime import cache
 from seisterm.runtime.jobs import in_parallel
 

@@ -6,11 +6,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render import archive_source
 from seisterm.render.archive_source import ArchiveSource
-from seisterm.render.envelope import extreme_indices, limits_in
-from seisterm.render.outline import Outline, outline
+from seisterm.render.envelope import Outline, extreme_indices, limits_in, outline
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
@@ -72,24 +71,24 @@ def source_of(trace: Trace) -> Source:
     return ArchiveSource(trace) if trace.stored else MemorySource(trace)
 
 
-class Wish(NamedTuple):
+class OutlineRequest(NamedTuple):
     trace: Trace
     start: int
     end: int
     columns: int
 
 
-def lacking(workspace: Workspace, view: View, traces: Iterable[Trace], columns: int) -> list[Wish]:
+def missing_outlines(workspace: Workspace, view: View, traces: Iterable[Trace], columns: int) -> list[OutlineRequest]:
     """Return the outlines that are yet to be fetched for a picture of the view."""
     start, end = view.shown(workspace)
     wishes = []
     for trace in traces:
         if trace.stored and (zero := view.zero(workspace, trace)) is not None:
-            wishes.append(Wish(trace, start + zero, end + zero, columns))
+            wishes.append(OutlineRequest(trace, start + zero, end + zero, columns))
     return [wish for wish in wishes if not source_of(wish.trace).has(wish.start, wish.end, columns)]
 
 
-def fetch_all(wishes: Sequence[Wish]) -> None:
+def fetch_all(wishes: Sequence[OutlineRequest]) -> None:
     """Fetch the outlines. The files' overviews come first and in order of time, so that all traces fill in together."""
     archive_source.make_overviews([(ArchiveSource(wish.trace), wish.start, wish.end, wish.columns) for wish in wishes])
     for wish in wishes:

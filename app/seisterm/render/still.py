@@ -8,10 +8,10 @@ from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.helicorder import Drum
 from seisterm.render.cells.stack import Stack
 from seisterm.render.pixels.charts import charts_picture
-from seisterm.render.pixels.helicorder import FineDrum
+from seisterm.render.pixels.helicorder import PixelDrum
 from seisterm.render.pixels.picture import CellSize, Picture
 from seisterm.render.pixels.stack import stack_picture
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.helicorder import Helicorder
 
 
@@ -40,7 +40,7 @@ def still_of_stack(stack: Stack, width: int, height: int, medium: Medium) -> Sti
     return Still(canvas, medium.cell and stack_picture(stack, canvas, bodies, medium.cell))
 
 
-def still_of_shown(shown: Shown, width: int, height: int, medium: Medium) -> Still:
+def still_of_shown(shown: ShownAnalysis, width: int, height: int, medium: Medium) -> Still:
     if isinstance(shown.analysis, Helicorder):
         return _still_of_helicorder(shown.analysis, width, height, medium)
     canvas = Canvas.blank(width, height)
@@ -63,4 +63,4 @@ def _still_of_helicorder(helicorder: Helicorder, width: int, height: int, medium
     canvas.put(1, 0, f"{helicorder.title}  {helicorder.spacing_words(drum.folded.spacing)}", Role.STRONG)
     below_title = canvas.part(0, 1)
     drum.draw(below_title)
-    return Still(canvas, medium.cell and FineDrum(drum, medium.cell).picture(below_title), top=1)
+    return Still(canvas, medium.cell and PixelDrum(drum, medium.cell).picture(below_title), top=1)

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.events import Interval
-from seisterm.core.time import SECOND, clock, date, date_and_clock
+from seisterm.core.time import SECOND, Interval, clock, date, date_and_clock
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.io.files.text import csv_rows
 from seisterm.results.charts import Axis, AxisSetting, Chart, Curve, framed
@@ -88,14 +87,14 @@ class Analysis(Report):
         )
 
 
-class Several(NamedTuple):
+class Analyses(NamedTuple):
     """Holds the result of a command that gives an analysis for each trace."""
 
     analyses: tuple[Analysis, ...]
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownAnalysis:
     """Holds the analysis that stands in front of the traces, and the part of it in view."""
 
     line: str
@@ -136,25 +135,25 @@ class Shown:
         unframed = self.unframed_chart
         return (self.chart.x.limits, self.chart.y.limits) != (unframed.x.limits, unframed.y.limits)
 
-    def on_peer(self, steps: int) -> "Shown":
+    def on_peer(self, steps: int) -> "ShownAnalysis":
         peer = self.peers[(self.peers.index(self.analysis) + steps) % len(self.peers)]
         return replace(self, analysis=peer, span=None)
 
-    def on_page(self, page: int) -> "Shown":
+    def on_page(self, page: int) -> "ShownAnalysis":
         if page == self.page:
             return self
         turned = replace(self, page=page)
         return turned if turned.chart.x.kind == self.chart.x.kind else replace(turned, span=None)
 
 
-class Clock(NamedTuple):
+class ResultTimes(NamedTuple):
     """Gives a result's times as seconds since `origin`, and spells them in UTC if they are `dated`."""
 
     origin: int
     dated: bool
 
     @classmethod
-    def of(cls, trace: Trace, zero: int) -> "Clock":
+    def of(cls, trace: Trace, zero: int) -> "ResultTimes":
         """Return the one for a trace. If its own times are not UTC, seconds count from `zero`."""
         return cls(trace.start if trace.is_on_utc else zero, trace.is_on_utc)
 

@@ -88,7 +88,7 @@ class FileNames:
         return self._pattern.sub(shortened, text)
 
 
-class Used(NamedTuple):
+class UsedTrace(NamedTuple):
     """Describes the part of one trace that went into a result."""
 
     letter: str  # Empty for a trace that is not among the open ones.
@@ -115,7 +115,7 @@ class UsedResponse(NamedTuple):
 class Basis:
     """Lists what went into a result. It is empty for a result that uses no data, such as the help."""
 
-    traces: Sequence[Used] = ()
+    traces: Sequence[UsedTrace] = ()
     files: Sequence[Path] = ()
     steps: Sequence[str] = ()
     responses: Sequence[UsedResponse] = ()
@@ -204,7 +204,7 @@ class Basis:
             parts.append(some_of(list(dict.fromkeys(response.description for response in self.responses)), 2))
         return "; ".join(parts)
 
-    def _trace_line(self, used: Used) -> str:
+    def _trace_line(self, used: UsedTrace) -> str:
         words = [used.name]
         if used.legend.words:
             words.append(used.legend.words)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.events import Interval
 from seisterm.core.text import counted, exact, some_of
-from seisterm.core.trace import Floats, Integers, Trace, elapsed
+from seisterm.core.time import Interval, elapsed
+from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.dsp import spectra
 
 USUAL_THRESHOLD = 4.0

@@ -45,7 +45,7 @@ def make_private(folder: Path) -> None:
         each.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 
-def absence(path: Path) -> str | None:
+def why_missing(path: Path) -> str | None:
     """Return a message that says why nothing is at the path, or None if something is there."""
     try:
         path.stat()
@@ -71,6 +71,6 @@ def with_folders(path: Path) -> set[Path]:
     return {path, *path.parents}
 
 
-def for_trace(path: Path, letter: str) -> Path:
+def path_for_trace(path: Path, letter: str) -> Path:
     """Return the path with a trace's letter, as in out.A.sac, for formats that give each trace its own file."""
     return path.with_suffix(f".{letter}{path.suffix}")

@@ -49,7 +49,7 @@ def end_now(status: int) -> NoReturn:
     os._exit(status)
 
 
-def serve_parent() -> None:
+def set_up_worker() -> None:
     """Set up a worker process to end when its parent says so, or is gone. The parent deals with ctrl+c."""
     import multiprocessing
 

@@ -11,7 +11,7 @@ from seisterm.core.errors import FormulaError, ParameterError, SeistermError
 from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.language.declaration import Command
-from seisterm.language.parameters import REQUIRED, Choice, LengthOf, Letter, Lettered, Number, Parameter
+from seisterm.language.parameters import REQUIRED, Choice, Letter, Lettered, Number, Parameter, SamplesOrSeconds
 from seisterm.language.statements import spell, targets_advice
 from seisterm.language.times import Time, Window
 from seisterm.session.history import State
@@ -67,7 +67,7 @@ def _parsed(command: Command, parameter: Parameter, text: str, state: State) -> 
         return parameter.parse(text, state.workspace)
     except SeistermError as error:
         advice = targets_advice(command, text)
-        if advice and isinstance(parameter, Number | LengthOf | Choice):
+        if advice and isinstance(parameter, Number | SamplesOrSeconds | Choice):
             raise SeistermError(f"{error}; {advice}") from None
         raise
 

@@ -22,7 +22,7 @@ from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
 from seisterm.io.files.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
@@ -227,5 +227,5 @@ class Edit(NamedTuple):
     workspace: Workspace
     view: View
     recorded: Mapping[str, str] | None = None  # The parameters for the history, if not those given.
-    shown: Shown | None = None  # A chart of what was done. It gets the step's line.
+    shown: ShownAnalysis | None = None  # A chart of what was done. It gets the step's line.
     supersedes: bool = False  # Whether it takes the last step's place, and not a place after it.

@@ -12,7 +12,7 @@ from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.declaration import Command
 from seisterm.language.statements import abridged, read_statement, spell
 from seisterm.language.syntax import Statement, statements
-from seisterm.results.analysis import Analysis, Several, Shown
+from seisterm.results.analysis import Analyses, Analysis, ShownAnalysis
 from seisterm.results.reports import Report
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import checkpoint
@@ -51,10 +51,10 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
         case Outcome():
             return result
         case Analysis():
-            shown = Shown(call.line, result, axes=state.view.chart_axes)
+            shown = ShownAnalysis(call.line, result, axes=state.view.chart_axes)
             return Outcome(replace(state, shown=shown), reports=[(call.line, result)])
-        case Several(analyses):
-            shown = Shown(call.line, analyses[0], axes=state.view.chart_axes, peers=analyses)
+        case Analyses(analyses):
+            shown = ShownAnalysis(call.line, analyses[0], axes=state.view.chart_axes, peers=analyses)
             return Outcome(replace(state, shown=shown), reports=[(call.line, each) for each in analyses])
         case Report():
             return Outcome(state, reports=[(call.line, result)])

@@ -11,7 +11,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.text import counted
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.report_entry import ReportEntry
 from seisterm.runtime.memory import MIB
 from seisterm.session.view import View
@@ -149,7 +149,7 @@ class State:
 
     history: History = field(default_factory=History)
     view: View = field(default_factory=View)
-    shown: Shown | None = None
+    shown: ShownAnalysis | None = None
     results: tuple[ReportEntry, ...] = ()  # For the report.
     exported_picks: frozenset[tuple[int, Pick]] = frozenset()  # With the keys of their traces.
 

@@ -6,7 +6,7 @@ from functools import partial
 from seisterm.core import units
 from seisterm.core.header import Header
 from seisterm.core.installations import with_responses
-from seisterm.core.trace import Applied, Trace
+from seisterm.core.trace import AppliedStep, Trace
 from seisterm.dsp.correction import gain_alone
 from seisterm.language.declaration import Effect
 from seisterm.session.binding import Call
@@ -52,7 +52,7 @@ def with_step_noted(before: Workspace, after: Workspace, call: Call, line: str) 
     # Of an operation that declares nothing, the least is assumed.
     effect = call.command.effect or Effect(call.command.name, response="gain")
     number = 1 + max((trace.steps[-1].number for trace in before.traces if trace.steps), default=0)
-    step = Applied(number, line, effect.label(call.texts))
+    step = AppliedStep(number, line, effect.label(call.texts))
     return after.replacing(
         replace(
             _with_response_after(earlier.get(trace.key), trace, effect, call),

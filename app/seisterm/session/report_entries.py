@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
-from seisterm.io.files.source import stored_file
+from seisterm.io.files.source import file_on_disk
 from seisterm.io.files.stamps import Stamp
 from seisterm.language.registry import names
 from seisterm.results.basis import Basis
@@ -18,7 +18,7 @@ def _stamps(basis: Basis, history: History) -> list[Stamp]:
     stamps = []
     for path in basis.files:
         with suppress(SeistermError, OSError):
-            place = path if path.absolute() in read else stored_file(path)
+            place = path if path.absolute() in read else file_on_disk(path)
             stamps.append(read.get(place.absolute()) or Stamp.of(place))
     descriptions = {response.description for response in basis.responses}
     stamps += [stamp for stamp in read.values() if any(f"from {stamp.path.name}" in text for text in descriptions)]

@@ -12,7 +12,8 @@ from functools import reduce
 from operator import or_
 
 from seisterm.core.errors import CancelledError, SeistermError
-from seisterm.core.trace import Applied, Segment, Trace, elapsed
+from seisterm.core.time import elapsed
+from seisterm.core.trace import AppliedStep, Segment, Trace
 from seisterm.io.obspy.processing import as_command
 from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, spell
@@ -33,7 +34,7 @@ def _is_shaping(line: str) -> bool:
     return command.effect is not None and command.effect.is_shaping(texts)
 
 
-def shaping_steps(trace: Trace) -> list[Applied]:
+def shaping_steps(trace: Trace) -> list[AppliedStep]:
     """Return the filters, tapers and removals of a trend that the trace went through, here or in ObsPy."""
     return [step for step in trace.steps if step.short in _OBSPYS_SHAPING or _is_shaping(step.line)]
 
@@ -43,7 +44,7 @@ def _filters_in(trace: Trace) -> Counter[str]:
     return Counter(re.sub(r" on=\S+", "", as_command(step.line)) for step in shaping_steps(trace))
 
 
-def _only_moves_the_level(step: Applied) -> bool:
+def _only_moves_the_level(step: AppliedStep) -> bool:
     return not step.short or _is_shaping(step.line) or step.line.partition(" ")[0] in ("demean", "cut")
 
 

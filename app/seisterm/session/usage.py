@@ -10,10 +10,11 @@ from typing import NamedTuple
 from seisterm.core.provenance import files_of, steps_of
 from seisterm.core.response import Response
 from seisterm.core.text import brief
-from seisterm.core.trace import Trace, elapsed
+from seisterm.core.time import elapsed
+from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_interval, true_start
 from seisterm.language.statements import paths_in
-from seisterm.results.basis import Basis, Used, UsedResponse
+from seisterm.results.basis import Basis, UsedResponse, UsedTrace
 from seisterm.session.history import History
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -92,7 +93,7 @@ class Usage:
         for key, (trace, start, end, _) in self._uses.items():
             first, last = true_interval(trace, start, end)
             name = letters.get(key, "")
-            used[key] = Used(name, trace.id, first, last, trace.rate, trace.unit, trace.processing, trace.legend)
+            used[key] = UsedTrace(name, trace.id, first, last, trace.rate, trace.unit, trace.processing, trace.legend)
         origin = self._workspace.true_start if traces[0].key in letters else true_start(traces[0])
         if not traces[0].time_map.is_known:
             origin = 0

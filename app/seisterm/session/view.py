@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
-from seisterm.core.events import Interval
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, Interval
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import ViewFilter
+from seisterm.dsp.filters import ViewFilter
 from seisterm.language.scope import picks_meant
 from seisterm.language.times import Time, Window, WindowKind
 from seisterm.results.charts import AxisSetting

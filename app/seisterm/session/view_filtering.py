@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import Filtered, ViewFilter, filtered, needed_span
+from seisterm.dsp.filters import Filtered, ViewFilter, filtered_span, needed_span
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
 from seisterm.session.view import View
@@ -57,7 +57,7 @@ def filter_all(wanted: Sequence[Wanted]) -> dict[int, Filtered]:
     """Return the filtered spans by their traces' keys."""
     memory.require(sum(each.cost for each in wanted), "zoom in, or switch the view filter off", bytes_each=12)
     with np.errstate(all="ignore"):
-        return {each.trace.key: filtered(*each) for each in tracked(wanted)}
+        return {each.trace.key: filtered_span(*each) for each in tracked(wanted)}
 
 
 def filtered_in_view(workspace: Workspace, view: View) -> dict[int, Filtered]:

@@ -9,11 +9,12 @@ from functools import cached_property
 from seisterm.core import units
 from seisterm.core.channel_codes import sensor_of
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval, events_in
+from seisterm.core.events import events_in
 from seisterm.core.header import Log
 from seisterm.core.provenance import files_of
 from seisterm.core.text import excerpt, letter
-from seisterm.core.trace import Trace, elapsed
+from seisterm.core.time import Interval, elapsed
+from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
 
 

@@ -12,7 +12,7 @@ from scipy import signal
 
 import seisterm
 from seisterm.core.errors import SeistermError
-from seisterm.io.files.unit_names import in_metadata
+from seisterm.io.files.unit_names import metadata_unit
 from seisterm.session.engine import execute
 from tests.archives import archive_state, write
 from tests.metadata import BROADBAND, GAIN, accelerogram, burst, channel, write_xml
@@ -366,7 +366,7 @@ class TestOtherSensors:
     )
     def test_the_fdsns_units(self, names, si, scale):
         for name in names.split():
-            assert in_metadata(name) == (si, pytest.approx(scale))
+            assert metadata_unit(name) == (si, pytest.approx(scale))
 
 
 class TestSlipsInPoles:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from seisterm.core.errors import SeistermError
-from seisterm.dsp.view_filter import ViewFilter, filtered
+from seisterm.dsp.filters import ViewFilter, filtered_span
 from seisterm.session.view_filtering import filtered_in_view
 from tests.support import QUAKE, after, cli, gappy, noise, opened, reference, report, run, said, same, trace
 
@@ -47,7 +47,7 @@ def test_any_part_of_a_trace_with_gaps(first, count, low, zerophase):
     raw = gappy((0, 50 + noise(1500)), (16, [3.0]), (20, noise(1499, 1) - 9))
     span = slice(first, min(first + count, 3000))
     (whole,) = after(f"bandpass {low} 20 zerophase={'yes' if zerophase else 'no'}", raw)
-    part = filtered(raw, span, ViewFilter(low, 20, zerophase=zerophase)).trace
+    part = filtered_span(raw, span, ViewFilter(low, 20, zerophase=zerophase)).trace
     np.testing.assert_allclose(part.samples, whole.samples[span], atol=1e-6)
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import HOUR, SECOND
 from seisterm.io.archive import overview, stored_file
-from seisterm.render.outline import column_times
+from seisterm.render.envelope import column_times
 from seisterm.render.sources import source_of
 from seisterm.runtime import cache
 from seisterm.runtime.paths import cache_folder

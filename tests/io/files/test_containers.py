@@ -76,7 +76,7 @@ def test_a_link_in_an_archive_is_not_followed():
 
 @each_packer
 def test_the_limit_holds_for_all_files_together(pack, monkeypatch):
-    monkeypatch.setattr("seisterm.io.files.compression.LARGEST", 2 * len(RECORD))
+    monkeypatch.setattr("seisterm.io.files.unpacking.LARGEST", 2 * len(RECORD))
     with pytest.raises(SeistermError, match="over the limit"):
         reading(pack(dict.fromkeys("abc", RECORD)), "records")
 

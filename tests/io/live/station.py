@@ -11,8 +11,7 @@ from seisterm.core.time import SECOND
 from seisterm.io.live import simulation
 from seisterm.io.live.feed import Offered, Status
 from seisterm.io.live.origin import LiveOptions, origin_of
-from seisterm.io.live.start import watch_for
-from seisterm.io.live.watch import Watch
+from seisterm.io.live.watch import Watch, watch_for
 from tests.support import START
 from tests.terminal import until
 

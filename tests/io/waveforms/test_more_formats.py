@@ -152,7 +152,7 @@ def test_matlab_without_a_rate_or_with_two():
 
 
 def test_matlab_stays_under_the_limit_on_unpacking(monkeypatch):
-    monkeypatch.setattr("seisterm.io.files.compression.LARGEST", 1000)
+    monkeypatch.setattr("seisterm.io.files.unpacking.LARGEST", 1000)
     with pytest.raises(SeistermError, match="over the limit"):
         reading(mat({"x": np.zeros(1000)}, do_compression=True), rate=1)
 

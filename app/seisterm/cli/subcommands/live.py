@@ -18,8 +18,7 @@ from seisterm.core.text import printable, some_of
 from seisterm.features.files.live import StartLive
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.recorder import require_writable
-from seisterm.io.live.start import watch_for
-from seisterm.io.live.watch import Watch
+from seisterm.io.live.watch import Watch, watch_for
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import names
 from seisterm.runtime.termination import Terminated

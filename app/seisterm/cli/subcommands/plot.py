@@ -12,9 +12,9 @@ from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.stack import Stack, least_height
 from seisterm.render.cells.tables import paragraph
-from seisterm.render.sources import fetch_all, lacking
+from seisterm.render.sources import fetch_all, missing_outlines
 from seisterm.render.still import still_of_shown, still_of_stack
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.reports import Table
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.view_filtering import filtered_in_view
@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_display(parser)
 
 
-def _print_analysis(printer: Printer, shown: Shown, width: int, height: int) -> None:
+def _print_analysis(printer: Printer, shown: ShownAnalysis, width: int, height: int) -> None:
     """Print the analysis's charts, with its findings and basis under them."""
     analysis = shown.analysis
     caption = [line for fact in analysis.facts for line in paragraph(fact, width)]
@@ -63,7 +63,7 @@ def _print_traces(printer: Printer, outcome: Outcome, width: int, height: int) -
     height = max(height, least_height(view.compact) * len(rows) + 1)
     medium = printer.medium(width)
     with reading_warnings(lambda text: outcome.messages.append(Message(text, warning=True))):
-        fetch_all(lacking(workspace, view, rows, width * medium.dots_across))
+        fetch_all(missing_outlines(workspace, view, rows, width * medium.dots_across))
     stack = Stack(workspace, view, rows, filtered_in_view(workspace, view))
     printer.picture(still_of_stack(stack, width, height, medium))
 

@@ -25,7 +25,7 @@ from seisterm.features.spectra.inputs import named_traces
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Flag, Letter
 from seisterm.language.registry import command
-from seisterm.results.analysis import Clock, Page
+from seisterm.results.analysis import Page, ResultTimes
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
 from seisterm.results.reports import Report
 from seisterm.runtime import memory
@@ -73,7 +73,7 @@ def _combine(
     context: Context, whole: Trace, parts: Sequence[Sequence[Trace]], stretches: Sequence[Stretch], idles: bool = False
 ) -> _PeriodFit:
     """Judge and combine the stretches' fits, and say which times count. `parts` has each one's output and any input."""
-    clock = Clock.of(whole, context.workspace.start)
+    clock = ResultTimes.of(whole, context.workspace.start)
     outputs = [traces[0] for traces in parts]
     spans = [clock.span((part.start, part.end)) for part in outputs]
     _check_stretches(context, stretches, spans)

@@ -7,7 +7,7 @@ from seisterm.core.channel_codes import is_coil_signal
 from seisterm.core.errors import CalibrationError
 from seisterm.core.installations import require_one_response
 from seisterm.core.trace import Trace
-from seisterm.dsp.correction import conversion
+from seisterm.dsp.correction import motion_conversion
 from seisterm.features.coil.method.coil_ratio import Model
 from seisterm.features.corrections import correction_for
 from seisterm.features.spectra.inputs import named_traces
@@ -36,5 +36,5 @@ def coil_model(context: Context, name: str, output: Trace) -> Model | None:
         return None
     correction = correction_for(context, name, output, True, units.ACCELERATION)
     # At 2 rad/s, the size of sⁿ is 2ⁿ.
-    (at_two_radians,) = conversion(np.array([1 / np.pi]), units.ACCELERATION, correction.native)
+    (at_two_radians,) = motion_conversion(np.array([1 / np.pi]), units.ACCELERATION, correction.native)
     return Model(output.response.roots, round(np.log2(abs(at_two_radians))))

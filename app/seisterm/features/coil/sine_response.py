@@ -19,7 +19,7 @@ from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
-from seisterm.results.analysis import Clock, Page
+from seisterm.results.analysis import Page, ResultTimes
 from seisterm.results.charts import PERIOD, Axis, Chart, Curve
 from seisterm.results.reports import Report, Table
 from seisterm.runtime import memory
@@ -49,7 +49,7 @@ def _measure(context: Context, name: str, coil: Trace, output: Trace) -> list[An
     answers, remarks, others = measure_tones(coil, output)
     context.warn(*(f"{remark}, so it is left out" for remark in remarks))
     if others:
-        spans = some_of(list(map(Clock.of(coil, context.workspace.start).span, others)), 3)
+        spans = some_of(list(map(ResultTimes.of(coil, context.workspace.start).span, others)), 3)
         context.say(f"Left out: {name} moves, but holds no steady tone, from {spans}")
     for answer in answers:
         if answer.harmonics and answer.harmonics.of_sensor:

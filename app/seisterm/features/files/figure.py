@@ -9,10 +9,10 @@ from seisterm.features.view.charts import XLIM, YLIM, Bounds, on_view, traces_wi
 from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
 from seisterm.language.syntax import with_input_name
-from seisterm.render.figures.chart_figure import of_charts
+from seisterm.render.figures.chart_figure import charts_figure
 from seisterm.render.figures.sheet import FORMATS, add_caption, font_warnings, write_figure
-from seisterm.render.figures.trace_figure import MOST_TRACES, of_helicorder, of_traces
-from seisterm.results.analysis import Shown
+from seisterm.render.figures.trace_figure import MOST_TRACES, helicorder_figure, traces_figure
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.basis import Basis
 from seisterm.results.helicorder import Helicorder
 from seisterm.runtime import atomic
@@ -22,14 +22,14 @@ from seisterm.session.usage import basis_of_view
 from seisterm.session.view import View
 
 
-def _of_chart(context: Context, shown: Shown, title: str | None) -> tuple[Any, Basis]:
+def _of_chart(context: Context, shown: ShownAnalysis, title: str | None) -> tuple[Any, Basis]:
     analysis = shown.analysis
     if isinstance(analysis, Helicorder) and analysis.basis:
-        return of_helicorder(analysis, title or analysis.title), analysis.basis
+        return helicorder_figure(analysis, title or analysis.title), analysis.basis
     if overshoot := shown.overshoot:
         context.warn(f"in the figure, {overshoot}")
     facts = [analysis.title, *analysis.facts] if title else analysis.facts
-    drawn = of_charts(shown.charts, shown.span, title or analysis.title, facts, analysis.pages[shown.page].beside)
+    drawn = charts_figure(shown.charts, shown.span, title or analysis.title, facts, analysis.pages[shown.page].beside)
     return drawn, analysis.basis or basis_of_view(context.workspace, context.view)
 
 
@@ -39,7 +39,7 @@ def _of_traces(context: Context, view: View, title: str | None) -> tuple[Any, Ba
         raise SeistermError(f"a figure holds 1 to {MOST_TRACES} traces; choose them with hide and show")
     basis = basis_of_view(workspace, view)
     context.warn(*basis.warnings)  # A chart's were given when it was made.
-    return of_traces(workspace, view, title or workspace.caption), basis
+    return traces_figure(workspace, view, title or workspace.caption), basis
 
 
 @command(

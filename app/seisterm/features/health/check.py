@@ -27,7 +27,7 @@ from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import Flag
 from seisterm.language.registry import command
 from seisterm.language.times import Window
-from seisterm.results.basis import Basis, Used
+from seisterm.results.basis import Basis, UsedTrace
 from seisterm.runtime.jobs import share_of
 from seisterm.session.context import Context
 from seisterm.session.usage import used_response
@@ -133,7 +133,7 @@ def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     warnings = list(dict.fromkeys(warnings))
     responses = [each.template.response if each.template else None for each in examinations]
     basis = Basis(
-        traces=[Used("", c.id, c.start, c.end, c.rate, c.unit) for c in channels],
+        traces=[UsedTrace("", c.id, c.start, c.end, c.rate, c.unit) for c in channels],
         files=[path for path, pieces in index.files.items() if any(map(wanted.touches, pieces))],
         responses=[used_response(c.id, response) for c, response in zip(channels, responses, strict=True) if response],
         warnings=warnings,

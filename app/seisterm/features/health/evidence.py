@@ -9,7 +9,8 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.trace import Trace, elapsed
+from seisterm.core.time import elapsed
+from seisterm.core.trace import Trace
 from seisterm.dsp import spectra
 from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, survey
@@ -22,12 +23,12 @@ _FEWEST_SECTIONS, _MOST_SECTIONS = 8, 199
 _SECTION_LENGTHS = (4096, 1024, 256, 64)
 
 
-class Files(NamedTuple):
+class CheckedFiles(NamedTuple):
     paths: Sequence[Path]
     options: ReadOptions
 
 
-def excerpt_of(channel: Coverage, time: int, files: Files) -> Trace:
+def excerpt_of(channel: Coverage, time: int, files: CheckedFiles) -> Trace:
     """Read a stretch of a channel that is not open, from a little before that time."""
     length = elapsed(_MOST_READ, channel.rate)
     start = max(time - length // 4, channel.start)

@@ -8,8 +8,8 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.channel_codes import is_ground_motion, is_low_gain
 from seisterm.core.text import brief, counted, some_of
-from seisterm.core.time import SECOND, duration
-from seisterm.core.trace import Integers, Trace, elapsed
+from seisterm.core.time import SECOND, duration, elapsed
+from seisterm.core.trace import Integers, Trace
 from seisterm.features.health.method.blocks import quantile
 from seisterm.features.health.method.examination import LEAST_TIMING_QUALITY, Examination, HeaderFlag, HeaderFlags
 from seisterm.features.health.method.findings import Cases, Finding

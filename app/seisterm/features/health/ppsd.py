@@ -12,20 +12,20 @@ import numpy as np
 from seisterm.core.errors import ParameterError
 from seisterm.core.installations import require_one_response
 from seisterm.core.text import brief, counted
-from seisterm.core.time import SECOND, duration, iso
-from seisterm.core.trace import Floats, Integers, Trace, elapsed, floats
+from seisterm.core.time import SECOND, duration, elapsed, iso
+from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.station_noise import SmoothedDensity
 from seisterm.features.corrections import parts_with_responses
 from seisterm.features.spectra.charts import decibel_axis, models_by_period, noise_correction
 from seisterm.language.declaration import Subcommand
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, LengthOf, Number
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
-from seisterm.results.analysis import Analysis, Clock, Page, Several
+from seisterm.results.analysis import Analyses, Analysis, Page, ResultTimes
 from seisterm.results.charts import PERIOD, Chart, Curve, Shading
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import checkpoint, in_parallel, share_of
-from seisterm.runtime.paths import for_trace
+from seisterm.runtime.paths import path_for_trace
 from seisterm.session.context import Context
 
 _FEWEST_SAMPLES = 64
@@ -161,7 +161,7 @@ def _level_pages(
     ]
 
 
-def _time_pages(found: _NoiseSurvey, median: Floats, clock: Clock, name: str, unit: str) -> list[Page]:
+def _time_pages(found: _NoiseSurvey, median: Floats, clock: ResultTimes, name: str, unit: str) -> list[Page]:
     """Return the charts against time, which are on an even grid so that gaps stay empty."""
     places = clock.places(name, [(start, start + found.length) for start in found.starts.tolist()])
     step = max(found.step / SECOND, np.ptp(places.x) / _MOST_SLOTS)
@@ -205,7 +205,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     columns = _columns(found, histogram)
     unit = correction.unit
     models = models_by_period(unit, 1 / found.periods[::-1])
-    clock = Clock.of(trace, context.workspace.start)
+    clock = ResultTimes.of(trace, context.workspace.start)
     density, curves = _level_pages(found, histogram, columns, models, unit)
     covered = int(np.minimum(np.diff(found.starts), found.length).sum()) + found.length
     share = covered / (trace.end - trace.start)
@@ -234,7 +234,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
 
 @command(
     "ppsd",
-    LengthOf("length", "Of each section", Length(3600, in_seconds=True)),
+    SamplesOrSeconds("length", "Of each section", Length(3600, in_seconds=True)),
     Number("overlap", "The share that sections have in common", 0.5, least=0, most=0.95),
     CORRECTED,
     OUT,
@@ -248,7 +248,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
 )
 def ppsd(
     context: Context, length: Length, overlap: float, corrected: bool, out: Path | None, overwrite: bool
-) -> Several:
+) -> Analyses:
     """How often each level of noise occurs at each period, over days or months.
 
     The probabilistic power spectral density of McNamara and Buland, with ObsPy's defaults, for each trace. It is in dB
@@ -270,8 +270,8 @@ def ppsd(
         raise refusals[0]
     context.warn(*(f"left out: {refusal}" for refusal in refusals))
     if out:
-        paths = {name: for_trace(out, name) if len(context.targets) > 1 else out for name in analyses}
+        paths = {name: path_for_trace(out, name) if len(context.targets) > 1 else out for name in analyses}
         files = {paths[name]: atomic.encoded(each.as_csv()) for name, each in analyses.items()}
         atomic.write_together(files, overwrite)
         context.say(f"Saved {', '.join(map(str, files))}")
-    return Several(tuple(analyses.values()))
+    return Analyses(tuple(analyses.values()))

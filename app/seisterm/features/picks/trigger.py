@@ -9,7 +9,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.text import counted, exact
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import ViewFilter
+from seisterm.dsp.filters import ViewFilter
 from seisterm.features.picks.method.onsets import Trigger, onsets
 from seisterm.features.picks.picking import CHANGES_PICKS, require_forward_time, require_free_name
 from seisterm.features.time_domain.envelopes import LTA, STA, require_longer_lta

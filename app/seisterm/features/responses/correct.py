@@ -28,14 +28,14 @@ from seisterm.features.corrections import (
     parts_with_responses,
     without_response,
 )
-from seisterm.features.strong_motion.processing import Wanted, shared_corners
-from seisterm.features.strong_motion.raw_records import (
+from seisterm.features.strong_motion.record_examination import (
     can_be_examined,
     examined,
     leads_to_acceleration,
     parts_during,
     record_intervals,
 )
+from seisterm.features.strong_motion.record_filtering import WantedCorners, shared_corners
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Choice, Lettered, Number, Numbers
 from seisterm.language.registry import command
@@ -137,7 +137,7 @@ def _lowest_corners(context: Context, output: str) -> dict[str, float]:
                 for name, part in parts_during(sensor, interval).items()
                 if _is_integrated(part, output) and can_be_examined(part) and part.end - part.start <= _LONGEST_EVENT
             }
-            for name, corners in shared_corners(records, Wanted()).items():
+            for name, corners in shared_corners(records, WantedCorners()).items():
                 if corners and corners.highpass and not records[name].shaking.is_steady:
                     lowest[name] = max(lowest.get(name, 0), corners.highpass)
     return lowest

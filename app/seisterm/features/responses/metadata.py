@@ -4,7 +4,7 @@ from pathlib import Path
 
 from seisterm.core.installations import responses_of
 from seisterm.core.text import counted
-from seisterm.io.metadata.attaching import remembered
+from seisterm.io.metadata.attaching import attached_to_original
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
 from seisterm.io.metadata.epoch_choice import Choices, NoChannelError
 from seisterm.io.metadata.instrument import GainChoice
@@ -69,7 +69,7 @@ def metadata(
     refusals = [fault for fault in attachment.faults if files.only_file and not isinstance(fault, NoChannelError)]
     if refusals or not attachment.described:
         raise next(iter(refusals + attachment.faults))
-    traces = [remembered(attachment.traces[number]) for number in attachment.described]
+    traces = [attached_to_original(attachment.traces[number]) for number in attachment.described]
     context.warn(*remarks.warnings, *attachment.warnings, *attachment.problems())
     if rest := attachment.summary():
         context.warn(rest)

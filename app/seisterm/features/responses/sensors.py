@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from seisterm.core import units
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import Sensor
 from seisterm.core.text import brief, exact, excerpt, listed
-from seisterm.core.trace import default_orientation
 from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
 from seisterm.io.metadata import saved_sensors, sensor_export
-from seisterm.io.metadata.attaching import remembered, require_true_counts
+from seisterm.io.metadata.attaching import attached_to_original, require_true_counts
 from seisterm.io.metadata.instrument import root_doubts
 from seisterm.io.metadata.saved_sensors import constants_of
 from seisterm.language.declaration import Effect
@@ -163,7 +163,9 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
             raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
         require_true_counts(trace)
     context.say(f"Attached a {response.description}")
-    workspace = context.workspace.replacing(remembered(replace(trace, response=response)) for trace in context.targets)
+    workspace = context.workspace.replacing(
+        attached_to_original(replace(trace, response=response)) for trace in context.targets
+    )
     return Edit(workspace, context.view, _constant_texts(chosen) | {"on": ",".join(context.lettered)})
 
 

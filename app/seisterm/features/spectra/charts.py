@@ -9,7 +9,7 @@ from seisterm.core import units
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra, station_noise
-from seisterm.dsp.correction import Correction, conversion, is_motion
+from seisterm.dsp.correction import Correction, is_motion, motion_conversion
 from seisterm.features.corrections import correction_for
 from seisterm.results.analysis import Page
 from seisterm.results.charts import FREQUENCY, PERIOD, Axis, Chart, Curve, Note
@@ -34,7 +34,7 @@ def noise_models(unit: str, frequencies: Floats) -> list[Curve]:
     if not is_motion(unit) or low >= high:
         return []
     grid = floats(np.geomspace(low, high, 200))
-    factor = np.abs(conversion(grid, units.ACCELERATION, unit)) ** 2
+    factor = np.abs(motion_conversion(grid, units.ACCELERATION, unit)) ** 2
     return [
         Curve(label, grid, factor * 10 ** (station_noise.peterson(grid, is_high) / 10), "model")
         for label, is_high in (("", False), ("Peterson", True))
@@ -62,7 +62,7 @@ def models_by_period(unit: str, frequencies: Floats) -> list[Curve]:
 
 
 def _in_decibels(curve: Curve, unit: str) -> Curve:
-    acceleration = curve.y / np.abs(conversion(curve.x, units.ACCELERATION, unit)) ** 2
+    acceleration = curve.y / np.abs(motion_conversion(curve.x, units.ACCELERATION, unit)) ** 2
     return by_period(replace(curve, y=decibels(acceleration)))
 
 

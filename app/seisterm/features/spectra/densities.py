@@ -16,7 +16,17 @@ from seisterm.features.corrections import correction_for
 from seisterm.features.spectra.charts import noise_models, noise_pages, pages_by_unit
 from seisterm.features.spectra.inputs import section_words, sections_of
 from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, shorter_length
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Choice, Length, LengthOf, Lettered, Number
+from seisterm.language.parameters import (
+    CORRECTED,
+    OUT,
+    OVERWRITE,
+    SMOOTH,
+    Choice,
+    Length,
+    Lettered,
+    Number,
+    SamplesOrSeconds,
+)
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.results.analysis import Analysis, Page
@@ -47,9 +57,11 @@ def overlap_of(usual: float) -> Number:
     return _Overlap("overlap", help, usual, least=0, most=1e9, aliases=("noverlap",))
 
 
-def length_of(usual: int, most: int = 10**9) -> LengthOf:
+def length_of(usual: int, most: int = 10**9) -> SamplesOrSeconds:
     help = "Of each section; longer resolves finer"
-    return LengthOf("length", help, Length(usual), least=8, most=most, aliases=("nfft",), shrinks=shorter_length)
+    return SamplesOrSeconds(
+        "length", help, Length(usual), least=8, most=most, aliases=("nfft",), shrinks=shorter_length
+    )
 
 
 LENGTH = length_of(1024)

@@ -8,7 +8,7 @@ from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
 from seisterm.dsp import spectra
-from seisterm.dsp.common_time import in_common, shared_runs
+from seisterm.dsp.common_time import aligned_traces, shared_runs
 from seisterm.language.parameters import Length
 from seisterm.session.context import Context
 
@@ -49,7 +49,7 @@ def _pick_shifts(context: Context, traces: Mapping[str, Trace]) -> dict[str, int
 
 def in_step(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:
     """Return the traces, which are already cut to the window, paired sample by sample over what they share."""
-    return in_common(traces, _pick_shifts(context, traces))
+    return aligned_traces(traces, _pick_shifts(context, traces))
 
 
 def paired(context: Context, traces: Mapping[str, Trace]) -> dict[str, Trace]:
@@ -79,7 +79,7 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
             hint = f"; {undated[0]} has no date, so pair them from a pick or a sample, as in from=@0"
         raise CalibrationError(f"{listed(traces, 'and')} have no time in common{hint}")
     if any(trace.clock for trace in traces.values()) and len({trace.rate for trace in traces.values()}) == 1:
-        traces = in_common(traces)  # A tenth of a sample between their ties would pass for noise of the sensors.
+        traces = aligned_traces(traces)  # A tenth of a sample between their ties would pass for noise of the sensors.
     for name, trace in traces.items():
         half = round(SECOND / trace.rate / 2)
         traces[name] = part = trace.part(trace.span(runs[0][0] - half, runs[-1][1]))

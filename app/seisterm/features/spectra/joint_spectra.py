@@ -23,7 +23,7 @@ from seisterm.features.spectra.inputs import lowest_rate
 from seisterm.features.spectra.method import disturbances
 from seisterm.features.spectra.section_choice import DROP, KEEP, THRESHOLD, Choosing, chosen_sections
 from seisterm.language.parameters import Flag
-from seisterm.results.analysis import Clock, Page, Places, scatter_chart, section_marks
+from seisterm.results.analysis import Page, Places, ResultTimes, scatter_chart, section_marks
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.sectioning import Sectioning
 from seisterm.runtime import memory
@@ -62,7 +62,7 @@ class JointSpectra:
 
     every: CrossSpectra  # Of all sections.
     sections: Sectioning
-    clock: Clock
+    clock: ResultTimes
 
     @cached_property
     def used(self) -> CrossSpectra:
@@ -208,7 +208,7 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: SectionPl
     if choosing["reject"] and not choosing["threshold"]:
         choosing = {**choosing, "threshold": _DISTURBED}
     sections = chosen_sections(context, traces, grids, choosing, levels)
-    joint = JointSpectra(every, sections, Clock.of(next(iter(traces.values())), context.workspace.start))
+    joint = JointSpectra(every, sections, ResultTimes.of(next(iter(traces.values())), context.workspace.start))
     if joint.used.count < _FEWEST_SECTIONS:
         raise CalibrationError(
             f"the undisturbed record is too short: {joint.used.count} of {every.count} sections are left, and "

@@ -9,7 +9,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import require_one_orientation
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
-from seisterm.features.corrections import in_time
+from seisterm.features.corrections import corrected_in_window
 from seisterm.features.spectra.inputs import paired
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Letter
 from seisterm.language.registry import command
@@ -59,7 +59,9 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
     """
     if first == second:
         raise ParameterError("second", "particle motion needs two different traces")
-    found = {name: in_time(context, name, context.workspace.find(name), corrected) for name in (first, second)}
+    found = {
+        name: corrected_in_window(context, name, context.workspace.find(name), corrected) for name in (first, second)
+    }
     for name, (trace, _) in found.items():
         require_one_orientation(name, trace)
     traces = paired(context, {name: trace for name, (trace, _) in found.items()})

@@ -1,23 +1,28 @@
-"""Declares the parameters that choose an average's sections, and applies them to traces."""
+"""Declares the parameters that choose the sections of an average, applies them, and lists the sections."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
+from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, counted, exact, excerpt, listed
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, Interval, iso
 from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.dsp import spectra
 from seisterm.dsp.common_time import shared_runs
 from seisterm.dsp.spectra import ENOUGH_SECTIONS
-from seisterm.language.parameters import Flag, Length, Lettered, Number, Parameter
+from seisterm.language.parameters import OUT, OVERWRITE, Flag, Length, Lettered, Number, Parameter
+from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.language.statements import spell, without_output
 from seisterm.language.times import Time
+from seisterm.results.basis import Basis
+from seisterm.results.reports import Cell, Report, Table
 from seisterm.results.sectioning import USUAL_THRESHOLD, SectionChoice, Sectioning
 from seisterm.session.context import Context
 
@@ -25,6 +30,14 @@ _MOST_DIGITS = 9
 _LONGEST_RANGE = 1_000_000
 _FEWEST_SAMPLES = 8
 _SECTIONS_AFTER_SHRINKING = 3
+
+_HEADINGS = {
+    "section": "section",
+    "start": "start, UTC",
+    "seconds": "from the start, s",
+    "level": "level",
+    "verdict": "verdict",
+}
 
 
 class _SectionNumbers(Parameter):
@@ -177,3 +190,38 @@ def length_for_coherence(usual: Length, traces: Lettered, values: Mapping[str, A
         return None
     shared = counted(int((ends - firsts).sum()), "sample")
     return Length(length), f"the traces share only {shared}"
+
+
+@dataclass(frozen=True, eq=False)
+class SectionList(Table):
+    intervals: Sequence[Interval] = field(default=(), kw_only=True)
+    levels: Sequence[float] = field(default=(), kw_only=True)
+
+    @classmethod
+    def of(cls, sections: Sectioning, start: int, basis: Basis | None) -> "SectionList":
+        intervals = sections.intervals()
+        true_time = next(iter(sections.traces.values())).time_map.true_time
+        levels = sections.levels.tolist()
+        rows: list[list[Cell]] = [
+            [number, iso(true_time(first)), (first - start) / SECOND, levels[row], sections.verdict(row)]
+            for row, (number, (first, _)) in enumerate(zip(sections.numbers.tolist(), intervals, strict=True))
+        ]
+        headings = list(_HEADINGS.values())
+        return cls(
+            "Sections", list(_HEADINGS), rows, sections.facts, headings, basis=basis, intervals=intervals, levels=levels
+        )
+
+
+@command("sections", OUT, OVERWRITE, menu="Spectra > Sections", targets=False)
+def sections(context: Context, out: Path | None, overwrite: bool) -> Report:
+    """List the sections that the chart in view averages.
+
+    A section's level is the mean magnitude of its loudest second over that of the typical section, after a linear
+    detrend, in the trace where that is highest. Numbers count from the window's start, through any gaps. For
+    `compare`, `orient`, `self-noise` and `fit-poles`, the level is that of what one trace alone recorded.
+    """
+    shown = context.state.shown
+    if shown is None or shown.analysis.sections is None:
+        raise SeistermError("sections belong to the chart of hv, psd, ratio or a test of sensors; run one first")
+    table = SectionList.of(shown.analysis.sections, context.workspace.start, shown.analysis.basis)
+    return context.export(table, out, overwrite)

@@ -17,7 +17,7 @@ from seisterm.features.spectra.densities import length_of, overlap_of
 from seisterm.features.spectra.inputs import section_words, sections_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number
 from seisterm.language.registry import command
-from seisterm.render.outline import outline
+from seisterm.render.envelope import outline
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import Axis, Chart, Curve, Shading
 from seisterm.results.reports import Report

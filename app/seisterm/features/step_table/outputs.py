@@ -22,14 +22,14 @@ from seisterm.core.true_times import true_start
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.step_table.step_parameters import spelled
 from seisterm.io import parameter_files
-from seisterm.io.files.source import stored_file
+from seisterm.io.files.source import file_on_disk
 from seisterm.io.files.stamps import location
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.io.waveforms import seife
 from seisterm.language.syntax import quote
-from seisterm.render.cells.reports import report_text
+from seisterm.render.cells.tables import report_text
 from seisterm.results.basis import Basis, FileNames, home_folder
 from seisterm.results.reports import Table
 from seisterm.runtime import atomic
@@ -51,7 +51,7 @@ class Outputs(NamedTuple):
 def _checksum(path: Path) -> str:
     """Return the file's SHA-256. For a file in a container, it is that of the container."""
     try:
-        with location(stored_file(path)).open("rb") as file:
+        with location(file_on_disk(path)).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         return f"unknown: {error.strerror}"

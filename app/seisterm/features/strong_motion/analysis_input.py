@@ -8,15 +8,13 @@ from seisterm.core import corrected, units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import Corners, Corrected
 from seisterm.core.errors import CancelledError, SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.text import some_of
-from seisterm.core.time import MINUTE
+from seisterm.core.time import MINUTE, Interval
 from seisterm.core.trace import Trace, floats
 from seisterm.features.corrections import corrected_in_time
 from seisterm.features.strong_motion.method.filtering import Motion, longest_period
 from seisterm.features.strong_motion.method.levelling import ends_at_rest, is_at_rest, without_drift
-from seisterm.features.strong_motion.processing import Processed, Wanted, processed
-from seisterm.features.strong_motion.raw_records import (
+from seisterm.features.strong_motion.record_examination import (
     RawRecord,
     can_be_examined,
     examined,
@@ -26,6 +24,7 @@ from seisterm.features.strong_motion.raw_records import (
     record_intervals,
     shaking_segment,
 )
+from seisterm.features.strong_motion.record_filtering import Processed, WantedCorners, processed
 from seisterm.language.parameters import Flag
 from seisterm.language.times import Window
 from seisterm.runtime.jobs import share_of
@@ -110,7 +109,7 @@ class Accelerograms:
 
     context: Context
     use_response: bool
-    wanted: Wanted | None
+    wanted: WantedCorners | None
 
     def _chosen(self) -> dict[str, Trace]:
         """Return the traces to go through: not an agency's own integrals, nor a station's other sensors."""

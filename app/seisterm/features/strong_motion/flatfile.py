@@ -17,7 +17,7 @@ from seisterm.core.text import exact
 from seisterm.core.time import iso
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.core.true_times import true_start
-from seisterm.dsp.common_time import in_common
+from seisterm.dsp.common_time import aligned_traces
 from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
 from seisterm.features.strong_motion.intensity import BAND, DIGITS, MEASURES
 from seisterm.features.strong_motion.method import intensity_measures
@@ -57,7 +57,7 @@ def _pair(record: Sequence[Accelerogram]) -> list[Accelerogram]:
 
 def _stacked(traces: Sequence[Trace]) -> Floats:
     """Return two traces' samples as rows, over the time that they share."""
-    shared = in_common(dict(zip("12", traces, strict=True)), None).values()
+    shared = aligned_traces(dict(zip("12", traces, strict=True)), None).values()
     if any(len(part.samples) < _LEAST_SHARED * len(trace.samples) for part, trace in zip(shared, traces, strict=True)):
         raise SeistermError("the horizontals share too little of their time")
     return floats(np.array([part.samples for part in shared]))
@@ -135,7 +135,10 @@ def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]
         yield _row(trace.id, component, [each], _own_numbers(each, spectra.get(each.name)), each.flags), trace.legend
     if pair:
         first, second = (each.recorded for each in pair)
-        yield _row(_pair_id(first, second), "RotD50", pair, rotated, flags), header.mixed([first.legend, second.legend])
+        yield (
+            _row(_pair_id(first, second), "RotD50", pair, rotated, flags),
+            header.mixed_legend([first.legend, second.legend]),
+        )
 
 
 @command(

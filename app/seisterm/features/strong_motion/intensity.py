@@ -14,7 +14,7 @@ from seisterm.dsp.segments import map_segments
 from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
 from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.intensity_measures import of_motion, oscillator_response, oscillator_unit
-from seisterm.features.strong_motion.processing import Wanted
+from seisterm.features.strong_motion.record_filtering import WantedCorners
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Number
 from seisterm.language.registry import command
@@ -122,7 +122,7 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
     rows: list[list[Cell]] = []
     starts: list[str] = []
     legends: list[Legend] = []
-    for record in Accelerograms(context, corrected, Wanted() if process else None).by_record():
+    for record in Accelerograms(context, corrected, WantedCorners() if process else None).by_record():
         tally.add(record)
         rows += map(_intensity_row, record)
         starts += (iso(true_start(each.recorded)) for each in record)

@@ -7,28 +7,27 @@ from dataclasses import replace
 from seisterm.core import units
 from seisterm.core.components import by_sensor
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.installations import with_responses
 from seisterm.core.text import counted, exact, some_of
-from seisterm.core.time import EARLIEST, LATEST
+from seisterm.core.time import EARLIEST, LATEST, Interval
 from seisterm.core.trace import Samples, Trace
 from seisterm.features.strong_motion.analysis_input import fault_sentences
-from seisterm.features.strong_motion.correction_view import Component, CorrectionView, band_lines
-from seisterm.features.strong_motion.processing import AUTO, Corner, Processed, Wanted, processed
-from seisterm.features.strong_motion.raw_records import (
+from seisterm.features.strong_motion.process_charts import Component, CorrectionView, band_lines
+from seisterm.features.strong_motion.record_examination import (
     RawRecord,
     examined,
     leads_to_acceleration,
     parts_during,
     record_intervals,
 )
+from seisterm.features.strong_motion.record_filtering import AUTO, Corner, Processed, WantedCorners, processed
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Frequency, Integer, Lettered, Moment
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope, picks_meant
 from seisterm.language.statements import read_statement
 from seisterm.language.times import Time
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.runtime.jobs import tracked
 from seisterm.session.context import Context, Edit
 
@@ -73,7 +72,7 @@ LOWPASS = _Corner("lowpass", "The upper corner", AUTO)
 ORDER = Integer("order", "Of the filter, which runs twice", 4, least=2, most=10)
 
 
-def wanted_corners(highpass: float | str, lowpass: float | str, order: int) -> Wanted:
+def wanted_corners(highpass: float | str, lowpass: float | str, order: int) -> WantedCorners:
     """Return the corners as they were asked for, if they leave a band."""
     if isinstance(highpass, float) and isinstance(lowpass, float) and lowpass <= highpass:
         raise ParameterError("lowpass", f"{exact(lowpass)} Hz must be above the high-pass, {exact(highpass)} Hz")
@@ -83,7 +82,7 @@ def wanted_corners(highpass: float | str, lowpass: float | str, order: int) -> W
             return AUTO if value == AUTO else None
         return value
 
-    return Wanted(corner(highpass), corner(lowpass), order)
+    return WantedCorners(corner(highpass), corner(lowpass), order)
 
 
 def _label(texts: Mapping[str, str]) -> str:
@@ -150,7 +149,12 @@ def _as_before(
 
 
 def _of_event(
-    context: Context, traces: Mapping[str, Trace], interval: Interval, free: Interval, wanted: Wanted, onset: Time | str
+    context: Context,
+    traces: Mapping[str, Trace],
+    interval: Interval,
+    free: Interval,
+    wanted: WantedCorners,
+    onset: Time | str,
 ) -> dict[str, Processed]:
     """Return a sensor's corrected records of one event.
 
@@ -161,7 +165,7 @@ def _of_event(
     if not isinstance(onset, str) and set(onsets.values()) == {None}:
         if kept := _as_before(context, traces, interval, free):
             return kept
-        wanted = Wanted()
+        wanted = WantedCorners()
     records = {name: _examined_once(context, traces[name], part, onsets[name]) for name, part in parts.items()}
     return processed(records, wanted, free)
 
@@ -179,7 +183,7 @@ def _joined(trace: Trace, records: Sequence[Processed]) -> Trace:
 
 
 def _of_sensor(
-    context: Context, sensor: Mapping[str, Trace], wanted: Wanted, onset: Time | str
+    context: Context, sensor: Mapping[str, Trace], wanted: WantedCorners, onset: Time | str
 ) -> tuple[list[Trace], list[list[Component]]]:
     """Return a sensor's corrected traces, and the components to chart for each of its events."""
     intervals = record_intervals(sensor.values())
@@ -215,7 +219,7 @@ def _require_onset(context: Context, traces: Mapping[str, Trace], onset: Time | 
             raise ParameterError("onset", f"the onset {onset} lies outside {name}")
 
 
-def _tell(context: Context, components: Sequence[Component], wanted: Wanted) -> None:
+def _tell(context: Context, components: Sequence[Component], wanted: WantedCorners) -> None:
     """Say what was chosen, and what is wrong. If nothing is usable and no corner was given, that is an error."""
     faulty = [(each.fault, each.trace.id) for each in components if each.fault]
     sentences = fault_sentences(sorted(faulty, key=lambda pair: pair[0]))
@@ -240,7 +244,7 @@ def _does_last_step_again(context: Context, traces: Mapping[str, Trace]) -> bool
     return is_same and all(_is_done_again(context, trace) for trace in traces.values())
 
 
-def _shown(context: Context, views: Sequence[Sequence[Component]]) -> Shown:
+def _shown(context: Context, views: Sequence[Sequence[Component]]) -> ShownAnalysis:
     """Return the chart of those records; or the one that is open, brought up to date, if it has them all."""
     newer = {(each.name, each.corrected.start): each for components in views for each in components}
     shown = context.state.shown

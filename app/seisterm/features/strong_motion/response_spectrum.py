@@ -13,10 +13,10 @@ from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.spectra.inputs import in_step
 from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
-from seisterm.features.strong_motion.correction_view import band_lines
 from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.intensity_measures import oscillator_unit
-from seisterm.features.strong_motion.processing import Wanted
+from seisterm.features.strong_motion.process_charts import band_lines
+from seisterm.features.strong_motion.record_filtering import WantedCorners
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
@@ -32,7 +32,7 @@ _Spectra = Mapping[str, Floats]  # By the name of a trace, or a key of _ROTATED.
 def _accelerograms(context: Context, corrected: bool, process: bool, tally: Tally) -> dict[str, Accelerogram]:
     """Return each chosen trace's one record in the window, if any of them gives a number."""
     found: dict[str, Accelerogram] = {}
-    for record in Accelerograms(context, corrected, Wanted() if process else None).by_record():
+    for record in Accelerograms(context, corrected, WantedCorners() if process else None).by_record():
         tally.add(record)
         for each in record:
             if found.setdefault(each.name, each) is not each:

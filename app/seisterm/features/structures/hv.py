@@ -21,7 +21,7 @@ from seisterm.features.spectra import section_choice
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
 from seisterm.features.spectra.section_choice import DROP, KEEP, REJECT, THRESHOLD, Choosing, shorter_length
 from seisterm.features.structures.method.site_response import HvCurve, highest_peak, sesame, significant_peak
-from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Frequency, Integer, Length, LengthOf, Number
+from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Frequency, Integer, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
@@ -157,7 +157,7 @@ def _section_chart(curve: HvCurve, number: int, own: Floats) -> Chart:
 
 @command(
     "hv",
-    LengthOf(
+    SamplesOrSeconds(
         "length", "Of each section", Length(60, True), least=16, shrinks=partial(shorter_length, fewest=_FEWEST_JUDGED)
     ),
     Number("smoothing", "The Konno-Ohmachi bandwidth; less is smoother", 40, least=1, most=1000),

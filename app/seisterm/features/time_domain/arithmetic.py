@@ -12,11 +12,11 @@ from seisterm.core import units
 from seisterm.core.errors import FormulaError, SeistermError
 from seisterm.core.installations import rejoined, spans_between_changes, with_responses
 from seisterm.core.picks import without_polarity
-from seisterm.core.provenance import drawing_on
+from seisterm.core.provenance import derived_from
 from seisterm.core.text import counted, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace, floats
-from seisterm.dsp.common_time import in_common
+from seisterm.dsp.common_time import aligned_traces
 from seisterm.dsp.correction import gain_alone
 from seisterm.dsp.equalising import can_be_equalised, equalised
 from seisterm.language.declaration import Effect
@@ -68,7 +68,7 @@ def mixable(context: Context, traces: Mapping[str, Trace]) -> tuple[dict[str, Tr
 
     A stretch ends where any of the sensors was turned or changed.
     """
-    shared = in_common(traces)
+    shared = aligned_traces(traces)
     spans = spans_between_changes(shared.values())
     return shared, [_alike(context, {name: trace.part(span) for name, trace in shared.items()}) for span in spans]
 
@@ -237,8 +237,8 @@ def formula(context: Context, expression: str, into: str | None) -> Workspace:
         [each._replace(azimuth=result.azimuth, dip=result.dip) for each in computed.every_installation]
     )
     if into is None:
-        return workspace.appending([drawing_on(result, traces.values())])
+        return workspace.appending([derived_from(result, traces.values())])
     if any(pick.polarity for pick in result.catalogue):
         context.say(f"A formula may turn {into} over, so its picks lose their polarity")
         result = replace(result, catalogue=without_polarity(result.catalogue))
-    return workspace.replacing([drawing_on(result, traces.values())])
+    return workspace.replacing([derived_from(result, traces.values())])

@@ -8,7 +8,7 @@ from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace, floats
-from seisterm.dsp import calculus
+from seisterm.dsp import filters
 from seisterm.dsp.segments import map_segments
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Choice, Duration
@@ -50,8 +50,8 @@ def integrate(context: Context, method: str, time: float | None) -> Workspace:
 
     def apply(trace: Trace) -> Trace:
         if time is not None:
-            return map_segments(trace, lambda samples: calculus.rc_lowpass(samples, time * trace.rate))
-        rule = calculus.trapezoid if method == "trapezoidal" else calculus.three_point
+            return map_segments(trace, lambda samples: filters.rc_lowpass(samples, time * trace.rate))
+        rule = filters.trapezoid if method == "trapezoidal" else filters.three_point
         return map_segments(trace, lambda samples: rule(samples, 1 / trace.rate), unit=units.integrated(trace.unit))
 
     return context.each(apply)

@@ -9,8 +9,8 @@ from seisterm.core.clock import Ties
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.picks import inverted, retimed
 from seisterm.core.text import listed, some_of
-from seisterm.core.time import SECOND, checked
-from seisterm.core.trace import Samples, Segment, Trace, elapsed
+from seisterm.core.time import SECOND, checked_time, elapsed
+from seisterm.core.trace import Samples, Segment, Trace
 from seisterm.dsp.baseline import without_mean
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Flag, Number
@@ -239,7 +239,7 @@ def zeropad(context: Context, before: float, after: float, zerocross: bool) -> W
         padded = np.zeros(lead + len(samples) + trail)
         padded[lead + low : lead + high] = samples[low:high]
         steady = trace.steady
-        starts = np.append(checked(steady.start - elapsed(lead, trace.rate)), steady.starts[1:])
+        starts = np.append(checked_time(steady.start - elapsed(lead, trace.rate)), steady.starts[1:])
         offsets = np.array([0, *(trace.offsets[1:-1] + lead), len(padded)])
         return replace(steady, samples=padded, starts=starts, offsets=offsets).on_clock(trace.clock)
 

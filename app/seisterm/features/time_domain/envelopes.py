@@ -8,7 +8,7 @@ from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact
 from seisterm.core.trace import Floats, Samples, Trace, floats
-from seisterm.dsp import calculus, trailing
+from seisterm.dsp import filters, trailing
 from seisterm.dsp.baseline import centred
 from seisterm.dsp.segments import map_segments
 from seisterm.features.time_domain.filters import TIME_CONSTANT, with_rc
@@ -50,7 +50,7 @@ def envelope(context: Context, time: float) -> Workspace:
 
     `y[i] = y[i−1] + (|x[i]| − y[i−1])·dt/T`, from `y[0] = |x[0]|`.
     """
-    return with_rc(context, time, calculus.rc_envelope)
+    return with_rc(context, time, filters.rc_envelope)
 
 
 @command(

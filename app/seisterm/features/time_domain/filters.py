@@ -10,11 +10,12 @@ from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Samples, Trace
-from seisterm.dsp import calculus, filters, windows
+from seisterm.dsp import filters, windows
+from seisterm.dsp import filters as calculus
 from seisterm.dsp import fir as fir_design
 from seisterm.dsp.segments import map_segments
 from seisterm.language.declaration import Effect
-from seisterm.language.parameters import Choice, Duration, Flag, Frequency, Integer, Length, LengthOf, Number
+from seisterm.language.parameters import Choice, Duration, Flag, Frequency, Integer, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
 from seisterm.results.charts import Axis, Chart, Curve
 from seisterm.session.context import Context
@@ -173,7 +174,7 @@ def _warn_of_true_corners(context: Context, taps: Floats, corners: tuple[float, 
 @command(
     "fir",
     *_BAND,
-    LengthOf("length", "Longer is steeper; what the corners need if left out", None, least=3, most=_MOST_TAPS),
+    SamplesOrSeconds("length", "Longer is steeper; what the corners need if left out", None, least=3, most=_MOST_TAPS),
     Choice("window", "The taper that is applied to the sinc", "hamming", choices=windows.SHAPES),
     Flag("compensate", "Take out the delay of half the length", True),
     _START,
@@ -259,7 +260,7 @@ def cr_highpass(context: Context, time: float) -> Workspace:
 
 @command(
     "smooth",
-    LengthOf("length", "Of the running mean", most=1_000_001),
+    SamplesOrSeconds("length", "Of the running mean", most=1_000_001),
     Choice("window", "The weights", "boxcar", choices=windows.SHAPES, label="Weights"),
     menu="Time Domain > Smooth",
     example="smooth 10",

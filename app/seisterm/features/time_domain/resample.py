@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from seisterm.core.channel_codes import with_band_code
-from seisterm.core.time import SECOND
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Segment, Trace, elapsed
+from seisterm.core.time import SECOND, elapsed
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Segment, Trace
 from seisterm.dsp import fir
 from seisterm.dsp.resampling import LARGEST_TERM, evenly_timed, interpolated
 from seisterm.dsp.segments import at_new_rate
@@ -20,7 +20,7 @@ from seisterm.session.workspace import Workspace
 @command(
     "decimate",
     Integer("factor", "One sample is kept of this many", least=2, most=10_000, aliases=("n",)),
-    Choice("mode", "How each block becomes one sample", "antialias", choices=fir.MODES),
+    Choice("mode", "How each block becomes one sample", "antialias", choices=fir.DECIMATION_MODES),
     menu="Time Domain > Decimation",
     example="decimate 4",
     effect=Effect(

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.components import horizontal_pair, is_horizontal, require_one_unit
 from seisterm.core.errors import SeistermError
 from seisterm.core.installations import by_installation, rejoined
 from seisterm.core.picks import without_polarity
-from seisterm.core.provenance import drawing_on
+from seisterm.core.provenance import derived_from
 from seisterm.core.text import listed
-from seisterm.core.trace import Floats, Trace, default_orientation
+from seisterm.core.trace import Floats, Trace
 from seisterm.features.time_domain.arithmetic import mixable
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Lettered, Number
@@ -148,5 +149,5 @@ def rotate(context: Context, angle: float | str) -> Workspace:
             context.say(f"{name} now points elsewhere, so its picks lose their polarity")
             trace = replace(trace, catalogue=without_polarity(trace.catalogue))
         weighted = _contributors(stretches, angle, slot)
-        results.append(drawing_on(trace, shared.values(), [shared[each] for each in shared if each in weighted]))
+        results.append(derived_from(trace, shared.values(), [shared[each] for each in shared if each in weighted]))
     return context.workspace.replacing(results)

@@ -10,7 +10,7 @@ from seisterm.language.parameters import Choice, Lettered, Parameter, parse_numb
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.language.times import Time, Window
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.charts import AxisSetting, setting_for, with_setting
 from seisterm.session.context import Context
 from seisterm.session.outcome import Outcome
@@ -53,13 +53,13 @@ XLIM = _AxisLimits("xlim", "Limits of the x axis; for traces in seconds", None, 
 YLIM = _AxisLimits("ylim", "Limits of the y axis", None, label="Limits of y")
 
 
-def _setting(shown: Shown, upright: bool) -> AxisSetting:
+def _setting(shown: ShownAnalysis, upright: bool) -> AxisSetting:
     """Return what the user has set for the y axis if `upright`, and else for the x axis."""
     chart = shown.unframed_chart
     return setting_for(chart.y if upright else chart.x, shown.command, shown.axes)
 
 
-def _with_limits_of(shown: Shown, upright: bool, bounds: Bounds) -> Shown:
+def _with_limits_of(shown: ShownAnalysis, upright: bool, bounds: Bounds) -> ShownAnalysis:
     axis = shown.chart.y if upright else shown.chart.x
     letter = "y" if upright else "x"
     if bounds != _OFF and axis.log and bounds[0] <= 0:
@@ -70,7 +70,7 @@ def _with_limits_of(shown: Shown, upright: bool, bounds: Bounds) -> Shown:
     return limited if upright or limited.chart.x == axis else replace(limited, span=None)
 
 
-def with_limits(shown: Shown, xlim: Bounds | None, ylim: Bounds | None) -> Shown:
+def with_limits(shown: ShownAnalysis, xlim: Bounds | None, ylim: Bounds | None) -> ShownAnalysis:
     if shown.chart.equal:
         if len({xlim, ylim} - {None, _OFF}) > 1:
             raise ParameterError("ylim", "this chart has one scale for both axes, so xlim alone sets them")
@@ -84,7 +84,7 @@ def with_limits(shown: Shown, xlim: Bounds | None, ylim: Bounds | None) -> Shown
     return shown
 
 
-def limit_texts(shown: Shown) -> dict[str, str]:
+def limit_texts(shown: ShownAnalysis) -> dict[str, str]:
     """Return the chart's fixed limits, as the texts that `limits` takes."""
     return {
         XLIM.name: XLIM.spell(_setting(shown, upright=False).limits or _OFF),
@@ -92,7 +92,7 @@ def limit_texts(shown: Shown) -> dict[str, str]:
     }
 
 
-def _with_scale(shown: Shown, upright: bool, is_log: bool) -> Shown:
+def _with_scale(shown: ShownAnalysis, upright: bool, is_log: bool) -> ShownAnalysis:
     chart = shown.unframed_chart
     axis = chart.y if upright else chart.x
     letter = "y" if upright else "x"
@@ -107,7 +107,7 @@ def _with_scale(shown: Shown, upright: bool, is_log: bool) -> Shown:
     return replace(scaled, span=None) if is_log and shown.span and shown.span[0] <= 0 else scaled
 
 
-def on_view(shown: Shown, name: str, parameter: str) -> Shown:
+def on_view(shown: ShownAnalysis, name: str, parameter: str) -> ShownAnalysis:
     """Return the chart turned to the view with that whole name, first word or number. An error names `parameter`."""
     names = [page.name for page in shown.analysis.pages]
     whole = [each.lower() for each in names]
@@ -119,7 +119,7 @@ def on_view(shown: Shown, name: str, parameter: str) -> Shown:
     raise ParameterError(parameter, f"this chart has no view {excerpt(name)}; it has {listed(names, 'and')}")
 
 
-def _chart_of(context: Context) -> Shown:
+def _chart_of(context: Context) -> ShownAnalysis:
     if context.state.shown is None:
         raise SeistermError("no chart is in view; first run an analysis, such as psd")
     if not context.state.shown.charts:
@@ -127,7 +127,7 @@ def _chart_of(context: Context) -> Shown:
     return context.state.shown
 
 
-def _showing(context: Context, shown: Shown) -> Outcome:
+def _showing(context: Context, shown: ShownAnalysis) -> Outcome:
     return Outcome(replace(context.state, view=replace(context.view, chart_axes=shown.axes), shown=shown))
 
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted, exact
-from seisterm.core.time import DAY, MINUTE, SECOND, date, iso
-from seisterm.core.trace import Floats, Integers, Trace, elapsed
+from seisterm.core.time import DAY, MINUTE, SECOND, date, elapsed, iso
+from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.core.true_times import unjoined
-from seisterm.dsp.view_filter import ViewFilter, filtered
+from seisterm.dsp.filters import ViewFilter, filtered_span
 from seisterm.language.parameters import OUT, OVERWRITE, Integer, Letter, Moment, Number
 from seisterm.language.registry import command, names
 from seisterm.language.statements import spell
 from seisterm.language.times import Time
 from seisterm.render.sources import source_of
-from seisterm.results.analysis import Page, Shown
+from seisterm.results.analysis import Page, ShownAnalysis
 from seisterm.results.helicorder import ROW_LENGTHS, Helicorder
 from seisterm.runtime.jobs import share_of
 from seisterm.session.context import Context
@@ -41,7 +41,7 @@ def _extremes_of_part(trace: Trace, edges: Integers, band: ViewFilter | None) ->
     if span.start == span.stop:
         return np.full(count, np.nan), np.full(count, np.nan)
     if band:
-        trace = filtered(trace, span, band).trace
+        trace = filtered_span(trace, span, band).trace
     source = source_of(trace)
     source.fetch(start, end, count)
     shape = source.outline(start, end, count)
@@ -149,4 +149,4 @@ def dayplot(
     report = context.export(helicorder, out, overwrite)
     assert isinstance(report, Helicorder)
     line = spell(names()["dayplot"], {**context.texts, "trace": context.letter(chosen), "day": iso(midnight)})
-    return Outcome(replace(context.state, shown=Shown(line, report)), reports=[(line, report)])
+    return Outcome(replace(context.state, shown=ShownAnalysis(line, report)), reports=[(line, report)])

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.text import excerpt
+from seisterm.core.time import Interval
 from seisterm.features.events.events import on_neighbouring_event
 from seisterm.language.parameters import Letter, Letters, Moment, Parameter
 from seisterm.language.registry import command

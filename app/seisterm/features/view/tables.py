@@ -15,7 +15,7 @@ from seisterm.features.view.view_filter import (
 )
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
-from seisterm.results.basis import Basis, Used
+from seisterm.results.basis import Basis, UsedTrace
 from seisterm.results.reports import Report, Table, with_legends
 from seisterm.session.context import Context
 
@@ -95,7 +95,7 @@ def logs(context: Context) -> Table:
     for log in context.workspace.logs:
         times.setdefault(log.id, []).append(log.start)
     basis = Basis(
-        traces=[Used("", name, min(starts), max(starts)) for name, starts in times.items()],
+        traces=[UsedTrace("", name, min(starts), max(starts)) for name, starts in times.items()],
         files=list(dict.fromkeys(log.file for log in context.workspace.logs)),
     )
     return Table("Log Channels", ("id", "time", "text"), rows, () if rows else ("No open file has any.",), basis=basis)

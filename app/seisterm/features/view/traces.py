@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.channel_codes import codes_of
+from seisterm.core.channel_codes import codes_of, default_orientation
 from seisterm.core.clock import Ties
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.picks import Pick, inverted, retimed, without_polarity
 from seisterm.core.response import Response
 from seisterm.core.text import brief, excerpt, some_of
-from seisterm.core.time import checked
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, default_orientation, floats
+from seisterm.core.time import checked_time
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, floats
 from seisterm.core.true_times import true_start
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Choice, Flag, Letter, Letters, Number, Parameter
@@ -218,7 +218,7 @@ def _response_at_rate(context: Context, response: Response, rate: float) -> Resp
 
 def _at_rate(trace: Trace, rate: float) -> Trace:
     def stretched(time: int) -> int:
-        return checked(trace.start + round((time - trace.start) * (trace.rate / rate)))
+        return checked_time(trace.start + round((time - trace.start) * (trace.rate / rate)))
 
     starts = np.array([stretched(start) for start in trace.starts.tolist()])
     picks = retimed(trace.catalogue, stretched)

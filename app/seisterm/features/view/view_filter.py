@@ -6,7 +6,7 @@ from typing import Any
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import brief, exact, some_of
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import LOWEST_CORNER, ViewFilter, filtered
+from seisterm.dsp.filters import LOWEST_CORNER, ViewFilter, filtered_span
 from seisterm.language.parameters import Flag, Integer, Lettered, Number, Numbers
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
@@ -154,4 +154,4 @@ def as_shown(trace: Trace, span: slice, band: ViewFilter | None) -> Trace:
     if band is None:
         return trace.part(span).loaded()
     memory.require(span.stop - span.start, "zoom in", bytes_each=12)
-    return filtered(trace, span, band).trace
+    return filtered_span(trace, span, band).trace

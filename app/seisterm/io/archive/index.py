@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, joined
+from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, joined_header
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.assembly.decoding import verified
@@ -138,7 +138,7 @@ def _stored_headers(pieces: Sequence[Piece]) -> dict[str, dict[str, Any]]:
             by_id.setdefault(piece.id, []).append(piece.header)
     stored = {}
     for name, headers in by_id.items():
-        header = joined(headers)
+        header = joined_header(headers)
         annotations = header.annotations if len(header.annotations) <= _MOST_ANNOTATIONS else ()
         stored[name] = vars(header) | {"annotations": annotations}
     return stored

@@ -12,8 +12,8 @@ import numpy as np
 from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
-from seisterm.core.time import EARLIEST, LATEST, SECOND, from_seconds, iso, leap_between, parse_iso
-from seisterm.core.trace import Integers, Samples, elapsed
+from seisterm.core.time import EARLIEST, LATEST, SECOND, elapsed, from_seconds, iso, leap_between, parse_iso
+from seisterm.core.trace import Integers, Samples
 from seisterm.io.archive.index import Coverage
 from seisterm.io.assembly.runs import LONGEST_RECORD
 from seisterm.io.options import ReadOptions

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seisterm.core.header import joined
+from seisterm.core.header import joined_header
 from seisterm.core.stored import Reading, parts_touched
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.io.archive.overview import COARSE
@@ -101,7 +101,7 @@ class StoredChannel:
                 if reading.header:
                     headers.append(reading.header)
                 offset = room.stop
-        return Reading(values, present, joined(headers) if headers else None)
+        return Reading(values, present, joined_header(headers) if headers else None)
 
     def _bins_of(self, span: slice, numbers: range, size: int, may_read: bool) -> Bins:
         """Return the bins that the span touches in those extents, which lie in one file, without the last edge."""

@@ -16,7 +16,7 @@ from seisterm.io.archive.index import IndexedFile, scanned
 from seisterm.io.archive.overview import COARSE, Overview
 from seisterm.io.assembly.decoding import Decoded, SizedCache, decode
 from seisterm.io.assembly.runs import Place, parts_in, runs_in
-from seisterm.io.files.source import stored_file
+from seisterm.io.files.source import file_on_disk
 from seisterm.io.files.stamps import FileVersion, location, places_in_force, reading_from
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Piece
@@ -63,7 +63,7 @@ class StoredFile:
         self.is_damaged = False  # Whether some samples of its runs have turned out not to be there.
         self._options = options
         self._places = places_in_force()
-        self._place = location(stored_file(path))
+        self._place = location(file_on_disk(path))
         self._computing = threading.Lock()
 
     @cached_property

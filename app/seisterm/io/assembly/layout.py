@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.clock import TOLERANCE, Ties
-from seisterm.core.header import Header, joined
+from seisterm.core.header import Header, joined_header
 from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND, date, duration, iso
-from seisterm.core.trace import Integers, Samples, Trace, default_orientation, elapsed
+from seisterm.core.time import SECOND, date, duration, elapsed, iso
+from seisterm.core.trace import Integers, Samples, Trace
 from seisterm.io.assembly.runs import LONGEST_RECORD, MOST_SLIP, Run, by_channel, leap_before
 from seisterm.io.assembly.versions import Conflict, Version, versions_of
 from seisterm.io.options import Remarks
@@ -119,7 +120,7 @@ class Layout:
     def _header(self) -> Header | None:
         if not (headers := [header for run, _ in self.extents for header in run.headers]):
             return None
-        return joined(headers).converted() if self.first.scale != 1 else joined(headers)
+        return joined_header(headers).converted() if self.first.scale != 1 else joined_header(headers)
 
     def trace(self, samples: Samples) -> Trace:
         """Return the trace of those samples, which are the extents' end to end."""

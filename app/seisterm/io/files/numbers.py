@@ -32,7 +32,7 @@ def narrowed(column: Floats) -> Samples:
     return column.astype(np.int32)
 
 
-def odd_share(reals: Samples) -> float:
+def implausible_share(reals: Samples) -> float:
     """Return the share of values, zeros apart, that no recording has, as with swapped bytes or misread integers."""
     with np.errstate(invalid="ignore"):
         sizes = np.abs(reals[reals != 0])

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from seisterm.core.errors import FileChangedError, FormatError, NotDataError
-from seisterm.io.files import compression
+from seisterm.io.files import unpacking
 from seisterm.io.files.stamps import FileVersion, Stamp, location
 
 HEAD_BYTES = 1 << 16
@@ -65,13 +65,13 @@ class Source:
         if not (method := source._compression()):
             return source.read(0, length)
         with source.open() as file:
-            return compression.unpacked_head(file, method, length) or cls.at(path).read(0, length)
+            return unpacking.unpacked_head(file, method, length) or cls.at(path).read(0, length)
 
-    def _compression(self) -> compression.Method | None:
+    def _compression(self) -> unpacking.Method | None:
         """Return the method that compresses it, or None. A container's member was unpacked with the container."""
-        return None if self.unpacked else compression.method_of(self.read(0, compression.SIGNATURE_BYTES))
+        return None if self.unpacked else unpacking.method_of(self.read(0, unpacking.SIGNATURE_BYTES))
 
-    def contents(self) -> compression.Contents:
+    def contents(self) -> unpacking.Contents:
         """Return the members of this file, which must be a container."""
         return _contents(self.path, self.place, self.stamp, self.version)
 
@@ -92,21 +92,21 @@ class Source:
 
 
 @lru_cache(maxsize=3)
-def _unpacked(source: Source, method: compression.Method) -> compression.Unpacked:
+def _unpacked(source: Source, method: unpacking.Method) -> unpacking.Unpacked:
     with source.open() as file:
-        return compression.unpack(file, method, compression.Allowance(source.path, method.program))
+        return unpacking.unpack(file, method, unpacking.Allowance(source.path, method.program))
 
 
-def _unpacked_content(source: Source, method: compression.Method) -> bytes:
+def _unpacked_content(source: Source, method: unpacking.Method) -> bytes:
     return _unpacked(source, method).content
 
 
 @lru_cache(maxsize=2)
-def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> compression.Contents:
+def _contents(path: Path, place: Path, stamp: Stamp, version: FileVersion) -> unpacking.Contents:
     stored = Source(path, place, stamp, version, stamp.size)
     method = stored._compression()
     with io.BytesIO(_unpacked_content(stored, method)) if method else stored.open() as file:
-        return compression.contents_of(file, path)
+        return unpacking.contents_of(file, path)
 
 
 def forget_unpacked() -> None:
@@ -116,7 +116,7 @@ def forget_unpacked() -> None:
 
 def is_container(path: Path) -> bool:
     try:
-        return compression.is_container_head(Source.head_of(path, compression.CONTAINER_SIGNATURE_BYTES))
+        return unpacking.is_container_head(Source.head_of(path, unpacking.CONTAINER_SIGNATURE_BYTES))
     except (FormatError, OSError):
         return False  # Reading it will say what is wrong.
 
@@ -133,15 +133,15 @@ def container_around(path: Path) -> Path | None:
     return None
 
 
-def stored_file(path: Path) -> Path:
+def file_on_disk(path: Path) -> Path:
     """Return the file itself, or the container that holds it."""
     return container_around(path) or path
 
 
 def stamp_of(path: Path) -> Stamp:
-    return Stamp.of(stored_file(path))
+    return Stamp.of(file_on_disk(path))
 
 
 def version_of(path: Path) -> FileVersion | None:
     """Return the version of the file, or of the container that holds it; None if it is not there."""
-    return FileVersion.at(location(stored_file(path)))
+    return FileVersion.at(location(file_on_disk(path)))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.runtime.paths import absence, with_folders
+from seisterm.runtime.paths import why_missing, with_folders
 
 # While work is replayed: the files that it had read, and where the content of each is now.
 _recorded: ContextVar[Mapping[Path, Path] | None] = ContextVar("recorded", default=None)
@@ -54,7 +54,7 @@ class Stamp(NamedTuple):
     def of(cls, path: Path) -> "Stamp":
         """Return the stamp of a file, and refuse one that is missing or is not an ordinary file."""
         place = location(path)
-        if reason := absence(place):
+        if reason := why_missing(place):
             raise FormatError(reason)
         status = place.stat()
         if not stat.S_ISREG(status.st_mode):

@@ -10,7 +10,7 @@ import charset_normalizer
 
 from seisterm.core.errors import FormatError
 from seisterm.core.text import exact, printable
-from seisterm.runtime.paths import absence
+from seisterm.runtime.paths import why_missing
 
 LONGEST_LINE = 1_000_000
 _LARGEST_SMALL_FILE = 1 << 22
@@ -56,7 +56,7 @@ def numbered_lines(text: str, offset: int = 0, number: int = 1) -> Iterator[tupl
 def read_small(path: Path, what: str, signature: bytes | None = None) -> str:
     """Return the text of a file that people write by hand. One that starts with the signature is text in any case."""
     if not path.is_file():
-        raise FormatError(absence(path) or f"{path}: not a file")
+        raise FormatError(why_missing(path) or f"{path}: not a file")
     with path.open("rb") as file:
         data = file.read(_LARGEST_SMALL_FILE + 1)
     if len(data) > _LARGEST_SMALL_FILE or not (is_text(data) or (signature and data.startswith(signature))):

@@ -81,7 +81,7 @@ def recognised(spelled: str | None) -> Unit | None:
     return Unit(*found) if found and found[0] != units.UNKNOWN else None
 
 
-def in_metadata(spelled: str | None) -> Unit | None:
+def metadata_unit(spelled: str | None) -> Unit | None:
     """Return the unit for any name on the FDSN's list for StationXML, or for one that `recognised` knows."""
     text = (spelled or "").partition(" - ")[0].strip().lower().replace(" ", "")
     if text in _PURE_NUMBERS:

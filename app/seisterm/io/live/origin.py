@@ -9,7 +9,7 @@ from typing import NamedTuple
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
 from seisterm.io.files.folders import matching
-from seisterm.runtime.paths import absence
+from seisterm.runtime.paths import why_missing
 
 _USUAL_PORT = 18000
 _ADDRESS = re.compile(r"(?:\[(?P<literal>[\w:.%]+:[\w:.%]*)\]|(?P<name>\w[\w.-]*))(?::(?P<port>\d{1,9}))?", re.ASCII)
@@ -67,7 +67,7 @@ def _require_apart(folder: Path, followed: Sequence[Path]) -> None:
 
 def origin_of(names: Sequence[Path]) -> Origin:
     """Return the files or the server that the names mean. What is or looks like a file is never taken for a host."""
-    missing = [name for name in names if absence(matching(name)[0])]
+    missing = [name for name in names if why_missing(matching(name)[0])]
     if not missing:
         return Files(tuple(names))
     text = str(missing[0])
@@ -76,7 +76,7 @@ def origin_of(names: Sequence[Path]) -> Origin:
         raise SeistermError(f"{text}: a server is watched alone, without files or other servers")
     if not match or len(names) > 1 or _FILE_ENDINGS.search(text):
         hint = "; a server is HOST:PORT, or [IPv6]:PORT" if ":" in text and len(names) == 1 else ""
-        raise SeistermError(f"{absence(missing[0])}{hint}")
+        raise SeistermError(f"{why_missing(missing[0])}{hint}")
     port = int(match["port"] or _USUAL_PORT)
     if not 1 <= port <= 65535:
         raise SeistermError(f"{excerpt(text)}: a port is from 1 to 65535")

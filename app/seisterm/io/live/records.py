@@ -10,12 +10,11 @@ from pymseed import MS3Record, MS3TraceList, PymseedError
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.time import SECOND, checked
+from seisterm.core.time import SECOND, checked_time
 from seisterm.core.trace import Samples
 from seisterm.io.assembly.runs import MOST_SLIP, have_one_rate
 from seisterm.io.waveforms.mseed import framing
-from seisterm.io.waveforms.mseed.extra_headers import stored_in
-from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
+from seisterm.io.waveforms.mseed.one_record import channel_id, stored_in, unpacked
 from seisterm.io.waveforms.pieces import Piece
 
 _SEQUENCE_BYTES = 8  # Of version 2, which a server may number anew.
@@ -53,7 +52,7 @@ def decode(data: bytes) -> Record:
         start = record.starttime
         if record.sampletype == "t" or not record.numsamples:
             text = bytes(record.datasamples).decode("utf-8", "replace") if record.numsamples else ""
-            return Record(data, name, checked(start), start, text=text)
+            return Record(data, name, checked_time(start), start, text=text)
         piece = Piece(name, start, record.samprate, record.numsamples).checked()
         unit = stored_in(record).unit or units.COUNTS
         return Record(data, name, start, piece.end, piece.rate, record.np_datasamples.copy(), unit, "", is_suspect)
@@ -67,7 +66,7 @@ def header_alone(data: bytes) -> Record | None:
         if framing.record_length(data, 0) == len(data):
             header = MS3Record.parse(data, validate_crc=False)
             start = header.starttime
-            return Record(data, channel_id(header.sourceid), checked(start), start, is_damaged=True)
+            return Record(data, channel_id(header.sourceid), checked_time(start), start, is_damaged=True)
     return None
 
 

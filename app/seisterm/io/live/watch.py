@@ -11,11 +11,14 @@ from seisterm.core.errors import explain
 from seisterm.core.time import MINUTE, SECOND, duration, iso
 from seisterm.core.trace import Trace
 from seisterm.io.assembly.runs import MOST_SLIP, leap_before
-from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer
-from seisterm.io.live.channel import Channel
+from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer, Channel
 from seisterm.io.live.feed import Feed, Status
+from seisterm.io.live.file_feed import FileFeed
+from seisterm.io.live.origin import Address, Files, LiveOptions
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import Record, Relation, relation
+from seisterm.io.live.seedlink.feed import SeedLinkFeed
+from seisterm.io.live.simulation import SimulatedFeed
 
 _LEAST_PATIENCE = 3.0  # Seconds.
 _PATIENCE_MARGIN = 1.25
@@ -23,6 +26,8 @@ _QUIET = 3.0  # Seconds without a record, after which the status counts them.
 _SAME_TOPIC = 60.0  # Seconds between warnings on one topic.
 _SAME_JUMP = 3.0  # Seconds within which a station's channels all show a jump of its clock.
 _MOST_NOTES = 200
+
+_FIRST_PICTURE = 60.0  # Seconds that a server is asked for, so that the screen does not begin empty.
 
 
 class Pace:
@@ -246,3 +251,18 @@ class Watch:
     def logs(self) -> list[Record]:
         with self._lock:
             return [record for record in self._buffer.logs if record.text]
+
+
+def _feed(options: LiveOptions, is_attended: bool) -> Feed:
+    origin = options.origin
+    if isinstance(origin, Address):
+        back = _FIRST_PICTURE if options.back is None and is_attended else options.back
+        return SeedLinkFeed(origin, options.patterns, back, is_attended)
+    if isinstance(origin, Files):
+        return FileFeed(origin.paths, options.patterns, KEPT_SECONDS if options.back is None else options.back)
+    return SimulatedFeed(())
+
+
+def watch_for(options: LiveOptions, is_attended: bool) -> Watch:
+    """Return a watch on the origin that the options name. It is not started yet."""
+    return Watch(_feed(options, is_attended), options.folder, KEPT_SECONDS + (options.back or 0))

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import responses_of
 from seisterm.core.response import Response, responses_agree, scaled
 from seisterm.core.text import brief
-from seisterm.core.trace import Installation, Trace, default_orientation, floats
+from seisterm.core.trace import Installation, Trace, floats
 from seisterm.core.true_times import unjoined
 from seisterm.io.metadata.epoch_choice import Candidate, Choices, timeline_of
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
@@ -152,7 +153,7 @@ def attached(trace: Trace, metadata: Metadata, choices: Choices) -> Attached:
     return Attached(trace.installed(installations), list(dict.fromkeys(warnings)))
 
 
-def remembered(trace: Trace) -> Trace:
+def attached_to_original(trace: Trace) -> Trace:
     """Return the trace with what was just attached also on its samples as they were read, as far as it fits them."""
     original = trace.original
     if original is None or not all(response.unit_behind(original.unit) for response in responses_of(trace)):

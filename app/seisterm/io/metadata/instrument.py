@@ -20,7 +20,7 @@ from seisterm.core.response import (
     scaled,
 )
 from seisterm.core.text import brief
-from seisterm.dsp.pass_band import pass_band, polarity
+from seisterm.dsp.correction import pass_band, polarity
 
 GainChoice = Literal["sensitivity", "stages"]
 

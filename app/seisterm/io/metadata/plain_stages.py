@@ -15,7 +15,7 @@ import numpy as np
 
 from seisterm.core.response import Complexes, PolesAndZeros, TransferFunction
 from seisterm.core.trace import Floats, floats
-from seisterm.io.files.unit_names import in_metadata
+from seisterm.io.files.unit_names import metadata_unit
 
 _DECIMATION = ("input_sample_rate", "factor", "offset", "delay", "correction")
 _NEARLY_ONE = 0.02  # Taps whose sum is further off are scaled to 1.
@@ -92,8 +92,8 @@ def _require_chain(stages: Sequence[Any]) -> None:
     if not all(stage.stage_gain and stage.stage_gain_frequency is not None for stage in stages):
         raise _UnusualError
     for before, after in pairwise(stage for stage in stages if type(stage).__name__ != "ResponseStage"):
-        given = in_metadata(before.output_units or "")
-        if given is None or given != in_metadata(after.input_units or ""):
+        given = metadata_unit(before.output_units or "")
+        if given is None or given != metadata_unit(after.input_units or ""):
             raise _UnusualError
 
 

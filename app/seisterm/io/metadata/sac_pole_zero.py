@@ -15,9 +15,9 @@ from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.response import PolesAndZeros, Roots
 from seisterm.core.text import excerpt
 from seisterm.core.time import from_datetime, parse_iso
-from seisterm.dsp.pass_band import pass_band, polarity
+from seisterm.dsp.correction import pass_band, polarity
 from seisterm.io.files.numbers import parse_number
-from seisterm.io.files.unit_names import Unit, in_metadata
+from seisterm.io.files.unit_names import Unit, metadata_unit
 from seisterm.io.metadata.epochs import Codes, Epoch, location_code
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 
@@ -176,7 +176,7 @@ def _blocks(text: str) -> list[_Block]:
 
 def _unit(block: _Block, key: str, usual: str) -> Unit:
     spelled = block.notes.get(key) or usual
-    if unit := in_metadata(spelled):
+    if unit := metadata_unit(spelled):
         return unit
     raise NoResponseError(f"its {key.lower()}, {excerpt(spelled)}, is unknown")
 
@@ -213,7 +213,7 @@ def _flattest_gain(shape: PolesAndZeros) -> float:
 def _stated(block: _Block, unit: str) -> float | None:
     """Return the sensitivity, if the comments give it for that input unit."""
     written, _, spelled = block.notes.get("SENSITIVITY", "").partition(" ")
-    own = in_metadata(spelled.strip("() ")) if spelled else Unit(unit, 1)
+    own = metadata_unit(spelled.strip("() ")) if spelled else Unit(unit, 1)
     value = parse_number(written)
     return value / own.scale if value and own and own.name == unit else None
 

@@ -15,8 +15,8 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.response import Complexes, PolesAndZeros, Roots, TransferFunction
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, floats
-from seisterm.dsp.correction import conversion, is_motion
-from seisterm.io.files.unit_names import Unit, in_metadata
+from seisterm.dsp.correction import is_motion, motion_conversion
+from seisterm.io.files.unit_names import Unit, metadata_unit
 from seisterm.io.metadata.instrument import Instrument, NoResponseError, mended_roots
 from seisterm.io.metadata.plain_stages import in_radians, is_laplace, plain_response
 from seisterm.runtime.library_output import quietly
@@ -129,7 +129,7 @@ def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
 def _microvolts(stages: Sequence[Any]) -> float | None:
     """Return the microvolts of one count, by the gains from the first stage that takes volts and gives counts."""
     for number, stage in enumerate(stages):
-        given, made = in_metadata(stage.input_units or ""), in_metadata(stage.output_units or "")
+        given, made = metadata_unit(stage.input_units or ""), metadata_unit(stage.output_units or "")
         if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
             return 1e6 * given.scale / math.prod(float(each.stage_gain or 1) for each in stages[number:])
     return None
@@ -194,19 +194,19 @@ def _with_stages(instrument: Instrument, response: Any, scale: float) -> Instrum
 def _unit(*spellings: str | None, what: str) -> Unit:
     """Return the unit for the first spelling that is given. `what` is "input" or "output"."""
     spelled = next(filter(None, spellings), "")
-    if unit := in_metadata(spelled):
+    if unit := metadata_unit(spelled):
         return unit
     raise NoResponseError(f"its {what} unit, {excerpt(spelled)}, is unknown" if spelled else f"it names no {what} unit")
 
 
 def _stated(overall: Any, unit: Unit, output: Unit, doubts: list[str]) -> float:
     """Return the overall sensitivity, converted to the first stage's input unit."""
-    own = in_metadata(overall.input_units) or unit
+    own = metadata_unit(overall.input_units) or unit
     value = float(overall.value * output.scale / own.scale)
     if own.name == unit.name:
         return value
     if is_motion(own.name) and is_motion(unit.name) and overall.frequency:
-        return value * float(abs(conversion(floats([overall.frequency]), unit.name, own.name)[0]))
+        return value * float(abs(motion_conversion(floats([overall.frequency]), unit.name, own.name)[0]))
     doubts.append(f"the sensitivity is for {own.name}, but the stages for {unit.name}, which is used")
     return float(overall.value * output.scale / unit.scale)
 

@@ -18,7 +18,7 @@ from seisterm.core.text import brief, counted, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.assembly.in_memory import assembled
 from seisterm.io.files.stamps import Stamp
-from seisterm.io.files.unit_names import in_metadata
+from seisterm.io.files.unit_names import metadata_unit
 from seisterm.io.metadata.attaching import attached
 from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
@@ -66,7 +66,7 @@ def _sensed_unit(given: Any, inventory: Any) -> str | None:
         during = inventory.select(*codes, time=given.stats.starttime) if codes else ()
         response = next((channel.response for network in during for station in network for channel in station), None)
     overall = response and response.instrument_sensitivity
-    unit = in_metadata(overall.input_units) if overall else None
+    unit = metadata_unit(overall.input_units) if overall else None
     return unit.name if unit and unit.scale == 1 else None
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seisterm.core import units
 from seisterm.core.corrected import Corrected, after_highpass
-from seisterm.core.trace import Applied
+from seisterm.core.trace import AppliedStep
 
 OWN_PREFIX = "Seisterm: "
 _CALL = re.compile(r"ObsPy [^:]*: (\w+)\((.*)\)", re.DOTALL)
@@ -19,7 +19,7 @@ _LONGEST_LINE = 300  # An inventory that was passed along is spelled out in full
 class Processed(NamedTuple):
     unit: str
     keeps_response: bool  # Whether the channel's response still describes the samples.
-    steps: tuple[Applied, ...]
+    steps: tuple[AppliedStep, ...]
     unknown_since: str = ""  # The method after which the unit cannot be told.
 
 
@@ -47,7 +47,7 @@ def processed(lines: Sequence[str], unit: str, sensed: str | None) -> Processed:
         short = "" if method in _LEAVING_SAMPLES else method
         if was_handed_on and call is None:
             short = line.removeprefix(OWN_PREFIX).partition(" ")[0]
-        steps.append(Applied(number, " ".join(line.split())[:_LONGEST_LINE], short))
+        steps.append(AppliedStep(number, " ".join(line.split())[:_LONGEST_LINE], short))
         if call is None or was_handed_on:  # `unit` already allows for the lines that `to_obspy` wrote.
             continue
         after = _unit_after(method, call[2], unit, sensed)
@@ -78,7 +78,7 @@ def as_command(line: str) -> str:
     return f"butterworth {kind[1]} {' '.join(corners)} order={order} zerophase={zerophase} start=rest"
 
 
-def corrections_by(steps: Sequence[Applied]) -> tuple[Corrected, ...]:
+def corrections_by(steps: Sequence[AppliedStep]) -> tuple[Corrected, ...]:
     """Return what the Butterworth filters among those steps have done to the long periods."""
     corrections: tuple[Corrected, ...] = ()
     for step in steps:

@@ -14,7 +14,7 @@ from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
 from seisterm.core.true_times import even_segments
-from seisterm.io.files.unit_names import in_metadata
+from seisterm.io.files.unit_names import metadata_unit
 from seisterm.io.obspy.processing import OWN_PREFIX
 from seisterm.io.picks.listing import Listed
 from seisterm.io.picks.quakeml import obspy_pick
@@ -65,7 +65,7 @@ def _fitting_original(response: Response) -> Any:
     if original is None or not original.response_stages:
         return None
     overall = original.instrument_sensitivity
-    output = in_metadata(overall.output_units if overall else original.response_stages[-1].output_units)
+    output = metadata_unit(overall.output_units if overall else original.response_stages[-1].output_units)
     return copy.deepcopy(original) if output is None or output.name == response.output_unit else None
 
 

@@ -9,7 +9,7 @@ from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import FormatError, explain
 from seisterm.core.picks import Pick, Polarity
 from seisterm.core.text import counted, printable, some_of
-from seisterm.core.time import checked, iso
+from seisterm.core.time import checked_time, iso
 from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
 from seisterm.runtime.jobs import tracked
 from seisterm.runtime.library_output import quietly, remarks_in
@@ -120,11 +120,11 @@ def listing_of(events: Sequence[Any]) -> Listing:
             elif pick.time is None or pick.waveform_id is None:
                 unusable += 1
             elif not is_pick_name(name):
-                unnamed.append(f"{name or 'no name'} at {iso(checked(pick.time.ns))}")
+                unnamed.append(f"{name or 'no name'} at {iso(checked_time(pick.time.ns))}")
             else:
                 own = Pick(
                     name,
-                    checked(pick.time.ns),
+                    checked_time(pick.time.ns),
                     polarities.get(pick.polarity, ""),
                     _uncertainty(pick.time_errors),
                     automatic=pick.evaluation_mode == "automatic",

@@ -14,7 +14,7 @@ from seisterm.io.files.text import decode, is_text
 from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
 from seisterm.io.picks.quakeml import read_quakeml
 from seisterm.runtime.memory import MIB
-from seisterm.runtime.paths import absence
+from seisterm.runtime.paths import why_missing
 
 _NEEDED = ("id", "pick", "time")
 _OTHER_NAMES = {"phase": "pick", "name": "pick", "channel": "id"}
@@ -112,7 +112,7 @@ def _read_table(text: str) -> Listing:
 def read_picks(path: Path) -> Listing:
     place = location(path)
     if not place.is_file():
-        raise FormatError(absence(path) or f"{path}: not a file")
+        raise FormatError(why_missing(path) or f"{path}: not a file")
     data = place.read_bytes() if place.stat().st_size <= _LARGEST else None
     if data is None or not is_text(data):
         raise FormatError(f"{path} holds no picks: it is not text, or is over {_LARGEST // MIB} MiB")

@@ -18,8 +18,7 @@ from numpy.typing import NDArray
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.text import counted
-from seisterm.core.time import SECOND, from_datetime
-from seisterm.core.trace import elapsed
+from seisterm.core.time import SECOND, elapsed, from_datetime
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Gain, Piece
 from seisterm.runtime.jobs import checkpoint

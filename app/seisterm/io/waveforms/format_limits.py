@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from seisterm.core import units
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.text import listed, some_of
-from seisterm.core.trace import Trace, default_orientation
+from seisterm.core.trace import Trace
 from seisterm.io.options import Remarks
 
 _PLAIN_VERSION = 2  # Quality code D, which says nothing of the data.

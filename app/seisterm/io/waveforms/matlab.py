@@ -13,7 +13,7 @@ import numpy as np
 from seisterm.core.errors import FormatError, NotDataError
 from seisterm.core.text import brief, some_of
 from seisterm.core.trace import Floats, floats
-from seisterm.io.files.compression import Allowance
+from seisterm.io.files.unpacking import Allowance
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import simplest_rate
 from seisterm.io.waveforms.obspy_readers import forward_remarks

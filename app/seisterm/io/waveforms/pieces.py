@@ -11,8 +11,8 @@ import numpy as np
 
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Header, Legend, Log
-from seisterm.core.time import EARLIEST, LATEST, SECOND
-from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples, elapsed
+from seisterm.core.time import EARLIEST, LATEST, SECOND, elapsed
+from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import Remarks
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from seisterm.core.errors import FormatError
-from seisterm.io.files.numbers import odd_share
+from seisterm.io.files.numbers import implausible_share
 from seisterm.io.files.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
@@ -31,7 +31,7 @@ def _q_traces(header: str, scan: Scan) -> Any:
     scan.found.sources.append(samples.stamp)
     data = Scan(samples, scan.options).data()
     # Older headers do not state the byte order.
-    order = min("<>", key=lambda order: odd_share(np.frombuffer(data, f"{order}f4", len(data) // 4)))
+    order = min("<>", key=lambda order: implausible_share(np.frombuffer(data, f"{order}f4", len(data) // 4)))
     # This reader takes only a file's name.
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "data.QHD").write_text(header, "ascii", "replace")

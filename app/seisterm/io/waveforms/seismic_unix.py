@@ -6,7 +6,7 @@ import struct
 import numpy as np
 
 from seisterm.core.errors import NotDataError
-from seisterm.io.files.numbers import odd_share
+from seisterm.io.files.numbers import implausible_share
 from seisterm.io.files.source import HEAD_BYTES
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Scan
 from seisterm.io.waveforms.segy import add_traces
@@ -41,7 +41,7 @@ def _byte_orders(data: bytes, is_whole: bool) -> list[str]:
 
 def _oddness(data: bytes, order: str) -> float:
     """Return the share of the first trace's values that no recording has, when read as reals in this byte order."""
-    return odd_share(np.frombuffer(data[_HEADER_BYTES : _record_bytes(data, order)], f"{order}f4"))
+    return implausible_share(np.frombuffer(data[_HEADER_BYTES : _record_bytes(data, order)], f"{order}f4"))
 
 
 def _read(scan: Scan) -> None:

@@ -15,7 +15,7 @@ LEGEND: list[Span] = [
 ]
 
 
-def covered(intervals: Integers, edges: Integers) -> Floats:
+def time_covered(intervals: Integers, edges: Integers) -> Floats:
     """Return the nanoseconds between each two edges that the intervals cover, which are sorted and of shape (n, 2)."""
     if not len(intervals):
         return np.zeros(len(edges) - 1)
@@ -29,8 +29,8 @@ def draw_coverage(bar: Canvas, channel: Coverage, start: int, end: int, role: Ro
     if not bar.width or not bar.height:
         return
     edges = np.array([start + (end - start) * x // bar.width for x in range(bar.width + 1)])
-    held = covered(channel.runs, edges)
-    has_overlap = covered(channel.overlaps, edges) > 0
+    held = time_covered(channel.runs, edges)
+    has_overlap = time_covered(channel.overlaps, edges) > 0
     is_whole = (held > 0) & (held >= np.diff(edges) - SECOND / channel.rate)
     kinds = np.select([has_overlap, is_whole, held > 0], [3, 2, 1])
     bar.codes[0] = np.array(list(map(ord, "·▒█x")))[kinds]

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from seisterm.core import time
-from seisterm.core.events import Interval
 from seisterm.core.text import brief, counted
+from seisterm.core.time import Interval
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render.cells.canvas import MARKED, Canvas, Role, Span, shortened, width_of
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs
 from seisterm.render.cells.stack_body import Body, Drawn, draw_ticks

@@ -9,11 +9,11 @@ from seisterm.core.picks import Pick
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Trace, floats
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.chart_geometry import Scale
-from seisterm.render.outline import Outline
+from seisterm.render.envelope import Outline
 from seisterm.render.sources import Limits, magnified, source_of
 
 _BLANK = ord(" ")

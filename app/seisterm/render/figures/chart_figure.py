@@ -97,7 +97,7 @@ def label_x(axes: Any, chart: Chart) -> None:
     axes.set_xlabel(escaped({"Hz": "frequency, Hz"}.get(chart.x.label, chart.x.label)))
 
 
-def of_charts(
+def charts_figure(
     charts: Sequence[Chart],
     span: tuple[float, float] | None,
     title: str,

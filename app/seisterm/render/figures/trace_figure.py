@@ -9,10 +9,18 @@ import numpy as np
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render.cells.helicorder import axis_unit, tick_values
 from seisterm.render.figures.sheet import COLOURS, COLUMNS, escaped, new_figure
-from seisterm.render.sources import Limits, common_limits, fetch_all, fixed_limits, lacking, magnified, source_of
+from seisterm.render.sources import (
+    Limits,
+    common_limits,
+    fetch_all,
+    fixed_limits,
+    magnified,
+    missing_outlines,
+    source_of,
+)
 from seisterm.render.time_axis import TimeAxis
 from seisterm.results.helicorder import Helicorder
 from seisterm.session.view import View
@@ -80,11 +88,11 @@ def _label_time(axes: Any, axis: TimeAxis, origin: int, view: View) -> None:
         axes.set_xlabel(f"seconds from {view.align}" if view.align else "seconds")
 
 
-def of_traces(workspace: Workspace, view: View, title: str) -> Any:
+def traces_figure(workspace: Workspace, view: View, title: str) -> Any:
     axis = TimeAxis.of(workspace, view)
     origin = axis.start // SECOND * SECOND if axis.origin is None else axis.origin
     traces = view.rows(workspace)
-    fetch_all(lacking(workspace, view, traces, COLUMNS))
+    fetch_all(missing_outlines(workspace, view, traces, COLUMNS))
     filtered = filtered_in_view(workspace, view)
     common = common_limits(workspace, view, filtered) if view.common_scale else {}
     figure, rows = new_figure([_HEIGHT] * len(traces), title)
@@ -109,7 +117,7 @@ def of_traces(workspace: Workspace, view: View, title: str) -> Any:
     return figure
 
 
-def of_helicorder(helicorder: Helicorder, title: str) -> Any:
+def helicorder_figure(helicorder: Helicorder, title: str) -> Any:
     folded = helicorder.folded(helicorder.length_for(_MOST_ROWS), _DRUM_COLUMNS)
     name, unit = axis_unit(folded.length)
     length = folded.length / unit

@@ -9,7 +9,7 @@ from seisterm.render.pixels.picture import CellSize, Picture, drop_signs
 from seisterm.results.helicorder import Folded
 
 
-class FineDrum:
+class PixelDrum:
     """Draws a drum with a column for each pixel."""
 
     def __init__(self, drum: Drum, cell: CellSize) -> None:

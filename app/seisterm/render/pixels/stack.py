@@ -8,7 +8,7 @@ from seisterm.core.trace import Floats
 from seisterm.render.cells.canvas import Canvas, Role, width_of
 from seisterm.render.cells.stack import Bodies, Layout, Stack, columns_of
 from seisterm.render.cells.stack_body import Body, amplitude_ticks, dot_rows
-from seisterm.render.outline import Outline
+from seisterm.render.envelope import Outline
 from seisterm.render.pixels.palette import GAP_GROUND, GRID, MARKED_GROUND, ink
 from seisterm.render.pixels.picture import Bitmap, CellSize, Picture, cross, disc, drop_signs
 from seisterm.render.sources import Limits, source_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seisterm.dsp.view_filter import ViewFilter
+from seisterm.dsp.filters import ViewFilter
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import FilePath
 from seisterm.language.statements import paths_in, read_statement, spell, without_output

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
-from seisterm.features.health.evidence import Files
+from seisterm.features.health.evidence import CheckedFiles
 from seisterm.features.health.report import HealthReport
 from seisterm.io.archive.index import survey
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.requests import ChooseSpan
 from seisterm.session import engine, paging
 from seisterm.session.archives import renewed
@@ -26,15 +26,15 @@ from seisterm.tui.results.health import Findings, HealthScreen
 from seisterm.tui.widgets import navigation
 
 
-def _inputs(history: History) -> Files:
-    return Files([Path(name) for name in history.inputs], history.options)
+def _inputs(history: History) -> CheckedFiles:
+    return CheckedFiles([Path(name) for name in history.inputs], history.options)
 
 
 class ArchiveFlow:
     def __init__(self, controller: Controller, app: ScreenKeeper) -> None:
         self._controller = controller
         self._app = app
-        self._came_from: tuple[Findings | Shown, History] | None = None  # Void once the history changes.
+        self._came_from: tuple[Findings | ShownAnalysis, History] | None = None  # Void once the history changes.
 
     def _submit_leaving(self, task: Task) -> None:
         """Submit a task that leaves the present span, and ask first if some steps cannot come along."""
@@ -107,7 +107,7 @@ class ArchiveFlow:
 
     def show_findings(self, findings: Findings) -> None:
         archive = findings.archive
-        files = Files(archive.paths, archive.options) if archive else _inputs(self._controller.state.history)
+        files = CheckedFiles(archive.paths, archive.options) if archive else _inputs(self._controller.state.history)
         self._app.open(HealthScreen(findings, self._controller.workspace, files))
 
     def go_to(self, findings: Findings) -> None:
@@ -141,7 +141,7 @@ class ArchiveFlow:
         self._app.return_to_traces()
         controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
-    def leave_chart(self, script: str, shown: Shown) -> None:
+    def leave_chart(self, script: str, shown: ShownAnalysis) -> None:
         def arrived(outcome: Outcome) -> None:
             self._came_from = shown, outcome.state.history
             self._controller.hint("esc goes back to the chart")
@@ -155,7 +155,7 @@ class ArchiveFlow:
         self._came_from = None
         if history is not self._controller.state.history:
             return
-        if isinstance(result, Shown):
+        if isinstance(result, ShownAnalysis):
             self._controller.show(result)
         else:
             self.show_findings(result)

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError, explain, warnings_before
 from seisterm.io.options import ReadOptions
-from seisterm.language.syntax import input_name, name_of
+from seisterm.language.syntax import input_name, input_name_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Notice, Role
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs
 from seisterm.render.cells.terminal import ALL_COLOURS
 from seisterm.render.cells.themes import DEFAULT, load_theme
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
 from seisterm.session import file_backups
@@ -83,7 +83,7 @@ def _run_and_prepare(work: Callable[[State], Outcome], state: State) -> Outcome:
     """Do a task's work, and prepare here on the worker what drawing its outcome will need."""
     inputs = state.history.inputs
     context = copy_context()
-    context.run(input_name.set, name_of(Path(inputs[0])) if len(inputs) == 1 else None)
+    context.run(input_name.set, input_name_of(Path(inputs[0])) if len(inputs) == 1 else None)
     outcome = context.run(_with_backups, work, state)
     envelope.prepare(outcome.state.workspace.traces)
     if outcome.state.shown:
@@ -156,7 +156,7 @@ class Controller:
     def view(self, view: View) -> None:
         self.state = replace(self.state, view=navigation.settled(self.workspace, view))
 
-    def show(self, shown: Shown | None) -> None:
+    def show(self, shown: ShownAnalysis | None) -> None:
         self.state = replace(self.state, shown=shown)
 
     def say(self, text: str, role: Role = Role.TEXT) -> None:

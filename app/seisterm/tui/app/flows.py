@@ -10,17 +10,17 @@ from seisterm.features.files.live import FreezeLive, ShowLive, StartLive, StopLi
 from seisterm.features.files.samples import SAMPLES
 from seisterm.features.health.report import HealthReport
 from seisterm.features.picks.pick_list import PickList
-from seisterm.features.spectra.sections import SectionList
+from seisterm.features.spectra.section_choice import SectionList
 from seisterm.features.step_table.commands import ChooseCalibration
 from seisterm.features.step_table.report import StepReport
-from seisterm.features.strong_motion.correction_view import CorrectionView
+from seisterm.features.strong_motion.process_charts import CorrectionView
 from seisterm.language.parameters import FilePath, Parameter
 from seisterm.language.registry import names
 from seisterm.language.statements import spell
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import glyphs_for
 from seisterm.render.cells.terminal import pixels_for
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.helicorder import Helicorder
 from seisterm.results.reports import Report, Table
 from seisterm.results.requests import (
@@ -95,7 +95,7 @@ class Flows:
             offers.append(Offer(f"Sample: {sample.title}", sample.description, take))
         return WelcomeScreen(offers)
 
-    def show_chart(self, shown: Shown) -> None:
+    def show_chart(self, shown: ShownAnalysis) -> None:
         if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in self._app.screens):
             return
         if isinstance(shown.analysis, Helicorder):

@@ -9,8 +9,7 @@ from seisterm.core.text import counted
 from seisterm.core.time import clock
 from seisterm.core.trace import Trace
 from seisterm.io.live.origin import LiveOptions
-from seisterm.io.live.start import watch_for
-from seisterm.io.live.watch import Watch
+from seisterm.io.live.watch import Watch, watch_for
 from seisterm.render.cells.canvas import Notice, Role
 from seisterm.session.history import State
 from seisterm.session.outcome import Message, Outcome

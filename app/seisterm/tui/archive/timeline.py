@@ -20,7 +20,7 @@ from seisterm.io.archive.selection import Selection
 from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
 from seisterm.io.options import ReadOptions
 from seisterm.render.cells.canvas import MARKED, Canvas, Role, Span, shortened
-from seisterm.render.cells.coverage_bar import LEGEND, covered, draw_coverage
+from seisterm.render.cells.coverage_bar import LEGEND, draw_coverage, time_covered
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.stack import draw_axis
 from seisterm.render.time_axis import TimeAxis
@@ -77,7 +77,7 @@ class SpanChoice:
     @property
     def samples(self) -> float:
         edges = np.array([self.start, self.start + self.length])
-        return sum(covered(c.runs, edges)[0] * c.rate / SECOND for c in self.channels if c.id in self.chosen)
+        return sum(time_covered(c.runs, edges)[0] * c.rate / SECOND for c in self.channels if c.id in self.chosen)
 
     def at(self, time: int) -> Self:
         """Return the choice with the span of the same length that holds this time."""

@@ -13,8 +13,7 @@ from textual.strip import Strip
 
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Notice, Role
-from seisterm.render.cells.reports import basis_lines
-from seisterm.render.cells.tables import Line, line_width, paragraph
+from seisterm.render.cells.tables import Line, basis_lines, line_width, paragraph
 from seisterm.results.basis import Basis
 from seisterm.tui.frame.screens import Page
 from seisterm.tui.widgets.appearance import appearance_of

@@ -6,13 +6,12 @@ from functools import partial
 from typing import NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError
-from seisterm.core.events import Interval
 from seisterm.core.picks import Pick
-from seisterm.core.time import MINUTE, SECOND
+from seisterm.core.time import MINUTE, SECOND, Interval
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import ViewFilter
+from seisterm.dsp.filters import ViewFilter
 from seisterm.language.statements import read_statement
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.view import View
@@ -38,7 +37,7 @@ def _run(line: str, workspace: Workspace, trace: Trace, window: Interval, band: 
 
 
 class Spectrum(NamedTuple):
-    shown: Shown
+    shown: ShownAnalysis
     zero: int  # The time from which a spectrogram's seconds count.
 
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from seisterm.core import units
 from seisterm.core.errors import explain
-from seisterm.core.events import Interval
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, Interval
 from seisterm.core.trace import Trace
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import Glyphs

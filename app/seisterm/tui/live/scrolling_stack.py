@@ -9,8 +9,7 @@ from typing import Any
 
 from textual.message import Message
 
-from seisterm.core.events import Interval
-from seisterm.core.time import HOUR, MINUTE, SECOND
+from seisterm.core.time import HOUR, MINUTE, SECOND, Interval
 from seisterm.io.live.watch import Watch
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace

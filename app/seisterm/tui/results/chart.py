@@ -19,8 +19,8 @@ from seisterm.io.metadata import saved_sensors
 from seisterm.language.statements import without_output
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.reports import basis_rows, report_lines
-from seisterm.results.analysis import Analysis, Places, Shown
+from seisterm.render.cells.tables import basis_rows, report_lines
+from seisterm.results.analysis import Analysis, Places, ShownAnalysis
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
@@ -110,7 +110,7 @@ class ChartScreen(Page[None]):
         ),
     ]
 
-    def __init__(self, shown: Shown, state: State) -> None:
+    def __init__(self, shown: ShownAnalysis, state: State) -> None:
         super().__init__("Chart")
         self.analysis = shown.analysis
         self._place = ChartPlace(shown).on_main_peak() if shown.cursor is None else ChartPlace(shown, shown.cursor)

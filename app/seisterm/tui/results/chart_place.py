@@ -11,7 +11,7 @@ from seisterm.core.time import date_and_clock, seconds_after
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.chart_drawing import curve_role
 from seisterm.render.chart_geometry import Scale
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.charts import Axis, Chart, Curve, Shading
 
 _NARROWEST = 1e-6  # Of the whole axis.
@@ -46,7 +46,7 @@ def _readable(chart: Chart) -> list[Curve]:
 
 @dataclass(frozen=True, eq=False)
 class ChartPlace:
-    shown: Shown
+    shown: ShownAnalysis
     cursor: float = 0.0
 
     @property
@@ -82,7 +82,7 @@ class ChartPlace:
     def on_page(self, page: int) -> Self:
         return self.following(self.shown.on_page(page % len(self.shown.analysis.pages)))
 
-    def following(self, shown: Shown) -> Self:
+    def following(self, shown: ShownAnalysis) -> Self:
         """Return the place in another chart. The cursor stays if it is in view there, or else goes to the main peak."""
         place = replace(self, shown=shown)
         low, high = shown.span or shown.chart.extent

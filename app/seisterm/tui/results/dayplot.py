@@ -16,9 +16,9 @@ from seisterm.language.statements import spell, without_output
 from seisterm.render.cells.canvas import Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.cells.helicorder import Drum
-from seisterm.render.pixels.helicorder import FineDrum
+from seisterm.render.pixels.helicorder import PixelDrum
 from seisterm.render.pixels.picture import CellSize, Picture
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.helicorder import ROW_LENGTHS, Helicorder
 from seisterm.session.history import State
 from seisterm.session.view import LEAST_GAIN, MOST_GAIN
@@ -45,7 +45,7 @@ class DrumPlot(Plot):
     def __init__(self) -> None:
         super().__init__()
         self._drum: Drum | None = None
-        self._fine: FineDrum | None = None
+        self._fine: PixelDrum | None = None
         self._gain = 1.0
         self._cursor = 0
         self._top = 0
@@ -66,7 +66,7 @@ class DrumPlot(Plot):
         if self._drum is None:
             return None
         if self._fine is None or self._fine.drum is not self._drum or self._fine.cell != cell:
-            self._fine = FineDrum(self._drum, cell)
+            self._fine = PixelDrum(self._drum, cell)
         return self._fine.picture(canvas, self._top, self._gain, self._cursor)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
@@ -117,7 +117,7 @@ class DayplotScreen(Page[None]):
     def _adopt(self, state: State) -> None:
         assert state.shown and isinstance(state.shown.analysis, Helicorder)
         self._state = state
-        self._shown: Shown = state.shown
+        self._shown: ShownAnalysis = state.shown
         self._helicorder = state.shown.analysis
 
     def _within(self, time: int) -> int:

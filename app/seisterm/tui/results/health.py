@@ -16,15 +16,14 @@ from seisterm.core.text import brief, printable
 from seisterm.core.time import date_and_clock, duration
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
-from seisterm.features.health.evidence import Files, excerpt_of, spectrum_of
+from seisterm.features.health.evidence import CheckedFiles, excerpt_of, spectrum_of
 from seisterm.features.health.method.findings import Finding
 from seisterm.features.health.report import ChannelHealth, HealthReport
 from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role, shortened
 from seisterm.render.cells.coverage_bar import draw_coverage
-from seisterm.render.cells.reports import basis_rows
-from seisterm.render.cells.tables import Line
+from seisterm.render.cells.tables import Line, basis_rows
 from seisterm.results.basis import Basis
 from seisterm.results.charts import Chart
 from seisterm.results.requests import Request
@@ -95,7 +94,7 @@ class _Evidence(NamedTuple):
     spectrum: Chart | None
 
 
-def _evidence(findings: Findings, trace: Trace | None, files: Files) -> _Evidence:
+def _evidence(findings: Findings, trace: Trace | None, files: CheckedFiles) -> _Evidence:
     place = findings.place
     if trace is None or trace.stored:
         trace = excerpt_of(findings.channel.coverage, findings.time, files)
@@ -135,7 +134,7 @@ class HealthScreen(Page[None]):
         *topic("Result", WHOLE, key("protocol", "i", "Read what it rests on", "info")),
     ]
 
-    def __init__(self, findings: Findings, workspace: Workspace, files: Files) -> None:
+    def __init__(self, findings: Findings, workspace: Workspace, files: CheckedFiles) -> None:
         """Take the evidence from the workspace, or from `files` for a channel that is not in it."""
         super().__init__("Station Health")
         self._findings = findings

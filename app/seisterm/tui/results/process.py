@@ -11,11 +11,11 @@ from seisterm.core.components import is_vertical
 from seisterm.core.corrected import Corners
 from seisterm.core.text import exact
 from seisterm.core.time import iso
-from seisterm.features.strong_motion.correction_view import Component, CorrectionView
 from seisterm.features.strong_motion.method.usable_band import moved_highpass, moved_lowpass
+from seisterm.features.strong_motion.process_charts import Component, CorrectionView
 from seisterm.language.statements import read_statement, spell
 from seisterm.render.cells.canvas import Role
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.session.history import State
 from seisterm.tui.results.chart import ChartScreen
 from seisterm.tui.results.chart_place import ChartPlace
@@ -59,7 +59,7 @@ class ProcessScreen(ChartScreen):
         ),
     ]
 
-    def __init__(self, shown: Shown, state: State) -> None:
+    def __init__(self, shown: ShownAnalysis, state: State) -> None:
         super().__init__(shown, state)
         self._spectra = _SpectraPlot(id="spectra")
         self._is_onset_given = read_statement(shown.line)[1]["onset"] != "auto"

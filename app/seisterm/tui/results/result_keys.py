@@ -1,7 +1,6 @@
 """Holds the keys that results share: to the same place in the traces, and again on the whole record."""
 
-from seisterm.core.events import Interval
-from seisterm.core.time import iso
+from seisterm.core.time import Interval, iso
 from seisterm.features.spectra.section_choice import DROP, KEEP
 from seisterm.language.statements import spell, without_output
 from seisterm.results.basis import Basis

@@ -13,14 +13,12 @@ from seisterm.core.errors import explain
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, clock, date
 from seisterm.core.true_times import true_interval
-from seisterm.features.spectra.section_choice import differ_only_in_choice, with_choice
-from seisterm.features.spectra.sections import SectionList
+from seisterm.features.spectra.section_choice import SectionList, differ_only_in_choice, with_choice
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.reports import report_lines
 from seisterm.render.cells.stack import Shaded
-from seisterm.render.cells.tables import Line
-from seisterm.results.analysis import Shown
+from seisterm.render.cells.tables import Line, report_lines
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.charts import Chart, framed
 from seisterm.results.sectioning import USUAL_THRESHOLD, SectionChoice, Sectioning
 from seisterm.session.history import State
@@ -50,7 +48,7 @@ def _averaged(workspace: Workspace, sections: Sectioning) -> Workspace:
     return replace(workspace.replacing(traces), hidden=hidden)
 
 
-def _chart_of(shown: Shown, number: int) -> Chart:
+def _chart_of(shown: ShownAnalysis, number: int) -> Chart:
     assert shown.analysis.section_chart
     return framed(shown.analysis.section_chart(number), shown.command, shown.axes)
 
@@ -71,7 +69,7 @@ class SectionsScreen(LongListPage[None]):
         ),
     ]
 
-    def __init__(self, shown: Shown, listing: SectionList, workspace: Workspace) -> None:
+    def __init__(self, shown: ShownAnalysis, listing: SectionList, workspace: Workspace) -> None:
         super().__init__("Sections")
         self._listing = listing
         self._workspace = workspace
@@ -83,7 +81,7 @@ class SectionsScreen(LongListPage[None]):
         self._curve = ChartPlot(background_value=self.background_value)
         self._stack = StackPlot(is_struck=True)
 
-    def _adopt(self, shown: Shown) -> None:
+    def _adopt(self, shown: ShownAnalysis) -> None:
         sections = shown.analysis.sections
         assert sections
         self._shown = shown

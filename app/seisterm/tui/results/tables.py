@@ -15,8 +15,7 @@ from seisterm.features.picks.pick_list import PickList
 from seisterm.language.registry import names
 from seisterm.language.statements import spell, without_output
 from seisterm.render.cells.canvas import Role, Span, shortened, width_of
-from seisterm.render.cells.reports import basis_rows, part_lines
-from seisterm.render.cells.tables import Line, numeric_columns, paragraph
+from seisterm.render.cells.tables import Line, basis_rows, numeric_columns, paragraph, part_lines
 from seisterm.results.reports import Table
 from seisterm.session.view import View
 from seisterm.tui.frame.long_list import LongListPage

@@ -7,8 +7,7 @@ from textual.content import Content
 from seisterm.core.text import with_uncertainty
 from seisterm.features.step_table.report import StepReport
 from seisterm.render.cells.canvas import Role
-from seisterm.render.cells.reports import basis_rows
-from seisterm.render.cells.tables import Line, paragraph
+from seisterm.render.cells.tables import Line, basis_rows, paragraph
 from seisterm.tui.step_table.record import Calibrated
 from seisterm.tui.traces.stack_plot import StackPlot
 from seisterm.tui.widgets.chart_plot import ChartPlot

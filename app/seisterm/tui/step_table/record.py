@@ -16,7 +16,7 @@ from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import OVERWRITE
 from seisterm.language.registry import names
 from seisterm.render import envelope
-from seisterm.results.analysis import Analysis, Page, Shown
+from seisterm.results.analysis import Analysis, Page, ShownAnalysis
 from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.opening import read_record
@@ -72,7 +72,7 @@ def write_figure(report: StepReport, name: str, overwrite: bool) -> list[Message
     """Write the figure of each table step against G."""
     facts = [report.headline, report.verdict]
     analysis = Analysis(report.program.upper(), [Page("steps", [report.chart])], {}, facts, basis=report.basis)
-    state = State(History(Workspace().appending([report.record])), shown=Shown(report.program, analysis))
+    state = State(History(Workspace().appending([report.record])), shown=ShownAnalysis(report.program, analysis))
     texts = {"path": name, "overwrite": OVERWRITE.spell(overwrite)}
     return engine.perform_command(state, names()["figure"], texts).messages
 

@@ -17,8 +17,7 @@ from seisterm.features.step_table.report import StepReport
 from seisterm.features.step_table.step_parameters import AUTO, CONTROLS, MEASURABLE
 from seisterm.language.parameters import Number, Parameter
 from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.reports import report_lines
-from seisterm.render.cells.tables import Line, paragraph
+from seisterm.render.cells.tables import Line, paragraph, report_lines
 from seisterm.runtime.jobs import Job
 from seisterm.session.outcome import Message
 from seisterm.tui.frame.reading import ReadingScreen

@@ -5,11 +5,11 @@ from functools import partial
 
 from seisterm.core.trace import Trace
 from seisterm.dsp import section_kernel
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.io.archive.stored_traces import archive_of
 from seisterm.render import archive_source, envelope
-from seisterm.render.sources import Wish, fetch_all, lacking, source_of
+from seisterm.render.sources import OutlineRequest, fetch_all, missing_outlines, source_of
 from seisterm.session.archives import archives_in
 from seisterm.session.view import View
 from seisterm.session.view_filtering import Wanted, filter_all, wanted_in_view
@@ -31,7 +31,7 @@ class ArchiveFetcher:
         self._told: set[str] = set()
         self.has_met_change = False  # Whether the last fetch found a file replaced or damaged.
 
-    def _fetch(self, wishes: Sequence[Wish], traces: Sequence[Trace]) -> None:
+    def _fetch(self, wishes: Sequence[OutlineRequest], traces: Sequence[Trace]) -> None:
         try:
             with reading_warnings(self._warnings.append):
                 fetch_all(wishes)
@@ -43,7 +43,7 @@ class ArchiveFetcher:
         if stored != self._traces:
             self._traces = stored
             archive_source.release_all_but(stored)
-        if wishes := lacking(workspace, view, stored, columns):
+        if wishes := missing_outlines(workspace, view, stored, columns):
             subject = [(trace.key, archive_of(trace), view.shown(workspace), columns) for trace in stored]
             self.work.request(tuple(subject), "read the files", partial(self._fetch, wishes, stored))
         else:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from seisterm.core.text import brief
-from seisterm.core.time import DAY, HOUR, SECOND, clock, date, duration
-from seisterm.core.trace import Trace, elapsed
+from seisterm.core.time import DAY, HOUR, SECOND, clock, date, duration, elapsed
+from seisterm.core.trace import Trace
 from seisterm.dsp.extremes import next_turn, previous_turn
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.envelope import limits_in
 from seisterm.render.sources import Limits, baseline, source_of

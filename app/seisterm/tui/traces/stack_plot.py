@@ -8,7 +8,7 @@ from textual import events
 from textual.message import Message
 
 from seisterm.core.trace import Trace
-from seisterm.dsp.view_filter import Filtered
+from seisterm.dsp.filters import Filtered
 from seisterm.render.cells import stack
 from seisterm.render.cells.canvas import Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs

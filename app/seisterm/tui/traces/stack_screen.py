@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval
+from seisterm.core.time import Interval
 from seisterm.core.trace import Trace
 from seisterm.render.cells.canvas import Span
 from seisterm.render.time_axis import TimeAxis

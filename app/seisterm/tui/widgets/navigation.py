@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Trace, elapsed
-from seisterm.dsp.view_filter import LOWEST_CORNER, ViewFilter
+from seisterm.core.time import SECOND, elapsed
+from seisterm.core.trace import Trace
+from seisterm.dsp.filters import LOWEST_CORNER, ViewFilter
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 

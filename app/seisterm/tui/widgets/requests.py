@@ -9,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from textual.dom import DOMNode
 from textual.message import Message
 
-from seisterm.results.analysis import Shown
+from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.reports import Report
 from seisterm.results.requests import Request
 from seisterm.session import outcome
@@ -126,7 +126,7 @@ class SetView(Request):
 class SetShown(Request):
     """Put this analysis in front of the traces, or none."""
 
-    shown: Shown | None
+    shown: ShownAnalysis | None
 
 
 @dataclass
@@ -150,7 +150,7 @@ class LeaveChart(Request):
     """Go to a place in the traces, from where escape leads back to the chart."""
 
     script: str
-    shown: Shown
+    shown: ShownAnalysis
 
 
 class ReturnToResult(Request):

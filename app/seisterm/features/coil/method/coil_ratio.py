@@ -14,7 +14,7 @@ from seisterm.core.errors import CalibrationError
 from seisterm.core.response import Complexes, Roots
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Integers, Samples, Trace, floats
-from seisterm.dsp.common_time import Placed
+from seisterm.dsp.common_time import PlacedSections
 from seisterm.dsp.cross_spectra import CrossSpectra, Matrix
 from seisterm.dsp.segments import map_segments
 
@@ -121,7 +121,7 @@ class CoilRecords(NamedTuple):
 
     coil: Trace
     output: Trace
-    places: list[Placed]
+    places: list[PlacedSections]
     used: NDArray[np.bool_]
 
     def against(self, model: Model, highest: float) -> CrossSpectra:

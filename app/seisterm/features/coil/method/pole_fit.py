@@ -16,7 +16,7 @@ from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.response import USABLE_SHARE, Complexes
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.dsp.estimates import Estimate, student
+from seisterm.dsp.estimates import Estimate, student_quantile
 from seisterm.features.coil.method import coil_ratio
 from seisterm.features.coil.method.coil_ratio import Band, CoilRecords, MeasuredRatio, Model
 from seisterm.features.coil.method.root_groups import RootGroup, corner_of, groups_of, listing, regrouped, with_groups
@@ -131,7 +131,7 @@ def _covariance(problem: _Problem, parameters: Floats, jacobian: Floats) -> tupl
     pulled = np.linalg.pinv(jacobian, rcond=1e-8)[:, : 2 * rows]
     shifts = floats([pulled[:, parts == part] @ residual[parts == part] for part in np.unique(parts)])
     freedom = len(shifts) - 1
-    by_band = student(0.975, freedom) * np.sqrt((shifts**2).sum(axis=0) * len(shifts) / freedom)
+    by_band = student_quantile(0.975, freedom) * np.sqrt((shifts**2).sum(axis=0) * len(shifts) / freedom)
     product = inverse @ inverse.T
     scale = np.sqrt(np.diag(product)) + 1e-300
     return floats(product / np.outer(scale, scale)), np.maximum(by_time, by_band)

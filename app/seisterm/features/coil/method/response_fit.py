@@ -16,7 +16,7 @@ from seisterm.core.response import Complexes
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Integers, Samples, floats
 from seisterm.dsp.clipping import clipped
-from seisterm.dsp.estimates import Estimate, student
+from seisterm.dsp.estimates import Estimate, student_quantile
 from seisterm.runtime.jobs import checkpoint
 
 # From s, the response without its gain, the times and the bins, to the shapes that the input gives.
@@ -305,7 +305,7 @@ def _mean(estimates: Sequence[Estimate]) -> Estimate:
     mean = float(np.average(values, weights=weights))
     scatter = np.sqrt(np.average((values - mean) ** 2, weights=weights) / (len(values) - 1))
     # With two or three values, Student's factor would make much of chance.
-    factor = student(0.975, max(len(values) - 1, 4))
+    factor = student_quantile(0.975, max(len(values) - 1, 4))
     return Estimate(mean, float(max(weights.sum() ** -0.5, factor * scatter)))
 
 

@@ -11,8 +11,8 @@ from seisterm.core.errors import CalibrationError
 from seisterm.core.response import Complexes
 from seisterm.core.trace import Floats, Integers, Samples, floats
 from seisterm.dsp import clipping
+from seisterm.dsp.baseline import without_line
 from seisterm.dsp.estimates import Estimate
-from seisterm.dsp.polynomials import without_line
 from seisterm.features.coil.method import response_fit
 from seisterm.features.coil.method.response_fit import TRUSTED_MISFIT, Fit, Problem, Stretch, best_of
 

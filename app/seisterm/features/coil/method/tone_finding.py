@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import spectra
+from seisterm.dsp.baseline import without_line
 from seisterm.dsp.clipping import runs
-from seisterm.dsp.polynomials import without_line
 from seisterm.runtime.jobs import checkpoint
 
 FEWEST_CYCLES = 4

@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import CalibrationError
-from seisterm.core.events import Interval
 from seisterm.core.response import USABLE_SHARE, Complexes
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Trace, elapsed, floats
+from seisterm.core.time import SECOND, Interval, elapsed
+from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.clipping import clipped
 from seisterm.dsp.common_time import shared_runs
-from seisterm.dsp.estimates import student
+from seisterm.dsp.estimates import student_quantile
 from seisterm.features.coil.method.tone_finding import FEWEST_CYCLES, tones_in
 from seisterm.runtime.jobs import checkpoint, share_of
 
@@ -107,7 +106,7 @@ def _answer(coil: Trace, output: Trace, tone: Interval, period: float, cycles: i
     transfer = answering[0] / driving[0]
     noise = (answering / answering[0] - driving / driving[0])[1:]
     # Under the window, neighbours are about half independent, but each has two parts.
-    error = student(0.975, len(neighbours) + 1) * float(np.sqrt(np.mean(np.abs(noise) ** 2) / 2))
+    error = student_quantile(0.975, len(neighbours) + 1) * float(np.sqrt(np.mean(np.abs(noise) ** 2) / 2))
     return Answer(period, complex(transfer), error, None, tone, used, float(abs(driving[0])))
 
 

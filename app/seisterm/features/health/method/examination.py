@@ -10,7 +10,8 @@ import numpy as np
 
 from seisterm.core.channel_codes import is_ground_motion
 from seisterm.core.header import RecordState
-from seisterm.core.trace import Floats, Integers, Trace, elapsed
+from seisterm.core.time import elapsed
+from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.features.health.method import level_faults, sample_faults
 from seisterm.features.health.method.blocks import FEWEST_SAMPLES, Blocks, blocks_of, quantile
 from seisterm.features.health.method.findings import Cases, cases_at, joined_cases

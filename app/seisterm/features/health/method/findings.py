@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.time import SECOND
-from seisterm.core.trace import Floats, Integers, Trace, elapsed
+from seisterm.core.time import SECOND, elapsed
+from seisterm.core.trace import Floats, Integers, Trace
 
 MOST_IN_A_STRETCH = 1000
 

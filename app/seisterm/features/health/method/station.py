@@ -8,7 +8,8 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.channel_codes import instrument_of, is_ground_motion, station_of
-from seisterm.core.trace import Floats, Trace, elapsed, floats
+from seisterm.core.time import elapsed
+from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.health.method.examination import Examination
 from seisterm.runtime.jobs import in_parallel, tracked
 

@@ -13,7 +13,7 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import filters
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.dsp.estimates import student
+from seisterm.dsp.estimates import student_quantile
 from seisterm.dsp.resampling import at_times_of
 from seisterm.dsp.segments import map_segments
 
@@ -146,7 +146,9 @@ def compare(
     mean = float(np.average(logs[used], weights=weights))
     parts = _part_means(chosen, logs[used], weights)
     typical = float(np.average(coherence[used], weights=weights))
-    spread = student(0.975, max(len(parts) - 1, 1)) * np.sqrt(np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1))
+    spread = student_quantile(0.975, max(len(parts) - 1, 1)) * np.sqrt(
+        np.mean((parts - mean) ** 2) / max(len(parts) - 1, 1)
+    )
     # If all the noise is in one sensor, the ratio is off by about half of what coherence lacks.
     relative = float(spread + 1.1 * (typical**-0.5 - 1))
     # Below a corner the phase turns by up to half a cycle, which would pass for a reversal. Higher up, it does not.

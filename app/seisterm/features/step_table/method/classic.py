@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.trace import Floats, Integers
-from seisterm.dsp.calculus import trapezoid
+from seisterm.dsp.filters import trapezoid
 from seisterm.features.step_table.method.rests import Rest, restored, without_polynomial
 from seisterm.features.step_table.method.setup import Setup
 

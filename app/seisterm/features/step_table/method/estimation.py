@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.trace import Floats, Integers, floats
-from seisterm.dsp.estimates import student
+from seisterm.dsp.estimates import student_quantile
 from seisterm.features.step_table.method.rests import Rest, integral, rest_length
 from seisterm.runtime.jobs import checkpoint
 
@@ -260,7 +260,7 @@ def outliers(values: Floats, rising: Mask, errors: Floats, most: int) -> list[in
         order.append(worst)
         count, others = len(left), values[left]
         spread = max(float(others.std(ddof=1)), 0.7 * float(np.median(errors))) * np.sqrt(1 + 1 / count)
-        limit = student(1 - _FALSE_DROP / (2 * count + 2), count - 1) * spread
+        limit = student_quantile(1 - _FALSE_DROP / (2 * count + 2), count - 1) * spread
         if abs(values[worst] - others.mean()) > max(limit, _NEGLIGIBLE * others.mean()):
             helpful = len(order)
     return order[:helpful]
@@ -282,7 +282,7 @@ def half_width(measured: Measured, used: Mask, outlying: Mask) -> float:
     inflation = float(np.clip(1 + 2 * shared / (count * predicted or 1), 1, min(2, (count + 1) / 2)))
     variance = max(observed * (count - 1) / (count - inflation), predicted) * inflation / count
     common = np.sum((signs[used] @ measured.shared_errors[used] / count) ** 2)
-    return student(0.975, count - 1) * float(np.sqrt(variance + common))
+    return student_quantile(0.975, count - 1) * float(np.sqrt(variance + common))
 
 
 def shift_along(values: Floats, slopes: Floats) -> float:
@@ -297,7 +297,7 @@ def shift_along(values: Floats, slopes: Floats) -> float:
         return 0.0
     cause = float(centred @ values / (centred @ centred))
     explained, left = cause**2 * centred.var(), np.var(values - cause * centred)
-    is_clear = explained > left * max(student(0.9995, freedom) ** 2 / freedom, 1)
+    is_clear = explained > left * max(student_quantile(0.9995, freedom) ** 2 / freedom, 1)
     return -cause * float(slopes.mean()) if is_clear else 0.0
 
 
@@ -309,4 +309,4 @@ def up_down_difference(values: Floats, rising: Mask) -> tuple[float, bool] | Non
     freedom = len(values) - 2
     difference = float(up.mean() - down.mean())
     variance = (len(up) * up.var() + len(down) * down.var()) / freedom * (1 / len(up) + 1 / len(down))
-    return difference, bool(abs(difference) > student(0.995, freedom) * np.sqrt(variance))
+    return difference, bool(abs(difference) > student_quantile(0.995, freedom) * np.sqrt(variance))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.trace import Floats, Integers
-from seisterm.dsp.estimates import Estimate, student
-from seisterm.dsp.polynomials import without_line
+from seisterm.dsp.baseline import without_line
+from seisterm.dsp.estimates import Estimate, student_quantile
 from seisterm.features.step_table.method.decay_sections import (
     POINTS,
     Decays,
@@ -136,7 +136,7 @@ def _half_widths(rows: Floats, projection: Projection) -> Floats:
     shifts = (np.linalg.pinv(whole - curvatures) @ scores[:, :, None])[:, :2, 0]
     shares = curvatures[:, 0, 0] / (whole[0, 0] + 1e-300)
     freedom = max(1 / (np.sum(shares**2) + 1e-300) - 1, 1)
-    return np.asarray(student(0.975, freedom) * np.sqrt(np.sum(shifts**2, axis=0) * (1 - 1 / len(rows))))
+    return np.asarray(student_quantile(0.975, freedom) * np.sqrt(np.sum(shifts**2, axis=0) * (1 - 1 / len(rows))))
 
 
 def _swings_on(sections: Sections, decays: Decays) -> bool:
@@ -253,7 +253,7 @@ def decay_from_rests(output: Floats, rate: float, rests: Integers) -> FreeDecay 
     omega = np.sqrt(solutions[:, 1])
     estimates = []
     for values in (2 * np.pi / omega, solutions[:, 0] / (2 * omega)):
-        width = student(0.975, len(bends) - 1) * values[1:].std() * np.sqrt(len(bends) - 1)
+        width = student_quantile(0.975, len(bends) - 1) * values[1:].std() * np.sqrt(len(bends) - 1)
         estimates.append(Estimate(float(values[0]), float(np.hypot(width, _LEAST_SPREAD * values[0]))))
     if any(estimate.uncertainty > _VAGUEST_FROM_RESTS * estimate.value for estimate in estimates):
         return None

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from seisterm.core.trace import Floats
-from seisterm.dsp import polynomials
-from seisterm.dsp.calculus import trapezoid
+from seisterm.dsp import baseline
+from seisterm.dsp.baseline import without_line
 from seisterm.dsp.clipping import runs
-from seisterm.dsp.polynomials import without_line
+from seisterm.dsp.filters import trapezoid
 
 Piece = tuple[int, int]  # A straight stretch: its first sample, and the one after its last.
 Rest = list[Piece]  # All that is straight between two steps; knocks lie between its pieces.
@@ -37,8 +37,8 @@ def without_polynomial(samples: Floats, degree: int, fitted: slice | np.ndarray 
     """Return the samples less the polynomial that best fits those of them that `fitted` selects."""
     positions = np.linspace(-1, 1, len(samples))
     values, places = samples[fitted], positions[fitted]
-    coefficients = polynomials.fit(values, slice(0, len(values)), lambda low, high: places[low:high], degree)
-    return polynomials.subtract(samples, lambda low, high: positions[low:high], coefficients)
+    coefficients = baseline.fit_polynomial(values, slice(0, len(values)), lambda low, high: places[low:high], degree)
+    return baseline.without_polynomial(samples, lambda low, high: positions[low:high], coefficients)
 
 
 def rest_length(rest: Rest) -> int:

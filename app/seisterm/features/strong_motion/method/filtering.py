@@ -7,7 +7,7 @@ import numpy as np
 from seisterm.core.corrected import Corners
 from seisterm.core.response import Complexes
 from seisterm.core.trace import Floats, floats
-from seisterm.dsp.calculus import trapezoid
+from seisterm.dsp.filters import trapezoid
 
 _PAD = 3.0  # Periods of the corner for each order of the filter, on both sides together. Its ringing is gone by then.
 _CLEARANCE = 3  # Samples between the record and what stands for the motion beyond it.

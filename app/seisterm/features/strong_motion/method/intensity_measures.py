@@ -10,7 +10,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import section_kernel
-from seisterm.dsp.calculus import trapezoid
+from seisterm.dsp.filters import trapezoid
 from seisterm.features.strong_motion.method.filtering import Motion
 from seisterm.runtime.jobs import tracked
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisterm.core.corrected import Corners
 from seisterm.core.trace import Floats, floats
-from seisterm.dsp.calculus import trapezoid
+from seisterm.dsp.filters import trapezoid
 from seisterm.features.strong_motion.method.filtering import Motion, through_filters
 from seisterm.features.strong_motion.method.shaking import Shaking, block_length, block_means, block_power, levels_of
 

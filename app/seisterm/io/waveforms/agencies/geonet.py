@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Legend
-from seisterm.core.time import calendar_time
-from seisterm.core.trace import elapsed
+from seisterm.core.time import calendar_time, elapsed
 from seisterm.io.waveforms.agencies.cards import Cards, find_value
 from seisterm.io.waveforms.agencies.components import Component, add_components
 from seisterm.io.waveforms.declaration import Format

@@ -1,12 +1,22 @@
-"""Unpacks a single miniSEED record."""
+"""Unpacks a single miniSEED record, and reads and writes the extra headers that hold unit, orientation and legend."""
 
+import json
+import math
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import pymseed
 from pymseed import MS3Record
 
+from seisterm.core import units
+from seisterm.core.errors import SeistermError
+from seisterm.core.header import Legend, RecordState
 from seisterm.core.time import SECOND
+from seisterm.core.trace import Trace
+
+_KEY = "Seisterm"
+_VERSION = 1
+_LONGEST_TEXT = 100  # Every record repeats it.
 
 
 @lru_cache(maxsize=4096)
@@ -46,3 +56,72 @@ def unpacked(data: bytes) -> tuple[MS3Record, bool]:
     record = next(MS3Record.from_buffer(data, unpack_data=True))
     record.starttime += carried
     return record, steims_check_failed()
+
+
+class Stored(NamedTuple):
+    """Holds what Seisterm keeps in the extra headers of a version 3 record."""
+
+    unit: str | None = None
+    azimuth: float | None = None
+    dip: float | None = None
+    legend: Legend = Legend()
+    is_damaged: bool = False
+
+
+def _legend(stored: dict[str, Any]) -> Legend:
+    highpass = float(stored.get("Highpass", 0))
+    return Legend(
+        number=int(stored["Channel"]) if "Channel" in stored else None,
+        place=str(stored.get("Place", "")),
+        direction=str(stored.get("Direction", "")),
+        is_interpolated=bool(stored.get("Interpolated")),
+        is_corrected=bool(stored.get("Corrected")),
+        highpass=highpass if 0 < highpass < math.inf else None,
+    )
+
+
+def stored_in(record: MS3Record) -> Stored:
+    """Return what Seisterm stored in the record. It is empty if there is nothing, and flagged if it is unreadable."""
+    try:
+        if record.formatversion != 3 or f'"{_KEY}"' not in record.extra:
+            return Stored()
+        stored = json.loads(record.extra)[_KEY]
+        azimuth, dip = (float(stored[name]) if name in stored else None for name in ("Azimuth", "Dip"))
+        return Stored(units.parse(stored["Unit"])[0] if "Unit" in stored else None, azimuth, dip, _legend(stored))
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, SeistermError):
+        return Stored(is_damaged=True)
+
+
+@lru_cache(maxsize=1024)
+def _without_our_own(extra: str) -> str:
+    try:
+        headers = {key: value for key, value in json.loads(extra).items() if key != _KEY}
+    except (ValueError, AttributeError, RecursionError):
+        return ""
+    return json.dumps(headers, separators=(",", ":")) if headers else ""
+
+
+def state_of(record: MS3Record) -> RecordState:
+    """Return the record's publication version, its flags, and those extra headers that are not Seisterm's."""
+    try:
+        extra = _without_our_own(record.extra)
+    except UnicodeDecodeError:
+        extra = ""
+    return RecordState(record.pubversion, record.flags, extra)
+
+
+def headers_to_store(trace: Trace) -> dict[str, Any]:
+    legend = trace.legend
+    stored = {
+        "Version": _VERSION,
+        "Unit": trace.unit,
+        "Azimuth": trace.azimuth,
+        "Dip": trace.dip,
+        "Channel": legend.number,
+        "Place": legend.place[:_LONGEST_TEXT] or None,
+        "Direction": legend.direction[:_LONGEST_TEXT] or None,
+        "Interpolated": legend.is_interpolated or None,
+        "Corrected": legend.is_corrected or None,
+        "Highpass": legend.highpass,
+    }
+    return {_KEY: {key: value for key, value in stored.items() if value is not None}}

@@ -15,8 +15,7 @@ from seisterm.io.files.source import HEAD_BYTES, Source
 from seisterm.io.files.text import is_text
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Format, Head, Scan
 from seisterm.io.waveforms.mseed import framing
-from seisterm.io.waveforms.mseed.extra_headers import state_of, stored_in
-from seisterm.io.waveforms.mseed.one_record import channel_id, unpacked
+from seisterm.io.waveforms.mseed.one_record import channel_id, state_of, stored_in, unpacked
 from seisterm.io.waveforms.mseed.record_table import RecordTable, piece_of, sweeps_in, table_of
 from seisterm.io.waveforms.mseed.volume import read_volume
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece

@@ -18,8 +18,7 @@ from seisterm.core.header import Annotation, Header, RecordState
 from seisterm.core.time import SECOND
 from seisterm.core.trace import LOWEST_RATE, Integers, Samples
 from seisterm.io.waveforms.mseed import framing
-from seisterm.io.waveforms.mseed.extra_headers import Stored, state_of, stored_in
-from seisterm.io.waveforms.mseed.one_record import channel_id, steims_check_failed
+from seisterm.io.waveforms.mseed.one_record import Stored, channel_id, state_of, steims_check_failed, stored_in
 from seisterm.io.waveforms.pieces import Piece, bends_of, is_gap
 
 _TIME = [("year", "u2"), ("day", "u2"), ("hour", "u1"), ("minute", "u1"), ("second", "u1")]

@@ -15,7 +15,7 @@ from seisterm.core.trace import Samples, Trace
 from seisterm.core.true_times import even_segments
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import codes_for, loss_notes
-from seisterm.io.waveforms.mseed.extra_headers import headers_to_store
+from seisterm.io.waveforms.mseed.one_record import headers_to_store
 from seisterm.runtime.jobs import checkpoint, tracked
 
 _STEIM2_LIMIT = 2**29

@@ -13,8 +13,8 @@ from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.header import Legend
 from seisterm.core.text import brief, excerpt
-from seisterm.core.time import DAY, SECOND, iso
-from seisterm.core.trace import Floats, Integers, Samples, elapsed
+from seisterm.core.time import DAY, SECOND, elapsed, iso
+from seisterm.core.trace import Floats, Integers, Samples
 from seisterm.io.files.numbers import narrowed
 from seisterm.io.files.unit_names import recognised
 from seisterm.io.waveforms.declaration import Scan

@@ -13,7 +13,7 @@ from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.strong_motion.method.filtering import Motion, longest_period
-from seisterm.results.analysis import Analysis, Page, Shown
+from seisterm.results.analysis import Analysis, Page, ShownAnalysis
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 
 _MOTIONS = (("acceleration", units.ACCELERATION), ("velocity", units.VELOCITY), ("displacement", units.DISPLACEMENT))
@@ -159,10 +159,10 @@ class CorrectionView(Analysis):
         facts = [f"{each.name} {each.trace.id}: {_band_words(each.corrected.corners)}" for each in components]
         return cls("Process", _Pages(components), {}, facts, method, components=components)
 
-    def shown_among(self, peers: tuple[Analysis, ...], line: str = "") -> Shown:
+    def shown_among(self, peers: tuple[Analysis, ...], line: str = "") -> ShownAnalysis:
         """Return this view on its first component, with the shaking in sight and the cursor on its peak."""
         first = self.components[0]
-        return Shown(line, self, span=first.shaking_span, cursor=first.peak_time, peers=peers)
+        return ShownAnalysis(line, self, span=first.shaking_span, cursor=first.peak_time, peers=peers)
 
     def with_components(self, newer: Mapping[tuple[str, int], Component]) -> "CorrectionView":
         """Return this view with those components in place of the ones of the same letter and start."""

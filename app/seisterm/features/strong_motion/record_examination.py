@@ -8,10 +8,10 @@ import numpy as np
 from seisterm.core import corrected, units
 from seisterm.core.corrected import Corners, Spectra
 from seisterm.core.errors import SeistermError
-from seisterm.core.events import Interval, events_in
+from seisterm.core.events import events_in
 from seisterm.core.installations import responses_of
 from seisterm.core.provenance import originals_in
-from seisterm.core.time import MINUTE, iso
+from seisterm.core.time import MINUTE, Interval, iso
 from seisterm.core.trace import Trace, floats
 from seisterm.core.true_times import true_start
 from seisterm.dsp import clipping

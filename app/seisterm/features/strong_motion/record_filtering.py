@@ -7,20 +7,19 @@ from seisterm.core import corrected
 from seisterm.core.components import is_vertical
 from seisterm.core.corrected import Corners, Corrected
 from seisterm.core.errors import ParameterError
-from seisterm.core.events import Interval
 from seisterm.core.text import brief, exact
-from seisterm.core.time import EARLIEST, LATEST, SECOND
-from seisterm.core.trace import Segment, Trace, elapsed, floats
+from seisterm.core.time import EARLIEST, LATEST, SECOND, Interval, elapsed
+from seisterm.core.trace import Segment, Trace, floats
 from seisterm.dsp.baseline import centred
 from seisterm.features.strong_motion.method.filtering import at_rest, filtered, ramp_length
-from seisterm.features.strong_motion.raw_records import BYTES_A_SAMPLE, RawRecord
+from seisterm.features.strong_motion.record_examination import BYTES_A_SAMPLE, RawRecord
 from seisterm.runtime import memory
 
 AUTO: Literal["auto"] = "auto"
 Corner = float | Literal["auto"] | None  # None stands for no filter.
 
 
-class Wanted(NamedTuple):
+class WantedCorners(NamedTuple):
     """Holds the corners that the user asks for, in Hz, and the filter's order."""
 
     highpass: Corner = AUTO
@@ -33,7 +32,7 @@ class Processed(NamedTuple):
     corrected: Corrected
 
 
-def shared_corners(records: Mapping[str, RawRecord], wanted: Wanted) -> dict[str, Corners | None]:
+def shared_corners(records: Mapping[str, RawRecord], wanted: WantedCorners) -> dict[str, Corners | None]:
     """Return each record's corners, or None for one that holds only noise. The horizontals take the narrower band."""
     if wanted.highpass != AUTO and wanted.lowpass != AUTO:
         return dict.fromkeys(records, Corners(wanted.highpass, wanted.lowpass, wanted.order))
@@ -55,7 +54,7 @@ def shared_corners(records: Mapping[str, RawRecord], wanted: Wanted) -> dict[str
     return found
 
 
-def _uncrossed(name: str, corners: Corners, own: Corners | None, wanted: Wanted) -> Corners | None:
+def _uncrossed(name: str, corners: Corners, own: Corners | None, wanted: WantedCorners) -> Corners | None:
     """Return the corners for a record whose band shares nothing with the other horizontal's, or with the one given."""
     if wanted.lowpass != AUTO:
         lowpass, highpass = exact(corners.lowpass or 0), brief(corners.highpass or 0)
@@ -105,7 +104,7 @@ def _segments(record: RawRecord, corners: Corners | None, pads: tuple[bool, bool
 
 
 def processed(
-    records: Mapping[str, RawRecord], wanted: Wanted, free: Interval = (EARLIEST, LATEST)
+    records: Mapping[str, RawRecord], wanted: WantedCorners, free: Interval = (EARLIEST, LATEST)
 ) -> dict[str, Processed]:
     """Return the corrected accelerograms. `free` is the time between the sensor's neighbouring records.
 
