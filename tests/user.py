@@ -92,7 +92,7 @@ class User:
             await asyncio.sleep(0)
             passed = asyncio.Event()
             self.app.call_later(passed.set)
-            self.app.stir()
+            self.app.wake()
             while not (passed.is_set() and self.app.at_rest.is_set() and is_done()):
                 assert self.app.is_running, "the app has ended"
                 await asyncio.sleep(0.001)

@@ -168,7 +168,7 @@ class Response:
         """Return the response of samples in reverse order, which has the opposite phase."""
         return replace(self, at=partial(_conjugated, self.at), sensor=None, roots=None, for_rate=None, original=None)
 
-    def unit_behind(self, recorded: str) -> str | None:
+    def corrected_unit(self, recorded: str) -> str | None:
         """Return the unit after correction, or None unless `recorded` is the output, its integral or derivative."""
         for power in range(-3, 4):
             if units.product(self.output_unit, "s", power) == recorded:

@@ -166,7 +166,7 @@ class Correction(NamedTuple):
         if response:
             if len(response.polynomial) > 2:
                 raise SeistermError(f"{name}'s response is not linear; use `correct` first, or add corrected=no")
-            if (behind := response.unit_behind(trace.unit)) is None:
+            if (behind := response.corrected_unit(trace.unit)) is None:
                 raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; add corrected=no")
             native = behind
         if unit not in (None, native) and not (is_motion(native) and is_motion(unit or "")):

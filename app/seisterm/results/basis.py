@@ -127,7 +127,7 @@ class Basis:
     origin: int | None = None  # For traces without a date, the time from which seconds count.
     opened: Sequence[Path] = ()  # The files and folders that the work has opened, as they were given.
 
-    def handed_on(self) -> "Basis":
+    def without_absolute_paths(self) -> "Basis":
         """Return the basis without absolute paths, which in a written file would tell of the user's folders."""
         names = FileNames(self.opened, self.files)
         return replace(

@@ -63,7 +63,7 @@ class Report:
         return None
 
     def _csv_head(self, notes: Iterable[str]) -> str:
-        basis = (self.basis or Basis()).handed_on()
+        basis = (self.basis or Basis()).without_absolute_paths()
         return csv_comments([*notes, *basis.lines, *basis.warning_lines])
 
 

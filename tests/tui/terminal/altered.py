@@ -16,7 +16,7 @@ from seisterm.tui.widgets.fields import LineInput
 def no_queue():
     def at_once(app, event):
         app.call_next(super(OrderedApp, app).on_event, event)
-        app.stir()
+        app.wake()
 
     OrderedApp.enqueue = at_once
 

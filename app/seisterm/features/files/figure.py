@@ -88,7 +88,7 @@ def save_figure(
             if isinstance(xlim, tuple) and within.axis == "auto":  # So that the axis reads as the limits do.
                 within = replace(within, axis="seconds")
             drawn, basis = _of_traces(context, within, title)
-        basis = basis.handed_on()
+        basis = basis.without_absolute_paths()
         add_caption(drawn, [basis.short, *basis.warning_lines])
         write_figure(drawn, file, format)
     context.say(f"Saved {path}")

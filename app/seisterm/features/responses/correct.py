@@ -73,7 +73,7 @@ def _by_gain(context: Context, name: str, trace: Trace) -> Trace:
     """Return the trace divided by the level of its response's pass band. It keeps the rest of the response."""
     response = trace.response
     assert response
-    unit = response.unit_behind(trace.unit) or Correction.of(name, trace).unit
+    unit = response.corrected_unit(trace.unit) or Correction.of(name, trace).unit
     context.uses_response(trace)
     if response.polynomial:
         return _by_polynomial(trace, response, unit)
@@ -116,7 +116,7 @@ def _is_integrated(trace: Trace, output: str) -> bool:
     if not leads_to_acceleration(trace, True) or trace.corrections or trace.legend.is_corrected:
         return False
     response = trace.response
-    measured = response.unit_behind(trace.unit) if response else trace.unit
+    measured = response.corrected_unit(trace.unit) if response else trace.unit
     if measured == units.ACCELERATION:
         return output in ("velocity", "displacement")
     return output == "displacement" and response is not None and corner_of(response, trace.rate) > _SHORT_PERIOD

@@ -158,7 +158,7 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
         chosen = replace(chosen, microvolts=None)
     response = chosen.response
     for letter, trace in context.lettered.items():
-        if not response.unit_behind(trace.unit):
+        if not response.corrected_unit(trace.unit):
             advice = _UNIT_ADVICE.get(trace.unit, "a sensor is for a record in counts or V")
             raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
         require_true_counts(trace)

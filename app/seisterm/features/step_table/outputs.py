@@ -75,7 +75,7 @@ def _section(table: Table, markdown: bool) -> list[str]:
 
 def _facts(report: StepReport) -> Table:
     trace = report.trace
-    basis = (report.basis or Basis()).handed_on()
+    basis = (report.basis or Basis()).without_absolute_paths()
     names = FileNames(basis.opened, trace.files)
     facts = [("sensor", report.values.get("sensor", "not named")), ("channel", trace.id)]
     for file in trace.files:
@@ -167,7 +167,9 @@ def write_outputs(context: Context, report: StepReport, wanted: Outputs, overwri
     folders = []
     if wanted.signals:
         files |= _signal_files(report, wanted.signals)
-        protocol = report_text(replace(report, basis=report.basis and report.basis.handed_on()), _PROTOCOL_WIDTH)
+        protocol = report_text(
+            replace(report, basis=report.basis and report.basis.without_absolute_paths()), _PROTOCOL_WIDTH
+        )
         files[wanted.signals / f"{report.program}.out"] = atomic.encoded(protocol + "\n")
         folders.append(wanted.signals)
     if wanted.record:

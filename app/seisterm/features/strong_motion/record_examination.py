@@ -53,7 +53,7 @@ def leads_to_acceleration(trace: Trace, use_response: bool) -> bool:
     responses = responses_of(trace) if use_response else []
     if not responses:
         return trace.unit == units.ACCELERATION
-    return all(response.unit_behind(trace.unit) in MOTIONS.values() for response in responses)
+    return all(response.corrected_unit(trace.unit) in MOTIONS.values() for response in responses)
 
 
 def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bool) -> tuple[Trace, float]:
@@ -66,7 +66,7 @@ def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bo
     response = trace.response
     band = default_band(trace)
     assert response
-    if response.unit_behind(trace.unit) == response.input_unit == units.ACCELERATION and passes_offset(response):
+    if response.corrected_unit(trace.unit) == response.input_unit == units.ACCELERATION and passes_offset(response):
         return without_response(context, name, trace, units.ACCELERATION, (0, 0, band[2], band[3]), 0), 0.0
     return without_response(context, name, trace, units.ACCELERATION, band, usual_taper(trace)), band[1]
 

@@ -11,7 +11,6 @@ from seisterm.core.errors import ParameterError
 from seisterm.core.text import brief, exact, listed
 from seisterm.core.trace import Floats, Samples, Trace
 from seisterm.dsp import filters, windows
-from seisterm.dsp import filters as calculus
 from seisterm.dsp import fir as fir_design
 from seisterm.dsp.segments import map_segments
 from seisterm.language.declaration import Effect
@@ -239,7 +238,7 @@ def rc_lowpass(context: Context, time: float) -> Workspace:
 
     `y[i] = y[i−1] + (x[i] − y[i−1])·dt/T`, from `y[0] = x[0]`.
     """
-    return with_rc(context, time, calculus.rc_lowpass)
+    return with_rc(context, time, filters.rc_lowpass)
 
 
 @command(
@@ -255,7 +254,7 @@ def cr_highpass(context: Context, time: float) -> Workspace:
 
     x minus its RC low-pass.
     """
-    return with_rc(context, time, lambda samples, memory: samples - calculus.rc_lowpass(samples, memory))
+    return with_rc(context, time, lambda samples, memory: samples - filters.rc_lowpass(samples, memory))
 
 
 @command(

@@ -8,7 +8,6 @@ from seisterm.core.text import counted
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Segment, Trace
 from seisterm.dsp import baseline, filters
-from seisterm.dsp import baseline as polynomials
 from seisterm.dsp.baseline import without_mean
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Frequency, Integer, Lettered, Moment
@@ -60,8 +59,8 @@ def detrend(context: Context, degree: int) -> Workspace:
                 return np.arange(low - span.start, high - span.start, dtype=np.float64) * (2 / max(count - 1, 1)) - 1
             return (trace.times(np.arange(low, high)) - first) * (2 / max(last - first, 1)) - 1
 
-        coefficients = polynomials.fit_polynomial(trace.samples, span, positions, degree)
-        return trace.with_samples(polynomials.without_polynomial(trace.samples, positions, coefficients))
+        coefficients = baseline.fit_polynomial(trace.samples, span, positions, degree)
+        return trace.with_samples(baseline.without_polynomial(trace.samples, positions, coefficients))
 
     return context.each(apply)
 

@@ -83,7 +83,7 @@ def require_true_counts(trace: Trace) -> None:
 
 
 def _require_fit(response: Response, trace: Trace) -> None:
-    if response.unit_behind(trace.unit):
+    if response.corrected_unit(trace.unit):
         require_true_counts(trace)
         return
     advice = "go back with `original`, or use `set unit=`"
@@ -156,7 +156,7 @@ def attached(trace: Trace, metadata: Metadata, choices: Choices) -> Attached:
 def attached_to_original(trace: Trace) -> Trace:
     """Return the trace with what was just attached also on its samples as they were read, as far as it fits them."""
     original = trace.original
-    if original is None or not all(response.unit_behind(original.unit) for response in responses_of(trace)):
+    if original is None or not all(response.corrected_unit(original.unit) for response in responses_of(trace)):
         return trace
     # Of a change within a section that was removed, the true time is not known.
     are_changes_timed = not any(each.since in trace.time_map.joins for each in trace.installations)

@@ -134,10 +134,10 @@ class SeistermApp(ScreenKeeper):
                 self.controller.hint(text)
             case requests.ShowError(error):
                 self.controller.fail(error)
-                self.stir()
+                self.wake()
             case ShowKeys():
                 self._open_help()
             case requests.Collect():
-                self.stir()
+                self.wake()
             case _:
                 self.flows.serve(request)

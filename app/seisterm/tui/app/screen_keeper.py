@@ -82,7 +82,7 @@ class ScreenKeeper(OrderedApp):
         return TraceScreen(self.controller.state)
 
     def on_mount(self) -> None:
-        self.controller.wake = self.stir_from_thread
+        self.controller.wake = self.wake_from_thread
 
     def hang_up(self) -> None:
         """Keep the work and end at once. There is no terminal left to restore, and writing to it could block."""

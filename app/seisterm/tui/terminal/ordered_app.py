@@ -65,7 +65,7 @@ class OrderedApp(App[None], inherit_bindings=False):
         self.output = Output(colours, glyphs, self.pictures_in_view)
         self.at_rest = asyncio.Event()  # Set while no key is being handled.
         self._waiting: deque[events.Event] = deque()
-        self._stirred = asyncio.Event()
+        self._woken = asyncio.Event()
         self._is_typed_ahead = False
         self._work: object = None
         self._work_began = 0.0
@@ -110,23 +110,23 @@ class OrderedApp(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self._own_loop = asyncio.get_running_loop()
         self.run_worker(self._serve())
-        self.stir()
+        self.wake()
 
-    def stir(self) -> None:
+    def wake(self) -> None:
         """Wake the queue, since there may be something to do."""
         self.at_rest.clear()
-        self._stirred.set()
+        self._woken.set()
 
-    def stir_from_thread(self) -> None:
+    def wake_from_thread(self) -> None:
         with suppress(RuntimeError):  # The app has closed.
-            self._own_loop.call_soon_threadsafe(self.stir)
+            self._own_loop.call_soon_threadsafe(self.wake)
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.CursorPosition):
             self.output.answered(_arrival(event))
         elif isinstance(event, Answer):
             self.output.hear(event.text, _arrival(event))
-            self.stir()
+            self.wake()
         elif isinstance(event, events.AppFocus):
             self.output.focused()
         elif isinstance(event, events.AppBlur):
@@ -137,7 +137,7 @@ class OrderedApp(App[None], inherit_bindings=False):
             if isinstance(event, events.Resize):
                 self.output.hold()
                 self.output.resize(*event.size)
-                self.stir()
+                self.wake()
             await super().on_event(event)
 
     def enqueue(self, event: events.Event) -> None:
@@ -149,7 +149,7 @@ class OrderedApp(App[None], inherit_bindings=False):
             self.cancel_work(dropped)
         else:
             self._waiting.append(event)
-        self.stir()
+        self.wake()
 
     def _came_during_progress(self, event: events.Event) -> bool:
         """Return whether the event came while progress showed. An earlier one was typed for what follows the work."""
@@ -170,14 +170,14 @@ class OrderedApp(App[None], inherit_bindings=False):
 
     async def _serve(self) -> None:
         while True:
-            await self._stirred.wait()
-            self._stirred.clear()
+            await self._woken.wait()
+            self._woken.clear()
             self.output.hold()
             await self._feed()
             self._watch_work()
             if self._progress_since is not None or not self._is_worth_waiting_for():
                 self.output.release()
-            if not self._stirred.is_set():
+            if not self._woken.is_set():
                 self._is_typed_ahead = bool(self._waiting)
                 self.at_rest.set()
 
@@ -236,10 +236,10 @@ class OrderedApp(App[None], inherit_bindings=False):
         if self._progress_timer:
             self._progress_timer.cancel()
         if self.work_in_progress() is not self._work:
-            self.stir()
+            self.wake()
         elif self._work is not None:
             delay = _PROGRESS_INTERVAL if self.shows_progress else self._work_began + _BRIEF - time.monotonic()
-            self._progress_timer = asyncio.get_running_loop().call_later(delay, self.stir)
+            self._progress_timer = asyncio.get_running_loop().call_later(delay, self.wake)
 
 
 def _has_messages(app: App[Any]) -> bool:

@@ -110,8 +110,8 @@ def start_up_runs(blocks: Blocks, alive: np.ndarray, amplitude: float, continues
     lows, highs = lows[is_long], highs[is_long]
     early = lows[:, None] + np.arange(_STARTING_BLOCKS)
     reach = np.abs(blocks.means[early] - blocks.means[highs - 1, None]) + blocks.spreads[early]
-    is_stirred = reach.max(axis=1) > 3 * amplitude
-    lows, highs = lows[is_stirred], highs[is_stirred]
+    is_woken = reach.max(axis=1) > 3 * amplitude
+    lows, highs = lows[is_woken], highs[is_woken]
     found = [(low, low + _settling(blocks, low, high)) for low, high in zip(lows, highs, strict=True)]
     # A start at the rail or at zero that ends with a jump is stuck, not settling.
     return np.array([(low, end) for low, end in found if end > low and alive[end - 1]], np.int64).reshape(-1, 2)

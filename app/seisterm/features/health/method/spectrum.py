@@ -83,7 +83,7 @@ class Spectrum:
     def beyond_peterson(self, template: Trace) -> list[tuple[bool, float, float]]:
         """Return for each model whether it is the high one, and the dB and Hz of the octave farthest beyond it."""
         response = template.response
-        power = _DERIVATIVES.get(response.unit_behind(template.unit) or "") if response else None
+        power = _DERIVATIVES.get(response.corrected_unit(template.unit) or "") if response else None
         if not response or power is None or not self.log_densities:
             return []
         frequencies = _frequencies(template.rate)
