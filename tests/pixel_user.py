@@ -44,7 +44,7 @@ class PixelUser(User):
         canvas = self.picture
         colours = palette_of(self.controller.theme).colours
         pixels = np.zeros((canvas.height * CELL[1], canvas.width * CELL[0], 4), np.uint8)
-        for picture, left, top, _ in self.app.pictures_in_view():
+        for picture, left, top, _ in self.app.output.pictures():
             for y, x in zip(*np.nonzero(picture.covered), strict=True):
                 if self.app.output.pens.all[canvas.roles[top + y, left + x]].is_pictured:
                     cell = _cell(pixels, left + x, top + y)

@@ -13,6 +13,7 @@ from seisterm.render.cells.terminal import colour_count
         ("TERM=linux", 16),
         ("TERM=screen", 16),
         ("TERM=vt100", 0),
+        ("TERM=vte-256color", 256),
         ("TERM=xterm-mono", 0),
         ("TERM=dumb", 0),
         ("TERM=xterm-256color NO_COLOR=1", 0),

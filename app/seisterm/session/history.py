@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import Pick
 from seisterm.core.text import counted
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
-from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.report_entry import ReportEntry
 from seisterm.runtime.memory import MIB
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
+
+if TYPE_CHECKING:
+    from seisterm.results.analysis import ShownAnalysis
 
 UNDO_BUDGET = 512 * MIB
 _MANY_RESULTS = 64

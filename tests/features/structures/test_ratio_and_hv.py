@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND
 from tests.accuracy.building_draws import building
 from tests.support import SAMPLES, cli, noise, opened, reference, report, run, trace, warned
@@ -128,3 +129,12 @@ def test_the_offset_of_a_padded_trace_does_not_leak():
     np.testing.assert_allclose(
         columns["B"][1:], np.abs(np.fft.rfft(shorter - shorter.mean(), 2000))[1:] / 100, atol=1e-8
     )
+
+
+@pytest.mark.parametrize("level", [0, 1234, 0.1])
+@pytest.mark.parametrize("dead", [0, 1, 2])
+def test_hv_refuses_any_dead_component(dead, level):
+    components = site(400)
+    components[dead] = components[dead].with_samples(np.full(20_000, level))
+    with pytest.raises(SeistermError, match="a component is flat"):
+        report("hv", *components)

@@ -39,6 +39,11 @@ def test_a_sac_file_of_the_year_5_is_from_2005():
     assert ours.start == parse_iso("2005-03-02T12:00:00")
 
 
+def test_a_sac_file_of_the_year_0_has_no_date():
+    (ours,) = opened(sac(nzyear=0, nzjday=1)).traces
+    assert not ours.dated
+
+
 def test_sac_times_stay_true_after_a_cut():
     (ours,), _ = saved("cut 0.5 4.5", sac(**EVENT, **PICKS), "b.sac")
     header = ours.stats.sac

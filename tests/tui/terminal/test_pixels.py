@@ -157,4 +157,4 @@ def test_after_a_change_of_font_the_pictures_have_the_new_cells_size():
     user.terminal.decodes = False
     user.terminal.write_process_input = lambda answer: user.send(answer.replace("6;20;10t", "6;30;15t"))
     user.resize((60, 18)).at_rest()
-    assert [placed.picture.cell for placed in user.app.pictures_in_view()] == [(15, 30)]
+    assert [placed.picture.cell for placed in user.app.output.pictures()] == [(15, 30)]

@@ -85,13 +85,16 @@ def _ratios(
     bandwidth: float,
     parts: spectra.Sections,
 ) -> Floats:
-    """Return H/V at `centres` Hz as [section, frequency], NaN where the vertical or both horizontals are flat."""
+    """Return H/V at `centres` Hz as [section, frequency], NaN in a section in which any component is flat."""
     frequencies = frequencies_of(parts.length, next(iter(traces.values())).rate)
     vertical, one, other = (_amplitudes(trace, parts, found[name]) for name, trace in traces.items())
     above = spectra.konno_ohmachi(frequencies, np.nan_to_num(np.hypot(one, other) / np.sqrt(2)), centres, bandwidth)
     below = spectra.konno_ohmachi(frequencies, np.nan_to_num(vertical), centres, bandwidth)
-    moves = above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True)
-    return np.where(moves, above, np.nan) / below
+    ratios = above / below
+    for trace in traces.values():
+        is_flat = [np.ptp(trace.samples[first : first + parts.length]) == 0 for first in parts.firsts]
+        ratios[is_flat] = np.nan
+    return floats(np.where(above.all(axis=1, keepdims=True) & below.all(axis=1, keepdims=True), ratios, np.nan))
 
 
 def _refuse_flat_sections(ratios: Floats, parts: spectra.Sections, dropped: Sequence[int]) -> None:

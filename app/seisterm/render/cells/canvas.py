@@ -132,6 +132,11 @@ class Canvas:
         area = np.s_[: min(self.height, other.height), : min(self.width, other.width)]
         self.codes[area], self.roles[area] = other.codes[area], other.roles[area]
 
+    def lines(self) -> list[str]:
+        """Return each row's text, with its trailing blanks."""
+        text = self.codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
+        return [text[y * self.width : (y + 1) * self.width].replace("\0", "") for y in range(self.height)]
+
     def rows(self) -> list[list[tuple[str, int]]]:
         """Return each row as runs of text, each with its role."""
         text = self.codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
@@ -152,7 +157,7 @@ class Canvas:
             row[(wide & ~np.append(tail[1:], False)) | (tail & ~np.append(False, wide[:-1]))] = ord(" ")
 
     def text(self) -> str:
-        return "\n".join("".join(text for text, _ in row).rstrip() for row in self.rows())
+        return "\n".join(line.rstrip() for line in self.lines())
 
 
 class Notice(NamedTuple):

@@ -8,13 +8,18 @@ PROTOCOLS = ("sixel", "kitty")
 GLYPH_CHOICES = ("auto", *PROTOCOLS, "braille", "block", "ascii")
 
 
+def _is_vt(term: str) -> bool:
+    """Return whether the name is that of one of DEC's terminals, such as vt100, and not GNOME's vte."""
+    return term.startswith("vt") and term[2:3].isdigit()
+
+
 def colour_count() -> int:
     """Return the number of colours that the terminal has: 256 for that many or more, 16, or 0."""
     from rich.console import Console  # It is slow to load, and output to a pipe does without it.
 
     console = Console(force_terminal=True, force_jupyter=False)
     term = os.environ.get("TERM", "")
-    is_monochrome = term.startswith("vt") or term.endswith(("-m", "-mono"))  # Rich would give these 16 colours.
+    is_monochrome = _is_vt(term) or term.endswith(("-m", "-mono"))  # Rich would give these 16 colours.
     if console.color_system is None or console.no_color or is_monochrome:
         return 0
     return 16 if console.color_system == "standard" else ALL_COLOURS
@@ -33,7 +38,7 @@ def speaks_utf8() -> bool:
 
 def likely_glyphs() -> str:
     term = os.environ.get("TERM", "")
-    if not speaks_utf8() or term.startswith("vt"):
+    if not speaks_utf8() or _is_vt(term):
         return "ascii"
     old_console = sys.platform == "win32" and "WT_SESSION" not in os.environ
     return "block" if old_console or "linux" in term or term.startswith(("putty", "cons25")) else "braille"

@@ -11,7 +11,8 @@ from rich.style import Style
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt, listed, suggestion
-from seisterm.render.cells.canvas import MARKED, PICTURED, Role
+from seisterm.io.files.text import read_small
+from seisterm.render.cells.canvas import MARKED, Role
 from seisterm.render.cells.heat import heat_style
 from seisterm.runtime.paths import SETTINGS_FILE, bundled, config_folder
 
@@ -25,16 +26,12 @@ _ATTRIBUTES = {
     **dict.fromkeys(("field", "placeholder"), "underline"),
 }
 # An attribute that nothing else uses, by which the driver knows these cells among all that Textual has drawn.
-_PICTURED_SIGN = Style(encircle=True)
 
 
 class _Styles(dict[int, Style]):
     def __missing__(self, role: int) -> Style:
         """Make a style when it is first needed, since the colour map has too many to make for every theme."""
-        if role & PICTURED:
-            self[role] = self[role - PICTURED] + _PICTURED_SIGN
-        else:
-            self[role] = self[Role.TEXT] + heat_style(role)
+        self[role] = self[Role.TEXT] + heat_style(role)
         return self[role]
 
 
@@ -100,7 +97,7 @@ def load_theme(name: str, colours: int = 256) -> Theme:
 
 def _document(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(read_small(path, "theme"))
     except (ValueError, OSError) as error:
         raise SeistermError(f"{path}: not a theme: {error}") from None
 

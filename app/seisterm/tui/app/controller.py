@@ -1,5 +1,7 @@
 """Holds the running app's work and its tasks. It is imported while files are read, so it must not import Textual."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
@@ -16,7 +18,6 @@ from seisterm.render.cells.canvas import Notice, Role
 from seisterm.render.cells.glyphs import BRAILLE, Glyphs
 from seisterm.render.cells.terminal import ALL_COLOURS
 from seisterm.render.cells.themes import DEFAULT, load_theme
-from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
 from seisterm.session import file_backups
@@ -33,6 +34,7 @@ from seisterm.tui.widgets.background import preload_chart_library
 
 if TYPE_CHECKING:
     from seisterm.io.live.watch import Watch
+    from seisterm.results.analysis import ShownAnalysis
 
 
 @dataclass

@@ -20,7 +20,7 @@ from seisterm.session.history import State
 from seisterm.tui.app.controller import Controller, EndedTask
 from seisterm.tui.frame.screens import BaseScreen, Page, Result
 from seisterm.tui.terminal.ordered_app import OrderedApp
-from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.terminal.screen_copy import PlacedPlot
 from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets.appearance import Appearance
 from seisterm.tui.widgets.bars import Progress, Status
@@ -192,10 +192,10 @@ class ScreenKeeper(OrderedApp):
                 widget.refresh()
         return True
 
-    def pictures_in_view(self) -> list[Placed]:
+    def plots_in_view(self) -> list[PlacedPlot]:
         screens = [screen for screen in self.screen_stack if screen.is_current]
         plots = [plot for screen in screens for plot in screen.walk_children(Plot)]
-        return list(filter(None, (plot.placed_picture() for plot in plots)))
+        return list(filter(None, (plot.placed() for plot in plots)))
 
     def _show_status(self) -> bool:
         job = self.work_in_progress() if self.shows_progress else None

@@ -22,7 +22,7 @@ from textual.screen import Screen
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.tui.terminal.key_reader import ALT_KEYS, Answer
 from seisterm.tui.terminal.output import Output
-from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.terminal.screen_copy import PlacedPlot
 
 _CANCELLING = ("escape", "ctrl+c")
 _BRIEF = 0.1  # Work that ends within this time shows no progress.
@@ -62,7 +62,7 @@ class OrderedApp(App[None], inherit_bindings=False):
 
     def __init__(self, colours: int, glyphs: Glyphs, driver_class: type[Driver] | None = None) -> None:
         super().__init__(driver_class or _driver_of_this_system(), ansi_color=True)
-        self.output = Output(colours, glyphs, self.pictures_in_view)
+        self.output = Output(colours, glyphs, self.plots_in_view)
         self.at_rest = asyncio.Event()  # Set while no key is being handled.
         self._waiting: deque[events.Event] = deque()
         self._woken = asyncio.Event()
@@ -72,8 +72,8 @@ class OrderedApp(App[None], inherit_bindings=False):
         self._progress_since: float | None = None
         self._progress_timer: asyncio.TimerHandle | None = None
 
-    def pictures_in_view(self) -> Sequence[Placed]:
-        """Return the widgets' pictures, from the back to the front."""
+    def plots_in_view(self) -> Sequence[PlacedPlot]:
+        """Return the plots in view, from the back to the front."""
         return ()
 
     # The work.

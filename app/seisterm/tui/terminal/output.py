@@ -13,7 +13,7 @@ from seisterm.render.pixels.palette import Palette
 from seisterm.tui.terminal import painter
 from seisterm.tui.terminal.link import QUERY, Link
 from seisterm.tui.terminal.pixel_layer import PixelLayer, Placed, Plan
-from seisterm.tui.terminal.screen_copy import Pens, ScreenCopy
+from seisterm.tui.terminal.screen_copy import Pens, PlacedPlot, ScreenCopy
 
 _GLIMPSE_ROWS = 3
 _GLIMPSE_INTERVAL = 0.25
@@ -22,14 +22,14 @@ _FOCUS_REPORTS = "\x1b[?1004"
 
 
 class Output:
-    def __init__(self, colours: int, glyphs: Glyphs, pictures: Callable[[], Sequence[Placed]] = tuple) -> None:
-        """Take in `pictures` a function that returns those of the widgets in view, from the back to the front."""
+    def __init__(self, colours: int, glyphs: Glyphs, plots: Callable[[], Sequence[PlacedPlot]] = tuple) -> None:
+        """Take in `plots` a function that returns those in view, from the back to the front."""
         self.glyphs = glyphs
         self.pens = Pens(colours)
         self.copy = ScreenCopy(self.pens)
         self.link = Link()
         self.enquiry: Enquiry | None = None
-        self._pictures = pictures
+        self._plots = plots
         self._layer: PixelLayer | None = None
         self._write: Callable[[str], None] | None = None
         self._sent: Canvas | None = None
@@ -62,6 +62,7 @@ class Output:
     def take(self, output: str) -> None:
         """Add what Textual has written to the copy of the screen, and send it when the link allows."""
         self.copy.feed(output)
+        self.copy.colour_plots(self._plots())
         self._is_stale = True
         self._paint()
 
@@ -129,6 +130,10 @@ class Output:
         self.glyphs.restrict(picture)
         return picture
 
+    def pictures(self) -> list[Placed]:
+        """Return the pixels of the plots in view, from the back to the front."""
+        return [Placed(plot.picture, plot.x, plot.y, plot.visible) for plot in self._plots() if plot.picture]
+
     def _report_focus(self, is_wanted: bool) -> None:
         if self._write and is_wanted != self._reports_focus:
             self._write(_FOCUS_REPORTS + ("h" if is_wanted else "l"))
@@ -186,7 +191,7 @@ class Output:
             return None
         free = self.pens.are_pictured.take(picture.roles)
         showing = np.zeros_like(free) if self._sent is None else self._sent.codes == painter.UNDER_PIXELS
-        plan = self._layer.plan(self._pictures(), free, showing, self.link, now)
+        plan = self._layer.plan(self.pictures(), free, showing, self.link, now)
         picture.codes[plan.showing] = painter.UNDER_PIXELS
         if self._sent is not None:  # Writing to such a cell would take its pixels away.
             picture.roles[plan.showing & showing] = self._sent.roles[plan.showing & showing]

@@ -2,17 +2,26 @@
 
 import re
 import unicodedata
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from rich.cells import cell_len
 from rich.color import Color, ColorSystem
+from rich.style import Style
 
-from seisterm.render.cells.canvas import WIDE_TAIL, Canvas
+from seisterm.render.cells.canvas import PICTURED, WIDE_TAIL, Canvas
+from seisterm.render.cells.themes import Theme
+from seisterm.render.pixels.picture import Picture, Rectangle
 
 _ATTRIBUTES = {1, 2, 3, 4, 7}  # Bold, dim, italic, underline and reverse.
 _SHOW_ON_A_BLANK = {4, 7}
-_PICTURED = 52  # Encircled, which stands for a cell that pixels may replace, and is never sent.
+# A plot gives Textual its text in this one style, which is never sent, and its colours come straight from its canvas.
+# Passing each run of colour through Textual and parsing it again would take a fifth of a pan.
+PLOT_STYLE = Style(encircle=True)
+_ENCIRCLED = 52
+_NO_PEN = np.iinfo(np.uint16).max
 _FOREGROUNDS = {*range(30, 38), *range(90, 98)}
 _BACKGROUNDS = {*range(40, 48), *range(100, 108)}
 _EXTENDED_FOREGROUND = 38
@@ -25,11 +34,22 @@ _ONE_CELL_WIDE = " -~\xa0-\xac\xae-\u02ff\u2010-\u2027\u2030-\u205e\u2190-\u22ff
 _PLAIN = re.compile(f"[\x1b\n{_ONE_CELL_WIDE}]*")
 
 
+class PlacedPlot(NamedTuple):
+    """Says what a plot has drawn, and where it lies on the screen."""
+
+    canvas: Canvas
+    theme: Theme
+    picture: Picture | None
+    x: int  # Of its first cell.
+    y: int
+    visible: Rectangle  # The part of the screen in which it may show.
+
+
 class Pen(NamedTuple):
     attributes: frozenset[int] = frozenset()
     foreground: str = "39"
     background: str = "49"
-    is_pictured: bool = False
+    is_pictured: bool = False  # Whether pixels may replace its cells.
 
     @property
     def on_a_blank(self) -> "Pen":
@@ -63,17 +83,33 @@ class Pens:
         self.are_pictured = np.zeros(1, bool)
         self._by_parameters: dict[str, int] = {}
         self._switches: dict[tuple[int | None, int], str] = {}
+        self._by_role = np.full(2 * PICTURED, _NO_PEN, np.uint16)
+        self._theme_of_roles: Theme | None = None
 
     def use_colours(self, colours: int) -> None:
         if colours != self.colours:
             self.colours = colours
             self._by_parameters.clear()
+            self._theme_of_roles = None
 
     def number(self, parameters: str) -> int:
-        """Return the number of the style that `ESC [ parameters m` sets, starting from none."""
+        """Return the number of the style that `ESC [ parameters m` sets, starting from none. A plot's has none yet."""
         if parameters not in self._by_parameters:
-            self._by_parameters[parameters] = self._numbered(self._parsed(parameters))
+            pen = self._parsed(parameters)
+            self._by_parameters[parameters] = _NO_PEN if _ENCIRCLED in pen.attributes else self._numbered(pen)
         return self._by_parameters[parameters]
+
+    def of_roles(self, roles: NDArray[np.unsignedinteger[Any]], theme: Theme) -> NDArray[np.uint16]:
+        """Return the pen's number for each of a canvas's roles."""
+        if theme is not self._theme_of_roles:
+            self._by_role[:] = _NO_PEN
+            self._theme_of_roles = theme
+        is_new = self._by_role.take(roles) == _NO_PEN
+        for role in set(roles[is_new].tolist()):
+            styled = _PIECE.match(theme.styles[role & ~PICTURED].render(" ", color_system=ColorSystem.TRUECOLOR))
+            pen = self._parsed(styled[1]) if styled else Pen()
+            self._by_role[role] = self._numbered(pen._replace(is_pictured=role >= PICTURED))
+        return self._by_role.take(roles)
 
     def switch(self, old: int | None, new: int) -> str:
         """Return the shortest sequence that switches from one pen to another. None stands for any pen."""
@@ -101,10 +137,8 @@ class Pens:
                 else:
                     exact = Color.from_rgb(next(codes, 0), next(codes, 0), next(codes, 0))
                 colour = self._reduced(exact, code == _EXTENDED_FOREGROUND)
-            if code in _ATTRIBUTES:
+            if code in _ATTRIBUTES or code == _ENCIRCLED:
                 pen = pen._replace(attributes=pen.attributes | {code})
-            elif code == _PICTURED:
-                pen = pen._replace(is_pictured=True)
             elif self.colours and (code in _FOREGROUNDS or code == _EXTENDED_FOREGROUND):
                 pen = pen._replace(foreground=colour)
             elif self.colours and (code in _BACKGROUNDS or code == _EXTENDED_BACKGROUND):
@@ -152,6 +186,19 @@ class ScreenCopy:
                 x += len(cells)
         if runs:
             self._put(runs)
+
+    def colour_plots(self, plots: Sequence[PlacedPlot]) -> None:
+        """Give the cells that plots have just written their pens. The plots are listed from the back to the front."""
+        for plot in reversed(plots):
+            left, top = max(plot.x, plot.visible.x), max(plot.y, plot.visible.y)
+            width, height = plot.visible.x + plot.visible.width - left, plot.visible.y + plot.visible.height - top
+            own = plot.canvas.part(left - plot.x, top - plot.y, width, height)
+            on_screen = self.picture.part(left, top, own.width, own.height)
+            is_waiting = on_screen.roles == _NO_PEN
+            if is_waiting.any():
+                pens = self.pens.of_roles(own.roles[: on_screen.height, : on_screen.width], plot.theme)
+                np.copyto(on_screen.roles, pens, where=is_waiting)
+        self.picture.roles[self.picture.roles == _NO_PEN] = 0
 
     def _put(self, runs: list[tuple[int, str, int]]) -> None:
         """Write runs into the picture. Each is its first cell's number, its characters and its pen."""

@@ -13,7 +13,7 @@ from seisterm.core.errors import explain
 from seisterm.render.cells.canvas import PICTURED, Canvas, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
 from seisterm.render.pixels.picture import CellSize, Picture, Rectangle
-from seisterm.tui.terminal.pixel_layer import Placed
+from seisterm.tui.terminal.screen_copy import PLOT_STYLE, PlacedPlot
 from seisterm.tui.widgets.appearance import appearance_of
 
 
@@ -36,6 +36,7 @@ class Plot(Widget):
     """Draws a picture on a canvas of cells, and perhaps in pixels too, through Textual's Line API."""
 
     _rows: list[Strip] | None = None
+    _canvas = Canvas.blank(0, 0)
     _picture: Picture | None = None
     _drawn_for: object = None
 
@@ -46,14 +47,18 @@ class Plot(Widget):
         """Return what `draw` has just drawn on that canvas as pixels, for a terminal that shows pictures."""
         return None
 
-    def placed_picture(self) -> Placed | None:
-        if self._picture is None or self._drawn_for != (self.size, appearance_of(self)):
+    def placed(self) -> PlacedPlot | None:
+        """Return what it has drawn and where, or None if it is not drawn for its present size and appearance."""
+        appearance = appearance_of(self)
+        if self._drawn_for != (self.size, appearance):
             return None
         try:
             visible = self.screen.find_widget(self).visible_region
         except NoWidget:
             return None
-        return Placed(self._picture, *self.content_region.offset, Rectangle(*visible))
+        return PlacedPlot(
+            self._canvas, appearance.theme, self._picture, *self.content_region.offset, Rectangle(*visible)
+        )
 
     def redraw(self) -> None:
         self._rows = None
@@ -83,5 +88,5 @@ class Plot(Widget):
         if self._picture:
             canvas.roles[self._picture.covered] |= PICTURED
         canvas.mend_wide_characters()
-        styles = appearance.theme.styles
-        return [Strip([Segment(text, styles[role]) for text, role in row], canvas.width) for row in canvas.rows()]
+        self._canvas = canvas
+        return [Strip([Segment(line, PLOT_STYLE)], canvas.width) for line in canvas.lines()]

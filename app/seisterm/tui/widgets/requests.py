@@ -1,19 +1,23 @@
 """Declares what a screen can ask of the app. It asks as a command does, with a `Request`, which `ask` sends."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from textual.dom import DOMNode
 from textual.message import Message
 
-from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.reports import Report
 from seisterm.results.requests import Request
 from seisterm.session import outcome
 from seisterm.session.view import View
+
+if TYPE_CHECKING:
+    from seisterm.results.analysis import ShownAnalysis
 
 Node = TypeVar("Node", bound=DOMNode)
 Arguments = ParamSpec("Arguments")

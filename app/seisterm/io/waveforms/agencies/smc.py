@@ -23,7 +23,7 @@ _UNKNOWN_REAL = 1e38  # Or more.
 
 
 def _start(integers: Mapping[int, int]) -> int | None:
-    if any(number not in integers for number in (2, 3, 4, 5)):
+    if any(number not in integers for number in (2, 3, 4, 5)) or integers[2] <= 0:
         return None
     year = full_year(integers[2])
     return day_of_year(year, integers[3], integers[4], integers[5], integers.get(6, 0)) + integers.get(7, 0) * 10**6

@@ -123,7 +123,7 @@ def _read_alphanumeric(scan: Scan) -> tuple[dict[str, Value], Samples]:
 
 
 def _reference_time(header: Mapping[str, Value]) -> int | None:
-    if "nzyear" not in header or "nzjday" not in header:
+    if int(header.get("nzyear", 0)) <= 0 or "nzjday" not in header:  # Some programs write zeros for no date.
         return None
     year, day, hour, minute, second, milli = (int(header.get(name, 0)) for name in fields.REFERENCE)
     return day_of_year(full_year(year), day, hour, minute, second) + milli * 10**6

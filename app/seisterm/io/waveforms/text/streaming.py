@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from seisterm.core.errors import FormatError
+from seisterm.io.files.text import decode
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, plain_rows
 from seisterm.io.waveforms.text.layout import Layout, count_row_at, find_layout
@@ -22,13 +23,12 @@ def _chunks(file: BinaryIO) -> Iterator[str]:
     while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
         if not chunk.endswith(b"\n"):
             raise ValueError("a long line, or a last number that may be cut")
-        text = chunk.decode("utf-8")
-        yield text.replace("\r\n", "\n") if "\r" in text else text
+        yield decode(chunk)
 
 
 def _is_settled(layout: Layout, head: str) -> bool:
     """Tell whether no later row can change how the first ones are read."""
-    if layout.stamped or layout.decimal != "." or "\r" in head or count_row_at(head, layout):
+    if layout.stamped or layout.decimal != "." or count_row_at(head, layout):
         return False
     return layout.separator != "," or head.find(".", layout.offset) >= 0
 
@@ -40,7 +40,7 @@ def streamed_table(scan: Scan) -> Table | None:
     scan.require_room_for_text()
     with suppress(ValueError, FormatError), scan.source.open() as file:
         chunks = _chunks(file)
-        head = next(chunks).lstrip("\ufeff")
+        head = next(chunks)
         layout = find_layout(head, scan.options.decimal)
         if not _is_settled(layout, head):
             return None
