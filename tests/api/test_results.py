@@ -3,6 +3,7 @@
 import doctest
 import json
 import multiprocessing
+import os
 import pickle
 import shutil
 from concurrent.futures import ProcessPoolExecutor
@@ -15,6 +16,7 @@ from scipy import signal
 
 import seisterm
 from seisterm.core import errors
+from seisterm.runtime.library_output import quietly
 from tests.support import OBSPY, QUAKE, SAMPLES, cli, noise, trace
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -113,3 +115,9 @@ def test_the_example_in_the_docstring(name):
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(subject.__doc__, names, name, None, 0))
     assert outcome.attempted > 1
     assert not outcome.failed
+
+
+def test_a_host_program_keeps_its_standard_error_while_a_library_is_kept_quiet(capfd):
+    with quietly():
+        os.write(2, b"a line from another of the host's threads\n")
+    assert "a line from another" in capfd.readouterr().err

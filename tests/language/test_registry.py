@@ -42,21 +42,40 @@ def test_a_name_cannot_be_declared_twice():
     assert commands() == before
 
 
-def test_the_manuals_example_adds_an_operation_with_one_file_and_its_test():
+def own_copy():
+    """Copies the project into the present folder, and returns the environment in which Python uses that copy."""
     for folder in ("app", "tests", "samples", "themes"):
         shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", ".")
+    return {"PYTHONPATH": str(Path("app").absolute())}
+
+
+def test_the_manuals_examples_add_an_operation_and_a_job_by_new_files_alone():
+    copy = own_copy()
     files = {name: text for language, name, text in blocks(ROOT / "docs/development.md") if language == "python"}
-    assert len(files) == 2
+    assert len(files) == 5
     for name, text in files.items():
+        assert not Path(name).exists()
         Path(name).write_text(text, encoding="utf-8")
-    copy = {"PYTHONPATH": str(Path("app").absolute())}
-    tests = ["tests/features/time_domain/test_clip.py", "tests/features/test_every_command.py"]
-    assert "9 passed" in python("-m", "pytest", "-n0", "-k", "clip", *tests, **copy)
+    own_tests = [name for name in files if name.startswith("tests/")]
+    assert "3 passed" in python("-m", "pytest", "-n0", *own_tests, **copy)
+    python("-m", "pytest", "-n0", "-k", "clip or levels", "tests/features/test_every_command.py", **copy)
     assert "'Math', 'Clip')" in python("-c", f"import seisterm.features.time_domain.clip; {LIST_MENUS}", **copy)
     printed = python("-m", "seisterm", "run", QUAKE, "-e", "clip 0.001; history; help clip", **copy)
     assert "clip 0.001 on=A,B,C" in printed
     assert "Limit the magnitude" in printed
+    assert "a channel's rms level against time" in python("-m", "seisterm", "--help", **copy)
+
+
+def test_a_reading_option_is_declared_by_one_field():
+    copy = own_copy()
+    options = Path("app/seisterm/io/options.py")
+    field = '    byte_order: str | None = _declared(ReadingOption("Order of bytes", ("big", "little")))\n'
+    before, last, after = options.read_text(encoding="utf-8").partition("    metadata_beside:")
+    options.write_text(before + field + last + after, encoding="utf-8")
+    assert "--byte-order {big,little}" in python("-m", "seisterm", "dispcal", "--help", **copy)
+    script = f"open {QUAKE} byte-order=big; history"
+    assert "byte-order=big" in python("-m", "seisterm", "run", "--byte-order", "little", "-e", script, **copy)
 
 
 def test_the_first_picture_imports_no_feature():

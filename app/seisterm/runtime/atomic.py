@@ -23,7 +23,6 @@ _TEMPORARY = re.compile(r"\..*\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>\d{1,9})
 _LONGEST_SAVE = 86_400  # Seconds. After that, not even another machine is still writing the file.
 _IDLE_FOR_BUSY = 20  # A folder is searched again only after so many times a search's length, or 0.2 s.
 _UNCHANGED = "nothing was changed"
-_SYNC_INTERVAL = 0.05
 _COARSEST_CLOCK = 2 * 10**9  # Nanoseconds, as on a FAT card.
 
 # Told of each file just before it takes its name, while any earlier file of that name is still there.
@@ -109,30 +108,6 @@ def _inherit_metadata(draft: _Draft) -> None:
             os.utime(draft.temporary, ns=(new.st_atime_ns, old.st_mtime_ns + _COARSEST_CLOCK))
 
 
-@contextmanager
-def _syncing(descriptor: int) -> Iterator[None]:
-    """The disk works while a long file is still being made, which leaves little to wait for at its end."""
-    is_made = threading.Event()
-    failures: list[OSError] = []
-
-    def keep_syncing() -> None:
-        try:
-            while not is_made.wait(_SYNC_INTERVAL):
-                os.fsync(descriptor)
-        except OSError as error:
-            failures.append(error)  # The system tells of it only once.
-
-    thread = threading.Thread(target=keep_syncing, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        is_made.set()
-        thread.join()
-    if failures:
-        raise failures[0]
-
-
 class Batch:
     """Writes files that take their names together, once all are whole and on the disk. Only one is open at a time."""
 
@@ -169,8 +144,7 @@ class Batch:
                 _unfinished.add(temporary)
                 file = temporary.open("xb", buffering=1 << 20)
             with file:
-                with _syncing(file.fileno()):
-                    yield file
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
 

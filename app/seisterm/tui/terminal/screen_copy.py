@@ -18,7 +18,7 @@ from seisterm.render.pixels.picture import Picture, Rectangle
 _ATTRIBUTES = {1, 2, 3, 4, 7}  # Bold, dim, italic, underline and reverse.
 _SHOW_ON_A_BLANK = {4, 7}
 # A plot gives Textual its text in this one style, which is never sent, and its colours come straight from its canvas.
-# Passing each run of colour through Textual and parsing it again would take a fifth of a pan.
+# Passing each run of colour through Textual and parsing it again made a pan a tenth to a quarter slower.
 PLOT_STYLE = Style(encircle=True)
 _ENCIRCLED = 52
 _NO_PEN = np.iinfo(np.uint16).max
