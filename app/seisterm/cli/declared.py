@@ -79,8 +79,18 @@ def _add_tui(parser: ArgumentParser) -> None:
     parser.add_argument("--tui", action="store_true", help="open the result in the app")
 
 
-def _add_record_arguments(parser: ArgumentParser, subcommand: Subcommand, parameters: Sequence[Parameter]) -> None:
+def _required(parameters: Iterable[Parameter]) -> list[Parameter]:
+    return [each for each in parameters if each.default is REQUIRED]
+
+
+def _optional(parameters: Iterable[Parameter]) -> list[Parameter]:
+    """Return those that may be left out, apart from the window, since --from and --to are reading options."""
+    return [each for each in parameters if each.default is not REQUIRED and each.name not in ("from", "to")]
+
+
+def _add_record_arguments(parser: ArgumentParser, command: Command, subcommand: Subcommand) -> None:
     """Add a file for each trace that the command names, and a flag for each other parameter."""
+    parameters = [*_required(command.parameters), *_optional(command.parameters)]
     alternatives = [each for each in parameters if each.name in subcommand.one_of]
     others = [each for each in parameters if each not in alternatives]
     _add_positionals(parser, (each for each in others if isinstance(each, Letter)))
@@ -95,58 +105,51 @@ def _add_record_arguments(parser: ArgumentParser, subcommand: Subcommand, parame
     _add_tui(parser)
     add_reading(parser)
     parser.epilog = "To take one channel from a file of several, write FILE:CHANNEL, as in day.mseed:BHN."
+    parser.set_defaults(main=_on_records)
+
+
+def _add_file_arguments(parser: ArgumentParser, command: Command) -> None:
+    """Add the command's values and the files. An operation gets --out, and an analysis its other parameters."""
+    _add_positionals(parser, _required(command.parameters))
+    add_files(parser)
+    if command.effect:
+        help = "the file to write; its extension picks the format"
+        parser.add_argument("--out", required=True, type=PathText, metavar="FILE", help=help)
+        parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+        parser.set_defaults(main=_process_files)
+    else:
+        add_flags(parser, _optional(command.parameters))
+        _add_match(parser)
+        _add_tui(parser)
+        parser.set_defaults(main=_analyse_files)
 
 
 def add_arguments(parser: ArgumentParser, name: str) -> None:
     """Give the parser the arguments of that command's subcommand, and its `main`."""
     command = names()[name]
-    subcommand = command.subcommand
-    assert subcommand
-    # --from and --to are reading options.
-    parameters = [each for each in command.parameters if each.name not in ("from", "to")]
-    required = [each for each in parameters if each.default is REQUIRED]
-    optional = [each for each in parameters if each.default is not REQUIRED]
-    parser.description = subcommand.summary
+    assert command.subcommand
+    parser.description = command.subcommand.summary
     parser.set_defaults(command=command)
-    match subcommand.takes:
+    match command.subcommand.takes:
         case "records":
-            _add_record_arguments(parser, subcommand, parameters)
-            parser.set_defaults(main=_on_records)
-        case "files" if command.effect:
-            _add_positionals(parser, required)
-            add_files(parser)
-            parser.add_argument(
-                "--out",
-                required=True,
-                type=PathText,
-                metavar="FILE",
-                help="the file to write; its extension picks the format",
-            )
-            parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
-            parser.set_defaults(main=_process_files)
+            _add_record_arguments(parser, command, command.subcommand)
         case "files":
-            _add_positionals(parser, required)
-            add_files(parser)
-            add_flags(parser, optional)
-            _add_match(parser)
-            _add_tui(parser)
-            parser.set_defaults(main=_analyse_files)
+            _add_file_arguments(parser, command)
         case "unopened files":
             add_files(parser)
             parser.add_argument("--strict", action="store_true", help="exit with status 3 if a channel fails")
             parser.set_defaults(main=_judge_files)
         case "tested files":
-            _add_positionals(parser, required)
+            _add_positionals(parser, _required(command.parameters))
             add_files(parser, "*")
             add_script(parser, "the tests; check if left out", required=False)
-            add_flags(parser, optional)
+            add_flags(parser, _optional(command.parameters))
             parser.set_defaults(main=_after_tests)
         case "parameter file":
             usual = Path(f"{name}.par")
-            parser.add_argument(
-                "file", nargs="?", type=Path, default=usual, metavar="PAR|DATA", help=f"default: {usual}"
-            )
-            add_flags(parser, (each for each in parameters if each.name != "par"))
+            help = f"default: {usual}"
+            parser.add_argument("file", nargs="?", type=Path, default=usual, metavar="PAR|DATA", help=help)
+            add_flags(parser, (each for each in _optional(command.parameters) if each.name != "par"))
             _add_tui(parser)
             add_reading(parser)
             parser.set_defaults(main=_on_parameter_file)

@@ -117,7 +117,9 @@ class Chart:
             return True
         if self.equal or (not upright and (self.shading or self.x.origin is not None)):
             return False
-        values = [self.shading.y] if self.shading else [c.y if upright else c.x for c in self.main_curves]
+        if self.shading:
+            return not (self.shading.y <= 0).any()
+        values = [curve.y if upright else curve.x for curve in self.main_curves]
         return not any((each <= 0).any() for each in values)
 
     def overshoot(self, span: tuple[float, float]) -> str:

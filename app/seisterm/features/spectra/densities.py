@@ -1,5 +1,7 @@
 """Declares `spectrum` and `psd`, and holds Welch's method and its parameters, which `ratio` shares."""
 
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -32,6 +34,7 @@ from seisterm.language.scope import Scope
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 from seisterm.results.reports import Report
+from seisterm.results.sectioning import Sectioning
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
@@ -193,6 +196,25 @@ def _density_fact(columns: dict[str, Floats], counts: dict[str, dict[str, Any]],
     return fact
 
 
+def _section_chart(
+    welch: Welch,
+    traces: Mapping[str, Trace],
+    found: Mapping[str, Correction],
+    sections: Sectioning,
+    columns: Mapping[str, Floats],
+    number: int,
+) -> Chart:
+    """Chart that section and the mean, for the traces that have it and are in the first such trace's unit."""
+    frequencies = columns["frequency_hz"]
+    own = {name: sections.alone(name, number) for name in traces}
+    names = [name for name in traces if len(own[name].firsts)]
+    unit = found[names[0]].unit
+    names = [name for name in names if found[name].unit == unit]
+    alone = [Curve(name, frequencies, welch.density(traces[name], own[name], found[name])) for name in names]
+    means = [Curve("mean" if name == names[0] else "", frequencies, columns[name], "guide") for name in names]
+    return Chart(FREQUENCY, welch.axis(unit), alone + means)
+
+
 @command(
     "psd",
     LENGTH,
@@ -257,16 +279,6 @@ def psd(
         method.append(f"{found[name].words(name, trace)}; {section_words(trace, parts)}")
         counts[name] = {"unit": found[name].unit, "sections": len(parts.firsts), "skipped": parts.skipped}
 
-    def section_chart(number: int) -> Chart:
-        """Chart that section and the mean, for the traces that have it and are in the first such trace's unit."""
-        own = {name: sections.alone(name, number) for name in traces}
-        names = [name for name in traces if len(own[name].firsts)]
-        unit = found[names[0]].unit
-        names = [name for name in names if found[name].unit == unit]
-        alone = [Curve(name, frequencies, welch.density(traces[name], own[name], found[name])) for name in names]
-        means = [Curve("mean" if name == names[0] else "", frequencies, columns[name], "guide") for name in names]
-        return Chart(FREQUENCY, welch.axis(unit), alone + means)
-
     analysis = Analysis(
         title="Power spectral density",
         pages=_density_pages(welch, curves, frequencies),
@@ -275,6 +287,6 @@ def psd(
         method=method,
         summary={"traces": counts, **sections.summary},
         sections=sections,
-        section_chart=section_chart,
+        section_chart=partial(_section_chart, welch, traces, found, sections, columns),
     )
     return context.export(analysis, out, overwrite)

@@ -1,7 +1,7 @@
 """Declares `response-spectrum`, and charts its result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -138,6 +138,16 @@ def _fact(damping: float, spectra: _Spectra, unit: str) -> str:
     return f"Damping {100 * damping:g}%; largest: {largest} {units.pretty(unit)}"
 
 
+def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, _Spectra]) -> dict[str, Floats]:
+    """Return the columns to export, with NaN for a trace that gave no spectrum."""
+    columns = {"period_s": periods}
+    missing = {name: np.full(len(periods), np.nan) for name in names}
+    for damping, spectra in by_damping.items():
+        ending = f"_{exact(damping)}" if len(by_damping) > 1 else ""
+        columns |= {name + ending: values for name, values in (missing | spectra).items()}
+    return columns
+
+
 @command(
     "response-spectrum",
     Numbers("damping", "Share of critical damping; several as 0.02,0.05", (0.05,), least=0, below=1),
@@ -197,13 +207,10 @@ def response_spectrum(
     unit = unit or oscillator_unit(type)
     size = units.GRAVITY if unit == "g" else 1
 
-    by_damping: dict[float, _Spectra] = {}
-    columns = {"period_s": grid}
-    for each in damping:
-        spectra = {name: peaks / size for name, peaks in _spectra(traces, pair, grid, each, type).items()}
-        ending = f"_{exact(each)}" if len(damping) > 1 else ""
-        columns |= {name + ending: spectra.get(name, np.full(len(grid), np.nan)) for name in {**found, **spectra}}
-        by_damping[each] = spectra
+    by_damping = {
+        each: {name: peaks / size for name, peaks in _spectra(traces, pair, grid, each, type).items()}
+        for each in damping
+    }
     longest = {name: found[name].longest_period or math.inf for name in traces}
     limit = min(longest.values())
     longest |= dict.fromkeys(_ROTATED, min((longest[name] for name in pair), default=math.inf))
@@ -213,7 +220,7 @@ def response_spectrum(
     analysis = Analysis(
         title="Response spectrum",
         pages=_pages(traces, grid, by_damping, longest, Axis(type, unit, True)),
-        columns=columns,
+        columns=_columns(grid, found, by_damping),
         facts=facts,
         method=[
             f"Peak {type} in {unit}, damping {', '.join(f'{each:g}' for each in damping)}",

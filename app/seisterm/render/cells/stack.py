@@ -86,8 +86,8 @@ class Name(NamedTuple):
     remark: Span = ("", Role.DIM)
 
     def sign(self, letter_width: int = 0) -> Span:
-        text = f"{self.letter:<{letter_width}} {'●' if self.is_selected else '○'} " if self.letter else ""
-        return text, Role.ACCENT if self.is_selected else Role.DIM
+        dot, role = ("●", Role.ACCENT) if self.is_selected else ("○", Role.DIM)
+        return f"{self.letter:<{letter_width}} {dot} " if self.letter else "", role
 
     def label(self, width: int) -> Span:
         return shortened(self.trace.id, width), Role.STRONG if self.is_focused else Role.TEXT

@@ -24,7 +24,9 @@ def _trace_id(source_id: str) -> str | None:
     codes = source_id.removeprefix("FDSN:").split("_")
     if len(codes) == 6:
         codes[3:] = ["".join(codes[3:])]
-    return ".".join("" if code == "--" else code for code in codes[:4]) if len(codes) in (4, 5) else None
+    if len(codes) not in (4, 5):
+        return None
+    return ".".join("" if code == "--" else code for code in codes[:4])
 
 
 def _gain(header: KeyValues) -> Gain | None:

@@ -87,7 +87,8 @@ def _last_cells(line: str, layout: Layout, count: int) -> list[str] | None:
     while len(cells) > count + layout.stamped and not cells[-1]:
         cells.pop()
     extra = len(cells) - count
-    return cells[extra:] if extra in ((1, 2) if layout.stamped else (0,)) else None
+    cells_of_the_time = (1, 2) if layout.stamped else (0,)
+    return cells[extra:] if extra in cells_of_the_time else None
 
 
 def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
