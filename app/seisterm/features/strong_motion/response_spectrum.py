@@ -144,7 +144,7 @@ def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, _
     missing = {name: np.full(len(periods), np.nan) for name in names}
     for damping, spectra in by_damping.items():
         ending = f"_{exact(damping)}" if len(by_damping) > 1 else ""
-        columns |= {name + ending: values for name, values in (missing | spectra).items()}
+        columns |= {name + ending: values for name, values in {**missing, **spectra}.items()}
     return columns
 
 
