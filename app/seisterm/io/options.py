@@ -50,7 +50,7 @@ class ReadOptions:
         ReadingOption("Whether a text file's first column is the time", "yes or no", changes_content=True)
     )
     date_order: str | None = _declared(
-        ReadingOption("Order of day and month in a text file", ("dmy", "mdy"), changes_content=True)
+        ReadingOption("Order of day and month in a text or SEG-2 file", ("dmy", "mdy"), changes_content=True)
     )
     time_unit: str | None = _declared(
         ReadingOption("Unit of a text file's time column", TIME_UNITS, changes_content=True)

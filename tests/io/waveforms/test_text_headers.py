@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import signal
 
@@ -93,7 +93,7 @@ def test_a_start_that_can_be_two_days_is_not_guessed():
 
 
 def test_one_unknown_unit_does_not_spoil_the_row():
-    north, temp = reading("time,north,temp\ns,g,degC\n0,1,20\n0.5,2,21\n1,3,20\n").traces
+    north, temp = reading("time,north,temp\ns,g,degF\n0,1,20\n0.5,2,21\n1,3,20\n").traces
     assert [(each.id, each.unit) for each in (north, temp)] == [("north", "m/s^2"), ("temp", "?")]
 
 
@@ -126,9 +126,19 @@ def test_an_unknown_time_unit_is_refused(title):
     assert reading(timed(title), time_unit="ms").traces[0].rate == 200
 
 
-def test_a_time_without_a_unit_that_steps_by_ten():
-    assert "--time-unit ms would give 100 Hz" in notes(reading(timed("time", 10, 52340)))
-    assert reading(timed("time", 10, 52340), rate=100).traces[0].rate == 100
+@pytest.mark.parametrize(
+    ("step", "readings"), [(10, "seconds, at 0.1 Hz, or milliseconds, at 100 Hz;"), (2000, "500 Hz")]
+)
+def test_a_time_without_a_unit_and_with_large_steps_is_not_guessed(step, readings):
+    with pytest.raises(OptionNeededError, match=readings):
+        reading(timed("time", step, 52340))
+    assert reading(timed("time", step, 52340), time_unit="s").traces[0].rate == 1 / step
+    assert reading(timed("time", step, 52340), rate=1000 / step).traces[0].rate == 1000 / step
+
+
+def test_slow_unix_times_are_seconds():
+    recording = reading(timed("time", 10, START // 10**9))
+    assert (recording.traces[0].start, recording.traces[0].rate, recording.warnings) == (START, 0.1, [])
 
 
 @pytest.mark.parametrize("size", [1, 10**3, 10**6])
@@ -183,6 +193,7 @@ def shaking(count, seed, corner=0.15):
 
 @given(st.integers(2, 10), st.integers(400, 1000), st.integers(0, 99))
 def test_a_wrapped_series_is_one_trace(width, count, seed):
+    assume(width > 4 or count % width)
     values = shaking(count, seed)
     (ours,) = reading(joined(*in_fields(values, "%14.7E", width)), rate=100).traces
     np.testing.assert_allclose(ours.samples, values, rtol=1e-7)
@@ -193,6 +204,18 @@ def test_columns_stay_apart_even_if_they_are_alike(width, count, seed, own_share
     table = np.column_stack([shaking(count, seed) + own_share * shaking(count, seed + n + 1) for n in range(width)])
     recording = reading(joined(*in_fields(table.ravel(), "%15.7E", width)), rate=100)
     assert len(recording.traces) == width
+
+
+@pytest.mark.parametrize(
+    ("width", "style", "share"),
+    [(2, "%10.5f", 1), (3, "%.5f ", 1), (4, "%10.5f", 1), (6, "%.5f ", 1), (8, "%10.5f", 0.6)],
+)
+def test_channels_that_are_scanned_in_turn_are_not_merged(width, style, share):
+    times = np.arange(500)[:, np.newaxis] + share * np.arange(width) / width
+    text = joined(*in_fields(np.sin(0.15 * times).ravel(), style, width))
+    with pytest.raises(OptionNeededError, match=f"{width} traces, or one that is wrapped"):
+        reading(text, rate=100)
+    assert len(reading(text, rate=100, wrapped=False).traces) == width
 
 
 def test_columns_of_high_frequencies_stay_apart():

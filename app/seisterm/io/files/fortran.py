@@ -12,7 +12,7 @@ import numpy as np
 from seisterm.core.errors import FormatError
 from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats
-from seisterm.io.files.text import numbered_lines
+from seisterm.io.files.text import end_of_rows, numbered_lines
 from seisterm.runtime.jobs import checkpoint
 
 _MOST_FIELDS = 2000
@@ -72,7 +72,8 @@ def number(text: str, decimals: int = 0, scale: int = 0) -> float | None:
 
 
 def numbers_in(text: str, first_line: int) -> Floats:
-    """Return all numbers in free-format text. `first_line` is the number of its first line in the file."""
+    """Return all numbers in free-format text, up to any closing words. `first_line` is its first line's number."""
+    text = text[: end_of_rows(text)]
     if not re.search(r"[^-+.\deE\s]", text):
         with suppress(ValueError):
             return np.array(text.split(), dtype=np.float64)

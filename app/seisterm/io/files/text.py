@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import charset_normalizer
@@ -13,6 +14,7 @@ from seisterm.core.text import exact, printable
 from seisterm.runtime.paths import why_missing
 
 LONGEST_LINE = 1_000_000
+_LONGEST_CLOSING = 8000  # Characters, with those of the last two rows.
 _LARGEST_SMALL_FILE = 1 << 22
 # With all its encodings, the library takes µm/s² for Chinese. Other code pages can only affect names.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
@@ -51,6 +53,22 @@ def numbered_lines(text: str, offset: int = 0, number: int = 1) -> Iterator[tupl
             raise FormatError(f"line {number} is over the limit of {LONGEST_LINE:,} characters; save it as a column")
         yield number, offset, text[offset:end]
         offset, number = end + 1, number + 1
+
+
+def starts_as_number(line: str) -> bool:
+    return re.match(r"""[\s"']*[-+−]?[.,]?\d""", line) is not None
+
+
+def end_of_rows(text: str, is_row: Callable[[str], bool] = starts_as_number) -> int:
+    """Return the offset at which closing lines such as "End of data" follow the last rows, or the text's length."""
+    lines = text[-_LONGEST_CLOSING:].split("\n")
+    if len(text) > _LONGEST_CLOSING:
+        del lines[0]  # Only a part of it is there.
+    rows = list(islice((index for index in reversed(range(len(lines))) if is_row(lines[index])), 2))
+    # A lone number may be a title, above a table whose rows start with words.
+    if len(rows) < 2 or any(line.strip() for line in lines[rows[1] + 1 : rows[0]]):
+        return len(text)
+    return len(text) - len("\n".join(lines[rows[0] + 1 :]))
 
 
 def read_small(path: Path, what: str, signature: bytes | None = None) -> str:

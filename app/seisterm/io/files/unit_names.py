@@ -69,6 +69,24 @@ class Unit(NamedTuple):
     scale: float  # From the file's unit to that.
 
 
+_AUXILIARY = {
+    **dict.fromkeys(("c", "°c", "℃", "degc", "deg_c", "deg.c", "degreesc", "celsius"), Unit("degC", 1.0)),
+    **dict.fromkeys(("°", "degree", "degrees"), Unit("deg", 1.0)),
+    **dict.fromkeys(("°/s", "dps", "deg/sec"), Unit("deg/s", 1.0)),
+    **dict.fromkeys(("%", "%rh"), Unit("percent", 1.0)),
+    **dict.fromkeys(("microstrain", "ustrain", "uε"), Unit("strain", 1e-6)),
+    "kelvin": Unit("K", 1.0),
+    "kn": Unit("N", 1e3),
+    "ma": Unit("A", 1e-3),
+    "nt": Unit("T", 1e-9),
+    "ut": Unit("T", 1e-6),
+    "psi": Unit("Pa", 6894.757293168),
+}
+_UNIT_LIKE = re.compile(
+    r"(?i)[°%][\w/ ]{0,6}|deg\w* ?\w?|[^\W\d][\w^*]{0,5}(/[\w^*]{1,5}){1,2}|db ?\(?[acl]\)?|rpm|mph|knots?|lux|ppm|lbf?"
+)
+
+
 def recognised(spelled: str | None) -> Unit | None:
     """Return the unit for `M/S**2`, `METERS/SECOND**2`, `M/(SEC**2)`, `nm/s/s` and the like, or None."""
     text = (spelled or "").partition(" - ")[0].strip().lower()
@@ -93,3 +111,27 @@ def metadata_unit(spelled: str | None) -> Unit | None:
         return Unit(*units.parse_with(text, _FDSN_WORDS)) if text != units.UNKNOWN else None
     except SeistermError:
         return None
+
+
+def is_canonical(spelled: str) -> bool:
+    """Tell whether the text is a unit just as Seisterm writes it."""
+    try:
+        return units.parse(spelled) == (spelled, 1)
+    except SeistermError:
+        return False
+
+
+def column_unit(spelled: str) -> Unit | None:
+    """Return the unit for text that is known to be a column's unit, also of a sensor beside the seismometer."""
+    if unit := recognised(spelled):
+        return unit
+    if is_canonical(spelled):
+        return Unit(spelled, 1.0)
+    return _AUXILIARY.get(spelled.lower().replace(" ", "").replace("º", "°").replace("μ", "u").replace("µ", "u"))
+
+
+def looks_like_unit(text: str) -> bool:
+    """Tell whether the text is surely a unit, known or not, and neither a remark nor a direction such as N/S."""
+    if recognised(text) or (len(text) > 1 and column_unit(text)):
+        return True
+    return _UNIT_LIKE.fullmatch(text) is not None and not re.fullmatch(r"[NSEWUD]/[NSEWUD]", text)

@@ -53,6 +53,13 @@ def _roughness(table: Floats) -> float:
     return float(along.max() / least) if least else math.inf
 
 
+def _steps_evenly(table: Floats) -> bool:
+    """Tell whether the step from a row's end to the next row's start is like those within the rows."""
+    within = np.abs(np.diff(table, axis=1)).mean()
+    across = np.abs(table[1:, 0] - table[:-1, -1]).mean()
+    return bool(across < (1.25 + 5 / math.sqrt(len(table))) * within)
+
+
 def _are_alike(table: Floats) -> bool:
     """Tell whether the columns are alike in mean and in spread, as those of a wrapped series must be."""
     spreads = table.std(axis=0)
@@ -64,24 +71,28 @@ def _are_alike(table: Floats) -> bool:
     )
 
 
-def _is_wrapped(cells: Cells, has_titles: bool, stated_count: int | None, scan: Scan) -> bool:
+def _is_wrapped(table: Table, stated_count: int | None, scan: Scan) -> bool:
     """Tell whether the cells are one series that runs on from line to line, as Fortran prints it."""
+    cells, has_titles = table.cells, bool(table.titles)
     rows, width = cells.values.shape
     has_remainder = cells.remainder is not None
     if width == 1 or stated_count == rows:
         return False
     if stated_count == cells.size:
         return True
-    table = cells.values[:_MOST_ROWS]
+    values = cells.values[:_MOST_ROWS]
     both = f"the numbers can be {width} traces, or one that is wrapped over {width} columns"
-    if not (np.abs(table) < 1e100).all() or (rows < _LEAST_ROWS and not has_remainder):
+    if not (np.abs(values) < 1e100).all() or (rows < _LEAST_ROWS and not has_remainder):
         return False
-    roughness = _roughness(table)
-    is_beyond_chance = 1 - roughness > 1.5 / math.sqrt(len(table))
-    if is_beyond_chance and roughness < _SURELY_WRAPPED and not has_titles:
+    roughness = _roughness(values)
+    is_beyond_chance = 1 - roughness > 1.5 / math.sqrt(len(values))
+    # A logger that scans a few channels in turn gives the same numbers for one motion on all of them.
+    most_channels = 4 if table.has_fixed_fields else 8
+    is_unlike_a_scan = has_remainder or (width > most_channels and _steps_evenly(values))
+    if is_beyond_chance and roughness < _SURELY_WRAPPED and not has_titles and is_unlike_a_scan:
         scan.note(f"the {width} columns are read as one series, line after line; --wrapped no keeps them apart")
         return True
-    is_featureless = roughness < 1.5 and not has_titles and _are_alike(table)
+    is_featureless = roughness < 1.5 and not has_titles and _are_alike(values)
     if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):
         raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no")
     if is_featureless and width > 3:
@@ -179,7 +190,7 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     if any(is_titled_as_time(column.title) for column in columns) or (np.diff(columns[0].values) > 0).all():
         return False
     filled = table.cells._replace(values=table.cells.values[:, : len(columns)])  # Rows may end in a separator.
-    return _is_wrapped(filled, bool(table.titles), stated.count, scan)
+    return _is_wrapped(table._replace(cells=filled), stated.count, scan)
 
 
 def _series(table: Table, stated: Stated, scan: Scan) -> list[Series]:
@@ -212,7 +223,10 @@ def _blocks(text: str, layout: Layout | None, scan: Scan) -> list[list[Series]]:
     stated = Stated()
     for table in tables:
         own = stated_in(table.preamble, scan)
-        stated = replace(own, rate=own.rate or stated.rate, unit=own.unit or stated.unit)
+        with_units = own if own.unit else stated
+        stated = replace(
+            own, rate=own.rate or stated.rate, unit=with_units.unit, further_units=with_units.further_units
+        )
         blocks.append(_series(table, stated, scan))
     return blocks
 

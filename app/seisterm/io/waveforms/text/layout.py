@@ -8,9 +8,9 @@ from itertools import islice
 
 from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
 from seisterm.core.text import excerpt
-from seisterm.io.files.text import numbered_lines
+from seisterm.io.files.text import numbered_lines, starts_as_number
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT
-from seisterm.io.waveforms.text.dates import STAMP
+from seisterm.io.waveforms.text.dates import STAMP, stamp_span
 
 MISSING = frozenset(("", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "inf", "-inf", "+inf"))
 _LOOK_AHEAD = 600
@@ -37,8 +37,9 @@ class Layout:
     line: int
     separator: str | None  # None for spaces.
     decimal: str
-    stamped: bool  # Whether rows start with a date or a time of day.
-    preamble: Sequence[str]
+    preamble: Sequence[str] = ()
+    stamp_cells: range = range(0)  # The places of the cells that hold a date or a time of day.
+    has_fixed_fields: bool = False  # Whether the numbers are padded to one width, as Fortran prints them.
 
 
 def is_comment(line: str) -> bool:
@@ -62,15 +63,22 @@ def split_cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in line.split(separator)]
 
 
-def _after_stamp(line: str) -> str:
-    stamp = STAMP.match(line)
-    return line[stamp.end() :] if stamp else line
+def _without_stamp(line: str) -> str:
+    start, end = stamp_span(line) or (0, 0)
+    return line[:start] + line[end:]
 
 
 def holds_numbers(line: str) -> bool:
-    values = _after_stamp(line)
+    values = _without_stamp(line)
     has_value = any(c.isdigit() for c in values) or "nan" in values.lower() or (values != line and values != "")
     return has_value and _NUMBERS_ONLY.fullmatch(values) is not None
+
+
+def may_be_row(line: str) -> bool:
+    """Tell whether the line is a row of numbers, or starts as one does."""
+    if _CELL_ERROR.match(line):
+        return True
+    return not is_comment(line) and bool(starts_as_number(line) or STAMP.match(line) or holds_numbers(line))
 
 
 def _ambiguous_comma(sample: str, first: str, second: str) -> OptionNeededError:
@@ -131,13 +139,25 @@ def _decimal(rows: Sequence[str], separator: str | None, body: str, chosen: str 
 def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) -> bool:
     """Tell whether the line above the numbers is itself data with a bad cell, which must not pass for a header."""
     line = preamble[-1]
-    cells = split_cells(_after_stamp(line), separator)
+    cells = split_cells(_without_stamp(line), separator)
     if is_comment(line) or len(cells) != len(split_cells(row, separator)):
         return False
     starts_as_data = re.match(r"\s*[-+]?\.?\d", line) and all(re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells)
     under_header = len(preamble) > 1 and len(split_cells(preamble[-2], separator)) == len(split_cells(line, separator))
     has_fraction = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?", cell) for cell in cells)
     return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_fraction or STAMP.match(line))))
+
+
+def _mark_before(line: str, start: int) -> str | None:
+    """Return the separator that ends the line's first `start` + 1 characters, or None for spaces."""
+    mark = line[: start + 1].rstrip(" ")[-1:]
+    return mark if mark in (",", ";", "\t", "|") else None
+
+
+def _stamp_cells(line: str, span: tuple[int, int], separator: str | None) -> range:
+    start, end = span
+    first = len(split_cells(line[:start].rstrip(" ").removesuffix(separator or ""), separator)) if start else 0
+    return range(first, len(split_cells(line[:end], separator)))
 
 
 def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
@@ -155,15 +175,21 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
     number, offset, line = lines[first]
     preamble = [line for _, _, line in lines[:first] if not line.lower().startswith("sep=")]
     rows = [line for (_, _, line), row in zip(lines[first:], is_row[first:], strict=True) if row]
-    stamped = STAMP.match(line) is not None
-    if stamped:
-        rows = [_after_stamp(row) for row in rows]
-    body = text[offset:] if "," in text and not stamped else ""  # Only searched for what its commas mean.
-    separator = _separator(rows, body, preamble[-1] if preamble else "", decimal)
+    header = preamble[-1] if preamble else ""
+    span = stamp_span(line)
+    if span:
+        rows = [_without_stamp(row) for row in rows]
+    body = text[offset:] if not span and "," in text else ""  # Only searched for what its commas mean.
+    # What stands before a later stamp is surely the separator, even if a single number is left beside it.
+    separator = _mark_before(line, span[0]) if span and span[0] else _separator(rows, body, header, decimal)
     if preamble and _is_spoiled_row(preamble, rows[0], separator):
         above = excerpt(preamble[-1])
         raise RowError(f"line {lines[first - 1][0]}: {above} is neither a header nor a row of numbers")
-    return Layout(offset, number, separator, _decimal(rows, separator, body, decimal), stamped, preamble)
+    stamp_cells = _stamp_cells(line, span, separator) if span else range(0)
+    is_padded = any(row.startswith(" ") or "  " in row for row in rows)
+    has_fixed_fields = is_padded and len({len(row) for row in rows[:-1]}) == 1
+    decimal_sign = _decimal(rows, separator, body, decimal)
+    return Layout(offset, number, separator, decimal_sign, preamble, stamp_cells, has_fixed_fields)
 
 
 def count_row_at(text: str, layout: Layout) -> re.Match[str] | None:

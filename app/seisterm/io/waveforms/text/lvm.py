@@ -95,7 +95,7 @@ def _moved(series: Series, shift: int, dated: bool = False) -> Series:
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
     """Return the segment's first `width` columns, and so not the comments, which follow the last channel."""
     rows = ["\t".join((cells + [""] * width)[:width]).replace(",", ".") for cells in segment.rows]
-    return read_cells("\n".join(rows), Layout(0, segment.first_line, "\t", ".", False, ()), scan).values
+    return read_cells("\n".join(rows), Layout(0, segment.first_line, "\t", "."), scan).values
 
 
 def _read(scan: Scan) -> None:

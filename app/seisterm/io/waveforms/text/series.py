@@ -16,7 +16,7 @@ from seisterm.core.text import brief, excerpt
 from seisterm.core.time import DAY, SECOND, elapsed, iso
 from seisterm.core.trace import Floats, Integers, Samples
 from seisterm.io.files.numbers import narrowed
-from seisterm.io.files.unit_names import recognised
+from seisterm.io.files.unit_names import column_unit, recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.header_values import direction_named
 from seisterm.io.waveforms.pieces import Piece, bends_of
@@ -27,10 +27,16 @@ from seisterm.io.waveforms.text.titles import Title, is_titled_as_time, names_ti
 
 _ROUNDING = 0.5  # Samples by which a written time may be off without meaning it.
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
-_INDEX_NAME = re.compile(r"|#|i|no\.?|nr\.?|index|samples?|row|record|sample[ _]?(no\.?|number|index)", re.I)
+_INDEX_NAME = re.compile(
+    r"|#|i|n|no\.?|nr\.?|idx|index|count(er)?|cnt|seq(uence)?|samples?|row|record|scan"
+    r"|(sample|scan|seq)[ _]?(#|no\.?|num(ber)?|index|idx|id|count(er)?)",
+    re.I,
+)
+_LATEST_FIRST_ROW = 60 * SECOND  # After the stated start. A later one may count from when the logger was switched on.
+_OTHER_SENSOR = re.compile(r"(?<![a-z])(temp|humid|v?bat|press|baro|mic(?!ro(?!ph)))", re.I)
 # As `save` writes a channel of a structure: its id, and its number, direction and place.
 _WITH_LEGEND = re.compile(r"((?:[\w-]*\.){3}\w+) \(channel (\d{1,9})(?:, (\w+(?: deg)?))?(?:, (.*))?\)", re.IGNORECASE)
-_DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vertical", re.I)
+_DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vert(ical)?|tran(sverse)?|long(itudinal)?", re.I)
 
 
 class _Group(NamedTuple):
@@ -40,9 +46,20 @@ class _Group(NamedTuple):
     columns: list[Column]
 
 
-def _counts_rows(column: Column) -> bool:
+def _row_numbers(column: Column, is_rate_stated: bool) -> Integers | None:
+    """Return each row's number from 0 if the column only counts them, or None. It may skip some, or wrap around."""
+    values = column.values
     is_named = _INDEX_NAME.fullmatch(column.title.name) or column.title.unit.lower() in ("sample", "samples")
-    return bool(is_named and len(column.values) > 1 and (np.diff(column.values) == 1).all())
+    if len(values) < 2 or not (np.abs(values) < 2**53).all():
+        return None
+    steps = np.diff(values)
+    if not is_named:
+        is_counter = is_rate_stated and not is_titled_as_time(column.title) and (steps == 1).all()
+        return np.arange(len(values)) if is_counter else None
+    steps[steps < 0] += 2 ** int(values.max()).bit_length()
+    if (steps < 1).any() or (steps != np.rint(steps)).any() or np.mean(steps == 1) < 0.8:
+        return None
+    return np.append(0, np.cumsum(steps)).astype(np.int64)
 
 
 def without_empty_end(values: Floats) -> Floats:
@@ -57,19 +74,32 @@ def _is_further_time(column: Column) -> bool:
     return len(values) > 2 and bool((np.diff(values) > 0).all())
 
 
-def _groups(table: Table, rate: float | None, scan: Scan) -> list[_Group]:
-    """Split the columns at each time column, and drop a column that only counts the rows."""
+def _without_counter(table: Table, stated: Stated, scan: Scan) -> tuple[list[Column], Integers | None]:
+    """Return the columns without a first one that only counts the rows, and its numbers if it skips some."""
     columns = table.columns
+    has_names = any(column.title.name for column in columns)
+    may_be_counter = has_names if table.cells.stamps is not None else bool(table.titles)
+    if len(columns) < 2 or not may_be_counter:
+        return columns, None
+    numbers = _row_numbers(columns[0], bool(stated.rate) and scan.options.time_column is None)
+    if numbers is None:
+        return columns, None
+    return columns[1:], numbers if numbers[-1] >= len(numbers) else None
+
+
+def _groups(table: Table, stated: Stated, scan: Scan) -> list[_Group]:
+    """Split the columns at each time column."""
+    columns, row_numbers = _without_counter(table, stated, scan)
     times = table.cells.stamps
-    keeps_first = times is not None and not (columns and columns[0].title.name)
-    if len(columns) > 1 and table.titles and not keeps_first and _counts_rows(columns[0]):
-        del columns[0]
+    rate = stated.rate or scan.options.rate
     if times is None and scan.options.time_column is None and not any(is_titled_as_time(c.title) for c in columns[:1]):
         columns.sort(key=lambda column: not _is_further_time(column))  # A time that is named need not come first.
     if times is None and len(columns) > 1 and is_first_column_time(*columns[0], rate, scan.options):
         title, values = columns.pop(0)
         has_further = any(map(_is_further_time, columns))
         times = times_in(title, without_empty_end(values) if has_further else values, rate, scan)
+    if times is None and row_numbers is not None and rate:
+        times = np.rint(row_numbers * (SECOND / rate)).astype(np.int64)  # So rows that were lost are gaps.
     groups = [_Group(times, [])]
     for place, column in enumerate(columns):
         if times is None or len(columns) == 1 or not _is_further_time(column):
@@ -107,18 +137,43 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     return timing
 
 
+def _stated_units(titles: Sequence[Title], stated: Stated, scan: Scan) -> list[str]:
+    """Return the unit that the header's lines give each of these columns, as it is spelled."""
+    listed = [stated.unit, *stated.further_units]
+    if len(listed) == len(titles):
+        return listed
+    are_other = [_OTHER_SENSOR.search(title.name) is not None for title in titles]
+    if len(set(listed)) == 1:
+        unit = recognised(stated.unit)
+        is_motion = unit and unit.name in (units.DISPLACEMENT, units.VELOCITY, units.ACCELERATION)
+        if not is_motion or all(are_other):
+            return [stated.unit] * len(titles)
+        listed = [stated.unit, units.UNKNOWN]
+    if len(listed) == 2 and (sum(are_other) == 1 or listed[1] == units.UNKNOWN or _is_of_sound(listed[1])):
+        return [listed[is_other] for is_other in are_other]
+    if not scan.options.unit:
+        scan.warn(f"the header lists {len(listed)} units for {len(titles)} columns, so none is used; --unit gives one")
+    return [""] * len(titles)
+
+
+def _is_of_sound(spelled: str) -> bool:
+    unit = column_unit(spelled)
+    return unit is not None and unit.name in ("Pa", "dB")
+
+
 def _piece_template(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
     """Return a piece without samples that has the column's name and unit."""
     name, spelled = title.name, title.unit
     if spelled and not recognised(spelled) and not title.is_surely_unit:
         name, spelled = f"{name} ({spelled})", ""
     spelled = spelled or stated_unit
-    unit, scale = recognised(spelled) or (None, 1.0)
+    unit, scale = column_unit(spelled) or (None, 1.0)
     name = name or unnamed
-    if spelled and not unit and not scan.options.unit:
+    if unit == units.UNKNOWN and scan.options.unit:
+        unit = None
+    elif spelled and not unit and not scan.options.unit:
         unit = units.UNKNOWN
-        if spelled != units.UNKNOWN:
-            scan.note(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
+        scan.note(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
     if scale != 1:
         scan.note(f"column {excerpt(name)} is converted from {spelled} to {unit}")
     azimuth, dip = direction_named(name) if _DIRECTION_NAME.fullmatch(name) else (None, None)
@@ -128,31 +183,48 @@ def _piece_template(title: Title, unnamed: str, stated_unit: str, scan: Scan) ->
     return piece
 
 
+def _first_time(times: Integers | None, are_stamps: bool, stated: Stated, scan: Scan) -> int | None:
+    """Return the first row's time in UTC, from the rows' own times and the header; or None if neither has a date."""
+    start = stated.start
+    if times is None:
+        return start
+    first = int(times[0])
+    is_dated = abs(first) > UNIX_TIMES_FROM
+    if start is None:
+        zero = stated.day if are_stamps else stated.trigger
+        if is_dated:
+            return first
+        return None if zero is None else zero + first
+    by_rows = first if is_dated else start - start % DAY + first
+    if abs(by_rows - start) < SECOND:
+        return by_rows
+    if are_stamps:
+        used = "the row's" if is_dated else "the header's"
+        scan.warn(f"the header's start, {iso(start)}, differs from the first row's time; {used} is used")
+    if is_dated or are_stamps:
+        return first if is_dated else start
+    if first < 0:
+        return start if stated.trigger is None else stated.trigger + first
+    if first <= _LATEST_FIRST_ROW:
+        return start + first
+    scan.warn(f"the times begin at {brief(first / SECOND)} s, which is taken to be the header's start, {iso(start)}")
+    return start
+
+
 def _segments(template: Piece, samples: Samples, times: Integers | None, timing: Timing, start: int | None) -> Series:
     if times is None:
         return [(replace(template, start=start or 0, count=len(samples), dated=start is not None), samples)]
-    is_dated = abs(int(times[0])) > UNIX_TIMES_FROM
-    shift = 0 if is_dated or start is None else start - int(times[0])
+    shift = 0 if start is None else start - int(times[0])
     segments = []
     for low, high in pairwise(timing.offsets.tolist()):
         first = int(times[low]) + shift
         end = int(times[high - 1]) + shift + elapsed(1, timing.rate)
-        piece = replace(template, start=first, count=high - low, stamped_end=end, dated=is_dated or start is not None)
+        piece = replace(template, start=first, count=high - low, stamped_end=end, dated=start is not None)
         if timing.drifts or timing.has_leap_second:
             ties = Ties(np.arange(high - low + 1), np.append(times[low:high] + shift, end))
             piece = replace(piece, bends=bends_of(ties, timing.rate, _ROUNDING if timing.drifts else TOLERANCE))
         segments.append((piece, samples[low:high]))
     return segments
-
-
-def _warn_of_other_start(stamps: Integers | None, start: int | None, scan: Scan) -> None:
-    if stamps is None or start is None:
-        return
-    first = int(stamps[0])
-    is_dated = abs(first) > UNIX_TIMES_FROM
-    if abs(first - (start if is_dated else start % DAY)) >= SECOND:
-        used = "the row's" if is_dated else "the header's"
-        scan.warn(f"the header's start, {iso(start)}, differs from the first row's time; {used} is used")
 
 
 def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[Series]:
@@ -161,20 +233,20 @@ def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[
     if table.cells.remainder is not None:
         scan.warn("the last row is cut short, and is left out")
     scan.warn_of_other_count(stated.count, rows)
-    _warn_of_other_start(table.cells.stamps, stated.start, scan)
-    groups = _groups(table, stated.rate or scan.options.rate, scan)
-    total = sum(len(group.columns) for group in groups)
+    groups = _groups(table, stated, scan)
+    stated_units = _stated_units([column.title for group in groups for column in group.columns], stated, scan)
     stem = stem or scan.source.path.stem
     found: list[Series] = []
     for times, columns in groups:
         count = rows if times is None else len(times)
         timing = _timing(times, count, stated.rate, scan)
+        start = _first_time(times, times is table.cells.stamps, stated, scan)
         for title, values in columns:
             if not np.isnan(values[count:]).all():
                 raise FormatError(f"the time in data row {count + 1} is missing")
-            unnamed = stem if total == 1 else f"{stem}-{len(found) + 1}"
-            template = replace(_piece_template(title, unnamed, stated.unit, scan), rate=timing.rate)
-            found.append(_segments(template, narrowed(values[:count]), times, timing, stated.start))
+            unnamed = stem if len(stated_units) == 1 else f"{stem}-{len(found) + 1}"
+            template = replace(_piece_template(title, unnamed, stated_units[len(found)], scan), rate=timing.rate)
+            found.append(_segments(template, narrowed(values[:count]), times, timing, start))
     return found
 
 

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
-from seisterm.io.files.unit_names import recognised
+from seisterm.io.files.unit_names import column_unit, looks_like_unit, recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
-from seisterm.io.waveforms.text.dates import STAMP, stamp_times
+from seisterm.io.waveforms.text.stated_times import stated_times
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 
 _NUMBER = r"(?P<number>(?:\d+(?:\.\d*|(?(comma)|,\d+))?|\.\d+)(?:e[-+]?\d{1,2})?)(?![\d:]|[./]\d|[ '’]\d{3}\b)"
@@ -22,12 +21,14 @@ _VALUE = (
     rf"(?:[ _]*[\[(]?(?:in )?(?P<before>{_WORD}|1/s)[\])]?)??[\s\"]*(?:[:=;]|(?P<comma>,)|\s(?:of|is)\b|\s)[\s\":=;,]*"
     rf"{_NUMBER}(?:[ \t]*[\[(]?(?P<after>{_WORD})(?!\w|\s*[:=]))?"
 )
-_LINE_START = r"^[\s#%!/\"*]*"
+_LINE_START = r"^[\s#%!/\"*;]*"
 _RATE = re.compile(
-    r"(?:\bsamp(?:l|le|ling)?[ _.-]{0,2}(?:rate|freq(?:uency)?\.?)|\bsamples per second|\bsampled at|\bfs|\bsps"
+    r"(?:(?<![a-z])samp(?:l|le|ling)?[ _.-]{0,2}(?:rate|freq(?:uency)?\.?)|\bsamples per second|\bsampled at|\bfs|\bsps"
     rf"|\babtast(?:rate|frequenz)|\bscan rate|{_LINE_START}rate){_VALUE}",
     re.I,
 )
+# These can also be the rate of a link, so they count only where nothing else gives one.
+_DATA_RATE = re.compile(rf"(?<![a-z])(?:(?:data|acq\w*|log\w*|record\w*)[ _-]?(?:rate|frequency)|odr){_VALUE}", re.I)
 _TRAILING_RATE = re.compile(r"(?<![\w.,])(\d+(?:\.\d+)?) ?(?:sps|samples? ?(?:/|per) ?s(?:ec(?:ond)?)?)\b", re.I)
 _INTERVAL = re.compile(
     rf"(?:\bdt|\bdelta[ _]?t|\bsampl(?:e|ing)[ _-]?(?:interval|period)|\btime[ _]?(?:step|increment)){_VALUE}", re.I
@@ -41,14 +42,10 @@ _UNIT = re.compile(
     r"[\s\"]*[:=,;\t][\s\"]*[\[(]?([^,;\t\"\])]+)|\bunits? (?:of|are|is|in) [\[(]?([^\s,;\])]+)",
     re.I,
 )
-_START = re.compile(
-    rf"{_LINE_START}(?:(?:record(?:ing)?[ _])?start(?:[ _]?(?:of )?(?:date|time|recording))?|date(?:[ /_]?time)?)"
-    r"(?: ?[\[(]?UTC[\])]?)?[\s\"]*[:=,;\t ][\s\"]*(.*)",
-    re.I,
-)
+_UNIT_LIST = re.compile(rf"{_LINE_START}units?[\s\"]*[:=,;\t](.*)", re.I)
 _COUNT = re.compile(
-    r"\b(?:npts|ndat|(?:number|no\.?) of (?:samples|points|data points)|sample[ _]count)[\s\"]*[:=,;\t ][\s\"]*"
-    r"(\d{1,12})(?![\d.:]|,\d)",
+    r"\b(?:npts|ndat|(?:(?:number|no\.?) of|num\.?(?: of)?)[ _]?(?:samples|points|data points)|sample[ _]count)"
+    r"[\s\"]*[:=,;\t ][\s\"]*(\d{1,12})(?![\d.:]|,\d)",
     re.I,
 )
 
@@ -59,6 +56,9 @@ class Stated:
     unit: str = ""  # As spelled.
     start: int | None = None
     count: int | None = None
+    further_units: Sequence[str] = ()  # Where a line lists several: those after `unit`.
+    trigger: int | None = None  # The moment from which a time column counts.
+    day: int | None = None  # The midnight from which times of day count, where no start is stated.
 
 
 def _quantities(pattern: re.Pattern[str], lines: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -70,8 +70,12 @@ def _quantities(pattern: re.Pattern[str], lines: Sequence[str]) -> Iterator[tupl
                 yield number, (match["before"] or match["after"] or "").lower()
 
 
+def _in_hertz(pattern: re.Pattern[str], lines: Sequence[str]) -> list[float]:
+    return [float(number) * _RATE_UNITS[unit] for number, unit in _quantities(pattern, lines) if unit in _RATE_UNITS]
+
+
 def _rates(lines: Sequence[str]) -> list[float]:
-    rates = [float(number) * _RATE_UNITS[unit] for number, unit in _quantities(_RATE, lines) if unit in _RATE_UNITS]
+    rates = _in_hertz(_RATE, lines)
     rates += [float(number) for line in lines for number in _TRAILING_RATE.findall(line) if float(number)]
     for number, written in _quantities(_INTERVAL, lines):
         # An interval of 5, without a unit, is more likely milliseconds than seconds.
@@ -82,7 +86,9 @@ def _rates(lines: Sequence[str]) -> list[float]:
             is_known_rounded = any(abs(1 / rate / size - float(number)) <= last_digit / 2 for rate in rates)
             if not is_known_rounded:
                 rates.append(rate_of_written_interval(number, float(number) * size))
-    return [rate for rate in dict.fromkeys(rates) if LOWEST_RATE <= rate <= HIGHEST_RATE]
+    return [
+        rate for rate in dict.fromkeys(rates or _in_hertz(_DATA_RATE, lines)) if LOWEST_RATE <= rate <= HIGHEST_RATE
+    ]
 
 
 def _rate(lines: Sequence[str], scan: Scan) -> float | None:
@@ -90,6 +96,19 @@ def _rate(lines: Sequence[str], scan: Scan) -> float | None:
     if len(rates) > 1 and scan.options.rate not in rates:
         scan.warn(f"the header states both {brief(rates[0], 8)} and {brief(rates[1], 8)} Hz, so neither is used")
     return rates[0] if len(rates) == 1 else None
+
+
+def _listed_units(lines: Sequence[str]) -> list[str]:
+    """Return the samples' units from a line such as `Units: s, g, g, degC` or `Units: mm/s and Pa`, or none."""
+    for line in lines:
+        if match := _UNIT_LIST.match(line):
+            words = re.split(r"[,;\t]| and\b", match[1].strip(' "'))
+            # Monitors of blasting give the microphone's weighting after its unit.
+            spelled = [word.removesuffix("(L)").strip(' ".[]') for word in words]
+            of_samples = [word for word in spelled if word and not parse_time_unit(word)]
+            if len(words) > 1 and all(looks_like_unit(word) or column_unit(word) for word in of_samples):
+                return of_samples
+    return []
 
 
 def _unit(lines: Sequence[str], scan: Scan) -> str:
@@ -103,23 +122,10 @@ def _unit(lines: Sequence[str], scan: Scan) -> str:
     return ""
 
 
-def _start(lines: Sequence[str], scan: Scan) -> int | None:
-    """Return the stated start, or None. The date and the time may stand on two lines."""
-    values = [match[1].strip(' \t",;') for line in lines if (match := _START.match(line))]
-    for text in (*values, " ".join(values[:2])):
-        stamp = STAMP.fullmatch(text)
-        if stamp and stamp["date"] and stamp["hour"]:
-            try:
-                return int(stamp_times([stamp], [0], scan.options)[0])
-            except OptionNeededError as doubt:
-                scan.warn(f"the start is not used, since {doubt}")
-            except FormatError:
-                scan.warn_of_unread_start(text)
-            break
-    return None
-
-
 def stated_in(preamble: Sequence[str], scan: Scan) -> Stated:
     lines = [re.sub(r"(\s)\1+", r"\1", line[:300]) for line in preamble]
     counts = [int(match[1]) for line in lines if (match := _COUNT.search(line))]
-    return Stated(_rate(lines, scan), _unit(lines, scan), _start(lines, scan), counts[0] if counts else None)
+    rate = _rate(lines, scan)
+    unit, *further_units = _listed_units(lines) or [_unit(lines, scan)]
+    start, trigger, day = stated_times(lines, rate or scan.options.rate, scan)
+    return Stated(rate, unit, start, counts[0] if counts else None, further_units, trigger, day)

@@ -12,10 +12,19 @@ from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.trace import Floats
 from seisterm.io.files.numbers import parse_number
+from seisterm.io.files.text import end_of_rows
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells, read_cells
 from seisterm.io.waveforms.text.dates import STAMP
-from seisterm.io.waveforms.text.layout import MISSING, Layout, find_layout, is_blank, is_comment, split_cells
+from seisterm.io.waveforms.text.layout import (
+    MISSING,
+    Layout,
+    find_layout,
+    is_blank,
+    is_comment,
+    may_be_row,
+    split_cells,
+)
 from seisterm.io.waveforms.text.titles import Title, column_titles
 from seisterm.runtime.jobs import checkpoint
 
@@ -86,6 +95,13 @@ class Table(NamedTuple):
     cells: Cells
     titles: Sequence[Title] | None
     preamble: Sequence[str] = ()
+    has_fixed_fields: bool = False
+
+    @classmethod
+    def of(cls, cells: Cells, layout: Layout, has_units_row: bool = False) -> "Table":
+        """Return the cells under the titles that the layout's preamble gives them."""
+        titles = column_titles(layout, cells.values.shape[1], has_units_row)
+        return cls(cells, titles, layout.preamble, layout.has_fixed_fields)
 
     @property
     def columns(self) -> list[Column]:
@@ -99,8 +115,7 @@ class Table(NamedTuple):
 
 def _table(text: str, scan: Scan, first_line: int, has_units_row: bool, layout: Layout | None = None) -> Table:
     layout = layout or find_layout(text, scan.options.decimal, first_line)
-    cells = read_cells(text, layout, scan)
-    return Table(cells, column_titles(layout, cells.values.shape[1], has_units_row), layout.preamble)
+    return Table.of(read_cells(text, layout, scan), layout, has_units_row)
 
 
 def _with_touching_numbers_parted(text: str) -> str:
@@ -109,17 +124,28 @@ def _with_touching_numbers_parted(text: str) -> str:
     return "\n".join(line if re.search(r"[^-+.\deEdD ]", line) else _TOUCHING.sub(" -", line) for line in lines)
 
 
+def _without_closing_lines(text: str, scan: Scan) -> str:
+    """Return the text without the words below its last row, such as a logger's last message or a sheet's sums."""
+    end = end_of_rows(text, may_be_row)
+    closing = [line.strip() for line in text[end:].split("\n") if not is_blank(line) and not is_comment(line)]
+    if not closing:
+        return text
+    scan.note(f"skipped {counted(len(closing), 'line')} below the last row, from {excerpt(closing[0])}")
+    return text[:end]
+
+
 def read_table(
     text: str, scan: Scan, first_line: int = 1, has_units_row: bool = False, layout: Layout | None = None
 ) -> Table:
     """Return the text's table. Pass the text's `layout` if it is known already."""
+    text = _without_closing_lines(text, scan)
     try:
         return _table(text, scan, first_line, has_units_row, layout)
     except OptionNeededError:
         raise
     except FormatError:
         if (parted := _with_touching_numbers_parted(text)) != text:
-            return _table(parted, scan, first_line, has_units_row)
+            return _table(parted, scan, first_line, has_units_row)._replace(has_fixed_fields=True)
         if not (found := _without_word_columns(text)):
             raise
     numeric, names = found

@@ -24,7 +24,7 @@ def _channel(rows: Sequence[Sequence[str]], first: int, scan: Scan) -> list[Seri
     if settings.text("Horizontal Units") not in ("", "s", "S"):
         raise FormatError(f"this oscilloscope file is over {excerpt(settings.text('Horizontal Units'))}, not time")
     text = "\n".join("\t".join(row[first + 3 : first + 5]).replace(",", ".") for row in rows)
-    cells = read_cells(text, Layout(0, 1, "\t", ".", False, ()), scan)
+    cells = read_cells(text, Layout(0, 1, "\t", "."), scan)
     title = Title(settings.text("Source"), settings.text("Vertical Units"), is_surely_unit=True)
     interval = settings.number("Sample Interval")
     rate = simplest_rate(interval, interval * 1e-6) if interval and interval > 0 else None

@@ -22,6 +22,8 @@ from seisterm.io.waveforms.text.titles import (
 _MOST_DRIFT = 0.005  # Of the length. More is a change of rate, which would move every frequency.
 
 UNIX_TIMES_FROM = 10**8 * SECOND
+LEAST_DOUBTFUL_STEP = 2  # Times without a unit that rise by less are seconds.
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
 _LARGEST_TIME = 4e18  # Nanoseconds.
 _RECENT = (9.4e17, 2.3e18)  # About the years 2000 to 2040.
 
@@ -108,22 +110,36 @@ def _stated_unit(title: Title, options: ReadOptions) -> str | None:
     return unit or options.time_unit
 
 
-def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
-    """Guess the unit of a time column that states none."""
-    step = float(np.median(np.diff(column))) if len(column) > 1 else 0.0
+def _usual_step(column: Floats) -> float:
+    return float(np.median(np.diff(column))) if len(column) > 1 else 0.0
+
+
+def _unit_that_gives(rate: float | None, step: float) -> str | None:
+    """Return the unit in which a step of that size is the interval of that rate in Hz, or None."""
     for unit in ("s", "ms", "us", "ns"):
         if rate and abs(step * TIME_UNIT_SIZES[unit] * rate / SECOND - 1) < 0.02:
             return unit
+    return None
+
+
+def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
+    """Return the unit of a time column that states none. Ask the user if it can be a logger's milliseconds."""
+    step = _usual_step(column)
+    if unit := _unit_that_gives(rate, step):
+        return unit
     for unit in ("ms", "us", "ns"):
         if _RECENT[0] < column[0] * TIME_UNIT_SIZES[unit] < _RECENT[1]:
             scan.note(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
             return unit
     if abs(column[0]) * SECOND > _LARGEST_TIME:
         raise OptionNeededError("time-unit", "the time has no unit, and is too large for seconds", "add {option}")
-    if step >= 2:
-        scan.warn(
-            f"the time has no unit and steps by {brief(step)}; it is read as seconds, "
-            f"but --time-unit ms would give {brief(1000 / step)} Hz"
+    if step >= LEAST_DOUBTFUL_STEP and not _RECENT[0] < column[0] * SECOND < _RECENT[1]:
+        units = ("s", "ms", "us") if step >= 100 else ("s", "ms")
+        readings = [f"{_UNIT_NAMES[unit]}, at {brief(SECOND / TIME_UNIT_SIZES[unit] / step)} Hz" for unit in units]
+        raise OptionNeededError(
+            "time-unit",
+            f"the time has no unit and steps by {brief(step)}: it can be {', or '.join(readings)}",
+            f"choose with {{option}} {' or '.join(units)}",
         )
     return "s"
 
@@ -164,10 +180,11 @@ def is_first_column_time(title: Title, column: Floats, rate: float | None, optio
         timing = even_timing(_nanoseconds(column, SECOND), rate)
     except FormatError:
         return False
-    if rate == timing.rate or (not rate and timing.rate != 1):
+    if rate == timing.rate or (timing.rate != 1 and (not rate or _unit_that_gives(rate, 1 / timing.rate))):
         return True
+    as_time = rate if _unit_that_gives(rate, 1 / timing.rate) and rate else timing.rate
     raise OptionNeededError(
         "time-column",
-        f"the first column rises evenly: it can be the time, at {brief(timing.rate)} Hz, or a trace",
+        f"the first column rises evenly: it can be the time, at {brief(as_time)} Hz, or a trace",
         "choose with {option} yes or {option} no",
     )

@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from seisterm.core.errors import FormatError
+from seisterm.core.text import excerpt
 from seisterm.core.time import DAY, HOUR, MINUTE, SECOND
-from seisterm.io.files.unit_names import recognised
+from seisterm.io.files.unit_names import is_canonical, looks_like_unit, recognised
 from seisterm.io.waveforms.text.layout import Layout, split_cells
 
 TIME_UNIT_SIZES = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "min": MINUTE, "h": HOUR, "d": DAY}
@@ -24,6 +26,10 @@ _TIME_WORD = re.compile(r"t|(elapsed|rel\w*|unix|epoch)?time\w*|zeit|temps|tiemp
 _QUALIFIER = re.compile(r"utc|gmt|unix|posix|epoch|stamp|elapsed|rel\w*|abs\w*|offset|axis|values?|local|\d*")
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+_NARROW_BRACKETS = str.maketrans("（）［］", "()[]")
+_LABEL = re.compile(r"(?:headers?|columns?|fields?)\s*[:=,;\t][ \t]*", re.IGNORECASE)  # Of the row of names.
+# One letter in round brackets is more often a direction or a sensor, unless the name is of its quantity.
+_LETTER_UNITS = {"temp": "CKF", "force": "N", "load": "N", "current": "A", "power": "W"}
 
 
 def parse_time_unit(text: str) -> str | None:
@@ -68,7 +74,6 @@ class Title(NamedTuple):
 
 
 def _header_cells(line: str, separator: str | None) -> list[str]:
-    line = line.lstrip("#% ")
     if separator is None and '"' not in line:
         # A unit in brackets belongs to the name before it, unless that is a unit too.
         return re.findall(r"[\[(][^\])]*[\])](?!\S)|\S+(?: [\[(][^\])]*[\])])?", line)
@@ -76,41 +81,69 @@ def _header_cells(line: str, separator: str | None) -> list[str]:
 
 
 def _title_of(cell: str) -> Title:
-    if match := _NAME_AND_UNIT.fullmatch(cell[:200]):
-        return Title(match[1], match[2] or match[3] or "")
-    return Title(cell)
+    if not (match := _NAME_AND_UNIT.fullmatch(cell[:200])):
+        return Title(cell)
+    name, unit = match[1], (match[2] or match[3] or "").strip()
+    is_as_saved = match[2] is not None and is_canonical(unit)
+    fits_name = len(unit) == 1 and any(word in name.lower() and unit in units for word, units in _LETTER_UNITS.items())
+    return Title(name, unit, is_as_saved or fits_name or looks_like_unit(unit))
 
 
-def _last_cells(line: str, layout: Layout, count: int) -> list[str] | None:
+def _titles_of(cells: Sequence[str]) -> list[Title]:
+    titles = list(map(_title_of, cells))
+    if any(title.unit.isdigit() and title.unit != "1" for title in titles):
+        # The brackets number the columns, so 1 is not the unit of a pure number.
+        return [Title(f"{title.name} ({title.unit})") if title.unit.isdigit() else title for title in titles]
+    return titles
+
+
+def _cells_above(line: str, layout: Layout, count: int) -> list[str] | None:
     """Return the cells above the `count` columns of numbers, or None if the line has another number of cells."""
-    cells = _header_cells(line, layout.separator)
-    while len(cells) > count + layout.stamped and not cells[-1]:
-        cells.pop()
-    extra = len(cells) - count
-    cells_of_the_time = (1, 2) if layout.stamped else (0,)
-    return cells[extra:] if extra in cells_of_the_time else None
+    line = line.translate(_NARROW_BRACKETS).lstrip("#% " if layout.separator == ";" else "#%; ")
+    label = _LABEL.match(line)
+    for names in (line[label.end() :], line) if label else (line,):
+        cells = _header_cells(names, layout.separator)
+        while len(cells) > count + bool(layout.stamp_cells) and not cells[-1]:
+            cells.pop()
+        extra = len(cells) - count
+        if extra in ((1, 2) if layout.stamp_cells else (0,)):
+            first = layout.stamp_cells.start
+            return cells[:first] + cells[first + extra :]
+    return None
 
 
 def _are_units(cells: Sequence[str], names: Sequence[str]) -> bool:
     """Tell whether the cells are a row of units. One unit that is not known does not spoil the row."""
     filled = [cell for cell in cells if cell]
+    if not any(names):
+        return False
     if all(cell[0] in "[(" and cell[-1] in "])" for cell in filled):
         return True
-    known = [cell for cell in filled if recognised(cell) or parse_time_unit(cell) or re.search(r"°|%|^deg|^-$|/", cell)]
+    known = [cell for cell in filled if looks_like_unit(cell) or parse_time_unit(cell) or cell == "-"]
     if len(known) == len(filled) or (names_time(names[0]) and parse_time_unit(cells[0])):
         return True
     return not names_time(cells[0]) and all(names) and 2 * len(known) > len(filled)
 
 
+def _title_over_unit(name: str, cell: str) -> Title:
+    """Return the title of a name above a row of units. The name may have a unit of its own."""
+    unit = (cell[1:-1] if re.fullmatch(r"\[.*\]|\(.*\)", cell) else cell).strip("- ")
+    own = _title_of(name)
+    if not own.is_surely_unit and not parse_time_unit(own.unit):
+        return Title(name, unit, is_surely_unit=True)
+    if recognised(unit) and recognised(own.unit) and recognised(unit) != recognised(own.unit):
+        raise FormatError(f"column {excerpt(name)} has {excerpt(unit)} in the row of units; remove one of the two")
+    return own
+
+
 def column_titles(layout: Layout, count: int, has_units_row: bool = False) -> list[Title] | None:
-    """Return the titles of the last `count` columns, or None if no header gives them."""
-    rows = [_last_cells(line, layout, count) for line in layout.preamble[-2:]]
+    """Return the titles of the `count` columns of numbers, or None if no header gives them."""
+    rows = [_cells_above(line, layout, count) for line in layout.preamble[-2:]]
     if not rows or (last := rows[-1]) is None:
         return None
     if len(rows) == 2 and (names := rows[0]) and (has_units_row or _are_units(last, names)):
-        spelled = [cell[1:-1] if re.fullmatch(r"\[.*\]|\(.*\)", cell) else cell for cell in last]
-        return [Title(name, unit.strip("- "), is_surely_unit=True) for name, unit in zip(names, spelled, strict=True)]
-    return list(map(_title_of, last))
+        return list(map(_title_over_unit, names, last))
+    return _titles_of(last)
 
 
 def is_titled_as_time(title: Title) -> bool:

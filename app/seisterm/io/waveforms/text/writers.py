@@ -13,6 +13,7 @@ from seisterm.core.trace import Integers, Trace
 from seisterm.io.files.text import csv_rows
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import loss_notes
+from seisterm.io.waveforms.text.time_column import LEAST_DOUBTFUL_STEP
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import tracked
 
@@ -66,8 +67,9 @@ def write_csv(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     traces = [trace.steady for trace in traces]
     steady = _row_times(traces)
     times = clock.utc(steady) if clock else steady
-    file.write(csv_rows([["time", *map(_title, traces)]]).encode())
     dated = any(trace.dated for trace in traces)
+    could_be_milliseconds = not dated and traces[0].rate * LEAST_DOUBTFUL_STEP <= 1
+    file.write(csv_rows([["time [s]" if could_be_milliseconds else "time", *map(_title, traces)]]).encode())
     fine = bool((times % 1000).any())
     for low in tracked(range(0, len(times), _ROWS_AT_ONCE)):
         part = times[low : low + _ROWS_AT_ONCE]
