@@ -307,3 +307,17 @@ def test_a_mutated_loggers_file_is_read_or_refused(content):
         assert all(np.isfinite(each.samples).all() for each in reading(content).traces)
     except SeistermError as refusal:
         assert refusal.__cause__ is None, "an unforeseen exception"
+
+
+def test_a_counter_in_the_last_column_is_no_trace():
+    assert [each.id for each in reading(joined("x,Index", "0.5,7", "0.25,8", "2,9"), rate=10).traces] == ["x"]
+
+
+def test_a_temperature_that_rises_evenly_is_no_time():
+    text = joined("temp (degC),z", "20.00,1", "20.01,5", "20.02,2", "20.03,4")
+    assert [each.unit for each in reading(text, rate=100).traces] == ["degC", "counts"]
+
+
+def test_a_spoiled_first_row_of_counts_is_no_header():
+    with pytest.raises(SeistermError, match="line 2"):
+        reading(joined("t,a,b", "about 0,3,-2048", "0.5,2,-2040", "1,3,-2044"))

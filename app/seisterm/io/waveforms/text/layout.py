@@ -144,8 +144,9 @@ def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) ->
         return False
     starts_as_data = re.match(r"\s*[-+]?\.?\d", line) and all(re.match(r"[-+]?\.?\d|$", c) for c in cells[:-1] or cells)
     under_header = len(preamble) > 1 and len(split_cells(preamble[-2], separator)) == len(split_cells(line, separator))
-    has_fraction = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?", cell) for cell in cells)
-    return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_fraction or STAMP.match(line))))
+    # A header may number its columns, but not with fractions or negative numbers.
+    has_sample = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|-\d+", cell) for cell in cells)
+    return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_sample or stamp_span(line))))
 
 
 def _mark_before(line: str, start: int) -> str | None:

@@ -28,7 +28,7 @@ from seisterm.io.waveforms.text.titles import Title, is_titled_as_time, names_ti
 _ROUNDING = 0.5  # Samples by which a written time may be off without meaning it.
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
 _INDEX_NAME = re.compile(
-    r"|#|i|n|no\.?|nr\.?|idx|index|count(er)?|cnt|seq(uence)?|samples?|row|record|scan"
+    r"#|i|n|no\.?|nr\.?|idx|index|count(er)?|cnt|seq(uence)?|samples?|row|record|scan"
     r"|(sample|scan|seq)[ _]?(#|no\.?|num(ber)?|index|idx|id|count(er)?)",
     re.I,
 )
@@ -46,17 +46,18 @@ class _Group(NamedTuple):
     columns: list[Column]
 
 
-def _row_numbers(column: Column, is_rate_stated: bool) -> Integers | None:
-    """Return each row's number from 0 if the column only counts them, or None. It may skip some, or wrap around."""
-    values = column.values
-    is_named = _INDEX_NAME.fullmatch(column.title.name) or column.title.unit.lower() in ("sample", "samples")
-    if len(values) < 2 or not (np.abs(values) < 2**53).all():
+def _is_named_as_counter(title: Title, place: int) -> bool:
+    if not title.name:
+        return not place
+    return bool(_INDEX_NAME.fullmatch(title.name)) or title.unit.lower() in ("sample", "samples")
+
+
+def _row_numbers(counter: Floats) -> Integers | None:
+    """Return each row's number from 0 if the values count the rows, or None. They may skip some, or wrap around."""
+    if len(counter) < 2 or not (np.abs(counter) < 2**53).all():
         return None
-    steps = np.diff(values)
-    if not is_named:
-        is_counter = is_rate_stated and not is_titled_as_time(column.title) and (steps == 1).all()
-        return np.arange(len(values)) if is_counter else None
-    steps[steps < 0] += 2 ** int(values.max()).bit_length()
+    steps = np.diff(counter)
+    steps[steps < 0] += 2 ** int(counter.max()).bit_length()
     if (steps < 1).any() or (steps != np.rint(steps)).any() or np.mean(steps == 1) < 0.8:
         return None
     return np.append(0, np.cumsum(steps)).astype(np.int64)
@@ -75,16 +76,21 @@ def _is_further_time(column: Column) -> bool:
 
 
 def _without_counter(table: Table, stated: Stated, scan: Scan) -> tuple[list[Column], Integers | None]:
-    """Return the columns without a first one that only counts the rows, and its numbers if it skips some."""
+    """Return the columns without one that only counts the rows, and its numbers if it skips some."""
     columns = table.columns
     has_names = any(column.title.name for column in columns)
-    may_be_counter = has_names if table.cells.stamps is not None else bool(table.titles)
-    if len(columns) < 2 or not may_be_counter:
+    if len(columns) < 2 or not (has_names if table.cells.stamps is not None else table.titles):
         return columns, None
-    numbers = _row_numbers(columns[0], bool(stated.rate) and scan.options.time_column is None)
-    if numbers is None:
-        return columns, None
-    return columns[1:], numbers if numbers[-1] >= len(numbers) else None
+    for place, column in enumerate(columns):
+        if _is_named_as_counter(column.title, place):
+            numbers = _row_numbers(column.values)
+        elif not place and stated.rate and scan.options.time_column is None and not is_titled_as_time(column.title):
+            numbers = np.arange(len(column.values)) if (np.diff(column.values) == 1).all() else None
+        else:
+            continue
+        if numbers is not None and len(numbers) > 1:
+            return columns[:place] + columns[place + 1 :], numbers if numbers[-1] >= len(numbers) else None
+    return columns, None
 
 
 def _groups(table: Table, stated: Stated, scan: Scan) -> list[_Group]:
@@ -99,7 +105,8 @@ def _groups(table: Table, stated: Stated, scan: Scan) -> list[_Group]:
         has_further = any(map(_is_further_time, columns))
         times = times_in(title, without_empty_end(values) if has_further else values, rate, scan)
     if times is None and row_numbers is not None and rate:
-        times = np.rint(row_numbers * (SECOND / rate)).astype(np.int64)  # So rows that were lost are gaps.
+        # So rows that were lost are gaps.
+        times = times_in(Title("time", "s"), row_numbers / rate, rate, scan)
     groups = [_Group(times, [])]
     for place, column in enumerate(columns):
         if times is None or len(columns) == 1 or not _is_further_time(column):

@@ -173,6 +173,8 @@ def is_first_column_time(title: Title, column: Floats, rate: float | None, optio
         return options.time_column
     if options.time_unit or is_titled_as_time(title):
         return True
+    if title.is_surely_unit and title.unit:  # It is no unit of time.
+        return False
     if len(column) <= 2 or not (np.abs(column) < _LARGEST_TIME / SECOND).all():
         return False
     _refuse_spreadsheet_days(column, options)
