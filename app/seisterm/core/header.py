@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from seisterm.core.picks import Pick
+
 _SAC_ROUTINE = ("reference", "iztype", "iftype", "lpspol", "lovrok", "lcalda", "internal", "unused", "kt", "ka")
 _SAC_DEFAULTS = {"idep": 5, "ievtyp": 5, "scale": 1.0}  # 5 stands for unknown.
 _OF_THE_SPAN = ("reference", "iztype")  # These belong to a file's own span, so files may differ in them.
@@ -85,11 +87,19 @@ class Annotation(NamedTuple):
     state: RecordState
 
 
+class Marker(NamedTuple):
+    """Holds a pick as it stands in a SAC header."""
+
+    field: str  # Such as "a" or "t0".
+    label: str
+    pick: Pick
+
+
 @dataclass(frozen=True)
 class Header:
     annotations: Sequence[Annotation] = ()
     sac: Mapping[str, float | int | str] = field(default_factory=dict)  # By field; times are nanoseconds since 1970.
-    pick_fields: Mapping[str, str] = field(default_factory=dict)  # The SAC field that each pick came from.
+    markers: tuple[Marker, ...] = ()  # The SAC fields and labels that its picks came from.
     disputed: tuple[str, ...] = ()  # SAC fields on which the trace's files differ.
     title: str = ""  # The free line at the top of a SEIFE file.
     # Whether what the header says of the samples' unit and size is still true.
@@ -128,7 +138,7 @@ def joined_header(headers: Sequence[Header]) -> Header:
     return Header(
         annotations=[each for n, each in enumerate(annotations) if not n or each.state != annotations[n - 1].state],
         sac={name: value for header in everything for name, value in header.sac.items() if name not in disputed},
-        pick_fields={name: slot for header in everything for name, slot in header.pick_fields.items()},
+        markers=tuple(dict.fromkeys(marker for header in (first, *others) for marker in header.markers)),
         disputed=tuple(sorted(disputed)),
         title=first.title,
         same_unit=all(header.same_unit for header in everything),

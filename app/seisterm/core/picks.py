@@ -11,6 +11,7 @@ RESERVED_NAMES = ("START", "END", "OFF")
 Polarity = Literal["", "up", "down"]
 _OPPOSITE: dict[Polarity, Polarity] = {"": "", "up": "down", "down": "up"}
 _ARROWS = {"": "", "up": "↑", "down": "↓"}
+_FIRST_ARRIVALS = ("", "G", "N", "B")  # After P or S: the crustal phases stand in where there is no plain one.
 _time_of = attrgetter("time")
 
 
@@ -31,6 +32,12 @@ class Pick(NamedTuple):
     @property
     def label(self) -> str:
         return self.name + _ARROWS[self.polarity]
+
+
+def is_wave(pick: Pick, wave: str) -> bool:
+    """Tell whether the pick can be the first arrival of that wave, which is P or S."""
+    key = pick_key(pick.name)
+    return key[0] == wave and key[1:] in _FIRST_ARRIVALS
 
 
 class PickList(tuple[Pick, ...]):

@@ -40,7 +40,7 @@ def test_sac_keeps_rate_picks_and_orientation(rate):
     assert same(back, record)
     assert (back.azimuth, back.dip, back.picks) == (30, 0, record.picks)
     assert np.array_equal(theirs.data, record.samples)
-    assert (theirs.stats.sac.cmpinc, theirs.stats.sac.t0) == (90, 1)
+    assert (theirs.stats.sac.cmpinc, theirs.stats.sac.a) == (90, 1)
 
 
 def test_bare_columns_load_in_numpy():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from seisterm.core.channel_codes import sensor_of
-from seisterm.core.picks import Pick, pick_key
+from seisterm.core.picks import Pick, is_wave, pick_key
 from seisterm.core.time import MINUTE, SECOND, iso
 from seisterm.core.trace import Trace
 from seisterm.results.reports import Cell, Table
@@ -27,7 +27,6 @@ _HEADINGS = {
     "mode": "mode",
 }
 _LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one shock. S follows P by under 15 minutes anywhere on Earth.
-_FIRST_ARRIVALS = ("", "G", "N", "B")  # After P or S: the crustal phases stand in where there is no plain one.
 _Picked = tuple[Trace, Pick]
 
 
@@ -81,11 +80,6 @@ class PickList(Table):
         return cls("Picks", list(_HEADINGS), rows, notes, list(_HEADINGS.values()), entries=entries)
 
 
-def _is_wave(pick: Pick, wave: str) -> bool:
-    key = pick_key(pick.name)
-    return key[0] == wave and key[1:] in _FIRST_ARRIVALS
-
-
 @dataclass
 class _SensorPicks:
     """Holds one sensor's picks of one shock."""
@@ -99,12 +93,12 @@ class _SensorPicks:
     def add(self, trace: Trace, pick: Pick) -> None:
         self.picked.append((trace, pick))
         self.names.add((trace.key, pick_key(pick.name)))
-        self.has_s |= _is_wave(pick, "S")
+        self.has_s |= is_wave(pick, "S")
 
     def is_over_at(self, event: int, trace: Trace, pick: Pick) -> bool:
         if event != self.event or pick.time - self.picked[-1][1].time > _LONGEST_PAUSE:
             return True
-        return (trace.key, pick_key(pick.name)) in self.names or (self.has_s and _is_wave(pick, "P"))
+        return (trace.key, pick_key(pick.name)) in self.names or (self.has_s and is_wave(pick, "P"))
 
 
 def _by_sensor_and_shock(workspace: Workspace) -> list[_SensorPicks]:
@@ -142,7 +136,7 @@ def _with_shock_numbers(groups: Sequence[_SensorPicks]) -> Iterator[tuple[int, _
 
 
 def _s_minus_p(workspace: Workspace, trace: Trace, pick: Pick, first_p: dict[int, int]) -> float | None:
-    if not _is_wave(pick, "S") or trace.time_reversed:
+    if not is_wave(pick, "S") or trace.time_reversed:
         return None
     times = (first_p[each.key] for each in (trace, *workspace.sisters_of(trace)) if each.key in first_p)
     onset = next(times, None)
@@ -154,7 +148,7 @@ def entries_of(workspace: Workspace, traces: Sequence[Trace]) -> list[Entry]:
     """Return the traces' picks, trace by trace and in order of time. Other traces' picks help to tell shocks apart."""
     entries: dict[int, list[Entry]] = {trace.key: [] for trace in traces}
     for shock, each in _with_shock_numbers(_by_sensor_and_shock(workspace)):
-        first_p = {t.key: t.time_map.true_time(pick.time) for t, pick in reversed(each.picked) if _is_wave(pick, "P")}
+        first_p = {t.key: t.time_map.true_time(pick.time) for t, pick in reversed(each.picked) if is_wave(pick, "P")}
         for trace, pick in each.picked:
             if trace.key in entries:
                 delay = _s_minus_p(workspace, trace, pick, first_p)

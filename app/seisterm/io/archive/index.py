@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.header import Annotation, Header, Legend, Log, RecordState, joined_header
+from seisterm.core.header import Annotation, Header, Legend, Log, Marker, RecordState, joined_header
+from seisterm.core.picks import Pick
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.assembly.decoding import verified
@@ -127,7 +128,8 @@ def _as_row(piece: Piece) -> list[Any]:
 def _as_piece(row: list[Any], headers: Mapping[str, Header]) -> Piece:
     name, start, rate, count, end, details = row
     tuples = {key: kind(*details[key]) for key, kind in (("gain", Gain), ("legend", Legend)) if key in details}
-    return Piece(name, start, rate, count, end, header=headers.get(name), **(details | tuples))
+    picks = tuple(Pick(*pick) for pick in details.get("picks", ()))
+    return Piece(name, start, rate, count, end, header=headers.get(name), **(details | tuples | {"picks": picks}))
 
 
 def _stored_headers(pieces: Sequence[Piece]) -> dict[str, dict[str, Any]]:
@@ -146,7 +148,9 @@ def _stored_headers(pieces: Sequence[Piece]) -> dict[str, dict[str, Any]]:
 
 def _as_header(stored: Mapping[str, Any]) -> Header:
     annotations = [Annotation(start, RecordState(*state)) for start, state in stored["annotations"]]
-    return Header(**{**stored, "annotations": annotations or (), "disputed": tuple(stored["disputed"])})
+    markers = tuple(Marker(field, label, Pick(*pick)) for field, label, pick in stored["markers"])
+    tuples = {"annotations": annotations or (), "markers": markers, "disputed": tuple(stored["disputed"])}
+    return Header(**{**stored, **tuples})
 
 
 class _Entry(NamedTuple):

@@ -8,7 +8,6 @@ from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Header, joined_header
-from seisterm.core.picks import plain_picks
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND, date, duration, elapsed, iso
 from seisterm.core.trace import Integers, Samples, Trace
@@ -126,7 +125,7 @@ class Layout:
         """Return the trace of those samples, which are the extents' end to end."""
         first = self.first
         azimuth, dip = default_orientation(first.id)
-        picks = (pick for run in self.runs if run.piece.picks for pick in plain_picks(run.piece.picks))
+        picks = (pick for run in self.runs for pick in run.piece.picks)
         trace = Trace(
             first.id,
             first.rate,

@@ -83,7 +83,7 @@ def _whole(places: Sequence[Place]) -> Piece:
         (place.offset + index, time) for place in places for index, time in ((0, place.piece.start), *place.piece.bends)
     ]
     bends = bends_of(Ties(*np.array([*points, (count, last.end)], np.int64).T), first.rate)
-    picks = {name: time for place in reversed(places) for name, time in place.piece.picks.items()}
+    picks = tuple(pick for place in places for pick in place.piece.picks)
     return replace(first, count=count, stamped_end=last.end, bends=bends, picks=picks)
 
 

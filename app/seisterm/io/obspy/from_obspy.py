@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.components import is_vertical
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Legend
 from seisterm.core.picks import Pick
-from seisterm.core.text import brief, counted, some_of
+from seisterm.core.text import brief
 from seisterm.core.trace import Trace
 from seisterm.io.assembly.in_memory import assembled
 from seisterm.io.files.stamps import Stamp
@@ -26,11 +25,12 @@ from seisterm.io.metadata.inventory import epochs_of
 from seisterm.io.metadata.stages import instrument_of
 from seisterm.io.obspy.processing import Processed, corrections_by, processed
 from seisterm.io.options import ReadOptions
-from seisterm.io.picks.listing import Listed, is_on_station
-from seisterm.io.picks.quakeml import listing_of
+from seisterm.io.picks.events import listing_of
+from seisterm.io.picks.listing import Listed
+from seisterm.io.picks.placing import Placed, Placer, Unplaced, lost_polarities, skipped_words
 from seisterm.io.waveforms.pieces import Block, Findings, Piece
 from seisterm.io.waveforms.sac import fields
-from seisterm.io.waveforms.sac.reader import orientation, pick_times
+from seisterm.io.waveforms.sac.reader import markers_in, orientation
 
 
 class _ObspyTrace(NamedTuple):
@@ -108,7 +108,7 @@ def _converted(number: int, given: Any, inventory: Any, unit: str | None, warnin
         dated=note.get("dated", True),
         azimuth=note.get("azimuth", azimuth),
         dip=note.get("dip", dip),
-        picks=pick_times(sac),
+        picks=tuple(marker.pick for marker in markers_in(sac)),
         legend=Legend(**note.get("legend", {})),
         # Pieces that went through different steps are different traces.
         stream=repr([note.get("number"), *(step.line for step in history.steps if step.short)]),
@@ -174,21 +174,19 @@ def _with_added_picks(trace: Trace, picks: Iterable[Pick]) -> Trace:
 
 
 def _with_picks(traces: list[Trace], picks: Sequence[Listed], warnings: list[str]) -> list[Trace]:
-    """Return the traces with the picks that lie on them. A pick that names only a station goes to its vertical."""
-    found: dict[Trace, list[Pick]] = {trace: [] for trace in traces}
-    unplaced = []
-    for listed in picks:
-        during = [trace for trace in traces if trace.start <= listed.pick.time <= trace.end]
-        on_station = [trace for trace in during if is_on_station(trace, listed.id)]
-        homes = [trace for trace in during if trace.id == listed.id]
-        homes = homes or sorted(on_station, key=is_vertical, reverse=True)[:1]
-        for home in homes:
-            found[home].append(listed.pick)
-        if not homes:
-            unplaced.append(listed.description)
-    if unplaced:
-        warnings.append(f"skipped {counted(len(unplaced), 'pick')} on none of the traces: {some_of(unplaced, 2)}")
-    return [_with_added_picks(trace, own) for trace, own in found.items()]
+    """Return the traces with the picks that lie on them. Traces that have one id all get its picks."""
+    placer = Placer(traces, lambda _: "")
+    found = list(map(placer.place, picks))
+    placed = [each for each in found if isinstance(each, Placed)]
+    warnings += [words for words, _ in skipped_words([each for each in found if isinstance(each, Unplaced)])]
+    warnings += lost_polarities(placed)
+    by_id: dict[str, list[Pick]] = {}
+    for each in placed:
+        by_id.setdefault(each.trace.id, []).append(each.pick)
+    return [
+        _with_added_picks(trace, (pick for pick in by_id.get(trace.id, ()) if trace.start <= pick.time <= trace.end))
+        for trace in traces
+    ]
 
 
 def _checked(stream: Any, inventory: Any) -> list[Any]:

@@ -16,8 +16,8 @@ from seisterm.core.trace import Floats, Trace
 from seisterm.core.true_times import even_segments
 from seisterm.io.files.unit_names import metadata_unit
 from seisterm.io.obspy.processing import OWN_PREFIX
+from seisterm.io.picks.events import obspy_pick
 from seisterm.io.picks.listing import Listed
-from seisterm.io.picks.quakeml import obspy_pick
 from seisterm.runtime.library_output import quietly
 
 _SPELLINGS = {units.ACCELERATION: "m/s**2", units.COUNTS: "count"}

@@ -1,1 +1,1 @@
-"""Reads files of picks in CSV and QuakeML, and writes QuakeML."""
+"""Reads and writes files of picks, and finds the traces that their picks belong on."""

@@ -5,11 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import FormatError
 from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
+from seisterm.core.text import excerpt
 from seisterm.core.time import iso
-from seisterm.core.trace import Trace
 
 
 class Listed(NamedTuple):
@@ -26,6 +25,8 @@ class Listing(NamedTuple):
     picks: list[Listed]
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    resolution: int = 1000  # Of the times, in nanoseconds.
+    is_whole: bool = True  # Whether the format has room for every pick's polarity and uncertainty.
 
 
 def is_pick_name(name: str) -> bool:
@@ -38,7 +39,8 @@ def checked_uncertainty(seconds: float) -> float | None:
     return seconds or None
 
 
-def is_on_station(trace: Trace, wanted: str) -> bool:
-    """Tell whether a pick's id names no channel, but the trace's station. Codes that it leaves empty match any."""
-    codes = [*wanted.split("."), "", ""] if wanted.count(".") == 1 else codes_of(wanted)
-    return not codes[3] and all(code in ("", own) for code, own in zip(codes, codes_of(trace.id), strict=True))
+def uncertainty_in(text: str) -> float | None:
+    try:
+        return checked_uncertainty(float(text.replace(",", ".") or 0))
+    except ValueError:
+        raise FormatError(f"an uncertainty is a number of seconds, not {excerpt(text)}") from None

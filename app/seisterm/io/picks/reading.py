@@ -1,4 +1,4 @@
-"""Reads a file of picks: a table in CSV, or QuakeML."""
+"""Reads a file of picks: a table in CSV, QuakeML, SeisComP's XML, or Nordic."""
 
 import csv
 import re
@@ -11,8 +11,10 @@ from seisterm.core.text import counted, excerpt, listed
 from seisterm.core.time import parse_iso
 from seisterm.io.files.stamps import location
 from seisterm.io.files.text import decode, is_text
-from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
+from seisterm.io.picks.listing import Listed, Listing, is_pick_name, uncertainty_in
+from seisterm.io.picks.nordic import is_nordic, read_nordic
 from seisterm.io.picks.quakeml import read_quakeml
+from seisterm.io.picks.seiscomp import is_seiscomp, read_seiscomp
 from seisterm.runtime.memory import MIB
 from seisterm.runtime.paths import why_missing
 
@@ -43,13 +45,6 @@ def _cells(line: str, separator: str) -> list[str]:
     return [re.sub(r"^'(?=\s*[=+@-])", "", cell.strip()) for cell in row]
 
 
-def _uncertainty(text: str) -> float | None:
-    try:
-        return checked_uncertainty(float(text.replace(",", ".") or 0))
-    except ValueError:
-        raise FormatError(f"an uncertainty is a number of seconds, not {excerpt(text)}") from None
-
-
 def _listed(row: Mapping[str, str]) -> Listed:
     name = row.get("pick", "")
     polarity = row.get("polarity", "").lower()
@@ -64,7 +59,7 @@ def _listed(row: Mapping[str, str]) -> Listed:
     if polarity not in _POLARITIES:
         raise FormatError(f"a polarity is up or down, not {excerpt(polarity)}")
     is_automatic = row.get("mode", "").lower() == "automatic"
-    pick = Pick(name, time, _POLARITIES[polarity], _uncertainty(row.get("uncertainty", "")), is_automatic)
+    pick = Pick(name, time, _POLARITIES[polarity], uncertainty_in(row.get("uncertainty", "")), is_automatic)
     return Listed(row["id"], pick, row.get("trace", "").upper())
 
 
@@ -73,7 +68,9 @@ def _heading(line: str) -> tuple[str, list[str]]:
     columns = [cell.lower() for cell in _cells(line, separator)]
     columns = [name if _OTHER_NAMES.get(name) in columns else _OTHER_NAMES.get(name, name) for name in columns]
     if missing := [name for name in _NEEDED if name not in columns]:
-        raise FormatError(f"not QuakeML, and not a table of picks: its first row lacks {listed(missing, 'and')}")
+        raise FormatError(
+            f"not QuakeML or Nordic, and not a table of picks: its first row lacks {listed(missing, 'and')}"
+        )
     if doubled := [name for name in columns if name and columns.count(name) > 1]:
         raise FormatError(f"the column {excerpt(doubled[0])} is there twice")
     return separator, columns
@@ -109,6 +106,17 @@ def _read_table(text: str) -> Listing:
     return Listing(picks, notes=notes)
 
 
+def _read_text(text: str) -> Listing:
+    body = text.lstrip()
+    if not body.startswith("<"):
+        return read_nordic(text) if is_nordic(text) else _read_table(text)
+    if "<!DOCTYPE" in body:
+        raise FormatError("XML with picks has no DOCTYPE, and this file has one")
+    if body.startswith("<?xml"):  # It is decoded already, whatever encoding it declares.
+        body = body.partition("?>")[2]
+    return read_seiscomp(body) if is_seiscomp(body) else read_quakeml(body)
+
+
 def read_picks(path: Path) -> Listing:
     place = location(path)
     if not place.is_file():
@@ -118,7 +126,7 @@ def read_picks(path: Path) -> Listing:
         raise FormatError(f"{path} holds no picks: it is not text, or is over {_LARGEST // MIB} MiB")
     text = decode(data)
     try:
-        return read_quakeml(text) if text.lstrip().startswith("<") else _read_table(text)
+        return _read_text(text)
     except CancelledError:
         raise
     except SeistermError as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Header, Legend, Log
+from seisterm.core.picks import Pick
 from seisterm.core.time import EARLIEST, LATEST, SECOND, elapsed
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Samples
 from seisterm.io.files.stamps import Stamp
@@ -63,7 +64,7 @@ class Piece:
     joinable: bool = True  # Whether the id names a channel, so that pieces from other files belong with it.
     azimuth: float | None = None
     dip: float | None = None
-    picks: Mapping[str, int] = field(default_factory=dict)
+    picks: tuple[Pick, ...] = ()
     stream: str = ""  # Keeps apart the channels that have one id.
     gain: Gain | None = None
     header: Header | None = None

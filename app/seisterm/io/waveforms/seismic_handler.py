@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from seisterm.core.errors import FormatError
+from seisterm.core.picks import plain_picks
 from seisterm.io.files.numbers import implausible_share
 from seisterm.io.files.source import Source
 from seisterm.io.waveforms.declaration import Format, Head, Scan
@@ -69,7 +70,7 @@ def _read(scan: Scan) -> None:
             rate=rate_of_written_interval(f"{trace.stats.delta:.7g}", trace.stats.delta),
             dated=bool(trace.stats.starttime.ns),
             joinable=False,
-            picks=_picks(trace.stats.sh),
+            picks=plain_picks(_picks(trace.stats.sh)),
         )
         scan.add((piece, trace.data))
 

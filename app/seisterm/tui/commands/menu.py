@@ -51,7 +51,7 @@ def menus() -> list[Item]:
 
 def needs_form(command: Command, preset: Preset) -> bool:
     """Return whether the command has parameters that the preset leaves to be asked in a form."""
-    settled = *preset, "on", "out", "overwrite"
+    settled = *preset, "on", "out", "overwrite", "format"
     return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)
 
 

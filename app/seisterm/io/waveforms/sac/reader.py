@@ -9,8 +9,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
-from seisterm.core.header import Header
-from seisterm.core.picks import RESERVED_NAMES, pick_key
+from seisterm.core.header import Header, Marker
 from seisterm.core.time import day_of_year, full_year
 from seisterm.core.trace import Samples
 from seisterm.io.files.fortran import numbers_in
@@ -18,6 +17,7 @@ from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.pieces import Piece
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value
+from seisterm.io.waveforms.sac.markers import markers_of
 from seisterm.runtime import memory
 
 _HEADER_BYTES = 632
@@ -134,28 +134,17 @@ def _time(header: Mapping[str, Value], name: str, reference: int) -> int | None:
     return reference + fields.nanoseconds(seconds) if abs(seconds) < _FARTHEST_PICK else None
 
 
-def _pick_fields(header: Mapping[str, Value]) -> dict[str, str]:
-    """Return each pick's field by its name: the label, or the field's own if the label is unfit or taken."""
-    slots: dict[str, str] = {}
-    for slot in fields.PICKS:
-        if _time(header, slot, 0) is None:
-            continue
-        name = str(header.get(f"k{slot}", "")).strip()
-        taken = {*RESERVED_NAMES, *map(pick_key, slots), *(s.upper() for s in fields.PICKS if s in header)}
-        if not re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) or pick_key(name) in taken:
-            name = slot.upper()
-        slots[name] = slot
-    return slots
-
-
-def pick_times(header: Mapping[str, Value]) -> dict[str, int]:
-    """Return the time of each pick in nanoseconds, by its name."""
+def markers_in(header: Mapping[str, Value]) -> tuple[Marker, ...]:
+    """Return the picks in a header, each with its field and label."""
     reference = _reference_time(header) or 0
-    return {name: reference + fields.nanoseconds(float(header[slot])) for name, slot in _pick_fields(header).items()}
+    times = {field: _time(header, field, reference) for field in fields.PICKS}
+    return markers_of({field: time for field, time in times.items() if time is not None}, header)
 
 
-def _fields_to_keep(header: Mapping[str, Value], reference: int | None) -> dict[str, Value]:
+def _fields_to_keep(header: Mapping[str, Value], reference: int | None, markers: Sequence[Marker]) -> dict[str, Value]:
     kept = {name: value for name, value in header.items() if name not in _DERIVED and name not in fields.OTHER_TIMES}
+    for marker in markers:
+        kept.pop(f"k{marker.field}", None)
     if header.get("kuser0") == fields.UNIT_LABEL:
         del kept["kuser0"]
         kept.pop("kuser1", None)
@@ -200,6 +189,7 @@ def _read(scan: Scan) -> None:
     codes = [re.sub("[^\0-\x7f]", "?", str(header.get(name, ""))).strip() for name in fields.CODES]
     _, station, _, channel = codes
     azimuth, dip = orientation(header)
+    markers = markers_in(header)
     piece = Piece(
         id=".".join(codes) if any(codes) else scan.source.path.stem,
         start=(reference or 0) + fields.nanoseconds(float(header.get("b", 0))),
@@ -211,8 +201,8 @@ def _read(scan: Scan) -> None:
         joinable=bool(station and channel),
         azimuth=azimuth,
         dip=dip,
-        picks=pick_times(header),
-        header=Header(sac=_fields_to_keep(header, reference), pick_fields=_pick_fields(header)),
+        picks=tuple(marker.pick for marker in markers),
+        header=Header(sac=_fields_to_keep(header, reference, markers), markers=markers),
     )
     scan.add((piece, samples))
 
@@ -222,6 +212,6 @@ FORMAT = Format(
     matches=lambda head: bool(_byte_order(head.data)) or _is_alphanumeric(head.text),
     read=_read,
     recognised_by="A header of version 6 or 7, in either byte order or alphanumeric",
-    used="Picks, orientation, version 7's precise times, IVOLTS. All else is kept for saving",
+    used="Picks and labels such as IPU0, orientation, version 7's precise times, IVOLTS. All else is kept for saving",
     unused="SCALE, as in SAC itself. IDISP, IVEL and IACC mean nm, but many programs write m, so give `--unit`",
 )

@@ -1,15 +1,14 @@
 """Writes binary SAC of version 6, with every value of the source's header that is still true."""
 
 import io
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
 import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.header import Header
-from seisterm.core.picks import Pick
+from seisterm.core.header import Header, Marker
 from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
@@ -17,6 +16,7 @@ from seisterm.io.options import Remarks
 from seisterm.io.waveforms.format_limits import codes_for, loss_notes, report_rounded_rate
 from seisterm.io.waveforms.sac import fields
 from seisterm.io.waveforms.sac.fields import Value
+from seisterm.io.waveforms.sac.markers import WEIGHED_LABELS, markers_for, markers_of
 
 _DEFAULTS: dict[str, Value] = {"iftype": fields.TIME_SERIES, "lpspol": 1, "lovrok": 1, "lcalda": 0, "internal0": 2.0}
 _GAIN_FIELDS = ("scale", *(f"resp{number}" for number in range(10)))
@@ -65,41 +65,31 @@ def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) 
     return trace.start // _MILLISECOND * _MILLISECOND
 
 
-def _pick_slots(trace: Trace, header: Mapping[str, Value]) -> dict[str, Pick]:
-    """Return the picks by field. A pick keeps the field that it came from, and a new one takes the first free one."""
-    own = trace.header.pick_fields if trace.header else {}
-    slots: dict[str, Pick] = {}
-    others = []
-    for pick in trace.catalogue:
-        if pick.name in own and own[pick.name] not in slots:
-            slots[own[pick.name]] = pick
-        else:
-            others.append(pick)
-    free = [slot for slot in (*fields.PICKS[1:], "a") if slot not in slots]
-    free.sort(key=lambda slot: f"k{slot}" in header and slot not in own.values())
-    return slots | dict(zip(free, others, strict=False))
-
-
-def _report_lost_picks(trace: Trace, written: Collection[Pick], remarks: Remarks) -> None:
-    notes = remarks.notes
+def _report_lost_picks(trace: Trace, markers: Sequence[Marker], header: Mapping[str, Value], remarks: Remarks) -> None:
+    written = [marker.pick for marker in markers]
     if lost := [pick.name for pick in trace.catalogue if pick not in written]:
         remarks.warnings.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`")
-    if any(pick.polarity or pick.uncertainty for pick in written):
-        notes.append("SAC does not hold the picks' polarity and uncertainty; `picks out=` writes them")
-    if len({pick.name for pick in written}) < len(written):
-        notes.append("In SAC, a second pick of one name is read back under its field's name, such as T1")
+    read_back = markers_of({marker.field: marker.pick.time for marker in markers}, header)
+    pairs = list(zip(written, (marker.pick for marker in read_back), strict=True))
+    losses = {
+        "the picks' uncertainty": any(pick.uncertainty for pick in written),
+        "that a pick is automatic": any(pick.automatic for pick in written),
+        "the polarity beside so long a name": any(pick.polarity and not back.polarity for pick, back in pairs),
+    }
+    if details := [words for words, is_lost in losses.items() if is_lost]:
+        remarks.notes.append(f"SAC does not hold {listed(details)}; `picks out=` does")
+    if renamed := [f"{pick.name} as {back.name}" for pick, back in pairs if pick.name != back.name]:
+        remarks.notes.append(f"From SAC, picks are read back under other names: {some_of(renamed, 4)}")
 
 
 def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: Remarks) -> None:
-    own = trace.header.pick_fields if trace.header else {}
-    slots = {} if trace.time_reversed else _pick_slots(trace, header)
-    for slot in set(own.values()) - set(slots):
-        header.pop(f"k{slot}", None)
+    # Picks that a cut has left outside come last, in case the fields run out.
+    picks = sorted(() if trace.time_reversed else trace.catalogue, key=lambda p: not trace.start <= p.time <= trace.end)
+    markers = markers_for(picks, trace.header.markers if trace.header else (), header)
     times = {name: (f"the time {name.upper()}", int(header[name])) for name in fields.OTHER_TIMES if name in header}
-    for slot, pick in slots.items():
-        times[slot] = f"the time of pick {pick.name}", pick.time
-        if own.get(pick.name) != slot or pick.name != slot.upper():
-            header[f"k{slot}"] = pick.name
+    for field, label, pick in markers:
+        times[field] = f"the time of pick {pick.name}", pick.time
+        header[f"k{field}"] = label or fields.UNSET
     for slot, (words, time) in times.items():
         header[slot] = (time - reference) / SECOND
         rounding = _rounding_error(time, reference)
@@ -107,7 +97,10 @@ def _add_times(trace: Trace, header: dict[str, Value], reference: int, remarks: 
             remarks.warnings.append(f"SAC rounds {words} by {brief(rounding / SECOND, 2)} s; `cut` to a shorter part")
         elif rounding > _NOTICEABLE:
             remarks.notes.append(f"SAC rounds {words} to 32-bit precision")
-    _report_lost_picks(trace, slots.values(), remarks)
+    _report_lost_picks(trace, markers, header, remarks)
+    read = {marker.label for marker in trace.header.markers} if trace.header else set()
+    if any(marker.label in WEIGHED_LABELS - read for marker in markers):
+        remarks.notes.append("SAC's standard label does not hold a polarity without a weight, so 0 is given")
 
 
 def _add_unit(trace: Trace, header: dict[str, Value]) -> bool:
@@ -173,8 +166,8 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     samples = trace.samples.astype(np.float32)
     header = _DEFAULTS | _fields_still_true(trace, notes)
     reference = _choose_reference(trace, header, notes)
-    _add_times(trace, header, reference, remarks)
     has_unit = _add_unit(trace, header)
+    _add_times(trace, header, reference, remarks)
     header |= _derived_fields(trace, samples, reference)
     header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
     if not np.array_equal(samples, trace.samples):
