@@ -91,6 +91,11 @@ def test_a_comment_may_come_first_and_an_onset_may_lack_its_phase():
     assert ([listed.pick.name for listed in listing.picks], listing.warnings) == (["X"], [])
 
 
+def test_nordic2_without_its_heading_is_not_taken_for_the_old_form():
+    (listed,) = read_nordic(s_file([" VALE HHZ XX00  P          0 0 10.000"])).picks
+    assert (listed.id, listed.pick) == (Z.id, Pick("P", MIDNIGHT + 10 * SECOND))
+
+
 def test_a_damaged_line_is_named_and_the_rest_loads():
     outcome = loaded(s_file(OLD).replace("30.25", "3x.25"))
     assert ("readable time: 4" in warned(outcome), "Loaded 3 picks" in said(outcome)) == (True, True)

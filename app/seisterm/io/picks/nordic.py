@@ -6,7 +6,7 @@ form from the phases' names, and skips the phase lines that state their type.
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -106,6 +106,11 @@ def _has_time(line: str, form: _Form) -> bool:
     return bool(re.fullmatch(form.time_pattern, line[form.time], re.ASCII))
 
 
+def _form_of(lines: Iterable[str]) -> _Form:
+    """Return the form of phase lines without a heading. Only Nordic2 has the point of its seconds in column 34."""
+    return _NEW if any(line[33] == "." and _has_time(line, _NEW) for line in lines) else _OLD
+
+
 def _first_line(year: int, month: int, day: int, hour: int, minute: int, seconds: float = 0) -> str:
     return f" {year:4} {month:2}{day:2} {hour:02}{minute:02} {seconds:4.1f} L".ljust(_WIDTH - 1) + "1"
 
@@ -139,7 +144,7 @@ def _mend(pick: Any, reading: _Reading) -> None:
 
 
 def read_nordic(text: str) -> Listing:
-    *lines, last = text.split("\n")
+    *lines, last = text.replace("\xa0", " ").split("\n")
     warnings = []
     if last.strip() or (not last and lines and lines[-1].strip()):
         warnings.append("the last event lacks its closing blank line, so the file may have been cut short")
@@ -149,8 +154,7 @@ def read_nordic(text: str) -> Listing:
     damaged = []
     weighted = 0
     for event in tracked(list(_events(lines))):
-        is_new = all(_has_time(line, _NEW) and not _has_time(line, _OLD) for line in event.lines.values())
-        form = event.form or (_NEW if is_new else _OLD)
+        form = event.form or _form_of(event.lines.values())
         readings = []
         for number, line in event.lines.items():
             reading = _reading(line, form)
