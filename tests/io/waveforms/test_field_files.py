@@ -40,6 +40,8 @@ def holds(ours, theirs, skipped):
     stats = theirs.stats
     expected = theirs.data[skipped:] * (stats.calib if stats._format in ("KNET", "KINEMETRICS_EVT") else 1)
     start = stats.starttime.ns + round(skipped * 1e9 / stats.sampling_rate)
+    if stats._format == "SEG2":  # ObsPy takes local time for UTC, and leaves the delay out.
+        start += round(1e9 * (float(stats.seg2.get("DELAY", 0)) - 3600 * (stats.seg2.get("TIME_ZONE") == "CET")))
     index = ours.nearest(start)
     if (
         index is None
@@ -112,7 +114,7 @@ def test_damage_gives_samples_or_a_refusal(name, capfd, monkeypatch):
     [(ONE_OF_EACH[n], w) for n, w in ((2, "SAC"), (4, "Kinemetrics EVT"), (6, "SEG-2"), (7, "GSE2"), (8, "SEISAN"))],
 )
 def test_a_damaged_file_gets_its_own_formats_error(name, words):
-    Path("cut").write_bytes((OBSPY / "io" / name).read_bytes()[:1500])
+    Path("cut").write_bytes((OBSPY / "io" / name).read_bytes()[: 200 if words == "SEG-2" else 1500])
     with pytest.raises(SeistermError, match=f"damaged {words}"):
         opened("cut")
 

@@ -16,7 +16,6 @@ from seisterm.runtime.library_output import quietly, remarks_in
 # These bear on no sample, time or unit, or are dealt with by the format's own module.
 _IGNORED_REMARKS = re.compile(
     "No event trailer|No channel code"  # REF TEK's channels are named here.
-    "|'DELAY' field|Many companies use custom"  # SEG-2.
     "|Calibration factor set to 0"
 )
 
