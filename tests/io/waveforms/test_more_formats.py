@@ -32,7 +32,9 @@ def test_obspys_samples(path):
         each for each in obspy.read(str(path), **{"byteorder": ">"} if "SUN" in path.name else {}) if len(each.data)
     ]
     for ours, theirs in zip(opened(path).traces, expected, strict=True):
-        assert (ours.start, ours.rate) == (theirs.stats.starttime.ns, pytest.approx(theirs.stats.sampling_rate))
+        headers = theirs.stats.get("segy") or theirs.stats.get("su")
+        start = theirs.stats.starttime + (headers.trace_header.delay_recording_time / 1000 if headers else 0)
+        assert (ours.start, ours.rate) == (start.ns, pytest.approx(theirs.stats.sampling_rate))
         np.testing.assert_array_equal(ours.samples, theirs.data)
 
 
@@ -49,7 +51,7 @@ def test_a_cut_gather_keeps_its_whole_traces(format, order):
     assert "follows trace 2" in notes(recording)
 
 
-def test_passcals_integers_are_not_taken_for_reals():
+def test_integers_that_no_header_announces_are_not_taken_for_reals():
     header = bytearray(240)
     header[114:118] = struct.pack(">2H", 50, 10_000)
     with pytest.raises(NotDataError, match="PASSCAL"):
