@@ -97,6 +97,22 @@ def test_gcf_sensors_stay_apart(later):
     assert (first.samples.tolist(), second.samples.tolist()) == (COUNTS.tolist(), (2 * COUNTS).tolist())
 
 
+@pytest.mark.parametrize("days", [0, 45, 1000, 17_700, 25_000, 32_767])
+def test_gcf_of_any_date(days):
+    data = gcf("SIMAZ2")
+    blocks = [data[low : low + 1024] for low in range(0, len(data), 1024)]
+    moved = b"".join(
+        block[:8] + struct.pack(">I", days << 17 | int.from_bytes(block[8:12]) & 0x1FFFF) + block[12:]
+        for block in blocks
+    )
+    (ours,) = reading(moved).traces
+    start = obspy.UTCDateTime(1989, 11, 17, 12) + days * 86_400
+    assert (ours.start, ours.samples.tolist()) == (start.ns, COUNTS.tolist())
+    cut = reading(moved[:1100])
+    assert is_part_of(cut.traces[0], ours)
+    assert "lost 1 block" in notes(cut)
+
+
 def test_gcf_mass_positions_and_status():
     def renamed(data, stream_id):
         blocks = [data[low : low + 1024] for low in range(0, len(data), 1024)]

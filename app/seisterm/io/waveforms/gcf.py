@@ -26,11 +26,12 @@ _MASS_POSITIONS = {"M8": "MMZ", "M9": "MMN", "MA": "MME"}
 
 def _is_block(head: bytes) -> bool:
     """Tell whether a header's time of day, compression and record count make sense. GCF has no signature."""
-    if len(head) < 24 or is_text(head):
+    # Only one block is judged, since SEG-Y begins with three of text, whose letters can pass for a header.
+    if len(head) < 24 or is_text(head[:_BLOCK]):
         return False
     system, stream, time, _, rate, compression, records = struct.unpack_from(">3I4B", head)
     has_ids = system != 0 and 36**3 < stream < 36**6
-    has_time = time & 0x1FFFF <= 86_401 and 1000 < time >> 17 < 25_000  # Seconds of the day, and days since the epoch.
+    has_time = time & 0x1FFFF <= 86_401  # Seconds of the day. Any day may be: without GPS, clocks start at the epoch.
     most_records = 250 if rate else 252
     return bool(has_ids and has_time and rate <= 250 and compression & 7 in (1, 2, 4) and 0 < records <= most_records)
 
@@ -43,7 +44,10 @@ def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
         trace.stats.channel = _MASS_POSITIONS.get(ending, ending)
     elif ending[0] in "ZNE" and int(ending[1], 36) % 2:
         trace.stats.location = "01"
-    return replace(piece_from_obspy(trace), stream=stream_id), trace.data
+    piece = piece_from_obspy(trace)
+    # ObsPy counts the seconds since 1970 in 32 bits, so that dates from 2038 on come out before 1970.
+    start = piece.start + 2**32 * SECOND if piece.start < 0 else piece.start
+    return replace(piece, start=start, stream=stream_id), trace.data
 
 
 def _log(block: bytes, scan: Scan) -> Log:
