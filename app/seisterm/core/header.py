@@ -18,6 +18,7 @@ class Legend(NamedTuple):
     is_interpolated: bool = False  # Whether it was made from unevenly spaced samples.
     is_corrected: bool = False  # Whether its long periods have been dealt with.
     highpass: float | None = None  # The corner of that correction, in Hz.
+    alias: str = ""  # Its id by the recorder's own names, if those are no codes. It can be chosen by that too.
 
     @property
     def words(self) -> str:

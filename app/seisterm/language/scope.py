@@ -36,11 +36,13 @@ class Scope(Protocol):
 
 def letters_matching(pattern: str, scope: Scope) -> list[str]:
     """Return the letters of the traces whose ids match. A station's code alone names all of its channels."""
-    return [
+    by_id = [
         name
         for name, trace in scope.by_letter.items()
         if id_matches(trace.id, pattern) or id_matches(codes_of(trace.id)[1], pattern)
     ]
+    aliases = ((name, trace.legend.alias) for name, trace in scope.by_letter.items())
+    return by_id or [name for name, alias in aliases if alias and id_matches(alias, pattern)]
 
 
 def _letters_between(first: str, last: str, scope: Scope) -> list[str]:

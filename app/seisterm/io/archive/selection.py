@@ -44,6 +44,13 @@ def _first_sample_from(time: int, piece: Piece) -> int:
     return min(max(math.ceil(place), 0), piece.count)
 
 
+def _ids_by_alias(patterns: Sequence[str], pieces: Sequence[Piece]) -> list[str]:
+    """Return the ids of the channels that have an alias which fits a pattern, where their own ids fit none."""
+    ids = {piece.id: piece.legend.alias for piece in pieces if piece.legend.alias}
+    unmatched = [pattern for pattern in patterns if not any(id_matches(name, pattern) for name in ids)]
+    return [name for name, alias in ids.items() if any(id_matches(alias, pattern) for pattern in unmatched)]
+
+
 @dataclass(frozen=True)
 class Selection:
     patterns: tuple[str, ...] = ("*",)
@@ -54,7 +61,8 @@ class Selection:
     @classmethod
     def of(cls, options: ReadOptions, pieces: Sequence[Piece]) -> Selection:
         """Return the selection that the options make. Refuse one that leaves nothing, and say what there is."""
-        selection = cls(tuple(part.strip().upper() for part in (options.channels or "*").split(",")))
+        patterns = [part.strip().upper() for part in (options.channels or "*").split(",")]
+        selection = cls((*patterns, *_ids_by_alias(patterns, pieces)))
         named = [piece for piece in pieces if selection.names(piece.id)]
         if not named and pieces:
             ids = list(dict.fromkeys(piece.id for piece in pieces))

@@ -3,11 +3,12 @@
 import re
 
 from seisterm.core import units
+from seisterm.core.channel_codes import default_orientation
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.header import Legend
 from seisterm.io.files.fortran import numbers_in
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
-from seisterm.io.waveforms.header_values import direction_named, rate_of_written_interval
+from seisterm.io.waveforms.header_values import Orientation, direction_named, rate_of_written_interval
 from seisterm.io.waveforms.pieces import Piece
 
 _INTERVAL = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
@@ -16,13 +17,28 @@ _HEADER = re.compile(
     re.I | re.M,
 )
 _UNIT = re.compile(r"UNITS?\s*(?:OF|ARE|IS|IN|[:=])(?:\s+IN)?\s*[(\[]?\s*([A-Z][A-Z/*^\d²]*)", re.IGNORECASE)
+_LAST_REMARK = re.compile(r"\([^()]*\)?$")  # Such as (CDMG STATION 279), after the component.
 
 
 def _description(title: str) -> tuple[str, str]:
     """Return the event and station, and the component, which end the line above the unit's in that order."""
     lines = [line for line in title.split("\n")[:-1] if line.strip()]
-    *record, component = re.split("[,;\t]", lines[-1]) if lines else [""]
+    line = _LAST_REMARK.sub("", lines[-1].rstrip(" \t,;")) if lines else ""
+    *record, component = re.split("[,;\t]", line.rstrip(" \t,;"))
     return ", ".join(part.strip() for part in record), component.split("(")[0]
+
+
+def _orientation(component: str) -> Orientation:
+    """Return the azimuth and dip for a component as its agency named it: `UP`, `090`, `HNZ`, `UD2` or `H1`."""
+    word = re.sub(r"\bCOMP(ONENT)?\b", "", component.upper()).strip(" -_.:=")
+    if re.fullmatch(r"[BCDEHS][HNLG][ZNE]", word):
+        return default_orientation(word)
+    if re.fullmatch(r"[BCDEHS][HNLG][12]|H[12]?|F[NP]", word):  # FN and FP are normal and parallel to the fault.
+        return None, 0.0
+    if re.fullmatch(r"[0-3]?\d?\d\.\d*", word):
+        return float(word) % 360, 0.0
+    # KiK-net and some arrays number their sensors after the direction.
+    return direction_named(re.sub(r"^(UD|NS|EW|UP|V)\d$", r"\1", word))
 
 
 def _read(scan: Scan) -> None:
@@ -45,7 +61,7 @@ def _read(scan: Scan) -> None:
     if values[count:].any():
         scan.warn_of_surplus(count)
     record, component = _description(text[: (stated or header).start()])
-    azimuth, dip = direction_named(component)
+    azimuth, dip = _orientation(component)
     piece = Piece(
         id=scan.source.path.stem,
         start=0,
@@ -68,6 +84,6 @@ FORMAT = Format(
     read=_read,
     certainty=Certainty.PLAUSIBLE,
     recognised_by="`NPTS` and `DT`, in AT2, VT2 and DT2",
-    used="Unit, direction, and the line that names the record",
+    used="Unit, the line that names the record, and the direction of its component, such as `UP`, `090` or `HNZ`",
     unused="The event's date, which is not the record's start",
 )

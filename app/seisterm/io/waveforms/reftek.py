@@ -13,7 +13,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, NotDataError
-from seisterm.core.header import Log
+from seisterm.core.header import Legend, Log
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, day_of_year, full_year
 from seisterm.core.trace import Samples
@@ -22,6 +22,7 @@ from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import simplest_rate
 from seisterm.io.waveforms.obspy_readers import forward_remarks, piece_from_obspy
 from seisterm.io.waveforms.pieces import Gain, Piece
+from seisterm.io.waveforms.reftek_codes import Labels, channel_names
 from seisterm.runtime.jobs import checkpoint, tracked
 
 _PACKET_BYTES = 1024
@@ -32,11 +33,13 @@ _CHANNELS = 16
 _ENOUGH_PACKETS = 100  # To test a rate by.
 # Places in the payload of an event header.
 _CLOCK_QUALITY = 34
-_NAMES = slice(35, 56)  # Of the station and the stream.
+_STATION = slice(35, 40)
+_STREAM_NAME = slice(40, 56)
 _RATE = slice(64, 68)
 _TIMES = slice(72, 136)
 _BIT_WEIGHTS_AT = 264
 _CODES = slice(440, 504)
+_SENSOR_UNITS = slice(616, 632)
 _INSTALLED = slice(836, 838)
 _LONG_TIME = r"(?:19|20)\d\d[0-3]\d\d[0-2]\d[0-5]\d[0-6]\d{4}"
 _BIT_WEIGHT = re.compile(r" *(\d+\.?\d*) *([mun]?V) *")
@@ -138,6 +141,10 @@ class _EventHeader:
             return None
         return Gain(float(weight[1]) * units.parse(weight[2])[1], units.VOLTS)
 
+    def labels(self, channel: int) -> Labels:
+        code = self._text[_CODES][4 * channel : 4 * channel + 4]
+        return Labels(self._text[_STREAM_NAME].strip(), code.strip(), self._text[_SENSOR_UNITS][channel : channel + 1])
+
     def remarks(self, rate: float, packets: Sequence[bytes]) -> Iterator[str]:
         if self._is_absent:
             yield f"an event has no header; its packets' times give {rate:g} Hz, and its channels go by number"
@@ -156,8 +163,7 @@ class _EventHeader:
     def for_obspy(self, first: bytes, rate: float) -> bytes:
         """Return a header packet for the data packet `first`, with only the fields that decoding needs."""
         payload = [" "] * (_PACKET_BYTES - _PAYLOAD_AT)
-        payload[_NAMES] = self._text[_NAMES]
-        payload[_CODES] = self._text[_CODES]
+        payload[_STATION] = self._text[_STATION]
         payload[_RATE] = f"{rate:<4g}"[:4]
         payload[_INSTALLED] = str(_CHANNELS)
         sequence = f"{(int(first[14:16].hex()) - 1) % 10_000:04d}"
@@ -183,14 +189,13 @@ def _decode(header: _EventHeader, rate: float, packets: Sequence[bytes]) -> _Dec
     stream = Reftek130.from_file(io.BytesIO(b"".join([header.for_obspy(first, rate), *packets]))).to_stream()
     if first[_ENCODING_AT] in _COMPRESSED:
         _check_last_values(packets, stream)
+    stream_number = _binary_coded_decimal(first[18:19])
     decoded = []
     for trace in stream:
         channel = int(trace.stats.reftek130.channel_number)
-        # Without names in the header, the unit's serial number and the stream's number keep channels apart.
-        trace.stats.station = trace.stats.station or _serial_number(first)
-        if trace.stats.channel == str(channel):
-            trace.stats.channel = f"{first[18:19].hex().lstrip('0') or 0}{channel}"
-        piece = replace(piece_from_obspy(trace), gain=header.gain(channel))
+        station = trace.stats.station or _serial_number(first)
+        trace_id, alias = channel_names(station, stream_number, channel, rate, header.labels(channel))
+        piece = replace(piece_from_obspy(trace), id=trace_id, gain=header.gain(channel), legend=Legend(alias=alias))
         decoded.append((piece.checked(), trace.data))
     return decoded
 
@@ -264,8 +269,9 @@ FORMAT = Format(
     read=_read,
     recognised_by="A packet header",
     used=(
-        "Channel codes, else the stream's name and a number. Each packet's time and last value. Volts per count, "
-        "with `--use-gain yes`. `logs` shows the state of health"
+        "Channel codes. Without them, a band code by the rate and the channel's number from 0, as in `HH0`, with a "
+        "location for each further stream and sensor. Each packet's time and last value. Volts per count, with "
+        "`--use-gain yes`. `logs` shows the state of health"
     ),
-    unused="The sensor's volts per unit, the position, and the packets' flags",
+    unused="The sensor's volts per unit, the position, the packets' flags, and the channels' names in the settings",
 )
