@@ -52,6 +52,10 @@ class NotDataError(FormatError):
     """Reports a file of no known waveform format. In a folder, such a file is skipped."""
 
 
+class UnreadFormatError(NotDataError):
+    """Reports a file that may hold waveforms, in a format that is known and not read. In a folder, it is named."""
+
+
 class MetadataFileError(NotDataError):
     """Reports a file of station metadata. Among waveforms, such a file is attached to them."""
 

@@ -10,7 +10,6 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.channel_codes import codes_of
 from seisterm.core.components import are_turned, orientation_words
-from seisterm.core.errors import FormatError
 from seisterm.core.header import Log
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import DAY, duration, iso
@@ -131,9 +130,7 @@ def _read(paths: Sequence[Path], options: ReadOptions) -> Recording:
     else:
         recording = _recording(_scan(files, options, None, found), options)
     if not recording.traces and not recording.logs:
-        reasons = recording.warnings + recording.notes
-        reason = f": {reasons[0]}" if reasons else ""
-        raise FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{reason}")
+        raise folders.nothing_in(paths, Remarks(warnings=recording.warnings, notes=recording.notes))
     return recording
 
 

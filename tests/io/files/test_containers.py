@@ -15,7 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisterm.core.errors import SeistermError
-from tests.support import OBSPY, QUAKE, noise, opened, reading, same
+from tests.io.waveforms.made_lab import segd_header, uff_function
+from tests.support import OBSPY, QUAKE, cli, noise, opened, reading, same
 
 RECORD = QUAKE.read_bytes()
 
@@ -118,3 +119,45 @@ def test_a_wildcard_is_expanded_unless_a_file_has_that_name():
 
 def test_a_tar_of_the_oldest_kind():
     assert len(opened(OBSPY / "core/tests/data/test.tar").traces[0].samples) == 635
+
+
+UNREAD = {
+    "0.txt": b"Battery changed.",
+    "a.segd": segd_header("61", (2, 1)) + bytes(500),
+    "b.segd": segd_header("61", (2, 1)) + bytes(500),
+    "c.h5": b"\x89HDF\r\n\x1a\n" + bytes(600),
+    "d.uff": uff_function(noise(20), kind=9),
+}
+
+
+@pytest.mark.parametrize("command", ["info", "check"])
+@pytest.mark.parametrize("place", ["folder", "folder.zip"])
+def test_a_folder_of_files_that_are_not_read_says_what_they_are(command, place):
+    Path("folder.zip").write_bytes(zipped(UNREAD))
+    zipfile.ZipFile("folder.zip").extractall("folder")
+    printed = cli(command, place)
+    assert printed.status
+    assert all(words in printed.err for words in ("a.segd", "SEG-D 2.1 from SmartSolo", "HDF5", "spectra"))
+
+
+def test_beside_data_only_files_that_may_hold_waveforms_are_named():
+    recording = reading(zipped(UNREAD | {"quake": RECORD}), "records")
+    segd, hdf, others = recording.notes
+    assert (recording.warnings, others) == ([], "Skipped 2 files that are not waveform data")
+    assert "SEG-D" in segd
+    assert "HDF5" in hdf
+
+
+def nested(content, depth):
+    for level in range(depth):
+        content = zipped({f"level{level}": content})
+    return content
+
+
+def test_data_that_lies_too_deep_is_named():
+    assert is_the_quake(reading(nested(RECORD, 3), "records").traces)
+    twice = gzip.compress(gzip.compress(RECORD))
+    for content in (nested(RECORD, 4), nested(RECORD, 9), twice, zipped({"quake.gz.gz": twice})):
+        with pytest.raises(SeistermError, match="lies too deep"):
+            reading(content, "records")
+    assert "lies too deep" in reading(zipped({"quake": RECORD, "more": nested(RECORD, 3)}), "records").warnings[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisterm.core.errors import FormatError, OptionNeededError, ParameterError, SeistermError
+from seisterm.core.errors import FormatError, OptionNeededError, ParameterError
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
@@ -19,6 +19,7 @@ from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, Index, coverage_of, extent_of, survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.assembly.runs import have_one_rate
+from seisterm.io.files.folders import nothing_in
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
 from seisterm.io.metadata.epoch_choice import Choices
 from seisterm.io.options import ReadOptions, Remarks
@@ -128,7 +129,7 @@ def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     channels = wanted.clipped(index.channels)
     warnings = list(index.remarks.warnings)
     if not channels:
-        raise SeistermError(f"no samples in {', '.join(map(str, paths[:3]))}")
+        raise nothing_in(paths, index.remarks)
     examinations = _examine_files(index, channels, options, warnings)
     warnings = list(dict.fromkeys(warnings))
     responses = [each.template.response if each.template else None for each in examinations]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from pathlib import Path
 from typing import TypeVar
 
-from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError
+from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError, UnreadFormatError
 from seisterm.core.text import counted, some_of
 from seisterm.io.files.source import Source, container_around, is_container
 from seisterm.io.files.stamps import location, recorded_in, recorded_like
@@ -17,6 +17,7 @@ from seisterm.runtime.memory import TooLargeError
 
 Value = TypeVar("Value")
 _MOST_NAMED = 10
+_MOST_KINDS = 4
 _WILDCARD = re.compile(r"[*?[]")
 
 
@@ -112,12 +113,34 @@ def _remark_on_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[
         remarks.warnings.append(f"skipped {counted(len(others) - _MOST_NAMED, 'more file')} that cannot be read")
 
 
+def _note_foreign(foreign: Mapping[Path, NotDataError], has_data: bool, remarks: Remarks) -> None:
+    """Say what the skipped files are. Beside data, those that can hold no waveforms are only counted."""
+    by_reason: dict[str, list[Path]] = {}
+    for path in sorted(foreign, key=lambda path: not isinstance(foreign[path], UnreadFormatError)):
+        if isinstance(foreign[path], UnreadFormatError) or not (has_data or path.name.startswith(".")):
+            by_reason.setdefault(str(foreign[path]).removeprefix(f"{path}: "), []).append(path)
+    others = len(foreign)
+    for reason, paths in list(by_reason.items())[:_MOST_KINDS]:
+        remarks.notes.append(f"Skipped {some_of([path.name for path in paths], 2)}: {reason}")
+        others -= len(paths)
+    if others:
+        verb = "is" if others == 1 else "are"
+        remarks.notes.append(f"Skipped {counted(others, 'file')} that {verb} not waveform data")
+
+
+def nothing_in(paths: Sequence[Path], remarks: Remarks) -> FormatError:
+    """Return the error for paths that hold no samples, with the first few remarks as its reasons."""
+    reasons = [*remarks.warnings, *remarks.notes][:_MOST_KINDS]
+    because = f": {'. '.join(reasons)}" if reasons else ""
+    return FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{because}")
+
+
 def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: Remarks) -> Iterator[tuple[Path, Value]]:
     """Yield each file of waveforms with what `work` gives for it, and note those of metadata.
 
     A fault in a file that was named is an error. In a folder it is a warning, and the rest go on.
     """
-    foreign = 0
+    foreign: dict[Path, NotDataError] = {}
     faults: dict[Path, FormatError] = {}
     suffixes: set[str] = set()
     named_metadata = None
@@ -134,7 +157,7 @@ def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: R
             if files[path]:
                 raise
             if isinstance(error, NotDataError):
-                foreign += 1
+                foreign[path] = error
             else:
                 faults[path] = error
             continue
@@ -145,6 +168,4 @@ def each_file(files: dict[Path, bool], work: Callable[[Path], Value], remarks: R
     if faults and not suffixes:
         raise min(faults.values(), key=lambda fault: not isinstance(fault, OptionNeededError))
     _remark_on_skipped(faults, suffixes, remarks)
-    if foreign:
-        verb = "is" if foreign == 1 else "are"
-        remarks.notes.append(f"Skipped {counted(foreign, 'file')} that {verb} not waveform data")
+    _note_foreign(foreign, bool(suffixes), remarks)

@@ -116,7 +116,7 @@ def forget_unpacked() -> None:
 
 def is_container(path: Path) -> bool:
     try:
-        return unpacking.is_container_head(Source.head_of(path, unpacking.CONTAINER_SIGNATURE_BYTES))
+        return unpacking.is_container_head(Source.head_of(path, unpacking.CONTAINER_SIGNATURE_BYTES), path.name)
     except (FormatError, OSError):
         return False  # Reading it will say what is wrong.
 

@@ -160,7 +160,16 @@ def _is_tar(head: bytes) -> bool:
     return head[257:262] == b"ustar" or stated.lstrip(b"0") == b"%o" % total
 
 
-def is_container_head(head: bytes) -> bool:
+def begins_with_array(head: bytes) -> bool:
+    """Tell whether the bytes begin a zip file whose first member is named as a NumPy array."""
+    name = head[30 : 30 + int.from_bytes(head[26:28], "little")]
+    return bool(_ZIP.match(head)) and name.endswith(b".npy")
+
+
+def is_container_head(head: bytes, name: str) -> bool:
+    """Tell whether a file that begins so holds separate files. The arrays of an .npz belong together."""
+    if ".npz" in name.lower() and begins_with_array(head):
+        return False
     return bool(_ZIP.match(head)) or _is_tar(head)
 
 
@@ -235,10 +244,12 @@ def _add_all(file: BinaryIO, folder: PurePosixPath, allowance: Allowance, conten
         name = contents.free_name(folder / _safe_name(entry.name))
         try:
             data = _member(entry, allowance)
-            if is_container_head(data) and depth < _DEEPEST:
+            if not is_container_head(data, name.name):
+                contents.files[name] = data
+            elif depth < _DEEPEST:
                 _add_all(io.BytesIO(data), name, allowance, contents, depth + 1)
             else:
-                contents.files[name] = data
+                raise FormatError(f"this archive lies too deep, within {_DEEPEST} others; unpack the outer ones first")
         except Exception as error:
             if not _is_damage(error):
                 raise

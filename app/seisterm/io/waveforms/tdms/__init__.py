@@ -1,0 +1,1 @@
+"""Reads the TDMS files of LabVIEW and DAQmx."""

@@ -1,0 +1,1 @@
+"""Reads time histories in the Universal File Format."""
