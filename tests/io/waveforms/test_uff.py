@@ -157,3 +157,25 @@ def test_a_dataset_that_has_lost_a_row_is_left_out():
 
 def test_a_column_of_integers_that_begins_alike_is_text():
     assert only("    -1\n    58\n    12\n    -1\n", rate=1).samples.tolist() == [-1, 58, 12, -1]
+
+
+@pytest.mark.parametrize("lost", range(1, 10))
+def test_binary_values_that_have_lost_bytes_are_left_out(lost):
+    first, second = (uff_function(VALUES, point=("NONE", node, 3), order="<") for node in (1, 2))
+    recording = reading(first[:-100] + first[lost - 100 :] + second)
+    assert ([each.id for each in recording.traces], len(recording.warnings)) == (["node 2 +Z"], 1)
+
+
+def test_a_damaged_end_does_not_swallow_the_next_dataset():
+    assert len(only(uff_dataset(151, "model")[:-3] + b"###" + uff_function(VALUES)).samples) == 119
+
+
+@pytest.mark.parametrize("date", ["01-MAR-24  12:00:00", " 1-Mar-2024 12:00", "2024-03-01 12:00:00"])
+def test_dates(date):
+    assert only(uff_function(VALUES, date=date)).start == START
+
+
+def test_a_date_that_can_be_read_two_ways_is_not_used():
+    recording = reading(uff_function(VALUES, date="03/01/24 12:00:00"))
+    assert not recording.traces[0].dated
+    assert "the start is not used" in recording.warnings[0]

@@ -103,14 +103,14 @@ def _whole_records(source: Source, start: int, channel_sets: set[bytes], stated:
 
 
 def _stream(source: Source, headers: bytes, records: list[_Record], headonly: bool) -> Any:
-    """Return ObsPy's traces for these records. `headers` are the general ones, a channel set and 3 extended ones.
+    """Return ObsPy's traces for these records. `headers` are the two general ones and the first channel set.
 
-    The counts in them are set here, since ObsPy reads as many records as they state, also past the end of the file,
-    and fails on the further blocks that hold a decimation filter.
+    The extended headers are made here, since ObsPy reads as many records as they state, also past the end of the
+    file, and fails on a decimation filter or an unknown code in them.
     """
     from obspy import UTCDateTime
 
-    fitted = bytearray(headers)
+    fitted = bytearray(headers + bytes(3 * _BLOCK))
     fitted[28] = 1  # Channel sets.
     fitted[37:42] = b"\0\3\0\0\0"  # Extended and external blocks.
     fitted[4 * _BLOCK + 16 : 4 * _BLOCK + 20] = len(records).to_bytes(4)
@@ -148,6 +148,8 @@ def _read(scan: Scan) -> None:
     source = scan.source
     head = source.read(0, HEAD_BYTES)
     data = _without_label(head)
+    if not _GENERAL_HEADER.match(data[:_BLOCK].hex()) or data[28] == 0xFF:
+        raise FormatError("damaged Fairfield SEG-D: its general header makes no sense")
     sets = int(f"{data[28]:x}")
     extended = (2 + sets) * _BLOCK
     descriptors = [data[offset : offset + _BLOCK] for offset in range(2 * _BLOCK, extended, _BLOCK)]
@@ -158,7 +160,7 @@ def _read(scan: Scan) -> None:
         raise FormatError("damaged Fairfield SEG-D: it has no whole record")
     if len(records) < stated or any(source.read(records[-1].end, HEAD_BYTES)):
         scan.warn(f"it is cut short or damaged after {len(records):,} of the {stated:,} records that it states")
-    headers = data[: 3 * _BLOCK] + data[extended : extended + 3 * _BLOCK]
+    headers = data[: 3 * _BLOCK]
     # SEG-D's samples are millivolts at the input, unless a channel set states a factor.
     gain = None if any(any(descriptor[6:8]) for descriptor in descriptors) else Gain(1e-3, units.VOLTS)
     for _, group in groupby(records, lambda record: record.start // _BATCH_BYTES):

@@ -256,7 +256,11 @@ def _signals(channels: Sequence[_Channel], is_cut: bool, scan: Scan) -> Iterator
 def _read(scan: Scan) -> None:
     data = scan.data()
     outline = outline_of(data)
-    signals = list(_signals(_channels(data, outline) if outline.length else [], bool(outline.fault), scan))
+    try:
+        channels = _channels(data, outline) if outline.length else []
+    except LookupError:  # Its text would be only the number that npTDMS did not know.
+        raise FormatError("damaged TDMS: a channel's type or scale makes no sense") from None
+    signals = list(_signals(channels, bool(outline.fault), scan))
     has_groups = len({channel.group for channel, _ in signals}) > 1
     faults = []
     for channel, clock in signals:

@@ -41,10 +41,10 @@ class _Index(NamedTuple):
 
     values: int
     sizes: Mapping[str | int, int]  # In bytes: by the channel's path, or by the number of a buffer that DAQmx shares.
-    is_text: bool = False
+    kind: int
 
 
-_NOTHING = _Index(0, {})
+_NOTHING = _Index(0, {}, _VOID)
 
 
 @dataclass
@@ -101,7 +101,7 @@ class _Cursor:
             sizes = {path: count * struct.calcsize(f"<{_CODES[kind]}")}
         if count > sum(sizes.values()):
             raise ValueError("a channel has more values than bytes")
-        return _Index(count, sizes, kind == _STRING)
+        return _Index(count, sizes, kind)
 
 
 class _Walk:
@@ -122,7 +122,10 @@ class _Walk:
             if not re.fullmatch(r"/|(?:/'(?:[^']|'')*+'){1,2}", path):
                 raise ValueError("an object has no path")
             if header not in (_NO_DATA, _AS_BEFORE):
-                self._indexes[path] = cursor.index(path, header)
+                index = cursor.index(path, header)
+                if self._indexes.get(path, index).kind != index.kind:
+                    raise ValueError("a channel changes its type")
+                self._indexes[path] = index
             self._with_data[path] = _NOTHING if header == _NO_DATA else self._indexes[path]
             properties = {cursor.text(): cursor.value() for _ in range(cursor.number())}
             scales = [int(match[1]) for key in properties if (match := re.match(r"NI_Scale\[(\d+)", key))]
@@ -154,10 +157,11 @@ class _Walk:
         position = start
         for index in self._with_data.values():
             size = sum(index.sizes.values())
-            for place in range(position, end - size + 1, chunk) if index.is_text and index.values else ():
-                ends = list(struct.unpack_from(f"{order}{index.values}I", self._data, place))
-                if ends != sorted(ends) or 4 * index.values + ends[-1] != size:
-                    raise ValueError("a channel's texts do not fill their place")
+            if index.kind == _STRING and index.values:
+                for place in range(position, end - size + 1, chunk):
+                    ends = list(struct.unpack_from(f"{order}{index.values}I", self._data, place))
+                    if ends != sorted(ends) or 4 * index.values + ends[-1] != size:
+                        raise ValueError("a channel's texts do not fill their place")
             position += size
 
     def take_segment(self) -> None:

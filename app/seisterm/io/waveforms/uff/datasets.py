@@ -21,7 +21,8 @@ FUNCTION = 58
 REAL_SIZES = {2: 4, 4: 8}  # The bytes of a value, by the ordinate's data type.
 OPENING = rb"    -1 *\r?\n *(\d{1,5})(b?)(?= |\r?\n)"
 _CLOSING = rb"    -1 *\r?(?:\n|\Z)"
-_HEADER = re.compile(rb"(?:[^\n]*\n){13}")  # The -1, the dataset's number, and a function's eleven records.
+_HEADER_LINES = 13  # The -1, the dataset's number, and a function's eleven records.
+_HEADER = re.compile(rb"(?:[^\n]*\n){%d}" % _HEADER_LINES)
 _BETWEEN = re.compile(rb"\s*+(?:-1)?[\s\0\x1a]*+")
 _NOT_IEEE = {1: "DEC VMS", 3: "IBM 370"}
 Fields = Mapping[str, Any]  # As pyuff names them.
@@ -43,9 +44,13 @@ def _stated_bytes(header: bytes) -> int:
 
 def _end_of(data: bytes, start: int, expected: int, is_binary: bool) -> int | None:
     """Return where the closing -1 stands, or None. Binary values can look like one, and need no line end before it."""
-    if is_binary and (closing := re.compile(rb"\r?\n?(%s)" % _CLOSING).match(data, start + expected)):
+    closing = re.compile(rb"\r?\n?(%s)" % _CLOSING).match(data, start + expected)
+    # Values that have lost as many bytes as a closing line has would end at the next dataset's opening.
+    if is_binary and closing and not re.compile(OPENING).match(data, closing.start(1)):
         return closing.start(1)
-    closing = re.compile(_CLOSING if is_binary else rb"(?<=\n)" + _CLOSING).search(data, start)
+    # A dataset whose closing line is damaged ends where the next function opens.
+    pattern = _CLOSING if is_binary else rb"    -1(?:(?<=\n    -1) *\r?(?:\n|\Z)| *\r?\n    58[b\s])"
+    closing = re.compile(pattern).search(data, start)
     return closing.start() if closing else None
 
 
@@ -77,6 +82,8 @@ def fields_of(dataset: Dataset, scratch: Path, rows: bytes = b"") -> Fields:
     """Return what pyuff finds in the dataset's header and in these rows of values. It reads only from a file."""
     import pyuff
 
+    if dataset.number == FUNCTION and len(dataset.header) != _HEADER_LINES:
+        raise FormatError("its header is damaged or cut short")
     # pyuff takes a -1 at the end of any line for the end of the dataset.
     records = (re.sub(r" {4,}-1$", " -1", line.rstrip()) for line in dataset.header[1:])
     scratch.write_bytes("\n".join(["    -1", *records, ""]).encode() + rows + b"    -1\n")
@@ -84,6 +91,8 @@ def fields_of(dataset: Dataset, scratch: Path, rows: bytes = b"") -> Fields:
         fields: Fields = pyuff.UFF(str(scratch)).read_sets(0, header_only=not rows)
     except Exception:  # It raises only this class, and says no more than that it failed.
         raise FormatError(f"its {'values are' if rows else 'header is'} damaged or cut short") from None
+    if len(fields) < 2:  # It has passed over a dataset whose number is out of its columns.
+        raise FormatError("its header is damaged")
     return fields
 
 

@@ -4,21 +4,21 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
+from seisterm.core.errors import FormatError, NotDataError, OptionNeededError, SeistermError
 from seisterm.core.text import excerpt, some_of
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, calendar_time, full_year, parse_iso
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Floats
 from seisterm.io.files.unit_names import Unit
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.header_values import DOWN, UNKNOWN_DIRECTION, UP, simplest_rate
 from seisterm.io.waveforms.lab_channels import in_unit, moved, noted_unit, series_of
-from seisterm.io.waveforms.text.dates import STAMP, stamp_times
 from seisterm.io.waveforms.text.series import Series
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 from seisterm.io.waveforms.uff.datasets import (
@@ -53,6 +53,8 @@ _QUANTITIES = {
     11: (units.VELOCITY, 1, 0),
     12: (units.ACCELERATION, 1, 0),
 }
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = re.compile(r"(\d\d?)[- ]([a-z]{3})[- ](\d{4}|\d\d)(?: +(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?)?$")
 _LONGEST = 4e9  # Seconds on the abscissa.
 
 
@@ -117,17 +119,16 @@ def _unit(name: str, fields: Fields, system: Fields | None, scan: Scan) -> Unit 
 def _date(fields: Fields, scan: Scan) -> int | None:
     """Return the time in the third ID line, which may also hold any other text, or None."""
     written = _written(fields, "id3")
-    stamp = STAMP.match(re.sub(r"\s+", " ", written))
-    if stamp and stamp["date"]:
-        try:
-            return int(stamp_times([stamp], [3], scan.options)[0])
-        except OptionNeededError:
-            raise
-        except FormatError:
-            scan.warn_of_unread_start(written)
-    elif re.search(r"\d:\d\d", written):
+    time = None
+    with suppress(ValueError, SeistermError):
+        if match := _DATE.match(written.lower()):
+            day, month, year, *clock = match.groups("0")
+            time = calendar_time([str(full_year(int(year))), str(_MONTHS.index(month) + 1), day, *clock])
+        else:
+            time = parse_iso(written)
+    if time is None and re.search(r"\d:\d\d", written):
         scan.warn_of_unread_start(written)
-    return None
+    return time
 
 
 def _last_digit(value: float, digits: int) -> float:
