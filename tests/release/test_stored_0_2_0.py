@@ -19,6 +19,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.response import Sensor
 from seisterm.core.time import SECOND
 from seisterm.runtime.paths import config_folder, state_folder
+from seisterm.session.recovery.rebuild import rebuild
 from seisterm.tui.app import resume
 from tests.release.stored import install
 from tests.support import SAMPLES, START, after, cli, noise, opened, trace
@@ -87,6 +88,26 @@ def test_recovery_file():
     np.testing.assert_array_equal(user.press("escape", "r").traces[0].samples, -before)
     user.command("report visit.html")
     assert all(result["headlines"][0] in Path("visit.html").read_text(encoding="utf-8") for result in kept)
+
+
+@pytest.mark.parametrize(
+    ("text", "rate", "count"),
+    [
+        ("time,x\n52340,1\n52350,5\n52360,2\n", 0.1, 3),
+        ("time,x\n12:30,1\n12:31,5\n12:32,2\n", 1 / 60, 3),
+        ("fs = 50\n" + "".join(f"{a:.5f} {b:.5f}\n" for a, b in np.sin(0.1 * np.arange(600)).reshape(-1, 2)), 50, 600),
+    ],
+    ids=["seconds", "minutes", "wrapped"],
+)
+def test_recovered_work_on_a_file_about_which_it_was_not_asked(text, rate, count):
+    Path("a.txt").write_text(text)
+    stamp = [str(Path("a.txt").absolute()), Path("a.txt").stat().st_size, Path("a.txt").stat().st_mtime_ns, None]
+    steps = {"steps": ["open a.txt", "demean from=start to=end on=A,B"], "step_files": [[stamp], []], "done": 2}
+    work = {"folder": str(Path.cwd()), "inputs": ["a.txt"], "input_files": [stamp], "traces": None, "shown": None}
+    rebuilt = rebuild(json.loads((STORED / "recovery.json").read_text()) | work | steps | {"view": {}})
+    traces = rebuilt.outcome.state.workspace.traces
+    assert rebuilt.intact
+    assert [(each.rate, len(each.samples)) for each in traces] == [(pytest.approx(rate), count)] * 2
 
 
 @pytest.mark.parametrize(("name", "sensor"), [("plain", PLAIN), ("wide", WIDE)])

@@ -80,6 +80,10 @@ class OptionError(SeistermError):
 class OptionNeededError(OptionError, FormatError):
     """Reports a file that can be read once a reading option is given. The app asks for the option."""
 
+    def __init__(self, option: str, problem: str, advice: str, spelling: str = "", literal: str | None = None) -> None:
+        super().__init__(option, problem, advice, spelling)
+        self.literal = literal  # Of two readings, the option's value for that which takes the file at face value.
+
 
 class ExistsError(OptionError):
     """Reports a file that is in the way. The app asks before replacing it."""

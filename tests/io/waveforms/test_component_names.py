@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import OBSPY, cli, noise, opened, reading
+from seisterm.core.time import iso
+from tests.support import OBSPY, after, cli, noise, opened, reading
 
 RT130 = (OBSPY / "io/reftek/tests/data/104800000_000093F8").read_bytes()
 
@@ -63,6 +64,12 @@ def test_rt130_channels_answer_to_the_recorders_own_names(name):
     assert [each.id for each in reading(rt130(), "rt", channels=name).traces] == [".TL01..HH1"]
     assert cli(f"run rt -e 'save out.mseed on={name}'").status == 0
     assert [each.id for each in opened("out.mseed").traces] == [".TL01..HH1"]
+
+
+def test_a_pick_on_the_recorders_own_name_finds_its_channel():
+    start = reading(rt130(), "rt").traces[0].start
+    Path("picks.csv").write_text(f"id,pick,time\n.TL01..100sps1,P,{iso(start + 10**8)}\n")
+    assert [each.id for each in after("load-picks picks.csv", *opened("rt").traces) if each.catalogue] == [".TL01..HH1"]
 
 
 def peer(component, seed=0):

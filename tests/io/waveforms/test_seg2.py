@@ -73,15 +73,11 @@ def test_dates_that_only_seem_to_have_two_readings(date, meant):
     assert start_of(seg2(date)).startswith(meant)
 
 
-def test_a_date_with_two_readings_is_never_guessed_silently():
-    recording = reading(seg2("03/04/2024", traces=({}, {})))
-    (warning,) = recording.warnings
-    assert iso(recording.traces[0].start).startswith("2024-04-03")
-    assert "--date-order" in warning
+def test_a_date_with_two_readings_is_never_guessed():
     assert start_of(seg2("03/04/2024"), date_order="dmy").startswith("2024-04-03")
     assert start_of(seg2("03/04/2024"), date_order="mdy").startswith("2024-03-04")
     with pytest.raises(OptionNeededError, match="date-order"):
-        reading(seg2("03/04/2024", "1:00:01 PM"))
+        reading(seg2("03/04/2024"))
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ def described(text, **options):
         ("air (°F)", ("air", "?", 20)),
         ("temperature", ("temperature", "?", 20)),
         ("x (in/s)", ("x", "m/s", 20 * 0.0254)),
+        ("x (ft/s)", ("x", "m/s", 20 * 0.3048)),
+        ("x (min)", ("x (min)", "m/s", 0.02)),
         ("x (N)", ("x (N)", "m/s", 0.02)),
         ("x (N/S)", ("x (N/S)", "m/s", 0.02)),
         ("x (roof)", ("x (roof)", "m/s", 0.02)),

@@ -69,21 +69,27 @@ class Unit(NamedTuple):
     scale: float  # From the file's unit to that.
 
 
-_AUXILIARY = {
-    **dict.fromkeys(("c", "°c", "℃", "degc", "deg_c", "deg.c", "degreesc", "celsius"), Unit("degC", 1.0)),
-    **dict.fromkeys(("°", "degree", "degrees"), Unit("deg", 1.0)),
-    **dict.fromkeys(("°/s", "dps", "deg/sec"), Unit("deg/s", 1.0)),
+_SIGNS = {
+    **dict.fromkeys(("°c", "℃", "deg_c", "deg.c", "degreesc"), Unit("degC", 1.0)),
+    **dict.fromkeys(("°/s", "dps"), Unit("deg/s", 1.0)),
     **dict.fromkeys(("%", "%rh"), Unit("percent", 1.0)),
-    **dict.fromkeys(("microstrain", "ustrain", "uε"), Unit("strain", 1e-6)),
-    "kelvin": Unit("K", 1.0),
-    "kn": Unit("N", 1e3),
-    "ma": Unit("A", 1e-3),
-    "nt": Unit("T", 1e-9),
+    **dict.fromkeys(("ustrain", "uε"), Unit("strain", 1e-6)),
+    "°": Unit("deg", 1.0),
     "ut": Unit("T", 1e-6),
-    "psi": Unit("Pa", 6894.757293168),
 }
+_PLAIN_SIGNS = str.maketrans("ºμµ", "°uu", " ")
+_ENGINEERING_WORDS = {
+    "in": ("m", 0.0254),
+    "ft": ("m", 0.3048),
+    **dict.fromkeys(("mil", "mils"), ("m", 2.54e-5)),
+    "kn": ("N", 1e3),
+    "lbf": ("N", 4.4482216152605),
+    "psi": ("Pa", 6894.757293168),
+}
+# In brackets after a name, these are more often a remark, a channel's code or a statistic.
+_DOUBTFUL_UNITS = ("in", "min", "us", "ns", "hz", "gap", "hit", "bit", "cd", "ma")
 _UNIT_LIKE = re.compile(
-    r"(?i)[°%][\w/ ]{0,6}|deg\w* ?\w?|[^\W\d][\w^*]{0,5}(/[\w^*]{1,5}){1,2}|db ?\(?[acl]\)?|rpm|mph|knots?|lux|ppm|lbf?"
+    r"(?i)[°%][\w/ ]{0,6}|deg\w* ?\w?|[^\W\d][\w^*]{0,5}(/[\w^*]{1,5}){1,2}|db ?\(?[acl]\)?|rpm|mph|knots?|lux|ppm|lb"
 )
 
 
@@ -121,17 +127,27 @@ def is_canonical(spelled: str) -> bool:
         return False
 
 
-def column_unit(spelled: str) -> Unit | None:
-    """Return the unit for text that is known to be a column's unit, also of a sensor beside the seismometer."""
+def column_unit(label: str) -> Unit | None:
+    """Return the unit for text that is known to be a channel's unit, or None. Forces, angles and feet are known too."""
+    # Without this, m s-2 would lose its space and be a power of milliseconds.
+    spelled = re.sub(r"(?<=m) ?s\^?-([12])$", r"/s^\1", label.strip("[] "))
     if unit := recognised(spelled):
         return unit
     if is_canonical(spelled):
         return Unit(spelled, 1.0)
-    return _AUXILIARY.get(spelled.lower().replace(" ", "").replace("º", "°").replace("μ", "u").replace("µ", "u"))
+    if unit := _SIGNS.get(spelled.lower().translate(_PLAIN_SIGNS)):
+        return unit
+    try:
+        return Unit(*units.parse_with(spelled, _FDSN_WORDS | _ENGINEERING_WORDS))
+    except SeistermError:
+        return None
 
 
 def looks_like_unit(text: str) -> bool:
     """Tell whether the text is surely a unit, known or not, and neither a remark nor a direction such as N/S."""
-    if recognised(text) or (len(text) > 1 and column_unit(text)):
+    if re.fullmatch(r"[NSEWUD]/[NSEWUD]", text):
+        return False
+    is_doubtful = (len(text) == 1 and text.isalpha()) or (text.lower() in _DOUBTFUL_UNITS and text not in ("Hz", "mA"))
+    if recognised(text) or (column_unit(text) and not is_doubtful):
         return True
-    return _UNIT_LIKE.fullmatch(text) is not None and not re.fullmatch(r"[NSEWUD]/[NSEWUD]", text)
+    return _UNIT_LIKE.fullmatch(text) is not None

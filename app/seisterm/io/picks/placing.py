@@ -153,6 +153,8 @@ class Placer:
         self._by_station: dict[str, list[Trace]] = {}
         for trace in traces:
             self._by_id.setdefault(printable(trace.id), []).append(trace)
+            if trace.legend.alias:
+                self._by_id.setdefault(printable(trace.legend.alias), []).append(trace)
             self._by_station.setdefault(_own_codes(trace)[1], []).append(trace)
 
     def _during(self, traces: Sequence[Trace], listed: Listed) -> list[Trace]:

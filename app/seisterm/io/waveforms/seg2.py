@@ -132,7 +132,7 @@ FORMAT = Format(
     recognised_by="Its block id",
     used=(
         "The acquisition time with its fraction, in UTC where that is stated too, plus each trace's delay. A date "
-        "such as 03/04/2024 has the day first, with a warning, unless `--date-order` is given. The descaling factor "
+        "such as 03/04/2024 needs `--date-order`. The descaling factor "
         "and stack, with `--use-gain yes`"
     ),
     unused="Positions, polarity and skew. A time zone's name is warned of",

@@ -13,7 +13,6 @@ from seisterm.core.time import (
     LATEST,
     MINUTE,
     SECOND,
-    date,
     from_datetime,
     full_year,
     zone_offset,
@@ -83,7 +82,7 @@ def _readings(written: str) -> list[int]:
     return [midnight for midnight in midnights if midnight is not None]
 
 
-def _day(written: str, has_twelve_hour_clock: bool, scan: Scan) -> int | None:
+def _day(written: str, scan: Scan) -> int | None:
     """Return the midnight at which a date begins, or None if it is no date."""
     readings = _readings(written)
     if len(readings) < 2:
@@ -93,18 +92,9 @@ def _day(written: str, has_twelve_hour_clock: bool, scan: Scan) -> int | None:
         return month_first if scan.options.date_order == "mdy" else day_first
     if "." in written:  # Where dates have dots, the day comes first.
         return day_first
-    # AM or PM shows that the program follows its computer's habits, so the standard's order says nothing.
-    if has_twelve_hour_clock:
-        raise OptionNeededError(
-            "date-order",
-            f"the date {excerpt(written)} can be day first or month first",
-            "choose with {option} dmy or mdy",
-        )
-    scan.warn(
-        f"the date {excerpt(written)} is read as {date(day_first)}, since SEG-2 has the day first; "
-        f"--date-order dmy confirms that, and mdy gives {date(month_first)}"
-    )
-    return day_first
+    # The standard names the month, so a program that writes a number follows its computer's habits.
+    problem = f"the date {excerpt(written)} can be day first or month first"
+    raise OptionNeededError("date-order", problem, "choose with {option} dmy or mdy", literal="dmy")
 
 
 def _clock_in(written: str) -> re.Match[str] | None:
@@ -131,7 +121,7 @@ def _stated_time(written_date: str, written_time: str, strings: Mapping[str, str
         return None
     clock = _clock_in(written_time)
     since = _time_of_day(clock, strings) if clock else None
-    midnight = _day(written_date, bool(clock["half"]), scan) if clock else None
+    midnight = _day(written_date, scan) if clock else None
     if midnight is None or since is None:
         scan.warn_of_unread_start(f"{written_date} {written_time}")
         return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seisterm.core.errors import CancelledError, SeistermError
+from seisterm.core.errors import CancelledError, OptionNeededError, SeistermError
 from seisterm.core.text import counted
 from seisterm.io.archive.index import survey
 from seisterm.io.files.stamps import Stamp
@@ -20,7 +20,7 @@ from seisterm.session.opening import begin
 from seisterm.session.outcome import Message, Outcome
 from seisterm.session.recovery.description import FileRead, Fingerprint
 from seisterm.session.recovery.store import VERSION
-from seisterm.session.recovery.stored_work import StoredWork
+from seisterm.session.recovery.stored_work import StoredWork, line_with, options_with
 from seisterm.session.view import View
 
 
@@ -174,17 +174,33 @@ def _opened(work: StoredWork, files: Examined) -> State:
         if lost := [path for path in files.missing if path.is_relative_to(top)]:
             raise SourceMovedError(lost[0])
     with file_backups.as_they_were(files.stamps):
-        return begin(work.inputs, work.options, Purpose.APP).state
+        try:
+            return begin(work.inputs, work.options, Purpose.APP).state
+        except OptionNeededError as question:
+            if not (work.took_files_literally and question.literal):
+                raise
+            return begin(work.inputs, options_with(work.options, question), Purpose.APP).state
 
 
-def _replayed(state: State, steps: Sequence[Step], files: Sequence[Examined]) -> tuple[State, Caution | None]:
+def _rerun(state: State, step: Step, work: StoredWork) -> Step:
+    try:
+        return engine.rerun(state.workspace, step)
+    except OptionNeededError as question:
+        if not (work.took_files_literally and question.literal):
+            raise
+        return engine.rerun(state.workspace, replace(step, line=line_with(step.line, question)))
+
+
+def _replayed(
+    state: State, work: StoredWork, steps: Sequence[Step], files: Sequence[Examined]
+) -> tuple[State, Caution | None]:
     """Return the state after as many steps as are safe, and the reason for stopping short."""
     for number, step in enumerate(steps, 1):
         if objection := _objection(files[number - 1]):
             return state, objection._replace(text=f"step {number}: {objection.text}")
         try:
             with share_of(number - 1, len(steps)):
-                state = State(state.history.adding(engine.rerun(state.workspace, step)))
+                state = State(state.history.adding(_rerun(state, step, work)))
         except CancelledError:
             raise
         except SeistermError as error:
@@ -252,7 +268,7 @@ def rebuild(document: Mapping[str, Any], place: Path | None = None) -> Rebuilt:
         # The new recovery file will list the files as they are now, so only this remembers that they were others.
         reason = reason._replace(lasting=True)
     else:
-        state, reason = _replayed(state, steps[: work.done], files)
+        state, reason = _replayed(state, work, steps[: work.done], files)
 
     done = state.history.done
     caution = _caution(work, reason, files[done:])

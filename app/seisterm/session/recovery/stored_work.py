@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from seisterm.core.errors import OptionNeededError
 from seisterm.dsp.filters import ViewFilter
 from seisterm.io.options import ReadOptions
 from seisterm.language.parameters import FilePath
@@ -73,6 +74,18 @@ def _from_version_2(document: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def options_with(options: ReadOptions, question: OptionNeededError) -> ReadOptions:
+    """Return the options with the answer that an earlier release took for granted."""
+    answer: dict[str, Any] = {question.option.replace("-", "_"): question.literal == "yes" or question.literal}
+    return replace(options, **answer)
+
+
+def line_with(line: str, question: OptionNeededError) -> str:
+    """Return a step's line with the answer that an earlier release took for granted."""
+    command, texts = read_statement(line)
+    return spell(command, texts | {question.option: str(question.literal)})
+
+
 def _as_tuples(value: Any) -> Any:
     return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
 
@@ -99,6 +112,7 @@ class StoredWork:
     traces: Sequence[Fingerprint] | None
     view: View
     shown: Mapping[str, Any] | None
+    took_files_literally: bool  # Up to version 2, some files that can be read two ways were opened without asking.
 
     @classmethod
     def of(cls, document: Mapping[str, Any]) -> StoredWork:
@@ -119,6 +133,7 @@ class StoredWork:
             traces=document["traces"] and [Fingerprint(*row) for row in document["traces"]],
             view=_view(document["view"]),
             shown=document["shown"],
+            took_files_literally=document["version"] <= 2,
         )
         return description.with_paths(folder.joinpath)
 

@@ -94,7 +94,7 @@ def _is_wrapped(table: Table, stated_count: int | None, scan: Scan) -> bool:
         return True
     is_featureless = roughness < 1.5 and not has_titles and _are_alike(values)
     if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):
-        raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no")
+        raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no", literal="yes")
     if is_featureless and width > 3:
         scan.warn(f"{both}; they are read as {width}, and --wrapped yes joins them")
     return False

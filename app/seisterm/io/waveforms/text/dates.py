@@ -182,7 +182,7 @@ class _Stamps:
         passes_midnight = ((hours[:-1] == 23) & (hours[1:] == 0)).any()
         if not time_unit and not passes_midnight:
             problem = "the times can be hours and minutes, or minutes and seconds"
-            raise OptionNeededError("time-unit", problem, "choose with {option} min or s")
+            raise OptionNeededError("time-unit", problem, "choose with {option} min or s", literal="min")
         return False
 
     def midnights(self, chosen_order: str | None) -> Integers:

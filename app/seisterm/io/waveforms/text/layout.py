@@ -146,7 +146,7 @@ def _is_spoiled_row(preamble: Sequence[str], row: str, separator: str | None) ->
     under_header = len(preamble) > 1 and len(split_cells(preamble[-2], separator)) == len(split_cells(line, separator))
     # A header may number its columns, but not with fractions or negative numbers.
     has_sample = any(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|-\d+", cell) for cell in cells)
-    return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_sample or stamp_span(line))))
+    return bool(starts_as_data or _CELL_ERROR.match(line) or (under_header and (has_sample or STAMP.match(line))))
 
 
 def _mark_before(line: str, start: int) -> str | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells
 from seisterm.io.waveforms.text.layout import Layout, split_cells
-from seisterm.io.waveforms.text.series import Series, add_blocks, series_in, without_empty_end
+from seisterm.io.waveforms.text.series import Series, add_blocks, moved, series_in, without_empty_end
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title
@@ -85,11 +84,7 @@ def _channel(segment: _Segment, values: Floats, column: int, scan: Scan) -> Seri
     table = Table(Cells(filled), [Title("time", "s"), title] if is_timed else [title])
     stated = Stated(rate=None if is_timed and len(filled) > 1 else _stated_rate(header, column, scan))
     (series,) = series_in(table, stated, scan)
-    return series if is_timed else _moved(series, from_seconds(_cell(header, "X0", column).replace(",", ".") or "0"))
-
-
-def _moved(series: Series, shift: int, dated: bool = False) -> Series:
-    return [(replace(piece.shifted(shift), dated=dated or piece.dated), samples) for piece, samples in series]
+    return series if is_timed else moved(series, from_seconds(_cell(header, "X0", column).replace(",", ".") or "0"))
 
 
 def _numbers(segment: _Segment, width: int, scan: Scan) -> Floats:
@@ -117,7 +112,7 @@ def _read(scan: Scan) -> None:
             start = _start(segment.header, column)
             if start is not None and (column not in origins or not first):
                 origins[column] = start - first
-            blocks[-1].append(_moved(series, origins[column], dated=True) if column in origins else series)
+            blocks[-1].append(moved(series, origins[column], dated=True) if column in origins else series)
     if not blocks:
         raise FormatError("damaged LabVIEW file: it has no rows under a line of X_Value")
     add_blocks(blocks, scan)

@@ -257,6 +257,11 @@ def series_in(table: Table, stated: Stated, scan: Scan, stem: str = "") -> list[
     return found
 
 
+def moved(series: Series, shift: int, dated: bool = False) -> Series:
+    """Return the series so many nanoseconds later. `dated` says whether the shift holds a date."""
+    return [(replace(piece.shifted(shift), dated=dated or piece.dated), samples) for piece, samples in series]
+
+
 def _continues(earlier: Sequence[Series], later: Sequence[Series]) -> bool:
     def follows(first: Piece, second: Piece) -> bool:
         return first.id == second.id and second.start > first.end - elapsed(1, first.rate) // 2

@@ -140,6 +140,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
             "time-unit",
             f"the time has no unit and steps by {brief(step)}: it can be {', or '.join(readings)}",
             f"choose with {{option}} {' or '.join(units)}",
+            literal="s",
         )
     return "s"
 

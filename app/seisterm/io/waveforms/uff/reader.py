@@ -18,8 +18,8 @@ from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Floats
 from seisterm.io.files.unit_names import Unit
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.header_values import DOWN, UNKNOWN_DIRECTION, UP, simplest_rate
-from seisterm.io.waveforms.lab_channels import in_unit, moved, noted_unit, series_of
-from seisterm.io.waveforms.text.series import Series
+from seisterm.io.waveforms.lab_channels import in_unit, noted_unit, series_of
+from seisterm.io.waveforms.text.series import Series, moved
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 from seisterm.io.waveforms.uff.datasets import (
     FUNCTION,
