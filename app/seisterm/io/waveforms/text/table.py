@@ -30,6 +30,7 @@ from seisterm.runtime.jobs import checkpoint
 
 _LEAST_ROWS = 3  # Of a table with columns of words.
 _MOST_COLUMNS = 2000
+_MOST_CLOSING_LINES = 12  # More are rather a part of some other format.
 _TOUCHING = re.compile(r"(?<=\d)-(?=\d*\.\d)")  # In Fortran's fields, a minus sign may be all that parts two numbers.
 
 
@@ -128,7 +129,7 @@ def _without_closing_lines(text: str, scan: Scan) -> str:
     """Return the text without the words below its last row, such as a logger's last message or a sheet's sums."""
     end = end_of_rows(text, may_be_row)
     closing = [line.strip() for line in text[end:].split("\n") if not is_blank(line) and not is_comment(line)]
-    if not closing:
+    if not 0 < len(closing) <= _MOST_CLOSING_LINES:
         return text
     scan.note(f"skipped {counted(len(closing), 'line')} below the last row, from {excerpt(closing[0])}")
     return text[:end]
