@@ -1,13 +1,14 @@
 """Records of a simulated digitizer, and what became of them."""
 
 import contextlib
+import struct
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from pymseed import DataEncoding, MS3Record
 
-from seisterm.core.time import SECOND
+from seisterm.core.time import SECOND, to_datetime
 from seisterm.io.live import simulation
 from seisterm.io.live.feed import Offered, Status
 from seisterm.io.live.origin import LiveOptions, origin_of
@@ -36,6 +37,18 @@ def log_record(text, start=START):
     header.starttime = start
     (record,) = header.generate(text.encode(), "t")
     return record
+
+
+def blockette_record(number, id="XX.LIVE.00.HHZ", start=START):
+    """A record of version 2 without samples, which has that blockette after number 1000, as the SEED manual has it."""
+    network, station, location, channel = id.split(".")
+    day = to_datetime(start)
+    time = struct.pack(">HHBBBxH", day.year, day.timetuple().tm_yday, day.hour, day.minute, day.second, 0)
+    head = f"000001D {station:5}{location:2}{channel:3}{network:2}".encode() + time
+    head += struct.pack(">HhhBBBBiHH", 0, 0, 0, 0, 0, 0, 2, 0, 0, 48) + struct.pack(">HHBBBx", 1000, 56, 0, 1, 9)
+    before_time = {200: 14, 201: 14, 500: 4}.get(number, 0)
+    body = struct.pack(">HHI", 15, 15, 0) if number == 2000 else bytes(before_time) + time
+    return (head + struct.pack(">HH", number, 0) + body).ljust(512, b"\0")
 
 
 class Digitizer:
@@ -118,8 +131,8 @@ class StillWatch(Watch):
 
 
 @contextlib.contextmanager
-def watching(source, channels=None, back=1e6, folder=None, is_attended=False):
-    options = LiveOptions(origin_of([Path(source)]), channels, back, folder and Path(folder))
+def watching(source, channels=None, back=1e6, folder=None, is_attended=False, tls=None):
+    options = LiveOptions(origin_of([Path(source)]), channels, back, folder and Path(folder), tls)
     watch = watch_for(options, is_attended)
     watch.start()
     try:

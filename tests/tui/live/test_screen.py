@@ -291,3 +291,18 @@ def test_the_window_moves_by_whole_columns():
     column = (first[1] - first[0]) // 79
     assert all((end - first[1]) % column == 0 for _, end in later)
     assert 20 <= len(set(later)) <= 24
+
+
+def test_a_station_that_stops_is_named_until_it_returns(server, monkeypatch):
+    monkeypatch.setattr("seisterm.io.live.stations.CERTAIN", 0.2)
+    monkeypatch.setattr("seisterm.io.live.watch._QUIET", 60)
+    steady = Digitizer([Z], count=10)
+    other = Digitizer(["XX.ROOF..HHZ"], count=10)
+    server.add(*other.next())
+    user = watcher(server, steady, 1)
+    user.wait(lambda: server.add(*steady.next()) or "receiving: XX.ROOF has stopped" in user.words)
+    sees(user, "XX.ROOF has stopped: no record for")
+    server.add(*other.next())
+    sees(user, "XX.ROOF is sending again")
+    user.wait(lambda: "receiving: XX.ROOF" not in user.words)
+    assert sum("XX.ROOF" in notice.text for notice in user.controller.log) == 2

@@ -16,6 +16,7 @@ from seisterm.cli.streams import put_error
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import printable, some_of
 from seisterm.features.files.live import StartLive
+from seisterm.io.live.feed import station_of, whole_station
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.recorder import require_writable
 from seisterm.io.live.watch import Watch, watch_for
@@ -60,7 +61,11 @@ def main(arguments: Namespace) -> int:
     texts = given_texts(arguments, _parameters())
     values = {each.name: each.parse(texts[each.name], Workspace()) for each in _parameters() if each.name in texts}
     options = LiveOptions(
-        origin_of(arguments.sources), values.get("channels"), values.get("back"), values.get("record")
+        origin_of(arguments.sources),
+        values.get("channels"),
+        values.get("back"),
+        values.get("record"),
+        values.get("tls"),
     )
     if seconds is None:
         _in_the_app(arguments, options)
@@ -83,6 +88,7 @@ class _Remarks:
 
     def __init__(self, watch: Watch, are_printed: bool) -> None:
         self.warnings: list[str] = []
+        self.notes: list[str] = []
         self._watch = watch
         self._are_printed = are_printed
         self._is_terminal = sys.stderr.isatty()
@@ -91,8 +97,10 @@ class _Remarks:
         if self._is_terminal:
             put_error("\r\x1b[K")
         notes = self._watch.new_notes()
-        texts = [note.text for note in notes if note.is_warning]
-        self.warnings += texts[: _MOST_WARNINGS - len(self.warnings)]
+        for note in notes:
+            kept = self.warnings if note.is_warning else self.notes
+            if len(kept) < _MOST_WARNINGS:
+                kept.append(note.text)
         if self._are_printed:
             print_messages(Message(note.text, note.is_warning) for note in notes)
         if self._is_terminal and seconds_left is not None:
@@ -122,6 +130,7 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
     if watch.channels and status.word not in ("receiving", "waiting"):
         watch.warn(f"at the end it was {status}")
     heard = {*watch.heads(), *(record.id for record in watch.logs())}
+    heard |= {whole_station(station_of(name)) for name in heard}
     if heard and (silent := [name for name in watch.feed.expected() if name not in heard]):
         watch.warn(f"no record came in that time from {some_of(silent, 12)}")
     remarks.tell()
@@ -134,7 +143,8 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
         row | {"latency": round(latencies[each.key], 3)} for each in watch.channels for row in summary.of_live(each)
     ]
     if arguments.json:
-        print_json({"traces": rows, "logs": summary.log_rows(watch.logs()), "warnings": remarks.warnings})
+        logs = summary.log_rows(watch.logs())
+        print_json({"traces": rows, "logs": logs, "warnings": remarks.warnings, "notes": remarks.notes})
     else:
         printer.report(summary.overview(rows))
     return exit_status or int(watch.error is not None)

@@ -7,6 +7,22 @@ from typing import NamedTuple, Protocol
 from seisterm.core.channel_codes import id_matches
 from seisterm.io.live.records import Record
 
+_ANY_CHANNEL = ".*.*"
+
+
+def station_of(channel: str) -> str:
+    """Return NET.STA of a channel's id."""
+    return channel.rsplit(".", 2)[0]
+
+
+def whole_station(station: str) -> str:
+    """Return the id that stands for all channels of NET.STA, where a server does not name them."""
+    return station + _ANY_CHANNEL
+
+
+def is_whole_station(name: str) -> bool:
+    return name.endswith(_ANY_CHANNEL)
+
 
 class Sink(Protocol):
     """Takes what a feed delivers."""
@@ -32,20 +48,25 @@ class Sink(Protocol):
     def silence(self) -> float:
         """Return the seconds since the last new record, or since the start."""
 
+    def stopped_stations(self) -> frozenset[str]:
+        """Return NET.STA of those that send nothing while others do."""
+
 
 class Status(NamedTuple):
     word: str  # Connecting, choosing, waiting, receiving, stalled, retrying or stopped.
     reason: str = ""
+    error: Exception | None = None  # What the reason comes from, for a front end to spell the option that solves it.
 
     def __str__(self) -> str:
         return f"{self.word}: {self.reason}" if self.reason else self.word
 
 
 class Offered(NamedTuple):
-    """Names a channel in a server's list, with the time at which its data ends."""
+    """Names a channel or a whole station in a server's list, with the time at which its data ends."""
 
     id: str
     end: int | None
+    has_samples: bool = True
 
 
 class Feed:
@@ -72,7 +93,7 @@ class Feed:
         raise NotImplementedError
 
     def expected(self) -> list[str]:
-        """Return the ids of the wanted channels that the source says it has."""
+        """Return the ids of the wanted channels of samples, or whole stations, that the source says it has."""
         return []
 
     def wants(self, channel: str) -> bool:

@@ -45,12 +45,15 @@ class LiveOptions:
     channels: str | None = None  # Patterns, separated by commas.
     back: float | None = None  # Seconds before the newest record.
     folder: Path | None = None  # To record to.
+    tls: bool | Path | None = None  # A path has the certificates to trust. With None, the port decides.
 
     def __post_init__(self) -> None:
         if self.back is not None and not 0 <= self.back <= 1e9:
             raise SeistermError("back is a number of seconds from 0 to 1e9")
         if self.channels is not None and not self.patterns:
             raise SeistermError("channels needs a pattern, such as HH? or *.ROOF.*")
+        if self.tls and not isinstance(self.origin, Address):
+            raise SeistermError("tls is for a server, and not for files")
         if self.folder and isinstance(self.origin, Files):
             _require_apart(self.folder, self.origin.paths)
 

@@ -14,7 +14,7 @@ from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.core.time import EARLIEST, LATEST, to_datetime
-from seisterm.io.live.records import Record, Relation, records_in, relation, span_of, whole_length
+from seisterm.io.live.records import Record, Relation, records_in, relation, sds_type, span_of, whole_length
 from seisterm.io.waveforms.mseed import framing
 
 _SYNC_SECONDS = 2.0  # After a record, until it is on the disk.
@@ -26,9 +26,7 @@ _UNFIT_FOR_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 def _day_path(record: Record) -> Path:
     """Return YEAR/NET/STA/CHAN.TYPE/NET.STA.LOC.CHAN.TYPE.YEAR.DAY, with the codes made safe: a server sent them."""
     network, station, location, channel = (_UNFIT_FOR_A_NAME.sub("_", code)[:40] for code in codes_of(record.id))
-    kind = "L" if record.text else "O"  # A log, or blockettes alone.
-    if len(record.samples) or record.is_damaged:
-        kind = "D"
+    kind = sds_type(record)
     day = to_datetime(record.start)
     name = f"{network}.{station}.{location}.{channel}.{kind}.{day:%Y.%j}"
     return Path(f"{day:%Y}", network, station, f"{channel}.{kind}", name)

@@ -1,5 +1,6 @@
 """Splits bytes into miniSEED records, decodes each, and tells how it stands to those that came before."""
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,6 +20,8 @@ from seisterm.io.waveforms.pieces import Piece
 
 _SEQUENCE_BYTES = 8  # Of version 2, which a server may number anew.
 _NO_SAMPLES = np.empty(0, np.int32)
+# The SDS type by miniSEED 3's extra header. libmseed turns the blockettes from 200, 300 and 500 on into these.
+_TYPES_BY_HEADER = {("Event", "Detection"): "E", ("Calibration", "Sequence"): "C", ("Time", "Exception"): "T"}
 
 
 class DamagedRecordError(FormatError):
@@ -68,6 +71,18 @@ def header_alone(data: bytes) -> Record | None:
             start = header.starttime
             return Record(data, channel_id(header.sourceid), checked_time(start), start, is_damaged=True)
     return None
+
+
+def sds_type(record: Record) -> str:
+    """Return D for data, L for a log, E for a detection, C for a calibration, T for timing, or O for any other."""
+    if len(record.samples) or record.is_damaged:
+        return "D"
+    with suppress(PymseedError, ValueError, LookupError, TypeError, RecursionError):
+        headers = json.loads(unpacked(record.data)[0].extra)["FDSN"]
+        for (group, name), letter in _TYPES_BY_HEADER.items():
+            if group in headers and name in headers[group]:
+                return letter
+    return "L" if record.text else "O"
 
 
 class Relation(Enum):

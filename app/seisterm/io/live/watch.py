@@ -3,22 +3,24 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.errors import explain
+from seisterm.core.text import some_of
 from seisterm.core.time import MINUTE, SECOND, duration, iso
 from seisterm.core.trace import Trace
 from seisterm.io.assembly.runs import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer, Channel
-from seisterm.io.live.feed import Feed, Status
+from seisterm.io.live.feed import Feed, Status, station_of
 from seisterm.io.live.file_feed import FileFeed
 from seisterm.io.live.origin import Address, Files, LiveOptions
 from seisterm.io.live.recorder import Recorder
 from seisterm.io.live.records import Record, Relation, relation
 from seisterm.io.live.seedlink.feed import SeedLinkFeed
 from seisterm.io.live.simulation import SimulatedFeed
+from seisterm.io.live.stations import Stations
 
 _LEAST_PATIENCE = 3.0  # Seconds.
 _PATIENCE_MARGIN = 1.25
@@ -59,6 +61,10 @@ class Note(NamedTuple):
     is_warning: bool = True
 
 
+def _have_stopped(stations: Collection[str]) -> str:
+    return f"{some_of(sorted(stations), 3)} {'has' if len(stations) == 1 else 'have'} stopped"
+
+
 class Watch:
     """Takes a feed's records, and serves whoever shows them. Its methods may be called from any thread."""
 
@@ -72,6 +78,7 @@ class Watch:
         self.wake: Callable[[], None] = lambda: None
         self._buffer = Buffer(seconds)
         self._pace = Pace(time.monotonic())
+        self._stations = Stations()
         self._lock = threading.Lock()
         self._writing = threading.Lock()
         self._notes: deque[Note] = deque(maxlen=_MOST_NOTES)
@@ -136,8 +143,20 @@ class Watch:
                 words = "unless a sound copy comes, its samples are kept but may be wrong"
                 self.warn(f"{record.id}: Steim's check failed in the record at {iso(record.start)}; {words}", "damage")
             self._warn_of_jump(record, found, head, is_present=channel.head == record.end)
+            self._tell_of_stations(station_of(record.id), now)
         self._pace.came(now)
         return True
+
+    def _tell_of_stations(self, sender: str, now: float) -> None:
+        """Say if the station that has just sent a record had stopped, and warn of others that have."""
+        pause = self._stations.came(sender, now)
+        if pause is not None:
+            text = f"{sender} is sending again, after {duration(round(pause) * SECOND)}"
+            self._notes.append(Note(text, is_warning=False))
+            self.wake()
+        if stopped := self._stations.newly_stopped(self._buffer.channels, now):
+            silence = duration(round(min(stopped.values())) * SECOND)
+            self.warn(f"{_have_stopped(stopped)}: no record for {silence}, while others come")
 
     def _warn_of_jump(self, record: Record, found: Relation, head: int, is_present: bool) -> None:
         """Warn if the record's time jumps away from `head`, which is where its channel had got to."""
@@ -153,7 +172,7 @@ class Watch:
             words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
         else:
             return
-        self.warn(f"{record.id}: time {words}", f"clock {record.id.rsplit('.', 2)[0]} {step > 0}", _SAME_JUMP)
+        self.warn(f"{record.id}: time {words}", f"clock {station_of(record.id)} {step > 0}", _SAME_JUMP)
 
     def _is_too_soon(self, topic: str, pause: float) -> bool:
         """Tell whether that topic came up within the pause. If not, the pause begins."""
@@ -183,13 +202,19 @@ class Watch:
 
     def _record_seconds(self) -> float:
         with self._lock:
-            return min((channel.record_seconds for channel in self._buffer.channels), default=0.0)
+            channels = self._buffer.channels
+            if stopped := self._stations.stopped:
+                channels = [channel for channel in channels if station_of(channel.id) not in stopped]
+            return min((channel.record_seconds for channel in channels), default=0.0)
 
     def patience(self) -> float:
         return self._pace.patience(self._record_seconds())
 
     def silence(self) -> float:
         return time.monotonic() - self._pace.last
+
+    def stopped_stations(self) -> frozenset[str]:
+        return self._stations.stopped
 
     # For whoever watches.
 
@@ -198,17 +223,19 @@ class Watch:
 
     def status(self) -> Status:
         if self.ended.is_set():
-            return Status("stopped", explain(self.error) if self.error else "")
+            return Status("stopped", explain(self.error) if self.error else "", self.error)
         if activity := self.feed.activity:
             return activity
         silence = self.silence()
         has_begun = bool(self._buffer.channels)
+        stopped = _have_stopped(self._stations.stopped) if self._stations.stopped else ""
         if silence < _QUIET:
-            return Status("receiving") if has_begun else Status("waiting", "no record has come yet")
+            return Status("receiving", stopped) if has_begun else Status("waiting", "no record has come yet")
         quiet = f"no record {'for' if has_begun else 'yet, after'} {duration(int(silence) * SECOND)}"
         if silence < self.patience():
             usual = round(self._pace.usual(self._record_seconds()))
-            return Status("waiting", f"{quiet}; one is due about every {duration(usual * SECOND)}")
+            due = f"one is due about every {duration(usual * SECOND)}"
+            return Status("waiting", "; ".join(filter(None, (quiet, due, stopped))))
         return Status("stalled", "; ".join(filter(None, (quiet, self.feed.why_silent))))
 
     @property
@@ -257,7 +284,7 @@ def _feed(options: LiveOptions, is_attended: bool) -> Feed:
     origin = options.origin
     if isinstance(origin, Address):
         back = _FIRST_PICTURE if options.back is None and is_attended else options.back
-        return SeedLinkFeed(origin, options.patterns, back, is_attended)
+        return SeedLinkFeed(origin, options.patterns, back, options.tls, is_attended)
     if isinstance(origin, Files):
         return FileFeed(origin.paths, options.patterns, KEPT_SECONDS if options.back is None else options.back)
     return SimulatedFeed(())

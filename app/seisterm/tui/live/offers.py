@@ -11,7 +11,7 @@ from seisterm.core.channel_codes import id_matches
 from seisterm.core.text import excerpt
 from seisterm.core.time import SECOND, date_and_clock, duration
 from seisterm.io.live.buffer import place_in_stack
-from seisterm.io.live.feed import Offered
+from seisterm.io.live.feed import Offered, is_whole_station, station_of
 from seisterm.io.live.origin import patterns_in
 from seisterm.language.parameters import Parameter
 from seisterm.render.cells.canvas import Role, Span, shortened
@@ -27,10 +27,6 @@ from seisterm.tui.widgets.requests import guarded
 _HEADINGS = ("", "channel", "newest sample, UTC", "ago")
 _LONGEST_ID = 32
 _PATTERN = Parameter("pattern", "Select the channels that match, such as HH? or *.ROOF.*")
-
-
-def _station_of(name: str) -> str:
-    return name.rsplit(".", 2)[0]
 
 
 class OffersScreen(LongListPage[list[str]]):
@@ -62,7 +58,7 @@ class OffersScreen(LongListPage[list[str]]):
         yield self.rows
 
     def _cells_of(self, row: int) -> Sequence[Line]:
-        name, end = self._offers[row]
+        name, end, _ = self._offers[row]
         is_selected = name in self._selected
         age = self._listed_at - end if end else None
         return [
@@ -83,7 +79,8 @@ class OffersScreen(LongListPage[list[str]]):
     def readout(self) -> Sequence[Span]:
         if self._selected:
             return [(f"{len(self._selected):,} of {len(self._names):,} selected", Role.TEXT)]
-        return [(f"None is selected, so enter watches {self._current[:-1]}?", Role.DIM)]
+        sensor = self._current if is_whole_station(self._current) else f"{self._current[:-1]}?"
+        return [(f"None is selected, so enter watches {sensor}", Role.DIM)]
 
     def row_clicked(self) -> None:
         self.action_toggle_channel()
@@ -97,7 +94,7 @@ class OffersScreen(LongListPage[list[str]]):
         self._toggle([self._current])
 
     def action_station(self) -> None:
-        self._toggle(name for name in self._names if _station_of(name) == _station_of(self._current))
+        self._toggle(name for name in self._names if station_of(name) == station_of(self._current))
 
     def action_all(self) -> None:
         self._toggle(self._names)

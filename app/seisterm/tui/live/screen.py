@@ -7,7 +7,7 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from seisterm.core.errors import SeistermError
+from seisterm.core.errors import OptionError, SeistermError
 from seisterm.core.text import brief
 from seisterm.core.time import duration
 from seisterm.io.live.watch import Watch
@@ -54,7 +54,11 @@ def _latencies(watch: Watch) -> dict[int, Span]:
 
 def _link_words(watch: Watch) -> Span:
     status = watch.status()
+    if isinstance(status.error, OptionError):
+        status = status._replace(reason=status.error.worded(f"{status.error.option}="))
     text = f"connecting {status.reason}" if status.word == "connecting" else str(status)
+    if status.word in ("receiving", "waiting") and watch.stopped_stations():
+        return text, Role.WARNING
     return text, _ROLES.get(status.word, Role.TEXT)
 
 

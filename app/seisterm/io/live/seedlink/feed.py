@@ -2,21 +2,30 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from glob import escape
+from pathlib import Path
 
 from seedlink_client import SeedLinkPacket
 
-from seisterm.core.channel_codes import id_matches
-from seisterm.core.errors import SeistermError
-from seisterm.core.text import counted, excerpt, some_of
-from seisterm.core.time import EARLIEST, SECOND, iso
-from seisterm.io.live.feed import Feed, Offered, Sink, Status
+from seisterm.core.time import SECOND, iso
+from seisterm.io.live.feed import Feed, Sink, Status, is_whole_station
 from seisterm.io.live.origin import Address
-from seisterm.io.live.records import DamagedRecordError, decode, header_alone
+from seisterm.io.live.records import DamagedRecordError, Record, decode, header_alone
 from seisterm.io.live.seedlink.connection import Connection, Kind, LinkError, lacks_stations
-from seisterm.io.live.seedlink.request import Bookmark, Start, subscription, time_to_resume
+from seisterm.io.live.seedlink.offer import Offer
+from seisterm.io.live.seedlink.request import (
+    ALL_STATIONS,
+    Bookmark,
+    Start,
+    is_wildcard,
+    named_station,
+    seedlink_name,
+    subscription,
+)
+from seisterm.io.live.seedlink.starts import StartTimes, in_one_ring
+from seisterm.io.live.seedlink.tls import TLS_PORT, tls_context
 
 # In seconds.
 ANSWER = 4.0  # For a reply. It grows with each that fails to come, for a slow link's sake.
@@ -27,32 +36,34 @@ _LONGEST_ANSWER = 16.0
 _LONGEST_GRACE = 60.0
 _SECOND_LOOKS = 10.0  # Between asking again for records that came damaged.
 _SHORT_LIST = 1000  # Channels. A longer one is not fetched for every stall.
-_MOST_UNASKED = 100  # Channels that are taken without a choice.
+_SLOW_LIST = 8  # Times as long as a reply: a large server takes its time over the list.
 _NO_TIME = "the server refuses to go back in time, so only new records come"
 _NO_SELECTORS = "the server refuses to select channels, so it sends all, and the others are dropped here"
+_NO_ENDS = "the server does not tell where its data ends, so it is asked by this computer's clock, and may not go back"
 
 
 class SeedLinkFeed(Feed):
-    def __init__(self, address: Address, patterns: Sequence[str], back: float | None, is_attended: bool) -> None:
+    def __init__(
+        self, address: Address, patterns: Sequence[str], back: float | None, tls: bool | Path | None, is_attended: bool
+    ) -> None:
         """Prepare the feed. If it `is_attended`, someone can choose channels, and mend a link that does not come up."""
         super().__init__(patterns)
+        self._tls = tls_context(address.port == TLS_PORT if tls is None else tls)
+        self._connecting = Status("connecting", f"to {address} over TLS" if self._tls else f"to {address}")
         self.name = str(address)
-        self.activity = Status("connecting", f"to {address}")
+        self.activity = self._connecting
         self.why_silent = "the server took the request, so check the station's name"
         self._address = address
-        self._back = back
         self._is_attended = is_attended
         self._chosen = threading.Event()
         self._connection: Connection | None = None
         self._bookmark = Bookmark()
-        self._listing: list[Offered] = []
-        self._first_start: int | None = None
-        self._has_list = True
-        self._takes_time = True
+        self._offer = Offer(address)
+        self._times = StartTimes(back)
         self._takes_selectors = True
+        self._takes_stations = True
         self._told: set[str] = set()
         self._is_settled = False  # Whether it is decided which channels are wanted.
-        self._has_streamed = False
         self._trouble = ""  # The fault that the user was last told of, while it lasts.
         self._failures = 0
         self._answer = ANSWER
@@ -66,19 +77,19 @@ class SeedLinkFeed(Feed):
             connection.close()
 
     def choose(self, ids: Sequence[str]) -> None:
-        self.patterns = [escape(name.upper()) for name in ids]
+        self.patterns = [name.upper() if is_whole_station(name) else escape(name.upper()) for name in ids]
         self._wanted = {}
         self.offered = ()
-        self.turn_to(Status("connecting", f"to {self._address}"))
+        self.turn_to(self._connecting)
         self._chosen.set()
 
     def expected(self) -> list[str]:
-        return [each.id for each in self._listing if self.wants(each.id)]
+        return [each.id for each in self._offer.listing if each.has_samples and self.wants(each.id)]
 
     def run(self, sink: Sink) -> None:
         while not self.stopped.is_set():
             try:
-                with closing(Connection(self._address, self._answer)) as self._connection:
+                with closing(Connection(self._address, self._tls, self._answer)) as self._connection:
                     self._converse(self._connection, sink)
             except LinkError as error:
                 if not self.stopped.is_set():
@@ -88,14 +99,15 @@ class SeedLinkFeed(Feed):
         if error.kind is Kind.DAMAGED:
             self._pass_damage(str(error), sink)
             return
-        if not self._has_streamed and (error.kind is Kind.HOPELESS or not self._is_attended):
+        if not self._times.has_begun and (error.kind is Kind.HOPELESS or not self._is_attended):
             raise error
         if error.kind is Kind.SILENT:
             self._answer = min(2 * self._answer, _LONGEST_ANSWER)
-        if str(error) != self._trouble:
-            self._trouble = str(error)
-            sink.note(f"{error}; trying again")
-        self.turn_to(Status("retrying", str(error)))
+        if error.args[0] != self._trouble:
+            self._trouble = error.args[0]
+            sink.note(f"{self._trouble}; trying again")
+        self._times.may_guess = True
+        self.turn_to(Status("retrying", str(error), error))
         self.stopped.wait(RETRIES[min(self._failures, len(RETRIES) - 1)])
         self._failures += 1
 
@@ -112,138 +124,142 @@ class SeedLinkFeed(Feed):
 
     def _converse(self, connection: Connection, sink: Sink) -> None:
         connection.open()
-        is_stall_unexplained = self._grace > GRACE and len(self._listing) <= _SHORT_LIST
-        if self._has_list and (self._bookmark.needs_time or is_stall_unexplained):
-            listing = connection.listing()
-            if listing is None:
-                self._has_list = bool(self._listing)
-                if self._has_list:
-                    raise LinkError(Kind.CUT, "the connection was cut")
-                return
-            self._listing = listing
-            if self._newest() is not None and not self._has_streamed:
-                self.why_silent = ""
+        is_stall_unexplained = self._grace > GRACE and len(self._offer.listing) <= _SHORT_LIST
+        if (self._bookmark.needs_time or is_stall_unexplained) and not self._renew_listing(connection):
+            return
         if not self._is_settled:
             self._is_settled = True
-            if self._needs_choice(sink):
+            if self._offer.needs_choice(self.patterns, self._is_attended, sink):
                 connection.close()
-                self._wait_for_choice()
+                self.offered = self._offer.listing
+                self.turn_to(Status("choosing", f"{self._address} has {self._offer.amount}"))
+                self._chosen.wait()
                 return
-        start = self._bookmark.start(self._start_time(sink) if self._takes_time else None)
-        if self._ask(connection, start, sink):
-            self._has_streamed = True
-            self.turn_to(None)
-            self._listen(connection, sink)
+        selectors = self._selectors(connection)
+        times = self._times.of(selectors, sink.heads(), sink.silence())
+        start = self._bookmark.start(selectors, in_one_ring(times) if connection.has_one_ring else times)
+        if self._ask(connection, selectors, start, sink):
+            self._listen(connection, start, sink)
 
-    def _needs_choice(self, sink: Sink) -> bool:
-        names = [each.id for each in self._listing]
-        unmatched = [each for each in self.patterns if not any(id_matches(name, each) for name in names)]
-        if not names:
+    def _renew_listing(self, connection: Connection) -> bool:
+        """Ask what the server has. Return False if the connection is spent."""
+        if not self._times.has_begun:
+            self.turn_to(Status("connecting", f"to {self._address}, and waiting for its list of channels"))
+        is_needed = self._times.back or not self.patterns or not all(map(named_station, self.patterns))
+        long_answer = max(self._answer, _SLOW_LIST * ANSWER) if is_needed else self._answer
+        if not self._offer.renew(connection, self._answer, long_answer):
             return False
-        if unmatched:
-            lack = f"{self._address} has no channel that matches {excerpt(','.join(unmatched))}"
-            if len(unmatched) == len(self.patterns) and not self._is_attended:
-                raise SeistermError(f"{lack}; there are {some_of(names, 8)}")
-            sink.warn(lack)
-        if self._is_attended:
-            return len(unmatched) == len(self.patterns)
-        if not self.patterns and len(names) > _MOST_UNASKED:
-            offer = f"{self._address} has {counted(len(names), 'channel')} ({some_of(names, 3)})"
-            raise SeistermError(f"{offer}; choose some with --channels")
+        wanted = [each for each in self._offer.listing if each.end and self.wants(each.id)]
+        self._times.learn(wanted)
+        if wanted and not self._times.has_begun:
+            self.why_silent = ""
+        return True
+
+    def _selectors(self, connection: Connection) -> dict[str, list[str]]:
+        selectors = subscription(self.patterns, self._offer.names, connection.takes_wildcards)
+        if not self._takes_stations:
+            selectors = {ALL_STATIONS: next(iter(selectors.values()))}
+        return selectors if self._takes_selectors else {station: [] for station in selectors}
+
+    def _ask(self, connection: Connection, selectors: dict[str, list[str]], start: Start, sink: Sink) -> bool:
+        """Ask for the stream. Return False if something was refused that the next connection will do without."""
+        refused = connection.ask_for(selectors, start)
+        if len(refused.stations) == len(selectors):
+            if {seedlink_name(name) for name in self._offer.names} != {refused.stations[0]}:
+                raise LinkError(Kind.HOPELESS, lacks_stations(self._address, refused.stations))
+            self._takes_stations = False  # It lists this one station, so it knows only the single-station mode.
+        elif refused.sequence:
+            self._bookmark.is_lost = True
+        elif refused.time:
+            self._times.note_refusal(start.times)
+        elif refused.selection:
+            self._takes_selectors = False
+        else:
+            if refused.stations and not self._times.has_begun:
+                sink.warn(lacks_stations(self._address, refused.stations))
+            if ALL_STATIONS in selectors:
+                self._tell(self._offer.risk_without_names(connection.takes_wildcards, bool(self.patterns)), sink.warn)
+            return True
         return False
 
-    def _wait_for_choice(self) -> None:
-        self.offered = self._listing
-        self.turn_to(Status("choosing", f"{self._address} has {counted(len(self._listing), 'channel')}"))
-        self._chosen.wait()
-
-    def _newest(self) -> int | None:
-        return max((each.end for each in self._listing if each.end and self.wants(each.id)), default=None)
-
-    def _start_time(self, sink: Sink) -> int | None:
-        """Return the time to ask from, by the server's clock if it tells it: a laptop's or digitizer's may be wrong."""
-        newest = self._newest()
-        if heads := sink.heads():
-            return time_to_resume(heads, newest, sink.silence())
-        back = round((self._back or 0) * SECOND)
-        if self._first_start is None or (newest is not None and newest < self._first_start):
-            self._first_start = max((newest or time.time_ns()) - back, EARLIEST)
-        has_missed_some = self._has_streamed and newest != self._first_start
-        return self._first_start if back or has_missed_some else None
-
-    def _ask(self, connection: Connection, start: Start, sink: Sink) -> bool:
-        """Ask for the stream. Return False if something was refused that the next connection will do without."""
-        known = [*(each.id for each in self._listing), *sink.heads()]
-        selectors = subscription(self.patterns, known)
-        if not self._takes_selectors:
-            selectors = {station: [] for station in selectors}
-        try:
-            refused = connection.ask_for(selectors, start)
-        except LinkError as error:
-            if error.kind is not Kind.REFUSED or not self._ask_for_less(start, any(selectors.values())):
-                raise
-            return False
-        if refused.stations and not self._has_streamed:
-            sink.warn(lacks_stations(self._address, refused.stations))
-        if refused.start and (start.sequences or start.time is not None):
-            self._do_without(start)
-            return False
-        if refused.selection and self._takes_selectors:
-            self._takes_selectors = False
-            return False
-        self._tell_of_lacks(sink)
-        return True
-
-    def _do_without(self, start: Start) -> None:
-        if start.sequences:
-            self._bookmark.is_lost = True
-        else:
-            self._takes_time = False
-
-    def _ask_for_less(self, start: Start, has_selectors: bool) -> bool:
-        """Leave the selectors out of the next request, then the time, then both. Return False once all has failed.
-
-        Version 4 need not tell which command it refuses.
-        """
-        if start.sequences:
-            self._do_without(start)
-        elif has_selectors:
-            self._takes_selectors = False
-        elif start.time is not None:
-            self._do_without(start)
-            self._takes_selectors = True
-        else:
-            self._takes_time = True
-            self._takes_selectors = True
-            return False
-        return True
+    def _tell(self, words: str, tell: Callable[[str], None]) -> None:
+        if words and words not in self._told:
+            self._told.add(words)
+            tell(words)
 
     def _tell_of_lacks(self, sink: Sink) -> None:
-        lacks = (self._takes_time, _NO_TIME, sink.warn), (self._takes_selectors, _NO_SELECTORS, sink.say)
-        for is_taken, words, tell in lacks:
-            if not is_taken and words not in self._told:
-                self._told.add(words)
-                tell(words)
+        if not self._times.is_taken:
+            self._tell(_NO_TIME, sink.warn)
+        elif self._times.back and self._guessed():
+            self._tell(_NO_ENDS, sink.say)
+        if not self._takes_selectors:
+            self._tell(_NO_SELECTORS, sink.say)
 
-    def _listen(self, connection: Connection, sink: Sink) -> None:
+    def _guessed(self) -> set[str]:
+        """Return the stations that may have data, at times which the server does not tell."""
+        return self._times.guessed if self._offer.listing or self._offer.lack else set()
+
+    def _listen(self, connection: Connection, start: Start, sink: Sink) -> None:
         bookmark = self._bookmark
+        had_begun = self._times.has_begun
+        self._times.has_begun = True
+        self.turn_to(None)
         timeout = ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
-        packet = connection.next_packet(timeout)
+        try:
+            packet = connection.next_packet(timeout)
+        except LinkError as error:
+            if error.kind is not Kind.REFUSED:
+                raise
+            self._times.has_begun = had_begun
+            self._after_late_refusal(error, start)
+            return
+        self._tell_of_lacks(sink)
         if bookmark.is_exact and not (packet and bookmark.is_marked(packet)):
             bookmark.is_lost = True
-            if self._takes_time:
+            if self._times.is_taken:
                 return
+        holds_back = self._filter_check(start, sink)
         while packet:
-            if not self._deliver(packet, sink):
+            if not self._deliver(packet, sink) or holds_back():
                 return
             packet = connection.next_packet(self._grace + sink.patience())
-        self._after_silence(sink)
+        self._after_silence(connection, sink)
 
-    def _after_silence(self, sink: Sink) -> None:
+    def _after_late_refusal(self, error: LinkError, start: Start) -> None:
+        """Ask for less the next time. In single-station mode a start gets no reply, so its refusal opens the stream."""
+        if start.sequences:
+            self._bookmark.is_lost = True
+        elif start.times:
+            self._times.note_refusal(start.times)
+        else:
+            self._times.is_taken = True  # That was not the cause.
+            raise error
+
+    def _filter_check(self, start: Start, sink: Sink) -> Callable[[], bool]:
+        """Return a test of whether a start time may be holding a station back, so that it is asked for without one.
+
+        SeisComP's server never sends what is older, as all records are once their clock has been set back.
+        """
+        stopped_before = sink.stopped_stations()
+        unheard = {station for station in self._guessed() if station in start.times and not is_wildcard(station)}
+        due = time.monotonic() + self._grace
+
+        def holds_back() -> bool:
+            if unheard and time.monotonic() > due:
+                unheard.difference_update(map(seedlink_name, sink.heads()))
+                if unheard:
+                    self._times.may_guess = False
+                    return True
+            return any(name.replace(".", "_") in start.times for name in sink.stopped_stations() - stopped_before)
+
+        return holds_back
+
+    def _after_silence(self, connection: Connection, sink: Sink) -> None:
         heads = sink.heads()
         was_silent_before = self._grace > GRACE
-        if was_silent_before and heads and (self._newest() or 0) > max(heads.values()) + SECOND:
-            # It lists more than it sends. A frame that overstates its length would swallow all that follows.
+        lists_more = any(end > heads[name] + SECOND for name, end, _ in self._offer.listing if end and name in heads)
+        if was_silent_before and lists_more and connection.is_within_frame:
+            # A frame that overstates its length would swallow all that follows.
             self._bookmark.skip()
             sink.warn(f"left out an oversized frame after {iso(max(heads.values()))}", "damage")
             return
@@ -252,6 +268,8 @@ class SeedLinkFeed(Feed):
         else:
             self._trouble = "no record has come for too long"
             sink.note(f"{self._trouble}; connecting again")
+        if self._guessed():
+            self._times.may_guess = False
         self._grace = min(2 * self._grace, _LONGEST_GRACE)
 
     def _deliver(self, packet: SeedLinkPacket, sink: Sink) -> bool:
@@ -270,13 +288,18 @@ class SeedLinkFeed(Feed):
         is_echo = self._bookmark.is_marked(packet)
         self._bookmark.move_to(packet)
         self._failures = 0
-        if record and not is_echo and self.wants(record.id) and sink.take(record):
-            self._grace = GRACE
-            self.why_silent = ""
-            if self._trouble:
-                self._trouble = ""
-                sink.note("records are coming again")
+        if record and not is_echo and self.wants(record.id) and not self._times.is_too_early(record):
+            self._take(record, sink)
         return True
+
+    def _take(self, record: Record, sink: Sink) -> None:
+        if not sink.take(record) or (not len(record.samples) and sink.heads()):  # A log does not end the data's pause.
+            return
+        self._grace = GRACE
+        self.why_silent = ""
+        if self._trouble:
+            self._trouble = ""
+            sink.note("records are coming again")
 
     def _may_look_again(self, packet: SeedLinkPacket, sink: Sink) -> bool:
         """Tell whether to ask for a damaged packet again, since the damage may have happened on the way."""

@@ -2,35 +2,64 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from seedlink_client import SeedLinkPacket
 
 from seisterm.core.channel_codes import codes_of, id_matches
-from seisterm.core.time import MINUTE, SECOND
+from seisterm.core.time import SECOND
+from seisterm.io.live.feed import is_whole_station, station_of
 
 ALL_STATIONS = "*"
 _PLAIN = re.compile(r"[A-Z0-9-]+", re.IGNORECASE)
+_WILD = re.compile(r"[A-Z0-9?*]+")
+_ONE_OF = re.compile(r"\[(.)[^]]*\]")
 _CHANNEL = re.compile(r"[A-Z0-9?]{3}")
 _CHANNELS_END = re.compile(r"\*([A-Z0-9]{1,3})")
 _CHANNELS_START = re.compile(r"([A-Z0-9?]{1,3})\*")
 
-_ALIVE = 10 * MINUTE  # A channel that is further behind the others has stopped, and is not waited for.
 _SINGLE_STEPS = 16  # Past damage. Other stations' packets may lie in between, so after these the steps grow.
 _LONGEST_STEP = 1 << 16
 
 
+def seedlink_name(channel: str) -> str:
+    """Return the channel's station as SeedLink names it, NET_STA."""
+    return station_of(channel).replace(".", "_")
+
+
+def is_wildcard(station: str) -> bool:
+    return "*" in station or "?" in station
+
+
 def _station_of(channel: str) -> str | None:
-    """Return the channel's station as SeedLink names it, NET_STA, or None if its codes are not plain."""
+    """Return the channel's station as it is asked for, or None if its codes are not plain."""
     network, station, _, _ = codes_of(channel)
-    return f"{network}_{station}" if _PLAIN.fullmatch(network) and _PLAIN.fullmatch(station) else None
+    return seedlink_name(channel) if _PLAIN.fullmatch(network) and _PLAIN.fullmatch(station) else None
 
 
-def _named_station(pattern: str) -> str | None:
+def named_station(pattern: str) -> str | None:
+    """Return the one station that the pattern names in full, or None."""
     codes = pattern.split(".")
     if len(codes) == 4 or (len(codes) == 3 and codes[2] == "*"):
         return _station_of(f"{codes[0]}.{codes[1]}..")
     return None
+
+
+def _wildcard_station(pattern: str) -> str | None:
+    """Return the pattern's stations as a wildcard, or None. A short code, as in *.00.*, may be a location's."""
+    codes = pattern.split(".")
+    has_station = len(codes) == 4 or (len(codes) == 3 and codes[2] == "*" and len(codes[1]) > 2 and "*" not in codes[1])
+    return "_".join(codes[:2]) if has_station and all(map(_WILD.fullmatch, codes[:2])) else None
+
+
+def may_match(listed: str, pattern: str) -> bool:
+    """Return whether the pattern fits a listed channel, or could fit a channel of a whole station."""
+    if not is_whole_station(listed):
+        return id_matches(listed, pattern)
+    # The channel that is tried is the one that the pattern's own last codes describe.
+    *_, location, channel = _ONE_OF.sub(r"\1", f".{pattern}").replace("?", "Z").replace("*", "").split(".")
+    return any(id_matches(f"{station_of(listed)}.{place}.{channel[-3:]}", pattern) for place in ("", location[:2]))
 
 
 def _selector(pattern: str) -> str | None:
@@ -46,7 +75,7 @@ def _selector(pattern: str) -> str | None:
     return None
 
 
-def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, list[str]]:
+def subscription(patterns: Sequence[str], known: Iterable[str], takes_wildcards: bool) -> dict[str, list[str]]:
     """Return the selectors for each station. An empty list asks for all its channels.
 
     They follow the patterns and not the `known` channels, so that a channel which is switched on later comes too.
@@ -55,12 +84,12 @@ def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, lis
     known = list(known)
     asked: dict[str, list[str | None]] = {}
     for pattern in patterns or ["*"]:
-        if named := _named_station(pattern):
+        if named := named_station(pattern):
             stations: set[str | None] = {named}
         else:
-            stations = {_station_of(channel) for channel in known if id_matches(channel, pattern)}
+            stations = {_station_of(channel) for channel in known if may_match(channel, pattern)}
         if not stations and not known:  # Without a list, only the server can tell which stations match.
-            stations = {None}
+            stations = {_wildcard_station(pattern) if takes_wildcards else None}
         for station in stations:
             asked.setdefault(station or ALL_STATIONS, []).append(_selector(pattern))
     if ALL_STATIONS in asked or not asked:
@@ -72,10 +101,10 @@ def subscription(patterns: Sequence[str], known: Iterable[str]) -> dict[str, lis
 
 
 class Start(NamedTuple):
-    """Says where the server is to begin. With neither field, that is at its next record."""
+    """Says where the server is to begin with each station. In neither field, that is at its next record."""
 
-    sequences: Mapping[str, int] = {}  # Of each station's first packet.
-    time: int | None = None
+    sequences: Mapping[str, int] = {}  # Of the first packet.
+    times: Mapping[str, int] = {}
 
 
 class _Mark(NamedTuple):
@@ -130,19 +159,18 @@ class Bookmark:
         step = 1 if self._skipped < _SINGLE_STEPS else min(self._skipped, _LONGEST_STEP)
         self._skipped += step
 
-    def start(self, time: int | None) -> Start:
-        """Return where the server is to begin. `time` is for when there is no sequence number to go by."""
+    def start(self, stations: Iterable[str], times: Mapping[str, int]) -> Start:
+        """Return where the server is to begin with those stations. `times` are for those without a sequence number."""
         if self.needs_time:
-            return Start(time=time and time + self._skipped * SECOND)
+            return Start(times={station: time + self._skipped * SECOND for station, time in times.items()})
+        numbers = {station: mark.sequence for station, mark in self._marks.items()}
         if self._skipped:
-            station, mark = list(self._marks.items())[-1]
-            return Start({station: mark.sequence + 1 + self._skipped})
-        return Start({station: mark.sequence for station, mark in self._marks.items()})
-
-
-def time_to_resume(heads: Mapping[str, int], newest: int | None, outage: float) -> int:
-    """Return the time to ask from. `newest` is the server's latest sample, and `outage` the seconds of silence."""
-    latest = max(heads.values())
-    if newest is not None and newest < latest - SECOND:  # It came back with its clock behind.
-        return newest - round(outage * SECOND)
-    return min(head for head in heads.values() if head >= latest - _ALIVE)
+            station, number = numbers.popitem()
+            numbers = {station: number + 1 + self._skipped}
+            times = {}
+        sequences = {}
+        for asked in stations:
+            # A wildcard's stations share one ring, or it gets only one, so the last packet counts.
+            if own := [number for station, number in numbers.items() if fnmatchcase(station, asked)]:
+                sequences[asked] = own[-1]
+        return Start(sequences, {station: time for station, time in times.items() if station not in sequences})
