@@ -275,6 +275,7 @@ def test_servers_that_can_do_less(protocol, quirk, monkeypatch):
     refuses = {"no list": ["INFO"], "no SELECT": ["SELECT"], "no TIME": ["TIME"]}.get(quirk, [])
     ignores = ["INFO"] if quirk == "no answer to INFO" else []
     monkeypatch.setattr(feed, "ANSWER", 1.5 if ignores else 30)
+    monkeypatch.setattr(feed, "_SLOW_LIST", 1)
     monkeypatch.setattr(feed, "GRACE", 60)
     digitizer = Digitizer()
     with Server(protocol, refuses, ignores) as server:

@@ -1,11 +1,11 @@
 """The habits of real servers: SeisComP's, ringserver, and those of digitizers."""
 
-import json
 import time
 
 import pytest
 from pymseed import MS3Record
 
+from seisterm.cli.subcommands import live
 from seisterm.core.time import DAY, HOUR, SECOND
 from seisterm.io.live import stations
 from seisterm.io.live.seedlink import feed
@@ -144,6 +144,13 @@ def test_a_list_that_takes_longer_than_a_reply_is_waited_for(kind, protocol, pat
         with watching(server.address, back=4.5, channels="HHZ", is_attended=True) as watcher:
             watcher.until_it_has(1000)
     assert spans(watcher) == dict.fromkeys([A, B], (START + 25 * SECOND, START + 30 * SECOND))
+
+
+def test_the_wait_for_the_list_does_not_use_up_the_time_to_listen(patient):
+    with SeisComP() as server:
+        server.info_seconds = 2.2
+        send(server, pair())
+        assert len(cli("live", server.address, "--back=5", "--for=2", "--json").json["traces"]) == 2
 
 
 def listing_less(server, quirk):
@@ -327,8 +334,6 @@ def test_records_without_samples_go_to_the_files_of_their_type(protocol, format,
 
 @pytest.mark.parametrize("as_json", [False, True])
 def test_without_the_app_a_stop_and_the_return_are_each_said_once(as_json, patient, monkeypatch):
-    from seisterm.cli.subcommands import live
-
     monkeypatch.setattr(stations, "CERTAIN", 0.2)
     first = Digitizer([A], count=10)
     second = Digitizer([B], count=10)
@@ -346,7 +351,6 @@ def test_without_the_app_a_stop_and_the_return_are_each_said_once(as_json, patie
         printed = cli("live", server.address, "--back=5", "--for=60", *(["--json"] if as_json else []))
     said = printed.err
     if as_json:
-        document = json.loads(printed.out)
-        said = "\n".join(document["warnings"] + document["notes"])
+        said = "\n".join(printed.json["warnings"])
     assert said.count("XX.BBB has stopped: no record for") == said.count("XX.BBB is sending again, after") == 1
     assert "XX.AAA" not in said

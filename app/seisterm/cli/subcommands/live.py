@@ -29,6 +29,7 @@ from seisterm.session.workspace import Workspace
 SUMMARY = "watch a station: SeedLink, or files that are being written"
 _GLANCE = 0.2
 _MOST_WARNINGS = 1000
+_LONGEST_DELAY = 60.0  # Seconds for which a server's list may put off the listening.
 
 
 def _parameters() -> list[Parameter]:
@@ -88,7 +89,6 @@ class _Remarks:
 
     def __init__(self, watch: Watch, are_printed: bool) -> None:
         self.warnings: list[str] = []
-        self.notes: list[str] = []
         self._watch = watch
         self._are_printed = are_printed
         self._is_terminal = sys.stderr.isatty()
@@ -97,10 +97,8 @@ class _Remarks:
         if self._is_terminal:
             put_error("\r\x1b[K")
         notes = self._watch.new_notes()
-        for note in notes:
-            kept = self.warnings if note.is_warning else self.notes
-            if len(kept) < _MOST_WARNINGS:
-                kept.append(note.text)
+        texts = [note.text for note in notes if note.is_warning or note.ends_warning]
+        self.warnings += texts[: _MOST_WARNINGS - len(self.warnings)]
         if self._are_printed:
             print_messages(Message(note.text, note.is_warning) for note in notes)
         if self._is_terminal and seconds_left is not None:
@@ -111,9 +109,12 @@ class _Remarks:
 def _listen(watch: Watch, seconds: float, remarks: _Remarks) -> int:
     """Listen for that long, and return the exit status. What has come is worth a summary even after ctrl+c."""
     end = time.monotonic() + seconds
+    latest_end = end + _LONGEST_DELAY
     watch.start()
     try:
         while (left := end - time.monotonic()) > 0 and not watch.ended.wait(min(left, _GLANCE)):
+            if watch.feed.awaits_list:
+                end = min(time.monotonic() + seconds, latest_end)
             remarks.tell(left)
     except KeyboardInterrupt as interruption:
         return interruption.status if isinstance(interruption, Terminated) else 130
@@ -143,8 +144,7 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
         row | {"latency": round(latencies[each.key], 3)} for each in watch.channels for row in summary.of_live(each)
     ]
     if arguments.json:
-        logs = summary.log_rows(watch.logs())
-        print_json({"traces": rows, "logs": logs, "warnings": remarks.warnings, "notes": remarks.notes})
+        print_json({"traces": rows, "logs": summary.log_rows(watch.logs()), "warnings": remarks.warnings})
     else:
         printer.report(summary.overview(rows))
     return exit_status or int(watch.error is not None)

@@ -75,6 +75,7 @@ class Feed:
     name: str
     activity: Status | None = None  # Connecting, retrying or choosing. None while records can come.
     why_silent = ""
+    awaits_list = False  # Whether it cannot begin until the source has said what it has.
     offered: Sequence[Offered] = ()  # While it waits for `choose`.
 
     def __init__(self, patterns: Sequence[str]) -> None:

@@ -59,6 +59,7 @@ class Note(NamedTuple):
     text: str
     is_of_link: bool = False
     is_warning: bool = True
+    ends_warning: bool = False  # Whether it tells that an earlier warning no longer holds.
 
 
 def _have_stopped(stations: Collection[str]) -> str:
@@ -152,7 +153,7 @@ class Watch:
         pause = self._stations.came(sender, now)
         if pause is not None:
             text = f"{sender} is sending again, after {duration(round(pause) * SECOND)}"
-            self._notes.append(Note(text, is_warning=False))
+            self._notes.append(Note(text, is_warning=False, ends_warning=True))
             self.wake()
         if stopped := self._stations.newly_stopped(self._buffer.channels, now):
             silence = duration(round(min(stopped.values())) * SECOND)

@@ -98,7 +98,7 @@ class LiveFlow:
         watch = self._watch
         screen = self._screen
         if notes := watch.new_notes():
-            for words, is_of_link, is_warning in notes:
+            for words, is_of_link, is_warning, _ in notes:
                 text = f"{clock(time.time_ns())} UTC: {words}"  # It may be read much later.
                 if screen and is_of_link:  # The screen's top row shows the link's state already.
                     controller.log.append(Notice(text, Role.WARNING))

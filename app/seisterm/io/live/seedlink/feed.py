@@ -144,6 +144,7 @@ class SeedLinkFeed(Feed):
     def _renew_listing(self, connection: Connection) -> bool:
         """Ask what the server has. Return False if the connection is spent."""
         if not self._times.has_begun:
+            self.awaits_list = True
             self.turn_to(Status("connecting", f"to {self._address}, and waiting for its list of channels"))
         is_needed = self._times.back or not self.patterns or not all(map(named_station, self.patterns))
         long_answer = max(self._answer, _SLOW_LIST * ANSWER) if is_needed else self._answer
@@ -203,6 +204,7 @@ class SeedLinkFeed(Feed):
         bookmark = self._bookmark
         had_begun = self._times.has_begun
         self._times.has_begun = True
+        self.awaits_list = False
         self.turn_to(None)
         timeout = ECHO * self._answer / ANSWER if bookmark.is_exact else self._grace + sink.patience()
         try:
