@@ -16,6 +16,7 @@ from seisterm.cli.streams import put_error
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import printable, some_of
 from seisterm.features.files.live import StartLive
+from seisterm.io.live.feed import station_of, whole_station
 from seisterm.io.live.origin import LiveOptions, origin_of
 from seisterm.io.live.recorder import require_writable
 from seisterm.io.live.watch import Watch, watch_for
@@ -28,6 +29,7 @@ from seisterm.session.workspace import Workspace
 SUMMARY = "watch a station: SeedLink, or files that are being written"
 _GLANCE = 0.2
 _MOST_WARNINGS = 1000
+_LONGEST_DELAY = 60.0  # Seconds for which a server's list may put off the listening.
 
 
 def _parameters() -> list[Parameter]:
@@ -60,7 +62,11 @@ def main(arguments: Namespace) -> int:
     texts = given_texts(arguments, _parameters())
     values = {each.name: each.parse(texts[each.name], Workspace()) for each in _parameters() if each.name in texts}
     options = LiveOptions(
-        origin_of(arguments.sources), values.get("channels"), values.get("back"), values.get("record")
+        origin_of(arguments.sources),
+        values.get("channels"),
+        values.get("back"),
+        values.get("record"),
+        values.get("tls"),
     )
     if seconds is None:
         _in_the_app(arguments, options)
@@ -91,7 +97,7 @@ class _Remarks:
         if self._is_terminal:
             put_error("\r\x1b[K")
         notes = self._watch.new_notes()
-        texts = [note.text for note in notes if note.is_warning]
+        texts = [note.text for note in notes if note.is_warning or note.ends_warning]
         self.warnings += texts[: _MOST_WARNINGS - len(self.warnings)]
         if self._are_printed:
             print_messages(Message(note.text, note.is_warning) for note in notes)
@@ -103,9 +109,12 @@ class _Remarks:
 def _listen(watch: Watch, seconds: float, remarks: _Remarks) -> int:
     """Listen for that long, and return the exit status. What has come is worth a summary even after ctrl+c."""
     end = time.monotonic() + seconds
+    latest_end = end + _LONGEST_DELAY
     watch.start()
     try:
         while (left := end - time.monotonic()) > 0 and not watch.ended.wait(min(left, _GLANCE)):
+            if watch.feed.awaits_list:
+                end = min(time.monotonic() + seconds, latest_end)
             remarks.tell(left)
     except KeyboardInterrupt as interruption:
         return interruption.status if isinstance(interruption, Terminated) else 130
@@ -122,6 +131,7 @@ def _without_the_app(arguments: Namespace, watch: Watch) -> int:
     if watch.channels and status.word not in ("receiving", "waiting"):
         watch.warn(f"at the end it was {status}")
     heard = {*watch.heads(), *(record.id for record in watch.logs())}
+    heard |= {whole_station(station_of(name)) for name in heard}
     if heard and (silent := [name for name in watch.feed.expected() if name not in heard]):
         watch.warn(f"no record came in that time from {some_of(silent, 12)}")
     remarks.tell()
