@@ -180,3 +180,18 @@ def test_a_polarity_does_not_hold_on_another_component():
     outcome = loaded(quakeml(pick(1, 10, id="GE.APE.00.BH", more=up) + pick(2, 20, "S", "GE.APE.00.BHT", up)))
     assert names(outcome) == [("S", 20), ("P↑", 10)]
     assert "lose their polarity" in said(outcome)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (quakeml(pick(1, 10))[:-30], "line 1, column"),
+        (quakeml(pick(1, 10)).replace("xmlns/quakeml/", "xmlns/quakeml-rt/"), "QuakeML-RT"),
+        (quakeml(pick(1, 10)).replace("2024-", "2023-"), "at that time"),
+        ("APE ? BHZ ? P ? 20240301 1200 10.0000 GAU 0.00e+00 -1.00e+00 -1.00e+00 -1.00e+00\n", "NonLinLoc"),
+    ],
+    ids=["cut", "real-time", "elsewhen", "nonlinloc"],
+)
+def test_a_file_that_gives_no_pick_names_the_cause(text, cause):
+    with pytest.raises(SeistermError, match=cause):
+        loaded(text)

@@ -217,3 +217,11 @@ def test_full_seed_gives_its_orientation():
     )
     assert changes
     assert {each.id[-3:]: each.azimuth for each in reading(turned).traces}["BHE"] == 270
+
+
+def test_gcf_whose_first_block_is_spoiled():
+    samples = np.tile(COUNTS, 8)
+    recording = reading(bytes(1024) + gcf("SIMAZ2", samples)[1024:])
+    (ours,) = recording.traces
+    assert ours.samples.tolist() == samples[-len(ours.samples) :].tolist()
+    assert "lost 1 block" in recording.warnings[0]

@@ -163,3 +163,13 @@ def test_a_count_that_is_too_large_takes_no_descriptor_for_samples():
     recording = reading(THREE[:at] + struct.pack("<I", 2**31) + THREE[at + 4 :])
     assert [each.samples.tolist() for each in recording.traces] == [VALUES.tolist()] * 3
     assert recording.warnings
+
+
+def test_the_local_times_fraction_holds_for_utc_too():
+    data = seg2(time="14:00:01.25", ACQUISITION_DATE_UTC="01/MAR/2024", ACQUISITION_TIME_UTC="12:00:01")
+    assert start_of(data) == "2024-03-01T12:00:01.250000Z"
+
+
+def test_quiet_samples_do_not_pass_for_sacs_version():
+    sixes = np.full(len(VALUES), 6, "<i4")
+    assert reading(seg2(traces=({}, {}), stored=sixes.tobytes())).traces[1].samples.tolist() == sixes.tolist()

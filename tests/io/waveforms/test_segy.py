@@ -308,3 +308,24 @@ def test_damage_gives_samples_or_a_refusal(kind, seed):
         assert "\n" not in str(refusal)
     else:
         assert all(np.isfinite(each.samples).all() for each in traces)
+
+
+@pytest.mark.parametrize("spoil", [lambda data: data[:300] + data[340:], lambda data: b"\xff" * 240 + data[240:]])
+def test_the_traces_on_both_sides_of_damage_are_kept(spoil):
+    parts = [record(VALUES + number) for number in range(1, 6)]
+    parts[2] = spoil(parts[2])
+    recording = reading(segy(*parts))
+    assert [(each.id, each.samples.tolist()) for each in recording.traces] == [
+        (f"trace {number}", (VALUES + number).tolist()) for number in (1, 2, 4, 5)
+    ]
+    assert ["damaged at trace 3" in warning for warning in recording.warnings] == [True]
+
+
+def test_the_366th_day_of_a_common_year_is_no_date():
+    recording = reading(segy(record(fields={157: ("6H", 2021, 366, 12, 0, 0, 4)})))
+    assert (recording.traces[0].dated, "no possible date" in notes(recording)) == (False, True)
+
+
+def test_a_time_scalar_that_is_no_power_of_ten_is_not_applied():
+    recording = reading(segy(record(fields={109: ("h", 100), 215: ("h", 7)})))
+    assert (recording.traces[0].start, "scalar of 7" in notes(recording)) == (START + 100 * MILLISECOND, True)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import SECOND
 from seisterm.io.waveforms.text.writers import write_csv
-from tests.io.waveforms.made_text import joined
-from tests.support import START, mutations, notes, opened, reading, same, trace
+from tests.io.waveforms.made_text import in_fields, joined
+from tests.support import START, mutations, noise, notes, opened, reading, same, trace
 
 NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)
 COLUMN = ("1.5", "-2", "0.25")
@@ -37,6 +37,7 @@ def described(text, **options):
         ("air (°F)", ("air", "?", 20)),
         ("temperature", ("temperature", "?", 20)),
         ("x (in/s)", ("x", "m/s", 20 * 0.0254)),
+        ("gyro_x", ("gyro_x", "?", 20)),
         ("x (ft/s)", ("x", "m/s", 20 * 0.3048)),
         ("x (min)", ("x (min)", "m/s", 0.02)),
         ("x (N)", ("x (N)", "m/s", 0.02)),
@@ -76,7 +77,15 @@ def test_our_own_csv_keeps_any_unit_and_a_slow_rate_without_a_date(unit):
 
 
 @pytest.mark.parametrize(
-    "closing", ["--- end of record ---", "*** EOF ***\n\n", ";shutdown: switched off", "Max,1.0,9\nMin,0,4", "====="]
+    "closing",
+    [
+        "--- end of record ---",
+        "*** EOF ***\n\n",
+        ";shutdown: switched off",
+        "Max,1.0,9\nMin,0,4",
+        "=====",
+        ",,\n6.5,20,Total",
+    ],
 )
 def test_closing_lines_are_skipped(closing):
     recording = reading(joined("t,a,b", "0,1.5,7", "0.5,2,4", "1,3,9", closing))
@@ -221,6 +230,11 @@ def test_a_links_data_rate_does_not_contradict_the_sampling_rate():
         "# start = Fri Mar  1 12:00:00 2024",
         "start_time_utc: 20240301_120000",
         "t0 = 1709294400",
+        "Start: 2024-03-01 14:00:00\nTime zone: UTC+02:00",
+        "Start time (UTC): 2024-03-01 12:00:00\nTime zone: UTC+02:00",
+        "Start: 2024-03-01 13:00:00 (UTC+01:00)",
+        "[Calibration]\nDate: 2023-01-20\n[Record]\nDate: 2024-03-01\nTime: 12:00:00",
+        "Trigger time: 2024-03-01 12:00:02\nPre-trigger samples: 20",
         "Start: 1709294400000",
         "Start: 2024-03-01 13:00:00 +0100",
         "Start: 2024-03-01 07:00:00 UTC-5",
@@ -323,3 +337,119 @@ def test_a_temperature_that_rises_evenly_is_no_time():
 def test_a_spoiled_first_row_of_counts_is_no_header():
     with pytest.raises(SeistermError, match="line 2"):
         reading(joined("t,a,b", "about 0,3,-2048", "0.5,2,-2040", "1,3,-2044"))
+
+
+@pytest.mark.parametrize("line", ["# Time unit: ms", "Horizontal Units,ms", "X Units: ms", "Units: ms, g"])
+def test_a_line_may_give_the_times_unit(line):
+    assert reading(joined(line, "time,x", "0,1", "0.5,3", "1.0,2")).traces[0].rate == 2000
+
+
+@pytest.mark.parametrize(
+    ("header", "clock"),
+    [
+        ("Time (UTC+02:00),x", "14:00:0{}"),
+        ('"Date Time, GMT-05:00",x', "07:00:0{}"),
+        ("time (01:00),x", "13:00:0{}"),
+        ("Time zone: +0530\ntime,x", "17:30:0{}"),
+        ("Time zone: UTC+2\ntime (UTC),x", "12:00:0{}"),
+        ("Time zone: UTC+2\ntime,x", "12:00:0{}Z"),
+        ("time,x", "12:00:0{}:000"),
+    ],
+)
+def test_a_stated_zone_holds_for_the_stamps_that_have_none(header, clock):
+    recording = reading(joined(header, *(f"2024-03-01 {clock.format(row)},{row % 2}" for row in range(3))))
+    assert (recording.traces[0].start, recording.warnings) == (START, [])
+
+
+def test_a_zone_without_an_offset_is_warned_of():
+    assert "'CET'" in reading(joined("Time zone: CET", *sheet())).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("titles", "row"),
+    [
+        ("Year,Month,Day,Hour,Minute,Second", "2024,3,1,12,0,0.{}"),
+        ("yr doy hr min sec", "2024 61 12 0 0.{}"),
+        ("Date,Time,ms", "2024-03-01,12:00:00,{}00"),
+    ],
+)
+def test_a_time_in_several_columns(titles, row):
+    mark = "," if "," in titles else " "
+    (ours,) = reading(joined(f"{titles}{mark}z", *(f"{row.format(n)}{mark}{n % 3}.5" for n in range(6)))).traces
+    assert (ours.id, ours.start, ours.rate) == ("z", START, 10)
+
+
+def test_stamps_of_whole_seconds_under_a_stated_rate():
+    rows = [f"{NOON + timedelta(seconds=row // 50):%Y-%m-%d %H:%M:%S},{row % 3}" for row in range(30, 220)]
+    (ours,) = reading(joined("Sample rate: 50 Hz", "time,x", *rows)).traces
+    assert (ours.start, ours.rate, ours.gaps) == (START + 600_000_000, 50, 0)
+    with pytest.raises(SeistermError, match="does not advance"):
+        reading(joined("time,x", *rows))
+
+
+def test_the_newest_row_may_come_first():
+    names, *rows = sheet()
+    assert_is_the_sheet([names, *reversed(rows)])
+
+
+def test_pairs_of_time_and_sample_that_run_on_along_the_lines():
+    samples = np.round(noise(50), 4)
+    pairs = np.column_stack([np.arange(50) / 50, samples]).ravel()
+    (ours,) = reading(joined(*in_fields(pairs, "%9.4f", 8))).traces
+    assert (ours.rate, ours.samples.tolist()) == (50, samples.tolist())
+
+
+def test_a_stated_number_of_channels_keeps_them_apart():
+    smooth = np.sin(0.01 * np.arange(1200))
+    assert len(reading(joined("Number of channels: 12", *in_fields(smooth, "%9.5f", 12)), rate=1).traces) == 12
+    column = ["Samples per channel: 400", *in_fields(smooth, "%.5f", 1)]
+    traces = reading(joined("Channels: 3 (interleaved)", *column), rate=1).traces
+    np.testing.assert_allclose([each.samples for each in traces], smooth.reshape(-1, 3).T, atol=1e-5)
+    with pytest.raises(SeistermError, match="3 channels share one column"):
+        reading(joined("Channels: 3", *column), rate=1)
+
+
+@pytest.mark.parametrize(("titles", "time"), [("", ""), ("time,", "{:.1f},"), ("time,", "12:00:0{:.1f},")])
+def test_rows_that_take_turns_among_channels(titles, time):
+    rows = [f"{time.format(row // 2 / 10)}{'XY'[row % 2]},{row * row}" for row in range(8)]
+    traces = reading(joined(f"{titles}channel,value (V)", *rows), rate=10).traces
+    assert [(each.id, each.unit, each.rate, each.samples.tolist()) for each in traces] == [
+        ("X", "V", 10, [0, 4, 16, 36]),
+        ("Y", "V", 10, [1, 9, 25, 49]),
+    ]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Time in s;v in mm/s",
+        "t/s;v/(mm/s)",
+        "t;v, mm/s",
+        "Einheit: mm/s\nt;v",
+        "Units: mm s-1\nt;v",
+        "t;v (mm/s)\n--------",
+        "name;v\nunit;mm/s\ntime;",
+    ],
+)
+def test_spellings_of_a_name_and_its_unit(header):
+    assert described(joined(header, "12:00:00;3.0", "12:00:01;1.5", "12:00:02;2.5")) == [("v", "m/s", 0.003)]
+
+
+def test_a_scale_factor_beside_a_unit_is_named():
+    assert "scale factor of 0.001" in notes(reading(joined("Units: g", "Scale factor: 0.001", *COLUMN), rate=1))
+
+
+def test_an_oscilloscopes_numbered_rows():
+    header = ["X,CH1,CH2,Start,Increment,", "Sequence,Volt,Volt,-1.000000e-02,2.000000e-04"]
+    traces = reading(joined(*header, *(f"{row},{row % 3}.5e-01,2.0e+00," for row in range(9)))).traces
+    assert [(each.id, each.unit, each.rate, each.start, each.samples[0]) for each in traces] == [
+        ("CH1", "V", 5000, -(10**7), 0.05),
+        ("CH2", "V", 5000, -(10**7), 2),
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+def test_no_binary_format_claims_a_table_in_utf_16(encoding):
+    for length in range(40):
+        text = joined("x" * length + " roof", "t\ta", *(f"{row / 100}\t{row % 7}" for row in range(600)))
+        assert [len(each.samples) for each in reading(text.encode(encoding)).traces] == [600]

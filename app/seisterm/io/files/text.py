@@ -66,7 +66,7 @@ def end_of_rows(text: str, is_row: Callable[[str], bool] = starts_as_number) -> 
         del lines[0]  # Only a part of it is there.
     rows = list(islice((index for index in reversed(range(len(lines))) if is_row(lines[index])), 2))
     # A lone number may be a title, above a table whose rows start with words.
-    if len(rows) < 2 or any(line.strip() for line in lines[rows[1] + 1 : rows[0]]):
+    if len(rows) < 2 or any(line.strip(" \t,;") for line in lines[rows[1] + 1 : rows[0]]):
         return len(text)
     return len(text) - len("\n".join(lines[rows[0] + 1 :]))
 

@@ -176,7 +176,8 @@ class Placer:
         ]
         during = self._during(at_station, listed)
         if not during:
-            return Unplaced(listed, "on no selected trace", is_loss=False)
+            cause = "on no selected trace at that time" if at_station else "on no selected trace"
+            return Unplaced(listed, cause, is_loss=False)
         fitting = _fitting(during, listed.id)
         sensors = list(_by_sensor(fitting))
         if not sensors:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from xml.etree import ElementTree
 
 from seisterm.core.errors import FormatError, explain
 from seisterm.io.picks.events import identifier, listing_of, obspy_event
@@ -27,6 +28,12 @@ def as_quakeml(events: Sequence[Sequence[Listed]]) -> bytes:
 def read_quakeml(text: str) -> Listing:
     import obspy
 
+    try:
+        root = ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:  # ObsPy would not say where.
+        raise FormatError(f"not QuakeML, or damaged: {error}") from None
+    if "quakeml-rt" in root.tag:
+        raise FormatError("QuakeML-RT, the form for messages, is not read; convert it to plain QuakeML")
     try:
         with quietly() as caught:
             events = obspy.read_events(io.BytesIO(_TYPE.sub("", text).encode()), format="QUAKEML")

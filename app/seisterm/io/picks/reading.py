@@ -29,6 +29,7 @@ _WITH_SECONDS = re.compile(r"[T ]\d\d?:\d\d:\d\d", re.IGNORECASE)
 _TIME_COLUMN = re.compile(r'(^|[,;\t])[ "]*time[ "\r]*([,;\t]|$)', re.IGNORECASE)
 _MOST_TITLE_ROWS = 10
 _SEPARATOR_HINT = re.compile(r'"?sep=."?', re.IGNORECASE)
+_NONLINLOC = re.compile(r" \d{8} +\d{1,4} +[\d.]+ +GAU ")
 _LARGEST = 256 * MIB
 
 
@@ -108,6 +109,8 @@ def _read_table(text: str) -> Listing:
 
 def _read_text(text: str) -> Listing:
     body = text.lstrip()
+    if _NONLINLOC.search(body, 0, 4096):
+        raise FormatError("NonLinLoc's phases are written but not read; load the picks from QuakeML, Nordic or CSV")
     if not body.startswith("<"):
         return read_nordic(text) if is_nordic(text) else _read_table(text)
     if "<!DOCTYPE" in body:

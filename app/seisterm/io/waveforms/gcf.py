@@ -36,6 +36,13 @@ def _is_block(head: bytes) -> bool:
     return bool(has_ids and has_time and rate <= 250 and compression & 7 in (1, 2, 4) and 0 < records <= most_records)
 
 
+def _matches(head: bytes) -> bool:
+    """Tell whether the first block makes sense, or after a spoiled one the next two, which go on in one stream."""
+    second, third = head[_BLOCK : 2 * _BLOCK], head[2 * _BLOCK : 3 * _BLOCK]
+    are_one_streams = second[:8] == third[:8] and second[8:12] < third[8:12]
+    return _is_block(head) or (are_one_streams and _is_block(second) and _is_block(third))
+
+
 def _named_by_stream(trace: Any) -> tuple[Piece, Samples]:
     """Convert a trace, named by its stream id's component and tap. Odd taps are the digitizer's second sensor."""
     stream_id = trace.stats.gcf.stream_id
@@ -84,7 +91,7 @@ def _read(scan: Scan) -> None:
 
 FORMAT = Format(
     name="Güralp GCF",
-    matches=lambda head: _is_block(head.data),
+    matches=lambda head: _matches(head.data),
     read=_read,
     certainty=Certainty.PLAUSIBLE,
     recognised_by="A block header that makes sense",

@@ -132,8 +132,13 @@ def trigger_time(strings: Mapping[str, str], scan: Scan) -> int | None:
     """Return the time from which a trace's delay counts, in UTC where its strings give that, or None without one."""
     local_date, local_time = strings.get("ACQUISITION_DATE", ""), strings.get("ACQUISITION_TIME", "")
     utc_date, utc_time = strings.get("ACQUISITION_DATE_UTC", ""), strings.get("ACQUISITION_TIME_UTC", "")
+    local_fraction = re.search(r":\d\d([.,]\d+)", local_time)
+    if local_fraction and re.fullmatch(r"\d\d?:\d\d:\d\d", utc_time):
+        utc_time += local_fraction[1]
     if (utc := _stated_time(utc_date, utc_time, strings, scan)) is not None:
         return utc
+    if bool(local_date) != bool(local_time):
+        scan.note(f"the traces have no date, since the header gives only {excerpt(local_date or local_time)}")
     local = _stated_time(local_date, local_time, strings, scan)
     if local is None:
         return None

@@ -120,7 +120,7 @@ def _read(scan: Scan) -> None:
 
 FORMAT = Format(
     name="SEG-Y",
-    matches=lambda head: _byte_order(head.data) is not None,
+    matches=lambda head: not head.text and _byte_order(head.data) is not None,  # UTF-16 has zeros too.
     read=_read,
     certainty=Certainty.PLAUSIBLE,
     recognised_by="A file header of revision 0, 1 or 2 that makes sense, in either byte order",

@@ -4,6 +4,8 @@ ObsPy's reader is not used, since it lacks extended headers, most sample formats
 Offsets here count from 0, and the standard's from 1.
 """
 
+import calendar
+import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisterm.core.errors import FormatError
+from seisterm.core.text import some_of
 from seisterm.core.time import DAY, SECOND, day_of_year, full_year, leap_between
 from seisterm.core.trace import Samples, floats
 from seisterm.io.files.numbers import narrowed
@@ -100,7 +103,9 @@ def decoded(stored: bytes, sample_format: int, order: str) -> Samples:
 def stated_time(parts: Sequence[int]) -> int | None:
     """Return the time for a header's year, day, hour, minute and second, or None if they are no time."""
     year, day, hour, minute, second = parts
-    if not (year and 1900 < full_year(year) < 2190 and 0 < day <= 366 and hour < 24 and minute < 60 and second <= 60):
+    if not (year and 1900 < full_year(year) < 2190 and hour < 24 and minute < 60 and second <= 60):
+        return None
+    if not 0 < day <= (366 if calendar.isleap(full_year(year)) else 365):
         return None
     return day_of_year(full_year(year), day, hour, minute, second)
 
@@ -177,6 +182,24 @@ def _sound_records(data: bytes, records: Sequence[_Record], reel: Reel) -> list[
     return sound
 
 
+def _found_by_their_headers(data: bytes, first: _Record, reel: Reel) -> list[_Record]:
+    """Return the whole traces in a damaged file whose traces are alike, also those after the damage.
+
+    A trace is whole if the next like header stands a whole number of traces later, or if none follows.
+    """
+    size = first.end - first.header_at
+    marks = re.compile(re.escape(b"".join(_short_fields(data, first.header_at))))
+    places = [mark.start() - COUNT_AT for mark in marks.finditer(data, first.header_at + COUNT_AT)]
+    records: list[_Record] = []
+    for at, following in zip(places, [*places[1:], None], strict=True):
+        checkpoint()
+        is_in_step = following is None or (following - at) % size == 0
+        is_free = not records or at >= records[-1].end
+        if is_in_step and is_free and (record := _record_at(data, at, reel, trusts_reel=False)):
+            records.append(record)
+    return records
+
+
 def _stand_at_headers(data: bytes, records: Sequence[_Record], may_be_blank: bool) -> bool:
     """Tell whether the records begin with like headers, as they do not if their length fits the file by chance."""
     fields = [_short_fields(data, each.header_at) for each in records]
@@ -200,7 +223,11 @@ def _records(data: bytes, reel: Reel) -> tuple[list[_Record], bool]:
     are_stated = {any(_short_fields(data, each.header_at)[0]) for each in records}
     if not records or (is_whole and (len(are_stated) == 1 or reel.extra_headers)):
         return records, is_whole
-    return _sound_records(data, records, reel), False
+    sound = _sound_records(data, records, reel)
+    are_alike = {each.count for each in sound} == {records[0].count} and not reel.trailers
+    if are_alike and all(map(any, _short_fields(data, reel.first_trace_at))):
+        return _found_by_their_headers(data, records[0], reel), False
+    return sound, False
 
 
 def _utc_of_gps(time: int) -> int:
@@ -229,11 +256,14 @@ def _shot_time(header: bytes, reel: Reel, scan: Scan) -> int | None:
     return _utc_of_gps(time) if basis == _GPS_TIME and reel.revision >= 2 else time
 
 
-def _delay(header: bytes, reel: Reel) -> int:
+def _delay(header: bytes, reel: Reel, scan: Scan) -> int:
     """Return the nanoseconds from the shot to the first sample, which are negative if recording began before it."""
     delay: int = struct.unpack_from(f"{reel.order}h", header, _DELAY_AT)[0] * 10**6
     # Before revision 1, and in SU, the scalar's bytes are free for any use.
     scalar: int = struct.unpack_from(f"{reel.order}h", header, _TIME_SCALAR_AT)[0] if reel.revision else 0
+    if delay and abs(scalar) not in (0, 1, 10, 100, 1000, 10_000):
+        scan.warn(f"the delay is taken for milliseconds, since its scalar of {scalar} is no power of ten")
+        return delay
     return round(delay / -scalar) if scalar < 0 else delay * (scalar or 1)
 
 
@@ -242,17 +272,25 @@ def add_traces(data: bytes, reel: Reel, scan: Scan, format_name: str) -> None:
     records, is_whole = _records(data, reel)
     if not records:
         raise FormatError(f"damaged {format_name}: its first trace is cut short, or lacks its length or interval")
-    for number, record in enumerate(records, 1):
+    number, at, lost = 0, reel.first_trace_at, []
+    for record in records:
         checkpoint()
+        skipped = round((record.header_at - at) / (record.end - record.header_at))
+        if record.header_at > at:
+            lost.append(str(number + 1))
+        number, at = number + skipped + 1, record.end
         header = data[record.header_at : record.header_at + HEADER_BYTES]
         shot = _shot_time(header, reel, scan)
-        start = (shot or 0) + record.nanoseconds + _delay(header, reel)
+        start = (shot or 0) + record.nanoseconds + _delay(header, reel, scan)
         piece = Piece(
             f"trace {number}", start, 1e6 / record.interval, record.count, dated=shot is not None, joinable=False
         )
         scan.add((piece, decoded(data[record.samples_at : record.end], reel.sample_format, reel.order)))
+    if lost:
+        scan.warn(f"it is damaged at trace {some_of(lost, 4)}, and what is there is lost")
     if not is_whole:
-        scan.warn(f"what follows trace {len(records):,} is damaged or cut short, and is lost")
+        if at < len(data) or not lost:
+            scan.warn(f"what follows trace {number:,} is damaged or cut short, and is lost")
     elif len(records) < reel.traces:
         scan.warn(f"the header states {reel.traces:,} traces, but the file holds {len(records):,}")
     elif reel.trailers > 0 and records[-1].end == len(data):

@@ -44,7 +44,10 @@ def _byte_order(head: bytes) -> str | None:
     if len(head) >= _HEADER_BYTES:
         for order in "<>":
             version, _, _, count = struct.unpack_from(f"{order}4i", head, _VERSION_AT)
-            if version in (6, 7) and count >= 0:
+            (interval,) = struct.unpack_from(f"{order}f", head)
+            # Another format's quiet samples may be 6 or 7 in that place.
+            has_more_signs = 1e-8 < interval < 1e8 or struct.pack(f"{order}f", fields.UNSET) in head[:_VERSION_AT]
+            if version in (6, 7) and count >= 0 and has_more_signs:
                 return order
     return None
 

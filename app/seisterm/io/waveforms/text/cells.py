@@ -120,7 +120,8 @@ def plain_cells(chunks: Iterable[str], layout: Layout, options: ReadOptions) -> 
         else:
             table = _plain_rows(chunk, layout.separator, tables[0].shape[1] if tables else 0)
         tables.append(table)
-    return Cells(np.concatenate(tables), stamp_times(np.concatenate(stamps), options) if stamps else None)
+    times = stamp_times(np.concatenate(stamps), options, layout.zone) if stamps else None
+    return Cells(np.concatenate(tables), times)
 
 
 class _LineReader:
@@ -173,7 +174,7 @@ class _LineReader:
         if not self.stamps:
             return None
         try:
-            return stamp_times(np.array(self.stamps, "S"), self.scan.options)
+            return stamp_times(np.array(self.stamps, "S"), self.scan.options, self.layout.zone)
         except StampError as error:
             line, written = self.stamp_lines[error.row], self.stamps[error.row]
             raise FormatError(f"line {line}: {excerpt(written)} is not a date and time") from None

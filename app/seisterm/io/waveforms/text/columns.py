@@ -71,14 +71,14 @@ def _are_alike(table: Floats) -> bool:
     )
 
 
-def _is_wrapped(table: Table, stated_count: int | None, scan: Scan) -> bool:
+def _is_wrapped(table: Table, stated: Stated, scan: Scan) -> bool:
     """Tell whether the cells are one series that runs on from line to line, as Fortran prints it."""
     cells, has_titles = table.cells, bool(table.titles)
     rows, width = cells.values.shape
     has_remainder = cells.remainder is not None
-    if width == 1 or stated_count == rows:
+    if width == 1 or stated.count == rows or stated.channels == width:
         return False
-    if stated_count == cells.size:
+    if stated.count == cells.size:
         return True
     values = cells.values[:_MOST_ROWS]
     both = f"the numbers can be {width} traces, or one that is wrapped over {width} columns"
@@ -190,13 +190,39 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     if any(is_titled_as_time(column.title) for column in columns) or (np.diff(columns[0].values) > 0).all():
         return False
     filled = table.cells._replace(values=table.cells.values[:, : len(columns)])  # Rows may end in a separator.
-    return _is_wrapped(table._replace(cells=filled), stated.count, scan)
+    return _is_wrapped(table._replace(cells=filled), stated, scan)
+
+
+def _holds_pairs(table: Table) -> bool:
+    """Tell whether each line holds several pairs of a time and a sample, as old accelerograms do."""
+    values = table.cells.values
+    if table.titles or table.cells.stamps is not None or values.shape[1] < 4 or values.shape[1] % 2 or len(values) < 3:
+        return False
+    if not (np.abs(values[:100]) < 1e100).all():
+        return False
+    steps = np.diff(values[:100].ravel()[::2])
+    sample_steps = np.diff(values[:100].ravel()[1::2])
+    are_times = steps.min() > 0 and steps.max() < 1.1 * steps.min() and sample_steps.min() < 0
+    return bool(are_times and len(_unwrapped(table.cells)) % 2 == 0)
+
+
+def _demultiplexed(table: Table, channels: int) -> Table:
+    """Return one column as so many, if the header says that they take turns. Refuse if it does not."""
+    if channels == 1:
+        return table
+    if table.cells.stamps is not None or not any(re.search("(?i)interleav|multiplex", line) for line in table.preamble):
+        raise FormatError(f"{channels} channels share one column, in an order that is not stated; save a column each")
+    return Table(Cells(table.cells.values.reshape(-1, channels)), None)
 
 
 def _series(table: Table, stated: Stated, scan: Scan) -> list[Series]:
     if not table.titles and _starts_like_a_header(table.cells.values):
         scan.warn("the first row is read as samples; if it is a header, start it with #")
-    if _is_one_series(table, stated, scan):
+    if scan.options.wrapped is not False and _holds_pairs(table):
+        table = Table(Cells(_unwrapped(table.cells).reshape(-1, 2)), None)
+    elif stated.channels and stated.count and table.cells.values.shape == (stated.channels * stated.count, 1):
+        table = _demultiplexed(table, stated.channels)
+    elif _is_one_series(table, stated, scan):
         table = Table(Cells(_unwrapped(table.cells)[:, np.newaxis]), None)
     series = series_in(table, stated, scan)
     if table.cells.comment_line and series and series[0][0][0].stamped_end is None:

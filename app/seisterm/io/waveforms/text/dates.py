@@ -23,7 +23,7 @@ DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[/.]\d\d?[/.]\d\d(?!\d)|\d{4}[-.]\d{3}(?=[T ]\d\d:)"
     rf"|\d\d?\.?[- ]{_MONTH}[- ]\d\d(?:\d\d)?|{_MONTH} \d\d?,? \d{{4}}"
 )
-_FRACTION_MARK = r"(?:\.|,(?=\d+(?:[;\t\"Z|]| +[-+\d])))"
+_FRACTION_MARK = r"(?:\.|(?<=:\d\d:\d\d):(?=\d{3}(?!\d))|,(?=\d+(?:[;\t\"Z|]| +[-+\d])))"
 # Two parts with a fraction are minutes and seconds.
 CLOCK = (
     rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d))?(?:{_FRACTION_MARK}(?P<fraction>\d+))?"
@@ -35,6 +35,13 @@ STAMP = re.compile(rf"[\s;,]*{_DATE_AND_CLOCK}(?(date)|(?(hour)|(?!)))\"?", re.I
 # After other cells it needs its time of day, since numbers that touch can look like a date.
 _LATER_STAMP = re.compile(rf"[ ;,\t|]{_DATE_AND_CLOCK}(?(hour)|(?!))\"?(?![^ ;,\t|])", re.IGNORECASE | re.ASCII)
 
+# An offset from UTC in a line of its own, or in a title.
+_ZONE = re.compile(
+    r"(?:\b(?:UTC|GMT) ?(?=[+-])|(?:time ?zone|utc[ _]offset)\W{1,4}?(?=[+-])|time \((?=[+-]?\d\d:\d\d\)))"
+    r"(?P<sign>[+-]?)(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\.?\d)",
+    re.IGNORECASE,
+)
+
 Written = NDArray[np.bytes_]  # Time stamps as they stand in the file, one for each row.
 
 
@@ -44,6 +51,17 @@ class StampError(ValueError):
     def __init__(self, row: int) -> None:
         super().__init__()
         self.row = row
+
+
+def stated_zone(lines: Sequence[str]) -> int | None:
+    """Return the nanoseconds by which the times below these lines are ahead of UTC, or None. The last line counts."""
+    for line in reversed(lines):
+        if zone := _ZONE.search(line[:2000]):
+            offset = int(zone["hours"]) * HOUR + int(zone["minutes"] or 0) * MINUTE
+            return -offset if zone["sign"] == "-" else offset
+        if re.search(r"(?i)time\w*[ _(\[]+(UTC|GMT)(?![a-z])", line[:2000]):
+            return 0
+    return None
 
 
 def stamp_span(line: str) -> tuple[int, int] | None:
@@ -111,9 +129,11 @@ def _number_at(letters: NDArray[np.uint8], start: int, end: int) -> Integers:
     return number.astype(np.int64)
 
 
-def _zone_offsets(letters: NDArray[np.uint8], stamp: re.Match[str]) -> Integers | int:
+def _zone_offsets(letters: NDArray[np.uint8], stamp: re.Match[str], usual: int) -> Integers | int:
     start, end = stamp.span("zone")
-    if start < 0 or stamp["zone"][0] not in "+-":
+    if start < 0:
+        return usual
+    if stamp["zone"][0] not in "+-":
         return 0
     offsets = _number_at(letters, start + 1, start + 3) * HOUR
     if end - start > 3:
@@ -124,7 +144,8 @@ def _zone_offsets(letters: NDArray[np.uint8], stamp: re.Match[str]) -> Integers 
 class _Stamps:
     """Parses stamps as arrays. One match of the pattern gives the places of the digits in all stamps of that shape."""
 
-    def __init__(self, written: Written) -> None:
+    def __init__(self, written: Written, zone: int) -> None:
+        self._zone = zone
         self.dates: dict[str, int] = {}  # Each as it is written, with its number. No date is an empty string.
         self.date_numbers = np.empty(len(written), np.int64)
         self.clock = np.empty(len(written), np.int64)  # Nanoseconds from midnight in UTC, if its first part is hours.
@@ -160,7 +181,8 @@ class _Stamps:
                 self.first_row_in_minutes = int(rows[needs_minutes.argmax()])
         if is_wrong.any():
             raise StampError(int(rows[is_wrong.argmax()]))
-        self.clock[rows] = hour * HOUR + minute * MINUTE + second * SECOND + fraction - _zone_offsets(letters, stamp)
+        offsets = _zone_offsets(letters, stamp, self._zone if stamp["date"] or stamp["second"] else 0)
+        self.clock[rows] = hour * HOUR + minute * MINUTE + second * SECOND + fraction - offsets
 
     def _numbers_of_dates(self, letters: NDArray[np.uint8], stamp: re.Match[str]) -> Integers:
         dates = letters[:, slice(*stamp.span("date"))]
@@ -195,9 +217,12 @@ class _Stamps:
         return times
 
 
-def stamp_times(written: Written, options: ReadOptions) -> Integers:
-    """Return each stamp's time in nanoseconds. Times without a date run on across midnight, or across the hour."""
-    stamps = _Stamps(written)
+def stamp_times(written: Written, options: ReadOptions, zone: int = 0) -> Integers:
+    """Return each stamp's time in nanoseconds. Times without a date run on across midnight, or across the hour.
+
+    `zone` is the nanoseconds by which a stamp is ahead of UTC if it has no offset of its own.
+    """
+    stamps = _Stamps(written, zone)
     if stamps.are_minutes_and_seconds(options.time_unit):
         times, turn = (stamps.clock - stamps.fractions) // 60 + stamps.fractions, HOUR
     else:

@@ -10,12 +10,14 @@ from seisterm.core.errors import FormatError, NotDataError, OptionNeededError
 from seisterm.core.text import excerpt
 from seisterm.io.files.text import numbered_lines, starts_as_number
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT
-from seisterm.io.waveforms.text.dates import STAMP, stamp_span
+from seisterm.io.waveforms.text.dates import STAMP, stamp_span, stated_zone
 
 MISSING = frozenset(("", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "#nv", "null", "none", "inf", "-inf", "+inf"))
 _LOOK_AHEAD = 600
 _NUMBERS_ONLY = re.compile(r"(?:[-+−\d.,;|\s\"'’]|(?<=[\d.,])[ed](?=[-+−\d])|nan|#?n/?a|#nv|null|none|inf)*+", re.I)
 _CELL_ERROR = re.compile(r"\s*#(n/a|nv\b|[a-z/0]{3,6}[!?])", re.IGNORECASE)
+_NO_HEADER = re.compile(r"sep=|[\s|+:]*[-=]{3}[-=\s|+:]*$", re.IGNORECASE)  # A spreadsheet's hint, or a rule.
+_SUMMARY = re.compile(r"\b(total|sum|average|mean)\b", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 _COMMA_NUMBER = re.compile(r"[-+−]?[\d.]*,[\d,.]+(?:[eEdD][-+]?\d+)?")
@@ -40,6 +42,11 @@ class Layout:
     preamble: Sequence[str] = ()
     stamp_cells: range = range(0)  # The places of the cells that hold a date or a time of day.
     has_fixed_fields: bool = False  # Whether the numbers are padded to one width, as Fortran prints them.
+
+    @property
+    def zone(self) -> int:
+        """Return the nanoseconds by which the preamble puts the rows' times ahead of UTC."""
+        return stated_zone(self.preamble) or 0
 
 
 def is_comment(line: str) -> bool:
@@ -78,7 +85,9 @@ def may_be_row(line: str) -> bool:
     """Tell whether the line is a row of numbers, or starts as one does."""
     if _CELL_ERROR.match(line):
         return True
-    return not is_comment(line) and bool(starts_as_number(line) or STAMP.match(line) or holds_numbers(line))
+    if is_comment(line) or _SUMMARY.search(line):
+        return False
+    return bool(starts_as_number(line) or STAMP.match(line) or holds_numbers(line))
 
 
 def _ambiguous_comma(sample: str, first: str, second: str) -> OptionNeededError:
@@ -174,7 +183,7 @@ def find_layout(text: str, decimal: str | None, first_line: int = 1) -> Layout:
         if re.search(r"[;\t|,]", lines[later][2]) and not re.search(r"[;\t|,]\s*\S", lines[first][2]):
             first = later
     number, offset, line = lines[first]
-    preamble = [line for _, _, line in lines[:first] if not line.lower().startswith("sep=")]
+    preamble = [line for _, _, line in lines[:first] if not _NO_HEADER.match(line)]
     rows = [line for (_, _, line), row in zip(lines[first:], is_row[first:], strict=True) if row]
     header = preamble[-1] if preamble else ""
     span = stamp_span(line)

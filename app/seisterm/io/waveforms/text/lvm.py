@@ -16,7 +16,8 @@ from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
 from seisterm.io.waveforms.text.cells import Cells, read_cells
 from seisterm.io.waveforms.text.layout import Layout, split_cells
-from seisterm.io.waveforms.text.series import Series, add_blocks, moved, series_in, without_empty_end
+from seisterm.io.waveforms.text.row_times import without_empty_end
+from seisterm.io.waveforms.text.series import Series, add_blocks, moved, series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title

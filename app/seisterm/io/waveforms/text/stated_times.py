@@ -1,5 +1,6 @@
 """Finds when a recording began, from the lines above its table."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import OptionNeededError
+from seisterm.core.text import excerpt
 from seisterm.core.time import SECOND, from_seconds, iso
 from seisterm.io.waveforms.declaration import Scan
-from seisterm.io.waveforms.text.dates import CLOCK, DATE, StampError, stamp_times
+from seisterm.io.waveforms.text.dates import CLOCK, DATE, StampError, stamp_times, stated_zone
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 
 _WHEN = r"(?:date(?:[ /_&]{0,3}time)?|time(?: ?stamp)?|datum|uhrzeit|zeit)"
@@ -22,15 +24,16 @@ _START = (
 _STATEMENT = re.compile(
     rf"(?:^|[,;\t])[\s#%!/\"*]*(?:(?P<start>{_START})|(?P<trigger>trig(?:ger)?[ _]?{_WHEN})"
     rf"|(?P<event>event[ _]?{_WHEN})|(?P<plain>{_OF_WHAT}?{_WHEN}|recorded(?: on| at)?))"
-    r"(?:[ _]?[\[(]?(?:UTC|GMT)[\])]?)?[\s\"]*[:=,;\t ]"
+    r"(?P<utc>[ _]?[\[(]?(?:UTC|GMT)[\])]?)?[\s\"]*[:=,;\t ]"
     r"(?P<value>.*?)(?=[,;\t][\s\"]*[a-z][a-z _.]*[:=]|$)",
     re.IGNORECASE,
 )
 _PRE_TRIGGER = re.compile(
     r"(?<![a-z])pre[ _-]?(?:trig(?:ger)?|event)(?:[ _]?(?:length|time|duration|memory))?"
-    r"(?: ?[\[(](?P<before>\w+)[\])])?[\s\":=,;]+-?(?P<number>\d{1,9}(?:[.,]\d+)?)[ ,]?(?P<after>[a-zµ]*)",
+    r"(?:[ _]?[\[(]?(?P<before>[a-zµ]+)[\])]?)?[\s\":=,;]+-?(?P<number>\d{1,9}(?:[.,]\d+)?)[ ,]?(?P<after>[a-zµ]*)",
     re.IGNORECASE,
 )
+_ZONE_NAME = re.compile(r"time[ _]?zone\W{1,4}(?!UTC|GMT|Z\b|Etc/)([a-z][\w/ ]*)", re.IGNORECASE)
 _DATE = re.compile(rf"(?<![\w:.])(?:{DATE})", re.IGNORECASE | re.ASCII)
 _CLOCK = re.compile(CLOCK, re.IGNORECASE | re.ASCII)
 _FILLING = re.compile(r"(?:[\s\",;_T]|\b(?:at|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\b)*+", re.IGNORECASE)
@@ -38,8 +41,8 @@ _FILLING = re.compile(r"(?:[\s\",;_T]|\b(?:at|(?:mon|tue|wed|thu|fri|sat|sun)[a-
 _RESPELLINGS = {
     r"^(\d{4})(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d)\b": r"\1-\2-\3 \4:\5:\6",
     r"([A-Za-z]{3}) (\d\d?) (\d\d:\d\d:\d\d(?:\.\d+)?(?: UTC| GMT)?) (\d{4})$": r"\1 \2 \4 \3",
-    r"(?<=\d) ?(?:UTC|GMT)?([+-]\d\d:?\d\d)$": r"\1",
-    r"(?<=\d) ?(?:UTC|GMT)([+-])0?(\d)$": r"\g<1>0\2:00",
+    r"(?<=\d) ?\(?(?:UTC|GMT)?([+-]\d\d:?\d\d)\)?$": r"\1",
+    r"(?<=\d) ?\(?(?:UTC|GMT)([+-])0?(\d)\)?$": r"\g<1>0\2:00",
 }
 
 
@@ -70,25 +73,28 @@ def _date_and_clock(value: str) -> tuple[str, str, bool]:
     return parts[0], parts[1], _FILLING.fullmatch(rest) is not None
 
 
-def _written(values: Sequence[str], scan: Scan) -> tuple[str, str]:
-    """Return the first date and the first time of day in the values. One that has both gives them together."""
-    first_date = first_clock = ""
-    for value in values:
+def _written(statements: Sequence[tuple[int, re.Match[str]]], scan: Scan) -> tuple[str, str]:
+    """Return the first time of day in these statements and the date nearest to it, by their lines' numbers."""
+    dates, clocks = [], []
+    for number, statement in statements:
+        value = statement["value"].strip(' \t",;')
         date, clock, is_all = _date_and_clock(value)
         if date and clock and not is_all:
             scan.warn_of_unread_start(value)  # What remains may be a zone such as CET.
             return "", ""
-        if date and clock and not first_clock:
-            return date, clock
-        if is_all:
-            first_date, first_clock = first_date or date, first_clock or clock
-    return first_date, first_clock
+        if date and is_all:
+            dates.append((number, date))
+        if clock and is_all:
+            clocks.append((number, f"{clock}Z" if statement["utc"] and re.fullmatch(r"[\d:.]+", clock) else clock))
+    line, clock = clocks[0] if clocks else (math.inf, "")
+    _, date = min(reversed(dates), key=lambda found: abs(found[0] - line), default=(0, ""))
+    return date, clock
 
 
-def _time(date: str, clock: str, scan: Scan) -> int | None:
+def _time(date: str, clock: str, zone: int, scan: Scan) -> int | None:
     written = f"{date} {clock}".strip()
     try:
-        return int(stamp_times(np.array([written], "S"), scan.options)[0])
+        return int(stamp_times(np.array([written], "S"), scan.options, zone if clock else 0)[0])
     except OptionNeededError as doubt:
         if clock:
             scan.warn(f"the start is not used, since {doubt}")
@@ -96,6 +102,14 @@ def _time(date: str, clock: str, scan: Scan) -> int | None:
         if clock:
             scan.warn_of_unread_start(written)
     return None
+
+
+def _zone(lines: Sequence[str], scan: Scan) -> int:
+    """Return the nanoseconds by which a stated time is ahead of UTC. A title such as `time (UTC)` is not about that."""
+    for line in lines:
+        if (named := _ZONE_NAME.search(line)) and stated_zone([line]) is None:
+            scan.warn(f"the times are taken for UTC, since the zone {excerpt(named[1])} has no stated offset")
+    return next(filter(None, (stated_zone([line]) for line in lines)), 0)
 
 
 def _pre_trigger(lines: Sequence[str], rate: float | None) -> int | None:
@@ -111,10 +125,11 @@ def _pre_trigger(lines: Sequence[str], rate: float | None) -> int | None:
 
 def stated_times(lines: Sequence[str], rate: float | None, scan: Scan) -> StatedTimes:
     """Return the times that the lines state. The date and the time of day may stand on two, in either order."""
-    statements = [match for line in lines for match in _STATEMENT.finditer(line)]
+    statements = [(number, match) for number, line in enumerate(lines) for match in _STATEMENT.finditer(line)]
+    zone = _zone(lines, scan)
 
     def written(*kinds: str) -> tuple[str, str]:
-        return _written([each["value"].strip(' \t",;') for kind in kinds for each in statements if each[kind]], scan)
+        return _written([(number, match) for kind in kinds for number, match in statements if match[kind]], scan)
 
     def has_clock(kind: str) -> bool:
         return bool(written(kind)[1])
@@ -124,8 +139,8 @@ def stated_times(lines: Sequence[str], rate: float | None, scan: Scan) -> Stated
     trigger_kinds = ("trigger",) if before is None else ("trigger", "event")
     if not has_clock("start") and any(map(has_clock, trigger_kinds)):
         date, clock = written(*trigger_kinds, "plain")
-        trigger = _time(date, clock, scan) if date else None
+        trigger = _time(date, clock, zone, scan) if date else None
         return StatedTimes(None if trigger is None or before is None else trigger - before, trigger)
     date, clock = written("start", "plain")
-    time = _time(date, clock, scan) if date else None
+    time = _time(date, clock, zone, scan) if date else None
     return StatedTimes(start=time) if clock else StatedTimes(day=time)

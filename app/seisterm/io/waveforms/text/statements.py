@@ -8,9 +8,10 @@ from decimal import Decimal
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
-from seisterm.io.files.unit_names import column_unit, looks_like_unit, recognised
+from seisterm.io.files.unit_names import column_unit, looks_like_unit
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
+from seisterm.io.waveforms.text.dates import stated_zone
 from seisterm.io.waveforms.text.stated_times import stated_times
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 
@@ -28,7 +29,9 @@ _RATE = re.compile(
     re.I,
 )
 # These can also be the rate of a link, so they count only where nothing else gives one.
-_DATA_RATE = re.compile(rf"(?<![a-z])(?:(?:data|acq\w*|log\w*|record\w*)[ _-]?(?:rate|frequency)|odr){_VALUE}", re.I)
+_DATA_RATE = re.compile(
+    rf"(?<![a-z])(?:(?:data|update|output|acq\w*|log\w*|record\w*)[ _-]?(?:rate|frequency)|odr){_VALUE}", re.I
+)
 _TRAILING_RATE = re.compile(r"(?<![\w.,])(\d+(?:\.\d+)?) ?(?:sps|samples? ?(?:/|per) ?s(?:ec(?:ond)?)?)\b", re.I)
 _INTERVAL = re.compile(
     rf"(?:\bdt|\bdelta[ _]?t|\bsampl(?:e|ing)[ _-]?(?:interval|period)|\btime[ _]?(?:step|increment)){_VALUE}", re.I
@@ -38,13 +41,19 @@ _RATE_UNITS = {
     **dict.fromkeys(("khz", "ksps", "ks/s", "ksa/s"), 1e3),
 }
 _UNIT = re.compile(
-    rf"(?:{_LINE_START}(?:(?:y|data|vertical|amplitude|physical|output|signal)[ _])?|[,;] *)units?"
+    rf"(?:{_LINE_START}(?:(?:y|data|vertical|amplitude|physical|output|signal)[ _])?|[,;] *)(?:units?|einheit)"
     r"[\s\"]*[:=,;\t][\s\"]*[\[(]?([^,;\t\"\])]+)|\bunits? (?:of|are|is|in) [\[(]?([^\s,;\])]+)",
     re.I,
 )
 _UNIT_LIST = re.compile(rf"{_LINE_START}units?[\s\"]*[:=,;\t](.*)", re.I)
+_TIME_UNIT = re.compile(rf"{_LINE_START}(?:time|x|horizontal)[ _-]?units?[\s\"]*[:=,;\t][\s\"\[(]*(\w+)", re.I)
+_CHANNELS = re.compile(
+    rf"{_LINE_START}(?:(?:number|no\.?) of |num\.?[ _]?)?channels[\s\":=,;]+(\d{{1,4}})\b(?![,;.] ?\d)", re.I
+)
+_SCALE = re.compile(rf"{_LINE_START}(?:scale|scaling)[ _]?factor[\s\":=,;]+(?!1(?:\.0*)?(?![\d.,e]))([-\d.,e]+)", re.I)
 _COUNT = re.compile(
-    r"\b(?:npts|ndat|(?:(?:number|no\.?) of|num\.?(?: of)?)[ _]?(?:samples|points|data points)|sample[ _]count)"
+    r"\b(?:npts|ndat|samples per channel|sample[ _]count"
+    r"|(?:(?:number|no\.?) of|num\.?(?: of)?)[ _]?(?:samples|points|data points))"
     r"[\s\"]*[:=,;\t ][\s\"]*(\d{1,12})(?![\d.:]|,\d)",
     re.I,
 )
@@ -59,6 +68,9 @@ class Stated:
     further_units: Sequence[str] = ()  # Where a line lists several: those after `unit`.
     trigger: int | None = None  # The moment from which a time column counts.
     day: int | None = None  # The midnight from which times of day count, where no start is stated.
+    zone: int = 0  # Nanoseconds ahead of UTC.
+    time_unit: str = ""  # As spelled.
+    channels: int | None = None
 
 
 def _quantities(pattern: re.Pattern[str], lines: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -114,7 +126,7 @@ def _listed_units(lines: Sequence[str]) -> list[str]:
 def _unit(lines: Sequence[str], scan: Scan) -> str:
     spelled = [(match[1] or match[2]).strip(" .") for line in lines for match in _UNIT.finditer(line)]
     of_samples = [text for text in spelled if text and not parse_time_unit(text)]
-    known = {recognised(text): text for text in of_samples if recognised(text)}
+    known = {column_unit(text): text for text in of_samples if looks_like_unit(text) and column_unit(text)}
     if len(known) == 1:
         return next(iter(known.values()))
     if of_samples and not scan.options.unit:
@@ -122,10 +134,33 @@ def _unit(lines: Sequence[str], scan: Scan) -> str:
     return ""
 
 
+def _first(pattern: re.Pattern[str], lines: Sequence[str]) -> str:
+    return next((match[1] for match in map(pattern.search, lines) if match), "")
+
+
+def _time_unit(lines: Sequence[str]) -> str:
+    """Return the unit that a line gives the time, alone or first in a list; or an empty string."""
+    spelled = (_first(_TIME_UNIT, lines), re.split(r"[,;\t]", _first(_UNIT_LIST, lines))[0].strip(' "[]'))
+    return next(filter(parse_time_unit, spelled), "")
+
+
 def stated_in(preamble: Sequence[str], scan: Scan) -> Stated:
     lines = [re.sub(r"(\s)\1+", r"\1", line[:300]) for line in preamble]
-    counts = [int(match[1]) for line in lines if (match := _COUNT.search(line))]
     rate = _rate(lines, scan)
     unit, *further_units = _listed_units(lines) or [_unit(lines, scan)]
+    if unit and (scale := _first(_SCALE, lines)):
+        scan.note(f"the numbers are taken to be in {unit} as they stand, without the header's scale factor of {scale}")
     start, trigger, day = stated_times(lines, rate or scan.options.rate, scan)
-    return Stated(rate, unit, start, counts[0] if counts else None, further_units, trigger, day)
+    count, channels = _first(_COUNT, lines), _first(_CHANNELS, lines)
+    return Stated(
+        rate=rate,
+        unit=unit,
+        start=start,
+        count=int(count) if count else None,
+        further_units=further_units,
+        trigger=trigger,
+        day=day,
+        zone=stated_zone(lines) or 0,
+        time_unit=_time_unit(lines),
+        channels=int(channels) if channels else None,
+    )

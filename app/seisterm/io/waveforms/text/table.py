@@ -25,7 +25,7 @@ from seisterm.io.waveforms.text.layout import (
     may_be_row,
     split_cells,
 )
-from seisterm.io.waveforms.text.titles import Title, column_titles
+from seisterm.io.waveforms.text.titles import Title, column_titles, names_time
 from seisterm.runtime.jobs import checkpoint
 
 _LEAST_ROWS = 3  # Of a table with columns of words.
@@ -66,8 +66,8 @@ def _joined(cells: Iterable[str], separator: str | None) -> str:
     return mark.join(f'"{cell}"' if mark in cell else cell for cell in cells)
 
 
-def _without_word_columns(text: str) -> tuple[str, list[str]] | None:
-    """Return the text without its columns of words, each line in its place, and their names; None if it has none."""
+def _without_word_columns(text: str) -> tuple[str, dict[str, Sequence[str]]] | None:
+    """Return the text without its columns of words, each line in its place, and those by name; None if it has none."""
     lines = text.split("\n")
     for separator in (";", "\t", "|", ",", None):
         header, data = _header_and_data_rows(lines, separator)
@@ -83,7 +83,8 @@ def _without_word_columns(text: str) -> tuple[str, list[str]] | None:
         for index, cells in (header | data).items():
             lines[index] = _joined((cell for place, cell in enumerate(cells) if place not in words), separator)
         names = header[sorted(header)[-2:][0]] if header else [""] * len(columns)
-        return "\n".join(lines), [excerpt(names[place]) if names[place] else str(place + 1) for place in words]
+        shown = {place: excerpt(names[place]) if names[place] else str(place + 1) for place in words}
+        return "\n".join(lines), {shown[place]: columns[place][::-1] for place in words}
     return None
 
 
@@ -125,6 +126,27 @@ def _with_touching_numbers_parted(text: str) -> str:
     return "\n".join(line if re.search(r"[^-+.\deEdD ]", line) else _TOUCHING.sub(" -", line) for line in lines)
 
 
+def _channels_in_turn(labels: Sequence[str]) -> list[str]:
+    """Return the labels that come round in the same order again and again, as channels' names do; or none."""
+    names = list(dict.fromkeys(labels))
+    is_cycle = (
+        len(names) > 1 and len(labels) >= _LEAST_ROWS * len(names) and labels[len(names) :] == labels[: -len(names)]
+    )
+    return names if is_cycle else []
+
+
+def _by_channel(table: Table, channels: Sequence[str]) -> Table:
+    """Return a column for each channel, from rows that hold one sample each and perhaps its time before it."""
+    values, stamps = table.cells.values, table.cells.stamps
+    titles = table.titles or [Title()] * values.shape[1]
+    if len(values) % len(channels) or not all(names_time(title.name) for title in titles[:-1]):
+        raise FormatError(f"its rows take turns among {some_of(channels, 3)}; save a column for each channel")
+    turn = len(channels)
+    side_by_side = np.hstack([values[::turn, :-1], values[:, -1].reshape(-1, turn)])
+    cells = Cells(side_by_side, None if stamps is None else stamps[::turn])
+    return table._replace(cells=cells, titles=[*titles[:-1], *(titles[-1]._replace(name=name) for name in channels)])
+
+
 def _without_closing_lines(text: str, scan: Scan) -> str:
     """Return the text without the words below its last row, such as a logger's last message or a sheet's sums."""
     end = end_of_rows(text, may_be_row)
@@ -149,7 +171,13 @@ def read_table(
             return _table(parted, scan, first_line, has_units_row)._replace(has_fixed_fields=True)
         if not (found := _without_word_columns(text)):
             raise
-    numeric, names = found
+    numeric, words = found
     table = _table(numeric, scan, first_line, has_units_row)
-    scan.note(f"skipped {counted(len(names), 'column')} of words: {some_of(names, 4)}")
+    for name, labels in words.items():
+        if channels := _channels_in_turn(labels):
+            table = _by_channel(table, channels)
+            del words[name]
+            break
+    if words:
+        scan.note(f"skipped {counted(len(words), 'column')} of words: {some_of(list(words), 4)}")
     return table

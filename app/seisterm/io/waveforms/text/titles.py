@@ -26,6 +26,7 @@ _TIME_WORD = re.compile(r"t|(elapsed|rel\w*|unix|epoch)?time\w*|zeit|temps|tiemp
 _QUALIFIER = re.compile(r"utc|gmt|unix|posix|epoch|stamp|elapsed|rel\w*|abs\w*|offset|axis|values?|local|\d*")
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+_NAME_AND_BARE_UNIT = re.compile(r"(.+?)(?: in |, ?)(g|[^\s,]{2,})")
 _NARROW_BRACKETS = str.maketrans("（）［］", "()[]")
 _LABEL = re.compile(r"(?:headers?|columns?|fields?)\s*[:=,;\t][ \t]*", re.IGNORECASE)  # Of the row of names.
 # One letter in round brackets is more often a direction or a sensor, unless the name is of its quantity.
@@ -82,8 +83,9 @@ def _header_cells(line: str, separator: str | None) -> list[str]:
 
 def _title_of(cell: str) -> Title:
     if not (match := _NAME_AND_UNIT.fullmatch(cell[:200])):
-        return Title(cell)
-    name, unit = match[1], (match[2] or match[3] or "").strip()
+        bare = _NAME_AND_BARE_UNIT.fullmatch(cell[:200])
+        return Title(bare[1], bare[2], is_surely_unit=True) if bare and recognised(bare[2]) else Title(cell)
+    name, unit = match[1].removesuffix("/"), (match[2] or match[3] or "").strip()
     is_as_saved = match[2] is not None and is_canonical(unit)
     fits_name = len(unit) == 1 and any(word in name.lower() and unit in units for word, units in _LETTER_UNITS.items())
     return Title(name, unit, is_as_saved or fits_name or looks_like_unit(unit))
@@ -138,7 +140,10 @@ def _title_over_unit(name: str, cell: str) -> Title:
 
 def column_titles(layout: Layout, count: int, has_units_row: bool = False) -> list[Title] | None:
     """Return the titles of the `count` columns of numbers, or None if no header gives them."""
-    rows = [_cells_above(line, layout, count) for line in layout.preamble[-2:]]
+    rows = [_cells_above(line, layout, count) for line in layout.preamble[-3:]]
+    if len(rows) > 1 and rows[-1] and not any(rows[-1]) and not has_units_row:  # It names only the time.
+        rows.pop()
+    del rows[:-2]
     if not rows or (last := rows[-1]) is None:
         return None
     if len(rows) == 2 and (names := rows[0]) and (has_units_row or _are_units(last, names)):
