@@ -390,6 +390,8 @@ def test_stamps_of_whole_seconds_under_a_stated_rate():
 def test_the_newest_row_may_come_first():
     names, *rows = sheet()
     assert_is_the_sheet([names, *reversed(rows)])
+    with pytest.raises(SeistermError, match="does not advance"):
+        reading(joined("time,magnitude", *(f"2024-03-01 {hour:02}:00:00,2.5" for hour in (20, 17, 13, 11, 8))))
 
 
 def test_pairs_of_time_and_sample_that_run_on_along_the_lines():

@@ -128,6 +128,14 @@ def _stamps(table: Table, columns: list[Column], stated: Stated) -> Integers | N
     return stamps
 
 
+def _run_backwards(stamps: Integers) -> bool:
+    """Tell whether the newest sample comes first. So does the newest event in a catalogue, but at uneven steps."""
+    if len(stamps) < 5 or stamps[0] <= stamps[1]:
+        return False
+    steps = -np.diff(stamps)
+    return bool((steps > 0).all() and np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.9)
+
+
 def _spread(stamps: Integers, rate: float | None) -> Integers:
     """Return the stamps spread out by the rate in Hz, if each stands for the rows of a whole second."""
     if not rate or rate <= 1 or (stamps % SECOND).any():
@@ -156,7 +164,7 @@ def groups_by_time(table: Table, stated: Stated, scan: Scan) -> list[Group]:
     times = stamps = _stamps(table, columns, stated)
     columns = [_with_stated_time_unit(column, stated) for column in columns]
     if stamps is not None:
-        if len(stamps) > 2 and stamps[0] > stamps[1] and (np.diff(stamps) < 0).all():  # The newest row comes first.
+        if _run_backwards(stamps):
             stamps = stamps[::-1]
             columns = [column._replace(values=column.values[::-1]) for column in columns]
         times = _spread(stamps, rate)
