@@ -68,8 +68,9 @@ def _write_events(context: Context, entries: Sequence[Entry], kind: PickFormat, 
     menu="View > Picks > List",
 )
 def picks(context: Context, out: Path | None, overwrite: bool, format: str | None) -> Report:
-    """List the picks, or export them as CSV, QuakeML, Nordic or NonLinLoc's phases.
+    """List the picks, or export them to a file.
 
+    The file is CSV, QuakeML, Nordic or NonLinLoc's phases.
     `seconds` count from the earliest trace's start. An S has `s_minus_p` if it follows a P on the same sensor. `event`
     is the recording, as `events` counts them. A further `shock` in it begins after 30 minutes without a pick, when a
     name recurs on a trace, or when a P follows a sensor's S. All formats but CSV have an event for each shock.
