@@ -2,29 +2,14 @@
 
 from dataclasses import replace
 
-from seisterm.core import units
-from seisterm.core.text import excerpt
 from seisterm.core.trace import Floats, Integers
-from seisterm.io.files.unit_names import Unit, column_unit
+from seisterm.io.files.unit_names import Unit
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.cells import Cells
 from seisterm.io.waveforms.text.series import Series, series_in
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Table
 from seisterm.io.waveforms.text.titles import Title
-
-
-def noted_unit(name: str, label: str, scan: Scan) -> Unit | None:
-    """Return the unit of a channel with that label, and note a conversion. None leaves the unit to --unit."""
-    if not label:
-        return None
-    unit = column_unit(label)
-    if unit and unit.scale != 1:
-        scan.note(f"{excerpt(name)} is converted from {label} to {unit.name}")
-    if unit or scan.options.unit:
-        return unit
-    scan.note(f"{excerpt(name)} is in {excerpt(label)}, which is not a known unit")
-    return Unit(units.UNKNOWN, 1.0)
 
 
 def series_of(

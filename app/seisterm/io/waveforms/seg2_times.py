@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from datetime import datetime
 
-from seisterm.core.errors import OptionNeededError
 from seisterm.core.text import excerpt
 from seisterm.core.time import (
     DAY,
@@ -19,6 +18,7 @@ from seisterm.core.time import (
 )
 from seisterm.io.files.numbers import parse_number
 from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.text.dates import order_needed
 
 # How each month's name begins. Programs write it in their computer's language, so German and Romance ones are here.
 _MONTHS = (
@@ -93,8 +93,7 @@ def _day(written: str, scan: Scan) -> int | None:
     if "." in written:  # Where dates have dots, the day comes first.
         return day_first
     # The standard names the month, so a program that writes a number follows its computer's habits.
-    problem = f"the date {excerpt(written)} can be day first or month first"
-    raise OptionNeededError("date-order", problem, "choose with {option} dmy or mdy", literal="dmy")
+    raise order_needed(written)
 
 
 def _clock_in(written: str) -> re.Match[str] | None:

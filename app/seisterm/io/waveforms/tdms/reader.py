@@ -16,10 +16,10 @@ from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Floats, Integers, flo
 from seisterm.io.files.unit_names import Unit
 from seisterm.io.waveforms.declaration import Format, Scan
 from seisterm.io.waveforms.header_values import simplest_rate
-from seisterm.io.waveforms.lab_channels import in_unit, noted_unit, series_of
+from seisterm.io.waveforms.lab_channels import in_unit, series_of
 from seisterm.io.waveforms.pieces import is_gap
 from seisterm.io.waveforms.tdms.segments import LEAD_IN, Outline, Properties, Stamp, outline_of
-from seisterm.io.waveforms.text.series import Series, moved
+from seisterm.io.waveforms.text.series import Series, moved, noted_unit
 from seisterm.io.waveforms.text.time_column import times_in
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, Title, names_time, parse_time_unit, written_time_unit
 from seisterm.runtime.jobs import checkpoint
@@ -208,7 +208,7 @@ def _series(name: str, channel: _Channel, clock: _Channel | None, size: float, s
     else:
         series = _waveform(name, values, channel, size, scan)
     if channel.is_scaled:
-        return in_unit(series, noted_unit(name, channel.label, scan))
+        return in_unit(series, noted_unit(excerpt(name), channel.label, scan))
     scan.warn(f"{excerpt(name)} has a kind of scale that is not known, and is left as it is stored")
     return in_unit(series, Unit(units.UNKNOWN, 1.0))
 

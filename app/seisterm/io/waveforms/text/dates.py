@@ -17,8 +17,8 @@ from seisterm.runtime.jobs import checkpoint
 
 LONGEST_STAMP = 64
 _BLOCK = 1 << 14  # Stamps that are parsed at once, which fit the cache.
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[/.]\d\d?[/.]\d\d(?!\d)|\d{4}[-.]\d{3}(?=[T ]\d\d:)"
     rf"|\d\d?\.?[- ]{_MONTH}[- ]\d\d(?:\d\d)?|{_MONTH} \d\d?,? \d{{4}}"
@@ -82,7 +82,7 @@ def _midnight(date: str, order: str) -> int | None:
     try:
         if len(numbers) < len(words):
             day, year = numbers
-            month = _MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
+            month = MONTHS.index(next(word for word in words if word.isalpha())[:3]) + 1
         elif len(numbers) == 2:
             return from_datetime(datetime.strptime(" ".join(words), "%Y %j"))
         elif len(words[0]) == 4:
@@ -96,17 +96,19 @@ def _midnight(date: str, order: str) -> int | None:
     return time if EARLIEST <= time < LATEST else None
 
 
+def order_needed(date: str) -> OptionNeededError:
+    """Return the error that asks whether that date has its day or its month first."""
+    problem = f"the date {excerpt(date)} can be day first or month first"
+    return OptionNeededError("date-order", problem, "choose with {option} dmy or mdy", literal="dmy")
+
+
 def _date_order(dates: Sequence[str], chosen: str | None) -> str:
     if chosen:
         return chosen
     readings = {order: [_midnight(date, order) for date in dates] for order in ("dmy", "mdy")}
     if None in readings["dmy"] or None in readings["mdy"] or readings["dmy"] == readings["mdy"]:
         return "mdy" if None in readings["dmy"] else "dmy"
-    raise OptionNeededError(
-        "date-order",
-        f"the date {excerpt(dates[0])} can be day first or month first",
-        "choose with {option} dmy or mdy",
-    )
+    raise order_needed(dates[0])
 
 
 def _groups_of_one_shape(letters: NDArray[np.uint8]) -> Iterator[slice | Integers]:

@@ -11,6 +11,7 @@ from seisterm.core.text import brief, excerpt
 from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, iso
 from seisterm.core.trace import Floats, Integers
 from seisterm.io.waveforms.declaration import Scan
+from seisterm.io.waveforms.text.dates import stated_zone
 from seisterm.io.waveforms.text.statements import Stated
 from seisterm.io.waveforms.text.table import Column, Table
 from seisterm.io.waveforms.text.time_column import UNIX_TIMES_FROM, is_first_column_time, times_in
@@ -112,20 +113,25 @@ def _calendar_times(parts: Sequence[Floats]) -> Integers:
     return times
 
 
-def _stamps(table: Table, columns: list[Column], stated: Stated) -> Integers | None:
-    """Return the rows' dates or times of day, or None. Columns that hold a part of them are taken out of `columns`."""
-    stamps = table.cells.stamps
+def _with_calendar_joined(columns: list[Column], preamble: Sequence[str]) -> tuple[Integers | None, list[Column]]:
+    """Return the times in the first columns if those run from year to second, or None; and the other columns."""
     names = [column.title.name.lower() for column in columns]
     for count in (6, 5):
-        if stamps is None and len(columns) > count and _CALENDAR.fullmatch(" ".join(names[:count])):
-            stamps = _calendar_times([columns.pop(0).values for _ in range(count)]) - stated.zone
-            del names[:count]
-    if stamps is not None and len(columns) > 1 and (unit := parse_time_unit(names[0])) in ("ms", "us"):
-        fractions = columns[0].values * TIME_UNIT_SIZES[str(unit)]
-        if ((fractions >= 0) & (fractions < SECOND)).all() and not (stamps % SECOND).any():
-            del columns[0]
-            return stamps + np.rint(fractions).astype(np.int64)
-    return stamps
+        if len(columns) > count and _CALENDAR.fullmatch(" ".join(names[:count])):
+            local = _calendar_times([column.values for column in columns[:count]])
+            return local - (stated_zone(preamble) or 0), columns[count:]
+    return None, columns
+
+
+def _with_fractions_joined(stamps: Integers, columns: list[Column]) -> tuple[Integers, list[Column]]:
+    """Return the stamps with any first column of milliseconds or microseconds added, and the other columns."""
+    unit = parse_time_unit(columns[0].title.name) if len(columns) > 1 else None
+    if unit not in ("ms", "us"):
+        return stamps, columns
+    fractions = columns[0].values * TIME_UNIT_SIZES[unit]
+    if not ((fractions >= 0) & (fractions < SECOND)).all() or (stamps % SECOND).any():
+        return stamps, columns
+    return stamps + np.rint(fractions).astype(np.int64), columns[1:]
 
 
 def _run_backwards(stamps: Integers) -> bool:
@@ -157,17 +163,27 @@ def _with_stated_time_unit(column: Column, stated: Stated) -> Column:
     return column
 
 
+def _stamped(table: Table, columns: list[Column], rate: float | None) -> tuple[Integers | None, list[Column]]:
+    """Return the rows' dates or times of day in rising order, or None; and the other columns in that order."""
+    stamps = table.cells.stamps
+    if stamps is None:
+        stamps, columns = _with_calendar_joined(columns, table.preamble)
+    if stamps is None:
+        return None, columns
+    stamps, columns = _with_fractions_joined(stamps, columns)
+    if _run_backwards(stamps):
+        stamps = stamps[::-1]
+        columns = [column._replace(values=column.values[::-1]) for column in columns]
+    return _spread(stamps, rate), columns
+
+
 def groups_by_time(table: Table, stated: Stated, scan: Scan) -> list[Group]:
     """Return the columns of samples, split at each time column."""
     columns, row_numbers = _without_counters(table, stated, scan)
     rate = stated.rate or scan.options.rate
-    times = stamps = _stamps(table, columns, stated)
+    times, columns = _stamped(table, columns, rate)
+    are_stamps = times is not None
     columns = [_with_stated_time_unit(column, stated) for column in columns]
-    if stamps is not None:
-        if _run_backwards(stamps):
-            stamps = stamps[::-1]
-            columns = [column._replace(values=column.values[::-1]) for column in columns]
-        times = _spread(stamps, rate)
     if times is None and scan.options.time_column is None and not any(is_titled_as_time(c.title) for c in columns[:1]):
         columns.sort(key=lambda column: not _is_further_time(column))  # A time that is named need not come first.
     if times is None and len(columns) > 1 and is_first_column_time(*columns[0], rate, scan.options):
@@ -178,7 +194,7 @@ def groups_by_time(table: Table, stated: Stated, scan: Scan) -> list[Group]:
     if times is None and row_numbers is not None and rate:
         # So rows that were lost are gaps.
         times = times_in(Title("time", "s"), row_numbers / rate, rate, scan)
-    groups = [Group(times, [], stamps is not None)]
+    groups = [Group(times, [], are_stamps)]
     for place, column in enumerate(columns):
         if times is None or len(columns) == 1 or not _is_further_time(column):
             groups[-1].columns.append(column)
@@ -189,30 +205,48 @@ def groups_by_time(table: Table, stated: Stated, scan: Scan) -> list[Group]:
     return groups
 
 
-def first_time(group: Group, stated: Stated, scan: Scan) -> int | None:
-    """Return the first row's time in UTC, from the rows' own times and the header; or None if neither has a date."""
-    times, _, are_stamps = group
-    start = stated.start
-    if times is None:
-        return start
-    first = int(times[0])
+def _as_time_of_day(first: int, start: int) -> int:
+    """Return the moment nearest to `start` that has the time of day `first`."""
+    return start + (first - start + DAY // 2) % DAY - DAY // 2
+
+
+def _first_stamp(first: int, stated: Stated, scan: Scan) -> int | None:
+    """Return UTC for a first row that has a date or a time of day, or None if no date is known."""
     is_dated = abs(first) > UNIX_TIMES_FROM
-    if start is None:
-        zero = stated.day if are_stamps else stated.trigger
+    if stated.start is None:
         if is_dated:
             return first
-        return None if zero is None else zero + first
-    by_rows = first if is_dated else start + (first - start + DAY // 2) % DAY - DAY // 2  # As a time of day.
+        return None if stated.day is None else stated.day + first
+    by_rows = first if is_dated else _as_time_of_day(first, stated.start)
+    if abs(by_rows - stated.start) < SECOND:
+        return by_rows
+    used = "the row's" if is_dated else "the header's"
+    scan.warn(f"the header's start, {iso(stated.start)}, differs from the first row's time; {used} is used")
+    return first if is_dated else stated.start
+
+
+def _first_number(first: int, stated: Stated, scan: Scan) -> int | None:
+    """Return UTC for a first row whose time is a number, or None if no date is known."""
+    start = stated.start
+    if abs(first) > UNIX_TIMES_FROM:
+        return first
+    if start is None:
+        return None if stated.trigger is None else stated.trigger + first
+    by_rows = _as_time_of_day(first, start)
     if abs(by_rows - start) < SECOND:
         return by_rows
-    if are_stamps:
-        used = "the row's" if is_dated else "the header's"
-        scan.warn(f"the header's start, {iso(start)}, differs from the first row's time; {used} is used")
-    if is_dated or are_stamps:
-        return first if is_dated else start
     if first < 0:
         return start if stated.trigger is None else stated.trigger + first
     if first <= _LATEST_FIRST_ROW:
         return start + first
     scan.warn(f"the times begin at {brief(first / SECOND)} s, which is taken to be the header's start, {iso(start)}")
     return start
+
+
+def first_time(group: Group, stated: Stated, scan: Scan) -> int | None:
+    """Return the first row's time in UTC, from the rows' own times and the header; or None if neither has a date."""
+    if group.times is None:
+        return stated.start
+    if group.are_stamps:
+        return _first_stamp(int(group.times[0]), stated, scan)
+    return _first_number(int(group.times[0]), stated, scan)

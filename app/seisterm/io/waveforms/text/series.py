@@ -15,7 +15,7 @@ from seisterm.core.text import brief, excerpt
 from seisterm.core.time import elapsed
 from seisterm.core.trace import Integers, Samples
 from seisterm.io.files.numbers import narrowed
-from seisterm.io.files.unit_names import column_unit, recognised
+from seisterm.io.files.unit_names import Unit, column_unit, recognised
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.header_values import direction_named
 from seisterm.io.waveforms.pieces import Piece, bends_of
@@ -83,21 +83,29 @@ def _is_of_sound(spelled: str) -> bool:
     return unit is not None and unit.name in ("Pa", "dB")
 
 
+def noted_unit(subject: str, label: str, scan: Scan) -> Unit | None:
+    """Return the unit that the label spells, and note a conversion of `subject`. None leaves the unit to --unit."""
+    if not label:
+        return None
+    unit = column_unit(label)
+    if unit and unit.name != units.UNKNOWN:
+        if unit.scale != 1:
+            scan.note(f"{subject} is converted from {label} to {unit.name}")
+        return unit
+    if scan.options.unit:
+        return None
+    if not unit:
+        scan.note(f"{subject} is in {excerpt(label)}, which is not a known unit")
+    return Unit(units.UNKNOWN, 1.0)
+
+
 def _piece_template(title: Title, unnamed: str, stated_unit: str, scan: Scan) -> Piece:
     """Return a piece without samples that has the column's name and unit."""
     name, spelled = title.name, title.unit
     if spelled and not recognised(spelled) and not title.is_surely_unit:
         name, spelled = f"{name} ({spelled})", ""
-    spelled = spelled or stated_unit
-    unit, scale = column_unit(spelled) or (None, 1.0)
     name = name or unnamed
-    if unit == units.UNKNOWN and scan.options.unit:
-        unit = None
-    elif spelled and not unit and not scan.options.unit:
-        unit = units.UNKNOWN
-        scan.note(f"column {excerpt(name)} is in {excerpt(spelled)}, which is not a known unit")
-    if scale != 1:
-        scan.note(f"column {excerpt(name)} is converted from {spelled} to {unit}")
+    unit, scale = noted_unit(f"column {excerpt(name)}", spelled or stated_unit, scan) or (None, 1.0)
     azimuth, dip = direction_named(name) if _DIRECTION_NAME.fullmatch(name) else (None, None)
     piece = Piece(name, 0, 1.0, 0, unit=unit, scale=scale, dated=False, joinable=False, azimuth=azimuth, dip=dip)
     if match := _WITH_LEGEND.fullmatch(name):

@@ -11,7 +11,6 @@ from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
 from seisterm.io.files.unit_names import column_unit, looks_like_unit
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.header_values import rate_of_written_interval
-from seisterm.io.waveforms.text.dates import stated_zone
 from seisterm.io.waveforms.text.stated_times import stated_times
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 
@@ -68,7 +67,6 @@ class Stated:
     further_units: Sequence[str] = ()  # Where a line lists several: those after `unit`.
     trigger: int | None = None  # The moment from which a time column counts.
     day: int | None = None  # The midnight from which times of day count, where no start is stated.
-    zone: int = 0  # Nanoseconds ahead of UTC.
     time_unit: str = ""  # As spelled.
     channels: int | None = None
 
@@ -160,7 +158,6 @@ def stated_in(preamble: Sequence[str], scan: Scan) -> Stated:
         further_units=further_units,
         trigger=trigger,
         day=day,
-        zone=stated_zone(lines) or 0,
         time_unit=_time_unit(lines),
         channels=int(channels) if channels else None,
     )

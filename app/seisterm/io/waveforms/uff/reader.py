@@ -18,8 +18,9 @@ from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Floats
 from seisterm.io.files.unit_names import Unit
 from seisterm.io.waveforms.declaration import Format, Head, Scan
 from seisterm.io.waveforms.header_values import DOWN, UNKNOWN_DIRECTION, UP, simplest_rate
-from seisterm.io.waveforms.lab_channels import in_unit, noted_unit, series_of
-from seisterm.io.waveforms.text.series import Series, moved
+from seisterm.io.waveforms.lab_channels import in_unit, series_of
+from seisterm.io.waveforms.text.dates import MONTHS
+from seisterm.io.waveforms.text.series import Series, moved, noted_unit
 from seisterm.io.waveforms.text.titles import TIME_UNIT_SIZES, parse_time_unit
 from seisterm.io.waveforms.uff.datasets import (
     FUNCTION,
@@ -53,7 +54,6 @@ _QUANTITIES = {
     11: (units.VELOCITY, 1, 0),
     12: (units.ACCELERATION, 1, 0),
 }
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(\d\d?)[- ]([a-z]{3})[- ](\d{4}|\d\d)(?: +(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?)?$")
 _LONGEST = 4e9  # Seconds on the abscissa.
 
@@ -110,7 +110,7 @@ def _unit(name: str, fields: Fields, system: Fields | None, scan: Scan) -> Unit 
         if general and general.scale != 1:
             scan.note(f"{excerpt(name)} is converted from the units of dataset 164 to {general.name}")
         return general
-    own = noted_unit(name, label, scan)
+    own = noted_unit(excerpt(name), label, scan)
     if own and general and own.name == general.name and not math.isclose(own.scale, general.scale, rel_tol=1e-4):
         scan.warn(f"dataset 164 states other units than the label {excerpt(label)}, which is used; check the amplitude")
     return own
@@ -123,7 +123,7 @@ def _date(fields: Fields, scan: Scan) -> int | None:
     with suppress(ValueError, SeistermError):
         if match := _DATE.match(written.lower()):
             day, month, year, *clock = match.groups("0")
-            time = calendar_time([str(full_year(int(year))), str(_MONTHS.index(month) + 1), day, *clock])
+            time = calendar_time([str(full_year(int(year))), str(MONTHS.index(month) + 1), day, *clock])
         else:
             time = parse_iso(written)
     if time is None and re.search(r"\d:\d\d", written):
