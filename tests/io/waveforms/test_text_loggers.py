@@ -37,6 +37,10 @@ def described(text, **options):
         ("air (°F)", ("air", "?", 20)),
         ("temperature", ("temperature", "?", 20)),
         ("x (in/s)", ("x", "m/s", 20 * 0.0254)),
+        ("Temple", ("Temple", "m/s", 0.02)),
+        ("Bath", ("Bath", "m/s", 0.02)),
+        ("Pressroom", ("Pressroom", "m/s", 0.02)),
+        ("BatteryVoltage", ("BatteryVoltage", "?", 20)),
         ("gyro_x", ("gyro_x", "?", 20)),
         ("x (ft/s)", ("x", "m/s", 20 * 0.3048)),
         ("x (min)", ("x (min)", "m/s", 0.02)),
@@ -455,3 +459,18 @@ def test_no_binary_format_claims_a_table_in_utf_16(encoding):
     for length in range(40):
         text = joined("x" * length + " roof", "t\ta", *(f"{row / 100}\t{row % 7}" for row in range(600)))
         assert [len(each.samples) for each in reading(text.encode(encoding)).traces] == [600]
+
+
+@pytest.mark.parametrize(("first", "seconds"), [(0, 0.5), (0.25, 0.75)])
+def test_times_count_from_a_start_just_after_midnight(first, seconds):
+    rows = [f"{first + row / 4},{row % 2}" for row in range(4)]
+    (ours,) = reading(joined("Start: 2024-03-01 00:00:00.5", "time,a", *rows)).traces
+    assert ours.start == START + round((seconds - 12 * 3600) * SECOND)
+
+
+@pytest.mark.parametrize(("titles", "date"), [("year,month,day", "2023,2,29"), ("year,doy", "2023,366")])
+def test_a_day_that_the_calendar_lacks_is_refused(titles, date):
+    rows = [f"{date},12,0,{second},{second % 2}.5" for second in range(3)]
+    with pytest.raises(SeistermError, match="data row 1 is missing or out of range"):
+        reading(joined(f"{titles},hour,minute,second,z", *rows))
+    assert reading(joined(f"{titles},hour,minute,second,z", *rows).replace("2023", "2024")).traces[0].dated

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisterm.core.errors import FormatError
 from seisterm.core.text import brief, excerpt
@@ -99,15 +100,24 @@ def _without_counters(table: Table, stated: Stated, scan: Scan) -> tuple[list[Co
     return others, next((numbers for numbers in counted if numbers is not None and numbers[-1] >= len(numbers)), None)
 
 
+def _require_sound(is_sound: NDArray[np.bool_]) -> None:
+    if not is_sound.all():
+        raise FormatError(f"the time in data row {int(is_sound.argmin()) + 1} is missing or out of range")
+
+
 def _calendar_times(parts: Sequence[Floats]) -> Integers:
     """Return the times in columns of year, month, day, hour, minute and second. The month may be lacking."""
     year, *month, day, hour, minute, second = parts
     limits = [(1900, 2189), *([(1, 12), (1, 31)] if month else [(1, 366)]), (0, 24), (0, 59), (0, 61)]
     is_sound = np.all([(low <= part) & (part <= high) for part, (low, high) in zip(parts, limits, strict=True)], axis=0)
-    if not is_sound.all():
-        raise FormatError(f"the time in data row {int(is_sound.argmin()) + 1} is missing or out of range")
-    months = (12 * (year - 1970) + (month[0] - 1 if month else 0)).astype(np.int64)
-    times: Integers = months.astype("datetime64[M]").astype("datetime64[ns]").astype(np.int64)
+    _require_sound(is_sound)
+    if month:
+        periods = (12 * (year - 1970) + month[0] - 1).astype(np.int64).astype("datetime64[M]")
+    else:
+        periods = (year - 1970).astype(np.int64).astype("datetime64[Y]")
+    times: Integers = periods.astype("datetime64[ns]").astype(np.int64)
+    ends = (periods + 1).astype("datetime64[ns]").astype(np.int64)
+    _require_sound(day <= (ends - times) // DAY)
     for part, size in ((day - 1, DAY), (hour, HOUR), (minute, MINUTE), (second, SECOND)):
         times += np.rint(part * size).astype(np.int64)
     return times
@@ -233,7 +243,8 @@ def _first_number(first: int, stated: Stated, scan: Scan) -> int | None:
     if start is None:
         return None if stated.trigger is None else stated.trigger + first
     by_rows = _as_time_of_day(first, start)
-    if abs(by_rows - start) < SECOND:
+    # Times from about zero fit any start at midnight, which is no sign that they are seconds of the day.
+    if first > 2 * SECOND and abs(by_rows - start) < SECOND:
         return by_rows
     if first < 0:
         return start if stated.trigger is None else stated.trigger + first

@@ -27,7 +27,12 @@ from seisterm.io.waveforms.text.titles import Title
 
 _ROUNDING = 0.5  # Samples by which a written time may be off without meaning it.
 Series = list[tuple[Piece, Samples]]  # The segments of one trace.
-_OTHER_SENSOR = re.compile(r"(?<![a-z])(temp|humid|v?bat|press|baro|gyro?|magn?(?![a-z])|magnet|mic(?!ro(?!ph)))", re.I)
+# Whole words, perhaps with an axis, so that a site named Temple or Bath is none.
+_OTHER_SENSOR = re.compile(
+    r"(?<![a-z])(temp(erat\w*)?|humid\w*|v?batt?(ery)?|press(ure)?|baro(met\w*)?|gyro?(scope)?|magn?|magnet\w*"
+    r"|mic(rophone)?)[xyzl]?(?-i:(?![a-z]))",
+    re.I,
+)
 # As `save` writes a channel of a structure: its id, and its number, direction and place.
 _WITH_LEGEND = re.compile(r"((?:[\w-]*\.){3}\w+) \(channel (\d{1,9})(?:, (\w+(?: deg)?))?(?:, (.*))?\)", re.IGNORECASE)
 _DIRECTION_NAME = re.compile(r"n-?s|e-?w|u-?d|north|east|up|vert(ical)?|tran(sverse)?|long(itudinal)?", re.I)
