@@ -1,12 +1,12 @@
 """Holds a command's declaration, from which its menu entry, form, help and reference entry follow."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, TypedDict
 
 from seisterm.core.text import listed
-from seisterm.language.menus import COMMAND_KEYS
-from seisterm.language.parameters import REQUIRED, Parameter
+from seisterm.language.keys import COMMAND_KEYS
+from seisterm.language.parameters import REQUIRED, Lettered, Parameter
 from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
@@ -88,6 +88,21 @@ class Subcommand(NamedTuple):
     switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
 
 
+# How well a job suits a record. Values in between rank the jobs of one kind.
+ANY_RECORD = 1.0  # It tells something about most records.
+LIKELY = 2.0  # It is what such a record is usually made for.
+MADE_FOR = 3.0  # The samples show that the record was made for it.
+
+
+class Match(NamedTuple):
+    """Says that a command suits the open traces, with which values, and why."""
+
+    texts: Preset  # The values that the record tells.
+    why: str  # One short sentence about this record, without a full stop.
+    aptness: float
+    asks: tuple[str, ...] = ()  # The parameters that only the user knows.
+
+
 class Traits(TypedDict, total=False):
     """Lists the keywords of `@command` that go into a `Command` as they are."""
 
@@ -103,6 +118,7 @@ class Traits(TypedDict, total=False):
     own_screen: bool
     preview: Callable[..., Chart]
     subcommand: Subcommand
+    suits: Callable[[Lettered], Iterable[Match]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +145,7 @@ class Command:
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
     subcommand: Subcommand | None = None
+    suits: Callable[[Lettered], Iterable[Match]] | None = None  # Looks at the traces, for `suggest`.
 
     @property
     def key(self) -> str:

@@ -1,10 +1,7 @@
-"""Lays down the order of the menus, and the keys that start commands.
+"""Lays down the order of the menus.
 
-Commands of many jobs share one menu bar and one keyboard, so both are laid out here. The first picture shows them
-without loading any command.
+Commands of many jobs share one menu bar, so it is laid out here. The first picture shows it, and loads no command.
 """
-
-from typing import NamedTuple
 
 # An entry that is not named here comes last in its menu.
 MENUS: dict[str, tuple[str, ...]] = {
@@ -24,9 +21,10 @@ MENUS: dict[str, tuple[str, ...]] = {
     ),
     "View": (
         "Zoom",
-        "Select",
-        "Find",
         "Cursor",
+        "Find",
+        "Select",
+        "Traces",
         "Filter",
         "Scale",
         "Axis",
@@ -34,13 +32,8 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Chart",
         "Measure",
         "Statistics",
-        "Log Channels",
-        "Events",
         "Day Plot",
         "Timeline",
-        "Select Channels",
-        "Traces",
-        "Picks",
         "Theme",
         "Glyphs",
     ),
@@ -67,21 +60,25 @@ MENUS: dict[str, tuple[str, ...]] = {
     "Spectra": (
         "Fourier Amplitude",
         "Power Spectral Density",
+        "Spectrogram",
         "Spectral Ratio",
         "H/V Ratio",
         "Sections",
+    ),
+    "Quake": (
+        "Picks",
+        "Events",
+        "Particle Motion",
         "Process Accelerogram",
         "Response Spectrum",
         "Intensity Measures",
         "Flatfile",
-        "Particle Motion",
-        "Spectrogram",
+    ),
+    "Sensor": (
         "Attach Sensor",
         "Attach Metadata",
         "Correct for Response",
-        "Sensors",
-    ),
-    "Calibrate": (
+        "Saved Sensors",
         "DISPCAL: Step Table",
         "TILTCAL: Tilt Table",
         "Period and Damping",
@@ -91,38 +88,7 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Azimuth",
         "Self-Noise",
         "Resample",
-        "Station Health",
-        "Noise over Weeks",
-        "Results So Far",
-        "Write Report",
     ),
-    "Help": ("Keys", "Messages", "Commands"),
-}
-
-
-class CommandKey(NamedTuple):
-    """Holds the key that starts a command, and its word in the key row if it has one."""
-
-    key: str
-    hint: str = ""
-    works_without_traces: bool = False
-
-
-COMMAND_KEYS = {
-    "open": CommandKey("o", works_without_traces=True),
-    "show-live": CommandKey("L", works_without_traces=True),
-    "save": CommandKey("w"),
-    "figure": CommandKey("f"),
-    "undo": CommandKey("u", "undo", works_without_traces=True),
-    "redo": CommandKey("r", works_without_traces=True),
-    "history": CommandKey("h", works_without_traces=True),
-    "quit": CommandKey("q", "quit", works_without_traces=True),
-    "keep-filter": CommandKey("B", "apply"),
-    "events": CommandKey("E"),
-    "timeline": CommandKey("t"),
-    "previous-span": CommandKey("{", "event"),
-    "next-span": CommandKey("}", "event"),
-    "channels": CommandKey("c"),
-    "picks": CommandKey("l"),
-    "keys": CommandKey("?", works_without_traces=True),
+    "Station": ("Station Health", "Noise over Weeks", "Log Channels", "Results So Far", "Write Report"),
+    "Help": ("What Next?", "Keys", "Messages", "Commands"),
 }

@@ -55,8 +55,19 @@ class Analysis(Report):
     sections: Sectioning | None = field(default=None, kw_only=True)  # What an average is taken over.
     section_chart: Callable[[int], Chart] | None = field(default=None, kw_only=True)  # Draws a section by its number.
 
+    @property
+    def headline(self) -> Sequence[str]:
+        return self.facts[: self.headline_count]
+
+    @property
+    def judged_facts(self) -> Sequence[str]:
+        """Return the facts for running text, where the verdict follows the first."""
+        if self.verdict is None:
+            return self.facts
+        return [f"{self.facts[0]}; {self.verdict.words}", *self.facts[1:]]
+
     def parts(self) -> list[Part]:
-        parts: list[Part] = [Paragraph(fact, "strong") for fact in self.facts]
+        parts: list[Part] = [Paragraph(fact, "strong") for fact in self.judged_facts]
         parts += map(Paragraph, self.method)
         if self.details:
             parts += [BLANK_LINE, self.details]
@@ -66,7 +77,7 @@ class Analysis(Report):
         return {**self.summary, "method": list(self.method), "columns": dict(self.columns)}
 
     def as_csv(self) -> str:
-        parts = [self._csv_head([self.title, *self.facts, *self.method]), csv_rows([list(self.columns)])]
+        parts = [self._csv_head([self.title, *self.judged_facts, *self.method]), csv_rows([list(self.columns)])]
         columns = list(self.columns.values())
         for low in tracked(range(0, len(columns[0]), _ROWS_AT_ONCE)):
             rows = zip(*(map(repr, column[low : low + _ROWS_AT_ONCE].tolist()) for column in columns), strict=True)
@@ -78,7 +89,7 @@ class Analysis(Report):
         return ReportEntry(
             line,
             self.title,
-            self.facts,
+            self.judged_facts,
             figures=[list(map(reduced_chart, page.charts)) for page in pages],
             tables=[self.details.as_grid()] if self.details else [],
             method=self.method,

@@ -27,6 +27,13 @@ class Headline(NamedTuple):
     remark: str
 
 
+class Verdict(NamedTuple):
+    """Says in a few words whether a result can be trusted, or meets what it was held against."""
+
+    words: str
+    grade: Literal["ok", "warn", "fail"]
+
+
 BLANK_LINE = Paragraph("")
 
 
@@ -39,6 +46,7 @@ def _cell_text(cell: Cell, digits: int) -> str:
 @dataclass(frozen=True, eq=False)
 class Report:
     basis: Basis | None = field(default=None, kw_only=True)  # The engine sees to it that every result has one.
+    verdict: Verdict | None = field(default=None, kw_only=True)
 
     def parts(self) -> list[Part]:
         """Return what there is to read besides the basis, from top to bottom."""

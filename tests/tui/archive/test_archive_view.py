@@ -70,7 +70,7 @@ def test_the_second_time_needs_no_decoding_and_the_apps_thread_never_reads(monke
     assert "… 50000" in user.screen
     assert not threads
     user.type("k" + "+" * 9 + "x[xx]by}{pc").press("escape").command("psd").press("e", "escape", "escape")
-    user.menu("Calibrate > Station Health").press("escape").command("dispcal").press("escape")
+    user.menu("Station > Station Health").press("escape").command("dispcal").press("escape")
     assert threads
     assert threading.main_thread() not in threads
 

@@ -53,7 +53,7 @@ def test_the_welcome_screen_reaches_the_last_sample():
 )
 def test_the_form_needs_nothing_typed(entry, files, words):
     user = User(*(SAMPLES / "vault" / f"{name}.mseed" for name in files))
-    assert words in user.menu(f"Calibrate > {entry}").press("enter").words
+    assert words in user.menu(f"Sensor > {entry}").press("enter").words
 
 
 @pytest.mark.parametrize("sample", ["sines", "two-rates", "azimuth"])
@@ -112,14 +112,12 @@ def test_half_typed_values_do_not_reach_the_report():
 def test_from_the_menu_to_the_report():
     user = on_sample("visit")
     assert "G = 1184.9" in user.words
-    user.press("escape").menu("Calibrate > Write Report").type("visit.html").press("down").type("[b]Vault").press(
-        "enter"
-    )
+    user.press("escape").menu("Station > Write Report").type("visit.html").press("down").type("[b]Vault").press("enter")
     assert "3 results written" in user.words
     assert "[b]Vault" in Path("visit.html").read_text()
 
 
 def test_among_many_traces_a_form_starts_with_the_newest_and_lists_them():
-    user = User(*(trace(noise(), id=f"XX.S{number}..HHZ") for number in range(13))).menu("Calibrate > Azimuth")
+    user = User(*(trace(noise(), id=f"XX.S{number}..HHZ") for number in range(13))).menu("Sensor > Azimuth")
     assert ": orient K L M band" in user.words
     assert "M XX.S12..HHZ" in user.words and "and 6 more, from A to M" in user.words

@@ -25,7 +25,7 @@ def test_steps_are_toggled_and_parameters_act_at_once():
 
 
 def test_an_open_trace_from_the_menu_to_the_files():
-    user = User(SAMPLES / "tilts.sfe").menu("Calibrate > TILTCAL: Tilt Table")
+    user = User(SAMPLES / "tilts.sfe").menu("Sensor > TILTCAL: Tilt Table")
     assert "needs microvolts" in user.words
     for value in ("30", "0.707", "2.384", "0.45"):
         user.type(value).press("down")

@@ -97,7 +97,7 @@ class TestPicks:
     def test_the_menu_reaches_the_filter_and_the_list(self, user):
         user.press("p").menu("View > Filter > Set").type("2").press("tab").type("8").press("enter")
         assert "view BP 2–8" in user.screen
-        assert "1 of 1" in user.menu("View > Picks > List").screen
+        assert "1 of 1" in user.menu("Quake > Picks > List").screen
 
     def test_they_survive_undo_a_recipe_and_resume(self):
         shutil.copytree(SAMPLES / "events", "events")

@@ -325,7 +325,7 @@ def _save(context: Context, report: ResponseFit, out: Path | None, name: str | N
     Parameter("save-sensor", "Save the result as a sensor of this name", None, positional=False),
     OUT,
     OVERWRITE,
-    menu="Calibrate > Poles and Zeros",
+    menu="Sensor > Poles and Zeros",
     example="fit-poles A B band=0.2,20",
     window="view",
     calibrates=True,

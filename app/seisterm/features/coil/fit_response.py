@@ -271,7 +271,7 @@ def _signals(found: _PeriodFit) -> list[Trace]:
     Flag("step", "There is no input: the output answers current steps or weight lifts", False, label="Current steps"),
     OUT,
     OVERWRITE,
-    menu="Calibrate > Period and Damping",
+    menu="Sensor > Period and Damping",
     example="fit-response A B",
     window="view",
     calibrates=True,

@@ -193,7 +193,7 @@ def _summary(answers: Sequence[Answer], columns: dict[str, Floats], coil: Trace)
     OUTPUT,
     OUT,
     OVERWRITE,
-    menu="Calibrate > Sine Response",
+    menu="Sensor > Sine Response",
     example="sine-response A B",
     window="view",
     calibrates=True,

@@ -72,7 +72,7 @@ def on_neighbouring_event(context: Context, forward: bool) -> View:
 @command(
     "event",
     _EventChoice("which", "The event to show", label="Event", least=1),
-    menu={"View > Events > Go To": {}, "View > Events > Show All": {"which": "all"}},
+    menu={"Quake > Events > Go To": {}, "Quake > Events > Show All": {"which": "all"}},
     example="event 1",
     targets=False,
 )
@@ -91,7 +91,7 @@ def event(context: Context, which: int | str) -> View:
     return _on_event(context, which - 1)
 
 
-@command("events", OUT, OVERWRITE, menu="View > Events > List", targets=False)
+@command("events", OUT, OVERWRITE, menu="Quake > Events > List", targets=False)
 def events(context: Context, out: Path | None, overwrite: bool) -> Report:
     """List the events, with the picks that each has."""
     workspace = context.workspace

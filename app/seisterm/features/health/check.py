@@ -192,7 +192,7 @@ def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport
         None,
         positional=False,
     ),
-    menu="Calibrate > Station Health",
+    menu="Station > Station Health",
     window="view",
     needs_traces=False,
     is_test=True,

@@ -239,7 +239,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     CORRECTED,
     OUT,
     OVERWRITE,
-    menu="Calibrate > Noise over Weeks",
+    menu="Station > Noise over Weeks",
     example="ppsd length=5s",
     window="view",
     holds="a part at a time",

@@ -65,7 +65,7 @@ def _write_events(context: Context, entries: Sequence[Entry], kind: PickFormat, 
     replace(OUT, help="The file to write: QuakeML (.xml), Nordic (.nordic), NonLinLoc (.obs), or else CSV"),
     OVERWRITE,
     Choice("format", "Of the file, whatever its name", None, choices=("csv", *FORMATS), positional=False),
-    menu="View > Picks > List",
+    menu="Quake > Picks > List",
 )
 def picks(context: Context, out: Path | None, overwrite: bool, format: str | None) -> Report:
     """List the picks, or export them to a file.
@@ -126,7 +126,7 @@ def _found(context: Context, listing: Listing) -> list[Placed | Unplaced]:
 @command(
     "load-picks",
     FilePath("path", "CSV with the columns id, pick and time; QuakeML, SeisComP's XML, or Nordic"),
-    menu="View > Picks > Load",
+    menu="Quake > Picks > Load",
     example="load-picks picks.csv",
     effect=CHANGES_PICKS,
     reads_files=True,

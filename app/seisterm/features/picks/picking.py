@@ -97,7 +97,7 @@ def _warn_if_out_of_view(context: Context, trace: Trace, moved: Pick) -> None:
     Number("uncertainty", "To either side; 0 for none", None, unit="s", least=0, most=1e6, positional=False),
     Flag("add", "Add it beside those of that name", None, label="Add another", positional=False),
     *_AMONG,
-    menu="View > Picks > Set",
+    menu="Quake > Picks > Set",
     example="pick S 0",
     effect=CHANGES_PICKS,
 )
@@ -146,7 +146,7 @@ def pick(
     PickName("name", "The pick to delete"),
     Moment("time", "Only the one nearest to this; all of that name if left out", None, label="Nearest to"),
     *_AMONG,
-    menu="View > Picks > Delete",
+    menu="Quake > Picks > Delete",
     example="unpick P",
     effect=CHANGES_PICKS,
 )
@@ -175,7 +175,7 @@ def unpick(context: Context, name: str, time: Time | None, **edges: Time | None)
 @command(
     "align",
     PickName("name", "The pick to put at time zero, or off"),
-    menu={"View > Picks > Align": {}, "View > Picks > Align Off": {"name": "off"}},
+    menu={"Quake > Picks > Align": {}, "Quake > Picks > Align Off": {"name": "off"}},
     example="align P",
     targets=False,
 )

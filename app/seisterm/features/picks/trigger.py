@@ -54,7 +54,7 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
     Number("off-at", "The ratio below which it is ready again", aliases=("off",), above=0),
     PickName("name", "For the picks", "P", positional=False),
     *THROUGH_FILTER,
-    menu="View > Picks > Trigger",
+    menu="Quake > Picks > Trigger",
     example="trigger 0.5 10 3 1",
     effect=CHANGES_PICKS,
     window="view",

@@ -177,7 +177,7 @@ def _require_work(name: str, trace: Trace, output: str) -> None:
         only_when=_WITH_BAND,
     ),
     Number("taper", "The share to taper at each end", None, least=0, most=0.5, only_when=_WITH_BAND),
-    menu="Spectra > Correct for Response",
+    menu="Sensor > Correct for Response",
     example="correct velocity",
     effect=Effect(_label, response="removed", unit="that of the sensor's quantity"),
     needs_originals=True,

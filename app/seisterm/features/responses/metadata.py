@@ -39,7 +39,7 @@ _MOST_TOLD = 6  # The responses of more traces are only counted, not named.
         positional=False,
     ),
     EPOCH,
-    menu="Spectra > Attach Metadata",
+    menu="Sensor > Attach Metadata",
     example="metadata sensor.pz",
     effect=Effect("", response="replaced", changes=("orientation",)),
     reads_files=True,

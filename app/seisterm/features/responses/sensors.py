@@ -140,7 +140,7 @@ def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
     "sensor",
     _SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
     *_CONSTANTS,
-    menu="Spectra > Attach Sensor",
+    menu="Sensor > Attach Sensor",
     example="sensor STS-2-gen3 microvolts=1",
     effect=Effect("", response="replaced"),
     needs_originals=True,
@@ -169,7 +169,7 @@ def sensor(context: Context, name: str | None, **given: Any) -> Edit:
     return Edit(workspace, context.view, _constant_texts(chosen) | {"on": ",".join(context.lettered)})
 
 
-@command("sensors", menu="Spectra > Sensors > List", targets=False, needs_traces=False)
+@command("sensors", menu="Sensor > Saved Sensors > List", targets=False, needs_traces=False)
 def sensors(context: Context) -> Table:
     """List the saved sensors and the nominal ones."""
     found, problems = saved_sensors.listing()
@@ -200,7 +200,7 @@ def _attached_sensor(context: Context) -> Sensor | None:
     *_CONSTANTS,
     Parameter("note", "Where the constants come from", None, positional=False),
     OVERWRITE,
-    menu="Spectra > Sensors > Save",
+    menu="Sensor > Saved Sensors > Save",
     example="save-sensor mine period=1 damping=0.7 gain=100",
     needs_traces=False,
 )
@@ -232,7 +232,7 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     OVERWRITE,
-    menu="Spectra > Sensors > Export",
+    menu="Sensor > Saved Sensors > Export",
     example="export-sensor out.pz CMG-3T",
     needs_traces=False,
 )

@@ -192,7 +192,7 @@ def _report(
     *LEAVING_OUT,
     OUT,
     OVERWRITE,
-    menu="Calibrate > Side by Side",
+    menu="Sensor > Side by Side",
     example="compare A B 1500",
     window="view",
     calibrates=True,

@@ -235,7 +235,7 @@ def _report(
     *LEAVING_OUT,
     OUT,
     OVERWRITE,
-    menu="Calibrate > Azimuth",
+    menu="Sensor > Azimuth",
     example="orient B C A",
     window="view",
     calibrates=True,

@@ -232,7 +232,7 @@ def _report(
     *LEAVING_OUT,
     OUT,
     OVERWRITE,
-    menu="Calibrate > Self-Noise",
+    menu="Sensor > Self-Noise",
     example="self-noise A B C",
     window="view",
     calibrates=True,

@@ -43,7 +43,7 @@ def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
     CORRECTED,
     OUT,
     OVERWRITE,
-    menu="Spectra > Particle Motion",
+    menu="Quake > Particle Motion",
     example="particle B C",
     depends_on=("offset",),
     window="view",

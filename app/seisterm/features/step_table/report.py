@@ -64,7 +64,7 @@ class StepReport(Report):
         return f"{self.constant_words} {self.condition}".strip()
 
     @property
-    def verdict(self) -> str:
+    def precision_words(self) -> str:
         result = self.result
         parts = [f"±{brief(100 * result.uncertainty / result.constant, 2)}% at 95%"]
         parts.append(f"{sum(step.used for step in result.steps)} of {len(result.steps)} steps")
@@ -208,7 +208,7 @@ class StepReport(Report):
             parts += [self.pulses_table(), BLANK_LINE]
         parts += map(Paragraph, self.remarks())
         parts += [Paragraph(f"Warning: {warning}.", "warning") for warning in self.result.warnings]
-        return [*parts, BLANK_LINE, Headline(self.headline, self.verdict)]
+        return [*parts, BLANK_LINE, Headline(self.headline, self.precision_words)]
 
     def _own_findings(self) -> dict[str, float | None]:
         own = self.result.own
@@ -220,7 +220,7 @@ class StepReport(Report):
         return findings
 
     def entry(self, line: str) -> ReportEntry:
-        facts = [f"{self.headline}   {self.verdict}"]
+        facts = [f"{self.headline}   {self.precision_words}"]
         tables = [self.parameters.as_grid(), self.steps_table().as_grid()]
         title = "Tilt table (TILTCAL)" if self.program == "tiltcal" else "Step table (DISPCAL)"
         return ReportEntry(line, title, facts, [[self.chart]], tables, self.remarks(), self.result.warnings)

@@ -147,7 +147,7 @@ def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]
     PROCESS,
     replace(OUT, positional=True),
     OVERWRITE,
-    menu="Spectra > Flatfile",
+    menu="Quake > Flatfile",
     window="event",
     needs_originals=True,
     holds="a part at a time",

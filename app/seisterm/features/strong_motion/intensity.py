@@ -106,7 +106,7 @@ def _intensity_row(each: Accelerogram) -> list[Cell]:
     CORRECTED,
     OUT,
     OVERWRITE,
-    menu="Spectra > Intensity Measures",
+    menu="Quake > Intensity Measures",
     window="event",
     needs_originals=True,
     holds="a part at a time",

@@ -263,7 +263,7 @@ def _shown(context: Context, views: Sequence[Sequence[Component]]) -> ShownAnaly
     LOWPASS,
     _Onset("onset", "Where the shaking begins; auto takes a P pick, or finds it", AUTO),
     ORDER,
-    menu="Spectra > Process Accelerogram",
+    menu="Quake > Process Accelerogram",
     example="process highpass=0.2",
     effect=Effect(_label, response="removed", unit="m/s^2", changes=("times",)),
     needs_originals=True,

@@ -169,7 +169,7 @@ def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, _
     CORRECTED,
     OUT,
     OVERWRITE,
-    menu="Spectra > Response Spectrum",
+    menu="Quake > Response Spectrum",
     needs_originals=True,
     example="response-spectrum periods=0.02,1",
     window="event",

@@ -66,7 +66,7 @@ def _resampled(trace: Trace, rate: float, origin: int) -> Trace:
 @command(
     "resample",
     Number("rate", "The new sampling rate", unit="Hz", least=LOWEST_RATE, most=HIGHEST_RATE),
-    menu={"Time Domain > Resample": {}, "Calibrate > Resample": {}},
+    menu={"Time Domain > Resample": {}, "Sensor > Resample": {}},
     example="resample 40",
     effect=Effect("resample {rate}", response="kept", changes=("name", "rate", "times")),
     subcommand=Subcommand("the files at another sampling rate", "files"),

@@ -47,7 +47,7 @@ def on_axis(context: Context, window: Window) -> tuple[int, int]:
     "zoom",
     _MomentOrAll("from", "Start of the interval, or all", aliases=("t1",)),
     Moment("to", "End of the interval", None, aliases=("t2",)),
-    menu={"View > Zoom": {}, "View > Zoom All": {"from": "all", "to": ""}},
+    menu={"View > Zoom > To a Window": {}, "View > Zoom > All": {"from": "all", "to": ""}},
     example="zoom 0 5",
     targets=False,
     holds="no samples",
@@ -66,7 +66,7 @@ def zoom(context: Context, **edges: Time | str | None) -> View:
 @command(
     "select",
     Letters("traces", "The traces that commands will act on"),
-    menu={"View > Select": {}, "View > Select All": {"traces": "all"}},
+    menu={"View > Select > By Name": {}, "View > Select > All": {"traces": "all"}},
     example="select B",
     targets=False,
     holds="no samples",

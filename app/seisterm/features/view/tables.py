@@ -82,7 +82,7 @@ def measure(
     return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
 
 
-@command("logs", menu="View > Log Channels", targets=False, needs_traces=False)
+@command("logs", menu="Station > Log Channels", targets=False, needs_traces=False)
 def logs(context: Context) -> Table:
     """Show the text of channels without samples, such as a digitizer's LOG."""
     rows = [

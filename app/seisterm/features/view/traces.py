@@ -95,7 +95,7 @@ def sort(context: Context, by: str, reverse: bool) -> Workspace:
     return replace(workspace, traces=(*sorted(known, key=values.__getitem__, reverse=reverse), *lacking))
 
 
-@command("channels", menu="View > Select Channels", targets=False)
+@command("channels", menu="View > Select > From a List", targets=False)
 def channels(context: Context) -> Request:
     """Choose, order, hide and restore traces on one screen."""
     return ShowChannels()

@@ -55,14 +55,14 @@ def _listing(title: str, results: Sequence[ReportEntry], note: str) -> Table:
     return _ResultList(title, columns, rows, [note], ("no.", "result"), basis=Basis())
 
 
-@command("results", menu="Calibrate > Results So Far", targets=False, needs_traces=False, holds="no samples")
+@command("results", menu="Station > Results So Far", targets=False, needs_traces=False, holds="no samples")
 def results(context: Context) -> Table:
     """List the results of the present work, which `report` would write.
 
     A result takes the place of an earlier one by the same command on the same traces, time and band.
     """
     kept = context.state.results
-    note = "Calibrate > Write Report puts these in one file." if kept else "There are none yet."
+    note = "Station > Write Report puts these in one file." if kept else "There are none yet."
     return _listing("Results so far", kept, note)
 
 
@@ -101,7 +101,7 @@ def _results_or_health(context: Context) -> Sequence[ReportEntry]:
     Parameter("notes", "What was done and seen at the site", None, positional=False),
     Parameter("without", "Results to leave out, by number or command, as in 2,psd", None, positional=False),
     OVERWRITE,
-    menu="Calibrate > Write Report",
+    menu="Station > Write Report",
     example="report out.html",
     targets=False,
     needs_traces=False,

@@ -23,8 +23,8 @@ from seisterm.tui.terminal.ordered_app import OrderedApp
 from seisterm.tui.terminal.screen_copy import PlacedPlot
 from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets.appearance import Appearance
-from seisterm.tui.widgets.bars import Progress, Status
 from seisterm.tui.widgets.base import Plot
+from seisterm.tui.widgets.status import Progress, Status
 
 _LONGEST_SPELLING = 120  # Columns, of the keys that were dropped.
 _MOUSE_MOVES = events.MouseMove, events.MouseScrollUp, events.MouseScrollDown

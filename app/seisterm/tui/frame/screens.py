@@ -14,9 +14,9 @@ from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue, Value
-from seisterm.tui.widgets.bars import Status, StatusRow
 from seisterm.tui.widgets.keys import VIEW_ONLY, KeyRow, fixed_key, key, topic
 from seisterm.tui.widgets.requests import guarded
+from seisterm.tui.widgets.status import Status, StatusRow
 
 Result = TypeVar("Result")
 EVERYWHERE = "Everywhere"

@@ -191,7 +191,9 @@ class ChartScreen(Page[None]):
         place = self._place
         self._title_bar.show_tabs(self.analysis.title, [page.name for page in self.analysis.pages], place.shown.page)
         count = self.analysis.headline_count
-        facts = [[(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.facts)]
+        facts = [
+            [(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.judged_facts)
+        ]
         if place.shown.is_limited:
             overshoot = place.shown.overshoot
             words = (overshoot, Role.WARNING) if overshoot else ("The limits are fixed", Role.DIM)

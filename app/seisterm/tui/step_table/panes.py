@@ -22,7 +22,7 @@ _TALL = 34  # Rows from which the restored signal shows above the steps' chart.
 
 def headline(report: StepReport, is_stale: bool, width: int) -> list[Line]:
     role = Role.DIM if is_stale else Role.CHOSEN
-    lines: list[Line] = [[(f" {report.constant_words} ", role), (f"  {report.verdict}", Role.STRONG)]]
+    lines: list[Line] = [[(f" {report.constant_words} ", role), (f"  {report.precision_words}", Role.STRONG)]]
     if report.condition:
         lines.append([(f" {report.condition} ", role)])
     return [*lines, *basis_rows(report.basis, width, most=3 - len(lines))]

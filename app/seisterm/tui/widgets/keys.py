@@ -10,7 +10,7 @@ from textual.binding import ActiveBinding, Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import OptionList
 
-from seisterm.language.menus import COMMAND_KEYS
+from seisterm.language.keys import COMMAND_KEYS
 from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.base import Prose

@@ -1,0 +1,68 @@
+"""Draws the status row at the foot of a screen: progress, messages, or else the screen's readout."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from seisterm.render.cells.canvas import Canvas, Notice, Role, Span
+from seisterm.render.cells.glyphs import Glyphs
+from seisterm.render.cells.tables import Line, paragraph
+from seisterm.tui.widgets.base import Plot
+
+_MOST_NOTICE_ROWS = 5
+_SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
+_PROGRESS_WIDTH = 16
+
+
+class Progress(NamedTuple):
+    label: str
+    fraction: float | None
+
+    def line(self) -> Line:
+        filled = round((self.fraction or 0) * _PROGRESS_WIDTH)
+        share = "" if self.fraction is None else f"{self.fraction:.0%} "
+        return [
+            ("█" * filled, Role.ACCENT),
+            ("░" * (_PROGRESS_WIDTH - filled), Role.DIM),
+            (f" {share}{self.label} …", Role.TEXT),
+        ]
+
+
+class Status(NamedTuple):
+    notices: Sequence[Notice] = ()
+    caution: str = ""  # Unlike a notice, it outlasts the next key.
+    progress: Progress | None = None
+
+
+def _notice_rows(notices: Sequence[Notice], width: int) -> list[Line]:
+    rows = [row for text, role in notices for row in paragraph(_SIGNS.get(role, "") + text, width, role)]
+    if len(rows) > _MOST_NOTICE_ROWS:
+        rows[_MOST_NOTICE_ROWS - 1 :] = [[("… and more: see Help > Messages", Role.DIM)]]
+    return rows
+
+
+class StatusRow(Plot):
+    """Shows progress and messages, or else the screen's readout. Long messages take more rows, until the next key.
+
+    It is a `Plot` because it changes with every key, and a `Static` draws slowly.
+    """
+
+    _shown_lines: Sequence[Line] = ()
+
+    def show_status(self, status: Status, readout: Sequence[Span]) -> None:
+        width = self.app.size.width - 2
+        rows = _notice_rows(status.notices, width)
+        if status.progress:
+            rows.append(status.progress.line())
+        lasting = []
+        if status.caution and all(notice.text != status.caution for notice in status.notices):
+            lasting = _notice_rows([Notice(status.caution, Role.WARNING)], width)
+        lines = [*lasting, *(rows or [list(readout)])]
+        if len(lines) != len(self._shown_lines):
+            self.styles.height = len(lines)
+        if lines != self._shown_lines:
+            self._shown_lines = lines
+            self.redraw()
+
+    def draw(self, canvas: Canvas, glyphs: Glyphs) -> None:
+        for y, line in enumerate(self._shown_lines):
+            canvas.part(1, 0, canvas.width - 2).put_spans(0, y, line)
