@@ -11,9 +11,11 @@ from textual.geometry import Size
 
 from seisterm.core.trace import Trace
 from seisterm.io.options import ReadOptions
+from seisterm.language.menus import MENUS, TITLE_LETTERS
 from seisterm.render.cells.canvas import Role
 from seisterm.tui.app.app import SeistermApp
 from seisterm.tui.app.controller import Controller
+from seisterm.tui.commands.menu import menus
 from seisterm.tui.terminal.driver import CopyingDriver
 from seisterm.tui.terminal.key_reader import KeyReader
 from tests.support import state_of
@@ -43,6 +45,19 @@ class StayingApp(SeistermApp):
     async def leave(self):
         self.has_quit = True
         self.controller.finished = False
+
+
+def menu_letters(path):
+    """The keys that lead from any open menu to an entry such as "File > Save"."""
+    title, *labels = path.split(" > ")
+    position = list(MENUS).index(title)
+    item, letters = menus()[position], TITLE_LETTERS[position]
+    for label in labels:
+        item = next((child for child in item.children if child.label == label), None)
+        if item is None:
+            pytest.fail(f"no menu entry {label}")
+        letters += item.letter
+    return letters
 
 
 def close_all():
@@ -134,17 +149,7 @@ class User:
 
     def menu(self, path):
         """Walks the menus to an entry such as "File > Save", by its letters."""
-        title, *labels = path.split(" > ")
-        self.press("f10", title[0])
-        for label in labels:
-            for _ in range(40):
-                if self.top.item.label == label:
-                    break
-                self.press(label[0].lower() if label[0].isalpha() else "down")
-            else:
-                pytest.fail(f"no menu entry {label}")
-            self.press("enter")
-        return self
+        return self.press("f10", *menu_letters(path))
 
     def place_of(self, text):
         """The column and row at which it first shows."""

@@ -12,6 +12,7 @@ from seisterm.results.charts import Chart
 
 HeaderValue = Literal["name", "rate", "times", "orientation", "picks"]
 Preset = Mapping[str, str]  # The texts that a menu entry or an alias gives to parameters, by their names.
+Ended = Literal["work", "watch"]
 Holding = Literal["whole traces", "a part at a time", "no samples"]
 # Changes that are not physical: an added offset, a zoom although the window is given, another order of the traces,
 # one that starts a few samples later, a record cut into files, and one that was saved and opened again.
@@ -116,6 +117,7 @@ class Traits(TypedDict, total=False):
     is_test: bool
     depends_on: tuple[Change, ...]
     own_screen: bool
+    ends: tuple[Ended, ...]
     preview: Callable[..., Chart]
     subcommand: Subcommand
     suits: Callable[[Lettered], Iterable[Match]]
@@ -143,6 +145,7 @@ class Command:
     calibrates: bool = False  # Whether it measures the sensor, and so gets the traces without any filter's work.
     depends_on: tuple[Change, ...] = ()  # The tests hold its result to be the same after any other.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
+    ends: tuple[Ended, ...] = ()  # What it can end beyond the reach of undo, so that a letter in a menu asks first.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
     subcommand: Subcommand | None = None
     suits: Callable[[Lettered], Iterable[Match]] | None = None  # Looks at the traces, for `suggest`.

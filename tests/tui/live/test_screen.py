@@ -229,7 +229,7 @@ def test_the_menu_freezes_shows_and_stops(server):
     user = watcher(server, digitizer).menu("File > Live > Freeze")
     assert digitizer.is_in(user.traces)
     assert "latency" in user.menu("File > Live > Show").screen
-    assert user.menu("File > Live > Stop").controller.watch is None
+    assert user.menu("File > Live > Stop").press("y").controller.watch is None
     assert "SeedLink server" in user.menu("File > Live > Watch").words
 
 

@@ -112,7 +112,7 @@ def resume(context: Context) -> Request:
     return ChooseEarlierWork()
 
 
-@command("quit", menu="File > Quit", aliases=("q", "exit"), targets=False, needs_traces=False)
+@command("quit", menu="File > Quit", aliases=("q", "exit"), ends=("work", "watch"), targets=False, needs_traces=False)
 def leave(context: Context) -> Request:
     """Leave the app, or end a script."""
     return Quit()

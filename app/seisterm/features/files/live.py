@@ -84,7 +84,7 @@ def show_live(context: Context) -> Request:
     return ShowLive()
 
 
-@command("freeze", menu="File > Live > Freeze", targets=False, needs_traces=False)
+@command("freeze", menu="File > Live > Freeze", ends=("work",), targets=False, needs_traces=False)
 def freeze(context: Context) -> Request:
     """Open what has come from the station as new work, while the watching goes on.
 
@@ -93,7 +93,7 @@ def freeze(context: Context) -> Request:
     return FreezeLive()
 
 
-@command("stop-live", menu="File > Live > Stop", targets=False, needs_traces=False)
+@command("stop-live", menu="File > Live > Stop", ends=("watch",), targets=False, needs_traces=False)
 def stop_live(context: Context) -> Request:
     """Stop watching and recording the station."""
     return StopLive()

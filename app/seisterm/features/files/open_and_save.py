@@ -56,6 +56,7 @@ def open_file(context: Context, path: Path, **options: object) -> Workspace:
     Choice("name", "Which sample", choices=tuple(sample.name for sample in SAMPLES)),
     menu={f"File > Samples > {sample.title}": {"name": sample.name} for sample in SAMPLES},
     example="sample quake",
+    ends=("work", "watch"),
     targets=False,
     needs_traces=False,
     reads_files=True,

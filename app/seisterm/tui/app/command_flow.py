@@ -13,7 +13,7 @@ from seisterm.io import parameter_files
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Preset
 from seisterm.language.parameters import REQUIRED
-from seisterm.language.registry import MenuEntry, names
+from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, reading_texts, spell
 from seisterm.language.syntax import quote, statements
 from seisterm.session import binding
@@ -22,7 +22,7 @@ from seisterm.tui.app.controller import Controller, OpenTask
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.commands.file_picker import FilePicker
 from seisterm.tui.commands.form import FilledForm, FormScreen
-from seisterm.tui.commands.menu import MenuScreen, needs_form
+from seisterm.tui.commands.menu import MenuChoice, MenuScreen, needs_form
 from seisterm.tui.commands.palette import Palette
 from seisterm.tui.frame.dialogs import ConfirmScreen
 from seisterm.tui.live.analyses import LIVE_COMMANDS
@@ -98,8 +98,25 @@ class CommandFlow:
     def open_menu(self, position: int) -> None:
         self._app.open(MenuScreen(position), self._launch_entry)
 
-    def _launch_entry(self, entry: MenuEntry) -> None:
-        self.launch(entry.command, entry.preset, " > ".join(entry.path[1:]))
+    def _at_stake(self, command: Command) -> str:
+        """Return in words what the command could end, or an empty text if there is nothing to lose."""
+        state = self._controller.state
+        watch = self._controller.watch
+        if "watch" in command.ends and watch:
+            return f"the watch on {watch.feed.name}"
+        if "work" in command.ends and (state.history.steps or state.results):
+            return "the present work, which then stays under File > Resume"
+        return ""
+
+    def _launch_entry(self, choice: MenuChoice) -> None:
+        """Start the entry's command. A letter is easily hit by mistake, so it ends nothing without a question."""
+        path, command, preset = choice.entry
+        title = " > ".join(path[1:])
+        if choice.is_by_letter and (stake := self._at_stake(command)):
+            question = ConfirmScreen(f"{title} can end {stake}. Go on?")
+            self._app.open(question, lambda _: self.launch(command, preset, title))
+        else:
+            self.launch(command, preset, title)
 
     def launch(self, command: Command, preset: Preset, title: str = "") -> None:
         self._require_usable(command)

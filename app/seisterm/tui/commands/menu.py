@@ -1,8 +1,7 @@
 """Shows the menus that drop from the menu bar."""
 
 from dataclasses import dataclass, field
-from functools import cache
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from textual import events
 from textual.app import ComposeResult
@@ -10,6 +9,7 @@ from textual.binding import BindingType
 from textual.widgets import OptionList
 
 from seisterm.language.declaration import Command, Preset
+from seisterm.language.menus import MENUS, TITLE_LETTERS, entry_letters
 from seisterm.language.registry import MenuEntry, menu_entries
 from seisterm.render.cells.canvas import Role, width_of
 from seisterm.render.cells.tables import Line, line_width
@@ -29,6 +29,7 @@ class Item:
     label: str
     entry: MenuEntry | None = None
     children: list["Item"] = field(default_factory=list)
+    letter: str = ""
 
     @property
     def depth(self) -> int:
@@ -36,8 +37,19 @@ class Item:
         return 1 + max(child.depth for child in self.children) if self.children else 0
 
 
-@cache
+class MenuChoice(NamedTuple):
+    entry: MenuEntry
+    is_by_letter: bool = False
+
+
+def _give_letters(items: list[Item], settled: int) -> None:
+    for item, letter in zip(items, entry_letters([item.label for item in items], settled), strict=True):
+        item.letter = letter
+        _give_letters(item.children, len(item.children))
+
+
 def menus() -> list[Item]:
+    """Return the menus, with a letter on each of their entries."""
     root = Item("")
     for entry in menu_entries():
         item = root
@@ -46,6 +58,8 @@ def menus() -> list[Item]:
                 item.children.append(Item(label))
             item = next(child for child in item.children if child.label == label)
         item.entry = entry
+    for menu in root.children:
+        _give_letters(menu.children, sum(item.label in MENUS[menu.label] for item in menu.children))
     return root.children
 
 
@@ -65,11 +79,18 @@ def _texts(item: Item) -> tuple[str, str]:
 def _rows(items: list[Item]) -> list[Line]:
     texts = [_texts(item) for item in items]
     column = max(width_of(label) for label, _ in texts) + 3
-    return [[(label.ljust(column), Role.TEXT), (f"{sign:1} ", Role.DIM)] for label, sign in texts]
+    return [
+        [
+            (f"{item.letter:1}  ", Role.ACCENT),
+            (label + " " * (column - width_of(label)), Role.TEXT),
+            (f"{sign:1} ", Role.DIM),
+        ]
+        for item, (label, sign) in zip(items, texts, strict=True)
+    ]
 
 
-class MenuScreen(Dialog[MenuEntry]):
-    """Moves through the menus. A small letter goes to the next entry that starts with it, and a capital to a menu."""
+class MenuScreen(Dialog[MenuChoice]):
+    """Moves through the menus. A small letter chooses the entry that it stands beside, and a capital opens a menu."""
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Menus",
@@ -78,16 +99,17 @@ class MenuScreen(Dialog[MenuEntry]):
         fixed_key("left", "left", "Previous menu", "menu"),
         fixed_key("right", "right", "Submenu, or next menu", "menu"),
         fixed_key("switch(1)", "tab", "Next menu"),
-        fixed_key("choose", "enter,space", "Run the entry; a letter goes to the next that starts with it", "run"),
+        fixed_key("choose", "enter,space", "Run the entry, as its letter does; a capital opens a menu", "run"),
         fixed_key("interrupt", "f10", "Close the menus"),
     )
 
     def __init__(self, position: int) -> None:
         super().__init__("Menus")
+        self._menus = menus()
         self._position = position
         self._path = [0]  # The current row of each open menu.
         self._bar = MenuBar()
-        self._lists = [Choices() for _ in range(max(menu.depth for menu in menus()))]
+        self._lists = [Choices() for _ in range(max(menu.depth for menu in self._menus))]
         self._help = Prose(id="menu-help", classes="fixed")
 
     def compose(self) -> ComposeResult:
@@ -97,7 +119,7 @@ class MenuScreen(Dialog[MenuEntry]):
         yield self.key_row
 
     def _items(self, level: int) -> list[Item]:
-        items = menus()[self._position].children
+        items = self._menus[self._position].children
         for row in self._path[:level]:
             items = items[row].children
         return items
@@ -107,7 +129,7 @@ class MenuScreen(Dialog[MenuEntry]):
         return self._items(len(self._path) - 1)[self._path[-1]]
 
     def show(self) -> None:
-        self._bar.show_menus(opened=self._position)
+        self._bar.show_opened(self._position)
         columns, lines = self.app.size
         x = menu_column(self._position)
         y = 1
@@ -132,7 +154,7 @@ class MenuScreen(Dialog[MenuEntry]):
         self._help.show([[(entry.command.name, Role.ACCENT), (f"  {entry.command.help}", Role.TEXT)]] if entry else [])
 
     def _open(self, position: int) -> None:
-        self._position = position % len(menus())
+        self._position = position % len(self._menus)
         self._path = [0]
         self.update()
 
@@ -172,27 +194,22 @@ class MenuScreen(Dialog[MenuEntry]):
         self.dismiss()
         self.ask(requests.OpenPalette())
 
-    def action_choose(self) -> None:
+    def action_choose(self, is_by_letter: bool = False) -> None:
         if entry := self.item.entry:
-            self.dismiss(entry)
+            self.dismiss(MenuChoice(entry, is_by_letter))
         else:
             self._path.append(0)
             self.update()
 
     def on_key(self, event: events.Key) -> None:
-        letter = event.character or ""
-        if not letter.isalpha():
-            return
-        items = self._items(len(self._path) - 1)
-        following = [*range(self._path[-1] + 1, len(items)), *range(self._path[-1] + 1)]
-        row = next((row for row in following if items[row].label[0].lower() == letter), None)
-        titles = [menu.label[0] for menu in menus()]
-        if row is not None:
+        letters = [item.letter for item in self._items(len(self._path) - 1)]
+        if event.character and event.character in letters:
             event.stop()
-            self.action_step(row - self._path[-1])
-        elif letter.upper() in titles:
+            self._path[-1] = letters.index(event.character)
+            self.action_choose(is_by_letter=True)
+        elif event.character in TITLE_LETTERS:
             event.stop()
-            self._open(titles.index(letter.upper()))
+            self._open(TITLE_LETTERS.index(event.character))
 
     def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
         if event.position == self._position:

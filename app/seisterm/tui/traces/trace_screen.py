@@ -199,7 +199,8 @@ class TraceScreen(StackScreen):
         active = self.active_bindings.get(event.key) if isinstance(event, events.Key) else None
         return active is None or active.binding.id not in _READING_THE_PICTURE
 
-    def _caption(self) -> str:
+    def _caption(self) -> tuple[str, str]:
+        """Return the state of the view in words, and the name of what is open."""
         view = self.view
         workspace = self.workspace
         hidden = len(workspace.traces) - len(workspace.visible)
@@ -208,16 +209,14 @@ class TraceScreen(StackScreen):
             parts.append(view.active_filter.short)
         if view.event and view.event in workspace.events:
             parts.append(f"event {workspace.events.index(view.event) + 1} of {len(workspace.events)}")
-        elif not (view.compact and view.active_filter):
-            parts.append(workspace.caption)
-        return "  ".join(filter(None, parts))
+        return "  ".join(filter(None, parts)), workspace.caption
 
     def show(self) -> None:
         self.plot.show(self.workspace, self.view)
         traces = self.view.rows(self.workspace) if self.view.common_scale else self.plot.page
         self._fetcher.follow(self.workspace, self.view, traces, self.plot.dots_across)
         self.plot.show_filtered(self._filter.filtered(self.workspace, self.view, traces))
-        self._menu_bar.show_menus(self._caption())
+        self._menu_bar.show_menus(*self._caption())
         if self._key_sets != self._hinted_key_sets:
             self._hinted_key_sets = self._key_sets
             self.show_keys()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
-from seisterm.language.menus import MENUS
+from seisterm.language.menus import MENUS, TITLE_LETTERS
 from seisterm.render.cells.canvas import Role, Span, shortened, width_of
 from seisterm.render.cells.tables import line_width, wrapped
 from seisterm.tui.widgets.appearance import appearance_of
@@ -29,9 +29,12 @@ def menu_column(position: int) -> int:
     return sum(len(title) + 2 for title in list(MENUS)[:position])
 
 
-def _menu_at(column: int) -> int | None:
-    """Return the position of the menu whose title covers the column."""
-    return next((position for position in range(len(MENUS)) if column < menu_column(position + 1)), None)
+def _marked(position: int, is_open: bool) -> list[Span]:
+    """Return a title that shows the capital which opens it, as in sEnsor."""
+    title, letter = list(MENUS)[position], TITLE_LETTERS[position]
+    place = max(title.upper().find(letter), 0)
+    role, letter_role = (Role.CHOSEN, Role.CHOSEN) if is_open else (Role.BAR, Role.BAR_KEY)
+    return [(f" {title[:place].lower()}", role), (letter, letter_role), (f"{title[place + 1 :]} ", role)]
 
 
 class MenuBar(Prose):
@@ -40,20 +43,33 @@ class MenuBar(Prose):
         position: int
 
     _asked_for: object = None
+    _titles_shown = len(MENUS)
 
-    def show_menus(self, caption: str = "", opened: int | None = None) -> None:
+    def show_menus(self, state_words: str = "", name: str = "") -> None:
+        """Show the titles, the view's state and the file's name.
+
+        The state shows whole, in place of the last titles if need be. The name gets what is left.
+        """
         width = self.app.size.width
-        asked_for = caption, opened, width, appearance_of(self)
+        asked_for = state_words, name, width, appearance_of(self)
         if asked_for == self._asked_for:
             return
         self._asked_for = asked_for
-        titles = [
-            (f" {title} ", Role.CHOSEN if position == opened else Role.BAR) for position, title in enumerate(MENUS)
-        ]
-        self.show([_spread(titles, _caption(caption, width - line_width(titles)), width) if caption else titles])
+        right: list[Span] = [(f" {state_words} ", Role.BAR)] if state_words else []
+        room = width - line_width(right)
+        self._titles_shown = sum(menu_column(position + 1) <= room for position in range(len(MENUS)))
+        titles = [(f" {title} ", Role.BAR) for title in list(MENUS)[: self._titles_shown]]
+        room -= menu_column(len(MENUS)) + 2
+        if name and room >= _LEAST_CAPTION:
+            right.append((f" {shortened(name, room)} ", Role.BAR))
+        self.show([[*titles, (" " * (width - line_width([*titles, *right])), Role.BAR), *right]])
+
+    def show_opened(self, opened: int) -> None:
+        """Show the titles with their letters, while the menu at that position is open."""
+        self.show([[span for position in range(len(MENUS)) for span in _marked(position, position == opened)]])
 
     def on_click(self, event: events.Click) -> None:
-        position = _menu_at(event.x)
+        position = next((each for each in range(self._titles_shown) if event.x < menu_column(each + 1)), None)
         if position is not None:
             event.stop()
             self.post_message(self.Clicked(position))
