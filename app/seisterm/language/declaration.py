@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, TypedDict
 
 from seisterm.core.text import listed
-from seisterm.language.keys import COMMAND_KEYS
+from seisterm.language.keys import COMMAND_KEYS, KEYS
 from seisterm.language.parameters import REQUIRED, Lettered, Parameter
 from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
@@ -153,7 +153,7 @@ class Command:
     @property
     def key(self) -> str:
         """Return the key that starts the command, or an empty text."""
-        return COMMAND_KEYS[self.name].key if self.name in COMMAND_KEYS else ""
+        return KEYS[self.name][0] if self.name in COMMAND_KEYS else ""
 
     @property
     def always_has_window(self) -> bool:

@@ -3,14 +3,14 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.header import Legend
-from seisterm.core.text import brief, some_of
+from seisterm.core.text import brief, counted, some_of
 from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
 
 _SEPARATOR = r"[/\\]"
@@ -165,13 +165,12 @@ class Basis:
             return f"{share} of the record"
         return "the part that was read" if self.share == 1 else f"{share} of the part that was read"
 
-    @property
-    def _short_ids(self) -> str:
+    def _short_ids(self, most: int) -> str:
         """Return the first few ids, without repeating the first sensor's codes."""
         ids = list(dict.fromkeys(used.id for used in self.traces))
         sensor = ids[0].rpartition(".")[0] + "."
         others = [name.removeprefix(sensor) if name.count(".") == 3 else name for name in ids[1:]]
-        return some_of([ids[0], *others], 3)
+        return some_of([ids[0], *others], most)
 
     @property
     def _short_interval(self) -> str:
@@ -192,17 +191,36 @@ class Basis:
 
     @property
     def short(self) -> str:
-        """Return the basis in one line, for the screen and a figure's caption."""
+        """Return the basis in one line, for a figure's caption."""
         if not self.traces:
             return ""
         subject = some_of([file.name for file in self.files], 2)
         # A trace from a text file has that file's name.
         if [used.id for used in self.traces] != [file.stem for file in self.files]:
-            subject = f"{self._short_ids} in {subject}" if subject else self._short_ids
+            subject = f"{self._short_ids(3)} in {subject}" if subject else self._short_ids(3)
         parts = [subject, f"{self._short_interval}, {self.extent}", self._short_processing]
-        if self.responses:
-            parts.append(some_of(list(dict.fromkeys(response.description for response in self.responses)), 2))
-        return "; ".join(parts)
+        return "; ".join(filter(None, [*parts, self._short_responses]))
+
+    @property
+    def _short_responses(self) -> str:
+        return some_of(list(dict.fromkeys(response.description for response in self.responses)), 2)
+
+    def ever_shorter(self) -> Iterator[str]:
+        """Yield the basis in one line, with less each time. What could surprise, such as a window, goes last."""
+        yield self.short
+        processing = self._short_processing if any(used.processing for used in self.traces) else ""
+        extent = "" if self.whole else f", {self.extent}"
+        length = duration(self.end - self.start)
+        few, first = self._short_ids(3), self._short_ids(1)
+        for parts in (
+            (few, f"{self._short_interval}, {self.extent}", processing, self._short_responses),
+            (few, self._short_interval + extent, processing, self._short_responses),
+            (few, length + extent, processing, self._short_responses),
+            (first, length + extent, processing, self._short_responses),
+            (first, length + extent, processing),
+            (counted(len(self.traces), "trace"), length + extent, processing),
+        ):
+            yield "; ".join(filter(None, parts))
 
     def _trace_line(self, used: UsedTrace) -> str:
         words = [used.name]

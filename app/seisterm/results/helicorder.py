@@ -1,12 +1,13 @@
 """Folds a long stretch of one trace into rows, as on a drum recorder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from seisterm.core.text import brief
-from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, clock, date
+from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, clock, date, date_and_clock
 from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.results.analysis import Analysis
 
@@ -52,6 +53,14 @@ class Helicorder(Analysis):
     @property
     def end(self) -> int:
         return int(self.edges[-1])
+
+    @property
+    def headline(self) -> Sequence[str]:
+        """Return words for the largest swing within a bin, and when it was."""
+        swings = np.nan_to_num(self.columns["max"] - self.columns["min"])
+        time = int(self.edges[swings.argmax()])
+        when = date_and_clock(time) if self.trace.dated else f"{time // SECOND} s"
+        return [f"Largest swing {brief(float(swings.max()), 3)} {self.unit}, at {when}"]
 
     def row_count(self, length: int) -> int:
         return -(-self.end // length) - self.start // length

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from seisterm.core.header import Legend
 from seisterm.core.text import brief
+from seisterm.core.time import iso
+from seisterm.core.trace import Trace
 from seisterm.io.files.text import csv_comments, csv_rows
 from seisterm.results.basis import Basis
 from seisterm.results.report_entry import Grid, ReportEntry
 
 Cell = str | float | None
+_MOST_DECIMALS = 6
 
 
 class Paragraph(NamedTuple):
@@ -37,10 +42,37 @@ class Verdict(NamedTuple):
 BLANK_LINE = Paragraph("")
 
 
-def _cell_text(cell: Cell, digits: int) -> str:
+class Destination(NamedTuple):
+    """Names the place in the traces that a table's row is about."""
+
+    letter: str
+    time: int  # As a command names it.
+
+    @classmethod
+    def on(cls, trace: Trace, letter: str, time: int) -> Destination:
+        """Return the place of one of the trace's own times."""
+        return cls(letter, trace.time_map.utc_naming(time))
+
+    @property
+    def command(self) -> str:
+        return f"cursor {iso(self.time)} {self.letter}"
+
+
+def _shared_decimals(column: Iterable[Cell], digits: int) -> int | None:
+    """Return the decimals at which a column's points line up, or None if its numbers are too unlike for that."""
+    sizes = [abs(cell) for cell in column if not isinstance(cell, str | None) and cell and math.isfinite(cell)]
+    if all(size % 1 == 0 for size in sizes) or min(sizes) < max(sizes) / 10 ** (digits - 2):
+        return None
+    decimals = digits - 1 - math.floor(math.log10(max(sizes)))
+    return decimals if 0 < decimals <= _MOST_DECIMALS else None
+
+
+def _cell_text(cell: Cell, digits: int, decimals: int | None) -> str:
     if cell is None:
         return "-"
-    return cell if isinstance(cell, str) else brief(cell, digits)
+    if isinstance(cell, str):
+        return cell
+    return brief(cell, digits) if decimals is None else f"{cell + 0.0:.{decimals}f}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,16 +116,28 @@ class Table(Report):
     headings: Sequence[str] = ()  # For people, with units, where the columns' names are keys for programs.
     wraps: bool = True  # Otherwise each row stays on one line, however narrow the terminal.
     shown: Sequence[str] = ()  # The columns that people see, in their order, if that is not all of them as they are.
-    digits: int = 6
+    digits: int = 4
+    # The rest is for the screen.
+    headline: str = ""
+    naming: int = 1  # So many of the columns shown name a row, and stay in view.
+    times: Sequence[str] = ()  # The columns of ISO times, which are shown as on the axis.
+    cautions: Sequence[str] = ()  # The columns that say what is wrong with a row.
+    destinations: Sequence[Destination] = ()  # Of each row, if they are about traces.
+    current: int = 0  # The row to start on.
 
-    @property
-    def _shown_numbers(self) -> Sequence[int]:
+    @cached_property
+    def shown_numbers(self) -> Sequence[int]:
+        """Return the positions of the columns that people see."""
         return list(map(self.columns.index, self.shown)) or range(len(self.columns))
+
+    @cached_property
+    def _decimals(self) -> dict[int, int | None]:
+        return {n: _shared_decimals((row[n] for row in self.rows), self.digits) for n in self.shown_numbers}
 
     @property
     def heading_row(self) -> Sequence[str]:
         headings = self.headings or self.columns
-        return [headings[number] for number in self._shown_numbers] if self.shown else headings
+        return [headings[number] for number in self.shown_numbers] if self.shown else headings
 
     @property
     def _column_notes(self) -> list[str]:
@@ -103,10 +147,19 @@ class Table(Report):
         ]
         return [f"Columns: {'; '.join(meanings)}"] if meanings else []
 
+    def cells_of(self, row: int) -> list[str]:
+        """Return one row as it is shown."""
+        return [
+            _cell_text(self.rows[row][number], self.digits, decimals) for number, decimals in self._decimals.items()
+        ]
+
     def cells(self) -> list[list[str]]:
         """Return the rows as they are shown."""
-        numbers = self._shown_numbers
-        return [[_cell_text(row[number], self.digits) for number in numbers] for row in self.rows]
+        return [self.cells_of(row) for row in range(len(self.rows))]
+
+    def way_to(self, row: int) -> str:
+        """Return the command that goes to the row's place in the traces, or "" if it has none."""
+        return self.destinations[row].command if self.destinations else ""
 
     def as_grid(self) -> Grid:
         """Return the headings and rows as they are shown."""

@@ -15,7 +15,8 @@ from seisterm.runtime.paths import SETTINGS_FILE, config_folder
 
 VERSION = 1
 _KEY = re.compile(
-    r"\S|ctrl\+[a-z]|f[1-9]|f1[0-2]|space|enter|tab|escape|backspace|delete|insert|home|end|pageup|pagedown|(ctrl\+|shift\+)?(left|right|up|down)"
+    r"\S|ctrl\+[a-z]|f[1-9]|f1[0-2]|space|enter|tab|escape|backspace|delete|insert|home|end|pageup|pagedown|"
+    r"shift\+tab|(ctrl\+|shift\+)?(left|right|up|down)"
 )
 _ENTRIES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "version": (lambda value: value == VERSION, f"this Seisterm knows version {VERSION}"),

@@ -1,7 +1,6 @@
 """Lists the recordings of separate events, and shows one at a time."""
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +26,9 @@ _HEADINGS = {
 _WORDS = ("next", "previous", "all")
 
 
-@dataclass(frozen=True, eq=False)
 class EventList(Table):
-    current: int = field(default=0, kw_only=True)  # The row of the one in view.
+    def way_to(self, row: int) -> str:
+        return f"event {row + 1}"
 
 
 class _EventChoice(Integer):
@@ -111,5 +110,9 @@ def events(context: Context, out: Path | None, overwrite: bool) -> Report:
         began = iso(true_interval(first, start, end)[0])
         rows.append([number + 1, began, (end - start) / SECOND, channels[number], len(own), labels])
     current = workspace.events.index(context.view.event) if context.view.event else 0
-    table = EventList("Events", list(_HEADINGS), rows, (), list(_HEADINGS.values()), current=current)
+    headline = f"{counted(len(rows), 'event')}, {sum(not picks for *_, picks, _ in rows):,} without picks"
+    headings = list(_HEADINGS.values())
+    table = EventList(
+        "Events", list(_HEADINGS), rows, (), headings, headline=headline, times=["start"], current=current
+    )
     return context.export(table, out, overwrite)

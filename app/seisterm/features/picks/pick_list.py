@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from seisterm.core.channel_codes import sensor_of
 from seisterm.core.picks import Pick, is_wave, pick_key
+from seisterm.core.text import brief, counted
 from seisterm.core.time import MINUTE, SECOND, iso
 from seisterm.core.trace import Trace
-from seisterm.results.reports import Cell, Table
+from seisterm.results.reports import Cell, Destination, Table
 from seisterm.session.workspace import Workspace
 
 _HEADINGS = {
@@ -26,6 +27,20 @@ _HEADINGS = {
     "shock": "shock",
     "mode": "mode",
 }
+_SHOWN = (
+    "trace",
+    "id",
+    "pick",
+    "time",
+    "polarity",
+    "uncertainty",
+    "s_minus_p",
+    "event",
+    "shock",
+    "mode",
+    "seconds",
+    "valid",
+)
 _LONGEST_PAUSE = 30 * MINUTE  # Between two picks of one shock. S follows P by under 15 minutes anywhere on Earth.
 _Picked = tuple[Trace, Pick]
 
@@ -65,19 +80,39 @@ class Entry(NamedTuple):
 class PickList(Table):
     entries: Sequence[Entry] = field(default=(), kw_only=True)
 
-    def cells(self) -> list[list[str]]:
-        """Return the cells, with seconds to the microsecond. Six digits would lose the fraction within an hour."""
-        column = self.columns.index("seconds")
-        cells = super().cells()
-        for shown, row in zip(cells, self.rows, strict=True):
-            shown[column] = f"{row[column]:.6f}".rstrip("0").rstrip(".")
-        return cells
+    def cells_of(self, row: int) -> list[str]:
+        """Return the cells, with the times' differences to the millisecond, and seconds from the start in full."""
+        cells = dict(zip(self.shown, super().cells_of(row), strict=True))
+        entry = self.entries[row]
+        cells["seconds"] = f"{self.rows[row][self.columns.index('seconds')]:.6f}".rstrip("0").rstrip(".")
+        cells["uncertainty"] = brief(entry.pick.uncertainty, 2) if entry.pick.uncertainty else "-"
+        cells["s_minus_p"] = "-" if entry.s_minus_p is None else f"{entry.s_minus_p:.3f}"
+        if entry.trace.time_reversed:
+            cells["pick"] += "?"
+        return list(cells.values())
+
+    def way_to(self, row: int) -> str:
+        entry = self.entries[row]
+        return Destination.on(entry.trace, entry.letter, entry.pick.time).command
 
     @classmethod
     def of(cls, entries: Sequence[Entry], start: int) -> "PickList":
         rows = [entry.row(start) for entry in entries]
-        notes = () if rows else ("No picks yet.",)
-        return cls("Picks", list(_HEADINGS), rows, notes, list(_HEADINGS.values()), entries=entries)
+        if not rows:
+            return cls("Picks", list(_HEADINGS), rows, ["No picks yet."], list(_HEADINGS.values()))
+        traces = counted(len({entry.letter for entry in entries}), "trace")
+        events = counted(len({(entry.event, entry.shock) for entry in entries}), "event")
+        return cls(
+            "Picks",
+            list(_HEADINGS),
+            rows,
+            headings=list(_HEADINGS.values()),
+            shown=_SHOWN,
+            headline=f"{counted(len(rows), 'pick')} of {events}, on {traces}",
+            naming=3,
+            times=["time"],
+            entries=entries,
+        )
 
 
 @dataclass

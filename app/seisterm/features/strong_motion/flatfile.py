@@ -19,13 +19,13 @@ from seisterm.core.trace import Floats, Trace, floats
 from seisterm.core.true_times import true_start
 from seisterm.dsp.common_time import aligned_traces
 from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
-from seisterm.features.strong_motion.intensity import BAND, DIGITS, MEASURES
+from seisterm.features.strong_motion.intensity import BAND, DIGITS, MEASURES, peak_of, with_headline
 from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.filtering import Motion
 from seisterm.features.strong_motion.process_command import HIGHPASS, LOWPASS, ORDER, wanted_corners
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
-from seisterm.results.reports import Cell, Flatfile, Report, with_legends
+from seisterm.results.reports import Cell, Destination, Flatfile, Report, with_legends
 from seisterm.runtime import atomic
 from seisterm.session.context import Context
 
@@ -118,8 +118,8 @@ def _pair_id(first: Trace, second: Trace) -> str:
     return f"{first.id}+{second.id}"
 
 
-def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]:
-    """Yield a row for each channel, and then one for the pair of horizontals."""
+def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend, Destination]]:
+    """Yield a row for each channel, and then one for the pair of horizontals, each with its legend and its peak."""
     pair = _pair(record)
     flags = [flag for each in pair for flag in each.flags]
     try:
@@ -132,12 +132,14 @@ def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend]]
     for each in record:
         trace = each.recorded
         component = codes_of(trace.id)[3] or trace.id
-        yield _row(trace.id, component, [each], _own_numbers(each, spectra.get(each.name)), each.flags), trace.legend
+        numbers = _own_numbers(each, spectra.get(each.name))
+        yield _row(trace.id, component, [each], numbers, each.flags), trace.legend, peak_of(each)
     if pair:
         first, second = (each.recorded for each in pair)
         yield (
             _row(_pair_id(first, second), "RotD50", pair, rotated, flags),
             header.mixed_legend([first.legend, second.legend]),
+            peak_of(pair[0]),
         )
 
 
@@ -175,17 +177,31 @@ def flatfile(
     tally = Tally()
     rows: list[Sequence[Cell]] = []
     legends: list[Legend] = []
+    peaks: list[Destination] = []
     for record in Accelerograms(context, True, wanted).by_record():
         tally.add(record)
-        for row, legend in _rows(record):
+        for row, legend, peak in _rows(record):
             rows.append(row)
             legends.append(legend)
+            peaks.append(peak)
     tally.tell(context)
     for words in tally.faults:
         context.note(words)
     spectra = [f"psa_{exact(period)}" for period in _PERIODS]
     columns = ["id", "component", "start", *BAND, *MEASURES, "flags", *spectra, "longest_period"]
     notes = [*tally.method, "The file and the JSON also have the spectra and the other measures, all in SI units"]
-    shown = ["id", "component", "highpass", "pga", "pgv", "pgd", "flags"]
-    table = Flatfile("Flatfile", columns, rows, notes, shown=shown, digits=DIGITS)
-    return context.export(with_legends(table, legends), out, overwrite)
+    headings = {**BAND, **MEASURES}
+    table = Flatfile(
+        "Flatfile",
+        columns,
+        rows,
+        notes,
+        headings=[headings.get(name, name) for name in columns],
+        shown=["id", "component", "pga", "pgv", "pgd", "flags", "highpass", "start"],
+        digits=DIGITS,
+        naming=2,
+        times=["start"],
+        cautions=["flags"],
+        destinations=peaks,
+    )
+    return context.export(with_legends(with_headline(table), legends), out, overwrite)

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
+
+import numpy as np
 
 from seisterm.core import units
 from seisterm.core.header import Legend
+from seisterm.core.text import brief
 from seisterm.core.time import iso
 from seisterm.core.trace import Floats, Samples
 from seisterm.core.true_times import true_start
@@ -18,7 +22,7 @@ from seisterm.features.strong_motion.record_filtering import WantedCorners
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Number
 from seisterm.language.registry import command
-from seisterm.results.reports import Cell, Report, Table, with_legends
+from seisterm.results.reports import Cell, Destination, Report, Table, Verdict, with_legends
 from seisterm.session.context import Context
 from seisterm.session.workspace import Workspace
 
@@ -31,7 +35,7 @@ MEASURES = {
     "cav": "CAV, m/s",
     "duration_5_95": "5–95%, s",
 }
-DIGITS = 4
+DIGITS = 3
 BAND = {"highpass": "from, Hz", "lowpass": "to, Hz"}
 
 
@@ -95,6 +99,24 @@ def rsp(context: Context, period: float, damping: float, type: str) -> Workspace
     return _apply(context, lambda x, dt: oscillator_response(x, dt, period, damping, type), oscillator_unit(type))
 
 
+def peak_of(each: Accelerogram) -> Destination:
+    """Return the place of the record's largest swing."""
+    samples = centred(each.recorded.samples) if each.motion else [0]
+    return Destination.on(each.recorded, each.name, each.recorded.time_of(int(np.abs(samples).argmax())))
+
+
+def with_headline(table: Table) -> Table:
+    """Return a table of `id`, `pga` and `flags` with its highest PGA as the headline, and a verdict on its flags."""
+    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    flagged = sum(bool(row["flags"]) for row in rows)
+    verdict = Verdict(f"{flagged:,} of {len(rows):,} flagged", "warn") if flagged else Verdict("none flagged", "ok")
+    peaks = [(row["pga"], row["id"]) for row in rows if isinstance(row["pga"], float)]
+    if not peaks:
+        return replace(table, headline="No record can be measured", verdict=verdict._replace(grade="fail"))
+    pga, name = max(peaks, key=itemgetter(0))
+    return replace(table, headline=f"PGA up to {brief(pga, DIGITS)} m/s², on {name}", verdict=verdict)
+
+
 def _intensity_row(each: Accelerogram) -> list[Cell]:
     measures = of_motion(each.motion, each.recorded.rate) if each.motion else [None] * len(MEASURES)
     return [each.name, *measures, each.recorded.id, *each.corners[:2], " ".join(each.flags)]
@@ -122,10 +144,12 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
     rows: list[list[Cell]] = []
     starts: list[str] = []
     legends: list[Legend] = []
+    peaks: list[Destination] = []
     for record in Accelerograms(context, corrected, WantedCorners() if process else None).by_record():
         tally.add(record)
         rows += map(_intensity_row, record)
         starts += (iso(true_start(each.recorded)) for each in record)
+        peaks += map(peak_of, record)
         legends += (each.recorded.legend for each in record)
     tally.tell(context)
     names = {"trace": "trace", **MEASURES, "id": "id", **BAND, "flags": "flags"}
@@ -135,7 +159,7 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
     positions = {name: position for position, name in enumerate(context.lettered)}
     order = sorted(range(len(rows)), key=lambda number: positions[str(rows[number][0])])
     # A narrow screen has room for the first few.
-    shown = dict.fromkeys(["trace", "id", "pga", "pgv", "pgd", "flags", *names])
+    shown = dict.fromkeys(["trace", "id", *(names.keys() & {"start"}), "pga", "pgv", "pgd", "flags", *names])
     table = Table(
         "Intensity",
         list(names),
@@ -144,5 +168,9 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
         headings=list(names.values()),
         shown=list(shown),
         digits=DIGITS,
+        naming=2,
+        times=["start"],
+        cautions=["flags"],
+        destinations=[peaks[number] for number in order],
     )
-    return context.export(with_legends(table, [legends[number] for number in order]), out, overwrite)
+    return context.export(with_legends(with_headline(table), [legends[number] for number in order]), out, overwrite)

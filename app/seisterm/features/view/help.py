@@ -8,6 +8,10 @@ from seisterm.results.requests import Request, ShowKeys, ShowMessages
 from seisterm.session.context import Context
 
 
+class Explanation(Table):
+    """Holds a table that is read as text, together with its notes."""
+
+
 @command("keys", menu="Help > Keys", targets=False, needs_traces=False)
 def keys(context: Context) -> Request:
     """List the app's keys."""
@@ -37,4 +41,4 @@ def explain(context: Context, command: str | None) -> Table:
     notes = [f"{found.help}. {found.definition}"]
     if found.aliases:
         notes.append(f"Also: {', '.join(found.aliases)}")
-    return Table(found.usage(), ("parameter", "meaning", "values"), rows, notes)
+    return Explanation(found.usage(), ("parameter", "meaning", "values"), rows, notes)

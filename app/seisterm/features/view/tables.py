@@ -1,11 +1,14 @@
 """Lists statistics, measurements, and the text of log channels."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from seisterm.core import units
+from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, iso
-from seisterm.core.trace import floats
+from seisterm.core.trace import Trace, floats
 from seisterm.features.view.view_filter import (
     THROUGH_FILTER,
     Corners,
@@ -16,8 +19,16 @@ from seisterm.features.view.view_filter import (
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
 from seisterm.results.basis import Basis, UsedTrace
-from seisterm.results.reports import Report, Table, with_legends
+from seisterm.results.reports import Destination, Report, Table, with_legends
 from seisterm.session.context import Context
+
+
+def _largest(values: Sequence[float], traces: Sequence[Trace]) -> str:
+    """Return words for the value of largest magnitude and its trace, among those in the first trace's unit."""
+    alike = [(value, trace) for value, trace in zip(values, traces, strict=True) if trace.unit == traces[0].unit]
+    value, trace = max(alike, key=lambda each: abs(each[0]))
+    words = f"{brief(value)} {units.pretty(trace.unit)} on {trace.id}"
+    return words if len(alike) == len(traces) else f"{words}, of the traces in that unit"
 
 
 @command(
@@ -34,17 +45,28 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
 
     `std` is the population standard deviation, and `peak_time` that of the sample of largest magnitude.
     """
-    rows = []
+    rows, peaks, destinations = [], [], []
     for trace in context.targets:
         part = context.windowed(trace)
         samples = floats(part.samples)
         mean, std = float(samples.mean()), float(samples.std())
-        peak = iso(part.time_map.true_time(part.time_of(int(np.abs(samples).argmax()))))
+        index = int(np.abs(samples).argmax())
+        time = part.time_of(index)
         numbers = (len(samples), samples.min(), samples.max(), mean, std, np.hypot(mean, std))
-        rows.append((context.letter(trace), trace.unit, *numbers, peak, trace.id))
-    columns = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id")
-    headings = ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "time of peak", "id")
-    table = Table("Statistics", columns, rows, headings=headings)
+        rows.append((context.letter(trace), trace.unit, *numbers, iso(part.time_map.true_time(time)), trace.id))
+        peaks.append(float(samples[index]))
+        destinations.append(Destination.on(part, context.letter(trace), time))
+    table = Table(
+        "Statistics",
+        ("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "peak_time", "id"),
+        rows,
+        headings=("trace", "unit", "samples", "min", "max", "mean", "std", "rms", "time of peak", "id"),
+        shown=("trace", "id", "min", "max", "mean", "std", "unit", "rms", "peak_time", "samples"),
+        headline=f"Peak {_largest(peaks, context.targets)}",
+        naming=2,
+        times=["peak_time"],
+        destinations=destinations,
+    )
     return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
 
 
@@ -68,17 +90,26 @@ def measure(
     """
     assert context.window
     band = filter_in_force(context, filter, order, zerophase)
-    rows = []
+    rows, swings, destinations = [], [], []
     for trace in context.targets:
         start, end = context.window.resolve(context.workspace, trace)
         samples = as_shown(trace, slice(context.span(trace).start, trace.span(start, end + 1).stop), band).samples
         seconds = (end - start) / SECOND
         swing = float(samples.max()) - float(samples.min())
         rows.append((context.letter(trace), seconds, 1 / seconds, swing, trace.unit, trace.id))
-    columns = ("trace", "seconds", "frequency_hz", "peak_to_peak", "unit", "id")
-    headings = ("trace", "Δt, s", "1/Δt, Hz", "peak to peak", "unit", "id")
-    notes = [f"Read {filter_words(band)}"] if band else []
-    table = Table("Measure", columns, rows, notes, headings=headings)
+        swings.append(swing)
+        destinations.append(Destination.on(trace, context.letter(trace), trace.time_of(context.span(trace).start)))
+    table = Table(
+        "Measure",
+        ("trace", "seconds", "frequency_hz", "peak_to_peak", "unit", "id"),
+        rows,
+        notes=[f"Read {filter_words(band)}"] if band else [],
+        headings=("trace", "Δt, s", "1/Δt, Hz", "peak to peak", "unit", "id"),
+        shown=("trace", "id", "peak_to_peak", "unit", "seconds", "frequency_hz"),
+        headline=f"Peak to peak {_largest(swings, context.targets)}" + (f", read {filter_words(band)}" if band else ""),
+        naming=2,
+        destinations=destinations,
+    )
     return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
 
 
@@ -98,4 +129,7 @@ def logs(context: Context) -> Table:
         traces=[UsedTrace("", name, min(starts), max(starts)) for name, starts in times.items()],
         files=list(dict.fromkeys(log.file for log in context.workspace.logs)),
     )
-    return Table("Log Channels", ("id", "time", "text"), rows, () if rows else ("No open file has any.",), basis=basis)
+    if not rows:
+        return Table("Log Channels", ("id", "time", "text"), rows, ["No open file has any."], basis=basis)
+    headline = f"{counted(len(rows), 'line')} in {counted(len(times), 'channel')}"
+    return Table("Log Channels", ("id", "time", "text"), rows, headline=headline, basis=basis)

@@ -17,7 +17,7 @@ from seisterm.render.document.html_file import as_html
 from seisterm.render.figures.sheet import font_warnings
 from seisterm.results.basis import Basis, FileNames
 from seisterm.results.report_entry import ReportEntry
-from seisterm.results.reports import Table
+from seisterm.results.reports import Table, Verdict
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import share_of, tracked
 from seisterm.runtime.library_output import quietly, remarks_in
@@ -35,24 +35,25 @@ def _as_pdf(document: Document) -> bytes:
 _WRITERS = {".pdf": _as_pdf, ".html": as_html, ".htm": as_html}
 
 
-class _ResultList(Table):
-    """Shows each result to people as one cell, which can wrap on a narrow screen."""
-
-    def cells(self) -> list[list[str]]:
-        cells = []
-        for number, name, traces, result, warnings in super().cells():
-            warned = f" ({counted(int(warnings), 'warning')})" if int(warnings) else ""
-            cells.append([number, f"{name} of {traces}: {result}{warned}"])
-        return cells
-
-
 def _listing(title: str, results: Sequence[ReportEntry], note: str) -> Table:
     rows = [
         (number, result.command, some_of(result.channels, 4), headline(result), len(result.warnings))
         for number, result in enumerate(results, 1)
     ]
+    warned = sum(bool(result.warnings) for result in results)
     columns = "number", "command", "traces", "result", "warnings"
-    return _ResultList(title, columns, rows, [note], ("no.", "result"), basis=Basis())
+    return Table(
+        title,
+        columns,
+        rows,
+        [note],
+        headings=("no.", "test", "traces", "result", "warnings"),
+        shown=("number", "command", "result", "traces", "warnings"),
+        headline=f"{counted(len(rows), 'result')} for the report" if rows else "",
+        verdict=Verdict(f"{warned} with warnings", "warn") if warned else None,
+        naming=2,
+        basis=Basis(),
+    )
 
 
 @command("results", menu="Station > Results So Far", targets=False, needs_traces=False, holds="no samples")

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from seisterm.core.text import counted, printable
+from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role, Span, width_of
 from seisterm.results.basis import Basis
 from seisterm.results.reports import Headline, Part, Report, Table
@@ -29,7 +29,7 @@ def paragraph(text: str, width: int, role: Role = Role.TEXT) -> list[Line]:
 
 def numeric_columns(rows: Sequence[Sequence[str]]) -> set[int]:
     columns = zip(*rows, strict=True)
-    return {number for number, texts in enumerate(columns) if all(map(_NUMBER.fullmatch, texts))}
+    return {number for number, texts in enumerate(columns) if any(texts) and all(map(_NUMBER.fullmatch, texts))}
 
 
 def table_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int | None) -> list[Line]:
@@ -70,12 +70,13 @@ def as_canvas(lines: Sequence[Line]) -> Canvas:
 
 
 def _folded(table: Table, width: int) -> list[Line]:
-    """Lay out too wide a table in parts, one under the other, each with the first column again."""
-    first, *others = zip(table.heading_row, *table.cells(), strict=True)
+    """Lay out too wide a table in parts, one under the other, each with the rows' names again."""
+    columns = list(zip(table.heading_row, *table.cells(), strict=True))
+    names, others = columns[: table.naming], columns[table.naming :]
     groups: list[list[tuple[str, ...]]] = []
     for column in others:
         if not groups or sum(max(map(width_of, each)) + 2 for each in (*groups[-1], column)) - 2 > width:
-            groups.append([first])
+            groups.append([*names])
         groups[-1].append(column)
     lines: list[Line] = []
     for group in groups:
@@ -126,18 +127,17 @@ def report_lines(report: Report, width: int | None) -> list[Line]:
     return [*part_lines(parts, width), [], *lines]
 
 
-def basis_rows(basis: Basis | None, width: int, most: int = 3) -> list[Line]:
-    """Lay out the basis in short. It stands out if it is only a part of the record, or comes with a warning."""
-    if not basis or not basis.traces:
-        return []
-    text = basis.short
-    if basis.warnings:
-        text = f"{counted(len(basis.warnings), 'warning')} under i; {text}"
-    rows = wrapped(text, width)
-    if len(rows) > most:
-        rows[most - 1 :] = [rows[most - 1][: width - 2] + " …"]
-    role = Role.DIM if basis.whole and not basis.warnings else Role.WARNING
-    return [[(row, role)] for row in rows]
+def information_lines(
+    warnings: Sequence[str], parts: Sequence[Part], basis: Basis, line: str, width: int
+) -> list[Line]:
+    """Lay out all that a result's screen has no room for: its warnings in full, its details, basis and command."""
+    blocks = [
+        [row for text in warnings for row in paragraph(f"Warning: {text}", width, Role.WARNING)],
+        part_lines(parts, width),
+        [row for text in basis.lines for row in paragraph(text, width)],
+        paragraph(f"Command: {line}", width, Role.DIM) if line else [],
+    ]
+    return [row for block in blocks if block for row in ([], *block)][1:]
 
 
 def report_text(report: Report, width: int | None = None) -> str:

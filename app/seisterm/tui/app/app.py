@@ -4,18 +4,16 @@ import threading
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from textual.binding import Binding
 from textual.driver import Driver
 
+from seisterm.core.errors import SeistermError
 from seisterm.core.text import suggestion
+from seisterm.language.keys import KEYS, RECIPE
 from seisterm.render.cells.canvas import Role
 from seisterm.results.requests import Request, ShowKeys
 from seisterm.runtime import process
-from seisterm.tui.app.controller import Controller, EndedTask
+from seisterm.tui.app.controller import Controller, EndedTask, ScriptTask
 from seisterm.tui.app.screen_keeper import ScreenKeeper
-from seisterm.tui.frame.screens import BaseScreen
-from seisterm.tui.traces.stack_screen import StackScreen
-from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.keys import Action, actions_of, keymap
 from seisterm.tui.widgets.requests import guarded
@@ -24,16 +22,16 @@ if TYPE_CHECKING:
     from seisterm.tui.app.flows import Flows
 
 _WARM_UP_DELAY = 0.2  # Seconds.
+_MOST_COPIED = 70_000  # Bytes. Terminals drop more than 100,000 in base 64 without a word.
 
 
 def _skip_unknown_actions(controller: Controller) -> None:
     settings = controller.settings
-    bindings = (*BaseScreen.BINDINGS, *StackScreen.BINDINGS, *TraceScreen.BINDINGS)
-    known = {binding.id for binding in bindings if isinstance(binding, Binding) and binding.id} - {"back"}
-    for name in sorted(settings.keys.keys() - known):
-        settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, known)}")
-        controller.say(settings.problems[-1], Role.WARNING)
-        del settings.keys[name]
+    for name in sorted(settings.keys.keys() - KEYS.keys()):
+        if not name.startswith(RECIPE):
+            settings.skip(f"keys.{name}", f"there is no such action{suggestion(name, KEYS)}")
+            controller.say(settings.problems[-1], Role.WARNING)
+            del settings.keys[name]
 
 
 def _warm_up() -> None:
@@ -87,6 +85,8 @@ class SeistermApp(ScreenKeeper):
         elif task.done:
             task.done(result)
         else:
+            if isinstance(task, ScriptTask):
+                self.flows.teach(task)
             for line, report in result.reports:
                 self.flows.present(line, report)
             for _, request in result.requests:
@@ -114,6 +114,14 @@ class SeistermApp(ScreenKeeper):
     def action_redraw(self) -> None:
         self.output.redraw()
 
+    def _copy(self, what: str, text: str) -> None:
+        if not text:
+            raise SeistermError("there is nothing to copy yet")
+        if len(text.encode()) > _MOST_COPIED:
+            raise SeistermError(f"{what} is too long for a terminal's clipboard; write it to a file")
+        self.copy_to_clipboard(text)
+        self.controller.hint(f"Copied {what}, if the terminal allows that")
+
     @guarded
     def on_asked(self, message: requests.Asked) -> None:
         self.serve(message.request)
@@ -132,6 +140,12 @@ class SeistermApp(ScreenKeeper):
                 self.controller.tell(messages)
             case requests.Hint(text):
                 self.controller.hint(text)
+            case requests.Teach(command):
+                self.controller.has_run(command)
+            case requests.Copy(what, text):
+                self._copy(what, text)
+            case requests.CopyLastCommand():
+                self._copy("the last command", self.controller.last_command)
             case requests.ShowError(error):
                 self.controller.fail(error)
                 self.wake()

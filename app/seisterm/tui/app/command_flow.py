@@ -71,16 +71,16 @@ class CommandFlow:
 
     def _require_usable(self, command: Command, typed: str = "") -> None:
         if self._live and (command.needs_traces or command.own_screen) and command.name not in LIVE_COMMANDS:
-            raise SeistermError(f"{typed or command.name} works on frozen data; press f to freeze what has come")
+            raise SeistermError(f"{typed or command.name} works on frozen data; press F to freeze what has come")
         if command.needs_traces and not self._state.workspace.traces:
             raise SeistermError(
                 "no samples have come yet" if self._live else "no traces are open; press o to open a file"
             )
 
-    def _run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
+    def _run(self, script: str, failed: Callable[[Exception], None] | None = None, is_typed: bool = False) -> None:
         live = self._live
         if live is None:
-            self._controller.run(script, failed)
+            self._controller.run(script, failed, is_typed)
             return
         lines = [(statement.text, read_statement(statement.text)[0]) for statement in statements(script)]
         for line, command in lines:
@@ -138,12 +138,12 @@ class CommandFlow:
             controller.typed.append(text)
         command = names().get(text.lower())
         if command is None:
-            self._run(text)
+            self._run(text, is_typed=True)
             return
         preset = command.aliases.get(text.lower(), {})
         needs_more = any(p.default is REQUIRED and p.name not in preset and not p.only_when for p in command.parameters)
         if not needs_more and not command.own_screen:
-            self._run(text, partial(self._ask_instead, command))
+            self._run(text, partial(self._ask_instead, command), is_typed=True)
         elif preset and self._state.workspace.traces and command.name != "open":
             self._require_usable(command, text)
             self.open_form(command, {**self.remembered(command), **preset})

@@ -51,9 +51,10 @@ class Task:
 
 
 class ScriptTask(Task):
-    def __init__(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
+    def __init__(self, script: str, failed: Callable[[Exception], None] | None = None, is_typed: bool = False) -> None:
         super().__init__(script, self._execute, failed=failed)
         self.script = script
+        self.is_typed = is_typed
 
     def _execute(self, state: State) -> Outcome:
         from seisterm.session.engine import execute  # It loads every command, which the first picture does not need.
@@ -114,6 +115,8 @@ class Controller:
         self.keep_work: Callable[[], None] = lambda: self.journal.flush()  # Called when the app is cut off.
         self.notices: list[Notice] = []  # Shown until the next key.
         self.log: list[Notice] = []
+        self.last_command = ""
+        self.shows_command = False  # Until the next key, if the user has not typed it.
         self.typed: list[str] = []  # The palette's history.
         self.form_values: dict[str, dict[str, str]] = {}  # Each form's texts as last given, by its command.
         self.folder = Path()  # Where the file picker opens.
@@ -182,8 +185,13 @@ class Controller:
         self.say(text, Role.WARNING)
         self.wake()
 
-    def run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
-        self.submit(ScriptTask(script, failed))
+    def run(self, script: str, failed: Callable[[Exception], None] | None = None, is_typed: bool = False) -> None:
+        self.submit(ScriptTask(script, failed, is_typed))
+
+    def has_run(self, command: str, is_typed: bool = False) -> None:
+        """Keep the command for copying, and show it if the user has not typed it, so that use teaches the language."""
+        self.last_command = command
+        self.shows_command = not is_typed
 
     def begin(self, paths: Sequence[Path], options: ReadOptions) -> None:
         self.submit(OpenTask(paths, options))

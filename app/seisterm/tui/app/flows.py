@@ -5,20 +5,21 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from seisterm.core.errors import ExistsError, SeistermError, explain
-from seisterm.features.events.events import EventList
 from seisterm.features.files.live import FreezeLive, ShowLive, StartLive, StopLive
 from seisterm.features.files.samples import SAMPLES
 from seisterm.features.health.report import HealthReport
-from seisterm.features.picks.pick_list import PickList
 from seisterm.features.spectra.section_choice import SectionList
 from seisterm.features.step_table.commands import ChooseCalibration
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.strong_motion.process_charts import CorrectionView
+from seisterm.features.view.help import Explanation
 from seisterm.language.parameters import FilePath, Parameter
 from seisterm.language.registry import names
-from seisterm.language.statements import spell
+from seisterm.language.statements import as_typed, read_statement, spell
+from seisterm.language.syntax import statements
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.glyphs import glyphs_for
+from seisterm.render.cells.tables import information_lines, part_lines
 from seisterm.render.cells.terminal import pixels_for
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.helicorder import Helicorder
@@ -41,6 +42,7 @@ from seisterm.session.outcome import Outcome
 from seisterm.session.recovery import store
 from seisterm.session.recovery.rebuild import SourceMovedError
 from seisterm.session.report_entries import with_report_entry
+from seisterm.session.usage import basis_of_view
 from seisterm.tui.app.archive_flow import ArchiveFlow
 from seisterm.tui.app.command_flow import CommandFlow
 from seisterm.tui.app.controller import Controller, OpenTask, ScriptTask, Task
@@ -50,13 +52,14 @@ from seisterm.tui.archive.timeline import CheckArchive, OpenSpan, SpanChoice, Ti
 from seisterm.tui.commands.help import HelpScreen
 from seisterm.tui.commands.welcome import WelcomeScreen
 from seisterm.tui.frame.dialogs import ChooseScreen, ConfirmScreen, Offer, QuestionScreen
-from seisterm.tui.frame.reading import messages_screen
+from seisterm.tui.frame.reading import ReadingScreen, messages_screen
 from seisterm.tui.results.chart import ChartScreen
 from seisterm.tui.results.dayplot import DayplotScreen
+from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.health import Findings, GoToFinding
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
-from seisterm.tui.results.tables import EventsScreen, PicksScreen, TableScreen
+from seisterm.tui.results.tables import table_screen
 from seisterm.tui.traces.channels import ChannelsScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.keys import Action
@@ -108,20 +111,35 @@ class Flows:
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
         self._app.open(HelpScreen(subject, actions), chosen)
 
+    def teach(self, task: ScriptTask) -> None:
+        """Note the script that has run, as one would type it."""
+        short = task.script if task.is_typed else "; ".join(as_typed(each.text) for each in statements(task.script))
+        self._controller.has_run(short, task.is_typed)
+
+    def _close_earlier(self, line: str) -> None:
+        """Close the result on top if the same command gave it, since the new one takes its place."""
+        top = self._app.screens[-1]
+        if isinstance(top, ResultPage) and top.command_name == read_statement(line)[0].name:
+            self._app.close_from(top)
+
+    def _show_trace_information(self) -> None:
+        basis = basis_of_view(self._controller.workspace, self._controller.view)
+        self._app.open(ReadingScreen("Traces: details", partial(information_lines, basis.warnings, [], basis, "")))
+
     def present(self, line: str, report: Report) -> None:
         """Open the screen for a command's report. An analysis needs none here, since the state holds it."""
         state = self._controller.state
         if isinstance(report, SectionList) and state.shown and state.shown.analysis.basis is report.basis:
             self._app.open(SectionsScreen(state.shown, report, state.workspace))
-        elif isinstance(report, PickList) and report.rows:
-            self._app.open(PicksScreen(line, report, state.view))
-        elif isinstance(report, EventList):
-            self._app.open(EventsScreen(line, report))
+        elif isinstance(report, Explanation):
+            self._app.open(ReadingScreen(report.title, partial(part_lines, [report])))
         elif isinstance(report, Table):
-            self._app.open(TableScreen(line, report))
+            self._close_earlier(line)
+            self._app.open(table_screen(line, report, state.view))
         elif isinstance(report, StepReport):
             self.commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)
         elif isinstance(report, HealthReport):
+            self._close_earlier(line)
             self.archive.show_findings(Findings(line, report).at_first_fault())
 
     def serve(self, request: Request) -> None:
@@ -171,6 +189,9 @@ class Flows:
                 self.archive.go_to(findings)
             case requests.LeaveChart(script, shown):
                 self.archive.leave_chart(script, shown)
+            case requests.LeaveTable(script):
+                self._app.return_to_traces()
+                controller.run(script)
             case requests.ReturnToResult():
                 self.archive.return_to_result()
             case requests.RenewArchive():
@@ -191,6 +212,10 @@ class Flows:
                 self.live.stop()
             case ShowMessages():
                 self._app.open(messages_screen(list(controller.log)))
+            case requests.ShowTraceInformation():
+                self._show_trace_information()
+            case requests.ReplayRecipe(name):
+                self.commands.replay_recipe(name)
             case ShowChannels():
                 self._app.open(ChannelsScreen(controller.state))
             case _:

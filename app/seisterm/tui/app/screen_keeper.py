@@ -21,7 +21,7 @@ from seisterm.tui.app.controller import Controller, EndedTask
 from seisterm.tui.frame.screens import BaseScreen, Page, Result
 from seisterm.tui.terminal.ordered_app import OrderedApp
 from seisterm.tui.terminal.screen_copy import PlacedPlot
-from seisterm.tui.traces.trace_screen import TraceScreen
+from seisterm.tui.traces.trace_screen import TraceScreen, with_recipe_keys
 from seisterm.tui.widgets.appearance import Appearance
 from seisterm.tui.widgets.base import Plot
 from seisterm.tui.widgets.status import Progress, Status
@@ -79,7 +79,7 @@ class ScreenKeeper(OrderedApp):
         return self.appearance.variables
 
     def get_default_screen(self) -> TraceScreen:
-        return TraceScreen(self.controller.state)
+        return with_recipe_keys(self.controller.settings.keys)(self.controller.state)
 
     def on_mount(self) -> None:
         self.controller.wake = self.wake_from_thread
@@ -200,7 +200,9 @@ class ScreenKeeper(OrderedApp):
     def _show_status(self) -> bool:
         job = self.work_in_progress() if self.shows_progress else None
         caution = self.controller.state.history.caution_words if len(self.screens) == 1 else ""
-        status = Status(list(self.controller.notices), caution, Progress(job.label, job.fraction) if job else None)
+        command = self.controller.last_command if self.controller.shows_command and not job else ""
+        progress = Progress(job.label, job.fraction) if job else None
+        status = Status(list(self.controller.notices), caution, progress, command)
         pages = [screen for screen in self.screens if isinstance(screen, Page)]
         pages[-1].set_status(status)
         self.screens[-1].set_busy(job is not None)
@@ -246,6 +248,7 @@ class ScreenKeeper(OrderedApp):
     def before_event(self, event: events.Event, is_typed_ahead: bool) -> None:
         """Clear the messages on a key or a click, except warnings and errors that the user cannot have seen."""
         if isinstance(event, events.Key | events.MouseDown):
+            self.controller.shows_command = False
             notices = self.controller.notices
             notices[:] = [notice for notice in notices if is_typed_ahead and notice.role in (Role.WARNING, Role.ERROR)]
 

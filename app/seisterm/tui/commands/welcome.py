@@ -26,7 +26,7 @@ _OTHER_ROWS = 6  # The menus, the border, the greeting, the status and the keys.
 class WelcomeScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys(hint="choose"),
-        *topic("Move", key("choose", "enter", "Open it", "open")),
+        *topic("Move", key("choose", "Open it", "open")),
         *command_keys(with_traces=False),
     ]
 

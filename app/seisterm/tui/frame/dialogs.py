@@ -104,7 +104,7 @@ def offer_rows(offers: Sequence[Offer]) -> list[Line]:
 class ChooseScreen(Dialog[Offer]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys(hint="choose"),
-        *topic("Choose", key("choose", "enter", "Accept", "accept")),
+        *topic("Choose", key("choose", "Accept", "accept")),
     ]
 
     def __init__(self, title: str, offers: Sequence[Offer]) -> None:

@@ -1,7 +1,7 @@
 """Shows text that is only read, such as a protocol or past messages."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import ClassVar
 
 from rich.segment import Segment
@@ -13,14 +13,15 @@ from textual.strip import Strip
 
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Notice, Role
-from seisterm.render.cells.tables import Line, basis_lines, line_width, paragraph
-from seisterm.results.basis import Basis
+from seisterm.render.cells.tables import Line, as_canvas, line_width, paragraph
 from seisterm.tui.frame.screens import Page
+from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.keys import key, topic
 
 _SIDEWAYS = 20  # Columns that one key scrolls.
+_COPIED_WIDTH = 100
 _MARGINS = 2  # One of them is the scrollbar's.
 
 
@@ -43,15 +44,17 @@ class TextView(ScrollView, can_focus=False):
 class ReadingScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Scroll",
-        key("up", "up", "Scroll up", "scroll", "shift(0, -1)"),
-        key("down", "down", "Scroll down", "scroll", "shift(0, 1)"),
-        key("page-up", "pageup", "A page up", action="turn(-1)"),
-        key("page-down", "pagedown,space", "A page down", action="turn(1)"),
-        key("to-start", "home", "To the top", action="turn(-1000000)"),
-        key("to-end", "end", "To the end", action="turn(1000000)"),
-        key("left", "left", "Scroll left", action=f"shift(-{_SIDEWAYS}, 0)"),
-        key("right", "right", "Scroll right", action=f"shift({_SIDEWAYS}, 0)"),
-        key("done", "enter", "Go back", action="done"),
+        key("up", "Scroll up", "scroll", "shift(0, -1)"),
+        key("down", "Scroll down", "scroll", "shift(0, 1)"),
+        key("page-up", "A page up", action="turn(-1)"),
+        key("page-down", "A page down", action="turn(1)"),
+        key("read-on", "A page down", action="turn(1)"),
+        key("to-start", "To the top", action="turn(-1000000)"),
+        key("to-end", "To the end", action="turn(1000000)"),
+        key("left", "Scroll left", action=f"shift(-{_SIDEWAYS}, 0)"),
+        key("right", "Scroll right", action=f"shift({_SIDEWAYS}, 0)"),
+        key("done", "Go back"),
+        key("copy", "Copy the text", "copy"),
     )
 
     def __init__(self, title: str, lines: Callable[[int], Sequence[Line]], at_end: bool = False) -> None:
@@ -66,34 +69,25 @@ class ReadingScreen(Page[None]):
         yield self.title_bar
         yield self.text
 
-    @property
-    def scrolled(self) -> ScrollView:
-        return self.text
-
-    @property
-    def text_width(self) -> int:
-        return self.app.size.width - _MARGINS
-
     def on_mount(self) -> None:
         if self._at_end:
             self.call_after_refresh(self.text.scroll_end, animate=False, immediate=True)
 
     def show(self) -> None:
         self.title_bar.show_title(str(self.title))
-        self.text.show(self.lines(self.text_width))
+        self.text.show(self.lines(self.app.size.width - _MARGINS))
 
     def action_shift(self, columns: int, rows: int) -> None:
-        self.scrolled.scroll_relative(columns, rows, animate=False, immediate=True)
+        self.text.scroll_relative(columns, rows, animate=False, immediate=True)
 
     def action_turn(self, pages: int) -> None:
-        self.action_shift(0, pages * max(self.scrolled.size.height - 2, 1))
+        self.action_shift(0, pages * max(self.text.size.height - 2, 1))
+
+    def action_copy(self) -> None:
+        self.ask(requests.Copy("the text", as_canvas(self.lines(_COPIED_WIDTH)).text()))
 
     def action_done(self) -> None:
         self.dismiss()
-
-
-def basis_screen(title: str, basis: Basis) -> ReadingScreen:
-    return ReadingScreen(f"{title}: what it rests on", partial(basis_lines, basis))
 
 
 def messages_screen(notices: Sequence[Notice]) -> ReadingScreen:

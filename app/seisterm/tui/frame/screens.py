@@ -14,7 +14,7 @@ from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue, Value
-from seisterm.tui.widgets.keys import VIEW_ONLY, KeyRow, fixed_key, key, topic
+from seisterm.tui.widgets.keys import VIEW_ONLY, KeyRow, fixed_key, key, topic, typing_key
 from seisterm.tui.widgets.requests import guarded
 from seisterm.tui.widgets.status import Status, StatusRow
 
@@ -23,7 +23,7 @@ EVERYWHERE = "Everywhere"
 
 _TERMINAL_KEYS = [
     fixed_key("interrupt", "ctrl+c", "Go back, or quit from the traces"),
-    key("redraw", "ctrl+l", "Draw a garbled screen again", action="app.redraw"),
+    key("redraw", "Draw a garbled screen again", action="app.redraw"),
     fixed_key("app.suspend_to_shell", "ctrl+z", "Suspend; fg in the shell brings it back"),
 ]
 
@@ -32,11 +32,12 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = topic(
         EVERYWHERE,
-        key("palette", "colon,ctrl+p", "Type a command", "command"),
-        key("menu", "m,f10", "Open the menus", "menu"),
-        key("keys", "question_mark", "List the keys", "help"),
+        key("palette", "Type a command", "command"),
+        key("menu", "Open the menus", "menu"),
+        key("keys", "List the keys", "help"),
         fixed_key("keys", "f1", "List the keys"),
-        key("back", "escape,q", "Go back", "back"),
+        key("back", "Go back", "back"),
+        key("copy-command", "Copy the command"),
         *_TERMINAL_KEYS,
     )
 
@@ -151,6 +152,9 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
     def action_keys(self) -> None:
         self.ask(ShowKeys())
 
+    def action_copy_command(self) -> None:
+        self.ask(requests.CopyLastCommand())
+
     def action_back(self) -> None:
         self.dismiss()
 
@@ -207,10 +211,11 @@ class Dialog(BaseScreen[Result], ModalScreen[Result]):
 class TypingDialog(Dialog[Result], inherit_bindings=False):
     BINDINGS: ClassVar[list[BindingType]] = topic(
         EVERYWHERE,
-        fixed_key("palette", "ctrl+p", "Type a command"),
-        fixed_key("menu", "f10", "Open the menus"),
+        typing_key("palette", "Type a command"),
+        typing_key("menu", "Open the menus"),
         fixed_key("keys", "f1", "List the keys", "help"),
-        fixed_key("back", "escape", "Go back", "cancel"),
+        typing_key("back", "Go back", "cancel"),
+        typing_key("copy-command", "Copy the command"),
         *_TERMINAL_KEYS,
     )
 

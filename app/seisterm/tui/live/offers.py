@@ -15,9 +15,10 @@ from seisterm.io.live.feed import Offered, is_whole_station, station_of
 from seisterm.io.live.origin import patterns_in
 from seisterm.language.parameters import Parameter
 from seisterm.render.cells.canvas import Role, Span, shortened
+from seisterm.render.cells.grid import Sheet
 from seisterm.render.cells.tables import Line
 from seisterm.tui.frame.dialogs import QuestionScreen
-from seisterm.tui.frame.long_list import LongListPage
+from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.keys import key, topic
@@ -29,18 +30,18 @@ _LONGEST_ID = 32
 _PATTERN = Parameter("pattern", "Select the channels that match, such as HH? or *.ROOF.*")
 
 
-class OffersScreen(LongListPage[list[str]]):
+class OffersScreen(GridPage[list[str]]):
     """Lists the channels. Its result is the chosen ids, or an empty list if the user goes back."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("channel", "move"),
         *topic(
             "Channels",
-            key("toggle", "space", "Select or deselect the channel", "select", "toggle_channel"),
-            key("station", "s", "The same for its whole station", "station"),
-            key("all", "a", "The same for all"),
-            key("find", "/", "Select by a pattern", "pattern"),
-            key("choose", "enter", "Watch those selected, or else this sensor", "watch"),
+            key("toggle", "Select or deselect the channel", "select", "toggle_channel"),
+            key("station", "The same for its whole station", "station"),
+            key("all", "The same for all"),
+            key("find", "Select by a pattern", "pattern"),
+            key("choose", "Watch those selected, or else this sensor", "watch"),
         ),
     ]
 
@@ -55,7 +56,7 @@ class OffersScreen(LongListPage[list[str]]):
 
     def compose_body(self) -> ComposeResult:
         yield self._title_bar
-        yield self.rows
+        yield self.grid
 
     def _cells_of(self, row: int) -> Sequence[Line]:
         name, end, _ = self._offers[row]
@@ -70,11 +71,11 @@ class OffersScreen(LongListPage[list[str]]):
 
     def show(self) -> None:
         self._title_bar.show_title(str(self.title), self._server)
-        self.rows.show_rows(_HEADINGS, len(self._offers), self._cells_of, (3,))
+        self.grid.show(Sheet(_HEADINGS, len(self._offers), self._cells_of, (3,), naming=2))
 
     @property
     def _current(self) -> str:
-        return self._names[self.rows.current]
+        return self._names[self.grid.current]
 
     def readout(self) -> Sequence[Span]:
         if self._selected:
@@ -112,7 +113,7 @@ class OffersScreen(LongListPage[list[str]]):
             self.ask(requests.Hint(f"No channel matches {excerpt(text)}"))
             return
         self._selected.update(found)
-        self.rows.current = self._names.index(found[0])
+        self.grid.go_to(self._names.index(found[0]))
         self.update()
 
     def action_choose(self) -> None:

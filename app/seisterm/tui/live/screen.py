@@ -84,11 +84,11 @@ class LiveScreen(ScrollingStack):
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Live",
-            key("to-end", "end", "Return to now", "now"),
-            key("pause", "space", "Pause, or return to now"),
-            key("freeze", "f", "Freeze what has come, to work on it", "freeze", "launch('freeze')"),
-            key("spectrum", "s", "The trace's spectrum, its spectrogram, or neither", "spectrum"),
-            key("onsets", "t", "Mark where STA/LTA triggers, or stop", "STA/LTA"),
+            key("to-end", "Return to now", "now"),
+            key("pause", "Pause, or return to now"),
+            key("freeze", "Freeze what has come, to work on it", "freeze", "launch('freeze')"),
+            key("spectrum", "The trace's spectrum, its spectrogram, or neither", "spectrum"),
+            key("onsets", "Mark where STA/LTA triggers, or stop", "STA/LTA"),
         ),
         *FILTER_KEYS,
     ]
@@ -197,7 +197,7 @@ class LiveScreen(ScrollingStack):
         """Run one of the commands that work on live data."""
         command, texts = read_statement(line)
         if "out" in texts:
-            raise SeistermError("the numbers change all the time; press f to freeze the data, and write them then")
+            raise SeistermError("the numbers change all the time; press F to freeze the data, and write them then")
         if command.name == "view-filter":
             outcome = engine.perform(self.state, line)
             self.ask(requests.Tell(outcome.messages))
@@ -230,8 +230,8 @@ class OnlyLiveScreen(LiveScreen):
 
     BINDINGS: ClassVar[list[BindingType]] = topic(
         "Commands",
-        key("quit", "q", "Quit", "quit", "interrupt"),
-        key("open", "o", "Open a file", action="launch('open')"),
+        key("quit", "Quit", "quit", "interrupt"),
+        key("open", "Open a file", action="launch('open')"),
     )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

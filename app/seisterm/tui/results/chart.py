@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, ClassVar
 
 from textual.app import ComposeResult
@@ -16,35 +15,25 @@ from seisterm.features.step_table.commands import ChooseCalibration
 from seisterm.features.step_table.method.setup import Program
 from seisterm.features.view.charts import limit_texts
 from seisterm.io.metadata import saved_sensors
-from seisterm.language.statements import without_output
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.tables import basis_rows, report_lines
 from seisterm.results.analysis import Analysis, Places, ShownAnalysis
-from seisterm.runtime import atomic
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
 from seisterm.session.outcome import Message
-from seisterm.tui.frame.reading import ReadingScreen
-from seisterm.tui.frame.screens import Page
 from seisterm.tui.results.chart_place import ChartPlace
-from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed, script_to
+from seisterm.tui.results.frame import ResultPage
+from seisterm.tui.results.result_keys import script_to
 from seisterm.tui.traces.stack_screen import SignalsScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import TitleBar
-from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import CURSOR_MOVES, ZOOMING, key, topic
 from seisterm.tui.widgets.requests import guarded
 
 _AXIS_LABELS = 9  # Columns.
 _ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
-
-
-def _write_numbers(analysis: Analysis, name: str, overwrite: bool) -> list[Message]:
-    atomic.write_text(Path(name), analysis.as_csv(), overwrite)
-    return [Message(f"Saved {name}")]
 
 
 def _save_sensor(fit: ResponseFit, name: str, overwrite: bool) -> list[Message]:
@@ -62,68 +51,68 @@ def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
     return signals
 
 
-class ChartScreen(Page[None]):
+class ChartScreen(ResultPage):
     """Shows whatever analysis the state holds, for as long as it holds one."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Result",
-            WHOLE,
-            key("visit", "enter", "Go to that time in the traces", "go there"),
-            key("next-result", "n", "The next trace's result", "next trace"),
-            key("sections", "s", "Look at the sections, and drop some", "sections"),
+            key("visit", "Go to that time in the traces", "go there"),
+            key("next-result", "The next trace's result", "next"),
+            key("sections", "Look at the sections, and drop some", "sections"),
         ),
         *topic(
             "Look",
-            key("next-view", "tab,down", "The next view", "view", "turn(1)"),
-            key("previous-view", "up", "The previous view", action="turn(-1)"),
-            key("cursor-left", "comma", "Cursor left", "cursor", "cursor(-1)"),
-            key("cursor-right", ".", "Cursor right", "cursor", "cursor(1)"),
-            key("leap-left", "<", "Cursor far left", action="cursor(-8)"),
-            key("leap-right", ">", "Cursor far right", action="cursor(8)"),
-            key("pan-left", "left", "Pan left", action="pan(-1)"),
-            key("pan-right", "right", "Pan right", action="pan(1)"),
-            key("next-peak", "j", "Jump to the next labelled peak"),
+            key("next-view", "The next view", "view", "turn(1)"),
+            key("previous-view", "The previous view", action="turn(-1)"),
+            key("cursor-left", "Cursor left", "cursor", "cursor(-1)"),
+            key("cursor-right", "Cursor right", "cursor", "cursor(1)"),
+            key("leap-left", "Cursor far left", action="cursor(-8)"),
+            key("leap-right", "Cursor far right", action="cursor(8)"),
+            key("pan-left", "Pan left", action="pan(-1)"),
+            key("pan-right", "Pan right", action="pan(1)"),
+            key("next-peak", "Jump to the next labelled peak"),
         ),
         *topic(
             "The fit",
-            key("signals", "v", "View the traces and the fit", "signals"),
-            key("to-dispcal", "d", "Carry the result into DISPCAL", "DISPCAL", "carry('dispcal')"),
-            key("to-tiltcal", "t", "Carry the result into TILTCAL", "TILTCAL", "carry('tiltcal')"),
-            key("keep-sensor", "k", "Save the result as a sensor", "sensor"),
+            key("signals", "View the traces and the fit", "signals"),
+            key("to-dispcal", "Carry the result into DISPCAL", "DISPCAL", "carry('dispcal')"),
+            key("to-tiltcal", "Carry the result into TILTCAL", "TILTCAL", "carry('tiltcal')"),
+            key("keep-sensor", "Save the result as a sensor", "sensor"),
         ),
         *topic(
             "Look",
-            key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
-            key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
-            key("zoom-all", "0", "Show everything"),
-            key("log-x", "x", "A linear or a log x axis", action="flip_scale(False)"),
-            key("log-y", "y", "A linear or a log y axis", action="flip_scale(True)"),
-            key("limits", "L", "Fix the limits of the axes"),
-        ),
-        *topic(
-            "Result",
-            key("edit", "e", "Edit the parameters", "edit"),
-            key("export", "w", "Write the numbers as CSV", "CSV"),
-            key("figure", "f", "Write a figure", "figure"),
-            key("protocol", "i", "Read the method, and what it rests on", "info"),
+            key("zoom-in", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
+            key("zoom-out", "Zoom out", "zoom", "zoom(2)"),
+            key("zoom-all", "Show everything"),
+            key("log-x", "A linear or a log axis across", action="flip_scale(False)"),
+            key("log-y", "A linear or a log axis upward", action="flip_scale(True)"),
+            key("limits", "Fix the limits of the axes"),
         ),
     ]
 
     def __init__(self, shown: ShownAnalysis, state: State) -> None:
-        super().__init__("Chart")
+        super().__init__(shown.analysis.title)
         self.analysis = shown.analysis
         self._place = ChartPlace(shown).on_main_peak() if shown.cursor is None else ChartPlace(shown, shown.cursor)
         self._workspace = state.workspace
         self._view = state.view
         self._signals: BackgroundValue[Sequence[Trace]] = self.background_value(self._show_signals)
-        self._title_bar = TitleBar()
-        self._facts = Prose(classes="margined")
         self._plot = ChartPlot(background_value=self.background_value)
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
-        yield self._facts
+    @property
+    def report(self) -> Analysis:
+        return self.analysis
+
+    @property
+    def line(self) -> str:
+        return self._place.shown.line
+
+    @property
+    def headline(self) -> Sequence[str]:
+        return self.analysis.headline
+
+    def compose_result(self) -> ComposeResult:
         yield self._plot
 
     def follow(self, state: State) -> None:
@@ -152,7 +141,7 @@ class ChartScreen(Page[None]):
         line = self._place.shown.line
         return not traces_changed and shown.analysis.sections is not None and differ_only_in_choice(shown.line, line)
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in _ALONG_THE_AXIS:
             return self._place.has_cursor
         if action == "sections":
@@ -168,7 +157,7 @@ class ChartScreen(Page[None]):
             return fit.sensor is not None
         if action in ("carry", "keep_sensor"):
             return isinstance(fit, SensorFit) and bool(fit.sources)
-        return True
+        return super().check_action(action, parameters)
 
     @property
     def awaited_job(self) -> Job[Any] | None:
@@ -179,30 +168,35 @@ class ChartScreen(Page[None]):
         return self.analysis.pages[self._place.shown.page].places
 
     def is_hinted(self, binding: Binding) -> bool:
-        if binding.id == "whole":
-            return is_windowed(self.analysis.basis)
         if binding.id in (*CURSOR_MOVES, *ZOOMING) and isinstance(self.analysis, SensorFit):
             return False  # The row has no room for these beside the fit's own keys.
         if binding.id == "next-view":
             return len(self.analysis.pages) > 1
         return super().is_hinted(binding)
 
-    def show(self) -> None:
+    def show_result(self) -> None:
         place = self._place
-        self._title_bar.show_tabs(self.analysis.title, [page.name for page in self.analysis.pages], place.shown.page)
-        count = self.analysis.headline_count
-        facts = [
-            [(fact, Role.ACCENT if row < count else Role.TEXT)] for row, fact in enumerate(self.analysis.judged_facts)
-        ]
-        if place.shown.is_limited:
-            overshoot = place.shown.overshoot
-            words = (overshoot, Role.WARNING) if overshoot else ("The limits are fixed", Role.DIM)
-            facts.append([words, ("; L changes them", Role.DIM)])
-        self._facts.show([*facts, *basis_rows(self.analysis.basis, self.app.size.width - 2)])
+        self.title = self.analysis.title
+        self.title_bar.show_tabs(
+            self.numbered(self.title), [page.name for page in self.analysis.pages], place.shown.page
+        )
         self._plot.show(place.shown.charts, place.shown.span, place.cursor if place.has_cursor else None)
 
+    def numbered(self, title: str) -> str:
+        """Return the title with the result's number, if the command gave several."""
+        shown = self._place.shown
+        return (
+            f"{title}  {shown.peers.index(shown.analysis) + 1} of {len(shown.peers)}" if len(shown.peers) > 1 else title
+        )
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        overshoot = self._place.shown.overshoot
+        return [overshoot, *super().warnings] if overshoot else super().warnings
+
     def readout(self) -> Sequence[Span]:
-        return self._place.readout()
+        limits = [("The limits are fixed  ", Role.DIM)] if self._place.shown.is_limited else []
+        return [*limits, *self._place.readout()]
 
     def _go(self, place: ChartPlace) -> None:
         if place.shown is not self._place.shown:
@@ -274,27 +268,6 @@ class ChartScreen(Page[None]):
 
     def action_back(self) -> None:
         self.ask(requests.SetShown(None))
-
-    def action_whole(self) -> None:
-        self.ask(again_on_whole(self._place.shown.line, self.analysis.basis))
-
-    def action_edit(self) -> None:
-        command, texts = without_output(self._place.shown.line)
-        self.ask(requests.OpenForm(command.name, texts))
-
-    @property
-    def _command_name(self) -> str:
-        return self._place.shown.line.split()[0]
-
-    def action_figure(self) -> None:
-        self.ask(requests.OpenForm("figure", {"path": f"{self._command_name}.png"}))
-
-    def action_export(self) -> None:
-        writer = partial(_write_numbers, self.analysis)
-        self.ask(requests.Write("Write CSV", "The method and the numbers", f"{self._command_name}.csv", writer))
-
-    def action_protocol(self) -> None:
-        self.app.push_screen(ReadingScreen(self.analysis.title, partial(report_lines, self.analysis)))
 
     @property
     def _fit(self) -> SensorFit:

@@ -22,17 +22,15 @@ from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.helicorder import ROW_LENGTHS, Helicorder
 from seisterm.session.history import State
 from seisterm.session.view import LEAST_GAIN, MOST_GAIN
-from seisterm.tui.frame.reading import basis_screen
-from seisterm.tui.frame.screens import Page
+from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.result_keys import script_to
 from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.appearance import appearance_of
-from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.base import Plot
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.requests import guarded
 
-_OTHER_ROWS = 4  # The title, the axis, the status and the keys.
+_OTHER_ROWS = 7  # The title, the headline, the basis, a warning, the axis, the status and the keys.
 _MOST_ROWS = 300
 _COLUMNS_AROUND = 3  # To each side of the cursor, in the window that enter opens.
 
@@ -76,36 +74,31 @@ class DrumPlot(Plot):
             self.post_message(self.Pointed(drum.folded.time_at(row, column * drum.glyphs.across)))
 
 
-class DayplotScreen(Page[None]):
+class DayplotScreen(ResultPage):
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Look",
-            key("choose", "enter", "Go there in the traces", "go there"),
-            key("cursor-left", "left,comma", "Cursor left", action="move(0, -1)"),
-            key("cursor-right", "right,.", "Cursor right", action="move(0, 1)"),
-            key("leap-left", "<", "Cursor far left", action="move(0, -8)"),
-            key("leap-right", ">", "Cursor far right", action="move(0, 8)"),
-            key("focus-up", "up", "A row up", action="move(-1, 0)"),
-            key("focus-down", "down", "A row down", action="move(1, 0)"),
-            key("peak", "k", "Go to the largest swing", "peak"),
-            key("zoom-in", "+", "Shorter rows", "rows", "resize(False)"),
-            key("zoom-out", "-", "Longer rows", "rows", "resize(True)"),
-            key("more-gain", "*", "Double the gain", "gain", "gain(2)"),
-            key("less-gain", "_", "Halve the gain", "gain", "gain(0.5)"),
-            key("previous-span", "{", "The day before", "day", "turn(False)"),
-            key("next-span", "}", "The day after", "day", "turn(True)"),
-        ),
-        *topic(
-            "Result",
-            key("edit", "e", "Edit the parameters"),
-            key("figure", "f", "Write a figure", "figure"),
-            key("protocol", "i", "Read what it rests on", "info"),
+            key("choose", "Go there in the traces", "go there"),
+            key("cursor-left", "Cursor left", action="move(0, -1)"),
+            key("cursor-right", "Cursor right", action="move(0, 1)"),
+            key("pan-left", "Cursor left", action="pan(-1)"),
+            key("pan-right", "Cursor right", action="pan(1)"),
+            key("leap-left", "Cursor far left", action="move(0, -8)"),
+            key("leap-right", "Cursor far right", action="move(0, 8)"),
+            key("focus-up", "A row up", action="move(-1, 0)"),
+            key("focus-down", "A row down", action="move(1, 0)"),
+            key("peak", "Go to the largest swing", "peak"),
+            key("zoom-in", "Shorter rows", "rows", "resize(False)"),
+            key("zoom-out", "Longer rows", "rows", "resize(True)"),
+            key("more-gain", "Double the gain", "gain", "gain(2)"),
+            key("less-gain", "Halve the gain", "gain", "gain(0.5)"),
+            key("previous-span", "The day before", "day", "turn(False)"),
+            key("next-span", "The day after", "day", "turn(True)"),
         ),
     ]
 
     def __init__(self, state: State) -> None:
         super().__init__("Day plot")
-        self._title_bar = TitleBar()
         self._plot = DrumPlot()
         self._gain = 1.0
         self._length: int | None = None  # Of a row, once a key has chosen it.
@@ -123,9 +116,23 @@ class DayplotScreen(Page[None]):
     def _within(self, time: int) -> int:
         return min(max(time, self._helicorder.start), self._helicorder.end - 1)
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
+    @property
+    def report(self) -> Helicorder:
+        return self._helicorder
+
+    @property
+    def line(self) -> str:
+        return self._shown.line
+
+    @property
+    def headline(self) -> Sequence[str]:
+        return self._helicorder.headline
+
+    def compose_result(self) -> ComposeResult:
         yield self._plot
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "whole" and super().check_action(action, parameters)
 
     def holds_for(self, state: State, traces_changed: bool) -> bool:
         return state.shown is not None and isinstance(state.shown.analysis, Helicorder)
@@ -148,10 +155,10 @@ class DayplotScreen(Page[None]):
             self._drawn = settings, Drum.of(*settings)
         return self._drawn[1]
 
-    def show(self) -> None:
+    def show_result(self) -> None:
         drum = self._drum
         helicorder = self._helicorder
-        self._title_bar.show_title(helicorder.title, helicorder.spacing_words(drum.folded.spacing / self._gain))
+        self.title_bar.show_title(helicorder.title, helicorder.spacing_words(drum.folded.spacing / self._gain))
         self._plot.show(drum, self._gain, self._cursor)
 
     def readout(self) -> Sequence[Span]:
@@ -178,6 +185,9 @@ class DayplotScreen(Page[None]):
         time = self._cursor + rows * length + columns * -(-length // self._drum.columns)
         if columns or time == self._within(time):
             self._go(time)
+
+    def action_pan(self, columns: int) -> None:
+        self.action_move(0, columns)
 
     def action_peak(self) -> None:
         values = self._helicorder.columns
@@ -222,14 +232,3 @@ class DayplotScreen(Page[None]):
 
     def action_back(self) -> None:
         self.ask(requests.SetShown(None))
-
-    def action_edit(self) -> None:
-        command, texts = without_output(self._shown.line)
-        self.ask(requests.OpenForm(command.name, texts))
-
-    def action_figure(self) -> None:
-        self.ask(requests.OpenForm("figure", {"path": "dayplot.png"}))
-
-    def action_protocol(self) -> None:
-        if self._helicorder.basis:
-            self.app.push_screen(basis_screen(self._helicorder.title, self._helicorder.basis))

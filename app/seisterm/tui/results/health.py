@@ -1,19 +1,18 @@
 """Shows station health: a line for each channel, the evidence for each finding, and a way to it in the traces."""
 
-import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, NamedTuple, Self
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
-from textual.content import Content
+from textual.containers import Horizontal, Vertical
 
 from seisterm.core import units
 from seisterm.core.errors import explain
-from seisterm.core.text import brief, printable
-from seisterm.core.time import date_and_clock, duration
+from seisterm.core.text import brief, counted
+from seisterm.core.time import date_and_clock
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
 from seisterm.features.health.evidence import CheckedFiles, excerpt_of, spectrum_of
@@ -21,30 +20,29 @@ from seisterm.features.health.method.findings import Finding
 from seisterm.features.health.report import ChannelHealth, HealthReport
 from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
-from seisterm.render.cells.canvas import Canvas, Role, shortened
+from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.coverage_bar import draw_coverage
-from seisterm.render.cells.tables import Line, basis_rows
-from seisterm.results.basis import Basis
+from seisterm.render.cells.grid import Sheet
+from seisterm.render.cells.headline import GRADES
+from seisterm.render.cells.table_sheet import sheet_of
+from seisterm.render.cells.tables import Line
 from seisterm.results.charts import Chart
 from seisterm.results.requests import Request
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 from seisterm.tui.archive.timeline import SpanChoice
-from seisterm.tui.frame.reading import basis_screen
-from seisterm.tui.frame.screens import Page
-from seisterm.tui.results.result_keys import WHOLE, again_on_whole, is_windowed
+from seisterm.tui.frame.grid_page import GridPage
+from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.traces.stack_plot import StackPlot
-from seisterm.tui.widgets import navigation
+from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
-from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
-from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.lists import Choices, Rows, list_keys, table_width
+from seisterm.tui.widgets.grid import SORTING_KEYS
+from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
+from seisterm.tui.widgets.lists import list_keys
 
-_ROLES = {"ok": Role.GOOD, "warn": Role.WARNING, "fail": Role.ERROR}
-_HEADINGS = ("channel", "verdict", "covered", "usual rms")
-_LONGEST_ID = 24
+_HEADINGS = ("channel", "verdict", "covered", "usual rms", "reason")
 _WIDE = 120  # Columns from which coverage is drawn too.
 _BAR_WIDTH = 24
 
@@ -105,14 +103,16 @@ def _evidence(findings: Findings, trace: Trace | None, files: CheckedFiles) -> _
     return _Evidence(workspace, view, [place] if place else [], spectrum_of(trace))
 
 
-def _finding_line(finding: Finding) -> Line:
-    role = Role.WARNING
-    if finding.fails:
-        role = Role.ERROR
-    elif finding.kind == "event":
-        role = Role.TEXT
-    when = "" if finding.start is None else f"  at {date_and_clock(finding.start)}"
-    return [(finding.text, role), (when, Role.DIM)]
+def _finding_line(findings: Findings) -> Line:
+    """Return the words above the evidence: the current finding, its time and its number."""
+    channel, finding = findings.channel, findings.finding
+    if finding is None:
+        return [(channel.coverage.id, Role.STRONG), (f"  {channel.reason}", Role.DIM)]
+    role = Role.TEXT if finding.kind == "event" else GRADES[finding.verdict][1]
+    count = len(channel.observations)
+    number = f"{findings.number + 1} of {count}  " if count > 1 else ""
+    when = "" if finding.start is None else f"{date_and_clock(finding.start)}  "
+    return [(number + when, Role.STRONG), (finding.text, role)]
 
 
 @dataclass
@@ -122,91 +122,101 @@ class GoToFinding(Request):
     findings: Findings
 
 
-class HealthScreen(Page[None]):
+class HealthScreen(ResultPage, GridPage[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        *list_keys("channel", "channel"),
+        *list_keys("channel"),
         *topic(
             "Findings",
-            key("previous", "left", "The previous finding", "finding", "next_finding(-1)"),
-            key("next", "right,tab", "The next finding", "finding", "next_finding(1)"),
-            key("choose", "enter", "Go to the place in the trace", "go there"),
+            key("choose", "Go to the place in the trace", "go there"),
+            key("previous", "The previous finding", "finding", "next_finding(-1)"),
+            key("next", "The next finding", "finding", "next_finding(1)"),
         ),
-        *topic("Result", WHOLE, key("protocol", "i", "Read what it rests on", "info")),
+        *SORTING_KEYS,
+        *topic("Result", key("copy", "Copy the table")),
     ]
+    has_figure = False
 
     def __init__(self, findings: Findings, workspace: Workspace, files: CheckedFiles) -> None:
         """Take the evidence from the workspace, or from `files` for a channel that is not in it."""
         super().__init__("Station Health")
         self._findings = findings
         self._channels = findings.report.channels
-        self._basis = findings.report.basis or Basis()
+        self._extent = extent_of([channel.coverage for channel in self._channels])
         self._traces = {trace.key: trace for trace in workspace.traces}
         self._files = files
         self._evidence: BackgroundValue[_Evidence] = self.background_value(self._show_evidence)
-        self._title_bar = TitleBar()
-        self._basis_rows = Prose(classes="margined")
-        self._rows = Rows()
-        self._list = Choices(id="findings")
+        self._finding = Prose(id="finding", classes="margined")
         self._waveform = StackPlot(id="waveform", is_lettered=False)
         self._spectrum = ChartPlot(id="spectrum")
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
-        yield self._basis_rows
-        yield self._rows
-        yield self._list
-        with Horizontal(id="evidence"):
-            yield self._waveform
-            yield self._spectrum
+    @property
+    def report(self) -> HealthReport:
+        return self._findings.report
+
+    @property
+    def line(self) -> str:
+        return self._findings.line
+
+    @property
+    def headline(self) -> Sequence[str]:
+        return [counted(len(self._channels), "channel")]
+
+    def compose_result(self) -> ComposeResult:
+        yield self.grid
+        with Vertical(id="evidence"):
+            yield self._finding
+            with Horizontal():
+                yield self._waveform
+                yield self._spectrum
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("edit", "whole") and self._findings.archive:
+            return False  # The timeline's check is of all the files, and not of the work.
+        return super().check_action(action, parameters)
 
     def is_hinted(self, binding: Binding) -> bool:
-        return is_windowed(self._basis) if binding.id == "whole" else super().is_hinted(binding)
+        return binding.id not in CURSOR_MOVES and super().is_hinted(binding)
 
-    def _coverage(self, channel: ChannelHealth, span: tuple[int, int]) -> Line:
+    def _coverage(self, channel: ChannelHealth) -> Line:
         share = f"{channel.share:>6.1%}"
         if self.app.size.width < _WIDE:
             return [(share, Role.TEXT)]
         bar = Canvas.blank(_BAR_WIDTH, 1)
-        draw_coverage(bar, channel.coverage, *span)
+        draw_coverage(bar, channel.coverage, *self._extent)
         # Full blocks would be a dark hole in the highlighted row, and pass for no data.
         spans = [(text.replace("█", "━"), Role(role)) for text, role in bar.rows()[0]]
         return [*spans, (f" {share}", Role.TEXT)]
 
-    def _cells(self, channel: ChannelHealth, span: tuple[int, int]) -> list[Line]:
+    def _cells(self, row: int) -> list[Line]:
+        channel = self._channels[row]
         unit = units.pretty(channel.coverage.unit or "")
         level = f"{brief(channel.level, 3)} {unit}".strip() if channel.level else "-"
+        sign, role = GRADES[channel.verdict]
         return [
-            [(shortened(channel.coverage.id, _LONGEST_ID), Role.TEXT)],
-            [(channel.verdict, _ROLES[channel.verdict])],
-            self._coverage(channel, span),
+            [(channel.coverage.id, Role.ACCENT)],
+            [(f"{sign} {channel.verdict}", role)],
+            self._coverage(channel),
             [(level, Role.TEXT)],
+            [(channel.reason, Role.TEXT if channel.findings else Role.DIM)],
         ]
 
-    def show(self) -> None:
-        channels = self._channels
-        verdicts = [channel.verdict for channel in channels]
-        counts = ", ".join(f"{verdicts.count(word)} {word}" for word in _ROLES if word in verdicts)
-        self._title_bar.show_title(str(self.title), counts)
-        self._basis_rows.show(basis_rows(self._basis, self.app.size.width - 2))
-        extent = extent_of([channel.coverage for channel in channels])
-        rows = [self._cells(channel, extent) for channel in channels]
-        room = self.app.size.width - table_width(_HEADINGS, rows) - 3
-        for row, channel in zip(rows, channels, strict=True):
-            row.append([(textwrap.shorten(channel.reason, max(room, 12), placeholder=" …"), Role.TEXT)])
-        self._rows.show((*_HEADINGS, "reason"), rows, right=(2, 3))
-        self._rows.styles.height = min(len(channels), max(self.app.size.height // 3 - 2, 1)) + 1
-        self._rows.move_cursor(row=self._findings.row)
-        most = max(len(channel.observations) for channel in channels)
-        self._list.styles.height = max(min(most, self.app.size.height // 8), 1) + 1
+    def _sort_key(self, row: int, column: int) -> str | float | None:
+        channel = self._channels[row]
+        grade = list(GRADES).index(channel.verdict)
+        return (channel.coverage.id, grade, channel.share, channel.level or None, channel.reason)[column]
+
+    def show_result(self) -> None:
+        width, height = self.app.size
+        self.grid.show(Sheet(_HEADINGS, len(self._channels), self._cells, (2, 3), sort_key=self._sort_key))
+        self.grid.go_to(self._findings.row)
+        self.grid.styles.height = self.grid.lines_needed(width, max(height * 2 // 5, 2))
         self._show_channel()
 
     def _show_channel(self) -> None:
         findings = self._findings
-        channel = findings.channel
-        self._list.border_title = Content(printable(f"Findings of {channel.coverage.id}"))
-        self._list.show(list(map(_finding_line, channel.observations)) or [[(channel.reason, Role.DIM)]])
-        self._list.highlighted = findings.number if channel.observations else None
-        trace = self._traces.get(channel.key or 0)
+        self.title_bar.show_title(str(self.title), f"{self.grid.place + 1:,} of {len(self._channels):,}")
+        self._finding.show([_finding_line(findings)])
+        trace = self._traces.get(findings.channel.key or 0)
         work = partial(_evidence, findings, trace and unjoined(trace), self._files)
         self._evidence.request((findings.row, findings.number), "evidence", work)
         self._show_evidence()
@@ -214,40 +224,26 @@ class HealthScreen(Page[None]):
     def _show_evidence(self) -> None:
         """Show the evidence, or nothing while it is computed: another channel's must not stand under this name."""
         evidence = None if self._evidence.job else self._evidence.latest
-        self._waveform.border_title = Content("Waveform")
-        self._spectrum.border_title = Content("Spectrum")
         if not isinstance(evidence, _Evidence):
             self._waveform.show(Workspace(), View())
             self._spectrum.show([], remark=explain(evidence) if evidence else "")
             return
         (trace,) = evidence.workspace.traces
         self._waveform.show(evidence.workspace, evidence.view, {trace.key: evidence.shaded})
-        self._spectrum.border_title = Content(f"Spectrum of {duration(trace.end - trace.start)}")
-        self._spectrum.show([evidence.spectrum] if evidence.spectrum else [], remark="Too short or flat for one.")
+        self._spectrum.show(
+            [evidence.spectrum] if evidence.spectrum else [], remark="Too short or flat for a spectrum."
+        )
 
     def _go(self, findings: Findings) -> None:
         self._findings = findings
         self._show_channel()
 
-    def on_data_table_row_highlighted(self) -> None:
-        if self._rows.cursor_row != self._findings.row:
-            self._go(replace(self._findings, row=self._rows.cursor_row, number=0))
+    def row_changed(self) -> None:
+        row = self.grid.current
+        self._go(self._findings if row == self._findings.row else replace(self._findings, row=row, number=0))
 
-    def on_data_table_row_selected(self) -> None:
+    def row_clicked(self) -> None:
         self.action_choose()
-
-    def on_option_list_option_selected(self) -> None:
-        number = self._list.highlighted or 0
-        if number == self._findings.number:
-            self.action_choose()
-        else:
-            self._go(replace(self._findings, number=number))
-
-    def action_move(self, rows: int) -> None:
-        self._rows.move(rows)
-
-    def action_turn(self, pages: int) -> None:
-        self._rows.turn(pages)
 
     def action_next_finding(self, steps: int) -> None:
         self._go(self._findings.turned(steps))
@@ -255,10 +251,5 @@ class HealthScreen(Page[None]):
     def action_choose(self) -> None:
         self.ask(GoToFinding(self._findings))
 
-    def action_whole(self) -> None:
-        if is_windowed(self._basis):
-            self.dismiss()
-        self.ask(again_on_whole(self._findings.line, self._basis))
-
-    def action_protocol(self) -> None:
-        self.app.push_screen(basis_screen(str(self.title), self._basis))
+    def action_copy(self) -> None:
+        self.ask(requests.Copy("the table", sheet_of(self.report.table).as_text(self.grid.order)))

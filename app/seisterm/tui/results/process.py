@@ -14,7 +14,6 @@ from seisterm.core.time import iso
 from seisterm.features.strong_motion.method.usable_band import moved_highpass, moved_lowpass
 from seisterm.features.strong_motion.process_charts import Component, CorrectionView
 from seisterm.language.statements import read_statement, spell
-from seisterm.render.cells.canvas import Role
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.session.history import State
 from seisterm.tui.results.chart import ChartScreen
@@ -24,7 +23,8 @@ from seisterm.tui.widgets.chart_plot import ChartPlot
 from seisterm.tui.widgets.keys import key, topic
 
 _HINTED = ("highpass-down", "highpass-up", "lowpass-down", "lowpass-up", "automatic", "next-result", "next-view")
-_OF_OTHER_CHARTS = ("export", "flip_scale", "limits", "whole", "next_peak")
+_ALWAYS_HINTED = ("export", "protocol", "keys", "back")
+_OF_OTHER_CHARTS = ("flip_scale", "limits", "whole", "next_peak")
 
 
 class _SpectraPlot(ChartPlot):
@@ -46,16 +46,18 @@ class ProcessScreen(ChartScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Corners",
-            key("highpass-down", "1", "Lower the high-pass", "low", "highpass(-1)"),
-            key("highpass-up", "2", "Raise the high-pass", "low", "highpass(1)"),
-            key("lowpass-down", "3", "Lower the low-pass", "high", "lowpass(-1)"),
-            key("lowpass-up", "4", "Raise the low-pass, or leave it out", "high", "lowpass(1)"),
-            key("automatic", "a", "Choose the corners automatically again", "auto"),
+            key("highpass-down", "Lower the high-pass", "low", "highpass(-1)"),
+            key("highpass-up", "Raise the high-pass", "low", "highpass(1)"),
+            key("lowpass-down", "Lower the low-pass", "high", "lowpass(-1)"),
+            key("lowpass-up", "Raise the low-pass, or leave it out", "high", "lowpass(1)"),
+            key("automatic", "Choose the corners automatically again", "auto"),
         ),
         *topic(
             "Result",
-            key("next-result", "n", "The next sensor or event", "next sensor"),
-            key("next-view", "tab,down", "The next component", "component", "turn(1)"),
+            key("next-result", "The next sensor or event", "next"),
+            key("next-view", "The next component", "view", "turn(1)"),
+            key("export", "Write the corrected traces to a file", "write", "launch('save')"),
+            key("undo", "Take the correction back", action="launch('undo')"),
         ),
     ]
 
@@ -64,9 +66,7 @@ class ProcessScreen(ChartScreen):
         self._spectra = _SpectraPlot(id="spectra")
         self._is_onset_given = read_statement(shown.line)[1]["onset"] != "auto"
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
-        yield self._facts
+    def compose_result(self) -> ComposeResult:
         with Horizontal():
             yield self._spectra
             yield self._plot
@@ -91,21 +91,19 @@ class ProcessScreen(ChartScreen):
             self._place = self._place.following(state.shown)
             self.update()
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action not in _OF_OTHER_CHARTS and super().check_action(action, parameters)
 
     def is_hinted(self, binding: Binding) -> bool:
-        return (binding.id in _HINTED or binding.action in ("keys", "back")) and super().is_hinted(binding)
+        return binding.id in (*_HINTED, *_ALWAYS_HINTED) and super().is_hinted(binding)
 
-    def show(self) -> None:
+    @property
+    def headline(self) -> Sequence[str]:
+        return self._component.facts
+
+    def show_result(self) -> None:
         shown = self._place.shown
-        title = "Process"
-        if len(shown.peers) > 1:
-            title += f" {shown.peers.index(shown.analysis) + 1} of {len(shown.peers)}"
-        self._title_bar.show_tabs(title, [each.tab for each in self._components], shown.page)
-        headline, details = self._component.facts
-        role = Role.WARNING if self._component.fault else Role.ACCENT
-        self._facts.show([[(headline, role)], [(details, Role.TEXT)]])
+        self.title_bar.show_tabs(self.numbered("Process"), [each.tab for each in self._components], shown.page)
         spectra = self._component.page.beside
         self._spectra.show([spectra] if spectra else [])
         self._plot.show(shown.charts, shown.span, self._place.cursor)

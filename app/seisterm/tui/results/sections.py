@@ -6,7 +6,7 @@ from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from seisterm.core.errors import explain
@@ -16,27 +16,27 @@ from seisterm.core.true_times import true_interval
 from seisterm.features.spectra.section_choice import SectionList, differ_only_in_choice, with_choice
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.grid import Sheet
 from seisterm.render.cells.stack import Shaded
-from seisterm.render.cells.tables import Line, report_lines
-from seisterm.results.analysis import ShownAnalysis
+from seisterm.render.cells.tables import Line
+from seisterm.results.analysis import Analysis, ShownAnalysis
 from seisterm.results.charts import Chart, framed
 from seisterm.results.sectioning import USUAL_THRESHOLD, SectionChoice, Sectioning
 from seisterm.session.history import State
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
-from seisterm.tui.frame.long_list import LongListPage
-from seisterm.tui.frame.reading import ReadingScreen
+from seisterm.tui.frame.grid_page import GridPage
+from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.traces.stack_plot import StackPlot
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue
-from seisterm.tui.widgets.bars import TitleBar
-from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
-from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.grid import SORTING_KEYS
+from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
 from seisterm.tui.widgets.requests import guarded
 
-_HEADINGS = ("no.", "start", "level", "")
+_HEADINGS = ("no.", "start", "level", "use")
 _ROLES = {"used": Role.DIM, "kept": Role.GOOD, "dropped": Role.ERROR, "rejected": Role.WARNING}
 
 
@@ -53,20 +53,21 @@ def _chart_of(shown: ShownAnalysis, number: int) -> Chart:
     return framed(shown.analysis.section_chart(number), shown.command, shown.axes)
 
 
-class SectionsScreen(LongListPage[None]):
+class SectionsScreen(ResultPage, GridPage[None]):
     """Runs the analysis again with another choice of sections for each key, and follows the state."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        *list_keys("section", "section"),
+        *list_keys("section"),
         *topic(
             "Sections",
-            key("toggle", "space", "Drop the section, or use it again", "drop", "toggle_section"),
-            key("reject", "r", "Reject loud sections, or stop that", "reject"),
-            key("threshold-up", "+", "Raise the threshold", "threshold", "threshold(True)"),
-            key("threshold-down", "-", "Lower the threshold", "threshold", "threshold(False)"),
-            key("all", "a", "Use all sections", "all"),
-            key("protocol", "i", "Read the method, and any SESAME criteria", "info"),
+            key("toggle", "Drop the section, or use it again", "drop", "toggle_section"),
+            key("reject", "Reject loud sections, or stop that", "reject"),
+            key("threshold-up", "Raise the threshold", "threshold", "threshold(True)"),
+            key("threshold-down", "Lower the threshold", "threshold", "threshold(False)"),
+            key("all", "Use all sections", "all"),
         ),
+        *SORTING_KEYS,
+        *topic("Result", key("export", "Write the list of sections to a file", "write")),
     ]
 
     def __init__(self, shown: ShownAnalysis, listing: SectionList, workspace: Workspace) -> None:
@@ -76,8 +77,6 @@ class SectionsScreen(LongListPage[None]):
         self._adopt(shown)
         self._traces: BackgroundValue[Workspace] = self.background_value()
         self._chart: BackgroundValue[Chart] = self.background_value()
-        self._title_bar = TitleBar()
-        self._facts = Prose(classes="margined")
         self._curve = ChartPlot(background_value=self.background_value)
         self._stack = StackPlot(is_struck=True)
 
@@ -87,12 +86,28 @@ class SectionsScreen(LongListPage[None]):
         self._shown = shown
         self._sections = sections
         self._left_out: Shaded = {trace.key: sections.left_out_of(name) for name, trace in sections.traces.items()}
+        self.grid.show(Sheet(_HEADINGS, len(sections.numbers), self._cells_of, (0, 1, 2), sort_key=self._sort_key))
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
-        yield self._facts
+    @property
+    def report(self) -> Analysis:
+        return self._shown.analysis
+
+    @property
+    def line(self) -> str:
+        return self._shown.line
+
+    @property
+    def headline(self) -> Sequence[str]:
+        """Return always two lines, so that nothing moves while sections are dropped."""
+        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
+        return [self.report.facts[0], usage[0]]
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return binding.id not in (*CURSOR_MOVES, "sort-up", "sort-down", "edit") and super().is_hinted(binding)
+
+    def compose_result(self) -> ComposeResult:
         with Horizontal():
-            yield self.rows
+            yield self.grid
             yield self._curve
         yield self._stack
 
@@ -105,20 +120,6 @@ class SectionsScreen(LongListPage[None]):
             self._adopt(state.shown)
             self.update()
 
-    def _fact_lines(self) -> list[Line]:
-        """Return the lines above the list: always as many, so that nothing moves while sections are dropped."""
-        analysis = self._shown.analysis
-        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
-        lines: list[Line] = [[(analysis.facts[0], Role.ACCENT)]]
-        if "sesame" in analysis.summary:
-            criteria = analysis.summary["sesame"]
-            unmet = " · ".join(criterion["words"] for criterion in criteria if not criterion["met"])
-            if unmet:
-                lines.append([(f"Not met: {unmet}", Role.WARNING)])
-            else:
-                lines.append([("All are met" if criteria else "", Role.GOOD)])
-        return [*lines, [(usage[0], Role.TEXT)]]
-
     def _cells_of(self, row: int) -> Sequence[Line]:
         start, _ = self._listing.intervals[row]
         is_dated = next(iter(self._sections.traces.values())).is_on_utc
@@ -130,14 +131,15 @@ class SectionsScreen(LongListPage[None]):
             [(f"{verdict:8}", _ROLES[verdict])],
         ]
 
+    def _sort_key(self, row: int, column: int) -> str | float:
+        return (row, row, self._listing.levels[row], self._sections.verdict(row))[column]
+
     @property
     def _number(self) -> int:
-        return int(self._sections.numbers[self.rows.current])
+        return int(self._sections.numbers[self.grid.current])
 
-    def show(self) -> None:
-        self._title_bar.show_title(f"{self._shown.analysis.title}: sections")
-        self._facts.show(self._fact_lines())
-        self.rows.show_rows(_HEADINGS, len(self._sections.numbers), self._cells_of, right=(0, 1, 2))
+    def show_result(self) -> None:
+        self.title_bar.show_title(f"{self.report.title}: sections")
         self._show_curve()
         self._show_traces()
 
@@ -156,11 +158,11 @@ class SectionsScreen(LongListPage[None]):
         self._stack.styles.height = (room // count * count or room) + 1
         self._traces.request(self._listing, "traces", partial(_averaged, self._workspace, self._sections))
         if isinstance(self._traces.latest, Workspace):
-            view = View(marks=self._listing.intervals[self.rows.current], compact=True)
+            view = View(marks=self._listing.intervals[self.grid.current], compact=True)
             self._stack.show(self._traces.latest, view, self._left_out)
 
     def readout(self) -> Sequence[Span]:
-        row = self.rows.current
+        row = self.grid.current
         trace = next(iter(self._sections.traces.values()))
         start, end = true_interval(trace, *self._listing.intervals[row])
         day = f"{date(start)} " if trace.dated else ""
@@ -176,7 +178,7 @@ class SectionsScreen(LongListPage[None]):
         time = event.view.cursor
         if time is not None:
             distances = [abs(start + end - 2 * time) for start, end in self._listing.intervals]
-            self.rows.move(distances.index(min(distances)) - self.rows.current)
+            self.grid.go_to(distances.index(min(distances)))
         self.update()
 
     def _choose(self, choice: SectionChoice) -> None:
@@ -184,7 +186,7 @@ class SectionsScreen(LongListPage[None]):
             self.ask(requests.Run(with_choice(self._shown.line, choice)))
 
     def action_toggle_section(self) -> None:
-        self._choose(self._sections.choice.toggled(self._number, self._listing.levels[self.rows.current]))
+        self._choose(self._sections.choice.toggled(self._number, self._listing.levels[self.grid.current]))
 
     def action_reject(self) -> None:
         choice = self._sections.choice
@@ -196,6 +198,5 @@ class SectionsScreen(LongListPage[None]):
     def action_all(self) -> None:
         self._choose(SectionChoice())
 
-    def action_protocol(self) -> None:
-        analysis = self._shown.analysis
-        self.app.push_screen(ReadingScreen(analysis.title, partial(report_lines, analysis)))
+    def action_export(self) -> None:
+        self.ask_to_write(SectionList.of(self._sections, self._workspace.start, self.basis), "sections")

@@ -17,24 +17,21 @@ from seisterm.features.step_table.report import StepReport
 from seisterm.features.step_table.step_parameters import AUTO, CONTROLS, MEASURABLE
 from seisterm.language.parameters import Number, Parameter
 from seisterm.render.cells.canvas import Role, Span
-from seisterm.render.cells.tables import Line, paragraph, report_lines
+from seisterm.render.cells.tables import Line, paragraph
+from seisterm.results.reports import Paragraph, Part
 from seisterm.runtime.jobs import Job
 from seisterm.session.outcome import Message
-from seisterm.tui.frame.reading import ReadingScreen
-from seisterm.tui.frame.screens import Page
-from seisterm.tui.results.result_keys import NO_WINDOW, WHOLE
-from seisterm.tui.step_table import panes
+from seisterm.tui.frame.grid_page import GridPage
+from seisterm.tui.results.frame import NO_WINDOW, ResultPage
 from seisterm.tui.step_table.panes import Panes
 from seisterm.tui.step_table.record import Calibrated, Loaded, Record, load, write_figure
 from seisterm.tui.traces.stack_screen import SignalsScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue
-from seisterm.tui.widgets.bars import TitleBar
-from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.fields import Fault, Fields, fault_of
-from seisterm.tui.widgets.keys import key, topic
+from seisterm.tui.widgets.grid import SORTING_KEYS
+from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
-from seisterm.tui.widgets.requests import guarded
 
 # These are offered again for the next record.
 _OF_THE_SENSOR = ("period", "damping", "microvolts", "step", "angle", "lift", "base", "nominal", "sensor", "correction")
@@ -44,31 +41,30 @@ _OUTPUTS = {
     "out": ("Export Signals", "A folder for the signals and the protocol", "{}-signals"),
     "save-par": ("Save Parameters", "With the controls that were found", "{}.par"),
 }
+_HEAD_ROWS = 4
 _NEEDING_THE_RESULT = ("enter", "escape", "ctrl+c", "ctrl+s", "ctrl+t")  # Of the keys that work among the parameters.
 
 
-class StepTableScreen(Page[None]):
+class StepTableScreen(ResultPage, GridPage[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("step"),
         *topic(
             "Calibration",
-            WHOLE,
-            key("own", "t,ctrl+t", "Take the period and damping from the record", "take own"),
-            key("toggle", "space", "Drop the step, or use it again", "drop", "toggle_step"),
-            key("edit", "e,enter,tab", "Edit the parameters", "edit"),
-            key("steps", "enter", "Go to the next value that is needed, or to the steps", "steps"),
-            key("signals", "v", "View the intermediate signals", "signals"),
-            key("protocol", "i", "Read the whole protocol, and what it rests on", "info"),
-            key("auto", "a,ctrl+r", "Find all controls automatically", "auto"),
+            key("own", "Take the period and damping from the record", "take own"),
+            key("toggle", "Drop the step, or use it again", "drop", "toggle_step"),
+            key("parameters", "Go to the parameters"),
+            key("steps", "Go to the next value that is needed, or to the steps", "steps"),
+            key("signals", "View the intermediate signals", "signals"),
+            key("auto", "Find all controls automatically", "auto"),
         ),
+        *SORTING_KEYS,
         *topic(
             "Files",
-            key("report", "w", "Write the report", "report", "write('report')"),
-            key("figure", "f", "Write a figure", "figure"),
-            key("out", "x", "Export the signals and the protocol", action="write('out')"),
-            key("keep-sensor", "k", "Save the result as a sensor"),
-            key("load", "o,ctrl+o", "Load a parameter file, or a data file", "load"),
-            key("save-par", "s,ctrl+s", "Save a parameter file", "save", "write('save-par')"),
+            key("report", "Write the report", "report", "write('report')"),
+            key("out", "Export the signals and the protocol", action="write('out')"),
+            key("keep-sensor", "Save the result as a sensor"),
+            key("load", "Load a parameter file, or a data file", "load"),
+            key("save-par", "Save a parameter file", "save", "write('save-par')"),
         ),
     ]
 
@@ -89,16 +85,10 @@ class StepTableScreen(Page[None]):
         self._result: BackgroundValue[Calibrated] = self.background_value()
         self._loading: BackgroundValue[Loaded] = self.background_value(self._take_loaded)
         self._kept: Calibrated | None = None
-        self._title_bar = TitleBar()
-        self._headline = Prose(classes="margined")
-        self._panes = Panes(self.fields)
-        self._footer = Prose(classes="margined")
+        self._panes = Panes(self.fields, self.grid)
 
-    def compose_body(self) -> ComposeResult:
-        yield self._title_bar
-        yield self._headline
+    def compose_result(self) -> ComposeResult:
         yield self._panes
-        yield self._footer
 
     def on_mount(self) -> None:
         if self._is_editing:
@@ -116,14 +106,18 @@ class StepTableScreen(Page[None]):
             return event.key not in _NEEDING_THE_RESULT
         return isinstance(event, events.Paste)
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("edit", "steps"):
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("edit", "parameters", "steps"):
             return self._is_editing == (action == "steps")
-        return not (self._is_editing and action in ("move", "turn"))
+        if action in ("move", "turn", "column", "sort"):
+            return not self._is_editing
+        return True
 
     def is_hinted(self, binding: Binding) -> bool:
         if binding.id == "whole":
             return bool(self._record.window)
+        if binding.id in (*CURSOR_MOVES, "sort-up", "sort-down"):
+            return False
         if binding.id == "own":
             return bool(self.report and self.report.result.own and self.report.result.own.contradicts)
         if binding.id in ("auto", "load", "save-par"):
@@ -133,6 +127,25 @@ class StepTableScreen(Page[None]):
     @property
     def report(self) -> StepReport | None:
         return self._result.latest.report if isinstance(self._result.latest, Calibrated) else None
+
+    @property
+    def line(self) -> str:
+        return self._result.latest.line if isinstance(self._result.latest, Calibrated) else self._record.program
+
+    @property
+    def headline(self) -> Sequence[str]:
+        report = self._needed_report()
+        return [report.constant_words, "; ".join(filter(None, (report.condition, report.precision_words)))]
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return list(dict.fromkeys([*self.report.result.warnings, *self.basis.warnings])) if self.report else []
+
+    @property
+    def details(self) -> Sequence[Part]:
+        """Return the protocol, without the warnings that stand above it."""
+        parts = self._needed_report().parts()
+        return [part for part in parts if not (isinstance(part, Paragraph) and part.tone == "warning")]
 
     @property
     def _fault(self) -> Fault | None:
@@ -153,29 +166,29 @@ class StepTableScreen(Page[None]):
             words.append(f"{self.report.settled_values[parameter.name]:.4g}")
         return " ".join(words)
 
-    def _headline_lines(self, width: int) -> list[Line]:
-        if self.report:
-            return panes.headline(self.report, self._result.job is not None, width)
+    def _lines_without_result(self, width: int) -> list[Line]:
         fault = self._fault
         if fault is None:
             return [[("Working …", Role.DIM)]]
         is_lacking = self._record.trace is None or (fault.field and fault.field not in self.fields.texts)
         return paragraph(f"No G: {fault.text}", width, Role.TEXT if is_lacking else Role.ERROR)
 
-    def show(self) -> None:
+    def head_lines(self, width: int) -> list[Line]:
+        """Return the usual rows, dim while they are out of date. They stay as many while values are typed."""
+        lines = super().head_lines(width) if self.report else self._lines_without_result(width)
+        if self._result.job:
+            lines = [[(text, Role.DIM) for text, _ in line] for line in lines]
+        return [*lines, *[[]] * _HEAD_ROWS][:_HEAD_ROWS] if self._is_editing else lines
+
+    def show_result(self) -> None:
         texts = self.fields.texts
         record = self._record
         self._result.request((record, *texts.items()), record.program, partial(record.calibrate, texts))
-        width, height = self.app.size
-        subject = "  ".join(filter(None, (texts.get("sensor"), record.trace.id if record.trace else "")))
-        self._title_bar.show_title(f"{self.title}: {'Parameters' if self._is_editing else 'Steps'}", subject)
-        self._headline.show([*self._headline_lines(width - 2), [], []][:3])
+        self.title_bar.show_title(
+            f"{self.title}: {'Parameters' if self._is_editing else 'Steps'}", texts.get("sensor", "")
+        )
         self.fields.show(self._fault.field if self._fault else "", self._placeholder, None)
         self._panes.show(self._result.latest if isinstance(self._result.latest, Calibrated) else None, self._is_editing)
-        footer = []
-        if report := self.report:
-            footer = [*panes.warnings(report, width - 2, max(height // 6, 2)), panes.facts(report)]
-        self._footer.show(footer or [[]])
         self.refresh_bindings()
         self._keep_result()
 
@@ -191,7 +204,7 @@ class StepTableScreen(Page[None]):
             return [(self.fields.current.help, Role.TEXT)]
         if self.report is None:
             return [("e edits the parameters, and a finds all controls automatically", Role.TEXT)]
-        row = self._panes.steps.cursor_row
+        row = self.grid.current
         reason = self.report.result.steps[row].reason
         return [(f"Step {row + 1} is dropped: {reason}" if reason else f"Step {row + 1} is used", Role.TEXT)]
 
@@ -210,21 +223,14 @@ class StepTableScreen(Page[None]):
         self.ask(requests.Remember(self._record.program, self._sensor_texts))
         self.update()
 
-    def on_data_table_row_highlighted(self) -> None:
-        self.update()
-
-    def on_rows_clicked(self) -> None:
+    def row_changed(self) -> None:
         self._set_editing(False)
 
-    @guarded
-    def on_data_table_row_selected(self) -> None:
+    def row_clicked(self) -> None:
         self.action_toggle_step()
 
-    def action_move(self, rows: int) -> None:
-        self._panes.steps.move(rows)
-
-    def action_turn(self, pages: int) -> None:
-        self._panes.steps.turn(pages)
+    def action_parameters(self) -> None:
+        self.action_edit()
 
     def action_edit(self) -> None:
         self._set_editing(True)
@@ -269,7 +275,7 @@ class StepTableScreen(Page[None]):
             self.ask(requests.Hint(NO_WINDOW))
 
     def action_toggle_step(self) -> None:
-        row = self._panes.steps.cursor_row
+        row = self.grid.current
         is_used = self._needed_report().result.steps[row].used
         number = str(row + 1)
         lists = {name: self.fields.values[name].replace(",", " ").split() for name in ("drop", "keep")}
@@ -283,9 +289,6 @@ class StepTableScreen(Page[None]):
         report = self._needed_report()
         title = f"{self.title} signals; motion is shaded"
         self.app.push_screen(SignalsScreen(title, report.signals().values(), report.move_times))
-
-    def action_protocol(self) -> None:
-        self.app.push_screen(ReadingScreen(f"{self.title} protocol", partial(report_lines, self._needed_report())))
 
     def action_write(self, parameter: str) -> None:
         self._needed_report()

@@ -14,6 +14,7 @@ _MODE = re.compile(r"(\d+)([hl])")
 # mouse. Reports of every movement would load the link, so 1002, movement with a button down, stands in for 1003.
 # Its queries are dropped too, since old terminals print them.
 _PASSED_ON = {"7": "7", "25": "25", "1049": "1049", "2004": "2004", "1000": "1000", "1003": "1002", "1006": "1006"}
+_TO_CLIPBOARD = "\x1b]52;"
 
 
 class Host(Protocol):
@@ -37,6 +38,9 @@ class CopyingDriver(Driver):
         self._drawn: list[str] = []
 
     def write(self, data: str) -> None:
+        if data.startswith(_TO_CLIPBOARD):
+            self._send(data)
+            return
         if not _MODES.fullmatch(data):
             self._drawn.append(data)
             return

@@ -12,14 +12,14 @@ from seisterm.core.text import brief
 from seisterm.core.time import duration
 from seisterm.core.trace import Trace
 from seisterm.render.cells.canvas import Role, Span, shortened
+from seisterm.render.cells.grid import Sheet
 from seisterm.render.cells.tables import Line
 from seisterm.session.history import State
-from seisterm.tui.frame.screens import Page
+from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.bars import TitleBar
 from seisterm.tui.widgets.keys import key, topic
-from seisterm.tui.widgets.lists import Rows, list_keys
-from seisterm.tui.widgets.requests import guarded
+from seisterm.tui.widgets.lists import list_keys
 
 _HEADINGS = ("", "channel", "Hz", "unit", "length", "azim/dip", "state")
 _NUMBERS = (2, 4, 5)  # The columns that align right.
@@ -32,23 +32,23 @@ def _condition(trace: Trace) -> str:
     return "as read" if trace.samples is trace.original.samples else "processed"
 
 
-class ChannelsScreen(Page[None]):
+class ChannelsScreen(GridPage[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *list_keys("trace"),
         *topic(
             "Traces",
-            key("toggle", "space", "Select or deselect the trace", "select", "toggle_trace"),
-            key("only", "i", "Select only this trace", action="on_trace('select {}')"),
-            key("all", "a", "Select all traces", action="on_trace('select all')"),
-            key("raise", "<", "Move it up", "move", "on_trace('move {} up')"),
-            key("lower", ">", "Move it down", "move", "on_trace('move {} down')"),
-            key("hide", "h", "Hide or show it", "hide"),
-            key("restore", "o", "Restore its original", "original", "on_trace('original {}')"),
-            key("remove", "x", "Close it", "close", "on_trace('close {}')"),
-            key("edit", "e", "Set its name, unit, rate or orientation", "edit"),
-            key("undo", "u", "Take back the last change to traces or picks", action="on_trace('undo')"),
-            key("redo", "r", "Do again what was undone", action="on_trace('redo')"),
-            key("done", "enter", "Go back"),
+            key("toggle", "Select or deselect the trace", "select", "toggle_trace"),
+            key("only", "Select only this trace", action="on_trace('select {}')"),
+            key("all", "Select all traces", action="on_trace('select all')"),
+            key("raise", "Move it up", "move", "on_trace('move {} up')"),
+            key("lower", "Move it down", "move", "on_trace('move {} down')"),
+            key("hide", "Hide or show it", "hide"),
+            key("restore", "Restore its original", "original", "on_trace('original {}')"),
+            key("remove", "Close it", "close", "on_trace('close {}')"),
+            key("edit", "Set its name, unit, rate or orientation", "edit"),
+            key("undo", "Take back the last change to traces or picks", action="on_trace('undo')"),
+            key("redo", "Do again what was undone", action="on_trace('redo')"),
+            key("done", "Go to it in the traces"),
         ),
     ]
 
@@ -57,11 +57,10 @@ class ChannelsScreen(Page[None]):
         self._state = state
         self._following = state.view.focus  # The cursor stays on this trace while it moves.
         self._title_bar = TitleBar()
-        self._rows = Rows()
 
     def compose_body(self) -> ComposeResult:
         yield self._title_bar
-        yield self._rows
+        yield self.grid
 
     def follow(self, state: State) -> None:
         if state is not self._state:
@@ -73,10 +72,11 @@ class ChannelsScreen(Page[None]):
 
     @property
     def _trace(self) -> Trace:
-        return self._state.workspace.traces[self._rows.cursor_row]
+        return self._state.workspace.traces[self.grid.current]
 
-    def _cells(self, trace: Trace) -> list[Line]:
+    def _cells(self, row: int) -> list[Line]:
         workspace = self._state.workspace
+        trace = workspace.traces[row]
         is_selected = self._state.view.is_selected(workspace, trace)
         texts = (
             shortened(trace.id, max(self.app.size.width - _OTHER_COLUMNS, 12)),
@@ -98,25 +98,18 @@ class ChannelsScreen(Page[None]):
         workspace = self._state.workspace
         chosen = sum(self._state.view.is_selected(workspace, trace) for trace in workspace.traces)
         self._title_bar.show_title(str(self.title), f"{chosen} of {len(workspace.traces)} selected")
-        self._rows.show(_HEADINGS, list(map(self._cells, workspace.traces)), _NUMBERS)
+        self.grid.show(Sheet(_HEADINGS, len(workspace.traces), self._cells, _NUMBERS, naming=2))
         keys = [trace.key for trace in workspace.traces]
         if self._following in keys:
-            self._rows.move_cursor(row=keys.index(self._following))
+            self.grid.go_to(keys.index(self._following))
+        self._following = self._trace.key
 
-    @guarded
-    def on_data_table_row_highlighted(self) -> None:
+    def row_changed(self) -> None:
         self._following = self._trace.key
         self._show_status()
 
-    @guarded
-    def on_data_table_row_selected(self) -> None:
+    def row_clicked(self) -> None:
         self.action_toggle_trace()
-
-    def action_move(self, rows: int) -> None:
-        self._rows.move(rows)
-
-    def action_turn(self, pages: int) -> None:
-        self._rows.turn(pages)
 
     def action_on_trace(self, line: str) -> None:
         self.ask(requests.Run(line.format(self._state.workspace.letter_of(self._trace))))
@@ -127,7 +120,7 @@ class ChannelsScreen(Page[None]):
     def action_toggle_trace(self) -> None:
         workspace = self._state.workspace
         if self._trace.key in workspace.hidden:
-            self.ask(requests.Hint("A hidden trace cannot be selected; h shows it"))
+            self.ask(requests.Hint("A hidden trace cannot be selected; show it first"))
         else:
             view = replace(self._state.view, focus=self._trace.key)
             self.ask(requests.SetView(navigation.selection_toggled(workspace, view)))
@@ -136,4 +129,6 @@ class ChannelsScreen(Page[None]):
         self.ask(requests.OpenForm("set", {"on": self._state.workspace.letter_of(self._trace)}))
 
     def action_done(self) -> None:
+        if self._trace.key not in self._state.workspace.hidden:
+            self.ask(requests.SetView(replace(self._state.view, focus=self._trace.key)))
         self.dismiss()

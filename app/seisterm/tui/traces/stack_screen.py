@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.text import exact
 from seisterm.core.time import Interval
 from seisterm.core.trace import Trace
 from seisterm.render.cells.canvas import Span
@@ -25,11 +26,11 @@ from seisterm.tui.widgets.requests import Hint
 
 FILTER_KEYS = topic(
     "View filter",
-    key("low-down", "1", "Lower the low corner", "low", "corner(False, -1)"),
-    key("low-up", "2", "Raise the low corner", "low", "corner(False, 1)"),
-    key("high-down", "3", "Lower the high corner", "high", "corner(True, -1)"),
-    key("high-up", "4", "Raise the high corner", "high", "corner(True, 1)"),
-    key("flip-filter", "b", "Filtered or raw", "raw"),
+    key("low-down", "Lower the low corner", "low", "corner(False, -1)"),
+    key("low-up", "Raise the low corner", "low", "corner(False, 1)"),
+    key("high-down", "Lower the high corner", "high", "corner(True, -1)"),
+    key("high-up", "Raise the high corner", "high", "corner(True, 1)"),
+    key("flip-filter", "Filtered or raw", "raw"),
 )
 
 
@@ -37,38 +38,38 @@ class StackScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Time",
-            key("pan-left", "left", "Pan left", "pan", "pan(-1)"),
-            key("pan-right", "right", "Pan right", "pan", "pan(1)"),
-            key("zoom-in", "+", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
-            key("zoom-out", "-", "Zoom out", "zoom", "zoom(2)"),
-            key("zoom-all", "0", "Show everything, at a gain of 1"),
-            key("cursor-left", "comma", "Cursor left", "cursor", "cursor(-1)"),
-            key("cursor-right", ".", "Cursor right", "cursor", "cursor(1)"),
-            key("leap-left", "<", "Cursor far left", action="cursor(-8)"),
-            key("leap-right", ">", "Cursor far right", action="cursor(8)"),
-            key("to-start", "home", "Go to the start"),
-            key("to-end", "end", "Go to the end"),
-            key("next-data", "g", "Go past the next gap", action="past_gap(True)"),
-            key("previous-data", "G", "Go to the data before", action="past_gap(False)"),
+            key("pan-left", "Pan left", "pan", "pan(-1)"),
+            key("pan-right", "Pan right", "pan", "pan(1)"),
+            key("zoom-in", "Zoom in on the cursor", "zoom", "zoom(0.5)"),
+            key("zoom-out", "Zoom out", "zoom", "zoom(2)"),
+            key("zoom-all", "Show everything, at a gain of 1"),
+            key("cursor-left", "Cursor left", "cursor", "cursor(-1)"),
+            key("cursor-right", "Cursor right", "cursor", "cursor(1)"),
+            key("leap-left", "Cursor far left", action="cursor(-8)"),
+            key("leap-right", "Cursor far right", action="cursor(8)"),
+            key("to-start", "Go to the start"),
+            key("to-end", "Go to the end"),
+            key("next-data", "Go past the next gap", action="past_gap(True)"),
+            key("previous-data", "Go to the data before", action="past_gap(False)"),
         ),
         *topic(
             "Traces",
-            key("focus-up", "up", "Focus the trace above", "trace", "focus_trace(-1)"),
-            key("focus-down", "down", "Focus the trace below", "trace", "focus_trace(1)"),
-            key("page-up", "pageup", "A page of traces up", action="turn(-1)"),
-            key("page-down", "pagedown", "A page of traces down", action="turn(1)"),
-            key("enlarge", "enter", "Show the focused trace alone, or all again"),
-            key("compact", "C", "Compact rows, or roomy ones"),
+            key("focus-up", "Focus the trace above", "trace", "focus_trace(-1)"),
+            key("focus-down", "Focus the trace below", "trace", "focus_trace(1)"),
+            key("page-up", "A page of traces up", action="turn(-1)"),
+            key("page-down", "A page of traces down", action="turn(1)"),
+            key("enlarge", "Show the focused trace alone, or all again"),
+            key("compact", "Compact rows, or roomy ones"),
         ),
         *topic(
             "Measuring",
-            key("peak", "k", "Go to the largest swing in view"),
-            key("next-extremum", "x", "Go to the next peak or trough", action="extremum(True)"),
-            key("previous-extremum", "X", "Go to the one before", action="extremum(False)"),
-            key("more-gain", "*", "Double the gain", action="gain(2)"),
-            key("less-gain", "_", "Halve the gain", action="gain(0.5)"),
-            key("scale", "y", "Own or common scale"),
-            key("axis", "A", "An axis of UTC, seconds or samples"),
+            key("peak", "Go to the largest swing in view"),
+            key("next-extremum", "Go to the next peak or trough", action="extremum(True)"),
+            key("previous-extremum", "Go to the one before", action="extremum(False)"),
+            key("more-gain", "Double the gain", action="gain(2)"),
+            key("less-gain", "Halve the gain", action="gain(0.5)"),
+            key("scale", "Own or common scale"),
+            key("axis", "An axis of UTC, seconds or samples"),
         ),
     ]
 
@@ -81,6 +82,9 @@ class StackScreen(Page[None]):
     def set_view(self, view: View) -> None:
         self.view = navigation.settled(self.workspace, view)
         self.update()
+
+    def teach(self, command: str) -> None:
+        """Show the command that does what a key has just done, if commands act on these traces."""
 
     def go(self, move: Callable[..., View], *arguments: Any) -> None:
         self.set_view(move(self.workspace, self.view, *arguments))
@@ -127,9 +131,11 @@ class StackScreen(Page[None]):
 
     def action_scale(self) -> None:
         self.set_view(replace(self.view, common_scale=not self.view.common_scale, amplitudes=None))
+        self.teach("scale common" if self.view.common_scale else "scale each")
 
     def action_gain(self, factor: float) -> None:
         self.set_view(replace(self.view, gain=min(max(self.view.gain * factor, LEAST_GAIN), MOST_GAIN)))
+        self.teach(f"gain {exact(self.view.gain)}")
 
     def action_axis(self) -> None:
         axis = TimeAxis.of(self.workspace, self.view)
@@ -137,9 +143,11 @@ class StackScreen(Page[None]):
             self.set_view(replace(self.view, axis="auto"))
         else:
             self.set_view(replace(self.view, axis="seconds" if axis.origin is None else "samples"))
+        self.teach(f"axis {self.view.axis}")
 
     def action_compact(self) -> None:
         self.set_view(replace(self.view, compact=not self.view.compact))
+        self.teach("compact" if self.view.compact else "compact no")
 
     def action_flip_filter(self) -> None:
         self.go(navigation.filter_toggled)

@@ -1,6 +1,6 @@
 """Shows the main screen: the stack of the work's traces, with the keys that mark, select and pick."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,7 +13,9 @@ from seisterm.core.picks import Pick, nearest_pick
 from seisterm.core.text import exact
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
+from seisterm.language.keys import RECIPE
 from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.tables import line_width
 from seisterm.results.requests import Request
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
@@ -24,8 +26,9 @@ from seisterm.tui.traces.fetch_and_filter import ArchiveFetcher, ViewFilterCache
 from seisterm.tui.traces.stack_plot import StackPlot
 from seisterm.tui.traces.stack_screen import FILTER_KEYS, StackScreen
 from seisterm.tui.widgets import navigation, requests
+from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import MenuBar
-from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, command_keys, key, topic
+from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, command_keys, joined_keys, key, topic
 
 _FILTER_ACTIONS = (*FILTERING, "keep-filter")
 _READING_THE_PICTURE = ("peak", "next-extremum", "previous-extremum")  # These wait until the picture is complete.
@@ -125,33 +128,33 @@ class TraceScreen(StackScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         *topic(
             "Marks and selection",
-            key("mark-start", "[", "Mark the window's start", "mark", "mark(True)"),
-            key("mark-end", "]", "Mark the window's end", "mark", "mark(False)"),
-            key("zoom-marks", "z", "Zoom to the marks"),
-            key("clear-marks", "escape", "Clear the marks, or go back to a list of faults"),
-            key("toggle", "space", "Select or deselect the trace", "select", "toggle_trace"),
-            key("only", "i", "Select only this trace"),
-            key("all", "a", "Select all traces"),
-            key("find", "/", "Find a trace by its name"),
-            key("find-next", "N", "Find the next such trace"),
+            key("mark-start", "Mark the window's start", "mark", "mark(True)"),
+            key("mark-end", "Mark the window's end", "mark", "mark(False)"),
+            key("zoom-marks", "Zoom to the marks"),
+            key("clear-marks", "Clear the marks, or go back to a list of faults"),
+            key("toggle", "Select or deselect the trace", "select", "toggle_trace"),
+            key("only", "Select only this trace"),
+            key("all", "Select all traces"),
+            key("find", "Find a trace by its name"),
+            key("find-next", "Find the next such trace"),
+            key("protocol", "Read what the traces in view rest on"),
+            key("copy", "Copy the reading at the cursor"),
         ),
         *FILTER_KEYS,
         *topic(
             "Picks",
-            key("pick-p", "p,P", "Move the P in view here, or add one", action="pick('P')"),
-            key("pick-s", "s,S", "The same for S", action="pick('S')"),
-            key("pick-u", "U", "The same for U", action="pick('U')"),
-            key("pick-named", "n", "Set a pick of any name"),
-            key("polarity-up", "^,V", "The nearest pick's first motion is up", action="polarity('up')"),
-            key("polarity-down", "v", "It is down", action="polarity('down')"),
-            key("uncertainty", "~", "Its uncertainty reaches to the cursor"),
-            key("edit-pick", "e", "Edit the nearest pick"),
-            key("unpick", "d", "Delete the nearest pick"),
-            key("next-pick", "j", "Jump to the next pick"),
+            key("pick-p", "Move the P in view here, or add one", action="pick('P')"),
+            key("pick-s", "The same for S", action="pick('S')"),
+            key("pick-u", "The same for U", action="pick('U')"),
+            key("pick-named", "Set a pick of any name"),
+            key("polarity-up", "The nearest pick's first motion is up", action="polarity('up')"),
+            key("polarity-down", "It is down", action="polarity('down')"),
+            key("uncertainty", "Its uncertainty reaches to the cursor"),
+            key("edit-pick", "Edit the nearest pick"),
+            key("unpick", "Delete the nearest pick"),
+            key("next-pick", "Jump to the next pick"),
         ),
-        *topic(
-            "Commands", key("formula", "=", "Type a formula"), key("dayplot", "D", "The focused trace's day, in rows")
-        ),
+        *topic("Commands", key("formula", "Type a formula"), key("dayplot", "The focused trace's day, in rows")),
         *command_keys(with_traces=True),
     ]
 
@@ -161,6 +164,7 @@ class TraceScreen(StackScreen):
         self._history = state.history
         self._filter = ViewFilterCache(self.background_value(self._filter_arrived))
         self._fetcher = ArchiveFetcher(self.background_value(self._fetched))
+        self._best_job: BackgroundValue[str] = self.background_value(self._show_status)
         self._hinted_key_sets = self._key_sets
 
     def compose_body(self) -> ComposeResult:
@@ -259,14 +263,45 @@ class TraceScreen(StackScreen):
         if self._history.done and None in self.view.marks:
             last = self._history.steps[self._history.done - 1]
             return [*super().readout(), (f"   last: {last.short}", Role.DIM)]
-        return super().readout()
+        readout = super().readout()
+        job = self._best_job.latest
+        if isinstance(job, str) and job and not self._best_job.job and None in self.view.marks:
+            hint = [("   suits: ", Role.DIM), (job, Role.ACCENT)]
+            if line_width([*readout, *hint]) <= self.app.size.width - 2:
+                return [*readout, *hint]
+        return readout
+
+    def look_for_job(self, find: Callable[[], str]) -> None:
+        """Find the job that suits newly opened traces best, off the app's thread, for a hint in the status row."""
+        if not self._history.done:
+            self._best_job.request(self._history.base, "suggest", find)
 
     def set_view(self, view: View) -> None:
         super().set_view(view)
         self.ask(requests.SetView(self.view))
 
+    def teach(self, command: str) -> None:
+        self.ask(requests.Teach(command))
+
+    def _select(self, view: View) -> None:
+        self.set_view(view)
+        chosen = [
+            self.workspace.letter_of(t) for t in self.workspace.traces if self.view.is_selected(self.workspace, t)
+        ]
+        if self.view.selected is None or chosen:
+            self.teach(f"select {'all' if self.view.selected is None else ','.join(chosen)}")
+
     def on_menu_bar_clicked(self, event: MenuBar.Clicked) -> None:
         self.ask(requests.OpenMenu(event.position))
+
+    def action_protocol(self) -> None:
+        self.ask(requests.ShowTraceInformation())
+
+    def action_copy(self) -> None:
+        self.ask(requests.Copy("the reading", "".join(text for text, _ in super().readout())))
+
+    def action_replay_recipe(self, name: str) -> None:
+        self.ask(requests.ReplayRecipe(name))
 
     def action_dayplot(self) -> None:
         self.ask(requests.Run("dayplot"))
@@ -290,14 +325,14 @@ class TraceScreen(StackScreen):
             self.set_view(replace(self.view, marks=(None, None)))
 
     def action_toggle_trace(self) -> None:
-        self.go(navigation.selection_toggled)
+        self._select(navigation.selection_toggled(self.workspace, self.view))
 
     def action_only(self) -> None:
         if self.view.focus is not None:
-            self.set_view(replace(self.view, selected=frozenset({self.view.focus})))
+            self._select(replace(self.view, selected=frozenset({self.view.focus})))
 
     def action_all(self) -> None:
-        self.set_view(replace(self.view, selected=None))
+        self._select(replace(self.view, selected=None))
 
     def action_find(self) -> None:
         self.ask(requests.OpenPalette("find "))
@@ -339,3 +374,19 @@ class TraceScreen(StackScreen):
             self.ask(requests.Hint(f"{picker.letter} has no picks"))
         else:
             self.go(navigation.with_cursor, place)
+
+
+def with_recipe_keys(keys: Mapping[str, Sequence[str]]) -> type[TraceScreen]:
+    """Return the screen's class with the settings' keys for the user's recipes, since Textual binds keys by class."""
+    recipes = {action.removeprefix(RECIPE): given for action, given in keys.items() if action.startswith(RECIPE)}
+    if not recipes:
+        return TraceScreen
+    bindings = [
+        Binding(joined_keys(given), f"replay_recipe({name!r})", show=False, tooltip=f"Replay {name}", id=RECIPE + name)
+        for name, given in recipes.items()
+    ]
+
+    class TraceScreenWithRecipes(TraceScreen):
+        BINDINGS: ClassVar[list[BindingType]] = topic("Recipes", *bindings)
+
+    return TraceScreenWithRecipes

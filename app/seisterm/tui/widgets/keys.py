@@ -1,6 +1,6 @@
-"""Declares keys once, as Textual's bindings, for dispatch, the key row and the help."""
+"""Makes Textual's bindings from the table of keys, for dispatch, the key row and the help."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from textual.binding import ActiveBinding, Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import OptionList
 
-from seisterm.language.keys import COMMAND_KEYS
+from seisterm.language.keys import COMMAND_KEYS, KEYS, KEYS_WITHOUT_TRACES
 from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.base import Prose
@@ -29,19 +29,49 @@ VIEW_ONLY = {
     *("zoom-all", "to-start", "to-end", "next-data", "previous-data", "leap-left", "leap-right"),
     *("focus-up", "focus-down", "more-gain", "less-gain", "redraw"),
 }
-_LAST = ("keys", "back", "quit")  # These actions end the key row, and stay when it is too short.
+# These actions end the key row in this order, and are the last to give way when it is too short.
+_LAST = ("edit", "export", "protocol", "keys", "back", "quit")
+_COMMAND_HINTS = {
+    "suggest": "next",
+    "undo": "undo",
+    "quit": "quit",
+    "keep-filter": "apply",
+    "previous-span": "event",
+    "next-span": "event",
+}
+_WHILE_TYPING = " while typing"  # After an action's name, it makes the id of the binding for screens with fields.
 
 
-def key(name: str, keys: str, help: str, hint: str = "", action: str = "") -> Binding:
-    """Declare a key that the settings can change by its `name`.
+def joined_keys(keys: Iterable[str]) -> str:
+    """Return keys as Textual takes them. In place of none stands one that no terminal sends."""
+    return ",".join("comma" if each == "," else each for each in keys) or "unbound"
+
+
+def _not_typed(keys: Iterable[str]) -> list[str]:
+    return [each for each in keys if len(each) > 1 and each != "space"]
+
+
+def key(name: str, help: str, hint: str = "", action: str = "") -> Binding:
+    """Return the binding of the action with that name in the table of keys and in the settings.
 
     `hint` is its word in the key row, which keys with the same word share.
     """
-    return Binding(keys, action or name.replace("-", "_"), hint, show=bool(hint), tooltip=help, id=name)
+    action = action or name.replace("-", "_")
+    return Binding(joined_keys(KEYS[name]), action, hint, show=bool(hint), tooltip=help, id=name)
+
+
+def typing_key(name: str, help: str, hint: str = "") -> Binding:
+    """Return the action's binding for a screen where text is typed, with only those keys that are no text."""
+    return replace(key(name, help, hint), key=joined_keys(_not_typed(KEYS[name])), id=name + _WHILE_TYPING)
+
+
+def name_of(binding: Binding) -> str:
+    """Return the name of the binding's action in the settings, or "" for a key that they cannot change."""
+    return (binding.id or "").removesuffix(_WHILE_TYPING)
 
 
 def fixed_key(action: str, keys: str, help: str, hint: str = "") -> Binding:
-    """Declare a key that the settings cannot change, for screens where text is typed."""
+    """Return the binding of a key that edits or answers a dialog, which the settings cannot change."""
     return Binding(keys, action, hint, show=bool(hint), tooltip=help)
 
 
@@ -53,17 +83,15 @@ def topic(title: str, *bindings: Binding) -> list[BindingType]:
 
 def command_keys(with_traces: bool) -> list[BindingType]:
     """Return the keys that start commands. They have no words for the help, which asks the commands for them."""
-    bindings = [
-        key(name, each.key, "", each.hint, f"launch({name!r})")
-        for name, each in COMMAND_KEYS.items()
-        if name != "keys" and (with_traces or each.works_without_traces)  # Every screen has the key of `keys`.
-    ]
-    return topic("Commands", *bindings)
+    names = COMMAND_KEYS if with_traces else KEYS_WITHOUT_TRACES
+    launched = [name for name in names if name != "keys"]  # Every screen has the key of `keys`.
+    return topic("Commands", *(key(name, "", _COMMAND_HINTS.get(name, ""), f"launch({name!r})") for name in launched))
 
 
 def keymap(keys: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
-    """Return the user's keys as Textual takes them. An action without any gets one that no terminal sends."""
-    return {name: ",".join("comma" if k == "," else k for k in given) or "unbound" for name, given in keys.items()}
+    """Return the user's keys as Textual takes them. Among fields, where letters are text, the usual keys stand in."""
+    among_fields = {name + _WHILE_TYPING: _not_typed(given) for name, given in keys.items() if _not_typed(given)}
+    return {name: joined_keys(given) for name, given in {**keys, **among_fields}.items()}
 
 
 def key_label(key: str, in_words: bool = False) -> str:
@@ -124,8 +152,7 @@ class _Hint(NamedTuple):
 
     @property
     def rank(self) -> int:
-        binding = self.actions[0].binding
-        name = binding.id or binding.action
+        name = name_of(self.actions[0].binding)
         return _LAST.index(name) if name in _LAST else -1
 
     @property
@@ -154,7 +181,7 @@ class KeyRow(Prose):
                 hint.actions.append(action)
         hints = sorted(by_word.values(), key=lambda hint: hint.rank)
         while len(hints) > 2 and sum(hint.width for hint in hints) > self.app.size.width + 1:
-            del hints[-3]
+            del hints[max(sum(hint.rank < 0 for hint in hints) - 1, 0)]
         return hints
 
     def show_keys(self) -> None:

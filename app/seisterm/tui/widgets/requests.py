@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 from textual.dom import DOMNode
 from textual.message import Message
 
-from seisterm.results.reports import Report
+from seisterm.results.reports import Report, Table
 from seisterm.results.requests import Request
 from seisterm.session import outcome
 from seisterm.session.view import View
@@ -157,8 +157,18 @@ class LeaveChart(Request):
     shown: ShownAnalysis
 
 
+@dataclass
+class LeaveTable(Request):
+    """Go to a row's place in the traces, from where escape leads back to that row."""
+
+    script: str
+    line: str
+    table: Table
+    row: int
+
+
 class ReturnToResult(Request):
-    """Go back to the findings or the chart that were left."""
+    """Go back to the findings, the chart or the table that was left."""
 
 
 @dataclass
@@ -181,6 +191,36 @@ class Hint(Request):
     """Show a passing remark."""
 
     text: str
+
+
+@dataclass
+class Teach(Request):
+    """Show the command that does what a key has just done by itself."""
+
+    command: str
+
+
+@dataclass
+class Copy(Request):
+    """Put text on the clipboard of the user's terminal."""
+
+    what: str
+    text: str
+
+
+class CopyLastCommand(Request):
+    """Put the command that ran last on the clipboard."""
+
+
+class ShowTraceInformation(Request):
+    """Show what the traces in view rest on."""
+
+
+@dataclass
+class ReplayRecipe(Request):
+    """Replay one of the recipes in the user's folder."""
+
+    name: str
 
 
 @dataclass

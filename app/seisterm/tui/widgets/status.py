@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from seisterm.render.cells.canvas import Canvas, Notice, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.cells.tables import Line, paragraph
+from seisterm.render.cells.tables import Line, line_width, paragraph
 from seisterm.tui.widgets.base import Plot
 
 _MOST_NOTICE_ROWS = 5
+_BRIEF_ROWS = 2
 _SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
 _PROGRESS_WIDTH = 16
 
@@ -31,13 +32,27 @@ class Status(NamedTuple):
     notices: Sequence[Notice] = ()
     caution: str = ""  # Unlike a notice, it outlasts the next key.
     progress: Progress | None = None
+    command: str = ""  # That a key, a menu or a form has just run.
+    is_brief: bool = False  # Whether the screen has little room for anything but an error.
 
 
-def _notice_rows(notices: Sequence[Notice], width: int) -> list[Line]:
+def _notice_rows(notices: Sequence[Notice], width: int, most: int) -> list[Line]:
     rows = [row for text, role in notices for row in paragraph(_SIGNS.get(role, "") + text, width, role)]
-    if len(rows) > _MOST_NOTICE_ROWS:
-        rows[_MOST_NOTICE_ROWS - 1 :] = [[("… and more: see Help > Messages", Role.DIM)]]
+    if len(rows) > most:
+        rows[most - 1 :] = [[("… and more: see Help > Messages", Role.DIM)]]
     return rows
+
+
+def _message_rows(status: Status, width: int) -> list[Line]:
+    """Return the rows for the command and its messages, which share one row if they can."""
+    is_brief = status.is_brief and all(notice.role != Role.ERROR for notice in status.notices)
+    notices = sorted(status.notices, key=lambda notice: is_brief and notice.role != Role.WARNING)
+    rows = _notice_rows(notices, width, _BRIEF_ROWS if is_brief else _MOST_NOTICE_ROWS)
+    if not status.command:
+        return rows
+    command: Line = [(":", Role.ACCENT), (status.command, Role.DIM)]
+    together = [*command, ("   ", Role.TEXT), *rows[0]] if len(rows) == 1 else []
+    return [together] if 0 < line_width(together) <= width else [command, *rows]
 
 
 class StatusRow(Plot):
@@ -50,12 +65,12 @@ class StatusRow(Plot):
 
     def show_status(self, status: Status, readout: Sequence[Span]) -> None:
         width = self.app.size.width - 2
-        rows = _notice_rows(status.notices, width)
+        rows = _message_rows(status, width)
         if status.progress:
             rows.append(status.progress.line())
         lasting = []
         if status.caution and all(notice.text != status.caution for notice in status.notices):
-            lasting = _notice_rows([Notice(status.caution, Role.WARNING)], width)
+            lasting = _notice_rows([Notice(status.caution, Role.WARNING)], width, _MOST_NOTICE_ROWS)
         lines = [*lasting, *(rows or [list(readout)])]
         if len(lines) != len(self._shown_lines):
             self.styles.height = len(lines)
