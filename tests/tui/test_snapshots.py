@@ -9,10 +9,10 @@ from pkgutil import walk_packages
 import pytest
 
 from seisterm import tui
-from seisterm.tui.frame.long_list import LongListPage
+from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.frame.screens import BaseScreen, Dialog, Page, TypingDialog
 from seisterm.tui.live.scrolling_stack import ScrollingStack
-from seisterm.tui.results.tables import PlacesScreen
+from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.traces.stack_screen import StackScreen
 from tests.tui.tour import WAYS, visit
 
@@ -56,6 +56,6 @@ def test_no_screen_is_without_one():
     for module in walk_packages(tui.__path__, "seisterm.tui."):
         if not module.name.startswith("seisterm.tui.terminal"):  # It has a driver for each system.
             import_module(module.name)
-    bases = {Page, Dialog, TypingDialog, StackScreen, LongListPage, PlacesScreen, ScrollingStack}
-    wanted = {each.__name__ for each in descendants(BaseScreen) - bases}
+    bases = {Page, Dialog, TypingDialog, StackScreen, GridPage, ResultPage, ScrollingStack}
+    wanted = {each.__name__ for each in descendants(BaseScreen) - bases if "<locals>" not in each.__qualname__}
     assert wanted == {path.read_text(encoding="utf-8").split("\n")[0] for path in STORED.iterdir()}

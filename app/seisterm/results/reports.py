@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -17,7 +16,6 @@ from seisterm.results.basis import Basis
 from seisterm.results.report_entry import Grid, ReportEntry
 
 Cell = str | float | None
-_MOST_DECIMALS = 6
 
 
 class Paragraph(NamedTuple):
@@ -58,21 +56,10 @@ class Destination(NamedTuple):
         return f"cursor {iso(self.time)} {self.letter}"
 
 
-def _shared_decimals(column: Iterable[Cell], digits: int) -> int | None:
-    """Return the decimals at which a column's points line up, or None if its numbers are too unlike for that."""
-    sizes = [abs(cell) for cell in column if not isinstance(cell, str | None) and cell and math.isfinite(cell)]
-    if all(size % 1 == 0 for size in sizes) or min(sizes) < max(sizes) / 10 ** (digits - 2):
-        return None
-    decimals = digits - 1 - math.floor(math.log10(max(sizes)))
-    return decimals if 0 < decimals <= _MOST_DECIMALS else None
-
-
-def _cell_text(cell: Cell, digits: int, decimals: int | None) -> str:
+def _cell_text(cell: Cell, digits: int) -> str:
     if cell is None:
         return "-"
-    if isinstance(cell, str):
-        return cell
-    return brief(cell, digits) if decimals is None else f"{cell + 0.0:.{decimals}f}"
+    return cell if isinstance(cell, str) else brief(cell, digits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +107,7 @@ class Table(Report):
     # The rest is for the screen.
     headline: str = ""
     naming: int = 1  # So many of the columns shown name a row, and stay in view.
-    times: Sequence[str] = ()  # The columns of ISO times, which are shown as on the axis.
+    times: Mapping[str, int] = field(default_factory=dict)  # The columns of ISO times, and the decimals to show.
     cautions: Sequence[str] = ()  # The columns that say what is wrong with a row.
     destinations: Sequence[Destination] = ()  # Of each row, if they are about traces.
     current: int = 0  # The row to start on.
@@ -129,10 +116,6 @@ class Table(Report):
     def shown_numbers(self) -> Sequence[int]:
         """Return the positions of the columns that people see."""
         return list(map(self.columns.index, self.shown)) or range(len(self.columns))
-
-    @cached_property
-    def _decimals(self) -> dict[int, int | None]:
-        return {n: _shared_decimals((row[n] for row in self.rows), self.digits) for n in self.shown_numbers}
 
     @property
     def heading_row(self) -> Sequence[str]:
@@ -149,9 +132,7 @@ class Table(Report):
 
     def cells_of(self, row: int) -> list[str]:
         """Return one row as it is shown."""
-        return [
-            _cell_text(self.rows[row][number], self.digits, decimals) for number, decimals in self._decimals.items()
-        ]
+        return [_cell_text(self.rows[row][number], self.digits) for number in self.shown_numbers]
 
     def cells(self) -> list[list[str]]:
         """Return the rows as they are shown."""

@@ -113,6 +113,6 @@ def events(context: Context, out: Path | None, overwrite: bool) -> Report:
     headline = f"{counted(len(rows), 'event')}, {sum(not picks for *_, picks, _ in rows):,} without picks"
     headings = list(_HEADINGS.values())
     table = EventList(
-        "Events", list(_HEADINGS), rows, (), headings, headline=headline, times=["start"], current=current
+        "Events", list(_HEADINGS), rows, (), headings, headline=headline, times={"start": 0}, current=current
     )
     return context.export(table, out, overwrite)

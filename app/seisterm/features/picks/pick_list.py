@@ -110,7 +110,7 @@ class PickList(Table):
             shown=_SHOWN,
             headline=f"{counted(len(rows), 'pick')} of {events}, on {traces}",
             naming=3,
-            times=["time"],
+            times={"time": 3},
             entries=entries,
         )
 

@@ -200,7 +200,7 @@ def flatfile(
         shown=["id", "component", "pga", "pgv", "pgd", "flags", "highpass", "start"],
         digits=DIGITS,
         naming=2,
-        times=["start"],
+        times={"start": 0},
         cautions=["flags"],
         destinations=peaks,
     )

@@ -169,7 +169,7 @@ def intensity(context: Context, process: bool, corrected: bool, out: Path | None
         shown=list(shown),
         digits=DIGITS,
         naming=2,
-        times=["start"],
+        times={"start": 0},
         cautions=["flags"],
         destinations=[peaks[number] for number in order],
     )

@@ -64,7 +64,7 @@ def stats(context: Context, out: Path | None, overwrite: bool) -> Report:
         shown=("trace", "id", "min", "max", "mean", "std", "unit", "rms", "peak_time", "samples"),
         headline=f"Peak {_largest(peaks, context.targets)}",
         naming=2,
-        times=["peak_time"],
+        times={"peak_time": 3},
         destinations=destinations,
     )
     return context.export(with_legends(table, [trace.legend for trace in context.targets]), out, overwrite)
@@ -132,4 +132,4 @@ def logs(context: Context) -> Table:
     if not rows:
         return Table("Log Channels", ("id", "time", "text"), rows, ["No open file has any."], basis=basis)
     headline = f"{counted(len(rows), 'line')} in {counted(len(times), 'channel')}"
-    return Table("Log Channels", ("id", "time", "text"), rows, headline=headline, basis=basis)
+    return Table("Log Channels", ("id", "time", "text"), rows, headline=headline, times={"time": 0}, basis=basis)

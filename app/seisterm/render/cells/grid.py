@@ -13,6 +13,11 @@ _NAMES_SHARE = 0.45  # Of the width, at most.
 _MEASURED_ROWS = 200
 
 
+def spread_over(length: int) -> range:
+    """Return enough rows from all over a table of that length to judge its columns by."""
+    return range(0, length, length // _MEASURED_ROWS + 1)
+
+
 class Sheet(NamedTuple):
     """Gives a table's rows one at a time, so that only those in view need to be worded."""
 
@@ -23,17 +28,22 @@ class Sheet(NamedTuple):
     naming: int = 1  # So many columns name a row.
     sort_key: Callable[[int, int], Any] | None = None  # Of a row and a column; None for a cell that is empty.
 
-    @property
-    def spread_rows(self) -> range:
-        """Return enough rows from all over the table to judge its columns by."""
-        return range(0, self.length, self.length // _MEASURED_ROWS + 1)
-
     def widths(self, rows: Iterable[int]) -> list[int]:
         """Return the width that each column needs for its heading and those rows."""
         widths = list(map(width_of, self.headings))
         for row in rows:
             widths = [max(width, line_width(cell)) for width, cell in zip(widths, self.cells(row), strict=True)]
         return widths
+
+    def in_order(self, columns: Sequence[int]) -> "Sheet":
+        """Return the sheet with its columns in that order."""
+        sort_key = self.sort_key
+        return self._replace(
+            headings=[self.headings[column] for column in columns],
+            cells=lambda row: list(map(self.cells(row).__getitem__, columns)),
+            right=[columns.index(column) for column in self.right],
+            sort_key=sort_key and (lambda row, column: sort_key(row, columns[column])),
+        )
 
     def as_text(self, rows: Iterable[int]) -> str:
         """Return the headings and those rows with tabs between the cells, as a spreadsheet takes them."""
@@ -48,11 +58,6 @@ class Column(NamedTuple):
     number: int
     x: int
     width: int
-
-
-def whole_width(widths: Sequence[int]) -> int:
-    """Return the width in which columns of these widths all fit."""
-    return sum(widths) + _GAP * (len(widths) - 1) + 2 * _MARGIN
 
 
 def columns_in_view(sheet: Sheet, widths: Sequence[int], first: int, width: int) -> list[Column]:

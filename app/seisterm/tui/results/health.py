@@ -43,6 +43,8 @@ from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
 
 _HEADINGS = ("channel", "verdict", "covered", "usual rms", "reason")
+_NUMBERS = (2, 3)
+_NARROW_ORDER = (0, 1, 4, 2, 3)  # The reason needs the room most.
 _WIDE = 120  # Columns from which coverage is drawn too.
 _BAR_WIDTH = 24
 
@@ -207,7 +209,8 @@ class HealthScreen(ResultPage, GridPage[None]):
 
     def show_result(self) -> None:
         width, height = self.app.size
-        self.grid.show(Sheet(_HEADINGS, len(self._channels), self._cells, (2, 3), sort_key=self._sort_key))
+        sheet = Sheet(_HEADINGS, len(self._channels), self._cells, _NUMBERS, sort_key=self._sort_key)
+        self.grid.show(sheet if width >= _WIDE else sheet.in_order(_NARROW_ORDER))
         self.grid.go_to(self._findings.row)
         self.grid.styles.height = self.grid.lines_needed(width, max(height * 2 // 5, 2))
         self._show_channel()

@@ -62,8 +62,8 @@ class SectionsScreen(ResultPage, GridPage[None]):
             "Sections",
             key("toggle", "Drop the section, or use it again", "drop", "toggle_section"),
             key("reject", "Reject loud sections, or stop that", "reject"),
-            key("threshold-up", "Raise the threshold", "threshold", "threshold(True)"),
             key("threshold-down", "Lower the threshold", "threshold", "threshold(False)"),
+            key("threshold-up", "Raise the threshold", "threshold", "threshold(True)"),
             key("all", "Use all sections", "all"),
         ),
         *SORTING_KEYS,
@@ -127,7 +127,7 @@ class SectionsScreen(ResultPage, GridPage[None]):
         return [
             [(str(self._sections.numbers[row]), Role.ACCENT)],
             [(clock(start) if is_dated else f"{(start - self._workspace.start) / SECOND:.1f} s", Role.TEXT)],
-            [(f"{self._listing.levels[row]:.3g}", Role.TEXT)],
+            [(f"{self._listing.levels[row]:.2f}", Role.TEXT)],
             [(f"{verdict:8}", _ROLES[verdict])],
         ]
 

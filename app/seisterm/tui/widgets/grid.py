@@ -52,15 +52,13 @@ class Grid(Plot):
     def current(self) -> int:
         return self.order[self.place] if self.order else 0
 
-    @property
-    def whole_width(self) -> int:
-        return grid.whole_width(self._widths)
-
     def show(self, sheet: Sheet) -> None:
         """Show the sheet, with the same row current and in the same order as before."""
         row = self.current
+        if not self.sheet.headings and sheet.headings:
+            self._column = min(sheet.naming, len(sheet.headings) - 1)
         self.sheet = sheet
-        self._widths = sheet.widths(sheet.spread_rows)
+        self._widths = sheet.widths(grid.spread_over(sheet.length))
         self._put_in_order()
         self.go_to(row)
 
