@@ -117,6 +117,7 @@ class Traits(TypedDict, total=False):
     is_test: bool
     depends_on: tuple[Change, ...]
     own_screen: bool
+    in_app: Preset
     ends: tuple[Ended, ...]
     preview: Callable[..., Chart]
     subcommand: Subcommand
@@ -146,6 +147,7 @@ class Command:
     depends_on: tuple[Change, ...] = ()  # The tests hold its result to be the same after any other.
     own_screen: bool = False  # Whether the app has a screen for it in place of a form.
     ends: tuple[Ended, ...] = ()  # What it can end beyond the reach of undo, so that a letter in a menu asks first.
+    in_app: Preset = field(default_factory=dict)  # What the app gives to parameters that the user leaves out.
     preview: Callable[..., Chart] | None = None  # From the first target and the arguments; a form draws it.
     subcommand: Subcommand | None = None
     suits: Callable[[Lettered], Iterable[Match]] | None = None  # Looks at the traces, for `suggest`.

@@ -22,8 +22,7 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Undo",
         "Redo",
         "History",
-        "Save Recipe",
-        "Replay Recipe",
+        "Recipes",
         "Quit",
     ),
     "View": (

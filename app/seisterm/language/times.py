@@ -9,7 +9,8 @@ from typing import Literal
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import PICK_NAME, Pick, pick_key
 from seisterm.core.text import excerpt
-from seisterm.core.time import Interval, checked_time, from_seconds, iso, parse_iso, to_seconds
+from seisterm.core.time import DAY, Interval, checked_time, from_seconds, iso, parse_iso, to_seconds
+from seisterm.core.time_of_day import TimeOfDay
 from seisterm.core.trace import Trace
 from seisterm.language.scope import Scope, picks_meant
 
@@ -20,9 +21,21 @@ _NAMED = re.compile(rf"(?P<name>{PICK_NAME})(?:{_WITHIN})?(?:(?P<shift>[-+]{_SEC
 _SAMPLE = re.compile(r"@(\d{1,15})", re.ASCII)
 
 
+def _recorded_spans(scope: Scope) -> list[Interval]:
+    """Return the spans in UTC of the traces that have a date, parted at gaps of over a day."""
+    spans: list[Interval] = []
+    for trace in scope.by_letter.values():
+        if trace.dated and trace.time_map.is_known:
+            is_long = trace.starts[1:] - trace.ends[:-1] > DAY
+            starts = [trace.start, *trace.starts[1:][is_long].tolist()]
+            ends = [*trace.ends[:-1][is_long].tolist(), trace.end]
+            spans += zip(map(trace.time_map.utc_naming, starts), map(trace.time_map.utc_naming, ends), strict=True)
+    return spans
+
+
 @dataclass(frozen=True)
 class Time:
-    kind: Literal["seconds", "utc", "start", "end", "pick", "sample"]
+    kind: Literal["seconds", "utc", "start", "end", "pick", "sample", "clock"]
     amount: int = 0  # Nanoseconds, or a sample's number.
     pick: str = ""
     within: Interval | None = None  # Where the pick is sought, from the earliest trace's start.
@@ -45,14 +58,18 @@ class Time:
             return cls("pick", shift, name)
         if (time := parse_iso(text)) is not None:
             return cls("utc", time)
+        if (of_day := TimeOfDay.parse(text)) is not None:
+            return cls("clock", of_day.since_midnight)
         raise SeistermError(
-            f"{excerpt(text)} is not a time; give seconds (12.5), UTC (2024-03-01T12:00:10), "
+            f"{excerpt(text)} is not a time; give seconds (12.5), UTC (12:00:10 or 2024-03-01T12:00:10), "
             "a pick (P-2), start, end or a sample (@600)"
         )
 
     def __str__(self) -> str:
         if self.kind == "utc":
             return iso(self.amount)
+        if self.kind == "clock":
+            return str(TimeOfDay(self.amount))
         if self.kind == "sample":
             return f"@{self.amount}"
         seconds = to_seconds(self.amount) or "0"
@@ -68,6 +85,14 @@ class Time:
         """Return the same time, with its pick sought only in that interval of absolute times."""
         return replace(self, within=interval and (interval[0] - scope.start, interval[1] - scope.start))
 
+    def with_date(self, scope: Scope, event: Interval | None = None) -> Time:
+        """Return a time of day as the one moment in UTC that it names: in the event, or else in the whole record."""
+        of_day = TimeOfDay(self.amount)
+        spans = _recorded_spans(scope)
+        if spans and event and len(moments := of_day.moments_in([event])) == 1:
+            return Time("utc", moments[0])
+        return Time("utc", of_day.only_moment_in(spans))
+
     def picks(self, scope: Scope, trace: Trace) -> list[Pick]:
         """Return the picks that this time could mean. It stands for the first."""
         within = self.within and (self.within[0] + scope.start, self.within[1] + scope.start)
@@ -76,6 +101,8 @@ class Time:
     def resolve(self, scope: Scope, trace: Trace) -> int:
         """Return the time on the trace's axis, in ns. Samples are the trace's own, and picks its own or a sister's."""
         name = scope.letter_of(trace)
+        if self.kind == "clock":
+            return self.with_date(scope).resolve(scope, trace)
         if self.kind == "sample":
             if self.amount > len(trace.samples):
                 raise SeistermError(f"{self} is past the end of {name}, which has {len(trace.samples):,} samples")

@@ -1,15 +1,18 @@
 """Writes and reads recipes, which are the history as a file of commands."""
 
+import os
 import re
+from itertools import islice
 from pathlib import Path
 
-from seisterm.core.errors import SeistermError
-from seisterm.core.text import printable
+from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.text import excerpt, printable
 from seisterm.io.files.text import read_small
 from seisterm.io.metadata import saved_sensors
 from seisterm.language.statements import read_statement, spell
 from seisterm.language.syntax import statements
 from seisterm.results.basis import FileNames
+from seisterm.runtime.paths import config_folder
 from seisterm.session.history import History
 
 VERSION = 2
@@ -17,6 +20,33 @@ _HEADER = re.compile(r"\s*#\s*seisterm recipe (\d{1,6})\b", re.IGNORECASE)
 # What these names stood for in version 1.
 _MODELS_MEANT = {"sts-2": "STS-2-gen3", "le-3dlite": "LE-3Dlite-MkII"}
 _USUAL_TAPER = "0.025"
+SUFFIX = ".recipe"
+_MOST_FILES = 2000
+_NAME = re.compile(r"\w[\w .,+-]{0,59}")  # Every system's files can be named so.
+
+
+def user_folder() -> Path:
+    return config_folder() / "recipes"
+
+
+def user_recipes() -> dict[str, Path]:
+    """Return the recipes in the user's folder by their names, in alphabetical order. None of them is read."""
+    try:
+        with os.scandir(user_folder()) as found:
+            paths = [Path(entry) for entry in islice(found, _MOST_FILES) if entry.name.endswith(SUFFIX)]
+    except OSError:
+        return {}
+    # A link that leads nowhere, or may not be followed, costs no other recipe its place.
+    files = [path for path in paths if os.path.isfile(path) and not path.name.startswith(".")]  # noqa: PTH113
+    return {path.stem: path for path in sorted(files, key=lambda path: (path.stem.lower(), path.stem))}
+
+
+def user_recipe_path(name: str) -> Path:
+    """Return where the user's recipe of that name is saved, or refuse a name that a file cannot have."""
+    name = name.removesuffix(SUFFIX)
+    if not _NAME.fullmatch(name):
+        raise ParameterError("name", f"{excerpt(name)} cannot name a recipe; use up to 60 letters, digits and dashes")
+    return user_folder() / f"{name}{SUFFIX}"
 
 
 def from_version_1(line: str) -> str:

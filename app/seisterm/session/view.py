@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
@@ -18,6 +18,15 @@ from seisterm.session.workspace import Workspace
 LEAST_GAIN = 2.0**-10
 MOST_GAIN = 2.0**30
 AxisKind = Literal["auto", "utc", "seconds", "samples"]
+
+
+class StepSelection(NamedTuple):
+    """Holds how a step of the history changed the selection, in trace keys. None stands for all."""
+
+    step: int  # From 0.
+    line: str
+    before: tuple[int, ...] | None
+    after: tuple[int, ...]
 
 
 class _Placement(NamedTuple):
@@ -51,6 +60,32 @@ class View:
     compact: bool = False
     search: str = ""
     chart_axes: tuple[AxisSetting, ...] = ()
+    look: Interval | None = None  # The zoom, for as long as it is only a look and not the window.
+    selections_by_steps: tuple[StepSelection, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Any other zoom, or a mark, is the user's own choice, so every way of moving the view ends a look.
+        if self.look and (self.look != self.zoom or self.marks != (None, None)):
+            object.__setattr__(self, "look", None)
+
+    def as_look(self) -> View:
+        """Return the same picture, whose zoom is not the commands' window until the user zooms, pans or marks."""
+        return replace(self, marks=(None, None), look=self.zoom)
+
+    def selected_by_step(self, number: int, line: str, keys: Iterable[int]) -> View:
+        """Return the view with these traces selected by that step of the history, which undo and redo then follow."""
+        before = None if self.selected is None else tuple(sorted(self.selected))
+        change = StepSelection(number, line, before, tuple(keys))
+        earlier = (each for each in self.selections_by_steps if each.step < number)
+        return replace(self, selected=frozenset(change.after), selections_by_steps=(*earlier, change))
+
+    def across_step(self, number: int, line: str, is_undone: bool) -> View:
+        """Return the view with the selection from before or after that step, if the step changed it."""
+        for change in self.selections_by_steps:
+            if (change.step, change.line) == (number, line):
+                keys = change.before if is_undone else change.after
+                return replace(self, selected=None if keys is None else frozenset(keys))
+        return self
 
     def is_selected(self, workspace: Workspace, trace: Trace) -> bool:
         return trace.key not in workspace.hidden and (self.selected is None or trace.key in self.selected)
@@ -76,6 +111,9 @@ class View:
 
     def anchored(self, time: Time, workspace: Workspace) -> Time:
         """Return the time with what the view adds to its meaning spelled out, which keeps a recipe free of it."""
+        if time.kind == "clock":
+            event = self.event_window(workspace)
+            return time.with_date(workspace, self.event and (event.start.amount, event.end.amount))
         if self.align and time.kind == "seconds":
             return self._from_pick(time.amount, workspace)
         if self.event and time.kind == "seconds":
@@ -119,7 +157,7 @@ class View:
         """Return the marked interval, else the zoomed one, else the event, as far as they count for that kind."""
         low, high = self.marks
         if low is None and high is None:
-            zoom = self.zoom if kind == "view" else None
+            zoom = self.zoom if kind == "view" and not self.look else None
             if kind == "marks" or not (zoom or self.event):
                 return None
             low, high = zoom or (None, None)

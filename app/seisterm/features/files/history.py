@@ -8,7 +8,7 @@ from pathlib import Path
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
 from seisterm.features.files.live import StartLive
-from seisterm.language.parameters import OVERWRITE, FilePath
+from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
 from seisterm.results.reports import Table
 from seisterm.results.requests import ChooseEarlierWork, Quit, Request
@@ -36,10 +36,12 @@ def _after_redo(context: Context, before: History, after: History) -> History:
 def _move(context: Context, count: int) -> State:
     before = context.state.history
     history = before.moved(count, engine.rerun)
-    context.say(f"{'Undid' if count < 0 else 'Redid'} {before.steps[min(history.done, before.done)].line}")
+    number = min(history.done, before.done)
+    line = before.steps[number].line
+    context.say(f"{'Undid' if count < 0 else 'Redid'} {line}")
     if count > 0:
         history = _after_redo(context, before, history)
-    return replace(context.state, history=history)
+    return replace(context.state, history=history, view=context.view.across_step(number, line, is_undone=count < 0))
 
 
 @command("undo", menu="File > Undo", targets=False, needs_traces=False)
@@ -62,10 +64,32 @@ def history(context: Context) -> Table:
 
 
 @command(
+    "save-recipe",
+    Parameter("name", "What File > Recipes will call it"),
+    OVERWRITE,
+    menu="File > Recipes > Save",
+    example="save-recipe velocity",
+    targets=False,
+    needs_traces=False,
+)
+def save_recipe(context: Context, name: str, overwrite: bool) -> None:
+    """Keep the history as a recipe of your own, under File > Recipes.
+
+    It is `recipes/NAME.recipe` beside the settings, which can give a key to the action `recipe-NAME`.
+    """
+    history = context.state.history
+    path = recipes.user_recipe_path(name)
+    if not history.done:
+        raise SeistermError("there are no processing steps to save")
+    atomic.write_together({path: atomic.encoded(recipes.from_history(history))}, overwrite, path.parent)
+    context.say(f"Saved {counted(history.done, 'step')} as File > Recipes > {path.stem}")
+
+
+@command(
     "recipe",
     FilePath("path", "The recipe file to write"),
     OVERWRITE,
-    menu="File > Save Recipe",
+    menu="File > Recipes > Export",
     example="recipe out.recipe",
     targets=False,
     needs_traces=False,
@@ -79,7 +103,7 @@ def recipe(context: Context, path: Path, overwrite: bool) -> None:
 @command(
     "replay",
     FilePath("path", "The recipe to run"),
-    menu="File > Replay Recipe",
+    menu="File > Recipes > Replay",
     example="replay steps.recipe",
     targets=False,
     needs_traces=False,

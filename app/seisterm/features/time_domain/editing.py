@@ -15,21 +15,40 @@ from seisterm.dsp.baseline import without_mean
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Flag, Number
 from seisterm.language.registry import command
+from seisterm.language.statements import lookup, spell
 from seisterm.language.times import Window
 from seisterm.runtime import memory
 from seisterm.session.context import Context, Edit
 from seisterm.session.workspace import Workspace
 
 
-@command("duplicate", menu="Time Domain > Duplicate", effect=Effect("copy", response="kept"), targets="positional")
-def duplicate(context: Context) -> Workspace:
-    """Append copies of the traces at the bottom."""
+@command(
+    "duplicate",
+    Flag("select", "Select the copies alone, as the app does unless this is given", False, positional=False),
+    menu="Time Domain > Duplicate",
+    effect=Effect("copy", response="kept"),
+    targets="positional",
+    in_app={"select": "yes"},
+)
+def duplicate(context: Context, select: bool) -> Edit:
+    """Append copies of the traces at the bottom.
+
+    In the app, the copies are then what the next command acts on. A script or a recipe keeps its selection.
+    """
     workspace = context.workspace.appending(context.targets)
     copies = workspace.traces[-len(context.targets) :]
     in_g = {
         copy.key for trace, copy in zip(context.targets, copies, strict=True) if trace.key in workspace.labelled_in_g
     }
-    return replace(workspace, labelled_in_g=workspace.labelled_in_g | in_g)
+    workspace = replace(workspace, labelled_in_g=workspace.labelled_in_g | in_g)
+    recorded = {"on": ",".join(context.lettered)}  # Every later step names its traces, so none needs the selection.
+    view = context.view
+    if select:
+        line = spell(lookup("duplicate"), recorded)
+        view = view.selected_by_step(context.state.history.done, line, (copy.key for copy in copies))
+        letters = some_of([workspace.letter_of(copy) for copy in copies], 6)
+        context.say(f"Commands now act on the {'copy' if len(copies) == 1 else 'copies'}, {letters}")
+    return Edit(workspace, view, recorded)
 
 
 @command("reverse-sign", menu="Time Domain > Reverse Sign", effect=Effect("×−1", response="kept", changes=("picks",)))

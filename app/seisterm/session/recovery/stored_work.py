@@ -20,7 +20,7 @@ from seisterm.session.recovery.description import (
     Fingerprint,
     files_read,
 )
-from seisterm.session.view import View
+from seisterm.session.view import StepSelection, View
 
 
 class StoredStep(NamedTuple):
@@ -98,6 +98,7 @@ def _view(stored: Mapping[str, Any]) -> View:
         selected=None if view.selected is None else frozenset(view.selected),
         filter=view.filter and ViewFilter(*view.filter),
         chart_axes=tuple(AxisSetting(*setting) for setting in view.chart_axes),
+        selections_by_steps=tuple(StepSelection(*change) for change in view.selections_by_steps),
     )
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import counted
+from seisterm.core.time import Interval
+from seisterm.core.trace import Trace
 from seisterm.features.health.evidence import CheckedFiles
 from seisterm.features.health.report import HealthReport
 from seisterm.io.archive.index import survey
@@ -34,7 +37,7 @@ class ArchiveFlow:
     def __init__(self, controller: Controller, app: ScreenKeeper) -> None:
         self._controller = controller
         self._app = app
-        self._came_from: tuple[Findings | ShownAnalysis, History] | None = None  # Void once the history changes.
+        self._way_back: tuple[Callable[[], object], History] | None = None  # Void once the history changes.
 
     def _submit_leaving(self, task: Task) -> None:
         """Submit a task that leaves the present span, and ask first if some steps cannot come along."""
@@ -128,34 +131,44 @@ class ArchiveFlow:
                 break
         else:
             raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
+        self.look_at(trace, findings.place, partial(self.show_findings, findings))
+        controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
+
+    def look_at(self, trace: Trace, place: Interval | None, way_back: Callable[[], object]) -> None:
+        """Go to a trace, and to that place in UTC if there is one, without making it the commands' window.
+
+        Escape on the traces then calls `way_back`.
+        """
+        controller = self._controller
         view = replace(controller.view.unconfined(), focus=trace.key)
         controller.show(None)
         start, end = view.shown(controller.workspace)
-        if findings.place:
-            first, last = map(trace.time_map.axis_time, findings.place)
+        if place:
+            first, last = map(trace.time_map.axis_time, place)
             view = navigation.around(controller.workspace, view, (first, last), trace.rate)
         elif min(trace.end, end) - max(trace.start, start) < (end - start) / 2:  # Others were recorded at other times.
             view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
-        controller.view = view
-        self._came_from = findings, controller.state.history
+        controller.view = view.as_look()
+        self._way_back = way_back, controller.state.history
         self._app.return_to_traces()
-        controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
     def leave_chart(self, script: str, shown: ShownAnalysis) -> None:
+        """Run a script that shows a chart's place in the traces. Its zoom is only a look."""
+
+        def work(state: State) -> Outcome:
+            outcome = engine.execute(state, script)
+            return replace(outcome, state=replace(outcome.state, view=outcome.state.view.as_look()))
+
         def arrived(outcome: Outcome) -> None:
-            self._came_from = shown, outcome.state.history
+            self._way_back = partial(self._controller.show, shown), outcome.state.history
             self._controller.hint("esc goes back to the chart")
 
-        self._controller.submit(Task(script, lambda state: engine.execute(state, script), arrived))
+        self._controller.submit(Task(script, work, arrived))
 
     def return_to_result(self) -> None:
-        if self._came_from is None:
+        if self._way_back is None:
             return
-        result, history = self._came_from
-        self._came_from = None
-        if history is not self._controller.state.history:
-            return
-        if isinstance(result, ShownAnalysis):
-            self._controller.show(result)
-        else:
-            self.show_findings(result)
+        way_back, history = self._way_back
+        self._way_back = None
+        if history is self._controller.state.history:
+            way_back()

@@ -1,28 +1,31 @@
 """Leads from a key, a menu entry or a typed line to a running command, through its form if need be."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from seisterm.core.errors import ExistsError, OptionError, OptionNeededError, ParameterError, SeistermError
+from seisterm.core.text import excerpt
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.features.step_table.method.setup import Program
 from seisterm.io import parameter_files
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Preset
-from seisterm.language.parameters import REQUIRED
+from seisterm.language.parameters import REQUIRED, Choice
 from seisterm.language.registry import names
-from seisterm.language.statements import read_statement, reading_texts, spell
+from seisterm.language.statements import read_statement, spell
 from seisterm.language.syntax import quote, statements
-from seisterm.session import binding
+from seisterm.session import binding, recipes
 from seisterm.session.history import State
 from seisterm.tui.app.controller import Controller, OpenTask
 from seisterm.tui.app.screen_keeper import ScreenKeeper
 from seisterm.tui.commands.file_picker import FilePicker
 from seisterm.tui.commands.form import FilledForm, FormScreen
 from seisterm.tui.commands.menu import MenuChoice, MenuScreen, needs_form
+from seisterm.tui.commands.option_question import OptionQuestion
 from seisterm.tui.commands.palette import Palette
 from seisterm.tui.frame.dialogs import ConfirmScreen
 from seisterm.tui.live.analyses import LIVE_COMMANDS
@@ -41,9 +44,17 @@ _NOT_REMEMBERED = (
 _NOT_LIVE = ("on", "from", "to", "out", "overwrite")  # A form on the live screen has no field for these.
 
 
-def _needed_field(error: OptionNeededError) -> Fault:
-    """Return the fault of the field that stands for the option in a form."""
-    return Fault(error.option, error.worded(error.option))
+def _as_in_app(script: str) -> str:
+    """Return the script with the values that its commands take in the app, unless the user has given others."""
+    try:
+        calls = [(statement.text, *read_statement(statement.text)) for statement in statements(script)]
+    except SeistermError:
+        return script  # Running it will say what is wrong.
+    if not any(command.in_app for _, command, _ in calls):
+        return script
+    return "; ".join(
+        spell(command, {**command.in_app, **texts}) if command.in_app else line for line, command, texts in calls
+    )
 
 
 def _title_of(command: Command) -> str:
@@ -80,7 +91,7 @@ class CommandFlow:
     def _run(self, script: str, failed: Callable[[Exception], None] | None = None) -> None:
         live = self._live
         if live is None:
-            self._controller.run(script, failed)
+            self._controller.run(_as_in_app(script), failed)
             return
         lines = [(statement.text, read_statement(statement.text)[0]) for statement in statements(script)]
         for line, command in lines:
@@ -122,12 +133,24 @@ class CommandFlow:
         self._require_usable(command)
         if command.name == "open":
             self.choose_file("Open", self._open_path)
+        elif command.name == "replay" and preset.get("path") == str(recipes.user_folder()):
+            self._app.open(FilePicker("Recipes", recipes.user_folder(), lambda _: None), self._replay)
         elif command.own_screen:
             self._calibrate_open_trace(cast(Program, command.name))
         elif needs_form(command, preset):
             self.open_form(command, fixed=preset, title=title)
         else:
             self._run(spell(command, {name: text for name, text in preset.items() if text}))
+
+    def _replay(self, path: Path) -> None:
+        self._run(spell(names()["replay"], {"path": str(path)}))
+
+    def replay_recipe(self, name: str) -> None:
+        """Run the recipe of that name in the user's folder."""
+        path = recipes.user_recipes().get(name)
+        if path is None:
+            raise SeistermError(f"there is no recipe {excerpt(name)} in {recipes.user_folder()}")
+        self._replay(path)
 
     def open_palette(self, text: str) -> None:
         self._app.open(Palette(self._state, self._controller.typed, text), self._run_typed)
@@ -215,23 +238,33 @@ class CommandFlow:
             question = ConfirmScreen(f"{error.path} exists. Replace it?")
             self._app.open(question, lambda _: self._controller.run("; ".join(parts)))
         elif isinstance(error, OptionNeededError) and len(parts) == 1:
-            self.open_form(command, texts, problem=_needed_field(error))
+            self._ask_option(command, error, lambda given: self._controller.run(spell(command, texts | given)))
         else:
             self._controller.fail(error)
+
+    def _ask_option(
+        self, command: Command, error: OptionNeededError, answered: Callable[[dict[str, str]], None]
+    ) -> None:
+        """Ask for the one option that the error names, and pass its text on by the parameter's name."""
+        parameter = command.parameter(error.option)
+        assert parameter
+        # The advice tells choices apart. For a value to type, it would only say to give it.
+        reason = error.worded(error.option) if isinstance(parameter, Choice) else error.args[0]
+        question = OptionQuestion(_title_of(command), parameter, reason)
+        self._app.open(question, lambda text: answered({parameter.name: text}))
 
     def recover_opening(self, task: OpenTask, error: Exception) -> None:
         if not isinstance(error, OptionNeededError):
             self._controller.fail(error)
             return
-
-        def begin_again(filled: FilledForm) -> None:
-            self._controller.begin(task.paths, ReadOptions.given(filled.call.arguments))
-
         command = names()["open"]
-        fixed = {"path": str(task.paths[0])}
-        values = reading_texts(task.options)
-        form = FormScreen(_title_of(command), command, self._controller.state, values, fixed, _needed_field(error))
-        self._app.open(form, begin_again)
+
+        def begin_again(given: dict[str, str]) -> None:
+            workspace = self._controller.workspace
+            values = {p.argument: p.parse(given[p.name], workspace) for p in command.parameters if p.name in given}
+            self._controller.begin(task.paths, replace(task.options, **values))
+
+        self._ask_option(command, error, begin_again)
 
     def choose_file(self, title: str, chosen: Callable[[Path], None]) -> None:
         def entered(folder: Path) -> None:

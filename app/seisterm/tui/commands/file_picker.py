@@ -1,6 +1,7 @@
 """Lets the user choose a file or a folder."""
 
 import os
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import islice
@@ -13,10 +14,13 @@ from textual.containers import Vertical
 from textual.content import Content
 
 from seisterm.core.errors import explain
-from seisterm.core.text import brief, printable
+from seisterm.core.text import printable
+from seisterm.features.files.preview import Preview, preview_of, size_words
+from seisterm.render import envelope
 from seisterm.render.cells.canvas import Role, shortened, width_of
 from seisterm.render.cells.tables import Line
 from seisterm.runtime.jobs import Job, checkpoint
+from seisterm.tui.commands.preview_plot import PreviewPlot
 from seisterm.tui.frame.screens import TypingDialog
 from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.base import Prose
@@ -29,6 +33,7 @@ _MOST_ENTRIES = 20_000
 _MOST_SHOWN = 500
 _WIDTH = 96
 _SIZE_COLUMNS = 9
+_PREVIEW_DELAY = 0.2  # Seconds. A held arrow key repeats sooner, and so reads no file and sends no picture.
 
 
 class _Entry(NamedTuple):
@@ -50,14 +55,21 @@ def _entry(found: os.DirEntry[str]) -> _Entry:
         size = found.stat().st_size
     except OSError:
         return _Entry(found.name, False)
-    power = min((len(str(size)) - 1) // 3, 3)
-    return _Entry(found.name, False, f"{brief(size / 1000**power, 3)} {('B', 'kB', 'MB', 'GB')[power]}")
+    return _Entry(found.name, False, size_words(size))
 
 
 def _listing(folder: Path) -> _Listing:
     with os.scandir(folder) as found:
         entries = list(map(_entry, islice(found, _MOST_ENTRIES)))
     return _Listing(folder.resolve(), sorted(entries, key=lambda entry: (not entry.is_folder, entry.name.lower())))
+
+
+def _preview_after_delay(path: Path) -> Preview:
+    time.sleep(_PREVIEW_DELAY)
+    checkpoint()
+    preview = preview_of(path)
+    envelope.prepare(preview.traces)
+    return preview
 
 
 def _from_home(folder: Path) -> str:
@@ -89,6 +101,9 @@ class FilePicker(TypingDialog[Path]):
         self.listing = _Listing(folder, [])
         self._entered = entered
         self._reading: BackgroundValue[_Listing] = self.background_value(self._take_listing)
+        self._previewing: BackgroundValue[Preview] = self.background_value(self._show_preview)
+        self._preview = PreviewPlot()
+        self._matches: list[_Entry] = []
         self._remark: Line = []
         self._box = Vertical(classes="box")
         self._filter = _Filter(placeholder="type to filter, or a path")
@@ -102,6 +117,7 @@ class FilePicker(TypingDialog[Path]):
             yield self._filter
             yield self._list
             yield self._note
+            yield self._preview
         yield self.key_row
 
     def on_mount(self) -> None:
@@ -128,12 +144,13 @@ class FilePicker(TypingDialog[Path]):
 
     def _refilter(self, first_row: int) -> None:
         self._filtered_by = self._filter.value
+        self._matches = self._matching_entries()
         self._remark = []
         self.update()
         self._list.highlighted = first_row
+        self._follow_highlight()
 
-    @property
-    def _matches(self) -> list[_Entry]:
+    def _matching_entries(self) -> list[_Entry]:
         typed = self._filtered_by
         entries = (entry for entry in self.listing.entries if typed.startswith(".") or not entry.name.startswith("."))
         found = [entry for entry in entries if typed.lower() in entry.name.lower()]
@@ -157,6 +174,20 @@ class FilePicker(TypingDialog[Path]):
         elif len(matches) > _MOST_SHOWN:
             note = f"{len(matches) - _MOST_SHOWN:,} more are not listed; type a part of the name."
         self._note.show([self._remark or [(note, Role.DIM)]])
+        self._preview.fit_into(self.app.size.height)
+
+    def _follow_highlight(self) -> None:
+        """Ask for the highlighted entry's preview, and drop the last one. No key waits for it."""
+        path = self._path
+        self._previewing.request(path, "preview", partial(_preview_after_delay, path))
+        self._show_preview()
+
+    def _show_preview(self) -> None:
+        latest = self._previewing.latest
+        if self._previewing.job or latest is None:
+            self._preview.show(None)
+        else:
+            self._preview.show(Preview([explain(latest)]) if isinstance(latest, Exception) else latest)
 
     @guarded
     def on_input_changed(self) -> None:
@@ -186,9 +217,11 @@ class FilePicker(TypingDialog[Path]):
 
     def action_move(self, rows: int) -> None:
         self._list.move(rows)
+        self._follow_highlight()
 
     def action_turn(self, pages: int) -> None:
         self._list.turn(pages)
+        self._follow_highlight()
 
     def action_parent(self) -> None:
         self._enter(self.listing.folder.parent)

@@ -1,6 +1,7 @@
 """Shows the menus that drop from the menu bar."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from textual import events
@@ -8,11 +9,13 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.widgets import OptionList
 
+from seisterm.core.text import printable
 from seisterm.language.declaration import Command, Preset
 from seisterm.language.menus import MENUS, TITLE_LETTERS, entry_letters
-from seisterm.language.registry import MenuEntry, menu_entries
-from seisterm.render.cells.canvas import Role, width_of
+from seisterm.language.registry import MenuEntry, menu_entries, names
+from seisterm.render.cells.canvas import Role, shortened, width_of
 from seisterm.render.cells.tables import Line, line_width
+from seisterm.session.recipes import user_folder, user_recipes
 from seisterm.tui.frame.screens import Dialog
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import MenuBar, menu_column
@@ -22,6 +25,8 @@ from seisterm.tui.widgets.lists import Choices
 
 _FRAME = 2
 _ROWS_BELOW = 2  # The entry's help, and the key row.
+_MOST_RECIPES = 15  # With the menu's own entries, they fill a screen of 24 rows.
+_LONGEST_NAME = 30
 
 
 @dataclass
@@ -30,6 +35,7 @@ class Item:
     entry: MenuEntry | None = None
     children: list["Item"] = field(default_factory=list)
     letter: str = ""
+    help: str = ""  # In place of the command's.
 
     @property
     def depth(self) -> int:
@@ -48,6 +54,42 @@ def _give_letters(items: list[Item], settled: int) -> None:
         _give_letters(item.children, len(item.children))
 
 
+def _last_change(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return 0
+
+
+def _recipe_items(above: tuple[str, ...]) -> list[Item]:
+    """Return an item for each of the user's recipes. Of many, only the newest have one, and the last leads to all."""
+    recipes = user_recipes()
+    newest = sorted(recipes.values(), key=_last_change, reverse=True)[:_MOST_RECIPES]
+
+    def item(label: str, path: Path, help: str) -> Item:
+        return Item(label, MenuEntry((*above, label), names()["replay"], {"path": str(path)}), help=help)
+
+    items = [
+        item(shortened(printable(name), _LONGEST_NAME), path, f"Run your recipe {name}")
+        for name, path in recipes.items()
+        if path in newest
+    ]
+    if len(items) < len(recipes):
+        items.append(item(f"All {len(recipes):,}…", user_folder(), "Choose among all your recipes"))
+    return items
+
+
+def _add_recipes(root: Item) -> None:
+    """Put the user's recipes at the end of the menu that holds `replay`, whose own entries keep their letters."""
+    *above, _ = next(iter(names()["replay"].menu)).split(" > ")
+    menu = root
+    for label in above:
+        menu = next(child for child in menu.children if child.label == label)
+    settled = len(menu.children)
+    menu.children += _recipe_items(tuple(above))
+    _give_letters(menu.children, settled)
+
+
 def menus() -> list[Item]:
     """Return the menus, with a letter on each of their entries."""
     root = Item("")
@@ -60,12 +102,13 @@ def menus() -> list[Item]:
         item.entry = entry
     for menu in root.children:
         _give_letters(menu.children, sum(item.label in MENUS[menu.label] for item in menu.children))
+    _add_recipes(root)
     return root.children
 
 
 def needs_form(command: Command, preset: Preset) -> bool:
     """Return whether the command has parameters that the preset leaves to be asked in a form."""
-    settled = *preset, "on", "out", "overwrite", "format"
+    settled = *preset, *command.in_app, "on", "out", "overwrite", "format"
     return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)
 
 
@@ -151,7 +194,11 @@ class MenuScreen(Dialog[MenuChoice]):
             x += width - 1
             y += self._path[level] - choices.scroll_offset.y
         entry = self.item.entry
-        self._help.show([[(entry.command.name, Role.ACCENT), (f"  {entry.command.help}", Role.TEXT)]] if entry else [])
+        if entry:
+            words = self.item.help or entry.command.help
+            self._help.show([[(entry.command.name, Role.ACCENT), (f"  {words}", Role.TEXT)]])
+        else:
+            self._help.show([[("A small letter chooses an entry, and a capital opens a menu", Role.DIM)]])
 
     def _open(self, position: int) -> None:
         self._position = position % len(self._menus)
