@@ -16,6 +16,8 @@ import seisterm
 from seisterm.cli.parsers import summaries
 from seisterm.language.parameters import REQUIRED, Choice
 from seisterm.language.registry import commands
+from seisterm.session import settings
+from seisterm.tui.app.controller import Controller
 from seisterm.tui.widgets.keys import actions_of
 from tests.support import QUAKE, ROOT, SAMPLES, cli
 from tests.user import User
@@ -139,7 +141,7 @@ def output_facts():
 
 def key_facts():
     for screen, line in SCREENS.items():
-        user = User(QUAKE).command(line)
+        user = User(QUAKE, controller=Controller("dark", settings=settings.load())).command(line)
         actions = list(actions_of(user.top))
         user.close()  # A running app takes the standard output.
         for action in actions:
