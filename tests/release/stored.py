@@ -1,6 +1,10 @@
 """Puts a file that a release stored where the program looks for it."""
 
+import re
 from pathlib import Path
+
+from seisterm.session.settings import settings_path
+from tests.support import ROOT
 
 
 def install(stored, target):
