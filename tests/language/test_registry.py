@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from seisterm.language.menus import COMMAND_KEYS, MENUS
+from seisterm.language.keys import COMMAND_KEYS
+from seisterm.language.menus import MENUS
 from seisterm.language.registry import command, commands, menu_entries, names
 from seisterm.session.binding import Call
 from tests.guides import blocks
