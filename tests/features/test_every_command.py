@@ -133,7 +133,7 @@ def test_on_an_archive_it_gives_what_it_does_in_memory(line):
     script = f"pick P 0; {with_prelude(line)}"
     results = []
     for state in (archive_state(), state_of(*opened("archive").traces)):
-        for written in (*Path().glob("out*"), *config_folder().rglob("*.toml")):
+        for written in (*Path().glob("out*"), *config_folder().rglob("*.toml"), *config_folder().rglob("*.recipe")):
             written.unlink()
         try:
             outcome = execute(state, script)

@@ -30,6 +30,13 @@ def test_the_users_own_move_makes_the_view_the_window_again(looking, keys):
     assert "from=start" not in looking.press(*keys).command("demean").steps[0]
 
 
+def test_a_jump_from_a_chart_is_not_the_window_and_escape_leads_back():
+    user = User().command("sample days").command("view time").press("enter")
+    assert user.controller.view.zoom
+    assert user.controller.view.window(user.controller.workspace) is None
+    assert user.press("escape").controller.state.shown
+
+
 def test_a_typed_zoom_ends_the_look():
     view = View(zoom=(1, 2)).as_look()
     assert view.look

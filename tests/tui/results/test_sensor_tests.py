@@ -45,15 +45,15 @@ def test_the_welcome_screen_reaches_the_last_sample():
 @pytest.mark.parametrize(
     ("entry", "files", "words"),
     [
-        ("Sine Response", ["sine-input", "sine-output"], "ratio 31.77"),
-        ("Azimuth", ["north", "east", "unknown-1"], "C points 37.5"),
-        ("Self-Noise", ["huddle-1", "huddle-2", "huddle-3"], "counts²/Hz"),
-        ("Noise over Weeks", ["three-days"], "134 sections"),
+        ("Sensor > Sine Response", ["sine-input", "sine-output"], "ratio 31.77"),
+        ("Sensor > Azimuth", ["north", "east", "unknown-1"], "C points 37.5"),
+        ("Sensor > Self-Noise", ["huddle-1", "huddle-2", "huddle-3"], "counts²/Hz"),
+        ("Station > Noise over Weeks", ["three-days"], "134 sections"),
     ],
 )
 def test_the_form_needs_nothing_typed(entry, files, words):
     user = User(*(SAMPLES / "vault" / f"{name}.mseed" for name in files))
-    assert words in user.menu(f"Sensor > {entry}").press("enter").words
+    assert words in user.menu(entry).press("enter").words
 
 
 @pytest.mark.parametrize("sample", ["sines", "two-rates", "azimuth"])

@@ -79,8 +79,6 @@ def save_recipe(context: Context, name: str, overwrite: bool) -> None:
     """
     history = context.state.history
     path = recipes.user_recipe_path(name)
-    if not history.done:
-        raise SeistermError("there are no processing steps to save")
     atomic.write_together({path: atomic.encoded(recipes.from_history(history))}, overwrite, path.parent)
     context.say(f"Saved {counted(history.done, 'step')} as File > Recipes > {path.stem}")
 
