@@ -10,7 +10,7 @@ from tests.user import User
 WAYS = {
     "welcome": ("", ""),
     "traces": ("quake", ":pick P 10; pick S 14.5 on=B\r+[>>]\x1b[B "),
-    "menu": ("quake", "mTff\x1b[C"),
+    "menu": ("quake", "mTf"),
     "palette": ("quake", ":de"),
     "formula": ("quake", "=(A + D)/2"),
     "form": ("quake", ":bandpass\r1\r8"),

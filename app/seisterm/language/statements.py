@@ -113,24 +113,29 @@ def without_output(statement: str) -> tuple[Command, dict[str, str]]:
     return command, {name: text for name, text in texts.items() if name not in ("out", "save-sensor", "overwrite")}
 
 
-def _shortest(command: Command, texts: Mapping[str, str]) -> str:
-    """Return the statement without the values that are the defaults, and under an alias if that begins it."""
+def under_alias(command: Command, statement: str) -> str:
+    """Return the statement without the command's name if an alias follows it, as in `butterworth bandpass`."""
+    rest = statement.removeprefix(f"{command.name} ")
+    return rest if rest.split(" ")[0] in command.aliases else statement
+
+
+def _without_defaults(command: Command, texts: Mapping[str, str]) -> str:
     defaults = {p.name: p.spell(p.default) for p in command.parameters if p.default not in (REQUIRED, None)}
-    short = spell(command, {name: text for name, text in texts.items() if text != defaults.get(name)})
-    rest = short.removeprefix(f"{command.name} ")
-    return rest if rest.split(" ")[0] in command.aliases else short
+    return under_alias(
+        command, spell(command, {name: text for name, text in texts.items() if text != defaults.get(name)})
+    )
 
 
 def as_typed(line: str) -> str:
-    """Return the statement as one would type it to the same effect, without its defaults."""
-    return _shortest(*read_statement(line))
+    """Return the statement as one would type it, without its defaults."""
+    return _without_defaults(*read_statement(line))
 
 
 def abridged(line: str) -> str:
     """Return a step as one would type it, without its defaults, window and targets."""
     command, texts = read_statement(line)
     common = [parameter.name for parameter in command.parameters if parameter.is_window_or_targets]
-    return _shortest(command, {name: text for name, text in texts.items() if name not in common})
+    return _without_defaults(command, {name: text for name, text in texts.items() if name not in common})
 
 
 def reading_texts(options: ReadOptions) -> dict[str, str]:

@@ -12,7 +12,8 @@ from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.language.declaration import Command
 from seisterm.language.parameters import REQUIRED, Choice, Letter, Lettered, Number, Parameter, SamplesOrSeconds
-from seisterm.language.statements import spell, targets_advice
+from seisterm.language.statements import read_statement, spell, targets_advice, under_alias
+from seisterm.language.syntax import statements
 from seisterm.language.times import Time, Window
 from seisterm.session.history import State
 
@@ -198,3 +199,18 @@ def shrunk_texts(command: Command, texts: Mapping[str, str], state: State) -> di
     except SeistermError:
         return {}  # The form will say so.
     return {name: call.texts[name] for name in names}
+
+
+def shortest_script(script: str, state: State) -> str:
+    """Return a single statement as one would type it in that state, without the values that go without saying."""
+    lines = [statement.text for statement in statements(script)]
+    if len(lines) != 1:
+        return script
+    command, texts = read_statement(lines[0])
+    meant = bind(command, texts, state).texts
+    for names in (("from", "to"), *((name,) for name in texts if name not in command.in_app)):
+        fewer = {name: text for name, text in texts.items() if name not in names}
+        with suppress(SeistermError):  # The value is needed.
+            if fewer != texts and bind(command, fewer, state).texts == meant:
+                texts = fewer
+    return under_alias(command, spell(command, texts))

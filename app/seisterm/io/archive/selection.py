@@ -13,6 +13,7 @@ from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
 from seisterm.core.text import excerpt
 from seisterm.core.time import EARLIEST, LATEST, SECOND, elapsed, from_seconds, iso, leap_between, parse_iso
+from seisterm.core.time_of_day import TimeOfDay
 from seisterm.core.trace import Integers, Samples
 from seisterm.io.archive.index import Coverage
 from seisterm.io.assembly.runs import LONGEST_RECORD
@@ -20,11 +21,13 @@ from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.pieces import Block, DamagedBlockError, Findings, Piece
 
 
-def _time(text: str | None, earliest: int, otherwise: int) -> int:
+def _time(text: str | None, pieces: Sequence[Piece], earliest: int, otherwise: int) -> int:
     if text is None or text.lower() in ("start", "end"):
         return otherwise
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?s?", text, re.ASCII):
         return earliest + from_seconds(text.removesuffix("s"))
+    if (of_day := TimeOfDay.parse(text)) is not None:
+        return of_day.only_moment_in((piece.start, piece.end) for piece in pieces if piece.dated)
     if (time := parse_iso(text)) is None:
         raise SeistermError(f"{excerpt(text)} is not a time to read from or to; give UTC (2024-03-01T12:00) or seconds")
     return time
@@ -70,8 +73,8 @@ class Selection:
             raise SeistermError(f"no channel matches {excerpt(options.channels or '')}; there are {there}")
         first = min((piece.start for piece in named), default=0)
         last = max((piece.end for piece in named), default=0)
-        start = _time(options.start, first, EARLIEST)
-        selection = replace(selection, start=start, end=_time(options.end, first, LATEST))
+        start = _time(options.start, named, first, EARLIEST)
+        selection = replace(selection, start=start, end=_time(options.end, named, first, LATEST))
         if named and not any(map(selection.touches, named)):
             raise SeistermError(f"there are no samples in that span; the data runs from {iso(first)} to {iso(last)}")
         return selection

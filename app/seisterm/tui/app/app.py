@@ -72,7 +72,7 @@ class SeistermApp(ScreenKeeper):
         if not state.workspace.traces and len(self.screens) == 1 and not self.controller.job:
             self.open(self.flows.welcome())
         if state.shown:
-            self.flows.show_chart(state.shown)
+            self.flows.results.show_chart(state.shown)
         if self.controller.watch:
             self.flows.live.follow()
 
@@ -86,9 +86,9 @@ class SeistermApp(ScreenKeeper):
             task.done(result)
         else:
             if isinstance(task, ScriptTask):
-                self.flows.teach(task)
+                self.controller.has_run(task.short, task.is_typed)
             for line, report in result.reports:
-                self.flows.present(line, report)
+                self.flows.results.present(line, report)
             for _, request in result.requests:
                 self.serve(request)
 

@@ -107,7 +107,7 @@ class CommandFlow:
             self._controller.run("; ".join(others), failed)
 
     def open_menu(self, position: int) -> None:
-        self._app.open(MenuScreen(position), self._launch_entry)
+        self._app.open(MenuScreen(position, self._controller.settings.keys), self._launch_entry)
 
     def _at_stake(self, command: Command) -> str:
         """Return in words what the command could end, or an empty text if there is nothing to lose."""

@@ -55,11 +55,17 @@ class ScriptTask(Task):
         super().__init__(script, self._execute, failed=failed)
         self.script = script
         self.is_typed = is_typed
+        self.short = script  # Once it has run, as one would type it.
 
     def _execute(self, state: State) -> Outcome:
-        from seisterm.session.engine import execute  # It loads every command, which the first picture does not need.
+        # These load every command, which the first picture does not need.
+        from seisterm.session.binding import shortest_script
+        from seisterm.session.engine import execute
 
-        return execute(state, self.script)
+        outcome = execute(state, self.script)
+        if not self.is_typed:
+            self.short = shortest_script(self.script, state)
+        return outcome
 
 
 class OpenTask(Task):

@@ -13,7 +13,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.units import pretty
 from seisterm.language.declaration import Command
 from seisterm.language.parameters import REQUIRED, Letter, Parameter
-from seisterm.language.statements import spell
+from seisterm.language.statements import as_typed, spell
 from seisterm.language.times import Window
 from seisterm.render.cells.canvas import Role, shortened, width_of
 from seisterm.render.cells.tables import Line, paragraph
@@ -22,6 +22,7 @@ from seisterm.session import binding
 from seisterm.session.binding import Call
 from seisterm.session.history import State
 from seisterm.tui.frame.screens import TypingDialog
+from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
@@ -110,6 +111,9 @@ class FormScreen(TypingDialog[FilledForm]):
         self._flagged_texts = texts
         self.fields.go_to(checked.field)
         self.update()
+
+    def action_copy_command(self) -> None:
+        self.ask(requests.Copy("the command", as_typed(spell(self.command, self.fields.texts))))
 
     def _placeholder(self, parameter: Parameter) -> str:
         state = self._state

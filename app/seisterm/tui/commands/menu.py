@@ -20,7 +20,7 @@ from seisterm.tui.frame.screens import Dialog
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.bars import MenuBar, menu_column
 from seisterm.tui.widgets.base import Prose
-from seisterm.tui.widgets.keys import fixed_key, topic
+from seisterm.tui.widgets.keys import Keys, fixed_key, key_label, topic
 from seisterm.tui.widgets.lists import Choices
 
 _FRAME = 2
@@ -112,21 +112,25 @@ def needs_form(command: Command, preset: Preset) -> bool:
     return any(p.name not in settled and not p.is_ruled_out(preset) for p in command.parameters)
 
 
-def _texts(item: Item) -> tuple[str, str]:
+def _texts(item: Item, keys: Keys) -> tuple[str, str]:
     if item.entry is None:
         return item.label, "►"
     command = item.entry.command
-    return item.label + ("…" if needs_form(command, item.entry.preset) else ""), command.key
+    own_keys = keys.get(command.name, [command.key]) if command.key else ()
+    return item.label + ("…" if needs_form(command, item.entry.preset) else ""), key_label(
+        own_keys[0]
+    ) if own_keys else ""
 
 
-def _rows(items: list[Item]) -> list[Line]:
-    texts = [_texts(item) for item in items]
+def _rows(items: list[Item], keys: Keys) -> list[Line]:
+    texts = [_texts(item, keys) for item in items]
+    sign_width = max(1, *(width_of(sign) for _, sign in texts))
     column = max(width_of(label) for label, _ in texts) + 3
     return [
         [
             (f"{item.letter:1}  ", Role.ACCENT),
             (label + " " * (column - width_of(label)), Role.TEXT),
-            (f"{sign:1} ", Role.DIM),
+            (f"{sign:>{sign_width}} ", Role.DIM),
         ]
         for item, (label, sign) in zip(items, texts, strict=True)
     ]
@@ -146,8 +150,10 @@ class MenuScreen(Dialog[MenuChoice]):
         fixed_key("interrupt", "f10", "Close the menus"),
     )
 
-    def __init__(self, position: int) -> None:
+    def __init__(self, position: int, keys: Keys) -> None:
+        """Take as `keys` those that the settings give to actions."""
         super().__init__("Menus")
+        self._keys = keys
         self._menus = menus()
         self._position = position
         self._path = [0]  # The current row of each open menu.
@@ -180,7 +186,7 @@ class MenuScreen(Dialog[MenuChoice]):
             choices.display = level < len(self._path)
             if not choices.display:
                 continue
-            rows = _rows(self._items(level))
+            rows = _rows(self._items(level), self._keys)
             height = min(len(rows) + _FRAME, max(lines - 1 - _ROWS_BELOW, 3))
             scrollbar_width = 1 if height < len(rows) + _FRAME else 0
             width = line_width(rows[0]) + 1 + _FRAME + scrollbar_width

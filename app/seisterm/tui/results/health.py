@@ -38,7 +38,7 @@ from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
-from seisterm.tui.widgets.grid import SORTING_KEYS
+from seisterm.tui.widgets.grid import SORTING_KEYS, GridPlace
 from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
 
@@ -58,6 +58,7 @@ class Findings:
     archive: SpanChoice | None = None  # None unless the report was made from the timeline.
     row: int = 0  # Of the chosen channel.
     number: int = 0  # Of the channel's chosen finding.
+    in_table: GridPlace | None = None  # As the screen was left.
 
     @property
     def channel(self) -> ChannelHealth:
@@ -211,6 +212,9 @@ class HealthScreen(ResultPage, GridPage[None]):
         width, height = self.app.size
         sheet = Sheet(_HEADINGS, len(self._channels), self._cells, _NUMBERS, sort_key=self._sort_key)
         self.grid.show(sheet if width >= _WIDE else sheet.in_order(_NARROW_ORDER))
+        if self._findings.in_table:
+            self.grid.return_to(self._findings.in_table)
+            self._findings = replace(self._findings, in_table=None)
         self.grid.go_to(self._findings.row)
         self.grid.styles.height = self.grid.lines_needed(width, max(height * 2 // 5, 2))
         self._show_channel()
@@ -252,7 +256,7 @@ class HealthScreen(ResultPage, GridPage[None]):
         self._go(self._findings.turned(steps))
 
     def action_choose(self) -> None:
-        self.ask(GoToFinding(self._findings))
+        self.ask(GoToFinding(replace(self._findings, in_table=self.grid.whereabouts)))
 
     def action_copy(self) -> None:
         self.ask(requests.Copy("the table", sheet_of(self.report.table).as_text(self.grid.order)))

@@ -91,7 +91,7 @@ class TableScreen(ResultPage, GridPage[None]):
 
     def action_done(self) -> None:
         if self.table.rows and (script := self.table.way_to(self.grid.current)):
-            self.ask(requests.LeaveTable(script, self._line, self.table, self.grid.current))
+            self.ask(requests.LeaveTable(script, self._line, self.table, self.grid.whereabouts))
         else:
             self.dismiss()
 

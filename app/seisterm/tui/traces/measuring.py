@@ -129,6 +129,8 @@ def readout(workspace: Workspace, view: View, filtered: Mapping[int, Filtered]) 
         (f"  {workspace.letter_of(trace)} ", Role.ACCENT),
         (value.strip(), Role.TEXT),
     ]
+    if view.look:
+        return [*spans, (f"   a look at {duration(axis.end - axis.start)}; window: all", Role.ACCENT)]
     if view.marks == (None, None):
         return [*spans, (f"   window {duration(axis.end - axis.start)}", Role.DIM)]
     return [*spans, (f"  {_between_marks(workspace, view, drawn, zero, factor)}", Role.MARK)]

@@ -151,9 +151,16 @@ class StackScreen(Page[None]):
 
     def action_flip_filter(self) -> None:
         self.go(navigation.filter_toggled)
+        self._teach_filter()
 
     def action_corner(self, is_high: bool, steps: int) -> None:
         self.go(navigation.corner_moved, is_high, steps)
+        self._teach_filter()
+
+    def _teach_filter(self) -> None:
+        band = self.view.active_filter
+        corners = [exact(band.low or 0), *([exact(band.high)] if band.high else [])] if band else ["off"]
+        self.teach(f"view-filter {' '.join(corners)}")
 
     def seek(self, find: Callable[[], View | None], otherwise: str = "") -> None:
         """Go to the view that `find` finds among the samples, or else show the hint `otherwise`."""

@@ -1,6 +1,6 @@
 """Shows the main screen: the stack of the work's traces, with the keys that mark, select and pick."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
@@ -28,7 +28,17 @@ from seisterm.tui.traces.stack_screen import FILTER_KEYS, StackScreen
 from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.background import BackgroundValue
 from seisterm.tui.widgets.bars import MenuBar
-from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, command_keys, joined_keys, key, topic
+from seisterm.tui.widgets.keys import (
+    CURSOR_MOVES,
+    FILTERING,
+    PANNING,
+    ZOOMING,
+    Keys,
+    command_keys,
+    joined_keys,
+    key,
+    topic,
+)
 
 _FILTER_ACTIONS = (*FILTERING, "keep-filter")
 _READING_THE_PICTURE = ("peak", "next-extremum", "previous-extremum")  # These wait until the picture is complete.
@@ -376,7 +386,7 @@ class TraceScreen(StackScreen):
             self.go(navigation.with_cursor, place)
 
 
-def with_recipe_keys(keys: Mapping[str, Sequence[str]]) -> type[TraceScreen]:
+def with_recipe_keys(keys: Keys) -> type[TraceScreen]:
     """Return the screen's class with the settings' keys for the user's recipes, since Textual binds keys by class."""
     recipes = {action.removeprefix(RECIPE): given for action, given in keys.items() if action.startswith(RECIPE)}
     if not recipes:

@@ -3,6 +3,8 @@
 Textual's table measures every cell, which takes seconds for a long one, and cannot wrap a cell to the room left.
 """
 
+from typing import NamedTuple
+
 from textual import events
 from textual.binding import BindingType
 from textual.message import Message
@@ -24,6 +26,14 @@ SORTING_KEYS: list[BindingType] = topic(
     key("sort-up", "Sort by the column, least first", "sort", "sort(False)"),
     key("sort-down", "Sort by the column, greatest first", "sort", "sort(True)"),
 )
+
+
+class GridPlace(NamedTuple):
+    """Holds where the user is in a table, to come back to."""
+
+    row: int
+    column: int
+    sorted_by: tuple[int, bool] | None
 
 
 class Grid(Plot):
@@ -59,6 +69,15 @@ class Grid(Plot):
             self._column = min(sheet.naming, len(sheet.headings) - 1)
         self.sheet = sheet
         self._widths = sheet.widths(grid.spread_over(sheet.length))
+        self._put_in_order()
+        self.go_to(row)
+
+    @property
+    def whereabouts(self) -> GridPlace:
+        return GridPlace(self.current, self._column, self._sorted_by)
+
+    def return_to(self, place: GridPlace) -> None:
+        row, self._column, self._sorted_by = place
         self._put_in_order()
         self.go_to(row)
 

@@ -15,6 +15,8 @@ from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.base import Prose
 
+Keys = Mapping[str, tuple[str, ...]]  # By the actions' names.
+
 _ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 _LABELS = {"escape": "esc", "pageup": "PgUp", "pagedown": "PgDn"}
 # Families of actions, by the names that the settings know.
@@ -88,7 +90,7 @@ def command_keys(with_traces: bool) -> list[BindingType]:
     return topic("Commands", *(key(name, "", _COMMAND_HINTS.get(name, ""), f"launch({name!r})") for name in launched))
 
 
-def keymap(keys: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+def keymap(keys: Keys) -> dict[str, str]:
     """Return the user's keys as Textual takes them. Among fields, where letters are text, the usual keys stand in."""
     among_fields = {name + _WHILE_TYPING: _not_typed(given) for name, given in keys.items() if _not_typed(given)}
     return {name: joined_keys(given) for name, given in {**keys, **among_fields}.items()}

@@ -18,6 +18,7 @@ from seisterm.session.view import View
 
 if TYPE_CHECKING:
     from seisterm.results.analysis import ShownAnalysis
+    from seisterm.tui.widgets.grid import GridPlace
 
 Node = TypeVar("Node", bound=DOMNode)
 Arguments = ParamSpec("Arguments")
@@ -164,7 +165,7 @@ class LeaveTable(Request):
     script: str
     line: str
     table: Table
-    row: int
+    place: GridPlace
 
 
 class ReturnToResult(Request):
