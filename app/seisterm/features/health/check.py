@@ -15,6 +15,7 @@ from seisterm.features.health.judgement import judge_coverage, judge_flags, judg
 from seisterm.features.health.method.examination import Examination
 from seisterm.features.health.method.station import examine, sensors, witnesses_of
 from seisterm.features.health.report import ChannelHealth, HealthReport
+from seisterm.features.health.suitability import check_matches
 from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, Index, coverage_of, extent_of, survey
 from seisterm.io.archive.selection import Selection
@@ -197,6 +198,7 @@ def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport
     needs_traces=False,
     is_test=True,
     subcommand=Subcommand("station health, a line for each channel", "unopened files"),
+    suits=check_matches,
 )
 def check(context: Context, files: bool | None) -> HealthReport:
     """Judge each channel: gaps, dead stretches, clipping, spikes, offset, hum and noise.

@@ -12,6 +12,7 @@ from seisterm.core.trace import Trace
 from seisterm.dsp.filters import ViewFilter
 from seisterm.features.picks.method.onsets import Trigger, onsets
 from seisterm.features.picks.picking import CHANGES_PICKS, require_forward_time, require_free_name
+from seisterm.features.picks.suitability import trigger_matches
 from seisterm.features.time_domain.envelopes import LTA, STA, require_longer_lta
 from seisterm.features.view.view_filter import (
     THROUGH_FILTER,
@@ -58,6 +59,7 @@ def _apart_from(times: list[int], known: list[int], least: float) -> list[int]:
     example="trigger 0.5 10 3 1",
     effect=CHANGES_PICKS,
     window="view",
+    suits=trigger_matches,
 )
 def trigger(
     context: Context,

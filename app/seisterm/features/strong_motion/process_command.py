@@ -21,6 +21,7 @@ from seisterm.features.strong_motion.record_examination import (
     record_intervals,
 )
 from seisterm.features.strong_motion.record_filtering import AUTO, Corner, Processed, WantedCorners, processed
+from seisterm.features.strong_motion.suitability import process_matches
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import Frequency, Integer, Lettered, Moment
 from seisterm.language.registry import command
@@ -267,6 +268,7 @@ def _shown(context: Context, views: Sequence[Sequence[Component]]) -> ShownAnaly
     example="process highpass=0.2",
     effect=Effect(_label, response="removed", unit="m/s^2", changes=("times",)),
     needs_originals=True,
+    suits=process_matches,
 )
 def process(context: Context, highpass: float | str, lowpass: float | str, onset: Time | str, order: int) -> Edit:
     """Correct a raw accelerogram, so that its velocity and displacement start and end at rest.

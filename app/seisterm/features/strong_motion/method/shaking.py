@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.trace import Floats, floats
+from seisterm.core.trace import Floats, Samples, floats
 from seisterm.dsp import filters
 from seisterm.dsp.clipping import runs
 
@@ -22,6 +22,8 @@ _RISEN = 4.0
 LOUDEST_NOISE = 0.03**2  # In (m/s²)². No sensor is this noisy.
 _SHARE_OF_ENERGY = 0.99
 _LEAST_QUIET = 1.0  # Seconds.
+_SHORTEST_QUAKE = 1.5  # Seconds. A spike or a footstep is over sooner.
+_MOST_SHOCKS = 4
 
 
 class Shaking(NamedTuple):
@@ -118,3 +120,24 @@ def find_shaking(acceleration: Floats, rate: float, onset: int | None = None) ->
         is_steady=is_steady,
         events=_count_events(levels),
     )
+
+
+def looks_like_earthquake(samples: Samples, rate: float, gain: float | None = None) -> bool:
+    """Tell whether an unbroken record holds one lasting burst, or a few, far above all else in it.
+
+    `gain` gives its units for each m/s². With that, strong shaking counts even in a record without any quiet.
+    """
+    motion = floats(samples) - np.median(samples)
+    peak = float(np.abs(motion).max())
+    if len(motion) < 2 * _BLOCKS_A_LEVEL * block_length(rate) or not 0 < peak < np.inf:
+        return False
+    if gain and peak < 1e6 * gain:
+        motion /= gain
+    else:
+        motion *= np.sqrt(LOUDEST_NOISE) / 10 / peak
+    shaking = find_shaking(motion, rate)
+    power = block_power(motion, rate)
+    levels = levels_of(power)
+    is_clear = levels.max() > min(_CLEAR_EVENT * np.quantile(levels, 0.05), LOUDEST_NOISE)
+    lasts = np.count_nonzero(power > power.max() / _CLEAR_EVENT) * block_length(rate) >= _SHORTEST_QUAKE * rate
+    return bool(not shaking.is_steady and is_clear and lasts and shaking.events <= _MOST_SHOCKS)
