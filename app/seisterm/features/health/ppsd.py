@@ -17,12 +17,14 @@ from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.station_noise import SmoothedDensity
 from seisterm.features.corrections import parts_with_responses
+from seisterm.features.health.suitability import ppsd_matches
 from seisterm.features.spectra.charts import decibel_axis, models_by_period, noise_correction
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analyses, Analysis, Page, ResultTimes
 from seisterm.results.charts import PERIOD, Chart, Curve, Shading
+from seisterm.results.reports import Verdict
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import checkpoint, in_parallel, share_of
 from seisterm.runtime.paths import path_for_trace
@@ -33,6 +35,7 @@ _AT_ONCE = 1 << 21  # Samples.
 _FEW_SECTIONS = 10
 _MARGIN = 5  # dB.
 _FOLLOWED = (0.2, 1.0, 6.0, 100.0)  # The periods that are drawn against time.
+_TOLD = (1.0, 6.0, 100.0)  # Those at which the headline gives the median.
 _MOST_SLOTS = 20_000
 _METHOD = (
     "By McNamara and Buland: each section is the mean of parts of {:,} samples that overlap by three quarters, with "
@@ -180,14 +183,27 @@ def _time_pages(found: _NoiseSurvey, median: Floats, clock: ResultTimes, name: s
     ]
 
 
-def _against_models(found: _NoiseSurvey, median: Floats, models: list[Curve]) -> list[str]:
+def _median_words(periods: Floats, median: Floats) -> str:
+    """Return the median at the usual periods that the curve reaches, or else at its middle."""
+    told = [each for each in _TOLD if periods.min() <= each <= periods.max()] or [float(np.median(periods))]
+    levels = (f"{median[np.abs(np.log(periods / period)).argmin()]:.0f}" for period in told)
+    return f"Median {', '.join(levels)} dB at {', '.join(brief(period, 2) for period in told)} s"
+
+
+def _against_models(found: _NoiseSurvey, median: Floats, models: list[Curve]) -> tuple[list[str], Verdict | None]:
+    """Return a sentence on where the median lies against Peterson's models, and the verdict; or none without them."""
     if not models:
-        return []
+        return [], None
     low, high = (np.interp(found.periods, model.x, model.y, np.nan, np.nan) for model in models)
     count = np.isfinite(low).sum()
-    sides = {"above Peterson's high model": (median > high).sum(), "below Peterson's low model": (median < low).sum()}
-    outside = [f"{words} at {number / count:.0%} of the periods" for words, number in sides.items() if number]
-    return [f"The median lies {' and '.join(outside) or 'between the models of Peterson'}"]
+    sides = {("above", "high"): (median > high).sum(), ("below", "low"): (median < low).sum()}
+    outside = {side: number / count for side, number in sides.items() if number}
+    if not outside:
+        return ["The median lies between the models of Peterson"], Verdict("within Peterson's models", "ok")
+    parts = (f"{way} Peterson's {model} model at {share:.0%} of the periods" for (way, model), share in outside.items())
+    (way, model), share = max(outside.items(), key=lambda each: each[1])
+    verdict = Verdict(f"{'mostly' if share > 0.5 else 'partly'} {way} the {model} model", "warn")
+    return [f"The median lies {' and '.join(parts)}"], verdict
 
 
 def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap: float, corrected: bool) -> Analysis:
@@ -211,14 +227,18 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     share = covered / (trace.end - trace.start)
     extent = f"{counted(count, 'section')} of {duration(found.length)}"
     unused = f"; {found.unused:,} more are constant or damaged" if found.unused else ""
+    against_models, verdict = _against_models(found, columns["median_db"], models)
     analysis = Analysis(
         title=f"Noise of {trace.id}",
         pages=[density, *_time_pages(found, columns["median_db"], clock, name, unit), curves],
         columns=columns,
         facts=[
-            *_against_models(found, columns["median_db"], models),
+            _median_words(found.periods, columns["median_db"]),
             f"{extent}, covering {share:.0%} of {duration(trace.end - trace.start)}{unused}",
+            *against_models,
         ],
+        headline_count=2,
+        verdict=verdict,
         method=[correction.words(name, trace), _METHOD.format(found.part_length)],
         summary={
             "id": trace.id,
@@ -245,6 +265,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     holds="a part at a time",
     is_test=True,
     subcommand=Subcommand("noise levels over days or months", "files"),
+    suits=ppsd_matches,
 )
 def ppsd(
     context: Context, length: Length, overlap: float, corrected: bool, out: Path | None, overwrite: bool

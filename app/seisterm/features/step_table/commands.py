@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,7 +16,8 @@ from seisterm.features.step_table import step_parameters
 from seisterm.features.step_table.method.generator_constant import calibrate
 from seisterm.features.step_table.method.setup import Program
 from seisterm.features.step_table.outputs import Outputs, write_outputs
-from seisterm.features.step_table.report import StepReport
+from seisterm.features.step_table.report import StepReport, step_verdict
+from seisterm.features.step_table.suitability import table_matches
 from seisterm.io import parameter_files
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Subcommand
@@ -85,7 +87,7 @@ def _step_report(program: Program, record: Trace, trace: Trace, values: Mapping[
     result = calibrate(trace.samples, trace.rate, setup)
     settled = step_parameters.settled_values(values, result.setup)
     parameters = step_parameters.parameters_table(program, values, settled)
-    return StepReport(program, record, trace, values, settled, parameters, result)
+    return StepReport(program, record, trace, values, settled, parameters, result, verdict=step_verdict(result))
 
 
 def _calibrate(
@@ -120,6 +122,7 @@ def _calibrate(
     own_screen=True,
     is_test=True,
     subcommand=Subcommand("generator constant from steps of displacement", "parameter file"),
+    suits=partial(table_matches, "dispcal"),
 )
 def dispcal(context: Context, **arguments: Any) -> StepReport:
     """Generator constant from known steps of displacement.
@@ -142,6 +145,7 @@ def dispcal(context: Context, **arguments: Any) -> StepReport:
     own_screen=True,
     is_test=True,
     subcommand=Subcommand("generator constant from steps of tilt", "parameter file"),
+    suits=partial(table_matches, "tiltcal"),
 )
 def tiltcal(context: Context, **arguments: Any) -> StepReport:
     """Generator constant of a horizontal sensor from known steps of tilt.

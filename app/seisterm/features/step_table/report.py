@@ -16,10 +16,23 @@ from seisterm.dsp.clipping import runs
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.step_table.method.generator_constant import hangs_on_period
 from seisterm.features.step_table.method.setup import Program
-from seisterm.features.step_table.method.steps import Result
+from seisterm.features.step_table.method.steps import TOO_UNCERTAIN, Result
 from seisterm.results.charts import Axis, Chart, Curve, Note
 from seisterm.results.report_entry import ReportEntry
-from seisterm.results.reports import BLANK_LINE, Headline, Paragraph, Part, Report, Table
+from seisterm.results.reports import BLANK_LINE, Headline, Paragraph, Part, Report, Table, Verdict
+
+
+def step_verdict(result: Result) -> Verdict:
+    """Return a few words for the gravest doubt that the calibration has of itself, or that it has none."""
+    if result.overruled or (result.own and result.own.contradicts):
+        return Verdict("entries contradicted", "warn")
+    if result.uncertainty > TOO_UNCERTAIN * result.constant:
+        return Verdict(f"uncertain by over {TOO_UNCERTAIN:.0%}", "warn")
+    if result.warnings:
+        return Verdict("result in doubt", "warn")
+    if hangs_on_period(result):
+        return Verdict("hangs on the period", "warn")
+    return Verdict("steps agree", "ok")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +85,14 @@ class StepReport(Report):
             parts.append(f"{self.deviation:+.2f}% from nominal")
         return ", ".join(parts)
 
+    def _like_constant(self, value: float) -> str:
+        """Return another value of G, to the decimals that G's uncertainty gives it, and with four digits at least."""
+        result = self.result
+        digits = math.floor(math.log10(result.constant)) - math.floor(math.log10(result.uncertainty or 1e-300)) + 2
+        if abs(value) >= 1e4:
+            return f"{value:.0f}"
+        return f"{value:#.{min(max(digits, 4), 6)}g}".removesuffix(".")
+
     def _own_decay(self) -> str:
         own = self.result.own
         if own is None:
@@ -90,7 +111,7 @@ class StepReport(Report):
 
     def _classic(self) -> str:
         result = self.result
-        words = f"The classic method gives {brief(result.classic_constant, 6)} from the same steps."
+        words = f"The classic method gives {self._like_constant(result.classic_constant)} from the same steps."
         apart = abs(result.classic_constant - result.constant)
         if apart > max(result.uncertainty + result.classic_uncertainty, 0.002 * result.constant):
             words += (
@@ -111,18 +132,18 @@ class StepReport(Report):
     def remarks(self) -> list[str]:
         result, correction = self.result, self.result.setup.correction
         remarks = [
-            f"Scatter of the steps used: {brief(result.scatter, 3)} V/(m/s), "
+            f"Scatter of the steps used: {brief(result.scatter, 2)} V/(m/s), "
             f"or {brief(100 * result.scatter / result.constant, 2)}%."
         ]
         if result.up_less_down is not None:
             remarks.append(f"Up steps less down steps: {result.up_less_down:+.2%}.")
-        remarks.append(f"Mean of all steps, before any is dropped: {brief(result.mean_of_all, 6)} V/(m/s).")
+        remarks.append(f"Mean of all steps, before any is dropped: {self._like_constant(result.mean_of_all)} V/(m/s).")
         remarks += [self._own_decay(), *self._overruled(), self._outside_uncertainty(), *result.notes]
         if correction != 1:
             remarks.append(
-                f"G is {brief(result.constant / correction, 6)} before the correction factor of {correction:g}, "
-                f"and {brief(result.constant, 6)} after. That the factor multiplies G is an assumption, "
-                "since TILTCAL's description does not say."
+                f"G is {self._like_constant(result.constant / correction)} before the correction factor of "
+                f"{correction:g}, and {self._like_constant(result.constant)} after. That the factor multiplies G is an "
+                "assumption, since TILTCAL's description does not say."
             )
         if result.has_outliers:
             remarks.append("An outlier lies too far from the other steps for chance (Rosner's test at 1%).")
@@ -138,7 +159,7 @@ class StepReport(Report):
         for number, step in enumerate(self.result.steps, 1):
             value = departure = "-"
             if not math.isnan(step.value):
-                value = f"{step.value:#.6g}"
+                value = self._like_constant(step.value)
                 departure = f"{100 * (step.value / self.result.constant - 1):+.2f}"
             way = "up" if step.rising else "down"
             fate = "" if step.used else f"dropped: {step.reason}"
@@ -220,7 +241,7 @@ class StepReport(Report):
         return findings
 
     def entry(self, line: str) -> ReportEntry:
-        facts = [f"{self.headline}   {self.precision_words}"]
+        facts = [f"{self.headline}   {self.precision_words}; {step_verdict(self.result).words}"]
         tables = [self.parameters.as_grid(), self.steps_table().as_grid()]
         title = "Tilt table (TILTCAL)" if self.program == "tiltcal" else "Step table (DISPCAL)"
         return ReportEntry(line, title, facts, [[self.chart]], tables, self.remarks(), self.result.warnings)

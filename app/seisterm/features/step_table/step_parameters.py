@@ -9,7 +9,7 @@ from typing import Any
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError, ParameterError, SeistermError
-from seisterm.core.text import excerpt
+from seisterm.core.text import brief, excerpt
 from seisterm.features.step_table.method.setup import Controls, Program, Setup
 from seisterm.io import parameter_files
 from seisterm.language.parameters import OVERWRITE, Choice, FilePath, Flag, Integer, Number, Parameter, parse_number
@@ -221,5 +221,6 @@ def parameters_table(program: Program, given: Mapping[str, Any], settled: Mappin
             origin = "derived" if name in ("step", "microvolts") else "automatic"
             if name in MEASURABLE and given.get(name, AUTO) != AUTO:
                 origin = f"the record's own; {parameter.spell(given[name])} was entered"
-        rows.append((name, parameter.spell(settled[name]), parameter.unit, origin))
+        text = brief(settled[name], 6) if origin == "derived" else parameter.spell(settled[name])
+        rows.append((name, text, parameter.unit, origin))
     return Table("Parameters", ("parameter", "value", "unit", ""), rows)

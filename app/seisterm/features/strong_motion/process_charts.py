@@ -17,6 +17,7 @@ from seisterm.results.analysis import Analysis, Page, ShownAnalysis
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 
 _MOTIONS = (("acceleration", units.ACCELERATION), ("velocity", units.VELOCITY), ("displacement", units.DISPLACEMENT))
+HEADLINE_WIDTH = 78
 _DECADES = 6  # Of the spectra that are shown.
 
 
@@ -69,20 +70,28 @@ class Component:
     def fault(self) -> str | None:
         return corrected.fault_among(self.corrected.flags)
 
+    def _titled(self, words: str) -> str:
+        """Return the words after the channel's letter, id and place, or as many of these as a headline has room for."""
+        named = f"{self.name} {self.trace.id}"
+        lines = (f"{title}{words}" for title in (f"{named} {self.trace.legend.place}".rstrip(), named))
+        return next((line for line in lines if len(line) <= HEADLINE_WIDTH), f"{self.name}{words}")
+
     @cached_property
     def facts(self) -> list[str]:
         """Return the band, or why there is no number; and then the peaks."""
         corners, flags = self.corrected.corners, self.corrected.flags
-        title = " ".join(filter(None, (self.name, self.trace.id, self.trace.legend.place)))
         if self.fault:
-            return [f"{title} {corrected.FAULTS[self.fault]}", f"It is {_band_words(corners)}, and gives no number"]
+            return [
+                self._titled(f" {corrected.FAULTS[self.fault]}"),
+                f"It is {_band_words(corners)}, and gives no number",
+            ]
         period = longest_period(corners)
         usable = f", usable up to {brief(period, 2)} s" if period else ""
         recorded = self._padded.span(self.corrected.start, self.corrected.end)
         pga, pgv, pgd = (brief(peak, 3) for peak in self.motion.part(recorded).peaks)
         return [
-            f"{title}: {_band_words(corners)}{usable}",
-            "   ".join((f"PGA {pga} m/s²", f"PGV {pgv} m/s", f"PGD {pgd} m", *flags)),
+            self._titled(f": {_band_words(corners)}{usable}"),
+            f"PGA {pga} m/s²   PGV {pgv} m/s   PGD {pgd} m   {' '.join(flags)}".rstrip(),
         ]
 
     def _spectra_chart(self) -> Chart:

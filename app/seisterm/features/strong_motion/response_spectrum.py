@@ -1,4 +1,4 @@
-"""Declares `response-spectrum`, and charts its result."""
+"""Declares `response-spectrum`."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import horizontal_pair, is_horizontal
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.text import brief, exact, listed
+from seisterm.core.text import exact, listed
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.spectra.inputs import in_step
 from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram, Accelerograms, Tally
@@ -17,16 +17,14 @@ from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.intensity_measures import oscillator_unit
 from seisterm.features.strong_motion.process_charts import band_lines
 from seisterm.features.strong_motion.record_filtering import WantedCorners
+from seisterm.features.strong_motion.spectrum_charts import ROTATED, ShownSpectra, Spectra
+from seisterm.features.strong_motion.suitability import spectrum_matches
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Numbers
 from seisterm.language.registry import command
-from seisterm.results.analysis import Analysis, Page
-from seisterm.results.charts import Axis, Chart, Curve, Note, widened
+from seisterm.results.analysis import Analysis
 from seisterm.results.reports import Cell, Report
 from seisterm.runtime import memory
 from seisterm.session.context import Context
-
-_ROTATED = {"rotd50": "RotD50", "rotd100": "RotD100"}
-_Spectra = Mapping[str, Floats]  # By the name of a trace, or a key of _ROTATED.
 
 
 def _accelerograms(context: Context, corrected: bool, process: bool, tally: Tally) -> dict[str, Accelerogram]:
@@ -59,9 +57,7 @@ def _horizontals_in_step(context: Context, traces: dict[str, Trace]) -> dict[str
     return pair
 
 
-def _spectra(
-    traces: dict[str, Trace], pair: dict[str, Trace], periods: Floats, damping: float, output: str
-) -> _Spectra:
+def _spectra(traces: dict[str, Trace], pair: dict[str, Trace], periods: Floats, damping: float, output: str) -> Spectra:
     peaks: dict[str, Floats] = {}
     rotated: dict[str, Floats] = {}
     if pair:
@@ -79,47 +75,6 @@ def _spectra(
     return {name: peaks[name] for name in traces} | rotated
 
 
-def _curves(label: str, periods: Floats, values: Floats, longest: float) -> list[Curve]:
-    """Return the spectrum, with its part beyond the longest usable period as a faint curve."""
-    order = np.argsort(periods)
-    periods, values = periods[order], values[order]
-    usable = max(int(np.searchsorted(periods, longest, "right")), 1)
-    faint = [Curve("", periods[usable - 1 :], values[usable - 1 :], "guide")] if usable < len(periods) else []
-    return [Curve(label, periods[:usable], values[:usable]), *faint]
-
-
-def _page(name: str, periods: Floats, labelled: Mapping[str, tuple[Floats, float]], axis: Axis) -> Page:
-    """Return a chart of spectra, each given by its label with its values and its longest usable period."""
-    top = max((values for values, _ in labelled.values()), key=lambda values: values.max())
-    period = float(periods[top.argmax()])
-    note = Note(period, float(top.max()), f"{brief(period, 3)} s")
-    curves = [curve for label, each in labelled.items() for curve in _curves(label, periods, *each)]
-    across = Axis("period", "s", True, widened(float(periods.min()), float(periods.max()), True))
-    return Page(name, [Chart(across, axis, curves, [note])])
-
-
-def _pages(
-    traces: dict[str, Trace],
-    periods: Floats,
-    by_damping: Mapping[float, _Spectra],
-    longest: Mapping[str, float],
-    axis: Axis,
-) -> list[Page]:
-    """Return pages with the traces side by side, or else the dampings."""
-    spectra, *others = by_damping.values()
-    if others:
-        groups = {}
-        for name in spectra:
-            by_label = {f"{100 * damping:g}%": (each[name], longest[name]) for damping, each in by_damping.items()}
-            groups[_ROTATED.get(name, name)] = by_label
-    else:
-        groups = {
-            "components": {f"{name} {trace.id}": (spectra[name], longest[name]) for name, trace in traces.items()},
-            "RotD": {label: (spectra[name], longest[name]) for name, label in _ROTATED.items() if name in spectra},
-        }
-    return [_page(name, periods, labelled, axis) for name, labelled in groups.items() if labelled]
-
-
 def _row(each: Accelerogram) -> dict[str, Cell]:
     legend = each.recorded.legend
     return {
@@ -133,12 +88,7 @@ def _row(each: Accelerogram) -> dict[str, Cell]:
     }
 
 
-def _fact(damping: float, spectra: _Spectra, unit: str) -> str:
-    largest = ", ".join(f"{_ROTATED.get(name, name)} {brief(values.max(), 3)}" for name, values in spectra.items())
-    return f"Damping {100 * damping:g}%; largest: {largest} {units.pretty(unit)}"
-
-
-def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, _Spectra]) -> dict[str, Floats]:
+def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, Spectra]) -> dict[str, Floats]:
     """Return the columns to export, with NaN for a trace that gave no spectrum."""
     columns = {"period_s": periods}
     missing = {name: np.full(len(periods), np.nan) for name in names}
@@ -173,6 +123,7 @@ def _columns(periods: Floats, names: Iterable[str], by_damping: Mapping[float, _
     needs_originals=True,
     example="response-spectrum periods=0.02,1",
     window="event",
+    suits=spectrum_matches,
 )
 def response_spectrum(
     context: Context,
@@ -213,20 +164,21 @@ def response_spectrum(
     }
     longest = {name: found[name].longest_period or math.inf for name in traces}
     limit = min(longest.values())
-    longest |= dict.fromkeys(_ROTATED, min((longest[name] for name in pair), default=math.inf))
-    facts = [_fact(each, spectra, unit) for each, spectra in by_damping.items()]
+    longest |= dict.fromkeys(ROTATED, min((longest[name] for name in pair), default=math.inf))
+    shown = ShownSpectra(traces, grid, by_damping, longest, unit)
+    headline = shown.headline()
+    method = [f"Peak {type} in {unit}, damping {', '.join(f'{each:g}' for each in damping)}", *tally.method]
+    method += band_lines((name, each.corners) for name, each in found.items() if any(each.corners[:2]))
     if limit < grid.max():
-        facts.append(f"Usable up to {brief(limit, 2)} s; the high-pass lowers the faint part")
+        method.append("Beyond its usable periods the high-pass lowers a spectrum, which is drawn faint there")
     analysis = Analysis(
         title="Response spectrum",
-        pages=_pages(traces, grid, by_damping, longest, Axis(type, unit, True)),
+        pages=shown.pages(type),
         columns=_columns(grid, found, by_damping),
-        facts=facts,
-        method=[
-            f"Peak {type} in {unit}, damping {', '.join(f'{each:g}' for each in damping)}",
-            *tally.method,
-            *band_lines((name, each.corners) for name, each in found.items() if any(each.corners[:2])),
-        ],
+        facts=headline,
+        headline_count=len(headline),
+        details=shown.peaks(),
+        method=method,
         summary={
             "unit": unit,
             "longest_period": limit if limit < math.inf else None,

@@ -21,17 +21,24 @@ from seisterm.features.spectra import section_choice
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
 from seisterm.features.spectra.section_choice import DROP, KEEP, REJECT, THRESHOLD, Choosing, shorter_length
 from seisterm.features.structures.method.site_response import HvCurve, highest_peak, sesame, significant_peak
+from seisterm.features.structures.suitability import hv_matches
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Frequency, Integer, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve, Note
-from seisterm.results.reports import Report, Table
+from seisterm.results.reports import Report, Table, Verdict
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
 _RATIO = Axis("H/V", log=True)
 _FEWEST_JUDGED = 4  # Sections. Fewer say too little of the spread, and one would seem to have none.
 _BELOW_NYQUIST = 0.8  # Above it, a digitizer's own filter sets in.
+_VERDICTS = {  # By whether the curve is reliable, and whether its peak is clear.
+    (True, True): Verdict("reliable and clear", "ok"),
+    (True, False): Verdict("reliable, but not clear", "warn"),
+    (False, True): Verdict("clear, but not reliable", "warn"),
+    (False, False): Verdict("neither reliable nor clear", "fail"),
+}
 
 
 def _components(context: Context) -> dict[str, Trace]:
@@ -110,6 +117,7 @@ class _Peak(NamedTuple):
     summary: dict[str, Any]
     notes: Sequence[Note] = ()
     details: Table | None = None
+    verdict: Verdict | None = None
 
 
 def _judged_peak(curve: HvCurve, seconds: float) -> _Peak:
@@ -128,21 +136,18 @@ def _judged_peak(curve: HvCurve, seconds: float) -> _Peak:
     summary |= {"f0": centres[peak], "peak": mean[peak]}
     if not is_judged:
         summary |= {"reliable": None, "clear": None}
-        return _Peak(f"{found}; no SESAME verdict from under {_FEWEST_JUDGED} sections", summary, notes)
+        return _Peak(found, summary, notes, verdict=Verdict("too few sections to judge", "warn"))
 
     criteria = sesame(curve, peak, seconds)
     reliable = sum(each.met for each in criteria if each.group == "reliable")
     clear = sum(each.met for each in criteria if each.group == "clear")
     summary |= {"sesame": [each._asdict() for each in criteria], "reliable": reliable == 3, "clear": clear >= 5}
-    if significant is None and not summary["clear"]:
-        found = "No peak above the scatter"
-        summary |= {"f0": None, "peak": None}
-        notes = []
-    reliability = "reliable" if summary["reliable"] else "not reliable"
-    clarity = "clear" if summary["clear"] else "not clear"
     rows = [(each.group, "yes" if each.met else "no", each.words) for each in criteria]
-    table = Table("SESAME", ("SESAME", "met", "criterion"), rows)
-    return _Peak(f"{found}; SESAME: {reliability} ({reliable}/3), {clarity} ({clear}/6)", summary, notes, table)
+    table = Table("SESAME", ("SESAME", "met", "finding"), rows)
+    if significant is None and not summary["clear"]:
+        return _Peak("No peak above the scatter", summary | {"f0": None, "peak": None}, details=table)
+    verdict = _VERDICTS[summary["reliable"], summary["clear"]]
+    return _Peak(f"{found}; SESAME {reliable}/3 and {clear}/6", summary, notes, table, verdict)
 
 
 def _page(columns: Mapping[str, Floats], notes: Sequence[Note]) -> Page:
@@ -177,6 +182,7 @@ def _section_chart(curve: HvCurve, number: int, own: Floats) -> Chart:
     menu="Spectra > H/V Ratio",
     example="hv 5s fmin=1",
     window="view",
+    suits=hv_matches,
 )
 def hv(
     context: Context,
@@ -233,6 +239,8 @@ def hv(
         method=method,
         summary=peak.summary | counts | sections.summary,
         details=peak.details,
+        headline_count=1 + len(sections.facts),
+        verdict=peak.verdict,
         sections=sections,
         section_chart=lambda number: _section_chart(curve, number, ratios_of(sections.alone(letter, number))[0]),
     )

@@ -18,6 +18,7 @@ from seisterm.features.spectra.densities import AVERAGING, LENGTH, Welch
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
 from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, length_for_coherence
 from seisterm.features.structures.method.ratio_peak import FEWEST_SECTIONS, Peak, Ratio, RecordPair, highest_peak
+from seisterm.features.structures.suitability import ratio_matches
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Length, Letter, Number
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
@@ -47,11 +48,16 @@ def _columns_and_densities(
     return columns, densities
 
 
+def _frequency_words(peak: Peak) -> str:
+    """Return the peak's frequency. Only a fitted mode gives it more finely than the curve's points lie."""
+    return f"{brief(peak.frequency, 4 if peak.mode else 3)} Hz"
+
+
 def _ratio_chart(name: str, frequencies: Floats, values: Floats, peak: Peak | None) -> Chart:
     notes = []
     if peak:
         place = max(peak.frequency, float(frequencies[0]))
-        notes.append(Note(place, float(np.interp(place, frequencies, values)), f"{brief(peak.frequency)} Hz"))
+        notes.append(Note(place, float(np.interp(place, frequencies, values)), _frequency_words(peak)))
     return Chart(FREQUENCY, Axis(name, log=True), [Curve("", frequencies, values)], notes)
 
 
@@ -81,12 +87,12 @@ def _peak_fact(peak: Peak | None, has_coherence: bool) -> str:
     if peak is None:
         return "No peak at which both traces have signal and are coherent"
     over = "over " if peak.is_higher else ""
-    fact = f"Peak {over}{brief(peak.height, 3)} at {brief(peak.frequency)} Hz (power {brief(peak.height**2, 3)})"
+    fact = f"Peak {over}{brief(peak.height, 3)} at {_frequency_words(peak)} (power {brief(peak.height**2, 3)})"
     if has_coherence:
         fact += f", coherence {peak.coherence:.2f}"
     if peak.mode:
         return f"{fact}; damping {peak.mode.damping:.1%}"
-    return f"{fact}; no damping"
+    return f"{fact}; damping unknown"
 
 
 def _peak_method(peak: Peak | None, count: int, smooth: float | None) -> list[str]:
@@ -146,6 +152,7 @@ def _require_ratio_in(band: tuple[float, float], curve: Ratio) -> None:
     example="ratio B A",
     window="view",
     targets=False,
+    suits=ratio_matches,
 )
 def ratio(
     context: Context,
@@ -207,6 +214,7 @@ def ratio(
         facts=[_peak_fact(peak, has_coherence), *sections.facts],
         method=method + _peak_method(peak, count, smooth),
         summary=_peak_summary(peak, has_coherence) | {"sections": count, "skipped": parts.skipped} | sections.summary,
+        headline_count=1 + len(sections.facts),
         sections=sections,
         section_chart=partial(_section_chart, welch, sections, found, columns),
     )

@@ -18,6 +18,7 @@ from seisterm.features.step_table.method.rests import Division, restored
 from seisterm.features.step_table.method.setup import NoStepsError, Setup
 from seisterm.features.step_table.method.step_finding import FEWEST_STEPS, divide_record, settled_controls, usable_rests
 
+TOO_UNCERTAIN = 0.01  # The share of G from which on its uncertainty draws a warning.
 _RESCUE_LOWPASS = 0.5, 4  # Corner period in s, and order.
 _NUDGE = 1.01  # The factor on the period and on the damping that shows how G depends on each.
 _GENTLER = "repeat with slower or smaller steps, or a lower gain"
@@ -160,7 +161,7 @@ def _warnings_on(result: Result, significant: bool) -> list[str]:
         doubts.append("all steps used go one way, so a drift could pass for part of them; step back down too")
     if len(used) < 6:
         doubts.append(f"only {len(used)} steps are used; ten or more give a dependable uncertainty")
-    if result.uncertainty > 0.01 * result.constant:
+    if result.uncertainty > TOO_UNCERTAIN * result.constant:
         advice = "use larger steps or longer rests, or a quieter place"
         doubts.append(f"G is uncertain by {result.uncertainty / result.constant:.1%}: {advice}")
     return doubts

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats
 
 # For an f0 below each frequency in Hz: ε/f0, the limit on the scatter of f0, and θ, that on the amplitude's spread.
@@ -29,7 +30,7 @@ class HvCurve(NamedTuple):
 
 class Criterion(NamedTuple):
     group: str
-    words: str
+    words: str  # What is the case, whether or not that meets it.
     met: bool
 
 
@@ -49,6 +50,25 @@ def significant_peak(curve: Floats, errors: Floats) -> int | None:
     peaks, details = signal.find_peaks(np.log(curve), prominence=0)
     peaks = peaks[details["prominences"] > _BEYOND_CHANCE * errors[peaks]]
     return int(peaks[curve[peaks].argmax()]) if len(peaks) else None
+
+
+def _beside(value: float, limit: float) -> tuple[str, str]:
+    """Return the texts of a value and its limit, with as few digits as tell them apart."""
+    fewest = 3 if limit >= 1 else 2
+    digits = next((each for each in range(fewest, 6) if brief(value, each) != brief(limit, each)), fewest)
+    return brief(value, digits), brief(limit, digits)
+
+
+def _over(sentence: str, value: float, limit: float) -> tuple[str, bool]:
+    """Return the sentence with the value and how it lies to the limit, and whether it is over that."""
+    found, least = _beside(value, limit)
+    return f"{sentence.format(found)}, {'over' if value > limit else 'not over'} {least}", value > limit
+
+
+def _under(sentence: str, value: float, limit: float) -> tuple[str, bool]:
+    """Return the sentence with the value and how it lies to the limit, and whether it is under that."""
+    found, most = _beside(value, limit)
+    return f"{sentence.format(found)}, {'under' if value < limit else 'over'} the limit of {most}", value < limit
 
 
 def sesame(curve: HvCurve, peak: int, seconds: float) -> list[Criterion]:
@@ -71,18 +91,23 @@ def sesame(curve: HvCurve, peak: int, seconds: float) -> list[Criterion]:
     own_peaks = [frequency for frequency in map(peak_of, ratios) if not np.isnan(frequency)]
     scatter = float(np.std(own_peaks, ddof=1)) if len(own_peaks) > 1 else np.inf
     stays = all(abs(peak_of(mean * spread**sign) / f0 - 1) <= 0.05 for sign in (1, -1))
-    reliable = {
-        f"f0 is above 10 cycles a section, {10 / seconds:.3g} Hz": f0 > 10 / seconds,
-        f"over 200 cycles in all; there are {cycles:.0f}": cycles > 200,
-        f"the spread is under a factor of {widest} from f0/2 to 2·f0": spread[between(0.5, 2)].max() < widest,
-    }
-    clear = {
-        "H/V falls to half between f0/4 and f0": mean[between(0.25, 1)].min() < height / 2,
-        "H/V falls to half between f0 and 4·f0": mean[between(1, 4)].min() < height / 2,
-        f"the peak is above 2; it is {height:.3g}": height > 2,
-        "the low and high curves peak within 5% of f0": stays,
-        f"the sections' peaks scatter by under {epsilon:.2g} Hz; it is {scatter:.2g}": scatter < epsilon,
-        f"the spread at f0 is under {theta}; it is {spread[peak]:.3g}": spread[peak] < theta,
-    }
+    widest_found = float(spread[between(0.5, 2)].max())
+    falls_below, falls_above = (mean[between(*sides)].min() < height / 2 for sides in ((0.25, 1), (1, 4)))
+    reliable = [
+        _over("a section holds {} cycles of f0", f0 * seconds, 10),
+        _over("all sections hold {} cycles", cycles, 200),
+        _under("the spread reaches a factor of {} from f0/2 to 2·f0", widest_found, widest),
+    ]
+    of_scatter = ("under two sections have a peak", False)
+    if np.isfinite(scatter):
+        of_scatter = _under("the sections' peaks scatter by {} Hz", scatter, epsilon)
+    clear = [
+        (f"H/V {'falls to' if falls_below else 'stays above'} half the peak from f0/4 to f0", falls_below),
+        (f"H/V {'falls to' if falls_above else 'stays above'} half the peak from f0 to 4·f0", falls_above),
+        _over("the peak is {}", height, 2),
+        (f"the low and high curves {'peak' if stays else 'do not both peak'} within 5% of f0", stays),
+        of_scatter,
+        _under("the spread at f0 is a factor of {}", float(spread[peak]), theta),
+    ]
     groups = (("reliable", reliable), ("clear", clear))
-    return [Criterion(name, words, bool(met)) for name, group in groups for words, met in group.items()]
+    return [Criterion(name, words, bool(met)) for name, group in groups for words, met in group]
