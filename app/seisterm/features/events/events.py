@@ -8,6 +8,7 @@ from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.text import counted, excerpt
 from seisterm.core.time import SECOND, iso
 from seisterm.core.true_times import true_interval
+from seisterm.features.events.suitability import event_matches
 from seisterm.language.parameters import OUT, OVERWRITE, Integer, Lettered
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
@@ -73,6 +74,7 @@ def on_neighbouring_event(context: Context, forward: bool) -> View:
     _EventChoice("which", "The event to show", label="Event", least=1),
     menu={"Quake > Events > Go To": {}, "Quake > Events > Show All": {"which": "all"}},
     example="event 1",
+    suits=event_matches,
     targets=False,
 )
 def event(context: Context, which: int | str) -> View:

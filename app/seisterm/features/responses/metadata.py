@@ -4,6 +4,7 @@ from pathlib import Path
 
 from seisterm.core.installations import responses_of
 from seisterm.core.text import counted
+from seisterm.features.responses.suitability import metadata_matches
 from seisterm.io.metadata.attaching import attached_to_original
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
 from seisterm.io.metadata.epoch_choice import Choices, NoChannelError
@@ -45,6 +46,7 @@ _MOST_TOLD = 6  # The responses of more traces are only counted, not named.
     reads_files=True,
     needs_originals=True,
     holds="no samples",
+    suits=metadata_matches,
 )
 def metadata(
     context: Context,

@@ -23,6 +23,7 @@ from seisterm.features.strong_motion.intensity import BAND, DIGITS, MEASURES, pe
 from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.filtering import Motion
 from seisterm.features.strong_motion.process_command import HIGHPASS, LOWPASS, ORDER, wanted_corners
+from seisterm.features.strong_motion.suitability import flatfile_matches
 from seisterm.language.parameters import OUT, OVERWRITE
 from seisterm.language.registry import command
 from seisterm.results.reports import Cell, Destination, Flatfile, Report, with_legends
@@ -153,6 +154,7 @@ def _rows(record: Sequence[Accelerogram]) -> Iterator[tuple[list[Cell], Legend, 
     window="event",
     needs_originals=True,
     holds="a part at a time",
+    suits=flatfile_matches,
 )
 def flatfile(
     context: Context,

@@ -19,6 +19,7 @@ from seisterm.features.strong_motion.analysis_input import PROCESS, Accelerogram
 from seisterm.features.strong_motion.method import intensity_measures
 from seisterm.features.strong_motion.method.intensity_measures import of_motion, oscillator_response, oscillator_unit
 from seisterm.features.strong_motion.record_filtering import WantedCorners
+from seisterm.features.strong_motion.suitability import intensity_matches
 from seisterm.language.declaration import Effect
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Choice, Number
 from seisterm.language.registry import command
@@ -132,6 +133,7 @@ def _intensity_row(each: Accelerogram) -> list[Cell]:
     window="event",
     needs_originals=True,
     holds="a part at a time",
+    suits=intensity_matches,
 )
 def intensity(context: Context, process: bool, corrected: bool, out: Path | None, overwrite: bool) -> Report:
     """Peak ground motions, Arias intensity, CAV and significant duration.
