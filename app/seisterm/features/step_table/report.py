@@ -19,7 +19,7 @@ from seisterm.features.step_table.method.setup import Program
 from seisterm.features.step_table.method.steps import TOO_UNCERTAIN, Result
 from seisterm.results.charts import Axis, Chart, Curve, Note
 from seisterm.results.report_entry import ReportEntry
-from seisterm.results.reports import BLANK_LINE, Headline, Paragraph, Part, Report, Table, Verdict
+from seisterm.results.reports import BLANK_LINE, Cell, Headline, Paragraph, Part, Report, Table, Verdict
 
 
 def step_verdict(result: Result) -> Verdict:
@@ -239,6 +239,17 @@ class StepReport(Report):
             findings[f"own_{name}"] = value
             findings[f"own_{name}_uncertainty"] = uncertainty
         return findings
+
+    def as_csv(self) -> str:
+        """Return the steps, below comments with the result."""
+        columns = "step", "time_s", "way", "generator_constant", "used", "reason"
+        rows: list[list[Cell]] = []
+        for number, step in enumerate(self.result.steps, 1):
+            value = None if math.isnan(step.value) else step.value
+            rows.append(
+                [number, step.time, "up" if step.rising else "down", value, "yes" if step.used else "no", step.reason]
+            )
+        return Table("Steps", columns, rows, [self.headline, self.precision_words], basis=self.basis).as_csv()
 
     def entry(self, line: str) -> ReportEntry:
         facts = [f"{self.headline}   {self.precision_words}; {step_verdict(self.result).words}"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisterm.language.declaration import Command, Match, Subcommand
+from seisterm.language.declaration import ANY_RECORD, Command, Match, Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, REQUIRED, Lettered
 from seisterm.language.registry import command, commands
 from seisterm.language.statements import spell
@@ -35,6 +35,12 @@ def suggestions(traces: Lettered) -> list[tuple[Command, Match]]:
     return sorted(found, key=lambda pair: -pair[1].aptness)[:_MOST]
 
 
+def best_job(traces: Lettered) -> str:
+    """Return the name of the command that suits the traces best, or "" if none suits them more than any record."""
+    found = suggestions(traces)
+    return found[0][0].name if found and found[0][1].aptness > ANY_RECORD else ""
+
+
 def suggested_line(declared: Command, match: Match) -> str:
     """Return the statement as one would type it, with `name=?` at its end for each value that is still open."""
     with_default = (each for each in declared.parameters if each.default not in (REQUIRED, None))
@@ -59,4 +65,6 @@ def suggest(context: Context, out: Path | None, overwrite: bool) -> Report:
     """
     matches = suggestions(context.lettered)
     rows = [(suggested_line(declared, match), match.why) for declared, match in matches]
-    return context.export(Suggestions("What next?", ("command", "why"), rows, matches=matches), out, overwrite)
+    notes = [] if matches else ["No job fits these traces."]
+    table = Suggestions("What next?", ("command", "why"), rows, notes, matches=matches)
+    return context.export(table, out, overwrite)

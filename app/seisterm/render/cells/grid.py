@@ -84,7 +84,9 @@ def _lines_of(cell: Line, width: int, is_name: bool) -> list[Line]:
         return [cell]
     text = "".join(text for text, _ in cell)
     role = cell[0][1]
-    return [[(line, role)] for line in ([shortened(text, width)] if is_name else wrapped(text, width))]
+    return [
+        [(line, role)] for line in ([shortened(text, width)] if is_name and " " not in text else wrapped(text, width))
+    ]
 
 
 def laid_out(sheet: Sheet, row: int, columns: Sequence[Column]) -> list[list[Line]]:

@@ -14,6 +14,7 @@ from seisterm.results.requests import Request, ShowKeys
 from seisterm.runtime import process
 from seisterm.tui.app.controller import Controller, EndedTask, ScriptTask
 from seisterm.tui.app.screen_keeper import ScreenKeeper
+from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.keys import Action, actions_of, keymap
 from seisterm.tui.widgets.requests import guarded
@@ -34,7 +35,7 @@ def _skip_unknown_actions(controller: Controller) -> None:
             del settings.keys[name]
 
 
-def _warm_up() -> None:
+def _import_the_rest() -> None:
     """Import what the first picture did not need, so that the first menu or filter does not wait for it."""
     from scipy import signal  # noqa: F401
 
@@ -49,6 +50,7 @@ class SeistermApp(ScreenKeeper):
     def __init__(self, controller: Controller, driver_class: type[Driver] | None = None) -> None:
         super().__init__(controller, driver_class)
         _skip_unknown_actions(controller)
+        self.is_warm = False  # Whether all is imported, which the first picture does not wait for.
 
     @cached_property
     def flows(self) -> "Flows":
@@ -65,12 +67,19 @@ class SeistermApp(ScreenKeeper):
         if self.controller.job:
             self.set_timer(_WARM_UP_DELAY, self.warm_up)
         else:
-            threading.Thread(target=_warm_up, daemon=True).start()
+            threading.Thread(target=self._warm_up, daemon=True).start()
+
+    def _warm_up(self) -> None:
+        _import_the_rest()
+        self.is_warm = True
+        self.wake_from_thread()
 
     def open_standing_screens(self) -> None:
         state = self.controller.state
         if not state.workspace.traces and len(self.screens) == 1 and not self.controller.job:
             self.open(self.flows.welcome())
+        if self.is_warm and isinstance(self.screen, TraceScreen):
+            self.flows.look_for_job(self.screen)
         if state.shown:
             self.flows.results.show_chart(state.shown)
         if self.controller.watch:

@@ -13,7 +13,7 @@ from seisterm.core.trace import Trace
 from seisterm.features.step_table.method.setup import Program
 from seisterm.io import parameter_files
 from seisterm.io.options import ReadOptions
-from seisterm.language.declaration import Command, Preset
+from seisterm.language.declaration import Command, Match, Preset
 from seisterm.language.parameters import REQUIRED, Choice
 from seisterm.language.registry import names
 from seisterm.language.statements import read_statement, spell
@@ -152,6 +152,20 @@ class CommandFlow:
             raise SeistermError(f"there is no recipe {excerpt(name)} in {recipes.user_folder()}")
         self._replay(path)
 
+    def take_suggestion(self, command: Command, match: Match) -> None:
+        """Run the command with the values that the record tells, or first ask for those that only the user knows."""
+        if not match.asks:
+            self._run(spell(command, match.texts))
+            return
+        remembered = {name: text for name, text in self.remembered(command).items() if name in match.asks}
+        texts = {**remembered, **match.texts}
+        if command.own_screen:
+            state = self._controller.state
+            trace = state.workspace.find(match.texts.get("on") or next(iter(binding.selected(state))))
+            self._app.open(StepTableScreen(Record(cast(Program, command.name), trace), None, texts, {}, match.asks[0]))
+        else:
+            self.open_form(command, texts, first=match.asks[0])
+
     def open_palette(self, text: str) -> None:
         self._app.open(Palette(self._state, self._controller.typed, text), self._run_typed)
 
@@ -191,8 +205,9 @@ class CommandFlow:
         fixed: Preset | None = None,
         problem: Fault | None = None,
         title: str = "",
+        first: str = "",
     ) -> None:
-        """Open the command's form. Without `values`, it is filled in as last time."""
+        """Open the command's form, on the field `first` if given. Without `values`, it is filled in as last time."""
         state = self._state
         live = self._live
         if live and command.name in LIVE_COMMANDS:
@@ -204,7 +219,7 @@ class CommandFlow:
             suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
             values = {**self.remembered(command), **suggested}
             values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, state)
-        form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem)
+        form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem, first)
         self._app.open(form, partial(self._run_filled, command, fixed, title))
 
     def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: FilledForm) -> None:

@@ -8,6 +8,7 @@ from seisterm.core.errors import SeistermError, explain
 from seisterm.features.files.live import FreezeLive, ShowLive, StartLive, StopLive
 from seisterm.features.files.samples import SAMPLES
 from seisterm.features.step_table.commands import ChooseCalibration
+from seisterm.features.suggestions.suggest import best_job
 from seisterm.language.parameters import FilePath
 from seisterm.language.registry import names
 from seisterm.language.statements import spell
@@ -42,7 +43,9 @@ from seisterm.tui.commands.welcome import WelcomeScreen
 from seisterm.tui.frame.dialogs import ChooseScreen, Offer, QuestionScreen
 from seisterm.tui.frame.reading import messages_screen
 from seisterm.tui.results.health import GoToFinding
+from seisterm.tui.results.tables import TakeSuggestion
 from seisterm.tui.traces.channels import ChannelsScreen
+from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.keys import Action
 
@@ -80,6 +83,10 @@ class Flows:
             take = partial(self._controller.run, f"sample {sample.name}")
             offers.append(Offer(f"Sample: {sample.title}", sample.description, take))
         return WelcomeScreen(offers)
+
+    def look_for_job(self, screen: TraceScreen) -> None:
+        workspace = self._controller.workspace
+        screen.look_for_job(partial(best_job, workspace.by_letter))
 
     def show_help(self, subject: str, actions: Sequence[Action], chosen: Callable[[Action], None]) -> None:
         self._app.open(HelpScreen(subject, actions), chosen)
@@ -155,6 +162,8 @@ class Flows:
                 self._app.open(messages_screen(list(controller.log)))
             case requests.ShowTraceInformation():
                 self.results.show_trace_information()
+            case TakeSuggestion(command, match):
+                self.commands.take_suggestion(command, match)
             case requests.ReplayRecipe(name):
                 self.commands.replay_recipe(name)
             case ShowChannels():

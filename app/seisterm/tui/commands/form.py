@@ -59,6 +59,7 @@ class FormScreen(TypingDialog[FilledForm]):
         values: Mapping[str, str],
         fixed: Mapping[str, str],
         problem: Fault | None = None,
+        first: str = "",
     ) -> None:
         """Fill the fields with `values`. `fixed` values have no field, and `problem` shows until something is typed."""
         super().__init__(title)
@@ -66,6 +67,7 @@ class FormScreen(TypingDialog[FilledForm]):
         self.fields = Fields(command.parameters, values, fixed)
         self._state = state
         self._problem = problem
+        self._first_field = problem.field if problem else first
         self._flagged_texts = self.fields.texts
         self._preview: BackgroundValue[Chart] = self.background_value()
         self._heading = Prose(classes="heading")
@@ -83,7 +85,7 @@ class FormScreen(TypingDialog[FilledForm]):
         yield self.key_row
 
     def on_mount(self) -> None:
-        self.fields.go_to(self._problem.field if self._problem else "")
+        self.fields.go_to(self._first_field)
 
     def follow(self, state: State) -> None:
         if state is not self._state:

@@ -16,7 +16,7 @@ from seisterm.render.cells import headline
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.tables import Line, information_lines
 from seisterm.results.basis import Basis
-from seisterm.results.reports import Part, Report
+from seisterm.results.reports import Part, Report, Verdict
 from seisterm.runtime import atomic
 from seisterm.session.outcome import Message
 from seisterm.tui.frame.reading import ReadingScreen
@@ -28,6 +28,7 @@ from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.status import Status
 
 NO_WINDOW = "No window limits this result"
+_NO_RESULT = "there is no result yet"
 _NOT_EDITED = ("out", "overwrite", "format")
 
 
@@ -84,12 +85,16 @@ class ResultPage(Page[None]):
     @property
     def needed_report(self) -> Report:
         if self.report is None:
-            raise SeistermError("there is no result yet")
+            raise SeistermError(_NO_RESULT)
         return self.report
 
     @property
     def basis(self) -> Basis:
         return (self.report and self.report.basis) or Basis()
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.report.verdict if self.report else None
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -98,7 +103,7 @@ class ResultPage(Page[None]):
     def head_lines(self, width: int) -> list[Line]:
         """Return the rows between the title and the picture: four at most."""
         return [
-            *headline.headline_rows(self.headline, self.report.verdict if self.report else None, width),
+            *headline.headline_rows(self.headline, self.verdict, width),
             *headline.basis_row(self.basis, width),
             *headline.warning_row(self.warnings, width),
         ]
@@ -109,7 +114,7 @@ class ResultPage(Page[None]):
 
     def set_status(self, status: Status) -> None:
         """Leave out the warnings that have their own row, and keep other messages from crowding the picture."""
-        others = [each for each in status.notices if each.role != Role.WARNING or each.text not in self.basis.warnings]
+        others = [each for each in status.notices if each.role != Role.WARNING or each.text not in self.warnings]
         super().set_status(status._replace(notices=others, is_brief=True))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -163,15 +168,11 @@ class ResultPage(Page[None]):
 
     def action_copy(self) -> None:
         """Copy the result with its basis and warnings, which must not be lost on the way into a note or a mail."""
-        verdict = self.needed_report.verdict
-        lines = [
-            str(self.title),
-            *self.headline,
-            verdict.words if verdict else "",
-            self.basis.without_absolute_paths().short,
-        ]
-        warnings = replace(self.basis, warnings=self.warnings).without_absolute_paths().warning_lines
-        self.ask(requests.Copy("the result", "\n".join(filter(None, [*lines, *warnings]))))
+        if self.report is None:
+            raise SeistermError(_NO_RESULT)
+        basis = replace(self.basis, warnings=self.warnings).without_absolute_paths()
+        lines = [str(self.title), *self.headline, self.verdict.words if self.verdict else "", basis.short]
+        self.ask(requests.Copy("the result", "\n".join(filter(None, [*lines, *basis.warning_lines]))))
 
     def action_copy_command(self) -> None:
         self.ask(requests.Copy("the command", as_typed(self.line)))

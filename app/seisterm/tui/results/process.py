@@ -13,9 +13,13 @@ from seisterm.core.text import exact
 from seisterm.core.time import iso
 from seisterm.features.strong_motion.method.usable_band import moved_highpass, moved_lowpass
 from seisterm.features.strong_motion.process_charts import Component, CorrectionView
+from seisterm.features.strong_motion.process_command import fault_warnings
 from seisterm.language.statements import read_statement, spell
 from seisterm.results.analysis import ShownAnalysis
+from seisterm.results.basis import Basis
+from seisterm.results.reports import Verdict
 from seisterm.session.history import State
+from seisterm.session.usage import Usage
 from seisterm.tui.results.chart import ChartScreen
 from seisterm.tui.results.chart_place import ChartPlace
 from seisterm.tui.widgets import requests
@@ -100,6 +104,21 @@ class ProcessScreen(ChartScreen):
     @property
     def headline(self) -> Sequence[str]:
         return self._component.facts
+
+    @property
+    def verdict(self) -> Verdict:
+        component = self._component
+        if component.fault:
+            return Verdict("unusable", "fail")
+        return Verdict("flagged", "warn") if component.corrected.flags else Verdict("usable", "ok")
+
+    @property
+    def basis(self) -> Basis:
+        """Return the basis of the component in view, with a warning for the faults of all that were processed."""
+        usage = Usage(self._workspace)
+        usage.add(self._component.trace)
+        peers = [peer for peer in self._place.shown.peers if isinstance(peer, CorrectionView)]
+        return usage.basis([*fault_warnings(each for peer in peers for each in peer.components), *usage.warnings])
 
     def show_result(self) -> None:
         shown = self._place.shown

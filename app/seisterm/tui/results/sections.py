@@ -100,7 +100,12 @@ class SectionsScreen(ResultPage, GridPage[None]):
     def headline(self) -> Sequence[str]:
         """Return always two lines, so that nothing moves while sections are dropped."""
         usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
-        return [self.report.facts[0], usage[0]]
+        return [self.report.facts[0], "; ".join([usage[0], *self._unmet])]
+
+    @property
+    def _unmet(self) -> list[str]:
+        """Return what H/V's criteria have found amiss, which dropping sections may mend."""
+        return [criterion["words"] for criterion in self.report.summary.get("sesame", ()) if not criterion["met"]]
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id not in (*CURSOR_MOVES, "sort-up", "sort-down", "edit") and super().is_hinted(binding)

@@ -1,17 +1,21 @@
 """Shows a command's table, from whose rows the user goes to the traces."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from seisterm.features.picks.pick_list import PickList
+from seisterm.features.suggestions.suggest import Suggestions
+from seisterm.language.declaration import Command, Match
 from seisterm.language.statements import without_output
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import paragraph
 from seisterm.results.reports import Paragraph, Part, Table
+from seisterm.results.requests import Request
 from seisterm.session.view import View
 from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.results.frame import ResultPage
@@ -114,6 +118,37 @@ class PicksScreen(TableScreen):
         self.ask(requests.OpenForm(command.name, texts | {"out": "picks.xml"}, title="Export Picks"))
 
 
+@dataclass
+class TakeSuggestion(Request):
+    """Run a suggested command, after asking for what only the user knows."""
+
+    command: Command
+    match: Match
+
+
+class SuggestionsScreen(TableScreen):
+    BINDINGS: ClassVar[list[BindingType]] = topic("Move", key("done", "Do this job", "do it"))
+
+    def __init__(self, line: str, suggestions: Suggestions) -> None:
+        super().__init__(line, suggestions)
+        self._matches = suggestions.matches
+
+    @property
+    def headline(self) -> Sequence[str]:
+        """Return what the chosen command does, since a newcomer does not know it by its name."""
+        return [self._matches[self.grid.current][0].help] if self._matches else []
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return binding.id in ("done", "export", "protocol", "keys", "back")
+
+    def action_done(self) -> None:
+        self.dismiss()
+        if self._matches:
+            self.ask(TakeSuggestion(*self._matches[self.grid.current]))
+
+
 def table_screen(line: str, table: Table, view: View) -> TableScreen:
     """Return the screen for the table that the command `line` has made."""
+    if isinstance(table, Suggestions):
+        return SuggestionsScreen(line, table)
     return PicksScreen(line, table, view) if isinstance(table, PickList) else TableScreen(line, table)

@@ -69,15 +69,21 @@ class StepTableScreen(ResultPage, GridPage[None]):
     ]
 
     def __init__(
-        self, record: Record, values: Mapping[str, Any] | None, usual: Mapping[str, str], carried: Mapping[str, str]
+        self,
+        record: Record,
+        values: Mapping[str, Any] | None,
+        usual: Mapping[str, str],
+        carried: Mapping[str, str],
+        first: str = "",
     ) -> None:
-        """Fill the fields with `values`. Without them, the fields are as `usual`, and the screen opens on them.
+        """Fill the fields with `values`. Without them, the fields are as `usual`, and it opens on `first`.
 
         `carried` values were just measured, so they win over both, and over those of a parameter file.
         """
         super().__init__(record.program.upper())
         self._record = record
         self._carried = carried
+        self._first_field = first
         texts = step_parameters.spelled(record.program, values) if values else usual
         self.fields = Fields(step_parameters.settings(record.program), {**texts, **carried}, box_width=12)
         self._has_shown_steps = bool(values)
@@ -92,7 +98,8 @@ class StepTableScreen(ResultPage, GridPage[None]):
 
     def on_mount(self) -> None:
         if self._is_editing:
-            self.fields.go_to(next((p.name for p in self.fields.shown if p.name not in self.fields.texts), ""))
+            empty = (p.name for p in self.fields.shown if p.name not in self.fields.texts)
+            self.fields.go_to(self._first_field or next(empty, ""))
 
     @property
     def awaited_job(self) -> Job[Any] | None:
@@ -135,7 +142,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
     @property
     def headline(self) -> Sequence[str]:
         report = self._needed_report()
-        return [report.constant_words, "; ".join(filter(None, (report.condition, report.precision_words)))]
+        return [report.constant_words, report.condition or report.precision_words]
 
     @property
     def warnings(self) -> Sequence[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from textual import events
@@ -34,9 +35,11 @@ from seisterm.tui.widgets.keys import (
     PANNING,
     ZOOMING,
     Keys,
+    actions_of,
     command_keys,
     joined_keys,
     key,
+    key_label,
     topic,
 )
 
@@ -276,10 +279,14 @@ class TraceScreen(StackScreen):
         readout = super().readout()
         job = self._best_job.latest
         if isinstance(job, str) and job and not self._best_job.job and None in self.view.marks:
-            hint = [("   suits: ", Role.DIM), (job, Role.ACCENT)]
+            hint = [(f"   {self._suggest_key} suggests ", Role.DIM), (job, Role.ACCENT)]
             if line_width([*readout, *hint]) <= self.app.size.width - 2:
                 return [*readout, *hint]
         return readout
+
+    @cached_property
+    def _suggest_key(self) -> str:
+        return next((key_label(each.keys[0]) for each in actions_of(self) if each.binding.id == "suggest"), "Help")
 
     def look_for_job(self, find: Callable[[], str]) -> None:
         """Find the job that suits newly opened traces best, off the app's thread, for a hint in the status row."""
