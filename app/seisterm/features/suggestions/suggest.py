@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from seisterm.core.text import counted
 from seisterm.language.declaration import ANY_RECORD, Command, Match, Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, REQUIRED, Lettered
 from seisterm.language.registry import command, commands
@@ -65,6 +66,7 @@ def suggest(context: Context, out: Path | None, overwrite: bool) -> Report:
     """
     matches = suggestions(context.lettered)
     rows = [(suggested_line(declared, match), match.why) for declared, match in matches]
+    headline = f"{counted(len(rows), 'job')} for these traces, the best first" if matches else ""
     notes = [] if matches else ["No job fits these traces."]
-    table = Suggestions("What next?", ("command", "why"), rows, notes, matches=matches)
+    table = Suggestions("What next?", ("command", "why"), rows, notes, headline=headline, matches=matches)
     return context.export(table, out, overwrite)

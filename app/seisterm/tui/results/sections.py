@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 
 from seisterm.core.errors import explain
-from seisterm.core.text import counted
+from seisterm.core.text import counted, some_of
 from seisterm.core.time import SECOND, clock, date
 from seisterm.core.true_times import true_interval
 from seisterm.features.spectra.section_choice import SectionList, differ_only_in_choice, with_choice
@@ -98,14 +98,13 @@ class SectionsScreen(ResultPage, GridPage[None]):
 
     @property
     def headline(self) -> Sequence[str]:
-        """Return always two lines, so that nothing moves while sections are dropped."""
-        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
-        return [self.report.facts[0], "; ".join([usage[0], *self._unmet])]
-
-    @property
-    def _unmet(self) -> list[str]:
-        """Return what H/V's criteria have found amiss, which dropping sections may mend."""
-        return [criterion["words"] for criterion in self.report.summary.get("sesame", ()) if not criterion["met"]]
+        """Return the result and, for H/V, what its criteria find amiss, which dropping sections may mend."""
+        if "sesame" not in self.report.summary:
+            return self.report.headline
+        criteria = self.report.summary["sesame"]
+        unmet = [criterion["words"] for criterion in criteria if not criterion["met"]]
+        # The row stays when it has nothing to say, so that the list does not move.
+        return [self.report.facts[0], some_of(unmet, 1) or ("all criteria are met" if criteria else " ")]
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id not in (*CURSOR_MOVES, "sort-up", "sort-down", "edit") and super().is_hinted(binding)
@@ -144,7 +143,8 @@ class SectionsScreen(ResultPage, GridPage[None]):
         return int(self._sections.numbers[self.grid.current])
 
     def show_result(self) -> None:
-        self.title_bar.show_title(f"{self.report.title}: sections")
+        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
+        self.title_bar.show_title(f"{self.report.title}: sections", usage[0])
         self._show_curve()
         self._show_traces()
 

@@ -11,7 +11,7 @@ from seisterm.features.picks.pick_list import PickList
 from seisterm.features.suggestions.suggest import Suggestions
 from seisterm.language.declaration import Command, Match
 from seisterm.language.statements import without_output
-from seisterm.render.cells.canvas import Role
+from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import paragraph
 from seisterm.results.reports import Paragraph, Part, Table
@@ -133,10 +133,9 @@ class SuggestionsScreen(TableScreen):
         super().__init__(line, suggestions)
         self._matches = suggestions.matches
 
-    @property
-    def headline(self) -> Sequence[str]:
+    def readout(self) -> Sequence[Span]:
         """Return what the chosen command does, since a newcomer does not know it by its name."""
-        return [self._matches[self.grid.current][0].help] if self._matches else []
+        return [(self._matches[self.grid.current][0].help, Role.TEXT)] if self._matches else []
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id in ("done", "export", "protocol", "keys", "back")
