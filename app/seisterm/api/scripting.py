@@ -2,20 +2,24 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from seisterm.api.result import Result, result_of
 from seisterm.core.errors import SeistermError, warnings_before
+from seisterm.core.names import merged
+from seisterm.core.spelling import PYTHON, speaking
+from seisterm.core.text import suggestion
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import at_measured_rates, for_export, unjoined
-from seisterm.io.options import ReadOptions
+from seisterm.io.options import READING_OPTIONS, ReadOptions
+from seisterm.language.parameters import reading_parameter
 from seisterm.session.engine import execute
 from seisterm.session.history import History, State
 from seisterm.session.opening import begin
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Outcome, warnings_among
 from seisterm.session.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -23,15 +27,40 @@ if TYPE_CHECKING:
     from obspy.core.event import Event, Pick
 
 
-def read(*paths: str | os.PathLike[str], rate: float | None = None, unit: str | None = None) -> list[Trace]:
+def _read_options(rate: float | None, unit: str | None, others: Mapping[str, object]) -> ReadOptions:
+    """Return the reading options that the keywords give, checked as those of `open` are."""
+    values: dict[str, Any] = {}
+    for name, value in others.items():
+        if name not in READING_OPTIONS:
+            raise TypeError(f"read() has no keyword {name!r}{suggestion(name, READING_OPTIONS)}")
+        if value is None:
+            continue
+        if name == "metadata":
+            paths = value if isinstance(value, list | tuple) else [value]
+            values[name] = tuple(Path(str(path)) for path in paths)
+            continue
+        parameter = reading_parameter(name)
+        text = str(value)
+        if isinstance(value, bool):
+            text = "yes" if value else "no"
+        values[name] = parameter.parse(text, Workspace())
+    return replace(ReadOptions(rate=rate, unit=unit), **values)
+
+
+def read(
+    *paths: str | os.PathLike[str], rate: float | None = None, unit: str | None = None, **options: object
+) -> list[Trace]:
     """Return the traces in the files. `rate` and `unit` are for files that lack them.
+
+    The other reading options are keywords too, as in `metadata="station.xml"`, `time_unit="ms"` or `use_gain=True`.
 
     >>> traces = seisterm.read("samples/quake.mseed3")
     >>> traces[0].id, traces[0].rate
     ('XX.DEMO..HNZ', 100.0)
     """
-    outcome = begin([Path(path) for path in paths], ReadOptions(rate=rate, unit=unit))
-    _warn_caller(_warnings_of(outcome))
+    with speaking(PYTHON):
+        outcome = begin([Path(path) for path in paths], _read_options(rate, unit, options))
+    _warn_caller(warnings_among(outcome.messages))
     return traces_of(outcome.state)
 
 
@@ -76,7 +105,8 @@ def from_obspy(
     from seisterm.io.obspy.from_obspy import traces_from  # Here, since it loads many modules.
 
     warnings: list[str] = []
-    traces = traces_from(stream, inventory, picks, unit, warnings)
+    with speaking(PYTHON):
+        traces = traces_from(stream, inventory, picks, unit, warnings)
     _warn_caller(warnings)
     return traces
 
@@ -105,18 +135,14 @@ def _execute(traces: Trace | Iterable[Trace], commands: str) -> Outcome:
     except SeistermError as error:
         _warn_caller(warnings_before(error), depth=2)
         raise
-    _warn_caller(_warnings_of(outcome), depth=2)
+    _warn_caller(warnings_among(outcome.messages), depth=2)
     return outcome
 
 
 def _warn_caller(texts: Iterable[str], depth: int = 1) -> None:
     """Issue Python warnings that name the user's line. `depth` counts the calls between it and this function."""
-    for text in dict.fromkeys(texts):
-        warnings.warn(text, stacklevel=depth + 2)
-
-
-def _warnings_of(outcome: Outcome) -> list[str]:
-    return [message.text for message in outcome.messages if message.warning]
+    for text in merged(texts):
+        warnings.warn(str(text), stacklevel=depth + 2)
 
 
 def _own_traces(traces: Trace | Iterable[Trace]) -> list[Trace]:

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from seisterm.api.scripting import state_with, traces_of
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import APP, front_end
 from seisterm.core.trace import Trace
 from seisterm.render import envelope
 from seisterm.runtime import atomic
-from seisterm.session.outcome import Message, Outcome
+from seisterm.session.outcome import Outcome, messages_of
 from seisterm.session.recovery.rescue import rescue
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def _opened(given: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace") -> Ou
 
     warnings: list[str] = []
     traces = traces_from(listed, None, None, None, warnings)
-    return Outcome(state_with(traces), [Message(text, warning=True) for text in warnings])
+    return Outcome(state_with(traces), messages_of(warnings, ()))
 
 
 def _keep_work(controller: "Controller") -> None:
@@ -82,7 +83,7 @@ def view(traces_or_stream: "Trace | Iterable[Trace] | obspy.Stream | obspy.Trace
     controller.journal.close()
     controller.keep_work = lambda: _keep_work(controller)
     controller.start_from(opened)
-    with _signals_restored():
+    with _signals_restored(), front_end(APP):
         was_terminated = launch.run_app(controller)
     if was_terminated:
         controller.cancel()

@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.cli.arguments import read_options
-from seisterm.cli.output import print_json, print_messages
+from seisterm.cli.output import WarningsOnce, print_json, print_messages
 from seisterm.cli.scripts import as_document, run_script
-from seisterm.cli.streams import put_out
+from seisterm.cli.streams import is_output_a_file_apart, put_out
 from seisterm.core.errors import NotDataError, SeistermError, explain, warnings_before
+from seisterm.core.names import Remark, about
 from seisterm.core.text import counted, printable
 from seisterm.io.detection import holds_metadata
 from seisterm.io.files.folders import files_in
@@ -38,6 +39,7 @@ class _Task(NamedTuple):
     script: str
     source: str
     json: bool
+    is_file_apart: bool  # Whether the reports go to a file, which must hold their warnings.
 
 
 class _Done(NamedTuple):
@@ -57,7 +59,9 @@ def _perform(task: _Task) -> _Done:
         return _Done(document, messages=messages, foreign=isinstance(error, NotDataError))
     if task.json:
         return _Done(as_document(outcome))
-    return _Done({}, "\n".join(report_text(report) for _, report in outcome.reports), tuple(outcome.messages))
+    once = WarningsOnce(task.is_file_apart)
+    text = "\n".join(report_text(once.of(report, outcome.messages)) for _, report in outcome.reports)
+    return _Done({}, text, tuple(outcome.messages))
 
 
 def _in_pool(tasks: list[_Task], jobs: int) -> Generator[tuple[_Task, _Done], None, None]:
@@ -117,7 +121,8 @@ def _tasks(arguments: Namespace, paths: list[Path], script: str, source: str) ->
     paths = [path for path in paths if path not in metadata] or paths
     options = replace(read_options(arguments), metadata_beside=tuple(metadata))
     names = _names(paths) if paths else []
-    return [_Task(path, name, options, script, source, arguments.json) for path, name in zip(paths, names, strict=True)]
+    shared = options, script, source, arguments.json, is_output_a_file_apart()
+    return [_Task(path, name, *shared) for path, name in zip(paths, names, strict=True)]
 
 
 def _results(tasks: list[_Task], jobs: int | None) -> Generator[tuple[_Task, _Done], None, None]:
@@ -143,13 +148,26 @@ def _results(tasks: list[_Task], jobs: int | None) -> Generator[tuple[_Task, _Do
             yield result
 
 
-def _print_done(path: Path, done: _Done) -> None:
+def _on_file(path: Path, text: str) -> str:
+    """Return the message with the file's name in front, unless it has that already."""
+    if not isinstance(text, Remark):
+        return about(path, text)
+    return text if text.subject == path else about(path, text, cause=text.cause)
+
+
+def _print_done(path: Path, done: _Done, warnings: list[str]) -> None:
+    """Print a file's result and notes. Add its warnings to the others, since many files may share their cause."""
     if done.text:
         put_out(f"{printable(str(path))}:\n{done.text}\n")
-    messages = list(done.messages)
+    messages = [message for message in done.messages if not message.warning]
+    held = [_on_file(path, message.text) for message in done.messages if message.warning]
     if "error" in done.document:
+        # They often hold the cause of the failure.
+        print_messages(Message(text, warning=True) for text in held)
         messages.append(Message(f"failed: {done.document['error']}"))
-    print_messages(message._replace(text=f"{path}: {message.text}") for message in messages)
+    else:
+        warnings += held
+    print_messages(Message(_on_file(path, message.text)) for message in messages)
 
 
 def run_each(arguments: Namespace, script: str, source: str) -> int:
@@ -162,13 +180,17 @@ def run_each(arguments: Namespace, script: str, source: str) -> int:
     paths = [path for path, is_named in files.items() if is_named or not path.name.startswith(".")]
     skipped = len(files) - len(paths)
     documents = {}
-    with closing(_results(_tasks(arguments, paths, script, source), arguments.jobs)) as results:
-        for task, done in results:
-            if done.foreign and not files[task.path]:
-                skipped += 1
-            else:
-                documents[task.path] = {"file": str(task.path), **done.document}
-                _print_done(task.path, done)
+    warnings: list[str] = []
+    try:
+        with closing(_results(_tasks(arguments, paths, script, source), arguments.jobs)) as results:
+            for task, done in results:
+                if done.foreign and not files[task.path]:
+                    skipped += 1
+                else:
+                    documents[task.path] = {"file": str(task.path), **done.document}
+                    _print_done(task.path, done, warnings)
+    finally:
+        print_messages(messages_of(sorted(warnings), ()))
     if skipped:
         remarks.notes.append(f"Skipped {counted(skipped, 'file')} without waveform data")
     if arguments.json:

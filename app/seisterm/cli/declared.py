@@ -12,6 +12,7 @@ from seisterm.cli.arguments import add_display, add_files, add_json, add_reading
 from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
 from seisterm.cli.scripts import given_script, print_outcome, run_script
+from seisterm.core.names import merged
 from seisterm.features.step_table.commands import open_record, screen_request
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Subcommand
@@ -21,7 +22,7 @@ from seisterm.language.statements import reading_texts, spell
 from seisterm.session import engine
 from seisterm.session.archives import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
-from seisterm.session.outcome import Message, Outcome, warnings_kept
+from seisterm.session.outcome import Message, Outcome, warnings_among, warnings_kept
 
 _FAILED_CHECK = 3
 
@@ -185,11 +186,10 @@ def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str
     ((_, report),) = outcome.reports
     if arguments.json:
         document = report.as_json()
-        warnings = [message.text for message in outcome.messages if message.warning]
-        print_json(document | {"warnings": [*warnings, *document.get("warnings", ())]})
+        print_json(document | {"warnings": merged([*warnings_among(outcome.messages), *document.get("warnings", ())])})
     else:
         print_messages(outcome.messages)
-        Printer(arguments).report(report)
+        Printer(arguments).report(report, messages=outcome.messages)
 
 
 def _show_in_app(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:

@@ -7,15 +7,23 @@ from seisterm.cli.inputs import resolved
 from seisterm.cli.parsers import parse
 from seisterm.cli.streams import put_error, set_encoding, stand_in_for_closed
 from seisterm.core.errors import ExistsError, explain, warnings_before
+from seisterm.core.spelling import RUN, SUBCOMMAND, Syntax, front_end
 from seisterm.core.text import printable
 from seisterm.render.cells.terminal import speaks_utf8
 from seisterm.runtime.termination import Terminated, unwinding_on_signals
 
 
+def _syntax_of(arguments: Namespace) -> Syntax:
+    """Return the syntax of a subcommand's messages. Those of the app begin with its controller."""
+    if "commands" in arguments:
+        return RUN
+    return SUBCOMMAND._replace(flags=frozenset(vars(arguments)))
+
+
 def _run(arguments: Namespace) -> int:
     """Return the exit status of what the arguments ask."""
     try:
-        with resolved(arguments):
+        with front_end(_syntax_of(arguments)), resolved(arguments):
             return int(arguments.main(arguments) or 0)
     except ExistsError as error:
         if error.option in arguments:

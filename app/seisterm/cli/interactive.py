@@ -7,6 +7,7 @@ from pathlib import Path
 from seisterm.cli.arguments import read_options
 from seisterm.cli.inputs import take_keyboard
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import APP, speak
 from seisterm.core.text import suggestion
 from seisterm.io import parameter_files
 from seisterm.io.files.source import file_on_disk
@@ -28,6 +29,7 @@ def controller_for(arguments: Namespace) -> Controller:
         raise SeistermError(
             "the app needs a terminal; without one, use `seisterm plot FILE` or `seisterm run FILE -e COMMANDS`"
         )
+    speak(APP)
     return launch.new_controller(arguments.theme, arguments.glyphs)
 
 

@@ -7,10 +7,11 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from seisterm.cli.pictures import graphics_of_terminal, images_above
-from seisterm.cli.streams import put_error, put_out, set_encoding
+from seisterm.cli.streams import is_output_a_file_apart, put_error, put_out, set_encoding
 from seisterm.core.text import printable
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.glyphs import ASCII, glyphs_for
@@ -55,6 +56,28 @@ def print_messages(messages: Iterable[Message]) -> None:
         put_error(f"{prefix}{printable(message.text)}\n")
 
 
+class WarningsOnce:
+    """Takes those warnings out of the printed reports that their reader sees anyway.
+
+    Standard error has every warning. A file that standard output goes to is read without it, so it has each once too.
+    """
+
+    def __init__(self, is_file_apart: bool) -> None:
+        self._is_file_apart = is_file_apart
+        self._printed: set[str] = set()
+
+    def of(self, report: Report, messages: Iterable[Message]) -> Report:
+        """Return the report as it is printed, given the messages that go to standard error."""
+        if not report.basis:
+            return report
+        seen = self._printed
+        if not self._is_file_apart:
+            seen = seen | {message.text for message in messages if message.warning}
+        warnings = [text for text in report.basis.warnings if text not in seen]
+        self._printed.update(warnings)
+        return replace(report, basis=replace(report.basis, warnings=warnings))
+
+
 def with_progress(label: str, work: Callable[[], Value]) -> Value:
     """Return the work's result. On a terminal, work that takes over a second shows how far it has come."""
     if not sys.stderr.isatty():
@@ -87,6 +110,7 @@ class Printer:
         self._pixels = pixels_for(choice, colours) if sys.stdout.isatty() or is_forced else None
         self._graphics: Graphics | None = None
         self._theme_name: str | None = getattr(arguments, "theme", None)
+        self._warnings = WarningsOnce(is_output_a_file_apart())
         self._use_colours(colours)
         set_encoding(self.glyphs is not ASCII)
         print_messages(Message(problem, warning=True) for problem in preferences.problems)
@@ -138,11 +162,12 @@ class Printer:
             rows = range(first - top, first + part.height - top)
             put_out(images_above(picture, rows, palette_of(self.theme, may_be_clear=True), self._graphics))
 
-    def report(self, report: Report, shown: ShownAnalysis | None = None) -> None:
-        """Print the report. An analysis that is still `shown` has the view and the limits that it was given."""
+    def report(self, report: Report, shown: ShownAnalysis | None = None, messages: Sequence[Message] = ()) -> None:
+        """Print the report, beside the `messages` on standard error. If it is still `shown`, it has that view."""
         columns, rows = shutil.get_terminal_size()
         if isinstance(report, Analysis):
             height = min(max(rows - 4, 16), 32)
             own = shown if shown and shown.analysis is report else ShownAnalysis(report.title, report)
             self.picture(still_of_shown(own, columns, height, self.medium(columns)))
-        self._print(as_canvas(report_lines(report, columns if sys.stdout.isatty() else None)))
+        printed = self._warnings.of(report, messages)
+        self._print(as_canvas(report_lines(printed, columns if sys.stdout.isatty() else None)))

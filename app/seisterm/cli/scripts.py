@@ -19,7 +19,7 @@ from seisterm.session import engine, recipes
 from seisterm.session.archives import Purpose, renewed
 from seisterm.session.history import State
 from seisterm.session.opening import begin
-from seisterm.session.outcome import Outcome, warnings_kept
+from seisterm.session.outcome import Outcome, warnings_among, warnings_kept
 
 _UNDOES = re.compile(r"\b(undo|replay)\b", re.IGNORECASE)
 
@@ -102,7 +102,7 @@ def as_document(outcome: Outcome) -> dict[str, Any]:
     return {
         "traces": traces,
         "logs": log_rows(workspace.logs),
-        "warnings": [message.text for message in outcome.messages if message.warning],
+        "warnings": warnings_among(outcome.messages),
         "reports": [{"command": line, **report.as_json()} for line, report in outcome.reports],
     }
 
@@ -113,5 +113,5 @@ def print_outcome(arguments: Namespace, outcome: Outcome, printer: Printer | Non
         return
     printer = printer or Printer(arguments)
     for _, report in outcome.reports:
-        printer.report(report, outcome.state.shown)
+        printer.report(report, outcome.state.shown, outcome.messages)
     print_messages(outcome.messages)

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import stat
 import sys
 from contextlib import suppress
 from typing import TextIO
@@ -25,6 +26,15 @@ def stand_in_for_closed() -> None:
             os.open(os.devnull, os.O_RDWR)
     sys.stdout = sys.stdout or _Closed()
     sys.stderr = sys.stderr or io.StringIO()
+
+
+def is_output_a_file_apart() -> bool:
+    """Return whether standard output goes to a file that standard error does not go to."""
+    try:
+        output, errors = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISREG(output.st_mode) and not os.path.samestat(output, errors)
 
 
 def set_encoding(utf8: bool) -> None:

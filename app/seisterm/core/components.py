@@ -5,6 +5,7 @@ from typing import Protocol
 
 from seisterm.core.channel_codes import codes_of, sensor_of
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import option, typed
 from seisterm.core.text import brief, listed
 from seisterm.core.trace import Trace
 
@@ -57,7 +58,8 @@ def horizontal_pair(traces: Mapping[str, Trace]) -> dict[str, Trace]:
     if len(pair) != 2:
         names = listed(dict(pair), "and") if pair else "none"
         found = f"{names} are" if len(pair) > 1 else f"{names} is"
-        raise SeistermError(f"this needs two horizontal traces, and {found}; choose them with on=, or use `set dip=0`")
+        advice = f"choose them with {option('on')}, or use {typed('set dip=0')}"
+        raise SeistermError(f"this needs two horizontal traces, and {found}; {advice}")
     (first_name, first), (second_name, second) = pair
     if first.azimuth is None or second.azimuth is None:
         return dict(pair)

@@ -1,7 +1,11 @@
 """Defines the errors whose text is written for the user."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from seisterm.core.spelling import current
 
 
 class SeistermError(Exception):
@@ -60,28 +64,44 @@ class MetadataFileError(NotDataError):
     """Reports a file of station metadata. Among waveforms, such a file is attached to them."""
 
 
+class _Spelled(NamedTuple):
+    """Fills the {option} and {option:VALUE} of an advice."""
+
+    with_value: Callable[[str], str]
+
+    def __format__(self, value: str) -> str:
+        return self.with_value(value)
+
+
 class OptionError(SeistermError):
-    """Reports a problem that an option solves. Each front end spells the {option} in `advice` in its own way."""
+    """Reports a problem that an option solves. Its {option} or {option:VALUE} in `advice` is spelled for the reader."""
 
     def __init__(self, option: str, problem: str, advice: str, spelling: str = "") -> None:
         super().__init__(problem)
         self.option = option
         self._advice = advice
-        self.spelling = spelling or f"--{option}"
+        self._syntax = current()
+        self.spelling = spelling  # Of the option, if it is not by that syntax.
+
+    def _filled(self, with_value: Callable[[str], str]) -> str:
+        return f"{self.args[0]}; {self._advice.format(option=_Spelled(with_value))}"
 
     def worded(self, spelling: str) -> str:
-        """Return the message with the option spelled in that way."""
-        return f"{self.args[0]}; {self._advice.replace('{option}', spelling)}"
+        """Return the message with the option spelled in that way, as a form's field is, and without placeholders."""
+        separator = "" if spelling.endswith("=") else " "
+        return self._filled(lambda value: f"{spelling}{separator}{value}" if value.islower() else spelling)
 
     def __str__(self) -> str:
-        return self.worded(self.spelling)
+        if self.spelling:
+            return self.worded(self.spelling)
+        return self._filled(partial(self._syntax.option, self.option))
 
 
 class OptionNeededError(OptionError, FormatError):
     """Reports a file that can be read once a reading option is given. The app asks for the option."""
 
-    def __init__(self, option: str, problem: str, advice: str, spelling: str = "", literal: str | None = None) -> None:
-        super().__init__(option, problem, advice, spelling)
+    def __init__(self, option: str, problem: str, advice: str, literal: str | None = None) -> None:
+        super().__init__(option, problem, advice)
         self.literal = literal  # Of two readings, the option's value for that which takes the file at face value.
 
 

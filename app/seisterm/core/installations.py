@@ -8,9 +8,9 @@ import numpy as np
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.response import Response
-from seisterm.core.time import iso
+from seisterm.core.spelling import option, typed
 from seisterm.core.trace import Installation, Trace
-from seisterm.core.true_times import true_start
+from seisterm.core.true_times import time_in
 
 
 def spans_between_changes(traces: Iterable[Trace]) -> list[slice]:
@@ -26,13 +26,17 @@ def by_installation(trace: Trace) -> list[Trace]:
     return list(map(trace.part, spans_between_changes([trace]))) if trace.installations else [trace]
 
 
+def _one_side() -> str:
+    return f"choose a window on one side with {option('from')} or {option('to')}"
+
+
 def rejoined(whole: Trace, parts: Sequence[Trace]) -> Trace:
     """Return the parts of `whole` as one trace again, after an operation that kept their times."""
     first, *others = parts
     if not others:
         return first
     if different := next((part for part in others if part.unit != first.unit), None):
-        since = iso(true_start(different))
+        since = time_in(whole, different.start)
         raise SeistermError(f"{whole.id} gives {first.unit} at first, and {different.unit} from {since}; cut it there")
     joined = replace(
         first,
@@ -60,16 +64,16 @@ def with_responses(trace: Trace, change: Callable[[Response], Response | None]) 
 
 def _first_change(trace: Trace, of: Callable[[Installation], object]) -> int | None:
     changes = (later.since for earlier, later in pairwise(trace.every_installation) if of(earlier) != of(later))
-    return next(map(trace.time_map.true_time, changes), None)
+    return next(changes, None)
 
 
 def require_one_response(name: str, trace: Trace) -> None:
     """Refuse a trace whose response changes within it."""
     if (time := _first_change(trace, lambda each: each.response)) is not None:
-        raise SeistermError(f"{name}'s response changes at {iso(time)}; choose a window on one side with from= or to=")
+        raise SeistermError(f"{name}'s response changes at {time_in(trace, time)}; {_one_side()}")
 
 
 def require_one_orientation(name: str, trace: Trace) -> None:
     """Refuse a trace whose sensor was turned within it."""
     if (time := _first_change(trace, lambda each: (each.azimuth, each.dip))) is not None:
-        raise SeistermError(f"{name} was turned at {iso(time)}; use `rotate zne`, or choose a window on one side")
+        raise SeistermError(f"{name} was turned at {time_in(trace, time)}; {_one_side()}, or use {typed('rotate zne')}")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header
+from seisterm.core.spelling import typed
 from seisterm.core.text import some_of
 
 
@@ -67,5 +68,5 @@ class StoredSamples:
         reading = self.read()
         if reading.present is not None:
             names = some_of([path.name for path in self.files], 2)
-            raise SeistermError(f"samples are missing in {names}; use `cut` first, which makes gaps of them")
+            raise SeistermError(f"samples are missing in {names}; use {typed('cut')} first, which makes gaps of them")
         return np.asarray(reading.values, dtype)

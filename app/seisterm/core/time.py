@@ -117,6 +117,17 @@ def date_and_clock(time: int) -> str:
     return f"{date(time)} {clock(time)}"
 
 
+def time_words(time: int, span: Interval, origin: int | None = None) -> str:
+    """Return a time for a sentence, as an axis over `span` gives it.
+
+    That is the UTC clock, with the date if the span has several. With an `origin`, it is the seconds since then.
+    """
+    if origin is not None:
+        return f"{brief((time - origin) / SECOND)} s"
+    is_one_day = span[0] // DAY == (span[1] - 1) // DAY == time // DAY
+    return clock(time) if is_one_day else date_and_clock(time)
+
+
 def seconds_after(origin: int, seconds: float) -> int:
     """Return the time so many seconds after `origin`, held between `EARLIEST` and `LATEST`."""
     return min(max(origin + round(seconds * SECOND), EARLIEST), LATEST)

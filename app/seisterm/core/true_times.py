@@ -10,7 +10,7 @@ import numpy as np
 from seisterm.core.clock import TOLERANCE, Ties, TimeMap
 from seisterm.core.errors import SeistermError
 from seisterm.core.picks import retimed
-from seisterm.core.time import SECOND, elapsed
+from seisterm.core.time import SECOND, elapsed, time_words
 from seisterm.core.trace import Segment, Trace
 
 _MOST_MOVED = 0.5  # Samples by which a measured rate may move any sample from its time.
@@ -78,6 +78,13 @@ def true_interval(trace: Trace, start: int, end: int) -> tuple[int, int]:
     interval = elapsed(1, trace.rate)
     first, last = sorted(map(trace.time_map.true_time, (start, max(end - interval, start))))
     return first, last + interval
+
+
+def time_in(trace: Trace, time: int) -> str:
+    """Return a time on the trace's axis for a sentence: in UTC if the trace has a date, and otherwise in seconds."""
+    if not (trace.dated and trace.time_map.is_known):
+        return time_words(time, (trace.start, trace.end), trace.start)
+    return time_words(trace.time_map.true_time(time), true_interval(trace, trace.start, trace.end))
 
 
 def true_start(trace: Trace) -> int:

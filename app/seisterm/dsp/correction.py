@@ -11,6 +11,7 @@ from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.installations import require_one_response
 from seisterm.core.response import USABLE_SHARE, Complexes, Response, TransferFunction
+from seisterm.core.spelling import attaching, giving_unit, option, typed
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.deconvolution import NEARLY_STILL, Band, deconvolved
@@ -165,16 +166,19 @@ class Correction(NamedTuple):
             require_one_response(name, trace)
         if response:
             if len(response.polynomial) > 2:
-                raise SeistermError(f"{name}'s response is not linear; use `correct` first, or add corrected=no")
+                advice = f"use {typed('correct')} first, or add {option('corrected', 'no')}"
+            raise SeistermError(f"{name}'s response is not linear; {advice}")
             if (behind := response.corrected_unit(trace.unit)) is None:
-                raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; add corrected=no")
+                advice = f"add {option('corrected', 'no')}"
+            raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; {advice}")
             native = behind
         if unit not in (None, native) and not (is_motion(native) and is_motion(unit or "")):
             if response:
-                raise SeistermError(f"{name}'s sensor measures {native}, not {unit}; `correct` alone gives that")
+                raise SeistermError(
+                    f"{name}'s sensor measures {native}, not {unit}; {typed('correct')} alone gives that"
+                )
             raise SeistermError(
-                f"{name} is in {native}, not {unit}; attach its response with `sensor` or `metadata`, "
-                "or use `set unit=`"
+                f"{name} is in {native}, not {unit}; attach its response with {attaching()}, or use {giving_unit()}"
             )
         return cls(response, native, unit or native)
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import by_installation, rejoined, responses_of
+from seisterm.core.names import about
+from seisterm.core.spelling import attaching, option, typed
 from seisterm.core.text import brief
-from seisterm.core.time import iso
 from seisterm.core.trace import Trace
-from seisterm.core.true_times import true_start
+from seisterm.core.true_times import time_in
 from seisterm.dsp.correction import Correction, deconvolved_trace, default_band, is_motion, passes_offset
 from seisterm.dsp.deconvolution import Band
 from seisterm.session.context import Context
@@ -31,23 +32,30 @@ def corrections(context: Context, traces: Mapping[str, Trace], corrected: bool) 
         elif other.unit != first.unit:
             unlike = f"{first_name} is in {first.unit} and {name} in {other.unit}"
             if traces[name].unit == traces[first_name].unit and not (first.response and other.response):
-                raise SeistermError(f"{unlike}, since only one has a response; attach one to each, or add corrected=no")
+                raise SeistermError(
+                    f"{unlike}, since only one has a response; attach one to each, or add {option('corrected', 'no')}"
+                )
             context.note(f"{unlike}, so the result is no pure number")
     return found
 
 
-def _below_stop_band(context: Context, name: str, band: Band, stop: float) -> Band:
+def _below_stop_band(context: Context, name: str, trace_id: str, band: Band, stop: float) -> Band:
     """Return the band, ended at the stop band. Dividing by next to nothing would blow up the digitizer's own noise."""
     if band[3] <= stop:
         return band
-    reason = f"{name}'s digitizer passes next to nothing from {brief(stop, 3)} Hz"
+    passes = f"digitizer passes next to nothing from {brief(stop, 3)} Hz"
+    reason = f"{name}'s {passes}"
+
+    def say(effect: str) -> None:
+        context.say(about(trace_id, f"the {passes}, so {effect}", alone=f"{reason}, so {effect}"))
+
     if band[2] < stop:
-        context.say(f"{reason}, so the band's flank ends there")
+        say("the band's flank ends there")
         return band[0], band[1], band[2], stop
     top = 0.9 * stop
     if top < band[1]:
         raise ParameterError("band", f"{reason}; choose a band below that")
-    context.say(f"{reason}, so the band ends at {brief(top, 3)} Hz")
+    say(f"the band ends at {brief(top, 3)} Hz")
     return band[0], band[1], top, stop
 
 
@@ -60,10 +68,11 @@ def without_response(
     """
     correction = correction_for(context, name, trace, True, unit)
     if response := trace.response:
-        band = _below_stop_band(context, name, band, response.stop_band)
+        band = _below_stop_band(context, name, trace.id, band, response.stop_band)
         if response.band and (band[1] < response.band[0] or band[2] > response.band[1]):
             known = f"{brief(response.band[0])} to {brief(response.band[1])} Hz"
-            context.warn(f"{name}'s response is known only from {known}; keep the band within that")
+            words = f"response is known only from {known}; keep the band within that"
+            context.warn(about(trace.id, f"the {words}", alone=f"{name}'s {words}"))
     return deconvolved_trace(trace, correction, band, taper)
 
 
@@ -72,8 +81,8 @@ def parts_with_responses(name: str, trace: Trace) -> list[Trace]:
     parts = by_installation(trace) if trace.response is None and responses_of(trace) else [trace]
     bare = [part for part in parts if part.response is None]
     if len(parts) > 1 and bare:
-        since = iso(true_start(bare[0]))
-        raise SeistermError(f"{name} has no response from {since}; cut it there, or attach one with `sensor`")
+        since = time_in(trace, bare[0].start)
+        raise SeistermError(f"{name} has no response from {since}; cut it there, or attach one with {attaching()}")
     return parts
 
 
@@ -95,7 +104,7 @@ def corrected_in_time(context: Context, name: str, trace: Trace, unit: str | Non
     done = [without_response(context, name, part, unit, band) for part, band in zip(parts, bands, strict=True)]
     result = rejoined(trace, done)
     passed = f"from {brief(max(band[1] for band in bands))} to {brief(min(band[2] for band in bands))} Hz"
-    return result, f"{name} is {trace.id}, corrected to {result.unit} {passed}; `correct` takes another band"
+    return result, f"{name} is {trace.id}, corrected to {result.unit} {passed}; {typed('correct')} takes another band"
 
 
 def corrected_in_window(context: Context, name: str, trace: Trace, corrected: bool) -> tuple[Trace, str]:

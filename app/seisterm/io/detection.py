@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, SeistermError, UnreadFormatError
+from seisterm.core.spelling import attaching_file
 from seisterm.io.files.source import Source
 from seisterm.io.options import ReadOptions
 from seisterm.io.waveforms.declaration import UNKNOWN_FORMAT, Certainty, Format, Head, Scan
@@ -117,7 +118,7 @@ def _format_of(path: Path) -> Format:
     if known and known.certainty == Certainty.SIGNATURE:
         return known
     if _is_metadata(head):
-        raise MetadataFileError(f"{path}: not a waveform file, but station metadata; give it with --metadata")
+        raise MetadataFileError(f"{path}: not a waveform file, but station metadata; give it with {attaching_file()}")
     if kind := _unread_kind(head):
         raise UnreadFormatError(f"{path}: not a waveform file that can be opened, but {kind}")
     if kind := _foreign_kind(head, path):

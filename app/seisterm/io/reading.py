@@ -11,13 +11,16 @@ from seisterm.core import units
 from seisterm.core.channel_codes import codes_of
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.header import Log
-from seisterm.core.text import brief, some_of
-from seisterm.core.time import DAY, duration, iso
+from seisterm.core.names import about, short_ids
+from seisterm.core.spelling import in_app, option, typed
+from seisterm.core.text import brief
+from seisterm.core.time import DAY, SECOND, date_and_clock, duration
 from seisterm.core.trace import Trace
+from seisterm.core.true_times import time_in
 from seisterm.io.archive.index import Index, survey
 from seisterm.io.archive.selection import Selection
 from seisterm.io.archive.stored_traces import Archive
-from seisterm.io.assembly.in_memory import ADVICE, BYTES_A_SAMPLE, assembled
+from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE, assembled, opening_a_part
 from seisterm.io.detection import scan_file
 from seisterm.io.files import folders
 from seisterm.io.files.source import container_around, forget_unpacked, stamp_of
@@ -46,7 +49,7 @@ def _scan(files: dict[Path, bool], options: ReadOptions, selection: Selection | 
         # Most formats are decoded as they are scanned, so the limit cannot wait for the last file.
         spent += sum(piece.count for block in more.blocks for piece in block.pieces)
         if selection or not options.selects:
-            memory.require(spent, ADVICE, BYTES_A_SAMPLE)
+            memory.require(spent, opening_a_part(), BYTES_A_SAMPLE)
     return found
 
 
@@ -152,23 +155,31 @@ def _with_distinct_ids(traces: Sequence[Trace]) -> list[Trace]:
 
 def _clock_jumps(traces: Sequence[Trace]) -> list[str]:
     """Return a note on each trace with a gap of over 30 days that is also over 200 times as long as its data."""
-    notes = []
+    notes: list[str] = []
     for trace in traces:
         pauses = trace.starts[1:] - trace.ends[:-1]
         if trace.gaps and pauses.max() > max(30 * DAY, 200 * int(np.sum(trace.ends - trace.starts))):
             at = int(trace.ends[pauses.argmax()])
-            notes.append(
-                f"{trace.id}: time jumps by {duration(int(pauses.max()))} at {iso(at)}; "
-                "in the app, g and G go to the data"
-            )
+            way = in_app("; g and G go to the data")
+            words = f"time jumps by {duration(int(pauses.max()))} at {time_in(trace, at)}{way}"
+            notes.append(about(trace.id, words, cause=f"time jumps by over 30 days{way}"))
     return notes
+
+
+def _start_words(trace: Trace) -> str:
+    return date_and_clock(trace.start) if trace.dated else f"{brief(trace.start / SECOND)} s"
 
 
 def _orientation_changes(traces: Sequence[Trace]) -> list[str]:
     """Return a note on each trace that has an earlier one's id, but another orientation."""
     firsts: dict[str, Trace] = {}
     return [
-        f"{trace.id} has {orientation_words(trace)} from {iso(trace.start)}, and is a trace of its own there"
+        about(
+            trace.id,
+            "turned within the record, and a trace of its own from there",
+            alone=f"{trace.id} has {orientation_words(trace)} from {_start_words(trace)}, "
+            "and is a trace of its own there",
+        )
         for trace in traces
         if are_turned(firsts.setdefault(trace.id, trace), trace)
     ]
@@ -186,15 +197,16 @@ def _gains(pieces: Sequence[Piece]) -> dict[str, Gain]:
 
 def _unused_options(pieces: Sequence[Piece], traces: Sequence[Trace], options: ReadOptions) -> list[str]:
     warnings = []
+    use_gain, unit, rate = option("use-gain"), option("unit"), option("rate")
     if options.use_gain and not _gains(pieces):
-        warnings.append("--use-gain is not used: no file offers a gain")
+        warnings.append(f"{use_gain} is not used: no file offers a gain")
     elif options.use_gain and options.unit:
-        warnings.append(f"--unit is not used for {some_of(list(_gains(pieces)), 3)}: --use-gain gives the unit")
+        warnings.append(f"{unit} is not used for {short_ids(list(_gains(pieces)), 3)}: {use_gain} gives the unit")
     if options.rate and traces and all(trace.rate != options.rate for trace in traces):
         stated = brief(traces[0].rate, 8)
-        warnings.append(f"--rate is not used: the file gives {stated} Hz. `set rate=` overrides a file")
+        warnings.append(f"{rate} is not used: the file gives {stated} Hz. {typed('set rate=')} overrides a file")
     if options.unit and traces and all(_has_other_unit(piece, options.unit) for piece in pieces):
-        warnings.append(f"--unit is not used: the file gives {traces[0].unit}. `set unit=` overrides a file")
+        warnings.append(f"{unit} is not used: the file gives {traces[0].unit}. {typed('set unit=')} overrides a file")
     return warnings
 
 
@@ -203,5 +215,7 @@ def _unapplied_gains(pieces: Sequence[Piece], options: ReadOptions) -> list[str]
     gains = _gains(pieces)
     if not gains or options.use_gain or options.unit:
         return []
-    stated = [f"{brief(gain.factor, 6)} {gain.unit} per count for {name}" for name, gain in gains.items()]
-    return [f"The header gives {some_of(stated, 3)}; --use-gain yes applies that"]
+    factors = {f"{brief(gain.factor, 6)} {gain.unit}" for gain in gains.values()}
+    stated = factors.pop() if len(factors) == 1 else "a gain"
+    names = short_ids(list(gains), 3)
+    return [f"The header gives {stated} per count for {names}; {option('use-gain', 'yes')} applies that"]

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import about
+from seisterm.core.spelling import typed
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import at_measured_rates, for_export, lacks_true_times
@@ -42,7 +44,8 @@ def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -
     exported = for_export(traces)
     for trace, written in zip(traces, exported, strict=True):
         if lacks_true_times(trace):
-            remarks.notes.append(f"{trace.id} is saved without a date, since none would be true of all its samples")
+            words = "saved without a date, since none would be true of all its samples"
+            remarks.notes.append(about(trace.id, words, alone=f"{trace.id} is {words}"))
         elif written.gaps > trace.gaps and writer.one_trace_a_file:
             raise SeistermError(
                 f"this format has no gap for the section that was removed from {trace.id}, so the later samples would "
@@ -53,12 +56,11 @@ def _at_true_times(traces: Sequence[Trace], writer: _Writer, remarks: Remarks) -
         if written.clock and writer.one_trace_a_file:
             raise SeistermError(
                 f"this format has one start and one rate, and {trace.id}'s clock ran unevenly or had a leap second; "
-                f"save as .mseed, cut to a shorter part, or use `resample {exact(trace.rate)}` first"
+                f"save as .mseed, cut to a shorter part, or use {typed(f'resample {exact(trace.rate)}')} first"
             )
         if written.rate != trace.rate:
-            remarks.notes.append(
-                f"{trace.id} is saved at {exact(written.rate)} Hz, the rate that its records' times give"
-            )
+            alone = f"{trace.id} is saved at {exact(written.rate)} Hz, the rate that its records' times give"
+            remarks.notes.append(about(trace.id, "saved at the rates that their records' times give", alone=alone))
     return exported
 
 

@@ -14,11 +14,13 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import merged
 from seisterm.core.picks import Pick
+from seisterm.core.spelling import current, in_app, narrowing, option
 from seisterm.core.text import listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.equalising import with_one_response
-from seisterm.io.archive.stored_channel import ZOOM_IN, require_room
+from seisterm.io.archive.stored_channel import require_room
 from seisterm.io.files.stamps import Stamp
 from seisterm.language.parameters import CORRECTED
 from seisterm.language.times import Window
@@ -27,15 +29,22 @@ from seisterm.results.reports import Report
 from seisterm.runtime import atomic, memory
 from seisterm.runtime.jobs import in_parallel, tracked
 from seisterm.session.history import State
-from seisterm.session.outcome import Message
+from seisterm.session.outcome import Message, warnings_among
 from seisterm.session.unshaped import require_same_shaping
 from seisterm.session.usage import Usage, opened_by
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
 
 _WORTH_THREADS = 1 << 18
-_CUT_FIRST = "this takes the traces whole, so zoom to a part and use `cut` first, or open a span with t"
 AnyReport = TypeVar("AnyReport", bound=Report)
+
+
+def _cut_first() -> str:
+    elsewhere = f"read a part with {option('from')} and {option('to')}"
+    if current().has_commands:
+        elsewhere = "use `cut START END` first"
+    way = in_app("zoom to a part and use `cut` first, or open a span with t", elsewhere)
+    return f"this takes the traces whole, so {way}"
 
 
 def _require_room(traces: Sequence[Trace], advice: str) -> None:
@@ -84,7 +93,7 @@ class Context:
         """Return the slice of the trace's samples in the window, which becomes part of the result's basis."""
         span = (self.window or Window()).span(self.workspace, trace)
         if trace.stored:
-            _require_room(self._stored_windows, ZOOM_IN)
+            _require_room(self._stored_windows, narrowing())
         self.usage.add(trace, span)
         return span
 
@@ -110,7 +119,7 @@ class Context:
 
     def loaded(self, traces: Mapping[str, Trace]) -> dict[str, Trace]:
         """Return the traces whole and in memory, or refuse if they are too large."""
-        _require_room(list(traces.values()), _CUT_FIRST)
+        _require_room(list(traces.values()), _cut_first())
         return {name: trace.loaded() for name, trace in traces.items()}
 
     def say(self, text: str) -> None:
@@ -177,15 +186,18 @@ class Context:
     def grounded(self, report: AnyReport) -> AnyReport:
         """Return the report with its basis: the samples asked for through this context, or else the targets."""
         if report.basis:
-            return report
+            warnings = merged(report.basis.warnings)
+            if len(warnings) == len(report.basis.warnings):
+                return report
+            return replace(report, basis=replace(report.basis, warnings=warnings))
         if not self.usage:
             for trace in self.targets:
                 self.usage.add(trace)
         self.warn(*self.usage.warnings)
         if self.left_out is not None:
             self._account_for_filters(self.left_out)
-        basis = self.usage.basis([message.text for message in self.messages if message.warning])
-        notes = tuple(dict.fromkeys([*basis.notes, *self.notes]))
+        basis = self.usage.basis(warnings_among(self.messages))
+        notes = tuple(merged([*basis.notes, *self.notes]))
         return replace(report, basis=replace(basis, notes=notes, opened=opened_by(self.state.history)))
 
     def export(self, report: Report, out: Path | None, overwrite: bool) -> Report:
@@ -213,7 +225,7 @@ class Context:
                 raise SeistermError(f"the result for {self.letter(trace)} is too large to hold; scale the trace down")
             return result
 
-        _require_room(self.targets, _CUT_FIRST)
+        _require_room(self.targets, _cut_first())
         size = sum(len(trace.samples) for trace in self.targets)
         memory.require(size, "cut first, or act on fewer traces")
         if size < _WORTH_THREADS:

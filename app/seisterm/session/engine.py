@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import speaking, within_command
 from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.declaration import Command
 from seisterm.language.statements import abridged, read_statement, spell
@@ -22,7 +23,7 @@ from seisterm.session.binding import Call, bind
 from seisterm.session.context import Context, Edit
 from seisterm.session.history import History, State, Step
 from seisterm.session.lineage import with_step_noted
-from seisterm.session.outcome import Outcome, warnings_kept
+from seisterm.session.outcome import Outcome, one_for_each_cause, warnings_kept
 from seisterm.session.report_entries import with_report_entry
 from seisterm.session.unshaped import without_shaping
 from seisterm.session.view import View
@@ -101,11 +102,12 @@ def _performed(state: State, command: Command, texts: Mapping[str, str]) -> Outc
         for line, report in outcome.reports:
             after = with_report_entry(after, line, report)
     fitted = replace(after, view=after.view.fitted(after.workspace))
-    return replace(outcome, state=fitted, messages=context.messages + outcome.messages)
+    return replace(outcome, state=fitted, messages=one_for_each_cause(context.messages) + outcome.messages)
 
 
 def perform(state: State, statement: str) -> Outcome:
-    return perform_command(state, *read_statement(statement))
+    with speaking(within_command()):
+        return perform_command(state, *read_statement(statement))
 
 
 def perform_from(state: State, statement: Statement, source: str) -> Outcome:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.events import look_like_events
-from seisterm.core.text import counted
+from seisterm.core.names import short_ids
+from seisterm.core.spelling import option, typed
+from seisterm.core.text import counted, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.files.stamps import Stamp
 from seisterm.io.options import ReadOptions
@@ -31,8 +33,8 @@ def add_files(
     added = workspace.appending(replace(trace, original=trace) for trace in recording.traces)
     messages = messages_of(recording.warnings, recording.notes)
     if recording.logs:
-        names = ", ".join(list(dict.fromkeys(log.id for log in recording.logs))[:3])
-        messages.append(Message(f"{names}: text and not samples, which the command `logs` shows"))
+        names = short_ids([log.id for log in recording.logs], 3)
+        messages.append(Message(f"{names}: text and not samples, which {typed('logs')} shows"))
     return Added(replace(added, logs=(*added.logs, *recording.logs)), messages, recording.sources)
 
 
@@ -55,9 +57,10 @@ def on_first_event(opened: Outcome) -> Outcome:
     return opened.then(Outcome(replace(state, view=state.view.on_event(events[0])), [way]))
 
 
-def only_trace(path: Path, traces: Sequence[Trace], way: str = "--channels") -> Trace:
+def only_trace(path: Path, traces: Sequence[Trace], way: str = "") -> Trace:
     if len(traces) != 1:
-        names = ", ".join(trace.id for trace in traces[:6])
+        names = some_of([trace.id for trace in traces], 6)
+        way = way or option("channels")
         raise ParameterError("on", f"{path} holds {counted(len(traces), 'trace')} ({names}); choose one with {way}")
     return traces[0]
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from seisterm.core.names import about, merged
 from seisterm.core.provenance import files_of, steps_of
 from seisterm.core.response import Response
 from seisterm.core.text import brief
@@ -104,7 +105,13 @@ class Usage:
             responses=[used_response(used[key].letter or used[key].id, response) for key, response in self.responses],
             warnings=warnings,
             notes=[
-                f"{trace.id} was interpolated from uneven samples" for trace in traces if trace.legend.is_interpolated
+                about(
+                    trace.id,
+                    "interpolated from uneven samples",
+                    alone=f"{trace.id} was interpolated from uneven samples",
+                )
+                for trace in traces
+                if trace.legend.is_interpolated
             ],
             share=min(use.samples / len(use.trace.samples) for use in self._uses.values()),
             windowed=self._windowed,
@@ -131,4 +138,4 @@ def basis_of_view(workspace: Workspace, view: View) -> Basis:
             span = trace.span(start + zero, end + zero)
             if span.stop > span.start:
                 usage.add(trace, span)
-    return usage.basis(usage.warnings)
+    return usage.basis(merged(usage.warnings))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisterm.core.spelling import narrowing
 from seisterm.core.trace import Trace
 from seisterm.dsp.filters import Filtered, ViewFilter, filtered_span, needed_span
 from seisterm.runtime import memory
@@ -55,7 +56,7 @@ def wanted_in_view(workspace: Workspace, view: View, traces: Iterable[Trace]) ->
 
 def filter_all(wanted: Sequence[Wanted]) -> dict[int, Filtered]:
     """Return the filtered spans by their traces' keys."""
-    memory.require(sum(each.cost for each in wanted), "zoom in, or switch the view filter off", bytes_each=12)
+    memory.require(sum(each.cost for each in wanted), f"{narrowing()}, or switch the view filter off", bytes_each=12)
     with np.errstate(all="ignore"):
         return {each.trace.key: filtered_span(*each) for each in tracked(wanted)}
 

@@ -9,6 +9,7 @@ from seisterm.cli.arguments import add_files, add_json, read_options
 from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.scripts import as_document
 from seisterm.cli.summary import log_rows
+from seisterm.core.names import merged
 from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.reading import as_recording
 from seisterm.session import archives, engine
@@ -34,7 +35,7 @@ def main(arguments: Namespace) -> None:
         document: dict[str, Any] = {
             "traces": channels,
             "logs": log_rows(recording.logs),
-            "warnings": recording.warnings,
+            "warnings": merged(recording.warnings),
         }
     else:
         outcome = begin(arguments.files, options)

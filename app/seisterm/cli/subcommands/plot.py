@@ -16,7 +16,7 @@ from seisterm.render.sources import fetch_all, missing_outlines
 from seisterm.render.still import still_of_shown, still_of_stack
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.reports import Table
-from seisterm.session.outcome import Message, Outcome
+from seisterm.session.outcome import Message, Outcome, one_for_each_cause
 from seisterm.session.view_filtering import filtered_in_view
 
 SUMMARY = "one picture on standard output"
@@ -78,5 +78,5 @@ def main(arguments: Namespace) -> None:
         _print_traces(printer, outcome, width, height)
     for _, report in outcome.reports:
         if isinstance(report, Table):
-            printer.report(report)
-    print_messages(outcome.messages)
+            printer.report(report, messages=outcome.messages)
+    print_messages(one_for_each_cause(outcome.messages))

@@ -22,13 +22,11 @@ _WEAKEST_WITNESS = 15  # Times weaker than a spike, each against its own channel
 _EVENT = 10  # Times the background.
 _FEELS_TILT = 10  # Hz. Below this rate the blocks are long enough to take in the horizontals' slow noise.
 _BEYOND_TILT = 30
-_ABOVE_PETERSON = "above Peterson's high-noise model"
-_BELOW_PETERSON = "below Peterson's low-noise model; is the response right?"
 # The kind of finding, whether it fails the channel, and its words.
 _FLAGS: dict[HeaderFlag, tuple[str, bool, str]] = {
-    "clipped": ("clipping", True, "flagged as clipped"),
-    "calibrating": ("calibration", False, "flagged as being calibrated"),
-    "doubtful time": ("timing", False, "the clock is flagged as questionable"),
+    "clipped": ("clipping", True, "clipping flag set"),
+    "calibrating": ("calibration", False, "calibration flag set"),
+    "doubtful time": ("timing", False, "clock flagged as doubtful"),
     "poor timing": ("timing", False, f"timing quality under {LEAST_TIMING_QUALITY}%"),
     "zero timing": ("timing", False, "timing quality 0%"),
 }
@@ -42,6 +40,16 @@ class Judgement(NamedTuple):
 
 def _event(text: str, cases: Cases) -> Finding:
     return Finding("event", False, text, *cases.worst)
+
+
+def _rounded(value: float, digits: int) -> str:
+    """Return a measured size with no more than so many digits, however large it is."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e10 else brief(rounded, digits)
+
+
+def _factor(value: float) -> str:
+    return _rounded(round(value), 2)
 
 
 def _count_and_length(count: int, noun: str, length: int) -> str:
@@ -59,7 +67,7 @@ def _shaking(own: Examination, witnesses: Witnesses) -> list[Finding]:
         loud = loud.where(shared)
     if not loud.number:
         return []
-    return [_event(f"{counted(loud.number, 'event')} of up to {loud.largest:.0f} times the background", loud)]
+    return [_event(f"{counted(loud.number, 'event')} of up to {_factor(loud.largest)} times the background", loud)]
 
 
 def _spikes(own: Examination, template: Trace, witnesses: Witnesses) -> Judgement:
@@ -79,7 +87,7 @@ def _spikes(own: Examination, template: Trace, witnesses: Witnesses) -> Judgemen
         judgement.events.append(_event(f"{counted(jolts.number, 'jolt')} that the other channels share", jolts))
     if alone.number:
         words = "1 spike or jump" if alone.number == 1 else f"{alone.number:,} spikes or jumps"
-        words += f", up to {brief(alone.largest, 3)} {units.pretty(template.unit)}"
+        words += f", up to {_rounded(alone.largest, 3)} {units.pretty(template.unit)}"
         judgement.findings.append(Finding("spikes", False, words, *alone.worst))
     return judgement
 
@@ -114,11 +122,16 @@ def _gain(own: Examination, template: Trace, witnesses: Witnesses) -> Judgement:
     ways = np.sign(across(own))
     shared = witnesses.shares(lambda other: across(other) * ways > np.log(2), changes.number)
     common, alone = changes.where(shared), changes.where(~shared)
+
+    def change(cases: Cases, which: np.ndarray) -> str:
+        way = "rises" if ways[which][cases.sizes.argmax()] > 0 else "falls"
+        return f"amplitude {way} {_factor(cases.largest)}-fold"
+
     if common.number:
-        words = f"amplitude changes {common.largest:.0f} times, as on the other channels: the ground, or a common gain"
+        words = f"{change(common, shared)} on the other channels too (the ground, or a common gain)"
         judgement.events.append(_event(words, common))
     if alone.number:
-        words = f"amplitude changes {alone.largest:.0f} times at once, and stays"
+        words = f"lasting change: {change(alone, ~shared)}"
         judgement.findings.append(Finding("gain", False, words, *alone.worst))
     return judgement
 
@@ -132,7 +145,8 @@ def _at_limits(own: Examination) -> list[Finding]:
         words = f"clipped: the counts wrap around in {counted(wraps.number, 'jump')}"
         found.append(Finding("clipping", True, words, *wraps.worst))
     elif clips.number:
-        found.append(Finding("clipping", True, f"clipped {counted(clips.number, 'time')}", *clips.worst))
+        words = "clipped once" if clips.number == 1 else f"clipped {clips.number:,} times"
+        found.append(Finding("clipping", True, words, *clips.worst))
     return found
 
 
@@ -148,9 +162,9 @@ def _of_level(own: Examination, template: Trace) -> list[Finding]:
     if template.unit == units.COUNTS:
         far = min(max(30 * own.amplitude, 30_000), 0.1 * _FULL_SCALE)
     if abs(level) > far:
-        found.append(Finding("offset", False, f"offset of {brief(level, 3)} {unit}"))
+        found.append(Finding("offset", False, f"offset of {_rounded(level, 3)} {unit}"))
     elif own.drift > 50 * own.amplitude:
-        found.append(Finding("offset", False, f"offset drifts by {brief(own.drift, 3)} {unit}"))
+        found.append(Finding("offset", False, f"offset drifts by {_rounded(own.drift, 3)} {unit}"))
     return found
 
 
@@ -166,7 +180,7 @@ def _lifeless(own: Examination, template: Trace) -> list[Finding]:
         return []
     rms = f"only {brief(own.amplitude, 2)} counts rms"
     if is_low_gain(template.id):
-        return [Finding("dead", False, f"{rms}: dead, or too coarse to show the background noise")]
+        return [Finding("dead", False, f"dead, or too coarse to show the background noise: {rms}")]
     return [Finding("dead", True, f"dead: {rms}")]
 
 
@@ -177,8 +191,11 @@ def _of_spectrum(own: Examination, template: Trace) -> list[Finding]:
         found.append(Finding("hum", False, f"{mains} Hz hum{alias}, {hum.share:.0%} of the rms"))
     for high, excess, frequency in own.spectrum.beyond_peterson(template):
         if excess > 5:
-            words = _ABOVE_PETERSON if high else _BELOW_PETERSON
-            found.append(Finding("noise", not high, f"at {brief(frequency, 2)} Hz, {excess:.0f} dB {words}"))
+            at = f"at {brief(frequency, 2)} Hz"
+            words = f"noisy: {excess:.0f} dB above Peterson's high-noise model {at}"
+            if not high:
+                words = f"too quiet: {excess:.0f} dB below Peterson's low-noise model {at}; is the response right?"
+            found.append(Finding("noise", not high, words))
     return found
 
 
@@ -203,10 +220,10 @@ def _weakness(own: Examination, template: Trace, components: Sequence[Examinatio
 
     weaker = np.min(alike, axis=0) / _sizes(own)
     if exceeds(weaker, 8 if template.dip else 5):
-        return [Finding("weak", True, f"{weaker[0]:.0f} times weaker than its fellows")]
+        return [Finding("weak", True, f"{_factor(weaker[0])} times weaker than the other components")]
     stronger = _sizes(own) / np.max(alike, axis=0)
     if len(alike) > 1 and exceeds(stronger, 6):
-        return [Finding("weak", True, f"its fellows are {stronger[0]:.0f} times weaker")]
+        return [Finding("weak", True, f"{_factor(stronger[0])} times stronger than the other components")]
     return []
 
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from seisterm.core.text import counted
-from seisterm.core.time import iso
+from seisterm.core.time import Interval, iso, time_words
 from seisterm.features.health.method.findings import Finding
-from seisterm.io.archive.index import Coverage
+from seisterm.io.archive.index import Coverage, extent_of
 from seisterm.results.report_entry import ReportEntry
-from seisterm.results.reports import Part, Report, Table
+from seisterm.results.reports import Part, Report, Table, Verdict
+
+_GRADES: tuple[Literal["fail", "warn", "ok"], ...] = ("fail", "warn", "ok")
 
 
 class ChannelHealth(NamedTuple):
@@ -39,14 +42,34 @@ class HealthReport(Report):
     channels: Sequence[ChannelHealth]
     warnings: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        grades = [channel.verdict for channel in self.channels]
+        present = [grade for grade in _GRADES if grade in grades]
+        if present:
+            words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in present)
+            object.__setattr__(self, "verdict", Verdict(words, present[0]))
+
+    @cached_property
+    def _extent(self) -> Interval:
+        return extent_of([channel.coverage for channel in self.channels])
+
+    def time_of(self, channel: ChannelHealth, time: int) -> str:
+        """Return a time in that channel as the axis gives it: the UTC clock, with a date if needed, or seconds."""
+        origin = self.basis.origin if self.basis else None
+        if origin is None and not channel.coverage.dated:
+            origin = channel.coverage.start
+        return time_words(time, self._extent, origin)
+
+    def _with_time(self, channel: ChannelHealth, finding: Finding) -> str:
+        return finding.text if finding.start is None else f"{finding.text} at {self.time_of(channel, finding.start)}"
+
     @property
     def fails(self) -> bool:
         return any(channel.verdict == "fail" for channel in self.channels)
 
     def entry(self, line: str) -> ReportEntry:
-        verdicts = [channel.verdict for channel in self.channels]
-        counts = [f"{verdicts.count(verdict)} {verdict}" for verdict in ("fail", "warn", "ok") if verdict in verdicts]
-        fact = f"{counted(len(verdicts), 'channel')}: {', '.join(counts)}"
+        assert self.verdict
+        fact = f"{counted(len(self.channels), 'channel')}: {self.verdict.words}"
         return ReportEntry(line, "Station health", [fact], tables=[self.table.as_grid()])
 
     def parts(self) -> list[Part]:
@@ -56,17 +79,13 @@ class HealthReport(Report):
     def table(self) -> Table:
         rows = []
         for channel in self.channels:
-            faults = [_with_time(finding) for finding in channel.findings] or [channel.reason]
-            reasons = "; ".join([*faults, *map(_with_time, channel.events)])
+            faults = [self._with_time(channel, finding) for finding in channel.findings] or [channel.reason]
+            reasons = "; ".join([*faults, *(self._with_time(channel, event) for event in channel.events)])
             rows.append((channel.coverage.id, channel.verdict, f"{channel.share:.1%}", reasons))
         return Table("", ("channel", "verdict", "covered", "reason"), rows, wraps=False)
 
     def findings(self) -> dict[str, Any]:
         return {"channels": list(map(_channel_json, self.channels)), "warnings": list(self.warnings)}
-
-
-def _with_time(finding: Finding) -> str:
-    return finding.text if finding.start is None else f"{finding.text} at {iso(finding.start)[:19]}"
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:

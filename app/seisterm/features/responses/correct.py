@@ -10,8 +10,10 @@ from seisterm.core import units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import after_highpass
 from seisterm.core.errors import SeistermError
-from seisterm.core.installations import by_installation, rejoined
+from seisterm.core.installations import by_installation, rejoined, responses_of
+from seisterm.core.names import about, letter_ranges, short_ids
 from seisterm.core.response import USABLE_SHARE, Response
+from seisterm.core.spelling import attaching
 from seisterm.core.text import brief, exact
 from seisterm.core.time import HOUR
 from seisterm.core.trace import Trace, floats
@@ -85,7 +87,8 @@ def _by_gain(context: Context, name: str, trace: Trace) -> Trace:
         )
     used = replace(response.gain_alone(level), sensor=response.sensor)
     if level != response.sensitivity:
-        context.say(f"{name} is divided by the level of its pass band, {used.gain_words}, not the stated sensitivity")
+        alone = f"{name} is divided by the level of its pass band, {used.gain_words}, not the stated sensitivity"
+        context.say(about(trace.id, "divided by the level of the pass band, not the stated sensitivity", alone=alone))
     rest = response.remainder(level)
     highest = min(USABLE_SHARE * trace.rate, response.stop_band)
     is_flat = np.allclose(rest.at(np.geomspace(highest / 1e5, highest, 50)), 1, rtol=0, atol=_FLAT)
@@ -149,6 +152,29 @@ def _raised_to(band: Band, corner: float) -> Band:
     return (flat_from / 2, flat_from, band[2], band[3]) if flat_from > band[1] else band
 
 
+def _band_words(bands: Mapping[str, list[Band]]) -> str:
+    """Return the bands that were chosen, each with the letters of its traces."""
+    letters: dict[str, list[str]] = {}
+    for name, own in bands.items():
+        for band in own:
+            letters.setdefault(",".join(map(brief, band)), []).append(name)
+    return "; ".join(f"{letter_ranges(names)}: band={band}" for band, names in letters.items())
+
+
+def _require_responses(context: Context) -> None:
+    """Refuse several traces without a response at once, and say how to go on with the others."""
+    bare = {
+        name: trace
+        for name, trace in context.lettered.items()
+        if trace.unit == units.COUNTS and not (responses_of(trace) or trace.removed)
+    }
+    others = context.lettered.keys() - bare.keys()
+    if len(context.targets) > 1 and bare:
+        names = short_ids([trace.id for trace in bare.values()], 4)
+        way = f", or correct the others with on={letter_ranges(others)}" if others else ""
+        raise SeistermError(f"there is no response to remove for {names}; attach one with {attaching()}{way}")
+
+
 def _require_work(name: str, trace: Trace, output: str) -> None:
     """Refuse a trace that the correction would leave as it is."""
     response = trace.response
@@ -193,7 +219,9 @@ def correct(context: Context, output: str, band: Band | None, taper: float | Non
     `correct gain` only divides by the level of the pass band, and the trace keeps the rest of its response. `correct`
     alone does the same for a sensor whose level has a meaning, such as a tiltmeter, and applies a polynomial.
     """
+    _require_responses(context)
     lowest = {} if band else _lowest_corners(context, output)
+    bands: dict[str, list[Band]] = {name: [] for name in context.lettered}
 
     def corrected(name: str, trace: Trace) -> Trace:
         _require_work(name, trace, output)
@@ -206,11 +234,14 @@ def correct(context: Context, output: str, band: Band | None, taper: float | Non
             half_gain = (band[0] + band[1]) / 2
             return replace(result, corrections=after_highpass(trace.corrections, half_gain))
         passed = _raised_to(default_band(trace), lowest.get(name, 0))
-        context.say(f"{name}: band={','.join(map(brief, passed))}")
+        bands[name].append(passed)
         return without_response(context, name, trace, MOTIONS.get(output), passed, taper)
 
     def apply(trace: Trace) -> Trace:
         name = context.letter(trace)
         return rejoined(trace, [corrected(name, part) for part in parts_with_responses(name, trace)])
 
-    return context.each(apply)
+    workspace = context.each(apply)
+    if words := _band_words(bands):
+        context.say(words)
+    return workspace

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from seisterm.core.installations import responses_of
+from seisterm.core.names import about
 from seisterm.core.text import counted
 from seisterm.io.metadata.attaching import attached_to_original
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
@@ -79,5 +80,5 @@ def metadata(
         for number, trace in zip(attachment.described, traces, strict=True):
             for response in responses_of(trace):
                 if response is not context.targets[number].response:
-                    context.say(f"{context.letter(trace)}: {response.description}, {response.gain_words}")
+                    context.say(about(context.letter(trace), f"{response.description}, {response.gain_words}"))
     return context.workspace.replacing(traces)

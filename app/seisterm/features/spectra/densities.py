@@ -1,23 +1,27 @@
 """Declares `spectrum` and `psd`, and holds Welch's method and its parameters, which `ratio` shares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
+from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.names import letter_ranges
+from seisterm.core.spelling import in_app, narrowing
 from seisterm.core.text import brief, counted
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra, windows
-from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import MOTIONS, Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.features.corrections import correction_for
 from seisterm.features.spectra.charts import noise_models, noise_pages, pages_by_unit
-from seisterm.features.spectra.inputs import section_words, sections_of
+from seisterm.features.spectra.headlines import peak_words
+from seisterm.features.spectra.inputs import by_rate, one_rate, section_words, sections_of
 from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, shorter_length
+from seisterm.language.declaration import ANY_RECORD, Match
 from seisterm.language.parameters import (
     CORRECTED,
     OUT,
@@ -39,6 +43,7 @@ from seisterm.runtime import memory
 from seisterm.session.context import Context
 
 _MOST_SHARE = 0.95  # Of an overlap.
+_FEWEST_TO_SUIT = 2048  # Samples in a row: two sections of the usual length.
 _MOTION = Choice(
     "motion", "The kind of ground motion; the sensor's own if left out", None, choices=tuple(MOTIONS), positional=False
 )
@@ -121,6 +126,12 @@ class Welch(NamedTuple):
         return f"{kind}; {self.window} taper, overlap {overlap}, detrend {self.detrend}"
 
 
+def _headline(page: Page, count: int) -> str:
+    """Return the line on the highest peak of that page, in a result of so many traces."""
+    (chart,) = page.charts
+    return peak_words([curve for curve in chart.curves if curve.style == "line"], units.pretty(chart.y.unit), count)
+
+
 def _amplitude_axis(unit: str) -> Axis:
     return Axis("amplitude", f"({unit})/Hz" if "/" in unit else f"{unit}/Hz", log=True)
 
@@ -148,12 +159,12 @@ def spectrum(
     """
     from scipy import fft
 
-    rate = require_one_rate(context.lettered)
+    rate = one_rate(context)
     parts = {name: context.windowed(trace) for name, trace in context.lettered.items()}
     count = max(len(trace.samples) for trace in parts.values())
     if count < 4:
         raise SeistermError("a spectrum needs at least 4 samples; widen the window")
-    memory.require(count * (len(parts) + 5), "zoom in, or use psd")
+    memory.require(count * (len(parts) + 5), f"{narrowing()}, or use psd")
     unit = MOTIONS.get(motion or "")
     found = {name: correction_for(context, name, trace, corrected, unit) for name, trace in parts.items()}
     frequencies = frequencies_of(count, rate)
@@ -163,7 +174,8 @@ def spectrum(
     for name, trace in parts.items():
         if trace.gaps:
             gaps = counted(trace.gaps, "gap")
-            raise SeistermError(f"{name} has {gaps} in the window; zoom to a part without, or use psd")
+            way = in_app("zoom to a part without", "choose a part without with from= and to=")
+            raise SeistermError(f"{name} has {gaps} in the window; {way}, or use psd")
         samples = floats(trace.samples)
         # An offset that ended where the padding begins would be a step, and leak into every frequency.
         amplitudes = np.abs(fft.rfft(samples - samples.mean(), count)) / rate
@@ -177,7 +189,8 @@ def spectrum(
     if smooth:
         method.insert(1, f"Smoothed by Konno and Ohmachi's window, with b = {smooth:g}")
     pages = pages_by_unit(curves, _amplitude_axis)
-    return context.export(Analysis("Fourier amplitude", pages, columns, (), method), out, overwrite)
+    facts = [_headline(pages[0], len(parts))]
+    return context.export(Analysis("Fourier amplitude", pages, columns, facts, method), out, overwrite)
 
 
 def _density_pages(welch: Welch, curves: dict[str, list[Curve]], frequencies: Floats) -> list[Page]:
@@ -187,13 +200,27 @@ def _density_pages(welch: Welch, curves: dict[str, list[Curve]], frequencies: Fl
     return pages_by_unit(with_models, welch.axis) + noise_pages(curves, frequencies)
 
 
-def _density_fact(columns: dict[str, Floats], counts: dict[str, dict[str, Any]], confidence: float) -> str:
+def _density_fact(
+    columns: dict[str, Floats], counts: dict[str, dict[str, Any]], sections: Sectioning, confidence: float
+) -> str:
+    """Return the line on what the average rests on, for the trace with the fewest sections."""
     fewest = min(counts, key=lambda name: counts[name]["sections"])
     below, above = (columns[f"{fewest}_{side}"][0] / columns[fewest][0] for side in ("low", "high"))
-    fact = f"{counted(counts[fewest]['sections'], 'section')}, {brief(columns['frequency_hz'][0], 3)} Hz apart"
+    used, laid_out = counts[fewest]["sections"], len(sections.grids[fewest].firsts)
+    fact = counted(used, "section") if used == laid_out else f"{used:,} of {counted(laid_out, 'section')}"
+    fact += f", resolving {brief(columns['frequency_hz'][0], 3)} Hz"
     if np.isfinite(below):
-        fact += f"; {confidence:.0%} interval ×{brief(below, 3)} to ×{brief(above, 3)}"
+        fact += f"; {confidence:.0%} interval ×{below:.2f} to ×{above:.2f}"
     return fact
+
+
+def _long_enough(traces: Lettered) -> Iterator[Match]:
+    """Yield the match for the most traces of one rate that hold a few sections."""
+    long = {name: trace for name, trace in traces.items() if trace.longest_segment >= _FEWEST_TO_SUIT}
+    if long:
+        names = by_rate(long)[0]
+        texts = {} if len(names) == len(traces) else {"on": letter_ranges(names)}
+        yield Match(texts, "It shows how the record's power is spread over frequency", ANY_RECORD - 0.2)
 
 
 def _section_chart(
@@ -227,6 +254,7 @@ def _section_chart(
     example="psd 512",
     menu="Spectra > Power Spectral Density",
     window="view",
+    suits=_long_enough,
 )
 def psd(
     context: Context,
@@ -253,7 +281,7 @@ def psd(
     for each trace.
     """
     welch = Welch(overlap, window, detrend, scaling)
-    rate = require_one_rate(context.lettered)
+    rate = one_rate(context)
     traces = {name: context.windowed(whole) for name, whole in context.lettered.items()}
     wanted = MOTIONS.get(motion or "")
     found = {name: correction_for(context, name, trace, corrected, wanted) for name, trace in traces.items()}
@@ -279,11 +307,13 @@ def psd(
         method.append(f"{found[name].words(name, trace)}; {section_words(trace, parts)}")
         counts[name] = {"unit": found[name].unit, "sections": len(parts.firsts), "skipped": parts.skipped}
 
+    pages = _density_pages(welch, curves, frequencies)
     analysis = Analysis(
         title="Power spectral density",
-        pages=_density_pages(welch, curves, frequencies),
+        pages=pages,
         columns=columns,
-        facts=[_density_fact(columns, counts, confidence), *sections.facts],
+        facts=[_headline(pages[0], len(traces)), _density_fact(columns, counts, sections, confidence), *sections.facts],
+        headline_count=2,
         method=method,
         summary={"traces": counts, **sections.summary},
         sections=sections,

@@ -2,15 +2,34 @@
 
 from collections.abc import Mapping
 
-from seisterm.core.errors import CalibrationError, ParameterError
+from seisterm.core.errors import CalibrationError, ParameterError, SeistermError
+from seisterm.core.names import about, letter_ranges
+from seisterm.core.spelling import current, option, typed
 from seisterm.core.text import brief, counted, listed
-from seisterm.core.time import SECOND, iso
+from seisterm.core.time import SECOND, date_and_clock
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
 from seisterm.dsp import spectra
-from seisterm.dsp.common_time import aligned_traces, shared_runs
+from seisterm.dsp.common_time import aligned_traces, require_one_rate, shared_runs
 from seisterm.language.parameters import Length
 from seisterm.session.context import Context
+
+
+def by_rate(traces: Mapping[str, Trace]) -> list[list[str]]:
+    """Return the traces' letters in groups of one rate, the largest group first."""
+    groups: dict[float, list[str]] = {}
+    for name, trace in traces.items():
+        groups.setdefault(trace.rate, []).append(name)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def one_rate(context: Context) -> float:
+    """Return the targets' rate. If they have several, refuse with a choice of traces that would do."""
+    try:
+        return require_one_rate(context.lettered)
+    except SeistermError as error:
+        choice = option("on", letter_ranges(by_rate(context.lettered)[0]))
+        raise SeistermError(f"{error}, or take those of one rate, as with {choice}") from None
 
 
 def sections_of(context: Context, name: str, trace: Trace, length: Length, overlap: float) -> spectra.Sections:
@@ -24,18 +43,19 @@ def sections_of(context: Context, name: str, trace: Trace, length: Length, overl
         extent = f"{counted(longest, 'sample')} ({brief(longest / trace.rate)} s)"
         if trace.gaps:
             extent = f"at most {extent} between gaps"
-        remedy = "lower length=, or widen the window"
+        remedy = f"lower {option('length')}, or widen the window"
         raise ParameterError(
             "length", f"{name} has {extent} in the window, and no room for a section of {count:,}; {remedy}"
         )
     if parts.skipped:
-        context.say(f"{name}: {counted(parts.skipped, 'section')} skipped at gaps, and {len(parts.firsts):,} used")
+        words = f"{counted(parts.skipped, 'section')} skipped at gaps, and {len(parts.firsts):,} used"
+        context.say(about(trace.id, words, cause="sections that touch a gap are skipped", alone=f"{name}: {words}"))
     return parts
 
 
 def section_words(trace: Trace, parts: spectra.Sections) -> str:
     skipped = f", {parts.skipped:,} skipped at gaps" if parts.skipped else ""
-    since = f" from {iso(true_start(trace))}" if trace.dated else ""
+    since = f" from {date_and_clock(true_start(trace))}" if trace.dated else ""
     return f"{counted(len(parts.firsts), 'section')} of {parts.length:,} samples{since}{skipped}"
 
 
@@ -76,7 +96,11 @@ def named_traces(context: Context, letters: Mapping[str, str | None]) -> dict[st
         undated = [name for name, trace in traces.items() if not trace.dated]
         hint = ""
         if 0 < len(undated) < len(traces):
-            hint = f"; {undated[0]} has no date, so pair them from a pick or a sample, as in from=@0"
+            hint = f"; {undated[0]} has no date"
+            if current().has_commands:
+                hint += ", so pair them from a pick or a sample, as in from=@0"
+            else:
+                hint += f", so pair them from their first samples with {typed('COMMAND from=@0')}"
         raise CalibrationError(f"{listed(traces, 'and')} have no time in common{hint}")
     if any(trace.clock for trace in traces.values()) and len({trace.rate for trace in traces.values()}) == 1:
         traces = aligned_traces(traces)  # A tenth of a sample between their ties would pass for noise of the sensors.

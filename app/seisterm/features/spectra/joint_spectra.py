@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.errors import CalibrationError
 from seisterm.core.response import USABLE_SHARE, TransferFunction
+from seisterm.core.spelling import narrowing, option
 from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Floats, Trace
@@ -138,7 +139,9 @@ class JointSpectra:
             yield
         except CalibrationError as error:
             if rejected := int(self.sections.rejected.sum()):
-                error.args = (f"{error}. Disturbed, and left out unless reject=no: {counted(rejected, 'section')}",)
+                error.args = (
+                    f"{error}. Disturbed, and left out unless {option('reject', 'no')}: {counted(rejected, 'section')}",
+                )
             raise
 
 
@@ -190,7 +193,7 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: SectionPl
     if len(places[0].middles) < _FEWEST_SECTIONS:
         raise _too_short(traces, length)
     kept = len(places[0].middles) * min(length / 2, plan.highest * length / rate)
-    memory.require(kept * len(traces), "zoom in, or decimate first", bytes_each=40)
+    memory.require(kept * len(traces), f"{narrowing()}, or decimate first", bytes_each=40)
     every = CrossSpectra.of(list(traces.values()), places, plan.highest, plan.responses)
     levels = disturbances.levels(_judged(every, plan, rate), plan.of_noise)
 
@@ -212,6 +215,6 @@ def joint_spectra(context: Context, traces: Mapping[str, Trace], plan: SectionPl
     if joint.used.count < _FEWEST_SECTIONS:
         raise CalibrationError(
             f"the undisturbed record is too short: {joint.used.count} of {every.count} sections are left, and "
-            f"{_FEWEST_SECTIONS} are needed; record for longer, or use reject=no"
+            f"{_FEWEST_SECTIONS} are needed; record for longer, or use {option('reject', 'no')}"
         )
     return joint

@@ -7,6 +7,7 @@ import numpy as np
 from seisterm.core.components import is_horizontal, is_vertical, require_one_unit
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import require_one_orientation
+from seisterm.core.spelling import narrowing
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.corrections import corrected_in_window
@@ -67,7 +68,7 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
     traces = paired(context, {name: trace for name, (trace, _) in found.items()})
     unit = require_one_unit(traces)
     timing = traces[first]
-    memory.require(len(timing.samples), "zoom in", bytes_each=80)
+    memory.require(len(timing.samples), narrowing(), bytes_each=80)
     motion, (up, right), is_compass = _plane(traces)
     reach = 1.05 * float(np.abs(motion).max())
     if not reach:
@@ -81,7 +82,11 @@ def particle(context: Context, first: str, second: str, corrected: bool, out: Pa
     order = np.argsort(main_x)
     curves = [Curve("", x, y, "path"), Curve("main axis", main_x[order], main_y[order], "guide")]
     chart = Chart(Axis(right, unit, limits=(-reach, reach)), Axis(up, unit), curves, equal=True)
-    direction = f"Main azimuth {angle:.1f}°" if is_compass else f"Main axis {angle:.1f}° from {up} towards {right}"
+    direction = (
+        f"Main azimuth {round(angle) % 180}°"
+        if is_compass
+        else f"Main axis {round(angle) % 180}° from {up} towards {right}"
+    )
     facts = [f"{direction}, rectilinearity {rectilinearity:.2f}"]
     times = (timing.times(np.arange(len(timing.samples))) - context.workspace.start) / SECOND
     columns = {"time_s": times} | {name: floats(trace.samples) for name, trace in traces.items()}

@@ -10,8 +10,9 @@ from typing import Any, TypedDict
 import numpy as np
 
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, counted, exact, excerpt, listed
-from seisterm.core.time import SECOND, Interval, iso
+from seisterm.core.time import SECOND, Interval, iso, parse_iso, time_words
 from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.dsp import spectra
 from seisterm.dsp.common_time import shared_runs
@@ -88,7 +89,7 @@ def _choice_of(context: Context, values: Choosing) -> SectionChoice:
     if both := sorted(set(drop) & set(keep)):
         raise ParameterError("keep", f"section {both[0]} is in both drop and keep")
     if threshold and values["reject"] is False:
-        context.warn("threshold has no effect with reject=no")
+        context.warn(f"threshold has no effect with {option('reject', 'no')}")
         threshold = None
     elif values["reject"]:
         threshold = threshold or USUAL_THRESHOLD
@@ -114,7 +115,7 @@ def chosen_sections(
     if bare := [name for name in traces if not len(sections.used_of(name).firsts)]:
         whose = "" if len(bare) == len(traces) else f" of {listed(bare, 'and')}"
         if sections.rejected.any():
-            remedy = "raise threshold=, lower length=, or use reject=no"
+            remedy = f"raise {option('threshold')}, lower {option('length')}, or use {option('reject', 'no')}"
             raise ParameterError("reject", f"every section{whose} holds a transient or is dropped; {remedy}")
         raise ParameterError("drop", f"that would leave no section{whose}")
     return sections
@@ -200,16 +201,37 @@ class SectionList(Table):
     @classmethod
     def of(cls, sections: Sectioning, start: int, basis: Basis | None) -> "SectionList":
         intervals = sections.intervals()
-        true_time = next(iter(sections.traces.values())).time_map.true_time
+        trace = next(iter(sections.traces.values()))
+        true_time = trace.time_map.true_time
         levels = sections.levels.tolist()
         rows: list[list[Cell]] = [
             [number, iso(true_time(first)), (first - start) / SECOND, levels[row], sections.verdict(row)]
             for row, (number, (first, _)) in enumerate(zip(sections.numbers.tolist(), intervals, strict=True))
         ]
         headings = list(_HEADINGS.values())
+        shown = [name for name in _HEADINGS if trace.dated or name != "start"]
         return cls(
-            "Sections", list(_HEADINGS), rows, sections.facts, headings, basis=basis, intervals=intervals, levels=levels
+            "Sections",
+            list(_HEADINGS),
+            rows,
+            sections.facts,
+            headings,
+            shown=shown,
+            basis=basis,
+            intervals=intervals,
+            levels=levels,
         )
+
+    def cells(self) -> list[list[str]]:
+        """Return the rows as they are shown, with the times as the axis gives them and the levels in short."""
+        cells = super().cells()
+        starts = [parse_iso(str(row[1])) or 0 for row in self.rows]
+        extent = min(starts, default=0), max(starts, default=0) + 1
+        for row, start, level in zip(cells, starts, self.levels, strict=True):
+            row[self.shown.index("level")] = brief(level, 3)
+            if "start" in self.shown:
+                row[self.shown.index("start")] = time_words(start, extent)
+        return cells
 
 
 @command("sections", OUT, OVERWRITE, menu="Spectra > Sections", targets=False)

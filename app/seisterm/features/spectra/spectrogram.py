@@ -1,20 +1,22 @@
 """Declares `spectrogram`, which shades power density against time and frequency."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp import spectra, windows
-from seisterm.dsp.common_time import require_one_rate
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.spectra import frequencies_of
 from seisterm.features.corrections import correction_for
 from seisterm.features.spectra.densities import length_of, overlap_of
-from seisterm.features.spectra.inputs import section_words, sections_of
+from seisterm.features.spectra.headlines import with_trace
+from seisterm.features.spectra.inputs import one_rate, section_words, sections_of
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Length, Number
 from seisterm.language.registry import command
 from seisterm.render.envelope import outline
@@ -25,6 +27,7 @@ from seisterm.runtime import memory
 from seisterm.session.context import Context
 
 _MOST_TIMES = 600
+_NO_POWER = 1e-300
 _OUTLINE_COLUMNS = 3000
 _SHADING_HEIGHT = 2  # In heights of the trace above it.
 
@@ -83,6 +86,20 @@ def _page(context: Context, trace: Trace, shading: Shading) -> Page:
     return Page(f"{context.letter(trace)} {trace.id}", [above, below], main=1)
 
 
+def _headline(shadings: Mapping[str, Shading]) -> str:
+    """Return the line on the strongest cell, among the traces in the first one's unit. They are given by label."""
+    unit = next(iter(shadings.values())).unit
+    alike = [label for label, shading in shadings.items() if shading.unit == unit]
+    label = max(alike, key=lambda label: np.nanmax(shadings[label].values))
+    shading = shadings[label]
+    time, frequency = np.unravel_index(np.nanargmax(shading.values), shading.values.shape)
+    level = shading.values[time, frequency]
+    if level <= 10 * np.log10(_NO_POWER):
+        return "No signal: the samples are constant"
+    place = f"{brief(shading.x[time])} s and {brief(shading.y[frequency], 3)} Hz"
+    return with_trace(f"Strongest at {place}: {level:.0f} {unit}", label, len(shadings))
+
+
 @command(
     "spectrogram",
     length_of(256, most=65_536),
@@ -103,7 +120,7 @@ def spectrogram(
     The sections are as for `psd`, and neighbours are averaged down to 600 times at most. Columns: `time_s`,
     `frequency_hz`, and the density of each trace.
     """
-    rate = require_one_rate(context.lettered)
+    rate = one_rate(context)
     traces = {name: context.windowed(trace) for name, trace in context.lettered.items()}
     every = {name: sections_of(context, name, trace, length, overlap) for name, trace in traces.items()}
     half = (length.samples(rate) - 1) / 2 / rate
@@ -120,13 +137,16 @@ def spectrogram(
     columns = {"time_s": np.repeat(grid.middles, len(frequencies)), "frequency_hz": np.tile(frequencies, grid.size)}
     pages = []
     method = []
+    shadings = {}
     for name, trace in traces.items():
         correction = correction_for(context, name, trace, corrected)
         densities = _densities(trace, every[name], grid.cells_of(times[name]), grid.size, correction)
-        decibels = 10 * np.log10(np.maximum(densities, 1e-300))
+        decibels = 10 * np.log10(np.maximum(densities, _NO_POWER))
         top = float(np.ceil(np.nanmax(decibels)))
         unit = f"dB of ({units.pretty(correction.unit)})²/Hz"
-        pages.append(_page(context, trace, Shading(grid.middles, frequencies, decibels, unit, (top - range, top))))
+        shading = Shading(grid.middles, frequencies, decibels, unit, (top - range, top))
+        shadings[f"{name} {trace.id}"] = shading
+        pages.append(_page(context, trace, shading))
         columns[name] = densities.ravel()
         method.append(f"{correction.words(name, trace)}; {section_words(trace, every[name])}")
-    return context.export(Analysis("Spectrogram", pages, columns, (), method), out, overwrite)
+    return context.export(Analysis("Spectrogram", pages, columns, [_headline(shadings)], method), out, overwrite)

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.names import about
 from seisterm.core.text import counted
 from seisterm.core.trace import Trace, floats
 from seisterm.dsp import filters
@@ -74,7 +75,8 @@ def differentiate(context: Context) -> Workspace:
         if lengths.max() < 2:
             raise SeistermError(f"{context.letter(trace)} has no two samples in a row to take a slope from")
         if lone := int((lengths == 1).sum()):
-            context.say(f"{context.letter(trace)} loses {counted(lone, 'lone sample')} between gaps, with no slope")
+            alone = f"{context.letter(trace)} loses {counted(lone, 'lone sample')} between gaps, with no slope"
+            context.say(about(trace.id, "lone samples between gaps have no slope, and are lost", alone=alone))
             trace = trace.keeping(np.repeat(lengths > 1, lengths))
         unit = units.differentiated(trace.unit)
         return map_segments(trace, lambda samples: np.gradient(floats(samples), 1 / trace.rate), unit=unit)

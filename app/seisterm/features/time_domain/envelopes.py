@@ -6,6 +6,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import about
 from seisterm.core.text import brief, exact
 from seisterm.core.trace import Floats, Samples, Trace, floats
 from seisterm.dsp import filters, trailing
@@ -92,7 +93,8 @@ def log20(context: Context) -> Workspace:
             least = samples.min(where=samples > 0, initial=np.inf)
             if least == np.inf:
                 raise SeistermError(f"{name} is zero throughout, which has no logarithm")
-            context.say(f"{name}'s zeros take its smallest positive value, {brief(least)}")
+            alone = f"{name}'s zeros take its smallest positive value, {brief(least)}"
+            context.say(about(trace.id, "zeros take the trace's smallest positive value", alone=alone))
         return trace.with_samples(20 * np.log10(np.maximum(samples, least)), unit="dB")
 
     return context.each(apply)

@@ -10,6 +10,7 @@ from seisterm.core.channel_codes import default_orientation
 from seisterm.core.components import horizontal_pair, is_horizontal, require_one_unit
 from seisterm.core.errors import SeistermError
 from seisterm.core.installations import by_installation, rejoined
+from seisterm.core.names import about
 from seisterm.core.picks import without_polarity
 from seisterm.core.provenance import derived_from
 from seisterm.core.text import listed
@@ -146,7 +147,8 @@ def rotate(context: Context, angle: float | str) -> Workspace:
         pairs = zip(turned, stretches, strict=True)
         has_polarity = any(pick.polarity for pick in trace.catalogue)
         if has_polarity and not all(np.array_equal(new[name].samples, old[name].samples) for new, old in pairs):
-            context.say(f"{name} now points elsewhere, so its picks lose their polarity")
+            alone = f"{name} now points elsewhere, so its picks lose their polarity"
+            context.say(about(name, "turned, so the picks lose their polarity", alone=alone))
             trace = replace(trace, catalogue=without_polarity(trace.catalogue))
         weighted = _contributors(stretches, angle, slot)
         results.append(derived_from(trace, shared.values(), [shared[each] for each in shared if each in weighted]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.text import counted, exact
-from seisterm.core.time import DAY, MINUTE, SECOND, date, elapsed, iso
+from seisterm.core.time import DAY, MINUTE, SECOND, date, date_and_clock, elapsed, iso
 from seisterm.core.trace import Floats, Integers, Trace
 from seisterm.core.true_times import unjoined
 from seisterm.dsp.filters import ViewFilter, filtered_span
@@ -83,7 +83,7 @@ def _helicorder(context: Context, trace: Trace, edges: Integers, row_length: int
     method = [f"The least and greatest value in {unit} of each {exact((edges[1] - edges[0]) / SECOND)} s"]
     if trace.dated:
         title.append(when)
-        method[0] += f" from {iso(int(edges[0]))}"
+        method[0] += f" from {date_and_clock(int(edges[0]))}"
     if band:
         title.append(f"view {band.short}")
         method.append(f"Through the view filter, {band.short} Hz, without any large swing with which it starts")

@@ -11,9 +11,10 @@ from seisterm.core import units
 from seisterm.core.channel_codes import codes_of, default_orientation
 from seisterm.core.clock import Ties
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import about, short_ids
 from seisterm.core.picks import Pick, inverted, retimed, without_polarity
 from seisterm.core.response import Response
-from seisterm.core.text import brief, excerpt, some_of
+from seisterm.core.text import brief, excerpt
 from seisterm.core.time import checked_time
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace, floats
 from seisterm.core.true_times import true_start
@@ -91,7 +92,7 @@ def sort(context: Context, by: str, reverse: bool) -> Workspace:
         joined = "; open one event's files alone" if by == "distance" and len(workspace.events) > 1 else ""
         raise ParameterError("by", f"no trace has a {by} to be sorted by{joined}")
     if lacking:
-        context.say(f"No {by} for {some_of([trace.id for trace in lacking], 3)}: put last")
+        context.say(f"No {by} for {short_ids([trace.id for trace in lacking], 3)}: put last")
     return replace(workspace, traces=(*sorted(known, key=values.__getitem__, reverse=reverse), *lacking))
 
 
@@ -182,11 +183,13 @@ def original(context: Context) -> Workspace:
     restored = []
     for trace in context.targets:
         if trace.original is None:
-            context.say(f"{context.letter(trace)} was computed, not read, so it stays as it is")
+            alone = f"{context.letter(trace)} was computed, not read, so it stays as it is"
+            context.say(about(context.letter(trace), "computed, not read, and so left unchanged", alone=alone))
             continue
         moved = trace.retimed or not trace.time_map.is_known
         if moved and trace.catalogue:
-            context.warn(f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again")
+            alone = f"{context.letter(trace)}'s picks had moved with its samples, and are as in the file again"
+            context.warn(about(trace.id, "the picks had moved, and are as in the file again", alone=alone))
         picks = trace.original.catalogue if moved else retimed(_picks_as_read(trace), trace.time_map.true_time)
         restored.append(replace(trace.original, key=trace.key, original=trace.original, catalogue=picks))
     if not restored:

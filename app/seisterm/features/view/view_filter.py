@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.spelling import in_app, narrowing
 from seisterm.core.text import brief, exact, some_of
 from seisterm.core.trace import Trace
 from seisterm.dsp.filters import LOWEST_CORNER, ViewFilter, filtered_span
@@ -91,7 +92,7 @@ def keep_filter(context: Context) -> Outcome:
     """
     band = context.view.filter
     if band is None:
-        raise SeistermError("there is no view filter; press b, or use view-filter F1 F2")
+        raise SeistermError(f"there is no view filter; {in_app('press b, or ')}use view-filter F1 F2")
     texts = dict(zip(("f1", "f2"), map(exact, band.corners), strict=False))
     texts |= {"kind": band.kind, "order": str(band.order), "zerophase": "yes" if band.zerophase else "no"}
     raw = replace(context.state, view=replace(context.view, filter=band._replace(is_on=False)))
@@ -153,5 +154,5 @@ def as_shown(trace: Trace, span: slice, band: ViewFilter | None) -> Trace:
     band = band and band.at_rate(trace.rate)
     if band is None:
         return trace.part(span).loaded()
-    memory.require(span.stop - span.start, "zoom in", bytes_each=12)
+    memory.require(span.stop - span.start, narrowing(), bytes_each=12)
     return filtered_span(trace, span, band).trace

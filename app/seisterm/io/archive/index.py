@@ -12,7 +12,9 @@ import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.header import Annotation, Header, Legend, Log, Marker, RecordState, joined_header
+from seisterm.core.names import Remark, about
 from seisterm.core.picks import Pick
+from seisterm.core.spelling import current
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Integers
 from seisterm.io.assembly.decoding import verified
@@ -31,6 +33,7 @@ _CACHED_APART = ("id", "start", "rate", "count", "stamped_end", "header")
 _DETAILS = [each.name for each in fields(Piece) if each.name not in _CACHED_APART]
 _MOST_ANNOTATIONS = 1000  # Of a channel in a file. More are known only of the samples that are read.
 _PLAIN = Piece("", 0, 1.0, 0)
+_StoredRemark = str | list[str]  # A list has the words and the cause of a remark on the file itself.
 
 
 class Coverage(NamedTuple):
@@ -41,6 +44,7 @@ class Coverage(NamedTuple):
     unit: str | None
     runs: Integers
     overlaps: Integers
+    dated: bool = True
 
     @property
     def start(self) -> int:
@@ -75,7 +79,7 @@ def _coverage(pieces: Sequence[Piece]) -> Coverage:
     doubled = np.array([n for n in doubled if not leap_before(int(starts[n + 1]), int(reached[n]), rate)], int)
     runs = np.column_stack([starts[np.append(0, breaks + 1)], reached[np.append(breaks, -1)]])
     overlaps = np.column_stack([starts[doubled + 1], np.minimum(reached[doubled], ends[doubled + 1])])
-    return Coverage(pieces[0].id, rate, pieces[0].unit, runs, overlaps)
+    return Coverage(pieces[0].id, rate, pieces[0].unit, runs, overlaps, pieces[0].dated)
 
 
 def coverage_of(pieces: Sequence[Piece]) -> list[Coverage]:
@@ -153,6 +157,14 @@ def _as_header(stored: Mapping[str, Any]) -> Header:
     return Header(**{**stored, **tuples})
 
 
+def _stored_remarks(texts: Sequence[str], path: Path) -> list[_StoredRemark]:
+    return [[t.words, t.cause] if isinstance(t, Remark) and t.subject == path else t for t in texts]
+
+
+def _as_remarks(stored: Sequence[_StoredRemark], path: Path) -> list[str]:
+    return [each if isinstance(each, str) else about(path, each[0], cause=each[1]) for each in stored]
+
+
 class _Entry(NamedTuple):
     """Holds what the cache keeps of a file, as JSON can store it."""
 
@@ -162,14 +174,19 @@ class _Entry(NamedTuple):
     rows: list[list[Any]]
     headers: dict[str, dict[str, Any]]
     logs: list[Sequence[Any]]
-    warnings: list[str]
-    notes: list[str]
+    warnings: list[_StoredRemark]
+    notes: list[_StoredRemark]
+    syntax: str = ""  # That of its remarks, which may name options.
+
+    @property
+    def is_for_other_reader(self) -> bool:
+        return bool(self.warnings or self.notes) and not self.is_verified and self.syntax != current().options
 
     def unpacked(self, path: Path, stamp: Stamp) -> IndexedFile:
         headers = {name: _as_header(stored) for name, stored in self.headers.items()}
         pieces = [_as_piece(row, headers) for row in self.rows]
         logs = [Log(name, start, text, path) for name, start, text in self.logs]
-        remarks = Remarks(warnings=self.warnings, notes=self.notes)
+        remarks = Remarks(warnings=_as_remarks(self.warnings, path), notes=_as_remarks(self.notes, path))
         return IndexedFile(stamp, FileVersion(*self.version), self.is_verified, self.has_floats, pieces, logs, remarks)
 
 
@@ -193,8 +210,9 @@ def _entry(path: Path, options: ReadOptions, damaged: Collection[Path]) -> _Entr
         rows=[_as_row(piece) for piece, _ in runs_in(found.blocks)],
         headers=_stored_headers(found.pieces),
         logs=[log[:3] for log in found.logs],
-        warnings=found.warnings,
-        notes=found.notes,
+        warnings=_stored_remarks(found.warnings, path),
+        notes=_stored_remarks(found.notes, path),
+        syntax=current().options,
     )
 
 
@@ -219,7 +237,9 @@ def survey(paths: Sequence[Path], options: ReadOptions, damaged: Collection[Path
 
     def is_known(path: Path) -> bool:
         entry = entries.get(names[path])
-        return bool(entry and tuple(entry.version) == version_of(path) and (entry.is_verified or path not in damaged))
+        if not entry or entry.is_for_other_reader:
+            return False
+        return tuple(entry.version) == version_of(path) and (entry.is_verified or path not in damaged)
 
     new = [path for path, named in files.items() if not is_known(path) and (named or not path.name.startswith("."))]
     faults: dict[Path, SeistermError] = {}

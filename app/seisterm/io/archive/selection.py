@@ -11,8 +11,19 @@ import numpy as np
 
 from seisterm.core.channel_codes import id_matches
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import excerpt
-from seisterm.core.time import EARLIEST, LATEST, SECOND, elapsed, from_seconds, iso, leap_between, parse_iso
+from seisterm.core.names import short_ids
+from seisterm.core.text import excerpt, some_of
+from seisterm.core.time import (
+    EARLIEST,
+    LATEST,
+    SECOND,
+    date_and_clock,
+    elapsed,
+    from_seconds,
+    leap_between,
+    parse_iso,
+    time_words,
+)
 from seisterm.core.trace import Integers, Samples
 from seisterm.io.archive.index import Coverage
 from seisterm.io.assembly.runs import LONGEST_RECORD
@@ -66,14 +77,17 @@ class Selection:
         named = [piece for piece in pieces if selection.names(piece.id)]
         if not named and pieces:
             ids = list(dict.fromkeys(piece.id for piece in pieces))
-            there = ", ".join(ids[:8]) + (" …" if len(ids) > 8 else "")
+            there = some_of(ids, 8) if len(ids) <= 8 else short_ids(ids, 8)
             raise SeistermError(f"no channel matches {excerpt(options.channels or '')}; there are {there}")
         first = min((piece.start for piece in named), default=0)
         last = max((piece.end for piece in named), default=0)
         start = _time(options.start, first, EARLIEST)
         selection = replace(selection, start=start, end=_time(options.end, first, LATEST))
         if named and not any(map(selection.touches, named)):
-            raise SeistermError(f"there are no samples in that span; the data runs from {iso(first)} to {iso(last)}")
+            extent = f"{date_and_clock(first)} to {time_words(last, (first, last))}"
+            if not any(piece.dated for piece in named):
+                extent = f"0 to {time_words(last, (first, last), first)}"
+            raise SeistermError(f"there are no samples in that span; the data runs from {extent}")
         return selection
 
     def names(self, trace_id: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.header import joined_header
+from seisterm.core.spelling import narrowing
 from seisterm.core.stored import Reading, parts_touched
 from seisterm.core.trace import Floats, Integers, floats
 from seisterm.io.archive.overview import COARSE
@@ -17,8 +18,6 @@ from seisterm.io.archive.stored_file import StoredFile
 from seisterm.io.assembly.in_memory import BYTES_A_SAMPLE
 from seisterm.runtime import memory
 from seisterm.runtime.jobs import in_parallel
-
-ZOOM_IN = "zoom in, or mark a shorter window"
 
 
 class Extent(NamedTuple):
@@ -83,7 +82,7 @@ class StoredChannel:
 
     def read(self, span: slice) -> Reading:
         count = span.stop - span.start
-        require_room(count, self.most_samples, ZOOM_IN)
+        require_room(count, self.most_samples, narrowing())
         values = np.zeros(0, np.int32)
         present = None
         headers = []

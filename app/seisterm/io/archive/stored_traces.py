@@ -11,6 +11,7 @@ from typing import cast
 
 import numpy as np
 
+from seisterm.core.names import merged
 from seisterm.core.stored import StoredSamples
 from seisterm.core.text import counted
 from seisterm.core.trace import Samples, Trace
@@ -136,12 +137,12 @@ class Archive:
         logs = Findings(logs=[log for entry in entries for log in entry.logs])
         found = replace(self._selection.applied(logs), sources=[entry.stamp for entry in entries])
         found.include(self.index.remarks)
-        faults = [warning for file in self._files for warning in file.entry.remarks.warnings]
+        faults = merged(warning for file in self._files for warning in file.entry.remarks.warnings)
         found.warnings += faults[:_MOST_NAMED]
         if len(faults) > _MOST_NAMED:
             more = counted(len(faults) - _MOST_NAMED, "more fault")
             found.warnings.append(f"{more} in the files; `check` lists them")
-        found.notes += [note for file in self._files for note in file.entry.remarks.notes][:_MOST_NAMED]
+        found.notes += merged(note for file in self._files for note in file.entry.remarks.notes)[:_MOST_NAMED]
         return found
 
     @property

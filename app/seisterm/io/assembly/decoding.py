@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
+from seisterm.core.names import about
 from seisterm.core.stored import Reading
 from seisterm.core.text import counted
 from seisterm.core.trace import Samples
@@ -52,7 +53,11 @@ def _with_gaps_for_missing(block: Block, arrays: Sequence[Samples]) -> Findings:
         missing[piece.id] += piece.count
     found = Findings([Block.holding(block.path, parts)])
     lost = missing - held
-    found.notes += [f"{name}: a gap stands for {counted(lost[name], 'missing sample')}" for name in held if lost[name]]
+    found.notes += [
+        about(name, f"a gap stands for {counted(lost[name], 'missing sample')}", cause="gaps stand for missing samples")
+        for name in held
+        if lost[name]
+    ]
     return found
 
 

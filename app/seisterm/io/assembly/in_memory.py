@@ -7,6 +7,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from seisterm.core.header import Header
+from seisterm.core.names import about
+from seisterm.core.spelling import option
 from seisterm.core.trace import Samples, Trace, floats
 from seisterm.io.assembly.decoding import SizedCache, samples_or_salvage, verified
 from seisterm.io.assembly.layout import Layout, laid_out
@@ -17,7 +19,6 @@ from seisterm.runtime import memory
 from seisterm.runtime.jobs import in_parallel
 
 BYTES_A_SAMPLE = 5  # Four, and the picture's index.
-ADVICE = "open a part with --from, --to or --channels"
 _KEPT_FOR_COMPARING = 64 * memory.MIB
 
 
@@ -70,7 +71,7 @@ def _copies(layouts: Sequence[Layout]) -> dict[Block, list[_Copy]]:
 
 def _filled(layouts: Sequence[Layout], blocks: Sequence[Block]) -> list[Samples]:
     """Return each layout's samples, in the narrowest type that holds them all."""
-    memory.require(sum(layout.count for layout in layouts), ADVICE, BYTES_A_SAMPLE)
+    memory.require(sum(layout.count for layout in layouts), opening_a_part(), BYTES_A_SAMPLE)
     copies = _copies(layouts)
     needed = [block for block in blocks if block in copies]
     arrays: dict[int, Samples] = {}
@@ -97,6 +98,10 @@ def _traces(found: Findings, options: ReadOptions) -> list[Trace]:
     return traces
 
 
+def opening_a_part() -> str:
+    return f"open a part with {option('from')}, {option('to')} or {option('channels')}"
+
+
 def assembled(found: Findings, options: ReadOptions) -> list[Trace]:
     """Return the traces in what the readers found, to whose remarks all damage and each decision is added."""
     try:
@@ -106,5 +111,8 @@ def assembled(found: Findings, options: ReadOptions) -> list[Trace]:
     emptied = {piece.id for piece in found.pieces if piece.count} - {piece.id for piece in sound.pieces}
     found.blocks = []
     found.add(sound)
-    found.warnings += [f"{name} holds no numbers and is left out" for name in sorted(emptied)]
+    found.warnings += [
+        about(name, "left out, for want of any number", alone=f"{name} holds no numbers and is left out")
+        for name in sorted(emptied)
+    ]
     return _traces(found, options)

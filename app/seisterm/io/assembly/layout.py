@@ -8,11 +8,12 @@ from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.header import Header, joined_header
+from seisterm.core.names import about
 from seisterm.core.text import brief
-from seisterm.core.time import SECOND, date, duration, elapsed, iso
+from seisterm.core.time import SECOND, date, duration, elapsed, time_words
 from seisterm.core.trace import Integers, Samples, Trace
 from seisterm.io.assembly.runs import LONGEST_RECORD, MOST_SLIP, Run, by_channel, leap_before
-from seisterm.io.assembly.versions import Conflict, Version, versions_of
+from seisterm.io.assembly.versions import Conflict, Strand, Version, versions_of
 from seisterm.io.options import Remarks
 from seisterm.io.waveforms.pieces import is_gap
 
@@ -31,21 +32,27 @@ def _without_second(ties: Ties, step: int, moment: int) -> Ties:
     return Ties(kept, unbroken.times_at(kept) - SECOND * (kept >= after))
 
 
+def _when(strand: Strand, time: int) -> str:
+    return time_words(time, (strand.start, strand.end), None if strand.runs[0].piece.dated else 0)
+
+
 def _conflict_words(name: str, conflict: Conflict) -> tuple[str, str]:
     """Return the name of a version that stands apart, and the warning about it."""
     own, other, is_own_later = conflict
     earlier, later = (other, own) if is_own_later else (own, other)
     path = own.runs[0].path
     if earlier.runs[-1].path != later.runs[0].path or earlier.end <= later.start:
-        since = iso(max(own.start, other.start))
-        return path.name, f"{name}: {path} conflicts with other records from {since} on; it is its own trace"
+        since = _when(own, max(own.start, other.start))
+        words = f"{path} conflicts with other records from {since} on; it is its own trace"
+        return path.name, about(name, words, cause="files conflict over the same time; each version is its own trace")
     step = duration(earlier.end - later.start)
     side = "after" if is_own_later else "before"
-    return (
-        f"{side} a step of −{step}",
-        f"{name}: its clock steps back by {step} to {iso(later.start)}, so its samples conflict; "
-        f"those {side} the step are their own trace",
+    words = (
+        f"its clock steps back by {step} to {_when(later, later.start)}, so its samples conflict; "
+        f"those {side} the step are their own trace"
     )
+    cause = "the clock steps back, so samples conflict; each side of a step is its own trace"
+    return f"{side} a step of −{step}", about(name, words, cause=cause)
 
 
 class Layout:
@@ -149,9 +156,9 @@ class Layout:
         if self._warning:
             remarks.warnings.append(self._warning)
         for midnight in self._leaps.values():
+            leap = f"the leap second at {date(midnight - SECOND)} 23:59:60"
             remarks.notes.append(
-                f"{trace.id}: the samples of the leap second at {date(midnight - SECOND)}T23:59:60 are kept, "
-                "and share one interval on the time axis"
+                about(trace.id, f"the samples of {leap} are kept, and share one interval on the time axis")
             )
         if trace.clock:
             leads = trace.clock.utc_knots - trace.clock.steady_knots
@@ -160,10 +167,9 @@ class Layout:
                 leads[place:] += SECOND
             drift = int(np.abs(leads).max())
             if drift * trace.rate > _STEADY * SECOND:
-                remarks.notes.append(
-                    f"{trace.id}: the records' times drift by up to {brief(drift / SECOND)} s from the stated rate, "
-                    "and the samples keep those times"
-                )
+                kept = "from the stated rate, and the samples keep those times"
+                words = f"the records' times drift by up to {brief(drift / SECOND, 2)} s {kept}"
+                remarks.notes.append(about(trace.id, words, cause=f"the records' times drift {kept}"))
 
 
 def laid_out(runs: Iterable[Run]) -> Sequence[Layout]:

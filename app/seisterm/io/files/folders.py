@@ -7,7 +7,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from pathlib import Path
 from typing import TypeVar
 
-from seisterm.core.errors import FormatError, MetadataFileError, NotDataError, OptionNeededError, UnreadFormatError
+from seisterm.core.errors import (
+    FormatError,
+    MetadataFileError,
+    NotDataError,
+    OptionNeededError,
+    SeistermError,
+    UnreadFormatError,
+)
+from seisterm.core.names import Remark, about, merged
+from seisterm.core.spelling import option
 from seisterm.core.text import counted, some_of
 from seisterm.io.files.source import Source, container_around, is_container
 from seisterm.io.files.stamps import location, recorded_in, recorded_like
@@ -37,7 +46,7 @@ def matching(path: Path) -> list[Path]:
 def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
     """Yield the files under a folder, apart from those in hidden folders. Links to folders are followed once."""
     for folder, folders, names in os.walk(
-        top, onerror=lambda error: warnings.append(f"{error.filename}: {error.strerror}"), followlinks=True
+        top, onerror=lambda error: warnings.append(about(Path(error.filename), str(error.strerror))), followlinks=True
     ):
         checkpoint()
         if (real := os.path.realpath(folder)) in seen:
@@ -46,6 +55,11 @@ def walk(top: Path, seen: set[str], warnings: list[str]) -> Iterator[Path]:
         seen.add(real)
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         yield from (Path(folder, name) for name in sorted(names))
+
+
+def skipped(path: Path, fault: SeistermError) -> Remark:
+    """Return the warning that a file is left out for that fault."""
+    return about(path, f"skipped: {str(fault).removeprefix(f'{path}: ')}", alone=f"skipped {fault}")
 
 
 def _members(container: Path, remarks: Remarks) -> list[Path]:
@@ -66,10 +80,11 @@ def _with_containers_opened(files: list[Path], remarks: Remarks) -> Iterator[Pat
         except NotDataError:
             yield file
         except (FormatError, TooLargeError) as error:
-            remarks.warnings.append(f"skipped {error}")
+            remarks.warnings.append(skipped(file, error))
         else:
             if all(member.name in names or member.name.startswith(".") for member in members):
-                remarks.notes.append(f"Skipped {file}: the folder holds its files already")
+                held = "the folder holds its files already"
+                remarks.notes.append(about(file, f"skipped, as {held}", alone=f"Skipped {file}: {held}"))
             else:
                 yield from members
 
@@ -106,11 +121,15 @@ def _remark_on_skipped(faults: Mapping[Path, FormatError], suffixes: Collection[
     ]
     if tables:
         names = some_of([path.name for path in tables], 3)
-        remarks.notes.append(f"Skipped {names}: numbers without a sampling rate, which --rate HZ would give")
-    others = [faults[path] for path in sorted(faults.keys() - set(tables))]
-    remarks.warnings += [f"skipped {fault}" for fault in others[:_MOST_NAMED]]
-    if len(others) > _MOST_NAMED:
-        remarks.warnings.append(f"skipped {counted(len(others) - _MOST_NAMED, 'more file')} that cannot be read")
+        remarks.notes.append(
+            f"Skipped {names}: numbers without a sampling rate, which {option('rate', 'HZ')} would give"
+        )
+    others = [skipped(path, faults[path]) for path in sorted(faults.keys() - set(tables))]
+    causes = list(dict.fromkeys(each.cause for each in others))[:_MOST_NAMED]
+    named = [each for each in others if each.cause in causes]
+    remarks.warnings += merged(named)
+    if len(others) > len(named):
+        remarks.warnings.append(f"skipped {counted(len(others) - len(named), 'more file')} that cannot be read")
 
 
 def _note_foreign(foreign: Mapping[Path, NotDataError], has_data: bool, remarks: Remarks) -> None:
@@ -130,7 +149,7 @@ def _note_foreign(foreign: Mapping[Path, NotDataError], has_data: bool, remarks:
 
 def nothing_in(paths: Sequence[Path], remarks: Remarks) -> FormatError:
     """Return the error for paths that hold no samples, with the first few remarks as its reasons."""
-    reasons = [*remarks.warnings, *remarks.notes][:_MOST_KINDS]
+    reasons = merged([*remarks.warnings, *remarks.notes])[:_MOST_KINDS]
     because = f": {'. '.join(reasons)}" if reasons else ""
     return FormatError(f"no samples in {', '.join(map(str, paths[:3]))}{because}")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from seisterm.core.errors import explain
 from seisterm.core.text import some_of
-from seisterm.core.time import MINUTE, SECOND, duration, iso
+from seisterm.core.time import MINUTE, SECOND, date_and_clock, duration, time_words
 from seisterm.core.trace import Trace
 from seisterm.io.assembly.runs import MOST_SLIP, leap_before
 from seisterm.io.live.buffer import KEPT_SECONDS, MOST_CHANNELS, Buffer, Channel
@@ -142,7 +142,8 @@ class Watch:
             self._buffer.trim(channel)
             if record.is_suspect:
                 words = "unless a sound copy comes, its samples are kept but may be wrong"
-                self.warn(f"{record.id}: Steim's check failed in the record at {iso(record.start)}; {words}", "damage")
+                when = date_and_clock(record.start)
+                self.warn(f"{record.id}: Steim's check failed in the record at {when}; {words}", "damage")
             self._warn_of_jump(record, found, head, is_present=channel.head == record.end)
             self._tell_of_stations(station_of(record.id), now)
         self._pace.came(now)
@@ -165,12 +166,15 @@ class Watch:
         step = start - head
         if leap_before(start, head, record.rate):
             return
+        span = min(start, head), max(start, head) + 1
+        when = time_words(start, span)
         if found is Relation.CONFLICTING and step < -MOST_SLIP * SECOND / record.rate:
-            words = f"goes back by {duration(-step)} to {iso(start)}: its clock was set, so a new trace begins"
+            words = f"goes back by {duration(-step)} to {when}: its clock was set, so a new trace begins"
         elif is_present and step < -MINUTE:
-            words = f"goes back by {duration(-step)} to {iso(start)}: only old records come, or its clock was set"
+            words = f"goes back by {duration(-step)} to {when}: only old records come, or its clock was set"
         elif step > MINUTE:
-            words = f"jumps ahead by {duration(step)} at {iso(head)}: records are missing, or its clock was set"
+            since = time_words(head, span)
+            words = f"jumps ahead by {duration(step)} at {since}: records are missing, or its clock was set"
         else:
             return
         self.warn(f"{record.id}: time {words}", f"clock {station_of(record.id)} {step > 0}", _SAME_JUMP)

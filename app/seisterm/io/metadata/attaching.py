@@ -13,7 +13,9 @@ from seisterm.core.channel_codes import default_orientation
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import responses_of
+from seisterm.core.names import about
 from seisterm.core.response import Response, responses_agree, scaled
+from seisterm.core.spelling import current, giving_unit, option_of, typed
 from seisterm.core.text import brief
 from seisterm.core.trace import Installation, Trace, floats
 from seisterm.core.true_times import unjoined
@@ -78,7 +80,8 @@ def require_true_counts(trace: Trace) -> None:
     if quietest < _LEAST_QUIET or floats(samples).std() < _LEAST_SPREAD:
         raise SeistermError(
             f"{trace.id} cannot be in counts: its samples are fractions, and swing by only {brief(reach, 2)}. If it is "
-            "corrected already, attach no response, and give its unit with `set unit=`; if not, use `set unit=counts`"
+            f"corrected already, attach no response, and give its unit with {giving_unit()}; "
+            f"if not, use {giving_unit('counts')}"
         )
 
 
@@ -86,14 +89,16 @@ def _require_fit(response: Response, trace: Trace) -> None:
     if response.corrected_unit(trace.unit):
         require_true_counts(trace)
         return
-    advice = "go back with `original`, or use `set unit=`"
+    advice = f"give its true unit with {typed('set unit=')}"
+    if current().options == "parameters":
+        advice = "go back with `original`, or use `set unit=`"
     if (trace.unit, response.output_unit) == (units.COUNTS, units.VOLTS):
-        advice = "give the voltage of one count with `metadata PATH microvolts=`, or if it is volts use `set unit=V`"
+        advice = f"give the voltage of one count with {typed('metadata PATH microvolts=')}"
+        advice += f", or if it is volts use {giving_unit('V')}"
     elif trace.unit == response.input_unit or trace.removed:
         advice = "it is corrected already"
-    raise SeistermError(
-        f"{trace.id} is in {trace.unit}, but its response is for a record in {response.output_unit}; {advice}"
-    )
+    words = f"in {trace.unit}, but its response is for a record in {response.output_unit}; {advice}"
+    raise SeistermError(about(trace.id, words, alone=f"{trace.id} is {words}"))
 
 
 def _orientation(
@@ -102,9 +107,8 @@ def _orientation(
     """Return the epoch's azimuth and dip, and the trace's own where it gives none."""
     was_told = (own.azimuth, own.dip) != default_orientation(trace_id)
     if was_told and are_turned(own, epoch):
-        warnings.append(
-            f"{trace_id} had {orientation_words(own)}; {source} gives {orientation_words(epoch)}, which is used"
-        )
+        alone = f"{trace_id} had {orientation_words(own)}; {source} gives {orientation_words(epoch)}, which is used"
+        warnings.append(about(trace_id, "the metadata gives another orientation, which is used", alone=alone))
     azimuth = own.azimuth if epoch.azimuth is None else epoch.azimuth
     dip = own.dip if epoch.dip is None else epoch.dip
     return azimuth, dip
@@ -116,18 +120,19 @@ def _response(
     """Return the epoch's response, ready for the trace; or None, if the epoch has none."""
     epoch, response, lack = candidate
     if response is None:
-        lack = f"{metadata.path} gives no usable response for {trace.id}: {lack}"
+        problem = f"{metadata.path} gives no usable response for {trace.id}: {lack}"
         if not choices.match:
-            raise SeistermError(lack)
-        warnings.append(f"{lack}; only its orientation is taken")
+            raise SeistermError(problem)
+        words = f"no usable response in the metadata: {lack}; only the orientation is taken"
+        warnings.append(about(trace.id, words, alone=f"{problem}; only its orientation is taken"))
         return None
     if choices.microvolts:
         response = _digitized(response, choices.microvolts)
     codes = Codes.of(trace.recorded_id)
     if choices.match and codes and not epoch.codes.named and not epoch.hint.admit(codes):
-        warnings.append(
-            f"{metadata.path.name} is named as if for another channel than {trace.id}; match=no says it fits"
-        )
+        named = f"{metadata.path.name} is named as if for another channel"
+        way = f"{option_of('metadata PATH', 'match', 'no')} says it fits"
+        warnings.append(about(trace.id, f"{named}; {way}", alone=f"{named} than {trace.id}; {way}"))
     _require_fit(response, trace)
     warnings += response.doubts
     return response

@@ -7,9 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from seisterm.core.channel_codes import codes_of, sensor_of
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import CancelledError, FormatError, NotDataError, ParameterError, SeistermError
 from seisterm.core.installations import responses_of
+from seisterm.core.names import merged, short_ids
+from seisterm.core.spelling import option
 from seisterm.core.text import counted, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.files import folders
@@ -56,7 +58,7 @@ class MetadataFiles:
                 if is_named:
                     raise
                 if not isinstance(error, NotDataError):
-                    remarks.warnings.append(f"skipped {error}")
+                    remarks.warnings.append(folders.skipped(path, error))
         if are_named and not self.stamps:
             raise FormatError(f"{self.name} holds no StationXML, SEED, RESP or SAC pole-zero file")
 
@@ -98,27 +100,25 @@ class Attachment(NamedTuple):
     def summary(self) -> str:
         """Return one line on the traces that are still without a response, or "" if there are none."""
         described = set(self.described)
-        sensors: dict[str, list[str]] = defaultdict(list)
-        for number, trace in enumerate(self.traces):
-            if number not in described and not responses_of(trace):
-                sensors[sensor_of(trace.id) or trace.id].append(trace.id)
-        names = [ids[0] if len(set(ids)) == 1 else f"{sensor}?" for sensor, ids in sensors.items()]
+        names = [t.id for number, t in enumerate(self.traces) if number not in described and not responses_of(t)]
         if not names:
             return ""
-        return f"Attached {len(described):,} of {len(self.traces):,}; none for {some_of(names, _MOST_NAMED)}"
+        return f"Attached {len(described):,} of {len(self.traces):,}; none for {short_ids(names, _MOST_NAMED)}"
 
     def problems(self) -> list[str]:
         """Return the first few reasons for which a channel that the metadata names could not be given it."""
-        reasons = list(dict.fromkeys(str(fault) for fault in self.faults if not isinstance(fault, NoChannelError)))
+        reasons = merged(fault.args[0] for fault in self.faults if not isinstance(fault, NoChannelError))
         if len(reasons) > _MOST_NAMED:
-            reasons[_MOST_NAMED:] = [f"the metadata does not fit {counted(len(reasons) - _MOST_NAMED, 'more trace')}"]
+            reasons[_MOST_NAMED:] = [
+                f"the metadata does not fit other traces, for {counted(len(reasons) - _MOST_NAMED, 'more reason')}"
+            ]
         return reasons
 
 
 def attach_all(traces: Sequence[Trace], files: MetadataFiles, choices: Choices) -> Attachment:
     """Return the traces with whatever the files say of them. A trace that they do not fit stays as it is."""
     if not choices.match and not files.only_file:
-        raise ParameterError("match", "match=no takes the one response of one file; name that file")
+        raise ParameterError("match", f"{option('match', 'no')} takes the one response of one file; name that file")
     result = Attachment([], [], [], [])
     for number, trace in enumerate(tracked(traces)):
         try:

@@ -6,11 +6,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from seisterm.core import spelling
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import about
 from seisterm.core.response import Response, responses_agree
+from seisterm.core.spelling import option, option_of, typed
 from seisterm.core.text import excerpt
-from seisterm.core.time import SECOND, date, iso
+from seisterm.core.time import SECOND, date, date_and_clock
 from seisterm.core.trace import Trace
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 from seisterm.io.metadata.instrument import GainChoice, NoResponseError, checked_response
@@ -50,7 +53,7 @@ def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices)
     except NoResponseError as error:
         return Candidate(epoch, None, str(error))
     except SeistermError as error:
-        raise SeistermError(f"{trace.id} in {file}: {error}") from None
+        raise SeistermError(about(trace.id, str(error), alone=f"{trace.id} in {file}: {error}")) from None
 
 
 def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
@@ -59,10 +62,11 @@ def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
         return own
     names = list(dict.fromkeys(str(epoch.codes) for epoch in metadata.epochs))
     there = ", ".join(names[:_MOST_NAMED]) + (" …" if len(names) > _MOST_NAMED else "")
-    advice = "rename the trace with `set name=`, or choose traces with on="
+    choosing = f"choose traces with {option('on' if spelling.current().options == 'parameters' else 'channels')}"
+    advice = f"rename the trace with {typed('set name=')}, or {choosing}"
     if len(names) == 1:
-        advice = "if that response is the trace's too, attach it with `metadata PATH match=no`"
-        advice += ", and otherwise choose traces with on="
+        advice = f"if that response is the trace's too, attach it with {option_of('metadata PATH', 'match', 'no')}"
+        advice += f", and otherwise {choosing}"
     remark = next((f" ({remark})" for remark in metadata.remarks if trace.id in remark), "")
     raise NoChannelError(f"{metadata.path} has no channel {trace.recorded_id}{remark}, but {there}; {advice}")
 
@@ -105,8 +109,9 @@ def _only_one(candidates: Sequence[Candidate], trace: Trace, choices: Choices, p
         if epoch.file and len({each.epoch.file for each in rivals}) > 1:
             words.append(f"from {epoch.file.name}")
         named = f"{epoch.codes} " if epoch.codes != last.epoch.codes or epoch.codes != rivals[0].epoch.codes else ""
-        readings.append(f"epoch={number} is {named}{epoch.dates} with {', '.join(words)}")
-    raise ParameterError("epoch", f"{problem}: {'; '.join(readings)}. Choose with `metadata PATH epoch=`, or --epoch")
+        readings.append(f"{option('epoch', str(number))} is {named}{epoch.dates} with {', '.join(words)}")
+    way = "`metadata PATH epoch=`" if spelling.current().options == "parameters" else option("epoch")
+    raise ParameterError("epoch", f"{problem}: {'; '.join(readings)}. Choose with {way}")
 
 
 def _without_dates(epochs: Sequence[Epoch], trace: Trace, metadata: Metadata, choices: Choices) -> Timeline:
@@ -133,14 +138,21 @@ def _by_date(own: Sequence[Epoch], trace: Trace, metadata: Metadata, choices: Ch
             problem = f"{trace.id} in {metadata.path.name}: epochs overlap on {date(first)}, and differ"
             timeline.append((since, _only_one(current, trace, choices, problem)))
         elif not timeline:
-            raise SeistermError(
-                f"{metadata.path} has no response for {trace.id} on {date(first)}, only from "
-                f"{', '.join(epoch.dates for epoch in own[:_MOST_NAMED])}; get metadata for that date, or use `sensor`"
-            )
+            dates = ", ".join(epoch.dates for epoch in own[:_MOST_NAMED])
+            advice = f"get metadata for that date{', or use `sensor`' if spelling.current().has_commands else ''}"
+            alone = f"{metadata.path} has no response for {trace.id} on {date(first)}, only from {dates}; {advice}"
+            lack = f"the metadata has no response on {date(first)}"
+            words = f"{lack}, only from {dates}; {advice}"
+            raise SeistermError(about(trace.id, words, cause=f"{lack}; {advice}", alone=alone))
         elif last - since > SECOND:  # One epoch often ends a second before the next starts.
-            raise SeistermError(
-                f"the response of {trace.id} ends within it, at {iso(since)}; cut it there first, or read it with --to"
+            way = (
+                "cut it there first"
+                if spelling.current().options == "parameters"
+                else f"read up to there with {option('to')}"
             )
+            when = f"at {date_and_clock(since)}; {way}"
+            alone = f"the response of {trace.id} ends within it, {when}"
+            raise SeistermError(about(trace.id, f"the response ends within the record, {when}", alone=alone))
     return timeline
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.names import about
 from seisterm.core.response import (
     USABLE_SHARE,
     PolesAndZeros,
@@ -19,6 +20,7 @@ from seisterm.core.response import (
     gain_words,
     scaled,
 )
+from seisterm.core.spelling import typed
 from seisterm.core.text import brief
 from seisterm.dsp.correction import pass_band, polarity
 
@@ -140,6 +142,7 @@ class _Gain(NamedTuple):
     factor: float = 1.0  # On the stages.
     chosen: str = ""  # In words, if there was a choice.
     doubt: str = ""
+    cause: str = ""  # The doubt without its numbers.
 
 
 def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoice | None) -> _Gain:
@@ -159,8 +162,10 @@ def _one_gain(instrument: Instrument, analogue: TransferFunction, use: GainChoic
         return _Gain(stated)  # Only the frequency at which it is said to hold is off.
     if use == "stages":
         return _Gain(gain, chosen="by its stages")
-    doubt = "" if use else f"{both}; the sensitivity is used, unless you attach it with `metadata PATH use=stages`"
-    return _Gain(stated, stated / gain, "by its stated sensitivity", doubt)
+    used = f"the sensitivity is used, unless you attach it with {typed('metadata PATH use=stages')}"
+    doubt = "" if use else f"{both}; {used}"
+    cause = f"the stated sensitivity and the stages give different gains; {used}"
+    return _Gain(stated, stated / gain, "by its stated sensitivity", doubt, cause)
 
 
 def _other_rate(instrument: Instrument, rate: float) -> float | None:
@@ -216,6 +221,7 @@ def checked_response(
         doubts.insert(0, gain.doubt)
     if gain.doubt or instrument.stated is None:
         doubts += instrument.remarks
+    causes = {gain.doubt: gain.cause}
     return Response(
         description=f"response from {source} {gain.chosen}".strip(),
         input_unit=instrument.input_unit,
@@ -225,7 +231,10 @@ def checked_response(
         band=instrument.band,
         roots=roots,
         stop_band=stop_band,
-        doubts=tuple(f"{channel} in {source}: {doubt}" for doubt in doubts),
+        doubts=tuple(
+            about(channel, doubt, cause=causes.get(doubt, ""), alone=f"{channel} in {source}: {doubt}")
+            for doubt in doubts
+        ),
         for_rate=partial(checked_response, instrument, source, channel, use),
         original=instrument.original,
         polynomial=instrument.polynomial,

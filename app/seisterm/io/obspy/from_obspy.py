@@ -12,6 +12,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Legend
+from seisterm.core.names import about
 from seisterm.core.picks import Pick
 from seisterm.core.text import brief
 from seisterm.core.trace import Trace
@@ -83,7 +84,9 @@ def _converted(number: int, given: Any, inventory: Any, unit: str | None, warnin
     stats = given.stats
     whole = _finite_trace(given)
     if whole is None:
-        warnings.append(f"{given.id} holds no samples and is left out")
+        warnings.append(
+            about(given.id, "left out, for want of samples", alone=f"{given.id} holds no samples and is left out")
+        )
         return None
     note = _note(stats)
     lines = stats.get("processing", ())
@@ -91,11 +94,12 @@ def _converted(number: int, given: Any, inventory: Any, unit: str | None, warnin
     history = processed(lines, note.get("unit", units.COUNTS), sensed)
     name, scale = units.parse(unit) if unit else (history.unit, 1.0)
     if history.unknown_since and not unit:
-        warnings.append(f"{given.id}: its unit is not known after ObsPy's {history.unknown_since}(); give unit=")
+        warnings.append(about(given.id, f"its unit is not known after ObsPy's {history.unknown_since}(); give unit="))
     if history.unit != name and history.unit in (units.DISPLACEMENT, units.VELOCITY, units.ACCELERATION):
-        warnings.append(f"{given.id}: the stream records that it is in {history.unit}, but unit={unit} is used")
+        warnings.append(about(given.id, f"the stream records that it is in {history.unit}, but unit={unit} is used"))
     if stats.calib != 1:
-        warnings.append(f"{given.id}: stats.calib is {brief(stats.calib, 6)}, and is not applied to the samples")
+        words = f"stats.calib is {brief(stats.calib, 6)}, and is not applied to the samples"
+        warnings.append(about(given.id, words, cause="stats.calib is not applied to the samples"))
     sac = _sac_header(stats)
     azimuth, dip = orientation(sac)
     model = Piece(

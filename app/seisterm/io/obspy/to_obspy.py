@@ -10,6 +10,7 @@ import obspy
 from seisterm.core import units
 from seisterm.core.channel_codes import codes_of
 from seisterm.core.installations import by_installation
+from seisterm.core.names import about
 from seisterm.core.response import USABLE_SHARE, Response
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace
@@ -90,7 +91,7 @@ def _obspy_response(trace: Trace, warnings: list[str]) -> Any:
         return None
     if trace.unit != response.output_unit:
         reason = f"is for a record in {response.output_unit}, and the trace is in {trace.unit}"
-        warnings.append(f"{trace.id}: its response is left out, since it {reason}")
+        warnings.append(about(trace.id, f"its response is left out, since it {reason}"))
         return None
     frequencies = _frequencies(trace, response)
     theirs = _fitting_original(response) or _as_one_stage(response, frequencies)
@@ -98,7 +99,7 @@ def _obspy_response(trace: Trace, warnings: list[str]) -> Any:
     if response.is_remainder:  # It goes without its digital filters, which leave the usable band as it is.
         return theirs
     if disagreement := _disagreement(theirs, response, frequencies):
-        warnings.append(f"{trace.id}: {disagreement}")
+        warnings.append(about(trace.id, disagreement))
     return theirs
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from seisterm.core.channel_codes import codes_of
 from seisterm.core.picks import Pick, Polarity
 from seisterm.core.text import counted, printable, some_of
-from seisterm.core.time import checked_time, iso
+from seisterm.core.time import checked_time, date_and_clock
 from seisterm.io.picks.listing import Listed, Listing, checked_uncertainty, is_pick_name
 from seisterm.runtime.jobs import tracked
 
@@ -143,7 +143,7 @@ def listing_of(events: Sequence[Any]) -> Listing:
             elif not name and str(pick.resource_id) in of_amplitudes:
                 skipped["with an amplitude but no phase"] += 1
             else:
-                unnamed.append(f"{name or 'no name'} at {iso(checked_time(pick.time.ns))}")
+                unnamed.append(f"{name or 'no name'} at {date_and_clock(checked_time(pick.time.ns))}")
     warnings = []
     if unusable:
         warnings.append(f"skipped {counted(unusable, 'pick')} without a time or a channel")

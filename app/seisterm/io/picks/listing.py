@@ -8,7 +8,7 @@ from typing import NamedTuple
 from seisterm.core.errors import FormatError
 from seisterm.core.picks import PICK_NAME, RESERVED_NAMES, Pick
 from seisterm.core.text import excerpt
-from seisterm.core.time import iso
+from seisterm.core.time import clock, date
 
 
 class Listed(NamedTuple):
@@ -18,7 +18,7 @@ class Listed(NamedTuple):
 
     @property
     def description(self) -> str:
-        return f"{self.pick.name} on {self.id} at {iso(self.pick.time)}"
+        return f"{self.pick.name} on {self.id} at {date(self.pick.time)} {clock(self.pick.time, 2)}"
 
 
 class Listing(NamedTuple):

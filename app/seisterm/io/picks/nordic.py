@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import counted, some_of
-from seisterm.core.time import DAY, full_year, iso, to_datetime
+from seisterm.core.time import DAY, date_and_clock, full_year, to_datetime
 from seisterm.io.picks.events import listing_of, obspy_pick
 from seisterm.io.picks.listing import Listed, Listing
 from seisterm.runtime.jobs import tracked
@@ -191,7 +191,8 @@ def as_nordic(events: Sequence[Sequence[Listed]], is_old: bool) -> bytes:
     for picks in tracked(events):
         times = [listed.pick.time for listed in picks]
         if max(times) // DAY - min(times) // DAY > 1:
-            raise SeistermError(f"Nordic cannot hold an event that goes on from {iso(min(times))} to {iso(max(times))}")
+            extent = f"from {date_and_clock(min(times))} to {date_and_clock(max(times))}"
+            raise SeistermError(f"Nordic cannot hold an event that goes on {extent}")
         first = to_datetime(min(times))
         # ObsPy's own first line would state a residual of 0, and give 0.05 s as 0.5 s.
         lines.append(_first_line(*first.timetuple()[:5], first.second + first.microsecond // 100_000 / 10))

@@ -9,6 +9,8 @@ from enum import IntEnum
 from functools import cached_property
 
 from seisterm.core.errors import FormatError
+from seisterm.core.names import about
+from seisterm.core.spelling import option, typed
 from seisterm.core.text import brief, excerpt
 from seisterm.core.trace import Samples
 from seisterm.io.files.fortran import without_cut_number
@@ -68,27 +70,37 @@ class Scan:
     options: ReadOptions
     found: Findings = field(default_factory=Findings)
 
-    def warn(self, text: str) -> None:
-        warning = f"{self.source.path}: {text}"
+    def warn(self, text: str, cause: str = "") -> None:
+        """Tell the user what asks for action. `cause` says it without what differs from file to file, as counts do."""
+        warning = about(self.source.path, text, cause=cause)
         if warning not in self.found.warnings[-20:]:
             self.found.warnings.append(warning)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, cause: str = "") -> None:
         """Tell the user what was done, where that asks for no action."""
-        note = f"{self.source.path}: {text}"
+        note = about(self.source.path, text, cause=cause)
         if note not in self.found.notes[-20:]:
             self.found.notes.append(note)
 
     def warn_of_surplus(self, stated: int) -> None:
-        self.warn(f"what follows the {stated:,} samples that the header states is not read")
+        self.warn(
+            f"what follows the {stated:,} samples that the header states is not read",
+            "what follows the samples that the header states is not read",
+        )
 
     def warn_of_other_count(self, stated: int | None, held: int) -> None:
         if stated not in (None, held):
-            self.warn(f"the header states {stated:,} samples, but the file holds {held:,}")
+            self.warn(
+                f"the header states {stated:,} samples, but the file holds {held:,}",
+                "the header states another number of samples than the file holds",
+            )
 
     def warn_of_unread_start(self, written: str) -> None:
         if written:
-            self.warn(f"the start is not used, since {excerpt(written)} is not a date and time")
+            self.warn(
+                f"the start is not used, since {excerpt(written)} is not a date and time",
+                "the start is not used, since it is not a date and time",
+            )
 
     def add(self, *segments: tuple[Piece, Samples]) -> None:
         """Add decoded pieces as one block. Those that are not joinable can join only the others of this call."""
@@ -113,7 +125,10 @@ class Scan:
         text = decode(self.source.read())
         whole = without_cut_number(text)
         if len(whole) < len(text):
-            self.warn(f"the file seems cut short within its last number, so {excerpt(text[len(whole) :])} is left out")
+            self.warn(
+                f"the file seems cut short within its last number, so {excerpt(text[len(whole) :])} is left out",
+                "the file seems cut short within its last number, which is left out",
+            )
         return whole
 
     def confirm_rate(self, stated: float) -> None:
@@ -121,6 +136,6 @@ class Scan:
         given = self.options.rate
         if given and abs(given / stated - 1) > 1e-4:
             raise FormatError(
-                f"the header states {brief(stated, 8)} Hz, but --rate is {brief(given, 8)}; leave --rate out, "
-                "and if the header is wrong use `set rate=`"
+                f"the header states {brief(stated, 8)} Hz, but {option('rate', brief(given, 8))} is given; "
+                f"leave that out, and if the header is wrong use {typed('set rate=')}"
             )

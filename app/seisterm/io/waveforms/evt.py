@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from seisterm.core import units
 from seisterm.core.errors import FormatError
+from seisterm.core.spelling import option
 from seisterm.core.text import counted
 from seisterm.core.time import SECOND, elapsed, from_datetime
 from seisterm.io.waveforms.declaration import Format, Scan
@@ -157,10 +158,16 @@ def _orientation(channels: Sequence[_Channel], place: int) -> tuple[float | None
 def _calibrated(piece: Piece, channel: _Channel, scan: Scan) -> Piece:
     """Return the piece with its unit and scale, as far as the header tells them."""
     if not (0 < abs(channel.full_scale) < math.inf and 0 < abs(channel.sensitivity) < math.inf):
-        scan.warn(f"{piece.id} has no calibration factor, and stays in counts")
+        scan.warn(
+            f"{piece.id} has no calibration factor, and stays in counts",
+            "channels without a calibration factor stay in counts",
+        )
         return piece
     if channel.gain > 1:
-        scan.warn(f"{piece.id} has a gain setting of {channel.gain}, which its sensitivity is taken to include")
+        scan.warn(
+            f"{piece.id} has a gain setting of {channel.gain}, which its sensitivity is taken to include",
+            "the channels' sensitivities are taken to include their gain settings",
+        )
     counts_per_unit = _FULL_SCALE / channel.full_scale * channel.sensitivity
     if channel.sensor in _VELOCITY_SENSORS:
         return replace(piece, unit=units.VELOCITY, scale=1 / counts_per_unit)
@@ -168,7 +175,9 @@ def _calibrated(piece: Piece, channel: _Channel, scan: Scan) -> Piece:
     if channel.sensor in _ACCELEROMETERS:
         return replace(piece, unit=units.ACCELERATION, scale=scale)
     if not scan.options.use_gain:
-        scan.warn(f"sensor type {channel.sensor} is not known; if it is an accelerometer, add --use-gain yes")
+        scan.warn(
+            f"sensor type {channel.sensor} is not known; if it is an accelerometer, add {option('use-gain', 'yes')}"
+        )
     return replace(piece, gain=Gain(scale, units.ACCELERATION))
 
 
@@ -188,7 +197,10 @@ def _warn_of_header(header: _Structure, held: int, scan: Scan) -> None:
     if not header.is_sound:
         scan.warn("the header fails its checksum, so its sensitivities and orientations may be wrong")
     if held < stated:
-        scan.warn(f"lost {stated - held:,} of {counted(stated, 'frame')}, missing or with a wrong checksum")
+        scan.warn(
+            f"lost {stated - held:,} of {counted(stated, 'frame')}, missing or with a wrong checksum",
+            "lost frames that are missing or have a wrong checksum",
+        )
     if zone:
         scan.warn(f"the recorder's clock has a local offset of {zone} h, which is not taken off")
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
+from seisterm.core.names import about
 from seisterm.core.text import listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.options import Remarks
@@ -23,24 +24,31 @@ def codes_for(traces: Sequence[Trace], widths: Sequence[int], format_name: str) 
     """Return each trace's four codes, and notes on changes. Traces with the same codes would be read back as one."""
     wanted = [_codes(trace.id, widths) for trace in traces]
     chosen: list[list[str]] = []
-    notes = []
+    renamed = []
     for trace, codes in zip(traces, wanted, strict=True):
         if codes in chosen:
             candidates = ([codes[0], codes[1], f"{number:02X}", codes[3]] for number in range(1, len(traces) + 1))
             codes = next(other for other in candidates if other not in wanted and other not in chosen)
         chosen.append(codes)
         if ".".join(codes) != trace.id:
-            notes.append(f"{trace.id} is written as {'.'.join(codes)}: {format_name} needs short, distinct codes")
-    return chosen, notes
+            renamed.append((trace.id, ".".join(codes)))
+    if not renamed:
+        return chosen, []
+    words = [f"{old} as {new}" if number else f"{old} is written as {new}" for number, (old, new) in enumerate(renamed)]
+    return chosen, [f"{some_of(words, 6)}: {format_name} needs short, distinct codes"]
 
 
 def report_rounded_rate(trace: Trace, stored: float, words: str, remarks: Remarks) -> None:
     """Add `words` on a rate that is stored rounded: as a warning if that moves a sample by over half an interval."""
     error = abs(stored / trace.rate - 1)
     if error * trace.longest_segment > 0.5:
-        remarks.warnings.append(f"{words}, which moves its last samples by over half an interval; .mseed3 is exact")
+        effect = "by over half an interval; .mseed3 is exact"
+        alone = f"{words}, which moves its last samples {effect}"
+        remarks.warnings.append(
+            about(trace.id, f"the rate is rounded, which moves the last samples {effect}", alone=alone)
+        )
     elif error > 1e-14:
-        remarks.notes.append(words)
+        remarks.notes.append(about(trace.id, "the rate is rounded", alone=words))
 
 
 def _annotation_words(traces: Sequence[Trace]) -> str:

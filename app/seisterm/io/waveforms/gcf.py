@@ -86,7 +86,7 @@ def _read(scan: Scan) -> None:
     scan.add(*map(_named_by_stream, sound))
     scan.found.logs += [_log(block, scan) for block in statuses]
     if lost := len(blocks) - len(whole) + len(stream) - len(sound):
-        scan.warn(f"lost {counted(lost, 'block')} that cannot be decoded")
+        scan.warn(f"lost {counted(lost, 'block')} that cannot be decoded", "lost blocks that cannot be decoded")
 
 
 FORMAT = Format(

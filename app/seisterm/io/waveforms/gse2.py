@@ -66,9 +66,9 @@ def _read(scan: Scan) -> None:
             except Exception as error:
                 problems.append(" ".join(str(error).split())[:120])
     if len(problems) == len(sections):
-        raise FormatError(f"damaged GSE2: {problems[0]}")
+        raise FormatError(f"damaged GSE2: {problems[0]}", "lost waveforms that cannot be read")
     if problems:
-        scan.warn(f"lost {counted(len(problems), 'waveform')}: {problems[0]}")
+        scan.warn(f"lost {counted(len(problems), 'waveform')}: {problems[0]}", "lost waveforms that cannot be read")
 
 
 FORMAT = Format(

@@ -22,7 +22,10 @@ def _read(scan: Scan) -> None:
     if 0 < abs(trace.stats.calib) < math.inf:
         piece = replace(piece, unit=units.ACCELERATION, scale=float(trace.stats.calib))
     else:
-        scan.warn(f"{trace.id} has no calibration factor, and stays in counts")
+        scan.warn(
+            f"{trace.id} has no calibration factor, and stays in counts",
+            "channels without a calibration factor stay in counts",
+        )
     scan.add((piece, trace.data))
 
 

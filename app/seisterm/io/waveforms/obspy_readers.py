@@ -46,4 +46,7 @@ def forward_remarks(scan: Scan, library: str = "ObsPy") -> Iterator[None]:
 
 def warn_of_other_length(trace: Any, stated: int, scan: Scan) -> None:
     if stated != len(trace.data):
-        scan.warn(f"{trace.id} states {stated:,} samples, but holds {len(trace.data):,}")
+        scan.warn(
+            f"{trace.id} states {stated:,} samples, but holds {len(trace.data):,}",
+            "the header states another number of samples than the file holds",
+        )

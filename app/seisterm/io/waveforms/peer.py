@@ -52,9 +52,7 @@ def _read(scan: Scan) -> None:
     stated = _UNIT.search(text, 0, header.start())
     unit, scale = (stated and units.recognise(stated[1])) or (None, 1.0)
     if not unit and not scan.options.unit:
-        raise OptionNeededError(
-            "unit", "this PEER file's header lacks the unit, as in 'UNITS OF G'", "add {option}", "--unit U"
-        )
+        raise OptionNeededError("unit", "this PEER file's header lacks the unit, as in 'UNITS OF G'", "add {option:U}")
     values = numbers_in(text[header.end() + 1 :], text.count("\n", 0, header.end()) + 2)
     if len(values) < count:
         raise FormatError(f"the header states {count:,} samples, but the file holds {len(values):,}")

@@ -258,9 +258,9 @@ def _read(scan: Scan) -> None:
             raise FormatError("damaged REF TEK 130: no whole data packet of a known rate can be decoded")
         raise NotDataError("this REF TEK 130 file holds only settings")
     if lost:
-        scan.warn(f"lost {counted(lost, 'packet')} that cannot be decoded")
+        scan.warn(f"lost {counted(lost, 'packet')} that cannot be decoded", "lost packets that cannot be decoded")
     if spare := scan.source.size - _PACKET_BYTES * len(whole):
-        scan.warn(f"lost {counted(spare, 'byte')} of junk or of a packet cut short")
+        scan.warn(f"lost {counted(spare, 'byte')} of junk or of a packet cut short", "lost junk, or a packet cut short")
 
 
 FORMAT = Format(

@@ -95,7 +95,7 @@ def _add_trace(block: bytes, number: int, order: str, terminator: bytes, shared:
     strings = {**shared, **_strings(block[_FIXED_BYTES:size], order, terminator)}
     scan.add((_piece(strings, number, len(samples), scan), samples))
     if len(samples) < stated:
-        scan.warn(f"trace {number} is cut short, at {len(samples):,} of {stated:,} samples")
+        scan.warn(f"trace {number} is cut short, at {len(samples):,} of {stated:,} samples", "traces are cut short")
 
 
 def _read(scan: Scan) -> None:
@@ -122,7 +122,9 @@ def _read(scan: Scan) -> None:
     if len(faults) == count:
         raise FormatError(f"damaged SEG-2: {faults[0]}")
     if faults:
-        scan.warn(f"lost {counted(len(faults), 'trace')} of {count:,}, first {faults[0]}")
+        scan.warn(
+            f"lost {counted(len(faults), 'trace')} of {count:,}, first {faults[0]}", "lost traces that cannot be read"
+        )
 
 
 FORMAT = Format(

@@ -53,7 +53,7 @@ def _read(scan: Scan) -> None:
             offset = header.end() + 2 * len(trace.data)
             factor = _factor(data, header.start())
             if header[1] == b"E":
-                scan.warn(f"the time of {trace.id} is flagged as uncertain")
+                scan.warn(f"the time of {trace.id} is flagged as uncertain", "the time is flagged as uncertain")
         scan.add((replace(piece_from_obspy(trace), scale=factor), trace.data))
 
 

@@ -87,7 +87,10 @@ def _read(scan: Scan) -> None:
         raise NotDataError(UNKNOWN_FORMAT)
     scan.add(*found)
     if kept < len(data):
-        scan.warn(f"lost {counted(len(data) - kept, 'byte')} in blocks that are damaged or cut short")
+        scan.warn(
+            f"lost {counted(len(data) - kept, 'byte')} in blocks that are damaged or cut short",
+            "lost blocks that are damaged or cut short",
+        )
 
 
 FORMAT = Format(

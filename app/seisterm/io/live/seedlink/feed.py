@@ -9,7 +9,7 @@ from pathlib import Path
 
 from seedlink_client import SeedLinkPacket
 
-from seisterm.core.time import SECOND, iso
+from seisterm.core.time import SECOND, date_and_clock
 from seisterm.io.live.feed import Feed, Sink, Status, is_whole_station
 from seisterm.io.live.origin import Address
 from seisterm.io.live.records import DamagedRecordError, Record, decode, header_alone
@@ -113,7 +113,7 @@ class SeedLinkFeed(Feed):
 
     def _pass_damage(self, what: str, sink: Sink) -> None:
         heads = sink.heads()
-        where = f" after {iso(max(heads.values()))}" if heads else ""
+        where = f" after {date_and_clock(max(heads.values()))}" if heads else ""
         if self._bookmark.note_damage():
             sink.warn(f"left out {what}{where}", "damage")
         else:
@@ -263,7 +263,7 @@ class SeedLinkFeed(Feed):
         if was_silent_before and lists_more and connection.is_within_frame:
             # A frame that overstates its length would swallow all that follows.
             self._bookmark.skip()
-            sink.warn(f"left out an oversized frame after {iso(max(heads.values()))}", "damage")
+            sink.warn(f"left out an oversized frame after {date_and_clock(max(heads.values()))}", "damage")
             return
         if was_silent_before:
             self.why_silent = "the server answers, but has nothing new"

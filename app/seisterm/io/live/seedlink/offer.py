@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import option
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.io.live.feed import Offered, Sink, is_whole_station
 from seisterm.io.live.origin import Address
@@ -88,5 +89,7 @@ class Offer:
             return len(unmatched) == len(patterns) and (bool(patterns) or not is_one_station)
         channels = sum(_USUAL_CHANNELS if is_whole_station(name) else 1 for name in names)
         if not patterns and channels > _MOST_UNASKED:
-            raise SeistermError(f"{self._address} has {self.amount} ({some_of(names, 3)}); choose some with --channels")
+            raise SeistermError(
+                f"{self._address} has {self.amount} ({some_of(names, 3)}); choose some with {option('channels')}"
+            )
         return False

@@ -133,7 +133,10 @@ def _warn_of_other_peak(component: Component, trace_id: str, scan: Scan) -> None
     # Some agencies take the peak from the mean.
     peaks = [float(np.abs(samples - level).max()) for level in (0, np.median(samples))]
     if all(abs(peak - stated) > slack for peak in peaks):
-        scan.warn(f"{trace_id} peaks at {brief(peaks[0], 6)} {component.unit}, but its header states {component.peak}")
+        scan.warn(
+            f"{trace_id} peaks at {brief(peaks[0], 6)} {component.unit}, but its header states {component.peak}",
+            "the samples peak at another value than the header states",
+        )
 
 
 def add_components(components: Iterable[Component], scan: Scan) -> None:
@@ -158,7 +161,7 @@ def add_components(components: Iterable[Component], scan: Scan) -> None:
         if component.start is None:
             scan.warn_of_unread_start(component.written_start)
         for doubt in component.doubts:
-            scan.warn(f"{trace_id} {doubt}")
+            scan.warn(f"{trace_id} {doubt}", f"a channel {doubt}")
         unit, scale = component.si_unit
         is_raw = unit == units.COUNTS
         piece = Piece(

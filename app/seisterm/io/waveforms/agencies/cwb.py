@@ -33,7 +33,7 @@ def _read(scan: Scan) -> None:
         raise FormatError(f"damaged CWB file: its times are not those of {rate:g} Hz")
     stated = round((header.number("RecordLength(sec)") or 0) * rate)
     if len(values) < stated or table.cells.remainder is not None:
-        scan.warn(f"the file is cut short, at {len(values):,} of {stated:,} samples")
+        scan.warn(f"the file is cut short, at {len(values):,} of {stated:,} samples", "the file is cut short")
     components = []
     for direction, samples in zip(directions, values.T[1:], strict=True):
         extremes = re.findall(r"\d+\.\d+", header.text(f"AmplitudeMAX. {direction}"))

@@ -8,8 +8,10 @@ from pymseed import PymseedError
 
 from seisterm.core.errors import FormatError, MetadataFileError, NotDataError
 from seisterm.core.header import Annotation, Header, Log
+from seisterm.core.names import about
+from seisterm.core.spelling import attaching_file
 from seisterm.core.text import counted
-from seisterm.core.time import SECOND, iso
+from seisterm.core.time import SECOND, date_and_clock
 from seisterm.core.trace import LOWEST_RATE, Samples
 from seisterm.io.files.source import HEAD_BYTES, Source
 from seisterm.io.files.text import is_text
@@ -31,7 +33,7 @@ def _warn_of_losses(losses: list[framing.Loss], scan: Scan) -> None:
     for cut_short, what in ((True, "a record cut short"), (False, "data that is not miniSEED")):
         if lost := [loss for loss in losses if loss.cut_short == cut_short]:
             size = counted(sum(loss.length for loss in lost), "byte")
-            scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}")
+            scan.warn(f"lost {size} of {what}, first at byte {lost[0].offset:,}", f"lost {what}")
 
 
 def _read(scan: Scan) -> None:
@@ -65,9 +67,7 @@ def _read(scan: Scan) -> None:
         volume = read_volume(source, found.warnings)
         found.blocks = [block.described(volume.oriented) for block in found.blocks]
         if volume.has_responses and not scan.options.metadata:
-            found.notes.append(
-                f"{source.path} is full SEED and holds its own responses: attach them with --metadata or `metadata`"
-            )
+            scan.note(f"it is full SEED and holds its own responses; attach them with {attaching_file()}")
 
 
 def _overlapping(table: RecordTable, ids: set[str], start: int, end: int) -> NDArray[np.bool_]:
@@ -133,12 +133,13 @@ def _salvage(source: Source, run: framing.Run, found: Findings) -> dict[str, Non
         found.blocks.append(Block.holding(source.path, decoded))
     if unreadable:
         lost = counted(len(unreadable), "record")
-        found.warnings.append(f"{source.path}: lost {lost} that cannot be decoded, first at byte {unreadable[0]:,}")
+        words = f"lost {lost} that cannot be decoded, first at byte {unreadable[0]:,}"
+        found.warnings.append(about(source.path, words, cause="lost records that cannot be decoded"))
     if suspect:
-        found.warnings.append(
-            f"{source.path}: Steim's check failed in {counted(len(suspect), 'record')}, first at {iso(suspect[0])}; "
-            "where no sound copy is at hand, the samples are kept but may be wrong"
-        )
+        kept = "where no sound copy is at hand, the samples are kept but may be wrong"
+        where = f"in {counted(len(suspect), 'record')}, first at {date_and_clock(suspect[0])}"
+        words = f"Steim's check failed {where}; {kept}"
+        found.warnings.append(about(source.path, words, cause=f"Steim's check failed; {kept}"))
     return spoiled
 
 

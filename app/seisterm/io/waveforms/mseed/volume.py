@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from seisterm.core.errors import FormatError
+from seisterm.core.names import about
 from seisterm.core.time import EARLIEST, LATEST, day_of_year
 from seisterm.io.files.source import HEAD_BYTES, Source
 from seisterm.io.waveforms.pieces import Piece
@@ -110,7 +111,7 @@ def read_volume(source: Source, warnings: list[str]) -> Volume:
                     channels.append(_channel(station, text.decode("latin-1")))
                 has_responses |= kind in _RESPONSE_BLOCKETTES
     except (FormatError, ValueError, IndexError):
-        warnings.append(f"{source.path}: its SEED headers are damaged, so the orientation is by the channel codes")
+        warnings.append(about(source.path, "its SEED headers are damaged, so the orientation is by the channel codes"))
     return Volume(channels, has_responses)
 
 

@@ -10,6 +10,7 @@ from pymseed import DataEncoding, MS3Record, PymseedError
 
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import RecordState
+from seisterm.core.names import about
 from seisterm.core.text import exact, listed
 from seisterm.core.trace import Samples, Trace
 from seisterm.core.true_times import even_segments
@@ -94,9 +95,18 @@ def write(file: BinaryIO, traces: Sequence[Trace], version: int) -> Remarks:
             reason = re.sub(r"\s+", " ", str(error))
             raise SeistermError(f"{trace.id} cannot be written as {name}: {reason}") from None
         if abs(stored_rate / trace.rate - 1) > 1e-14:  # No sample moves, since each record has its own time.
-            notes.append(f"{name} holds {trace.id}'s rate as {exact(stored_rate)} Hz")
+            held = f"rate as {exact(stored_rate)} Hz"
+            notes.append(
+                about(
+                    trace.id,
+                    f"{name} holds the {held}",
+                    cause=f"{name} rounds the rate",
+                    alone=f"{name} holds {trace.id}'s {held}",
+                )
+            )
         if version == 2 and (trace.starts % 1000).any():
-            notes.append(f"{name} rounds {trace.id}'s times to the microsecond; .mseed3 holds them exactly")
+            rounded = "times to the microsecond; .mseed3 holds them exactly"
+            notes.append(about(trace.id, f"{name} rounds the {rounded}", alone=f"{name} rounds {trace.id}'s {rounded}"))
         notes += _lost_annotations(trace, version)
     kept = ("date", "annotations", "unit", "orientation", "place") if version == 3 else ("date", "annotations")
     notes += loss_notes(traces, name, kept)

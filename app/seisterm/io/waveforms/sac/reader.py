@@ -10,6 +10,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import FormatError
 from seisterm.core.header import Header, Marker
+from seisterm.core.spelling import option
 from seisterm.core.time import day_of_year, full_year
 from seisterm.core.trace import Samples
 from seisterm.io.files.fortran import numbers_in
@@ -167,7 +168,8 @@ def _unit(header: Mapping[str, Value], scan: Scan) -> tuple[str | None, float]:
     if scan.options.unit or kind not in fields.MOTIONS:
         return None, 1.0
     name, in_metres = fields.MOTIONS[kind]
-    both = f"--unit n{in_metres}, as SAC defines it, or --unit {in_metres}, as many programs write it"
+    as_defined = option("unit", f"n{in_metres}")
+    both = f"{as_defined}, as SAC defines it, or {option('unit', in_metres)}, as many programs write it"
     scan.warn(f"the unit of {name} is not certain; choose {both}")
     return units.UNKNOWN, 1.0
 

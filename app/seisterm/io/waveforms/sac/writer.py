@@ -9,6 +9,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
 from seisterm.core.header import Header, Marker
+from seisterm.core.names import about
 from seisterm.core.text import brief, exact, listed, some_of
 from seisterm.core.time import SECOND, to_datetime
 from seisterm.core.trace import Samples, Trace
@@ -46,7 +47,8 @@ def _fields_still_true(trace: Trace, notes: list[str]) -> dict[str, Value]:
     if lost := [name for name in header.notable_sac_fields if name in untrue]:
         notes.append(f"After these steps, SAC's {listed(lost, 'and')} would be untrue, and so left out")
     if header.disputed:
-        notes.append(f"{trace.id}'s files differ in {some_of(header.disputed, 6)}, which is left out")
+        differ = f"files differ in {some_of(header.disputed, 6)}, which is left out"
+        notes.append(about(trace.id, f"the {differ}", alone=f"{trace.id}'s {differ}"))
     return {name: value for name, value in header.sac.items() if name not in untrue}
 
 
@@ -57,10 +59,12 @@ def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) 
         rounding = _rounding_error(trace.start, own)
         if rounding * trace.rate <= SECOND / 100:
             if rounding > _NOTICEABLE:
-                notes.append(f"SAC rounds {trace.id}'s start by {brief(rounding / 1000, 2)} µs")
+                alone = f"SAC rounds {trace.id}'s start by {brief(rounding / 1000, 2)} µs"
+                notes.append(about(trace.id, "SAC rounds the start", alone=alone))
             header.setdefault("iztype", fields.UNKNOWN)
             return own
-        notes.append(f"SAC's reference time moves to {trace.id}'s start, which it could not give precisely")
+        moves = "SAC's reference time moves to {} start, which it could not give precisely"
+        notes.append(about(trace.id, moves.format("the"), alone=moves.format(f"{trace.id}'s")))
     header["iztype"] = fields.FROM_BEGIN
     return trace.start // _MILLISECOND * _MILLISECOND
 
@@ -68,7 +72,8 @@ def _choose_reference(trace: Trace, header: dict[str, Value], notes: list[str]) 
 def _report_lost_picks(trace: Trace, markers: Sequence[Marker], header: Mapping[str, Value], remarks: Remarks) -> None:
     written = [marker.pick for marker in markers]
     if lost := [pick.name for pick in trace.catalogue if pick not in written]:
-        remarks.warnings.append(f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`")
+        alone = f"SAC does not hold these picks of {trace.id}: {some_of(lost, 6)}; use `picks out=`"
+        remarks.warnings.append(about(trace.id, "SAC does not hold all the picks; use `picks out=`", alone=alone))
     read_back = markers_of({marker.field: marker.pick.time for marker in markers}, header)
     pairs = list(zip(written, (marker.pick for marker in read_back), strict=True))
     losses = {
@@ -171,7 +176,8 @@ def write(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     header |= _derived_fields(trace, samples, reference)
     header |= {name: code for name, code in zip(fields.CODES, codes, strict=True) if code}
     if not np.array_equal(samples, trace.samples):
-        notes.append(f"SAC rounds {trace.id} to 32-bit precision, about 7 digits; .mseed keeps every digit")
+        rounded = "to 32-bit precision, about 7 digits; .mseed keeps every digit"
+        notes.append(about(trace.id, f"SAC rounds the samples {rounded}", alone=f"SAC rounds {trace.id} {rounded}"))
     stored = fields.rate_of(np.float32(1 / trace.rate).item())
     report_rounded_rate(trace, stored, f"SAC holds {trace.id}'s rate as {exact(stored)} Hz", remarks)
     _write_arrays(file, header, samples)

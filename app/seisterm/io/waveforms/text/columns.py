@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, OptionNeededError
+from seisterm.core.spelling import option
 from seisterm.core.trace import Floats
 from seisterm.io.files.text import numbered_lines
 from seisterm.io.waveforms.declaration import Certainty, Format, Scan
@@ -90,13 +91,15 @@ def _is_wrapped(table: Table, stated: Stated, scan: Scan) -> bool:
     most_channels = 4 if table.has_fixed_fields else 8
     is_unlike_a_scan = has_remainder or (width > most_channels and _steps_evenly(values))
     if is_beyond_chance and roughness < _SURELY_WRAPPED and not has_titles and is_unlike_a_scan:
-        scan.note(f"the {width} columns are read as one series, line after line; --wrapped no keeps them apart")
+        scan.note(
+            f"the {width} columns are read as one series, line after line; {option('wrapped', 'no')} keeps them apart"
+        )
         return True
     is_featureless = roughness < 1.5 and not has_titles and _are_alike(values)
     if (is_beyond_chance and roughness < _PERHAPS_WRAPPED) or (is_featureless and has_remainder):
-        raise OptionNeededError("wrapped", both, "choose with {option} yes or {option} no", literal="yes")
+        raise OptionNeededError("wrapped", both, "choose with {option:yes} or {option:no}", literal="yes")
     if is_featureless and width > 3:
-        scan.warn(f"{both}; they are read as {width}, and --wrapped yes joins them")
+        scan.warn(f"{both}; they are read as {width}, and {option('wrapped', 'yes')} joins them")
     return False
 
 
@@ -177,7 +180,7 @@ def _is_one_series(table: Table, stated: Stated, scan: Scan) -> bool:
     options = scan.options
     if table.cells.stamps is not None or options.time_column or options.time_unit:
         if options.wrapped:
-            raise FormatError("rows with times cannot be one wrapped series; leave --wrapped out")
+            raise FormatError(f"rows with times cannot be one wrapped series; leave {option('wrapped')} out")
         return False
     if options.wrapped is not None:
         return options.wrapped

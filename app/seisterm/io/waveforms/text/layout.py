@@ -92,7 +92,7 @@ def may_be_row(line: str) -> bool:
 
 def _ambiguous_comma(sample: str, first: str, second: str) -> OptionNeededError:
     return OptionNeededError(
-        "decimal", f"{excerpt(sample)} can be {first} or {second}", "choose with {option} comma or {option} point"
+        "decimal", f"{excerpt(sample)} can be {first} or {second}", "choose with {option:comma} or {option:point}"
     )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError
+from seisterm.core.spelling import typed
 from seisterm.core.text import excerpt
 from seisterm.core.time import calendar_time, from_seconds
 from seisterm.core.trace import Floats
@@ -68,7 +69,7 @@ def _stated_rate(header: _Header, column: int, scan: Scan) -> float | None:
     if not interval or interval < 0:
         return None
     if interval < 1e-3 and "e" not in written.lower() and len(written) <= 8:
-        scan.warn(f"the interval of {written} s may be rounded; `set rate=` corrects the rate")
+        scan.warn(f"the interval of {written} s may be rounded; {typed('set rate=')} corrects the rate")
     return rate_of_written_interval(written, interval)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.errors import FormatError
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, excerpt
-from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, iso
+from seisterm.core.time import DAY, HOUR, MINUTE, SECOND, date_and_clock
 from seisterm.core.trace import Floats, Integers
 from seisterm.io.waveforms.declaration import Scan
 from seisterm.io.waveforms.text.dates import stated_zone
@@ -82,7 +83,8 @@ def _counted_rows(column: Column, place: int, may_have_any_name: bool, scan: Sca
     numbers = np.arange(len(column.values))
     if len(numbers) < 3 or not np.array_equal(column.values, column.values[0] + numbers):
         return None
-    scan.note(f"column {excerpt(column.title.name)} counts the rows, and is skipped; --time-column no keeps it")
+    keeping = option("time-column", "no")
+    scan.note(f"column {excerpt(column.title.name)} counts the rows, and is skipped; {keeping} keeps it")
     return numbers
 
 
@@ -211,7 +213,10 @@ def groups_by_time(table: Table, stated: Stated, scan: Scan) -> list[Group]:
         elif groups[-1].columns and place + 1 < len(columns):
             groups.append(Group(times_in(column.title, without_empty_end(column.values), rate, scan), []))
         else:
-            scan.note(f"column {excerpt(column.title.name)} repeats the time, and is skipped")
+            scan.note(
+                f"column {excerpt(column.title.name)} repeats the time, and is skipped",
+                "columns that repeat the time are skipped",
+            )
     return groups
 
 
@@ -231,7 +236,8 @@ def _first_stamp(first: int, stated: Stated, scan: Scan) -> int | None:
     if abs(by_rows - stated.start) < SECOND:
         return by_rows
     used = "the row's" if is_dated else "the header's"
-    scan.warn(f"the header's start, {iso(stated.start)}, differs from the first row's time; {used} is used")
+    differs = f"differs from the first row's time; {used} is used"
+    scan.warn(f"the header's start, {date_and_clock(stated.start)}, {differs}", f"the header's start {differs}")
     return first if is_dated else stated.start
 
 
@@ -250,7 +256,11 @@ def _first_number(first: int, stated: Stated, scan: Scan) -> int | None:
         return start if stated.trigger is None else stated.trigger + first
     if first <= _LATEST_FIRST_ROW:
         return start + first
-    scan.warn(f"the times begin at {brief(first / SECOND)} s, which is taken to be the header's start, {iso(start)}")
+    taken = "which is taken to be the header's start"
+    scan.warn(
+        f"the times begin at {brief(first / SECOND)} s, {taken}, {date_and_clock(start)}",
+        f"the times begin well after 0 s, {taken}",
+    )
     return start
 
 

@@ -11,6 +11,7 @@ from seisterm.core import units
 from seisterm.core.clock import TOLERANCE, Ties
 from seisterm.core.errors import FormatError, OptionNeededError
 from seisterm.core.header import Legend
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, excerpt
 from seisterm.core.time import elapsed
 from seisterm.core.trace import Integers, Samples
@@ -42,7 +43,7 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     rate = stated_rate or scan.options.rate
     if times is None or rows < 2:
         if not rate:
-            raise OptionNeededError("rate", "the file does not give its sampling rate", "add {option}", "--rate HZ")
+            raise OptionNeededError("rate", "the file does not give its sampling rate", "add {option:HZ}")
         if stated_rate:
             scan.confirm_rate(stated_rate)
         # One that agrees with the header's may be less rounded.
@@ -50,17 +51,22 @@ def _timing(times: Integers | None, rows: int, stated_rate: float | None, scan: 
     timing = even_timing(times, rate)
     if stated_rate and abs(timing.rate / stated_rate - 1) > 1e-3:
         scan.warn(
-            f"the header states {brief(stated_rate, 6)} Hz, but the times give {brief(timing.rate, 6)}, which is used"
+            f"the header states {brief(stated_rate, 6)} Hz, but the times give {brief(timing.rate, 6)}, which is used",
+            "the header states another rate than the times give, which is used",
         )
     elif stated_rate:
         scan.confirm_rate(stated_rate)
     if timing.drifts:
         scan.warn(
             f"the times drift by up to {brief(timing.jitter / timing.rate, 2)} s from an even "
-            f"{brief(timing.rate, 5)} Hz; samples keep those times"
+            f"{brief(timing.rate, 5)} Hz; samples keep those times",
+            "the times drift from an even rate; samples keep those times",
         )
     elif timing.jitter > 0.1:
-        scan.note(f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz")
+        scan.note(
+            f"the times stray up to {timing.jitter:.0%} of a sample from an even {brief(timing.rate)} Hz",
+            "the times stray a little from an even rate",
+        )
     return timing
 
 
@@ -79,7 +85,8 @@ def _stated_units(titles: Sequence[Title], stated: Stated, scan: Scan) -> list[s
     if len(listed) == 2 and (sum(are_other) == 1 or listed[1] == units.UNKNOWN or _is_of_sound(listed[1])):
         return [listed[is_other] for is_other in are_other]
     if not scan.options.unit:
-        scan.warn(f"the header lists {len(listed)} units for {len(titles)} columns, so none is used; --unit gives one")
+        problem = f"the header lists {len(listed)} units for {len(titles)} columns, so none is used"
+        scan.warn(f"{problem}; {option('unit')} gives one")
     return [""] * len(titles)
 
 
@@ -95,12 +102,14 @@ def noted_unit(subject: str, label: str, scan: Scan) -> Unit | None:
     unit = column_unit(label)
     if unit and unit.name != units.UNKNOWN:
         if unit.scale != 1:
-            scan.note(f"{subject} is converted from {label} to {unit.name}")
+            scan.note(f"{subject} is converted from {label} to {unit.name}", f"converted from {label} to {unit.name}")
         return unit
     if scan.options.unit:
         return None
     if not unit:
-        scan.note(f"{subject} is in {excerpt(label)}, which is not a known unit")
+        scan.note(
+            f"{subject} is in {excerpt(label)}, which is not a known unit", f"{excerpt(label)} is not a known unit"
+        )
     return Unit(units.UNKNOWN, 1.0)
 
 

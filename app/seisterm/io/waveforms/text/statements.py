@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE
@@ -128,7 +129,8 @@ def _unit(lines: Sequence[str], scan: Scan) -> str:
     if len(known) == 1:
         return next(iter(known.values()))
     if of_samples and not scan.options.unit:
-        scan.warn(f"the header's unit, {listed(map(excerpt, of_samples[:2]))}, is not used; --unit gives one")
+        stated = listed(map(excerpt, of_samples[:2]))
+        scan.warn(f"the header's unit, {stated}, is not used; {option('unit')} gives one")
     return ""
 
 

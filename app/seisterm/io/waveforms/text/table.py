@@ -153,7 +153,10 @@ def _without_closing_lines(text: str, scan: Scan) -> str:
     closing = [line.strip() for line in text[end:].split("\n") if not is_blank(line) and not is_comment(line)]
     if not 0 < len(closing) <= _MOST_CLOSING_LINES:
         return text
-    scan.note(f"skipped {counted(len(closing), 'line')} below the last row, from {excerpt(closing[0])}")
+    scan.note(
+        f"skipped {counted(len(closing), 'line')} below the last row, from {excerpt(closing[0])}",
+        "skipped the lines below the last row",
+    )
     return text[:end]
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, OptionNeededError
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.time import SECOND, leap_between
 from seisterm.core.trace import Floats, Integers
@@ -67,7 +68,9 @@ def even_timing(times: Integers, stated_rate: float | None) -> Timing:
     departure = float(np.abs(times - times[firsts] - (np.arange(len(times)) - firsts) * interval).max())
     longest = int(np.diff(offsets).max())
     if departure > max(0.5, _MOST_DRIFT * longest) * interval or breaks.sum() > max(3, len(steps) / 5):
-        advice = "resample the data" if stated_rate else "resample the data, or give --rate if they were only rounded"
+        advice = "resample the data"
+        if not stated_rate:
+            advice += f", or give {option('rate')} if they were only rounded"
         raise FormatError(
             f"the times are uneven, in steps from {brief(steps.min() / SECOND)} to {brief(steps.max() / SECOND)} s; "
             + advice
@@ -100,12 +103,14 @@ def _stated_unit(title: Title, options: ReadOptions) -> str | None:
     written = written_time_unit(title.name, title.unit)
     unit = parse_time_unit(written)
     if unit and options.time_unit not in (None, unit):
-        raise FormatError(f"the time is in {written}, but --time-unit is {options.time_unit}; leave --time-unit out")
+        raise FormatError(
+            f"the time is in {written}, but {option('time-unit', options.time_unit)} is given; leave that out"
+        )
     if written and not unit and not options.time_unit:
         raise OptionNeededError(
             "time-unit",
             f"the time's unit {excerpt(written)} is not known",
-            f"choose {{option}} {listed(TIME_UNIT_SIZES)}",
+            f"choose {listed(TIME_UNIT_SIZES)} with {{option}}",
         )
     return unit or options.time_unit
 
@@ -129,7 +134,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
         return unit
     for unit in ("ms", "us", "ns"):
         if _RECENT[0] < column[0] * TIME_UNIT_SIZES[unit] < _RECENT[1]:
-            scan.note(f"the time has no unit, and is read as {unit} since 1970; --time-unit chooses another")
+            scan.note(f"the time has no unit, and is read as {unit} since 1970; {option('time-unit')} chooses another")
             return unit
     if abs(column[0]) * SECOND > _LARGEST_TIME:
         raise OptionNeededError("time-unit", "the time has no unit, and is too large for seconds", "add {option}")
@@ -139,7 +144,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
         raise OptionNeededError(
             "time-unit",
             f"the time has no unit and steps by {brief(step)}: it can be {', or '.join(readings)}",
-            f"choose with {{option}} {' or '.join(units)}",
+            f"choose with {{option:{units[0]}}} or {' or '.join(units[1:])}",
             literal="s",
         )
     return "s"
@@ -150,7 +155,7 @@ def _refuse_spreadsheet_days(column: Floats, options: ReadOptions) -> None:
         raise OptionNeededError(
             "time-column",
             "the first column can be seconds, or a spreadsheet's days",
-            "for seconds choose {option} yes, and for days export it formatted as date and time",
+            "for seconds choose {option:yes}, and for days export it formatted as date and time",
         )
 
 
@@ -189,5 +194,5 @@ def is_first_column_time(title: Title, column: Floats, rate: float | None, optio
     raise OptionNeededError(
         "time-column",
         f"the first column rises evenly: it can be the time, at {brief(as_time)} Hz, or a trace",
-        "choose with {option} yes or {option} no",
+        "choose with {option:yes} or {option:no}",
     )

@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.spelling import option
 from seisterm.core.text import exact
 from seisterm.core.time import SECOND, to_seconds
 from seisterm.core.trace import Integers, Trace
@@ -95,7 +96,7 @@ def write_columns(file: BinaryIO, traces: Sequence[Trace]) -> Remarks:
     for low in tracked(range(0, len(grid), _ROWS_AT_ONCE)):
         cells = zip(*(_cells(trace, grid[low : low + _ROWS_AT_ONCE], "NaN") for trace in traces), strict=True)
         file.write(("\n".join(map(" ".join, cells)) + "\n").encode())
-    notes = [f"Bare columns hold no names or times; open them with --rate {exact(rate)}"]
+    notes = [f"Bare columns hold no names or times; open them with {option('rate', exact(rate))}"]
     if len(grid) > min(len(trace.samples) for trace in traces):
         notes.append("Missing samples are written as NaN")
     if np.abs(positions - rows).max() > 0.02:

@@ -108,7 +108,10 @@ def _unit(name: str, fields: Fields, system: Fields | None, scan: Scan) -> Unit 
     general = _unit_by_system(fields, system)
     if not label:
         if general and general.scale != 1:
-            scan.note(f"{excerpt(name)} is converted from the units of dataset 164 to {general.name}")
+            scan.note(
+                f"{excerpt(name)} is converted from the units of dataset 164 to {general.name}",
+                f"converted from the units of dataset 164 to {general.name}",
+            )
         return general
     own = noted_unit(excerpt(name), label, scan)
     if own and general and own.name == general.name and not math.isclose(own.scale, general.scale, rel_tol=1e-4):
