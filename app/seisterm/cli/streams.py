@@ -28,13 +28,19 @@ def stand_in_for_closed() -> None:
     sys.stderr = sys.stderr or io.StringIO()
 
 
+def _status(stream: TextIO) -> os.stat_result | None:
+    try:
+        return os.fstat(stream.fileno())
+    except (OSError, ValueError):
+        return None
+
+
 def is_output_a_file_apart() -> bool:
     """Return whether standard output goes to a file that standard error does not go to."""
-    try:
-        output, errors = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
-    except (OSError, ValueError):
+    output, errors = _status(sys.stdout), _status(sys.stderr)
+    if not (output and stat.S_ISREG(output.st_mode)):
         return False
-    return stat.S_ISREG(output.st_mode) and not os.path.samestat(output, errors)
+    return not (errors and os.path.samestat(output, errors))
 
 
 def set_encoding(utf8: bool) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from seisterm.core.header import Log
 from seisterm.core.text import letter
-from seisterm.core.time import iso
+from seisterm.core.time import iso, time_words
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
 from seisterm.render.sources import source_of
@@ -55,7 +55,13 @@ def of_live(channel: "Channel") -> list[dict[str, Any]]:
     return [dict(zip(_COLUMNS, (*values, tally.least, tally.greatest), strict=True))]
 
 
-def overview(channels: Sequence[Mapping[str, Any]]) -> Table:
+def overview(channels: Sequence[Mapping[str, Any]], traces: Sequence[Trace] = ()) -> Table:
+    """Return the channels as a table. Those whose `traces` have no date start at a number of seconds."""
+    channels = list(channels)
+    origin = min((trace.start for trace in traces if not trace.dated), default=0)
+    for row, trace in enumerate(traces):
+        if not trace.dated:
+            channels[row] = {**channels[row], "start": time_words(trace.start, (trace.start, trace.end), origin)}
     columns = list(dict.fromkeys(key for channel in channels for key in channel)) or _COLUMNS
     rows = [(letter(row), *map(channel.get, columns)) for row, channel in enumerate(channels)]
     return Table("Traces", ("", *(key.removesuffix("_number") for key in columns)), rows)

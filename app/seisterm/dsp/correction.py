@@ -167,10 +167,10 @@ class Correction(NamedTuple):
         if response:
             if len(response.polynomial) > 2:
                 advice = f"use {typed('correct')} first, or add {option('corrected', 'no')}"
-            raise SeistermError(f"{name}'s response is not linear; {advice}")
+                raise SeistermError(f"{name}'s response is not linear; {advice}")
             if (behind := response.corrected_unit(trace.unit)) is None:
                 advice = f"add {option('corrected', 'no')}"
-            raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; {advice}")
+                raise SeistermError(f"{name} is now in {trace.unit}, which its response does not fit; {advice}")
             native = behind
         if unit not in (None, native) and not (is_motion(native) and is_motion(unit or "")):
             if response:

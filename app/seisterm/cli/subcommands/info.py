@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from seisterm.cli import summary
@@ -10,6 +11,7 @@ from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.scripts import as_document
 from seisterm.cli.summary import log_rows
 from seisterm.core.names import merged
+from seisterm.core.trace import Trace
 from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.reading import as_recording
 from seisterm.session import archives, engine
@@ -29,7 +31,8 @@ def main(arguments: Namespace) -> None:
     printer = Printer(arguments)
     if index := archives.index_if_too_large(arguments.files, options):
         recording = as_recording(Archive(arguments.files, index, options, math.inf))
-        channels = list(map(summary.from_headers, recording.traces))
+        traces: Sequence[Trace] = recording.traces
+        channels = list(map(summary.from_headers, traces))
         notes = [*recording.notes, "There is too much to decode at once, so min and max are left out"]
         messages = messages_of(recording.warnings, notes)
         document: dict[str, Any] = {
@@ -39,6 +42,7 @@ def main(arguments: Namespace) -> None:
         }
     else:
         outcome = begin(arguments.files, options)
+        traces = outcome.state.workspace.traces
         document = as_document(outcome)
         del document["reports"]
         channels, messages = document["traces"], outcome.messages
@@ -47,5 +51,5 @@ def main(arguments: Namespace) -> None:
     if arguments.json:
         print_json(document)
     else:
-        printer.report(summary.overview(channels))
+        printer.report(summary.overview(channels, traces))
         print_messages(messages)

@@ -1,7 +1,7 @@
 """Gives the verdict on each channel of a station, as a table and as JSON."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -48,6 +48,8 @@ class HealthReport(Report):
         if present:
             words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in present)
             object.__setattr__(self, "verdict", Verdict(words, present[0]))
+        if self.basis and self.channels and not any(channel.coverage.dated for channel in self.channels):
+            object.__setattr__(self, "basis", replace(self.basis, origin=self._extent[0]))
 
     @cached_property
     def _extent(self) -> Interval:

@@ -81,4 +81,8 @@ def loss_notes(traces: Sequence[Trace], format_name: str, kept: Collection[str] 
         "sac": _sac_words(traces),
     }
     lost = [words for what, words in present.items() if words and what not in kept]
-    return [f"{format_name} does not hold {listed(lost)}"] if lost else []
+    if not lost:
+        return []
+    words = f"{format_name} does not hold {listed(lost)}"
+    kinds = ["miniSEED's quality marks" if each == present["annotations"] else each for each in lost]
+    return [about(traces[0].id, words, cause=f"{format_name} does not hold {listed(kinds)}", alone=words)]

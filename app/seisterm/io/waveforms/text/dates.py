@@ -99,7 +99,7 @@ def _midnight(date: str, order: str) -> int | None:
 def order_needed(date: str) -> OptionNeededError:
     """Return the error that asks whether that date has its day or its month first."""
     problem = f"the date {excerpt(date)} can be day first or month first"
-    return OptionNeededError("date-order", problem, "choose with {option:dmy} or mdy", literal="dmy")
+    return OptionNeededError("date-order", problem, "choose with {option:dmy} or {option:mdy}", literal="dmy")
 
 
 def _date_order(dates: Sequence[str], chosen: str | None) -> str:
@@ -206,7 +206,7 @@ class _Stamps:
         passes_midnight = ((hours[:-1] == 23) & (hours[1:] == 0)).any()
         if not time_unit and not passes_midnight:
             problem = "the times can be hours and minutes, or minutes and seconds"
-            raise OptionNeededError("time-unit", problem, "choose with {option:min} or s", literal="min")
+            raise OptionNeededError("time-unit", problem, "choose with {option:min} or {option:s}", literal="min")
         return False
 
     def midnights(self, chosen_order: str | None) -> Integers:

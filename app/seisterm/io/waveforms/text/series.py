@@ -102,7 +102,10 @@ def noted_unit(subject: str, label: str, scan: Scan) -> Unit | None:
     unit = column_unit(label)
     if unit and unit.name != units.UNKNOWN:
         if unit.scale != 1:
-            scan.note(f"{subject} is converted from {label} to {unit.name}", f"converted from {label} to {unit.name}")
+            scan.note(
+                f"{subject} is converted from {label} to {unit.name}",
+                f"samples in {label} are converted to {unit.name}",
+            )
         return unit
     if scan.options.unit:
         return None

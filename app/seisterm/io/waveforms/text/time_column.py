@@ -144,7 +144,7 @@ def _likely_unit(column: Floats, rate: float | None, scan: Scan) -> str:
         raise OptionNeededError(
             "time-unit",
             f"the time has no unit and steps by {brief(step)}: it can be {', or '.join(readings)}",
-            f"choose with {{option:{units[0]}}} or {' or '.join(units[1:])}",
+            "choose with " + " or ".join(f"{{option:{unit}}}" for unit in units),
             literal="s",
         )
     return "s"
