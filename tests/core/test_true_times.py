@@ -188,7 +188,7 @@ def test_the_time_from_which_a_response_is_missing():
     bare = channel("HHZ", start=when)
     bare.response = None
     write_xml(channel("HHZ", end=when), bare)
-    with pytest.raises(SeistermError, match=f"no response from {utc(30)}"):
+    with pytest.raises(SeistermError, match="no response from 12:00:30;"):
         run("metadata station.xml; excise 10 20; correct gain", trace(1000 * noise(6000)))
 
 

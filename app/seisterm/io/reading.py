@@ -215,7 +215,9 @@ def _unapplied_gains(pieces: Sequence[Piece], options: ReadOptions) -> list[str]
     gains = _gains(pieces)
     if not gains or options.use_gain or options.unit:
         return []
-    factors = {f"{brief(gain.factor, 6)} {gain.unit}" for gain in gains.values()}
-    stated = factors.pop() if len(factors) == 1 else "a gain"
+    factors = sorted(gain.factor for gain in gains.values())
+    ends = dict.fromkeys(brief(factor, 6) for factor in (factors[0], factors[-1]))
+    unit, *other_units = {gain.unit for gain in gains.values()}
+    stated = "a gain" if other_units else f"{' to '.join(ends)} {unit}"
     names = short_ids(list(gains), 3)
     return [f"The header gives {stated} per count for {names}; {option('use-gain', 'yes')} applies that"]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from seisterm.core.errors import ParameterError
 from seisterm.core.events import look_like_events
 from seisterm.core.names import short_ids
-from seisterm.core.spelling import option, typed
+from seisterm.core.spelling import APP, current, option, speaking, typed
 from seisterm.core.text import counted, some_of
 from seisterm.core.trace import Trace
 from seisterm.io.files.stamps import Stamp
@@ -29,7 +29,8 @@ class Added(NamedTuple):
 def add_files(
     workspace: Workspace, paths: Sequence[Path], options: ReadOptions, purpose: Purpose = Purpose.SCRIPT
 ) -> Added:
-    recording = read_any_size(paths, options, purpose)
+    with speaking(APP if purpose is Purpose.APP else current()):
+        recording = read_any_size(paths, options, purpose)
     added = workspace.appending(replace(trace, original=trace) for trace in recording.traces)
     messages = messages_of(recording.warnings, recording.notes)
     if recording.logs:

@@ -213,12 +213,12 @@ class TestEpochs:
         for event in (1, 2):
             azimuth = report(f"metadata station.xml; event {event}; particle A B", *self.turned()).summary["azimuth"]
             assert abs((azimuth + 90) % 180 - 90) < 0.01
-        with pytest.raises(SeistermError, match="was turned at 2024-03-01T"):
+        with pytest.raises(SeistermError, match="was turned at 14:00:00"):
             run("metadata station.xml; particle A B", *self.turned())
 
     @pytest.mark.parametrize("line", ["fit-poles A B", "compare A B"])
     def test_a_calibration_that_needs_the_response_names_the_change(self, line):
-        with pytest.raises(SeistermError, match="response changes at 2024-03-01T13:00"):
+        with pytest.raises(SeistermError, match="response changes at 13:00:00"):
             run(f"metadata station.xml; {line}", *self.turned())
 
     def test_they_survive_a_pickle_and_obspy(self):

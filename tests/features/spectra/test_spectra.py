@@ -192,7 +192,7 @@ def test_figures(script, name, start):
         ("psd 1024 on=A to=5", "lower length=, or widen the window"),
         ("hv", "open the missing one"),
         ("response-spectrum", "needs acceleration"),
-        ("correct velocity", "attach its response"),
+        ("correct velocity", "no response to remove .* attach one"),
         ("sensor period=1 damping=0.7 gain=100", "add microvolts="),
         ("figure a.jpg", "use .png"),
     ],

@@ -48,7 +48,7 @@ class TestStepBack:
     def test_the_later_trace_is_named_after_the_step(self):
         document = cli("info", ways.written(ways.setback()), "--json").json
         assert [each.get("version") for each in document["traces"]] == [None, "after a step of −10 s"]
-        assert "steps back by 10 s to 2024-03-01T12:00:50" in document["warnings"][0]
+        assert "steps back by 10 s to 12:00:50" in document["warnings"][0]
         assert "after a step of −10 s" in User("card").screen
 
     def test_live_sums_up_both(self):
@@ -78,7 +78,7 @@ class TestDrift:
 
     def test_it_is_a_note(self):
         recording = opened(ways.written(ways.drifting()))
-        assert (recording.warnings, "drift by up to 0.3596 s" in notes(recording)) == ([], True)
+        assert (recording.warnings, "drift by up to 0.36 s" in notes(recording)) == ([], True)
 
     def test_times_that_wander_and_come_back_are_followed(self):
         starts = START + np.arange(900) * 4 * SECOND + np.rint(50e6 * np.sin(np.arange(900) * np.pi / 899)).astype(int)

@@ -169,7 +169,7 @@ class TestEpochs:
     def test_samples_without_an_epoch_are_refused(self):
         change = "2024-03-01T12:00:10"
         write_xml(channel(end=change), channel(start="2024-03-01T12:00:15", gains=(2, GAIN), stated=2 * GAIN))
-        with pytest.raises(SeistermError, match="ends within it, at 2024-03-01T12:00:10"):
+        with pytest.raises(SeistermError, match="ends within it, at 2024-03-01 12:00:10"):
             run("metadata station.xml", accelerogram())
 
     def test_an_end_at_23_59_59_covers_the_day(self):

@@ -116,7 +116,7 @@ def test_a_leap_second_costs_no_sample():
     midnight = parse_iso("2017-01-01T00:00:00")
     recording = reading(bytes(miniseed(midnight - 5 * SECOND) + miniseed(midnight, first=600)))
     assert recording.traces[0].samples.tolist() == (1000 * noise(1200)).astype(np.int32).tolist()
-    assert "leap second at 2016-12-31T23:59:60" in notes(recording)
+    assert "leap second at 2016-12-31 23:59:60" in notes(recording)
 
 
 def test_an_overlap_of_a_second_on_another_day_is_a_conflict():

@@ -198,7 +198,7 @@ def test_what_is_not_read_is_named(text, words):
 
 @pytest.mark.parametrize("name", ["ESM", "SAF", "GeoCSV", "wrapped"])
 def test_a_rate_that_contradicts_the_header_is_refused(name):
-    with pytest.raises(SeistermError, match="states 100 Hz, but --rate is 50"):
+    with pytest.raises(SeistermError, match="states 100 Hz, but --rate 50 is given"):
         reading(FILES[name].text, rate=50)
     assert reading(FILES[name].text, rate=100).traces
 
