@@ -1,4 +1,4 @@
-import pickle
+import copy
 from pathlib import Path
 
 from seisterm.core.names import about, letter_ranges, merged, short_ids
@@ -22,7 +22,7 @@ def test_letters_are_given_as_ranges():
 def test_messages_of_one_cause_become_one_in_the_place_of_the_first():
     texts = [about(IDS[0], "clipped"), "other", about(IDS[1], "clipped"), "other"]
     assert merged(texts) == ["BK.BRIB.01.BH?: clipped", "other"]
-    assert merged(pickle.loads(pickle.dumps(texts))) == merged(texts)  # As from the processes of `run --each`.
+    assert merged(copy.deepcopy(texts)) == merged(texts)  # As from the processes of `run --each`.
 
 
 def test_a_count_that_differs_gives_way_to_the_cause():

@@ -166,7 +166,7 @@ def test_rt130_data_packets_alone():
 
 def test_rt130_offers_its_volts_per_count():
     counts = reading(RT130)
-    assert "1.584e-6 V per count" in notes(counts)
+    assert "1.584e-6 to 1.586e-6 V per count" in notes(counts)
     volts = reading(RT130, use_gain=True).traces[0]
     assert volts.unit == "V"
     np.testing.assert_allclose(volts.samples, counts.traces[0].samples * 1.584e-6)
