@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import stat
 import sys
 from contextlib import suppress
 from typing import TextIO
@@ -25,6 +26,21 @@ def stand_in_for_closed() -> None:
             os.open(os.devnull, os.O_RDWR)
     sys.stdout = sys.stdout or _Closed()
     sys.stderr = sys.stderr or io.StringIO()
+
+
+def _status(stream: TextIO) -> os.stat_result | None:
+    try:
+        return os.fstat(stream.fileno())
+    except (OSError, ValueError):
+        return None
+
+
+def is_output_a_file_apart() -> bool:
+    """Return whether standard output goes to a file that standard error does not go to."""
+    output, errors = _status(sys.stdout), _status(sys.stderr)
+    if not (output and stat.S_ISREG(output.st_mode)):
+        return False
+    return not (errors and os.path.samestat(output, errors))
 
 
 def set_encoding(utf8: bool) -> None:

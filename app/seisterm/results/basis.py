@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.header import Legend
+from seisterm.core.names import short_ids
 from seisterm.core.text import brief, counted, some_of
 from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
 
@@ -168,6 +169,8 @@ class Basis:
     def _short_ids(self, most: int) -> str:
         """Return the first few ids, without repeating the first sensor's codes."""
         ids = list(dict.fromkeys(used.id for used in self.traces))
+        if len(ids) > max(most, 3):
+            return short_ids(ids, most)
         sensor = ids[0].rpartition(".")[0] + "."
         others = [name.removeprefix(sensor) if name.count(".") == 3 else name for name in ids[1:]]
         return some_of([ids[0], *others], most)

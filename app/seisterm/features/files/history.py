@@ -60,7 +60,13 @@ def redo(context: Context) -> State:
 def history(context: Context) -> Table:
     """List the processing steps, as a recipe holds them."""
     rows = list(enumerate(context.state.history.lines, 1))
-    return Table("History", ("step", "command"), rows, () if rows else ("No steps yet.",))
+    return Table(
+        "History",
+        ("step", "command"),
+        rows,
+        () if rows else ("No steps yet.",),
+        headline=counted(len(rows), "step") if rows else "",
+    )
 
 
 @command(

@@ -9,7 +9,7 @@ from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import Sensor
-from seisterm.core.text import brief, exact, excerpt, listed
+from seisterm.core.text import brief, counted, exact, excerpt, listed
 from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
 from seisterm.io.metadata import saved_sensors, sensor_export
 from seisterm.io.metadata.attaching import attached_to_original, require_true_counts
@@ -185,6 +185,8 @@ def sensors(context: Context) -> Table:
         headings=("name", "period, s", "damping", "V/(m/s)", "µV/count", "band, Hz", "note"),
         rows=rows,
         notes=problems,
+        digits=6,  # They are constants as someone gave them.
+        headline=counted(len(rows), "sensor"),
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.spelling import in_app
 from seisterm.core.text import excerpt
 from seisterm.core.time import Interval
 from seisterm.features.events.events import on_neighbouring_event
@@ -101,7 +102,7 @@ def find(context: Context, name: str | None) -> View:
     if not found:
         raise ParameterError("name", f"no trace in the stack matches {excerpt(sought)}")
     row = next((row for row in found if row > view.focused_row(workspace)), found[0])
-    context.say(f"Match {found.index(row) + 1} of {len(found):,}; N goes to the next")
+    context.say(f"Match {found.index(row) + 1} of {len(found):,}" + in_app("; n goes to the next"))
     return replace(view, focus=rows[row].key, search=sought)
 
 

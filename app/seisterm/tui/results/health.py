@@ -12,7 +12,6 @@ from textual.containers import Horizontal, Vertical
 from seisterm.core import units
 from seisterm.core.errors import explain
 from seisterm.core.text import brief, counted
-from seisterm.core.time import date_and_clock
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
 from seisterm.features.health.evidence import CheckedFiles, excerpt_of, spectrum_of
@@ -114,7 +113,7 @@ def _finding_line(findings: Findings) -> Line:
     role = Role.TEXT if finding.kind == "event" else GRADES[finding.verdict][1]
     count = len(channel.observations)
     number = f"{findings.number + 1} of {count}  " if count > 1 else ""
-    when = "" if finding.start is None else f"{date_and_clock(finding.start)}  "
+    when = "" if finding.start is None else f"{findings.report.time_of(channel, finding.start)}  "
     return [(number + when, Role.STRONG), (finding.text, role)]
 
 
