@@ -10,15 +10,42 @@ from rich.color import Color
 
 from docs.formats_page import formats_page
 from seisterm.language.declaration import Command
+from seisterm.language.keys import KEYS
 from seisterm.language.parameters import Parameter
 from seisterm.language.registry import commands
 from seisterm.render.cells.glyphs import BRAILLE
+from seisterm.tui.archive.timeline import TimelineScreen
 from seisterm.tui.commands.help import help_of
+from seisterm.tui.frame.screens import BaseScreen
+from seisterm.tui.live.offers import OffersScreen
+from seisterm.tui.live.screen import LiveScreen
+from seisterm.tui.results.chart import ChartScreen
+from seisterm.tui.results.frame import ResultPage
+from seisterm.tui.results.health import HealthScreen
+from seisterm.tui.results.process import ProcessScreen
+from seisterm.tui.results.sections import SectionsScreen
+from seisterm.tui.results.tables import TableScreen
+from seisterm.tui.step_table.screen import StepTableScreen
+from seisterm.tui.traces.channels import ChannelsScreen
 from seisterm.tui.widgets.keys import actions_of, key_label
 from tests.support import QUAKE
 from tests.user import User, close_all
 
 DOCS = Path(__file__).parent
+_SCREENS = (
+    BaseScreen,
+    ResultPage,
+    TableScreen,
+    ChartScreen,
+    SectionsScreen,
+    ProcessScreen,
+    HealthScreen,
+    StepTableScreen,
+    ChannelsScreen,
+    TimelineScreen,
+    LiveScreen,
+    OffersScreen,
+)
 _CELL = 10, 20
 _REVERSE = 7
 _COMMON = ("on", "from", "to", "out", "overwrite")
@@ -92,10 +119,26 @@ def reference() -> str:
             lines += _section(command)
     lines += ["## Keys of the trace view", "", _OTHER_KEYS, ""]
     lines += ["| Keys | Action | Name in the settings |", "|---|---|---|"]
-    for action in actions_of(User(QUAKE).top):
+    of_traces = actions_of(User(QUAKE).top)
+    for action in of_traces:
         keys = " ".join(f"`{key_label(key)}`" for key in action.keys)
         lines.append(f"| {keys} | {help_of(action)} | {action.binding.id or ''} |")
+    lines += ["", "## Keys of other screens", "", "| Keys | Action | Name in the settings |", "|---|---|---|"]
+    lines += _other_keys({action.binding.id for action in of_traces})
     return "\n".join([*lines, ""])
+
+
+def _other_keys(listed: set[str | None]) -> list[str]:
+    """Return a row for each action that is not listed, in the words of the first screen that has it."""
+    words: dict[str, str] = {}
+    for screen in _SCREENS:
+        for binding in screen.BINDINGS:
+            words.setdefault(binding.id, binding.tooltip)
+    rows = []
+    for name in (name for name in KEYS if name not in listed):
+        keys = " ".join(f"`{key_label(key)}`" for key in KEYS[name])
+        rows.append(f"| {keys} | {words[name]} | {name} |")
+    return rows
 
 
 def _colours(user: User, number: int) -> tuple[str, str]:
@@ -134,7 +177,7 @@ def save_picture(user: User, name: str) -> None:
 def _live_station() -> User:
     user = User(size=(100, 28)).command("sample live")
     user.wait(lambda: len(user.top.plot.workspace.traces) == 3 and len(user.controller.watch.records()) >= 3 * 208)
-    return user.press("t", "s", "s", "down")
+    return user.press("t", "tab", "tab", "down")
 
 
 def _building_ratio() -> User:

@@ -267,7 +267,7 @@ def _process_files(arguments: Namespace) -> None:
 
 
 def _analyse_files(arguments: Namespace) -> None:
-    """Run the command on the files' traces, and print as `run` does."""
+    """Run the command on the files' traces, and print or show its result."""
     options = read_options(arguments)
     if arguments.tui:
         purpose = Purpose.APP
@@ -282,8 +282,10 @@ def _analyse_files(arguments: Namespace) -> None:
         opened = begin(arguments.files, options, purpose)
     if arguments.tui:
         _show_in_app(arguments, opened, _texts(arguments))
-    else:
+    elif arguments.command.subcommand.is_for_each_trace:
         print_outcome(arguments, _performed(arguments.command, opened, _texts(arguments)))
+    else:
+        _print_result(arguments, opened, _texts(arguments))
 
 
 def _judge_files(arguments: Namespace) -> int:

@@ -87,6 +87,7 @@ class Subcommand(NamedTuple):
     described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
     switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
+    is_for_each_trace: bool = False  # Whether it gives a result for each trace, and so prints as `run` does.
 
 
 # How well a job suits a record. Values in between rank the jobs of one kind.

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, SeistermError
+from seisterm.core.spelling import in_app
 from seisterm.core.time import iso
 from seisterm.io.archive.index import survey
 from seisterm.io.archive.selection import Selection
@@ -30,7 +31,7 @@ def neighbour(history: History, forward: bool) -> ReadOptions:
     options = history.options
     if options.start is None or options.end is None:
         raise SeistermError(
-            "no span with a start and an end is open; to go through the data by spans, choose one with t"
+            f"no span with a start and an end is open; {in_app('choose one with t', 'open one with --from and --to')}"
         )
     pieces = survey([Path(name) for name in history.inputs], options).pieces
     chosen = Selection.of(options, pieces)

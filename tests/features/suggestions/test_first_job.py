@@ -107,7 +107,7 @@ def test_a_real_table_asks_only_for_the_digitizer_and_the_step(folder, line, val
 def test_the_simulated_tables_are_told_apart_by_their_samples_alone():
     for name in json.loads(reference("simulated/truth.json").read_text()):
         shutil.copy(reference(f"simulated/{name}/record.sfe"), "record.sfe")
-        rows = support.cli("suggest record.sfe --json").json["reports"][0]["rows"]
+        rows = support.cli("suggest record.sfe --json").json["rows"]
         tables = [row["command"].split()[0] for row in rows if "cal " in row["command"]]
         assert tables == [f"{name[:4]}cal"], name
 

@@ -78,8 +78,8 @@ def test_a_parameter_file_beside_the_record_serves_only_if_it_names_that_record(
     for name in ("steps.mseed", "dispcal.par"):
         shutil.copy(SAMPLES / name, name)
     shutil.copy("steps.mseed", "other.mseed")
-    assert cli("suggest steps.mseed --json").json["reports"][0]["rows"][0]["command"] == "dispcal par=dispcal.par"
-    assert "step=?" in cli("suggest other.mseed --json").json["reports"][0]["rows"][0]["command"]
+    assert cli("suggest steps.mseed --json").json["rows"][0]["command"] == "dispcal par=dispcal.par"
+    assert "step=?" in cli("suggest other.mseed --json").json["rows"][0]["command"]
 
 
 def test_steps_through_a_coil_are_no_tilt_table():
@@ -215,10 +215,10 @@ def test_three_hundred_channels_get_a_short_list():
 
 @pytest.mark.parametrize("name", ["noise.mseed", "steps.mseed", "quake.mseed3", "station.mseed", "events"])
 def test_an_archive_gets_the_same_first_job(name, monkeypatch):
-    in_memory = cli("suggest", SAMPLES / name, "--json").json["reports"][0]["rows"]
+    in_memory = cli("suggest", SAMPLES / name, "--json").json["rows"]
     monkeypatch.setattr(archives, "_MOST_SURVEYED", 10)
     assert archives.read_any_size([SAMPLES / name], ReadOptions(), archives.Purpose.SURVEY).traces[0].stored
-    assert cli("suggest", SAMPLES / name, "--json").json["reports"][0]["rows"][0] == in_memory[0]
+    assert cli("suggest", SAMPLES / name, "--json").json["rows"][0] == in_memory[0]
 
 
 def test_only_the_selected_traces_count():
@@ -229,7 +229,7 @@ def test_only_the_selected_traces_count():
 
 
 def test_the_subcommand_prints_and_writes_its_rows():
-    assert set(cli("suggest", QUAKE, "--json").json["reports"][0]["rows"][0]) == {"command", "why"}
+    assert set(cli("suggest", QUAKE, "--json").json["rows"][0]) == {"command", "why"}
     assert "process" in cli("suggest", QUAKE, "--out", "next.csv").out
     assert "command,why" in Path("next.csv").read_text(encoding="utf-8")
 

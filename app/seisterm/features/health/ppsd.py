@@ -264,7 +264,7 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     window="view",
     holds="a part at a time",
     is_test=True,
-    subcommand=Subcommand("noise levels over days or months", "files"),
+    subcommand=Subcommand("noise levels over days or months", "files", is_for_each_trace=True),
     suits=ppsd_matches,
 )
 def ppsd(
