@@ -9,6 +9,7 @@ from seisterm.core.text import excerpt
 
 COUNTS = "counts"
 VOLTS = "V"
+AMPERES = "A"
 DISPLACEMENT = "m"
 VELOCITY = "m/s"
 ACCELERATION = "m/s^2"

@@ -6,13 +6,14 @@ import glob
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisterm.core.errors import SeistermError
+from seisterm.core.pairing import sensor_traces
 from seisterm.core.picks import PICK_NAME, pick_key
 from seisterm.core.text import brief, exact, excerpt, listed, some_of, suggestion
 from seisterm.core.trace import HIGHEST_RATE, LOWEST_RATE, Trace
@@ -348,12 +349,16 @@ class PickName(Parameter):
 class Letter(Parameter):
     """Takes one trace. The value is its letter."""
 
-    usually: int | None = field(default=None, kw_only=True)  # Which of the selected traces a form starts with.
+    _: KW_ONLY
+    usually: int | None = None  # Which of the letters from `among` a form starts with.
+    # Picks the letters that make sense together from the selected traces. A form waits for it, so it must be quick.
+    among: Callable[[Lettered], Iterable[str]] = sensor_traces
 
     def suggested(self, targets: Lettered) -> str | None:
-        if self.usually is None or not -len(targets) <= self.usually < len(targets):
+        if self.usually is None:
             return None
-        return list(targets)[self.usually]
+        letters = list(self.among(targets))
+        return letters[self.usually] if -len(letters) <= self.usually < len(letters) else None
 
     def parse(self, text: str, scope: Scope) -> str:
         first, *others = letters_named(text, scope)

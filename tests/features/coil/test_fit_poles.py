@@ -13,7 +13,7 @@ from seisterm.io.metadata import saved_sensors
 from tests import metadata
 from tests.features import vault_draws
 from tests.features.vault_draws import coil_traces
-from tests.support import cli, noise, opened, reference, report, run, warned
+from tests.support import cli, noise, opened, reference, report, run, said, warned
 
 FIT = "fit-poles A B band=0.3,30"
 FREQUENCIES = np.geomspace(0.001, 40, 60)
@@ -158,10 +158,6 @@ NAMELESS = "set name=a on=A; set name=b on=B"
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ("fit-poles B A", "swapped: by its code"),
-        (f"{NAMELESS}; fit-poles B A", "may be swapped"),
-        (f"{NAMELESS}; {ON_BOTH}; fit-poles B A band=0.3,30", "seem swapped"),
-        (f"{NAMELESS}; {ON_BOTH}; fit-poles B A", "seem swapped"),
         (f"{FIT} to=20", "too short"),
         ("fit-poles A B band=0.001,0.1", "too short"),
         (f"sensor period=1 damping=0.7 gain=1 microvolts=1 poles=-9000 on=B; {FIT} free=p3", "no values of these"),
@@ -190,8 +186,17 @@ def test_a_real_calibration():
     run("export-sensor a.xml s")
     low = FREQUENCIES < 0.03
     np.testing.assert_allclose(read_back("a.xml")[low], read_back(nominal)[low], rtol=2e-3)
-    with pytest.raises(SeistermError, match="swapped"):
-        run(f"{NAMELESS}; metadata {nominal} match=no; fit-poles B A band=0.2,20", *opened(*files).traces)
+    swapped = report(f"{NAMELESS}; metadata {nominal} match=no; fit-poles B A band=0.2,20", *opened(*files).traces)
+    assert swapped.summary["poles"] == found["poles"]
+
+
+@pytest.mark.parametrize("before", ["", f"{NAMELESS}; ", f"{NAMELESS}; {ON_BOTH}; "])
+@pytest.mark.parametrize("band", ["", "band=0.3,30"])
+def test_either_order_gives_the_same_poles(records, before, band):
+    right, swapped = (run(f"{before}fit-poles {order} {band}", *records) for order in ("A B", "B A"))
+    assert swapped.reports[-1][1].summary == right.reports[-1][1].summary
+    assert ("other way round" in said(right), "other way round" in said(swapped)) == (False, True)
+    assert not warned(swapped)
 
 
 def test_a_clock_that_is_a_second_off_can_be_fitted(records):

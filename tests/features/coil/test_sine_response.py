@@ -106,19 +106,19 @@ def test_a_response_that_is_not_the_sensors_warns():
         "sensor period=30 damping=0.7 gain=1 microvolts=1 on=B; sine-response A B",
         *calibration([(100, 8, 1e3), (1, 50, 1e5)]),
     )
-    assert "at 100 s, B is" in warned(outcome)
+    assert "B is off its response at 100 s" in warned(outcome)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_swapped_records_are_named_by_their_samples_alone(seed):
-    with pytest.raises(SeistermError, match="swapped"):
-        run("sine-response B A", *sine_traces(seed)[2])
+def test_swapped_records_are_put_right_by_their_samples_alone(seed):
+    traces = sine_traces(seed)[2]
+    assert repr(tones_of(*traces, script="sine-response B A")) == repr(tones_of(*traces))
 
 
 @pytest.mark.parametrize("period", [250, 50, 10, 1])
 def test_one_swapped_tone_on_a_broadband_sensor(period):
-    with pytest.raises(SeistermError, match="swapped"):
-        run("sine-response B A", *calibration([(period, max(10, 400 // period), 1e4)]))
+    traces = calibration([(period, max(10, 400 // period), 1e4)])
+    assert repr(tones_of(*traces, script="sine-response B A")) == repr(tones_of(*traces))
 
 
 def test_a_clipped_tone_is_left_out():
@@ -157,9 +157,9 @@ def test_a_real_calibration():
     assert [tone["period"] for tone in tones] == pytest.approx([250, 50, 10, 1], rel=1e-4)
     assert [tone["ratio"] for tone in tones] == pytest.approx([35.794, 7.9013, 1.5937, 0.16057], rel=0.002)
     assert [tone["phase"] for tone in tones] == pytest.approx([-29.12, -78.90, -87.92, -93.77], abs=0.2)
-    assert "swapped" in cli("sine-response", *files[::-1]).err
-    with pytest.raises(SeistermError, match="swapped"):
-        run("sine-response B A", *(replace(each, id="nameless") for each in opened(*files).traces))
+    assert cli("sine-response", *files[::-1], "--json").json["tones"] == tones
+    nameless = [replace(each, id="nameless") for each in opened(*files).traces]
+    assert tones_of(*nameless, script="sine-response B A")[0]["ratio"] == tones[0]["ratio"]
 
 
 @pytest.mark.parametrize("folder", ["coil-random", "coil-step"])

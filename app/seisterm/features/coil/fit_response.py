@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import CalibrationError, ParameterError
-from seisterm.core.text import brief, counted, some_of, with_uncertainty
+from seisterm.core.text import brief, counted, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.core.true_times import true_interval
@@ -17,9 +17,13 @@ from seisterm.dsp.common_time import shared_runs, shared_sections
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.dsp.resampling import at_times_of
+from seisterm.features.coil.matches import for_fit_response
 from seisterm.features.coil.method.input_fit import Run, fit_calibrations
 from seisterm.features.coil.method.response_fit import Fit, Stretch, combined, disagreeing
 from seisterm.features.coil.method.step_fit import find_and_fit_steps
+from seisterm.features.coil.pairing import output_and_input
+from seisterm.features.coil.records import in_either_order
+from seisterm.features.coil.wording import corner_words, fit_verdict
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.spectra.inputs import named_traces
 from seisterm.language.declaration import Subcommand
@@ -27,13 +31,14 @@ from seisterm.language.parameters import OUT, OVERWRITE, Flag, Letter
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page, ResultTimes
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
-from seisterm.results.reports import Report
+from seisterm.results.reports import Report, Verdict
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
 _UNCLEAN = 0.005  # The share of the answer to steps that may stay unexplained without a warning.
 _POOR_FIT = 0.1  # A misfit.
 _VAGUE = 0.05  # A relative error.
+_FINEST_DELAY = 1e-4  # Seconds.
 _NEARLY_ALL = 0.99  # If this share of the record is fitted, no note names the times.
 
 
@@ -43,13 +48,15 @@ class _PeriodFit(NamedTuple):
     coil: Trace | None
     method: list[str]
     stretches: list[dict[str, Any]]  # For JSON, in order of time.
+    verdict: Verdict
 
 
 def _constants(fit: Fit) -> str:
-    return f"{with_uncertainty(*fit.period)} s and {with_uncertainty(*fit.damping)}"
+    return f"{fit.period.words()} s and {fit.damping.words()}"
 
 
-def _check_stretches(context: Context, stretches: Sequence[Stretch], spans: Sequence[str]) -> None:
+def _judge(context: Context, stretches: Sequence[Stretch], spans: Sequence[str]) -> Verdict:
+    """Return the verdict on the best stretch, and warn of what it lacks. Refuse stretches that disagree."""
     best = stretches[0]
     if other := disagreeing(stretches):
         other_span = next(span for span, each in zip(spans, stretches, strict=True) if each is other)
@@ -62,11 +69,14 @@ def _check_stretches(context: Context, stretches: Sequence[Stretch], spans: Sequ
             f"the record holds only {brief(best.answered, 3)} s of the sensor's answer, less than its period, "
             "so the intervals are wide; record for longer"
         )
-    elif best.fit.misfit > _POOR_FIT or best.relative_error > _VAGUE:
+        return Verdict("answer cut short", "warn")
+    if best.fit.misfit > _POOR_FIT or best.relative_error > _VAGUE:
         context.warn(
             f"the fit is poor, with a misfit of {best.fit.misfit:.1%}. If the residual is noise, repeat with a "
             "stronger signal; if not, the sensor is no plain mass and spring, so use fit-poles"
         )
+        return Verdict("the fit is poor", "warn")
+    return fit_verdict(best.fit.misfit)
 
 
 def _combine(
@@ -76,7 +86,7 @@ def _combine(
     clock = ResultTimes.of(whole, context.workspace.start)
     outputs = [traces[0] for traces in parts]
     spans = [clock.span((part.start, part.end)) for part in outputs]
-    _check_stretches(context, stretches, spans)
+    verdict = _judge(context, stretches, spans)
     order = sorted(range(len(parts)), key=lambda number: outputs[number].start)
     method = []
     if len(stretches) > 1:
@@ -95,7 +105,8 @@ def _combine(
         context.say(f"The coil is connected from {listing}; that is fitted, without the input's idle level")
     elif sum(part.end - part.start for part in outputs) < _NEARLY_ALL * (whole.end - whole.start):
         context.say(f"Fitted from {listing}")
-    return _PeriodFit(combined(stretches), outputs[0], parts[0][1] if len(parts[0]) > 1 else None, method, rows)
+    coil = parts[0][1] if len(parts[0]) > 1 else None
+    return _PeriodFit(combined(stretches), outputs[0], coil, method, rows, verdict)
 
 
 def _narrow_basis(context: Context, traces: Sequence[Trace], outputs: Sequence[Trace]) -> None:
@@ -170,6 +181,7 @@ def _fit_of_steps(context: Context, output: str) -> _PeriodFit:
             f"this is no clean oscillator: {unexplained:.1%} of its answer to the steps is unexplained, so the "
             "intervals are wider. Look at the residual for slow steps, ringing, or a signal that is too strong"
         )
+        found = found._replace(verdict=Verdict("no clean oscillator", "warn"))
     if uncounted:
         times = some_of([f"{time:.1f}" for time in sorted(uncounted)], 6)
         context.say(f"Not counted as steps: {counted(len(uncounted), 'small disturbance')}, at {times} s")
@@ -219,13 +231,12 @@ def _pages(fit: Fit, columns: dict[str, Floats]) -> list[Page]:
 
 def _facts(fit: Fit, step: bool) -> list[str]:
     if step:
-        timing = f"{counted(len(fit.times), 'step')} from {fit.times[0].value:.2f} s"
+        timing = f"{counted(len(fit.times), 'step')}, the first at {fit.times[0].value:.2f} s"
     else:
-        timing = f"delay {with_uncertainty(*fit.times[0])} s"
+        timing = f"delay {fit.times[0].words(_FINEST_DELAY)} s"
     return [
-        f"Period {with_uncertainty(*fit.period)} s   damping {with_uncertainty(*fit.damping)}   "
-        f"misfit {brief(100 * fit.misfit, 2)}%",
-        f"gain {with_uncertainty(*fit.gain)}, {timing}",
+        corner_words(fit.period, fit.damping),
+        f"Gain {fit.gain.words()}, {timing}, misfit {brief(100 * fit.misfit, 2)}%",
     ]
 
 
@@ -264,10 +275,32 @@ def _signals(found: _PeriodFit) -> list[Trace]:
     return [*signals, found.coil] if found.coil else signals
 
 
+def _report(found: _PeriodFit) -> SensorFit:
+    fit = found.fit
+    step = found.coil is None
+    columns = _columns(found)
+    return SensorFit(
+        title="Period and damping",
+        pages=_pages(fit, columns),
+        columns=columns,
+        facts=_facts(fit, step),
+        verdict=found.verdict,
+        method=_method(found),
+        summary={**_summary(fit, step), "stretches": found.stretches},
+        constants={"period": fit.period.value, "damping": fit.damping.value},
+        signals=lambda: _signals(found),
+        sources=[found.output, found.coil] if found.coil else [found.output],
+    )
+
+
+def _test_with_input(context: Context, input: str, output: str) -> SensorFit:
+    return _report(_fit_of_input(context, output, input))
+
+
 @command(
     "fit-response",
-    Letter("output", "The sensor's output", usually=0),
-    Letter("input", "The coil's signal: a sweep, random or steps", None, usually=1),
+    Letter("output", "The sensor's output", usually=0, among=output_and_input),
+    Letter("input", "The coil's signal: a sweep, random or steps", None, usually=1, among=output_and_input),
     Flag("step", "There is no input: the output answers current steps or weight lifts", False, label="Current steps"),
     OUT,
     OVERWRITE,
@@ -277,6 +310,7 @@ def _signals(found: _PeriodFit) -> list[Trace]:
     calibrates=True,
     targets=False,
     is_test=True,
+    suits=for_fit_response,
     subcommand=Subcommand(
         "period and damping from a coil signal", "records", described=("output",), one_of=("input", "step")
     ),
@@ -288,22 +322,12 @@ def fit_response(
 
     The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values. The
     calibrations are found in a record of any length, and steps go before other signals. With `step=yes`, the steps are
-    found in the output; `gain` is then the largest one's size and `delay` is 0.
+    found in the output; `gain` is then the largest one's size and `delay` is 0. The two traces may come in
+    either order.
     """
     if bool(input) == step or input == output:
         raise ParameterError("input", "give the coil's signal as another trace, or step=yes if it was not recorded")
-    found = _fit_of_input(context, output, input) if input else _fit_of_steps(context, output)
-    fit = found.fit
-    columns = _columns(found)
-    report = SensorFit(
-        title="Period and damping",
-        pages=_pages(fit, columns),
-        columns=columns,
-        facts=_facts(fit, step),
-        method=_method(found),
-        summary={**_summary(fit, step), "stretches": found.stretches},
-        constants={"period": fit.period.value, "damping": fit.damping.value},
-        signals=lambda: _signals(found),
-        sources=[found.output, found.coil] if found.coil else [found.output],
-    )
+    if not input:
+        return context.export(_report(_fit_of_steps(context, output)), out, overwrite)
+    report = in_either_order(context, input, output, _test_with_input, lambda each: each.summary["misfit"])
     return context.export(report, out, overwrite)

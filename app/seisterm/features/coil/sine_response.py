@@ -8,24 +8,26 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.response import Complexes
-from seisterm.core.text import brief, counted, some_of, with_uncertainty
+from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
 from seisterm.core.true_times import true_interval
-from seisterm.features.coil.method.tone_response import Answer, Wave, measure_tones, running_ratios
-from seisterm.features.coil.records import INPUT, OUTPUT, coil_model, coil_records
+from seisterm.features.coil.matches import for_sine_response
+from seisterm.features.coil.method.tone_response import Answer, SwappedError, Wave, measure_tones, running_ratios
+from seisterm.features.coil.pairing import input_and_output
+from seisterm.features.coil.records import coil_model, coil_records, in_either_order
+from seisterm.features.coil.wording import FINEST_PHASE, ratio_and_phase, tones_headline
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.language.declaration import Subcommand
-from seisterm.language.parameters import OUT, OVERWRITE
+from seisterm.language.parameters import OUT, OVERWRITE, Letter
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page, ResultTimes
 from seisterm.results.charts import PERIOD, Axis, Chart, Curve
-from seisterm.results.reports import Report, Table
+from seisterm.results.reports import Report, Table, Verdict
 from seisterm.runtime import memory
 from seisterm.session.context import Context
 
-_MOST_FACTS = 4
 _OFF_IN_SIZE = 0.05
 _OFF_IN_PHASE = 5.0  # Degrees.
 
@@ -36,6 +38,7 @@ class _Prediction(NamedTuple):
     at_tones: Complexes
     periods: Floats
     curve: Complexes
+    holds: bool  # Whether every tone lies near it.
 
 
 def _period_limits(answers: Sequence[Answer]) -> tuple[float, float]:
@@ -54,7 +57,7 @@ def _measure(context: Context, name: str, coil: Trace, output: Trace) -> list[An
     for answer in answers:
         if answer.harmonics and answer.harmonics.of_sensor:
             context.warn(
-                f"at {brief(answer.period)} s the output has {answer.harmonics.output:.1%} of harmonics, so its "
+                f"the output has {answer.harmonics.output:.1%} of harmonics at {brief(answer.period)} s, so its "
                 "intervals are wider; repeat with a weaker signal"
             )
     return answers
@@ -72,17 +75,19 @@ def _prediction(context: Context, name: str, output: Trace, answers: Sequence[An
     if np.median(np.cos(np.angle(departures))) < 0:
         context.say("The output is opposed to the input, as the coil's wiring allows; the prediction is turned by 180°")
         scale = -scale
+    holds = True
     for answer, departure in zip(answers, departures / scale, strict=True):
         size = abs(departure) - 1
         phase = float(np.degrees(np.angle(departure)))
         if abs(size) > _OFF_IN_SIZE + answer.error or abs(phase) > _OFF_IN_PHASE + np.degrees(answer.error):
+            holds = False
             context.warn(
-                f"at {brief(answer.period)} s, {name} is {size:+.1%} and {phase:+.1f}° off its response; "
+                f"{name} is off its response at {brief(answer.period)} s, by {size:+.1%} and {phase:+.1f}°; "
                 "check the metadata"
             )
     low, high = _period_limits(answers)
     periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
-    return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
+    return _Prediction(scale * at_tones, periods, scale * model(1 / periods), holds)
 
 
 def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[str, Floats]:
@@ -106,23 +111,22 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     headings = ["period, s", "ratio", "phase, °", "cycles", "harmonics"]
     rows = []
     for answer in answers:
-        size = abs(answer.transfer)
-        phase = with_uncertainty(np.degrees(np.angle(answer.transfer)), np.degrees(answer.error))
+        ratio, phase = ratio_and_phase(answer)
         distortion = f"{answer.harmonics.output:.2%}" if answer.harmonics else "-"
-        ratio = with_uncertainty(size, size * answer.error)
-        rows.append([brief(answer.period, 5), ratio, phase, str(answer.cycles), distortion])
+        rows.append([brief(answer.period), ratio.words(), phase.words(FINEST_PHASE), str(answer.cycles), distortion])
     if prediction:
         headings += ["predicted ratio", "and phase"]
         for row, predicted in zip(rows, prediction.at_tones, strict=True):
-            row += [brief(abs(predicted), 5), f"{np.degrees(np.angle(predicted)):.2f}"]
+            row += [brief(abs(predicted)), f"{np.degrees(np.angle(predicted)):.1f}"]
     return Table("", headings, rows)
 
 
-def _tone_facts(answers: Sequence[Answer], table: Table) -> list[str]:
-    if len(answers) > _MOST_FACTS:
-        periods = [float(brief(answer.period, 5)) for answer in answers]  # Rounded as in the table.
-        return [f"{counted(len(answers), 'tone')} from {brief(min(periods))} to {brief(max(periods))} s"]
-    return [f"{period} s: ratio {ratio}, phase {phase}°" for period, ratio, phase, *_ in table.cells()]
+def _verdict(answers: Sequence[Answer], prediction: _Prediction | None) -> Verdict | None:
+    if any(answer.harmonics and answer.harmonics.of_sensor for answer in answers):
+        return Verdict("distorted output", "warn")
+    if prediction is None:
+        return None
+    return Verdict("matches its response", "ok") if prediction.holds else Verdict("off its response", "warn")
 
 
 def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
@@ -187,10 +191,36 @@ def _summary(answers: Sequence[Answer], columns: dict[str, Floats], coil: Trace)
     return {"tones": tones}
 
 
+def _test(context: Context, input: str, output: str) -> SensorFit:
+    coil, recorded = coil_records(context, input, output).values()
+    answers = _measure(context, input, coil, recorded)
+    prediction = _prediction(context, output, recorded, answers)
+    columns = _columns(answers, prediction)
+    method = [
+        f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",
+        "The ± are 95% intervals, from the noise at the neighbouring frequencies",
+    ]
+    if prediction:
+        method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
+    headlines = tones_headline(answers)
+    return SensorFit(
+        title="Sine response",
+        pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
+        columns=columns,
+        facts=[*headlines, *_prediction_facts(answers, prediction)],
+        headline_count=len(headlines),
+        verdict=_verdict(answers, prediction),
+        method=method,
+        summary=_summary(answers, columns, coil),
+        details=_table(answers, prediction),
+        signals=lambda: _signals(answers, coil, recorded),
+    )
+
+
 @command(
     "sine-response",
-    INPUT,
-    OUTPUT,
+    Letter("input", "The coil's signal", usually=0, among=input_and_output),
+    Letter("output", "The sensor's output", usually=1, among=input_and_output),
     OUT,
     OVERWRITE,
     menu="Sensor > Sine Response",
@@ -199,6 +229,7 @@ def _summary(answers: Sequence[Answer], columns: dict[str, Floats], coil: Trace)
     calibrates=True,
     targets=False,
     is_test=True,
+    suits=for_sine_response,
     subcommand=Subcommand("ratio and phase of each tone in a coil signal", "records", described=("output",)),
 )
 def sine_response(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
@@ -206,29 +237,8 @@ def sine_response(context: Context, input: str, output: str, out: Path | None, o
 
     The tones are found in the input, one after another, and each is measured over its last whole cycles. A negative
     phase is a lag. Coil current acts as acceleration, so a response that is attached to the output predicts the phases,
-    and the ratios but for one factor.
+    and the ratios but for one factor. The two traces may come in either order.
     """
-    coil, recorded = coil_records(context, input, output).values()
-    answers = _measure(context, input, coil, recorded)
-    prediction = _prediction(context, output, recorded, answers)
-    columns = _columns(answers, prediction)
-    table = _table(answers, prediction)
-    method = [
-        f"{recorded.id} over {coil.id}, under a Hann taper over each tone's last whole cycles",
-        "The ± are 95% intervals, from the noise at the neighbouring frequencies",
-    ]
-    if prediction:
-        method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
-    headlines = _tone_facts(answers, table)
-    report = SensorFit(
-        title="Sine response",
-        pages=[_response_page(answers, columns, prediction), _settling_page(answers, coil, recorded)],
-        columns=columns,
-        facts=[*headlines, *_prediction_facts(answers, prediction)],
-        headline_count=len(headlines),
-        method=method,
-        summary=_summary(answers, columns, coil),
-        details=table,
-        signals=lambda: _signals(answers, coil, recorded),
-    )
+    # Only the signs of a swap count. Any other refusal might pass in the wrong order, since a tone has no direction.
+    report = in_either_order(context, input, output, _test, doubts=(SwappedError,))
     return context.export(report, out, overwrite)

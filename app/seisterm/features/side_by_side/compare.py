@@ -12,12 +12,14 @@ from seisterm.core import units
 from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.installations import require_one_response
 from seisterm.core.response import Complexes, Sensor
-from seisterm.core.text import brief, with_uncertainty
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.dsp.estimates import Estimate
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit
+from seisterm.features.side_by_side.matches import for_compare, reference_and_unknown
 from seisterm.features.side_by_side.method import comparison
 from seisterm.features.side_by_side.method.comparison import Comparison, modelled_signals
 from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
@@ -30,7 +32,7 @@ from seisterm.language.parameters import OUT, OVERWRITE, Letter, Number, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
-from seisterm.results.reports import Report
+from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
 _NOTABLE_CHANGE = 0.02  # As a share of G.
@@ -85,25 +87,29 @@ def _unknown_response(
     return transfer, other.unit
 
 
-def _warn_of(context: Context, reference: str, unknown: str, found: Comparison, is_band_given: bool) -> None:
+def _judge(context: Context, reference: str, unknown: str, found: Comparison, is_band_given: bool) -> Verdict:
+    """Return the verdict, and warn of all that is wrong."""
+    is_uneven = is_band_given and (found.slope > comparison.FLAT or found.phase_error > 20)
     if found.polarity < 0:
         context.warn(f"{unknown} is reversed against {reference}: its polarity, wiring or orientation is the other way")
     if abs(found.delay) > _LATE:
         context.warn(f"{unknown}'s record runs {lag_words(found.delay)} {reference}'s; check their clocks")
-    if is_band_given and (found.slope > comparison.FLAT or found.phase_error > 20):
+    if is_uneven:
         context.warn(
             f"the two responses differ in shape by {found.slope:.0%} and {found.phase_error:.0f}° in the band; "
             "choose a flatter one, or give period and damping"
         )
+    if found.polarity < 0:
+        return Verdict("polarity reversed", "fail")
+    return Verdict("ratio not flat", "warn") if is_uneven else Verdict("polarity normal", "ok")
 
 
 def _facts(found: Comparison, unit: str, deviation: float | None) -> list[str]:
-    headline = f"G = {with_uncertainty(found.gain, found.uncertainty)} {unit}"
-    headline += f"   polarity {'normal' if found.polarity > 0 else 'REVERSED'}"
+    headline = f"G = {Estimate(found.gain, found.uncertainty).words()} {unit}"
     if deviation is not None:
-        headline += f"   {deviation:+.2f}% from nominal"
+        headline += f"   {deviation:+.1f}% from nominal"
     band = f"{brief(found.band[0], 3)} to {brief(found.band[1], 3)} Hz"
-    return [headline, f"{band}, coherence {found.coherence:.3f}, delay {brief(1000 * found.delay, 3)} ms"]
+    return [headline, f"{band}, coherence {found.coherence:.3f}, delay {brief(1000 * found.delay, 2)} ms"]
 
 
 def _pages(columns: Mapping[str, Floats], found: Comparison, unit: str) -> list[Page]:
@@ -173,8 +179,8 @@ def _report(
 
 @command(
     "compare",
-    Letter("reference", "The sensor that is known", usually=0),
-    Letter("unknown", "The one beside it", usually=1),
+    Letter("reference", "The sensor that is known", usually=0, among=reference_and_unknown),
+    Letter("unknown", "The one beside it", usually=1, among=reference_and_unknown),
     Number(
         "gain",
         "The reference's generator constant, if it has no response attached",
@@ -198,6 +204,7 @@ def _report(
     calibrates=True,
     targets=False,
     is_test=True,
+    suits=for_compare,
     subcommand=Subcommand("generator constant against a sensor beside it", "records", described=("reference",)),
 )
 def compare(
@@ -244,9 +251,9 @@ def compare(
         found = comparison.compare(cross.frequencies, transfer, cross.coherence(), chosen_band)
 
     report = _report(joint, transfer, found, output, nominal)
-    _warn_of(context, reference, unknown, found, bool(band))
+    verdict = _judge(context, reference, unknown, found, bool(band))
     constants = {"period": period, "damping": damping, "microvolts": microvolts}
     if output == units.VOLTS:
         constants["gain"] = found.gain
-    report = replace(report, constants={name: value for name, value in constants.items() if value})
+    report = replace(report, verdict=verdict, constants={name: value for name, value in constants.items() if value})
     return context.export(report, out, overwrite)

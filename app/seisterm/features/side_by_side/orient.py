@@ -10,12 +10,14 @@ import numpy as np
 
 from seisterm.core.components import orientation_words
 from seisterm.core.errors import CalibrationError, SeistermError
-from seisterm.core.text import brief, with_uncertainty
+from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.dsp.estimates import Estimate
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import reference_pair
+from seisterm.features.side_by_side.matches import for_orient, pair_and_unknowns
 from seisterm.features.side_by_side.method import azimuth
 from seisterm.features.side_by_side.method.azimuth import Orientation
 from seisterm.features.side_by_side.method.comparison import modelled_signals
@@ -24,11 +26,11 @@ from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, S
 from seisterm.features.spectra.method.disturbances import change_in
 from seisterm.features.spectra.section_choice import Choosing
 from seisterm.language.declaration import Subcommand
-from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Lettered, Numbers
+from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Numbers
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve, Note
-from seisterm.results.reports import Report
+from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
@@ -39,14 +41,7 @@ _VAGUE = 2.0  # Degrees of uncertainty.
 _LEVEL = 5.0  # Degrees of dip, up to which a sensor counts as horizontal.
 _STEEP = 0.3  # The power of frequency beyond which two responses count as unlike.
 _LATE = 0.5  # Seconds.
-
-
-class _Component(Letter):
-    """Names a component. A form suggests all the traces if there are four, and otherwise the last three."""
-
-    def suggested(self, targets: Lettered) -> str | None:
-        letters = list(targets) if len(targets) == 4 else list(targets)[-3:]
-        return dict(enumerate(letters)).get(self.usually or 0)
+_FINEST = 0.1  # Degrees. No sensor is set down or marked better, whatever the formal error.
 
 
 def _require_horizontal(traces: Mapping[str, Trace]) -> None:
@@ -116,19 +111,35 @@ def _fit_unknowns(context: Context, joint: JointSpectra, square: Floats, band: t
     return fits
 
 
+def _degrees(angle: Estimate) -> str:
+    """Return an angle with its interval, in which what rounds to 360° is 0°."""
+    is_full_turn = angle.rounded(_FINEST)[0] >= 360
+    return f"{angle._replace(value=angle.value - 360 if is_full_turn else angle.value).words(_FINEST)}°"
+
+
+def _verdict(found: Mapping[str, Orientation], traces: Mapping[str, Trace]) -> Verdict:
+    if len(found) == 2 and not reference_pair.lie_right_way_round(traces, found):
+        return Verdict("wrong way round", "fail")
+    if len(found) == 2 and reference_pair.is_skewed(found):
+        return Verdict("not at right angles", "warn")
+    if any(each.azimuth.uncertainty > _VAGUE for each in found.values()):
+        return Verdict("only roughly known", "warn")
+    return Verdict("clear and steady", "ok")
+
+
 def _findings(found: Mapping[str, Orientation], name: str, north: Trace) -> tuple[list[str], dict[str, Any]]:
     """Return a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
     unknown, *others = found
     summary = _summary(found[unknown], north, "")
-    facts = [f"{unknown} points {with_uncertainty(*found[unknown].azimuth)}° clockwise from {name}"]
-    if summary["true_azimuth"] is not None:
-        facts[0] += f"   true azimuth {summary['true_azimuth']:.2f}°"
+    facts = [f"{unknown} points {_degrees(found[unknown].azimuth)} clockwise from {name}"]
+    if north.azimuth is not None:
+        facts[0] += f", true {round(summary['true_azimuth'], 1) % 360:.1f}°"
     for second in others:
         turn, uncertainty = reference_pair.turn_between(found)
-        way = "clockwise" if turn > 0 else "COUNTERCLOCKWISE"
+        way = "clockwise" if turn > 0 else "counterclockwise"
         facts.append(
-            f"{second}: {with_uncertainty(*found[second].azimuth)}°, which is "
-            f"{with_uncertainty(abs(turn), uncertainty)}° {way} from {unknown}"
+            f"{second} points {_degrees(found[second].azimuth)}, which is "
+            f"{_degrees(Estimate(abs(turn), uncertainty))} {way} from {unknown}"
         )
         summary |= _summary(found[second], north, "second_")
         summary |= {"orthogonality": abs(turn), "orthogonality_uncertainty": uncertainty, "clockwise": turn > 0}
@@ -206,6 +217,7 @@ def _report(
         columns=columns,
         facts=facts,
         headline_count=len(found),
+        verdict=_verdict(found, traces),
         method=[
             f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
             *joint.method,
@@ -220,11 +232,11 @@ def _report(
 
 @command(
     "orient",
-    _Component("north", "The reference's first horizontal", usually=0),
-    _Component("east", "Its second, 90° clockwise from the first", usually=1),
-    _Component("unknown", "The horizontal whose azimuth is wanted", usually=2),
-    _Component("second", "That sensor's other horizontal", None, usually=3),
-    Numbers("band", "Two frequencies, between which the microseism is strong", (0.125, 0.333), unit="Hz", above=0),
+    Letter("north", "The reference's first horizontal", usually=0, among=pair_and_unknowns),
+    Letter("east", "Its second, 90° clockwise from the first", usually=1, among=pair_and_unknowns),
+    Letter("unknown", "The horizontal whose azimuth is wanted", usually=2, among=pair_and_unknowns),
+    Letter("second", "That sensor's other horizontal", None, usually=3, among=pair_and_unknowns),
+    Numbers("band", "Two frequencies, between which the microseism is strong", azimuth.MICROSEISM, unit="Hz", above=0),
     Choice(
         "trust",
         "To take the pair as sound, whatever the records suggest",
@@ -241,6 +253,7 @@ def _report(
     calibrates=True,
     targets=False,
     is_test=True,
+    suits=for_orient,
     subcommand=Subcommand("azimuth against a reference pair", "records"),
 )
 def orient(

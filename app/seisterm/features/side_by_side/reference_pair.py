@@ -100,6 +100,18 @@ def turn_between(found: Mapping[str, Orientation]) -> Estimate:
     return Estimate(float(turn(first.value, second.value)), first.uncertainty + second.uncertainty)
 
 
+def lie_right_way_round(traces: Mapping[str, Trace], found: Mapping[str, Orientation]) -> bool:
+    """Return whether the second unknown lies on that side of the first which their names or metadata say."""
+    first, second = found
+    return (turn_between(found).value > 0) == (_usual_angle(traces[first], traces[second]) < 180)
+
+
+def is_skewed(found: Mapping[str, Orientation]) -> bool:
+    """Return whether the two unknowns are surely not at a right angle."""
+    between = turn_between(found)
+    return abs(abs(between.value) - 90) > _SQUARE + between.uncertainty
+
+
 def check_handedness(
     context: Context, traces: Mapping[str, Trace], found: Mapping[str, Orientation], is_trusted: bool
 ) -> None:
@@ -107,10 +119,10 @@ def check_handedness(
 
     A reversed unknown and a reversed reference give the same records, but azimuths that mirror each other.
     """
+    if lie_right_way_round(traces, found):
+        return
     first, second = found
     is_clockwise = turn_between(found).value > 0
-    if is_clockwise == (_usual_angle(traces[first], traces[second]) < 180):
-        return
     lying = f"{second} lies {'clockwise' if is_clockwise else 'counterclockwise'} from {first}"
     if not is_trusted:
         value = found[first].azimuth.value
@@ -130,10 +142,9 @@ def with_gain_doubt(
         # Unequal gains turn two unknowns at a right angle by as much in opposite ways, so their angle is the test.
         between = turn_between(found)
         skew = abs(abs(between.value) - 90)
-        is_skewed = skew > _SQUARE + between.uncertainty
-        if is_skewed or unequal:
+        if is_skewed(found) or unequal:
             least = skew / 2
-        if is_skewed:
+        if is_skewed(found):
             context.warn(
                 f"{listed(found, 'and')} seem {abs(between.value):.1f}° apart, and not 90°; check the reference "
                 "pair's gains, which the intervals allow for"

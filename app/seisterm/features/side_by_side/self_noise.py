@@ -11,11 +11,12 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import TransferFunction
-from seisterm.core.text import brief, listed, with_uncertainty
+from seisterm.core.text import brief, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.cross_spectra import CrossSpectra
+from seisterm.features.side_by_side.matches import for_self_noise, three_sensors
 from seisterm.features.side_by_side.method.self_noise import BandLevel, SelfNoise, measure_noise, relative_response
 from seisterm.features.spectra.charts import by_period, decibel_axis, decibels, models_by_period, noise_correction
 from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
@@ -38,6 +39,7 @@ _TOP = 0.45  # Of the rate.
 _LATE = 5e-4  # Of a section.
 _COHERENT = 0.8
 _OTHER_GAIN = 1.0  # dB.
+_FINEST = 0.1  # dB.
 
 
 def _band_words(band: tuple[float, float]) -> str:
@@ -47,7 +49,7 @@ def _band_words(band: tuple[float, float]) -> str:
 
 
 def _noise_words(level: BandLevel) -> str:
-    return with_uncertainty(*level.noise) if level.noise else "unresolved"
+    return level.noise.words(_FINEST) if level.noise else "unresolved"
 
 
 def _columns(found: SelfNoise) -> dict[str, Floats]:
@@ -81,12 +83,12 @@ def _pages(found: SelfNoise, columns: dict[str, Floats], names: list[str], unit:
     return [*pages, Page("coherence", [Chart(PERIOD, COHERENCE, coherences)])]
 
 
-def _table(found: SelfNoise, names: list[str]) -> Table:
+def _table(found: SelfNoise, labels: list[str]) -> Table:
     rows = []
     for band, levels in sorted(found.bands.items()):
-        rows.append([_band_words(band), *map(_noise_words, levels), *(f"{level.psd:.1f}" for level in levels)])
-    headings = ["means in dB", *(f"noise {name}" for name in names), *(f"PSD {name}" for name in names)]
-    return Table("", headings, rows)
+        for label, level in zip(labels, levels, strict=True):
+            rows.append([_band_words(band), label, _noise_words(level), f"{level.psd:.1f}"])
+    return Table("", ["band", "sensor", "mean noise, dB", "mean PSD, dB"], rows)
 
 
 def _band_json(band: tuple[float, float], levels: list[BandLevel]) -> dict[str, Any]:
@@ -197,6 +199,7 @@ def _report(
 ) -> Analysis:
     """Return the report, with that band in its headline. `corrections` says how each trace was corrected."""
     names = list(joint.sections.traces)
+    labels = [f"{name} {trace.id}" for name, trace in joint.sections.traces.items()]
     levels = found.bands[band]
     noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
     columns = _columns(found)
@@ -215,7 +218,7 @@ def _report(
             "into noise 35 dB under it, which shows as a bump at the microseism",
         ],
         summary={"unit": unit, **_band_json(band, levels), "bands": bands, **joint.summary},
-        details=_table(found, names),
+        details=_table(found, labels),
         sections=joint.sections,
         section_chart=joint.section_chart,
     )
@@ -223,9 +226,9 @@ def _report(
 
 @command(
     "self-noise",
-    Letter("first", "One of three sensors that stand together and point the same way", usually=-3),
-    Letter("second", "Another", usually=-2),
-    Letter("third", "The last", usually=-1),
+    Letter("first", "One of three sensors that stand together and point the same way", usually=0, among=three_sensors),
+    Letter("second", "Another", usually=1, among=three_sensors),
+    Letter("third", "The last", usually=2, among=three_sensors),
     Numbers("band", "For the headline, such as 0.1,1; 30 to 100 s if left out", None, unit="Hz", above=0),
     Duration("length", "Of each section; about a twentieth of the record if left out", None, positional=False),
     CORRECTED,
@@ -238,6 +241,7 @@ def _report(
     calibrates=True,
     targets=False,
     is_test=True,
+    suits=for_self_noise,
     subcommand=Subcommand("the own noise of three sensors side by side", "records"),
 )
 def self_noise(

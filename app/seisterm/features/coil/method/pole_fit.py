@@ -290,10 +290,7 @@ def _require_order(measured: MeasuredRatio, start: Model) -> None:
     ratio = measured.ratio
     own, inverse = (_misfit(measured, _with_best_gain(measured, start, r), r) for r in (ratio, 1 / ratio))
     if own > _NO_FIT and inverse < own / 2:
-        raise CalibrationError(
-            "input and output seem swapped: the input over the output has the shape of the response. "
-            "Give the input first"
-        )
+        raise CalibrationError("input and output seem swapped: the input over the output has the response's shape")
 
 
 def _fit_with_any_delay(

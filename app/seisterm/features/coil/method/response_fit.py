@@ -171,7 +171,10 @@ def model_errors(problem: Problem, parameters: Floats, jacobian: Floats, covaria
     bends = stacked(np.column_stack([driven * s**2, driven * s**3, driven / s]))
     errors = stacked(residual * problem.weights)
     taken_up = covariance @ (jacobian.T @ bends)
-    own = np.linalg.pinv(bends.T @ bends - (bends.T @ jacobian) @ taken_up, rcond=1e-13, hermitian=True)
+    normal = bends.T @ bends - (bends.T @ jacobian) @ taken_up
+    if not np.isfinite(normal).all():  # The fit has run away, as it can on records that are no coil and its sensor.
+        return np.full(2, np.inf)
+    own = np.linalg.pinv(normal, rcond=1e-13, hermitian=True)
     shifts = taken_up[:2] @ own @ (bends.T @ errors)
     chance = COVERAGE**2 * np.mean(errors**2) * np.abs(np.diag(taken_up[:2] @ own @ taken_up[:2].T))
     return floats(_BEYOND_LINEAR * np.sqrt(np.maximum(shifts**2 - chance, 0)))

@@ -86,7 +86,7 @@ def _seeds(samples: Samples) -> list[Tone]:
     return [tone for _, tone in sorted(seeds, reverse=True)]
 
 
-class _Blocks(NamedTuple):
+class SineBlocks(NamedTuple):
     """Holds the fit of a sine and an offset to each of some equal blocks."""
 
     amplitudes: NDArray[np.complex128]  # With the phase at the first sample of all.
@@ -94,7 +94,8 @@ class _Blocks(NamedTuple):
     others: Floats  # The rms of what is left.
 
 
-def _blocks(samples: Samples, start: int, count: int, length: int, frequency: float) -> _Blocks:
+def sine_blocks(samples: Samples, start: int, count: int, length: int, frequency: float) -> SineBlocks:
+    """Fit a sine of `frequency` cycles a sample to each of `count` blocks of `length` samples."""
     angles = 2 * np.pi * frequency * np.arange(length)
     design = np.column_stack([np.cos(angles), -np.sin(angles), np.ones(length)])
     rows = floats(samples[start : start + count * length]).reshape(count, length)
@@ -103,10 +104,10 @@ def _blocks(samples: Samples, start: int, count: int, length: int, frequency: fl
     turned_back = np.exp(-2j * np.pi * frequency * (start + length * np.arange(count)))
     # Harmonics are the same in every block, and so no noise. From one sample to the next they hardly show.
     noise = np.sqrt(np.mean(np.diff(left, axis=1) ** 2, axis=1) / 2)
-    return _Blocks((fitted[:, 0] + 1j * fitted[:, 1]) * turned_back, noise * np.sqrt(4 / length), left.std(axis=1))
+    return SineBlocks((fitted[:, 0] + 1j * fitted[:, 1]) * turned_back, noise * np.sqrt(4 / length), left.std(axis=1))
 
 
-def _block_length(frequency: float) -> int:
+def cycles_length(frequency: float) -> int:
     """Return a length in samples, 8 or more, that holds nearly whole cycles."""
     return max(round(np.ceil(8 * frequency) / frequency), 8)
 
@@ -114,11 +115,11 @@ def _block_length(frequency: float) -> int:
 def _tuned(samples: Samples, tone: Tone) -> Tone:
     """Return the tone with the frequency at which its phase stays put."""
     for _ in range(2):
-        length = _block_length(tone.frequency)
+        length = cycles_length(tone.frequency)
         count = (tone.stop - tone.start) // length
         if count < 2:
             break
-        phases = np.unwrap(np.angle(_blocks(samples, tone.start, count, length, tone.frequency).amplitudes))
+        phases = np.unwrap(np.angle(sine_blocks(samples, tone.start, count, length, tone.frequency).amplitudes))
         drift = np.polyfit(np.arange(count), phases, 1)[0] / (2 * np.pi * length)
         tone = tone._replace(frequency=float(np.clip(tone.frequency + drift, tone.frequency / 2, 0.499)))
     return tone
@@ -134,14 +135,14 @@ def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
     for _ in range(40):
         checkpoint()
         tone = _tuned(samples, tone)
-        length = _block_length(tone.frequency)
+        length = cycles_length(tone.frequency)
         count = (tone.stop - tone.start) // length
         if count < 2:
             return None
         before = min(count, (tone.start - room.start) // length)
         after = min(count + 1, (room.stop - tone.start) // length - count)
         first = tone.start - before * length
-        amplitudes, errors, others = _blocks(samples, first, before + count + after, length, tone.frequency)
+        amplitudes, errors, others = sine_blocks(samples, first, before + count + after, length, tone.frequency)
         own = slice(before, before + count)
         usual = complex(np.median(amplitudes[own].real), np.median(amplitudes[own].imag))
         if np.median(others[own]) > _NOISIEST * abs(usual) / np.sqrt(2):
@@ -162,11 +163,11 @@ def _grown(samples: Samples, seed: Tone, room: range) -> Tone | None:
 
 def _is_steady(samples: Samples, tone: Tone) -> bool:
     """Return whether amplitude and phase hold. In a part of a sweep, or in narrow-band noise, the phase bends."""
-    length = _block_length(tone.frequency)
+    length = cycles_length(tone.frequency)
     count = (tone.stop - tone.start) // length
     if count < 3:
         return False
-    amplitudes, errors, _ = _blocks(samples, tone.start, count, length, tone.frequency)
+    amplitudes, errors, _ = sine_blocks(samples, tone.start, count, length, tone.frequency)
     inner = amplitudes[1:-1] if count > 4 else amplitudes  # An end block may hold a switching.
     first, middle, last = (part.mean() for part in np.array_split(inner, 3))
     noise = np.median(errors) / abs(middle) * np.sqrt(2.25 / len(inner))

@@ -32,6 +32,10 @@ _SHARE_OF_A_TONE = 0.05  # That tones must have of the output's power, or they a
 _SWAPPED = "input and output seem swapped"
 
 
+class SwappedError(CalibrationError):
+    """Says that the output behaves as a generator's signal, and the input as a sensor's answer."""
+
+
 class Wave(NamedTuple):
     """Holds a trace's samples in a stretch without a gap."""
 
@@ -215,11 +219,11 @@ def _require_order(coil: Trace, output: Trace, answers: Sequence[Answer]) -> Non
     answering = floats([_strays(output, answer) for answer in answers])
     settles = (driving[:, 0] > 0.003) & (driving[:, 0] > 3 * driving[:, 1]) & (driving[:, 0] > 5 * answering[:, 0])
     if settles.any() and not (answering[:, 0] > 5 * driving[:, 0]).any():
-        raise CalibrationError(f"{_SWAPPED}: the input takes time to settle into its tone, and the output does not")
+        raise SwappedError(f"{_SWAPPED}: the input takes time to settle into its tone, and the output does not")
     ordered = sorted(answers, key=lambda answer: -answer.period)
     steps = np.degrees([np.angle(after.transfer / before.transfer) for before, after in pairwise(ordered)])
     if len(steps) and steps.sum() > 10 and steps.min() > -1 and np.median(driving / answering) > 1:
-        raise CalibrationError(f"{_SWAPPED}: the output's phase rises with frequency, as no sensor's does")
+        raise SwappedError(f"{_SWAPPED}: the output's phase rises with frequency, as no sensor's does")
 
 
 def _restlessness(values: Floats) -> float:
@@ -271,7 +275,7 @@ def measure_tones(coil: Trace, output: Trace) -> SineResponse:
     tones = _tones(coil, runs)
     in_output = _tones(output, runs, _SHARE_OF_A_TONE)
     if not tones and in_output:
-        raise CalibrationError(f"the input holds no steady tone, but the output does; {_SWAPPED}")
+        raise SwappedError(f"the input holds no steady tone, but the output does; {_SWAPPED}")
     if not tones:
         raise CalibrationError(
             f"the input holds no steady tone of {FEWEST_CYCLES} cycles or more, or the record is too short; "

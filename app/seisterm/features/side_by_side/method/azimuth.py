@@ -17,6 +17,9 @@ from seisterm.dsp.cross_spectra import CrossSpectra, Matrix
 from seisterm.dsp.estimates import Estimate
 
 COHERENT = 0.8
+MICROSEISM = 0.125, 0.333  # Hz.
+_FEWEST_ROUGH_BINS = 12
+_ONE_WAY = 0.7  # The coherence from which a pair may as well be two sensors that point one way.
 _LEAST_ACROSS = 0.003  # The ground's power across its main direction, over that along it.
 _CLEAR_PHASE = 60.0  # Degrees from in phase or opposed.
 _SMALL_PHASE = 30.0  # Degrees.
@@ -232,3 +235,23 @@ def imbalance(cross: CrossSpectra, low: float) -> Imbalance | None:
         if abs(mean) > 4 * error and (np.abs(octaves[:, 2] - mean) < 3 * octaves[:, 3] + _SLACK * abs(mean)).all():
             return _as_imbalance(octaves, abs(mean) > max(_NOTABLE_IMBALANCE, 5 * error))
     return None
+
+
+def rough_azimuths(frequencies: Floats, transforms: Complexes) -> list[float]:
+    """Return each unknown's degrees from the pair's first, or none unless the pair explains them in the microseism.
+
+    `transforms` is (traces, frequencies), with the pair first. All of the azimuths may be off by 180° together.
+    """
+    inside = transforms[:, (frequencies >= MICROSEISM[0]) & (frequencies <= MICROSEISM[1])]
+    if inside.shape[1] < _FEWEST_ROUGH_BINS:
+        return []
+    pair, unknowns = inside[:2].T, inside[2:].T
+    products = pair.conj().T @ pair
+    if abs(products[0, 1]) ** 2 >= _ONE_WAY * products[0, 0].real * products[1, 1].real:
+        return []
+    weights = np.linalg.lstsq(pair, unknowns)[0]
+    left = (np.abs(unknowns - pair @ weights) ** 2).sum(axis=0)
+    if (left >= (1 - COHERENT) * (np.abs(unknowns) ** 2).sum(axis=0)).any():
+        return []
+    north, east = (weights * np.exp(-0.5j * np.angle((weights**2).sum()))).real
+    return list((np.degrees(np.arctan2(east, north)) % 360).tolist())
