@@ -14,6 +14,7 @@ from seisterm.features.coil.method.tone_finding import FEWEST_CYCLES, cycles_len
 # The surer signs come first.
 Kind = Literal["steps", "tones", "corner", "broadband"]
 _EDGE = 8  # Steps of time, within which a jump is complete.
+_SHORTEST_LEVEL = 6 * _EDGE
 _JUMP = 0.15  # Of the input's range.
 _SHARP = 10  # The factor by which a step exceeds the unrest of its levels.
 _MOST_JUMPS = 40
@@ -39,7 +40,7 @@ def answers_steps(glance: Glance) -> bool:
         return False
     starts = [0, *(jumps[:, 1] + _EDGE).tolist()]
     levels = [slice(*edges) for edges in zip(starts, [*jumps[:, 0].tolist(), len(coil)], strict=True)]
-    levels = [level for level in levels if level.stop - level.start >= _EDGE]
+    levels = [level for level in levels if level.stop - level.start >= _SHORTEST_LEVEL]
     flat = sum(level.stop - level.start for level in levels if coil[level].std() < _JUMP / 4 * size)
     if flat < 0.8 * len(coil):
         return False
