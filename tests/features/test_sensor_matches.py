@@ -1,11 +1,14 @@
 """What the tests of sensors say that they suit, and how their results are worded."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from samples import coil
+from samples.vault import NOMINAL
 from seisterm.features.files.samples import SAMPLES
 from seisterm.io.options import ReadOptions
 from seisterm.language.registry import names
@@ -13,6 +16,7 @@ from seisterm.language.statements import read_statement, spell
 from seisterm.session import binding
 from seisterm.session.engine import execute
 from seisterm.session.opening import begin
+from tests.archives import archive_state
 from tests.features import vault_draws
 from tests.support import gappy, noise, reference, state_of, trace
 
@@ -67,9 +71,17 @@ def test_a_signal_around_the_period_suits_fit_response_alone(kind, code, period,
     assert [(name, match.texts) for name, match in found] == [("fit-response", {"input": "B", "output": "A"})]
 
 
-def test_three_sensors_without_codes_are_no_reference_pair():
-    traces = [replace(each, id=f"file{n}") for n, each in enumerate(vault_draws.huddle_traces(0, 10))]
-    assert "orient" not in [name for name, _ in matches(state_of(*traces))]
+@pytest.mark.parametrize("under", [10, 20])
+def test_three_unlike_sensors_without_codes_are_no_reference_pair_and_no_coil(under):
+    traces = [replace(each, id=f"file{n}") for n, each in enumerate(vault_draws.huddle_traces(0, under))]
+    assert {name for name, _ in matches(state_of(*traces))} <= {"self-noise", "compare"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_random_signal_without_codes_suits_fit_poles(seed):
+    driving, output = vault_draws.coil_traces(seed, NOMINAL, 100, 300)
+    found = matches(state_of(replace(output, id="one"), replace(driving, id="two")))
+    assert [(name, match.texts) for name, match in found] == [("fit-poles", {"input": "B", "output": "A"})]
 
 
 @pytest.mark.parametrize(
@@ -115,3 +127,14 @@ def test_all_that_a_real_calibration_day_suits_works():
     assert {name for name, _ in found} >= {"fit-response", "sine-response", "fit-poles"}
     for name, match in found:
         assert result_of(state, name, match).verdict.grade == "ok"
+
+
+@pytest.mark.parametrize("name", ["sines", "huddle", "azimuth"])
+def test_an_archive_suits_what_its_traces_do_in_memory(name):
+    sample, state = sample_state(name)
+    Path("archive").mkdir()
+    for number, path in enumerate(sample.paths):
+        shutil.copy(path, f"archive/{number}.mseed")
+    stored = archive_state()
+    assert all(each.stored for each in stored.workspace.traces)
+    assert matches(stored)[0][0] == matches(state)[0][0]

@@ -45,7 +45,7 @@ def test_a_gain_with_other_steps_after_the_filter(later):
     outcome = run(f"demean; highpass 2 on=B; {later}; compare A B gain=1500", *SIDE_BY_SIDE)
     analysis = outcome.reports[0][1]
     assert analysis.summary["generator_constant"] == pytest.approx(750, rel=1e-3)
-    assert "REVERSED" not in analysis.as_csv() and not warned(outcome)
+    assert "reversed" not in analysis.as_csv() and not warned(outcome)
     assert "Left out of B, as no part of the sensor: HP 2" in analysis.as_csv()
 
 

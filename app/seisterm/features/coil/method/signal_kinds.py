@@ -21,6 +21,7 @@ _MOST_JUMPS = 40
 _ANSWER = 5.0  # The factor by which the output must move more after a jump than before it.
 _FEWEST_BANDS = 6
 _DRIVEN = 1e-3  # Of the input's strongest band.
+_WHITE = np.log(4)  # The usual range of a white signal's density over the bands.
 _BELOW_PEAK = 0.2  # By which the ratio's logarithm must have fallen on both sides of the corner.
 _TURN = np.radians(45)  # By which the phase must fall across the corner.
 _IN_TONE = 0.05  # Of the input's power, that its strongest tone must have.
@@ -91,7 +92,9 @@ def falls_as_a_sensors(ratios: BandRatios) -> bool:
     if len(driven.logs) < 2 * _FEWEST_BANDS:
         return False
     lower = driven.at(slice(0, 2 * len(driven.logs) // 3))
-    is_white = 0 < _slope(lower.frequencies, np.log(lower.first_power)) < 2
+    # The ground's motion has humps, and an accelerometer beside a seismometer gives this very ratio.
+    densities = np.log(lower.first_power / np.gradient(lower.frequencies))
+    is_white = bool(np.ptp(np.quantile(densities, [0.1, 0.9])) < _WHITE)
     keeps_falling = driven.logs[-1] < lower.logs[-1]
     return is_white and keeps_falling and abs(_slope(lower.frequencies, lower.logs) + 1) < 0.3
 
