@@ -24,6 +24,7 @@ WAYS = {
     "process": ("quake", ":process\r6"),
     "table": ("quake", ":stats\r"),
     "reading": ("quake", ":psd on=A\ri"),
+    "suggestions": ("quake", "!"),
     "filtered": ("", ":sample events\rb2kp^"),
     "compact": ("quake", ":duplicate; duplicate on=all; duplicate on=all\rC"),
     "picks": ("quake", ":pick P 10 polarity=up on=A; pick S 14.5 uncertainty=0.1 on=B\rl"),

@@ -3,6 +3,7 @@
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from string import ascii_uppercase
@@ -12,7 +13,9 @@ from seisterm.cli.arguments import add_display, add_files, add_json, add_reading
 from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
 from seisterm.cli.scripts import given_script, print_outcome, run_script
+from seisterm.core.errors import SeistermError
 from seisterm.core.names import merged
+from seisterm.core.pairing import is_drive
 from seisterm.features.step_table.commands import open_record, screen_request
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Subcommand
@@ -238,6 +241,37 @@ def _with_record(opened: Outcome | None, named: Path, options: ReadOptions) -> O
     return opened
 
 
+def _with_records(
+    records: Mapping[str, Path], metadata: Mapping[str, tuple[Path, ...]], options: ReadOptions, is_nominal: bool
+) -> Outcome:
+    """Return the work with a trace for each record, and each one's metadata."""
+    opened = None
+    for (name, path), letter in zip(records.items(), ascii_uppercase, strict=False):
+        opened = _with_record(opened, path, replace(options, metadata=() if is_nominal else metadata.get(name, ())))
+        if is_nominal and name in metadata:
+            opened = _with_nominal(opened, metadata[name], options.epoch, letter)
+    assert opened
+    return opened
+
+
+def _with_metadata_on_the_sensor(
+    records: Mapping[str, Path], output: str, options: ReadOptions, is_nominal: bool
+) -> Outcome:
+    """Return the work with a coil's signal and a sensor, whose files may be exchanged, so that `output` is the coil."""
+    if is_nominal:
+        opened = _with_records(records, {}, options, is_nominal)
+        traces = zip(ascii_uppercase, opened.state.workspace.traces, strict=False)
+        letters = ",".join(letter for letter, trace in traces if not is_drive(trace))
+        return _with_nominal(opened, options.metadata, options.epoch, letters or "all")
+    try:
+        return _with_records(records, {output: options.metadata}, options, is_nominal)
+    except SeistermError:
+        (other,) = records.keys() - {output}
+        with suppress(SeistermError):
+            return _with_records(records, {other: options.metadata}, options, is_nominal)
+        raise
+
+
 def _on_records(arguments: Namespace) -> None:
     """Run the command on one trace from each file."""
     command = arguments.command
@@ -246,13 +280,11 @@ def _on_records(arguments: Namespace) -> None:
     letters = dict(zip(records, ascii_uppercase, strict=False))
     options = read_options(arguments)
     is_nominal = _is_nominal(arguments, options)
-    metadata = _metadata_by_record(options.metadata, command.subcommand.described or list(records))
-    opened = None
-    for name, path in records.items():
-        opened = _with_record(opened, path, replace(options, metadata=() if is_nominal else metadata.get(name, ())))
-        if is_nominal and name in metadata:
-            opened = _with_nominal(opened, metadata[name], options.epoch, letters[name])
-    assert opened
+    described = command.subcommand.described or list(records)
+    if command.subcommand.either_order and options.metadata and len(records) == 2:
+        opened = _with_metadata_on_the_sensor(records, described[0], options, is_nominal)
+    else:
+        opened = _with_records(records, _metadata_by_record(options.metadata, described), options, is_nominal)
     conclude = _show_in_app if arguments.tui else _print_result
     conclude(arguments, opened, letters | _texts(arguments))
 

@@ -81,6 +81,11 @@ def option(name: str, value: str = "") -> str:
     return current().option(name, value)
 
 
+def switch(name: str) -> str:
+    """Return the command's own switch, turned on: `--auto`, or `auto=yes`."""
+    return option(name) if current().flags else f"{name}=yes"
+
+
 def typed(line: str) -> str:
     """Return a command in backquotes, inside a call of `run` where commands cannot be typed as they are."""
     return f"`{line}`" if current().has_commands else f'`seisterm run FILE -e "{line}"`'

@@ -85,6 +85,7 @@ class Subcommand(NamedTuple):
     summary: str
     takes: Literal["records", "files", "unopened files", "tested files", "parameter file"]
     described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
+    either_order: bool = False  # Whether its two records may be exchanged, so that --metadata may be for the other.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
     switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
     is_for_each_trace: bool = False  # Whether it gives a result for each trace, and so prints as `run` does.

@@ -1,12 +1,13 @@
 """The two traces of a test through the coil may come in either order."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from samples import coil
-from tests.support import cli, noise, opened, reference, run, said, trace, warned
+from tests.support import SAMPLES, cli, noise, opened, reference, run, said, trace, warned
 
 
 def assert_either_order(output, driving, sign="the signals"):
@@ -58,3 +59,16 @@ def test_real_records_in_either_order(output, driving):
     files = reference(output), reference(driving)
     found = assert_either_order(*(replace(opened(path).traces[0], id="nameless") for path in files))
     assert cli("fit-response", files[1], "--input", files[0], "--json").json["period"] == found["period"]
+
+
+def test_metadata_follows_the_sensor_on_the_command_line():
+    vault = SAMPLES / "vault"
+    files = [vault / f"random-{name}.mseed" for name in ("input", "output")]
+    own = Path("own.xml")
+    run(
+        f"sensor period=120 damping=0.7 gain=1500 microvolts=1 poles=-60+70j,-60-70j; export-sensor {own}",
+        *opened(files[1]).traces,
+    )
+    for flags in (["--metadata", vault / "nominal.xml", "--match", "no"], ["--metadata", own]):
+        right, swapped = (cli("fit-poles", *order, *flags, "--json").json for order in (files, files[::-1]))
+        assert (swapped["poles"], swapped["warnings"]) == (right["poles"], [])

@@ -8,6 +8,7 @@ from typing import Unpack
 
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import USABLE_SHARE
+from seisterm.core.spelling import attaching_file, option
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.common_time import shared_sections
@@ -71,7 +72,7 @@ def _starting_model(context: Context, traces: Mapping[str, Trace]) -> Model:
     if not output.response:
         swapped = f"; {input_name} has one, so input and output may be swapped" if coil.response else ""
         raise ParameterError(
-            "output", f"fit-poles starts from {name}'s response; attach it with `metadata PATH on={name}`{swapped}"
+            "output", f"fit-poles starts from {name}'s response; attach it with {attaching_file()}{swapped}"
         )
     model = coil_model(context, name, output)
     if model is None:
@@ -107,7 +108,7 @@ def _warn_of(context: Context, found: PoleCalibration, options: FitOptions) -> N
     if fit.misfit_after > POOR_FIT:
         advice = "narrow the band or free other poles and zeros"
         if options.delay is False:
-            advice += ", or fit a delay with delay=yes"
+            advice += f", or fit a delay with {option('delay', 'yes')}"
         context.warn(f"the misfit is large, at {fit.misfit_after:.1%}; look at the residual, and {advice}")
     if fit.delay and options.delay is None:
         context.say("A delay is fitted too, since it halves the misfit. It is no part of the poles and zeros")
@@ -187,6 +188,7 @@ def _save(context: Context, report: ResponseFit, out: Path | None, name: str | N
         "poles and zeros from a random coil signal",
         "records",
         described=("output",),
+        either_order=True,
         switches={"no-delay": ("delay", "no")},
     ),
 )

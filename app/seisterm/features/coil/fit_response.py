@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import CalibrationError, ParameterError
+from seisterm.core.spelling import narrowing, option, switch
 from seisterm.core.text import brief, counted, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Trace, floats
@@ -62,7 +63,7 @@ def _judge(context: Context, stretches: Sequence[Stretch], spans: Sequence[str])
         other_span = next(span for span, each in zip(spans, stretches, strict=True) if each is other)
         raise CalibrationError(
             f"the calibrations disagree: {_constants(best.fit)} from {spans[0]}, but {_constants(other.fit)} from "
-            f"{other_span}; choose one with from= and to="
+            f"{other_span}; choose one with {option('from')} and {option('to')}"
         )
     if not best.is_whole:
         context.warn(
@@ -148,7 +149,7 @@ def _paired_runs(output: Trace, coil: Trace) -> list[tuple[Trace, Trace]]:
 
 def _fit_of_input(context: Context, output: str, input: str) -> _PeriodFit:
     recorded, coil = named_traces(context, {"output": output, "input": input}).values()
-    memory.require(len(recorded.samples), "zoom to the calibration", bytes_each=120)
+    memory.require(len(recorded.samples), narrowing(), bytes_each=120)
     pairs = _paired_runs(recorded, coil)
     stretches, idles = fit_calibrations([Run(own.samples, its.samples) for own, its in pairs], pairs[0][0].rate)
     parts = [[trace.part(each.span) for trace in pairs[each.run]] for each in stretches]
@@ -163,7 +164,7 @@ def _fit_of_input(context: Context, output: str, input: str) -> _PeriodFit:
 def _fit_of_steps(context: Context, output: str) -> _PeriodFit:
     """Fit the steps that the output shows. Their times count from the start of the window."""
     recorded = context.windowed(context.workspace.find(output))
-    memory.require(len(recorded.samples), "zoom to the calibration", bytes_each=120)
+    memory.require(len(recorded.samples), narrowing(), bytes_each=120)
     runs = [recorded.part(slice(low, high)) for low, high in pairwise(recorded.offsets.tolist())]
     fits = find_and_fit_steps([run.samples for run in runs], recorded.rate)
     parts = [runs[stretch.run].part(stretch.span) for stretch, _ in fits]
@@ -312,7 +313,11 @@ def _test_with_input(context: Context, input: str, output: str) -> SensorFit:
     is_test=True,
     suits=for_fit_response,
     subcommand=Subcommand(
-        "period and damping from a coil signal", "records", described=("output",), one_of=("input", "step")
+        "period and damping from a coil signal",
+        "records",
+        described=("output",),
+        either_order=True,
+        one_of=("input", "step"),
     ),
 )
 def fit_response(
@@ -326,7 +331,10 @@ def fit_response(
     either order.
     """
     if bool(input) == step or input == output:
-        raise ParameterError("input", "give the coil's signal as another trace, or step=yes if it was not recorded")
+        raise ParameterError(
+            "input",
+            f"give the coil's signal as another trace, or {switch('step')} if it was not recorded",
+        )
     if not input:
         return context.export(_report(_fit_of_steps(context, output)), out, overwrite)
     report = in_either_order(context, input, output, _test_with_input, lambda each: each.summary["misfit"])

@@ -21,8 +21,8 @@ class _Calibration(NamedTuple):
     pair: CoilPair
     kinds: set[Kind]
 
-    def match(self, signal: str, aptness: float = MADE_FOR, asks: tuple[str, ...] = ()) -> Match:
-        return Match(self.pair._asdict(), f"{self.pair.output} answers {signal} in {self.pair.input}", aptness, asks)
+    def match(self, signal: str, aptness: float = MADE_FOR) -> Match:
+        return Match(self.pair._asdict(), f"{self.pair.output} answers {signal} in {self.pair.input}", aptness)
 
 
 def _glances(traces: Lettered, pair: CoilPair, most_samples: int = _MOST_SAMPLES) -> Iterator[Glance]:
@@ -77,5 +77,5 @@ def for_fit_poles(traces: Lettered) -> Iterator[Match]:
     for found in sorted(known, key=lambda found: -traces[found.pair.output].rate):
         yield found.match("a broadband random signal")
     if random and not known:
-        match = random[0].match("a random signal", MADE_FOR - 0.1, asks=("output",))
+        match = random[0].match("a random signal", MADE_FOR - 0.1)
         yield match._replace(why=f"{match.why}; attach its response first")

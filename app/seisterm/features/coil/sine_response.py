@@ -8,6 +8,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.response import Complexes
+from seisterm.core.spelling import narrowing
 from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
@@ -48,7 +49,7 @@ def _period_limits(answers: Sequence[Answer]) -> tuple[float, float]:
 
 def _measure(context: Context, name: str, coil: Trace, output: Trace) -> list[Answer]:
     """Return the answer to each tone, and say what is left out or distorted. `name` is the coil's letter."""
-    memory.require(len(coil.samples) + len(output.samples), "zoom to the calibration", bytes_each=80)
+    memory.require(len(coil.samples) + len(output.samples), narrowing(), bytes_each=80)
     answers, remarks, others = measure_tones(coil, output)
     context.warn(*(f"{remark}, so it is left out" for remark in remarks))
     if others:
@@ -230,7 +231,9 @@ def _test(context: Context, input: str, output: str) -> SensorFit:
     targets=False,
     is_test=True,
     suits=for_sine_response,
-    subcommand=Subcommand("ratio and phase of each tone in a coil signal", "records", described=("output",)),
+    subcommand=Subcommand(
+        "ratio and phase of each tone in a coil signal", "records", described=("output",), either_order=True
+    ),
 )
 def sine_response(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
     """Ratio and phase of the output over the input, for each steady tone in a coil's signal.

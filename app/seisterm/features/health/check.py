@@ -172,7 +172,9 @@ def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Cove
         if have_one_rate(channel.rate, trace.rate):
             starts, ends = channel.overlaps.T
             overlaps = channel.overlaps[(ends > trace.start) & (starts < trace.end)]
-    return Coverage(trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps)
+    return Coverage(
+        trace.id, trace.rate, trace.unit, np.column_stack([trace.starts, trace.ends]), overlaps, trace.dated
+    )
 
 
 def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:

@@ -11,6 +11,7 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.installations import require_one_response
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, duration, elapsed, iso
 from seisterm.core.trace import Floats, Integers, Trace, floats
@@ -91,11 +92,15 @@ def _survey(name: str, parts: Sequence[tuple[Trace, Correction]], length: int, o
         raise ParameterError(
             "length",
             f"the record is too short: {name} has {longest}{between}, and a section takes "
-            f"{duration(elapsed(length, rate))}; lower length=, or give more data",
+            f"{duration(elapsed(length, rate))}; lower {option('length')}, or give more data",
         )
     method = SmoothedDensity(length, rate)
-    memory.require(sum(map(len, firsts)) * len(method.periods), "raise length=, or lower overlap=", bytes_each=40)
-    memory.require(length, "lower length=", bytes_each=100)
+    memory.require(
+        sum(map(len, firsts)) * len(method.periods),
+        f"raise {option('length')}, or lower {option('overlap')}",
+        bytes_each=40,
+    )
+    memory.require(length, f"lower {option('length')}", bytes_each=100)
     batches = []
     for (part, correction), own in zip(parts, firsts, strict=True):
         gains = 20 * np.log10(correction.gain(method.frequencies))
@@ -216,7 +221,9 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     found = _survey(name, list(zip(parts, corrections, strict=True)), length.samples(trace.rate), overlap)
     count = len(found.starts)
     if count < _FEW_SECTIONS:
-        context.warn(f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower length=")
+        context.warn(
+            f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower {option('length')}"
+        )
     histogram = _histogram(found.levels)
     columns = _columns(found, histogram)
     unit = correction.unit

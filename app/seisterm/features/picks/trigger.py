@@ -6,6 +6,7 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.picks import Pick
+from seisterm.core.spelling import narrowing
 from seisterm.core.text import counted, exact
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
@@ -31,7 +32,7 @@ from seisterm.session.context import Context, Edit
 def _onset_times(trace: Trace, span: slice, settings: Trigger, band: ViewFilter | None) -> list[int]:
     """Return the onsets in the span. Earlier samples fill the long average, and later ones help to place an onset."""
     wider = slice(max(span.start - 2 * settings.long, 0), min(span.stop + settings.short, len(trace.samples)))
-    memory.require(wider.stop - wider.start, "zoom in", bytes_each=48)
+    memory.require(wider.stop - wider.start, narrowing(), bytes_each=48)
     first = trace.time_of(span.start)
     last = trace.time_of(span.stop - 1)
     shown = as_shown(trace, wider, band)

@@ -12,6 +12,7 @@ from seisterm.core import units
 from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.installations import require_one_response
 from seisterm.core.response import Complexes, Sensor
+from seisterm.core.spelling import option
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
@@ -133,7 +134,7 @@ def _steady_gains(joint: JointSpectra, ratio: Floats, found: Comparison) -> Floa
         raise CalibrationError(
             f"G changes from {brief(change.before)} to {brief(change.after)} at about "
             f"{joint.time_of_used(change.place)}; a gain was switched or a sensor turned, so choose one side with "
-            "from= or to="
+            f"{option('from')} or {option('to')}"
         )
     return gains
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from seisterm.core.components import orientation_words
 from seisterm.core.errors import CalibrationError, SeistermError
+from seisterm.core.spelling import option, typed
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
@@ -47,7 +48,9 @@ _FINEST = 0.1  # Degrees. No sensor is set down or marked better, whatever the f
 def _require_horizontal(traces: Mapping[str, Trace]) -> None:
     for name, trace in traces.items():
         if abs(trace.dip or 0) > _LEVEL:
-            raise SeistermError(f"{name} has {orientation_words(trace)}; orient needs horizontals, so use `set dip=0`")
+            raise SeistermError(
+                f"{name} has {orientation_words(trace)}; orient needs horizontals, so use {typed('set dip=0')}"
+            )
 
 
 def _plan(low: float, high: float) -> SectionPlan:
@@ -60,7 +63,7 @@ def _require_steady(joint: JointSpectra, name: str, azimuths: Floats) -> None:
     if change := change_in(azimuths[joint.sections.used], _TURNED):
         raise CalibrationError(
             f"{name} or the reference was turned by {abs(change.after - change.before):.0f}° at about "
-            f"{joint.time_of_used(change.place)}; choose one side with from= or to="
+            f"{joint.time_of_used(change.place)}; choose one side with {option('from')} or {option('to')}"
         )
 
 

@@ -10,6 +10,7 @@ from seisterm.core.channel_codes import codes_of, sensor_of
 from seisterm.core.errors import CalibrationError, ParameterError, SeistermError
 from seisterm.core.installations import require_one_orientation
 from seisterm.core.response import USABLE_SHARE, Complexes
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, listed
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp.correction import is_motion
@@ -42,7 +43,7 @@ def require_pair_first(context: Context, traces: Mapping[str, Trace]) -> None:
             raise ParameterError(
                 "east",
                 f"the reference pair, {north.id} and {east.id}, is not one sensor's, while {name} is {trace.id}; "
-                "give the pair first, or add trust=reference",
+                f"give the pair first, or add {option('trust', 'reference')}",
             )
     context.note(f"{north_name} and {east_name} are taken as a pair, though their names are of two sensors")
 
@@ -128,7 +129,8 @@ def check_handedness(
         value = found[first].azimuth.value
         raise CalibrationError(
             f"{lying}, so a component is reversed or a pair swapped. If that is among the unknowns, {first} points "
-            f"{value:.1f}°: add trust=reference. If it is in the reference, that azimuth is mirrored: mend the pair"
+            f"{value:.1f}°: add {option('trust', 'reference')}. If it is in the reference, "
+            "that azimuth is mirrored: mend the pair"
         )
     context.warn(f"{lying}: one of the two is reversed, or they are swapped; check their wiring and names")
 
@@ -156,7 +158,8 @@ def with_gain_doubt(
         raise CalibrationError(
             f"{east} is {brief(unequal.ratio, 3)} times as strong as {north} in all bands from {brief(low, 2)} to "
             f"{brief(high, 2)} Hz, so the reference pair's gains differ, which would turn the azimuth; attach "
-            "their responses. If the gains are equal and the ground moves more one way, add trust=reference"
+            f"their responses. If the gains are equal and the ground moves more one way, "
+            f"add {option('trust', 'reference')}"
         )
     if unequal:
         context.note(

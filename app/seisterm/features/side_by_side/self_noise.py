@@ -11,6 +11,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import TransferFunction
+from seisterm.core.spelling import option
 from seisterm.core.text import brief, listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace
@@ -114,7 +115,7 @@ def _corrections(context: Context, traces: Mapping[str, Trace], corrected: bool)
     found = {name: noise_correction(context, name, trace, corrected) for name, trace in traces.items()}
     if len({each.unit for each in found.values()}) > 1:
         kinds = listed([f"{name} gives {each.unit}" for name, each in found.items()], "and")
-        raise SeistermError(f"{kinds}; attach a response to all three, or use corrected=no")
+        raise SeistermError(f"{kinds}; attach a response to all three, or use {option('corrected', 'no')}")
     return found
 
 
@@ -182,7 +183,7 @@ def _true_gains(context: Context, found: SelfNoise, names: list[str]) -> Floats:
         shown = listed([f"{name} {level:+.1f} dB" for name, level in zip(names, levels, strict=True)], "and")
         raise SeistermError(
             f"the three disagree on the size of the ground's motion ({shown}), so two of the responses are wrong; "
-            "attach the right ones, or use corrected=no for the noise in the traces' own unit"
+            f"attach the right ones, or use {option('corrected', 'no')} for the noise in the traces' own unit"
         )
     for row in odd:
         gains[row] = 10 ** (levels[row] / 20)

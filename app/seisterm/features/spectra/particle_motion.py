@@ -7,6 +7,7 @@ import numpy as np
 from seisterm.core.components import is_horizontal, is_vertical, require_one_unit
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import require_one_orientation
+from seisterm.core.pairing import two_components
 from seisterm.core.spelling import narrowing
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
@@ -39,8 +40,8 @@ def _plane(traces: dict[str, Trace]) -> tuple[Floats, tuple[str, str], bool]:
 
 @command(
     "particle",
-    Letter("first", "One component", usually=-2),
-    Letter("second", "Another, at an angle to it", usually=-1),
+    Letter("first", "One component", usually=0, among=two_components),
+    Letter("second", "Another, at an angle to it", usually=1, among=two_components),
     CORRECTED,
     OUT,
     OVERWRITE,

@@ -8,6 +8,7 @@ from seisterm.core import corrected, units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import Corners, Corrected
 from seisterm.core.errors import CancelledError, SeistermError
+from seisterm.core.spelling import in_app
 from seisterm.core.text import some_of
 from seisterm.core.time import MINUTE, Interval
 from seisterm.core.trace import Trace, floats
@@ -248,7 +249,7 @@ class Tally:
         context.warn(*map(str, self._errors[:3]))
         basis = context.usage.basis(())
         if not basis.whole and not (context.view.event and basis.windowed and context.view.marks == (None, None)):
-            remedy = "add from=start to=end, or press W in the app" if basis.windowed else "open all of it"
+            remedy = f"add from=start to=end{in_app(', or press W')}" if basis.windowed else "open all of it"
             context.note(f"The window holds {basis.extent}; for the rest, {remedy}")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from seisterm.core.components import horizontal_pair, is_vertical
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.spelling import in_app, narrowing
 from seisterm.core.text import brief, counted
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
@@ -106,7 +107,7 @@ def _ratios(
 
 def _refuse_flat_sections(ratios: Floats, parts: spectra.Sections, dropped: Sequence[int]) -> None:
     if flat := (parts.numbers[np.isnan(ratios[:, 0])] + 1).tolist():
-        remedy = "zoom to where all move"
+        remedy = f"{in_app('zoom to', 'choose a window')} where all move"
         if len(flat) < len(ratios):
             remedy = f"add drop={DROP.spell(tuple(sorted({*flat, *dropped})))}, or {remedy}"
         raise SeistermError(f"a component is flat in {counted(len(flat), 'section')}; {remedy}")
@@ -217,7 +218,7 @@ def hv(
         raise ParameterError("fmin", f"fmin must be below fmax, and at least one cycle a section, {lowest} Hz")
     sections = section_choice.chosen_sections(context, traces, dict.fromkeys(traces, grid), choosing)
     parts = sections.used_of(letter)
-    memory.require(len(parts.firsts) * (3 * parts.length + 4 * points), "zoom in, or lower points=")
+    memory.require(len(parts.firsts) * (3 * parts.length + 4 * points), f"{narrowing()}, or lower points=")
 
     centres = floats(np.geomspace(fmin, fmax, points))
     ratios_of = partial(_ratios, traces, found, centres, smoothing)

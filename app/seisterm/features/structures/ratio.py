@@ -9,6 +9,7 @@ from typing import Unpack
 import numpy as np
 
 from seisterm.core.errors import ParameterError
+from seisterm.core.pairing import two_at_one_rate
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.dsp.correction import Correction
@@ -137,8 +138,8 @@ def _require_ratio_in(band: tuple[float, float], curve: Ratio) -> None:
 
 @command(
     "ratio",
-    Letter("numerator", "The trace above the line, such as the roof", usually=1),
-    Letter("denominator", "The trace below it, such as the ground floor", usually=0),
+    Letter("numerator", "The trace above the line, such as the roof", usually=1, among=two_at_one_rate),
+    Letter("denominator", "The trace below it, such as the ground floor", usually=0, among=two_at_one_rate),
     replace(LENGTH, shrinks=length_for_coherence),
     *AVERAGING,
     Number("fmin", "Where the search for the peak starts", None, unit="Hz", above=0, positional=False),

@@ -54,6 +54,14 @@ class Sheet(NamedTuple):
 NO_SHEET = Sheet((), 0, lambda _: (), naming=0)
 
 
+class GridPlace(NamedTuple):
+    """Holds where the user is in a table, to come back to."""
+
+    row: int
+    column: int
+    sorted_by: tuple[int, bool] | None
+
+
 class Column(NamedTuple):
     number: int
     x: int

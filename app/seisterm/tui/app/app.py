@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from seisterm.tui.app.flows import Flows
 
 _WARM_UP_DELAY = 0.2  # Seconds.
-_MOST_COPIED = 70_000  # Bytes. Terminals drop more than 100,000 in base 64 without a word.
+_MOST_COPIED = 70_000  # Bytes. Some terminals drop longer text without a word, and it would block a slow link.
 
 
 def _skip_unknown_actions(controller: Controller) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from seisterm.core.errors import CancelledError, SeistermError, explain, warnings_before
+from seisterm.core.spelling import APP, speaking
 from seisterm.io.options import ReadOptions
 from seisterm.language.syntax import input_name, input_name_of
 from seisterm.render import envelope
@@ -91,7 +92,8 @@ def _with_backups(work: Callable[[State], Outcome], state: State) -> Outcome:
 def _run_and_prepare(work: Callable[[State], Outcome], state: State) -> Outcome:
     """Do a task's work, and prepare here on the worker what drawing its outcome will need."""
     inputs = state.history.inputs
-    context = copy_context()
+    with speaking(APP):
+        context = copy_context()
     context.run(input_name.set, input_name_of(Path(inputs[0])) if len(inputs) == 1 else None)
     outcome = context.run(_with_backups, work, state)
     envelope.prepare(outcome.state.workspace.traces)

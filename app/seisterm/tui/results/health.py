@@ -21,7 +21,7 @@ from seisterm.io.archive.index import extent_of
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Canvas, Role
 from seisterm.render.cells.coverage_bar import draw_coverage
-from seisterm.render.cells.grid import Sheet
+from seisterm.render.cells.grid import GridPlace, Sheet
 from seisterm.render.cells.headline import GRADES
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import Line
@@ -37,7 +37,7 @@ from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.background import BackgroundValue, preload_chart_library
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.chart_plot import ChartPlot
-from seisterm.tui.widgets.grid import SORTING_KEYS, GridPlace
+from seisterm.tui.widgets.grid import SORTING_KEYS
 from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
 

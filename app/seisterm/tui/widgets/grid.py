@@ -3,8 +3,6 @@
 Textual's table measures every cell, which takes seconds for a long one, and cannot wrap a cell to the room left.
 """
 
-from typing import NamedTuple
-
 from textual import events
 from textual.binding import BindingType
 from textual.message import Message
@@ -12,7 +10,7 @@ from textual.message import Message
 from seisterm.render.cells import grid
 from seisterm.render.cells.canvas import Canvas
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.cells.grid import NO_SHEET, Column, Sheet
+from seisterm.render.cells.grid import NO_SHEET, Column, GridPlace, Sheet
 from seisterm.tui.widgets.base import Plot
 from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.requests import guarded
@@ -26,14 +24,6 @@ SORTING_KEYS: list[BindingType] = topic(
     key("sort-up", "Sort by the column, least first", "sort", "sort(False)"),
     key("sort-down", "Sort by the column, greatest first", "sort", "sort(True)"),
 )
-
-
-class GridPlace(NamedTuple):
-    """Holds where the user is in a table, to come back to."""
-
-    row: int
-    column: int
-    sorted_by: tuple[int, bool] | None
 
 
 class Grid(Plot):

@@ -17,8 +17,8 @@ from seisterm.session import outcome
 from seisterm.session.view import View
 
 if TYPE_CHECKING:
+    from seisterm.render.cells.grid import GridPlace
     from seisterm.results.analysis import ShownAnalysis
-    from seisterm.tui.widgets.grid import GridPlace
 
 Node = TypeVar("Node", bound=DOMNode)
 Arguments = ParamSpec("Arguments")

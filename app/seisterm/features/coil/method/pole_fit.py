@@ -14,6 +14,7 @@ import numpy as np
 
 from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.response import USABLE_SHARE, Complexes
+from seisterm.core.spelling import option
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate, student_quantile
@@ -348,7 +349,7 @@ def calibrate(records: CoilRecords, start: Model, options: FitOptions) -> PoleCa
     groups = options.groups or _near(start, band)
     if not groups:
         roots = listing(groups_of(start.roots))
-        advice = f"choose another, or name some with free=: {roots}"
+        advice = f"choose another, or name some with {option('free')}: {roots}"
         raise ParameterError("band", f"no pole or zero lies in or near the band; {advice}")
     fit = _fit_with_any_delay(measured, start, groups, options)
     for _ in range(_PASSES):
@@ -361,7 +362,7 @@ def calibrate(records: CoilRecords, start: Model, options: FitOptions) -> PoleCa
         if all(moved.errors.max() > VAGUE for moved in fit.moved):
             raise CalibrationError(
                 f"the record hardly fixes {listing([moved.start for moved in fit.moved])}; calibrate for longer with a "
-                "random signal that covers that, or name them with free= to fit them all the same"
+                f"random signal that covers that, or name them with {option('free')} to fit them all the same"
             )
     if not options.band:
         band = fit.bands[0][0], fit.bands[-1][1]

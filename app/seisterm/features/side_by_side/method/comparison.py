@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from seisterm.core.errors import CalibrationError
 from seisterm.core.response import Complexes
+from seisterm.core.spelling import option
 from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Samples, Trace, floats
@@ -77,7 +78,7 @@ def _not_flat(difference: str, band: tuple[float, float]) -> CalibrationError:
     return CalibrationError(
         f"the two responses differ in shape wherever the sensors are coherent, by {difference} even from "
         f"{brief(band[0], 3)} to {brief(band[1], 3)} Hz, so their ratio does not give G; give the unknown's period and "
-        "damping, and attach the reference's response. band= takes the ratio as it is"
+        f"damping, and attach the reference's response. {option('band')} takes the ratio as it is"
     )
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from seisterm.core.errors import CalibrationError
+from seisterm.core.spelling import option, switch
 from seisterm.core.text import counted, exact
 from seisterm.core.trace import Floats
 from seisterm.features.step_table.method import classic
@@ -34,10 +35,11 @@ def divide_record(
     possible = straightness.divide(best, _SHORTEST_REST).alike
     if possible > max(division.alike, FEWEST_STEPS - 1):
         if straightness.divide(best, shortest).alike < possible:
-            problem = f"rests are shorter than shortest={exact(shortest)} s"
+            problem = f"rests are shorter than {option('shortest', exact(shortest))} s"
         else:
-            problem = f"misfit={exact(misfit)} does not suit the noise"
-        problem += f", which leaves {division.alike} of {possible} steps; automatic controls (--auto) find them all"
+            problem = f"{option('misfit', exact(misfit))} does not suit the noise"
+        problem += f", which leaves {division.alike} of {possible} steps"
+        problem += f"; automatic controls ({switch('auto')}) find them all"
         if division.alike < FEWEST_STEPS:
             raise CalibrationError(problem)
         warnings.append(problem)
