@@ -23,6 +23,14 @@ def short_ids(ids: Sequence[str], most: int) -> str:
     return ", ".join(names) + (f" and {rest:,} more" if rest else "")
 
 
+def telling_parts(ids: Sequence[str]) -> list[str]:
+    """Return each id without the codes that all of them share, or whole if they are not all made of codes."""
+    if any(name.count(".") != 3 for name in ids):
+        return list(ids)
+    differing = [codes for codes in zip(*map(codes_of, ids), strict=True) if len(set(codes)) > 1]
+    return [".".join(codes) for codes in zip(*differing, strict=True)] or list(ids)
+
+
 def _position(letters: str) -> int:
     position = 0
     for each in letters:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from seisterm.core.header import Legend
 from seisterm.core.names import short_ids
 from seisterm.core.text import brief, counted, some_of
-from seisterm.core.time import SECOND, clock, date, duration, iso, to_seconds
+from seisterm.core.time import MINUTE, SECOND, clock, date, duration, iso, to_seconds
 
 _SEPARATOR = r"[/\\]"
 
@@ -178,7 +178,8 @@ class Basis:
     @property
     def _short_interval(self) -> str:
         if self.origin is None:
-            since = f"{date(self.start)} {clock(self.start, 3).removesuffix('.000')}"
+            decimals = 3 if self.end - self.start < MINUTE else 0
+            since = f"{date(self.start)} {clock(self.start, decimals).removesuffix('.000')}"
         else:
             since = f"{brief((self.start - self.origin) / SECOND, 6)} s"
         return f"{duration(self.end - self.start)} from {since}"
@@ -206,7 +207,8 @@ class Basis:
 
     @property
     def _short_responses(self) -> str:
-        return some_of(list(dict.fromkeys(response.description for response in self.responses)), 2)
+        descriptions = list(dict.fromkeys(response.description for response in self.responses))
+        return ", ".join(descriptions) if len(descriptions) <= 2 else counted(len(descriptions), "response")
 
     def ever_shorter(self) -> Iterator[str]:
         """Yield the basis in one line, with less each time. What could surprise, such as a window, goes last."""

@@ -117,7 +117,7 @@ def test_from_the_menu_to_the_report():
     assert "[b]Vault" in Path("visit.html").read_text()
 
 
-def test_among_many_traces_a_form_starts_with_the_newest_and_lists_them():
-    user = User(*(trace(noise(), id=f"XX.S{number}..HHZ") for number in range(13))).menu("Sensor > Azimuth")
-    assert ": orient K L M band" in user.words
-    assert "M XX.S12..HHZ" in user.words and "and 6 more, from A to M" in user.words
+def test_among_many_traces_a_form_lists_those_around_the_one_proposed():
+    user = User(*(trace(noise(), id=f"XX.S{number}..HHZ") for number in range(13))).menu("Sensor > Self-Noise")
+    assert ": self-noise A B C" in user.words
+    assert "A XX.S0..HHZ" in user.words and "and 6 more, from A to M" in user.words

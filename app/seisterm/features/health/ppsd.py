@@ -191,8 +191,8 @@ def _time_pages(found: _NoiseSurvey, median: Floats, clock: ResultTimes, name: s
 def _median_words(periods: Floats, median: Floats) -> str:
     """Return the median at the usual periods that the curve reaches, or else at its middle."""
     told = [each for each in _TOLD if periods.min() <= each <= periods.max()] or [float(np.median(periods))]
-    levels = (f"{median[np.abs(np.log(periods / period)).argmin()]:.0f}" for period in told)
-    return f"Median {', '.join(levels)} dB at {', '.join(brief(period, 2) for period in told)} s"
+    levels = [median[np.abs(np.log(periods / period)).argmin()] for period in told]
+    return "Median " + ", ".join(f"{level:.0f} dB at {brief(at, 2)} s" for level, at in zip(levels, told, strict=True))
 
 
 def _against_models(found: _NoiseSurvey, median: Floats, models: list[Curve]) -> tuple[list[str], Verdict | None]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.names import telling_parts
 from seisterm.core.response import TransferFunction
 from seisterm.core.spelling import option
 from seisterm.core.text import brief, listed
@@ -41,6 +42,7 @@ _LATE = 5e-4  # Of a section.
 _COHERENT = 0.8
 _OTHER_GAIN = 1.0  # dB.
 _FINEST = 0.1  # dB.
+_LONGEST_NAME = 8  # For which a headline has room three times.
 
 
 def _band_words(band: tuple[float, float]) -> str:
@@ -202,7 +204,11 @@ def _report(
     names = list(joint.sections.traces)
     labels = [f"{name} {trace.id}" for name, trace in joint.sections.traces.items()]
     levels = found.bands[band]
-    noises = "   ".join(f"{name} {_noise_words(level)}" for name, level in zip(names, levels, strict=True))
+    parts = telling_parts([trace.id for trace in joint.sections.traces.values()])
+    if max(map(len, parts)) > _LONGEST_NAME:
+        parts = [""] * len(names)
+    by_sensor = zip(names, parts, map(_noise_words, levels), strict=True)
+    noises = "   ".join(" ".join(filter(None, words)) for words in by_sensor)
     columns = _columns(found)
     bands = [_band_json(*entry) for entry in sorted(found.bands.items())]
     return Analysis(

@@ -144,20 +144,24 @@ def _draw_lines(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: Gl
             covered &= is_free
         area.codes[covered] = glyphs.cells(dots if curve.faint else drawn)[covered]
         area.roles[covered] = curve_role(chart, curve)
-    if len(lines) > 1:
-        _draw_tags(area, chart, lines, across, up, glyphs)
 
 
-def _draw_tags(area: Canvas, chart: Chart, lines: Sequence[Curve], across: Scale, up: Scale, glyphs: Glyphs) -> None:
-    """Write each line's tag on it, in a column of its own. A short tag comes again in the right half."""
+def _draw_tags(area: Canvas, chart: Chart, across: Scale, up: Scale, glyphs: Glyphs) -> None:
+    """Write each of several lines' tag on it, in a column of its own, but not on a note. A short tag comes twice."""
+    lines = [curve for curve in chart.main_curves if curve.style not in _POINTS]
+    if len(lines) < 2:
+        return
     for number, curve in enumerate(lines):
         dots = _curve_dots(curve, across, up, area.width * glyphs.across, area.height * glyphs.down)
         count = 2 if len(_tag(curve)) < 3 else 1
         for share in np.arange((number + 0.5) / len(lines), 2)[:count] / 2:
             column = int(share * area.width)
             hits = np.flatnonzero(dots[:, column * glyphs.across])
-            if len(hits):
-                area.put(column, int(hits[len(hits) // 2]) // glyphs.down, _tag(curve), curve_role(chart, curve))
+            if not len(hits):
+                continue
+            row = int(hits[len(hits) // 2]) // glyphs.down
+            if not (area.roles[row, column : column + len(_tag(curve)) + 1] == Role.STRONG).any():
+                area.put(column, row, _tag(curve), curve_role(chart, curve))
 
 
 def _draw_points(area: Canvas, chart: Chart, across: Scale, up: Scale) -> None:
@@ -255,6 +259,7 @@ def _draw_chart(frame: _Frame, gutter: int, glyphs: Glyphs, in_colour: bool, cel
     _draw_lines(area, chart, across, up, glyphs)
     _draw_points(area, chart, across, up)
     _draw_notes(area, chart, across, up)
+    _draw_tags(area, chart, across, up, glyphs)
     columns = range(gutter, gutter + width)
     rows = range(top + 1, top + 1 + height)
     return Area(columns, rows, chart, across, up, is_filled=bool(chart.shading and in_colour))

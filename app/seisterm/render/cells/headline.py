@@ -43,14 +43,20 @@ def headline_rows(headline: Sequence[str], verdict: Verdict | None, width: int) 
 
 
 def basis_row(basis: Basis, width: int) -> list[Line]:
-    """Return as much of the basis as fits in one row. That it is only a part of the record stands out."""
+    """Return as much of the basis as fits in one row. It stands out if a window has left data out."""
     if not basis.traces:
         return []
     for text in basis.ever_shorter():
         if width_of(text) <= width:
             break
     before, extent, after = _cut(text, width).rpartition(basis.extent)
-    return [[(before, Role.DIM), (extent, Role.DIM if basis.whole else Role.WARNING), (after, Role.DIM)]]
+    return [
+        [
+            (before, Role.DIM),
+            (extent, Role.WARNING if basis.windowed or basis.read_in_part else Role.DIM),
+            (after, Role.DIM),
+        ]
+    ]
 
 
 def warning_row(warnings: Sequence[str], width: int) -> list[Line]:

@@ -68,7 +68,11 @@ class ChartPlace:
     def on_main_peak(self) -> Self:
         low, high = self.shown.span or self.shown.chart.extent
         peaks = [note.x for note in self.shown.chart.notes if low <= note.x <= high]
-        return replace(self, cursor=peaks[0] if peaks else float(self._whole.value(sum(self._shares) / 2)))
+        if peaks:
+            return replace(self, cursor=peaks[0])
+        middle = float(self._whole.value(sum(self._shares) / 2))
+        points = (float(curve.x[curve.nearest(middle)]) for curve in _readable(self.shown.charts[0])[:1])
+        return replace(self, cursor=next((x for x in points if low <= x <= high), middle))
 
     def _viewing(self, low: float, width: float) -> Self:
         low = max(min(low, 1 - width), 0)

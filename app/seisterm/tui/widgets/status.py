@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from seisterm.render.cells.canvas import Canvas, Notice, Role, Span
 from seisterm.render.cells.glyphs import Glyphs
-from seisterm.render.cells.tables import Line, line_width, paragraph
+from seisterm.render.cells.tables import Line, line_width, paragraph, wrapped
 from seisterm.tui.widgets.base import Plot
 
 _MOST_NOTICE_ROWS = 5
 _BRIEF_ROWS = 2
+_MORE = " … see Help > Messages"
 _SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
 _PROGRESS_WIDTH = 16
 
@@ -39,7 +40,8 @@ class Status(NamedTuple):
 def _notice_rows(notices: Sequence[Notice], width: int, most: int) -> list[Line]:
     rows = [row for text, role in notices for row in paragraph(_SIGNS.get(role, "") + text, width, role)]
     if len(rows) > most:
-        rows[most - 1 :] = [[("… and more: see Help > Messages", Role.DIM)]]
+        ((text, role),) = rows[most - 1]
+        rows[most - 1 :] = [[(wrapped(text, width - len(_MORE))[0], role), (_MORE, Role.DIM)]]
     return rows
 
 
