@@ -90,7 +90,7 @@ def test_a_screen_has_the_tables_keys_and_those_that_look_change_nothing(name):
     screen = user.top
     actions = actions_of(screen)
     for action in actions:
-        fixed = {"ctrl+c", "ctrl+z", "f1"} | ({"/", "enter"} if name == "help" else set())
+        fixed = {"ctrl+c", "ctrl+z"} | ({"/", "enter"} if name == "help" else set())
         assert set(action.keys) <= {*KEYS.get(name_of(action.binding), ()), *fixed}
     leaving = {"escape", "q", "enter", "{", "}", *(("?", "/") if name == "help" else ())}
     work = work_of(user, screen)
@@ -113,19 +113,19 @@ def test_every_action_can_be_given_another_key():
 
 
 def test_the_keys_of_results_and_of_going_back_follow_the_settings():
-    user = with_settings('[keys]\nprotocol = "f2"\nsort-down = "z"\nback = ["f3", "b"]\n', QUAKE).command("stats")
-    assert "F2 info" in user.screen
+    user = with_settings('[keys]\nprotocol = "f5"\nsort-down = "z"\nback = ["f12", "b"]\n', QUAKE).command("stats")
+    assert "F5 info" in user.screen
     assert "min↓" in user.press("i", "z").screen
-    assert "Statistics: details" in user.press("f2").screen
+    assert "Statistics: details" in user.press("f5").screen
     assert len(user.press("escape").screens) == 3
-    assert len(user.press("b", "f3").screens) == 1
+    assert len(user.press("b", "f12").screens) == 1
 
 
 def test_among_fields_a_letter_stays_text():
-    user = with_settings('[keys]\nback = ["f3", "b"]\npalette = "p"\n', QUAKE)
+    user = with_settings('[keys]\nback = ["f12", "b"]\npalette = "p"\n', QUAKE)
     assert isinstance(user.type("pbandpass").press("enter", "b").top, FormScreen)
     assert isinstance(user.press("ctrl+p").top, Palette)
-    assert len(user.press("f3", "f3").screens) == 1
+    assert len(user.press("f12", "f12").screens) == 1
 
 
 def test_a_recipe_can_have_a_key_even_one_that_was_taken():
@@ -164,7 +164,7 @@ def test_the_changelog_brings_back_the_old_keys_of_sections():
 
 def test_the_changelog_brings_back_the_old_keys_of_the_live_screen():
     user = with_old_keys()
-    user.controller.watch = StillWatch()
+    user.controller.watch = StillWatch(is_choosing=False)
     assert "Live, paused" in user.press("L", "space").screen
     assert user.press("s").top.setup.spectrum
     assert "f freeze" in user.screen

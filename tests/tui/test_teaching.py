@@ -17,7 +17,7 @@ def taught(user):
 @pytest.mark.parametrize(
     ("keys", "command"),
     [
-        ("p", "pick P 2024-03-01T12:00:30Z on=A"),
+        ("p", "pick P 30 on=A"),
         ("I", "select A"),
         (" ", "select B,C"),
         ("y", "scale common"),

@@ -17,6 +17,7 @@ WAYS = {
     "long-form": ("quake", ":save-sensor\r"),
     "confirm": ("quake", ":save quake.mseed3\r"),
     "question": ("quake", ":psd\rw"),
+    "option": ("", ":open ground.txt\r"),
     "file-picker": ("quake", "o"),
     "help": ("quake", "?"),
     "channels": ("quake", "c\x1b[B "),
@@ -56,6 +57,8 @@ def visit(name, user_class=User, **options):
     sample, keys = WAYS[name]
     if name == "resume":
         User(*_copied("quake")).command("demean").controller.journal.flush()
+    if name == "option":
+        shutil.copy(SAMPLES / "ground.txt", "ground.txt")
     user = user_class(*_copied(sample), **options)
     if name.startswith("live"):
         user.controller.watch = StillWatch(is_choosing=name == "live-offers")

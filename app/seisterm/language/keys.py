@@ -11,7 +11,7 @@ LOOKING = {
     # Everywhere.
     "palette": ": ctrl+p",
     "menu": "m f10",
-    "keys": "?",
+    "keys": "? f1",
     "back": "escape q",
     "quit": "q",
     "redraw": "ctrl+l",

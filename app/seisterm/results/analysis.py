@@ -115,6 +115,7 @@ class ShownAnalysis:
     axes: tuple[AxisSetting, ...] = ()
     cursor: float | None = None  # Where it opens, if not on the main peak.
     peers: tuple[Analysis, ...] = ()  # If the command gave one for each trace, all of those.
+    warnings: tuple[str, ...] = ()  # Of the command as a whole, beside those in each analysis's basis.
 
     @property
     def command(self) -> str:

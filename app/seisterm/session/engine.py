@@ -33,6 +33,7 @@ from seisterm.session.workspace import Workspace
 def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
     """Return the outcome of whatever a command's function has returned."""
     state = context.state
+    warnings = tuple(message.text for message in context.messages if message.warning)
     match result:
         case None:
             return Outcome(state)
@@ -43,7 +44,7 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
             history = state.history.moved(-1, rerun) if result.supersedes else state.history
             workspace = with_step_noted(state.workspace, result.workspace, call, line)
             step = Step(line, workspace, call.command.reads_files, tuple(context.sources), abridged(line))
-            chart = result.shown and replace(result.shown, line=line)
+            chart = result.shown and replace(result.shown, line=line, warnings=warnings)
             return Outcome(replace(state, history=history.adding(step), view=result.view, shown=chart))
         case View():
             return Outcome(replace(state, view=result, shown=None))
@@ -55,7 +56,7 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
             shown = ShownAnalysis(call.line, result, axes=state.view.chart_axes)
             return Outcome(replace(state, shown=shown), reports=[(call.line, result)])
         case Analyses(analyses):
-            shown = ShownAnalysis(call.line, analyses[0], axes=state.view.chart_axes, peers=analyses)
+            shown = ShownAnalysis(call.line, analyses[0], axes=state.view.chart_axes, peers=analyses, warnings=warnings)
             return Outcome(replace(state, shown=shown), reports=[(call.line, each) for each in analyses])
         case Report():
             return Outcome(state, reports=[(call.line, result)])

@@ -1,4 +1,4 @@
-"""Every result at 80×24, on files with names as long as real ones and with warnings: the same frame and the same keys."""
+"""Every result at 80×24, with long names of files and with warnings: the same frame and the same keys."""
 
 import re
 import shutil
@@ -21,7 +21,7 @@ from tests.support import QUAKE, reference
 from tests.support import SAMPLES as FOLDER
 from tests.user import User
 
-WARNINGS = ["the digitizer's clock was free for some hours before this record, " * 3, "a second doubt"]
+WARNINGS = ["the digitizer's clock was free" + ", and may have drifted" * 6, "a second doubt"]
 NOMINAL = f"metadata {(FOLDER / 'vault/nominal.xml').as_posix()} match=no"
 # The sample whose files are opened, and the commands.
 CASES = [
@@ -96,8 +96,8 @@ def hold_to_frame(user, name):
     assert 24 - 2 - head - screen.status_row.size.height >= 15, user.screen
     assert all(line in " ".join(" ".join(rows[1:3]).split()) for line in map(" ".join, map(str.split, screen.headline)))
     assert screen.headline
-    assert not re.search(r"\d\.\d{6}", " ".join(rows[:3]))
-    assert user.screen.count("the digitizer's clock") == 1, user.screen
+    assert not re.search(r"\d\.\d{6}", " ".join(screen.headline))
+    assert user.screen.count(screen.warnings[0][:30]) == 1, user.screen
     assert re.match(r" ▲ \d warnings: ", rows[head]), user.screen
     assert rows[-1].endswith("w write  i info  ? help  esc back")
     keys = {action.binding.id: action.keys for action in actions_of(screen)}

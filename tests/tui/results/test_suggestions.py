@@ -28,7 +28,7 @@ OF_SAMPLES = {
     "days": ("", "ppsd"),
 }
 REAL = {
-    "step-table": ("1.589\r1.003\r", "dispcal", "G = 102.8"),
+    "step-table": ("1.589\r1.003\r", "dispcal", "G = 103"),
     "tilt-table": ("1.589\r24.6\r", "tiltcal", "G = 11"),
     "ambient-noise/UT.STN11.A2_C50.miniseed": ("", "hv", "f0 0.708 Hz"),
     "accelerograms/20161113_110300_HSES_20.V1A": ("", "process", "PGA 2.39"),

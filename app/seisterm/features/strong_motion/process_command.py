@@ -1,7 +1,7 @@
 """Declares `process`, which replaces raw accelerograms by corrected ones and shows how."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from seisterm.core import units
@@ -220,22 +220,14 @@ def _require_onset(context: Context, traces: Mapping[str, Trace], onset: Time | 
             raise ParameterError("onset", f"the onset {onset} lies outside {name}")
 
 
-def _faults(components: Iterable[Component]) -> list[str]:
-    faulty = [(each.fault, each.trace.id) for each in components if each.fault]
-    return fault_sentences(sorted(faulty, key=lambda pair: pair[0]))
-
-
-def fault_warnings(components: Iterable[Component]) -> list[str]:
-    """Return a warning for each fault that keeps some of the records from giving numbers."""
-    return [f"{sentence}, and will give no number" for sentence in _faults(components)]
-
-
 def _tell(context: Context, components: Sequence[Component], wanted: WantedCorners) -> None:
     """Say what was chosen, and what is wrong. If nothing is usable and no corner was given, that is an error."""
+    faulty = [(each.fault, each.trace.id) for each in components if each.fault]
+    sentences = fault_sentences(sorted(faulty, key=lambda pair: pair[0]))
     sound = [each for each in components if not each.fault]
     if not sound and wanted.highpass == AUTO:
-        raise SeistermError(f"{'; '.join(_faults(components))}. To filter all the same, give highpass=")
-    context.warn(*fault_warnings(components))
+        raise SeistermError(f"{'; '.join(sentences)}. To filter all the same, give highpass=")
+    context.warn(*(f"{sentence}, and will give no number" for sentence in sentences))
     bands = band_lines((each.name, each.corrected.corners) for each in sound)
     if len(bands) > _MOST_TOLD:
         context.say(f"Corrected {counted(len(sound), 'record')}; `intensity` lists their corners")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from seisterm.render.cells.canvas import Canvas, Role, shortened, width_of
+from seisterm.render.cells.canvas import Canvas, Role, width_of
 from seisterm.render.cells.tables import Line, line_width, wrapped
 
 _GAP = 2
@@ -87,20 +87,16 @@ def columns_in_view(sheet: Sheet, widths: Sequence[int], first: int, width: int)
     return columns
 
 
-def _lines_of(cell: Line, width: int, is_name: bool) -> list[Line]:
+def _lines_of(cell: Line, width: int) -> list[Line]:
     if line_width(cell) <= width:
         return [cell]
-    text = "".join(text for text, _ in cell)
-    role = cell[0][1]
-    return [
-        [(line, role)] for line in ([shortened(text, width)] if is_name and " " not in text else wrapped(text, width))
-    ]
+    return [[(line, cell[0][1])] for line in wrapped("".join(text for text, _ in cell), width)]
 
 
 def laid_out(sheet: Sheet, row: int, columns: Sequence[Column]) -> list[list[Line]]:
     """Return the lines of the row's cell in each of the columns."""
     cells = sheet.cells(row)
-    return [_lines_of(cells[column.number], column.width, column.number < sheet.naming) for column in columns]
+    return [_lines_of(cells[column.number], column.width) for column in columns]
 
 
 def _put(canvas: Canvas, sheet: Sheet, column: Column, y: int, line: Line) -> None:

@@ -13,6 +13,7 @@ Line = list[Span]
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?%?|-|")
 
 _ROLES = {"plain": Role.TEXT, "strong": Role.STRONG, "warning": Role.WARNING}
+_NARROWEST = 8  # Columns.
 _MOST_FOLDED = 20  # Rows. A longer table is scrolled sideways instead.
 # Where there is no terminal to set the width:
 _PARAGRAPH_WIDTH = 100
@@ -20,7 +21,13 @@ _UNWRAPPED = 10_000
 
 
 def wrapped(text: str, width: int) -> list[str]:
-    return textwrap.wrap(printable(text), max(width, 8), break_on_hyphens=False) or [""]
+    """Return the text in lines of at most `width` columns, of which some scripts take two for a character."""
+    text = printable(text)
+    for characters in range(max(width, _NARROWEST), _NARROWEST // 2 - 1, -1):
+        lines = textwrap.wrap(text, characters, break_on_hyphens=False) or [""]
+        if text.isascii() or max(map(width_of, lines)) <= max(width, _NARROWEST):
+            break
+    return lines
 
 
 def paragraph(text: str, width: int, role: Role = Role.TEXT) -> list[Line]:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from seisterm.core.names import merged
 from seisterm.core.trace import Trace
 from seisterm.features.responses.sensor_fit import ResponseFit, SensorFit
 from seisterm.features.spectra.section_choice import differ_only_in_choice
@@ -191,8 +192,8 @@ class ChartScreen(ResultPage):
 
     @property
     def warnings(self) -> Sequence[str]:
-        overshoot = self._place.shown.overshoot
-        return [overshoot, *super().warnings] if overshoot else super().warnings
+        shown = self._place.shown
+        return merged(filter(None, [shown.overshoot, *super().warnings, *shown.warnings]))
 
     def readout(self) -> Sequence[Span]:
         limits = [("The limits are fixed  ", Role.DIM)] if self._place.shown.is_limited else []

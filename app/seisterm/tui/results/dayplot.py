@@ -81,8 +81,8 @@ class DayplotScreen(ResultPage):
             key("choose", "Go there in the traces", "go there"),
             key("cursor-left", "Cursor left", action="move(0, -1)"),
             key("cursor-right", "Cursor right", action="move(0, 1)"),
-            key("pan-left", "Cursor left", action="pan(-1)"),
-            key("pan-right", "Cursor right", action="pan(1)"),
+            key("pan-left", "Cursor left", action="move(0, -1)"),
+            key("pan-right", "Cursor right", action="move(0, 1)"),
             key("leap-left", "Cursor far left", action="move(0, -8)"),
             key("leap-right", "Cursor far right", action="move(0, 8)"),
             key("focus-up", "A row up", action="move(-1, 0)"),
@@ -185,9 +185,6 @@ class DayplotScreen(ResultPage):
         time = self._cursor + rows * length + columns * -(-length // self._drum.columns)
         if columns or time == self._within(time):
             self._go(time)
-
-    def action_pan(self, columns: int) -> None:
-        self.action_move(0, columns)
 
     def action_peak(self) -> None:
         values = self._helicorder.columns

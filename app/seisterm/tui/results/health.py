@@ -26,6 +26,7 @@ from seisterm.render.cells.headline import GRADES
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import Line
 from seisterm.results.charts import Chart
+from seisterm.results.reports import Part
 from seisterm.results.requests import Request
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -162,6 +163,11 @@ class HealthScreen(ResultPage, GridPage[None]):
     @property
     def headline(self) -> Sequence[str]:
         return [counted(len(self._channels), "channel")]
+
+    @property
+    def details(self) -> Sequence[Part]:
+        """Return nothing, since the screen has all findings."""
+        return []
 
     def compose_result(self) -> ComposeResult:
         yield self.grid

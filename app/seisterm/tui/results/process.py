@@ -1,6 +1,7 @@
 """Shows a corrected accelerogram: its spectra and corners beside its motion, with keys that move the corners."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -13,7 +14,6 @@ from seisterm.core.text import exact
 from seisterm.core.time import iso
 from seisterm.features.strong_motion.method.usable_band import moved_highpass, moved_lowpass
 from seisterm.features.strong_motion.process_charts import Component, CorrectionView
-from seisterm.features.strong_motion.process_command import fault_warnings
 from seisterm.language.statements import read_statement, spell
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.basis import Basis
@@ -114,11 +114,9 @@ class ProcessScreen(ChartScreen):
 
     @property
     def basis(self) -> Basis:
-        """Return the basis of the component in view, with a warning for the faults of all that were processed."""
         usage = Usage(self._workspace)
         usage.add(self._component.trace)
-        peers = [peer for peer in self._place.shown.peers if isinstance(peer, CorrectionView)]
-        return usage.basis([*fault_warnings(each for peer in peers for each in peer.components), *usage.warnings])
+        return usage.basis(usage.warnings)
 
     def show_result(self) -> None:
         shown = self._place.shown
@@ -169,6 +167,6 @@ class ProcessScreen(ChartScreen):
         peer = shown.on_peer(1).analysis
         assert isinstance(peer, CorrectionView)
         self.analysis = peer
-        turned = peer.shown_among(shown.peers, shown.line)
+        turned = replace(peer.shown_among(shown.peers, shown.line), warnings=shown.warnings)
         self._go(ChartPlace(turned, turned.cursor or 0))
         self.refresh_bindings()

@@ -31,13 +31,13 @@ class TableScreen(ResultPage, GridPage[None]):
         *list_keys("row"),
         *topic(
             "Move",
-            key("read-on", "A page down", action="read_on"),
+            key("read-on", "A page down", action="turn(1)"),
             key("done", "Go to the row's place in the traces, or else back", "go there"),
         ),
         *topic(
             "Columns",
-            key("left", "The column to the left", "column", "shift(-1)"),
-            key("right", "The column to the right", "column", "shift(1)"),
+            key("left", "The column to the left", "column", "column(-1)"),
+            key("right", "The column to the right", "column", "column(1)"),
         ),
         *SORTING_KEYS,
         *topic("Result", key("copy", "Copy the table")),
@@ -86,12 +86,6 @@ class TableScreen(ResultPage, GridPage[None]):
 
     def row_clicked(self) -> None:
         self.action_done()
-
-    def action_shift(self, columns: int) -> None:
-        self.action_column(columns)
-
-    def action_read_on(self) -> None:
-        self.action_turn(1)
 
     def action_done(self) -> None:
         if self.table.rows and (script := self.table.way_to(self.grid.current)):

@@ -52,7 +52,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
             "Calibration",
             key("own", "Take the period and damping from the record", "take own"),
             key("toggle", "Drop the step, or use it again", "drop", "toggle_step"),
-            key("parameters", "Go to the parameters"),
+            key("parameters", "Go to the parameters", action="edit"),
             key("steps", "Go to the next value that is needed, or to the steps", "steps"),
             key("signals", "View the intermediate signals", "signals"),
             key("auto", "Find all controls automatically", "auto"),
@@ -114,7 +114,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
         return isinstance(event, events.Paste)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action in ("edit", "parameters", "steps"):
+        if action in ("edit", "steps"):
             return self._is_editing == (action == "steps")
         if action in ("move", "turn", "column", "sort"):
             return not self._is_editing
@@ -235,9 +235,6 @@ class StepTableScreen(ResultPage, GridPage[None]):
 
     def row_clicked(self) -> None:
         self.action_toggle_step()
-
-    def action_parameters(self) -> None:
-        self.action_edit()
 
     def action_edit(self) -> None:
         self._set_editing(True)

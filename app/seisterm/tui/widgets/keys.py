@@ -116,11 +116,15 @@ class Action(NamedTuple):
         return self.active.binding
 
 
+def _identity(binding: Binding) -> str:
+    return binding.id or binding.action
+
+
 @cache
 def _declared(node_class: type) -> dict[str, int]:
     """Return the place of each action among a class's bindings, those of its bases first."""
     bindings = (binding for base in reversed(node_class.__mro__) for binding in vars(base).get("BINDINGS", ()))
-    return {binding.action: place for place, binding in enumerate(bindings) if isinstance(binding, Binding)}
+    return {_identity(binding): place for place, binding in enumerate(bindings) if isinstance(binding, Binding)}
 
 
 def actions_of(screen: Screen[Any]) -> list[Action]:
@@ -131,13 +135,13 @@ def actions_of(screen: Screen[Any]) -> list[Action]:
             continue
         shown = screen.app.get_key_display(Binding(name, ""))
         is_punctuation = len(shown) == 1 and shown.isascii()
-        action = found.setdefault((id(active.node), active.binding.action), Action(active, []))
+        action = found.setdefault((id(active.node), _identity(active.binding)), Action(active, []))
         action.keys.append(shown if is_punctuation else name)
     nodes = list(dict.fromkeys(action.active.node for action in found.values()))
 
     def place(action: Action) -> tuple[int, int]:
         node_class: type = type(action.active.node)
-        return nodes.index(action.active.node), _declared(node_class)[action.binding.action]
+        return nodes.index(action.active.node), _declared(node_class)[_identity(action.binding)]
 
     return sorted(found.values(), key=place)
 
