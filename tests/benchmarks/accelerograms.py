@@ -78,7 +78,7 @@ def corner_and_pan(event, size):
         traces = key_to_frame(terminal, [RIGHT, LEFT] * 10)
         terminal.send(":process\r")
         terminal.expect("usable up to").settle(1)
-        turns = [[key_to_frame(terminal, [key]) for key in keys] for keys in [("2", RIGHT), ("1", LEFT)] * 10]
+        turns = [[key_to_frame(terminal, [key]) for key in keys] for keys in [("6", RIGHT), ("5", LEFT)] * 10]
     return *np.median(turns, axis=0), traces
 
 

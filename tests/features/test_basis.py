@@ -83,13 +83,14 @@ class TestEveryResult:
         names, line = scene(command)
         user = User(*names).command(f"{STEP}; {line}")
         extent = "% of the record" if command.window else "the whole record"
-        assert all(words in user.words for words in (names[0][:8], extent, "×−1")), user.screen
+        assert "×−1" in user.words and (extent in user.words or not command.window), user.screen
+        assert names[0][:8] in user.resize((200, 24)).words and extent in user.words, user.screen
         user.press("i", *["pagedown"] * 5)
         assert all(words in user.words for words in (f"File: {names[0]}", "Interval: ", f"Step: {STEP}")), user.screen
 
     def test_one_key_takes_the_whole_record(self, command):
         names, line = scene(command)
-        user = User(*names).command(line).press("W")
+        user = User(*names, size=(200, 24)).command(line).press("W")
         assert "the whole record" in user.words
         assert [step.split()[0] for step in user.steps] == attaching(line)
 
@@ -174,7 +175,7 @@ def test_the_response_is_named_whenever_it_was_used(script):
 def test_a_warning_stays_with_the_chart_its_csv_and_its_figure():
     write_xml(channel(gains=(2, 400_000)))
     user = User(accelerogram()).command("metadata station.xml; psd out=a.csv; figure a.svg").press(".")
-    assert "1 warning under i" in user.screen
+    assert "▲ 1 warning: " in user.screen
     assert "the stages give 800000" in user.press("i").words
     assert all("the stages give 800000" in Path(name).read_text(encoding="utf-8") for name in ("a.csv", "a.svg"))
 
@@ -214,5 +215,5 @@ def test_a_value_and_its_uncertainty_are_rounded_together(value, uncertainty, te
 
 def test_the_statistics_of_three_components_fit_a_small_screen_with_their_basis():
     user = User(QUAKE).command("stats")
-    assert all(words in user.words for words in ("the whole record", "rms", "time of peak"))
+    assert all(words in user.words for words in ("the whole record", "min", "max", "mean", "std", "m/s²"))
     assert len(re.findall(r"(?m)^ C .*HNE", user.screen)) == 1

@@ -110,7 +110,7 @@ def test_awkward_traces_raise_nothing(samples, rate):
         ("vault-visit", "compare", "G = 1512"),
         ("co-located", "compare", "G = 176"),
         ("azimuth", "orient", "C points 344.5 ± 0.5° clockwise from B"),
-        ("huddle", "self-noise", "A 39.5"),
+        ("huddle", "self-noise", "A TST5.00 39.5"),
     ],
 )
 def test_a_real_record_suits_its_test(folder, test, headline):

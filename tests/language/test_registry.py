@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from seisterm.language.keys import COMMAND_KEYS
+from seisterm.language.keys import COMMAND_KEYS, KEYS, KEYS_WITHOUT_TRACES
 from seisterm.language.menus import MENUS
 from seisterm.language.registry import command, commands, menu_entries, names
 from seisterm.session.binding import Call
@@ -85,9 +85,9 @@ def test_the_first_picture_imports_no_feature():
 
 
 def test_each_key_starts_a_command_and_knows_whether_that_needs_traces():
-    for name, key in COMMAND_KEYS.items():
-        assert names()[name].needs_traces != key.works_without_traces
-    assert len({each.key for each in COMMAND_KEYS.values()}) == len(COMMAND_KEYS)
+    for name in COMMAND_KEYS:
+        assert names()[name].needs_traces != (name in (*KEYS_WITHOUT_TRACES, "keys"))
+    assert len({KEYS[name] for name in COMMAND_KEYS}) == len(COMMAND_KEYS)
 
 
 def test_the_order_of_the_menus_names_only_entries_that_exist():

@@ -53,7 +53,7 @@ def test_a_search_without_a_match_says_so():
 
 
 def test_a_large_terminal_shows_all_keys_at_once():
-    user = User(QUAKE, size=(160, 50)).press("?")
+    user = User(QUAKE, size=(160, 54)).press("?")
     assert "Pan left" in user.screen
     assert "Suspend" in user.screen
     assert "last: pick P" in user.click("Move the P in view here").screen

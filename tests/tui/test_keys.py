@@ -92,7 +92,7 @@ def test_a_screen_has_the_tables_keys_and_those_that_look_change_nothing(name):
     for action in actions:
         fixed = {"ctrl+c", "ctrl+z"} | ({"/", "enter"} if name == "help" else set())
         assert set(action.keys) <= {*KEYS.get(name_of(action.binding), ()), *fixed}
-    leaving = {"escape", "q", "enter", "{", "}", *(("?", "/") if name == "help" else ())}
+    leaving = {"escape", "q", "enter", "{", "}", *(("?", "f1", "/") if name == "help" else ())}
     work = work_of(user, screen)
     for key in sorted({key for action in actions for key in action.keys} & keys_of(LOOKING) - leaving):
         user.press(key)

@@ -103,7 +103,7 @@ def test_steps_are_dropped_and_parameters_edited():
 
 def test_a_finding_is_chosen_and_visited():
     user = visit("health").click("stuck for 60 s")
-    assert "Findings of XX.DEMO..BHE" in user.screen
+    assert "›XX.DEMO..BHE" in user.screen
     user.click("enter go there")
     assert len(user.screens) == 1
     assert user.controller.view.focus == user.traces[2].key

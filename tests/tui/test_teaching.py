@@ -11,7 +11,7 @@ from tests.user import User
 
 
 def taught(user):
-    return next((line[2:].split("   ")[0] for line in user.screen.split("\n")[-4:-1] if re.match(r" :\w", line)), "")
+    return "".join(re.findall(r" :([a-z].*)", user.screen.split("\n")[-2]))
 
 
 @pytest.mark.parametrize(
@@ -85,3 +85,7 @@ def test_too_long_a_table_is_refused_and_not_cut():
     user = PixelUser(*(trace([0, n], id=f"XX.S{n}..HHZ") for n in range(1500)), pixels=None).command("stats")
     assert copied(user, "Y") == []
     assert "too long" in user.words
+
+
+def test_the_command_leaves_the_reading_in_view():
+    assert re.match(r" 12:00:30.000 @3000  A .* m/s² .* :pick P 30 on=A", User(QUAKE).press("p").screen.split("\n")[-2])

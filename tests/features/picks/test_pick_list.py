@@ -143,7 +143,7 @@ class TestEvents:
     def test_the_list_counts_events_as_the_app_does(self, swarm):
         picks = report("event 3; pick P 5.125 on=A; picks", *swarm)
         assert picks.as_json()["rows"][0]["event"] == 3
-        assert picks.cells()[0][4].endswith(".125")
+        assert picks.cells()[0][picks.shown.index("seconds")].endswith(".125")
 
     @pytest.mark.parametrize(("line", "words"), [("cut 2 9", "other events are cut away"), ("pick P 99", "no sample")])
     def test_what_reaches_beyond_it_is_warned_of(self, swarm, line, words):

@@ -126,11 +126,12 @@ def test_one_key_takes_the_records_values(geophone):
     user = User("a.mseed").command("dispcal")
     for value in ("1.05", "0.6", "0.1", "2"):
         user.type(value).press("enter")
-    assert "G as entered 136." in user.screen
+    assert "not 1.05 s" in user.press("i").words
+    assert "which the record contradicts, give G = 136." in user.press("end").words
+    user.press("escape")
     assert "with the record's own period" in user.screen
-    assert "not 1.05 s" in user.words
     assert "take own" in user.screen
-    assert "Warning" not in user.press("t").screen
+    assert "warning" not in user.press("O").screen
     assert "G = 150." in user.screen or "G = 149.9" in user.screen
     assert "auto 1" in user.press("e").screen or "auto 0.99" in user.screen
 
@@ -144,7 +145,7 @@ def test_the_protocol_holds_what_wielandts_does():
     assert "vault 2, [b]north[/b]" in protocol
     assert Path("out/tiltcal.dat").read_text().startswith("vault 2, [b]north[/b]\n")
     assert Path("out/tiltcal.vel").read_text().startswith("vel: ")
-    assert f"before any is dropped: {np.mean([step['value'] for step in found['steps']]):.6g}" in protocol
+    assert f"before any is dropped: {np.mean([step['value'] for step in found['steps']]):.2f}" in protocol
     assert "is an assumption" in " ".join(protocol.split())
     pulses = protocol.split("\npulse ")[1].split("\n\n")[0].splitlines()[1:]
     assert [int(line.split()[0]) for line in pulses] == list(range(1, len(found["steps"]) + 1))

@@ -383,7 +383,7 @@ def flat(unit="m/s^2", gain=GAIN):
     ("later", "words"), [(None, "has no response from"), (flat("m/s"), "sensor changes to another kind at")]
 )
 def test_a_record_whose_epochs_cannot_be_made_alike_is_refused(line, later, words):
-    with pytest.raises(SeistermError, match=f"{words} 2024-03-01T12:01:15"):
+    with pytest.raises(SeistermError, match=f"{words} 12:01:15"):
         run(line, with_epochs(sensor()[0], 75, flat(), later))
 
 

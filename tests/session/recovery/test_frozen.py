@@ -23,7 +23,7 @@ from tests.user import User
 def frozen(digitizer, user=None, extra=()):
     Path("today.mseed").write_bytes(b"".join([*digitizer.next(20), *extra]))
     user = (user or User()).command("live today.mseed back=1e9")
-    return user.wait(lambda: len(user.controller.watch.records()) == 40 + len(extra)).press("f")
+    return user.wait(lambda: len(user.controller.watch.records()) == 40 + len(extra)).press("F")
 
 
 def frozen_files():
@@ -37,7 +37,7 @@ def test_after_a_kill_it_is_back_and_nothing_connects(version):
         server.add(*digitizer.next(20))
         with Terminal([*SEISTERM, "live", server.address, "--channels", "HH?", "--record", "sds"]) as terminal:
             until(lambda: terminal.show(terminal.take(0.01)) >= 0 and len(list(Path("sds").rglob("*.061"))) == 2)
-            terminal.expect(f"recorded {sum(len(packet.data) for packet in server.ring) // 1000} kB").send("f")
+            terminal.expect(f"recorded {sum(len(packet.data) for packet in server.ring) // 1000} kB").send("F")
             terminal.expect("Froze 2 channels").process.send_signal(signal.SIGKILL)
         connections = server.connections
         with Terminal([*SEISTERM, "--resume"]) as terminal:
@@ -88,7 +88,7 @@ def test_on_a_full_disk_it_is_frozen_in_memory(monkeypatch):
 
 def test_dispcal_finds_the_simulated_sensors_constant():
     user = User().command("sample live")
-    user.wait(lambda: len(user.controller.watch.records()) >= 3 * simulation.PAST).press("f", "0")
+    user.wait(lambda: len(user.controller.watch.records()) >= 3 * simulation.PAST).press("F", "0")
     user.command("save steps.mseed on=A")
     flags = "--period", 120, "--damping", 0.707, "--microvolts", 2.384, "--step", 1, "--json"
     assert cli("dispcal", "steps.mseed", *flags).json["generator_constant"] == pytest.approx(1492, rel=1e-3)
@@ -107,7 +107,7 @@ def test_it_holds_every_sample_after_the_digitizer_has_changed(change):
 def test_samples_from_before_and_after_a_clock_was_set_back_are_shown_and_frozen_apart():
     Path("today.mseed").write_bytes(b"".join([*Digitizer().next(20), *Digitizer(start=START + 8 * SECOND).next(3)]))
     user = User().command("live today.mseed")
-    user.wait(lambda: user.screen.count("before its clock was set") == 2).press("f")
+    user.wait(lambda: user.screen.count("before its clock was set") == 2).press("F")
     assert [(len(trace.samples), trace.gaps) for trace in user.traces] == [(2000, 0), (300, 0)] * 2
     assert "steps back by 12 s to 2024-03-01T12:00:08" in user.words
 

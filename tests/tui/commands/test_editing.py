@@ -32,7 +32,7 @@ def test_the_editing_keys_of_a_shell(opening):
 
 
 def test_escape_and_a_letter_in_one_burst_are_two_keys_outside_a_field():
-    assert "last: unpick P" in User(QUAKE).press("p").burst("m\x1bd").screen
+    assert ":unpick P" in User(QUAKE).press("p").burst("m\x1bd").screen
 
 
 def test_enter_takes_the_top_match():
@@ -41,7 +41,7 @@ def test_enter_takes_the_top_match():
 
 
 def test_a_form_has_readable_labels_and_starts_on_the_first_empty_field():
-    user = User(QUAKE).press("n")
+    user = User(QUAKE).press("M")
     assert user.top.fields.current.name == "name"
     assert "› Name" in user.screen
     user.press("escape").command("bandpass")

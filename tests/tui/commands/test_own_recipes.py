@@ -20,7 +20,7 @@ def test_a_recipe_that_is_saved_appears_at_once():
     user = User(QUAKE).command("demean").menu("File > Recipes > Save").type("tidy").press("enter")
     assert "Saved 1 step as File > Recipes > tidy" in user.screen
     assert user.press("u").menu("File > Recipes > tidy").steps == ["demean from=start to=end on=A,B,C"]
-    assert "Replace it?" in user.command("save-recipe tidy").words
+    assert user.command("save-recipe tidy").top.title == "Confirm"
 
 
 @pytest.mark.parametrize("name", ["Save", "[bold]x; quit", "東京 'a\"", "mq", "a\x1b[2Jb", "x" * 200])

@@ -21,7 +21,7 @@ def test_every_menu_entry_can_be_reached_and_run(user, entry):
 
 
 def test_picks_are_set_moved_visited_and_deleted_by_key(user):
-    user.press("p", ">", "p", ">", "s", "down", "n").type("amp").press("enter")
+    user.press("p", ">", "p", ">", "s", "down", "M").type("amp").press("enter")
     assert user.steps == ["pick P 30 on=A", "pick P 36.08 on=A", "pick S 42.15 on=A", "pick AMP 42.15 on=B"]
     assert "AMP" in user.screen
     user.press("up", "j", "d")
@@ -59,7 +59,7 @@ def test_labels_in_g(user):
 
 
 def test_select_channels(user):
-    user.command("demean").press("c", ">", ">", "o", "up", "h", "up", "space")
+    user.command("demean").press("c", ")", ")", "o", "up", "H", "up", "space")
     assert [
         (
             t.id[-1],

@@ -72,8 +72,8 @@ def test_a_spike_in_the_newest_sample_shows(server):
     sees(user, "… 12345")
 
 
-@pytest.mark.parametrize("key", ["left", ",", "space", "home", "k"])
-@pytest.mark.parametrize("back", ["end", "space"])
+@pytest.mark.parametrize("key", ["left", ",", "z", "home", "k"])
+@pytest.mark.parametrize("back", ["end", "z"])
 def test_moving_about_pauses_and_one_key_returns_to_now(server, key, back):
     digitizer = Digitizer()
     user = watcher(server, digitizer).press(key)
@@ -111,7 +111,7 @@ def test_the_screen_tells_a_stall_a_refusal_and_the_recovery(server):
 def test_a_server_that_is_not_seedlink_is_named():
     with other_service(b"HTTP/1.1 400 Bad Request\r\nServer: x\r\n\r\n") as address:
         user = sees(User().command(f"live {address}"), "stopped: .* is not a SeedLink server")
-    assert "no samples have come yet" in user.press("left", "+", "0", "b", "k", "s", "t", "space", "f").words
+    assert "no samples have come yet" in user.press("left", "+", "0", "b", "k", "tab", "t", "z", "F").words
     assert len(user.errors) <= 2
 
 
@@ -163,18 +163,18 @@ def test_marks_show_where_the_trigger_switches_on(server):
 
 
 def test_a_spectrum_and_a_spectrogram(server):
-    user = sees(with_a_burst(server).press("s"), "▼ 12.5 Hz")
-    assert "40 Hz" in sees(user.press("s"), "dB of").screen
-    assert "Hz ▀" not in user.press("s").screen and "dB of" not in user.screen
+    user = sees(with_a_burst(server).press("tab"), "▼ 12.5 Hz")
+    assert "40 Hz" in sees(user.press("tab"), "dB of").screen
+    assert "Hz ▀" not in user.press("tab").screen and "dB of" not in user.screen
     sees(user.command("psd 100000"), "100000|100,000")
-    assert "press f to freeze" in user.command("psd out=a.csv").words
+    assert "press F to freeze" in user.command("psd out=a.csv").words
 
 
 def test_the_view_filter_gives_what_it_does_on_frozen_data(server):
     user = with_a_burst(server).command("view-filter 1 5")
     live = user.wait(lambda: user.top.plot.filtered).top.plot.filtered[1].trace
     assert "view BP 1–5" in user.screen and "paused" not in user.press("4", "3").screen
-    frozen = user.press("f", "B").traces[0]
+    frozen = user.press("F", "B").traces[0]
     np.testing.assert_allclose(live.samples, frozen.samples[-len(live.samples) :], atol=1e-6)
 
 
@@ -213,7 +213,7 @@ def test_the_triggers_form_runs_when_the_slow_channel_came_first(server):
 def test_other_commands_never_act_on_the_work_behind(server):
     user = watcher(server, Digitizer(), user=User(QUAKE))
     for line in ("demean", "bandpass", "view-filter 1 2; save a.mseed", "dispcal"):
-        assert "works on frozen data; press f" in user.command(line).words
+        assert "works on frozen data; press F" in user.command(line).words
     assert not user.steps and user.top.view.filter is None
     assert "quake.mseed3" in user.press("q").screen
     assert "latency" in user.press("L").screen
@@ -244,14 +244,14 @@ def test_a_frame_that_is_due_within_a_moment_is_not_lost(server, monkeypatch):
 
 def test_the_watch_goes_on_behind_frozen_data(server):
     digitizer = Digitizer()
-    user = watcher(server, digitizer, more="record=sds").press("b", "f")
+    user = watcher(server, digitizer, more="record=sds").press("b", "F")
     assert digitizer.is_in(user.traces) and user.controller.view.filter
     server.shut_down()
     sees(user, "live, [0-9:]+ UTC: the connection was cut")
     server.add(*digitizer.next(5))
     server.listen()
     assert "view BP" in draws(user.press("L"), digitizer.total).screen
-    assert digitizer.is_in(user.press("f").traces)
+    assert digitizer.is_in(user.press("F").traces)
     assert recorded() == by_channel(packet.data for packet in server.ring)
 
 

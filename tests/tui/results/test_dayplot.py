@@ -58,7 +58,7 @@ def test_keys_and_the_mouse_move_the_cursor_and_turn_the_days():
     assert "2024-03-01 02:00:00" in user.press("+", "down", "down").screen
     assert "2024-03-04 02:00:00" in user.press("}").screen
     assert "no data after" in user.press("}").screen
-    assert "2024-03-01 07:00:" in user.press("{").click((7, 8)).screen
+    assert "2024-03-01 07:00:" in user.press("{").click((7, 10)).screen
     assert "›23:00" in user.press(*["down"] * 30).screen
     assert len(user.press("escape").screens) == 1
 

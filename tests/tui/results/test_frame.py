@@ -10,6 +10,7 @@ import pytest
 from seisterm.features.files.samples import SAMPLES
 from seisterm.language.registry import commands
 from seisterm.render.cells.headline import headline_rows
+from seisterm.render.cells.tables import as_canvas
 from seisterm.results.reports import Verdict
 from seisterm.session import engine
 from seisterm.tui.app.controller import Controller
@@ -107,7 +108,7 @@ def hold_to_frame(user, name):
         if name not in BY_NUMBER:
             assert screen.basis.traces[0].id in rows[head + 2]
         assert "…" not in "".join(rows[head + 1 : head + 1 + grid.size.height]) or name in ("sections", "check")
-    assert " ".join(WARNINGS[0].split()) in user.press("i").words
+    assert WARNINGS[0] in as_canvas(user.press("i").top.lines(200)).text()
     assert isinstance(user.press("escape", "w").top, QuestionScreen | FormScreen)
     assert user.press("escape").top is screen
 

@@ -31,26 +31,26 @@ def test_it_shows_the_spectra_beside_the_three_motions():
 def test_keys_move_the_corners_of_both_horizontals_and_all_follows():
     user = User(*sensor()).command("process 0.2 20")
     before, picture = pgd(user), user.screen
-    user.burst("2" * 12 + "3")
+    user.burst("6" * 12 + "7")
     assert corners(user) == [[(0.79, 18)], [(0.79, 18)], [(0.2, 20)]]
     assert "0.79 to 18 Hz" in user.screen
     assert pgd(user) < 0.8 * before
     assert same(user.traces[1], after("process 0.79 18", *sensor())[1])
     assert len(user.controller.state.history.lines) == 2
-    assert user.burst("1" * 12 + "4").screen == picture
+    assert user.burst("5" * 12 + "8").screen == picture
 
 
 def test_the_low_pass_can_be_left_out_and_the_corners_never_cross():
     user = User(sensor()[0]).command("process 8 10")
-    assert "goes no further" in user.burst("2222").screen
-    assert "above 8.9 Hz" in user.burst("4" * 13).screen
+    assert "goes no further" in user.burst("6666").screen
+    assert "above 8.9 Hz" in user.burst("8" * 13).screen
     assert not user.errors
 
 
 def test_a_key_brings_the_automatic_corners_back_and_undo_the_raw_record():
     user = User(*sensor()).command("process")
     automatic = corners(user)
-    assert corners(user.press("2", "2")) != automatic
+    assert corners(user.press("6", "6")) != automatic
     assert corners(user.press("a")) == automatic
     user.press("escape", "u", "u")
     assert same(user.traces[0], sensor()[0])
@@ -61,7 +61,7 @@ def test_n_goes_through_sensors_and_events_and_the_recipe_gives_the_same():
     user = User(*traces).command("process")
     automatic = corners(user)
     assert "Process 3 of 3" in user.press("n", "n").screen
-    user.press("2", "2", "n")
+    user.press("6", "6", "n")
     assert "Process 1 of 3" in user.screen
     changed = [
         [new != old for new, old in zip(*pair, strict=True)] for pair in zip(corners(user), automatic, strict=True)
@@ -74,7 +74,7 @@ def test_n_goes_through_sensors_and_events_and_the_recipe_gives_the_same():
 def test_a_record_with_no_usable_band_says_so_and_can_be_given_one():
     user = User(trace(1e-3 * noise(6000), unit="m/s^2", id="XX.QUIET..HNZ"), *sensor()).command("process")
     assert "A XX.QUIET..HNZ has no usable band" in user.screen
-    assert "A XX.QUIET..HNZ: above 0.1 Hz" in user.press("2").screen
+    assert "A XX.QUIET..HNZ: above 0.1 Hz" in user.press("6").screen
 
 
 def test_the_form_has_the_corners_in_view_and_a_figure_can_be_written():
@@ -90,7 +90,7 @@ def test_the_flatfile_shows_its_main_columns():
 
 
 def test_the_method_can_be_read_and_the_work_resumed():
-    user = User(shutil.copy(QUAKE, "quake.mseed3")).command("process").press("tab", "tab", "2")
+    user = User(shutil.copy(QUAKE, "quake.mseed3")).command("process").press("tab", "tab", "6")
     assert "Butterworth" in user.press("i").words
     user.press("escape").controller.journal.flush()
     resumed = User().command("resume").press("enter")

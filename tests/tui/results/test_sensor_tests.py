@@ -23,7 +23,7 @@ def on_sample(name):
         ("poles", "p3,p4 = (-51.99"),
         ("two-rates", "G = 1185.0"),
         ("azimuth", "C points 37.5"),
-        ("huddle", "A -159.8"),
+        ("huddle", "A 10 -159.8"),
         ("days", "134 sections"),
     ],
 )
@@ -57,12 +57,12 @@ def test_the_form_needs_nothing_typed(entry, files, words):
 
 
 @pytest.mark.parametrize("sample", ["sines", "two-rates", "azimuth"])
-def test_v_shows_the_modelled_trace(sample):
-    assert "residual" in on_sample(sample).press("v").screen
+def test_g_shows_the_modelled_trace(sample):
+    assert "residual" in on_sample(sample).press("g").screen
 
 
 def test_sections_can_be_dropped_and_all_used():
-    user = on_sample("azimuth").press("s")
+    user = on_sample("azimuth").press("c")
     assert "rejected 37, 38 above level 3" in user.words
     assert "dropped 2; rejected 37, 38" in user.press("down", "space").words
     assert "All 55 sections used" in user.press("a").words
@@ -88,8 +88,8 @@ def test_n_goes_through_the_traces_on_the_same_view():
     assert "Noise of XX.A..LHZ" in user.press("n").screen
 
 
-def test_k_keeps_the_fitted_response_and_not_the_nominal_one():
-    user = on_sample("poles").press("k").type("vault-1").press("enter")
+def test_a_key_keeps_the_fitted_response_and_not_the_nominal_one():
+    user = on_sample("poles").press("K").type("vault-1").press("enter")
     assert saved_sensors.find("vault-1").constants["poles"][0] == pytest.approx(-52 + 81j, rel=1e-3)
     assert not user.errors
 

@@ -30,8 +30,8 @@ def test_an_open_trace_from_the_menu_to_the_files():
     for value in ("30", "0.707", "2.384", "0.45"):
         user.type(value).press("down")
     assert abs(shown_constant(user) - 754) < 1
-    assert "vel: restored velocity" in user.press("enter", "v").screen
-    user.press("escape", "w", "enter", "s", "enter", "w", "enter")
+    assert "vel: restored velocity" in user.press("enter", "g").screen
+    user.press("escape", "R", "enter", "s", "enter", "R", "enter")
     assert "Replace it?" in user.screen
     assert "SHA-256" in Path("tiltcal.md").read_text(encoding="utf-8")
     assert f"G = {shown_constant(user.press('y'))}" in cli("tiltcal --pulses").out
@@ -44,8 +44,8 @@ def test_a_parameter_file_is_loaded():
 
 def test_period_and_damping_are_carried_with_one_key():
     user = User().command("sample coil")
-    assert all(name in user.press("v").screen for name in ("observed", "modelled", "residual"))
-    texts = user.press("escape", "d").top.fields.texts
+    assert all(name in user.press("g").screen for name in ("observed", "modelled", "residual"))
+    texts = user.press("escape", "D").top.fields.texts
     assert (round(float(texts["period"]), 2), round(float(texts["damping"]), 2)) == (1.02, 0.68)
 
 
@@ -53,11 +53,11 @@ def test_a_fit_and_a_comparison_make_one_saved_sensor():
     user = (
         User()
         .command("save-sensor mine period=1 damping=1 gain=1; sample coil")
-        .press("k")
+        .press("K")
         .type("mine")
         .press("enter", "y")
     )
-    user.command("sample pier").press("k").type("mine").press("enter", "y")
+    user.command("sample pier").press("K").type("mine").press("enter", "y")
     sensor = Sensor(**saved_sensors.find("mine").constants)
     assert (sensor.period, sensor.damping, sensor.gain) == pytest.approx((1.02, 0.68, 1185), rel=0.003)
 

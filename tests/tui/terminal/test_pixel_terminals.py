@@ -53,7 +53,7 @@ def test_a_protocol_can_be_forced_on_a_terminal_that_never_answers(model):
 
 def test_a_late_answer_changes_nothing():
     with PixelTerminal([*SEISTERM, QUAKE], KITTY, answers=False) as terminal:
-        terminal.expect("q quit").settle()
+        terminal.expect("suggests").settle()
         before = terminal.text
         time.sleep(PATIENCE)
         terminal.send("\x1b[?62;4c\x1b[6;20;10t\x1b_Gi=31;OK\x1b\\?")

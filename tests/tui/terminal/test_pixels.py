@@ -40,7 +40,7 @@ def test_each_screen_shows_its_pictures_and_leaves_none_behind(name):
 @pytest.mark.parametrize("model", BOTH)
 def test_menus_forms_and_resizing_leave_nothing_behind(model):
     user = PixelUser(QUAKE, model=model).command("pick P 10").press("[", "<", "]").check()
-    for key in ["m", "right", "right", "escape", ".", ">", "+", "right", ":", "escape", "?", "escape", "down"]:
+    for key in ["m", "tab", "tab", "escape", ".", ">", "+", "right", ":", "escape", "?", "escape", "down"]:
         user.press(key).check()
     user.resize((110, 40)).check().resize((60, 16)).check()
     user.command("theme light").check().press("ctrl+l").check()

@@ -22,7 +22,7 @@ SSHD = shutil.which("sshd", path=f"{os.defpath}:/usr/sbin")
 
 def work(terminal):
     terminal.expect("XX.DEMO..HNE").send(f":integrate\r++{RIGHT}p")
-    terminal.expect("last: pick P")
+    terminal.expect(":pick P")
     until(lambda: any(stored.document["done"] == 2 for stored in store.stored()))  # For a slow disk.
 
 

@@ -139,7 +139,7 @@ def test_the_bytes_without_the_copy_of_the_screen_and_with_a_blinking_cursor(amb
 @pytest.mark.parametrize(("alterations", "is_ascii"), [("", True), ("no_transliteration", False)])
 def test_ascii_sends_no_byte_above_127(alterations, is_ascii):
     tour = [(":set name=Süd東 on=A\r", "last: set"), ("m", "entry"), (f"{ESCAPE}?", "Pan left")]
-    tour += [("q:lowpass\r2", "gain, dB"), ("\r:psd\r", "Peterson"), ("q:sample step-table\r", "Steps against G")]
+    tour += [("q:lowpass\r2", "gain, dB"), ("\r:psd\r", "Peterson"), ("q:sample step-table\r", "off G")]
     with Terminal([*program(alterations), QUAKE, "--glyphs", "ascii"]) as terminal:
         terminal.expect("XX.DEMO..HNE")
         for keys, sign in tour:

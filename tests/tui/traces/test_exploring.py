@@ -44,7 +44,7 @@ def test_many_traces_scroll():
 
 
 def test_a_common_scale(user):
-    assert len({line.split("common")[1] for line in user.press("y").screen.splitlines() if "common" in line}) == 1
+    assert len({line.split("common")[1] for line in user.press("y").screen.splitlines()[:-2] if "common" in line}) == 1
 
 
 def test_a_form_flags_a_field_shows_its_command_and_remembers(user):

@@ -26,10 +26,10 @@ def seconds(each):
 
 class TestViewFilter:
     def test_corners_move_and_b_flips(self, user):
-        raw = user.screen
+        raw = user.screen.split("\n")[:-2]
         assert "view BP 1–10" in user.press("b").screen
         assert "view BP 0.7–7" in user.press("1", "3").screen
-        assert user.press("b").screen == raw
+        assert user.press("b").screen.split("\n")[:-2] == raw
         assert "view BP 0.7–7" in user.press("b").screen
         assert user.steps == []
 
@@ -145,7 +145,7 @@ class TestManyTraces:
 
 class TestCharts:
     def test_keys_for_log_axes_and_limits(self, user):
-        user.command("psd").press("x", "y")
+        user.command("psd").press("A", "y")
         chart = user.controller.state.shown.chart
         assert (chart.x.log, chart.y.log) == (False, False)
         user.press("L", "ctrl+u").type("0,12").press("enter")
@@ -153,13 +153,13 @@ class TestCharts:
 
     @pytest.mark.parametrize("line", ["psd", "ratio B A", "hv 5s"])
     def test_a_dropped_section_shows_on_the_traces_and_in_the_chart(self, user, line):
-        user.command(line).press("s", "down", "space")
+        user.command(line).press("c", "down", "space")
         assert "×" in user.screen.splitlines()[-5] + user.screen.splitlines()[-6] + user.screen.splitlines()[-7]
-        assert "dropped 2" in user.press("escape").words
+        assert re.search(r"; \d+ of \d+ sections", user.press("escape").words)
         assert "drop=2" in user.controller.state.shown.line
-        assert "dropped" not in user.press("s", "down", "space", "escape").words
+        assert not re.search(r"; \d+ of \d+ sections", user.press("c", "down", "space", "escape").words)
 
     def test_the_threshold_moves_by_key(self):
-        user = User().command("sample noise").press("s", "r")
+        user = User().command("sample noise").press("c", "r")
         assert user.screen.count("rejected") >= 3
-        assert "12 of 12" in user.type("+" * 12).words
+        assert "12 of 12" in user.type(")" * 12).words

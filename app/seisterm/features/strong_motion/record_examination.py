@@ -11,9 +11,9 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.events import events_in
 from seisterm.core.installations import responses_of
 from seisterm.core.provenance import originals_in
-from seisterm.core.time import MINUTE, Interval, iso
+from seisterm.core.time import MINUTE, Interval
 from seisterm.core.trace import Trace, floats
-from seisterm.core.true_times import true_start
+from seisterm.core.true_times import time_in
 from seisterm.dsp import clipping
 from seisterm.dsp.clipping import wraps
 from seisterm.dsp.correction import MOTIONS, default_band, passes_offset
@@ -60,9 +60,12 @@ def _as_acceleration(context: Context, name: str, trace: Trace, use_response: bo
     """Return the trace in m/s², and the frequency from which it is that. An accelerometer keeps its baseline."""
     if not (use_response and responses_of(trace)):
         return trace, 0.0
-    trace, *later = parts_with_responses(name, with_one_response(trace))
+    first, *later = parts_with_responses(name, with_one_response(trace))
     if later:
-        raise SeistermError(f"{name}'s sensor changes to another kind at {iso(true_start(later[0]))}; cut it there")
+        raise SeistermError(
+            f"{name}'s sensor changes to another kind at {time_in(trace, later[0].start)}; cut it there"
+        )
+    trace = first
     response = trace.response
     band = default_band(trace)
     assert response

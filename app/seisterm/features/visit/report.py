@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.spelling import typed
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import SECOND
 from seisterm.features.visit.layout import Visit, headline, visit_document
@@ -48,8 +49,8 @@ def _listing(title: str, results: Sequence[ReportEntry], note: str) -> Table:
         rows,
         [note],
         headings=("no.", "test", "traces", "result", "warnings"),
-        shown=("number", "command", "result", "traces", "warnings"),
-        headline=f"{counted(len(rows), 'result')} for the report" if rows else "",
+        shown=("number", "command", "result", "traces", *(["warnings"] if warned else [])),
+        headline=note if rows else "",
         verdict=Verdict(f"{warned} with warnings", "warn") if warned else None,
         naming=2,
         basis=Basis(),
@@ -63,7 +64,11 @@ def results(context: Context) -> Table:
     A result takes the place of an earlier one by the same command on the same traces, time and band.
     """
     kept = context.state.results
-    note = "Station > Write Report puts these in one file." if kept else "There are none yet."
+    note = (
+        f"{counted(len(kept), 'result')}, which {typed('report FILE')} puts in one file."
+        if kept
+        else "There are none yet."
+    )
     return _listing("Results so far", kept, note)
 
 

@@ -42,10 +42,15 @@ def headline_rows(headline: Sequence[str], verdict: Verdict | None, width: int) 
     return rows
 
 
-def basis_row(basis: Basis, width: int) -> list[Line]:
-    """Return as much of the basis as fits in one row. It stands out if a window has left data out."""
+def basis_row(basis: Basis, width: int, share: str = "") -> list[Line]:
+    """Return as much of the basis as fits in one row. It stands out if a window has left data out.
+
+    `share` says how much of that the method has used, if not all.
+    """
     if not basis.traces:
         return []
+    ending = f"; {share}" if share else ""
+    width -= width_of(ending)
     for text in basis.ever_shorter():
         if width_of(text) <= width:
             break
@@ -54,7 +59,7 @@ def basis_row(basis: Basis, width: int) -> list[Line]:
         [
             (before, Role.DIM),
             (extent, Role.WARNING if basis.windowed or basis.read_in_part else Role.DIM),
-            (after, Role.DIM),
+            (after + ending, Role.DIM),
         ]
     ]
 

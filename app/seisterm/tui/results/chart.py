@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from seisterm.core.names import merged
+from seisterm.core.text import counted
 from seisterm.core.trace import Trace
 from seisterm.features.responses.sensor_fit import ResponseFit, SensorFit
 from seisterm.features.spectra.section_choice import differ_only_in_choice
@@ -17,7 +18,7 @@ from seisterm.features.step_table.method.setup import Program
 from seisterm.features.view.charts import limit_texts
 from seisterm.io.metadata import saved_sensors
 from seisterm.render import envelope
-from seisterm.render.cells.canvas import Role, Span
+from seisterm.render.cells.canvas import Span
 from seisterm.results.analysis import Analysis, Places, ShownAnalysis
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
@@ -113,6 +114,13 @@ class ChartScreen(ResultPage):
     def headline(self) -> Sequence[str]:
         return self.analysis.headline
 
+    @property
+    def share(self) -> str:
+        sections = self.analysis.sections
+        if sections is None or sections.used.all():
+            return ""
+        return f"{int(sections.used.sum()):,} of {counted(len(sections.used), 'section')}"
+
     def compose_result(self) -> ComposeResult:
         yield self._plot
 
@@ -179,7 +187,9 @@ class ChartScreen(ResultPage):
         place = self._place
         self.title = self.analysis.title
         self.title_bar.show_tabs(
-            self.numbered(self.title), [page.name for page in self.analysis.pages], place.shown.page
+            self.numbered(self.title + (", fixed limits" if place.shown.is_limited else "")),
+            [page.name for page in self.analysis.pages],
+            place.shown.page,
         )
         self._plot.show(place.shown.charts, place.shown.span, place.cursor if place.has_cursor else None)
 
@@ -187,7 +197,7 @@ class ChartScreen(ResultPage):
         """Return the title with the result's number, if the command gave several."""
         shown = self._place.shown
         return (
-            f"{title}  {shown.peers.index(shown.analysis) + 1} of {len(shown.peers)}" if len(shown.peers) > 1 else title
+            f"{title} {shown.peers.index(shown.analysis) + 1} of {len(shown.peers)}" if len(shown.peers) > 1 else title
         )
 
     @property
@@ -196,8 +206,7 @@ class ChartScreen(ResultPage):
         return merged(filter(None, [shown.overshoot, *super().warnings, *shown.warnings]))
 
     def readout(self) -> Sequence[Span]:
-        limits = [("The limits are fixed  ", Role.DIM)] if self._place.shown.is_limited else []
-        return [*limits, *self._place.readout()]
+        return self._place.readout()
 
     def _go(self, place: ChartPlace) -> None:
         if place.shown is not self._place.shown:

@@ -93,6 +93,11 @@ class ResultPage(Page[None]):
         return (self.report and self.report.basis) or Basis()
 
     @property
+    def share(self) -> str:
+        """Return words for how much of its basis the method has used, or "" if all."""
+        return ""
+
+    @property
     def verdict(self) -> Verdict | None:
         return self.report.verdict if self.report else None
 
@@ -104,7 +109,7 @@ class ResultPage(Page[None]):
         """Return the rows between the title and the picture: four at most."""
         return [
             *headline.headline_rows(self.headline, self.verdict, width),
-            *headline.basis_row(self.basis, width),
+            *headline.basis_row(self.basis, width, self.share),
             *headline.warning_row(self.warnings, width),
         ]
 

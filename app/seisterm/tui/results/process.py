@@ -115,8 +115,10 @@ class ProcessScreen(ChartScreen):
     @property
     def basis(self) -> Basis:
         usage = Usage(self._workspace)
-        usage.add(self._component.trace)
-        return usage.basis(usage.warnings)
+        corrected = self._component.corrected
+        trace = self._workspace.find(self._component.name)
+        usage.add(trace, trace.span(corrected.start, corrected.end))
+        return replace(usage.basis(usage.warnings), windowed=False)  # Padding and other events are no window.
 
     def show_result(self) -> None:
         shown = self._place.shown

@@ -100,11 +100,15 @@ class SectionsScreen(ResultPage, GridPage[None]):
     def headline(self) -> Sequence[str]:
         """Return the result and, for H/V, what its criteria find amiss, which dropping sections may mend."""
         if "sesame" not in self.report.summary:
-            return self.report.headline
+            return [self.report.facts[0], self._usage]
         criteria = self.report.summary["sesame"]
         unmet = [criterion["words"] for criterion in criteria if not criterion["met"]]
         # The row stays when it has nothing to say, so that the list does not move.
         return [self.report.facts[0], some_of(unmet, 1) or ("all criteria are met" if criteria else " ")]
+
+    @property
+    def _usage(self) -> str:
+        return (self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"])[0]
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id not in (*CURSOR_MOVES, "sort-up", "sort-down", "edit") and super().is_hinted(binding)
@@ -143,8 +147,7 @@ class SectionsScreen(ResultPage, GridPage[None]):
         return int(self._sections.numbers[self.grid.current])
 
     def show_result(self) -> None:
-        usage = self._sections.facts or [f"All {counted(len(self._sections.numbers), 'section')} used"]
-        self.title_bar.show_title(f"{self.report.title}: sections", usage[0])
+        self.title_bar.show_title(f"{self.report.title}: sections", "" if self._usage in self.headline else self._usage)
         self._show_curve()
         self._show_traces()
 

@@ -10,6 +10,7 @@ from seisterm.tui.widgets.base import Plot
 
 _MOST_NOTICE_ROWS = 5
 _BRIEF_ROWS = 2
+_GAP = 3
 _MORE = " … see Help > Messages"
 _SIGNS = {Role.ERROR: "Error: ", Role.WARNING: "Note: "}
 _PROGRESS_WIDTH = 16
@@ -45,16 +46,32 @@ def _notice_rows(notices: Sequence[Notice], width: int, most: int) -> list[Line]
     return rows
 
 
-def _message_rows(status: Status, width: int) -> list[Line]:
-    """Return the rows for the command and its messages, which share one row if they can."""
+def _with_aside(spans: Sequence[Span], aside: Line, width: int) -> Line:
+    """Return the aside at the right end of a row, after as many of the spans as leave it room."""
+    kept = list(spans)
+    while kept and line_width([*kept, *aside]) + _GAP > width:
+        kept.pop()
+    # A span may be only the label of the next.
+    while kept and len(kept) < len(spans) and kept[-1][0].endswith(" "):
+        kept.pop()
+    return [*kept, (" " * max(width - line_width([*kept, *aside]), 0), Role.TEXT), *aside]
+
+
+def _rows(status: Status, readout: Sequence[Span], width: int) -> list[Line]:
+    """Return the messages, or else the readout. The command, or a short hint, shares their row if it can."""
     is_brief = status.is_brief and all(notice.role != Role.ERROR for notice in status.notices)
     notices = sorted(status.notices, key=lambda notice: is_brief and notice.role != Role.WARNING)
     rows = _notice_rows(notices, width, _BRIEF_ROWS if is_brief else _MOST_NOTICE_ROWS)
-    if not status.command:
-        return rows
-    command: Line = [(":", Role.ACCENT), (status.command, Role.DIM)]
-    together = [*command, ("   ", Role.TEXT), *rows[0]] if len(rows) == 1 else []
-    return [together] if 0 < line_width(together) <= width else [command, *rows]
+    if status.progress:
+        return [*rows, status.progress.line()]
+    aside: Line = [(":", Role.ACCENT), (status.command, Role.DIM)] if status.command else []
+    if not aside and len(rows) == 1 and notices[0].role == Role.DIM and line_width(rows[0]) <= width // 2:
+        aside = rows.pop()
+    if not aside:
+        return rows or [list(readout)]
+    if len(rows) > 1 or (rows and line_width([*rows[0], *aside]) + _GAP > width):
+        return [*rows, _with_aside([], aside, width)]
+    return [_with_aside(rows[0] if rows else readout, aside, width)]
 
 
 class StatusRow(Plot):
@@ -67,13 +84,10 @@ class StatusRow(Plot):
 
     def show_status(self, status: Status, readout: Sequence[Span]) -> None:
         width = self.app.size.width - 2
-        rows = _message_rows(status, width)
-        if status.progress:
-            rows.append(status.progress.line())
         lasting = []
         if status.caution and all(notice.text != status.caution for notice in status.notices):
             lasting = _notice_rows([Notice(status.caution, Role.WARNING)], width, _MOST_NOTICE_ROWS)
-        lines = [*lasting, *(rows or [list(readout)])]
+        lines = [*lasting, *_rows(status, readout, width)]
         if len(lines) != len(self._shown_lines):
             self.styles.height = len(lines)
         if lines != self._shown_lines:
