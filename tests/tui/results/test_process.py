@@ -30,14 +30,15 @@ def test_it_shows_the_spectra_beside_the_three_motions():
 
 def test_keys_move_the_corners_of_both_horizontals_and_all_follows():
     user = User(*sensor()).command("process 0.2 20")
-    before, picture = pgd(user), user.screen
+    before, picture = pgd(user), user.screen.split("\n")
     user.burst("6" * 12 + "7")
     assert corners(user) == [[(0.79, 18)], [(0.79, 18)], [(0.2, 20)]]
     assert "0.79 to 18 Hz" in user.screen
     assert pgd(user) < 0.8 * before
     assert same(user.traces[1], after("process 0.79 18", *sensor())[1])
     assert len(user.controller.state.history.lines) == 2
-    assert user.burst("5" * 12 + "8").screen == picture
+    again = user.burst("5" * 12 + "8").screen.split("\n")
+    assert (again[:3], again[4:-2]) == (picture[:3], picture[4:-2])  # The basis and the status name the new step.
 
 
 def test_the_low_pass_can_be_left_out_and_the_corners_never_cross():

@@ -12,7 +12,6 @@ from seisterm.core.spelling import attaching_file, option
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.common_time import shared_sections
-from seisterm.features.coil.matches import for_fit_poles
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_moves import without_outer_jumps
 from seisterm.features.coil.method.coil_ratio import FIRST_BIN, Band, CoilRecords, Model
@@ -21,6 +20,7 @@ from seisterm.features.coil.method.root_groups import RootGroup, groups_of, list
 from seisterm.features.coil.pairing import input_and_known_output
 from seisterm.features.coil.pole_report import POOR_FIT, pole_report
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order
+from seisterm.features.coil.suitability import for_fit_poles
 from seisterm.features.responses.sensor_fit import ResponseFit, sensor_to_save
 from seisterm.features.spectra.inputs import checked_band, lowest_rate
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra

@@ -18,12 +18,12 @@ from seisterm.dsp.common_time import shared_runs, shared_sections
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.dsp.resampling import at_times_of
-from seisterm.features.coil.matches import for_fit_response
 from seisterm.features.coil.method.input_fit import Run, fit_calibrations
 from seisterm.features.coil.method.response_fit import Fit, Stretch, combined, disagreeing
 from seisterm.features.coil.method.step_fit import find_and_fit_steps
 from seisterm.features.coil.pairing import output_and_input
 from seisterm.features.coil.records import in_either_order
+from seisterm.features.coil.suitability import for_fit_response
 from seisterm.features.coil.wording import corner_words, fit_verdict
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.spectra.inputs import named_traces

@@ -13,10 +13,10 @@ from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
 from seisterm.core.true_times import true_interval
-from seisterm.features.coil.matches import for_sine_response
 from seisterm.features.coil.method.tone_response import Answer, SwappedError, Wave, measure_tones, running_ratios
 from seisterm.features.coil.pairing import input_and_output
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order
+from seisterm.features.coil.suitability import for_sine_response
 from seisterm.features.coil.wording import FINEST_PHASE, ratio_and_phase, tones_headline
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit

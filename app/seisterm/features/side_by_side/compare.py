@@ -20,9 +20,9 @@ from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.corrections import correction_for
 from seisterm.features.responses.sensor_fit import SensorFit
-from seisterm.features.side_by_side.matches import for_compare, reference_and_unknown
 from seisterm.features.side_by_side.method import comparison
 from seisterm.features.side_by_side.method.comparison import Comparison, modelled_signals
+from seisterm.features.side_by_side.suitability import for_compare, reference_and_unknown
 from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
 from seisterm.features.spectra.method.disturbances import change_in

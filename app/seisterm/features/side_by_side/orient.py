@@ -18,10 +18,10 @@ from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import reference_pair
-from seisterm.features.side_by_side.matches import for_orient, pair_and_unknowns
 from seisterm.features.side_by_side.method import azimuth
 from seisterm.features.side_by_side.method.azimuth import Orientation
 from seisterm.features.side_by_side.method.comparison import modelled_signals
+from seisterm.features.side_by_side.suitability import for_orient, pair_and_unknowns
 from seisterm.features.spectra.inputs import checked_band, lag_words, named_traces
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
 from seisterm.features.spectra.method.disturbances import change_in

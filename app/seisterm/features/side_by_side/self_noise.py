@@ -18,8 +18,8 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.correction import Correction
 from seisterm.dsp.cross_spectra import CrossSpectra
-from seisterm.features.side_by_side.matches import for_self_noise, three_sensors
 from seisterm.features.side_by_side.method.self_noise import BandLevel, SelfNoise, measure_noise, relative_response
+from seisterm.features.side_by_side.suitability import for_self_noise, three_sensors
 from seisterm.features.spectra.charts import by_period, decibel_axis, decibels, models_by_period, noise_correction
 from seisterm.features.spectra.inputs import checked_band, lag_words, lowest_rate, named_traces
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
