@@ -11,8 +11,8 @@ from tests.support import ROOT
 LISTS = sorted(Path(__file__).parent.glob("*/interface.txt"))
 # Each fact that was given up because users gain by it, with the words in CHANGELOG.md that give the upgrade step.
 WITHDRAWN: dict[str, str] = {
-    "key step table: edit on enter": "`enter` and `tab` are now the action `parameters`",
-    "key step table: edit on tab": "`enter` and `tab` are now the action `parameters`",
+    "key step table: edit on enter": 'parameters = ["enter", "tab"]',
+    "key step table: edit on tab": 'parameters = ["enter", "tab"]',
     "key timeline: pan-left on ,": "`,` and `.` are now `cursor-left` and `cursor-right`",
     "key timeline: pan-right on .": "`,` and `.` are now `cursor-left` and `cursor-right`",
     "key table: page-down on space": 'read-on = "space"',

@@ -168,3 +168,9 @@ def test_the_changelog_brings_back_the_old_keys_of_the_live_screen():
     assert "Live, paused" in user.press("L", "space").screen
     assert user.press("s").top.setup.spectrum
     assert "f freeze" in user.screen
+
+
+def test_the_changelog_brings_back_enter_between_steps_and_parameters():
+    user = with_old_keys().command("sample step-table")
+    assert "DISPCAL: Parameters" in user.press("enter").screen
+    assert "DISPCAL: Steps" in user.press("enter").screen

@@ -1,14 +1,16 @@
 """Tells the recordings of separate events apart, by the pauses between them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from seisterm.core.time import HOUR, Interval
+from seisterm.core.time import HOUR, MINUTE, Interval
 from seisterm.core.trace import Integers, Trace
 
 _LONGEST_DROPOUT = 0.25  # As a share of the longer run beside it. A shorter pause is a gap within one recording.
 _LONGEST_EVENT = 3 * HOUR
+_SHORTEST_PAUSE = MINUTE
 
 
 def _joined(starts: Integers, ends: Integers, is_break: np.typing.NDArray[np.bool_]) -> tuple[Integers, Integers]:
@@ -33,3 +35,9 @@ def events_in(traces: Sequence[Trace]) -> list[Interval]:
 def look_like_events(intervals: Sequence[Interval]) -> bool:
     """Return whether these are short, separate recordings, and not a continuous one that has lost some days."""
     return len(intervals) > 1 and bool(np.median([end - start for start, end in intervals]) <= _LONGEST_EVENT)
+
+
+def look_triggered(intervals: Sequence[Interval]) -> bool:
+    """Return whether these are short recordings that lie far apart, and not one that is broken by dropouts."""
+    pauses = [start - end for (_, end), (start, _) in pairwise(intervals)]
+    return look_like_events(intervals) and bool(np.median(pauses) >= _SHORTEST_PAUSE)

@@ -9,6 +9,7 @@ from seisterm.core.text import counted, some_of
 
 _MOST_TRACES = 4
 _MOST_FILES = 10
+_LONGEST_LEAD = 32  # Characters. More would push the cause out of a warning's row.
 
 
 def short_ids(ids: Sequence[str], most: int) -> str:
@@ -84,7 +85,8 @@ def as_one(texts: Sequence[str]) -> str:
     subjects = list(dict.fromkeys(each.subject for each in remarks))
     files = [subject for subject in subjects if isinstance(subject, PurePath)]
     if len(files) < 2:
-        return f"{short_ids(list(map(str, subjects)), _MOST_TRACES)}: {words}"
+        ids = short_ids(list(map(str, subjects)), _MOST_TRACES)
+        return f"{ids}: {words}" if len(ids) <= _LONGEST_LEAD else f"{counted(len(subjects), 'trace')}: {words} ({ids})"
     names = [file.name for file in files]
     if len(set(names)) < len(names):
         names = list(map(str, files))

@@ -104,6 +104,7 @@ class Match(NamedTuple):
     why: str  # One short sentence about this record, without a full stop.
     aptness: float
     asks: tuple[str, ...] = ()  # The parameters that only the user knows.
+    before: tuple[str, Preset] | None = None  # A command that must run first, with its values. `asks` are then its own.
 
 
 class Traits(TypedDict, total=False):

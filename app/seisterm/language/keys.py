@@ -63,7 +63,7 @@ LOOKING = {
     "visit": "enter",
     "done": "enter",
     "steps": "enter",
-    "parameters": "enter tab",
+    "parameters": "tab",
     # How it is shown.
     "more-gain": "*",
     "less-gain": "_",

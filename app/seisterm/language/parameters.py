@@ -6,7 +6,7 @@ import glob
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -373,8 +373,16 @@ class Letter(Parameter):
         return list(scope.by_letter)
 
 
+@dataclass(frozen=True)
 class Letters(Parameter):
     """Takes traces, as `A,C`, `A-F`, `*Z` or `all`. The value is their letters."""
+
+    # Picks those that a form starts with, for a command that cannot take any selection.
+    among: Callable[[Lettered], Collection[str]] | None = field(default=None, kw_only=True)
+
+    def suggested(self, targets: Lettered) -> str | None:
+        letters = self.among(targets) if self.among else ()
+        return ",".join(letters) if 0 < len(letters) < len(targets) else None
 
     def parse(self, text: str, scope: Scope) -> tuple[str, ...]:
         if text.lower() == "all":

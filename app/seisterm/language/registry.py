@@ -1,7 +1,7 @@
 """Registers the commands. Each is declared once where it is written, and found by walking the package of features."""
 
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeVar, Unpack
 
 from seisterm.language.declaration import Command, Preset, Traits
 from seisterm.language.menus import MENUS
-from seisterm.language.parameters import FROM, ON, TO, Parameter
+from seisterm.language.parameters import FROM, ON, TO, Lettered, Parameter
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -35,7 +35,7 @@ def command(
     menu: str | Mapping[str, Preset],
     aliases: Sequence[str] | Mapping[str, Preset] = (),
     example: str = "",
-    targets: bool | Literal["positional"] = True,
+    targets: bool | Literal["positional"] | Callable[[Lettered], Collection[str]] = True,
     positional_window: bool = False,
     **traits: Unpack[Traits],
 ) -> Callable[[Function], Function]:
@@ -43,14 +43,15 @@ def command(
 
     `menu` is a path such as "File > Save", or several paths with the values that each presets; aliases may preset
     values too. `example` is a whole line that uses it, which a command that needs values must give. One that changes
-    traces declares its `effect`. `targets` adds `on=`, and `window` adds `from=` and `to=`. `Command` explains the
+    traces declares its `effect`. `targets` adds `on=`, and as a function picks the traces that its form starts with;
+    `window` adds `from=` and `to=`. `Command` explains the
     other keywords.
     """
     common: list[Parameter] = []
     if traits.get("window"):
         common += [replace(edge, positional=positional_window) for edge in (FROM, TO)]
     if targets:
-        common.append(replace(ON, positional=targets == "positional"))
+        common.append(replace(ON, positional=targets == "positional", among=targets if callable(targets) else None))
 
     def declare(function: Function) -> Function:
         summary, _, definition = cleandoc(function.__doc__ or "").partition("\n")

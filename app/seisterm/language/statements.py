@@ -119,7 +119,8 @@ def under_alias(command: Command, statement: str) -> str:
     return rest if rest.split(" ")[0] in command.aliases else statement
 
 
-def _without_defaults(command: Command, texts: Mapping[str, str]) -> str:
+def without_defaults(command: Command, texts: Mapping[str, str]) -> str:
+    """Return the statement for those texts, without the values that are the defaults."""
     defaults = {p.name: p.spell(p.default) for p in command.parameters if p.default not in (REQUIRED, None)}
     return under_alias(
         command, spell(command, {name: text for name, text in texts.items() if text != defaults.get(name)})
@@ -128,14 +129,14 @@ def _without_defaults(command: Command, texts: Mapping[str, str]) -> str:
 
 def as_typed(line: str) -> str:
     """Return the statement as one would type it, without its defaults."""
-    return _without_defaults(*read_statement(line))
+    return without_defaults(*read_statement(line))
 
 
 def abridged(line: str) -> str:
     """Return a step as one would type it, without its defaults, window and targets."""
     command, texts = read_statement(line)
     common = [parameter.name for parameter in command.parameters if parameter.is_window_or_targets]
-    return _without_defaults(command, {name: text for name, text in texts.items() if name not in common})
+    return without_defaults(command, {name: text for name, text in texts.items() if name not in common})
 
 
 def reading_texts(options: ReadOptions) -> dict[str, str]:

@@ -80,8 +80,7 @@ def test_the_right_job_comes_first_and_runs(source, jobs):
     for (line, why), (_, match) in zip(found.rows, found.matches, strict=True):
         assert len(why) <= 78
         assert ("=?" in line) == bool(match.asks)
-    lacks_response = found.rows[0][1].endswith("attach its response first")
-    if not found.matches[0][1].asks and not lacks_response:
+    if not found.matches[0][1].asks:
         execute(state, found.rows[0][0])
 
 

@@ -245,3 +245,21 @@ def test_letters_are_given_as_ranges():
     letters = dict.fromkeys(["A", "B", "C", "E", "F", "G", "Y", "Z", "AA"])
     assert on_texts(["AA", "A", "B", "C", "E", "F", "Y", "Z"], letters) == {"on": "A-C,E,F,Y-AA"}
     assert on_texts(list(letters), letters) == {}
+
+
+def test_a_record_with_dropouts_is_no_series_of_events():
+    broken = gappy(*((start, noise(200, start)) for start in (0, 5, 10, 15)))
+    assert jobs(broken)[0] == "check"
+    assert "event" not in jobs(broken)
+
+
+def test_a_corrected_record_among_raw_ones_is_not_processed_again():
+    raw = opened(QUAKE).traces
+    corrected = replace(raw[0], id="XX.OTHER..HNZ", legend=raw[0].legend._replace(is_corrected=True))
+    assert lines(*raw, corrected)[0] == "process on=A-C"
+
+
+def test_a_suggested_trigger_picks_an_earthquake_once():
+    traces = opened(QUAKE).traces
+    (line,) = (line for line in lines(*traces) if line.startswith("trigger"))
+    assert len(after(line, *traces)[0].catalogue) == 1

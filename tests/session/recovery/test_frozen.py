@@ -109,7 +109,7 @@ def test_samples_from_before_and_after_a_clock_was_set_back_are_shown_and_frozen
     user = User().command("live today.mseed")
     user.wait(lambda: user.screen.count("before its clock was set") == 2).press("F")
     assert [(len(trace.samples), trace.gaps) for trace in user.traces] == [(2000, 0), (300, 0)] * 2
-    assert "steps back by 12 s to 2024-03-01T12:00:08" in user.words
+    assert any("steps back by 12 s to " in text and "12:00:08" in text for text, _ in user.controller.log)
 
 
 def test_a_script_cannot_watch():

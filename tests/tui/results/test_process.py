@@ -105,3 +105,10 @@ def test_a_drag_moves_the_motions_in_time_unless_it_is_on_the_spectra():
     picture = user.screen
     assert user.drag((12, 10), (24, 10)).screen == picture
     assert user.drag((55, 10), (67, 10)).screen != picture
+
+
+def test_seconds_count_from_the_records_own_event_and_the_first_usable_one_opens():
+    earlier = trace(noise(6000) * 1e-4, id="XX.QUIET..HNZ", start=-1e8, unit="m/s^2")
+    user = User(earlier, *sensor()).command("process")
+    assert "● usable" in user.screen
+    assert user.top.analysis.components[0].seconds[-1] < 1000

@@ -84,3 +84,22 @@ def test_the_best_job_is_named_after_the_first_picture_and_until_work_begins():
 
 def test_a_record_that_suits_nothing_in_particular_gets_no_hint():
     assert "suggests" not in warmed(User(support.trace([1, 2, 3]))).screen
+
+
+def test_a_job_for_all_events_is_not_confined_to_the_one_in_view():
+    user = User().command("sample events").press("!")
+    row = next(row for row, (line, _) in enumerate(user.top.table.rows) if line.startswith("trigger"))
+    assert 25 <= len(user.press(*["down"] * row, "enter").traces[0].catalogue) <= 45
+
+
+def test_a_pole_fit_asks_for_the_response_first_and_then_runs():
+    user = User(*(support.SAMPLES / f"vault/random-{name}.mseed" for name in ("input", "output")))
+    assert "metadata on=B path=?; fit-poles" in user.press("!").words
+    user.press("enter").paste(str(support.SAMPLES / "vault/nominal.xml"))
+    user.top.fields.set_text("match", "no")
+    assert "p3,p4" in user.press("enter").screen
+
+
+def test_the_form_of_hv_starts_with_one_sensor():
+    traces = [support.trace(support.noise(), id=f"XX.{name}..HH{code}") for name in ("A", "B") for code in "ZNE"]
+    assert User(*traces).menu("Spectra > H/V Ratio").top.fields.texts["on"] == "A,B,C"

@@ -104,3 +104,16 @@ def test_times_are_as_on_the_axis():
     undated = User("undated.txt", size=(160, 48)).command("stats").screen
     assert "1.500 s" in undated
     assert "1970" not in undated
+
+
+def test_e_edits_the_chosen_pick():
+    user = User(QUAKE).command("pick P 10 on=A; pick S 14.5 on=B; picks").press("end", "e")
+    assert [user.top.fields.texts[name] for name in ("name", "time", "on")] == ["S", "14.5", "B"]
+
+
+def test_enter_shows_the_signals_around_the_chosen_step():
+    user = User().command("sample step-table").press("down", "down")
+    before, step, after = (each.time for each in user.top.report.result.steps[1:4])
+    view = user.press("enter").top.view
+    assert (view.zoom[1] - view.zoom[0]) / 1e9 == pytest.approx(after - before)
+    assert (view.cursor - view.zoom[0]) / 1e9 == pytest.approx(step - before)

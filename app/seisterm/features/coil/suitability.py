@@ -78,4 +78,5 @@ def for_fit_poles(traces: Lettered) -> Iterator[Match]:
         yield found.match("a broadband random signal")
     if random and not known:
         match = random[0].match("a random signal", MADE_FOR - 0.1)
-        yield match._replace(why=f"{match.why}; attach its response first")
+        before = "metadata", {"on": random[0].pair.output}
+        yield match._replace(why=f"{match.why}; the fit starts from its response", asks=("path",), before=before)

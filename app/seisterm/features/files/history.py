@@ -131,7 +131,7 @@ def replay(context: Context, path: Path) -> Outcome:
         _replaying.reset(token)
     if any(isinstance(request, StartLive) for _, request in outcome.requests):
         raise SeistermError(f"{path} would watch a station, which a recipe may not; type the command `live` yourself")
-    return outcome.then(Outcome(outcome.state, [Message(f"Replayed {path}")]))
+    return outcome.then(Outcome(outcome.state, [Message(f"Replayed {path.name}")]))
 
 
 @command("resume", menu="File > Resume", targets=False, needs_traces=False)

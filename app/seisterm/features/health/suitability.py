@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from seisterm.core.channel_codes import is_ground_motion
-from seisterm.core.events import events_in, look_like_events
+from seisterm.core.events import events_in, look_triggered
 from seisterm.core.installations import responses_of
 from seisterm.core.text import counted
 from seisterm.core.time import DAY, HOUR, duration, elapsed
@@ -37,7 +37,7 @@ def _first_fault(traces: Lettered) -> str | None:
 
 def check_matches(traces: Lettered) -> Iterator[Match]:
     """Yield one match, which is the better the more there seems to be wrong."""
-    broken = [name for name, trace in traces.items() if trace.gaps and not look_like_events(events_in([trace]))]
+    broken = [name for name, trace in traces.items() if trace.gaps and not look_triggered(events_in([trace]))]
     if fault := _first_fault(traces):
         yield Match({}, fault, LIKELY + 0.45)
     elif broken:

@@ -8,6 +8,7 @@ from seisterm.core import corrected, units
 from seisterm.core.components import by_sensor
 from seisterm.core.corrected import Corners, Corrected
 from seisterm.core.errors import CancelledError, SeistermError
+from seisterm.core.names import short_ids
 from seisterm.core.spelling import in_app
 from seisterm.core.text import some_of
 from seisterm.core.time import MINUTE, Interval
@@ -263,5 +264,8 @@ def fault_sentences(faulty: Iterable[tuple[str, str]]) -> list[str]:
         words = corrected.FAULTS[fault]
         if len(ids) > 1:
             words = words.replace("is ", "are ", 1).replace("has ", "have ", 1).replace("its ", "their ")
-        sentences.append(f"{some_of(ids, 4)} {words}")
+        if len(ids) > 2:  # So many ids would push the cause out of a warning's row.
+            sentences.append(f"{len(ids):,} channels {words} ({short_ids(ids, 4)})")
+        else:
+            sentences.append(f"{', '.join(ids)} {words}")
     return sentences

@@ -198,7 +198,7 @@ def _of_sensor(
     joined = {name: _joined(trace, [each[name] for each in events if name in each]) for name, trace in sensor.items()}
     views = []
     for (start, _), records in zip(intervals, events, strict=True):
-        zero = start if len(intervals) > 1 else context.workspace.start
+        zero = start if len(intervals) > 1 or len(context.workspace.events) > 1 else context.workspace.start
         views.append([Component(name, joined[name], record.corrected, zero) for name, record in records.items()])
     return list(joined.values()), views
 
@@ -255,7 +255,8 @@ def _shown(context: Context, views: Sequence[Sequence[Component]]) -> ShownAnaly
             peers = tuple(peer.with_components(newer) for peer in old)
             return replace(shown, analysis=peers[old.index(shown.analysis)], peers=peers)
     peers = tuple(CorrectionView.of(components, _METHOD) for components in views)
-    return peers[0].shown_among(peers)
+    usable = (peer for peer in peers if not all(each.fault for each in peer.components))
+    return next(usable, peers[0]).shown_among(peers)
 
 
 @command(

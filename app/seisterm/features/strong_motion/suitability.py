@@ -86,10 +86,15 @@ def _accelerograms(traces: Lettered) -> _Accelerograms | None:
 
 
 def process_matches(traces: Lettered) -> Iterator[Match]:
-    if (found := _accelerograms(traces)) and found.is_raw:
+    """Yield a match for the raw accelerograms alone, since a second filter would change those that are corrected."""
+    raw = {name: trace for name, trace in traces.items() if not _is_corrected(trace)}
+    if (found := _accelerograms(raw)) and found.is_raw:
+        on = found.on
+        if len(raw) < len(traces):
+            on = on_texts([name for name, trace in raw.items() if _is_accelerometer(trace)], traces)
         what = f"Raw accelerograms of {found.stations} stations" if found.stations > 1 else "A raw accelerogram"
         shaking = counted(found.events, "event") if found.events > 1 else "an earthquake"
-        yield Match(found.on, f"{what} with {shaking}, to be corrected", found.aptness)
+        yield Match(on, f"{what} with {shaking}, to be corrected", found.aptness)
 
 
 def spectrum_matches(traces: Lettered) -> Iterator[Match]:

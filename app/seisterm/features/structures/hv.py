@@ -22,7 +22,7 @@ from seisterm.features.spectra import section_choice
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
 from seisterm.features.spectra.section_choice import DROP, KEEP, REJECT, THRESHOLD, Choosing, shorter_length
 from seisterm.features.structures.method.site_response import HvCurve, highest_peak, sesame, significant_peak
-from seisterm.features.structures.suitability import hv_matches
+from seisterm.features.structures.suitability import hv_matches, three_components
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, Frequency, Integer, Length, Number, SamplesOrSeconds
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
@@ -47,10 +47,10 @@ def _components(context: Context) -> dict[str, Trace]:
     verticals = {name: trace for name, trace in context.lettered.items() if is_vertical(trace)}
     if len(verticals) != 1 or len(context.targets) != 3:
         there = f"{counted(len(context.targets), 'trace')} with {counted(len(verticals), 'vertical')}"
-        raise SeistermError(
-            f"hv needs one vertical and two horizontal components, not {there}; open the missing one, "
-            "choose three with on=, or name the vertical with `set dip=-90 on=A`"
-        )
+        advice = "open the missing one" if len(context.targets) < 3 else "choose three with on="
+        if not verticals:
+            advice += ", or name the vertical with `set dip=-90 on=A`"
+        raise SeistermError(f"hv needs one vertical and two horizontal components, not {there}; {advice}")
     context.expect_one_station(context.lettered)
     return verticals | horizontal_pair(context.lettered)
 
@@ -183,6 +183,7 @@ def _section_chart(curve: HvCurve, number: int, own: Floats) -> Chart:
     menu="Spectra > H/V Ratio",
     example="hv 5s fmin=1",
     window="view",
+    targets=three_components,
     suits=hv_matches,
 )
 def hv(

@@ -9,7 +9,6 @@ from typing import Unpack
 import numpy as np
 
 from seisterm.core.errors import ParameterError
-from seisterm.core.pairing import two_at_one_rate
 from seisterm.core.text import brief, with_uncertainty
 from seisterm.core.trace import Floats
 from seisterm.dsp.correction import Correction
@@ -19,7 +18,7 @@ from seisterm.features.spectra.densities import AVERAGING, LENGTH, Welch
 from seisterm.features.spectra.inputs import paired, section_words, sections_of
 from seisterm.features.spectra.section_choice import CHOOSING, Choosing, chosen_sections, length_for_coherence
 from seisterm.features.structures.method.ratio_peak import FEWEST_SECTIONS, Peak, Ratio, RecordPair, highest_peak
-from seisterm.features.structures.suitability import ratio_matches
+from seisterm.features.structures.suitability import ground_and_top, ratio_matches
 from seisterm.language.parameters import CORRECTED, OUT, OVERWRITE, SMOOTH, Length, Letter, Number
 from seisterm.language.registry import command
 from seisterm.results.analysis import Analysis, Page
@@ -138,8 +137,8 @@ def _require_ratio_in(band: tuple[float, float], curve: Ratio) -> None:
 
 @command(
     "ratio",
-    Letter("numerator", "The trace above the line, such as the roof", usually=1, among=two_at_one_rate),
-    Letter("denominator", "The trace below it, such as the ground floor", usually=0, among=two_at_one_rate),
+    Letter("numerator", "The trace above the line, such as the roof", usually=1, among=ground_and_top),
+    Letter("denominator", "The trace below it, such as the ground floor", usually=0, among=ground_and_top),
     replace(LENGTH, shrinks=length_for_coherence),
     *AVERAGING,
     Number("fmin", "Where the search for the peak starts", None, unit="Hz", above=0, positional=False),

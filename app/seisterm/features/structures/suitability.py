@@ -10,6 +10,7 @@ import numpy as np
 from seisterm.core.channel_codes import instrument_of, is_coil_signal, is_ground_motion, station_of
 from seisterm.core.components import are_turned, by_sensor, horizontal_pair, is_vertical
 from seisterm.core.errors import SeistermError
+from seisterm.core.pairing import sensor_traces, two_at_one_rate
 from seisterm.core.text import brief
 from seisterm.core.time import HOUR, MINUTE, SECOND, duration, elapsed, iso
 from seisterm.core.trace import Trace, floats
@@ -60,6 +61,11 @@ def _are_components(sensor: Lettered) -> bool:
         return False
     kinds = {(trace.rate, trace.unit, trace.response is None) for trace in sensor.values()}
     return sum(map(is_vertical, sensor.values())) == 1 and len(kinds) == 1
+
+
+def three_components(traces: Lettered) -> Lettered:
+    """Return the first sensor that has a vertical and two horizontals, or no trace if none has."""
+    return next(filter(_are_components, by_sensor(sensor_traces(traces))), {})
 
 
 def _is_quiet(part: Trace) -> bool:
@@ -146,6 +152,12 @@ def _by_place(traces: Lettered) -> list[tuple[str, str]]:
     }
     most = max(shared.values(), default=0)
     return [pair for pair, words in shared.items() if words == most]
+
+
+def ground_and_top(traces: Lettered) -> list[str]:
+    """Return two traces to divide, the denominator first: by the places that their headers name, or else like ones."""
+    placed = _by_place(_moving(traces))
+    return list(reversed(placed[0])) if placed else two_at_one_rate(traces)
 
 
 def ratio_matches(traces: Lettered) -> Iterator[Match]:

@@ -8,9 +8,9 @@ import numpy as np
 
 from seisterm.core.text import counted
 from seisterm.language.declaration import ANY_RECORD, Command, Match, Subcommand
-from seisterm.language.parameters import OUT, OVERWRITE, REQUIRED, Lettered
-from seisterm.language.registry import command, commands
-from seisterm.language.statements import spell
+from seisterm.language.parameters import OUT, OVERWRITE, Lettered
+from seisterm.language.registry import command, commands, names
+from seisterm.language.statements import without_defaults
 from seisterm.results.reports import Report, Table
 from seisterm.runtime.jobs import tracked
 from seisterm.session.context import Context
@@ -44,10 +44,12 @@ def best_job(traces: Lettered) -> str:
 
 def suggested_line(declared: Command, match: Match) -> str:
     """Return the statement as one would type it, with `name=?` at its end for each value that is still open."""
-    with_default = (each for each in declared.parameters if each.default not in (REQUIRED, None))
-    defaults = {each.name: each.spell(each.default) for each in with_default}
-    texts = {name: text for name, text in match.texts.items() if name not in match.asks and text != defaults.get(name)}
-    return " ".join([spell(declared, texts), *(f"{name}={_OPEN}" for name in match.asks)])
+    if match.before:
+        name, texts = match.before
+        first = suggested_line(names()[name], match._replace(texts=texts, before=None))
+        return f"{first}; {without_defaults(declared, match.texts)}"
+    known = {name: text for name, text in match.texts.items() if name not in match.asks}
+    return " ".join([without_defaults(declared, known), *(f"{name}={_OPEN}" for name in match.asks)])
 
 
 @command(

@@ -161,11 +161,12 @@ def amplitude_ticks(limits: Limits, factor: float, width: int, height: int) -> l
     low, high = (limit * factor for limit in limits)
     if not 1e-12 * max(abs(low), abs(high), 1e-280) < high - low < 1e300:
         return []
+    values = Scale(low, high).round_values(height // _ROWS_A_TICK + 1)
+    labels = [brief(value, 9) for value in values]
+    if any(len(label) + 2 > width for label in labels):  # All change their form, or 1000000 would stand over -1e6.
+        labels = [f"{value:.3g}".replace("e-0", "e-").replace("e+0", "e") for value in values]
     ticks = []
-    for value in Scale(low, high).round_values(height // _ROWS_A_TICK + 1):
-        label = brief(value, 9)
-        if len(label) + 2 > width:
-            label = f"{value:.3g}".replace("e-0", "e-")
+    for value, label in zip(values, labels, strict=True):
         if len(label) + 2 <= width and abs(float(label) - value) < 1e-6 * (high - low):
             ticks.append((value, label))
     return ticks

@@ -154,8 +154,14 @@ class CommandFlow:
 
     def take_suggestion(self, command: Command, match: Match) -> None:
         """Run the command with the values that the record tells, or first ask for those that only the user knows."""
+        line = spell(command, match.texts)
+        if match.before:
+            name, values = match.before
+            self.open_form(names()[name], values, first=match.asks[0], then=line)
+            return
         if not match.asks:
-            self._run(spell(command, match.texts))
+            # The job was suggested for all the events, and the one in view would be its window.
+            self._run(f"event all; {line}" if command.window and self._state.view.event else line)
             return
         remembered = {name: text for name, text in self.remembered(command).items() if name in match.asks}
         texts = {**remembered, **match.texts}
@@ -206,8 +212,12 @@ class CommandFlow:
         problem: Fault | None = None,
         title: str = "",
         first: str = "",
+        then: str = "",
     ) -> None:
-        """Open the command's form, on the field `first` if given. Without `values`, it is filled in as last time."""
+        """Open the command's form. Without `values`, it is filled in as last time.
+
+        It starts on the field `first`, and the statement `then` runs after the command, if these are given.
+        """
         state = self._state
         live = self._live
         if live and command.name in LIVE_COMMANDS:
@@ -220,16 +230,16 @@ class CommandFlow:
             values = {**self.remembered(command), **suggested}
             values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, state)
         form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem, first)
-        self._app.open(form, partial(self._run_filled, command, fixed, title))
+        self._app.open(form, partial(self._run_filled, command, fixed, title, then))
 
-    def _run_filled(self, command: Command, fixed: Preset | None, title: str, filled: FilledForm) -> None:
-        line = filled.call.line
+    def _run_filled(self, command: Command, fixed: Preset | None, title: str, then: str, filled: FilledForm) -> None:
+        line = "; ".join(filter(None, (filled.call.line, then)))
 
         def failed(error: Exception) -> None:
             if isinstance(error, OptionError):
                 self.recover(line, error)
             else:
-                self.open_form(command, filled.texts, fixed=fixed, problem=fault_of(error), title=title)
+                self.open_form(command, filled.texts, fixed=fixed, problem=fault_of(error), title=title, then=then)
 
         self._controller.form_values[command.name] = {k: v for k, v in filled.texts.items() if k not in _NOT_REMEMBERED}
         self._controller.typed.append(line)

@@ -80,7 +80,7 @@ class ResultFlow:
             self._app.open(ReadingScreen(report.title, partial(part_lines, [report])))
         elif isinstance(report, Table):
             self._close_earlier(line)
-            self._app.open(table_screen(line, report, state.view))
+            self._app.open(table_screen(line, report, state))
         elif isinstance(report, StepReport):
             self._commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)
         elif isinstance(report, HealthReport):
@@ -145,7 +145,7 @@ class ResultFlow:
 
     def leave_table(self, request: requests.LeaveTable) -> None:
         def reopen() -> None:
-            screen = table_screen(request.line, request.table, self._controller.view)
+            screen = table_screen(request.line, request.table, self._controller.state)
             screen.grid.return_to(request.place)
             self._app.open(screen)
 

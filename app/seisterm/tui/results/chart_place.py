@@ -34,6 +34,11 @@ def _spelled(x: float, axis: Axis) -> str:
     return date_and_clock(seconds_after(axis.origin, x))
 
 
+def _level(value: float) -> str:
+    """Return a curve's value with four digits, however large it is, since it is no count."""
+    return brief(value) if abs(value) < 1e5 else f"{value:.4g}".replace("e+0", "e").replace("e+", "e")
+
+
 def _readable(chart: Chart) -> list[Curve]:
     """Return the curves that the cursor reads. All points and crosses are read as one curve."""
     curves = [curve for curve in chart.curves if curve.style in ("line", "overlay")]
@@ -147,7 +152,7 @@ class ChartPlace:
                 name = curve.label.split(" ")[0] or chart.y.name
                 if any(text == f"  {name} " for text, _ in spans):
                     name = f"{chart.y.name} {name}"
-                spans += [(f"  {name} ", curve_role(chart, curve)), (brief(curve.y[index]), Role.TEXT)]
+                spans += [(f"  {name} ", curve_role(chart, curve)), (_level(float(curve.y[index])), Role.TEXT)]
             if chart.shading:
                 spans.append((f"  {_strongest(chart.shading, chart.y, x)}", Role.TEXT))
         if not spans:

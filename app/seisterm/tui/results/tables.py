@@ -16,9 +16,10 @@ from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import paragraph
 from seisterm.results.reports import Paragraph, Part, Table
 from seisterm.results.requests import Request
-from seisterm.session.view import View
+from seisterm.session.history import State
 from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.results.frame import ResultPage
+from seisterm.tui.traces.picker import Picker
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.grid import SORTING_KEYS
@@ -94,17 +95,26 @@ class TableScreen(ResultPage, GridPage[None]):
             self.dismiss()
 
     def action_copy(self) -> None:
-        self.ask(requests.Copy("the table", self.grid.sheet.as_text(self.grid.order)))
+        self.ask(requests.Copy("the table", self.grid.sheet.as_text(self.grid.order) if self.table.rows else ""))
 
 
 class PicksScreen(TableScreen):
-    def __init__(self, line: str, picks: PickList, view: View) -> None:
+    def __init__(self, line: str, picks: PickList, state: State) -> None:
         """Start on the pick that is nearest to the cursor."""
         super().__init__(line, picks)
+        self._state = state
+        self._entries = picks.entries
+        view = state.view
         times = [entry.pick.time for entry in picks.entries]
         if times and view.cursor is not None and not view.align:
             cursor = view.cursor
             self.grid.go_to(min(range(len(times)), key=lambda row: abs(times[row] - cursor)))
+
+    def action_edit(self) -> None:
+        if self._entries:
+            entry = self._entries[self.grid.current]
+            picker = Picker(self._state.workspace, self._state.view.unconfined(), entry.trace, 0)
+            self.ask(requests.OpenForm("pick", picker.texts_of(entry.pick)))
 
     def action_export(self) -> None:
         """Write them by their command, which knows the formats of picks, and which picks have been saved."""
@@ -140,8 +150,8 @@ class SuggestionsScreen(TableScreen):
             self.ask(TakeSuggestion(*self._matches[self.grid.current]))
 
 
-def table_screen(line: str, table: Table, view: View) -> TableScreen:
+def table_screen(line: str, table: Table, state: State) -> TableScreen:
     """Return the screen for the table that the command `line` has made."""
     if isinstance(table, Suggestions):
         return SuggestionsScreen(line, table)
-    return PicksScreen(line, table, view) if isinstance(table, PickList) else TableScreen(line, table)
+    return PicksScreen(line, table, state) if isinstance(table, PickList) else TableScreen(line, table)

@@ -21,6 +21,7 @@ from seisterm.render.cells.tables import Line, paragraph
 from seisterm.results.reports import Paragraph, Part
 from seisterm.runtime.jobs import Job
 from seisterm.session.outcome import Message
+from seisterm.session.view import View
 from seisterm.tui.frame.grid_page import GridPage
 from seisterm.tui.results.frame import NO_WINDOW, ResultPage
 from seisterm.tui.step_table.panes import Panes
@@ -54,6 +55,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
             key("toggle", "Drop the step, or use it again", "drop", "toggle_step"),
             key("parameters", "Go to the parameters", action="edit"),
             key("steps", "Go to the next value that is needed, or to the steps", "steps"),
+            key("choose", "View the signals at the step", action="signals(True)"),
             key("signals", "View the intermediate signals", "signals"),
             key("auto", "Find all controls automatically", "auto"),
         ),
@@ -116,7 +118,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("edit", "steps"):
             return self._is_editing == (action == "steps")
-        if action in ("move", "turn", "column", "sort"):
+        if action in ("move", "turn", "column", "sort", "signals"):
             return not self._is_editing
         return True
 
@@ -289,10 +291,12 @@ class StepTableScreen(ResultPage, GridPage[None]):
             lists["drop" if is_used else "keep"].append(number)
         self._set_texts({name: ",".join(numbers) for name, numbers in lists.items()})
 
-    def action_signals(self) -> None:
+    def action_signals(self, at_step: bool = False) -> None:
         report = self._needed_report()
+        assert isinstance(self._result.latest, Calibrated)
+        view = self._result.latest.view_of_step(self.grid.current) if at_step else View()
         title = f"{self.title} signals; motion is shaded"
-        self.app.push_screen(SignalsScreen(title, report.signals().values(), report.move_times))
+        self.app.push_screen(SignalsScreen(title, report.signals().values(), report.move_times, view))
 
     def action_write(self, parameter: str) -> None:
         self._needed_report()

@@ -200,9 +200,11 @@ class StackScreen(Page[None]):
 class SignalsScreen(StackScreen):
     """Shows traces that belong to a result, and not to the work."""
 
-    def __init__(self, title: str, traces: Iterable[Trace], shaded: Sequence[Interval] = ()) -> None:
+    def __init__(
+        self, title: str, traces: Iterable[Trace], shaded: Sequence[Interval] = (), view: View | None = None
+    ) -> None:
         workspace = Workspace().appending(traces)
-        super().__init__(title, workspace, navigation.settled(workspace, View()), StackPlot())
+        super().__init__(title, workspace, navigation.settled(workspace, view or View()), StackPlot())
         self._shaded = dict.fromkeys(workspace.letters, shaded)
         self._title_bar = TitleBar()
 
