@@ -103,7 +103,8 @@ class Scale(NamedTuple):
             best = placed
             if (np.diff([tick.cell for tick in placed]) >= room).all():
                 break
-        return best
+        # On a very short axis, two labels in one cell would run together into a wrong one.
+        return list({tick.cell: tick for tick in best}.values())
 
 
 def _thinned_path(x: Floats, y: Floats, most: int) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from seisterm.tui.commands.form import FormScreen
 from seisterm.tui.frame.dialogs import QuestionScreen
 from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.widgets.keys import actions_of
-from tests.support import QUAKE, reference
+from tests.support import QUAKE, cli, reference
 from tests.support import SAMPLES as FOLDER
 from tests.user import User
 
@@ -146,3 +146,9 @@ def test_a_verdict_is_never_cut_off(lengths):
     assert len(texts) <= 2
     assert max(map(len, texts)) <= 78
     assert sum(text.endswith("▲ in doubt") for text in texts) == 1
+
+
+def test_the_verdict_goes_along_into_a_figure_a_plot_and_a_csv():
+    plotted = cli("plot", FOLDER / "noise.mseed", "-e", "hv reject=yes out=a.csv; figure a.svg").out
+    written = [Path(name).read_text(encoding="utf-8") for name in ("a.csv", "a.svg")]
+    assert all("reliable and clear" in text for text in (plotted, *written))

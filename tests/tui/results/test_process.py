@@ -73,7 +73,7 @@ def test_n_goes_through_sensors_and_events_and_the_recipe_gives_the_same():
 
 
 def test_a_record_with_no_usable_band_says_so_and_can_be_given_one():
-    user = User(trace(1e-3 * noise(6000), unit="m/s^2", id="XX.QUIET..HNZ"), *sensor()).command("process")
+    user = User(trace(1e-3 * noise(6000), unit="m/s^2", id="XX.QUIET..HNZ"), *sensor()).command("process").press("n")
     assert "A XX.QUIET..HNZ has no usable band" in user.screen
     assert "A XX.QUIET..HNZ: above 0.1 Hz" in user.press("6").screen
 

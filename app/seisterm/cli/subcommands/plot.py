@@ -44,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _print_analysis(printer: Printer, shown: ShownAnalysis, width: int, height: int) -> None:
     """Print the analysis's charts, with its findings and basis under them."""
     analysis = shown.analysis
-    caption = [line for fact in analysis.facts for line in paragraph(fact, width)]
+    caption = [line for fact in analysis.judged_facts for line in paragraph(fact, width)]
     if shown.overshoot:
         caption += paragraph(shown.overshoot, width, Role.WARNING)
     if analysis.basis:

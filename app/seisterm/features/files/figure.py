@@ -28,7 +28,7 @@ def _of_chart(context: Context, shown: ShownAnalysis, title: str | None) -> tupl
         return helicorder_figure(analysis, title or analysis.title), analysis.basis
     if overshoot := shown.overshoot:
         context.warn(f"in the figure, {overshoot}")
-    facts = [analysis.title, *analysis.facts] if title else analysis.facts
+    facts = [analysis.title, *analysis.judged_facts] if title else analysis.judged_facts
     drawn = charts_figure(shown.charts, shown.span, title or analysis.title, facts, analysis.pages[shown.page].beside)
     return drawn, analysis.basis or basis_of_view(context.workspace, context.view)
 

@@ -169,9 +169,10 @@ class CorrectionView(Analysis):
         return cls("Process", _Pages(components), {}, facts, method, components=components)
 
     def shown_among(self, peers: tuple[Analysis, ...], line: str = "") -> ShownAnalysis:
-        """Return this view on its first component, with the shaking in sight and the cursor on its peak."""
-        first = self.components[0]
-        return ShownAnalysis(line, self, span=first.shaking_span, cursor=first.peak_time, peers=peers)
+        """Return this view on its first usable component, with the shaking in sight and the cursor on its peak."""
+        page = next((page for page, each in enumerate(self.components) if not each.fault), 0)
+        first = self.components[page]
+        return ShownAnalysis(line, self, page, span=first.shaking_span, cursor=first.peak_time, peers=peers)
 
     def with_components(self, newer: Mapping[tuple[str, int], Component]) -> "CorrectionView":
         """Return this view with those components in place of the ones of the same letter and start."""

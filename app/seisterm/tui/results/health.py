@@ -82,7 +82,9 @@ class Findings:
         return self.place[0] if self.place else self.channel.coverage.start
 
     def at_first_fault(self) -> Self:
-        return replace(self, row=next((row for row, channel in enumerate(self.report.channels) if channel.findings), 0))
+        """Return the findings on the first channel with the gravest verdict."""
+        grades = [list(GRADES).index(channel.verdict) for channel in self.report.channels]
+        return replace(self, row=grades.index(max(grades)))
 
     def turned(self, steps: int) -> Self:
         return replace(self, number=(self.number + steps) % max(len(self.channel.observations), 1))

@@ -71,7 +71,9 @@ class Record:
 def write_figure(report: StepReport, name: str, overwrite: bool) -> list[Message]:
     """Write the figure of each table step against G."""
     facts = [report.headline, report.precision_words]
-    analysis = Analysis(report.program.upper(), [Page("steps", [report.chart])], {}, facts, basis=report.basis)
+    analysis = Analysis(
+        report.program.upper(), [Page("steps", [report.chart])], {}, facts, basis=report.basis, verdict=report.verdict
+    )
     state = State(History(Workspace().appending([report.record])), shown=ShownAnalysis(report.program, analysis))
     texts = {"path": name, "overwrite": OVERWRITE.spell(overwrite)}
     return engine.perform_command(state, names()["figure"], texts).messages

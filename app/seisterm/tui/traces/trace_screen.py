@@ -187,8 +187,9 @@ class TraceScreen(StackScreen):
         job = self._best_job.latest
         if isinstance(job, str) and job and not self._best_job.job and None in self.view.marks:
             hint = [(f"   {self._suggest_key} suggests ", Role.DIM), (job, Role.ACCENT)]
-            if line_width([*readout, *hint]) <= self.app.size.width - 2:
-                return [*readout, *hint]
+            room = self.app.size.width - 2 - line_width([*readout, *hint])
+            if room >= 0:  # At the right edge it stays put, and need not be sent again for each reading.
+                return [*readout, (" " * room, Role.TEXT), *hint]
         return readout
 
     @cached_property
