@@ -89,3 +89,8 @@ def test_too_long_a_table_is_refused_and_not_cut():
 
 def test_the_command_leaves_the_reading_in_view():
     assert re.match(r" 12:00:30.000 @3000  A .* m/s² .* :pick P 30 on=A", User(QUAKE).press("p").screen.split("\n")[-2])
+
+
+def test_a_copied_name_cannot_start_a_formula():
+    user = PixelUser(trace([-1, 2], id="=SUM(A1)"), pixels=None).command("stats")
+    assert "\t'=SUM(A1)\t-1\t" in copied(user, "Y")[0]

@@ -102,3 +102,13 @@ def test_a_script_that_only_surveys_leaves_the_samples_in_their_files(monkeypatc
     monkeypatch.setattr(archives, "read", lambda *_: pytest.fail("it was read whole"))
     write("a.mseed", trace((100 * noise(50_000)).astype(np.int32), 1))
     assert cli(f"{call} --json").json["reports"][0]["sections"] == 26
+
+
+def test_one_warning_for_each_cause_however_many_traces():
+    short = [trace(noise(100, n), 1, f"XX.S{n}..LHZ") for n in range(5)]
+    few = [trace(noise(8000, n), 1, f"XX.F{n}..LHZ") for n in range(5)]
+    warnings = [message.text for message in run("ppsd", *short, *few).messages if message.warning]
+    assert [text.split(" (")[0] for text in warnings] == [
+        "5 traces: too few sections for percentiles; lower length=",
+        "5 traces: left out, since sections of this length do not fit",
+    ]

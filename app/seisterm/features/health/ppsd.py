@@ -11,6 +11,7 @@ import numpy as np
 
 from seisterm.core.errors import ParameterError
 from seisterm.core.installations import require_one_response
+from seisterm.core.names import about
 from seisterm.core.spelling import option
 from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, duration, elapsed, iso
@@ -221,9 +222,9 @@ def _analysis(context: Context, name: str, whole: Trace, length: Length, overlap
     found = _survey(name, list(zip(parts, corrections, strict=True)), length.samples(trace.rate), overlap)
     count = len(found.starts)
     if count < _FEW_SECTIONS:
-        context.warn(
-            f"{name} gives only {counted(count, 'section')}, too few for percentiles; lower {option('length')}"
-        )
+        advice = f"for percentiles; lower {option('length')}"
+        alone = f"{name} gives only {counted(count, 'section')}, too few {advice}"
+        context.warn(about(trace.id, f"too few sections {advice}", alone=alone))
     histogram = _histogram(found.levels)
     columns = _columns(found, histogram)
     unit = correction.unit
@@ -286,6 +287,7 @@ def ppsd(
     """
     analyses = {}
     refusals = []
+    left_out = []
     for number, (name, trace) in enumerate(context.lettered.items()):
         own = replace(context, targets=(trace,), messages=[])  # Each result has a basis of its own.
         try:
@@ -293,10 +295,12 @@ def ppsd(
                 analyses[name] = _analysis(own, name, trace, length, overlap, corrected)
         except ParameterError as refusal:
             refusals.append(refusal)
+            cause = "sections of this length do not fit" if refusal.name == "length" else "no section moves"
+            left_out.append(about(trace.id, f"left out, since {cause}", alone=f"left out: {refusal}"))
         context.messages.extend(own.messages)
     if not analyses:
         raise refusals[0]
-    context.warn(*(f"left out: {refusal}" for refusal in refusals))
+    context.warn(*left_out)
     if out:
         paths = {name: path_for_trace(out, name) if len(context.targets) > 1 else out for name in analyses}
         files = {paths[name]: atomic.encoded(each.as_csv()) for name, each in analyses.items()}

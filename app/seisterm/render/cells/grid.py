@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from seisterm.io.files.text import as_text
 from seisterm.render.cells.canvas import Canvas, Role, width_of
 from seisterm.render.cells.tables import Line, line_width, wrapped
 
@@ -45,10 +46,13 @@ class Sheet(NamedTuple):
             sort_key=sort_key and (lambda row, column: sort_key(row, columns[column])),
         )
 
-    def as_text(self, rows: Iterable[int]) -> str:
-        """Return the headings and those rows with tabs between the cells, as a spreadsheet takes them."""
-        lines = [["".join(text for text, _ in cell) for cell in self.cells(row)] for row in rows]
-        return "".join("\t".join(" ".join(cell.split()) for cell in line) + "\n" for line in [self.headings, *lines])
+    def tab_separated(self, rows: Iterable[int]) -> str:
+        """Return the headings and those rows with tabs between the cells, for a spreadsheet. No text passes for a formula."""
+        lines = [list(self.headings)]
+        for row in rows:
+            texts = (" ".join("".join(text for text, _ in cell).split()) for cell in self.cells(row))
+            lines.append([text if n in self.right or text == "-" else as_text(text) for n, text in enumerate(texts)])
+        return "".join("\t".join(line) + "\n" for line in lines)
 
 
 NO_SHEET = Sheet((), 0, lambda _: (), naming=0)

@@ -266,4 +266,4 @@ class HealthScreen(ResultPage, GridPage[None]):
         self.ask(GoToFinding(replace(self._findings, in_table=self.grid.whereabouts)))
 
     def action_copy(self) -> None:
-        self.ask(requests.Copy("the table", sheet_of(self.report.table).as_text(self.grid.order)))
+        self.ask(requests.Copy("the table", sheet_of(self.report.table).tab_separated(self.grid.order)))

@@ -95,7 +95,7 @@ class TableScreen(ResultPage, GridPage[None]):
             self.dismiss()
 
     def action_copy(self) -> None:
-        self.ask(requests.Copy("the table", self.grid.sheet.as_text(self.grid.order) if self.table.rows else ""))
+        self.ask(requests.Copy("the table", self.grid.sheet.tab_separated(self.grid.order) if self.table.rows else ""))
 
 
 class PicksScreen(TableScreen):
