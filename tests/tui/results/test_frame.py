@@ -18,7 +18,7 @@ from seisterm.tui.commands.form import FormScreen
 from seisterm.tui.frame.dialogs import QuestionScreen
 from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.widgets.keys import actions_of
-from tests.support import QUAKE, cli, reference
+from tests.support import QUAKE, cli, noise, reference, trace
 from tests.support import SAMPLES as FOLDER
 from tests.user import User
 
@@ -152,3 +152,9 @@ def test_the_verdict_goes_along_into_a_figure_a_plot_and_a_csv():
     plotted = cli("plot", FOLDER / "noise.mseed", "-e", "hv reject=yes out=a.csv; figure a.svg").out
     written = [Path(name).read_text(encoding="utf-8") for name in ("a.csv", "a.svg")]
     assert all("reliable and clear" in text for text in (plotted, *written))
+
+
+def test_warnings_of_one_cause_on_several_results_show_as_one():
+    user = User(*(trace(noise(8000, n), 1, f"XX.S{n}..LHZ") for n in range(5))).command("ppsd")
+    assert "▲ 1 warning: 5 traces: too few sections" in user.screen
+    assert user.screen.count("too few") == 1

@@ -47,7 +47,7 @@ class Sheet(NamedTuple):
         )
 
     def tab_separated(self, rows: Iterable[int]) -> str:
-        """Return the headings and those rows with tabs between the cells, for a spreadsheet. No text passes for a formula."""
+        """Return the headings and those rows for a spreadsheet, in which no text passes for a formula."""
         lines = [list(self.headings)]
         for row in rows:
             texts = (" ".join("".join(text for text, _ in cell).split()) for cell in self.cells(row))
