@@ -102,11 +102,11 @@ def test_steps_are_dropped_and_parameters_edited():
 
 
 def test_a_finding_is_chosen_and_visited():
-    user = visit("health").click("stuck for 60 s")
-    assert "›XX.DEMO..BHE" in user.screen
+    user = visit("health").click("1 spike")
+    assert "›XX.DEMO..BHN" in user.screen
     user.click("enter go there")
     assert len(user.screens) == 1
-    assert user.controller.view.focus == user.traces[2].key
+    assert user.controller.view.focus == user.traces[1].key
 
 
 def test_the_wheel_scrolls_a_list(user):

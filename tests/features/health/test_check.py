@@ -105,7 +105,8 @@ def test_in_small_stretches_the_findings_are_the_same(monkeypatch):
 def test_enter_jumps_to_the_place():
     user = User().command("sample station")
     assert "1 fail, 1 warn, 1 ok" in user.screen
-    assert "12:07:05.000 @16520  B" in user.press("enter", "f12").screen
+    assert "›XX.DEMO..BHE" in user.screen  # The one that fails.
+    assert "12:07:05.000 @16520  B" in user.press("up", "enter", "f12").screen
     assert "12:03:45.000  B no sample" in user.press("escape", "right", "enter", "f12").screen
 
 

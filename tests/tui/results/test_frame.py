@@ -106,7 +106,7 @@ def hold_to_frame(user, name):
     if grid := getattr(screen, "grid", None):
         assert keys["sort-up"] == ["["]
         if name not in BY_NUMBER:
-            assert screen.basis.traces[0].id in rows[head + 2]
+            assert any(used.id in rows[head + 2] for used in screen.basis.traces)
         assert "…" not in "".join(rows[head + 1 : head + 1 + grid.size.height]) or name in ("sections", "check")
     assert WARNINGS[0] in as_canvas(user.press("i").top.lines(200)).text()
     assert isinstance(user.press("escape", "w").top, QuestionScreen | FormScreen)
