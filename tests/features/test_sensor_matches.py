@@ -95,8 +95,7 @@ def test_awkward_traces_raise_nothing(samples, rate):
         state = state_of(*chosen)
         matches(state)
         for name in TESTS:
-            for parameter in names()[name].parameters:
-                parameter.suggested(binding.selected(state))
+            names()[name].suggested_texts(binding.selected(state))
 
 
 @pytest.mark.parametrize(

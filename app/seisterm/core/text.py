@@ -23,11 +23,16 @@ def exact(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def short_exponent(number: str) -> str:
+    """Return the number's text without a plus or a leading zero in its exponent, as in 2e6 and 2e-6."""
+    return number.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
 def brief(value: float, digits: int = 4) -> str:
     """Return a number for reading, with `digits` significant digits, but every digit of a whole count."""
     if 10 ** (digits - 1) <= abs(value) < 1e10:
         return f"{value:.0f}"
-    return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    return short_exponent(f"{value + 0.0:.{digits}g}")
 
 
 def counted(count: int, noun: str) -> str:

@@ -117,15 +117,16 @@ def date_and_clock(time: int) -> str:
     return f"{date(time)} {clock(time)}"
 
 
-def time_words(time: int, span: Interval, origin: int | None = None) -> str:
+def time_words(time: int, span: Interval, origin: int | None = None, decimals: int = 0) -> str:
     """Return a time for a sentence, as an axis over `span` gives it.
 
-    That is the UTC clock, with the date if the span has several. With an `origin`, it is the seconds since then.
+    That is the UTC clock to so many decimals, with the date if the span has several. With an `origin`, it is the
+    seconds since then.
     """
     if origin is not None:
         return f"{brief((time - origin) / SECOND)} s"
     is_one_day = span[0] // DAY == (span[1] - 1) // DAY == time // DAY
-    return clock(time) if is_one_day else date_and_clock(time)
+    return clock(time, decimals) if is_one_day else f"{date(time)} {clock(time, decimals)}"
 
 
 def seconds_after(origin: int, seconds: float) -> int:

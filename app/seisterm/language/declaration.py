@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cache
 from typing import Literal, NamedTuple, TypedDict
 
 from seisterm.core.text import listed
 from seisterm.language.keys import COMMAND_KEYS, KEYS
-from seisterm.language.parameters import REQUIRED, Lettered, Parameter
+from seisterm.language.parameters import REQUIRED, Letter, Lettered, Parameter
 from seisterm.language.times import WindowKind
 from seisterm.results.charts import Chart
 
@@ -170,6 +171,19 @@ class Command:
 
     def parameter(self, key: str) -> Parameter | None:
         return next((p for p in self.parameters if key == p.name or key in p.aliases), None)
+
+    def suggested_texts(self, targets: Lettered) -> dict[str, str]:
+        """Return the texts that a form starts with. Traces that belong together are picked once, as that takes time."""
+        picked = cache(lambda among: list(among(targets)))
+        texts = {}
+        for parameter in self.parameters:
+            if isinstance(parameter, Letter) and parameter.usually is not None:
+                text = parameter.usual_of(picked(parameter.among))
+            else:
+                text = parameter.suggested(targets)
+            if text:
+                texts[parameter.name] = text
+        return texts
 
     def usage(self, name: str | None = None) -> str:
         """Return how the command is typed, under its own name or an alias."""

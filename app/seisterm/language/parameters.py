@@ -354,11 +354,11 @@ class Letter(Parameter):
     # Picks the letters that make sense together from the selected traces. A form waits for it, so it must be quick.
     among: Callable[[Lettered], Iterable[str]] = sensor_traces
 
-    def suggested(self, targets: Lettered) -> str | None:
-        if self.usually is None:
+    def usual_of(self, letters: Sequence[str]) -> str | None:
+        """Return its own letter among those that `among` has picked, or None if they are too few."""
+        if self.usually is None or not -len(letters) <= self.usually < len(letters):
             return None
-        letters = list(self.among(targets))
-        return letters[self.usually] if -len(letters) <= self.usually < len(letters) else None
+        return letters[self.usually]
 
     def parse(self, text: str, scope: Scope) -> str:
         first, *others = letters_named(text, scope)

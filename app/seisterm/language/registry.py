@@ -44,8 +44,7 @@ def command(
     `menu` is a path such as "File > Save", or several paths with the values that each presets; aliases may preset
     values too. `example` is a whole line that uses it, which a command that needs values must give. One that changes
     traces declares its `effect`. `targets` adds `on=`, and as a function picks the traces that its form starts with;
-    `window` adds `from=` and `to=`. `Command` explains the
-    other keywords.
+    `window` adds `from=` and `to=`. `Command` explains the other keywords.
     """
     common: list[Parameter] = []
     if traits.get("window"):

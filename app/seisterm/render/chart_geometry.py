@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core.text import brief
+from seisterm.core.text import brief, short_exponent
 from seisterm.core.time import SECOND, seconds_after
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.extremes import thinned
@@ -82,7 +82,7 @@ class Scale(NamedTuple):
     def _label(self, value: float) -> str:
         label = brief(value, 9)
         if self.log and (self.low < 1e-4 or self.high > 1e5) and self.high / self.low > 3:
-            return f"{float(label):.0e}".replace("e-0", "e-").replace("e+0", "e").replace("+", "")
+            return short_exponent(f"{float(label):.0e}")
         return label
 
     def labelled(self, cells: int, upright: bool) -> list[Tick]:

@@ -17,6 +17,7 @@ from seisterm.results.reports import BLANK_LINE, Paragraph, Part, Report, Table
 from seisterm.results.sectioning import Sectioning
 from seisterm.runtime.jobs import tracked
 
+HEADLINE_WIDTH = 78  # Columns, between the margins of the smallest screen.
 _ROWS_AT_ONCE = 1 << 15
 
 

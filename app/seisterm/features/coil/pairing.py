@@ -90,11 +90,11 @@ def uncoded_pairs(traces: Lettered) -> Iterator[CoilPair]:
             yield CoilPair(first, second)
 
 
-def longest_runs(pair: Sequence[Trace]) -> list[Interval]:
-    """Return the stretches without a gap that the two share, the longest first. Badly broken records have none."""
-    if any(trace.gaps > _MOST_GAPS for trace in pair):
+def longest_runs(traces: Sequence[Trace]) -> list[Interval]:
+    """Return the stretches without a gap that the traces share, the longest first. Badly broken records have none."""
+    if any(trace.gaps > _MOST_GAPS for trace in traces):
         return []
-    return sorted(shared_runs(pair), key=lambda run: run[0] - run[1])
+    return sorted(shared_runs(traces), key=lambda run: run[0] - run[1])
 
 
 def _small_glance(traces: Lettered, pair: CoilPair) -> Glance | None:

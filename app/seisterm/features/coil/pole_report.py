@@ -16,10 +16,10 @@ from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_ratio import MeasuredRatio
 from seisterm.features.coil.method.pole_fit import FittedGroup, PoleCalibration, PoleFit
 from seisterm.features.coil.method.root_groups import as_sensor, corner_of
-from seisterm.features.coil.wording import FIRST_LINE, LINE, corner_words, fit_verdict
+from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict
 from seisterm.features.responses.sensor_fit import ResponseFit
 from seisterm.features.spectra.joint_spectra import JointSpectra
-from seisterm.results.analysis import Page
+from seisterm.results.analysis import HEADLINE_WIDTH, Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
 from seisterm.results.reports import Table, Verdict
 
@@ -102,7 +102,7 @@ def _headline(fit: PoleFit) -> list[str]:
     for with_intervals in (True, False):
         roots = "   ".join(_roots_words(moved, with_intervals) for moved in others)
         second = "   ".join([f"{roots} rad/s", *delay] if roots else delay)
-        if len(second) <= LINE:
+        if len(second) <= HEADLINE_WIDTH:
             return [first, second] if second else [first]
     names = [name for moved in others for name in moved.end.names]
     return [first, "   ".join([f"Also fitted: {some_of(names, 6)}", *delay])]

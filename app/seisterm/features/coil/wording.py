@@ -8,10 +8,10 @@ import numpy as np
 from seisterm.core.text import brief, counted
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.coil.method.tone_response import Answer
+from seisterm.results.analysis import HEADLINE_WIDTH
 from seisterm.results.reports import Verdict
 
-LINE = 78  # Columns of a headline.
-FIRST_LINE = 55  # What a verdict leaves of the first.
+FIRST_LINE = 55  # What a verdict leaves of a headline's first line.
 FINEST_PHASE = 0.01  # Degrees.
 _BEST_FIT = 0.1  # Percent.
 
@@ -46,7 +46,7 @@ def tones_headline(answers: Sequence[Answer]) -> list[str]:
         lines = [_tone_words(first, named, with_intervals)]
         if others:
             lines.append("   ".join(_tone_words(answer, form, with_intervals) for answer in others))
-        if len(lines[0]) < FIRST_LINE and len(lines[-1]) <= LINE:
+        if len(lines[0]) < FIRST_LINE and len(lines[-1]) <= HEADLINE_WIDTH:
             return lines
     shortest, *_, longest = sorted(answers, key=lambda answer: answer.period)
     return [

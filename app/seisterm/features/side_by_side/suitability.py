@@ -1,6 +1,7 @@
 """Says which test of sensors side by side the open traces suit, and with which traces its form starts."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import combinations, islice
 
 import numpy as np
@@ -11,9 +12,8 @@ from seisterm.core.text import listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.band_ratios import BandRatios, Glance, glance_at, middle_of
-from seisterm.dsp.common_time import shared_runs
 from seisterm.dsp.correction import is_motion
-from seisterm.features.coil.pairing import pair_by_signals
+from seisterm.features.coil.pairing import longest_runs, pair_by_signals
 from seisterm.features.side_by_side.method.azimuth import MICROSEISM, rough_azimuths, turn
 from seisterm.language.declaration import LIKELY, Match
 from seisterm.language.parameters import Lettered
@@ -23,7 +23,6 @@ _PIECES = 5  # Of the record, so that a visit to the vault or an earthquake does
 _PIECE_SAMPLES = 1 << 16
 _PIECE_STEPS = 1 << 14
 _FEWEST_SAMPLES = 2048  # That the traces share, at the lowest rate.
-_MOST_GAPS = 500
 _MOST_SETS = 4
 _TURNED = 3.0  # Degrees. Under this, two horizontals differ in gain by little over 0.1%.
 
@@ -49,9 +48,9 @@ def pair_and_unknowns(traces: Lettered) -> Sequence[str]:
 
 def _pieces(traces: Sequence[Trace]) -> list[Glance]:
     """Return looks that are spread over the longest stretch that the traces share, or none if it is too short."""
-    if any(trace.gaps > _MOST_GAPS for trace in traces) or len({trace.legend.place for trace in traces}) > 1:
+    if len({trace.legend.place for trace in traces}) > 1:
         return []
-    start, end = max(shared_runs(traces), key=lambda run: run[1] - run[0], default=(0, 0))
+    start, end = next(iter(longest_runs(traces)), (0, 0))
     if (end - start) / SECOND * min(trace.rate for trace in traces) < _FEWEST_SAMPLES:
         return []
     length = (end - start) // _PIECES
@@ -98,11 +97,12 @@ def _turned_letters(traces: Lettered) -> set[str]:
 
 def _like_sensors(traces: Lettered, count: int) -> list[str]:
     """Return the likeliest so many components that record the same motion, or none."""
+    turned = cache(partial(_turned_letters, traces))  # It reads samples, and most records never come to need it.
     for names in islice(like_components(traces, count), _MOST_SETS):
         chosen = {name: traces[name] for name in names}
         if not _stand_together(list(chosen.values())) or (count == 2 and pair_by_signals(chosen)):
             continue
-        if not _turned_letters(traces).intersection(names):
+        if not turned().intersection(names):
             return names
     return []
 

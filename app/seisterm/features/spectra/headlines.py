@@ -6,9 +6,9 @@ import numpy as np
 
 from seisterm.core.text import brief
 from seisterm.dsp import spectra
+from seisterm.results.analysis import HEADLINE_WIDTH
 from seisterm.results.charts import Curve
 
-_WIDTH = 78
 _PEAKS_TRIED = 3  # As many as a chart labels.
 
 
@@ -18,7 +18,7 @@ def with_trace(words: str, label: str, count: int) -> str:
         return words
     letter = label.partition(" ")[0]
     longer = f"{words}, in {label}"
-    return longer if len(longer) <= _WIDTH else f"{words}, in {letter}"
+    return longer if len(longer) <= HEADLINE_WIDTH else f"{words}, in {letter}"
 
 
 def _highest(curve: Curve) -> float:

@@ -13,11 +13,10 @@ from seisterm.core.text import brief
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.features.strong_motion.method.filtering import Motion, longest_period
-from seisterm.results.analysis import Analysis, Page, ShownAnalysis
+from seisterm.results.analysis import HEADLINE_WIDTH, Analysis, Page, ShownAnalysis
 from seisterm.results.charts import FREQUENCY, Axis, Chart, Curve
 
 _MOTIONS = (("acceleration", units.ACCELERATION), ("velocity", units.VELOCITY), ("displacement", units.DISPLACEMENT))
-HEADLINE_WIDTH = 78
 _DECADES = 6  # Of the spectra that are shown.
 
 

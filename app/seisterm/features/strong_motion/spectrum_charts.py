@@ -9,8 +9,7 @@ import numpy as np
 from seisterm.core import units
 from seisterm.core.text import brief, some_of
 from seisterm.core.trace import Floats, Trace
-from seisterm.features.strong_motion.process_charts import HEADLINE_WIDTH
-from seisterm.results.analysis import Page
+from seisterm.results.analysis import HEADLINE_WIDTH, Page
 from seisterm.results.charts import Axis, Chart, Curve, Note, widened
 from seisterm.results.reports import Cell, Table
 

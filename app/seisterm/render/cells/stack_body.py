@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisterm.core.picks import Pick
-from seisterm.core.text import brief
+from seisterm.core.text import brief, short_exponent
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Floats, Integers, Trace, floats
 from seisterm.dsp.filters import Filtered
@@ -164,7 +164,7 @@ def amplitude_ticks(limits: Limits, factor: float, width: int, height: int) -> l
     values = Scale(low, high).round_values(height // _ROWS_A_TICK + 1)
     labels = [brief(value, 9) for value in values]
     if any(len(label) + 2 > width for label in labels):  # All change their form, or 1000000 would stand over -1e6.
-        labels = [f"{value:.3g}".replace("e-0", "e-").replace("e+0", "e") for value in values]
+        labels = [short_exponent(f"{value:.3g}") for value in values]
     ticks = []
     for value, label in zip(values, labels, strict=True):
         if len(label) + 2 <= width and abs(float(label) - value) < 1e-6 * (high - low):

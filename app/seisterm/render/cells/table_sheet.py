@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from seisterm.core import units
-from seisterm.core.time import DAY, SECOND, clock, date, parse_iso
+from seisterm.core.time import EARLIEST, LATEST, SECOND, parse_iso, time_words
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.grid import Sheet, spread_over
 from seisterm.render.cells.tables import Line, numeric_columns
@@ -21,9 +21,8 @@ def _as_on_axis(text: str, basis: Basis, decimals: int) -> str:
         return text
     if basis.origin is not None:
         return f"{(time - basis.origin) / SECOND:.{decimals}f} s"
-    time += SECOND // 10**decimals // 2
-    is_one_day = basis.traces and basis.start // DAY == (basis.end - 1) // DAY
-    return clock(time, decimals) if is_one_day else f"{date(time)} {clock(time, decimals)}"
+    rounded = time + SECOND // 10**decimals // 2
+    return time_words(rounded, (basis.start, basis.end) if basis.traces else (EARLIEST, LATEST), decimals=decimals)
 
 
 def _tail(text: str) -> int:

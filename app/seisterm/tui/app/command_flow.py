@@ -225,9 +225,7 @@ class CommandFlow:
             fixed = {**{name: "" for name in _NOT_LIVE if command.parameter(name)}, **(fixed or {})}
             values = values or live.texts_of(command.name) or None
         if values is None:
-            chosen = binding.selected(state)
-            suggested = {p.name: text for p in command.parameters if (text := p.suggested(chosen))}
-            values = {**self.remembered(command), **suggested}
+            values = {**self.remembered(command), **command.suggested_texts(binding.selected(state))}
             values |= binding.shrunk_texts(command, {**values, **(fixed or {})}, state)
         form = FormScreen(title or _title_of(command), command, state, values, fixed or {}, problem, first)
         self._app.open(form, partial(self._run_filled, command, fixed, title, then))

@@ -102,10 +102,10 @@ class ResultFlow:
                 break
         else:
             raise SeistermError(f"{channel.coverage.id} is not among the traces shown")
-        self.look_at(trace, findings.place, partial(self.show_findings, findings))
+        self._look_at(trace, findings.place, partial(self.show_findings, findings))
         controller.hint(f"{findings.finding.text if findings.finding else channel.reason}; esc goes back")
 
-    def look_at(self, trace: Trace, place: Interval | None, way_back: Callable[[], object]) -> None:
+    def _look_at(self, trace: Trace, place: Interval | None, way_back: Callable[[], object]) -> None:
         """Go to a trace, and to that place in UTC if there is one, without making it the commands' window.
 
         Escape on the traces then calls `way_back`.

@@ -64,28 +64,33 @@ class QuestionScreen(TypingDialog[str]):
 
     def __init__(self, title: str, parameter: Parameter, text: str) -> None:
         super().__init__(title)
-        self._help = Prose(classes="heading")
-        self._fields = Fields([parameter], {parameter.name: text})
+        self.heading = Prose(classes="heading")
+        self.fields = Fields([parameter], {parameter.name: text})
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="box") as box:
             box.border_title = Content(str(self.title))
-            yield self._help
-            yield self._fields
+            yield self.heading
+            yield self.fields
+            yield from self.compose_below()
         yield self.key_row
+
+    def compose_below(self) -> ComposeResult:
+        """Return what stands below the field."""
+        return ()
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.action not in ("step(-1)", "step(1)")  # There is no other field to go to.
 
     def on_mount(self) -> None:
-        self._fields.go_to("")
+        self.fields.go_to("")
 
     def show(self) -> None:
-        self._help.show(paragraph(self._fields.current.help, min(_QUESTION_WIDTH, self.app.size.width - 4), Role.DIM))
-        self._fields.show("", lambda _: "", {})
+        self.heading.show(paragraph(self.fields.current.help, min(_QUESTION_WIDTH, self.app.size.width - 4), Role.DIM))
+        self.fields.show("", lambda _: "", {})
 
     def action_accept(self) -> None:
-        if text := self._fields.texts.get(self._fields.current.name):
+        if text := self.fields.texts.get(self.fields.current.name):
             self.dismiss(text)
 
 

@@ -25,7 +25,7 @@ from seisterm.session.history import State
 from seisterm.session.outcome import Message
 from seisterm.tui.results.chart_place import ChartPlace
 from seisterm.tui.results.frame import ResultPage
-from seisterm.tui.results.result_keys import script_to
+from seisterm.tui.results.way_to_traces import script_to
 from seisterm.tui.traces.stack_screen import SignalsScreen
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.background import BackgroundValue

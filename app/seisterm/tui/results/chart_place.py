@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.text import brief
+from seisterm.core.text import brief, short_exponent
 from seisterm.core.time import date_and_clock, seconds_after
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.chart_drawing import curve_role
@@ -36,7 +36,7 @@ def _spelled(x: float, axis: Axis) -> str:
 
 def _level(value: float) -> str:
     """Return a curve's value with four digits, however large it is, since it is no count."""
-    return brief(value) if abs(value) < 1e5 else f"{value:.4g}".replace("e+0", "e").replace("e+", "e")
+    return brief(value) if abs(value) < 1e5 else short_exponent(f"{value:.4g}")
 
 
 def _readable(chart: Chart) -> list[Curve]:

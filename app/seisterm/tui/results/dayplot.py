@@ -23,7 +23,7 @@ from seisterm.results.helicorder import ROW_LENGTHS, Helicorder
 from seisterm.session.history import State
 from seisterm.session.view import LEAST_GAIN, MOST_GAIN
 from seisterm.tui.results.frame import ResultPage
-from seisterm.tui.results.result_keys import script_to
+from seisterm.tui.results.way_to_traces import script_to
 from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.appearance import appearance_of
 from seisterm.tui.widgets.base import Plot

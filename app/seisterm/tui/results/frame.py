@@ -28,7 +28,6 @@ from seisterm.tui.widgets.keys import key, topic
 from seisterm.tui.widgets.status import Status
 
 NO_WINDOW = "No window limits this result"
-_NO_RESULT = "there is no result yet"
 _NOT_EDITED = ("out", "overwrite", "format")
 
 
@@ -82,10 +81,10 @@ class ResultPage(Page[None]):
         yield self._head
         yield from self.compose_result()
 
-    @property
-    def needed_report(self) -> Report:
+    def required_report(self) -> Report:
+        """Return the result, or refuse while there is none."""
         if self.report is None:
-            raise SeistermError(_NO_RESULT)
+            raise SeistermError("there is no result yet")
         return self.report
 
     @property
@@ -141,7 +140,7 @@ class ResultPage(Page[None]):
     @property
     def details(self) -> Sequence[Part]:
         """Return what there is to read besides the basis."""
-        return self.needed_report.parts()
+        return self.required_report().parts()
 
     def action_protocol(self) -> None:
         lines = partial(information_lines, self.warnings, self.details, self.basis, as_typed(self.line))
@@ -166,15 +165,14 @@ class ResultPage(Page[None]):
         self.ask(requests.Write("Write CSV", "The method and the numbers", f"{stem}.csv", writer))
 
     def action_export(self) -> None:
-        self.ask_to_write(self.needed_report, self.command_name)
+        self.ask_to_write(self.required_report(), self.command_name)
 
     def action_figure(self) -> None:
         self.ask(requests.OpenForm("figure", {"path": f"{self.command_name}.png"}))
 
     def action_copy(self) -> None:
         """Copy the result with its basis and warnings, which must not be lost on the way into a note or a mail."""
-        if self.report is None:
-            raise SeistermError(_NO_RESULT)
+        self.required_report()
         basis = replace(self.basis, warnings=self.warnings).without_absolute_paths()
         lines = [str(self.title), *self.headline, self.verdict.words if self.verdict else "", basis.short]
         self.ask(requests.Copy("the result", "\n".join(filter(None, [*lines, *basis.warning_lines]))))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from textual import events
 from textual.app import ComposeResult
@@ -143,7 +143,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
 
     @property
     def headline(self) -> Sequence[str]:
-        report = self._needed_report()
+        report = self.required_report()
         return [report.constant_words, report.condition or report.precision_words]
 
     @property
@@ -153,7 +153,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
     @property
     def details(self) -> Sequence[Part]:
         """Return the protocol, without the warnings that stand above it."""
-        parts = self._needed_report().parts()
+        parts = self.required_report().parts()
         return [part for part in parts if not (isinstance(part, Paragraph) and part.tone == "warning")]
 
     @property
@@ -164,10 +164,8 @@ class StepTableScreen(ResultPage, GridPage[None]):
     def _sensor_texts(self) -> dict[str, str]:
         return {name: text for name, text in self.fields.texts.items() if name in _OF_THE_SENSOR}
 
-    def _needed_report(self) -> StepReport:
-        if self.report is None:
-            raise SeistermError("there is no result yet")
-        return self.report
+    def required_report(self) -> StepReport:
+        return cast(StepReport, super().required_report())
 
     def _placeholder(self, parameter: Parameter) -> str:
         words = [AUTO] if parameter.name in (*CONTROLS, *MEASURABLE) else []
@@ -282,7 +280,7 @@ class StepTableScreen(ResultPage, GridPage[None]):
 
     def action_toggle_step(self) -> None:
         row = self.grid.current
-        is_used = self._needed_report().result.steps[row].used
+        is_used = self.required_report().result.steps[row].used
         number = str(row + 1)
         lists = {name: self.fields.values[name].replace(",", " ").split() for name in ("drop", "keep")}
         if holding := [numbers for numbers in lists.values() if number in numbers]:
@@ -292,25 +290,25 @@ class StepTableScreen(ResultPage, GridPage[None]):
         self._set_texts({name: ",".join(numbers) for name, numbers in lists.items()})
 
     def action_signals(self, at_step: bool = False) -> None:
-        report = self._needed_report()
+        report = self.required_report()
         assert isinstance(self._result.latest, Calibrated)
         view = self._result.latest.view_of_step(self.grid.current) if at_step else View()
         title = f"{self.title} signals; motion is shaded"
         self.app.push_screen(SignalsScreen(title, report.signals().values(), report.move_times, view))
 
     def action_write(self, parameter: str) -> None:
-        self._needed_report()
+        self.required_report()
         title, help, name = _OUTPUTS[parameter]
         writer = partial(self._record.write, self.fields.texts, parameter)
         self.ask(requests.Write(title, help, name.format(self._record.program), writer))
 
     def action_figure(self) -> None:
-        writer = partial(write_figure, self._needed_report())
+        writer = partial(write_figure, self.required_report())
         name = f"{self._record.program}.png"
         self.ask(requests.Write("Save Figure", "The file to write: .png .svg .pdf", name, writer))
 
     def action_keep_sensor(self) -> None:
-        name = self._needed_report().values.get("sensor", "")
+        name = self.required_report().values.get("sensor", "")
         writer = partial(self._record.write, self.fields.texts, "save-sensor")
         help = "What to call the sensor, such as its serial number"
         self.ask(requests.Write("Save Sensor", help, name, writer, is_path=False))

@@ -35,8 +35,8 @@ class Grid(Plot):
     class Chosen(Message):
         """Says that the current row was clicked."""
 
-    def __init__(self, id: str | None = None) -> None:
-        super().__init__(id=id)
+    def __init__(self) -> None:
+        super().__init__()
         self.sheet = NO_SHEET
         self.order: range | list[int] = range(0)
         self.place = 0  # Of the current row in that order.

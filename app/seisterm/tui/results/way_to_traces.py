@@ -1,4 +1,4 @@
-"""Holds the keys that results share: to the same place in the traces, and again on the whole record."""
+"""Writes the commands that lead from a chart or a day plot to the same place in the traces."""
 
 from seisterm.core.time import Interval, iso
 from seisterm.session.view import View
