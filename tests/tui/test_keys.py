@@ -13,7 +13,8 @@ from seisterm.tui.commands.palette import Palette
 from seisterm.tui.widgets.keys import actions_of, name_of
 from tests.io.live.station import StillWatch
 from tests.release.stored import bring_old_keys_back
-from tests.support import QUAKE
+from tests.support import QUAKE, SAMPLES
+from tests.terminal import key_bytes
 from tests.tui.tour import WAYS, visit
 from tests.user import User
 
@@ -174,3 +175,10 @@ def test_the_changelog_brings_back_enter_between_steps_and_parameters():
     user = with_old_keys().command("sample step-table")
     assert "DISPCAL: Parameters" in user.press("enter").screen
     assert "DISPCAL: Steps" in user.press("enter").screen
+
+
+def test_a_rebound_key_that_needs_the_result_waits_for_it_when_typed_ahead():
+    user = with_settings('[keys]\nsave-par = "f5"\n', SAMPLES / "steps.mseed").command("dispcal")
+    user.burst("120\r0.707\r2.384\r1" + key_bytes("f5"))
+    assert user.errors == []
+    assert "Save Parameters" in user.screen

@@ -43,7 +43,7 @@ _OUTPUTS = {
     "save-par": ("Save Parameters", "With the controls that were found", "{}.par"),
 }
 _HEAD_ROWS = 4
-_NEEDING_THE_RESULT = ("enter", "escape", "ctrl+c", "ctrl+s", "ctrl+t")  # Of the keys that work among the parameters.
+_NEEDING_THE_RESULT = ("steps", "back", "interrupt", "save-par", "own")  # Of the actions among the parameters.
 
 
 class StepTableScreen(ResultPage, GridPage[None]):
@@ -112,7 +112,8 @@ class StepTableScreen(ResultPage, GridPage[None]):
         if self._loading.job or not self._is_editing:
             return False
         if isinstance(event, events.Key):
-            return event.key not in _NEEDING_THE_RESULT
+            active = self.active_bindings.get(event.key)
+            return active is None or (active.binding.id or active.binding.action) not in _NEEDING_THE_RESULT
         return isinstance(event, events.Paste)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
