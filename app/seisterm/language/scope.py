@@ -45,6 +45,13 @@ def letters_matching(pattern: str, scope: Scope) -> list[str]:
     return by_id or [name for name, alias in aliases if alias and id_matches(alias, pattern)]
 
 
+def lasting_name(letter: str, traces: Mapping[str, Trace]) -> str:
+    """Return a name for that trace which holds whatever else is open: its id, or its letter if the id will not do."""
+    own = traces[letter].id
+    is_alone = [name for name, trace in traces.items() if id_matches(trace.id, own)] == [letter]
+    return own if is_alone and "." in own and "," not in own else letter
+
+
 def _letters_between(first: str, last: str, scope: Scope) -> list[str]:
     if first == last:
         return [scope.letter_of(scope.find(first))]

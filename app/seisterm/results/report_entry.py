@@ -11,7 +11,9 @@ import numpy as np
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.extremes import thinned
 from seisterm.io.files.stamps import Stamp
+from seisterm.io.metadata.measurements import Measurement
 from seisterm.results.charts import Axis, Chart, Curve, Note, Shading
+from seisterm.results.checks import Check
 
 _COLUMNS = 600
 _MOST_ON_A_PATH = 4000
@@ -116,6 +118,8 @@ class ReportEntry:
     files: Sequence[Stamp] = ()
     headline_count: int = 1  # How many of the facts are the result itself.
     is_test: bool = False  # Whether it tests a sensor or a station, and so is worth resuming for its own sake.
+    checks: Sequence[Check] = ()
+    measurements: Sequence[Measurement] = ()
 
     @property
     def command(self) -> str:
@@ -142,6 +146,8 @@ class ReportEntry:
         return plain | {
             "figures": [list(map(_stored_chart, charts)) for charts in self.figures],
             "files": [[str(stamp.path), stamp.size, stamp.modified] for stamp in self.files],
+            "checks": [check.stored for check in self.checks],
+            "measurements": [measurement.stored for measurement in self.measurements],
         }
 
     @classmethod
@@ -151,4 +157,6 @@ class ReportEntry:
             figures=[list(map(_chart_from_stored, charts)) for charts in stored["figures"]],
             tables=[Grid(*table) for table in stored["tables"]],
             files=[Stamp(Path(name), size, modified) for name, size, modified in stored["files"]],
+            checks=list(map(Check.from_stored, stored.get("checks", ()))),
+            measurements=list(map(Measurement.from_stored, stored.get("measurements", ()))),
         )

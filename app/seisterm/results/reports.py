@@ -12,7 +12,9 @@ from seisterm.core.text import brief
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
 from seisterm.io.files.text import csv_comments, csv_rows
+from seisterm.io.metadata.measurements import Measurement
 from seisterm.results.basis import Basis
+from seisterm.results.checks import Check
 from seisterm.results.report_entry import Grid, ReportEntry
 
 Cell = str | float | None
@@ -66,6 +68,8 @@ def _cell_text(cell: Cell, digits: int) -> str:
 class Report:
     basis: Basis | None = field(default=None, kw_only=True)  # The engine sees to it that every result has one.
     verdict: Verdict | None = field(default=None, kw_only=True)
+    checks: Sequence[Check] = field(default=(), kw_only=True)  # Of a test, as a visit lists them.
+    measurements: Sequence[Measurement] = field(default=(), kw_only=True)  # What of it can go into metadata.
 
     def parts(self) -> list[Part]:
         """Return what there is to read besides the basis, from top to bottom."""
@@ -75,7 +79,8 @@ class Report:
         raise NotImplementedError
 
     def as_json(self) -> dict[str, Any]:
-        return self.findings() | {"basis": (self.basis or Basis()).as_json()}
+        checks = {"checks": [check.as_json() for check in self.checks]} if self.checks else {}
+        return self.findings() | checks | {"basis": (self.basis or Basis()).as_json()}
 
     def as_csv(self) -> str:
         raise NotImplementedError

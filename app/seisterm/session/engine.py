@@ -11,7 +11,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.spelling import speaking, within_command
 from seisterm.io.archive.stored_file import reading_warnings
 from seisterm.language.declaration import Command
-from seisterm.language.statements import abridged, read_statement, spell
+from seisterm.language.statements import abridged, read_statement, spell, without_defaults, without_output
 from seisterm.language.syntax import Statement, statements
 from seisterm.results.analysis import Analyses, Analysis, ShownAnalysis
 from seisterm.results.reports import Report
@@ -65,6 +65,14 @@ def _outcome_of(result: object, call: Call, context: Context) -> Outcome:
     raise TypeError(f"{call.command.name} returned a {type(result).__name__}")
 
 
+def _with_commands(report: Report, call: Call) -> Report:
+    """Return the report with the statement that repeats it on each check that has none of its own."""
+    if all(check.command for check in report.checks):
+        return report
+    line = without_defaults(*without_output(call.line))
+    return replace(report, checks=[replace(check, command=check.command or line) for check in report.checks])
+
+
 def perform_command(state: State, command: Command, texts: Mapping[str, str]) -> Outcome:
     """Return what the command leaves. `texts` are its values as they would be typed, by the parameters' names."""
     before = renewed(state)
@@ -94,7 +102,7 @@ def _performed(state: State, command: Command, texts: Mapping[str, str]) -> Outc
     ):
         result = command.function(context, **call.arguments)
     if isinstance(result, Report):
-        result = context.grounded(result)
+        result = _with_commands(context.grounded(result), call)
     outcome = _outcome_of(result, call, replace(context, state=state))
     after = outcome.state
     if context.exported_picks:

@@ -40,6 +40,8 @@ def with_report_entry(state: State, line: str, report: Report) -> State:
         interval=(basis.start, basis.end) if basis.traces and basis.origin is None else (),
         files=_stamps(basis, state.history),
         is_test=names()[kept.command].is_test,
+        checks=report.checks,
+        measurements=report.measurements,
     )
     results = [kept if kept.replaces(earlier) else earlier for earlier in state.results]
     return replace(state, results=tuple(dict.fromkeys([*results, kept])))

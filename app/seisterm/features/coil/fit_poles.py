@@ -12,11 +12,11 @@ from seisterm.core.spelling import attaching_file, option
 from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.common_time import shared_sections
+from seisterm.dsp.root_groups import RootGroup, groups_of, listing
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_moves import without_outer_jumps
 from seisterm.features.coil.method.coil_ratio import FIRST_BIN, Band, CoilRecords, Model
 from seisterm.features.coil.method.pole_fit import FitOptions, PoleCalibration
-from seisterm.features.coil.method.root_groups import RootGroup, groups_of, listing
 from seisterm.features.coil.pairing import input_and_known_output
 from seisterm.features.coil.pole_report import POOR_FIT, pole_report
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order

@@ -12,10 +12,10 @@ from seisterm.core.response import USABLE_SHARE, Roots, Sensor
 from seisterm.core.text import brief, listed, some_of
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.estimates import Estimate
+from seisterm.dsp.root_groups import as_sensor, corner_of
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_ratio import MeasuredRatio
 from seisterm.features.coil.method.pole_fit import FittedGroup, PoleCalibration, PoleFit
-from seisterm.features.coil.method.root_groups import as_sensor, corner_of
 from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict
 from seisterm.features.responses.sensor_fit import ResponseFit
 from seisterm.features.spectra.joint_spectra import JointSpectra

@@ -18,9 +18,9 @@ from seisterm.core.spelling import option
 from seisterm.core.trace import Floats, floats
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate, student_quantile
+from seisterm.dsp.root_groups import RootGroup, corner_of, groups_of, listing, regrouped, with_groups
 from seisterm.features.coil.method import coil_ratio
 from seisterm.features.coil.method.coil_ratio import Band, CoilRecords, MeasuredRatio, Model
-from seisterm.features.coil.method.root_groups import RootGroup, corner_of, groups_of, listing, regrouped, with_groups
 from seisterm.runtime.jobs import checkpoint
 
 Corner = tuple[Estimate, Estimate]  # The period in seconds and the damping of the sensor's lowest pair of poles.

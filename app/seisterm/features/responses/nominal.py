@@ -1,0 +1,138 @@
+"""Holds the result of a test against the response that is attached to its trace."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from seisterm.core.errors import SeistermError
+from seisterm.core.text import exact, excerpt, listed
+from seisterm.core.trace import Trace
+from seisterm.core.true_times import true_interval
+from seisterm.dsp.estimates import Estimate
+from seisterm.dsp.root_groups import corner_of
+from seisterm.language.parameters import Lettered, Parameter, parse_number
+from seisterm.language.scope import Scope
+from seisterm.results.analysis import Analysis
+from seisterm.results.checks import Check, CheckKind, grade_of, worst_of
+from seisterm.results.reports import Verdict
+from seisterm.session.context import Context
+
+AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
+
+
+class Tolerances(NamedTuple):
+    """Holds how far a result may lie from the metadata: in percent, and the last two in degrees."""
+
+    period: float = 2.0
+    damping: float = 3.0
+    gain: float = 5.0
+    azimuth: float = 3.0
+    phase: float = 5.0
+
+
+class _ToleranceList(Parameter):
+    """Takes those that differ from the usual ones, as in `period:1,azimuth:5`."""
+
+    def parse(self, text: str, scope: Scope) -> Tolerances:
+        given = {}
+        for part in [] if text.lower() == "usual" else text.lower().split(","):
+            name, _, number = map(str.strip, part.partition(":"))
+            if name not in Tolerances._fields or not number:
+                raise SeistermError(
+                    f"{excerpt(part)} is no tolerance; write one of {listed(Tolerances._fields)} with its size, "
+                    "as in period:1"
+                )
+            given[name] = parse_number(number.rstrip("%°"))
+            if given[name] <= 0:
+                raise SeistermError(f"the tolerance of the {name} must be above 0")
+        return Tolerances(**given)
+
+    def spell(self, value: Tolerances) -> str:
+        changed = [name for name, usual in Tolerances._field_defaults.items() if getattr(value, name) != usual]
+        return ",".join(f"{name}:{exact(getattr(value, name))}" for name in changed) or "usual"
+
+    def limits(self, targets: Lettered) -> str:
+        return "such as period:1,azimuth:5"
+
+
+TOLERANCES = _ToleranceList(
+    "tolerances",
+    "From the metadata; if left out, period:2, damping:3 and gain:5 in percent, and azimuth:3 and phase:5 in degrees",
+    None,
+    positional=False,
+)
+
+
+def recorded_interval(trace: Trace) -> tuple[int, int] | tuple[None, None]:
+    """Return when the trace began and ended in UTC, or None twice if it has no date."""
+    return true_interval(trace, trace.start, trace.end) if trace.dated else (None, None)
+
+
+def check_of(kind: CheckKind, quantity: str, traces: Sequence[Trace], measured: Estimate, unit: str = "") -> Check:
+    """Return a check of the first trace that is not judged yet, for the time that this trace covers."""
+    start, end = recorded_interval(traces[0])
+    ids = tuple(trace.id for trace in traces)
+    value, uncertainty = map(float, measured)
+    return Check(kind, ids, quantity, "not judged", start, end, value, uncertainty, None, unit, remark="no metadata")
+
+
+def judged_in_percent(check: Check, nominal: float | None, tolerance: float) -> Check:
+    """Return the check with its verdict against the nominal value, or as it is if there is none."""
+    if not nominal or check.measured is None:
+        return check
+    off = 100 * (check.measured / nominal - 1)
+    verdict = grade_of(off, 100 * (check.uncertainty or 0) / abs(nominal), tolerance)
+    return replace(check, nominal=float(nominal), difference=f"{round(off, 1) + 0:+.1f}%", verdict=verdict, remark="")
+
+
+def judged_in_degrees(check: Check, nominal: float | None, tolerance: float) -> Check:
+    """Return the check of an angle with its verdict, by the shorter way round, or as it is without a nominal one."""
+    if nominal is None or check.measured is None:
+        return check
+    off = (check.measured - nominal + 180) % 360 - 180
+    verdict = grade_of(off, check.uncertainty or 0, tolerance)
+    return replace(check, nominal=float(nominal), difference=f"{round(off, 1) + 0:+.1f}°", verdict=verdict, remark="")
+
+
+def corner_checks(
+    kind: CheckKind, traces: Sequence[Trace], period: Estimate, damping: Estimate, tolerances: Tolerances
+) -> list[Check]:
+    """Return the checks of the first trace's period and damping against the lowest corner of its response."""
+    response = traces[0].response
+    corner = corner_of(response.roots.poles) if response and response.roots else None
+    checks = [check_of(kind, "period", traces, period, "s"), check_of(kind, "damping", traces, damping)]
+    if corner is None:
+        return [replace(check, remark="its response has no such corner") for check in checks] if response else checks
+    return [
+        judged_in_percent(checks[0], 1 / corner.frequency, tolerances.period),
+        judged_in_percent(checks[1], corner.damping, tolerances.damping),
+    ]
+
+
+def metadata_fact(checks: Sequence[Check]) -> str:
+    """Return one line on how far the judged values lie from the metadata, or an empty text if there are none."""
+    words = [f"{check.quantity} {check.difference} from {check.nominal_words}" for check in checks if check.difference]
+    return f"Against the metadata: {', '.join(words)}" if words else ""
+
+
+def verdict_with(context: Context, own: Verdict | None, checks: Sequence[Check]) -> Verdict | None:
+    """Return a test's own verdict, or that of its checks if it is worse. Warn of each value that is off."""
+    off = [check for check in checks if check.verdict in ("warn", "fail")]
+    for check in off:
+        if check.difference:
+            context.warn(
+                f"{check.ids[0]}: {check.quantity} {check.measured_words} is {check.difference} from the metadata's "
+                f"{check.nominal_words}; check the sensor, or write the result with `update-metadata`"
+            )
+    grade = worst_of(check.verdict for check in off)
+    if grade not in ("warn", "fail") or (own and worst_of([own.grade, grade]) == own.grade):
+        return own
+    worst = next(check for check in off if check.verdict == grade)
+    return Verdict(f"{worst.quantity} {worst.difference or 'is off'}", "fail" if grade == "fail" else "warn")
+
+
+def held_against_metadata(context: Context, analysis: AnyAnalysis, checks: Sequence[Check]) -> AnyAnalysis:
+    """Return the analysis with its checks, a fact about them, and a verdict that takes them into account."""
+    fact = metadata_fact(checks)
+    facts = [*analysis.headline, *filter(None, [fact]), *analysis.facts[analysis.headline_count :]]
+    return replace(analysis, checks=checks, facts=facts, verdict=verdict_with(context, analysis.verdict, checks))
