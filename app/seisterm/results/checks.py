@@ -42,10 +42,16 @@ class Check:
     uncertainty: float | None = None  # Half the 95% interval.
     nominal: float | None = None
     unit: str = ""  # Of those three.
+    place: str = ""  # What tells it from the same test's other checks of that quantity, such as a tone's period.
     difference: str = ""  # For people, such as "+2.3%".
     remark: str = ""  # What was found, or why nothing was judged, in a few words without a full stop.
     details: Mapping[str, Any] = field(default_factory=dict)  # Further keys for JSON.
     command: str = ""  # The statement that repeats it. The engine gives its own to a check that has none.
+
+    @property
+    def subject(self) -> str:
+        """Return what is checked, as in "ratio at 50 s"."""
+        return f"{self.quantity} at {self.place}" if self.place else self.quantity
 
     @property
     def measured_words(self) -> str:

@@ -27,6 +27,8 @@ from tests.features.health.station_days import (
 from tests.features.vault_draws import coil_traces
 from tests.support import cli, noise, reference, report, run, trace, warned
 
+ANY_START = "tolerances=period:20,damping:20"  # Where the response is only a starting point.
+
 
 def healthy(script, *traces):
     outcome = run(script, *traces)
@@ -83,7 +85,9 @@ def test_the_period_is_reached_at_a_high_rate():
 
 def test_the_idle_level_does_not_spoil_a_short_signal_in_a_long_record():
     traces = day(idle(30_000), connected(telegraph(1500, 1)), idle(20_000))
-    assert_constants(healthy("sensor period=28 damping=0.7 gain=1 microvolts=1 on=B; fit-poles A B", *traces))
+    assert_constants(
+        healthy(f"sensor period=28 damping=0.7 gain=1 microvolts=1 on=B; fit-poles A B {ANY_START}", *traces)
+    )
 
 
 def test_a_period_that_was_not_fitted_is_not_given():
@@ -92,7 +96,9 @@ def test_a_period_that_was_not_fitted_is_not_given():
 
 
 def test_period_and_damping_of_two_real_poles():
-    found = healthy("fit-poles A B", *coil_traces(4, Sensor(1.1, 1.3, 100, 1), 100, 300, Sensor(1, 1.2, 100, 1)))
+    found = healthy(
+        f"fit-poles A B {ANY_START}", *coil_traces(4, Sensor(1.1, 1.3, 100, 1), 100, 300, Sensor(1, 1.2, 100, 1))
+    )
     assert_constants(found, 1.1, 1.3)
 
 

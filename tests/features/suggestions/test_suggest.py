@@ -64,7 +64,7 @@ def test_an_attached_sensor_leaves_only_the_step_to_ask_for(period):
     table = Table(period=period, moves=(0.4, 0.8), motion="cosine")
     record = on_table(table, response=Sensor(period, 0.707, 1400, table.microvolts).response)
     line = lines(record)[0]
-    assert line.endswith("microvolts=2.384 step=?")
+    assert line.endswith(" step=?")
     assert line.count("?") == 1
     assert report(line.replace("?", "1"), record).result.constant == pytest.approx(table.gain, rel=0.01)
 

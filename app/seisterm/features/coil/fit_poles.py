@@ -13,6 +13,7 @@ from seisterm.core.text import brief, excerpt, listed
 from seisterm.core.trace import Trace
 from seisterm.dsp.common_time import shared_sections
 from seisterm.dsp.root_groups import RootGroup, groups_of, listing
+from seisterm.features.coil.checks import root_checks, root_measurement
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_moves import without_outer_jumps
 from seisterm.features.coil.method.coil_ratio import FIRST_BIN, Band, CoilRecords, Model
@@ -21,6 +22,7 @@ from seisterm.features.coil.pairing import input_and_known_output
 from seisterm.features.coil.pole_report import POOR_FIT, pole_report
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order
 from seisterm.features.coil.suitability import for_fit_poles
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, held_against_metadata, is_sound
 from seisterm.features.responses.sensor_fit import ResponseFit, sensor_to_save
 from seisterm.features.spectra.inputs import checked_band, lowest_rate
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
@@ -129,6 +131,7 @@ def _test(
     band: tuple[float, ...] | None,
     free: tuple[str, ...] | None,
     delay: bool | None,
+    tolerances: Tolerances,
     choosing: Choosing,
 ) -> ResponseFit:
     traces = _while_connected(context, coil_records(context, input, output))
@@ -146,7 +149,9 @@ def _test(
     with joint.explaining():
         found = pole_fit.calibrate(_records(joint), start, options)
     _warn_of(context, found, options)
-    return pole_report(joint, found)
+    report = pole_report(joint, found)
+    measured = root_measurement(recorded, found.fit, is_sound(report))
+    return held_against_metadata(context, report, root_checks([recorded, coil], found.fit, tolerances), [measured])
 
 
 def _save(context: Context, report: ResponseFit, out: Path | None, name: str | None, overwrite: bool) -> None:
@@ -174,6 +179,7 @@ def _save(context: Context, report: ResponseFit, out: Path | None, name: str | N
         positional=False,
     ),
     *LEAVING_OUT,
+    TOLERANCES,
     Parameter("save-sensor", "Save the result as a sensor of this name", None, positional=False),
     OUT,
     OVERWRITE,
@@ -200,6 +206,7 @@ def fit_poles(
     band: tuple[float, ...] | None,
     free: tuple[str, ...] | None,
     delay: bool | None,
+    tolerances: Tolerances | None,
     save_sensor: str | None,
     out: Path | None,
     overwrite: bool,
@@ -212,7 +219,7 @@ def fit_poles(
     gain stays that of the response, since the coil's constant is unknown. While the result is in view, `save-sensor`
     and `export-sensor` take the fitted response. The two traces may come in either order.
     """
-    test = partial(_test, band=band, free=free, delay=delay, choosing=choosing)
+    test = partial(_test, band=band, free=free, delay=delay, tolerances=tolerances or Tolerances(), choosing=choosing)
     report = context.grounded(in_either_order(context, input, output, test, lambda fit: fit.summary["misfit"]["after"]))
     _save(context, report, out, save_sensor, overwrite)
     return report

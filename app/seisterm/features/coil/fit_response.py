@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,14 @@ from seisterm.features.coil.pairing import output_and_input
 from seisterm.features.coil.records import in_either_order
 from seisterm.features.coil.suitability import for_fit_response
 from seisterm.features.coil.wording import corner_words, fit_verdict
+from seisterm.features.responses.nominal import (
+    TOLERANCES,
+    Tolerances,
+    corner_checks,
+    held_against_metadata,
+    is_sound,
+    measurement_of,
+)
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.spectra.inputs import named_traces
 from seisterm.language.declaration import Subcommand
@@ -50,6 +59,7 @@ class _PeriodFit(NamedTuple):
     method: list[str]
     stretches: list[dict[str, Any]]  # For JSON, in order of time.
     verdict: Verdict
+    is_of_steps: bool
 
 
 def _constants(fit: Fit) -> str:
@@ -107,7 +117,9 @@ def _combine(
     elif sum(part.end - part.start for part in outputs) < _NEARLY_ALL * (whole.end - whole.start):
         context.say(f"Fitted from {listing}")
     coil = parts[0][1] if len(parts[0]) > 1 else None
-    return _PeriodFit(combined(stretches), outputs[0], coil, method, rows, verdict)
+    return _PeriodFit(
+        combined(stretches), outputs[0], coil, method, rows, verdict, coil is None or stretches[0].is_of_steps
+    )
 
 
 def _narrow_basis(context: Context, traces: Sequence[Trace], outputs: Sequence[Trace]) -> None:
@@ -276,11 +288,12 @@ def _signals(found: _PeriodFit) -> list[Trace]:
     return [*signals, found.coil] if found.coil else signals
 
 
-def _report(found: _PeriodFit) -> SensorFit:
+def _report(context: Context, found: _PeriodFit, tolerances: Tolerances) -> SensorFit:
     fit = found.fit
     step = found.coil is None
     columns = _columns(found)
-    return SensorFit(
+    sources = [found.output, found.coil] if found.coil else [found.output]
+    report = SensorFit(
         title="Period and damping",
         pages=_pages(fit, columns),
         columns=columns,
@@ -290,12 +303,16 @@ def _report(found: _PeriodFit) -> SensorFit:
         summary={**_summary(fit, step), "stretches": found.stretches},
         constants={"period": fit.period.value, "damping": fit.damping.value},
         signals=lambda: _signals(found),
-        sources=[found.output, found.coil] if found.coil else [found.output],
+        sources=sources,
     )
+    context.uses_response(found.output)
+    checks = corner_checks("step" if found.is_of_steps else "random", sources, fit.period, fit.damping, tolerances)
+    measured = measurement_of("fit-response", found.output, is_sound(report))
+    return held_against_metadata(context, report, checks, [replace(measured, period=fit.period, damping=fit.damping)])
 
 
-def _test_with_input(context: Context, input: str, output: str) -> SensorFit:
-    return _report(_fit_of_input(context, output, input))
+def _test_with_input(context: Context, input: str, output: str, tolerances: Tolerances) -> SensorFit:
+    return _report(context, _fit_of_input(context, output, input), tolerances)
 
 
 @command(
@@ -303,6 +320,7 @@ def _test_with_input(context: Context, input: str, output: str) -> SensorFit:
     Letter("output", "The sensor's output", usually=0, among=output_and_input),
     Letter("input", "The coil's signal: a sweep, random or steps", None, usually=1, among=output_and_input),
     Flag("step", "There is no input: the output answers current steps or weight lifts", False, label="Current steps"),
+    TOLERANCES,
     OUT,
     OVERWRITE,
     menu="Sensor > Period and Damping",
@@ -321,21 +339,30 @@ def _test_with_input(context: Context, input: str, output: str) -> SensorFit:
     ),
 )
 def fit_response(
-    context: Context, output: str, input: str | None, step: bool, out: Path | None, overwrite: bool
+    context: Context,
+    *,
+    output: str,
+    input: str | None,
+    step: bool,
+    tolerances: Tolerances | None,
+    out: Path | None,
+    overwrite: bool,
 ) -> Report:
     """Free period and damping from the answer to a coil signal.
 
     The output is fitted as the input through `k·s/(s² + 2hω₀s + ω₀²)`, delayed, without starting values. The
     calibrations are found in a record of any length, and steps go before other signals. With `step=yes`, the steps are
     found in the output; `gain` is then the largest one's size and `delay` is 0. The two traces may come in
-    either order.
+    either order. Period and damping are held against a response that is attached to the output.
     """
     if bool(input) == step or input == output:
         raise ParameterError(
             "input",
             f"give the coil's signal as another trace, or {switch('step')} if it was not recorded",
         )
+    tolerances = tolerances or Tolerances()
     if not input:
-        return context.export(_report(_fit_of_steps(context, output)), out, overwrite)
-    report = in_either_order(context, input, output, _test_with_input, lambda each: each.summary["misfit"])
+        return context.export(_report(context, _fit_of_steps(context, output), tolerances), out, overwrite)
+    test = partial(_test_with_input, tolerances=tolerances)
+    report = in_either_order(context, input, output, test, lambda each: each.summary["misfit"])
     return context.export(report, out, overwrite)

@@ -1,22 +1,21 @@
 """Words and charts the result of a fit of poles and zeros."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core import units
-from seisterm.core.response import USABLE_SHARE, Roots, Sensor
+from seisterm.core.response import Roots, Sensor
 from seisterm.core.text import brief, listed, some_of
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.estimates import Estimate
 from seisterm.dsp.root_groups import as_sensor, corner_of
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_ratio import MeasuredRatio
-from seisterm.features.coil.method.pole_fit import FittedGroup, PoleCalibration, PoleFit
-from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict
+from seisterm.features.coil.method.pole_fit import PoleCalibration, PoleFit
+from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict, roots_words
+from seisterm.features.responses.nominal import digitizer_of, nominal_sensor
 from seisterm.features.responses.sensor_fit import ResponseFit
 from seisterm.features.spectra.joint_spectra import JointSpectra
 from seisterm.results.analysis import HEADLINE_WIDTH, Page
@@ -73,20 +72,6 @@ def _spelled(root: complex) -> str:
     return f"{brief(root.real, 5)}{'-' if root.imag < 0 else '+'}{brief(abs(root.imag), 5)}i"
 
 
-def _roots_words(moved: FittedGroup, with_intervals: bool = True) -> str:
-    """Return a fitted group's names and values, in rad/s."""
-    group = moved.end
-    spell = Estimate.words if with_intervals else Estimate.bare
-    reals = [
-        spell(Estimate(root.real, error.real)) for root, error in zip(group.values, moved.root_errors, strict=True)
-    ]
-    values = " and ".join(reals)
-    if group.values[0].imag:
-        imaginary = spell(Estimate(abs(group.values[0].imag), moved.root_errors[0].imag))
-        values = f"({reals[0]}) ± ({imaginary})i" if with_intervals else f"{reals[0]} ± {imaginary}i"
-    return f"{','.join(group.names)} = {values}"
-
-
 def _headline(fit: PoleFit) -> list[str]:
     """Return the period and damping if they were fitted, and the other roots as fully as two lines allow."""
     corner = corner_of(fit.before.roots.poles)
@@ -94,13 +79,13 @@ def _headline(fit: PoleFit) -> list[str]:
     if fit.corner:
         first = corner_words(*fit.corner)
     else:
-        first = f"{_roots_words(others[0])} rad/s"
+        first = f"{roots_words(others[0])} rad/s"
         if len(first) > FIRST_LINE:
-            first = f"{_roots_words(others[0], with_intervals=False)} rad/s"
+            first = f"{roots_words(others[0], with_intervals=False)} rad/s"
         del others[0]
     delay = [f"delay {_milliseconds(fit.delay)}"] if fit.delay else []
     for with_intervals in (True, False):
-        roots = "   ".join(_roots_words(moved, with_intervals) for moved in others)
+        roots = "   ".join(roots_words(moved, with_intervals) for moved in others)
         second = "   ".join([f"{roots} rad/s", *delay] if roots else delay)
         if len(second) <= HEADLINE_WIDTH:
             return [first, second] if second else [first]
@@ -173,25 +158,14 @@ def _summary(fit: PoleFit) -> dict[str, Any]:
 
 def _fitted_sensor(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
     """Return the sensor with the attached response's generator constant, and any caution; or None, and why not."""
-    response = output.response
-    assert response and response.roots
-    caution = ""
-    roots = response.roots
-    if response.output_unit != units.COUNTS:
-        roots = roots._replace(microvolts=None)
-    elif not roots.microvolts:
-        roots = roots._replace(microvolts=1.0)
-        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
-    start = as_sensor(roots, 1)
-    if start is None or response.input_unit != units.VELOCITY:
+    nominal = nominal_sensor(output)
+    if nominal is None:
         return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
-    # Both are scaled at one frequency, in the pass band and clear of the digitizer's filters.
-    frequency = roots.frequency or start.scaling_frequency
-    roots = roots._replace(frequency=frequency)
-    at = np.array([min(frequency, USABLE_SHARE / 4 * output.recorded_rate)])
-    gain = response.at(at)[0] / replace(start, gain_frequency=frequency).shape(at)[0]
-    size = math.copysign(abs(gain), response.sensitivity)
-    return as_sensor(roots._replace(zeros=fitted.zeros, poles=fitted.poles), size), caution
+    caution = ""
+    if nominal.microvolts and not digitizer_of(output):
+        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
+    roots = Roots(fitted.zeros, fitted.poles, nominal.gain_frequency, nominal.microvolts)
+    return as_sensor(roots, nominal.gain), caution
 
 
 def pole_report(joint: JointSpectra, found: PoleCalibration) -> ResponseFit:

@@ -1,6 +1,7 @@
 """Declares `sine-response`, which measures a sensor's ratio and phase at each steady tone in its coil's signal."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,24 +14,24 @@ from seisterm.core.text import brief, some_of
 from seisterm.core.time import SECOND, iso
 from seisterm.core.trace import Floats, Segment, Trace, floats
 from seisterm.core.true_times import true_interval
+from seisterm.features.coil.checks import tone_checks
 from seisterm.features.coil.method.tone_response import Answer, SwappedError, Wave, measure_tones, running_ratios
 from seisterm.features.coil.pairing import input_and_output
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order
 from seisterm.features.coil.suitability import for_sine_response
 from seisterm.features.coil.wording import FINEST_PHASE, ratio_and_phase, tones_headline
 from seisterm.features.corrections import correction_for
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, verdict_with
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Letter
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page, ResultTimes
 from seisterm.results.charts import PERIOD, Axis, Chart, Curve
+from seisterm.results.checks import Check
 from seisterm.results.reports import Report, Table, Verdict
 from seisterm.runtime import memory
 from seisterm.session.context import Context
-
-_OFF_IN_SIZE = 0.05
-_OFF_IN_PHASE = 5.0  # Degrees.
 
 
 class _Prediction(NamedTuple):
@@ -39,7 +40,6 @@ class _Prediction(NamedTuple):
     at_tones: Complexes
     periods: Floats
     curve: Complexes
-    holds: bool  # Whether every tone lies near it.
 
 
 def _period_limits(answers: Sequence[Answer]) -> tuple[float, float]:
@@ -65,7 +65,7 @@ def _measure(context: Context, name: str, coil: Trace, output: Trace) -> list[An
 
 
 def _prediction(context: Context, name: str, output: Trace, answers: Sequence[Answer]) -> _Prediction | None:
-    """Return what the output's response predicts, if it has one, and warn of the tones that depart from that."""
+    """Return what the output's response predicts, or None if it has none."""
     if not output.response:
         return None
     from_roots = coil_model(context, name, output)
@@ -76,19 +76,9 @@ def _prediction(context: Context, name: str, output: Trace, answers: Sequence[An
     if np.median(np.cos(np.angle(departures))) < 0:
         context.say("The output is opposed to the input, as the coil's wiring allows; the prediction is turned by 180°")
         scale = -scale
-    holds = True
-    for answer, departure in zip(answers, departures / scale, strict=True):
-        size = abs(departure) - 1
-        phase = float(np.degrees(np.angle(departure)))
-        if abs(size) > _OFF_IN_SIZE + answer.error or abs(phase) > _OFF_IN_PHASE + np.degrees(answer.error):
-            holds = False
-            context.warn(
-                f"{name} is off its response at {brief(answer.period)} s, by {size:+.1%} and {phase:+.1f}°; "
-                "check the metadata"
-            )
     low, high = _period_limits(answers)
     periods = floats(np.geomspace(max(low, 2.2 / output.rate), high, 200))
-    return _Prediction(scale * at_tones, periods, scale * model(1 / periods), holds)
+    return _Prediction(scale * at_tones, periods, scale * model(1 / periods))
 
 
 def _columns(answers: Sequence[Answer], prediction: _Prediction | None) -> dict[str, Floats]:
@@ -122,12 +112,13 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     return Table("", headings, rows)
 
 
-def _verdict(answers: Sequence[Answer], prediction: _Prediction | None) -> Verdict | None:
+def _verdict(context: Context, answers: Sequence[Answer], checks: Sequence[Check]) -> Verdict | None:
+    own = None
     if any(answer.harmonics and answer.harmonics.of_sensor for answer in answers):
-        return Verdict("distorted output", "warn")
-    if prediction is None:
-        return None
-    return Verdict("matches its response", "ok") if prediction.holds else Verdict("off its response", "warn")
+        own = Verdict("distorted output", "warn")
+    elif any(check.verdict == "ok" for check in checks):
+        own = Verdict("matches its response", "ok")
+    return verdict_with(context, own, checks)
 
 
 def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
@@ -192,7 +183,7 @@ def _summary(answers: Sequence[Answer], columns: dict[str, Floats], coil: Trace)
     return {"tones": tones}
 
 
-def _test(context: Context, input: str, output: str) -> SensorFit:
+def _test(context: Context, input: str, output: str, tolerances: Tolerances) -> SensorFit:
     coil, recorded = coil_records(context, input, output).values()
     answers = _measure(context, input, coil, recorded)
     prediction = _prediction(context, output, recorded, answers)
@@ -203,6 +194,7 @@ def _test(context: Context, input: str, output: str) -> SensorFit:
     ]
     if prediction:
         method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
+    checks = tone_checks([recorded, coil], answers, prediction.at_tones if prediction else None, tolerances)
     headlines = tones_headline(answers)
     return SensorFit(
         title="Sine response",
@@ -210,7 +202,8 @@ def _test(context: Context, input: str, output: str) -> SensorFit:
         columns=columns,
         facts=[*headlines, *_prediction_facts(answers, prediction)],
         headline_count=len(headlines),
-        verdict=_verdict(answers, prediction),
+        verdict=_verdict(context, answers, checks),
+        checks=checks,
         method=method,
         summary=_summary(answers, columns, coil),
         details=_table(answers, prediction),
@@ -222,6 +215,7 @@ def _test(context: Context, input: str, output: str) -> SensorFit:
     "sine-response",
     Letter("input", "The coil's signal", usually=0, among=input_and_output),
     Letter("output", "The sensor's output", usually=1, among=input_and_output),
+    TOLERANCES,
     OUT,
     OVERWRITE,
     menu="Sensor > Sine Response",
@@ -235,7 +229,9 @@ def _test(context: Context, input: str, output: str) -> SensorFit:
         "ratio and phase of each tone in a coil signal", "records", described=("output",), either_order=True
     ),
 )
-def sine_response(context: Context, input: str, output: str, out: Path | None, overwrite: bool) -> Report:
+def sine_response(
+    context: Context, input: str, output: str, tolerances: Tolerances | None, out: Path | None, overwrite: bool
+) -> Report:
     """Ratio and phase of the output over the input, for each steady tone in a coil's signal.
 
     The tones are found in the input, one after another, and each is measured over its last whole cycles. A negative
@@ -243,5 +239,6 @@ def sine_response(context: Context, input: str, output: str, out: Path | None, o
     and the ratios but for one factor. The two traces may come in either order.
     """
     # Only the signs of a swap count. Any other refusal might pass in the wrong order, since a tone has no direction.
-    report = in_either_order(context, input, output, _test, doubts=(SwappedError,))
+    test = partial(_test, tolerances=tolerances or Tolerances())
+    report = in_either_order(context, input, output, test, doubts=(SwappedError,))
     return context.export(report, out, overwrite)

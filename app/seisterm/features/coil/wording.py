@@ -7,6 +7,7 @@ import numpy as np
 
 from seisterm.core.text import brief, counted
 from seisterm.dsp.estimates import Estimate
+from seisterm.features.coil.method.pole_fit import FittedGroup
 from seisterm.features.coil.method.tone_response import Answer
 from seisterm.results.analysis import HEADLINE_WIDTH
 from seisterm.results.reports import Verdict
@@ -23,6 +24,20 @@ def corner_words(period: Estimate, damping: Estimate) -> str:
 def fit_verdict(misfit: float) -> Verdict:
     """Return the verdict on a good fit, with its misfit rounded up to a tenth of a percent."""
     return Verdict(f"fits within {brief(max(math.ceil(1000 * misfit) / 10, _BEST_FIT), 3)}%", "ok")
+
+
+def roots_words(moved: FittedGroup, with_intervals: bool = True) -> str:
+    """Return a fitted group's names and values, in rad/s."""
+    group = moved.end
+    spell = Estimate.words if with_intervals else Estimate.bare
+    reals = [
+        spell(Estimate(root.real, error.real)) for root, error in zip(group.values, moved.root_errors, strict=True)
+    ]
+    values = " and ".join(reals)
+    if group.values[0].imag:
+        imaginary = spell(Estimate(abs(group.values[0].imag), moved.root_errors[0].imag))
+        values = f"({reals[0]}) ± ({imaginary})i" if with_intervals else f"{reals[0]} ± {imaginary}i"
+    return f"{','.join(group.names)} = {values}"
 
 
 def ratio_and_phase(answer: Answer) -> tuple[Estimate, Estimate]:

@@ -1,20 +1,26 @@
 """Holds the result of a test against the response that is attached to its trace."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import exact, excerpt, listed
+from seisterm.core.response import USABLE_SHARE, Sensor
+from seisterm.core.text import exact, excerpt, listed, some_of
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_interval
 from seisterm.dsp.estimates import Estimate
-from seisterm.dsp.root_groups import corner_of
+from seisterm.dsp.root_groups import as_sensor, corner_of
+from seisterm.io.metadata.measurements import Measurement
 from seisterm.language.parameters import Lettered, Parameter, parse_number
 from seisterm.language.scope import Scope
 from seisterm.results.analysis import Analysis
 from seisterm.results.checks import Check, CheckKind, grade_of, worst_of
-from seisterm.results.reports import Verdict
+from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
 AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
@@ -68,6 +74,38 @@ def recorded_interval(trace: Trace) -> tuple[int, int] | tuple[None, None]:
     return true_interval(trace, trace.start, trace.end) if trace.dated else (None, None)
 
 
+def digitizer_of(trace: Trace) -> float | None:
+    """Return the µV of one of the trace's counts by its response, or None if that does not tell."""
+    response = trace.response
+    is_in_counts = response and trace.unit == response.output_unit == units.COUNTS
+    return response.roots.microvolts if response and response.roots and is_in_counts else None
+
+
+def nominal_sensor(trace: Trace) -> Sensor | None:
+    """Return the attached response as a seismometer, or None if it is no velocity sensor with poles and zeros.
+
+    Its gain is G, whatever the frequency at which the metadata states one. A digitizer that is not told apart from
+    the sensor counts as 1 µV/count.
+    """
+    response = trace.response
+    if not (response and response.roots and response.input_unit == units.VELOCITY):
+        return None
+    microvolts = (response.roots.microvolts or 1.0) if response.output_unit == units.COUNTS else None
+    shape = as_sensor(response.roots._replace(microvolts=microvolts), 1)
+    if shape is None:
+        return None
+    # Both are scaled at one frequency, in the pass band and clear of the digitizer's filters.
+    shape = replace(shape, gain_frequency=response.roots.frequency or shape.scaling_frequency)
+    at = np.array([min(shape.scaling_frequency, USABLE_SHARE / 4 * trace.recorded_rate)])
+    return replace(shape, gain=math.copysign(abs(response.at(at)[0] / shape.shape(at)[0]), response.sensitivity))
+
+
+def measurement_of(test: str, trace: Trace, is_sound: bool) -> Measurement:
+    """Return a measurement of that trace for the time that it covers, with no value yet."""
+    start, end = recorded_interval(trace)
+    return Measurement(trace.recorded_id, test, start, end, is_sound)
+
+
 def check_of(kind: CheckKind, quantity: str, traces: Sequence[Trace], measured: Estimate, unit: str = "") -> Check:
     """Return a check of the first trace that is not judged yet, for the time that this trace covers."""
     start, end = recorded_interval(traces[0])
@@ -109,30 +147,44 @@ def corner_checks(
     ]
 
 
+def _off_words(check: Check) -> str:
+    return f"{check.subject} {check.difference} from {check.nominal_words}"
+
+
 def metadata_fact(checks: Sequence[Check]) -> str:
     """Return one line on how far the judged values lie from the metadata, or an empty text if there are none."""
-    words = [f"{check.quantity} {check.difference} from {check.nominal_words}" for check in checks if check.difference]
+    words = [_off_words(check) for check in checks if check.difference]
     return f"Against the metadata: {', '.join(words)}" if words else ""
 
 
 def verdict_with(context: Context, own: Verdict | None, checks: Sequence[Check]) -> Verdict | None:
-    """Return a test's own verdict, or that of its checks if it is worse. Warn of each value that is off."""
-    off = [check for check in checks if check.verdict in ("warn", "fail")]
-    for check in off:
-        if check.difference:
-            context.warn(
-                f"{check.ids[0]}: {check.quantity} {check.measured_words} is {check.difference} from the metadata's "
-                f"{check.nominal_words}; check the sensor, or write the result with `update-metadata`"
-            )
-    grade = worst_of(check.verdict for check in off)
+    """Return a test's own verdict, or that of its checks if it is worse. Warn of the plain values that fail."""
+    failed = [check for check in checks if check.verdict == "fail" and check.difference and not check.remark]
+    for name in dict.fromkeys(check.ids[0] for check in failed):
+        values = some_of([_off_words(check) for check in failed if check.ids[0] == name], 3)
+        context.warn(f"{name} is off its nominal values: {values}; check the sensor and its metadata")
+    grade = worst_of(check.verdict for check in checks)
     if grade not in ("warn", "fail") or (own and worst_of([own.grade, grade]) == own.grade):
         return own
-    worst = next(check for check in off if check.verdict == grade)
-    return Verdict(f"{worst.quantity} {worst.difference or 'is off'}", "fail" if grade == "fail" else "warn")
+    worst = next(check for check in checks if check.verdict == grade)
+    amount = f" by {worst.difference}" if worst.difference else ""
+    return Verdict(f"{worst.quantity} off{amount}", "fail" if grade == "fail" else "warn")
 
 
-def held_against_metadata(context: Context, analysis: AnyAnalysis, checks: Sequence[Check]) -> AnyAnalysis:
-    """Return the analysis with its checks, a fact about them, and a verdict that takes them into account."""
+def is_sound(report: Report) -> bool:
+    """Return whether a test's own verdict is good. That must be asked before the checks have had their say in it."""
+    return report.verdict is not None and report.verdict.grade == "ok"
+
+
+def held_against_metadata(
+    context: Context, analysis: AnyAnalysis, checks: Sequence[Check], measurements: Sequence[Measurement] = ()
+) -> AnyAnalysis:
+    """Return the analysis with its checks and measurements, a fact about them, and a verdict that allows for them."""
     fact = metadata_fact(checks)
-    facts = [*analysis.headline, *filter(None, [fact]), *analysis.facts[analysis.headline_count :]]
-    return replace(analysis, checks=checks, facts=facts, verdict=verdict_with(context, analysis.verdict, checks))
+    return replace(
+        analysis,
+        checks=checks,
+        measurements=measurements or analysis.measurements,
+        facts=[*analysis.headline, *filter(None, [fact]), *analysis.facts[analysis.headline_count :]],
+        verdict=verdict_with(context, analysis.verdict, checks),
+    )

@@ -9,10 +9,12 @@ from typing import Any, cast
 import numpy as np
 
 from seisterm.core.errors import CalibrationError, ParameterError
-from seisterm.core.text import counted
+from seisterm.core.text import brief, counted
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Trace, floats
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, digitizer_of
 from seisterm.features.step_table import step_parameters
+from seisterm.features.step_table.checks import held_against_response
 from seisterm.features.step_table.method.generator_constant import calibrate
 from seisterm.features.step_table.method.setup import Program
 from seisterm.features.step_table.outputs import Outputs, write_outputs
@@ -101,11 +103,17 @@ def _calibrate(
     save_par: Path | None,
     save_sensor: str | None,
     overwrite: bool,
+    tolerances: Tolerances | None,
     **settings: Any,
 ) -> StepReport:
     record, part, from_file = _input(context, program, par)
     values = step_parameters.merged(from_file, settings, auto)
-    result = context.grounded(_step_report(program, record, _stretch_with_steps(context, part), values))
+    trace = _stretch_with_steps(context, part)
+    if "microvolts" not in values and (microvolts := digitizer_of(trace)):
+        values["microvolts"] = float(f"{microvolts:.7g}")
+        context.note(f"The digitizer has {brief(microvolts, 7)} µV/count, by the attached response")
+    own = _step_report(program, record, trace, values)
+    result = context.grounded(held_against_response(context, own, tolerances or Tolerances()))
     write_outputs(context, result, Outputs(out, report, save_par, save_sensor), overwrite)
     return result
 
@@ -114,6 +122,7 @@ def _calibrate(
     "dispcal",
     *step_parameters.settings("dispcal"),
     *step_parameters.FILES,
+    TOLERANCES,
     menu="Sensor > DISPCAL: Step Table",
     example="dispcal par=dispcal.par",
     window="view",
@@ -137,6 +146,7 @@ def dispcal(context: Context, **arguments: Any) -> StepReport:
     "tiltcal",
     *step_parameters.settings("tiltcal"),
     *step_parameters.FILES,
+    TOLERANCES,
     menu="Sensor > TILTCAL: Tilt Table",
     example="tiltcal par=tiltcal.par",
     window="view",

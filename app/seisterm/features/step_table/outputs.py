@@ -98,7 +98,7 @@ def _facts(report: StepReport) -> Table:
 
 def _record_text(report: StepReport, markdown: bool) -> str:
     warnings = [f"Warning: {warning}." for warning in report.result.warnings]
-    findings = Table("Result", (), (), [report.precision_words, *warnings, *report.remarks()])
+    findings = Table("Result", (), (), [report.precision_words, *report.metadata_facts, *warnings, *report.remarks()])
     title = f"Calibration record: {report.headline}"
     lines = [f"# {title}" if markdown else title, ""]
     for table in (findings, _facts(report), report.parameters, report.steps_table()):

@@ -14,6 +14,7 @@ from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.dsp.clipping import runs
 from seisterm.dsp.estimates import Estimate
+from seisterm.features.responses.nominal import metadata_fact
 from seisterm.features.step_table.method.generator_constant import hangs_on_period
 from seisterm.features.step_table.method.setup import Program
 from seisterm.features.step_table.method.steps import TOO_UNCERTAIN, Result
@@ -129,6 +130,12 @@ class StepReport(Report):
             words += f" The uncertainty of the record's own {listed(sorted(automatic, reverse=True), 'and')} is in it."
         return words
 
+    @property
+    def metadata_facts(self) -> list[str]:
+        """Return the line on the attached response, if the result has been held against one."""
+        fact = metadata_fact(self.checks) if self.trace.response else ""
+        return [f"{fact}."] if fact else []
+
     def remarks(self) -> list[str]:
         result, correction = self.result, self.result.setup.correction
         remarks = [
@@ -227,7 +234,7 @@ class StepReport(Report):
         parts += [BLANK_LINE, self.parameters, BLANK_LINE, self.steps_table(), BLANK_LINE]
         if self.values.get("pulses"):
             parts += [self.pulses_table(), BLANK_LINE]
-        parts += map(Paragraph, self.remarks())
+        parts += map(Paragraph, [*self.remarks(), *self.metadata_facts])
         parts += [Paragraph(f"Warning: {warning}.", "warning") for warning in self.result.warnings]
         return [*parts, BLANK_LINE, Headline(self.headline, self.precision_words)]
 
@@ -252,7 +259,8 @@ class StepReport(Report):
         return Table("Steps", columns, rows, [self.headline, self.precision_words], basis=self.basis).as_csv()
 
     def entry(self, line: str) -> ReportEntry:
-        facts = [f"{self.headline}   {self.precision_words}; {step_verdict(self.result).words}"]
+        assert self.verdict
+        facts = [f"{self.headline}   {self.precision_words}; {self.verdict.words}", *self.metadata_facts]
         tables = [self.parameters.as_grid(), self.steps_table().as_grid()]
         title = "Tilt table (TILTCAL)" if self.program == "tiltcal" else "Step table (DISPCAL)"
         return ReportEntry(line, title, facts, [[self.chart]], tables, self.remarks(), self.result.warnings)

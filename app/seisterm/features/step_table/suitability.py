@@ -11,8 +11,10 @@ from seisterm.core import units
 from seisterm.core.channel_codes import is_coil_signal, is_ground_motion
 from seisterm.core.components import is_vertical
 from seisterm.core.errors import SeistermError
-from seisterm.core.text import brief, exact
+from seisterm.core.text import brief
 from seisterm.core.trace import Trace
+from seisterm.dsp.root_groups import corner_of
+from seisterm.features.responses.nominal import digitizer_of
 from seisterm.features.step_table import step_parameters
 from seisterm.features.step_table.method.recognition import TableSteps, table_steps
 from seisterm.features.step_table.method.setup import Program
@@ -65,18 +67,10 @@ def _parameter_file(trace: Trace, program: Program) -> Path | None:
 
 
 def _known_values(trace: Trace) -> dict[str, str]:
-    """Return the texts of the period, the damping and the voltage of a count, as far as the response tells them."""
-    if not (trace.response and (roots := trace.response.roots)):
-        return {}
-    known = {}
-    if roots.microvolts and trace.unit == units.COUNTS:
-        known["microvolts"] = exact(float(f"{roots.microvolts:.6g}"))
-    slowest = sorted(roots.poles, key=abs)[:2]
-    if len(slowest) == 2 and (square := slowest[0] * slowest[1]).real > 1000 * abs(square.imag):
-        omega = np.sqrt(square.real)
-        if (damping := -sum(slowest).real / (2 * omega)) > 0:
-            known |= {"period": brief(2 * np.pi / omega, 5), "damping": brief(damping)}
-    return known
+    """Return the texts of the period and the damping, if the response tells them."""
+    roots = trace.response.roots if trace.response else None
+    corner = corner_of(roots.poles) if roots else None
+    return {"period": brief(1 / corner.frequency, 5), "damping": brief(corner.damping)} if corner else {}
 
 
 def _filled_in(trace: Trace, steps: TableSteps) -> tuple[dict[str, str], tuple[str, ...]]:
@@ -84,7 +78,7 @@ def _filled_in(trace: Trace, steps: TableSteps) -> tuple[dict[str, str], tuple[s
     known = _known_values(trace)
     shows_decay = steps.is_fast and float(known.get("period", "inf")) > _GEOPHONE
     needed = [] if shows_decay else list(step_parameters.MEASURABLE)
-    if trace.unit == units.COUNTS:
+    if trace.unit == units.COUNTS and not digitizer_of(trace):
         needed.append("microvolts")
     asks = [name for name in needed if name not in known]
     return {name: known[name] for name in needed if name in known}, (*asks, "step")
