@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from samples import coil, swarm, vault_samples
+from samples import card, coil, swarm, vault_samples
 from samples.step_table import Table, simulate
 from seisterm.core.channel_codes import default_orientation
 from seisterm.core.response import Sensor
@@ -195,6 +195,7 @@ def main(folder: Path) -> None:
     save(folder / "noise.mseed", ambient_noise(), "ABC", overwrite=True)
     site_visit(folder)
     vault_samples.write_all(folder / "vault", START)
+    card.write_card(folder / "card", START, 9, card.Faults(period=1.03, turn=8, mass=7))
     steps = Table(
         gain=1492.0,
         directions=(1, -1) * 7,

@@ -22,6 +22,7 @@ from seisterm.language.declaration import Command, Subcommand
 from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Parameter
 from seisterm.language.registry import commands, names
 from seisterm.language.statements import reading_texts, spell
+from seisterm.results.reports import Report
 from seisterm.session import engine
 from seisterm.session.archives import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
@@ -141,7 +142,6 @@ def add_arguments(parser: ArgumentParser, name: str) -> None:
             _add_file_arguments(parser, command)
         case "unopened files":
             add_files(parser)
-            parser.add_argument("--strict", action="store_true", help="exit with status 3 if a channel fails")
             parser.set_defaults(main=_judge_files)
         case "tested files":
             _add_positionals(parser, _required(command.parameters))
@@ -157,6 +157,8 @@ def add_arguments(parser: ArgumentParser, name: str) -> None:
             _add_tui(parser)
             add_reading(parser)
             parser.set_defaults(main=_on_parameter_file)
+    if command.subcommand.can_fail:
+        parser.add_argument("--strict", action="store_true", help="exit with status 3 if a check fails")
     add_json(parser)
     add_display(parser)
 
@@ -183,8 +185,12 @@ def _performed(command: Command, opened: Outcome, texts: Mapping[str, str]) -> O
         return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
 
 
-def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
-    """Run the command, and print its one result."""
+def _status_of(arguments: Namespace, report: Report) -> int:
+    return _FAILED_CHECK if arguments.command.subcommand.can_fail and arguments.strict and report.fails else 0
+
+
+def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> int:
+    """Run the command, print its one result, and return the exit status."""
     outcome = _performed(arguments.command, opened, texts)
     ((_, report),) = outcome.reports
     if arguments.json:
@@ -193,6 +199,7 @@ def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str
     else:
         print_messages(outcome.messages)
         Printer(arguments).report(report, messages=outcome.messages)
+    return _status_of(arguments, report)
 
 
 def _show_in_app(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
@@ -298,8 +305,8 @@ def _process_files(arguments: Namespace) -> None:
     print_outcome(arguments, outcome)
 
 
-def _analyse_files(arguments: Namespace) -> None:
-    """Run the command on the files' traces, and print or show its result."""
+def _analyse_files(arguments: Namespace) -> int:
+    """Run the command on the files' traces, print or show its result, and return the exit status."""
     options = read_options(arguments)
     if arguments.tui:
         purpose = Purpose.APP
@@ -317,7 +324,8 @@ def _analyse_files(arguments: Namespace) -> None:
     elif arguments.command.subcommand.is_for_each_trace:
         print_outcome(arguments, _performed(arguments.command, opened, _texts(arguments)))
     else:
-        _print_result(arguments, opened, _texts(arguments))
+        return _print_result(arguments, opened, _texts(arguments))
+    return 0
 
 
 def _judge_files(arguments: Namespace) -> int:
@@ -331,7 +339,7 @@ def _judge_files(arguments: Namespace) -> int:
         # Standard output keeps to a line for each channel.
         Printer(arguments).report(replace(report, basis=None))
         print_messages([Message(report.basis.short if report.basis else ""), *outcome.messages])
-    return _FAILED_CHECK if arguments.strict and report.fails else 0
+    return _status_of(arguments, report)
 
 
 def _after_tests(arguments: Namespace) -> None:

@@ -145,6 +145,7 @@ ACTING = {
     "lowpass-down": "7",
     "lowpass-up": "8",
     "automatic": "a",
+    "update-metadata": "M",
     # DISPCAL and TILTCAL. The keys with ctrl work among the parameters too.
     "auto": "a ctrl+r",
     "own": "O ctrl+t",

@@ -90,6 +90,11 @@ class Report:
         """Return whether it holds a verdict that a strict check fails on."""
         return False
 
+    @property
+    def own_checks(self) -> Sequence[Check]:
+        """Return those of its checks that it has not gathered from other results."""
+        return self.checks
+
     def entry(self, line: str) -> ReportEntry | None:
         """Return its entry for the visit's report, without the basis, or None if it is no result to report."""
         return None

@@ -27,9 +27,12 @@ _NICENESS = 10
 class Job(Generic[Value]):
     """Runs work on its own thread. States are immutable, so cancelling only has to drop the result."""
 
-    def __init__(self, label: str, work: Callable[[], Value]) -> None:
+    def __init__(self, label: str, work: Callable[[], Value], published: Callable[[], object] | None = None) -> None:
+        """Take as `published` what the worker calls whenever there is a new `interim`."""
         self.label = label
         self.fraction: float | None = None
+        self.interim: object = None  # A part of the result that is worth showing while the rest is computed.
+        self.published = published
         self.cancelled = False
         self.future: Future[Value] = Future()
         self.future.set_running_or_notify_cancel()
@@ -51,6 +54,13 @@ def checkpoint(fraction: float | None = None) -> None:
         if fraction is not None:
             done, size = _share.get()
             job.fraction = done + size * fraction
+
+
+def publish(interim: object) -> None:
+    """Offer a part of the result to whoever waits for the job."""
+    if (job := _job.get()) and job.published:
+        job.interim = interim
+        job.published()
 
 
 @contextmanager

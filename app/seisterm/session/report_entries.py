@@ -40,7 +40,7 @@ def with_report_entry(state: State, line: str, report: Report) -> State:
         interval=(basis.start, basis.end) if basis.traces and basis.origin is None else (),
         files=_stamps(basis, state.history),
         is_test=names()[kept.command].is_test,
-        checks=report.checks,
+        checks=report.own_checks,
         measurements=report.measurements,
     )
     results = [kept if kept.replaces(earlier) else earlier for earlier in state.results]

@@ -106,7 +106,7 @@ def test_a_response_that_is_not_the_sensors_warns():
         "sensor period=30 damping=0.7 gain=1 microvolts=1 on=B; sine-response A B",
         *calibration([(100, 8, 1e3), (1, 50, 1e5)]),
     )
-    assert "HHZ is off its nominal values: ratio at 100 s +202" in warned(outcome)
+    assert "HHZ: off its nominal values: ratio at 100 s +202" in warned(outcome)
 
 
 @pytest.mark.parametrize("seed", range(12))

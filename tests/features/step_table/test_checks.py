@@ -26,7 +26,7 @@ def test_g_is_held_against_the_response_and_the_digitizer_comes_from_it(nominal,
         "damping": "ok",
     }
     assert result.verdict.grade == verdict
-    assert ("is off its nominal values" in warned(outcome)) == (verdict == "fail")
+    assert ("off its nominal values" in warned(outcome)) == (verdict == "fail")
     (measured,) = result.measurements
     assert (measured.gain.value, measured.gain_unit, measured.is_sound) == (result.result.constant, "V/(m/s)", True)
 

@@ -103,9 +103,10 @@ SAMPLES = (
     Sample("days", "Noise over Days", "a storm and an earthquake", _in_vault("three-days"), then="ppsd", nominal="A"),
     Sample(
         "visit",
-        "Whole Visit",
-        "three tests, ready for the report",
+        "Three Tests",
+        "single results, ready for the report",
         ("station.mseed", "coil-output.mseed", "coil-input.mseed", "pier-reference.mseed", "pier-unknown.mseed"),
         then="check on=A-C; fit-response D E; compare F G gain=1500; results",
     ),
+    Sample("card", "Station Card", "a whole visit, with three faults to find", ("card",), then="visit"),
 )

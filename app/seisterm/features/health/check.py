@@ -199,7 +199,7 @@ def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport
     window="view",
     needs_traces=False,
     is_test=True,
-    subcommand=Subcommand("station health, a line for each channel", "unopened files"),
+    subcommand=Subcommand("station health, a line for each channel", "unopened files", can_fail=True),
     suits=check_matches,
 )
 def check(context: Context, files: bool | None) -> HealthReport:

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisterm.core import units
 from seisterm.core.errors import SeistermError
+from seisterm.core.names import about
 from seisterm.core.response import USABLE_SHARE, Sensor
 from seisterm.core.text import exact, excerpt, listed, some_of
 from seisterm.core.trace import Trace
@@ -23,6 +24,7 @@ from seisterm.results.checks import Check, CheckKind, grade_of, worst_of
 from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
+OFF_NOMINAL = "off their nominal values; check the sensors and their metadata"  # The cause of that warning.
 AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
 
 
@@ -162,7 +164,9 @@ def verdict_with(context: Context, own: Verdict | None, checks: Sequence[Check])
     failed = [check for check in checks if check.verdict == "fail" and check.difference and not check.remark]
     for name in dict.fromkeys(check.ids[0] for check in failed):
         values = some_of([_off_words(check) for check in failed if check.ids[0] == name], 3)
-        context.warn(f"{name} is off its nominal values: {values}; check the sensor and its metadata")
+        context.warn(
+            about(name, f"off its nominal values: {values}; check the sensor and its metadata", cause=OFF_NOMINAL)
+        )
     grade = worst_of(check.verdict for check in checks)
     if grade not in ("warn", "fail") or (own and worst_of([own.grade, grade]) == own.grade):
         return own

@@ -9,13 +9,14 @@ from seisterm import __version__
 from seisterm.core.channel_codes import station_of
 from seisterm.core.text import counted, some_of
 from seisterm.core.time import date, date_and_clock
+from seisterm.features.visit.checklist import HEADINGS, check_rows, tally, worst_first
 from seisterm.io.files.stamps import Stamp
 from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
 from seisterm.results.basis import FileNames
 from seisterm.results.report_entry import ReportEntry
 
-REPORT_VERSION = 1
+REPORT_VERSION = 2
 _MOST_NAMED = 4
 _UNSPELLED_PARAMETERS = ("on", "from", "to", "report", "save-par")
 
@@ -56,6 +57,21 @@ def _head(visit: Visit) -> Iterator[Block]:
     if visit.notes:
         yield Heading("Operator's notes")
         yield from map(Text, visit.notes.splitlines())
+
+
+def _checks(results: Sequence[ReportEntry]) -> Iterator[Block]:
+    """Yield the list of all checks, the worst first, each with the number of its test's section."""
+    numbers = {id(check): number for number, result in enumerate(results, 1) for check in result.checks}
+    checks = worst_first(check for result in results for check in result.checks)
+    if not checks:
+        return
+    rows = [
+        (*words, "; ".join(filter(None, [remark, time and f"from {time}"])), str(numbers[id(check)]))
+        for check, (*words, time, remark) in zip(checks, check_rows(checks), strict=True)
+    ]
+    yield Heading("Checks")
+    yield Text(tally(checks), "result")
+    yield Rows([*(heading.capitalize() for heading in HEADINGS if heading != "from"), "No."], rows, is_small=True)
 
 
 def _summary(results: Sequence[ReportEntry]) -> Iterator[Block]:
@@ -110,7 +126,7 @@ def _files(checksums: Mapping[Stamp, str | None], names: FileNames) -> Iterator[
 
 
 def visit_document(visit: Visit) -> Document:
-    blocks = [*_head(visit), *_summary(visit.results)]
+    blocks = [*_head(visit), *_checks(visit.results), *_summary(visit.results)]
     for number, result in enumerate(visit.results, 1):
         blocks += _section(number, result, visit.names)
     blocks += _files(visit.checksums, visit.names)

@@ -36,6 +36,13 @@ def _as_pdf(document: Document) -> bytes:
 _WRITERS = {".pdf": _as_pdf, ".html": as_html, ".htm": as_html}
 
 
+def require_report_path(parameter: str, path: Path, overwrite: bool) -> None:
+    """Refuse a path that names no format of a report, or that cannot be written."""
+    if path.suffix.lower() not in _WRITERS:
+        raise ParameterError(parameter, f"{path.name}: the extension picks the format; use .pdf or .html")
+    atomic.check_writable(path, overwrite)
+
+
 def _listing(title: str, results: Sequence[ReportEntry], note: str) -> Table:
     rows = [
         (number, result.command, some_of(result.channels, 4), headline(result), len(result.warnings))
@@ -127,14 +134,11 @@ def report(
 ) -> Table:
     """Write the results of the present work as one PDF or HTML file.
 
-    Each result comes with its figure, parameters, warnings and what it rests on. The files that they came from are
-    listed with their SHA-256. An HTML file needs no other. If there is no result yet, the open traces are checked for
-    their health.
+    It begins with the list of all checks, the worst first. Each result comes with its figure, parameters, warnings and
+    what it rests on. The files that they came from are listed with their SHA-256. An HTML file needs no other. If
+    there is no result yet, the open traces are checked for their health.
     """
-    write = _WRITERS.get(path.suffix.lower())
-    if write is None:
-        raise ParameterError("path", f"{path.name}: the extension picks the format; use .pdf or .html")
-    atomic.check_writable(path, overwrite)
+    require_report_path("path", path, overwrite)
     chosen = _chosen(_results_or_health(context), without)
     stamps = list(dict.fromkeys(stamp for result in chosen for stamp in result.files))
     with share_of(0, 2):
@@ -142,7 +146,7 @@ def report(
     names = FileNames(opened_by(context.state.history), [stamp.path for stamp in stamps])
     visit = Visit(chosen, checksums, names, int(time.time()) * SECOND, station, sensor, operator, notes)
     with share_of(1, 2), quietly() as caught:
-        content = write(visit_document(visit))
+        content = _WRITERS[path.suffix.lower()](visit_document(visit))
     atomic.write_together({path: content}, overwrite)
     context.say(f"Saved {path}")
     context.warn(*font_warnings(remarks_in(caught), "report", "an HTML report shows them, outside its figures"))

@@ -82,6 +82,8 @@ class SeistermApp(ScreenKeeper):
             self.flows.look_for_job(self.screen)
         if state.shown:
             self.flows.results.show_chart(state.shown)
+        if self.controller.job and self.controller.job.interim:
+            self.flows.results.show_interim(self.controller.job.interim)
         if self.controller.watch:
             self.flows.live.follow()
 

@@ -221,7 +221,7 @@ class Controller:
         if self.job is None and self._tasks:
             task = self._tasks[0]
             self._before = self.state
-            self.job = Job(task.label, partial(_run_and_prepare, task.work, self.state))
+            self.job = Job(task.label, partial(_run_and_prepare, task.work, self.state), lambda: self.wake())
             self.job.future.add_done_callback(lambda _: self.wake())
 
     def cancel(self) -> None:

@@ -44,6 +44,7 @@ from seisterm.tui.frame.dialogs import ChooseScreen, Offer, QuestionScreen
 from seisterm.tui.frame.reading import messages_screen
 from seisterm.tui.results.health import GoToFinding
 from seisterm.tui.results.tables import TakeSuggestion
+from seisterm.tui.results.visit import ShowEvidence
 from seisterm.tui.traces.channels import ChannelsScreen
 from seisterm.tui.traces.trace_screen import TraceScreen
 from seisterm.tui.widgets import requests
@@ -136,6 +137,8 @@ class Flows:
                 self.archive.check(choice)
             case GoToFinding(findings):
                 self.archive.go_to(findings)
+            case ShowEvidence():
+                self.results.show_evidence(request)
             case requests.LeaveChart(script, shown):
                 self.results.leave_chart(script, shown)
             case requests.LeaveTable():

@@ -14,6 +14,7 @@ from seisterm.features.spectra.section_choice import SectionList
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.strong_motion.process_charts import CorrectionView
 from seisterm.features.view.help import Explanation
+from seisterm.features.visit.checklist import Checklist, Interim
 from seisterm.language.parameters import FilePath, Parameter
 from seisterm.language.statements import read_statement
 from seisterm.render.cells.tables import information_lines, part_lines
@@ -36,6 +37,7 @@ from seisterm.tui.results.health import Findings, HealthScreen
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
 from seisterm.tui.results.tables import table_screen
+from seisterm.tui.results.visit import ShowEvidence, VisitScreen
 from seisterm.tui.widgets import navigation, requests
 
 
@@ -50,6 +52,7 @@ class ResultFlow:
         self._app = app
         self._commands = commands
         self._way_back: tuple[Callable[[], object], History] | None = None  # Void once the history changes.
+        self._interim: Interim | None = None
 
     def show_chart(self, shown: ShownAnalysis) -> None:
         if any(isinstance(screen, ChartScreen | DayplotScreen) for screen in self._app.screens):
@@ -83,9 +86,52 @@ class ResultFlow:
             self._app.open(table_screen(line, report, state))
         elif isinstance(report, StepReport):
             self._commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)
+        elif isinstance(report, Checklist):
+            self._show_checklist(line, report)
         elif isinstance(report, HealthReport):
             self._close_earlier(line)
             self.show_findings(Findings(line, report).at_first_fault())
+
+    def show_interim(self, interim: object) -> None:
+        """Show the checks that a running visit has so far."""
+        if isinstance(interim, Interim) and interim is not self._interim:
+            self._interim = interim
+            self._show_checklist(*interim)
+
+    def _open_checklist(self) -> VisitScreen | None:
+        return next((screen for screen in self._app.screens if isinstance(screen, VisitScreen)), None)
+
+    def _show_checklist(self, line: str, checklist: Checklist) -> None:
+        screen = self._open_checklist()
+        if screen and checklist.continues(screen.report):
+            screen.fill_in(checklist)
+            return
+        self._controller.show(None)
+        self._app.return_to_traces()
+        self._app.open(VisitScreen(line, checklist))
+
+    def show_evidence(self, request: ShowEvidence) -> None:
+        check, report = request.check, request.report
+        if report is None:
+            self._controller.run(check.command)
+        elif isinstance(report, HealthReport):
+            self.show_findings(Findings(check.command, report).at_check(check))
+        else:
+            self._controller.show(None)
+            self.present(check.command, report)
+
+    def _go_to_traces(self, way_back: Callable[[], object], history: History) -> None:
+        """Leave for the traces. The way back also leads to a visit's list, if the result was opened from one."""
+        under = self._open_checklist()
+        reopened = under and partial(VisitScreen, under.line, under.report, under.grid.whereabouts)
+
+        def both() -> None:
+            if reopened:
+                self._app.open(reopened())
+            way_back()
+
+        self._way_back = both, history
+        self._app.return_to_traces()
 
     def show_findings(self, findings: Findings) -> None:
         archive = findings.archive
@@ -120,8 +166,7 @@ class ResultFlow:
         elif min(trace.end, end) - max(trace.start, start) < (end - start) / 2:  # Others were recorded at other times.
             view = replace(view, zoom=(trace.start, trace.end), cursor=(trace.start + trace.end) // 2)
         controller.view = view.as_look()
-        self._way_back = way_back, controller.state.history
-        self._app.return_to_traces()
+        self._go_to_traces(way_back, controller.state.history)
 
     def _leave(self, script: str, way_back: Callable[[], object], left: str) -> None:
         """Run a script that shows a result's place in the traces. A zoom that it makes is only a look."""
@@ -134,8 +179,7 @@ class ResultFlow:
             return replace(outcome, state=replace(outcome.state, view=view.as_look()))
 
         def arrived(outcome: Outcome) -> None:
-            self._way_back = way_back, outcome.state.history
-            self._app.return_to_traces()
+            self._go_to_traces(way_back, outcome.state.history)
             self._controller.hint(f"esc goes back to the {left}")
 
         self._controller.submit(Task(script, work, arrived))
