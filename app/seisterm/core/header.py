@@ -74,6 +74,19 @@ class RecordState(NamedTuple):
         quality = self._standard("Time", "Quality")
         return quality if isinstance(quality, int) else None
 
+    @property
+    def calibration_entries(self) -> list[dict[str, object]]:
+        """Return what the record announces of calibrations, as version 2's blockettes 300 to 395 do."""
+        entries = self._standard("Calibration", "Sequence") if '"Calibration"' in self.extra else None
+        return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
+
+    @property
+    def only_calibration(self) -> "RecordState":
+        """Return the state without all that says nothing of calibrations."""
+        entries = self.calibration_entries
+        extra = json.dumps({"FDSN": {"Calibration": {"Sequence": entries}}}) if entries else ""
+        return RecordState(self.version, int(self.is_calibrating), extra)
+
     def _standard(self, group: str, name: str) -> object:
         try:
             return json.loads(self.extra)["FDSN"][group][name]
@@ -86,6 +99,11 @@ class Annotation(NamedTuple):
 
     start: int
     state: RecordState
+
+
+def changes_among(annotations: Sequence[Annotation]) -> list[Annotation]:
+    """Return the annotations without those that repeat the state of the one before."""
+    return [each for n, each in enumerate(annotations) if not n or each.state != annotations[n - 1].state]
 
 
 class Marker(NamedTuple):
@@ -137,7 +155,7 @@ def joined_header(headers: Sequence[Header]) -> Header:
     everything = (*reversed(others), first)
     annotations = sorted((each for header in (first, *others) for each in header.annotations), key=lambda a: a.start)
     return Header(
-        annotations=[each for n, each in enumerate(annotations) if not n or each.state != annotations[n - 1].state],
+        annotations=changes_among(annotations),
         sac={name: value for header in everything for name, value in header.sac.items() if name not in disputed},
         markers=tuple(dict.fromkeys(marker for header in (first, *others) for marker in header.markers)),
         disputed=tuple(sorted(disputed)),

@@ -43,7 +43,7 @@ def _is_marked(sensor: Trace, coil: Trace) -> bool:
     )
 
 
-def _kinship(coil: Trace, sensor: Trace) -> tuple[bool, ...]:
+def kinship(coil: Trace, sensor: Trace) -> tuple[bool, ...]:
     """Return a rank of the signs in the codes, marks and times that this coil drives that sensor."""
     *_, coil_location, coil_channel = codes_of(coil.id)
     *_, location, channel = codes_of(sensor.id)
@@ -69,7 +69,7 @@ def coded_pairs(traces: Lettered) -> list[list[CoilPair]]:
     for name, coil in islice(((name, trace) for name, trace in traces.items() if is_drive(trace)), _MOST_COILS):
         near = [each for each, sensor in sensors.items() if station_of(sensor.id) == station_of(coil.id)]
         ranks = {
-            each: (*_kinship(coil, sensors[each]), is_vertical(sensors[each]))
+            each: (*kinship(coil, sensors[each]), is_vertical(sensors[each]))
             for each in near or islice(sensors, _MOST_UNMARKED)
             if shared_time(coil, sensors[each])
         }

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core.errors import FormatError, SeistermError
-from seisterm.core.header import Annotation, Header, Legend, Log, Marker, RecordState, joined_header
+from seisterm.core.header import Annotation, Header, Legend, Log, Marker, RecordState, changes_among, joined_header
 from seisterm.core.names import Remark, about
 from seisterm.core.picks import Pick
 from seisterm.core.spelling import current
@@ -31,7 +31,7 @@ from seisterm.runtime.jobs import in_parallel
 # In the cache these begin a piece's row, or stand once for each channel. Its other fields go by their names.
 _CACHED_APART = ("id", "start", "rate", "count", "stamped_end", "header")
 _DETAILS = [each.name for each in fields(Piece) if each.name not in _CACHED_APART]
-_MOST_ANNOTATIONS = 1000  # Of a channel in a file. More are known only of the samples that are read.
+_MOST_ANNOTATIONS = 1000  # Of a channel in a file. Of more, only those on calibrations are kept.
 _PLAIN = Piece("", 0, 1.0, 0)
 _StoredRemark = str | list[str]  # A list has the words and the cause of a remark on the file itself.
 
@@ -145,8 +145,10 @@ def _stored_headers(pieces: Sequence[Piece]) -> dict[str, dict[str, Any]]:
     stored = {}
     for name, headers in by_id.items():
         header = joined_header(headers)
-        annotations = header.annotations if len(header.annotations) <= _MOST_ANNOTATIONS else ()
-        stored[name] = vars(header) | {"annotations": annotations}
+        annotations = header.annotations
+        if len(annotations) > _MOST_ANNOTATIONS:
+            annotations = changes_among([Annotation(start, state.only_calibration) for start, state in annotations])
+        stored[name] = vars(header) | {"annotations": annotations[:_MOST_ANNOTATIONS]}
     return stored
 
 

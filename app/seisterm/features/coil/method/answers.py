@@ -1,0 +1,141 @@
+"""Tells from a bounded look at the samples whether a sensor's channel answers a coil, and how strongly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.time import MINUTE, SECOND, Interval, elapsed
+from seisterm.core.trace import Floats, Trace, floats
+from seisterm.dsp.band_ratios import COHERENT, BandRatios, Glance, glance_at, middle_of
+from seisterm.dsp.common_time import shared_runs
+from seisterm.features.coil.method.coil_activity import readable
+from seisterm.features.coil.method.signal_kinds import Kind, signal_kind
+from seisterm.features.coil.method.tone_finding import tones_in
+
+_SHORTEST_LOOK = 32  # Samples.
+_LONGEST_LOOK = MINUTE
+_LONGEST_RISE = 3 * MINUTE
+_SUDDEN = 5.0  # The factor by which an answer departs from the course before it by more than that did itself.
+_RISE_SAMPLES = 8  # With fewer up to its peak, a step's answer is better taken at a higher rate.
+_MOST_SAMPLES = 1 << 20
+_MOST_STEPS = 1 << 14
+_FEWEST_BANDS = 5
+_SMOOTH = 0.5  # The rms of a signal's changes over its own, if it lies well below the Nyquist frequency.
+_COPY = 0.98  # A correlation.
+_IN_PHASE = 0.25  # The sine of a phase.
+_LOUDER = 5.0
+
+
+class JumpAnswer(NamedTuple):
+    peak: float  # From the level before, with the sign of the first swing.
+    rise: int  # The nanoseconds until then.
+    is_resolved: bool  # Whether the rate is high enough for it.
+    holds: bool  # Whether the output stays at the new level, as no seismometer's does.
+
+
+def _values(trace: Trace, start: int, end: int) -> Floats:
+    part = readable(trace, trace.span(start, end))
+    return floats(part.samples) if part else np.zeros(0)
+
+
+def _first_swing(before: Floats, after: Floats, longest: int) -> float:
+    """Return the first departure from the course before that stands out, in looks of growing length, or 0."""
+    length = _SHORTEST_LOOK
+    while length <= max(longest, _SHORTEST_LOOK) and 2 * length <= len(before):
+        earlier, later = before[-4 * length :], after[:length]
+        places = np.arange(-len(earlier), len(later))
+        line = np.polyval(np.polyfit(places[: len(earlier)], earlier, 1), places)
+        departures = later - line[len(earlier) :]
+        is_out = np.abs(departures) > _SUDDEN * np.ptp(earlier - line[: len(earlier)]) + 1e-9 * np.abs(earlier).max()
+        if is_out.any():
+            return float(departures[(np.abs(departures) > np.abs(departures).max() * 0.7).argmax()])
+        length *= 2
+    return 0.0
+
+
+def answer_to_jump(sensor: Trace, time: int, room: Interval) -> JumpAnswer | None:
+    """Return the answer to a jump just after that time, or None. `room` reaches to the moves before and after it."""
+    early = time - elapsed(_RISE_SAMPLES, sensor.rate)  # A digitizer's filter rings before a jump.
+    lead = max(4 * _LONGEST_LOOK, elapsed(4 * _SHORTEST_LOOK, sensor.rate))
+    before = _values(sensor, max(room[0], early - lead), early)
+    after = _values(sensor, early, min(room[1], time + _LONGEST_RISE))
+    if len(after) < _SHORTEST_LOOK:
+        return None
+    swing = _first_swing(before, after, round(_LONGEST_LOOK / SECOND * sensor.rate))
+    if not swing:
+        return None
+    course = (after - before[-1]) * np.sign(swing)
+    top = int((course >= 0.9 * course.max()).argmax())
+    holds = bool(course[top:].min() > 0.7 * course[top] and len(course) > 20 * top)
+    return JumpAnswer(course.max() * np.sign(swing), elapsed(top, sensor.rate), top > 3 * _RISE_SAMPLES, holds)
+
+
+class SignalAnswer(NamedTuple):
+    kind: Kind
+    strength: float  # The output's over the input's.
+    is_resolved: bool  # Whether the signal lies well below the Nyquist frequency.
+    is_copy: bool  # Whether the output is the input itself, as a seismometer's is not.
+
+
+def _longest_run(traces: list[Trace], span: Interval) -> Interval | None:
+    parts = [part for trace in traces if (part := trace.during(*span))]
+    runs = shared_runs(parts) if len(parts) == len(traces) else []
+    return max(runs, key=lambda run: run[1] - run[0], default=None)
+
+
+def _kind_in(glance: Glance) -> tuple[Kind | None, bool]:
+    """Return the kind of signal with which the first row drives the second, and whether the second is a copy of it."""
+    kind = signal_kind(glance, is_coil=True)
+    is_alike = bool(abs(np.corrcoef(glance.rows)[0, 1]) > _COPY)
+    if kind == "tones":  # At its own period, a seismometer is in phase with the coil too.
+        return kind, is_alike and bool(abs(np.divide(*glance.rows.std(axis=1)) - 1) < 0.02)
+    ratios = BandRatios.of(glance)
+    phases = ratios.phases[ratios.coherence >= COHERENT]
+    if len(phases) < _FEWEST_BANDS:
+        return kind, is_alike
+    # A narrow sweep has too few bands to be suggested, but it is answered all the same.
+    return kind or "broadband", is_alike or bool(np.median(np.abs(np.sin(phases))) < _IN_PHASE)
+
+
+def answer_to_signal(coil: Trace, sensor: Trace, span: Interval) -> SignalAnswer | None:
+    """Return how the sensor follows the coil's signal in that time, or None if it does not."""
+    both = [coil, sensor]
+    if (run := _longest_run(both, span)) is None:
+        return None
+    # The means over a long signal hide its high frequencies, so its middle is also seen sample by sample.
+    close = middle_of(run, [min(both, key=lambda trace: trace.rate)], _MOST_STEPS)
+    for interval in dict.fromkeys([middle_of(run, both, _MOST_SAMPLES), close]):
+        glance = glance_at(both, interval, _MOST_STEPS)
+        kind, is_copy = _kind_in(glance) if glance else (None, False)
+        if glance and kind:
+            driving, answering = np.diff(glance.rows).std(axis=1)
+            values = _values(coil, *close)
+            is_resolved = np.diff(values).std() * coil.rate < _SMOOTH * values.std() * min(coil.rate, sensor.rate)
+            return SignalAnswer(kind, float(answering / driving), bool(is_resolved), is_copy)
+    return None
+
+
+def unrest_during(sensor: Trace, span: Interval) -> float:
+    """Return the rms of a sensor's output in that time if it is far above that before or after, and else 0."""
+    length = min(span[1] - span[0], elapsed(_MOST_SAMPLES // 4, sensor.rate))
+    during = _values(sensor, span[0], span[0] + length)
+    beside = [_values(sensor, span[0] - length, span[0]), _values(sensor, span[1], span[1] + length)]
+    parts = [part for each in beside if len(each) >= 8 * _SHORTEST_LOOK for part in np.array_split(each, 8)]
+    if len(during) < _SHORTEST_LOOK or not parts:
+        return 0.0
+    # A calibration holds its level, while an earthquake dies away.
+    for measure in (np.std, lambda values: np.diff(values).std()):
+        if min(map(measure, np.array_split(during, 3))) > _LOUDER * min(map(measure, parts)):
+            return float(during.std())
+    return 0.0
+
+
+def tone_spans(coil: Trace, span: Interval) -> list[Interval]:
+    """Return the span divided where one tone gives way to another without a pause."""
+    whole = coil.span(*span)
+    part = readable(coil, whole) if whole.stop - whole.start <= _MOST_SAMPLES else None
+    tones = tones_in(part.samples) if part and not part.gaps else []
+    if not part or len(tones) < 2:
+        return [span]
+    changes = [part.time_of(tone.start) for tone in tones[1:]]
+    return list(zip([span[0], *changes], [*changes, span[1]], strict=True))

@@ -1,0 +1,128 @@
+"""Goes through a coil's monitor of any length, a part at a time, and lists its jumps and its longer signals."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from seisterm.core.errors import FormatError
+from seisterm.core.time import Interval
+from seisterm.core.trace import Floats, Samples, Trace, floats
+from seisterm.dsp.clipping import runs
+from seisterm.features.coil.method.coil_moves import moves_in, rest_range
+from seisterm.runtime.jobs import checkpoint
+
+_BLOCK = 1024  # Samples.
+_AT_ONCE = 2048 * _BLOCK
+_AROUND = 4  # Blocks of rest that are taken with a move, on each side.
+_LEVEL = 64  # Samples, from which the level beside a move is taken.
+_ALIKE = 0.1  # Of a jump, by which two levels may differ and be one.
+
+
+class Activity(NamedTuple):
+    """Describes a jump of the monitor, or a longer signal."""
+
+    start: int  # In nanoseconds.
+    end: int
+    is_jump: bool
+    before: float  # The monitor's level.
+    after: float
+    idle: float  # Its level after the last gap, when the coil is not yet connected.
+    connects: bool = False  # Whether it is a jump from or to the idle level, which never reaches the coil.
+
+    @property
+    def size(self) -> float:
+        return self.after - self.before
+
+    def lies_between(self, one: float, other: float) -> bool:
+        """Return whether it is a jump from either of those levels to the other."""
+        own, those = sorted((self.before, self.after)), sorted((one, other))
+        return self.is_jump and bool(np.allclose(own, those, rtol=0, atol=_ALIKE * abs(self.size)))
+
+
+def readable(trace: Trace, span: slice) -> Trace | None:
+    """Return that part in memory, or None if it is empty or its files cannot be read."""
+    checkpoint()
+    try:
+        return trace.part(span).loaded() if span.stop > span.start else None
+    except (FormatError, OSError):
+        return None
+
+
+def _pieces(low: int, high: int) -> Iterator[slice]:
+    return (slice(first, min(first + _AT_ONCE, high)) for first in range(low, high, _AT_ONCE))
+
+
+def _extremes(coil: Trace) -> tuple[Floats, Floats]:
+    """Return the lowest and the highest sample of each block, or NaN for a block that cannot be read."""
+    lows, highs = np.full((2, -(-len(coil.samples) // _BLOCK)), np.nan)
+    for span in _pieces(0, len(coil.samples)):
+        if part := readable(coil, span):
+            firsts = np.arange(0, len(part.samples), _BLOCK)
+            blocks = coil.indices_at(part.times(firsts)) // _BLOCK
+            lows[blocks], highs[blocks] = (each.reduceat(part.samples, firsts) for each in (np.minimum, np.maximum))
+    return lows, highs
+
+
+def _stirred_spans(coil: Trace) -> Iterator[slice]:
+    """Yield the spans in which the monitor does more than idle, so that a weak signal is seen apart from a strong."""
+    lows, highs = _extremes(coil)
+    if np.isnan(lows).all():
+        return
+    whole = np.nanmax(highs) - np.nanmin(lows)
+    ranges = np.fmax(highs, np.append(highs[1:], np.nan)) - np.fmin(lows, np.append(lows[1:], np.nan))
+    is_stirred = ranges > np.clip(3 * np.nanquantile(ranges, 0.02), 0.001 * whole, 0.5 * whole)
+    is_near = np.convolve(is_stirred, np.ones(2 * _AROUND + 1))[_AROUND:-_AROUND] > 0
+    for low, high in (runs(is_near) * _BLOCK).tolist():
+        yield from _pieces(low, min(high, len(coil.samples)))
+
+
+def _still(samples: Samples) -> float:
+    """Return the range within which the monitor is at rest. A noisy one gets more than the fits allow it."""
+    blocks = floats(samples[: len(samples) // 16 * 16]).reshape(-1, 16)
+    noise = float(np.quantile(np.ptp(blocks, axis=1), 0.05))
+    return max(rest_range(samples), 4 * noise if noise < 0.08 * float(np.ptp(blocks)) else 0)
+
+
+def _activities_in(part: Trace, idle: float) -> Iterator[Activity]:
+    samples = part.samples
+    for move in moves_in(samples, _still(samples)):
+        if move.is_jump or not move.is_brief:
+            around = move.within(_LEVEL)
+            sides = samples[around.start : move.start + 1], samples[move.stop - 1 : around.stop]
+            before, after = (float(np.median(side)) for side in sides)
+            yield Activity(part.time_of(move.start), part.time_of(move.stop), move.is_jump, before, after, idle)
+
+
+def _with_connections(activities: Sequence[Activity]) -> list[Activity]:
+    """Return them with the jumps marked that lead from the idle level to a signal or back, and all like those."""
+    sure = []
+    for first, second in pairwise(activities):
+        if not second.is_jump and first.lies_between(first.idle, first.after):
+            sure.append(first)
+        if not first.is_jump and second.lies_between(second.idle, second.before):
+            sure.append(second)
+    levels = [(each.before, each.after) for each in sure[:8]]
+    return [each._replace(connects=any(each.lies_between(*pair) for pair in levels)) for each in activities]
+
+
+def activities_of(coil: Trace) -> list[Activity]:
+    """Return the monitor's jumps and longer signals in order of time. None spans a gap."""
+    found: list[Activity] = []
+    for span in _stirred_spans(coil):
+        stirred = readable(coil, span)
+        for low, high in pairwise(stirred.offsets.tolist() if stirred else ()):
+            assert stirred
+            part = stirred.part(slice(low, high))
+            first = coil.widened_to_gaps(coil.span(part.start, part.end)).start
+            if high - low >= 2 * _LEVEL and (opening := readable(coil, slice(first, first + _LEVEL))):
+                found += _activities_in(part, float(np.median(opening.samples)))
+    return _with_connections(found)
+
+
+def room_around(activities: Sequence[Activity], span: Interval, limits: Interval) -> Interval:
+    """Return the time within the limits from the last activity before the span to the first after it."""
+    start = max((each.end for each in activities if each.end <= span[0]), default=limits[0])
+    end = min((each.start for each in activities if each.start >= span[1]), default=limits[1])
+    return max(start, limits[0]), min(end, limits[1])
