@@ -96,6 +96,12 @@ def is_low_gain(trace_id: str) -> bool:
     return bool(_LOW_GAIN.fullmatch(_channel_code(trace_id)))
 
 
+def is_broadband(trace_id: str) -> bool:
+    """Return whether the band code is one that a sensor with a corner at 10 s or more takes, as in BHZ or LHZ."""
+    code = _channel_code(trace_id)
+    return len(code) == 3 and any(code[0] == codes[0] for _, codes in _BAND_CODES)
+
+
 def default_orientation(trace_id: str) -> tuple[float | None, float | None]:
     """Return azimuth and dip in degrees by a channel code's last letter, or None for both unless it is Z, N or E."""
     channel = trace_id.rsplit(".", 1)[-1]

@@ -95,7 +95,7 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Self-Noise",
         "Resample",
     ),
-    "Station": ("Station Health", "Noise over Weeks", "Log Channels", "Results So Far", "Write Report"),
+    "Station": ("Station Health", "Calibrations", "Noise over Weeks", "Log Channels", "Results So Far", "Write Report"),
     "Help": ("What Next?", "Keys", "Messages", "Commands"),
 }
 

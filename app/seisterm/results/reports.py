@@ -14,7 +14,7 @@ from seisterm.core.trace import Trace
 from seisterm.io.files.text import csv_comments, csv_rows
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.results.basis import Basis
-from seisterm.results.checks import Check
+from seisterm.results.checks import Check, Grade
 from seisterm.results.report_entry import Grid, ReportEntry
 
 Cell = str | float | None
@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
     """Says in a few words whether a result can be trusted, or meets what it was held against."""
 
     words: str
-    grade: Literal["ok", "warn", "fail"]
+    grade: Grade
 
 
 BLANK_LINE = Paragraph("")

@@ -65,16 +65,16 @@ def _statement(test: str, sensor: str, coil: str | None, window: Interval, trace
 def _test_or_obstacle(episode: Episode, traces: Lettered) -> tuple[str, str]:
     """Return the name of the command for it, or else an empty text and the reason."""
     if episode.kind == "step":
-        return ("", "an accelerometer's step shows no period") if episode.is_copy else ("fit-response", "")
+        return ("", "no period to fit") if episode.is_copy else ("fit-response", "")
     if episode.coil is None:
-        return "", "the coil's signal was not recorded"
+        return "", "no coil signal"
     if episode.kind == "sine":
         return "sine-response", ""
     during = traces[episode.sensor].during(*episode.span)
     response = during and during.response
     if response and response.roots and response.roots.poles:
         return "fit-poles", ""
-    return ("fit-response", "") if episode.covers_corner else ("", "needs a response with poles and zeros")
+    return ("fit-response", "") if episode.covers_corner else ("", "needs a response")
 
 
 def _calibration(episode: Episode, traces: Lettered) -> Calibration:

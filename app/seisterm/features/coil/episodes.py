@@ -195,7 +195,7 @@ def _by_mark_alone(
         monitor = min(showing, key=lambda each: abs(each.coil.rate - sensor.rate), default=None)
         if mark.kind:
             traits = abs(answer.peak), answer.is_resolved, answer.holds, False, answer.rise
-            return Episode("step", name, monitor and monitor.name, mark.start, mark.end, room, *traits, mark)
+            return Episode("step", name, monitor.name if monitor else None, mark.start, mark.end, room, *traits, mark)
     if mark.kind != "step" and (unrest := unrest_during(sensor, (mark.start, mark.end))):
         return Episode(mark.kind or "random", name, None, mark.start, mark.end, room, unrest, mark=mark)
     return None

@@ -45,7 +45,7 @@ def _mark(entry: Mapping[str, object]) -> Mark | None:
 
 
 def _as_it_ran(mark: Mark, aborts: Iterable[int], later: Iterable[Mark]) -> Mark:
-    """Return the mark ended by the first abort within it, or by the next mark, since a coil has one signal at a time."""
+    """Return the mark ended by the first abort within it, or by the next mark for its coil."""
     following = [each for each in later if each.start > mark.start]
     stops = [*aborts, *(each.start for each in following if each.input == mark.input)]
     end = min((time for time in stops if mark.start <= time < mark.end), default=mark.end)

@@ -1,24 +1,31 @@
 """Examines the channels of open traces, or of files too large to open, and gives a verdict on each."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from seisterm.core import units
+from seisterm.core.channel_codes import instrument_of, is_coil_signal, is_ground_motion
 from seisterm.core.errors import FormatError, OptionNeededError, ParameterError
-from seisterm.core.time import SECOND
+from seisterm.core.text import letter
+from seisterm.core.time import HOUR, SECOND, Interval
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
-from seisterm.features.health.judgement import judge_coverage, judge_flags, judge_samples
+from seisterm.features.coil.disturbed_times import DisturbedTimes, disturbed_times
+from seisterm.features.health.judgement import calibration_events, judge_coverage, judge_flags, judge_samples
 from seisterm.features.health.method.examination import Examination
 from seisterm.features.health.method.station import examine, sensors, witnesses_of
+from seisterm.features.health.noise import judge_noise
 from seisterm.features.health.report import ChannelHealth, HealthReport
 from seisterm.features.health.suitability import check_matches
 from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, Index, coverage_of, extent_of, survey
 from seisterm.io.archive.selection import Selection
+from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.assembly.runs import have_one_rate
 from seisterm.io.files.folders import nothing_in
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
@@ -35,25 +42,66 @@ from seisterm.session.context import Context
 from seisterm.session.usage import used_response
 
 _AT_ONCE = 13_000_000  # Samples: half a day of three channels at 100 Hz.
+_IN_CALIBRATIONS = 0.4  # Of a triggered stream, which begins while the sensor is being connected.
+Disturbed = Mapping[str, DisturbedTimes]  # By sensor.
+
+
+def _is_triggered(channel: Coverage, own: Examination, whole: int) -> bool:
+    """Return whether the channel is recorded only for calibrations, in a record of `whole` nanoseconds."""
+    if is_coil_signal(channel.id):
+        return True
+    return own.left_out_length > _IN_CALIBRATIONS * channel.covered and 2 * channel.covered < whole
 
 
 def _verdicts(
-    channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None]
+    channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None], disturbed: Disturbed
 ) -> list[ChannelHealth]:
     names = [(channel.id, channel.rate) for channel in channels]
     witnesses = witnesses_of(names, examinations)
+    start, end = extent_of(channels)
     found = {}
     for group in sensors(names):
         span = extent_of([channels[number] for number in group])
         for number in group:
             channel, own = channels[number], examinations[number]
             findings, events, note = judge_samples(own, witnesses[number])
+            events += calibration_events(own, _times_of(channel.id, disturbed), channel.runs)
             findings += judge_flags(own.flags)
-            findings += judge_coverage(channel.runs, channel.overlaps, span, channel.rate)
+            coverage = judge_coverage(channel.runs, channel.overlaps, span, channel.rate)
+            is_triggered = _is_triggered(channel, own, end - start)
+            findings += [each for each in coverage if each.kind == "overlaps" or not is_triggered]
             findings.sort(key=lambda finding: not finding.fails)
             share = channel.covered / (span[1] - span[0])
-            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude)
+            noise = judge_noise(own) if is_ground_motion(channel.id, channel.rate) else None
+            found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude, noise)
     return [found[number] for number in sorted(found)]
+
+
+def _times_of(trace_id: str, disturbed: Disturbed) -> DisturbedTimes:
+    return disturbed.get(instrument_of(trace_id), DisturbedTimes())
+
+
+def _disturbed_in_files(
+    paths: Sequence[Path], index: Index, options: ReadOptions, metadata: MetadataFiles | None
+) -> Disturbed:
+    """Return the times of the calibrations. The files are laid out as traces only if their headers hint at any."""
+    headers = {id(piece.header): piece.header for piece in index.pieces if piece.header}
+    states = {each.state for header in headers.values() for each in header.annotations}
+    has_coil = any(is_coil_signal(channel.id) or channel.unit == units.AMPERES for channel in index.channels)
+    if not has_coil and not any(state.is_calibrating or state.calibration_entries for state in states):
+        return {}
+    # A channel that is not chosen, or a time just before the chosen one, may still show a calibration.
+    traces = Archive(paths, index, replace(options, channels=None, start=None, end=None), math.inf).traces
+    if metadata:
+        traces = attach_all(traces, metadata, Choices(epoch=options.epoch)).traces
+    wanted = Selection.of(options, index.pieces)
+    return _disturbed_in(traces, (wanted.start, wanted.end))
+
+
+def _disturbed_in(traces: Sequence[Trace], span: Interval) -> Disturbed:
+    """Return the times of the calibrations that may reach into that span."""
+    parts = (trace.during(span[0] - HOUR, span[1] + HOUR) for trace in traces)
+    return disturbed_times({letter(number): part for number, part in enumerate(parts) if part})
 
 
 def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
@@ -91,17 +139,18 @@ def _stretches(channels: Sequence[Coverage]) -> Iterator[Selection]:
 
 
 def _examine_files(
-    index: Index, channels: Sequence[Coverage], options: ReadOptions, warnings: list[str]
-) -> list[Examination]:
-    """Return an examination of each channel, with only one stretch in memory at a time. Add to `warnings`."""
-    examinations = [Examination() for _ in channels]
+    index: Index,
+    channels: Sequence[Coverage],
+    examinations: Sequence[Examination],
+    options: ReadOptions,
+    metadata: MetadataFiles | None,
+) -> list[str]:
+    """Add each channel to its examination, with only one stretch in memory at a time, and return the warnings."""
+    warnings: list[str] = []
     stretches = list(_stretches(channels))
     by_id = defaultdict(list)
     for channel, examination in zip(channels, examinations, strict=True):
         by_id[channel.id].append((channel, examination))
-    metadata = None
-    if files := options.metadata or index.remarks.metadata:
-        metadata = MetadataFiles(files, by_id, Remarks(warnings=warnings), are_named=bool(options.metadata))
     for number, selection in enumerate(stretches):
         with share_of(number, len(stretches)):
             traces, _, faults, *_ = reading.read_selected(index, selection, replace(options, metadata=()))
@@ -121,7 +170,7 @@ def _examine_files(
             ]
             examine([trace for trace, _ in pairs], [each for _, each in pairs])
             del traces, pairs
-    return examinations
+    return warnings
 
 
 def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
@@ -131,7 +180,13 @@ def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     warnings = list(index.remarks.warnings)
     if not channels:
         raise nothing_in(paths, index.remarks)
-    examinations = _examine_files(index, channels, options, warnings)
+    metadata = None
+    if files := options.metadata or index.remarks.metadata:
+        ids = dict.fromkeys(channel.id for channel in channels)
+        metadata = MetadataFiles(files, ids, Remarks(warnings=warnings), are_named=bool(options.metadata))
+    disturbed = _disturbed_in_files(paths, index, options, metadata)
+    examinations = [Examination(_times_of(channel.id, disturbed).spans) for channel in channels]
+    warnings += _examine_files(index, channels, examinations, options, metadata)
     warnings = list(dict.fromkeys(warnings))
     responses = [each.template.response if each.template else None for each in examinations]
     basis = Basis(
@@ -142,7 +197,7 @@ def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
         read_in_part=bool(wanted.shortened(index.pieces)),
         opened=paths,
     )
-    return HealthReport(_verdicts(channels, examinations, [None] * len(channels)), warnings, basis=basis)
+    return HealthReport(_verdicts(channels, examinations, [None] * len(channels), disturbed), warnings, basis=basis)
 
 
 def _pieces(traces: Sequence[Trace], options: ReadOptions, warnings: list[str]) -> dict[tuple[Path, str], list[Piece]]:
@@ -177,13 +232,15 @@ def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Cove
     )
 
 
-def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport:
-    examinations = [Examination() for _ in traces]
+def _check_traces(traces: Sequence[Trace], options: ReadOptions, every_trace: Sequence[Trace]) -> HealthReport:
+    """Return the report on the traces. Their calibrations are sought in `every_trace` that is open."""
+    disturbed = _disturbed_in(every_trace, (min(t.start for t in traces), max(t.end for t in traces)))
+    examinations = [Examination(_times_of(trace.id, disturbed).spans) for trace in traces]
     examine(traces, examinations)
     warnings: list[str] = []
     pieces = _pieces(traces, options, warnings)
     channels = [_coverage(trace, pieces) for trace in traces]
-    verdicts = _verdicts(channels, examinations, [trace.key for trace in traces])
+    verdicts = _verdicts(channels, examinations, [trace.key for trace in traces], disturbed)
     return HealthReport(verdicts, list(dict.fromkeys(warnings)))
 
 
@@ -205,9 +262,9 @@ def _check_traces(traces: Sequence[Trace], options: ReadOptions) -> HealthReport
 def check(context: Context, files: bool | None) -> HealthReport:
     """Judge each channel: gaps, dead stretches, clipping, spikes, offset, hum and noise.
 
-    It is meant for raw records. What all components share is listed as an event, not a fault. With a response attached,
-    the noise is held against Peterson's models. With `files=yes` the files are read a part at a time, so they may
-    hold more than memory does. An archive that is wholly in view is checked that way.
+    It is meant for raw records. What all components share is listed as an event, not a fault, and calibrations are
+    left out. With a response attached, the noise is held against Peterson's models. With `files=yes` the files are read
+    a part at a time, so they may hold more than memory does. An archive that is wholly in view is checked that way.
     """
     history = context.state.history
     is_whole_archive = any(t.stored for t in context.targets) and context.window == Window() and not history.done
@@ -224,6 +281,6 @@ def check(context: Context, files: bool | None) -> HealthReport:
         traces = [unjoined(context.windowed(trace)) for trace in context.targets]
         for trace in traces:
             context.uses_response(trace)
-        report = _check_traces(traces, history.options)
+        report = _check_traces(traces, history.options, context.workspace.traces)
     context.warn(*report.warnings)
     return report

@@ -6,26 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.channel_codes import is_ground_motion, is_low_gain
-from seisterm.core.text import brief, counted, some_of
+from seisterm.core.channel_codes import is_broadband, is_ground_motion, is_low_gain
+from seisterm.core.text import brief, counted, listed, some_of
 from seisterm.core.time import SECOND, duration, elapsed
 from seisterm.core.trace import Integers, Trace
+from seisterm.features.coil.disturbed_times import DisturbedTimes
 from seisterm.features.health.method.blocks import quantile
-from seisterm.features.health.method.examination import LEAST_TIMING_QUALITY, Examination, HeaderFlag, HeaderFlags
+from seisterm.features.health.method.examination import (
+    EVENT,
+    LEAST_TIMING_QUALITY,
+    Examination,
+    HeaderFlag,
+    HeaderFlags,
+)
 from seisterm.features.health.method.findings import Cases, Finding
 from seisterm.features.health.method.level_faults import gain_changes
 from seisterm.features.health.method.station import Witnesses
+from seisterm.features.health.noise import judge_noise
 
 _FULL_SCALE = 2**23
+_USUAL_OFFSET = _FULL_SCALE / 8  # Of a sensor with feedback, whose electronics add a voltage of their own.
 _LIFELESS = 1.5  # Counts rms.
 _WEAKEST_WITNESS = 15  # Times weaker than a spike, each against its own channel's noise.
-_EVENT = 10  # Times the background.
 _FEELS_TILT = 10  # Hz. Below this rate the blocks are long enough to take in the horizontals' slow noise.
 _BEYOND_TILT = 30
 # The kind of finding, whether it fails the channel, and its words.
 _FLAGS: dict[HeaderFlag, tuple[str, bool, str]] = {
     "clipped": ("clipping", True, "clipping flag set"),
-    "calibrating": ("calibration", False, "calibration flag set"),
     "doubtful time": ("timing", False, "clock flagged as doubtful"),
     "poor timing": ("timing", False, f"timing quality under {LEAST_TIMING_QUALITY}%"),
     "zero timing": ("timing", False, "timing quality 0%"),
@@ -35,7 +42,7 @@ _FLAGS: dict[HeaderFlag, tuple[str, bool, str]] = {
 class Judgement(NamedTuple):
     findings: list[Finding]
     events: list[Finding]
-    note: str = ""
+    note: str = ""  # Why the samples were not judged, if they were not.
 
 
 def _event(text: str, cases: Cases) -> Finding:
@@ -61,7 +68,7 @@ def _shaking(own: Examination, witnesses: Witnesses) -> list[Finding]:
     """Return the event of loud shaking that the witnesses share. Without other components, all is the ground's."""
     loud = own.seen("loud")
     if loud.number:
-        loud = loud.where(loud.sizes > _EVENT)._replace(unlisted=0)
+        loud = loud.where(loud.sizes > EVENT)._replace(unlisted=0)
     if loud.number and witnesses.components:
         shared = witnesses.shares(lambda other: other.seen("loud").largest_within(*loud[:2]) > 0, loud.number)
         loud = loud.where(shared)
@@ -159,7 +166,9 @@ def _of_level(own: Examination, template: Trace) -> list[Finding]:
         found.append(Finding("startup", False, words, *starting.worst))
     level = quantile(np.array(own.levels))
     far = 1000 * own.amplitude
-    if template.unit == units.COUNTS:
+    if template.unit == units.COUNTS and (is_broadband(template.id) or is_low_gain(template.id)):
+        far = _USUAL_OFFSET
+    elif template.unit == units.COUNTS:
         far = min(max(30 * own.amplitude, 30_000), 0.1 * _FULL_SCALE)
     if abs(level) > far:
         found.append(Finding("offset", False, f"offset of {_rounded(level, 3)} {unit}"))
@@ -176,7 +185,7 @@ def _lifeless(own: Examination, template: Trace) -> list[Finding]:
         return [Finding("dead", True, words, *(stuck.worst if stuck.number else ()))]
     if template.unit != units.COUNTS or template.samples.dtype.kind != "i" or own.amplitude > _LIFELESS:
         return []
-    if own.seen("silent").number or (is_low_gain(template.id) and (own.seen("loud").sizes > _EVENT).any()):
+    if own.seen("silent").number or (is_low_gain(template.id) and (own.seen("loud").sizes > EVENT).any()):
         return []
     rms = f"only {brief(own.amplitude, 2)} counts rms"
     if is_low_gain(template.id):
@@ -184,18 +193,11 @@ def _lifeless(own: Examination, template: Trace) -> list[Finding]:
     return [Finding("dead", True, f"dead: {rms}")]
 
 
-def _of_spectrum(own: Examination, template: Trace) -> list[Finding]:
+def _hums(own: Examination) -> list[Finding]:
     found = []
     for mains, hum in own.spectrum.hums.items():
         alias = f", seen at {brief(hum.frequency)} Hz" if hum.frequency != mains else ""
         found.append(Finding("hum", False, f"{mains} Hz hum{alias}, {hum.share:.0%} of the rms"))
-    for high, excess, frequency in own.spectrum.beyond_peterson(template):
-        if excess > 5:
-            at = f"at {brief(frequency, 2)} Hz"
-            words = f"noisy: {excess:.0f} dB above Peterson's high-noise model {at}"
-            if not high:
-                words = f"too quiet: {excess:.0f} dB below Peterson's low-noise model {at}; is the response right?"
-            found.append(Finding("noise", not high, words))
     return found
 
 
@@ -232,6 +234,8 @@ def judge_samples(own: Examination, witnesses: Witnesses) -> Judgement:
     if template and not is_ground_motion(template.id, template.rate):
         low, high = map(brief, own.extremes)
         return Judgement([], [], f"not judged as ground motion; {low} to {high} {units.pretty(template.unit)}")
+    if own.left_out_length and not own.levels:
+        return Judgement([], [], "nothing is left to judge beside the calibrations")
     if template is None or not own.levels:
         return Judgement([Finding("short", False, "too few samples in a row to judge")], [])
     if lifeless := _lifeless(own, template):
@@ -243,8 +247,23 @@ def judge_samples(own: Examination, witnesses: Witnesses) -> Judgement:
     spikes = _spikes(own, template, witnesses)
     gain = _gain(own, template, witnesses)
     findings += dead.findings + spikes.findings + _of_level(own, template) + gain.findings
-    findings += _of_spectrum(own, template) + _weakness(own, template, witnesses.components)
+    findings += _hums(own) + judge_noise(own).findings + _weakness(own, template, witnesses.components)
     return Judgement(findings, _shaking(own, witnesses) + dead.events + spikes.events + gain.events)
+
+
+def calibration_events(own: Examination, times: DisturbedTimes, runs: Integers) -> list[Finding]:
+    """Return the event that names what was left out of a channel with those runs, placed at the first of it."""
+    if not own.left_out_length:
+        return []
+    what = "the time flagged as a calibration"
+    if times.shows_coil:
+        what = "the time in which it records a coil's signal"
+    elif times.signals:
+        names = {"step": "step", "sine": "sine", "random": "random signal"}
+        what = "calibration by " + listed([counted(n, names[kind]) for kind, n in times.signals.items()], "and")
+    spans = np.clip(np.array(times.spans), runs[0, 0], runs[-1, 1])
+    first = spans[(spans[:, 1] > spans[:, 0]).argmax()].tolist()
+    return [Finding("calibration", False, f"{duration(own.left_out_length)} left out for {what}", *first)]
 
 
 def judge_flags(flags: HeaderFlags) -> list[Finding]:

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
+from seisterm.core.channel_codes import is_coil_signal, is_ground_motion
 from seisterm.core.text import counted
 from seisterm.core.time import Interval, iso, time_words
 from seisterm.features.health.method.findings import Finding
+from seisterm.features.health.noise import Noise
 from seisterm.io.archive.index import Coverage, extent_of
+from seisterm.results.checks import GRADES, Check, Grade
 from seisterm.results.report_entry import ReportEntry
 from seisterm.results.reports import Cell, Part, Report, Table, Verdict
-
-_GRADES: tuple[Literal["fail", "warn", "ok"], ...] = ("fail", "warn", "ok")
 
 
 class ChannelHealth(NamedTuple):
@@ -20,21 +21,56 @@ class ChannelHealth(NamedTuple):
     share: float  # Of the time that its sensor's components span.
     findings: list[Finding]  # The gravest first.
     key: int | None  # Of its trace, if that is open.
-    events: Sequence[Finding] = ()  # What stands out, but is the ground's doing.
-    note: str = ""
+    events: Sequence[Finding] = ()  # What stands out, but is the doing of the ground or of a calibration.
+    note: str = ""  # Why its samples were not judged, if they were not.
     level: float = 0.0  # The usual rms, in the channel's unit; 0 if it is no ground motion, or never moves.
+    noise: Noise | None = None  # None if it is no ground motion.
 
     @property
     def observations(self) -> list[Finding]:
         return [*self.findings, *self.events]
 
     @property
-    def verdict(self) -> str:
-        return self.findings[0].verdict if self.findings else "ok"
+    def verdict(self) -> Grade:
+        if self.findings:
+            return self.findings[0].verdict
+        return "not judged" if self.note else "ok"
 
     @property
     def reason(self) -> str:
         return "; ".join(finding.text for finding in self.findings) or self.note or "no fault found"
+
+    @property
+    def checks(self) -> list[Check]:
+        """Return a check for each finding or else one for the channel, and one for its noise."""
+        channel = self.coverage
+        whole = Check("health", (channel.id,), "health", self.verdict, remark=self.reason)
+        if channel.dated:
+            whole = replace(whole, start=channel.start, end=channel.end)
+        checks = []
+        for finding in self.findings:
+            quantity = "clock" if finding.kind == "timing" else finding.kind
+            check = replace(whole, quantity=quantity, verdict=finding.verdict, remark=finding.text)
+            is_placed = channel.dated and finding.start is not None
+            checks.append(replace(check, start=finding.start, end=finding.end) if is_placed else check)
+        # A seismometer's slowest channels are no state channels, which `state` judges.
+        if not checks and (is_ground_motion(channel.id, max(channel.rate, 1)) or is_coil_signal(channel.id)):
+            checks.append(whole)
+        return [*checks, _noise_check(whole, self.noise)] if self.noise else checks
+
+
+def _noise_check(of_channel: Check, noise: Noise) -> Check:
+    check = replace(of_channel, kind="noise", quantity="noise", verdict=noise.verdict, remark=noise.remark)
+    if not (octave := noise.octave):
+        return check
+    return replace(
+        check,
+        measured=round(octave.level, 1),
+        nominal=round(octave.model, 1),
+        unit="dB",
+        difference=f"{octave.level - octave.model:+.0f} dB",
+        details={"frequency": octave.frequency, "model": "high" if octave.is_high else "low"},
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +80,12 @@ class HealthReport(Report):
 
     def __post_init__(self) -> None:
         grades = [channel.verdict for channel in self.channels]
-        present = [grade for grade in _GRADES if grade in grades]
+        present = [grade for grade in GRADES if grade in grades]
+        if not self.checks:
+            object.__setattr__(self, "checks", [check for channel in self.channels for check in channel.checks])
         if present:
+            # Most stations have channels that are not judged, so those give the grade only if there are no others.
+            present.sort(key=lambda grade: grade == "not judged")
             words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in present)
             object.__setattr__(self, "verdict", Verdict(words, present[0]))
         if self.basis and self.channels and not any(channel.coverage.dated for channel in self.channels):

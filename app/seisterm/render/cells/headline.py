@@ -9,7 +9,12 @@ from seisterm.results.basis import Basis
 from seisterm.results.reports import Verdict
 
 # Each has a sign of its own, since colours are lost in the sun and on some terminals.
-GRADES: dict[str, tuple[str, Role]] = {"ok": ("●", Role.GOOD), "warn": ("▲", Role.WARNING), "fail": ("×", Role.ERROR)}
+GRADES: dict[str, tuple[str, Role]] = {
+    "ok": ("●", Role.GOOD),
+    "not judged": ("○", Role.DIM),
+    "warn": ("▲", Role.WARNING),
+    "fail": ("×", Role.ERROR),
+}
 _MOST_ROWS = 2
 _GAP = "   "
 

@@ -83,7 +83,7 @@ class Findings:
 
     def at_first_fault(self) -> Self:
         """Return the findings on the first channel with the gravest verdict."""
-        grades = [list(GRADES).index(channel.verdict) for channel in self.report.channels]
+        grades = [list(GRADES).index(each.verdict) if each.findings else 0 for each in self.report.channels]
         return replace(self, row=grades.index(max(grades)))
 
     def turned(self, steps: int) -> Self:
@@ -113,7 +113,7 @@ def _finding_line(findings: Findings) -> Line:
     channel, finding = findings.channel, findings.finding
     if finding is None:
         return [(channel.coverage.id, Role.STRONG), (f"  {channel.reason}", Role.DIM)]
-    role = Role.TEXT if finding.kind == "event" else GRADES[finding.verdict][1]
+    role = Role.TEXT if finding.verdict == "ok" else GRADES[finding.verdict][1]
     count = len(channel.observations)
     number = f"{findings.number + 1} of {count}  " if count > 1 else ""
     when = "" if finding.start is None else f"{findings.report.time_of(channel, finding.start)}  "

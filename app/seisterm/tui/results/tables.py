@@ -7,10 +7,11 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from seisterm.features.coil.calibration_list import CalibrationList
 from seisterm.features.picks.pick_list import PickList
 from seisterm.features.suggestions.suggest import Suggestions
 from seisterm.language.declaration import Command, Match
-from seisterm.language.statements import without_output
+from seisterm.language.statements import abridged, without_output
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import paragraph
@@ -150,8 +151,36 @@ class SuggestionsScreen(TableScreen):
             self.ask(TakeSuggestion(*self._matches[self.grid.current]))
 
 
+class CalibrationsScreen(TableScreen):
+    BINDINGS: ClassVar[list[BindingType]] = topic("Move", key("done", "Run this calibration's test", "run it"))
+
+    def __init__(self, line: str, table: CalibrationList) -> None:
+        super().__init__(line, table)
+        self._calibrations = table.calibrations
+
+    def readout(self) -> Sequence[Span]:
+        """Return the chosen calibration's statement without its times, or why it cannot be run."""
+        if not self._calibrations:
+            return []
+        chosen = self._calibrations[self.grid.current]
+        if chosen.obstacle:
+            return [(f"Cannot be run: {chosen.obstacle}", Role.WARNING)]
+        return [(abridged(chosen.line), Role.TEXT)]
+
+    def is_hinted(self, binding: Binding) -> bool:
+        return bool(self._calibrations) if binding.id == "done" else super().is_hinted(binding)
+
+    def action_done(self) -> None:
+        if not self._calibrations:
+            self.dismiss()
+        elif line := self._calibrations[self.grid.current].line:
+            self.ask(requests.Run(line))
+
+
 def table_screen(line: str, table: Table, state: State) -> TableScreen:
     """Return the screen for the table that the command `line` has made."""
     if isinstance(table, Suggestions):
         return SuggestionsScreen(line, table)
+    if isinstance(table, CalibrationList):
+        return CalibrationsScreen(line, table)
     return PicksScreen(line, table, state) if isinstance(table, PickList) else TableScreen(line, table)

@@ -86,7 +86,7 @@ def _longest_run(traces: list[Trace], span: Interval) -> Interval | None:
 def _kind_in(glance: Glance) -> tuple[Kind | None, bool]:
     """Return the kind of signal with which the first row drives the second, and whether the second is a copy of it."""
     kind = signal_kind(glance, is_coil=True)
-    is_alike = bool(abs(np.corrcoef(glance.rows)[0, 1]) > _COPY)
+    is_alike = bool(abs(floats(np.corrcoef(glance.rows))[0, 1]) > _COPY)
     if kind == "tones":  # At its own period, a seismometer is in phase with the coil too.
         return kind, is_alike and bool(abs(np.divide(*glance.rows.std(axis=1)) - 1) < 0.02)
     ratios = BandRatios.of(glance)

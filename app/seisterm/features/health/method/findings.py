@@ -1,7 +1,7 @@
 """Describes what was found in a channel, and the places at which it was seen."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,10 @@ class Finding(NamedTuple):
     end: int | None = None
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Literal["fail", "warn", "ok"]:
         if self.fails:
             return "fail"
-        return "ok" if self.kind == "event" else "warn"
+        return "ok" if self.kind in ("event", "calibration") else "warn"
 
 
 class Cases(NamedTuple):

@@ -82,9 +82,13 @@ def examine(traces: Sequence[Trace], examinations: Sequence[Examination]) -> Non
     else:
         for number in tracked(numbers):
             add(number)
-    moving = [n for n in numbers if is_ground_motion(traces[n].id, traces[n].rate)]
+    # Components that answer one coil may well agree, so only what is judged is compared.
+    judged = {
+        n: examinations[n].judged_spans(traces[n]) for n in numbers if is_ground_motion(traces[n].id, traces[n].rate)
+    }
+    moving = {n: max(spans, key=lambda span: span.stop - span.start) for n, spans in judged.items() if spans}
     for group in _grouped(moving, lambda n: (station_of(traces[n].id), f"{traces[n].rate:.3g}")).values():
-        for own, other in _duplicate_pairs([traces[number] for number in group]):
+        for own, other in _duplicate_pairs([traces[number].part(moving[number]) for number in group]):
             examinations[group[own]].duplicates[traces[group[other]].id] = None
 
 
