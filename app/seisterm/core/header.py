@@ -1,16 +1,19 @@
 """Describes what a file holds beside its samples: header values, an agency's legend, and a digitizer's log."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from seisterm.core.picks import Pick
+from seisterm.core.time import day_of_year, to_datetime
 
 _SAC_ROUTINE = ("reference", "iztype", "iftype", "lpspol", "lovrok", "lcalda", "internal", "unused", "kt", "ka")
 _SAC_DEFAULTS = {"idep": 5, "ievtyp": 5, "scale": 1.0}  # 5 stands for unknown.
 _OF_THE_SPAN = ("reference", "iztype")  # These belong to a file's own span, so files may differ in them.
+_DAY_AND_CLOCK = re.compile(r"([0-3]\d\d):([0-2]\d):([0-5]\d):([0-6]\d) ", re.ASCII)
 
 
 class Legend(NamedTuple):
@@ -147,6 +150,11 @@ def joined_header(headers: Sequence[Header]) -> Header:
     )
 
 
+class LogLine(NamedTuple):
+    time: int
+    text: str
+
+
 class Log(NamedTuple):
     """Holds the text of a channel that has no samples, such as a digitizer's LOG."""
 
@@ -154,3 +162,21 @@ class Log(NamedTuple):
     start: int
     text: str
     file: Path
+
+    @property
+    def lines(self) -> list[LogLine]:
+        """Return the lines that are not blank, each with its time.
+
+        A REF TEK begins a line with the day of the year and the clock, and one packet may span a year's end. Any other
+        line has the time of the one before it.
+        """
+        year = to_datetime(self.start).year
+        time = self.start
+        found = []
+        for text in self.text.replace("\0", "").splitlines():
+            if match := _DAY_AND_CLOCK.match(text):
+                times = (day_of_year(each, *map(int, match.groups())) for each in (year - 1, year, year + 1))
+                time = min(times, key=lambda each: abs(each - self.start))
+            if text.strip():
+                found.append(LogLine(time, text.rstrip()))
+        return found

@@ -86,6 +86,8 @@ LOOKING = {
     "pause": "z",
     "spectrum": "tab",
     "onsets": "t",
+    "tap-test": "T",
+    "gauges": "g",
     # Other screens.
     "channels": "c",
     "sections": "c",

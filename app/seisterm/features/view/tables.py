@@ -117,14 +117,13 @@ def measure(
 def logs(context: Context) -> Table:
     """Show the text of channels without samples, such as a digitizer's LOG."""
     rows = [
-        (log.id, iso(log.start)[:19], line.rstrip())
+        (log.id, iso(line.time)[:19], line.text)
         for log in sorted(context.workspace.logs, key=lambda log: (log.id, log.start))
-        for line in log.text.replace("\0", "").splitlines()
-        if line.strip()
+        for line in log.lines
     ]
     times: dict[str, list[int]] = {}
     for log in context.workspace.logs:
-        times.setdefault(log.id, []).append(log.start)
+        times.setdefault(log.id, []).extend([log.start, *(line.time for line in log.lines[-1:])])
     basis = Basis(
         traces=[UsedTrace("", name, min(starts), max(starts)) for name, starts in times.items()],
         files=list(dict.fromkeys(log.file for log in context.workspace.logs)),

@@ -24,6 +24,8 @@ _MOVES = [(20 + 9 * number + number * 7 % 3, 1.2 + 0.2 * (number % 4)) for numbe
 _FIRST_STAMP = PAST - 14
 _BETWEEN_STAMPS = 19
 _COUNTS = GENERATOR_CONSTANT * 1e6 / MICROVOLTS  # For 1 m/s.
+_STATE = {"VMU": 4, "VMV": -7, "VMW": 2, "VEP": 86, "VKI": 21, "VCQ": 100}  # In a Quanterra's counts.
+_BETWEEN_STATES = 10  # Seconds.
 
 
 def _table_velocity(times: Floats) -> Floats:
@@ -37,8 +39,8 @@ def _table_velocity(times: Floats) -> Floats:
 def _floor_velocity(times: Floats, component: int, random: np.random.Generator) -> Floats:
     swell = np.sin(2 * np.pi * 0.16 * times + 2 * component) + 0.6 * np.sin(2 * np.pi * 0.21 * times + component)
     since = np.where(times >= _FIRST_STAMP, (times - _FIRST_STAMP - 0.3) % _BETWEEN_STAMPS, np.inf).clip(0, 20)
-    stamp = since / 0.25 * np.exp(1 - since / 0.25) * np.sin(2 * np.pi * (14, 9, 11)[component] * since)
-    return floats(2e-7 * swell + 5e-8 * random.standard_normal(len(times)) + (6e-6, 3e-6, 2e-6)[component] * stamp)
+    stamp = np.exp(-since / 0.35) * np.sin(2 * np.pi * (14, 9, 11)[component] * since)
+    return floats(2e-7 * swell + 5e-8 * random.standard_normal(len(times)) + (-6e-6, 3e-6, -2e-6)[component] * stamp)
 
 
 class _Sensor:
@@ -61,6 +63,15 @@ class _Sensor:
         return np.array(outputs[2:])
 
 
+def _records(code: str, rate: float, start: int, counts: Floats) -> list[Record]:
+    header = MS3Record(reclen=512, encoding=DataEncoding.STEIM2)
+    header.formatversion = 2
+    header.sourceid = f"FDSN:XX_DEMO__{'_'.join(code)}"
+    header.samprate = rate
+    header.starttime = start
+    return list(map(decode, header.generate(np.rint(counts).astype(np.int32), "i")))
+
+
 def _seconds(start: int) -> Iterator[list[Record]]:
     """Yield the records of each second in turn."""
     random = np.random.default_rng(19)
@@ -72,13 +83,10 @@ def _seconds(start: int) -> Iterator[list[Record]]:
             velocity = _floor_velocity(times, component, random)
             if code == "Z":
                 velocity += vertical.answer(_table_velocity(times))
-            header = MS3Record(reclen=512, encoding=DataEncoding.STEIM2)
-            header.formatversion = 2
-            header.sourceid = f"FDSN:XX_DEMO__H_H_{code}"
-            header.samprate = _RATE
-            header.starttime = start + second * SECOND
-            counts = np.rint(velocity * _COUNTS).astype(np.int32)
-            records += map(decode, header.generate(counts, "i"))
+            records += _records(f"HH{code}", _RATE, start + second * SECOND, velocity * _COUNTS)
+        if second % _BETWEEN_STATES == 0:
+            for code, counts in _STATE.items():
+                records += _records(code, 1 / _BETWEEN_STATES, start + second * SECOND, floats([counts]))
         yield records
 
 

@@ -11,6 +11,7 @@ from seisterm.core.trace import Trace
 from seisterm.features.health.evidence import CheckedFiles
 from seisterm.features.health.report import HealthReport
 from seisterm.features.spectra.section_choice import SectionList
+from seisterm.features.state.report import StateReport
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.strong_motion.process_charts import CorrectionView
 from seisterm.features.view.help import Explanation
@@ -35,13 +36,18 @@ from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.health import Findings, HealthScreen
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
-from seisterm.tui.results.tables import table_screen
+from seisterm.tui.results.state import StateScreen
+from seisterm.tui.results.tables import TableScreen, table_screen
 from seisterm.tui.widgets import navigation, requests
 
 
 def opened_files(history: History) -> CheckedFiles:
     """Return the files that the work began with."""
     return CheckedFiles([Path(name) for name in history.inputs], history.options)
+
+
+def _screen_for(line: str, table: Table, state: State) -> TableScreen:
+    return StateScreen(line, table) if isinstance(table, StateReport) else table_screen(line, table, state)
 
 
 class ResultFlow:
@@ -80,7 +86,7 @@ class ResultFlow:
             self._app.open(ReadingScreen(report.title, partial(part_lines, [report])))
         elif isinstance(report, Table):
             self._close_earlier(line)
-            self._app.open(table_screen(line, report, state))
+            self._app.open(_screen_for(line, report, state))
         elif isinstance(report, StepReport):
             self._commands.open_step_table(report.program, report.record, part=report.trace, values=report.values)
         elif isinstance(report, HealthReport):
@@ -145,7 +151,7 @@ class ResultFlow:
 
     def leave_table(self, request: requests.LeaveTable) -> None:
         def reopen() -> None:
-            screen = table_screen(request.line, request.table, self._controller.state)
+            screen = _screen_for(request.line, request.table, self._controller.state)
             screen.grid.return_to(request.place)
             self._app.open(screen)
 

@@ -1,4 +1,4 @@
-"""Runs commands again as the live window moves: STA/LTA marks, and a spectrum or spectrogram."""
+"""Runs commands again as the live window moves: STA/LTA marks, the tap test, and a spectrum or spectrogram."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +10,7 @@ from seisterm.core.picks import Pick
 from seisterm.core.time import MINUTE, SECOND, Interval
 from seisterm.core.trace import Trace
 from seisterm.dsp.filters import ViewFilter
+from seisterm.features.state.tap import Tap, can_show_tap, last_minutes, taps_in
 from seisterm.language.statements import read_statement
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.session import engine
@@ -21,7 +22,7 @@ from seisterm.tui.widgets.background import BackgroundValue
 Catalogues = Mapping[int, tuple[Pick, ...]]  # By the traces' keys.
 
 SPECTRA = ("psd", "spectrogram")
-LIVE_COMMANDS = ("view-filter", "trigger", *SPECTRA)  # Those that need no frozen data.
+LIVE_COMMANDS = ("view-filter", "trigger", "state", "tap", *SPECTRA)  # Those that need no frozen data.
 USUAL_LINES = {"trigger": "trigger 0.5 10 4 1.5 name=T", "psd": "psd", "spectrogram": "spectrogram"}
 
 
@@ -93,6 +94,24 @@ class Onsets:
         return marked
 
 
+def _taps_by_key(traces: Sequence[Trace], end: int) -> Mapping[int, Tap]:
+    parts = (trace.during(trace.start, end) for trace in traces)
+    return {int(key): tap for key, tap in taps_in({str(part.key): last_minutes(part) for part in parts if part})}
+
+
+class TapTest:
+    def __init__(self, work: BackgroundValue[Mapping[int, Tap]]) -> None:
+        self.work = work
+
+    def follow(self, traces: Sequence[Trace], window: Interval) -> Mapping[int, Tap]:
+        """Return the latest tap up to the window's end, by the traces' keys. The last result stands until the next."""
+        fast = list(filter(can_show_tap, traces))
+        if self.work.job is None:
+            subject = tuple((trace.key, len(trace.samples), min(trace.end, window[1])) for trace in fast)
+            self.work.request(subject, "tap", partial(_taps_by_key, fast, window[1]))
+        return self.work.latest if isinstance(self.work.latest, Mapping) else {}
+
+
 @dataclass
 class LiveSetup:
     """Holds how the live screen is set up, which outlasts the screen."""
@@ -100,6 +119,8 @@ class LiveSetup:
     view: View = field(default_factory=View)
     length: int = MINUTE  # Of the window, while it scrolls.
     shows_onsets: bool = False
+    shows_taps: bool = False
+    shows_gauges: bool = True  # Otherwise the channels of state are traces like the others.
     spectrum: str = ""  # The command whose result stands under the traces, if any.
     lines: dict[str, str] = field(default_factory=USUAL_LINES.copy)  # As each command was last given.
 

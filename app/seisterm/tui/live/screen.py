@@ -6,23 +6,29 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
 
 from seisterm.core.errors import OptionError, SeistermError
 from seisterm.core.text import brief
-from seisterm.core.time import duration
+from seisterm.core.time import clock, duration
+from seisterm.core.trace import Trace
+from seisterm.features.state.channels import state_channels
+from seisterm.features.state.tap import TOO_SLOW, Tap, can_show_tap
 from seisterm.io.live.watch import Watch
 from seisterm.language.statements import read_statement
 from seisterm.render.cells.canvas import Role, Span
 from seisterm.session import engine
 from seisterm.session.history import History, State
 from seisterm.session.workspace import Workspace
-from seisterm.tui.live.analyses import USUAL_LINES, LiveSetup, Onsets
+from seisterm.tui.live.analyses import USUAL_LINES, LiveSetup, Onsets, TapTest
+from seisterm.tui.live.gauges import GaugePanel
 from seisterm.tui.live.plots import SpectrumPane
 from seisterm.tui.live.scrolling_stack import ScrollingStack
 from seisterm.tui.terminal.link import Link
 from seisterm.tui.traces.fetch_and_filter import ViewFilterCache
+from seisterm.tui.traces.stack_plot import OTHER_ROWS
 from seisterm.tui.traces.stack_screen import FILTER_KEYS
-from seisterm.tui.widgets import requests
+from seisterm.tui.widgets import navigation, requests
 from seisterm.tui.widgets.bars import LinkBar
 from seisterm.tui.widgets.keys import CURSOR_MOVES, FILTERING, PANNING, ZOOMING, key, topic
 
@@ -50,6 +56,14 @@ def _latencies(watch: Watch) -> dict[int, Span]:
     """Return the words for each trace's latency, by its key."""
     overdue = watch.overdue()
     return {key: _latency(seconds, key in overdue) for key, seconds in watch.latencies().items()}
+
+
+def _tap_words(tap: Tap | None) -> Span:
+    if tap is None:
+        return "no tap yet", Role.DIM
+    if tap.motion.sign:
+        return f"first motion {tap.direction}{', clipped' if tap.motion.is_clipped else ''}", Role.STRONG
+    return f"unclear: {tap.remark}", Role.WARNING
 
 
 def _link_words(watch: Watch) -> Span:
@@ -89,6 +103,8 @@ class LiveScreen(ScrollingStack):
             key("freeze", "Freeze what has come, to work on it", "freeze", "launch('freeze')"),
             key("spectrum", "The trace's spectrum, its spectrogram, or neither", "spectrum"),
             key("onsets", "Mark where STA/LTA triggers, or stop", "STA/LTA"),
+            key("tap-test", "Give each component's first motion at the latest tap, or stop", "tap"),
+            key("gauges", "The digitizer's state as gauges, or as traces"),
         ),
         *FILTER_KEYS,
     ]
@@ -99,13 +115,27 @@ class LiveScreen(ScrollingStack):
         self._filter = ViewFilterCache(self.background_value(self._filter_arrived))
         self._onsets = Onsets(self.background_value(self._onsets_arrived))
         self._pane = SpectrumPane(self.background_value())
+        self._tap_test = TapTest(self.background_value(self._taps_arrived))
+        self._tapped: int | None = None  # When the latest tap came.
+        self._gauges = GaugePanel(self.background_value())
+        self._state_channels: list[Trace] = []
         self._hinted: tuple[str, ...] = ()
 
     def compose_body(self) -> ComposeResult:
         yield self._bar
-        yield self.plot
-        yield self._pane.chart
-        yield self._pane.strip
+        with Horizontal(id="beside"):
+            with Vertical():
+                yield self.plot
+                yield self._pane.chart
+                yield self._pane.strip
+            yield self._gauges
+
+    def stacked(self, traces: list[Trace]) -> list[Trace]:
+        """Leave the channels of state to the gauges, unless there is no other."""
+        self._state_channels = state_channels(traces)
+        if not self.setup.shows_gauges:
+            return traces
+        return [trace for trace in traces if trace not in self._state_channels] or traces
 
     @property
     def state(self) -> State:
@@ -128,7 +158,7 @@ class LiveScreen(ScrollingStack):
     def _hints(self) -> tuple[str, ...]:
         if self.is_paused:
             return *CURSOR_MOVES, "to-end"
-        return FILTERING if self.view.active_filter else ("spectrum", "onsets")
+        return FILTERING if self.view.active_filter else ("spectrum", "onsets", "tap-test")
 
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id in (*_ALWAYS_HINTED, *self._hints())
@@ -147,13 +177,30 @@ class LiveScreen(ScrollingStack):
         focused = self.view.focused(self.workspace)
         line = self.setup.lines.get(self.setup.spectrum, "")
         self._pane.show(line, self.workspace, focused, self.plot.view.shown(self.plot.workspace), self.plot.margin)
-        self.plot.show_remarks(_latencies(self.station))
+        self.plot.show_remarks(_latencies(self.station) | self._first_motions())
+        self._gauges.follow(self._state_channels if self.setup.shows_gauges else [], self.app.size.height - OTHER_ROWS)
         self.plot.show_absence(_NOTHING_WILL_COME if self.station.ended.is_set() else "No samples have come yet.")
         title = (" Live, paused ", Role.CHOSEN) if self.is_paused else (" Live ", Role.BAR_KEY)
         self._bar.show_link(title, _link_words(self.station), _caption(self.station))
         if self._hints() != self._hinted:
             self._hinted = self._hints()
             self.show_keys()
+
+    def _first_motions(self) -> dict[int, Span]:
+        """Return the words that take the place of the latencies during a tap test."""
+        if not self.setup.shows_taps:
+            return {}
+        taps = self._tap_test.follow(self.workspace.traces, self.view.shown(self.workspace))
+        self._tapped = max((tap.time for tap in taps.values()), default=None)
+        silent = set() if self.is_paused else self.station.overdue()
+        tested = (trace.key for trace in self.workspace.traces if can_show_tap(trace))
+        return {key: _tap_words(taps.get(key)) for key in tested if key in taps or key not in silent}
+
+    def _taps_arrived(self) -> None:
+        if isinstance(self._tap_test.work.latest, Exception):
+            self.ask(requests.ShowError(self._tap_test.work.latest))
+            self.setup.shows_taps = False
+        self.update()
 
     def _show_traces(self) -> None:
         plot = self.plot
@@ -184,9 +231,10 @@ class LiveScreen(ScrollingStack):
 
     def readout(self) -> Sequence[Span]:
         recording, role = _recording_words(self.station)
+        tapped = f"tap at {clock(self._tapped)}" if self.setup.shows_taps and self._tapped else ""
         if self.is_paused:
-            return [*super().readout(), (f"   {recording}", role)]
-        words = [f"window {duration(self.setup.length)}", self.place()]
+            return [*super().readout(), (f"   {tapped}" if tapped else "", Role.DIM), (f"   {recording}", role)]
+        words = [f"window {duration(self.setup.length)}", self.place(), tapped]
         if self.view.compact and self.view.active_filter:
             words.append(self.view.active_filter.short)
         if self.setup.shows_onsets:
@@ -205,6 +253,10 @@ class LiveScreen(ScrollingStack):
         elif command.name == "trigger":
             self.setup.lines[command.name] = line
             self._mark_onsets(True)
+        elif command.name == "tap":
+            self._test_taps(True)
+        elif command.name == "state":
+            self._show_gauges(True)
         else:
             self.setup.lines[command.name] = line
             self.setup.spectrum = command.name
@@ -218,6 +270,28 @@ class LiveScreen(ScrollingStack):
         self._mark_onsets(not self.setup.shows_onsets)
         if self.setup.shows_onsets:
             self.ask(requests.Hint(f"Marks as by `{self.setup.lines['trigger']}`; that command sets them"))
+        self.update()
+
+    def _test_taps(self, is_on: bool) -> None:
+        if is_on and self.workspace.traces and not any(map(can_show_tap, self.workspace.traces)):
+            raise SeistermError(TOO_SLOW)
+        self.setup.shows_taps = is_on
+        if is_on:
+            self.ask(requests.Hint("Keep still for two seconds, and then tap the sensor or stomp beside it"))
+
+    def action_tap_test(self) -> None:
+        self._test_taps(not self.setup.shows_taps)
+        self.update()
+
+    def _show_gauges(self, is_on: bool) -> None:
+        if not self._state_channels:
+            raise SeistermError("no channel of state has come, such as VMZ, VEP or LCQ")
+        self.setup.shows_gauges = is_on
+        self.take_samples()
+        self.view = navigation.settled(self.workspace, self.view)
+
+    def action_gauges(self) -> None:
+        self._show_gauges(not self.setup.shows_gauges)
         self.update()
 
     def action_spectrum(self) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from textual.message import Message
 
 from seisterm.core.time import HOUR, MINUTE, SECOND, Interval
+from seisterm.core.trace import Trace
 from seisterm.io.live.watch import Watch
 from seisterm.session.view import View
 from seisterm.session.workspace import Workspace
@@ -130,14 +131,18 @@ class ScrollingStack(StackScreen):
         self._is_frame_wanted = False
         self._pacing.drawn(time.monotonic())
         if not self.is_paused and self.is_ready_for_more():
-            self._take_samples()
+            self.take_samples()
         self.update()
 
     def is_ready_for_more(self) -> bool:
         return True
 
-    def _take_samples(self) -> None:
-        traces = tuple(self.station.traces())
+    def stacked(self, traces: list[Trace]) -> list[Trace]:
+        """Return those of the station's traces that belong in the stack."""
+        return traces
+
+    def take_samples(self) -> None:
+        traces = tuple(self.stacked(self.station.traces()))
         if traces != self.workspace.traces:
             self.workspace = Workspace(traces)
 
@@ -160,14 +165,14 @@ class ScrollingStack(StackScreen):
     def go(self, move: Callable[..., View], *arguments: Any) -> None:
         if self.is_paused:
             self.view = replace(self.view, zoom=self.view.shown(self.workspace))
-            self._take_samples()
+            self.take_samples()
         if self.workspace.traces:
             super().go(move, *arguments)
 
     def _scroll_with(self, length: int) -> None:
         self.setup.length = length
         self.is_paused = False
-        self._take_samples()
+        self.take_samples()
         self.update()
 
     def action_zoom(self, factor: float) -> None:

@@ -1,0 +1,1 @@
+"""Holds the numbers of a digitizer's state and of the tap test."""
