@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from seisterm.core.components import CHANNELS_OF_A_SENSOR
 from seisterm.core.errors import SeistermError
 from seisterm.core.pairing import sensor_traces
 from seisterm.core.picks import PICK_NAME, pick_key
@@ -366,11 +367,36 @@ class Letter(Parameter):
             raise SeistermError(f"{self.name} is one trace, but {excerpt(text)} names {some_of([first, *others], 6)}")
         return first
 
+    def letters(self, value: Any) -> Sequence[str]:
+        """Return the letters of the traces that a value names."""
+        return [value] if value else []
+
     def limits(self, targets: Lettered) -> str:
         return "such as A or *Z"
 
     def options(self, scope: Scope) -> Sequence[str]:
         return list(scope.by_letter)
+
+
+class Components(Letter):
+    """Takes one trace, or up to three of one sensor, as `A-C` or `00.BH?`. The value is their letters."""
+
+    def parse(self, text: str, scope: Scope) -> Any:
+        letters = tuple(dict.fromkeys(name for part in text.split(",") for name in letters_named(part.strip(), scope)))
+        if len(letters) > CHANNELS_OF_A_SENSOR:
+            raise SeistermError(
+                f"{self.name} is one sensor's components, but {excerpt(text)} names {some_of(letters, 6)}"
+            )
+        return letters
+
+    def spell(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+    def letters(self, value: Any) -> Sequence[str]:
+        return list(value or ())
+
+    def limits(self, targets: Lettered) -> str:
+        return "such as A, A-C or 00.BH?"
 
 
 @dataclass(frozen=True)

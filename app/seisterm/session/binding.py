@@ -38,8 +38,7 @@ class Call:
     @property
     def named_letters(self) -> list[str]:
         """Return the traces that have a parameter each, such as an input and an output."""
-        named = (self.values.get(p.name) for p in self.command.parameters if isinstance(p, Letter))
-        return [name for name in named if name]
+        return _named_letters(self.command, self.values)
 
     @property
     def texts(self) -> dict[str, str]:
@@ -51,6 +50,10 @@ class Call:
     def line(self) -> str:
         """Return the call as a statement, with nothing left to defaults or to the view."""
         return spell(self.command, self.texts)
+
+
+def _named_letters(command: Command, values: Mapping[str, Any]) -> list[str]:
+    return [name for p in command.parameters if isinstance(p, Letter) for name in p.letters(values.get(p.name))]
 
 
 @contextmanager
@@ -176,8 +179,7 @@ def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
         targets = {name: trace for name, trace in targets.items() if name not in absent}
         values["on"] = tuple(targets)
         notes.append(f"Left out, without samples in the window: {some_of(absent, 6)}")
-    named = (values[p.name] for p in command.parameters if isinstance(p, Letter) and values[p.name])
-    concerned = targets or {name: state.workspace.by_letter[name] for name in named}
+    concerned = targets or {name: state.workspace.by_letter[name] for name in _named_letters(command, values)}
     warnings = _ambiguous_picks(values, concerned, state)
     if concerned and (shrinking := [p for p in command.parameters if p.shrinks and p.name not in texts]):
         notes += _shrunk_defaults(shrinking, values, concerned, window, state)

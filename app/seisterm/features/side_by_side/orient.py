@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
@@ -9,22 +10,25 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from seisterm.core.components import orientation_words
-from seisterm.core.errors import CalibrationError, SeistermError
-from seisterm.core.spelling import option, typed
+from seisterm.core.errors import SeistermError
+from seisterm.core.names import about
+from seisterm.core.spelling import typed
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, metadata_fact
 from seisterm.features.responses.sensor_fit import SensorFit
-from seisterm.features.side_by_side import reference_pair
+from seisterm.features.side_by_side import pair_checks, reference_pair
+from seisterm.features.side_by_side.component_report import degrees_words
+from seisterm.features.side_by_side.horizontal_fit import Bearings, require_steady
 from seisterm.features.side_by_side.method import azimuth
 from seisterm.features.side_by_side.method.azimuth import Orientation
 from seisterm.features.side_by_side.method.comparison import modelled_signals
 from seisterm.features.side_by_side.suitability import for_orient, pair_and_unknowns
 from seisterm.features.spectra.inputs import checked_band, lag_words, named_traces
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
-from seisterm.features.spectra.method.disturbances import change_in
 from seisterm.features.spectra.section_choice import Choosing
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Choice, Letter, Numbers
@@ -37,12 +41,9 @@ from seisterm.session.context import Context
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
 _FEWEST_BINS = 8  # In the band.
 _SHOWN_AROUND = 4  # A factor on the band's top.
-_TURNED = 2.0  # Degrees, by which the azimuth must step for a sensor to count as turned.
-_VAGUE = 2.0  # Degrees of uncertainty.
 _LEVEL = 5.0  # Degrees of dip, up to which a sensor counts as horizontal.
 _STEEP = 0.3  # The power of frequency beyond which two responses count as unlike.
 _LATE = 0.5  # Seconds.
-_FINEST = 0.1  # Degrees. No sensor is set down or marked better, whatever the formal error.
 
 
 def _require_horizontal(traces: Mapping[str, Trace]) -> None:
@@ -59,16 +60,8 @@ def _plan(low: float, high: float) -> SectionPlan:
     return SectionPlan(seconds, shortest, in_a_run=16, band=(low, high), highest=_SHOWN_AROUND * high)
 
 
-def _require_steady(joint: JointSpectra, name: str, azimuths: Floats) -> None:
-    if change := change_in(azimuths[joint.sections.used], _TURNED):
-        raise CalibrationError(
-            f"{name} or the reference was turned by {abs(change.after - change.before):.0f}° at about "
-            f"{joint.time_of_used(change.place)}; choose one side with {option('from')} or {option('to')}"
-        )
-
-
 def _warn_of(context: Context, name: str, found: Orientation) -> None:
-    if found.azimuth.uncertainty > _VAGUE:
+    if found.azimuth.uncertainty > pair_checks.VAGUE:
         context.warn(f"{name}'s azimuth is vague; record for longer, or choose a band with more coherence")
     if abs(found.gain.slope) > _STEEP:
         context.note(
@@ -107,17 +100,11 @@ def _fit_unknowns(context: Context, joint: JointSpectra, square: Floats, band: t
             azimuth.require_two_directions(used, f"{north} and {east}")
             found = azimuth.fit_azimuth(used)
             azimuths = azimuth.by_section(every, used, found.azimuth.value)
-            _require_steady(joint, name, azimuths)
+            require_steady(joint, name, azimuths)
             azimuth.require_sound(found, name)
         fits[name] = _Fit(found, used, azimuths, _coherence(cross.only(joint.sections.used), found))
         _warn_of(context, name, found)
     return fits
-
-
-def _degrees(angle: Estimate) -> str:
-    """Return an angle with its interval, in which what rounds to 360° is 0°."""
-    is_full_turn = angle.rounded(_FINEST)[0] >= 360
-    return f"{angle._replace(value=angle.value - 360 if is_full_turn else angle.value).words(_FINEST)}°"
 
 
 def _verdict(found: Mapping[str, Orientation], traces: Mapping[str, Trace]) -> Verdict:
@@ -125,7 +112,7 @@ def _verdict(found: Mapping[str, Orientation], traces: Mapping[str, Trace]) -> V
         return Verdict("wrong way round", "fail")
     if len(found) == 2 and reference_pair.is_skewed(found):
         return Verdict("not at right angles", "warn")
-    if any(each.azimuth.uncertainty > _VAGUE for each in found.values()):
+    if any(each.azimuth.uncertainty > pair_checks.VAGUE for each in found.values()):
         return Verdict("only roughly known", "warn")
     return Verdict("clear and steady", "ok")
 
@@ -134,15 +121,15 @@ def _findings(found: Mapping[str, Orientation], name: str, north: Trace) -> tupl
     """Return a fact for each unknown, and the keys for JSON. `name` is the letter of `north`."""
     unknown, *others = found
     summary = _summary(found[unknown], north, "")
-    facts = [f"{unknown} points {_degrees(found[unknown].azimuth)} clockwise from {name}"]
+    facts = [f"{unknown} points {degrees_words(found[unknown].azimuth)} clockwise from {name}"]
     if north.azimuth is not None:
         facts[0] += f", true {round(summary['true_azimuth'], 1) % 360:.1f}°"
     for second in others:
         turn, uncertainty = reference_pair.turn_between(found)
         way = "clockwise" if turn > 0 else "counterclockwise"
         facts.append(
-            f"{second} points {_degrees(found[second].azimuth)}, which is "
-            f"{_degrees(Estimate(abs(turn), uncertainty))} {way} from {unknown}"
+            f"{second} points {degrees_words(found[second].azimuth)}, which is "
+            f"{degrees_words(Estimate(abs(turn), uncertainty))} {way} from {unknown}"
         )
         summary |= _summary(found[second], north, "second_")
         summary |= {"orthogonality": abs(turn), "orthogonality_uncertainty": uncertainty, "clockwise": turn > 0}
@@ -220,7 +207,6 @@ def _report(
         columns=columns,
         facts=facts,
         headline_count=len(found),
-        verdict=_verdict(found, traces),
         method=[
             f"{traces[unknown].id} against {traces[north].id} and {traces[east].id}, by least squares",
             *joint.method,
@@ -231,6 +217,40 @@ def _report(
         sections=joint.sections,
         section_chart=joint.section_chart,
     )
+
+
+def _held(
+    context: Context,
+    report: SensorFit,
+    traces: Mapping[str, Trace],
+    found: Mapping[str, Orientation],
+    tolerances: Tolerances,
+) -> SensorFit:
+    """Return the report with its checks against the metadata, and with the true azimuths as measurements."""
+    north, east, *_ = traces
+    pair = {north: traces[north], east: traces[east]}
+    if (origin := traces[north].azimuth) is not None and traces[east].azimuth is None:
+        pair[east] = replace(traces[east], azimuth=origin + reference_pair.usual_angle(*pair.values()))
+    bearings = Bearings.of(pair, {name: traces[name] for name in found})
+    directions = {
+        name: each.azimuth._replace(value=each.azimuth.value + bearings.reference[north])
+        for name, each in found.items()
+    }
+    by_name, wiring = pair_checks.direction_checks(directions, bearings, traces, tolerances)
+    checks = [check for each in by_name.values() for check in each]
+    pair_checks.warn_of(context, checks)
+    if len(found) == 1 and pair_checks.is_off(checks[0]):
+        context.warn(about(checks[0].ids[0], f"{checks[0].remark}; check the wiring of both sensors"))
+    is_sound = not wiring.is_in_reference and not (len(found) == 2 and reference_pair.is_skewed(found))
+    measurements = []
+    for name, partner in bearings.partners.items() if bearings.are_true else ():
+        measurement = replace(pair_checks.measurement_of("orient", traces[name], traces[partner]), is_sound=is_sound)
+        measurements.append(pair_checks.with_azimuth(measurement, directions[name], traces[name]))
+    facts = list(report.facts)
+    if fact := metadata_fact([check for check in checks if check.quantity == "azimuth"]):
+        facts.insert(report.headline_count, fact)
+    verdict = pair_checks.verdict_of(checks, _verdict(found, traces))
+    return replace(report, facts=facts, checks=checks, measurements=measurements, verdict=verdict)
 
 
 @command(
@@ -247,6 +267,7 @@ def _report(
         choices=("reference",),
         positional=False,
     ),
+    TOLERANCES,
     *LEAVING_OUT,
     OUT,
     OVERWRITE,
@@ -268,6 +289,7 @@ def orient(
     second: str | None,
     band: tuple[float, ...],
     trust: str | None,
+    tolerances: Tolerances | None,
     out: Path | None,
     overwrite: bool,
     **choosing: Unpack[Choosing],
@@ -292,4 +314,5 @@ def orient(
         reference_pair.check_handedness(context, traces, found, bool(trust))
     unequal = None if trust else reference_pair.found_imbalance(traces, joint.used, band[0])
     found = reference_pair.with_gain_doubt(context, north, east, found, square, unequal)
-    return context.export(_report(joint, fits, found, square, band), out, overwrite)
+    report = _held(context, _report(joint, fits, found, square, band), traces, found, tolerances or Tolerances())
+    return context.export(report, out, overwrite)

@@ -24,7 +24,7 @@ _SQUARE = 2.0  # Degrees, within which an angle counts as right.
 _GAIN_DOUBT = 1.01  # The factor by which the gains of a sound pair may differ.
 
 
-def _usual_angle(first: Trace, second: Trace) -> float:
+def usual_angle(first: Trace, second: Trace) -> float:
     """Return the degrees clockwise from one horizontal to the other: by their azimuths, or else by their codes."""
     if first.azimuth is not None and second.azimuth is not None:
         return (second.azimuth - first.azimuth) % 360
@@ -51,7 +51,7 @@ def require_pair_first(context: Context, traces: Mapping[str, Trace]) -> None:
 def to_right_angle(context: Context, pair: Mapping[str, Trace]) -> Floats:
     """Return 2×2 weights of the pair: a row for the motion in NORTH's direction, and one for that 90° clockwise."""
     (north_name, north), (east_name, east) = pair.items()
-    angle = _usual_angle(north, east)
+    angle = usual_angle(north, east)
     sine = math.sin(math.radians(angle))
     pointing = f"{east_name} points {brief(angle)}° clockwise from {north_name} by its name or metadata"
     if abs(sine) < 0.5:
@@ -104,7 +104,7 @@ def turn_between(found: Mapping[str, Orientation]) -> Estimate:
 def lie_right_way_round(traces: Mapping[str, Trace], found: Mapping[str, Orientation]) -> bool:
     """Return whether the second unknown lies on that side of the first which their names or metadata say."""
     first, second = found
-    return (turn_between(found).value > 0) == (_usual_angle(traces[first], traces[second]) < 180)
+    return (turn_between(found).value > 0) == (usual_angle(traces[first], traces[second]) < 180)
 
 
 def is_skewed(found: Mapping[str, Orientation]) -> bool:

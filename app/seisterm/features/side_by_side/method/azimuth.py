@@ -179,20 +179,20 @@ class Imbalance(NamedTuple):
     is_gain: bool  # If not, it is small enough for the ground to give.
 
 
-def _shows_ground(cross: CrossSpectra) -> np.typing.NDArray[np.bool_]:
-    """Return the frequencies at which the pair together explains the third trace."""
+def pair_coherence(cross: CrossSpectra) -> Floats:
+    """Return the share of the third trace's power that the pair together explains, at each frequency."""
     matrix = cross.matrix
     first, second, third = (cross.power(row) for row in range(3))
     across = matrix[1, 2] - matrix[1, 0] * matrix[0, 2] / first
     explained = spectra.power(matrix[0, 2]) / first + spectra.power(across) / (second * (1 - cross.coherence(0, 1)))
-    return np.asarray(explained >= _GROUND * third)
+    return floats(explained / third)
 
 
 def _octaves(cross: CrossSpectra, origin: float) -> Floats:
     """Return a row for each octave that shows the ground: its ends in Hz, ln(second/first), and the error of that."""
     numbers = np.floor(np.log2(cross.frequencies / origin))
     logs = np.log(cross.power(1) / cross.power(0)) / 2
-    is_ground = _shows_ground(cross) & np.isfinite(logs)
+    is_ground = (pair_coherence(cross) >= _GROUND) & np.isfinite(logs)
     rows = []
     for number in np.unique(numbers):
         inside = numbers == number

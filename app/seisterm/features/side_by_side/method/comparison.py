@@ -1,6 +1,7 @@
 """Finds the gain of one sensor against another on the same pier, and models a record from its neighbours'."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ FLAT = 0.05  # The most by which the ratio may change over the band.
 _HUMP = 0.005  # The most by which it may rise between the ends of a band that is narrower than a decade.
 _NEAR_CORNER = 30.0  # Degrees of phase error.
 _FEWEST_BINS = 6
+_NEARLY_AN_OCTAVE = 1.7
 _PARTS = 6  # Of the band, whose differences show how flat the ratio is.
 
 
@@ -164,6 +166,19 @@ def compare(
         relative += abs(float(beyond_corner) - mean)
     gain = float(np.exp(mean))
     return Comparison(gain, gain * relative, polarity, delay, typical, band, used, float(np.ptp(parts)), phase_error)
+
+
+def compare_above(frequencies: Floats, transfer: Complexes, coherence: Floats, lowest: float) -> Comparison:
+    """Return the comparison in the flattest band above `lowest` Hz, or in any band if no octave there will do.
+
+    Below a corner, a wrong period gives a flat ratio too, but one that is off by the square of its error.
+    """
+    with suppress(CalibrationError):
+        found = compare(frequencies, transfer, np.where(frequencies >= lowest, coherence, 0), None)
+        first, last = frequencies[found.used][[0, -1]]
+        if last >= _NEARLY_AN_OCTAVE * first:
+            return found._replace(band=(max(found.band[0], float(f"{lowest:.2g}")), found.band[1]))
+    return compare(frequencies, transfer, coherence, None)
 
 
 def _band_passed(trace: Trace, low: float, high: float) -> Trace:
