@@ -2,25 +2,22 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from seisterm.core import units
-from seisterm.core.channel_codes import default_orientation
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import Sensor
-from seisterm.core.text import brief, counted, exact, excerpt, listed
+from seisterm.core.text import counted, exact, excerpt, listed
 from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
-from seisterm.io.metadata import saved_sensors, sensor_export
+from seisterm.io.metadata import saved_sensors
 from seisterm.io.metadata.attaching import attached_to_original, require_true_counts
 from seisterm.io.metadata.instrument import root_doubts
 from seisterm.io.metadata.saved_sensors import constants_of
 from seisterm.language.declaration import Effect
-from seisterm.language.parameters import OVERWRITE, FilePath, Lettered, Number, Numbers, Parameter
+from seisterm.language.parameters import OVERWRITE, Lettered, Number, Numbers, Parameter
 from seisterm.language.registry import command
 from seisterm.language.scope import Scope
 from seisterm.results.reports import Table
-from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
 
 _SHEET = ("g0", "rc", "rx", "cdr", "h0")  # The values on a calibration sheet.
@@ -225,51 +222,3 @@ def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, 
     earlier_note = earlier.note if earlier and not earlier.nominal else ""
     saved_sensors.save(name, chosen, note or earlier_note, overwrite)
     context.say(f"Saved {name}, a {chosen.description}")
-
-
-@command(
-    "export-sensor",
-    FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    _SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
-    Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
-    Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
-    OVERWRITE,
-    menu="Sensor > Saved Sensors > Export",
-    example="export-sensor out.pz CMG-3T",
-    needs_traces=False,
-)
-def export_sensor(
-    context: Context, path: Path, name: str | None, id: str | None, rate: float | None, overwrite: bool
-) -> None:
-    """Write a sensor as a SAC pole-zero file or as StationXML.
-
-    With one trace, id, rate and orientation are its own. The response is the sensor's and the digitizer's gain,
-    without the digitizer's filters, and StationXML's position is zero.
-    """
-    traces = context.targets
-    chosen = _attached_sensor(context)
-    if name:
-        chosen = _sensor_from({}, _named_constants(context, name))
-    elif fit := fit_in_view(context):
-        chosen = sensor_to_save(context, fit)
-        traces = (fit.output,)
-    if not chosen:
-        raise ParameterError("name", "name a saved sensor, or choose a trace that has one attached with on=")
-    orientation = default_orientation(id or sensor_export.PLACEHOLDER_ID)
-    if len(traces) == 1:
-        (only,) = traces
-        rate = rate or only.rate
-        if only.id.count(".") == 3 and id in (None, only.id):
-            id = only.id
-            orientation = only.azimuth, only.dip
-    if path.suffix.lower() in sensor_export.POLE_ZERO:
-        content = sensor_export.pole_zero(chosen, name or "attached", id)
-    elif path.suffix.lower() in sensor_export.STATION_XML:
-        content = sensor_export.station_xml(chosen, name or chosen.description, id, rate or 100, orientation)
-        if not (id and rate):
-            channel = f"{id or sensor_export.PLACEHOLDER_ID} at {brief(rate or 100)} Hz"
-            context.warn(f"it is written for {channel}; set these with id= and rate=")
-    else:
-        raise ParameterError("path", f"{path.name}: the extension picks the format; use .pz, .sacpz or .xml")
-    atomic.write_together({path: content}, overwrite)
-    context.say(f"Saved {path}")
