@@ -54,6 +54,7 @@ PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "p
 NOT_FOR_NOISE = (
     *("undo", "redo", "dispcal period", "fit-response", "compare"),
     *("sine-response", "fit-poles", "orient", "self-noise", "response-spectrum periods"),
+    "update-metadata",
 )
 BIG = 2**31 - 1 - np.abs(noise(3000) * 1000).astype(np.int32)
 KINDS = {
@@ -175,6 +176,7 @@ REFUSALS = [
     ("compare A B 1500", ["ordinary"], "not coherent"),
     ("self-noise A B C", ["ordinary"], "not coherent"),
     ("self-noise A B C", ["gappy"], "hold the same samples"),
+    ("update-metadata out.xml from=2024-03-01", BOTH, "nothing to write"),
     ("orient B C A", BOTH, "needs horizontals"),
     ("orient B C A band=2,10", BOTH, "needs horizontals"),
     ("dispcal period=1 damping=0.7 microvolts=1 step=1 on=A", BOTH, "needs the sensor's raw output"),

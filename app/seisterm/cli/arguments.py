@@ -1,6 +1,7 @@
 """Declares the arguments that subcommands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +26,14 @@ def _value_of(option: ReadingOption) -> dict[str, Any]:
             return {"choices": choices}
 
 
-def add_reading(parser: ArgumentParser) -> None:
-    """Add a flag for each reading option."""
+def add_reading(parser: ArgumentParser, taken: Collection[str] = ()) -> None:
+    """Add a flag for each reading option, except those that the command has `taken` for a meaning of its own."""
     group = parser.add_argument_group("reading")
     for name, option in READING_OPTIONS.items():
         flag = option.flag or name.replace("_", "-")
+        if flag in taken:
+            parser.set_defaults(**{f"read_{name}": None})
+            continue
         help = option.help[0].lower() + option.help[1:]
         if option.kind == "paths":
             help = f"{option.help}; may be repeated"
@@ -48,10 +52,10 @@ def read_options(arguments: Namespace) -> ReadOptions:
     return ReadOptions.given(values)
 
 
-def add_files(parser: ArgumentParser, count: str = "+") -> None:
+def add_files(parser: ArgumentParser, count: str = "+", taken: Collection[str] = ()) -> None:
     """Add the files to read, and the reading options."""
     parser.add_argument("files", nargs=count, type=Path, metavar="FILE|FOLDER")
-    add_reading(parser)
+    add_reading(parser, taken)
 
 
 def add_script(parser: ArgumentParser, commands_help: str, *, required: bool) -> None:

@@ -145,9 +145,10 @@ def add_arguments(parser: ArgumentParser, name: str) -> None:
             parser.set_defaults(main=_judge_files)
         case "tested files":
             _add_positionals(parser, _required(command.parameters))
-            add_files(parser, "*")
-            add_script(parser, "the tests; check if left out", required=False)
-            add_flags(parser, _optional(command.parameters))
+            flags = [each for each in command.parameters if each.default is not REQUIRED]
+            add_files(parser, "*", taken=[each.name for each in flags])
+            add_script(parser, f"the tests; {command.subcommand.usual_tests or 'check'} if left out", required=False)
+            add_flags(parser, flags)
             parser.set_defaults(main=_after_tests)
         case "parameter file":
             usual = Path(f"{name}.par")
@@ -337,6 +338,8 @@ def _judge_files(arguments: Namespace) -> int:
 def _after_tests(arguments: Namespace) -> None:
     """Run the tests and then the command, and print only the command's result."""
     script, source = given_script(arguments)
+    if not (arguments.commands or arguments.recipe):
+        script = arguments.command.subcommand.usual_tests
     options = read_options(arguments)
     tested = with_progress(arguments.command.name, lambda: run_script(arguments.files, options, script, source))
     _print_result(arguments, replace(tested, reports=[]), _texts(arguments))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,6 +127,7 @@ class Response:
     doubts: tuple[str, ...] = ()  # What its test found. They are repeated with every result that uses it.
     for_rate: Callable[[float], Response] | None = None  # If it depends on the rate at which the trace was recorded.
     original: Any = None  # As ObsPy holds it, if it was read through ObsPy.
+    file: Path | None = None  # The metadata that it came from.
     polynomial: tuple[float, ...] = ()  # The input in rising powers of the output, for a sensor described that way.
     is_remainder: bool = False  # Whether it is what is left of a response once its gain has been divided out.
     is_gain_alone: bool = False  # Whether it is only the gain of a fuller response.

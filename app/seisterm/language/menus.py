@@ -95,7 +95,14 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Self-Noise",
         "Resample",
     ),
-    "Station": ("Station Health", "Noise over Weeks", "Log Channels", "Results So Far", "Write Report"),
+    "Station": (
+        "Station Health",
+        "Noise over Weeks",
+        "Log Channels",
+        "Results So Far",
+        "Write Report",
+        "Update Metadata",
+    ),
     "Help": ("What Next?", "Keys", "Messages", "Commands"),
 }
 

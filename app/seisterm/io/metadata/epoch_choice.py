@@ -46,7 +46,7 @@ Timeline = list[tuple[int, Candidate]]  # Each holds from its time until the nex
 def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices) -> Candidate:
     file = epoch.file or metadata.path
     try:
-        instrument = epoch.instrument()
+        instrument = replace(epoch.instrument(), file=file)
         if not choices.match:
             instrument = replace(instrument, rate=None)  # A library's response has a rate only to fill the field.
         return Candidate(epoch, checked_response(instrument, file.name, trace.id, choices.use, trace.recorded_rate))

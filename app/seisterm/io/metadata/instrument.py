@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -56,6 +57,7 @@ class Instrument:
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # The parser's, which matter only if the gain cannot be confirmed.
     original: Any = None  # As ObsPy holds it.
+    file: Path | None = None
 
     @property
     def highest(self) -> float:
@@ -237,5 +239,6 @@ def checked_response(
         ),
         for_rate=partial(checked_response, instrument, source, channel, use),
         original=instrument.original,
+        file=instrument.file,
         polynomial=instrument.polynomial,
     )

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
@@ -22,9 +23,11 @@ from seisterm.runtime.library_output import quietly, remarks_in
 # ObsPy says these of files that it reads rightly.
 _HARMLESS = re.compile("identical|Date is required|More than one Abbreviation|Proceed at your own risk")
 _FEW_TERMS = 8
+POLE_ZERO = "pole-zero file"
 
 
-def _time(moment: Any) -> int | None:
+def time_of(moment: Any) -> int | None:
+    """Return one of ObsPy's times in nanoseconds, or None if it is missing or stands for never."""
     return int(moment.ns) if moment is not None and EARLIEST < moment.ns < LATEST else None
 
 
@@ -50,14 +53,19 @@ def _share_coefficients(inventory: Any) -> None:
                 setattr(stage, name, list(_first_like(tuple(terms))))
 
 
-def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
+def parsed(data: bytes, format: str) -> tuple[Any, list[str]]:
+    """Return the inventory as ObsPy holds it, and its parser's remarks."""
     import obspy
 
     with quietly() as caught:
         # From memory and with the format named, ObsPy neither guesses nor opens anything.
         inventory = obspy.read_inventory(io.BytesIO(data), format=format)
-    remarks = [remark for remark in remarks_in(caught) if not _HARMLESS.search(remark)]
     _share_coefficients(inventory)
+    return inventory, [remark for remark in remarks_in(caught) if not _HARMLESS.search(remark)]
+
+
+def _from_obspy(data: bytes, format: str, source: Source) -> Metadata:
+    inventory, remarks = parsed(data, format)
     epochs = [replace(epoch, file=source.path) for epoch in epochs_of(inventory, format, remarks)]
     return Metadata(source.path, source.stamp, epochs, remarks)
 
@@ -72,8 +80,8 @@ def epochs_of(inventory: Any, format: str = "", remarks: Sequence[str] = ()) -> 
                 own = [remark.rpartition("]: ")[2] for remark in remarks if str(codes) in remark]
                 epoch = Epoch(
                     codes=codes,
-                    start=_time(channel.start_date),
-                    end=_time(channel.end_date),
+                    start=time_of(channel.start_date),
+                    end=time_of(channel.end_date),
                     azimuth=_angle(channel.azimuth, format),
                     dip=_angle(channel.dip, format),
                     instrument=cache(partial(instrument_of, channel.response, channel.sample_rate, own[:1])),
@@ -91,34 +99,44 @@ def _text_format(text: str, path: Path) -> str:
     if re.search(r"(?m)^B050F03", text):
         return "RESP"
     if sac_pole_zero.matches(text):
-        return "pole-zero file"
+        return POLE_ZERO
     raise NotDataError(f"{path}: not StationXML, SEED, RESP or a SAC pole-zero file")
 
 
-def read_metadata(path: Path) -> Metadata:
-    head = Source.head_of(path)
-    source = Source.at(path)
-    text = ""
+def content_of(source: Source) -> tuple[str, bytes]:
+    """Return a file's format, and its metadata as the reader of that format takes it."""
+    head = Source.head_of(source.path)
     if framing.is_volume(head):
-        format = "SEED"
-        data = volume.as_dataless(source)
-    else:
-        data = b""
-        if is_text(head):
-            memory.require(source.size, "use the metadata of fewer stations", bytes_each=20)
-            data = source.read()
-        text = decode(data)
-        format = _text_format(text, path)
+        return "SEED", volume.as_dataless(source)
+    data = b""
+    if is_text(head):
+        memory.require(source.size, "use the metadata of fewer stations", bytes_each=20)
+        data = source.read()
+    text = decode(data)
+    format = _text_format(text, source.path)
+    return format, text.encode("ascii", "replace") if format == "RESP" else data
+
+
+@contextmanager
+def explaining_damage(path: Path, format: str) -> Iterator[None]:
+    """Turn whatever a parser raises into an error that names the file."""
     try:
-        if format == "pole-zero file":
-            epochs = [replace(each, file=path) for each in sac_pole_zero.epochs(text, path.name)]
-            metadata = Metadata(path, source.stamp, epochs)
-        else:
-            metadata = _from_obspy(text.encode("ascii", "replace") if format == "RESP" else data, format, source)
+        yield
     except MemoryError:
         raise
     except Exception as error:
         raise FormatError(f"{path}: damaged {format}: {' '.join(str(error).split())[:200]}") from None
+
+
+def read_metadata(path: Path) -> Metadata:
+    source = Source.at(path)
+    format, data = content_of(source)
+    with explaining_damage(path, format):
+        if format == POLE_ZERO:
+            epochs = [replace(each, file=path) for each in sac_pole_zero.epochs(decode(data), path.name)]
+            metadata = Metadata(path, source.stamp, epochs)
+        else:
+            metadata = _from_obspy(data, format, source)
     if not metadata.epochs:
         advice = metadata.remarks[0] if metadata.remarks else "get the metadata at response level"
         raise FormatError(f"{path} describes no channel; {advice}")

@@ -1,6 +1,5 @@
 """Writes a sensor's response for other programs."""
 
-import io
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from seisterm import __version__
 from seisterm.core import units
 from seisterm.core.errors import ParameterError
 from seisterm.core.response import USABLE_SHARE, Sensor
 from seisterm.core.text import excerpt, printable
+from seisterm.io.metadata.conversion import as_station_xml, lone_channel
+from seisterm.io.metadata.stages import NO_DIGITIZER
 
 POLE_ZERO = (".pz", ".sacpz")
 STATION_XML = (".xml",)
@@ -47,8 +47,31 @@ def pole_zero(sensor: Sensor, name: str, trace_id: str | None) -> bytes:
     return "\n".join(lines).encode("ascii", "replace")
 
 
+def digitizer_stage(number: int, counts: float | None, frequency: float, rate: float) -> Any:
+    """Return a stage, as ObsPy holds it, of so many counts a volt at `rate` Hz; or a placeholder for None.
+
+    The validator demands that a response be sampled, and end in counts.
+    """
+    from obspy.core import inventory as kinds
+
+    sampling = {
+        "decimation_input_sample_rate": rate,
+        "decimation_factor": 1,
+        "decimation_offset": 0,
+        "decimation_delay": 0,
+        "decimation_correction": 0,
+    }
+    stage = kinds.CoefficientsTypeResponseStage(
+        number, counts or 1, frequency, "V", "count", "DIGITAL", numerator=[], denominator=[], **sampling
+    )
+    if not counts:
+        stage.name = NO_DIGITIZER
+        stage.description = "The digitizer is not known. Put its counts per volt here, and into the sensitivity"
+    return stage
+
+
 def _obspy_response(sensor: Sensor, rate: float) -> Any:
-    """Return the sensor as one stage in V/(m/s), followed by the digitizer's gain if it has one."""
+    """Return the sensor as one stage in V/(m/s), followed by the digitizer's gain."""
     from obspy.core import inventory as kinds
 
     frequency = float(f"{min(max(1, 20 / sensor.period), USABLE_SHARE * rate):.2g}")
@@ -59,42 +82,23 @@ def _obspy_response(sensor: Sensor, rate: float) -> Any:
         "poles": list(map(complex, in_volts.poles)),
         "normalization_factor": in_volts.factor / gain,
     }
-    stages = [
-        kinds.PolesZerosResponseStage(1, gain, frequency, "m/s", "V", "LAPLACE (RADIANS/SECOND)", frequency, **shape)
-    ]
     counts = 1e6 / sensor.microvolts if sensor.microvolts else None
-    if counts:
-        sampling = {
-            "decimation_input_sample_rate": rate,
-            "decimation_factor": 1,
-            "decimation_offset": 0,
-            "decimation_delay": 0,
-            "decimation_correction": 0,
-        }
-        stages.append(
-            kinds.CoefficientsTypeResponseStage(
-                2, counts, frequency, "V", "count", "DIGITAL", numerator=[], denominator=[], **sampling
-            )
-        )
-    overall = kinds.InstrumentSensitivity(gain * (counts or 1), frequency, units.VELOCITY, "count" if counts else "V")
+    stages = [
+        kinds.PolesZerosResponseStage(1, gain, frequency, "m/s", "V", "LAPLACE (RADIANS/SECOND)", frequency, **shape),
+        digitizer_stage(2, counts, frequency, rate),
+    ]
+    overall = kinds.InstrumentSensitivity(gain * (counts or 1), frequency, units.VELOCITY, "count")
     return kinds.Response(instrument_sensitivity=overall, response_stages=stages)
 
 
 def station_xml(
-    sensor: Sensor, name: str, trace_id: str | None, rate: float, orientation: tuple[float | None, float | None]
+    sensor: Sensor,
+    name: str,
+    trace_id: str | None,
+    rate: float,
+    orientation: tuple[float | None, float | None],
+    start: int = 0,
 ) -> bytes:
-    """Return StationXML for one channel at `rate` Hz. The format demands a position, which is given as zero."""
-    from obspy.core import inventory as kinds
-
-    network, station, location, code = _codes(trace_id)
-    response = _obspy_response(sensor, rate)
-    azimuth, dip = orientation
-    equipment = kinds.Equipment(description=printable(name))
-    channel = kinds.Channel(
-        code, location, 0, 0, 0, 0, azimuth=azimuth, dip=dip, sample_rate=rate, sensor=equipment, response=response
-    )
-    networks = [kinds.Network(network, [kinds.Station(station, 0, 0, 0, channels=[channel])])]
-    inventory = kinds.Inventory(networks, "Seisterm", module=f"Seisterm {__version__}", module_uri=None)
-    file = io.BytesIO()
-    inventory.write(file, format="STATIONXML")
-    return file.getvalue()
+    """Return StationXML for one channel at `rate` Hz, from the time `start` on."""
+    channel_id = ".".join(_codes(trace_id)).upper()
+    return as_station_xml([lone_channel(channel_id, _obspy_response(sensor, rate), name, rate, orientation, start)])

@@ -23,6 +23,8 @@ from seisterm.runtime.library_output import quietly
 
 _evalresp_in_use = threading.Lock()  # It keeps its state in globals.
 _MOST_FREQUENCIES = 30_000
+# The name of a last stage of one count a volt, which a sensor is exported with if its digitizer is not known.
+NO_DIGITIZER = "placeholder for the digitizer"
 
 
 def _by_evalresp(response: Any, frequencies: Floats) -> Complexes:
@@ -126,13 +128,22 @@ def _listed_band(stages: Sequence[Any]) -> tuple[float, float] | None:
     return (max(known[0] for known in lists), min(known[-1] for known in lists)) if lists else None
 
 
-def _microvolts(stages: Sequence[Any]) -> float | None:
-    """Return the microvolts of one count, by the gains from the first stage that takes volts and gives counts."""
+def digitizer_among(stages: Sequence[Any]) -> int | None:
+    """Return the place of the first stage that takes volts and gives counts, or None."""
     for number, stage in enumerate(stages):
         given, made = metadata_unit(stage.input_units or ""), metadata_unit(stage.output_units or "")
         if given and made and (given.name, made.name) == (units.VOLTS, units.COUNTS):
-            return 1e6 * given.scale / math.prod(float(each.stage_gain or 1) for each in stages[number:])
+            return number
     return None
+
+
+def _microvolts(stages: Sequence[Any]) -> float | None:
+    """Return the microvolts of one count, by the gains from the digitizer's first stage on."""
+    first = digitizer_among(stages)
+    if first is None:
+        return None
+    volts = _unit(stages[first].input_units, what="input")
+    return 1e6 * volts.scale / math.prod(float(each.stage_gain or 1) for each in stages[first:])
 
 
 def _roots(stages: Sequence[Any], frequency: float | None) -> Roots | None:
@@ -238,8 +249,21 @@ def _by_polynomial(response: Any) -> Instrument:
     return Instrument(unit.name, output.name, 1 / terms[1], polynomial=polynomial, original=response)
 
 
+def _without_placeholder(response: Any) -> Any:
+    """Return the response up to its volts if a placeholder stands for its digitizer, and otherwise as it is."""
+    stages = response.response_stages if response else []
+    if len(stages) < 2 or (stages[-1].name, stages[-1].stage_gain) != (NO_DIGITIZER, 1):
+        return response
+    response = copy.deepcopy(response)
+    placeholder = response.response_stages.pop()
+    if response.instrument_sensitivity:
+        response.instrument_sensitivity.output_units = placeholder.input_units
+    return response
+
+
 def instrument_of(response: Any, rate: float | None, remarks: Sequence[str]) -> Instrument:
     """Return what a response, as ObsPy holds it, says of a channel with that rate."""
+    response = _without_placeholder(response)
     overall = response and response.instrument_sensitivity
     stages = response.response_stages if response else []
     if response and any(map(_is_polynomial, [response.instrument_polynomial, *stages])):

@@ -14,6 +14,7 @@ from seisterm.features.spectra.section_choice import SectionList
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.strong_motion.process_charts import CorrectionView
 from seisterm.features.view.help import Explanation
+from seisterm.features.visit.update_table import MetadataUpdate
 from seisterm.language.parameters import FilePath, Parameter
 from seisterm.language.statements import read_statement
 from seisterm.render.cells.tables import information_lines, part_lines
@@ -33,6 +34,7 @@ from seisterm.tui.results.chart import ChartScreen
 from seisterm.tui.results.dayplot import DayplotScreen
 from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.health import Findings, HealthScreen
+from seisterm.tui.results.metadata_update import MetadataUpdateScreen
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
 from seisterm.tui.results.tables import table_screen
@@ -78,6 +80,9 @@ class ResultFlow:
             self._app.open(SectionsScreen(state.shown, report, state.workspace))
         elif isinstance(report, Explanation):
             self._app.open(ReadingScreen(report.title, partial(part_lines, [report])))
+        elif isinstance(report, MetadataUpdate) and not report.written:
+            self._close_earlier(line)
+            self._app.open(MetadataUpdateScreen(line, report))
         elif isinstance(report, Table):
             self._close_earlier(line)
             self._app.open(table_screen(line, report, state))
