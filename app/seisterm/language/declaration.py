@@ -90,6 +90,7 @@ class Subcommand(NamedTuple):
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
     switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
     can_fail: bool = False  # Whether --strict makes a result that fails an exit status.
+    usual_tests: str = ""  # For tested files: the script that runs unless -e or -r is given.
     is_for_each_trace: bool = False  # Whether it gives a result for each trace, and so prints as `run` does.
 
 

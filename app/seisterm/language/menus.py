@@ -95,7 +95,17 @@ MENUS: dict[str, tuple[str, ...]] = {
         "Self-Noise",
         "Resample",
     ),
-    "Station": ("Station Health", "Calibrations", "Noise over Weeks", "Log Channels", "Results So Far", "Write Report"),
+    "Station": (
+        "Visit: Test All",
+        "Station Health",
+        "Calibrations",
+        "Digitizer's State",
+        "Noise over Weeks",
+        "Log Channels",
+        "Results So Far",
+        "Write Report",
+        "Update Metadata",
+    ),
     "Help": ("What Next?", "Keys", "Messages", "Commands"),
 }
 
