@@ -22,7 +22,6 @@ from seisterm.language.declaration import Command, Subcommand
 from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Parameter
 from seisterm.language.registry import commands, names
 from seisterm.language.statements import reading_texts, spell
-from seisterm.results.reports import Report
 from seisterm.session import engine
 from seisterm.session.archives import Purpose
 from seisterm.session.opening import begin, only_trace, unopened
@@ -186,21 +185,22 @@ def _performed(command: Command, opened: Outcome, texts: Mapping[str, str]) -> O
         return opened.then(with_progress(command.name, lambda: engine.perform_command(opened.state, command, texts)))
 
 
-def _status_of(arguments: Namespace, report: Report) -> int:
-    return _FAILED_CHECK if arguments.command.subcommand.can_fail and arguments.strict and report.fails else 0
-
-
 def _print_result(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> int:
     """Run the command, print its one result, and return the exit status."""
     outcome = _performed(arguments.command, opened, texts)
     ((_, report),) = outcome.reports
+    is_verdict = arguments.command.subcommand.can_fail
     if arguments.json:
         document = report.as_json()
         print_json(document | {"warnings": merged([*warnings_among(outcome.messages), *document.get("warnings", ())])})
+    elif is_verdict:
+        # Standard output keeps to the verdicts, since a card may have thousands of files.
+        Printer(arguments).report(replace(report, basis=None))
+        print_messages([Message(report.basis.short if report.basis else ""), *outcome.messages])
     else:
         print_messages(outcome.messages)
         Printer(arguments).report(report, messages=outcome.messages)
-    return _status_of(arguments, report)
+    return _FAILED_CHECK if is_verdict and arguments.strict and report.fails else 0
 
 
 def _show_in_app(arguments: Namespace, opened: Outcome, texts: Mapping[str, str]) -> None:
@@ -332,15 +332,7 @@ def _analyse_files(arguments: Namespace) -> int:
 def _judge_files(arguments: Namespace) -> int:
     """Print the command's verdict on the files, and return the exit status."""
     nothing_opened = Outcome(unopened(arguments.files, read_options(arguments)))
-    outcome = _performed(arguments.command, nothing_opened, {"files": "yes"})
-    ((_, report),) = outcome.reports
-    if arguments.json:
-        print_json(report.as_json())
-    else:
-        # Standard output keeps to a line for each channel.
-        Printer(arguments).report(replace(report, basis=None))
-        print_messages([Message(report.basis.short if report.basis else ""), *outcome.messages])
-    return _status_of(arguments, report)
+    return _print_result(arguments, nothing_opened, {"files": "yes"})
 
 
 def _after_tests(arguments: Namespace) -> None:

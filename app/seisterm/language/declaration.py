@@ -89,7 +89,7 @@ class Subcommand(NamedTuple):
     either_order: bool = False  # Whether its two records may be exchanged, so that --metadata may be for the other.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
     switches: Mapping[str, tuple[str, str]] = {}  # Further flags, each with the parameter and the value that it sets.
-    can_fail: bool = False  # Whether --strict makes a result that fails an exit status.
+    can_fail: bool = False  # Whether it gives verdicts, of which --strict makes an exit status.
     usual_tests: str = ""  # For tested files: the script that runs unless -e or -r is given.
     is_for_each_trace: bool = False  # Whether it gives a result for each trace, and so prints as `run` does.
 

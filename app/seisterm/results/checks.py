@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self, get_args
 
-from seisterm.core.text import brief
+from seisterm.core.text import brief, short_exponent
 from seisterm.core.time import iso
 from seisterm.dsp.estimates import Estimate
 
 Grade = Literal["fail", "warn", "not judged", "ok"]  # The worst comes first.
 CheckKind = Literal["step", "sine", "random", "table", "pair", "health", "state", "noise"]
 GRADES: tuple[Grade, ...] = get_args(Grade)
+_LARGE = 1e6  # From here on, a number is given with an exponent.
 
 
 def grade_of(difference: float, uncertainty: float, tolerance: float) -> Grade:
@@ -26,8 +27,8 @@ def worst_of(grades: Iterable[Grade]) -> Grade:
     return min(grades, key=GRADES.index, default="not judged")
 
 
-def _with_unit(number: str, unit: str) -> str:
-    return f"{number}{unit}" if unit in ("°", "%", "") else f"{number} {unit}"
+def _number(value: float) -> str:
+    return brief(value) if abs(value) < _LARGE else short_exponent(f"{value:.4g}")
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,10 @@ class Check:
     uncertainty: float | None = None  # Half the 95% interval.
     nominal: float | None = None
     unit: str = ""  # Of those three.
-    place: str = ""  # What tells it from the same test's other checks of that quantity, such as a tone's period.
     difference: str = ""  # For people, such as "+2.3%".
     remark: str = ""  # What was found, or why nothing was judged, in a few words without a full stop.
     details: Mapping[str, Any] = field(default_factory=dict)  # Further keys for JSON.
+    place: str = ""  # What tells it from the same test's other checks of that quantity, such as a tone's period.
     command: str = ""  # The statement that repeats it. The engine gives its own to a check that has none.
 
     @property
@@ -54,17 +55,29 @@ class Check:
         return f"{self.quantity} at {self.place}" if self.place else self.quantity
 
     @property
-    def measured_words(self) -> str:
-        """Return the measured value with its unit, down to the first digit in doubt, or an empty text."""
+    def measured_number(self) -> str:
+        """Return the measured value down to its first digit in doubt, but with four at most, or an empty text."""
         if self.measured is None:
             return ""
-        if self.uncertainty and math.isfinite(self.uncertainty):
-            return _with_unit(Estimate(self.measured, self.uncertainty).bare(abs(self.measured) / 1e3), self.unit)
-        return _with_unit(brief(self.measured), self.unit)
+        if self.uncertainty and math.isfinite(self.uncertainty) and abs(self.measured) < _LARGE:
+            return Estimate(self.measured, self.uncertainty).bare(abs(self.measured) / 1e3)
+        return _number(self.measured)
+
+    @property
+    def nominal_number(self) -> str:
+        return "" if self.nominal is None else _number(self.nominal)
+
+    def with_unit(self, number: str) -> str:
+        """Return the number with the check's unit, or an empty text for an empty one."""
+        return number and (f"{number}{self.unit}" if self.unit in ("°", "%", "") else f"{number} {self.unit}")
+
+    @property
+    def measured_words(self) -> str:
+        return self.with_unit(self.measured_number)
 
     @property
     def nominal_words(self) -> str:
-        return "" if self.nominal is None else _with_unit(brief(self.nominal), self.unit)
+        return self.with_unit(self.nominal_number)
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -19,6 +19,7 @@ from seisterm.dsp.common_time import shared_runs, shared_sections
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
 from seisterm.dsp.resampling import at_times_of
+from seisterm.features.coil.method.coil_moves import is_of_steps
 from seisterm.features.coil.method.input_fit import Run, fit_calibrations
 from seisterm.features.coil.method.response_fit import Fit, Stretch, combined, disagreeing
 from seisterm.features.coil.method.step_fit import find_and_fit_steps
@@ -59,7 +60,6 @@ class _PeriodFit(NamedTuple):
     method: list[str]
     stretches: list[dict[str, Any]]  # For JSON, in order of time.
     verdict: Verdict
-    is_of_steps: bool
 
 
 def _constants(fit: Fit) -> str:
@@ -117,9 +117,7 @@ def _combine(
     elif sum(part.end - part.start for part in outputs) < _NEARLY_ALL * (whole.end - whole.start):
         context.say(f"Fitted from {listing}")
     coil = parts[0][1] if len(parts[0]) > 1 else None
-    return _PeriodFit(
-        combined(stretches), outputs[0], coil, method, rows, verdict, coil is None or stretches[0].is_of_steps
-    )
+    return _PeriodFit(combined(stretches), outputs[0], coil, method, rows, verdict)
 
 
 def _narrow_basis(context: Context, traces: Sequence[Trace], outputs: Sequence[Trace]) -> None:
@@ -306,7 +304,8 @@ def _report(context: Context, found: _PeriodFit, tolerances: Tolerances) -> Sens
         sources=sources,
     )
     context.uses_response(found.output)
-    checks = corner_checks("step" if found.is_of_steps else "random", sources, fit.period, fit.damping, tolerances)
+    is_step = found.coil is None or is_of_steps(found.coil.samples)
+    checks = corner_checks("step" if is_step else "random", sources, fit.period, fit.damping, tolerances)
     measured = measurement_of("fit-response", found.output, is_sound(report))
     return held_against_metadata(context, report, checks, [replace(measured, period=fit.period, damping=fit.damping)])
 

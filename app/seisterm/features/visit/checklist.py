@@ -32,13 +32,13 @@ def tally(checks: Sequence[Check]) -> str:
 
 
 def _name(check: Check) -> str:
-    return check.subject if check.quantity == check.kind else f"{check.kind}: {check.subject}"
+    return check.kind if check.quantity == check.kind else f"{check.kind} {check.quantity} {check.place}".strip()
 
 
 def _remark(check: Check) -> str:
-    """Return the check's remark, with the sensor that a pair's first was measured against."""
-    against = f"against {listed(check.ids[1:], 'and')}" if check.kind == "pair" and check.ids[1:] else ""
-    return "; ".join(filter(None, [check.remark, against]))
+    """Return the check's remark, or else the sensor that a pair's first was measured against."""
+    is_relative = check.kind == "pair" and len(check.ids) > 1
+    return check.remark or (f"against {listed(check.ids[1:], 'and')}" if is_relative else "")
 
 
 def check_rows(checks: Sequence[Check]) -> list[tuple[str, ...]]:

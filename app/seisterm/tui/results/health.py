@@ -26,6 +26,7 @@ from seisterm.render.cells.headline import GRADES
 from seisterm.render.cells.table_sheet import sheet_of
 from seisterm.render.cells.tables import Line
 from seisterm.results.charts import Chart
+from seisterm.results.checks import Check
 from seisterm.results.reports import Part
 from seisterm.results.requests import Request
 from seisterm.session.view import View
@@ -85,6 +86,12 @@ class Findings:
         """Return the findings on the first channel with the gravest verdict."""
         grades = [list(GRADES).index(each.verdict) if each.findings else 0 for each in self.report.channels]
         return replace(self, row=grades.index(max(grades)))
+
+    def at_check(self, check: Check) -> Self:
+        """Return the findings on the check's channel, and on its finding if it has one."""
+        row = next(row for row, channel in enumerate(self.report.channels) if channel.coverage.id == check.ids[0])
+        texts = [finding.text for finding in self.report.channels[row].findings]
+        return replace(self, row=row, number=texts.index(check.remark) if check.remark in texts else 0)
 
     def turned(self, steps: int) -> Self:
         return replace(self, number=(self.number + steps) % max(len(self.channel.observations), 1))

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from seisterm.dsp.estimates import Estimate
 from seisterm.features.visit.checklist import HEADINGS, Checklist, check_rows
 from seisterm.render.cells.canvas import Role
 from seisterm.render.cells.grid import GridPlace, Sheet
@@ -24,8 +26,9 @@ from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
 from seisterm.tui.widgets.lists import list_keys
 
 _VERDICT, _CHANNEL, _FROM, _REMARK = map(HEADINGS.index, ("verdict", "channel", "from", "remark"))
-_NUMBERS = tuple(map(HEADINGS.index, ("measured", "nominal", "difference")))
+_NUMBERS = _MEASURED, _NOMINAL, _ = tuple(map(HEADINGS.index, ("measured", "nominal", "difference")))
 _WIDE = 130  # Columns from which each row has room for its time and remark.
+_LONGEST_UNIT = 7  # On a narrow screen, a longer one stands only below the list.
 _REMARK_ROWS = 2
 
 
@@ -89,8 +92,11 @@ class VisitScreen(ResultPage, GridPage[None]):
 
     @property
     def _current_words(self) -> str:
-        row = self._rows[self.grid.current]
-        return "  ".join(filter(None, (row[_CHANNEL], row[_FROM], row[_REMARK])))
+        check, row = self._checklist.checks[self.grid.current], self._rows[self.grid.current]
+        value = check.measured_words
+        if check.measured is not None and check.uncertainty:
+            value = check.with_unit(Estimate(check.measured, check.uncertainty).words())
+        return "  ".join(filter(None, (row[_CHANNEL], row[_FROM], value, row[_REMARK])))
 
     def fill_in(self, checklist: Checklist) -> None:
         """Show a later stage of the same visit. A user who has moved from the top stays on the same check."""
@@ -113,8 +119,12 @@ class VisitScreen(ResultPage, GridPage[None]):
     def is_hinted(self, binding: Binding) -> bool:
         return binding.id not in (*CURSOR_MOVES, "edit", "export") and super().is_hinted(binding)
 
-    def _cells(self, row: int) -> list[Line]:
-        texts = list(self._rows[row])
+    def _cells(self, is_wide: bool, row: int) -> list[Line]:
+        check, texts = self._checklist.checks[row], list(self._rows[row])
+        if not is_wide:
+            texts[_NOMINAL] = check.nominal_number
+            if len(check.unit) > _LONGEST_UNIT:
+                texts[_MEASURED] = check.measured_number
         sign, role = GRADES[texts[_VERDICT]]
         texts[_VERDICT] = f"{sign} {texts[_VERDICT]}"
         if station := self._checklist.station:
@@ -124,11 +134,13 @@ class VisitScreen(ResultPage, GridPage[None]):
 
     def _sort_key(self, row: int, column: int) -> str | float | None:
         check = self._checklist.checks[row]
-        numbers = {_VERDICT: row, _NUMBERS[0]: check.measured, _NUMBERS[1]: check.nominal, _FROM: check.start}
+        numbers = {_VERDICT: row, _MEASURED: check.measured, _NOMINAL: check.nominal, _FROM: check.start}
         return numbers[column] if column in numbers else self._rows[row][column] or None
 
     def _sheet(self, is_wide: bool) -> Sheet:
-        sheet = Sheet(HEADINGS, len(self._rows), self._cells, _NUMBERS, naming=3, sort_key=self._sort_key)
+        sheet = Sheet(
+            HEADINGS, len(self._rows), partial(self._cells, is_wide), _NUMBERS, naming=3, sort_key=self._sort_key
+        )
         return sheet if is_wide else sheet.in_order(range(_FROM))._replace(right=_NUMBERS)
 
     def show_result(self) -> None:

@@ -13,6 +13,7 @@ _SHORTEST_REST = 8  # Blocks.
 _LONGEST_JUMP = 128  # Samples, with the ringing of a digitizer's filter.
 _MOST_RESTS = 40
 _FEW_JUMPS = 6
+_STEP = 0.15  # Of the range of the signal.
 _CREEP = 0.03  # Of the range of a rest, from one block to the next.
 _LONG_REST = 30  # Times the usual hold of a signal that switches.
 
@@ -84,3 +85,10 @@ def without_outer_jumps(coil: Samples) -> slice:
     if not signals or len(moves) - len(signals) > _FEW_JUMPS:
         return slice(0, len(coil))
     return slice(signals[0].room.start, signals[-1].room.stop)
+
+
+def is_of_steps(coil: Samples) -> bool:
+    """Return whether the signal only jumps now and then, and is no sweep or random signal."""
+    values = floats(coil)
+    edges = runs(np.abs(values[_BLOCK:] - values[:-_BLOCK]) > _STEP * np.ptp(values))
+    return 0 < len(edges) <= _MOST_RESTS and bool(np.diff(edges).max() <= _LONGEST_JUMP)

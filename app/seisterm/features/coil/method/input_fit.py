@@ -352,8 +352,9 @@ def fit_calibrations(runs: Sequence[Run], rate: float) -> tuple[list[Stretch], b
             is_wanted = all(move.is_brief for move in moves) == of_steps
             span = _joined(moves).within(margin)
             if is_wanted and (stretch := search.fitted(run, span)):
+                found.append(stretch)
                 idles |= stretch.span != span
-                found += [each._replace(is_of_steps=of_steps) for each in (stretch, *search.in_parts(stretch))]
+                found += search.in_parts(stretch)
         best = _answering(found)[0] if found else None
         if best and best.is_whole and best.relative_error < _GOOD_STEPS:
             break

@@ -281,7 +281,6 @@ class Stretch(NamedTuple):
     span: slice  # Within that run.
     fit: Fit
     answered: float  # The seconds that follow the first move of the current.
-    is_of_steps: bool = False  # Whether the current only steps, and is no sweep or random signal.
 
     @property
     def relative_error(self) -> float:

@@ -1,0 +1,125 @@
+"""Declares `visit`, which runs every test that a station's card allows, and lists their checks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from seisterm.core.errors import CancelledError, explain
+from seisterm.core.names import Remark
+from seisterm.features.responses.nominal import OFF_NOMINAL, TOLERANCES, Tolerances
+from seisterm.features.visit.checklist import Checklist, Interim
+from seisterm.features.visit.plan import HEALTH, Test, damaged_files, plan_for, visit_matches
+from seisterm.features.visit.report import require_report_path
+from seisterm.language.declaration import Subcommand
+from seisterm.language.parameters import OUT, OVERWRITE, FilePath
+from seisterm.language.registry import command, names
+from seisterm.language.statements import read_statement, spell
+from seisterm.results.checks import Check
+from seisterm.results.reports import Report
+from seisterm.runtime import atomic
+from seisterm.runtime.jobs import publish, share_of
+from seisterm.session import engine
+from seisterm.session.context import Context
+from seisterm.session.outcome import Outcome
+from seisterm.session.report_entries import with_report_entry
+from seisterm.session.view import View
+
+
+class _Visit:
+    """Runs tests one after another, and gathers their checks and results."""
+
+    def __init__(self, context: Context, tolerances: Tolerances | None) -> None:
+        self._context = context
+        self._tolerances = tolerances
+        # Neither the zoom nor the selection limits a test.
+        self.state = replace(context.state, view=View())
+        self._checks: list[Check] = []
+        self._refused: list[Check] = []
+        self._evidence: dict[str, Report] = {}
+
+    def _with_tolerances(self, line: str) -> str:
+        test, texts = read_statement(line)
+        if self._tolerances is None or TOLERANCES not in test.parameters:
+            return line
+        return spell(test, texts | {TOLERANCES.name: TOLERANCES.spell(self._tolerances)})
+
+    def leave_out(self, checks: Sequence[Check]) -> None:
+        self._refused += checks
+
+    def run(self, test: Test) -> None:
+        """Add the test's checks, or else one that says why it has none."""
+        if not test.line:
+            self.leave_out([test.stand_in])
+            return
+        line = self._with_tolerances(test.line)
+        try:
+            outcome = engine.perform(self.state, line)
+        except CancelledError:
+            raise
+        except Exception as error:  # Whatever stops one test must not cost the others.
+            self.leave_out([replace(test.stand_in, remark=explain(error), command=line)])
+            return
+        ((_, report),) = outcome.reports
+        self.state = replace(outcome.state, shown=None)
+        self._checks += [test.listed(replace(check, command=line)) for check in report.checks]
+        if test.is_kept:
+            self._evidence[line] = report
+        for text, is_warning in outcome.messages:
+            if is_warning and not (isinstance(text, Remark) and text.cause == OFF_NOMINAL):  # The list says that.
+                self._context.warn(text if test.is_kept else f"{test.stand_in.kind} of {test.stand_in.ids[0]}: {text}")
+
+    def checklist(self, lacking: Sequence[str] = (), unfinished: int = 0) -> Checklist:
+        checks = [*self._checks, *self._refused]
+        evidence = dict(self._evidence)
+        return Checklist(lacking, unfinished, evidence, list(self._refused), checks=checks)
+
+
+@command(
+    "visit",
+    FilePath("report", "A report to write, as .pdf or .html", None, positional=False),
+    TOLERANCES,
+    OUT,
+    OVERWRITE,
+    menu="Station > Visit: Test All",
+    example="visit",
+    targets=False,
+    holds="a part at a time",
+    needs_originals=True,
+    is_test=True,
+    suits=visit_matches,
+    subcommand=Subcommand("all tests of a station's card, against its metadata", "files", can_fail=True),
+)
+def visit(
+    context: Context, report: Path | None, tolerances: Tolerances | None, out: Path | None, overwrite: bool
+) -> Outcome:
+    """Find what there is to test on a station's card, test it, and hold each result against the metadata.
+
+    It takes all open traces, whole. It judges their health and noise and the digitizer's state, runs the calibrations,
+    and compares the sensors that stand together. Each test's result is kept for `report` and `update-metadata`.
+    """
+    if report:
+        require_report_path("report", report, overwrite)
+    if out:
+        atomic.check_writable(out, overwrite)
+    line = spell(names()["visit"], context.texts)
+    for trace in context.workspace.traces:
+        context.usage.add(trace)
+    basis = context.grounded(Checklist()).basis
+    running = _Visit(context, tolerances)
+    with share_of(0, 2):
+        running.run(HEALTH)
+    publish(Interim(line, replace(running.checklist(unfinished=1), basis=basis)))
+    with share_of(1, 2):
+        running.leave_out(damaged_files(context.state.history))
+        tests, lacking = plan_for(context.workspace.by_letter, context.workspace.logs)
+        for number, test in enumerate(tests):
+            publish(Interim(line, replace(running.checklist(lacking, len(tests) - number), basis=basis)))
+            with share_of(number, len(tests)):
+                running.run(test)
+    checklist = context.export(running.checklist(lacking), out, overwrite)
+    state = with_report_entry(replace(running.state, view=context.view), line, checklist)
+    outcome = Outcome(state, reports=[(line, checklist)])
+    if report:
+        writing = {"path": str(report), "overwrite": OVERWRITE.spell(overwrite)}
+        outcome.messages.extend(engine.perform_command(state, names()["report"], writing).messages)
+    return outcome

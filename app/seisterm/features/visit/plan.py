@@ -1,0 +1,108 @@
+"""Finds what there is to test on a station's card."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+from typing import NamedTuple
+
+from seisterm.core.channel_codes import station_of
+from seisterm.core.errors import SeistermError
+from seisterm.core.header import Log
+from seisterm.core.names import Remark
+from seisterm.core.pairing import is_drive
+from seisterm.core.text import listed
+from seisterm.core.true_times import true_interval
+from seisterm.features.coil.calibrations import Calibration, find_calibrations, runs_of
+from seisterm.features.coil.disturbed_times import disturbed_times
+from seisterm.features.coil.marks import marks_of
+from seisterm.features.side_by_side.sensor_pairs import comparisons_for, sensor_pairs
+from seisterm.features.state.channels import state_channels
+from seisterm.features.state.state import has_state
+from seisterm.io.archive.index import survey
+from seisterm.language.declaration import LIKELY, MADE_FOR, Match
+from seisterm.language.parameters import Lettered
+from seisterm.language.statements import read_statement
+from seisterm.results.checks import Check
+from seisterm.session.history import History
+
+_QUANTITIES = {"step": "period", "sine": "ratio", "random": "pole"}  # What each kind of calibration is run for.
+
+
+class Test(NamedTuple):
+    line: str  # The statement that runs it, or an empty text if it cannot be run.
+    stand_in: Check  # What the list shows if it gives no result.
+    is_kept: bool = False  # Whether its result holds no samples, and so is kept as the evidence.
+
+    def listed(self, check: Check) -> Check:
+        """Return one of its checks as the list has it. A step is dated by its signal, and not by the rest before."""
+        return replace(check, start=self.stand_in.start) if check.kind == "step" else check
+
+
+class Plan(NamedTuple):
+    tests: list[Test]
+    lacking: list[str]  # What the card has none of.
+
+
+HEALTH = Test("check", Check("health", ("all",), "health", "not judged"), is_kept=True)
+_STATE = Test("state", Check("state", ("all",), "state", "not judged"), is_kept=True)
+
+
+def _stand_in(calibrations: Sequence[Calibration], traces: Lettered) -> Check:
+    first, last = calibrations[0], calibrations[-1]
+    ids = tuple(traces[name].id for name in (first.sensor, first.coil) if name)
+    check = Check(first.kind, ids, _QUANTITIES[first.kind], "not judged", remark=first.obstacle)
+    if not traces[first.sensor].dated:
+        return check
+    start, end = true_interval(traces[first.sensor], first.start, last.end)
+    return replace(check, start=start, end=end)
+
+
+def _coil_tests(traces: Lettered) -> list[Test]:
+    found = find_calibrations(traces)
+    tests = [Test(line, _stand_in(covered, traces)) for line, covered in runs_of(found, traces)]
+    return tests + [Test("", _stand_in([each], traces)) for each in found if not each.line]
+
+
+def _pair_tests(traces: Lettered) -> Iterator[Test]:
+    busy = {sensor: times.spans for sensor, times in disturbed_times(traces).items()}
+    for line in comparisons_for(traces, busy):
+        _, texts = read_statement(line)
+        yield Test(line, Check("pair", (texts["unknown"], texts["reference"]), "gain", "not judged"))
+
+
+def plan_for(traces: Lettered, logs: Sequence[Log]) -> Plan:
+    """Return the tests beside that of health, the quickest first."""
+    kinds = {
+        "state channels": [_STATE] if has_state(list(traces.values()), logs) else [],
+        "calibrations": _coil_tests(traces),
+        "sensors side by side": list(_pair_tests(traces)),
+    }
+    return Plan([test for tests in kinds.values() for test in tests], [kind for kind in kinds if not kinds[kind]])
+
+
+def damaged_files(history: History) -> list[Check]:
+    """Return a check that is not judged for each of the card's files that could not be read, or not whole."""
+    try:
+        warnings = survey([Path(name) for name in history.inputs], history.options).remarks.warnings
+    except SeistermError:  # The files have gone since they were read, or there were none.
+        return []
+    return [
+        Check("health", (text.subject.name,), "file", "not judged", remark=text.words)
+        for text in warnings
+        if isinstance(text, Remark) and isinstance(text.subject, PurePath)
+    ]
+
+
+def visit_matches(traces: Lettered) -> Iterator[Match]:
+    """Yield a match for the record of one station that has more than one kind of thing to test. No sample is read."""
+    if len({station_of(trace.id) for trace in traces.values()}) > 1:
+        return
+    held = {
+        "calibrations": any(map(is_drive, traces.values())) or bool(marks_of(traces.values())),
+        "sensors side by side": any(sensor_pairs(traces, {})),
+        "state channels": bool(state_channels(traces.values())),
+    }
+    kinds = [kind for kind in held if held[kind]]
+    if len(kinds) > 1:
+        aptness = MADE_FOR + 0.2 if held["calibrations"] else LIKELY + 0.5
+        yield Match({}, f"The record has {listed(kinds, 'and')}", aptness)
