@@ -25,6 +25,7 @@ from seisterm.tui.results.health import HealthScreen
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
 from seisterm.tui.results.tables import TableScreen
+from seisterm.tui.results.visit import VisitScreen
 from seisterm.tui.step_table.screen import StepTableScreen
 from seisterm.tui.traces.channels import ChannelsScreen
 from seisterm.tui.widgets.keys import actions_of, key_label
@@ -39,6 +40,7 @@ _SCREENS = (
     ChartScreen,
     SectionsScreen,
     ProcessScreen,
+    VisitScreen,
     HealthScreen,
     StepTableScreen,
     ChannelsScreen,

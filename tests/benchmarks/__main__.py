@@ -21,6 +21,7 @@ SECTIONS = (
     "operations",
     "calibration",
     "health",
+    "visit",
     "noise",
     "spectra",
     "accelerograms",

@@ -1,13 +1,10 @@
 """`check` beside reading and band-passing the same files, as whole processes and without a cached index."""
 
-import os
-import shutil
-
 import numpy as np
 
 from seisterm.core.trace import Trace
 from seisterm.io.writing import save
-from tests.benchmarks.measuring import DAY_SAMPLES, MIDNIGHT, Row, day_file, ground_noise, process
+from tests.benchmarks.measuring import DAY_SAMPLES, MIDNIGHT, Row, afresh, day_file, ground_noise
 
 _GAPS = 20_000
 _CHANNELS = 3000
@@ -31,11 +28,6 @@ def many_channels(folder):
     return together, apart
 
 
-def afresh(*arguments):
-    shutil.rmtree(os.environ["SEISTERM_HOME"], ignore_errors=True)
-    return process("-m", "seisterm", *arguments, repeats=1)[0]
-
-
 def measure(folder):
     together, apart = many_channels(folder)
     for name, path in {
@@ -45,6 +37,6 @@ def measure(folder):
         "the same in 3,000 files": apart,
     }.items():
         # In turns, so that both meet the same load.
-        times = [(afresh("check", path), afresh("run", path, "-e", "bandpass 1 8")) for _ in range(3)]
+        times = [(afresh("check", path)[0], afresh("run", path, "-e", "bandpass 1 8")[0]) for _ in range(3)]
         ours, theirs = np.min(times, axis=0)
         yield Row(f"`check` of {name}", ours, "reading and band-passing it", theirs, "s", 2)

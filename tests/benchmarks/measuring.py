@@ -1,6 +1,7 @@
 """Timing, memory, and the rows of the table."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -74,6 +75,12 @@ def process(*arguments, repeats=3):
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
     options = {"env": os.environ | {"MPLBACKEND": "Agg"}, "capture_output": True, "check": True}
     return np.min([list(map(float, subprocess.run(command, **options).stdout.split())) for _ in range(repeats)], axis=0)
+
+
+def afresh(*arguments):
+    """The seconds and peak MiB of one run of Seisterm without its cache."""
+    shutil.rmtree(os.environ["SEISTERM_HOME"], ignore_errors=True)
+    return process("-m", "seisterm", *arguments, repeats=1)
 
 
 def ground_noise(count, seed=0):

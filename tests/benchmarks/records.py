@@ -5,8 +5,7 @@ import numpy as np
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.io.writing import save
-from tests.benchmarks.health import afresh
-from tests.benchmarks.measuring import DAY_SAMPLES, MIDNIGHT, Row, ground_noise
+from tests.benchmarks.measuring import DAY_SAMPLES, MIDNIGHT, Row, afresh, ground_noise
 from tests.io.live.station import packed
 
 _SEGMENTS = 90_000
@@ -25,7 +24,7 @@ def digitizer_day(path, samples, gain):
 
 
 def in_turns(script, *paths):
-    return np.min([[afresh("run", path, "-e", script) for path in paths] for _ in range(5)], axis=0)
+    return np.min([[afresh("run", path, "-e", script)[0] for path in paths] for _ in range(5)], axis=0)
 
 
 def measure(folder):

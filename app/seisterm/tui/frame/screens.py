@@ -40,6 +40,8 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
         *_TERMINAL_KEYS,
     )
 
+    view_only_actions: ClassVar[set[str]] = VIEW_ONLY  # Their keys need not wait for long work.
+
     def __init__(self, title: str) -> None:
         super().__init__()
         self.title = title
@@ -95,7 +97,8 @@ class BaseScreen(Screen[Result], inherit_bindings=False):
     def show_keys(self) -> None:
         if not self._has_widgets:
             return
-        self.view_only_keys = {key for key, active in self.active_bindings.items() if active.binding.id in VIEW_ONLY}
+        bound = self.active_bindings.items()
+        self.view_only_keys = {key for key, active in bound if active.binding.id in self.view_only_actions}
         self.key_row.show_keys()
 
     def on_screen_resume(self, event: events.ScreenResume) -> None:

@@ -22,7 +22,7 @@ from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.widgets import requests
 from seisterm.tui.widgets.base import Prose
 from seisterm.tui.widgets.grid import SORTING_KEYS
-from seisterm.tui.widgets.keys import CURSOR_MOVES, key, topic
+from seisterm.tui.widgets.keys import CURSOR_MOVES, VIEW_ONLY, key, topic
 from seisterm.tui.widgets.lists import list_keys
 
 _VERDICT, _CHANNEL, _FROM, _REMARK = map(HEADINGS.index, ("verdict", "channel", "from", "remark"))
@@ -53,6 +53,7 @@ class VisitScreen(ResultPage, GridPage[None]):
         *topic("Result", key("copy", "Copy the table")),
     ]
     has_figure = False
+    view_only_actions: ClassVar[set[str]] = {*VIEW_ONLY, "up", "down", "page-up", "page-down"}
 
     def __init__(self, line: str, checklist: Checklist, place: GridPlace | None = None) -> None:
         """Take as `place` where the user was in the list, if it is opened again."""

@@ -1,0 +1,178 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from seisterm.core.time import MINUTE, parse_iso
+from seisterm.features.coil import sine_response
+from seisterm.io.options import ReadOptions
+from seisterm.session import engine
+from seisterm.session.opening import begin
+from tests.accuracy.card_draws import FAULTS, findings, is_named_rightly
+from tests.support import SAMPLES, cli, reference
+
+CARD = SAMPLES / "card"
+
+
+def visit(*arguments):
+    printed = cli("visit", *arguments, "--json")
+    assert printed.status == 0, printed.err
+    return json.loads(printed.out)
+
+
+def picked(document, **wanted):
+    return [check for check in document["checks"] if all(check[key] == value for key, value in wanted.items())]
+
+
+def faults(document):
+    return {(c["ids"][0], c["kind"], c["quantity"]) for c in document["checks"] if c["verdict"] in ("warn", "fail")}
+
+
+def copy_without(*names):
+    return Path(shutil.copytree(CARD, "card", ignore=shutil.ignore_patterns(*names)))
+
+
+SAMPLES_FAULTS = {
+    *((f"XX.CARD.10.BH{component}", "pair", "azimuth") for component in "12"),
+    *(("XX.CARD.10.BHZ", kind, "period") for kind in ("step", "random")),
+    ("XX.CARD.10.VMV", "state", "mass"),
+}
+
+
+def test_the_samples_three_faults_are_found_and_come_first():
+    document = visit(CARD)
+    assert faults(document) == SAMPLES_FAULTS
+    assert [check["verdict"] for check in document["checks"][:6]] == [*["fail"] * 3, "warn", "warn", "ok"]
+    assert {check["kind"] for check in document["checks"]} == {
+        "step",
+        "sine",
+        "random",
+        "pair",
+        "health",
+        "state",
+        "noise",
+    }
+    assert picked(document, kind="step", quantity="period")[0]["measured"] == pytest.approx(30.9, rel=0.001)
+    assert [check["measured"] for check in picked(document, quantity="gain")] == pytest.approx([1200] * 3, rel=0.003)
+    assert (document["warnings"], document["not_found"]) == ([], [])
+
+
+def test_each_checks_command_repeats_it():
+    document = visit(CARD)
+    opened = begin([CARD], ReadOptions()).state
+    for line in {check["command"] for check in document["checks"]}:
+        ((_, report),) = engine.perform(opened, line).reports
+        listed = {(check["ids"][0], check["quantity"], check["measured"]) for check in picked(document, command=line)}
+        assert listed <= {(check.ids[0], check.quantity, check.measured) for check in report.checks}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_is_named_and_nothing_else(fault):
+    assert is_named_rightly(fault, findings(Path("card"), fault, FAULTS.index(fault)))
+
+
+def test_tolerances_reach_every_test_and_its_command():
+    document = visit(CARD, "--tolerances", "period:4,azimuth:10")
+    assert faults(document) == {("XX.CARD.10.VMV", "state", "mass")}
+    assert " tolerances=period:4,azimuth:10 " in picked(document, kind="step")[0]["command"]
+
+
+def test_zoom_and_selection_do_not_limit_a_visit_and_are_kept():
+    before = engine.execute(begin([CARD], ReadOptions()).state, "select A; zoom 10 20").state
+    outcome = engine.perform(before, "visit")
+    assert faults(outcome.reports[0][1].as_json()) == SAMPLES_FAULTS
+    assert (outcome.state.view, outcome.state.shown) == (before.view, None)
+    commands = ["check", "state", "fit-response", "sine-response", "fit-poles", "compare", "visit"]
+    assert [result.command for result in outcome.state.results] == commands
+    assert len(engine.perform(outcome.state, "visit").state.results) == len(commands)
+
+
+def test_without_metadata_values_are_given_and_none_is_called_ok():
+    document = visit(copy_without("station.xml"))
+    (period,) = picked(document, kind="step", quantity="period")
+    assert (period["measured"], period["nominal"]) == (pytest.approx(30.9, rel=0.001), None)
+    relative = [
+        c for c in document["checks"] if c["kind"] in ("step", "sine", "random", "noise") or c["quantity"] == "gain"
+    ]
+    assert {check["verdict"] for check in relative} == {"not judged"}
+    assert all(check["remark"] for check in picked(document, verdict="not judged"))
+
+
+def test_a_card_of_one_sensor_says_what_it_lacks():
+    folder = copy_without("*.10.mseed", "*.coil.mseed", "*.state.mseed")
+    assert "Not found: state channels, calibrations or sensors side by side" in cli("visit", folder).out
+    assert {(check["kind"], check["verdict"]) for check in visit(folder)["checks"]} == {
+        ("health", "ok"),
+        ("noise", "ok"),
+    }
+
+
+def test_a_damaged_file_is_listed_and_the_rest_is_judged():
+    folder = copy_without()
+    damaged = folder / "XX.CARD.state.mseed"
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    document = visit(folder)
+    (file,) = picked(document, quantity="file")
+    assert (file["ids"], file["verdict"]) == ([damaged.name], "not judged")
+    assert faults(document) == SAMPLES_FAULTS - {("XX.CARD.10.VMV", "state", "mass")}
+
+
+def test_a_test_that_breaks_does_not_stop_the_others(monkeypatch):
+    monkeypatch.setattr(sine_response, "measure_tones", lambda *_: 1 / 0)
+    document = visit(CARD)
+    (sine,) = picked(document, kind="sine")
+    assert (sine["verdict"], sine["command"].split()[0]) == ("not judged", "sine-response")
+    assert "division by zero" in sine["remark"]
+    assert faults(document) == SAMPLES_FAULTS
+
+
+def test_strict_makes_a_failed_check_the_exit_status():
+    assert cli("visit", CARD, "--strict").status == 3
+    assert cli("visit", copy_without("*.10.mseed", "*.state.mseed"), "--strict").status == 0
+
+
+def test_the_reports_first_page_is_the_list_by_channel_ids():
+    assert cli("visit", CARD, "--report", "visit.html", "--out", "visit.csv").status == 0
+    first_page = Path("visit.html").read_text(encoding="utf-8").partition("Summary")[0]
+    assert first_page.count("XX.CARD.10.BHZ") >= 10
+    assert first_page.index("pair azimuth") < first_page.index("step period") < first_page.index("step damping")
+    assert first_page.count("step period") == 1
+    assert "step,XX.CARD.10.BHZ XX.CARD..BC1,2024-03-01T12:41:40" in Path("visit.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["visit.txt", "exists.pdf", "nowhere/visit.pdf"])
+def test_a_report_that_cannot_be_written_is_refused_before_any_test(name, monkeypatch):
+    Path("exists.pdf").write_text("earlier")
+    monkeypatch.setattr(engine, "perform", pytest.fail)
+    assert cli("visit", CARD, "--report", name).status == 1
+    assert Path("exists.pdf").read_text() == "earlier"
+
+
+def test_a_real_day_of_calibrations():
+    document = visit(reference("calibration-day"))
+    for kind, begun, period, damping in (("step", "22:53", 368.2, 0.715), ("random", "23:36", 367.0, 0.717)):
+        (found,), (damped,) = (picked(document, kind=kind, quantity=name) for name in ("period", "damping"))
+        assert (found["measured"], damped["measured"]) == pytest.approx((period, damping), rel=0.007)
+        assert (found["nominal"], found["verdict"]) == (pytest.approx(360, abs=0.1), "warn")
+        assert abs(parse_iso(found["from"]) - parse_iso(f"2017-08-01T{begun}")) < MINUTE
+    ratios, phases = ([check["measured"] for check in picked(document, quantity=name)] for name in ("ratio", "phase"))
+    assert ratios == pytest.approx([35.794, 7.9013, 1.5937, 0.16057], rel=0.002)
+    assert phases == pytest.approx([-29.12, -78.90, -87.92, -93.77], abs=0.2)
+    (pole,) = picked(document, quantity="pole", ids=["IU.MAJO.00.EHZ", "IU.MAJO.CB.BC0"])
+    assert complex(*pole["roots"][0]) == pytest.approx(-33.93 + 68.92j, rel=0.02)
+    # The sensor was handled before the first calibration.
+    ill = [check for check in picked(document, kind="health") if check["verdict"] in ("warn", "fail")]
+    assert {(check["ids"][0], check["from"][11:15]) for check in ill} == {("IU.MAJO.00.BHZ", "17:5")}
+
+
+def test_two_real_sensors_without_metadata():
+    document = visit(reference("co-located"))
+    assert faults(document) == {("IU.TUC.10.BHZ", "pair", "polarity")}
+    assert [check["measured"] for check in picked(document, quantity="azimuth")] == pytest.approx([1, 90], abs=0.5)
+
+
+def test_a_real_ref_tek_card():
+    state = picked(visit(reference("rt130-card")), kind="state")
+    remarks = " ".join(check["remark"] for check in state)
+    assert all(words in remarks for words in ("12.2 to 13.9 V", "9 to 25 °C", "time jerk", "14:58:52"))
