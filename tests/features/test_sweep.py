@@ -55,7 +55,9 @@ OTHER_LINES = [
     "hv",
     "ratio B C",
 ]
-LINES = [SCENES.get(each.name, [None])[0] or each.example for each in commands()] + OTHER_LINES
+# An update of the metadata takes only the results of other commands.
+SWEPT = [each for each in commands() if each.name != "update-metadata"]
+LINES = [SCENES.get(each.name, [None])[0] or each.example for each in SWEPT] + OTHER_LINES
 
 
 @cache

@@ -2,6 +2,9 @@
 
 import shutil
 
+from seisterm.session.outcome import Outcome
+from seisterm.tui.app.controller import Controller
+from tests.features.visit.stations import with_several_results
 from tests.io.live.station import StillWatch
 from tests.support import QUAKE, SAMPLES
 from tests.user import User
@@ -34,6 +37,7 @@ WAYS = {
     "azimuth": ("", ":sample azimuth\r"),
     "noise-density": ("", ":sample days\r"),
     "results": ("", ":sample visit\r"),
+    "metadata-update": ("", ":update-metadata new.xml\r\x1b[B "),
     "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),
     "health": ("station", ":check\r"),
@@ -59,6 +63,8 @@ def visit(name, user_class=User, **options):
         User(*_copied("quake")).command("demean").controller.journal.flush()
     if name == "option":
         shutil.copy(SAMPLES / "ground.txt", "ground.txt")
+    if name == "metadata-update":
+        options.setdefault("controller", Controller("dark")).start_from(Outcome(with_several_results()))
     user = user_class(*_copied(sample), **options)
     if name.startswith("live"):
         user.controller.watch = StillWatch(is_choosing=name == "live-offers")

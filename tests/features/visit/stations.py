@@ -9,7 +9,7 @@ from obspy.core import inventory as kinds
 
 from seisterm.core.time import HOUR
 from seisterm.dsp.estimates import Estimate
-from seisterm.io.metadata.measurements import Measurement
+from seisterm.io.metadata.measurements import Measurement, MovedRoot
 from seisterm.results.report_entry import ReportEntry
 from seisterm.session.engine import execute
 from tests.support import START, noise, state_of, trace
@@ -88,6 +88,16 @@ def after_tests(*measurements, attaching="metadata station.xml"):
     starts = {each.id: (each.start - START) / 1e9 for each in measurements}
     traces = [trace(np.rint(100 * noise(200)), id=id, start=start) for id, start in starts.items()]
     return with_results(execute(state_of(*traces), attaching).state, *measurements)
+
+
+def with_several_results():
+    write_station(channel(), channel("BHZ"))
+    roots = tuple(MovedRoot("pole", old, 1.1 * old) for old in (HIGH, HIGH.conjugate()))
+    return after_tests(
+        measured(period=33.0, damping=0.72),
+        measured(test="fit-poles", roots=roots),
+        measured(test="compare", is_sound=False, gain=1400.0, gain_unit="V/(m/s)"),
+    )
 
 
 def update(*measurements, options=f"from={SINCE}", attaching="metadata station.xml"):

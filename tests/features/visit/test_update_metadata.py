@@ -7,6 +7,7 @@ from pathlib import Path
 
 import obspy
 import pytest
+from obspy.core.inventory.util import DataAvailability
 
 from seisterm.cli import declared
 from seisterm.core.errors import ExistsError, SeistermError
@@ -85,6 +86,27 @@ def test_every_other_byte_stays(encoding, change):
     names = {re.match(r"- (?:fsx:)?(\w+)", part)[1] for part in changed if "/Description" not in part}
     assert names == {"Channel", "Value", "NormalizationFactor", "Real", "Imaginary"}
     assert spans() == [("2020-01-01", "2024-03-01", 30), ("2024-03-01", None, 33)]
+
+
+def test_a_new_epoch_claims_nothing_that_held_only_for_the_old_one():
+    own = channel()
+    own.data_availability = DataAvailability(obspy.UTCDateTime(2020, 1, 1), obspy.UTCDateTime(2021, 1, 1))
+    own.response.resource_id = "whole"
+    for stage in own.response.response_stages:
+        stage.resource_id = f"filter {stage.stage_sequence_number}"
+    source = write_station(channel(start="2019-01-01", end="2020-01-01"), own)
+    counted_by_codes = "<SelectedNumberChannels>1</SelectedNumberChannels>"
+    source.write_text(source.read_text().replace("</Site>", f"</Site>{counted_by_codes}"))
+    update(STEP)
+    text = Path("new.xml").read_text()
+    assert [text.count(each) for each in ("<Extent", "whole", "filter 1", "filter 2", counted_by_codes)] == [
+        1,
+        1,
+        1,
+        2,
+        1,
+    ]
+    assert faults_of("new.xml") == set()
 
 
 def test_the_comment_names_the_test_its_time_and_its_values():

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from obspy.core import inventory as kinds
 
+from seisterm.core.errors import SeistermError
 from seisterm.core.time import parse_iso
 from seisterm.dsp.estimates import Estimate
 from seisterm.io.metadata.measurements import MovedRoot
@@ -173,6 +174,13 @@ def test_only_a_measured_gain_settles_a_contradiction():
     assert epochs()[1].response.instrument_sensitivity.value == pytest.approx(3000 * COUNTS, rel=2e-3)
     assert warned(update(measured(gain=2900 * COUNTS, gain_unit="counts/(m/s)"), options="overwrite=yes")) == ""
     assert attach_again().sensitivity == pytest.approx(2900 * COUNTS, rel=1e-4)
+
+
+def test_a_response_that_ignores_its_stages_gain_is_refused():
+    result = measured("BN.WR0..SHZ", start=parse_iso("1997-01-01"), gain=0.3, gain_unit="counts/(m/s)")
+    source = OBSPY / "io/xseed/tests/data/RESP.BN.WR0..SHZ"  # Its only stage has the number 0.
+    with pytest.raises(SeistermError, match="SHZ: its response does not follow"):
+        update(result, options=f"source={source}", attaching="")
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -20,8 +20,8 @@ def test_nothing_is_written_before_the_user_has_chosen():
     user = user_after(measured(period=33.0, damping=0.72), failed)
     user.menu("Station > Update Metadata").paste("new.xml").press("enter")
     assert "period 30 s 33 s taken" in user.words
-    assert "gain 1500 1400 test failed" in user.words
-    assert "also for BHZ" in user.words
+    assert "1400 V/(m/s) test failed" in user.words
+    assert "also for BHZ" in user.press("home").words
     assert not Path("new.xml").exists()
     user.press("space", "down", "down", "space")
     assert "33 s left out" in user.words

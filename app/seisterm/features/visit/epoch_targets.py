@@ -1,6 +1,7 @@
 """Finds the epochs that a measurement goes into: its own channel's, and those of the same sensor's other streams."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -42,10 +43,13 @@ class Targets:
     def _share_sensor(self, first: Target, second: Target) -> bool:
         if len({each.file.serial_number(each.epoch) for each in (first, second)} - {""}) > 1:
             return False
-        try:
-            return first == second or self.stages(first).has_sensor_of(self.stages(second))
-        except SeistermError:
-            return False
+        described = []
+        for each in (first, second):
+            with suppress(SeistermError):
+                described.append(self.stages(each))
+        if len(described) < 2:
+            return not described  # Streams without stages can still share an orientation.
+        return first == second or described[0].has_sensor_of(described[1])
 
     def _only_one(self, own: Sequence[Target], time: int) -> Target:
         current = [each for each in own if each.holds_at(time)]

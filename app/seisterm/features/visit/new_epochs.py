@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from seisterm import __version__
+from seisterm.core.errors import SeistermError
 from seisterm.core.names import about
 from seisterm.core.text import exact
 from seisterm.core.time import date, date_and_clock
@@ -58,7 +59,7 @@ def _revision(target: Target, taken: Sequence[Proposal], targets: Targets, since
         revised = targets.stages(target).revised(values.get("period"), values.get("damping"), moved, factor)
         revision = replace(revision, response=revised.response, errors=revised.errors)
         if revised.is_contradictory:
-            warnings.append(about(target.id, "its stages and its sensitivity disagree as before; measure the gain"))
+            warnings.append(about(target.id, "its stages and its sensitivity disagree as before; have that mended"))
     azimuth, dip = values.get("azimuth"), values["dip"].value if "dip" in values else None
     # The validator wants both angles. An azimuth is a horizontal's, and a vertical's is 0.
     if azimuth and dip is None and epoch.dip is None:
@@ -90,6 +91,10 @@ def new_epochs(taken: Sequence[Proposal], targets: Targets, since: int) -> NewEp
             by_target[target].append(proposal)
     result = NewEpochs({}, [warning for each in taken for warning in _stream_warnings(each, by_target)])
     for target, own in tracked(list(by_target.items())):
-        revision = _revision(target, own, targets, since, result.warnings)
+        try:
+            revision = _revision(target, own, targets, since, result.warnings)
+        except SeistermError as error:
+            error.add_place(target.id)
+            raise
         result.revisions.setdefault(target.file, []).append(revision)
     return result

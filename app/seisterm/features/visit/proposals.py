@@ -52,10 +52,9 @@ class Proposal:
             # One line stands for both of a conjugate pair.
             return [_root_line(root) for root in moved if root.after.imag >= 0]
         value, uncertainty = self.new
-        space = "" if self.unit in ("", "°") else " "
+        unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
         # The unit of a gain is too long to stand twice in a row.
-        unit = "" if self.quantity == "gain" else space + self.unit
-        old = "" if self.old is None else _number(self.old) + unit
+        old = "" if self.old is None else _number(self.old) + ("" if self.quantity == "gain" else unit)
         return [Line(self.quantity, self.unit, self.old, value, uncertainty or None, old, _number(value) + unit)]
 
 

@@ -26,7 +26,7 @@ _LOWEST = 1e-6  # Hz, which stands for 0.
 class Revised(NamedTuple):
     response: Any  # As ObsPy holds it.
     errors: Mapping[complex, complex]  # Of the corner's poles, by those poles in rad/s.
-    is_contradictory: bool = False  # Whether its stages and its sensitivity still disagree, as the old ones did.
+    is_contradictory: bool  # Whether its stages and its sensitivity still disagree, as the old ones did.
 
 
 def _rounded(number: float) -> float:
@@ -91,9 +91,8 @@ class Stages:
         if not (instrument.analogue and instrument.original.response_stages[0].stage_gain):
             raise SeistermError("its response has no stage with the sensor's gain")
         self._as_written = instrument
-        self._is_contradictory = _is_contradictory(instrument)
         self._instrument = instrument
-        if self._is_contradictory:  # A wrong normalisation factor is the usual cause, and is not kept.
+        if _is_contradictory(instrument):  # A wrong normalisation factor is the usual cause, and is not kept.
             self._instrument = instrument_of(self._with_roots({}), instrument.rate, ())
         self.roots = instrument.roots
         self.corner = self.roots and corner_of(self.roots.poles)
@@ -101,6 +100,8 @@ class Stages:
         self._corner_poles = self.corner.values if self.corner else ()
         rest = self.band.without_corner(instrument.analogue, self._corner_poles)
         self._frequency = flat_frequency(rest, self._first.stage_gain_frequency)
+        if not 0 < self._level(self._instrument, self._corner_poles) < math.inf:
+            raise SeistermError("its stages pass nothing")
 
     @property
     def _first(self) -> Any:
@@ -217,9 +218,11 @@ class Stages:
         wanted = self._level(self._instrument, self._corner_poles) * (factor or 1)
         first = response.response_stages[0]
         first.stage_gain = _rounded(first.stage_gain * wanted / self._level(instrument_of(response, rate, ()), poles))
-        is_contradictory = not factor and self._is_contradictory and _is_contradictory(self._instrument)
-        self._set_sensitivity(instrument_of(response, rate, ()), is_contradictory)
-        return Revised(response, errors, is_contradictory)
+        scaled = instrument_of(response, rate, ())
+        if not math.isclose(self._level(scaled, poles), wanted, rel_tol=_SAME_GAIN / 10):
+            raise SeistermError("its response does not follow its first stage's gain; have the stages mended first")
+        self._set_sensitivity(scaled, not factor and _is_contradictory(self._instrument))
+        return Revised(response, errors, _is_contradictory(instrument_of(response, rate, ())))
 
     def _set_sensitivity(self, new: Instrument, keeps_contradiction: bool) -> None:
         overall, stages = new.original.instrument_sensitivity, new.original.response_stages

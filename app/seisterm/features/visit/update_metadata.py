@@ -6,7 +6,7 @@ from pathlib import Path
 
 from seisterm.core.channel_codes import station_of
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.names import short_ids
+from seisterm.core.names import about, short_ids
 from seisterm.core.spelling import option
 from seisterm.core.text import some_of
 from seisterm.core.time import SECOND, date_and_clock
@@ -54,8 +54,6 @@ def _given_time(workspace: Workspace, time: Time) -> int:
 
 
 def _is_folder(path: Path) -> bool:
-    if not path.is_dir() and path.suffix.lower() not in (".xml", ""):
-        raise ParameterError("path", f"{path.name}: StationXML is written, so name a file .xml, or a folder")
     return path.is_dir() or not path.suffix
 
 
@@ -73,22 +71,34 @@ def _destinations(files: Sequence[StationFile], path: Path) -> list[Path]:
     return [path / name for name in names]
 
 
-def _tell_epochs(context: Context, revisions: Sequence[Revision], is_time_given: bool) -> None:
-    """Say which channels get a new epoch, and which have theirs changed since it begins no earlier."""
-    if begun := [str(each.epoch.codes) for each in revisions if each.since > each.epoch.since]:
-        context.note(f"A new epoch begins for {short_ids(begun, 6)}")
-    for each in revisions:
-        if each.since <= each.epoch.since:
-            words = f"{each.epoch.codes}: its epoch begins on {date_and_clock(each.epoch.since)}, and is changed itself"
-            if is_time_given and each.since < each.epoch.since:
-                context.warn(f"{words}; nothing is changed before that, when the sensor may have been another")
-            else:
-                context.note(words)
+def _early_warnings(revisions: Sequence[Revision]) -> list[str]:
+    """Return a warning for each epoch that begins only after the time that was asked for."""
+    return [
+        about(
+            str(each.epoch.codes),
+            f"the tested epoch begins on {date_and_clock(each.epoch.since)}; nothing is changed before that, when the "
+            "sensor may have been another",
+        )
+        for each in revisions
+        if each.since < each.epoch.since
+    ]
 
 
-def _write(context: Context, contents: Mapping[Path, bytes], path: Path, overwrite: bool) -> None:
+def _write(
+    context: Context, revisions: Mapping[StationFile, Sequence[Revision]], path: Path, overwrite: bool
+) -> list[str]:
+    """Write the files, say which epochs they have got, and return their names."""
+    destinations = _destinations(list(revisions), path)
+    contents = {place: file.revised(revisions[file]) for place, file in zip(destinations, revisions, strict=True)}
     atomic.write_together(contents, overwrite, *([path] if _is_folder(path) else []))
-    context.say(f"Saved {some_of(list(map(str, contents)), 3)}")
+    every = [each for own in revisions.values() for each in own]
+    if begun := [str(each.epoch.codes) for each in every if each.begins_epoch]:
+        context.note(f"A new epoch begins for {short_ids(begun, 6)}")
+    if changed := [str(each.epoch.codes) for each in every if not each.begins_epoch]:
+        context.note(f"The present epoch is changed, since it begins no earlier, for {short_ids(changed, 6)}")
+    names = list(map(str, destinations))
+    context.say(f"Saved {some_of(names, 3)}")
+    return names
 
 
 @command(
@@ -126,7 +136,8 @@ def update_metadata(
     names the test. All else stays as it was. The values of every test that passed its own check go in. Of several
     results for one value, the most exact is taken if they agree, and none if they do not.
     """
-    _is_folder(path)
+    if not _is_folder(path) and path.suffix.lower() != ".xml":
+        raise ParameterError("path", f"{path.name}: StationXML is written, so name a file .xml, or a folder")
     measurements = list(dict.fromkeys(each for result in context.state.results for each in result.measurements))
     if not measurements:
         raise SeistermError(
@@ -143,15 +154,13 @@ def update_metadata(
     revisions, warnings = new_epochs(taken, targets, since)
     context.warn(*choice_warnings(proposals, fates), *warnings)
     context.warn(*(warning for file in revisions for warning in sources.warnings.get(file, ())))
-    _tell_epochs(context, [each for own in revisions.values() for each in own], given is not None)
-    destinations = _destinations(list(revisions), path)
-    if not preview:
-        if not taken:
-            reasons = dict.fromkeys(each.obstacle or fate.value for each, fate in zip(proposals, fates, strict=True))
-            raise SeistermError(f"no value is left to write: {'; '.join(reasons)}")
-        contents = [file.revised(own) for file, own in revisions.items()]
-        _write(context, dict(zip(destinations, contents, strict=True)), path, overwrite)
-    table = update_table(proposals, wishes, since, str(path), [] if preview else list(map(str, destinations)))
+    if given:
+        context.warn(*(warning for own in revisions.values() for warning in _early_warnings(own)))
+    if not (taken or preview):
+        reasons = dict.fromkeys(each.obstacle or fate.value for each, fate in zip(proposals, fates, strict=True))
+        raise SeistermError(f"no value is left to write: {'; '.join(reasons)}")
+    written = [] if preview else _write(context, revisions, path, overwrite)
+    table = update_table(proposals, wishes, since, str(path), written)
     files = tuple(file.path for file in revisions or sources.files)
     return replace(
         table, basis=Basis(files=files, notes=tuple(context.notes), warnings=warnings_among(context.messages))

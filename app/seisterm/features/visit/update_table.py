@@ -17,9 +17,9 @@ _COLUMNS = (
 )
 _HEADINGS = {"number": "no.", "id": "channel", "quantity": "value", "old_text": "old", "new_text": "new"}
 _REMARKS = {
-    Fate.UNSOUND: "the test failed its own check of quality",
-    Fate.SURPASSED: "another result for this value goes in",
-    Fate.DISPUTED: "the results for this value disagree",
+    Fate.UNSOUND: "it failed its own check",
+    Fate.SURPASSED: "another result goes in",
+    Fate.DISPUTED: "the results disagree",
     Fate.AS_BEFORE: "the metadata says so already",
 }
 

@@ -27,13 +27,18 @@ class Revision:
     """Says how a channel differs from one of its epochs, from the time `since` on. What stays as it is, is None."""
 
     epoch: Epoch
-    since: int  # If the epoch begins no earlier, it is changed itself.
+    since: int
     comments: Sequence[str]
     response: Any = None  # As ObsPy holds it, with the epoch's own stages.
     # Half the 95% intervals of a pole's real and imaginary part, by that pole; all in rad/s.
     errors: Mapping[complex, complex] = field(default_factory=dict)
     azimuth: Estimate | None = None
     dip: float | None = None
+
+    @property
+    def begins_epoch(self) -> bool:
+        """Return whether a new epoch begins. Otherwise the old one begins no earlier, and is changed itself."""
+        return self.since > self.epoch.since
 
 
 def _stamp(time: int) -> str:
@@ -173,7 +178,7 @@ class StationFile:
         for revision in revisions:
             station, channel = self._elements[revision.epoch]
             changes = list(self._content_edits(channel, revision))
-            if revision.since <= revision.epoch.since:
+            if not revision.begins_epoch:
                 edits += changes
                 continue
             changes += xml.setting_attributes(channel, {"startDate": _stamp(revision.since)})

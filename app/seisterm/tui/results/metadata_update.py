@@ -5,6 +5,8 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
+from seisterm.core.spelling import APP, speaking
+from seisterm.core.text import brief
 from seisterm.core.time import date_and_clock
 from seisterm.features.visit.proposal_choice import Fate, fates_of, toggled
 from seisterm.features.visit.update_table import MetadataUpdate, choice_warnings
@@ -31,7 +33,7 @@ class MetadataUpdateScreen(TableScreen):
     def __init__(self, line: str, table: MetadataUpdate) -> None:
         super().__init__(line, table)
         self._adopt(table)
-        self._first_warnings = choice_warnings(table.proposals, self._fates)
+        self._first_warnings = self._choice_warnings()
 
     def _adopt(self, table: MetadataUpdate) -> None:
         self.table = table
@@ -56,13 +58,17 @@ class MetadataUpdateScreen(TableScreen):
                 texts[name] = ",".join(str(place + 1) for place in sorted(places))
         return spell(command, texts)
 
+    def _choice_warnings(self) -> list[str]:
+        with speaking(APP):
+            return choice_warnings(self.table.proposals, self._fates)
+
     @property
     def warnings(self) -> Sequence[str]:
         lasting = [text for text in super().warnings if text not in self._first_warnings]
-        return [*choice_warnings(self.table.proposals, self._fates), *lasting]
+        return [*self._choice_warnings(), *lasting]
 
     def is_hinted(self, binding: Binding) -> bool:
-        return binding.id not in ("sort-up", "sort-down") and super().is_hinted(binding)
+        return binding.id not in ("sort-up", "sort-down", "left", "right") and super().is_hinted(binding)
 
     def readout(self) -> Sequence[Span]:
         """Return the test behind the current row, and why its value goes in or not."""
@@ -70,9 +76,10 @@ class MetadataUpdateScreen(TableScreen):
         proposal = self.table.proposals[self.table.place_of_row(self.grid.current)]
         measurement = proposal.measurement
         words = [measurement.test + ("" if measurement.start is None else f" at {date_and_clock(measurement.start)}")]
+        words.append(str(row["remark"]))
         if proposal.new.uncertainty:
-            words.append(f"{proposal.new.words()} {proposal.unit}".strip())
-        return [("; ".join(filter(None, [*words, str(row["remark"])])), Role.TEXT)]
+            words.append(f"± {brief(proposal.new.uncertainty, 2)} {proposal.unit}".strip())
+        return [("; ".join(filter(None, words)), Role.TEXT)]
 
     def action_done(self) -> None:
         self.action_toggle_value()
