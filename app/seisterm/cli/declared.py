@@ -13,13 +13,18 @@ from seisterm.cli.arguments import add_display, add_files, add_json, add_reading
 from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages, with_progress
 from seisterm.cli.scripts import given_script, print_outcome, run_script
-from seisterm.core.errors import SeistermError
+from seisterm.core.components import by_sensor
+from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.names import merged
-from seisterm.core.pairing import is_drive
+from seisterm.core.pairing import is_drive, sensor_traces
+from seisterm.core.trace import Trace
 from seisterm.features.step_table.commands import open_record, screen_request
-from seisterm.io.options import ReadOptions
+from seisterm.io.metadata.collection import MetadataFiles
+from seisterm.io.metadata.epoch_choice import NoChannelError
+from seisterm.io.metadata.epochs import Codes
+from seisterm.io.options import ReadOptions, Remarks
 from seisterm.language.declaration import Command, Subcommand
-from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Parameter
+from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Lettered, Parameter
 from seisterm.language.registry import commands, names
 from seisterm.language.statements import reading_texts, spell
 from seisterm.session import engine
@@ -68,9 +73,10 @@ def add_flags(parser: ArgumentParser, parameters: Iterable[Parameter]) -> None:
         parser.add_argument(f"--{parameter.name}", help=_help(parameter), **_value_of(parameter))
 
 
-def _add_positionals(parser: ArgumentParser, parameters: Iterable[Parameter]) -> None:
+def _add_positionals(parser: ArgumentParser, parameters: Iterable[Parameter], spare: str = "") -> None:
+    """Add an argument for each parameter. The one named `spare` may be left out, although the command needs it."""
     for parameter in parameters:
-        count: dict[str, Any] = {} if parameter.default is REQUIRED else {"nargs": "?"}
+        count: dict[str, Any] = {} if parameter.default is REQUIRED and parameter.name != spare else {"nargs": "?"}
         keywords = count | _value_of(parameter)
         parser.add_argument(parameter.argument, metavar=parameter.name.upper(), help=_help(parameter), **keywords)
 
@@ -97,7 +103,8 @@ def _add_record_arguments(parser: ArgumentParser, command: Command, subcommand: 
     parameters = [*_required(command.parameters), *_optional(command.parameters)]
     alternatives = [each for each in parameters if each.name in subcommand.one_of]
     others = [each for each in parameters if each not in alternatives]
-    _add_positionals(parser, (each for each in others if isinstance(each, Letter)))
+    records = [each for each in others if isinstance(each, Letter)]
+    _add_positionals(parser, records, records[-1].name if subcommand.takes == "two sensors" else "")
     if alternatives:
         group = parser.add_mutually_exclusive_group(required=True)
         for each in alternatives:
@@ -137,6 +144,13 @@ def add_arguments(parser: ArgumentParser, name: str) -> None:
     match command.subcommand.takes:
         case "records":
             _add_record_arguments(parser, command, command.subcommand)
+        case "two sensors":
+            _add_record_arguments(parser, command, command.subcommand)
+            parser.epilog = (
+                "Each file or folder holds one trace or one sensor's components, or a single one holds both sensors. "
+                "To choose channels, write FILE:CHANNEL, as in 'day.mseed:10.BH?'."
+            )
+            parser.set_defaults(main=_on_two_sensors)
         case "files":
             _add_file_arguments(parser, command)
         case "unopened files":
@@ -210,7 +224,11 @@ def _is_nominal(arguments: Namespace, options: ReadOptions) -> bool:
 
 
 def _with_nominal(opened: Outcome, paths: Sequence[Path], epoch: str | None, letters: str = "all") -> Outcome:
-    attaching = {"path": ",".join(map(str, paths)), "match": "no", "on": letters}
+    return _with_metadata(opened, paths, epoch, letters, match="no")
+
+
+def _with_metadata(opened: Outcome, paths: Sequence[Path], epoch: str | None, letters: str, match: str) -> Outcome:
+    attaching = {"path": ",".join(map(str, paths)), "match": match, "on": letters}
     if epoch:
         attaching["epoch"] = epoch
     return opened.then(engine.perform_command(opened.state, names()["metadata"], attaching))
@@ -223,8 +241,8 @@ def _metadata_by_record(paths: tuple[Path, ...], records: Sequence[str]) -> dict
     return dict.fromkeys(records, paths) if paths else {}
 
 
-def _with_record(opened: Outcome | None, named: Path, options: ReadOptions) -> Outcome:
-    """Return the work with the one trace of FILE, or of FILE:CHANNEL unless a file has that very name."""
+def _with_file(opened: Outcome | None, named: Path, options: ReadOptions) -> tuple[Outcome, Path, dict[str, Trace]]:
+    """Return the work with FILE, or FILE:CHANNEL unless a file has that very name; that file; and its traces."""
     path = named
     name, colon, channel = named.name.rpartition(":")
     if colon and name and not os.path.lexists(named):
@@ -237,7 +255,13 @@ def _with_record(opened: Outcome | None, named: Path, options: ReadOptions) -> O
         earlier = len(opened.state.workspace.traces)
         texts = {"path": str(path), **reading_texts(options)}
         opened = opened.then(engine.perform_command(opened.state, names()["open"], texts))
-    only_trace(path, opened.state.workspace.traces[earlier:], f"--channels, or as {path.name}:CHANNEL")
+    return opened, path, dict(list(opened.state.workspace.by_letter.items())[earlier:])
+
+
+def _with_record(opened: Outcome | None, named: Path, options: ReadOptions) -> Outcome:
+    """Return the work with the one trace of FILE or FILE:CHANNEL."""
+    opened, path, traces = _with_file(opened, named, options)
+    only_trace(path, list(traces.values()), f"--channels, or as {path.name}:CHANNEL")
     return opened
 
 
@@ -285,6 +309,60 @@ def _on_records(arguments: Namespace) -> None:
         opened = _with_metadata_on_the_sensor(records, described[0], options, is_nominal)
     else:
         opened = _with_records(records, _metadata_by_record(options.metadata, described), options, is_nominal)
+    conclude = _show_in_app if arguments.tui else _print_result
+    conclude(arguments, opened, letters | _texts(arguments))
+
+
+def _with_sensor(opened: Outcome | None, named: Path, options: ReadOptions) -> tuple[Outcome, dict[str, Trace]]:
+    """Return the work with FILE or FILE:CHANNEL, and its one trace or the components of its one sensor."""
+    opened, path, traces = _with_file(opened, named, options)
+    if len(sensors := by_sensor(sensor_traces(traces))) == 1:
+        return opened, sensors[0]
+    only_trace(path, list(traces.values()), f"--channels, or as {path.name}:CHANNEL, or one sensor by a pattern")
+    return opened, traces
+
+
+def _with_own_metadata(opened: Outcome, reference: Lettered, unknown: Lettered, options: ReadOptions) -> Outcome:
+    """Return the work with --metadata on those of the unknown's traces that it tells from the reference's by name."""
+    files = MetadataFiles(options.metadata, {trace.id for trace in unknown.values()}, Remarks())
+    others = [Codes.of(trace.id) for trace in reference.values()]
+    letters = []
+    for letter, trace in unknown.items():
+        with suppress(NoChannelError):
+            own = [epoch for epoch in files.of(trace).epochs if epoch.is_for(Codes.of(trace.id))]
+            if own and not any(epoch.is_for(codes) for epoch in own for codes in others):
+                letters.append(letter)
+    if not letters:
+        return opened
+    try:
+        return _with_metadata(opened, options.metadata, options.epoch, ",".join(letters), match="yes")
+    except CancelledError:
+        raise
+    except SeistermError as error:  # The unknown's gain can be measured without.
+        return opened.then(Outcome(opened.state, [Message(f"The unknown is not judged: {error}", warning=True)]))
+
+
+def _on_two_sensors(arguments: Namespace) -> None:
+    """Run the command on a reference and an unknown: one from each file, or both from one as its form would."""
+    command = arguments.command
+    reference, unknown = (each for each in command.parameters if isinstance(each, Letter))
+    first, second = getattr(arguments, reference.argument), getattr(arguments, unknown.argument)
+    options = read_options(arguments)
+    is_nominal = _is_nominal(arguments, options)
+    bare = replace(options, metadata=())
+    if second:
+        opened, known = _with_sensor(None, first, bare if is_nominal else options)
+        opened, other = _with_sensor(opened, second, bare)
+        if options.metadata and not is_nominal:
+            opened = _with_own_metadata(opened, known, other, options)
+        letters = {reference.name: ",".join(known), unknown.name: ",".join(other)}
+    else:
+        opened, path, traces = _with_file(None, first, bare if is_nominal else options)
+        letters = dict(zip((reference.name, unknown.name), reference.among(traces), strict=False))
+        if len(letters) < 2:
+            raise SeistermError(f"{path} holds no two sensors that recorded together; give the unknown's file too")
+    if is_nominal:
+        opened = _with_nominal(opened, options.metadata, options.epoch, letters[reference.name])
     conclude = _show_in_app if arguments.tui else _print_result
     conclude(arguments, opened, letters | _texts(arguments))
 

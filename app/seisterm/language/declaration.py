@@ -77,6 +77,7 @@ class Subcommand(NamedTuple):
     `takes` says what the files on the command line are:
 
     - "records": one file for each trace that the command names;
+    - "two sensors": a file or folder for a reference and one for an unknown, or one for both;
     - "files": any files and folders, which are opened. What an operation makes of them is saved under --out;
     - "unopened files": the same, which the command goes through itself to give a verdict;
     - "tested files": the same, on which -e or -r first runs the tests;
@@ -84,7 +85,7 @@ class Subcommand(NamedTuple):
     """
 
     summary: str
-    takes: Literal["records", "files", "unopened files", "tested files", "parameter file"]
+    takes: Literal["records", "two sensors", "files", "unopened files", "tested files", "parameter file"]
     described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
     either_order: bool = False  # Whether its two records may be exchanged, so that --metadata may be for the other.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.

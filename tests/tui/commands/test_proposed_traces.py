@@ -7,6 +7,7 @@ import pytest
 from samples.vault import NOMINAL
 from seisterm.core.pairing import two_at_one_rate, two_components
 from seisterm.language.parameters import Letter
+from seisterm.language.scope import letters_named
 from tests.support import noise, opened, reference, trace
 from tests.user import User
 
@@ -26,7 +27,9 @@ def proposed(user, command):
     form = user.top
     letters = [form.fields.texts.get(each.name) for each in form.command.parameters if isinstance(each, Letter)]
     user.press("escape")
-    return [user.controller.workspace.find(letter).id for letter in letters if letter]
+    workspace = user.controller.workspace
+    parts = [part for text in letters if text for part in text.split(",")]
+    return [workspace.find(letter).id for part in parts for letter in letters_named(part, workspace)]
 
 
 def channels(ids):
@@ -80,7 +83,8 @@ def test_on_a_calibration_day(source, seed):
 def test_on_an_azimuth_test(source, seed):
     user = User(*records(source, "azimuth", made_azimuth, seed))
     found = {command: channels(proposed(user, command)) for command in NONE}
-    assert found == NONE | {"orient": "00.LH1 00.LH2 00.LH1", "compare": "00.LH1 00.LH1"}
+    assert sorted(found.pop("compare").split()) == ["00.LH1", "00.LH1", "00.LH2"]
+    assert found | {"compare": ""} == NONE | {"orient": "00.LH1 00.LH2 00.LH1"}
     north, east, _ = proposed(user, "orient")
     assert north[:-1] == east[:-1]
 
@@ -96,7 +100,11 @@ def test_on_a_huddle_test(source, seed):
 def test_two_sensors_of_three_components(seed):
     codes = ["00.BHZ", "00.BHN", "00.BHE", "00.VMZ", "10.BHZ", "10.BH1", "10.BH2"]
     user = User(*shuffled([made(f"A.{code}") for code in codes], seed))
-    assert channels(sorted(proposed(user, "compare"))) == "00.BHZ 10.BHZ"
+    compared = proposed(user, "compare")
+    assert sorted(channels(sorted(each)) for each in (compared[:3], compared[3:])) == [
+        "00.BHE 00.BHN 00.BHZ",
+        "10.BH1 10.BH2 10.BHZ",
+    ]
     assert channels(proposed(user, "orient")) == "00.BHN 00.BHE 10.BH1 10.BH2"
     assert not proposed(user, "self-noise")
     by_id = {each.id: each for each in user.traces}

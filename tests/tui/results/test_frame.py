@@ -63,6 +63,7 @@ REAL = [
     ("step-table", "dispcal period=1.002 damping=0.608 microvolts=1.589 step=1.003"),
     ("coil-sine", "sine-response A B"),
     ("co-located", "orient A B D E"),
+    ("co-located", "compare A-C D-F"),
     ("ambient-noise/UT.STN11.A2_C50.miniseed", "hv"),
 ]
 BY_NUMBER = ("events", "sections", "dispcal", "tiltcal", "suggest")  # Their rows are not traces.

@@ -77,8 +77,10 @@ def _judged(context: Context, report: SensorFit, components: Sequence[Component]
     own = Verdict("polarity normal", "ok")
     if any(each.fit and each.fit.is_uneven for each in components):
         own = Verdict("ratio not flat", "warn")
-    elif any(check.verdict == "not judged" for check in polarities):
+    elif any(each.refusal for each in components) or any(c.verdict == "not judged" and c.difference for c in checks):
         own = Verdict("not all judged", "warn")
+    elif not any(check.verdict == "ok" for check in polarities):
+        own = Verdict("coherent and steady", "ok")
     measurements = [each.measurement for each in components if each.measurement]
     return replace(
         report,
@@ -181,7 +183,7 @@ def _moving(context: Context, parameter: str, sensor: Lettered) -> list[str]:
     targets=False,
     is_test=True,
     suits=for_compare,
-    subcommand=Subcommand("gain, polarity and azimuth against a sensor beside it", "records", described=("reference",)),
+    subcommand=Subcommand("gain, polarity and azimuth against a sensor beside it", "two sensors"),
 )
 def compare(
     context: Context,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.core.channel_codes import codes_of
+from seisterm.core.channel_codes import codes_of, station_of
 from seisterm.core.names import short_ids
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats
@@ -132,21 +132,23 @@ def components_report(comparing: Comparing, sensors: SensorPair, components: Seq
     coherence = min(fit.found.coherence for fit in fits)
     first = next(iter(horizontals_of(sensors.reference).values()), None)
     reference, unknown = (short_ids([trace.id for trace in sensor.values()], 3) for sensor in sensors)
-    against = f"Against {reference}"
+    if station := station_of(next(iter(sensors.unknown.values())).id):
+        reference = reference.removeprefix(f"{station}.")
+    against = f"{unknown} against {reference}"
     if first and any(each.azimuth for each in components):
-        against += f", with azimuths from {'north' if first.azimuth is not None else first.id}"
+        against += f", azimuths from {'north' if first.azimuth is not None else codes_of(first.id)[3] or first.id}"
     return SensorFit(
         title="Side by side",
         pages=_pages(comparing, components, fits),
         columns=columns,
         facts=[
-            *(_fact(comparing, each) for each in components),
             against,
+            *(_fact(comparing, each) for each in components),
             f"{band_words(band)}, coherence {coherence:.3f}",
             joint.fact,
         ],
-        headline_count=len(components),
-        method=[f"{unknown} against {reference}, each component along its own axis", *joint.method, INTERVAL],
+        headline_count=1 + len(components),
+        method=["Each component against the reference's motion along its own axis", *joint.method, INTERVAL],
         summary={
             "components": [_summary(comparing, each, first.azimuth if first else None) for each in components],
             "band": band,

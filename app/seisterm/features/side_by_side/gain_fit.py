@@ -16,7 +16,7 @@ from seisterm.dsp.root_groups import as_sensor
 from seisterm.features.side_by_side.gain_scales import Scale, Scaling
 from seisterm.features.side_by_side.method import comparison
 from seisterm.features.side_by_side.method.comparison import Comparison
-from seisterm.features.side_by_side.method.corner import CornerFit, fit_corner
+from seisterm.features.side_by_side.method.corner import CornerFit, fit_corner, period_leverage
 from seisterm.features.spectra.joint_spectra import JointSpectra
 from seisterm.features.spectra.method.disturbances import change_in
 
@@ -24,7 +24,8 @@ _NOTABLE_CHANGE = 0.02  # As a share of G.
 _ABOVE_CORNER = 4.0  # From so many times the corner, a tenth in period or damping moves the ratio by 1% at most.
 _TILTING = 10.0  # Seconds. At longer periods each horizontal feels the tilt of its own feet.
 _UNEVEN_PHASE = 20.0  # Degrees.
-_BETTER = 2.0  # The factor on the misfit, by which the reference's corner must be the better explanation.
+_ALIKE = 2.0  # The factor between two periods, within which a fault of either bends the ratio in much the same way.
+_WRONG_PERIOD = 1.25  # The factor by which a period may well be off.
 
 
 class UnsteadyError(CalibrationError):
@@ -46,7 +47,7 @@ class GainFit(NamedTuple):
     coherence: Floats
     gains: Floats  # In each section.
     corner: Corner | None
-    rests_on_corner: bool  # Whether the band lies so low that a wrong period would pass for a gain.
+    by_period: float  # The share of the gain that a wrong period could account for, if the band lies near a corner.
     is_uneven: bool  # Whether the ratio is not flat in the band that the user gave.
 
     @property
@@ -64,9 +65,26 @@ def _corner(cross: CrossSpectra, reference: Trace, unknown: Trace) -> Corner | N
             continue
         if fit := fit_corner(cross.frequencies, own, cross.coherence(), sensor):
             corners.append(Corner(fit, sensor, trace is reference))
-    if len(corners) == 2 and abs(np.log(corners[0].nominal.period / corners[1].nominal.period)) < np.log(_BETTER):
+    if len(corners) == 2 and abs(np.log(corners[0].nominal.period / corners[1].nominal.period)) < np.log(_ALIKE):
         return corners[0]
     return min(corners, key=lambda each: each.fit.misfit, default=None)
+
+
+def _compare_with_corner(
+    frequencies: Floats, transfer: Complexes, coherence: Floats, corner: Corner, band: tuple[float, float] | None
+) -> Comparison:
+    """Return the comparison through the corner that was fitted, above it or across it, whichever is surer."""
+    mended = transfer * corner.fit.over(corner.nominal, frequencies) ** (1 if corner.is_of_reference else -1)
+    period, doubt = corner.fit.period
+    tried = [comparison.compare(frequencies, mended, coherence, band)]
+    if not band:
+        tried.append(comparison.compare_above(frequencies, mended, coherence, _ABOVE_CORNER / period))
+
+    def widened(found: Comparison) -> Comparison:
+        share = period_leverage(frequencies[found.used], 1 / period) * doubt / period
+        return found._replace(uncertainty=found.uncertainty + share * found.gain)
+
+    return min(map(widened, tried), key=lambda found: found.uncertainty)
 
 
 def _steady_gains(joint: JointSpectra, every: CrossSpectra, used: CrossSpectra, found: Comparison) -> Floats:
@@ -106,20 +124,14 @@ def fit_gain(
     transfer = comparison.power_ratio(used) * scale.factor
     traces = joint.sections.traces
     corner = _corner(used, traces[reference], traces[unknown]) if scaling.corner else None
-    mended = transfer
-    if corner:
-        mended = transfer * corner.fit.over(corner.nominal, frequencies) ** (1 if corner.is_of_reference else -1)
     with joint.explaining():
-        if scaling.corner and not band:
-            found = comparison.compare_above(frequencies, mended, coherence, _ABOVE_CORNER * scaling.corner)
+        if corner:
+            found = _compare_with_corner(frequencies, transfer, coherence, corner, band)
+        elif scaling.corner and not band:
+            found = comparison.compare_above(frequencies, transfer, coherence, _ABOVE_CORNER * scaling.corner)
         else:
-            found = comparison.compare(frequencies, mended, coherence, band)
-    is_low = bool(scaling.corner and np.median(frequencies[found.used]) < _ABOVE_CORNER * scaling.corner)
-    if corner and is_low:
-        doubt = 2 * corner.fit.period.uncertainty / corner.fit.period.value
-        found = found._replace(uncertainty=found.uncertainty + doubt * found.gain)
+            found = comparison.compare(frequencies, transfer, coherence, band)
+    by_period = 0.0 if corner else _WRONG_PERIOD ** period_leverage(frequencies[found.used], scaling.corner or 0) - 1
     gains = _steady_gains(joint, every, used, found)
     is_uneven = bool(band) and (found.slope > comparison.FLAT or found.phase_error > _UNEVEN_PHASE)
-    return GainFit(
-        unknown, reference, scale, found, transfer, coherence, gains, corner, is_low and not corner, is_uneven
-    )
+    return GainFit(unknown, reference, scale, found, transfer, coherence, gains, corner, by_period, is_uneven)

@@ -1,5 +1,6 @@
 """Holds what two sensors show of each other against their metadata. They cannot tell which of the two is wrong."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -53,7 +54,8 @@ def _against(check: Check, words: str = "") -> Check:
 
 def not_judged(quantity: str, traces: Sequence[Trace], cause: str) -> Check:
     ids = tuple(trace.id for trace in traces)
-    return Check("pair", ids, quantity, "not judged", *recorded_interval(traces[0]), remark=cause)
+    start, end = recorded_interval(traces[0])
+    return Check("pair", ids, quantity, "not judged", start, end, remark=cause)
 
 
 def polarity_check(traces: Sequence[Trace], sign: int, fault: str = "reversed") -> Check:
@@ -62,6 +64,29 @@ def polarity_check(traces: Sequence[Trace], sign: int, fault: str = "reversed") 
     if sign > 0:
         return check
     return replace(check, verdict="fail", difference=fault, remark=f"{fault} against {_other(check)}")
+
+
+def _may_be_period(fit: GainFit) -> bool:
+    """Return whether a wrong period would explain the gain's difference from the metadata, and only a wrong one."""
+    if not fit.scale.stated:
+        return False
+    off = abs(math.log(fit.gain.value / fit.scale.stated))
+    return fit.gain.uncertainty / fit.gain.value < off <= math.log1p(fit.by_period)
+
+
+def _clear_corner_checks(fit: GainFit, both: Sequence[Trace], tolerances: Tolerances) -> list[Check]:
+    """Return the checks of period and damping that lie within the tolerance by their interval, or beyond by twice."""
+    if fit.corner is None:
+        return []
+    found, _, is_of_reference = fit.corner
+    checks = corner_checks("pair", both[::-1] if is_of_reference else both, found.period, found.damping, tolerances)
+    clear = []
+    for check, tolerance in zip(checks, (tolerances.period, tolerances.damping), strict=True):
+        if check.nominal and check.measured and check.uncertainty:
+            beyond = abs(check.measured - check.nominal) - check.nominal * tolerance / 100
+            if not -check.uncertainty < beyond < 2 * check.uncertainty:
+                clear.append(check)
+    return clear
 
 
 def gain_checks(fit: GainFit, traces: Lettered, tolerances: Tolerances) -> list[Check]:
@@ -74,11 +99,9 @@ def gain_checks(fit: GainFit, traces: Lettered, tolerances: Tolerances) -> list[
         lack = "no digitizer's gain" if fit.scale.is_absolute else f"no response of {_other(check)}"
         check = replace(check, remark=lack)
     check = judged_in_percent(check, fit.scale.stated, tolerances.gain)
-    checks = [_against(check, f"against {_other(check)}; or a period is off" if fit.rests_on_corner else "")]
-    if corner := fit.corner:
-        judged = both[::-1] if corner.is_of_reference else both
-        checks += map(_against, corner_checks("pair", judged, corner.fit.period, corner.fit.damping, tolerances))
-    return checks
+    if is_off(check) and _may_be_period(fit):
+        return [replace(check, verdict="not judged", remark="a gain or a period; the band is below the corner")]
+    return [_against(check), *map(_against, _clear_corner_checks(fit, both, tolerances))]
 
 
 def _horizontal_polarity(
@@ -137,14 +160,15 @@ def direction_checks(
 
 def measurement_of(test: str, unknown: Trace, reference: Trace) -> Measurement:
     """Return a sound measurement of that channel, without any values yet."""
-    return Measurement(unknown.id, test, *recorded_interval(unknown), True, reference=reference.id)
+    start, end = recorded_interval(unknown)
+    return Measurement(unknown.recorded_id, test, start, end, True, reference=reference.id)
 
 
 def with_gain(measurement: Measurement, fit: GainFit, checks: Sequence[Check]) -> Measurement:
     """Return the measurement with the gain if that is absolute, and with a corner that the checks find to be off."""
     if not fit.scale.is_absolute or fit.scale.output not in (units.VOLTS, units.COUNTS):
         return measurement
-    is_in_doubt = fit.rests_on_corner and any(is_off(check) for check in checks if check.quantity == "gain")
+    is_in_doubt = any(check.verdict == "not judged" and check.difference for check in checks)
     is_sound = not (fit.is_uneven or is_in_doubt) and fit.gain.uncertainty <= _VAGUE_GAIN * fit.gain.value
     measurement = replace(
         measurement, gain=fit.gain, gain_unit=fit.scale.unit, is_sound=measurement.is_sound and is_sound
@@ -176,7 +200,9 @@ def has_values(measurement: Measurement) -> bool:
 def warn_of(context: Context, checks: Sequence[Check]) -> None:
     """Warn of each number that is off. A polarity is for the test to word."""
     for check in checks:
-        if is_off(check) and check.quantity != "polarity":
+        if check.verdict == "not judged" and check.difference:
+            context.warn(about(check.ids[0], f"{check.difference} from the metadata, by {check.remark}"))
+        elif is_off(check) and check.quantity != "polarity":
             cause = f"the {check.quantity} differs from the metadata; the fault may lie in either sensor"
             words = (
                 f"{check.quantity} {check.measured_words} against {_other(check)} is {check.difference} from the "

@@ -65,7 +65,7 @@ def has_clear_components(sensor: Lettered) -> bool:
     return up <= 1 and level <= 2 and up + level == len(sensor)
 
 
-def _matched(reference: Lettered, unknown: Lettered) -> SensorPair | None:
+def matched(reference: Lettered, unknown: Lettered) -> SensorPair | None:
     """Return the pair without the components of a kind that only one of them has, or None if nothing is left."""
     if len(reference) == len(unknown) == 1 and any(t.dip is None for t in (*reference.values(), *unknown.values())):
         return SensorPair(reference, unknown)
@@ -164,12 +164,12 @@ def _merit(pair: SensorPair, seconds: int) -> tuple[float, ...]:
     return len(pair.traces), described, seconds >= 2 * _SHORTEST, min(*rates, needed), -sum(rates)
 
 
-def sensor_pairs(traces: Lettered, busy: Mapping[str, Sequence[Interval]]) -> Iterator[tuple[SensorPair, Interval]]:
+def _sensor_pairs(traces: Lettered, busy: Mapping[str, Sequence[Interval]]) -> Iterator[tuple[SensorPair, Interval]]:
     """Yield each further sensor of a station with the best reference that shares time with it, and that time."""
     for sensors in _stations(traces):
         for number, unknown in enumerate(sensors):
             for reference in sensors[:number]:
-                pairs = filter(None, (_matched(*streams) for streams in product(reference, unknown)))
+                pairs = filter(None, (matched(*streams) for streams in product(reference, unknown)))
                 timed = [(pair, *found) for pair in pairs if (found := _stretch(pair, busy))]
                 if timed:
                     pair, _, stretch = max(timed, key=lambda each: _merit(each[0], each[1]))
@@ -191,7 +191,7 @@ def comparisons_for(traces: Lettered, busy: Mapping[str, Sequence[Interval]]) ->
     `busy` has the times of calibrations, by `instrument_of` the sensor's id.
     """
     statements = []
-    for pair, (start, end) in sensor_pairs(traces, busy):
+    for pair, (start, end) in _sensor_pairs(traces, busy):
         statement = f"compare {_named(pair.reference, traces)} {_named(pair.unknown, traces)}"
         if all(trace.dated for trace in pair.traces):
             statement += f" from={iso(start + -start % SECOND)} to={iso(end - end % SECOND)}"

@@ -7,7 +7,9 @@ from itertools import combinations, islice
 import numpy as np
 
 from seisterm.core.channel_codes import is_low_gain
-from seisterm.core.pairing import has_codes, horizontals_of_two, like_components
+from seisterm.core.components import by_sensor
+from seisterm.core.names import letter_ranges
+from seisterm.core.pairing import has_codes, horizontals_of_two, like_components, sensor_traces
 from seisterm.core.text import listed
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
@@ -15,6 +17,7 @@ from seisterm.dsp.band_ratios import BandRatios, Glance, glance_at, middle_of
 from seisterm.dsp.correction import is_motion
 from seisterm.features.coil.pairing import longest_runs, pair_by_signals
 from seisterm.features.side_by_side.method.azimuth import MICROSEISM, rough_azimuths, turn
+from seisterm.features.side_by_side.sensor_pairs import has_clear_components, matched
 from seisterm.language.declaration import LIKELY, Match
 from seisterm.language.parameters import Lettered
 
@@ -31,11 +34,21 @@ def _reference_first(traces: Lettered, names: Sequence[str]) -> list[str]:
     return sorted(names, key=lambda name: traces[name].response is None)
 
 
+def _whole_sensors(traces: Lettered, names: Sequence[str]) -> list[str]:
+    """Return those two traces' sensors as letters such as A-C, or just the traces unless that gives more to compare."""
+    sensors = {name: sensor for sensor in by_sensor(sensor_traces(traces)) for name in sensor}
+    if not names or not all(has_codes(traces[name]) and has_clear_components(sensors[name]) for name in names):
+        return list(names)
+    pair = matched(*(sensors[name] for name in names))
+    return list(map(letter_ranges, pair)) if pair else list(names)
+
+
 def reference_and_unknown(traces: Lettered) -> Sequence[str]:
-    """Return like components of two sensors, with one that has a response first, or none."""
+    """Return two sensors, or like components of two, with one that has a response first; or none."""
     if len(traces) == 2 and all(map(has_codes, traces.values())) and pair_by_signals(traces):
         return []  # A coil's signal was recorded on a sensor's channel.
-    return _reference_first(traces, next(like_components(traces, 2), []))
+    names = next(like_components(traces, 2), None) or next(horizontals_of_two(traces), [])[::2]
+    return _whole_sensors(traces, _reference_first(traces, names))
 
 
 def three_sensors(traces: Lettered) -> Sequence[str]:
@@ -113,6 +126,10 @@ def for_compare(traces: Lettered) -> Iterator[Match]:
     reference, unknown = (traces[name] for name in names)
     if is_motion(reference.unit) or is_motion(unknown.unit):
         return  # A corrected trace has no generator constant left to find.
+    if (whole := _whole_sensors(traces, names)) != names:
+        texts = dict(zip(("reference", "unknown"), whole, strict=True))
+        yield Match(texts, f"{listed(whole, 'and')} are two sensors that stand together", _SIDE_BY_SIDE + 0.07)
+        return
     asks: tuple[str, ...] = ()
     if not reference.response:
         asks = ("gain",) if reference.unit == unknown.unit else ("gain", "microvolts", "reference-microvolts")

@@ -33,6 +33,11 @@ class CornerFit(NamedTuple):
         return np.asarray(fitted / Sensor(nominal.period, nominal.damping, 1).shape(frequencies))
 
 
+def period_leverage(frequencies: Floats, corner: float) -> float:
+    """Return the percent by which 1% in the period moves the gain at those Hz: 2 below the corner, and 0 far above."""
+    return float(np.mean(2 * corner**4 / (corner**4 + frequencies**4)))
+
+
 def fit_corner(frequencies: Floats, sizes: Floats, coherence: Floats, nominal: Sensor) -> CornerFit | None:
     """Return the corner that explains a ratio, or None unless the coherent band spans it and the fit is close.
 

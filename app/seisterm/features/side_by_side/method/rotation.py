@@ -19,7 +19,7 @@ _SKEWED = 1.5  # Degrees off a right angle, from which the other sensor's gains 
 _FAULT = 0.03  # The error in radians, or in the logarithm of a gain, that counts as half a fault.
 _SKEW_WEIGHT = 1.5  # A sensor's axes are less often wrong than its gains.
 _MARGIN = 0.25  # Faults, by which the reference must be the simpler culprit.
-_CLEARER = 5.0  # Degrees, by which its being miswired must fit better.
+_CLEARER = 2.0  # Degrees, by which its being miswired must fit better.
 _OPPOSED = 135.0  # Degrees.
 
 

@@ -12,6 +12,8 @@ from seisterm.runtime.jobs import checkpoint
 _GROUP = 12  # Neighbouring frequencies, over which the ratio of two responses is taken as constant.
 _GROUPS_AN_OCTAVE = 12
 _EXPLAINED = 0.1  # With no more than this share of its own, a loud trace recorded the ground.
+_LOUD_ALONE = 2.0  # The factor on the square of the next trace's rise in power, beyond which a rise is its own.
+_FEW_TRACES = 4
 _COHERENT = 0.5
 _RESOLVED = 1e-9  # The least share that rounding lets show.
 USELESS = 1000.0  # The level of a section in which a trace does not move, or is clipped.
@@ -65,7 +67,11 @@ def levels(cross: CrossSpectra, of_noise: bool) -> Floats:
     excess = own / np.median(own[:, is_good], axis=1, keepdims=True)
     if not of_noise:
         is_coherent = np.median(shares[:, is_good], axis=1).min(axis=0) < _COHERENT
-        excess = np.where(is_coherent & (shares > _EXPLAINED), excess, np.minimum(excess, 1))
+        # Five other traces can explain nearly anything that fills few frequencies, but not while they stay quiet.
+        loudness = whole / np.median(whole[:, is_good], axis=1, keepdims=True)
+        is_loud_alone = loudness > _LOUD_ALONE * np.sort(loudness, axis=0)[-2] ** 2
+        is_own = (shares > _EXPLAINED) | (is_loud_alone & (len(whole) > _FEW_TRACES))
+        excess = np.where(is_coherent & is_own, excess, np.minimum(excess, 1))
     return floats(np.where(is_alive, np.sqrt(excess.max(axis=(0, 2))), USELESS))
 
 
