@@ -107,7 +107,7 @@ def test_awkward_traces_raise_nothing(samples, rate):
         ("coil-random", "fit-poles", "p3,p4 = (-34.0"),
         ("two-rates", "compare", "G = 762"),
         ("vault-visit", "compare", "G = 1512"),
-        ("co-located", "compare", "IU.TUC.10.BH? against 00.BH?"),
+        ("co-located", "compare", "Ratio: BHZ -0.1178, BH1 0.144"),
         ("azimuth", "orient", "C points 344.5 ± 0.5° clockwise from B"),
         ("huddle", "self-noise", "A TST5.00 39.5"),
     ],

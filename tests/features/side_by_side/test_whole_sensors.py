@@ -107,7 +107,7 @@ def test_a_reversal_that_the_metadata_states_is_ok():
     stated = with_gains(sensor("10"), 1, 1, -1)
     stated[1].azimuth = 180
     up, *level = traces_of(with_gains(stated, -1, 1, 1), stated)
-    outcome = run(f"{WHOLE}; compare A D; compare C F; compare B E", *known(), replace(up, dip=90.0), *level)
+    outcome = run(f"{WHOLE}; compare A D; compare C F; compare B E", *known(), replace(up, dip=89.0), *level)
     assert {check.verdict for _, found in outcome.reports for check in found.checks} == {"ok"}
     assert not warned(outcome)
     up, first, second = outcome.reports[0][1].measurements
@@ -255,7 +255,8 @@ def test_a_third_sensor_names_the_one_at_fault(gains, culprit):
 def test_the_form_starts_with_both_sensors():
     user = User(*known(), *traces_of(sensor("10", azimuth=8), sensor("10"))).command("compare")
     user.press("enter")
-    assert "XX.PIER.10.BH? against 00.BH?" in user.words
+    assert "G in V/(m/s): BHZ 1500" in user.words
+    assert "From north: BH1 8.0 ± 0.1°" in user.words
     assert "azimuth +8.0°" in user.words
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from seisterm.core.channel_codes import codes_of, station_of
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.names import short_ids
 from seisterm.core.text import brief
-from seisterm.core.trace import Floats
+from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side.components import Comparing, Component
@@ -54,6 +54,35 @@ def _polarity(component: Component) -> int:
 
 def _label(component: Component) -> str:
     return f"{component.name} {codes_of(component.checks[0].ids[0])[3]}".strip()
+
+
+def _code(component: Component) -> str:
+    return codes_of(component.checks[0].ids[0])[3] or component.name
+
+
+def _gains_line(components: Sequence[Component]) -> str:
+    """Return the gains in short, down to the first digit in doubt, and negative where a component is reversed."""
+    fits = {_code(each): (each.fit, _polarity(each)) for each in components if each.fit}
+    scale = next(iter(fits.values()))[0].scale
+    words = []
+    for code, (fit, polarity) in fits.items():
+        value = brief(polarity * fit.gain.rounded(fit.gain.uncertainty)[0])
+        words.append(f"{code} {value}" + ("" if fit.scale.unit == scale.unit else f" {fit.scale.unit}"))
+    return f"G in {scale.unit}: {', '.join(words)}" if scale.is_absolute else f"Ratio: {', '.join(words)}"
+
+
+def _azimuths_line(components: Sequence[Component], first: Trace | None) -> str:
+    """Return the azimuths that were judged, or an empty text. `first` is the reference's first horizontal."""
+    words = [
+        f"{_code(each)} {degrees_words(Estimate(check.measured, check.uncertainty or 0))}"
+        for each in components
+        for check in each.checks
+        if check.quantity == "azimuth" and check.measured is not None
+    ]
+    if not (words and first):
+        return ""
+    origin = "north" if first.azimuth is not None else "the reference's first horizontal"
+    return f"From {origin}: {', '.join(words)}"
 
 
 def _fact(comparing: Comparing, component: Component) -> str:
@@ -119,7 +148,7 @@ def _summary(comparing: Comparing, component: Component, origin: float | None) -
 
 
 def components_report(comparing: Comparing, sensors: SensorPair, components: Sequence[Component]) -> SensorFit:
-    """Return the report, with a line of its headline for each component."""
+    """Return the report, with the gains and azimuths as its headline, and then a line for each component."""
     joint = comparing.joint
     fits = [each.fit for each in components if each.fit]
     columns = {"frequency_hz": joint.every.frequencies}
@@ -132,23 +161,19 @@ def components_report(comparing: Comparing, sensors: SensorPair, components: Seq
     coherence = min(fit.found.coherence for fit in fits)
     first = next(iter(horizontals_of(sensors.reference).values()), None)
     reference, unknown = (short_ids([trace.id for trace in sensor.values()], 3) for sensor in sensors)
-    if station := station_of(next(iter(sensors.unknown.values())).id):
-        reference = reference.removeprefix(f"{station}.")
-    against = f"{unknown} against {reference}"
-    if first and any(each.azimuth for each in components):
-        against += f", azimuths from {'north' if first.azimuth is not None else codes_of(first.id)[3] or first.id}"
+    headline = list(filter(None, [_gains_line(components), _azimuths_line(components, first)]))
     return SensorFit(
         title="Side by side",
         pages=_pages(comparing, components, fits),
         columns=columns,
         facts=[
-            against,
+            *headline,
             *(_fact(comparing, each) for each in components),
             f"{band_words(band)}, coherence {coherence:.3f}",
             joint.fact,
         ],
-        headline_count=1 + len(components),
-        method=["Each component against the reference's motion along its own axis", *joint.method, INTERVAL],
+        headline_count=len(headline),
+        method=[f"{unknown} against {reference}, each component along its own axis", *joint.method, INTERVAL],
         summary={
             "components": [_summary(comparing, each, first.azimuth if first else None) for each in components],
             "band": band,

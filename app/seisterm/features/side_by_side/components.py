@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.channel_codes import sensor_of
-from seisterm.core.components import are_turned, is_vertical, orientation_words
+from seisterm.core.components import orientation_words
 from seisterm.core.errors import CalibrationError, ParameterError
 from seisterm.core.installations import require_one_orientation
 from seisterm.core.spelling import typed
@@ -20,7 +20,14 @@ from seisterm.features.side_by_side.gain_fit import GainFit, UnsteadyError, divi
 from seisterm.features.side_by_side.gain_scales import Given, Scaling, scaling_of
 from seisterm.features.side_by_side.horizontal_fit import Bearings, fit_horizontals
 from seisterm.features.side_by_side.method.comparison import COHERENT
-from seisterm.features.side_by_side.sensor_pairs import SensorPair, has_clear_components, horizontals_of, verticals_of
+from seisterm.features.side_by_side.sensor_pairs import (
+    ALIGNED,
+    SensorPair,
+    has_clear_components,
+    horizontals_of,
+    is_upright,
+    verticals_of,
+)
 from seisterm.features.spectra.joint_spectra import JointSpectra
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.language.parameters import Lettered
@@ -76,11 +83,12 @@ def require_one_sensor(parameter: str, sensor: Lettered) -> None:
 
 def _stated_sign(reference: Trace, unknown: Trace) -> int | None:
     """Return −1 if their orientations are opposed, None if they are known to lie on two axes, and otherwise 1."""
-    if not are_turned(reference, unknown):
+    if None in (reference.dip, unknown.dip) and None in (reference.azimuth, unknown.azimuth):
         return 1
-    azimuth = None if unknown.azimuth is None else unknown.azimuth + 180
-    opposite = replace(unknown, azimuth=azimuth, dip=unknown.dip and -unknown.dip)
-    return None if are_turned(reference, opposite) else -1
+    first, second = np.radians([reference.dip or 0, unknown.dip or 0])
+    between = 0 if reference.azimuth is None or unknown.azimuth is None else unknown.azimuth - reference.azimuth
+    cosine = np.sin(first) * np.sin(second) + np.cos(first) * np.cos(second) * np.cos(np.radians(between))
+    return int(np.sign(cosine)) if abs(cosine) >= np.cos(np.radians(ALIGNED)) else None
 
 
 def along_one_axis(comparing: Comparing, reference: str, unknown: str) -> Component:
@@ -104,7 +112,7 @@ def along_one_axis(comparing: Comparing, reference: str, unknown: str) -> Compon
 
 
 def _unmeasured(name: str, both: Sequence[Trace], cause: str) -> Component:
-    quantities = ("gain", "polarity") if is_vertical(both[0]) else ("gain", "polarity", "azimuth")
+    quantities = ("gain", "polarity") if is_upright(both[0]) else ("gain", "polarity", "azimuth")
     return Component(name, [pair_checks.not_judged(quantity, both, cause) for quantity in quantities])
 
 
@@ -113,7 +121,7 @@ def _crossed_with(comparing: Comparing, name: str, reference: Lettered) -> str |
     rows = list(comparing.traces)
     cross = comparing.joint.used
     for other, trace in reference.items():
-        if is_vertical(trace) != is_vertical(comparing.traces[name]):
+        if is_upright(trace) != is_upright(comparing.traces[name]):
             is_coherent = cross.coherence(rows.index(other), rows.index(name)) >= COHERENT
             if np.average(is_coherent, weights=1 / cross.frequencies) >= _SAME_MOTION:
                 return other

@@ -26,6 +26,7 @@ from seisterm.features.side_by_side.horizontal_fit import Bearings, require_stea
 from seisterm.features.side_by_side.method import azimuth
 from seisterm.features.side_by_side.method.azimuth import Orientation
 from seisterm.features.side_by_side.method.comparison import modelled_signals
+from seisterm.features.side_by_side.sensor_pairs import is_level
 from seisterm.features.side_by_side.suitability import for_orient, pair_and_unknowns
 from seisterm.features.spectra.inputs import checked_band, lag_words, named_traces
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
@@ -41,14 +42,13 @@ from seisterm.session.context import Context
 _CYCLES = 64  # Of the band's lowest frequency, in a section.
 _FEWEST_BINS = 8  # In the band.
 _SHOWN_AROUND = 4  # A factor on the band's top.
-_LEVEL = 5.0  # Degrees of dip, up to which a sensor counts as horizontal.
 _STEEP = 0.3  # The power of frequency beyond which two responses count as unlike.
 _LATE = 0.5  # Seconds.
 
 
 def _require_horizontal(traces: Mapping[str, Trace]) -> None:
     for name, trace in traces.items():
-        if abs(trace.dip or 0) > _LEVEL:
+        if not is_level(trace):
             raise SeistermError(
                 f"{name} has {orientation_words(trace)}; orient needs horizontals, so use {typed('set dip=0')}"
             )

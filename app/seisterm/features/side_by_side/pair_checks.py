@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from seisterm.core import units
 from seisterm.core.channel_codes import codes_of, instrument_of
-from seisterm.core.components import is_vertical
 from seisterm.core.names import about
 from seisterm.core.trace import Trace
 from seisterm.dsp.estimates import Estimate
@@ -23,6 +22,7 @@ from seisterm.features.side_by_side.gain_fit import GainFit
 from seisterm.features.side_by_side.horizontal_fit import Bearings
 from seisterm.features.side_by_side.method.azimuth import turn
 from seisterm.features.side_by_side.method.rotation import Wiring, wiring_of
+from seisterm.features.side_by_side.sensor_pairs import is_upright
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.language.parameters import Lettered
 from seisterm.results.checks import Check, worst_of
@@ -181,7 +181,7 @@ def with_gain(measurement: Measurement, fit: GainFit, checks: Sequence[Check]) -
 
 def with_dip(measurement: Measurement, fit: GainFit, reference: Trace) -> Measurement:
     """Return the measurement with the dip of a vertical, if the reference is a known one."""
-    if not (fit.scale.is_absolute and is_vertical(reference) and reference.dip):
+    if not (fit.scale.is_absolute and is_upright(reference) and reference.dip):
         return measurement
     return replace(measurement, dip=90.0 if fit.found.polarity * fit.scale.sign * reference.dip > 0 else -90.0)
 
@@ -218,7 +218,10 @@ def verdict_of(checks: Sequence[Check], own: Verdict) -> Verdict:
     if not off or worst_of([own.grade, grade]) == own.grade:
         return own
     worst = next(check for check in off if check.verdict == grade)
-    return Verdict(f"{worst.quantity} {worst.difference}", "fail" if grade == "fail" else "warn")
+    words = f"{worst.quantity} {worst.difference}"
+    if len({check.ids[0] for check in off}) == 1 < len({check.ids[0] for check in checks}):
+        words = f"{codes_of(worst.ids[0])[3]} {worst.difference if worst.quantity == 'polarity' else words}".strip()
+    return Verdict(words, "fail" if grade == "fail" else "warn")
 
 
 def _agree(first: Check, second: Check) -> bool:

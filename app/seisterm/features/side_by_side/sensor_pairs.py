@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core.channel_codes import codes_of, id_matches, instrument_of, is_low_gain, station_of
-from seisterm.core.components import by_sensor, is_horizontal, is_vertical
+from seisterm.core.components import by_sensor
 from seisterm.core.installations import responses_of
 from seisterm.core.pairing import has_codes, sensor_traces
 from seisterm.core.time import SECOND, Interval, iso
@@ -18,8 +18,10 @@ from seisterm.language.parameters import Lettered
 from seisterm.language.scope import lasting_name
 from seisterm.language.syntax import quote
 
+ALIGNED = 5.0  # Degrees, within which a component counts as lying along an axis.
 _MOTION_CODES = tuple("HLNPG")  # The instrument codes of seismometers, accelerometers and geophones.
 _SHORT_PERIOD_CODES = tuple("GDES")  # The band codes of sensors with a corner under 10 s.
+_NO_DIRECTION = tuple("03456789")  # Component codes that may stand for a vertical or a horizontal.
 _BROADBAND = 0.1  # Hz, the highest corner of one.
 _USUAL_PERIOD = 120.0  # Seconds, of a broadband sensor without a response.
 _SETTLING = 3  # Periods, after which a millionth of a calibration's swing is left.
@@ -44,8 +46,17 @@ class SensorPair(NamedTuple):
         return [*self.reference.values(), *self.unknown.values()]
 
 
+def is_upright(trace: Trace) -> bool:
+    return abs(trace.dip or 0) >= 90 - ALIGNED
+
+
+def is_level(trace: Trace) -> bool:
+    """Return whether the dip is next to zero, or unknown, as it is for a channel named 1 or 2."""
+    return abs(trace.dip or 0) <= ALIGNED
+
+
 def verticals_of(sensor: Lettered) -> dict[str, Trace]:
-    return {name: trace for name, trace in sensor.items() if is_vertical(trace)}
+    return {name: trace for name, trace in sensor.items() if is_upright(trace)}
 
 
 def is_second(trace: Trace) -> bool:
@@ -55,7 +66,7 @@ def is_second(trace: Trace) -> bool:
 
 def horizontals_of(sensor: Lettered) -> dict[str, Trace]:
     """Return the horizontals, with N or 1 before E or 2, and otherwise as they are given."""
-    level = [name for name, trace in sensor.items() if is_horizontal(trace)]
+    level = [name for name, trace in sensor.items() if is_level(trace)]
     return {name: sensor[name] for name in sorted(level, key=lambda name: is_second(sensor[name]))}
 
 
@@ -67,8 +78,11 @@ def has_clear_components(sensor: Lettered) -> bool:
 
 def matched(reference: Lettered, unknown: Lettered) -> SensorPair | None:
     """Return the pair without the components of a kind that only one of them has, or None if nothing is left."""
-    if len(reference) == len(unknown) == 1 and any(t.dip is None for t in (*reference.values(), *unknown.values())):
-        return SensorPair(reference, unknown)
+    whole = SensorPair(reference, unknown)
+    if len(whole.traces) == 2 and any(
+        codes_of(t.id)[3].endswith(_NO_DIRECTION) and t.dip is None for t in whole.traces
+    ):
+        return whole
     kinds = [kind for kind in (verticals_of, horizontals_of) if kind(reference) and kind(unknown)]
     kept = ({name: trace for kind in kinds for name, trace in kind(sensor).items()} for sensor in (reference, unknown))
     return SensorPair(*kept) if kinds else None
