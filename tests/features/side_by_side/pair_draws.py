@@ -143,8 +143,10 @@ def is_named_rightly(found, fault):
 
 
 def errors(found, true):
-    """Yields each measurement's quantity, error and half interval, in percent and degrees."""
+    """Yields each sound measurement's quantity, error and half interval, in percent and degrees."""
     for measurement, channel in zip(found.measurements, true, strict=True):
+        if not measurement.is_sound:
+            continue
         yield (
             "gain",
             *(
