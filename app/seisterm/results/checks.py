@@ -50,6 +50,10 @@ class Check:
     command: str = ""  # The statement that repeats it. The engine gives its own to a check that has none.
 
     @property
+    def is_off(self) -> bool:
+        return self.verdict in ("warn", "fail")
+
+    @property
     def subject(self) -> str:
         """Return what is checked, as in "ratio at 50 s"."""
         return f"{self.quantity} at {self.place}" if self.place else self.quantity

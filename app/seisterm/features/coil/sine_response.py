@@ -21,7 +21,7 @@ from seisterm.features.coil.records import coil_model, coil_records, in_either_o
 from seisterm.features.coil.suitability import for_sine_response
 from seisterm.features.coil.wording import FINEST_PHASE, ratio_and_phase, tones_headline
 from seisterm.features.corrections import correction_for
-from seisterm.features.responses.nominal import TOLERANCES, Tolerances, verdict_with
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, verdict_with, with_doubt
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Letter
@@ -112,13 +112,10 @@ def _table(answers: Sequence[Answer], prediction: _Prediction | None) -> Table:
     return Table("", headings, rows)
 
 
-def _verdict(context: Context, answers: Sequence[Answer], checks: Sequence[Check]) -> Verdict | None:
-    own = None
+def _own_verdict(answers: Sequence[Answer], checks: Sequence[Check]) -> Verdict | None:
     if any(answer.harmonics and answer.harmonics.of_sensor for answer in answers):
-        own = Verdict("distorted output", "warn")
-    elif any(check.verdict == "ok" for check in checks):
-        own = Verdict("matches its response", "ok")
-    return verdict_with(context, own, checks)
+        return Verdict("distorted output", "warn")
+    return Verdict("matches its response", "ok") if any(check.verdict == "ok" for check in checks) else None
 
 
 def _prediction_facts(answers: Sequence[Answer], prediction: _Prediction | None) -> list[str]:
@@ -195,6 +192,7 @@ def _test(context: Context, input: str, output: str, tolerances: Tolerances) -> 
     if prediction:
         method.append("The predicted ratios are scaled to the measured ones, since the coil's constant is unknown")
     checks = tone_checks([recorded, coil], answers, prediction.at_tones if prediction else None, tolerances)
+    own = _own_verdict(answers, checks)
     headlines = tones_headline(answers)
     return SensorFit(
         title="Sine response",
@@ -202,8 +200,8 @@ def _test(context: Context, input: str, output: str, tolerances: Tolerances) -> 
         columns=columns,
         facts=[*headlines, *_prediction_facts(answers, prediction)],
         headline_count=len(headlines),
-        verdict=_verdict(context, answers, checks),
-        checks=checks,
+        verdict=verdict_with(context, own, checks),
+        checks=with_doubt(checks, own),
         method=method,
         summary=_summary(answers, columns, coil),
         details=_table(answers, prediction),

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from seisterm.core import units
+from seisterm.core.channel_codes import codes_of
 from seisterm.core.errors import SeistermError
-from seisterm.core.names import about
 from seisterm.core.response import USABLE_SHARE, Sensor
 from seisterm.core.text import exact, excerpt, listed, some_of
 from seisterm.core.trace import Trace
@@ -24,7 +24,6 @@ from seisterm.results.checks import Check, CheckKind, grade_of, worst_of
 from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
-OFF_NOMINAL = "off their nominal values; check the sensors and their metadata"  # The cause of that warning.
 AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
 
 
@@ -80,7 +79,8 @@ def digitizer_of(trace: Trace) -> float | None:
     """Return the µV of one of the trace's counts by its response, or None if that does not tell."""
     response = trace.response
     is_in_counts = response and trace.unit == response.output_unit == units.COUNTS
-    return response.roots.microvolts if response and response.roots and is_in_counts else None
+    microvolts = response.roots.microvolts if response and response.roots and is_in_counts else None
+    return abs(microvolts) if microvolts else None
 
 
 def nominal_sensor(trace: Trace) -> Sensor | None:
@@ -102,10 +102,10 @@ def nominal_sensor(trace: Trace) -> Sensor | None:
     return replace(shape, gain=math.copysign(abs(response.at(at)[0] / shape.shape(at)[0]), response.sensitivity))
 
 
-def measurement_of(test: str, trace: Trace, is_sound: bool) -> Measurement:
+def measurement_of(test: str, trace: Trace, is_sound: bool = True, reference: str = "") -> Measurement:
     """Return a measurement of that trace for the time that it covers, with no value yet."""
     start, end = recorded_interval(trace)
-    return Measurement(trace.recorded_id, test, start, end, is_sound)
+    return Measurement(trace.recorded_id, test, start, end, is_sound, reference=reference)
 
 
 def check_of(kind: CheckKind, quantity: str, traces: Sequence[Trace], measured: Estimate, unit: str = "") -> Check:
@@ -159,20 +159,32 @@ def metadata_fact(checks: Sequence[Check]) -> str:
     return f"Against the metadata: {', '.join(words)}" if words else ""
 
 
-def verdict_with(context: Context, own: Verdict | None, checks: Sequence[Check]) -> Verdict | None:
-    """Return a test's own verdict, or that of its checks if it is worse. Warn of the plain values that fail."""
-    failed = [check for check in checks if check.verdict == "fail" and check.difference and not check.remark]
-    for name in dict.fromkeys(check.ids[0] for check in failed):
-        values = some_of([_off_words(check) for check in failed if check.ids[0] == name], 3)
-        context.warn(
-            about(name, f"off its nominal values: {values}; check the sensor and its metadata", cause=OFF_NOMINAL)
-        )
-    grade = worst_of(check.verdict for check in checks)
-    if grade not in ("warn", "fail") or (own and worst_of([own.grade, grade]) == own.grade):
+def worst_verdict(own: Verdict | None, checks: Sequence[Check]) -> Verdict | None:
+    """Return a test's own verdict, or that of its worst check if that is worse."""
+    off = [check for check in checks if check.is_off]
+    grade = worst_of(check.verdict for check in off)
+    if not off or (own and worst_of([own.grade, grade]) == own.grade):
         return own
-    worst = next(check for check in checks if check.verdict == grade)
-    amount = f" by {worst.difference}" if worst.difference else ""
-    return Verdict(f"{worst.quantity} off{amount}", "fail" if grade == "fail" else "warn")
+    worst = next(check for check in off if check.verdict == grade)
+    is_polarity = worst.quantity == "polarity"
+    words = f"polarity {worst.difference}" if is_polarity else f"{worst.quantity} off by {worst.difference}"
+    if len({check.ids[0] for check in off}) == 1 < len({check.ids[0] for check in checks}):
+        words = f"{codes_of(worst.ids[0])[3]} {worst.difference if is_polarity else words}".strip()
+    return Verdict(words, grade)
+
+
+def verdict_with(context: Context, own: Verdict | None, checks: Sequence[Check]) -> Verdict | None:
+    """Return the worst verdict of a test of one channel, and warn of the plain values that fail."""
+    if failed := [check for check in checks if check.verdict == "fail" and not check.remark]:
+        values = some_of(list(map(_off_words, failed)), 3)
+        context.warn(f"{failed[0].ids[0]}: off its nominal values: {values}; check the sensor and its metadata")
+    return worst_verdict(own, checks)
+
+
+def with_doubt(checks: Sequence[Check], own: Verdict | None) -> list[Check]:
+    """Return the checks, with the test's doubt of its own result in their remarks if it has one."""
+    doubt = own.words if own and own.grade != "ok" else ""
+    return [replace(check, remark="; ".join(filter(None, [check.remark, doubt]))) for check in checks]
 
 
 def is_sound(report: Report) -> bool:
@@ -187,7 +199,7 @@ def held_against_metadata(
     fact = metadata_fact(checks)
     return replace(
         analysis,
-        checks=checks,
+        checks=with_doubt(checks, analysis.verdict),
         measurements=measurements or analysis.measurements,
         facts=[*analysis.headline, *filter(None, [fact]), *analysis.facts[analysis.headline_count :]],
         verdict=verdict_with(context, analysis.verdict, checks),

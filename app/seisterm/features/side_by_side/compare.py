@@ -14,7 +14,8 @@ from seisterm.core.installations import require_one_response
 from seisterm.core.names import about
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats
-from seisterm.features.responses.nominal import TOLERANCES, Tolerances, metadata_fact
+from seisterm.dsp.estimates import Estimate
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, check_of, metadata_fact, worst_verdict
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import pair_checks
 from seisterm.features.side_by_side.component_report import INTERVAL, band_words, components_report, gain_summary
@@ -39,6 +40,7 @@ from seisterm.language.parameters import OUT, OVERWRITE, Components, Lettered, N
 from seisterm.language.registry import command
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
+from seisterm.results.checks import Check
 from seisterm.results.reports import Report, Verdict
 from seisterm.session.context import Context
 
@@ -50,7 +52,7 @@ _LONGEST_SECTION = 200.0  # Seconds.
 def _warn_of(context: Context, component: Component) -> None:
     name, fit = component.name, component.fit
     for check in component.checks:
-        if check.quantity == "polarity" and pair_checks.is_off(check):
+        if check.quantity == "polarity" and check.is_off:
             if fit and not component.azimuth:
                 cause = "the polarity, wiring or orientation of one is the other way"
                 context.warn(f"{name} is reversed against {fit.reference}: {cause}")
@@ -67,9 +69,20 @@ def _warn_of(context: Context, component: Component) -> None:
         )
 
 
-def _judged(context: Context, report: SensorFit, components: Sequence[Component]) -> SensorFit:
+def _clock_checks(components: Sequence[Component], traces: Lettered) -> list[Check]:
+    """Return one check if the unknown's record is late or early by more than any sensor's own delay, or else none."""
+    fits = [each.fit for each in components if each.fit and abs(each.fit.found.delay) > _LATE]
+    if not fits:
+        return []
+    delay, both = fits[0].found.delay, [traces[fits[0].unknown], traces[fits[0].reference]]
+    check = check_of("pair", "clock", both, Estimate(delay, 0), "s")
+    remark = f"its record runs {lag_words(delay)} that of {both[1].id}"
+    return [replace(check, uncertainty=None, nominal=0, difference=f"{delay:+.1f} s", verdict="warn", remark=remark)]
+
+
+def _judged(context: Context, report: SensorFit, components: Sequence[Component], traces: Lettered) -> SensorFit:
     """Return the report with the components' checks, measurements and verdict, and warn of all that is wrong."""
-    checks = [check for each in components for check in each.checks]
+    checks = [check for each in components for check in each.checks] + _clock_checks(components, traces)
     for component in components:
         _warn_of(context, component)
     pair_checks.warn_of(context, checks)
@@ -86,7 +99,7 @@ def _judged(context: Context, report: SensorFit, components: Sequence[Component]
         report,
         checks=checks,
         measurements=list(filter(pair_checks.has_values, measurements)),
-        verdict=pair_checks.verdict_of([*polarities, *checks], own),
+        verdict=worst_verdict(own, [*polarities, *checks]),
     )
 
 
@@ -237,4 +250,4 @@ def compare(
     else:
         components = [along_one_axis(comparing, *letters)]
         report = _one_trace_report(comparing, *components)
-    return context.export(_judged(context, report, components), out, overwrite)
+    return context.export(_judged(context, report, components, traces), out, overwrite)

@@ -13,7 +13,6 @@ from seisterm.dsp.estimates import Estimate
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side.components import Comparing, Component
 from seisterm.features.side_by_side.gain_fit import GainFit
-from seisterm.features.side_by_side.pair_checks import is_off
 from seisterm.features.side_by_side.sensor_pairs import SensorPair, horizontals_of
 from seisterm.results.analysis import Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
@@ -100,7 +99,7 @@ def _fact(comparing: Comparing, component: Component) -> str:
         words = [f"G = {fit.gain.words()} {fit.scale.unit}{difference('gain')}"]
     if nominal := comparing.given.nominal:
         words = [f"G = {fit.gain.words()} {fit.scale.unit} ({100 * (fit.gain.value / nominal - 1):+.1f}% from nominal)"]
-    if is_off(checks["polarity"]):
+    if checks["polarity"].is_off:
         words.append(checks["polarity"].difference)
     if (azimuth := checks.get("azimuth")) and azimuth.measured is not None:
         words.append(degrees_words(Estimate(azimuth.measured, azimuth.uncertainty or 0)) + difference("azimuth"))

@@ -14,7 +14,7 @@ from seisterm.core.spelling import typed
 from seisterm.core.text import listed
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.estimates import Estimate
-from seisterm.features.responses.nominal import Tolerances
+from seisterm.features.responses.nominal import Tolerances, measurement_of
 from seisterm.features.side_by_side import pair_checks
 from seisterm.features.side_by_side.gain_fit import GainFit, UnsteadyError, divided_spectra, fit_gain
 from seisterm.features.side_by_side.gain_scales import Given, Scaling, scaling_of
@@ -103,7 +103,7 @@ def along_one_axis(comparing: Comparing, reference: str, unknown: str) -> Compon
     fit = fit_gain(comparing.joint, every, scaling, reference, unknown, comparing.given.band)
     checks = pair_checks.gain_checks(fit, traces, comparing.tolerances)
     checks.insert(1, pair_checks.polarity_check([other, known], fit.found.polarity * (sign or 1)))
-    measurement = pair_checks.with_gain(pair_checks.measurement_of("compare", other, known), fit, checks)
+    measurement = pair_checks.with_gain(measurement_of("compare", other, reference=known.id), fit, checks)
     if sign is None:
         cause = "the two point different ways"
         checks = [replace(check, verdict="not judged", difference="", remark=cause) for check in checks]
@@ -159,7 +159,7 @@ def _turning(comparing: Comparing, level: SensorPair, bearings: Bearings, is_ups
     for name, gain in fit.gains.items():
         first, *corner = pair_checks.gain_checks(gain, traces, comparing.tolerances)
         checks = [first, *directed[name], *corner]
-        measurement = pair_checks.measurement_of("compare", traces[name], traces[gain.reference])
+        measurement = measurement_of("compare", traces[name], reference=traces[gain.reference].id)
         measurement = replace(measurement, is_sound=not (fit.is_reference_unequal or wiring.is_in_reference))
         measurement = pair_checks.with_gain(measurement, gain, checks)
         direction = fit.directions[name]

@@ -13,6 +13,7 @@ from seisterm.core.response import Complexes, Response, Sensor
 from seisterm.core.trace import Floats, Trace
 from seisterm.dsp.correction import corner_of, motion_conversion, pass_band_level
 from seisterm.features.corrections import correction_for
+from seisterm.features.responses.nominal import digitizer_of
 from seisterm.language.parameters import Lettered
 from seisterm.session.context import Context
 
@@ -54,11 +55,6 @@ def _sign(trace: Trace) -> int:
     return -1 if trace.response and trace.response.sensitivity < 0 else 1
 
 
-def _stated_microvolts(trace: Trace) -> float | None:
-    roots = trace.response.roots if trace.response and trace.unit == units.COUNTS else None
-    return abs(roots.microvolts) if roots and roots.microvolts else None
-
-
 def _volts_per_unit(trace: Trace, microvolts: float | None) -> float | None:
     if trace.unit == units.VOLTS:
         return 1.0
@@ -67,8 +63,8 @@ def _volts_per_unit(trace: Trace, microvolts: float | None) -> float | None:
 
 def _digitizer_ratio(reference: Trace, unknown: Trace, given: Given) -> float:
     """Return the unknown's volts for each unit over the reference's. Unless both are known, they count as alike."""
-    above = _volts_per_unit(unknown, given.microvolts or _stated_microvolts(unknown))
-    below = _volts_per_unit(reference, given.reference_microvolts or _stated_microvolts(reference))
+    above = _volts_per_unit(unknown, given.microvolts or digitizer_of(unknown))
+    below = _volts_per_unit(reference, given.reference_microvolts or digitizer_of(reference))
     if above and below:
         return above / below
     if given.microvolts or given.reference_microvolts or unknown.unit != reference.unit:
@@ -103,7 +99,7 @@ def _stated_gain(trace: Trace) -> float | None:
 
 def _scale(reference: Trace, unknown: Trace, given: Given) -> Scale:
     """Return the scale for a reference that is divided by its response, or else by nothing but its sign."""
-    volts = _volts_per_unit(unknown, given.microvolts or _stated_microvolts(unknown))
+    volts = _volts_per_unit(unknown, given.microvolts or digitizer_of(unknown))
     stated = _stated_gain(unknown)
     in_volts = stated * volts if stated and volts else None
     if given.gain:

@@ -18,7 +18,7 @@ from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import spectra
 from seisterm.dsp.cross_spectra import CrossSpectra
 from seisterm.dsp.estimates import Estimate
-from seisterm.features.responses.nominal import TOLERANCES, Tolerances, metadata_fact
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances, measurement_of, metadata_fact, worst_verdict
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import pair_checks, reference_pair
 from seisterm.features.side_by_side.component_report import degrees_words
@@ -239,17 +239,17 @@ def _held(
     by_name, wiring = pair_checks.direction_checks(directions, bearings, traces, tolerances)
     checks = [check for each in by_name.values() for check in each]
     pair_checks.warn_of(context, checks)
-    if len(found) == 1 and pair_checks.is_off(checks[0]):
+    if len(found) == 1 and checks[0].is_off:
         context.warn(about(checks[0].ids[0], f"{checks[0].remark}; check the wiring of both sensors"))
     is_sound = not wiring.is_in_reference and not (len(found) == 2 and reference_pair.is_skewed(found))
     measurements = []
     for name, partner in bearings.partners.items() if bearings.are_true else ():
-        measurement = replace(pair_checks.measurement_of("orient", traces[name], traces[partner]), is_sound=is_sound)
+        measurement = measurement_of("orient", traces[name], is_sound, traces[partner].id)
         measurements.append(pair_checks.with_azimuth(measurement, directions[name], traces[name]))
     facts = list(report.facts)
     if fact := metadata_fact([check for check in checks if check.quantity == "azimuth"]):
         facts.insert(report.headline_count, fact)
-    verdict = pair_checks.verdict_of(checks, _verdict(found, traces))
+    verdict = worst_verdict(_verdict(found, traces), checks)
     return replace(report, facts=facts, checks=checks, measurements=measurements, verdict=verdict)
 
 

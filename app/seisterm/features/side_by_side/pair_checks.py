@@ -25,18 +25,13 @@ from seisterm.features.side_by_side.method.rotation import Wiring, wiring_of
 from seisterm.features.side_by_side.sensor_pairs import is_upright
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.language.parameters import Lettered
-from seisterm.results.checks import Check, worst_of
-from seisterm.results.reports import Verdict
+from seisterm.results.checks import Check
 from seisterm.session.context import Context
 
 VAGUE = 2.0  # Degrees of uncertainty, beyond which an azimuth is not fit for metadata.
 _VAGUE_GAIN = 0.03  # The same, as a share of a gain.
 _PLAINLY_OPPOSED = 10.0  # Degrees, within which a sensor that may point anywhere is taken to be reversed.
 _TURNED_ROUND = 135.0  # Degrees.
-
-
-def is_off(check: Check) -> bool:
-    return check.verdict in ("warn", "fail")
 
 
 def _other(check: Check) -> str:
@@ -49,7 +44,7 @@ def _other(check: Check) -> str:
 
 def _against(check: Check, words: str = "") -> Check:
     """Return the check with a remark that names the other sensor, if it is off."""
-    return replace(check, remark=words or f"against {_other(check)}; either may be off") if is_off(check) else check
+    return replace(check, remark=words or f"against {_other(check)}; either may be off") if check.is_off else check
 
 
 def not_judged(quantity: str, traces: Sequence[Trace], cause: str) -> Check:
@@ -99,7 +94,7 @@ def gain_checks(fit: GainFit, traces: Lettered, tolerances: Tolerances) -> list[
         lack = "no digitizer's gain" if fit.scale.is_absolute else f"no response of {_other(check)}"
         check = replace(check, remark=lack)
     check = judged_in_percent(check, fit.scale.stated, tolerances.gain)
-    if is_off(check) and _may_be_period(fit):
+    if check.is_off and _may_be_period(fit):
         return [replace(check, verdict="not judged", remark="a gain or a period; the band is below the corner")]
     return [_against(check), *map(_against, _clear_corner_checks(fit, both, tolerances))]
 
@@ -158,12 +153,6 @@ def direction_checks(
     return checks, wiring
 
 
-def measurement_of(test: str, unknown: Trace, reference: Trace) -> Measurement:
-    """Return a sound measurement of that channel, without any values yet."""
-    start, end = recorded_interval(unknown)
-    return Measurement(unknown.recorded_id, test, start, end, True, reference=reference.id)
-
-
 def with_gain(measurement: Measurement, fit: GainFit, checks: Sequence[Check]) -> Measurement:
     """Return the measurement with the gain if that is absolute, and with a corner that the checks find to be off."""
     if not fit.scale.is_absolute or fit.scale.output not in (units.VOLTS, units.COUNTS):
@@ -173,7 +162,7 @@ def with_gain(measurement: Measurement, fit: GainFit, checks: Sequence[Check]) -
     measurement = replace(
         measurement, gain=fit.gain, gain_unit=fit.scale.unit, is_sound=measurement.is_sound and is_sound
     )
-    is_moved = any(is_off(check) for check in checks if check.quantity in ("period", "damping"))
+    is_moved = any(check.is_off for check in checks if check.quantity in ("period", "damping"))
     if fit.corner and is_moved and not fit.corner.is_of_reference:
         return replace(measurement, period=fit.corner.fit.period, damping=fit.corner.fit.damping)
     return measurement
@@ -198,30 +187,17 @@ def has_values(measurement: Measurement) -> bool:
 
 
 def warn_of(context: Context, checks: Sequence[Check]) -> None:
-    """Warn of each number that is off. A polarity is for the test to word."""
+    """Warn of each number that fails. A polarity or a clock is for the test to word."""
     for check in checks:
         if check.verdict == "not judged" and check.difference:
             context.warn(about(check.ids[0], f"{check.difference} from the metadata, by {check.remark}"))
-        elif is_off(check) and check.quantity != "polarity":
+        elif check.verdict == "fail" and check.quantity not in ("polarity", "clock"):
             cause = f"the {check.quantity} differs from the metadata; the fault may lie in either sensor"
             words = (
                 f"{check.quantity} {check.measured_words} against {_other(check)} is {check.difference} from the "
                 f"metadata's {check.nominal_words}; the fault may lie in either sensor"
             )
             context.warn(about(check.ids[0], words, cause=cause))
-
-
-def verdict_of(checks: Sequence[Check], own: Verdict) -> Verdict:
-    """Return the test's own verdict, or that of the worst check if it is worse."""
-    off = list(filter(is_off, checks))
-    grade = worst_of(check.verdict for check in off)
-    if not off or worst_of([own.grade, grade]) == own.grade:
-        return own
-    worst = next(check for check in off if check.verdict == grade)
-    words = f"{worst.quantity} {worst.difference}"
-    if len({check.ids[0] for check in off}) == 1 < len({check.ids[0] for check in checks}):
-        words = f"{codes_of(worst.ids[0])[3]} {worst.difference if worst.quantity == 'polarity' else words}".strip()
-    return Verdict(words, "fail" if grade == "fail" else "warn")
 
 
 def _agree(first: Check, second: Check) -> bool:
@@ -248,13 +224,13 @@ def with_majority(checks: Sequence[Check]) -> list[Check]:
             judged[check.ids[1], check.quantity].append(check)
 
     def outvoted(check: Check) -> Check:
-        if check.kind != "pair" or not is_off(check):
+        if check.kind != "pair" or not check.is_off:
             return check
         fellows = judged[check.ids[1], check.quantity]
         others = [each for each in fellows if instrument_of(each.ids[0]) != instrument_of(check.ids[0])]
-        if others and not any(map(is_off, others)):
+        if others and not any(each.is_off for each in others):
             remark, culprit = f"against {_other(check)}, which a third sensor bears out", check.ids[0]
-        elif others and all(is_off(each) and _agree(check, each) for each in others):
+        elif others and all(each.is_off and _agree(check, each) for each in others):
             remark, culprit = f"{_other(check)} is off, since the others agree", check.ids[1]
         else:
             return check

@@ -12,6 +12,7 @@ from seisterm.features.responses.nominal import (
     measurement_of,
     nominal_sensor,
     verdict_with,
+    with_doubt,
 )
 from seisterm.features.step_table.report import StepReport
 from seisterm.io.metadata.measurements import Measurement
@@ -56,4 +57,6 @@ def held_against_response(context: Context, report: StepReport, tolerances: Tole
     context.uses_response(report.trace)
     checks = _checks(report, tolerances)
     verdict = verdict_with(context, report.verdict, checks)
-    return replace(report, checks=checks, measurements=[_measurement(report)], verdict=verdict)
+    return replace(
+        report, checks=with_doubt(checks, report.verdict), measurements=[_measurement(report)], verdict=verdict
+    )

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, explain
-from seisterm.core.names import Remark
-from seisterm.features.responses.nominal import OFF_NOMINAL, TOLERANCES, Tolerances
+from seisterm.features.responses.nominal import TOLERANCES, Tolerances
+from seisterm.features.side_by_side.pair_checks import with_majority
 from seisterm.features.visit.checklist import Checklist, Interim
 from seisterm.features.visit.plan import HEALTH, Test, damaged_files, plan_for, visit_matches
 from seisterm.features.visit.report import require_report_path
@@ -15,12 +16,13 @@ from seisterm.language.parameters import OUT, OVERWRITE, FilePath
 from seisterm.language.registry import command, names
 from seisterm.language.statements import read_statement, spell
 from seisterm.results.checks import Check
+from seisterm.results.report_entry import ReportEntry
 from seisterm.results.reports import Report
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import publish, share_of
 from seisterm.session import engine
 from seisterm.session.context import Context
-from seisterm.session.outcome import Outcome
+from seisterm.session.outcome import Outcome, warnings_among
 from seisterm.session.report_entries import with_report_entry
 from seisterm.session.view import View
 
@@ -64,14 +66,32 @@ class _Visit:
         self._checks += [test.listed(replace(check, command=line)) for check in report.checks]
         if test.is_kept:
             self._evidence[line] = report
-        for text, is_warning in outcome.messages:
-            if is_warning and not (isinstance(text, Remark) and text.cause == OFF_NOMINAL):  # The list says that.
-                self._context.warn(text if test.is_kept else f"{test.stand_in.kind} of {test.stand_in.ids[0]}: {text}")
+        # Where a check is off, the list says so, and its evidence has the warnings.
+        if test.is_kept or not any(check.is_off for check in report.checks):
+            about = "" if test.is_kept else f"{test.stand_in.kind} of {test.stand_in.ids[0]}: "
+            self._context.warn(*(about + text for text in warnings_among(outcome.messages)))
 
     def checklist(self, lacking: Sequence[str] = (), unfinished: int = 0) -> Checklist:
-        checks = [*self._checks, *self._refused]
+        checks = [*with_majority(self._checks), *self._refused]
         evidence = dict(self._evidence)
         return Checklist(lacking, unfinished, evidence, list(self._refused), checks=checks)
+
+
+def _outvoted(results: Sequence[ReportEntry]) -> tuple[ReportEntry, ...]:
+    """Return the results with the faults that a third sensor settles. What rests on a faulty reference is unsound."""
+    checks = with_majority([check for result in results for check in result.checks])
+    faulty = {check.details.get("at_fault") for check in checks}
+    settled = iter(checks)
+    return tuple(
+        replace(
+            result,
+            checks=list(islice(settled, len(result.checks))),
+            measurements=[
+                replace(each, is_sound=False) if each.reference in faulty else each for each in result.measurements
+            ],
+        )
+        for result in results
+    )
 
 
 @command(
@@ -117,7 +137,8 @@ def visit(
             with share_of(number, len(tests)):
                 running.run(test)
     checklist = context.export(running.checklist(lacking), out, overwrite)
-    state = with_report_entry(replace(running.state, view=context.view), line, checklist)
+    state = replace(running.state, view=context.view, results=_outvoted(running.state.results))
+    state = with_report_entry(state, line, checklist)
     outcome = Outcome(state, reports=[(line, checklist)])
     if report:
         writing = {"path": str(report), "overwrite": OVERWRITE.spell(overwrite)}
