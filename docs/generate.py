@@ -24,6 +24,7 @@ from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.health import HealthScreen
 from seisterm.tui.results.process import ProcessScreen
 from seisterm.tui.results.sections import SectionsScreen
+from seisterm.tui.results.state import StateScreen
 from seisterm.tui.results.tables import TableScreen
 from seisterm.tui.step_table.screen import StepTableScreen
 from seisterm.tui.traces.channels import ChannelsScreen
@@ -40,6 +41,7 @@ _SCREENS = (
     SectionsScreen,
     ProcessScreen,
     HealthScreen,
+    StateScreen,
     StepTableScreen,
     ChannelsScreen,
     TimelineScreen,
@@ -176,7 +178,7 @@ def save_picture(user: User, name: str) -> None:
 
 def _live_station() -> User:
     user = User(size=(100, 28)).command("sample live")
-    user.wait(lambda: len(user.top.plot.workspace.traces) == 3 and len(user.controller.watch.records()) >= 3 * 208)
+    user.wait(lambda: sum(len(trace.samples) for trace in user.top.plot.workspace.traces) >= 300 * 208)
     return user.press("t", "tab", "tab", "down")
 
 

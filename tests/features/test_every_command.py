@@ -161,6 +161,7 @@ BOTH = ("ordinary", "gappy")
 REFUSALS = [
     ("undo", BOTH, "nothing to undo"),
     ("redo", BOTH, "nothing to redo"),
+    ("state", BOTH, "nothing here tells a digitizer's state"),
     ("log20 on=A", ["gappy"], "has negative samples"),
     ("save out.sac", ["gappy"], "SAC cannot hold the gaps"),
     ("spectrum", ["gappy"], "2 gaps in the window"),

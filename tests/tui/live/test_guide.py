@@ -29,16 +29,16 @@ def arguments_in(page, server):
     return shlex.split(line.replace("digitizer", server.address))[1:]
 
 
-def calibrate(user, seconds):
-    user.wait(lambda: len(user.controller.watch.records()) >= 3 * seconds)
+def calibrate(user, seconds, channels=3):
+    user.wait(lambda: sum(".HH" in record.id for record in user.controller.watch.records()) >= 3 * seconds)
     for language, _, text in blocks(GUIDE):
         if language == "keys":
             run_keys(user, text)
-    assert len(opened("steps.mseed").traces) == 3
+    assert len(opened("steps.mseed").traces) == channels
 
 
 def test_the_guide_on_the_demo():
-    calibrate(User().command("sample live"), simulation.PAST)
+    calibrate(User().command("sample live"), simulation.PAST, channels=9)
 
 
 def test_the_guide_on_a_server(digitizer):

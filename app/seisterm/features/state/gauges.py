@@ -45,10 +45,10 @@ class Gauge:
     limits: tuple[float, ...]  # Beyond which there is one, in the reading's unit.
 
     def trend(self, count: int) -> Floats:
-        """Return heights from 0 to 1 for `count` equal spans of its time, with NaN where there is no reading."""
+        """Return heights from 0 to 1 for `count` equal spans of its time."""
         series = self.reading.series
         values = series.trend(count)
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        low, high = float(values.min()), float(values.max())
         calm = _CALM_RANGES.get(self.reading.unit) or max(_CALM_SHARE * max(-low, high), 1e-30)
         if self.reading.unit == units.COUNTS and not (series.lows % 1).any():
             calm = max(calm, _CALM_COUNTS)

@@ -43,7 +43,7 @@ def chart_of(gauge: Gauge) -> Chart:
     for limit in gauge.limits:
         if series.least - reach <= limit <= series.greatest + reach:
             curves.append(Curve("limit", ends, floats([limit, limit]), "guide"))
-    time_axis = Axis("", "s", limits=(0, float(ends[1])), origin=origin)
+    time_axis = Axis("UTC", limits=(0, float(ends[1])), origin=origin)
     return reduced_chart(Chart(time_axis, Axis(reading.topic, reading.unit), curves))
 
 

@@ -61,6 +61,8 @@ def _latencies(watch: Watch) -> dict[int, Span]:
 def _tap_words(tap: Tap | None) -> Span:
     if tap is None:
         return "no tap yet", Role.DIM
+    if tap.motion.doubt == "no samples":  # The channel's record may still be on its way.
+        return "no samples of the tap", Role.DIM
     if tap.motion.sign:
         return f"first motion {tap.direction}{', clipped' if tap.motion.is_clipped else ''}", Role.STRONG
     return f"unclear: {tap.remark}", Role.WARNING
@@ -231,7 +233,9 @@ class LiveScreen(ScrollingStack):
 
     def readout(self) -> Sequence[Span]:
         recording, role = _recording_words(self.station)
-        tapped = f"tap at {clock(self._tapped)}" if self.setup.shows_taps and self._tapped else ""
+        tapped = ""
+        if self.setup.shows_taps:
+            tapped = f"tap at {clock(self._tapped)}" if self._tapped else "keep still for 2 s, then tap or stomp"
         if self.is_paused:
             return [*super().readout(), (f"   {tapped}" if tapped else "", Role.DIM), (f"   {recording}", role)]
         words = [f"window {duration(self.setup.length)}", self.place(), tapped]
@@ -276,8 +280,6 @@ class LiveScreen(ScrollingStack):
         if is_on and self.workspace.traces and not any(map(can_show_tap, self.workspace.traces)):
             raise SeistermError(TOO_SLOW)
         self.setup.shows_taps = is_on
-        if is_on:
-            self.ask(requests.Hint("Keep still for two seconds, and then tap the sensor or stomp beside it"))
 
     def action_tap_test(self) -> None:
         self._test_taps(not self.setup.shows_taps)

@@ -28,11 +28,14 @@ _DRIFT = 8.0  # Times as far as the others move.
 
 _FLAT_BATTERY = 11.0  # V, in a 12 V system, as is the next.
 _HALF_CHARGED = 12.0
-_SAG = 0.05  # As shares of the supply's level, like the next three.
+_SAG = 0.05  # As shares of the supply's level, like the next four.
+_SUDDEN_SAG = 0.08  # A battery that loses its charger falls by less.
 _DAILY_SWING = 0.04  # What day and night may add to a sag, between times that are 12 hours apart.
 _WIDEST_SWING = 0.18  # From 14.8 V while charging to 12.1 V.
 _AT_REST = 0.02
 _NIGHT = 3 * HOUR
+_WHOLE_DAY = 20  # Hours, which are sure to hold a night.
+_AT_ONCE = 15 * MINUTE
 
 _LOST_FOR = 10 * MINUTE
 _LOST_SHARE = 0.1
@@ -120,10 +123,12 @@ def low_supply(supply: Series, nominal: float) -> Fault | None:
 
 
 def _daily_floors(levels: Series) -> list[float]:
-    """Return the least level of each day, counted back from the end, that is covered well enough to hold a night."""
+    """Return the least level of each day, from the last to the first, that is covered well enough to hold a night."""
     days = (levels.times[-1] - levels.times) // DAY
     each_day = (days == day for day in np.unique(days))
-    return [float(levels.means[own].min()) for own in each_day if len(np.unique(levels.times[own] // HOUR)) >= 20]
+    return [
+        float(levels.means[own].min()) for own in each_day if len(np.unique(levels.times[own] // HOUR)) >= _WHOLE_DAY
+    ]
 
 
 def _levels_fallen_from(levels: Series) -> list[tuple[float, float]]:
@@ -131,10 +136,17 @@ def _levels_fallen_from(levels: Series) -> list[tuple[float, float]]:
     values = levels.means
     found = [(float(np.quantile(values, 0.25)), _SAG), (levels.greatest, _WIDEST_SWING)]
     night = values[levels.times >= levels.times[-1] - _NIGHT]
-    is_at_rest = levels.length > _NIGHT and np.ptp(night) < _AT_REST * levels.latest
+    is_at_rest = _NIGHT < levels.length < _WHOLE_DAY * HOUR and np.ptp(night) < _AT_REST * levels.latest
     if not is_at_rest and levels.latest < levels.least * (1 + _AT_REST):
         found.append((float(values[0]), _SAG + _DAILY_SWING * abs(math.sin(math.pi * levels.length / DAY))))
     return found
+
+
+def _before_sudden_falls(levels: Series) -> list[tuple[float, float]]:
+    """Return each level that the supply left at once, with the share that it may lose."""
+    before, after = levels.means[:-2], levels.means[2:]  # The window between them may hold the fall.
+    is_sudden = (after < before * (1 - _SUDDEN_SAG)) & (levels.times[2:] - levels.times[:-2] <= _AT_ONCE)
+    return [(level, _SUDDEN_SAG) for level in before[is_sudden].tolist()]
 
 
 def sag(supply: Series, nominal: float | None) -> Sag | None:
@@ -145,11 +157,13 @@ def sag(supply: Series, nominal: float | None) -> Sag | None:
     levels = _lasting(supply)
     floors = _daily_floors(levels)
     if len(floors) > 1:
-        references = [(float(np.quantile(floors, 0.75, method="higher")), _SAG)]
+        references = [(max(floors[-1], float(np.quantile(floors, 0.75, method="higher"))), _SAG)]
     elif nominal and levels.least >= _HALF_CHARGED * nominal / 12:
         return None
     else:
         references = _levels_fallen_from(levels)
+    if nominal is None:
+        references += _before_sudden_falls(levels)
     for level, share in references:
         if level > 0 and (fault := _under(levels, level * (1 - share))):
             return Sag(fault, 1 - fault.value / level)

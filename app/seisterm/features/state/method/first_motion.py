@@ -24,6 +24,7 @@ _STIRRING = 5.0  # Times the noise's rms, like the next two.
 _TAP = 8.0
 _NOISE_PEAK = 3.0
 _CLEAR = 4.0  # How many times the first swing must exceed anything before it.
+_SWELLING = 1.3  # Times the first swing, which a later one reaches.
 _ROUNDING = 0.15  # Counts: the rms that rounding to whole counts leaves after the smoothing.
 
 Doubt = Literal["", "weak", "emergent", "clipped", "no samples"]
@@ -101,6 +102,9 @@ def first_motion(trace: Trace, onset: int) -> FirstMotion:
     earlier = samples[: swing.start]
     peak = np.abs(samples[swing]).max()
     # An earlier swing that stands out is the true first one, and too weak to be read itself.
-    if (-sign * earlier).max(initial=0) > floor or _CLEAR * np.abs(earlier).max(initial=0) > peak:
+    has_forerunner = (-sign * earlier).max(initial=0) > floor or _CLEAR * np.abs(earlier).max(initial=0) > peak
+    # In a swelling signal the second swing may be five times the first, so it takes a wider margin.
+    may_hide_one = np.abs(samples).max() > _SWELLING * peak and peak < 2 * _CLEAR * floor
+    if has_forerunner or may_hide_one:
         return FirstMotion(0, "clipped" if is_clipped else "emergent", is_clipped)
     return FirstMotion(sign, "", is_clipped)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -80,8 +79,7 @@ class Series(NamedTuple):
         return Series(self.times[edges[:-1]], medians, medians, medians)
 
     def trend(self, count: int) -> Floats:
-        """Return a value for each of `count` equal spans: its farthest from the median, or NaN if it has none."""
-        median = np.median(self.means)
-        edges = np.searchsorted((self.times - self.times[0]) / (self.length + 1), np.linspace(0, 1, count + 1))
-        spans = (self.means[low:high] for low, high in pairwise(edges.tolist()))
-        return floats([span[np.abs(span - median).argmax()] if len(span) else np.nan for span in spans])
+        """Return the mean of each of `count` equal spans of its time. One without a bin lies between its neighbours."""
+        numbers = ((self.times - self.times[0]) / (self.length + 1) * count).astype(np.int64).clip(max=count - 1)
+        spans = Series.binned(numbers, self.means)
+        return floats(np.interp(np.arange(count), spans.times, spans.means))
