@@ -54,6 +54,7 @@ PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "p
 NOT_FOR_NOISE = (
     *("undo", "redo", "dispcal period", "fit-response", "compare"),
     *("sine-response", "fit-poles", "orient", "self-noise", "response-spectrum periods"),
+    *("state", "tap"),
 )
 BIG = 2**31 - 1 - np.abs(noise(3000) * 1000).astype(np.int32)
 KINDS = {
@@ -162,6 +163,7 @@ REFUSALS = [
     ("undo", BOTH, "nothing to undo"),
     ("redo", BOTH, "nothing to redo"),
     ("state", BOTH, "nothing here tells a digitizer's state"),
+    ("tap", BOTH, "no tap stands out"),
     ("log20 on=A", ["gappy"], "has negative samples"),
     ("save out.sac", ["gappy"], "SAC cannot hold the gaps"),
     ("spectrum", ["gappy"], "2 gaps in the window"),

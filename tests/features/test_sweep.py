@@ -33,6 +33,7 @@ SCENES = {
     "dispcal": ("dispcal period=120 damping=0.707 microvolts=1 step=1", "", "steps.mseed"),
     "tiltcal": ("tiltcal period=30 damping=0.707 microvolts=1 step=10", "", "tilts.sfe"),
     "correct": ("correct", SENSOR, ""),
+    "state": ("state", "set name=XX.A..VMZ on=A", ""),
     "log20": ("log20", "envelope 0.1", ""),
     "metadata": ("metadata sensor.pz", "set unit=counts", ""),
     "sensor": ("sensor STS-2-gen3 microvolts=1", "set unit=counts", ""),

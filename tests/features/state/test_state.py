@@ -76,6 +76,8 @@ def test_stationxml_gives_the_units_by_a_gain_or_a_polynomial():
         ("VEP", 75, 11.25, "V", "warn"),
         ("VEI", 12600, 12.6, "V", "ok"),
         ("VEP", 12600, 12600, "counts", "not judged"),
+        ("VEP", 68, 10.2, "V", "fail"),
+        ("VEP", 144, 144, "counts", "not judged"),
         ("VEP", 138, 138, "counts", "not judged"),
         ("VKI", 21, 21, "counts", "not judged"),
         ("VMZ", 3, 3, "counts", "not judged"),
@@ -103,6 +105,12 @@ def test_a_mass_that_swings_for_minutes_is_no_finding():
 
 def test_masses_that_are_all_off_centre_are_findings_in_volts():
     assert verdicts(*(slow(f"VM{code}", -3, "V") for code in "UVW")) == ["warn"] * 3
+
+
+def test_a_stated_name_and_unit_are_used():
+    check = checks(trace(np.full(99, 12600), 0.1), script="set name=XX.TEST..VEP unit=mV; state")["VEP"]
+    assert (check.measured, check.unit, check.verdict) == (pytest.approx(12.6), "V", "ok")
+    assert checks(slow("VMZ", 50), script="multiply 0.1; set unit=V; state")["VMZ"].verdict == "fail"
 
 
 def test_processing_does_not_hide_an_offset():

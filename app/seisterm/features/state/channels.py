@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,18 @@ from seisterm.core.channel_codes import codes_of, station_of
 from seisterm.core.header import RecordState
 from seisterm.core.installations import by_installation
 from seisterm.core.time import SECOND
-from seisterm.core.trace import Trace, floats
-from seisterm.features.state.method.faults import nominal_supply
+from seisterm.core.trace import Trace
 from seisterm.features.state.method.series import Series
 from seisterm.features.state.readings import CELSIUS, MICROSECONDS, PERCENT, Reading, Topic
 from seisterm.runtime.jobs import checkpoint, tracked
+
+
+class _Maker(NamedTuple):
+    name: str
+    volts: float  # Of one count of its supply.
+    thermometer: str  # The last two letters of that channel's code.
+    degrees: float  # Of one count there, in °C.
+
 
 _CODES: dict[Topic, str] = {
     "mass": "[HBMLVUW]M[ZNEUVW0-9]",
@@ -33,9 +41,9 @@ _SHOWN = {
     ("clock quality", "percent"): (PERCENT, (0.0, 1.0)),
     ("clock error", "s"): (MICROSECONDS, (0.0, 1e6)),
 }
-# By a code's last two letters: the maker, the volts of a count, and its temperature's code and the °C of a count.
-_MAKERS = {"EP": ("Quanterra", 0.15, "KI", 1.0), "EI": ("Nanometrics", 0.001, "DT", 0.001)}
-_WORKING_SUPPLY = (0.9, 1.3)  # As shares of the nominal voltage.
+# By the last two letters of the supply's code.
+_MAKERS = {"EP": _Maker("Quanterra", 0.15, "KI", 1.0), "EI": _Maker("Nanometrics", 0.001, "DT", 0.001)}
+_WORKING_SUPPLIES = ((9.5, 15.6), (23.0, 31.2))  # V. Between them lies a 12 V battery in tenths of a volt.
 _ANY_TEMPERATURE = (-60, 90)  # °C.
 _LOWEST_FILL = -10  # What fills a gap in the clock's quality is negative.
 _MOST_BINS = 50_000  # A month in minutes.
@@ -109,15 +117,13 @@ def _channel_reading(traces: Sequence[Trace]) -> Reading | None:
     return Reading(trace_id, topic, joined.converted(polynomial), shown, source)
 
 
-def _maker_by(supply: Reading) -> tuple[str, float, str, float] | None:
+def _maker_by(supply: Reading) -> _Maker | None:
     """Return the maker whose code a supply in counts has, if that maker's scale makes a working supply of it."""
     maker = _MAKERS.get(supply.id[-2:])
     if maker is None or supply.topic != "supply" or supply.unit != units.COUNTS:
         return None
-    volts = supply.series.converted((0.0, maker[1]))
-    nominal = nominal_supply(volts)
-    level = np.quantile(volts.means, 0.9)
-    return maker if nominal and _WORKING_SUPPLY[0] <= level / nominal <= _WORKING_SUPPLY[1] else None
+    level = maker.volts * np.quantile(supply.series.means, 0.9)
+    return maker if any(low <= level <= high for low, high in _WORKING_SUPPLIES) else None
 
 
 def _by_convention(reading: Reading, station: Sequence[Reading]) -> Reading:
@@ -180,7 +186,7 @@ def header_reading(trace: Trace) -> Reading | None:
     step = max(round(_bin_width([trace]) / SECOND * trace.rate), 1)
     indices = np.arange(0, len(trace.samples), step)
     numbers = np.searchsorted([span.stop for span in spans], indices, "right")
-    qualities = floats(list(map(_quality_in, states)))[numbers]
+    qualities = np.array(list(map(_quality_in, states)), float)[numbers]
     is_given = np.isfinite(qualities)
     if not is_given.any():
         return None

@@ -28,6 +28,7 @@ from seisterm.results.basis import UsedTrace
 from seisterm.results.reports import Report
 from seisterm.session.context import Context
 
+_GIVING_UNITS = ("set", "multiply")  # With these a user supplies what the metadata lacks.
 _NOTHING = (
     "nothing here tells a digitizer's state: no channel such as VMZ, VEP, VKI, LCQ or LCE, "
     "no timing quality in miniSEED headers, and no REF TEK log"
@@ -45,12 +46,12 @@ def _matches(traces: Lettered) -> Iterator[Match]:
 
 
 def _as_recorded(trace: Trace) -> Trace:
-    """Return the trace without its processing, since removing the offset would centre any mass."""
+    """Return the trace as it was read if it has been processed, since removing the offset would centre any mass."""
     original = trace.original
-    if original is None or not (trace.processing or trace.is_moved):
+    if original is None or all(step.line.partition(" ")[0] in _GIVING_UNITS for step in trace.steps if step.short):
         return trace
     part = None if trace.is_moved else original.during(trace.start, trace.end)
-    return replace(part or original, key=trace.key)
+    return replace(part or original, id=trace.id, key=trace.key)
 
 
 def _log_window(context: Context) -> Interval:
@@ -103,6 +104,7 @@ def _with_basis(context: Context, report: StateReport, from_logs: Sequence[Readi
     window="view",
     needs_traces=False,
     needs_originals=True,
+    depends_on=("offset",),
     holds="a part at a time",
     is_test=True,
     subcommand=Subcommand("a digitizer's masses, supply, temperature and clock", "files"),

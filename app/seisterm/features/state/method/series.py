@@ -41,7 +41,7 @@ class Series(NamedTuple):
 
     def converted(self, polynomial: Sequence[float]) -> Series:
         """Return the series through a polynomial, given in rising powers, that does not turn within its range."""
-        means, one, other = (np.polyval(polynomial[::-1], values) for values in self[1:])
+        means, one, other = (floats(np.polyval(polynomial[::-1], values)) for values in self[1:])
         return Series(self.times, means, np.minimum(one, other), np.maximum(one, other))
 
     @property
