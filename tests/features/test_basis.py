@@ -38,8 +38,9 @@ REPORTING = [
     for each in commands()
     if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report | Analyses)
 ]
-# The list of sections has its chart's basis, and a report has that of each result in it.
-ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections", "report")]
+# The list of sections has its chart's basis, and a report has that of each result in it. `state` leaves
+# steps out, and tests its basis itself.
+ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, "sections", "report", "state")]
 STEP = "reverse-sign"
 
 

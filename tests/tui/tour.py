@@ -42,7 +42,6 @@ WAYS = {
     "signals": ("", ":sample step-table\rg"),
     "live": ("", "L\t\t"),
     "live-paused": ("quake", "Lbt,"),
-    "live-state": ("", "LF0:state\r"),
     "live-offers": ("", "L\x1b[B "),
     "resume": ("station", ":resume\r"),
 }

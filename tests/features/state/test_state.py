@@ -110,11 +110,14 @@ def test_masses_that_are_all_off_centre_are_findings_in_volts():
 def test_a_stated_name_and_unit_are_used():
     check = checks(trace(np.full(99, 12600), 0.1), script="set name=XX.TEST..VEP unit=mV; state")["VEP"]
     assert (check.measured, check.unit, check.verdict) == (pytest.approx(12.6), "V", "ok")
-    assert checks(slow("VMZ", 50), script="multiply 0.1; set unit=V; state")["VMZ"].verdict == "fail"
 
 
 def test_processing_does_not_hide_an_offset():
-    assert checks(slow("VMZ", 5, "V"), script="demean; state")["VMZ"].measured == 5
+    found = report("demean; state from=100", trace(noise(20_000)), slow("VMZ", 5, "V"))
+    assert found.checks[0].measured == 5
+    basis = found.as_json()["basis"]
+    assert (basis["ids"], basis["steps"], basis["whole"]) == (["XX.TEST..VMZ"], [], False)
+    assert found.basis.start == START + 100 * SECOND and found.basis.responses
 
 
 @pytest.mark.parametrize("system", [1, 2])

@@ -80,7 +80,8 @@ def _headline(gauges: Sequence[Gauge]) -> str:
 def _verdict(gauges: Sequence[Gauge]) -> Verdict | None:
     """Return how many gauges have each verdict, or None if none was judged."""
     grades = [gauge.check.verdict for gauge in gauges]
-    words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in GRADES if grade in grades)
+    order = ("fail", "warn", "ok", "not judged")  # The verdict's sign stands before the first.
+    words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in order if grade in grades)
     worst = worst_of(grade for grade in grades if grade != "not judged")
     return None if worst == "not judged" else Verdict(words, worst)
 

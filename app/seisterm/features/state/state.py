@@ -28,7 +28,6 @@ from seisterm.results.basis import UsedTrace
 from seisterm.results.reports import Report
 from seisterm.session.context import Context
 
-_GIVING_UNITS = ("set", "multiply")  # With these a user supplies what the metadata lacks.
 _NOTHING = (
     "nothing here tells a digitizer's state: no channel such as VMZ, VEP, VKI, LCQ or LCE, "
     "no timing quality in miniSEED headers, and no REF TEK log"
@@ -48,7 +47,8 @@ def _matches(traces: Lettered) -> Iterator[Match]:
 def _as_recorded(trace: Trace) -> Trace:
     """Return the trace as it was read if it has been processed, since removing the offset would centre any mass."""
     original = trace.original
-    if original is None or all(step.line.partition(" ")[0] in _GIVING_UNITS for step in trace.steps if step.short):
+    # With `set` a user only states what the metadata lacks.
+    if original is None or all(step.line.partition(" ")[0] == "set" for step in trace.steps if step.short):
         return trace
     part = None if trace.is_moved else original.during(trace.start, trace.end)
     return replace(part or original, id=trace.id, key=trace.key)
@@ -73,7 +73,7 @@ def _log_window(context: Context) -> Interval:
 def _trace_readings(context: Context) -> list[Reading]:
     window = context.window or Window()
     traces = [trace for trace in context.targets if trace.has_samples_in(*window.resolve(context.workspace, trace))]
-    channels = [_as_recorded(context.in_window(trace)) for trace in state_channels(traces)]
+    channels = [context.in_window(_as_recorded(trace)) for trace in state_channels(traces)]
     readings = channel_readings(channels)
     described = {reading.id for reading in readings if reading.unit_source == "metadata"}
     for trace in channels:
