@@ -43,7 +43,7 @@ def chart_of(gauge: Gauge) -> Chart:
     for limit in gauge.limits:
         if series.least - reach <= limit <= series.greatest + reach:
             curves.append(Curve("limit", ends, floats([limit, limit]), "guide"))
-    time_axis = Axis("", "s", limits=(0, float(ends[1])), origin=origin)
+    time_axis = Axis("UTC", limits=(0, float(ends[1])), origin=origin)
     return reduced_chart(Chart(time_axis, Axis(reading.topic, reading.unit), curves))
 
 
@@ -80,7 +80,8 @@ def _headline(gauges: Sequence[Gauge]) -> str:
 def _verdict(gauges: Sequence[Gauge]) -> Verdict | None:
     """Return how many gauges have each verdict, or None if none was judged."""
     grades = [gauge.check.verdict for gauge in gauges]
-    words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in GRADES if grade in grades)
+    order = ("fail", "warn", "ok", "not judged")  # The verdict's sign stands before the first.
+    words = ", ".join(f"{grades.count(grade):,} {grade}" for grade in order if grade in grades)
     worst = worst_of(grade for grade in grades if grade != "not judged")
     return None if worst == "not judged" else Verdict(words, worst)
 

@@ -45,12 +45,13 @@ def _matches(traces: Lettered) -> Iterator[Match]:
 
 
 def _as_recorded(trace: Trace) -> Trace:
-    """Return the trace without its processing, since removing the offset would centre any mass."""
+    """Return the trace as it was read if it has been processed, since removing the offset would centre any mass."""
     original = trace.original
-    if original is None or not (trace.processing or trace.is_moved):
+    # With `set` a user only states what the metadata lacks.
+    if original is None or all(step.line.partition(" ")[0] == "set" for step in trace.steps if step.short):
         return trace
     part = None if trace.is_moved else original.during(trace.start, trace.end)
-    return replace(part or original, key=trace.key)
+    return replace(part or original, id=trace.id, key=trace.key)
 
 
 def _log_window(context: Context) -> Interval:
@@ -72,7 +73,7 @@ def _log_window(context: Context) -> Interval:
 def _trace_readings(context: Context) -> list[Reading]:
     window = context.window or Window()
     traces = [trace for trace in context.targets if trace.has_samples_in(*window.resolve(context.workspace, trace))]
-    channels = [_as_recorded(context.in_window(trace)) for trace in state_channels(traces)]
+    channels = [context.in_window(_as_recorded(trace)) for trace in state_channels(traces)]
     readings = channel_readings(channels)
     described = {reading.id for reading in readings if reading.unit_source == "metadata"}
     for trace in channels:
@@ -103,6 +104,7 @@ def _with_basis(context: Context, report: StateReport, from_logs: Sequence[Readi
     window="view",
     needs_traces=False,
     needs_originals=True,
+    depends_on=("offset",),
     holds="a part at a time",
     is_test=True,
     subcommand=Subcommand("a digitizer's masses, supply, temperature and clock", "files"),

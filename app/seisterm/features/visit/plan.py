@@ -15,7 +15,7 @@ from seisterm.core.true_times import true_interval
 from seisterm.features.coil.calibrations import Calibration, find_calibrations, runs_of
 from seisterm.features.coil.disturbed_times import disturbed_times
 from seisterm.features.coil.marks import marks_of
-from seisterm.features.side_by_side.sensor_pairs import comparisons_for, sensor_pairs
+from seisterm.features.side_by_side.sensor_pairs import comparisons_for
 from seisterm.features.state.channels import state_channels
 from seisterm.features.state.state import has_state
 from seisterm.io.archive.index import survey
@@ -99,7 +99,7 @@ def visit_matches(traces: Lettered) -> Iterator[Match]:
         return
     held = {
         "calibrations": any(map(is_drive, traces.values())) or bool(marks_of(traces.values())),
-        "sensors side by side": any(sensor_pairs(traces, {})),
+        "sensors side by side": bool(comparisons_for(traces, {})),
         "state channels": bool(state_channels(traces.values())),
     }
     kinds = [kind for kind in held if held[kind]]
