@@ -260,7 +260,7 @@ def test_the_form_starts_with_both_sensors():
     assert user.top.analysis.summary["components"][0]["generator_constant"] == pytest.approx(1500, rel=0.002)
     assert "G in V/(m/s): BHZ 1" in user.words
     assert "From north: BH1 8.0 ±" in user.words
-    assert "azimuth +8.0°" in user.words
+    assert "azimuth off by +8.0°" in user.words
 
 
 def test_the_real_pair_at_tucson():
