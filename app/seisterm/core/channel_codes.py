@@ -26,6 +26,7 @@ _SLOWEST_GROUND_MOTION = 0.5  # Hz.
 _SLOWEST_OTHER_SIGNAL = 10.0  # From here on, a microphone or a strain meter has the faults of a seismometer.
 _MASS_OR_COIL = re.compile(r"[BEHLMSUV][MC].")
 _OTHER_INSTRUMENT = re.compile(r"[A-Z][ABDEFIKOQRSTUVW].")
+_CLOCK = re.compile(r"[ALUV]C[CELOQ]")  # As LCQ and LCE, a digitizer's clock quality and error.
 _LOW_GAIN = re.compile(r"[A-Z][NLG].")
 _KNET_DIRECTION = re.compile(r"(?<=\.)(EW|NS|UD)(?=\d?$)")
 _ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
@@ -86,9 +87,9 @@ def is_ground_motion(trace_id: str, rate: float) -> bool:
 
 
 def is_coil_signal(trace_id: str) -> bool:
-    """Return whether the instrument code is that of a calibration input, as in BC0."""
+    """Return whether the instrument code is that of a calibration input, as in BC0, and not a clock's, as in LCQ."""
     code = _channel_code(trace_id)
-    return len(code) == 3 and code[1] == "C"
+    return len(code) == 3 and code[1] == "C" and not _CLOCK.fullmatch(code)
 
 
 def is_low_gain(trace_id: str) -> bool:

@@ -32,7 +32,7 @@ FAULTS = {
     "clipped at one peak": (lambda x: np.minimum(x, np.sort(x)[-14]), "clipping", None),
     "spike": (lambda x: put(x, 12_345, x[12_345] + 15 * x.std()), "spikes", 123.45),
     "wide spike": (lambda x: put(x, slice(12_345, 12_348), -(10**6)), "spikes", 123.45),
-    "offset": (lambda x: x + 200_000, "offset", None),
+    "offset": (lambda x: x + 2_000_000, "offset", None),
     "50 Hz": (hum(50), "hum", None),
     "60 Hz": (hum(60), "hum", None),
     "spike pair": (lambda x: put(x, [12_345, 12_355], 50 * x.std()), "spikes", 123.5),

@@ -54,7 +54,7 @@ def with_pulse(x, at=30_000, size=30_000):
     ("name", "verdicts", "expected"),
     [
         ("healthy-day-TUC", ["ok"], []),
-        ("earthquake-ANMO", ["warn"], ["offset"]),
+        ("earthquake-ANMO", ["ok"], []),
         ("dead-TRQA", ["fail"], ["dead"]),
         ("wrapped-HOVE", ["fail"], ["clipping"]),
         ("wrapped-HSSD", ["fail"], ["clipping"]),
@@ -176,7 +176,7 @@ def test_another_offset_after_a_gap_is_not_clipping():
 def test_what_is_no_ground_motion_is_judged_by_its_coverage_alone(code, rate):
     steady = counts(np.repeat([12, 13, 40], 2000), f"XX.STA.00.{code}", rate)
     (found,) = checked(steady)
-    assert (found["verdict"], found["reason"]) == ("ok", "not judged as ground motion; 12 to 40 counts")
+    assert (found["verdict"], found["reason"]) == ("not judged", "not judged as ground motion; 12 to 40 counts")
     assert kinds(checked(steady.keeping(np.arange(6000) // 100 != 7))[0]) == ["gaps"]
 
 

@@ -82,7 +82,7 @@ def _calibration(episode: Episode, traces: Lettered) -> Calibration:
     window = _window(episode, test, traces)
     line = test and _statement(test, episode.sensor, episode.coil, window, traces)
     start, end = episode.span
-    if episode.mark and episode.kind == "step" and abs(episode.mark.start - start) < elapsed(_RINGING, _LOWEST_RATE):
+    if episode.mark and abs(episode.mark.start - start) < SECOND:
         start = episode.mark.start
     return Calibration(
         episode.kind, episode.sensor, episode.coil, start, end, bool(episode.mark), line, obstacle, window

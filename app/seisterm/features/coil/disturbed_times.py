@@ -1,7 +1,7 @@
 """Finds the times in which calibrations keep a sensor from recording the ground, so that health leaves them out."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from seisterm.core.channel_codes import instrument_of, is_broadband, is_low_gain
@@ -10,7 +10,7 @@ from seisterm.core.pairing import sensor_traces
 from seisterm.core.time import MINUTE, SECOND, Interval
 from seisterm.core.trace import Trace
 from seisterm.features.coil.episodes import Episode, find_episodes, overlap
-from seisterm.features.coil.marks import SignalKind, flagged_spans
+from seisterm.features.coil.marks import flagged_spans
 from seisterm.language.parameters import Lettered
 
 _LEAD = 10 * SECOND
@@ -21,7 +21,7 @@ _DECAYS = 12  # Time constants, after which a full-scale answer is down to some 
 
 class DisturbedTimes(NamedTuple):
     spans: Sequence[Interval] = ()  # In order of time, with the connecting before and the settling after.
-    signals: Mapping[SignalKind, int] = {}  # How many of each kind the sensor answers.
+    signals: Sequence[Episode] = ()  # One for each signal that the sensor answers, in order of time.
     shows_coil: bool = False  # Whether the digitizer records a coil's signal on its channel in the meantime.
 
 
@@ -66,8 +66,7 @@ def _of_sensor(channels: Sequence[Trace], episodes: Sequence[Episode]) -> Distur
     for each in episodes:  # One signal is seen in several components and at several rates.
         if not shows_coil and not any(2 * overlap(each.span, other.span) >= each.end - each.start for other in signals):
             signals.append(each)
-    kinds = Counter(each.kind for each in sorted(signals, key=lambda each: each.start))
-    return DisturbedTimes(_united(spans), kinds, shows_coil)
+    return DisturbedTimes(_united(spans), sorted(signals, key=lambda each: each.start), shows_coil)
 
 
 def disturbed_times(traces: Lettered) -> dict[str, DisturbedTimes]:

@@ -94,19 +94,19 @@ class _Monitor:
         """Return the answers to the jumps that reach the coil, by their numbers, with the peak for a jump of 1."""
         found = {}
         for number, jump in enumerate(self.activities):
-            if jump.is_jump and not jump.connects:
+            if jump.is_jump:
                 room = room_around(self.activities, jump[:2], (EARLIEST, LATEST))
                 if answer := answer_to_jump(sensor, jump.start, room):
                     found[number] = answer._replace(peak=answer.peak / jump.size)
-        full = max((answer.peak for answer in found.values()), key=abs, default=0)
-        return {number: answer for number, answer in found.items() if answer.peak / full > _WEAK_JUMP}
+        # A step may lead to the very level at which the monitor idles, so only its gain tells it from connecting.
+        sure = (answer.peak for number, answer in found.items() if not self.activities[number].connects)
+        full = max(sure, key=abs, default=0)
+        return {number: answer for number, answer in found.items() if full and answer.peak / full > _WEAK_JUMP}
 
     def _goes_on(self, group: Sequence[Activity], jump: Activity) -> bool:
         """Return whether the jump that follows a group of jumps belongs to the same calibration."""
         pause = jump.start - group[-1].end
-        if self.coil.during(group[-1].start, jump.end) is None or pause > _LONGEST_HOLD:
-            return False
-        if self._room(group[-1][:2])[1] < jump.start:
+        if pause > _LONGEST_HOLD or self._room(group[-1][:2])[1] < jump.start:
             return False
         marks = [[mark for mark in self.marks if _is_at(mark, each[:2])] for each in (group[-1], jump)]
         is_released = abs(group[-1].after - group[0].before) < abs(group[0].size) / 4

@@ -232,6 +232,15 @@ def _coverage(trace: Trace, pieces: dict[tuple[Path, str], list[Piece]]) -> Cove
     )
 
 
+def _faults_of_files(paths: Sequence[Path], options: ReadOptions) -> list[str]:
+    """Return the warnings on those of the files that are skipped, or whose headers show damage."""
+    try:
+        index = survey(paths, options)
+    except (OptionNeededError, FormatError):
+        return []  # The files have changed since they were opened, and the traces are judged as they are.
+    return [*index.remarks.warnings, *(each for entry in index.entries.values() for each in entry.remarks.warnings)]
+
+
 def _check_traces(traces: Sequence[Trace], options: ReadOptions, every_trace: Sequence[Trace]) -> HealthReport:
     """Return the report on the traces. Their calibrations are sought in `every_trace` that is open."""
     disturbed = _disturbed_in(every_trace, (min(t.start for t in traces), max(t.end for t in traces)))
@@ -282,5 +291,8 @@ def check(context: Context, files: bool | None) -> HealthReport:
         for trace in traces:
             context.uses_response(trace)
         report = _check_traces(traces, history.options, context.workspace.traces)
+        if folders := [Path(name) for name in history.inputs if Path(name).is_dir()]:
+            # A channel whose file could not be read has no row, and would be missed.
+            report = replace(report, warnings=[*_faults_of_files(folders, history.options), *report.warnings])
     context.warn(*report.warnings)
     return report

@@ -1,5 +1,6 @@
 """Puts what was seen in a channel into words: its faults, and the events that are none."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -255,12 +256,13 @@ def calibration_events(own: Examination, times: DisturbedTimes, runs: Integers) 
     """Return the event that names what was left out of a channel with those runs, placed at the first of it."""
     if not own.left_out_length:
         return []
-    what = "the time flagged as a calibration"
+    kinds = Counter(each.kind for each in times.signals if ((runs[:, 0] < each.end) & (each.start < runs[:, 1])).any())
+    what = "a calibration" if times.signals else "the calibration flag"
     if times.shows_coil:
-        what = "the time in which it records a coil's signal"
-    elif times.signals:
+        what = "a coil's signal on this channel"
+    elif kinds:
         names = {"step": "step", "sine": "sine", "random": "random signal"}
-        what = "calibration by " + listed([counted(n, names[kind]) for kind, n in times.signals.items()], "and")
+        what = "calibration by " + listed([counted(n, names[kind]) for kind, n in kinds.items()], "and")
     spans = np.clip(np.array(times.spans), runs[0, 0], runs[-1, 1])
     first = spans[(spans[:, 1] > spans[:, 0]).argmax()].tolist()
     return [Finding("calibration", False, f"{duration(own.left_out_length)} left out for {what}", *first)]

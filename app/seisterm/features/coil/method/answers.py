@@ -67,7 +67,7 @@ def answer_to_jump(sensor: Trace, time: int, room: Interval) -> JumpAnswer | Non
     course = (after - before[-1]) * np.sign(swing)
     top = int((course >= 0.9 * course.max()).argmax())
     holds = bool(course[top:].min() > 0.7 * course[top] and len(course) > 20 * top)
-    return JumpAnswer(course.max() * np.sign(swing), elapsed(top, sensor.rate), top > 3 * _RISE_SAMPLES, holds)
+    return JumpAnswer(course.max() * np.sign(swing), elapsed(top, sensor.rate), top > 2 * _RISE_SAMPLES, holds)
 
 
 class SignalAnswer(NamedTuple):
@@ -83,6 +83,14 @@ def _longest_run(traces: list[Trace], span: Interval) -> Interval | None:
     return max(runs, key=lambda run: run[1] - run[0], default=None)
 
 
+def _begins_at_corner(ratios: BandRatios) -> bool:
+    """Return whether the ratio is about in phase at the lowest bands, and then falls and lags, as from a period on."""
+    near = ratios.at(ratios.frequencies < 10 * ratios.frequencies[0])
+    phases = np.unwrap(near.phases)
+    is_falling = near.logs[0] - near.logs[-1] > np.log(2) and phases[0] - phases[-1] > np.radians(30)
+    return bool(is_falling and abs(np.sin(phases[0])) < 0.6)
+
+
 def _kind_in(glance: Glance) -> tuple[Kind | None, bool]:
     """Return the kind of signal with which the first row drives the second, and whether the second is a copy of it."""
     kind = signal_kind(glance, is_coil=True)
@@ -90,11 +98,13 @@ def _kind_in(glance: Glance) -> tuple[Kind | None, bool]:
     if kind == "tones":  # At its own period, a seismometer is in phase with the coil too.
         return kind, is_alike and bool(abs(np.divide(*glance.rows.std(axis=1)) - 1) < 0.02)
     ratios = BandRatios.of(glance)
-    phases = ratios.phases[ratios.coherence >= COHERENT]
-    if len(phases) < _FEWEST_BANDS:
+    coherent = ratios.at(ratios.coherence >= COHERENT)
+    if len(coherent.phases) < _FEWEST_BANDS:
         return kind, is_alike
     # A narrow sweep has too few bands to be suggested, but it is answered all the same.
-    return kind or "broadband", is_alike or bool(np.median(np.abs(np.sin(phases))) < _IN_PHASE)
+    if kind in (None, "broadband"):
+        kind = "corner" if _begins_at_corner(coherent) else "broadband"
+    return kind, is_alike or bool(np.median(np.abs(np.sin(coherent.phases))) < _IN_PHASE)
 
 
 def answer_to_signal(coil: Trace, sensor: Trace, span: Interval) -> SignalAnswer | None:

@@ -29,7 +29,7 @@ class Activity(NamedTuple):
     before: float  # The monitor's level.
     after: float
     idle: float  # Its level after the last gap, when the coil is not yet connected.
-    connects: bool = False  # Whether it is a jump from or to the idle level, which never reaches the coil.
+    connects: bool = False  # Whether it looks like a jump from or to the idle level, which never reaches the coil.
 
     @property
     def size(self) -> float:
@@ -72,7 +72,7 @@ def _stirred_spans(coil: Trace) -> Iterator[slice]:
         return
     whole = np.nanmax(highs) - np.nanmin(lows)
     ranges = np.fmax(highs, np.append(highs[1:], np.nan)) - np.fmin(lows, np.append(lows[1:], np.nan))
-    is_stirred = ranges > np.clip(3 * np.nanquantile(ranges, 0.02), 0.001 * whole, 0.5 * whole)
+    is_stirred = ranges > np.clip(3 * np.nanquantile(ranges, 0.02), 0.001 * whole, 0.02 * whole)
     is_near = np.convolve(is_stirred, np.ones(2 * _AROUND + 1))[_AROUND:-_AROUND] > 0
     for low, high in (runs(is_near) * _BLOCK).tolist():
         yield from _pieces(low, min(high, len(coil.samples)))
@@ -86,13 +86,25 @@ def _still(samples: Samples) -> float:
 
 
 def _activities_in(part: Trace, idle: float) -> Iterator[Activity]:
+    """Yield the moves of a part without gaps, each cut to where it is off the levels beside it.
+
+    A connected monitor has bursts of noise, which would else pass for signals and blur the jumps.
+    """
     samples = part.samples
-    for move in moves_in(samples, _still(samples)):
-        if move.is_jump or not move.is_brief:
-            around = move.within(_LEVEL)
-            sides = samples[around.start : move.start + 1], samples[move.stop - 1 : around.stop]
-            before, after = (float(np.median(side)) for side in sides)
-            yield Activity(part.time_of(move.start), part.time_of(move.stop), move.is_jump, before, after, idle)
+    still = _still(samples)
+    for move in moves_in(samples, still):
+        around = move.within(_LEVEL)
+        sides = samples[around.start : move.start + 1], samples[move.stop - 1 : around.stop]
+        before, after = (float(np.median(side)) for side in sides)
+        inner = floats(samples[move.start : move.stop])
+        least = max(still / 2, abs(after - before) / 4)
+        has_left, is_yet_to_arrive = np.abs(inner - before) > least, np.abs(inner - after) > least
+        if not has_left.any() or not is_yet_to_arrive.any():
+            continue
+        start, stop = sorted((move.start + int(has_left.argmax()), move.stop - int(is_yet_to_arrive[::-1].argmax())))
+        is_brief = move._replace(start=start, stop=stop).is_brief
+        if not is_brief or abs(after - before) > still / 2:
+            yield Activity(part.time_of(start), part.time_of(stop) + 1, is_brief, before, after, idle)
 
 
 def _with_connections(activities: Sequence[Activity]) -> list[Activity]:

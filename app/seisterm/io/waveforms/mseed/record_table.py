@@ -215,7 +215,12 @@ def _annotated_header(table: RecordTable, numbers: Integers, gaps: NDArray[np.bo
     kinds = table.kind_numbers[numbers]
     noted = _edges(gaps | (kinds[1:] != kinds[:-1]))[:-1]
     changes = zip(table.starts[numbers[noted]].tolist(), kinds[noted].tolist(), strict=True)
-    return Header(annotations=[Annotation(start, table.kinds[kind].state) for start, kind in changes])
+    annotations = [Annotation(start, table.kinds[kind].state) for start, kind in changes]
+    # A digitizer may announce a calibration in a record without samples. Its state then holds for no time at all.
+    source_id = table.kinds[kinds[0]].source_id
+    empty = (table.kinds[kind] for kind in np.unique(table.kind_numbers[table.counts == 0]).tolist())
+    marks = [kind.state for kind in empty if kind.source_id == source_id and kind.state.calibration_entries]
+    return Header(annotations=[*(Annotation(annotations[0].start, state) for state in marks), *annotations])
 
 
 def _sweep(table: RecordTable, numbers: Integers, kind: Kind, ends: Integers) -> Sweep:
