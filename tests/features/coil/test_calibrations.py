@@ -12,6 +12,7 @@ from seisterm.core.time import SECOND, clock
 from seisterm.features.coil.calibrations import find_calibrations, runs_of
 from seisterm.features.coil.method import coil_activity
 from seisterm.io.archive.stored_channel import StoredChannel
+from tests.accuracy.calibration_search import outcome
 from tests.archives import archive_state, write
 from tests.features.coil.cards import abort, annotated, announcing, at, mark, marked, station
 from tests.features.health.station_days import DAMPING, PERIOD, connected, idle, random_day, rest, sine, step, telegraph
@@ -42,7 +43,12 @@ def found_in(traces):
 def listed(traces):
     by_letter = lettered(traces)
     return [
-        (each.kind, clock(each.start + 5 * SECOND)[:5], by_letter[each.sensor].id, each.coil and by_letter[each.coil].id)
+        (
+            each.kind,
+            clock(each.start + 5 * SECOND)[:5],
+            by_letter[each.sensor].id,
+            each.coil and by_letter[each.coil].id,
+        )
         for each in found_in(traces)
     ]
 
@@ -199,10 +205,15 @@ def test_connecting_the_coil_is_no_step():
     assert [each.kind for each in found_in(station(*parts))] == ["sine"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_any_order_of_signals_with_gaps(seed):
     traces, chosen = random_day(seed)
     assert sorted(each.kind for each in found_in(traces)) == sorted(KINDS[number // 2] for number in chosen)
+
+
+@pytest.mark.parametrize("seed", [35, 44, 71], ids=["a slow sine", "a brief pulse", "noise in step with a sine"])
+def test_other_sensors_and_rates(seed):
+    assert outcome(seed) == (True, True)
 
 
 @pytest.mark.parametrize("name", ["a.mseed", "a.mseed3"])

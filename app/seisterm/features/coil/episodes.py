@@ -22,6 +22,7 @@ from seisterm.language.parameters import Lettered
 
 _SLACK = 2 * SECOND  # By which a mark's time may be off.
 _RINGING = 64  # Samples.
+_SHORTEST_LOOK = 1024  # Samples.
 _WEAK_JUMP = 0.2  # Of the largest gain. The mass also answers the coil's being connected, but much less.
 _PAUSE = 10 * MINUTE  # Steps that are closer together belong to one calibration.
 _LONGEST_HOLD = 2 * HOUR
@@ -74,7 +75,10 @@ class _Monitor:
 
     def _room(self, span: Interval, slack: int = 0) -> Interval:
         """Return the time around the span in which the monitor has no gap, and does nothing else."""
-        around = self.coil.part(self.coil.widened_to_gaps(self.coil.span(*span)))
+        own = self.coil.span(*span)
+        if own.start == own.stop:
+            return span
+        around = self.coil.part(self.coil.widened_to_gaps(own))
         return room_around(self.activities, (span[0] - slack, span[1] + slack), (around.start, around.end))
 
     def _connected(self, room: Interval) -> Interval:
@@ -152,13 +156,16 @@ class _Monitor:
 
     def _signals(self, name: str, sensor: Trace) -> Iterator[Episode]:
         for span, mark in sorted(self._spans(), key=lambda each: each[0]):
-            if not (answer := answer_to_signal(self.coil, sensor, span)):
+            before, after = self._room(span, self.slack)
+            # A few brief steps are known only by the rest around them.
+            rest = max(elapsed(_SHORTEST_LOOK, self.coil.rate) - (span[1] - span[0]), 0) // 2
+            look = max(span[0] - rest, min(before, span[0])), min(span[1] + rest, max(after, span[1]))
+            if not (answer := answer_to_signal(self.coil, sensor, look)):
                 continue
             seen: SignalKind = "step" if answer.kind == "steps" else "sine" if answer.kind == "tones" else "random"
             kind = (mark and mark.kind) or seen
             traits = answer.strength, answer.is_resolved, answer.is_copy, answer.kind == "corner"
             spans = self._tone_spans(span) if kind == "sine" and not mark else [span]
-            before, after = self._room(span, self.slack)
             for start, end in spans:
                 room = before if start == span[0] else start, after if end == span[1] else end
                 yield Episode(kind, name, self.name, start, end, room, *traits, mark=mark)

@@ -21,6 +21,7 @@ _MOST_SAMPLES = 1 << 20
 _MOST_STEPS = 1 << 14
 _FEWEST_BANDS = 5
 _SMOOTH = 0.5  # The rms of a signal's changes over its own, if it lies well below the Nyquist frequency.
+_TONE_COHERENCE = 0.7
 _COPY = 0.98  # A correlation.
 _IN_PHASE = 0.25  # The sine of a phase.
 _LOUDER = 5.0
@@ -46,8 +47,10 @@ def _first_swing(before: Floats, after: Floats, longest: int) -> float:
         places = np.arange(-len(earlier), len(later))
         line = np.polyval(np.polyfit(places[: len(earlier)], earlier, 1), places)
         departures = later - line[len(earlier) :]
-        is_out = np.abs(departures) > _SUDDEN * np.ptp(earlier - line[: len(earlier)]) + 1e-9 * np.abs(earlier).max()
-        if is_out.any():
+        # A brief look sees only a part of a wave of the microseism, and underrates it.
+        factor = _SUDDEN / 2 if len(earlier) > longest else _SUDDEN
+        unrest = np.ptp(earlier - line[: len(earlier)]) + 1e-9 * np.abs(earlier).max()
+        if np.abs(departures).max() > factor * unrest:
             return float(departures[(np.abs(departures) > np.abs(departures).max() * 0.7).argmax()])
         length *= 2
     return 0.0
@@ -73,8 +76,8 @@ def answer_to_jump(sensor: Trace, time: int, room: Interval) -> JumpAnswer | Non
 class SignalAnswer(NamedTuple):
     kind: Kind
     strength: float  # The output's over the input's.
-    is_resolved: bool  # Whether the signal lies well below the Nyquist frequency.
     is_copy: bool  # Whether the output is the input itself, as a seismometer's is not.
+    is_resolved: bool = True  # Whether the signal lies well below the Nyquist frequency.
 
 
 def _longest_run(traces: list[Trace], span: Interval) -> Interval | None:
@@ -91,20 +94,24 @@ def _begins_at_corner(ratios: BandRatios) -> bool:
     return bool(is_falling and abs(np.sin(phases[0])) < 0.6)
 
 
-def _kind_in(glance: Glance) -> tuple[Kind | None, bool]:
-    """Return the kind of signal with which the first row drives the second, and whether the second is a copy of it."""
+def _answer_in(glance: Glance) -> SignalAnswer | None:
+    """Return how the second row follows the first, or None if it does not. Nothing is said of the rate."""
     kind = signal_kind(glance, is_coil=True)
-    is_alike = bool(abs(floats(np.corrcoef(glance.rows))[0, 1]) > _COPY)
-    if kind == "tones":  # At its own period, a seismometer is in phase with the coil too.
-        return kind, is_alike and bool(abs(np.divide(*glance.rows.std(axis=1)) - 1) < 0.02)
     ratios = BandRatios.of(glance)
+    strength = float(np.average(np.exp(ratios.logs) * ratios.coherence, weights=ratios.first_power))
+    is_alike = bool(abs(floats(np.corrcoef(glance.rows))[0, 1]) > _COPY)
+    if kind == "tones":
+        if ratios.coherence[ratios.first_power.argmax()] < _TONE_COHERENCE:
+            return None  # Noise may keep in step for a few cycles.
+        # At its own period, a seismometer is in phase with the coil too.
+        return SignalAnswer(kind, strength, is_alike and abs(strength - 1) < 0.02)
     coherent = ratios.at(ratios.coherence >= COHERENT)
     if len(coherent.phases) < _FEWEST_BANDS:
-        return kind, is_alike
+        return kind and SignalAnswer(kind, strength, is_alike)
     # A narrow sweep has too few bands to be suggested, but it is answered all the same.
-    if kind in (None, "broadband"):
+    if kind is None or kind == "broadband":
         kind = "corner" if _begins_at_corner(coherent) else "broadband"
-    return kind, is_alike or bool(np.median(np.abs(np.sin(coherent.phases))) < _IN_PHASE)
+    return SignalAnswer(kind, strength, is_alike or bool(np.median(np.abs(np.sin(coherent.phases))) < _IN_PHASE))
 
 
 def answer_to_signal(coil: Trace, sensor: Trace, span: Interval) -> SignalAnswer | None:
@@ -113,15 +120,13 @@ def answer_to_signal(coil: Trace, sensor: Trace, span: Interval) -> SignalAnswer
     if (run := _longest_run(both, span)) is None:
         return None
     # The means over a long signal hide its high frequencies, so its middle is also seen sample by sample.
-    close = middle_of(run, [min(both, key=lambda trace: trace.rate)], _MOST_STEPS)
+    slower = min(both, key=lambda trace: trace.rate)
+    close = middle_of(run, [slower], _MOST_STEPS)
     for interval in dict.fromkeys([middle_of(run, both, _MOST_SAMPLES), close]):
-        glance = glance_at(both, interval, _MOST_STEPS)
-        kind, is_copy = _kind_in(glance) if glance else (None, False)
-        if glance and kind:
-            driving, answering = np.diff(glance.rows).std(axis=1)
+        if (glance := glance_at(both, interval, _MOST_STEPS)) and (answer := _answer_in(glance)):
             values = _values(coil, *close)
-            is_resolved = np.diff(values).std() * coil.rate < _SMOOTH * values.std() * min(coil.rate, sensor.rate)
-            return SignalAnswer(kind, float(answering / driving), bool(is_resolved), is_copy)
+            is_resolved = np.diff(values).std() * coil.rate < _SMOOTH * values.std() * slower.rate
+            return answer._replace(is_resolved=bool(is_resolved))
     return None
 
 

@@ -17,6 +17,8 @@ _BLOCK = 1024  # Samples.
 _AT_ONCE = 2048 * _BLOCK
 _AROUND = 4  # Blocks of rest that are taken with a move, on each side.
 _LEVEL = 64  # Samples, from which the level beside a move is taken.
+_SHORTEST_PULSE = 16  # Samples.
+_LONGEST_HOLD = 5  # Times the length of the signal so far.
 _ALIKE = 0.1  # Of a jump, by which two levels may differ and be one.
 
 
@@ -25,20 +27,19 @@ class Activity(NamedTuple):
 
     start: int  # In nanoseconds.
     end: int
-    is_jump: bool
+    is_jump: bool  # Or a pulse too brief to hold a rest, which counts as its first jump.
+    size: float  # Of a jump, or the range of a longer signal.
     before: float  # The monitor's level.
     after: float
     idle: float  # Its level after the last gap, when the coil is not yet connected.
+    ends_at_extreme: bool = False  # Whether a longer signal stops at its highest or its lowest level.
     connects: bool = False  # Whether it looks like a jump from or to the idle level, which never reaches the coil.
-
-    @property
-    def size(self) -> float:
-        return self.after - self.before
 
     def lies_between(self, one: float, other: float) -> bool:
         """Return whether it is a jump from either of those levels to the other."""
         own, those = sorted((self.before, self.after)), sorted((one, other))
-        return self.is_jump and bool(np.allclose(own, those, rtol=0, atol=_ALIKE * abs(self.size)))
+        is_lasting = self.is_jump and self.size == self.after - self.before
+        return is_lasting and bool(np.allclose(own, those, rtol=0, atol=_ALIKE * abs(self.size)))
 
 
 def readable(trace: Trace, span: slice) -> Trace | None:
@@ -85,6 +86,14 @@ def _still(samples: Samples) -> float:
     return max(rest_range(samples), 4 * noise if noise < 0.08 * float(np.ptp(blocks)) else 0)
 
 
+def _pulse_height(departures: Floats) -> float:
+    """Return the level that a move holds between its edges, or 0 if it is a spike or holds none."""
+    if len(departures) < _SHORTEST_PULSE:
+        return 0.0
+    top = departures[len(departures) // 8 : -(len(departures) // 8)]
+    return float(top.mean()) if top.std() < _ALIKE * abs(top.mean()) else 0.0
+
+
 def _activities_in(part: Trace, idle: float) -> Iterator[Activity]:
     """Yield the moves of a part without gaps, each cut to where it is off the levels beside it.
 
@@ -103,8 +112,29 @@ def _activities_in(part: Trace, idle: float) -> Iterator[Activity]:
             continue
         start, stop = sorted((move.start + int(has_left.argmax()), move.stop - int(is_yet_to_arrive[::-1].argmax())))
         is_brief = move._replace(start=start, stop=stop).is_brief
-        if not is_brief or abs(after - before) > still / 2:
-            yield Activity(part.time_of(start), part.time_of(stop) + 1, is_brief, before, after, idle)
+        times = part.time_of(start), part.time_of(stop) + 1
+        if is_brief and abs(after - before) > still / 2:
+            yield Activity(*times, True, after - before, before, after, idle)
+        elif height := _pulse_height(floats(samples[start:stop]) - before):
+            yield Activity(*times, True, height, before, after, idle)
+        elif not is_brief:
+            swing = float(np.ptp(inner))
+            is_at_extreme = min(after - inner.min(), inner.max() - after) < 2 * _ALIKE * swing
+            yield Activity(*times, False, swing, before, after, idle, bool(is_at_extreme))
+
+
+def _with_holds_bridged(activities: Sequence[Activity]) -> list[Activity]:
+    """Return them with those joined that only the crest of a slow sine divides, or a long hold of a random signal."""
+    joined: list[Activity] = []
+    for each in activities:
+        last = joined[-1] if joined else each
+        is_held = last.ends_at_extreme and abs(last.after - last.before) > 2 * _ALIKE * last.size
+        if joined and is_held and each.start - last.end < _LONGEST_HOLD * (last.end - last.start):
+            size, is_open = max(last.size, abs(each.size)), each.is_jump or each.ends_at_extreme
+            joined[-1] = last._replace(end=each.end, size=size, after=each.after, ends_at_extreme=is_open)
+        else:
+            joined.append(each)
+    return joined
 
 
 def _with_connections(activities: Sequence[Activity]) -> list[Activity]:
@@ -120,7 +150,7 @@ def _with_connections(activities: Sequence[Activity]) -> list[Activity]:
 
 
 def activities_of(coil: Trace) -> list[Activity]:
-    """Return the monitor's jumps and longer signals in order of time. None spans a gap."""
+    """Return the monitor's jumps and longer signals in order of time."""
     found: list[Activity] = []
     for span in _stirred_spans(coil):
         stirred = readable(coil, span)
@@ -130,7 +160,7 @@ def activities_of(coil: Trace) -> list[Activity]:
             first = coil.widened_to_gaps(coil.span(part.start, part.end)).start
             if high - low >= 2 * _LEVEL and (opening := readable(coil, slice(first, first + _LEVEL))):
                 found += _activities_in(part, float(np.median(opening.samples)))
-    return _with_connections(found)
+    return _with_connections(_with_holds_bridged(found))
 
 
 def room_around(activities: Sequence[Activity], span: Interval, limits: Interval) -> Interval:
