@@ -36,6 +36,7 @@ WAYS = {
     "results": ("", ":sample visit\r"),
     "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),
+    "calibrations": ("", ":sample sines\r:calibrations\r"),
     "health": ("station", ":check\r"),
     "steps": ("", ":sample step-table\r\x1b[B\x1b[B"),
     "parameters": ("", ":sample step-table\re"),

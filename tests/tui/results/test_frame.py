@@ -44,6 +44,7 @@ CASES = [
     ("noise", "hv; sections"),
     ("station", "check"),
     ("station", "dayplot"),
+    ("sines", "calibrations"),
     ("coil", "fit-response A B"),
     ("pier", "compare A B gain=1500"),
     ("sines", f"{NOMINAL} on=B; sine-response A B"),

@@ -1,22 +1,19 @@
 """Examines the channels of open traces, or of files too large to open, and gives a verdict on each."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from seisterm.core import units
-from seisterm.core.channel_codes import instrument_of, is_coil_signal, is_ground_motion
+from seisterm.core.channel_codes import is_coil_signal, is_ground_motion
 from seisterm.core.errors import FormatError, OptionNeededError, ParameterError
-from seisterm.core.text import letter
-from seisterm.core.time import HOUR, SECOND, Interval
+from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import unjoined
-from seisterm.features.coil.disturbed_times import DisturbedTimes, disturbed_times
 from seisterm.features.health.judgement import calibration_events, judge_coverage, judge_flags, judge_samples
+from seisterm.features.health.left_out import Disturbed, disturbed_in, disturbed_in_files, times_of
 from seisterm.features.health.method.examination import Examination
 from seisterm.features.health.method.station import examine, sensors, witnesses_of
 from seisterm.features.health.noise import judge_noise
@@ -25,7 +22,6 @@ from seisterm.features.health.suitability import check_matches
 from seisterm.io import reading
 from seisterm.io.archive.index import Coverage, Index, coverage_of, extent_of, survey
 from seisterm.io.archive.selection import Selection
-from seisterm.io.archive.stored_traces import Archive
 from seisterm.io.assembly.runs import have_one_rate
 from seisterm.io.files.folders import nothing_in
 from seisterm.io.metadata.collection import MetadataFiles, attach_all
@@ -43,7 +39,6 @@ from seisterm.session.usage import used_response
 
 _AT_ONCE = 13_000_000  # Samples: half a day of three channels at 100 Hz.
 _IN_CALIBRATIONS = 0.4  # Of a triggered stream, which begins while the sensor is being connected.
-Disturbed = Mapping[str, DisturbedTimes]  # By sensor.
 
 
 def _is_triggered(channel: Coverage, own: Examination, whole: int) -> bool:
@@ -65,7 +60,7 @@ def _verdicts(
         for number in group:
             channel, own = channels[number], examinations[number]
             findings, events, note = judge_samples(own, witnesses[number])
-            events += calibration_events(own, _times_of(channel.id, disturbed), channel.runs)
+            events += calibration_events(own, times_of(channel.id, disturbed), channel.runs)
             findings += judge_flags(own.flags)
             coverage = judge_coverage(channel.runs, channel.overlaps, span, channel.rate)
             is_triggered = _is_triggered(channel, own, end - start)
@@ -75,33 +70,6 @@ def _verdicts(
             noise = judge_noise(own) if is_ground_motion(channel.id, channel.rate) else None
             found[number] = ChannelHealth(channel, share, findings, keys[number], events, note, own.amplitude, noise)
     return [found[number] for number in sorted(found)]
-
-
-def _times_of(trace_id: str, disturbed: Disturbed) -> DisturbedTimes:
-    return disturbed.get(instrument_of(trace_id), DisturbedTimes())
-
-
-def _disturbed_in_files(
-    paths: Sequence[Path], index: Index, options: ReadOptions, metadata: MetadataFiles | None
-) -> Disturbed:
-    """Return the times of the calibrations. The files are laid out as traces only if their headers hint at any."""
-    headers = {id(piece.header): piece.header for piece in index.pieces if piece.header}
-    states = {each.state for header in headers.values() for each in header.annotations}
-    has_coil = any(is_coil_signal(channel.id) or channel.unit == units.AMPERES for channel in index.channels)
-    if not has_coil and not any(state.is_calibrating or state.calibration_entries for state in states):
-        return {}
-    # A channel that is not chosen, or a time just before the chosen one, may still show a calibration.
-    traces = Archive(paths, index, replace(options, channels=None, start=None, end=None), math.inf).traces
-    if metadata:
-        traces = attach_all(traces, metadata, Choices(epoch=options.epoch)).traces
-    wanted = Selection.of(options, index.pieces)
-    return _disturbed_in(traces, (wanted.start, wanted.end))
-
-
-def _disturbed_in(traces: Sequence[Trace], span: Interval) -> Disturbed:
-    """Return the times of the calibrations that may reach into that span."""
-    parts = (trace.during(span[0] - HOUR, span[1] + HOUR) for trace in traces)
-    return disturbed_times({letter(number): part for number, part in enumerate(parts) if part})
 
 
 def _batches(channels: Sequence[Coverage]) -> Iterator[list[Coverage]]:
@@ -184,8 +152,8 @@ def _check_files(paths: Sequence[Path], options: ReadOptions) -> HealthReport:
     if files := options.metadata or index.remarks.metadata:
         ids = dict.fromkeys(channel.id for channel in channels)
         metadata = MetadataFiles(files, ids, Remarks(warnings=warnings), are_named=bool(options.metadata))
-    disturbed = _disturbed_in_files(paths, index, options, metadata)
-    examinations = [Examination(_times_of(channel.id, disturbed).spans) for channel in channels]
+    disturbed = disturbed_in_files(paths, index, options, metadata)
+    examinations = [Examination(times_of(channel.id, disturbed).spans) for channel in channels]
     warnings += _examine_files(index, channels, examinations, options, metadata)
     warnings = list(dict.fromkeys(warnings))
     responses = [each.template.response if each.template else None for each in examinations]
@@ -243,8 +211,8 @@ def _faults_of_files(paths: Sequence[Path], options: ReadOptions) -> list[str]:
 
 def _check_traces(traces: Sequence[Trace], options: ReadOptions, every_trace: Sequence[Trace]) -> HealthReport:
     """Return the report on the traces. Their calibrations are sought in `every_trace` that is open."""
-    disturbed = _disturbed_in(every_trace, (min(t.start for t in traces), max(t.end for t in traces)))
-    examinations = [Examination(_times_of(trace.id, disturbed).spans) for trace in traces]
+    disturbed = disturbed_in(every_trace, (min(t.start for t in traces), max(t.end for t in traces)))
+    examinations = [Examination(times_of(trace.id, disturbed).spans) for trace in traces]
     examine(traces, examinations)
     warnings: list[str] = []
     pieces = _pieces(traces, options, warnings)
