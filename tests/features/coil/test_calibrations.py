@@ -192,6 +192,15 @@ def test_two_coils_on_one_schedule_keep_to_their_own_sensors(card):
     assert {(each.sensor, each.coil) for each in found_in([*card[:2], *second])} == {("B", "A"), ("D", "C")}
 
 
+def test_a_step_seen_at_several_rates_is_run_once_at_a_low_one(card):
+    def at_rate(record, band, factor):
+        samples = np.interp(np.arange(4000 * factor) / factor, np.arange(4000), record.samples[:4000])
+        return trace(samples, 5 * factor, f"{record.id[:-3]}{band}{record.id[-2:]}")
+
+    traces = [at_rate(each, *rate) for rate in (("H", 20), ("B", 4), ("M", 1)) for each in card[:2]]
+    assert [each[2:] for each in listed(traces)] == [("XX.TEST.00.BHZ", "XX.TEST..BC0")]
+
+
 def test_tones_without_a_pause_are_listed_apart_and_run_together():
     traces = station(rest(200), sine(20, 12), sine(4, 50), rest(200), step(), rest(300), sine(10, 20), rest(100))[:2]
     found = found_in(traces)

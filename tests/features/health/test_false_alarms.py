@@ -177,7 +177,7 @@ def test_what_is_no_ground_motion_is_judged_by_its_coverage_alone(code, rate):
     steady = counts(np.repeat([12, 13, 40], 2000), f"XX.STA.00.{code}", rate)
     (found,) = checked(steady)
     assert (found["verdict"], found["reason"]) == ("not judged", "not judged as ground motion; 12 to 40 counts")
-    assert kinds(checked(steady.keeping(np.arange(6000) // 100 != 7))[0]) == ["gaps"]
+    assert kinds(checked(steady.keeping(np.arange(6000) // 100 != 7))[0]) == ([] if code == "BC0" else ["gaps"])
 
 
 def test_an_accelerometer_need_not_resolve_the_background():

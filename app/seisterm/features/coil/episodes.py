@@ -26,6 +26,7 @@ _SHORTEST_LOOK = 1024  # Samples.
 _WEAK_JUMP = 0.2  # Of the largest gain. The mass also answers the coil's being connected, but much less.
 _PAUSE = 10 * MINUTE  # Steps that are closer together belong to one calibration.
 _LONGEST_HOLD = 2 * HOUR
+_LONGEST_CONNECTION = 30 * MINUTE  # Before and after a signal.
 _CROSS_AXIS = 0.1  # Of the strongest answer among a sensor's components.
 _CROSSTALK = 0.01  # Of the strongest answer among all sensors.
 _SENSORS = "HLNP"  # Instrument codes.
@@ -81,18 +82,16 @@ class _Monitor:
         around = self.coil.part(self.coil.widened_to_gaps(own))
         return room_around(self.activities, (span[0] - slack, span[1] + slack), (around.start, around.end))
 
-    def _connected(self, room: Interval) -> Interval:
-        """Return the times of the jumps that end the room, or an empty end where it has none."""
-        jumps = [each for each in self.activities if each.is_jump]
-        starts = [each.start for each in jumps if each.end == room[0] and each.lies_between(each.idle, each.after)]
-        ends = [each.end for each in jumps if each.start == room[1] and each.lies_between(each.idle, each.before)]
-        return min(starts, default=LATEST), max(ends, default=EARLIEST)
-
     def _with_connection(self, episode: Episode) -> Episode:
-        start, end = self._connected(episode.room)
-        if start == LATEST and end == EARLIEST:
+        """Return the episode with the times of the jumps from the idle level before it and back to it after."""
+        first, last = episode.room
+        starts = [a.start for a in self.activities if a.end == first and a.lies_between(a.idle, a.after)]
+        ends = [a.end for a in self.activities if a.start == last and a.lies_between(a.idle, a.before)]
+        starts = [time for time in starts if episode.start - time < _LONGEST_CONNECTION]
+        ends = [time for time in ends if time - episode.end < _LONGEST_CONNECTION]
+        if not starts and not ends:
             return episode
-        return episode._replace(connected=(min(start, episode.start), max(end, episode.end)))
+        return episode._replace(connected=(min(starts, default=episode.start), max(ends, default=episode.end)))
 
     def _answered_jumps(self, sensor: Trace) -> dict[int, JumpAnswer]:
         """Return the answers to the jumps that reach the coil, by their numbers, with the peak for a jump of 1."""
