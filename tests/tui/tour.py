@@ -41,6 +41,7 @@ WAYS = {
     "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),
     "visit": ("", ":sample card\r\x1b[B"),
+    "calibrations": ("", ":sample sines\r:calibrations\r"),
     "health": ("station", ":check\r"),
     "steps": ("", ":sample step-table\r\x1b[B\x1b[B"),
     "parameters": ("", ":sample step-table\re"),

@@ -22,9 +22,11 @@ from seisterm.language.parameters import Lettered
 
 _SLACK = 2 * SECOND  # By which a mark's time may be off.
 _RINGING = 64  # Samples.
+_SHORTEST_LOOK = 1024  # Samples.
 _WEAK_JUMP = 0.2  # Of the largest gain. The mass also answers the coil's being connected, but much less.
 _PAUSE = 10 * MINUTE  # Steps that are closer together belong to one calibration.
 _LONGEST_HOLD = 2 * HOUR
+_LONGEST_CONNECTION = 30 * MINUTE  # Before and after a signal.
 _CROSS_AXIS = 0.1  # Of the strongest answer among a sensor's components.
 _CROSSTALK = 0.01  # Of the strongest answer among all sensors.
 _SENSORS = "HLNP"  # Instrument codes.
@@ -74,39 +76,40 @@ class _Monitor:
 
     def _room(self, span: Interval, slack: int = 0) -> Interval:
         """Return the time around the span in which the monitor has no gap, and does nothing else."""
-        around = self.coil.part(self.coil.widened_to_gaps(self.coil.span(*span)))
+        own = self.coil.span(*span)
+        if own.start == own.stop:
+            return span
+        around = self.coil.part(self.coil.widened_to_gaps(own))
         return room_around(self.activities, (span[0] - slack, span[1] + slack), (around.start, around.end))
 
-    def _connected(self, room: Interval) -> Interval:
-        """Return the times of the jumps that end the room, or an empty end where it has none."""
-        jumps = [each for each in self.activities if each.is_jump]
-        starts = [each.start for each in jumps if each.end == room[0] and each.lies_between(each.idle, each.after)]
-        ends = [each.end for each in jumps if each.start == room[1] and each.lies_between(each.idle, each.before)]
-        return min(starts, default=LATEST), max(ends, default=EARLIEST)
-
     def _with_connection(self, episode: Episode) -> Episode:
-        start, end = self._connected(episode.room)
-        if start == LATEST and end == EARLIEST:
+        """Return the episode with the times of the jumps from the idle level before it and back to it after."""
+        first, last = episode.room
+        starts = [a.start for a in self.activities if a.end == first and a.lies_between(a.idle, a.after)]
+        ends = [a.end for a in self.activities if a.start == last and a.lies_between(a.idle, a.before)]
+        starts = [time for time in starts if episode.start - time < _LONGEST_CONNECTION]
+        ends = [time for time in ends if time - episode.end < _LONGEST_CONNECTION]
+        if not starts and not ends:
             return episode
-        return episode._replace(connected=(min(start, episode.start), max(end, episode.end)))
+        return episode._replace(connected=(min(starts, default=episode.start), max(ends, default=episode.end)))
 
     def _answered_jumps(self, sensor: Trace) -> dict[int, JumpAnswer]:
         """Return the answers to the jumps that reach the coil, by their numbers, with the peak for a jump of 1."""
         found = {}
         for number, jump in enumerate(self.activities):
-            if jump.is_jump and not jump.connects:
+            if jump.is_jump:
                 room = room_around(self.activities, jump[:2], (EARLIEST, LATEST))
                 if answer := answer_to_jump(sensor, jump.start, room):
                     found[number] = answer._replace(peak=answer.peak / jump.size)
-        full = max((answer.peak for answer in found.values()), key=abs, default=0)
-        return {number: answer for number, answer in found.items() if answer.peak / full > _WEAK_JUMP}
+        # A step may lead to the very level at which the monitor idles, so only its gain tells it from connecting.
+        sure = (answer.peak for number, answer in found.items() if not self.activities[number].connects)
+        full = max(sure, key=abs, default=0)
+        return {number: answer for number, answer in found.items() if full and answer.peak / full > _WEAK_JUMP}
 
     def _goes_on(self, group: Sequence[Activity], jump: Activity) -> bool:
         """Return whether the jump that follows a group of jumps belongs to the same calibration."""
         pause = jump.start - group[-1].end
-        if self.coil.during(group[-1].start, jump.end) is None or pause > _LONGEST_HOLD:
-            return False
-        if self._room(group[-1][:2])[1] < jump.start:
+        if pause > _LONGEST_HOLD or self._room(group[-1][:2])[1] < jump.start:
             return False
         marks = [[mark for mark in self.marks if _is_at(mark, each[:2])] for each in (group[-1], jump)]
         is_released = abs(group[-1].after - group[0].before) < abs(group[0].size) / 4
@@ -152,13 +155,16 @@ class _Monitor:
 
     def _signals(self, name: str, sensor: Trace) -> Iterator[Episode]:
         for span, mark in sorted(self._spans(), key=lambda each: each[0]):
-            if not (answer := answer_to_signal(self.coil, sensor, span)):
+            before, after = self._room(span, self.slack)
+            # A few brief steps are known only by the rest around them.
+            rest = max(elapsed(_SHORTEST_LOOK, self.coil.rate) - (span[1] - span[0]), 0) // 2
+            look = max(span[0] - rest, min(before, span[0])), min(span[1] + rest, max(after, span[1]))
+            if not (answer := answer_to_signal(self.coil, sensor, look)):
                 continue
             seen: SignalKind = "step" if answer.kind == "steps" else "sine" if answer.kind == "tones" else "random"
             kind = (mark and mark.kind) or seen
             traits = answer.strength, answer.is_resolved, answer.is_copy, answer.kind == "corner"
             spans = self._tone_spans(span) if kind == "sine" and not mark else [span]
-            before, after = self._room(span, self.slack)
             for start, end in spans:
                 room = before if start == span[0] else start, after if end == span[1] else end
                 yield Episode(kind, name, self.name, start, end, room, *traits, mark=mark)
