@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from seisterm.core.channel_codes import is_coil_signal, is_ground_motion
+from seisterm.core.channel_codes import is_ground_motion
 from seisterm.core.text import counted
 from seisterm.core.time import Interval, iso, time_words
 from seisterm.features.health.method.findings import Finding
@@ -48,13 +48,13 @@ class ChannelHealth(NamedTuple):
         if channel.dated:
             whole = replace(whole, start=channel.start, end=channel.end)
         checks = []
-        for finding in self.findings:
+        for finding in (each for each in self.findings if each.kind != "noise" or not self.noise):
             quantity = "clock" if finding.kind == "timing" else finding.kind
             check = replace(whole, quantity=quantity, verdict=finding.verdict, remark=finding.text)
             is_placed = channel.dated and finding.start is not None
             checks.append(replace(check, start=finding.start, end=finding.end) if is_placed else check)
-        # A seismometer's slowest channels are no state channels, which `state` judges.
-        if not checks and (is_ground_motion(channel.id, max(channel.rate, 1)) or is_coil_signal(channel.id)):
+        # Monitors and state channels are listed only with a finding. A seismometer's slowest channels are neither.
+        if not self.findings and is_ground_motion(channel.id, max(channel.rate, 1)):
             checks.append(whole)
         return [*checks, _noise_check(whole, self.noise)] if self.noise else checks
 
