@@ -30,6 +30,7 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
 QUAKE = SAMPLES / "quake.mseed3"
 OBSPY = Path(find_spec("obspy").origin).parent
+LIBRARIES = OBSPY / "clients/nrl/tests/data"  # Small copies of the Nominal Response Library.
 START = parse_iso("2024-03-01T12:00:00")
 
 

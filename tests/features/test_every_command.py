@@ -16,7 +16,7 @@ from seisterm.results.analysis import Analysis
 from seisterm.runtime.paths import config_folder
 from seisterm.session.engine import execute
 from tests.archives import archive_state, write
-from tests.support import SAMPLES, START, gappy, noise, opened, picture, same, state_of, trace
+from tests.support import LIBRARIES, SAMPLES, START, gappy, noise, opened, picture, same, state_of, trace
 
 # Besides each command's own example.
 OTHER_WAYS = [
@@ -50,6 +50,7 @@ OTHER_WAYS = [
 LINES = [each.example for each in commands()] + OTHER_WAYS
 # What must come first for a command to have something to work on.
 PRELUDES = {"keep-filter": "view-filter 1 10", "sections": "psd 256", "axes": "psd 256", "view": "psd 256"}
+PRELUDES |= dict.fromkeys(("sensor-history", "withdraw-calibration"), "save-sensor mine period=1 damping=1 gain=1")
 # These have nothing to work on in three traces of unrelated noise.
 NOT_FOR_NOISE = (
     *("undo", "redo", "dispcal period", "fit-response", "compare"),
@@ -66,7 +67,7 @@ KINDS = {
 
 
 def sensor(kind, line, convert=lambda samples: samples):
-    unit = "counts" if line.startswith(("sensor", "metadata")) else "m/s^2"
+    unit = "counts" if line.startswith(("sensor", "metadata", "nrl")) else "m/s^2"
     traces = (KINDS[kind](seed, id=f"XX.A..HN{code}", unit=unit, picks={"P": START}) for seed, code in enumerate("ZNE"))
     return state_of(*(each.with_samples(convert(each.samples)) for each in traces))
 
@@ -78,6 +79,7 @@ def with_prelude(line):
 def lay_out_files():
     """Those that the examples name."""
     Path("steps.recipe").write_text("demean")
+    Path("NRL").symlink_to(LIBRARIES / "IRIS_v2_stationxml")
     Path("picks.csv").write_text("id,phase,time\nXX.A..HNZ,S,2024-03-01T12:00:01\n")
     Path("sensor.pz").write_text("ZEROS 3\nPOLES 2\n-4 4\n-4 -4\nCONSTANT 1e8")
     for name in ("quake.mseed3", "dispcal.par", "steps.mseed", "tiltcal.par", "tilts.sfe"):
@@ -194,7 +196,7 @@ def is_changed(old, new, effect):
 def test_an_operation_does_what_it_declares(line, kind):
     lay_out_files()
     command, texts = read_statement(line)
-    unit = "counts" if command.name in ("sensor", "metadata") else "m/s^2"
+    unit = "counts" if command.name in ("sensor", "metadata", "nrl") else "m/s^2"
     response = Response("flat", "m/s^2", unit, 2.0, PolesAndZeros((), (), 2.0))
     before = state_of(*(replace(each, response=response) for each in sensor(kind, line).workspace.traces))
     before = execute(before, (PRELUDES | {"original": "demean"}).get(command.name, "")).state

@@ -17,7 +17,7 @@ from seisterm.core.time import SECOND
 from seisterm.language.registry import commands
 from seisterm.language.statements import read_statement
 from seisterm.session.engine import execute
-from tests.support import SAMPLES, START, noise, opened, run, state_of, trace
+from tests.support import LIBRARIES, SAMPLES, START, noise, opened, run, state_of, trace
 
 LATER = 3  # Samples.
 NOMINAL = f'metadata "{SAMPLES / "vault/nominal.xml"}" match=no'
@@ -36,6 +36,10 @@ SCENES = {
     "log20": ("log20", "envelope 0.1", ""),
     "metadata": ("metadata sensor.pz", "set unit=counts", ""),
     "sensor": ("sensor STS-2-gen3 microvolts=1", "set unit=counts", ""),
+    "nrl": (None, "set unit=counts", ""),
+    **dict.fromkeys(
+        ("sensor-history", "withdraw-calibration"), (None, "save-sensor mine period=1 damping=1 gain=1", "")
+    ),
     "keep-filter": ("keep-filter", "view-filter 1 10", ""),
     "measure": ("measure 1 5", "view-filter 1 10", ""),
     "formula": ("formula A-2*B+C", "", ""),
@@ -192,4 +196,5 @@ def test_a_change_that_is_not_physical_changes_no_result(line):
     Path("picks.csv").write_text("id,phase,time\nXX.A..HNZ,S,2024-03-01T12:00:01\n")
     Path("sensor.pz").write_text("ZEROS 3\nPOLES 2\n-4 4\n-4 -4\nCONSTANT 1e8")
     shutil.copy(SAMPLES / "quake.mseed3", ".")
+    Path("NRL").symlink_to(LIBRARIES / "IRIS_v2_stationxml")
     assert changes_that_matter(line) == set(read_statement(line)[0].depends_on)

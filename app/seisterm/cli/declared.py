@@ -17,6 +17,7 @@ from seisterm.core.errors import SeistermError
 from seisterm.core.names import merged
 from seisterm.core.pairing import is_drive
 from seisterm.features.step_table.commands import open_record, screen_request
+from seisterm.io.detection import holds_responses
 from seisterm.io.options import ReadOptions
 from seisterm.language.declaration import Command, Subcommand
 from seisterm.language.parameters import REQUIRED, FilePath, Flag, Letter, Parameter
@@ -149,6 +150,16 @@ def add_arguments(parser: ArgumentParser, name: str) -> None:
             add_script(parser, "the tests; check if left out", required=False)
             add_flags(parser, _optional(command.parameters))
             parser.set_defaults(main=_after_tests)
+        case "metadata or files":
+            add_files(parser, "*")
+            add_flags(parser, (each for each in _optional(command.parameters) if each.name != "paths"))
+            _add_tui(parser)
+            parser.set_defaults(main=_on_metadata_or_files)
+        case "no files":
+            _add_positionals(parser, _required(command.parameters))
+            add_flags(parser, _optional(command.parameters))
+            _add_tui(parser)
+            parser.set_defaults(main=_without_files)
         case "parameter file":
             usual = Path(f"{name}.par")
             help = f"default: {usual}"
@@ -340,6 +351,25 @@ def _after_tests(arguments: Namespace) -> None:
     options = read_options(arguments)
     tested = with_progress(arguments.command.name, lambda: run_script(arguments.files, options, script, source))
     _print_result(arguments, replace(tested, reports=[]), _texts(arguments))
+
+
+def _without_files(arguments: Namespace) -> None:
+    conclude = _show_in_app if arguments.tui else _print_result
+    conclude(arguments, begin([], ReadOptions()), _texts(arguments))
+
+
+def _on_metadata_or_files(arguments: Namespace) -> None:
+    """Give the files of metadata to the command, and open the others. Without those, --metadata is one more file."""
+    options = read_options(arguments)
+    metadata = list(filter(holds_responses, arguments.files))
+    others = [path for path in arguments.files if path not in metadata]
+    if not others:
+        metadata, options = [*options.metadata, *metadata], ReadOptions()
+    paths = {"paths": ",".join(map(str, metadata))} if metadata else {}
+    conclude = _show_in_app if arguments.tui else _print_result
+    conclude(
+        arguments, begin(others, options, Purpose.APP if arguments.tui else Purpose.SURVEY), _texts(arguments) | paths
+    )
 
 
 def _on_parameter_file(arguments: Namespace) -> None:

@@ -1,6 +1,6 @@
 """Defines the errors whose text is written for the user."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -103,6 +103,21 @@ class OptionNeededError(OptionError, FormatError):
     def __init__(self, option: str, problem: str, advice: str, literal: str | None = None) -> None:
         super().__init__(option, problem, advice)
         self.literal = literal  # Of two readings, the option's value for that which takes the file at face value.
+
+
+class Answer(NamedTuple):
+    label: str
+    detail: str
+    texts: Mapping[str, str | None]  # What it gives to parameters, by their names. None takes a value away.
+
+
+class AnswerNeededError(OptionError):
+    """Reports a question that a parameter leaves open. The message lists the choices, and the app offers them."""
+
+    def __init__(self, option: str, problem: str, question: str, answers: Sequence[Answer]) -> None:
+        super().__init__(option, problem, "give the answers in {option}, separated by commas")
+        self.question = question
+        self.answers = answers
 
 
 class ExistsError(OptionError):

@@ -129,6 +129,7 @@ class Response:
     polynomial: tuple[float, ...] = ()  # The input in rising powers of the output, for a sensor described that way.
     is_remainder: bool = False  # Whether it is what is left of a response once its gain has been divided out.
     is_gain_alone: bool = False  # Whether it is only the gain of a fuller response.
+    saved_as: str = ""  # The name of the saved sensor that it comes from.
 
     @property
     def gain_words(self) -> str:

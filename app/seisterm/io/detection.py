@@ -139,6 +139,11 @@ def holds_metadata(path: Path) -> bool:
     return False
 
 
+def holds_responses(path: Path) -> bool:
+    """Tell whether the file is station metadata in text, or a SEED volume with or without data."""
+    return holds_metadata(path) or (path.is_file() and framing.is_volume(Source.head_of(path)))
+
+
 def scan_file(path: Path, options: ReadOptions) -> Findings:
     """Return what the reader of its format finds in the file. Whatever a library raises becomes a FormatError."""
     name = "file"

@@ -80,11 +80,15 @@ class Subcommand(NamedTuple):
     - "files": any files and folders, which are opened. What an operation makes of them is saved under --out;
     - "unopened files": the same, which the command goes through itself to give a verdict;
     - "tested files": the same, on which -e or -r first runs the tests;
+    - "metadata or files": files of metadata, which go to the command's `paths`, and any others, which are opened;
+    - "no files": only the command's own values;
     - "parameter file": one of Wielandt's parameter files, or a record.
     """
 
     summary: str
-    takes: Literal["records", "files", "unopened files", "tested files", "parameter file"]
+    takes: Literal[
+        "records", "files", "unopened files", "tested files", "metadata or files", "no files", "parameter file"
+    ]
     described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
     either_order: bool = False  # Whether its two records may be exchanged, so that --metadata may be for the other.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from seisterm.core.errors import SeistermError
-from seisterm.io.files.stamps import Stamp, reading_from
+from seisterm.io.files.stamps import PIPED, Stamp, location, reading_from
 from seisterm.runtime import atomic
 from seisterm.runtime.jobs import checkpoint
 from seisterm.runtime.paths import make_private, state_folder
@@ -74,6 +74,13 @@ def checksum(stamp: Stamp) -> str | None:
             remember(stamp, summed)
             break
     return _checksums.get(stamp)
+
+
+def checksum_as_read(stamp: Stamp) -> str | None:
+    """Return the checksum of that version of the file, also if it came through a pipe; or None if it is gone."""
+    if stamp.path == PIPED.absolute():
+        return digest(location(PIPED), stamp.size)
+    return checksum(stamp)
 
 
 def _linked(copy: Path, place: Path) -> bool:

@@ -12,15 +12,22 @@ from seisterm.results.reports import Report
 from seisterm.session.history import History, State
 
 
-def _stamps(basis: Basis, history: History) -> list[Stamp]:
-    """Return the stamps of the result's files as they were read, and then of the metadata that it used."""
+def record_stamps(basis: Basis, history: History) -> list[Stamp]:
+    """Return the stamps of the files that a result's samples came from, as they were read."""
     read = {stamp.path: stamp for stamp in history.all_sources}
     stamps = []
     for path in basis.files:
         with suppress(SeistermError, OSError):
             place = path if path.absolute() in read else file_on_disk(path)
             stamps.append(read.get(place.absolute()) or Stamp.of(place))
+    return stamps
+
+
+def _stamps(basis: Basis, history: History) -> list[Stamp]:
+    """Return the stamps of the result's files, and then of the metadata that it used."""
+    read = {stamp.path: stamp for stamp in history.all_sources}
     descriptions = {response.description for response in basis.responses}
+    stamps = record_stamps(basis, history)
     stamps += [stamp for stamp in read.values() if any(f"from {stamp.path.name}" in text for text in descriptions)]
     return list(dict.fromkeys(stamps))
 

@@ -10,7 +10,7 @@ from scipy import signal
 from seisterm.core.errors import SeistermError
 from seisterm.core.response import Sensor
 from seisterm.runtime.paths import config_folder
-from tests.support import OBSPY, SAMPLES, after, cli, noise, opened, report, result, run, trace
+from tests.support import OBSPY, SAMPLES, after, cli, noise, opened, report, result, run, said, trace
 
 ANMO = OBSPY / "signal/tests/data/IUANMO"
 BAND = 0.005, 0.01, 0.2, 0.4
@@ -84,13 +84,12 @@ def test_a_calibration_sheet():
 
 
 def test_a_saved_sensor_is_spelled_out_in_the_history():
-    run("save-sensor ../Mine frequency=2 damping=0.7 gain=100")
+    run("save-sensor ../Mine frequency=2 damping=0.7 gain=100 date=2020-05-06")
     assert run("sensor ../mine microvolts=2", trace(noise())).state.history.lines == [
-        "sensor period=0.5 damping=0.7 gain=100 microvolts=2 on=A"
+        "sensor period=0.5 damping=0.7 gain=100 microvolts=2 date=2020-05-06 saved-as=../Mine on=A"
     ]
     assert [row[-1].partition(";")[0] for row in report("sensors").rows][:2] == ["", "nominal, not measured"]
-    with pytest.raises(SeistermError, match="exists"):
-        run("save-sensor ../MINE period=1 damping=1 gain=1")
+    assert "calibration 2 of 2" in said(run("save-sensor ../MINE period=1 damping=1 gain=1"))
 
 
 def test_a_version_1_sensor_file_opens():

@@ -48,6 +48,8 @@ CASES = [
     ("pier", "compare A B gain=1500"),
     ("sines", f"{NOMINAL} on=B; sine-response A B"),
     ("poles", f"{NOMINAL} on=B; fit-poles A B"),
+    ("poles", f"{NOMINAL} on=B; response sensor=CMG-3T"),
+    ("quake", "save-sensor mine period=1 damping=0.7 gain=100 date=2020-01-01; sensor-history mine"),
     ("azimuth", "orient A B C D"),
     ("huddle", f"{NOMINAL}; self-noise A B C"),
     ("days", f"{NOMINAL}; ppsd"),

@@ -52,12 +52,12 @@ def test_period_and_damping_are_carried_with_one_key():
 def test_a_fit_and_a_comparison_make_one_saved_sensor():
     user = (
         User()
-        .command("save-sensor mine period=1 damping=1 gain=1; sample coil")
+        .command("save-sensor mine period=1 damping=1 gain=1 date=2020-01-01; sample coil")
         .press("K")
         .type("mine")
-        .press("enter", "y")
+        .press("enter")
     )
-    user.command("sample pier").press("K").type("mine").press("enter", "y")
+    user.command("sample pier").press("K").type("mine").press("enter")
     sensor = Sensor(**saved_sensors.find("mine").constants)
     assert (sensor.period, sensor.damping, sensor.gain) == pytest.approx((1.02, 0.68, 1185), rel=0.003)
 

@@ -21,11 +21,11 @@ from seisterm.features.coil.pairing import input_and_known_output
 from seisterm.features.coil.pole_report import POOR_FIT, pole_report
 from seisterm.features.coil.records import coil_model, coil_records, in_either_order
 from seisterm.features.coil.suitability import for_fit_poles
-from seisterm.features.responses.sensor_fit import ResponseFit, sensor_to_save
+from seisterm.features.responses.saving import fitted_calibration, save_calibration
+from seisterm.features.responses.sensor_fit import ResponseFit
 from seisterm.features.spectra.inputs import checked_band, lowest_rate
 from seisterm.features.spectra.joint_spectra import LEAVING_OUT, JointSpectra, SectionPlan, joint_spectra
 from seisterm.features.spectra.section_choice import Choosing
-from seisterm.io.metadata import saved_sensors
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, Flag, Letter, Lettered, Numbers, Parameter
 from seisterm.language.registry import command
@@ -152,12 +152,12 @@ def _test(
 def _save(context: Context, report: ResponseFit, out: Path | None, name: str | None, overwrite: bool) -> None:
     """Write the CSV file and the sensor of that name together, as far as they are asked for."""
     files = {out: atomic.encoded(report.as_csv())} if out else {}
-    stored = saved_sensors.as_file(name, sensor_to_save(context, report), report.note) if name else {}
-    atomic.write_together(files | stored, overwrite, *(path.parent for path in stored))
+    if name:
+        save_calibration(context, name, fitted_calibration(context, report), files, overwrite)
+    else:
+        atomic.write_together(files, overwrite)
     if out:
         context.say(f"Saved {out}")
-    if name:
-        context.say(f"Saved the sensor {name}")
 
 
 @command(

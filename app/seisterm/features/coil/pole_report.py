@@ -1,23 +1,20 @@
 """Words and charts the result of a fit of poles and zeros."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core import units
-from seisterm.core.response import USABLE_SHARE, Roots, Sensor
 from seisterm.core.text import brief, listed, some_of
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.trace import Floats
 from seisterm.dsp.estimates import Estimate
-from seisterm.dsp.root_groups import as_sensor, corner_of
+from seisterm.dsp.root_groups import corner_of
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_ratio import MeasuredRatio
 from seisterm.features.coil.method.pole_fit import FittedGroup, PoleCalibration, PoleFit
 from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict
-from seisterm.features.responses.sensor_fit import ResponseFit
+from seisterm.features.responses.sensor_fit import ResponseFit, sensor_with_roots
 from seisterm.features.spectra.joint_spectra import JointSpectra
 from seisterm.results.analysis import HEADLINE_WIDTH, Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
@@ -171,34 +168,11 @@ def _summary(fit: PoleFit) -> dict[str, Any]:
     return keys
 
 
-def _fitted_sensor(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
-    """Return the sensor with the attached response's generator constant, and any caution; or None, and why not."""
-    response = output.response
-    assert response and response.roots
-    caution = ""
-    roots = response.roots
-    if response.output_unit != units.COUNTS:
-        roots = roots._replace(microvolts=None)
-    elif not roots.microvolts:
-        roots = roots._replace(microvolts=1.0)
-        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
-    start = as_sensor(roots, 1)
-    if start is None or response.input_unit != units.VELOCITY:
-        return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
-    # Both are scaled at one frequency, in the pass band and clear of the digitizer's filters.
-    frequency = roots.frequency or start.scaling_frequency
-    roots = roots._replace(frequency=frequency)
-    at = np.array([min(frequency, USABLE_SHARE / 4 * output.recorded_rate)])
-    gain = response.at(at)[0] / replace(start, gain_frequency=frequency).shape(at)[0]
-    size = math.copysign(abs(gain), response.sensitivity)
-    return as_sensor(roots._replace(zeros=fitted.zeros, poles=fitted.poles), size), caution
-
-
 def pole_report(joint: JointSpectra, found: PoleCalibration) -> ResponseFit:
     coil, recorded = joint.sections.traces.values()
     measured, fit, band, _ = found
     columns = _columns(measured, fit)
-    sensor, caution = _fitted_sensor(recorded, fit.after.roots)
+    sensor, caution = sensor_with_roots(recorded, fit.after.roots)
     headlines = _headline(fit)
     misfit = f"misfit {brief(100 * fit.misfit_before, 2)}% before and {brief(100 * fit.misfit_after, 2)}% after"
     bands = [f"from {brief(low, 3)} to {brief(high, 3)} Hz" for low, high in fit.bands]

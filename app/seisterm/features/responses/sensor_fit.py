@@ -1,13 +1,18 @@
 """Holds the results of analyses that yield some of a sensor's constants, or its whole response."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from seisterm.core import units
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import Sensor
+from seisterm.core.response import USABLE_SHARE, Roots, Sensor
 from seisterm.core.time import date
 from seisterm.core.trace import Trace
+from seisterm.dsp.root_groups import as_sensor
 from seisterm.results.analysis import Analysis
 from seisterm.session.context import Context
 
@@ -36,6 +41,29 @@ class ResponseFit(SensorFit):
         """Return the note that is saved with the sensor."""
         when = f" on {date(self.output.start)}" if self.output.dated else ""
         return f"fit-poles of {self.output.id}{when}; the gain is not measured"
+
+
+def sensor_with_roots(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
+    """Return the sensor with the attached response's generator constant, and any caution; or None, and why not."""
+    response = output.response
+    assert response and response.roots
+    caution = ""
+    roots = response.roots
+    if response.output_unit != units.COUNTS:
+        roots = roots._replace(microvolts=None)
+    elif not roots.microvolts:
+        roots = roots._replace(microvolts=1.0)
+        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
+    start = as_sensor(roots, 1)
+    if start is None or response.input_unit != units.VELOCITY:
+        return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
+    # Both are scaled at one frequency, in the pass band and clear of the digitizer's filters.
+    frequency = roots.frequency or start.scaling_frequency
+    roots = roots._replace(frequency=frequency)
+    at = np.array([min(frequency, USABLE_SHARE / 4 * output.recorded_rate)])
+    gain = response.at(at)[0] / replace(start, gain_frequency=frequency).shape(at)[0]
+    size = math.copysign(abs(gain), response.sensitivity)
+    return as_sensor(roots._replace(zeros=fitted.zeros, poles=fitted.poles), size), caution
 
 
 def fit_in_view(context: Context) -> ResponseFit | None:

@@ -1,85 +1,45 @@
 """Attaches, lists, saves and exports sensors."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
-from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.errors import ParameterError
+from seisterm.core.installations import responses_of
 from seisterm.core.response import Sensor
-from seisterm.core.text import brief, counted, exact, excerpt, listed
+from seisterm.core.text import brief, counted, listed
+from seisterm.core.trace import Trace
+from seisterm.features.responses.constants import (
+    CONSTANTS,
+    DATE,
+    LATER,
+    SensorName,
+    calibrated_response,
+    changes_in,
+    constant_texts,
+    named_sensor,
+)
+from seisterm.features.responses.saving import calibration_in_view, save_calibration
 from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
 from seisterm.io.metadata import saved_sensors, sensor_export
-from seisterm.io.metadata.attaching import attached_to_original, require_true_counts
-from seisterm.io.metadata.instrument import root_doubts
-from seisterm.io.metadata.saved_sensors import constants_of
+from seisterm.io.metadata.attaching import require_true_counts, with_responses_over_time
+from seisterm.io.metadata.saved_sensors import Named, constants_of
+from seisterm.io.metadata.sensor_past import TYPED, Calibration, Held, held_at
 from seisterm.language.declaration import Effect
-from seisterm.language.parameters import OVERWRITE, FilePath, Lettered, Number, Numbers, Parameter
+from seisterm.language.parameters import OVERWRITE, FilePath, Number, Parameter
 from seisterm.language.registry import command
-from seisterm.language.scope import Scope
 from seisterm.results.reports import Table
 from seisterm.runtime import atomic
 from seisterm.session.context import Context, Edit
 
 _SHEET = ("g0", "rc", "rx", "cdr", "h0")  # The values on a calibration sheet.
-_MOST_ROOTS = 30
 _UNIT_ADVICE = {
     units.COUNTS: "add microvolts=, or if it is volts use `set unit=V`",
     units.VOLTS: "leave microvolts out",
 }
-
-
-def _constant(name: str, help: str, unit: str = "", least: float = 1e-9, most: float = 1e12) -> Number:
-    return Number(name, help, None, unit=unit, least=least, most=most, positional=False)
-
-
-class _Roots(Parameter):
-    """Takes complex numbers separated by commas, as in `-1.083,-97.34+400.7j,-97.34-400.7j`."""
-
-    def parse(self, text: str, scope: Scope) -> tuple[complex, ...]:
-        try:
-            roots = tuple(complex(part.strip().lower().replace("i", "j")) for part in text.split(","))
-        except ValueError:
-            raise SeistermError(f"{excerpt(text)} is not a list such as -1.08,-97+401j,-97-401j") from None
-        if len(roots) > _MOST_ROOTS or not all(abs(root) < 1e7 for root in roots):
-            raise SeistermError(f"{self.name} are at most {_MOST_ROOTS}, each below 1e7 rad/s")
-        doubts = root_doubts(roots, ()) if self.name == "poles" else root_doubts((), roots)
-        if doubts or (self.name == "poles" and not all(root.real for root in roots)):
-            raise SeistermError(doubts[0] if doubts else "a pole needs a negative real part")
-        return roots
-
-    def spell(self, value: tuple[complex, ...]) -> str:
-        return ",".join(str(root).strip("()") if root.imag else exact(root.real) for root in value)
-
-    def limits(self, targets: Lettered) -> str:
-        return "rad/s, such as -97+401j,-97-401j"
-
-
-class _Span(Numbers):
-    def check(self, value: tuple[float, ...], targets: Lettered) -> None:
-        if len(value) != 2 or value[0] >= value[1]:
-            raise SeistermError("the band is two rising frequencies, such as 0.01,50")
-
-
-_CONSTANTS = (
-    _constant("period", "The free period; or give frequency", "s", 1e-4, 1e5),
-    _constant("frequency", "The natural frequency", "Hz", 1e-5, 1e4),
-    _constant("damping", "As a share of critical", most=100),
-    _constant("gain", "The generator constant as loaded; negative for a reversed sensor", "V/(m/s)", -1e12),
-    _constant("microvolts", "The voltage of one count, for a trace in counts", "µV/count"),
-    _constant("g0", "From a calibration sheet: the open-circuit generator constant", "V/(m/s)"),
-    _constant("rc", "From a sheet: the coil's resistance", "ohm"),
-    _constant("rx", "From a sheet: the external resistance", "ohm"),
-    _constant("cdr", "From a sheet: the critical damping resistance", "ohm"),
-    _constant("h0", "From a sheet: the open-circuit damping", least=0, most=100),
-    _Roots("poles", "Any further poles", None, positional=False),
-    _Roots("zeros", "Any further zeros", None, positional=False),
-    _constant("gain-frequency", "Where those leave the gain as it is", "Hz", 1e-5, 1e4),
-    _Span("band", "F1,F2: where the model is known to hold", None, unit="Hz", least=0, positional=False),
-    Parameter("label", "What results call the sensor", None, positional=False),
-)
 
 
 def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str, float]:
@@ -99,74 +59,109 @@ def _from_sheet(sheet: Mapping[str, float], given: Collection[str]) -> dict[str,
     return found
 
 
-def _sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
-    """Return the sensor with the given constants. `base` supplies those that are not given."""
+def _given_values(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the constants that follow from the parameters that were given, by the names of Sensor's fields."""
     values = {name: value for name, value in given.items() if value is not None}
     if "frequency" in values:
         if "period" in values:
             raise ParameterError("frequency", "give period or frequency, not both")
         values["period"] = 1 / values.pop("frequency")
     sheet = {name: values.pop(name) for name in _SHEET if name in values}
-    values |= _from_sheet(sheet, values)
+    if values.get("gain") == 0:
+        raise ParameterError("gain", "the gain cannot be 0")
+    return values | _from_sheet(sheet, values)
+
+
+def _sensor_from(given: Mapping[str, Any], base: Mapping[str, Any]) -> Sensor:
+    """Return the sensor with the given constants. `base` supplies those that are not given."""
+    values = _given_values(given)
     if "label" in base and values.keys() & {"period", "damping", "gain"}:
         values.setdefault("label", base["label"].removeprefix("nominal "))
     values = {**base, **values}
-    if values.get("gain") == 0:
-        raise ParameterError("gain", "the gain cannot be 0")
     if lacking := [name for name in ("period", "damping", "gain") if name not in values]:
         otherwise = "its sheet's g0, rc, rx, cdr and h0" if base else "the name of a saved one"
         raise ParameterError(lacking[0], f"a sensor needs {listed(lacking, 'and')}, or {otherwise}")
     return Sensor(**values)
 
 
-def _constant_texts(sensor: Sensor) -> dict[str, str]:
-    constants = constants_of(sensor)
-    return {p.name: p.spell(constants[p.argument]) for p in _CONSTANTS if p.argument in constants}
-
-
-class _SensorName(Parameter):
-    def options(self, scope: Scope) -> list[str]:
-        return [named.name for named in saved_sensors.listing()[0] if " " not in named.name]
-
-
 def _named_constants(context: Context, name: str) -> Mapping[str, Any]:
-    named = saved_sensors.find(name)
-    if named.caution:
-        context.warn(f"{named.name}: {named.caution}")
-    return named.constants
+    return named_sensor(context, name).constants
+
+
+def _sensors_over_time(
+    named: Named | None, date: int | None, later: Sequence[Held], given: Mapping[str, Any]
+) -> list[tuple[int | None, Sensor]]:
+    """Return the sensor from each time on. What is `given` holds throughout, unless `later` changes it."""
+    timeline = named.timeline if named else [Held(date, {})]
+    if date is not None:
+        timeline = [held_at(timeline, date)]
+    if later and len(timeline) > 1:
+        raise ParameterError("later", "this sensor has later calibrations of its own; choose one of them with date=")
+    sensors = [(since, _sensor_from(given, constants)) for since, constants in timeline]
+    for since, changed in later:
+        before = constants_of(sensors[-1][1])
+        label = {"label": before["label"]} if "label" in before else {}
+        kept = {name: value for name, value in before.items() if name not in changed}
+        sensors.append((since, _sensor_from(label | dict(changed), kept)))
+    return sensors
+
+
+def _require_fit(letter: str, trace: Trace) -> None:
+    if not all(response.corrected_unit(trace.unit) for response in responses_of(trace)):
+        advice = _UNIT_ADVICE.get(trace.unit, "a sensor is for a record in counts or V")
+        raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
+    require_true_counts(trace)
 
 
 @command(
     "sensor",
-    _SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
-    *_CONSTANTS,
+    SensorName("name", "A saved or nominal sensor to start from; `sensors` lists them", None),
+    *CONSTANTS,
+    replace(DATE, help="Take the calibration that held then, and not that of the traces' time"),
+    LATER,
+    Parameter("saved-as", "The saved sensor that constants without a name come from", None, positional=False),
     menu="Sensor > Attach Sensor",
     example="sensor STS-2-gen3 microvolts=1",
     effect=Effect("", response="replaced"),
     needs_originals=True,
     holds="no samples",
 )
-def sensor(context: Context, name: str | None, **given: Any) -> Edit:
+def sensor(
+    context: Context,
+    name: str | None,
+    date: int | None,
+    later: Sequence[Held] | None,
+    saved_as: str | None,
+    **given: Any,
+) -> Edit:
     """Attach a velocity sensor as the traces' response.
 
     `H(s) = G·s²/(s² + 2hω₀s + ω₀²)`. From a calibration sheet, `G = g0·rx/(rx + rc)` and `h = h0 + cdr/(rx + rc)`.
     Further `poles` and `zeros` multiply H, scaled to 1 at `gain-frequency`: if left out, 15 times the natural frequency
-    and at least 1 Hz. A recipe holds the constants rather than the name.
+    and at least 1 Hz. Of a saved sensor, each time takes the calibration that held then. A recipe holds the constants
+    rather than the name, with `date`, `later` and `saved-as`.
     """
-    chosen = _sensor_from(given, _named_constants(context, name) if name else {})
+    named = named_sensor(context, name) if name else None
+    if named and not named.nominal:
+        saved_as = named.name
+    sensors = _sensors_over_time(named, date, later or (), given)
     if given["microvolts"] is None and all(trace.unit == units.VOLTS for trace in context.targets):
-        chosen = replace(chosen, microvolts=None)
-    response = chosen.response
-    for letter, trace in context.lettered.items():
-        if not response.corrected_unit(trace.unit):
-            advice = _UNIT_ADVICE.get(trace.unit, "a sensor is for a record in counts or V")
-            raise ParameterError("microvolts", f"{letter} is in {trace.unit}; {advice}")
-        require_true_counts(trace)
-    context.say(f"Attached a {response.description}")
-    workspace = context.workspace.replacing(
-        attached_to_original(replace(trace, response=response)) for trace in context.targets
-    )
-    return Edit(workspace, context.view, _constant_texts(chosen) | {"on": ",".join(context.lettered)})
+        sensors = [(since, replace(each, microvolts=None)) for since, each in sensors]
+    responses = [(since, calibrated_response(each, saved_as or "", since)) for since, each in sensors]
+    traces = [with_responses_over_time(trace, responses) for trace in context.targets]
+    for letter, trace in zip(context.lettered, traces, strict=True):
+        _require_fit(letter, trace)
+    for trace in traces:
+        for response in responses_of(trace):
+            context.say(f"Attached a {response.description}")
+    timeline = [Held(since, constants_of(each)) for since, each in sensors]
+    origin = {
+        "date": "" if timeline[0].since is None else DATE.spell(timeline[0].since),
+        "later": LATER.spell(changes_in(timeline)),
+        "saved-as": saved_as or "",
+    }
+    recorded = constant_texts(timeline[0].constants) | {key: text for key, text in origin.items() if text}
+    return Edit(context.workspace.replacing(traces), context.view, recorded | {"on": ",".join(context.lettered)})
 
 
 @command("sensors", menu="Sensor > Saved Sensors > List", targets=False, needs_traces=False)
@@ -196,41 +191,48 @@ def _attached_sensor(context: Context) -> Sensor | None:
     return found.pop() if len(found) == 1 else None
 
 
+def _typed_calibration(context: Context, name: str, given: Mapping[str, Any]) -> Calibration:
+    """Return the constants that were given as a calibration, or else the sensor that is attached."""
+    if all(value is None for value in given.values()):
+        attached = _attached_sensor(context)
+        whole = _sensor_from({}, constants_of(attached) if attached else {})
+        return Calibration(constants_of(whole), method=TYPED, stands_alone=True)
+    earlier = saved_sensors.known(name)
+    if earlier and not earlier.nominal:
+        return Calibration(_given_values(given), method=TYPED)
+    return Calibration(constants_of(_sensor_from(given, earlier.constants if earlier else {})), method=TYPED)
+
+
 @command(
     "save-sensor",
     Parameter("name", "What to call it, such as its serial number"),
-    *_CONSTANTS,
+    *CONSTANTS,
+    DATE,
     Parameter("note", "Where the constants come from", None, positional=False),
-    OVERWRITE,
+    replace(OVERWRITE, help="Typed constants correct the last calibration, and hold from its date", label="Corrects"),
     menu="Sensor > Saved Sensors > Save",
     example="save-sensor mine period=1 damping=0.7 gain=100",
     needs_traces=False,
 )
-def save_sensor(context: Context, name: str, note: str | None, overwrite: bool, **given: Any) -> None:
-    """Save a sensor by name, for `sensor NAME`.
+def save_sensor(context: Context, name: str, date: int | None, note: str | None, overwrite: bool, **given: Any) -> None:
+    """Add a calibration to the sensor of that name, for `sensor NAME`.
 
-    Without constants, it is the result of `fit-poles` if that is in view, and else the sensor attached to the traces.
-    With some, the rest stay as saved under that name.
+    It is the result of the test in view, with any further constants that are given, and has the date of its record.
+    Otherwise it is the constants given, or else the sensor attached to the traces. What it leaves out carries over from
+    the earlier calibrations, and none of those is lost.
     """
-    earlier = next((named for named in saved_sensors.listing()[0] if named.name.lower() == name.lower()), None)
-    if any(value is not None for value in given.values()):
-        base = earlier.constants if earlier else {}
-    elif fit := fit_in_view(context):
-        base = constants_of(sensor_to_save(context, fit))
-        note = note or fit.note
-    else:
-        attached = _attached_sensor(context)
-        base = constants_of(attached) if attached else {}
-    chosen = _sensor_from(given, base)
-    earlier_note = earlier.note if earlier and not earlier.nominal else ""
-    saved_sensors.save(name, chosen, note or earlier_note, overwrite)
-    context.say(f"Saved {name}, a {chosen.description}")
+    calibration = calibration_in_view(context, name, _given_values(given), _attached_sensor(context) is not None)
+    if calibration is None:
+        calibration = replace(_typed_calibration(context, name, given), corrects=overwrite and date is None)
+    if date is not None:
+        calibration = replace(calibration, date=date, since=None)
+    save_calibration(context, name, replace(calibration, note=note or calibration.note))
 
 
 @command(
     "export-sensor",
     FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    _SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
+    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     OVERWRITE,

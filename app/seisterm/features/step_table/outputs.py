@@ -14,17 +14,17 @@ import numpy as np
 from seisterm import __version__
 from seisterm.core import units
 from seisterm.core.errors import ParameterError, SeistermError
-from seisterm.core.response import Sensor
 from seisterm.core.text import brief, printable
 from seisterm.core.time import SECOND, duration, iso
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
+from seisterm.features.responses.saving import of_record, save_calibration
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.step_table.step_parameters import spelled
 from seisterm.io import parameter_files
 from seisterm.io.files.source import file_on_disk
 from seisterm.io.files.stamps import location
-from seisterm.io.metadata import saved_sensors
+from seisterm.io.metadata.sensor_past import Calibration
 from seisterm.io.options import ReadOptions
 from seisterm.io.reading import read
 from seisterm.io.waveforms import seife
@@ -152,11 +152,19 @@ def _parameter_file(report: StepReport, path: Path) -> Files:
     return {path: atomic.encoded(parameter_files.as_text(report.program, texts)), **files}
 
 
-def _sensor_file(report: StepReport, name: str) -> Files:
-    setup, trace = report.result.setup, report.trace
-    microvolts = report.values.get("microvolts") if trace.unit == units.COUNTS else None
-    sensor = Sensor(setup.period, setup.damping, report.result.constant, microvolts)
-    return saved_sensors.as_file(name, sensor, f"{report.program} of {trace.id}: {report.headline}")
+def _calibration(context: Context, report: StepReport) -> Calibration:
+    """Return G with the period and damping that it rests on. Those that were entered have no interval."""
+    result, trace = report.result, report.trace
+    values = {"period": result.setup.period, "damping": result.setup.damping, "gain": result.constant}
+    if trace.unit == units.COUNTS and report.values.get("microvolts"):
+        values["microvolts"] = report.values["microvolts"]
+    uncertainties = {name: getattr(result.own, name).uncertainty for name in sorted(result.setup.automatic)}
+    return replace(
+        of_record(context, report, trace.id, report.program),
+        values=values,
+        uncertainties=uncertainties | {"gain": result.uncertainty},
+        note=f"{report.program} of {trace.id}: {report.headline}",
+    )
 
 
 def write_outputs(context: Context, report: StepReport, wanted: Outputs, overwrite: bool) -> None:
@@ -178,11 +186,8 @@ def write_outputs(context: Context, report: StepReport, wanted: Outputs, overwri
     if wanted.parameters:
         files |= _parameter_file(report, wanted.parameters)
     if wanted.sensor:
-        stored = _sensor_file(report, wanted.sensor)
-        files |= stored
-        folders += [path.parent for path in stored]
-    atomic.write_together(files, overwrite, *folders)
+        save_calibration(context, wanted.sensor, _calibration(context, report), files, overwrite, folders)
+    else:
+        atomic.write_together(files, overwrite, *folders)
     for path in filter(None, (wanted.signals, wanted.record, wanted.parameters)):
         context.say(f"Saved {path}")
-    if wanted.sensor:
-        context.say(f"Saved the sensor {wanted.sensor}")

@@ -1,6 +1,7 @@
 """Gives a trace the response and orientation of its channel."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from operator import itemgetter
@@ -18,7 +19,7 @@ from seisterm.core.response import Response, responses_agree, scaled
 from seisterm.core.spelling import current, giving_unit, option_of, typed
 from seisterm.core.text import brief
 from seisterm.core.trace import Installation, Trace, floats
-from seisterm.core.true_times import unjoined
+from seisterm.core.true_times import true_start, unjoined
 from seisterm.io.metadata.epoch_choice import Candidate, Choices, timeline_of
 from seisterm.io.metadata.epochs import Codes, Epoch, Metadata
 
@@ -171,3 +172,30 @@ def attached_to_original(trace: Trace) -> Trace:
     if response and response.for_rate:
         response = response.for_rate(original.rate)
     return replace(trace, original=replace(original, response=response))
+
+
+def _over_time(trace: Trace, responses: Sequence[tuple[int | None, Response]]) -> Trace:
+    changes = [since for since, _ in responses[1:] if since is not None]
+    if not (changes and trace.dated):
+        return replace(trace, response=responses[-1][1])
+    if not trace.time_map.runs_forward:
+        return replace(trace, response=responses[bisect_right(changes, true_start(trace))][1])
+    changes = list(map(trace.time_map.axis_time, changes))
+    before = trace.every_installation
+    installations = []
+    for since in sorted({trace.start, *changes, *(each.since for each in before[1:])}):
+        own = before[bisect_right(before, since, lo=1, key=itemgetter(0)) - 1]
+        installations.append(own._replace(since=since, response=responses[bisect_right(changes, since)][1]))
+    return trace.installed(installations)
+
+
+def with_responses_over_time(trace: Trace, responses: Sequence[tuple[int | None, Response]]) -> Trace:
+    """Return the trace, and its original, with each response from its time in UTC until the next.
+
+    The first also holds before its time, and the last for a trace without a date.
+    """
+    result = attached_to_original(_over_time(trace, responses))
+    if result.original is None or result.original is trace.original:
+        return result
+    # The samples as they were read may reach into the times of other responses.
+    return replace(result, original=_over_time(result.original, responses))

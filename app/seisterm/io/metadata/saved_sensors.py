@@ -1,103 +1,85 @@
-"""Finds sensors by name: those that users save, one small TOML file each, and the nominal ones."""
+"""Finds sensors by name, and adds to those that users save, which are one small file each."""
 
-import json
-import math
 import os
-import tomllib
-from collections.abc import Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from seisterm.core.errors import FormatError, SeistermError, explain
+from seisterm.core.errors import ParameterError, SeistermError, explain
 from seisterm.core.response import Sensor
-from seisterm.core.text import excerpt, listed, printable, suggestion
+from seisterm.core.text import counted, excerpt, listed, suggestion
+from seisterm.core.time import DAY
 from seisterm.io.files.text import read_small
-from seisterm.io.metadata.instrument import root_doubts
+from seisterm.io.metadata import sensor_file
 from seisterm.io.metadata.nominal_sensors import FAMILIES, NOMINAL_SENSORS
+from seisterm.io.metadata.sensor_past import TYPED, Calibration, Constants, Held, carried_over, timeline_of
 from seisterm.runtime import atomic
 from seisterm.runtime.paths import config_folder
 
-VERSION = 2  # Version 1 has no further poles, band or label, so it reads as it is.
-_NEEDED = ("version", "name", "period", "damping", "gain")
-_KEYS = (*_NEEDED, "microvolts", "poles", "zeros", "gain_frequency", "band", "label", "note")
+_LONGEST_NAME = 60
+_PATIENCE = 30  # Seconds for which another program's saving is awaited.
 
 
 class Named(NamedTuple):
     name: str
-    constants: Mapping[str, Any]  # By the names of Sensor's fields.
+    constants: Constants  # The latest.
     note: str
     nominal: bool = False
     caution: str = ""
+    calibrations: Sequence[Calibration] = ()  # In order of time. A nominal sensor has none.
+
+    @property
+    def timeline(self) -> list[Held]:
+        return timeline_of(self.calibrations) or [Held(None, self.constants)]
+
+
+class Added(NamedTuple):
+    sensor: Named  # As it is now.
+    calibration: Calibration  # With its date.
+    is_new: bool
 
 
 def constants_of(sensor: Sensor) -> dict[str, Any]:
     return {name: value for name, value in vars(sensor).items() if value}
 
 
-def _path(name: str) -> Path:
-    return config_folder() / "sensors" / f"{quote(name.lower(), safe='')}.toml"
+def _folder() -> Path:
+    return config_folder() / "sensors"
 
 
-def _number(key: str, value: Any) -> float:
-    try:
-        number = float(value)
-    except (TypeError, ValueError):
-        number = math.nan
-    if isinstance(value, bool) or not math.isfinite(number):
-        raise ValueError(f"{key} is {excerpt(str(value))}, not a number")
-    return number
+def path_of(name: str) -> Path:
+    return _folder() / f"{quote(name.lower(), safe='')}.toml"
 
 
-def _pairs(key: str, value: Any) -> list[tuple[float, float]]:
-    if not isinstance(value, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in value):
-        raise ValueError(f"{key} is not written as pairs of numbers, such as [-4.44, 4.44]")
-    return [(_number(key, first), _number(key, second)) for first, second in value]
+def _named(text: str, path: Path) -> Named | None:
+    """Return the sensor in that text, or None if all of its calibrations are withdrawn."""
+    stored = sensor_file.read(text, path)
+    calibrations = list(stored.calibrations.values())
+    if not calibrations:
+        return None
+    caution = f"{listed(map(excerpt, stored.unused), 'and')} in {path} is not used" if stored.unused else ""
+    note = next((each.note for each in reversed(calibrations) if each.note), "")
+    return Named(stored.name, carried_over(calibrations)[-1], note, caution=caution, calibrations=calibrations)
 
 
-def _constants(stored: Mapping[str, Any]) -> dict[str, Any]:
-    constants: dict[str, Any] = {}
-    for key in ("period", "damping", "gain", "microvolts", "gain_frequency"):
-        if key in stored:
-            constants[key] = _number(key, stored[key])
-            if not constants[key] or (constants[key] < 0 and key != "gain"):
-                raise ValueError(f"{key} cannot be {stored[key]}")
-    for key in ("poles", "zeros"):
-        if key in stored:
-            constants[key] = tuple(complex(*pair) for pair in _pairs(key, stored[key]))
-    if doubts := root_doubts(constants.get("poles", ()), constants.get("zeros", ())):
-        raise ValueError(doubts[0])
-    if "band" in stored:
-        (constants["band"],) = _pairs("band", [stored["band"]])
-    if "label" in stored:
-        constants["label"] = str(stored["label"])
-    return constants
-
-
-def _load(path: Path) -> Named:
-    try:
-        stored = tomllib.loads(read_small(path, "sensor"))
-        if _number("version", stored.get("version", 1)) > VERSION:
-            raise FormatError(f"{path} is from a later Seisterm; upgrade to read it")
-        for key in stored:
-            # A key of the user's own is harmless, but one that is nearly ours was meant to count.
-            if key not in _KEYS and (hint := suggestion(key, [known for known in _KEYS if known not in stored])):
-                raise ValueError(f"there is no key {excerpt(key)}{hint}")
-        if lacking := [key for key in _NEEDED if key not in stored]:
-            raise ValueError(f"it has no line for {listed(lacking)}")
-        unknown = [excerpt(key) for key in stored if key not in _KEYS]
-        caution = f"{listed(unknown, 'and')} in {path} is not used" if unknown else ""
-        return Named(str(stored["name"]), _constants(stored), str(stored.get("note", "")), caution=caution)
-    except ValueError as error:
-        raise FormatError(f"{path}: damaged sensor file: {error}") from None
+def _text(name: str) -> str | None:
+    """Return the text of that sensor's file, or None if there is none."""
+    if len(quote(name)) <= _LONGEST_NAME and os.path.lexists(path_of(name)):
+        return read_small(path_of(name), "sensor")
+    return None
 
 
 def listing() -> tuple[list[Named], list[str]]:
     """Return the saved sensors and then the nominal ones, and what is wrong with the files that cannot be read."""
     found, problems = [], []
-    for path in sorted(_path("").parent.glob("*.toml")):
+    for path in sorted(_folder().glob("*.toml")):
         try:
-            found.append(_load(path))
+            if named := _named(read_small(path, "sensor"), path):
+                found.append(named)
         except (SeistermError, OSError) as error:
             problems.append(explain(error))
     for each in NOMINAL_SENSORS:
@@ -106,33 +88,98 @@ def listing() -> tuple[list[Named], list[str]]:
     return found, problems
 
 
+def known(name: str) -> Named | None:
+    """Return the saved or nominal sensor of that name, or None if there is none."""
+    text = _text(name)
+    if text is not None and (saved := _named(text, path_of(name))):
+        return saved
+    return next((named for named in listing()[0] if named.name.lower() == name.lower()), None)
+
+
 def find(name: str) -> Named:
-    if len(quote(name)) <= 60 and os.path.lexists(_path(name)):
-        return _load(_path(name))
-    known, problems = listing()
-    for named in known:
-        if named.name.lower() == name.lower():
-            return named
+    """Return the saved or nominal sensor of that name, or refuse the name."""
+    if named := known(name):
+        return named
     if models := FAMILIES.get(name.lower()):
         raise SeistermError(f"{name} names several models; write {models}")
-    hint = suggestion(name, [named.name.lower() for named in known]) or "; `sensors` lists them"
+    others, problems = listing()
+    hint = suggestion(name, [named.name.lower() for named in others]) or "; `sensors` lists them"
     if problems:
         hint = f"; {problems[0]}"
     raise SeistermError(f"there is no sensor {excerpt(name)}{hint}")
 
 
-def as_file(name: str, sensor: Sensor, note: str) -> dict[Path, bytes]:
-    if not (name.strip() and name.isprintable() and len(quote(name)) <= 60):
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """Keep other programs from saving a sensor. SQLite's lock works on every system, and ends with a killed process."""
+    import sqlite3
+
+    lock = config_folder() / ".sensors.lock"
+    try:
+        lock.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(lock, timeout=_PATIENCE)) as connection:
+            connection.execute("BEGIN EXCLUSIVE")
+            yield
+    except sqlite3.Error as error:
+        raise SeistermError(f"cannot save the sensor: {lock}: {error}; nothing was changed") from None
+
+
+def _as_of_today(calibration: Calibration, earlier: Iterable[Calibration]) -> Calibration:
+    """Return the calibration at the start of the day in UTC, or at the time of the day's last one, which it follows."""
+    midnight = time.time_ns() // DAY * DAY
+    if todays := [each for each in earlier if midnight <= each.time < midnight + DAY]:
+        return replace(calibration, date=todays[-1].date, since=todays[-1].since)
+    return replace(calibration, date=midnight)
+
+
+def _twin(calibration: Calibration, earlier: Mapping[int, Calibration]) -> int | None:
+    """Return the place of the very same result. Typed values are that only on their date, or while they still hold."""
+    places = list(earlier)
+    if calibration.date is not None:
+        places = [place for place in places if earlier[place].date == calibration.date]
+    elif calibration.method == TYPED:
+        places = places[-1:]
+    return next((place for place in places if calibration.has_results_of(earlier[place])), None)
+
+
+def _with_added(text: str | None, name: str, calibration: Calibration) -> tuple[str, Calibration, bool]:
+    """Return the file's new text, the calibration as it stands in that, and whether it is a new one."""
+    earlier = {} if text is None else sensor_file.read(text, path_of(name)).calibrations
+    if text is not None and (twin := _twin(calibration, earlier)) is not None:
+        return sensor_file.with_one_renewed(text, twin, calibration.note), earlier[twin], False
+    if calibration.date is None:
+        calibration = _as_of_today(calibration, earlier.values())
+    if text is None:
+        return sensor_file.begun(name, calibration), calibration, True
+    return sensor_file.with_calibration(text, calibration), calibration, True
+
+
+def add(name: str, calibration: Calibration, files: Mapping[Path, bytes], overwrite: bool, *folders: Path) -> Added:
+    """Add the calibration to the sensor, as of today if it has no date, and write the other files; or do neither.
+
+    `overwrite` and `folders` are for those other files.
+    """
+    if not (name.strip() and name.isprintable() and len(quote(name)) <= _LONGEST_NAME):
         raise SeistermError(f"{excerpt(name)} cannot name a sensor; use up to 60 letters, digits and dashes")
-    constants = constants_of(sensor)
-    for key in constants.keys() & {"poles", "zeros"}:
-        constants[key] = [[root.real, root.imag] for root in constants[key]]
-    if "label" in constants:
-        constants["label"] = printable(constants["label"])
-    entries = {"version": VERSION, "name": name, **constants, "note": "".join(filter(str.isprintable, note))}
-    text = "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in entries.items() if value)
-    return {_path(name): text.encode()}
+    for path in filter(Path.exists, files):
+        atomic.check_writable(path, overwrite)
+    with _one_at_a_time():
+        text, calibration, is_new = _with_added(_text(name), name, calibration)
+        sensor = _named(text, path_of(name))  # What could not be read again is not written.
+        assert sensor
+        atomic.write_together({**files, path_of(name): text.encode()}, True, *folders, _folder())
+    return Added(sensor, calibration, is_new)
 
 
-def save(name: str, sensor: Sensor, note: str, overwrite: bool) -> None:
-    atomic.write_together(as_file(name, sensor, note), overwrite, _path("").parent)
+def withdraw(name: str, number: int) -> Calibration:
+    """Mark the calibration of that number, counted from 1 in order of time, as not to be used, and return it."""
+    with _one_at_a_time():
+        text = _text(name)
+        if text is None:
+            raise ParameterError("name", f"{find(name).name} is not saved under that name; `sensors` lists them")
+        calibrations = sensor_file.read(text, path_of(name)).calibrations
+        if number > len(calibrations):
+            raise ParameterError("number", f"{name} has only {counted(len(calibrations), 'calibration')}")
+        place = list(calibrations)[number - 1]
+        atomic.write_text(path_of(name), sensor_file.with_one_withdrawn(text, place), overwrite=True)
+    return calibrations[place]

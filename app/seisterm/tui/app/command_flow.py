@@ -6,7 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from seisterm.core.errors import ExistsError, OptionError, OptionNeededError, ParameterError, SeistermError
+from seisterm.core.errors import (
+    AnswerNeededError,
+    ExistsError,
+    OptionError,
+    OptionNeededError,
+    ParameterError,
+    SeistermError,
+)
 from seisterm.core.text import excerpt
 from seisterm.core.time import iso
 from seisterm.core.trace import Trace
@@ -27,7 +34,7 @@ from seisterm.tui.commands.form import FilledForm, FormScreen
 from seisterm.tui.commands.menu import MenuChoice, MenuScreen, needs_form
 from seisterm.tui.commands.option_question import OptionQuestion
 from seisterm.tui.commands.palette import Palette
-from seisterm.tui.frame.dialogs import ConfirmScreen
+from seisterm.tui.frame.dialogs import ChooseScreen, ConfirmScreen, Offer
 from seisterm.tui.live.analyses import LIVE_COMMANDS
 from seisterm.tui.step_table.record import Record
 from seisterm.tui.step_table.screen import StepTableScreen
@@ -260,6 +267,14 @@ class CommandFlow:
             parts[number] = spell(command, texts | {"overwrite": "yes"})
             question = ConfirmScreen(f"{error.path} exists. Replace it?")
             self._app.open(question, lambda _: self._controller.run("; ".join(parts)))
+        elif isinstance(error, AnswerNeededError):
+
+            def run_with(given: Mapping[str, str | None]) -> None:
+                parts[number] = spell(command, {k: text for k, text in {**texts, **given}.items() if text is not None})
+                self._controller.run("; ".join(parts))
+
+            offers = [Offer(label, detail, partial(run_with, given)) for label, detail, given in error.answers]
+            self._app.open(ChooseScreen(error.question, offers), lambda offer: offer.take())
         elif isinstance(error, OptionNeededError) and len(parts) == 1:
             self._ask_option(command, error, lambda given: self._controller.run(spell(command, texts | given)))
         else:

@@ -101,8 +101,8 @@ class Offer(NamedTuple):
 
 
 def offer_rows(offers: Sequence[Offer]) -> list[Line]:
-    labels = [shortened(offer.label, _LONGEST_LABEL) for offer in offers]
-    column = max(map(width_of, labels), default=0) + 3
+    labels = [shortened(offer.label, _LONGEST_LABEL) if offer.detail else offer.label for offer in offers]
+    column = min(max(map(width_of, labels), default=0), _LONGEST_LABEL) + 3
     return [labelled(label, offer.detail, column) for label, offer in zip(labels, offers, strict=True)]
 
 

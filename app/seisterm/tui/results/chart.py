@@ -16,13 +16,13 @@ from seisterm.features.spectra.section_choice import differ_only_in_choice
 from seisterm.features.step_table.commands import ChooseCalibration
 from seisterm.features.step_table.method.setup import Program
 from seisterm.features.view.charts import limit_texts
-from seisterm.io.metadata import saved_sensors
+from seisterm.language.parameters import Parameter
 from seisterm.render import envelope
 from seisterm.render.cells.canvas import Span
 from seisterm.results.analysis import Analysis, Places, ShownAnalysis
 from seisterm.runtime.jobs import Job
 from seisterm.session.history import State
-from seisterm.session.outcome import Message
+from seisterm.tui.frame.dialogs import QuestionScreen
 from seisterm.tui.results.chart_place import ChartPlace
 from seisterm.tui.results.frame import ResultPage
 from seisterm.tui.results.way_to_traces import script_to
@@ -36,15 +36,6 @@ from seisterm.tui.widgets.requests import guarded
 
 _AXIS_LABELS = 9  # Columns.
 _ALONG_THE_AXIS = ("cursor", "pan", "next_peak")
-
-
-def _save_sensor(fit: ResponseFit, name: str, overwrite: bool) -> list[Message]:
-    assert fit.sensor
-    saved_sensors.save(name, fit.sensor, fit.note, overwrite)
-    messages = [Message(f"Saved the sensor {name}")]
-    if fit.caution:
-        messages.append(Message(fit.caution, warning=True))
-    return messages
 
 
 def _prepared_signals(fit: SensorFit) -> Sequence[Trace]:
@@ -307,7 +298,11 @@ class ChartScreen(ResultPage):
 
     def action_keep_sensor(self) -> None:
         if isinstance(self.analysis, ResponseFit):
-            help = "What to call the fitted sensor, such as its serial number"
-            self.ask(requests.Write("Save Sensor", help, "", partial(_save_sensor, self.analysis), is_path=False))
+            name = Parameter("name", "What to call the fitted sensor, such as its serial number")
+            self.app.push_screen(QuestionScreen("Save Sensor", name, ""), self._save_sensor)
         else:
             self.ask(requests.OpenForm("save-sensor", self._constants))
+
+    def _save_sensor(self, name: str | None) -> None:
+        if name:
+            self.ask(requests.RunCommand("save-sensor", {"name": name}))
