@@ -174,6 +174,7 @@ REFUSALS = [
     ("fit-response A step=yes", BOTH, "no step stands out"),
     ("sine-response A B", BOTH, "no steady tone"),
     ("fit-poles A B band=0.2,20", BOTH, "not given by poles and zeros"),
+    ("response sensor=STS-2-gen1,STS-2-gen3", BOTH, "unlike the others"),
     ("compare A B 1500", ["ordinary"], "not coherent"),
     ("self-noise A B C", ["ordinary"], "not coherent"),
     ("self-noise A B C", ["gappy"], "hold the same samples"),

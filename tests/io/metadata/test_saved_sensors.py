@@ -20,7 +20,7 @@ ONE = 'version = 3\nname = "t1"\n[[calibration]]\ndate = 2024-03-01\nperiod = 12
 
 
 def add(day, **values):
-    return saved_sensors.add("t1", Calibration(values, date=START + day * DAY, method=TYPED), {}, False)
+    return saved_sensors.add("t1", Calibration(values, date=START + round(day * DAY), method=TYPED), {}, False)
 
 
 def install(text):
@@ -48,9 +48,18 @@ def test_a_sensor_of_an_earlier_release_becomes_the_first_entry(file):
     assert all(kept in text for kept in ("# From the vault.", 'owner = "me"', '"spring"'))
 
 
-def test_a_file_written_by_hand_takes_more():
-    install(ONE)
-    assert [each.values["gain"] for each in add(-9, **WHOLE | {"gain": 750}).sensor.calibrations] == [750, 754]
+@pytest.mark.parametrize(
+    "text",
+    [
+        ONE.replace("\n", "\r\n"),
+        ONE.rstrip(),
+        'version = 3\nname = "t1"\ncalibration = [{date = 2024-03-01, period = 120, damping = 0.7, gain = 754}]',
+    ],
+)
+def test_a_file_written_by_hand_takes_more(text):
+    install(text)
+    assert not add(-0.5, **WHOLE).is_new
+    assert [each.values["gain"] for each in add(-9, gain=750).sensor.calibrations] == [750, 754]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from seisterm.dsp.estimates import Estimate
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.io.metadata.sensor_past import NEEDED, Calibration, FittedRoot
+from seisterm.results.analysis import HEADLINE_WIDTH
 
 _FINEST = 0.01  # Percent.
 
@@ -24,10 +25,10 @@ def estimates_of(measurement: Measurement, microvolts: float | None) -> dict[str
     return {name: Estimate(*map(float, each)) for name, each in estimates.items() if each}
 
 
-def _value_change(old: Calibration, new: Calibration, name: str) -> str:
+def _value_change(old: Calibration, new: Calibration, name: str, with_interval: bool) -> str:
     before, after = abs(old.values[name]), abs(new.values[name])
     percent = 100 * (after / before - 1)
-    if name in old.uncertainties and name in new.uncertainties:
+    if with_interval and name in old.uncertainties and name in new.uncertainties:
         uncertainty = 100 * math.hypot(old.uncertainties[name], new.uncertainties[name]) / before
         value, uncertainty, decimals = Estimate(percent, uncertainty).rounded(max(_FINEST, uncertainty))
         return f"{name} {value:+.{max(decimals, 0)}f} ± {uncertainty:.{max(decimals, 0)}f}%"
@@ -44,19 +45,27 @@ def _root_shifts(old: Calibration, new: Calibration) -> list[float]:
     return shifts
 
 
-def change_words(earlier: Sequence[Calibration], new: Calibration) -> str:
+def _change_words(earlier: Sequence[Calibration], new: Calibration, with_intervals: bool) -> str:
     """Return how each value differs from the last one that an earlier calibration found, or "" if there is none."""
     changes: list[tuple[Calibration, str]] = []
     for name in NEEDED:
         old = next((each for each in reversed(earlier) if each.states(name)), None)
         if old and new.states(name):
-            changes.append((old, _value_change(old, new, name)))
+            changes.append((old, _value_change(old, new, name, with_intervals)))
     if old := next((each for each in reversed(earlier) if _root_shifts(each, new)), None):
         changes.append((old, f"poles and zeros up to {100 * max(_root_shifts(old, new)):.1f}%"))
     by_day: dict[str, list[str]] = {}
     for old, words in changes:
         by_day.setdefault("its undated entry" if old.date is None else date(old.date), []).append(words)
     return "; ".join(f"since {day}: {', '.join(words)}" for day, words in by_day.items())
+
+
+def change_fact(subject: str, earlier: Sequence[Calibration], new: Calibration) -> str:
+    """Return the changes after the subject, with their intervals if a line has room; or "" if there are none."""
+    words = _change_words(earlier, new, with_intervals=True)
+    if len(f"{subject} {words}") > HEADLINE_WIDTH:
+        words = _change_words(earlier, new, with_intervals=False)
+    return words and f"{subject} {words}"
 
 
 def _before(sensor: saved_sensors.Named, measurement: Measurement, new: Calibration) -> list[Calibration]:
@@ -96,5 +105,4 @@ def change_since_last(trace: Trace, measurement: Measurement) -> str:
     else:
         tested = {each: time for each, past in pasts.items() if (time := _last_at(measurement.id, past)) is not None}
         name = max(tested, key=tested.__getitem__, default="")
-    words = change_words(pasts.get(name, ()), new)
-    return words and f"Change of {name} {words}"
+    return change_fact(f"Change of {name}", pasts.get(name, ()), new)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.errors import ParameterError
+from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.response import USABLE_SHARE, Complexes, Response, scaled
 from seisterm.core.text import brief, counted, some_of
 from seisterm.core.trace import Floats, floats
@@ -86,9 +86,11 @@ def _in_volts(labelled: Labelled, microvolts: float | None) -> Response:
     response = labelled.response
     if response.output_unit == units.VOLTS:
         return response
+    if response.output_unit != units.COUNTS:
+        raise SeistermError(f"{labelled.name} ends in {response.output_unit}, unlike the others, so it has no ratio")
     microvolts = microvolts or (response.roots and response.roots.microvolts)
-    if response.output_unit != units.COUNTS or not microvolts:
-        problem = f"{labelled.name} ends in {response.output_unit}, and another in {units.VOLTS}"
+    if not microvolts:
+        problem = f"{labelled.name} ends in counts, and another in {units.VOLTS}"
         raise ParameterError("microvolts", f"{problem}; give the voltage of one count")
     volts = microvolts / 1e6
     at = partial(scaled, response.at, volts)

@@ -13,7 +13,7 @@ from seisterm.core.text import listed, some_of
 from seisterm.core.time import DAY, SECOND, date
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
-from seisterm.features.responses.changes import change_words, estimates_of
+from seisterm.features.responses.changes import change_fact, estimates_of
 from seisterm.features.responses.sensor_fit import ResponseFit, SensorFit, sensor_to_save, sensor_with_roots
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.metadata.measurements import Measurement
@@ -177,5 +177,5 @@ def save_calibration(
     elif count == 1:
         saved = f"Saved the sensor {name} as of {date(calibration.time)}: a {Sensor(**sensor.constants).description}"
     context.say(saved)
-    if change := change_words(sensor.calibrations[:place], calibration):
-        context.say(f"Change {change}")
+    if change := change_fact("Change", sensor.calibrations[:place], calibration):
+        context.say(change)

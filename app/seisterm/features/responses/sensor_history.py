@@ -14,7 +14,7 @@ from seisterm.core.text import brief, counted
 from seisterm.core.time import DAY, SECOND, date, date_and_clock, iso
 from seisterm.core.trace import floats
 from seisterm.dsp.estimates import Estimate
-from seisterm.features.responses.changes import change_words
+from seisterm.features.responses.changes import change_fact
 from seisterm.features.responses.constants import SensorName, named_sensor
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.metadata.saved_sensors import Named
@@ -178,8 +178,8 @@ def _facts(named: Named) -> list[str]:
         headline += f", the last on {date(last.date)}" if earlier else f", on {date(last.date)}"
     if last.station and len(headline) + len(last.station) + 4 <= HEADLINE_WIDTH:
         headline += f" at {last.station}"
-    change = change_words(earlier, last)
-    return [headline, f"Change {change}"] if change else [headline]
+    change = change_fact("Change", earlier, last)
+    return [headline, change] if change else [headline]
 
 
 def _history(named: Named) -> SensorHistory:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import tomlkit
+from tomlkit.items import Table
 
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import excerpt, listed, printable, suggestion
@@ -126,7 +127,7 @@ def _calibration(stored: Mapping[str, Any]) -> Calibration:
         date=_time("date", stored),
         since=_time("since", stored),
         channel=str(stored.get("channel", "")),
-        method=str(stored.get("method", "")),
+        method=str(stored.get("method", "")).lower(),
         checksums={name: str(summed) for name, summed in _table("sha256", stored.get("sha256", {})).items()},
         note=str(stored.get("note", "")),
         stands_alone=_flag("stands_alone", stored),
@@ -205,7 +206,7 @@ def _stored(calibration: Calibration) -> dict[str, Any]:
 
 def _document(text: str) -> Any:
     """Return a sound file in the present version, with the user's comments and keys."""
-    document: Any = tomlkit.parse(text)
+    document: Any = tomlkit.parse(text if text.endswith("\n") else f"{text}\n")  # Its last table may move.
     if float(document["version"]) < VERSION:
         document["version"] = VERSION
         first = tomlkit.table()
@@ -227,9 +228,9 @@ def begun(name: str, calibration: Calibration) -> str:
 def with_calibration(text: str, calibration: Calibration) -> str:
     """Return the text with the calibration at its end."""
     document = _document(text)
-    table = tomlkit.item(_stored(calibration))
-    table.trivia.indent = "\n"
-    document[_TABLES].append(table)
+    document[_TABLES].append(_stored(calibration))
+    if isinstance(table := document[_TABLES][-1], Table):  # By hand, they may be written inline.
+        table.trivia.indent = "\n"
     return tomlkit.dumps(document)
 
 
