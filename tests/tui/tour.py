@@ -6,6 +6,7 @@ from tests.io.live.station import StillWatch
 from tests.support import QUAKE, SAMPLES
 from tests.user import User
 
+_CALIBRATED = "save-sensor geo period=1 damping=0.7 gain=400 date=2020-05-01; save-sensor geo gain=391 date=2023-09-04"
 # The sample that is opened, and then what is typed.
 WAYS = {
     "welcome": ("", ""),
@@ -33,6 +34,8 @@ WAYS = {
     "sections": ("", ":sample noise\rc\x1b[B\x1b[B "),
     "azimuth": ("", ":sample azimuth\r"),
     "noise-density": ("", ":sample days\r"),
+    "responses": ("", ":response sensor=STS-2-gen1,STS-2-gen3\r"),
+    "sensor-history": ("", f":{_CALIBRATED}; sensor-history geo\r"),
     "results": ("", ":sample visit\r"),
     "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),

@@ -118,6 +118,7 @@ class Traits(TypedDict, total=False):
     effect: Effect
     window: WindowKind
     needs_traces: bool
+    on_charts: bool
     reads_files: bool
     needs_originals: bool
     holds: Holding
@@ -147,6 +148,7 @@ class Command:
     effect: Effect | None = None  # Of a command that changes traces.
     window: WindowKind | None = None
     needs_traces: bool = True
+    on_charts: bool = False  # Whether a chart in view will do in place of traces, as one of metadata alone does.
     reads_files: bool = False
     needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
     holds: Holding = "whole traces"  # A script that never holds whole traces leaves the samples in their files.

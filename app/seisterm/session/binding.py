@@ -161,9 +161,14 @@ def _ambiguous_picks(values: Mapping[str, Any], traces: Lettered, state: State) 
     return list(dict.fromkeys(notes))
 
 
+def lacks_traces(command: Command, state: State) -> bool:
+    """Return whether the command needs traces, and has nothing to work on in that state."""
+    return command.needs_traces and not state.workspace.traces and not (command.on_charts and state.shown)
+
+
 def bind(command: Command, texts: Mapping[str, str], state: State) -> Call:
     """Return the call that these texts mean in that state, or refuse a value that cannot hold."""
-    if command.needs_traces and not state.workspace.traces:
+    if lacks_traces(command, state):
         raise SeistermError("no traces are open; use open PATH")
     values: dict[str, Any] = {}
     for parameter in command.parameters:

@@ -55,10 +55,14 @@ def test_old_against_new_draws_only_what_changed(updated):
 
 @pytest.mark.parametrize("script", ["metadata new.xml; response", "metadata old.xml; response new.xml"])
 def test_a_trace_against_its_own_later_epoch_or_a_file(updated, script):
-    found = report(f"{script} out=r.csv; figure r.png", trace(noise(), 20, "GR.FUR..BHN"))
+    found = report(f"{script} out=r.csv", trace(noise(), 20, "GR.FUR..BHN"))
     assert found.headline[0].startswith("2/1 differs by up to +3.00%")
     assert "frequency_hz,amplitude_1,phase_deg_1,amplitude_2" in Path("r.csv").read_text()
-    assert Path("r.png").stat().st_size
+
+
+def test_a_chart_of_metadata_alone_has_its_axes_views_and_figure():
+    run("response sensor=CMG-3T,CMG-40T; view ratio; axes x=linear; ylim 0 2; figure r.svg")
+    assert "ratio" in Path("r.svg").read_text()
 
 
 def test_one_response_in_three_formats_is_drawn_once_with_its_digital_filters():

@@ -53,6 +53,7 @@ def _of_traces(context: Context, view: View, title: str | None) -> tuple[Any, Ba
     menu="File > Save Figure",
     example="figure out.png",
     targets=False,
+    on_charts=True,
     holds="no samples",
 )
 def save_figure(

@@ -31,8 +31,8 @@ _SAME = 1e-5  # A form shows six digits of a measured value.
 
 def _trace_of(context: Context, report: Report, channel: str) -> Trace | None:
     """Return the whole of the open trace that the result has under that id, or None if it is not open."""
-    letters = (used.letter for used in (report.basis or Basis()).traces if used.id == channel)
-    return context.workspace.by_letter.get(next(letters, ""))
+    traces = (context.workspace.by_letter.get(used.letter) for used in (report.basis or Basis()).traces)
+    return next((trace for trace in traces if trace and channel in (trace.id, trace.recorded_id)), None)
 
 
 def of_record(context: Context, report: Report, channel: str, method: str) -> Calibration:
@@ -93,7 +93,7 @@ def fitted_calibration(context: Context, fit: ResponseFit) -> Calibration:
     values = {}
     if fitted:
         values = {"poles": sensor.poles, "zeros": sensor.zeros, "gain_frequency": sensor.scaling_frequency}
-    calibration = replace(of_record(context, fit, fit.output.id, "fit-poles"), values=values, fitted=fitted)
+    calibration = replace(of_record(context, fit, fit.output.recorded_id, "fit-poles"), values=values, fitted=fitted)
     calibration = replace(_with_attached(calibration, fit.output), assumed=constants_of(sensor), note=fit.note)
     return _with_measured(calibration, fit.measurements[0]) if fit.measurements else calibration
 
@@ -146,7 +146,7 @@ def calibration_in_view(context: Context, name: str, given: Constants, has_attac
     if isinstance(analysis, ResponseFit):
         return _fit_with_given(context, analysis, given)
     measurements = [each for each in analysis.measurements if each.period or each.damping or each.gain]
-    chosen = [each for each in measurements if any(trace.id == each.id for trace in context.targets)]
+    chosen = [each for each in measurements if _trace_of(context, analysis, each.id) in context.targets]
     if has_attached and not chosen:
         return None
     measurements = [each for each in chosen or measurements if not _is_set_aside(each, given)]

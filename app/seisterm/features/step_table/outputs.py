@@ -160,7 +160,7 @@ def _calibration(context: Context, report: StepReport) -> Calibration:
         values["microvolts"] = report.values["microvolts"]
     uncertainties = {name: getattr(result.own, name).uncertainty for name in sorted(result.setup.automatic)}
     return replace(
-        of_record(context, report, trace.id, report.program),
+        of_record(context, report, trace.recorded_id, report.program),
         values=values,
         uncertainties=uncertainties | {"gain": result.uncertainty},
         note=f"{report.program} of {trace.id}: {report.headline}",

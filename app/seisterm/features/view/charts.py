@@ -147,7 +147,14 @@ def traces_within(context: Context, xlim: Bounds | None, ylim: Bounds | None) ->
 
 
 @command(
-    "limits", XLIM, YLIM, menu="View > Chart > Limits", example="limits ylim=-1,1", targets=False, holds="no samples"
+    "limits",
+    XLIM,
+    YLIM,
+    menu="View > Chart > Limits",
+    example="limits ylim=-1,1",
+    targets=False,
+    on_charts=True,
+    holds="no samples",
 )
 def limits(context: Context, xlim: Bounds | None, ylim: Bounds | None) -> Outcome | View:
     """Fix the limits of the chart in view, or else of the traces.
@@ -169,7 +176,7 @@ def _limits_text(low: str, high: str | None) -> str:
     return low if high is None else f"{low},{high}"
 
 
-@command("xlim", *_EDGES, menu="View > Chart > Limits of x", example="xlim 0 5", targets=False)
+@command("xlim", *_EDGES, menu="View > Chart > Limits of x", example="xlim 0 5", targets=False, on_charts=True)
 def x_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     """As in SAC: zoom the traces between two times, or fix a chart's x axis."""
     if context.state.shown is None and high is not None:
@@ -177,7 +184,7 @@ def x_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     return limits(context, XLIM.parse(_limits_text(low, high), context.workspace), None)
 
 
-@command("ylim", *_EDGES, menu="View > Chart > Limits of y", example="ylim -1 1", targets=False)
+@command("ylim", *_EDGES, menu="View > Chart > Limits of y", example="ylim -1 1", targets=False, on_charts=True)
 def y_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     """As in SAC: fix the scale of the traces, or a chart's y axis."""
     return limits(context, None, YLIM.parse(_limits_text(low, high), context.workspace))
@@ -191,6 +198,7 @@ def y_limits(context: Context, low: str, high: str | None) -> Outcome | View:
     aliases={f"{x[:3]}{y[:3]}": {"x": x, "y": y} for x in _SCALES for y in _SCALES},
     example="axes y=linear",
     targets=False,
+    on_charts=True,
 )
 def axes(context: Context, x: str | None, y: str | None) -> Outcome:
     """Make the chart's axes linear or logarithmic.
@@ -212,6 +220,7 @@ def axes(context: Context, x: str | None, y: str | None) -> Outcome:
     menu="View > Chart > Choose View",
     example="view 1",
     targets=False,
+    on_charts=True,
     holds="no samples",
 )
 def view(context: Context, name: str) -> Outcome:

@@ -47,7 +47,7 @@ class Calibration:
     @property
     def station(self) -> str:
         """Return the network and station of its channel, or an empty text if that has no codes."""
-        return self.channel.rsplit(".", 2)[0] if self.channel.count(".") == 3 else ""
+        return self.channel.rsplit(".", 2)[0].strip(".") if self.channel.count(".") == 3 else ""
 
     def states(self, name: str) -> bool:
         """Return whether it measured that value or was typed for it. What is entered into a test is only its input."""

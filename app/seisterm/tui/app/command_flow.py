@@ -90,7 +90,7 @@ class CommandFlow:
     def _require_usable(self, command: Command, typed: str = "") -> None:
         if self._live and (command.needs_traces or command.own_screen) and command.name not in LIVE_COMMANDS:
             raise SeistermError(f"{typed or command.name} works on frozen data; press F to freeze what has come")
-        if command.needs_traces and not self._state.workspace.traces:
+        if binding.lacks_traces(command, self._state):
             raise SeistermError(
                 "no samples have come yet" if self._live else "no traces are open; press o to open a file"
             )

@@ -21,6 +21,7 @@ from seisterm.language.statements import FORMULA, as_formula, assign
 from seisterm.language.syntax import Word, quote, statements, words
 from seisterm.render.cells.canvas import Role, Span, width_of
 from seisterm.session import binding
+from seisterm.session.binding import lacks_traces
 from seisterm.session.history import State
 from seisterm.tui.frame.screens import TypingDialog
 from seisterm.tui.widgets import requests
@@ -60,7 +61,7 @@ def _score(query: str, name: str, command: Command) -> float:
 
 
 def _commands_for(query: str, before: str, state: State) -> list[_Completion]:
-    usable = [command for command in commands() if state.workspace.traces or not command.needs_traces]
+    usable = [command for command in commands() if not lacks_traces(command, state)]
     if not query:
         return [_Completion(command.name, command.help, f"{before}{command.name} ") for command in usable]
     scored = [

@@ -155,6 +155,8 @@ class ChartScreen(ResultPage):
             return isinstance(fit, SensorFit) and fit.signals is not None
         if action == "keep_sensor" and isinstance(fit, ResponseFit):
             return fit.sensor is not None
+        if action == "keep_sensor" and any(each.gain for each in fit.measurements):
+            return isinstance(fit, SensorFit)
         if action in ("carry", "keep_sensor"):
             return isinstance(fit, SensorFit) and bool(fit.sources)
         return super().check_action(action, parameters)
