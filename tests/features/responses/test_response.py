@@ -61,7 +61,7 @@ def test_a_trace_against_its_own_later_epoch_or_a_file(updated, script):
 
 
 def test_a_chart_of_metadata_alone_has_its_axes_views_and_figure():
-    run("response sensor=CMG-3T,CMG-40T; view ratio; axes x=linear; ylim 0 2; figure r.svg")
+    run("response sensor=CMG-3T,CMG-40T; view ratio; axes x=linear; ylim 0.1 2; figure r.svg")
     assert "ratio" in Path("r.svg").read_text()
 
 

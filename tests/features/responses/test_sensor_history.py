@@ -22,7 +22,7 @@ from seisterm.io.metadata.sensor_past import Calibration, FittedRoot, carried_ov
 from seisterm.results.analysis import ShownAnalysis
 from seisterm.results.basis import Basis, UsedTrace
 from seisterm.session.engine import execute
-from tests.support import SAMPLES, START, after, cli, noise, opened, report, run, said, state_of, trace
+from tests.support import SAMPLES, START, after, cli, noise, opened, reference, report, run, said, state_of, trace
 from tests.user import User
 
 FIRST = "save-sensor t1 period=1 damping=0.7 gain=100 microvolts=1 date=2020-01-01"
@@ -269,3 +269,11 @@ def test_k_adds_without_a_question_and_the_history_has_a_screen():
 
 def test_a_nominal_sensor_has_no_past():
     assert "nominal sensor, and has no calibrations" in cli("sensor-history CMG-3T").err
+
+
+def test_the_real_step_table_saves_the_period_and_damping_that_it_measured():
+    record = opened(reference("step-table")).traces
+    run("dispcal period=auto damping=auto microvolts=1.589 step=1.003 save-sensor=t1", *record)
+    (entry,) = entries()
+    assert entry["measured"] == ["period", "damping", "gain"]
+    assert [entry[name] for name in entry["measured"]] == pytest.approx([0.959, 0.589, 103], rel=0.005)
