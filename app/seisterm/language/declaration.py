@@ -81,11 +81,22 @@ class Subcommand(NamedTuple):
     - "files": any files and folders, which are opened. What an operation makes of them is saved under --out;
     - "unopened files": the same, which the command goes through itself to give a verdict;
     - "tested files": the same, on which -e or -r first runs the tests;
+    - "metadata or files": files of metadata, which go to the command's `paths`, and any others, which are opened;
+    - "no files": only the command's own values;
     - "parameter file": one of Wielandt's parameter files, or a record.
     """
 
     summary: str
-    takes: Literal["records", "two sensors", "files", "unopened files", "tested files", "parameter file"]
+    takes: Literal[
+        "records",
+        "two sensors",
+        "files",
+        "unopened files",
+        "tested files",
+        "metadata or files",
+        "no files",
+        "parameter file",
+    ]
     described: tuple[str, ...] = ()  # The records that --metadata is for, if not all.
     either_order: bool = False  # Whether its two records may be exchanged, so that --metadata may be for the other.
     one_of: tuple[str, ...] = ()  # Parameters that are given as flags, of which exactly one is needed.
@@ -117,6 +128,7 @@ class Traits(TypedDict, total=False):
     effect: Effect
     window: WindowKind
     needs_traces: bool
+    on_charts: bool
     reads_files: bool
     needs_originals: bool
     holds: Holding
@@ -146,6 +158,7 @@ class Command:
     effect: Effect | None = None  # Of a command that changes traces.
     window: WindowKind | None = None
     needs_traces: bool = True
+    on_charts: bool = False  # Whether a chart in view will do in place of traces, as one of metadata alone does.
     reads_files: bool = False
     needs_originals: bool = False  # Whether it looks at the samples as they were read, which a script else forgets.
     holds: Holding = "whole traces"  # A script that never holds whole traces leaves the samples in their files.

@@ -307,7 +307,8 @@ def _report(context: Context, found: _PeriodFit, tolerances: Tolerances) -> Sens
     is_step = found.coil is None or is_of_steps(found.coil.samples)
     checks = corner_checks("step" if is_step else "random", sources, fit.period, fit.damping, tolerances)
     measured = measurement_of("fit-response", found.output, is_sound(report))
-    return held_against_metadata(context, report, checks, [replace(measured, period=fit.period, damping=fit.damping)])
+    measured = replace(measured, period=fit.period, damping=fit.damping)
+    return held_against_metadata(context, report, found.output, checks, measured)
 
 
 def _test_with_input(context: Context, input: str, output: str, tolerances: Tolerances) -> SensorFit:

@@ -6,17 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from seisterm.core.response import Roots, Sensor
 from seisterm.core.text import brief, listed, some_of
-from seisterm.core.trace import Floats, Trace
+from seisterm.core.trace import Floats
 from seisterm.dsp.estimates import Estimate
-from seisterm.dsp.root_groups import as_sensor, corner_of
+from seisterm.dsp.root_groups import corner_of
 from seisterm.features.coil.method import pole_fit
 from seisterm.features.coil.method.coil_ratio import MeasuredRatio
 from seisterm.features.coil.method.pole_fit import PoleCalibration, PoleFit
 from seisterm.features.coil.wording import FIRST_LINE, corner_words, fit_verdict, roots_words
-from seisterm.features.responses.nominal import digitizer_of, nominal_sensor
-from seisterm.features.responses.sensor_fit import ResponseFit
+from seisterm.features.responses.sensor_fit import ResponseFit, sensor_with_roots
 from seisterm.features.spectra.joint_spectra import JointSpectra
 from seisterm.results.analysis import HEADLINE_WIDTH, Page
 from seisterm.results.charts import COHERENCE, FREQUENCY, Axis, Chart, Curve
@@ -156,23 +154,11 @@ def _summary(fit: PoleFit) -> dict[str, Any]:
     return keys
 
 
-def _fitted_sensor(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
-    """Return the sensor with the attached response's generator constant, and any caution; or None, and why not."""
-    nominal = nominal_sensor(output)
-    if nominal is None:
-        return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
-    caution = ""
-    if nominal.microvolts and not digitizer_of(output):
-        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
-    roots = Roots(fitted.zeros, fitted.poles, nominal.gain_frequency, nominal.microvolts)
-    return as_sensor(roots, nominal.gain), caution
-
-
 def pole_report(joint: JointSpectra, found: PoleCalibration) -> ResponseFit:
     coil, recorded = joint.sections.traces.values()
     measured, fit, band, _ = found
     columns = _columns(measured, fit)
-    sensor, caution = _fitted_sensor(recorded, fit.after.roots)
+    sensor, caution = sensor_with_roots(recorded, fit.after.roots)
     headlines = _headline(fit)
     misfit = f"misfit {brief(100 * fit.misfit_before, 2)}% before and {brief(100 * fit.misfit_after, 2)}% after"
     bands = [f"from {brief(low, 3)} to {brief(high, 3)} Hz" for low, high in fit.bands]

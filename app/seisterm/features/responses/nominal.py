@@ -16,6 +16,7 @@ from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_interval
 from seisterm.dsp.estimates import Estimate
 from seisterm.dsp.root_groups import as_sensor, corner_of
+from seisterm.features.responses.changes import changes_told
 from seisterm.io.metadata.measurements import Measurement
 from seisterm.language.parameters import Lettered, Parameter, parse_number
 from seisterm.language.scope import Scope
@@ -193,14 +194,14 @@ def is_sound(report: Report) -> bool:
 
 
 def held_against_metadata(
-    context: Context, analysis: AnyAnalysis, checks: Sequence[Check], measurements: Sequence[Measurement] = ()
+    context: Context, analysis: AnyAnalysis, output: Trace, checks: Sequence[Check], measurement: Measurement
 ) -> AnyAnalysis:
-    """Return the analysis with its checks and measurements, a fact about them, and a verdict that allows for them."""
-    fact = metadata_fact(checks)
+    """Return the test of that sensor's output with its checks and measurement, and a verdict that allows for them."""
+    added = filter(None, [metadata_fact(checks), *changes_told(context, [output], [measurement])])
     return replace(
         analysis,
         checks=with_doubt(checks, analysis.verdict),
-        measurements=measurements or analysis.measurements,
-        facts=[*analysis.headline, *filter(None, [fact]), *analysis.facts[analysis.headline_count :]],
+        measurements=[measurement],
+        facts=[*analysis.headline, *added, *analysis.facts[analysis.headline_count :]],
         verdict=verdict_with(context, analysis.verdict, checks),
     )

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seisterm.core.errors import SeistermError
-from seisterm.core.response import Sensor
+from seisterm.core.response import Roots, Sensor
 from seisterm.core.time import date
 from seisterm.core.trace import Trace
+from seisterm.dsp.root_groups import as_sensor
+from seisterm.features.responses.nominal import digitizer_of, nominal_sensor
 from seisterm.results.analysis import Analysis
 from seisterm.session.context import Context
 
@@ -36,6 +38,18 @@ class ResponseFit(SensorFit):
         """Return the note that is saved with the sensor."""
         when = f" on {date(self.output.start)}" if self.output.dated else ""
         return f"fit-poles of {self.output.id}{when}; the gain is not measured"
+
+
+def sensor_with_roots(output: Trace, fitted: Roots) -> tuple[Sensor | None, str]:
+    """Return the sensor with the attached response's generator constant, and any caution; or None, and why not."""
+    nominal = nominal_sensor(output)
+    if nominal is None:
+        return None, "only a velocity sensor can be saved, with two zeros at the origin; copy the values from the table"
+    caution = ""
+    if nominal.microvolts and not digitizer_of(output):
+        caution = "the response does not tell sensor and digitizer apart, so the digitizer is taken as 1 µV/count"
+    roots = Roots(fitted.zeros, fitted.poles, nominal.gain_frequency, nominal.microvolts)
+    return as_sensor(roots, nominal.gain), caution
 
 
 def fit_in_view(context: Context) -> ResponseFit | None:

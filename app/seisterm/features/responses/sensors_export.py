@@ -6,33 +6,20 @@ from pathlib import Path
 
 from seisterm.core import units
 from seisterm.core.channel_codes import default_orientation
-from seisterm.core.errors import ParameterError, SeistermError
+from seisterm.core.errors import ParameterError
 from seisterm.core.response import Sensor
-from seisterm.core.text import brief, excerpt
-from seisterm.core.time import DAY, iso, parse_iso
+from seisterm.core.text import brief
+from seisterm.core.time import DAY
 from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_start
+from seisterm.features.responses.constants import Date, SensorName
 from seisterm.features.responses.sensor_fit import fit_in_view, sensor_to_save
-from seisterm.features.responses.sensors import _attached_sensor, _named_constants, _sensor_from, _SensorName
+from seisterm.features.responses.sensors import attached_sensor, named_constants, sensor_from
 from seisterm.io.metadata import sensor_export, validator
-from seisterm.language.parameters import OVERWRITE, FilePath, Lettered, Number, Parameter
+from seisterm.language.parameters import OVERWRITE, FilePath, Number, Parameter
 from seisterm.language.registry import command
-from seisterm.language.scope import Scope
 from seisterm.runtime import atomic
 from seisterm.session.context import Context
-
-
-class _Date(Parameter):
-    def parse(self, text: str, scope: Scope) -> int:
-        if (time := parse_iso(text)) is None:
-            raise SeistermError(f"{excerpt(text)} is not a date, such as 2024-03-01 or 2024-03-01T12:00")
-        return time
-
-    def spell(self, value: int) -> str:
-        return iso(value)
-
-    def limits(self, targets: Lettered) -> str:
-        return "such as 2024-03-01"
 
 
 def _lacks(
@@ -50,12 +37,12 @@ def _lacks(
 @command(
     "export-sensor",
     FilePath("path", "The file to write: .pz for SAC, .xml for StationXML"),
-    _SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
+    SensorName("name", "A saved sensor; if left out, the fitted one in view, or the attached one", None),
     Parameter("id", "The channel that it is for, such as XX.ROOF..HHZ", None, positional=False),
     Number("rate", "For StationXML: the channel's rate", None, unit="Hz", above=0, most=1e7, positional=False),
     Number("microvolts", "The voltage of one count", None, unit="µV/count", least=1e-9, most=1e12, positional=False),
     Number("azimuth", "For StationXML: clockwise from north", None, unit="°", least=0, below=360, positional=False),
-    _Date("start", "For StationXML: when the epoch begins; 1970 if left out", None, positional=False),
+    Date("start", "For StationXML: when the epoch begins; 1970 if left out", None, positional=False),
     OVERWRITE,
     menu="Sensor > Saved Sensors > Export",
     example="export-sensor out.pz CMG-3T",
@@ -80,9 +67,9 @@ def export_sensor(
     StationXML gets a placeholder of one count a volt, which Seisterm reads as a response in volts.
     """
     traces = context.targets
-    chosen = _attached_sensor(context)
+    chosen = attached_sensor(context)
     if name:
-        chosen = _sensor_from({}, _named_constants(context, name))
+        chosen = sensor_from({}, named_constants(context, name))
     elif fit := fit_in_view(context):
         chosen = sensor_to_save(context, fit)
         traces = (fit.output,)

@@ -15,6 +15,7 @@ from seisterm.core.names import about
 from seisterm.core.text import brief
 from seisterm.core.trace import Floats
 from seisterm.dsp.estimates import Estimate
+from seisterm.features.responses.changes import changes_told
 from seisterm.features.responses.nominal import TOLERANCES, Tolerances, check_of, metadata_fact, worst_verdict
 from seisterm.features.responses.sensor_fit import SensorFit
 from seisterm.features.side_by_side import pair_checks
@@ -95,10 +96,12 @@ def _judged(context: Context, report: SensorFit, components: Sequence[Component]
     elif not any(check.verdict == "ok" for check in polarities):
         own = Verdict("coherent and steady", "ok")
     measurements = [each.measurement for each in components if each.measurement]
+    measurements = list(filter(pair_checks.has_values, measurements))
     return replace(
         report,
         checks=checks,
-        measurements=list(filter(pair_checks.has_values, measurements)),
+        measurements=measurements,
+        facts=[*report.facts, *changes_told(context, traces.values(), measurements)],
         verdict=worst_verdict(own, [*polarities, *checks]),
     )
 

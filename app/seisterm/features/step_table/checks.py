@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from seisterm.features.responses.changes import changes_told
 from seisterm.features.responses.nominal import (
     Tolerances,
     check_of,
@@ -57,6 +58,7 @@ def held_against_response(context: Context, report: StepReport, tolerances: Tole
     context.uses_response(report.trace)
     checks = _checks(report, tolerances)
     verdict = verdict_with(context, report.verdict, checks)
-    return replace(
-        report, checks=with_doubt(checks, report.verdict), measurements=[_measurement(report)], verdict=verdict
-    )
+    measurements = [_measurement(report)]
+    changes = changes_told(context, [report.trace], measurements)
+    checks = with_doubt(checks, report.verdict)
+    return replace(report, checks=checks, measurements=measurements, verdict=verdict, changes=changes)

@@ -1,7 +1,7 @@
 """Puts the result of a step calibration into words, tables, a chart and JSON."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -45,6 +45,7 @@ class StepReport(Report):
     settled_values: Mapping[str, Any]  # With the controls that were found.
     parameters: Table
     result: Result
+    changes: Sequence[str] = ()  # Since the sensor's last saved calibration.
 
     @property
     def deviation(self) -> float | None:
@@ -132,9 +133,9 @@ class StepReport(Report):
 
     @property
     def metadata_facts(self) -> list[str]:
-        """Return the line on the attached response, if the result has been held against one."""
+        """Return the lines on the attached response and on the sensor's last calibration, if there are such."""
         fact = metadata_fact(self.checks) if self.trace.response else ""
-        return [f"{fact}."] if fact else []
+        return [f"{each}." for each in (fact, *self.changes) if each]
 
     def remarks(self) -> list[str]:
         result, correction = self.result, self.result.setup.correction

@@ -9,7 +9,6 @@ from seisterm.core.spelling import typed
 from seisterm.core.text import counted, excerpt, some_of
 from seisterm.core.time import SECOND
 from seisterm.features.visit.layout import Visit, headline, visit_document
-from seisterm.io.files.stamps import PIPED, Stamp, location
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OVERWRITE, FilePath, Parameter
 from seisterm.language.registry import command
@@ -90,12 +89,6 @@ def _chosen(kept: Sequence[ReportEntry], without: str | None) -> list[ReportEntr
     return chosen
 
 
-def _checksum(stamp: Stamp) -> str | None:
-    if stamp.path == PIPED.absolute():
-        return file_backups.digest(location(PIPED), stamp.size)
-    return file_backups.checksum(stamp)
-
-
 def _results_or_health(context: Context) -> Sequence[ReportEntry]:
     if context.state.results:
         return context.state.results
@@ -142,7 +135,7 @@ def report(
     chosen = _chosen(_results_or_health(context), without)
     stamps = list(dict.fromkeys(stamp for result in chosen for stamp in result.files))
     with share_of(0, 2):
-        checksums = {stamp: _checksum(stamp) for stamp in tracked(stamps)}
+        checksums = {stamp: file_backups.checksum_as_read(stamp) for stamp in tracked(stamps)}
     names = FileNames(opened_by(context.state.history), [stamp.path for stamp in stamps])
     visit = Visit(chosen, checksums, names, int(time.time()) * SECOND, station, sensor, operator, notes)
     with share_of(1, 2), quietly() as caught:
