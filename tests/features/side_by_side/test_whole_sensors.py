@@ -11,7 +11,7 @@ from seisterm.core.response import Sensor
 from seisterm.features.side_by_side.pair_checks import with_majority
 from tests.features.side_by_side import pair_draws
 from tests.features.side_by_side.pair_draws import FAULTS, findings, ground, recorded, sensor
-from tests.support import cli, noise, reference, report, run, warned
+from tests.support import cli, noise, opened, reference, report, run, warned
 from tests.user import User
 
 WHOLE = "compare A-C D-F"
@@ -289,3 +289,13 @@ def test_the_subcommand_gives_the_unknown_the_metadata_that_names_it():
         alone = cli(f"compare a.mseed3 b.mseed3 {flags} --json").json
         assert (alone["checks"][0]["verdict"], alone["unit"], alone["warnings"]) == ("not judged", "counts/(m/s)", [])
     assert "holds no two sensors" in cli("compare a.mseed3").err
+
+
+def test_an_earthquake_that_clips_the_horizontals_is_no_swap():
+    traces = opened(reference("local-network"), channels="BK.BRIB.*").traces
+    checks = report("compare BK.BRIB.01.BH? BK.BRIB.01.HN?", *traces).checks
+    assert {(check.ids[0][-3:], check.verdict) for check in checks} == {
+        ("HNZ", "ok"),
+        ("HNN", "not judged"),
+        ("HNE", "not judged"),
+    }

@@ -151,8 +151,9 @@ def test_a_report_that_cannot_be_written_is_refused_before_any_test(name, monkey
 
 def test_a_real_day_of_calibrations():
     document = visit(reference("calibration-day"))
+    paired = ["IU.MAJO.00.BHZ", "IU.MAJO..BC0"]
     for kind, begun, period, damping in (("step", "22:53", 368.2, 0.715), ("random", "23:36", 367.0, 0.717)):
-        (found,), (damped,) = (picked(document, kind=kind, quantity=name) for name in ("period", "damping"))
+        (found,), (damped,) = (picked(document, kind=kind, quantity=name, ids=paired) for name in ("period", "damping"))
         assert (found["measured"], damped["measured"]) == pytest.approx((period, damping), rel=0.007)
         assert (found["nominal"], found["verdict"]) == (pytest.approx(360, abs=0.1), "warn")
         assert abs(parse_iso(found["from"]) - parse_iso(f"2017-08-01T{begun}")) < MINUTE

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -116,15 +117,23 @@ def _unmeasured(name: str, both: Sequence[Trace], cause: str) -> Component:
     return Component(name, [pair_checks.not_judged(quantity, both, cause) for quantity in quantities])
 
 
-def _crossed_with(comparing: Comparing, name: str, reference: Lettered) -> str | None:
-    """Return the reference's component of the other kind, vertical or horizontal, that the trace records, if any."""
+def _crossed_with(comparing: Comparing, name: str, sensors: SensorPair) -> str | None:
+    """Return the reference's component of the other kind, vertical or horizontal, that the trace records, if any.
+
+    An earthquake's waves make all components coherent. So it is no swap while the two verticals agree as well.
+    """
     rows = list(comparing.traces)
     cross = comparing.joint.used
-    for other, trace in reference.items():
-        if is_upright(trace) != is_upright(comparing.traces[name]):
-            is_coherent = cross.coherence(rows.index(other), rows.index(name)) >= COHERENT
-            if np.average(is_coherent, weights=1 / cross.frequencies) >= _SAME_MOTION:
-                return other
+
+    def coherent_share(first: str, second: str) -> float:
+        is_coherent = cross.coherence(rows.index(first), rows.index(second)) >= COHERENT
+        return float(np.average(is_coherent, weights=1 / cross.frequencies))
+
+    upright = max(starmap(coherent_share, product(*map(verticals_of, sensors))), default=0)
+    for other, trace in sensors.reference.items():
+        is_crossed = is_upright(trace) != is_upright(comparing.traces[name])
+        if is_crossed and coherent_share(other, name) >= max(_SAME_MOTION, 2 * upright):
+            return other
     return None
 
 
@@ -137,7 +146,7 @@ def _alone(comparing: Comparing, sensors: SensorPair, reference: str, unknown: s
     except UnsteadyError:
         raise
     except CalibrationError as error:
-        if crossed := _crossed_with(comparing, unknown, sensors.reference):
+        if crossed := _crossed_with(comparing, unknown, sensors):
             check = pair_checks.polarity_check([both[0], traces[crossed]], -1, "swapped")
             return Component(unknown, [replace(check, remark="a vertical and a horizontal are swapped")])
         return _unmeasured(unknown, both, str(error).partition(";")[0])._replace(refusal=error)

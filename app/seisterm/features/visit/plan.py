@@ -34,8 +34,8 @@ class Test(NamedTuple):
     is_kept: bool = False  # Whether its result holds no samples, and so is kept as the evidence.
 
     def listed(self, check: Check) -> Check:
-        """Return one of its checks as the list has it. A step is dated by its signal, and not by the rest before."""
-        return replace(check, start=self.stand_in.start) if check.kind == "step" else check
+        """Return one of its checks as the list has it. A calibration is dated by its signal, not the rest before."""
+        return replace(check, start=self.stand_in.start) if check.kind in ("step", "random") else check
 
 
 class Plan(NamedTuple):
