@@ -1,18 +1,21 @@
 <?xml version='1.0' encoding='UTF-8'?>
 <FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">
   <Source>Seisterm</Source>
-  <Module>Seisterm 0.1.0</Module>
+  <Module>Seisterm 0.2.0</Module>
   <ModuleURI/>
-  <Created>2026-12-25T01:35:44.296812Z</Created>
-  <Network code="XX">
-    <Station code="STA">
+  <Created>2027-01-02T10:27:38.269581Z</Created>
+  <Network code="XX" startDate="1970-01-01T00:00:00.000000Z">
+    <Station code="STA" startDate="1970-01-01T00:00:00.000000Z">
+      <Comment>
+        <Value>The position is not known: latitude, longitude, elevation and depth are placeholders</Value>
+      </Comment>
       <Latitude unit="DEGREES">0.0</Latitude>
       <Longitude unit="DEGREES">0.0</Longitude>
       <Elevation unit="METERS">0.0</Elevation>
       <Site>
         <Name></Name>
       </Site>
-      <Channel code="HHZ" locationCode="">
+      <Channel code="HHZ" startDate="1970-01-01T00:00:00.000000Z" locationCode="">
         <Latitude unit="DEGREES">0.0</Latitude>
         <Longitude unit="DEGREES">0.0</Longitude>
         <Elevation unit="METERS">0.0</Elevation>

@@ -43,6 +43,7 @@ WAYS = {
     "metadata-update": ("", ":update-metadata new.xml\r\x1b[B "),
     "dayplot": ("station", "Dk"),
     "timeline": ("station", "t"),
+    "state": ("", ":sample card\r:state\r"),
     "visit": ("", ":sample card\r\x1b[B"),
     "calibrations": ("", ":sample sines\r:calibrations\r"),
     "health": ("station", ":check\r"),

@@ -48,6 +48,7 @@ REAL = {
     "huddle": "self-noise",
     "two-rates": "compare",
     "vault-visit": "compare",
+    "calibration-day": "visit",
     "co-located": "compare orient",
 }
 OF_TWO_SENSORS = {"fit-response", "sine-response", "fit-poles", "compare", "orient", "self-noise"}

@@ -9,7 +9,7 @@ import obspy
 import pytest
 from obspy.core.inventory.util import DataAvailability
 
-from seisterm.cli import declared
+from seisterm.cli import declared_mains
 from seisterm.core.errors import ExistsError, SeistermError
 from seisterm.core.time import DAY
 from seisterm.dsp.estimates import Estimate
@@ -284,7 +284,7 @@ def test_the_subcommand_tests_first_and_takes_from_for_the_epoch(tests, script, 
         return execute(after_tests(STEP), "")
 
     write_station(channel())
-    monkeypatch.setattr(declared, "run_script", run_script)
+    monkeypatch.setattr(declared_mains, "run_script", run_script)
     found = cli("update-metadata", "new.xml", "card", "--from", "2024-02-01", "--without", "2", "--json", *tests).json
     assert (found["from"][:10], found["written"], found["warnings"]) == ("2024-02-01", ["new.xml"], [])
     assert [(row["new"], row["taken"]) for row in found["rows"]] == [(33, "yes"), (0.72, "no")]

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from seisterm.cli import summary
 from seisterm.cli.arguments import add_display, add_json
-from seisterm.cli.declared import add_flags, given_texts
+from seisterm.cli.declared import add_flags
+from seisterm.cli.declared_mains import given_texts
 from seisterm.cli.interactive import controller_for, run_app
 from seisterm.cli.output import Printer, print_json, print_messages
 from seisterm.cli.streams import put_error

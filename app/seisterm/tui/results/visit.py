@@ -118,7 +118,7 @@ class VisitScreen(ResultPage, GridPage[None]):
         return action != "whole" and super().check_action(action, parameters)
 
     def is_hinted(self, binding: Binding) -> bool:
-        return binding.id not in (*CURSOR_MOVES, "edit", "export") and super().is_hinted(binding)
+        return binding.id not in (*CURSOR_MOVES, "edit") and super().is_hinted(binding)
 
     def _cells(self, is_wide: bool, row: int) -> list[Line]:
         check, texts = self._checklist.checks[row], list(self._rows[row])
