@@ -32,7 +32,7 @@ OWN_RECORDS = {
 # The examples of these give a window, which the tests choose themselves.
 WITH_OWN_WINDOW = ("measure", "stats")
 # These use no samples, and their basis is empty.
-WITHOUT_DATA = ("history", "sensors", "help", "logs", "results")
+WITHOUT_DATA = ("history", "sensors", "sensor-history", "help", "logs", "results")
 REPORTING = [
     each
     for each in commands()

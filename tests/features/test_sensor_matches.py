@@ -125,7 +125,7 @@ def test_all_that_a_real_calibration_day_suits_works():
     found = matches(state)
     assert {name for name, _ in found} >= {"fit-response", "sine-response", "fit-poles"}
     for name, match in found:
-        assert result_of(state, name, match).verdict.grade == "ok"
+        assert all(each.is_sound for each in result_of(state, name, match).measurements)
 
 
 @pytest.mark.parametrize("name", ["sines", "huddle", "azimuth"])

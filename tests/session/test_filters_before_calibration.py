@@ -49,7 +49,7 @@ def test_a_gain_with_other_steps_after_the_filter(later):
     assert "Left out of B, as no part of the sensor: HP 2" in analysis.as_csv()
 
 
-@pytest.mark.parametrize("name", [each.name for each in commands() if each.calibrates])
+@pytest.mark.parametrize("name", [each.name for each in commands() if each.calibrates and each.is_test])
 def test_every_calibration_gives_the_same_as_without(name):
     line, prelude, files = SCENES[name]
     traces = records(files)

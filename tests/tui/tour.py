@@ -38,7 +38,7 @@ WAYS = {
     "azimuth": ("", ":sample azimuth\r"),
     "noise-density": ("", ":sample days\r"),
     "responses": ("", ":response sensor=STS-2-gen1,STS-2-gen3\r"),
-    "sensor-history": ("", f":{_CALIBRATED}; sensor-history geo\r"),
+    "sensor-history": ("", f":{_CALIBRATED}; sensor-history geo\r."),
     "results": ("", ":sample visit\r"),
     "metadata-update": ("", ":update-metadata new.xml\r\x1b[B "),
     "dayplot": ("station", "Dk"),

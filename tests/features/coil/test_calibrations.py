@@ -249,7 +249,7 @@ def test_the_subcommand_and_the_suggestion(card):
         (kind, "XX.TEST.00.BHZ", "signal") for kind in KINDS
     ]
     assert_true_constants(rows[2]["command"], card)
-    assert report("suggest", *card).rows[0][0] == "calibrations"
+    assert [row[0] for row in report("suggest", *card).rows[:2]] == ["visit", "calibrations"]
 
 
 def test_enter_runs_the_chosen_calibration_and_escape_comes_back(card):

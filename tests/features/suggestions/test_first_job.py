@@ -13,7 +13,7 @@ from tests import support
 from tests.support import reference, warned
 
 # For the samples that only open, and for the visit, which holds the records of three jobs.
-OF_SAMPLES = {"quake": ("process",), "building": ("ratio",), "visit": ("check", "fit-response", "compare")}
+OF_SAMPLES = {"quake": ("process",), "building": ("ratio",), "visit": ("visit",)}
 RAW = ("017m30lw.e0a", "1-EAS.dat", "20170720223109_0921.txt", "CE89146.V1")
 CORRECTED = (
     "0111a.smc",

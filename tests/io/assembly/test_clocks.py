@@ -202,7 +202,18 @@ def _changes_traces(line):
     return read_statement(line)[0].effect is not None
 
 
-_NOT_FOR_ONE_TRACE = {"formula", "rotate", "metadata", "load-picks", "open", "sample", "move", "process", "replay"}
+_NOT_FOR_ONE_TRACE = {
+    "formula",
+    "rotate",
+    "metadata",
+    "nrl",
+    "load-picks",
+    "open",
+    "sample",
+    "move",
+    "process",
+    "replay",
+}
 _LINES = [
     line
     for line in (*(SCENES.get(each.name, [None])[0] or each.example for each in commands()), *OTHER_LINES)

@@ -35,6 +35,7 @@ CASES = [
     ("quake", "intensity"),
     ("quake", "flatfile"),
     ("quake", "stats"),
+    ("quake", "tap"),
     ("quake", "measure 10 20"),
     ("quake", "suggest"),
     ("quake", "pick P 10; pick S 14.5 on=B; picks"),
@@ -113,7 +114,9 @@ def hold_to_frame(user, name):
     if grid := getattr(screen, "grid", None):
         assert keys["sort-up"] == ["["]
         if name not in BY_NUMBER:
-            assert any(used.id in rows[head + 2] for used in screen.basis.traces)
+            # The visit names its one station in the headline.
+            named = (lambda id: id.split(".", 2)[2]) if name == "visit" else str
+            assert any(named(used.id) in rows[head + 2] for used in screen.basis.traces)
         assert "…" not in "".join(rows[head + 1 : head + 1 + grid.size.height]) or name in ("sections", "check")
     assert WARNINGS[0] in as_canvas(user.press("i").top.lines(200)).text()
     assert isinstance(user.press("escape", "w").top, QuestionScreen | FormScreen)

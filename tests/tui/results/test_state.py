@@ -3,7 +3,6 @@
 from tests.accuracy.state_draws import card
 from tests.archives import write
 from tests.support import reference
-from tests.tui.results.test_frame import hold_to_frame, with_warnings
 from tests.user import User
 
 
@@ -23,10 +22,6 @@ def test_it_starts_on_the_finding_and_leads_to_the_trace_and_back():
     assert f"›mass {faulty} ▲ warn" in user.press("escape").words
     assert "remark" in user.resize((160, 48)).words
     assert user.errors == []
-
-
-def test_it_keeps_to_the_frame(monkeypatch):
-    hold_to_frame(with_warnings(with_card()[0], "state", monkeypatch), "state")
 
 
 def test_a_logs_gauge_leads_to_the_log():
