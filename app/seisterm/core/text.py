@@ -35,6 +35,11 @@ def brief(value: float, digits: int = 4) -> str:
     return short_exponent(f"{value + 0.0:.{digits}g}")
 
 
+def compact(value: float) -> str:
+    """Return a number with four digits for a narrow column, and with an exponent from a million on."""
+    return brief(value) if abs(value) < 1e6 else short_exponent(f"{value:.4g}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

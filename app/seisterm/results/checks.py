@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self, get_args
 
-from seisterm.core.text import brief, short_exponent
+from seisterm.core.text import compact
 from seisterm.core.time import iso
 from seisterm.dsp.estimates import Estimate
 
 Grade = Literal["fail", "warn", "not judged", "ok"]  # The worst comes first.
 CheckKind = Literal["step", "sine", "random", "table", "pair", "health", "state", "noise"]
 GRADES: tuple[Grade, ...] = get_args(Grade)
-_LARGE = 1e6  # From here on, a number is given with an exponent.
+_LARGE = 1e6  # From here on, a number has an exponent and four digits, whatever its interval.
 
 
 def grade_of(difference: float, uncertainty: float, tolerance: float) -> Grade:
@@ -25,10 +25,6 @@ def grade_of(difference: float, uncertainty: float, tolerance: float) -> Grade:
 def worst_of(grades: Iterable[Grade]) -> Grade:
     """Return the worst of the grades, or "not judged" if there are none."""
     return min(grades, key=GRADES.index, default="not judged")
-
-
-def _number(value: float) -> str:
-    return brief(value) if abs(value) < _LARGE else short_exponent(f"{value:.4g}")
 
 
 @dataclass(frozen=True)
@@ -65,11 +61,11 @@ class Check:
             return ""
         if self.uncertainty and math.isfinite(self.uncertainty) and abs(self.measured) < _LARGE:
             return Estimate(self.measured, self.uncertainty).bare(abs(self.measured) / 1e3)
-        return _number(self.measured)
+        return compact(self.measured)
 
     @property
     def nominal_number(self) -> str:
-        return "" if self.nominal is None else _number(self.nominal)
+        return "" if self.nominal is None else compact(self.nominal)
 
     def with_unit(self, number: str) -> str:
         """Return the number with the check's unit, or an empty text for an empty one."""

@@ -1,16 +1,19 @@
 import json
 import shutil
+from copy import deepcopy
 from pathlib import Path
 
+import obspy
 import pytest
 
 from seisterm.core.time import MINUTE, parse_iso
 from seisterm.features.coil import sine_response
+from seisterm.features.visit import plan
 from seisterm.io.options import ReadOptions
 from seisterm.session import engine
 from seisterm.session.opening import begin
 from tests.accuracy.card_draws import FAULTS, findings, is_named_rightly
-from tests.support import SAMPLES, cli, reference
+from tests.support import SAMPLES, cli, noise, reference
 
 CARD = SAMPLES / "card"
 
@@ -125,6 +128,57 @@ def test_a_test_that_breaks_does_not_stop_the_others(monkeypatch):
     assert (sine["verdict"], sine["command"].split()[0]) == ("not judged", "sine-response")
     assert "division by zero" in sine["remark"]
     assert faults(document) == SAMPLES_FAULTS
+
+
+def test_a_search_that_breaks_does_not_stop_the_other_tests(monkeypatch):
+    monkeypatch.setattr(plan, "find_calibrations", lambda *_: 1 / 0)
+    document = visit(CARD)
+    assert [check["verdict"] for check in picked(document, kind="step")] == ["not judged"]
+    assert faults(document) == {fault for fault in SAMPLES_FAULTS if fault[2] != "period"}
+
+
+def test_a_third_sensor_outvotes_the_reference_whose_results_then_stay_out_of_the_metadata():
+    Path("card").mkdir()
+    metadata = obspy.read_inventory(CARD / "station.xml")
+    channels = metadata[0][0].channels
+    vertical = obspy.read(CARD / "XX.CARD.00.mseed").select(channel="BHZ")
+    for location in ("00", "20", "30"):
+        (own,) = vertical.copy()
+        own.stats.location = location
+        own.data = (own.data * (2 if location == "00" else 1) + noise(len(own), int(location))).astype("int32")
+        own.write(f"card/{location}.mseed")
+        if location != "00":
+            channels.append(deepcopy(channels[0]))
+            channels[-1].location_code = location
+    metadata.write("card/station.xml", "STATIONXML")
+    assert [check["at_fault"] for check in picked(visit("card"), quantity="gain")] == ["XX.CARD.00.BHZ"] * 2
+    assert "no value is left to write" in cli("update-metadata", "new.xml", "card").err
+
+
+def test_the_updated_metadata_leaves_only_what_metadata_cannot_mend():
+    assert cli("update-metadata", "new.xml", CARD).status == 0
+    assert faults(visit(CARD, "--metadata", "new.xml")) == {("XX.CARD.10.VMV", "state", "mass")}
+
+
+def test_the_real_days_calibrations_agree_with_the_updated_metadata():
+    day = reference("calibration-day")
+    assert cli("update-metadata", "new.xml", day).status == 0
+    again = [
+        check for check in visit(day, "--metadata", "new.xml")["checks"] if check["ids"][0].startswith("IU.MAJO.00")
+    ]
+    assert [check["verdict"] for check in again if check["kind"] in ("step", "sine", "random")] == ["ok"] * 13
+
+
+def test_a_sensor_whose_record_is_late_has_a_clock_fault_and_no_other():
+    folder = copy_without("*.10.mseed", "*.coil.mseed", "*.state.mseed")
+    late = obspy.read(CARD / "XX.CARD.00.mseed").select(channel="BHZ")
+    late[0].stats.location = "20"
+    late[0].stats.starttime += 2
+    late[0].data += noise(len(late[0])).astype("int32")
+    late.write(folder / "late.mseed")
+    document = visit(folder)
+    assert faults(document) == {("XX.CARD.20.BHZ", "pair", "clock")}
+    assert picked(document, quantity="clock")[0]["measured"] == pytest.approx(2, abs=0.01)
 
 
 def test_strict_makes_a_failed_check_the_exit_status():

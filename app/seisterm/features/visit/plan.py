@@ -1,12 +1,12 @@
 """Finds what there is to test on a station's card."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from seisterm.core.channel_codes import station_of
-from seisterm.core.errors import SeistermError
+from seisterm.core.errors import CancelledError, SeistermError, explain
 from seisterm.core.header import Log
 from seisterm.core.names import Remark
 from seisterm.core.pairing import is_drive
@@ -22,7 +22,7 @@ from seisterm.io.archive.index import survey
 from seisterm.language.declaration import LIKELY, MADE_FOR, Match
 from seisterm.language.parameters import Lettered
 from seisterm.language.statements import read_statement
-from seisterm.results.checks import Check
+from seisterm.results.checks import Check, CheckKind
 from seisterm.session.history import History
 
 _QUANTITIES = {"step": "period", "sine": "ratio", "random": "pole"}  # What each kind of calibration is run for.
@@ -70,12 +70,22 @@ def _pair_tests(traces: Lettered) -> Iterator[Test]:
         yield Test(line, Check("pair", (texts["unknown"], texts["reference"]), "gain", "not judged"))
 
 
+def _searched(search: Callable[[Lettered], Iterable[Test]], traces: Lettered, kind: CheckKind) -> list[Test]:
+    """Return the tests that the search finds, or one that cannot be run and says why the search failed."""
+    try:
+        return list(search(traces))
+    except CancelledError:
+        raise
+    except Exception as error:  # A file that cannot be read must not cost the other tests.
+        return [Test("", Check(kind, ("all",), "search", "not judged", remark=explain(error)))]
+
+
 def plan_for(traces: Lettered, logs: Sequence[Log]) -> Plan:
     """Return the tests beside that of health, the quickest first."""
     kinds = {
         "state channels": [_STATE] if has_state(list(traces.values()), logs) else [],
-        "calibrations": _coil_tests(traces),
-        "sensors side by side": list(_pair_tests(traces)),
+        "calibrations": _searched(_coil_tests, traces, "step"),
+        "sensors side by side": _searched(_pair_tests, traces, "pair"),
     }
     return Plan([test for tests in kinds.values() for test in tests], [kind for kind in kinds if not kinds[kind]])
 

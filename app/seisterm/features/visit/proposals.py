@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 from seisterm.core.errors import CancelledError, SeistermError
-from seisterm.core.text import brief, short_exponent
+from seisterm.core.text import brief, compact
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.visit.epoch_targets import Streams, Targets
 from seisterm.features.visit.metadata_sources import component_of
@@ -54,12 +54,8 @@ class Proposal:
         value, uncertainty = self.new
         unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
         # The unit of a gain is too long to stand twice in a row.
-        old = "" if self.old is None else _number(self.old) + ("" if self.quantity == "gain" else unit)
-        return [Line(self.quantity, self.unit, self.old, value, uncertainty or None, old, _number(value) + unit)]
-
-
-def _number(value: float) -> str:
-    return brief(value) if abs(value) < 1e6 else short_exponent(f"{value:.4g}")
+        old = "" if self.old is None else compact(self.old) + ("" if self.quantity == "gain" else unit)
+        return [Line(self.quantity, self.unit, self.old, value, uncertainty or None, old, compact(value) + unit)]
 
 
 def root_words(root: complex, digits: int = 3) -> str:
