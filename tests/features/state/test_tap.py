@@ -67,3 +67,11 @@ def test_without_a_tap_it_refuses():
         report("tap", trace(noise(30_000)))
     with pytest.raises(SeistermError, match="20 Hz or more"):
         report("tap", trace(noise(), 1.0))
+
+
+def test_a_peak_of_the_noise_a_second_before_a_tap_is_not_its_onset():
+    samples = noise(3000)
+    samples[1900:1904] += 4
+    since = np.arange(1000) / 100
+    samples[2000:] -= 300 * np.exp(-since / 0.35) * np.sin(2 * np.pi * 12 * since)
+    assert motions(trace(samples, dip=-90.0)) == ["down"]

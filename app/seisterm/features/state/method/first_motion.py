@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from seisterm.core.time import SECOND
+from seisterm.core.time import HOUR, SECOND
 from seisterm.core.trace import Floats, Trace, floats
 from seisterm.dsp import filters
 from seisterm.dsp.clipping import is_at_limit
@@ -66,8 +66,12 @@ def latest_tap(components: Sequence[Trace]) -> int | None:
         return None
     order = np.argsort(np.concatenate(times))
     moments = np.concatenate(times)[order]
-    firsts = np.append(0, np.flatnonzero(np.diff(moments) > _QUIET * SECOND) + 1)
-    onsets = moments[firsts[np.maximum.reduceat(np.concatenate(sizes)[order], firsts) > _TAP]]
+    pauses = np.diff(moments, prepend=moments[0] - HOUR)
+    bursts, stirrings = np.cumsum(pauses > _QUIET * SECOND), np.cumsum(pauses > _LEAD * SECOND)
+    loud = np.flatnonzero(np.concatenate(sizes)[order] > _TAP)
+    # A burst's tap begins with the stirring that first gets loud, since a peak of the noise may come just before.
+    first_loud = loud[np.unique(bursts[loud], return_index=True)[1]]
+    onsets = moments[np.searchsorted(stirrings, stirrings[first_loud])]
     # What stirs at a record's start is the filter settling, or the end of something earlier.
     onsets = onsets[onsets > min(trace.start for trace in components) + (_QUIET + _LEAD) * SECOND]
     return int(onsets[-1]) if len(onsets) else None
