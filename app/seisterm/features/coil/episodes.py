@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from seisterm.core.channel_codes import codes_of, instrument_of, station_of
@@ -14,6 +15,8 @@ from seisterm.features.coil.method.answers import (
     JumpAnswer,
     answer_to_jump,
     answer_to_signal,
+    is_too_early,
+    repeats_answer,
     tone_spans,
     unrest_during,
 )
@@ -101,6 +104,10 @@ class _Monitor:
                 room = room_around(self.activities, jump[:2], (EARLIEST, LATEST))
                 if answer := answer_to_jump(sensor, jump.start, room):
                     found[number] = answer._replace(peak=answer.peak / jump.size)
+        if 1 in found and 0 not in found:
+            first, second = self.activities[:2]
+            if is_too_early(sensor, first.start) and first.lies_between(second.before, second.after):
+                found = {0: found[1], **found}  # The answer to its release speaks for a step at the very start.
         # A step may lead to the very level at which the monitor idles, so only its gain tells it from connecting.
         sure = (answer.peak for number, answer in found.items() if not self.activities[number].connects)
         full = max(sure, key=abs, default=0)
@@ -117,6 +124,17 @@ class _Monitor:
             return False
         return not is_released or pause < max(_PAUSE, 3 * (group[-1].end - group[0].start) / (len(group) - 1 or 1))
 
+    def _with_releases(self, answers: dict[int, JumpAnswer], sensor: Trace) -> dict[int, JumpAnswer]:
+        """Return the answers with those to early releases, which do not stand out from the answer just before them."""
+        found = dict(answers)
+        for number, (jump, release) in enumerate(pairwise(self.activities)):
+            answer = answers.get(number)
+            if not answer or number + 1 in answers or not release.lies_between(jump.before, jump.after):
+                continue
+            if repeats_answer(sensor, release.start, answer.peak * release.size, answer.rise):
+                found[number + 1] = answer
+        return dict(sorted(found.items()))
+
     def _is_chance(self, number: int, sensor: Trace) -> bool:
         """Return whether an answer to that jump alone is chance, since the jump that undoes it has none."""
         jump = self.activities[number]
@@ -124,7 +142,7 @@ class _Monitor:
         return any(each.lies_between(jump.before, jump.after) and sensor.has_samples_in(*each[:2]) for each in beside)
 
     def _steps(self, name: str, sensor: Trace) -> Iterator[Episode]:
-        answers = self._answered_jumps(sensor)
+        answers = self._with_releases(self._answered_jumps(sensor), sensor)
         groups: list[list[int]] = []
         for number in answers:
             if groups and self._goes_on([self.activities[n] for n in groups[-1]], self.activities[number]):

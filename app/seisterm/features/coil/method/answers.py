@@ -56,6 +56,11 @@ def _first_swing(before: Floats, after: Floats, longest: int) -> float:
     return 0.0
 
 
+def is_too_early(sensor: Trace, time: int) -> bool:
+    """Return whether the record begins too shortly before that time to tell an answer from its course before."""
+    return 0 < time - sensor.start <= elapsed(2 * _SHORTEST_LOOK + _RISE_SAMPLES, sensor.rate)
+
+
 def answer_to_jump(sensor: Trace, time: int, room: Interval) -> JumpAnswer | None:
     """Return the answer to a jump just after that time, or None. `room` reaches to the moves before and after it."""
     early = time - elapsed(_RISE_SAMPLES, sensor.rate)  # A digitizer's filter rings before a jump.
@@ -71,6 +76,12 @@ def answer_to_jump(sensor: Trace, time: int, room: Interval) -> JumpAnswer | Non
     top = int((course >= 0.9 * course.max()).argmax())
     holds = bool(course[top:].min() > 0.7 * course[top] and len(course) > 20 * top)
     return JumpAnswer(course.max() * np.sign(swing), elapsed(top, sensor.rate), top > 2 * _RISE_SAMPLES, holds)
+
+
+def repeats_answer(sensor: Trace, time: int, peak: float, rise: int) -> bool:
+    """Return whether the output swings by about that peak within twice `rise` nanoseconds of a jump at that time."""
+    values = _values(sensor, time - elapsed(_RISE_SAMPLES, sensor.rate), time + 2 * rise)
+    return len(values) > 0 and 0.5 < ((values - values[0]) / peak).max() < 2
 
 
 class SignalAnswer(NamedTuple):

@@ -159,7 +159,9 @@ def activities_of(coil: Trace) -> list[Activity]:
             part = stirred.part(slice(low, high))
             first = coil.widened_to_gaps(coil.span(part.start, part.end)).start
             if high - low >= 2 * _LEVEL and (opening := readable(coil, slice(first, first + _LEVEL))):
-                found += _activities_in(part, float(np.median(opening.samples)))
+                own = list(_activities_in(part, float(np.median(opening.samples))))
+                is_early = own and own[0].is_jump and own[0].start < opening.end  # Then the opening is not all idle.
+                found += [each._replace(idle=own[0].before) for each in own] if is_early else own
     return _with_connections(_with_holds_bridged(found))
 
 

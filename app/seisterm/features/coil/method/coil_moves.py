@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.trace import Samples, floats
+from seisterm.core.trace import Floats, Integers, Samples, floats
 from seisterm.dsp.clipping import runs
 
 _BLOCK = 16  # Samples.
@@ -44,6 +44,17 @@ def rest_range(coil: Samples) -> float:
     return float(np.clip(5 * noise, 0.01 * whole, 0.1 * whole))
 
 
+def _without_holds(rests: Integers, levels: Floats, still: float) -> Integers:
+    """Return of many rests the long ones, and any few that lie between the two levels of a signal that switches."""
+    lengths = rests[:, 1] - rests[:, 0]
+    is_kept = np.ones(len(rests), bool)
+    while is_kept.sum() > _MOST_RESTS:
+        is_kept &= lengths > _LONG_REST * np.quantile(lengths[is_kept], 0.25)
+    low, high = np.quantile(levels, [0.25, 0.75])
+    is_between = (low + still < levels) & (levels < high - still)
+    return rests[is_kept | is_between] if is_between.sum() <= _FEW_JUMPS else rests[is_kept]
+
+
 def _rests(coil: Samples, still: float) -> list[list[int]]:
     """Return each rest's start and stop, in samples. The holds of a random telegraph signal are no rests."""
     blocks = floats(_blocks(coil))
@@ -56,9 +67,8 @@ def _rests(coil: Samples, still: float) -> list[list[int]]:
     is_outer = (rests[:, 0] == 0) | (rests[:, 1] == len(is_still))
     rests = rests[is_outer | (rests[:, 1] - rests[:, 0] >= _SHORTEST_REST)]
     rests = rests[np.array([np.ptp(means[low : high + 1]) <= still for low, high in rests], bool)]
-    while len(rests) > _MOST_RESTS:
-        lengths = rests[:, 1] - rests[:, 0]
-        rests = rests[lengths > _LONG_REST * np.quantile(lengths, 0.25)]
+    if len(rests) > _MOST_RESTS:
+        rests = _without_holds(rests, means[rests.sum(axis=1) // 2], still)
     # Half of the outer blocks stays with the moves, so that none is empty.
     edges = rests * _BLOCK + _BLOCK // 2
     edges[rests[:, 0] == 0, 0] = 0
