@@ -15,6 +15,7 @@ from seisterm.core.true_times import unjoined
 from seisterm.features.health.judgement import calibration_events, judge_coverage, judge_flags, judge_samples
 from seisterm.features.health.left_out import Disturbed, disturbed_in, disturbed_in_files, times_of
 from seisterm.features.health.method.examination import Examination
+from seisterm.features.health.method.findings import Finding
 from seisterm.features.health.method.station import examine, sensors, witnesses_of
 from seisterm.features.health.noise import judge_noise
 from seisterm.features.health.report import ChannelHealth, HealthReport
@@ -48,6 +49,15 @@ def _is_triggered(channel: Coverage, own: Examination, whole: int) -> bool:
     return own.left_out_length > _IN_CALIBRATIONS * channel.covered and 2 * channel.covered < whole
 
 
+def _is_covered(finding: Finding, others: Sequence[Coverage]) -> bool:
+    """Return whether the finding is a late start or an early end, and the others reach over the time that it lacks."""
+    if finding.kind != "coverage" or not others or finding.start is None or finding.end is None:
+        return False
+    start, end = extent_of(others)
+    slack = (finding.end - finding.start) // 100
+    return start - slack <= finding.start and finding.end <= end + slack
+
+
 def _verdicts(
     channels: Sequence[Coverage], examinations: Sequence[Examination], keys: Sequence[int | None], disturbed: Disturbed
 ) -> list[ChannelHealth]:
@@ -64,6 +74,9 @@ def _verdicts(
             findings += judge_flags(own.flags)
             coverage = judge_coverage(channel.runs, channel.overlaps, span, channel.rate)
             is_triggered = _is_triggered(channel, own, end - start)
+            # After its clock was set back, a channel goes on in a second trace.
+            siblings = [channels[other] for other in group if other != number and channels[other].id == channel.id]
+            coverage = [each for each in coverage if not _is_covered(each, siblings)]
             findings += [each for each in coverage if each.kind == "overlaps" or not is_triggered]
             findings.sort(key=lambda finding: not finding.fails)
             share = channel.covered / (span[1] - span[0])

@@ -34,13 +34,18 @@ def sensors(names: Sequence[IdAndRate]) -> list[list[int]]:
     return list(_grouped(range(len(names)), lambda n: (names[n][0][:-1], f"{names[n][1]:.3g}")).values())
 
 
-def _alike(excerpts: Floats, are_counts: bool) -> np.ndarray:
-    """Return for each pair of rows whether one is a multiple of the other."""
+def _alike(excerpts: Floats, traces: Sequence[Trace]) -> np.ndarray:
+    """Return for each pair of rows, one from each trace, whether one is a multiple of the other.
+
+    Two quiet sensors on one pier agree as well as two converters on one wire do, so theirs must be an exact copy.
+    """
+    are_counts = all(trace.unit == units.COUNTS for trace in traces)
+    instruments = np.array([instrument_of(trace.id) for trace in traces])
     products = excerpts @ excerpts.T / excerpts.shape[1]
     powers = np.diag(products)
     unexplained = 1 - products**2 / np.outer(powers, powers)
     tolerated = np.minimum(_TWO_CONVERTERS**2 / np.minimum.outer(powers, powers), 1e-3) if are_counts else 0
-    return np.asarray(unexplained < np.maximum(tolerated, 1e-10))
+    return np.asarray(unexplained < np.maximum(tolerated * (instruments[:, None] == instruments), 1e-10))
 
 
 def _duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
@@ -59,8 +64,7 @@ def _duplicate_pairs(traces: Sequence[Trace]) -> list[tuple[int, int]]:
             if np.count_nonzero(changes[1:] != changes[:-1]) >= _FEWEST_SAMPLES:
                 by_length[len(changes)][number] = changes
         for excerpts in by_length.values():
-            are_counts = all(traces[number].unit == units.COUNTS for number in excerpts)
-            alike = _alike(np.array(list(excerpts.values())), are_counts)
+            alike = _alike(np.array(list(excerpts.values())), [traces[number] for number in excerpts])
             pairs = np.ix_(list(excerpts), list(excerpts))
             agree[pairs] |= alike
             differ[pairs] |= ~alike
