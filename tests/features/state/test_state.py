@@ -190,3 +190,12 @@ def test_it_is_suggested_and_goes_into_the_report():
     run("state out=state.csv; report visit.html", *traces)
     assert "Digitizer state" in Path("visit.html").read_text()
     assert "supply,XX.TEST..VEP," in Path("state.csv").read_text()
+
+
+def test_fractions_without_metadata_are_volts_or_seconds_where_their_size_says_so():
+    wobble = noise(360)
+    drift = 2e-6 * wobble + np.maximum(np.linspace(-0.2, 0.2, 360), 0)
+    found = checks(trace(10.6 + 0.01 * wobble, 0.1, "XX.TEST..VEP"), trace(drift, 1, "XX.TEST..LCE"))
+    assert (found["VEP"].verdict, found["VEP"].measured) == ("fail", pytest.approx(10.6, abs=0.03))
+    assert (found["LCE"].verdict, found["LCE"].measured) == ("fail", pytest.approx(2e5, rel=0.001))
+    assert checks(trace(0.3 * wobble, 1, "XX.TEST..LCE"))["LCE"].verdict == "ok"

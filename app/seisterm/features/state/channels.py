@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.channel_codes import codes_of, station_of
+from seisterm.core.channel_codes import codes_of, is_ground_motion, station_of
 from seisterm.core.header import RecordState
 from seisterm.core.installations import by_installation
 from seisterm.core.time import SECOND
 from seisterm.core.trace import Trace
 from seisterm.features.state.method.series import Series
-from seisterm.features.state.readings import CELSIUS, MICROSECONDS, PERCENT, Reading, Topic
+from seisterm.features.state.method.time_jerks import clock_steps
+from seisterm.features.state.readings import CELSIUS, MICROSECONDS, PERCENT, Jerk, Reading, Topic
 from seisterm.runtime.jobs import checkpoint, tracked
 
 
@@ -44,7 +45,9 @@ _SHOWN = {
 # By the last two letters of the supply's code.
 _MAKERS = {"EP": _Maker("Quanterra", 0.15, "KI", 1.0), "EI": _Maker("Nanometrics", 0.001, "DT", 0.001)}
 _WORKING_SUPPLIES = ((9.5, 15.6), (23.0, 31.2))  # V. Between them lies a 12 V battery in tenths of a volt.
+_FINEST_ERROR = 1e-3  # µs. No digitizer measures its clock's error so finely.
 _ANY_TEMPERATURE = (-60, 90)  # °C.
+_BY_SIZE = "size of its fractions"
 _LOWEST_FILL = -10  # What fills a gap in the clock's quality is negative.
 _MOST_BINS = 50_000  # A month in minutes.
 _AT_ONCE = 1_000_000  # Samples.
@@ -117,13 +120,18 @@ def _channel_reading(traces: Sequence[Trace]) -> Reading | None:
     return Reading(trace_id, topic, joined.converted(polynomial), shown, source)
 
 
+def _is_working(supply: Series, volts: float) -> bool:
+    """Return whether a supply is one that a digitizer works on, if a count is so many volts."""
+    level = volts * np.quantile(supply.means, 0.9)
+    return any(low <= level <= high for low, high in _WORKING_SUPPLIES)
+
+
 def _maker_by(supply: Reading) -> _Maker | None:
     """Return the maker whose code a supply in counts has, if that maker's scale makes a working supply of it."""
     maker = _MAKERS.get(supply.id[-2:])
     if maker is None or supply.topic != "supply" or supply.unit != units.COUNTS:
         return None
-    level = maker.volts * np.quantile(supply.series.means, 0.9)
-    return maker if any(low <= level <= high for low, high in _WORKING_SUPPLIES) else None
+    return maker if _is_working(supply.series, maker.volts) else None
 
 
 def _by_convention(reading: Reading, station: Sequence[Reading]) -> Reading:
@@ -134,7 +142,12 @@ def _by_convention(reading: Reading, station: Sequence[Reading]) -> Reading:
     if reading.topic == "clock quality" and series.least >= 0 and series.greatest <= 100:
         return replace(reading, unit=PERCENT, unit_source="usual scale of the code")
     if reading.topic == "clock error":
+        sizes = np.abs(series.highs[series.highs != 0])
+        if len(sizes) and np.quantile(sizes, 0.1) < _FINEST_ERROR:  # Then they are seconds.
+            return replace(reading, series=series.converted((0.0, 1e6)), unit=MICROSECONDS, unit_source=_BY_SIZE)
         return replace(reading, unit=MICROSECONDS, unit_source="usual scale of the code")
+    if reading.topic == "supply" and (series.lows % 1).any() and _is_working(series, 1.0):
+        return replace(reading, unit=units.VOLTS, unit_source=_BY_SIZE)
     for supply in station:
         if maker := _maker_by(supply):
             name, volts, code, degrees = maker
@@ -178,6 +191,19 @@ def timing_witnesses(traces: Sequence[Trace]) -> Iterator[Trace]:
         if station_of(trace.id) not in served and states_timing(trace):
             served.add(station_of(trace.id))
             yield trace
+
+
+def jerk_readings(traces: Iterable[Trace]) -> Iterator[tuple[Trace, Reading]]:
+    """Yield the fastest channel and the time jerks of each station whose channels of ground motion show any."""
+    stations = defaultdict(list)
+    for trace in traces:
+        if trace.dated and not trace.is_moved and station_of(trace.id) and is_ground_motion(trace.id, trace.rate):
+            stations[station_of(trace.id)].append(trace)
+    for own in stations.values():
+        if jerks := tuple(Jerk(time, size / SECOND, False, True) for time, size in clock_steps(own)):
+            fastest = min(own, key=lambda trace: (-trace.rate, trace.id))
+            series = Series.of_readings([(jerk.time, jerk.seconds or 0.0) for jerk in jerks])
+            yield fastest, Reading(fastest.id, "time jerk", series, "s", "headers", jerks)
 
 
 def header_reading(trace: Trace) -> Reading | None:

@@ -12,6 +12,7 @@ from seisterm.core.trace import Trace
 from seisterm.features.state.channels import (
     channel_readings,
     header_reading,
+    jerk_readings,
     state_channels,
     states_timing,
     timing_witnesses,
@@ -35,8 +36,9 @@ _NOTHING = (
 
 
 def has_state(traces: Sequence[Trace], logs: Iterable[Log]) -> bool:
-    """Return whether `state` has anything to show. No sample is read."""
-    return bool(state_channels(traces)) or any(map(tells_state, logs)) or any(map(states_timing, traces))
+    """Return whether `state` has anything to show. Samples are read only around gaps that all channels share."""
+    is_told = bool(state_channels(traces)) or any(map(tells_state, logs)) or any(map(states_timing, traces))
+    return is_told or any(jerk_readings(traces))
 
 
 def _matches(traces: Lettered) -> Iterator[Match]:
@@ -80,6 +82,11 @@ def _trace_readings(context: Context) -> list[Reading]:
         if trace.id in described:
             context.uses_response(trace)
     witnesses = map(context.in_window, timing_witnesses(traces))
+    recorded = map(_as_recorded, traces)
+    shown = [trace.part(window.span(context.workspace, trace)) for trace in recorded]
+    for trace, reading in jerk_readings(shown):
+        context.in_window(trace)
+        readings.append(reading)
     return [*readings, *filter(None, map(header_reading, witnesses))]
 
 
