@@ -29,6 +29,7 @@ class Calibration(NamedTuple):
     line: str  # The statement that runs it, or an empty text if there is an obstacle.
     obstacle: str  # Why it cannot be run, in a few words, or an empty text.
     window: Interval = (0, 0)  # The time that its test takes, with any rest around the signal.
+    fallback: str = ""  # The statement for a random signal that proves too short for the spectra of `line`.
 
 
 def _window(episode: Episode, test: str, traces: Lettered) -> Interval:
@@ -84,8 +85,12 @@ def _calibration(episode: Episode, traces: Lettered) -> Calibration:
     start, end = episode.span
     if episode.mark and abs(episode.mark.start - start) < SECOND:
         start = episode.mark.start
+    fallback = ""
+    if test == "fit-poles":
+        in_time = _window(episode, "fit-response", traces)
+        fallback = _statement("fit-response", episode.sensor, episode.coil, in_time, traces)
     return Calibration(
-        episode.kind, episode.sensor, episode.coil, start, end, bool(episode.mark), line, obstacle, window
+        episode.kind, episode.sensor, episode.coil, start, end, bool(episode.mark), line, obstacle, window, fallback
     )
 
 

@@ -1,6 +1,6 @@
 """Finds the sensors of a station that stand together, and the stretch of time in which to compare them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -96,14 +96,15 @@ def _corner(trace: Trace) -> float:
     return 1.0 if is_short_period else 1 / _USUAL_PERIOD
 
 
-def _rank(streams: Sequence[Lettered]) -> tuple[bool, bool, int, str]:
+def _rank(streams: Sequence[Lettered], faulty: Collection[str]) -> tuple[bool, bool, bool, int, str]:
     """Return a key by which the sensor that makes the best reference sorts first."""
     traces = [next(iter(stream.values())) for stream in streams]
     is_broadband = not is_low_gain(traces[0].id) and min(map(_corner, traces)) <= _BROADBAND
-    return not any(map(responses_of, traces)), not is_broadband, -max(map(len, streams)), codes_of(traces[0].id)[2]
+    is_described, is_faulty = any(map(responses_of, traces)), instrument_of(traces[0].id) in faulty
+    return not is_described, is_faulty, not is_broadband, -max(map(len, streams)), codes_of(traces[0].id)[2]
 
 
-def _stations(traces: Lettered) -> Iterator[list[list[Lettered]]]:
+def _stations(traces: Lettered, faulty: Collection[str]) -> Iterator[list[list[Lettered]]]:
     """Yield the sensors of each station that has several, the best reference first. Each is a list of its rates."""
     moving = {
         name: trace
@@ -117,7 +118,7 @@ def _stations(traces: Lettered) -> Iterator[list[list[Lettered]]]:
         sensors.setdefault(instrument_of(first.id), []).append(stream)
     for sensors in places.values():
         if len(sensors) > 1:
-            yield sorted(sensors.values(), key=_rank)
+            yield sorted(sensors.values(), key=lambda streams: _rank(streams, faulty))
 
 
 def _free_spans(traces: Sequence[Trace], busy: Mapping[str, Sequence[Interval]], margin: int) -> list[Interval]:
@@ -178,9 +179,11 @@ def _merit(pair: SensorPair, seconds: int) -> tuple[float, ...]:
     return len(pair.traces), described, seconds >= 2 * _SHORTEST, min(*rates, needed), -sum(rates)
 
 
-def _sensor_pairs(traces: Lettered, busy: Mapping[str, Sequence[Interval]]) -> Iterator[tuple[SensorPair, Interval]]:
+def _sensor_pairs(
+    traces: Lettered, busy: Mapping[str, Sequence[Interval]], faulty: Collection[str]
+) -> Iterator[tuple[SensorPair, Interval]]:
     """Yield each further sensor of a station with the best reference that shares time with it, and that time."""
-    for sensors in _stations(traces):
+    for sensors in _stations(traces, faulty):
         for number, unknown in enumerate(sensors):
             for reference in sensors[:number]:
                 pairs = filter(None, (matched(*streams) for streams in product(reference, unknown)))
@@ -199,13 +202,16 @@ def _named(sensor: Lettered, traces: Lettered) -> str:
     return quote(pattern if len(names) > 1 and matching == set(sensor) else ",".join(names))
 
 
-def comparisons_for(traces: Lettered, busy: Mapping[str, Sequence[Interval]]) -> list[str]:
+def comparisons_for(
+    traces: Lettered, busy: Mapping[str, Sequence[Interval]], faulty: Collection[str] = ()
+) -> list[str]:
     """Return the `compare` statements for the sensors that stand together. No samples are read.
 
-    `busy` has the times of calibrations, by `instrument_of` the sensor's id.
+    `busy` has the times of calibrations, by `instrument_of` the sensor's id. Those named so in `faulty` are the
+    last to serve as a reference.
     """
     statements = []
-    for pair, (start, end) in _sensor_pairs(traces, busy):
+    for pair, (start, end) in _sensor_pairs(traces, busy, faulty):
         statement = f"compare {_named(pair.reference, traces)} {_named(pair.unknown, traces)}"
         if all(trace.dated for trace in pair.traces):
             statement += f" from={iso(start + -start % SECOND)} to={iso(end - end % SECOND)}"

@@ -9,7 +9,8 @@ from seisterm.core.errors import CancelledError, explain
 from seisterm.features.responses.nominal import TOLERANCES, Tolerances
 from seisterm.features.side_by_side.pair_checks import with_majority
 from seisterm.features.visit.checklist import Checklist, Interim
-from seisterm.features.visit.plan import HEALTH, Test, damaged_files, plan_for, visit_matches
+from seisterm.features.visit.cross_checks import faulty_references, is_provisional, without_explained
+from seisterm.features.visit.plan import HEALTH, Test, damaged_files, pair_tests, plan_for, visit_matches
 from seisterm.features.visit.report import require_report_path
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, FilePath
@@ -59,7 +60,10 @@ class _Visit:
         except CancelledError:
             raise
         except Exception as error:  # Whatever stops one test must not cost the others.
-            self.leave_out([replace(test.stand_in, remark=explain(error), command=line)])
+            if test.fallback:
+                self.run(test._replace(line=test.fallback, fallback=""))
+            else:
+                self.leave_out([replace(test.stand_in, remark=explain(error), command=line)])
             return
         ((_, report),) = outcome.reports
         self.state = replace(outcome.state, shown=None)
@@ -71,8 +75,22 @@ class _Visit:
             about = "" if test.is_kept else f"{test.stand_in.kind} of {test.stand_in.ids[0]}: "
             self._context.warn(*(about + text for text in warnings_among(outcome.messages)))
 
+    def compare_anew(self) -> None:
+        """Repeat the comparisons against another sensor if their reference has proved wrong, so that it is measured."""
+        if not (faulty := faulty_references(self._checks)):
+            return
+        self._checks = [check for check in self._checks if check.kind != "pair"]
+        self._refused = [check for check in self._refused if check.kind != "pair"]
+        earlier = self._context.state.results
+        kept = tuple(result for result in self.state.results if result.command != "compare" or result in earlier)
+        self.state = replace(self.state, results=kept)
+        for test in pair_tests(self._context.workspace.by_letter, faulty):
+            self.run(test)
+
     def checklist(self, lacking: Sequence[str] = (), unfinished: int = 0) -> Checklist:
-        checks = [*with_majority(self._checks), *self._refused]
+        checks = [*without_explained(with_majority(self._checks)), *self._refused]
+        if unfinished:
+            checks = [check for check in checks if not is_provisional(check)]
         evidence = dict(self._evidence)
         return Checklist(lacking, unfinished, evidence, list(self._refused), checks=checks)
 
@@ -136,6 +154,7 @@ def visit(
             publish(Interim(line, replace(running.checklist(lacking, len(tests) - number), basis=basis)))
             with share_of(number, len(tests)):
                 running.run(test)
+        running.compare_anew()
     checklist = context.export(running.checklist(lacking), out, overwrite)
     state = replace(running.state, view=context.view, results=_outvoted(running.state.results))
     state = with_report_entry(state, line, checklist)

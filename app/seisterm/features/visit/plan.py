@@ -1,6 +1,6 @@
 """Finds what there is to test on a station's card."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -32,6 +32,7 @@ class Test(NamedTuple):
     line: str  # The statement that runs it, or an empty text if it cannot be run.
     stand_in: Check  # What the list shows if it gives no result.
     is_kept: bool = False  # Whether its result holds no samples, and so is kept as the evidence.
+    fallback: str = ""  # The statement to run if that one is refused.
 
     def listed(self, check: Check) -> Check:
         """Return one of its checks as the list has it. A calibration is dated by its signal, not the rest before."""
@@ -59,13 +60,14 @@ def _stand_in(calibrations: Sequence[Calibration], traces: Lettered) -> Check:
 
 def _coil_tests(traces: Lettered) -> list[Test]:
     found = find_calibrations(traces)
-    tests = [Test(line, _stand_in(covered, traces)) for line, covered in runs_of(found, traces)]
+    tests = [Test(line, _stand_in(own, traces), fallback=own[0].fallback) for line, own in runs_of(found, traces)]
     return tests + [Test("", _stand_in([each], traces)) for each in found if not each.line]
 
 
-def _pair_tests(traces: Lettered) -> Iterator[Test]:
+def pair_tests(traces: Lettered, faulty: Collection[str] = ()) -> Iterator[Test]:
+    """Yield the comparisons of the sensors that stand together, if possible against none of the `faulty` ones."""
     busy = {sensor: times.spans for sensor, times in disturbed_times(traces).items()}
-    for line in comparisons_for(traces, busy):
+    for line in comparisons_for(traces, busy, faulty):
         _, texts = read_statement(line)
         yield Test(line, Check("pair", (texts["unknown"], texts["reference"]), "gain", "not judged"))
 
@@ -75,7 +77,7 @@ def plan_for(traces: Lettered, logs: Sequence[Log]) -> Plan:
     kinds = {
         "state channels": [_STATE] if has_state(list(traces.values()), logs) else [],
         "calibrations": _coil_tests(traces),
-        "sensors side by side": list(_pair_tests(traces)),
+        "sensors side by side": list(pair_tests(traces)),
     }
     return Plan([test for tests in kinds.values() for test in tests], [kind for kind in kinds if not kinds[kind]])
 
