@@ -171,6 +171,8 @@ def after_tests(arguments: Namespace) -> None:
     script, source = given_script(arguments)
     if not (arguments.commands or arguments.recipe):
         script = arguments.command.subcommand.usual_tests
+        if script and not arguments.files:
+            arguments.parser.error("give the file to write first, and then the card's folder or files")
     options = read_options(arguments)
     tested = with_progress(arguments.command.name, lambda: run_script(arguments.files, options, script, source))
     _print_result(arguments, replace(tested, reports=[]), _texts(arguments))

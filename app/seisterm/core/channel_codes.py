@@ -86,6 +86,11 @@ def is_ground_motion(trace_id: str, rate: float) -> bool:
     return rate >= _SLOWEST_OTHER_SIGNAL or not _OTHER_INSTRUMENT.fullmatch(code)
 
 
+def is_seismic(trace_id: str) -> bool:
+    """Return whether the instrument code is that of a seismometer, an accelerometer or a geophone."""
+    return codes_of(trace_id)[3][1:2] in tuple("HLNPG")
+
+
 def is_coil_signal(trace_id: str) -> bool:
     """Return whether the instrument code is that of a calibration input, as in BC0, and not a clock's, as in LCQ."""
     code = _channel_code(trace_id)

@@ -148,3 +148,13 @@ def require_same_shaping(traces: Mapping[str, Trace]) -> None:
         if any(others or "lowpass" not in line for line in lines):
             advice = "give the unfiltered records, or filter all alike" if others else "give the unfiltered record"
             raise SeistermError(f"{name} was filtered before it came here, which would pass for the sensor; {advice}")
+
+
+def as_recorded(trace: Trace) -> Trace:
+    """Return the trace as it was read, for the time that it covers now, or itself if it has not been processed."""
+    original = trace.original
+    # With `set` a user only states what the metadata lacks.
+    if original is None or all(step.line.partition(" ")[0] == "set" for step in trace.steps if step.short):
+        return trace
+    part = None if trace.is_moved else original.during(trace.start, trace.end)
+    return replace(part or original, id=original.id if trace.made_of else trace.recorded_id, key=trace.key)

@@ -105,10 +105,7 @@ def test_without_metadata_values_are_given_and_none_is_called_ok():
 def test_a_card_of_one_sensor_says_what_it_lacks():
     folder = copy_without("*.10.mseed", "*.coil.mseed", "*.state.mseed")
     assert "Not found: state channels, calibrations or sensors side by side" in cli("visit", folder).out
-    assert {(check["kind"], check["verdict"]) for check in visit(folder)["checks"]} == {
-        ("health", "ok"),
-        ("noise", "ok"),
-    }
+    assert {check["kind"] for check in picked(visit(folder), verdict="ok")} == {"health", "noise"}
 
 
 def test_a_damaged_file_is_listed_and_the_rest_is_judged():
@@ -137,7 +134,7 @@ def test_a_search_that_breaks_does_not_stop_the_other_tests(monkeypatch):
     assert faults(document) == {fault for fault in SAMPLES_FAULTS if fault[2] != "period"}
 
 
-def test_a_third_sensor_outvotes_the_reference_whose_results_then_stay_out_of_the_metadata():
+def test_a_third_sensor_outvotes_the_reference_which_is_then_measured_itself():
     Path("card").mkdir()
     metadata = obspy.read_inventory(CARD / "station.xml")
     channels = metadata[0][0].channels
@@ -151,8 +148,10 @@ def test_a_third_sensor_outvotes_the_reference_whose_results_then_stay_out_of_th
             channels.append(deepcopy(channels[0]))
             channels[-1].location_code = location
     metadata.write("card/station.xml", "STATIONXML")
-    assert [check["at_fault"] for check in picked(visit("card"), quantity="gain")] == ["XX.CARD.00.BHZ"] * 2
-    assert "no value is left to write" in cli("update-metadata", "new.xml", "card").err
+    assert faults(visit("card")) == {("XX.CARD.00.BHZ", "pair", "gain")}
+    rows = cli("update-metadata", "new.xml", "card", "--json").json["rows"]
+    gains = {row["id"][-6:]: row["new"] for row in rows if row["quantity"] == "gain" and row["taken"] == "yes"}
+    assert gains == pytest.approx({"00.BHZ": 3000, "30.BHZ": 1500}, rel=0.01)
 
 
 def test_the_updated_metadata_leaves_only_what_metadata_cannot_mend():
@@ -181,6 +180,52 @@ def test_a_sensor_whose_record_is_late_has_a_clock_fault_and_no_other():
     assert picked(document, quantity="clock")[0]["measured"] == pytest.approx(2, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    "steps", ["lowpass 0.2 on=D-F", "integrate", "correct on=A-F", "duplicate on=A; = A-B", "rotate 30 on=E,F"]
+)
+def test_processing_changes_no_verdict_and_stays(steps):
+    before = engine.execute(begin([CARD], ReadOptions()).state, steps).state
+    outcome = engine.perform(before, "visit")
+    checks = outcome.reports[0][1].as_json()["checks"]
+    assert (faults({"checks": checks}), len(checks)) == (SAMPLES_FAULTS, 35)
+    assert outcome.state.history is before.history
+
+
+def test_a_missing_component_is_a_finding_and_does_not_change_the_reference():
+    folder = copy_without()
+    obspy.read(CARD / "XX.CARD.00.mseed").select(channel="BH[Z1]").write(folder / "XX.CARD.00.mseed")
+    found = faults(visit(folder))
+    assert {fault for fault in found if ".00." in fault[0]} == {("XX.CARD.00.BH2", "health", "missing")}
+    assert ("XX.CARD.10.BH1", "pair", "azimuth") in found
+
+
+def test_a_sensor_that_only_the_metadata_has_is_not_judged():
+    (missing,) = picked(visit(copy_without("*.10.mseed")), quantity="missing")
+    assert (missing["ids"], missing["verdict"]) == (["XX.CARD.10.BH?"], "not judged")
+
+
+@pytest.mark.parametrize("name", ["a.xml", "z.xml"])
+def test_updated_metadata_beside_its_source_is_the_one_that_counts(name):
+    folder = copy_without()
+    assert cli("update-metadata", folder / name, folder).status == 0
+    document = visit(folder)
+    assert faults(document) == {("XX.CARD.10.VMV", "state", "mass")}
+    assert (picked(document, verdict="not judged"), document["warnings"]) == ([], [])
+
+
+def test_update_metadata_names_what_it_lacks():
+    assert (
+        "without metadata"
+        in cli("update-metadata", "new.xml", copy_without("*.xml", "*.coil.*"), "-e", "compare 00.BH? 10.BH?").err
+    )
+    assert "give the file to write first" in cli("update-metadata", CARD).err
+
+
+def test_a_report_of_single_tests_says_that_it_is_no_visit():
+    assert cli("report", "single.html", CARD, "-e", "check").status == 0
+    assert "no whole visit" in Path("single.html").read_text(encoding="utf-8")
+
+
 def test_strict_makes_a_failed_check_the_exit_status():
     assert cli("visit", CARD, "--strict").status == 3
     assert cli("visit", copy_without("*.10.mseed", "*.state.mseed"), "--strict").status == 0
@@ -192,6 +237,7 @@ def test_the_reports_first_page_is_the_list_by_channel_ids():
     assert first_page.count("XX.CARD.10.BHZ") >= 10
     assert first_page.index("pair azimuth") < first_page.index("step period") < first_page.index("step damping")
     assert first_page.count("step period") == 1
+    assert "at 12:41:40" in first_page
     assert "step,XX.CARD.10.BHZ XX.CARD..BC1,2024-03-01T12:41:40" in Path("visit.csv").read_text(encoding="utf-8")
 
 

@@ -94,3 +94,13 @@ def test_a_cancelled_visit_does_not_pass_for_a_whole_one(held):
     held.set()
     assert "step period" in user.command("visit").words
     assert len(user.screens) == 2
+
+
+def test_the_evidence_is_of_the_chosen_gauge(user):
+    assert "supply, V" in on_row(user, "state supply").press("enter").words
+
+
+def test_the_evidence_is_of_the_traces_as_they_were_recorded():
+    user = User(SAMPLES / "card").command("integrate").command("visit")
+    assert "Period 30.9" in on_row(user, "step period").press("enter").words
+    assert len(user.steps) == 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisterm.core.channel_codes import codes_of, id_matches, instrument_of, is_low_gain, station_of
+from seisterm.core.channel_codes import codes_of, id_matches, instrument_of, is_low_gain, is_seismic, station_of
 from seisterm.core.components import by_sensor
 from seisterm.core.installations import responses_of
 from seisterm.core.pairing import has_codes, sensor_traces
@@ -19,7 +19,6 @@ from seisterm.language.scope import lasting_name
 from seisterm.language.syntax import quote
 
 ALIGNED = 5.0  # Degrees, within which a component counts as lying along an axis.
-_MOTION_CODES = tuple("HLNPG")  # The instrument codes of seismometers, accelerometers and geophones.
 _SHORT_PERIOD_CODES = tuple("GDES")  # The band codes of sensors with a corner under 10 s.
 _NO_DIRECTION = tuple("03456789")  # Component codes that may stand for a vertical or a horizontal.
 _BROADBAND = 0.1  # Hz, the highest corner of one.
@@ -96,21 +95,17 @@ def _corner(trace: Trace) -> float:
     return 1.0 if is_short_period else 1 / _USUAL_PERIOD
 
 
-def _rank(streams: Sequence[Lettered], faulty: Collection[str]) -> tuple[bool, bool, bool, int, str]:
+def _rank(streams: Sequence[Lettered], faulty: Collection[str]) -> tuple[bool, bool, bool, str]:
     """Return a key by which the sensor that makes the best reference sorts first."""
     traces = [next(iter(stream.values())) for stream in streams]
     is_broadband = not is_low_gain(traces[0].id) and min(map(_corner, traces)) <= _BROADBAND
     is_described, is_faulty = any(map(responses_of, traces)), instrument_of(traces[0].id) in faulty
-    return not is_described, is_faulty, not is_broadband, -max(map(len, streams)), codes_of(traces[0].id)[2]
+    return not is_described, is_faulty, not is_broadband, codes_of(traces[0].id)[2]
 
 
 def _stations(traces: Lettered, faulty: Collection[str]) -> Iterator[list[list[Lettered]]]:
     """Yield the sensors of each station that has several, the best reference first. Each is a list of its rates."""
-    moving = {
-        name: trace
-        for name, trace in sensor_traces(traces).items()
-        if has_codes(trace) and codes_of(trace.id)[3][1:2] in _MOTION_CODES
-    }
+    moving = {name: trace for name, trace in sensor_traces(traces).items() if has_codes(trace) and is_seismic(trace.id)}
     places: dict[object, dict[str, list[Lettered]]] = {}
     for stream in filter(has_clear_components, by_sensor(moving)):
         first = next(iter(stream.values()))

@@ -175,6 +175,8 @@ def _gauge(reading: Reading, judgement: _Judgement, extent: Interval) -> Gauge:
         "latest": series.latest,
         "unit_source": reading.unit_source or None,
     }
+    if reading.topic == "clock lock":
+        measured = round(fault.value if fault else series.latest, 2)
     if reading.jerks:
         measured = measured or None  # The log may not give its size.
         listed = reading.jerks[:_MOST_JERKS_LISTED]

@@ -28,6 +28,7 @@ from seisterm.language.times import END, START, Time, Window
 from seisterm.results.basis import UsedTrace
 from seisterm.results.reports import Report
 from seisterm.session.context import Context
+from seisterm.session.unshaped import as_recorded
 
 _NOTHING = (
     "nothing here tells a digitizer's state: no channel such as VMZ, VEP, VKI, LCQ or LCE, "
@@ -44,16 +45,6 @@ def has_state(traces: Sequence[Trace], logs: Iterable[Log]) -> bool:
 def _matches(traces: Lettered) -> Iterator[Match]:
     if found := state_channels(traces.values()):
         yield Match({}, f"The digitizer has recorded its state in {counted(len(found), 'channel')}", LIKELY + 0.3)
-
-
-def _as_recorded(trace: Trace) -> Trace:
-    """Return the trace as it was read if it has been processed, since removing the offset would centre any mass."""
-    original = trace.original
-    # With `set` a user only states what the metadata lacks.
-    if original is None or all(step.line.partition(" ")[0] == "set" for step in trace.steps if step.short):
-        return trace
-    part = None if trace.is_moved else original.during(trace.start, trace.end)
-    return replace(part or original, id=trace.id, key=trace.key)
 
 
 def _log_window(context: Context) -> Interval:
@@ -75,14 +66,14 @@ def _log_window(context: Context) -> Interval:
 def _trace_readings(context: Context) -> list[Reading]:
     window = context.window or Window()
     traces = [trace for trace in context.targets if trace.has_samples_in(*window.resolve(context.workspace, trace))]
-    channels = [context.in_window(_as_recorded(trace)) for trace in state_channels(traces)]
+    channels = [context.in_window(as_recorded(trace)) for trace in state_channels(traces)]
     readings = channel_readings(channels)
     described = {reading.id for reading in readings if reading.unit_source == "metadata"}
     for trace in channels:
         if trace.id in described:
             context.uses_response(trace)
     witnesses = map(context.in_window, timing_witnesses(traces))
-    recorded = map(_as_recorded, traces)
+    recorded = map(as_recorded, traces)
     shown = [trace.part(window.span(context.workspace, trace)) for trace in recorded]
     for trace, reading in jerk_readings(shown):
         context.in_window(trace)

@@ -6,11 +6,20 @@ from itertools import islice
 from pathlib import Path
 
 from seisterm.core.errors import CancelledError, explain
+from seisterm.core.trace import Trace
 from seisterm.features.responses.nominal import TOLERANCES, Tolerances
 from seisterm.features.side_by_side.pair_checks import with_majority
 from seisterm.features.visit.checklist import Checklist, Interim
 from seisterm.features.visit.cross_checks import faulty_references, is_provisional, without_explained
-from seisterm.features.visit.plan import HEALTH, Test, damaged_files, pair_tests, plan_for, visit_matches
+from seisterm.features.visit.plan import (
+    HEALTH,
+    Test,
+    damaged_files,
+    missing_channels,
+    pair_tests,
+    plan_for,
+    visit_matches,
+)
 from seisterm.features.visit.report import require_report_path
 from seisterm.language.declaration import Subcommand
 from seisterm.language.parameters import OUT, OVERWRITE, FilePath
@@ -23,9 +32,25 @@ from seisterm.runtime import atomic
 from seisterm.runtime.jobs import publish, share_of
 from seisterm.session import engine
 from seisterm.session.context import Context
+from seisterm.session.history import History, State
 from seisterm.session.outcome import Outcome, warnings_among
 from seisterm.session.report_entries import with_report_entry
+from seisterm.session.unshaped import as_recorded
 from seisterm.session.view import View
+
+
+def on_record(state: State) -> State:
+    """Return the work as a visit takes it: each channel once and as it was recorded, with no zoom or selection."""
+    workspace, history = state.workspace, state.history
+    channels: dict[Trace, Trace] = {}
+    for trace in workspace.traces:
+        if trace.original or not trace.made_of:  # The result of a formula is no channel, and a copy is no second one.
+            channels.setdefault(trace.original or trace, trace)
+    recorded = tuple(map(as_recorded, channels.values()))
+    if recorded != workspace.traces:
+        workspace = replace(workspace, traces=recorded)
+        history = History(workspace, history.inputs, history.options, tuple(history.all_sources))
+    return replace(state, history=history, view=View(), shown=None)
 
 
 class _Visit:
@@ -34,8 +59,7 @@ class _Visit:
     def __init__(self, context: Context, tolerances: Tolerances | None) -> None:
         self._context = context
         self._tolerances = tolerances
-        # Neither the zoom nor the selection limits a test.
-        self.state = replace(context.state, view=View())
+        self.state = on_record(context.state)
         self._checks: list[Check] = []
         self._refused: list[Check] = []
         self._evidence: dict[str, Report] = {}
@@ -66,8 +90,12 @@ class _Visit:
                 self.leave_out([replace(test.stand_in, remark=explain(error), command=line)])
             return
         ((_, report),) = outcome.reports
-        self.state = replace(outcome.state, shown=None)
-        self._checks += [test.listed(replace(check, command=line)) for check in report.checks]
+        checks = [test.listed(replace(check, command=line)) for check in report.checks]
+        results = (
+            each if each in self.state.results else replace(each, checks=checks) for each in outcome.state.results
+        )
+        self.state = replace(outcome.state, shown=None, results=tuple(results))
+        self._checks += checks
         if test.is_kept:
             self._evidence[line] = report
         # Where a check is off, the list says so, and its evidence has the warnings.
@@ -84,15 +112,15 @@ class _Visit:
         earlier = self._context.state.results
         kept = tuple(result for result in self.state.results if result.command != "compare" or result in earlier)
         self.state = replace(self.state, results=kept)
-        for test in pair_tests(self._context.workspace.by_letter, faulty):
+        for test in pair_tests(self.state.workspace.by_letter, faulty):
             self.run(test)
 
-    def checklist(self, lacking: Sequence[str] = (), unfinished: int = 0) -> Checklist:
+    def checklist(self, lacking: Sequence[str] = (), is_finished: bool = True) -> Checklist:
         checks = [*without_explained(with_majority(self._checks)), *self._refused]
-        if unfinished:
+        if not is_finished:
             checks = [check for check in checks if not is_provisional(check)]
         evidence = dict(self._evidence)
-        return Checklist(lacking, unfinished, evidence, list(self._refused), checks=checks)
+        return Checklist(lacking, is_finished, evidence, list(self._refused), checks=checks)
 
 
 def _outvoted(results: Sequence[ReportEntry]) -> tuple[ReportEntry, ...]:
@@ -132,31 +160,35 @@ def visit(
 ) -> Outcome:
     """Find what there is to test on a station's card, test it, and hold each result against the metadata.
 
-    It takes all open traces, whole. It judges their health and noise and the digitizer's state, runs the calibrations,
-    and compares the sensors that stand together. Each test's result is kept for `report` and `update-metadata`.
+    It takes all open traces as they were recorded. It judges their health and noise and the digitizer's state, runs the
+    calibrations, and compares the sensors that stand together. The results are kept for `report` and `update-metadata`.
     """
     if report:
         require_report_path("report", report, overwrite)
     if out:
         atomic.check_writable(out, overwrite)
     line = spell(names()["visit"], context.texts)
-    for trace in context.workspace.traces:
+    running = _Visit(context, tolerances)
+    workspace = running.state.workspace
+    if workspace is not context.workspace:
+        context.note("The traces are tested as they were recorded, without their processing")
+    for trace in workspace.traces:
         context.usage.add(trace)
     basis = context.grounded(Checklist()).basis
-    running = _Visit(context, tolerances)
-    with share_of(0, 2):
+    with share_of(0, 3):
         running.run(HEALTH)
-    publish(Interim(line, replace(running.checklist(unfinished=1), basis=basis)))
-    with share_of(1, 2):
-        running.leave_out(damaged_files(context.state.history))
-        tests, lacking = plan_for(context.workspace.by_letter, context.workspace.logs)
+    publish(Interim(line, replace(running.checklist(is_finished=False), basis=basis)))
+    with share_of(1, 3):
+        running.leave_out([*damaged_files(context.state.history), *missing_channels(workspace.traces)])
+        tests, lacking = plan_for(workspace.by_letter, workspace.logs)
+    with share_of(2, 3):
         for number, test in enumerate(tests):
-            publish(Interim(line, replace(running.checklist(lacking, len(tests) - number), basis=basis)))
             with share_of(number, len(tests)):
                 running.run(test)
+            publish(Interim(line, replace(running.checklist(is_finished=False), basis=basis)))
         running.compare_anew()
     checklist = context.export(running.checklist(lacking), out, overwrite)
-    state = replace(running.state, view=context.view, results=_outvoted(running.state.results))
+    state = replace(context.state, shown=None, results=_outvoted(running.state.results))
     state = with_report_entry(state, line, checklist)
     outcome = Outcome(state, reports=[(line, checklist)])
     if report:

@@ -32,6 +32,8 @@ def tally(checks: Sequence[Check]) -> str:
 
 
 def _name(check: Check) -> str:
+    if gauge := check.details.get("gauge"):  # The clock has several.
+        return f"{check.kind} {gauge}"
     return check.kind if check.quantity == check.kind else f"{check.kind} {check.quantity} {check.place}".strip()
 
 
@@ -59,10 +61,10 @@ def check_rows(checks: Sequence[Check]) -> list[tuple[str, ...]]:
 @dataclass(frozen=True, eq=False)
 class Checklist(Report):
     lacking: Sequence[str] = ()  # What the card has none of, so that it could not be judged.
-    unfinished: int = 0  # The number of tests that have not been run yet.
+    is_finished: bool = True
     # By their commands, the results that hold no samples and would take long to get again.
     evidence: Mapping[str, Report] = field(default_factory=dict)
-    refused: Sequence[Check] = ()  # Those of the checks that stand for a test without a result.
+    refused: Sequence[Check] = ()  # Those of the checks that no test's result holds.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "checks", worst_first(self.checks))
@@ -83,8 +85,8 @@ class Checklist(Report):
         first = counted(len(self.checks), "check")
         if self.station:
             first += f" of {self.station.strip('.')}"
-        if self.unfinished:
-            return [first, f"Not complete: {counted(self.unfinished, 'test')} to go"]
+        if not self.is_finished:
+            return [first, "Not complete: more tests are to come"]
         return [first, f"Not found: {listed(self.lacking, 'or')}"] if self.lacking else [first]
 
     @property
@@ -120,7 +122,7 @@ class Checklist(Report):
 
     def continues(self, earlier: "Checklist") -> bool:
         """Return whether this is a later stage of the same visit."""
-        return bool(earlier.unfinished) and all(check in self.checks for check in earlier.checks)
+        return not earlier.is_finished and all(check in self.checks for check in earlier.checks)
 
 
 class Interim(NamedTuple):

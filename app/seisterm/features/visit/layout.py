@@ -14,6 +14,7 @@ from seisterm.io.files.stamps import Stamp
 from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
 from seisterm.results.basis import FileNames
+from seisterm.results.checks import Check
 from seisterm.results.report_entry import ReportEntry
 
 REPORT_VERSION = 2
@@ -59,6 +60,12 @@ def _head(visit: Visit) -> Iterator[Block]:
         yield from map(Text, visit.notes.splitlines())
 
 
+def _remark(check: Check, time: str, remark: str) -> str:
+    """Return the remark, with the time of a finding or a calibration. The other checks are of the whole record."""
+    is_timed = time and time not in remark and (check.is_off or check.kind in ("step", "sine", "random"))
+    return "; ".join(filter(None, [remark, f"at {time}" if is_timed else ""]))
+
+
 def _checks(results: Sequence[ReportEntry]) -> Iterator[Block]:
     """Yield the list of all checks, the worst first, each with the number of its test's section."""
     numbers = {id(check): number for number, result in enumerate(results, 1) for check in result.checks}
@@ -66,11 +73,13 @@ def _checks(results: Sequence[ReportEntry]) -> Iterator[Block]:
     if not checks:
         return
     rows = [
-        (*words, "; ".join(filter(None, [remark, time and f"from {time}"])), str(numbers[id(check)]))
+        (*words, _remark(check, time, remark), str(numbers[id(check)]))
         for check, (*words, time, remark) in zip(checks, check_rows(checks), strict=True)
     ]
     yield Heading("Checks")
     yield Text(tally(checks), "result")
+    visits = [result for result in results if result.command == "visit"]
+    yield from map(Text, visits[-1].facts[1:] if visits else ["These are single tests, and no whole visit."])
     yield Rows([*(heading.capitalize() for heading in HEADINGS if heading != "from"), "No."], rows, is_small=True)
 
 

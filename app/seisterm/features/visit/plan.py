@@ -1,16 +1,19 @@
 """Finds what there is to test on a station's card."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
-from seisterm.core.channel_codes import station_of
+from seisterm.core.channel_codes import instrument_of, is_seismic, sensor_of, station_of
 from seisterm.core.errors import CancelledError, SeistermError, explain
 from seisterm.core.header import Log
 from seisterm.core.names import Remark
 from seisterm.core.pairing import is_drive
 from seisterm.core.text import listed
+from seisterm.core.trace import Trace
 from seisterm.core.true_times import true_interval
 from seisterm.features.coil.calibrations import Calibration, find_calibrations, runs_of
 from seisterm.features.coil.disturbed_times import disturbed_times
@@ -18,7 +21,9 @@ from seisterm.features.coil.marks import marks_of
 from seisterm.features.side_by_side.sensor_pairs import comparisons_for
 from seisterm.features.state.channels import state_channels
 from seisterm.features.state.state import has_state
+from seisterm.features.visit.metadata_sources import filed_responses
 from seisterm.io.archive.index import survey
+from seisterm.io.metadata.inventory import read_metadata
 from seisterm.language.declaration import LIKELY, MADE_FOR, Match
 from seisterm.language.parameters import Lettered
 from seisterm.language.statements import read_statement
@@ -103,6 +108,32 @@ def damaged_files(history: History) -> list[Check]:
         for text in warnings
         if isinstance(text, Remark) and isinstance(text.subject, PurePath)
     ]
+
+
+def missing_channels(traces: Sequence[Trace]) -> list[Check]:
+    """Return a check for each component that the metadata has and the card lacks, and for each such whole sensor.
+
+    A card need not hold all of a station, so only a component that is missing beside two others is a finding.
+    """
+    ids = {trace.recorded_id for trace in traces}
+    stations, instruments = set(map(station_of, ids)), set(map(instrument_of, ids))
+    sisters = Counter(map(sensor_of, ids))
+    start, end = min(trace.start for trace in traces), max(trace.end for trace in traces)
+    described = []
+    for file in dict.fromkeys(each.file for trace in traces for each in filed_responses(trace) if each.file):
+        with suppress(SeistermError):  # It may have gone since it was read.
+            epochs = read_metadata(file).epochs
+            described += [str(epoch.codes) for epoch in epochs if epoch.since < end and start < epoch.until]
+    checks: dict[str | None, Check] = {}
+    for name in described:
+        if name in ids or station_of(name) not in stations or not is_seismic(name):
+            continue
+        if sisters[sensor_of(name)] > 1:
+            checks[name] = Check("health", (name,), "missing", "warn", remark="no records, unlike its sisters")
+        elif instrument_of(name) not in instruments:
+            whole = Check("health", (f"{name[:-1]}?",), "missing", "not judged", remark="no records of this sensor")
+            checks.setdefault(instrument_of(name), whole)
+    return list(checks.values())
 
 
 def visit_matches(traces: Lettered) -> Iterator[Match]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from seisterm.core.channel_codes import station_of
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.names import about, short_ids
-from seisterm.core.spelling import option
+from seisterm.core.spelling import attaching_file, in_app, option
 from seisterm.core.text import some_of
 from seisterm.core.time import SECOND, date_and_clock
 from seisterm.core.true_times import true_start
@@ -97,8 +97,18 @@ def _write(
     if changed := [str(each.epoch.codes) for each in every if not each.begins_epoch]:
         context.note(f"The present epoch is changed, since it begins no earlier, for {short_ids(changed, 6)}")
     names = list(map(str, destinations))
-    context.say(f"Saved {some_of(names, 3)}")
+    attaching = in_app("; the traces keep their old metadata until Sensor > Attach Metadata", "")
+    context.say(f"Saved {some_of(names, 3)}{attaching}")
     return names
+
+
+def _why_nothing(context: Context) -> str:
+    checks = [check for result in context.state.results for check in result.checks]
+    if any(check.kind == "pair" and check.measured is not None for check in checks):
+        return (
+            f"the results are only relative to a sensor without metadata; attach the station's with {attaching_file()}"
+        )
+    return "no test has measured a period, pole, gain or orientation yet, so there is nothing to write"
 
 
 @command(
@@ -140,9 +150,7 @@ def update_metadata(
         raise ParameterError("path", f"{path.name}: StationXML is written, so name a file .xml, or a folder")
     measurements = list(dict.fromkeys(each for result in context.state.results for each in result.measurements))
     if not measurements:
-        raise SeistermError(
-            "no test has measured a period, pole, gain or orientation yet, so there is nothing to write"
-        )
+        raise SeistermError(_why_nothing(context))
     given = times["from"]
     since = _given_time(context.workspace, given) if given else _start_of_record(context.workspace, measurements)
     sources = sources_for({each.id for each in measurements}, context.workspace.traces, source, since)

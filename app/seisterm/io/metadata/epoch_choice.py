@@ -56,10 +56,16 @@ def _candidate(epoch: Epoch, trace: Trace, metadata: Metadata, choices: Choices)
         raise SeistermError(about(trace.id, str(error), alone=f"{trace.id} in {file}: {error}")) from None
 
 
+def _is_revised(epoch: Epoch, own: Sequence[Epoch]) -> bool:
+    """Return whether another file has ended the same epoch earlier and begun a new one then, and so is the later."""
+    ended = [each for each in own if each.file != epoch.file and each.start == epoch.start and each.until < epoch.until]
+    return any(later.file == each.file and later.since in (each.end, each.until) for each in ended for later in own)
+
+
 def _of_channel(trace: Trace, metadata: Metadata) -> list[Epoch]:
     codes = Codes.of(trace.recorded_id)
     if own := [epoch for epoch in metadata.epochs if epoch.is_for(codes)]:
-        return own
+        return [epoch for epoch in own if not _is_revised(epoch, own)]
     names = list(dict.fromkeys(str(epoch.codes) for epoch in metadata.epochs))
     there = ", ".join(names[:_MOST_NAMED]) + (" …" if len(names) > _MOST_NAMED else "")
     choosing = f"choose traces with {option('on' if spelling.current().options == 'parameters' else 'channels')}"

@@ -15,6 +15,7 @@ from seisterm.features.state.report import StateReport
 from seisterm.features.step_table.report import StepReport
 from seisterm.features.strong_motion.process_charts import CorrectionView
 from seisterm.features.view.help import Explanation
+from seisterm.features.visit.card import on_record
 from seisterm.features.visit.checklist import Checklist, Interim
 from seisterm.features.visit.update_table import MetadataUpdate
 from seisterm.language.parameters import FilePath, Parameter
@@ -123,13 +124,18 @@ class ResultFlow:
 
     def show_evidence(self, request: ShowEvidence) -> None:
         check, report = request.check, request.report
-        if report is None:
-            self._controller.run(check.command)
-        elif isinstance(report, HealthReport):
+
+        def repeated(state: State) -> Outcome:
+            outcome = engine.perform(on_record(state), check.command)
+            return Outcome(replace(state, shown=outcome.state.shown), outcome.messages)
+
+        if isinstance(report, HealthReport):
             self.show_findings(Findings(check.command, report).at_check(check))
+        elif isinstance(report, StateReport):
+            gauges = [(each.ids, each.details) for each in report.checks]
+            self.present(check.command, replace(report, current=gauges.index((check.ids, check.details))))
         else:
-            self._controller.show(None)
-            self.present(check.command, report)
+            self._controller.submit(Task(check.command, repeated))
 
     def _go_to_traces(self, way_back: Callable[[], object], history: History) -> None:
         """Leave for the traces. The way back also leads to a visit's list, if the result was opened from one."""
