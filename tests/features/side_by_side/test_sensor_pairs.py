@@ -95,3 +95,11 @@ def test_the_real_calibration_day(purpose):
     outcome = perform(state, statement)
     assert [check.verdict for check in outcome.reports[0][1].checks] == ["not judged", "ok"]
     assert not any(message.warning for message in outcome.messages)
+
+
+def test_on_a_short_card_only_the_signals_own_times_are_avoided():
+    traces = state_of(*(trace(np.zeros(18_000), 10, f"XX.PIER.{code}.BHZ") for code in ("00", "10")))
+    busy, driven = ({"XX.PIER.10.H": [(START, START + seconds * SECOND)]} for seconds in (1500, 750))
+    assert comparisons_for(traces.workspace.by_letter, busy) == []
+    (statement,) = comparisons_for(traces.workspace.by_letter, busy, driven)
+    assert parse_iso(read_statement(statement)[1]["from"]) == START + (750 + 360) * SECOND

@@ -36,10 +36,12 @@ def write(name, samples, second=0.0):
     obspy.Trace(np.rint(samples).astype(np.int32), codes | timing).write(f"card/{name}.{second}.mseed", "MSEED")
 
 
-def describe(*locations, period=20, more=()):
+def describe(*locations, period=20, more=(), horizontals=None):
     response = inventory.Response.from_paz([0j, 0j], list(poles(period)), SENSITIVITY, 4.0, "M/S", "COUNTS", 4.0)
     described = [*(("BHZ", location, response) for location in locations), *more]
     channels = [inventory.Channel(*codes, 0, 0, 0, 0, 0, -90, response=own) for *codes, own in described]
+    for name, azimuth in (horizontals or {}).items():
+        channels.append(inventory.Channel(*name.split(".")[::-1], 0, 0, 0, 0, azimuth, 0, response=response))
     network = inventory.Network("XX", [inventory.Station("PIER", 0, 0, 0, channels=channels)])
     Path("card").mkdir(exist_ok=True)
     inventory.Inventory([network]).write("card/station.xml", "STATIONXML")
@@ -100,6 +102,17 @@ def test_a_coarse_accelerometer_that_follows_the_seismometer_is_not_dead():
     assert picked(visit("card"), quantity="dead") == []
     write("20.BNZ", noise(COUNT, 3))
     assert len(picked(visit("card"), quantity="dead")) == 1
+
+
+def test_a_reversed_horizontal_of_the_reference_is_named_and_mended():
+    describe(horizontals={"00.BHN": 0, "00.BHE": 90, "10.BH1": 36.87, "10.BH2": 126.87})
+    # The other sensor is turned, so that its own reversal would not explain the records.
+    turned = np.array([[0.8, 0.6], [-0.6, 0.8]]) @ [GROUND, GROUND[::-1]]
+    motions = {"00.BHN": -GROUND, "00.BHE": GROUND[::-1], "10.BH1": turned[0], "10.BH2": turned[1]}
+    for seed, (name, motion) in enumerate(motions.items(), 2):
+        write(name, answer(motion, 20) + noise(COUNT, seed))
+    assert faults(visit("card")) == {("XX.PIER.00.BHN", "pair", "polarity")}
+    assert mended()
 
 
 def broken(seconds, lost=0, channels="ZNE"):

@@ -111,7 +111,8 @@ def _horizontal_polarity(
         if wiring.fault == "swapped":
             return replace(check, remark="the horizontals of one sensor are swapped")
         if wiring.is_in_reference:
-            return replace(check, remark=f"{_other(check)} seems to be the reversed one")
+            remark = f"{_other(check)} seems to be the reversed one"
+            return replace(check, remark=remark, details={"at_fault": check.ids[1]})
         return check if is_plain else replace(check, remark="one of the four horizontals is reversed")
     if not bearings.are_stated and (is_faulty or abs(left) > _TURNED_ROUND or not (is_paired or is_plain)):
         return not_judged("polarity", both, "no azimuth to tell a reversal from a turn")

@@ -33,6 +33,7 @@ _SHORTEST = 300  # Seconds.
 _FEWEST_SAMPLES = 1000
 _RATE_OVER_CORNER = 30  # So that an octave or two lie well above the corner.
 _LEAST_RATE = 10.0  # Hz. A slower channel is taken only for want of another.
+_Times = Mapping[str, Sequence[Interval]]
 
 
 class SensorPair(NamedTuple):
@@ -121,7 +122,7 @@ def _stations(traces: Lettered, faulty: Collection[str]) -> Iterator[list[list[L
             yield sorted(sensors.values(), key=lambda streams: _rank(streams, faulty))
 
 
-def _free_spans(traces: Sequence[Trace], busy: Mapping[str, Sequence[Interval]], margin: int) -> list[Interval]:
+def _free_spans(traces: Sequence[Trace], busy: _Times, margin: int) -> list[Interval]:
     """Return the times that lie so many seconds from any calibration, have settled, and have one set of metadata."""
     taken = [(each.since, each.since) for trace in traces for each in trace.installations[1:]]
     for instrument, trace in {instrument_of(trace.id): trace for trace in traces}.items():
@@ -156,7 +157,7 @@ def _fullest(runs: Sequence[Interval], spans: Sequence[Interval], length: int) -
     return best
 
 
-def _stretch(pair: SensorPair, busy: Mapping[str, Sequence[Interval]]) -> tuple[int, Interval] | None:
+def _stretch(pair: SensorPair, busy: _Times) -> tuple[int, Interval] | None:
     """Return the seconds that the pair shares in its best stretch, and that stretch; or None if they are too few."""
     runs = shared_runs(pair.traces)
     if not runs:
@@ -180,14 +181,14 @@ def _merit(pair: SensorPair, seconds: int) -> tuple[float, ...]:
 
 
 def _sensor_pairs(
-    traces: Lettered, busy: Mapping[str, Sequence[Interval]], faulty: Collection[str]
+    traces: Lettered, busy: _Times, driven: _Times, faulty: Collection[str]
 ) -> Iterator[tuple[SensorPair, Interval]]:
     """Yield each further sensor of a station with the best reference that shares time with it, and that time."""
     for sensors in _stations(traces, faulty):
         for number, unknown in enumerate(sensors):
             for reference in sensors[:number]:
                 pairs = filter(None, (matched(*streams) for streams in product(reference, unknown)))
-                timed = [(pair, *found) for pair in pairs if (found := _stretch(pair, busy))]
+                timed = [(pair, *found) for pair in pairs if (found := _stretch(pair, busy) or _stretch(pair, driven))]
                 if timed:
                     pair, _, stretch = max(timed, key=lambda each: _merit(each[0], each[1]))
                     yield pair, stretch
@@ -203,15 +204,15 @@ def _named(sensor: Lettered, traces: Lettered) -> str:
 
 
 def comparisons_for(
-    traces: Lettered, busy: Mapping[str, Sequence[Interval]], faulty: Collection[str] = ()
+    traces: Lettered, busy: _Times, driven: _Times | None = None, faulty: Collection[str] = ()
 ) -> list[str]:
     """Return the `compare` statements for the sensors that stand together. No samples are read.
 
-    `busy` has the times of calibrations, by `instrument_of` the sensor's id. Those named so in `faulty` are the
-    last to serve as a reference.
+    `busy` has the times of calibrations, by `instrument_of` the sensor's id. Where they leave too little, only
+    the signals' own times in `driven` are avoided. The sensors in `faulty` are the last to serve as a reference.
     """
     statements = []
-    for pair, (start, end) in _sensor_pairs(traces, busy, faulty):
+    for pair, (start, end) in _sensor_pairs(traces, busy, driven or busy, faulty):
         statement = f"compare {_named(pair.reference, traces)} {_named(pair.unknown, traces)}"
         if all(trace.dated for trace in pair.traces):
             statement += f" from={iso(start + -start % SECOND)} to={iso(end - end % SECOND)}"

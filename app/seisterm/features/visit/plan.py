@@ -66,8 +66,10 @@ def _coil_tests(traces: Lettered) -> list[Test]:
 
 def pair_tests(traces: Lettered, faulty: Collection[str] = ()) -> Iterator[Test]:
     """Yield the comparisons of the sensors that stand together, if possible against none of the `faulty` ones."""
-    busy = {sensor: times.spans for sensor, times in disturbed_times(traces).items()}
-    for line in comparisons_for(traces, busy, faulty):
+    disturbed = disturbed_times(traces)
+    busy = {sensor: times.spans for sensor, times in disturbed.items()}
+    driven = {sensor: [each.span for each in times.signals] or times.spans for sensor, times in disturbed.items()}
+    for line in comparisons_for(traces, busy, driven, faulty):
         _, texts = read_statement(line)
         yield Test(line, Check("pair", (texts["unknown"], texts["reference"]), "gain", "not judged"))
 

@@ -47,6 +47,8 @@ def _continuity(gap: _Break) -> float:
         part = gap.trace.part(slice(first, min(gap.sample + _AROUND, len(gap.trace.samples)))).loaded()
     except (FormatError, OSError):
         return 0.0
+    if part.gaps > 1:  # Gaps in quick succession are a link's doing.
+        return -np.inf
     values = floats(part.samples)
     place = gap.sample - first
     if len(values) < _AROUND or not 2 <= place < len(values):
