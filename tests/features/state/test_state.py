@@ -199,3 +199,21 @@ def test_fractions_without_metadata_are_volts_or_seconds_where_their_size_says_s
     assert (found["VEP"].verdict, found["VEP"].measured) == ("fail", pytest.approx(10.6, abs=0.03))
     assert (found["LCE"].verdict, found["LCE"].measured) == ("fail", pytest.approx(2e5, rel=0.001))
     assert checks(trace(0.3 * wobble, 1, "XX.TEST..LCE"))["LCE"].verdict == "ok"
+
+
+def fractional_masses(*levels):
+    return [
+        trace(level + 0.001 * noise(360, seed), 0.1, f"XX.TEST..VM{'UVW'[seed]}") for seed, level in enumerate(levels)
+    ]
+
+
+def test_a_mass_in_fractions_is_not_far_out_while_it_would_be_centred_in_volts():
+    assert verdicts(*fractional_masses(0.42, 0.03, -0.02)) == ["not judged"] * 3
+    assert verdicts(*fractional_masses(4.2, 0.03, -0.02)) == ["warn", "not judged", "not judged"]
+
+
+def test_masses_in_fractions_keep_their_metadata():
+    write("masses.mseed", *fractional_masses(0.42, 0.03, -0.02))
+    described = (channel(f"VM{axis}", "V", gains=(1.0, 1.0), stated=1.0, rate=0.1, frequency=0) for axis in "UVW")
+    write_xml(*described, name="archive/station.xml")
+    assert verdicts(*opened("archive").traces) == ["ok"] * 3

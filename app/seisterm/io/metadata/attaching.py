@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisterm.core import units
-from seisterm.core.channel_codes import default_orientation
+from seisterm.core.channel_codes import default_orientation, is_ground_motion
 from seisterm.core.components import are_turned, orientation_words
 from seisterm.core.errors import ParameterError, SeistermError
 from seisterm.core.installations import responses_of
@@ -88,7 +88,8 @@ def require_true_counts(trace: Trace) -> None:
 
 def _require_fit(response: Response, trace: Trace) -> None:
     if response.corrected_unit(trace.unit):
-        require_true_counts(trace)
+        if is_ground_motion(trace.id, trace.rate):
+            require_true_counts(trace)
         return
     advice = f"give its true unit with {typed('set unit=')}"
     if current().options == "parameters":

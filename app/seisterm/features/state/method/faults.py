@@ -92,16 +92,14 @@ def apart(mass: Series, others: Sequence[Series], is_in_volts: bool) -> Fault | 
     reach = max(float(np.abs(rest.means).max() + each.means.std()) for rest, each in zip(rests, others, strict=True))
     movement = max(float(np.ptp(rest.means) + each.means.std()) for rest, each in zip(rests, others, strict=True))
     factor = _APART
-    floor = 0.0
-    if is_in_volts:
-        floor = _NEAR_CENTRE
-    elif not (mass.lows % 1).any():
+    floor = _NEAR_CENTRE  # Also for fractions without a unit, which are no counts and most likely volts.
+    if not (is_in_volts or (mass.lows % 1).any()):
         floor = _FEWEST_COUNTS
         if max(-mass.least, mass.greatest) <= _COARSE:
             factor = _COARSELY_APART
     if np.ptp(own.means) > _DRIFT * movement:
         factor = _DRIFTED_APART
-    return _beyond(own, max(factor * reach, floor)) if reach or floor else None
+    return _beyond(own, max(factor * reach, floor))
 
 
 def _lasting(supply: Series) -> Series:
