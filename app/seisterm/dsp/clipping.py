@@ -10,6 +10,7 @@ from seisterm.core.trace import Floats, Integers, Samples, floats
 
 _RESOLVED = 25  # Counts below an extreme, within which a true peak has several times the samples that it has at it.
 _NARROW, _WIDE, _SEARCHED = 0.004, 0.04, 0.25  # Shares of the distance from the resting level to the extreme.
+_LEAST_LIMIT = 2000  # Counts from rest, as of 12 bits. Nearer to it, three samples meet at a peak now and then.
 _FULL_SCALE = 2**23  # Of a 24-bit digitizer.
 _AT_FULL_SCALE = (0.98, 1.1)  # Its filters round a clipped peak off, and overshoot.
 _FINE = 500  # Steps from rest to the peak, among which no three samples meet at the top by chance.
@@ -31,7 +32,8 @@ def _piled_up(near: Integers, depths: Floats, reach: float, whole_counts: bool) 
     top = near[depths == 0]
     is_flat = (top[2:] - top[:-2] == 2).any() or len(top) >= 12
     resolved = _RESOLVED if whole_counts else 0
-    if is_flat and 2 * len(top) >= (depths <= resolved).sum():
+    may_be_chance = whole_counts and len(top) == 3 and reach < _LEAST_LIMIT
+    if is_flat and not may_be_chance and 2 * len(top) >= (depths <= resolved).sum():
         return np.asarray(top)
     # Noise, or the ringing of a digitizer's filter, overshoots a limit further up the chain.
     ordered = np.sort(depths)

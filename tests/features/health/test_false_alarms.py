@@ -228,3 +228,11 @@ def test_any_record_gets_a_verdict_whose_places_lie_in_it(parts, rate, has_gaps)
     (found,) = report("check", record).channels
     for finding in found.observations:
         assert finding.start is None or record.start <= finding.start < finding.end <= record.end
+
+
+def test_three_equal_counts_at_the_peak_of_a_weak_record_are_no_clipping():
+    samples = np.rint(300 * np.sin(np.arange(6000) / 9) + 25 * noise(6000)).astype(np.int32)
+    peak = int(samples.argmax())
+    samples[peak - 1 : peak + 2] = samples[peak] + 30
+    (channel,) = report("check", trace(samples, 10)).channels
+    assert channel.verdict == "ok"
