@@ -1,5 +1,7 @@
 import json
 import shutil
+import subprocess
+import sys
 from copy import deepcopy
 from pathlib import Path
 
@@ -211,6 +213,17 @@ def test_updated_metadata_beside_its_source_is_the_one_that_counts(name):
     document = visit(folder)
     assert faults(document) == {("XX.CARD.10.VMV", "state", "mass")}
     assert (picked(document, verdict="not judged"), document["warnings"]) == ([], [])
+
+
+def test_a_kill_while_the_source_is_replaced_leaves_it_whole():
+    source = copy_without() / "station.xml"
+    killed_in_writing = (
+        "import os, sys, seisterm.cli; os.fsync = lambda _: os._exit(9); seisterm.cli.main(sys.argv[1:])"
+    )
+    arguments = "update-metadata", source, "card", "--overwrite", "-e", "compare 00.BH? 10.BH? to=2000"
+    done = subprocess.run([sys.executable, "-c", killed_in_writing, *arguments], check=False)
+    assert (done.returncode, source.read_bytes()) == (9, (CARD / "station.xml").read_bytes())
+    assert faults(visit("card")) == SAMPLES_FAULTS
 
 
 def test_update_metadata_names_what_it_lacks():
