@@ -32,15 +32,15 @@ OWN_RECORDS = {
 # The examples of these give a window, which the tests choose themselves.
 WITH_OWN_WINDOW = ("measure", "stats")
 # These use no samples, and their basis is empty.
-WITHOUT_DATA = ("history", "sensors", "sensor-history", "help", "logs", "results")
+WITHOUT_DATA = ("history", "sensors", "help", "logs", "results")
 REPORTING = [
     each
     for each in commands()
     if isinstance(kind := get_type_hints(each.function)["return"], type) and issubclass(kind, Report | Analyses)
 ]
 # The list of sections has its chart's basis, and a report or an update has that of each result in it. `state` leaves
-# steps out, and tests its basis itself.
-_OWN_BASIS = "sections", "report", "update-metadata", "state"
+# steps out, and tests its basis itself. A sensor's history rests on its saved file.
+_OWN_BASIS = "sections", "report", "update-metadata", "state", "sensor-history"
 ON_DATA = [each for each in REPORTING if each.name not in (*WITHOUT_DATA, *_OWN_BASIS)]
 STEP = "reverse-sign"
 
