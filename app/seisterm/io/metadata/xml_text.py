@@ -7,10 +7,10 @@ stands.
 
 import re
 from collections.abc import Iterable, Mapping
+from html import escape
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
-from xml.sax.saxutils import escape
 
 _DECLARED = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _TAG = re.compile(rb"""<([^\s/>]+)((?:\s+[^\s=]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(/?)>""")
@@ -103,7 +103,7 @@ class XmlText:
     def new_child(self, parent: Element, name: str, text: str, inner: str = "") -> bytes:
         """Return the text of an element with the parent's prefix. Its `text` goes into a child `inner`, if named."""
         prefix, colon, _ = self._tag(parent)[1].rpartition(b":")
-        content = escape(text).encode()
+        content = escape(text, quote=False).encode()
         if inner:
             own, outer = self._indent(parent[0]), self._indent(parent)
             step = own.removeprefix(outer) if outer and own.startswith(outer) else b""
@@ -114,7 +114,7 @@ class XmlText:
     def setting_text(self, element: Element, text: str) -> Edit:
         """Return the edit that gives an element without children that text."""
         tag = self._tag(element)
-        content = escape(text).encode()
+        content = escape(text, quote=False).encode()
         if tag[3]:
             return Edit(tag.start(3), tag.end(), b">%s</%s>" % (content, tag[1]))
         return Edit(tag.end(), self._closings[element], content)
