@@ -36,6 +36,11 @@ def write(name, samples, second=0.0):
     obspy.Trace(np.rint(samples).astype(np.int32), codes | timing).write(f"card/{name}.{second}.mseed", "MSEED")
 
 
+def first_page():
+    assert cli("visit", "card", "--report", "visit.html", "--overwrite").status == 0
+    return Path("visit.html").read_text(encoding="utf-8").partition("Summary")[0]
+
+
 def describe(*locations, period=20, more=(), horizontals=None):
     response = inventory.Response.from_paz([0j, 0j], list(poles(period)), SENSITIVITY, 4.0, "M/S", "COUNTS", 4.0)
     described = [*(("BHZ", location, response) for location in locations), *more]
@@ -100,8 +105,10 @@ def test_a_coarse_accelerometer_that_follows_the_seismometer_is_not_dead():
     write("20.BNZ", 4e5 * np.fft.irfft(np.fft.rfft(GROUND) * 2j * np.pi * np.fft.rfftfreq(COUNT, 1 / RATE)))
     assert "dead" in cli("check", "card").out
     assert picked(visit("card"), quantity="dead") == []
+    assert "health dead" not in first_page()
     write("20.BNZ", noise(COUNT, 3))
     assert len(picked(visit("card"), quantity="dead")) == 1
+    assert "health dead" in first_page()
 
 
 def test_a_reversed_horizontal_of_the_reference_is_named_and_mended():

@@ -10,6 +10,7 @@ from seisterm.core.channel_codes import station_of
 from seisterm.core.text import counted, some_of
 from seisterm.core.time import date, date_and_clock
 from seisterm.features.visit.checklist import HEADINGS, check_rows, tally, worst_first
+from seisterm.features.visit.cross_checks import without_explained
 from seisterm.io.files.stamps import Stamp
 from seisterm.language.statements import spell, without_output
 from seisterm.render.document.blocks import Block, Document, Heading, Picture, Rows, Text
@@ -67,9 +68,9 @@ def _remark(check: Check, time: str, remark: str) -> str:
 
 
 def _checks(results: Sequence[ReportEntry]) -> Iterator[Block]:
-    """Yield the list of all checks, the worst first, each with the number of its test's section."""
+    """Yield the checks as a visit lists them, each with the number of its test's section."""
     numbers = {id(check): number for number, result in enumerate(results, 1) for check in result.checks}
-    checks = worst_first(check for result in results for check in result.checks)
+    checks = worst_first(without_explained([check for result in results for check in result.checks]))
     if not checks:
         return
     rows = [
