@@ -61,6 +61,11 @@ def instrument_of(trace_id: str) -> str:
     return trace_id.removesuffix(code) + code[1] if len(code) == 3 else trace_id[:-1]
 
 
+def component_of(trace_id: str) -> tuple[str, str]:
+    """Return what is the same for one component of a sensor at all its rates, in any letter case."""
+    return instrument_of(trace_id.upper()), trace_id[-1:].upper()
+
+
 def id_matches(trace_id: str, pattern: str) -> bool:
     """Return whether the wildcard pattern fits the whole id or its last codes, in any letter case."""
     name = trace_id.upper()

@@ -104,6 +104,11 @@ def iso(time: int) -> str:
     return f"{date(time)}T{clock(time, 9 if time % 1000 else 6)}Z"
 
 
+def short_iso(time: int) -> str:
+    """Return the time as `iso` does, but a whole second without decimals."""
+    return iso(time).replace(".000000Z", "Z")
+
+
 def date(time: int) -> str:
     return f"{to_datetime(time):%Y-%m-%d}"
 

@@ -378,11 +378,16 @@ class Letter(Parameter):
         return list(scope.by_letter)
 
 
+def _letters_listed(text: str, scope: Scope) -> tuple[str, ...]:
+    """Return the letters that the parts between commas name, each once and in their order."""
+    return tuple(dict.fromkeys(name for part in text.split(",") for name in letters_named(part.strip(), scope)))
+
+
 class Components(Letter):
     """Takes one trace, or up to three of one sensor, as `A-C` or `00.BH?`. The value is their letters."""
 
     def parse(self, text: str, scope: Scope) -> Any:
-        letters = tuple(dict.fromkeys(name for part in text.split(",") for name in letters_named(part.strip(), scope)))
+        letters = _letters_listed(text, scope)
         if len(letters) > CHANNELS_OF_A_SENSOR:
             raise SeistermError(
                 f"{self.name} is one sensor's components, but {excerpt(text)} names {some_of(letters, 6)}"
@@ -413,7 +418,7 @@ class Letters(Parameter):
     def parse(self, text: str, scope: Scope) -> tuple[str, ...]:
         if text.lower() == "all":
             return tuple(scope.by_letter)
-        return tuple(dict.fromkeys(name for part in text.split(",") for name in letters_named(part.strip(), scope)))
+        return _letters_listed(text, scope)
 
     def spell(self, value: tuple[str, ...]) -> str:
         return ",".join(value)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from seisterm.core.channel_codes import codes_of, is_low_gain
-from seisterm.core.time import HOUR, SECOND, Interval, elapsed, iso
-from seisterm.features.coil.episodes import Episode, component_of, find_episodes, overlap
+from seisterm.core.channel_codes import codes_of, component_of, is_low_gain
+from seisterm.core.time import HOUR, SECOND, Interval, elapsed, short_iso
+from seisterm.features.coil.episodes import Episode, find_episodes, overlap
 from seisterm.features.coil.marks import SignalKind
 from seisterm.features.coil.pairing import kinship, pair_by_signals
 from seisterm.language.parameters import Lettered
@@ -59,7 +59,7 @@ def _statement(test: str, sensor: str, coil: str | None, window: Interval, trace
         named = f"{output} input={quote(lasting_name(coil, traces))}"
     else:
         named = f"{quote(lasting_name(coil, traces))} {output}"
-    start, end = (iso(traces[sensor].time_map.utc_naming(time)).replace(".000000Z", "Z") for time in window)
+    start, end = (short_iso(traces[sensor].time_map.utc_naming(time)) for time in window)
     return f"{test} {named} from={start} to={end}"
 
 
@@ -116,8 +116,8 @@ def _rank(episode: Episode, traces: Lettered) -> tuple[object, ...]:
 def _one_for_each_signal(episodes: Sequence[Episode], traces: Lettered) -> list[Episode]:
     kept: list[Episode] = []
     for episode in sorted(episodes, key=lambda each: _rank(each, traces), reverse=True):
-        component = component_of(traces[episode.sensor])
-        rivals = (each for each in kept if component_of(traces[each.sensor]) == component)
+        component = component_of(traces[episode.sensor].id)
+        rivals = (each for each in kept if component_of(traces[each.sensor].id) == component)
         shortest = ((each, min(each.end - each.start, episode.end - episode.start)) for each in rivals)
         if not any(2 * overlap(each.span, episode.span) >= length for each, length in shortest):
             kept.append(episode)

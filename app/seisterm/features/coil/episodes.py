@@ -6,7 +6,7 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from seisterm.core.channel_codes import codes_of, instrument_of, station_of
+from seisterm.core.channel_codes import codes_of, component_of, instrument_of, station_of
 from seisterm.core.pairing import is_drive, sensor_traces
 from seisterm.core.time import EARLIEST, HOUR, LATEST, MINUTE, SECOND, Interval, elapsed
 from seisterm.core.trace import Trace
@@ -225,11 +225,6 @@ def _by_mark_alone(
     return None
 
 
-def component_of(trace: Trace) -> tuple[str, str]:
-    """Return what is the same for one component of a sensor at all its rates."""
-    return instrument_of(trace.id), trace.id[-1:]
-
-
 def _without_crosstalk(episodes: Sequence[Episode], traces: Lettered) -> list[Episode]:
     def is_faint(own: Episode, other: Episode) -> bool:
         sensor, stronger = traces[own.sensor], traces[other.sensor]
@@ -253,8 +248,8 @@ def _monitors(coils: Lettered, marks: Sequence[Mark]) -> list[_Monitor]:
 
 def _at_nearest_rate(sensors: Lettered, rate: float) -> Lettered:
     """Return the channels at the coil's rate, and all those of a component that has none at it."""
-    matched = {component_of(trace) for trace in sensors.values() if trace.rate == rate}
-    return {name: each for name, each in sensors.items() if each.rate == rate or component_of(each) not in matched}
+    matched = {component_of(trace.id) for trace in sensors.values() if trace.rate == rate}
+    return {name: each for name, each in sensors.items() if each.rate == rate or component_of(each.id) not in matched}
 
 
 def _of_station(traces: Lettered, named_coil: str | None) -> list[Episode]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from seisterm.core.errors import SeistermError
 from seisterm.core.response import Response, Sensor
 from seisterm.core.text import exact, excerpt
-from seisterm.core.time import DAY, EARLIEST, date, iso, parse_iso
+from seisterm.core.time import DAY, EARLIEST, date, parse_iso, short_iso
 from seisterm.io.metadata import saved_sensors
 from seisterm.io.metadata.instrument import root_doubts
 from seisterm.io.metadata.sensor_past import Constants, Held
@@ -85,7 +85,7 @@ class Date(Parameter):
         return time
 
     def spell(self, value: int) -> str:
-        return iso(value).replace(".000000Z", "Z") if value % DAY else date(value)
+        return short_iso(value) if value % DAY else date(value)
 
     def limits(self, targets: Lettered) -> str:
         return "such as 2024-03-01"

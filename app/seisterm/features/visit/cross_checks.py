@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from seisterm.core.channel_codes import instrument_of, station_of
+from seisterm.core.channel_codes import component_of, instrument_of, station_of
 from seisterm.core.time import SECOND, parse_iso
 from seisterm.features.side_by_side.pair_checks import with_majority
 from seisterm.features.state.method.time_jerks import SPREAD
-from seisterm.features.visit.metadata_sources import component_of
 from seisterm.results.checks import Check
 
 _SLACK = 1.5  # The factor by which a slow channel's gap may exceed the jerk that made it.

@@ -5,9 +5,9 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
+from seisterm.core.channel_codes import component_of
 from seisterm.core.errors import SeistermError
 from seisterm.core.time import date
-from seisterm.features.visit.metadata_sources import component_of
 from seisterm.features.visit.revised_response import Stages
 from seisterm.io.metadata.epochs import Codes, Epoch
 from seisterm.io.metadata.measurements import Measurement

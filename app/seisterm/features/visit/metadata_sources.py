@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from seisterm.core.channel_codes import instrument_of, station_of
+from seisterm.core.channel_codes import component_of, station_of
 from seisterm.core.errors import ParameterError
 from seisterm.core.installations import responses_of
 from seisterm.core.response import Response
@@ -36,11 +36,6 @@ class _Read(NamedTuple):
     file: StationFile | None = None
     networks: Sequence[Any] = ()
     is_placed: bool = True
-
-
-def component_of(trace_id: str) -> tuple[str, str]:
-    """Return what all streams of one component of a sensor share: the id without its band code."""
-    return instrument_of(trace_id.upper()), trace_id[-1:].upper()
 
 
 def filed_responses(trace: Trace) -> list[Response]:

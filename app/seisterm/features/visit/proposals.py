@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
+from seisterm.core.channel_codes import component_of
 from seisterm.core.errors import CancelledError, SeistermError
 from seisterm.core.text import brief, compact
 from seisterm.dsp.estimates import Estimate
 from seisterm.features.visit.epoch_targets import Streams, Targets
-from seisterm.features.visit.metadata_sources import component_of
 from seisterm.features.visit.revised_response import Stages
 from seisterm.io.metadata.epochs import Epoch
 from seisterm.io.metadata.measurements import Measurement, MovedRoot

@@ -10,7 +10,7 @@ from tomlkit.items import Table
 
 from seisterm.core.errors import FormatError, SeistermError
 from seisterm.core.text import excerpt, listed, printable, suggestion
-from seisterm.core.time import iso, parse_iso
+from seisterm.core.time import parse_iso, short_iso
 from seisterm.io.metadata.instrument import root_doubts
 from seisterm.io.metadata.sensor_past import NEEDED, Calibration, Constants, FittedRoot
 
@@ -190,7 +190,7 @@ def _stored_constants(constants: Constants) -> dict[str, Any]:
 
 def _stored(calibration: Calibration) -> dict[str, Any]:
     times = {key: getattr(calibration, key) for key in _TIMES}
-    heading = {key: iso(time).replace(".000000Z", "Z") for key, time in times.items() if time is not None}
+    heading = {key: short_iso(time) for key, time in times.items() if time is not None}
     heading |= {key: printable(getattr(calibration, key)) for key in _TEXTS}
     heading |= {key: getattr(calibration, key) for key in _FLAGS}
     intervals = {_INTERVALS[name]: float(value) for name, value in calibration.uncertainties.items()}

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from seisterm.core.text import exact, printable
-from seisterm.core.time import iso
+from seisterm.core.time import short_iso
 from seisterm.dsp.estimates import Estimate
 from seisterm.io.metadata.epochs import Codes, Epoch, location_code
 from seisterm.io.metadata.inventory import epochs_of, explaining_damage, parsed, time_of
@@ -39,10 +39,6 @@ class Revision:
     def begins_epoch(self) -> bool:
         """Return whether a new epoch begins. Otherwise the old one begins no earlier, and is changed itself."""
         return self.since > self.epoch.since
-
-
-def _stamp(time: int) -> str:
-    return iso(time).replace(".000000", "")
 
 
 def _child(parent: Element, path: str) -> Element:
@@ -181,10 +177,10 @@ class StationFile:
             if not revision.begins_epoch:
                 edits += changes
                 continue
-            changes += xml.setting_attributes(channel, {"startDate": _stamp(revision.since)})
+            changes += xml.setting_attributes(channel, {"startDate": short_iso(revision.since)})
             # What it says of available records is about the old epoch.
             changes += map(xml.removing, channel.findall("DataAvailability/*"))
-            edits += xml.setting_attributes(channel, {"endDate": _stamp(revision.since)})
+            edits += xml.setting_attributes(channel, {"endDate": short_iso(revision.since)})
             edits.append(xml.adding_after(channel, xml.copy_of(channel, changes)))
             added[station] += 1
         for station, count in added.items():

@@ -32,7 +32,7 @@ _LEAST_EVIDENCE = 13  # Rows, with those of the frame.
 
 def mark_of(gauge: Gauge) -> Span:
     """Return the sign and the colour of the gauge's verdict."""
-    return GRADES.get(gauge.check.verdict, ("○", Role.DIM))
+    return GRADES[gauge.check.verdict]
 
 
 def _chart(gauge: Gauge) -> Chart:
